@@ -1,0 +1,132 @@
+//! Reading files as people save them, and writing files whole or not at all.
+
+use std::io::{Read, Write};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result, ensure};
+use crate::limits;
+
+/// The bytes of a file no larger than the limit.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let failed = |cause| Error::io(path, cause);
+    let within_limit = |size: u64| {
+        let limit = limits::FILE_BYTES >> 20;
+        ensure!(
+            size <= limits::FILE_BYTES,
+            "{}: the file is larger than the limit of {limit} MiB",
+            path.display()
+        );
+        Ok(())
+    };
+    let file = std::fs::File::open(path).map_err(failed)?;
+    within_limit(file.metadata().map_err(failed)?.len())?;
+    // A pipe reports no length, so the read is bounded too.
+    let mut bytes = Vec::new();
+    file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
+    within_limit(bytes.len() as u64)?;
+    Ok(bytes)
+}
+
+/// The text of a file in UTF-8, UTF-16 or Windows-1252, with line ends as `\n`. An empty file is an error.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let text = decode(&read_bytes(path)?);
+    ensure!(!text.trim().is_empty(), "{}: the file is empty", path.display());
+    Ok(text)
+}
+
+fn decode(bytes: &[u8]) -> String {
+    let encoding = match (Encoding::for_bom(bytes), bytes) {
+        (Some((marked, _)), _) => marked,
+        (None, [1..=255, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=255, ..]) => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    };
+    let (text, _) = encoding.decode_with_bom_removal(bytes);
+    // DOS editors end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
+}
+
+/// Replaces the file in one step, so that a failure leaves what was there.
+pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || {
+        // Follow a link rather than replace it.
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let existing = std::fs::metadata(&target).ok();
+        if existing.as_ref().is_some_and(|found| !found.is_file()) {
+            // A device or a pipe must be written to, not replaced.
+            return std::fs::write(&target, bytes);
+        }
+        if existing.as_ref().is_some_and(|found| found.permissions().readonly()) {
+            return Err(std::io::Error::new(std::io::ErrorKind::PermissionDenied, "the file is read-only"));
+        }
+        let folder =
+            target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        if !folder.is_dir() {
+            return Err(std::io::Error::new(std::io::ErrorKind::NotFound, "its folder does not exist"));
+        }
+        // `create_new` gives the usual permissions, where tempfile's own are for the owner alone.
+        let mut draft = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+        draft.write_all(bytes)?;
+        if let Some(found) = existing {
+            draft.as_file().set_permissions(found.permissions())?;
+        }
+        draft.as_file().sync_all()?;
+        draft.persist(&target).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|cause| Error::io(path, cause))
+}
+
+/// Refuses an output that is one of the files it was made from.
+pub(crate) fn ensure_not_input(output: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
+    if let Ok(target) = output.canonicalize() {
+        let is_input =
+            inputs.iter().any(|input| input.as_ref().canonicalize().is_ok_and(|found| found == target));
+        ensure!(!is_input, "{}: the output would overwrite an input; choose another name", output.display());
+    }
+    Ok(())
+}
+
+/// The extension in lower case, or an empty string.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_common_encoding_gives_the_same_text() {
+        let text = "// café\n(x: 1)\n";
+        let utf16 =
+            |to_bytes: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(to_bytes).collect();
+        let marked = format!("\u{feff}{text}");
+        let variants: [Vec<u8>; 7] = [
+            marked.clone().into(),
+            utf16(u16::to_le_bytes, &marked),
+            utf16(u16::to_be_bytes, &marked),
+            utf16(u16::to_le_bytes, text),
+            WINDOWS_1252.encode(text).0.into(),
+            text.replace('\n', "\r\n").into(),
+            text.replace('\n', "\r").into(),
+        ];
+        for bytes in variants {
+            assert_eq!(decode(&bytes), text);
+        }
+    }
+
+    #[test]
+    fn writing_replaces_the_file_and_leaves_no_draft() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a b.txt");
+        write_atomically(&path, b"one").unwrap();
+        write_atomically(&path, b"two").unwrap();
+        assert_eq!(std::fs::read(&path).unwrap(), b"two");
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+        assert!(ensure_not_input(&folder.path().join("./a b.txt"), &[&path]).is_err());
+    }
+}

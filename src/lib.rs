@@ -1,0 +1,14 @@
+//! Passage-traversing optimal path planning.
+
+mod error;
+mod files;
+mod geometry;
+mod limits;
+mod scene;
+
+pub use error::{Error, Result};
+pub use geometry::{Bounds, Point, Position};
+pub use scene::{
+    Detection, Detector, GeoOrigin, ObjectiveKind, Obstacle, Placement, Planner, RandomField, Rule, Scene,
+    Settings, Shape, Traversal,
+};

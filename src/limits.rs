@@ -1,0 +1,16 @@
+//! Bounds on input. Past one of them a request is refused before memory is set aside for it.
+
+/// Bytes in a scene, map or image file.
+pub(crate) const FILE_BYTES: u64 = 256 << 20;
+/// Footprint corners in a scene.
+pub(crate) const CORNERS: usize = 4_000_000;
+/// Obstacles in a random field.
+pub(crate) const RANDOM_OBSTACLES: usize = 500_000;
+/// Samples in one run.
+pub(crate) const SAMPLES: usize = 10_000_000;
+/// The `k` of GPW.
+pub(crate) const RANKED_WIDTHS: usize = 10_000;
+/// The magnitude of any coordinate or height.
+pub(crate) const COORDINATE: f64 = 1e12;
+/// The shorter side of the bounds.
+pub(crate) const SMALLEST_SIDE: f64 = 1e-6;

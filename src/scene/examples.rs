@@ -1,0 +1,9 @@
+//! The example scenes, built into the binary.
+
+macro_rules! examples {
+    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../scenes/", $name, ".ron")))),*] };
+}
+
+/// The name and text of each file in `scenes/`.
+pub(crate) const EXAMPLES: &[(&str, &str)] =
+    examples!["random-field", "two-doors", "hidden-gap", "duck-under", "shortest-of-the-widest"];

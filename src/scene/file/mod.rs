@@ -1,0 +1,11 @@
+//! The RON scene file.
+
+mod read;
+mod write;
+
+/// The newest format that this build reads, and the one it writes.
+const VERSION: u32 = 1;
+
+fn options() -> ron::Options {
+    ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME)
+}

@@ -1,0 +1,184 @@
+//! From RON text to a scene.
+
+use serde::Deserialize;
+use serde::de::{self, Deserializer, SeqAccess, Visitor};
+
+use super::{VERSION, options};
+use crate::error::{Error, Result, ensure, invalid};
+use crate::geometry::{Bounds, Point, Position, polygon};
+use crate::limits;
+use crate::scene::view::View;
+use crate::scene::{GeoOrigin, Obstacle, RandomField, Scene, Settings};
+
+#[derive(Deserialize)]
+#[serde(rename = "Scene", deny_unknown_fields)]
+struct SceneEntry {
+    version: u32,
+    description: Option<String>,
+    bounds: Bounds,
+    altitude: Option<(f64, f64)>,
+    geo_origin: Option<GeoOrigin>,
+    start: Option<End>,
+    goal: Option<End>,
+    #[serde(default)]
+    obstacles: Vec<ObstacleEntry>,
+    random: Option<RandomField>,
+    #[serde(default)]
+    runs: Vec<Settings>,
+    #[serde(default)]
+    view: View,
+}
+
+#[derive(Deserialize)]
+#[serde(rename = "Obstacle", deny_unknown_fields)]
+struct ObstacleEntry {
+    footprint: Option<Vec<Point>>,
+    r#box: Option<BoxEntry>,
+    cylinder: Option<CylinderEntry>,
+    #[serde(default)]
+    holes: Vec<Vec<Point>>,
+    height: Option<f64>,
+    name: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename = "Box", deny_unknown_fields)]
+struct BoxEntry {
+    #[serde(alias = "center")]
+    centre: Point,
+    size: Point,
+    /// Degrees counter-clockwise.
+    #[serde(default)]
+    turn: f64,
+}
+
+#[derive(Deserialize)]
+#[serde(rename = "Cylinder", deny_unknown_fields)]
+struct CylinderEntry {
+    #[serde(alias = "center")]
+    centre: Point,
+    radius: f64,
+    sides: Option<usize>,
+}
+
+impl Scene {
+    /// Reads the text of a scene file.
+    ///
+    /// # Errors
+    /// Gives the line and column of a fault in the text, or names the part of the scene that is not valid.
+    pub fn from_ron(text: &str) -> Result<Self> {
+        ensure!(!text.trim().is_empty(), "the scene is empty");
+        let entry: SceneEntry = options().from_str(text).map_err(|fault| explain(text, &fault))?;
+        ensure_version(entry.version)?;
+        let mut scene = Self {
+            description: entry.description,
+            altitude: entry.altitude,
+            geo_origin: entry.geo_origin,
+            runs: entry.runs,
+            view: entry.view,
+            ..Self::new(entry.bounds)
+        };
+        scene.start = entry.start.map(|end| scene.position("start", &end.0)).transpose()?;
+        scene.goal = entry.goal.map(|end| scene.position("goal", &end.0)).transpose()?;
+        let mut corners = 0;
+        for (index, entry) in entry.obstacles.into_iter().enumerate() {
+            let obstacle = entry.build().map_err(|cause| invalid!("obstacle {index}: {cause}"))?;
+            // Checked as it grows, since a short cylinder entry stands for many corners.
+            corners += obstacle.footprint.len();
+            ensure!(
+                corners <= limits::CORNERS,
+                "the scene has more corners than the limit of {}",
+                limits::CORNERS
+            );
+            scene.obstacles.push(obstacle);
+        }
+        scene.validate_contents()?;
+        if let Some(field) = entry.random {
+            scene.scatter(&field)?;
+        }
+        Ok(scene)
+    }
+
+    /// The start or goal that the numbers stand for. The inverse of [`Scene::coordinates`].
+    pub(crate) fn position(&self, name: &str, numbers: &[f64]) -> Result<Position> {
+        match (numbers, self.is_spatial()) {
+            (&[x, y], false) => Ok(Position::new(x, y, 0.0)),
+            (&[x, y, z], true) => Ok(Position::new(x, y, z)),
+            (_, true) => Err(invalid!("the {name} needs x, y and z, since the scene has an altitude band")),
+            (_, false) => {
+                Err(invalid!("the {name} needs x and y only, since the scene has no altitude band"))
+            }
+        }
+    }
+}
+
+fn ensure_version(version: u32) -> Result<()> {
+    ensure!(version >= 1, "there is no scene format version 0; write `version: {VERSION}`");
+    ensure!(
+        version <= VERSION,
+        "the scene has format version {version}, and this ptopp reads up to {VERSION}; update ptopp"
+    );
+    Ok(())
+}
+
+/// A newer file is likely to have fields that we do not know, and then its version is the real cause.
+fn explain(text: &str, fault: &ron::error::SpannedError) -> Error {
+    #[derive(Deserialize)]
+    #[serde(rename = "Scene")]
+    struct Versioned {
+        version: u32,
+    }
+    if let Ok(Err(newer)) = options().from_str(text).map(|file: Versioned| ensure_version(file.version)) {
+        return newer;
+    }
+    invalid!("line {}, column {}: {}", fault.span.start.line, fault.span.start.col, fault.code)
+}
+
+impl ObstacleEntry {
+    fn build(self) -> Result<Obstacle> {
+        let outline = match (self.footprint, self.r#box, self.cylinder) {
+            (Some(corners), None, None) => Obstacle::new(polygon::without_repeats(corners)),
+            (None, Some(BoxEntry { centre, size, turn }), None) => {
+                ensure!(size.x > 0.0 && size.y > 0.0, "the size of a box must be above 0 both ways");
+                Obstacle::rectangle(centre, size, turn.to_radians())
+            }
+            (None, None, Some(CylinderEntry { centre, radius, sides })) => {
+                let sides = sides.unwrap_or(24);
+                ensure!(radius > 0.0, "the radius of a cylinder must be above 0, not {radius}");
+                ensure!((3..=1024).contains(&sides), "a cylinder has from 3 to 1024 sides, not {sides}");
+                Obstacle::cylinder(centre, radius, sides)
+            }
+            _ => return Err(invalid!("give exactly one of `footprint`, `box` and `cylinder`")),
+        };
+        let holes = self.holes.into_iter().map(polygon::without_repeats).collect();
+        Ok(Obstacle { holes, height: self.height, name: self.name, ..outline })
+    }
+}
+
+/// A tuple of two or three numbers.
+struct End(Vec<f64>);
+
+impl<'de> Deserialize<'de> for End {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_tuple(3, End(Vec::new()))
+    }
+}
+
+impl<'de> Visitor<'de> for End {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("(x, y) or (x, y, z)")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut numbers: A) -> Result<Self, A::Error> {
+        while let Some(number) = numbers.next_element()? {
+            self.0.push(number);
+        }
+        if (2..=3).contains(&self.0.len()) {
+            Ok(self)
+        } else {
+            Err(de::Error::invalid_length(self.0.len(), &self))
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! From a scene to RON text, laid out as a person would: one obstacle or run a line.
+
+use std::path::Path;
+
+use ron::ser::PrettyConfig;
+use serde::Serialize;
+
+use super::{VERSION, options};
+use crate::error::Result;
+use crate::files;
+use crate::geometry::{Point, Position};
+use crate::scene::view::View;
+use crate::scene::{Obstacle, RandomField, Scene, Settings};
+
+#[derive(Serialize)]
+struct ObstacleEntry<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'a str>,
+    footprint: &'a [Point],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    holes: &'a [Vec<Point>],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    height: Option<f64>,
+}
+
+impl Scene {
+    /// The text of a scene file that reads back as this scene.
+    pub fn to_ron(&self) -> String {
+        let end = |end: Position| {
+            if self.is_spatial() { inline(&(end.x, end.y, end.z)) } else { inline(&end.ground()) }
+        };
+        let (listed, random) = self.listed_and_random();
+        let fields = [
+            ("version", Some(inline(&VERSION))),
+            ("description", self.description.as_ref().map(inline)),
+            ("bounds", Some(inline(&self.bounds))),
+            ("altitude", self.altitude.as_ref().map(inline)),
+            ("geo_origin", self.geo_origin.as_ref().map(inline)),
+            ("start", self.start.map(end)),
+            ("goal", self.goal.map(end)),
+            ("runs", list(self.runs.iter().map(run_entry))),
+            ("view", (self.view != View::default()).then(|| inline(&self.view))),
+            ("random", random.map(inline)),
+            ("obstacles", list(listed.iter().map(obstacle_entry))),
+        ];
+        let lines = fields.into_iter().filter_map(|(name, value)| Some(format!("    {name}: {},\n", value?)));
+        format!("(\n{})\n", lines.collect::<String>())
+    }
+
+    /// Writes the scene file, whole or not at all.
+    ///
+    /// # Errors
+    /// If the scene would not open again, or the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.validate_contents()?;
+        files::write_atomically(path.as_ref(), self.to_ron().as_bytes())
+    }
+
+    /// The obstacles to list, and the random field if it still makes exactly the others.
+    fn listed_and_random(&self) -> (&[Obstacle], Option<&RandomField>) {
+        let still_made = self.random.as_ref().and_then(|field| {
+            let (listed, made) = self.obstacles.split_at(self.obstacles.len().checked_sub(field.count)?);
+            (field.obstacles(self, listed).ok()? == made).then_some((listed, Some(field)))
+        });
+        still_made.unwrap_or((&self.obstacles, None))
+    }
+}
+
+fn inline<T: Serialize>(value: &T) -> String {
+    let one_line = PrettyConfig::new().compact_arrays(true).compact_structs(true);
+    options().to_string_pretty(value, one_line).expect("numbers, strings and lists always serialise")
+}
+
+fn list(entries: impl Iterator<Item = String>) -> Option<String> {
+    let lines: String = entries.map(|entry| format!("        {entry},\n")).collect();
+    (!lines.is_empty()).then(|| format!("[\n{lines}    ]"))
+}
+
+fn obstacle_entry(obstacle: &Obstacle) -> String {
+    let Obstacle { footprint, holes, height, name } = obstacle;
+    inline(&ObstacleEntry { name: name.as_deref(), footprint, holes, height: *height })
+}
+
+/// The planner, the objective, and whatever else differs from the default.
+fn run_entry(run: &Settings) -> String {
+    let lines = |settings: &Settings| {
+        let text =
+            options().to_string_pretty(settings, PrettyConfig::new()).expect("settings always serialise");
+        text.lines().filter_map(|line| line.trim().strip_suffix(',')).map(str::to_owned).collect::<Vec<_>>()
+    };
+    let usual = lines(&Settings::default());
+    let always = |field: &str| field.starts_with("planner:") || field.starts_with("objective:");
+    let kept: Vec<_> =
+        lines(run).into_iter().filter(|field| always(field) || !usual.contains(field)).collect();
+    format!("({})", kept.join(", "))
+}

@@ -1,0 +1,48 @@
+//! Between longitude and latitude, and metres east and north of an origin.
+
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::Point;
+
+const WGS84_RADIUS: f64 = 6_378_137.0;
+const WGS84_ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_14;
+
+/// The place on Earth of a scene's point (0, 0), in WGS 84 degrees.
+///
+/// Degrees map to metres by the ellipsoid's scale at the origin. At latitude 50° that stretches east-west
+/// lengths by 0.02% for each kilometre north or south.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct GeoOrigin {
+    /// Degrees east.
+    pub longitude: f64,
+    /// Degrees north.
+    pub latitude: f64,
+}
+
+impl GeoOrigin {
+    /// Metres east and north of the origin.
+    pub fn to_local(&self, longitude: f64, latitude: f64) -> Point {
+        let scale = self.metres_per_degree();
+        Point::new(wrapped(longitude - self.longitude) * scale.x, (latitude - self.latitude) * scale.y)
+    }
+
+    /// The longitude and latitude of a point in the scene.
+    pub fn to_degrees(&self, point: Point) -> (f64, f64) {
+        let scale = self.metres_per_degree();
+        (wrapped(self.longitude + point.x / scale.x), self.latitude + point.y / scale.y)
+    }
+
+    fn metres_per_degree(&self) -> Point {
+        let (sin, cos) = libm::sincos(self.latitude.to_radians());
+        let squash = 1.0 - WGS84_ECCENTRICITY_SQUARED * sin * sin;
+        let across_meridian = WGS84_RADIUS / squash.sqrt();
+        let along_meridian = across_meridian * (1.0 - WGS84_ECCENTRICITY_SQUARED) / squash;
+        Point::new(across_meridian * cos, along_meridian) * 1f64.to_radians()
+    }
+}
+
+/// Into -180 to 180, so that a map may span the antimeridian.
+fn wrapped(degrees: f64) -> f64 {
+    degrees - 360.0 * (degrees / 360.0).round_ties_even()
+}

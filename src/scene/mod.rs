@@ -1,0 +1,91 @@
+//! The scene: its model, its file, validation, the random generator and the importers.
+
+pub(crate) mod examples;
+mod file;
+mod geo;
+mod obstacle;
+mod random;
+mod settings;
+mod validate;
+pub(crate) mod view;
+
+pub use geo::GeoOrigin;
+pub use obstacle::Obstacle;
+pub use random::{Placement, RandomField, Shape};
+pub use settings::{Detection, Detector, ObjectiveKind, Planner, Rule, Settings, Traversal};
+
+use crate::geometry::{Bounds, Position};
+
+/// A world of obstacles, a query in it, and how to plan it.
+///
+/// ```
+/// use ptopp::{Bounds, Obstacle, Position, Scene};
+///
+/// let mut scene = Scene::new(Bounds::new((0.0, 0.0), (10.0, 6.0)));
+/// scene.obstacles.push(Obstacle::new([(4.0, 1.0), (6.0, 1.0), (5.0, 4.0)]));
+/// scene.start = Some(Position::new(1.0, 3.0, 0.0));
+/// scene.goal = Some(Position::new(9.0, 3.0, 0.0));
+/// assert_eq!(Scene::from_ron(&scene.to_ron())?, scene);
+/// # Ok::<(), ptopp::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scene {
+    /// What the scene shows, in a sentence or two.
+    pub description: Option<String>,
+    /// The world. Its four walls are obstacles of unlimited height.
+    pub bounds: Bounds,
+    /// The floor and ceiling that a path stays between. Without them the scene is planar and heights are ignored.
+    pub altitude: Option<(f64, f64)>,
+    /// Where a path begins.
+    pub start: Option<Position>,
+    /// Where a path ends.
+    pub goal: Option<Position>,
+    /// They may be concave, touch, overlap and stick out of the bounds.
+    pub obstacles: Vec<Obstacle>,
+    /// The place on Earth of the point (0, 0), if the scene is in metres east and north of one.
+    pub geo_origin: Option<GeoOrigin>,
+    /// The runs that the viewer shows. The command line starts from the first.
+    pub runs: Vec<Settings>,
+    /// The field that made the last of the obstacles. It is saved in their place while it still makes them.
+    pub(crate) random: Option<RandomField>,
+    pub(crate) view: view::View,
+}
+
+impl Scene {
+    /// An empty planar world.
+    pub fn new(bounds: Bounds) -> Self {
+        Self {
+            description: None,
+            bounds,
+            altitude: None,
+            start: None,
+            goal: None,
+            obstacles: Vec::new(),
+            geo_origin: None,
+            runs: Vec::new(),
+            random: None,
+            view: view::View::default(),
+        }
+    }
+
+    /// Whether the scene has an altitude band.
+    pub fn is_spatial(&self) -> bool {
+        self.altitude.is_some()
+    }
+
+    /// The height to which an obstacle blocks: unlimited in a planar scene.
+    pub(crate) fn height_of(&self, obstacle: &Obstacle) -> f64 {
+        obstacle.height.filter(|_| self.is_spatial()).unwrap_or(f64::INFINITY)
+    }
+
+    /// Floor and ceiling; both 0 in a planar scene.
+    pub(crate) fn band(&self) -> (f64, f64) {
+        self.altitude.unwrap_or_default()
+    }
+
+    /// A position as files and reports give it: two numbers in a planar scene, three in a spatial one.
+    pub(crate) fn coordinates(&self, position: Position) -> Vec<f64> {
+        position.to_array()[..if self.is_spatial() { 3 } else { 2 }].to_vec()
+    }
+}

@@ -1,0 +1,76 @@
+//! A footprint raised from the ground.
+
+use crate::geometry::{Bounds, Point, polygon, segment};
+
+/// A footprint raised from the ground to a height.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Obstacle {
+    /// The outline's corners, in either direction. Whatever it winds around is solid.
+    pub footprint: Vec<Point>,
+    /// Outlines cut out of the footprint.
+    pub holes: Vec<Vec<Point>>,
+    /// `None` is unlimited.
+    pub height: Option<f64>,
+    /// A label for people.
+    pub name: Option<String>,
+}
+
+impl Obstacle {
+    /// An obstacle of unlimited height, with no holes.
+    pub fn new(footprint: impl IntoIterator<Item = impl Into<Point>>) -> Self {
+        let footprint = footprint.into_iter().map(Into::into).collect();
+        Self { footprint, holes: Vec::new(), height: None, name: None }
+    }
+
+    /// The same obstacle, `height` tall.
+    #[must_use]
+    pub fn with_height(self, height: f64) -> Self {
+        Self { height: Some(height), ..self }
+    }
+
+    /// A rectangle of `size` about `centre`, turned counter-clockwise by `radians`.
+    pub(crate) fn rectangle(centre: Point, size: Point, radians: f64) -> Self {
+        Self::new(
+            Bounds::new(size * -0.5, size * 0.5).corners().map(|corner| centre + corner.turned(radians)),
+        )
+    }
+
+    /// The regular polygon that encloses a circle.
+    pub(crate) fn cylinder(centre: Point, radius: f64, sides: usize) -> Self {
+        let half_step = std::f64::consts::PI / sides as f64;
+        let spoke = Point::new(radius / libm::cos(half_step), 0.0);
+        Self::new((0..sides).map(|corner| centre + spoke.turned((2 * corner + 1) as f64 * half_step)))
+    }
+
+    /// The footprint, then the holes.
+    pub(crate) fn rings(&self) -> impl Iterator<Item = &[Point]> + Clone {
+        std::iter::once(self.footprint.as_slice()).chain(self.holes.iter().map(Vec::as_slice))
+    }
+
+    pub(crate) fn sides(&self) -> impl Iterator<Item = [Point; 2]> + Clone + '_ {
+        self.rings().flat_map(polygon::sides)
+    }
+
+    pub(crate) fn extent(&self) -> Bounds {
+        Bounds::around(self.footprint.iter().copied())
+    }
+
+    /// Whether `point` is in the footprint and in no hole. A point on a side may fall either way.
+    pub(crate) fn covers(&self, point: Point) -> bool {
+        polygon::contains(&self.footprint, point)
+            && !self.holes.iter().any(|hole| polygon::contains(hole, point))
+    }
+
+    pub(crate) fn distance_to_outline(&self, point: Point) -> f64 {
+        self.sides().map(|side| segment::distance(side, point)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// How messages refer to the obstacle at `index`. Counting starts at 0, as in the JSON.
+    pub(crate) fn label(&self, index: usize) -> String {
+        match &self.name {
+            Some(name) => format!("obstacle {index} ({name})"),
+            None => format!("obstacle {index}"),
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Seeded fields of obstacles that do not touch. Scene files hold seeds, so what a seed makes must not change.
+
+use std::f64::consts::TAU;
+
+use clap::ValueEnum;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::validate::ensure_numbers;
+use super::{Obstacle, Scene};
+use crate::error::{Result, ensure};
+use crate::geometry::dice::Dice;
+use crate::geometry::{Bounds, Point, polygon};
+use crate::limits;
+
+/// Failed placements in a row after which the field counts as full.
+const PATIENCE: usize = 5_000;
+
+/// Where obstacles tend to stand.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[non_exhaustive]
+pub enum Placement {
+    /// Anywhere alike
+    #[default]
+    Uniform,
+    /// Around the middle, with a deviation of a fifth of each side
+    Gaussian,
+}
+
+/// The footprint of a random obstacle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[non_exhaustive]
+pub enum Shape {
+    /// Four equal sides
+    Square,
+    /// Half as wide as long
+    Rectangle,
+    /// Three equal sides
+    Triangle,
+    /// A concave L
+    Ell,
+}
+
+impl Shape {
+    /// The corners, for a side of 1.
+    fn outline(self) -> &'static [(f64, f64)] {
+        const INRADIUS: f64 = 0.288_675_134_594_812_87;
+        match self {
+            Self::Square => &[(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)],
+            Self::Rectangle => &[(-0.5, -0.25), (0.5, -0.25), (0.5, 0.25), (-0.5, 0.25)],
+            Self::Triangle => &[(-0.5, -INRADIUS), (0.5, -INRADIUS), (0.0, 2.0 * INRADIUS)],
+            Self::Ell => &[(-0.5, -0.5), (0.5, -0.5), (0.5, -0.2), (-0.2, -0.2), (-0.2, 0.5), (-0.5, 0.5)],
+        }
+    }
+}
+
+/// A recipe for obstacles. The default is the paper's: 40 of them, with sides of 20 to 60.
+///
+/// ```
+/// let mut field = ptopp::RandomField::default();
+/// field.count = 25;
+/// let mut scene = ptopp::Scene::paper_world(true);
+/// scene.scatter(&field)?;
+/// assert_eq!(scene.obstacles.len(), 25);
+/// # Ok::<(), ptopp::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RandomField {
+    /// How many obstacles.
+    pub count: usize,
+    /// The same seed gives the same obstacles, in every version.
+    pub seed: u64,
+    /// The least and greatest side length.
+    pub sides: (f64, f64),
+    /// The least and greatest height, in a spatial scene.
+    pub heights: (f64, f64),
+    /// Where obstacles tend to stand.
+    pub placement: Placement,
+    /// The footprints to choose among.
+    pub shapes: Vec<Shape>,
+}
+
+impl Default for RandomField {
+    fn default() -> Self {
+        Self {
+            count: 40,
+            seed: 0,
+            sides: (20.0, 60.0),
+            heights: (0.0, 400.0),
+            placement: Placement::Uniform,
+            shapes: vec![Shape::Square, Shape::Rectangle, Shape::Triangle],
+        }
+    }
+}
+
+impl Scene {
+    /// The paper's empty 1000 by 600 world, with the start and goal in opposite corners.
+    pub fn paper_world(spatial: bool) -> Self {
+        Self::empty_field(Point::new(1000.0, 600.0), spatial)
+    }
+
+    pub(crate) fn empty_field(size: Point, spatial: bool) -> Self {
+        let inset = 20f64.min(size.x.min(size.y) / 30.0);
+        let (inset, lift) = (Point::new(inset, inset), f64::from(u8::from(spatial)));
+        Self {
+            altitude: spatial.then_some((0.0, 205.0)),
+            start: Some(inset.at(100.0 * lift)),
+            goal: Some((size - inset).at(200.0 * lift)),
+            ..Self::new(Bounds::new(Point::default(), size))
+        }
+    }
+
+    /// Adds random obstacles, clear of each other, the walls, the start, the goal and the obstacles already there.
+    ///
+    /// # Errors
+    /// If the field's settings are not valid, or its obstacles do not fit. The scene is then unchanged.
+    pub fn scatter(&mut self, field: &RandomField) -> Result<()> {
+        self.validate_world()?;
+        let added = field.obstacles(self, &self.obstacles)?;
+        self.obstacles.extend(added);
+        self.random = Some(field.clone());
+        Ok(())
+    }
+}
+
+impl RandomField {
+    /// The field's obstacles for the world and ends of `scene`, beside those that are `standing`.
+    pub(super) fn obstacles(&self, scene: &Scene, standing: &[Obstacle]) -> Result<Vec<Obstacle>> {
+        self.validate()?;
+        let gap = (self.sides.0 + self.sides.1) / 160.0;
+        let room = scene.bounds.grown(-gap);
+        let ends: Vec<Point> =
+            [scene.start, scene.goal].into_iter().flatten().map(|end| end.ground()).collect();
+        let standing: Vec<_> =
+            standing.iter().map(|obstacle| (obstacle.extent().grown(gap), obstacle)).collect();
+        let mut placed = Placed { tile: 1.5 * self.sides.1 + gap, ..Placed::default() };
+        let mut dice = Dice::new(self.seed);
+        let mut failures = 0;
+        while placed.obstacles.len() < self.count {
+            let candidate = self.draw(&mut dice, scene);
+            let extent = candidate.extent();
+            let too_near = |other: &Obstacle| candidate.is_within(gap, other);
+            let fits = room.contains(extent.min)
+                && room.contains(extent.max)
+                && ends
+                    .iter()
+                    .all(|&end| !candidate.covers(end) && candidate.distance_to_outline(end) > 30.0 * gap)
+                && !placed.near(extent.grown(gap)).any(too_near)
+                && !standing.iter().any(|(reach, other)| reach.meets(&extent) && too_near(other));
+            failures = if fits { 0 } else { failures + 1 };
+            ensure!(
+                failures < PATIENCE,
+                "only {} of {} random obstacles fit; ask for fewer, for smaller sides or for larger bounds",
+                placed.obstacles.len(),
+                self.count
+            );
+            if fits {
+                placed.add(candidate);
+            }
+        }
+        Ok(placed.obstacles)
+    }
+
+    fn draw(&self, dice: &mut Dice, scene: &Scene) -> Obstacle {
+        let share = match self.placement {
+            Placement::Uniform => Point::new(dice.unit(), dice.unit()),
+            Placement::Gaussian => Point::new(0.5, 0.5) + dice.gaussian() * 0.2,
+        };
+        let size = scene.bounds.size();
+        let centre = scene.bounds.min + Point::new(share.x * size.x, share.y * size.y);
+        let axis = Point::new(dice.between(self.sides), 0.0).turned(dice.between((0.0, TAU)));
+        let outline = self.shapes[dice.below(self.shapes.len())].outline();
+        // Drawn for planar scenes too, so that a seed gives the same footprints in both.
+        let height = dice.between(self.heights);
+        // About five digits of a side, which keeps saved scenes readable.
+        let steps =
+            (0..12).map(|digits| libm::exp10(f64::from(digits))).find(|steps| steps * self.sides.0 >= 1e5);
+        let round = |value: f64| steps.map_or(value, |steps| (value * steps).round() / steps);
+        let corners = outline.iter().map(|&(u, v)| centre + axis * u + axis.left() * v);
+        let height = scene.is_spatial().then(|| round(height).max(self.heights.1 / 1000.0));
+        Obstacle { height, ..Obstacle::new(corners.map(|corner| (round(corner.x), round(corner.y)))) }
+    }
+
+    fn validate(&self) -> Result<()> {
+        let (sides, heights, most) = (self.sides, self.heights, limits::RANDOM_OBSTACLES);
+        ensure_numbers("the random field", [sides.0, sides.1, heights.0, heights.1])?;
+        ensure!(self.count <= most, "a random field has at most {most} obstacles, not {}", self.count);
+        ensure!(
+            0.0 < sides.0 && sides.0 <= sides.1,
+            "random sides must be (least, greatest) and above 0, not {sides:?}"
+        );
+        ensure!(
+            0.0 <= heights.0 && heights.0 <= heights.1 && heights.1 > 0.0,
+            "random heights must be (least, greatest), from 0 up, not {heights:?}"
+        );
+        ensure!(!self.shapes.is_empty(), "a random field needs at least one shape");
+        Ok(())
+    }
+}
+
+impl Obstacle {
+    /// Whether a hole-free obstacle is no more than `gap` from `other`.
+    fn is_within(&self, gap: f64, other: &Self) -> bool {
+        let in_hole = |hole: &Vec<Point>| {
+            polygon::contains(hole, self.footprint[0]) && polygon::outline_gap(&self.footprint, hole) > gap
+        };
+        polygon::gap(&self.footprint, &other.footprint) <= gap && !other.holes.iter().any(in_hole)
+    }
+}
+
+/// Obstacles filed by the tile of their centre. None reaches further than the next tile.
+#[derive(Default)]
+struct Placed {
+    tile: f64,
+    obstacles: Vec<Obstacle>,
+    tiles: FxHashMap<(i64, i64), Vec<(Bounds, usize)>>,
+}
+
+impl Placed {
+    fn tile_of(&self, extent: Bounds) -> (i64, i64) {
+        let centre = extent.centre();
+        ((centre.x / self.tile).floor() as i64, (centre.y / self.tile).floor() as i64)
+    }
+
+    fn add(&mut self, obstacle: Obstacle) {
+        let extent = obstacle.extent();
+        self.tiles.entry(self.tile_of(extent)).or_default().push((extent, self.obstacles.len()));
+        self.obstacles.push(obstacle);
+    }
+
+    fn near(&self, extent: Bounds) -> impl Iterator<Item = &Obstacle> {
+        let (column, row) = self.tile_of(extent);
+        let around = (0..9).map(move |at| (column.wrapping_add(at % 3 - 1), row.wrapping_add(at / 3 - 1)));
+        let filed = around.filter_map(|tile| self.tiles.get(&tile)).flatten();
+        filed.filter(move |(other, _)| other.meets(&extent)).map(|&(_, index)| &self.obstacles[index])
+    }
+}

@@ -1,0 +1,146 @@
+//! What a scene must satisfy before anything is computed from it.
+
+use super::{Obstacle, Scene};
+use crate::error::{Result, ensure, invalid};
+use crate::geometry::predicates::side;
+use crate::geometry::{Point, Position};
+use crate::limits;
+
+impl Scene {
+    /// Checks the world, the runs' settings, and the start and goal if the scene has them.
+    ///
+    /// # Errors
+    /// Names the first thing that is wrong.
+    pub fn validate(&self) -> Result<()> {
+        self.validate_contents()?;
+        self.start.map_or(Ok(()), |start| self.validate_end("start", start))?;
+        self.goal.map_or(Ok(()), |goal| self.validate_end("goal", goal))
+    }
+
+    /// All that a file must satisfy. Where the start and goal stand is left to planning, since flags and the
+    /// viewer can still move them.
+    pub(crate) fn validate_contents(&self) -> Result<()> {
+        self.validate_world()?;
+        for (index, run) in self.runs.iter().enumerate() {
+            run.validate().map_err(|cause| invalid!("run {index}: {cause}"))?;
+        }
+        for (name, end) in [("start", self.start), ("goal", self.goal)] {
+            ensure_numbers(name, end.unwrap_or_default().to_array())?;
+        }
+        if let Some(camera) = self.view.camera {
+            let (x, y, z) = camera.target;
+            ensure_numbers("the camera", [x, y, z, camera.distance, camera.yaw, camera.pitch])?;
+            ensure!(camera.distance > 0.0, "the camera's distance must be above 0");
+        }
+        ensure_numbers("the slice", self.view.slice)
+    }
+
+    pub(crate) fn validate_world(&self) -> Result<()> {
+        let (bounds, size) = (self.bounds, self.bounds.size());
+        ensure_points("bounds", &[bounds.min, bounds.max])?;
+        ensure!(size.x > 0.0 && size.y > 0.0, "bounds: max must be greater than min in both x and y");
+        ensure!(
+            size.x.min(size.y) >= limits::SMALLEST_SIDE.max(100.0 * bounds.hair()),
+            "bounds: {} by {} is too small or thin to compute with at these coordinates",
+            size.x,
+            size.y
+        );
+        if let Some((floor, ceiling)) = self.altitude {
+            ensure_numbers("altitude", [floor, ceiling])?;
+            ensure!(
+                0.0 <= floor && floor < ceiling,
+                "altitude must be (floor, ceiling) with 0 <= floor < ceiling, not ({floor}, {ceiling}); leave it out for a planar scene"
+            );
+        }
+        if let Some(origin) = self.geo_origin {
+            ensure!(
+                origin.longitude.abs() <= 180.0 && origin.latitude.abs() < 90.0,
+                "geo_origin: the longitude must be within 180 degrees and the latitude within 90"
+            );
+        }
+        let corners: usize = self.obstacles.iter().flat_map(Obstacle::rings).map(<[Point]>::len).sum();
+        ensure!(
+            corners <= limits::CORNERS,
+            "the scene has {corners} corners; the limit is {}",
+            limits::CORNERS
+        );
+        self.obstacles.iter().enumerate().try_for_each(|(index, obstacle)| {
+            obstacle.validate().map_err(|cause| invalid!("{}: {cause}", obstacle.label(index)))
+        })
+    }
+
+    /// An end may lie on an obstacle's boundary, but not inside it.
+    pub(crate) fn validate_end(&self, name: &str, end: Position) -> Result<()> {
+        ensure_numbers(name, end.to_array())?;
+        let (point, bounds) = (end.ground(), self.bounds);
+        let place = || format!("the {name} ({}, {})", end.x, end.y);
+        ensure!(
+            bounds.contains(point),
+            "{} is outside the bounds, ({}, {}) to ({}, {}); move it inside",
+            place(),
+            bounds.min.x,
+            bounds.min.y,
+            bounds.max.x,
+            bounds.max.y
+        );
+        let (floor, ceiling) = self.band();
+        ensure!(
+            self.is_spatial() || end.z == 0.0,
+            "the {name} has a height, but the scene is planar; give it as X,Y"
+        );
+        ensure!(
+            (floor..=ceiling).contains(&end.z),
+            "the {name}'s height {} is outside the altitude band, {floor} to {ceiling}",
+            end.z
+        );
+        let holds_end = |obstacle: &Obstacle| {
+            end.z < self.height_of(obstacle)
+                && obstacle.covers(point)
+                && obstacle.distance_to_outline(point) > bounds.touching()
+        };
+        match self.obstacles.iter().position(holds_end) {
+            Some(index) => Err(invalid!(
+                "{} is inside {}; move it to free space",
+                place(),
+                self.obstacles[index].label(index)
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Obstacle {
+    pub(crate) fn validate(&self) -> Result<()> {
+        for (index, ring) in self.rings().enumerate() {
+            let name = if index == 0 { "the footprint" } else { "a hole" };
+            ensure_points(name, ring)?;
+            ensure!(ring.len() >= 3, "{name} needs at least 3 different corners, and has {}", ring.len());
+            let has_area = ring.windows(2).any(|pair| side(ring[0], pair[0], pair[1]) != 0.0);
+            ensure!(has_area, "the corners of {name} are all on one line; give it some thickness");
+        }
+        if let Some(height) = self.height {
+            ensure_numbers("the height", [height])?;
+            ensure!(
+                height > 0.0,
+                "the height must be above 0, not {height}; leave it out for unlimited height"
+            );
+        }
+        Ok(())
+    }
+}
+
+fn ensure_points(name: &str, points: &[Point]) -> Result<()> {
+    ensure_numbers(name, points.iter().flat_map(|point| [point.x, point.y]))
+}
+
+pub(super) fn ensure_numbers(name: &str, numbers: impl IntoIterator<Item = f64>) -> Result<()> {
+    for number in numbers {
+        ensure!(number.is_finite(), "{name} has {number} where a finite number is needed");
+        ensure!(
+            number.abs() <= limits::COORDINATE,
+            "{name} has {number:e}; the limit is {:e}",
+            limits::COORDINATE
+        );
+    }
+    Ok(())
+}
