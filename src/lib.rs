@@ -9,6 +9,6 @@ mod scene;
 pub use error::{Error, Result};
 pub use geometry::{Bounds, Point, Position};
 pub use scene::{
-    Detection, Detector, GeoOrigin, ObjectiveKind, Obstacle, Placement, Planner, RandomField, Rule, Scene,
-    Settings, Shape, Traversal,
+    Detection, Detector, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle, Opened, Placement,
+    Planner, RandomField, Rule, Scene, Settings, Shape, Traversal, open,
 };

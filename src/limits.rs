@@ -14,3 +14,9 @@ pub(crate) const RANKED_WIDTHS: usize = 10_000;
 pub(crate) const COORDINATE: f64 = 1e12;
 /// The shorter side of the bounds.
 pub(crate) const SMALLEST_SIDE: f64 = 1e-6;
+/// Pixels or cells in a map.
+pub(crate) const PIXELS: u64 = 100_000_000;
+/// Pixels or cells along one side of a map.
+pub(crate) const PIXELS_A_SIDE: usize = 100_000;
+/// Metres across a map in longitude and latitude.
+pub(crate) const MAP_SPAN: f64 = 200_000.0;

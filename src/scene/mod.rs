@@ -3,6 +3,7 @@
 pub(crate) mod examples;
 mod file;
 mod geo;
+mod import;
 mod obstacle;
 mod random;
 mod settings;
@@ -10,6 +11,7 @@ mod validate;
 pub(crate) mod view;
 
 pub use geo::GeoOrigin;
+pub use import::{HeightUnit, ImportOptions, Opened, open};
 pub use obstacle::Obstacle;
 pub use random::{Placement, RandomField, Shape};
 pub use settings::{Detection, Detector, ObjectiveKind, Planner, Rule, Settings, Traversal};

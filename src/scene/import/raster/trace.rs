@@ -1,0 +1,86 @@
+//! Following the borders between blocked and free pixels.
+
+use super::Grid;
+use crate::error::{Result, ensure};
+use crate::geometry::Point;
+use crate::limits;
+use crate::scene::Obstacle;
+
+impl Grid {
+    /// One obstacle for each group of pixels that touch, if only at a corner, in the order of their first
+    /// pixels. Every ring has the solid on its left.
+    pub fn obstacles(&self) -> Result<Vec<Obstacle>> {
+        let mut obstacles: Vec<Obstacle> = Vec::new();
+        // For the left side of each pixel, one more than the obstacle whose ring runs along it.
+        let mut owners = vec![0u32; (self.width + 1) * self.height];
+        let slot = |x: isize, y: isize| y.cast_unsigned() * (self.width + 1) + x.cast_unsigned();
+        let mut corners = 0;
+        for y in 0..self.height.cast_signed() {
+            let mut owner = 0;
+            for x in 0..=self.width.cast_signed() {
+                let enters_solid = self.is_blocked(x, y);
+                if enters_solid == self.is_blocked(x - 1, y) {
+                    continue;
+                }
+                if owners[slot(x, y)] != 0 {
+                    owner = owners[slot(x, y)];
+                    continue;
+                }
+                // A new ring is an outline where the row enters the solid, and a hole where it leaves it.
+                if enters_solid {
+                    owner = obstacles.len() as u32 + 1;
+                }
+                let (start, heading) = if enters_solid { ((x, y + 1), (0, -1)) } else { ((x, y), (0, 1)) };
+                let room = limits::CORNERS - corners;
+                let ring = self.follow(start, heading, room, |x, y| owners[slot(x, y)] = owner)?;
+                corners += ring.len();
+                if enters_solid {
+                    obstacles.push(Obstacle::new(ring));
+                } else {
+                    obstacles[owner as usize - 1].holes.push(ring);
+                }
+            }
+        }
+        Ok(obstacles)
+    }
+
+    /// The corners of one border, at most `room` of them. `mark` gets the lower end of each upright step.
+    fn follow(
+        &self,
+        start: (isize, isize),
+        first_heading: (isize, isize),
+        room: usize,
+        mut mark: impl FnMut(isize, isize),
+    ) -> Result<Vec<Point>> {
+        let ((mut x, mut y), mut heading) = (start, first_heading);
+        let mut ring = Vec::new();
+        loop {
+            let (dx, dy) = heading;
+            if dx == 0 {
+                mark(x, y.min(y + dy));
+            }
+            (x, y) = (x + dx, y + dy);
+            let blocked_ahead = |(side_x, side_y): (isize, isize)| {
+                self.is_blocked(x + (dx + side_x).min(0), y + (dy + side_y).min(0))
+            };
+            let (left, right) = ((-dy, dx), (dy, -dx));
+            // Turning right first keeps pixels that meet at a corner in one obstacle.
+            if blocked_ahead(right) {
+                heading = right;
+            } else if !blocked_ahead(left) {
+                heading = left;
+            }
+            if heading != (dx, dy) {
+                ensure!(
+                    ring.len() < room,
+                    "the outlines have more corners than the limit of {}",
+                    limits::CORNERS
+                );
+                ring.push(Point::new(x as f64, y as f64));
+            }
+            if ((x, y), heading) == (start, first_heading) {
+                return Ok(ring);
+            }
+        }
+    }
+}
