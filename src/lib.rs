@@ -4,10 +4,12 @@ mod error;
 mod files;
 mod geometry;
 mod limits;
+mod passages;
 mod scene;
 
 pub use error::{Error, Result};
 pub use geometry::{Bounds, Point, Position};
+pub use passages::{Cell, Gate, Passages, Solid};
 pub use scene::{
     Detection, Detector, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle, Opened, Placement,
     Planner, RandomField, Rule, Scene, Settings, Shape, Traversal, open,

@@ -1,6 +1,9 @@
 //! Points, polygons, exact predicates, the triangle mesh and the spatial index.
 
 pub(crate) mod dice;
+pub(crate) mod drawing;
+pub(crate) mod kd_tree;
+pub(crate) mod mesh;
 mod point;
 pub(crate) mod polygon;
 pub(crate) mod predicates;

@@ -81,6 +81,13 @@ impl Scene {
         obstacle.height.filter(|_| self.is_spatial()).unwrap_or(f64::INFINITY)
     }
 
+    /// The planar scene of the obstacles taller than `z`, and their indices in this one.
+    pub(crate) fn layer(&self, z: f64) -> (Self, Vec<usize>) {
+        let taller = self.obstacles.iter().enumerate().filter(|(_, obstacle)| self.height_of(obstacle) > z);
+        let (indices, obstacles) = taller.map(|(index, obstacle)| (index, obstacle.clone())).unzip();
+        (Self { obstacles, ..Self::new(self.bounds) }, indices)
+    }
+
     /// Floor and ceiling; both 0 in a planar scene.
     pub(crate) fn band(&self) -> (f64, f64) {
         self.altitude.unwrap_or_default()

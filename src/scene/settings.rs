@@ -209,6 +209,12 @@ impl Settings {
             .unwrap_or_else(|| format!("{} {}{method}", self.planner.label(), self.objective.label(self.k)))
     }
 
+    /// What the viewer shows for a scene that has no runs.
+    pub(crate) fn default_runs() -> Vec<Self> {
+        let objectives = [ObjectiveKind::Length, ObjectiveKind::Mpw, ObjectiveKind::Gpw];
+        objectives.map(|objective| Self::new(Planner::RrtStar, objective)).into()
+    }
+
     pub(crate) fn has_open_gates(&self) -> bool {
         self.open_gates.unwrap_or(self.paper)
     }

@@ -1,0 +1,254 @@
+//! From tagged segments that may cross, overlap or nearly touch to a mesh in which each is a chain of edges.
+//!
+//! The triangulation is its own spatial index: it is built, asked what crosses or nearly touches, and built again
+//! from the mended segments. Clean input takes one round, and long diagonal segments cost no more than short ones.
+
+use rustc_hash::FxHashMap;
+use spade::handles::{FixedDirectedEdgeHandle, FixedVertexHandle};
+use spade::{
+    ConstrainedDelaunayTriangulation, Intersection, LineIntersectionIterator, Point2, Triangulation,
+};
+
+use super::mesh::{Edge, Mesh, Vertex};
+use super::predicates::crossing;
+use super::{Bounds, Point, segment};
+use crate::error::{Error, Result, ensure};
+use crate::limits;
+
+type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>>;
+
+const MOST_ROUNDS: usize = 64;
+
+/// Points this many touching distances apart become one. Well above 1, so that snapping cannot go in circles.
+pub(crate) const MERGING: f64 = 4.0;
+
+/// An edge of the mesh that lies on a drawn segment.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark<T> {
+    pub edge: Edge,
+    pub tag: T,
+    /// Whether the edge runs the way the segment was drawn.
+    pub forward: bool,
+}
+
+pub(crate) struct Drawing<T> {
+    bounds: Bounds,
+    touching: f64,
+    points: Vec<Point>,
+    known: FxHashMap<[u64; 2], Vertex>,
+    segments: Vec<([Vertex; 2], T)>,
+    /// Vertices to insert into the segments between two ends, the lower end first.
+    splits: Vec<([Vertex; 2], Vertex)>,
+}
+
+impl<T: Copy> Drawing<T> {
+    pub fn new(bounds: Bounds, expected_points: usize) -> Self {
+        let mut drawing = Self {
+            bounds,
+            touching: bounds.touching(),
+            points: Vec::with_capacity(expected_points),
+            known: FxHashMap::with_capacity_and_hasher(expected_points, Default::default()),
+            segments: Vec::with_capacity(expected_points),
+            splits: Vec::new(),
+        };
+        for corner in bounds.corners() {
+            drawing.vertex(corner);
+        }
+        drawing
+    }
+
+    /// The vertex at `point`, moved onto the border if it is outside or nearly on it. The mesh has the same handles.
+    pub fn vertex(&mut self, point: Point) -> Vertex {
+        let (Bounds { min, max }, near) = (self.bounds, MERGING * self.touching);
+        let snap = |value: f64, low: f64, high: f64| match value {
+            _ if value <= low + near => low + 0.0,
+            _ if value >= high - near => high + 0.0,
+            // spade refuses numbers so small that its predicates would underflow.
+            _ if value.abs() < 1e-30 => 0.0,
+            _ => value,
+        };
+        let point = Point::new(snap(point.x, min.x, max.x), snap(point.y, min.y, max.y));
+        *self.known.entry([point.x.to_bits(), point.y.to_bits()]).or_insert_with(|| {
+            self.points.push(point);
+            Vertex(self.points.len() as u32 - 1)
+        })
+    }
+
+    pub fn segment(&mut self, ends: [Vertex; 2], tag: T) {
+        if ends[0] != ends[1] {
+            self.segments.push((ends, tag));
+        }
+    }
+
+    /// Routes every segment between `ends` through `vertex`. It saves a round when that is known to be needed.
+    pub fn split(&mut self, ends: [Vertex; 2], vertex: Vertex) {
+        if !ends.contains(&vertex) {
+            self.splits.push((lower_first(ends), vertex));
+        }
+    }
+
+    /// The mesh, and a mark for each of its edges on each segment.
+    pub fn triangulate(&mut self) -> Result<(Mesh, Vec<Mark<T>>)> {
+        for _ in 0..MOST_ROUNDS {
+            self.apply_splits();
+            let most = 3 * limits::CORNERS;
+            ensure!(
+                self.points.len() <= most,
+                "the outlines cross each other too often: at over {most} points"
+            );
+            let points = self.points.iter().map(|point| Point2::new(point.x, point.y)).collect();
+            let constraints = self.segments.iter().map(|(ends, _)| ends.map(|end| end.0 as usize)).collect();
+            let cdt = Cdt::try_bulk_load_cdt(points, constraints, |_| {})
+                .map_err(|cause| Error::Internal(format!("the triangulation refused a point ({cause})")))?;
+            let (mesh, edge_of) = self.flatten(&cdt);
+            if self.merge_near_vertices(&mesh) {
+                continue;
+            }
+            let marks = self.mark(&cdt, &mesh, &edge_of);
+            if let Some(marks) = marks.filter(|_| self.splits.is_empty()) {
+                return Ok((mesh, marks));
+            }
+        }
+        Err(Error::Internal("outlines that nearly touch could not be untangled".into()))
+    }
+
+    /// The mesh, and its edge for each of spade's.
+    fn flatten(&self, cdt: &Cdt) -> (Mesh, Vec<Option<Edge>>) {
+        let mut edge_of = vec![None; cdt.num_directed_edges()];
+        for (index, face) in cdt.inner_faces().enumerate() {
+            for (edge, ours) in
+                face.adjacent_edges().into_iter().zip(super::mesh::Triangle(index as u32).edges())
+            {
+                edge_of[edge.index()] = Some(ours);
+            }
+        }
+        let triangles = cdt.inner_faces().map(|face| {
+            face.adjacent_edges()
+                .map(|edge| (Vertex(edge.from().index() as u32), edge_of[edge.rev().index()]))
+        });
+        (Mesh::new(self.bounds, self.points.clone(), triangles), edge_of)
+    }
+
+    /// Whether any vertices were near enough to merge. The earliest of each cluster stays.
+    fn merge_near_vertices(&mut self, mesh: &Mesh) -> bool {
+        let limit = (MERGING * self.touching).powi(2);
+        let is_short = |&edge: &Edge| {
+            let [from, to] = mesh.segment(edge);
+            (to - from).length_squared() <= limit
+        };
+        let mut pairs: Vec<_> =
+            mesh.edges().filter(is_short).map(|edge| lower_first(mesh.ends(edge))).collect();
+        if pairs.is_empty() {
+            return false;
+        }
+        pairs.sort_unstable();
+        let mut kept: Vec<Vertex> = mesh.vertices().collect();
+        for [earlier, later] in pairs {
+            kept[later] = kept[later].min(kept[earlier]);
+        }
+        let old = std::mem::replace(self, Self::new(self.bounds, kept.len()));
+        let renamed: Vec<Vertex> = kept.into_iter().map(|vertex| self.vertex(old.points[vertex])).collect();
+        for (ends, tag) in old.segments {
+            self.segment(ends.map(|end| renamed[end]), tag);
+        }
+        true
+    }
+
+    /// The marks, or `None` if a segment is not one edge of the mesh. Notes the splits that are needed.
+    fn mark(&mut self, cdt: &Cdt, mesh: &Mesh, edge_of: &[Option<Edge>]) -> Option<Vec<Mark<T>>> {
+        let mut marks = Vec::with_capacity(2 * self.segments.len());
+        let mut complete = true;
+        for index in 0..self.segments.len() {
+            let (ends, tag) = self.segments[index];
+            let Some(found) = edge_between(cdt, ends) else {
+                complete = false;
+                self.untangle(cdt, ends);
+                continue;
+            };
+            for (handle, forward) in [(found, true), (found.rev(), false)] {
+                if let Some(edge) = edge_of[handle.index()] {
+                    marks.push(Mark { edge, tag, forward });
+                    self.split_if_near(ends, mesh.apex(edge));
+                }
+            }
+        }
+        complete.then_some(marks)
+    }
+
+    /// Splits a segment that the triangulation lacks wherever it meets a vertex or another segment.
+    fn untangle(&mut self, cdt: &Cdt, ends: [Vertex; 2]) {
+        let [from, to] = ends.map(spade_vertex);
+        for met in LineIntersectionIterator::new_from_handles(cdt, from, to) {
+            match met {
+                Intersection::VertexIntersection(vertex) => self.split(ends, Vertex(vertex.index() as u32)),
+                Intersection::EdgeIntersection(edge) if edge.is_constraint_edge() => {
+                    self.split_crossing(ends, edge.vertices().map(|end| Vertex(end.index() as u32)));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn split_crossing(&mut self, one: [Vertex; 2], other: [Vertex; 2]) {
+        let mut near = false;
+        for (ends, vertex) in [(one, other[0]), (one, other[1]), (other, one[0]), (other, one[1])] {
+            near |= self.split_if_near(ends, vertex);
+        }
+        // In a fixed order, so that the same two segments always give the same point.
+        let mut pair = [one, other].map(|ends| lower_first(ends).map(|end| self.points[end]));
+        pair.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+        if !near && let Some(share) = crossing(pair[0], pair[1]) {
+            let vertex = self.vertex(pair[0][0].lerp(pair[0][1], share));
+            self.split(one, vertex);
+            self.split(other, vertex);
+        }
+    }
+
+    fn split_if_near(&mut self, ends: [Vertex; 2], vertex: Vertex) -> bool {
+        let (line, point) = (ends.map(|end| self.points[end]), self.points[vertex]);
+        let along = line[1] - line[0];
+        let is_near = along.cross(point - line[0]).powi(2) <= self.touching.powi(2) * along.length_squared()
+            && !ends.contains(&vertex)
+            && (0.0..=1.0).contains(&segment::foot_share(line, point));
+        if is_near {
+            self.split(ends, vertex);
+        }
+        is_near
+    }
+
+    fn apply_splits(&mut self) {
+        let mut splits = std::mem::take(&mut self.splits);
+        let along = |&(ends, vertex): &([Vertex; 2], Vertex)| {
+            segment::foot_share(ends.map(|end| self.points[end]), self.points[vertex])
+        };
+        splits.sort_unstable_by(|a, b| {
+            a.0.cmp(&b.0).then_with(|| along(a).total_cmp(&along(b))).then(a.1.cmp(&b.1))
+        });
+        splits.dedup();
+        let by_ends: FxHashMap<_, _> =
+            splits.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run)).collect();
+        for index in 0..self.segments.len() {
+            let ([from, to], tag) = self.segments[index];
+            let Some(run) = by_ends.get(&lower_first([from, to])) else { continue };
+            let mut last = from;
+            for step in 0..run.len() {
+                let (_, vertex) = run[if from < to { step } else { run.len() - 1 - step }];
+                self.segments.push(([last, vertex], tag));
+                last = vertex;
+            }
+            self.segments[index].0[0] = last;
+        }
+    }
+}
+
+fn lower_first([a, b]: [Vertex; 2]) -> [Vertex; 2] {
+    [a.min(b), a.max(b)]
+}
+
+fn spade_vertex(vertex: Vertex) -> FixedVertexHandle {
+    FixedVertexHandle::from_index(vertex.0 as usize)
+}
+
+fn edge_between(cdt: &Cdt, ends: [Vertex; 2]) -> Option<FixedDirectedEdgeHandle> {
+    cdt.get_edge_from_neighbors(spade_vertex(ends[0]), spade_vertex(ends[1])).map(|edge| edge.fix())
+}

@@ -1,0 +1,288 @@
+//! A triangulation of a rectangle in flat arrays, and walks through it.
+
+use super::predicates::side;
+use super::{Bounds, Point};
+
+/// A typed index that stands in for `usize` on a `Vec`.
+macro_rules! handle {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) struct $name(pub u32);
+
+        impl<T> std::ops::Index<$name> for Vec<T> {
+            type Output = T;
+            #[inline]
+            fn index(&self, handle: $name) -> &T {
+                &self[handle.0 as usize]
+            }
+        }
+
+        impl<T> std::ops::IndexMut<$name> for Vec<T> {
+            #[inline]
+            fn index_mut(&mut self, handle: $name) -> &mut T {
+                &mut self[handle.0 as usize]
+            }
+        }
+    };
+}
+
+handle!(Vertex);
+handle!(Triangle);
+handle!(
+    /// One side of one triangle, directed so that the triangle is on its left.
+    Edge
+);
+
+impl Triangle {
+    /// Counter-clockwise.
+    #[inline]
+    pub fn edges(self) -> [Edge; 3] {
+        [0, 1, 2].map(|corner| Edge(4 * self.0 + corner))
+    }
+}
+
+// Four slots a triangle make these shifts and masks, not divisions.
+impl Edge {
+    #[inline]
+    pub fn triangle(self) -> Triangle {
+        Triangle(self.0 >> 2)
+    }
+
+    #[inline]
+    pub fn next(self) -> Self {
+        Self(if self.0 & 3 == 2 { self.0 - 2 } else { self.0 + 1 })
+    }
+
+    #[inline]
+    pub fn previous(self) -> Self {
+        Self(if self.0 & 3 == 0 { self.0 + 2 } else { self.0 - 1 })
+    }
+}
+
+const OUTSIDE: Edge = Edge(u32::MAX);
+
+#[derive(Clone, Copy)]
+struct Link {
+    origin: Vertex,
+    twin: Edge,
+}
+
+pub(crate) struct Mesh {
+    pub bounds: Bounds,
+    points: Vec<Point>,
+    links: Vec<Link>,
+    /// An edge out of each vertex; on the border, the one from which all the others are counter-clockwise.
+    first_out: Vec<Edge>,
+    /// A triangle in or near each square of a grid, row by row.
+    hints: Vec<Triangle>,
+    hint_columns: usize,
+}
+
+impl Mesh {
+    /// `triangles` gives, for each edge in order, its origin and its twin.
+    pub(super) fn new(
+        bounds: Bounds,
+        points: Vec<Point>,
+        triangles: impl Iterator<Item = [(Vertex, Option<Edge>); 3]>,
+    ) -> Self {
+        let mut links = Vec::with_capacity(8 * points.len());
+        let mut first_out = vec![OUTSIDE; points.len()];
+        for corners in triangles {
+            for (origin, twin) in corners {
+                if twin.is_none() || first_out[origin] == OUTSIDE {
+                    first_out[origin] = Edge(links.len() as u32);
+                }
+                links.push(Link { origin, twin: twin.unwrap_or(OUTSIDE) });
+            }
+            links.push(Link { origin: corners[0].0, twin: OUTSIDE });
+        }
+        let hint_columns = (points.len() / 4).isqrt().max(1);
+        let mut mesh = Self { bounds, points, links, first_out, hints: Vec::new(), hint_columns };
+        let mut hints = vec![None; hint_columns * hint_columns];
+        for vertex in mesh.vertices() {
+            hints[mesh.hint_square(mesh.point(vertex))] = Some(mesh.first_out[vertex].triangle());
+        }
+        let mut last = Triangle(0);
+        mesh.hints.extend(hints.into_iter().map(|hint| {
+            last = hint.unwrap_or(last);
+            last
+        }));
+        mesh
+    }
+
+    pub fn vertices(&self) -> impl ExactSizeIterator<Item = Vertex> + use<> {
+        (0..self.points.len() as u32).map(Vertex)
+    }
+
+    pub fn triangles(&self) -> impl ExactSizeIterator<Item = Triangle> + use<> {
+        (0..self.links.len() as u32 / 4).map(Triangle)
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = Edge> + use<> {
+        self.triangles().flat_map(Triangle::edges)
+    }
+
+    pub fn per_vertex<T: Clone>(&self, value: T) -> Vec<T> {
+        vec![value; self.points.len()]
+    }
+
+    pub fn per_triangle<T: Clone>(&self, value: T) -> Vec<T> {
+        vec![value; self.links.len() / 4]
+    }
+
+    pub fn per_edge<T: Clone>(&self, value: T) -> Vec<T> {
+        vec![value; self.links.len()]
+    }
+
+    #[inline]
+    pub fn point(&self, vertex: Vertex) -> Point {
+        self.points[vertex]
+    }
+
+    #[inline]
+    pub fn origin(&self, edge: Edge) -> Vertex {
+        self.links[edge].origin
+    }
+
+    #[inline]
+    pub fn ends(&self, edge: Edge) -> [Vertex; 2] {
+        [self.origin(edge), self.origin(edge.next())]
+    }
+
+    /// The corner of the edge's triangle that is not on it.
+    #[inline]
+    pub fn apex(&self, edge: Edge) -> Vertex {
+        self.origin(edge.previous())
+    }
+
+    #[inline]
+    pub fn segment(&self, edge: Edge) -> [Point; 2] {
+        self.ends(edge).map(|end| self.point(end))
+    }
+
+    /// The same side, seen from the next triangle. `None` on the border.
+    #[inline]
+    pub fn twin(&self, edge: Edge) -> Option<Edge> {
+        Some(self.links[edge].twin).filter(|&twin| twin != OUTSIDE)
+    }
+
+    #[inline]
+    pub fn corners(&self, triangle: Triangle) -> [Point; 3] {
+        triangle.edges().map(|edge| self.point(self.origin(edge)))
+    }
+
+    pub fn area(&self, triangle: Triangle) -> f64 {
+        let [a, b, c] = self.corners(triangle);
+        (b - a).cross(c - a) / 2.0
+    }
+
+    pub fn is_on_border(&self, vertex: Vertex) -> bool {
+        self.twin(self.first_out[vertex]).is_none()
+    }
+
+    /// One edge out of `vertex` for each triangle around it, counter-clockwise.
+    #[inline]
+    pub fn fan(&self, vertex: Vertex) -> impl Iterator<Item = Edge> {
+        let first = self.first_out[vertex];
+        std::iter::successors(Some(first), move |edge| {
+            self.twin(edge.previous()).filter(|&next| next != first)
+        })
+    }
+
+    fn hint_square(&self, point: Point) -> usize {
+        let (offset, size, columns) = (point - self.bounds.min, self.bounds.size(), self.hint_columns);
+        let index = |share: f64| ((share * columns as f64) as usize).min(columns - 1);
+        index(offset.y / size.y) * columns + index(offset.x / size.x)
+    }
+
+    /// A triangle that holds `point`, or the nearest point within the bounds.
+    pub fn locate(&self, point: Point) -> Triangle {
+        let point = self.bounds.clamp(point);
+        let mut triangle = self.hints[self.hint_square(point)];
+        // In a constrained triangulation a fixed order of tests can circle for ever; a scrambled one cannot.
+        let mut scramble = 0x9e37_79b9_u32;
+        loop {
+            scramble = scramble.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            let mut edges = triangle.edges();
+            edges.rotate_left((scramble >> 16) as usize % 3);
+            let is_beyond = |&edge: &Edge| {
+                let [from, to] = self.segment(edge);
+                side(from, to, point) < 0.0
+            };
+            match edges.into_iter().find(is_beyond).and_then(|edge| self.twin(edge)) {
+                Some(twin) => triangle = twin.triangle(),
+                None => return triangle,
+            }
+        }
+    }
+
+    /// Follows the line from `from`, in `first`, toward `to`. It ends in `last`, or if that is not known, in the
+    /// first triangle that holds `to`. A vertex on the line is passed as if it were to the left.
+    ///
+    /// `pass` is told of each edge that is entered, and of a vertex that the line touches there; it ends the walk
+    /// with `None` by returning false.
+    #[inline]
+    pub fn walk(
+        &self,
+        [from, to]: [Point; 2],
+        first: Triangle,
+        last: Option<Triangle>,
+        mut pass: impl FnMut(Edge, Option<Vertex>) -> bool,
+    ) -> Option<Triangle> {
+        if last == Some(first) || from == to {
+            return Some(first);
+        }
+        let sides = self.corners(first).map(|corner| side(from, to, corner));
+        let leaves_by = (0..3).find(|&corner| sides[corner] < 0.0 && sides[(corner + 1) % 3] >= 0.0)?;
+        let (mut exit, mut touches) = (first.edges()[leaves_by], sides[(leaves_by + 1) % 3] == 0.0);
+        loop {
+            if last.is_none() {
+                let [right, left] = self.segment(exit);
+                if side(right, left, to) >= 0.0 {
+                    return Some(exit.triangle());
+                }
+            }
+            let entry = self.twin(exit)?;
+            if !pass(entry, touches.then(|| self.origin(entry))) {
+                return None;
+            }
+            if last == Some(entry.triangle()) {
+                return last;
+            }
+            let apex_side = side(from, to, self.point(self.apex(entry)));
+            (exit, touches) =
+                if apex_side >= 0.0 { (entry.next(), apex_side == 0.0) } else { (entry.previous(), false) };
+        }
+    }
+}
+
+/// A set of small indices that empties in constant time, for searches that are repeated many times.
+pub(crate) struct Visited {
+    marks: Vec<u32>,
+    round: u32,
+}
+
+impl Visited {
+    pub fn new(count: usize) -> Self {
+        Self { marks: vec![0; count], round: 1 }
+    }
+
+    pub fn clear(&mut self) {
+        self.round = self.round.checked_add(1).unwrap_or_else(|| {
+            self.marks.fill(0);
+            1
+        });
+    }
+
+    #[inline]
+    pub fn contains(&self, index: u32) -> bool {
+        self.marks[index as usize] == self.round
+    }
+
+    /// Whether the index is new.
+    #[inline]
+    pub fn insert(&mut self, index: u32) -> bool {
+        std::mem::replace(&mut self.marks[index as usize], self.round) != self.round
+    }
+}

@@ -1,0 +1,82 @@
+//! The pieces into which gates cut the ground.
+
+use super::space::Space;
+use crate::geometry::mesh::{Edge, Triangle};
+
+/// A piece of the ground: free ground between gates, or the part of a footprint that shows from above.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Cell {
+    /// Its area.
+    pub area: f64,
+    /// The indices of the ground gates around it.
+    pub gates: Vec<usize>,
+    /// The indices of the mid-air gates above it.
+    pub virtual_sides: Vec<usize>,
+}
+
+/// Triangles grouped by flood fill.
+pub(crate) struct Regions {
+    of: Vec<Option<u32>>,
+    pub count: usize,
+}
+
+impl Regions {
+    /// The triangles no taller than `height`, joined across the edges that are `open`.
+    pub fn flood(space: &Space, height: f64, open: impl Fn(Edge) -> bool) -> Self {
+        let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
+        let (mut of, mut count, mut pending) = (mesh.per_triangle(None), 0, Vec::new());
+        for seed in mesh.triangles() {
+            if of[seed].is_some() || terrain.height(seed) > height {
+                continue;
+            }
+            of[seed] = Some(count);
+            pending.push(seed);
+            while let Some(triangle) = pending.pop() {
+                for next in
+                    triangle.edges().into_iter().filter(|&edge| open(edge)).filter_map(|edge| mesh.twin(edge))
+                {
+                    if of[next.triangle()].is_none() && terrain.height(next.triangle()) <= height {
+                        of[next.triangle()] = Some(count);
+                        pending.push(next.triangle());
+                    }
+                }
+            }
+            count += 1;
+        }
+        Self { of, count: count as usize }
+    }
+
+    /// The free ground cells.
+    pub fn cells(space: &Space) -> Self {
+        Self::flood(space, 0.0, |edge| space.gate_on(edge).is_none())
+    }
+
+    #[inline]
+    pub fn of(&self, triangle: Triangle) -> Option<usize> {
+        self.of[triangle].map(|region| region as usize)
+    }
+}
+
+/// `count` cells, each made of the triangles that `cell_of` gives to it.
+pub(super) fn describe(
+    space: &Space,
+    count: usize,
+    cell_of: impl Fn(Triangle) -> Option<usize>,
+) -> Vec<Cell> {
+    let mesh = &space.terrain.mesh;
+    let mut cells = vec![Cell::default(); count];
+    for (triangle, index) in mesh.triangles().filter_map(|triangle| Some((triangle, cell_of(triangle)?))) {
+        let cell = &mut cells[index];
+        cell.area += mesh.area(triangle);
+        cell.gates.extend(
+            triangle.edges().into_iter().filter_map(|edge| space.gate_on(edge)).map(|gate| gate as usize),
+        );
+        cell.virtual_sides.extend(space.gates_over(triangle).map(|gate| gate as usize));
+    }
+    for list in cells.iter_mut().flat_map(|cell| [&mut cell.gates, &mut cell.virtual_sides]) {
+        list.sort_unstable();
+        list.dedup();
+    }
+    cells
+}

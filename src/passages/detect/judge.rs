@@ -1,0 +1,248 @@
+//! Whether two points of the solid make a gate, and between which heights.
+
+use smallvec::SmallVec;
+
+use super::faces::Faces;
+use crate::geometry::drawing::MERGING;
+use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex, Visited};
+use crate::geometry::{Point, segment};
+use crate::passages::gate::{Gate, Level, Solid};
+use crate::passages::terrain::{Cut, Terrain};
+
+/// One end of a possible gate.
+#[derive(Clone, Copy)]
+pub(super) enum End {
+    Corner(Vertex),
+    /// A point within a rising edge.
+    Face(Edge, Point),
+}
+
+impl End {
+    /// The foot of the perpendicular from `from`, if `edge` looks at it and the foot is clear of its ends.
+    #[inline]
+    pub fn foot(mesh: &Mesh, edge: Edge, from: Point, touching: f64) -> Option<Self> {
+        let [first, second] = mesh.segment(edge);
+        let (along, toward) = (second - first, from - first);
+        let (reach, length_squared) = (along.dot(toward), along.length_squared());
+        let margin = reach.min(length_squared - reach);
+        let is_clear = margin > 0.0 && margin * margin > (MERGING * touching).powi(2) * length_squared;
+        (is_clear && along.cross(toward) > 0.0)
+            .then(|| Self::Face(edge, first.lerp(second, reach / length_squared)))
+    }
+}
+
+/// The closed disc on a possible gate.
+struct Disc {
+    ends: [Point; 2],
+    centre: Point,
+    inner_squared: f64,
+    outer_squared: f64,
+    /// A face that is tangent at an end stays within rounding of the disc this far along.
+    tangent_squared: f64,
+}
+
+impl Disc {
+    /// Whether the segment meets the disc anywhere but at the gate's ends.
+    #[inline]
+    fn meets(&self, side: [Point; 2]) -> bool {
+        let nearest = segment::nearest(side, self.centre);
+        let distance_squared = (nearest - self.centre).length_squared();
+        distance_squared <= self.outer_squared
+            && (distance_squared < self.inner_squared
+                || self.ends.iter().all(|&end| (nearest - end).length_squared() > self.tangent_squared))
+    }
+}
+
+pub(super) struct Judge<'a> {
+    terrain: &'a Terrain,
+    faces: &'a Faces,
+    peaks: Vec<Level>,
+    /// Test the disc against every side, not only those that a flood from its ends reaches.
+    exhaustive: bool,
+    pub touching: f64,
+    rounding: f64,
+    visited: Visited,
+    pending: Vec<Triangle>,
+    found: Vec<(Gate, Cut)>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(terrain: &'a Terrain, faces: &'a Faces, exhaustive: bool) -> Self {
+        let mesh = &terrain.mesh;
+        Self {
+            terrain,
+            faces,
+            peaks: mesh.vertices().map(|vertex| terrain.peak(vertex)).collect(),
+            exhaustive,
+            touching: mesh.bounds.touching(),
+            rounding: mesh.bounds.rounding(),
+            visited: Visited::new(mesh.triangles().len()),
+            pending: Vec::new(),
+            found: Vec::new(),
+        }
+    }
+
+    /// The tallest solid at each vertex.
+    pub fn peaks(&self) -> &Vec<Level> {
+        &self.peaks
+    }
+
+    /// Keeps the gate between two ends, at the heights where they are the only closest points around.
+    pub fn consider(&mut self, a: End, b: End) {
+        let top = self.level(a).height.min(self.level(b).height);
+        self.consider_between(a, b, self.parallel_up_to(a, b), top);
+    }
+
+    /// Keeps the gate between two ends, at the heights from `floor` to `top` where its disc is free.
+    pub fn consider_between(&mut self, a: End, b: End, floor: Level, top: f64) {
+        let (Some(on_a), Some(on_b)) = (self.level(a).solid, self.level(b).solid) else { return };
+        if floor.height >= top || (on_a, on_b) == (Solid::Wall, Solid::Wall) {
+            return;
+        }
+        let bottom = self.tallest_in_disc(a, b, floor, top);
+        if bottom.height < top {
+            let gate = Gate::new([(self.point(a), on_a), (self.point(b), on_b)], bottom, top);
+            let cut = [a, b].map(|end| match end {
+                End::Corner(_) => (self.point(end), None),
+                End::Face(edge, point) => (point, Some(self.terrain.mesh.ends(edge))),
+            });
+            self.found.push((gate, cut));
+        }
+    }
+
+    /// In a fixed order, with gates that stand right on top of each other joined.
+    pub fn into_gates(mut self) -> Vec<(Gate, Cut)> {
+        self.found.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
+        let near = MERGING * self.touching;
+        self.found.dedup_by(|(upper, _), (lower, _)| {
+            let joins = upper.bottom <= lower.top
+                && upper.a.distance(lower.a) <= near
+                && upper.b.distance(lower.b) <= near
+                && lower.bottom <= upper.bottom;
+            if joins && upper.top > lower.top {
+                (lower.top, lower.between) = (upper.top, upper.between);
+            }
+            joins
+        });
+        self.found
+    }
+
+    fn point(&self, end: End) -> Point {
+        match end {
+            End::Corner(vertex) => self.terrain.mesh.point(vertex),
+            End::Face(_, point) => point,
+        }
+    }
+
+    fn level(&self, end: End) -> Level {
+        match end {
+            End::Corner(vertex) => self.peaks[vertex],
+            End::Face(edge, _) => self.terrain.beyond(edge),
+        }
+    }
+
+    /// The height up to which parallel faces run on from both ends. Below it the gate is in their middle instead.
+    fn parallel_up_to(&self, a: End, b: End) -> Level {
+        if !self.faces.any_parallel() {
+            return Level::GROUND;
+        }
+        let (at_a, at_b) = (self.faces_at(a), self.faces_at(b));
+        let mut level = Level::GROUND;
+        for &(one, leaves) in &at_a {
+            // Faces that look at each other run opposite ways, so one leaves its end and the other arrives.
+            for &(other, _) in at_b.iter().filter(|(_, also_leaves)| *also_leaves != leaves) {
+                if self.faces.are_parallel(self.faces.of_edge(one), self.faces.of_edge(other)) {
+                    level = level.higher(self.terrain.beyond(one).lower(self.terrain.beyond(other)));
+                }
+            }
+        }
+        level
+    }
+
+    /// The rising edges at an end, each with whether it leaves the end or arrives at it.
+    fn faces_at(&self, end: End) -> SmallVec<[(Edge, bool); 4]> {
+        match end {
+            End::Face(edge, _) => SmallVec::from_slice(&[(edge, true), (edge, false)]),
+            End::Corner(vertex) => (self.terrain.mesh.fan(vertex))
+                .flat_map(|edge| [(edge, true), (edge.previous(), false)])
+                .filter(|&(edge, _)| self.terrain.rises(edge))
+                .collect(),
+        }
+    }
+
+    /// The tallest solid that meets the disc, at least `floor`. The search stops once `top` is reached.
+    fn tallest_in_disc(&mut self, a: End, b: End, floor: Level, top: f64) -> Level {
+        let (terrain, mesh) = (self.terrain, &self.terrain.mesh);
+        let ends = [self.point(a), self.point(b)];
+        let radius = ends[0].distance(ends[1]) / 2.0;
+        self.visited.clear();
+        self.pending.clear();
+        let mut tallest = floor;
+        for (end, across) in [(b, ends[0] - ends[1]), (a, ends[1] - ends[0])] {
+            tallest = tallest.higher(self.enter_disc(end, across, 2.0 * radius));
+            if tallest.height >= top {
+                return tallest;
+            }
+        }
+        let disc = Disc {
+            ends,
+            centre: ends[0].midpoint(ends[1]),
+            inner_squared: (radius - self.rounding).powi(2),
+            outer_squared: (radius + self.rounding).powi(2),
+            tangent_squared: 16.0 * radius * self.rounding + (2.0 * MERGING * self.touching).powi(2),
+        };
+        if self.exhaustive {
+            let blockers = mesh.edges().filter(|&edge| terrain.rises(edge) && disc.meets(mesh.segment(edge)));
+            return blockers.map(|edge| terrain.beyond(edge)).fold(tallest, Level::higher);
+        }
+        let mut next = 0;
+        while let Some(&triangle) = self.pending.get(next) {
+            next += 1;
+            for edge in triangle.edges() {
+                let twin = mesh.twin(edge).map(Edge::triangle);
+                if twin.is_some_and(|twin| self.visited.contains(twin.0)) || !disc.meets(mesh.segment(edge)) {
+                    continue;
+                }
+                tallest = tallest.higher(terrain.beyond(edge));
+                if tallest.height >= top {
+                    return tallest;
+                }
+                self.reach(twin);
+            }
+        }
+        tallest
+    }
+
+    /// Starts the flood at one end, and gives the tallest solid there that leans toward the other end. That is judged
+    /// by direction, because a side that barely leans in enters the disc by far less than rounding.
+    fn enter_disc(&mut self, end: End, across: Point, width: f64) -> Level {
+        let (terrain, mesh) = (self.terrain, &self.terrain.mesh);
+        let vertex = match end {
+            End::Corner(vertex) => vertex,
+            End::Face(edge, _) => {
+                self.reach(Some(edge.triangle()));
+                return terrain.level(edge.triangle());
+            }
+        };
+        let (here, touching) = (mesh.point(vertex), self.touching);
+        let leans_in = |other: Vertex| {
+            let along = mesh.point(other) - here;
+            let lean = along.dot(across) - touching * width;
+            lean > 0.0 && lean * lean > ((MERGING + 1.0) * touching).powi(2) * along.length_squared()
+        };
+        let mut tallest = Level::GROUND;
+        for edge in mesh.fan(vertex) {
+            for (side, other) in [(edge, mesh.origin(edge.next())), (edge.previous(), mesh.apex(edge))] {
+                if leans_in(other) {
+                    tallest = tallest.higher(terrain.level(edge.triangle())).higher(terrain.beyond(side));
+                    self.reach(Some(edge.triangle()));
+                }
+            }
+        }
+        tallest
+    }
+
+    fn reach(&mut self, triangle: Option<Triangle>) {
+        self.pending.extend(triangle.filter(|triangle| self.visited.insert(triangle.0)));
+    }
+}

@@ -1,0 +1,50 @@
+//! The gates of the disc rule, for any footprints.
+//!
+//! A gate runs from a corner to a corner, from a corner squarely to a face, or between two parallel faces. The
+//! searches here only propose such pairs; [`judge`] holds the definition.
+
+mod corners;
+mod faces;
+mod judge;
+mod parallel;
+
+use self::faces::Faces;
+use self::judge::{End, Judge};
+use super::Gate;
+use super::terrain::{Cut, Terrain};
+
+/// Each gate, with where it stands in the terrain's mesh. About O(m log m).
+pub(super) fn fast(terrain: &Terrain) -> Vec<(Gate, Cut)> {
+    let faces = Faces::of(terrain);
+    let mut judge = Judge::new(terrain, &faces, false);
+    corners::propose(terrain, &mut judge);
+    for [one, other] in parallel::facing_pairs(terrain, &faces, judge.peaks()) {
+        parallel::propose(terrain, &faces, one, other, &mut judge);
+    }
+    judge.into_gates()
+}
+
+/// The same, from every pair tested against every side.
+pub(super) fn brute_force(terrain: &Terrain) -> Vec<(Gate, Cut)> {
+    let (mesh, faces) = (&terrain.mesh, Faces::of(terrain));
+    let mut judge = Judge::new(terrain, &faces, true);
+    let rising: Vec<_> = mesh.edges().filter(|&edge| terrain.rises(edge)).collect();
+    for corner in mesh.vertices() {
+        for other in mesh.vertices().take(corner.0 as usize) {
+            judge.consider(End::Corner(corner), End::Corner(other));
+        }
+        for foot in rising
+            .iter()
+            .filter_map(|&edge| End::foot(mesh, edge, mesh.point(corner), judge.touching))
+            .collect::<Vec<_>>()
+        {
+            judge.consider(End::Corner(corner), foot);
+        }
+    }
+    for one in faces.ids() {
+        for other in (0..one).filter(|&other| faces.are_parallel(one, other)) {
+            parallel::propose(terrain, &faces, one, other, &mut judge);
+        }
+    }
+    judge.into_gates()
+}

@@ -1,0 +1,55 @@
+//! A start and a goal for a map that has none.
+
+use super::Passages;
+use super::cells::Regions;
+use crate::geometry::Position;
+use crate::geometry::mesh::Triangle;
+use crate::scene::Scene;
+
+impl Passages {
+    /// Two roomy places far apart in the largest connected piece of free ground. In a spatial scene they are a tenth
+    /// of the way up the band. `None` if no ground is free.
+    pub(crate) fn suggest_ends(&self, scene: &Scene) -> Option<(Position, Position)> {
+        let mesh = &self.space.terrain.mesh;
+        let pieces = Regions::flood(&self.space, 0.0, |_| true);
+        let mut areas = vec![0.0; pieces.count];
+        for triangle in mesh.triangles() {
+            if let Some(piece) = pieces.of(triangle) {
+                areas[piece] += mesh.area(triangle);
+            }
+        }
+        let largest = (0..pieces.count).max_by(|&a, &b| areas[a].total_cmp(&areas[b]))?;
+        let inscribed_circle = |triangle: Triangle| {
+            let [a, b, c] = mesh.corners(triangle);
+            let (across_b, across_c) = (a.distance(c), a.distance(b));
+            let perimeter = b.distance(c) + across_b + across_c;
+            (
+                a + ((b - a) * across_b + (c - a) * across_c) * perimeter.recip(),
+                2.0 * mesh.area(triangle) / perimeter,
+            )
+        };
+        let mut circles: Vec<_> = mesh
+            .triangles()
+            .filter(|&triangle| pieces.of(triangle) == Some(largest))
+            .map(inscribed_circle)
+            .collect();
+        circles.sort_by(|one, other| other.1.total_cmp(&one.1));
+        let roomy = circles
+            .iter()
+            .take_while(|circle| circle.1 >= 0.3 * circles[0].1)
+            .count()
+            .max(2)
+            .min(circles.len());
+        let farthest = |from: crate::geometry::Point| {
+            circles[..roomy]
+                .iter()
+                .map(|circle| circle.0)
+                .max_by(|a, b| a.distance(from).total_cmp(&b.distance(from)))
+        };
+        let one = farthest(circles[0].0)?;
+        let other = farthest(one)?;
+        let (floor, ceiling) = scene.band();
+        let z = floor + (ceiling - floor) / 10.0;
+        Some(if one.x <= other.x { (one.at(z), other.at(z)) } else { (other.at(z), one.at(z)) })
+    }
+}

@@ -1,0 +1,131 @@
+//! The world as the centre of a disc or ball sees it: every solid grown by the radius.
+
+use std::f64::consts::PI;
+
+use i_overlay::core::fill_rule::FillRule;
+use i_overlay::float::simplify::SimplifyShape;
+
+use super::Gate;
+use crate::geometry::{Bounds, Point, polygon};
+use crate::scene::{Obstacle, Scene};
+
+/// The greatest angle between the straight sides that stand for an arc. They lie outside it by under 1% of the radius.
+const ARC_STEP: f64 = PI / 12.0;
+
+/// A scene whose free space keeps at least `radius` from the obstacles and walls of `scene`.
+///
+/// Around each corner the outline touches the true arc toward the corner's gates and toward `ends`. So a gate stays open
+/// exactly if it is wider than twice the radius, and an end is free exactly if it has room.
+pub(crate) fn inflated(scene: &Scene, gates: &[Gate], ends: &[Point], radius: f64) -> Scene {
+    let (bounds, ceiling) = (scene.bounds, scene.band().1);
+    let radius = radius + 4.0 * bounds.touching();
+    let aims = Aims::new(gates, ends, radius, bounds.touching());
+    let mut grown = Scene { altitude: scene.altitude, ..Scene::new(bounds) };
+    for obstacle in &scene.obstacles {
+        let height = scene.height_of(obstacle);
+        let mut add =
+            |by: f64, height: f64| {
+                grown.obstacles.extend(offset(obstacle, by, &aims, bounds.min).map(|shape| Obstacle {
+                    height: Some(height).filter(|height| height.is_finite()),
+                    ..shape
+                }))
+            };
+        if height >= ceiling || height + radius < ceiling - 4.0 * bounds.hair() {
+            add(radius, height + radius);
+        } else {
+            // A ball at the ceiling can overhang this roof. Square shoulders would close a way that exists.
+            add(radius, ceiling - 4.0 * bounds.hair());
+            add(
+                (radius * radius - (ceiling - 4.0 * bounds.hair() - height).max(0.0).powi(2)).max(0.0).sqrt(),
+                f64::INFINITY,
+            );
+        }
+    }
+    let inner = bounds.grown(-radius);
+    let has_room = inner.min.x < inner.max.x && inner.min.y < inner.max.y;
+    let holes = has_room.then(|| inner.corners().to_vec()).into_iter().collect();
+    grown.obstacles.push(Obstacle { holes, ..Obstacle::new(bounds.corners()) });
+    grown
+}
+
+/// The directions in which arcs must be exact.
+struct Aims<'a> {
+    /// Each end of each gate that is nearly too narrow, and its other end; by `x`.
+    tight: Vec<[Point; 2]>,
+    ends: &'a [Point],
+    reach: f64,
+    near: f64,
+}
+
+impl<'a> Aims<'a> {
+    fn new(gates: &[Gate], ends: &'a [Point], radius: f64, touching: f64) -> Self {
+        let reach = 1.02 * radius;
+        let tight = gates.iter().filter(|gate| (1.98 * radius..2.0 * reach).contains(&gate.width));
+        let mut tight: Vec<_> = tight.flat_map(|gate| [[gate.a, gate.b], [gate.b, gate.a]]).collect();
+        tight.sort_unstable_by(|one, other| one[0].total_cmp(&other[0]));
+        Self { tight, ends, reach, near: 8.0 * touching }
+    }
+
+    fn from(&self, corner: Point) -> impl Iterator<Item = Point> {
+        let around = Bounds::new(corner, corner).grown(self.near);
+        let gates = self.tight[self.tight.partition_point(|gate| gate[0].x < around.min.x)..].iter();
+        let gates = gates
+            .take_while(move |gate| gate[0].x <= around.max.x)
+            .filter(move |gate| around.contains(gate[0]));
+        let ends = self.ends.iter().copied().filter(move |end| end.distance(corner) < self.reach);
+        gates.map(|gate| gate[1]).chain(ends).map(move |target| target - corner)
+    }
+}
+
+/// The footprint grown by `by`, as clean shapes. `origin` keeps the numbers small.
+fn offset(
+    obstacle: &Obstacle,
+    by: f64,
+    aims: &Aims,
+    origin: Point,
+) -> impl Iterator<Item = Obstacle> + use<> {
+    let local = |point: Point| [point.x - origin.x, point.y - origin.y];
+    let world =
+        move |ring: &Vec<[f64; 2]>| ring.iter().map(|&[x, y]| origin + Point::new(x, y)).collect::<Vec<_>>();
+    // Each ring is untangled alone, and holes are reversed, so that the solid is what has a positive winding.
+    let untangled = obstacle.rings().enumerate().flat_map(|(place, ring)| {
+        let ring: Vec<_> = ring.iter().copied().map(local).collect();
+        ring.simplify_shape_as::<i64>(FillRule::NonZero).into_iter().flatten().map(move |mut ring| {
+            if place > 0 {
+                ring.reverse();
+            }
+            ring
+        })
+    });
+    let solid = untangled.collect::<Vec<_>>().simplify_shape_as::<i64>(FillRule::Positive);
+    let pushed_out =
+        |ring| push_out(&polygon::without_repeats(world(ring)), by, aims).into_iter().map(local).collect();
+    let raw: Vec<Vec<[f64; 2]>> = solid.iter().flatten().map(pushed_out).collect();
+    raw.simplify_shape_as::<i64>(FillRule::Positive).into_iter().map(move |shape| Obstacle {
+        holes: shape[1..].iter().map(world).collect(),
+        ..Obstacle::new(world(&shape[0]))
+    })
+}
+
+/// A ring with the solid on its left, moved to the right. Its loops at concave corners wind so as to cancel.
+fn push_out(ring: &[Point], by: f64, aims: &Aims) -> Vec<Point> {
+    let outward = |[from, to]: [Point; 2]| -(to - from).unit().left();
+    let mut pushed = Vec::with_capacity(4 * ring.len());
+    for (before, after) in polygon::sides(ring).zip(polygon::sides(ring).cycle().skip(1)) {
+        let (corner, first, last) = (before[1], outward(before), outward(after));
+        let sweep = first.angle_to(last);
+        if sweep > PI + 1e-9 {
+            pushed.extend([corner + first * by, corner, corner + last * by]);
+            continue;
+        }
+        let steps = (sweep / ARC_STEP).ceil().max(1.0);
+        let mut angles: Vec<f64> = (0..=steps as u32).map(|step| sweep * f64::from(step) / steps).collect();
+        angles.extend(aims.from(corner).map(|aim| first.angle_to(aim)).filter(|&angle| angle < sweep));
+        angles.sort_by(f64::total_cmp);
+        // Each corner of the outline is where the tangents at two neighbouring angles meet.
+        pushed.extend(angles.windows(2).map(|pair| {
+            corner + first.turned(pair[0].midpoint(pair[1])) * (by / libm::cos((pair[1] - pair[0]) / 2.0))
+        }));
+    }
+    pushed
+}

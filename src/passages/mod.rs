@@ -1,0 +1,150 @@
+//! Gates, cells, and what a straight move hits and crosses.
+
+pub(crate) mod cells;
+mod clearance;
+mod detect;
+mod ends;
+pub(crate) mod explain;
+mod gate;
+pub(crate) mod inflate;
+pub(crate) mod space;
+mod study;
+mod terrain;
+
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+pub use self::cells::Cell;
+use self::cells::Regions;
+pub(crate) use self::clearance::Clearance;
+pub use self::gate::{Gate, Solid};
+use self::space::Space;
+use self::terrain::Outlines;
+use crate::error::Result;
+use crate::geometry::Point;
+use crate::scene::{Detection, Detector, Rule, Scene};
+
+/// The gates and cells of a scene's world. They do not depend on the start and goal, so many runs can share them.
+///
+/// ```
+/// use ptopp::{Bounds, Detection, Obstacle, Passages, Scene};
+///
+/// let mut scene = Scene::new(Bounds::new((0.0, 0.0), (30.0, 10.0)));
+/// scene.obstacles.push(Obstacle::new([(14.0, 0.0), (16.0, 0.0), (15.0, 7.0)]));
+/// let passages = Passages::new(&scene, Detection::default())?;
+/// assert_eq!(passages.gates()[0].width, 3.0);
+/// assert_eq!(passages.cells().len(), 2);
+/// # Ok::<(), ptopp::Error>(())
+/// ```
+pub struct Passages {
+    /// The world alone, with no query, runs or view.
+    pub(crate) world: Scene,
+    pub(crate) detection: Detection,
+    pub(crate) space: Arc<Space>,
+    pub(crate) regions: Arc<Regions>,
+    /// The time that finding the gates took, and that with the cells.
+    pub(crate) detection_seconds: f64,
+    pub(crate) seconds: f64,
+    cells: OnceLock<Vec<Cell>>,
+    footprint_cells: OnceLock<Vec<Cell>>,
+    clearance: OnceLock<Clearance>,
+}
+
+impl Passages {
+    /// Finds the gates and cells.
+    ///
+    /// # Errors
+    /// If the world is not valid, or `detection` needs convex, disjoint footprints and the scene has others.
+    pub fn new(scene: &Scene, detection: Detection) -> Result<Self> {
+        let began = Instant::now();
+        scene.validate_world()?;
+        let mut outlines = Outlines::of(scene);
+        let mut found = match (detection.rule, detection.detector) {
+            (Rule::Disc, Detector::Exact) => detect::fast(&outlines.terrain()?),
+            (Rule::Disc, Detector::BruteForce) => detect::brute_force(&outlines.terrain()?),
+            _ => study::detect(scene, detection, &mut outlines)?,
+        };
+        found.retain(|(gate, _)| gate.is_ground() || !detection.ground_only);
+        let detection_seconds = began.elapsed().as_secs_f64();
+        for (index, (_, cut)) in found.iter().enumerate().filter(|(_, (gate, _))| gate.is_ground()) {
+            outlines.draw_gate(index, *cut);
+        }
+        let gates = found.into_iter().map(|(gate, _)| gate).collect();
+        let space = Space::on(outlines.terrain()?, gates, |gate| !gate.is_ground());
+        Ok(Self {
+            world: Scene {
+                altitude: scene.altitude,
+                obstacles: scene.obstacles.clone(),
+                ..Scene::new(scene.bounds)
+            },
+            detection,
+            regions: Arc::new(Regions::cells(&space)),
+            space: Arc::new(space),
+            cells: OnceLock::new(),
+            footprint_cells: OnceLock::new(),
+            clearance: OnceLock::new(),
+            detection_seconds,
+            seconds: began.elapsed().as_secs_f64(),
+        })
+    }
+
+    /// Every gate, ordered by place. Paths and cells refer to gates by their index here.
+    pub fn gates(&self) -> &[Gate] {
+        &self.space.gates
+    }
+
+    /// The pieces into which the ground gates cut the free ground.
+    pub fn cells(&self) -> &[Cell] {
+        self.cells.get_or_init(|| {
+            cells::describe(&self.space, self.regions.count, |triangle| self.regions.of(triangle))
+        })
+    }
+
+    /// One cell for each obstacle. With [`Passages::cells`] they are the compound cells, which tile the world.
+    pub fn footprint_cells(&self) -> &[Cell] {
+        let owner = |triangle| self.space.terrain.owner(triangle);
+        self.footprint_cells.get_or_init(|| cells::describe(&self.space, self.world.obstacles.len(), owner))
+    }
+
+    pub(crate) fn clearance(&self) -> &Clearance {
+        self.clearance.get_or_init(|| Clearance::new(&self.world))
+    }
+
+    /// The index of the free cell at `point`.
+    pub(crate) fn cell_at(&self, point: Point) -> Option<usize> {
+        self.regions.of(self.space.terrain.mesh.locate(point)).filter(|_| self.world.bounds.contains(point))
+    }
+
+    /// The free ground, as triangles with their cells' indices.
+    pub(crate) fn cell_triangles(&self) -> impl Iterator<Item = (usize, [Point; 3])> {
+        let mesh = &self.space.terrain.mesh;
+        mesh.triangles().filter_map(|triangle| Some((self.regions.of(triangle)?, mesh.corners(triangle))))
+    }
+
+    /// The roofs within the bounds, as triangles with their obstacles' indices and heights.
+    pub(crate) fn solid_triangles(&self) -> impl Iterator<Item = (usize, f64, [Point; 3])> {
+        let terrain = &self.space.terrain;
+        let roof = |triangle| {
+            Some((terrain.owner(triangle)?, terrain.height(triangle), terrain.mesh.corners(triangle)))
+        };
+        terrain.mesh.triangles().filter_map(roof)
+    }
+
+    /// The faces and gates around a free cell.
+    pub(crate) fn cell_outline(&self, cell: usize) -> Vec<[Point; 2]> {
+        let mesh = &self.space.terrain.mesh;
+        let is_inside = |edge: crate::geometry::mesh::Edge| self.regions.of(edge.triangle()) == Some(cell);
+        let is_side = |&edge: &_| is_inside(edge) && !mesh.twin(edge).is_some_and(is_inside);
+        mesh.edges().filter(is_side).map(|edge| mesh.segment(edge)).collect()
+    }
+}
+
+impl std::fmt::Debug for Passages {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter
+            .debug_struct("Passages")
+            .field("gates", &self.gates().len())
+            .field("cells", &self.regions.count)
+            .finish()
+    }
+}

@@ -1,0 +1,269 @@
+//! What a straight move hits and which gates it crosses, from one walk through the cells.
+
+use std::sync::Arc;
+
+use super::Gate;
+use super::terrain::{Outlines, Terrain};
+use crate::error::Result;
+use crate::geometry::mesh::{Edge, Triangle, Vertex};
+use crate::geometry::predicates::{crossing, side};
+use crate::geometry::{Point, Position};
+use crate::scene::{Scene, Traversal};
+
+const NO_GATE: u32 = u32::MAX;
+
+/// A position in free space, and the triangle under it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    pub position: Position,
+    pub triangle: Triangle,
+}
+
+/// When a move crosses a gate.
+#[derive(Clone, Copy)]
+pub(crate) struct Counting {
+    /// Infinite in a planar scene.
+    pub ceiling: f64,
+    pub open_gates: bool,
+    pub traversal: Traversal,
+}
+
+impl Counting {
+    /// Whether a path crosses the gate however high it flies.
+    pub fn spans_ceiling(&self, gate: &Gate) -> bool {
+        gate.bottom < self.ceiling && gate.top >= self.ceiling
+    }
+
+    #[inline]
+    fn counts(&self, gate: &Gate, z: f64) -> bool {
+        (z < gate.top || gate.top >= self.ceiling)
+            && if self.open_gates { z >= gate.bottom } else { gate.bottom < self.ceiling }
+    }
+}
+
+/// A mid-air gate above a triangle, with what a walk needs to dismiss it at hand.
+#[derive(Clone, Copy)]
+struct Overhead {
+    triangle: Triangle,
+    gate: u32,
+    ends: [Point; 2],
+}
+
+/// A terrain in which some gates are edges of the mesh, and others are listed over the triangles below them.
+pub(crate) struct Space {
+    pub terrain: Terrain,
+    pub gates: Arc<[Gate]>,
+    gate_on: Vec<u32>,
+    overhead: Vec<Overhead>,
+    /// Where each triangle's entries in `overhead` begin, and last, where they all end.
+    first_overhead: Vec<u32>,
+}
+
+impl Space {
+    /// The obstacles of `scene`, cut by the gates for which `is_drawn` holds. The gates may be another scene's.
+    pub fn new(
+        scene: &Scene,
+        gates: &Arc<[Gate]>,
+        is_drawn: impl Fn(&Gate) -> bool,
+        is_overhead: impl Fn(&Gate) -> bool,
+    ) -> Result<Self> {
+        let mut outlines = Outlines::of(scene);
+        for (index, gate) in gates.iter().enumerate().filter(|(_, gate)| is_drawn(gate)) {
+            outlines.draw_gate(index, gate.ends().map(|end| (end, None)));
+        }
+        Ok(Self::on(outlines.terrain()?, gates.clone(), is_overhead))
+    }
+
+    pub(super) fn on(mut terrain: Terrain, gates: Arc<[Gate]>, is_overhead: impl Fn(&Gate) -> bool) -> Self {
+        let mut gate_on = terrain.mesh.per_edge(NO_GATE);
+        for (edge, gate) in std::mem::take(&mut terrain.gate_edges) {
+            // Gates that lie along each other are one passage, as narrow as the narrowest.
+            if gates.get(gate_on[edge] as usize).is_none_or(|other| gates[gate as usize].width < other.width)
+            {
+                gate_on[edge] = gate;
+            }
+        }
+        let mesh = &terrain.mesh;
+        let mut overhead = Vec::new();
+        for (gate, ends) in gates
+            .iter()
+            .zip(0..)
+            .filter(|(gate, _)| is_overhead(gate))
+            .map(|(gate, index)| (index, gate.ends()))
+        {
+            // From just beside the gate's middle, since the gate itself may run along edges and through vertices.
+            let beside = (ends[1] - ends[0]).unit().left() * mesh.bounds.rounding();
+            let middle = ends[0].midpoint(ends[1]) + beside;
+            let first = mesh.locate(middle);
+            overhead.push(Overhead { triangle: first, gate, ends });
+            for end in ends {
+                mesh.walk([middle, end], first, None, |entry, _| {
+                    overhead.push(Overhead { triangle: entry.triangle(), gate, ends });
+                    true
+                });
+            }
+        }
+        overhead.sort_unstable_by_key(|entry| (entry.triangle, entry.gate));
+        let mut first_overhead = vec![0; if overhead.is_empty() { 0 } else { mesh.triangles().len() + 1 }];
+        for entry in &overhead {
+            first_overhead[entry.triangle.0 as usize + 1] += 1;
+        }
+        for triangle in 1..first_overhead.len() {
+            first_overhead[triangle] += first_overhead[triangle - 1];
+        }
+        Self { terrain, gates, gate_on, overhead, first_overhead }
+    }
+
+    /// The gate that `edge` lies on.
+    #[inline]
+    pub fn gate_on(&self, edge: Edge) -> Option<u32> {
+        Some(self.gate_on[edge]).filter(|&gate| gate != NO_GATE)
+    }
+
+    /// The mid-air gates above a triangle.
+    pub(super) fn gates_over(&self, triangle: Triangle) -> impl Iterator<Item = u32> {
+        self.overhead_of(triangle).iter().map(|entry| entry.gate)
+    }
+
+    #[inline]
+    fn overhead_of(&self, triangle: Triangle) -> &[Overhead] {
+        match self.first_overhead.get(triangle.0 as usize..triangle.0 as usize + 2) {
+            Some(&[first, end]) => &self.overhead[first as usize..end as usize],
+            _ => &[],
+        }
+    }
+
+    /// Whether height `z` is in free space above the triangle.
+    #[inline]
+    pub fn is_clear(&self, triangle: Triangle, z: f64) -> bool {
+        self.terrain.is_free(triangle) || z > self.terrain.height(triangle)
+    }
+
+    /// The site at `position`, if it is free.
+    pub fn site(&self, position: Position) -> Option<Site> {
+        let mesh = &self.terrain.mesh;
+        let triangle = mesh.locate(position.ground());
+        let is_inside = mesh.bounds.distance_to_border(position.ground()) > 0.0;
+        (is_inside && self.is_clear(triangle, position.z)).then_some(Site { position, triangle })
+    }
+
+    /// Whether the move is free. If so, the gates that it crosses have been added to `crossed`, in no set order.
+    #[inline]
+    pub fn passes(&self, from: Site, to: Site, counting: &Counting, crossed: &mut Vec<u32>) -> bool {
+        self.travel(from, to.position, Some(to.triangle), counting, crossed).is_some()
+    }
+
+    /// Like [`Space::passes`], to a position that has not been located.
+    pub fn reach(
+        &self,
+        from: Site,
+        to: Position,
+        counting: &Counting,
+        crossed: &mut Vec<u32>,
+    ) -> Option<Site> {
+        let triangle = self
+            .travel(from, to, None, counting, crossed)
+            .filter(|&triangle| self.is_clear(triangle, to.z))?;
+        Some(Site { position: to, triangle })
+    }
+
+    #[inline]
+    fn travel(
+        &self,
+        from: Site,
+        to: Position,
+        last: Option<Triangle>,
+        counting: &Counting,
+        crossed: &mut Vec<u32>,
+    ) -> Option<Triangle> {
+        let (terrain, mesh) = (&self.terrain, &self.terrain.mesh);
+        let (line, begin) = ([from.position.ground(), to.ground()], crossed.len());
+        let (z, rise) = (from.position.z, to.z - from.position.z);
+        let z_over = |edge: Edge| {
+            let [a, b] = mesh.segment(edge);
+            if rise == 0.0 {
+                z
+            } else {
+                z + rise * (b - a).cross(line[0] - a) / (b - a).cross(line[0] - line[1])
+            }
+        };
+        let test = |gate: u32, ends: [Point; 2], crossed: &mut Vec<u32>| {
+            if let Some(share) = crossing(line, ends)
+                && counting.counts(&self.gates[gate as usize], z + rise * share)
+                && (counting.traversal == Traversal::AllGates || !crossed[begin..].contains(&gate))
+            {
+                crossed.push(gate);
+            }
+        };
+        let by_cells = counting.traversal == Traversal::Cells;
+        let test_overhead = |triangle: Triangle, crossed: &mut Vec<u32>| {
+            if by_cells {
+                self.overhead_of(triangle).iter().for_each(|entry| test(entry.gate, entry.ends, crossed));
+            }
+        };
+        let mut below = terrain.height(from.triangle);
+        test_overhead(from.triangle, crossed);
+        let end = mesh.walk(line, from.triangle, last, |entry, touched: Option<Vertex>| {
+            let ahead = terrain.height(entry.triangle());
+            if ahead != below || touched.is_some() {
+                let step = touched.map_or(ahead.max(below), |vertex| terrain.peak_height(vertex));
+                if step >= z.max(to.z) && step > 0.0 || step > 0.0 && step >= z_over(entry) {
+                    return false;
+                }
+                below = ahead;
+            }
+            if let Some(gate) = self.gate_on(entry).filter(|_| by_cells) {
+                let found = &self.gates[gate as usize];
+                if found.is_ground() && found.top >= counting.ceiling || counting.counts(found, z_over(entry))
+                {
+                    crossed.push(gate);
+                }
+            }
+            test_overhead(entry.triangle(), crossed);
+            true
+        });
+        if end.is_none() {
+            crossed.truncate(begin);
+        } else if !by_cells {
+            self.gates.iter().zip(0..).for_each(|(gate, index)| test(index, gate.ends(), crossed));
+        }
+        end
+    }
+
+    /// The sites that can stand for an end of a query: itself, or if it is on a face, a gate or a roof, one for each
+    /// way of stepping a hair off it. Where a roof swallows it, the site is straight above.
+    pub fn footings(&self, position: Position, ceiling: f64) -> Vec<Site> {
+        let (mesh, point) = (&self.terrain.mesh, position.ground());
+        let (hair, near) = (mesh.bounds.hair(), 2.0 * mesh.bounds.touching());
+        let is_near = |edge: Edge| crate::geometry::segment::distance(mesh.segment(edge), point) <= near;
+        let mut around = vec![mesh.locate(point)];
+        let mut next = 0;
+        while let Some(&triangle) = around.get(next) {
+            next += 1;
+            for twin in
+                triangle.edges().into_iter().filter(|&edge| is_near(edge)).filter_map(|edge| mesh.twin(edge))
+            {
+                if !around.contains(&twin.triangle()) {
+                    around.push(twin.triangle());
+                }
+            }
+        }
+        let lowest =
+            around.iter().map(|&triangle| self.terrain.height(triangle)).fold(f64::INFINITY, f64::min);
+        let z = if lowest > 0.0 && position.z <= lowest + near {
+            (lowest + hair).min(ceiling)
+        } else {
+            position.z
+        };
+        let stand = |triangle: Triangle| {
+            let [a, b, c] = mesh.corners(triangle);
+            // Unequal weights keep the step off the lines of a regular grid.
+            let inward = (a - point) * 0.29 + (b - point) * 0.34 + (c - point) * 0.37;
+            let on_edge = triangle.edges().into_iter().any(is_near);
+            let point = if on_edge { point + inward * (hair / inward.length()).min(1.0) } else { point };
+            let is_inside = [[a, b], [b, c], [c, a]].iter().all(|&[from, to]| side(from, to, point) > 0.0);
+            (is_inside && self.is_clear(triangle, z)).then_some(Site { position: point.at(z), triangle })
+        };
+        around.into_iter().filter_map(stand).collect()
+    }
+}

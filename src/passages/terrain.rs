@@ -1,0 +1,234 @@
+//! The solid as a height field: a mesh in which each triangle is ground or part of one roof.
+
+use smallvec::SmallVec;
+
+use super::gate::{Level, Solid};
+use crate::error::Result;
+use crate::geometry::drawing::{Drawing, Mark};
+use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex};
+use crate::geometry::{Bounds, Point, polygon};
+use crate::scene::Scene;
+
+/// A gate's ends, each with the side that it is known to stand on.
+pub(super) type Cut = [(Point, Option<[Vertex; 2]>); 2];
+
+#[derive(Clone, Copy)]
+enum Line {
+    Ring(u32),
+    Gate(u32),
+}
+
+#[derive(Clone, Copy)]
+struct Ring {
+    obstacle: u32,
+    is_hole: bool,
+    height: f64,
+}
+
+/// The rings around a place, each with its winding number, in order of ring.
+type Windings = SmallVec<[(u32, i32); 2]>;
+
+/// The footprints' outlines, and any gates drawn across them.
+pub(super) struct Outlines {
+    drawing: Drawing<Line>,
+    rings: Vec<Ring>,
+}
+
+pub(crate) struct Terrain {
+    pub mesh: Mesh,
+    heights: Vec<f64>,
+    owners: Vec<u32>,
+    /// The edges that lie on gates, with the gates' indices.
+    pub(super) gate_edges: Vec<(Edge, u32)>,
+}
+
+impl Outlines {
+    pub fn of(scene: &Scene) -> Self {
+        let bounds = scene.bounds;
+        let rings = || scene.obstacles.iter().flat_map(|obstacle| obstacle.rings());
+        let corners: usize = rings().map(<[Point]>::len).sum();
+        let mut outlines =
+            Self { drawing: Drawing::new(bounds, corners + corners / 2 + 32), rings: Vec::new() };
+
+        // A long side beside many short ones makes a fan of slivers that every nearby search must cross. Cutting it
+        // into pieces of a few times the mean length prevents that, and adds few points.
+        let walls = bounds.corners();
+        let length = |[from, to]: [Point; 2]| bounds.clamp(from).distance(bounds.clamp(to));
+        let perimeter: f64 = rings().chain([walls.as_slice()]).flat_map(polygon::sides).map(length).sum();
+        let longest = 8.0 * perimeter / (corners + 4) as f64;
+        let pieces = move |[from, to]: [Point; 2]| {
+            let count = (from.distance(to) / longest) as u32 + 1;
+            (0..count).map(move |piece| from.lerp(to, f64::from(piece) / f64::from(count)))
+        };
+        for point in polygon::sides(&walls).flat_map(pieces) {
+            outlines.drawing.vertex(point);
+        }
+        let mut vertices = Vec::new();
+        for index in in_spatial_order(scene) {
+            let obstacle = &scene.obstacles[index as usize];
+            for (place, ring) in obstacle.rings().enumerate() {
+                let tag = Line::Ring(outlines.rings.len() as u32);
+                outlines.rings.push(Ring {
+                    obstacle: index,
+                    is_hole: place > 0,
+                    height: scene.height_of(obstacle),
+                });
+                vertices.clear();
+                let ring = clipped(ring, bounds);
+                vertices.extend(
+                    polygon::sides(&ring).flat_map(pieces).map(|point| outlines.drawing.vertex(point)),
+                );
+                for (&from, &to) in vertices.iter().zip(vertices.iter().cycle().skip(1)) {
+                    outlines.drawing.segment([from, to], tag);
+                }
+            }
+        }
+        outlines
+    }
+
+    pub fn draw_gate(&mut self, index: usize, cut: Cut) {
+        let ends = cut.map(|(point, side)| {
+            let vertex = self.drawing.vertex(point);
+            if let Some(side) = side {
+                self.drawing.split(side, vertex);
+            }
+            vertex
+        });
+        self.drawing.segment(ends, Line::Gate(index as u32));
+    }
+
+    /// Floods the mesh from outside, counting the rings that are entered and left.
+    pub fn terrain(&mut self) -> Result<Terrain> {
+        let (mesh, marks) = self.drawing.triangulate()?;
+        let mut gate_edges = Vec::new();
+        // For each edge, a chain through `crossings`: the ring, its turn, and the next link counted from 1.
+        let (mut first_crossing, mut crossings) = (mesh.per_edge(0u32), Vec::with_capacity(marks.len()));
+        for Mark { edge, tag, forward } in marks {
+            match tag {
+                Line::Gate(gate) => gate_edges.push((edge, gate)),
+                Line::Ring(ring) => {
+                    crossings.push((ring, if forward { 1 } else { -1 }, first_crossing[edge]));
+                    first_crossing[edge] = crossings.len() as u32;
+                }
+            }
+        }
+        let (mut heights, mut owners) = (mesh.per_triangle(f64::NAN), mesh.per_triangle(0));
+        let mut borders: Vec<_> =
+            mesh.edges().find(|&edge| mesh.twin(edge).is_none()).map(|edge| (edge, 0)).into_iter().collect();
+        let (mut regions, mut inside) = (vec![Windings::new()], Vec::new());
+        while let Some((entry, outer)) = borders.pop() {
+            if !heights[entry.triangle()].is_nan() {
+                continue;
+            }
+            let (mut windings, mut link) = (Windings::from_slice(&regions[outer]), first_crossing[entry]);
+            while link != 0 {
+                let (ring, turn, next) = crossings[link as usize - 1];
+                wind(&mut windings, ring, turn);
+                link = next;
+            }
+            let (height, owner) = self.tallest(&windings);
+            heights[entry.triangle()] = height;
+            inside.push(entry.triangle());
+            while let Some(triangle) = inside.pop() {
+                owners[triangle] = owner;
+                for twin in triangle.edges().into_iter().filter_map(|edge| mesh.twin(edge)) {
+                    if first_crossing[twin] != 0 {
+                        borders.push((twin, regions.len()));
+                    } else if heights[twin.triangle()].is_nan() {
+                        heights[twin.triangle()] = height;
+                        inside.push(twin.triangle());
+                    }
+                }
+            }
+            regions.push(windings);
+        }
+        Ok(Terrain { mesh, heights, owners, gate_edges })
+    }
+
+    /// The height and index of the tallest obstacle at a place; of equals, the first in the scene.
+    fn tallest(&self, windings: &Windings) -> (f64, u32) {
+        let ring = |&(ring, _): &(u32, i32)| self.rings[ring as usize];
+        let by_obstacle = windings.chunk_by(|a, b| ring(a).obstacle == ring(b).obstacle);
+        let solid = by_obstacle
+            .filter(|around| around.len() == 1)
+            .map(|around| ring(&around[0]))
+            .filter(|ring| !ring.is_hole);
+        let tallest = solid.max_by(|a, b| a.height.total_cmp(&b.height).then(b.obstacle.cmp(&a.obstacle)));
+        tallest.map_or((0.0, 0), |ring| (ring.height, ring.obstacle))
+    }
+}
+
+fn wind(windings: &mut Windings, ring: u32, turn: i32) {
+    match windings.binary_search_by_key(&ring, |entry| entry.0) {
+        Ok(found) if windings[found].1 + turn == 0 => drop(windings.remove(found)),
+        Ok(found) => windings[found].1 += turn,
+        Err(place) => windings.insert(place, (ring, turn)),
+    }
+}
+
+/// Along a Z curve, so that neighbours on the ground are neighbours in memory.
+fn in_spatial_order(scene: &Scene) -> Vec<u32> {
+    let (min, scale) = (scene.bounds.min, 65_535.0 / scene.bounds.diagonal());
+    let spread =
+        |value: f64| (0..16).fold(0u32, |bits, bit| bits | (u32::from(value as u16) >> bit & 1) << (2 * bit));
+    let mut order: Vec<u32> = (0..scene.obstacles.len() as u32).collect();
+    order.sort_by_cached_key(|&index| {
+        let place = (scene.obstacles[index as usize].footprint[0] - min) * scale;
+        spread(place.x) | spread(place.y) << 1
+    });
+    order
+}
+
+fn clipped(ring: &[Point], bounds: Bounds) -> std::borrow::Cow<'_, [Point]> {
+    if ring.iter().all(|&corner| bounds.contains(corner)) {
+        return ring.into();
+    }
+    let ring = polygon::clip(ring, |point| point.x - bounds.min.x);
+    let ring = polygon::clip(&ring, |point| bounds.max.x - point.x);
+    let ring = polygon::clip(&ring, |point| point.y - bounds.min.y);
+    polygon::clip(&ring, |point| bounds.max.y - point.y).into()
+}
+
+impl Terrain {
+    /// 0 on free ground.
+    #[inline]
+    pub fn height(&self, triangle: Triangle) -> f64 {
+        self.heights[triangle]
+    }
+
+    pub fn is_free(&self, triangle: Triangle) -> bool {
+        self.heights[triangle] == 0.0
+    }
+
+    /// The height of the tallest triangle at `vertex`, or of the wall that it is on.
+    pub fn peak_height(&self, vertex: Vertex) -> f64 {
+        self.peak(vertex).height
+    }
+
+    /// The obstacle whose roof this is.
+    pub(super) fn owner(&self, triangle: Triangle) -> Option<usize> {
+        (!self.is_free(triangle)).then(|| self.owners[triangle] as usize)
+    }
+
+    #[inline]
+    pub(super) fn level(&self, triangle: Triangle) -> Level {
+        Level { height: self.heights[triangle], solid: self.owner(triangle).map(Solid::Obstacle) }
+    }
+
+    /// What is on the other side of `edge`.
+    #[inline]
+    pub(super) fn beyond(&self, edge: Edge) -> Level {
+        self.mesh.twin(edge).map_or(Level::WALL, |twin| self.level(twin.triangle()))
+    }
+
+    /// Whether `edge` is at the foot of a face, looking at it.
+    #[inline]
+    pub(super) fn rises(&self, edge: Edge) -> bool {
+        self.beyond(edge).height > self.height(edge.triangle())
+    }
+
+    pub(super) fn peak(&self, vertex: Vertex) -> Level {
+        let base = if self.mesh.is_on_border(vertex) { Level::WALL } else { Level::GROUND };
+        self.mesh.fan(vertex).map(|edge| self.level(edge.triangle())).fold(base, Level::higher)
+    }
+}
