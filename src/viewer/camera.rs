@@ -1,0 +1,261 @@
+//! The orbit camera, and the mapping between the world and the screen. All of it is in the scene's own
+//! coordinates, z up, in double precision.
+
+use bevy::math::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
+use bevy_egui::egui::{Pos2, Rect, Vec2, pos2};
+
+use crate::geometry::{Bounds, Position};
+use crate::scene::view::{Camera, Projection};
+
+/// The tangent of half the vertical field of view.
+const SPREAD: f64 = 0.27;
+/// The near plane, as a share of the camera's distance.
+const NEAR: f64 = 0.01;
+
+fn vector(position: Position) -> DVec3 {
+    DVec3::from_array(position.to_array())
+}
+
+fn position(vector: DVec3) -> Position {
+    Position::new(vector.x, vector.y, vector.z)
+}
+
+/// Coordinates for the graphics card: about the scene's centre and of size 1, so that single precision is enough.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct LocalSpace {
+    centre: DVec3,
+    size: f64,
+}
+
+impl LocalSpace {
+    pub fn of(bounds: Bounds) -> Self {
+        Self { centre: vector(bounds.centre().at(0.0)), size: bounds.diagonal() }
+    }
+
+    pub fn local(&self, world: Position) -> Vec3 {
+        ((vector(world) - self.centre) / self.size).as_vec3()
+    }
+}
+
+/// A line of sight.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ray {
+    pub origin: Position,
+    /// Of length 1.
+    pub direction: Position,
+}
+
+impl Ray {
+    pub fn at(&self, distance: f64) -> Position {
+        self.origin + self.direction * distance
+    }
+
+    /// Where it meets the level plane at `z`, unless it only grazes it.
+    pub fn at_height(&self, z: f64) -> Option<Position> {
+        let distance = (z - self.origin.z) / self.direction.z;
+        (self.direction.z.abs() > 0.01 && distance > 0.0).then(|| self.at(distance).ground().at(z))
+    }
+
+    /// Where it meets the upright plane through `anchor` that faces it.
+    pub fn at_upright(&self, anchor: Position) -> Option<Position> {
+        let level = self.direction.ground();
+        let reach = level.length_squared();
+        (reach > 1e-4).then(|| self.at((anchor - self.origin).ground().dot(level) / reach))
+    }
+}
+
+/// A camera looking through a rectangle of the window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Lens {
+    pub camera: Camera,
+    pub rect: Rect,
+    /// How far an orthographic view reaches before and behind its target.
+    depth: f64,
+    right: DVec3,
+    up: DVec3,
+    back: DVec3,
+}
+
+impl Lens {
+    /// `height` is that of the tallest thing drawn.
+    pub fn new(camera: Camera, rect: Rect, bounds: Bounds, height: f64) -> Self {
+        let pitch = match camera.projection {
+            Projection::Perspective => camera.pitch,
+            Projection::Top => 90.0,
+            Projection::Side => 0.0,
+        };
+        let (sin_yaw, cos_yaw) = camera.yaw.to_radians().sin_cos();
+        let (sin_pitch, cos_pitch) = pitch.to_radians().sin_cos();
+        let right = DVec3::new(cos_yaw, sin_yaw, 0.0);
+        let back = DVec3::new(sin_yaw * cos_pitch, -cos_yaw * cos_pitch, sin_pitch);
+        let astray = DVec3::from(camera.target).distance(vector(bounds.centre().at(0.0)));
+        let depth = bounds.diagonal() + height + astray;
+        Self { camera, rect, depth, right, up: back.cross(right), back }
+    }
+
+    /// The view that shows the whole world.
+    pub fn framing(projection: Projection, rect: Rect, bounds: Bounds, height: f64) -> Self {
+        let (yaw, pitch) = if projection == Projection::Perspective { (-18.0, 46.0) } else { (0.0, 0.0) };
+        let centre = bounds.centre();
+        let target = (centre.x, centre.y, height / 2.0);
+        let camera = Camera { projection, target, distance: 4.0 * (bounds.diagonal() + height), yaw, pitch };
+        let mut lens = Self::new(camera, rect, bounds, height);
+        let corners = bounds.corners().map(|corner| [corner.at(0.0), corner.at(height)]);
+        // Room for the toolbar above and the legend below.
+        let room = rect.shrink2(Vec2::new(28.0, 40.0).min(rect.size() * 0.09));
+        // Perspective makes the fit non-linear, so it is approached in steps.
+        for _ in 0..24 {
+            let seen: Vec<_> = corners.as_flattened().iter().filter_map(|&at| lens.project(at)).collect();
+            let seen = Rect::from_points(&seen);
+            lens.camera = lens.panned(room.center() - seen.center());
+            lens.camera.distance *= f64::from((seen.size() / room.size()).max_elem()).sqrt();
+        }
+        lens
+    }
+
+    fn is_perspective(&self) -> bool {
+        self.camera.projection == Projection::Perspective
+    }
+
+    fn target(&self) -> DVec3 {
+        self.camera.target.into()
+    }
+
+    /// The length in the world of one point on screen, at the target.
+    pub fn units_per_point(&self) -> f64 {
+        2.0 * SPREAD * self.camera.distance / f64::from(self.rect.height())
+    }
+
+    /// The distance before the eye as a share of the target's, which is how much smaller things look there.
+    fn shrink(&self, world: Position) -> f64 {
+        let nearer = (vector(world) - self.target()).dot(self.back);
+        if self.is_perspective() { 1.0 - nearer / self.camera.distance } else { 1.0 }
+    }
+
+    /// `None` behind the eye.
+    pub fn project(&self, world: Position) -> Option<Pos2> {
+        let shrink = self.shrink(world);
+        let offset = (vector(world) - self.target()) / (self.units_per_point() * shrink);
+        let centre = self.rect.center();
+        (shrink > NEAR / 2.0)
+            .then(|| pos2(centre.x + offset.dot(self.right) as f32, centre.y - offset.dot(self.up) as f32))
+    }
+
+    /// The part of a segment that is before the eye.
+    pub fn project_segment(&self, from: Position, to: Position) -> Option<[Pos2; 2]> {
+        let end = |end: Position, other: Position| {
+            let (here, there) = (self.shrink(end), self.shrink(other));
+            let cut = here < NEAR && there > NEAR;
+            self.project(if cut { end.lerp(other, (NEAR - here) / (there - here)) } else { end })
+        };
+        Some([end(from, to)?, end(to, from)?])
+    }
+
+    fn shift(&self, screen: Vec2) -> DVec3 {
+        (self.right * f64::from(screen.x) - self.up * f64::from(screen.y)) * self.units_per_point()
+    }
+
+    pub fn ray(&self, pointer: Pos2) -> Ray {
+        let through = self.target() + self.shift(pointer - self.rect.center());
+        let origin = match self.is_perspective() {
+            true => self.target() + self.back * self.camera.distance,
+            false => through + self.back * self.depth,
+        };
+        Ray { origin: position(origin), direction: position((through - origin).normalize()) }
+    }
+
+    pub fn panned(&self, drag: Vec2) -> Camera {
+        Camera { target: (self.target() - self.shift(drag)).into(), ..self.camera }
+    }
+
+    pub fn orbited(&self, drag: Vec2) -> Camera {
+        let yaw = (self.camera.yaw - f64::from(drag.x) * 0.35).rem_euclid(360.0);
+        Camera { yaw, pitch: (self.camera.pitch + f64::from(drag.y) * 0.35).clamp(2.0, 89.9), ..self.camera }
+    }
+
+    /// Nearer by `factor`, with what is under the pointer staying there.
+    pub fn zoomed(&self, factor: f64, pointer: Pos2, bounds: Bounds) -> Camera {
+        let size = bounds.diagonal();
+        let distance = (self.camera.distance / factor).clamp(size * 1e-4, size * 50.0);
+        let on_level = self.ray(pointer).at_height(self.target().z).map(vector);
+        let anchor = on_level
+            .filter(|anchor| anchor.distance(self.target()) < 2.0 * self.camera.distance)
+            .unwrap_or(self.target() + self.shift(pointer - self.rect.center()));
+        let target = anchor.lerp(self.target(), distance / self.camera.distance).into();
+        Camera { target, distance, ..self.camera }
+    }
+
+    /// The matrix that draws into this rectangle of `window`, with Bevy's reversed depth.
+    pub fn clip_from_local(&self, space: LocalSpace, window: Rect) -> Mat4 {
+        let offset = space.centre - self.target();
+        let along = |axis: DVec3| (axis * space.size).extend(offset.dot(axis));
+        let (w, z) = match self.is_perspective() {
+            true => (DVec4::W - along(self.back) / self.camera.distance, DVec4::W * NEAR),
+            false => (DVec4::W, DVec4::W * 0.5 + along(self.back) / (2.0 * self.depth)),
+        };
+        let half = window.size() / 2.0;
+        let centre = (self.rect.center() - window.center()) / half;
+        let x = along(self.right) / (self.units_per_point() * f64::from(half.x)) + w * f64::from(centre.x);
+        let y = along(self.up) / (self.units_per_point() * f64::from(half.y)) - w * f64::from(centre.y);
+        DMat4::from_cols(x, y, z, w).transpose().as_mat4()
+    }
+
+    /// The eye as a homogeneous point.
+    pub fn eye(&self, space: LocalSpace) -> Vec4 {
+        let away = self.back * self.camera.distance;
+        match self.is_perspective() {
+            true => space.local(position(self.target() + away)).extend(1.0),
+            false => (away / space.size).as_vec3().extend(0.0),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PROJECTIONS: [Projection; 3] = [Projection::Perspective, Projection::Top, Projection::Side];
+
+    fn far_world() -> Bounds {
+        Bounds::new((5e6, 7e6), (5e6 + 100.0, 7e6 + 60.0))
+    }
+
+    fn lens(projection: Projection) -> Lens {
+        Lens::framing(projection, Rect::from_min_max(pos2(200.0, 30.0), pos2(900.0, 500.0)), far_world(), 20.0)
+    }
+
+    #[test]
+    fn framing_shows_every_corner_and_fills_the_view() {
+        for lens in PROJECTIONS.map(lens) {
+            let corners = far_world().corners().map(|at| [0.0, 20.0].map(|z| lens.project(at.at(z)).unwrap()));
+            let seen = Rect::from_points(corners.as_flattened());
+            assert!(lens.rect.contains_rect(seen));
+            assert!((seen.size() / lens.rect.size()).max_elem() > 0.8);
+        }
+    }
+
+    #[test]
+    fn the_pointer_the_overlay_and_the_shader_agree_far_from_the_origin() {
+        let window = Rect::from_min_max(Pos2::ZERO, pos2(1280.0, 720.0));
+        let (space, world) = (LocalSpace::of(far_world()), Position::new(5e6 + 12.3, 7e6 + 45.6, 7.0));
+        for lens in PROJECTIONS.map(lens) {
+            let screen = lens.project(world).unwrap();
+            let clip = lens.clip_from_local(space, window).project_point3(space.local(world));
+            assert!(screen.distance(pos2(640.0 + 640.0 * clip.x, 360.0 - 360.0 * clip.y)) < 0.01);
+            assert!((0.0..1.0).contains(&clip.z));
+            let ray = lens.ray(screen);
+            assert!(ray.at(ray.origin.distance(world)).distance(world) < 1e-3);
+        }
+    }
+
+    #[test]
+    fn zooming_keeps_what_is_under_the_pointer() {
+        for before in PROJECTIONS.map(lens) {
+            let world = Position::new(5e6 + 20.0, 7e6 + 40.0, before.camera.target.2);
+            let pointer = before.project(world).unwrap();
+            let after = Lens::new(before.zoomed(2.0, pointer, far_world()), before.rect, far_world(), 20.0);
+            assert!(after.project(world).unwrap().distance(pointer) < 0.01);
+            assert_eq!(after.camera.distance, before.camera.distance / 2.0);
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! The viewer's picture, drawn with no display.
+
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::channel;
+use std::time::{Duration, Instant};
+
+use bevy::app::PluginsState;
+use bevy::camera::RenderTarget;
+use bevy::prelude::*;
+use bevy::render::RenderApp;
+use bevy::render::render_resource::{PipelineCache, TextureFormat};
+use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
+use bevy::window::ExitCondition;
+use bevy::winit::WinitPlugin;
+use image::RgbImage;
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+
+use super::app::{self, Unfinished};
+use super::model::{PlotKind, Selection, Workbench};
+use super::theme::Theme;
+use super::ui::Memory;
+use super::{Launch, adapter, compare};
+use crate::error::{self, Error, ensure, invalid};
+use crate::files;
+use crate::scene::view::{Layer, Projection};
+
+const SIDES: std::ops::RangeInclusive<u32> = 64..=8192;
+/// Frames in a row with nothing left to do, after which the panels have found their sizes too.
+const QUIET_FRAMES: usize = 4;
+const TIME_OUT: Duration = Duration::from_secs(300);
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Picture")]
+pub(crate) struct ScreenshotOptions {
+    /// The PNG file to write
+    #[arg(short, long, value_name = "PNG", default_value = "screenshot.png")]
+    pub output: PathBuf,
+    /// Width and height in pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size)]
+    size: UVec2,
+    /// Frame the whole scene from here [default: the file's camera]
+    #[arg(long)]
+    view: Option<Projection>,
+    /// The layers to draw, separated by commas [default: the file's, or all]
+    #[arg(long, value_delimiter = ',')]
+    layers: Option<Vec<Layer>>,
+    /// The colours
+    #[arg(long, value_enum, default_value_t)]
+    theme: Theme,
+    /// Cut a spatial scene at this height, and show that layer's gates and cells
+    #[arg(long, value_name = "Z")]
+    slice: Option<f64>,
+    /// Draw only the scene and its legend
+    #[arg(long)]
+    no_panels: bool,
+    /// The plot in the panels
+    #[arg(long, value_enum, default_value_t)]
+    plot: PlotKind,
+    /// The run whose search and crossed gates are drawn, from 0 [default: the last]
+    #[arg(long, value_name = "N")]
+    select_run: Option<usize>,
+    /// The gate to explain, from 0, in the order of `ptopp gates`
+    #[arg(long, value_name = "N")]
+    select_gate: Option<usize>,
+    /// Exit with status 1 and write OUTPUT.diff.png if the picture differs from this one
+    #[arg(long, value_name = "PNG")]
+    compare: Option<PathBuf>,
+    /// The share of pixels that may differ, in per cent
+    #[arg(long, value_name = "PERCENT", default_value_t = 0.1, requires = "compare")]
+    tolerance: f64,
+}
+
+fn parse_size(text: &str) -> Result<UVec2, String> {
+    let side = |text: &str| text.trim().parse().ok().filter(|side| SIDES.contains(side));
+    let size = text.split_once(['x', 'X', ',']).and_then(|(x, y)| Some(UVec2::new(side(x)?, side(y)?)));
+    size.ok_or_else(|| format!("give a size such as 1280x720, each side from {} to {}", SIDES.start(), SIDES.end()))
+}
+
+/// Writes the picture. `false` if it differs from the reference.
+pub(crate) fn screenshot(launch: Launch, options: &ScreenshotOptions) -> error::Result<bool> {
+    let ScreenshotOptions { output, tolerance, .. } = options;
+    let difference_file = output.with_extension("diff.png");
+    let inputs: Vec<_> = launch.opened.sources.iter().chain(&options.compare).collect();
+    files::ensure_not_input(output, &inputs)?;
+    ensure!(files::extension(output) == "png", "{}: the picture's name must end in .png", output.display());
+    ensure!((0.0..=100.0).contains(tolerance), "--tolerance must be from 0 to 100, not {tolerance}");
+    let reference = options.compare.as_deref().map(read_png).transpose()?;
+    if reference.is_some() {
+        files::ensure_not_input(&difference_file, &inputs)?;
+    }
+    adapter::find()?;
+
+    let mut bench = launch.into_workbench();
+    options.arrange(&mut bench)?;
+    let picture = Offscreen::new(bench, options.size).picture()?;
+    write_png(&picture, output)?;
+    let Some(reference) = reference else { return Ok(true) };
+    let difference = compare::difference(&picture, &reference);
+    let is_alike = difference.percent <= *tolerance && picture.dimensions() == reference.dimensions();
+    eprintln!("{:.3}% of the pixels differ from the reference; {tolerance}% may", difference.percent);
+    if !is_alike {
+        write_png(&difference.picture, &difference_file)?;
+        eprintln!("The picture has changed; see {}", difference_file.display());
+    }
+    Ok(is_alike)
+}
+
+impl ScreenshotOptions {
+    fn arrange(&self, bench: &mut Workbench) -> error::Result<()> {
+        if let Some(height) = self.slice {
+            ensure!(bench.scene().is_spatial(), "--slice needs a spatial scene, and this one is planar");
+            ensure!(height.is_finite() && height >= 0.0, "--slice must be a height from 0 up, not {height}");
+        }
+        let (look, runs) = (&mut bench.look, bench.selected_run + 1);
+        if let Some(projection) = self.view {
+            (look.projection, look.camera) = (projection, None);
+        }
+        look.layers = self.layers.clone().unwrap_or(look.layers.clone());
+        (look.theme, look.panels, look.slice) = (self.theme, !self.no_panels, self.slice.or(look.slice));
+        (bench.chart.kind, bench.selected_run) = (self.plot, self.select_run.unwrap_or(bench.selected_run));
+        ensure!(bench.selected_run < runs, "--select-run must be below {runs}, the number of runs");
+        bench.finish();
+        // A picture of a query that cannot be planned would hide the mistake from a script.
+        let runs = &bench.engine.runs;
+        let failure = runs.iter().map(|run| run.error.clone()).reduce(|first, next| next.and(first)).flatten();
+        if let Some(cause) = bench.error.take().or(failure) {
+            return Err(Error::Invalid(cause));
+        }
+        if let Some(gate) = self.select_gate {
+            let gates = bench.engine.survey().map_or(0, |survey| survey.widths.len());
+            ensure!(gate < gates, "--select-gate must be below {gates}, the number of gates");
+            bench.selection = Selection::Gate(gate);
+        }
+        Ok(())
+    }
+}
+
+/// The app with an image in place of the window, advanced a frame at a time.
+pub(super) struct Offscreen {
+    pub app: App,
+    target: Handle<Image>,
+}
+
+impl Offscreen {
+    pub fn new(bench: Workbench, size: UVec2) -> Self {
+        let windows = WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() };
+        let mut app = App::new();
+        app.add_plugins(app::bevy_plugins().set(windows).disable::<WinitPlugin>());
+        let image = Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
+        let target = app.world_mut().add_asset(image);
+        // Adapters differ in how they multisample, and the picture should not.
+        app::install(&mut app, bench, Memory::still(), RenderTarget::Image(target.clone().into()), Msaa::Off);
+        while app.plugins_state() == PluginsState::Adding {
+            bevy::tasks::tick_global_task_pools_on_main_thread();
+        }
+        app.finish();
+        app.cleanup();
+        Self { app, target }
+    }
+
+    /// Runs frames until one has everything in it.
+    pub fn settle(&mut self) -> error::Result<()> {
+        let (started, mut quiet) = (Instant::now(), 0);
+        while quiet < QUIET_FRAMES {
+            self.frame(started)?;
+            let pipelines = self.app.sub_app(RenderApp).world().resource::<PipelineCache>();
+            let is_busy = pipelines.waiting_pipelines().next().is_some() || self.app.world().resource::<Unfinished>().0;
+            quiet = if is_busy { 0 } else { quiet + 1 };
+        }
+        Ok(())
+    }
+
+    pub fn picture(&mut self) -> error::Result<RgbImage> {
+        self.settle()?;
+        let ((sender, receiver), started) = (channel(), Instant::now());
+        let send = move |frame: On<ScreenshotCaptured>| drop(sender.send(pixels(&frame.image)));
+        self.app.world_mut().spawn(Screenshot::image(self.target.clone())).observe(send);
+        loop {
+            self.frame(started)?;
+            if let Ok(picture) = receiver.try_recv() {
+                return picture;
+            }
+        }
+    }
+
+    fn frame(&mut self, started: Instant) -> error::Result<()> {
+        ensure!(started.elapsed() < TIME_OUT, "the graphics driver gave no picture in {TIME_OUT:?}");
+        self.app.update();
+        ensure!(self.app.should_exit().is_none(), "the graphics driver failed; try a smaller --size");
+        Ok(())
+    }
+}
+
+pub(super) fn pixels(frame: &Image) -> error::Result<RgbImage> {
+    let picture = frame.clone().try_into_dynamic().map_err(|cause| invalid!("the frame cannot be read: {cause}"))?;
+    Ok(picture.to_rgb8())
+}
+
+fn read_png(path: &Path) -> error::Result<RgbImage> {
+    let picture = image::load(Cursor::new(files::read_bytes(path)?), image::ImageFormat::Png);
+    Ok(picture.map_err(|cause| invalid!("{}: not a readable PNG: {cause}", path.display()))?.to_rgb8())
+}
+
+pub(super) fn write_png(picture: &RgbImage, path: &Path) -> error::Result<()> {
+    let mut bytes = Vec::new();
+    let encoder = PngEncoder::new_with_quality(&mut bytes, CompressionType::Default, FilterType::Adaptive);
+    picture.write_with_encoder(encoder).map_err(|cause| Error::Internal(cause.to_string()))?;
+    files::write_atomically(path, &bytes)
+}

@@ -1,0 +1,158 @@
+//! The scene being edited, its history, and the file it came from.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use super::Edit;
+use crate::error::{Result, ensure};
+use crate::files;
+use crate::scene::Scene;
+use crate::scene::view::View;
+
+/// The history holds whole scenes, so it is bounded by the obstacles in all of them together.
+const HISTORY_OBSTACLES: usize = 3_000_000;
+
+/// Files, each with the modification time and length that it had when last seen.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(in crate::viewer) struct Stamps(Vec<(PathBuf, Option<(SystemTime, u64)>)>);
+
+impl Stamps {
+    pub(super) fn of(paths: impl IntoIterator<Item = PathBuf>) -> Self {
+        let stamp = |path: &Path| path.metadata().and_then(|found| Ok((found.modified()?, found.len()))).ok();
+        Self(paths.into_iter().map(|path| (path.clone(), stamp(&path))).collect())
+    }
+
+    pub(super) fn paths(&self) -> Vec<PathBuf> {
+        self.0.iter().map(|(path, _)| path.clone()).collect()
+    }
+
+    pub fn are_stale(&self) -> bool {
+        *self != Self::of(self.paths())
+    }
+}
+
+/// Where a scene came from.
+#[derive(Clone, Debug, Default)]
+pub(in crate::viewer) struct Origin {
+    pub name: String,
+    pub file: Option<PathBuf>,
+    pub is_map: bool,
+    /// The file, and those that it refers to.
+    pub sources: Stamps,
+}
+
+pub(in crate::viewer) struct Document {
+    pub origin: Origin,
+    scene: Arc<Scene>,
+    saved: Arc<Scene>,
+    past: Vec<Arc<Scene>>,
+    future: Vec<Arc<Scene>>,
+    /// Edits join one step of the history until it is settled.
+    in_step: bool,
+}
+
+impl Document {
+    pub(super) fn new(scene: Scene, origin: Origin) -> Self {
+        let scene = Arc::new(scene);
+        Self { origin, saved: scene.clone(), scene, past: Vec::new(), future: Vec::new(), in_step: false }
+    }
+
+    pub fn scene(&self) -> &Arc<Scene> {
+        &self.scene
+    }
+
+    pub fn is_modified(&self) -> bool {
+        !Arc::ptr_eq(&self.scene, &self.saved)
+    }
+
+    pub fn is_in_step(&self) -> bool {
+        self.in_step
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.past.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.future.is_empty()
+    }
+
+    /// The file that Save writes without asking. A map is never written over.
+    pub fn own_file(&self) -> Option<&Path> {
+        self.origin.file.as_deref().filter(|_| !self.origin.is_map)
+    }
+
+    /// An edit that would leave the scene invalid is refused.
+    pub(super) fn edit(&mut self, edit: Edit) -> Result<()> {
+        let mut scene = Scene::clone(&self.scene);
+        edit.apply(&mut scene);
+        if scene != *self.scene {
+            scene.validate_contents()?;
+            self.advance(scene);
+        }
+        Ok(())
+    }
+
+    /// Takes a regenerated or reloaded scene as one step that can be undone.
+    pub(super) fn replace(&mut self, scene: Scene, origin: Origin) {
+        self.settle();
+        self.advance(scene);
+        self.settle();
+        (self.saved, self.origin) = (self.scene.clone(), origin);
+    }
+
+    fn advance(&mut self, scene: Scene) {
+        let before = std::mem::replace(&mut self.scene, Arc::new(scene));
+        if !std::mem::replace(&mut self.in_step, true) {
+            let room = (HISTORY_OBSTACLES / (before.obstacles.len() + 1)).max(5);
+            self.past.drain(..self.past.len().saturating_sub(room));
+            self.past.push(before);
+        }
+        self.future.clear();
+    }
+
+    pub(super) fn settle(&mut self) {
+        self.in_step = false;
+    }
+
+    pub(super) fn undo(&mut self) {
+        self.settle();
+        if let Some(earlier) = self.past.pop() {
+            self.future.push(std::mem::replace(&mut self.scene, earlier));
+        }
+    }
+
+    pub(super) fn redo(&mut self) {
+        self.settle();
+        if let Some(later) = self.future.pop() {
+            self.past.push(std::mem::replace(&mut self.scene, later));
+        }
+    }
+
+    pub(super) fn save(&mut self, path: &Path, view: View) -> Result<()> {
+        if self.own_file() != Some(path) {
+            ensure!(files::extension(path) == "ron", "{}: a scene's name must end in .ron", path.display());
+        }
+        if self.origin.is_map {
+            files::ensure_not_input(path, &self.origin.sources.paths())?;
+        }
+        Scene { view, ..Scene::clone(&self.scene) }.save(path)?;
+        self.settle();
+        self.saved = self.scene.clone();
+        self.origin = Origin::file(path, false, Vec::new());
+        Ok(())
+    }
+}
+
+impl Origin {
+    pub fn named(name: &str) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    pub fn file(path: &Path, is_map: bool, mut sources: Vec<PathBuf>) -> Self {
+        sources.push(path.to_owned());
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into();
+        Self { name, file: Some(path.to_owned()), is_map, sources: Stamps::of(sources) }
+    }
+}

@@ -1,0 +1,159 @@
+//! The light and dark colours. Runs use Okabe and Ito's set and widths use viridis: both suit colour-blind eyes.
+
+use bevy_egui::egui::{self, Color32, CornerRadius, FontId, Stroke, TextStyle, vec2};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+pub(crate) enum Theme {
+    #[default]
+    Dark,
+    Light,
+}
+
+pub(super) struct Palette {
+    pub backdrop: Color32,
+    pub panel: Color32,
+    pub header: Color32,
+    pub control: Color32,
+    pub border: Color32,
+    pub text: Color32,
+    pub strong: Color32,
+    pub weak: Color32,
+    pub accent: Color32,
+    pub warning: Color32,
+    pub danger: Color32,
+    pub ground: Color32,
+    pub roof: Color32,
+    pub shade: Color32,
+    pub outline: Color32,
+    pub cells: [Color32; 6],
+    runs: [Color32; 7],
+    /// Narrow to wide. Narrow gates matter most, so they get the most contrast.
+    widths: [Color32; 5],
+}
+
+const fn rgb(hex: u32) -> Color32 {
+    Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
+}
+
+macro_rules! colours {
+    ($($hex:literal),*) => { [$(rgb($hex)),*] };
+}
+
+const DARK: Palette = Palette {
+    backdrop: rgb(0x0d0f13),
+    panel: rgb(0x16191f),
+    header: rgb(0x1f232b),
+    control: rgb(0x2b303a),
+    border: rgb(0x303642),
+    text: rgb(0xd5dae3),
+    strong: rgb(0xffffff),
+    weak: rgb(0x98a1b0),
+    accent: rgb(0x2f62c4),
+    warning: rgb(0xf0c05a),
+    danger: rgb(0xff7a6b),
+    ground: rgb(0x1b1f27),
+    roof: rgb(0x9aa3b4),
+    shade: rgb(0x3d4453),
+    outline: rgb(0xc3cad7),
+    cells: colours![0x1d2633, 0x1c2b2c, 0x282433, 0x2b2a25, 0x222d3b, 0x2c242a],
+    runs: colours![0xff9f1c, 0x56b4e9, 0xf277c0, 0xf5f5f5, 0x19c795, 0xf0e442, 0xe8632a],
+    widths: colours![0xfde725, 0x7ad151, 0x22a884, 0x2a788e, 0x4a519e],
+};
+
+const LIGHT: Palette = Palette {
+    backdrop: rgb(0xffffff),
+    panel: rgb(0xf6f7f9),
+    header: rgb(0xe9ecf0),
+    control: rgb(0xdde1e8),
+    border: rgb(0xcfd4dd),
+    text: rgb(0x1c2029),
+    strong: rgb(0x000000),
+    weak: rgb(0x515a69),
+    accent: rgb(0xb4cffc),
+    warning: rgb(0x8a5a00),
+    danger: rgb(0xc0271a),
+    ground: rgb(0xf1f3f6),
+    roof: rgb(0xb4bbc8),
+    shade: rgb(0x6f788a),
+    outline: rgb(0x4a5261),
+    cells: colours![0xe7eefa, 0xe6f4ee, 0xf0eaf8, 0xf9f3e2, 0xe2f1f6, 0xf9ebed],
+    runs: colours![0xd55e00, 0x0072b2, 0xc2408f, 0x1a1a1a, 0x009e73, 0xb08600, 0x56b4e9],
+    widths: colours![0x440154, 0x3b528b, 0x21918c, 0x5ec962, 0xc2d321],
+};
+
+impl Palette {
+    pub fn run(&self, index: usize) -> Color32 {
+        self.runs[index % self.runs.len()]
+    }
+
+    /// The colour `share` of the way from narrow to wide.
+    pub fn width(&self, share: f64) -> Color32 {
+        let place = share.clamp(0.0, 1.0) as f32 * 4.0;
+        let stop = (place as usize).min(3);
+        self.widths[stop].lerp_to_gamma(self.widths[stop + 1], place - stop as f32)
+    }
+}
+
+impl Theme {
+    pub(super) fn palette(self) -> &'static Palette {
+        match self {
+            Self::Dark => &DARK,
+            Self::Light => &LIGHT,
+        }
+    }
+
+    pub(super) fn other(self) -> Self {
+        if self == Self::Dark { Self::Light } else { Self::Dark }
+    }
+
+    pub(super) fn install(self, context: &egui::Context) {
+        let base = if self == Self::Dark { egui::Theme::Dark } else { egui::Theme::Light };
+        let (palette, mut style) = (self.palette(), base.default_style());
+        for (text, size) in [
+            (TextStyle::Small, 11.5),
+            (TextStyle::Body, 13.5),
+            (TextStyle::Button, 13.5),
+            (TextStyle::Heading, 17.0),
+        ] {
+            style.text_styles.insert(text, FontId::proportional(size));
+        }
+        style.animation_time = 0.0;
+        style.interaction.selectable_labels = false;
+        style.interaction.tooltip_delay = 0.35;
+        style.spacing.item_spacing = vec2(6.0, 4.0);
+        style.spacing.button_padding = vec2(7.0, 2.0);
+        style.spacing.interact_size.y = 20.0;
+        style.spacing.tooltip_width = 340.0;
+        style.spacing.scroll = egui::style::ScrollStyle::thin();
+
+        let visuals = &mut style.visuals;
+        visuals.panel_fill = palette.panel;
+        visuals.window_fill = palette.panel;
+        visuals.window_stroke = Stroke::new(1.0, palette.border);
+        visuals.extreme_bg_color = palette.backdrop;
+        visuals.faint_bg_color = palette.header;
+        visuals.weak_text_color = Some(palette.weak);
+        visuals.warn_fg_color = palette.warning;
+        visuals.error_fg_color = palette.danger;
+        visuals.selection.bg_fill = palette.accent;
+        visuals.selection.stroke = Stroke::new(1.0, palette.strong);
+        visuals.slider_trailing_fill = true;
+        // A blinking cursor would keep an idle window drawing.
+        visuals.text_cursor.blink = false;
+        let widgets = &mut visuals.widgets;
+        widgets.noninteractive.fg_stroke.color = palette.text;
+        widgets.noninteractive.bg_stroke.color = palette.border;
+        let lit = palette.control.lerp_to_gamma(palette.weak, 0.25);
+        for (widget, fill, text) in [
+            (&mut widgets.inactive, palette.control, palette.text),
+            (&mut widgets.hovered, lit, palette.strong),
+            (&mut widgets.active, lit, palette.strong),
+            (&mut widgets.open, lit, palette.strong),
+        ] {
+            (widget.bg_fill, widget.weak_bg_fill, widget.fg_stroke.color) = (fill, fill, text);
+            widget.corner_radius = CornerRadius::same(4);
+        }
+        context.set_theme(base);
+        context.set_style_of(base, style);
+    }
+}
