@@ -1,0 +1,37 @@
+//! Results as files for other programs: paths, search graphs and drawings.
+
+mod graph;
+mod path;
+pub(crate) mod svg;
+
+use std::path::Path;
+
+pub(crate) use graph::graph_json;
+pub(crate) use path::{path_csv, path_geojson};
+
+use crate::error::{Result, invalid};
+use crate::files;
+use crate::scene::Scene;
+
+/// What a plan can be written as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Csv,
+    Json,
+    GeoJson,
+    Svg,
+}
+
+impl Format {
+    /// The format that the file's extension asks for, if the scene can be written in it.
+    pub fn of(file: &Path, scene: &Scene) -> Result<Self> {
+        let format = match files::extension(file).as_str() {
+            "csv" => Ok(Self::Csv),
+            "json" => Ok(Self::Json),
+            "geojson" => path::origin_of(scene).map(|_| Self::GeoJson),
+            "svg" => Ok(Self::Svg),
+            _ => Err(invalid!("the name must end in .csv, .json, .geojson or .svg")),
+        };
+        format.map_err(|cause| cause.in_file(file))
+    }
+}

@@ -1,0 +1,187 @@
+//! A top view as SVG, for print. Each layer is a named group, and text stays text.
+
+use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
+use i_overlay::float::single::SingleFloatOverlay;
+
+use crate::geometry::{Bounds, Point, Position};
+use crate::passages::{Gate, Passages};
+use crate::planning::{Path, Plan};
+use crate::scene::{Obstacle, Scene};
+
+/// The longer side of the drawn world, and the room around it, in pixels.
+const SIDE: f64 = 900.0;
+const MARGIN: f64 = 16.0;
+const LEGEND_ROW: f64 = 22.0;
+const LEAST_WIDTH: f64 = 560.0;
+
+// Okabe and Ito's colours, which colour-blind readers can tell apart.
+const GROUND_GATE: &str = r##"stroke="#e69f00""##;
+const MID_AIR_GATE: &str = r##"stroke="#cc79a7" stroke-dasharray="4 3""##;
+const CROSSED_GATE: &str = r##"stroke="#d55e00" stroke-width="2""##;
+const PATH: &str = r##"stroke="#0072b2" stroke-width="2.5""##;
+const REFINED: &str = r##"stroke="#009e73" stroke-width="2.5""##;
+
+/// Draws the obstacles and gates, and a plan with its run's name if there is one.
+pub(crate) fn top_view(scene: &Scene, passages: &Passages, plan: Option<(&Plan, &str)>) -> String {
+    let mut page = Page::new(scene.bounds);
+    page.obstacles(scene);
+    let gates = passages.gates();
+    // Thinner as they crowd, or they would hide the map.
+    let pen = (40.0 / (gates.len() as f64).sqrt()).clamp(0.4, 1.2);
+    for (id, style, is_ground) in [("mid-air gates", MID_AIR_GATE, false), ("gates", GROUND_GATE, true)] {
+        let style = format!(r#"{style} stroke-width="{pen:.2}""#);
+        page.gates(id, &style, gates.iter().filter(|gate| gate.is_ground() == is_ground));
+    }
+    if let Some((Plan { path: Some(path), refined, .. }, run)) = plan {
+        page.gates("gates crossed", CROSSED_GATE, path.crossings.iter().map(|crossing| &gates[crossing.gate]));
+        page.path("path", run, PATH, path);
+        refined.iter().for_each(|refined| page.path("refined", "refined", REFINED, refined));
+    }
+    page.end("start", scene.start, "#fff");
+    page.end("goal", scene.goal, "#000");
+    page.finish(scene)
+}
+
+struct Page {
+    bounds: Bounds,
+    scale: f64,
+    body: String,
+    /// The caption and line style of each row.
+    legend: Vec<(String, String)>,
+}
+
+impl Page {
+    fn new(bounds: Bounds) -> Self {
+        let scale = SIDE / bounds.size().x.max(bounds.size().y);
+        Self { bounds, scale, body: String::new(), legend: Vec::new() }
+    }
+
+    /// Renderers compute in single precision, so map coordinates cannot be left to a transform.
+    fn on_page(&self, point: Point) -> Point {
+        Point::new(point.x - self.bounds.min.x, self.bounds.max.y - point.y) * self.scale
+    }
+
+    fn polyline(&self, points: impl IntoIterator<Item = Point>) -> String {
+        let pairs = points.into_iter().map(|point| self.on_page(point));
+        format!("M{}", pairs.map(|at| format!("{:.2} {:.2}", at.x, at.y)).collect::<Vec<_>>().join("L"))
+    }
+
+    fn obstacles(&mut self, scene: &Scene) {
+        self.body += "<g id=\"obstacles\" clip-path=\"url(#world)\" stroke=\"#333\" stroke-width=\"0.4\">\n";
+        // Those that a path can fly over are paler, and the tallest are drawn last.
+        let mut by_height: Vec<_> = scene.obstacles.iter().collect();
+        by_height.sort_by(|a, b| scene.height_of(a).total_cmp(&scene.height_of(b)));
+        for obstacle in by_height {
+            let fill = if scene.height_of(obstacle) < scene.band().1 { "#dcdee2" } else { "#8d929b" };
+            let outline: String = fill_rings(obstacle).into_iter().map(|ring| self.polyline(ring) + "Z").collect();
+            let title = element("title", obstacle.name.as_deref());
+            self.body += &format!("<path fill=\"{fill}\" d=\"{outline}\">{title}</path>\n");
+        }
+        self.body += "</g>\n";
+    }
+
+    fn gates<'a>(&mut self, caption: &str, style: &str, gates: impl Iterator<Item = &'a Gate>) {
+        let lines: String =
+            gates.map(|gate| format!("<path d=\"{}\"/>\n", self.polyline([gate.a, gate.b]))).collect();
+        if !lines.is_empty() {
+            self.body += &format!("<g id=\"{}\" {style}>\n{lines}</g>\n", caption.replace(' ', "-"));
+            self.legend.push((caption.into(), style.into()));
+        }
+    }
+
+    fn path(&mut self, id: &str, name: &str, style: &str, path: &Path) {
+        let line = self.polyline(path.points.iter().map(|point| point.ground()));
+        self.body += &format!("<path id=\"{id}\" fill=\"none\" stroke-linejoin=\"round\" {style} d=\"{line}\"/>\n");
+        let narrowest = path.crossings.iter().map(|crossing| crossing.width).reduce(f64::min);
+        let narrowest = narrowest.map(|width| format!(", narrowest gate {}", figure(width))).unwrap_or_default();
+        self.legend.push((format!("{name}: length {}{narrowest}", figure(path.length)), style.into()));
+    }
+
+    fn end(&mut self, name: &str, end: Option<Position>, fill: &str) {
+        let Some(end) = end else { return };
+        let Point { x, y } = self.on_page(end.ground());
+        let (anchor, shift) = if end.x < self.bounds.centre().x { ("start", 9.0) } else { ("end", -9.0) };
+        let place = format!(r#"x="{:.2}" y="{:.2}" text-anchor="{anchor}""#, x + shift, y + 4.0);
+        self.body += &format!(
+            "<g id=\"{name}\"><circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"5\" fill=\"{fill}\" stroke=\"#000\" stroke-width=\"1.5\"/>\
+             <text {place} stroke=\"#fff\" stroke-width=\"3\" stroke-linejoin=\"round\">{name}</text><text {place}>{name}</text></g>\n"
+        );
+    }
+
+    fn scale_bar(&self, right: f64, y: f64, unit: &str) -> String {
+        let most = 150.0 / self.scale;
+        let decade = 10f64.powf(most.log10().floor());
+        let length = [5.0, 2.0].into_iter().map(|step| step * decade).find(|&bar| bar <= most).unwrap_or(decade);
+        let left = right - length * self.scale;
+        format!(
+            "<g id=\"scale\"><path d=\"M{left:.2} {:.2}v5H{right:.2}v-5\" fill=\"none\" stroke=\"#000\"/>\
+             <text x=\"{:.2}\" y=\"{:.2}\" text-anchor=\"end\">{}{unit}</text></g>\n",
+            y - 3.0,
+            left - 6.0,
+            y + 4.0,
+            length as f32
+        )
+    }
+
+    fn finish(self, scene: &Scene) -> String {
+        let world = self.bounds.size() * self.scale;
+        let row_y = |row: usize| world.y + LEGEND_ROW * (row + 1) as f64;
+        let legend = self.legend.iter().enumerate().map(|(row, (caption, style))| {
+            let (y, caption) = (row_y(row), escape(caption));
+            format!("<path d=\"M0 {y:.2}h28\" {style}/><text x=\"36\" y=\"{:.2}\">{caption}</text>\n", y + 4.0)
+        });
+        let legend: String = legend.collect();
+        let right = world.x.max(LEAST_WIDTH);
+        let bar = self.scale_bar(right, row_y(0), if scene.geo_origin.is_some() { " m" } else { "" });
+        let width = (right + 2.0 * MARGIN).ceil();
+        let height = (row_y(self.legend.len().saturating_sub(1)) + 2.0 * MARGIN).ceil();
+        let frame = format!(r#"width="{:.2}" height="{:.2}""#, world.x, world.y);
+        let (description, body) = (element("desc", scene.description.as_deref()), self.body);
+        format!(
+            r##"<?xml version="1.0" encoding="UTF-8"?>
+<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="13">{description}
+<rect width="{width}" height="{height}" fill="#fff"/>
+<g transform="translate({MARGIN} {MARGIN})">
+<clipPath id="world"><rect {frame}/></clipPath>
+<rect id="walls" {frame} fill="none" stroke="#000" stroke-width="1.5"/>
+{body}<g id="legend">
+{legend}</g>
+{bar}</g>
+</svg>
+"##
+        )
+    }
+}
+
+/// Rings whose non-zero fill is the obstacle, however its holes wind or overlap.
+fn fill_rings(obstacle: &Obstacle) -> Vec<Vec<Point>> {
+    if obstacle.holes.is_empty() {
+        return vec![obstacle.footprint.clone()];
+    }
+    let pairs = |ring: &Vec<Point>| {
+        let mut pairs: Vec<_> = ring.iter().map(|corner| [corner.x, corner.y]).collect();
+        if crate::geometry::polygon::signed_area(ring) < 0.0 {
+            pairs.reverse();
+        }
+        pairs
+    };
+    let holes: Vec<_> = obstacle.holes.iter().map(pairs).collect();
+    let shapes = pairs(&obstacle.footprint).overlay(&holes, OverlayRule::Difference, FillRule::NonZero);
+    shapes.into_iter().flatten().map(|ring| ring.into_iter().map(|[x, y]| Point::new(x, y)).collect()).collect()
+}
+
+/// About four significant digits.
+fn figure(value: f64) -> String {
+    let decimals = (3.0 - value.log10().floor()).clamp(0.0, 6.0) as usize;
+    format!("{value:.decimals$}")
+}
+
+fn element(tag: &str, text: Option<&str>) -> String {
+    text.map(|text| format!("<{tag}>{}</{tag}>", escape(text))).unwrap_or_default()
+}
+
+/// Text as XML content. XML has no way to hold most control characters, so they become spaces.
+fn escape(text: &str) -> String {
+    let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    text.replace(is_forbidden, " ").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
