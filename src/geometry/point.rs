@@ -47,7 +47,9 @@ impl Point {
     }
 
     pub(crate) fn unit(self) -> Self {
-        self * self.length().recip()
+        // Division makes it exact along an axis.
+        let length = self.length();
+        Self::new(self.x / length, self.y / length)
     }
 
     /// A quarter turn counter-clockwise.

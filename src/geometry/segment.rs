@@ -11,6 +11,15 @@ pub(crate) fn foot_share([from, to]: [Point; 2], point: Point) -> f64 {
     if length_squared > 0.0 { (point - from).dot(along) / length_squared } else { 0.0 }
 }
 
+/// The foot of that perpendicular. It is exact on a line along an axis, so round input gives round gates.
+pub(crate) fn foot(line @ [from, to]: [Point; 2], point: Point) -> Point {
+    match (from.x == to.x, from.y == to.y) {
+        (true, _) => Point::new(from.x, point.y),
+        (_, true) => Point::new(point.x, from.y),
+        _ => from.lerp(to, foot_share(line, point)),
+    }
+}
+
 /// The point of the segment nearest to `point`.
 #[inline]
 pub(crate) fn nearest(segment: [Point; 2], point: Point) -> Point {

@@ -74,6 +74,18 @@ impl Gate {
         self.a.midpoint(self.b)
     }
 
+    /// Takes in a gate that begins no lower, if it is at the same place and leaves no gap above this one.
+    pub(super) fn extend_by(&mut self, upper: &Self, near: f64) -> bool {
+        let is_at = |a: Point, b: Point| self.a.distance(a) <= near && self.b.distance(b) <= near;
+        let is_reversed = is_at(upper.b, upper.a);
+        let joins = upper.bottom <= self.top && (is_reversed || is_at(upper.a, upper.b));
+        if joins && upper.top > self.top {
+            let [on_a, on_b] = upper.between;
+            (self.top, self.between) = (upper.top, if is_reversed { [on_b, on_a] } else { [on_a, on_b] });
+        }
+        joins
+    }
+
     /// By place, then upward.
     pub(super) fn total_cmp(&self, other: &Self) -> std::cmp::Ordering {
         self.a.total_cmp(&other.a).then(self.b.total_cmp(&other.b)).then(self.bottom.total_cmp(&other.bottom))

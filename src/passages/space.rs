@@ -267,3 +267,6 @@ impl Space {
         around.into_iter().filter_map(stand).collect()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -27,7 +27,7 @@ impl End {
         let margin = reach.min(length_squared - reach);
         let is_clear = margin > 0.0 && margin * margin > (MERGING * touching).powi(2) * length_squared;
         (is_clear && along.cross(toward) > 0.0)
-            .then(|| Self::Face(edge, first.lerp(second, reach / length_squared)))
+            .then(|| Self::Face(edge, segment::foot([first, second], from)))
     }
 }
 
@@ -112,19 +112,31 @@ impl<'a> Judge<'a> {
 
     /// In a fixed order, with gates that stand right on top of each other joined.
     pub fn into_gates(mut self) -> Vec<(Gate, Cut)> {
+        if self.faces.any_parallel() {
+            self.join_stacked();
+        }
         self.found.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
-        let near = MERGING * self.touching;
-        self.found.dedup_by(|(upper, _), (lower, _)| {
-            let joins = upper.bottom <= lower.top
-                && upper.a.distance(lower.a) <= near
-                && upper.b.distance(lower.b) <= near
-                && lower.bottom <= upper.bottom;
-            if joins && upper.top > lower.top {
-                (lower.top, lower.between) = (upper.top, upper.between);
-            }
-            joins
-        });
         self.found
+    }
+
+    /// Parallel faces give a gate for each layer, and their places agree only to within rounding.
+    fn join_stacked(&mut self) {
+        let near = MERGING * self.touching;
+        // Along an odd direction, in which gates on a grid do not line up.
+        let place = |(gate, _): &(Gate, Cut)| gate.middle().dot(Point::new(0.813_7, 0.581_3));
+        self.found.sort_unstable_by(|one, other| place(one).total_cmp(&place(other)));
+        for stack in self.found.chunk_by_mut(|one, other| place(other) - place(one) <= near) {
+            stack.sort_by(|(one, _), (other, _)| {
+                one.bottom.total_cmp(&other.bottom).then(one.total_cmp(other))
+            });
+            for index in 1..stack.len() {
+                let (below, [(upper, _), ..]) = stack.split_at_mut(index) else { continue };
+                if below.iter_mut().any(|(lower, _)| lower.extend_by(upper, near)) {
+                    upper.top = f64::NEG_INFINITY;
+                }
+            }
+        }
+        self.found.retain(|(gate, _)| gate.bottom < gate.top);
     }
 
     fn point(&self, end: End) -> Point {

@@ -77,7 +77,7 @@ pub(super) fn propose(terrain: &Terrain, faces: &Faces, one: FaceId, other: Face
             let middle = run[0].from.midpoint(run[run.len() - 1].to);
             let stretch = &run[run.partition_point(|stretch| stretch.to < middle)];
             let [a, b] = stretch.edges.map(|edge| {
-                let point = segment::nearest(mesh.segment(edge), origin + along * middle);
+                let point = segment::foot(mesh.segment(edge), origin + along * middle);
                 let corner =
                     mesh.ends(edge).into_iter().find(|&corner| mesh.point(corner).distance(point) <= near);
                 corner.map_or(End::Face(edge, point), End::Corner)

@@ -1,0 +1,154 @@
+//! What holds of the gates and cells of any world.
+
+use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
+use i_overlay::float::single::SingleFloatOverlay;
+use ptopp::{Detection, Detector, Gate, Obstacle, Passages, Point, Rule, Scene};
+
+use crate::support::{Dice, passages, rect};
+use crate::worlds::{self, every_kind, far_away, mapped};
+
+const SEEDS: u64 = 12;
+
+/// Asserts that `found`, with its ends moved `back`, has the places and heights of `expected`.
+#[track_caller]
+fn assert_same_gates(name: &str, expected: &[Gate], found: &[Gate], back: impl Fn(Point) -> Point) {
+    let near = |one: Point, other: Point| back(one).distance(other) < 1e-5;
+    let same = |one: &Gate, other: &Gate| {
+        (one.bottom, one.top) == (other.bottom, other.top)
+            && (near(one.a, other.a) && near(one.b, other.b) || near(one.a, other.b) && near(one.b, other.a))
+    };
+    let missing: Vec<_> = expected.iter().filter(|gate| !found.iter().any(|ours| same(ours, gate))).collect();
+    let extra: Vec<_> = found.iter().filter(|ours| !expected.iter().any(|gate| same(ours, gate))).collect();
+    assert!(missing.is_empty() && extra.is_empty(), "{name}:\nmissing {missing:?}\nextra {extra:?}");
+    assert_eq!(found.len(), expected.len(), "{name}: a gate is there twice");
+}
+
+fn detect(scene: &Scene, rule: Rule, detector: Detector) -> Vec<Gate> {
+    let mut detection = Detection::default();
+    (detection.rule, detection.detector) = (rule, detector);
+    Passages::new(scene, detection).unwrap().gates().to_vec()
+}
+
+#[test]
+fn the_fast_detector_equals_brute_force() {
+    for (name, scene) in every_kind(SEEDS) {
+        let expected = detect(&scene, Rule::Disc, Detector::BruteForce);
+        assert!(expected.len() > 3, "{name}");
+        assert_same_gates(&name, &expected, passages(&scene).gates(), |end| end);
+    }
+}
+
+/// The segment rule's brute force pairs whole obstacles and uses no mesh, so it shares nothing with the default.
+#[test]
+fn on_convex_fields_the_gates_are_those_of_whole_obstacles() {
+    for seed in 0..2 * SEEDS {
+        let (name, scene) = (format!("seed {seed}"), worlds::convex(seed, seed % 2 == 1));
+        let by_pairs = detect(&scene, Rule::Segment, Detector::BruteForce);
+        assert_same_gates(&name, &by_pairs, passages(&scene).gates(), |end| end);
+        let by_region = detect(&scene, Rule::Region, Detector::BruteForce);
+        assert_same_gates(&name, &by_region, &detect(&scene, Rule::Region, Detector::Exact), |end| end);
+    }
+}
+
+#[test]
+fn the_gates_at_a_height_are_those_of_the_planar_layer() {
+    for (name, scene) in every_kind(SEEDS).filter(|(_, scene)| scene.is_spatial()) {
+        let all = passages(&scene);
+        for z in [0.0, 10.0, 15.0, 25.0] {
+            let mut layer = scene.clone();
+            layer.altitude = None;
+            layer.obstacles.retain(|obstacle| obstacle.height.unwrap() > z);
+            let mut cut = all.gates().to_vec();
+            cut.retain(|gate| (gate.bottom..gate.top).contains(&z));
+            cut.iter_mut().for_each(|gate| (gate.bottom, gate.top) = (0.0, f64::INFINITY));
+            assert_same_gates(&format!("{name}, at {z}"), passages(&layer).gates(), &cut, |end| end);
+        }
+    }
+}
+
+#[test]
+fn moving_scaling_or_mirroring_changes_no_gate() {
+    type Map = fn(Point) -> Point;
+    let maps: [(&str, Map, Map); 4] = [
+        ("moved", far_away, |point| point - far_away(Point::default())),
+        ("shrunk", |point| point * 1e-3, |point| point * 1e3),
+        ("grown", |point| point * 7e3, |point| point * 7e3f64.recip()),
+        ("mirrored", |point| Point::new(point.y, point.x), |point| Point::new(point.y, point.x)),
+    ];
+    for (name, scene) in every_kind(SEEDS).filter(|(name, _)| !name.starts_with("far")) {
+        let original = passages(&scene);
+        for (change, forth, back) in maps {
+            let (name, changed) = (format!("{name}, {change}"), passages(&mapped(&scene, forth)));
+            assert_same_gates(&name, original.gates(), changed.gates(), back);
+            assert_eq!(changed.cells().len(), original.cells().len(), "{name}");
+        }
+    }
+}
+
+#[test]
+fn reordering_obstacles_and_corners_changes_no_gate() {
+    let mut dice = Dice::new(0);
+    for (name, scene) in every_kind(SEEDS) {
+        let mut shuffled = scene.clone();
+        for index in 0..scene.obstacles.len() {
+            let ring = &mut shuffled.obstacles[index].footprint;
+            ring.rotate_left(dice.below(3));
+            ring.reverse();
+            shuffled.obstacles.swap(index, dice.below(index + 1));
+        }
+        assert_same_gates(&name, passages(&scene).gates(), passages(&shuffled).gates(), |end| end);
+    }
+}
+
+#[test]
+fn cutting_an_obstacle_in_two_changes_no_gate() {
+    for seed in 0..2 * SEEDS {
+        let whole = worlds::on_grid(seed, seed % 2 == 1);
+        let halves = |obstacle: &Obstacle| match obstacle.footprint[..] {
+            [low, _, high, _] => {
+                [rect(low.x, low.y, low.x + 3.0, high.y), rect(low.x + 3.0, low.y, high.x, high.y)]
+                    .map(|half| half.with_height(obstacle.height.unwrap()))
+                    .to_vec()
+            }
+            _ => vec![obstacle.clone()],
+        };
+        let mut cut = whole.clone();
+        cut.obstacles = whole.obstacles.iter().flat_map(halves).collect();
+        let name = format!("seed {seed}");
+        assert_same_gates(&name, passages(&whole).gates(), passages(&cut).gates(), |end| end);
+    }
+}
+
+/// By polygon clipping, which shares nothing with the mesh.
+fn free_area(scene: &Scene) -> f64 {
+    let local = |ring: &Vec<Point>| -> Vec<[f64; 2]> {
+        ring.iter().map(|&corner| corner - scene.bounds.min).map(|corner| [corner.x, corner.y]).collect()
+    };
+    let size = scene.bounds.size();
+    let mut free = vec![vec![vec![[0.0, 0.0], [size.x, 0.0], [size.x, size.y], [0.0, size.y]]]];
+    for obstacle in &scene.obstacles {
+        let rings: Vec<_> = std::iter::once(&obstacle.footprint).chain(&obstacle.holes).map(local).collect();
+        free = free.overlay(&rings, OverlayRule::Difference, FillRule::EvenOdd);
+    }
+    let sides = free.iter().flatten().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
+    sides.map(|(from, to)| from[0] * to[1] - from[1] * to[0]).sum::<f64>().abs() / 2.0
+}
+
+#[test]
+fn cells_tile_the_free_ground_and_compound_cells_the_world() {
+    for (name, scene) in every_kind(SEEDS) {
+        let (found, world) = (passages(&scene), scene.bounds.size().x * scene.bounds.size().y);
+        let [free, solid] = [found.cells(), found.footprint_cells()]
+            .map(|cells| cells.iter().map(|cell| cell.area).sum::<f64>());
+        assert!((free - free_area(&scene)).abs() < 1e-6 * world, "{name}: {free}, not {}", free_area(&scene));
+        assert!((free + solid - world).abs() < 1e-9 * world, "{name}");
+        assert!(found.cells().iter().all(|cell| cell.area > 1e-12 * world), "{name}: a sliver is a cell");
+        for (index, gate) in found.gates().iter().enumerate() {
+            let beside = found.cells().iter().filter(|cell| cell.gates.contains(&index)).count();
+            let compound = found.cells().iter().chain(found.footprint_cells());
+            let below = compound.filter(|cell| cell.virtual_sides.contains(&index)).count();
+            let is_listed = if gate.is_ground() { (1..=2).contains(&beside) } else { below > 0 };
+            assert!(is_listed, "{name}: {gate:?} is beside {beside} cells and above {below}");
+        }
+    }
+}

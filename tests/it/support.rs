@@ -1,0 +1,93 @@
+//! What the tests share: small scenes, scratch folders, seeded numbers and comparisons.
+
+use std::path::{Path, PathBuf};
+
+use ptopp::{Bounds, Detection, Obstacle, Passages, Scene};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
+
+pub fn rect(left: f64, bottom: f64, right: f64, top: f64) -> Obstacle {
+    Obstacle::new([(left, bottom), (right, bottom), (right, top), (left, top)])
+}
+
+/// A planar world of 100 by 100.
+pub fn room(obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
+    let mut scene = Scene::new(Bounds::new((0.0, 0.0), (100.0, 100.0)));
+    scene.obstacles.extend(obstacles);
+    scene
+}
+
+#[track_caller]
+pub fn passages(scene: &Scene) -> Passages {
+    Passages::new(scene, Detection::default()).unwrap_or_else(|cause| panic!("{cause}\n{}", scene.to_ron()))
+}
+
+/// A file of the repository.
+pub fn project_file(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance, "found {found}, expected {expected} within {tolerance}");
+}
+
+/// Asserts that the result is an error whose message has all the `words`.
+#[track_caller]
+pub fn assert_refused<T>(result: ptopp::Result<T>, words: &[&str]) {
+    let Err(cause) = result else { panic!("accepted, where an error with {words:?} was expected") };
+    let message = cause.to_string();
+    assert!(words.iter().all(|word| message.contains(word)), "expected {words:?} in: {message}");
+}
+
+/// A scratch folder that goes away with the test.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
+        std::fs::write(self.path(name), contents).unwrap();
+        self.path(name)
+    }
+
+    #[track_caller]
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+}
+
+/// The text as editors on other systems save it. It must have only characters of Latin-1.
+pub fn encodings(text: &str) -> Vec<Vec<u8>> {
+    let marked = format!("\u{feff}{text}");
+    vec![
+        marked.clone().into(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        text.replace('\n', "\r\n").into(),
+        text.chars().map(|letter| u8::try_from(letter).unwrap()).collect(),
+    ]
+}
+
+/// Seeded random numbers.
+pub struct Dice(Xoshiro256PlusPlus);
+
+impl Dice {
+    pub fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    pub fn below(&mut self, count: usize) -> usize {
+        self.between(0.0, count as f64) as usize
+    }
+}
