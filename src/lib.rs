@@ -1,15 +1,21 @@
 //! Passage-traversing optimal path planning.
 
 mod error;
+mod export;
+mod figures;
 mod files;
 mod geometry;
 mod limits;
 mod passages;
+mod planning;
 mod scene;
 
 pub use error::{Error, Result};
 pub use geometry::{Bounds, Point, Position};
 pub use passages::{Cell, Gate, Passages, Solid};
+pub use planning::{
+    Crossing, Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Path, Plan, Roadmap, Search, Seconds, Status, plan,
+};
 pub use scene::{
     Detection, Detector, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle, Opened, Placement,
     Planner, RandomField, Rule, Scene, Settings, Shape, Traversal, open,

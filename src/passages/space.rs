@@ -35,7 +35,7 @@ impl Counting {
     }
 
     #[inline]
-    fn counts(&self, gate: &Gate, z: f64) -> bool {
+    pub fn counts(&self, gate: &Gate, z: f64) -> bool {
         (z < gate.top || gate.top >= self.ceiling)
             && if self.open_gates { z >= gate.bottom } else { gate.bottom < self.ceiling }
     }
@@ -121,7 +121,7 @@ impl Space {
     }
 
     /// The mid-air gates above a triangle.
-    pub(super) fn gates_over(&self, triangle: Triangle) -> impl Iterator<Item = u32> {
+    pub fn gates_over(&self, triangle: Triangle) -> impl Iterator<Item = u32> {
         self.overhead_of(triangle).iter().map(|entry| entry.gate)
     }
 

@@ -1,0 +1,19 @@
+//! Numbers as people read them.
+
+/// At least four significant digits and all whole ones, with no trailing zeros.
+pub(crate) fn brief(number: f64) -> String {
+    if number == 0.0 || !number.is_finite() {
+        return number.abs().to_string();
+    }
+    let decimals = (3.0 - number.abs().log10().floor()).clamp(1.0, 12.0) as usize;
+    format!("{number:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn brief_keeps_four_digits_and_every_whole_one() {
+        let shown = [0.0, 0.5, 0.001_234_56, 51.505_4, 1_251.867, -100.0, 4_500_000.26].map(super::brief);
+        assert_eq!(shown, ["0", "0.5", "0.001235", "51.51", "1251.9", "-100", "4500000.3"]);
+    }
+}

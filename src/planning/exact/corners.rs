@@ -1,0 +1,64 @@
+//! For an objective that has no exact method: the best path over the obstacles' corners.
+
+use std::f64::consts::PI;
+
+use crate::error::{Result, ensure};
+use crate::passages::space::Site;
+use crate::planning::objective::Objective;
+use crate::planning::query::Query;
+use crate::planning::sampling::shortest::{Adjacency, best_path};
+
+/// Every pair is a candidate, so more than this would take minutes.
+const MOST_SITES: usize = 30_000;
+
+struct Corners(Vec<Site>);
+
+impl Adjacency for Corners {
+    fn sites(&self) -> &[Site] {
+        &self.0
+    }
+
+    fn near(&self, _: Option<usize>) -> impl Iterator<Item = u32> {
+        0..self.0.len() as u32
+    }
+
+    fn is_near_goal(&self, _: usize) -> bool {
+        true
+    }
+}
+
+/// The best path and its score. `known` is any path; its corners make sure that one is found.
+pub(crate) fn best_over_corners<O: Objective>(
+    objective: &O,
+    query: &Query,
+    known: &[Site],
+) -> Result<(Vec<Site>, f64)> {
+    let (arena, space) = (&query.arena, &query.arena.space);
+    let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
+    let mut levels = vec![query.start.z, query.goal.z, arena.passages.world.band().1];
+    levels.sort_by(f64::total_cmp);
+    levels.dedup();
+    let mut sites = known.to_vec();
+    for (vertex, &z) in mesh.vertices().flat_map(|vertex| levels.iter().map(move |z| (vertex, z))) {
+        let corner = mesh.point(vertex);
+        let sectors = mesh.fan(vertex).filter(|out| space.is_clear(out.triangle(), z)).map(|out| {
+            let [first, last] = [mesh.origin(out.next()), mesh.apex(out)].map(|end| mesh.point(end) - corner);
+            (first, first.angle_to(last))
+        });
+        let sectors: Vec<_> = sectors.collect();
+        if terrain.peak_height(vertex) >= z && sectors.iter().map(|sector| sector.1).sum::<f64>() > PI + 1e-6
+        {
+            let inside =
+                sectors.into_iter().map(|(first, sweep)| first.unit().turned(0.49 * sweep) * arena.hair());
+            sites.extend(inside.filter_map(|offset| space.site((corner + offset).at(z))));
+        }
+    }
+    ensure!(
+        sites.len() <= MOST_SITES,
+        "the cells planner has no exact method for this objective, and the scene has too many corners to try them all; \
+         use a sampling planner"
+    );
+    let (path, cost) = best_path(&Corners(sites), objective, query, true)
+        .unwrap_or_else(|| (known.to_vec(), objective.start()));
+    Ok((path, objective.score(&cost)))
+}

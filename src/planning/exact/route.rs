@@ -1,0 +1,116 @@
+//! The best rank, by Dijkstra's search over cells, and the moves that keep to it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::geometry::mesh::Edge;
+use crate::passages::cells::Regions;
+use crate::passages::space::{Site, Space};
+use crate::planning::objective::rank::{Ledger, Rank};
+
+/// A way from one cell into another.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Door {
+    from: u32,
+    to: u32,
+    gate: u32,
+}
+
+pub(super) struct CellGraph<'a> {
+    space: &'a Space,
+    cells: &'a Regions,
+    doors: Vec<Door>,
+    /// Where each cell's doors begin, and last, where they all end.
+    first_door: Vec<usize>,
+}
+
+/// All that a path may do and still have the best rank.
+pub(super) struct Corridor {
+    /// Whether each edge may be crossed, out of its triangle.
+    pub open: Vec<bool>,
+    pub starts: Vec<Site>,
+    pub goals: Vec<Site>,
+}
+
+impl<'a> CellGraph<'a> {
+    pub fn new(space: &'a Space, cells: &'a Regions) -> Self {
+        let mut graph = Self { space, cells, doors: Vec::new(), first_door: vec![0; cells.count + 1] };
+        let mut doors: Vec<_> = space.terrain.mesh.edges().filter_map(|edge| graph.door(edge)).collect();
+        doors.sort_unstable_by_key(|door| door.from);
+        doors.iter().for_each(|door| graph.first_door[door.from as usize + 1] += 1);
+        (0..cells.count).for_each(|cell| graph.first_door[cell + 1] += graph.first_door[cell]);
+        Self { doors, ..graph }
+    }
+
+    #[inline]
+    fn door(&self, edge: Edge) -> Option<Door> {
+        let gate = self.space.gate_on(edge)?;
+        let beyond = self.space.terrain.mesh.twin(edge)?.triangle();
+        Some(Door { from: self.cells.of(edge.triangle())? as u32, to: self.cells.of(beyond)? as u32, gate })
+    }
+
+    fn doors_of(&self, cell: usize) -> &[Door] {
+        &self.doors[self.first_door[cell]..self.first_door[cell + 1]]
+    }
+
+    fn cells_of(&self, sites: &[Site]) -> Vec<usize> {
+        sites.iter().filter_map(|site| self.cells.of(site.triangle)).collect()
+    }
+
+    /// The best ledger at a goal, and that of each cell that is reached with no worse.
+    fn label<L: Ledger>(&self, rank: &Rank<L>, [starts, goals]: [&[Site]; 2]) -> Option<(L, Vec<Option<L>>)> {
+        let (mut labels, mut best, goals) = (vec![None; self.cells.count], None, self.cells_of(goals));
+        let mut queue: BinaryHeap<_> =
+            self.cells_of(starts).into_iter().map(|cell| Reverse((L::empty(), cell))).collect();
+        while let Some(Reverse((ledger, cell))) = queue.pop() {
+            if best.as_ref().is_some_and(|best| ledger > *best) {
+                break;
+            }
+            if labels[cell].is_some() {
+                continue;
+            }
+            let onward = self.doors_of(cell).iter().filter(|door| labels[door.to as usize].is_none());
+            queue.extend(onward.map(|door| Reverse((rank.after(&ledger, &[door.gate]), door.to as usize))));
+            if goals.contains(&cell) {
+                best = Some(ledger.clone());
+            }
+            labels[cell] = Some(ledger);
+        }
+        Some((best?, labels))
+    }
+
+    pub fn best<L: Ledger>(&self, rank: &Rank<L>, ends: [&[Site]; 2]) -> Option<L> {
+        self.label(rank, ends).map(|(best, _)| best)
+    }
+
+    /// `rank` must be blind beyond the best, so that its ledgers add up. A path is then best exactly if it enters
+    /// each cell with that cell's best ledger, which makes every gate open, closed or one-way.
+    pub fn corridor<L: Ledger>(&self, rank: &Rank<L>, ends: [&[Site]; 2]) -> Option<(L, Corridor)> {
+        let (best, labels) = self.label(rank, ends)?;
+        let is_tight = |from: u32, to: u32, gate: u32| match (&labels[from as usize], &labels[to as usize]) {
+            (Some(before), Some(after)) => rank.after(before, &[gate]) == *after,
+            _ => false,
+        };
+        let (mut leads_on, mut pending) = (vec![false; self.cells.count], self.cells_of(ends[1]));
+        pending.retain(|&cell| labels[cell].as_ref() == Some(&best));
+        let within = |sites: &[Site], holds: &dyn Fn(usize) -> bool| {
+            sites.iter().copied().filter(|site| self.cells.of(site.triangle).is_some_and(holds)).collect()
+        };
+        let goals = within(ends[1], &|cell| pending.contains(&cell));
+        while let Some(cell) = pending.pop() {
+            if !std::mem::replace(&mut leads_on[cell], true) {
+                let inward =
+                    self.doors_of(cell).iter().filter(|door| is_tight(door.to, door.from, door.gate));
+                pending.extend(inward.map(|door| door.to as usize));
+            }
+        }
+        let mesh = &self.space.terrain.mesh;
+        let mut open = mesh.per_edge(false);
+        for edge in mesh.edges() {
+            let beyond = mesh.twin(edge).and_then(|twin| self.cells.of(twin.triangle()));
+            open[edge] = beyond.is_some_and(|cell| leads_on[cell])
+                && self.door(edge).is_none_or(|door| is_tight(door.from, door.to, door.gate));
+        }
+        Some((best, Corridor { open, starts: within(ends[0], &|cell| leads_on[cell]), goals }))
+    }
+}

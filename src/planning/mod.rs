@@ -1,0 +1,46 @@
+//! Objectives, planners that advance a step at a time, and path refinement.
+
+mod exact;
+mod notes;
+mod objective;
+mod outcome;
+mod path;
+mod problem;
+mod query;
+mod refine;
+mod roadmap;
+mod sampling;
+mod search;
+#[cfg(test)]
+mod testing;
+
+use std::sync::Arc;
+
+pub use self::objective::{Move, Objective};
+pub use self::outcome::{Gap, Graph, GraphEdge, Improvement, Optimum, Plan, Seconds, Status};
+pub use self::path::{Crossing, Path};
+pub use self::roadmap::Roadmap;
+pub use self::search::Search;
+use crate::error::Result;
+use crate::passages::Passages;
+use crate::scene::{Scene, Settings};
+
+/// Finds the gates, and plans from the scene's start to its goal.
+///
+/// ```
+/// use ptopp::{ObjectiveKind, Planner, Scene, Settings};
+///
+/// let scene = Scene::load("scenes/hidden-gap.ron")?;
+/// let plan = ptopp::plan(&scene, &Settings::new(Planner::Cells, ObjectiveKind::Mpw))?;
+/// assert_eq!(plan.path.unwrap().narrowest(1)[0].round(), 62.0);
+/// # Ok::<(), ptopp::Error>(())
+/// ```
+///
+/// # Errors
+/// If the scene or the settings are not valid. That there is no path is not an error: see [`Plan::status`].
+pub fn plan(scene: &Scene, settings: &Settings) -> Result<Plan> {
+    settings.validate()?;
+    let mut search = Search::new(scene, Arc::new(Passages::new(scene, settings.detection())?), settings)?;
+    search.run();
+    search.plan()
+}

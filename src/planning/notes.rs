@@ -1,0 +1,82 @@
+//! What a user should be told about a result.
+
+use super::problem::Problem;
+use super::{Path, Plan, Status};
+use crate::figures::brief;
+use crate::scene::Planner;
+
+/// More gates than this are counted, not listed.
+const MOST_LISTED: usize = 5;
+
+pub(super) fn about(plan: &Plan, problem: &Problem, is_built_in: bool) -> Vec<String> {
+    let settings = &problem.settings;
+    let mut notes = Vec::new();
+    match plan.status {
+        Status::Unreachable => notes.push(why_unreachable(plan, problem)),
+        Status::NotFound => notes.push(format!(
+            "A path exists, but {} samples did not find one. Take more samples, or use the cells planner.",
+            plan.samples
+        )),
+        Status::Solved => {}
+    }
+    notes.extend(
+        plan.path.as_ref().filter(|path| path.violations > 0).map(|path| too_narrow(path, plan, problem)),
+    );
+    if is_built_in && !settings.objective.is_order_preserving() {
+        notes.push(
+            "This objective is not order-preserving, so a planner need not converge to its optimum.".into(),
+        );
+    }
+    if settings.planner == Planner::Cells && plan.status == Status::Solved {
+        if !is_built_in || !settings.objective.is_order_preserving() {
+            notes.push(
+                "The objective has no exact method; this is the best path found over the corners.".into(),
+            );
+        } else if problem.point.counting.open_gates {
+            notes.push(
+                "The cells planner does not duck under gates; this path is optimal for sealed ones.".into(),
+            );
+        }
+    }
+    notes.extend(problem.fault.iter().map(|fault| format!("The optimum is not known: {fault}.")));
+    notes
+}
+
+fn why_unreachable(plan: &Plan, problem: &Problem) -> String {
+    let (query, radius) = (&problem.query, problem.settings.radius);
+    let Some(largest) = plan.largest_radius else {
+        return "No path exists: obstacles cut the goal off from the start.".into();
+    };
+    let cramped = [("start", &query.starts), ("goal", &query.goals)]
+        .into_iter()
+        .find(|(_, footings)| footings.is_empty());
+    let cause =
+        cramped.map_or(String::new(), |(name, _)| format!(": the {name} is too near an obstacle or wall"));
+    // Rounded down, so that the figure can be typed back in.
+    let unit = libm::pow(10.0, libm::log10(largest.max(f64::MIN_POSITIVE)).floor() - 3.0);
+    let largest = brief((largest / unit).floor() * unit);
+    format!("No path keeps {radius} from everything{cause}. The largest radius that fits is {largest}.")
+}
+
+fn too_narrow(path: &Path, plan: &Plan, problem: &Problem) -> String {
+    let gates = problem.point.passages.gates();
+    let narrow = path.crossings.iter().filter(|crossing| problem.limit.is_broken_by(crossing.width));
+    let place = |crossing: &super::Crossing| {
+        let middle = gates[crossing.gate].middle();
+        format!("{} wide at ({}, {})", brief(crossing.width), brief(middle.x), brief(middle.y))
+    };
+    let mut listed = narrow.take(MOST_LISTED).map(place).collect::<Vec<_>>().join("; ");
+    if path.violations > MOST_LISTED {
+        listed += &format!("; and {} more", path.violations - MOST_LISTED);
+    }
+    let (count, min_width) = (path.violations, problem.settings.min_width);
+    let gates = if count == 1 { "1 gate".into() } else { format!("{count} gates") };
+    let verdict = match (plan.widest_possible, &plan.optimum) {
+        (Some(widest), _) => format!(" No path keeps to it: the widest possible is {}.", brief(widest)),
+        (None, Some(_)) => {
+            " A path that keeps to it exists; take more samples, or use the cells planner.".into()
+        }
+        (None, None) => String::new(),
+    };
+    format!("The path crosses {gates} narrower than the minimum width {min_width}: {listed}.{verdict}")
+}

@@ -1,0 +1,138 @@
+//! A path, and what is measured along it.
+
+use super::objective::WidthLimit;
+use super::query::Arena;
+use crate::geometry::Position;
+use crate::geometry::predicates::crossing;
+use crate::passages::Gate;
+use crate::passages::space::Site;
+
+/// A way from the start to the goal.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Path {
+    /// Its corners, from the start to the goal.
+    pub points: Vec<Position>,
+    /// Its length.
+    pub length: f64,
+    /// Every gate that it crosses, in order.
+    pub crossings: Vec<Crossing>,
+    /// How many of those are narrower than the run's `min_width`.
+    pub violations: usize,
+    /// Its least distance to an obstacle or wall.
+    pub clearance: f64,
+}
+
+/// A place where a path goes through a gate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Crossing {
+    /// The gate's index in [`Passages::gates`](crate::Passages::gates).
+    pub gate: usize,
+    /// The gate's width.
+    pub width: f64,
+    /// Where the path meets it.
+    pub at: Position,
+    /// How far along the path that is.
+    pub distance: f64,
+}
+
+impl Path {
+    /// The widths of the gates crossed, in order.
+    pub fn widths(&self) -> Vec<f64> {
+        self.crossings.iter().map(|crossing| crossing.width).collect()
+    }
+
+    /// The `k` narrowest widths, ascending; fewer if the path crosses fewer gates.
+    pub fn narrowest(&self, k: usize) -> Vec<f64> {
+        narrowest(self.widths(), k)
+    }
+
+    /// `arena` is that of a point robot.
+    pub(super) fn measure(points: Vec<Position>, arena: &Arena, limit: WidthLimit) -> Self {
+        let crossings = crossings(&points, arena);
+        Self {
+            length: length(&points),
+            violations: crossings.iter().filter(|crossing| limit.is_broken_by(crossing.width)).count(),
+            clearance: arena.passages.clearance().of_path(&points),
+            crossings,
+            points,
+        }
+    }
+
+    /// The last check, by distances that share nothing with the planners' mesh. The ends may touch an obstacle.
+    pub(super) fn keeps_clear(&self, arena: &Arena, radius: f64) -> bool {
+        let rounding = arena.passages.world.bounds.rounding();
+        if radius > 0.0 {
+            return self.clearance >= radius - arena.hair();
+        }
+        self.clearance > rounding
+            || self.length <= 4.0 * arena.hair()
+            || arena.passages.clearance().of_path(&off_ends(&self.points, arena)) > 0.0
+    }
+}
+
+pub(super) fn narrowest(mut widths: Vec<f64>, k: usize) -> Vec<f64> {
+    widths.sort_by(f64::total_cmp);
+    widths.truncate(k);
+    widths
+}
+
+pub(super) fn length(points: &[Position]) -> f64 {
+    points.windows(2).fold(0.0, |sum, pair| sum + pair[0].distance(pair[1]))
+}
+
+/// The path without its first and last hair.
+pub(super) fn off_ends(points: &[Position], arena: &Arena) -> Vec<Position> {
+    let mut inner = points.to_vec();
+    if let [first, second, ..] = *points {
+        inner[0] = arena.just_off(first, second);
+    }
+    if let [.., before, last] = *points {
+        inner[points.len() - 1] = arena.just_off(last, before);
+    }
+    inner
+}
+
+/// The gates that a free path crosses, in order.
+pub(super) fn crossings(points: &[Position], arena: &Arena) -> Vec<Crossing> {
+    let (mut found, mut travelled, mut site) = (Vec::new(), 0.0, None);
+    for (inner, whole) in off_ends(points, arena).windows(2).zip(points.windows(2)) {
+        let (crossed, reached) = crossed_between(site, [inner[0], inner[1]], arena);
+        let (length, first) = (whole[0].distance(whole[1]), found.len());
+        found.extend(crossed.into_iter().map(|index| {
+            let gate = &arena.space.gates[index as usize];
+            let share = share_at(gate, [whole[0], whole[1]]);
+            let (at, distance) = (whole[0].lerp(whole[1], share), travelled + share * length);
+            Crossing { gate: index as usize, width: gate.width, at, distance }
+        }));
+        found[first..].sort_by(|one, other| one.distance.total_cmp(&other.distance));
+        (travelled, site) = (travelled + length, reached);
+    }
+    found
+}
+
+fn crossed_between(site: Option<Site>, [from, to]: [Position; 2], arena: &Arena) -> (Vec<u32>, Option<Site>) {
+    let (space, mut crossed) = (&arena.space, Vec::new());
+    let site = site.or_else(|| space.site(from));
+    let reached = site.and_then(|site| space.reach(site, to, &arena.counting, &mut crossed));
+    if reached.is_none() {
+        // The walk cannot follow a move that lies exactly along an edge of the mesh.
+        let is_crossed = |gate: &Gate| {
+            crossing([from.ground(), to.ground()], gate.ends())
+                .is_some_and(|share| arena.counting.counts(gate, from.lerp(to, share).z))
+        };
+        crossed = (0..)
+            .zip(space.gates.iter())
+            .filter(|(_, gate)| is_crossed(gate))
+            .map(|(index, _)| index)
+            .collect();
+    }
+    (crossed, reached)
+}
+
+/// The share of the way at which a move meets the line of a gate that it is known to cross.
+pub(super) fn share_at(gate: &Gate, [from, to]: [Position; 2]) -> f64 {
+    let [before, after] = [from, to].map(|end| (gate.b - gate.a).cross(end.ground() - gate.a));
+    if before == after { 0.5 } else { (before / (before - after)).clamp(0.0, 1.0) }
+}

@@ -1,0 +1,183 @@
+//! All that is known of a query before a planner runs: whether it can be solved, and how well.
+
+use std::sync::Arc;
+
+use super::exact::{self, Effort};
+use super::objective::WidthLimit;
+use super::objective::rank::{Ladder, Ledger, Listed, PACKED_WIDTHS, Packed, Rank};
+use super::query::{Arena, Query};
+use super::sampling::Sampler;
+use super::{Optimum, Path, path};
+use crate::error::{Result, ensure, invalid};
+use crate::geometry::Position;
+use crate::passages::Passages;
+use crate::passages::cells::Regions;
+use crate::passages::space::Site;
+use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
+
+pub(super) struct Problem {
+    pub query: Query,
+    /// The arena of a point robot, in which paths are measured.
+    pub point: Arena,
+    pub settings: Settings,
+    pub limit: WidthLimit,
+    pub ladder: Arc<Ladder>,
+    /// The connected pieces of free space, and those that hold both a start and a goal.
+    pieces: (Regions, Vec<usize>),
+    /// A path of the best rank; for an objective without ranks, of the best narrowest width.
+    pub guide: Option<Vec<Site>>,
+    /// Its `cost` is left to whoever has the objective.
+    pub optimum: Option<Optimum>,
+    pub widest_possible: Option<f64>,
+    pub largest_radius: Option<f64>,
+    /// Why there is no guide, though there is a way.
+    pub fault: Option<String>,
+}
+
+/// The scene's start and goal, once they and the rest are known to be fit for `passages`.
+pub(super) fn checked_ends(scene: &Scene, passages: &Passages, settings: &Settings) -> Result<[Position; 2]> {
+    settings.validate()?;
+    let world = &passages.world;
+    ensure!(
+        (world.bounds, world.altitude, &world.obstacles) == (scene.bounds, scene.altitude, &scene.obstacles),
+        "the passages were found in another world; find them again for this scene"
+    );
+    ensure!(
+        passages.detection == settings.detection(),
+        "the passages were found with another rule or detector than the settings ask for"
+    );
+    let end = |name: &str, end: Option<Position>| {
+        let end = end.ok_or_else(|| invalid!("the scene has no {name}; give one, as with --{name} X,Y"))?;
+        scene.validate_end(name, end).map(|()| end)
+    };
+    Ok([end("start", scene.start)?, end("goal", scene.goal)?])
+}
+
+impl Problem {
+    /// `objective` is `None` for one of the user's own.
+    pub fn new(query: Query, settings: &Settings, objective: Option<ObjectiveKind>) -> Result<Self> {
+        let (arena, passages) = (&query.arena, &query.arena.passages);
+        let highest_roof = if passages.world.is_spatial() { arena.counting.ceiling.next_down() } else { 0.0 };
+        let pieces = Regions::flood(&arena.space, highest_roof, |_| true);
+        let pieces_of =
+            |sites: &[Site]| sites.iter().filter_map(|site| pieces.of(site.triangle)).collect::<Vec<_>>();
+        let (mut shared, at_goal) = (pieces_of(&query.starts), pieces_of(&query.goals));
+        shared.retain(|piece| at_goal.contains(piece));
+        let mut problem = Self {
+            point: arena.with_radius(0.0, &[])?,
+            settings: settings.clone(),
+            limit: WidthLimit::new(settings.min_width, passages),
+            ladder: Ladder::new(passages, settings.min_width),
+            pieces: (pieces, shared),
+            query,
+            guide: None,
+            optimum: None,
+            widest_possible: None,
+            largest_radius: None,
+            fault: None,
+        };
+        if !problem.is_reachable() {
+            problem.find_largest_radius()?;
+        } else if let Err(fault) = problem.solve(objective) {
+            if settings.planner == Planner::Cells {
+                return Err(fault);
+            }
+            problem.fault = Some(fault.to_string());
+        }
+        Ok(problem)
+    }
+
+    pub fn is_reachable(&self) -> bool {
+        !self.pieces.1.is_empty()
+    }
+
+    /// The start and goal are as good as one point.
+    pub fn is_trivial(&self) -> bool {
+        let length = |sites: &Vec<Site>| path::length(&self.query.points(sites));
+        self.guide.as_ref().is_some_and(|guide| length(guide) <= 4.0 * self.point.hair())
+    }
+
+    pub fn measure(&self, points: Vec<Position>) -> Path {
+        Path::measure(points, &self.point, self.limit)
+    }
+
+    /// Draws from where a path can go, and aims at the guide's gates.
+    pub fn sampler(&self) -> Sampler {
+        let (pieces, shared) = &self.pieces;
+        let route = self.guide.as_ref().map(|guide| path::crossings(&self.query.points(guide), &self.point));
+        let is_wanted = |triangle| pieces.of(triangle).is_some_and(|piece| shared.contains(&piece));
+        Sampler::new(&self.query.arena, &self.settings, is_wanted, route.unwrap_or_default())
+    }
+
+    /// Ranks by the narrowest width alone.
+    fn widest(&self) -> Rank<Packed> {
+        Rank::new(&Ladder::new(&self.point.passages, 0.0), 1)
+    }
+
+    fn find_largest_radius(&mut self) -> Result<()> {
+        if self.settings.radius > 0.0 {
+            let (point, widest) = (self.query.with_radius(0.0)?, self.widest());
+            if exact::best_ledger(&point, &widest)?.is_some() {
+                self.largest_radius = Some(exact::largest_radius(&point, &widest, 0)?.arena.radius);
+            }
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, objective: Option<ObjectiveKind>) -> Result<()> {
+        let is_exact = objective.is_some_and(ObjectiveKind::is_order_preserving);
+        let k = if is_exact { self.settings.ranked_widths() } else { 1 };
+        let mut optimum = match k {
+            ..=PACKED_WIDTHS => self.solve_rank::<Packed>(k)?,
+            _ => self.solve_rank::<Listed>(k)?,
+        };
+        if let Some(optimum) = optimum.as_mut().filter(|_| objective == Some(ObjectiveKind::Clearance)) {
+            self.widen(optimum)?;
+        }
+        // A path that may duck under gates can do better than the sealed optimum.
+        if !self.point.counting.open_gates {
+            if optimum.as_ref().is_some_and(|optimum| optimum.violations > 0) {
+                let widest = self.widest();
+                self.widest_possible =
+                    exact::best_ledger(&self.query, &widest)?.and_then(|best| widest.widths(&best).next());
+            }
+            self.optimum = optimum.filter(|_| is_exact);
+        }
+        Ok(())
+    }
+
+    fn effort(&self) -> Effort {
+        if self.settings.planner == Planner::Cells { Effort::Shorten } else { Effort::RankOnly }
+    }
+
+    fn solve_rank<L: Ledger>(&mut self, k: usize) -> Result<Option<Optimum>> {
+        let rank = Rank::<L>::new(&self.ladder, k);
+        let Some((best, sites)) = exact::solve(&self.query, &rank, self.effort())? else { return Ok(None) };
+        let points = self.query.points(self.guide.insert(sites));
+        Ok(Some(Optimum {
+            violations: best.violations(),
+            narrowest: rank.widths(&best).collect(),
+            clearance: None,
+            length: (!self.point.passages.world.is_spatial()).then(|| path::length(&points)),
+            cost: 0.0,
+            points,
+        }))
+    }
+
+    /// Turns the shortest path into that of the largest robot that has no more violations.
+    fn widen(&mut self, optimum: &mut Optimum) -> Result<()> {
+        let point = self.query.with_radius(0.0)?;
+        let largest = exact::largest_radius(&point, &Rank::new(&self.ladder, 1), optimum.violations)?;
+        let found = exact::solve(&largest, &Rank::<Packed>::new(&self.ladder, 0), self.effort())?;
+        let follow = |(_, sites): (_, Vec<Site>)| {
+            let first = self.query.arena.space.site(sites[0].position)?;
+            self.query.arena.follow(first, sites[1..].iter().map(|site| site.position))
+        };
+        if let Some(sites) = found.and_then(follow) {
+            optimum.points = self.query.points(self.guide.insert(sites));
+            optimum.length = optimum.length.map(|_| path::length(&optimum.points));
+        }
+        optimum.clearance = Some(self.point.passages.clearance().of_path(&optimum.points));
+        Ok(())
+    }
+}

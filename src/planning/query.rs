@@ -1,0 +1,166 @@
+//! A start and a goal in the space that one run may use.
+
+use std::sync::Arc;
+
+use super::objective::{Link, Move, Objective};
+use crate::error::Result;
+use crate::geometry::Position;
+use crate::passages::inflate::inflated;
+use crate::passages::space::{Counting, Site, Space};
+use crate::passages::{Gate, Passages};
+use crate::scene::{Scene, Settings, Traversal};
+
+/// Where the centre of the robot may be, and when it crosses a gate.
+#[derive(Clone)]
+pub(super) struct Arena {
+    pub passages: Arc<Passages>,
+    /// The obstacles grown by the robot's radius, if it has one.
+    grown: Option<Arc<Scene>>,
+    pub radius: f64,
+    pub space: Arc<Space>,
+    pub counting: Counting,
+}
+
+impl Arena {
+    /// For a point robot.
+    pub fn new(passages: Arc<Passages>, settings: &Settings) -> Self {
+        let counting = Counting {
+            ceiling: passages.world.altitude.map_or(f64::INFINITY, |(_, ceiling)| ceiling),
+            open_gates: settings.has_open_gates() && passages.world.is_spatial(),
+            traversal: settings.traversal,
+        };
+        Self { space: passages.space.clone(), passages, grown: None, radius: 0.0, counting }
+    }
+
+    /// For a disc or ball. Each of `ends` is free in it exactly if the robot fits there.
+    pub fn with_radius(&self, radius: f64, ends: &[Position]) -> Result<Self> {
+        let passages = &self.passages;
+        if radius == 0.0 {
+            return Ok(Self { grown: None, radius, space: passages.space.clone(), ..self.clone() });
+        }
+        let ends: Vec<_> = ends.iter().map(|end| end.ground()).collect();
+        let grown = inflated(&passages.world, passages.gates(), &ends, radius);
+        let space = Space::new(&grown, &passages.space.gates, Gate::is_ground, |gate| !gate.is_ground())?;
+        Ok(Self { grown: Some(Arc::new(grown)), radius, space: Arc::new(space), ..self.clone() })
+    }
+
+    /// The same, with no ducking under gates.
+    pub fn sealed(&self) -> Self {
+        Self { counting: Counting { open_gates: false, ..self.counting }, ..self.clone() }
+    }
+
+    /// A planar space in which every gate that is drawn counts.
+    pub fn flat(&self, space: Arc<Space>) -> Self {
+        let counting = Counting { ceiling: f64::INFINITY, open_gates: false, traversal: Traversal::Cells };
+        Self { space, counting, ..self.clone() }
+    }
+
+    /// The obstacles that the robot's centre must avoid.
+    pub fn scene(&self) -> &Scene {
+        self.grown.as_deref().unwrap_or(&self.passages.world)
+    }
+
+    pub fn hair(&self) -> f64 {
+        self.passages.world.bounds.hair()
+    }
+
+    /// The move between two sites, if it is free. `crossed` is scratch space.
+    #[inline]
+    pub fn link(&self, from: Site, to: Site, length: f64, crossed: &mut Vec<u32>) -> Option<Link> {
+        crossed.clear();
+        self.space.passes(from, to, &self.counting, crossed).then(|| Link::new(length, crossed))
+    }
+
+    #[inline]
+    pub fn along<'a>(&'a self, from: Site, to: Site, link: &'a Link) -> Move<'a> {
+        Move { ends: [from.position, to.position], link, passages: &self.passages }
+    }
+
+    /// The cost of a path, if it is free.
+    pub fn cost<O: Objective>(&self, objective: &O, sites: &[Site]) -> Option<O::Cost> {
+        let mut crossed = Vec::new();
+        sites.windows(2).try_fold(objective.start(), |cost, pair| {
+            let length = pair[0].position.distance(pair[1].position);
+            let link = self.link(pair[0], pair[1], length, &mut crossed)?;
+            Some(self.along(pair[0], pair[1], &link).added_to(&cost, objective))
+        })
+    }
+
+    /// The path from `first` through `positions`, if it is free.
+    pub fn follow(&self, first: Site, positions: impl IntoIterator<Item = Position>) -> Option<Vec<Site>> {
+        let (mut sites, mut crossed) = (vec![first], Vec::new());
+        for position in positions {
+            sites.push(self.space.reach(sites[sites.len() - 1], position, &self.counting, &mut crossed)?);
+        }
+        Some(sites)
+    }
+
+    /// The sites that can stand for an end; none if the robot does not fit there.
+    fn footings(&self, end: Position) -> Vec<Site> {
+        if self.radius > 0.0 && self.passages.clearance().at(end) < self.radius - self.hair() {
+            return Vec::new();
+        }
+        self.space.footings(end, self.counting.ceiling)
+    }
+
+    /// A site just off `end` on the way to `next`, which settles what side of a face or gate a path is on.
+    pub fn just_off(&self, end: Position, next: Position) -> Position {
+        let distance = end.distance(next);
+        if distance == 0.0 { end } else { end.lerp(next, (self.hair() / distance).min(0.5)) }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Query {
+    pub arena: Arena,
+    pub start: Position,
+    pub goal: Position,
+    pub starts: Vec<Site>,
+    pub goals: Vec<Site>,
+}
+
+impl Query {
+    pub fn new(arena: Arena, [start, goal]: [Position; 2]) -> Self {
+        Self { starts: arena.footings(start), goals: arena.footings(goal), arena, start, goal }
+    }
+
+    pub fn with_radius(&self, radius: f64) -> Result<Self> {
+        let ends = [self.start, self.goal];
+        Ok(Self::new(self.arena.with_radius(radius, &ends)?, ends))
+    }
+
+    /// The largest radius that fits at both ends.
+    pub fn room_at_ends(&self) -> f64 {
+        let clearance = self.arena.passages.clearance();
+        clearance.at(self.start).min(clearance.at(self.goal))
+    }
+
+    /// A path between footings as one from the start to the goal. A footing stays only where it is needed.
+    pub fn points(&self, sites: &[Site]) -> Vec<Position> {
+        let mut sites = sites.to_vec();
+        sites.dedup_by_key(|site| site.position);
+        let mut points: Vec<_> = sites.iter().map(|site| site.position).collect();
+        if sites.len() <= 2 && self.start == self.goal {
+            return vec![self.start, self.goal];
+        }
+        let needs = |end: Position, footing: Site, next: Option<&Site>| {
+            let crossed_from =
+                |site: Site| self.arena.link(site, *next?, 0.0, &mut Vec::new()).map(|link| link.gates);
+            let beside = next.and_then(|next| self.arena.space.site(self.arena.just_off(end, next.position)));
+            let is_same =
+                beside.and_then(crossed_from).is_some_and(|gates| Some(gates) == crossed_from(footing));
+            footing.position != end && !is_same
+        };
+        let last = sites.len() - 1;
+        if !needs(self.goal, sites[last], last.checked_sub(1).map(|before| &sites[before])) {
+            points.pop();
+        }
+        points.push(self.goal);
+        if sites.len() > 1 && !needs(self.start, sites[0], sites.get(1)) {
+            points.remove(0);
+        }
+        points.insert(0, self.start);
+        points.dedup();
+        points
+    }
+}

@@ -1,0 +1,91 @@
+//! A PRM* roadmap that is sampled once and then answers many queries.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::query::{Arena, Query};
+use super::sampling::network::Network;
+use super::sampling::{Neighbours, Sampler};
+use super::{Graph, Objective, Plan, Search, search};
+use crate::error::{Result, ensure};
+use crate::geometry::Position;
+use crate::passages::Passages;
+use crate::scene::{Planner, Scene, Settings};
+
+/// A PRM* roadmap of a whole world, for any start, goal and objective.
+///
+/// ```
+/// use ptopp::{ObjectiveKind, Planner, Roadmap, Scene, Settings};
+///
+/// let scene = Scene::load("scenes/hidden-gap.ron")?;
+/// let (start, goal) = (scene.start.unwrap(), scene.goal.unwrap());
+/// let roadmap = Roadmap::new(&scene, &Settings::default())?;
+/// let widest = roadmap.plan(start, goal, &Settings::new(Planner::PrmStar, ObjectiveKind::Mpw))?;
+/// let back = roadmap.plan(goal, start, &Settings::new(Planner::PrmStar, ObjectiveKind::Length))?;
+/// assert!(back.path.unwrap().length <= widest.path.unwrap().length);
+/// # Ok::<(), ptopp::Error>(())
+/// ```
+pub struct Roadmap {
+    arena: Arena,
+    network: Network,
+    settings: Settings,
+}
+
+impl Roadmap {
+    /// Samples the scene's world. The settings' planner and objective, and the scene's start and goal, play no part.
+    ///
+    /// # Errors
+    /// If the world or the settings are not valid, or the world has no free space.
+    pub fn new(scene: &Scene, settings: &Settings) -> Result<Self> {
+        settings.validate()?;
+        let settings = Settings { planner: Planner::PrmStar, ..settings.clone() };
+        let passages = Arc::new(Passages::new(scene, settings.detection())?);
+        let arena = Arena::new(passages, &settings).with_radius(settings.radius, &[])?;
+        let mut sampler = Sampler::new(&arena, &settings, |_| true, Vec::new());
+        ensure!(sampler.volume() > 0.0, "the world has no free space for a robot of this radius");
+        let mut network = Network::scattered(Neighbours::new(&arena, &settings, sampler.volume()));
+        for _ in 0..search::budget(&arena.passages, &settings) {
+            network.grow(&arena, sampler.draw(&arena, None));
+        }
+        Ok(Self { arena, network, settings })
+    }
+
+    /// The best path on the roadmap. Of `wanted`, only `objective`, `k`, `weight`, `min_width` and `refine` count.
+    ///
+    /// # Errors
+    /// If the start, the goal or those settings are not valid.
+    pub fn plan(&self, start: Position, goal: Position, wanted: &Settings) -> Result<Plan> {
+        let (began, Settings { objective, k, weight, min_width, refine, .. }) =
+            (Instant::now(), wanted.clone());
+        let settings = Settings { objective, k, weight, min_width, refine, ..self.settings.clone() };
+        settings.validate()?;
+        Search::built_in(self.query(start, goal)?, &settings, Some(&self.network), began)?.plan()
+    }
+
+    /// The best path on the roadmap for an objective of your own.
+    ///
+    /// # Errors
+    /// If the start or the goal is not valid.
+    pub fn plan_with(&self, start: Position, goal: Position, objective: impl Objective) -> Result<Plan> {
+        let began = Instant::now();
+        Search::custom(self.query(start, goal)?, &self.settings, objective, Some(&self.network), began)?
+            .plan()
+    }
+
+    /// The vertices and the free edges. It is built on each call.
+    pub fn graph(&self) -> Graph {
+        self.network.graph(&self.arena)
+    }
+
+    fn query(&self, start: Position, goal: Position) -> Result<Query> {
+        self.arena.passages.world.validate_end("start", start)?;
+        self.arena.passages.world.validate_end("goal", goal)?;
+        Ok(Query::new(self.arena.clone(), [start, goal]))
+    }
+}
+
+impl std::fmt::Debug for Roadmap {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Roadmap").field("samples", &self.network.samples()).finish()
+    }
+}

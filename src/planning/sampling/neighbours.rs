@@ -1,0 +1,111 @@
+//! Which vertices a new one may be joined to.
+
+use std::f64::consts::{E, PI};
+
+use crate::geometry::Position;
+use crate::geometry::kd_tree::{Found, KdTree};
+use crate::passages::space::Site;
+use crate::planning::query::Arena;
+use crate::scene::{Planner, Settings};
+
+/// How far above Karaman and Frazzoli's bounds for asymptotic optimality the radius and k are.
+const MARGIN: f64 = 1.1;
+
+pub(crate) struct Neighbours {
+    index: KdTree,
+    count: usize,
+    dimensions: f64,
+    /// The radius is this times (ln n / n) to the power of 1 / dimensions.
+    gamma: f64,
+    longest: f64,
+    radius: f64,
+    /// How many nearest vertices to take, if not those within the radius.
+    k: Option<usize>,
+    pub step: f64,
+}
+
+impl Neighbours {
+    pub fn new(arena: &Arena, settings: &Settings, free_volume: f64) -> Self {
+        let world = &arena.passages.world;
+        let (dimensions, unit_ball) = if world.is_spatial() { (3.0, 4.0 * PI / 3.0) } else { (2.0, PI) };
+        let step = settings.step.unwrap_or(world.bounds.diagonal() / 12.0);
+        let steers = settings.planner != Planner::PrmStar || settings.paper;
+        let mut neighbours = Self {
+            index: KdTree::new(),
+            count: 0,
+            dimensions,
+            gamma: MARGIN
+                * libm::pow(2.0 * (1.0 + 1.0 / dimensions) * free_volume / unit_ball, 1.0 / dimensions),
+            longest: if steers { step } else { f64::INFINITY },
+            radius: 0.0,
+            k: settings.k_nearest.then_some(0),
+            step,
+        };
+        neighbours.shrink();
+        neighbours
+    }
+
+    fn shrink(&mut self) {
+        let count = self.count.max(3) as f64;
+        let log = libm::log(count);
+        self.radius = self.longest.min(self.gamma * libm::pow(log / count, 1.0 / self.dimensions));
+        self.k = self.k.map(|_| (MARGIN * E * (1.0 + 1.0 / self.dimensions) * log).ceil() as usize);
+    }
+
+    #[inline]
+    pub fn insert(&mut self, position: Position, id: u32) {
+        self.index.insert(position, id);
+        self.count += 1;
+        if self.count.is_multiple_of(32) {
+            self.shrink();
+        }
+    }
+
+    /// Replaces `found` with the neighbours of `position`.
+    #[inline]
+    pub fn of(&self, position: Position, found: &mut Vec<Found>) {
+        match self.k {
+            Some(k) => self.index.nearest(position, k, found),
+            None => self.index.within(position, self.radius, found),
+        }
+    }
+
+    /// Like [`Neighbours::of`], but for an end of a query, which must not be left unconnected by chance.
+    pub fn of_end(&self, position: Position, found: &mut Vec<Found>) {
+        self.of(position, found);
+        self.index.nearest(position, (2 * found.len()).max(32), found);
+    }
+
+    /// The site at most a step from the nearest vertex toward `target`, and that vertex. `found` is replaced with the
+    /// site's neighbours, among which the nearest vertex always is.
+    #[inline]
+    pub fn steer(
+        &self,
+        target: Site,
+        arena: &Arena,
+        site_of: impl Fn(u32) -> Site,
+        found: &mut Vec<Found>,
+    ) -> Option<(Site, Found)> {
+        // Once the graph has spread, the neighbours of the target hold its nearest vertex, and one query does.
+        self.of(target.position, found);
+        if found.is_empty() {
+            self.index.nearest(target.position, 1, found);
+        }
+        let nearest = *found.iter().min_by_key(|entry| entry.distance_squared.to_bits())?;
+        let distance = nearest.distance_squared.sqrt();
+        if distance <= self.step {
+            return (distance > 0.0).then_some((target, nearest));
+        }
+        let site =
+            arena.space.site(site_of(nearest.id).position.lerp(target.position, self.step / distance))?;
+        let nearest = Found {
+            distance_squared: site_of(nearest.id).position.distance_squared(site.position),
+            ..nearest
+        };
+        self.of(site.position, found);
+        if !found.iter().any(|entry| entry.id == nearest.id) {
+            found.push(nearest);
+        }
+        found.iter().all(|entry| entry.distance_squared > 0.0).then_some((site, nearest))
+    }
+}

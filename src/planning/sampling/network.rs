@@ -1,0 +1,174 @@
+//! PRM* and RRG: a roadmap that knows no objective. An edge is checked only when a search needs it.
+
+use super::Neighbours;
+use super::shortest::{Adjacency, best_path};
+use crate::geometry::kd_tree::Found;
+use crate::passages::space::Site;
+use crate::planning::objective::Objective;
+use crate::planning::query::{Arena, Query};
+use crate::planning::{Graph, GraphEdge};
+use crate::scene::Settings;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Growth {
+    /// Every free sample is a vertex.
+    Scattered,
+    /// A sample must be seen by a neighbour.
+    Connected,
+    /// A sample must be seen by its nearest vertex, as in the paper.
+    FromNearest,
+}
+
+pub(crate) struct Network {
+    growth: Growth,
+    sites: Vec<Site>,
+    /// How many of the first sites are not samples.
+    roots: usize,
+    /// Each vertex's neighbours at the time when it was added.
+    earlier: Rows,
+    neighbours: Neighbours,
+    has_goal: bool,
+    found: Vec<Found>,
+    crossed: Vec<u32>,
+}
+
+/// A list of vertices for each vertex, all in one array.
+struct Rows {
+    entries: Vec<u32>,
+    /// Where each row begins, and last, where they all end.
+    first: Vec<usize>,
+}
+
+impl Rows {
+    fn row(&self, vertex: usize) -> &[u32] {
+        self.first.get(vertex..vertex + 2).map_or(&[], |ends| &self.entries[ends[0]..ends[1]])
+    }
+
+    fn transposed(&self) -> Self {
+        let mut first = vec![0; self.first.len()];
+        self.entries.iter().for_each(|&entry| first[entry as usize] += 1);
+        (1..first.len()).for_each(|vertex| first[vertex] += first[vertex - 1]);
+        let mut entries = vec![0; self.entries.len()];
+        for vertex in 0..self.first.len() - 1 {
+            for &entry in self.row(vertex) {
+                first[entry as usize] -= 1;
+                entries[first[entry as usize]] = vertex as u32;
+            }
+        }
+        Self { entries, first }
+    }
+}
+
+impl Network {
+    pub fn scattered(neighbours: Neighbours) -> Self {
+        Self {
+            growth: Growth::Scattered,
+            sites: Vec::new(),
+            roots: 0,
+            earlier: Rows { entries: Vec::new(), first: vec![0] },
+            neighbours,
+            has_goal: true,
+            found: Vec::new(),
+            crossed: Vec::new(),
+        }
+    }
+
+    pub fn grown_from(roots: &[Site], neighbours: Neighbours, settings: &Settings) -> Self {
+        let growth = if settings.paper { Growth::FromNearest } else { Growth::Connected };
+        let mut network = Self { growth, roots: roots.len(), has_goal: false, ..Self::scattered(neighbours) };
+        roots.iter().for_each(|&root| network.push(root));
+        network
+    }
+
+    pub fn samples(&self) -> usize {
+        self.sites.len() - self.roots
+    }
+
+    /// The goal, while there is a point in aiming at it.
+    pub fn missing_goal(&mut self, goals: &[Site]) -> Option<Site> {
+        let is_last = |goal: &Site| self.sites.last().is_some_and(|last| last.position == goal.position);
+        self.has_goal = self.has_goal || goals.iter().any(is_last);
+        goals.first().copied().filter(|_| !self.has_goal)
+    }
+
+    pub fn grow(&mut self, arena: &Arena, target: Site) -> bool {
+        let site = if self.growth == Growth::Scattered {
+            self.neighbours.of(target.position, &mut self.found);
+            Some(target).filter(|_| self.found.iter().all(|entry| entry.distance_squared > 0.0))
+        } else {
+            self.connected_toward(arena, target)
+        };
+        site.map(|site| self.push(site)).is_some()
+    }
+
+    fn connected_toward(&mut self, arena: &Arena, target: Site) -> Option<Site> {
+        let site_of = |id: u32| self.sites[id as usize];
+        let (site, nearest) = self.neighbours.steer(target, arena, site_of, &mut self.found)?;
+        let mut sees = |entry: &Found| arena.link(site_of(entry.id), site, 0.0, &mut self.crossed).is_some();
+        (sees(&nearest) || self.growth == Growth::Connected && self.found.iter().any(sees)).then_some(site)
+    }
+
+    /// Adds `site` with the neighbours last found.
+    fn push(&mut self, site: Site) {
+        self.earlier.entries.extend(self.found.iter().map(|entry| entry.id));
+        self.earlier.first.push(self.earlier.entries.len());
+        self.neighbours.insert(site.position, self.sites.len() as u32);
+        self.sites.push(site);
+    }
+
+    /// The best path on the roadmap. If `regulates`, it is exactly the shortest of those with the best rank.
+    pub fn best_path<O: Objective>(
+        &self,
+        objective: &O,
+        query: &Query,
+        regulates: bool,
+    ) -> Option<(Vec<Site>, O::Cost)> {
+        let near = |ends: &[Site]| {
+            let mut found = Vec::new();
+            ends.iter().take(1).for_each(|end| self.neighbours.of_end(end.position, &mut found));
+            let mut ids: Vec<_> = found.iter().map(|entry| entry.id).collect();
+            ids.sort_unstable();
+            ids
+        };
+        let (near_start, near_goal) = (near(&query.starts), near(&query.goals));
+        let joined = Joined { network: self, later: self.earlier.transposed(), near_start, near_goal };
+        best_path(&joined, objective, query, regulates)
+    }
+
+    pub fn graph(&self, arena: &Arena) -> Graph {
+        let (mut edges, mut crossed) = (Vec::new(), Vec::new());
+        for (to, &site) in self.sites.iter().enumerate().skip(self.roots) {
+            let is_free =
+                |from: &&u32| arena.link(self.sites[**from as usize], site, 0.0, &mut crossed).is_some();
+            let (to, added) = (to as u32, (to + 1 - self.roots) as u32);
+            let free = self.earlier.row(to as usize).iter().filter(is_free);
+            edges.extend(free.map(|&from| GraphEdge { from, to, added, removed: None }));
+        }
+        Graph { vertices: self.sites.iter().map(|site| site.position).collect(), edges }
+    }
+}
+
+/// The roadmap with the ends of one query.
+struct Joined<'a> {
+    network: &'a Network,
+    later: Rows,
+    near_start: Vec<u32>,
+    near_goal: Vec<u32>,
+}
+
+impl Adjacency for Joined<'_> {
+    fn sites(&self) -> &[Site] {
+        &self.network.sites
+    }
+
+    fn near(&self, vertex: Option<usize>) -> impl Iterator<Item = u32> {
+        let rows = vertex.map_or([&self.near_start[..], &[]], |vertex| {
+            [self.network.earlier.row(vertex), self.later.row(vertex)]
+        });
+        rows[0].iter().chain(rows[1]).copied()
+    }
+
+    fn is_near_goal(&self, vertex: usize) -> bool {
+        self.near_goal.binary_search(&(vertex as u32)).is_ok()
+    }
+}

@@ -1,0 +1,332 @@
+//! One run of one planner, which advances a sample at a time.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::exact::best_over_corners;
+use super::objective::rank::{Listed, PACKED_WIDTHS, Packed, Rank};
+use super::objective::{MostClearance, Objective, Scalar};
+use super::problem::{Problem, checked_ends};
+use super::query::{Arena, Query};
+use super::sampling::network::Network;
+use super::sampling::{self, Engine};
+use super::{Gap, Graph, Improvement, Optimum, Path, Plan, Seconds, Status, notes, path, refine};
+use crate::error::{Error, Result};
+use crate::geometry::Position;
+use crate::passages::Passages;
+use crate::passages::space::Site;
+use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
+
+/// A search gives up when it has drawn this many samples for each one in its budget.
+const DRAWS_PER_SAMPLE: usize = 50;
+/// A step returns after this many draws even if none became a vertex.
+const DRAWS_PER_STEP: usize = 100;
+/// A default budget that holds no path is doubled up to this many times.
+const EXTENSIONS: u32 = 4;
+
+/// A planner at work. The caller decides when to advance it and when to stop; the result does not depend on that.
+///
+/// ```
+/// use std::sync::Arc;
+/// use ptopp::{Passages, Scene, Search, Settings};
+///
+/// let scene = Scene::load("scenes/hidden-gap.ron")?;
+/// let settings = Settings::default();
+/// let passages = Arc::new(Passages::new(&scene, settings.detection())?);
+/// let mut search = Search::new(&scene, passages, &settings)?;
+/// while search.improvements().is_empty() && search.step() {}
+/// println!("a first path after {} samples", search.samples());
+/// assert!(search.plan()?.path.is_some());
+/// # Ok::<(), ptopp::Error>(())
+/// ```
+pub struct Search {
+    problem: Problem,
+    /// `None` if there is nothing to sample for.
+    engine: Option<Box<dyn Engine>>,
+    is_built_in: bool,
+    is_recording: bool,
+    improvements: Vec<Improvement>,
+    samples: usize,
+    budget: usize,
+    extensions: u32,
+    draws: usize,
+    /// The number of samples at which a recording search next asks a roadmap for its best path.
+    next_survey: usize,
+    is_finished: bool,
+    seconds: f64,
+}
+
+/// Enough samples for each cell of the world to get a good many.
+pub(super) fn budget(passages: &Passages, settings: &Settings) -> usize {
+    let in_the_plane = (3000 + 30 * passages.regions.count).min(100_000);
+    let suited = if passages.world.is_spatial() { 2 * in_the_plane } else { in_the_plane };
+    settings.samples.unwrap_or(suited.next_multiple_of(1000))
+}
+
+impl Search {
+    /// Prepares a search from the scene's start to its goal. With [`Planner::Cells`], or if there is no way, it is
+    /// finished at once.
+    ///
+    /// # Errors
+    /// If the settings, the start or the goal are missing or not valid, or `passages` are not those of the scene
+    /// and of [`Settings::detection`].
+    pub fn new(scene: &Scene, passages: Arc<Passages>, settings: &Settings) -> Result<Self> {
+        let began = Instant::now();
+        Self::built_in(query(scene, passages, settings)?, settings, None, began)
+    }
+
+    /// Like [`Search::new`], for an objective of your own. It replaces the settings' `objective`, `k`, `weight`
+    /// and `min_width`. [`Planner::Cells`] takes the best path over the obstacles' corners for it.
+    ///
+    /// # Errors
+    /// As [`Search::new`].
+    pub fn with_objective(
+        scene: &Scene,
+        passages: Arc<Passages>,
+        settings: &Settings,
+        objective: impl Objective,
+    ) -> Result<Self> {
+        let began = Instant::now();
+        Self::custom(query(scene, passages, settings)?, settings, objective, None, began)
+    }
+
+    pub(super) fn custom(
+        query: Query,
+        settings: &Settings,
+        objective: impl Objective,
+        roadmap: Option<&Network>,
+        began: Instant,
+    ) -> Result<Self> {
+        let problem = Problem::new(query, &Settings { min_width: 0.0, ..settings.clone() }, None)?;
+        Self::start(problem, objective, false, roadmap, began)
+    }
+
+    pub(super) fn built_in(
+        query: Query,
+        settings: &Settings,
+        roadmap: Option<&Network>,
+        began: Instant,
+    ) -> Result<Self> {
+        let problem = Problem::new(query, settings, Some(settings.objective))?;
+        let (k, ladder) = (settings.ranked_widths(), problem.ladder.clone());
+        let is_ranked = settings.objective.is_order_preserving() && (k == 0 || !settings.paper);
+        if settings.objective == ObjectiveKind::Clearance {
+            let objective = MostClearance { limit: problem.limit, enough: problem.query.room_at_ends() };
+            Self::start(problem, objective, true, roadmap, began)
+        } else if !is_ranked {
+            let objective = Scalar::new(settings, &problem.point.passages);
+            Self::start(problem, objective, true, roadmap, began)
+        } else if k <= PACKED_WIDTHS {
+            Self::start(problem, Rank::<Packed>::new(&ladder, k), true, roadmap, began)
+        } else {
+            Self::start(problem, Rank::<Listed>::new(&ladder, k), true, roadmap, began)
+        }
+    }
+
+    fn start<O: Objective>(
+        mut problem: Problem,
+        objective: O,
+        is_built_in: bool,
+        roadmap: Option<&Network>,
+        began: Instant,
+    ) -> Result<Self> {
+        let (query, settings) = (&problem.query, &problem.settings);
+        let score =
+            |sites: &Vec<Site>| query.arena.cost(&objective, sites).map(|cost| objective.score(&cost));
+        let guide = problem.guide.as_ref().and_then(|sites| Some((sites.clone(), score(sites)?)));
+        if let Some((optimum, (_, cost))) = problem.optimum.as_mut().zip(guide.as_ref()) {
+            optimum.cost = *cost;
+        }
+        let is_exact = is_built_in && settings.objective.is_order_preserving();
+        let (mut engine, mut found) = (None, None);
+        if !problem.is_reachable() || problem.is_trivial() || settings.planner == Planner::Cells && is_exact {
+            found = guide;
+        } else if let Some(roadmap) = roadmap {
+            let best = roadmap.best_path(&objective, query, !settings.paper);
+            found = best.map(|(sites, cost)| (sites, objective.score(&cost)));
+        } else if settings.planner == Planner::Cells {
+            found = guide.map(|(known, _)| best_over_corners(&objective, query, &known)).transpose()?;
+        } else {
+            let optimal = problem.guide.as_deref().filter(|_| problem.optimum.is_some());
+            engine = Some(sampling::engine(objective, query, settings, problem.sampler(), optimal));
+        }
+        let samples = roadmap.map_or(0, Network::samples);
+        let mut search = Self {
+            budget: if engine.is_some() { budget(&problem.point.passages, settings) } else { samples },
+            is_finished: engine.is_none(),
+            problem,
+            engine,
+            is_built_in,
+            is_recording: false,
+            improvements: Vec::new(),
+            samples,
+            extensions: 0,
+            draws: 0,
+            next_survey: 0,
+            seconds: 0.0,
+        };
+        found.into_iter().for_each(|found| search.note(found, began));
+        search.seconds = began.elapsed().as_secs_f64();
+        Ok(search)
+    }
+
+    /// Keeps the search's history: the edges that rewiring removes, and every improvement's path. PRM* and RRG
+    /// then also search their roadmap as it grows, and not only at the end, which about doubles their time.
+    #[must_use]
+    pub fn recording(mut self) -> Self {
+        self.is_recording = true;
+        self.engine.iter_mut().for_each(|engine| engine.record());
+        self
+    }
+
+    /// Tries to add one sample. Whether there is more to do.
+    pub fn step(&mut self) -> bool {
+        let began = Instant::now();
+        self.advance(began);
+        self.seconds += began.elapsed().as_secs_f64();
+        !self.is_finished
+    }
+
+    /// Steps until the search is finished.
+    pub fn run(&mut self) {
+        let began = Instant::now();
+        while !self.is_finished {
+            self.advance(began);
+        }
+        self.seconds += began.elapsed().as_secs_f64();
+    }
+
+    fn advance(&mut self, began: Instant) {
+        let Some(engine) = self.engine.as_mut().filter(|_| !self.is_finished) else { return };
+        let query = &self.problem.query;
+        let draws = (1..=DRAWS_PER_STEP).find(|_| engine.grow(query));
+        self.samples += usize::from(draws.is_some());
+        self.draws += draws.unwrap_or(DRAWS_PER_STEP);
+        let is_spent = self.samples >= self.budget || self.draws >= DRAWS_PER_SAMPLE * self.budget.max(1000);
+        let is_due = self.is_recording && self.samples >= self.next_survey;
+        if is_due {
+            self.next_survey = self.samples + (self.samples / 4).max(20);
+        }
+        if let Some(found) = engine.improvement(query, is_spent || is_due) {
+            self.note(found, began);
+        }
+        if is_spent {
+            let may_extend = self.problem.settings.samples.is_none() && self.extensions < EXTENSIONS;
+            if may_extend && self.improvements.is_empty() {
+                (self.budget, self.extensions) = (2 * self.budget, self.extensions + 1);
+            } else {
+                self.is_finished = true;
+            }
+        }
+    }
+
+    fn note(&mut self, (sites, cost): (Vec<Site>, f64), began: Instant) {
+        let problem = &self.problem;
+        let points = problem.query.points(&sites);
+        let widths: Vec<_> =
+            path::crossings(&points, &problem.point).iter().map(|crossing| crossing.width).collect();
+        if let Some(former) = self.improvements.last_mut().filter(|_| !self.is_recording) {
+            former.points = Vec::new();
+        }
+        self.improvements.push(Improvement {
+            samples: self.samples,
+            seconds: self.seconds + began.elapsed().as_secs_f64(),
+            cost,
+            length: path::length(&points),
+            violations: widths.iter().filter(|&&width| problem.limit.is_broken_by(width)).count(),
+            narrowest: path::narrowest(widths, problem.settings.ranked_widths().max(3)),
+            points,
+        });
+    }
+
+    /// Whether the samples are spent, or none are needed.
+    pub fn is_finished(&self) -> bool {
+        self.is_finished
+    }
+
+    /// How many valid vertices have been sampled.
+    pub fn samples(&self) -> usize {
+        self.samples
+    }
+
+    /// How many will be. If the settings leave that open, it grows while no path is found.
+    pub fn sample_budget(&self) -> usize {
+        self.budget
+    }
+
+    /// The time spent so far, without finding the gates.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    /// The best that any path can do, if that is known.
+    pub fn optimum(&self) -> Option<&Optimum> {
+        self.problem.optimum.as_ref()
+    }
+
+    /// Each better path, in the order found. PRM* and RRG find one before the end only when [`Search::recording`].
+    pub fn improvements(&self) -> &[Improvement] {
+        &self.improvements
+    }
+
+    /// The tree or roadmap. It is built on each call.
+    pub fn graph(&self) -> Graph {
+        self.engine.as_ref().map(|engine| engine.graph(&self.problem.query)).unwrap_or_default()
+    }
+
+    /// The result so far: that of the latest improvement.
+    ///
+    /// # Errors
+    /// [`Error::Internal`] if the path fails the last, independent check that it is free.
+    pub fn plan(&self) -> Result<Plan> {
+        let (began, problem) = (Instant::now(), &self.problem);
+        let path = self.improvements.last().map(|best| self.describe(&best.points));
+        let wanted = path.as_ref().filter(|_| problem.settings.refine);
+        let refined = wanted.map(|path| problem.measure(refine::refine(path, &problem.point)));
+        if path.iter().chain(&refined).any(|path| !path.keeps_clear(&problem.point, problem.settings.radius))
+        {
+            return Err(Error::Internal("the path failed its last check for clearance".into()));
+        }
+        let mut plan = Plan {
+            status: match &path {
+                Some(_) => Status::Solved,
+                None if problem.is_reachable() => Status::NotFound,
+                None => Status::Unreachable,
+            },
+            gap: path.as_ref().and_then(|path| self.gap(path)),
+            path,
+            refined,
+            optimum: problem.optimum.clone(),
+            samples: self.samples,
+            widest_possible: problem.widest_possible,
+            largest_radius: problem.largest_radius,
+            notes: Vec::new(),
+            seconds: Seconds { gates: problem.point.passages.seconds, plan: self.seconds },
+        };
+        plan.notes = notes::about(&plan, problem, self.is_built_in);
+        plan.seconds.plan += began.elapsed().as_secs_f64();
+        Ok(plan)
+    }
+
+    /// Measures a free path as this search counts gates.
+    pub(crate) fn describe(&self, points: &[Position]) -> Path {
+        self.problem.measure(points.to_vec())
+    }
+
+    pub(crate) fn gap(&self, path: &Path) -> Option<Gap> {
+        let (k, tolerance) = (self.problem.settings.ranked_widths(), self.problem.point.hair());
+        self.optimum().map(|optimum| Gap::between(path, optimum, k, tolerance))
+    }
+}
+
+fn query(scene: &Scene, passages: Arc<Passages>, settings: &Settings) -> Result<Query> {
+    let ends = checked_ends(scene, &passages, settings)?;
+    Ok(Query::new(Arena::new(passages, settings).with_radius(settings.radius, &ends)?, ends))
+}
+
+impl std::fmt::Debug for Search {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let run = self.problem.settings.label();
+        formatter.debug_struct("Search").field("run", &run).field("samples", &self.samples).finish()
+    }
+}

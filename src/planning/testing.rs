@@ -1,0 +1,14 @@
+//! Queries for the planners' own tests.
+
+use std::sync::Arc;
+
+use super::query::{Arena, Query};
+use crate::passages::Passages;
+use crate::scene::{RandomField, Scene, Settings};
+
+pub(super) fn random_query(seed: u64, spatial: bool, settings: &Settings) -> Query {
+    let mut scene = Scene::paper_world(spatial);
+    scene.scatter(&RandomField { count: 30, seed, ..RandomField::default() }).unwrap();
+    let passages = Arc::new(Passages::new(&scene, settings.detection()).unwrap());
+    Query::new(Arena::new(passages, settings), [scene.start.unwrap(), scene.goal.unwrap()])
+}
