@@ -1,5 +1,7 @@
 //! Passage-traversing optimal path planning.
 
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod export;
 mod figures;

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `ptopp` program.
+
+fn main() -> std::process::ExitCode {
+    ptopp::cli::main()
+}

@@ -1,0 +1,117 @@
+//! The command line: arguments, output and exit codes.
+
+mod gates;
+mod generate;
+mod input;
+mod plan;
+mod report;
+mod run_flags;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::error::{Error, Result};
+
+/// The exit status when there is no path.
+const NO_PATH: u8 = 1;
+/// The exit status for bad input or usage.
+const BAD_INPUT: u8 = 2;
+
+const EXAMPLES: &str = "\
+Examples:
+  ptopp                                             explore a random 3D field
+  ptopp generate --count 40 --seed 7 -o field.ron   write a scene
+  ptopp plan field.ron --planner cells              the exact widest path
+  ptopp plan office.yaml --start 2,3 --goal 20,8 --radius 0.2 --refine -o path.csv
+  ptopp screenshot field.ron -o field.png           the viewer's picture, with no display
+
+Exit status: 0 done, 1 no path, 2 bad input or usage.";
+
+/// Plans paths that go through wide gates. With no command, opens the viewer.
+#[derive(Parser)]
+#[command(name = "ptopp", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+#[command(max_term_width = 110)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Plan(plan::Arguments),
+    Gates(gates::Arguments),
+    Generate(generate::Arguments),
+    /// Print a script that completes commands and flags in a shell
+    #[command(after_help = "Example:\n  source <(ptopp completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the `ptopp` program on the process's arguments.
+pub fn main() -> ExitCode {
+    Arguments::parse().run().unwrap_or_else(|error| {
+        tell(&format!("error: {error}"));
+        ExitCode::from(BAD_INPUT)
+    })
+}
+
+impl Arguments {
+    fn run(self) -> Result<ExitCode> {
+        match self.command {
+            Some(Command::Plan(plan)) => plan.run(),
+            Some(Command::Gates(gates)) => gates.run(),
+            Some(Command::Generate(generate)) => generate.run(),
+            Some(Command::Completions { shell }) => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "ptopp", &mut script);
+                print(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+            }
+            None => {
+                Err(crate::error::invalid!("this build has no viewer; see ptopp --help for its commands"))
+            }
+        }
+    }
+}
+
+/// Writes a result to standard output. A reader that has left, such as `head`, is no error.
+fn print(text: &str) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::io("standard output".as_ref(), cause))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error.
+fn tell(line: &str) {
+    // There is nowhere left to report a failure to.
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// Between `least` and `most` numbers with commas between them. `form` shows the user what is meant.
+fn numbers(text: &str, (least, most): (usize, usize), form: &str) -> Result<Vec<f64>, String> {
+    let parsed: Option<Vec<f64>> = text.split(',').map(|word| word.trim().parse().ok()).collect();
+    let is_fit = |numbers: &Vec<f64>| {
+        (least..=most).contains(&numbers.len()) && numbers.iter().all(|number| number.is_finite())
+    };
+    parsed.filter(is_fit).ok_or_else(|| format!("give finite numbers as {form}"))
+}
+
+/// "1 gate", "2 gates".
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_arguments_are_consistent() {
+        <super::Arguments as clap::CommandFactory>::command().debug_assert();
+    }
+}

@@ -1,0 +1,104 @@
+//! `ptopp plan`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use super::input::Input;
+use super::run_flags::RunFlags;
+use super::{NO_PATH, print, report};
+use crate::error::{Result, ensure, invalid};
+use crate::export::{self, Format};
+use crate::files;
+use crate::passages::Passages;
+use crate::planning::{Search, Status};
+use crate::scene::Scene;
+
+const EXAMPLES: &str = "\
+Examples:
+  ptopp plan field.ron --planner cells --objective mpw
+  ptopp plan field.ron --min-width 40 --json
+  ptopp plan office.yaml --start 2,3 --goal 20,8 --radius 0.2 --refine -o path.csv
+  ptopp plan city.geojson --start-lonlat 11.571,48.137,20 --goal-lonlat 11.58,48.14,20 -o route.geojson";
+
+/// Plan a path from the start to the goal
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// Print JSON, not a summary
+    #[arg(long)]
+    json: bool,
+    /// Write the path as .csv, .json, .geojson or .svg; may be given more than once
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// Write the search's tree or roadmap as JSON
+    #[arg(long, value_name = "FILE")]
+    graph: Option<PathBuf>,
+    #[command(flatten)]
+    flags: RunFlags,
+    #[command(flatten, next_help_heading = None)]
+    input: Input,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<ExitCode> {
+        let opened = self.input.open()?;
+        let (scene, file) = (&opened.scene, &self.input.file);
+        let mut settings = scene.runs.first().cloned().unwrap_or_default();
+        self.flags.apply(&mut settings);
+        settings.validate()?;
+        let formats: Vec<_> =
+            self.output.iter().map(|file| Format::of(file, scene)).collect::<Result<_>>()?;
+        for output in self.output.iter().chain(&self.graph) {
+            files::ensure_not_input(output, &opened.sources)?;
+        }
+        ensure!(
+            self.graph.as_ref().is_none_or(|graph| !self.output.contains(graph)),
+            "--graph and --output name the same file"
+        );
+        let passages =
+            Arc::new(Passages::new(scene, settings.detection()).map_err(|cause| cause.in_file(file))?);
+        ensure_ends(scene, &passages).map_err(|cause| cause.in_file(file))?;
+        let mut search =
+            Search::new(scene, passages.clone(), &settings).map_err(|cause| cause.in_file(file))?;
+        search.run();
+        let (plan, run) = (search.plan()?, settings.label());
+        for (file, format) in self.output.iter().zip(formats) {
+            let text = match format {
+                Format::Csv => export::path_csv(scene, &plan),
+                Format::Json => report::json(scene, &plan, &settings),
+                Format::GeoJson => export::path_geojson(scene, &plan, &run)?,
+                Format::Svg => export::svg::top_view(scene, &passages, Some((&plan, &run))),
+            };
+            files::write_atomically(file, text.as_bytes())?;
+        }
+        if let Some(file) = &self.graph {
+            files::write_atomically(file, export::graph_json(scene, &search.graph(), &run).as_bytes())?;
+        }
+        print(&if self.json {
+            report::json(scene, &plan, &settings)
+        } else {
+            report::summary(&plan, &settings)
+        })?;
+        Ok(if plan.status == Status::Solved { ExitCode::SUCCESS } else { ExitCode::from(NO_PATH) })
+    }
+}
+
+/// Asks for a start and goal that are missing, and offers a pair that works.
+fn ensure_ends(scene: &Scene, passages: &Passages) -> Result<()> {
+    let missing = match (scene.start, scene.goal) {
+        (Some(_), Some(_)) => return Ok(()),
+        (None, None) => "start and no goal",
+        (None, _) => "start",
+        (_, None) => "goal",
+    };
+    let example = passages.suggest_ends(scene).map_or("--start X,Y --goal X,Y".into(), |ends| {
+        let [start, goal] = <[_; 2]>::from(ends).map(|end| {
+            scene.coordinates(end).into_iter().map(crate::figures::brief).collect::<Vec<_>>().join(",")
+        });
+        format!("--start {start} --goal {goal}")
+    });
+    let degrees =
+        if scene.geo_origin.is_some() { ", or --start-lonlat and --goal-lonlat in degrees" } else { "" };
+    Err(invalid!("there is no {missing}; give them as in {example}{degrees}"))
+}

@@ -1,0 +1,104 @@
+//! A plan as JSON for programs, and as a summary for people.
+
+use serde_json::{Value, json};
+
+use super::counted;
+use crate::figures::brief;
+use crate::geometry::Position;
+use crate::planning::{Path, Plan, Status};
+use crate::scene::{Scene, Settings};
+
+pub(super) fn json(scene: &Scene, plan: &Plan, settings: &Settings) -> String {
+    let points =
+        |points: &[Position]| points.iter().map(|&point| scene.coordinates(point)).collect::<Vec<_>>();
+    let measured = |path: Option<&Path>| {
+        let crossings = path.map_or(&[][..], |path| &path.crossings);
+        json!({
+            "path": points(path.map_or(&[], |path| &path.points)),
+            "length": path.map(|path| path.length),
+            "widths": crossings.iter().map(|crossing| crossing.width).collect::<Vec<_>>(),
+            "gates": crossings.iter().map(|crossing| crossing.gate).collect::<Vec<_>>(),
+            "violations": path.map_or(0, |path| path.violations),
+            "clearance": path.map(|path| path.clearance),
+        })
+    };
+    let optimum = plan.optimum.as_ref().map(|optimum| {
+        json!({
+            "violations": optimum.violations,
+            "narrowest": optimum.narrowest,
+            "clearance": optimum.clearance,
+            "length": optimum.length,
+        })
+    });
+    let mut whole = measured(plan.path.as_ref());
+    let rest: [(&str, Value); 10] = [
+        ("name", json!(settings.label())),
+        ("status", json!(plan.status)),
+        ("refined", json!(plan.refined.as_ref().map(|path| measured(Some(path))))),
+        ("optimum", json!(optimum)),
+        ("gap", json!(plan.gap)),
+        ("samples", json!(plan.samples)),
+        ("widest_possible", json!(plan.widest_possible)),
+        ("largest_radius", json!(plan.largest_radius)),
+        ("notes", json!(plan.notes)),
+        ("seconds", json!(plan.seconds)),
+    ];
+    rest.into_iter().for_each(|(key, value)| whole[key] = value);
+    format!("{whole}\n")
+}
+
+pub(super) fn summary(plan: &Plan, settings: &Settings) -> String {
+    let status = match plan.status {
+        Status::Solved => "solved",
+        Status::NotFound => "no path found",
+        Status::Unreachable => "unreachable",
+    };
+    let listed = |widths: &[f64]| match widths {
+        [] => "none".into(),
+        _ => widths.iter().copied().map(brief).collect::<Vec<_>>().join(", "),
+    };
+    // An exact path stands off corners by a hair, which is no room at all to a reader.
+    let clearance = |path: &Path| match path.clearance < 1e-5 * path.length {
+        true => "0 (it grazes a corner; see --refine and --radius)".into(),
+        false => brief(path.clearance),
+    };
+    let mut rows = Vec::new();
+    if let Some(path) = &plan.path {
+        let narrowest = listed(&path.narrowest(settings.ranked_widths().clamp(3, 12)));
+        rows.push(("length", brief(path.length)));
+        rows.push((
+            "narrowest",
+            format!("{narrowest} (of {} crossed)", counted(path.crossings.len(), "gate")),
+        ));
+        rows.extend((settings.min_width > 0.0).then(|| ("violations", path.violations.to_string())));
+        rows.push(("clearance", clearance(path)));
+    }
+    if let Some(refined) = &plan.refined {
+        rows.push((
+            "refined",
+            format!("length {}, clearance {}", brief(refined.length), brief(refined.clearance)),
+        ));
+    }
+    if let Some(optimum) = &plan.optimum {
+        let best = [
+            (settings.min_width > 0.0).then(|| counted(optimum.violations, "violation")),
+            (settings.ranked_widths() > 0).then(|| {
+                format!("narrowest {}", listed(&optimum.narrowest[..optimum.narrowest.len().min(12)]))
+            }),
+            optimum.clearance.map(|clearance| format!("clearance {}", brief(clearance))),
+            optimum.length.map(|length| format!("length {}", brief(length))),
+        ];
+        let best: Vec<_> = best.into_iter().flatten().collect();
+        if !best.is_empty() {
+            rows.push(("optimum", best.join("; ")));
+            rows.extend(plan.gap.map(|gap| ("this path", gap.to_string())));
+        }
+    }
+    let samples =
+        if plan.samples > 0 { format!(" with {}", counted(plan.samples, "sample")) } else { String::new() };
+    let [gates, planning] = [plan.seconds.gates, plan.seconds.plan].map(|seconds| seconds * 1e3);
+    rows.push(("time", format!("{gates:.1} ms for gates, {planning:.1} ms to plan{samples}")));
+    let rows = rows.into_iter().map(|(name, value)| format!("  {name:<11}{value}\n"));
+    let notes = plan.notes.iter().map(|note| format!("{note}\n"));
+    format!("{}: {status}\n", settings.label()) + &rows.chain(notes).collect::<String>()
+}
