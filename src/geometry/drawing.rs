@@ -4,12 +4,12 @@
 //! from the mended segments. Clean input takes one round, and long diagonal segments cost no more than short ones.
 
 use rustc_hash::FxHashMap;
-use spade::handles::{FixedDirectedEdgeHandle, FixedVertexHandle};
+use spade::handles::FixedVertexHandle;
 use spade::{
     ConstrainedDelaunayTriangulation, Intersection, LineIntersectionIterator, Point2, Triangulation,
 };
 
-use super::mesh::{Edge, Mesh, Vertex};
+use super::mesh::{Edge, Mesh, Triangle, Vertex};
 use super::predicates::crossing;
 use super::{Bounds, Point, segment};
 use crate::error::{Error, Result, ensure};
@@ -80,8 +80,8 @@ impl<T: Copy> Drawing<T> {
         }
     }
 
-    /// Routes every segment between `ends` through `vertex`. It saves a round when that is known to be needed.
-    pub fn split(&mut self, ends: [Vertex; 2], vertex: Vertex) {
+    /// Routes every segment between `ends` through `vertex`.
+    fn split(&mut self, ends: [Vertex; 2], vertex: Vertex) {
         if !ends.contains(&vertex) {
             self.splits.push((lower_first(ends), vertex));
         }
@@ -100,11 +100,11 @@ impl<T: Copy> Drawing<T> {
             let constraints = self.segments.iter().map(|(ends, _)| ends.map(|end| end.0 as usize)).collect();
             let cdt = Cdt::try_bulk_load_cdt(points, constraints, |_| {})
                 .map_err(|cause| Error::Internal(format!("the triangulation refused a point ({cause})")))?;
-            let (mesh, edge_of) = self.flatten(&cdt);
+            let mesh = self.flatten(&cdt);
             if self.merge_near_vertices(&mesh) {
                 continue;
             }
-            let marks = self.mark(&cdt, &mesh, &edge_of);
+            let marks = self.mark(&cdt, &mesh);
             if let Some(marks) = marks.filter(|_| self.splits.is_empty()) {
                 return Ok((mesh, marks));
             }
@@ -112,21 +112,32 @@ impl<T: Copy> Drawing<T> {
         Err(Error::Internal("outlines that nearly touch could not be untangled".into()))
     }
 
-    /// The mesh, and its edge for each of spade's.
-    fn flatten(&self, cdt: &Cdt) -> (Mesh, Vec<Option<Edge>>) {
-        let mut edge_of = vec![None; cdt.num_directed_edges()];
-        for (index, face) in cdt.inner_faces().enumerate() {
-            for (edge, ours) in
-                face.adjacent_edges().into_iter().zip(super::mesh::Triangle(index as u32).edges())
-            {
-                edge_of[edge.index()] = Some(ours);
-            }
+    /// The triangles are put in the order of their vertices, which keeps neighbours near each other in memory.
+    fn flatten(&self, cdt: &Cdt) -> Mesh {
+        let mut lowest = Vec::with_capacity(cdt.num_inner_faces());
+        let mut next_free = vec![0u32; self.points.len() + 1];
+        for face in cdt.inner_faces() {
+            let [a, b, c] = face.vertices();
+            let vertex = a.index().min(b.index()).min(c.index());
+            lowest.push(vertex as u32);
+            next_free[vertex + 1] += 1;
         }
-        let triangles = cdt.inner_faces().map(|face| {
-            face.adjacent_edges()
-                .map(|edge| (Vertex(edge.from().index() as u32), edge_of[edge.rev().index()]))
+        for vertex in 1..next_free.len() {
+            next_free[vertex] += next_free[vertex - 1];
+        }
+        const NONE: Edge = Edge(u32::MAX);
+        let mut edge_of = vec![NONE; cdt.num_directed_edges()];
+        for (face, vertex) in cdt.inner_faces().zip(lowest) {
+            let [a, b, c] = face.adjacent_edges();
+            [edge_of[a.index()], edge_of[b.index()], edge_of[c.index()]] =
+                Triangle(next_free[vertex as usize]).edges();
+            next_free[vertex as usize] += 1;
+        }
+        let ours = |index: usize| Some(edge_of[index]).filter(|&edge| edge != NONE);
+        let edges = cdt.directed_edges().filter_map(|edge| {
+            Some((ours(edge.index())?, Vertex(edge.from().index() as u32), ours(edge.rev().index())))
         });
-        (Mesh::new(self.bounds, self.points.clone(), triangles), edge_of)
+        Mesh::new(self.bounds, self.points.clone(), cdt.num_inner_faces(), edges)
     }
 
     /// Whether any vertices were near enough to merge. The earliest of each cluster stays.
@@ -155,18 +166,19 @@ impl<T: Copy> Drawing<T> {
     }
 
     /// The marks, or `None` if a segment is not one edge of the mesh. Notes the splits that are needed.
-    fn mark(&mut self, cdt: &Cdt, mesh: &Mesh, edge_of: &[Option<Edge>]) -> Option<Vec<Mark<T>>> {
+    fn mark(&mut self, cdt: &Cdt, mesh: &Mesh) -> Option<Vec<Mark<T>>> {
         let mut marks = Vec::with_capacity(2 * self.segments.len());
         let mut complete = true;
         for index in 0..self.segments.len() {
             let (ends, tag) = self.segments[index];
-            let Some(found) = edge_between(cdt, ends) else {
+            let along = mesh.edge_between(ends);
+            let against = along.map_or_else(|| mesh.edge_between([ends[1], ends[0]]), |edge| mesh.twin(edge));
+            if along.or(against).is_none() {
                 complete = false;
                 self.untangle(cdt, ends);
-                continue;
-            };
-            for (handle, forward) in [(found, true), (found.rev(), false)] {
-                if let Some(edge) = edge_of[handle.index()] {
+            }
+            for (edge, forward) in [(along, true), (against, false)] {
+                if let Some(edge) = edge {
                     marks.push(Mark { edge, tag, forward });
                     self.split_if_near(ends, mesh.apex(edge));
                 }
@@ -205,7 +217,7 @@ impl<T: Copy> Drawing<T> {
     }
 
     fn split_if_near(&mut self, ends: [Vertex; 2], vertex: Vertex) -> bool {
-        let (line, point) = (ends.map(|end| self.points[end]), self.points[vertex]);
+        let (line, point) = ([self.points[ends[0]], self.points[ends[1]]], self.points[vertex]);
         let along = line[1] - line[0];
         let is_near = along.cross(point - line[0]).powi(2) <= self.touching.powi(2) * along.length_squared()
             && !ends.contains(&vertex)
@@ -247,8 +259,4 @@ fn lower_first([a, b]: [Vertex; 2]) -> [Vertex; 2] {
 
 fn spade_vertex(vertex: Vertex) -> FixedVertexHandle {
     FixedVertexHandle::from_index(vertex.0 as usize)
-}
-
-fn edge_between(cdt: &Cdt, ends: [Vertex; 2]) -> Option<FixedDirectedEdgeHandle> {
-    cdt.get_edge_from_neighbors(spade_vertex(ends[0]), spade_vertex(ends[1])).map(|edge| edge.fix())
 }

@@ -1,5 +1,7 @@
 //! A triangulation of a rectangle in flat arrays, and walks through it.
 
+mod split;
+
 use super::predicates::side;
 use super::{Bounds, Point};
 
@@ -38,7 +40,7 @@ impl Triangle {
     /// Counter-clockwise.
     #[inline]
     pub fn edges(self) -> [Edge; 3] {
-        [0, 1, 2].map(|corner| Edge(4 * self.0 + corner))
+        [Edge(4 * self.0), Edge(4 * self.0 + 1), Edge(4 * self.0 + 2)]
     }
 }
 
@@ -80,22 +82,25 @@ pub(crate) struct Mesh {
 }
 
 impl Mesh {
-    /// `triangles` gives, for each edge in order, its origin and its twin.
+    /// `edges` gives each edge of the `triangles` with its origin and its twin, in any order.
     pub(super) fn new(
         bounds: Bounds,
         points: Vec<Point>,
-        triangles: impl Iterator<Item = [(Vertex, Option<Edge>); 3]>,
+        triangles: usize,
+        edges: impl Iterator<Item = (Edge, Vertex, Option<Edge>)>,
     ) -> Self {
-        let mut links = Vec::with_capacity(8 * points.len());
+        // With room for the feet of gates.
+        let mut links = Vec::with_capacity(7 * triangles);
+        links.resize(4 * triangles, Link { origin: Vertex(0), twin: OUTSIDE });
         let mut first_out = vec![OUTSIDE; points.len()];
-        for corners in triangles {
-            for (origin, twin) in corners {
-                if twin.is_none() || first_out[origin] == OUTSIDE {
-                    first_out[origin] = Edge(links.len() as u32);
-                }
-                links.push(Link { origin, twin: twin.unwrap_or(OUTSIDE) });
-            }
-            links.push(Link { origin: corners[0].0, twin: OUTSIDE });
+        let mut border = Vec::new();
+        for (edge, origin, twin) in edges {
+            links[edge] = Link { origin, twin: twin.unwrap_or(OUTSIDE) };
+            first_out[origin] = edge;
+            border.extend(twin.is_none().then_some(edge));
+        }
+        for edge in border {
+            first_out[links[edge].origin] = edge;
         }
         let hint_columns = (points.len() / 4).isqrt().max(1);
         let mut mesh = Self { bounds, points, links, first_out, hints: Vec::new(), hint_columns };
@@ -120,7 +125,7 @@ impl Mesh {
     }
 
     pub fn edges(&self) -> impl Iterator<Item = Edge> + use<> {
-        self.triangles().flat_map(Triangle::edges)
+        (0..self.links.len() as u32).filter(|slot| slot & 3 != 3).map(Edge)
     }
 
     pub fn per_vertex<T: Clone>(&self, value: T) -> Vec<T> {
@@ -158,7 +163,7 @@ impl Mesh {
 
     #[inline]
     pub fn segment(&self, edge: Edge) -> [Point; 2] {
-        self.ends(edge).map(|end| self.point(end))
+        [self.point(self.origin(edge)), self.point(self.origin(edge.next()))]
     }
 
     /// The same side, seen from the next triangle. `None` on the border.
@@ -169,7 +174,8 @@ impl Mesh {
 
     #[inline]
     pub fn corners(&self, triangle: Triangle) -> [Point; 3] {
-        triangle.edges().map(|edge| self.point(self.origin(edge)))
+        let [a, b, c] = triangle.edges();
+        [self.point(self.origin(a)), self.point(self.origin(b)), self.point(self.origin(c))]
     }
 
     pub fn area(&self, triangle: Triangle) -> f64 {
@@ -188,6 +194,23 @@ impl Mesh {
         std::iter::successors(Some(first), move |edge| {
             self.twin(edge.previous()).filter(|&next| next != first)
         })
+    }
+
+    /// The edge from one vertex to the other. On the border only one direction has an edge.
+    #[inline]
+    pub fn edge_between(&self, [from, to]: [Vertex; 2]) -> Option<Edge> {
+        // From both ends in step, since one of them may have very many edges.
+        let mut backward = self.fan(to);
+        for edge in self.fan(from) {
+            if self.origin(edge.next()) == to {
+                return Some(edge);
+            }
+            let back = backward.next()?.previous();
+            if self.origin(back) == from {
+                return Some(back);
+            }
+        }
+        None
     }
 
     fn hint_square(&self, point: Point) -> usize {
@@ -233,7 +256,8 @@ impl Mesh {
         if last == Some(first) || from == to {
             return Some(first);
         }
-        let sides = self.corners(first).map(|corner| side(from, to, corner));
+        let [a, b, c] = self.corners(first);
+        let sides = [side(from, to, a), side(from, to, b), side(from, to, c)];
         let leaves_by = (0..3).find(|&corner| sides[corner] < 0.0 && sides[(corner + 1) % 3] >= 0.0)?;
         let (mut exit, mut touches) = (first.edges()[leaves_by], sides[(leaves_by + 1) % 3] == 0.0);
         loop {

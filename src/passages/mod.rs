@@ -42,8 +42,7 @@ pub struct Passages {
     pub(crate) detection: Detection,
     pub(crate) space: Arc<Space>,
     pub(crate) regions: Arc<Regions>,
-    /// The time that finding the gates took, and that with the cells.
-    pub(crate) detection_seconds: f64,
+    /// The time that finding the gates and cells took.
     pub(crate) seconds: f64,
     cells: OnceLock<Vec<Cell>>,
     footprint_cells: OnceLock<Vec<Cell>>,
@@ -58,19 +57,23 @@ impl Passages {
     pub fn new(scene: &Scene, detection: Detection) -> Result<Self> {
         let began = Instant::now();
         scene.validate_world()?;
-        let mut outlines = Outlines::of(scene);
-        let mut found = match (detection.rule, detection.detector) {
-            (Rule::Disc, Detector::Exact) => detect::fast(&outlines.terrain()?),
-            (Rule::Disc, Detector::BruteForce) => detect::brute_force(&outlines.terrain()?),
-            _ => study::detect(scene, detection, &mut outlines)?,
+        let is_wanted = |gate: &Gate| gate.is_ground() || !detection.ground_only;
+        let is_mid_air = |gate: &Gate| !gate.is_ground();
+        let (gates, terrain) = if detection.rule == Rule::Disc && detection.detector != Detector::Delaunay {
+            let terrain = Outlines::of(scene).terrain()?;
+            let detect =
+                if detection.detector == Detector::Exact { detect::fast } else { detect::brute_force };
+            let mut found = detect(&terrain);
+            found.retain(|(gate, _)| is_wanted(gate));
+            let terrain = terrain.with_gates(&found);
+            (found.into_iter().map(|(gate, _)| gate).collect(), terrain)
+        } else {
+            (study::detect(scene, detection)?.into_iter().filter(is_wanted).collect(), None)
         };
-        found.retain(|(gate, _)| gate.is_ground() || !detection.ground_only);
-        let detection_seconds = began.elapsed().as_secs_f64();
-        for (index, (_, cut)) in found.iter().enumerate().filter(|(_, (gate, _))| gate.is_ground()) {
-            outlines.draw_gate(index, *cut);
-        }
-        let gates = found.into_iter().map(|(gate, _)| gate).collect();
-        let space = Space::on(outlines.terrain()?, gates, |gate| !gate.is_ground());
+        let space = match terrain {
+            Some(terrain) => Space::on(terrain, gates, is_mid_air),
+            None => Space::new(scene, &gates, Gate::is_ground, is_mid_air)?,
+        };
         Ok(Self {
             world: Scene {
                 altitude: scene.altitude,
@@ -83,7 +86,6 @@ impl Passages {
             cells: OnceLock::new(),
             footprint_cells: OnceLock::new(),
             clearance: OnceLock::new(),
-            detection_seconds,
             seconds: began.elapsed().as_secs_f64(),
         })
     }

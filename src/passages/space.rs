@@ -69,7 +69,7 @@ impl Space {
     ) -> Result<Self> {
         let mut outlines = Outlines::of(scene);
         for (index, gate) in gates.iter().enumerate().filter(|(_, gate)| is_drawn(gate)) {
-            outlines.draw_gate(index, gate.ends().map(|end| (end, None)));
+            outlines.draw_gate(index, gate);
         }
         Ok(Self::on(outlines.terrain()?, gates.clone(), is_overhead))
     }

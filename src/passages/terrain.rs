@@ -1,16 +1,16 @@
 //! The solid as a height field: a mesh in which each triangle is ground or part of one roof.
 
+mod edit;
+
 use smallvec::SmallVec;
 
-use super::gate::{Level, Solid};
+pub(super) use self::edit::{Anchor, Anchored};
+use super::gate::{Gate, Level, Solid};
 use crate::error::Result;
 use crate::geometry::drawing::{Drawing, Mark};
 use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex};
 use crate::geometry::{Bounds, Point, polygon};
 use crate::scene::Scene;
-
-/// A gate's ends, each with the side that it is known to stand on.
-pub(super) type Cut = [(Point, Option<[Vertex; 2]>); 2];
 
 #[derive(Clone, Copy)]
 enum Line {
@@ -34,10 +34,16 @@ pub(super) struct Outlines {
     rings: Vec<Ring>,
 }
 
+/// What a triangle is the top of. The ground has height 0.
+#[derive(Clone, Copy, PartialEq)]
+struct Roof {
+    height: f64,
+    obstacle: u32,
+}
+
 pub(crate) struct Terrain {
     pub mesh: Mesh,
-    heights: Vec<f64>,
-    owners: Vec<u32>,
+    roofs: Vec<Roof>,
     /// The edges that lie on gates, with the gates' indices.
     pub(super) gate_edges: Vec<(Edge, u32)>,
 }
@@ -86,19 +92,13 @@ impl Outlines {
         outlines
     }
 
-    pub fn draw_gate(&mut self, index: usize, cut: Cut) {
-        let ends = cut.map(|(point, side)| {
-            let vertex = self.drawing.vertex(point);
-            if let Some(side) = side {
-                self.drawing.split(side, vertex);
-            }
-            vertex
-        });
+    pub fn draw_gate(&mut self, index: usize, gate: &Gate) {
+        let ends = gate.ends().map(|end| self.drawing.vertex(end));
         self.drawing.segment(ends, Line::Gate(index as u32));
     }
 
     /// Floods the mesh from outside, counting the rings that are entered and left.
-    pub fn terrain(&mut self) -> Result<Terrain> {
+    pub fn terrain(mut self) -> Result<Terrain> {
         let (mesh, marks) = self.drawing.triangulate()?;
         let mut gate_edges = Vec::new();
         // For each edge, a chain through `crossings`: the ring, its turn, and the next link counted from 1.
@@ -112,12 +112,12 @@ impl Outlines {
                 }
             }
         }
-        let (mut heights, mut owners) = (mesh.per_triangle(f64::NAN), mesh.per_triangle(0));
+        let mut roofs = mesh.per_triangle(Roof { height: f64::NAN, obstacle: 0 });
         let mut borders: Vec<_> =
             mesh.edges().find(|&edge| mesh.twin(edge).is_none()).map(|edge| (edge, 0)).into_iter().collect();
         let (mut regions, mut inside) = (vec![Windings::new()], Vec::new());
         while let Some((entry, outer)) = borders.pop() {
-            if !heights[entry.triangle()].is_nan() {
+            if !roofs[entry.triangle()].height.is_nan() {
                 continue;
             }
             let (mut windings, mut link) = (Windings::from_slice(&regions[outer]), first_crossing[entry]);
@@ -126,27 +126,34 @@ impl Outlines {
                 wind(&mut windings, ring, turn);
                 link = next;
             }
-            let (height, owner) = self.tallest(&windings);
-            heights[entry.triangle()] = height;
+            let roof = self.tallest(&windings);
+            roofs[entry.triangle()] = roof;
             inside.push(entry.triangle());
             while let Some(triangle) = inside.pop() {
-                owners[triangle] = owner;
-                for twin in triangle.edges().into_iter().filter_map(|edge| mesh.twin(edge)) {
+                for edge in triangle.edges() {
+                    let Some(twin) = mesh.twin(edge).filter(|twin| roofs[twin.triangle()].height.is_nan())
+                    else {
+                        continue;
+                    };
                     if first_crossing[twin] != 0 {
                         borders.push((twin, regions.len()));
-                    } else if heights[twin.triangle()].is_nan() {
-                        heights[twin.triangle()] = height;
+                    } else {
+                        roofs[twin.triangle()] = roof;
                         inside.push(twin.triangle());
                     }
                 }
             }
             regions.push(windings);
         }
-        Ok(Terrain { mesh, heights, owners, gate_edges })
+        let mut terrain = Terrain { mesh, roofs, gate_edges };
+        if terrain.gate_edges.is_empty() {
+            terrain.break_fans();
+        }
+        Ok(terrain)
     }
 
-    /// The height and index of the tallest obstacle at a place; of equals, the first in the scene.
-    fn tallest(&self, windings: &Windings) -> (f64, u32) {
+    /// The tallest obstacle at a place; of equals, the first in the scene.
+    fn tallest(&self, windings: &Windings) -> Roof {
         let ring = |&(ring, _): &(u32, i32)| self.rings[ring as usize];
         let by_obstacle = windings.chunk_by(|a, b| ring(a).obstacle == ring(b).obstacle);
         let solid = by_obstacle
@@ -154,7 +161,10 @@ impl Outlines {
             .map(|around| ring(&around[0]))
             .filter(|ring| !ring.is_hole);
         let tallest = solid.max_by(|a, b| a.height.total_cmp(&b.height).then(b.obstacle.cmp(&a.obstacle)));
-        tallest.map_or((0.0, 0), |ring| (ring.height, ring.obstacle))
+        tallest.map_or(Roof { height: 0.0, obstacle: 0 }, |ring| Roof {
+            height: ring.height,
+            obstacle: ring.obstacle,
+        })
     }
 }
 
@@ -193,11 +203,12 @@ impl Terrain {
     /// 0 on free ground.
     #[inline]
     pub fn height(&self, triangle: Triangle) -> f64 {
-        self.heights[triangle]
+        self.roofs[triangle].height
     }
 
+    #[inline]
     pub fn is_free(&self, triangle: Triangle) -> bool {
-        self.heights[triangle] == 0.0
+        self.roofs[triangle].height == 0.0
     }
 
     /// The height of the tallest triangle at `vertex`, or of the wall that it is on.
@@ -206,13 +217,14 @@ impl Terrain {
     }
 
     /// The obstacle whose roof this is.
+    #[inline]
     pub(super) fn owner(&self, triangle: Triangle) -> Option<usize> {
-        (!self.is_free(triangle)).then(|| self.owners[triangle] as usize)
+        (!self.is_free(triangle)).then(|| self.roofs[triangle].obstacle as usize)
     }
 
     #[inline]
     pub(super) fn level(&self, triangle: Triangle) -> Level {
-        Level { height: self.heights[triangle], solid: self.owner(triangle).map(Solid::Obstacle) }
+        Level { height: self.roofs[triangle].height, solid: self.owner(triangle).map(Solid::Obstacle) }
     }
 
     /// What is on the other side of `edge`.

@@ -8,6 +8,8 @@ use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Vertex, Visited};
 use crate::passages::terrain::Terrain;
 
+const MANY_LIMITS: usize = 16;
+
 /// The points `x` with `(x - anchor) · outward < 0`.
 #[derive(Clone, Copy)]
 struct HalfPlane {
@@ -55,7 +57,7 @@ pub(super) fn propose(terrain: &Terrain, judge: &mut Judge) {
     let outlooks: Vec<_> =
         mesh.vertices().map(|vertex| Outlook::from(terrain, vertex, heights[vertex], slack)).collect();
     let (mut entered, mut seen) = (Visited::new(mesh.triangles().len()), Visited::new(heights.len()));
-    let (mut limits, mut frontier) = (Vec::new(), Vec::new());
+    let (mut limits, mut frontier, mut targets) = (Vec::new(), Vec::new(), Vec::new());
     // A gate from a vertex on the wall is found from its other end, or is between parallel faces.
     for corner in mesh.vertices().filter(|&vertex| !mesh.is_on_border(vertex)) {
         let (here, height, outlook) = (mesh.point(corner), heights[corner], outlooks[corner]);
@@ -79,16 +81,19 @@ pub(super) fn propose(terrain: &Terrain, judge: &mut Judge) {
                 // Each pair once: from its lower end, or of equals, from the earlier.
                 let is_ours = heights[other] > height || other > corner || mesh.is_on_border(other);
                 if is_ours && outlook.admits(there) && outlooks[other].admits(here) {
-                    judge.consider(End::Corner(corner), End::Corner(other));
+                    targets.push((End::Corner(other), there));
                 }
-                limits.push(HalfPlane { anchor: there, outward: there - here });
+                // A point that is itself cut away adds little, and a row of them would make every test slow.
+                if limits.len() < MANY_LIMITS || limits[2..].iter().all(|limit| limit.excess(there) < 0.0) {
+                    limits.push(HalfPlane { anchor: there, outward: there - here });
+                }
             }
             let beyond = terrain.beyond(edge).height;
             if beyond > terrain.height(edge.triangle())
                 && let Some(foot @ End::Face(_, point)) = End::foot(mesh, edge, here, judge.touching)
                 && outlook.admits(point)
             {
-                judge.consider(End::Corner(corner), foot);
+                targets.push((foot, point));
             }
             let [right, left] = mesh.segment(edge);
             if beyond < height
@@ -98,6 +103,13 @@ pub(super) fn propose(terrain: &Terrain, judge: &mut Judge) {
             {
                 entered.insert(entry.triangle().0);
                 frontier.extend([entry.next(), entry.previous()]);
+            }
+        }
+        for (target, point) in targets.drain(..) {
+            // Most targets have a limit's anchor well inside their disc, which is cheaper to see here.
+            let margin = slack * here.distance(point);
+            if limits[2..].iter().all(|limit| limit.excess(point) <= margin) {
+                judge.consider(End::Corner(corner), target);
             }
         }
     }

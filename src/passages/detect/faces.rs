@@ -1,6 +1,5 @@
 //! Straight faces of the solid: rising edges joined end to end, whatever their heights and obstacles.
 
-use std::f64::consts::PI;
 use std::ops::Range;
 
 use crate::geometry::Point;
@@ -8,8 +7,8 @@ use crate::geometry::drawing::MERGING;
 use crate::geometry::mesh::Edge;
 use crate::passages::terrain::Terrain;
 
-/// Faces whose directions differ by more radians than this are not even compared.
-const BEARING_TOLERANCE: f64 = 1e-6;
+/// Faces whose directions differ by more than this, about twice their radians, are not even compared.
+const BEARING_TOLERANCE: f64 = 2e-6;
 
 pub(super) type FaceId = u32;
 
@@ -70,17 +69,20 @@ impl Faces {
     /// In a field of randomly turned obstacles no face gets a bearing, and the search for parallels costs nothing.
     fn group_by_bearing(&mut self, terrain: &Terrain) {
         let bounds = terrain.mesh.bounds;
-        // Angles wrap at an odd direction, so that no common one is split in two.
-        let angle = |face: &Face| Point::new(0.9, 0.137).angle_to(face.ends[1] - face.ends[0]);
-        let mut angles: Vec<(f64, bool, usize)> = self
-            .faces
-            .iter()
-            .map(angle)
-            .zip(0..)
-            .map(|(angle, index)| (angle % PI, angle >= PI, index))
+        let mut angles: Vec<(f64, bool, usize)> = (self.faces.iter().zip(0..))
+            .map(|(face, index)| {
+                // Angles wrap at an odd direction, so that no common one is split in two.
+                let (odd, along) = (Point::new(0.9, 0.137), face.ends[1] - face.ends[0]);
+                let (x, y) = (odd.dot(along), odd.cross(along));
+                // It grows with the angle modulo a half turn, from one to two times as fast.
+                (-2.0 * x * y.signum() / (x.abs() + y.abs()), y.is_sign_negative(), index)
+            })
             .collect();
         angles.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         for (group, bearing) in angles.chunk_by(|a, b| b.0 - a.0 <= BEARING_TOLERANCE).zip(0..) {
+            if group.iter().all(|face| face.1 == group[0].1) {
+                continue;
+            }
             let [from, to] = self.faces[group[0].2].ends;
             let left = (to - from).unit().left() * if group[0].1 { -1.0 } else { 1.0 };
             let depth = |face: &Face, reversed: bool| {

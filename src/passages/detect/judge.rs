@@ -7,7 +7,7 @@ use crate::geometry::drawing::MERGING;
 use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex, Visited};
 use crate::geometry::{Point, segment};
 use crate::passages::gate::{Gate, Level, Solid};
-use crate::passages::terrain::{Cut, Terrain};
+use crate::passages::terrain::{Anchor, Anchored, Terrain};
 
 /// One end of a possible gate.
 #[derive(Clone, Copy)]
@@ -45,6 +45,11 @@ impl Disc {
     /// Whether the segment meets the disc anywhere but at the gate's ends.
     #[inline]
     fn meets(&self, side: [Point; 2]) -> bool {
+        let (from, to) = (side[0] - self.centre, side[1] - self.centre);
+        let nearer_end = from.length_squared().min(to.length_squared());
+        if nearer_end < self.inner_squared {
+            return true;
+        }
         let nearest = segment::nearest(side, self.centre);
         let distance_squared = (nearest - self.centre).length_squared();
         distance_squared <= self.outer_squared
@@ -63,7 +68,7 @@ pub(super) struct Judge<'a> {
     rounding: f64,
     visited: Visited,
     pending: Vec<Triangle>,
-    found: Vec<(Gate, Cut)>,
+    found: Vec<Anchored>,
 }
 
 impl<'a> Judge<'a> {
@@ -78,7 +83,7 @@ impl<'a> Judge<'a> {
             rounding: mesh.bounds.rounding(),
             visited: Visited::new(mesh.triangles().len()),
             pending: Vec::new(),
-            found: Vec::new(),
+            found: Vec::with_capacity(mesh.vertices().len()),
         }
     }
 
@@ -102,28 +107,34 @@ impl<'a> Judge<'a> {
         let bottom = self.tallest_in_disc(a, b, floor, top);
         if bottom.height < top {
             let gate = Gate::new([(self.point(a), on_a), (self.point(b), on_b)], bottom, top);
-            let cut = [a, b].map(|end| match end {
-                End::Corner(_) => (self.point(end), None),
-                End::Face(edge, point) => (point, Some(self.terrain.mesh.ends(edge))),
-            });
-            self.found.push((gate, cut));
+            let anchor = |end| match end {
+                End::Corner(vertex) => Anchor::Corner(vertex),
+                End::Face(edge, _) => Anchor::Face(self.terrain.mesh.ends(edge)),
+            };
+            let anchors =
+                if gate.a == self.point(a) { [anchor(a), anchor(b)] } else { [anchor(b), anchor(a)] };
+            self.found.push((gate, anchors));
         }
     }
 
     /// In a fixed order, with gates that stand right on top of each other joined.
-    pub fn into_gates(mut self) -> Vec<(Gate, Cut)> {
+    pub fn into_gates(mut self) -> Vec<Anchored> {
         if self.faces.any_parallel() {
             self.join_stacked();
         }
-        self.found.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
-        self.found
+        // Gates are large, so their indices are sorted.
+        let mut order: Vec<(f64, usize)> = self.found.iter().map(|(gate, _)| gate.a.x).zip(0..).collect();
+        order.sort_unstable_by(|a, b| {
+            a.0.total_cmp(&b.0).then_with(|| self.found[a.1].0.total_cmp(&self.found[b.1].0))
+        });
+        order.into_iter().map(|(_, index)| self.found[index].clone()).collect()
     }
 
     /// Parallel faces give a gate for each layer, and their places agree only to within rounding.
     fn join_stacked(&mut self) {
         let near = MERGING * self.touching;
         // Along an odd direction, in which gates on a grid do not line up.
-        let place = |(gate, _): &(Gate, Cut)| gate.middle().dot(Point::new(0.813_7, 0.581_3));
+        let place = |(gate, _): &Anchored| gate.middle().dot(Point::new(0.813_7, 0.581_3));
         self.found.sort_unstable_by(|one, other| place(one).total_cmp(&place(other)));
         for stack in self.found.chunk_by_mut(|one, other| place(other) - place(one) <= near) {
             stack.sort_by(|(one, _), (other, _)| {

@@ -10,11 +10,10 @@ mod parallel;
 
 use self::faces::Faces;
 use self::judge::{End, Judge};
-use super::Gate;
-use super::terrain::{Cut, Terrain};
+use super::terrain::{Anchored, Terrain};
 
 /// Each gate, with where it stands in the terrain's mesh. About O(m log m).
-pub(super) fn fast(terrain: &Terrain) -> Vec<(Gate, Cut)> {
+pub(super) fn fast(terrain: &Terrain) -> Vec<Anchored> {
     let faces = Faces::of(terrain);
     let mut judge = Judge::new(terrain, &faces, false);
     corners::propose(terrain, &mut judge);
@@ -25,7 +24,7 @@ pub(super) fn fast(terrain: &Terrain) -> Vec<(Gate, Cut)> {
 }
 
 /// The same, from every pair tested against every side.
-pub(super) fn brute_force(terrain: &Terrain) -> Vec<(Gate, Cut)> {
+pub(super) fn brute_force(terrain: &Terrain) -> Vec<Anchored> {
     let (mesh, faces) = (&terrain.mesh, Faces::of(terrain));
     let mut judge = Judge::new(terrain, &faces, true);
     let rising: Vec<_> = mesh.edges().filter(|&edge| terrain.rises(edge)).collect();

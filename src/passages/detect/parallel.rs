@@ -1,5 +1,8 @@
 //! Proposes the gates in the middle of parallel faces.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::faces::{FaceId, Faces};
 use super::judge::{End, Judge};
 use crate::geometry::drawing::MERGING;
@@ -8,35 +11,86 @@ use crate::geometry::{Point, segment};
 use crate::passages::gate::Level;
 use crate::passages::terrain::Terrain;
 
-/// The parallel faces that see each other, found by sending a beam squarely out from each edge.
+/// Part of what an edge sends squarely out, as it enters a triangle. Distances are along that edge and out from it.
+#[derive(Clone, Copy)]
+struct Beam {
+    entry: Edge,
+    low: f64,
+    high: f64,
+    /// No wider disc on this part of the source is free.
+    widest: f64,
+}
+
+/// Beams that wait to go on, nearest first, so that those which parted at a low corner become one again behind it.
+struct Front {
+    beams: Vec<Beam>,
+    waiting: BinaryHeap<Reverse<(u64, u32)>>,
+    /// The beam that waits at each edge, counted from 1.
+    at_edge: Vec<u32>,
+}
+
+impl Front {
+    fn push(&mut self, beam: Beam, distance: f64) {
+        match self.beams.get_mut((self.at_edge[beam.entry] as usize).wrapping_sub(1)) {
+            Some(other) if other.low <= beam.high && beam.low <= other.high => {
+                (other.low, other.high) = (other.low.min(beam.low), other.high.max(beam.high));
+                other.widest = other.widest.max(beam.widest);
+            }
+            _ => {
+                self.waiting.push(Reverse((distance.abs().to_bits(), self.beams.len() as u32)));
+                self.beams.push(beam);
+                self.at_edge[beam.entry] = self.beams.len() as u32;
+            }
+        }
+    }
+
+    fn pop(&mut self) -> Option<Beam> {
+        let Some(Reverse((_, index))) = self.waiting.pop() else {
+            self.beams.clear();
+            return None;
+        };
+        let beam = self.beams[index as usize];
+        self.at_edge[beam.entry] = 0;
+        Some(beam)
+    }
+}
+
+/// The parallel faces that see each other, found by sending a beam from each edge to what is at least as tall.
 pub(super) fn facing_pairs(terrain: &Terrain, faces: &Faces, peaks: &Vec<Level>) -> Vec<[FaceId; 2]> {
     let (mesh, touching) = (&terrain.mesh, terrain.mesh.bounds.touching());
-    let (mut pairs, mut beams) = (Vec::new(), Vec::new());
+    let mut pairs = Vec::new();
+    if !faces.any_parallel() {
+        return pairs;
+    }
+    let mut front = Front { beams: Vec::new(), waiting: BinaryHeap::new(), at_edge: mesh.per_edge(0) };
     for face in faces.ids().filter(|&face| faces.may_have_parallel(face)) {
         for &source in faces.edges(face).iter().filter(|&&edge| mesh.twin(edge).is_some()) {
             let ([from, to], height) = (mesh.segment(source), terrain.beyond(source).height);
             let along = (to - from).unit();
             let local = |point: Point| Point::new(along.dot(point - from), along.cross(point - from));
-            beams.push((source, 0.0, from.distance(to), f64::INFINITY));
-            while let Some((entry, low, high, mut widest)) = beams.pop() {
+            front.push(Beam { entry: source, low: 0.0, high: from.distance(to), widest: f64::INFINITY }, 0.0);
+            while let Some(Beam { entry, low, high, mut widest }) = front.pop() {
                 let apex = local(mesh.point(mesh.apex(entry)));
                 if apex.y > 0.0 && peaks[mesh.apex(entry)].height >= height {
-                    // No wider disc on this part of the source is clear of the apex.
-                    widest = widest.min(
-                        apex.y + (apex.x - low).abs().max((high - apex.x).abs()).powi(2) / apex.y + touching,
-                    );
+                    let aside = (apex.x - low).abs().max((high - apex.x).abs());
+                    widest = widest.min(apex.y + aside * aside / apex.y + touching);
                 }
                 for (exit, low, high) in
                     [(entry.previous(), low, high.min(apex.x)), (entry.next(), low.max(apex.x), high)]
                 {
-                    if high - low <= touching || mesh.segment(exit).iter().all(|&end| local(end).y > widest) {
+                    let [right, left] = mesh.segment(exit);
+                    let (right, left) = (local(right), local(left));
+                    if high - low <= touching || left.y.min(right.y) > widest {
                         continue;
                     }
-                    if terrain.rises(exit) && faces.are_parallel(face, faces.of_edge(exit)) {
-                        pairs.push([face.min(faces.of_edge(exit)), face.max(faces.of_edge(exit))]);
-                    }
-                    if terrain.beyond(exit).height < height {
-                        beams.extend(mesh.twin(exit).map(|twin| (twin, low, high, widest)));
+                    if terrain.beyond(exit).height >= height {
+                        let other = faces.of_edge(exit);
+                        pairs.extend(
+                            faces.are_parallel(face, other).then_some([face.min(other), face.max(other)]),
+                        );
+                    } else if let Some(entry) = mesh.twin(exit) {
+                        let distance = left.lerp(right, (low.midpoint(high) - left.x) / (right.x - left.x)).y;
+                        front.push(Beam { entry, low, high, widest }, distance);
                     }
                 }
             }

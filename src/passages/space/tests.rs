@@ -1,7 +1,8 @@
 use super::*;
 use crate::geometry::Bounds;
 use crate::geometry::dice::Dice;
-use crate::passages::Passages;
+use crate::passages::cells::{self, Regions};
+use crate::passages::{Passages, detect};
 use crate::scene::{Detection, Obstacle};
 
 /// Boxes that overlap each other and the walls. Unturned, they stand on a grid and have few heights.
@@ -62,4 +63,25 @@ fn no_move_slips_between_boxes_that_meet_at_a_corner() {
     let ends = [(42.0, 58.0), (58.0, 42.0)].map(|(x, y)| space.site(Position::new(x, y, 0.0)).unwrap());
     assert!(!space.passes(ends[0], ends[1], &counting, &mut Vec::new()));
     assert!(!space.passes(ends[1], ends[0], &counting, &mut Vec::new()));
+}
+
+#[test]
+fn standing_gates_in_the_mesh_equals_drawing_them() {
+    for seed in 0..48 {
+        let scene = boxes(&mut Dice::new(seed), seed & 1 == 0, seed & 2 == 0);
+        let terrain = Outlines::of(&scene).terrain().unwrap();
+        let found = detect::fast(&terrain);
+        let gates: Arc<[Gate]> = found.iter().map(|(gate, _)| gate.clone()).collect();
+        let stood = Space::on(terrain.with_gates(&found).expect("no need to draw"), gates.clone(), |_| false);
+        let drawn = Space::new(&scene, &gates, Gate::is_ground, |_| false).unwrap();
+        let [stood, drawn] = [stood, drawn].map(|space| {
+            let regions = Regions::cells(&space);
+            let cells = cells::describe(&space, regions.count, |triangle| regions.of(triangle));
+            let mut cells: Vec<_> =
+                cells.into_iter().map(|cell| (cell.gates, (cell.area * 997.3) as u64)).collect();
+            cells.sort();
+            cells
+        });
+        assert_eq!(stood, drawn, "seed {seed}");
+    }
 }

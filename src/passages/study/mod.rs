@@ -6,7 +6,7 @@ pub(super) mod pair;
 
 use self::pair::Body;
 use super::gate::{Gate, Level, Solid};
-use super::terrain::{Cut, Outlines};
+use super::terrain::Outlines;
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::{Bounds, Point, polygon};
 use crate::scene::{Detection, Detector, Rule, Scene};
@@ -14,11 +14,7 @@ use crate::scene::{Detection, Detector, Rule, Scene};
 /// Visibility gates are quadratic in number and cross each other, so their cells grow with the fourth power.
 const MOST_FOR_VISIBILITY: usize = 1000;
 
-pub(super) fn detect(
-    scene: &Scene,
-    detection: Detection,
-    outlines: &mut Outlines,
-) -> Result<Vec<(Gate, Cut)>> {
+pub(super) fn detect(scene: &Scene, detection: Detection) -> Result<Vec<Gate>> {
     let field = Field { bodies: Body::all(scene), rule: detection.rule, rounding: scene.bounds.rounding() };
     field.ensure_convex_and_disjoint(scene, detection)?;
     let count = scene.obstacles.len();
@@ -41,7 +37,7 @@ pub(super) fn detect(
                     (count..count + 4).find(|&wall| field.bodies[wall].meets_disc(end, scene.bounds.hair()))
                 }
             };
-            let disc_gates = super::detect::fast(&outlines.terrain()?);
+            let disc_gates = super::detect::fast(&Outlines::of(scene).terrain()?);
             let pairs = disc_gates.iter().filter_map(|(gate, _)| {
                 Some([index(gate.between[0], gate.a)?, index(gate.between[1], gate.b)?])
             });
@@ -50,7 +46,7 @@ pub(super) fn detect(
     };
     gates.sort_by(Gate::total_cmp);
     gates.dedup();
-    Ok(gates.into_iter().map(|gate| (gate.clone(), gate.ends().map(|end| (end, None)))).collect())
+    Ok(gates)
 }
 
 struct Field<'a> {

@@ -1,0 +1,92 @@
+//! Cutting the faces of a finished terrain: to stand gates on them, and to keep searches along them short.
+
+use super::Terrain;
+use crate::geometry::drawing::MERGING;
+use crate::geometry::mesh::{Edge, Vertex};
+use crate::geometry::{Point, segment};
+use crate::passages::Gate;
+
+/// More edges than this at the end of a face make a fan of slivers.
+const CROWDED: u32 = 16;
+
+/// Where an end of a gate is in the terrain that it was found in.
+#[derive(Clone, Copy)]
+pub(in crate::passages) enum Anchor {
+    Corner(Vertex),
+    /// Within the edge between two vertices.
+    Face([Vertex; 2]),
+}
+
+/// A gate, with the anchors of its `a` and `b`.
+pub(in crate::passages) type Anchored = (Gate, [Anchor; 2]);
+
+impl Terrain {
+    /// Halves the faces that many small things stand along, since every search from there would cross all the slivers
+    /// between them and the face's far ends.
+    pub(super) fn break_fans(&mut self) {
+        let shortest = 1e3 * self.mesh.bounds.hair();
+        loop {
+            let mesh = &self.mesh;
+            let mut degrees = mesh.per_vertex(0u32);
+            mesh.edges().for_each(|edge| degrees[mesh.origin(edge)] += 1);
+            let is_overlong = |&edge: &Edge| {
+                let ([from, to], apex) = (mesh.segment(edge), mesh.point(mesh.apex(edge)));
+                mesh.twin(edge).is_none_or(|twin| self.roofs[twin.triangle()] != self.roofs[edge.triangle()])
+                    && (from - apex).dot(to - apex) < 0.0
+                    && from.distance(to) > shortest
+            };
+            let around =
+                mesh.vertices().filter(|&vertex| degrees[vertex] > CROWDED).flat_map(|hub| mesh.fan(hub));
+            let faces: Vec<_> = around
+                .flat_map(|edge| [edge, edge.previous()])
+                .filter(is_overlong)
+                .map(|edge| mesh.ends(edge))
+                .collect();
+            let halved = faces.into_iter().filter_map(|ends| {
+                self.split(ends, self.mesh.point(ends[0]).midpoint(self.mesh.point(ends[1])))
+            });
+            if halved.count() == 0 {
+                return;
+            }
+        }
+    }
+
+    /// Makes each ground gate an edge of the mesh. A gate's disc is empty, so it is a Delaunay edge as soon as its ends
+    /// are vertices. `None` if rounding prevents that for one, and then the gates must be drawn.
+    pub(in crate::passages) fn with_gates(mut self, gates: &[Anchored]) -> Option<Self> {
+        let mut ends = vec![[Vertex(0); 2]; gates.len()];
+        let mut feet = Vec::with_capacity(gates.len());
+        let on_ground = || gates.iter().enumerate().filter(|(_, (gate, _))| gate.is_ground());
+        for (index, (gate, anchors)) in on_ground() {
+            for (end, (anchor, point)) in anchors.iter().zip(gate.ends()).enumerate() {
+                match *anchor {
+                    Anchor::Corner(vertex) => ends[index][end] = vertex,
+                    Anchor::Face(face) => feet.push((face, point, index, end)),
+                }
+            }
+        }
+        let along = |face: [Vertex; 2], foot| segment::foot_share(face.map(|end| self.mesh.point(end)), foot);
+        feet.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| along(a.0, a.1).total_cmp(&along(b.0, b.1))));
+        self.roofs.reserve_exact(2 * feet.len());
+        for on_one_face in feet.chunk_by(|a, b| a.0 == b.0) {
+            let [mut from, to] = on_one_face[0].0;
+            for &(_, foot, index, end) in on_one_face {
+                from = self.split([from, to], foot)?;
+                ends[index][end] = from;
+            }
+        }
+        self.gate_edges.reserve(2 * gates.len());
+        for (index, _) in on_ground() {
+            let edge = self.mesh.edge_between(ends[index])?;
+            self.gate_edges.extend([(edge, index as u32), (self.mesh.twin(edge)?, index as u32)]);
+        }
+        Some(self)
+    }
+
+    fn split(&mut self, ends: [Vertex; 2], point: Point) -> Option<Vertex> {
+        let near = MERGING * self.mesh.bounds.touching();
+        let is_apart = ends.iter().all(|&end| (self.mesh.point(end) - point).length_squared() > near * near);
+        let edge = self.mesh.edge_between(ends).filter(|_| is_apart)?;
+        self.mesh.split(edge, point, &mut self.roofs)
+    }
+}
