@@ -64,19 +64,14 @@ impl Arguments {
         search.run();
         let (plan, run) = (search.plan()?, settings.label());
         for (file, format) in self.output.iter().zip(formats) {
-            let text = match format {
-                Format::Csv => export::path_csv(scene, &plan),
-                Format::Json => report::json(scene, &plan, &settings),
-                Format::GeoJson => export::path_geojson(scene, &plan, &run)?,
-                Format::Svg => export::svg::top_view(scene, &passages, Some((&plan, &run))),
-            };
+            let text = format.text(scene, &passages, &plan, &settings)?;
             files::write_atomically(file, text.as_bytes())?;
         }
         if let Some(file) = &self.graph {
             files::write_atomically(file, export::graph_json(scene, &search.graph(), &run).as_bytes())?;
         }
         print(&if self.json {
-            report::json(scene, &plan, &settings)
+            export::plan_json(scene, &plan, &settings)
         } else {
             report::summary(&plan, &settings)
         })?;

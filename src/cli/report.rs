@@ -1,51 +1,9 @@
-//! A plan as JSON for programs, and as a summary for people.
-
-use serde_json::{Value, json};
+//! A plan as a summary for people.
 
 use super::counted;
 use crate::figures::brief;
-use crate::geometry::Position;
 use crate::planning::{Path, Plan, Status};
-use crate::scene::{Scene, Settings};
-
-pub(super) fn json(scene: &Scene, plan: &Plan, settings: &Settings) -> String {
-    let points =
-        |points: &[Position]| points.iter().map(|&point| scene.coordinates(point)).collect::<Vec<_>>();
-    let measured = |path: Option<&Path>| {
-        let crossings = path.map_or(&[][..], |path| &path.crossings);
-        json!({
-            "path": points(path.map_or(&[], |path| &path.points)),
-            "length": path.map(|path| path.length),
-            "widths": crossings.iter().map(|crossing| crossing.width).collect::<Vec<_>>(),
-            "gates": crossings.iter().map(|crossing| crossing.gate).collect::<Vec<_>>(),
-            "violations": path.map_or(0, |path| path.violations),
-            "clearance": path.map(|path| path.clearance),
-        })
-    };
-    let optimum = plan.optimum.as_ref().map(|optimum| {
-        json!({
-            "violations": optimum.violations,
-            "narrowest": optimum.narrowest,
-            "clearance": optimum.clearance,
-            "length": optimum.length,
-        })
-    });
-    let mut whole = measured(plan.path.as_ref());
-    let rest: [(&str, Value); 10] = [
-        ("name", json!(settings.label())),
-        ("status", json!(plan.status)),
-        ("refined", json!(plan.refined.as_ref().map(|path| measured(Some(path))))),
-        ("optimum", json!(optimum)),
-        ("gap", json!(plan.gap)),
-        ("samples", json!(plan.samples)),
-        ("widest_possible", json!(plan.widest_possible)),
-        ("largest_radius", json!(plan.largest_radius)),
-        ("notes", json!(plan.notes)),
-        ("seconds", json!(plan.seconds)),
-    ];
-    rest.into_iter().for_each(|(key, value)| whole[key] = value);
-    format!("{whole}\n")
-}
+use crate::scene::Settings;
 
 pub(super) fn summary(plan: &Plan, settings: &Settings) -> String {
     let status = match plan.status {

@@ -2,16 +2,19 @@
 
 mod graph;
 mod path;
+mod plan;
 pub(crate) mod svg;
 
 use std::path::Path;
 
 pub(crate) use graph::graph_json;
-pub(crate) use path::{path_csv, path_geojson};
+pub(crate) use plan::plan_json;
 
 use crate::error::{Result, invalid};
 use crate::files;
-use crate::scene::Scene;
+use crate::passages::Passages;
+use crate::planning::Plan;
+use crate::scene::{Scene, Settings};
 
 /// What a plan can be written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,5 +36,14 @@ impl Format {
             _ => Err(invalid!("the name must end in .csv, .json, .geojson or .svg")),
         };
         format.map_err(|cause| cause.in_file(file))
+    }
+
+    pub fn text(self, scene: &Scene, passages: &Passages, plan: &Plan, run: &Settings) -> Result<String> {
+        Ok(match self {
+            Self::Csv => path::path_csv(scene, plan),
+            Self::Json => plan_json(scene, plan, run),
+            Self::GeoJson => path::path_geojson(scene, plan, &run.label())?,
+            Self::Svg => svg::top_view(scene, passages, Some((plan, &run.label()))),
+        })
     }
 }

@@ -74,7 +74,9 @@ impl Roadmap {
 
     /// The vertices and the free edges. It is built on each call.
     pub fn graph(&self) -> Graph {
-        self.network.graph(&self.arena)
+        let sites = &self.network.sites;
+        let edges = self.network.edges_into(&self.arena, 0..sites.len());
+        Graph { vertices: sites.iter().map(|site| site.position).collect(), edges }
     }
 
     fn query(&self, start: Position, goal: Position) -> Result<Query> {

@@ -1,5 +1,6 @@
 //! One run of one planner, which advances a sample at a time.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -10,7 +11,7 @@ use super::problem::{Problem, checked_ends};
 use super::query::{Arena, Query};
 use super::sampling::network::Network;
 use super::sampling::{self, Engine};
-use super::{Gap, Graph, Improvement, Optimum, Path, Plan, Seconds, Status, notes, path, refine};
+use super::{Gap, Graph, GraphEdge, Improvement, Optimum, Path, Plan, Seconds, Status, notes, path, refine};
 use crate::error::{Error, Result};
 use crate::geometry::Position;
 use crate::passages::Passages;
@@ -271,7 +272,26 @@ impl Search {
 
     /// The tree or roadmap. It is built on each call.
     pub fn graph(&self) -> Graph {
-        self.engine.as_ref().map(|engine| engine.graph(&self.problem.query)).unwrap_or_default()
+        let mut edges = [self.removed_edges(), &self.edges_into(0..self.sites().len())].concat();
+        edges.sort_by_key(|edge| edge.added);
+        Graph { vertices: self.sites().iter().map(|site| site.position).collect(), edges }
+    }
+
+    pub(crate) fn sites(&self) -> &[Site] {
+        self.engine.as_ref().map_or(&[], |engine| engine.sites())
+    }
+
+    /// The edges that now lead into these vertices: a part of the graph, for a picture that grows with it.
+    pub(crate) fn edges_into(&self, vertices: Range<usize>) -> Vec<GraphEdge> {
+        self.engine
+            .as_ref()
+            .map(|engine| engine.edges_into(&self.problem.query, vertices))
+            .unwrap_or_default()
+    }
+
+    /// The recorded edges that rewiring has removed, in that order.
+    pub(crate) fn removed_edges(&self) -> &[GraphEdge] {
+        self.engine.as_ref().map_or(&[], |engine| engine.removed())
     }
 
     /// The result so far: that of the latest improvement.

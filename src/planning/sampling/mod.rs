@@ -6,11 +6,13 @@ mod sampler;
 pub(super) mod shortest;
 mod tree;
 
+use std::ops::Range;
+
 pub(super) use self::neighbours::Neighbours;
 use self::network::Network;
 pub(super) use self::sampler::Sampler;
 use self::tree::Tree;
-use super::Graph;
+use super::GraphEdge;
 use super::objective::Objective;
 use super::query::Query;
 use crate::passages::space::Site;
@@ -24,7 +26,13 @@ pub(super) trait Engine: Send {
     /// A path that is better than all given before, and its score. A roadmap searches itself only if `thorough`.
     fn improvement(&mut self, query: &Query, thorough: bool) -> Option<(Vec<Site>, f64)>;
 
-    fn graph(&self, query: &Query) -> Graph;
+    fn sites(&self) -> &[Site];
+
+    /// The edges that now lead into these vertices.
+    fn edges_into(&self, query: &Query, vertices: Range<usize>) -> Vec<GraphEdge>;
+
+    /// The recorded edges that rewiring has removed, in that order.
+    fn removed(&self) -> &[GraphEdge];
 
     /// From now on, keep the edges that rewiring removes.
     fn record(&mut self);
@@ -95,10 +103,24 @@ impl<O: Objective> Engine for Run<O> {
         Some((sites, self.objective.score(self.best.insert(cost))))
     }
 
-    fn graph(&self, query: &Query) -> Graph {
+    fn sites(&self) -> &[Site] {
         match &self.method {
-            Method::Tree(tree) => tree.graph(),
-            Method::Network(network) => network.graph(&query.arena),
+            Method::Tree(tree) => &tree.sites,
+            Method::Network(network) => &network.sites,
+        }
+    }
+
+    fn edges_into(&self, query: &Query, vertices: Range<usize>) -> Vec<GraphEdge> {
+        match &self.method {
+            Method::Tree(tree) => tree.edges_into(vertices),
+            Method::Network(network) => network.edges_into(&query.arena, vertices),
+        }
+    }
+
+    fn removed(&self) -> &[GraphEdge] {
+        match &self.method {
+            Method::Tree(tree) => tree.removed.as_deref().unwrap_or_default(),
+            Method::Network(_) => &[],
         }
     }
 

@@ -1,12 +1,14 @@
 //! PRM* and RRG: a roadmap that knows no objective. An edge is checked only when a search needs it.
 
+use std::ops::Range;
+
 use super::Neighbours;
 use super::shortest::{Adjacency, best_path};
 use crate::geometry::kd_tree::Found;
 use crate::passages::space::Site;
 use crate::planning::objective::Objective;
 use crate::planning::query::{Arena, Query};
-use crate::planning::{Graph, GraphEdge};
+use crate::planning::GraphEdge;
 use crate::scene::Settings;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +23,7 @@ enum Growth {
 
 pub(crate) struct Network {
     growth: Growth,
-    sites: Vec<Site>,
+    pub sites: Vec<Site>,
     /// How many of the first sites are not samples.
     roots: usize,
     /// Each vertex's neighbours at the time when it was added.
@@ -135,16 +137,16 @@ impl Network {
         best_path(&joined, objective, query, regulates)
     }
 
-    pub fn graph(&self, arena: &Arena) -> Graph {
+    pub fn edges_into(&self, arena: &Arena, vertices: Range<usize>) -> Vec<GraphEdge> {
         let (mut edges, mut crossed) = (Vec::new(), Vec::new());
-        for (to, &site) in self.sites.iter().enumerate().skip(self.roots) {
+        for (to, &site) in self.sites.iter().enumerate().take(vertices.end).skip(vertices.start.max(self.roots)) {
             let is_free =
                 |from: &&u32| arena.link(self.sites[**from as usize], site, 0.0, &mut crossed).is_some();
             let (to, added) = (to as u32, (to + 1 - self.roots) as u32);
             let free = self.earlier.row(to as usize).iter().filter(is_free);
             edges.extend(free.map(|&from| GraphEdge { from, to, added, removed: None }));
         }
-        Graph { vertices: self.sites.iter().map(|site| site.position).collect(), edges }
+        edges
     }
 }
 

@@ -1,11 +1,13 @@
 //! RRT*: a tree in which each new vertex takes its best parent and offers itself to its neighbours.
 
+use std::ops::Range;
+
 use super::Neighbours;
 use crate::geometry::kd_tree::Found;
 use crate::passages::space::Site;
+use crate::planning::GraphEdge;
 use crate::planning::objective::{Link, Objective};
 use crate::planning::query::{Arena, Query};
-use crate::planning::{Graph, GraphEdge};
 use crate::scene::Settings;
 
 const NONE: u32 = u32::MAX;
@@ -30,7 +32,7 @@ struct Candidate {
 }
 
 pub(super) struct Tree<O: Objective> {
-    sites: Vec<Site>,
+    pub sites: Vec<Site>,
     costs: Vec<O::Cost>,
     branches: Vec<Branch>,
     neighbours: Neighbours,
@@ -40,7 +42,7 @@ pub(super) struct Tree<O: Objective> {
     missing_goals: Vec<Site>,
     /// Each goal's vertex, and its cost when its path was last given.
     goals: Vec<(u32, Option<O::Cost>)>,
-    removed: Option<Vec<GraphEdge>>,
+    pub removed: Option<Vec<GraphEdge>>,
     scratch: Scratch<O::Cost>,
 }
 
@@ -271,17 +273,12 @@ impl<O: Objective> Tree<O> {
         Some((ids.into_iter().map(|id| self.sites[id]).collect(), cost))
     }
 
-    pub fn graph(&self) -> Graph {
-        let children = self.branches.iter().zip(0..).filter(|(branch, _)| branch.parent != NONE);
-        let standing = children.map(|(branch, to)| GraphEdge {
-            from: branch.parent,
-            to,
-            added: branch.since,
-            removed: None,
-        });
-        let mut edges: Vec<_> = self.removed.iter().flatten().copied().chain(standing).collect();
-        edges.sort_by_key(|edge| edge.added);
-        Graph { vertices: self.sites.iter().map(|site| site.position).collect(), edges }
+    pub fn edges_into(&self, vertices: Range<usize>) -> Vec<GraphEdge> {
+        let children = vertices.map(|to| (&self.branches[to], to as u32));
+        let children = children.filter(|(branch, _)| branch.parent != NONE);
+        children
+            .map(|(branch, to)| GraphEdge { from: branch.parent, to, added: branch.since, removed: None })
+            .collect()
     }
 }
 
