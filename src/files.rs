@@ -63,11 +63,7 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         if existing.as_ref().is_some_and(|found| found.permissions().readonly()) {
             return Err(std::io::Error::new(std::io::ErrorKind::PermissionDenied, "the file is read-only"));
         }
-        let folder =
-            target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        if !folder.is_dir() {
-            return Err(std::io::Error::new(std::io::ErrorKind::NotFound, "its folder does not exist"));
-        }
+        let folder = folder_of(&target)?;
         // `create_new` gives the usual permissions, where tempfile's own are for the owner alone.
         let mut draft = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
         draft.write_all(bytes)?;
@@ -78,6 +74,17 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         draft.persist(&target).map(drop).map_err(|failure| failure.error)
     };
     write().map_err(|cause| Error::io(path, cause))
+}
+
+fn folder_of(file: &Path) -> std::io::Result<&Path> {
+    let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let missing = || std::io::Error::new(std::io::ErrorKind::NotFound, "its folder does not exist");
+    folder.is_dir().then_some(folder).ok_or_else(missing)
+}
+
+/// Refuses, before long work, an output that could not be written for want of its folder.
+pub(crate) fn ensure_has_folder(output: &Path) -> Result<()> {
+    folder_of(output).map(drop).map_err(|cause| Error::io(output, cause))
 }
 
 /// Refuses an output that is one of the files it was made from.

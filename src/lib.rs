@@ -3,6 +3,7 @@
 #[doc(hidden)]
 pub mod cli;
 mod error;
+mod experiments;
 mod export;
 mod figures;
 mod files;
@@ -16,7 +17,8 @@ pub use error::{Error, Result};
 pub use geometry::{Bounds, Point, Position};
 pub use passages::{Cell, Gate, Passages, Solid};
 pub use planning::{
-    Crossing, Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Path, Plan, Roadmap, Search, Seconds, Status, plan,
+    Crossing, Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Path, Plan, Roadmap, Search,
+    Seconds, Status, plan,
 };
 pub use scene::{
     Detection, Detector, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle, Opened, Placement,

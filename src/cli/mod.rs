@@ -1,7 +1,10 @@
 //! The command line: arguments, output and exit codes.
 
+mod compare;
+mod experiment;
 mod gates;
 mod generate;
+mod import;
 mod input;
 mod plan;
 mod report;
@@ -43,6 +46,9 @@ enum Command {
     Plan(plan::Arguments),
     Gates(gates::Arguments),
     Generate(generate::Arguments),
+    Import(import::Arguments),
+    Compare(compare::Arguments),
+    Experiment(experiment::Arguments),
     /// Print a script that completes commands and flags in a shell
     #[command(after_help = "Example:\n  source <(ptopp completions bash)")]
     Completions {
@@ -65,6 +71,9 @@ impl Arguments {
             Some(Command::Plan(plan)) => plan.run(),
             Some(Command::Gates(gates)) => gates.run(),
             Some(Command::Generate(generate)) => generate.run(),
+            Some(Command::Import(import)) => import.run(),
+            Some(Command::Compare(compare)) => compare.run(),
+            Some(Command::Experiment(experiment)) => experiment.run(),
             Some(Command::Completions { shell }) => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "ptopp", &mut script);

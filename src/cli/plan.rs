@@ -80,7 +80,7 @@ impl Arguments {
 }
 
 /// Asks for a start and goal that are missing, and offers a pair that works.
-fn ensure_ends(scene: &Scene, passages: &Passages) -> Result<()> {
+pub(super) fn ensure_ends(scene: &Scene, passages: &Passages) -> Result<()> {
     let missing = match (scene.start, scene.goal) {
         (Some(_), Some(_)) => return Ok(()),
         (None, None) => "start and no goal",

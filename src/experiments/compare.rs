@@ -122,7 +122,11 @@ impl Comparison {
 
     /// A row for each run and seed.
     pub fn csv(&self) -> Result<String> {
-        table::csv(self.outcomes.iter().map(|outcome| Outcome { run: table::inert(&outcome.run), ..outcome.clone() }))
+        table::csv(
+            self.outcomes
+                .iter()
+                .map(|outcome| Outcome { run: table::inert(&outcome.run), ..outcome.clone() }),
+        )
     }
 }
 
@@ -158,7 +162,8 @@ fn measure(scene: &Scene, passages: Arc<Passages>, name: &str, settings: &Settin
         seed: settings.seed,
         status: plan.status,
         length: path.map(|path| path.length),
-        narrowest: path.and_then(|path| path.crossings.iter().map(|crossing| crossing.width).reduce(f64::min)),
+        narrowest: path
+            .and_then(|path| path.crossings.iter().map(|crossing| crossing.width).reduce(f64::min)),
         violations: path.map(|path| path.violations),
         clearance: path.map(|path| path.clearance),
         best_rank: gap.map(|gap| gap.best_rank),

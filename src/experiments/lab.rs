@@ -3,19 +3,32 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use indicatif::ProgressBar;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
 use crate::error::Result;
 
+/// The most trials that may be asked for each setting.
+pub(crate) const MOST_TRIALS: i64 = 100_000;
+
 pub(crate) struct Lab {
     /// Trials for each setting, in place of a study's own number.
-    pub trials: Option<u32>,
-    pub first_seed: u32,
-    pub progress: ProgressBar,
+    trials: Option<u32>,
+    first_seed: u32,
+    progress: ProgressBar,
 }
 
 impl Lab {
+    /// Shows its progress under `name`, if standard error is a terminal.
+    pub fn new(name: &str, trials: Option<u32>, first_seed: u32) -> Self {
+        let style = ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len}, {eta} left");
+        let progress = ProgressBar::no_length()
+            .with_style(style.expect("the template is valid"))
+            .with_prefix(name.to_owned())
+            .with_finish(ProgressFinish::AndClear);
+        Self { trials, first_seed, progress }
+    }
+
     /// One seed for each trial.
     pub fn seeds(&self, usual_trials: u32) -> Range<u64> {
         let first = u64::from(self.first_seed);

@@ -9,7 +9,7 @@ mod statistics;
 mod studies;
 mod table;
 
-pub(crate) use lab::Lab;
+pub(crate) use lab::{Lab, MOST_TRIALS};
 pub(crate) use report::Report;
 
 use crate::error::Result;

@@ -47,7 +47,12 @@ impl Display for OmplLog<'_> {
         writeln!(out, "ptopp version {}", env!("CARGO_PKG_VERSION"))?;
         // The reader takes the last word of this line.
         writeln!(out, "Experiment {}", one_line(self.name).replace(char::is_whitespace, "_"))?;
-        writeln!(out, "0 experiment properties\nRunning on {}-{}", std::env::consts::OS, std::env::consts::ARCH)?;
+        writeln!(
+            out,
+            "0 experiment properties\nRunning on {}-{}",
+            std::env::consts::OS,
+            std::env::consts::ARCH
+        )?;
         writeln!(out, "Starting at {}", utc(began.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs()))?;
         let description = one_line(self.scene.description.as_deref().unwrap_or_default());
         writeln!(out, "<<<|\nObstacles: {}\nDescription: {description}\n|>>>", self.scene.obstacles.len())?;
@@ -57,7 +62,8 @@ impl Display for OmplLog<'_> {
         writeln!(out, "0 MB per run\n{} runs per planner", outcomes.len() / runs.len().max(1))?;
         writeln!(out, "{seconds} seconds spent to collect the data")?;
         writeln!(out, "1 enum type\n{STATUSES}\n{} planners", runs.len())?;
-        runs.iter().try_for_each(|(name, run)| write_planner(out, name, run, &self.comparison.outcomes_of(name)))
+        runs.iter()
+            .try_for_each(|(name, run)| write_planner(out, name, run, &self.comparison.outcomes_of(name)))
     }
 }
 
@@ -67,7 +73,9 @@ fn write_planner(out: &mut Formatter, name: &str, settings: &Settings, outcomes:
         .filter(|(key, value)| !value.is_null() && !["name", "seed"].contains(&key.as_str()))
         .collect();
     writeln!(out, "{name}\n{} common properties", common.len())?;
-    common.iter().try_for_each(|(key, value)| writeln!(out, "{key} = {}", value.to_string().trim_matches('"')))?;
+    common
+        .iter()
+        .try_for_each(|(key, value)| writeln!(out, "{key} = {}", value.to_string().trim_matches('"')))?;
     writeln!(out, "{} properties for each run", COLUMNS.len())?;
     COLUMNS.iter().try_for_each(|(column, _)| writeln!(out, "{column}"))?;
     writeln!(out, "{} runs", outcomes.len())?;
@@ -77,7 +85,10 @@ fn write_planner(out: &mut Formatter, name: &str, settings: &Settings, outcomes:
         }
         writeln!(out)?;
     }
-    writeln!(out, "4 progress properties for each run\ntime REAL\niterations INTEGER\nbest cost REAL\nbest length REAL")?;
+    writeln!(
+        out,
+        "4 progress properties for each run\ntime REAL\niterations INTEGER\nbest cost REAL\nbest length REAL"
+    )?;
     writeln!(out, "{} runs", outcomes.len())?;
     for outcome in outcomes {
         // Time is a key in the database, so of those at one time only the last is kept.
@@ -92,7 +103,9 @@ fn write_planner(out: &mut Formatter, name: &str, settings: &Settings, outcomes:
 /// `YYYY-MM-DD hh:mm:ss` for the seconds since 1970.
 fn utc(seconds: u64) -> String {
     let days_in = |year: u64, month: u64| match month {
-        2 => 28 + u64::from(year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400))),
+        2 => {
+            28 + u64::from(year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400)))
+        }
         4 | 6 | 9 | 11 => 30,
         _ => 31,
     };
@@ -101,7 +114,13 @@ fn utc(seconds: u64) -> String {
         day -= days_in(year, month);
         (year, month) = (year + month / 12, month % 12 + 1);
     }
-    format!("{year}-{month:02}-{:02} {:02}:{:02}:{:02}", day + 1, seconds / 3600 % 24, seconds / 60 % 60, seconds % 60)
+    format!(
+        "{year}-{month:02}-{:02} {:02}:{:02}:{:02}",
+        day + 1,
+        seconds / 3600 % 24,
+        seconds / 60 % 60,
+        seconds % 60
+    )
 }
 
 #[cfg(test)]

@@ -94,7 +94,10 @@ pub(super) fn figure(charts: &[Chart]) -> Result<String> {
         let size = (PANEL.0 * columns as u32, PANEL.1 * rows as u32);
         let page = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         page.fill(&WHITE)?;
-        charts.iter().zip(page.split_evenly((rows, columns))).try_for_each(|(chart, area)| chart.draw(&area))?;
+        charts
+            .iter()
+            .zip(page.split_evenly((rows, columns)))
+            .try_for_each(|(chart, area)| chart.draw(&area))?;
         Ok(page.present()?)
     };
     draw().map_err(|cause| Error::Internal(format!("a plot could not be drawn: {cause}")))?;

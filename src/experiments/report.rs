@@ -35,9 +35,15 @@ impl Report {
 
     /// Writes `NAME.csv`, `NAME.svg` and `NAME.md`.
     pub fn write(&self, folder: &Path, name: &str) -> Result<()> {
-        let page = format!("{}![{}]({name}.svg)\n\nEvery trial is in [{name}.csv]({name}.csv).\n", self.text(), self.title);
-        [("csv", &self.csv), ("svg", &self.svg), ("md", &page)].into_iter().try_for_each(|(extension, text)| {
-            files::write_atomically(&folder.join(name).with_extension(extension), text.as_bytes())
-        })
+        let page = format!(
+            "{}![{}]({name}.svg)\n\nEvery trial is in [{name}.csv]({name}.csv).\n",
+            self.text(),
+            self.title
+        );
+        [("csv", &self.csv), ("svg", &self.svg), ("md", &page)].into_iter().try_for_each(
+            |(extension, text)| {
+                files::write_atomically(&folder.join(name).with_extension(extension), text.as_bytes())
+            },
+        )
     }
 }

@@ -39,6 +39,8 @@ mod tests {
         assert_eq!((mean(sample), median(sample), greatest(sample)), (4.0, 3.0, 9.0));
         assert!((standard_error(&sample) - (38.0f64 / 3.0 / 4.0).sqrt()).abs() < 1e-12);
         assert_eq!(median([1.0, f64::INFINITY, 2.0]), 2.0);
-        assert!([mean([]), median([]), greatest([]), standard_error(&[1.0])].iter().all(|none| none.is_nan()));
+        assert!(
+            [mean([]), median([]), greatest([]), standard_error(&[1.0])].iter().all(|none| none.is_nan())
+        );
     }
 }

@@ -20,13 +20,18 @@ impl Table {
     pub(super) fn row(&mut self, label: impl ToString, cells: impl IntoIterator<Item = String>) {
         let label = one_line(&label.to_string()).replace('|', "\\|");
         self.rows.push(std::iter::once(label).chain(cells).collect());
-        assert_eq!(self.rows[self.rows.len() - 1].len(), self.rows[0].len(), "a row has a cell for each column");
+        assert_eq!(
+            self.rows[self.rows.len() - 1].len(),
+            self.rows[0].len(),
+            "a row has a cell for each column"
+        );
     }
 }
 
 impl fmt::Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let widest = |column: usize| self.rows.iter().map(|row| row[column].chars().count()).fold(2, usize::max);
+        let widest =
+            |column: usize| self.rows.iter().map(|row| row[column].chars().count()).fold(2, usize::max);
         // Formatting cannot pad without limit, and a run's name can be of any length.
         let widths: Vec<_> = (0..self.rows[0].len()).map(|column| widest(column).min(120)).collect();
         for (index, row) in self.rows.iter().enumerate() {

@@ -19,7 +19,9 @@ pub(crate) fn path_csv(scene: &Scene, plan: &Plan) -> String {
         distance += points[index.saturating_sub(1)].distance(point);
         let mut row = scene.coordinates(point);
         row.push(distance);
-        row.extend(scene.geo_origin.iter().flat_map(|origin| <[f64; 2]>::from(origin.to_degrees(point.ground()))));
+        row.extend(
+            scene.geo_origin.iter().flat_map(|origin| <[f64; 2]>::from(origin.to_degrees(point.ground()))),
+        );
         text += &row.iter().map(f64::to_string).collect::<Vec<_>>().join(",");
         text.push('\n');
     }

@@ -33,7 +33,11 @@ pub(crate) fn top_view(scene: &Scene, passages: &Passages, plan: Option<(&Plan, 
         page.gates(id, &style, gates.iter().filter(|gate| gate.is_ground() == is_ground));
     }
     if let Some((Plan { path: Some(path), refined, .. }, run)) = plan {
-        page.gates("gates crossed", CROSSED_GATE, path.crossings.iter().map(|crossing| &gates[crossing.gate]));
+        page.gates(
+            "gates crossed",
+            CROSSED_GATE,
+            path.crossings.iter().map(|crossing| &gates[crossing.gate]),
+        );
         page.path("path", run, PATH, path);
         refined.iter().for_each(|refined| page.path("refined", "refined", REFINED, refined));
     }
@@ -73,7 +77,8 @@ impl Page {
         by_height.sort_by(|a, b| scene.height_of(a).total_cmp(&scene.height_of(b)));
         for obstacle in by_height {
             let fill = if scene.height_of(obstacle) < scene.band().1 { "#dcdee2" } else { "#8d929b" };
-            let outline: String = fill_rings(obstacle).into_iter().map(|ring| self.polyline(ring) + "Z").collect();
+            let outline: String =
+                fill_rings(obstacle).into_iter().map(|ring| self.polyline(ring) + "Z").collect();
             let title = element("title", obstacle.name.as_deref());
             self.body += &format!("<path fill=\"{fill}\" d=\"{outline}\">{title}</path>\n");
         }
@@ -91,9 +96,11 @@ impl Page {
 
     fn path(&mut self, id: &str, name: &str, style: &str, path: &Path) {
         let line = self.polyline(path.points.iter().map(|point| point.ground()));
-        self.body += &format!("<path id=\"{id}\" fill=\"none\" stroke-linejoin=\"round\" {style} d=\"{line}\"/>\n");
+        self.body +=
+            &format!("<path id=\"{id}\" fill=\"none\" stroke-linejoin=\"round\" {style} d=\"{line}\"/>\n");
         let narrowest = path.crossings.iter().map(|crossing| crossing.width).reduce(f64::min);
-        let narrowest = narrowest.map(|width| format!(", narrowest gate {}", figure(width))).unwrap_or_default();
+        let narrowest =
+            narrowest.map(|width| format!(", narrowest gate {}", figure(width))).unwrap_or_default();
         self.legend.push((format!("{name}: length {}{narrowest}", figure(path.length)), style.into()));
     }
 
@@ -111,7 +118,8 @@ impl Page {
     fn scale_bar(&self, right: f64, y: f64, unit: &str) -> String {
         let most = 150.0 / self.scale;
         let decade = 10f64.powf(most.log10().floor());
-        let length = [5.0, 2.0].into_iter().map(|step| step * decade).find(|&bar| bar <= most).unwrap_or(decade);
+        let length =
+            [5.0, 2.0].into_iter().map(|step| step * decade).find(|&bar| bar <= most).unwrap_or(decade);
         let left = right - length * self.scale;
         format!(
             "<g id=\"scale\"><path d=\"M{left:.2} {:.2}v5H{right:.2}v-5\" fill=\"none\" stroke=\"#000\"/>\
@@ -128,7 +136,10 @@ impl Page {
         let row_y = |row: usize| world.y + LEGEND_ROW * (row + 1) as f64;
         let legend = self.legend.iter().enumerate().map(|(row, (caption, style))| {
             let (y, caption) = (row_y(row), escape(caption));
-            format!("<path d=\"M0 {y:.2}h28\" {style}/><text x=\"36\" y=\"{:.2}\">{caption}</text>\n", y + 4.0)
+            format!(
+                "<path d=\"M0 {y:.2}h28\" {style}/><text x=\"36\" y=\"{:.2}\">{caption}</text>\n",
+                y + 4.0
+            )
         });
         let legend: String = legend.collect();
         let right = world.x.max(LEAST_WIDTH);
@@ -167,7 +178,11 @@ fn fill_rings(obstacle: &Obstacle) -> Vec<Vec<Point>> {
     };
     let holes: Vec<_> = obstacle.holes.iter().map(pairs).collect();
     let shapes = pairs(&obstacle.footprint).overlay(&holes, OverlayRule::Difference, FillRule::NonZero);
-    shapes.into_iter().flatten().map(|ring| ring.into_iter().map(|[x, y]| Point::new(x, y)).collect()).collect()
+    shapes
+        .into_iter()
+        .flatten()
+        .map(|ring| ring.into_iter().map(|[x, y]| Point::new(x, y)).collect())
+        .collect()
 }
 
 /// About four significant digits.

@@ -5,5 +5,12 @@ macro_rules! examples {
 }
 
 /// The name and text of each file in `scenes/`.
-pub(crate) const EXAMPLES: &[(&str, &str)] =
-    examples!["random-field", "two-doors", "hidden-gap", "duck-under", "shortest-of-the-widest"];
+pub(crate) const EXAMPLES: &[(&str, &str)] = examples![
+    "random-field",
+    "two-doors",
+    "floor-plan",
+    "city-block",
+    "hidden-gap",
+    "duck-under",
+    "shortest-of-the-widest"
+];

@@ -44,16 +44,19 @@ fn budget(space: Space) -> usize {
 pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
     let seeds = lab.seeds(20);
     let jobs = pairs(pairs(pairs(SPACES, PLANNERS), OBJECTIVES), seeds.clone());
-    let steps =
-        lab.in_parallel(&jobs, |&(((space, planner), (objective, _)), seed)| measure(space, planner, objective, seed))?;
+    let steps = lab.in_parallel(&jobs, |&(((space, planner), (objective, _)), seed)| {
+        measure(space, planner, objective, seed)
+    })?;
     let mut table = Table::new([""].into_iter().chain(OBJECTIVES.map(|(_, name)| name)));
     let mut charts = Vec::new();
     for (space, planner) in pairs(SPACES, PLANNERS) {
         let title = format!("{} {}", space.label(), planner.label());
-        let mut chart =
-            Chart::new(&title, "samples", "best value / final value").zoomed().legend_at(SeriesLabelPosition::LowerRight);
+        let mut chart = Chart::new(&title, "samples", "best value / final value")
+            .zoomed()
+            .legend_at(SeriesLabelPosition::LowerRight);
         let settled = OBJECTIVES.map(|(objective, name)| {
-            let matches = |step: &&Step| (step.space, step.planner, step.objective) == (space, planner, objective);
+            let matches =
+                |step: &&Step| (step.space, step.planner, step.objective) == (space, planner, objective);
             let steps: Vec<&Step> = steps.iter().filter(matches).collect();
             let runs: Vec<&[&Step]> = steps.chunk_by(|a, b| a.seed == b.seed).collect();
             chart.line(name, median_curve(&runs, budget(space)));

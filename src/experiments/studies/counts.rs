@@ -41,7 +41,8 @@ const GROUND_GATES: Count = |trial| trial.ground_gates;
 const CELLS: Count = |trial| trial.cells;
 
 pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
-    let by_count = pairs(SPACES, OBSTACLE_COUNTS).into_iter().map(|(space, count)| (space, count, USUAL_SIDES));
+    let by_count =
+        pairs(SPACES, OBSTACLE_COUNTS).into_iter().map(|(space, count)| (space, count, USUAL_SIDES));
     let seeds = lab.seeds(50);
     let jobs = pairs(by_count.chain(SIDES.map(of_one_size)), seeds.clone());
     let trials = Trials(lab.in_parallel(&jobs, |&(setting, seed)| measure(setting, seed))?);
@@ -76,20 +77,23 @@ impl Trials {
     /// One value for each seed, in order.
     fn values(&self, setting: Setting, rule: Rule, count: Count) -> impl Iterator<Item = f64> {
         let matches = move |trial: &&Trial| {
-            (trial.space, trial.obstacles, (trial.least_side, trial.greatest_side)) == setting && trial.rule == rule
+            (trial.space, trial.obstacles, (trial.least_side, trial.greatest_side)) == setting
+                && trial.rule == rule
         };
         self.0.iter().filter(matches).map(move |trial| count(trial) as f64)
     }
 
     fn by_count(&self, space: Space, rule: Rule, count: Count) -> [(f64, f64); 10] {
-        OBSTACLE_COUNTS.map(|obstacles| (obstacles as f64, mean(self.values((space, obstacles, USUAL_SIDES), rule, count))))
+        OBSTACLE_COUNTS.map(|obstacles| {
+            (obstacles as f64, mean(self.values((space, obstacles, USUAL_SIDES), rule, count)))
+        })
     }
 
     fn charts(&self) -> [Chart; 4] {
         let mut gates = Chart::new("Gates, 2D", "obstacles", "gates");
         let mut cells = Chart::new("Cells, 2D", "obstacles", "cells");
-        let mut sizes =
-            Chart::new("Gates among 40 obstacles of one size", "side", "gates").legend_at(SeriesLabelPosition::LowerLeft);
+        let mut sizes = Chart::new("Gates among 40 obstacles of one size", "side", "gates")
+            .legend_at(SeriesLabelPosition::LowerLeft);
         let mut spatial = Chart::new("Gates and cells, 3D, region rule", "obstacles", "count");
         for (rule, name) in RULES {
             gates.line(name, self.by_count(Space::Planar, rule, GATES));
@@ -105,14 +109,21 @@ impl Trials {
     fn beside_the_paper(&self) -> Table {
         let mut table = Table::new(["figure", "ours", "standard error", "paper"]);
         let mut row = |name: &str, values: Vec<f64>, decimals, paper: String| {
-            let ours = [mean(values.iter().copied()), standard_error(&values)].map(|value| fixed(value, decimals));
+            let ours =
+                [mean(values.iter().copied()), standard_error(&values)].map(|value| fixed(value, decimals));
             table.row(name, ours.into_iter().chain([paper]));
         };
         let dense = (Space::Planar, 200, USUAL_SIDES);
-        for (what, count, paper) in [("gates", GATES, PAPER_FEWER_GATES), ("cells", CELLS, PAPER_FEWER_CELLS)] {
+        for (what, count, paper) in [("gates", GATES, PAPER_FEWER_GATES), ("cells", CELLS, PAPER_FEWER_CELLS)]
+        {
             let both = self.values(dense, Rule::Region, count).zip(self.values(dense, Rule::Segment, count));
             let fewer = both.map(|(region, segment)| -percent_over(region, segment)).collect();
-            row(&format!("fewer {what} by region than by segment, 200 obstacles (%)"), fewer, 1, paper.to_string());
+            row(
+                &format!("fewer {what} by region than by segment, 200 obstacles (%)"),
+                fewer,
+                1,
+                paper.to_string(),
+            );
         }
         let ratios = OBSTACLE_COUNTS.into_iter().flat_map(|obstacles| {
             let of = |count| self.values((Space::Spatial, obstacles, USUAL_SIDES), Rule::Region, count);
@@ -128,9 +139,14 @@ impl Trials {
     }
 
     fn planar_table(&self) -> Table {
-        let mut table = Table::new(["2D, obstacles".to_owned()].into_iter().chain(OBSTACLE_COUNTS.map(|m| m.to_string())));
+        let mut table = Table::new(
+            ["2D, obstacles".to_owned()].into_iter().chain(OBSTACLE_COUNTS.map(|m| m.to_string())),
+        );
         for ((what, count), (rule, name)) in pairs([("gates", GATES), ("cells", CELLS)], RULES) {
-            table.row(format!("{what}, {name}"), self.by_count(Space::Planar, rule, count).map(|(_, y)| fixed(y, 1)));
+            table.row(
+                format!("{what}, {name}"),
+                self.by_count(Space::Planar, rule, count).map(|(_, y)| fixed(y, 1)),
+            );
         }
         table
     }

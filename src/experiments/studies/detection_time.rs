@@ -36,11 +36,14 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
     let trials = lab.in_turn(&jobs, |&(seed, (space, obstacles))| measure(space, obstacles, seed))?;
     let times = |space, detector| {
         OBSTACLE_COUNTS.map(|obstacles| {
-            let matches = |trial: &&Trial| (trial.space, trial.obstacles, trial.detector) == (space, obstacles, detector);
+            let matches = |trial: &&Trial| {
+                (trial.space, trial.obstacles, trial.detector) == (space, obstacles, detector)
+            };
             median(trials.iter().filter(matches).map(|trial| trial.milliseconds))
         })
     };
-    let mut table = Table::new(["obstacles".to_owned()].into_iter().chain(OBSTACLE_COUNTS.map(|m| m.to_string())));
+    let mut table =
+        Table::new(["obstacles".to_owned()].into_iter().chain(OBSTACLE_COUNTS.map(|m| m.to_string())));
     let charts = SPACES.map(|space| {
         let mut chart = Chart::new(format!("Gates and cells, {}", space.label()), "obstacles", "time (ms)");
         for (name, _, detector) in VARIANTS {

@@ -43,7 +43,8 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
     let jobs = pairs(pairs(SIDE_RANGES, COUNTS), seeds.clone());
     let trials = lab.in_parallel(&jobs, |&((sides, obstacles), seed)| measure(sides, obstacles, seed))?;
 
-    let table = || Table::new(["obstacles".to_owned()].into_iter().chain(COUNTS.map(|count| count.to_string())));
+    let table =
+        || Table::new(["obstacles".to_owned()].into_iter().chain(COUNTS.map(|count| count.to_string())));
     let (mut complete, mut percent, mut invented) = (table(), table(), table());
     let mut chart = Chart::new("Gates found by the Delaunay detector", "obstacles", "% of all gates")
         .zoomed()
@@ -51,7 +52,9 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
     for (row, ((least, greatest), hops)) in pairs(SIDE_RANGES, HOPS).into_iter().enumerate() {
         let total = |count: fn(&Trial) -> usize| {
             COUNTS.map(|obstacles| {
-                let matches = |trial: &&Trial| (trial.obstacles, trial.least_side, trial.hops) == (obstacles, least, hops);
+                let matches = |trial: &&Trial| {
+                    (trial.obstacles, trial.least_side, trial.hops) == (obstacles, least, hops)
+                };
                 trials.iter().filter(matches).map(count).sum::<usize>()
             })
         };
@@ -59,8 +62,14 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
         let found: [f64; 5] = std::array::from_fn(|at| 100.0 * (1.0 - missed[at] as f64 / gates[at] as f64));
         let name = format!("sides {least} to {greatest}, {hops} hop{}", if hops == 1 { "" } else { "s" });
         let whole = total(|trial| usize::from(trial.missed == 0));
-        complete.row(&name, whole.iter().zip(PAPER_COMPLETE[row]).map(|(ours, paper)| beside(ours.to_string(), paper)));
-        percent.row(&name, found.iter().zip(PAPER_PERCENT[row]).map(|(&ours, paper)| beside(fixed(ours, 2), paper)));
+        complete.row(
+            &name,
+            whole.iter().zip(PAPER_COMPLETE[row]).map(|(ours, paper)| beside(ours.to_string(), paper)),
+        );
+        percent.row(
+            &name,
+            found.iter().zip(PAPER_PERCENT[row]).map(|(&ours, paper)| beside(fixed(ours, 2), paper)),
+        );
         invented.row(&name, total(|trial| trial.invented).map(|count| count.to_string()));
         chart.line(name, COUNTS.map(|count| count as f64).into_iter().zip(found));
     }

@@ -90,7 +90,8 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
             .legend_at(SeriesLabelPosition::UpperLeft);
         for (variant, _) in variants(space) {
             let matches = |trial: &&Trial| {
-                (trial.space, trial.obstacles, trial.planner, trial.variant) == (space, obstacles, planner, variant)
+                (trial.space, trial.obstacles, trial.planner, trial.variant)
+                    == (space, obstacles, planner, variant)
             };
             let runs: Vec<&Trial> = trials.iter().filter(matches).collect();
             let mut detours: Vec<f64> = runs.iter().filter_map(|trial| trial.detour()).collect();

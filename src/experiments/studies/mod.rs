@@ -44,7 +44,13 @@ impl Space {
     fn paper_run(self, planner: Planner, objective: ObjectiveKind, samples: usize, seed: u64) -> Settings {
         let step = Some(if self == Self::Planar { 50.0 } else { 100.0 });
         // A scene and a search from the same seed would draw the same numbers.
-        Settings { paper: true, step, samples: Some(samples), seed: !seed, ..Settings::new(planner, objective) }
+        Settings {
+            paper: true,
+            step,
+            samples: Some(samples),
+            seed: !seed,
+            ..Settings::new(planner, objective)
+        }
     }
 }
 

@@ -27,10 +27,34 @@ const VARIANTS: [(&str, ObjectiveKind, f64, Traversal); 5] = [
 
 /// Milliseconds by space and planner, then variant, then obstacle count.
 const PAPER_TIMES: [[[u32; 10]; 5]; 4] = [
-[[1231,2280,3136,3953,4574,5153,5680,6128,6495,6920],[1329,2525,3551,4603,5446,6301,7148,7898,8495,9313],[1230,2282,3154,3967,4593,5168,5672,6189,6540,6959],[1488,2750,3814,4794,5554,6215,6757,7378,7672,8198],[1279,2332,3203,4009,4649,5221,5732,6193,6577,6966]],
-[[411,796,1151,1503,1831,2163,2485,2819,3148,3530],[450,892,1313,1769,2194,2771,3248,4133,4237,5160],[413,802,1158,1521,1840,2194,2537,2860,3215,3601],[769,1492,2183,2860,3488,4128,4688,5325,5942,6623],[488,878,1239,1595,1940,2281,2623,2948,3322,3667]],
-[[3193,5601,7753,9732,11658,13362,15112,16554,18288,19724],[3402,5983,8384,10766,13026,15292,17719,19897,22374,24825],[3198,5580,7744,9793,11700,13420,15192,16608,18284,19858],[3804,6788,9553,12092,14385,16653,18849,20560,22628,24406],[3537,5945,8143,10278,12152,13993,15759,17253,19094,20517]],
-[[813,1464,2099,2734,3356,3969,4626,5337,5967,6646],[881,1592,2297,3030,3778,4550,5357,6324,7196,8122],[824,1479,2119,2769,3426,4037,4729,5376,6093,6781],[1382,2614,3855,5075,6316,7503,8805,9944,11284,12662],[1182,1929,2667,3362,4087,4776,5567,6227,7039,7832]],
+    [
+        [1231, 2280, 3136, 3953, 4574, 5153, 5680, 6128, 6495, 6920],
+        [1329, 2525, 3551, 4603, 5446, 6301, 7148, 7898, 8495, 9313],
+        [1230, 2282, 3154, 3967, 4593, 5168, 5672, 6189, 6540, 6959],
+        [1488, 2750, 3814, 4794, 5554, 6215, 6757, 7378, 7672, 8198],
+        [1279, 2332, 3203, 4009, 4649, 5221, 5732, 6193, 6577, 6966],
+    ],
+    [
+        [411, 796, 1151, 1503, 1831, 2163, 2485, 2819, 3148, 3530],
+        [450, 892, 1313, 1769, 2194, 2771, 3248, 4133, 4237, 5160],
+        [413, 802, 1158, 1521, 1840, 2194, 2537, 2860, 3215, 3601],
+        [769, 1492, 2183, 2860, 3488, 4128, 4688, 5325, 5942, 6623],
+        [488, 878, 1239, 1595, 1940, 2281, 2623, 2948, 3322, 3667],
+    ],
+    [
+        [3193, 5601, 7753, 9732, 11658, 13362, 15112, 16554, 18288, 19724],
+        [3402, 5983, 8384, 10766, 13026, 15292, 17719, 19897, 22374, 24825],
+        [3198, 5580, 7744, 9793, 11700, 13420, 15192, 16608, 18284, 19858],
+        [3804, 6788, 9553, 12092, 14385, 16653, 18849, 20560, 22628, 24406],
+        [3537, 5945, 8143, 10278, 12152, 13993, 15759, 17253, 19094, 20517],
+    ],
+    [
+        [813, 1464, 2099, 2734, 3356, 3969, 4626, 5337, 5967, 6646],
+        [881, 1592, 2297, 3030, 3778, 4550, 5357, 6324, 7196, 8122],
+        [824, 1479, 2119, 2769, 3426, 4037, 4729, 5376, 6093, 6781],
+        [1382, 2614, 3855, 5075, 6316, 7503, 8805, 9944, 11284, 12662],
+        [1182, 1929, 2667, 3362, 4087, 4776, 5567, 6227, 7039, 7832],
+    ],
 ];
 
 #[derive(Serialize)]
@@ -50,11 +74,14 @@ pub(in crate::experiments) fn against_obstacles(lab: &Lab) -> Result<Report> {
     let seeds = lab.seeds(30);
     // Seeds outermost, so that a slow spell of the machine falls on every setting alike.
     let jobs = pairs(seeds.clone(), pairs(SPACES, OBSTACLE_COUNTS));
-    let trials = lab.in_turn(&jobs, |&(seed, (space, obstacles))| measure(space, obstacles, 2_000, seed, seed))?;
+    let trials =
+        lab.in_turn(&jobs, |&(seed, (space, obstacles))| measure(space, obstacles, 2_000, seed, seed))?;
     let curves = Curves { trials: &trials, steps: &OBSTACLE_COUNTS, step_of: |trial| trial.obstacles };
 
-    let mut times = Table::new(["obstacles".to_owned()].into_iter().chain(OBSTACLE_COUNTS.map(|m| m.to_string())));
-    let mut extra = Table::new(["% over shortest"].into_iter().chain(VARIANTS[1..].iter().map(|variant| variant.0)));
+    let mut times =
+        Table::new(["obstacles".to_owned()].into_iter().chain(OBSTACLE_COUNTS.map(|m| m.to_string())));
+    let mut extra =
+        Table::new(["% over shortest"].into_iter().chain(VARIANTS[1..].iter().map(|variant| variant.0)));
     for ((space, planner), paper) in pairs(SPACES, PLANNERS).into_iter().zip(PAPER_TIMES) {
         let ours = VARIANTS.map(|(variant, ..)| curves.times(space, planner, variant));
         for ((variant, ..), (ours, paper)) in VARIANTS.iter().zip(ours.iter().zip(paper)) {
@@ -80,9 +107,11 @@ pub(in crate::experiments) fn against_obstacles(lab: &Lab) -> Result<Report> {
 pub(in crate::experiments) fn against_samples(lab: &Lab) -> Result<Report> {
     let seeds = lab.seeds(5);
     let jobs = pairs(seeds.clone(), pairs(SPACES, SAMPLE_COUNTS));
-    let trials = lab.in_turn(&jobs, |&(seed, (space, samples))| measure(space, 40, samples, seeds.start, seed))?;
+    let trials =
+        lab.in_turn(&jobs, |&(seed, (space, samples))| measure(space, 40, samples, seeds.start, seed))?;
     let curves = Curves { trials: &trials, steps: &SAMPLE_COUNTS, step_of: |trial| trial.samples };
-    let mut table = Table::new(["samples".to_owned()].into_iter().chain(SAMPLE_COUNTS.map(|n| n.to_string())));
+    let mut table =
+        Table::new(["samples".to_owned()].into_iter().chain(SAMPLE_COUNTS.map(|n| n.to_string())));
     for ((space, planner), (variant, ..)) in pairs(pairs(SPACES, PLANNERS), VARIANTS) {
         let cells = curves.times(space, planner, variant).into_iter().map(|time| fixed(time, 1));
         table.row(format!("{}, {variant}", title(space, planner)), cells);
@@ -99,13 +128,25 @@ pub(in crate::experiments) fn against_samples(lab: &Lab) -> Result<Report> {
 
 fn measure(space: Space, obstacles: usize, samples: usize, field_seed: u64, seed: u64) -> Result<Vec<Trial>> {
     let scene = space.field(obstacles, USUAL_SIDES, field_seed)?;
-    let passages = Arc::new(Passages::new(&scene, Settings { paper: true, ..Settings::default() }.detection())?);
-    let trials = pairs(PLANNERS, VARIANTS).into_iter().map(|(planner, (variant, objective, radius, traversal))| {
-        let settings = Settings { radius, traversal, ..space.paper_run(planner, objective, samples, seed) };
-        let mut search = Search::new(&scene, passages.clone(), &settings)?;
-        let ((), milliseconds) = timed(|| search.run());
-        Ok(Trial { space, obstacles, samples, seed, planner, variant, samples_drawn: search.samples(), milliseconds })
-    });
+    let passages =
+        Arc::new(Passages::new(&scene, Settings { paper: true, ..Settings::default() }.detection())?);
+    let trials =
+        pairs(PLANNERS, VARIANTS).into_iter().map(|(planner, (variant, objective, radius, traversal))| {
+            let settings =
+                Settings { radius, traversal, ..space.paper_run(planner, objective, samples, seed) };
+            let mut search = Search::new(&scene, passages.clone(), &settings)?;
+            let ((), milliseconds) = timed(|| search.run());
+            Ok(Trial {
+                space,
+                obstacles,
+                samples,
+                seed,
+                planner,
+                variant,
+                samples_drawn: search.samples(),
+                milliseconds,
+            })
+        });
     trials.collect()
 }
 
@@ -134,7 +175,8 @@ impl Curves<'_> {
     fn times(&self, space: Space, planner: Planner, variant: &str) -> Vec<f64> {
         let time_at = |&step: &usize| {
             let matches = |trial: &&Trial| {
-                (trial.space, trial.planner, trial.variant, (self.step_of)(trial)) == (space, planner, variant, step)
+                (trial.space, trial.planner, trial.variant, (self.step_of)(trial))
+                    == (space, planner, variant, step)
             };
             mean(self.complete().filter(matches).map(|trial| trial.milliseconds))
         };
@@ -155,7 +197,10 @@ impl Curves<'_> {
         let chart = |(space, planner)| {
             let mut chart = Chart::new(title(space, planner), axis, "time (ms)");
             for (variant, ..) in VARIANTS {
-                chart.line(variant, self.steps.iter().map(|&step| step as f64).zip(self.times(space, planner, variant)));
+                chart.line(
+                    variant,
+                    self.steps.iter().map(|&step| step as f64).zip(self.times(space, planner, variant)),
+                );
             }
             chart
         };

@@ -53,6 +53,7 @@ impl Scene {
     /// If the scene would not open again, or the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.validate_contents()?;
+        crate::scene::import::ensure_scene_name(path.as_ref())?;
         files::write_atomically(path.as_ref(), self.to_ron().as_bytes())
     }
 

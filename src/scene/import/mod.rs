@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 pub use options::{HeightUnit, ImportOptions};
 
 use super::Scene;
-use crate::error::{Result, invalid};
+use crate::error::{Result, ensure, invalid};
 use crate::files;
 
 /// A scene, and what there is to say about how it was read.
@@ -104,6 +104,16 @@ impl Scene {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Ok(open(path, &ImportOptions::default())?.scene)
     }
+}
+
+/// Refuses a name for a scene file that [`open`] would take for a map or an image.
+pub(super) fn ensure_scene_name(path: &Path) -> Result<()> {
+    ensure!(
+        Format::of(path).is_ok_and(|format| format == Format::Ron),
+        "{}: a scene is saved as RON, and this name is for a map; end it in .ron",
+        path.display()
+    );
+    Ok(())
 }
 
 /// A length for a note, without the noise of rounding.

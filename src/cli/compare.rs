@@ -1,0 +1,119 @@
+//! `ptopp compare`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::input::Input;
+use super::plan::ensure_ends;
+use super::run_flags::RunFlags;
+use super::{NO_PATH, print};
+use crate::error::{Result, ensure, invalid};
+use crate::experiments::compare::Comparison;
+use crate::experiments::ompl_log::OmplLog;
+use crate::experiments::{Lab, MOST_TRIALS};
+use crate::files;
+use crate::passages::Passages;
+use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
+
+const EXAMPLES: &str = "\
+With neither --planners nor --objectives, it compares the scene's runs if it has several, or else RRT*, PRM* and RRG.
+The other planning flags apply to every run, and --seed is the first seed.
+
+Examples:
+  ptopp compare field.ron --planners rrt-star,prm-star --objectives length,gpw
+  ptopp compare field.ron --trials 100 -o trials.csv -o field.log";
+
+/// Compare planners on one scene over many seeds
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// The planners to compare, with commas between them
+    #[arg(long, value_name = "LIST", value_delimiter = ',', conflicts_with = "planner")]
+    planners: Vec<Planner>,
+    /// The objectives to give each planner, with commas between them
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        conflicts_with = "objective",
+        hide_possible_values = true
+    )]
+    objectives: Vec<ObjectiveKind>,
+    /// Seeds for each run (default: 30)
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MOST_TRIALS))]
+    trials: Option<u32>,
+    /// Use all cores, which is quicker and distorts the times
+    #[arg(long)]
+    parallel: bool,
+    /// Write every trial as .csv, or an OMPL benchmark log as .log; may be given more than once
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    #[command(flatten)]
+    flags: RunFlags,
+    #[command(flatten, next_help_heading = None)]
+    input: Input,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<ExitCode> {
+        let opened = self.input.open()?;
+        let (scene, file) = (&opened.scene, &self.input.file);
+        for output in &self.output {
+            let is_known = ["csv", "log"].contains(&files::extension(output).as_str());
+            ensure!(is_known, "{}: the name must end in .csv or .log", output.display());
+            files::ensure_not_input(output, &opened.sources)?;
+            files::ensure_has_folder(output)?;
+        }
+        let runs = self.runs(scene);
+        runs.iter().try_for_each(Settings::validate)?;
+        let seed = u32::try_from(runs[0].seed)
+            .map_err(|_| invalid!("the first seed must be at most {}", u32::MAX))?;
+        let compare = || {
+            if scene.start.is_none() || scene.goal.is_none() {
+                ensure_ends(scene, &Passages::new(scene, runs[0].detection())?)?;
+            }
+            Comparison::new(scene, &runs, &Lab::new("compare", self.trials, seed), self.parallel)
+        };
+        let comparison = compare().map_err(|cause| cause.in_file(file))?;
+        print(&format!(
+            "{}\nCounts and medians over the seeds. Times leave out finding the gates.\n",
+            comparison.summary()
+        ))?;
+        for output in &self.output {
+            let name = &file.file_stem().unwrap_or_default().to_string_lossy();
+            let text = match files::extension(output).as_str() {
+                "csv" => comparison.csv()?,
+                _ => OmplLog { comparison: &comparison, scene, name }.to_string(),
+            };
+            files::write_atomically(output, text.as_bytes())?;
+        }
+        Ok(if comparison.has_a_path() { ExitCode::SUCCESS } else { ExitCode::from(NO_PATH) })
+    }
+
+    /// At least one, and no two alike.
+    fn runs(&self, scene: &Scene) -> Vec<Settings> {
+        let first = scene.runs.first().cloned().unwrap_or_default();
+        let is_listed = !self.planners.is_empty() || !self.objectives.is_empty();
+        let planners = match (&self.planners[..], is_listed) {
+            (_, false) => &[Planner::RrtStar, Planner::PrmStar, Planner::Rrg][..],
+            ([], _) => &[first.planner],
+            (listed, _) => listed,
+        };
+        let objectives = if self.objectives.is_empty() { &[first.objective] } else { &self.objectives[..] };
+        let variant = |planner, objective| Settings { name: None, planner, objective, ..first.clone() };
+        let chosen = if is_listed || scene.runs.len() < 2 {
+            let each = |&planner| objectives.iter().map(move |&objective| variant(planner, objective));
+            planners.iter().flat_map(each).collect()
+        } else {
+            scene.runs.clone()
+        };
+        let mut runs = Vec::new();
+        for mut run in chosen {
+            self.flags.apply(&mut run);
+            if !runs.contains(&run) {
+                runs.push(run);
+            }
+        }
+        runs
+    }
+}
