@@ -68,7 +68,7 @@ impl Path {
         }
         self.clearance > rounding
             || self.length <= 4.0 * arena.hair()
-            || arena.passages.clearance().of_path(&off_ends(&self.points, arena)) > 0.0
+            || arena.passages.clearance().of_path(&off_ends(&self.points, arena)) > rounding
     }
 }
 

@@ -137,30 +137,37 @@ impl Query {
 
     /// A path between footings as one from the start to the goal. A footing stays only where it is needed.
     pub fn points(&self, sites: &[Site]) -> Vec<Position> {
-        let mut sites = sites.to_vec();
-        sites.dedup_by_key(|site| site.position);
-        let mut points: Vec<_> = sites.iter().map(|site| site.position).collect();
-        if sites.len() <= 2 && self.start == self.goal {
+        let positions = sites.iter().map(|site| site.position);
+        let mut points: Vec<_> = [self.start].into_iter().chain(positions).chain([self.goal]).collect();
+        points.dedup();
+        if self.start == self.goal {
             return vec![self.start, self.goal];
         }
-        let needs = |end: Position, footing: Site, next: Option<&Site>| {
-            let crossed_from =
-                |site: Site| self.arena.link(site, *next?, 0.0, &mut Vec::new()).map(|link| link.gates);
-            let beside = next.and_then(|next| self.arena.space.site(self.arena.just_off(end, next.position)));
-            let is_same =
-                beside.and_then(crossed_from).is_some_and(|gates| Some(gates) == crossed_from(footing));
-            footing.position != end && !is_same
-        };
-        let last = sites.len() - 1;
-        if !needs(self.goal, sites[last], last.checked_sub(1).map(|before| &sites[before])) {
-            points.pop();
+        for (end, footing) in [(self.start, sites[0]), (self.goal, sites[sites.len() - 1])] {
+            if footing.position != end && points.len() > 2 && self.may_skip(&points, footing) {
+                points.remove(1);
+            }
+            points.reverse();
         }
-        points.push(self.goal);
-        if sites.len() > 1 && !needs(self.start, sites[0], sites.get(1)) {
-            points.remove(0);
-        }
-        points.insert(0, self.start);
-        points.dedup();
         points
+    }
+
+    /// Whether the path is as good without `footing`, its second point.
+    fn may_skip(&self, points: &[Position], footing: Site) -> bool {
+        let (arena, end, next) = (&self.arena, points[0], points[2]);
+        let from = arena.just_off(end, next);
+        let to = if points.len() == 3 { arena.just_off(next, end) } else { next };
+        let crossed_from = |site: Site| {
+            let mut crossed = Vec::new();
+            arena.space.reach(site, to, &arena.counting, &mut crossed).map(|_| crossed)
+        };
+        let least = arena.radius.max(arena.passages.world.bounds.touching());
+        points[1] == footing.position
+            && arena
+                .space
+                .site(from)
+                .and_then(crossed_from)
+                .is_some_and(|gates| Some(gates) == crossed_from(footing))
+            && arena.passages.clearance().along(from, to) >= least
     }
 }

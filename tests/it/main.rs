@@ -2,6 +2,7 @@
 
 mod gate_properties;
 mod gates;
+mod planning;
 mod scene_file;
 mod support;
 mod worlds;

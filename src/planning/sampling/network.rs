@@ -6,9 +6,9 @@ use super::Neighbours;
 use super::shortest::{Adjacency, best_path};
 use crate::geometry::kd_tree::Found;
 use crate::passages::space::Site;
+use crate::planning::GraphEdge;
 use crate::planning::objective::Objective;
 use crate::planning::query::{Arena, Query};
-use crate::planning::GraphEdge;
 use crate::scene::Settings;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -139,7 +139,9 @@ impl Network {
 
     pub fn edges_into(&self, arena: &Arena, vertices: Range<usize>) -> Vec<GraphEdge> {
         let (mut edges, mut crossed) = (Vec::new(), Vec::new());
-        for (to, &site) in self.sites.iter().enumerate().take(vertices.end).skip(vertices.start.max(self.roots)) {
+        for (to, &site) in
+            self.sites.iter().enumerate().take(vertices.end).skip(vertices.start.max(self.roots))
+        {
             let is_free =
                 |from: &&u32| arena.link(self.sites[**from as usize], site, 0.0, &mut crossed).is_some();
             let (to, added) = (to as u32, (to + 1 - self.roots) as u32);

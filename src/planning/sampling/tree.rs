@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use std::collections::VecDeque;
+
 use super::Neighbours;
 use crate::geometry::kd_tree::Found;
 use crate::passages::space::Site;
@@ -37,8 +39,8 @@ pub(super) struct Tree<O: Objective> {
     branches: Vec<Branch>,
     neighbours: Neighbours,
     samples: u32,
-    /// The paper drops a sample that its nearest vertex does not see; we take any parent that does.
-    needs_nearest: bool,
+    /// The paper drops a sample that its nearest vertex does not see, and passes no better rank on.
+    is_literal: bool,
     missing_goals: Vec<Site>,
     /// Each goal's vertex, and its cost when its path was last given.
     goals: Vec<(u32, Option<O::Cost>)>,
@@ -53,6 +55,28 @@ struct Scratch<C> {
     hopes: Vec<(C, usize)>,
     crossed: Vec<u32>,
     pending: Vec<u32>,
+    /// Vertices whose rank has improved, and whose neighbours have not been told.
+    promoted: VecDeque<u32>,
+}
+
+impl<C> Scratch<C> {
+    #[inline]
+    fn list_candidates(&mut self) {
+        self.candidates.clear();
+        self.candidates.extend(self.found.iter().map(|entry| Candidate {
+            id: entry.id,
+            length: entry.distance_squared.sqrt(),
+            is_checked: false,
+            link: None,
+        }));
+    }
+}
+
+/// Whether `one` is better than `other` by more than any length could make up for.
+#[inline]
+fn outranks<O: Objective>(objective: &O, one: &O::Cost, other: &O::Cost) -> bool {
+    let endless = objective.bound(one, f64::INFINITY);
+    objective.compare(&endless, other).is_lt() && objective.compare(&endless, one).is_gt()
 }
 
 impl<O: Objective> Tree<O> {
@@ -63,7 +87,7 @@ impl<O: Objective> Tree<O> {
             branches: Vec::new(),
             neighbours,
             samples: 0,
-            needs_nearest: settings.paper,
+            is_literal: settings.paper,
             missing_goals: query.goals.clone(),
             goals: Vec::new(),
             removed: None,
@@ -73,6 +97,7 @@ impl<O: Objective> Tree<O> {
                 hopes: vec![],
                 crossed: vec![],
                 pending: vec![],
+                promoted: VecDeque::new(),
             },
         };
         for &start in &query.starts {
@@ -97,8 +122,7 @@ impl<O: Objective> Tree<O> {
         else {
             return false;
         };
-        if self.needs_nearest
-            && arena.link(site_of(nearest.id), site, 0.0, &mut self.scratch.crossed).is_none()
+        if self.is_literal && arena.link(site_of(nearest.id), site, 0.0, &mut self.scratch.crossed).is_none()
         {
             return false;
         }
@@ -135,13 +159,26 @@ impl<O: Objective> Tree<O> {
     fn insert(&mut self, objective: &O, arena: &Arena, site: Site) -> Option<u32> {
         let (cost, parent, link) = self.best_parent(objective, arena, site)?;
         let id = self.push(site, cost, parent, link);
+        self.offer(objective, arena, id);
+        // Left to later samples, a better rank would creep through a corridor one neighbourhood at a time.
+        while let Some(promoted) = self.scratch.promoted.pop_front() {
+            self.neighbours.of(self.sites[promoted as usize].position, &mut self.scratch.found);
+            self.scratch.list_candidates();
+            self.offer(objective, arena, promoted);
+        }
+        Some(id)
+    }
+
+    /// Makes `id` the parent of each candidate that gains by it.
+    fn offer(&mut self, objective: &O, arena: &Arena, id: u32) {
+        let site = self.sites[id as usize];
         for place in 0..self.scratch.candidates.len() {
             let candidate = &mut self.scratch.candidates[place];
             let (own, theirs) = (&self.costs[id as usize], &self.costs[candidate.id as usize]);
             if objective.compare(&objective.bound(own, candidate.length), theirs).is_ge() {
                 continue;
             }
-            let other = self.sites[candidate.id as usize];
+            let (child, other) = (candidate.id, self.sites[candidate.id as usize]);
             let link = match candidate.is_checked {
                 true => candidate.link.take(),
                 false => arena.link(site, other, candidate.length, &mut self.scratch.crossed),
@@ -149,25 +186,20 @@ impl<O: Objective> Tree<O> {
             let Some(link) = link else { continue };
             let cost = arena.along(site, other, &link).added_to(own, objective);
             if objective.compare(&cost, theirs).is_lt() {
-                let child = candidate.id;
+                if !self.is_literal && outranks(objective, &cost, theirs) {
+                    self.scratch.promoted.push_back(child);
+                }
                 self.rewire(child, id, link);
                 self.costs[child as usize] = cost;
                 self.update_subtree(objective, arena, child);
             }
         }
-        Some(id)
     }
 
     /// Checks neighbours in the order of their bounds, and only while one can still be best.
     fn best_parent(&mut self, objective: &O, arena: &Arena, site: Site) -> Option<(O::Cost, u32, Link)> {
-        let Scratch { found, candidates, hopes, crossed, .. } = &mut self.scratch;
-        candidates.clear();
-        candidates.extend(found.iter().map(|entry| Candidate {
-            id: entry.id,
-            length: entry.distance_squared.sqrt(),
-            is_checked: false,
-            link: None,
-        }));
+        self.scratch.list_candidates();
+        let Scratch { candidates, hopes, crossed, .. } = &mut self.scratch;
         hopes.clear();
         hopes.extend(
             candidates

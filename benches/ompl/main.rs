@@ -1,0 +1,149 @@
+//! ptopp beside OMPL, on the same scenes and each in a new process. Run it with `scripts/bench ompl`.
+//!
+//! OMPL plans for length alone. ptopp plans 3-GPW, and its time includes finding the gates and the exact optimum.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use ptopp::{Position, RandomField, Scene};
+
+const SCENES: u64 = 15;
+const SAMPLES: &str = "2000";
+
+struct Case {
+    scene: Scene,
+    file: PathBuf,
+    step: &'static str,
+}
+
+/// Seconds, and the path's length: infinite if there is none.
+type Outcome = (f64, f64);
+
+fn main() {
+    let folder = tempfile::tempdir().expect("a scratch folder");
+    let peer = build_peer(folder.path());
+    println!(
+        "| planner | world | obstacles | OMPL, ms | ptopp, ms | times as fast | OMPL's length over ours |"
+    );
+    println!("|---|---|---|---|---|---|---|");
+    for (world, count) in [("2D", 40), ("2D", 200), ("3D", 40), ("3D", 200)] {
+        let cases: Vec<_> =
+            (0..SCENES).map(|seed| Case::new(world == "3D", count, seed, folder.path())).collect();
+        for planner in ["rrt-star", "prm-star"] {
+            let runs = cases.iter().map(|case| {
+                [
+                    case.ompl(&peer, planner, SAMPLES, None),
+                    case.ptopp(planner, "gpw"),
+                    case.ptopp(planner, "length"),
+                ]
+            });
+            let runs: Vec<_> = runs.collect();
+            let of = |pick: fn(&[Outcome; 3]) -> f64| median(runs.iter().map(pick).collect());
+            let (theirs, ours, ratio) =
+                (of(|run| run[0].0), of(|run| run[1].0), of(|run| run[0].0 / run[1].0));
+            let lengths = of(|run| run[0].1) / of(|run| run[2].1);
+            println!(
+                "| {planner} | {world} | {count} | {:.1} | {:.1} | {ratio:.1} | {lengths:.3} |",
+                theirs * 1e3,
+                ours * 1e3
+            );
+        }
+        if world == "2D" {
+            let to_one_percent = |case: &Case| {
+                let target = Some(1.01 * case.ptopp("cells", "length").1);
+                ["rrt-star", "bit-star"]
+                    .map(|planner| case.ompl(&peer, planner, "10000000", target).0)
+                    .into_iter()
+                    .fold(f64::MAX, f64::min)
+            };
+            let mean =
+                |seconds: &dyn Fn(&Case) -> f64| 1e3 * cases.iter().map(seconds).sum::<f64>() / SCENES as f64;
+            let (theirs, ours) = (mean(&to_one_percent), mean(&|case| case.ptopp("cells", "gpw").0));
+            println!(
+                "| cells | {world} | {count} | {theirs:.1} | {ours:.1} | {:.1} | 1.010 |",
+                theirs / ours
+            );
+        }
+    }
+}
+
+fn build_peer(folder: &Path) -> PathBuf {
+    let (source, peer) =
+        (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/ompl/peer.cpp"), folder.join("peer"));
+    let flags =
+        Command::new("pkg-config").args(["--cflags", "ompl", "eigen3"]).output().expect("pkg-config runs");
+    let flags = String::from_utf8_lossy(&flags.stdout);
+    let mut compiler = Command::new("g++");
+    compiler.args(flags.split_whitespace()).args(["-O3", "-march=native", "-std=c++17"]);
+    let built = compiler.arg(source).args(["-lompl", "-o"]).arg(&peer).status().expect("g++ runs");
+    assert!(built.success(), "the peer did not build; `scripts/bench ompl` installs what it needs");
+    peer
+}
+
+impl Case {
+    fn new(spatial: bool, count: usize, seed: u64, folder: &Path) -> Self {
+        let (mut scene, mut field) = (Scene::paper_world(spatial), RandomField::default());
+        (field.count, field.seed) = (count, seed);
+        scene.altitude = spatial.then_some((0.0, 400.0));
+        scene.scatter(&field).expect("the field fits");
+        let file = folder.join(format!("{seed}.ron"));
+        scene.save(&file).expect("the scene is saved");
+        Self { scene, file, step: if spatial { "100" } else { "50" } }
+    }
+
+    fn ptopp(&self, planner: &str, objective: &str) -> Outcome {
+        let flags = [
+            "--json",
+            "--planner",
+            planner,
+            "--objective",
+            objective,
+            "--samples",
+            SAMPLES,
+            "--step",
+            self.step,
+        ];
+        let output =
+            Command::new(env!("CARGO_BIN_EXE_ptopp")).arg("plan").arg(&self.file).args(flags).output();
+        let plan: serde_json::Value =
+            serde_json::from_slice(&output.expect("ptopp runs").stdout).expect("JSON");
+        let seconds = ["gates", "plan"].map(|part| plan["seconds"][part].as_f64().expect("a time"));
+        (seconds[0] + seconds[1], plan["length"].as_f64().unwrap_or(f64::INFINITY))
+    }
+
+    fn ompl(&self, peer: &Path, planner: &str, samples: &str, target: Option<f64>) -> Outcome {
+        let mut command = Command::new(peer);
+        command.args([planner, samples, self.step, "1"]).args(target.map(|length| length.to_string()));
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("the peer runs");
+        child.stdin.take().expect("a pipe").write_all(self.as_numbers().as_bytes()).expect("the peer reads");
+        let output =
+            String::from_utf8(child.wait_with_output().expect("the peer ends").stdout).expect("text");
+        let numbers: Vec<f64> =
+            output.split_whitespace().map(|word| word.parse().expect("a number")).collect();
+        (numbers[0], numbers[1])
+    }
+
+    /// The scene as the head of peer.cpp describes it.
+    fn as_numbers(&self) -> String {
+        let scene = &self.scene;
+        let dimensions = if scene.is_spatial() { 3 } else { 2 };
+        let mut numbers = vec![dimensions as f64];
+        for Position { x, y, z } in
+            [scene.bounds.max.at(400.0)].into_iter().chain(scene.start).chain(scene.goal)
+        {
+            numbers.extend(&[x, y, z][..dimensions]);
+        }
+        numbers.push(scene.obstacles.len() as f64);
+        for obstacle in &scene.obstacles {
+            numbers.extend([obstacle.height.unwrap_or(1e9), obstacle.footprint.len() as f64]);
+            numbers.extend(obstacle.footprint.iter().flat_map(|corner| [corner.x, corner.y]));
+        }
+        numbers.iter().map(|number| format!("{number} ")).collect()
+    }
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}

@@ -1,0 +1,51 @@
+# shellcheck shell=bash
+# Set-up for the other scripts. Each function installs only what is missing, and says so first.
+
+# Installs Debian or Ubuntu packages. Elsewhere it only names them.
+need_packages() {
+    if ! command -v dpkg-query >/dev/null; then
+        echo "Not Debian or Ubuntu: make sure that you have the likes of $*" >&2
+        return
+    fi
+    local package missing=() as_root=()
+    for package in "$@"; do
+        [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    echo "Installing with apt: ${missing[*]}" >&2
+    ((EUID == 0)) || as_root=(sudo)
+    "${as_root[@]}" apt-get update -qq >&2
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# A linker, and Rust no older than Cargo.toml asks for.
+need_rust() {
+    local least have
+    least=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+    command -v cc >/dev/null || need_packages gcc libc6-dev
+    PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
+    have=$(rustc --version 2>/dev/null | cut -d' ' -f2) || true
+    if [[ -n $have ]] && printf '%s\n' "$least" "$have" | sort --version-sort --check=quiet; then
+        return
+    fi
+    if ! command -v rustup >/dev/null; then
+        need_packages curl ca-certificates
+        echo "Installing rustup, in ~/.cargo and ~/.rustup" >&2
+        curl --proto '=https' --tlsv1.2 -sSf https://sh.rustup.rs | sh -s -- -y --no-modify-path --default-toolchain none
+    fi
+    if ! rustup run "$least" rustc --version >/dev/null 2>&1; then
+        echo "Installing Rust $least with rustup" >&2
+        rustup toolchain install "$least" --profile default
+    fi
+    export RUSTUP_TOOLCHAIN=$least
+}
+
+# Vulkan, with Mesa's drivers; one of them needs no graphics card.
+need_renderer() {
+    need_packages libvulkan1 mesa-vulkan-drivers
+}
+
+# What a window loads at run time.
+need_window() {
+    need_packages libx11-xcb1 libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2
+}

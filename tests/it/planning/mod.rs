@@ -1,0 +1,85 @@
+//! Tests of the planners, and what they share.
+
+mod known_answers;
+mod properties;
+mod robots;
+mod searches;
+
+use ptopp::{Gate, ObjectiveKind, Obstacle, Path, Plan, Planner, Point, Position, Scene, Settings};
+
+use crate::support::{Dice, project_file, room};
+use crate::worlds::every_kind;
+
+const SAMPLING: [Planner; 3] = [Planner::RrtStar, Planner::PrmStar, Planner::Rrg];
+const PLANNERS: [Planner; 4] = [Planner::RrtStar, Planner::PrmStar, Planner::Rrg, Planner::Cells];
+
+fn example(name: &str) -> Scene {
+    Scene::load(project_file(&format!("scenes/{name}.ron"))).unwrap()
+}
+
+/// A query across a planar world of 100 by 100.
+fn across(obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
+    between(room(obstacles), (11.0, 47.0, 0.0), (91.0, 53.0, 0.0))
+}
+
+fn between(mut scene: Scene, start: (f64, f64, f64), goal: (f64, f64, f64)) -> Scene {
+    [scene.start, scene.goal] = [start, goal].map(|(x, y, z)| Some(Position::new(x, y, z)));
+    scene
+}
+
+fn with(planner: Planner, objective: ObjectiveKind, change: impl FnOnce(&mut Settings)) -> Settings {
+    let mut settings = Settings::new(planner, objective);
+    change(&mut settings);
+    settings
+}
+
+#[track_caller]
+fn planned(scene: &Scene, settings: &Settings) -> Plan {
+    ptopp::plan(scene, settings).unwrap_or_else(|cause| panic!("{cause}\n{settings:?}\n{}", scene.to_ron()))
+}
+
+#[track_caller]
+fn solved(scene: &Scene, settings: &Settings) -> Path {
+    planned(scene, settings).path.unwrap_or_else(|| panic!("no path\n{settings:?}\n{}", scene.to_ron()))
+}
+
+/// Every kind of world with a start and goal. On a grid they are on it too, so often on faces, corners and gates.
+fn queries(seeds: u64) -> impl Iterator<Item = (String, Scene)> {
+    every_kind(seeds).zip(0..).map(|((name, mut scene), seed)| {
+        let (mut dice, bounds) = (Dice::new(seed), scene.bounds);
+        let snap = |value: f64| if name.starts_with("grid") { (value / 5.0).round() * 5.0 } else { value };
+        let (floor, ceiling) = scene.altitude.unwrap_or_default();
+        let mut end = || {
+            let [x, y] = [(bounds.min.x, bounds.max.x), (bounds.min.y, bounds.max.y)];
+            let [x, y, z] = [x, y, (floor, ceiling)].map(|(low, high)| snap(dice.between(low, high)));
+            Some(Position::new(x, y, z))
+        };
+        while scene.start.is_none() || scene.validate().is_err() {
+            (scene.start, scene.goal) = (end(), end());
+        }
+        (name, scene)
+    })
+}
+
+/// The widths that a path crosses, by testing each of its moves against every sealed gate.
+fn widths_by_brute_force(points: &[Position], gates: &[Gate], scene: &Scene) -> Vec<f64> {
+    let side = |from: Point, to: Point, point: Point| {
+        (to.x - from.x) * (point.y - from.y) - (to.y - from.y) * (point.x - from.x)
+    };
+    let ceiling = scene.altitude.map_or(f64::INFINITY, |(_, ceiling)| ceiling);
+    let along = |pair: &[Position]| {
+        let (from, to) = (pair[0].ground(), pair[1].ground());
+        let crossing = |gate: &Gate| {
+            let (before, after) = (side(gate.a, gate.b, from), side(gate.a, gate.b, to));
+            let share = before / (before - after);
+            let z = pair[0].z + share * (pair[1].z - pair[0].z);
+            let meets = before * after < 0.0 && side(from, to, gate.a) * side(from, to, gate.b) < 0.0;
+            (meets && gate.bottom < ceiling && (z < gate.top || gate.top >= ceiling))
+                .then_some((share, gate.width))
+        };
+        let mut crossed: Vec<_> = gates.iter().filter_map(crossing).collect();
+        crossed.sort_by(|one, other| one.0.total_cmp(&other.0));
+        crossed.into_iter().map(|(_, width)| width)
+    };
+    points.windows(2).flat_map(along).collect()
+}

@@ -1,0 +1,146 @@
+//! Driving a search: steps, history, roadmaps, objectives of one's own, and refusals.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use ptopp::ObjectiveKind::{Gpw, Length, Mpw};
+use ptopp::Planner::{PrmStar, RrtStar};
+use ptopp::{Move, Objective, Position, Roadmap, Rule, Scene, Search, Settings, Status};
+
+use super::{PLANNERS, SAMPLING, across, example, planned, solved, with};
+use crate::support::{assert_refused, passages, rect};
+
+fn search(scene: &Scene, settings: &Settings) -> Search {
+    Search::new(scene, Arc::new(passages(scene)), settings).unwrap()
+}
+
+#[test]
+fn a_seed_gives_one_path_however_the_work_is_split() {
+    let scene = example("random-field");
+    for planner in SAMPLING {
+        for k_nearest in [false, true] {
+            let mut settings =
+                with(planner, Gpw, |run| (run.samples, run.k_nearest) = (Some(1500), k_nearest));
+            let (whole, mut stepped) = (solved(&scene, &settings), search(&scene, &settings).recording());
+            while stepped.step() {
+                if stepped.samples().is_multiple_of(400) {
+                    stepped.plan().unwrap();
+                }
+            }
+            assert_eq!((stepped.plan().unwrap().path.as_ref(), stepped.samples()), (Some(&whole), 1500));
+            assert!(stepped.improvements().len() > 2, "{planner:?} reports as it goes");
+            assert!(stepped.improvements().windows(2).all(|pair| pair[1].cost <= pair[0].cost));
+            settings.seed = 1;
+            assert_ne!(solved(&scene, &settings), whole);
+        }
+    }
+}
+
+#[test]
+fn a_recorded_tree_is_a_tree_at_every_moment() {
+    let mut search =
+        search(&example("hidden-gap"), &with(RrtStar, Mpw, |run| run.samples = Some(600))).recording();
+    search.run();
+    let graph = search.graph();
+    assert!(graph.edges.iter().any(|edge| edge.removed.is_some()));
+    for moment in [1, 50, 333, 600] {
+        let standing = graph
+            .edges
+            .iter()
+            .filter(|edge| edge.added <= moment && edge.removed.is_none_or(|at| at > moment));
+        let mut children: Vec<_> = standing.map(|edge| edge.to).collect();
+        children.sort_unstable();
+        assert!(children.len() >= moment as usize && children.iter().copied().eq(1..=children.len() as u32));
+    }
+}
+
+#[test]
+fn too_few_samples_are_not_a_proof() {
+    let scene = across([rect(49.0, 0.0, 51.0, 70.0), rect(49.0, 70.01, 51.0, 100.0)]);
+    for planner in SAMPLING {
+        let plan =
+            planned(&scene, &with(planner, Gpw, |run| (run.samples, run.gate_bias) = (Some(20), Some(0.0))));
+        assert_eq!((plan.status, plan.samples), (Status::NotFound, 20));
+        assert!(plan.optimum.is_some() && plan.notes[0].contains("A path exists"));
+    }
+}
+
+#[test]
+fn one_roadmap_answers_many_queries_and_objectives() {
+    let scene = example("hidden-gap");
+    let roadmap = Roadmap::new(&scene, &with(PrmStar, Gpw, |run| run.samples = Some(3000))).unwrap();
+    let (start, goal, third) = (scene.start.unwrap(), scene.goal.unwrap(), Position::new(990.0, 10.0, 0.0));
+    for (from, to) in [(start, goal), (goal, third), (third, start)] {
+        for objective in [Length, Mpw, Gpw] {
+            let plan = roadmap.plan(from, to, &Settings::new(PrmStar, objective)).unwrap();
+            assert!(plan.gap.unwrap().length.unwrap() < 0.04, "{objective:?}: {:?}", plan.gap);
+            assert_eq!((plan.samples, plan.path.unwrap().points[0]), (3000, from));
+        }
+    }
+    let gates = |toll| roadmap.plan_with(start, goal, Toll(toll)).unwrap().path.unwrap().crossings.len();
+    assert!(gates(1e4) < gates(0.0));
+    assert_eq!(roadmap.graph().vertices.len(), 3000);
+    assert_refused(
+        roadmap.plan(Position::new(-5.0, 0.0, 0.0), goal, &Settings::default()),
+        &["start", "outside"],
+    );
+}
+
+struct Toll(f64);
+
+impl Objective for Toll {
+    type Cost = f64;
+
+    fn start(&self) -> f64 {
+        0.0
+    }
+
+    fn extend(&self, cost: &f64, by: &Move) -> f64 {
+        cost + by.length() + self.0 * by.gates().count() as f64
+    }
+
+    fn compare(&self, one: &f64, other: &f64) -> Ordering {
+        one.total_cmp(other)
+    }
+
+    fn score(&self, cost: &f64) -> f64 {
+        *cost
+    }
+}
+
+#[test]
+fn an_objective_of_ones_own_works_with_every_planner_even_if_it_pays_for_gates() {
+    let scene = example("hidden-gap");
+    for planner in PLANNERS {
+        let gates_crossed = |toll| {
+            let settings = with(planner, Length, |run| run.samples = Some(2000));
+            let mut search =
+                Search::with_objective(&scene, Arc::new(passages(&scene)), &settings, Toll(toll)).unwrap();
+            search.run();
+            search.plan().unwrap().path.unwrap().crossings.len()
+        };
+        assert!(gates_crossed(1e4) < gates_crossed(0.0), "{planner:?}");
+        assert!(gates_crossed(-1e4) > 0, "a reward must not hang {planner:?}");
+    }
+}
+
+#[test]
+fn a_search_refuses_what_does_not_fit_together() {
+    let (scene, settings) = (across([rect(40.0, 40.0, 60.0, 60.0)]), Settings::default());
+    let found = Arc::new(passages(&scene));
+    assert_refused(Search::new(&across([]), found.clone(), &settings), &["another world"]);
+    assert_refused(
+        Search::new(&scene, found, &with(RrtStar, Gpw, |run| run.rule = Some(Rule::Region))),
+        &["rule"],
+    );
+    assert_refused(ptopp::plan(&scene, &with(RrtStar, Gpw, |run| run.radius = f64::NAN)), &["radius"]);
+    assert_refused(
+        ptopp::plan(&scene, &with(RrtStar, Gpw, |run| run.samples = Some(usize::MAX))),
+        &["samples"],
+    );
+    let mut endless = scene.clone();
+    endless.goal = None;
+    assert_refused(ptopp::plan(&endless, &settings), &["no goal"]);
+    endless.goal = Some(Position::new(50.0, 50.0, 0.0));
+    assert_refused(ptopp::plan(&endless, &settings), &["goal", "inside obstacle 0"]);
+}
