@@ -1,0 +1,127 @@
+//! The settings of the selected run.
+
+use bevy_egui::egui::{TextEdit, Ui};
+
+use super::widgets::{choice, fields, hint, name_of, number, row, section};
+use crate::limits;
+use crate::scene::{Detector, ObjectiveKind, Planner, Settings};
+use crate::viewer::model::{Action, Edit, Workbench};
+
+pub(super) fn settings_ui(ui: &mut Ui, bench: &Workbench, actions: &mut Vec<Action>) {
+    let before = &bench.runs()[bench.selected_run];
+    let mut run = before.clone();
+    section(ui, "Selected run", true, |ui| query_ui(ui, bench, &mut run));
+    if run.planner != Planner::Cells {
+        section(ui, "Sampling", true, |ui| sampling_ui(ui, bench, &mut run));
+    }
+    section(ui, "Gate detection", false, |ui| detection_ui(ui, bench, &mut run));
+    if run != *before {
+        actions.push(Action::Edit(Edit::SetRun(bench.selected_run, run)));
+    }
+}
+
+/// Edits a setting that has a default, and sets it only if the control changes it.
+fn or_default<T: Copy + PartialEq>(setting: &mut Option<T>, default: T, control: impl FnOnce(&mut T)) {
+    let shown = setting.unwrap_or(default);
+    let mut value = shown;
+    control(&mut value);
+    if value != shown {
+        *setting = Some(value);
+    }
+}
+
+fn query_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
+    use ObjectiveKind::{Gpw, LengthMinusWidth, LengthMinusWidths};
+    let (pace, lengths) = (bench.scene().bounds.diagonal() / 5000.0, 0.0..=limits::COORDINATE);
+    name_ui(ui, run);
+    row(ui, "Planner", "The search algorithm", |ui| choice(ui, &mut run.planner, |planner| planner.label().into()));
+    let k = run.k;
+    row(ui, "Objective", "What makes one path better than another", |ui| {
+        choice(ui, &mut run.objective, |objective| objective.label(k))
+    });
+    if !run.objective.is_order_preserving() {
+        hint(ui, "Not order-preserving: the search need not converge to the optimum.");
+    }
+    if matches!(run.objective, Gpw | LengthMinusWidths) {
+        let k = number(&mut run.k, 0.05, 0..=limits::RANKED_WIDTHS);
+        row(ui, "k", "How many of the narrowest gates count", |ui| fields(ui, [k]));
+    }
+    if matches!(run.objective, LengthMinusWidth | LengthMinusWidths) {
+        let weight = number(&mut run.weight, 0.1, lengths.clone());
+        row(ui, "Weight", "How much length one unit of width is worth", |ui| fields(ui, [weight]));
+    }
+    let tip = "Crossing a narrower gate is a violation, and fewer violations come before all else (CPW)";
+    row(ui, "Min. width", tip, |ui| fields(ui, [number(&mut run.min_width, pace, lengths.clone())]));
+    let tip = "Plan for a disc or ball: the path keeps this far from every obstacle and wall";
+    row(ui, "Radius", tip, |ui| fields(ui, [number(&mut run.radius, pace / 2.0, lengths)]));
+    ui.horizontal(|ui| {
+        ui.checkbox(&mut run.refine, "Refine")
+            .on_hover_text("Move the finished path toward the middle of its gates and smooth it");
+        ui.checkbox(&mut run.paper, "Paper's method").on_hover_text(
+            "The paper's literal method: its detection, open gates, scalar costs, one label a node, uniform samples",
+        );
+    });
+}
+
+/// The name is taken when the field is left, so that typing it is one edit.
+fn name_ui(ui: &mut Ui, run: &mut Settings) {
+    let id = ui.id().with("name");
+    let mut name = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| run.name.clone().unwrap_or_default());
+    let field = TextEdit::singleline(&mut name).hint_text(run.label()).desired_width(f32::INFINITY);
+    let response = row(ui, "Name", "A label for the table and the plots", |ui| ui.add(field));
+    if response.lost_focus() {
+        run.name = Some(name.trim().to_owned()).filter(|name| !name.is_empty());
+    } else if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, name));
+    }
+}
+
+fn sampling_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
+    let search = bench.run().and_then(|run| run.search.as_ref());
+    or_default(&mut run.samples, search.map_or(1, |search| search.sample_budget()), |samples| {
+        let samples = number(samples, 20.0, 1..=limits::SAMPLES);
+        row(ui, "Samples", "How many valid vertices to sample", |ui| fields(ui, [samples]));
+    });
+    let seed = number(&mut run.seed, 0.1, 0..=u64::from(u32::MAX));
+    row(ui, "Seed", "The same seed gives the same path", |ui| fields(ui, [seed]));
+    if run.planner != Planner::PrmStar {
+        let mut step = run.step.unwrap_or(0.0);
+        let field = number(&mut step, bench.scene().bounds.diagonal() / 2000.0, 0.0..=limits::COORDINATE);
+        let field = if run.step.is_none() { field.suffix(" (automatic)") } else { field };
+        row(ui, "Step", "The longest edge grown at once; 0 suits it to the scene", |ui| fields(ui, [field]));
+        run.step = (step > 0.0).then_some(step);
+    }
+    let shown = [run.goal_share(), run.gate_share()];
+    let [mut goal, mut gates] = shown;
+    row(ui, "Bias", "The shares of the samples that are aimed at the goal and at gates", |ui| {
+        let share = |value| number(value, 0.005, 0.0..=0.95);
+        fields(ui, [share(&mut goal).prefix("goal "), share(&mut gates).prefix("gates ")])
+    });
+    if [goal, gates] != shown {
+        (run.goal_bias, run.gate_bias) = (Some(goal), Some(gates));
+    }
+    ui.checkbox(&mut run.k_nearest, "Connect the k nearest")
+        .on_hover_text("Connect a sample to its k nearest vertices, not to those within a radius");
+}
+
+fn detection_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
+    let detection = run.detection();
+    or_default(&mut run.rule, detection.rule, |rule| {
+        row(ui, "Rule", "What must be free for a gate to exist", |ui| choice(ui, rule, name_of));
+    });
+    or_default(&mut run.detector, detection.detector, |detector| {
+        row(ui, "Detector", "How gates are searched for", |ui| choice(ui, detector, name_of));
+    });
+    if detection.detector == Detector::Delaunay {
+        let hops = number(&mut run.hops, 0.05, 1..=20);
+        row(ui, "Hops", "How far the Delaunay detector looks", |ui| fields(ui, [hops]));
+    }
+    let tip = "How the gates that an edge crosses are found";
+    row(ui, "Traversal", tip, |ui| choice(ui, &mut run.traversal, name_of));
+    if bench.scene().is_spatial() {
+        ui.checkbox(&mut run.ground_only, "Ground gates only").on_hover_text("Leave out the mid-air gates");
+        or_default(&mut run.open_gates, run.paper, |open| {
+            ui.checkbox(open, "Open gates").on_hover_text("Let a path duck under a mid-air gate without crossing it");
+        });
+    }
+}
