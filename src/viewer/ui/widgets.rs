@@ -33,6 +33,12 @@ pub(super) fn plain(value: f64) -> String {
     format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').into()
 }
 
+/// The least of 1, 2 or 5 times a power of ten that is not below `least`.
+pub(super) fn round_above(least: f64) -> f64 {
+    let power = 10f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0].map(|digit| digit * power).into_iter().find(|&round| round >= least).unwrap_or(10.0 * power)
+}
+
 /// A band with a title, which a click folds away.
 pub(super) fn section(ui: &mut Ui, title: &str, starts_open: bool, contents: impl FnOnce(&mut Ui)) {
     let (band, response) = ui.allocate_exact_size(vec2(ui.available_width(), 24.0), Sense::click());
