@@ -15,7 +15,7 @@ const LAYERS: [(Layer, &str, &str); 7] = [
     (Layer::Gates, "Gates", "The narrowings that reach the ground, coloured by width"),
     (Layer::Search, "Search", "The selected run's tree or roadmap"),
     (Layer::Paths, "Paths", "Each run's best path, and the gates that the selected one crosses"),
-    (Layer::Labels, "Labels", "The names of the ends, and the widths of the narrowest gates crossed"),
+    (Layer::Labels, "Labels", "The widths of the narrowest gates that the selected path crosses"),
     (Layer::MidAirGates, "Mid-air gates", "The narrowings that begin above a lower obstacle, drawn dashed"),
 ];
 

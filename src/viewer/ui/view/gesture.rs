@@ -1,0 +1,147 @@
+//! Drags and the wheel: moving the camera, the ends and the selected obstacles.
+
+use bevy_egui::egui::{CursorIcon, InputState, PointerButton, Pos2, Response};
+
+use super::handles::{self, Handle};
+use super::pick::{self, Target};
+use crate::geometry::{Point, Position};
+use crate::scene::view::{Camera, Projection};
+use crate::scene::{Obstacle, Scene};
+use crate::viewer::camera::Lens;
+use crate::viewer::model::{Action, Edit, End, Look, Pose, Selection, Tool, Workbench, drawn_height, tidy};
+
+/// The step of a turn while Shift is held.
+const TURN_STEP: f64 = std::f64::consts::PI / 12.0;
+
+/// A drag, with things as they were when it began, so that rounding does not add up.
+pub(super) struct Gesture {
+    grabbed: Pos2,
+    last: Pos2,
+    kind: Kind,
+}
+
+enum Kind {
+    Orbit,
+    Pan,
+    End { end: End, from: Position, raises: bool },
+    Obstacles { handle: Option<Handle>, pose: Pose, level: f64, originals: Vec<(usize, Obstacle)> },
+}
+
+pub(super) fn follow(
+    response: &Response,
+    bench: &Workbench,
+    lens: &Lens,
+    gesture: &mut Option<Gesture>,
+    actions: &mut Vec<Action>,
+) {
+    let look_from = |camera: Camera| Action::Look(Look { camera: Some(camera), ..bench.look.clone() });
+    let input = |input: &InputState| {
+        let zoom = input.zoom_delta() * (input.smooth_scroll_delta.y / 300.0).exp();
+        (input.pointer.press_origin(), input.pointer.latest_pos(), input.modifiers.shift, zoom)
+    };
+    let (grabbed, pointer, shift, zoom) = response.ctx.input(input);
+    if let Some(pointer) = response.hover_pos().filter(|_| zoom != 1.0 && gesture.is_none()) {
+        actions.push(look_from(lens.zoomed(f64::from(zoom), pointer, bench.scene().bounds)));
+    }
+    if let Some(grabbed) = grabbed.filter(|_| response.drag_started()) {
+        let kind = match response.dragged_by(PointerButton::Primary) {
+            true => (bench.tool == Tool::Select).then(|| begin(bench, lens, grabbed, shift)),
+            false => Some(Kind::Pan),
+        };
+        if let Some(Kind::End { end, .. }) = kind {
+            actions.push(Action::Select(Selection::End(end)));
+        }
+        *gesture = kind.map(|kind| Gesture { grabbed, last: grabbed, kind });
+    }
+    if let Some((Gesture { grabbed, last, kind }, pointer)) = gesture.as_mut().zip(pointer) {
+        response.ctx.set_cursor_icon(CursorIcon::Grabbing);
+        let moved = pointer - std::mem::replace(last, pointer);
+        let drag = Drag { scene: bench.scene(), lens, from: *grabbed, to: pointer };
+        actions.extend(match kind {
+            _ if moved.length() == 0.0 => None,
+            Kind::Orbit => Some(look_from(lens.orbited(moved))),
+            Kind::Pan => Some(look_from(lens.panned(moved))),
+            Kind::End { end, from, raises } => drag.end(*from, *raises).map(|to| Action::Edit(Edit::MoveEnd(*end, to))),
+            Kind::Obstacles { handle, pose, level, originals } => {
+                let change = |(index, original): &(usize, Obstacle)| {
+                    Some((*index, drag.obstacle(original, *handle, *pose, *level, shift)?))
+                };
+                originals.iter().map(change).collect::<Option<_>>().map(Edit::ReplaceObstacles).map(Action::Edit)
+            }
+        });
+    }
+    // Indices held by a drag mean nothing once a shortcut has changed the selection.
+    let is_stale = |gesture: &Gesture| matches!(gesture.kind, Kind::Obstacles { .. }) && bench.selection.obstacles().is_empty();
+    gesture.take_if(|gesture| !response.dragged() || is_stale(gesture));
+}
+
+fn begin(bench: &Workbench, lens: &Lens, grabbed: Pos2, shift: bool) -> Kind {
+    let scene = bench.scene();
+    let end = |end: End, raises| Some(Kind::End { end, from: end.of(scene)?, raises });
+    let obstacles = |handle| {
+        let (pose, level) = handles::selected_pose(bench)?;
+        let originals = bench.selection.obstacles().iter().map(|&index| (index, scene.obstacles[index].clone()));
+        Some(Kind::Obstacles { handle, pose, level, originals: originals.collect() })
+    };
+    let edit = match pick::target(bench, lens, grabbed) {
+        Some(Target::End(which)) => end(which, false),
+        Some(Target::Handle(Handle::RaiseEnd(which))) => end(which, true),
+        Some(Target::Handle(handle)) => obstacles(Some(handle)),
+        Some(Target::Obstacle(index)) if bench.selection.obstacles().contains(&index) => obstacles(None),
+        _ => None,
+    };
+    edit.unwrap_or(if shift || lens.camera.projection == Projection::Top { Kind::Pan } else { Kind::Orbit })
+}
+
+/// The pointer's way from where it went down, read as a change in the world.
+struct Drag<'a> {
+    scene: &'a Scene,
+    lens: &'a Lens,
+    from: Pos2,
+    to: Pos2,
+}
+
+impl Drag<'_> {
+    fn tidy(&self, point: Point) -> Point {
+        Point::new(tidy(point.x, self.scene.bounds), tidy(point.y, self.scene.bounds))
+    }
+
+    /// Where the drag began and is now: on the level plane through `anchor`, or else on the upright one.
+    fn ends(&self, anchor: Position, upright: bool) -> Option<[Position; 2]> {
+        let upright = upright || self.lens.camera.projection == Projection::Side;
+        let [from, to] = [self.from, self.to].map(|pointer| match upright {
+            true => self.lens.ray(pointer).at_upright(anchor),
+            false => self.lens.ray(pointer).at_height(anchor.z),
+        });
+        Some([from?, to?])
+    }
+
+    fn end(&self, end: Position, raises: bool) -> Option<Position> {
+        let ([from, to], bounds, (floor, ceiling)) = (self.ends(end, raises)?, self.scene.bounds, self.scene.band());
+        let moved = end + (to - from);
+        let place = if raises { end.ground() } else { bounds.clamp(self.tidy(moved.ground())) };
+        Some(place.at(if from.z == to.z { end.z } else { tidy(moved.z, bounds).clamp(floor, ceiling) }))
+    }
+
+    fn obstacle(&self, original: &Obstacle, handle: Option<Handle>, pose: Pose, level: f64, snaps: bool) -> Option<Obstacle> {
+        let [from, to] = self.ends(pose.centre.at(level), handle == Some(Handle::Raise))?;
+        let (bounds, moved) = (self.scene.bounds, self.tidy((to - from).ground()));
+        let changed = match handle {
+            None => Pose { centre: pose.centre + moved, ..pose },
+            Some(Handle::Corner(shares)) => pose.stretched(shares, pose.point(shares) + moved, bounds.diagonal() * 1e-4),
+            Some(Handle::Turn) => {
+                let radians = pose.radians + (from.ground() - pose.centre).angle_to(to.ground() - pose.centre);
+                let step = if snaps { TURN_STEP } else { TURN_STEP / 15.0 };
+                Pose { radians: (radians / step).round() * step, ..pose }
+            }
+            Some(Handle::Raise | Handle::RaiseEnd(_)) => {
+                // The grip is at the ceiling for anything taller, so that is where lowering starts from.
+                let (tall, rise) = (self.scene.height_of(original), to.z - from.z);
+                let start = if rise < 0.0 || tall.is_infinite() { tall.min(drawn_height(self.scene)) } else { tall };
+                let height = tidy(start + rise, bounds).max(drawn_height(self.scene) / 100.0);
+                return Some(original.clone().with_height(height));
+            }
+        };
+        Some(pose.carry(original, changed))
+    }
+}

@@ -1,0 +1,86 @@
+//! The grips on the selection that resize, turn and raise it.
+
+use bevy_egui::egui::epaint::{CircleShape, RectShape};
+use bevy_egui::egui::{Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
+
+use super::pen::Pen;
+use crate::geometry::Point;
+use crate::scene::view::Projection;
+use crate::viewer::camera::Lens;
+use crate::viewer::model::{End, Pose, Selection, Tool, Workbench, drawn_height};
+
+/// How far a grip stands from what it holds, in points.
+const STALK: f32 = 30.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Handle {
+    /// At these shares of the pose's size.
+    Corner(Point),
+    Turn,
+    Raise,
+    RaiseEnd(End),
+}
+
+/// The pose of the selected obstacles, and the height at which their grips are.
+pub(super) fn selected_pose(bench: &Workbench) -> Option<(Pose, f64)> {
+    let scene = bench.scene();
+    let selected = || bench.selection.obstacles().iter().map(|&index| &scene.obstacles[index]);
+    let tallest = selected().map(|obstacle| scene.height_of(obstacle)).fold(0.0, f64::max);
+    Some((Pose::of(selected())?, tallest.min(bench.look.slice.unwrap_or(drawn_height(scene)))))
+}
+
+/// Every grip, and its place on screen.
+pub(super) fn all(bench: &Workbench, lens: &Lens) -> Vec<(Handle, Pos2)> {
+    stalks(bench, lens).into_iter().map(|(handle, [_, tip])| (handle, tip)).collect()
+}
+
+fn stalks(bench: &Workbench, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
+    let (mut stalks, projection) = (Vec::new(), lens.camera.projection);
+    let shows_height = bench.scene().is_spatial() && projection != Projection::Top;
+    let mut add = |handle, root: Option<Pos2>, offset: Vec2| stalks.extend(root.map(|root| (handle, [root, root + offset])));
+    match (bench.tool, &bench.selection, selected_pose(bench)) {
+        (Tool::Select, &Selection::End(end), _) if shows_height => {
+            add(Handle::RaiseEnd(end), end.of(bench.scene()).and_then(|at| lens.project(at)), Vec2::UP * STALK);
+        }
+        (Tool::Select, _, Some((pose, level))) => {
+            let place = |shares| lens.project(pose.point(shares).at(level));
+            let centre = place(Point::default());
+            if shows_height {
+                add(Handle::Raise, centre, Vec2::UP * STALK * 1.3);
+            }
+            // Grips stand clear of a small obstacle, so that it can still be taken by the middle.
+            let outward = |root: Option<Pos2>| root.zip(centre).map_or(Vec2::ZERO, |(root, centre)| root - centre);
+            if projection != Projection::Side {
+                for shares in [(0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5), (0.5, -0.5)].map(Point::from) {
+                    let out = outward(place(shares));
+                    add(Handle::Corner(shares), place(shares), out.normalized() * (20.0 - out.length()).max(0.0));
+                }
+                let sides = [(0.5, 0.0), (0.0, 0.5), (-0.5, 0.0), (0.0, -0.5)].map(|shares| place(shares.into()));
+                let lowest = sides.into_iter().flatten().max_by(|one, other| one.y.total_cmp(&other.y));
+                add(Handle::Turn, lowest, outward(lowest).normalized() * STALK);
+            }
+        }
+        _ => {}
+    }
+    stalks
+}
+
+pub(super) fn draw(pen: &Pen, bench: &Workbench, hovered: Option<Handle>) {
+    let (painter, palette) = (&pen.painter, pen.palette);
+    for (handle, [root, tip]) in stalks(bench, &pen.lens) {
+        let fill = if hovered == Some(handle) { palette.selection } else { palette.backdrop };
+        let stroke = Stroke::new(1.5, palette.selection);
+        painter.line_segment([root, tip], stroke);
+        painter.add(match handle {
+            Handle::Corner(_) => {
+                let square = Rect::from_center_size(tip, Vec2::splat(7.0));
+                RectShape::new(square, 1.0, fill, stroke, StrokeKind::Outside).into()
+            }
+            Handle::Turn => CircleShape { center: tip, radius: 5.0, fill, stroke }.into(),
+            Handle::Raise | Handle::RaiseEnd(_) => {
+                let head = [vec2(0.0, -7.0), vec2(6.0, 4.0), vec2(-6.0, 4.0)];
+                Shape::convex_polygon(head.map(|corner| tip + corner).into(), fill, stroke)
+            }
+        });
+    }
+}
