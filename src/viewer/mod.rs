@@ -9,6 +9,7 @@ mod camera;
 mod capture;
 mod compare;
 mod draw;
+mod input;
 mod measure;
 mod model;
 mod theme;

@@ -14,7 +14,7 @@ use super::app::{self, Actions, Framing, Step, Unfinished};
 use super::draw::MeshesBuilt;
 use super::model::{Action, Source, Stamps, Workbench};
 use super::ui::Memory;
-use super::{Launch, adapter, capture};
+use super::{Launch, adapter, capture, input};
 use crate::error::{self, invalid};
 
 /// Opens the window, and returns when it is closed.
@@ -25,14 +25,15 @@ pub(crate) fn run(launch: Launch) -> error::Result<()> {
     let window = Window {
         title: title(&bench),
         resolution: (1280, 720).into(),
-        resize_constraints: WindowResizeConstraints { min_width: 640.0, min_height: 400.0, ..default() },
+        resize_constraints: WindowResizeConstraints { min_width: 800.0, min_height: 480.0, ..default() },
         ..default()
     };
     let windows = WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() };
     let mut app = App::new();
     without_panic(|| drop(app.add_plugins(app::bevy_plugins().set(windows))))?;
     app::install(&mut app, bench, Memory::default(), RenderTarget::default(), msaa);
-    app.init_resource::<Watched>()
+    app.add_plugins(input::plugin)
+        .init_resource::<Watched>()
         .add_systems(Startup, watch_files)
         .add_systems(Update, (listen.in_set(Step::Listen), (obey, take_picture, pace).chain().in_set(Step::Pace)));
     match app.run() {
