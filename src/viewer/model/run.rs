@@ -131,7 +131,7 @@ impl Run {
             return;
         }
         self.outcome = if let (Moment::Final, Some(plan)) = (moment, &self.plan) {
-            Outcome::new(moment, plan.path.clone(), plan.refined.clone(), plan.gap.clone())
+            Outcome::new(moment, plan.path.clone(), plan.refined.clone(), plan.gap)
         } else {
             let points = match moment {
                 Moment::After(count) => search.improvements()[..count].last().map(|found| &found.points),

@@ -3,7 +3,6 @@
 use bevy_egui::egui::{Button, Grid, RichText, TextWrapMode, Ui};
 
 use super::widgets::{figure, figures, icon, swatch};
-use crate::planning::Gap;
 use crate::scene::Settings;
 use crate::viewer::model::{Action, Edit, Run, Workbench};
 
@@ -84,26 +83,15 @@ fn cells(bench: &Workbench, run: &Run) -> [(RichText, String); 7] {
     };
     // An exact path stands off corners by a hair, which is no clearance to speak of.
     let grazing = 10.0 * bench.scene().bounds.hair();
-    let gap = run.outcome.gap.as_ref();
     [
         (status, run.error.clone().unwrap_or_else(|| run.notes().join("\n"))),
         untipped(path.map(|path| figure(path.length))),
         untipped(path.map(|path| if path.crossings.is_empty() { "none".into() } else { figures(path.narrowest(3)) })),
         violations,
         untipped(path.map(|path| figure(if path.clearance < grazing { 0.0 } else { path.clearance }))),
-        gap.map_or(untipped(None), |gap| (RichText::new(brief(gap)), gap.to_string())),
+        untipped(run.outcome.gap.map(|gap| gap.to_string())),
         untipped(run.search.as_ref().map(|search| duration(search.seconds()))),
     ]
-}
-
-fn brief(gap: &Gap) -> String {
-    match (gap.best_rank, gap.length) {
-        (true, Some(share)) if share < 1e-6 => "optimal".into(),
-        (true, Some(share)) => format!("{:.1}% longer", 100.0 * share),
-        (true, None) => "best widths".into(),
-        (false, _) if gap.width.abs() > 0.0 => format!("{:.1}% narrower", 100.0 * gap.width.abs()),
-        (false, _) => "lower rank".into(),
-    }
 }
 
 fn duration(seconds: f64) -> String {

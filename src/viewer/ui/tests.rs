@@ -1,0 +1,273 @@
+//! The panels and the pointer, driven as a user would, with no window.
+
+use bevy_egui::egui::accesskit::Role;
+use bevy_egui::egui::{Event, Key, Modifiers, PointerButton, Pos2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+
+use super::*;
+use crate::geometry::{Point, Position};
+use crate::scene::view::{Layer, Projection};
+use crate::scene::{ObjectiveKind, Scene};
+use crate::viewer::model::tests::{DOORS, bench_of};
+use crate::viewer::model::{Pose, Selection};
+
+/// Two towers with a low block between them.
+const TOWERS: &str = "(version: 1, bounds: (min: (0, 0), max: (40, 30)), altitude: (0, 10),
+    start: (4, 4, 5), goal: (36, 26, 5), runs: [(planner: Cells)],
+    obstacles: [
+        (footprint: [(10, 12), (14, 12), (14, 18), (10, 18)], height: 8),
+        (footprint: [(26, 12), (30, 12), (30, 18), (26, 18)], height: 8),
+        (footprint: [(19, 17), (21, 17), (21, 19), (19, 19)], height: 3),
+    ])";
+
+struct State {
+    bench: Workbench,
+    memory: Memory,
+    lens: Option<Lens>,
+}
+
+struct User(Harness<'static, State>);
+
+impl User {
+    fn of(scene: &str) -> Self {
+        let frame = |ui: &mut Ui, state: &mut State| {
+            let mut actions = Vec::new();
+            state.lens = Some(workbench_ui(ui, &state.bench, &mut state.memory, &mut actions));
+            actions.into_iter().for_each(|action| state.bench.apply(action));
+            state.bench.finish();
+        };
+        let state = State { bench: bench_of(scene), memory: Memory::default(), lens: None };
+        Self(Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.1).build_ui_state(frame, state))
+    }
+
+    fn bench(&self) -> &Workbench {
+        &self.0.state().bench
+    }
+
+    fn pose(&self, obstacle: usize) -> Pose {
+        Pose::of([&self.bench().scene().obstacles[obstacle]].into_iter()).unwrap()
+    }
+
+    fn screen(&self, x: f64, y: f64, z: f64) -> Pos2 {
+        self.0.state().lens.unwrap().project(Position::new(x, y, z)).unwrap()
+    }
+
+    fn sees(&self, text: &str) -> bool {
+        self.0.query_all_by_label_contains(text).next().is_some()
+    }
+
+    fn wait(&mut self) {
+        self.0.run_steps(4);
+    }
+
+    fn press(&mut self, modifiers: Modifiers, key: Key) {
+        self.0.key_press_modifiers(modifiers, key);
+        self.wait();
+    }
+
+    fn click(&mut self, label: &str) {
+        self.0.get_all_by_label(label).last().unwrap().click();
+        self.wait();
+    }
+
+    fn enter(&mut self, label: &str, text: &str) {
+        self.0.get_all_by_role_and_label(Role::SpinButton, label).next().unwrap().focus();
+        self.wait();
+        self.press(Modifiers::COMMAND, Key::A);
+        self.0.event(Event::Text(text.into()));
+        self.press(Modifiers::NONE, Key::Enter);
+    }
+
+    fn drag_with(&mut self, modifiers: Modifiers, from: Pos2, to: Pos2) {
+        let button = |pos, pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers };
+        self.0.event(Event::ModifiersChanged(modifiers));
+        for event in [Event::PointerMoved(from), button(from, true), Event::PointerMoved(to), button(to, false)] {
+            self.0.event(event);
+        }
+        self.0.event(Event::ModifiersChanged(Modifiers::NONE));
+        self.wait();
+    }
+
+    fn drag(&mut self, from: Pos2, to: Pos2) {
+        self.drag_with(Modifiers::NONE, from, to);
+    }
+
+    fn click_at(&mut self, x: f64, y: f64, z: f64) {
+        self.drag(self.screen(x, y, z), self.screen(x, y, z));
+    }
+}
+
+#[track_caller]
+fn assert_near(found: Point, (x, y): (f64, f64)) {
+    assert!(found.distance(Point::new(x, y)) < 0.01, "{found:?} is not at ({x}, {y})");
+}
+
+#[test]
+fn the_goal_is_dragged_and_raised_and_the_keys_undo_and_redo_it() {
+    let mut user = User::of(TOWERS);
+    user.drag(user.screen(36.0, 26.0, 5.0), user.screen(35.0, 5.0, 5.0));
+    let goal = |user: &User| user.bench().scene().goal.unwrap();
+    assert_near(goal(&user).ground(), (35.0, 5.0));
+    let arrow = user.screen(35.0, 5.0, 5.0) - vec2(0.0, 30.0);
+    user.drag(arrow, arrow - vec2(0.0, 300.0));
+    assert_near(goal(&user).ground(), (35.0, 5.0));
+    assert_eq!(goal(&user).z, 10.0);
+    user.press(Modifiers::COMMAND, Key::Z);
+    user.press(Modifiers::COMMAND, Key::Z);
+    assert!(!user.bench().document.is_modified());
+    user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
+    assert_near(goal(&user).ground(), (35.0, 5.0));
+    assert_eq!(goal(&user).z, 5.0);
+}
+
+#[test]
+fn an_obstacle_is_moved_resized_turned_duplicated_and_deleted() {
+    let mut user = User::of(DOORS);
+    user.click_at(10.0, 6.0, 0.0);
+    user.drag(user.screen(10.0, 6.0, 0.0), user.screen(5.0, 7.0, 0.0));
+    assert_near(user.pose(1).centre, (5.0, 6.75));
+    user.drag(user.screen(6.0, 9.0, 0.0), user.screen(7.0, 8.5, 0.0));
+    assert_near(user.pose(1).size, (3.0, 4.0));
+    user.drag(user.screen(5.5, 4.5, 0.0) + vec2(0.0, 30.0), user.screen(9.0, 6.5, 0.0));
+    assert_eq!(user.pose(1).radians.to_degrees().round(), 90.0);
+    user.enter("Size", "2,5");
+    assert_near(user.pose(1).size, (2.5, 4.0));
+    user.click("Duplicate");
+    assert_eq!(user.bench().selection, Selection::Obstacles(vec![3]));
+    user.press(Modifiers::NONE, Key::Delete);
+    assert_eq!(user.bench().scene().obstacles.len(), 3);
+}
+
+#[test]
+fn an_obstacle_is_lowered_by_its_arrow() {
+    let mut user = User::of(TOWERS);
+    user.press(Modifiers::NONE, Key::Num3);
+    user.click_at(12.0, 15.0, 6.0);
+    let arrow = |user: &User, z| user.screen(12.0, 15.0, z) - vec2(0.0, 39.0);
+    user.drag(arrow(&user, 8.0), arrow(&user, 4.0));
+    assert_eq!(user.bench().scene().obstacles[0].height, Some(4.0));
+}
+
+#[test]
+fn each_tool_adds_what_was_drawn() {
+    let mut user = User::of(DOORS);
+    user.click("Box");
+    user.drag(user.screen(3.0, 6.0, 0.0), user.screen(5.0, 9.0, 0.0));
+    assert_near(user.pose(3).size, (2.0, 3.0));
+    user.press(Modifiers::NONE, Key::C);
+    user.drag(user.screen(15.0, 8.0, 0.0), user.screen(16.0, 8.0, 0.0));
+    assert_near(user.pose(4).centre, (15.0, 8.0));
+    user.click("Footprint");
+    for (x, y) in [(13.0, 1.0), (16.0, 1.0), (14.0, 2.0), (13.0, 5.0), (13.0, 1.0)] {
+        user.click_at(x, y, 0.0);
+    }
+    let footprint = &user.bench().scene().obstacles[5].footprint;
+    assert_eq!(footprint.len(), 4);
+    assert_near(footprint[2], (14.0, 2.0));
+}
+
+#[test]
+fn gates_cells_and_pairs_explain_themselves() {
+    let mut user = User::of(TOWERS);
+    user.click("Top");
+    user.0.hover_at(user.screen(17.0, 15.0, 0.0));
+    user.wait();
+    assert!(user.sees("Mid-air gate") && user.sees("3.00 to 8.00") && user.sees("obstacle 2, in its way"));
+    user.click_at(20.0, 9.0, 0.0);
+    assert!(matches!(user.bench().selection, Selection::Cell(_)) && user.sees("Virtual sides"));
+    user.click_at(11.0, 13.0, 0.0);
+    user.drag_with(Modifiers::SHIFT, user.screen(29.0, 13.0, 0.0), user.screen(29.0, 13.0, 0.0));
+    assert!(user.sees("No ground gate: the disc on their closest points meets obstacle 2"));
+}
+
+#[test]
+fn the_camera_moves_only_for_a_pointer_in_the_view() {
+    let mut user = User::of(TOWERS);
+    let scroll_at = |user: &mut User, at| {
+        let (unit, phase) = (egui::MouseWheelUnit::Line, egui::TouchPhase::Move);
+        user.0.hover_at(at);
+        user.0.event(Event::MouseWheel { unit, delta: vec2(0.0, 2.0), phase, modifiers: Modifiers::NONE });
+        user.0.run_steps(12);
+    };
+    let (panel, view, before) = (egui::pos2(100.0, 450.0), user.screen(20.0, 4.0, 0.0), user.0.state().lens.unwrap().camera);
+    scroll_at(&mut user, panel);
+    user.drag(panel, view);
+    assert_eq!(user.bench().look.camera, None);
+    scroll_at(&mut user, view);
+    user.drag(view, view + vec2(60.0, 0.0));
+    let after = user.bench().look.camera.unwrap();
+    assert!(after.distance < before.distance && after.yaw != before.yaw);
+    user.click("Frame all");
+    assert_eq!((user.bench().look.camera, user.bench().look.projection), (None, Projection::Perspective));
+}
+
+#[test]
+fn runs_are_added_configured_and_removed() {
+    let mut user = User::of(DOORS);
+    user.click("Cells shortest");
+    user.click("Add a run");
+    user.0.get_by_role_and_label(Role::ComboBox, "Objective").click();
+    user.wait();
+    user.click("MPW");
+    assert_eq!(user.bench().runs()[2].objective, ObjectiveKind::Mpw);
+    assert_eq!([0, 2].map(|run| user.bench().narrowest(run)), [1.0, 3.0]);
+    user.enter("Min. width", "4");
+    assert!(user.sees("widest possible"));
+    user.enter("Min. width", "0");
+    user.enter("Radius", "2");
+    assert!(user.sees("unreachable") && user.sees("largest radius"));
+    user.enter("Radius", "0.5");
+    user.click("Refine");
+    assert!(user.sees("Refined: length"));
+    user.click("Remove run 0");
+    assert_eq!((user.bench().runs().len(), user.bench().selected_run), (2, 1));
+}
+
+#[test]
+fn the_timeline_steps_and_scrubs_and_the_plot_points_into_the_view() {
+    let mut user = User::of(DOORS);
+    user.click("One sample back");
+    assert!(user.sees("299 / 300 samples"));
+    let track = user.0.get_by_label("Timeline").rect();
+    user.drag(track.right_center() - vec2(8.0, 0.0), track.center());
+    assert_eq!(user.bench().timeline.now(), 150);
+    user.click("To the end");
+    user.click("Along the path");
+    user.0.hover_at(egui::pos2(1040.0, 630.0));
+    user.wait();
+    let length = user.bench().run().unwrap().outcome.path.as_ref().unwrap().length;
+    assert!((0.3..0.7).contains(&(user.0.state().memory.plot_probe.unwrap() / length)));
+    user.0.hover_at(user.screen(18.0, 3.0, 0.0));
+    user.wait();
+    assert!(user.0.state().memory.view_probe.unwrap() > 0.99 * length);
+}
+
+#[test]
+fn a_field_follows_its_controls_and_layers_switch() {
+    let mut user = User::of(DOORS);
+    user.click("Search");
+    assert!(!user.bench().look.shows(Layer::Search));
+    user.click("Random field");
+    user.click("Generate");
+    user.enter("Count", "12");
+    assert!(user.sees("12 obstacles"));
+    user.enter("Sides", "900");
+    assert!(user.bench().error.is_some() && user.sees("12 obstacles") && user.sees("Dismiss"));
+}
+
+#[test]
+fn a_typed_path_saves_and_the_menu_asks_before_dropping_edits() {
+    let (folder, mut user) = (tempfile::tempdir().unwrap(), User::of(DOORS));
+    let file = folder.path().join("my scene.ron");
+    user.drag(user.screen(18.0, 3.0, 0.0), user.screen(18.0, 8.0, 0.0));
+    user.click("Examples");
+    user.click("two-doors");
+    user.click("Save edits");
+    user.0.event(Event::Text(file.display().to_string()));
+    user.press(Modifiers::NONE, Key::Enter);
+    assert_near(Scene::load(&file).unwrap().goal.unwrap().ground(), (18.0, 8.0));
+    assert_eq!(user.bench().document.origin.name, "two-doors");
+    user.press(Modifiers::NONE, Key::F1);
+    assert!(user.sees("Shortcuts and gestures") && user.sees("Ctrl+Shift+Z"));
+}

@@ -1,0 +1,100 @@
+//! `ptopp screenshot`, through the real renderer. With no graphics adapter these tests fail.
+//!
+//! `scripts/pictures references` renews the pictures in `tests/references`.
+
+use std::path::Path;
+use std::process::{Command, Output};
+
+use image::{GenericImageView, RgbImage};
+
+use crate::support::{Folder, project_file};
+
+const REFERENCES: [(&str, &str, &str); 3] = [
+    ("top", "two-doors", "--size 480x320 --no-panels --theme light --planner cells --objective mpw"),
+    ("perspective", "duck-under", "--size 480x320 --no-panels --samples 300 --layers obstacles,gates,mid-air-gates,cells,paths"),
+    ("panels", "two-doors", "--size 960x540 --samples 200 --select-gate 2 --plot path"),
+];
+
+fn command(scene: &str, flags: &str, output: &Path) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ptopp"));
+    command.arg("screenshot").arg(project_file(&format!("scenes/{scene}.ron"))).arg("-o").arg(output);
+    command.args(flags.split(' ')).env_remove("DISPLAY");
+    command
+}
+
+#[track_caller]
+fn assert_exit(command: &mut Command, status: i32) -> String {
+    let Output { status: found, stderr, .. } = command.output().unwrap();
+    let message = String::from_utf8(stderr).unwrap();
+    assert_eq!(found.code(), Some(status), "{command:?}: {message}");
+    message
+}
+
+fn render(scene: &str, flags: &str) -> RgbImage {
+    let folder = Folder::new();
+    assert_exit(&mut command(scene, flags, &folder.path("out.png")), 0);
+    image::open(folder.path("out.png")).unwrap().to_rgb8()
+}
+
+/// How many pixels of a rectangle have about this colour.
+fn count(picture: &RgbImage, [x, y, width, height]: [u32; 4], colour: u32) -> usize {
+    let [_, wanted @ ..] = colour.to_be_bytes();
+    let part = picture.view(x, y, width, height);
+    part.pixels().filter(|(_, _, found)| (0..3).all(|at| found[at].abs_diff(wanted[at]) <= 24)).count()
+}
+
+#[test]
+fn obstacles_gates_paths_and_the_plot_are_drawn_and_the_same_every_time() {
+    let (view, plot) = ([240, 80, 770, 400], [830, 600, 440, 80]);
+    let (roof, narrow_gate, runs) = (0x9aa3b4, 0xe6d425, [0xff9f1c, 0x56b4e9, 0xf277c0]);
+    let (picture, bare) = (render("random-field", "--samples 600"), render("random-field", "--samples 600 --layers cells"));
+    for (colour, least) in [(roof, 3000), (narrow_gate, 20), (runs[0], 200), (runs[2], 400)] {
+        assert!(count(&picture, view, colour) > least + count(&bare, view, colour), "too little of {colour:06x}");
+    }
+    assert!(runs.iter().all(|&colour| count(&picture, plot, colour) > 20), "a run is missing from the plot");
+    assert!(picture == render("random-field", "--samples 600"), "the same input gave another picture");
+}
+
+#[test]
+fn the_reference_pictures_are_unchanged() {
+    for (name, scene, flags) in REFERENCES {
+        let reference = project_file(&format!("tests/references/{name}.png"));
+        if std::env::var_os("PTOPP_RENEW_REFERENCES").is_some() {
+            assert_exit(&mut command(scene, flags, &reference), 0);
+        }
+        // Kept, so that the difference can be looked at.
+        let output = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.png"));
+        assert_exit(command(scene, flags, &output).arg("--compare").arg(reference), 0);
+    }
+}
+
+#[test]
+fn hiding_the_gates_or_the_path_fails_the_comparison_and_shows_where() {
+    let (name, scene, flags) = REFERENCES[0];
+    for layers in ["obstacles,cells,paths,labels", "obstacles,cells,gates,labels"] {
+        let folder = Folder::new();
+        let mut command = command(scene, &format!("{flags} --layers {layers}"), &folder.path("out.png"));
+        assert_exit(command.arg("--compare").arg(project_file(&format!("tests/references/{name}.png"))), 1);
+        let difference = image::open(folder.path("out.diff.png")).unwrap().to_rgb8();
+        // Without the legends, which go with their layers.
+        assert!(count(&difference, [0, 32, 480, 256], 0xe6008c) > 300, "{layers}");
+    }
+}
+
+#[test]
+fn bad_requests_are_refused_by_name_and_write_nothing() {
+    let folder = Folder::new();
+    for (flags, word) in [
+        ("--size 10x10", "1280x720"),
+        ("--slice 3", "planar"),
+        ("--select-gate 999", "--select-gate"),
+        ("--select-run 9", "--select-run"),
+        ("--start 10,6", "inside"),
+        ("--compare missing.png", "missing.png"),
+    ] {
+        let message = assert_exit(&mut command("two-doors", flags, &folder.path("out.png")), 2);
+        assert!(message.contains(word) && !folder.path("out.png").exists(), "{flags}: {message}");
+    }
+    let mut without_adapter = command("two-doors", "--no-panels", &folder.path("out.png"));
+    assert!(assert_exit(without_adapter.env("WGPU_BACKEND", "noop"), 2).contains("no graphics adapter"));
+}
