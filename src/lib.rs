@@ -12,6 +12,8 @@ mod limits;
 mod passages;
 mod planning;
 mod scene;
+#[cfg(feature = "viewer")]
+mod viewer;
 
 pub use error::{Error, Result};
 pub use geometry::{Bounds, Point, Position};

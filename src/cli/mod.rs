@@ -9,6 +9,8 @@ mod input;
 mod plan;
 mod report;
 mod run_flags;
+#[cfg(feature = "viewer")]
+mod view;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -39,6 +41,9 @@ Exit status: 0 done, 1 no path, 2 bad input or usage.";
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
+    #[cfg(feature = "viewer")]
+    #[command(flatten)]
+    view: view::Arguments,
 }
 
 #[derive(Subcommand)]
@@ -49,6 +54,12 @@ enum Command {
     Import(import::Arguments),
     Compare(compare::Arguments),
     Experiment(experiment::Arguments),
+    #[cfg(feature = "viewer")]
+    Screenshot(view::Screenshot),
+    /// The viewer's benchmark, for `cargo bench --bench viewer`
+    #[cfg(feature = "viewer")]
+    #[command(hide = true)]
+    MeasureViewer,
     /// Print a script that completes commands and flags in a shell
     #[command(after_help = "Example:\n  source <(ptopp completions bash)")]
     Completions {
@@ -79,6 +90,13 @@ impl Arguments {
                 clap_complete::generate(shell, &mut Self::command(), "ptopp", &mut script);
                 print(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
             }
+            #[cfg(feature = "viewer")]
+            Some(Command::Screenshot(screenshot)) => screenshot.run(),
+            #[cfg(feature = "viewer")]
+            Some(Command::MeasureViewer) => crate::viewer::measure().map(|()| ExitCode::SUCCESS),
+            #[cfg(feature = "viewer")]
+            None => self.view.run(),
+            #[cfg(not(feature = "viewer"))]
             None => {
                 Err(crate::error::invalid!("this build has no viewer; see ptopp --help for its commands"))
             }

@@ -70,7 +70,7 @@ pub(super) fn install(app: &mut App, bench: Workbench, memory: Memory, target: R
     let framing =
         Framing { lens: None, window: egui::Rect::ZERO, pixels_per_point: 1.0, repaint_after: Duration::ZERO };
     app.add_plugins((EguiPlugin { bindless_mode_array_size: None }, draw::plugin))
-        .insert_resource(bench)
+        .insert_non_send(bench)
         .insert_resource(memory)
         .insert_resource(framing)
         .init_resource::<Actions>()
@@ -89,12 +89,12 @@ pub(super) fn install(app: &mut App, bench: Workbench, memory: Memory, target: R
     ));
 }
 
-fn apply(mut bench: ResMut<Workbench>, mut actions: ResMut<Actions>, mut unfinished: ResMut<Unfinished>) {
+fn apply(mut bench: NonSendMut<Workbench>, mut actions: ResMut<Actions>, mut unfinished: ResMut<Unfinished>) {
     unfinished.0 = false;
     actions.0.drain(..).for_each(|action| bench.apply(action));
 }
 
-fn plan(mut bench: ResMut<Workbench>, time: Res<Time<Real>>, mut was_playing: Local<bool>) {
+fn plan(mut bench: NonSendMut<Workbench>, time: Res<Time<Real>>, mut was_playing: Local<bool>) {
     // Time spent idle is not played.
     let frame = if *was_playing { time.delta().min(Duration::from_millis(400)) } else { Duration::ZERO };
     // Where drawing is slow, the planners get a share of the frame rather than starve.
@@ -104,7 +104,7 @@ fn plan(mut bench: ResMut<Workbench>, time: Res<Time<Real>>, mut was_playing: Lo
 
 fn show(
     context: Single<(&mut EguiContext, &mut EguiInput, &mut EguiFullOutput)>,
-    bench: Res<Workbench>,
+    bench: NonSend<Workbench>,
     mut memory: ResMut<Memory>,
     mut actions: ResMut<Actions>,
     mut framing: ResMut<Framing>,

@@ -78,7 +78,7 @@ impl Rig {
     }
 
     fn bench(&mut self) -> &mut Workbench {
-        self.0.app.world_mut().resource_mut::<Workbench>().into_inner()
+        self.0.app.world_mut().non_send_mut::<Workbench>().into_inner()
     }
 
     fn load(&mut self, count: usize, spatial: bool, runs: Vec<Settings>) -> Result<()> {
@@ -107,7 +107,7 @@ impl Rig {
         let built = self.0.app.world().resource::<MeshesBuilt>().0;
         for frame in 0..FRAMES {
             let world = self.0.app.world_mut();
-            let action = action(world.resource(), world.resource(), frame);
+            let action = action(world.non_send(), world.resource(), frame);
             world.resource_mut::<Actions>().0.push(action);
             world.resource_mut::<Marks>().0.clear();
             // The pointer is over the scene, so picking is part of every frame.

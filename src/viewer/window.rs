@@ -89,7 +89,7 @@ fn listen(
     }
 }
 
-fn obey(bench: Res<Workbench>, watched: Res<Watched>, mut window: Single<&mut Window>, mut exit: MessageWriter<AppExit>) {
+fn obey(bench: NonSend<Workbench>, watched: Res<Watched>, mut window: Single<&mut Window>, mut exit: MessageWriter<AppExit>) {
     let title = title(&bench);
     if window.title != title {
         window.title = title;
@@ -102,9 +102,9 @@ fn obey(bench: Res<Workbench>, watched: Res<Watched>, mut window: Single<&mut Wi
     }
 }
 
-fn take_picture(mut commands: Commands, mut bench: ResMut<Workbench>) {
+fn take_picture(mut commands: Commands, mut bench: NonSendMut<Workbench>) {
     let Some(path) = bench.wanted_picture.take() else { return };
-    let save = move |frame: On<ScreenshotCaptured>, mut bench: ResMut<Workbench>| {
+    let save = move |frame: On<ScreenshotCaptured>, mut bench: NonSendMut<Workbench>| {
         let outcome = capture::pixels(&frame.image).and_then(|picture| capture::write_png(&picture, &path));
         bench.message = outcome.is_ok().then(|| format!("Saved {}", path.display()));
         bench.report(outcome);
@@ -114,7 +114,7 @@ fn take_picture(mut commands: Commands, mut bench: ResMut<Workbench>) {
 
 /// Asks for another frame only if it would differ from this one.
 fn pace(
-    (bench, actions, unfinished): (Res<Workbench>, Res<Actions>, Res<Unfinished>),
+    (bench, actions, unfinished): (NonSend<Workbench>, Res<Actions>, Res<Unfinished>),
     (framing, built): (Res<Framing>, Res<MeshesBuilt>),
     pictures: Query<(), With<Screenshot>>,
     mut settings: ResMut<WinitSettings>,

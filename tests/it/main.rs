@@ -2,7 +2,14 @@
 
 mod gate_properties;
 mod gates;
+<<<<<<< HEAD
 mod planning;
+=======
+#[cfg(feature = "viewer")]
+mod pictures;
+>>>>>>> f715342 (Open the viewer and take screenshots from the command line)
 mod scene_file;
 mod support;
+#[cfg(feature = "viewer")]
+mod window;
 mod worlds;

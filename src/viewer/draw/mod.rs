@@ -88,7 +88,7 @@ fn local_space(bench: &Workbench) -> LocalSpace {
 
 /// Hands the camera and the timeline to the shader.
 fn aim(
-    bench: Res<Workbench>,
+    bench: NonSend<Workbench>,
     framing: Res<Framing>,
     inks: Res<Inks>,
     mut materials: ResMut<Assets<Ink>>,
@@ -119,7 +119,7 @@ fn aim(
     }
 }
 
-fn hide_layers(bench: Res<Workbench>, mut drawn: Query<(&Drawn, &mut Visibility)>) {
+fn hide_layers(bench: NonSend<Workbench>, mut drawn: Query<(&Drawn, &mut Visibility)>) {
     for (Drawn(pass), mut visibility) in &mut drawn {
         let layer = match pass {
             Pass::Ground | Pass::Cut => continue,

@@ -21,7 +21,7 @@ pub(super) struct Inputs {
 }
 
 pub(super) fn draw(
-    bench: Res<Workbench>,
+    bench: NonSend<Workbench>,
     mut canvas: Canvas,
     mut last: Local<Option<Inputs>>,
     mut entities: Local<Vec<Entity>>,

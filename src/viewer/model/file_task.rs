@@ -149,12 +149,13 @@ impl Workbench {
             FileTask::Plot => return files::write_atomically(path, &self.plot().to_csv()?),
             _ => {}
         }
-        let run = self.run().and_then(|run| Some((self.engine.scene()?, run.passages.as_ref()?, run.search.as_ref()?)));
-        let (scene, passages, search) = run.ok_or_else(|| invalid!("the selected run has no result to export"))?;
-        match task {
-            FileTask::Graph => export::graph(scene, &search.graph(), path),
-            FileTask::Svg => export::svg(scene, passages, &search.plan()?, path),
-            _ => export::path(scene, &search.plan()?, path),
-        }
+        let parts = self.run().and_then(|run| Some((&run.settings, run.passages.as_ref()?, run.search.as_ref()?)));
+        let (scene, (run, passages, search)) =
+            self.engine.scene().zip(parts).ok_or_else(|| invalid!("the selected run has no result to export"))?;
+        let text = match task {
+            FileTask::Graph => export::graph_json(scene, &search.graph(), &run.label()),
+            _ => export::Format::of(path, scene)?.text(scene, passages, &search.plan()?, run)?,
+        };
+        files::write_atomically(path, text.as_bytes())
     }
 }

@@ -59,6 +59,9 @@ impl Workbench {
             wanted.load(&import, runs)
         });
         self.loading = Some(Loading { job, source, replaces: self.scene().clone() });
+        // A field that follows a dragged control would otherwise be replaced before it is ever shown.
+        let outcome = self.take_loaded(Duration::from_millis(10));
+        self.report(outcome);
     }
 
     /// Reloads the open file if it has changed on disk.

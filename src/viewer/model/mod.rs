@@ -84,7 +84,7 @@ pub(super) enum Dialog {
     Help,
 }
 
-#[derive(bevy::prelude::Resource)]
+/// A search is not `Sync`, so Bevy keeps this on the main thread.
 pub(super) struct Workbench {
     pub document: Document,
     pub engine: Engine,
