@@ -42,13 +42,22 @@ impl Arguments {
         let Self { file, ends, flags, import } = self;
         let mut opened = match &file {
             Some(file) => open(file, &import)?,
-            None => Opened { scene: Scene::from_ron(EXAMPLES[0].1)?, notes: vec![], sources: vec![], is_map: false },
+            None => Opened {
+                scene: Scene::from_ron(EXAMPLES[0].1)?,
+                notes: vec![],
+                sources: vec![],
+                is_map: false,
+            },
         };
         opened.notes.iter().for_each(|note| super::tell(&format!("note: {note}")));
         let scene = &mut opened.scene;
         ends.apply(scene)?;
         if flags.is_set() {
-            let runs = if scene.runs.is_empty() { Settings::default_runs() } else { std::mem::take(&mut scene.runs) };
+            let runs = if scene.runs.is_empty() {
+                Settings::default_runs()
+            } else {
+                std::mem::take(&mut scene.runs)
+            };
             for mut run in runs {
                 flags.apply(&mut run);
                 run.validate()?;

@@ -23,12 +23,14 @@ pub(super) fn find() -> Result<Adapter> {
     Ok(Adapter { name: info.name, is_software: info.device_type == DeviceType::Cpu })
 }
 
-pub(super) const WITHOUT_DISPLAY: &str =
-    "`ptopp screenshot FILE -o picture.png` draws the same picture without one, and `ptopp plan FILE` plans a path";
+pub(super) const WITHOUT_DISPLAY: &str = "`ptopp screenshot FILE -o picture.png` draws the same picture without one, and `ptopp plan FILE` plans a path";
 
 pub(super) fn ensure_display() -> Result<()> {
     let uses_x11 = cfg!(all(unix, not(target_os = "macos")));
     let is_named = std::env::var_os("DISPLAY").is_some_and(|name| !name.is_empty());
-    ensure!(is_named || !uses_x11, "there is no display to open a window on (DISPLAY is not set). {WITHOUT_DISPLAY}");
+    ensure!(
+        is_named || !uses_x11,
+        "there is no display to open a window on (DISPLAY is not set). {WITHOUT_DISPLAY}"
+    );
     Ok(())
 }

@@ -67,8 +67,12 @@ pub(super) fn bevy_plugins() -> PluginGroupBuilder {
 
 /// Adds the workbench to an app that has [`bevy_plugins`].
 pub(super) fn install(app: &mut App, bench: Workbench, memory: Memory, target: RenderTarget, msaa: Msaa) {
-    let framing =
-        Framing { lens: None, window: egui::Rect::ZERO, pixels_per_point: 1.0, repaint_after: Duration::ZERO };
+    let framing = Framing {
+        lens: None,
+        window: egui::Rect::ZERO,
+        pixels_per_point: 1.0,
+        repaint_after: Duration::ZERO,
+    };
     app.add_plugins((EguiPlugin { bindless_mode_array_size: None }, draw::plugin))
         .insert_non_send(bench)
         .insert_resource(memory)
@@ -80,7 +84,10 @@ pub(super) fn install(app: &mut App, bench: Workbench, memory: Memory, target: R
             (Step::Listen, Step::Apply, Step::Plan, Step::Interface, Step::Draw, Step::Pace).chain(),
         )
         .add_systems(Startup, |mut lights: ResMut<GlobalClusterSettings>| lights.gpu_clustering = None)
-        .add_systems(Update, (apply.in_set(Step::Apply), plan.in_set(Step::Plan), show.in_set(Step::Interface)));
+        .add_systems(
+            Update,
+            (apply.in_set(Step::Apply), plan.in_set(Step::Plan), show.in_set(Step::Interface)),
+        );
     app.world_mut().resource_mut::<EguiGlobalSettings>().auto_create_primary_context = false;
     // The material brings its own matrix, so this camera only clears the target and carries the panels.
     app.world_mut().spawn((

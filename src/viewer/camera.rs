@@ -221,13 +221,19 @@ mod tests {
     }
 
     fn lens(projection: Projection) -> Lens {
-        Lens::framing(projection, Rect::from_min_max(pos2(200.0, 30.0), pos2(900.0, 500.0)), far_world(), 20.0)
+        Lens::framing(
+            projection,
+            Rect::from_min_max(pos2(200.0, 30.0), pos2(900.0, 500.0)),
+            far_world(),
+            20.0,
+        )
     }
 
     #[test]
     fn framing_shows_every_corner_and_fills_the_view() {
         for lens in PROJECTIONS.map(lens) {
-            let corners = far_world().corners().map(|at| [0.0, 20.0].map(|z| lens.project(at.at(z)).unwrap()));
+            let corners =
+                far_world().corners().map(|at| [0.0, 20.0].map(|z| lens.project(at.at(z)).unwrap()));
             let seen = Rect::from_points(corners.as_flattened());
             assert!(lens.rect.contains_rect(seen));
             assert!((seen.size() / lens.rect.size()).max_elem() > 0.8);

@@ -74,7 +74,9 @@ pub(crate) struct ScreenshotOptions {
 fn parse_size(text: &str) -> Result<UVec2, String> {
     let side = |text: &str| text.trim().parse().ok().filter(|side| SIDES.contains(side));
     let size = text.split_once(['x', 'X', ',']).and_then(|(x, y)| Some(UVec2::new(side(x)?, side(y)?)));
-    size.ok_or_else(|| format!("give a size such as 1280x720, each side from {} to {}", SIDES.start(), SIDES.end()))
+    size.ok_or_else(|| {
+        format!("give a size such as 1280x720, each side from {} to {}", SIDES.start(), SIDES.end())
+    })
 }
 
 /// Writes the picture. `false` if it differs from the reference.
@@ -123,7 +125,8 @@ impl ScreenshotOptions {
         bench.finish();
         // A picture of a query that cannot be planned would hide the mistake from a script.
         let runs = &bench.engine.runs;
-        let failure = runs.iter().map(|run| run.error.clone()).reduce(|first, next| next.and(first)).flatten();
+        let failure =
+            runs.iter().map(|run| run.error.clone()).reduce(|first, next| next.and(first)).flatten();
         if let Some(cause) = bench.error.take().or(failure) {
             return Err(Error::Invalid(cause));
         }
@@ -144,7 +147,8 @@ pub(super) struct Offscreen {
 
 impl Offscreen {
     pub fn new(bench: Workbench, size: UVec2) -> Self {
-        let windows = WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() };
+        let windows =
+            WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() };
         let mut app = App::new();
         app.add_plugins(app::bevy_plugins().set(windows).disable::<WinitPlugin>());
         let image = Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
@@ -165,7 +169,8 @@ impl Offscreen {
         while quiet < QUIET_FRAMES {
             self.frame(started)?;
             let pipelines = self.app.sub_app(RenderApp).world().resource::<PipelineCache>();
-            let is_busy = pipelines.waiting_pipelines().next().is_some() || self.app.world().resource::<Unfinished>().0;
+            let is_busy =
+                pipelines.waiting_pipelines().next().is_some() || self.app.world().resource::<Unfinished>().0;
             quiet = if is_busy { 0 } else { quiet + 1 };
         }
         Ok(())
@@ -193,7 +198,8 @@ impl Offscreen {
 }
 
 pub(super) fn pixels(frame: &Image) -> error::Result<RgbImage> {
-    let picture = frame.clone().try_into_dynamic().map_err(|cause| invalid!("the frame cannot be read: {cause}"))?;
+    let picture =
+        frame.clone().try_into_dynamic().map_err(|cause| invalid!("the frame cannot be read: {cause}"))?;
     Ok(picture.to_rgb8())
 }
 

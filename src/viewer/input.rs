@@ -16,7 +16,8 @@ use bevy_egui::{EguiClipboard, EguiContext, EguiGlobalSettings, EguiInput};
 use super::app::Step;
 
 pub(super) fn plugin(app: &mut App) {
-    let systems = &mut app.world_mut().resource_mut::<EguiGlobalSettings>().into_inner().input_system_settings;
+    let systems =
+        &mut app.world_mut().resource_mut::<EguiGlobalSettings>().into_inner().input_system_settings;
     systems.run_write_keyboard_input_messages_system = false;
     systems.run_write_window_pointer_moved_messages = false;
     systems.run_write_pointer_button_messages = false;
@@ -78,10 +79,20 @@ impl Backlog {
             *modifier = pressed;
             return self.events.push_back(Event::ModifiersChanged(held.to_egui_modifiers()));
         }
-        let (modifiers, physical_key) = (held.to_egui_modifiers(), bevy_to_egui_physical_key(&input.key_code));
+        let (modifiers, physical_key) =
+            (held.to_egui_modifiers(), bevy_to_egui_physical_key(&input.key_code));
         let key = bevy_to_egui_key(&input.logical_key).or(physical_key);
-        self.events.extend(key.map(|key| Event::Key { key, physical_key, pressed, repeat: false, modifiers }));
-        let text = input.text.as_deref().filter(|text| held.text_input_is_allowed() && !text.contains(char::is_control));
+        self.events.extend(key.map(|key| Event::Key {
+            key,
+            physical_key,
+            pressed,
+            repeat: false,
+            modifiers,
+        }));
+        let text = input
+            .text
+            .as_deref()
+            .filter(|text| held.text_input_is_allowed() && !text.contains(char::is_control));
         self.events.extend(match key {
             _ if !pressed => None,
             Some(egui::Key::C) if modifiers.command => Some(Event::Copy),
@@ -138,9 +149,13 @@ mod tests {
     #[test]
     fn a_quick_drag_and_quick_commands_are_spread_over_frames_but_typing_is_not() {
         let (pos, modifiers) = (Pos2::ZERO, default());
-        let button = |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers };
+        let button =
+            |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers };
         let moved = || Event::PointerMoved(pos);
-        assert_eq!(batches(vec![moved(), button(true), moved(), moved(), button(false)], false), [1, 1, 2, 1]);
+        assert_eq!(
+            batches(vec![moved(), button(true), moved(), moved(), button(false)], false),
+            [1, 1, 2, 1]
+        );
         let press = |key| Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers };
         let keys = [egui::Key::A, egui::Key::A, egui::Key::B, egui::Key::Enter].map(press);
         assert_eq!(batches(keys.to_vec(), false), [2, 1, 1]);

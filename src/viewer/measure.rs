@@ -3,10 +3,10 @@
 use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
-use bevy::render::renderer::RenderDevice;
 use bevy::render::render_resource::PollType;
-use bevy_egui::egui::{Event, pos2, vec2};
+use bevy::render::renderer::RenderDevice;
 use bevy_egui::EguiInput;
+use bevy_egui::egui::{Event, pos2, vec2};
 
 use super::adapter;
 use super::app::{Actions, Framing, Step};
@@ -26,7 +26,9 @@ struct Marks(Vec<Instant>);
 /// Prints a table of the median and the worst time for each thing that a user does.
 pub(crate) fn measure() -> Result<()> {
     println!("1280 x 720 on {}; milliseconds, median (worst) of {FRAMES} frames\n", adapter::find()?.name);
-    println!("| case | panels and meshes | planning | meshes built | frames a second |\n|---|---|---|---|---|");
+    println!(
+        "| case | panels and meshes | planning | meshes built | frames a second |\n|---|---|---|---|---|"
+    );
     let mut rig = Rig::new()?;
     rig.load(5000, true, vec![Settings { samples: Some(100_000), ..Settings::default() }])?;
     rig.case("5,000 obstacles, 100,000 samples: orbiting", |bench, framing, _| {
@@ -50,7 +52,10 @@ pub(crate) fn measure() -> Result<()> {
             Edit::MoveEnd(End::Goal, goal - Point::new(0.1, 0.0).at(0.0))
         })?;
         rig.drag(&format!("200 obstacles, {kind}: dragging an obstacle"), |bench| {
-            Edit::ReplaceObstacles(vec![(0, reshaped(&bench.scene().obstacles[0], |at| at + Point::new(0.5, 0.0)))])
+            Edit::ReplaceObstacles(vec![(
+                0,
+                reshaped(&bench.scene().obstacles[0], |at| at + Point::new(0.5, 0.0)),
+            )])
         })?;
         rig.bench().apply(Action::Hold(false));
     }

@@ -38,7 +38,9 @@ impl Launch {
     fn into_workbench(self) -> Workbench {
         let loaded = match self.file {
             Some(file) => Loaded::file(file, self.opened),
-            None => Loaded { scene: self.opened.scene, origin: Origin::named("random-field"), notes: Vec::new() },
+            None => {
+                Loaded { scene: self.opened.scene, origin: Origin::named("random-field"), notes: Vec::new() }
+            }
         };
         Workbench::new(loaded, self.import)
     }

@@ -30,12 +30,12 @@ pub(crate) fn run(launch: Launch) -> error::Result<()> {
     };
     let windows = WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() };
     let mut app = App::new();
-    without_panic(|| drop(app.add_plugins(app::bevy_plugins().set(windows))))?;
+    without_panic(|| _ = app.add_plugins(app::bevy_plugins().set(windows)))?;
     app::install(&mut app, bench, Memory::default(), RenderTarget::default(), msaa);
-    app.add_plugins(input::plugin)
-        .init_resource::<Watched>()
-        .add_systems(Startup, watch_files)
-        .add_systems(Update, (listen.in_set(Step::Listen), (obey, take_picture, pace).chain().in_set(Step::Pace)));
+    app.add_plugins(input::plugin).init_resource::<Watched>().add_systems(Startup, watch_files).add_systems(
+        Update,
+        (listen.in_set(Step::Listen), (obey, take_picture, pace).chain().in_set(Step::Pace)),
+    );
     match app.run() {
         AppExit::Success => Ok(()),
         AppExit::Error(_) => Err(invalid!("the graphics driver failed. `ptopp plan` needs none")),
@@ -89,13 +89,19 @@ fn listen(
     }
 }
 
-fn obey(bench: NonSend<Workbench>, watched: Res<Watched>, mut window: Single<&mut Window>, mut exit: MessageWriter<AppExit>) {
+fn obey(
+    bench: NonSend<Workbench>,
+    watched: Res<Watched>,
+    mut window: Single<&mut Window>,
+    mut exit: MessageWriter<AppExit>,
+) {
     let title = title(&bench);
     if window.title != title {
         window.title = title;
     }
     if let Ok(mut stamps) = watched.0.lock() {
-        *stamps = if bench.dialog.is_some() { Stamps::default() } else { bench.document.origin.sources.clone() };
+        *stamps =
+            if bench.dialog.is_some() { Stamps::default() } else { bench.document.origin.sources.clone() };
     }
     if bench.quitting {
         exit.write(AppExit::Success);
@@ -124,10 +130,12 @@ fn pace(
     // New meshes and pipelines take the renderer a frame or two to show.
     let has_built = std::mem::replace(&mut *built_before, built.0) != built.0;
     *frames_owed = if has_built { 3 } else { frames_owed.saturating_sub(1) };
-    if bench.is_playing() || !actions.0.is_empty() || unfinished.0 || *frames_owed > 0 || !pictures.is_empty() {
+    if bench.is_playing() || !actions.0.is_empty() || unfinished.0 || *frames_owed > 0 || !pictures.is_empty()
+    {
         redraw.write(RequestRedraw);
     }
-    let poll = Duration::from_millis(if bench.progress().is_some() || bench.dialog.is_some() { 200 } else { 15 });
+    let poll =
+        Duration::from_millis(if bench.progress().is_some() || bench.dialog.is_some() { 200 } else { 15 });
     let wait = framing.repaint_after.min(if bench.is_waiting() { poll } else { Duration::from_secs(3600) });
     let mode = UpdateMode::reactive_low_power(wait);
     *settings = WinitSettings { focused_mode: mode, unfocused_mode: mode };

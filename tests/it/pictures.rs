@@ -11,7 +11,11 @@ use crate::support::{Folder, project_file};
 
 const REFERENCES: [(&str, &str, &str); 3] = [
     ("top", "two-doors", "--size 480x320 --no-panels --theme light --planner cells --objective mpw"),
-    ("perspective", "duck-under", "--size 480x320 --no-panels --samples 300 --layers obstacles,gates,mid-air-gates,cells,paths"),
+    (
+        "perspective",
+        "duck-under",
+        "--size 480x320 --no-panels --samples 300 --layers obstacles,gates,mid-air-gates,cells,paths",
+    ),
     ("panels", "two-doors", "--size 960x540 --samples 200 --select-gate 2 --plot path"),
 ];
 
@@ -47,9 +51,13 @@ fn count(picture: &RgbImage, [x, y, width, height]: [u32; 4], colour: u32) -> us
 fn obstacles_gates_paths_and_the_plot_are_drawn_and_the_same_every_time() {
     let (view, plot) = ([240, 80, 770, 400], [830, 600, 440, 80]);
     let (roof, narrow_gate, runs) = (0x9aa3b4, 0xe6d425, [0xff9f1c, 0x56b4e9, 0xf277c0]);
-    let (picture, bare) = (render("random-field", "--samples 600"), render("random-field", "--samples 600 --layers cells"));
+    let (picture, bare) =
+        (render("random-field", "--samples 600"), render("random-field", "--samples 600 --layers cells"));
     for (colour, least) in [(roof, 3000), (narrow_gate, 20), (runs[0], 200), (runs[2], 400)] {
-        assert!(count(&picture, view, colour) > least + count(&bare, view, colour), "too little of {colour:06x}");
+        assert!(
+            count(&picture, view, colour) > least + count(&bare, view, colour),
+            "too little of {colour:06x}"
+        );
     }
     assert!(runs.iter().all(|&colour| count(&picture, plot, colour) > 20), "a run is missing from the plot");
     assert!(picture == render("random-field", "--samples 600"), "the same input gave another picture");

@@ -40,8 +40,10 @@ fn wait_for(what: &str, mut has_happened: impl FnMut() -> bool) {
 impl Desktop {
     fn start() -> Self {
         let arguments = ["-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp", "-noreset"];
-        let server = Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
-        let (mut server, mut number) = (Running(server.expect("Xvfb is needed; scripts/test installs it")), String::new());
+        let server =
+            Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+        let (mut server, mut number) =
+            (Running(server.expect("Xvfb is needed; scripts/test installs it")), String::new());
         BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
         Self { display: format!(":{}", number.trim()), _server: server }
     }

@@ -119,7 +119,8 @@ impl Material for Ink {
         layout: &MeshVertexBufferLayoutRef,
         key: MaterialPipelineKey<Self>,
     ) -> Result<(), SpecializedMeshPipelineError> {
-        let attributes: Vec<_> = ATTRIBUTES.iter().zip(0..).map(|(each, at)| each.at_shader_location(at)).collect();
+        let attributes: Vec<_> =
+            ATTRIBUTES.iter().zip(0..).map(|(each, at)| each.at_shader_location(at)).collect();
         descriptor.vertex.buffers = vec![layout.0.get_layout(&attributes)?];
         descriptor.primitive.cull_mode = None;
         if let Some(depth) = &mut descriptor.depth_stencil {

@@ -21,7 +21,10 @@ use crate::scene::view::Layer;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_plugins(ink::plugin).init_resource::<Inks>().init_resource::<MeshesBuilt>();
-    app.add_systems(Update, (world::draw, search::draw, paths::draw, aim, hide_layers).chain().in_set(Step::Draw));
+    app.add_systems(
+        Update,
+        (world::draw, search::draw, paths::draw, aim, hide_layers).chain().in_set(Step::Draw),
+    );
 }
 
 /// How many meshes have been handed to the renderer so far.
@@ -129,6 +132,10 @@ fn hide_layers(bench: NonSend<Workbench>, mut drawn: Query<(&Drawn, &mut Visibil
             Pass::Search => Layer::Search,
             Pass::HiddenPaths | Pass::Paths => Layer::Paths,
         };
-        visibility.set_if_neq(if bench.look.shows(layer) { Visibility::Inherited } else { Visibility::Hidden });
+        visibility.set_if_neq(if bench.look.shows(layer) {
+            Visibility::Inherited
+        } else {
+            Visibility::Hidden
+        });
     }
 }

@@ -45,7 +45,8 @@ fn edges_per_vertex(run: &Run) -> usize {
 
 /// Fainter as the graph grows, so that the scene shows through it.
 pub(super) fn opacity(bench: &Workbench) -> f32 {
-    let edges = |run: &Run| Some(run.search.as_ref()?.samples().min(bench.timeline.now()) * edges_per_vertex(run));
+    let edges =
+        |run: &Run| Some(run.search.as_ref()?.samples().min(bench.timeline.now()) * edges_per_vertex(run));
     let strength = if bench.look.theme == Theme::Dark { 5.0 } else { 14.0 };
     (strength / (bench.run().and_then(edges).unwrap_or(0) as f32 + 1.0).sqrt()).clamp(0.02, 0.6)
 }
@@ -74,7 +75,8 @@ pub(super) fn draw(
         }
     }
     // Where frames are slow anyway, a search that has stopped should not take hundreds of them to appear.
-    let share = if bench.is_playing() { Duration::ZERO } else { time.delta().min(Duration::from_secs(1)) / 8 };
+    let share =
+        if bench.is_playing() { Duration::ZERO } else { time.delta().min(Duration::from_secs(1)) / 8 };
     let (deadline, count) = (Instant::now() + BUDGET.max(share), chunks.len());
     // The newest chunk goes first, since that is where growth shows.
     let turns = count.checked_sub(1).into_iter().chain((*next..*next + count).map(|turn| turn % count));

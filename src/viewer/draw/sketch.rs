@@ -1,7 +1,9 @@
 //! Collects faces and lines into one mesh.
 
 use bevy::asset::RenderAssetUsages;
-use bevy::mesh::{Indices, Mesh, MeshVertexAttribute, PrimitiveTopology, VertexAttributeValues, VertexFormat};
+use bevy::mesh::{
+    Indices, Mesh, MeshVertexAttribute, PrimitiveTopology, VertexAttributeValues, VertexFormat,
+};
 use bevy_egui::egui::Color32;
 
 use crate::geometry::Position;
@@ -13,7 +15,8 @@ const STROKE: MeshVertexAttribute = MeshVertexAttribute::new("Stroke", 731_900_0
 const LIFE: MeshVertexAttribute = MeshVertexAttribute::new("Life", 731_900_004, VertexFormat::Float32x2);
 
 /// In the order of the shader's locations.
-pub(super) const ATTRIBUTES: [MeshVertexAttribute; 5] = [Mesh::ATTRIBUTE_POSITION, OTHER, COLOUR, STROKE, LIFE];
+pub(super) const ATTRIBUTES: [MeshVertexAttribute; 5] =
+    [Mesh::ATTRIBUTE_POSITION, OTHER, COLOUR, STROKE, LIFE];
 
 const ALWAYS: [f32; 2] = [0.0, f32::MAX];
 

@@ -28,7 +28,8 @@ pub(super) fn draw(
 ) {
     let (look, survey) = (&bench.look, bench.engine.survey());
     let (cells, from_above) = (look.shows(Layer::Cells), look.projection == Projection::Top);
-    if !changed(&mut last, Inputs { survey: survey.cloned().map(Same), theme: look.theme, cells, from_above }) {
+    if !changed(&mut last, Inputs { survey: survey.cloned().map(Same), theme: look.theme, cells, from_above })
+    {
         return;
     }
     canvas.erase(&mut entities);
@@ -123,7 +124,11 @@ impl Artist<'_> {
             let [foot, _, far, near] = wall.corners(wall.bottom, wall.top.min(relief.cap));
             sketch.line(near, far, rim);
             if is_sparse {
-                sketch.line(foot, near, Pen::new(self.palette.shade.lerp_to_gamma(self.palette.roof, 0.4), 0.8, 1.0));
+                sketch.line(
+                    foot,
+                    near,
+                    Pen::new(self.palette.shade.lerp_to_gamma(self.palette.roof, 0.4), 0.8, 1.0),
+                );
             }
             // What stands above the ceiling blocks nothing more, so it is only hinted at.
             if shows_excess && wall.top > relief.cap && wall.top.is_finite() {

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::{Answer, Chart, Dialog, Edit, FileTask, Leave, Look, Selection, Source, Tool, Workbench, reshaped, tidy};
+use super::{
+    Answer, Chart, Dialog, Edit, FileTask, Leave, Look, Selection, Source, Tool, Workbench, reshaped, tidy,
+};
 use crate::error::Result;
 use crate::geometry::Point;
 
@@ -56,7 +58,11 @@ impl Workbench {
             }
             Action::Undo | Action::Redo => {
                 let count = self.scene().obstacles.len();
-                if action == Action::Undo { self.document.undo() } else { self.document.redo() }
+                if action == Action::Undo {
+                    self.document.undo()
+                } else {
+                    self.document.redo()
+                }
                 if count != self.scene().obstacles.len() {
                     self.selection = Selection::Nothing;
                 }
@@ -64,10 +70,13 @@ impl Workbench {
             Action::DuplicateSelection => {
                 let scene = self.scene();
                 let step = tidy(scene.bounds.diagonal() / 60.0, scene.bounds);
-                let copy = |&index: &usize| reshaped(&scene.obstacles[index], |at| at + Point::new(step, -step));
+                let copy =
+                    |&index: &usize| reshaped(&scene.obstacles[index], |at| at + Point::new(step, -step));
                 self.edit(Edit::AddObstacles(self.selection.obstacles().iter().map(copy).collect()))?;
             }
-            Action::DeleteSelection => self.edit(Edit::DeleteObstacles(self.selection.obstacles().to_vec()))?,
+            Action::DeleteSelection => {
+                self.edit(Edit::DeleteObstacles(self.selection.obstacles().to_vec()))?
+            }
             Action::Select(selection) => self.selection = selection,
             Action::SelectRun(index) => self.selected_run = index,
             Action::UseTool(tool) => self.tool = tool,

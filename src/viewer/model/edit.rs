@@ -79,7 +79,11 @@ impl Edit {
 
 /// The scene's runs, or the default ones if it names none.
 pub(in crate::viewer) fn runs_of(scene: &Scene) -> Cow<'_, [Settings]> {
-    if scene.runs.is_empty() { Settings::default_runs().to_vec().into() } else { scene.runs.as_slice().into() }
+    if scene.runs.is_empty() {
+        Settings::default_runs().to_vec().into()
+    } else {
+        scene.runs.as_slice().into()
+    }
 }
 
 fn own_runs(scene: &mut Scene) -> &mut Vec<Settings> {

@@ -27,7 +27,8 @@ pub(super) struct Request {
 impl PartialEq for Request {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.scene, &other.scene)
-            && (self.slice, self.selected_run, self.dragging) == (other.slice, other.selected_run, other.dragging)
+            && (self.slice, self.selected_run, self.dragging)
+                == (other.slice, other.selected_run, other.dragging)
     }
 }
 
@@ -131,7 +132,13 @@ impl Engine {
     }
 
     /// Plays `seconds` of the timeline, and lets the searches share `budget` to keep up with it.
-    pub(super) fn advance(&mut self, timeline: &mut Timeline, seconds: f64, budget: Duration, dragging: bool) {
+    pub(super) fn advance(
+        &mut self,
+        timeline: &mut Timeline,
+        seconds: f64,
+        budget: Duration,
+        dragging: bool,
+    ) {
         let searches = || self.runs.iter().filter_map(|run| run.search.as_ref());
         if !dragging && self.job.is_none() {
             let unfinished = searches().filter(|search| search.samples() > 0 || !search.is_finished());
@@ -146,7 +153,8 @@ impl Engine {
                 let share = deadline.saturating_duration_since(Instant::now()) / (behind.len() as u32 + 1);
                 run.catch_up(now, Instant::now() + share);
             }
-            let sampling = self.runs.iter().filter_map(|run| run.search.as_ref().filter(|_| run.is_behind(now)));
+            let sampling =
+                self.runs.iter().filter_map(|run| run.search.as_ref().filter(|_| run.is_behind(now)));
             if let Some(reached) = sampling.map(|search| search.samples()).min() {
                 timeline.wait_at(reached.max(before));
             }
@@ -165,8 +173,12 @@ struct Preparation {
 
 impl Preparation {
     fn run(self, reporter: &Reporter) -> Result<Prepared> {
-        let Self { request: Request { scene, slice, selected_run, dragging }, earlier, mut findings, mut reusable } =
-            self;
+        let Self {
+            request: Request { scene, slice, selected_run, dragging },
+            earlier,
+            mut findings,
+            mut reusable,
+        } = self;
         let same_world = earlier.filter(|old| {
             (old.bounds, old.altitude) == (scene.bounds, scene.altitude) && old.obstacles == scene.obstacles
         });

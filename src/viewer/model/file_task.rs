@@ -50,7 +50,8 @@ impl Workbench {
     /// The folder and file name that a dialog starts with.
     pub fn suggestion(&self, task: FileTask) -> (PathBuf, String) {
         let origin = &self.document.origin;
-        let file = std::path::absolute(origin.file.as_deref().unwrap_or(Path::new("scene"))).unwrap_or_default();
+        let file =
+            std::path::absolute(origin.file.as_deref().unwrap_or(Path::new("scene"))).unwrap_or_default();
         let stem = Path::new(&origin.name).file_stem().unwrap_or_default().display();
         let suffix = match task {
             FileTask::Path => "-path",
@@ -79,7 +80,8 @@ impl Workbench {
                 _ => bevy::tasks::block_on(dialog.save_file()),
             };
             // A desktop without the dialog service looks the same as Cancel.
-            let chosen = chosen.ok_or_else(|| invalid!("The system dialog gave no file. Type or pick one here."));
+            let chosen =
+                chosen.ok_or_else(|| invalid!("The system dialog gave no file. Type or pick one here."));
             Ok(Action::Choose(task, chosen?.path().to_owned()))
         });
         self.browsing = Some(job);
@@ -149,9 +151,13 @@ impl Workbench {
             FileTask::Plot => return files::write_atomically(path, &self.plot().to_csv()?),
             _ => {}
         }
-        let parts = self.run().and_then(|run| Some((&run.settings, run.passages.as_ref()?, run.search.as_ref()?)));
-        let (scene, (run, passages, search)) =
-            self.engine.scene().zip(parts).ok_or_else(|| invalid!("the selected run has no result to export"))?;
+        let parts =
+            self.run().and_then(|run| Some((&run.settings, run.passages.as_ref()?, run.search.as_ref()?)));
+        let (scene, (run, passages, search)) = self
+            .engine
+            .scene()
+            .zip(parts)
+            .ok_or_else(|| invalid!("the selected run has no result to export"))?;
         let text = match task {
             FileTask::Graph => export::graph_json(scene, &search.graph(), &run.label()),
             _ => export::Format::of(path, scene)?.text(scene, passages, &search.plan()?, run)?,

@@ -44,7 +44,9 @@ impl<T: Send + 'static> Job<T> {
         match self.result.lock().ok()?.recv_timeout(patience) {
             Ok(result) => Some(result),
             Err(RecvTimeoutError::Timeout) => None,
-            Err(RecvTimeoutError::Disconnected) => Some(Err(Error::Internal("background work failed".into()))),
+            Err(RecvTimeoutError::Disconnected) => {
+                Some(Err(Error::Internal("background work failed".into())))
+            }
         }
     }
 

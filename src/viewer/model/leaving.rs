@@ -84,7 +84,7 @@ impl Workbench {
             self.ask_to(Leave::Load(source));
             return Ok(());
         }
-        let (world, look) = (self.scene(), Look::of(&scene, self.look.theme, self.look.panels));
+        let (world, look) = (self.scene().clone(), Look::of(&scene, self.look.theme, self.look.panels));
         let same_frame = (world.bounds, world.is_spatial()) == (scene.bounds, scene.is_spatial());
         let is_reload = matches!(source, Source::Reload(_));
         self.message = is_reload.then(|| format!("Reloaded {}", origin.name));

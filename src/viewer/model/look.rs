@@ -47,7 +47,8 @@ impl Look {
         let any_view = Rect::from_min_size(Pos2::ZERO, vec2(900.0, 600.0));
         View {
             camera: (!is_usual).then(|| self.lens(scene, any_view).camera),
-            layers: (!Layer::value_variants().iter().all(|&layer| self.shows(layer))).then(|| self.layers.clone()),
+            layers: (!Layer::value_variants().iter().all(|&layer| self.shows(layer)))
+                .then(|| self.layers.clone()),
             slice: self.slice,
         }
     }

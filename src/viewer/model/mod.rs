@@ -186,7 +186,8 @@ impl Workbench {
         let slice = self.look.slice.filter(|_| self.scene().is_spatial());
         let slicing = self.held && shown.as_ref().is_some_and(|survey| survey.slice != slice);
         let (scene, selected_run) = (self.scene().clone(), self.selected_run);
-        let outcome = self.engine.follow(&Request { scene, slice, selected_run, dragging: dragging || slicing });
+        let outcome =
+            self.engine.follow(&Request { scene, slice, selected_run, dragging: dragging || slicing });
         self.report(outcome);
         self.engine.advance(&mut self.timeline, seconds, budget, dragging);
         let is_same = shown.as_ref().map(Arc::as_ptr) == self.engine.survey().map(Arc::as_ptr);

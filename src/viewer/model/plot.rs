@@ -88,7 +88,8 @@ impl Workbench {
         for (index, run) in self.engine.runs.iter().enumerate() {
             let Some(search) = &run.search else { continue };
             let x = |samples: usize, seconds: f64| if by_time { seconds * 1e3 } else { samples as f64 };
-            let found: Vec<&Improvement> = search.improvements().iter().filter(|at| at.cost.is_finite()).collect();
+            let found: Vec<&Improvement> =
+                search.improvements().iter().filter(|at| at.cost.is_finite()).collect();
             let optimum = search.optimum().map(|optimum| optimum.cost).filter(|cost| cost.is_finite());
             let last = found.last().map(|last| last.cost).or(optimum);
             let unit = last.filter(|&cost| normalised && cost != 0.0).map_or(1.0, f64::abs);
@@ -111,7 +112,8 @@ impl Workbench {
                 cursor = Some(x(now, if now >= search.samples() { search.seconds() } else { shown }));
             }
         }
-        let axes = [if by_time { "time (ms)" } else { "samples" }, if normalised { "cost / final" } else { "cost" }];
+        let axes =
+            [if by_time { "time (ms)" } else { "samples" }, if normalised { "cost / final" } else { "cost" }];
         PlotData { axes, series, cursor }
     }
 
@@ -123,7 +125,12 @@ impl Workbench {
             let points = run.outcome.clearances(clearance).to_vec();
             series.push(Series { name: "clearance".into(), run: None, mark: Mark::Line, points });
             let points = path.crossings.iter().map(|crossing| [crossing.distance, crossing.width]).collect();
-            series.push(Series { name: "gate width".into(), run: Some(self.selected_run), mark: Mark::Dots, points });
+            series.push(Series {
+                name: "gate width".into(),
+                run: Some(self.selected_run),
+                mark: Mark::Dots,
+                points,
+            });
             if run.settings.min_width > 0.0 {
                 let points = vec![[0.0, run.settings.min_width]];
                 series.push(Series { name: "minimum width".into(), run: None, mark: Mark::Level, points });

@@ -58,7 +58,9 @@ mod tests {
     fn a_turned_box_gives_its_pose_back_and_stretches_from_the_opposite_corner() {
         let original = Obstacle::rectangle(Point::new(50.0, 20.0), Point::new(8.0, 2.0), 0.5);
         let pose = Pose::of([&original].into_iter()).unwrap();
-        assert!(pose.centre.distance(Point::new(50.0, 20.0)) + pose.size.distance(Point::new(8.0, 2.0)) < 1e-9);
+        assert!(
+            pose.centre.distance(Point::new(50.0, 20.0)) + pose.size.distance(Point::new(8.0, 2.0)) < 1e-9
+        );
         assert!((pose.radians - 0.5).abs() < 1e-9);
         let target = Point::new(55.0, 30.0);
         let stretched = pose.carry(&original, pose.stretched(Point::new(0.5, 0.5), target, 0.1));

@@ -43,19 +43,29 @@ pub(in crate::viewer) struct Relief {
 
 impl Relief {
     pub(super) fn new(passages: &Passages, cap: f64) -> Self {
-        let roof = |(obstacle, height, [a, b, c]): (usize, f64, [Point; 3])| {
-            Roof { obstacle, height, corners: if (b - a).cross(c - a) < 0.0 { [a, c, b] } else { [a, b, c] } }
+        let roof = |(obstacle, height, [a, b, c]): (usize, f64, [Point; 3])| Roof {
+            obstacle,
+            height,
+            corners: if (b - a).cross(c - a) < 0.0 { [a, c, b] } else { [a, b, c] },
         };
         let roofs: Vec<Roof> = passages.solid_triangles().map(roof).collect();
         let key = |from: Point, to: Point| [from.x, from.y, to.x, to.y].map(f64::to_bits);
         let sides = || {
-            roofs.iter().flat_map(|roof| (0..3).map(move |at| (roof, roof.corners[at], roof.corners[(at + 1) % 3])))
+            roofs
+                .iter()
+                .flat_map(|roof| (0..3).map(move |at| (roof, roof.corners[at], roof.corners[(at + 1) % 3])))
         };
         let heights: FxHashMap<_, _> = sides().map(|(roof, from, to)| (key(from, to), roof.height)).collect();
         // A wall stands wherever a roof is higher than what lies beyond its side.
         let walls = sides().filter_map(|(roof, from, to)| {
             let bottom = heights.get(&key(to, from)).copied().unwrap_or(0.0);
-            (bottom < roof.height).then_some(Wall { obstacle: roof.obstacle, from, to, bottom, top: roof.height })
+            (bottom < roof.height).then_some(Wall {
+                obstacle: roof.obstacle,
+                from,
+                to,
+                bottom,
+                top: roof.height,
+            })
         });
         Self { walls: walls.collect(), roofs, cap, target: OnceLock::new() }
     }
@@ -63,9 +73,10 @@ impl Relief {
     /// Builds the search tree for picking, unless it has been built.
     pub(super) fn target(&self) -> Option<&(TriMesh, Vec<usize>)> {
         let build = || {
-            let roofs = self.roofs.iter().map(|roof| {
-                (roof.obstacle, roof.corners.map(|corner| corner.at(roof.height.min(self.cap))))
-            });
+            let roofs = self
+                .roofs
+                .iter()
+                .map(|roof| (roof.obstacle, roof.corners.map(|corner| corner.at(roof.height.min(self.cap)))));
             let walls = self.walls.iter().filter(|wall| wall.bottom < self.cap).flat_map(|wall| {
                 let [a, b, c, d] = wall.corners(wall.bottom, wall.top.min(self.cap));
                 [(wall.obstacle, [a, b, c]), (wall.obstacle, [a, c, d])]

@@ -34,7 +34,8 @@ impl Outcome {
     pub fn clearances(&self, clearance: &Clearance) -> &[[f64; 2]] {
         self.clearances.get_or_init(|| {
             let Some(path) = &self.path else { return Vec::new() };
-            let mut distances: Vec<f64> = (0..=300).map(|step| path.length * f64::from(step) / 300.0).collect();
+            let mut distances: Vec<f64> =
+                (0..=300).map(|step| path.length * f64::from(step) / 300.0).collect();
             // The least clearance is often at a corner.
             distances.extend(path.points.windows(2).scan(0.0, |so_far, pair| {
                 *so_far += pair[0].distance(pair[1]);
@@ -74,13 +75,23 @@ impl Run {
     /// A run that has not been set up, because a drag leaves no time for it.
     pub(super) fn waiting(settings: Settings) -> Self {
         let outcome = Outcome::new(Moment::After(0), None, None, None);
-        Self { settings, identity: Arc::default(), passages: None, search: None, error: None, plan: None, outcome }
+        Self {
+            settings,
+            identity: Arc::default(),
+            passages: None,
+            search: None,
+            error: None,
+            plan: None,
+            outcome,
+        }
     }
 
     pub(super) fn new(scene: &Scene, passages: Result<Arc<Passages>, String>, settings: Settings) -> Self {
         let mut run = Self::waiting(settings);
         run.passages = passages.clone().ok();
-        match passages.and_then(|found| Search::new(scene, found, &run.settings).map_err(|why| why.to_string())) {
+        match passages
+            .and_then(|found| Search::new(scene, found, &run.settings).map_err(|why| why.to_string()))
+        {
             Ok(search) => run.search = Some(search.recording()),
             Err(cause) => run.error = Some(cause),
         }

@@ -20,7 +20,10 @@ pub(in crate::viewer) enum Source {
     /// An index into [`EXAMPLES`].
     Example(usize),
     Empty,
-    Random { field: RandomField, spatial: bool },
+    Random {
+        field: RandomField,
+        spatial: bool,
+    },
 }
 
 pub(in crate::viewer) struct Loaded {

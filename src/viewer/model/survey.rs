@@ -95,7 +95,8 @@ impl Survey {
             None => (index < self.world.obstacles.len()).then_some(index),
         });
         let (one, other) = (one?, other?);
-        let joins = |gate: &Gate| [one, other].iter().all(|&side| gate.between.contains(&Solid::Obstacle(side)));
+        let joins =
+            |gate: &Gate| [one, other].iter().all(|&side| gate.between.contains(&Solid::Obstacle(side)));
         let gates = self.passages.gates().iter().enumerate().filter(|(_, gate)| joins(gate));
         Some((explain::between(self.scene(), one, other), gates.map(|(index, _)| index).collect()))
     }

@@ -17,7 +17,8 @@ pub const DOORS: &str = "(version: 1, bounds: (min: (0, 0), max: (20, 12)), star
     ])";
 
 pub fn bench_of(text: &str) -> Workbench {
-    let loaded = Loaded { scene: Scene::from_ron(text).unwrap(), origin: Origin::named("test"), notes: Vec::new() };
+    let loaded =
+        Loaded { scene: Scene::from_ron(text).unwrap(), origin: Origin::named("test"), notes: Vec::new() };
     let mut bench = Workbench::new(loaded, ImportOptions::default());
     bench.finish();
     bench
@@ -91,7 +92,11 @@ fn every_edit_can_be_undone_and_redone() {
 #[test]
 fn an_edit_that_would_break_the_scene_is_refused_with_the_cause() {
     let mut bench = bench_of(DOORS);
-    bench.carry([Action::Edit(Edit::AddObstacles(vec![Obstacle::new([(1.0, 1.0), (2.0, 2.0), (3.0, 3.0)])]))]);
+    bench.carry([Action::Edit(Edit::AddObstacles(vec![Obstacle::new([
+        (1.0, 1.0),
+        (2.0, 2.0),
+        (3.0, 3.0),
+    ])]))]);
     assert!(bench.error.as_ref().unwrap().contains("on one line"));
     assert!(!bench.document.is_modified());
 }
@@ -119,7 +124,10 @@ fn a_goal_inside_an_obstacle_fails_the_runs_and_keeps_the_picture() {
 
 #[test]
 fn the_result_is_the_librarys_however_the_frames_fall_and_scrubbing_goes_back() {
-    let mut bench = Workbench::new(Source::Example(1).load(&ImportOptions::default(), Vec::new()).unwrap(), ImportOptions::default());
+    let mut bench = Workbench::new(
+        Source::Example(1).load(&ImportOptions::default(), Vec::new()).unwrap(),
+        ImportOptions::default(),
+    );
     bench.apply(Action::Edit(Edit::SetRun(2, Settings { samples: Some(600), ..Settings::default() })));
     while bench.run().is_none_or(|run| run.plan.is_none()) {
         bench.update(0.37, Duration::from_micros(300));
@@ -157,7 +165,12 @@ fn saving_keeps_the_scene_the_runs_and_the_camera() {
         yaw: 12.0,
         pitch: 40.0,
     };
-    let look = Look { projection: camera.projection, camera: Some(camera), layers: vec![Layer::Paths], ..bench.look.clone() };
+    let look = Look {
+        projection: camera.projection,
+        camera: Some(camera),
+        layers: vec![Layer::Paths],
+        ..bench.look.clone()
+    };
     let run = Settings { seed: 7, samples: Some(200), refine: true, radius: 0.2, ..Settings::default() };
     bench.carry([move_goal(17.0, 9.0), Action::Edit(Edit::AddRun(run)), Action::Look(look.clone())]);
     bench.carry([Action::Choose(FileTask::SaveAs, folder.path().join("copy"))]);
@@ -235,7 +248,8 @@ fn exports_hold_the_selected_run_and_ask_before_replacing_a_file() {
 
 #[test]
 fn a_slice_shows_the_gates_of_its_layer() {
-    let spatial = DOORS.replace("start: (2, 3), goal: (18, 3)", "altitude: (0, 5), start: (2, 3, 1), goal: (18, 3, 1)");
+    let spatial =
+        DOORS.replace("start: (2, 3), goal: (18, 3)", "altitude: (0, 5), start: (2, 3, 1), goal: (18, 3, 1)");
     let mut bench = bench_of(&spatial.replace("(9, 8)])", "(9, 8)], height: 2)"));
     let mut narrowest_at = |height| {
         bench.carry([Action::Look(Look { slice: Some(height), ..bench.look.clone() })]);

@@ -93,8 +93,14 @@ pub(super) const SEARCH: [Command; 6] = [
     }),
 ];
 
-pub(super) const GROUPS: [(&str, &[Command]); 6] =
-    [("File", &FILE), ("Edit", &EDIT), ("Tools", &TOOLS), ("View", &VIEWS), ("Window", &WINDOW), ("Search", &SEARCH)];
+pub(super) const GROUPS: [(&str, &[Command]); 6] = [
+    ("File", &FILE),
+    ("Edit", &EDIT),
+    ("Tools", &TOOLS),
+    ("View", &VIEWS),
+    ("Window", &WINDOW),
+    ("Search", &SEARCH),
+];
 
 impl Command {
     pub fn keys(&self, ui: &Ui) -> String {

@@ -34,7 +34,12 @@ pub(super) struct Chooser {
     listing: Option<(PathBuf, Vec<String>)>,
 }
 
-pub(super) fn dialog_ui(context: &Context, bench: &Workbench, chooser: &mut Chooser, actions: &mut Vec<Action>) {
+pub(super) fn dialog_ui(
+    context: &Context,
+    bench: &Workbench,
+    chooser: &mut Chooser,
+    actions: &mut Vec<Action>,
+) {
     if !matches!(bench.dialog, Some(Dialog::File(_))) {
         chooser.task = None;
     }
@@ -71,7 +76,11 @@ fn buttons_ui<const N: usize>(ui: &mut Ui, buttons: [(&str, Action); N], actions
     let line = [ui.available_width(), 26.0].into();
     ui.allocate_ui_with_layout(line, Layout::right_to_left(Align::Center), |ui| {
         for (index, (name, action)) in buttons.into_iter().enumerate() {
-            let fill = if index == 0 { ui.visuals().selection.bg_fill } else { ui.visuals().widgets.inactive.bg_fill };
+            let fill = if index == 0 {
+                ui.visuals().selection.bg_fill
+            } else {
+                ui.visuals().widgets.inactive.bg_fill
+            };
             if ui.add(Button::new(name).fill(fill).min_size([72.0, 26.0].into())).clicked() {
                 actions.push(action);
             }
@@ -153,11 +162,18 @@ impl Chooser {
             actions.extend(is_confirmed.then_some(Action::Choose(task, picked)));
         }
         if task == FileTask::Open {
-            hint(ui, "Scenes, ROS maps, GeoJSON buildings and Moving AI grids. A file can also be dropped on the window.");
+            hint(
+                ui,
+                "Scenes, ROS maps, GeoJSON buildings and Moving AI grids. A file can also be dropped on the window.",
+            );
         }
         error_ui(ui, bench);
         let confirm = (if task == FileTask::Open { "Open" } else { "Save" }, Action::Choose(task, path));
-        buttons_ui(ui, [confirm, ("Cancel", Action::Show(None)), ("System dialog…", Action::Browse(task))], actions);
+        buttons_ui(
+            ui,
+            [confirm, ("Cancel", Action::Show(None)), ("System dialog…", Action::Browse(task))],
+            actions,
+        );
     }
 
     /// Selects the typed path from a character to its end.
@@ -181,7 +197,8 @@ impl Chooser {
                     let entry = Button::selectable(self.typed.ends_with(name.as_str()), name).right_text("");
                     let entry = ui.add(entry.truncate().min_size([ui.available_width(), line].into()));
                     if entry.clicked() {
-                        let up = folder.parent().filter(|_| name.starts_with("..")).map(|parent| parent.join(""));
+                        let up =
+                            folder.parent().filter(|_| name.starts_with("..")).map(|parent| parent.join(""));
                         let is_file = !name.ends_with(MAIN_SEPARATOR);
                         picked = Some((up.unwrap_or(folder.join(name)), is_file && entry.double_clicked()));
                     }
@@ -202,7 +219,8 @@ fn expanded(typed: &str) -> PathBuf {
 /// The folder above, the folders inside, then the files that suit the task.
 fn list(folder: &Path, task: FileTask) -> Vec<String> {
     let name_of = |entry: std::fs::DirEntry| {
-        let (name, path) = (entry.file_name().into_string().ok().filter(|name| !name.starts_with('.'))?, entry.path());
+        let (name, path) =
+            (entry.file_name().into_string().ok().filter(|name| !name.starts_with('.'))?, entry.path());
         match path.is_dir() {
             true => Some(format!("{name}{MAIN_SEPARATOR}")),
             false => task.extensions().contains(&files::extension(&path).as_str()).then_some(name),

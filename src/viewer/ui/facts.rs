@@ -41,9 +41,17 @@ pub(super) fn gate_ui(ui: &mut Ui, survey: &Survey, index: usize, gate: &Gate) {
         fact(ui, "Heights", format!("{} to {}", figure(gate.bottom), figure(gate.top)));
     }
     let [one, other] = gate.between.map(|solid| survey.name_of(solid));
-    fact(ui, "Between", if one == other { format!("two parts of {one}") } else { format!("{one} and {other}") });
+    fact(
+        ui,
+        "Between",
+        if one == other { format!("two parts of {one}") } else { format!("{one} and {other}") },
+    );
     if let Some(blocker) = gate.blocker {
-        fact(ui, "Ended by", format!("{}, in its way below {}", survey.name_of(blocker), figure(gate.bottom)));
+        fact(
+            ui,
+            "Ended by",
+            format!("{}, in its way below {}", survey.name_of(blocker), figure(gate.bottom)),
+        );
     }
 }
 
@@ -59,7 +67,13 @@ pub(super) fn cell_ui(ui: &mut Ui, survey: &Survey, index: usize, actions: &mut 
 }
 
 /// Gates by their widths, each a link to itself.
-pub(super) fn gate_list_ui(ui: &mut Ui, survey: &Survey, title: &str, gates: &[usize], actions: &mut Vec<Action>) {
+pub(super) fn gate_list_ui(
+    ui: &mut Ui,
+    survey: &Survey,
+    title: &str,
+    gates: &[usize],
+    actions: &mut Vec<Action>,
+) {
     let width = |gate: usize| survey.passages.gates()[gate].width;
     let mut gates = gates.to_vec();
     gates.sort_by(|&one, &other| width(one).total_cmp(&width(other)));
@@ -67,7 +81,8 @@ pub(super) fn gate_list_ui(ui: &mut Ui, survey: &Survey, title: &str, gates: &[u
     if !gates.is_empty() {
         ui.horizontal_wrapped(|ui| {
             for &gate in gates.iter().take(LISTED) {
-                if ui.small_button(figure(width(gate))).on_hover_text(format!("Select gate {gate}")).clicked() {
+                if ui.small_button(figure(width(gate))).on_hover_text(format!("Select gate {gate}")).clicked()
+                {
                     actions.push(Action::Select(Selection::Gate(gate)));
                 }
             }
@@ -95,8 +110,12 @@ pub(super) fn pair_ui(ui: &mut Ui, survey: &Survey, (gap, gates): &Pair, actions
     let reason = match (gap.touching, gap.blockers.as_slice(), survey.detection.rule) {
         (true, ..) => "they touch".into(),
         (_, [_, ..], _) => format!("the disc on their closest points meets {}", names(&gap.blockers)),
-        (.., Rule::Region) => "their disc is free, but the paper's shadow region is not, or its detector missed it".into(),
-        _ if !survey.world.bounds.contains(gap.a.midpoint(gap.b)) => "their closest points are out of bounds".into(),
+        (.., Rule::Region) => {
+            "their disc is free, but the paper's shadow region is not, or its detector missed it".into()
+        }
+        _ if !survey.world.bounds.contains(gap.a.midpoint(gap.b)) => {
+            "their closest points are out of bounds".into()
+        }
         _ => "another part of them meets the disc on their closest points, or the detector missed it".into(),
     };
     ui.label(format!("{verdict}: {reason}."));

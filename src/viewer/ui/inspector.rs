@@ -29,10 +29,16 @@ pub(super) fn inspector_ui(ui: &mut Ui, bench: &Workbench, pair: &mut PairCache,
         (&Selection::Gate(index), Some(survey)) => {
             let Some(gate) = survey.passages.gates().get(index) else { return };
             facts::gate_ui(ui, survey, index, gate);
-            hint(ui, "The circle is its disc, which nothing may enter. The dashed outline is the paper's shadow region, where both sides are convex.");
+            hint(
+                ui,
+                "The circle is its disc, which nothing may enter. The dashed outline is the paper's shadow region, where both sides are convex.",
+            );
         }
         (&Selection::Cell(index), Some(survey)) => facts::cell_ui(ui, survey, index, actions),
-        _ => hint(ui, "Drag the start or the goal. Click an obstacle to change it, or a gate or a cell to ask about it."),
+        _ => hint(
+            ui,
+            "Drag the start or the goal. Click an obstacle to change it, or a gate or a cell to ask about it.",
+        ),
     });
 }
 
@@ -64,11 +70,20 @@ fn obstacles_ui(ui: &mut Ui, bench: &Workbench, indices: &[usize], actions: &mut
     let originals = || indices.iter().map(|&index| &scene.obstacles[index]);
     let Some(before) = Pose::of(originals()) else { return };
     let (mut pose, mut degrees) = (before, (before.radians.to_degrees() * 1e6).round() / 1e6);
-    point_ui(ui, scene, "Centre", "x and y of the middle of the box around it", &mut pose.centre, -COORDINATE);
+    point_ui(
+        ui,
+        scene,
+        "Centre",
+        "x and y of the middle of the box around it",
+        &mut pose.centre,
+        -COORDINATE,
+    );
     let least = scene.bounds.diagonal() * 1e-5;
     point_ui(ui, scene, "Size", "Along its first side, and across", &mut pose.size, least);
     let field = number(&mut degrees, 0.5, -360.0..=360.0).suffix("°");
-    if row(ui, "Turn", "Its first side's angle, counter-clockwise from east", |ui| fields(ui, [field])).changed() {
+    if row(ui, "Turn", "Its first side's angle, counter-clockwise from east", |ui| fields(ui, [field]))
+        .changed()
+    {
         pose.radians = degrees.to_radians();
     }
     let mut changed: Vec<_> = originals().map(|obstacle| before.carry(obstacle, pose)).collect();
@@ -94,7 +109,11 @@ fn height_ui(ui: &mut Ui, scene: &Scene, obstacles: &mut [Obstacle]) {
     let (mut is_unlimited, mut height) = (before.is_none(), before.unwrap_or(ceiling / 2.0));
     row(ui, "Height", "A path may pass over it above this height", |ui| {
         let toggle = ui.checkbox(&mut is_unlimited, "unlimited");
-        if is_unlimited { toggle } else { fields(ui, [number(&mut height, ceiling / 200.0, ceiling * 1e-3..=COORDINATE)]) }
+        if is_unlimited {
+            toggle
+        } else {
+            fields(ui, [number(&mut height, ceiling / 200.0, ceiling * 1e-3..=COORDINATE)])
+        }
     });
     let height = (!is_unlimited).then_some(height);
     if height != before {
@@ -104,9 +123,21 @@ fn height_ui(ui: &mut Ui, scene: &Scene, obstacles: &mut [Obstacle]) {
 
 fn corners_ui(ui: &mut Ui, scene: &Scene, obstacle: &mut Obstacle) {
     let (line, count) = (ui.spacing().interact_size.y, obstacle.footprint.len());
-    ScrollArea::vertical().max_height(150.0).min_scrolled_height(150.0).show_rows(ui, line, count, |ui, rows| {
-        for index in rows {
-            point_ui(ui, scene, &format!("Corner {index}"), "x and y", &mut obstacle.footprint[index], -COORDINATE);
-        }
-    });
+    ScrollArea::vertical().max_height(150.0).min_scrolled_height(150.0).show_rows(
+        ui,
+        line,
+        count,
+        |ui, rows| {
+            for index in rows {
+                point_ui(
+                    ui,
+                    scene,
+                    &format!("Corner {index}"),
+                    "x and y",
+                    &mut obstacle.footprint[index],
+                    -COORDINATE,
+                );
+            }
+        },
+    );
 }

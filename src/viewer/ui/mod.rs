@@ -44,7 +44,12 @@ impl Memory {
 }
 
 /// Shows everything, and returns the lens of the room that is left for the scene.
-pub(super) fn workbench_ui(root: &mut Ui, bench: &Workbench, memory: &mut Memory, actions: &mut Vec<Action>) -> Lens {
+pub(super) fn workbench_ui(
+    root: &mut Ui,
+    bench: &Workbench,
+    memory: &mut Memory,
+    actions: &mut Vec<Action>,
+) -> Lens {
     if memory.theme.replace(bench.look.theme) != Some(bench.look.theme) {
         bench.look.theme.install(root.ctx());
         root.set_style(root.ctx().global_style());

@@ -1,7 +1,10 @@
 //! The plot and its controls.
 
 use bevy_egui::egui::{Align, Color32, FontId, Layout, RichText, Ui, vec2};
-use egui_plot::{AxisHints, Bar, BarChart, GridInput, GridMark, HLine, HoverPosition, Line, LineStyle, Plot, PlotUi, Points, VLine};
+use egui_plot::{
+    AxisHints, Bar, BarChart, GridInput, GridMark, HLine, HoverPosition, Line, LineStyle, Plot, PlotUi,
+    Points, VLine,
+};
 
 use super::Memory;
 use super::commands::choose_file;
@@ -17,7 +20,10 @@ pub(super) fn plots_ui(ui: &mut Ui, bench: &Workbench, memory: &mut Memory, acti
     let [x_label, y_label] = data.axes;
     let axis = |hints: AxisHints<'static>, label: &str| {
         let hints = hints.label(RichText::new(label).small()).formatter(|mark, _| plain(mark.value));
-        hints.label_spacing(1.0..=2.0).tick_label_color(palette.weak).tick_label_font(FontId::proportional(11.5))
+        hints
+            .label_spacing(1.0..=2.0)
+            .tick_label_color(palette.weak)
+            .tick_label_font(FontId::proportional(11.5))
     };
     let mut plot = Plot::new((chart.kind as u8, chart.by_time, chart.normalised))
         .custom_x_axes(vec![axis(AxisHints::new_x(), x_label)])
@@ -30,9 +36,11 @@ pub(super) fn plots_ui(ui: &mut Ui, bench: &Workbench, memory: &mut Memory, acti
         .show_crosshair(false)
         .include_x(0.0)
         .label_formatter(|hover| match hover {
-            HoverPosition::NearDataPoint { plot_name, position, .. } => {
-                Some(format!("{plot_name}\n{x_label}: {}\n{y_label}: {}", plain(position.x), figure(position.y)))
-            }
+            HoverPosition::NearDataPoint { plot_name, position, .. } => Some(format!(
+                "{plot_name}\n{x_label}: {}\n{y_label}: {}",
+                plain(position.x),
+                figure(position.y)
+            )),
             HoverPosition::Elsewhere { .. } => None,
         });
     plot = match chart.kind {
@@ -62,7 +70,8 @@ pub(super) fn plots_ui(ui: &mut Ui, bench: &Workbench, memory: &mut Memory, acti
 fn round_marks(input: GridInput, spacing: f64) -> Vec<GridMark> {
     let least = input.base_step_size.abs() * spacing;
     let step_size = round_above(least);
-    let (first, last) = ((input.bounds.0 / step_size).ceil() as i64, (input.bounds.1 / step_size).floor() as i64);
+    let (first, last) =
+        ((input.bounds.0 / step_size).ceil() as i64, (input.bounds.1 / step_size).floor() as i64);
     (first..=last).take(200).map(|at| GridMark { value: at as f64 * step_size, step_size }).collect()
 }
 
@@ -79,11 +88,14 @@ fn controls_ui(ui: &mut Ui, bench: &Workbench, series: &[Series], actions: &mut 
             }
             ui.add_space(4.0);
             if chart.kind == PlotKind::Cost {
-                ui.checkbox(&mut chart.normalised, "normalised")
-                    .on_hover_text("Divide each run's cost by its final cost, as in the paper. Dashed lines are the optima");
-                ui.checkbox(&mut chart.by_time, "by time").on_hover_text("Against planning time, not samples");
+                ui.checkbox(&mut chart.normalised, "normalised").on_hover_text(
+                    "Divide each run's cost by its final cost, as in the paper. Dashed lines are the optima",
+                );
+                ui.checkbox(&mut chart.by_time, "by time")
+                    .on_hover_text("Against planning time, not samples");
             }
-            let keyed = series.iter().filter(|series| chart.kind == PlotKind::Path && series.mark != Mark::Level);
+            let keyed =
+                series.iter().filter(|series| chart.kind == PlotKind::Path && series.mark != Mark::Level);
             for series in keyed {
                 ui.small(&series.name);
                 swatch(ui, colour_of(bench, series));
@@ -97,7 +109,9 @@ fn controls_ui(ui: &mut Ui, bench: &Workbench, series: &[Series], actions: &mut 
 
 fn colour_of(bench: &Workbench, series: &Series) -> Color32 {
     let palette = bench.palette();
-    series.run.map_or(if series.mark == Mark::Level { palette.danger } else { palette.weak }, |run| palette.run(run))
+    series.run.map_or(if series.mark == Mark::Level { palette.danger } else { palette.weak }, |run| {
+        palette.run(run)
+    })
 }
 
 fn draw(plot: &mut PlotUi, bench: &Workbench, series: Series) {
@@ -110,7 +124,12 @@ fn draw(plot: &mut PlotUi, bench: &Workbench, series: Series) {
         }
         Mark::Level => {
             for [_, level] in points {
-                plot.hline(HLine::new(&name, level).color(colour).width(1.0).style(LineStyle::Dashed { length: 6.0 }));
+                plot.hline(
+                    HLine::new(&name, level)
+                        .color(colour)
+                        .width(1.0)
+                        .style(LineStyle::Dashed { length: 6.0 }),
+                );
             }
         }
         Mark::Dots => plot.points(Points::new(name, points).color(colour).radius(3.0)),

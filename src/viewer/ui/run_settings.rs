@@ -34,7 +34,9 @@ fn query_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
     use ObjectiveKind::{Gpw, LengthMinusWidth, LengthMinusWidths};
     let (pace, lengths) = (bench.scene().bounds.diagonal() / 5000.0, 0.0..=limits::COORDINATE);
     name_ui(ui, run);
-    row(ui, "Planner", "The search algorithm", |ui| choice(ui, &mut run.planner, |planner| planner.label().into()));
+    row(ui, "Planner", "The search algorithm", |ui| {
+        choice(ui, &mut run.planner, |planner| planner.label().into())
+    });
     let k = run.k;
     row(ui, "Objective", "What makes one path better than another", |ui| {
         choice(ui, &mut run.objective, |objective| objective.label(k))
@@ -66,7 +68,8 @@ fn query_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
 /// The name is taken when the field is left, so that typing it is one edit.
 fn name_ui(ui: &mut Ui, run: &mut Settings) {
     let id = ui.id().with("name");
-    let mut name = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| run.name.clone().unwrap_or_default());
+    let mut name =
+        ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| run.name.clone().unwrap_or_default());
     let field = TextEdit::singleline(&mut name).hint_text(run.label()).desired_width(f32::INFINITY);
     let response = row(ui, "Name", "A label for the table and the plots", |ui| ui.add(field));
     if response.lost_focus() {
@@ -121,7 +124,8 @@ fn detection_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
     if bench.scene().is_spatial() {
         ui.checkbox(&mut run.ground_only, "Ground gates only").on_hover_text("Leave out the mid-air gates");
         or_default(&mut run.open_gates, run.paper, |open| {
-            ui.checkbox(open, "Open gates").on_hover_text("Let a path duck under a mid-air gate without crossing it");
+            ui.checkbox(open, "Open gates")
+                .on_hover_text("Let a path duck under a mid-air gate without crossing it");
         });
     }
 }

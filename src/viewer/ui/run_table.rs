@@ -49,7 +49,8 @@ pub(super) fn table_ui(ui: &mut Ui, bench: &Workbench, shows_time: bool, actions
                     cell.on_hover_text(tip);
                 }
             }
-            let remove = ui.add_enabled_ui(runs.len() > 1, |ui| icon(ui, "🗙", &format!("Remove run {index}")));
+            let remove =
+                ui.add_enabled_ui(runs.len() > 1, |ui| icon(ui, "🗙", &format!("Remove run {index}")));
             if remove.inner.on_hover_text("Remove this run").clicked() {
                 actions.push(Action::Edit(Edit::RemoveRun(index)));
             }
@@ -61,7 +62,9 @@ pub(super) fn table_ui(ui: &mut Ui, bench: &Workbench, shows_time: bool, actions
         ui.style_mut().wrap_mode = Some(TextWrapMode::Wrap);
         if let Some(refined) = &run.outcome.refined {
             let (length, clearance) = (figure(refined.length), figure(refined.clearance));
-            ui.weak(format!("Refined: length {length}, clearance {clearance}. The path as planned is dashed."));
+            ui.weak(format!(
+                "Refined: length {length}, clearance {clearance}. The path as planned is dashed."
+            ));
         }
         for note in run.notes() {
             ui.weak(note);
@@ -86,7 +89,11 @@ fn cells(bench: &Workbench, run: &Run) -> [(RichText, String); 7] {
     [
         (status, run.error.clone().unwrap_or_else(|| run.notes().join("\n"))),
         untipped(path.map(|path| figure(path.length))),
-        untipped(path.map(|path| if path.crossings.is_empty() { "none".into() } else { figures(path.narrowest(3)) })),
+        untipped(
+            path.map(
+                |path| if path.crossings.is_empty() { "none".into() } else { figures(path.narrowest(3)) },
+            ),
+        ),
         violations,
         untipped(path.map(|path| figure(if path.clearance < grazing { 0.0 } else { path.clearance }))),
         untipped(run.outcome.gap.map(|gap| gap.to_string())),

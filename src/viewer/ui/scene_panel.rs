@@ -76,7 +76,8 @@ fn layers_ui(ui: &mut Ui, bench: &Workbench, actions: &mut Vec<Action>) {
             let (mut is_cut, mut height) = (look.slice.is_some(), look.slice.unwrap_or(ceiling / 2.0));
             ui.checkbox(&mut is_cut, "Slice").on_hover_text(tip);
             ui.spacing_mut().slider_width = ui.available_width() - 58.0;
-            let slider = Slider::new(&mut height, 0.0..=ceiling).clamping(bevy_egui::egui::SliderClamping::Edits);
+            let slider =
+                Slider::new(&mut height, 0.0..=ceiling).clamping(bevy_egui::egui::SliderClamping::Edits);
             if ui.add(slider.custom_formatter(|height, _| plain(height))).on_hover_text(tip).changed() {
                 (is_cut, height) = (true, tidy(height, scene.bounds).max(0.0));
             }
@@ -117,14 +118,20 @@ fn recipe_ui(ui: &mut Ui, bench: &Workbench, recipe: &mut Recipe, actions: &mut 
     let generate = ui.horizontal(|ui| {
         ui.add(Checkbox::new(spatial, "Spatial")).on_hover_text("Give the obstacles heights, and plan in 3D");
         let button = Button::new("Generate").min_size(ui.available_size());
-        ui.add(button).on_hover_text("Replace the scene with this field, or with the next seed's if it is on show")
+        ui.add(button)
+            .on_hover_text("Replace the scene with this field, or with the next seed's if it is on show")
     });
     let is_on_show = bench.scene().random.as_ref() == Some(field) && bench.scene().is_spatial() == *spatial;
     // A field that holds nothing of the user's follows the controls at once.
-    let follows = bench.scene().random.is_some() && bench.document.origin.file.is_none() && !bench.document.is_modified();
+    let follows = bench.scene().random.is_some()
+        && bench.document.origin.file.is_none()
+        && !bench.document.is_modified();
     if generate.inner.clicked() || (follows && before != (field.clone(), *spatial)) {
         let seed = field.seed.wrapping_add(u64::from(is_on_show && generate.inner.clicked()));
-        actions.push(Action::Load(Source::Random { field: RandomField { seed, ..field.clone() }, spatial: *spatial }));
+        actions.push(Action::Load(Source::Random {
+            field: RandomField { seed, ..field.clone() },
+            spatial: *spatial,
+        }));
     }
 }
 
@@ -147,7 +154,8 @@ fn world_ui(ui: &mut Ui, scene: &Scene, actions: &mut Vec<Action>) {
     }
     let mut is_spatial = scene.is_spatial();
     let (mut floor, mut ceiling) = scene.altitude.unwrap_or((0.0, tidy(bounds.diagonal() / 6.0, bounds)));
-    ui.checkbox(&mut is_spatial, "Altitude band").on_hover_text("Without one the scene is planar, and heights are ignored");
+    ui.checkbox(&mut is_spatial, "Altitude band")
+        .on_hover_text("Without one the scene is planar, and heights are ignored");
     if is_spatial {
         let band = [&mut floor, &mut ceiling].map(|value| number(value, pace, 0.0..=COORDINATE));
         row(ui, "Altitude", "The floor and ceiling that a path stays between", |ui| fields(ui, band));

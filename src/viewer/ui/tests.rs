@@ -80,9 +80,12 @@ impl User {
     }
 
     fn drag_with(&mut self, modifiers: Modifiers, from: Pos2, to: Pos2) {
-        let button = |pos, pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers };
+        let button =
+            |pos, pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers };
         self.0.event(Event::ModifiersChanged(modifiers));
-        for event in [Event::PointerMoved(from), button(from, true), Event::PointerMoved(to), button(to, false)] {
+        for event in
+            [Event::PointerMoved(from), button(from, true), Event::PointerMoved(to), button(to, false)]
+        {
             self.0.event(event);
         }
         self.0.event(Event::ModifiersChanged(Modifiers::NONE));
@@ -190,7 +193,8 @@ fn the_camera_moves_only_for_a_pointer_in_the_view() {
         user.0.event(Event::MouseWheel { unit, delta: vec2(0.0, 2.0), phase, modifiers: Modifiers::NONE });
         user.0.run_steps(12);
     };
-    let (panel, view, before) = (egui::pos2(100.0, 450.0), user.screen(20.0, 4.0, 0.0), user.0.state().lens.unwrap().camera);
+    let (panel, view, before) =
+        (egui::pos2(100.0, 450.0), user.screen(20.0, 4.0, 0.0), user.0.state().lens.unwrap().camera);
     scroll_at(&mut user, panel);
     user.drag(panel, view);
     assert_eq!(user.bench().look.camera, None);

@@ -28,7 +28,9 @@ pub(super) fn transport_ui(ui: &mut Ui, bench: &Workbench, actions: &mut Vec<Act
             // Room for the longest count, so that the track does not shift under the pointer.
             let track_width = ui.available_width() - 90.0 - 16.0 * timeline.end().to_string().len() as f32;
             ui.label(format!("{} / {} samples", timeline.now(), timeline.end()));
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| track_ui(ui, bench, track_width, actions));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                track_ui(ui, bench, track_width, actions)
+            });
         });
     });
 }
@@ -44,8 +46,11 @@ fn track_ui(ui: &mut Ui, bench: &Workbench, width: f32, actions: &mut Vec<Action
     painter.rect_filled(track, 2.0, palette.border);
     painter.rect_filled(track.with_max_x(x_of(now)), 2.0, palette.weak.gamma_multiply(0.6));
     let search = bench.run().and_then(|run| run.search.as_ref());
-    let mut ticks: Vec<_> =
-        search.iter().flat_map(|search| search.improvements()).map(|found| x_of(found.samples).round()).collect();
+    let mut ticks: Vec<_> = search
+        .iter()
+        .flat_map(|search| search.improvements())
+        .map(|found| x_of(found.samples).round())
+        .collect();
     ticks.dedup();
     for x in ticks {
         painter.vline(x, track.y_range().expand(3.0), Stroke::new(1.0, colour));

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use bevy_egui::egui::{
-    Align, Align2, Button, Color32, ComboBox, DragValue, FontId, Frame, Layout, Margin, Response, RichText, Sense,
-    Shape, Stroke, Ui, WidgetInfo, WidgetType, emath::Numeric, vec2,
+    Align, Align2, Button, Color32, ComboBox, DragValue, FontId, Frame, Layout, Margin, Response, RichText,
+    Sense, Shape, Stroke, Ui, WidgetInfo, WidgetType, emath::Numeric, vec2,
 };
 use clap::ValueEnum;
 
@@ -36,7 +36,11 @@ pub(super) fn plain(value: f64) -> String {
 /// The least of 1, 2 or 5 times a power of ten that is not below `least`.
 pub(super) fn round_above(least: f64) -> f64 {
     let power = 10f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0].map(|digit| digit * power).into_iter().find(|&round| round >= least).unwrap_or(10.0 * power)
+    [1.0, 2.0, 5.0]
+        .map(|digit| digit * power)
+        .into_iter()
+        .find(|&round| round >= least)
+        .unwrap_or(10.0 * power)
 }
 
 /// A band with a title, which a click folds away.
@@ -74,7 +78,12 @@ fn caption(ui: &mut Ui, label: &str, height: f32) -> Response {
 }
 
 /// A label, and the control that it names. Both show the tip.
-pub(super) fn row(ui: &mut Ui, label: &str, tip: &str, control: impl FnOnce(&mut Ui) -> Response) -> Response {
+pub(super) fn row(
+    ui: &mut Ui,
+    label: &str,
+    tip: &str,
+    control: impl FnOnce(&mut Ui) -> Response,
+) -> Response {
     let line = ui.horizontal(|ui| {
         let caption = caption(ui, label, ui.spacing().interact_size.y).on_hover_text(tip);
         ui.push_id(label, control).inner.labelled_by(caption.id).on_hover_text(tip)
@@ -95,7 +104,11 @@ pub(super) fn hint(ui: &mut Ui, text: impl Into<String>) {
 }
 
 /// A number to drag or type. Values outside `range` are shown as they are, but cannot be entered.
-pub(super) fn number<'a, N: Numeric>(value: &'a mut N, speed: f64, range: RangeInclusive<N>) -> DragValue<'a> {
+pub(super) fn number<'a, N: Numeric>(
+    value: &'a mut N,
+    speed: f64,
+    range: RangeInclusive<N>,
+) -> DragValue<'a> {
     let field = DragValue::new(value).speed(speed).range(range).clamp_existing_to_range(false);
     field.update_while_editing(false).custom_formatter(|value, _| plain(value)).custom_parser(|text| {
         text.trim().replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
@@ -113,8 +126,13 @@ pub(super) fn fields<const N: usize>(ui: &mut Ui, fields: [DragValue; N]) -> Res
 }
 
 /// A list of every value of an enum, with the command line's help as tips.
-pub(super) fn choice<T: ValueEnum + PartialEq>(ui: &mut Ui, chosen: &mut T, name: impl Fn(&T) -> String) -> Response {
-    let list = ComboBox::from_id_salt("choice").width(ui.available_width()).truncate().selected_text(name(chosen));
+pub(super) fn choice<T: ValueEnum + PartialEq>(
+    ui: &mut Ui,
+    chosen: &mut T,
+    name: impl Fn(&T) -> String,
+) -> Response {
+    let list =
+        ComboBox::from_id_salt("choice").width(ui.available_width()).truncate().selected_text(name(chosen));
     let options = |ui: &mut Ui| {
         for value in T::value_variants() {
             ui.selectable_value(chosen, value.clone(), name(value)).on_hover_text(help_of(value));

@@ -61,17 +61,26 @@ pub(super) fn follow(
             _ if moved.length() == 0.0 => None,
             Kind::Orbit => Some(look_from(lens.orbited(moved))),
             Kind::Pan => Some(look_from(lens.panned(moved))),
-            Kind::End { end, from, raises } => drag.end(*from, *raises).map(|to| Action::Edit(Edit::MoveEnd(*end, to))),
+            Kind::End { end, from, raises } => {
+                drag.end(*from, *raises).map(|to| Action::Edit(Edit::MoveEnd(*end, to)))
+            }
             Kind::Obstacles { handle, pose, level, originals } => {
                 let change = |(index, original): &(usize, Obstacle)| {
                     Some((*index, drag.obstacle(original, *handle, *pose, *level, shift)?))
                 };
-                originals.iter().map(change).collect::<Option<_>>().map(Edit::ReplaceObstacles).map(Action::Edit)
+                originals
+                    .iter()
+                    .map(change)
+                    .collect::<Option<_>>()
+                    .map(Edit::ReplaceObstacles)
+                    .map(Action::Edit)
             }
         });
     }
     // Indices held by a drag mean nothing once a shortcut has changed the selection.
-    let is_stale = |gesture: &Gesture| matches!(gesture.kind, Kind::Obstacles { .. }) && bench.selection.obstacles().is_empty();
+    let is_stale = |gesture: &Gesture| {
+        matches!(gesture.kind, Kind::Obstacles { .. }) && bench.selection.obstacles().is_empty()
+    };
     gesture.take_if(|gesture| !response.dragged() || is_stale(gesture));
 }
 
@@ -80,7 +89,8 @@ fn begin(bench: &Workbench, lens: &Lens, grabbed: Pos2, shift: bool) -> Kind {
     let end = |end: End, raises| Some(Kind::End { end, from: end.of(scene)?, raises });
     let obstacles = |handle| {
         let (pose, level) = handles::selected_pose(bench)?;
-        let originals = bench.selection.obstacles().iter().map(|&index| (index, scene.obstacles[index].clone()));
+        let originals =
+            bench.selection.obstacles().iter().map(|&index| (index, scene.obstacles[index].clone()));
         Some(Kind::Obstacles { handle, pose, level, originals: originals.collect() })
     };
     let edit = match pick::target(bench, lens, grabbed) {
@@ -117,27 +127,39 @@ impl Drag<'_> {
     }
 
     fn end(&self, end: Position, raises: bool) -> Option<Position> {
-        let ([from, to], bounds, (floor, ceiling)) = (self.ends(end, raises)?, self.scene.bounds, self.scene.band());
+        let ([from, to], bounds, (floor, ceiling)) =
+            (self.ends(end, raises)?, self.scene.bounds, self.scene.band());
         let moved = end + (to - from);
         let place = if raises { end.ground() } else { bounds.clamp(self.tidy(moved.ground())) };
         Some(place.at(if from.z == to.z { end.z } else { tidy(moved.z, bounds).clamp(floor, ceiling) }))
     }
 
-    fn obstacle(&self, original: &Obstacle, handle: Option<Handle>, pose: Pose, level: f64, snaps: bool) -> Option<Obstacle> {
+    fn obstacle(
+        &self,
+        original: &Obstacle,
+        handle: Option<Handle>,
+        pose: Pose,
+        level: f64,
+        snaps: bool,
+    ) -> Option<Obstacle> {
         let [from, to] = self.ends(pose.centre.at(level), handle == Some(Handle::Raise))?;
         let (bounds, moved) = (self.scene.bounds, self.tidy((to - from).ground()));
         let changed = match handle {
             None => Pose { centre: pose.centre + moved, ..pose },
-            Some(Handle::Corner(shares)) => pose.stretched(shares, pose.point(shares) + moved, bounds.diagonal() * 1e-4),
+            Some(Handle::Corner(shares)) => {
+                pose.stretched(shares, pose.point(shares) + moved, bounds.diagonal() * 1e-4)
+            }
             Some(Handle::Turn) => {
-                let radians = pose.radians + (from.ground() - pose.centre).angle_to(to.ground() - pose.centre);
+                let radians =
+                    pose.radians + (from.ground() - pose.centre).angle_to(to.ground() - pose.centre);
                 let step = if snaps { TURN_STEP } else { TURN_STEP / 15.0 };
                 Pose { radians: (radians / step).round() * step, ..pose }
             }
             Some(Handle::Raise | Handle::RaiseEnd(_)) => {
                 // The grip is at the ceiling for anything taller, so that is where lowering starts from.
                 let (tall, rise) = (self.scene.height_of(original), to.z - from.z);
-                let start = if rise < 0.0 || tall.is_infinite() { tall.min(drawn_height(self.scene)) } else { tall };
+                let start =
+                    if rise < 0.0 || tall.is_infinite() { tall.min(drawn_height(self.scene)) } else { tall };
                 let height = tidy(start + rise, bounds).max(drawn_height(self.scene) / 100.0);
                 return Some(original.clone().with_height(height));
             }

@@ -37,10 +37,16 @@ pub(super) fn all(bench: &Workbench, lens: &Lens) -> Vec<(Handle, Pos2)> {
 fn stalks(bench: &Workbench, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
     let (mut stalks, projection) = (Vec::new(), lens.camera.projection);
     let shows_height = bench.scene().is_spatial() && projection != Projection::Top;
-    let mut add = |handle, root: Option<Pos2>, offset: Vec2| stalks.extend(root.map(|root| (handle, [root, root + offset])));
+    let mut add = |handle, root: Option<Pos2>, offset: Vec2| {
+        stalks.extend(root.map(|root| (handle, [root, root + offset])))
+    };
     match (bench.tool, &bench.selection, selected_pose(bench)) {
         (Tool::Select, &Selection::End(end), _) if shows_height => {
-            add(Handle::RaiseEnd(end), end.of(bench.scene()).and_then(|at| lens.project(at)), Vec2::UP * STALK);
+            add(
+                Handle::RaiseEnd(end),
+                end.of(bench.scene()).and_then(|at| lens.project(at)),
+                Vec2::UP * STALK,
+            );
         }
         (Tool::Select, _, Some((pose, level))) => {
             let place = |shares| lens.project(pose.point(shares).at(level));
@@ -49,13 +55,19 @@ fn stalks(bench: &Workbench, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
                 add(Handle::Raise, centre, Vec2::UP * STALK * 1.3);
             }
             // Grips stand clear of a small obstacle, so that it can still be taken by the middle.
-            let outward = |root: Option<Pos2>| root.zip(centre).map_or(Vec2::ZERO, |(root, centre)| root - centre);
+            let outward =
+                |root: Option<Pos2>| root.zip(centre).map_or(Vec2::ZERO, |(root, centre)| root - centre);
             if projection != Projection::Side {
                 for shares in [(0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5), (0.5, -0.5)].map(Point::from) {
                     let out = outward(place(shares));
-                    add(Handle::Corner(shares), place(shares), out.normalized() * (20.0 - out.length()).max(0.0));
+                    add(
+                        Handle::Corner(shares),
+                        place(shares),
+                        out.normalized() * (20.0 - out.length()).max(0.0),
+                    );
                 }
-                let sides = [(0.5, 0.0), (0.0, 0.5), (-0.5, 0.0), (0.0, -0.5)].map(|shares| place(shares.into()));
+                let sides =
+                    [(0.5, 0.0), (0.0, 0.5), (-0.5, 0.0), (0.0, -0.5)].map(|shares| place(shares.into()));
                 let lowest = sides.into_iter().flatten().max_by(|one, other| one.y.total_cmp(&other.y));
                 add(Handle::Turn, lowest, outward(lowest).normalized() * STALK);
             }

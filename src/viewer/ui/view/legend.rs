@@ -14,7 +14,9 @@ pub(super) fn draw(pen: &Pen, bench: &Workbench) {
     if let Some(survey) = bench.engine.survey().filter(|survey| !survey.widths.is_empty())
         && (shows(Layer::Gates) || shows(Layer::MidAirGates))
     {
-        strip(pen, rect.left_bottom() + vec2(MARGIN, -MARGIN), |strip| gate_key(strip, survey, shows(Layer::MidAirGates)));
+        strip(pen, rect.left_bottom() + vec2(MARGIN, -MARGIN), |strip| {
+            gate_key(strip, survey, shows(Layer::MidAirGates))
+        });
     }
     if !bench.look.panels && shows(Layer::Paths) {
         strip(pen, rect.left_top() + vec2(MARGIN, MARGIN), |strip| {
@@ -28,11 +30,13 @@ pub(super) fn draw(pen: &Pen, bench: &Workbench) {
     let unit = if bench.scene().geo_origin.is_some() { " m" } else { "" };
     // In perspective, the scale holds only as far away as the middle of the view.
     let about = if pen.lens.camera.projection == Projection::Perspective { "≈ " } else { "" };
-    let (text, width) = (format!("{about}{}{unit}", plain(length)), (length / pen.lens.units_per_point()) as f32);
+    let (text, width) =
+        (format!("{about}{}{unit}", plain(length)), (length / pen.lens.units_per_point()) as f32);
     let text_width = pen.painter.layout_no_wrap(text.clone(), font(), pen.palette.text).size().x;
     strip(pen, rect.right_bottom() - vec2(MARGIN + width + text_width + 6.0, MARGIN), |strip| {
         strip.text(text, pen.palette.text, 6.0);
-        let corners = [(0.0, -4.0), (0.0, 3.0), (width, 3.0), (width, -4.0)].map(|(x, y)| strip.at + vec2(x, y));
+        let corners =
+            [(0.0, -4.0), (0.0, 3.0), (width, 3.0), (width, -4.0)].map(|(x, y)| strip.at + vec2(x, y));
         pen.painter.line(corners.into(), Stroke::new(1.2, pen.palette.text));
         strip.at.x += width + 12.0;
     });

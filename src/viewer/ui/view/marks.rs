@@ -33,7 +33,9 @@ pub(super) fn draw(pen: &Pen, bench: &Workbench, hovered: Option<Target>, memory
             Some(Target::Gate(index)) if bench.selection != Selection::Gate(index) => {
                 gate(pen, bench, survey, index, &mut taken);
             }
-            Some(Target::Obstacle(index)) => obstacle(pen, bench, index, Stroke::new(1.2, pen.palette.selection)),
+            Some(Target::Obstacle(index)) => {
+                obstacle(pen, bench, index, Stroke::new(1.2, pen.palette.selection))
+            }
             _ => {}
         }
     }
@@ -53,7 +55,9 @@ fn obstacle(pen: &Pen, bench: &Workbench, index: usize, stroke: Stroke) {
     for ring in obstacle.rings() {
         if pen.lens.camera.projection != Projection::Top {
             pen.ring(ring, 0.0, faint);
-            ring.iter().step_by(ring.len().div_ceil(12)).for_each(|at| pen.line(at.at(0.0), at.at(top), faint));
+            ring.iter()
+                .step_by(ring.len().div_ceil(12))
+                .for_each(|at| pen.line(at.at(0.0), at.at(top), faint));
         }
         pen.ring(ring, top, stroke);
     }
@@ -93,7 +97,10 @@ fn cell(pen: &Pen, survey: &Survey, index: usize) {
     let (passages, level, palette) = (&survey.passages, survey.level(), pen.palette);
     let Some(cell) = passages.cells().get(index) else { return };
     let triangles = passages.cell_triangles().filter(|(owner, _)| *owner == index);
-    pen.fill(triangles.map(|(_, corners)| corners.map(|at| at.at(level))), palette.selection.gamma_multiply(0.22));
+    pen.fill(
+        triangles.map(|(_, corners)| corners.map(|at| at.at(level))),
+        palette.selection.gamma_multiply(0.22),
+    );
     for [from, to] in passages.cell_outline(index) {
         pen.line(from.at(level), to.at(level), Stroke::new(1.2, palette.selection));
     }
@@ -123,12 +130,23 @@ fn gap(pen: &Pen, bench: &Workbench, survey: &Survey, (gap, gates): &Pair, taken
 }
 
 /// The place on the selected path that the pointer is on, in the plot or in the view.
-fn probe(pen: &Pen, bench: &Workbench, distance: Option<f64>, explains: bool, taken: &mut Vec<Rect>) -> Option<()> {
+fn probe(
+    pen: &Pen,
+    bench: &Workbench,
+    distance: Option<f64>,
+    explains: bool,
+    taken: &mut Vec<Rect>,
+) -> Option<()> {
     let at = position_along(bench.run()?.outcome.path.as_ref()?, distance?);
     if explains {
         let clearance = bench.engine.clearance()?.at(at);
         pen.disc(at.ground(), clearance, at.z, pen.palette.strong);
-        pen.label(pen.lens.project(at)?, format!("clearance {}", figure(clearance)), pen.palette.strong, taken);
+        pen.label(
+            pen.lens.project(at)?,
+            format!("clearance {}", figure(clearance)),
+            pen.palette.strong,
+            taken,
+        );
     }
     pen.dot(at, 5.0, pen.palette.strong);
     Some(())
@@ -141,7 +159,9 @@ fn narrowest(pen: &Pen, bench: &Workbench, taken: &mut Vec<Rect>) -> Option<()> 
     for (rank, crossing) in crossings.into_iter().take(VIOLATIONS).enumerate() {
         let (text, colour) = match crossing.width < run.settings.min_width {
             true => (format!("too narrow: {}", figure(crossing.width)), pen.palette.danger),
-            false if rank == 0 => (format!("narrowest {}", figure(crossing.width)), pen.palette.run(bench.selected_run)),
+            false if rank == 0 => {
+                (format!("narrowest {}", figure(crossing.width)), pen.palette.run(bench.selected_run))
+            }
             false if rank < NARROWEST => (figure(crossing.width), pen.palette.run(bench.selected_run)),
             false => break,
         };

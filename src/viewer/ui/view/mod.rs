@@ -28,7 +28,12 @@ pub(super) struct Pointer {
     corners: Vec<Point>,
 }
 
-pub(super) fn view_ui(ui: &mut Ui, bench: &Workbench, memory: &mut Memory, actions: &mut Vec<Action>) -> Lens {
+pub(super) fn view_ui(
+    ui: &mut Ui,
+    bench: &Workbench,
+    memory: &mut Memory,
+    actions: &mut Vec<Action>,
+) -> Lens {
     let rect = ui.max_rect();
     let rect = Rect::from_min_size(rect.min, rect.size().max(Vec2::splat(32.0)));
     let response = ui.interact(rect, Id::new("view"), Sense::CLICK | Sense::DRAG);
@@ -48,12 +53,13 @@ pub(super) fn view_ui(ui: &mut Ui, bench: &Workbench, memory: &mut Memory, actio
     tools::follow(&response, bench, &pen, &mut memory.pointer.corners, actions);
     match (target, bench.engine.survey()) {
         (Some(Target::Gate(index)), Some(survey)) if !ui.input(|input| input.pointer.any_down()) => {
-            Tooltip::always_open(ui.ctx().clone(), ui.layer_id(), response.id, rect).at_pointer().gap(18.0).show(
-                |ui| {
+            Tooltip::always_open(ui.ctx().clone(), ui.layer_id(), response.id, rect)
+                .at_pointer()
+                .gap(18.0)
+                .show(|ui| {
                     ui.set_max_width(250.0);
                     facts::gate_ui(ui, survey, index, &survey.passages.gates()[index]);
-                },
-            );
+                });
         }
         (Some(Target::End(_) | Target::Handle(_)), _) => ui.ctx().set_cursor_icon(CursorIcon::Grab),
         (Some(Target::Obstacle(index)), _) if bench.selection.obstacles().contains(&index) => {

@@ -46,10 +46,14 @@ pub(super) fn notices_ui(ui: &Ui, view: Rect, bench: &Workbench, is_still: bool,
 fn advice(bench: &Workbench) -> Option<&'static str> {
     Some(match bench.tool {
         Tool::Select => return None,
-        _ if bench.look.projection == Projection::Side => "Obstacles are drawn on the ground: look from the top or in perspective.",
+        _ if bench.look.projection == Projection::Side => {
+            "Obstacles are drawn on the ground: look from the top or in perspective."
+        }
         Tool::Box => "Drag from corner to corner, or click. Esc cancels.",
         Tool::Cylinder => "Drag from the centre outward, or click. Esc cancels.",
-        Tool::Footprint => "Click each corner, then the first again or Enter. Backspace takes one back; Esc cancels.",
+        Tool::Footprint => {
+            "Click each corner, then the first again or Enter. Backspace takes one back; Esc cancels."
+        }
     })
 }
 

@@ -46,7 +46,8 @@ impl Pen {
     }
 
     pub fn disc(&self, centre: Point, radius: f64, z: f64, colour: Color32) {
-        let spoke = |step: u32| Point::new(radius, 0.0).turned(f64::from(step) * std::f64::consts::TAU / 64.0);
+        let spoke =
+            |step: u32| Point::new(radius, 0.0).turned(f64::from(step) * std::f64::consts::TAU / 64.0);
         let rim: Vec<_> = (0..64).map(|step| centre + spoke(step)).collect();
         let wedges = polygon::sides(&rim).map(|[from, to]| [centre, from, to].map(|corner| corner.at(z)));
         self.fill(wedges, colour.gamma_multiply(0.14));
@@ -64,8 +65,11 @@ impl Pen {
         let galley = self.painter.layout_no_wrap(text, FontId::proportional(12.5), self.palette.strong);
         let size = galley.size() + vec2(10.0, 4.0);
         let sides = [(1.0, -1.0), (-1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(Vec2::from);
-        let places = sides.map(|side| Rect::from_center_size(anchor + side * (size / 2.0 + vec2(8.0, 8.0)), size));
-        let is_free = |place: &Rect| self.lens.rect.contains_rect(*place) && !taken.iter().any(|old| old.intersects(*place));
+        let places =
+            sides.map(|side| Rect::from_center_size(anchor + side * (size / 2.0 + vec2(8.0, 8.0)), size));
+        let is_free = |place: &Rect| {
+            self.lens.rect.contains_rect(*place) && !taken.iter().any(|old| old.intersects(*place))
+        };
         let Some(place) = places.into_iter().find(is_free) else { return };
         taken.push(place);
         let stroke = Stroke::new(1.0, colour);

@@ -22,8 +22,11 @@ pub(super) enum Target {
 }
 
 pub(super) fn target(bench: &Workbench, lens: &Lens, pointer: Pos2) -> Option<Target> {
-    let ends = End::BOTH.into_iter().filter_map(|end| Some((Target::End(end), lens.project(end.of(bench.scene())?)?)));
-    let markers = handles::all(bench, lens).into_iter().map(|(handle, at)| (Target::Handle(handle), at)).chain(ends);
+    let ends = End::BOTH
+        .into_iter()
+        .filter_map(|end| Some((Target::End(end), lens.project(end.of(bench.scene())?)?)));
+    let markers =
+        handles::all(bench, lens).into_iter().map(|(handle, at)| (Target::Handle(handle), at)).chain(ends);
     let marker = nearest(markers.map(|(target, at)| (target, at.distance(pointer))), MARKER_REACH);
     marker.or_else(|| in_world(bench, bench.engine.survey()?, lens, pointer))
 }
@@ -38,7 +41,8 @@ fn in_world(bench: &Workbench, survey: &Survey, lens: &Lens, pointer: Pos2) -> O
         let layer = if gate.is_ground() { Layer::Gates } else { Layer::MidAirGates };
         let [from, to, ..] = survey.gate_face(gate).filter(|_| bench.look.shows(layer))?;
         let (distance, share) = reach(lens, pointer, from, to)?;
-        (distance <= LINE_REACH && ray.origin.distance(from.lerp(to, share)) < sight).then_some((index, distance))
+        (distance <= LINE_REACH && ray.origin.distance(from.lerp(to, share)) < sight)
+            .then_some((index, distance))
     });
     let cell = || survey.passages.cell_at(ray.at_height(survey.level())?.ground());
     nearest(gates, LINE_REACH)
@@ -54,7 +58,8 @@ pub(super) fn along_path(bench: &Workbench, lens: &Lens, pointer: Pos2) -> Optio
     let places = path.points.windows(2).filter_map(|pair| {
         let length = pair[0].distance(pair[1]);
         so_far += length;
-        reach(lens, pointer, pair[0], pair[1]).map(|(distance, share)| (so_far - length * (1.0 - share), distance))
+        reach(lens, pointer, pair[0], pair[1])
+            .map(|(distance, share)| (so_far - length * (1.0 - share), distance))
     });
     nearest(places, MARKER_REACH)
 }

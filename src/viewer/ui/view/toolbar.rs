@@ -31,5 +31,10 @@ pub(super) fn toolbar_ui(ui: &Ui, rect: Rect, bench: &Workbench, actions: &mut V
         (Some(Projection::Side), "Look from the side, to scale"),
         (None, "Bring the whole scene into view"),
     ];
-    group("views", Align2::RIGHT_TOP, VIEWS, views.map(|(view, tip)| (view == Some(bench.look.projection), tip)));
+    group(
+        "views",
+        Align2::RIGHT_TOP,
+        VIEWS,
+        views.map(|(view, tip)| (view == Some(bench.look.projection), tip)),
+    );
 }
