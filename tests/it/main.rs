@@ -2,12 +2,9 @@
 
 mod gate_properties;
 mod gates;
-<<<<<<< HEAD
-mod planning;
-=======
 #[cfg(feature = "viewer")]
 mod pictures;
->>>>>>> f715342 (Open the viewer and take screenshots from the command line)
+mod planning;
 mod scene_file;
 mod support;
 #[cfg(feature = "viewer")]

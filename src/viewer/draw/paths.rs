@@ -50,7 +50,9 @@ pub(super) fn draw(
 
 fn crossed_gates(bench: &Workbench, sketch: &mut Sketch) -> Option<()> {
     let (run, survey) = (bench.run()?, bench.engine.survey().filter(|survey| survey.slice.is_none())?);
-    for crossing in &run.outcome.path.as_ref()?.crossings {
+    let path = run.outcome.path.as_ref()?;
+ let decisive = path.narrowest(3).last()?.max(run.settings.min_width);
+ for crossing in &path.crossings {
         let gate = &run.passages.as_ref()?.gates()[crossing.gate];
         let layer = if gate.is_ground() { Layer::Gates } else { Layer::MidAirGates };
         let Some(mut face) = survey.gate_face(gate).filter(|_| bench.look.shows(layer)) else { continue };
@@ -65,8 +67,10 @@ fn crossed_gates(bench: &Workbench, sketch: &mut Sketch) -> Option<()> {
             // A sealed gate can be crossed below its foot.
             let foot = face[0].z.min(crossing.at.z);
             (face[0].z, face[1].z) = (foot, foot);
-            sketch.face(face, [tint(colour, 0.07); 4]);
-            sketch.polyline(&[face[0], face[1], face[2], face[3], face[0]], Pen::new(colour, 0.5, 1.0));
+            // A path can cross dozens of gates; those that decide its rank get the most light.
+            let light = if crossing.width <= decisive { 1.0 } else { 0.3 };
+            sketch.face(face, [tint(colour, 0.06 * light); 4]);
+            sketch.polyline(&[face[0], face[1], face[2], face[3], face[0]], Pen::new(colour, 0.5 * light, 1.0));
         }
     }
     Some(())

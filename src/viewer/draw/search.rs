@@ -47,8 +47,8 @@ fn edges_per_vertex(run: &Run) -> usize {
 pub(super) fn opacity(bench: &Workbench) -> f32 {
     let edges =
         |run: &Run| Some(run.search.as_ref()?.samples().min(bench.timeline.now()) * edges_per_vertex(run));
-    let strength = if bench.look.theme == Theme::Dark { 5.0 } else { 14.0 };
-    (strength / (bench.run().and_then(edges).unwrap_or(0) as f32 + 1.0).sqrt()).clamp(0.02, 0.6)
+    let strength = if bench.look.theme == Theme::Dark { 3.5 } else { 14.0 };
+    (strength / (bench.run().and_then(edges).unwrap_or(0) as f32 + 1.0).sqrt()).clamp(0.015, 0.6)
 }
 
 pub(super) fn draw(
@@ -98,7 +98,9 @@ pub(super) fn draw(
 
 fn sketch<'a>(bench: &Workbench, search: &Search, edges: impl Iterator<Item = &'a GraphEdge>) -> Sketch {
     let (mut sketch, sites) = (Sketch::new(local_space(bench)), search.sites());
-    let pen = Pen::new(bench.palette().run(bench.selected_run), 1.0, 1.0);
+    // Paler than the run's path, which must stand out from it.
+    let colour = bench.palette().run(bench.selected_run).lerp_to_gamma(bench.palette().weak, 0.6);
+    let pen = Pen::new(colour, 1.0, 1.0);
     for edge in edges {
         let [from, to] = [edge.from, edge.to].map(|vertex| sites[vertex as usize].position);
         sketch.line(from, to, pen.living(edge.added, edge.removed));

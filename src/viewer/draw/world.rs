@@ -133,9 +133,9 @@ impl Artist<'_> {
             // What stands above the ceiling blocks nothing more, so it is only hinted at.
             if shows_excess && wall.top > relief.cap && wall.top.is_finite() {
                 let corners = wall.corners(relief.cap, wall.top);
-                sketch.face(corners, [tint(self.palette.roof, 0.045 * self.weight); 4]);
+                sketch.face(corners, [tint(self.palette.roof, 0.02 * self.weight); 4]);
                 if is_sparse {
-                    sketch.line(corners[2], corners[3], Pen::new(colour, 0.1, 1.0));
+                    sketch.line(corners[2], corners[3], Pen::new(colour, 0.05, 1.0));
                 }
             }
         }

@@ -92,7 +92,7 @@ impl Workbench {
                 search.improvements().iter().filter(|at| at.cost.is_finite()).collect();
             let optimum = search.optimum().map(|optimum| optimum.cost).filter(|cost| cost.is_finite());
             let last = found.last().map(|last| last.cost).or(optimum);
-            let unit = last.filter(|&cost| normalised && cost != 0.0).map_or(1.0, f64::abs);
+            let unit = last.filter(|&cost| normalised && cost != 0.0).unwrap_or(1.0);
             // The best cost holds until the next improvement, so the line is a staircase.
             let starts = || found.iter().map(|at| x(at.samples, at.seconds));
             let stops = starts().skip(1).chain([x(search.samples(), search.seconds())]);

@@ -28,7 +28,7 @@ pub(super) fn table_ui(ui: &mut Ui, bench: &Workbench, shows_time: bool, actions
             });
         }
         let tip = "Add a run like the selected one, with the next seed";
-        if icon(ui, "➕", "Add a run").on_hover_text(tip).clicked() {
+        if icon(ui, "+", "Add a run").on_hover_text(tip).clicked() {
             let model = &runs[bench.selected_run];
             let copy = Settings { name: None, seed: model.seed.wrapping_add(1), ..model.clone() };
             actions.push(Action::Edit(Edit::AddRun(copy)));
@@ -50,7 +50,7 @@ pub(super) fn table_ui(ui: &mut Ui, bench: &Workbench, shows_time: bool, actions
                 }
             }
             let remove =
-                ui.add_enabled_ui(runs.len() > 1, |ui| icon(ui, "🗙", &format!("Remove run {index}")));
+                ui.add_enabled_ui(runs.len() > 1, |ui| icon(ui, "×", &format!("Remove run {index}")));
             if remove.inner.on_hover_text("Remove this run").clicked() {
                 actions.push(Action::Edit(Edit::RemoveRun(index)));
             }

@@ -156,14 +156,18 @@ fn narrowest(pen: &Pen, bench: &Workbench, taken: &mut Vec<Rect>) -> Option<()> 
     let run = bench.run()?;
     let mut crossings: Vec<_> = run.outcome.path.as_ref()?.crossings.iter().collect();
     crossings.sort_by(|one, other| one.width.total_cmp(&other.width));
-    for (rank, crossing) in crossings.into_iter().take(VIOLATIONS).enumerate() {
+    let violations = crossings.partition_point(|crossing| crossing.width < run.settings.min_width);
+    crossings.truncate(violations.clamp(NARROWEST, VIOLATIONS));
+    let dots = crossings.iter().filter_map(|crossing| pen.lens.project(crossing.at));
+    taken.extend(dots.map(|centre| Rect::from_center_size(centre, Vec2::splat(14.0))));
+    for (rank, crossing) in crossings.into_iter().enumerate() {
         let (text, colour) = match crossing.width < run.settings.min_width {
             true => (format!("too narrow: {}", figure(crossing.width)), pen.palette.danger),
             false if rank == 0 => {
                 (format!("narrowest {}", figure(crossing.width)), pen.palette.run(bench.selected_run))
             }
-            false if rank < NARROWEST => (figure(crossing.width), pen.palette.run(bench.selected_run)),
-            false => break,
+            false => (figure(crossing.width), pen.palette.run(bench.selected_run)),
+            
         };
         if let Some(anchor) = pen.lens.project(crossing.at) {
             pen.label(anchor, text, colour, taken);

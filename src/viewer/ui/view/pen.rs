@@ -64,13 +64,12 @@ impl Pen {
     pub fn label(&self, anchor: Pos2, text: String, colour: Color32, taken: &mut Vec<Rect>) {
         let galley = self.painter.layout_no_wrap(text, FontId::proportional(12.5), self.palette.strong);
         let size = galley.size() + vec2(10.0, 4.0);
-        let sides = [(1.0, -1.0), (-1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(Vec2::from);
-        let places =
-            sides.map(|side| Rect::from_center_size(anchor + side * (size / 2.0 + vec2(8.0, 8.0)), size));
+        let sides = [(-1.0, -1.0), (1.0, 1.0), (1.0, -1.0), (-1.0, 1.0)].map(Vec2::from);
+        let at = |gap| sides.map(|side| Rect::from_center_size(anchor + side * (size / 2.0 + Vec2::splat(gap)), size));
         let is_free = |place: &Rect| {
             self.lens.rect.contains_rect(*place) && !taken.iter().any(|old| old.intersects(*place))
         };
-        let Some(place) = places.into_iter().find(is_free) else { return };
+        let Some(place) = [9.0, 22.0, 40.0].into_iter().flat_map(at).find(is_free) else { return };
         taken.push(place);
         let stroke = Stroke::new(1.0, colour);
         self.painter.line_segment([anchor, place.shrink(2.0).clamp(anchor)], stroke);
