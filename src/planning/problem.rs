@@ -10,7 +10,6 @@ use super::sampling::Sampler;
 use super::{Optimum, Path, path};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
-use crate::passages::Passages;
 use crate::passages::cells::Regions;
 use crate::passages::space::Site;
 use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
@@ -34,10 +33,10 @@ pub(super) struct Problem {
     pub fault: Option<String>,
 }
 
-/// The scene's start and goal, once they and the rest are known to be fit for `passages`.
-pub(super) fn checked_ends(scene: &Scene, passages: &Passages, settings: &Settings) -> Result<[Position; 2]> {
+/// The scene's start and goal, once they and the rest are known to be fit for `point`, a point robot's arena.
+pub(super) fn checked_ends(scene: &Scene, point: &Arena, settings: &Settings) -> Result<[Position; 2]> {
     settings.validate()?;
-    let world = &passages.world;
+    let (passages, world) = (&point.passages, &point.passages.world);
     ensure!(
         (world.bounds, world.altitude, &world.obstacles) == (scene.bounds, scene.altitude, &scene.obstacles),
         "the passages were found in another world; find them again for this scene"
@@ -48,9 +47,21 @@ pub(super) fn checked_ends(scene: &Scene, passages: &Passages, settings: &Settin
     );
     let end = |name: &str, end: Option<Position>| {
         let end = end.ok_or_else(|| invalid!("the scene has no {name}; give one, as with --{name} X,Y"))?;
-        scene.validate_end(name, end).map(|()| end)
+        checked_end(name, end, point)
     };
     Ok([end("start", scene.start)?, end("goal", scene.goal)?])
+}
+
+/// `point` is the arena of a point robot.
+pub(super) fn checked_end(name: &str, end: Position, point: &Arena) -> Result<Position> {
+    point.passages.world.validate_end(name, end)?;
+    ensure!(
+        !point.footings(end).is_empty(),
+        "the {name} ({}, {}) is inside the solid, where an obstacle meets another or a wall; move it to free space",
+        end.x,
+        end.y
+    );
+    Ok(end)
 }
 
 impl Problem {

@@ -96,11 +96,14 @@ impl Arena {
     }
 
     /// The sites that can stand for an end; none if the robot does not fit there.
-    fn footings(&self, end: Position) -> Vec<Site> {
+    pub fn footings(&self, end: Position) -> Vec<Site> {
         if self.radius > 0.0 && self.passages.clearance().at(end) < self.radius - self.hair() {
             return Vec::new();
         }
-        self.space.footings(end, self.counting.ceiling)
+        let mut footings = self.space.footings(end, self.counting.ceiling);
+        // A ball can rise out of a grown roof's square shoulder, but a point cannot out of a seam in the solid.
+        footings.retain(|footing| self.radius > 0.0 || footing.position.z - end.z < 2.0 * self.hair());
+        footings
     }
 
     /// A site just off `end` on the way to `next`, which settles what side of a face or gate a path is on.

@@ -10,6 +10,8 @@ use crate::passages::space::Site;
 /// round it.
 const SPACINGS: [f64; 3] = [4.0, 2.0, 1.0];
 const PASSES: usize = 40;
+/// Passes at the end that only round the kinks which pushing leaves.
+const SMOOTHING_PASSES: usize = 4;
 
 struct Band<'a> {
     arena: &'a Arena,
@@ -38,6 +40,7 @@ pub(super) fn refine(path: &Path, arena: &Arena) -> Vec<Position> {
         band.respace(spacing);
         (0..PASSES).for_each(|_| band.relax(spacing));
     }
+    (0..SMOOTHING_PASSES).for_each(|_| band.relax(0.0));
     let mut points: Vec<_> = band.sites.iter().map(|site| site.position).collect();
     let last = points.len() - 1;
     (points[0], points[last]) = (path.points[0], path.points[path.points.len() - 1]);
@@ -67,6 +70,7 @@ impl Band<'_> {
         self.sites = spaced;
     }
 
+    /// Pulls each corner toward its neighbours, and pushes it from obstacles by a share of `spacing`.
     fn relax(&mut self, spacing: f64) {
         let (floor, ceiling) = self.arena.passages.world.band();
         let (mut travelled, total) =

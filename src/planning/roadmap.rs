@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::problem::checked_end;
 use super::query::{Arena, Query};
 use super::sampling::network::Network;
 use super::sampling::{Neighbours, Sampler};
@@ -80,9 +81,9 @@ impl Roadmap {
     }
 
     fn query(&self, start: Position, goal: Position) -> Result<Query> {
-        self.arena.passages.world.validate_end("start", start)?;
-        self.arena.passages.world.validate_end("goal", goal)?;
-        Ok(Query::new(self.arena.clone(), [start, goal]))
+        let point = self.arena.with_radius(0.0, &[])?;
+        let ends = [checked_end("start", start, &point)?, checked_end("goal", goal, &point)?];
+        Ok(Query::new(self.arena.clone(), ends))
     }
 }
 

@@ -340,8 +340,9 @@ impl Search {
 }
 
 fn query(scene: &Scene, passages: Arc<Passages>, settings: &Settings) -> Result<Query> {
-    let ends = checked_ends(scene, &passages, settings)?;
-    Ok(Query::new(Arena::new(passages, settings).with_radius(settings.radius, &ends)?, ends))
+    let point = Arena::new(passages, settings);
+    let ends = checked_ends(scene, &point, settings)?;
+    Ok(Query::new(point.with_radius(settings.radius, &ends)?, ends))
 }
 
 impl std::fmt::Debug for Search {

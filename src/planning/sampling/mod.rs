@@ -77,7 +77,8 @@ pub(super) fn engine<O: Objective>(
 
 impl<O: Objective> Engine for Run<O> {
     fn grow(&mut self, query: &Query) -> bool {
-        match &mut self.method {
+        let first_new = self.sites().len();
+        let has_grown = match &mut self.method {
             Method::Tree(tree) => {
                 let target = self.sampler.draw(&query.arena, tree.missing_goal());
                 tree.grow(self.regulated.as_ref().unwrap_or(&self.objective), query, target)
@@ -86,7 +87,11 @@ impl<O: Objective> Engine for Run<O> {
                 let target = self.sampler.draw(&query.arena, network.missing_goal(&query.goals));
                 network.grow(&query.arena, target)
             }
+        };
+        if has_grown {
+            self.sampler.landed(self.sites()[first_new]);
         }
+        has_grown
     }
 
     fn improvement(&mut self, query: &Query, thorough: bool) -> Option<(Vec<Site>, f64)> {

@@ -20,6 +20,10 @@ pub(crate) struct Sampler {
     gate_share: f64,
     /// The gates of a best route.
     route: Vec<Crossing>,
+    /// The furthest place in `route` at which a sample has become a vertex.
+    front: usize,
+    /// The place in `route` that the last draw aimed at, and where it fell.
+    last_aim: Option<(usize, Position)>,
 }
 
 impl Sampler {
@@ -59,6 +63,8 @@ impl Sampler {
             goal_share: settings.goal_share(),
             gate_share: if arena.space.gates.is_empty() { 0.0 } else { settings.gate_share() },
             route,
+            front: 0,
+            last_aim: None,
         }
     }
 
@@ -73,8 +79,16 @@ impl Sampler {
         if let Some(goal) = goal.filter(|_| self.dice.unit() < self.goal_share) {
             return goal;
         }
-        let at_gate = (self.dice.unit() < self.gate_share).then(|| self.near_gate(arena));
+        let at_gate = (self.dice.unit() < self.gate_share).then(|| self.near_gate(arena, goal.is_some()));
         at_gate.and_then(|position| arena.space.site(position)).unwrap_or_else(|| self.uniform(arena))
+    }
+
+    /// Tells it of a new vertex.
+    #[inline]
+    pub fn landed(&mut self, site: Site) {
+        if let Some((place, _)) = self.last_aim.take().filter(|(_, aim)| *aim == site.position) {
+            self.front = self.front.max(place);
+        }
     }
 
     #[inline]
@@ -94,21 +108,35 @@ impl Sampler {
     }
 
     /// In line with a gate's opening, at a distance that is as likely to be small as large: a narrow door needs
-    /// samples both in it and on the way to it.
-    fn near_gate(&mut self, arena: &Arena) -> Position {
+    /// samples both in it and on the way to it. While a planner `is_spreading` toward the goal, it can use only
+    /// those near its front.
+    fn near_gate(&mut self, arena: &Arena, is_spreading: bool) -> Position {
         let (gates, (floor, ceiling)) = (&arena.space.gates, self.band);
-        let (gate, lowest) = if !self.route.is_empty() && self.dice.unit() < 0.7 {
-            let crossing = self.route[self.dice.below(self.route.len())];
+        let place = match self.dice.unit() {
+            _ if self.route.is_empty() => None,
+            ..0.5 if is_spreading => Some((self.front + self.dice.below(3)).min(self.route.len() - 1)),
+            ..0.8 => Some(self.dice.below(self.route.len())),
+            _ => None,
+        };
+        let (gate, lowest) = if let Some(crossing) = place.map(|place| self.route[place]) {
             (&gates[crossing.gate], (crossing.at.z - 0.1 * (ceiling - floor)).max(floor))
         } else {
             (&gates[self.dice.below(gates.len())], floor)
         };
         let opening = (gate.width - 2.0 * arena.radius).max(arena.hair());
-        let farthest = opening.max(arena.passages.world.bounds.diagonal() / 40.0);
+        let to_next_gate = place.map_or(0.0, |place| {
+            let distance = |other: usize| self.route.get(other).map(|crossing| crossing.distance);
+            let gaps = [place.wrapping_sub(1), place + 1]
+                .map(|other| Some((distance(other)? - distance(place)?).abs()));
+            gaps.into_iter().flatten().fold(0.0, f64::max)
+        });
+        let farthest = opening.max(to_next_gate).max(arena.passages.world.bounds.diagonal() / 40.0);
         let distance = opening / 8.0 * libm::pow(8.0 * farthest / opening, self.dice.unit());
         let along: Point = (gate.b - gate.a).unit();
         let ahead = along.left() * if self.dice.unit() < 0.5 { distance } else { -distance };
         let aside = along * (opening * (self.dice.unit() - 0.5));
-        (gate.middle() + ahead + aside).at(self.dice.between((ceiling, lowest)))
+        let position = (gate.middle() + ahead + aside).at(self.dice.between((ceiling, lowest)));
+        self.last_aim = place.map(|place| (place, position));
+        position
     }
 }

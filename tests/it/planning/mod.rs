@@ -54,7 +54,10 @@ fn queries(seeds: u64) -> impl Iterator<Item = (String, Scene)> {
             let [x, y, z] = [x, y, (floor, ceiling)].map(|(low, high)| snap(dice.between(low, high)));
             Some(Position::new(x, y, z))
         };
-        while scene.start.is_none() || scene.validate().is_err() {
+        while matches!(
+            ptopp::plan(&scene, &Settings::new(Planner::Cells, ObjectiveKind::Length)),
+            Err(ptopp::Error::Invalid(_))
+        ) {
             (scene.start, scene.goal) = (end(), end());
         }
         (name, scene)

@@ -143,4 +143,10 @@ fn a_search_refuses_what_does_not_fit_together() {
     assert_refused(ptopp::plan(&endless, &settings), &["no goal"]);
     endless.goal = Some(Position::new(50.0, 50.0, 0.0));
     assert_refused(ptopp::plan(&endless, &settings), &["goal", "inside obstacle 0"]);
+    endless.obstacles =
+        vec![rect(40.0, 40.0, 50.0, 60.0).with_height(5.0), rect(50.0, 40.0, 60.0, 60.0).with_height(5.0)];
+    for altitude in [None, Some((0.0, 10.0))] {
+        endless.altitude = altitude;
+        assert_refused(ptopp::plan(&endless, &settings), &["goal", "inside the solid"]);
+    }
 }
