@@ -72,7 +72,9 @@ impl Chart {
             .max_light_lines(0)
             .bold_line_style(BLACK.mix(0.08))
             .draw()?;
-        for ((name, points), colour) in self.lines.iter().zip(COLOURS.iter().cycle()) {
+        // A line with no points keeps its colour, so that the others have the same in every panel.
+        let coloured = self.lines.iter().zip(COLOURS.iter().cycle());
+        for ((name, points), colour) in coloured.filter(|((_, points), _)| !points.is_empty()) {
             let pen = colour.filled().stroke_width(2);
             let marker = if points.len() <= MOST_MARKERS { 3 } else { 0 };
             chart

@@ -60,12 +60,14 @@ impl<T: Copy> Drawing<T> {
     /// The vertex at `point`, moved onto the border if it is outside or nearly on it. The mesh has the same handles.
     pub fn vertex(&mut self, point: Point) -> Vertex {
         let (Bounds { min, max }, near) = (self.bounds, MERGING * self.touching);
-        let snap = |value: f64, low: f64, high: f64| match value {
-            _ if value <= low + near => low + 0.0,
-            _ if value >= high - near => high + 0.0,
+        let snap = |value: f64, low: f64, high: f64| {
+            let snapped = match value {
+                _ if value <= low + near => low,
+                _ if value >= high - near => high,
+                _ => value,
+            };
             // spade refuses numbers so small that its predicates would underflow.
-            _ if value.abs() < 1e-30 => 0.0,
-            _ => value,
+            if snapped.abs() < 1e-30 { 0.0 } else { snapped }
         };
         let point = Point::new(snap(point.x, min.x, max.x), snap(point.y, min.y, max.y));
         *self.known.entry([point.x.to_bits(), point.y.to_bits()]).or_insert_with(|| {

@@ -1,7 +1,9 @@
 //! Tests of the library and the command line, from outside. One binary, since each would link the viewer again.
 
+mod experiments;
 mod gate_properties;
 mod gates;
+mod maps;
 #[cfg(feature = "viewer")]
 mod pictures;
 mod planning;

@@ -91,3 +91,43 @@ impl Dice {
         self.between(0.0, count as f64) as usize
     }
 }
+
+/// What the program did.
+pub struct Ran {
+    pub status: i32,
+    pub out: String,
+    pub errors: String,
+}
+
+impl Folder {
+    /// Runs the program in this folder. The arguments are the words of `line`.
+    pub fn run(&self, line: &str) -> Ran {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_ptopp"));
+        let output = command.args(line.split_whitespace()).current_dir(self.0.path()).output().unwrap();
+        let [out, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Ran { status: output.status.code().expect("ended by a signal"), out, errors }
+    }
+
+    #[track_caller]
+    pub fn succeeds(&self, line: &str) -> Ran {
+        let ran = self.run(line);
+        assert_eq!(ran.status, 0, "{line}: {}{}", ran.out, ran.errors);
+        ran
+    }
+
+    /// Asserts exit status 2 and a message with all the `words`.
+    #[track_caller]
+    pub fn refuses(&self, line: &str, words: &[&str]) {
+        let Ran { status, errors, .. } = self.run(line);
+        assert!(
+            status == 2 && words.iter().all(|word| errors.contains(word)),
+            "{line}: exit {status}, {errors}"
+        );
+    }
+
+    /// A CSV file's rows, by their columns' names.
+    #[track_caller]
+    pub fn read_csv(&self, name: &str) -> Vec<std::collections::BTreeMap<String, String>> {
+        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+    }
+}

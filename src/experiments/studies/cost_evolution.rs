@@ -72,7 +72,11 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
              Median samples after which a run stays within 1% of its final value:",
             seeds.count()
         ))
-        .say(table))
+        .say(table)
+        .say(
+            "The ends are 20 from the walls, which caps the clearance; in 3D a path soon reaches that cap. There an MPW \
+             path can also duck under every gate, and its width is then infinite.",
+        ))
 }
 
 fn measure(space: Space, planner: Planner, objective: ObjectiveKind, seed: u64) -> Result<Vec<Step>> {

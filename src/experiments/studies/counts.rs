@@ -10,7 +10,7 @@ use crate::experiments::plot::Chart;
 use crate::experiments::report::Report;
 use crate::experiments::statistics::{mean, percent_over, standard_error};
 use crate::experiments::table::{Table, fixed};
-use crate::passages::Passages;
+use crate::passages::{Passages, Solid};
 use crate::scene::{Detector, Rule};
 
 const RULES: [(Rule, &str); 3] = [(Rule::Region, "region"), (Rule::Segment, "segment"), (Rule::Disc, "disc")];
@@ -32,12 +32,14 @@ struct Trial {
     rule: Rule,
     gates: usize,
     ground_gates: usize,
+    wall_gates: usize,
     cells: usize,
 }
 
 type Count = fn(&Trial) -> usize;
 const GATES: Count = |trial| trial.gates;
 const GROUND_GATES: Count = |trial| trial.ground_gates;
+const INNER_GATES: Count = |trial| trial.gates - trial.wall_gates;
 const CELLS: Count = |trial| trial.cells;
 
 pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
@@ -65,8 +67,20 @@ fn measure((space, obstacles, sides): Setting, seed: u64) -> Result<Vec<Trial>> 
         let passages = Passages::new(&scene, detection(rule, Detector::Exact))?;
         let (gates, cells) = (passages.gates().len(), passages.cells().len());
         let ground_gates = passages.gates().iter().filter(|gate| gate.is_ground()).count();
+        let wall_gates = passages.gates().iter().filter(|gate| gate.between.contains(&Solid::Wall)).count();
         let (least_side, greatest_side) = sides;
-        Ok(Trial { space, obstacles, least_side, greatest_side, seed, rule, gates, ground_gates, cells })
+        Ok(Trial {
+            space,
+            obstacles,
+            least_side,
+            greatest_side,
+            seed,
+            rule,
+            gates,
+            ground_gates,
+            wall_gates,
+            cells,
+        })
     });
     trials.collect()
 }
@@ -95,7 +109,8 @@ impl Trials {
         let mut sizes = Chart::new("Gates among 40 obstacles of one size", "side", "gates")
             .legend_at(SeriesLabelPosition::LowerLeft);
         let mut spatial = Chart::new("Gates and cells, 3D, region rule", "obstacles", "count");
-        for (rule, name) in RULES {
+        // On these fields the disc rule gives what the segment rule gives, so its line would hide the other.
+        for &(rule, name) in &RULES[..2] {
             gates.line(name, self.by_count(Space::Planar, rule, GATES));
             cells.line(name, self.by_count(Space::Planar, rule, CELLS));
             sizes.line(name, SIDES.map(|side| (side, mean(self.values(of_one_size(side), rule, GATES)))));
@@ -130,10 +145,13 @@ impl Trials {
             of(GATES).zip(of(GROUND_GATES)).map(|(all, ground)| all / ground)
         });
         row("3D gates per ground gate, region", ratios.collect(), 2, PAPER_SPATIAL_RATIO.to_string());
-        for (rule, name, paper) in [(Rule::Region, "region", "falls"), (Rule::Segment, "segment", "rises")] {
-            let of = |side| self.values(of_one_size(side), rule, GATES);
+        let rules = [(Rule::Region, "region", "falls"), (Rule::Segment, "segment", "rises slightly")];
+        for ((rule, name, paper), (count, which)) in
+            pairs(rules, [(GATES, ""), (INNER_GATES, ", walls aside")])
+        {
+            let of = |side| self.values(of_one_size(side), rule, count);
             let change = of(100.0).zip(of(10.0)).map(|(large, small)| percent_over(large, small)).collect();
-            row(&format!("change in gates from side 10 to 100, {name} (%)"), change, 1, paper.into());
+            row(&format!("change in gates from side 10 to 100, {name}{which} (%)"), change, 1, paper.into());
         }
         table
     }

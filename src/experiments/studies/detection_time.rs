@@ -58,7 +58,9 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
         .say(format!("Milliseconds to find the gates and build the cells: medians of {} fields, on one core.", seeds.count()))
         .say(table)
         .say(format!(
-            "At 200 obstacles in 2D, brute force takes {:.1} times as long as the Delaunay detector (the paper: about 10).",
+            "At 200 obstacles in 2D, brute force takes {:.1} times as long as the Delaunay detector (the paper: up to 10). \
+             Our brute force drops a pair at its first blocker, so it is nearer quadratic than the paper's cubic, and both \
+             times include checking the scene and meshing the cells.",
             densest(Detector::BruteForce) / densest(Detector::Delaunay)
         )))
 }

@@ -75,7 +75,8 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
         "",
         "solved",
         "width overstated",
-        "worst, times",
+        "no gate reported",
+        "worst other, times",
         "above the possible",
         "truly widest",
         "over 5% longer",
@@ -88,7 +89,7 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
         let heading = format!("{} {}, {obstacles} obstacles", space.label(), planner.label());
         let mut chart = Chart::new(heading, "percentile of the truly widest paths", "% longer than needed")
             .legend_at(SeriesLabelPosition::UpperLeft);
-        for (variant, _) in variants(space) {
+        for (variant, _) in VARIANTS {
             let matches = |trial: &&Trial| {
                 (trial.space, trial.obstacles, trial.planner, trial.variant)
                     == (space, obstacles, planner, variant)
@@ -96,7 +97,9 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
             let runs: Vec<&Trial> = trials.iter().filter(matches).collect();
             let mut detours: Vec<f64> = runs.iter().filter_map(|trial| trial.detour()).collect();
             detours.sort_by(f64::total_cmp);
-            table.row(format!("{title}, {variant}"), summary(&runs, &detours));
+            if !runs.is_empty() {
+                table.row(format!("{title}, {variant}"), summary(&runs, &detours));
+            }
             let percentiles = (1..=detours.len()).map(|rank| 100.0 * rank as f64 / detours.len() as f64);
             chart.line(variant, percentiles.zip(detours.iter().copied()));
         }
@@ -119,12 +122,16 @@ fn variants(space: Space) -> Vec<Variant> {
     if space == Space::Planar { vec![literal, disc, default] } else { VARIANTS.into() }
 }
 
-fn summary(runs: &[&Trial], detours: &[f64]) -> [String; 8] {
+fn summary(runs: &[&Trial], detours: &[f64]) -> [String; 9] {
     let count = |holds: fn(&Trial) -> bool| runs.iter().filter(|trial| holds(trial)).count().to_string();
     [
         count(|trial| trial.length.is_some()),
         count(|trial| trial.overstatement().is_some()),
-        fixed(greatest(runs.iter().filter_map(|trial| trial.overstatement())), 2),
+        count(|trial| trial.overstatement().is_some_and(f64::is_infinite)),
+        fixed(
+            greatest(runs.iter().filter_map(|trial| trial.overstatement()).filter(|ratio| ratio.is_finite())),
+            2,
+        ),
         count(Trial::claims_the_impossible),
         detours.len().to_string(),
         detours.iter().filter(|&&detour| detour > 5.0).count().to_string(),

@@ -100,6 +100,11 @@ pub(in crate::experiments) fn against_obstacles(lab: &Lab) -> Result<Report> {
             curves.left_out()
         ))
         .say(extra)
+        .say(
+            "The order of the two 3-GPW variants is the thing to compare. The shares are not: the paper's baseline grows \
+             with the obstacles and takes seconds, so anything added to it is a small share, and ours hardly grows. Our \
+             clearance is also exact along edges, where the paper's is taken at samples.",
+        )
         .say("Milliseconds:")
         .say(times))
 }

@@ -51,8 +51,8 @@ pub(super) fn draw(
 fn crossed_gates(bench: &Workbench, sketch: &mut Sketch) -> Option<()> {
     let (run, survey) = (bench.run()?, bench.engine.survey().filter(|survey| survey.slice.is_none())?);
     let path = run.outcome.path.as_ref()?;
- let decisive = path.narrowest(3).last()?.max(run.settings.min_width);
- for crossing in &path.crossings {
+    let decisive = path.narrowest(3).last()?.max(run.settings.min_width);
+    for crossing in &path.crossings {
         let gate = &run.passages.as_ref()?.gates()[crossing.gate];
         let layer = if gate.is_ground() { Layer::Gates } else { Layer::MidAirGates };
         let Some(mut face) = survey.gate_face(gate).filter(|_| bench.look.shows(layer)) else { continue };
@@ -70,7 +70,8 @@ fn crossed_gates(bench: &Workbench, sketch: &mut Sketch) -> Option<()> {
             // A path can cross dozens of gates; those that decide its rank get the most light.
             let light = if crossing.width <= decisive { 1.0 } else { 0.3 };
             sketch.face(face, [tint(colour, 0.06 * light); 4]);
-            sketch.polyline(&[face[0], face[1], face[2], face[3], face[0]], Pen::new(colour, 0.5 * light, 1.0));
+            sketch
+                .polyline(&[face[0], face[1], face[2], face[3], face[0]], Pen::new(colour, 0.5 * light, 1.0));
         }
     }
     Some(())

@@ -152,7 +152,9 @@ pub(super) fn help_of(value: &impl ValueEnum) -> String {
 
 /// A button that shows a symbol, and has a name for screen readers.
 pub(super) fn icon(ui: &mut Ui, symbol: &str, name: &str) -> Response {
-    let response = ui.add(Button::new(RichText::new(symbol).size(14.5)).frame_when_inactive(false).min_size(vec2(26.0, 20.0)));
+    let response = ui.add(
+        Button::new(RichText::new(symbol).size(14.5)).frame_when_inactive(false).min_size(vec2(26.0, 20.0)),
+    );
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, ui.is_enabled(), name));
     response
 }

@@ -1,16 +1,20 @@
 //! Turning pixel staircases into straight sides, by filling hollows and never by cutting.
 //!
-//! Dropping a hollow corner adds a triangle to the solid. That is allowed while the new side stays within the
-//! tolerance of the pixels it covers, the triangle holds no other corner, and every corner that faces the new
-//! side keeps most of its distance. So the free space stays connected as it was.
+//! Dropping a few corners in a row adds the hollow behind their chord to the solid. That is allowed while the chord
+//! stays within the tolerance of the pixels it covers, the hollow holds no other corner, and every corner that faces
+//! the chord keeps most of its distance. So the free space stays connected as it was.
+
+use smallvec::SmallVec;
 
 use crate::geometry::predicates::side;
-use crate::geometry::{Point, segment};
+use crate::geometry::{Point, polygon, segment};
 use crate::scene::Obstacle;
 use crate::scene::import::buckets::Buckets;
 
 /// The share of its width that every gap keeps.
 const WIDTH_KEPT: f64 = 0.9;
+/// Corners dropped at once. The sides of a notch face each other, so it cannot be filled a corner at a time.
+const LONGEST_RUN: usize = 5;
 /// Each pass can halve the corners, so only contrived outlines still change after this many.
 const PASSES: usize = 48;
 
@@ -55,12 +59,22 @@ fn drop_hollows(corners: &mut [Corner], tolerance: f64) -> bool {
     let buckets = Buckets::new(8.0, standing.map(|(index, corner)| (index, corner.at)));
     let mut spared = None;
     for index in 0..corners.len() {
-        if corners[index].dropped || spared == Some(index) || !can_drop(corners, index, tolerance, &buckets) {
+        if corners[index].dropped || spared == Some(index) {
             continue;
         }
-        let Corner { previous, next, .. } = corners[index];
-        corners[index].dropped = true;
-        corners[previous].next = next;
+        let previous = corners[index].previous;
+        let onward = |from: usize| std::iter::successors(Some(from), |&corner| Some(corners[corner].next));
+        // A ring keeps at least three corners.
+        let mut ends =
+            onward(corners[index].next).take(LONGEST_RUN).take_while(|&end| corners[end].next != previous);
+        let Some(next) = ends.find(|&next| can_fill(corners, [previous, next], tolerance, &buckets)) else {
+            continue;
+        };
+        while corners[previous].next != next {
+            let hollow = corners[previous].next;
+            corners[hollow].dropped = true;
+            corners[previous].next = corners[hollow].next;
+        }
         corners[next].previous = previous;
         // Sides then double in length each pass, where growing one by a corner at a time would be quadratic.
         spared = Some(next);
@@ -68,37 +82,41 @@ fn drop_hollows(corners: &mut [Corner], tolerance: f64) -> bool {
     spared.is_some()
 }
 
-fn can_drop(corners: &[Corner], index: usize, tolerance: f64, buckets: &Buckets) -> bool {
-    let Corner { at, previous, next, .. } = corners[index];
-    let chord @ [from, to] = [corners[previous].at, corners[next].at];
-    let turn = side(from, to, at);
-    if turn < 0.0 || corners[next].next == previous || segment::distance(chord, at) > tolerance {
+/// Whether the corners between `first` and `last` can go.
+fn can_fill(corners: &[Corner], [first, last]: [usize; 2], tolerance: f64, buckets: &Buckets) -> bool {
+    let chord @ [from, to] = [corners[first].at, corners[last].at];
+    let before_last = |step: fn(&Corner) -> usize| {
+        let onward = std::iter::successors(Some(first), move |&corner| Some(step(&corners[corner])));
+        onward.take_while(move |&corner| corner != last).map(|corner| &corners[corner])
+    };
+    let hollow: SmallVec<[Point; 8]> =
+        before_last(|corner| corner.next).map(|corner| corner.at).chain([to]).collect();
+    let is_shallow = |&at: &Point| side(from, to, at) >= 0.0 && segment::distance(chord, at) <= tolerance;
+    if from == to || !hollow.iter().all(is_shallow) {
         return false;
     }
-    if turn == 0.0 {
+    if hollow.iter().all(|&at| side(from, to, at) == 0.0) {
         return true;
     }
-    let covered = || {
-        let traced = std::iter::successors(Some(previous), |&corner| Some(corners[corner].traced_next));
-        traced
-            .take_while(|&corner| corner != next)
-            .map(|corner| [corners[corner].at, corners[corners[corner].traced_next].at])
-    };
+    let covered =
+        || before_last(|corner| corner.traced_next).map(|corner| [corner.at, corners[corner.traced_next].at]);
     let depth = covered().map(|[corner, _]| segment::distance(chord, corner)).fold(0.0, f64::max);
     if depth > tolerance {
         return false;
     }
     let reach = depth / (1.0 - WIDTH_KEPT);
     let is_in_the_way = |other: Point| {
-        if side(from, to, other) >= 0.0 {
-            return side(from, at, other) <= 0.0 && side(at, to, other) <= 0.0;
-        }
         let gap = segment::distance(chord, other);
+        if side(from, to, other) >= 0.0 {
+            let is_on = |[a, b]: [Point; 2]| side(a, b, other) == 0.0 && (a - other).dot(b - other) <= 0.0;
+            return gap <= depth + 1.0
+                && (polygon::contains(&hollow, other) || polygon::sides(&hollow).any(is_on));
+        }
         gap < reach && covered().all(|traced| gap < WIDTH_KEPT * segment::distance(traced, other))
     };
     // Compared by place: where pixels meet at a corner only, two rings' corners coincide.
     !buckets
         .near(chord, reach)
         .map(|other| &corners[other])
-        .any(|other| !other.dropped && ![from, at, to].contains(&other.at) && is_in_the_way(other.at))
+        .any(|other| !other.dropped && !hollow.contains(&other.at) && is_in_the_way(other.at))
 }

@@ -167,7 +167,6 @@ fn narrowest(pen: &Pen, bench: &Workbench, taken: &mut Vec<Rect>) -> Option<()> 
                 (format!("narrowest {}", figure(crossing.width)), pen.palette.run(bench.selected_run))
             }
             false => (figure(crossing.width), pen.palette.run(bench.selected_run)),
-            
         };
         if let Some(anchor) = pen.lens.project(crossing.at) {
             pen.label(anchor, text, colour, taken);

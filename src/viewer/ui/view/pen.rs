@@ -65,7 +65,9 @@ impl Pen {
         let galley = self.painter.layout_no_wrap(text, FontId::proportional(12.5), self.palette.strong);
         let size = galley.size() + vec2(10.0, 4.0);
         let sides = [(-1.0, -1.0), (1.0, 1.0), (1.0, -1.0), (-1.0, 1.0)].map(Vec2::from);
-        let at = |gap| sides.map(|side| Rect::from_center_size(anchor + side * (size / 2.0 + Vec2::splat(gap)), size));
+        let at = |gap| {
+            sides.map(|side| Rect::from_center_size(anchor + side * (size / 2.0 + Vec2::splat(gap)), size))
+        };
         let is_free = |place: &Rect| {
             self.lens.rect.contains_rect(*place) && !taken.iter().any(|old| old.intersects(*place))
         };

@@ -1,0 +1,112 @@
+//! `import`, and what `plan` writes.
+
+use ptopp::{Point, Scene};
+use serde_json::Value;
+
+use super::{city, ros};
+use crate::support::{Folder, assert_close, project_file};
+
+fn with_floor() -> Folder {
+    let folder = Folder::new();
+    folder.write("floor.yaml", ros::YAML);
+    folder.write("floor.pgm", ros::floor_pgm());
+    folder
+}
+
+fn json(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+#[test]
+fn an_imported_scene_is_the_map_and_the_notes_go_to_standard_error() {
+    let folder = with_floor();
+    folder.write("town.geojson", city::town());
+    for (map, note) in [("floor.yaml", "4 of 112 pixels are unknown"), ("town.geojson", "have no height")] {
+        assert!(folder.succeeds(&format!("import {map} -o scene.ron")).errors.contains(note));
+        assert_eq!(Scene::load(folder.path("scene.ron")).unwrap(), Scene::load(folder.path(map)).unwrap());
+        assert_eq!(folder.succeeds(&format!("import {map}")).out, folder.read("scene.ron"));
+    }
+}
+
+#[test]
+fn no_output_replaces_an_input_or_takes_a_maps_name() {
+    let folder = with_floor();
+    folder.refuses("import floor.yaml -o ./floor.yaml", &["overwrite"]);
+    folder.refuses("import floor.yaml -o floor.pgm", &["overwrite"]);
+    folder.refuses("import floor.yaml -o other.yaml", &[".ron"]);
+    folder.refuses("import floor.yaml -o absent/scene.ron", &["folder"]);
+    assert_eq!(folder.read("floor.yaml"), ros::YAML);
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 2);
+}
+
+#[test]
+fn a_map_without_ends_is_offered_a_pair_that_works() {
+    let folder = with_floor();
+    let asked = folder.run("plan floor.yaml");
+    assert_eq!(asked.status, 2);
+    folder.succeeds(&format!("plan floor.yaml {}", &asked.errors[asked.errors.find("--start").unwrap()..]));
+}
+
+#[test]
+fn the_path_and_the_graph_are_written_in_the_maps_frame() {
+    let folder = with_floor();
+    let query = "plan floor.yaml --simplify 0 --start -1,1.5 --goal 4,1.5 --objective length";
+    folder.succeeds(&format!("{query} --planner cells -o path.CSV -o path.json"));
+    let rows = folder.read_csv("path.CSV");
+    let expected = [(-1.0, 1.5), (1.0, 2.5), (1.5, 2.5), (4.0, 1.5)];
+    assert_eq!(rows.len(), expected.len());
+    for (row, corner) in rows.iter().zip(expected) {
+        assert_close(
+            Point::new(row["x"].parse().unwrap(), row["y"].parse().unwrap()).distance(corner.into()),
+            0.0,
+            1e-5,
+        );
+    }
+    let length = 5f64.sqrt() + 0.5 + 7.25f64.sqrt();
+    assert_close(rows[3]["distance"].parse().unwrap(), length, 1e-5);
+    assert_close(json(&folder.read("path.json"))["length"].as_f64().unwrap(), length, 1e-5);
+
+    folder.succeeds(&format!("{query} --samples 300 --graph tree.json"));
+    let tree = json(&folder.read("tree.json"));
+    let [vertices, edges] = ["vertices", "edges"].map(|key| tree[key].as_array().unwrap());
+    assert!(vertices.len() >= 300 && edges.len() == vertices.len() - 1, "{} edges", edges.len());
+    folder.refuses(&format!("{query} -o path.geojson"), &["geo_origin"]);
+}
+
+#[test]
+fn a_route_through_a_town_comes_back_in_degrees() {
+    let folder = Folder::new();
+    folder.write("town.geojson", city::town());
+    let ends = "--start-lonlat 10.0005,60.0007,2 --goal-lonlat 10.0015,60.0001,5";
+    folder.succeeds(&format!("plan town.geojson {ends} --planner cells -o route.geojson -o route.csv"));
+    let route = json(&folder.read("route.geojson"));
+    let line = &route["features"][0]["geometry"];
+    assert_eq!(line["type"], "LineString");
+    let points: Vec<[f64; 3]> = serde_json::from_value(line["coordinates"].clone()).unwrap();
+    for (found, expected) in
+        [(points[0], [10.0005, 60.0007, 2.0]), (points[points.len() - 1], [10.0015, 60.0001, 5.0])]
+    {
+        (0..3).for_each(|axis| assert_close(found[axis], expected[axis], 1e-10));
+    }
+    assert_close(folder.read_csv("route.csv")[0]["latitude"].parse().unwrap(), 60.0007, 1e-10);
+    folder.refuses("plan town.geojson --start-lonlat 60,10", &["longitude comes first"]);
+}
+
+#[test]
+fn users_text_stays_text() {
+    let (folder, text) = (Folder::new(), "</text><script>\"a\" & b\u{7}\n");
+    let mut scene = Scene::load(project_file("scenes/city-block.ron")).unwrap();
+    scene.runs = vec![ptopp::Settings::default()];
+    (scene.description, scene.obstacles[0].name, scene.runs[0].name) =
+        (Some(text.into()), Some(text.into()), Some(text.into()));
+    scene.save(folder.path("scene.ron")).unwrap();
+    folder.succeeds("plan scene.ron -o a.svg -o a.json -o a.geojson --graph graph.json");
+    let drawing = folder.read("a.svg");
+    assert_eq!(drawing.matches("&lt;/text&gt;&lt;script&gt;\"a\" &amp; b  ").count(), 3);
+    assert!(
+        ["obstacles", "gates", "path", "legend"].iter().all(|id| drawing.contains(&format!("id=\"{id}\"")))
+    );
+    assert_eq!(json(&folder.read("a.json"))["name"], text);
+    assert_eq!(json(&folder.read("graph.json"))["name"], text);
+    assert_eq!(json(&folder.read("a.geojson"))["features"][0]["properties"]["name"], text);
+}

@@ -1,0 +1,76 @@
+//! Damaged files open or are refused. They never cause a panic, a hang or a failed check of our own.
+
+use ptopp::{Detection, Error, ImportOptions, Passages, open};
+
+use super::{city, moving_ai, ros};
+use crate::support::{Dice, Folder, project_file};
+
+const ROUNDS: u64 = 400;
+const NUMBERS: [&str; 12] =
+    ["0", "-1", "1", "7", "0.5", "1e-9", "1e-320", "1e11", "1e308", "NaN", "inf", "99999999999999999999"];
+
+fn mutated(clean: &[u8], dice: &mut Dice) -> Vec<u8> {
+    let mut bytes = clean.to_vec();
+    for _ in 0..=dice.below(2) {
+        let at = dice.below(bytes.len());
+        let end = bytes.len().min(at + 1 + dice.below(20));
+        let digit = bytes[at..].iter().position(u8::is_ascii_digit).map(|offset| at + offset);
+        match (dice.below(8), digit) {
+            (0, _) => bytes[at] = dice.below(256) as u8,
+            (1, _) => drop(bytes.drain(at..end)),
+            (2, _) => drop(bytes.splice(at..at, bytes[at..end].to_vec())),
+            (3, _) => bytes.truncate(at + 1),
+            (4 | 5, Some(digit)) => bytes[digit] = b'0' + dice.below(10) as u8,
+            (_, Some(digit)) => {
+                let length = bytes[digit..].iter().take_while(|byte| b"0123456789.".contains(byte)).count();
+                bytes.splice(digit..digit + length, NUMBERS[dice.below(NUMBERS.len())].bytes());
+            }
+            _ => bytes[at] = clean[dice.below(clean.len())],
+        }
+        bytes.extend(bytes.is_empty().then_some(b' '));
+    }
+    bytes
+}
+
+/// Damages one of the files at a time, and opens the first.
+fn survives(files: &[(&str, Vec<u8>)]) {
+    let (folder, mut opened) = (Folder::new(), 0);
+    for seed in 0..ROUNDS {
+        let mut dice = Dice::new(seed);
+        let damaged = dice.below(files.len());
+        for (index, (name, clean)) in files.iter().enumerate() {
+            folder.write(name, if index == damaged { mutated(clean, &mut dice) } else { clean.clone() });
+        }
+        let scene = open(folder.path(files[0].0), &ImportOptions::default());
+        match scene.and_then(|opened| Passages::new(&opened.scene, Detection::default())) {
+            Ok(_) => opened += 1,
+            Err(cause) => assert!(!matches!(cause, Error::Internal(_)), "seed {seed}: {cause}"),
+        }
+    }
+    assert!((ROUNDS / 20..ROUNDS).contains(&opened), "{opened} opened, so the damage tests one outcome only");
+}
+
+#[test]
+fn scene_files() {
+    survives(&[("scene.ron", std::fs::read(project_file("tests/data/version-1.ron")).unwrap())]);
+    survives(&[("scene.ron", std::fs::read(project_file("scenes/city-block.ron")).unwrap())]);
+}
+
+#[test]
+fn ros_maps() {
+    survives(&[("floor.yaml", ros::YAML.into()), ("floor.pgm", ros::floor_pgm())]);
+    survives(&[
+        ("floor.yaml", ros::YAML.replace("pgm", "png").into()),
+        ("floor.png", ros::floor_png(|_| 255)),
+    ]);
+}
+
+#[test]
+fn geojson() {
+    survives(&[("town.geojson", city::town().into())]);
+}
+
+#[test]
+fn moving_ai_maps() {
+    survives(&[("yard.map", moving_ai::MAP.into()), ("yard.map.scen", moving_ai::QUERIES.into())]);
+}
