@@ -37,17 +37,26 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
 }
 
 fn decode(bytes: &[u8]) -> String {
-    let encoding = match (Encoding::for_bom(bytes), bytes) {
-        (Some((marked, _)), _) => marked,
-        (None, [1..=255, 0, ..]) => UTF_16LE,
-        (None, [0, 1..=255, ..]) => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+    let text = match (Encoding::for_bom(bytes), bytes) {
+        (Some((marked, _)), _) if marked != UTF_8 => marked.decode_with_bom_removal(bytes).0,
+        (None, [1..=255, 0, ..]) => UTF_16LE.decode_without_bom_handling(bytes).0,
+        (None, [0, 1..=255, ..]) => UTF_16BE.decode_without_bom_handling(bytes).0,
+        _ => std::str::from_utf8(bytes).map_or_else(|_| decode_mixed(bytes).into(), Into::into),
     };
-    let (text, _) = encoding.decode_with_bom_removal(bytes);
     // DOS editors end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() }
+}
+
+/// UTF-8 where it is valid and Windows-1252 elsewhere, so that one stray byte does not garble every name. Other code
+/// pages give wrong letters, but no control characters, which YAML refuses even in comments.
+fn decode_mixed(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    text.replace(|letter| ('\u{80}'..='\u{9f}').contains(&letter), "\u{fffd}")
 }
 
 /// Replaces the file in one step, so that a failure leaves what was there.
@@ -124,6 +133,7 @@ mod tests {
         for bytes in variants {
             assert_eq!(decode(&bytes), text);
         }
+        assert_eq!(decode(b"caf\xc3\xa9 caf\xe9 \x90"), "café café \u{fffd}");
     }
 
     #[test]

@@ -90,6 +90,15 @@ fn heights_are_read_as_people_write_them() {
 }
 
 #[test]
+fn a_bare_nan_is_a_missing_height() {
+    let text = town().replace(": 24", ": NaN").replace("Hôtel <A&B>", r#"a \" NaN \\"#);
+    let opened = import(text, &ImportOptions::default()).unwrap();
+    let first = &opened.scene.obstacles[0];
+    assert_eq!((first.height, first.name.as_deref()), (Some(10.0), Some("a \" NaN \\")));
+    assert_noted(&opened, "read NaN");
+}
+
+#[test]
 fn winding_closing_and_encoding_change_nothing() {
     let scene = |text: &[u8]| import(text, &ImportOptions::default()).unwrap().scene;
     for bytes in encodings(&town()) {

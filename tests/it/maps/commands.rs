@@ -68,8 +68,13 @@ fn the_path_and_the_graph_are_written_in_the_maps_frame() {
 
     folder.succeeds(&format!("{query} --samples 300 --graph tree.json"));
     let tree = json(&folder.read("tree.json"));
-    let [vertices, edges] = ["vertices", "edges"].map(|key| tree[key].as_array().unwrap());
-    assert!(vertices.len() >= 300 && edges.len() == vertices.len() - 1, "{} edges", edges.len());
+    let vertices: Vec<Point> = serde_json::from_value(tree["vertices"].clone()).unwrap();
+    let edges: Vec<[usize; 2]> = serde_json::from_value(tree["edges"].clone()).unwrap();
+    assert!(vertices.len() >= 300);
+    for (index, vertex) in vertices.iter().enumerate() {
+        let is_root = vertex.distance(Point::new(-1.0, 1.5)) < 1e-5;
+        assert_eq!(edges.iter().filter(|edge| edge[1] == index).count(), usize::from(!is_root));
+    }
     folder.refuses(&format!("{query} -o path.geojson"), &["geo_origin"]);
 }
 

@@ -18,7 +18,12 @@ use crate::scene::{GeoOrigin, Obstacle, Scene};
 const DEFAULT_GAP: f64 = 0.15;
 
 pub(super) fn read(text: &str, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
-    let features = match serde_json::from_str(text).map_err(|cause| invalid!("not valid GeoJSON: {cause}"))? {
+    let parsed = serde_json::from_str(text).or_else(|cause| {
+        let mended = with_null_for_nan(text).ok_or(cause)?;
+        log.notes.push("read NaN, which JSON does not have, as null".into());
+        serde_json::from_str(&mended)
+    });
+    let features = match parsed.map_err(|cause| invalid!("not valid GeoJSON: {cause}"))? {
         GeoJson::FeatureCollection(collection) => {
             log.notes.extend(collection.foreign_members.as_ref().and_then(other_reference_system));
             collection.features
@@ -54,6 +59,17 @@ pub(super) fn read(text: &str, options: &ImportOptions, log: &mut Log) -> Result
     let altitude =
         (!options.no_heights).then(|| options.altitude_band.unwrap_or_else(|| usual_band(&obstacles, log)));
     Ok(Scene { obstacles, altitude, geo_origin: Some(origin), ..Scene::new(extent.grown(margin)) })
+}
+
+/// Python writes a missing height as a bare `NaN`. `None` if the text has none.
+fn with_null_for_nan(text: &str) -> Option<String> {
+    let (mut mended, mut in_string) = (String::with_capacity(text.len()), false);
+    for piece in text.split_inclusive('"') {
+        mended += &if in_string { piece.into() } else { piece.replace("NaN", "null") };
+        let backslashes = piece.bytes().rev().skip(1).take_while(|&byte| byte == b'\\').count();
+        in_string = !in_string || backslashes % 2 == 1;
+    }
+    (mended.len() > text.len()).then_some(mended)
 }
 
 fn other_reference_system(members: &JsonObject) -> Option<String> {
