@@ -6,6 +6,7 @@
 use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::math::Vector;
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
+use parry3d_f64::query::PointQuery;
 use parry3d_f64::query::details::closest_points_segment_segment_with_locations_nD as closest_locations;
 use parry3d_f64::shape::Segment;
 
@@ -141,7 +142,14 @@ fn distance_to_face(side: [Point; 2], height: f64, from: Vector, to: Vector) -> 
         Segment::new(Vector::new(side[0].x, side[0].y, height), Vector::new(side[1].x, side[1].y, height));
     let distance = |path: Segment| {
         let (on_path, on_top) = closest_locations((&path.a, &path.b), (&top.a, &top.b));
-        path.point_at(&on_path).distance(top.point_at(&on_top))
+        let (one, other) = (path.b - path.a, top.b - top.a);
+        let found = path.point_at(&on_path).distance(top.point_at(&on_top));
+        if one.cross(other).length_squared() > 1e-6 * one.length_squared() * other.length_squared() {
+            return found;
+        }
+        // Where the two are nearly parallel, parry's closest points are lost to rounding.
+        let from_ends = [(path.a, &top), (path.b, &top), (top.a, &path), (top.b, &path)];
+        from_ends.into_iter().map(|(end, to)| to.distance_to_local_point(end, true)).fold(found, f64::min)
     };
     if high.z <= height {
         distance(Segment::new(low.with_z(height), high.with_z(height)))

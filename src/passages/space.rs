@@ -250,8 +250,11 @@ impl Space {
         }
         let lowest =
             around.iter().map(|&triangle| self.terrain.height(triangle)).fold(f64::INFINITY, f64::min);
-        let z = if lowest > 0.0 && position.z <= lowest + near {
-            (lowest + hair).min(ceiling)
+        let is_at_rim = |&triangle: &Triangle| {
+            !self.terrain.is_free(triangle) && (self.terrain.height(triangle) - position.z).abs() <= near
+        };
+        let z = if lowest > 0.0 && position.z <= lowest + near || around.iter().any(is_at_rim) {
+            (lowest.max(position.z) + hair).min(ceiling)
         } else {
             position.z
         };

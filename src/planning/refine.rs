@@ -2,6 +2,7 @@
 
 use super::Path;
 use super::path::{off_ends, share_at};
+use super::problem::Problem;
 use super::query::Arena;
 use crate::geometry::{Point, Position};
 use crate::passages::space::Site;
@@ -23,12 +24,13 @@ struct Band<'a> {
     ample: f64,
 }
 
-/// A path through the same gates in the same order, with no less clearance. `arena` is that of a point robot.
-pub(super) fn refine(path: &Path, arena: &Arena) -> Vec<Position> {
+/// A path through the same gates in the same order, with no less clearance.
+pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
+    let arena = &problem.point;
     let inner = off_ends(&path.points, arena);
     let sites = arena.space.site(inner[0]).and_then(|first| arena.follow(first, inner[1..].iter().copied()));
     let Some(sites) = sites.filter(|_| path.length > 100.0 * arena.hair()) else {
-        return path.points.clone();
+        return path.clone();
     };
     let diagonal = arena.passages.world.bounds.diagonal();
     let narrowest = path.narrowest(1).first().copied().unwrap_or(diagonal / 20.0);
@@ -41,10 +43,18 @@ pub(super) fn refine(path: &Path, arena: &Arena) -> Vec<Position> {
         (0..PASSES).for_each(|_| band.relax(spacing));
     }
     (0..SMOOTHING_PASSES).for_each(|_| band.relax(0.0));
-    let mut points: Vec<_> = band.sites.iter().map(|site| site.position).collect();
-    let last = points.len() - 1;
-    (points[0], points[last]) = (path.points[0], path.points[path.points.len() - 1]);
-    points
+    let inner: Vec<_> = band.sites.iter().map(|site| site.position).collect();
+    let [start, goal] = [&path.points[..1], &path.points[path.points.len() - 1..]];
+    // An end on a gate or a face needs its first hair to stay on the same side.
+    let joined =
+        [&inner[1..inner.len() - 1], &inner[..]].into_iter().map(|inner| [start, inner, goal].concat());
+    let gates = |path: &Path| path.crossings.iter().map(|crossing| crossing.gate).collect::<Vec<_>>();
+    let is_as_good = |refined: &Path| {
+        gates(refined) == gates(path)
+            && refined.clearance >= path.clearance - arena.passages.world.bounds.rounding()
+            && refined.keeps_clear(arena, 0.0)
+    };
+    joined.map(|points| problem.measure(points)).find(is_as_good).unwrap_or_else(|| path.clone())
 }
 
 impl Band<'_> {

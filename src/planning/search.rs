@@ -302,7 +302,7 @@ impl Search {
         let (began, problem) = (Instant::now(), &self.problem);
         let path = self.improvements.last().map(|best| self.describe(&best.points));
         let wanted = path.as_ref().filter(|_| problem.settings.refine);
-        let refined = wanted.map(|path| problem.measure(refine::refine(path, &problem.point)));
+        let refined = wanted.map(|path| refine::refine(path, problem));
         if path.iter().chain(&refined).any(|path| !path.keeps_clear(&problem.point, problem.settings.radius))
         {
             return Err(Error::Internal("the path failed its last check for clearance".into()));

@@ -17,10 +17,6 @@ pub(super) fn lift<L: Ledger>(query: &Query, rank: &Rank<L>, track: &[Point]) ->
     let total = distances[distances.len() - 1];
     // Seen from the side, the path is the upper hull of what it must clear.
     let mut heights = hurdles(arena, rank, track, &distances)?;
-    let margin = (arena.hair() / 4.0).min(total / 4.0);
-    let around =
-        |hurdle: &Point| [-margin, margin].map(|by| Point::new((hurdle.x + by).clamp(0.0, total), hurdle.y));
-    heights = heights.iter().flat_map(around).collect();
     heights.retain(|hurdle| hurdle.y > first_z.min(last_z));
     heights.sort_unstable_by(Point::total_cmp);
     let mut hull = vec![Point::new(0.0, first_z)];
@@ -64,10 +60,13 @@ fn hurdles<L: Ledger>(
         let mut add = |over: [Point; 2], height: f64| {
             let [before, after] = leg.map(|end| (over[1] - over[0]).cross(end - over[0]));
             let share = if before == after { 0.5 } else { (before / (before - after)).clamp(0.0, 1.0) };
-            found.push(Point::new(
-                ends[0] + share * (ends[1] - ends[0]),
-                (height + arena.hair()).min(ceiling),
-            ));
+            // It must be cleared from where the track comes within a fraction of a hair: far off, at a shallow angle.
+            let (length, total) = (ends[1] - ends[0], distances[distances.len() - 1]);
+            let sine = (before - after).abs() / (length * over[0].distance(over[1]));
+            let margin =
+                (arena.hair() / 4.0).max(arena.hair() / 100.0 / sine).min(length.max(arena.hair() / 4.0));
+            let (at, height) = (ends[0] + share * length, (height + arena.hair()).min(ceiling));
+            found.extend([at - margin, at + margin].map(|at| Point::new(at.clamp(0.0, total), height)));
         };
         let mut gates: Vec<u32> = space.gates_over(triangle).collect();
         triangle = mesh.walk(leg, triangle, None, |entry, touched| {

@@ -104,6 +104,10 @@ fn a_path_between_two_points_of_one_face_stands_off_it() {
     let path = solved(&scene, &Settings::new(Cells, Length));
     assert_close(path.length, 10.0, 1e-3);
     assert!(path.points.len() > 2 && path.points[1].x < 40.0);
+    for (from, to) in (40..60).flat_map(|from| (40..60).map(move |to| (f64::from(from), f64::from(to)))) {
+        let scene = between(scene.clone(), (40.0, from, 0.0), (40.0, to, 0.0));
+        assert_close(solved(&scene, &Settings::new(Cells, Length)).length, (to - from).abs(), 1e-3);
+    }
 }
 
 #[test]

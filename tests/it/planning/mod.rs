@@ -45,23 +45,30 @@ fn solved(scene: &Scene, settings: &Settings) -> Path {
 
 /// Every kind of world with a start and goal. On a grid they are on it too, so often on faces, corners and gates.
 fn queries(seeds: u64) -> impl Iterator<Item = (String, Scene)> {
-    every_kind(seeds).zip(0..).map(|((name, mut scene), seed)| {
-        let (mut dice, bounds) = (Dice::new(seed), scene.bounds);
-        let snap = |value: f64| if name.starts_with("grid") { (value / 5.0).round() * 5.0 } else { value };
-        let (floor, ceiling) = scene.altitude.unwrap_or_default();
-        let mut end = || {
-            let [x, y] = [(bounds.min.x, bounds.max.x), (bounds.min.y, bounds.max.y)];
-            let [x, y, z] = [x, y, (floor, ceiling)].map(|(low, high)| snap(dice.between(low, high)));
-            Some(Position::new(x, y, z))
-        };
-        while matches!(
-            ptopp::plan(&scene, &Settings::new(Planner::Cells, ObjectiveKind::Length)),
-            Err(ptopp::Error::Invalid(_))
-        ) {
-            (scene.start, scene.goal) = (end(), end());
-        }
-        (name, scene)
-    })
+    queries_named(seeds, |_| true)
+}
+
+fn queries_named(seeds: u64, is_wanted: fn(&str) -> bool) -> impl Iterator<Item = (String, Scene)> {
+    every_kind(seeds).zip(0..).filter(move |((name, _), _)| is_wanted(name)).map(
+        |((name, mut scene), seed)| {
+            let (mut dice, bounds) = (Dice::new(seed), scene.bounds);
+            let snap =
+                |value: f64| if name.starts_with("grid") { (value / 5.0).round() * 5.0 } else { value };
+            let (floor, ceiling) = scene.altitude.unwrap_or_default();
+            let mut end = || {
+                let [x, y] = [(bounds.min.x, bounds.max.x), (bounds.min.y, bounds.max.y)];
+                let [x, y, z] = [x, y, (floor, ceiling)].map(|(low, high)| snap(dice.between(low, high)));
+                Some(Position::new(x, y, z))
+            };
+            while matches!(
+                ptopp::plan(&scene, &Settings::new(Planner::Cells, ObjectiveKind::Length)),
+                Err(ptopp::Error::Invalid(_))
+            ) {
+                (scene.start, scene.goal) = (end(), end());
+            }
+            (name, scene)
+        },
+    )
 }
 
 /// The widths that a path crosses, by testing each of its moves against every sealed gate.

@@ -7,7 +7,7 @@ use ptopp::ObjectiveKind::Gpw;
 use ptopp::Planner::{Cells, PrmStar};
 use ptopp::{Move, Objective, Path, Point, Scene, Search, Settings, Status, Traversal};
 
-use super::{PLANNERS, SAMPLING, planned, queries, solved, widths_by_brute_force, with};
+use super::{PLANNERS, SAMPLING, planned, queries, queries_named, solved, widths_by_brute_force, with};
 use crate::support::{assert_close, passages};
 use crate::worlds::{far_away, mapped};
 
@@ -77,6 +77,14 @@ fn reported_widths_are_those_of_testing_every_gate() {
                     .all(|at| scene.bounds.contains(at.ground()) && (floor..=ceiling).contains(&at.z))
             );
         }
+    }
+}
+
+#[test]
+fn flights_clear_the_rims_and_faces_that_a_grid_lines_them_up_with() {
+    for (name, scene) in queries_named(190, |name| name.starts_with("grid") && name.ends_with("true")) {
+        let plan = planned(&scene, &ranked(Cells, (1, 0.0)));
+        assert!(plan.status == Status::Unreachable || plan.gap.unwrap().best_rank, "{name}");
     }
 }
 
