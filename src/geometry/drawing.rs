@@ -98,10 +98,7 @@ impl<T: Copy> Drawing<T> {
                 self.points.len() <= most,
                 "the outlines cross each other too often: at over {most} points"
             );
-            let points = self.points.iter().map(|point| Point2::new(point.x, point.y)).collect();
-            let constraints = self.segments.iter().map(|(ends, _)| ends.map(|end| end.0 as usize)).collect();
-            let cdt = Cdt::try_bulk_load_cdt(points, constraints, |_| {})
-                .map_err(|cause| Error::Internal(format!("the triangulation refused a point ({cause})")))?;
+            let cdt = self.load()?;
             let mesh = self.flatten(&cdt);
             if self.merge_near_vertices(&mesh) {
                 continue;
@@ -114,13 +111,32 @@ impl<T: Copy> Drawing<T> {
         Err(Error::Internal("outlines that nearly touch could not be untangled".into()))
     }
 
+    /// The points, and those of the segments that cross no earlier one. spade's bulk loading is no quicker than this
+    /// order of insertion, and is quadratic on rows of points.
+    fn load(&self) -> Result<Loaded> {
+        let refused = |cause| Error::Internal(format!("the triangulation refused a point ({cause})"));
+        let count = self.points.len();
+        let place = |index: usize| Point2::new(self.points[index].x, self.points[index].y);
+        let mut cdt = Cdt::with_capacity(count, 3 * count, 2 * count);
+        let (mut theirs, mut ours) = (vec![FixedVertexHandle::from_index(0); count], Vec::with_capacity(count));
+        for index in (0..4).chain(coarse_to_fine(count - 4).map(|index| index + 4)) {
+            theirs[index] = cdt.insert(place(index)).map_err(refused)?;
+            ours.push(Vertex(index as u32));
+        }
+        for index in coarse_to_fine(self.segments.len()) {
+            let [from, to] = self.segments[index].0;
+            cdt.try_add_constraint(theirs[from], theirs[to]);
+        }
+        Ok(Loaded { cdt, theirs, ours })
+    }
+
     /// The triangles are put in the order of their vertices, which keeps neighbours near each other in memory.
-    fn flatten(&self, cdt: &Cdt) -> Mesh {
+    fn flatten(&self, Loaded { cdt, ours, .. }: &Loaded) -> Mesh {
         let mut lowest = Vec::with_capacity(cdt.num_inner_faces());
         let mut next_free = vec![0u32; self.points.len() + 1];
         for face in cdt.inner_faces() {
             let [a, b, c] = face.vertices();
-            let vertex = a.index().min(b.index()).min(c.index());
+            let vertex = ours[a.index()].min(ours[b.index()]).min(ours[c.index()]).0 as usize;
             lowest.push(vertex as u32);
             next_free[vertex + 1] += 1;
         }
@@ -135,9 +151,9 @@ impl<T: Copy> Drawing<T> {
                 Triangle(next_free[vertex as usize]).edges();
             next_free[vertex as usize] += 1;
         }
-        let ours = |index: usize| Some(edge_of[index]).filter(|&edge| edge != NONE);
+        let edge_at = |index: usize| Some(edge_of[index]).filter(|&edge| edge != NONE);
         let edges = cdt.directed_edges().filter_map(|edge| {
-            Some((ours(edge.index())?, Vertex(edge.from().index() as u32), ours(edge.rev().index())))
+            Some((edge_at(edge.index())?, ours[edge.from().index()], edge_at(edge.rev().index())))
         });
         Mesh::new(self.bounds, self.points.clone(), cdt.num_inner_faces(), edges)
     }
@@ -168,7 +184,7 @@ impl<T: Copy> Drawing<T> {
     }
 
     /// The marks, or `None` if a segment is not one edge of the mesh. Notes the splits that are needed.
-    fn mark(&mut self, cdt: &Cdt, mesh: &Mesh) -> Option<Vec<Mark<T>>> {
+    fn mark(&mut self, cdt: &Loaded, mesh: &Mesh) -> Option<Vec<Mark<T>>> {
         let mut marks = Vec::with_capacity(2 * self.segments.len());
         let mut complete = true;
         for index in 0..self.segments.len() {
@@ -190,13 +206,13 @@ impl<T: Copy> Drawing<T> {
     }
 
     /// Splits a segment that the triangulation lacks wherever it meets a vertex or another segment.
-    fn untangle(&mut self, cdt: &Cdt, ends: [Vertex; 2]) {
-        let [from, to] = ends.map(spade_vertex);
+    fn untangle(&mut self, Loaded { cdt, theirs, ours }: &Loaded, ends: [Vertex; 2]) {
+        let [from, to] = ends.map(|end| theirs[end]);
         for met in LineIntersectionIterator::new_from_handles(cdt, from, to) {
             match met {
-                Intersection::VertexIntersection(vertex) => self.split(ends, Vertex(vertex.index() as u32)),
+                Intersection::VertexIntersection(vertex) => self.split(ends, ours[vertex.index()]),
                 Intersection::EdgeIntersection(edge) if edge.is_constraint_edge() => {
-                    self.split_crossing(ends, edge.vertices().map(|end| Vertex(end.index() as u32)));
+                    self.split_crossing(ends, edge.vertices().map(|end| ours[end.index()]));
                 }
                 _ => {}
             }
@@ -259,6 +275,16 @@ fn lower_first([a, b]: [Vertex; 2]) -> [Vertex; 2] {
     [a.min(b), a.max(b)]
 }
 
-fn spade_vertex(vertex: Vertex) -> FixedVertexHandle {
-    FixedVertexHandle::from_index(vertex.0 as usize)
+/// The indices in rounds, each a pseudo-random sample several times as large as the last, and in order within itself.
+fn coarse_to_fine(count: usize) -> impl Iterator<Item = usize> {
+    let round = |index: usize| ((index as u32 + 1).wrapping_mul(0x9e37_79b9).leading_zeros() / 2) as u8;
+    let rounds = count.max(1).ilog2() as u8 / 2;
+    (0..=rounds).rev().flat_map(move |now| (0..count).filter(move |&index| round(index).min(rounds) == now))
+}
+
+/// A triangulation, with its vertex for each of the drawing's and the reverse.
+struct Loaded {
+    cdt: Cdt,
+    theirs: Vec<FixedVertexHandle>,
+    ours: Vec<Vertex>,
 }

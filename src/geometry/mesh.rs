@@ -70,6 +70,7 @@ struct Link {
     twin: Edge,
 }
 
+#[derive(Clone)]
 pub(crate) struct Mesh {
     pub bounds: Bounds,
     points: Vec<Point>,
@@ -78,7 +79,8 @@ pub(crate) struct Mesh {
     first_out: Vec<Edge>,
     /// A triangle in or near each square of a grid, row by row.
     hints: Vec<Triangle>,
-    hint_columns: usize,
+    /// Columns and rows.
+    hint_grid: [usize; 2],
 }
 
 impl Mesh {
@@ -102,9 +104,11 @@ impl Mesh {
         for edge in border {
             first_out[links[edge].origin] = edge;
         }
-        let hint_columns = (points.len() / 4).isqrt().max(1);
-        let mut mesh = Self { bounds, points, links, first_out, hints: Vec::new(), hint_columns };
-        let mut hints = vec![None; hint_columns * hint_columns];
+        let squares = (points.len() / 4).max(1);
+        let columns = ((squares as f64 * bounds.size().x / bounds.size().y).sqrt() as usize).clamp(1, squares);
+        let hint_grid = [columns, squares / columns];
+        let mut mesh = Self { bounds, points, links, first_out, hints: Vec::new(), hint_grid };
+        let mut hints = vec![None; hint_grid[0] * hint_grid[1]];
         for vertex in mesh.vertices() {
             hints[mesh.hint_square(mesh.point(vertex))] = Some(mesh.first_out[vertex].triangle());
         }
@@ -214,21 +218,29 @@ impl Mesh {
     }
 
     fn hint_square(&self, point: Point) -> usize {
-        let (offset, size, columns) = (point - self.bounds.min, self.bounds.size(), self.hint_columns);
-        let index = |share: f64| ((share * columns as f64) as usize).min(columns - 1);
-        index(offset.y / size.y) * columns + index(offset.x / size.x)
+        let (offset, size, [columns, rows]) = (point - self.bounds.min, self.bounds.size(), self.hint_grid);
+        let index = |share: f64, count: usize| ((share * count as f64) as usize).min(count - 1);
+        index(offset.y / size.y, rows) * columns + index(offset.x / size.x, columns)
     }
 
     /// A triangle that holds `point`, or the nearest point within the bounds.
     pub fn locate(&self, point: Point) -> Triangle {
         let point = self.bounds.clamp(point);
-        let mut triangle = self.hints[self.hint_square(point)];
+        self.walk_to(point, self.hints[self.hint_square(point)])
+    }
+
+    /// Like [`Mesh::locate`], for a point within the bounds that few edges part from `vertex`.
+    pub fn locate_from(&self, vertex: Vertex, point: Point) -> Triangle {
+        self.walk_to(point, self.first_out[vertex].triangle())
+    }
+
+    fn walk_to(&self, point: Point, mut triangle: Triangle) -> Triangle {
         // In a constrained triangulation a fixed order of tests can circle for ever; a scrambled one cannot.
         let mut scramble = 0x9e37_79b9_u32;
         loop {
             scramble = scramble.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            let mut edges = triangle.edges();
-            edges.rotate_left((scramble >> 16) as usize % 3);
+            let first = triangle.edges()[(scramble >> 16) as usize % 3];
+            let edges = [first, first.next(), first.previous()];
             let is_beyond = |&edge: &Edge| {
                 let [from, to] = self.segment(edge);
                 side(from, to, point) < 0.0

@@ -19,7 +19,7 @@ use self::cells::Regions;
 pub(crate) use self::clearance::Clearance;
 pub use self::gate::{Gate, Solid};
 use self::space::Space;
-use self::terrain::Outlines;
+use self::terrain::{Anchor, Outlines};
 use crate::error::Result;
 use crate::geometry::Point;
 use crate::scene::{Detection, Detector, Rule, Scene};
@@ -65,13 +65,14 @@ impl Passages {
                 if detection.detector == Detector::Exact { detect::fast } else { detect::brute_force };
             let mut found = detect(&terrain);
             found.retain(|(gate, _)| is_wanted(gate));
-            let terrain = terrain.with_gates(&found);
+            let landmarks: Vec<_> = found.iter().map(|&(_, anchors)| Anchor::landmark(anchors)).collect();
+let terrain = terrain.with_gates(&found).map(|terrain| (terrain, landmarks));
             (found.into_iter().map(|(gate, _)| gate).collect(), terrain)
         } else {
             (study::detect(scene, detection)?.into_iter().filter(is_wanted).collect(), None)
         };
         let space = match terrain {
-            Some(terrain) => Space::on(terrain, gates, is_mid_air),
+            Some((terrain, landmarks)) => Space::on(terrain, gates, is_mid_air, &landmarks),
             None => Space::new(scene, &gates, Gate::is_ground, is_mid_air)?,
         };
         Ok(Self {

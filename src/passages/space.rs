@@ -42,9 +42,8 @@ impl Counting {
 }
 
 /// A mid-air gate above a triangle, with what a walk needs to dismiss it at hand.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Overhead {
-    triangle: Triangle,
     gate: u32,
     ends: [Point; 2],
 }
@@ -71,10 +70,11 @@ impl Space {
         for (index, gate) in gates.iter().enumerate().filter(|(_, gate)| is_drawn(gate)) {
             outlines.draw_gate(index, gate);
         }
-        Ok(Self::on(outlines.terrain()?, gates.clone(), is_overhead))
+        Ok(Self::on(outlines.terrain()?, gates.clone(), is_overhead, &[]))
     }
 
-    pub(super) fn on(mut terrain: Terrain, gates: Arc<[Gate]>, is_overhead: impl Fn(&Gate) -> bool) -> Self {
+    /// `landmarks` may give a vertex near each gate.
+    pub(super) fn on(mut terrain: Terrain, gates: Arc<[Gate]>, is_overhead: impl Fn(&Gate) -> bool, landmarks: &[Vertex]) -> Self {
         let mut gate_on = terrain.mesh.per_edge(NO_GATE);
         for (edge, gate) in std::mem::take(&mut terrain.gate_edges) {
             // Gates that lie along each other are one passage, as narrow as the narrowest.
@@ -84,7 +84,7 @@ impl Space {
             }
         }
         let mesh = &terrain.mesh;
-        let mut overhead = Vec::new();
+        let mut found = Vec::new();
         for (gate, ends) in gates
             .iter()
             .zip(0..)
@@ -94,22 +94,25 @@ impl Space {
             // From just beside the gate's middle, since the gate itself may run along edges and through vertices.
             let beside = (ends[1] - ends[0]).unit().left() * mesh.bounds.rounding();
             let middle = ends[0].midpoint(ends[1]) + beside;
-            let first = mesh.locate(middle);
-            overhead.push(Overhead { triangle: first, gate, ends });
+            let first = landmarks.get(gate as usize).map_or_else(|| mesh.locate(middle), |&near| mesh.locate_from(near, middle));
+            found.push((first, gate));
             for end in ends {
                 mesh.walk([middle, end], first, None, |entry, _| {
-                    overhead.push(Overhead { triangle: entry.triangle(), gate, ends });
+                    found.push((entry.triangle(), gate));
                     true
                 });
             }
         }
-        overhead.sort_unstable_by_key(|entry| (entry.triangle, entry.gate));
-        let mut first_overhead = vec![0; if overhead.is_empty() { 0 } else { mesh.triangles().len() + 1 }];
-        for entry in &overhead {
-            first_overhead[entry.triangle.0 as usize + 1] += 1;
-        }
+        // A counting sort: each triangle's slot counts down from its end to its beginning.
+        let mut first_overhead = vec![0u32; if found.is_empty() { 0 } else { mesh.triangles().len() + 1 }];
+        found.iter().for_each(|&(triangle, _)| first_overhead[triangle] += 1);
         for triangle in 1..first_overhead.len() {
             first_overhead[triangle] += first_overhead[triangle - 1];
+        }
+        let mut overhead = vec![Overhead::default(); found.len()];
+        for (triangle, gate) in found.into_iter().rev() {
+            first_overhead[triangle] -= 1;
+            overhead[first_overhead[triangle] as usize] = Overhead { gate, ends: gates[gate as usize].ends() };
         }
         Self { terrain, gates, gate_on, overhead, first_overhead }
     }

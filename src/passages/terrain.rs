@@ -41,6 +41,7 @@ struct Roof {
     obstacle: u32,
 }
 
+#[derive(Clone)]
 pub(crate) struct Terrain {
     pub mesh: Mesh,
     roofs: Vec<Roof>,

@@ -4,7 +4,7 @@ use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 use ptopp::{Detection, Detector, Gate, Obstacle, Passages, Point, Rule, Scene};
 
-use crate::support::{Dice, passages, rect};
+use crate::support::{Dice, passages, rect, room};
 use crate::worlds::{self, every_kind, far_away, mapped};
 
 const SEEDS: u64 = 12;
@@ -149,6 +149,22 @@ fn cells_tile_the_free_ground_and_compound_cells_the_world() {
             let below = compound.filter(|cell| cell.virtual_sides.contains(&index)).count();
             let is_listed = if gate.is_ground() { (1..=2).contains(&beside) } else { below > 0 };
             assert!(is_listed, "{name}: {gate:?} is beside {beside} cells and above {below}");
+        }
+    }
+}
+
+/// Such rows make fans and needles, so the detector refines its mesh.
+#[test]
+fn dense_rows_beside_open_ground_equal_brute_force() {
+    for (seed, spatial) in [(0, false), (1, true)] {
+        let mut dice = Dice::new(seed);
+        let mut row: Vec<_> = (0..70).map(|index| f64::from(index) * 0.25).map(|y| rect(0.0, y, 30.0, y + 0.1)).collect();
+        row.iter_mut().for_each(|wall| wall.height = Some(dice.between(1.0, 30.0)));
+        let place = |Point { x, y }| Point::new(45.0 + 0.8 * x - 0.6 * y, 30.0 + 0.6 * x + 0.8 * y);
+        for mut scene in [mapped(&room(row.clone()), place), mapped(&room(row), |at| at + Point::new(2.0, 40.0))] {
+            (scene.bounds, scene.altitude) = (room([]).bounds, spatial.then_some((0.0, 25.0)));
+            let expected = detect(&scene, Rule::Disc, Detector::BruteForce);
+            assert_same_gates(&format!("seed {seed}"), &expected, passages(&scene).gates(), |end| end);
         }
     }
 }

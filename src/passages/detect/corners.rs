@@ -8,19 +8,21 @@ use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Vertex, Visited};
 use crate::passages::terrain::Terrain;
 
-const MANY_LIMITS: usize = 16;
+/// Past this many, a half-plane is kept only if its point is not itself cut away. A long row of points would make
+/// every test slow.
+const MANY_LIMITS: usize = 24;
 
-/// The points `x` with `(x - anchor) · outward < 0`.
-#[derive(Clone, Copy)]
+/// The points `x` with `x · outward < reach`, measured from a corner.
+#[derive(Clone, Copy, Default)]
 struct HalfPlane {
-    anchor: Point,
     outward: Point,
+    reach: f64,
 }
 
 impl HalfPlane {
     #[inline]
     fn excess(&self, point: Point) -> f64 {
-        (point - self.anchor).dot(self.outward)
+        point.dot(self.outward) - self.reach
     }
 }
 
@@ -35,98 +37,154 @@ impl Outlook {
         let is_tall_face = |&edge: &Edge| {
             (terrain.height(edge.triangle()) >= height) != (terrain.beyond(edge).height >= height)
         };
-        let mut faces = mesh.fan(vertex).filter(is_tall_face).map(|edge| {
-            let outward = (mesh.segment(edge)[1] - here).unit();
-            HalfPlane { anchor: here + outward * slack, outward }
-        });
-        let everywhere = HalfPlane { anchor: here, outward: Point::default() };
-        let first = faces.next().unwrap_or(everywhere);
+        let mut faces = (mesh.fan(vertex).filter(is_tall_face))
+            .map(|edge| HalfPlane { outward: (mesh.segment(edge)[1] - here).unit(), reach: slack });
+        let first = faces.next().unwrap_or(HalfPlane { reach: slack, ..HalfPlane::default() });
         Self([first, faces.next().unwrap_or(first)])
     }
 
     #[inline]
-    fn admits(&self, point: Point) -> bool {
-        self.0.iter().all(|limit| limit.excess(point) <= 0.0)
+    fn admits(&self, toward: Point) -> bool {
+        (self.0[0].excess(toward) <= 0.0) & (self.0[1].excess(toward) <= 0.0)
     }
+}
+
+/// The search from one corner, with buffers that the next reuses.
+struct Flood<'a> {
+    terrain: &'a Terrain,
+    heights: Vec<f64>,
+    outlooks: Vec<Outlook>,
+    touching: f64,
+    slack: f64,
+    corner: Vertex,
+    entered: Visited,
+    seen: Visited,
+    /// The outlook's two half-planes, then those of the tall points that have been seen.
+    limits: Vec<HalfPlane>,
+    frontier: Vec<Edge>,
+    /// Each with the way to it from the corner.
+    targets: Vec<(End, Point)>,
 }
 
 pub(super) fn propose(terrain: &Terrain, judge: &mut Judge) {
     let mesh = &terrain.mesh;
     let heights: Vec<f64> = judge.peaks().iter().map(|peak| peak.height).collect();
     let slack = 1e4 * judge.touching;
-    let outlooks: Vec<_> =
-        mesh.vertices().map(|vertex| Outlook::from(terrain, vertex, heights[vertex], slack)).collect();
-    let (mut entered, mut seen) = (Visited::new(mesh.triangles().len()), Visited::new(heights.len()));
-    let (mut limits, mut frontier, mut targets) = (Vec::new(), Vec::new(), Vec::new());
+    let mut flood = Flood {
+        terrain,
+        outlooks: mesh.vertices().map(|vertex| Outlook::from(terrain, vertex, heights[vertex], slack)).collect(),
+        touching: judge.touching,
+        slack,
+        corner: Vertex(0),
+        entered: Visited::new(mesh.triangles().len()),
+        seen: Visited::new(heights.len()),
+        heights,
+        limits: Vec::new(),
+        frontier: Vec::new(),
+        targets: Vec::new(),
+    };
     // A gate from a vertex on the wall is found from its other end, or is between parallel faces.
     for corner in mesh.vertices().filter(|&vertex| !mesh.is_on_border(vertex)) {
-        let (here, height, outlook) = (mesh.point(corner), heights[corner], outlooks[corner]);
-        entered.clear();
-        seen.clear();
-        limits.clear();
-        limits.extend(outlook.0);
-        frontier.clear();
+        flood.spread_from(corner);
+        flood.likely_targets().for_each(|target| judge.consider(End::Corner(corner), target));
+    }
+}
+
+impl Flood<'_> {
+    fn spread_from(&mut self, corner: Vertex) {
+        let (terrain, mesh) = (self.terrain, &self.terrain.mesh);
+        let (here, height, outlook) = (mesh.point(corner), self.heights[corner], self.outlooks[corner]);
+        self.corner = corner;
+        self.entered.clear();
+        self.seen.clear();
+        self.frontier.clear();
+        self.targets.clear();
+        self.limits.clear();
+        self.limits.extend(outlook.0);
         for edge in mesh.fan(corner).filter(|edge| terrain.height(edge.triangle()) < height) {
-            entered.insert(edge.triangle().0);
-            frontier.push(edge.next());
+            self.entered.insert(edge.triangle().0);
+            self.frontier.push(edge.next());
+            self.see(mesh.origin(edge.next()));
+            self.see(mesh.apex(edge));
         }
         let mut next = 0;
-        while let Some(&edge) = frontier.get(next) {
+        while let Some(&edge) = self.frontier.get(next) {
             next += 1;
-            for other in mesh.ends(edge) {
-                if heights[other] < height || !seen.insert(other.0) {
-                    continue;
-                }
-                let there = mesh.point(other);
-                // Each pair once: from its lower end, or of equals, from the earlier.
-                let is_ours = heights[other] > height || other > corner || mesh.is_on_border(other);
-                if is_ours && outlook.admits(there) && outlooks[other].admits(here) {
-                    targets.push((End::Corner(other), there));
-                }
-                // A point that is itself cut away adds little, and a row of them would make every test slow.
-                if limits.len() < MANY_LIMITS || limits[2..].iter().all(|limit| limit.excess(there) < 0.0) {
-                    limits.push(HalfPlane { anchor: there, outward: there - here });
-                }
+            let [right, left] = mesh.segment(edge);
+            let (right, left) = (right - here, left - here);
+            let is_shut_out = |limit: HalfPlane| (limit.excess(right) > 0.0) & (limit.excess(left) > 0.0);
+            if is_shut_out(outlook.0[0]) | is_shut_out(outlook.0[1]) {
+                continue;
             }
             let beyond = terrain.beyond(edge).height;
-            if beyond > terrain.height(edge.triangle())
-                && let Some(foot @ End::Face(_, point)) = End::foot(mesh, edge, here, judge.touching)
-                && outlook.admits(point)
+            let is_abreast = (right.dot(left - right) < 0.0) & (left.dot(left - right) > 0.0);
+            if is_abreast & (beyond > terrain.height(edge.triangle()))
+                && let Some(foot @ End::Face(_, point)) = End::foot(mesh, edge, here, self.touching)
+                && outlook.admits(point - here)
             {
-                targets.push((foot, point));
+                self.targets.push((foot, point - here));
             }
-            let [right, left] = mesh.segment(edge);
-            if beyond < height
-                && (left - right).cross(here - right) >= 0.0
-                && let Some(entry) = mesh.twin(edge).filter(|entry| !entered.contains(entry.triangle().0))
-                && survives([right, left], &limits)
+            if let Some(entry) = mesh.twin(edge)
+                && (beyond < height) & (right.cross(left) >= 0.0) & !self.entered.contains(entry.triangle().0)
+                && survives([right, left], &self.limits)
             {
-                entered.insert(entry.triangle().0);
-                frontier.extend([entry.next(), entry.previous()]);
+                self.entered.insert(entry.triangle().0);
+                self.frontier.extend([entry.next(), entry.previous()]);
+                self.see(mesh.apex(entry));
             }
         }
-        for (target, point) in targets.drain(..) {
-            // Most targets have a limit's anchor well inside their disc, which is cheaper to see here.
-            let margin = slack * here.distance(point);
-            if limits[2..].iter().all(|limit| limit.excess(point) <= margin) {
-                judge.consider(End::Corner(corner), target);
-            }
+    }
+
+    #[inline]
+    fn see(&mut self, other: Vertex) {
+        let (mesh, corner) = (&self.terrain.mesh, self.corner);
+        if self.heights[other] < self.heights[corner] || !self.seen.insert(other.0) {
+            return;
         }
+        let toward = mesh.point(other) - mesh.point(corner);
+        // Each pair once: from its lower end, or of equals, from the earlier.
+        if self.outlooks[corner].admits(toward) & self.outlooks[other].admits(-toward)
+            && (self.heights[other] > self.heights[corner] || other > corner || mesh.is_on_border(other))
+        {
+            self.targets.push((End::Corner(other), toward));
+        }
+        if self.limits.len() < MANY_LIMITS || self.limits[2..].iter().all(|limit| limit.excess(toward) < 0.0) {
+            self.limits.push(HalfPlane { outward: toward, reach: toward.length_squared() });
+        }
+    }
+
+    /// Leaves out those with a tall point well inside their disc, which is cheaper to see here than for the judge.
+    fn likely_targets(&self) -> impl Iterator<Item = End> {
+        let is_likely = |&&(_, toward): &&(End, Point)| {
+            let margin = self.slack * toward.length();
+            self.limits[2..].iter().fold(true, |so_far, limit| so_far & (limit.excess(toward) <= margin))
+        };
+        self.targets.iter().filter(is_likely).map(|&(target, _)| target)
     }
 }
 
 /// Whether some of the segment is inside all the half-planes.
 #[inline]
 fn survives([from, to]: [Point; 2], limits: &[HalfPlane]) -> bool {
-    let (mut first, mut last) = (0.0f64, 1.0f64);
-    limits.iter().all(|limit| {
+    // The ends settle nearly every case, and with no branch to mispredict.
+    let larger = |a: f64, b: f64| if a > b { a } else { b };
+    let (mut from_out, mut to_out, mut both_out) = (-1.0, -1.0, -1.0);
+    for limit in limits {
         let (before, after) = (limit.excess(from), limit.excess(to));
-        match (before < 0.0, after < 0.0) {
-            (false, false) => return false,
-            (false, true) => first = first.max(before / (before - after)),
-            (true, false) => last = last.min(before / (before - after)),
-            (true, true) => {}
+        (from_out, to_out) = (larger(from_out, before), larger(to_out, after));
+        both_out = larger(both_out, if before < after { before } else { after });
+    }
+    if (both_out >= 0.0) | (from_out < 0.0) | (to_out < 0.0) {
+        return both_out < 0.0;
+    }
+    let (mut first, mut last) = (0.0f64, 1.0f64);
+    for limit in limits {
+        let (before, after) = (limit.excess(from), limit.excess(to));
+        if before >= 0.0 {
+            first = first.max(before / (before - after));
+        } else if after >= 0.0 {
+            last = last.min(before / (before - after));
         }
-        first <= last
-    })
+    }
+    first <= last
 }

@@ -45,16 +45,14 @@ impl Disc {
     /// Whether the segment meets the disc anywhere but at the gate's ends.
     #[inline]
     fn meets(&self, side: [Point; 2]) -> bool {
-        let (from, to) = (side[0] - self.centre, side[1] - self.centre);
-        let nearer_end = from.length_squared().min(to.length_squared());
-        if nearer_end < self.inner_squared {
-            return true;
+        let (from, along) = (side[0] - self.centre, side[1] - side[0]);
+        let nearest = from + along * (-from.dot(along) / along.length_squared()).clamp(0.0, 1.0);
+        let distance_squared = nearest.length_squared();
+        let is_inside = distance_squared < self.inner_squared;
+        if is_inside | (distance_squared > self.outer_squared) {
+            return is_inside;
         }
-        let nearest = segment::nearest(side, self.centre);
-        let distance_squared = (nearest - self.centre).length_squared();
-        distance_squared <= self.outer_squared
-            && (distance_squared < self.inner_squared
-                || self.ends.iter().all(|&end| (nearest - end).length_squared() > self.tangent_squared))
+        self.ends.iter().all(|&end| (nearest + self.centre - end).length_squared() > self.tangent_squared)
     }
 }
 

@@ -14,6 +14,8 @@ use super::terrain::{Anchored, Terrain};
 
 /// Each gate, with where it stands in the terrain's mesh. About O(m log m).
 pub(super) fn fast(terrain: &Terrain) -> Vec<Anchored> {
+    let graded = terrain.graded();
+    let terrain = graded.as_ref().unwrap_or(terrain);
     let faces = Faces::of(terrain);
     let mut judge = Judge::new(terrain, &faces, false);
     corners::propose(terrain, &mut judge);
