@@ -118,7 +118,8 @@ impl<T: Copy> Drawing<T> {
         let count = self.points.len();
         let place = |index: usize| Point2::new(self.points[index].x, self.points[index].y);
         let mut cdt = Cdt::with_capacity(count, 3 * count, 2 * count);
-        let (mut theirs, mut ours) = (vec![FixedVertexHandle::from_index(0); count], Vec::with_capacity(count));
+        let (mut theirs, mut ours) =
+            (vec![FixedVertexHandle::from_index(0); count], Vec::with_capacity(count));
         for index in (0..4).chain(coarse_to_fine(count - 4).map(|index| index + 4)) {
             theirs[index] = cdt.insert(place(index)).map_err(refused)?;
             ours.push(Vertex(index as u32));

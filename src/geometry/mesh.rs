@@ -105,7 +105,8 @@ impl Mesh {
             first_out[links[edge].origin] = edge;
         }
         let squares = (points.len() / 4).max(1);
-        let columns = ((squares as f64 * bounds.size().x / bounds.size().y).sqrt() as usize).clamp(1, squares);
+        let columns =
+            ((squares as f64 * bounds.size().x / bounds.size().y).sqrt() as usize).clamp(1, squares);
         let hint_grid = [columns, squares / columns];
         let mut mesh = Self { bounds, points, links, first_out, hints: Vec::new(), hint_grid };
         let mut hints = vec![None; hint_grid[0] * hint_grid[1]];

@@ -66,7 +66,7 @@ impl Passages {
             let mut found = detect(&terrain);
             found.retain(|(gate, _)| is_wanted(gate));
             let landmarks: Vec<_> = found.iter().map(|&(_, anchors)| Anchor::landmark(anchors)).collect();
-let terrain = terrain.with_gates(&found).map(|terrain| (terrain, landmarks));
+            let terrain = terrain.with_gates(&found).map(|terrain| (terrain, landmarks));
             (found.into_iter().map(|(gate, _)| gate).collect(), terrain)
         } else {
             (study::detect(scene, detection)?.into_iter().filter(is_wanted).collect(), None)

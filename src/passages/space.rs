@@ -74,7 +74,12 @@ impl Space {
     }
 
     /// `landmarks` may give a vertex near each gate.
-    pub(super) fn on(mut terrain: Terrain, gates: Arc<[Gate]>, is_overhead: impl Fn(&Gate) -> bool, landmarks: &[Vertex]) -> Self {
+    pub(super) fn on(
+        mut terrain: Terrain,
+        gates: Arc<[Gate]>,
+        is_overhead: impl Fn(&Gate) -> bool,
+        landmarks: &[Vertex],
+    ) -> Self {
         let mut gate_on = terrain.mesh.per_edge(NO_GATE);
         for (edge, gate) in std::mem::take(&mut terrain.gate_edges) {
             // Gates that lie along each other are one passage, as narrow as the narrowest.
@@ -94,7 +99,9 @@ impl Space {
             // From just beside the gate's middle, since the gate itself may run along edges and through vertices.
             let beside = (ends[1] - ends[0]).unit().left() * mesh.bounds.rounding();
             let middle = ends[0].midpoint(ends[1]) + beside;
-            let first = landmarks.get(gate as usize).map_or_else(|| mesh.locate(middle), |&near| mesh.locate_from(near, middle));
+            let first = landmarks
+                .get(gate as usize)
+                .map_or_else(|| mesh.locate(middle), |&near| mesh.locate_from(near, middle));
             found.push((first, gate));
             for end in ends {
                 mesh.walk([middle, end], first, None, |entry, _| {
@@ -112,7 +119,8 @@ impl Space {
         let mut overhead = vec![Overhead::default(); found.len()];
         for (triangle, gate) in found.into_iter().rev() {
             first_overhead[triangle] -= 1;
-            overhead[first_overhead[triangle] as usize] = Overhead { gate, ends: gates[gate as usize].ends() };
+            overhead[first_overhead[triangle] as usize] =
+                Overhead { gate, ends: gates[gate as usize].ends() };
         }
         Self { terrain, gates, gate_on, overhead, first_overhead }
     }

@@ -158,10 +158,13 @@ fn cells_tile_the_free_ground_and_compound_cells_the_world() {
 fn dense_rows_beside_open_ground_equal_brute_force() {
     for (seed, spatial) in [(0, false), (1, true)] {
         let mut dice = Dice::new(seed);
-        let mut row: Vec<_> = (0..70).map(|index| f64::from(index) * 0.25).map(|y| rect(0.0, y, 30.0, y + 0.1)).collect();
+        let mut row: Vec<_> =
+            (0..70).map(|index| f64::from(index) * 0.25).map(|y| rect(0.0, y, 30.0, y + 0.1)).collect();
         row.iter_mut().for_each(|wall| wall.height = Some(dice.between(1.0, 30.0)));
         let place = |Point { x, y }| Point::new(45.0 + 0.8 * x - 0.6 * y, 30.0 + 0.6 * x + 0.8 * y);
-        for mut scene in [mapped(&room(row.clone()), place), mapped(&room(row), |at| at + Point::new(2.0, 40.0))] {
+        for mut scene in
+            [mapped(&room(row.clone()), place), mapped(&room(row), |at| at + Point::new(2.0, 40.0))]
+        {
             (scene.bounds, scene.altitude) = (room([]).bounds, spatial.then_some((0.0, 25.0)));
             let expected = detect(&scene, Rule::Disc, Detector::BruteForce);
             assert_same_gates(&format!("seed {seed}"), &expected, passages(&scene).gates(), |end| end);

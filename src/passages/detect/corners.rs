@@ -72,7 +72,10 @@ pub(super) fn propose(terrain: &Terrain, judge: &mut Judge) {
     let slack = 1e4 * judge.touching;
     let mut flood = Flood {
         terrain,
-        outlooks: mesh.vertices().map(|vertex| Outlook::from(terrain, vertex, heights[vertex], slack)).collect(),
+        outlooks: mesh
+            .vertices()
+            .map(|vertex| Outlook::from(terrain, vertex, heights[vertex], slack))
+            .collect(),
         touching: judge.touching,
         slack,
         corner: Vertex(0),
@@ -148,7 +151,8 @@ impl Flood<'_> {
         {
             self.targets.push((End::Corner(other), toward));
         }
-        if self.limits.len() < MANY_LIMITS || self.limits[2..].iter().all(|limit| limit.excess(toward) < 0.0) {
+        if self.limits.len() < MANY_LIMITS || self.limits[2..].iter().all(|limit| limit.excess(toward) < 0.0)
+        {
             self.limits.push(HalfPlane { outward: toward, reach: toward.length_squared() });
         }
     }

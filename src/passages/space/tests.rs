@@ -72,7 +72,8 @@ fn standing_gates_in_the_mesh_equals_drawing_them() {
         let terrain = Outlines::of(&scene).terrain().unwrap();
         let found = detect::fast(&terrain);
         let gates: Arc<[Gate]> = found.iter().map(|(gate, _)| gate.clone()).collect();
-        let stood = Space::on(terrain.with_gates(&found).expect("no need to draw"), gates.clone(), |_| false, &[]);
+        let stood =
+            Space::on(terrain.with_gates(&found).expect("no need to draw"), gates.clone(), |_| false, &[]);
         let drawn = Space::new(&scene, &gates, Gate::is_ground, |_| false).unwrap();
         let [stood, drawn] = [stood, drawn].map(|space| {
             let regions = Regions::cells(&space);

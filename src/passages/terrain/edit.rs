@@ -85,7 +85,10 @@ impl Terrain {
                 && !self.rises(if next > previous { edge.next() } else { edge.previous() })
         };
         let is_between_needles = |&edge: &Edge| {
-            is_needle(edge) && mesh.twin(edge).is_some_and(|twin| edge < twin && self.is_free(twin.triangle()) && is_needle(twin))
+            is_needle(edge)
+                && mesh
+                    .twin(edge)
+                    .is_some_and(|twin| edge < twin && self.is_free(twin.triangle()) && is_needle(twin))
         };
         let ground = mesh.triangles().filter(|&triangle| self.is_free(triangle));
         ground.flat_map(Triangle::edges).filter(is_between_needles).map(|edge| mesh.ends(edge)).collect()
@@ -113,7 +116,11 @@ impl Terrain {
             pending.push((on_one_face[0].0, on_one_face));
             // Middle first: in order along the face, each foot would take over the whole fan of the one before.
             while let Some(([from, to], feet)) = pending.pop() {
-                let Some((before, [(_, foot, index, end), after @ ..])) = feet.split_at_checked(feet.len() / 2) else { continue };
+                let Some((before, [(_, foot, index, end), after @ ..])) =
+                    feet.split_at_checked(feet.len() / 2)
+                else {
+                    continue;
+                };
                 let vertex = self.split([from, to], *foot)?;
                 ends[*index][*end] = vertex;
                 pending.extend([([from, vertex], before), ([vertex, to], after)]);
