@@ -49,6 +49,10 @@ pub(super) struct Framing {
 #[derive(Resource, Default)]
 pub(super) struct Unfinished(pub bool);
 
+/// Set for frames that nobody will see, which have no budget to keep to and leave out what is slow to draw.
+#[derive(Resource, Default)]
+pub(super) struct Rehearsing(pub bool);
+
 /// Bevy's plugins, less what a flat-shaded picture has no use for.
 pub(super) fn bevy_plugins() -> PluginGroupBuilder {
     DefaultPlugins
@@ -79,6 +83,7 @@ pub(super) fn install(app: &mut App, bench: Workbench, memory: Memory, target: R
         .insert_resource(framing)
         .init_resource::<Actions>()
         .init_resource::<Unfinished>()
+        .init_resource::<Rehearsing>()
         .configure_sets(
             Update,
             (Step::Listen, Step::Apply, Step::Plan, Step::Interface, Step::Draw, Step::Pace).chain(),

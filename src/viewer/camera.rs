@@ -102,7 +102,8 @@ impl Lens {
         let mut lens = Self::new(camera, rect, bounds, height);
         let corners = bounds.corners().map(|corner| [corner.at(0.0), corner.at(height)]);
         // Room for the toolbar above and the legend below.
-        let room = rect.shrink2(Vec2::new(28.0, 40.0).min(rect.size() * 0.09));
+        let margin = Vec2::new(24.0, 44.0).min(rect.size() * 0.12);
+        let room = rect.shrink2(margin).translate(Vec2::new(0.0, margin.y / 7.0));
         // Perspective makes the fit non-linear, so it is approached in steps.
         for _ in 0..24 {
             let seen: Vec<_> = corners.as_flattened().iter().filter_map(|&at| lens.project(at)).collect();

@@ -16,7 +16,7 @@ use bevy::winit::WinitPlugin;
 use image::RgbImage;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 
-use super::app::{self, Unfinished};
+use super::app::{self, Rehearsing, Unfinished};
 use super::model::{PlotKind, Selection, Workbench};
 use super::theme::Theme;
 use super::ui::Memory;
@@ -26,8 +26,10 @@ use crate::files;
 use crate::scene::view::{Layer, Projection};
 
 const SIDES: std::ops::RangeInclusive<u32> = 64..=8192;
-/// Frames in a row with nothing left to do, after which the panels have found their sizes too.
-const QUIET_FRAMES: usize = 4;
+/// Frames after which the panels have found their sizes, and the meshes are built.
+const REHEARSALS: usize = 3;
+/// Frames in a row with everything on show and nothing left to do.
+const QUIET_FRAMES: usize = 2;
 const TIME_OUT: Duration = Duration::from_secs(300);
 
 #[derive(Debug, clap::Args)]
@@ -166,6 +168,9 @@ impl Offscreen {
     /// Runs frames until one has everything in it.
     pub fn settle(&mut self) -> error::Result<()> {
         let (started, mut quiet) = (Instant::now(), 0);
+        self.app.insert_resource(Rehearsing(true));
+        (0..REHEARSALS).try_for_each(|_| self.frame(started))?;
+        self.app.insert_resource(Rehearsing(false));
         while quiet < QUIET_FRAMES {
             self.frame(started)?;
             let pipelines = self.app.sub_app(RenderApp).world().resource::<PipelineCache>();
@@ -186,6 +191,7 @@ impl Offscreen {
             if let Ok(picture) = receiver.try_recv() {
                 return picture;
             }
+            self.app.insert_resource(Rehearsing(true));
         }
     }
 

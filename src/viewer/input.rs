@@ -29,6 +29,8 @@ struct Backlog {
     events: VecDeque<Event>,
     held: ModifierKeysState,
     pointer: Pos2,
+    /// Whether the last frame had a shortcut, whose dialog needs a frame to open before it can be typed in.
+    is_resting: bool,
 }
 
 fn feed(
@@ -58,9 +60,13 @@ fn feed(
     }
     let others = input.events.drain(..).filter(|event| !matches!(event, Event::ModifiersChanged(_)));
     backlog.events.extend(others);
-    let count = batch_length(&backlog.events, context.text_edit_focused());
+    let count =
+        if backlog.is_resting { 0 } else { batch_length(&backlog.events, context.text_edit_focused()) };
     input.events.extend(backlog.events.drain(..count));
-    if !backlog.events.is_empty() {
+    let is_shortcut =
+        |event: &Event| matches!(event, Event::Key { pressed: true, modifiers, .. } if modifiers.command);
+    backlog.is_resting = input.events.iter().any(is_shortcut);
+    if backlog.is_resting || !backlog.events.is_empty() {
         redraw.write(RequestRedraw);
     }
 }

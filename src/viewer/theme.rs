@@ -142,6 +142,11 @@ impl Theme {
         visuals.selection.bg_fill = palette.accent;
         visuals.selection.stroke = Stroke::new(1.0, palette.strong);
         visuals.slider_trailing_fill = true;
+        if self == Self::Light {
+            // Bevy blends in linear light, which thins dark letters on a light ground.
+            visuals.text_options.color_transfer_function =
+                egui::epaint::FontColorTransferFunction::Gamma(0.42);
+        }
         // A blinking cursor would keep an idle window drawing.
         visuals.text_cursor.blink = false;
         let widgets = &mut visuals.widgets;
@@ -157,6 +162,10 @@ impl Theme {
             (widget.bg_fill, widget.weak_bg_fill, widget.fg_stroke.color) = (fill, fill, text);
             widget.corner_radius = CornerRadius::same(4);
         }
+        // A typed value is then taken before the click has selected something else for it to change.
+        context.options_mut(|options| {
+            options.input_options.surrender_focus_on = egui::SurrenderFocusOn::Presses
+        });
         context.set_theme(base);
         context.set_style_of(base, style);
     }

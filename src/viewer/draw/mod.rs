@@ -14,7 +14,7 @@ use bevy::prelude::*;
 
 use self::ink::{Ink, Pass};
 use self::sketch::Sketch;
-use super::app::{Framing, Step};
+use super::app::{Framing, Rehearsing, Step};
 use super::camera::LocalSpace;
 use super::model::Workbench;
 use crate::scene::view::Layer;
@@ -122,7 +122,11 @@ fn aim(
     }
 }
 
-fn hide_layers(bench: NonSend<Workbench>, mut drawn: Query<(&Drawn, &mut Visibility)>) {
+fn hide_layers(
+    bench: NonSend<Workbench>,
+    rehearsing: Res<Rehearsing>,
+    mut drawn: Query<(&Drawn, &mut Visibility)>,
+) {
     for (Drawn(pass), mut visibility) in &mut drawn {
         let layer = match pass {
             Pass::Ground | Pass::Cut => continue,
@@ -132,10 +136,7 @@ fn hide_layers(bench: NonSend<Workbench>, mut drawn: Query<(&Drawn, &mut Visibil
             Pass::Search => Layer::Search,
             Pass::HiddenPaths | Pass::Paths => Layer::Paths,
         };
-        visibility.set_if_neq(if bench.look.shows(layer) {
-            Visibility::Inherited
-        } else {
-            Visibility::Hidden
-        });
+        let is_shown = bench.look.shows(layer) && !rehearsing.0;
+        visibility.set_if_neq(if is_shown { Visibility::Inherited } else { Visibility::Hidden });
     }
 }

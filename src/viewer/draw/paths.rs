@@ -60,15 +60,15 @@ fn crossed_gates(bench: &Workbench, sketch: &mut Sketch) -> Option<()> {
             true => bench.palette().danger,
             false => bench.palette().run(bench.selected_run).lerp_to_gamma(bench.palette().strong, 0.35),
         };
-        let pen = Pen::new(colour, 0.9, 2.2);
+        // A path can cross dozens of gates; those that decide its rank get the most light.
+        let light = if crossing.width <= decisive { 1.0 } else { 0.3 };
+        let pen = Pen::new(colour, 0.9, 1.0 + 1.6 * light);
         if bench.look.projection == Projection::Top {
             sketch.line(face[0], face[1], if gate.is_ground() { pen } else { pen.dashed(7.0) });
         } else {
             // A sealed gate can be crossed below its foot.
             let foot = face[0].z.min(crossing.at.z);
             (face[0].z, face[1].z) = (foot, foot);
-            // A path can cross dozens of gates; those that decide its rank get the most light.
-            let light = if crossing.width <= decisive { 1.0 } else { 0.3 };
             sketch.face(face, [tint(colour, 0.06 * light); 4]);
             sketch
                 .polyline(&[face[0], face[1], face[2], face[3], face[0]], Pen::new(colour, 0.5 * light, 1.0));

@@ -10,7 +10,7 @@ use super::{Canvas, Pass, Same, changed, local_space};
 use crate::planning::{GraphEdge, Search};
 use crate::scene::Planner;
 use crate::scene::view::Layer;
-use crate::viewer::app::Unfinished;
+use crate::viewer::app::{Rehearsing, Unfinished};
 use crate::viewer::model::{Run, Workbench};
 use crate::viewer::theme::Theme;
 
@@ -46,14 +46,14 @@ fn edges_per_vertex(run: &Run) -> usize {
 /// Fainter as the graph grows, so that the scene shows through it.
 pub(super) fn opacity(bench: &Workbench) -> f32 {
     let edges =
-        |run: &Run| Some(run.search.as_ref()?.samples().min(bench.timeline.now()) * edges_per_vertex(run));
+        |run: &Run| Some(run.record.as_ref()?.samples.min(bench.timeline.now()) * edges_per_vertex(run));
     let strength = if bench.look.theme == Theme::Dark { 3.5 } else { 14.0 };
     (strength / (bench.run().and_then(edges).unwrap_or(0) as f32 + 1.0).sqrt()).clamp(0.015, 0.6)
 }
 
 pub(super) fn draw(
     bench: NonSend<Workbench>,
-    time: Res<Time<Real>>,
+    (time, rehearsing): (Res<Time<Real>>, Res<Rehearsing>),
     mut canvas: Canvas,
     mut state: Local<Chunks>,
     mut unfinished: ResMut<Unfinished>,
@@ -85,7 +85,7 @@ pub(super) fn draw(
         if chunk.built == (own.len(), chunk.removed.len()) {
             continue;
         }
-        if turn > 1 && Instant::now() > deadline {
+        if turn > 1 && !rehearsing.0 && Instant::now() > deadline {
             (*next, unfinished.0) = (index, true);
             return;
         }

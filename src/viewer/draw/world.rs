@@ -118,8 +118,8 @@ impl Artist<'_> {
     fn outlines(&self, sketch: &mut Sketch) {
         let (relief, colour) = (&self.survey.relief, self.palette.outline);
         let rim = Pen::new(colour, 0.7 * self.weight, self.weight);
-        let is_sparse = relief.walls.len() < 1500 && !self.from_above;
-        let shows_excess = self.survey.world.is_spatial() && self.survey.slice.is_none() && !self.from_above;
+        let is_sparse = relief.walls.len() < 500 && !self.from_above;
+        let shows_excess = is_sparse && self.survey.world.is_spatial() && self.survey.slice.is_none();
         for wall in relief.walls.iter().filter(|wall| wall.bottom < relief.cap) {
             let [foot, _, far, near] = wall.corners(wall.bottom, wall.top.min(relief.cap));
             sketch.line(near, far, rim);
@@ -134,9 +134,7 @@ impl Artist<'_> {
             if shows_excess && wall.top > relief.cap && wall.top.is_finite() {
                 let corners = wall.corners(relief.cap, wall.top);
                 sketch.face(corners, [tint(self.palette.roof, 0.02 * self.weight); 4]);
-                if is_sparse {
-                    sketch.line(corners[2], corners[3], Pen::new(colour, 0.05, 1.0));
-                }
+                sketch.line(corners[2], corners[3], Pen::new(colour, 0.05, 1.0));
             }
         }
     }

@@ -139,10 +139,13 @@ impl Engine {
         budget: Duration,
         dragging: bool,
     ) {
-        let searches = || self.runs.iter().filter_map(|run| run.search.as_ref());
         if !dragging && self.job.is_none() {
-            let unfinished = searches().filter(|search| search.samples() > 0 || !search.is_finished());
-            if let Some(end) = unfinished.map(|search| search.sample_budget()).max() {
+            let sampling = self
+                .runs
+                .iter()
+                .filter_map(|run| run.record.as_ref())
+                .filter(|record| record.samples > 0 || !record.is_finished);
+            if let Some(end) = sampling.map(|record| record.budget).max() {
                 timeline.set_end(end);
             }
             let before = timeline.now();
@@ -151,11 +154,11 @@ impl Engine {
             let mut behind: Vec<_> = self.runs.iter_mut().filter(|run| run.is_behind(now)).collect();
             while let Some(run) = behind.pop() {
                 let share = deadline.saturating_duration_since(Instant::now()) / (behind.len() as u32 + 1);
-                run.catch_up(now, Instant::now() + share);
+                run.catch_up(now, share);
             }
             let sampling =
-                self.runs.iter().filter_map(|run| run.search.as_ref().filter(|_| run.is_behind(now)));
-            if let Some(reached) = sampling.map(|search| search.samples()).min() {
+                self.runs.iter().filter_map(|run| run.record.as_ref().filter(|_| run.is_behind(now)));
+            if let Some(reached) = sampling.map(|record| record.samples).min() {
                 timeline.wait_at(reached.max(before));
             }
         }
@@ -214,10 +217,8 @@ impl Preparation {
             } else if dragging && index != selected_run && scene.obstacles.len() > OBSTACLES_FOR_ALL_RUNS {
                 slots.push(Slot::New(Box::new(Run::waiting(settings))));
             } else {
-                let mut run = Run::new(&scene, findings.passages(&scene, settings.detection()), settings);
-                if !dragging {
-                    run.conclude();
-                }
+                let run =
+                    Run::new(&scene, findings.passages(&scene, settings.detection()), settings, !dragging);
                 slots.push(Slot::New(Box::new(run)));
             }
         }

@@ -153,11 +153,9 @@ impl Workbench {
         }
         let parts =
             self.run().and_then(|run| Some((&run.settings, run.passages.as_ref()?, run.search.as_ref()?)));
-        let (scene, (run, passages, search)) = self
-            .engine
-            .scene()
-            .zip(parts)
-            .ok_or_else(|| invalid!("the selected run has no result to export"))?;
+        let (scene, (run, passages, search)) = self.engine.scene().zip(parts).ok_or_else(|| {
+            invalid!("the selected run has failed or is busy, so there is nothing to export")
+        })?;
         let text = match task {
             FileTask::Graph => export::graph_json(scene, &search.graph(), &run.label()),
             _ => export::Format::of(path, scene)?.text(scene, passages, &search.plan()?, run)?,

@@ -86,16 +86,16 @@ impl Workbench {
         let Chart { by_time, normalised, .. } = self.chart;
         let (mut series, mut cursor) = (Vec::new(), (!by_time).then_some(self.timeline.now() as f64));
         for (index, run) in self.engine.runs.iter().enumerate() {
-            let Some(search) = &run.search else { continue };
+            let Some(record) = &run.record else { continue };
             let x = |samples: usize, seconds: f64| if by_time { seconds * 1e3 } else { samples as f64 };
             let found: Vec<&Improvement> =
-                search.improvements().iter().filter(|at| at.cost.is_finite()).collect();
-            let optimum = search.optimum().map(|optimum| optimum.cost).filter(|cost| cost.is_finite());
+                record.improvements.iter().filter(|at| at.cost.is_finite()).collect();
+            let optimum = record.optimum.as_ref().map(|optimum| optimum.cost).filter(|cost| cost.is_finite());
             let last = found.last().map(|last| last.cost).or(optimum);
             let unit = last.filter(|&cost| normalised && cost != 0.0).unwrap_or(1.0);
             // The best cost holds until the next improvement, so the line is a staircase.
             let starts = || found.iter().map(|at| x(at.samples, at.seconds));
-            let stops = starts().skip(1).chain([x(search.samples(), search.seconds())]);
+            let stops = starts().skip(1).chain([x(record.samples, record.seconds)]);
             let steps = found.iter().zip(starts().zip(stops));
             let points = steps.flat_map(|(at, (from, to))| [[from, at.cost / unit], [to, at.cost / unit]]);
             let name = run.settings.label();
@@ -109,7 +109,7 @@ impl Workbench {
             if by_time && index == self.selected_run {
                 let now = self.timeline.now();
                 let shown = found.iter().rfind(|at| at.samples <= now).map_or(0.0, |at| at.seconds);
-                cursor = Some(x(now, if now >= search.samples() { search.seconds() } else { shown }));
+                cursor = Some(x(now, if now >= record.samples { record.seconds } else { shown }));
             }
         }
         let axes =

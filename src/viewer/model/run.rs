@@ -1,12 +1,17 @@
 //! One planner at work, and its result at the moment that the timeline shows.
 
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use super::job::Job;
+use crate::error::Result;
 use crate::geometry::Position;
 use crate::passages::{Clearance, Passages};
-use crate::planning::{Gap, Path, Plan, Search, Status};
+use crate::planning::{Gap, Improvement, Optimum, Path, Plan, Search, Status};
 use crate::scene::{Scene, Settings};
+
+/// The time allowed for a thread to end its last step and hand the search back.
+const HANDOVER: Duration = Duration::from_micros(400);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Moment {
@@ -58,12 +63,27 @@ pub(in crate::viewer) fn position_along(path: &Path, mut distance: f64) -> Posit
     path.points.last().copied().unwrap_or_default()
 }
 
+/// How far a search has come, for the panels to read even while the search is away.
+#[derive(Default)]
+pub(in crate::viewer) struct Record {
+    pub samples: usize,
+    pub budget: usize,
+    pub seconds: f64,
+    pub improvements: Vec<Improvement>,
+    pub optimum: Option<Optimum>,
+    pub is_finished: bool,
+}
+
 pub(in crate::viewer) struct Run {
     pub settings: Settings,
     /// Tells this search from every other for as long as a copy is held.
     pub identity: Arc<()>,
     pub passages: Option<Arc<Passages>>,
+    /// Missing while it is away.
     pub search: Option<Search>,
+    /// The search at work on another thread, and its result if it finishes. One step can outlast many frames.
+    away: Option<Job<(Search, Option<Result<Plan>>)>>,
+    pub record: Option<Record>,
     /// Why there is no search or no result.
     pub error: Option<String>,
     /// The result, once the search has finished.
@@ -75,59 +95,74 @@ impl Run {
     /// A run that has not been set up, because a drag leaves no time for it.
     pub(super) fn waiting(settings: Settings) -> Self {
         let outcome = Outcome::new(Moment::After(0), None, None, None);
-        Self {
-            settings,
-            identity: Arc::default(),
-            passages: None,
-            search: None,
-            error: None,
-            plan: None,
-            outcome,
-        }
+        let (identity, passages, search, away, record, error, plan) = Default::default();
+        Self { settings, identity, passages, search, away, record, error, plan, outcome }
     }
 
-    pub(super) fn new(scene: &Scene, passages: Result<Arc<Passages>, String>, settings: Settings) -> Self {
+    /// `concludes` takes the result of a search that needs no samples at once.
+    pub(super) fn new(
+        scene: &Scene,
+        passages: Result<Arc<Passages>, String>,
+        settings: Settings,
+        concludes: bool,
+    ) -> Self {
         let mut run = Self::waiting(settings);
         run.passages = passages.clone().ok();
         match passages
             .and_then(|found| Search::new(scene, found, &run.settings).map_err(|why| why.to_string()))
         {
-            Ok(search) => run.search = Some(search.recording()),
+            Ok(search) => {
+                let plan = (concludes && search.is_finished()).then(|| search.plan());
+                run.receive(search.recording(), plan);
+            }
             Err(cause) => run.error = Some(cause),
         }
         run
     }
 
+    fn receive(&mut self, search: Search, plan: Option<Result<Plan>>) {
+        let record = self
+            .record
+            .get_or_insert_with(|| Record { optimum: search.optimum().cloned(), ..Record::default() });
+        (record.samples, record.budget) = (search.samples(), search.sample_budget());
+        (record.seconds, record.is_finished) = (search.seconds(), search.is_finished());
+        record.improvements.extend_from_slice(&search.improvements()[record.improvements.len()..]);
+        self.search = Some(search);
+        match plan.transpose() {
+            Ok(plan) => self.plan = plan,
+            Err(cause) => self.error = Some(cause.to_string()),
+        }
+    }
+
     pub(super) fn is_waiting(&self) -> bool {
-        self.search.is_none() && self.error.is_none()
+        self.record.is_none() && self.error.is_none()
     }
 
     /// Whether the search has work to do before it can show the sample count `now`.
     pub(super) fn is_behind(&self, now: usize) -> bool {
         let is_open = self.plan.is_none() && self.error.is_none();
-        self.search.as_ref().is_some_and(|search| {
-            is_open && (search.is_finished() || search.samples() < now || search.sample_budget() <= now)
-        })
+        let is_short = |record: &Record| record.is_finished || record.samples < now || record.budget <= now;
+        self.away.is_some() || (is_open && self.record.as_ref().is_some_and(is_short))
     }
 
-    /// Does at least one step, so that no run starves.
-    pub(super) fn catch_up(&mut self, now: usize, deadline: Instant) {
-        while self.is_behind(now) {
-            if self.search.as_mut().is_some_and(|search| !search.step()) {
-                self.conclude();
-            }
-            if Instant::now() >= deadline {
-                break;
-            }
+    /// Steps toward `now` for about `budget`, and at least once, so that no run starves.
+    pub(super) fn catch_up(&mut self, now: usize, budget: Duration) {
+        if let Some(mut search) = self.search.take() {
+            let deadline = Instant::now() + budget.saturating_sub(HANDOVER);
+            self.away = Some(Job::start(move |_| {
+                while search.step()
+                    && (search.samples() < now || search.sample_budget() <= now)
+                    && Instant::now() < deadline
+                {}
+                let plan = search.is_finished().then(|| search.plan());
+                Ok((search, plan))
+            }));
         }
-    }
-
-    /// Takes the result of a search that has finished.
-    pub(super) fn conclude(&mut self) {
-        match self.search.as_ref().filter(|search| search.is_finished()).map(Search::plan) {
-            Some(Ok(plan)) => self.plan = Some(plan),
-            Some(Err(cause)) => self.error = Some(cause.to_string()),
-            None => {}
+        let Some(result) = self.away.as_ref().and_then(|job| job.finish(budget)) else { return };
+        self.away = None;
+        match result {
+            Ok((search, plan)) => self.receive(search, plan),
+            Err(cause) => self.error = Some(cause.to_string()),
         }
     }
 

@@ -1,7 +1,9 @@
 //! The moment of the search that is shown, counted in samples.
 
 /// How long a whole search takes to play at normal speed.
-const PLAYING_SECONDS: f64 = 15.0;
+const PLAYING_SECONDS: f64 = 20.0;
+/// The samples played grow as this power of the time, since the first few are where most happens.
+const EASE: f64 = 2.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::viewer) struct Timeline {
@@ -52,7 +54,8 @@ impl Timeline {
     pub(super) fn play(&mut self, seconds: f64) {
         if self.is_running() && seconds > 0.0 {
             let end = self.end as f64;
-            self.now = (self.now + self.speed * seconds * end / PLAYING_SECONDS).min(end);
+            let played = (self.now / end).powf(EASE.recip()) + self.speed * seconds / PLAYING_SECONDS;
+            self.now = (played.powf(EASE) * end).clamp(self.now, end);
         }
     }
 

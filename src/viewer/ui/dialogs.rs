@@ -30,6 +30,8 @@ const GESTURES: [(&str, &str); 10] = [
 pub(super) struct Chooser {
     task: Option<FileTask>,
     typed: String,
+    /// Whether the path field has been given the keyboard.
+    is_ready: bool,
     /// The folder that was last listed, and its entries' names. Those of folders end in a separator.
     listing: Option<(PathBuf, Vec<String>)>,
 }
@@ -140,7 +142,13 @@ impl Chooser {
         let field_id = Id::new("file path");
         if self.task.replace(task) != Some(task) {
             let (folder, name) = bench.suggestion(task);
-            (self.typed, self.listing) = (folder.join(name).display().to_string(), None);
+            (self.typed, self.listing, self.is_ready) =
+                (folder.join(name).display().to_string(), None, false);
+        }
+        if !ui.is_enabled() {
+            // The dialog is only being measured; what is typed next must find it there.
+            ui.ctx().request_discard("a dialog is opening");
+        } else if !std::mem::replace(&mut self.is_ready, true) {
             self.select(ui, field_id, 0);
         }
         ui.heading(task.title());
@@ -148,7 +156,7 @@ impl Chooser {
         let field = TextEdit::singleline(&mut self.typed).id(field_id).desired_width(f32::INFINITY).margin(5);
         let field = ui.add(field).labelled_by(label.id);
         let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-        if ui.memory(|memory| memory.focused().is_none()) {
+        if is_entered {
             field.request_focus();
         }
         let path = expanded(&self.typed);
@@ -176,12 +184,13 @@ impl Chooser {
         );
     }
 
-    /// Selects the typed path from a character to its end.
+    /// Focuses the typed path, and selects it from a character to its end.
     fn select(&self, ui: &Ui, field: Id, from: usize) {
         let mut state = TextEdit::load_state(ui.ctx(), field).unwrap_or_default();
         let range = CCursorRange::two(CCursor::new(from), CCursor::new(self.typed.chars().count()));
         state.cursor.set_char_range(Some(range));
         state.store(ui.ctx(), field);
+        ui.memory_mut(|memory| memory.request_focus(field));
     }
 
     /// The entry that was clicked, and whether it is a file that was clicked twice.

@@ -31,7 +31,7 @@ pub(super) fn plots_ui(ui: &mut Ui, bench: &Workbench, memory: &mut Memory, acti
         .y_grid_spacer(|input| round_marks(input, 2.0))
         .x_grid_spacer(|input| round_marks(input, 8.0))
         .grid_color(palette.border)
-        .set_margin_fraction(vec2(0.02, 0.1))
+        .set_margin_fraction(vec2(0.04, 0.1))
         .allow_scroll(false)
         .show_crosshair(false)
         .include_x(0.0)

@@ -80,8 +80,8 @@ fn name_ui(ui: &mut Ui, run: &mut Settings) {
 }
 
 fn sampling_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
-    let search = bench.run().and_then(|run| run.search.as_ref());
-    or_default(&mut run.samples, search.map_or(1, |search| search.sample_budget()), |samples| {
+    let record = bench.run().and_then(|run| run.record.as_ref());
+    or_default(&mut run.samples, record.map_or(0, |record| record.budget), |samples| {
         let samples = number(samples, 20.0, 1..=limits::SAMPLES);
         row(ui, "Samples", "How many valid vertices to sample", |ui| fields(ui, [samples]));
     });

@@ -97,7 +97,7 @@ fn cells(bench: &Workbench, run: &Run) -> [(RichText, String); 7] {
         violations,
         untipped(path.map(|path| figure(if path.clearance < grazing { 0.0 } else { path.clearance }))),
         untipped(run.outcome.gap.map(|gap| gap.to_string())),
-        untipped(run.search.as_ref().map(|search| duration(search.seconds()))),
+        untipped(run.record.as_ref().map(|record| duration(record.seconds))),
     ]
 }
 

@@ -41,19 +41,25 @@ impl Recipe {
 pub(super) fn scene_ui(ui: &mut Ui, bench: &Workbench, recipe: &mut Recipe, actions: &mut Vec<Action>) {
     section(ui, "Scene", true, |ui| summary_ui(ui, bench));
     section(ui, "Layers", true, |ui| layers_ui(ui, bench, actions));
+    if !bench.notes.is_empty() {
+        section(ui, "Import notes", true, |ui| {
+            bench.notes.iter().for_each(|note| hint(ui, format!("• {note}")))
+        });
+    }
     section(ui, "Random field", bench.scene().random.is_some(), |ui| recipe_ui(ui, bench, recipe, actions));
     section(ui, "World", false, |ui| world_ui(ui, bench.scene(), actions));
 }
 
 fn summary_ui(ui: &mut Ui, bench: &Workbench) {
-    let count = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let count =
+        |count: usize, noun: &str| format!("{count}\u{a0}{noun}{}", if count == 1 { "" } else { "s" });
     let mut counts = vec![count(bench.scene().obstacles.len(), "obstacle")];
     if let Some(survey) = bench.engine.survey() {
         counts.extend([count(survey.widths.len(), "gate"), count(survey.passages.regions.count, "cell")]);
     }
     ui.label(counts.join(", "));
-    for text in bench.scene().description.iter().chain(&bench.notes) {
-        hint(ui, text);
+    if let Some(description) = &bench.scene().description {
+        hint(ui, description);
     }
 }
 

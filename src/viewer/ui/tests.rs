@@ -255,9 +255,9 @@ fn a_field_follows_its_controls_and_layers_switch() {
     user.click("Random field");
     user.click("Generate");
     user.enter("Count", "12");
-    assert!(user.sees("12 obstacles"));
+    assert!(user.sees("12\u{a0}obstacles"));
     user.enter("Sides", "900");
-    assert!(user.bench().error.is_some() && user.sees("12 obstacles") && user.sees("Dismiss"));
+    assert!(user.bench().error.is_some() && user.sees("12\u{a0}obstacles") && user.sees("Dismiss"));
 }
 
 #[test]

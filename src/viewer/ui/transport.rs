@@ -45,10 +45,10 @@ fn track_ui(ui: &mut Ui, bench: &Workbench, width: f32, actions: &mut Vec<Action
     let (painter, colour) = (ui.painter(), palette.run(bench.selected_run));
     painter.rect_filled(track, 2.0, palette.border);
     painter.rect_filled(track.with_max_x(x_of(now)), 2.0, palette.weak.gamma_multiply(0.6));
-    let search = bench.run().and_then(|run| run.search.as_ref());
-    let mut ticks: Vec<_> = search
+    let record = bench.run().and_then(|run| run.record.as_ref());
+    let mut ticks: Vec<_> = record
         .iter()
-        .flat_map(|search| search.improvements())
+        .flat_map(|record| &record.improvements)
         .map(|found| x_of(found.samples).round())
         .collect();
     ticks.dedup();

@@ -20,6 +20,9 @@ const VIOLATIONS: usize = 12;
 pub(super) fn draw(pen: &Pen, bench: &Workbench, hovered: Option<Target>, memory: &mut Memory) {
     let ends = End::BOTH.into_iter().filter_map(|end| pen.lens.project(end.of(bench.scene())?));
     let mut taken: Vec<_> = ends.map(|centre| Rect::from_center_size(centre, Vec2::splat(15.0))).collect();
+    // The toolbars and the legend.
+    let view = pen.lens.rect;
+    taken.extend([view.with_max_y(view.top() + 38.0), view.with_min_y(view.bottom() - 28.0)]);
     for &index in bench.selection.obstacles() {
         obstacle(pen, bench, index, Stroke::new(2.0, pen.palette.selection));
     }
