@@ -120,6 +120,7 @@ fn show(
     mut memory: ResMut<Memory>,
     mut actions: ResMut<Actions>,
     mut framing: ResMut<Framing>,
+    mut unfinished: ResMut<Unfinished>,
 ) {
     let (mut context, mut input, mut output) = context.into_inner();
     let context = context.get_mut();
@@ -129,5 +130,7 @@ fn show(
     (framing.window, framing.pixels_per_point) = (context.viewport_rect(), result.pixels_per_point);
     let delays = result.viewport_output.values().map(|viewport| viewport.repaint_delay);
     framing.repaint_after = delays.min().unwrap_or(Duration::MAX);
+    // A letter that is new to the font's texture shows only in the next frame.
+    unfinished.0 |= !result.textures_delta.set.is_empty();
     output.0 = Some(result);
 }

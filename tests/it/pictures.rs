@@ -41,24 +41,38 @@ fn render(scene: &str, flags: &str) -> RgbImage {
 }
 
 /// How many pixels of a rectangle have about this colour.
-fn count(picture: &RgbImage, [x, y, width, height]: [u32; 4], colour: u32) -> usize {
+fn count(picture: &RgbImage, rectangle: [u32; 4], colour: u32) -> usize {
     let [_, wanted @ ..] = colour.to_be_bytes();
-    let part = picture.view(x, y, width, height);
-    part.pixels().filter(|(_, _, found)| (0..3).all(|at| found[at].abs_diff(wanted[at]) <= 24)).count()
+    count_where(picture, rectangle, |found| (0..3).all(|at| found[at].abs_diff(wanted[at]) <= 24))
+}
+
+fn count_where(
+    picture: &RgbImage,
+    [x, y, width, height]: [u32; 4],
+    counts: impl Fn([u8; 3]) -> bool,
+) -> usize {
+    picture.view(x, y, width, height).pixels().filter(|(_, _, found)| counts(found.0)).count()
 }
 
 #[test]
 fn obstacles_gates_paths_and_the_plot_are_drawn_and_the_same_every_time() {
     let (view, plot) = ([240, 80, 770, 400], [830, 600, 440, 80]);
-    let (roof, narrow_gate, runs) = (0x9aa3b4, 0xe6d425, [0xff9f1c, 0x56b4e9, 0xf277c0]);
+    let (roof, runs) = (0x9aa3b4, [0xff9f1c, 0x56b4e9, 0xf277c0]);
     let (picture, bare) =
         (render("random-field", "--samples 600"), render("random-field", "--samples 600 --layers cells"));
-    for (colour, least) in [(roof, 3000), (narrow_gate, 20), (runs[0], 200), (runs[2], 400)] {
+    for (colour, least) in [(roof, 3000), (runs[0], 200), (runs[2], 400)] {
         assert!(
             count(&picture, view, colour) > least + count(&bare, view, colour),
             "too little of {colour:06x}"
         );
     }
+    // Gates take their colours from a scale, and nothing else is green.
+    let greens = |picture| {
+        count_where(picture, view, |[red, green, blue]| {
+            green > 120 && green.saturating_sub(20) > red.max(blue)
+        })
+    };
+    assert!(greens(&picture) > 300 && greens(&bare) == 0, "{} pixels of gates", greens(&picture));
     assert!(runs.iter().all(|&colour| count(&picture, plot, colour) > 20), "a run is missing from the plot");
     assert!(picture == render("random-field", "--samples 600"), "the same input gave another picture");
 }

@@ -104,7 +104,7 @@ fn aim(
     for (pass, handle) in Pass::ALL.into_iter().zip(&inks.0) {
         let (now, opacity) = match pass {
             Pass::Search => (bench.timeline.now() as f32, search::opacity(&bench)),
-            Pass::HiddenPaths => (0.0, 0.16),
+            Pass::HiddenPaths => (0.0, 0.18 * bench.palette().veil),
             _ => (0.0, 1.0),
         };
         let ink = Ink {

@@ -35,8 +35,8 @@ pub(super) fn draw(
     crossed_gates(&bench, &mut sketch);
     let mut runs: Vec<_> = bench.engine.runs.iter().enumerate().collect();
     runs.sort_by_key(|&(index, _)| index == bench.selected_run);
-    for (index, run) in runs {
-        let (colour, width) = (palette.run(index), if index == bench.selected_run { 3.6 } else { 2.6 });
+    for &(index, run) in &runs {
+        let (colour, width) = (palette.run(index), if index == bench.selected_run { 4.2 } else { 2.6 });
         let Some(path) = &run.outcome.path else { continue };
         if let Some(rough) = run.outcome.refined.as_ref().map(|_| path) {
             sketch.polyline(&rough.points, Pen::new(colour, 0.9, 1.5).dashed(6.0));
@@ -44,6 +44,12 @@ pub(super) fn draw(
         let points = &run.outcome.refined.as_ref().unwrap_or(path).points;
         sketch.polyline(points, Pen::new(palette.backdrop, 0.8, width + 2.0));
         sketch.polyline(points, Pen::new(colour, 1.0, width));
+    }
+    // Where paths coincide, those underneath show as a stripe.
+    for &(index, run) in runs.iter().filter(|(index, _)| *index != bench.selected_run) {
+        if let Some(path) = run.outcome.refined.as_ref().or(run.outcome.path.as_ref()) {
+            sketch.polyline(&path.points, Pen::new(palette.run(index), 1.0, 1.1));
+        }
     }
     canvas.put(sketch, &[Pass::HiddenPaths, Pass::Paths], &mut entities);
 }
@@ -69,7 +75,7 @@ fn crossed_gates(bench: &Workbench, sketch: &mut Sketch) -> Option<()> {
             // A sealed gate can be crossed below its foot.
             let foot = face[0].z.min(crossing.at.z);
             (face[0].z, face[1].z) = (foot, foot);
-            sketch.face(face, [tint(colour, 0.06 * light); 4]);
+            sketch.face(face, [tint(colour, 0.06 * light * bench.palette().veil); 4]);
             sketch
                 .polyline(&[face[0], face[1], face[2], face[3], face[0]], Pen::new(colour, 0.5 * light, 1.0));
         }

@@ -47,7 +47,7 @@ fn edges_per_vertex(run: &Run) -> usize {
 pub(super) fn opacity(bench: &Workbench) -> f32 {
     let edges =
         |run: &Run| Some(run.record.as_ref()?.samples.min(bench.timeline.now()) * edges_per_vertex(run));
-    let strength = if bench.look.theme == Theme::Dark { 3.5 } else { 14.0 };
+    let strength = 3.5 * bench.palette().veil;
     (strength / (bench.run().and_then(edges).unwrap_or(0) as f32 + 1.0).sqrt()).clamp(0.015, 0.6)
 }
 

@@ -88,7 +88,7 @@ impl Artist<'_> {
             self.cells(sketch, 0.92);
             self.frame(sketch, height, Pen::new(self.palette.text, 0.8, 1.2));
         } else if let Some((floor, ceiling)) = self.survey.world.altitude.filter(|_| !self.from_above) {
-            let pen = Pen::new(self.palette.weak, 0.25, 1.0);
+            let pen = Pen::new(self.palette.weak, 0.18 * self.palette.veil, 1.0);
             self.frame(sketch, ceiling, pen);
             if floor > 0.0 {
                 self.frame(sketch, floor, pen);
@@ -102,9 +102,9 @@ impl Artist<'_> {
     fn solids(&self, sketch: &mut Sketch) {
         let (relief, palette) = (&self.survey.relief, self.palette);
         for roof in &relief.roofs {
-            // Roofs that a path can pass over are shaded by their height.
-            let share = if roof.height >= relief.cap { 1.0 } else { 0.2 + 0.5 * roof.height / relief.cap };
-            let colour = tint(palette.shade.lerp_to_gamma(palette.roof, share as f32), 1.0);
+            // Roofs that a path can pass over fade toward the ground.
+            let share = if roof.height >= relief.cap { 1.0 } else { 0.4 + 0.35 * roof.height / relief.cap };
+            let colour = tint(palette.ground.lerp_to_gamma(palette.roof, share as f32), 1.0);
             sketch.face(roof.corners.map(|corner| corner.at(roof.height.min(relief.cap))), [colour; 3]);
         }
         for wall in relief.walls.iter().filter(|wall| wall.bottom < relief.cap && !self.from_above) {
@@ -133,8 +133,8 @@ impl Artist<'_> {
             // What stands above the ceiling blocks nothing more, so it is only hinted at.
             if shows_excess && wall.top > relief.cap && wall.top.is_finite() {
                 let corners = wall.corners(relief.cap, wall.top);
-                sketch.face(corners, [tint(self.palette.roof, 0.02 * self.weight); 4]);
-                sketch.line(corners[2], corners[3], Pen::new(colour, 0.05, 1.0));
+                sketch.face(corners, [tint(self.palette.roof, 0.02 * self.palette.veil.powi(2)); 4]);
+                sketch.line(corners[2], corners[3], Pen::new(colour, 0.05 * self.palette.veil, 1.0));
             }
         }
     }
@@ -148,7 +148,8 @@ impl Artist<'_> {
             let colour = self.palette.width(survey.width_share(gate.width));
             if !self.from_above && survey.slice.is_none() {
                 let (foot, head) = if on_ground { (0.14, 0.01) } else { (0.05, 0.01) };
-                let [foot, head] = [foot, head].map(|opacity| tint(colour, opacity * weight));
+                let [foot, head] =
+                    [foot, head].map(|opacity| tint(colour, opacity * weight * self.palette.veil));
                 sketch.face(face, [foot, foot, head, head]);
             }
             let pen = match on_ground {

@@ -11,6 +11,8 @@ use crate::scene::{Detection, Scene, Settings};
 
 /// How long a frame waits for new gates before leaving them to the background.
 const PATIENCE: Duration = Duration::from_millis(14);
+/// Gates that took longer than this to find are shown without waiting for the runs.
+const SLOW: Duration = Duration::from_millis(200);
 /// With more obstacles than this, only the selected run follows a drag.
 const OBSTACLES_FOR_ALL_RUNS: usize = 100;
 
@@ -60,6 +62,8 @@ pub(in crate::viewer) struct Prepared {
     scene: Arc<Scene>,
     findings: Findings,
     slots: Vec<Slot>,
+    /// The runs are left for another job.
+    is_partial: bool,
 }
 
 #[derive(Default)]
@@ -95,6 +99,10 @@ impl Engine {
         self.asked = None;
     }
 
+    pub(super) fn is_busy(&self) -> bool {
+        self.job.is_some() || self.asked.is_none()
+    }
+
     pub(super) fn is_behind(&self, now: usize) -> bool {
         self.runs.iter().any(|run| run.is_behind(now))
     }
@@ -121,7 +129,8 @@ impl Engine {
     pub(super) fn collect(&mut self, patience: Duration) -> Result<()> {
         let Some(result) = self.job.as_ref().and_then(|job| job.finish(patience)) else { return Ok(()) };
         self.job = None;
-        let Prepared { scene, findings, slots } = result?;
+        let Prepared { scene, findings, slots, is_partial } = result?;
+        self.asked.take_if(|_| is_partial);
         let mut earlier: Vec<_> = self.runs.drain(..).map(Some).collect();
         self.runs.extend(slots.into_iter().filter_map(|slot| match slot {
             Slot::Kept(index) => earlier[index].take(),
@@ -195,11 +204,14 @@ impl Preparation {
         let stages = runs.len() as f32 + 2.0;
         findings.passages.retain(|(detection, _)| runs.iter().any(|run| run.detection() == *detection));
 
+        let began = Instant::now();
         reporter.begin("Finding gates and cells", 0.0)?;
         let wanted = runs.get(selected_run).map(Settings::detection).unwrap_or_default();
         // A rule that is not defined on this scene fails its run, but the scene is still drawn.
         let detection = if findings.passages(&scene, wanted).is_ok() { wanted } else { Detection::default() };
-        if findings.survey.as_ref().is_none_or(|old| (old.detection, old.slice) != (detection, slice)) {
+        let is_new =
+            findings.survey.as_ref().is_none_or(|old| (old.detection, old.slice) != (detection, slice));
+        if is_new {
             let passages = findings.passages(&scene, detection).map_err(crate::Error::Invalid)?;
             reporter.begin("Building the picture", 1.0 / stages)?;
             findings.survey = Some(Arc::new(Survey::new(scene.clone(), passages, detection, slice)?));
@@ -208,13 +220,14 @@ impl Preparation {
             survey.relief.target();
         }
 
-        let mut slots = Vec::new();
+        let (mut slots, is_partial) = (Vec::new(), is_new && !dragging && began.elapsed() > SLOW);
+        let is_crowded = dragging && scene.obstacles.len() > OBSTACLES_FOR_ALL_RUNS;
         for (index, settings) in runs.into_iter().enumerate() {
             reporter.begin(format!("Preparing {}", settings.label()), (index as f32 + 2.0) / stages)?;
             if let Some(kept) = reusable.iter().position(|old| old.as_ref() == Some(&settings)) {
                 reusable[kept] = None;
                 slots.push(Slot::Kept(kept));
-            } else if dragging && index != selected_run && scene.obstacles.len() > OBSTACLES_FOR_ALL_RUNS {
+            } else if is_partial || (is_crowded && index != selected_run) {
                 slots.push(Slot::New(Box::new(Run::waiting(settings))));
             } else {
                 let run =
@@ -222,6 +235,6 @@ impl Preparation {
                 slots.push(Slot::New(Box::new(run)));
             }
         }
-        Ok(Prepared { scene, findings, slots })
+        Ok(Prepared { scene, findings, slots, is_partial })
     }
 }

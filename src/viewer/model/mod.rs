@@ -169,7 +169,7 @@ impl Workbench {
 
     /// Whether a background job will have something to show.
     pub fn is_waiting(&self) -> bool {
-        self.engine.job.is_some() || self.loading.is_some() || self.browsing.is_some()
+        self.engine.is_busy() || self.loading.is_some() || self.browsing.is_some()
     }
 
     pub fn progress(&self) -> Option<(Stage, Duration)> {

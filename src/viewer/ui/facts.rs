@@ -44,7 +44,7 @@ pub(super) fn gate_ui(ui: &mut Ui, survey: &Survey, index: usize, gate: &Gate) {
     fact(
         ui,
         "Between",
-        if one == other { format!("two parts of {one}") } else { format!("{one} and {other}") },
+        if one == other { format!("two parts of {one}") } else { format!("{one} and\n{other}") },
     );
     if let Some(blocker) = gate.blocker {
         fact(

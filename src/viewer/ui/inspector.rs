@@ -69,7 +69,8 @@ fn obstacles_ui(ui: &mut Ui, bench: &Workbench, indices: &[usize], actions: &mut
     let scene = bench.scene();
     let originals = || indices.iter().map(|&index| &scene.obstacles[index]);
     let Some(before) = Pose::of(originals()) else { return };
-    let (mut pose, mut degrees) = (before, (before.radians.to_degrees() * 1e6).round() / 1e6);
+    let turn = 180.0 - (180.0 - before.radians.to_degrees()).rem_euclid(360.0);
+    let (mut pose, mut degrees) = (before, (turn * 1e6).round() / 1e6 + 0.0);
     point_ui(
         ui,
         scene,

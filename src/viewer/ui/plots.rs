@@ -9,6 +9,7 @@ use egui_plot::{
 use super::Memory;
 use super::commands::choose_file;
 use super::widgets::{figure, help_of, plain, round_above, swatch};
+use crate::scene::{Planner, Settings};
 use crate::viewer::model::{Action, FileTask, Mark, PlotKind, Series, Workbench};
 
 const TABS: [(PlotKind, &str); 3] =
@@ -17,6 +18,10 @@ const TABS: [(PlotKind, &str); 3] =
 pub(super) fn plots_ui(ui: &mut Ui, bench: &Workbench, memory: &mut Memory, actions: &mut Vec<Action>) {
     let (chart, data, palette) = (bench.chart, bench.plot(), bench.palette());
     controls_ui(ui, bench, &data.series, actions);
+    if let Some(reason) = reason_for_no_plot(bench, &data.series) {
+        ui.centered_and_justified(|ui| ui.weak(reason));
+        return;
+    }
     let [x_label, y_label] = data.axes;
     let axis = |hints: AxisHints<'static>, label: &str| {
         let hints = hints.label(RichText::new(label).small()).formatter(|mark, _| plain(mark.value));
@@ -30,7 +35,8 @@ pub(super) fn plots_ui(ui: &mut Ui, bench: &Workbench, memory: &mut Memory, acti
         .custom_y_axes(vec![axis(AxisHints::new_y(), y_label).min_thickness(30.0)])
         .y_grid_spacer(|input| round_marks(input, 2.0))
         .x_grid_spacer(|input| round_marks(input, 8.0))
-        .grid_color(palette.border)
+        .grid_color(palette.header)
+        .grid_fade(0.0)
         .set_margin_fraction(vec2(0.04, 0.1))
         .allow_scroll(false)
         .show_crosshair(false)
@@ -63,6 +69,19 @@ pub(super) fn plots_ui(ui: &mut Ui, bench: &Workbench, memory: &mut Memory, acti
             actions.push(Action::Seek(samples.round() as usize));
         }
         _ => {}
+    }
+}
+
+fn reason_for_no_plot(bench: &Workbench, series: &[Series]) -> Option<&'static str> {
+    let is_exact = |run: &Settings| run.planner == Planner::Cells;
+    match bench.chart.kind {
+        PlotKind::Cost if bench.runs().iter().all(is_exact) => {
+            Some("Exact runs take no samples, so their cost does not evolve.")
+        }
+        PlotKind::Cost if series.is_empty() => Some("No run has begun."),
+        PlotKind::Path if series.is_empty() => Some("The selected run has no path."),
+        PlotKind::Widths if series.is_empty() => Some("There are no gates."),
+        _ => None,
     }
 }
 

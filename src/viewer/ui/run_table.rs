@@ -3,7 +3,8 @@
 use bevy_egui::egui::{Button, Grid, RichText, TextWrapMode, Ui};
 
 use super::widgets::{figure, figures, icon, swatch};
-use crate::scene::Settings;
+use crate::planning::Gap;
+use crate::scene::{ObjectiveKind, Settings};
 use crate::viewer::model::{Action, Edit, Run, Workbench};
 
 const COLUMNS: [(&str, &str); 8] = [
@@ -66,8 +67,9 @@ pub(super) fn table_ui(ui: &mut Ui, bench: &Workbench, shows_time: bool, actions
                 "Refined: length {length}, clearance {clearance}. The path as planned is dashed."
             ));
         }
+        let falls_short = run.outcome.path.as_ref().is_none_or(|path| path.violations > 0);
         for note in run.notes() {
-            ui.weak(note);
+            ui.colored_label(if falls_short { bench.palette().warning } else { bench.palette().weak }, note);
         }
     }
 }
@@ -86,6 +88,9 @@ fn cells(bench: &Workbench, run: &Run) -> [(RichText, String); 7] {
     };
     // An exact path stands off corners by a hair, which is no clearance to speak of.
     let grazing = 10.0 * bench.scene().bounds.hair();
+    // In 3D the least length is not known, and where only length counts, every path has the best rank.
+    let is_ranked = run.settings.objective != ObjectiveKind::Length || run.settings.min_width > 0.0;
+    let is_telling = |gap: &Gap| is_ranked || gap.length.is_some();
     [
         (status, run.error.clone().unwrap_or_else(|| run.notes().join("\n"))),
         untipped(path.map(|path| figure(path.length))),
@@ -96,7 +101,7 @@ fn cells(bench: &Workbench, run: &Run) -> [(RichText, String); 7] {
         ),
         violations,
         untipped(path.map(|path| figure(if path.clearance < grazing { 0.0 } else { path.clearance }))),
-        untipped(run.outcome.gap.map(|gap| gap.to_string())),
+        untipped(run.outcome.gap.filter(is_telling).map(|gap| gap.to_string())),
         untipped(run.record.as_ref().map(|record| duration(record.seconds))),
     ]
 }

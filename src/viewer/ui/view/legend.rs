@@ -56,7 +56,7 @@ fn strip(pen: &Pen, start: Pos2, contents: impl FnOnce(&mut Strip)) {
     let (backing, mut strip) = (pen.painter.add(Shape::Noop), Strip { pen, at: start });
     contents(&mut strip);
     let rect = Rect::from_min_max(start - vec2(8.0, 11.0), strip.at + vec2(-5.0, 11.0));
-    pen.painter.set(backing, Shape::rect_filled(rect, 5.0, pen.palette.backdrop.gamma_multiply(0.92)));
+    pen.painter.set(backing, Shape::rect_filled(rect, 5.0, pen.palette.backdrop));
 }
 
 impl Strip<'_> {

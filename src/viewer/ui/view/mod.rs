@@ -71,7 +71,7 @@ pub(super) fn view_ui(
     if bench.look.panels {
         toolbar::toolbar_ui(ui, rect, bench, actions);
     }
-    notices::notices_ui(ui, rect, bench, memory.is_still, actions);
+    notices::notices_ui(ui, rect, bench, actions);
     lens
 }
 

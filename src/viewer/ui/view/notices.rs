@@ -4,9 +4,9 @@ use bevy_egui::egui::{Align2, ProgressBar, Rect, Ui};
 
 use super::card;
 use crate::scene::view::Projection;
-use crate::viewer::model::{Action, Dialog, Run, Tool, Workbench};
+use crate::viewer::model::{Action, Dialog, Tool, Workbench};
 
-pub(super) fn notices_ui(ui: &Ui, view: Rect, bench: &Workbench, is_still: bool, actions: &mut Vec<Action>) {
+pub(super) fn notices_ui(ui: &Ui, view: Rect, bench: &Workbench, actions: &mut Vec<Action>) {
     let palette = bench.palette();
     let notice = |name: &str, place, contents: &mut dyn FnMut(&mut Ui)| {
         card(ui, name, view.shrink2([0.0, 32.0].into()), place, 8, |ui| {
@@ -22,7 +22,7 @@ pub(super) fn notices_ui(ui: &Ui, view: Rect, bench: &Workbench, is_still: bool,
         });
     } else if let Some(advice) = advice(bench) {
         notice(advice, Align2::CENTER_TOP, &mut |ui| drop(ui.label(advice)));
-    } else if let Some(trouble) = bench.run().and_then(trouble).filter(|_| bench.look.panels || !is_still) {
+    } else if let Some(trouble) = trouble(bench) {
         notice("trouble", Align2::CENTER_TOP, &mut |ui| drop(ui.colored_label(palette.warning, &trouble)));
     }
     if let Some(((stage, done), elapsed)) = bench.progress() {
@@ -57,9 +57,10 @@ fn advice(bench: &Workbench) -> Option<&'static str> {
     })
 }
 
-/// Why the run has no path, or none that keeps to its minimum width.
-fn trouble(run: &Run) -> Option<String> {
-    let falls_short = run.outcome.path.as_ref().is_none_or(|path| path.violations > 0);
+/// Why the selected run has no path. Its violations are explained under the table, unless that is hidden.
+fn trouble(bench: &Workbench) -> Option<String> {
+    let run = bench.run()?;
+    let falls_short = run.outcome.path.as_ref().is_none_or(|path| path.violations > 0 && !bench.look.panels);
     let notes = || (falls_short && !run.notes().is_empty()).then(|| run.notes().join("\n"));
     run.error.clone().or_else(notes).map(|said| format!("{}: {said}", run.settings.label()))
 }
