@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use bevy::render::render_resource::PollType;
 use bevy::render::renderer::RenderDevice;
 use bevy_egui::EguiInput;
-use bevy_egui::egui::{Event, pos2, vec2};
+use bevy_egui::egui::{Event, PointerButton, pos2, vec2};
 
 use super::adapter;
 use super::app::{Actions, Framing, Step};
@@ -18,6 +18,7 @@ use crate::geometry::Point;
 use crate::scene::{ImportOptions, RandomField, Settings};
 
 const FRAMES: u32 = 30;
+const EDGES: usize = 100_000;
 
 /// When each step of the last frame began.
 #[derive(Resource, Default)]
@@ -29,35 +30,32 @@ pub(crate) fn measure() -> Result<()> {
     println!(
         "| case | panels and meshes | planning | meshes built | frames a second |\n|---|---|---|---|---|"
     );
+    let orbit = |bench: &Workbench, framing: &Framing, _| {
+        let camera = framing.lens.map(|lens| lens.orbited(vec2(3.0, 0.0)));
+        Action::Look(Look { camera, ..bench.look.clone() })
+    };
     let mut rig = Rig::new()?;
-    rig.load(5000, true, vec![Settings { samples: Some(100_000), ..Settings::default() }])?;
-    rig.case("5,000 obstacles, 100,000 samples: orbiting", |bench, framing, _| {
-        let camera = framing.lens.map(|lens| lens.orbited(vec2(3.0, 0.0)));
-        Action::Look(Look { camera, ..bench.look.clone() })
+    rig.load(40, true, Vec::new(), usize::MAX)?;
+    rig.case("40 obstacles, three runs: orbiting", orbit)?;
+    rig.load(5000, true, vec![Settings { samples: Some(10 * EDGES), ..Settings::default() }], EDGES)?;
+    rig.case("5,000 obstacles, a tree of 100,000 edges: orbiting", orbit)?;
+    rig.case("the same: scrubbing", |_, _, frame| {
+        Action::Seek(EDGES - 1000 * (FRAMES - 1 - frame) as usize)
     })?;
-    rig.case("the same: scrubbing", |_, _, frame| Action::Seek(100_000 - 1000 * frame as usize))?;
-    rig.load(5000, true, vec![Settings { samples: Some(110_000), ..Settings::default() }])?;
-    rig.regrow(100_000)?;
-    rig.case("the same: growing", |_, _, _| Action::Speed(1.0))?;
-    rig.load(40, true, Vec::new())?;
-    rig.case("40 obstacles, three runs: orbiting", |bench, framing, _| {
-        let camera = framing.lens.map(|lens| lens.orbited(vec2(3.0, 0.0)));
-        Action::Look(Look { camera, ..bench.look.clone() })
-    })?;
+    rig.bench().apply(Action::PlayOrPause);
+    rig.case("the same: growing", |_, _, _| Action::Speed(f64::INFINITY))?;
     for (spatial, kind) in [(false, "planar"), (true, "spatial")] {
-        rig.load(200, spatial, Vec::new())?;
-        rig.bench().apply(Action::Hold(true));
+        rig.load(200, spatial, Vec::new(), 0)?;
+        rig.hold(true);
         rig.drag(&format!("200 obstacles, {kind}: dragging the goal"), |bench| {
             let goal = bench.scene().goal.unwrap_or_default();
-            Edit::MoveEnd(End::Goal, goal - Point::new(0.1, 0.0).at(0.0))
+            Edit::MoveEnd(End::Goal, goal + Point::new(0.1, 0.0).at(0.0))
         })?;
         rig.drag(&format!("200 obstacles, {kind}: dragging an obstacle"), |bench| {
-            Edit::ReplaceObstacles(vec![(
-                0,
-                reshaped(&bench.scene().obstacles[0], |at| at + Point::new(0.5, 0.0)),
-            )])
+            let moved = reshaped(&bench.scene().obstacles[0], |at| at + Point::new(0.5, 0.0));
+            Edit::ReplaceObstacles(vec![(0, moved)])
         })?;
-        rig.bench().apply(Action::Hold(false));
+        rig.hold(false);
     }
     Ok(())
 }
@@ -86,21 +84,31 @@ impl Rig {
         self.0.app.world_mut().non_send_mut::<Workbench>().into_inner()
     }
 
-    fn load(&mut self, count: usize, spatial: bool, runs: Vec<Settings>) -> Result<()> {
+    /// A random field, with its searches paused after this many samples.
+    fn load(&mut self, count: usize, spatial: bool, runs: Vec<Settings>, samples: usize) -> Result<()> {
         let (field, import) = (RandomField { count, ..default() }, ImportOptions::default());
         *self.bench() = Workbench::new(Source::Random { field, spatial }.load(&import, runs)?, import);
-        self.bench().apply(Action::PlayOrPause);
-        self.bench().finish();
+        // The timeline has no length until the runs are set up.
+        for samples in [0, samples] {
+            self.bench().apply(Action::Seek(samples));
+            self.bench().finish();
+        }
         self.0.settle()
     }
 
-    /// Takes the search to this many samples, and leaves it playing.
-    fn regrow(&mut self, samples: usize) -> Result<()> {
-        self.bench().apply(Action::Seek(samples));
-        self.bench().finish();
-        self.0.settle()?;
-        self.bench().apply(Action::PlayOrPause);
-        Ok(())
+    fn send(&mut self, event: Event) {
+        let world = self.0.app.world_mut();
+        world
+            .query::<&mut EguiInput>()
+            .iter_mut(world)
+            .for_each(|mut input| input.events.push(event.clone()));
+    }
+
+    /// Edits count as a drag while the button is down, wherever that is.
+    fn hold(&mut self, pressed: bool) {
+        let (pos, button) = (pos2(600.0, 10.0), PointerButton::Primary);
+        self.send(Event::PointerButton { pos, button, pressed, modifiers: default() });
+        self.0.app.update();
     }
 
     fn drag(&mut self, name: &str, edit: impl Fn(&Workbench) -> Edit) -> Result<()> {
@@ -116,9 +124,7 @@ impl Rig {
             world.resource_mut::<Actions>().0.push(action);
             world.resource_mut::<Marks>().0.clear();
             // The pointer is over the scene, so picking is part of every frame.
-            for mut input in world.query::<&mut EguiInput>().iter_mut(world) {
-                input.events.push(Event::PointerMoved(pos2(600.0 + frame as f32, 260.0)));
-            }
+            self.send(Event::PointerMoved(pos2(600.0 + frame as f32, 260.0)));
             let began = Instant::now();
             self.0.app.update();
             let world = self.0.app.world();
@@ -127,7 +133,13 @@ impl Rig {
             whole.push(began.elapsed());
             let marks = &world.resource::<Marks>().0;
             ours.push((marks[1] - marks[0]) + (marks[3] - marks[2]));
-            planning.push(marks[2] - marks[1]);
+            let (in_frame, planned_at) = (marks[2] - marks[1], marks[2]);
+            // Replanning that the frame did not wait for counts too, with all of the drawing beside it.
+            let late = self.0.app.world().non_send::<Workbench>().engine.job.is_some().then(|| {
+                self.bench().finish();
+                planned_at.elapsed()
+            });
+            planning.push(in_frame + late.unwrap_or_default());
         }
         let built = self.0.app.world().resource::<MeshesBuilt>().0 - built;
         let rate = f64::from(FRAMES) / whole.iter().sum::<Duration>().as_secs_f64();

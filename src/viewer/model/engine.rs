@@ -7,7 +7,7 @@ use super::job::{Job, Reporter};
 use super::{Run, Survey, Timeline, runs_of};
 use crate::error::Result;
 use crate::passages::{Clearance, Passages};
-use crate::scene::{Detection, Scene, Settings};
+use crate::scene::{Detection, Planner, Scene, Settings};
 
 /// How long a frame waits for new gates before leaving them to the background.
 const PATIENCE: Duration = Duration::from_millis(14);
@@ -175,6 +175,14 @@ impl Engine {
     }
 }
 
+/// In 3D, `cells` shortens its path for longer than a frame. A sampling run starts from one of the same rank.
+fn hurried(settings: Settings) -> Settings {
+    match settings.planner {
+        Planner::Cells => Settings { name: Some(settings.label()), planner: Planner::RrtStar, ..settings },
+        _ => settings,
+    }
+}
+
 struct Preparation {
     request: Request,
     earlier: Option<Arc<Scene>>,
@@ -230,6 +238,7 @@ impl Preparation {
             } else if is_partial || (is_crowded && index != selected_run) {
                 slots.push(Slot::New(Box::new(Run::waiting(settings))));
             } else {
+                let settings = if dragging && scene.is_spatial() { hurried(settings) } else { settings };
                 let run =
                     Run::new(&scene, findings.passages(&scene, settings.detection()), settings, !dragging);
                 slots.push(Slot::New(Box::new(run)));

@@ -115,6 +115,17 @@ fn the_exact_path_follows_a_drag_which_is_one_step_of_history() {
 }
 
 #[test]
+fn an_exact_run_in_3d_keeps_its_rank_during_a_drag_and_is_itself_again_after() {
+    let spatial =
+        DOORS.replace("start: (2, 3), goal: (18, 3)", "altitude: (0, 5), start: (2, 3, 1), goal: (18, 3, 1)");
+    let mut bench = bench_of(&spatial.replace("Length", "Mpw"));
+    bench.carry([Action::Hold(true), move_goal(17.0, 2.0)]);
+    assert_eq!((bench.engine.runs[0].status(), bench.narrowest(0)), ("exact", 3.0));
+    bench.carry([Action::Hold(false)]);
+    assert_eq!(bench.engine.runs[0].outcome.path, crate::plan(bench.scene(), &bench.runs()[0]).unwrap().path);
+}
+
+#[test]
 fn a_goal_inside_an_obstacle_fails_the_runs_and_keeps_the_picture() {
     let mut bench = bench_of(DOORS);
     bench.carry([move_goal(10.0, 6.0)]);
