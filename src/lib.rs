@@ -1,5 +1,8 @@
 //! Passage-traversing optimal path planning.
 
+// Some helpers serve only the viewer. The default build still finds dead code.
+#![cfg_attr(not(feature = "viewer"), allow(dead_code))]
+
 #[doc(hidden)]
 pub mod cli;
 mod error;

@@ -16,12 +16,14 @@ const TABS: [(PlotKind, &str); 3] =
     [(PlotKind::Cost, "Cost"), (PlotKind::Path, "Along the path"), (PlotKind::Widths, "Widths")];
 
 pub(super) fn plots_ui(ui: &mut Ui, bench: &Workbench, memory: &mut Memory, actions: &mut Vec<Action>) {
-    let (chart, data, palette) = (bench.chart, bench.plot(), bench.palette());
+    let (chart, mut data, palette) = (bench.chart, bench.plot(), bench.palette());
     controls_ui(ui, bench, &data.series, actions);
     if let Some(reason) = reason_for_no_plot(bench, &data.series) {
         ui.centered_and_justified(|ui| ui.weak(reason));
         return;
     }
+    // The selected run's line is the widest, so where lines coincide it goes underneath.
+    data.series.sort_by_key(|series| series.mark == Mark::Line && series.run != Some(bench.selected_run));
     let [x_label, y_label] = data.axes;
     let axis = |hints: AxisHints<'static>, label: &str| {
         let hints = hints.label(RichText::new(label).small()).formatter(|mark, _| plain(mark.value));
@@ -138,7 +140,7 @@ fn draw(plot: &mut PlotUi, bench: &Workbench, series: Series) {
     let Series { name, run, mark, points } = series;
     match mark {
         Mark::Line => {
-            let width = if run == Some(bench.selected_run) { 2.2 } else { 1.5 };
+            let width = if run == Some(bench.selected_run) { 4.0 } else { 1.6 };
             plot.line(Line::new(name, points).color(colour).width(width));
         }
         Mark::Level => {
