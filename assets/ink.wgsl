@@ -6,7 +6,7 @@ struct Ink {
     eye: vec4<f32>,
     // Target width and height in pixels, then pixels to a point.
     screen: vec4<f32>,
-    // The sample count shown, then an opacity for the whole pass.
+    // The sample count shown, an opacity for the whole pass, and how much to firm up the edges of lines.
     moment: vec4<f32>,
 }
 
@@ -81,5 +81,5 @@ fn vertex(in: Vertex) -> Fragment {
 fn fragment(in: Fragment) -> @location(0) vec4<f32> {
     let place = in.place.xyz / in.place.w;
     let cover = clamp(place.y + 0.5 - abs(place.x), 0.0, 1.0) * step(fract(place.z + 0.01), 0.6);
-    return vec4(in.colour.rgb, in.colour.a * cover);
+    return vec4(in.colour.rgb, in.colour.a * (1.0 - pow(max(1.0 - cover, 1e-6), ink.moment.z)));
 }

@@ -9,14 +9,15 @@ use image::{GenericImageView, RgbImage};
 
 use crate::support::{Folder, project_file};
 
+/// None shows a sampled path, so that tuning a planner does not change them.
 const REFERENCES: [(&str, &str, &str); 3] = [
     ("top", "two-doors", "--size 480x320 --no-panels --theme light --planner cells --objective mpw"),
     (
         "perspective",
         "duck-under",
-        "--size 480x320 --no-panels --samples 300 --layers obstacles,gates,mid-air-gates,cells,paths",
+        "--size 480x320 --no-panels --planner cells --layers obstacles,gates,mid-air-gates,cells",
     ),
-    ("panels", "two-doors", "--size 960x540 --samples 200 --select-gate 2 --plot path"),
+    ("panels", "two-doors", "--size 960x540 --planner cells --select-gate 2 --plot path"),
 ];
 
 fn command(scene: &str, flags: &str, output: &Path) -> Command {
@@ -75,6 +76,19 @@ fn obstacles_gates_paths_and_the_plot_are_drawn_and_the_same_every_time() {
     assert!(greens(&picture) > 300 && greens(&bare) == 0, "{} pixels of gates", greens(&picture));
     assert!(runs.iter().all(|&colour| count(&picture, plot, colour) > 20), "a run is missing from the plot");
     assert!(picture == render("random-field", "--samples 600"), "the same input gave another picture");
+}
+
+#[test]
+fn the_tree_and_the_roadmap_fill_the_free_space_as_they_grow() {
+    for planner in ["rrt-star", "prm-star"] {
+        let inked = |samples: usize| {
+            let flags =
+                format!("--size 400x300 --no-panels --layers search --planner {planner} --samples {samples}");
+            count_where(&render("two-doors", &flags), [60, 80, 280, 140], |[red, ..]| red > 45)
+        };
+        let (few, many) = (inked(5), inked(300));
+        assert!(many > 2000 && many > 2 * few, "{planner}: {few} pixels, then {many}");
+    }
 }
 
 #[test]

@@ -111,7 +111,7 @@ fn aim(
             clip_from_local: lens.clip_from_local(space, framing.window),
             eye: lens.eye(space),
             screen: Vec4::new(pixels.x, pixels.y, framing.pixels_per_point, 0.0),
-            moment: Vec4::new(now, opacity, 0.0, 0.0),
+            moment: Vec4::new(now, opacity, bench.palette().veil.min(2.0), 0.0),
             pass,
         };
         if materials.get(handle) != Some(&ink)

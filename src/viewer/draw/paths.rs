@@ -1,6 +1,7 @@
 //! Each run's path, and the gates that the selected one crosses.
 
 use bevy::prelude::*;
+use bevy_egui::egui::Color32;
 
 use super::sketch::{Pen, Sketch, tint};
 use super::{Canvas, Pass, Same, changed, local_space};
@@ -64,7 +65,7 @@ fn crossed_gates(bench: &Workbench, sketch: &mut Sketch) -> Option<()> {
         let Some(mut face) = survey.gate_face(gate).filter(|_| bench.look.shows(layer)) else { continue };
         let colour = match crossing.width < run.settings.min_width {
             true => bench.palette().danger,
-            false => bench.palette().run(bench.selected_run).lerp_to_gamma(bench.palette().strong, 0.35),
+            false => bench.palette().run(bench.selected_run).lerp_to_gamma(Color32::WHITE, 0.3),
         };
         // A path can cross dozens of gates; those that decide its rank get the most light.
         let light = if crossing.width <= decisive { 1.0 } else { 0.3 };

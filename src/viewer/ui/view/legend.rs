@@ -56,7 +56,10 @@ fn strip(pen: &Pen, start: Pos2, contents: impl FnOnce(&mut Strip)) {
     let (backing, mut strip) = (pen.painter.add(Shape::Noop), Strip { pen, at: start });
     contents(&mut strip);
     let rect = Rect::from_min_max(start - vec2(8.0, 11.0), strip.at + vec2(-5.0, 11.0));
-    pen.painter.set(backing, Shape::rect_filled(rect, 5.0, pen.palette.backdrop));
+    // A mesh has no soft edge, which would show on an empty backdrop.
+    let mut mesh = Mesh::default();
+    mesh.add_colored_rect(rect, pen.palette.backdrop);
+    pen.painter.set(backing, mesh);
 }
 
 impl Strip<'_> {
