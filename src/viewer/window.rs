@@ -121,15 +121,15 @@ fn take_picture(mut commands: Commands, mut bench: NonSendMut<Workbench>) {
 /// Asks for another frame only if it would differ from this one.
 fn pace(
     (bench, actions, unfinished): (NonSend<Workbench>, Res<Actions>, Res<Unfinished>),
-    (framing, built): (Res<Framing>, Res<MeshesBuilt>),
+    (framing, built, window): (Res<Framing>, Res<MeshesBuilt>, Single<&Window>),
     pictures: Query<(), With<Screenshot>>,
     mut settings: ResMut<WinitSettings>,
     mut redraw: MessageWriter<RequestRedraw>,
-    (mut built_before, mut frames_owed): (Local<usize>, Local<u8>),
+    (mut shown, mut frames_owed): (Local<(usize, UVec2, f32)>, Local<u8>),
 ) {
-    // New meshes and pipelines take the renderer a frame or two to show.
-    let has_built = std::mem::replace(&mut *built_before, built.0) != built.0;
-    *frames_owed = if has_built { 3 } else { frames_owed.saturating_sub(1) };
+    // New meshes, and a new size of the window, take a frame or two to show.
+    let now = (built.0, window.physical_size(), window.scale_factor());
+    *frames_owed = if std::mem::replace(&mut *shown, now) != now { 3 } else { frames_owed.saturating_sub(1) };
     if bench.is_playing() || !actions.0.is_empty() || unfinished.0 || *frames_owed > 0 || !pictures.is_empty()
     {
         redraw.write(RequestRedraw);

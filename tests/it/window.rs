@@ -26,6 +26,8 @@ impl Drop for Running {
 struct Desktop {
     display: String,
     _server: Running,
+    /// Where the server keeps its screen as a file.
+    screen: Folder,
 }
 
 #[track_caller]
@@ -40,12 +42,18 @@ fn wait_for(what: &str, mut has_happened: impl FnMut() -> bool) {
 impl Desktop {
     fn start() -> Self {
         let arguments = ["-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp", "-noreset"];
-        let server =
-            Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+        let screen = Folder::new();
+        let server = Command::new("Xvfb")
+            .args(arguments)
+            .arg("-fbdir")
+            .arg(screen.path(""))
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn();
         let (mut server, mut number) =
             (Running(server.expect("Xvfb is needed; scripts/test installs it")), String::new());
         BufReader::new(server.0.stdout.as_mut().unwrap()).read_line(&mut number).unwrap();
-        Self { display: format!(":{}", number.trim()), _server: server }
+        Self { display: format!(":{}", number.trim()), _server: server, screen }
     }
 
     fn xdotool<'a>(&self, arguments: impl IntoIterator<Item = &'a str>) -> String {
@@ -70,6 +78,14 @@ impl Desktop {
     #[track_caller]
     fn wait_for_title(&self, title: &str) {
         wait_for(title, || self.act("search --name ptopp$ getwindowname").trim() == title);
+    }
+
+    /// Reads the screen without waking the window. The file is in the XWD format.
+    fn is_bright_at(&self, x: usize, y: usize) -> bool {
+        let dump = std::fs::read(self.screen.path("Xvfb_screen0")).unwrap();
+        let field = |index: usize| u32::from_be_bytes(dump.as_chunks().0[index]) as usize;
+        let (header, line, colours) = (field(0), field(12), field(19));
+        dump[header + 12 * colours + y * line + 4 * x] > 200
     }
 
     fn type_path(&self, shortcut: &str, path: &Path) {
@@ -118,6 +134,11 @@ fn the_goal_is_dragged_undone_redone_saved_and_reopened() {
     let picture = image::open(folder.path("picture.png")).unwrap().to_rgb8();
     let is_bright = |x, y| picture.get_pixel(x, y)[2] > 200;
     assert!(is_bright(486, 200) && !is_bright(646, 360), "the goal's marker has not moved with it");
+
+    desktop.act("search --name ptopp$ windowsize 1000 720");
+    wait_for("the idle window to follow its size", || {
+        desktop.is_bright_at(346, 200) && !desktop.is_bright_at(486, 200)
+    });
 
     desktop.act("key ctrl+q");
     wait_for("the window to close", || viewer.0.try_wait().unwrap().is_some());
