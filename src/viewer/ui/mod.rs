@@ -97,8 +97,8 @@ fn panels_ui(root: &mut Ui, bench: &Workbench, memory: &mut Memory, actions: &mu
     results.default_size(196.0).size_range(150.0..=(room.y * 0.6).max(150.0)).show(root, |ui| {
         let transport = Panel::top("transport").frame(padded.fill(bench.palette().header));
         transport.show(ui, |ui| transport::transport_ui(ui, bench, actions));
-        let table = Panel::left("table").frame(padded).default_size(770.0);
-        table.size_range(200.0..=(room.x - 420.0).max(200.0)).show(ui, |ui| {
+        let table = Panel::left("table").frame(padded).resizable(false);
+        table.exact_size((room.x * 0.61).min(880.0)).show(ui, |ui| {
             ScrollArea::both().auto_shrink(false).show(ui, |ui| {
                 run_table::table_ui(ui, bench, !memory.is_still, actions);
             });

@@ -56,6 +56,10 @@ pub(super) fn plots_ui(ui: &mut Ui, bench: &Workbench, memory: &mut Memory, acti
         PlotKind::Cost => plot.include_x(bench.timeline.end().max(1) as f64),
         _ => plot.include_y(0.0),
     };
+    // Levels alone have no extent to scale the axis to.
+    for series in data.series.iter().filter(|series| series.mark == Mark::Level) {
+        plot = plot.include_y(series.points[0][1] * 0.99).include_y(series.points[0][1] * 1.01);
+    }
     let cursor = if chart.kind == PlotKind::Path { memory.view_probe } else { data.cursor };
     let shown = plot.show(ui, |plot| {
         data.series.into_iter().for_each(|series| draw(plot, bench, series));

@@ -20,7 +20,7 @@ const COLUMNS: [(&str, &str); 8] = [
 
 pub(super) fn table_ui(ui: &mut Ui, bench: &Workbench, shows_time: bool, actions: &mut Vec<Action>) {
     let (runs, columns) = (bench.runs(), &COLUMNS[..COLUMNS.len() - usize::from(!shows_time)]);
-    Grid::new("runs").striped(true).spacing([13.0, 3.0]).min_col_width(10.0).show(ui, |ui| {
+    Grid::new("runs").striped(true).spacing([11.0, 3.0]).min_col_width(10.0).show(ui, |ui| {
         // Room for the usual values, so that the columns stand still while the search runs.
         for ((title, tip), width) in columns.iter().zip([128.0, 62.0, 46.0, 116.0, 0.0, 0.0, 86.0, 46.0]) {
             ui.horizontal(|ui| {
