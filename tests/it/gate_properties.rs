@@ -171,3 +171,46 @@ fn dense_rows_beside_open_ground_equal_brute_force() {
         }
     }
 }
+
+/// Floods downhill would cover the world, so the detector turns to its tree of heights.
+#[test]
+fn fields_that_slope_equal_whole_obstacles() {
+    for seed in 0..3 {
+        let mut field = ptopp::RandomField::default();
+        (field.seed, field.count, field.sides) = (seed, 400, (8.0, 30.0));
+        let mut scene = Scene::paper_world(true);
+        scene.scatter(&field).unwrap();
+        let summit = Point::new(500.0 * seed as f64, 300.0);
+        scene
+            .obstacles
+            .iter_mut()
+            .for_each(|one| one.height = Some(1200.0 - one.footprint[0].distance(summit)));
+        let by_pairs = detect(&scene, Rule::Segment, Detector::BruteForce);
+        assert_same_gates(&format!("seed {seed}"), &by_pairs, passages(&scene).gates(), |end| end);
+    }
+}
+
+/// Between parallel and plainly askew, rounding decides where the gate stands, but there must be one.
+#[test]
+fn a_corridor_has_its_gate_however_nearly_parallel_its_sides() {
+    let mut dice = Dice::new(0);
+    for round in 0..3000 {
+        let (wobble, (sin, cos)) =
+            (10f64.powf(dice.between(-15.0, -3.0)), (f64::from(round % 3) * 0.4).sin_cos());
+        let mut side = |from: f64, near: f64, far: f64| {
+            let pieces = 1 + dice.below(4) as u32;
+            let along = (0..=pieces).map(|piece| from + 40.0 * f64::from(piece) / f64::from(pieces));
+            let face: Vec<_> = along.map(|x| (x, near + wobble * dice.between(-1.0, 1.0))).collect();
+            Obstacle::new(face.into_iter().chain([(from + 40.0, far), (from, far)]))
+        };
+        let sides = [side(-20.0, -1.0, -9.0), side(-20.0 + 5.0 * f64::from(round % 4), 1.0, 9.0)];
+        let mut scene = mapped(&room(sides), |Point { x, y }| {
+            Point::new(50.0 + cos * x - sin * y, 50.0 + sin * x + cos * y)
+        });
+        scene.bounds = room([]).bounds;
+        let scene = if round % 5 == 0 { mapped(&scene, far_away) } else { scene };
+        let has_gate =
+            passages(&scene).gates().iter().any(|gate| (gate.width - 2.0).abs() < 2.0 * wobble + 1e-6);
+        assert!(has_gate, "round {round}, wobble {wobble:e}: {}", scene.to_ron());
+    }
+}

@@ -3,9 +3,13 @@
 //! A point of the solid that is as tall as the corner lies in the disc of every gate that would end beyond it. So each
 //! such point cuts away a half-plane, and the flood stops at edges that lie wholly in what has been cut away.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use super::judge::{End, Judge};
-use crate::geometry::Point;
+use super::skyline::{Contents, Node, PATIENCE, Skyline};
 use crate::geometry::mesh::{Edge, Vertex, Visited};
+use crate::geometry::{Bounds, Point, segment};
 use crate::passages::terrain::Terrain;
 
 /// Past this many, a half-plane is kept only if its point is not itself cut away. A long row of points would make
@@ -20,6 +24,12 @@ struct HalfPlane {
 }
 
 impl HalfPlane {
+    /// Cuts away the ends of the gates that would have the point in their disc.
+    #[inline]
+    fn before(point: Point) -> Self {
+        Self { outward: point, reach: point.length_squared() }
+    }
+
     #[inline]
     fn excess(&self, point: Point) -> f64 {
         point.dot(self.outward) - self.reach
@@ -88,22 +98,31 @@ pub(super) fn propose(terrain: &Terrain, judge: &mut Judge) {
     };
     // A gate from a vertex on the wall is found from its other end, or is between parallel faces.
     for corner in mesh.vertices().filter(|&vertex| !mesh.is_on_border(vertex)) {
-        flood.spread_from(corner);
+        // Either search can be slow where the other is quick, so they take turns with growing patience.
+        let mut patience = PATIENCE;
+        while !flood.spread_from(corner, patience) && !flood.look_up(corner, judge.skyline(), patience) {
+            patience *= 4;
+        }
         flood.likely_targets().for_each(|target| judge.consider(End::Corner(corner), target));
     }
 }
 
 impl Flood<'_> {
-    fn spread_from(&mut self, corner: Vertex) {
-        let (terrain, mesh) = (self.terrain, &self.terrain.mesh);
-        let (here, height, outlook) = (mesh.point(corner), self.heights[corner], self.outlooks[corner]);
+    fn begin(&mut self, corner: Vertex) {
         self.corner = corner;
         self.entered.clear();
         self.seen.clear();
         self.frontier.clear();
         self.targets.clear();
         self.limits.clear();
-        self.limits.extend(outlook.0);
+        self.limits.extend(self.outlooks[corner].0);
+    }
+
+    /// Whether the flood ended within `patience` steps.
+    fn spread_from(&mut self, corner: Vertex, patience: usize) -> bool {
+        let (terrain, mesh) = (self.terrain, &self.terrain.mesh);
+        let (here, height, outlook) = (mesh.point(corner), self.heights[corner], self.outlooks[corner]);
+        self.begin(corner);
         for edge in mesh.fan(corner).filter(|edge| terrain.height(edge.triangle()) < height) {
             self.entered.insert(edge.triangle().0);
             self.frontier.push(edge.next());
@@ -111,7 +130,7 @@ impl Flood<'_> {
             self.see(mesh.apex(edge));
         }
         let mut next = 0;
-        while let Some(&edge) = self.frontier.get(next) {
+        while let Some(&edge) = self.frontier.get(next).filter(|_| next < patience) {
             next += 1;
             let [right, left] = mesh.segment(edge);
             let (right, left) = (right - here, left - here);
@@ -121,11 +140,8 @@ impl Flood<'_> {
             }
             let beyond = terrain.beyond(edge).height;
             let is_abreast = (right.dot(left - right) < 0.0) & (left.dot(left - right) > 0.0);
-            if is_abreast & (beyond > terrain.height(edge.triangle()))
-                && let Some(foot @ End::Face(_, point)) = End::foot(mesh, edge, here, self.touching)
-                && outlook.admits(point - here)
-            {
-                self.targets.push((foot, point - here));
+            if is_abreast & (beyond > terrain.height(edge.triangle())) {
+                self.aim_at_face(edge);
             }
             if let Some(entry) = mesh.twin(edge)
                 && (beyond < height) & (right.cross(left) >= 0.0) & !self.entered.contains(entry.triangle().0)
@@ -135,6 +151,64 @@ impl Flood<'_> {
                 self.frontier.extend([entry.next(), entry.previous()]);
                 self.see(mesh.apex(entry));
             }
+        }
+        next == self.frontier.len()
+    }
+
+    /// The same targets from the tree, nearest first. Here a low point cuts away what is no taller than itself.
+    fn look_up(&mut self, corner: Vertex, skyline: &Skyline, patience: usize) -> bool {
+        let (terrain, mesh, slack) = (self.terrain, &self.terrain.mesh, self.slack);
+        let (here, height, outlook) = (mesh.point(corner), self.heights[corner], self.outlooks[corner]);
+        self.begin(corner);
+        let mut cuts: Vec<(HalfPlane, f64)> = outlook.0.map(|limit| (limit, height)).into();
+        let is_cut_away = |cuts: &[(HalfPlane, f64)], Bounds { min, max }: Bounds, top: f64| {
+            let (min, max, top) = (min - here, max - here, top.min(height));
+            let margin = slack * (min.length() + max.length());
+            cuts.iter().any(|&(HalfPlane { outward: Point { x, y }, reach }, up_to)| {
+                let least = x * if x > 0.0 { min.x } else { max.x } + y * if y > 0.0 { min.y } else { max.y };
+                up_to >= top && least - reach > margin
+            })
+        };
+        let mut pending = BinaryHeap::from([Reverse((0, 0))]);
+        for _ in 0..patience / 2 {
+            let Some(Reverse((_, index))) = pending.pop() else { return true };
+            let &Node { extent, height: top, .. } = skyline.node(index);
+            match skyline.contents(index) {
+                _ if is_cut_away(&cuts, extent, top) => {}
+                Contents::Nodes(children) => pending.extend(children.map(|child| {
+                    Reverse((
+                        (skyline.node(child).extent.clamp(here) - here).length_squared().to_bits(),
+                        child,
+                    ))
+                })),
+                Contents::Edges(edges) => {
+                    for &edge in edges {
+                        let (side, top) = (mesh.segment(edge), terrain.beyond(edge).height);
+                        mesh.ends(edge)
+                            .into_iter()
+                            .filter(|&end| end != corner)
+                            .for_each(|end| self.see(end));
+                        if !is_cut_away(&cuts, Bounds::around(side), top) {
+                            self.aim_at_face(edge);
+                        }
+                        let nearest = segment::nearest(side, here);
+                        if !is_cut_away(&cuts[2..], Bounds::new(nearest, nearest), top) {
+                            cuts.push((HalfPlane::before(nearest - here), top));
+                        }
+                    }
+                }
+            }
+        }
+        false
+    }
+
+    #[inline]
+    fn aim_at_face(&mut self, edge: Edge) {
+        let (mesh, here) = (&self.terrain.mesh, self.terrain.mesh.point(self.corner));
+        if let Some(foot @ End::Face(_, point)) = End::foot(mesh, edge, here, self.touching)
+            && self.outlooks[self.corner].admits(point - here)
+        {
+            self.targets.push((foot, point - here));
         }
     }
 
@@ -153,7 +227,7 @@ impl Flood<'_> {
         }
         if self.limits.len() < MANY_LIMITS || self.limits[2..].iter().all(|limit| limit.excess(toward) < 0.0)
         {
-            self.limits.push(HalfPlane { outward: toward, reach: toward.length_squared() });
+            self.limits.push(HalfPlane::before(toward));
         }
     }
 

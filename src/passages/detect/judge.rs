@@ -1,8 +1,11 @@
 //! Whether two points of the solid make a gate, and between which heights.
 
+use std::cell::OnceCell;
+
 use smallvec::SmallVec;
 
 use super::faces::Faces;
+use super::skyline::{PATIENCE, Skyline};
 use crate::geometry::drawing::MERGING;
 use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex, Visited};
 use crate::geometry::{Point, segment};
@@ -60,6 +63,7 @@ pub(super) struct Judge<'a> {
     terrain: &'a Terrain,
     faces: &'a Faces,
     peaks: Vec<Level>,
+    skyline: OnceCell<Skyline>,
     /// Test the disc against every side, not only those that a flood from its ends reaches.
     exhaustive: bool,
     pub touching: f64,
@@ -76,6 +80,7 @@ impl<'a> Judge<'a> {
             terrain,
             faces,
             peaks: mesh.vertices().map(|vertex| terrain.peak(vertex)).collect(),
+            skyline: OnceCell::new(),
             exhaustive,
             touching: mesh.bounds.touching(),
             rounding: mesh.bounds.rounding(),
@@ -88,6 +93,11 @@ impl<'a> Judge<'a> {
     /// The tallest solid at each vertex.
     pub fn peaks(&self) -> &Vec<Level> {
         &self.peaks
+    }
+
+    /// Built when first needed, which in a small or planar scene is never.
+    pub fn skyline(&self) -> &Skyline {
+        self.skyline.get_or_init(|| Skyline::of(self.terrain))
     }
 
     /// Keeps the gate between two ends, at the heights where they are the only closest points around.
@@ -219,6 +229,12 @@ impl<'a> Judge<'a> {
         let mut next = 0;
         while let Some(&triangle) = self.pending.get(next) {
             next += 1;
+            if next > PATIENCE / 2 {
+                let circle = (disc.centre, disc.outer_squared);
+                return self
+                    .skyline()
+                    .tallest(terrain, circle, tallest, |edge| disc.meets(mesh.segment(edge)));
+            }
             for edge in triangle.edges() {
                 let twin = mesh.twin(edge).map(Edge::triangle);
                 if twin.is_some_and(|twin| self.visited.contains(twin.0)) || !disc.meets(mesh.segment(edge)) {

@@ -7,6 +7,7 @@ mod corners;
 mod faces;
 mod judge;
 mod parallel;
+mod skyline;
 
 use self::faces::Faces;
 use self::judge::{End, Judge};
