@@ -60,7 +60,8 @@ impl Node {
 }
 
 impl Bucket {
-    const EMPTY: Self = Self { axes: [[0.0; BUCKET]; 3], ids: [0; BUCKET], count: 0 };
+    /// A slot that is not a number is within no radius.
+    const EMPTY: Self = Self { axes: [[f64::NAN; BUCKET]; 3], ids: [0; BUCKET], count: 0 };
 
     #[inline]
     fn entries(&self, to: [f64; 3]) -> impl Iterator<Item = Found> {
@@ -131,13 +132,20 @@ impl KdTree {
         let (centre, mut limit) = (centre.to_array(), radius * radius);
         self.visit(0, centre, &mut limit, &mut |bucket, limit| {
             // Without a branch: whether an entry is inside is as good as random.
-            let mut kept = found.len();
-            found.extend(bucket.entries(centre));
-            for slot in kept..found.len() {
-                found[kept] = found[slot];
-                kept += usize::from(found[slot].distance_squared <= *limit);
+            let mut distances = [0.0; BUCKET];
+            let mut inside = 0u32;
+            for first in (0..bucket.count.min(BUCKET)).step_by(8) {
+                for slot in (first..first + 8).map(|slot| slot % BUCKET) {
+                    distances[slot] =
+                        (0..3).map(|axis| (bucket.axes[axis][slot] - centre[axis]).powi(2)).sum();
+                    inside |= u32::from(distances[slot] <= *limit) << slot;
+                }
             }
-            found.truncate(kept);
+            found.extend((0..inside.count_ones()).map(|_| {
+                let slot = inside.trailing_zeros() as usize % BUCKET;
+                inside &= inside - 1;
+                Found { id: bucket.ids[slot], distance_squared: distances[slot] }
+            }));
         });
     }
 

@@ -26,16 +26,20 @@ pub(crate) struct Counting {
     pub ceiling: f64,
     pub open_gates: bool,
     pub traversal: Traversal,
+    /// A gate no wider than this stops a move as an obstacle would, which saves the rest of the walk.
+    pub closed_up_to: f64,
 }
 
 impl Counting {
-    /// Whether a path crosses the gate however high it flies.
-    pub fn spans_ceiling(&self, gate: &Gate) -> bool {
-        gate.bottom < self.ceiling && gate.top >= self.ceiling
+    /// Whether a move crosses the gate where it counts.
+    #[inline]
+    pub fn crosses(&self, [from, to]: [Position; 2], gate: &Gate) -> bool {
+        crossing([from.ground(), to.ground()], gate.ends())
+            .is_some_and(|share| self.counts(gate, from.lerp(to, share).z))
     }
 
     #[inline]
-    pub fn counts(&self, gate: &Gate, z: f64) -> bool {
+    fn counts(&self, gate: &Gate, z: f64) -> bool {
         (z < gate.top || gate.top >= self.ceiling)
             && if self.open_gates { z >= gate.bottom } else { gate.bottom < self.ceiling }
     }
@@ -46,6 +50,7 @@ impl Counting {
 struct Overhead {
     gate: u32,
     ends: [Point; 2],
+    top: f64,
 }
 
 /// A terrain in which some gates are edges of the mesh, and others are listed over the triangles below them.
@@ -53,9 +58,11 @@ pub(crate) struct Space {
     pub terrain: Terrain,
     pub gates: Arc<[Gate]>,
     gate_on: Vec<u32>,
+    /// Triangle by triangle, the highest first.
     overhead: Vec<Overhead>,
     /// Where each triangle's entries in `overhead` begin, and last, where they all end.
     first_overhead: Vec<u32>,
+    rounding: f64,
 }
 
 impl Space {
@@ -120,9 +127,12 @@ impl Space {
         for (triangle, gate) in found.into_iter().rev() {
             first_overhead[triangle] -= 1;
             overhead[first_overhead[triangle] as usize] =
-                Overhead { gate, ends: gates[gate as usize].ends() };
+                Overhead { gate, ends: gates[gate as usize].ends(), top: gates[gate as usize].top };
         }
-        Self { terrain, gates, gate_on, overhead, first_overhead }
+        for list in first_overhead.windows(2) {
+            overhead[list[0] as usize..list[1] as usize].sort_unstable_by(|a, b| b.top.total_cmp(&a.top));
+        }
+        Self { rounding: mesh.bounds.rounding(), terrain, gates, gate_on, overhead, first_overhead }
     }
 
     /// The gate that `edge` lies on.
@@ -198,22 +208,16 @@ impl Space {
                 z + rise * (b - a).cross(line[0] - a) / (b - a).cross(line[0] - line[1])
             }
         };
-        let test = |gate: u32, ends: [Point; 2], crossed: &mut Vec<u32>| {
-            if let Some(share) = crossing(line, ends)
-                && counting.counts(&self.gates[gate as usize], z + rise * share)
-                && (counting.traversal == Traversal::AllGates || !crossed[begin..].contains(&gate))
-            {
-                crossed.push(gate);
-            }
-        };
         let by_cells = counting.traversal == Traversal::Cells;
-        let test_overhead = |triangle: Triangle, crossed: &mut Vec<u32>| {
-            if by_cells {
-                self.overhead_of(triangle).iter().for_each(|entry| test(entry.gate, entry.ends, crossed));
-            }
+        let has_overhead = by_cells && !self.overhead.is_empty();
+        let passes_overhead = |triangle: Triangle, crossed: &mut Vec<u32>| {
+            !has_overhead || self.cross_overhead([from.position, to], triangle, counting, (crossed, begin))
         };
+        if !passes_overhead(from.triangle, crossed) {
+            crossed.truncate(begin);
+            return None;
+        }
         let mut below = terrain.height(from.triangle);
-        test_overhead(from.triangle, crossed);
         let end = mesh.walk(line, from.triangle, last, |entry, touched: Option<Vertex>| {
             let ahead = terrain.height(entry.triangle());
             if ahead != below || touched.is_some() {
@@ -225,20 +229,57 @@ impl Space {
             }
             if let Some(gate) = self.gate_on(entry).filter(|_| by_cells) {
                 let found = &self.gates[gate as usize];
-                if found.is_ground() && found.top >= counting.ceiling || counting.counts(found, z_over(entry))
+                let is_below_top = found.top >= counting.ceiling || z < found.top && to.z < found.top;
+                if found.is_ground() && is_below_top
+ || (z < found.top || to.z < found.top || is_below_top) && counting.counts(found, z_over(entry))
                 {
+                    if found.width <= counting.closed_up_to {
+                        return false;
+                    }
                     crossed.push(gate);
                 }
             }
-            test_overhead(entry.triangle(), crossed);
-            true
+            passes_overhead(entry.triangle(), crossed)
         });
         if end.is_none() {
             crossed.truncate(begin);
         } else if !by_cells {
-            self.gates.iter().zip(0..).for_each(|(gate, index)| test(index, gate.ends(), crossed));
+            let is_crossed = |&gate: &u32| counting.crosses([from.position, to], &self.gates[gate as usize]);
+            crossed.extend((0..self.gates.len() as u32).filter(is_crossed));
         }
         end
+    }
+
+    /// Adds the gates over `triangle` that a move crosses to those `crossed` since `begin`. False if one is closed.
+    #[inline]
+    fn cross_overhead(
+        &self,
+        ends: [Position; 2],
+        triangle: Triangle,
+        counting: &Counting,
+        (crossed, begin): (&mut Vec<u32>, usize),
+    ) -> bool {
+        let (line, lowest) = (ends.map(Position::ground), if ends[0].z < ends[1].z { ends[0].z } else { ends[1].z });
+        let apart = |[one, other]: [Point; 2], points: [Point; 2]| {
+            // Only what is on one side beyond doubt; the rest is for the exact predicate.
+            let along = other - one;
+            let doubt = self.rounding * (along.x.abs() + along.y.abs());
+            let (first, second) = (along.cross(points[0] - one), along.cross(points[1] - one));
+            (first > doubt) & (second > doubt) | (first < -doubt) & (second < -doubt)
+        };
+        for entry in self.overhead_of(triangle).iter().take_while(|entry| entry.top >= lowest) {
+            if apart(line, entry.ends) | apart(entry.ends, line) || crossed[begin..].contains(&entry.gate) {
+                continue;
+            }
+            let gate = &self.gates[entry.gate as usize];
+            if counting.crosses(ends, gate) {
+                if gate.width <= counting.closed_up_to {
+                    return false;
+                }
+                crossed.push(entry.gate);
+            }
+        }
+        true
     }
 
     /// The sites that can stand for an end of a query: itself, or if it is on a face, a gate or a roof, one for each

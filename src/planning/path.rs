@@ -3,7 +3,6 @@
 use super::objective::WidthLimit;
 use super::query::Arena;
 use crate::geometry::Position;
-use crate::geometry::predicates::crossing;
 use crate::passages::Gate;
 use crate::passages::space::Site;
 
@@ -95,7 +94,7 @@ pub(super) fn off_ends(points: &[Position], arena: &Arena) -> Vec<Position> {
 }
 
 /// The gates that a free path crosses, in order.
-pub(super) fn crossings(points: &[Position], arena: &Arena) -> Vec<Crossing> {
+fn crossings(points: &[Position], arena: &Arena) -> Vec<Crossing> {
     let (mut found, mut travelled, mut site) = (Vec::new(), 0.0, None);
     for (inner, whole) in off_ends(points, arena).windows(2).zip(points.windows(2)) {
         let (crossed, reached) = crossed_between(site, [inner[0], inner[1]], arena);
@@ -118,15 +117,8 @@ fn crossed_between(site: Option<Site>, [from, to]: [Position; 2], arena: &Arena)
     let reached = site.and_then(|site| space.reach(site, to, &arena.counting, &mut crossed));
     if reached.is_none() {
         // The walk cannot follow a move that lies exactly along an edge of the mesh.
-        let is_crossed = |gate: &Gate| {
-            crossing([from.ground(), to.ground()], gate.ends())
-                .is_some_and(|share| arena.counting.counts(gate, from.lerp(to, share).z))
-        };
-        crossed = (0..)
-            .zip(space.gates.iter())
-            .filter(|(_, gate)| is_crossed(gate))
-            .map(|(index, _)| index)
-            .collect();
+        let is_crossed = |&gate: &u32| arena.counting.crosses([from, to], &space.gates[gate as usize]);
+        crossed = (0..space.gates.len() as u32).filter(is_crossed).collect();
     }
     (crossed, reached)
 }

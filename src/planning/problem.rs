@@ -115,9 +115,9 @@ impl Problem {
     /// Draws from where a path can go, and aims at the guide's gates.
     pub fn sampler(&self) -> Sampler {
         let (pieces, shared) = &self.pieces;
-        let route = self.guide.as_ref().map(|guide| path::crossings(&self.query.points(guide), &self.point));
+        let route = self.guide.as_ref().map(|guide| self.measure(self.query.points(guide)));
         let is_wanted = |triangle| pieces.of(triangle).is_some_and(|piece| shared.contains(&piece));
-        Sampler::new(&self.query.arena, &self.settings, is_wanted, route.unwrap_or_default())
+        Sampler::new(&self.query.arena, &self.settings, is_wanted, route)
     }
 
     /// Ranks by the narrowest width alone.

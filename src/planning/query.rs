@@ -28,6 +28,7 @@ impl Arena {
             ceiling: passages.world.altitude.map_or(f64::INFINITY, |(_, ceiling)| ceiling),
             open_gates: settings.has_open_gates() && passages.world.is_spatial(),
             traversal: settings.traversal,
+closed_up_to: 0.0,
         };
         Self { space: passages.space.clone(), passages, grown: None, radius: 0.0, counting }
     }
@@ -51,7 +52,7 @@ impl Arena {
 
     /// A planar space in which every gate that is drawn counts.
     pub fn flat(&self, space: Arc<Space>) -> Self {
-        let counting = Counting { ceiling: f64::INFINITY, open_gates: false, traversal: Traversal::Cells };
+        let counting = Counting { ceiling: f64::INFINITY, open_gates: false, traversal: Traversal::Cells, ..self.counting };
         Self { space, counting, ..self.clone() }
     }
 
@@ -67,8 +68,15 @@ impl Arena {
     /// The move between two sites, if it is free. `crossed` is scratch space.
     #[inline]
     pub fn link(&self, from: Site, to: Site, length: f64, crossed: &mut Vec<u32>) -> Option<Link> {
+        self.link_wider(from, to, length, 0.0, crossed)
+    }
+
+    /// Like [`Arena::link`], but it may give up at a gate that is no wider than `closed_up_to`.
+    #[inline]
+    pub fn link_wider(&self, from: Site, to: Site, length: f64, closed_up_to: f64, crossed: &mut Vec<u32>) -> Option<Link> {
         crossed.clear();
-        self.space.passes(from, to, &self.counting, crossed).then(|| Link::new(length, crossed))
+        let counting = Counting { closed_up_to, ..self.counting };
+        self.space.passes(from, to, &counting, crossed).then(|| Link::new(length, crossed))
     }
 
     #[inline]

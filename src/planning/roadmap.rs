@@ -42,7 +42,7 @@ impl Roadmap {
         let settings = Settings { planner: Planner::PrmStar, ..settings.clone() };
         let passages = Arc::new(Passages::new(scene, settings.detection())?);
         let arena = Arena::new(passages, &settings).with_radius(settings.radius, &[])?;
-        let mut sampler = Sampler::new(&arena, &settings, |_| true, Vec::new());
+        let mut sampler = Sampler::new(&arena, &settings, |_| true, None);
         ensure!(sampler.volume() > 0.0, "the world has no free space for a robot of this radius");
         let mut network = Network::scattered(Neighbours::new(&arena, &settings, sampler.volume()));
         for _ in 0..search::budget(&arena.passages, &settings) {

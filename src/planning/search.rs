@@ -10,7 +10,8 @@ use super::objective::{MostClearance, Objective, Scalar};
 use super::problem::{Problem, checked_ends};
 use super::query::{Arena, Query};
 use super::sampling::network::Network;
-use super::sampling::{self, Engine};
+use super::sampling::shortest::Regulation;
+use super::sampling::{self, Engine, Solution};
 use super::{Gap, Graph, GraphEdge, Improvement, Optimum, Path, Plan, Seconds, Status, notes, path, refine};
 use crate::error::{Error, Result};
 use crate::geometry::Position;
@@ -132,24 +133,28 @@ impl Search {
         began: Instant,
     ) -> Result<Self> {
         let (query, settings) = (&problem.query, &problem.settings);
-        let score =
-            |sites: &Vec<Site>| query.arena.cost(&objective, sites).map(|cost| objective.score(&cost));
-        let guide = problem.guide.as_ref().and_then(|sites| Some((sites.clone(), score(sites)?)));
-        if let Some((optimum, (_, cost))) = problem.optimum.as_mut().zip(guide.as_ref()) {
-            optimum.cost = *cost;
+        let walked = |sites| Solution::walked(sites, &objective, &query.arena);
+        let guide = problem.guide.clone().and_then(walked);
+        if let Some((optimum, guide)) = problem.optimum.as_mut().zip(guide.as_ref()) {
+            optimum.cost = guide.score;
         }
         let is_exact = is_built_in && settings.objective.is_order_preserving();
+        let optimal = problem.guide.as_ref().filter(|_| problem.optimum.is_some());
+        let regulation = match settings.paper {
+            true => Regulation::None,
+            false => {
+                Regulation::knowing(&objective, optimal.and_then(|sites| query.arena.cost(&objective, sites)))
+            }
+        };
         let (mut engine, mut found) = (None, None);
         if !problem.is_reachable() || problem.is_trivial() || settings.planner == Planner::Cells && is_exact {
             found = guide;
         } else if let Some(roadmap) = roadmap {
-            let best = roadmap.best_path(&objective, query, !settings.paper);
-            found = best.map(|(sites, cost)| (sites, objective.score(&cost)));
+            found = roadmap.best_path(&objective, query, &regulation).and_then(|(sites, _)| walked(sites));
         } else if settings.planner == Planner::Cells {
-            found = guide.map(|(known, _)| best_over_corners(&objective, query, &known)).transpose()?;
+            found = guide.map(|known| best_over_corners(&objective, query, known.sites)).transpose()?.and_then(walked);
         } else {
-            let optimal = problem.guide.as_deref().filter(|_| problem.optimum.is_some());
-            engine = Some(sampling::engine(objective, query, settings, problem.sampler(), optimal));
+            engine = Some(sampling::engine(objective, query, settings, problem.sampler(), regulation));
         }
         let samples = roadmap.map_or(0, Network::samples);
         let mut search = Self {
@@ -221,11 +226,10 @@ impl Search {
         }
     }
 
-    fn note(&mut self, (sites, cost): (Vec<Site>, f64), began: Instant) {
+    fn note(&mut self, Solution { sites, gates, score: cost }: Solution, began: Instant) {
         let problem = &self.problem;
         let points = problem.query.points(&sites);
-        let widths: Vec<_> =
-            path::crossings(&points, &problem.point).iter().map(|crossing| crossing.width).collect();
+        let widths: Vec<_> = gates.into_iter().map(|gate| problem.point.space.gates[gate as usize].width).collect();
         if let Some(former) = self.improvements.last_mut().filter(|_| !self.is_recording) {
             former.points = Vec::new();
         }

@@ -6,7 +6,7 @@ use crate::error::{Result, ensure};
 use crate::passages::space::Site;
 use crate::planning::objective::Objective;
 use crate::planning::query::Query;
-use crate::planning::sampling::shortest::{Adjacency, best_path};
+use crate::planning::sampling::shortest::{Adjacency, Regulation, best_path};
 
 /// Every pair is a candidate, so more than this would take minutes.
 const MOST_SITES: usize = 30_000;
@@ -27,18 +27,18 @@ impl Adjacency for Corners {
     }
 }
 
-/// The best path and its score. `known` is any path; its corners make sure that one is found.
+/// `known` is any path; its corners make sure that one is found.
 pub(crate) fn best_over_corners<O: Objective>(
     objective: &O,
     query: &Query,
-    known: &[Site],
-) -> Result<(Vec<Site>, f64)> {
+    known: Vec<Site>,
+) -> Result<Vec<Site>> {
     let (arena, space) = (&query.arena, &query.arena.space);
     let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
     let mut levels = vec![query.start.z, query.goal.z, arena.passages.world.band().1];
     levels.sort_by(f64::total_cmp);
     levels.dedup();
-    let mut sites = known.to_vec();
+    let mut sites = known.clone();
     for (vertex, &z) in mesh.vertices().flat_map(|vertex| levels.iter().map(move |z| (vertex, z))) {
         let corner = mesh.point(vertex);
         let sectors = mesh.fan(vertex).filter(|out| space.is_clear(out.triangle(), z)).map(|out| {
@@ -58,7 +58,5 @@ pub(crate) fn best_over_corners<O: Objective>(
         "the cells planner has no exact method for this objective, and the scene has too many corners to try them all; \
          use a sampling planner"
     );
-    let (path, cost) = best_path(&Corners(sites), objective, query, true)
-        .unwrap_or_else(|| (known.to_vec(), objective.start()));
-    Ok((path, objective.score(&cost)))
+    Ok(best_path(&Corners(sites), objective, query, &Regulation::Afterward).map_or(known, |(path, _)| path))
 }

@@ -64,6 +64,13 @@ pub trait Objective: Send + 'static {
         cost.clone()
     }
 
+    /// A width such that crossing any gate no wider would leave a path of this cost worse than `rival`, whatever
+    /// their lengths. A planner can stop checking a move there.
+    fn fatal_width(&self, cost: &Self::Cost, rival: &Self::Cost) -> f64 {
+        let _ = (cost, rival);
+        0.0
+    }
+
     /// For a cost that only breaks ties by length: the same objective, but blind to all that cannot make a path
     /// worse than `best`. Planners use it to find the shortest of the best paths.
     fn regulated(&self, best: &Self::Cost) -> Option<Self>
@@ -73,6 +80,13 @@ pub trait Objective: Send + 'static {
         let _ = best;
         None
     }
+}
+
+/// Whether `one` is known to be better than `other` by more than any length could make up for.
+#[inline]
+pub(super) fn outranks<O: Objective>(objective: &O, one: &O::Cost, other: &O::Cost) -> bool {
+    let endless = objective.bound(one, f64::INFINITY);
+    objective.compare(&endless, other).is_lt() && objective.compare(&endless, one).is_gt()
 }
 
 /// What is known of a free move, apart from its ends.
@@ -123,7 +137,7 @@ impl Move<'_> {
     }
 
     /// The cost after this move, never better than before it: that would let a tree rewire itself into a cycle.
-    #[inline]
+    #[inline(always)]
     pub(super) fn added_to<O: Objective>(&self, cost: &O::Cost, objective: &O) -> O::Cost {
         let extended = objective.extend(cost, self);
         if objective.compare(&extended, cost).is_lt() { cost.clone() } else { extended }

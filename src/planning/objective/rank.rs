@@ -19,8 +19,14 @@ pub(crate) trait Ledger: Clone + Ord + Send + Sync + 'static {
     fn empty() -> Self;
     fn enter(&mut self, mark: Mark, k: usize);
     fn violations(&self) -> usize;
-    /// In descending order.
-    fn narrownesses(&self) -> impl Iterator<Item = u32>;
+    /// No fewer than the narrownesses that it holds.
+    fn count(&self) -> usize;
+    /// The narrowness at a place in descending order; 0 beyond the last.
+    fn at(&self, place: usize) -> u32;
+
+    fn narrownesses(&self) -> impl Iterator<Item = u32> {
+        (0..self.count()).map(|place| self.at(place)).take_while(|&narrowness| narrowness > 0)
+    }
 }
 
 /// Violations and up to three narrownesses, which compare in two instructions.
@@ -36,7 +42,7 @@ impl Ledger for Packed {
     fn enter(&mut self, mark: Mark, k: usize) {
         let (mut entered, mut carried) = ((*self >> 96) + u128::from(mark.violates), mark.narrowness);
         for place in 0..PACKED_WIDTHS {
-            let held = (*self >> (64 - 32 * place)) as u32;
+            let held = self.at(place);
             entered = entered << 32 | u128::from(if place < k { held.max(carried) } else { 0 });
             carried = held.min(carried);
         }
@@ -47,8 +53,14 @@ impl Ledger for Packed {
         (self >> 96) as usize
     }
 
-    fn narrownesses(&self) -> impl Iterator<Item = u32> {
-        [64, 32, 0].map(|shift| (self >> shift) as u32).into_iter().filter(|&narrowness| narrowness > 0)
+    #[inline]
+    fn count(&self) -> usize {
+        PACKED_WIDTHS
+    }
+
+    #[inline]
+    fn at(&self, place: usize) -> u32 {
+        [64, 32, 0].get(place).map_or(0, |shift| (self >> shift) as u32)
     }
 }
 
@@ -77,8 +89,12 @@ impl Ledger for Listed {
         self.violations
     }
 
-    fn narrownesses(&self) -> impl Iterator<Item = u32> {
-        self.narrownesses.iter().copied()
+    fn count(&self) -> usize {
+        self.narrownesses.len()
+    }
+
+    fn at(&self, place: usize) -> u32 {
+        self.narrownesses.get(place).copied().unwrap_or(0)
     }
 }
 
@@ -133,7 +149,7 @@ impl<L: Ledger> Rank<L> {
         self.mark(gate) != Mark::default()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn after(&self, ledger: &L, gates: &[u32]) -> L {
         let mut ledger = ledger.clone();
         gates.iter().for_each(|&gate| ledger.enter(self.mark(gate), self.k));
@@ -148,8 +164,8 @@ impl<L: Ledger> Rank<L> {
     /// Blind to gates at least as wide as the k-th of `best`. The paths of that rank then cross fewer than k gates
     /// that count, so none drops off a ledger: ranks add up as lengths do, and one label a node is exact.
     pub fn blind_beyond(&self, best: &L) -> Self {
-        let kth = self.k.checked_sub(1).and_then(|last| best.narrownesses().nth(last));
-        Self { ignored: kth.unwrap_or(self.ignored), ..Self::new(&self.ladder, self.k) }
+        let kth = self.k.checked_sub(1).map_or(0, |last| best.at(last));
+        Self { ignored: kth.max(self.ignored), ..Self::new(&self.ladder, self.k) }
     }
 }
 
@@ -181,6 +197,17 @@ impl<L: Ledger> Objective for Rank<L> {
     #[inline]
     fn bound(&self, (ledger, so_far): &Self::Cost, length: f64) -> Self::Cost {
         (ledger.clone(), so_far + length)
+    }
+
+    #[inline]
+    fn fatal_width(&self, (own, _): &Self::Cost, (rival, _): &Self::Cost) -> f64 {
+        if self.k == 0 || own.violations() < rival.violations() {
+            return 0.0;
+        }
+        // A gate is fatal if it is narrower than the rival's at the first place where the two differ.
+        let mut places = 0..self.k.min(own.count().max(rival.count()) + 1);
+        let differs = places.find(|&place| own.at(place) != rival.at(place)).unwrap_or(self.k - 1);
+        self.ladder.widths.get(rival.at(differs).max(self.ignored) as usize + 1).copied().unwrap_or(0.0)
     }
 
     fn regulated(&self, (best, _): &Self::Cost) -> Option<Self> {

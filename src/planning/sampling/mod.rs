@@ -6,25 +6,44 @@ mod sampler;
 pub(super) mod shortest;
 mod tree;
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 pub(super) use self::neighbours::Neighbours;
 use self::network::Network;
 pub(super) use self::sampler::Sampler;
+use self::shortest::Regulation;
 use self::tree::Tree;
 use super::GraphEdge;
 use super::objective::Objective;
-use super::query::Query;
+use super::query::{Arena, Query};
 use crate::passages::space::Site;
 use crate::scene::{Planner, Settings};
+
+/// A path as a planner gives it.
+pub(super) struct Solution {
+    pub sites: Vec<Site>,
+    /// The gates that it crosses, in no set order.
+    pub gates: Vec<u32>,
+    pub score: f64,
+}
+
+impl Solution {
+    /// `None` if the path is not free.
+    pub fn walked<O: Objective>(sites: Vec<Site>, objective: &O, arena: &Arena) -> Option<Self> {
+        let (score, mut gates) = (objective.score(&arena.cost(objective, &sites)?), Vec::new());
+        let is_free = sites.windows(2).all(|pair| arena.space.passes(pair[0], pair[1], &arena.counting, &mut gates));
+        is_free.then_some(Self { sites, gates, score })
+    }
+}
 
 /// A planner with its objective.
 pub(super) trait Engine: Send {
     /// Draws one sample. Whether it became a vertex.
     fn grow(&mut self, query: &Query) -> bool;
 
-    /// A path that is better than all given before, and its score. A roadmap searches itself only if `thorough`.
-    fn improvement(&mut self, query: &Query, thorough: bool) -> Option<(Vec<Site>, f64)>;
+    /// The planner's answer, if it has changed. A roadmap searches itself only if `thorough`.
+    fn improvement(&mut self, query: &Query, thorough: bool) -> Option<Solution>;
 
     fn sites(&self) -> &[Site];
 
@@ -45,34 +64,28 @@ enum Method<O: Objective> {
 
 struct Run<O: Objective> {
     objective: O,
-    /// The objective that a tree minimises in its place, if length is regulated.
-    regulated: Option<O>,
-    regulates: bool,
+    regulation: Regulation<O>,
     sampler: Sampler,
     method: Method<O>,
     best: Option<O::Cost>,
 }
 
-/// `optimal` is a path of the best rank, if one is known.
 pub(super) fn engine<O: Objective>(
     objective: O,
     query: &Query,
     settings: &Settings,
     sampler: Sampler,
-    optimal: Option<&[Site]>,
+    regulation: Regulation<O>,
 ) -> Box<dyn Engine> {
-    let regulates = !settings.paper;
-    let best = optimal.filter(|_| regulates).and_then(|sites| query.arena.cost(&objective, sites));
-    let regulated = best.and_then(|best| objective.regulated(&best));
     let neighbours = Neighbours::new(&query.arena, settings, sampler.volume());
     let method = match settings.planner {
         Planner::RrtStar => {
-            Method::Tree(Tree::new(regulated.as_ref().unwrap_or(&objective), query, neighbours, settings))
+            Method::Tree(Tree::new(regulation.in_place_of(&objective), query, neighbours, settings))
         }
         Planner::Rrg => Method::Network(Network::grown_from(&query.starts, neighbours, settings)),
         Planner::PrmStar | Planner::Cells => Method::Network(Network::scattered(neighbours)),
     };
-    Box::new(Run { objective, regulated, regulates, sampler, method, best: None })
+    Box::new(Run { objective, regulation, sampler, method, best: None })
 }
 
 impl<O: Objective> Engine for Run<O> {
@@ -81,7 +94,7 @@ impl<O: Objective> Engine for Run<O> {
         let has_grown = match &mut self.method {
             Method::Tree(tree) => {
                 let target = self.sampler.draw(&query.arena, tree.missing_goal());
-                tree.grow(self.regulated.as_ref().unwrap_or(&self.objective), query, target)
+                tree.grow(self.regulation.in_place_of(&self.objective), query, target)
             }
             Method::Network(network) => {
                 let target = self.sampler.draw(&query.arena, network.missing_goal(&query.goals));
@@ -94,18 +107,25 @@ impl<O: Objective> Engine for Run<O> {
         has_grown
     }
 
-    fn improvement(&mut self, query: &Query, thorough: bool) -> Option<(Vec<Site>, f64)> {
-        let (sites, cost) = match &mut self.method {
-            Method::Tree(tree) => tree.changed_path(&self.objective, &query.arena)?,
-            Method::Network(network) if thorough => {
-                network.best_path(&self.objective, query, self.regulates)?
+    fn improvement(&mut self, query: &Query, thorough: bool) -> Option<Solution> {
+        let against_best = |cost: &O::Cost| self.best.as_ref().map(|best| self.objective.compare(cost, best));
+        match &mut self.method {
+            Method::Tree(tree) => {
+                let (sites, gates, cost) = tree.changed_path(&self.objective, &query.arena)?;
+                self.sampler.follow(&sites);
+                let is_better = against_best(&cost).is_none_or(Ordering::is_lt);
+                is_better.then(|| Solution { sites, gates, score: self.objective.score(self.best.insert(cost)) })
             }
-            Method::Network(_) => return None,
-        };
-        if self.best.as_ref().is_some_and(|best| self.objective.compare(&cost, best).is_ge()) {
-            return None;
+            Method::Network(network) if thorough => {
+                let (sites, cost) = network.best_path(&self.objective, query, &self.regulation)?;
+                // One label a vertex can do worse on a larger roadmap. Keeping the better answer would make the
+                // result depend on how often it was asked for.
+                against_best(&cost).is_none_or(Ordering::is_ne).then_some(())?;
+                self.best = Some(cost);
+                Solution::walked(sites, &self.objective, &query.arena)
+            }
+            Method::Network(_) => None,
         }
-        Some((sites, self.objective.score(self.best.insert(cost))))
     }
 
     fn sites(&self) -> &[Site] {

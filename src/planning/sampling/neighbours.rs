@@ -10,6 +10,11 @@ use crate::scene::{Planner, Settings};
 
 /// How far above Karaman and Frazzoli's bounds for asymptotic optimality the radius and k are.
 const MARGIN: f64 = 1.1;
+/// The same for the radius of a roadmap, which has no later rewiring to straighten its paths.
+const ROADMAP_MARGIN: f64 = 1.2;
+
+/// The radius and k are renewed once in this many vertices.
+const BATCH: usize = 32;
 
 pub(crate) struct Neighbours {
     index: KdTree,
@@ -34,7 +39,7 @@ impl Neighbours {
             index: KdTree::new(),
             count: 0,
             dimensions,
-            gamma: MARGIN
+            gamma: if settings.planner == Planner::RrtStar { MARGIN } else { ROADMAP_MARGIN }
                 * libm::pow(2.0 * (1.0 + 1.0 / dimensions) * free_volume / unit_ball, 1.0 / dimensions),
             longest: if steers { step } else { f64::INFINITY },
             radius: 0.0,
@@ -45,18 +50,22 @@ impl Neighbours {
         neighbours
     }
 
+    fn radius_at(&self, count: usize) -> f64 {
+        let count = count.max(3) as f64;
+        self.longest.min(self.gamma * libm::pow(libm::log(count) / count, 1.0 / self.dimensions))
+    }
+
     fn shrink(&mut self) {
-        let count = self.count.max(3) as f64;
-        let log = libm::log(count);
-        self.radius = self.longest.min(self.gamma * libm::pow(log / count, 1.0 / self.dimensions));
-        self.k = self.k.map(|_| (MARGIN * E * (1.0 + 1.0 / self.dimensions) * log).ceil() as usize);
+        self.radius = self.radius_at(self.count);
+        let k = || MARGIN * E * (1.0 + 1.0 / self.dimensions) * libm::log(self.count.max(3) as f64);
+        self.k = self.k.map(|_| k().ceil() as usize);
     }
 
     #[inline]
     pub fn insert(&mut self, position: Position, id: u32) {
         self.index.insert(position, id);
         self.count += 1;
-        if self.count.is_multiple_of(32) {
+        if self.count.is_multiple_of(BATCH) {
             self.shrink();
         }
     }
@@ -70,10 +79,15 @@ impl Neighbours {
         }
     }
 
-    /// Like [`Neighbours::of`], but for an end of a query, which must not be left unconnected by chance.
-    pub fn of_end(&self, position: Position, found: &mut Vec<Found>) {
-        self.of(position, found);
-        self.index.nearest(position, (2 * found.len()).max(32), found);
+    /// Which of the `sites` an end of a query is joined to: those that had it within their radius when they were
+    /// added. So a roadmap that grows never loses a path.
+    pub fn of_end(&self, end: Position, sites: &[Site]) -> Vec<u32> {
+        let in_batch = |(batch, first): (&[Site], u32)| {
+            let limit = self.radius_at(first as usize).powi(2);
+            let near = batch.iter().zip(first..).filter(|(site, _)| site.position.distance_squared(end) <= limit);
+            near.map(|(_, id)| id).collect::<Vec<_>>()
+        };
+        sites.chunks(BATCH).zip((0..).step_by(BATCH)).flat_map(in_batch).collect()
     }
 
     /// The site at most a step from the nearest vertex toward `target`, and that vertex. `found` is replaced with the

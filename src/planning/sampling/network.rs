@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Neighbours;
-use super::shortest::{Adjacency, best_path};
+use super::shortest::{Adjacency, Regulation, best_path};
 use crate::geometry::kd_tree::Found;
 use crate::passages::space::Site;
 use crate::planning::GraphEdge;
@@ -118,23 +118,16 @@ impl Network {
         self.sites.push(site);
     }
 
-    /// The best path on the roadmap. If `regulates`, it is exactly the shortest of those with the best rank.
+    /// The best path on the roadmap. Unless there is no regulation, it is exactly the shortest of those with the best rank.
     pub fn best_path<O: Objective>(
         &self,
         objective: &O,
         query: &Query,
-        regulates: bool,
+        regulation: &Regulation<O>,
     ) -> Option<(Vec<Site>, O::Cost)> {
-        let near = |ends: &[Site]| {
-            let mut found = Vec::new();
-            ends.iter().take(1).for_each(|end| self.neighbours.of_end(end.position, &mut found));
-            let mut ids: Vec<_> = found.iter().map(|entry| entry.id).collect();
-            ids.sort_unstable();
-            ids
-        };
-        let (near_start, near_goal) = (near(&query.starts), near(&query.goals));
+        let [near_start, near_goal] = [query.start, query.goal].map(|end| self.neighbours.of_end(end, &self.sites));
         let joined = Joined { network: self, later: self.earlier.transposed(), near_start, near_goal };
-        best_path(&joined, objective, query, regulates)
+        best_path(&joined, objective, query, regulation)
     }
 
     pub fn edges_into(&self, arena: &Arena, vertices: Range<usize>) -> Vec<GraphEdge> {

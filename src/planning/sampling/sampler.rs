@@ -4,9 +4,13 @@ use crate::geometry::dice::Dice;
 use crate::geometry::mesh::Triangle;
 use crate::geometry::{Point, Position};
 use crate::passages::space::Site;
-use crate::planning::Crossing;
+use crate::planning::{Crossing, Path};
 use crate::planning::query::Arena;
 use crate::scene::Settings;
+
+/// The part of the goal's share that is spent on the best path once there is one. Each such sample may shorten the
+/// way to much of the tree, which takes time to pass on.
+const STRAIGHTENING: f64 = 0.4;
 
 pub(crate) struct Sampler {
     dice: Dice,
@@ -20,19 +24,23 @@ pub(crate) struct Sampler {
     gate_share: f64,
     /// The gates of a best route.
     route: Vec<Crossing>,
+    /// In a spatial scene, that route's corners, each with the distance to it.
+    flight: Vec<(Position, f64)>,
     /// The furthest place in `route` at which a sample has become a vertex.
     front: usize,
     /// The place in `route` that the last draw aimed at, and where it fell.
     last_aim: Option<(usize, Position)>,
+    /// The best path so far, if samples can improve it.
+    path: Vec<Position>,
 }
 
 impl Sampler {
-    /// Draws from the free space above the triangles that are `wanted`.
+    /// Draws from the free space above the triangles that are `wanted`. `route` is a path of the best rank.
     pub fn new(
         arena: &Arena,
         settings: &Settings,
         wanted: impl Fn(Triangle) -> bool,
-        route: Vec<Crossing>,
+        route: Option<Path>,
     ) -> Self {
         let (terrain, band) = (&arena.space.terrain, arena.passages.world.band());
         let depth = |triangle| match arena.passages.world.is_spatial() {
@@ -54,6 +62,11 @@ impl Sampler {
                 running_volume[first..triangles.len() - 1].iter().take_while(|&&sum| sum < begins).count();
             first as u32
         };
+        let corners = route.iter().filter(|_| arena.passages.world.is_spatial()).flat_map(|path| &path.points);
+        let mut flight: Vec<(Position, f64)> = Vec::new();
+        for &corner in corners {
+            flight.push((corner, flight.last().map_or(0.0, |(last, distance)| distance + last.distance(corner))));
+        }
         Self {
             dice: Dice::new(settings.seed),
             first_in_share: (0..triangles.len()).map(first_in).collect(),
@@ -62,9 +75,11 @@ impl Sampler {
             band,
             goal_share: settings.goal_share(),
             gate_share: if arena.space.gates.is_empty() { 0.0 } else { settings.gate_share() },
-            route,
+            route: route.map(|path| path.crossings).unwrap_or_default(),
+            flight,
             front: 0,
             last_aim: None,
+            path: Vec::new(),
         }
     }
 
@@ -76,11 +91,29 @@ impl Sampler {
     /// A free site, which may be `goal` if one is given. The volume must not be 0.
     #[inline]
     pub fn draw(&mut self, arena: &Arena, goal: Option<Site>) -> Site {
-        if let Some(goal) = goal.filter(|_| self.dice.unit() < self.goal_share) {
-            return goal;
-        }
-        let at_gate = (self.dice.unit() < self.gate_share).then(|| self.near_gate(arena, goal.is_some()));
-        at_gate.and_then(|position| arena.space.site(position)).unwrap_or_else(|| self.uniform(arena))
+        let aim = self.dice.unit();
+        let aimed = match goal {
+            Some(goal) if aim < self.goal_share => return goal,
+            None if aim < STRAIGHTENING * self.goal_share => self.inside_bend(),
+            _ if self.dice.unit() >= self.gate_share => None,
+            _ if self.flight.len() > 1 && self.dice.unit() < 0.5 => Some(self.above_route(arena)),
+            _ => Some(self.near_gate(arena, goal.is_some())),
+        };
+        aimed.and_then(|position| arena.space.site(position)).unwrap_or_else(|| self.uniform(arena))
+    }
+
+    /// From now on, a part of the goal's share of the samples goes to straightening this path.
+    pub fn follow(&mut self, path: &[Site]) {
+        self.path.clear();
+        self.path.extend(path.iter().map(|site| site.position));
+    }
+
+    /// Between a corner of the best path and the line that would cut it.
+    fn inside_bend(&mut self) -> Option<Position> {
+        let first = self.dice.below(self.path.len().saturating_sub(2));
+        let &[before, corner, after] = self.path.get(first..first + 3)? else { return None };
+        let on_cut = before.lerp(after, self.dice.between((0.4, 0.6)));
+        Some(on_cut.lerp(corner, self.dice.unit().powi(2)))
     }
 
     /// Tells it of a new vertex.
@@ -105,6 +138,17 @@ impl Sampler {
         let floor = if self.band.1 > 0.0 { terrain.height(triangle).max(self.band.0) } else { 0.0 };
         let z = self.dice.between((self.band.1, floor));
         Site { position: point.at(z), triangle }
+    }
+
+    /// Near the best route and no lower: over the gates that it avoids by flying, there may be little room.
+    fn above_route(&mut self, arena: &Arena) -> Position {
+        let distance = self.dice.unit() * self.flight[self.flight.len() - 1].1;
+        let next = self.flight.partition_point(|corner| corner.1 <= distance).min(self.flight.len() - 1);
+        let ((from, before), (to, after)) = (self.flight[next - 1], self.flight[next]);
+        let on_route = from.lerp(to, if after > before { (distance - before) / (after - before) } else { 0.0 });
+        let spread = arena.passages.world.bounds.diagonal() / 40.0 * self.dice.unit().powi(2);
+        let z = self.dice.between((on_route.z, self.band.1.min(on_route.z + spread)));
+        (on_route.ground() + self.dice.gaussian() * spread).at(z)
     }
 
     /// In line with a gate's opening, at a distance that is as likely to be small as large: a narrow door needs

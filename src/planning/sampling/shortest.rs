@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use crate::passages::space::Site;
-use crate::planning::objective::Objective;
+use crate::planning::objective::{Objective, outranks};
 use crate::planning::query::Query;
 
 /// Sites, and which may be joined.
@@ -17,19 +17,48 @@ pub(crate) trait Adjacency {
     fn is_near_goal(&self, vertex: usize) -> bool;
 }
 
-/// The best path. If `regulates`, a second search finds the shortest one that has the first one's rank.
+/// How a planner makes sure that its path is the shortest of those with the best rank.
+pub(crate) enum Regulation<O: Objective> {
+    /// It does not: one label a vertex, as in the paper.
+    None,
+    /// By searching again, once the best rank on the graph is known.
+    Afterward,
+    /// The best cost of any path is known; this is the objective regulated by it.
+    Known(O::Cost, O),
+}
+
+impl<O: Objective> Regulation<O> {
+    pub fn knowing(objective: &O, best: Option<O::Cost>) -> Self {
+        let known =
+            best.and_then(|best| objective.regulated(&best).map(|regulated| Self::Known(best, regulated)));
+        known.unwrap_or(Self::Afterward)
+    }
+
+    /// What a tree, which cannot search again, should minimise.
+    #[inline]
+    pub fn in_place_of<'a>(&'a self, objective: &'a O) -> &'a O {
+        if let Self::Known(_, regulated) = self { regulated } else { objective }
+    }
+}
+
 pub(crate) fn best_path<O: Objective>(
     graph: &impl Adjacency,
     objective: &O,
     query: &Query,
-    regulates: bool,
+    regulation: &Regulation<O>,
 ) -> Option<(Vec<Site>, O::Cost)> {
-    let (sites, cost) = search(graph, objective, query)?;
-    let Some(regulated) = objective.regulated(&cost).filter(|_| regulates) else {
-        return Some((sites, cost));
+    let shortest_of = |best: &O::Cost, regulated: &O| {
+        let (sites, _) = search(graph, regulated, query, Some(best))?;
+        query.arena.cost(objective, &sites).map(|cost| (sites, cost))
     };
-    let (sites, _) = search(graph, &regulated, query)?;
-    query.arena.cost(objective, &sites).map(|cost| (sites, cost))
+    if let Regulation::Known(best, regulated) = regulation
+        && let Some(found) = shortest_of(best, regulated).filter(|(_, cost)| !outranks(objective, best, cost))
+    {
+        return Some(found);
+    }
+    let (sites, cost) = search(graph, objective, query, None)?;
+    let regulated = objective.regulated(&cost).filter(|_| !matches!(regulation, Regulation::None));
+    regulated.and_then(|regulated| shortest_of(&cost, &regulated)).or(Some((sites, cost)))
 }
 
 struct Queued<'a, O: Objective> {
@@ -60,11 +89,12 @@ impl<O: Objective> PartialEq for Queued<'_, O> {
 
 impl<O: Objective> Eq for Queued<'_, O> {}
 
-/// The graph's vertices come first, then the query's starts, then its goals.
+/// It leaves out paths that `best` outranks. The graph's vertices come first, then the query's starts, then its goals.
 fn search<O: Objective>(
     graph: &impl Adjacency,
     objective: &O,
     query: &Query,
+    best: Option<&O::Cost>,
 ) -> Option<(Vec<Site>, O::Cost)> {
     let sites = [graph.sites(), &query.starts, &query.goals].concat();
     let (first_start, first_goal) = (graph.sites().len(), sites.len() - query.goals.len());
@@ -87,6 +117,7 @@ fn search<O: Objective>(
             path.reverse();
             return Some((path, cost));
         }
+        let fatal = best.map_or(0.0, |best| objective.fatal_width(&cost, best));
         let own = (here < first_start).then_some(here);
         let goals =
             (first_goal as u32..sites.len() as u32).filter(|_| own.is_none_or(|own| graph.is_near_goal(own)));
@@ -101,11 +132,10 @@ fn search<O: Objective>(
             if !improves(&objective.bound(&cost, length)) {
                 return;
             }
-            let Some(link) = query.arena.link(sites[here], sites[there], length, &mut crossed) else {
-                return;
-            };
+            let fatal = costs[there].as_ref().map_or(fatal, |old| objective.fatal_width(&cost, old).max(fatal));
+            let Some(link) = query.arena.link_wider(sites[here], sites[there], length, fatal, &mut crossed) else { return };
             let extended = query.arena.along(sites[here], sites[there], &link).added_to(&cost, objective);
-            if improves(&extended) {
+            if improves(&extended) && best.is_none_or(|best| !outranks(objective, best, &extended)) {
                 let estimate = objective.bound(&extended, sites[there].position.distance(query.goal));
                 queue.push(Queued { estimate, vertex: next, objective });
                 (costs[there], parents[there]) = (Some(extended), Some(vertex));

@@ -5,10 +5,11 @@ use std::ops::Range;
 use std::collections::VecDeque;
 
 use super::Neighbours;
+use crate::geometry::Position;
 use crate::geometry::kd_tree::Found;
 use crate::passages::space::Site;
 use crate::planning::GraphEdge;
-use crate::planning::objective::{Link, Objective};
+use crate::planning::objective::{Link, Objective, outranks};
 use crate::planning::query::{Arena, Query};
 use crate::scene::Settings;
 
@@ -24,26 +25,19 @@ struct Branch {
     link: Link,
 }
 
-/// A neighbour of the vertex that is being added.
-struct Candidate {
-    id: u32,
-    length: f64,
-    is_checked: bool,
-    /// The move, if it has been checked and is free.
-    link: Option<Link>,
-}
-
 pub(super) struct Tree<O: Objective> {
     pub sites: Vec<Site>,
     costs: Vec<O::Cost>,
     branches: Vec<Branch>,
     neighbours: Neighbours,
     samples: u32,
-    /// The paper drops a sample that its nearest vertex does not see, and passes no better rank on.
+    /// The paper drops a sample that its nearest vertex does not see, passes no better rank on, and rewires even
+    /// where no better path to the goal can come of it.
     is_literal: bool,
     missing_goals: Vec<Site>,
     /// Each goal's vertex, and its cost when its path was last given.
     goals: Vec<(u32, Option<O::Cost>)>,
+    goal: Position,
     pub removed: Option<Vec<GraphEdge>>,
     scratch: Scratch<O::Cost>,
 }
@@ -51,32 +45,11 @@ pub(super) struct Tree<O: Objective> {
 /// Kept between samples, so that none allocates.
 struct Scratch<C> {
     found: Vec<Found>,
-    candidates: Vec<Candidate>,
-    hopes: Vec<(C, usize)>,
+    hopes: Vec<(C, Found)>,
     crossed: Vec<u32>,
     pending: Vec<u32>,
     /// Vertices whose rank has improved, and whose neighbours have not been told.
     promoted: VecDeque<u32>,
-}
-
-impl<C> Scratch<C> {
-    #[inline]
-    fn list_candidates(&mut self) {
-        self.candidates.clear();
-        self.candidates.extend(self.found.iter().map(|entry| Candidate {
-            id: entry.id,
-            length: entry.distance_squared.sqrt(),
-            is_checked: false,
-            link: None,
-        }));
-    }
-}
-
-/// Whether `one` is better than `other` by more than any length could make up for.
-#[inline]
-fn outranks<O: Objective>(objective: &O, one: &O::Cost, other: &O::Cost) -> bool {
-    let endless = objective.bound(one, f64::INFINITY);
-    objective.compare(&endless, other).is_lt() && objective.compare(&endless, one).is_gt()
 }
 
 impl<O: Objective> Tree<O> {
@@ -90,10 +63,10 @@ impl<O: Objective> Tree<O> {
             is_literal: settings.paper,
             missing_goals: query.goals.clone(),
             goals: Vec::new(),
+            goal: query.goal,
             removed: None,
             scratch: Scratch {
                 found: vec![],
-                candidates: vec![],
                 hopes: vec![],
                 crossed: vec![],
                 pending: vec![],
@@ -163,29 +136,43 @@ impl<O: Objective> Tree<O> {
         // Left to later samples, a better rank would creep through a corridor one neighbourhood at a time.
         while let Some(promoted) = self.scratch.promoted.pop_front() {
             self.neighbours.of(self.sites[promoted as usize].position, &mut self.scratch.found);
-            self.scratch.list_candidates();
             self.offer(objective, arena, promoted);
         }
         Some(id)
     }
 
-    /// Makes `id` the parent of each candidate that gains by it.
+    /// Whether a path that has this cost at `site` can still beat the best one to the goal.
+    #[inline]
+    fn is_promising(&self, objective: &O, cost: &O::Cost, site: Site) -> bool {
+        let hope = objective.bound(cost, site.position.distance(self.goal));
+        let beats = |(goal, _): &(u32, _)| objective.compare(&hope, &self.costs[*goal as usize]).is_le();
+        self.is_literal || self.goals.iter().all(beats)
+    }
+
+    /// The widest gate at which a path of this cost is sure to lose to `rival`, or to cease to be promising.
+    #[inline]
+    fn fatal_width(&self, objective: &O, cost: &O::Cost, rival: &O::Cost) -> f64 {
+        let goals = self.goals.iter().filter(|_| !self.is_literal).map(|(goal, _)| &self.costs[*goal as usize]);
+        goals.chain([rival]).map(|rival| objective.fatal_width(cost, rival)).fold(0.0, f64::max)
+    }
+
+    /// Makes `id` the parent of each of its neighbours that gains by it.
     fn offer(&mut self, objective: &O, arena: &Arena, id: u32) {
-        let site = self.sites[id as usize];
-        for place in 0..self.scratch.candidates.len() {
-            let candidate = &mut self.scratch.candidates[place];
-            let (own, theirs) = (&self.costs[id as usize], &self.costs[candidate.id as usize]);
-            if objective.compare(&objective.bound(own, candidate.length), theirs).is_ge() {
+        let (site, own) = (self.sites[id as usize], self.costs[id as usize].clone());
+        if !self.is_promising(objective, &own, site) {
+            return;
+        }
+        for place in 0..self.scratch.found.len() {
+            let Found { id: child, distance_squared } = self.scratch.found[place];
+            let (length, theirs) = (distance_squared.sqrt(), &self.costs[child as usize]);
+            let (hope, other) = (objective.bound(&own, length), self.sites[child as usize]);
+            if objective.compare(&hope, theirs).is_ge() || !self.is_promising(objective, &hope, other) {
                 continue;
             }
-            let (child, other) = (candidate.id, self.sites[candidate.id as usize]);
-            let link = match candidate.is_checked {
-                true => candidate.link.take(),
-                false => arena.link(site, other, candidate.length, &mut self.scratch.crossed),
-            };
-            let Some(link) = link else { continue };
-            let cost = arena.along(site, other, &link).added_to(own, objective);
-            if objective.compare(&cost, theirs).is_lt() {
+            let fatal = self.fatal_width(objective, &own, theirs);
+            let Some(link) = arena.link_wider(site, other, length, fatal, &mut self.scratch.crossed) else { continue };
+            let cost = arena.along(site, other, &link).added_to(&own, objective);
+            if objective.compare(&cost, theirs).is_lt() && self.is_promising(objective, &cost, other) {
                 if !self.is_literal && outranks(objective, &cost, theirs) {
                     self.scratch.promoted.push_back(child);
                 }
@@ -196,36 +183,34 @@ impl<O: Objective> Tree<O> {
         }
     }
 
-    /// Checks neighbours in the order of their bounds, and only while one can still be best.
+    /// Checks neighbours in the order of their bounds, and only while one can still be better and promising.
     fn best_parent(&mut self, objective: &O, arena: &Arena, site: Site) -> Option<(O::Cost, u32, Link)> {
-        self.scratch.list_candidates();
-        let Scratch { candidates, hopes, crossed, .. } = &mut self.scratch;
-        hopes.clear();
-        hopes.extend(
-            candidates
-                .iter()
-                .map(|near| objective.bound(&self.costs[near.id as usize], near.length))
-                .zip(0..),
-        );
-        let mut best: Option<(O::Cost, usize)> = None;
+        let mut hopes = std::mem::take(&mut self.scratch.hopes);
+        let hope =
+            |near: &Found| objective.bound(&self.costs[near.id as usize], near.distance_squared.sqrt());
+        hopes.extend(self.scratch.found.iter().map(|near| (hope(near), *near)));
+        let mut best: Option<(O::Cost, u32, Link)> = None;
         while let Some(next) = (0..hopes.len()).min_by(|&a, &b| objective.compare(&hopes[a].0, &hopes[b].0)) {
-            let (hope, place) = hopes.swap_remove(next);
-            let candidate = &mut candidates[place];
-            let other = self.sites[candidate.id as usize];
-            (candidate.is_checked, candidate.link) =
-                (true, arena.link(other, site, candidate.length, crossed));
-            let Some(link) = &candidate.link else { continue };
-            let cost = arena.along(other, site, link).added_to(&self.costs[candidate.id as usize], objective);
-            if best.as_ref().is_none_or(|(least, _)| objective.compare(&cost, least).is_lt()) {
-                if objective.compare(&cost, &hope).is_le() {
-                    hopes.clear();
-                }
+            let (hope, near) = hopes.swap_remove(next);
+            if best.is_some() && !self.is_promising(objective, &hope, site) {
+                break;
+            }
+            let (other, length) = (self.sites[near.id as usize], near.distance_squared.sqrt());
+            let fatal = best.as_ref().map_or(0.0, |(least, ..)| self.fatal_width(objective, &hope, least));
+            let Some(link) = arena.link_wider(other, site, length, fatal, &mut self.scratch.crossed) else { continue };
+            let cost = arena.along(other, site, &link).added_to(&self.costs[near.id as usize], objective);
+            if objective.compare(&cost, &hope).is_le() {
+                best = Some((cost, near.id, link));
+                break;
+            }
+            if best.as_ref().is_none_or(|(least, ..)| objective.compare(&cost, least).is_lt()) {
                 hopes.retain(|(hope, _)| objective.compare(hope, &cost).is_lt());
-                best = Some((cost, place));
+                best = Some((cost, near.id, link));
             }
         }
-        let (cost, place) = best?;
-        Some((cost, candidates[place].id, candidates[place].link.take()?))
+        hopes.clear();
+        self.scratch.hopes = hopes;
+        best
     }
 
     fn push(&mut self, site: Site, cost: O::Cost, parent: u32, link: Link) -> u32 {
@@ -259,17 +244,21 @@ impl<O: Objective> Tree<O> {
     }
 
     fn update_subtree(&mut self, objective: &O, arena: &Arena, top: u32) {
-        self.scratch.pending.push(top);
-        while let Some(parent) = self.scratch.pending.pop() {
-            let mut child = self.branches[parent as usize].first_child;
-            while let Some(branch) = self.branches.get(child as usize) {
-                let step = arena.along(self.sites[parent as usize], self.sites[child as usize], &branch.link);
-                self.costs[child as usize] = step.added_to(&self.costs[parent as usize], objective);
-                if branch.first_child != NONE {
-                    self.scratch.pending.push(child);
-                }
-                child = branch.next_sibling;
+        // Breadth first and without branches, so that the processor can work on several vertices at once.
+        let pending = &mut self.scratch.pending;
+        pending.resize(self.sites.len() + 2, NONE);
+        pending[0] = self.branches[top as usize].first_child;
+        let (mut next, mut end) = (0, usize::from(pending[0] != NONE));
+        while next < end {
+            let child = pending[next] as usize;
+            let (branch, parent) = (&self.branches[child], self.branches[child].parent as usize);
+            let step = arena.along(self.sites[parent], self.sites[child], &branch.link);
+            self.costs[child] = step.added_to(&self.costs[parent], objective);
+            for relative in [branch.next_sibling, branch.first_child] {
+                pending[end] = relative;
+                end += usize::from(relative != NONE);
             }
+            next += 1;
         }
     }
 
@@ -289,9 +278,9 @@ impl<O: Objective> Tree<O> {
         })
     }
 
-    /// The best path to a goal and its cost by `judge`, if any goal's cost has changed since the last call.
+    /// The best path to a goal, its gates and its cost by `judge`, if any goal's cost has changed since the last call.
     #[inline]
-    pub fn changed_path(&mut self, judge: &O, arena: &Arena) -> Option<(Vec<Site>, O::Cost)> {
+    pub fn changed_path(&mut self, judge: &O, arena: &Arena) -> Option<(Vec<Site>, Vec<u32>, O::Cost)> {
         let mut has_changed = false;
         for (id, given) in &mut self.goals {
             let cost = &self.costs[*id as usize];
@@ -302,7 +291,8 @@ impl<O: Objective> Tree<O> {
         let paths = self.goals.iter().filter(|_| has_changed).map(|(id, _)| self.ancestry(*id));
         let judged = paths.map(|ids| (self.cost_from_root(judge, arena, &ids), ids));
         let (cost, ids) = judged.min_by(|one, other| judge.compare(&one.0, &other.0))?;
-        Some((ids.into_iter().map(|id| self.sites[id]).collect(), cost))
+        let gates = ids.iter().flat_map(|&id| &self.branches[id].link.gates).copied().collect();
+        Some((ids.into_iter().map(|id| self.sites[id]).collect(), gates, cost))
     }
 
     pub fn edges_into(&self, vertices: Range<usize>) -> Vec<GraphEdge> {
@@ -325,7 +315,7 @@ mod tests {
 
     fn assert_costs_hold<O: Objective>(objective: &O, query: &Query, settings: &Settings) {
         let arena = &query.arena;
-        let mut sampler = Sampler::new(arena, settings, |_| true, Vec::new());
+        let mut sampler = Sampler::new(arena, settings, |_| true, None);
         let mut tree =
             Tree::new(objective, query, Neighbours::new(arena, settings, sampler.volume()), settings);
         tree.record();
