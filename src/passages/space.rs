@@ -231,7 +231,8 @@ impl Space {
                 let found = &self.gates[gate as usize];
                 let is_below_top = found.top >= counting.ceiling || z < found.top && to.z < found.top;
                 if found.is_ground() && is_below_top
- || (z < found.top || to.z < found.top || is_below_top) && counting.counts(found, z_over(entry))
+                    || (z < found.top || to.z < found.top || is_below_top)
+                        && counting.counts(found, z_over(entry))
                 {
                     if found.width <= counting.closed_up_to {
                         return false;
@@ -259,7 +260,8 @@ impl Space {
         counting: &Counting,
         (crossed, begin): (&mut Vec<u32>, usize),
     ) -> bool {
-        let (line, lowest) = (ends.map(Position::ground), if ends[0].z < ends[1].z { ends[0].z } else { ends[1].z });
+        let (line, lowest) =
+            (ends.map(Position::ground), if ends[0].z < ends[1].z { ends[0].z } else { ends[1].z });
         let apart = |[one, other]: [Point; 2], points: [Point; 2]| {
             // Only what is on one side beyond doubt; the rest is for the exact predicate.
             let along = other - one;

@@ -28,7 +28,7 @@ impl Arena {
             ceiling: passages.world.altitude.map_or(f64::INFINITY, |(_, ceiling)| ceiling),
             open_gates: settings.has_open_gates() && passages.world.is_spatial(),
             traversal: settings.traversal,
-closed_up_to: 0.0,
+            closed_up_to: 0.0,
         };
         Self { space: passages.space.clone(), passages, grown: None, radius: 0.0, counting }
     }
@@ -52,7 +52,12 @@ closed_up_to: 0.0,
 
     /// A planar space in which every gate that is drawn counts.
     pub fn flat(&self, space: Arc<Space>) -> Self {
-        let counting = Counting { ceiling: f64::INFINITY, open_gates: false, traversal: Traversal::Cells, ..self.counting };
+        let counting = Counting {
+            ceiling: f64::INFINITY,
+            open_gates: false,
+            traversal: Traversal::Cells,
+            ..self.counting
+        };
         Self { space, counting, ..self.clone() }
     }
 
@@ -73,7 +78,14 @@ closed_up_to: 0.0,
 
     /// Like [`Arena::link`], but it may give up at a gate that is no wider than `closed_up_to`.
     #[inline]
-    pub fn link_wider(&self, from: Site, to: Site, length: f64, closed_up_to: f64, crossed: &mut Vec<u32>) -> Option<Link> {
+    pub fn link_wider(
+        &self,
+        from: Site,
+        to: Site,
+        length: f64,
+        closed_up_to: f64,
+        crossed: &mut Vec<u32>,
+    ) -> Option<Link> {
         crossed.clear();
         let counting = Counting { closed_up_to, ..self.counting };
         self.space.passes(from, to, &counting, crossed).then(|| Link::new(length, crossed))

@@ -152,7 +152,10 @@ impl Search {
         } else if let Some(roadmap) = roadmap {
             found = roadmap.best_path(&objective, query, &regulation).and_then(|(sites, _)| walked(sites));
         } else if settings.planner == Planner::Cells {
-            found = guide.map(|known| best_over_corners(&objective, query, known.sites)).transpose()?.and_then(walked);
+            found = guide
+                .map(|known| best_over_corners(&objective, query, known.sites))
+                .transpose()?
+                .and_then(walked);
         } else {
             engine = Some(sampling::engine(objective, query, settings, problem.sampler(), regulation));
         }
@@ -229,7 +232,8 @@ impl Search {
     fn note(&mut self, Solution { sites, gates, score: cost }: Solution, began: Instant) {
         let problem = &self.problem;
         let points = problem.query.points(&sites);
-        let widths: Vec<_> = gates.into_iter().map(|gate| problem.point.space.gates[gate as usize].width).collect();
+        let widths: Vec<_> =
+            gates.into_iter().map(|gate| problem.point.space.gates[gate as usize].width).collect();
         if let Some(former) = self.improvements.last_mut().filter(|_| !self.is_recording) {
             former.points = Vec::new();
         }

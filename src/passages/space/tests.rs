@@ -28,7 +28,8 @@ fn the_walk_equals_testing_every_gate_and_every_face() {
         let scene = boxes(&mut dice, seed & 1 == 0, seed & 2 == 0);
         let passages = Passages::new(&scene, Detection::default()).unwrap();
         let ceiling = scene.altitude.map_or(f64::INFINITY, |band| band.1);
-        let by_cells = Counting { ceiling, open_gates: seed & 4 == 0, traversal: Traversal::Cells, closed_up_to: 0.0 };
+        let by_cells =
+            Counting { ceiling, open_gates: seed & 4 == 0, traversal: Traversal::Cells, closed_up_to: 0.0 };
         let by_all = Counting { traversal: Traversal::AllGates, ..by_cells };
         let space = &passages.space;
         let mut position = || (Point::new(dice.unit(), dice.unit()) * 100.0).at(dice.between(scene.band()));
@@ -59,7 +60,12 @@ fn no_move_slips_between_boxes_that_meet_at_a_corner() {
         ..Scene::new(Bounds::new((0.0, 0.0), (100.0, 100.0)))
     };
     let space = Passages::new(&scene, Detection::default()).unwrap().space;
-    let counting = Counting { ceiling: f64::INFINITY, open_gates: false, traversal: Traversal::Cells, closed_up_to: 0.0 };
+    let counting = Counting {
+        ceiling: f64::INFINITY,
+        open_gates: false,
+        traversal: Traversal::Cells,
+        closed_up_to: 0.0,
+    };
     let ends = [(42.0, 58.0), (58.0, 42.0)].map(|(x, y)| space.site(Position::new(x, y, 0.0)).unwrap());
     assert!(!space.passes(ends[0], ends[1], &counting, &mut Vec::new()));
     assert!(!space.passes(ends[1], ends[0], &counting, &mut Vec::new()));

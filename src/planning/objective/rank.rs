@@ -176,7 +176,7 @@ impl<L: Ledger> Objective for Rank<L> {
         (L::empty(), 0.0)
     }
 
-    #[inline]
+    #[inline(always)]
     fn extend(&self, (ledger, length): &Self::Cost, by: &Move) -> Self::Cost {
         (self.after(ledger, &by.link.gates), length + by.link.length)
     }

@@ -32,7 +32,8 @@ impl Solution {
     /// `None` if the path is not free.
     pub fn walked<O: Objective>(sites: Vec<Site>, objective: &O, arena: &Arena) -> Option<Self> {
         let (score, mut gates) = (objective.score(&arena.cost(objective, &sites)?), Vec::new());
-        let is_free = sites.windows(2).all(|pair| arena.space.passes(pair[0], pair[1], &arena.counting, &mut gates));
+        let is_free =
+            sites.windows(2).all(|pair| arena.space.passes(pair[0], pair[1], &arena.counting, &mut gates));
         is_free.then_some(Self { sites, gates, score })
     }
 }
@@ -114,7 +115,11 @@ impl<O: Objective> Engine for Run<O> {
                 let (sites, gates, cost) = tree.changed_path(&self.objective, &query.arena)?;
                 self.sampler.follow(&sites);
                 let is_better = against_best(&cost).is_none_or(Ordering::is_lt);
-                is_better.then(|| Solution { sites, gates, score: self.objective.score(self.best.insert(cost)) })
+                is_better.then(|| Solution {
+                    sites,
+                    gates,
+                    score: self.objective.score(self.best.insert(cost)),
+                })
             }
             Method::Network(network) if thorough => {
                 let (sites, cost) = network.best_path(&self.objective, query, &self.regulation)?;

@@ -84,7 +84,8 @@ impl Neighbours {
     pub fn of_end(&self, end: Position, sites: &[Site]) -> Vec<u32> {
         let in_batch = |(batch, first): (&[Site], u32)| {
             let limit = self.radius_at(first as usize).powi(2);
-            let near = batch.iter().zip(first..).filter(|(site, _)| site.position.distance_squared(end) <= limit);
+            let near =
+                batch.iter().zip(first..).filter(|(site, _)| site.position.distance_squared(end) <= limit);
             near.map(|(_, id)| id).collect::<Vec<_>>()
         };
         sites.chunks(BATCH).zip((0..).step_by(BATCH)).flat_map(in_batch).collect()

@@ -125,7 +125,8 @@ impl Network {
         query: &Query,
         regulation: &Regulation<O>,
     ) -> Option<(Vec<Site>, O::Cost)> {
-        let [near_start, near_goal] = [query.start, query.goal].map(|end| self.neighbours.of_end(end, &self.sites));
+        let [near_start, near_goal] =
+            [query.start, query.goal].map(|end| self.neighbours.of_end(end, &self.sites));
         let joined = Joined { network: self, later: self.earlier.transposed(), near_start, near_goal };
         best_path(&joined, objective, query, regulation)
     }

@@ -4,8 +4,8 @@ use crate::geometry::dice::Dice;
 use crate::geometry::mesh::Triangle;
 use crate::geometry::{Point, Position};
 use crate::passages::space::Site;
-use crate::planning::{Crossing, Path};
 use crate::planning::query::Arena;
+use crate::planning::{Crossing, Path};
 use crate::scene::Settings;
 
 /// The part of the goal's share that is spent on the best path once there is one. Each such sample may shorten the
@@ -62,10 +62,14 @@ impl Sampler {
                 running_volume[first..triangles.len() - 1].iter().take_while(|&&sum| sum < begins).count();
             first as u32
         };
-        let corners = route.iter().filter(|_| arena.passages.world.is_spatial()).flat_map(|path| &path.points);
+        let corners =
+            route.iter().filter(|_| arena.passages.world.is_spatial()).flat_map(|path| &path.points);
         let mut flight: Vec<(Position, f64)> = Vec::new();
         for &corner in corners {
-            flight.push((corner, flight.last().map_or(0.0, |(last, distance)| distance + last.distance(corner))));
+            flight.push((
+                corner,
+                flight.last().map_or(0.0, |(last, distance)| distance + last.distance(corner)),
+            ));
         }
         Self {
             dice: Dice::new(settings.seed),
@@ -145,7 +149,8 @@ impl Sampler {
         let distance = self.dice.unit() * self.flight[self.flight.len() - 1].1;
         let next = self.flight.partition_point(|corner| corner.1 <= distance).min(self.flight.len() - 1);
         let ((from, before), (to, after)) = (self.flight[next - 1], self.flight[next]);
-        let on_route = from.lerp(to, if after > before { (distance - before) / (after - before) } else { 0.0 });
+        let on_route =
+            from.lerp(to, if after > before { (distance - before) / (after - before) } else { 0.0 });
         let spread = arena.passages.world.bounds.diagonal() / 40.0 * self.dice.unit().powi(2);
         let z = self.dice.between((on_route.z, self.band.1.min(on_route.z + spread)));
         (on_route.ground() + self.dice.gaussian() * spread).at(z)

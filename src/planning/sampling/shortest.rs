@@ -132,8 +132,12 @@ fn search<O: Objective>(
             if !improves(&objective.bound(&cost, length)) {
                 return;
             }
-            let fatal = costs[there].as_ref().map_or(fatal, |old| objective.fatal_width(&cost, old).max(fatal));
-            let Some(link) = query.arena.link_wider(sites[here], sites[there], length, fatal, &mut crossed) else { return };
+            let fatal =
+                costs[there].as_ref().map_or(fatal, |old| objective.fatal_width(&cost, old).max(fatal));
+            let Some(link) = query.arena.link_wider(sites[here], sites[there], length, fatal, &mut crossed)
+            else {
+                return;
+            };
             let extended = query.arena.along(sites[here], sites[there], &link).added_to(&cost, objective);
             if improves(&extended) && best.is_none_or(|best| !outranks(objective, best, &extended)) {
                 let estimate = objective.bound(&extended, sites[there].position.distance(query.goal));

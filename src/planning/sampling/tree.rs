@@ -152,7 +152,8 @@ impl<O: Objective> Tree<O> {
     /// The widest gate at which a path of this cost is sure to lose to `rival`, or to cease to be promising.
     #[inline]
     fn fatal_width(&self, objective: &O, cost: &O::Cost, rival: &O::Cost) -> f64 {
-        let goals = self.goals.iter().filter(|_| !self.is_literal).map(|(goal, _)| &self.costs[*goal as usize]);
+        let goals =
+            self.goals.iter().filter(|_| !self.is_literal).map(|(goal, _)| &self.costs[*goal as usize]);
         goals.chain([rival]).map(|rival| objective.fatal_width(cost, rival)).fold(0.0, f64::max)
     }
 
@@ -170,7 +171,9 @@ impl<O: Objective> Tree<O> {
                 continue;
             }
             let fatal = self.fatal_width(objective, &own, theirs);
-            let Some(link) = arena.link_wider(site, other, length, fatal, &mut self.scratch.crossed) else { continue };
+            let Some(link) = arena.link_wider(site, other, length, fatal, &mut self.scratch.crossed) else {
+                continue;
+            };
             let cost = arena.along(site, other, &link).added_to(&own, objective);
             if objective.compare(&cost, theirs).is_lt() && self.is_promising(objective, &cost, other) {
                 if !self.is_literal && outranks(objective, &cost, theirs) {
@@ -197,7 +200,9 @@ impl<O: Objective> Tree<O> {
             }
             let (other, length) = (self.sites[near.id as usize], near.distance_squared.sqrt());
             let fatal = best.as_ref().map_or(0.0, |(least, ..)| self.fatal_width(objective, &hope, least));
-            let Some(link) = arena.link_wider(other, site, length, fatal, &mut self.scratch.crossed) else { continue };
+            let Some(link) = arena.link_wider(other, site, length, fatal, &mut self.scratch.crossed) else {
+                continue;
+            };
             let cost = arena.along(other, site, &link).added_to(&self.costs[near.id as usize], objective);
             if objective.compare(&cost, &hope).is_le() {
                 best = Some((cost, near.id, link));
