@@ -2,7 +2,7 @@
 
 use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
-use ptopp::{Detection, Detector, Gate, Obstacle, Passages, Point, Rule, Scene};
+use ptopp::{Bounds, Detection, Detector, Gate, Obstacle, Passages, Point, Rule, Scene};
 
 use crate::support::{Dice, passages, rect, room};
 use crate::worlds::{self, every_kind, far_away, mapped};
@@ -194,7 +194,7 @@ fn fields_that_slope_equal_whole_obstacles() {
 #[test]
 fn a_corridor_has_its_gate_however_nearly_parallel_its_sides() {
     let mut dice = Dice::new(0);
-    for round in 0..3000 {
+    for round in 0..10_000 {
         let (wobble, (sin, cos)) =
             (10f64.powf(dice.between(-15.0, -3.0)), (f64::from(round % 3) * 0.4).sin_cos());
         let mut side = |from: f64, near: f64, far: f64| {
@@ -203,11 +203,13 @@ fn a_corridor_has_its_gate_however_nearly_parallel_its_sides() {
             let face: Vec<_> = along.map(|x| (x, near + wobble * dice.between(-1.0, 1.0))).collect();
             Obstacle::new(face.into_iter().chain([(from + 40.0, far), (from, far)]))
         };
-        let sides = [side(-20.0, -1.0, -9.0), side(-20.0 + 5.0 * f64::from(round % 4), 1.0, 9.0)];
+        let shift = [0.0, 5.0, 40.0 - wobble, 40.0][round as usize % 4];
+        let sides = [side(-20.0, -1.0, -9.0), side(shift - 20.0, 1.0, 9.0)];
         let mut scene = mapped(&room(sides), |Point { x, y }| {
             Point::new(50.0 + cos * x - sin * y, 50.0 + sin * x + cos * y)
         });
-        scene.bounds = room([]).bounds;
+        (scene.bounds, scene.altitude) = (Bounds::new((-50.0, -50.0), (150.0, 150.0)), Some((0.0, 25.0)));
+        scene.obstacles[dice.below(2)].height = Some(10.0);
         let scene = if round % 5 == 0 { mapped(&scene, far_away) } else { scene };
         let has_gate =
             passages(&scene).gates().iter().any(|gate| (gate.width - 2.0).abs() < 2.0 * wobble + 1e-6);

@@ -8,7 +8,7 @@ use crate::geometry::mesh::Edge;
 use crate::passages::terrain::Terrain;
 
 /// Faces whose directions differ by more than this, about twice their radians, are not even compared.
-const BEARING_TOLERANCE: f64 = 2e-6;
+pub(super) const BEARING_TOLERANCE: f64 = 2e-6;
 
 pub(super) type FaceId = u32;
 

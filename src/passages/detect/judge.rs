@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use smallvec::SmallVec;
 
-use super::faces::Faces;
+use super::faces::{BEARING_TOLERANCE, FaceId, Faces};
 use super::skyline::{PATIENCE, Skyline};
 use crate::geometry::drawing::MERGING;
 use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex, Visited};
@@ -71,6 +71,8 @@ pub(super) struct Judge<'a> {
     visited: Visited,
     pending: Vec<Triangle>,
     found: Vec<Anchored>,
+    /// Parallel faces to whose middle a gate has been left. Where they barely overlap, a beam may miss them.
+    pub deferred: Vec<[FaceId; 2]>,
 }
 
 impl<'a> Judge<'a> {
@@ -86,6 +88,7 @@ impl<'a> Judge<'a> {
             rounding: mesh.bounds.rounding(),
             visited: Visited::new(mesh.triangles().len()),
             pending: Vec::new(),
+            deferred: Vec::new(),
             found: Vec::with_capacity(mesh.vertices().len()),
         }
     }
@@ -103,16 +106,24 @@ impl<'a> Judge<'a> {
     /// Keeps the gate between two ends, at the heights where they are the only closest points around.
     pub fn consider(&mut self, a: End, b: End) {
         let top = self.level(a).height.min(self.level(b).height);
-        self.consider_between(a, b, self.parallel_up_to(a, b), top);
+        let floor = self.parallel_up_to(a, b);
+        self.keep_if_free([a, b], floor, top, (MERGING + 1.0) * self.touching);
     }
 
-    /// Keeps the gate between two ends, at the heights from `floor` to `top` where its disc is free.
-    pub fn consider_between(&mut self, a: End, b: End, floor: Level, top: f64) {
+    /// Keeps the gate in the middle of parallel faces, at the heights from `floor` to `top` where its disc is free.
+    pub fn consider_middle(&mut self, a: End, b: End, floor: Level, top: f64) {
+        // Each end may have moved to a corner, and the faces are only nearly parallel.
+        let skew = 3.0 * MERGING * self.touching + BEARING_TOLERANCE * self.point(a).distance(self.point(b));
+        self.keep_if_free([a, b], floor, top, skew);
+    }
+
+    /// `skew` is how far the gate may be from standing squarely on a face at its corner.
+    fn keep_if_free(&mut self, [a, b]: [End; 2], floor: Level, top: f64, skew: f64) {
         let (Some(on_a), Some(on_b)) = (self.level(a).solid, self.level(b).solid) else { return };
         if floor.height >= top || (on_a, on_b) == (Solid::Wall, Solid::Wall) {
             return;
         }
-        let bottom = self.tallest_in_disc(a, b, floor, top);
+        let bottom = self.tallest_in_disc([a, b], floor, top, skew);
         if bottom.height < top {
             let gate = Gate::new([(self.point(a), on_a), (self.point(b), on_b)], bottom, top);
             let anchor = |end| match end {
@@ -173,7 +184,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The height up to which parallel faces run on from both ends. Below it the gate is in their middle instead.
-    fn parallel_up_to(&self, a: End, b: End) -> Level {
+    fn parallel_up_to(&mut self, a: End, b: End) -> Level {
         if !self.faces.any_parallel() {
             return Level::GROUND;
         }
@@ -182,7 +193,9 @@ impl<'a> Judge<'a> {
         for &(one, leaves) in &at_a {
             // Faces that look at each other run opposite ways, so one leaves its end and the other arrives.
             for &(other, _) in at_b.iter().filter(|(_, also_leaves)| *also_leaves != leaves) {
-                if self.faces.are_parallel(self.faces.of_edge(one), self.faces.of_edge(other)) {
+                let pair = [self.faces.of_edge(one), self.faces.of_edge(other)];
+                if self.faces.are_parallel(pair[0], pair[1]) {
+                    self.deferred.push([pair[0].min(pair[1]), pair[0].max(pair[1])]);
                     level = level.higher(self.terrain.beyond(one).lower(self.terrain.beyond(other)));
                 }
             }
@@ -202,7 +215,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The tallest solid that meets the disc, at least `floor`. The search stops once `top` is reached.
-    fn tallest_in_disc(&mut self, a: End, b: End, floor: Level, top: f64) -> Level {
+    fn tallest_in_disc(&mut self, [a, b]: [End; 2], floor: Level, top: f64, skew: f64) -> Level {
         let (terrain, mesh) = (self.terrain, &self.terrain.mesh);
         let ends = [self.point(a), self.point(b)];
         let radius = ends[0].distance(ends[1]) / 2.0;
@@ -210,7 +223,7 @@ impl<'a> Judge<'a> {
         self.pending.clear();
         let mut tallest = floor;
         for (end, across) in [(b, ends[0] - ends[1]), (a, ends[1] - ends[0])] {
-            tallest = tallest.higher(self.enter_disc(end, across, 2.0 * radius));
+            tallest = tallest.higher(self.enter_disc(end, across, 2.0 * radius, skew));
             if tallest.height >= top {
                 return tallest;
             }
@@ -220,7 +233,7 @@ impl<'a> Judge<'a> {
             centre: ends[0].midpoint(ends[1]),
             inner_squared: (radius - self.rounding).powi(2),
             outer_squared: (radius + self.rounding).powi(2),
-            tangent_squared: 16.0 * radius * self.rounding + (2.0 * MERGING * self.touching).powi(2),
+            tangent_squared: 16.0 * radius * self.rounding + (2.0 * skew).powi(2),
         };
         if self.exhaustive {
             let blockers = mesh.edges().filter(|&edge| terrain.rises(edge) && disc.meets(mesh.segment(edge)));
@@ -252,7 +265,7 @@ impl<'a> Judge<'a> {
 
     /// Starts the flood at one end, and gives the tallest solid there that leans toward the other end. That is judged
     /// by direction, because a side that barely leans in enters the disc by far less than rounding.
-    fn enter_disc(&mut self, end: End, across: Point, width: f64) -> Level {
+    fn enter_disc(&mut self, end: End, across: Point, width: f64, skew: f64) -> Level {
         let (terrain, mesh) = (self.terrain, &self.terrain.mesh);
         let vertex = match end {
             End::Corner(vertex) => vertex,
@@ -265,7 +278,7 @@ impl<'a> Judge<'a> {
         let leans_in = |other: Vertex| {
             let along = mesh.point(other) - here;
             let lean = along.dot(across) - touching * width;
-            lean > 0.0 && lean * lean > ((MERGING + 1.0) * touching).powi(2) * along.length_squared()
+            lean > 0.0 && lean * lean > skew * skew * along.length_squared()
         };
         let mut tallest = Level::GROUND;
         for edge in mesh.fan(vertex) {

@@ -20,7 +20,11 @@ pub(super) fn fast(terrain: &Terrain) -> Vec<Anchored> {
     let faces = Faces::of(terrain);
     let mut judge = Judge::new(terrain, &faces, false);
     corners::propose(terrain, &mut judge);
-    for [one, other] in parallel::facing_pairs(terrain, &faces, judge.peaks()) {
+    let mut pairs = parallel::facing_pairs(terrain, &faces, judge.peaks());
+    pairs.append(&mut judge.deferred);
+    pairs.sort_unstable();
+    pairs.dedup();
+    for [one, other] in pairs {
         parallel::propose(terrain, &faces, one, other, &mut judge);
     }
     judge.into_gates()

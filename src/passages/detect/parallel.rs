@@ -96,8 +96,6 @@ pub(super) fn facing_pairs(terrain: &Terrain, faces: &Faces, peaks: &Vec<Level>)
             }
         }
     }
-    pairs.sort_unstable();
-    pairs.dedup();
     pairs
 }
 
@@ -136,7 +134,7 @@ pub(super) fn propose(terrain: &Terrain, faces: &Faces, one: FaceId, other: Face
                     mesh.ends(edge).into_iter().find(|&corner| mesh.point(corner).distance(point) <= near);
                 corner.map_or(End::Face(edge, point), End::Corner)
             });
-            judge.consider_between(a, b, layer[0], layer[1].height);
+            judge.consider_middle(a, b, layer[0], layer[1].height);
         }
     }
 }
