@@ -3,6 +3,7 @@
 use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 
+use crate::figures::brief;
 use crate::geometry::{Bounds, Point, Position};
 use crate::passages::{Gate, Passages};
 use crate::planning::{Path, Plan};
@@ -100,8 +101,8 @@ impl Page {
             &format!("<path id=\"{id}\" fill=\"none\" stroke-linejoin=\"round\" {style} d=\"{line}\"/>\n");
         let narrowest = path.crossings.iter().map(|crossing| crossing.width).reduce(f64::min);
         let narrowest =
-            narrowest.map(|width| format!(", narrowest gate {}", figure(width))).unwrap_or_default();
-        self.legend.push((format!("{name}: length {}{narrowest}", figure(path.length)), style.into()));
+            narrowest.map(|width| format!(", narrowest gate {}", brief(width))).unwrap_or_default();
+        self.legend.push((format!("{name}: length {}{narrowest}", brief(path.length)), style.into()));
     }
 
     fn end(&mut self, name: &str, end: Option<Position>, fill: &str) {
@@ -183,12 +184,6 @@ fn fill_rings(obstacle: &Obstacle) -> Vec<Vec<Point>> {
         .flatten()
         .map(|ring| ring.into_iter().map(|[x, y]| Point::new(x, y)).collect())
         .collect()
-}
-
-/// About four significant digits.
-fn figure(value: f64) -> String {
-    let decimals = (3.0 - value.log10().floor()).clamp(0.0, 6.0) as usize;
-    format!("{value:.decimals$}")
 }
 
 fn element(tag: &str, text: Option<&str>) -> String {

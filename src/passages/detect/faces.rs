@@ -145,6 +145,7 @@ impl Faces {
         let overlap = far.x.min(length) - near.x.max(0.0);
         overlap > MERGING * self.touching
             && near.y.min(far.y) > 0.0
-            && (far.y - near.y).abs() * overlap <= self.touching * (far.x - near.x)
+            && (far.y - near.y).abs() / (far.x - near.x)
+                <= (self.touching / overlap).min(BEARING_TOLERANCE / 2.0)
     }
 }
