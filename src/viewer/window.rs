@@ -140,3 +140,22 @@ fn pace(
     let mode = UpdateMode::reactive_low_power(wait);
     *settings = WinitSettings { focused_mode: mode, unfocused_mode: mode };
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_dropped_file_and_the_close_button_become_actions_that_ask_first() {
+        let (mut app, window) = (App::new(), Entity::PLACEHOLDER);
+        app.add_message::<WindowCloseRequested>().add_message::<FileDragAndDrop>();
+        app.init_resource::<Actions>().add_systems(Update, listen);
+        app.world_mut().write_message(WindowCloseRequested { window });
+        app.world_mut().write_message(FileDragAndDrop::DroppedFile { window, path_buf: "a.ron".into() });
+        app.update();
+        assert_eq!(
+            app.world().resource::<Actions>().0,
+            [Action::Quit, Action::Load(Source::File("a.ron".into()))]
+        );
+    }
+}

@@ -121,7 +121,8 @@ impl Workbench {
             _ => self.selected_run,
         };
         self.document.edit(edit)?;
-        (self.selection, self.selected_run, self.message) = (selection, selected_run, None);
+        (self.selection, self.selected_run) = (selection, selected_run);
+        (self.message, self.error) = (None, None);
         if !self.held {
             self.document.settle();
         }

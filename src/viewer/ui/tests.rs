@@ -6,6 +6,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::*;
+use crate::geometry::dice::Dice;
 use crate::geometry::{Point, Position};
 use crate::scene::view::{Layer, Projection};
 use crate::scene::{ObjectiveKind, Scene};
@@ -274,4 +275,35 @@ fn a_typed_path_saves_and_the_menu_asks_before_dropping_edits() {
     assert_eq!(user.bench().document.origin.name, "two-doors");
     user.press(Modifiers::NONE, Key::F1);
     assert!(user.sees("Shortcuts and gestures") && user.sees("Ctrl+Shift+Z"));
+}
+
+#[test]
+fn aimless_clicks_drags_and_keys_leave_a_valid_scene_that_undo_takes_back() {
+    use Key::{B, C, D, Delete, Enter, Escape, N, Num1, Num2, Num3, V, Z};
+    let (keys, mut edited) = ([B, C, D, V, N, Num1, Num2, Num3, Delete, Enter, Escape], 0);
+    for seed in 0..6 {
+        let (mut user, mut dice) = (User::of([TOWERS, DOORS][seed as usize % 2]), Dice::new(seed));
+        let original = user.bench().scene().clone();
+        for _ in 0..80 {
+            // The view and the panels on its right and below it; not the menus, which lead to files.
+            let at = egui::pos2(dice.between((240.0, 1200.0)) as f32, dice.between((40.0, 660.0)) as f32);
+            let nearby = at + vec2(dice.between((-60.0, 60.0)) as f32, dice.between((-60.0, 60.0)) as f32);
+            match dice.below(10) {
+                0..=2 => user.drag(at, at),
+                3 => user.drag_with(Modifiers::SHIFT, at, at),
+                4..=6 => user.drag(at, nearby),
+                7 => user.press(Modifiers::COMMAND, [Z, D][dice.below(2)]),
+                _ => user.press(Modifiers::NONE, keys[dice.below(keys.len())]),
+            }
+            user.0.state_mut().bench.apply(Action::Show(None));
+            user.bench().scene().validate_contents().unwrap();
+        }
+        let bench = &mut user.0.state_mut().bench;
+        edited += usize::from(bench.document.is_modified());
+        while bench.document.can_undo() {
+            bench.apply(Action::Undo);
+        }
+        assert_eq!(bench.scene(), &original, "seed {seed}");
+    }
+    assert!(edited >= 3, "only {edited} of the scenes were edited at all");
 }

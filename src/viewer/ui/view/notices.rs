@@ -1,6 +1,6 @@
 //! What the user must not miss: errors, background work, a query with no path, and how to use a tool.
 
-use bevy_egui::egui::{Align2, ProgressBar, Rect, Ui};
+use bevy_egui::egui::{Align2, Color32, ProgressBar, Rect, StrokeKind, TextStyle, Ui, vec2};
 
 use super::card;
 use crate::scene::view::Projection;
@@ -21,9 +21,9 @@ pub(super) fn notices_ui(ui: &Ui, view: Rect, bench: &Workbench, actions: &mut V
             actions.extend(ui.button("Dismiss").clicked().then_some(Action::DismissError));
         });
     } else if let Some(advice) = advice(bench) {
-        notice(advice, Align2::CENTER_TOP, &mut |ui| drop(ui.label(advice)));
+        banner(ui, view, advice.into(), palette.text);
     } else if let Some(trouble) = trouble(bench) {
-        notice("trouble", Align2::CENTER_TOP, &mut |ui| drop(ui.colored_label(palette.warning, &trouble)));
+        banner(ui, view, trouble, palette.warning);
     }
     if let Some(((stage, done), elapsed)) = bench.progress() {
         notice("progress", Align2::CENTER_BOTTOM, &mut |ui| {
@@ -43,6 +43,16 @@ pub(super) fn notices_ui(ui: &Ui, view: Rect, bench: &Workbench, actions: &mut V
     }
 }
 
+/// Text that is only painted, so that whatever it covers can still be grabbed.
+fn banner(ui: &Ui, view: Rect, text: String, colour: Color32) {
+    let (painter, visuals) = (ui.painter(), ui.visuals());
+    let galley =
+        painter.layout(text, TextStyle::Body.resolve(ui.style()), colour, (view.width() - 60.0).min(640.0));
+    let rect = Align2::CENTER_TOP.anchor_size(view.center_top() + vec2(0.0, 48.0), galley.size());
+    painter.rect(rect.expand(7.0), 6.0, visuals.panel_fill, visuals.window_stroke, StrokeKind::Inside);
+    painter.galley(rect.min, galley, colour);
+}
+
 fn advice(bench: &Workbench) -> Option<&'static str> {
     Some(match bench.tool {
         Tool::Select => return None,
@@ -57,10 +67,10 @@ fn advice(bench: &Workbench) -> Option<&'static str> {
     })
 }
 
-/// Why the selected run has no path. Its violations are explained under the table, unless that is hidden.
+/// Why the selected run has failed. Its notes are under the table, unless that is hidden.
 fn trouble(bench: &Workbench) -> Option<String> {
     let run = bench.run()?;
-    let falls_short = run.outcome.path.as_ref().is_none_or(|path| path.violations > 0 && !bench.look.panels);
+    let falls_short = run.outcome.path.as_ref().is_none_or(|path| path.violations > 0) && !bench.look.panels;
     let notes = || (falls_short && !run.notes().is_empty()).then(|| run.notes().join("\n"));
     run.error.clone().or_else(notes).map(|said| format!("{}: {said}", run.settings.label()))
 }
