@@ -4,7 +4,7 @@ struct Ink {
     clip_from_local: mat4x4<f32>,
     // The eye as a point (w = 1), or the way to it in an orthographic view (w = 0).
     eye: vec4<f32>,
-    // Target width and height in pixels, then pixels to a point.
+    // Target width and height in pixels, then pixels to a point of a stroke.
     screen: vec4<f32>,
     // The sample count shown, an opacity for the whole pass, and how much to firm up the edges of lines.
     moment: vec4<f32>,

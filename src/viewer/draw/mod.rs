@@ -101,16 +101,25 @@ fn aim(
     backdrop.0 = Color::srgb_u8(red, green, blue);
     let (Some(lens), space) = (framing.lens, local_space(&bench)) else { return };
     let pixels = framing.window.size() * framing.pixels_per_point;
+    let seen = lens.units_per_point() * f64::from(lens.rect.size().length());
+    let zoom = ((bench.scene().bounds.diagonal() / seen) as f32).max(1.0);
+    // The meshes have the strokes of the whole view, and are not built again for a nearer one.
+    let thickening = bench
+        .engine
+        .survey()
+        .map_or(1.0, |survey| world::stroke_weight(survey, zoom) / world::stroke_weight(survey, 1.0));
     for (pass, handle) in Pass::ALL.into_iter().zip(&inks.0) {
         let (now, opacity) = match pass {
-            Pass::Search => (bench.timeline.now() as f32, search::opacity(&bench)),
+            Pass::Search => (bench.timeline.now() as f32, search::opacity(&bench, zoom)),
             Pass::HiddenPaths => (0.0, 0.18 * bench.palette().veil),
             _ => (0.0, 1.0),
         };
+        let is_weighted = matches!(pass, Pass::Outlines | Pass::Gates | Pass::MidAirGates);
+        let stroke_scale = framing.pixels_per_point * if is_weighted { thickening } else { 1.0 };
         let ink = Ink {
             clip_from_local: lens.clip_from_local(space, framing.window),
             eye: lens.eye(space),
-            screen: Vec4::new(pixels.x, pixels.y, framing.pixels_per_point, 0.0),
+            screen: Vec4::new(pixels.x, pixels.y, stroke_scale, 0.0),
             moment: Vec4::new(now, opacity, bench.palette().veil.min(2.0), 0.0),
             pass,
         };

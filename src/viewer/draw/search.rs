@@ -43,11 +43,11 @@ fn edges_per_vertex(run: &Run) -> usize {
     if run.settings.planner == Planner::RrtStar { 1 } else { 16 }
 }
 
-/// Fainter as the graph grows, so that the scene shows through it.
-pub(super) fn opacity(bench: &Workbench) -> f32 {
+/// Fainter the more of the graph is in view, so that the scene shows through it.
+pub(super) fn opacity(bench: &Workbench, zoom: f32) -> f32 {
     let edges =
         |run: &Run| Some(run.record.as_ref()?.samples.min(bench.timeline.now()) * edges_per_vertex(run));
-    let strength = 3.5 * bench.palette().veil;
+    let strength = 3.5 * bench.palette().veil * zoom;
     (strength / (bench.run().and_then(edges).unwrap_or(0) as f32 + 1.0).sqrt()).clamp(0.015, 0.6)
 }
 

@@ -34,8 +34,7 @@ pub(super) fn draw(
     }
     canvas.erase(&mut entities);
     let Some(survey) = survey else { return };
-    // Strokes thin out as the scene fills up.
-    let weight = (150.0 / survey.ground_gates.max(1) as f32).powf(0.25).clamp(0.45, 1.0);
+    let weight = stroke_weight(survey, 1.0);
     let artist = Artist { survey, palette: bench.palette(), cells, from_above, weight };
     for pass in [Pass::Ground, Pass::Solids, Pass::Outlines, Pass::Cut, Pass::Gates, Pass::MidAirGates] {
         let mut sketch = Sketch::new(local_space(&bench));
@@ -48,6 +47,11 @@ pub(super) fn draw(
         }
         canvas.put(sketch, &[pass], &mut entities);
     }
+}
+
+/// Strokes thin out as the view fills up, when it is `zoom` times nearer than one of the whole scene.
+pub(super) fn stroke_weight(survey: &Survey, zoom: f32) -> f32 {
+    (150.0 * zoom * zoom / survey.ground_gates.max(1) as f32).powf(0.25).clamp(0.45, 1.0)
 }
 
 struct Artist<'a> {

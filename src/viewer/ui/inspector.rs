@@ -61,7 +61,8 @@ fn end_ui(ui: &mut Ui, bench: &Workbench, end: End, actions: &mut Vec<Action>) {
         actions.push(Action::Edit(Edit::MoveEnd(end, place.at(height))));
     }
     if let Some(clearance) = bench.engine.clearance() {
-        fact(ui, "Clearance", figure(clearance.at(before)));
+        let is_free = scene.validate_end("end", before).is_ok();
+        fact(ui, "Clearance", if is_free { figure(clearance.at(before)) } else { "none".into() });
     }
 }
 
