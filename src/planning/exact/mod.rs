@@ -6,6 +6,7 @@ mod funnel;
 mod geodesic;
 mod layer;
 mod route;
+mod survey;
 
 pub(super) use self::corners::best_over_corners;
 use self::layer::Layer;
