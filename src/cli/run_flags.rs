@@ -38,10 +38,10 @@ pub(super) struct RunFlags {
     /// Connect a sample to its k nearest vertices, not to those within a radius
     #[arg(long, help_heading = "Sampling")]
     k_nearest: bool,
-    /// The share of samples aimed at the goal until it is reached (default: 0.05)
+    /// The share of samples aimed at the goal; once it is reached, part of it straightens the path (default: 0.05)
     #[arg(long, value_name = "SHARE", help_heading = "Sampling")]
     goal_bias: Option<f64>,
-    /// The share of samples aimed at gates (default: 0.1)
+    /// The share of samples aimed at gates; it fades in a long search (default: 0.1)
     #[arg(long, value_name = "SHARE", help_heading = "Sampling")]
     gate_bias: Option<f64>,
     #[command(flatten)]

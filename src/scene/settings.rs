@@ -137,9 +137,9 @@ pub struct Settings {
     pub k_nearest: bool,
     /// The same seed gives the same path.
     pub seed: u64,
-    /// The share of samples aimed at the goal until it is reached.
+    /// The share of samples aimed at the goal. Once it is reached, RRT* spends part of it on the best path's bends.
     pub goal_bias: Option<f64>,
-    /// The share of samples aimed at gates.
+    /// The share of samples aimed at gates. It fades in a long search.
     pub gate_bias: Option<f64>,
     /// The paper's literal method: its detection, open gates, scalar costs, one label a node, uniform samples.
     pub paper: bool,

@@ -12,6 +12,11 @@ use crate::scene::Settings;
 /// way to much of the tree, which takes time to pass on.
 const STRAIGHTENING: f64 = 0.4;
 
+/// After this many draws, and so many more for each gate of the best route, the aimed shares fade as 1 / draws.
+/// Aimed samples crowd small places, where more of them cost much and gain nothing.
+const FULL_AIM: usize = 3000;
+const FULL_AIM_PER_GATE: usize = 50;
+
 pub(crate) struct Sampler {
     dice: Dice,
     triangles: Vec<Triangle>,
@@ -20,6 +25,8 @@ pub(crate) struct Sampler {
     /// For each of as many equal shares of the volume as there are triangles, the first triangle in it.
     first_in_share: Vec<u32>,
     band: (f64, f64),
+    /// Counted once the goal is reached.
+    draws: usize,
     goal_share: f64,
     gate_share: f64,
     /// The gates of a best route.
@@ -81,6 +88,7 @@ impl Sampler {
             gate_share: if arena.space.gates.is_empty() { 0.0 } else { settings.gate_share() },
             route: route.map(|path| path.crossings).unwrap_or_default(),
             flight,
+            draws: 0,
             front: 0,
             last_aim: None,
             path: Vec::new(),
@@ -95,11 +103,13 @@ impl Sampler {
     /// A free site, which may be `goal` if one is given. The volume must not be 0.
     #[inline]
     pub fn draw(&mut self, arena: &Arena, goal: Option<Site>) -> Site {
-        let aim = self.dice.unit();
+        self.draws += usize::from(goal.is_none());
+        let fading = (self.draws as f64 / (FULL_AIM + FULL_AIM_PER_GATE * self.route.len()) as f64).max(1.0);
+        let aim = self.dice.unit() * fading;
         let aimed = match goal {
             Some(goal) if aim < self.goal_share => return goal,
             None if aim < STRAIGHTENING * self.goal_share => self.inside_bend(),
-            _ if self.dice.unit() >= self.gate_share => None,
+            _ if self.dice.unit() * fading >= self.gate_share => None,
             _ if self.flight.len() > 1 && self.dice.unit() < 0.5 => Some(self.above_route(arena)),
             _ => Some(self.near_gate(arena, goal.is_some())),
         };
