@@ -32,7 +32,7 @@ pub(crate) struct Mark<T> {
 }
 
 pub(crate) struct Drawing<T> {
-    bounds: Bounds,
+    pub bounds: Bounds,
     touching: f64,
     points: Vec<Point>,
     known: FxHashMap<[u64; 2], Vertex>,

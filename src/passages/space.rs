@@ -74,9 +74,7 @@ impl Space {
         is_overhead: impl Fn(&Gate) -> bool,
     ) -> Result<Self> {
         let mut outlines = Outlines::of(scene);
-        for (index, gate) in gates.iter().enumerate().filter(|(_, gate)| is_drawn(gate)) {
-            outlines.draw_gate(index, gate);
-        }
+        outlines.draw_gates(gates, is_drawn);
         Ok(Self::on(outlines.terrain()?, gates.clone(), is_overhead, &[]))
     }
 
@@ -222,7 +220,7 @@ impl Space {
             let ahead = terrain.height(entry.triangle());
             if ahead != below || touched.is_some() {
                 let step = touched.map_or(ahead.max(below), |vertex| terrain.peak_height(vertex));
-                if step >= z.max(to.z) && step > 0.0 || step > 0.0 && step >= z_over(entry) {
+                if step > 0.0 && (step >= z.max(to.z) || step >= z_over(entry)) {
                     return false;
                 }
                 below = ahead;

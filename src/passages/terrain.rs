@@ -71,7 +71,8 @@ impl Outlines {
             outlines.drawing.vertex(point);
         }
         let mut vertices = Vec::new();
-        for index in in_spatial_order(scene) {
+        let places = scene.obstacles.iter().map(|obstacle| obstacle.footprint[0]);
+        for index in in_spatial_order(bounds, (0..).zip(places)) {
             let obstacle = &scene.obstacles[index as usize];
             for (place, ring) in obstacle.rings().enumerate() {
                 let tag = Line::Ring(outlines.rings.len() as u32);
@@ -93,9 +94,12 @@ impl Outlines {
         outlines
     }
 
-    pub fn draw_gate(&mut self, index: usize, gate: &Gate) {
-        let ends = gate.ends().map(|end| self.drawing.vertex(end));
-        self.drawing.segment(ends, Line::Gate(index as u32));
+    pub fn draw_gates(&mut self, gates: &[Gate], is_drawn: impl Fn(&Gate) -> bool) {
+        let drawn = (0..).zip(gates).filter(|(_, gate)| is_drawn(gate));
+        for index in in_spatial_order(self.drawing.bounds, drawn.map(|(index, gate)| (index, gate.a))) {
+            let ends = gates[index as usize].ends().map(|end| self.drawing.vertex(end));
+            self.drawing.segment(ends, Line::Gate(index));
+        }
     }
 
     /// Floods the mesh from outside, counting the rings that are entered and left.
@@ -177,17 +181,16 @@ fn wind(windings: &mut Windings, ring: u32, turn: i32) {
     }
 }
 
-/// Along a Z curve, so that neighbours on the ground are neighbours in memory.
-fn in_spatial_order(scene: &Scene) -> Vec<u32> {
-    let (min, scale) = (scene.bounds.min, 65_535.0 / scene.bounds.diagonal());
+/// The indices along a Z curve, so that neighbours on the ground are neighbours in memory, and inserting one into a
+/// triangulation starts near the last.
+fn in_spatial_order(bounds: Bounds, places: impl Iterator<Item = (u32, Point)>) -> Vec<u32> {
+    let scale = 65_535.0 / bounds.diagonal();
     let spread =
         |value: f64| (0..16).fold(0u32, |bits, bit| bits | (u32::from(value as u16) >> bit & 1) << (2 * bit));
-    let mut order: Vec<u32> = (0..scene.obstacles.len() as u32).collect();
-    order.sort_by_cached_key(|&index| {
-        let place = (scene.obstacles[index as usize].footprint[0] - min) * scale;
-        spread(place.x) | spread(place.y) << 1
-    });
-    order
+    let key = |place: Point| spread(place.x) | spread(place.y) << 1;
+    let mut order: Vec<_> = places.map(|(index, place)| (key((place - bounds.min) * scale), index)).collect();
+    order.sort_unstable();
+    order.into_iter().map(|(_, index)| index).collect()
 }
 
 fn clipped(ring: &[Point], bounds: Bounds) -> std::borrow::Cow<'_, [Point]> {

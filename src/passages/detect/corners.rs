@@ -78,7 +78,7 @@ struct Flood<'a> {
 
 pub(super) fn propose(terrain: &Terrain, judge: &mut Judge) {
     let mesh = &terrain.mesh;
-    let heights: Vec<f64> = judge.peaks().iter().map(|peak| peak.height).collect();
+    let heights: Vec<f64> = mesh.vertices().map(|vertex| judge.peak_height(vertex)).collect();
     let slack = 1e4 * judge.touching;
     let mut flood = Flood {
         terrain,

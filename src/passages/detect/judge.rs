@@ -93,9 +93,9 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// The tallest solid at each vertex.
-    pub fn peaks(&self) -> &Vec<Level> {
-        &self.peaks
+    /// The height of the tallest solid at a vertex.
+    pub fn peak_height(&self, vertex: Vertex) -> f64 {
+        self.peaks[vertex].height
     }
 
     /// Built when first needed, which in a small or planar scene is never.

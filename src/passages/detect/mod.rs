@@ -20,7 +20,7 @@ pub(super) fn fast(terrain: &Terrain) -> Vec<Anchored> {
     let faces = Faces::of(terrain);
     let mut judge = Judge::new(terrain, &faces, false);
     corners::propose(terrain, &mut judge);
-    let mut pairs = parallel::facing_pairs(terrain, &faces, judge.peaks());
+    let mut pairs = parallel::facing_pairs(terrain, &faces, &judge);
     pairs.append(&mut judge.deferred);
     pairs.sort_unstable();
     pairs.dedup();

@@ -56,7 +56,7 @@ impl Front {
 }
 
 /// The parallel faces that see each other, found by sending a beam from each edge to what is at least as tall.
-pub(super) fn facing_pairs(terrain: &Terrain, faces: &Faces, peaks: &Vec<Level>) -> Vec<[FaceId; 2]> {
+pub(super) fn facing_pairs(terrain: &Terrain, faces: &Faces, judge: &Judge) -> Vec<[FaceId; 2]> {
     let (mesh, touching) = (&terrain.mesh, terrain.mesh.bounds.touching());
     let mut pairs = Vec::new();
     if !faces.any_parallel() {
@@ -71,7 +71,7 @@ pub(super) fn facing_pairs(terrain: &Terrain, faces: &Faces, peaks: &Vec<Level>)
             front.push(Beam { entry: source, low: 0.0, high: from.distance(to), widest: f64::INFINITY }, 0.0);
             while let Some(Beam { entry, low, high, mut widest }) = front.pop() {
                 let apex = local(mesh.point(mesh.apex(entry)));
-                if apex.y > 0.0 && peaks[mesh.apex(entry)].height >= height {
+                if apex.y > 0.0 && judge.peak_height(mesh.apex(entry)) >= height {
                     let aside = (apex.x - low).abs().max((high - apex.x).abs());
                     widest = widest.min(apex.y + aside * aside / apex.y + touching);
                 }
