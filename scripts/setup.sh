@@ -43,6 +43,8 @@ need_rust() {
 # Vulkan, with Mesa's drivers; one of them needs no graphics card.
 need_renderer() {
     need_packages libvulkan1 mesa-vulkan-drivers
+    # Without it, Mesa prints an error while it looks for Wayland.
+    export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-/tmp}
 }
 
 # What a window loads at run time.

@@ -1,4 +1,32 @@
-//! Passage-traversing optimal path planning.
+//! Passage-traversing optimal path planning: find the gates where free space narrows between obstacles, cut the
+//! space into cells, and plan paths that go through wide gates.
+//!
+//! Depend on it with `default-features = false` to leave out the viewer, and Bevy with it.
+//!
+//! ```
+//! use ptopp::{Bounds, ObjectiveKind, Obstacle, Planner, Position, Scene, Settings};
+//!
+//! // A wall with a gap of 1 below it, and one of 3 above.
+//! let mut scene = Scene::new(Bounds::new((0.0, 0.0), (20.0, 12.0)));
+//! scene.obstacles.push(Obstacle::new([(9.0, 1.0), (11.0, 1.0), (11.0, 9.0), (9.0, 9.0)]));
+//! scene.start = Some(Position::new(2.0, 2.0, 0.0));
+//! scene.goal = Some(Position::new(18.0, 2.0, 0.0));
+//!
+//! let plan = ptopp::plan(&scene, &Settings::new(Planner::Cells, ObjectiveKind::Mpw))?;
+//! assert_eq!(plan.path.unwrap().narrowest(1), [3.0]);
+//! # Ok::<(), ptopp::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | Read a scene file or a map | [`Scene::load`], or [`open`] with [`ImportOptions`] |
+//! | Find gates and cells | [`Passages`] |
+//! | Plan once | [`plan`], with [`Settings`] |
+//! | Plan a step at a time | [`Search`] |
+//! | Answer many queries from one roadmap | [`Roadmap`] |
+//! | Minimise a cost of your own | [`Objective`] |
+//!
+//! z is up, and lengths are in any one unit. Bad input is an [`Error`]; that no path exists is a [`Status`].
 
 // Some helpers serve only the viewer. The default build still finds dead code.
 #![cfg_attr(not(feature = "viewer"), allow(dead_code))]

@@ -18,6 +18,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Result};
+use crate::figures::counted;
 
 /// The exit status when there is no path.
 const NO_PATH: u8 = 1;
@@ -128,11 +129,6 @@ fn numbers(text: &str, (least, most): (usize, usize), form: &str) -> Result<Vec<
         (least..=most).contains(&numbers.len()) && numbers.iter().all(|number| number.is_finite())
     };
     parsed.filter(is_fit).ok_or_else(|| format!("give finite numbers as {form}"))
-}
-
-/// "1 gate", "2 gates".
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use super::problem::Problem;
 use super::{Path, Plan, Status};
-use crate::figures::brief;
+use crate::figures::{brief, counted};
 use crate::scene::Planner;
 
 /// More gates than this are counted, not listed.
@@ -14,8 +14,8 @@ pub(super) fn about(plan: &Plan, problem: &Problem, is_built_in: bool) -> Vec<St
     match plan.status {
         Status::Unreachable => notes.push(why_unreachable(plan, problem)),
         Status::NotFound => notes.push(format!(
-            "A path exists, but {} samples did not find one. Take more samples, or use the cells planner.",
-            plan.samples
+            "A path exists, but {} did not find one. Take more samples, or use the cells planner.",
+            counted(plan.samples, "sample")
         )),
         Status::Solved => {}
     }
@@ -69,8 +69,7 @@ fn too_narrow(path: &Path, plan: &Plan, problem: &Problem) -> String {
     if path.violations > MOST_LISTED {
         listed += &format!("; and {} more", path.violations - MOST_LISTED);
     }
-    let (count, min_width) = (path.violations, problem.settings.min_width);
-    let gates = if count == 1 { "1 gate".into() } else { format!("{count} gates") };
+    let (gates, min_width) = (counted(path.violations, "gate"), problem.settings.min_width);
     let verdict = match (plan.widest_possible, &plan.optimum) {
         (Some(widest), _) => format!(" No path keeps to it: the widest possible is {}.", brief(widest)),
         (None, Some(_)) => {

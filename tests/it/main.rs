@@ -1,5 +1,6 @@
 //! Tests of the library and the command line, from outside. One binary, since each would link the viewer again.
 
+mod command_line;
 mod experiments;
 mod gate_properties;
 mod gates;

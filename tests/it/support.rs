@@ -40,6 +40,11 @@ pub fn assert_refused<T>(result: ptopp::Result<T>, words: &[&str]) {
     assert!(words.iter().all(|word| message.contains(word)), "expected {words:?} in: {message}");
 }
 
+#[track_caller]
+pub fn json(text: &str) -> serde_json::Value {
+    serde_json::from_str(text).unwrap()
+}
+
 /// A scratch folder that goes away with the test.
 pub struct Folder(tempfile::TempDir);
 

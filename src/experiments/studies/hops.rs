@@ -60,7 +60,7 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
         };
         let (gates, missed) = (total(|trial| trial.gates), total(|trial| trial.missed));
         let found: [f64; 5] = std::array::from_fn(|at| 100.0 * (1.0 - missed[at] as f64 / gates[at] as f64));
-        let name = format!("sides {least} to {greatest}, {hops} hop{}", if hops == 1 { "" } else { "s" });
+        let name = format!("sides {least} to {greatest}, {}", crate::figures::counted(hops, "hop"));
         let whole = total(|trial| usize::from(trial.missed == 0));
         complete.row(
             &name,

@@ -110,8 +110,8 @@ impl ImportOptions {
             ("close-gaps", self.close_gaps.is_some()),
         ];
         let moving_ai = [("scenario", self.scenario.is_some()), ("query", self.query.is_some())];
-        let groups: [(Format, &str, &[(&str, bool)]); 3] = [
-            (Format::Ros, "ROS maps", &ros),
+        let groups = [
+            (Format::Ros, "ROS maps", &ros[..]),
             (Format::GeoJson, "GeoJSON", &geojson),
             (Format::MovingAi, "Moving AI maps", &moving_ai),
         ];

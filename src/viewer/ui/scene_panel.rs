@@ -4,6 +4,7 @@ use bevy_egui::egui::{Button, Checkbox, Slider, Ui};
 use clap::ValueEnum;
 
 use super::widgets::{choice, fields, help_of, hint, name_of, number, plain, row, section};
+use crate::figures::counted;
 use crate::limits::{COORDINATE, RANDOM_OBSTACLES};
 use crate::scene::view::Layer;
 use crate::scene::{RandomField, Scene, Shape};
@@ -51,8 +52,7 @@ pub(super) fn scene_ui(ui: &mut Ui, bench: &Workbench, recipe: &mut Recipe, acti
 }
 
 fn summary_ui(ui: &mut Ui, bench: &Workbench) {
-    let count =
-        |count: usize, noun: &str| format!("{count}\u{a0}{noun}{}", if count == 1 { "" } else { "s" });
+    let count = |count: usize, noun: &str| counted(count, noun).replace(' ', "\u{a0}");
     let mut counts = vec![count(bench.scene().obstacles.len(), "obstacle")];
     if let Some(survey) = bench.engine.survey() {
         counts.extend([count(survey.widths.len(), "gate"), count(survey.passages.regions.count, "cell")]);

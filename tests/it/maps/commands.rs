@@ -1,20 +1,15 @@
 //! `import`, and what `plan` writes.
 
 use ptopp::{Point, Scene};
-use serde_json::Value;
 
 use super::{city, ros};
-use crate::support::{Folder, assert_close, project_file};
+use crate::support::{Folder, assert_close, json, project_file};
 
 fn with_floor() -> Folder {
     let folder = Folder::new();
     folder.write("floor.yaml", ros::YAML);
     folder.write("floor.pgm", ros::floor_pgm());
     folder
-}
-
-fn json(text: &str) -> Value {
-    serde_json::from_str(text).unwrap()
 }
 
 #[test]
