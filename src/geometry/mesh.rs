@@ -73,6 +73,8 @@ struct Link {
 #[derive(Clone)]
 pub(crate) struct Mesh {
     pub bounds: Bounds,
+    /// A line that passes this near to something touches it. Three points that a user lined up are only this exact.
+    pub grazing: f64,
     points: Vec<Point>,
     links: Vec<Link>,
     /// An edge out of each vertex; on the border, the one from which all the others are counter-clockwise.
@@ -108,7 +110,8 @@ impl Mesh {
         let columns =
             ((squares as f64 * bounds.size().x / bounds.size().y).sqrt() as usize).clamp(1, squares);
         let hint_grid = [columns, squares / columns];
-        let mut mesh = Self { bounds, points, links, first_out, hints: Vec::new(), hint_grid };
+        let grazing = 1.25 * bounds.rounding();
+        let mut mesh = Self { bounds, grazing, points, links, first_out, hints: Vec::new(), hint_grid };
         let mut hints = vec![None; hint_grid[0] * hint_grid[1]];
         for vertex in mesh.vertices() {
             hints[mesh.hint_square(mesh.point(vertex))] = Some(mesh.first_out[vertex].triangle());
@@ -256,7 +259,7 @@ impl Mesh {
     /// Follows the line from `from`, in `first`, toward `to`. It ends in `last`, or if that is not known, in the
     /// first triangle that holds `to`. A vertex on the line is passed as if it were to the left.
     ///
-    /// `pass` is told of each edge that is entered, and of a vertex that the line touches there; it ends the walk
+    /// `pass` is told of each edge that is entered, and of a vertex that the line grazes there; it ends the walk
     /// with `None` by returning false.
     #[inline]
     pub fn walk(
@@ -272,7 +275,12 @@ impl Mesh {
         let [a, b, c] = self.corners(first);
         let sides = [side(from, to, a), side(from, to, b), side(from, to, c)];
         let leaves_by = (0..3).find(|&corner| sides[corner] < 0.0 && sides[(corner + 1) % 3] >= 0.0)?;
-        let (mut exit, mut touches) = (first.edges()[leaves_by], sides[(leaves_by + 1) % 3] == 0.0);
+        let (mut exit, near) =
+            (first.edges()[leaves_by], self.grazing * ((to.x - from.x).abs() + (to.y - from.y).abs()));
+        let mut grazed = [(leaves_by + 1) % 3, leaves_by]
+            .into_iter()
+            .find(|&corner| sides[corner].abs() <= near)
+            .map(|corner| self.origin(first.edges()[corner]));
         loop {
             if last.is_none() {
                 let [right, left] = self.segment(exit);
@@ -281,15 +289,16 @@ impl Mesh {
                 }
             }
             let entry = self.twin(exit)?;
-            if !pass(entry, touches.then(|| self.origin(entry))) {
+            if !pass(entry, grazed) {
                 return None;
             }
             if last == Some(entry.triangle()) {
                 return last;
             }
-            let apex_side = side(from, to, self.point(self.apex(entry)));
-            (exit, touches) =
-                if apex_side >= 0.0 { (entry.next(), apex_side == 0.0) } else { (entry.previous(), false) };
+            let apex = self.apex(entry);
+            let apex_side = side(from, to, self.point(apex));
+            exit = if apex_side >= 0.0 { entry.next() } else { entry.previous() };
+            grazed = (apex_side.abs() <= near).then_some(apex);
         }
     }
 }

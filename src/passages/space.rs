@@ -220,7 +220,8 @@ impl Space {
             let ahead = terrain.height(entry.triangle());
             if ahead != below || touched.is_some() {
                 let step = touched.map_or(ahead.max(below), |vertex| terrain.peak_height(vertex));
-                if step > 0.0 && (step >= z.max(to.z) || step >= z_over(entry)) {
+                let grazed = step + mesh.grazing;
+                if step > 0.0 && (grazed >= z.max(to.z) || grazed >= z_over(entry)) {
                     return false;
                 }
                 below = ahead;

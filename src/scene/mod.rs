@@ -76,9 +76,10 @@ impl Scene {
         self.altitude.is_some()
     }
 
-    /// The height to which an obstacle blocks: unlimited in a planar scene.
+    /// The height to which an obstacle blocks: unlimited in a planar scene. A roof that touches the ceiling reaches it.
     pub(crate) fn height_of(&self, obstacle: &Obstacle) -> f64 {
-        obstacle.height.filter(|_| self.is_spatial()).unwrap_or(f64::INFINITY)
+        let Some((height, (_, ceiling))) = obstacle.height.zip(self.altitude) else { return f64::INFINITY };
+        if height < ceiling && ceiling - height <= self.bounds.touching() { ceiling } else { height }
     }
 
     /// The planar scene of the obstacles taller than `z`, and their indices in this one.

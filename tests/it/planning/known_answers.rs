@@ -2,7 +2,7 @@
 
 use ptopp::ObjectiveKind::{Gpw, Length, LengthMinusWidth, LengthMinusWidths, LengthOverWidth, Mpw};
 use ptopp::Planner::{Cells, PrmStar, RrtStar};
-use ptopp::{Rule, Settings, Status};
+use ptopp::{Obstacle, Rule, Settings, Status};
 
 use super::{PLANNERS, SAMPLING, across, between, example, planned, solved, widths_by_brute_force, with};
 use crate::support::{assert_close, passages, rect, room};
@@ -160,5 +160,33 @@ fn a_trade_off_takes_the_far_door_only_if_its_width_is_worth_the_way() {
         let plan = planned(&scene, &Settings::new(planner, LengthOverWidth));
         assert!(plan.notes[0].contains("not order-preserving") && plan.optimum.is_none());
         assert_eq!(plan.path.unwrap().narrowest(1), [8.0]);
+    }
+}
+
+#[test]
+fn a_corner_or_rim_that_is_in_line_with_the_ends_only_up_to_rounding_is_in_the_way() {
+    let spike = |base: f64| Obstacle::new([(1.0, 1.2), (1.2, base), (0.8, base)]);
+    let planar = [0.2, 2.2].map(|base| between(room([spike(base)]), (0.3, 1.1, 0.0), (1.7, 1.3, 0.0)));
+    let spatial = (1..8).map(|tenths| {
+        let height = f64::from(tenths) / 10.0;
+        let mut scene = room([rect(1.0, 0.0, 1.2, 100.0).with_height(height + 0.1)]);
+        scene.altitude = Some((0.0, 2.0));
+        between(scene, (0.3, 50.0, height), (1.7, 50.0, height + 0.2))
+    });
+    for scene in planar.into_iter().chain(spatial) {
+        for (planner, objective) in
+            PLANNERS.into_iter().flat_map(|planner| [(planner, Length), (planner, LengthOverWidth)])
+        {
+            assert!(solved(&scene, &Settings::new(planner, objective)).clearance > 1e-10);
+        }
+    }
+}
+
+#[test]
+fn a_roof_at_the_ceiling_up_to_rounding_leaves_no_way_over() {
+    let mut scene = across([rect(40.0, 0.0, 60.0, 100.0).with_height(0.3)]);
+    scene.altitude = Some((0.0, 0.1 + 0.2));
+    for planner in PLANNERS {
+        assert_eq!(planned(&scene, &Settings::new(planner, Gpw)).status, Status::Unreachable);
     }
 }
