@@ -1,8 +1,7 @@
 //! RRT*: a tree in which each new vertex takes its best parent and offers itself to its neighbours.
 
-use std::ops::Range;
-
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::Neighbours;
 use crate::geometry::Position;
@@ -163,10 +162,12 @@ impl<O: Objective> Tree<O> {
         if !self.is_promising(objective, &own, site) {
             return;
         }
+        // A slight gain is not worth passing down a subtree. What is slight shrinks to nothing, so the tree converges.
+        let stretch = if self.is_literal { 1.0 } else { 1.0 + (self.sites.len() as f64).sqrt().recip() };
         for place in 0..self.scratch.found.len() {
             let Found { id: child, distance_squared } = self.scratch.found[place];
             let (length, theirs) = (distance_squared.sqrt(), &self.costs[child as usize]);
-            let (hope, other) = (objective.bound(&own, length), self.sites[child as usize]);
+            let (hope, other) = (objective.bound(&own, stretch * length), self.sites[child as usize]);
             if objective.compare(&hope, theirs).is_ge() || !self.is_promising(objective, &hope, other) {
                 continue;
             }
