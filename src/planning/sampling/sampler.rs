@@ -17,6 +17,10 @@ const STRAIGHTENING: f64 = 0.4;
 const FULL_AIM: usize = 3000;
 const FULL_AIM_PER_GATE: usize = 50;
 
+/// After this many draws, uniform samples come in sweeps over the world, each a quarter as long as all before it. A
+/// large graph is then built, and laid out in memory, one neighbourhood at a time.
+const SWEEP_AFTER: usize = 8000;
+
 pub(crate) struct Sampler {
     dice: Dice,
     triangles: Vec<Triangle>,
@@ -27,6 +31,8 @@ pub(crate) struct Sampler {
     band: (f64, f64),
     /// Counted once the goal is reached.
     draws: usize,
+    /// The equal shares of the volume that this sweep has yet to draw from, and how many it has in all.
+    sweep: (usize, usize),
     goal_share: f64,
     gate_share: f64,
     /// The gates of a best route.
@@ -89,6 +95,7 @@ impl Sampler {
             route: route.map(|path| path.crossings).unwrap_or_default(),
             flight,
             draws: 0,
+            sweep: (0, 0),
             front: 0,
             last_aim: None,
             path: Vec::new(),
@@ -138,9 +145,22 @@ impl Sampler {
         }
     }
 
+    /// How much of the volume lies before the next uniform sample.
+    #[inline]
+    fn next_share(&mut self) -> f64 {
+        if self.draws < SWEEP_AFTER {
+            return self.dice.unit();
+        }
+        if self.sweep.0 == 0 {
+            self.sweep = (self.draws / 4, self.draws / 4);
+        }
+        self.sweep.0 -= 1;
+        ((self.sweep.0 as f64 + self.dice.unit()) / self.sweep.1 as f64).min(1f64.next_down())
+    }
+
     #[inline]
     fn uniform(&mut self, arena: &Arena) -> Site {
-        let (share, last) = (self.dice.unit(), self.triangles.len() - 1);
+        let (share, last) = (self.next_share(), self.triangles.len() - 1);
         let mut index = self.first_in_share[(share * self.triangles.len() as f64) as usize] as usize;
         while index < last && self.running_volume[index] < share * self.running_volume[last] {
             index += 1;
