@@ -239,10 +239,11 @@ impl<'a> Judge<'a> {
             let blockers = mesh.edges().filter(|&edge| terrain.rises(edge) && disc.meets(mesh.segment(edge)));
             return blockers.map(|edge| terrain.beyond(edge)).fold(tallest, Level::higher);
         }
-        let mut next = 0;
+        // Once the tree has been paid for, a long flood is no longer the cheaper way.
+        let (mut next, patience) = (0, PATIENCE / if self.skyline.get().is_some() { 12 } else { 2 });
         while let Some(&triangle) = self.pending.get(next) {
             next += 1;
-            if next > PATIENCE / 2 {
+            if next > patience {
                 let circle = (disc.centre, disc.outer_squared);
                 return self
                     .skyline()
