@@ -1,4 +1,4 @@
-//! The time that the viewer's own systems take in a frame, and the frame rate. Run by `cargo bench --bench viewer`.
+//! The time that the viewer's own systems take in a frame, and the frame rate. Run it with `scripts/bench viewer`.
 
 use std::process::{Command, ExitCode};
 

@@ -57,7 +57,7 @@ enum Command {
     Experiment(experiment::Arguments),
     #[cfg(feature = "viewer")]
     Screenshot(view::Screenshot),
-    /// The viewer's benchmark, for `cargo bench --bench viewer`
+    /// The viewer's benchmark, for `scripts/bench viewer`
     #[cfg(feature = "viewer")]
     #[command(hide = true)]
     MeasureViewer,
