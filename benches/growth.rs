@@ -36,9 +36,14 @@ fn main() {
         if arguments.iter().all(|wanted| name.contains(wanted)) {
             let sizes = [1_000, 10_000, 100_000]
                 .map(|size| if multiplied == "samples" { [200, 10 * size] } else { [size, 2_000] });
-            let measured = sizes.map(|size| measure(world, planner, size));
+            // The sizes take turns, so that a slow spell of the machine falls on all alike.
+            let rounds = [(); REPEATS].map(|()| sizes.map(|size| measure(world, planner, size)));
             let columns = [0, 1].map(|column| {
-                let [small, middle, large] = measured.map(|both| both[column]);
+                let [small, middle, large] = [0, 1, 2].map(|size| {
+                    let mut values = rounds.map(|round| round[size][column]);
+                    values.sort_by(f64::total_cmp);
+                    values[REPEATS / 2]
+                });
                 format!(
                     "{small:.0} / {middle:.0} / {large:.0} | {:.1}, {:.1}",
                     middle / small,
@@ -50,16 +55,13 @@ fn main() {
     }
 }
 
-/// The least milliseconds and megabytes of a few runs.
+/// Milliseconds and megabytes.
 fn measure(world: &str, planner: &str, size: [usize; 2]) -> [f64; 2] {
-    let once = |_| {
-        let mut child = Command::new(std::env::current_exe().expect("this program"));
-        let output =
-            child.args([world, planner]).args(size.map(|count| count.to_string())).output().expect("it runs");
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        serde_json::from_slice::<[f64; 2]>(&output.stdout).expect("two numbers")
-    };
-    (0..REPEATS).map(once).fold([f64::MAX; 2], |least, run| [least[0].min(run[0]), least[1].min(run[1])])
+    let mut child = Command::new(std::env::current_exe().expect("this program"));
+    let output =
+        child.args([world, planner]).args(size.map(|count| count.to_string())).output().expect("it runs");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice::<[f64; 2]>(&output.stdout).expect("two numbers")
 }
 
 fn run(world: &str, planner: &str, obstacles: usize, samples: usize) {

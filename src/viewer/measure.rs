@@ -1,4 +1,4 @@
-//! The viewer's benchmark, which `cargo bench --bench viewer` runs. It needs the inside of a frame.
+//! The viewer's benchmark, which `scripts/bench viewer` runs. It needs the inside of a frame.
 
 use std::time::{Duration, Instant};
 
