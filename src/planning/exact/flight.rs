@@ -42,7 +42,11 @@ pub(super) fn lift<L: Ledger>(query: &Query, rank: &Rank<L>, track: &[Point]) ->
         let point = if share < 1.0 { track[corner - 1].lerp(track[corner], share) } else { track[corner] };
         positions.push(point.at(stretch[1].y));
     }
-    arena.follow(arena.space.site(track[0].at(first_z))?, positions)
+    // Where the hull bends at a corner of the track, both have given a point.
+    let touching = arena.passages.world.bounds.touching();
+    positions.reverse();
+    positions.dedup_by(|earlier, later| earlier.distance(*later) <= touching);
+    arena.follow(arena.space.site(track[0].at(first_z))?, positions.into_iter().rev())
 }
 
 /// Each distance along the track at which a height must be cleared, and that height.

@@ -99,3 +99,11 @@ fn a_refined_path_is_smooth_and_near_the_middle_of_its_door() {
     let sharpest = headings.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
     assert!(sharpest.to_degrees() < 25.0, "{}", sharpest.to_degrees());
 }
+
+#[test]
+fn a_flight_repeats_no_waypoint() {
+    for radius in [0.0, 0.5, 1.0] {
+        let path = solved(&example("city-block"), &with(Cells, Gpw, |settings| settings.radius = radius));
+        assert!(path.points.windows(2).all(|leg| leg[0].distance(leg[1]) > 1e-8), "{:?}", path.points);
+    }
+}
