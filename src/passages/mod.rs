@@ -34,6 +34,9 @@ use crate::scene::{Detection, Detector, Rule, Scene};
 /// let passages = Passages::new(&scene, Detection::default())?;
 /// assert_eq!(passages.gates()[0].width, 3.0);
 /// assert_eq!(passages.cells().len(), 2);
+/// let left = passages.cell_at((1.0, 1.0).into()).unwrap();
+/// assert!(passages.cell_outline(left).as_flattened().iter().all(|corner| corner.x <= 15.0));
+/// assert_eq!(passages.cell_at((15.0, 1.0).into()), None);
 /// # Ok::<(), ptopp::Error>(())
 /// ```
 pub struct Passages {
@@ -53,7 +56,8 @@ impl Passages {
     /// Finds the gates and cells.
     ///
     /// # Errors
-    /// If the world is not valid, or `detection` needs convex, disjoint footprints and the scene has others.
+    /// If the world is not valid, or `detection` needs convex footprints clear of each other and of the walls, and
+    /// the scene has others.
     pub fn new(scene: &Scene, detection: Detection) -> Result<Self> {
         let began = Instant::now();
         scene.validate_world()?;
@@ -113,9 +117,9 @@ impl Passages {
         self.clearance.get_or_init(|| Clearance::new(&self.world))
     }
 
-    /// The index of the free cell at `point`.
-    pub(crate) fn cell_at(&self, point: Point) -> Option<usize> {
-        self.regions.of(self.space.terrain.mesh.locate(point)).filter(|_| self.world.bounds.contains(point))
+    /// The index of the free cell at `point`; `None` in a footprint or outside the bounds.
+    pub fn cell_at(&self, point: Point) -> Option<usize> {
+        self.world.bounds.contains(point).then(|| self.regions.of(self.space.terrain.mesh.locate(point)))?
     }
 
     /// The free ground, as triangles with their cells' indices.
@@ -133,8 +137,8 @@ impl Passages {
         terrain.mesh.triangles().filter_map(roof)
     }
 
-    /// The faces and gates around a free cell.
-    pub(crate) fn cell_outline(&self, cell: usize) -> Vec<[Point; 2]> {
+    /// The faces and gates around a free cell, as segments in no set order.
+    pub fn cell_outline(&self, cell: usize) -> Vec<[Point; 2]> {
         let mesh = &self.space.terrain.mesh;
         let is_inside = |edge: crate::geometry::mesh::Edge| self.regions.of(edge.triangle()) == Some(cell);
         let is_side = |&edge: &_| is_inside(edge) && !mesh.twin(edge).is_some_and(is_inside);

@@ -1,5 +1,6 @@
 //! A PRM* roadmap that is sampled once and then answers many queries.
 
+use std::f64::consts::TAU;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -9,9 +10,13 @@ use super::sampling::network::Network;
 use super::sampling::{Neighbours, Sampler};
 use super::{Graph, Objective, Plan, Search, search};
 use crate::error::{Result, ensure};
-use crate::geometry::Position;
+use crate::geometry::{Point, Position};
 use crate::passages::Passages;
+use crate::passages::space::Site;
 use crate::scene::{Planner, Scene, Settings};
+
+/// The ways in which an end may step out from under a grown corner.
+const DIRECTIONS: u32 = 12;
 
 /// A PRM* roadmap of a whole world, for any start, goal and objective.
 ///
@@ -54,12 +59,14 @@ impl Roadmap {
     /// The best path on the roadmap. Of `wanted`, only `objective`, `k`, `weight`, `min_width` and `refine` count.
     ///
     /// # Errors
-    /// If the start, the goal or those settings are not valid.
+    /// If the start, the goal or those settings are not valid, or `wanted` has a larger radius than the roadmap.
     pub fn plan(&self, start: Position, goal: Position, wanted: &Settings) -> Result<Plan> {
         let (began, Settings { objective, k, weight, min_width, refine, .. }) =
             (Instant::now(), wanted.clone());
         let settings = Settings { objective, k, weight, min_width, refine, ..self.settings.clone() };
         settings.validate()?;
+        let (built, asked) = (settings.radius, wanted.radius);
+        ensure!(asked <= built, "the roadmap is for a radius of {built}; build another for {asked}");
         Search::built_in(self.query(start, goal)?, &settings, Some(&self.network), began)?.plan()
     }
 
@@ -73,6 +80,11 @@ impl Roadmap {
             .plan()
     }
 
+    /// The gates and cells, which a path's crossings refer to.
+    pub fn passages(&self) -> &Passages {
+        &self.arena.passages
+    }
+
     /// The vertices and the free edges. It is built on each call.
     pub fn graph(&self) -> Graph {
         let sites = &self.network.sites;
@@ -83,7 +95,24 @@ impl Roadmap {
     fn query(&self, start: Position, goal: Position) -> Result<Query> {
         let point = self.arena.with_radius(0.0, &[])?;
         let ends = [checked_end("start", start, &point)?, checked_end("goal", goal, &point)?];
-        Ok(Query::new(self.arena.clone(), ends))
+        let mut query = Query::new(self.arena.clone(), ends);
+        for (footings, end) in [(&mut query.starts, ends[0]), (&mut query.goals, ends[1])] {
+            if footings.is_empty() {
+                *footings = self.footings_near(end);
+            }
+        }
+        Ok(query)
+    }
+
+    /// Corners were grown with no ends in mind, so one that only just has room can lie in a polygon around an arc.
+    fn footings_near(&self, end: Position) -> Vec<Site> {
+        let Arena { radius, space, passages, .. } = &self.arena;
+        let around = (0..DIRECTIONS).map(|turn| TAU * f64::from(turn) / f64::from(DIRECTIONS));
+        around
+            .map(|angle| end + Point::new(0.02 * radius, 0.0).turned(angle).at(0.0))
+            .filter(|&near| passages.clearance().along(end, near) >= radius - self.arena.hair())
+            .filter_map(|near| space.site(near))
+            .collect()
     }
 }
 

@@ -205,6 +205,17 @@ impl Search {
         self.seconds += began.elapsed().as_secs_f64();
     }
 
+    /// Ends the search early, with the best path that its samples hold. For PRM* and RRG that searches the roadmap.
+    pub fn stop(&mut self) {
+        let began = Instant::now();
+        let engine = self.engine.as_mut().filter(|_| !self.is_finished);
+        if let Some(found) = engine.and_then(|engine| engine.improvement(&self.problem.query, true)) {
+            self.note(found, began);
+        }
+        (self.budget, self.is_finished) = (self.samples, true);
+        self.seconds += began.elapsed().as_secs_f64();
+    }
+
     fn advance(&mut self, began: Instant) {
         let Some(engine) = self.engine.as_mut().filter(|_| !self.is_finished) else { return };
         let query = &self.problem.query;
@@ -302,7 +313,7 @@ impl Search {
         self.engine.as_ref().map_or(&[], |engine| engine.removed())
     }
 
-    /// The result so far: that of the latest improvement.
+    /// The result so far: that of the latest improvement. To break off PRM* or RRG, [`Search::stop`] it first.
     ///
     /// # Errors
     /// [`Error::Internal`] if the path fails the last, independent check that it is free.

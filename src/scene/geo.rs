@@ -13,6 +13,7 @@ const WGS84_ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_14;
 /// lengths by 0.02% for each kilometre north or south.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct GeoOrigin {
     /// Degrees east.
     pub longitude: f64,
@@ -21,6 +22,11 @@ pub struct GeoOrigin {
 }
 
 impl GeoOrigin {
+    /// From degrees east and north.
+    pub fn new(longitude: f64, latitude: f64) -> Self {
+        Self { longitude, latitude }
+    }
+
     /// Metres east and north of the origin.
     pub fn to_local(&self, longitude: f64, latitude: f64) -> Point {
         let scale = self.metres_per_degree();

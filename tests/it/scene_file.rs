@@ -33,7 +33,7 @@ fn the_frozen_version_1_file_opens_whole() {
         (scene.bounds, scene.altitude),
         (Bounds::new((-50.0, -20.0), (150.5, 100.0)), Some((2.0, 40.0)))
     );
-    assert_eq!(scene.geo_origin, Some(GeoOrigin { longitude: 13.4, latitude: 52.5 }));
+    assert_eq!(scene.geo_origin, Some(GeoOrigin::new(13.4, 52.5)));
     assert_eq!(scene.start, Some(Position::new(-40.0, -10.0, 5.0)));
     assert_eq!(scene.goal, Some(Position::new(140.0, 90.0, 30.0)));
 

@@ -59,6 +59,7 @@ pub trait Objective: Send + 'static {
     fn score(&self, cost: &Self::Cost) -> f64;
 
     /// A cost that no way on of this length can beat. The tighter it is, the fewer moves a planner must check.
+    /// `length` may be infinite.
     fn bound(&self, cost: &Self::Cost, length: f64) -> Self::Cost {
         let _ = length;
         cost.clone()

@@ -26,7 +26,7 @@ pub struct Opened {
     /// Every file that was read, the named one first.
     pub sources: Vec<PathBuf>,
     /// Whether the file was a map, which a scene file must not be saved over.
-    pub is_map: bool,
+    pub(crate) is_map: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]

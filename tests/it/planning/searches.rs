@@ -86,6 +86,37 @@ fn one_roadmap_answers_many_queries_and_objectives() {
     );
 }
 
+#[test]
+fn a_roadmap_serves_every_end_that_its_robot_fits_at_and_no_larger_robot() {
+    let scene = across([rect(40.0, 40.0, 60.0, 60.0)]);
+    let robot = |radius| with(PrmStar, Length, |run| (run.samples, run.radius) = (Some(500), radius));
+    let (roadmap, goal) = (Roadmap::new(&scene, &robot(5.0)).unwrap(), scene.goal.unwrap());
+    for degrees in (1..90).step_by(7) {
+        let (sin, cos) = f64::from(degrees).to_radians().sin_cos();
+        let from = |distance: f64| {
+            let start = Position::new(60.0 + distance * cos, 60.0 + distance * sin, 0.0);
+            roadmap.plan(start, goal, &robot(5.0)).unwrap()
+        };
+        assert!(from(5.001).path.unwrap().clearance >= 5.0, "{degrees}");
+        assert_eq!(from(4.999).status, Status::Unreachable);
+    }
+    assert_eq!(roadmap.passages().gates(), passages(&scene).gates());
+    assert_refused(roadmap.plan(goal, goal, &robot(6.0)), &["radius of 5", "another for 6"]);
+}
+
+#[test]
+fn a_search_that_is_stopped_gives_the_path_of_its_samples() {
+    let scene = example("hidden-gap");
+    for planner in SAMPLING {
+        let mut stopped = search(&scene, &Settings::new(planner, Mpw));
+        while stopped.samples() < 1000 && stopped.step() {}
+        stopped.stop();
+        assert!(!stopped.step());
+        let whole = solved(&scene, &with(planner, Mpw, |run| run.samples = Some(1000)));
+        assert_eq!(stopped.plan().unwrap().path, Some(whole), "{planner:?}");
+    }
+}
+
 struct Toll(f64);
 
 impl Objective for Toll {

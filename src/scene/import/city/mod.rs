@@ -179,7 +179,7 @@ fn degrees(position: &geojson::Position) -> Result<Point> {
 }
 
 fn local_to(origin: Point, corner: Point) -> Point {
-    GeoOrigin { longitude: origin.x, latitude: origin.y }.to_local(corner.x, corner.y)
+    GeoOrigin::new(origin.x, origin.y).to_local(corner.x, corner.y)
 }
 
 /// Turns degrees into metres from the middle of the buildings.
@@ -188,9 +188,9 @@ fn project(obstacles: &mut [Obstacle]) -> Result<GeoOrigin> {
     let anchor = obstacles[0].footprint[0];
     let corners = obstacles.iter().flat_map(|obstacle| &obstacle.footprint);
     let middle = Bounds::around(corners.map(|&corner| local_to(anchor, corner))).centre();
-    let (longitude, latitude) = GeoOrigin { longitude: anchor.x, latitude: anchor.y }.to_degrees(middle);
+    let (longitude, latitude) = GeoOrigin::new(anchor.x, anchor.y).to_degrees(middle);
     let rounded = |degrees: f64| (degrees * 1e5).round() / 1e5;
-    let origin = GeoOrigin { longitude: rounded(longitude), latitude: rounded(latitude) };
+    let origin = GeoOrigin::new(rounded(longitude), rounded(latitude));
     ensure!(latitude.abs() < 89.0, "the buildings are within a degree of a pole, where a flat map fails");
     for obstacle in obstacles {
         for corner in obstacle.footprint.iter_mut().chain(obstacle.holes.iter_mut().flatten()) {
