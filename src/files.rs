@@ -72,7 +72,7 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         if existing.as_ref().is_some_and(|found| found.permissions().readonly()) {
             return Err(std::io::Error::new(std::io::ErrorKind::PermissionDenied, "the file is read-only"));
         }
-        let folder = folder_of(&target)?;
+        let folder = existing_folder_of(&target)?;
         // `create_new` gives the usual permissions, where tempfile's own are for the owner alone.
         let mut draft = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
         draft.write_all(bytes)?;
@@ -85,19 +85,20 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     write().map_err(|cause| Error::io(path, cause))
 }
 
-fn folder_of(file: &Path) -> std::io::Result<&Path> {
-    let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+/// `.` for a bare name.
+pub(crate) fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn existing_folder_of(file: &Path) -> std::io::Result<&Path> {
+    let folder = folder_of(file);
     let missing = || std::io::Error::new(std::io::ErrorKind::NotFound, "its folder does not exist");
     folder.is_dir().then_some(folder).ok_or_else(missing)
 }
 
-/// Refuses, before long work, an output that could not be written for want of its folder.
-pub(crate) fn ensure_has_folder(output: &Path) -> Result<()> {
-    folder_of(output).map(drop).map_err(|cause| Error::io(output, cause))
-}
-
-/// Refuses an output that is one of the files it was made from.
-pub(crate) fn ensure_not_input(output: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
+/// Refuses, before long work, an output that has no folder or is one of the files it is made from.
+pub(crate) fn ensure_may_write(output: &Path, inputs: &[impl AsRef<Path>]) -> Result<()> {
+    existing_folder_of(output).map_err(|cause| Error::io(output, cause))?;
     if let Ok(target) = output.canonicalize() {
         let is_input =
             inputs.iter().any(|input| input.as_ref().canonicalize().is_ok_and(|found| found == target));
@@ -144,6 +145,6 @@ mod tests {
         write_atomically(&path, b"two").unwrap();
         assert_eq!(std::fs::read(&path).unwrap(), b"two");
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
-        assert!(ensure_not_input(&folder.path().join("./a b.txt"), &[&path]).is_err());
+        assert!(ensure_may_write(&folder.path().join("./a b.txt"), &[&path]).is_err());
     }
 }

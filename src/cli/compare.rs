@@ -61,8 +61,7 @@ impl Arguments {
         for output in &self.output {
             let is_known = ["csv", "log"].contains(&files::extension(output).as_str());
             ensure!(is_known, "{}: the name must end in .csv or .log", output.display());
-            files::ensure_not_input(output, &opened.sources)?;
-            files::ensure_has_folder(output)?;
+            files::ensure_may_write(output, &opened.sources)?;
         }
         let runs = self.runs(scene);
         runs.iter().try_for_each(Settings::validate)?;
@@ -109,6 +108,8 @@ impl Arguments {
         };
         let mut runs = Vec::new();
         for mut run in chosen {
+            // Every run is tried with the same seeds, so two that differ only there are one.
+            run.seed = first.seed;
             self.flags.apply(&mut run);
             if !runs.contains(&run) {
                 runs.push(run);

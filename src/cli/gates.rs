@@ -3,15 +3,12 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use serde::Serialize;
-
 use super::input::Input;
 use super::run_flags::DetectionFlags;
 use super::{counted, print};
 use crate::error::{Result, ensure};
 use crate::figures::brief;
-use crate::geometry::Point;
-use crate::passages::{Cell, Passages, Solid};
+use crate::passages::Passages;
 use crate::{export, files};
 
 /// Find the gates and cells
@@ -40,71 +37,22 @@ impl Arguments {
         if let Some(file) = &self.output {
             let is_known = ["svg", "json"].contains(&files::extension(file).as_str());
             ensure!(is_known, "{}: the name must end in .svg or .json", file.display());
-            files::ensure_not_input(file, &opened.sources)?;
+            files::ensure_may_write(file, &opened.sources)?;
         }
         let passages =
             Passages::new(scene, settings.detection()).map_err(|cause| cause.in_file(&self.input.file))?;
         if let Some(file) = &self.output {
             let is_drawing = files::extension(file) == "svg";
-            let text =
-                if is_drawing { export::svg::top_view(scene, &passages, None) } else { json(&passages) };
+            let text = if is_drawing {
+                export::svg::top_view(scene, &passages, None)
+            } else {
+                export::gates_json(&passages)
+            };
             files::write_atomically(file, text.as_bytes())?;
         }
-        print(&if self.json { json(&passages) } else { summary(&passages) })?;
+        print(&if self.json { export::gates_json(&passages) } else { summary(&passages) })?;
         Ok(ExitCode::SUCCESS)
     }
-}
-
-#[derive(Serialize)]
-struct Listing<'a> {
-    gates: Vec<GateRow>,
-    cells: Vec<CellRow<'a>>,
-    footprint_cells: Vec<CellRow<'a>>,
-    seconds: f64,
-}
-
-#[derive(Serialize)]
-struct GateRow {
-    a: Point,
-    b: Point,
-    width: f64,
-    bottom: f64,
-    top: Option<f64>,
-    /// Obstacles' indices; `None` for a wall.
-    between: [Option<usize>; 2],
-}
-
-#[derive(Serialize)]
-struct CellRow<'a> {
-    area: f64,
-    gates: &'a [usize],
-    virtual_sides: &'a [usize],
-}
-
-fn json(passages: &Passages) -> String {
-    fn rows(cells: &[Cell]) -> Vec<CellRow<'_>> {
-        cells
-            .iter()
-            .map(|cell| CellRow { area: cell.area, gates: &cell.gates, virtual_sides: &cell.virtual_sides })
-            .collect()
-    }
-    let gates = passages.gates().iter().map(|gate| GateRow {
-        a: gate.a,
-        b: gate.b,
-        width: gate.width,
-        bottom: gate.bottom,
-        top: Some(gate.top).filter(|top| top.is_finite()),
-        between: gate
-            .between
-            .map(|solid| if let Solid::Obstacle(index) = solid { Some(index) } else { None }),
-    });
-    let listing = Listing {
-        gates: gates.collect(),
-        cells: rows(passages.cells()),
-        footprint_cells: rows(passages.footprint_cells()),
-        seconds: passages.seconds,
-    };
-    serde_json::to_string(&listing).expect("numbers and lists always serialise") + "\n"
 }
 
 fn summary(passages: &Passages) -> String {

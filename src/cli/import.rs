@@ -30,7 +30,7 @@ impl Arguments {
         let opened = self.input.open()?;
         match &self.output {
             Some(file) => {
-                files::ensure_not_input(file, &opened.sources)?;
+                files::ensure_may_write(file, &opened.sources)?;
                 opened.scene.save(file)?;
                 tell(&format!(
                     "wrote {} to {}",

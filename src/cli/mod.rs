@@ -24,6 +24,8 @@ use crate::figures::counted;
 const NO_PATH: u8 = 1;
 /// The exit status for bad input or usage.
 const BAD_INPUT: u8 = 2;
+/// The exit status when one of our own checks fails.
+const FAULT: u8 = 3;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,7 +35,7 @@ Examples:
   ptopp plan office.yaml --start 2,3 --goal 20,8 --radius 0.2 --refine -o path.csv
   ptopp screenshot field.ron -o field.png           the viewer's picture, with no display
 
-Exit status: 0 done, 1 no path, 2 bad input or usage.";
+Exit status: 0 done, 1 no path, 2 bad input or usage, 3 a fault in ptopp.";
 
 /// Plans paths that go through wide gates. With no command, opens the viewer.
 #[derive(Parser)]
@@ -73,7 +75,7 @@ enum Command {
 pub fn main() -> ExitCode {
     Arguments::parse().run().unwrap_or_else(|error| {
         tell(&format!("error: {error}"));
-        ExitCode::from(BAD_INPUT)
+        ExitCode::from(if matches!(error, Error::Internal(_)) { FAULT } else { BAD_INPUT })
     })
 }
 

@@ -19,7 +19,7 @@ Examples:
   ptopp plan field.ron --planner cells --objective mpw
   ptopp plan field.ron --min-width 40 --json
   ptopp plan office.yaml --start 2,3 --goal 20,8 --radius 0.2 --refine -o path.csv
-  ptopp plan city.geojson --start-lonlat 11.571,48.137,20 --goal-lonlat 11.58,48.14,20 -o route.geojson";
+  ptopp plan city.geojson --start-lonlat 11.571,48.137 --goal-lonlat 11.58,48.14 --altitude-band 5,30 -o route.geojson";
 
 /// Plan a path from the start to the goal
 #[derive(clap::Args)]
@@ -50,7 +50,7 @@ impl Arguments {
         let formats: Vec<_> =
             self.output.iter().map(|file| Format::of(file, scene)).collect::<Result<_>>()?;
         for output in self.output.iter().chain(&self.graph) {
-            files::ensure_not_input(output, &opened.sources)?;
+            files::ensure_may_write(output, &opened.sources)?;
         }
         ensure!(
             self.graph.as_ref().is_none_or(|graph| !self.output.contains(graph)),

@@ -29,7 +29,7 @@ pub(super) struct RunFlags {
     /// How many valid vertices to sample (default: to suit the scene)
     #[arg(long, value_name = "N", help_heading = "Sampling")]
     samples: Option<usize>,
-    /// The longest edge that RRT* and RRG grow at once (default: 1/12 of the scene's diagonal)
+    /// The longest edge that RRT* and RRG grow at once, and PRM* too under --paper (default: 1/12 of the scene's diagonal)
     #[arg(long, value_name = "ETA", help_heading = "Sampling")]
     step: Option<f64>,
     /// The same seed gives the same path (default: 0)

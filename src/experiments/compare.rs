@@ -11,6 +11,7 @@ use super::lab::{Lab, pairs, timed};
 use super::statistics::median;
 use super::table::{self, Table, fixed};
 use crate::error::Result;
+use crate::export::text;
 use crate::passages::Passages;
 use crate::planning::{Search, Status};
 use crate::scene::{Scene, Settings};
@@ -123,9 +124,7 @@ impl Comparison {
     /// A row for each run and seed.
     pub fn csv(&self) -> Result<String> {
         table::csv(
-            self.outcomes
-                .iter()
-                .map(|outcome| Outcome { run: table::inert(&outcome.run), ..outcome.clone() }),
+            self.outcomes.iter().map(|outcome| Outcome { run: text::inert(&outcome.run), ..outcome.clone() }),
         )
     }
 }
@@ -133,7 +132,7 @@ impl Comparison {
 fn with_distinct_names(runs: &[Settings]) -> Vec<(String, Settings)> {
     let mut named: Vec<(String, Settings)> = Vec::new();
     for run in runs {
-        let label = table::one_line(&run.label());
+        let label = text::one_line(&run.label());
         let mut name = label.clone();
         for copy in 2.. {
             if named.iter().all(|(taken, _)| *taken != name) {

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 use std::time::UNIX_EPOCH;
 
 use super::compare::{Comparison, Outcome};
-use super::table::one_line;
+use crate::export::text::one_line;
 use crate::planning::Status;
 use crate::scene::{Scene, Settings};
 

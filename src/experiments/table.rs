@@ -5,6 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
+use crate::export::text::one_line;
 
 /// Shown as Markdown with its columns lined up, so that it reads well in a terminal too.
 pub(crate) struct Table {
@@ -55,17 +56,6 @@ pub(super) fn fixed(value: f64, decimals: usize) -> String {
 /// Our figure, with the paper's after it in brackets.
 pub(super) fn beside(ours: String, paper: impl fmt::Display) -> String {
     format!("{ours} ({paper})")
-}
-
-/// Users' text with nothing in it that would start a new line or steer a terminal.
-pub(super) fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
-/// Users' text as a CSV field that a spreadsheet does not take for a formula.
-pub(super) fn inert(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
-    format!("{}{}", if is_formula { "'" } else { "" }, one_line(text))
 }
 
 /// One line for each row, under a header of its field names.

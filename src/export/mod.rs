@@ -1,12 +1,15 @@
 //! Results as files for other programs: paths, search graphs and drawings.
 
+mod gates;
 mod graph;
 mod path;
 mod plan;
 pub(crate) mod svg;
+pub(crate) mod text;
 
 use std::path::Path;
 
+pub(crate) use gates::gates_json;
 pub(crate) use graph::graph_json;
 pub(crate) use plan::plan_json;
 

@@ -48,7 +48,7 @@ pub(crate) fn path_geojson(scene: &Scene, plan: &Plan, run: &str) -> Result<Stri
             "length": path.length,
             "clearance": path.clearance,
             "violations": path.violations,
-            "widths": path.crossings.iter().map(|crossing| crossing.width).collect::<Vec<_>>(),
+            "widths": path.widths(),
         });
         let geometry = Some(GeometryValue::LineString { coordinates }.into());
         Feature { geometry, properties: properties.as_object().cloned(), ..Feature::default() }

@@ -14,7 +14,7 @@ pub(crate) fn plan_json(scene: &Scene, plan: &Plan, settings: &Settings) -> Stri
         json!({
             "path": points(path.map_or(&[], |path| &path.points)),
             "length": path.map(|path| path.length),
-            "widths": crossings.iter().map(|crossing| crossing.width).collect::<Vec<_>>(),
+            "widths": path.map(Path::widths).unwrap_or_default(),
             "gates": crossings.iter().map(|crossing| crossing.gate).collect::<Vec<_>>(),
             "violations": path.map_or(0, |path| path.violations),
             "clearance": path.map(|path| path.clearance),

@@ -131,7 +131,7 @@ pub struct Settings {
     pub refine: bool,
     /// How many valid vertices to sample.
     pub samples: Option<usize>,
-    /// The longest edge that RRT* and RRG grow at once.
+    /// The longest edge that RRT* and RRG grow at once, and PRM* too under `paper`.
     pub step: Option<f64>,
     /// Connect a sample to its k nearest vertices, not to those within a radius.
     pub k_nearest: bool,

@@ -7,6 +7,10 @@ use crate::geometry::{Point, Position};
 use crate::limits;
 
 impl Scene {
+    pub(crate) fn corner_count(&self) -> usize {
+        self.obstacles.iter().flat_map(Obstacle::rings).map(<[Point]>::len).sum()
+    }
+
     /// Checks the world, the runs' settings, and the start and goal if the scene has them.
     ///
     /// # Errors
@@ -58,7 +62,7 @@ impl Scene {
                 "geo_origin: the longitude must be within 180 degrees and the latitude within 90"
             );
         }
-        let corners: usize = self.obstacles.iter().flat_map(Obstacle::rings).map(<[Point]>::len).sum();
+        let corners = self.corner_count();
         ensure!(
             corners <= limits::CORNERS,
             "the scene has {corners} corners; the limit is {}",
@@ -90,8 +94,9 @@ impl Scene {
         );
         ensure!(
             (floor..=ceiling).contains(&end.z),
-            "the {name}'s height {} is outside the altitude band, {floor} to {ceiling}",
-            end.z
+            "the {name}'s height {} is outside the altitude band, {floor} to {ceiling}{}",
+            end.z,
+            if self.geo_origin.is_some() { "; for a GeoJSON map, --altitude-band sets it" } else { "" }
         );
         let holds_end = |obstacle: &Obstacle| {
             end.z < self.height_of(obstacle)

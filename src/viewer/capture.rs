@@ -86,12 +86,12 @@ pub(crate) fn screenshot(launch: Launch, options: &ScreenshotOptions) -> error::
     let ScreenshotOptions { output, tolerance, .. } = options;
     let difference_file = output.with_extension("diff.png");
     let inputs: Vec<_> = launch.opened.sources.iter().chain(&options.compare).collect();
-    files::ensure_not_input(output, &inputs)?;
+    files::ensure_may_write(output, &inputs)?;
     ensure!(files::extension(output) == "png", "{}: the picture's name must end in .png", output.display());
     ensure!((0.0..=100.0).contains(tolerance), "--tolerance must be from 0 to 100, not {tolerance}");
     let reference = options.compare.as_deref().map(read_png).transpose()?;
     if reference.is_some() {
-        files::ensure_not_input(&difference_file, &inputs)?;
+        files::ensure_may_write(&difference_file, &inputs)?;
     }
     adapter::find()?;
 

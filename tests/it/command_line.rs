@@ -114,6 +114,8 @@ fn bad_requests_exit_with_2_and_name_the_cause() {
     folder.refuses("plan doors.ron --step nan", &["step"]);
     folder.refuses("plan doors.ron -o path.txt", &[".csv"]);
     folder.refuses("plan doors.ron --graph doors.ron", &["overwrite"]);
+    folder.refuses("plan doors.ron -o path.csv -o absent/path.svg", &["absent/path.svg", "folder"]);
+    assert!(!folder.path("path.csv").exists(), "outputs are checked before planning");
     folder.refuses("gates doors.ron --rule region", &["convex"]);
     folder.refuses("generate --count 5000", &["fit"]);
 }

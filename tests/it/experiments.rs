@@ -118,6 +118,10 @@ fn lists_are_crossed_and_bad_requests_are_refused_before_any_work() {
     );
     let names: Vec<_> = folder.read_csv("a.csv").into_iter().map(|row| row["run"].clone()).collect();
     assert_eq!(names, ["RRG shortest", "RRG MPW", "Cells shortest", "Cells MPW"]);
+    let seeds = "version: 1, runs: [(seed: 1), (seed: 2)],";
+    folder.write("seeds.ron", folder.read("doors.ron").replace("version: 1,", seeds));
+    folder.succeeds("compare seeds.ron --trials 1 -o b.csv");
+    assert_eq!(folder.read_csv("b.csv").len(), 1, "runs that differ only in seed are one");
     assert_eq!(folder.run("compare doors.ron --radius 1.5 --trials 2").status, 1);
     folder.refuses("compare doors.ron -o a.txt", &[".csv or .log"]);
     folder.refuses("compare doors.ron -o absent/a.csv", &["folder"]);

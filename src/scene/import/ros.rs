@@ -238,7 +238,7 @@ fn framed_grid(image: &DynamicImage, legend: &Legend, unknown_is_free: bool, log
 /// Maps are often moved with the absolute path of another machine in them, or through a file system that
 /// ignores case, so the image is also looked for by its name alone beside the YAML file.
 fn find_image(yaml: &Path, named: &str, log: &mut Log) -> Result<PathBuf> {
-    let folder = yaml.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = files::folder_of(yaml);
     let as_named = folder.join(named);
     if as_named.is_file() {
         return Ok(as_named);

@@ -10,8 +10,8 @@ use crate::files;
 use crate::scene::Scene;
 use crate::scene::view::View;
 
-/// The history holds whole scenes, so it is bounded by the obstacles in all of them together.
-const HISTORY_OBSTACLES: usize = 3_000_000;
+/// The history holds whole scenes, so it is bounded by the corners in all of them together.
+const HISTORY_CORNERS: usize = 12_000_000;
 
 /// Files, each with the modification time and length that it had when last seen.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -105,7 +105,7 @@ impl Document {
     fn advance(&mut self, scene: Scene) {
         let before = std::mem::replace(&mut self.scene, Arc::new(scene));
         if !std::mem::replace(&mut self.in_step, true) {
-            let room = (HISTORY_OBSTACLES / (before.obstacles.len() + 1)).max(5);
+            let room = (HISTORY_CORNERS / (before.corner_count() + 1)).max(5);
             self.past.drain(..self.past.len().saturating_sub(room));
             self.past.push(before);
         }
@@ -135,7 +135,7 @@ impl Document {
             ensure!(files::extension(path) == "ron", "{}: a scene's name must end in .ron", path.display());
         }
         if self.origin.is_map {
-            files::ensure_not_input(path, &self.origin.sources.paths())?;
+            files::ensure_may_write(path, &self.origin.sources.paths())?;
         }
         Scene { view, ..Scene::clone(&self.scene) }.save(path)?;
         self.settle();

@@ -128,7 +128,7 @@ impl Workbench {
             }
             FileTask::SaveAs => self.document.save(&path, self.look.saved(self.scene()))?,
             _ => {
-                files::ensure_not_input(&path, &self.document.origin.sources.paths())?;
+                files::ensure_may_write(&path, &self.document.origin.sources.paths())?;
                 self.export(task, &path)?;
             }
         }
@@ -158,7 +158,14 @@ impl Workbench {
         })?;
         let text = match task {
             FileTask::Graph => export::graph_json(scene, &search.graph(), &run.label()),
-            _ => export::Format::of(path, scene)?.text(scene, passages, &search.plan()?, run)?,
+            _ => {
+                let plan = search.plan()?;
+                ensure!(
+                    task != FileTask::Path || plan.path.is_some(),
+                    "the selected run has no path to export"
+                );
+                export::Format::of(path, scene)?.text(scene, passages, &plan, run)?
+            }
         };
         files::write_atomically(path, text.as_bytes())
     }

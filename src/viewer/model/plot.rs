@@ -2,6 +2,7 @@
 
 use super::Workbench;
 use crate::error::{Error, Result};
+use crate::export::text::inert;
 use crate::planning::Improvement;
 
 const BINS: usize = 24;
@@ -63,10 +64,9 @@ impl PlotData {
         let mut table = csv::Writer::from_writer(Vec::new());
         table.write_record(["series", self.axes[0], self.axes[1]]).map_err(|cause| failed(&cause))?;
         for series in &self.series {
-            // A spreadsheet would run a name that looks like a formula.
-            let guard = if series.name.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+            let name = inert(&series.name);
             for [x, y] in &series.points {
-                table.serialize((format!("{guard}{}", series.name), x, y)).map_err(|cause| failed(&cause))?;
+                table.serialize((&name, x, y)).map_err(|cause| failed(&cause))?;
             }
         }
         table.into_inner().map_err(|cause| failed(&cause))

@@ -258,6 +258,15 @@ fn exports_hold_the_selected_run_and_ask_before_replacing_a_file() {
 }
 
 #[test]
+fn a_run_with_no_path_exports_none() {
+    let mut bench = bench_of(&DOORS.replace("samples: 300", "radius: 1.9"));
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("path.csv");
+    bench.carry([Action::Choose(FileTask::Path, file.clone())]);
+    assert!(bench.error.unwrap().contains("no path to export") && !file.exists());
+}
+
+#[test]
 fn a_slice_shows_the_gates_of_its_layer() {
     let spatial =
         DOORS.replace("start: (2, 3), goal: (18, 3)", "altitude: (0, 5), start: (2, 3, 1), goal: (18, 3, 1)");

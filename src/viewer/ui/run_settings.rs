@@ -87,7 +87,7 @@ fn sampling_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
     });
     let seed = number(&mut run.seed, 0.1, 0..=u64::from(u32::MAX));
     row(ui, "Seed", "The same seed gives the same path", |ui| fields(ui, [seed]));
-    if run.planner != Planner::PrmStar {
+    if run.planner != Planner::PrmStar || run.paper {
         let mut step = run.step.unwrap_or(0.0);
         let field = number(&mut step, bench.scene().bounds.diagonal() / 2000.0, 0.0..=limits::COORDINATE);
         let field = if run.step.is_none() { field.suffix(" (automatic)") } else { field };

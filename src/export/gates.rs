@@ -1,0 +1,58 @@
+//! Gates and cells as JSON.
+
+use serde::Serialize;
+
+use crate::geometry::Point;
+use crate::passages::{Cell, Passages, Solid};
+
+#[derive(Serialize)]
+struct Listing<'a> {
+    gates: Vec<GateRow>,
+    cells: Vec<CellRow<'a>>,
+    footprint_cells: Vec<CellRow<'a>>,
+    seconds: f64,
+}
+
+#[derive(Serialize)]
+struct GateRow {
+    a: Point,
+    b: Point,
+    width: f64,
+    bottom: f64,
+    top: Option<f64>,
+    /// Obstacles' indices; `None` for a wall.
+    between: [Option<usize>; 2],
+}
+
+#[derive(Serialize)]
+struct CellRow<'a> {
+    area: f64,
+    gates: &'a [usize],
+    virtual_sides: &'a [usize],
+}
+
+pub(crate) fn gates_json(passages: &Passages) -> String {
+    fn rows(cells: &[Cell]) -> Vec<CellRow<'_>> {
+        cells
+            .iter()
+            .map(|cell| CellRow { area: cell.area, gates: &cell.gates, virtual_sides: &cell.virtual_sides })
+            .collect()
+    }
+    let gates = passages.gates().iter().map(|gate| GateRow {
+        a: gate.a,
+        b: gate.b,
+        width: gate.width,
+        bottom: gate.bottom,
+        top: Some(gate.top).filter(|top| top.is_finite()),
+        between: gate
+            .between
+            .map(|solid| if let Solid::Obstacle(index) = solid { Some(index) } else { None }),
+    });
+    let listing = Listing {
+        gates: gates.collect(),
+        cells: rows(passages.cells()),
+        footprint_cells: rows(passages.footprint_cells()),
+        seconds: passages.seconds,
+    };
+    serde_json::to_string(&listing).expect("numbers and lists always serialise") + "\n"
+}
