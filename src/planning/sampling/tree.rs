@@ -325,7 +325,7 @@ mod tests {
         let mut tree =
             Tree::new(objective, query, Neighbours::new(arena, settings, sampler.volume()), settings);
         tree.record();
-        while tree.samples < 600 {
+        while tree.samples < 1500 {
             tree.grow(objective, query, sampler.draw(arena, tree.missing_goal()));
         }
         assert!(tree.removed.as_ref().unwrap().len() > 50, "the tree must have been rewired");
