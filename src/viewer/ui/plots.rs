@@ -144,7 +144,8 @@ fn draw(plot: &mut PlotUi, bench: &Workbench, series: Series) {
     let Series { name, run, mark, points } = series;
     match mark {
         Mark::Line => {
-            let width = if run == Some(bench.selected_run) { 4.0 } else { 1.6 };
+            // Under two pixels, a level line can blend into what is behind it and lose its colour.
+            let width = if run == Some(bench.selected_run) { 4.5 } else { 2.0 };
             plot.line(Line::new(name, points).color(colour).width(width));
         }
         Mark::Level => {
