@@ -7,6 +7,9 @@ use crate::passages::space::Site;
 use crate::planning::objective::{Objective, outranks};
 use crate::planning::query::Query;
 
+/// A queue no longer than this is not worth sweeping.
+const FEW_QUEUED: usize = 256;
+
 /// Sites, and which may be joined.
 pub(crate) trait Adjacency {
     fn sites(&self) -> &[Site];
@@ -64,6 +67,7 @@ pub(crate) fn best_path<O: Objective>(
 struct Queued<'a, O: Objective> {
     estimate: O::Cost,
     vertex: u32,
+    parent: Option<u32>,
     objective: &'a O,
 }
 
@@ -103,12 +107,18 @@ fn search<O: Objective>(
     let (mut queue, mut crossed) = (BinaryHeap::new(), Vec::new());
     for (start, cost) in costs.iter_mut().enumerate().take(first_goal).skip(first_start) {
         *cost = Some(objective.start());
-        queue.push(Queued { estimate: objective.start(), vertex: start as u32, objective });
+        queue.push(Queued { estimate: objective.start(), vertex: start as u32, parent: None, objective });
     }
+    let mut crowded = FEW_QUEUED;
     while let Some(Queued { vertex, .. }) = queue.pop() {
         let here = vertex as usize;
         if std::mem::replace(&mut settled[here], true) {
             continue;
+        }
+        // A vertex is queued again for each better parent. Sweeping out the old entries is cheaper than popping them.
+        if queue.len() > crowded {
+            queue.retain(|queued| queued.parent == parents[queued.vertex as usize]);
+            crowded = FEW_QUEUED + queue.len() * 3 / 2;
         }
         let cost = costs[here].clone()?;
         if here >= first_goal {
@@ -141,7 +151,7 @@ fn search<O: Objective>(
             let extended = query.arena.along(sites[here], sites[there], &link).added_to(&cost, objective);
             if improves(&extended) && best.is_none_or(|best| !outranks(objective, best, &extended)) {
                 let estimate = objective.bound(&extended, sites[there].position.distance(query.goal));
-                queue.push(Queued { estimate, vertex: next, objective });
+                queue.push(Queued { estimate, vertex: next, parent: Some(vertex), objective });
                 (costs[there], parents[there]) = (Some(extended), Some(vertex));
             }
         });
