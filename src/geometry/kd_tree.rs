@@ -2,7 +2,9 @@
 
 use super::Position;
 
-const BUCKET: usize = 32;
+const BUCKET: usize = 64;
+/// The entries of a bucket that are tested together.
+const LANES: usize = 8;
 
 /// A position found by a query.
 #[derive(Clone, Copy)]
@@ -130,21 +132,24 @@ impl KdTree {
     pub fn within(&self, centre: Position, radius: f64, found: &mut Vec<Found>) {
         found.clear();
         let (centre, mut limit) = (centre.to_array(), radius * radius);
+        let mut distances = [[0.0; LANES]; BUCKET / LANES];
         self.visit(0, centre, &mut limit, &mut |bucket, limit| {
             // Without a branch: whether an entry is inside is as good as random.
-            let mut distances = [0.0; BUCKET];
-            let mut inside = 0u32;
-            for first in (0..bucket.count.min(BUCKET)).step_by(8) {
-                for slot in (first..first + 8).map(|slot| slot % BUCKET) {
-                    distances[slot] =
-                        (0..3).map(|axis| (bucket.axes[axis][slot] - centre[axis]).powi(2)).sum();
-                    inside |= u32::from(distances[slot] <= *limit) << slot;
-                }
+            let mut inside = 0u64;
+            let [x, y, z] = bucket.axes.each_ref().map(|values| values.as_chunks::<LANES>().0);
+            for group in 0..bucket.count.min(BUCKET).div_ceil(LANES) {
+                distances[group] = std::array::from_fn(|lane| {
+                    (x[group][lane] - centre[0]).powi(2)
+                        + (y[group][lane] - centre[1]).powi(2)
+                        + (z[group][lane] - centre[2]).powi(2)
+                });
+                let bit = |lane: usize| u8::from(distances[group][lane] <= *limit) << lane;
+                inside |= u64::from((0..LANES).fold(0, |bits, lane| bits | bit(lane))) << (group * LANES);
             }
             found.extend((0..inside.count_ones()).map(|_| {
                 let slot = inside.trailing_zeros() as usize % BUCKET;
                 inside &= inside - 1;
-                Found { id: bucket.ids[slot], distance_squared: distances[slot] }
+                Found { id: bucket.ids[slot], distance_squared: distances.as_flattened()[slot] }
             }));
         });
     }
