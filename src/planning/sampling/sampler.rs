@@ -31,8 +31,9 @@ pub(crate) struct Sampler {
     band: (f64, f64),
     /// Counted once the goal is reached.
     draws: usize,
-    /// The equal shares of the volume that this sweep has yet to draw from, and how many it has in all.
-    sweep: (usize, usize),
+    /// The equal shares of the volume that this sweep has yet to draw from, and how many it has in all. `None` for
+    /// the paper's method, whose samples are independent.
+    sweep: Option<(usize, usize)>,
     goal_share: f64,
     gate_share: f64,
     /// The gates of a best route.
@@ -95,7 +96,7 @@ impl Sampler {
             route: route.map(|path| path.crossings).unwrap_or_default(),
             flight,
             draws: 0,
-            sweep: (0, 0),
+            sweep: (!settings.paper).then_some((0, 0)),
             front: 0,
             last_aim: None,
             path: Vec::new(),
@@ -148,14 +149,14 @@ impl Sampler {
     /// How much of the volume lies before the next uniform sample.
     #[inline]
     fn next_share(&mut self) -> f64 {
-        if self.draws < SWEEP_AFTER {
+        let Some((left, all)) = self.sweep.as_mut().filter(|_| self.draws >= SWEEP_AFTER) else {
             return self.dice.unit();
+        };
+        if *left == 0 {
+            (*left, *all) = (self.draws / 4, self.draws / 4);
         }
-        if self.sweep.0 == 0 {
-            self.sweep = (self.draws / 4, self.draws / 4);
-        }
-        self.sweep.0 -= 1;
-        ((self.sweep.0 as f64 + self.dice.unit()) / self.sweep.1 as f64).min(1f64.next_down())
+        *left -= 1;
+        ((*left as f64 + self.dice.unit()) / *all as f64).min(1f64.next_down())
     }
 
     #[inline]

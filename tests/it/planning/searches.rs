@@ -117,6 +117,17 @@ fn a_search_that_is_stopped_gives_the_path_of_its_samples() {
     }
 }
 
+#[test]
+fn the_papers_samples_stay_independent_in_a_long_search() {
+    let (scene, settings) =
+        (example("hidden-gap"), with(PrmStar, Length, |run| (run.paper, run.samples) = (true, Some(10_000))));
+    let vertices = Roadmap::new(&scene, &settings).unwrap().graph().vertices;
+    let mean_step = |from: usize| {
+        vertices[from..from + 1000].windows(2).map(|pair| pair[0].distance(pair[1])).sum::<f64>() / 999.0
+    };
+    assert!((mean_step(9000) / mean_step(0) - 1.0).abs() < 0.1, "{} {}", mean_step(0), mean_step(9000));
+}
+
 struct Toll(f64);
 
 impl Objective for Toll {
