@@ -105,6 +105,7 @@ impl Roadmap {
     }
 
     /// Corners were grown with no ends in mind, so one that only just has room can lie in a polygon around an arc.
+    /// That is under 1% of the radius thick, so a step of 2% leaves it.
     fn footings_near(&self, end: Position) -> Vec<Site> {
         let Arena { radius, space, passages, .. } = &self.arena;
         let around = (0..DIRECTIONS).map(|turn| TAU * f64::from(turn) / f64::from(DIRECTIONS));
