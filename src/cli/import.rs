@@ -12,7 +12,7 @@ const EXAMPLES: &str = "\
 Examples:
   ptopp import office.yaml --drop-specks 4 -o office.ron
   ptopp import city.geojson --height-property roof --height-unit ft -o city.ron
-  ptopp import arena.map --query 12 -o arena.ron";
+  ptopp import free.map --query 12 -o free.ron";
 
 /// Convert a ROS map, GeoJSON buildings or a Moving AI grid to a scene file
 #[derive(clap::Args)]

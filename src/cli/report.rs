@@ -15,7 +15,7 @@ pub(super) fn summary(plan: &Plan, settings: &Settings) -> String {
         [] => "none".into(),
         _ => widths.iter().copied().map(brief).collect::<Vec<_>>().join(", "),
     };
-    // An exact path stands off corners by a hair, which is no room at all to a reader.
+    // An exact path stands off corners by a stand-off, which is no room at all to a reader.
     let clearance = |path: &Path| match path.clearance < 1e-5 * path.length {
         true => "0 (it grazes a corner; see --refine and --radius)".into(),
         false => brief(path.clearance),

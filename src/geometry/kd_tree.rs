@@ -209,12 +209,12 @@ impl KdTree {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::dice::Dice;
+    use crate::geometry::random::Random;
 
     #[test]
     fn queries_equal_a_scan_of_everything() {
-        let mut dice = Dice::new(1);
-        let mut random = || Position::new(dice.unit(), dice.unit().powi(4), dice.unit() * 0.2);
+        let mut random = Random::new(1);
+        let mut random = || Position::new(random.unit(), random.unit().powi(4), random.unit() * 0.2);
         let positions: Vec<_> = (0..2000).map(|_| random()).collect();
         let mut tree = KdTree::new();
         positions.iter().zip(0..).for_each(|(&position, id)| tree.insert(position, id));

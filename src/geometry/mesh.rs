@@ -65,7 +65,7 @@ impl Edge {
 const OUTSIDE: Edge = Edge(u32::MAX);
 
 #[derive(Clone, Copy)]
-struct Link {
+struct HalfEdge {
     origin: Vertex,
     twin: Edge,
 }
@@ -76,7 +76,7 @@ pub(crate) struct Mesh {
     /// A line that passes this near to something touches it. Three points that a user lined up are only this exact.
     pub grazing: f64,
     points: Vec<Point>,
-    links: Vec<Link>,
+    half_edges: Vec<HalfEdge>,
     /// An edge out of each vertex; on the border, the one from which all the others are counter-clockwise.
     first_out: Vec<Edge>,
     /// A triangle in or near each square of a grid, row by row.
@@ -94,24 +94,24 @@ impl Mesh {
         edges: impl Iterator<Item = (Edge, Vertex, Option<Edge>)>,
     ) -> Self {
         // With room for the feet of gates.
-        let mut links = Vec::with_capacity(7 * triangles);
-        links.resize(4 * triangles, Link { origin: Vertex(0), twin: OUTSIDE });
+        let mut half_edges = Vec::with_capacity(7 * triangles);
+        half_edges.resize(4 * triangles, HalfEdge { origin: Vertex(0), twin: OUTSIDE });
         let mut first_out = vec![OUTSIDE; points.len()];
         let mut border = Vec::new();
         for (edge, origin, twin) in edges {
-            links[edge] = Link { origin, twin: twin.unwrap_or(OUTSIDE) };
+            half_edges[edge] = HalfEdge { origin, twin: twin.unwrap_or(OUTSIDE) };
             first_out[origin] = edge;
             border.extend(twin.is_none().then_some(edge));
         }
         for edge in border {
-            first_out[links[edge].origin] = edge;
+            first_out[half_edges[edge].origin] = edge;
         }
         let squares = (points.len() / 4).max(1);
         let columns =
             ((squares as f64 * bounds.size().x / bounds.size().y).sqrt() as usize).clamp(1, squares);
         let hint_grid = [columns, squares / columns];
         let grazing = 1.25 * bounds.rounding();
-        let mut mesh = Self { bounds, grazing, points, links, first_out, hints: Vec::new(), hint_grid };
+        let mut mesh = Self { bounds, grazing, points, half_edges, first_out, hints: Vec::new(), hint_grid };
         let mut hints = vec![None; hint_grid[0] * hint_grid[1]];
         for vertex in mesh.vertices() {
             hints[mesh.hint_square(mesh.point(vertex))] = Some(mesh.first_out[vertex].triangle());
@@ -129,11 +129,11 @@ impl Mesh {
     }
 
     pub fn triangles(&self) -> impl ExactSizeIterator<Item = Triangle> + use<> {
-        (0..self.links.len() as u32 / 4).map(Triangle)
+        (0..self.half_edges.len() as u32 / 4).map(Triangle)
     }
 
     pub fn edges(&self) -> impl Iterator<Item = Edge> + use<> {
-        (0..self.links.len() as u32).filter(|slot| slot & 3 != 3).map(Edge)
+        (0..self.half_edges.len() as u32).filter(|slot| slot & 3 != 3).map(Edge)
     }
 
     pub fn per_vertex<T: Clone>(&self, value: T) -> Vec<T> {
@@ -141,11 +141,11 @@ impl Mesh {
     }
 
     pub fn per_triangle<T: Clone>(&self, value: T) -> Vec<T> {
-        vec![value; self.links.len() / 4]
+        vec![value; self.half_edges.len() / 4]
     }
 
     pub fn per_edge<T: Clone>(&self, value: T) -> Vec<T> {
-        vec![value; self.links.len()]
+        vec![value; self.half_edges.len()]
     }
 
     #[inline]
@@ -155,7 +155,7 @@ impl Mesh {
 
     #[inline]
     pub fn origin(&self, edge: Edge) -> Vertex {
-        self.links[edge].origin
+        self.half_edges[edge].origin
     }
 
     #[inline]
@@ -177,7 +177,7 @@ impl Mesh {
     /// The same side, seen from the next triangle. `None` on the border.
     #[inline]
     pub fn twin(&self, edge: Edge) -> Option<Edge> {
-        Some(self.links[edge].twin).filter(|&twin| twin != OUTSIDE)
+        Some(self.half_edges[edge].twin).filter(|&twin| twin != OUTSIDE)
     }
 
     #[inline]

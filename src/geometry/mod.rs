@@ -1,12 +1,12 @@
 //! Points, polygons, exact predicates, the triangle mesh and the spatial index.
 
-pub(crate) mod dice;
-pub(crate) mod drawing;
+pub(crate) mod builder;
 pub(crate) mod kd_tree;
 pub(crate) mod mesh;
 mod point;
 pub(crate) mod polygon;
 pub(crate) mod predicates;
+pub(crate) mod random;
 pub(crate) mod segment;
 
 pub use point::{Bounds, Point, Position};

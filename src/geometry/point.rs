@@ -251,7 +251,7 @@ impl Bounds {
     }
 
     /// How far an exact path stands off a corner.
-    pub(crate) fn hair(&self) -> f64 {
+    pub(crate) fn stand_off(&self) -> f64 {
         (1e-7 * self.diagonal()).max(50.0 * self.touching())
     }
 }

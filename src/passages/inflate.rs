@@ -30,13 +30,15 @@ pub(crate) fn inflated(scene: &Scene, gates: &[Gate], ends: &[Point], radius: f6
                     ..shape
                 }))
             };
-        if height >= ceiling || height + radius < ceiling - 4.0 * bounds.hair() {
+        if height >= ceiling || height + radius < ceiling - 4.0 * bounds.stand_off() {
             add(radius, height + radius);
         } else {
             // A ball at the ceiling can overhang this roof. Square shoulders would close a way that exists.
-            add(radius, ceiling - 4.0 * bounds.hair());
+            add(radius, ceiling - 4.0 * bounds.stand_off());
             add(
-                (radius * radius - (ceiling - 4.0 * bounds.hair() - height).max(0.0).powi(2)).max(0.0).sqrt(),
+                (radius * radius - (ceiling - 4.0 * bounds.stand_off() - height).max(0.0).powi(2))
+                    .max(0.0)
+                    .sqrt(),
                 f64::INFINITY,
             );
         }

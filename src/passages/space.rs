@@ -14,7 +14,7 @@ const NO_GATE: u32 = u32::MAX;
 
 /// A position in free space, and the triangle under it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Site {
+pub(crate) struct Located {
     pub position: Position,
     pub triangle: Triangle,
 }
@@ -159,37 +159,37 @@ impl Space {
     }
 
     /// The site at `position`, if it is free.
-    pub fn site(&self, position: Position) -> Option<Site> {
+    pub fn site(&self, position: Position) -> Option<Located> {
         let mesh = &self.terrain.mesh;
         let triangle = mesh.locate(position.ground());
         let is_inside = mesh.bounds.distance_to_border(position.ground()) > 0.0;
-        (is_inside && self.is_clear(triangle, position.z)).then_some(Site { position, triangle })
+        (is_inside && self.is_clear(triangle, position.z)).then_some(Located { position, triangle })
     }
 
     /// Whether the move is free. If so, the gates that it crosses have been added to `crossed`, in no set order.
     #[inline]
-    pub fn passes(&self, from: Site, to: Site, counting: &Counting, crossed: &mut Vec<u32>) -> bool {
+    pub fn passes(&self, from: Located, to: Located, counting: &Counting, crossed: &mut Vec<u32>) -> bool {
         self.travel(from, to.position, Some(to.triangle), counting, crossed).is_some()
     }
 
     /// Like [`Space::passes`], to a position that has not been located.
-    pub fn reach(
+    pub fn move_to(
         &self,
-        from: Site,
+        from: Located,
         to: Position,
         counting: &Counting,
         crossed: &mut Vec<u32>,
-    ) -> Option<Site> {
+    ) -> Option<Located> {
         let triangle = self
             .travel(from, to, None, counting, crossed)
             .filter(|&triangle| self.is_clear(triangle, to.z))?;
-        Some(Site { position: to, triangle })
+        Some(Located { position: to, triangle })
     }
 
     #[inline]
     fn travel(
         &self,
-        from: Site,
+        from: Located,
         to: Position,
         last: Option<Triangle>,
         counting: &Counting,
@@ -284,10 +284,10 @@ impl Space {
     }
 
     /// The sites that can stand for an end of a query: itself, or if it is on a face, a gate or a roof, one for each
-    /// way of stepping a hair off it. Where a roof swallows it, the site is straight above.
-    pub fn footings(&self, position: Position, ceiling: f64) -> Vec<Site> {
+    /// way of stepping a stand-off off it. Where a roof swallows it, the site is straight above.
+    pub fn snapped_ends(&self, position: Position, ceiling: f64) -> Vec<Located> {
         let (mesh, point) = (&self.terrain.mesh, position.ground());
-        let (hair, near) = (mesh.bounds.hair(), 2.0 * mesh.bounds.touching());
+        let (stand_off, near) = (mesh.bounds.stand_off(), 2.0 * mesh.bounds.touching());
         let is_near = |edge: Edge| crate::geometry::segment::distance(mesh.segment(edge), point) <= near;
         let mut around = vec![mesh.locate(point)];
         let mut next = 0;
@@ -307,7 +307,7 @@ impl Space {
             !self.terrain.is_free(triangle) && (self.terrain.height(triangle) - position.z).abs() <= near
         };
         let z = if lowest > 0.0 && position.z <= lowest + near || around.iter().any(is_at_rim) {
-            (lowest.max(position.z) + hair).min(ceiling)
+            (lowest.max(position.z) + stand_off).min(ceiling)
         } else {
             position.z
         };
@@ -316,9 +316,9 @@ impl Space {
             // Unequal weights keep the step off the lines of a regular grid.
             let inward = (a - point) * 0.29 + (b - point) * 0.34 + (c - point) * 0.37;
             let on_edge = triangle.edges().into_iter().any(is_near);
-            let point = if on_edge { point + inward * (hair / inward.length()).min(1.0) } else { point };
+            let point = if on_edge { point + inward * (stand_off / inward.length()).min(1.0) } else { point };
             let is_inside = [[a, b], [b, c], [c, a]].iter().all(|&[from, to]| side(from, to, point) > 0.0);
-            (is_inside && self.is_clear(triangle, z)).then_some(Site { position: point.at(z), triangle })
+            (is_inside && self.is_clear(triangle, z)).then_some(Located { position: point.at(z), triangle })
         };
         around.into_iter().filter_map(stand).collect()
     }

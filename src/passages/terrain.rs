@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 pub(super) use self::edit::{Anchor, Anchored};
 use super::gate::{Gate, Level, Solid};
 use crate::error::Result;
-use crate::geometry::drawing::{Drawing, Mark};
+use crate::geometry::builder::{MeshBuilder, TaggedEdge};
 use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex};
 use crate::geometry::{Bounds, Point, polygon};
 use crate::scene::Scene;
@@ -30,7 +30,7 @@ type Windings = SmallVec<[(u32, i32); 2]>;
 
 /// The footprints' outlines, and any gates drawn across them.
 pub(super) struct Outlines {
-    drawing: Drawing<Line>,
+    builder: MeshBuilder<Line>,
     rings: Vec<Ring>,
 }
 
@@ -55,7 +55,7 @@ impl Outlines {
         let rings = || scene.obstacles.iter().flat_map(|obstacle| obstacle.rings());
         let corners: usize = rings().map(<[Point]>::len).sum();
         let mut outlines =
-            Self { drawing: Drawing::new(bounds, corners + corners / 2 + 32), rings: Vec::new() };
+            Self { builder: MeshBuilder::new(bounds, corners + corners / 2 + 32), rings: Vec::new() };
 
         // A long side beside many short ones makes a fan of slivers that every nearby search must cross. Cutting it
         // into pieces of a few times the mean length prevents that, and adds few points.
@@ -68,7 +68,7 @@ impl Outlines {
             (0..count).map(move |piece| from.lerp(to, f64::from(piece) / f64::from(count)))
         };
         for point in polygon::sides(&walls).flat_map(pieces) {
-            outlines.drawing.vertex(point);
+            outlines.builder.vertex(point);
         }
         let mut vertices = Vec::new();
         let places = scene.obstacles.iter().map(|obstacle| obstacle.footprint[0]);
@@ -84,10 +84,10 @@ impl Outlines {
                 vertices.clear();
                 let ring = clipped(ring, bounds);
                 vertices.extend(
-                    polygon::sides(&ring).flat_map(pieces).map(|point| outlines.drawing.vertex(point)),
+                    polygon::sides(&ring).flat_map(pieces).map(|point| outlines.builder.vertex(point)),
                 );
                 for (&from, &to) in vertices.iter().zip(vertices.iter().cycle().skip(1)) {
-                    outlines.drawing.segment([from, to], tag);
+                    outlines.builder.segment([from, to], tag);
                 }
             }
         }
@@ -96,19 +96,19 @@ impl Outlines {
 
     pub fn draw_gates(&mut self, gates: &[Gate], is_drawn: impl Fn(&Gate) -> bool) {
         let drawn = (0..).zip(gates).filter(|(_, gate)| is_drawn(gate));
-        for index in in_spatial_order(self.drawing.bounds, drawn.map(|(index, gate)| (index, gate.a))) {
-            let ends = gates[index as usize].ends().map(|end| self.drawing.vertex(end));
-            self.drawing.segment(ends, Line::Gate(index));
+        for index in in_spatial_order(self.builder.bounds, drawn.map(|(index, gate)| (index, gate.a))) {
+            let ends = gates[index as usize].ends().map(|end| self.builder.vertex(end));
+            self.builder.segment(ends, Line::Gate(index));
         }
     }
 
     /// Floods the mesh from outside, counting the rings that are entered and left.
     pub fn terrain(mut self) -> Result<Terrain> {
-        let (mesh, marks) = self.drawing.triangulate()?;
+        let (mesh, marks) = self.builder.triangulate()?;
         let mut gate_edges = Vec::new();
         // For each edge, a chain through `crossings`: the ring, its turn, and the next link counted from 1.
         let (mut first_crossing, mut crossings) = (mesh.per_edge(0u32), Vec::with_capacity(marks.len()));
-        for Mark { edge, tag, forward } in marks {
+        for TaggedEdge { edge, tag, forward } in marks {
             match tag {
                 Line::Gate(gate) => gate_edges.push((edge, gate)),
                 Line::Ring(ring) => {

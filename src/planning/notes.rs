@@ -49,7 +49,7 @@ fn why_unreachable(plan: &Plan, problem: &Problem) -> String {
     };
     let cramped = [("start", &query.starts), ("goal", &query.goals)]
         .into_iter()
-        .find(|(_, footings)| footings.is_empty());
+        .find(|(_, snapped_ends)| snapped_ends.is_empty());
     let cause =
         cramped.map_or(String::new(), |(name, _)| format!(": the {name} is too near an obstacle or wall"));
     // Rounded down, so that the figure can be typed back in.

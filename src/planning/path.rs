@@ -1,10 +1,10 @@
 //! A path, and what is measured along it.
 
 use super::objective::WidthLimit;
-use super::query::Arena;
+use super::query::FreeSpace;
 use crate::geometry::Position;
 use crate::passages::Gate;
-use crate::passages::space::Site;
+use crate::passages::space::Located;
 
 /// A way from the start to the goal.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,27 +47,27 @@ impl Path {
         narrowest(self.widths(), k)
     }
 
-    /// `arena` is that of a point robot.
-    pub(super) fn measure(points: Vec<Position>, arena: &Arena, limit: WidthLimit) -> Self {
-        let crossings = crossings(&points, arena);
+    /// `free` is that of a point robot.
+    pub(super) fn measure(points: Vec<Position>, free: &FreeSpace, limit: WidthLimit) -> Self {
+        let crossings = crossings(&points, free);
         Self {
             length: length(&points),
             violations: crossings.iter().filter(|crossing| limit.is_broken_by(crossing.width)).count(),
-            clearance: arena.passages.clearance().of_path(&points),
+            clearance: free.passages.clearance().of_path(&points),
             crossings,
             points,
         }
     }
 
     /// The last check, by distances that share nothing with the planners' mesh. The ends may touch an obstacle.
-    pub(super) fn keeps_clear(&self, arena: &Arena, radius: f64) -> bool {
-        let rounding = arena.passages.world.bounds.rounding();
+    pub(super) fn keeps_clear(&self, free: &FreeSpace, radius: f64) -> bool {
+        let rounding = free.passages.world.bounds.rounding();
         if radius > 0.0 {
-            return self.clearance >= radius - arena.hair();
+            return self.clearance >= radius - free.stand_off();
         }
         self.clearance > rounding
-            || self.length <= 4.0 * arena.hair()
-            || arena.passages.clearance().of_path(&off_ends(&self.points, arena)) > rounding
+            || self.length <= 4.0 * free.stand_off()
+            || free.passages.clearance().of_path(&off_ends(&self.points, free)) > rounding
     }
 }
 
@@ -81,26 +81,26 @@ pub(super) fn length(points: &[Position]) -> f64 {
     points.windows(2).fold(0.0, |sum, pair| sum + pair[0].distance(pair[1]))
 }
 
-/// The path without its first and last hair.
-pub(super) fn off_ends(points: &[Position], arena: &Arena) -> Vec<Position> {
+/// The path without its first and last stand-off.
+pub(super) fn off_ends(points: &[Position], free: &FreeSpace) -> Vec<Position> {
     let mut inner = points.to_vec();
     if let [first, second, ..] = *points {
-        inner[0] = arena.just_off(first, second);
+        inner[0] = free.just_off(first, second);
     }
     if let [.., before, last] = *points {
-        inner[points.len() - 1] = arena.just_off(last, before);
+        inner[points.len() - 1] = free.just_off(last, before);
     }
     inner
 }
 
 /// The gates that a free path crosses, in order.
-fn crossings(points: &[Position], arena: &Arena) -> Vec<Crossing> {
+fn crossings(points: &[Position], free: &FreeSpace) -> Vec<Crossing> {
     let (mut found, mut travelled, mut site) = (Vec::new(), 0.0, None);
-    for (inner, whole) in off_ends(points, arena).windows(2).zip(points.windows(2)) {
-        let (crossed, reached) = crossed_between(site, [inner[0], inner[1]], arena);
+    for (inner, whole) in off_ends(points, free).windows(2).zip(points.windows(2)) {
+        let (crossed, reached) = crossed_between(site, [inner[0], inner[1]], free);
         let (length, first) = (whole[0].distance(whole[1]), found.len());
         found.extend(crossed.into_iter().map(|index| {
-            let gate = &arena.space.gates[index as usize];
+            let gate = &free.space.gates[index as usize];
             let share = share_at(gate, [whole[0], whole[1]]);
             let (at, distance) = (whole[0].lerp(whole[1], share), travelled + share * length);
             Crossing { gate: index as usize, width: gate.width, at, distance }
@@ -111,13 +111,17 @@ fn crossings(points: &[Position], arena: &Arena) -> Vec<Crossing> {
     found
 }
 
-fn crossed_between(site: Option<Site>, [from, to]: [Position; 2], arena: &Arena) -> (Vec<u32>, Option<Site>) {
-    let (space, mut crossed) = (&arena.space, Vec::new());
+fn crossed_between(
+    site: Option<Located>,
+    [from, to]: [Position; 2],
+    free: &FreeSpace,
+) -> (Vec<u32>, Option<Located>) {
+    let (space, mut crossed) = (&free.space, Vec::new());
     let site = site.or_else(|| space.site(from));
-    let reached = site.and_then(|site| space.reach(site, to, &arena.counting, &mut crossed));
+    let reached = site.and_then(|site| space.move_to(site, to, &free.counting, &mut crossed));
     if reached.is_none() {
         // The walk cannot follow a move that lies exactly along an edge of the mesh.
-        let is_crossed = |&gate: &u32| arena.counting.crosses([from, to], &space.gates[gate as usize]);
+        let is_crossed = |&gate: &u32| free.counting.crosses([from, to], &space.gates[gate as usize]);
         crossed = (0..space.gates.len() as u32).filter(is_crossed).collect();
     }
     (crossed, reached)

@@ -4,27 +4,27 @@ use std::sync::Arc;
 
 use super::exact::{self, Effort};
 use super::objective::WidthLimit;
-use super::objective::rank::{Ladder, Ledger, Listed, PACKED_WIDTHS, Packed, Rank};
-use super::query::{Arena, Query};
+use super::objective::rank::{Listed, Narrowest, PACKED_WIDTHS, Packed, Rank, WidthRanks};
+use super::query::{FreeSpace, Query};
 use super::sampling::Sampler;
 use super::{Optimum, Path, path};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::passages::cells::Regions;
-use crate::passages::space::Site;
+use crate::passages::space::Located;
 use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
 
 pub(super) struct Problem {
     pub query: Query,
-    /// The arena of a point robot, in which paths are measured.
-    pub point: Arena,
+    /// The free space of a point robot, in which paths are measured.
+    pub point: FreeSpace,
     pub settings: Settings,
     pub limit: WidthLimit,
-    pub ladder: Arc<Ladder>,
+    pub ranks: Arc<WidthRanks>,
     /// The connected pieces of free space, and those that hold both a start and a goal.
     pieces: (Regions, Vec<usize>),
     /// A path of the best rank; for an objective without ranks, of the best narrowest width.
-    pub guide: Option<Vec<Site>>,
+    pub guide: Option<Vec<Located>>,
     /// Its `cost` is left to whoever has the objective.
     pub optimum: Option<Optimum>,
     pub widest_possible: Option<f64>,
@@ -33,8 +33,8 @@ pub(super) struct Problem {
     pub fault: Option<String>,
 }
 
-/// The scene's start and goal, once they and the rest are known to be fit for `point`, a point robot's arena.
-pub(super) fn checked_ends(scene: &Scene, point: &Arena, settings: &Settings) -> Result<[Position; 2]> {
+/// The scene's start and goal, once they and the rest are known to be fit for `point`, a point robot's free space.
+pub(super) fn checked_ends(scene: &Scene, point: &FreeSpace, settings: &Settings) -> Result<[Position; 2]> {
     settings.validate()?;
     let (passages, world) = (&point.passages, &point.passages.world);
     ensure!(
@@ -52,11 +52,11 @@ pub(super) fn checked_ends(scene: &Scene, point: &Arena, settings: &Settings) ->
     Ok([end("start", scene.start)?, end("goal", scene.goal)?])
 }
 
-/// `point` is the arena of a point robot.
-pub(super) fn checked_end(name: &str, end: Position, point: &Arena) -> Result<Position> {
+/// `point` is the free space of a point robot.
+pub(super) fn checked_end(name: &str, end: Position, point: &FreeSpace) -> Result<Position> {
     point.passages.world.validate_end(name, end)?;
     ensure!(
-        !point.footings(end).is_empty(),
+        !point.snapped_ends(end).is_empty(),
         "the {name} ({}, {}) is inside the solid, where an obstacle meets another or a wall; move it to free space",
         end.x,
         end.y
@@ -67,18 +67,18 @@ pub(super) fn checked_end(name: &str, end: Position, point: &Arena) -> Result<Po
 impl Problem {
     /// `objective` is `None` for one of the user's own.
     pub fn new(query: Query, settings: &Settings, objective: Option<ObjectiveKind>) -> Result<Self> {
-        let (arena, passages) = (&query.arena, &query.arena.passages);
-        let highest_roof = if passages.world.is_spatial() { arena.counting.ceiling.next_down() } else { 0.0 };
-        let pieces = Regions::flood(&arena.space, highest_roof, |_| true);
+        let (free, passages) = (&query.free, &query.free.passages);
+        let highest_roof = if passages.world.is_spatial() { free.counting.ceiling.next_down() } else { 0.0 };
+        let pieces = Regions::flood(&free.space, highest_roof, |_| true);
         let pieces_of =
-            |sites: &[Site]| sites.iter().filter_map(|site| pieces.of(site.triangle)).collect::<Vec<_>>();
+            |sites: &[Located]| sites.iter().filter_map(|site| pieces.of(site.triangle)).collect::<Vec<_>>();
         let (mut shared, at_goal) = (pieces_of(&query.starts), pieces_of(&query.goals));
         shared.retain(|piece| at_goal.contains(piece));
         let mut problem = Self {
-            point: arena.with_radius(0.0, &[])?,
+            point: free.with_radius(0.0, &[])?,
             settings: settings.clone(),
             limit: WidthLimit::new(settings.min_width, passages),
-            ladder: Ladder::new(passages, settings.min_width),
+            ranks: WidthRanks::new(passages, settings.min_width),
             pieces: (pieces, shared),
             query,
             guide: None,
@@ -104,8 +104,8 @@ impl Problem {
 
     /// The start and goal are as good as one point.
     pub fn is_trivial(&self) -> bool {
-        let length = |sites: &Vec<Site>| path::length(&self.query.points(sites));
-        self.guide.as_ref().is_some_and(|guide| length(guide) <= 4.0 * self.point.hair())
+        let length = |sites: &Vec<Located>| path::length(&self.query.points(sites));
+        self.guide.as_ref().is_some_and(|guide| length(guide) <= 4.0 * self.point.stand_off())
     }
 
     pub fn measure(&self, points: Vec<Position>) -> Path {
@@ -117,19 +117,19 @@ impl Problem {
         let (pieces, shared) = &self.pieces;
         let route = self.guide.as_ref().map(|guide| self.measure(self.query.points(guide)));
         let is_wanted = |triangle| pieces.of(triangle).is_some_and(|piece| shared.contains(&piece));
-        Sampler::new(&self.query.arena, &self.settings, is_wanted, route)
+        Sampler::new(&self.query.free, &self.settings, is_wanted, route)
     }
 
     /// Ranks by the narrowest width alone.
     fn widest(&self) -> Rank<Packed> {
-        Rank::new(&Ladder::new(&self.point.passages, 0.0), 1)
+        Rank::new(&WidthRanks::new(&self.point.passages, 0.0), 1)
     }
 
     fn find_largest_radius(&mut self) -> Result<()> {
         if self.settings.radius > 0.0 {
             let (point, widest) = (self.query.with_radius(0.0)?, self.widest());
-            if exact::best_ledger(&point, &widest)?.is_some() {
-                self.largest_radius = Some(exact::largest_radius(&point, &widest, 0)?.arena.radius);
+            if exact::best_widths(&point, &widest)?.is_some() {
+                self.largest_radius = Some(exact::largest_radius(&point, &widest, 0)?.free.radius);
             }
         }
         Ok(())
@@ -150,7 +150,7 @@ impl Problem {
             if optimum.as_ref().is_some_and(|optimum| optimum.violations > 0) {
                 let widest = self.widest();
                 self.widest_possible =
-                    exact::best_ledger(&self.query, &widest)?.and_then(|best| widest.widths(&best).next());
+                    exact::best_widths(&self.query, &widest)?.and_then(|best| widest.widths(&best).next());
             }
             self.optimum = optimum.filter(|_| is_exact);
         }
@@ -161,8 +161,8 @@ impl Problem {
         if self.settings.planner == Planner::Cells { Effort::Shorten } else { Effort::RankOnly }
     }
 
-    fn solve_rank<L: Ledger>(&mut self, k: usize) -> Result<Option<Optimum>> {
-        let rank = Rank::<L>::new(&self.ladder, k);
+    fn solve_rank<L: Narrowest>(&mut self, k: usize) -> Result<Option<Optimum>> {
+        let rank = Rank::<L>::new(&self.ranks, k);
         let Some((best, sites)) = exact::solve(&self.query, &rank, self.effort())? else { return Ok(None) };
         let points = self.query.points(self.guide.insert(sites));
         Ok(Some(Optimum {
@@ -178,11 +178,11 @@ impl Problem {
     /// Turns the shortest path into that of the largest robot that has no more violations.
     fn widen(&mut self, optimum: &mut Optimum) -> Result<()> {
         let point = self.query.with_radius(0.0)?;
-        let largest = exact::largest_radius(&point, &Rank::new(&self.ladder, 1), optimum.violations)?;
-        let found = exact::solve(&largest, &Rank::<Packed>::new(&self.ladder, 0), self.effort())?;
-        let follow = |(_, sites): (_, Vec<Site>)| {
-            let first = self.query.arena.space.site(sites[0].position)?;
-            self.query.arena.follow(first, sites[1..].iter().map(|site| site.position))
+        let largest = exact::largest_radius(&point, &Rank::new(&self.ranks, 1), optimum.violations)?;
+        let found = exact::solve(&largest, &Rank::<Packed>::new(&self.ranks, 0), self.effort())?;
+        let follow = |(_, sites): (_, Vec<Located>)| {
+            let first = self.query.free.space.site(sites[0].position)?;
+            self.query.free.follow(first, sites[1..].iter().map(|site| site.position))
         };
         if let Some(sites) = found.and_then(follow) {
             optimum.points = self.query.points(self.guide.insert(sites));

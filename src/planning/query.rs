@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use super::objective::{Link, Move, Objective};
+use super::objective::{FreeMove, Move, Objective};
 use crate::error::Result;
 use crate::geometry::Position;
 use crate::passages::inflate::inflated;
-use crate::passages::space::{Counting, Site, Space};
+use crate::passages::space::{Counting, Located, Space};
 use crate::passages::{Gate, Passages};
 use crate::scene::{Scene, Settings, Traversal};
 
 /// Where the centre of the robot may be, and when it crosses a gate.
 #[derive(Clone)]
-pub(super) struct Arena {
+pub(super) struct FreeSpace {
     pub passages: Arc<Passages>,
     /// The obstacles grown by the robot's radius, if it has one.
     grown: Option<Arc<Scene>>,
@@ -21,7 +21,7 @@ pub(super) struct Arena {
     pub counting: Counting,
 }
 
-impl Arena {
+impl FreeSpace {
     /// For a point robot.
     pub fn new(passages: Arc<Passages>, settings: &Settings) -> Self {
         let counting = Counting {
@@ -66,38 +66,38 @@ impl Arena {
         self.grown.as_deref().unwrap_or(&self.passages.world)
     }
 
-    pub fn hair(&self) -> f64 {
-        self.passages.world.bounds.hair()
+    pub fn stand_off(&self) -> f64 {
+        self.passages.world.bounds.stand_off()
     }
 
     /// The move between two sites, if it is free. `crossed` is scratch space.
     #[inline]
-    pub fn link(&self, from: Site, to: Site, length: f64, crossed: &mut Vec<u32>) -> Option<Link> {
+    pub fn link(&self, from: Located, to: Located, length: f64, crossed: &mut Vec<u32>) -> Option<FreeMove> {
         self.link_wider(from, to, length, 0.0, crossed)
     }
 
-    /// Like [`Arena::link`], but it may give up at a gate that is no wider than `closed_up_to`.
+    /// Like [`FreeSpace::link`], but it may give up at a gate that is no wider than `closed_up_to`.
     #[inline]
     pub fn link_wider(
         &self,
-        from: Site,
-        to: Site,
+        from: Located,
+        to: Located,
         length: f64,
         closed_up_to: f64,
         crossed: &mut Vec<u32>,
-    ) -> Option<Link> {
+    ) -> Option<FreeMove> {
         crossed.clear();
         let counting = Counting { closed_up_to, ..self.counting };
-        self.space.passes(from, to, &counting, crossed).then(|| Link::new(length, crossed))
+        self.space.passes(from, to, &counting, crossed).then(|| FreeMove::new(length, crossed))
     }
 
     #[inline]
-    pub fn along<'a>(&'a self, from: Site, to: Site, link: &'a Link) -> Move<'a> {
+    pub fn along<'a>(&'a self, from: Located, to: Located, link: &'a FreeMove) -> Move<'a> {
         Move { ends: [from.position, to.position], link, passages: &self.passages }
     }
 
     /// The cost of a path, if it is free.
-    pub fn cost<O: Objective>(&self, objective: &O, sites: &[Site]) -> Option<O::Cost> {
+    pub fn cost<O: Objective>(&self, objective: &O, sites: &[Located]) -> Option<O::Cost> {
         let mut crossed = Vec::new();
         sites.windows(2).try_fold(objective.start(), |cost, pair| {
             let length = pair[0].position.distance(pair[1].position);
@@ -107,67 +107,72 @@ impl Arena {
     }
 
     /// The path from `first` through `positions`, if it is free.
-    pub fn follow(&self, first: Site, positions: impl IntoIterator<Item = Position>) -> Option<Vec<Site>> {
+    pub fn follow(
+        &self,
+        first: Located,
+        positions: impl IntoIterator<Item = Position>,
+    ) -> Option<Vec<Located>> {
         let (mut sites, mut crossed) = (vec![first], Vec::new());
         for position in positions {
-            sites.push(self.space.reach(sites[sites.len() - 1], position, &self.counting, &mut crossed)?);
+            sites.push(self.space.move_to(sites[sites.len() - 1], position, &self.counting, &mut crossed)?);
         }
         Some(sites)
     }
 
     /// The sites that can stand for an end; none if the robot does not fit there.
-    pub fn footings(&self, end: Position) -> Vec<Site> {
-        if self.radius > 0.0 && self.passages.clearance().at(end) < self.radius - self.hair() {
+    pub fn snapped_ends(&self, end: Position) -> Vec<Located> {
+        if self.radius > 0.0 && self.passages.clearance().at(end) < self.radius - self.stand_off() {
             return Vec::new();
         }
-        let mut footings = self.space.footings(end, self.counting.ceiling);
+        let mut snapped_ends = self.space.snapped_ends(end, self.counting.ceiling);
         // A ball can rise out of a grown roof's square shoulder, but a point cannot out of a seam in the solid.
-        footings.retain(|footing| self.radius > 0.0 || footing.position.z - end.z < 2.0 * self.hair());
-        footings
+        snapped_ends
+            .retain(|snapped| self.radius > 0.0 || snapped.position.z - end.z < 2.0 * self.stand_off());
+        snapped_ends
     }
 
     /// A site just off `end` on the way to `next`, which settles what side of a face or gate a path is on.
     pub fn just_off(&self, end: Position, next: Position) -> Position {
         let distance = end.distance(next);
-        if distance == 0.0 { end } else { end.lerp(next, (self.hair() / distance).min(0.5)) }
+        if distance == 0.0 { end } else { end.lerp(next, (self.stand_off() / distance).min(0.5)) }
     }
 }
 
 #[derive(Clone)]
 pub(super) struct Query {
-    pub arena: Arena,
+    pub free: FreeSpace,
     pub start: Position,
     pub goal: Position,
-    pub starts: Vec<Site>,
-    pub goals: Vec<Site>,
+    pub starts: Vec<Located>,
+    pub goals: Vec<Located>,
 }
 
 impl Query {
-    pub fn new(arena: Arena, [start, goal]: [Position; 2]) -> Self {
-        Self { starts: arena.footings(start), goals: arena.footings(goal), arena, start, goal }
+    pub fn new(free: FreeSpace, [start, goal]: [Position; 2]) -> Self {
+        Self { starts: free.snapped_ends(start), goals: free.snapped_ends(goal), free, start, goal }
     }
 
     pub fn with_radius(&self, radius: f64) -> Result<Self> {
         let ends = [self.start, self.goal];
-        Ok(Self::new(self.arena.with_radius(radius, &ends)?, ends))
+        Ok(Self::new(self.free.with_radius(radius, &ends)?, ends))
     }
 
     /// The largest radius that fits at both ends.
     pub fn room_at_ends(&self) -> f64 {
-        let clearance = self.arena.passages.clearance();
+        let clearance = self.free.passages.clearance();
         clearance.at(self.start).min(clearance.at(self.goal))
     }
 
-    /// A path between footings as one from the start to the goal. A footing stays only where it is needed.
-    pub fn points(&self, sites: &[Site]) -> Vec<Position> {
+    /// A path between snapped ends as one from the start to the goal. A snapped end stays only where it is needed.
+    pub fn points(&self, sites: &[Located]) -> Vec<Position> {
         let positions = sites.iter().map(|site| site.position);
         let mut points: Vec<_> = [self.start].into_iter().chain(positions).chain([self.goal]).collect();
         points.dedup();
         if self.start == self.goal {
             return vec![self.start, self.goal];
         }
-        for (end, footing) in [(self.start, sites[0]), (self.goal, sites[sites.len() - 1])] {
-            if footing.position != end && points.len() > 2 && self.may_skip(&points, footing) {
+        for (end, snapped) in [(self.start, sites[0]), (self.goal, sites[sites.len() - 1])] {
+            if snapped.position != end && points.len() > 2 && self.may_skip(&points, snapped) {
                 points.remove(1);
             }
             points.reverse();
@@ -175,22 +180,22 @@ impl Query {
         points
     }
 
-    /// Whether the path is as good without `footing`, its second point.
-    fn may_skip(&self, points: &[Position], footing: Site) -> bool {
-        let (arena, end, next) = (&self.arena, points[0], points[2]);
-        let from = arena.just_off(end, next);
-        let to = if points.len() == 3 { arena.just_off(next, end) } else { next };
-        let crossed_from = |site: Site| {
+    /// Whether the path is as good without `snapped`, its second point.
+    fn may_skip(&self, points: &[Position], snapped: Located) -> bool {
+        let (free, end, next) = (&self.free, points[0], points[2]);
+        let from = free.just_off(end, next);
+        let to = if points.len() == 3 { free.just_off(next, end) } else { next };
+        let crossed_from = |site: Located| {
             let mut crossed = Vec::new();
-            arena.space.reach(site, to, &arena.counting, &mut crossed).map(|_| crossed)
+            free.space.move_to(site, to, &free.counting, &mut crossed).map(|_| crossed)
         };
-        let least = arena.radius.max(arena.passages.world.bounds.touching());
-        points[1] == footing.position
-            && arena
+        let least = free.radius.max(free.passages.world.bounds.touching());
+        points[1] == snapped.position
+            && free
                 .space
                 .site(from)
                 .and_then(crossed_from)
-                .is_some_and(|gates| Some(gates) == crossed_from(footing))
-            && arena.passages.clearance().along(from, to) >= least
+                .is_some_and(|gates| Some(gates) == crossed_from(snapped))
+            && free.passages.clearance().along(from, to) >= least
     }
 }

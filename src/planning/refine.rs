@@ -3,9 +3,9 @@
 use super::Path;
 use super::path::{off_ends, share_at};
 use super::problem::Problem;
-use super::query::Arena;
+use super::query::FreeSpace;
 use crate::geometry::{Point, Position};
-use crate::passages::space::Site;
+use crate::passages::space::Located;
 
 /// The band is relaxed at each of these spacings, as multiples of the finest: coarse ones move it far, fine ones
 /// round it.
@@ -15,9 +15,9 @@ const PASSES: usize = 40;
 const SMOOTHING_PASSES: usize = 4;
 
 struct Band<'a> {
-    arena: &'a Arena,
+    free: &'a FreeSpace,
     path: &'a Path,
-    sites: Vec<Site>,
+    sites: Vec<Located>,
     /// No move may bring the band nearer than this to an obstacle.
     least_clearance: f64,
     /// More clearance than this is not worth a detour.
@@ -26,18 +26,18 @@ struct Band<'a> {
 
 /// A path through the same gates in the same order, with no less clearance.
 pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
-    let arena = &problem.point;
-    let inner = off_ends(&path.points, arena);
-    let sites = arena.space.site(inner[0]).and_then(|first| arena.follow(first, inner[1..].iter().copied()));
-    let Some(sites) = sites.filter(|_| path.length > 100.0 * arena.hair()) else {
+    let free = &problem.point;
+    let inner = off_ends(&path.points, free);
+    let sites = free.space.site(inner[0]).and_then(|first| free.follow(first, inner[1..].iter().copied()));
+    let Some(sites) = sites.filter(|_| path.length > 100.0 * free.stand_off()) else {
         return path.clone();
     };
-    let diagonal = arena.passages.world.bounds.diagonal();
+    let diagonal = free.passages.world.bounds.diagonal();
     let narrowest = path.narrowest(1).first().copied().unwrap_or(diagonal / 20.0);
     let finest = (narrowest / 4.0).clamp(path.length / 600.0, path.length / 60.0);
-    let least_clearance = path.clearance.max(arena.hair() / 100.0);
+    let least_clearance = path.clearance.max(free.stand_off() / 100.0);
     let ample = (1.5 * narrowest).max(diagonal / 100.0).min(diagonal / 20.0).max(narrowest / 2.0);
-    let mut band = Band { arena, path, sites, least_clearance, ample };
+    let mut band = Band { free, path, sites, least_clearance, ample };
     for spacing in SPACINGS.map(|multiple| multiple * finest) {
         band.respace(spacing);
         (0..PASSES).for_each(|_| band.relax(spacing));
@@ -45,14 +45,14 @@ pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
     (0..SMOOTHING_PASSES).for_each(|_| band.relax(0.0));
     let inner: Vec<_> = band.sites.iter().map(|site| site.position).collect();
     let [start, goal] = [&path.points[..1], &path.points[path.points.len() - 1..]];
-    // An end on a gate or a face needs its first hair to stay on the same side.
+    // An end on a gate or a face needs its first stand-off to stay on the same side.
     let joined =
         [&inner[1..inner.len() - 1], &inner[..]].into_iter().map(|inner| [start, inner, goal].concat());
     let gates = |path: &Path| path.crossings.iter().map(|crossing| crossing.gate).collect::<Vec<_>>();
     let is_as_good = |refined: &Path| {
         gates(refined) == gates(path)
-            && refined.clearance >= path.clearance - arena.passages.world.bounds.rounding()
-            && refined.keeps_clear(arena, 0.0)
+            && refined.clearance >= path.clearance - free.passages.world.bounds.rounding()
+            && refined.keeps_clear(free, 0.0)
     };
     joined.map(|points| problem.measure(points)).find(is_as_good).unwrap_or_else(|| path.clone())
 }
@@ -73,7 +73,7 @@ impl Band<'_> {
                 let pieces = (length / spacing).round().max(1.0) as u32;
                 let between = (1..pieces)
                     .map(|piece| last.position.lerp(next.position, f64::from(piece) / f64::from(pieces)));
-                spaced.extend(self.arena.follow(last, between).iter().flatten().skip(1));
+                spaced.extend(self.free.follow(last, between).iter().flatten().skip(1));
                 spaced.push(next);
             }
         }
@@ -82,7 +82,7 @@ impl Band<'_> {
 
     /// Pulls each corner toward its neighbours, and pushes it from obstacles by a share of `spacing`.
     fn relax(&mut self, spacing: f64) {
-        let (floor, ceiling) = self.arena.passages.world.band();
+        let (floor, ceiling) = self.free.passages.world.band();
         let (mut travelled, total) =
             (0.0, self.sites.windows(2).map(|pair| pair[0].position.distance(pair[1].position)).sum::<f64>());
         for index in 1..self.sites.len() - 1 {
@@ -95,7 +95,7 @@ impl Band<'_> {
             let moved = [pull + push, push, pull, (pull + push) * 0.3].into_iter().find_map(|step| {
                 let to = own.position + step;
                 let site =
-                    *self.arena.follow(own, [Position { z: to.z.clamp(floor, ceiling), ..to }])?.last()?;
+                    *self.free.follow(own, [Position { z: to.z.clamp(floor, ceiling), ..to }])?.last()?;
                 self.may_replace(&[before, own, after], &[before, site, after]).then_some(site)
             });
             self.sites[index] = moved.unwrap_or(own);
@@ -113,8 +113,8 @@ impl Band<'_> {
 
     /// A step across `heading` toward more clearance, which fades out at the `wanted` one.
     fn push(&self, from: Position, heading: Position, wanted: f64, reach: f64) -> Position {
-        let clearance = |position: Position| match self.arena.space.site(position) {
-            Some(_) => self.arena.passages.clearance().along_below(position, position, wanted),
+        let clearance = |position: Position| match self.free.space.site(position) {
+            Some(_) => self.free.passages.clearance().along_below(position, position, wanted),
             None => 0.0,
         };
         let aside = if heading.ground() == Point::default() {
@@ -123,17 +123,17 @@ impl Band<'_> {
             heading.ground().unit().left()
         };
         let mut axes = vec![aside.at(0.0)];
-        axes.extend(self.arena.passages.world.is_spatial().then_some(Position::new(0.0, 0.0, 1.0)));
+        axes.extend(self.free.passages.world.is_spatial().then_some(Position::new(0.0, 0.0, 1.0)));
         let along = |axis: Position| {
             axis * (0.25 * (clearance(from + axis * reach) - clearance(from - axis * reach)))
         };
         axes.into_iter().map(along).fold(Position::default(), |sum, step| sum + step)
     }
 
-    fn may_replace(&self, old: &[Site], new: &[Site]) -> bool {
-        let clearance = |sites: &[Site]| {
-            let along = |least, pair: &[Site]| {
-                self.arena.passages.clearance().along_below(pair[0].position, pair[1].position, least)
+    fn may_replace(&self, old: &[Located], new: &[Located]) -> bool {
+        let clearance = |sites: &[Located]| {
+            let along = |least, pair: &[Located]| {
+                self.free.passages.clearance().along_below(pair[0].position, pair[1].position, least)
             };
             sites.windows(2).fold(self.least_clearance, along)
         };
@@ -143,12 +143,12 @@ impl Band<'_> {
         }
     }
 
-    fn gates_in_order(&self, sites: &[Site]) -> Option<Vec<u32>> {
+    fn gates_in_order(&self, sites: &[Located]) -> Option<Vec<u32>> {
         let (mut all, mut crossed) = (Vec::new(), Vec::new());
         for pair in sites.windows(2) {
-            self.arena.link(pair[0], pair[1], 0.0, &mut crossed)?;
+            self.free.link(pair[0], pair[1], 0.0, &mut crossed)?;
             let share = |gate: u32| {
-                share_at(&self.arena.space.gates[gate as usize], [pair[0].position, pair[1].position])
+                share_at(&self.free.space.gates[gate as usize], [pair[0].position, pair[1].position])
             };
             crossed.sort_by(|&one, &other| share(one).total_cmp(&share(other)));
             all.extend_from_slice(&crossed);

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::problem::checked_end;
-use super::query::{Arena, Query};
-use super::sampling::network::Network;
+use super::query::{FreeSpace, Query};
+use super::sampling::roadmap_graph::RoadmapGraph;
 use super::sampling::{Neighbours, Sampler};
 use super::{Graph, Objective, Plan, Search, search};
 use crate::error::{Result, ensure};
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
-use crate::passages::space::Site;
+use crate::passages::space::Located;
 use crate::scene::{Planner, Scene, Settings};
 
 /// The ways in which an end may step out from under a grown corner.
@@ -32,8 +32,8 @@ const DIRECTIONS: u32 = 12;
 /// # Ok::<(), ptopp::Error>(())
 /// ```
 pub struct Roadmap {
-    arena: Arena,
-    network: Network,
+    free: FreeSpace,
+    roadmap_graph: RoadmapGraph,
     settings: Settings,
 }
 
@@ -46,14 +46,14 @@ impl Roadmap {
         settings.validate()?;
         let settings = Settings { planner: Planner::PrmStar, ..settings.clone() };
         let passages = Arc::new(Passages::new(scene, settings.detection())?);
-        let arena = Arena::new(passages, &settings).with_radius(settings.radius, &[])?;
-        let mut sampler = Sampler::new(&arena, &settings, |_| true, None);
+        let free = FreeSpace::new(passages, &settings).with_radius(settings.radius, &[])?;
+        let mut sampler = Sampler::new(&free, &settings, |_| true, None);
         ensure!(sampler.volume() > 0.0, "the world has no free space for a robot of this radius");
-        let mut network = Network::scattered(Neighbours::new(&arena, &settings, sampler.volume()));
-        for _ in 0..search::budget(&arena.passages, &settings) {
-            network.grow(&arena, sampler.draw(&arena, None));
+        let mut roadmap_graph = RoadmapGraph::scattered(Neighbours::new(&free, &settings, sampler.volume()));
+        for _ in 0..search::budget(&free.passages, &settings) {
+            roadmap_graph.grow(&free, sampler.draw(&free, None));
         }
-        Ok(Self { arena, network, settings })
+        Ok(Self { free, roadmap_graph, settings })
     }
 
     /// The best path on the roadmap. Of `wanted`, only `objective`, `k`, `weight`, `min_width` and `refine` count.
@@ -67,7 +67,7 @@ impl Roadmap {
         settings.validate()?;
         let (built, asked) = (settings.radius, wanted.radius);
         ensure!(asked <= built, "the roadmap is for a radius of {built}; build another for {asked}");
-        Search::built_in(self.query(start, goal)?, &settings, Some(&self.network), began)?.plan()
+        Search::built_in(self.query(start, goal)?, &settings, Some(&self.roadmap_graph), began)?.plan()
     }
 
     /// The best path on the roadmap for an objective of your own.
@@ -76,29 +76,29 @@ impl Roadmap {
     /// If the start or the goal is not valid.
     pub fn plan_with(&self, start: Position, goal: Position, objective: impl Objective) -> Result<Plan> {
         let began = Instant::now();
-        Search::custom(self.query(start, goal)?, &self.settings, objective, Some(&self.network), began)?
+        Search::custom(self.query(start, goal)?, &self.settings, objective, Some(&self.roadmap_graph), began)?
             .plan()
     }
 
     /// The gates and cells, which a path's crossings refer to.
     pub fn passages(&self) -> &Passages {
-        &self.arena.passages
+        &self.free.passages
     }
 
     /// The vertices and the free edges. It is built on each call.
     pub fn graph(&self) -> Graph {
-        let sites = &self.network.sites;
-        let edges = self.network.edges_into(&self.arena, 0..sites.len());
+        let sites = &self.roadmap_graph.sites;
+        let edges = self.roadmap_graph.edges_into(&self.free, 0..sites.len());
         Graph { vertices: sites.iter().map(|site| site.position).collect(), edges }
     }
 
     fn query(&self, start: Position, goal: Position) -> Result<Query> {
-        let point = self.arena.with_radius(0.0, &[])?;
+        let point = self.free.with_radius(0.0, &[])?;
         let ends = [checked_end("start", start, &point)?, checked_end("goal", goal, &point)?];
-        let mut query = Query::new(self.arena.clone(), ends);
-        for (footings, end) in [(&mut query.starts, ends[0]), (&mut query.goals, ends[1])] {
-            if footings.is_empty() {
-                *footings = self.footings_near(end);
+        let mut query = Query::new(self.free.clone(), ends);
+        for (snapped_ends, end) in [(&mut query.starts, ends[0]), (&mut query.goals, ends[1])] {
+            if snapped_ends.is_empty() {
+                *snapped_ends = self.snapped_near(end);
             }
         }
         Ok(query)
@@ -106,12 +106,12 @@ impl Roadmap {
 
     /// Corners were grown with no ends in mind, so one that only just has room can lie in a polygon around an arc.
     /// That is under 1% of the radius thick, so a step of 2% leaves it.
-    fn footings_near(&self, end: Position) -> Vec<Site> {
-        let Arena { radius, space, passages, .. } = &self.arena;
+    fn snapped_near(&self, end: Position) -> Vec<Located> {
+        let FreeSpace { radius, space, passages, .. } = &self.free;
         let around = (0..DIRECTIONS).map(|turn| TAU * f64::from(turn) / f64::from(DIRECTIONS));
         around
             .map(|angle| end + Point::new(0.02 * radius, 0.0).turned(angle).at(0.0))
-            .filter(|&near| passages.clearance().along(end, near) >= radius - self.arena.hair())
+            .filter(|&near| passages.clearance().along(end, near) >= radius - self.free.stand_off())
             .filter_map(|near| space.site(near))
             .collect()
     }
@@ -119,6 +119,6 @@ impl Roadmap {
 
 impl std::fmt::Debug for Roadmap {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.debug_struct("Roadmap").field("samples", &self.network.samples()).finish()
+        formatter.debug_struct("Roadmap").field("samples", &self.roadmap_graph.samples()).finish()
     }
 }

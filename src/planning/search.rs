@@ -8,15 +8,15 @@ use super::exact::best_over_corners;
 use super::objective::rank::{Listed, PACKED_WIDTHS, Packed, Rank};
 use super::objective::{MostClearance, Objective, Scalar};
 use super::problem::{Problem, checked_ends};
-use super::query::{Arena, Query};
-use super::sampling::network::Network;
+use super::query::{FreeSpace, Query};
+use super::sampling::roadmap_graph::RoadmapGraph;
 use super::sampling::shortest::Regulation;
-use super::sampling::{self, Engine, Solution};
+use super::sampling::{self, SamplingPlanner, Solution};
 use super::{Gap, Graph, GraphEdge, Improvement, Optimum, Path, Plan, Seconds, Status, notes, path, refine};
 use crate::error::{Error, Result};
 use crate::geometry::Position;
 use crate::passages::Passages;
-use crate::passages::space::Site;
+use crate::passages::space::Located;
 use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
 
 /// A search gives up when it has drawn this many samples for each one in its budget.
@@ -44,7 +44,7 @@ const EXTENSIONS: u32 = 4;
 pub struct Search {
     problem: Problem,
     /// `None` if there is nothing to sample for.
-    engine: Option<Box<dyn Engine>>,
+    engine: Option<Box<dyn SamplingPlanner>>,
     is_built_in: bool,
     is_recording: bool,
     improvements: Vec<Improvement>,
@@ -53,7 +53,7 @@ pub struct Search {
     extensions: u32,
     draws: usize,
     /// The number of samples at which a recording search next asks a roadmap for its best path.
-    next_survey: usize,
+    next_search: usize,
     is_finished: bool,
     seconds: f64,
 }
@@ -96,7 +96,7 @@ impl Search {
         query: Query,
         settings: &Settings,
         objective: impl Objective,
-        roadmap: Option<&Network>,
+        roadmap: Option<&RoadmapGraph>,
         began: Instant,
     ) -> Result<Self> {
         let problem = Problem::new(query, &Settings { min_width: 0.0, ..settings.clone() }, None)?;
@@ -106,11 +106,11 @@ impl Search {
     pub(super) fn built_in(
         query: Query,
         settings: &Settings,
-        roadmap: Option<&Network>,
+        roadmap: Option<&RoadmapGraph>,
         began: Instant,
     ) -> Result<Self> {
         let problem = Problem::new(query, settings, Some(settings.objective))?;
-        let (k, ladder) = (settings.ranked_widths(), problem.ladder.clone());
+        let (k, ranks) = (settings.ranked_widths(), problem.ranks.clone());
         let is_ranked = settings.objective.is_order_preserving() && (k == 0 || !settings.paper);
         if settings.objective == ObjectiveKind::Clearance {
             let objective = MostClearance { limit: problem.limit, enough: problem.query.room_at_ends() };
@@ -119,9 +119,9 @@ impl Search {
             let objective = Scalar::new(settings, &problem.point.passages);
             Self::start(problem, objective, true, roadmap, began)
         } else if k <= PACKED_WIDTHS {
-            Self::start(problem, Rank::<Packed>::new(&ladder, k), true, roadmap, began)
+            Self::start(problem, Rank::<Packed>::new(&ranks, k), true, roadmap, began)
         } else {
-            Self::start(problem, Rank::<Listed>::new(&ladder, k), true, roadmap, began)
+            Self::start(problem, Rank::<Listed>::new(&ranks, k), true, roadmap, began)
         }
     }
 
@@ -129,11 +129,11 @@ impl Search {
         mut problem: Problem,
         objective: O,
         is_built_in: bool,
-        roadmap: Option<&Network>,
+        roadmap: Option<&RoadmapGraph>,
         began: Instant,
     ) -> Result<Self> {
         let (query, settings) = (&problem.query, &problem.settings);
-        let walked = |sites| Solution::walked(sites, &objective, &query.arena);
+        let walked = |sites| Solution::walked(sites, &objective, &query.free);
         let guide = problem.guide.clone().and_then(walked);
         if let Some((optimum, guide)) = problem.optimum.as_mut().zip(guide.as_ref()) {
             optimum.cost = guide.score;
@@ -143,7 +143,7 @@ impl Search {
         let regulation = match settings.paper {
             true => Regulation::None,
             false => {
-                Regulation::knowing(&objective, optimal.and_then(|sites| query.arena.cost(&objective, sites)))
+                Regulation::knowing(&objective, optimal.and_then(|sites| query.free.cost(&objective, sites)))
             }
         };
         let (mut engine, mut found) = (None, None);
@@ -159,7 +159,7 @@ impl Search {
         } else {
             engine = Some(sampling::engine(objective, query, settings, problem.sampler(), regulation));
         }
-        let samples = roadmap.map_or(0, Network::samples);
+        let samples = roadmap.map_or(0, RoadmapGraph::samples);
         let mut search = Self {
             budget: if engine.is_some() { budget(&problem.point.passages, settings) } else { samples },
             is_finished: engine.is_none(),
@@ -171,7 +171,7 @@ impl Search {
             samples,
             extensions: 0,
             draws: 0,
-            next_survey: 0,
+            next_search: 0,
             seconds: 0.0,
         };
         found.into_iter().for_each(|found| search.note(found, began));
@@ -223,9 +223,9 @@ impl Search {
         self.samples += usize::from(draws.is_some());
         self.draws += draws.unwrap_or(DRAWS_PER_STEP);
         let is_spent = self.samples >= self.budget || self.draws >= DRAWS_PER_SAMPLE * self.budget.max(1000);
-        let is_due = self.is_recording && self.samples >= self.next_survey;
+        let is_due = self.is_recording && self.samples >= self.next_search;
         if is_due {
-            self.next_survey = self.samples + (self.samples / 4).max(20);
+            self.next_search = self.samples + (self.samples / 4).max(20);
         }
         if let Some(found) = engine.improvement(query, is_spent || is_due) {
             self.note(found, began);
@@ -296,7 +296,7 @@ impl Search {
         Graph { vertices: self.sites().iter().map(|site| site.position).collect(), edges }
     }
 
-    pub(crate) fn sites(&self) -> &[Site] {
+    pub(crate) fn sites(&self) -> &[Located] {
         self.engine.as_ref().map_or(&[], |engine| engine.sites())
     }
 
@@ -353,13 +353,13 @@ impl Search {
     }
 
     pub(crate) fn gap(&self, path: &Path) -> Option<Gap> {
-        let (k, tolerance) = (self.problem.settings.ranked_widths(), self.problem.point.hair());
+        let (k, tolerance) = (self.problem.settings.ranked_widths(), self.problem.point.stand_off());
         self.optimum().map(|optimum| Gap::between(path, optimum, k, tolerance))
     }
 }
 
 fn query(scene: &Scene, passages: Arc<Passages>, settings: &Settings) -> Result<Query> {
-    let point = Arena::new(passages, settings);
+    let point = FreeSpace::new(passages, settings);
     let ends = checked_ends(scene, &point, settings)?;
     Ok(Query::new(point.with_radius(settings.radius, &ends)?, ends))
 }

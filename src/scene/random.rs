@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::validate::ensure_numbers;
 use super::{Obstacle, Scene};
 use crate::error::{Result, ensure};
-use crate::geometry::dice::Dice;
+use crate::geometry::random::Random;
 use crate::geometry::{Bounds, Point, polygon};
 use crate::limits;
 
@@ -136,10 +136,10 @@ impl RandomField {
         let standing: Vec<_> =
             standing.iter().map(|obstacle| (obstacle.extent().grown(gap), obstacle)).collect();
         let mut placed = Placed { tile: 1.5 * self.sides.1 + gap, ..Placed::default() };
-        let mut dice = Dice::new(self.seed);
+        let mut random = Random::new(self.seed);
         let mut failures = 0;
         while placed.obstacles.len() < self.count {
-            let candidate = self.draw(&mut dice, scene);
+            let candidate = self.draw(&mut random, scene);
             let extent = candidate.extent();
             let too_near = |other: &Obstacle| candidate.is_within(gap, other);
             let fits = room.contains(extent.min)
@@ -163,17 +163,17 @@ impl RandomField {
         Ok(placed.obstacles)
     }
 
-    fn draw(&self, dice: &mut Dice, scene: &Scene) -> Obstacle {
+    fn draw(&self, random: &mut Random, scene: &Scene) -> Obstacle {
         let share = match self.placement {
-            Placement::Uniform => Point::new(dice.unit(), dice.unit()),
-            Placement::Gaussian => Point::new(0.5, 0.5) + dice.gaussian() * 0.2,
+            Placement::Uniform => Point::new(random.unit(), random.unit()),
+            Placement::Gaussian => Point::new(0.5, 0.5) + random.gaussian() * 0.2,
         };
         let size = scene.bounds.size();
         let centre = scene.bounds.min + Point::new(share.x * size.x, share.y * size.y);
-        let axis = Point::new(dice.between(self.sides), 0.0).turned(dice.between((0.0, TAU)));
-        let outline = self.shapes[dice.below(self.shapes.len())].outline();
+        let axis = Point::new(random.between(self.sides), 0.0).turned(random.between((0.0, TAU)));
+        let outline = self.shapes[random.below(self.shapes.len())].outline();
         // Drawn for planar scenes too, so that a seed gives the same footprints in both.
-        let height = dice.between(self.heights);
+        let height = random.between(self.heights);
         // About five digits of a side, which keeps saved scenes readable.
         let steps =
             (0..12).map(|digits| libm::exp10(f64::from(digits))).find(|steps| steps * self.sides.0 >= 1e5);

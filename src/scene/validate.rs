@@ -44,7 +44,7 @@ impl Scene {
         ensure_points("bounds", &[bounds.min, bounds.max])?;
         ensure!(size.x > 0.0 && size.y > 0.0, "bounds: max must be greater than min in both x and y");
         ensure!(
-            size.x.min(size.y) >= limits::SMALLEST_SIDE.max(100.0 * bounds.hair()),
+            size.x.min(size.y) >= limits::SMALLEST_SIDE.max(100.0 * bounds.stand_off()),
             "bounds: {} by {} is too small or thin to compute with at these coordinates",
             size.x,
             size.y

@@ -4,7 +4,7 @@ use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 use ptopp::{Bounds, Detection, Detector, Gate, Obstacle, Passages, Point, Rule, Scene};
 
-use crate::support::{Dice, passages, rect, room};
+use crate::support::{Random, passages, rect, room};
 use crate::worlds::{self, every_kind, far_away, mapped};
 
 const SEEDS: u64 = 12;
@@ -87,14 +87,14 @@ fn moving_scaling_or_mirroring_changes_no_gate() {
 
 #[test]
 fn reordering_obstacles_and_corners_changes_no_gate() {
-    let mut dice = Dice::new(0);
+    let mut random = Random::new(0);
     for (name, scene) in every_kind(SEEDS) {
         let mut shuffled = scene.clone();
         for index in 0..scene.obstacles.len() {
             let ring = &mut shuffled.obstacles[index].footprint;
-            ring.rotate_left(dice.below(3));
+            ring.rotate_left(random.below(3));
             ring.reverse();
-            shuffled.obstacles.swap(index, dice.below(index + 1));
+            shuffled.obstacles.swap(index, random.below(index + 1));
         }
         assert_same_gates(&name, passages(&scene).gates(), passages(&shuffled).gates(), |end| end);
     }
@@ -157,10 +157,10 @@ fn cells_tile_the_free_ground_and_compound_cells_the_world() {
 #[test]
 fn dense_rows_beside_open_ground_equal_brute_force() {
     for (seed, spatial) in [(0, false), (1, true)] {
-        let mut dice = Dice::new(seed);
+        let mut random = Random::new(seed);
         let mut row: Vec<_> =
             (0..70).map(|index| f64::from(index) * 0.25).map(|y| rect(0.0, y, 30.0, y + 0.1)).collect();
-        row.iter_mut().for_each(|wall| wall.height = Some(dice.between(1.0, 30.0)));
+        row.iter_mut().for_each(|wall| wall.height = Some(random.between(1.0, 30.0)));
         let place = |Point { x, y }| Point::new(45.0 + 0.8 * x - 0.6 * y, 30.0 + 0.6 * x + 0.8 * y);
         for mut scene in
             [mapped(&room(row.clone()), place), mapped(&room(row), |at| at + Point::new(2.0, 40.0))]
@@ -193,14 +193,14 @@ fn fields_that_slope_equal_whole_obstacles() {
 /// Between parallel and plainly askew, rounding decides where the gate stands, but there must be one.
 #[test]
 fn a_corridor_has_its_gate_however_nearly_parallel_its_sides() {
-    let mut dice = Dice::new(0);
+    let mut random = Random::new(0);
     for round in 0..10_000 {
         let (wobble, (sin, cos)) =
-            (10f64.powf(dice.between(-15.0, -3.0)), (f64::from(round % 3) * 0.4).sin_cos());
+            (10f64.powf(random.between(-15.0, -3.0)), (f64::from(round % 3) * 0.4).sin_cos());
         let mut side = |from: f64, near: f64, far: f64| {
-            let pieces = 1 + dice.below(4) as u32;
+            let pieces = 1 + random.below(4) as u32;
             let along = (0..=pieces).map(|piece| from + 40.0 * f64::from(piece) / f64::from(pieces));
-            let face: Vec<_> = along.map(|x| (x, near + wobble * dice.between(-1.0, 1.0))).collect();
+            let face: Vec<_> = along.map(|x| (x, near + wobble * random.between(-1.0, 1.0))).collect();
             Obstacle::new(face.into_iter().chain([(from + 40.0, far), (from, far)]))
         };
         let shift = [0.0, 5.0, 40.0 - wobble, 40.0][round as usize % 4];
@@ -209,7 +209,7 @@ fn a_corridor_has_its_gate_however_nearly_parallel_its_sides() {
             Point::new(50.0 + cos * x - sin * y, 50.0 + sin * x + cos * y)
         });
         (scene.bounds, scene.altitude) = (Bounds::new((-50.0, -50.0), (150.0, 150.0)), Some((0.0, 25.0)));
-        scene.obstacles[dice.below(2)].height = Some(10.0);
+        scene.obstacles[random.below(2)].height = Some(10.0);
         let scene = if round % 5 == 0 { mapped(&scene, far_away) } else { scene };
         let has_gate =
             passages(&scene).gates().iter().any(|gate| (gate.width - 2.0).abs() < 2.0 * wobble + 1e-6);

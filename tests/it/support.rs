@@ -81,9 +81,9 @@ pub fn encodings(text: &str) -> Vec<Vec<u8>> {
 }
 
 /// Seeded random numbers.
-pub struct Dice(Xoshiro256PlusPlus);
+pub struct Random(Xoshiro256PlusPlus);
 
-impl Dice {
+impl Random {
     pub fn new(seed: u64) -> Self {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use ptopp::{Bounds, Obstacle, Point, RandomField, Scene};
 
-use crate::support::{Dice, rect, room};
+use crate::support::{Random, rect, room};
 
 /// Each kind of world, planar and spatial, with a name for messages.
 pub fn every_kind(seeds: u64) -> impl Iterator<Item = (String, Scene)> {
@@ -42,7 +42,7 @@ pub fn tangled(seed: u64, spatial: bool) -> Scene {
         &[(-1.0, -1.0), (1.0, -1.0), (1.0, -0.5), (-0.5, -0.5), (-0.5, 1.0), (-1.0, 1.0)],
         &[(-1., -1.), (1., -1.), (1., 1.), (0.6, 1.), (0.6, -0.6), (-0.6, -0.6), (-0.6, 1.), (-1., 1.)],
     ];
-    let mut dice = Dice::new(seed);
+    let mut dice = Random::new(seed);
     let mut obstacle = || {
         let (x, y, size) = (dice.between(0.0, 100.0), dice.between(0.0, 100.0), dice.between(3.0, 13.0));
         let ((sin, cos), shape) = (dice.between(0.0, TAU).sin_cos(), SHAPES[dice.below(SHAPES.len())]);
@@ -59,7 +59,7 @@ pub fn tangled(seed: u64, spatial: bool) -> Scene {
 
 /// Boxes and right triangles on a coarse grid, with few heights: everything ties, abuts or meets at a corner.
 pub fn on_grid(seed: u64, spatial: bool) -> Scene {
-    let mut dice = Dice::new(seed);
+    let mut dice = Random::new(seed);
     let mut obstacle = || {
         let [x, y, width, depth] = [20, 20, 5, 5].map(|count| 5.0 * dice.below(count) as f64);
         let mut obstacle = rect(x, y, x + width + 5.0, y + depth + 5.0);

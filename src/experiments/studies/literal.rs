@@ -143,9 +143,9 @@ fn summary(runs: &[&Trial], detours: &[f64]) -> [String; 9] {
 fn measure(space: Space, obstacles: usize, seed: u64) -> Result<Vec<Trial>> {
     let scene = space.field(obstacles, USUAL_SIDES, seed)?;
     let exact = Settings::new(Planner::Cells, ObjectiveKind::Mpw);
-    let judge = Search::new(&scene, Arc::new(Passages::new(&scene, exact.detection())?), &exact)?;
+    let gabriel = Search::new(&scene, Arc::new(Passages::new(&scene, exact.detection())?), &exact)?;
     let narrowest = |path: &Path| path.crossings.iter().map(|gate| gate.width).fold(f64::INFINITY, f64::min);
-    let best = judge.plan()?.path.map(|path| (narrowest(&path), path.length));
+    let best = gabriel.plan()?.path.map(|path| (narrowest(&path), path.length));
     let (best_width, best_length) = best.unwrap_or((f64::NAN, f64::NAN));
     let trials = pairs(PLANNERS, variants(space)).into_iter().map(|(planner, (variant, adjust))| {
         let path = plan(&scene, &adjust(space.paper_run(planner, ObjectiveKind::Mpw, SAMPLES, seed)))?.path;
@@ -156,7 +156,7 @@ fn measure(space: Space, obstacles: usize, seed: u64) -> Result<Vec<Trial>> {
             planner,
             variant,
             reported_width: path.as_ref().map(narrowest),
-            true_width: path.as_ref().map(|path| narrowest(&judge.describe(&path.points))),
+            true_width: path.as_ref().map(|path| narrowest(&gabriel.describe(&path.points))),
             length: path.map(|path| path.length),
             best_width,
             best_length,

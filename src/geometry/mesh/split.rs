@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Edge, Link, Mesh, OUTSIDE, Triangle, Vertex};
+use super::{Edge, HalfEdge, Mesh, OUTSIDE, Triangle, Vertex};
 use crate::geometry::Point;
 use crate::geometry::predicates::{is_surely_in_circle, side};
 
@@ -54,11 +54,11 @@ impl Mesh {
 
     /// Ends `edge` at `vertex`, and gives the rest of it, which is a side of a new triangle. Neither is joined yet.
     fn cut_triangle(&mut self, edge: Edge, vertex: Vertex) -> Edge {
-        let [rest, outer, inner] = Triangle(self.links.len() as u32 / 4).edges();
+        let [rest, outer, inner] = Triangle(self.half_edges.len() as u32 / 4).edges();
         let origins = [vertex, self.origin(edge.next()), self.apex(edge), vertex];
-        self.links.extend(origins.map(|origin| Link { origin, twin: OUTSIDE }));
+        self.half_edges.extend(origins.map(|origin| HalfEdge { origin, twin: OUTSIDE }));
         self.relocate(edge.next(), outer);
-        self.links[edge.next()].origin = vertex;
+        self.half_edges[edge.next()].origin = vertex;
         self.join(edge.next(), inner);
         rest
     }
@@ -67,21 +67,21 @@ impl Mesh {
     fn flip(&mut self, edge: Edge, twin: Edge) {
         let (near, far) = (self.apex(edge), self.apex(twin));
         for (diagonal, other) in [(edge, twin.next()), (twin, edge.next())] {
-            if self.first_out[self.links[diagonal].origin] == diagonal {
-                self.first_out[self.links[diagonal].origin] = other;
+            if self.first_out[self.half_edges[diagonal].origin] == diagonal {
+                self.first_out[self.half_edges[diagonal].origin] = other;
             }
         }
         self.relocate(twin.next(), edge);
         self.relocate(twin.previous(), twin.next());
         self.relocate(edge.next(), twin.previous());
-        (self.links[edge.next()].origin, self.links[twin].origin) = (far, near);
+        (self.half_edges[edge.next()].origin, self.half_edges[twin].origin) = (far, near);
         self.join(edge.next(), twin);
     }
 
     /// Moves a side to another slot.
     fn relocate(&mut self, from: Edge, to: Edge) {
-        let Link { origin, twin } = self.links[from];
-        self.links[to].origin = origin;
+        let HalfEdge { origin, twin } = self.half_edges[from];
+        self.half_edges[to].origin = origin;
         self.join(to, twin);
         if self.first_out[origin] == from {
             self.first_out[origin] = to;
@@ -89,27 +89,27 @@ impl Mesh {
     }
 
     fn join(&mut self, edge: Edge, twin: Edge) {
-        self.links[edge].twin = twin;
+        self.half_edges[edge].twin = twin;
         if twin != OUTSIDE {
-            self.links[twin].twin = edge;
+            self.half_edges[twin].twin = edge;
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::geometry::dice::Dice;
-    use crate::geometry::drawing::Drawing;
+    use crate::geometry::builder::MeshBuilder;
+    use crate::geometry::random::Random;
     use crate::geometry::{Bounds, Point};
 
     #[test]
     fn splits_keep_the_mesh_whole_and_each_labels_area() {
-        let mut dice = Dice::new(3);
-        let mut drawing = Drawing::<()>::new(Bounds::new((0.0, 0.0), (1.0, 1.0)), 0);
+        let mut random = Random::new(3);
+        let mut builder = MeshBuilder::<()>::new(Bounds::new((0.0, 0.0), (1.0, 1.0)), 0);
         for _ in 0..30 {
-            drawing.vertex(Point::new(dice.unit(), dice.unit()));
+            builder.vertex(Point::new(random.unit(), random.unit()));
         }
-        let (mut mesh, _) = drawing.triangulate().unwrap();
+        let (mut mesh, _) = builder.triangulate().unwrap();
         let mut labels: Vec<bool> =
             mesh.triangles().map(|triangle| mesh.corners(triangle)[0].x < 0.5).collect();
         let marked_area = |mesh: &super::Mesh, labels: &Vec<bool>| -> f64 {
@@ -117,9 +117,9 @@ mod tests {
         };
         let before = marked_area(&mesh, &labels);
         for _ in 0..300 {
-            let edge = mesh.edges().nth(dice.below(3 * labels.len())).unwrap();
+            let edge = mesh.edges().nth(random.below(3 * labels.len())).unwrap();
             let [from, to] = mesh.segment(edge);
-            mesh.split(edge, from.lerp(to, dice.between((0.1, 0.9))), &mut labels).unwrap();
+            mesh.split(edge, from.lerp(to, random.between((0.1, 0.9))), &mut labels).unwrap();
         }
         assert!((marked_area(&mesh, &labels) - before).abs() < 1e-12);
         assert!(mesh.triangles().all(|triangle| mesh.area(triangle) > 0.0));

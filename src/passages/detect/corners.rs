@@ -6,8 +6,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::judge::{End, Judge};
-use super::skyline::{Contents, Node, PATIENCE, Skyline};
+use super::gabriel::{GabrielTest, GateEnd};
+use super::height_index::{Contents, HeightIndex, Node, PATIENCE};
 use crate::geometry::mesh::{Edge, Vertex, Visited};
 use crate::geometry::{Bounds, Point, segment};
 use crate::passages::terrain::Terrain;
@@ -73,20 +73,20 @@ struct Flood<'a> {
     limits: Vec<HalfPlane>,
     frontier: Vec<Edge>,
     /// Each with the way to it from the corner.
-    targets: Vec<(End, Point)>,
+    targets: Vec<(GateEnd, Point)>,
 }
 
-pub(super) fn propose(terrain: &Terrain, judge: &mut Judge) {
+pub(super) fn propose(terrain: &Terrain, gabriel: &mut GabrielTest) {
     let mesh = &terrain.mesh;
-    let heights: Vec<f64> = mesh.vertices().map(|vertex| judge.peak_height(vertex)).collect();
-    let slack = 1e4 * judge.touching;
+    let heights: Vec<f64> = mesh.vertices().map(|vertex| gabriel.peak_height(vertex)).collect();
+    let slack = 1e4 * gabriel.touching;
     let mut flood = Flood {
         terrain,
         outlooks: mesh
             .vertices()
             .map(|vertex| Outlook::from(terrain, vertex, heights[vertex], slack))
             .collect(),
-        touching: judge.touching,
+        touching: gabriel.touching,
         slack,
         corner: Vertex(0),
         entered: Visited::new(mesh.triangles().len()),
@@ -100,10 +100,11 @@ pub(super) fn propose(terrain: &Terrain, judge: &mut Judge) {
     for corner in mesh.vertices().filter(|&vertex| !mesh.is_on_border(vertex)) {
         // Either search can be slow where the other is quick, so they take turns with growing patience.
         let mut patience = PATIENCE;
-        while !flood.spread_from(corner, patience) && !flood.look_up(corner, judge.skyline(), patience) {
+        while !flood.spread_from(corner, patience) && !flood.look_up(corner, gabriel.height_index(), patience)
+        {
             patience *= 4;
         }
-        flood.likely_targets().for_each(|target| judge.consider(End::Corner(corner), target));
+        flood.likely_targets().for_each(|target| gabriel.consider(GateEnd::Corner(corner), target));
     }
 }
 
@@ -156,7 +157,7 @@ impl Flood<'_> {
     }
 
     /// The same targets from the tree, nearest first. Here a low point cuts away what is no taller than itself.
-    fn look_up(&mut self, corner: Vertex, skyline: &Skyline, patience: usize) -> bool {
+    fn look_up(&mut self, corner: Vertex, height_index: &HeightIndex, patience: usize) -> bool {
         let (terrain, mesh, slack) = (self.terrain, &self.terrain.mesh, self.slack);
         let (here, height, outlook) = (mesh.point(corner), self.heights[corner], self.outlooks[corner]);
         self.begin(corner);
@@ -172,12 +173,12 @@ impl Flood<'_> {
         let mut pending = BinaryHeap::from([Reverse((0, 0))]);
         for _ in 0..patience / 2 {
             let Some(Reverse((_, index))) = pending.pop() else { return true };
-            let &Node { extent, height: top, .. } = skyline.node(index);
-            match skyline.contents(index) {
+            let &Node { extent, height: top, .. } = height_index.node(index);
+            match height_index.contents(index) {
                 _ if is_cut_away(&cuts, extent, top) => {}
                 Contents::Nodes(children) => pending.extend(children.map(|child| {
                     Reverse((
-                        (skyline.node(child).extent.clamp(here) - here).length_squared().to_bits(),
+                        (height_index.node(child).extent.clamp(here) - here).length_squared().to_bits(),
                         child,
                     ))
                 })),
@@ -205,7 +206,7 @@ impl Flood<'_> {
     #[inline]
     fn aim_at_face(&mut self, edge: Edge) {
         let (mesh, here) = (&self.terrain.mesh, self.terrain.mesh.point(self.corner));
-        if let Some(foot @ End::Face(_, point)) = End::foot(mesh, edge, here, self.touching)
+        if let Some(foot @ GateEnd::Face(_, point)) = GateEnd::foot(mesh, edge, here, self.touching)
             && self.outlooks[self.corner].admits(point - here)
         {
             self.targets.push((foot, point - here));
@@ -223,7 +224,7 @@ impl Flood<'_> {
         if self.outlooks[corner].admits(toward) & self.outlooks[other].admits(-toward)
             && (self.heights[other] > self.heights[corner] || other > corner || mesh.is_on_border(other))
         {
-            self.targets.push((End::Corner(other), toward));
+            self.targets.push((GateEnd::Corner(other), toward));
         }
         if self.limits.len() < MANY_LIMITS || self.limits[2..].iter().all(|limit| limit.excess(toward) < 0.0)
         {
@@ -232,8 +233,8 @@ impl Flood<'_> {
     }
 
     /// Leaves out those with a tall point well inside their disc, which is cheaper to see here than for the judge.
-    fn likely_targets(&self) -> impl Iterator<Item = End> {
-        let is_likely = |&&(_, toward): &&(End, Point)| {
+    fn likely_targets(&self) -> impl Iterator<Item = GateEnd> {
+        let is_likely = |&&(_, toward): &&(GateEnd, Point)| {
             let margin = self.slack * toward.length();
             self.limits[2..].iter().fold(true, |so_far, limit| so_far & (limit.excess(toward) <= margin))
         };

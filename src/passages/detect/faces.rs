@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::geometry::Point;
-use crate::geometry::drawing::MERGING;
+use crate::geometry::builder::MERGING;
 use crate::geometry::mesh::Edge;
 use crate::passages::terrain::Terrain;
 

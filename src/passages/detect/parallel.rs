@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::faces::{FaceId, Faces};
-use super::judge::{End, Judge};
-use crate::geometry::drawing::MERGING;
+use super::gabriel::{GabrielTest, GateEnd};
+use crate::geometry::builder::MERGING;
 use crate::geometry::mesh::Edge;
 use crate::geometry::{Point, segment};
 use crate::passages::gate::Level;
@@ -56,7 +56,7 @@ impl Front {
 }
 
 /// The parallel faces that see each other, found by sending a beam from each edge to what is at least as tall.
-pub(super) fn facing_pairs(terrain: &Terrain, faces: &Faces, judge: &Judge) -> Vec<[FaceId; 2]> {
+pub(super) fn facing_pairs(terrain: &Terrain, faces: &Faces, gabriel: &GabrielTest) -> Vec<[FaceId; 2]> {
     let (mesh, touching) = (&terrain.mesh, terrain.mesh.bounds.touching());
     let mut pairs = Vec::new();
     if !faces.any_parallel() {
@@ -71,7 +71,7 @@ pub(super) fn facing_pairs(terrain: &Terrain, faces: &Faces, judge: &Judge) -> V
             front.push(Beam { entry: source, low: 0.0, high: from.distance(to), widest: f64::INFINITY }, 0.0);
             while let Some(Beam { entry, low, high, mut widest }) = front.pop() {
                 let apex = local(mesh.point(mesh.apex(entry)));
-                if apex.y > 0.0 && judge.peak_height(mesh.apex(entry)) >= height {
+                if apex.y > 0.0 && gabriel.peak_height(mesh.apex(entry)) >= height {
                     let aside = (apex.x - low).abs().max((high - apex.x).abs());
                     widest = widest.min(apex.y + aside * aside / apex.y + touching);
                 }
@@ -111,9 +111,15 @@ struct Stretch {
 }
 
 /// The faces' overlap changes with height where obstacles of different heights abut, and its middle with it.
-pub(super) fn propose(terrain: &Terrain, faces: &Faces, one: FaceId, other: FaceId, judge: &mut Judge) {
+pub(super) fn propose(
+    terrain: &Terrain,
+    faces: &Faces,
+    one: FaceId,
+    other: FaceId,
+    gabriel: &mut GabrielTest,
+) {
     let (one, other) = (one.min(other), one.max(other));
-    let (mesh, near) = (&terrain.mesh, MERGING * judge.touching);
+    let (mesh, near) = (&terrain.mesh, MERGING * gabriel.touching);
     let [origin, end] = faces.ends(one);
     let along = (end - origin).unit();
     let stretches =
@@ -132,9 +138,9 @@ pub(super) fn propose(terrain: &Terrain, faces: &Faces, one: FaceId, other: Face
                 let point = segment::foot(mesh.segment(edge), origin + along * middle);
                 let corner =
                     mesh.ends(edge).into_iter().find(|&corner| mesh.point(corner).distance(point) <= near);
-                corner.map_or(End::Face(edge, point), End::Corner)
+                corner.map_or(GateEnd::Face(edge, point), GateEnd::Corner)
             });
-            judge.consider_middle(a, b, layer[0], layer[1].height);
+            gabriel.consider_middle(a, b, layer[0], layer[1].height);
         }
     }
 }

@@ -1,17 +1,17 @@
 use super::*;
 use crate::geometry::Bounds;
-use crate::geometry::dice::Dice;
+use crate::geometry::random::Random;
 use crate::passages::cells::{self, Regions};
 use crate::passages::{Passages, detect};
 use crate::scene::{Detection, Obstacle};
 
 /// Boxes that overlap each other and the walls. Unturned, they stand on a grid and have few heights.
-fn boxes(dice: &mut Dice, turned: bool, spatial: bool) -> Scene {
+fn boxes(random: &mut Random, turned: bool, spatial: bool) -> Scene {
     let obstacle = |_| {
-        let [x, y, width, depth] = [20, 20, 2, 3].map(|count| 5.0 * dice.below(count) as f64);
-        let turn = if turned { dice.unit() * 3.0 } else { 0.0 };
+        let [x, y, width, depth] = [20, 20, 2, 3].map(|count| 5.0 * random.below(count) as f64);
+        let turn = if turned { random.unit() * 3.0 } else { 0.0 };
         Obstacle::rectangle(Point::new(x, y), Point::new(width + 5.0, depth + 5.0) * 2.0, turn)
-            .with_height(10.0 * (1 + dice.below(3)) as f64 + turn)
+            .with_height(10.0 * (1 + random.below(3)) as f64 + turn)
     };
     Scene {
         obstacles: (0..12).map(obstacle).collect(),
@@ -24,19 +24,20 @@ fn boxes(dice: &mut Dice, turned: bool, spatial: bool) -> Scene {
 fn the_walk_equals_testing_every_gate_and_every_face() {
     let (mut free_moves, mut crossings) = (0, 0);
     for seed in 0..48 {
-        let mut dice = Dice::new(seed);
-        let scene = boxes(&mut dice, seed & 1 == 0, seed & 2 == 0);
+        let mut random = Random::new(seed);
+        let scene = boxes(&mut random, seed & 1 == 0, seed & 2 == 0);
         let passages = Passages::new(&scene, Detection::default()).unwrap();
         let ceiling = scene.altitude.map_or(f64::INFINITY, |band| band.1);
         let by_cells =
             Counting { ceiling, open_gates: seed & 4 == 0, traversal: Traversal::Cells, closed_up_to: 0.0 };
         let by_all = Counting { traversal: Traversal::AllGates, ..by_cells };
         let space = &passages.space;
-        let mut position = || (Point::new(dice.unit(), dice.unit()) * 100.0).at(dice.between(scene.band()));
+        let mut position =
+            || (Point::new(random.unit(), random.unit()) * 100.0).at(random.between(scene.band()));
         for _ in 0..600 {
             let (Some(from), to) = (space.site(position()), position()) else { continue };
             let (mut walked, mut tested, mut between_sites) = (Vec::new(), Vec::new(), Vec::new());
-            let reached = space.reach(from, to, &by_cells, &mut walked);
+            let reached = space.move_to(from, to, &by_cells, &mut walked);
             let clearance = passages.clearance().along(from.position, to);
             assert_eq!(reached.is_some(), clearance > 1e-9, "seed {seed}: {from:?} to {to:?}");
             let Some(to) = reached else { continue };
@@ -74,7 +75,7 @@ fn no_move_slips_between_boxes_that_meet_at_a_corner() {
 #[test]
 fn standing_gates_in_the_mesh_equals_drawing_them() {
     for seed in 0..48 {
-        let scene = boxes(&mut Dice::new(seed), seed & 1 == 0, seed & 2 == 0);
+        let scene = boxes(&mut Random::new(seed), seed & 1 == 0, seed & 2 == 0);
         let terrain = Outlines::of(&scene).terrain().unwrap();
         let found = detect::fast(&terrain);
         let gates: Arc<[Gate]> = found.iter().map(|(gate, _)| gate.clone()).collect();

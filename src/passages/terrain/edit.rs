@@ -1,7 +1,7 @@
 //! Cutting the faces of a finished terrain: to stand gates on them, and to keep searches along them short.
 
 use super::Terrain;
-use crate::geometry::drawing::MERGING;
+use crate::geometry::builder::MERGING;
 use crate::geometry::mesh::{Edge, Triangle, Vertex};
 use crate::geometry::{Point, segment};
 use crate::passages::Gate;
@@ -137,7 +137,8 @@ impl Terrain {
     /// Does nothing to a very short edge, so that refinement ends even in the sharpest wedge.
     fn halve(&mut self, ends: [Vertex; 2]) -> Option<Vertex> {
         let (from, to) = (self.mesh.point(ends[0]), self.mesh.point(ends[1]));
-        (from.distance(to) > 100.0 * self.mesh.bounds.hair()).then(|| self.split(ends, from.midpoint(to)))?
+        (from.distance(to) > 100.0 * self.mesh.bounds.stand_off())
+            .then(|| self.split(ends, from.midpoint(to)))?
     }
 
     fn split(&mut self, ends: [Vertex; 2], point: Point) -> Option<Vertex> {

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::error::{Result, ensure};
-use crate::passages::space::Site;
+use crate::passages::space::Located;
 use crate::planning::objective::Objective;
 use crate::planning::query::Query;
 use crate::planning::sampling::shortest::{Adjacency, Regulation, best_path};
@@ -11,10 +11,10 @@ use crate::planning::sampling::shortest::{Adjacency, Regulation, best_path};
 /// Every pair is a candidate, so more than this would take minutes.
 const MOST_SITES: usize = 30_000;
 
-struct Corners(Vec<Site>);
+struct Corners(Vec<Located>);
 
 impl Adjacency for Corners {
-    fn sites(&self) -> &[Site] {
+    fn sites(&self) -> &[Located] {
         &self.0
     }
 
@@ -31,11 +31,11 @@ impl Adjacency for Corners {
 pub(crate) fn best_over_corners<O: Objective>(
     objective: &O,
     query: &Query,
-    known: Vec<Site>,
-) -> Result<Vec<Site>> {
-    let (arena, space) = (&query.arena, &query.arena.space);
+    known: Vec<Located>,
+) -> Result<Vec<Located>> {
+    let (free, space) = (&query.free, &query.free.space);
     let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
-    let mut levels = vec![query.start.z, query.goal.z, arena.passages.world.band().1];
+    let mut levels = vec![query.start.z, query.goal.z, free.passages.world.band().1];
     levels.sort_by(f64::total_cmp);
     levels.dedup();
     let mut sites = known.clone();
@@ -48,8 +48,9 @@ pub(crate) fn best_over_corners<O: Objective>(
         let sectors: Vec<_> = sectors.collect();
         if terrain.peak_height(vertex) >= z && sectors.iter().map(|sector| sector.1).sum::<f64>() > PI + 1e-6
         {
-            let inside =
-                sectors.into_iter().map(|(first, sweep)| first.unit().turned(0.49 * sweep) * arena.hair());
+            let inside = sectors
+                .into_iter()
+                .map(|(first, sweep)| first.unit().turned(0.49 * sweep) * free.stand_off());
             sites.extend(inside.filter_map(|offset| space.site((corner + offset).at(z))));
         }
     }

@@ -1,22 +1,22 @@
 //! From a track on the ground to a path in space that is no higher than it needs to be.
 
 use crate::geometry::Point;
-use crate::geometry::dice::Dice;
 use crate::geometry::predicates::{crossing, side};
-use crate::passages::space::Site;
+use crate::geometry::random::Random;
+use crate::passages::space::Located;
 use crate::planning::objective::Objective;
-use crate::planning::objective::rank::{Ledger, Rank};
-use crate::planning::query::{Arena, Query};
+use crate::planning::objective::rank::{Narrowest, Rank};
+use crate::planning::query::{FreeSpace, Query};
 
 /// The shortest path above `track` that clears the roofs, and the gates that `rank` minds and that can be flown over.
-pub(super) fn lift<L: Ledger>(query: &Query, rank: &Rank<L>, track: &[Point]) -> Option<Vec<Site>> {
-    let (arena, [first_z, last_z]) =
-        (&query.arena, [&query.starts, &query.goals].map(|ends| ends[0].position.z));
+pub(super) fn lift<L: Narrowest>(query: &Query, rank: &Rank<L>, track: &[Point]) -> Option<Vec<Located>> {
+    let (free, [first_z, last_z]) =
+        (&query.free, [&query.starts, &query.goals].map(|ends| ends[0].position.z));
     let mut distances = vec![0.0];
     track.windows(2).for_each(|leg| distances.push(distances[distances.len() - 1] + leg[0].distance(leg[1])));
     let total = distances[distances.len() - 1];
     // Seen from the side, the path is the upper hull of what it must clear.
-    let mut heights = hurdles(arena, rank, track, &distances)?;
+    let mut heights = hurdles(free, rank, track, &distances)?;
     heights.retain(|hurdle| hurdle.y > first_z.min(last_z));
     heights.sort_unstable_by(Point::total_cmp);
     let mut hull = vec![Point::new(0.0, first_z)];
@@ -43,20 +43,20 @@ pub(super) fn lift<L: Ledger>(query: &Query, rank: &Rank<L>, track: &[Point]) ->
         positions.push(point.at(stretch[1].y));
     }
     // Where the hull bends at a corner of the track, both have given a point.
-    let touching = arena.passages.world.bounds.touching();
+    let touching = free.passages.world.bounds.touching();
     positions.reverse();
     positions.dedup_by(|earlier, later| earlier.distance(*later) <= touching);
-    arena.follow(arena.space.site(track[0].at(first_z))?, positions.into_iter().rev())
+    free.follow(free.space.site(track[0].at(first_z))?, positions.into_iter().rev())
 }
 
 /// Each distance along the track at which a height must be cleared, and that height.
-fn hurdles<L: Ledger>(
-    arena: &Arena,
+fn hurdles<L: Narrowest>(
+    free: &FreeSpace,
     rank: &Rank<L>,
     track: &[Point],
     distances: &[f64],
 ) -> Option<Vec<Point>> {
-    let (space, ceiling) = (&arena.space, arena.counting.ceiling);
+    let (space, ceiling) = (&free.space, free.counting.ceiling);
     let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
     let (mut found, mut triangle) = (Vec::new(), mesh.locate(track[0]));
     for (leg, ends) in track.windows(2).zip(distances.windows(2)) {
@@ -64,12 +64,13 @@ fn hurdles<L: Ledger>(
         let mut add = |over: [Point; 2], height: f64| {
             let [before, after] = leg.map(|end| (over[1] - over[0]).cross(end - over[0]));
             let share = if before == after { 0.5 } else { (before / (before - after)).clamp(0.0, 1.0) };
-            // It must be cleared from where the track comes within a fraction of a hair: far off, at a shallow angle.
+            // It must be cleared from where the track comes within a fraction of a stand-off: far off, at a shallow angle.
             let (length, total) = (ends[1] - ends[0], distances[distances.len() - 1]);
             let sine = (before - after).abs() / (length * over[0].distance(over[1]));
-            let margin =
-                (arena.hair() / 4.0).max(arena.hair() / 100.0 / sine).min(length.max(arena.hair() / 4.0));
-            let (at, height) = (ends[0] + share * length, (height + arena.hair()).min(ceiling));
+            let margin = (free.stand_off() / 4.0)
+                .max(free.stand_off() / 100.0 / sine)
+                .min(length.max(free.stand_off() / 4.0));
+            let (at, height) = (ends[0] + share * length, (height + free.stand_off()).min(ceiling));
             found.extend([at - margin, at + margin].map(|at| Point::new(at.clamp(0.0, total), height)));
         };
         let mut gates: Vec<u32> = space.gates_over(triangle).collect();
@@ -94,36 +95,39 @@ fn hurdles<L: Ledger>(
 }
 
 /// Cuts corners wherever that keeps the rank, by seeded trials.
-pub(super) fn shorten<L: Ledger>(arena: &Arena, rank: &Rank<L>, mut sites: Vec<Site>) -> Vec<Site> {
-    let mut dice = Dice::new(0);
+pub(super) fn shorten<L: Narrowest>(
+    free: &FreeSpace,
+    rank: &Rank<L>,
+    mut sites: Vec<Located>,
+) -> Vec<Located> {
+    let mut random = Random::new(0);
     for _ in 0..400 * sites.len().min(200) {
-        let first = dice.below(sites.len() - 1);
-        let last = (first + 1 + dice.below(4)).min(sites.len() - 2);
+        let first = random.below(sites.len() - 1);
+        let last = (first + 1 + random.below(4)).min(sites.len() - 2);
         let [from, to] =
-            [first, last].map(|leg| sites[leg].position.lerp(sites[leg + 1].position, dice.unit()));
-        let Some(cut) = arena.follow(sites[first], [from, to, sites[last + 1].position]) else { continue };
-        let (Some(old), Some(new)) = (arena.cost(rank, &sites[first..last + 2]), arena.cost(rank, &cut))
-        else {
+            [first, last].map(|leg| sites[leg].position.lerp(sites[leg + 1].position, random.unit()));
+        let Some(cut) = free.follow(sites[first], [from, to, sites[last + 1].position]) else { continue };
+        let (Some(old), Some(new)) = (free.cost(rank, &sites[first..last + 2]), free.cost(rank, &cut)) else {
             continue;
         };
-        if new.0 <= old.0 && new.1 < old.1 - 100.0 * arena.hair() {
+        if new.0 <= old.0 && new.1 < old.1 - 100.0 * free.stand_off() {
             sites.splice(first..last + 2, cut);
-            sites = without_idle_corners(arena, rank, sites, first..first + 4);
+            sites = without_idle_corners(free, rank, sites, first..first + 4);
         }
     }
     let all = 0..sites.len();
-    without_idle_corners(arena, rank, sites, all)
+    without_idle_corners(free, rank, sites, all)
 }
 
-fn without_idle_corners<L: Ledger>(
-    arena: &Arena,
+fn without_idle_corners<L: Narrowest>(
+    free: &FreeSpace,
     rank: &Rank<L>,
-    mut sites: Vec<Site>,
+    mut sites: Vec<Located>,
     among: std::ops::Range<usize>,
-) -> Vec<Site> {
+) -> Vec<Located> {
     for corner in among.rev() {
         let Some(&[before, _, after]) = sites.get(corner.wrapping_sub(1)..corner + 2) else { continue };
-        let costs = arena.cost(rank, &[before, after]).zip(arena.cost(rank, &sites[corner - 1..corner + 2]));
+        let costs = free.cost(rank, &[before, after]).zip(free.cost(rank, &sites[corner - 1..corner + 2]));
         if costs.is_some_and(|(direct, bent)| rank.compare(&direct, &bent).is_le()) {
             sites.remove(corner);
         }

@@ -1,4 +1,4 @@
-//! A string pulled taut through a sleeve, standing a hair off every vertex.
+//! A string pulled taut through a sleeve, standing a stand-off off every vertex.
 
 use std::collections::VecDeque;
 use std::f64::consts::PI;
@@ -12,9 +12,9 @@ const LEFT: usize = 0;
 const RIGHT: usize = 1;
 
 /// The corners after the start, the goal included.
-pub(super) fn pull_taut(mesh: &Mesh, sleeve: &Sleeve, hair: f64) -> Vec<Point> {
+pub(super) fn pull_taut(mesh: &Mesh, sleeve: &Sleeve, stand_off: f64) -> Vec<Point> {
     let (start, goal) = (sleeve.start.position.ground(), sleeve.goal.position.ground());
-    let mut posts = [posts(mesh, sleeve, LEFT, hair), posts(mesh, sleeve, RIGHT, hair)].concat();
+    let mut posts = [posts(mesh, sleeve, LEFT, stand_off), posts(mesh, sleeve, RIGHT, stand_off)].concat();
     posts.sort_by_key(|post| post.first_entry);
     let mut funnel = Funnel { corners: Vec::new(), apex: start, chains: Default::default() };
     posts.iter().for_each(|post| funnel.add(post.point, post.bank));
@@ -31,7 +31,7 @@ struct Post {
     first_entry: usize,
 }
 
-fn posts(mesh: &Mesh, sleeve: &Sleeve, bank: usize, hair: f64) -> Vec<Post> {
+fn posts(mesh: &Mesh, sleeve: &Sleeve, bank: usize, stand_off: f64) -> Vec<Post> {
     let mut first_entry = 0;
     let ends = [sleeve.start, sleeve.goal].map(|end| end.position.ground());
     let post = |fan: &[_]| {
@@ -43,7 +43,8 @@ fn posts(mesh: &Mesh, sleeve: &Sleeve, bank: usize, hair: f64) -> Vec<Post> {
         sides.rotate_left(bank);
         let sweep = sides[0].angle_to(sides[1]);
         // A string along a face must touch only the corners at its ends, so those stand off the most.
-        let standoff = if sweep > PI + 1e-6 { hair / libm::sin(sweep / 2.0).max(0.2) } else { hair / 8.0 };
+        let standoff =
+            if sweep > PI + 1e-6 { stand_off / libm::sin(sweep / 2.0).max(0.2) } else { stand_off / 8.0 };
         let spans = fan.iter().map(|&entry| mesh.segment(entry)).map(|[from, to]| from.distance(to));
         let room = spans.chain(ends.map(|end| end.distance(corner))).fold(f64::INFINITY, f64::min);
         // Off the middle, where a gate that stands square on a face would be.

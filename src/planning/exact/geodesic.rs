@@ -7,14 +7,14 @@ use super::route::Corridor;
 use super::survey::{Node, Place, Survey, Wedge};
 use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Mesh};
-use crate::passages::space::Site;
+use crate::passages::space::Located;
 
 /// The triangles that a path goes through.
 pub(super) struct Sleeve {
-    pub start: Site,
+    pub start: Located,
     /// The edges by which it enters each triangle after the first.
     pub entries: Vec<Edge>,
-    pub goal: Site,
+    pub goal: Located,
 }
 
 /// What is left to do for a node.
@@ -30,7 +30,7 @@ enum Task {
 pub(super) fn shortest_sleeve(mesh: &Mesh, corridor: &Corridor) -> Option<Sleeve> {
     let goal = corridor.goals.first()?.position.ground();
     let mut survey = Survey::new(mesh, corridor);
-    let start = |(index, site): (usize, &Site)| Node {
+    let start = |(index, site): (usize, &Located)| Node {
         place: Place::Start(index),
         point: site.position.ground(),
         parent: index,
@@ -80,7 +80,7 @@ fn retrace(
     corridor: &Corridor,
     nodes: &[Node],
     last: usize,
-    goal: Site,
+    goal: Located,
 ) -> Option<Sleeve> {
     survey.forget();
     let (mut legs, mut child) = (Vec::new(), nodes[last]);

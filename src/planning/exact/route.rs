@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use crate::geometry::mesh::Edge;
 use crate::passages::cells::Regions;
-use crate::passages::space::{Site, Space};
-use crate::planning::objective::rank::{Ledger, Rank};
+use crate::passages::space::{Located, Space};
+use crate::planning::objective::rank::{Narrowest, Rank};
 
 /// A way from one cell into another.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,8 +28,8 @@ pub(super) struct CellGraph<'a> {
 pub(super) struct Corridor {
     /// Whether each edge may be crossed, out of its triangle.
     pub open: Vec<bool>,
-    pub starts: Vec<Site>,
-    pub goals: Vec<Site>,
+    pub starts: Vec<Located>,
+    pub goals: Vec<Located>,
 }
 
 impl<'a> CellGraph<'a> {
@@ -53,39 +53,44 @@ impl<'a> CellGraph<'a> {
         &self.doors[self.first_door[cell]..self.first_door[cell + 1]]
     }
 
-    fn cells_of(&self, sites: &[Site]) -> Vec<usize> {
+    fn cells_of(&self, sites: &[Located]) -> Vec<usize> {
         sites.iter().filter_map(|site| self.cells.of(site.triangle)).collect()
     }
 
-    /// The best ledger at a goal, and that of each cell that is reached with no worse.
-    fn label<L: Ledger>(&self, rank: &Rank<L>, [starts, goals]: [&[Site]; 2]) -> Option<(L, Vec<Option<L>>)> {
+    /// The best list of narrowest widths at a goal, and that of each cell that is reached with no worse.
+    fn label<L: Narrowest>(
+        &self,
+        rank: &Rank<L>,
+        [starts, goals]: [&[Located]; 2],
+    ) -> Option<(L, Vec<Option<L>>)> {
         let (mut labels, mut best, goals) = (vec![None; self.cells.count], None, self.cells_of(goals));
         let mut queue: BinaryHeap<_> =
             self.cells_of(starts).into_iter().map(|cell| Reverse((L::empty(), cell))).collect();
-        while let Some(Reverse((ledger, cell))) = queue.pop() {
-            if best.as_ref().is_some_and(|best| ledger > *best) {
+        while let Some(Reverse((narrowest, cell))) = queue.pop() {
+            if best.as_ref().is_some_and(|best| narrowest > *best) {
                 break;
             }
             if labels[cell].is_some() {
                 continue;
             }
             let onward = self.doors_of(cell).iter().filter(|door| labels[door.to as usize].is_none());
-            queue.extend(onward.map(|door| Reverse((rank.after(&ledger, &[door.gate]), door.to as usize))));
+            queue
+                .extend(onward.map(|door| Reverse((rank.after(&narrowest, &[door.gate]), door.to as usize))));
             if goals.contains(&cell) {
-                best = Some(ledger.clone());
+                best = Some(narrowest.clone());
             }
-            labels[cell] = Some(ledger);
+            labels[cell] = Some(narrowest);
         }
         Some((best?, labels))
     }
 
-    pub fn best<L: Ledger>(&self, rank: &Rank<L>, ends: [&[Site]; 2]) -> Option<L> {
+    pub fn best<L: Narrowest>(&self, rank: &Rank<L>, ends: [&[Located]; 2]) -> Option<L> {
         self.label(rank, ends).map(|(best, _)| best)
     }
 
-    /// `rank` must be blind beyond the best, so that its ledgers add up. A path is then best exactly if it enters
-    /// each cell with that cell's best ledger, which makes every gate open, closed or one-way.
-    pub fn corridor<L: Ledger>(&self, rank: &Rank<L>, ends: [&[Site]; 2]) -> Option<(L, Corridor)> {
+    /// `rank` must be blind beyond the best, so that its lists of widths add up. A path is then best exactly if it enters
+    /// each cell with that cell's best list of narrowest widths, which makes every gate open, closed or one-way.
+    pub fn corridor<L: Narrowest>(&self, rank: &Rank<L>, ends: [&[Located]; 2]) -> Option<(L, Corridor)> {
         let (best, labels) = self.label(rank, ends)?;
         let is_tight = |from: u32, to: u32, gate: u32| match (&labels[from as usize], &labels[to as usize]) {
             (Some(before), Some(after)) => rank.after(before, &[gate]) == *after,
@@ -93,7 +98,7 @@ impl<'a> CellGraph<'a> {
         };
         let (mut leads_on, mut pending) = (vec![false; self.cells.count], self.cells_of(ends[1]));
         pending.retain(|&cell| labels[cell].as_ref() == Some(&best));
-        let within = |sites: &[Site], holds: &dyn Fn(usize) -> bool| {
+        let within = |sites: &[Located], holds: &dyn Fn(usize) -> bool| {
             sites.iter().copied().filter(|site| self.cells.of(site.triangle).is_some_and(holds)).collect()
         };
         let goals = within(ends[1], &|cell| pending.contains(&cell));

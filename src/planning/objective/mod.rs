@@ -92,14 +92,14 @@ pub(super) fn outranks<O: Objective>(objective: &O, one: &O::Cost, other: &O::Co
 
 /// What is known of a free move, apart from its ends.
 #[derive(Clone)]
-pub(super) struct Link {
+pub(super) struct FreeMove {
     pub length: f64,
     pub gates: SmallVec<[u32; 4]>,
     /// Not a number until it is first asked for.
     clearance: Cell<f64>,
 }
 
-impl Link {
+impl FreeMove {
     #[inline]
     pub fn new(length: f64, gates: &[u32]) -> Self {
         Self { length, gates: SmallVec::from_slice(gates), clearance: Cell::new(f64::NAN) }
@@ -109,7 +109,7 @@ impl Link {
 /// A straight move through free space.
 pub struct Move<'a> {
     pub(super) ends: [Position; 2],
-    pub(super) link: &'a Link,
+    pub(super) link: &'a FreeMove,
     pub(super) passages: &'a Passages,
 }
 

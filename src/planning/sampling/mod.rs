@@ -1,7 +1,7 @@
 //! The sampling planners, behind one interface that hides the objective's type.
 
 mod neighbours;
-pub(super) mod network;
+pub(super) mod roadmap_graph;
 mod sampler;
 pub(super) mod shortest;
 mod tree;
@@ -10,19 +10,19 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 pub(super) use self::neighbours::Neighbours;
-use self::network::Network;
+use self::roadmap_graph::RoadmapGraph;
 pub(super) use self::sampler::Sampler;
 use self::shortest::Regulation;
 use self::tree::Tree;
 use super::GraphEdge;
 use super::objective::Objective;
-use super::query::{Arena, Query};
-use crate::passages::space::Site;
+use super::query::{FreeSpace, Query};
+use crate::passages::space::Located;
 use crate::scene::{Planner, Settings};
 
 /// A path as a planner gives it.
 pub(super) struct Solution {
-    pub sites: Vec<Site>,
+    pub sites: Vec<Located>,
     /// The gates that it crosses, in no set order.
     pub gates: Vec<u32>,
     pub score: f64,
@@ -30,23 +30,23 @@ pub(super) struct Solution {
 
 impl Solution {
     /// `None` if the path is not free.
-    pub fn walked<O: Objective>(sites: Vec<Site>, objective: &O, arena: &Arena) -> Option<Self> {
-        let (score, mut gates) = (objective.score(&arena.cost(objective, &sites)?), Vec::new());
+    pub fn walked<O: Objective>(sites: Vec<Located>, objective: &O, free: &FreeSpace) -> Option<Self> {
+        let (score, mut gates) = (objective.score(&free.cost(objective, &sites)?), Vec::new());
         let is_free =
-            sites.windows(2).all(|pair| arena.space.passes(pair[0], pair[1], &arena.counting, &mut gates));
+            sites.windows(2).all(|pair| free.space.passes(pair[0], pair[1], &free.counting, &mut gates));
         is_free.then_some(Self { sites, gates, score })
     }
 }
 
 /// A planner with its objective.
-pub(super) trait Engine: Send {
+pub(super) trait SamplingPlanner: Send {
     /// Draws one sample. Whether it became a vertex.
     fn grow(&mut self, query: &Query) -> bool;
 
     /// The planner's answer, if it has changed. A roadmap searches itself only if `thorough`.
     fn improvement(&mut self, query: &Query, thorough: bool) -> Option<Solution>;
 
-    fn sites(&self) -> &[Site];
+    fn sites(&self) -> &[Located];
 
     /// The edges that now lead into these vertices.
     fn edges_into(&self, query: &Query, vertices: Range<usize>) -> Vec<GraphEdge>;
@@ -60,7 +60,7 @@ pub(super) trait Engine: Send {
 
 enum Method<O: Objective> {
     Tree(Tree<O>),
-    Network(Network),
+    RoadmapGraph(RoadmapGraph),
 }
 
 struct Run<O: Objective> {
@@ -77,29 +77,29 @@ pub(super) fn engine<O: Objective>(
     settings: &Settings,
     sampler: Sampler,
     regulation: Regulation<O>,
-) -> Box<dyn Engine> {
-    let neighbours = Neighbours::new(&query.arena, settings, sampler.volume());
+) -> Box<dyn SamplingPlanner> {
+    let neighbours = Neighbours::new(&query.free, settings, sampler.volume());
     let method = match settings.planner {
         Planner::RrtStar => {
             Method::Tree(Tree::new(regulation.in_place_of(&objective), query, neighbours, settings))
         }
-        Planner::Rrg => Method::Network(Network::grown_from(&query.starts, neighbours, settings)),
-        Planner::PrmStar | Planner::Cells => Method::Network(Network::scattered(neighbours)),
+        Planner::Rrg => Method::RoadmapGraph(RoadmapGraph::grown_from(&query.starts, neighbours, settings)),
+        Planner::PrmStar | Planner::Cells => Method::RoadmapGraph(RoadmapGraph::scattered(neighbours)),
     };
     Box::new(Run { objective, regulation, sampler, method, best: None })
 }
 
-impl<O: Objective> Engine for Run<O> {
+impl<O: Objective> SamplingPlanner for Run<O> {
     fn grow(&mut self, query: &Query) -> bool {
         let first_new = self.sites().len();
         let has_grown = match &mut self.method {
             Method::Tree(tree) => {
-                let target = self.sampler.draw(&query.arena, tree.missing_goal());
+                let target = self.sampler.draw(&query.free, tree.missing_goal());
                 tree.grow(self.regulation.in_place_of(&self.objective), query, target)
             }
-            Method::Network(network) => {
-                let target = self.sampler.draw(&query.arena, network.missing_goal(&query.goals));
-                network.grow(&query.arena, target)
+            Method::RoadmapGraph(roadmap_graph) => {
+                let target = self.sampler.draw(&query.free, roadmap_graph.missing_goal(&query.goals));
+                roadmap_graph.grow(&query.free, target)
             }
         };
         if has_grown {
@@ -112,7 +112,7 @@ impl<O: Objective> Engine for Run<O> {
         let against_best = |cost: &O::Cost| self.best.as_ref().map(|best| self.objective.compare(cost, best));
         match &mut self.method {
             Method::Tree(tree) => {
-                let (sites, gates, cost) = tree.changed_path(&self.objective, &query.arena)?;
+                let (sites, gates, cost) = tree.changed_path(&self.objective, &query.free)?;
                 self.sampler.follow(&sites);
                 let is_better = against_best(&cost).is_none_or(Ordering::is_lt);
                 is_better.then(|| Solution {
@@ -121,36 +121,36 @@ impl<O: Objective> Engine for Run<O> {
                     score: self.objective.score(self.best.insert(cost)),
                 })
             }
-            Method::Network(network) if thorough => {
-                let (sites, cost) = network.best_path(&self.objective, query, &self.regulation)?;
+            Method::RoadmapGraph(roadmap_graph) if thorough => {
+                let (sites, cost) = roadmap_graph.best_path(&self.objective, query, &self.regulation)?;
                 // One label a vertex can do worse on a larger roadmap. Keeping the better answer would make the
                 // result depend on how often it was asked for.
                 against_best(&cost).is_none_or(Ordering::is_ne).then_some(())?;
                 self.best = Some(cost);
-                Solution::walked(sites, &self.objective, &query.arena)
+                Solution::walked(sites, &self.objective, &query.free)
             }
-            Method::Network(_) => None,
+            Method::RoadmapGraph(_) => None,
         }
     }
 
-    fn sites(&self) -> &[Site] {
+    fn sites(&self) -> &[Located] {
         match &self.method {
             Method::Tree(tree) => &tree.sites,
-            Method::Network(network) => &network.sites,
+            Method::RoadmapGraph(roadmap_graph) => &roadmap_graph.sites,
         }
     }
 
     fn edges_into(&self, query: &Query, vertices: Range<usize>) -> Vec<GraphEdge> {
         match &self.method {
             Method::Tree(tree) => tree.edges_into(vertices),
-            Method::Network(network) => network.edges_into(&query.arena, vertices),
+            Method::RoadmapGraph(roadmap_graph) => roadmap_graph.edges_into(&query.free, vertices),
         }
     }
 
     fn removed(&self) -> &[GraphEdge] {
         match &self.method {
             Method::Tree(tree) => tree.removed.as_deref().unwrap_or_default(),
-            Method::Network(_) => &[],
+            Method::RoadmapGraph(_) => &[],
         }
     }
 

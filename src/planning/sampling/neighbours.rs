@@ -4,8 +4,8 @@ use std::f64::consts::{E, PI};
 
 use crate::geometry::Position;
 use crate::geometry::kd_tree::{Found, KdTree};
-use crate::passages::space::Site;
-use crate::planning::query::Arena;
+use crate::passages::space::Located;
+use crate::planning::query::FreeSpace;
 use crate::scene::{Planner, Settings};
 
 /// How far above Karaman and Frazzoli's bounds for asymptotic optimality the radius and k are.
@@ -30,8 +30,8 @@ pub(crate) struct Neighbours {
 }
 
 impl Neighbours {
-    pub fn new(arena: &Arena, settings: &Settings, free_volume: f64) -> Self {
-        let world = &arena.passages.world;
+    pub fn new(free: &FreeSpace, settings: &Settings, free_volume: f64) -> Self {
+        let world = &free.passages.world;
         let (dimensions, unit_ball) = if world.is_spatial() { (3.0, 4.0 * PI / 3.0) } else { (2.0, PI) };
         let step = settings.step.unwrap_or(world.bounds.diagonal() / 12.0);
         let steers = settings.planner != Planner::PrmStar || settings.paper;
@@ -81,8 +81,8 @@ impl Neighbours {
 
     /// Which of the `sites` an end of a query is joined to: those that had it within their radius when they were
     /// added. So a roadmap that grows never loses a path.
-    pub fn of_end(&self, end: Position, sites: &[Site]) -> Vec<u32> {
-        let in_batch = |(batch, first): (&[Site], u32)| {
+    pub fn of_end(&self, end: Position, sites: &[Located]) -> Vec<u32> {
+        let in_batch = |(batch, first): (&[Located], u32)| {
             let limit = self.radius_at(first as usize).powi(2);
             let near =
                 batch.iter().zip(first..).filter(|(site, _)| site.position.distance_squared(end) <= limit);
@@ -96,11 +96,11 @@ impl Neighbours {
     #[inline]
     pub fn steer(
         &self,
-        target: Site,
-        arena: &Arena,
-        site_of: impl Fn(u32) -> Site,
+        target: Located,
+        free: &FreeSpace,
+        site_of: impl Fn(u32) -> Located,
         found: &mut Vec<Found>,
-    ) -> Option<(Site, Found)> {
+    ) -> Option<(Located, Found)> {
         // Once the graph has spread, the neighbours of the target hold its nearest vertex, and one query does.
         self.of(target.position, found);
         if found.is_empty() {
@@ -112,7 +112,7 @@ impl Neighbours {
             return (distance > 0.0).then_some((target, nearest));
         }
         let site =
-            arena.space.site(site_of(nearest.id).position.lerp(target.position, self.step / distance))?;
+            free.space.site(site_of(nearest.id).position.lerp(target.position, self.step / distance))?;
         let nearest = Found {
             distance_squared: site_of(nearest.id).position.distance_squared(site.position),
             ..nearest

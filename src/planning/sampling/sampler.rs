@@ -1,10 +1,10 @@
 //! Where to put the next vertex.
 
-use crate::geometry::dice::Dice;
 use crate::geometry::mesh::Triangle;
+use crate::geometry::random::Random;
 use crate::geometry::{Point, Position};
-use crate::passages::space::Site;
-use crate::planning::query::Arena;
+use crate::passages::space::Located;
+use crate::planning::query::FreeSpace;
 use crate::planning::{Crossing, Path};
 use crate::scene::Settings;
 
@@ -22,7 +22,7 @@ const FULL_AIM_PER_GATE: usize = 50;
 const SWEEP_AFTER: usize = 8000;
 
 pub(crate) struct Sampler {
-    dice: Dice,
+    random: Random,
     triangles: Vec<Triangle>,
     /// The free area or volume above each triangle and all before it.
     running_volume: Vec<f64>,
@@ -51,13 +51,13 @@ pub(crate) struct Sampler {
 impl Sampler {
     /// Draws from the free space above the triangles that are `wanted`. `route` is a path of the best rank.
     pub fn new(
-        arena: &Arena,
+        free: &FreeSpace,
         settings: &Settings,
         wanted: impl Fn(Triangle) -> bool,
         route: Option<Path>,
     ) -> Self {
-        let (terrain, band) = (&arena.space.terrain, arena.passages.world.band());
-        let depth = |triangle| match arena.passages.world.is_spatial() {
+        let (terrain, band) = (&free.space.terrain, free.passages.world.band());
+        let depth = |triangle| match free.passages.world.is_spatial() {
             true => band.1 - terrain.height(triangle).max(band.0),
             false => f64::from(terrain.is_free(triangle)),
         };
@@ -76,8 +76,7 @@ impl Sampler {
                 running_volume[first..triangles.len() - 1].iter().take_while(|&&sum| sum < begins).count();
             first as u32
         };
-        let corners =
-            route.iter().filter(|_| arena.passages.world.is_spatial()).flat_map(|path| &path.points);
+        let corners = route.iter().filter(|_| free.passages.world.is_spatial()).flat_map(|path| &path.points);
         let mut flight: Vec<(Position, f64)> = Vec::new();
         for &corner in corners {
             flight.push((
@@ -86,13 +85,13 @@ impl Sampler {
             ));
         }
         Self {
-            dice: Dice::new(settings.seed),
+            random: Random::new(settings.seed),
             first_in_share: (0..triangles.len()).map(first_in).collect(),
             triangles,
             running_volume,
             band,
             goal_share: settings.goal_share(),
-            gate_share: if arena.space.gates.is_empty() { 0.0 } else { settings.gate_share() },
+            gate_share: if free.space.gates.is_empty() { 0.0 } else { settings.gate_share() },
             route: route.map(|path| path.crossings).unwrap_or_default(),
             flight,
             draws: 0,
@@ -110,37 +109,37 @@ impl Sampler {
 
     /// A free site, which may be `goal` if one is given. The volume must not be 0.
     #[inline]
-    pub fn draw(&mut self, arena: &Arena, goal: Option<Site>) -> Site {
+    pub fn draw(&mut self, free: &FreeSpace, goal: Option<Located>) -> Located {
         self.draws += usize::from(goal.is_none());
         let fading = (self.draws as f64 / (FULL_AIM + FULL_AIM_PER_GATE * self.route.len()) as f64).max(1.0);
-        let aim = self.dice.unit() * fading;
+        let aim = self.random.unit() * fading;
         let aimed = match goal {
             Some(goal) if aim < self.goal_share => return goal,
             None if aim < STRAIGHTENING * self.goal_share => self.inside_bend(),
-            _ if self.dice.unit() * fading >= self.gate_share => None,
-            _ if self.flight.len() > 1 && self.dice.unit() < 0.5 => Some(self.above_route(arena)),
-            _ => Some(self.near_gate(arena, goal.is_some())),
+            _ if self.random.unit() * fading >= self.gate_share => None,
+            _ if self.flight.len() > 1 && self.random.unit() < 0.5 => Some(self.above_route(free)),
+            _ => Some(self.near_gate(free, goal.is_some())),
         };
-        aimed.and_then(|position| arena.space.site(position)).unwrap_or_else(|| self.uniform(arena))
+        aimed.and_then(|position| free.space.site(position)).unwrap_or_else(|| self.uniform(free))
     }
 
     /// From now on, a part of the goal's share of the samples goes to straightening this path.
-    pub fn follow(&mut self, path: &[Site]) {
+    pub fn follow(&mut self, path: &[Located]) {
         self.path.clear();
         self.path.extend(path.iter().map(|site| site.position));
     }
 
     /// Between a corner of the best path and the line that would cut it.
     fn inside_bend(&mut self) -> Option<Position> {
-        let first = self.dice.below(self.path.len().saturating_sub(2));
+        let first = self.random.below(self.path.len().saturating_sub(2));
         let &[before, corner, after] = self.path.get(first..first + 3)? else { return None };
-        let on_cut = before.lerp(after, self.dice.between((0.4, 0.6)));
-        Some(on_cut.lerp(corner, self.dice.unit().powi(2)))
+        let on_cut = before.lerp(after, self.random.between((0.4, 0.6)));
+        Some(on_cut.lerp(corner, self.random.unit().powi(2)))
     }
 
     /// Tells it of a new vertex.
     #[inline]
-    pub fn landed(&mut self, site: Site) {
+    pub fn landed(&mut self, site: Located) {
         if let Some((place, _)) = self.last_aim.take().filter(|(_, aim)| *aim == site.position) {
             self.front = self.front.max(place);
         }
@@ -150,72 +149,72 @@ impl Sampler {
     #[inline]
     fn next_share(&mut self) -> f64 {
         let Some((left, all)) = self.sweep.as_mut().filter(|_| self.draws >= SWEEP_AFTER) else {
-            return self.dice.unit();
+            return self.random.unit();
         };
         if *left == 0 {
             (*left, *all) = (self.draws / 4, self.draws / 4);
         }
         *left -= 1;
-        ((*left as f64 + self.dice.unit()) / *all as f64).min(1f64.next_down())
+        ((*left as f64 + self.random.unit()) / *all as f64).min(1f64.next_down())
     }
 
     #[inline]
-    fn uniform(&mut self, arena: &Arena) -> Site {
+    fn uniform(&mut self, free: &FreeSpace) -> Located {
         let (share, last) = (self.next_share(), self.triangles.len() - 1);
         let mut index = self.first_in_share[(share * self.triangles.len() as f64) as usize] as usize;
         while index < last && self.running_volume[index] < share * self.running_volume[last] {
             index += 1;
         }
-        let (terrain, triangle) = (&arena.space.terrain, self.triangles[index]);
+        let (terrain, triangle) = (&free.space.terrain, self.triangles[index]);
         let [a, b, c] = terrain.mesh.corners(triangle);
-        let (one, other) = (self.dice.unit(), self.dice.unit());
+        let (one, other) = (self.random.unit(), self.random.unit());
         let point = a + (b - a) * (one - other).abs() + (c - a) * one.min(other);
         let floor = if self.band.1 > 0.0 { terrain.height(triangle).max(self.band.0) } else { 0.0 };
-        let z = self.dice.between((self.band.1, floor));
-        Site { position: point.at(z), triangle }
+        let z = self.random.between((self.band.1, floor));
+        Located { position: point.at(z), triangle }
     }
 
     /// Near the best route and no lower: over the gates that it avoids by flying, there may be little room.
-    fn above_route(&mut self, arena: &Arena) -> Position {
-        let distance = self.dice.unit() * self.flight[self.flight.len() - 1].1;
+    fn above_route(&mut self, free: &FreeSpace) -> Position {
+        let distance = self.random.unit() * self.flight[self.flight.len() - 1].1;
         let next = self.flight.partition_point(|corner| corner.1 <= distance).min(self.flight.len() - 1);
         let ((from, before), (to, after)) = (self.flight[next - 1], self.flight[next]);
         let on_route =
             from.lerp(to, if after > before { (distance - before) / (after - before) } else { 0.0 });
-        let spread = arena.passages.world.bounds.diagonal() / 40.0 * self.dice.unit().powi(2);
-        let z = self.dice.between((on_route.z, self.band.1.min(on_route.z + spread)));
-        (on_route.ground() + self.dice.gaussian() * spread).at(z)
+        let spread = free.passages.world.bounds.diagonal() / 40.0 * self.random.unit().powi(2);
+        let z = self.random.between((on_route.z, self.band.1.min(on_route.z + spread)));
+        (on_route.ground() + self.random.gaussian() * spread).at(z)
     }
 
     /// In line with a gate's opening, at a distance that is as likely to be small as large: a narrow door needs
     /// samples both in it and on the way to it. While a planner `is_spreading` toward the goal, it can use only
     /// those near its front.
-    fn near_gate(&mut self, arena: &Arena, is_spreading: bool) -> Position {
-        let (gates, (floor, ceiling)) = (&arena.space.gates, self.band);
-        let place = match self.dice.unit() {
+    fn near_gate(&mut self, free: &FreeSpace, is_spreading: bool) -> Position {
+        let (gates, (floor, ceiling)) = (&free.space.gates, self.band);
+        let place = match self.random.unit() {
             _ if self.route.is_empty() => None,
-            ..0.5 if is_spreading => Some((self.front + self.dice.below(3)).min(self.route.len() - 1)),
-            ..0.8 => Some(self.dice.below(self.route.len())),
+            ..0.5 if is_spreading => Some((self.front + self.random.below(3)).min(self.route.len() - 1)),
+            ..0.8 => Some(self.random.below(self.route.len())),
             _ => None,
         };
         let (gate, lowest) = if let Some(crossing) = place.map(|place| self.route[place]) {
             (&gates[crossing.gate], (crossing.at.z - 0.1 * (ceiling - floor)).max(floor))
         } else {
-            (&gates[self.dice.below(gates.len())], floor)
+            (&gates[self.random.below(gates.len())], floor)
         };
-        let opening = (gate.width - 2.0 * arena.radius).max(arena.hair());
+        let opening = (gate.width - 2.0 * free.radius).max(free.stand_off());
         let to_next_gate = place.map_or(0.0, |place| {
             let distance = |other: usize| self.route.get(other).map(|crossing| crossing.distance);
             let gaps = [place.wrapping_sub(1), place + 1]
                 .map(|other| Some((distance(other)? - distance(place)?).abs()));
             gaps.into_iter().flatten().fold(0.0, f64::max)
         });
-        let farthest = opening.max(to_next_gate).max(arena.passages.world.bounds.diagonal() / 40.0);
-        let distance = opening / 8.0 * libm::pow(8.0 * farthest / opening, self.dice.unit());
+        let farthest = opening.max(to_next_gate).max(free.passages.world.bounds.diagonal() / 40.0);
+        let distance = opening / 8.0 * libm::pow(8.0 * farthest / opening, self.random.unit());
         let along: Point = (gate.b - gate.a).unit();
-        let ahead = along.left() * if self.dice.unit() < 0.5 { distance } else { -distance };
-        let aside = along * (opening * (self.dice.unit() - 0.5));
-        let position = (gate.middle() + ahead + aside).at(self.dice.between((ceiling, lowest)));
+        let ahead = along.left() * if self.random.unit() < 0.5 { distance } else { -distance };
+        let aside = along * (opening * (self.random.unit() - 0.5));
+        let position = (gate.middle() + ahead + aside).at(self.random.between((ceiling, lowest)));
         self.last_aim = place.map(|place| (place, position));
         position
     }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use crate::passages::space::Site;
+use crate::passages::space::Located;
 use crate::planning::objective::{Objective, outranks};
 use crate::planning::query::Query;
 
@@ -12,7 +12,7 @@ const FEW_QUEUED: usize = 256;
 
 /// Sites, and which may be joined.
 pub(crate) trait Adjacency {
-    fn sites(&self) -> &[Site];
+    fn sites(&self) -> &[Located];
 
     /// The candidates for an edge from a vertex, or from the start.
     fn near(&self, vertex: Option<usize>) -> impl Iterator<Item = u32>;
@@ -49,10 +49,10 @@ pub(crate) fn best_path<O: Objective>(
     objective: &O,
     query: &Query,
     regulation: &Regulation<O>,
-) -> Option<(Vec<Site>, O::Cost)> {
+) -> Option<(Vec<Located>, O::Cost)> {
     let shortest_of = |best: &O::Cost, regulated: &O| {
         let (sites, _) = search(graph, regulated, query, Some(best))?;
-        query.arena.cost(objective, &sites).map(|cost| (sites, cost))
+        query.free.cost(objective, &sites).map(|cost| (sites, cost))
     };
     if let Regulation::Known(best, regulated) = regulation
         && let Some(found) = shortest_of(best, regulated).filter(|(_, cost)| !outranks(objective, best, cost))
@@ -99,7 +99,7 @@ fn search<O: Objective>(
     objective: &O,
     query: &Query,
     best: Option<&O::Cost>,
-) -> Option<(Vec<Site>, O::Cost)> {
+) -> Option<(Vec<Located>, O::Cost)> {
     let sites = [graph.sites(), &query.starts, &query.goals].concat();
     let (first_start, first_goal) = (graph.sites().len(), sites.len() - query.goals.len());
     let mut costs: Vec<Option<O::Cost>> = vec![None; sites.len()];
@@ -144,11 +144,11 @@ fn search<O: Objective>(
             }
             let fatal =
                 costs[there].as_ref().map_or(fatal, |old| objective.fatal_width(&cost, old).max(fatal));
-            let Some(link) = query.arena.link_wider(sites[here], sites[there], length, fatal, &mut crossed)
+            let Some(link) = query.free.link_wider(sites[here], sites[there], length, fatal, &mut crossed)
             else {
                 return;
             };
-            let extended = query.arena.along(sites[here], sites[there], &link).added_to(&cost, objective);
+            let extended = query.free.along(sites[here], sites[there], &link).added_to(&cost, objective);
             if improves(&extended) && best.is_none_or(|best| !outranks(objective, best, &extended)) {
                 let estimate = objective.bound(&extended, sites[there].position.distance(query.goal));
                 queue.push(Queued { estimate, vertex: next, parent: Some(vertex), objective });

@@ -6,10 +6,10 @@ use std::ops::Range;
 use super::Neighbours;
 use crate::geometry::Position;
 use crate::geometry::kd_tree::Found;
-use crate::passages::space::Site;
+use crate::passages::space::Located;
 use crate::planning::GraphEdge;
-use crate::planning::objective::{Link, Objective, outranks};
-use crate::planning::query::{Arena, Query};
+use crate::planning::objective::{FreeMove, Objective, outranks};
+use crate::planning::query::{FreeSpace, Query};
 use crate::scene::Settings;
 
 const NONE: u32 = u32::MAX;
@@ -21,11 +21,11 @@ struct Branch {
     next_sibling: u32,
     /// The number of samples at which it got this parent.
     since: u32,
-    link: Link,
+    link: FreeMove,
 }
 
 pub(super) struct Tree<O: Objective> {
-    pub sites: Vec<Site>,
+    pub sites: Vec<Located>,
     costs: Vec<O::Cost>,
     branches: Vec<Branch>,
     neighbours: Neighbours,
@@ -33,7 +33,7 @@ pub(super) struct Tree<O: Objective> {
     /// The paper drops a sample that its nearest vertex does not see, passes no better rank on, and rewires even
     /// where no better path to the goal can come of it.
     is_literal: bool,
-    missing_goals: Vec<Site>,
+    missing_goals: Vec<Located>,
     /// Each goal's vertex, and its cost when its path was last given.
     goals: Vec<(u32, Option<O::Cost>)>,
     goal: Position,
@@ -73,7 +73,7 @@ impl<O: Objective> Tree<O> {
             },
         };
         for &start in &query.starts {
-            tree.push(start, objective.start(), NONE, Link::new(0.0, &[]));
+            tree.push(start, objective.start(), NONE, FreeMove::new(0.0, &[]));
         }
         tree
     }
@@ -83,33 +83,32 @@ impl<O: Objective> Tree<O> {
     }
 
     /// The goal, until it is in the tree.
-    pub fn missing_goal(&self) -> Option<Site> {
+    pub fn missing_goal(&self) -> Option<Located> {
         self.missing_goals.first().copied().filter(|_| self.goals.is_empty())
     }
 
-    pub fn grow(&mut self, objective: &O, query: &Query, target: Site) -> bool {
-        let arena = &query.arena;
+    pub fn grow(&mut self, objective: &O, query: &Query, target: Located) -> bool {
+        let free = &query.free;
         let site_of = |id: u32| self.sites[id as usize];
-        let Some((site, nearest)) = self.neighbours.steer(target, arena, site_of, &mut self.scratch.found)
+        let Some((site, nearest)) = self.neighbours.steer(target, free, site_of, &mut self.scratch.found)
         else {
             return false;
         };
-        if self.is_literal && arena.link(site_of(nearest.id), site, 0.0, &mut self.scratch.crossed).is_none()
-        {
+        if self.is_literal && free.link(site_of(nearest.id), site, 0.0, &mut self.scratch.crossed).is_none() {
             return false;
         }
         self.samples += 1;
-        let Some(id) = self.insert(objective, arena, site) else {
+        let Some(id) = self.insert(objective, free, site) else {
             self.samples -= 1;
             return false;
         };
         if !self.missing_goals.is_empty() {
-            self.reach_goals(objective, arena, id);
+            self.reach_goals(objective, free, id);
         }
         true
     }
 
-    fn reach_goals(&mut self, objective: &O, arena: &Arena, from: u32) {
+    fn reach_goals(&mut self, objective: &O, free: &FreeSpace, from: u32) {
         for goal in std::mem::take(&mut self.missing_goals) {
             let distance_squared = self.sites[from as usize].position.distance_squared(goal.position);
             let id = (distance_squared.sqrt() <= self.neighbours.step).then(|| {
@@ -118,7 +117,7 @@ impl<O: Objective> Tree<O> {
                     return Some(same.id);
                 }
                 self.scratch.found.push(Found { id: from, distance_squared });
-                self.insert(objective, arena, goal)
+                self.insert(objective, free, goal)
             });
             match id.flatten() {
                 Some(id) => self.goals.push((id, None)),
@@ -128,21 +127,21 @@ impl<O: Objective> Tree<O> {
     }
 
     /// Adds `site`, whose neighbours are in the scratch space, if any of them sees it.
-    fn insert(&mut self, objective: &O, arena: &Arena, site: Site) -> Option<u32> {
-        let (cost, parent, link) = self.best_parent(objective, arena, site)?;
+    fn insert(&mut self, objective: &O, free: &FreeSpace, site: Located) -> Option<u32> {
+        let (cost, parent, link) = self.best_parent(objective, free, site)?;
         let id = self.push(site, cost, parent, link);
-        self.offer(objective, arena, id);
+        self.offer(objective, free, id);
         // Left to later samples, a better rank would creep through a corridor one neighbourhood at a time.
         while let Some(promoted) = self.scratch.promoted.pop_front() {
             self.neighbours.of(self.sites[promoted as usize].position, &mut self.scratch.found);
-            self.offer(objective, arena, promoted);
+            self.offer(objective, free, promoted);
         }
         Some(id)
     }
 
     /// Whether a path that has this cost at `site` can still beat the best one to the goal.
     #[inline]
-    fn is_promising(&self, objective: &O, cost: &O::Cost, site: Site) -> bool {
+    fn is_promising(&self, objective: &O, cost: &O::Cost, site: Located) -> bool {
         let hope = objective.bound(cost, site.position.distance(self.goal));
         let beats = |(goal, _): &(u32, _)| objective.compare(&hope, &self.costs[*goal as usize]).is_le();
         self.is_literal || self.goals.iter().all(beats)
@@ -157,7 +156,7 @@ impl<O: Objective> Tree<O> {
     }
 
     /// Makes `id` the parent of each of its neighbours that gains by it.
-    fn offer(&mut self, objective: &O, arena: &Arena, id: u32) {
+    fn offer(&mut self, objective: &O, free: &FreeSpace, id: u32) {
         let (site, own) = (self.sites[id as usize], self.costs[id as usize].clone());
         if !self.is_promising(objective, &own, site) {
             return;
@@ -172,28 +171,33 @@ impl<O: Objective> Tree<O> {
                 continue;
             }
             let fatal = self.fatal_width(objective, &own, theirs);
-            let Some(link) = arena.link_wider(site, other, length, fatal, &mut self.scratch.crossed) else {
+            let Some(link) = free.link_wider(site, other, length, fatal, &mut self.scratch.crossed) else {
                 continue;
             };
-            let cost = arena.along(site, other, &link).added_to(&own, objective);
+            let cost = free.along(site, other, &link).added_to(&own, objective);
             if objective.compare(&cost, theirs).is_lt() && self.is_promising(objective, &cost, other) {
                 if !self.is_literal && outranks(objective, &cost, theirs) {
                     self.scratch.promoted.push_back(child);
                 }
                 self.rewire(child, id, link);
                 self.costs[child as usize] = cost;
-                self.update_subtree(objective, arena, child);
+                self.update_subtree(objective, free, child);
             }
         }
     }
 
     /// Checks neighbours in the order of their bounds, and only while one can still be better and promising.
-    fn best_parent(&mut self, objective: &O, arena: &Arena, site: Site) -> Option<(O::Cost, u32, Link)> {
+    fn best_parent(
+        &mut self,
+        objective: &O,
+        free: &FreeSpace,
+        site: Located,
+    ) -> Option<(O::Cost, u32, FreeMove)> {
         let mut hopes = std::mem::take(&mut self.scratch.hopes);
         let hope =
             |near: &Found| objective.bound(&self.costs[near.id as usize], near.distance_squared.sqrt());
         hopes.extend(self.scratch.found.iter().map(|near| (hope(near), *near)));
-        let mut best: Option<(O::Cost, u32, Link)> = None;
+        let mut best: Option<(O::Cost, u32, FreeMove)> = None;
         while let Some(next) = (0..hopes.len()).min_by(|&a, &b| objective.compare(&hopes[a].0, &hopes[b].0)) {
             let (hope, near) = hopes.swap_remove(next);
             if best.is_some() && !self.is_promising(objective, &hope, site) {
@@ -201,10 +205,10 @@ impl<O: Objective> Tree<O> {
             }
             let (other, length) = (self.sites[near.id as usize], near.distance_squared.sqrt());
             let fatal = best.as_ref().map_or(0.0, |(least, ..)| self.fatal_width(objective, &hope, least));
-            let Some(link) = arena.link_wider(other, site, length, fatal, &mut self.scratch.crossed) else {
+            let Some(link) = free.link_wider(other, site, length, fatal, &mut self.scratch.crossed) else {
                 continue;
             };
-            let cost = arena.along(other, site, &link).added_to(&self.costs[near.id as usize], objective);
+            let cost = free.along(other, site, &link).added_to(&self.costs[near.id as usize], objective);
             if objective.compare(&cost, &hope).is_le() {
                 best = Some((cost, near.id, link));
                 break;
@@ -219,7 +223,7 @@ impl<O: Objective> Tree<O> {
         best
     }
 
-    fn push(&mut self, site: Site, cost: O::Cost, parent: u32, link: Link) -> u32 {
+    fn push(&mut self, site: Located, cost: O::Cost, parent: u32, link: FreeMove) -> u32 {
         let id = self.sites.len() as u32;
         let first_child = self.branches.get_mut(parent as usize).map(|branch| &mut branch.first_child);
         let next_sibling = first_child.map_or(NONE, |first| std::mem::replace(first, id));
@@ -230,7 +234,7 @@ impl<O: Objective> Tree<O> {
         id
     }
 
-    fn rewire(&mut self, child: u32, parent: u32, link: Link) {
+    fn rewire(&mut self, child: u32, parent: u32, link: FreeMove) {
         let Branch { parent: former, next_sibling, since, .. } = self.branches[child as usize];
         if let Some(removed) = &mut self.removed {
             removed.push(GraphEdge { from: former, to: child, added: since, removed: Some(self.samples) });
@@ -249,7 +253,7 @@ impl<O: Objective> Tree<O> {
         *branch = Branch { parent, next_sibling, since: self.samples, link, first_child: branch.first_child };
     }
 
-    fn update_subtree(&mut self, objective: &O, arena: &Arena, top: u32) {
+    fn update_subtree(&mut self, objective: &O, free: &FreeSpace, top: u32) {
         // Breadth first and without branches, so that the processor can work on several vertices at once.
         let pending = &mut self.scratch.pending;
         pending.resize(self.sites.len() + 2, NONE);
@@ -258,7 +262,7 @@ impl<O: Objective> Tree<O> {
         while next < end {
             let child = pending[next] as usize;
             let (branch, parent) = (&self.branches[child], self.branches[child].parent as usize);
-            let step = arena.along(self.sites[parent], self.sites[child], &branch.link);
+            let step = free.along(self.sites[parent], self.sites[child], &branch.link);
             self.costs[child] = step.added_to(&self.costs[parent], objective);
             for relative in [branch.next_sibling, branch.first_child] {
                 pending[end] = relative;
@@ -277,26 +281,30 @@ impl<O: Objective> Tree<O> {
         ids
     }
 
-    fn cost_from_root(&self, objective: &O, arena: &Arena, ids: &[usize]) -> O::Cost {
+    fn cost_from_root(&self, objective: &O, free: &FreeSpace, ids: &[usize]) -> O::Cost {
         ids.windows(2).fold(objective.start(), |cost, pair| {
             let link = &self.branches[pair[1]].link;
-            arena.along(self.sites[pair[0]], self.sites[pair[1]], link).added_to(&cost, objective)
+            free.along(self.sites[pair[0]], self.sites[pair[1]], link).added_to(&cost, objective)
         })
     }
 
-    /// The best path to a goal, its gates and its cost by `judge`, if any goal's cost has changed since the last call.
+    /// The best path to a goal, its gates and its cost by `gabriel`, if any goal's cost has changed since the last call.
     #[inline]
-    pub fn changed_path(&mut self, judge: &O, arena: &Arena) -> Option<(Vec<Site>, Vec<u32>, O::Cost)> {
+    pub fn changed_path(
+        &mut self,
+        gabriel: &O,
+        free: &FreeSpace,
+    ) -> Option<(Vec<Located>, Vec<u32>, O::Cost)> {
         let mut has_changed = false;
         for (id, given) in &mut self.goals {
             let cost = &self.costs[*id as usize];
-            if given.as_ref().is_none_or(|given| judge.compare(cost, given).is_ne()) {
+            if given.as_ref().is_none_or(|given| gabriel.compare(cost, given).is_ne()) {
                 (*given, has_changed) = (Some(cost.clone()), true);
             }
         }
         let paths = self.goals.iter().filter(|_| has_changed).map(|(id, _)| self.ancestry(*id));
-        let judged = paths.map(|ids| (self.cost_from_root(judge, arena, &ids), ids));
-        let (cost, ids) = judged.min_by(|one, other| judge.compare(&one.0, &other.0))?;
+        let judged = paths.map(|ids| (self.cost_from_root(gabriel, free, &ids), ids));
+        let (cost, ids) = judged.min_by(|one, other| gabriel.compare(&one.0, &other.0))?;
         let gates = ids.iter().flat_map(|&id| &self.branches[id].link.gates).copied().collect();
         Some((ids.into_iter().map(|id| self.sites[id]).collect(), gates, cost))
     }
@@ -314,24 +322,24 @@ impl<O: Objective> Tree<O> {
 mod tests {
     use super::*;
     use crate::planning::objective::Scalar;
-    use crate::planning::objective::rank::{Ladder, Listed, Packed, Rank};
+    use crate::planning::objective::rank::{Listed, Packed, Rank, WidthRanks};
     use crate::planning::sampling::Sampler;
     use crate::planning::testing::random_query;
     use crate::scene::{ObjectiveKind, Planner};
 
     fn assert_costs_hold<O: Objective>(objective: &O, query: &Query, settings: &Settings) {
-        let arena = &query.arena;
-        let mut sampler = Sampler::new(arena, settings, |_| true, None);
+        let free = &query.free;
+        let mut sampler = Sampler::new(free, settings, |_| true, None);
         let mut tree =
-            Tree::new(objective, query, Neighbours::new(arena, settings, sampler.volume()), settings);
+            Tree::new(objective, query, Neighbours::new(free, settings, sampler.volume()), settings);
         tree.record();
         while tree.samples < 1500 {
-            tree.grow(objective, query, sampler.draw(arena, tree.missing_goal()));
+            tree.grow(objective, query, sampler.draw(free, tree.missing_goal()));
         }
         assert!(tree.removed.as_ref().unwrap().len() > 50, "the tree must have been rewired");
         for (id, stored) in (0..).zip(&tree.costs) {
             let sites: Vec<_> = tree.ancestry(id).into_iter().map(|id| tree.sites[id]).collect();
-            let walked = arena.cost(objective, &sites).expect("every edge is free");
+            let walked = free.cost(objective, &sites).expect("every edge is free");
             assert!(objective.compare(stored, &walked).is_eq(), "vertex {id}");
         }
     }
@@ -342,10 +350,10 @@ mod tests {
             let settings =
                 Settings { seed, ..Settings::new(Planner::RrtStar, ObjectiveKind::LengthOverWidth) };
             let query = random_query(seed, seed % 2 == 1, &settings);
-            let ladder = Ladder::new(&query.arena.passages, 40.0);
-            assert_costs_hold(&Rank::<Packed>::new(&ladder, 3), &query, &settings);
-            assert_costs_hold(&Rank::<Listed>::new(&ladder, 7), &query, &settings);
-            assert_costs_hold(&Scalar::new(&settings, &query.arena.passages), &query, &settings);
+            let ranks = WidthRanks::new(&query.free.passages, 40.0);
+            assert_costs_hold(&Rank::<Packed>::new(&ranks, 3), &query, &settings);
+            assert_costs_hold(&Rank::<Listed>::new(&ranks, 7), &query, &settings);
+            assert_costs_hold(&Scalar::new(&settings, &query.free.passages), &query, &settings);
         }
     }
 }

@@ -86,8 +86,8 @@ fn cells(bench: &Workbench, run: &Run) -> [(RichText, String); 7] {
         Some(count @ 1..) => (RichText::new(count.to_string()).color(palette.danger), String::new()),
         count => untipped(count.map(|count| count.to_string())),
     };
-    // An exact path stands off corners by a hair, which is no clearance to speak of.
-    let grazing = 10.0 * bench.scene().bounds.hair();
+    // An exact path stands off corners by a stand-off, which is no clearance to speak of.
+    let grazing = 10.0 * bench.scene().bounds.stand_off();
     // In 3D the least length is not known, and where only length counts, every path has the best rank.
     let is_ranked = run.settings.objective != ObjectiveKind::Length || run.settings.min_width > 0.0;
     let is_telling = |gap: &Gap| is_ranked || gap.length.is_some();

@@ -6,7 +6,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::*;
-use crate::geometry::dice::Dice;
+use crate::geometry::random::Random;
 use crate::geometry::{Point, Position};
 use crate::scene::view::{Layer, Projection};
 use crate::scene::{ObjectiveKind, Scene};
@@ -282,18 +282,19 @@ fn aimless_clicks_drags_and_keys_leave_a_valid_scene_that_undo_takes_back() {
     use Key::{B, C, D, Delete, Enter, Escape, N, Num1, Num2, Num3, V, Z};
     let (keys, mut edited) = ([B, C, D, V, N, Num1, Num2, Num3, Delete, Enter, Escape], 0);
     for seed in 0..6 {
-        let (mut user, mut dice) = (User::of([TOWERS, DOORS][seed as usize % 2]), Dice::new(seed));
+        let (mut user, mut random) = (User::of([TOWERS, DOORS][seed as usize % 2]), Random::new(seed));
         let original = user.bench().scene().clone();
         for _ in 0..80 {
             // The view and the panels on its right and below it; not the menus, which lead to files.
-            let at = egui::pos2(dice.between((240.0, 1200.0)) as f32, dice.between((40.0, 660.0)) as f32);
-            let nearby = at + vec2(dice.between((-60.0, 60.0)) as f32, dice.between((-60.0, 60.0)) as f32);
-            match dice.below(10) {
+            let at = egui::pos2(random.between((240.0, 1200.0)) as f32, random.between((40.0, 660.0)) as f32);
+            let nearby =
+                at + vec2(random.between((-60.0, 60.0)) as f32, random.between((-60.0, 60.0)) as f32);
+            match random.below(10) {
                 0..=2 => user.drag(at, at),
                 3 => user.drag_with(Modifiers::SHIFT, at, at),
                 4..=6 => user.drag(at, nearby),
-                7 => user.press(Modifiers::COMMAND, [Z, D][dice.below(2)]),
-                _ => user.press(Modifiers::NONE, keys[dice.below(keys.len())]),
+                7 => user.press(Modifiers::COMMAND, [Z, D][random.below(2)]),
+                _ => user.press(Modifiers::NONE, keys[random.below(keys.len())]),
             }
             user.0.state_mut().bench.apply(Action::Show(None));
             user.bench().scene().validate_contents().unwrap();

@@ -3,13 +3,13 @@
 use ptopp::{Detection, Error, ImportOptions, Passages, open};
 
 use super::{city, moving_ai, ros};
-use crate::support::{Dice, Folder, project_file};
+use crate::support::{Folder, Random, project_file};
 
 const ROUNDS: u64 = 400;
 const NUMBERS: [&str; 12] =
     ["0", "-1", "1", "7", "0.5", "1e-9", "1e-320", "1e11", "1e308", "NaN", "inf", "99999999999999999999"];
 
-fn mutated(clean: &[u8], dice: &mut Dice) -> Vec<u8> {
+fn mutated(clean: &[u8], dice: &mut Random) -> Vec<u8> {
     let mut bytes = clean.to_vec();
     for _ in 0..=dice.below(2) {
         let at = dice.below(bytes.len());
@@ -36,7 +36,7 @@ fn mutated(clean: &[u8], dice: &mut Dice) -> Vec<u8> {
 fn survives(files: &[(&str, Vec<u8>)]) {
     let (folder, mut opened) = (Folder::new(), 0);
     for seed in 0..ROUNDS {
-        let mut dice = Dice::new(seed);
+        let mut dice = Random::new(seed);
         let damaged = dice.below(files.len());
         for (index, (name, clean)) in files.iter().enumerate() {
             folder.write(name, if index == damaged { mutated(clean, &mut dice) } else { clean.clone() });

@@ -3,7 +3,7 @@ use std::io::Cursor;
 use ptopp::{ImportOptions, ObjectiveKind, Opened, Point, Status, open};
 
 use super::{assert_noted, exact, is_free, options};
-use crate::support::{Dice, Folder, assert_close, assert_refused, encodings, passages};
+use crate::support::{Folder, Random, assert_close, assert_refused, encodings, passages};
 
 pub const YAML: &str = "# bureau à l'étage\nimage: floor.pgm\nresolution: 0.5\norigin: [-2.0, 1.0, 0.0]\nnegate: 0\n\
                         occupied_thresh: 0.65\nfree_thresh: 0.196\n";
@@ -132,7 +132,7 @@ fn simplifying_frees_no_pixel_moves_little_and_closes_no_way() {
     const SIDE: usize = 40;
     let yaml = YAML.replace("0.5", "1").replace("-2.0, 1.0", "0, 0");
     for seed in 0..30 {
-        let mut dice = Dice::new(seed);
+        let mut dice = Random::new(seed);
         let discs: Vec<_> = (0..14)
             .map(|_| (Point::new(dice.between(0.0, 40.0), dice.between(0.0, 40.0)), dice.between(1.0, 6.0)))
             .collect();

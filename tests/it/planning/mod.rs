@@ -7,7 +7,7 @@ mod searches;
 
 use ptopp::{Gate, ObjectiveKind, Obstacle, Path, Plan, Planner, Point, Position, Scene, Settings};
 
-use crate::support::{Dice, project_file, room};
+use crate::support::{Random, project_file, room};
 use crate::worlds::every_kind;
 
 const SAMPLING: [Planner; 3] = [Planner::RrtStar, Planner::PrmStar, Planner::Rrg];
@@ -51,13 +51,13 @@ fn queries(seeds: u64) -> impl Iterator<Item = (String, Scene)> {
 fn queries_named(seeds: u64, is_wanted: fn(&str) -> bool) -> impl Iterator<Item = (String, Scene)> {
     every_kind(seeds).zip(0..).filter(move |((name, _), _)| is_wanted(name)).map(
         |((name, mut scene), seed)| {
-            let (mut dice, bounds) = (Dice::new(seed), scene.bounds);
+            let (mut random, bounds) = (Random::new(seed), scene.bounds);
             let snap =
                 |value: f64| if name.starts_with("grid") { (value / 5.0).round() * 5.0 } else { value };
             let (floor, ceiling) = scene.altitude.unwrap_or_default();
             let mut end = || {
                 let [x, y] = [(bounds.min.x, bounds.max.x), (bounds.min.y, bounds.max.y)];
-                let [x, y, z] = [x, y, (floor, ceiling)].map(|(low, high)| snap(dice.between(low, high)));
+                let [x, y, z] = [x, y, (floor, ceiling)].map(|(low, high)| snap(random.between(low, high)));
                 Some(Position::new(x, y, z))
             };
             while matches!(

@@ -5,8 +5,8 @@ use std::cell::OnceCell;
 use smallvec::SmallVec;
 
 use super::faces::{BEARING_TOLERANCE, FaceId, Faces};
-use super::skyline::{PATIENCE, Skyline};
-use crate::geometry::drawing::MERGING;
+use super::height_index::{HeightIndex, PATIENCE};
+use crate::geometry::builder::MERGING;
 use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex, Visited};
 use crate::geometry::{Point, segment};
 use crate::passages::gate::{Gate, Level, Solid};
@@ -14,13 +14,13 @@ use crate::passages::terrain::{Anchor, Anchored, Terrain};
 
 /// One end of a possible gate.
 #[derive(Clone, Copy)]
-pub(super) enum End {
+pub(super) enum GateEnd {
     Corner(Vertex),
     /// A point within a rising edge.
     Face(Edge, Point),
 }
 
-impl End {
+impl GateEnd {
     /// The foot of the perpendicular from `from`, if `edge` looks at it and the foot is clear of its ends.
     #[inline]
     pub fn foot(mesh: &Mesh, edge: Edge, from: Point, touching: f64) -> Option<Self> {
@@ -59,11 +59,11 @@ impl Disc {
     }
 }
 
-pub(super) struct Judge<'a> {
+pub(super) struct GabrielTest<'a> {
     terrain: &'a Terrain,
     faces: &'a Faces,
     peaks: Vec<Level>,
-    skyline: OnceCell<Skyline>,
+    height_index: OnceCell<HeightIndex>,
     /// Test the disc against every side, not only those that a flood from its ends reaches.
     exhaustive: bool,
     pub touching: f64,
@@ -75,14 +75,14 @@ pub(super) struct Judge<'a> {
     pub deferred: Vec<[FaceId; 2]>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> GabrielTest<'a> {
     pub fn new(terrain: &'a Terrain, faces: &'a Faces, exhaustive: bool) -> Self {
         let mesh = &terrain.mesh;
         Self {
             terrain,
             faces,
             peaks: mesh.vertices().map(|vertex| terrain.peak(vertex)).collect(),
-            skyline: OnceCell::new(),
+            height_index: OnceCell::new(),
             exhaustive,
             touching: mesh.bounds.touching(),
             rounding: mesh.bounds.rounding(),
@@ -99,26 +99,26 @@ impl<'a> Judge<'a> {
     }
 
     /// Built when first needed, which in a small or planar scene is never.
-    pub fn skyline(&self) -> &Skyline {
-        self.skyline.get_or_init(|| Skyline::of(self.terrain))
+    pub fn height_index(&self) -> &HeightIndex {
+        self.height_index.get_or_init(|| HeightIndex::of(self.terrain))
     }
 
     /// Keeps the gate between two ends, at the heights where they are the only closest points around.
-    pub fn consider(&mut self, a: End, b: End) {
+    pub fn consider(&mut self, a: GateEnd, b: GateEnd) {
         let top = self.level(a).height.min(self.level(b).height);
         let floor = self.parallel_up_to(a, b);
         self.keep_if_free([a, b], floor, top, (MERGING + 1.0) * self.touching);
     }
 
     /// Keeps the gate in the middle of parallel faces, at the heights from `floor` to `top` where its disc is free.
-    pub fn consider_middle(&mut self, a: End, b: End, floor: Level, top: f64) {
+    pub fn consider_middle(&mut self, a: GateEnd, b: GateEnd, floor: Level, top: f64) {
         // Each end may have moved to a corner, and the faces are only nearly parallel.
         let skew = 3.0 * MERGING * self.touching + BEARING_TOLERANCE * self.point(a).distance(self.point(b));
         self.keep_if_free([a, b], floor, top, skew);
     }
 
     /// `skew` is how far the gate may be from standing squarely on a face at its corner.
-    fn keep_if_free(&mut self, [a, b]: [End; 2], floor: Level, top: f64, skew: f64) {
+    fn keep_if_free(&mut self, [a, b]: [GateEnd; 2], floor: Level, top: f64, skew: f64) {
         let (Some(on_a), Some(on_b)) = (self.level(a).solid, self.level(b).solid) else { return };
         if floor.height >= top || (on_a, on_b) == (Solid::Wall, Solid::Wall) {
             return;
@@ -127,8 +127,8 @@ impl<'a> Judge<'a> {
         if bottom.height < top {
             let gate = Gate::new([(self.point(a), on_a), (self.point(b), on_b)], bottom, top);
             let anchor = |end| match end {
-                End::Corner(vertex) => Anchor::Corner(vertex),
-                End::Face(edge, _) => Anchor::Face(self.terrain.mesh.ends(edge)),
+                GateEnd::Corner(vertex) => Anchor::Corner(vertex),
+                GateEnd::Face(edge, _) => Anchor::Face(self.terrain.mesh.ends(edge)),
             };
             let anchors =
                 if gate.a == self.point(a) { [anchor(a), anchor(b)] } else { [anchor(b), anchor(a)] };
@@ -169,22 +169,22 @@ impl<'a> Judge<'a> {
         self.found.retain(|(gate, _)| gate.bottom < gate.top);
     }
 
-    fn point(&self, end: End) -> Point {
+    fn point(&self, end: GateEnd) -> Point {
         match end {
-            End::Corner(vertex) => self.terrain.mesh.point(vertex),
-            End::Face(_, point) => point,
+            GateEnd::Corner(vertex) => self.terrain.mesh.point(vertex),
+            GateEnd::Face(_, point) => point,
         }
     }
 
-    fn level(&self, end: End) -> Level {
+    fn level(&self, end: GateEnd) -> Level {
         match end {
-            End::Corner(vertex) => self.peaks[vertex],
-            End::Face(edge, _) => self.terrain.beyond(edge),
+            GateEnd::Corner(vertex) => self.peaks[vertex],
+            GateEnd::Face(edge, _) => self.terrain.beyond(edge),
         }
     }
 
     /// The height up to which parallel faces run on from both ends. Below it the gate is in their middle instead.
-    fn parallel_up_to(&mut self, a: End, b: End) -> Level {
+    fn parallel_up_to(&mut self, a: GateEnd, b: GateEnd) -> Level {
         if !self.faces.any_parallel() {
             return Level::GROUND;
         }
@@ -204,10 +204,10 @@ impl<'a> Judge<'a> {
     }
 
     /// The rising edges at an end, each with whether it leaves the end or arrives at it.
-    fn faces_at(&self, end: End) -> SmallVec<[(Edge, bool); 4]> {
+    fn faces_at(&self, end: GateEnd) -> SmallVec<[(Edge, bool); 4]> {
         match end {
-            End::Face(edge, _) => SmallVec::from_slice(&[(edge, true), (edge, false)]),
-            End::Corner(vertex) => (self.terrain.mesh.fan(vertex))
+            GateEnd::Face(edge, _) => SmallVec::from_slice(&[(edge, true), (edge, false)]),
+            GateEnd::Corner(vertex) => (self.terrain.mesh.fan(vertex))
                 .flat_map(|edge| [(edge, true), (edge.previous(), false)])
                 .filter(|&(edge, _)| self.terrain.rises(edge))
                 .collect(),
@@ -215,7 +215,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The tallest solid that meets the disc, at least `floor`. The search stops once `top` is reached.
-    fn tallest_in_disc(&mut self, [a, b]: [End; 2], floor: Level, top: f64, skew: f64) -> Level {
+    fn tallest_in_disc(&mut self, [a, b]: [GateEnd; 2], floor: Level, top: f64, skew: f64) -> Level {
         let (terrain, mesh) = (self.terrain, &self.terrain.mesh);
         let ends = [self.point(a), self.point(b)];
         let radius = ends[0].distance(ends[1]) / 2.0;
@@ -240,13 +240,13 @@ impl<'a> Judge<'a> {
             return blockers.map(|edge| terrain.beyond(edge)).fold(tallest, Level::higher);
         }
         // Once the tree has been paid for, a long flood is no longer the cheaper way.
-        let (mut next, patience) = (0, PATIENCE / if self.skyline.get().is_some() { 12 } else { 2 });
+        let (mut next, patience) = (0, PATIENCE / if self.height_index.get().is_some() { 12 } else { 2 });
         while let Some(&triangle) = self.pending.get(next) {
             next += 1;
             if next > patience {
                 let circle = (disc.centre, disc.outer_squared);
                 return self
-                    .skyline()
+                    .height_index()
                     .tallest(terrain, circle, tallest, |edge| disc.meets(mesh.segment(edge)));
             }
             for edge in triangle.edges() {
@@ -266,11 +266,11 @@ impl<'a> Judge<'a> {
 
     /// Starts the flood at one end, and gives the tallest solid there that leans toward the other end. That is judged
     /// by direction, because a side that barely leans in enters the disc by far less than rounding.
-    fn enter_disc(&mut self, end: End, across: Point, width: f64, skew: f64) -> Level {
+    fn enter_disc(&mut self, end: GateEnd, across: Point, width: f64, skew: f64) -> Level {
         let (terrain, mesh) = (self.terrain, &self.terrain.mesh);
         let vertex = match end {
-            End::Corner(vertex) => vertex,
-            End::Face(edge, _) => {
+            GateEnd::Corner(vertex) => vertex,
+            GateEnd::Face(edge, _) => {
                 self.reach(Some(edge.triangle()));
                 return terrain.level(edge.triangle());
             }

@@ -7,9 +7,9 @@ use super::Point;
 
 /// Uses only the generator's raw bits: rand's distributions may change between its versions.
 #[derive(Clone)]
-pub(crate) struct Dice(Xoshiro256PlusPlus);
+pub(crate) struct Random(Xoshiro256PlusPlus);
 
-impl Dice {
+impl Random {
     pub fn new(seed: u64) -> Self {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }

@@ -25,13 +25,13 @@ pub(super) enum Contents<'a> {
     Nodes([usize; 2]),
 }
 
-pub(super) struct Skyline {
+pub(super) struct HeightIndex {
     /// The root is first.
     nodes: Vec<Node>,
     edges: Vec<Edge>,
 }
 
-impl Skyline {
+impl HeightIndex {
     pub fn of(terrain: &Terrain) -> Self {
         let mesh = &terrain.mesh;
         let middle = |edge: Edge| mesh.segment(edge)[0].midpoint(mesh.segment(edge)[1]);

@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::Neighbours;
 use super::shortest::{Adjacency, Regulation, best_path};
 use crate::geometry::kd_tree::Found;
-use crate::passages::space::Site;
+use crate::passages::space::Located;
 use crate::planning::GraphEdge;
 use crate::planning::objective::Objective;
-use crate::planning::query::{Arena, Query};
+use crate::planning::query::{FreeSpace, Query};
 use crate::scene::Settings;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,9 +21,9 @@ enum Growth {
     FromNearest,
 }
 
-pub(crate) struct Network {
+pub(crate) struct RoadmapGraph {
     growth: Growth,
-    pub sites: Vec<Site>,
+    pub sites: Vec<Located>,
     /// How many of the first sites are not samples.
     roots: usize,
     /// Each vertex's neighbours at the time when it was added.
@@ -61,7 +61,7 @@ impl Rows {
     }
 }
 
-impl Network {
+impl RoadmapGraph {
     pub fn scattered(neighbours: Neighbours) -> Self {
         Self {
             growth: Growth::Scattered,
@@ -75,11 +75,12 @@ impl Network {
         }
     }
 
-    pub fn grown_from(roots: &[Site], neighbours: Neighbours, settings: &Settings) -> Self {
+    pub fn grown_from(roots: &[Located], neighbours: Neighbours, settings: &Settings) -> Self {
         let growth = if settings.paper { Growth::FromNearest } else { Growth::Connected };
-        let mut network = Self { growth, roots: roots.len(), has_goal: false, ..Self::scattered(neighbours) };
-        roots.iter().for_each(|&root| network.push(root));
-        network
+        let mut roadmap_graph =
+            Self { growth, roots: roots.len(), has_goal: false, ..Self::scattered(neighbours) };
+        roots.iter().for_each(|&root| roadmap_graph.push(root));
+        roadmap_graph
     }
 
     pub fn samples(&self) -> usize {
@@ -87,31 +88,31 @@ impl Network {
     }
 
     /// The goal, while there is a point in aiming at it.
-    pub fn missing_goal(&mut self, goals: &[Site]) -> Option<Site> {
-        let is_last = |goal: &Site| self.sites.last().is_some_and(|last| last.position == goal.position);
+    pub fn missing_goal(&mut self, goals: &[Located]) -> Option<Located> {
+        let is_last = |goal: &Located| self.sites.last().is_some_and(|last| last.position == goal.position);
         self.has_goal = self.has_goal || goals.iter().any(is_last);
         goals.first().copied().filter(|_| !self.has_goal)
     }
 
-    pub fn grow(&mut self, arena: &Arena, target: Site) -> bool {
+    pub fn grow(&mut self, free: &FreeSpace, target: Located) -> bool {
         let site = if self.growth == Growth::Scattered {
             self.neighbours.of(target.position, &mut self.found);
             Some(target).filter(|_| self.found.iter().all(|entry| entry.distance_squared > 0.0))
         } else {
-            self.connected_toward(arena, target)
+            self.connected_toward(free, target)
         };
         site.map(|site| self.push(site)).is_some()
     }
 
-    fn connected_toward(&mut self, arena: &Arena, target: Site) -> Option<Site> {
+    fn connected_toward(&mut self, free: &FreeSpace, target: Located) -> Option<Located> {
         let site_of = |id: u32| self.sites[id as usize];
-        let (site, nearest) = self.neighbours.steer(target, arena, site_of, &mut self.found)?;
-        let mut sees = |entry: &Found| arena.link(site_of(entry.id), site, 0.0, &mut self.crossed).is_some();
+        let (site, nearest) = self.neighbours.steer(target, free, site_of, &mut self.found)?;
+        let mut sees = |entry: &Found| free.link(site_of(entry.id), site, 0.0, &mut self.crossed).is_some();
         (sees(&nearest) || self.growth == Growth::Connected && self.found.iter().any(sees)).then_some(site)
     }
 
     /// Adds `site` with the neighbours last found.
-    fn push(&mut self, site: Site) {
+    fn push(&mut self, site: Located) {
         self.earlier.entries.extend(self.found.iter().map(|entry| entry.id));
         self.earlier.first.push(self.earlier.entries.len());
         self.neighbours.insert(site.position, self.sites.len() as u32);
@@ -124,20 +125,20 @@ impl Network {
         objective: &O,
         query: &Query,
         regulation: &Regulation<O>,
-    ) -> Option<(Vec<Site>, O::Cost)> {
+    ) -> Option<(Vec<Located>, O::Cost)> {
         let [near_start, near_goal] =
             [query.start, query.goal].map(|end| self.neighbours.of_end(end, &self.sites));
-        let joined = Joined { network: self, later: self.earlier.transposed(), near_start, near_goal };
+        let joined = Joined { roadmap_graph: self, later: self.earlier.transposed(), near_start, near_goal };
         best_path(&joined, objective, query, regulation)
     }
 
-    pub fn edges_into(&self, arena: &Arena, vertices: Range<usize>) -> Vec<GraphEdge> {
+    pub fn edges_into(&self, free: &FreeSpace, vertices: Range<usize>) -> Vec<GraphEdge> {
         let (mut edges, mut crossed) = (Vec::new(), Vec::new());
         for (to, &site) in
             self.sites.iter().enumerate().take(vertices.end).skip(vertices.start.max(self.roots))
         {
             let is_free =
-                |from: &&u32| arena.link(self.sites[**from as usize], site, 0.0, &mut crossed).is_some();
+                |from: &&u32| free.link(self.sites[**from as usize], site, 0.0, &mut crossed).is_some();
             let (to, added) = (to as u32, (to + 1 - self.roots) as u32);
             let free = self.earlier.row(to as usize).iter().filter(is_free);
             edges.extend(free.map(|&from| GraphEdge { from, to, added, removed: None }));
@@ -148,20 +149,20 @@ impl Network {
 
 /// The roadmap with the ends of one query.
 struct Joined<'a> {
-    network: &'a Network,
+    roadmap_graph: &'a RoadmapGraph,
     later: Rows,
     near_start: Vec<u32>,
     near_goal: Vec<u32>,
 }
 
 impl Adjacency for Joined<'_> {
-    fn sites(&self) -> &[Site] {
-        &self.network.sites
+    fn sites(&self) -> &[Located] {
+        &self.roadmap_graph.sites
     }
 
     fn near(&self, vertex: Option<usize>) -> impl Iterator<Item = u32> {
         let rows = vertex.map_or([&self.near_start[..], &[]], |vertex| {
-            [self.network.earlier.row(vertex), self.later.row(vertex)]
+            [self.roadmap_graph.earlier.row(vertex), self.later.row(vertex)]
         });
         rows[0].iter().chain(rows[1]).copied()
     }

@@ -24,14 +24,14 @@ pub(crate) const MERGING: f64 = 4.0;
 
 /// An edge of the mesh that lies on a drawn segment.
 #[derive(Clone, Copy)]
-pub(crate) struct Mark<T> {
+pub(crate) struct TaggedEdge<T> {
     pub edge: Edge,
     pub tag: T,
     /// Whether the edge runs the way the segment was drawn.
     pub forward: bool,
 }
 
-pub(crate) struct Drawing<T> {
+pub(crate) struct MeshBuilder<T> {
     pub bounds: Bounds,
     touching: f64,
     points: Vec<Point>,
@@ -41,9 +41,9 @@ pub(crate) struct Drawing<T> {
     splits: Vec<([Vertex; 2], Vertex)>,
 }
 
-impl<T: Copy> Drawing<T> {
+impl<T: Copy> MeshBuilder<T> {
     pub fn new(bounds: Bounds, expected_points: usize) -> Self {
-        let mut drawing = Self {
+        let mut builder = Self {
             bounds,
             touching: bounds.touching(),
             points: Vec::with_capacity(expected_points),
@@ -52,9 +52,9 @@ impl<T: Copy> Drawing<T> {
             splits: Vec::new(),
         };
         for corner in bounds.corners() {
-            drawing.vertex(corner);
+            builder.vertex(corner);
         }
-        drawing
+        builder
     }
 
     /// The vertex at `point`, moved onto the border if it is outside or nearly on it. The mesh has the same handles.
@@ -90,7 +90,7 @@ impl<T: Copy> Drawing<T> {
     }
 
     /// The mesh, and a mark for each of its edges on each segment.
-    pub fn triangulate(&mut self) -> Result<(Mesh, Vec<Mark<T>>)> {
+    pub fn triangulate(&mut self) -> Result<(Mesh, Vec<TaggedEdge<T>>)> {
         for _ in 0..MOST_ROUNDS {
             self.apply_splits();
             let most = 3 * limits::CORNERS;
@@ -185,7 +185,7 @@ impl<T: Copy> Drawing<T> {
     }
 
     /// The marks, or `None` if a segment is not one edge of the mesh. Notes the splits that are needed.
-    fn mark(&mut self, cdt: &Loaded, mesh: &Mesh) -> Option<Vec<Mark<T>>> {
+    fn mark(&mut self, cdt: &Loaded, mesh: &Mesh) -> Option<Vec<TaggedEdge<T>>> {
         let mut marks = Vec::with_capacity(2 * self.segments.len());
         let mut complete = true;
         for index in 0..self.segments.len() {
@@ -198,7 +198,7 @@ impl<T: Copy> Drawing<T> {
             }
             for (edge, forward) in [(along, true), (against, false)] {
                 if let Some(edge) = edge {
-                    marks.push(Mark { edge, tag, forward });
+                    marks.push(TaggedEdge { edge, tag, forward });
                     self.split_if_near(ends, mesh.apex(edge));
                 }
             }
