@@ -42,6 +42,7 @@ mod geometry;
 mod limits;
 mod passages;
 mod planning;
+mod routing;
 mod scene;
 #[cfg(feature = "viewer")]
 mod viewer;
@@ -53,7 +54,8 @@ pub use planning::{
     Crossing, Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Path, Plan, Roadmap, Search,
     Seconds, Status, plan,
 };
+pub use routing::{Route, RouteOption, Router};
 pub use scene::{
     Detection, Detector, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle, Opened, Placement,
-    Planner, RandomField, Rule, Scene, Settings, Shape, Traversal, open,
+    Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape, Traversal, open,
 };

@@ -41,6 +41,12 @@ impl Format {
         format.map_err(|cause| cause.in_file(file))
     }
 
+    /// The route as the text of a file.
+    pub fn route_text(self, scene: &Scene, router: &crate::Router, route: &crate::Route) -> Result<String> {
+        let _ = (scene, router, route);
+        Err(invalid!("routes cannot be written yet"))
+    }
+
     pub fn text(self, scene: &Scene, passages: &Passages, plan: &Plan, run: &Settings) -> Result<String> {
         Ok(match self {
             Self::Csv => path::path_csv(scene, plan),

@@ -6,6 +6,7 @@ mod geo;
 mod import;
 mod obstacle;
 mod random;
+mod route_settings;
 mod settings;
 mod validate;
 pub(crate) mod view;
@@ -14,6 +15,7 @@ pub use geo::GeoOrigin;
 pub use import::{HeightUnit, ImportOptions, Opened, open};
 pub use obstacle::Obstacle;
 pub use random::{Placement, RandomField, Shape};
+pub use route_settings::RouteSettings;
 pub use settings::{Detection, Detector, ObjectiveKind, Planner, Rule, Settings, Traversal};
 
 use crate::geometry::{Bounds, Position};
@@ -49,6 +51,8 @@ pub struct Scene {
     pub geo_origin: Option<GeoOrigin>,
     /// The runs that the viewer shows. The command line starts from the first.
     pub runs: Vec<Settings>,
+    /// The robot that routes in this scene are for. The command line starts from it.
+    pub route: Option<RouteSettings>,
     /// The field that made the last of the obstacles. It is saved in their place while it still makes them.
     pub(crate) random: Option<RandomField>,
     pub(crate) view: view::View,
@@ -66,6 +70,7 @@ impl Scene {
             obstacles: Vec::new(),
             geo_origin: None,
             runs: Vec::new(),
+            route: None,
             random: None,
             view: view::View::default(),
         }

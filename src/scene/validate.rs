@@ -28,6 +28,7 @@ impl Scene {
         for (index, run) in self.runs.iter().enumerate() {
             run.validate().map_err(|cause| invalid!("run {index}: {cause}"))?;
         }
+        self.route.unwrap_or_default().validate().map_err(|cause| invalid!("route: {cause}"))?;
         for (name, end) in [("start", self.start), ("goal", self.goal)] {
             ensure_numbers(name, end.unwrap_or_default().to_array())?;
         }

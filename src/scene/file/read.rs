@@ -8,7 +8,7 @@ use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::limits;
 use crate::scene::view::View;
-use crate::scene::{GeoOrigin, Obstacle, RandomField, Scene, Settings};
+use crate::scene::{GeoOrigin, Obstacle, RandomField, RouteSettings, Scene, Settings};
 
 #[derive(Deserialize)]
 #[serde(rename = "Scene", deny_unknown_fields)]
@@ -25,6 +25,7 @@ struct SceneEntry {
     random: Option<RandomField>,
     #[serde(default)]
     runs: Vec<Settings>,
+    route: Option<RouteSettings>,
     #[serde(default)]
     view: View,
 }
@@ -75,6 +76,7 @@ impl Scene {
             altitude: entry.altitude,
             geo_origin: entry.geo_origin,
             runs: entry.runs,
+            route: entry.route,
             view: entry.view,
             ..Self::new(entry.bounds)
         };

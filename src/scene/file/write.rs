@@ -39,6 +39,7 @@ impl Scene {
             ("start", self.start.map(end)),
             ("goal", self.goal.map(end)),
             ("runs", list(self.runs.iter().map(run_entry))),
+            ("route", self.route.as_ref().map(inline)),
             ("view", (self.view != View::default()).then(|| inline(&self.view))),
             ("random", random.map(inline)),
             ("obstacles", list(listed.iter().map(obstacle_entry))),

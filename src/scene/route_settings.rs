@@ -1,0 +1,80 @@
+//! The robot, and what it may trade for room.
+
+use serde::{Deserialize, Serialize};
+
+use super::validate::ensure_numbers;
+use crate::error::{Result, ensure};
+
+/// What a [`Router`](crate::Router) is asked for, beside the two ends.
+///
+/// ```
+/// let mut settings = ptopp::RouteSettings::new(0.2);
+/// assert_eq!(settings.clearance(), 0.4);
+/// settings.margin = Some(0.05);
+/// assert_eq!(settings.clearance(), 0.25);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RouteSettings {
+    /// The radius of the robot: a disc, or in a spatial scene a ball.
+    pub radius: f64,
+    /// The room to keep beyond the radius, wherever there is that much. `None` is the same as the radius.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub margin: Option<f64>,
+    /// How much longer than the shortest a way with more room may be, as a share.
+    pub detour: f64,
+    /// How far an end may be moved to a place that the robot can reach.
+    pub tolerance: f64,
+    /// Gates narrower than this are shut. Set it to a [`RouteOption`](crate::RouteOption)'s `narrowest` to take
+    /// that option.
+    pub min_width: f64,
+    /// Whether to list the [options](crate::Route::options). That takes a search for each.
+    pub options: bool,
+}
+
+impl Default for RouteSettings {
+    fn default() -> Self {
+        Self { radius: 0.0, margin: None, detour: 0.3, tolerance: 0.0, min_width: 0.0, options: false }
+    }
+}
+
+impl RouteSettings {
+    /// The default settings for a robot of this radius.
+    pub fn new(radius: f64) -> Self {
+        Self { radius, ..Self::default() }
+    }
+
+    /// The distance that a route keeps from the solid where it can: the radius and the margin.
+    pub fn clearance(&self) -> f64 {
+        self.radius + self.margin.unwrap_or(self.radius)
+    }
+
+    /// Checks that every number is finite and at least 0.
+    ///
+    /// # Errors
+    /// Names the first field that is not.
+    pub fn validate(&self) -> Result<()> {
+        self.validate_named(str::to_owned)
+    }
+
+    /// `named` turns a field's name into what the user knows it by.
+    pub(crate) fn validate_named(&self, named: impl Fn(&str) -> String) -> Result<()> {
+        let Self { radius, margin, detour, tolerance, min_width, options: _ } = *self;
+        let margin = margin.unwrap_or_default();
+        let fields = [
+            ("radius", radius),
+            ("margin", margin),
+            ("detour", detour),
+            ("tolerance", tolerance),
+            ("min_width", min_width),
+        ];
+        for (field, value) in fields {
+            if !(0.0..=crate::limits::COORDINATE).contains(&value) {
+                ensure_numbers(&named(field), [value])?;
+                ensure!(value >= 0.0, "{} must be at least 0, not {value}", named(field));
+            }
+        }
+        Ok(())
+    }
+}
