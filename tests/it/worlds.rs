@@ -42,15 +42,16 @@ pub fn tangled(seed: u64, spatial: bool) -> Scene {
         &[(-1.0, -1.0), (1.0, -1.0), (1.0, -0.5), (-0.5, -0.5), (-0.5, 1.0), (-1.0, 1.0)],
         &[(-1., -1.), (1., -1.), (1., 1.), (0.6, 1.), (0.6, -0.6), (-0.6, -0.6), (-0.6, 1.), (-1., 1.)],
     ];
-    let mut dice = Random::new(seed);
+    let mut random = Random::new(seed);
     let mut obstacle = || {
-        let (x, y, size) = (dice.between(0.0, 100.0), dice.between(0.0, 100.0), dice.between(3.0, 13.0));
-        let ((sin, cos), shape) = (dice.between(0.0, TAU).sin_cos(), SHAPES[dice.below(SHAPES.len())]);
+        let (x, y, size) =
+            (random.between(0.0, 100.0), random.between(0.0, 100.0), random.between(3.0, 13.0));
+        let ((sin, cos), shape) = (random.between(0.0, TAU).sin_cos(), SHAPES[random.below(SHAPES.len())]);
         let ring = |size: f64| -> Vec<Point> {
             let place = |&(u, v)| Point::new(x + size * (cos * u - sin * v), y + size * (sin * u + cos * v));
             shape.iter().map(place).collect()
         };
-        let mut obstacle = Obstacle::new(ring(size)).with_height(dice.between(1.0, 40.0));
+        let mut obstacle = Obstacle::new(ring(size)).with_height(random.between(1.0, 40.0));
         obstacle.holes.extend((shape == SQUARE).then(|| ring(0.7 * size)));
         obstacle
     };
@@ -59,14 +60,14 @@ pub fn tangled(seed: u64, spatial: bool) -> Scene {
 
 /// Boxes and right triangles on a coarse grid, with few heights: everything ties, abuts or meets at a corner.
 pub fn on_grid(seed: u64, spatial: bool) -> Scene {
-    let mut dice = Random::new(seed);
+    let mut random = Random::new(seed);
     let mut obstacle = || {
-        let [x, y, width, depth] = [20, 20, 5, 5].map(|count| 5.0 * dice.below(count) as f64);
+        let [x, y, width, depth] = [20, 20, 5, 5].map(|count| 5.0 * random.below(count) as f64);
         let mut obstacle = rect(x, y, x + width + 5.0, y + depth + 5.0);
-        if dice.below(5) == 0 {
-            obstacle.footprint.remove(dice.below(4));
+        if random.below(5) == 0 {
+            obstacle.footprint.remove(random.below(4));
         }
-        obstacle.with_height(10.0 * (1 + dice.below(3)) as f64)
+        obstacle.with_height(10.0 * (1 + random.below(3)) as f64)
     };
     with_band(room((0..16).map(|_| obstacle())), spatial)
 }

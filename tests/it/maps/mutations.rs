@@ -9,23 +9,23 @@ const ROUNDS: u64 = 400;
 const NUMBERS: [&str; 12] =
     ["0", "-1", "1", "7", "0.5", "1e-9", "1e-320", "1e11", "1e308", "NaN", "inf", "99999999999999999999"];
 
-fn mutated(clean: &[u8], dice: &mut Random) -> Vec<u8> {
+fn mutated(clean: &[u8], random: &mut Random) -> Vec<u8> {
     let mut bytes = clean.to_vec();
-    for _ in 0..=dice.below(2) {
-        let at = dice.below(bytes.len());
-        let end = bytes.len().min(at + 1 + dice.below(20));
+    for _ in 0..=random.below(2) {
+        let at = random.below(bytes.len());
+        let end = bytes.len().min(at + 1 + random.below(20));
         let digit = bytes[at..].iter().position(u8::is_ascii_digit).map(|offset| at + offset);
-        match (dice.below(8), digit) {
-            (0, _) => bytes[at] = dice.below(256) as u8,
+        match (random.below(8), digit) {
+            (0, _) => bytes[at] = random.below(256) as u8,
             (1, _) => drop(bytes.drain(at..end)),
             (2, _) => drop(bytes.splice(at..at, bytes[at..end].to_vec())),
             (3, _) => bytes.truncate(at + 1),
-            (4 | 5, Some(digit)) => bytes[digit] = b'0' + dice.below(10) as u8,
+            (4 | 5, Some(digit)) => bytes[digit] = b'0' + random.below(10) as u8,
             (_, Some(digit)) => {
                 let length = bytes[digit..].iter().take_while(|byte| b"0123456789.".contains(byte)).count();
-                bytes.splice(digit..digit + length, NUMBERS[dice.below(NUMBERS.len())].bytes());
+                bytes.splice(digit..digit + length, NUMBERS[random.below(NUMBERS.len())].bytes());
             }
-            _ => bytes[at] = clean[dice.below(clean.len())],
+            _ => bytes[at] = clean[random.below(clean.len())],
         }
         bytes.extend(bytes.is_empty().then_some(b' '));
     }
@@ -36,10 +36,10 @@ fn mutated(clean: &[u8], dice: &mut Random) -> Vec<u8> {
 fn survives(files: &[(&str, Vec<u8>)]) {
     let (folder, mut opened) = (Folder::new(), 0);
     for seed in 0..ROUNDS {
-        let mut dice = Random::new(seed);
-        let damaged = dice.below(files.len());
+        let mut random = Random::new(seed);
+        let damaged = random.below(files.len());
         for (index, (name, clean)) in files.iter().enumerate() {
-            folder.write(name, if index == damaged { mutated(clean, &mut dice) } else { clean.clone() });
+            folder.write(name, if index == damaged { mutated(clean, &mut random) } else { clean.clone() });
         }
         let scene = open(folder.path(files[0].0), &ImportOptions::default());
         match scene.and_then(|opened| Passages::new(&opened.scene, Detection::default())) {

@@ -132,16 +132,18 @@ fn simplifying_frees_no_pixel_moves_little_and_closes_no_way() {
     const SIDE: usize = 40;
     let yaml = YAML.replace("0.5", "1").replace("-2.0, 1.0", "0, 0");
     for seed in 0..30 {
-        let mut dice = Random::new(seed);
+        let mut random = Random::new(seed);
         let discs: Vec<_> = (0..14)
-            .map(|_| (Point::new(dice.between(0.0, 40.0), dice.between(0.0, 40.0)), dice.between(1.0, 6.0)))
+            .map(|_| {
+                (Point::new(random.between(0.0, 40.0), random.between(0.0, 40.0)), random.between(1.0, 6.0))
+            })
             .collect();
         let centre = |at: usize| Point::new((at % SIDE) as f64 + 0.5, (SIDE - at / SIDE) as f64 - 0.5);
         let blocked: Vec<bool> = (0..SIDE * SIDE)
             .map(|at| {
                 discs
                     .iter()
-                    .any(|&(middle, radius)| middle.distance(centre(at)) < radius + dice.between(0.0, 1.5))
+                    .any(|&(middle, radius)| middle.distance(centre(at)) < radius + random.between(0.0, 1.5))
             })
             .collect();
         let image = pgm(SIDE, SIDE, |x, row| if blocked[row * SIDE + x] { 0 } else { 254 });
@@ -158,7 +160,7 @@ fn simplifying_frees_no_pixel_moves_little_and_closes_no_way() {
             (0..SIDE * SIDE).filter(|&at| blocked[at]).map(to_pixel).fold(to_frame, f64::min)
         };
         let mut roomy = Vec::new();
-        for point in (0..400).map(|_| Point::new(dice.between(0.0, 40.0), dice.between(0.0, 40.0))) {
+        for point in (0..400).map(|_| Point::new(random.between(0.0, 40.0), random.between(0.0, 40.0))) {
             let room = room(point);
             assert!(if is_free(&simple, point) { room > 0.0 } else { room <= 2.0 }, "seed {seed}: {point:?}");
             roomy.extend((room > 2.0).then_some((point.x, point.y)));
