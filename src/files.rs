@@ -1,32 +1,73 @@
 //! Reading files as people save them, and writing files whole or not at all.
 
 use std::io::{Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result, ensure};
 use crate::limits;
 
-/// The bytes of a file no larger than the limit.
-pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+/// How much of a file is read at once.
+const CHUNK_BYTES: u64 = 1 << 16;
+
+/// Hands a file no larger than the limit to `take`, piece by piece.
+fn read_raw(path: &Path, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
     let failed = |cause| Error::io(path, cause);
     let within_limit = |size: u64| {
         let limit = limits::FILE_BYTES >> 20;
-        ensure!(
-            size <= limits::FILE_BYTES,
-            "{}: the file is larger than the limit of {limit} MiB",
-            path.display()
-        );
+        ensure!(size <= limits::FILE_BYTES, "the file is larger than the limit of {limit} MiB");
         Ok(())
     };
     let file = std::fs::File::open(path).map_err(failed)?;
     within_limit(file.metadata().map_err(failed)?.len())?;
-    // A pipe reports no length, so the read is bounded too.
+    let (mut chunk, mut total) = (Vec::new(), 0);
+    while (&file).take(CHUNK_BYTES).read_to_end(&mut chunk).map_err(failed)? > 0 {
+        // A pipe reports no length, so the read is bounded too.
+        total += chunk.len() as u64;
+        within_limit(total)?;
+        take(&chunk)?;
+        chunk.clear();
+    }
+    Ok(())
+}
+
+/// The bytes of a file no larger than the limit.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
-    within_limit(bytes.len() as u64)?;
-    Ok(bytes)
+    let read = read_raw(path, |chunk| {
+        bytes.extend_from_slice(chunk);
+        Ok(())
+    });
+    read.map(|()| bytes).map_err(|cause| cause.in_file(path))
+}
+
+/// Hands a text file to `take` piece by piece: UTF-16 as UTF-8, and anything else as it is. The caller names the
+/// file in errors.
+pub(crate) fn read_in_chunks(path: &Path, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    let mut decoder = None;
+    read_raw(path, |chunk| {
+        match decoder.get_or_insert_with(|| wide_encoding(chunk).map(Encoding::new_decoder_with_bom_removal))
+        {
+            Some(decoder) => {
+                let mut text = String::with_capacity(2 * chunk.len() + 8);
+                // Three bytes of UTF-8 for two of UTF-16 always fit, so all of the chunk is read.
+                let _ = decoder.decode_to_string(chunk, &mut text, false);
+                take(text.as_bytes())
+            }
+            None => take(chunk),
+        }
+    })
+}
+
+/// Which UTF-16 a text that begins so is in, if any.
+fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    match (Encoding::for_bom(bytes), bytes) {
+        (Some((marked, _)), _) => (marked != UTF_8).then_some(marked),
+        (None, [1..=255, 0, ..]) => Some(UTF_16LE),
+        (None, [0, 1..=255, ..]) => Some(UTF_16BE),
+        _ => None,
+    }
 }
 
 /// The text of a file in UTF-8, UTF-16 or Windows-1252, with line ends as `\n`. An empty file is an error.
@@ -37,11 +78,9 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
 }
 
 fn decode(bytes: &[u8]) -> String {
-    let text = match (Encoding::for_bom(bytes), bytes) {
-        (Some((marked, _)), _) if marked != UTF_8 => marked.decode_with_bom_removal(bytes).0,
-        (None, [1..=255, 0, ..]) => UTF_16LE.decode_without_bom_handling(bytes).0,
-        (None, [0, 1..=255, ..]) => UTF_16BE.decode_without_bom_handling(bytes).0,
-        _ => std::str::from_utf8(bytes).map_or_else(|_| decode_mixed(bytes).into(), Into::into),
+    let text = match wide_encoding(bytes) {
+        Some(encoding) => encoding.decode_with_bom_removal(bytes).0,
+        None => std::str::from_utf8(bytes).map_or_else(|_| decode_mixed(bytes).into(), Into::into),
     };
     // DOS editors end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
@@ -50,7 +89,7 @@ fn decode(bytes: &[u8]) -> String {
 
 /// UTF-8 where it is valid and Windows-1252 elsewhere, so that one stray byte does not garble every name. Other code
 /// pages give wrong letters, but no control characters, which YAML refuses even in comments.
-fn decode_mixed(bytes: &[u8]) -> String {
+pub(crate) fn decode_mixed(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text += chunk.valid();
@@ -105,6 +144,13 @@ pub(crate) fn ensure_may_write(output: &Path, inputs: &[impl AsRef<Path>]) -> Re
         ensure!(!is_input, "{}: the output would overwrite an input; choose another name", output.display());
     }
     Ok(())
+}
+
+/// The one name of a file that may not exist yet.
+pub(crate) fn resolved(file: &Path) -> PathBuf {
+    let in_folder =
+        |_| folder_of(file).canonicalize().map(|folder| folder.join(file.file_name().unwrap_or_default()));
+    file.canonicalize().or_else(in_folder).unwrap_or_else(|_| file.to_owned())
 }
 
 /// The extension in lower case, or an empty string.

@@ -44,6 +44,7 @@ mod passages;
 mod planning;
 mod routing;
 mod scene;
+mod text;
 #[cfg(feature = "viewer")]
 mod viewer;
 
@@ -56,6 +57,6 @@ pub use planning::{
 };
 pub use routing::{Route, RouteOption, Router};
 pub use scene::{
-    Detection, Detector, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle, Opened, Placement,
-    Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape, Traversal, open,
+    Detection, Detector, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle, OccupancyGrid,
+    Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape, Traversal, open,
 };

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::NO_PATH;
 use super::input::Input;
+use super::outputs::{self, Outputs};
 use super::plan::ensure_ends;
 use super::run_flags::RunFlags;
-use super::{NO_PATH, print};
 use crate::error::{Result, ensure, invalid};
 use crate::experiments::compare::Comparison;
 use crate::experiments::ompl_log::OmplLog;
@@ -45,7 +46,7 @@ pub(super) struct Arguments {
     /// Use all cores, which is quicker and distorts the times
     #[arg(long)]
     parallel: bool,
-    /// Write every trial as .csv, or an OMPL benchmark log as .log; may be given more than once
+    /// Write every trial as .csv, or an OMPL benchmark log as .log; - prints the CSV; may be given more than once
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     #[command(flatten)]
@@ -56,13 +57,14 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        let opened = self.input.open()?;
+        let opened = self.input.open(self.flags.room())?;
         let (scene, file) = (&opened.scene, &self.input.file);
+        let format_of = |output| files::extension(&outputs::format_name(output, "csv"));
         for output in &self.output {
-            let is_known = ["csv", "log"].contains(&files::extension(output).as_str());
+            let is_known = ["csv", "log"].contains(&format_of(output).as_str());
             ensure!(is_known, "{}: the name must end in .csv or .log", output.display());
-            files::ensure_may_write(output, &opened.sources)?;
         }
+        let outputs = Outputs::checked(&self.output, None, &opened.sources)?;
         let runs = self.runs(scene);
         runs.iter().try_for_each(Settings::validate)?;
         let seed = u32::try_from(runs[0].seed)
@@ -74,17 +76,17 @@ impl Arguments {
             Comparison::new(scene, &runs, &Lab::new("compare", self.trials, seed), self.parallel)
         };
         let comparison = compare().map_err(|cause| cause.in_file(file))?;
-        print(&format!(
+        outputs.summary(&format!(
             "{}\nCounts and medians over the seeds. Times leave out finding the gates.\n",
             comparison.summary()
         ))?;
         for output in &self.output {
             let name = &file.file_stem().unwrap_or_default().to_string_lossy();
-            let text = match files::extension(output).as_str() {
+            let text = match format_of(output).as_str() {
                 "csv" => comparison.csv()?,
                 _ => OmplLog { comparison: &comparison, scene, name }.to_string(),
             };
-            files::write_atomically(output, text.as_bytes())?;
+            outputs::write(output, &text)?;
         }
         Ok(if comparison.has_a_path() { ExitCode::SUCCESS } else { ExitCode::from(NO_PATH) })
     }

@@ -6,8 +6,9 @@ use std::process::ExitCode;
 use clap::ValueEnum;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
+use super::outputs::is_standard_output;
 use super::{print, tell};
-use crate::error::{Error, Result, invalid};
+use crate::error::{Error, Result, ensure, invalid};
 use crate::experiments::{Experiment, Lab, MOST_TRIALS};
 
 const EXAMPLES: &str = "\
@@ -43,6 +44,10 @@ fn names() -> PossibleValuesParser {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
+        ensure!(
+            !is_standard_output(&self.output),
+            "--output names a folder here, so it cannot be standard output"
+        );
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from)).build();
         let pool =
             pool.map_err(|cause| invalid!("could not start the threads ({cause}); try fewer --threads"))?;

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::counted;
 use super::input::Input;
+use super::outputs::{self, Outputs};
 use super::run_flags::DetectionFlags;
-use super::{counted, print};
 use crate::error::{Result, ensure};
 use crate::figures::brief;
 use crate::passages::Passages;
@@ -18,7 +19,7 @@ pub(super) struct Arguments {
     /// Print JSON, not a summary
     #[arg(long)]
     json: bool,
-    /// Write a top view as .svg, or the gates and cells as .json
+    /// Write a top view as .svg, or the gates and cells as .json; - prints the JSON
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -29,16 +30,17 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        let opened = self.input.open()?;
+        let opened = self.input.open(0.0)?;
         let scene = &opened.scene;
         let mut settings = scene.runs.first().cloned().unwrap_or_default();
         self.detection.apply(&mut settings);
         settings.validate()?;
         if let Some(file) = &self.output {
-            let is_known = ["svg", "json"].contains(&files::extension(file).as_str());
+            let is_known =
+                ["svg", "json"].contains(&files::extension(&outputs::format_name(file, "json")).as_str());
             ensure!(is_known, "{}: the name must end in .svg or .json", file.display());
-            files::ensure_may_write(file, &opened.sources)?;
         }
+        let outputs = Outputs::checked(self.output.as_slice(), None, &opened.sources)?;
         let passages =
             Passages::new(scene, settings.detection()).map_err(|cause| cause.in_file(&self.input.file))?;
         if let Some(file) = &self.output {
@@ -48,9 +50,13 @@ impl Arguments {
             } else {
                 export::gates_json(&passages)
             };
-            files::write_atomically(file, text.as_bytes())?;
+            outputs::write(file, &text)?;
         }
-        print(&if self.json { export::gates_json(&passages) } else { summary(&passages) })?;
+        if self.json {
+            outputs.json(&export::gates_json(&passages))
+        } else {
+            outputs.summary(&summary(&passages))
+        }?;
         Ok(ExitCode::SUCCESS)
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::{counted, print, tell};
+use super::outputs;
 use crate::error::{Result, ensure};
 use crate::geometry::Point;
 use crate::scene::{Placement, RandomField, Scene, Shape};
@@ -17,7 +17,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// The scene file to write (default: standard output)
+    /// The scene file to write (default, or -: standard output)
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// How many obstacles
@@ -65,13 +65,7 @@ impl Arguments {
         })?;
         // Every footprint is written out, for people to edit and for other programs to read.
         scene.random = None;
-        match &self.output {
-            Some(file) => {
-                scene.save(file)?;
-                tell(&format!("wrote {} to {}", counted(self.count, "obstacle"), file.display()));
-            }
-            None => print(&scene.to_ron())?,
-        }
+        outputs::save_scene(&scene, self.output.as_deref(), &[])?;
         Ok(ExitCode::SUCCESS)
     }
 }

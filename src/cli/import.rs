@@ -4,9 +4,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::input::Input;
-use super::{counted, print, tell};
+use super::outputs;
 use crate::error::Result;
-use crate::files;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -18,7 +17,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
-    /// The scene file to write (default: standard output)
+    /// The scene file to write (default, or -: standard output)
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -27,19 +26,8 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        let opened = self.input.open()?;
-        match &self.output {
-            Some(file) => {
-                files::ensure_may_write(file, &opened.sources)?;
-                opened.scene.save(file)?;
-                tell(&format!(
-                    "wrote {} to {}",
-                    counted(opened.scene.obstacles.len(), "obstacle"),
-                    file.display()
-                ));
-            }
-            None => print(&opened.scene.to_ron())?,
-        }
+        let opened = self.input.open(0.0)?;
+        outputs::save_scene(&opened.scene, self.output.as_deref(), &opened.sources)?;
         Ok(ExitCode::SUCCESS)
     }
 }

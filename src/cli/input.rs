@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
-use crate::scene::{ImportOptions, Opened, Scene, open};
+use crate::scene::{ImportOptions, Opened, Scene};
 
 #[derive(clap::Args)]
 pub(super) struct Input {
@@ -17,13 +17,37 @@ pub(super) struct Input {
 }
 
 impl Input {
-    /// Reads the file, says what an import assumed, and moves the start and goal as the flags ask.
-    pub fn open(&self) -> Result<Opened> {
-        let mut opened = open(&self.file, &self.import)?;
-        opened.notes.iter().for_each(|note| super::tell(&format!("note: {note}")));
-        self.ends.apply(&mut opened.scene)?;
+    /// Reads the file, says what an import assumed, and moves the start and goal as the flags ask. A map
+    /// [makes room](Scene::make_room) for them, and for a path that keeps `clearance`.
+    pub fn open(&self, clearance: f64) -> Result<Opened> {
+        let opened = self.open_with_any_ends(clearance, None)?;
+        self.ends.validate(&opened.scene)?;
         Ok(opened)
     }
+
+    /// Like [`Input::open`], but an end may be inside an obstacle or outside the altitude band. One that has no height
+    /// is put at `height`, or else in the middle of the band. For more ends, call [`Scene::make_room`] with them all.
+    pub fn open_with_any_ends(&self, clearance: f64, height: Option<f64>) -> Result<Opened> {
+        let mut opened = Opened::read(&self.file, &self.import)?;
+        for note in &mut opened.notes {
+            *note = with_flags(note);
+            super::tell(&format!("note: {note}"));
+        }
+        self.ends.place(&mut opened.scene, clearance, height)?;
+        Ok(opened)
+    }
+}
+
+/// The library's messages name an import option by its field, in backticks. This names its flag.
+pub(super) fn with_flags(message: &str) -> String {
+    if !message.contains('`') {
+        return message.into();
+    }
+    let options = <ImportOptions as clap::Args>::augment_args(clap::Command::new(""));
+    options.get_arguments().fold(message.into(), |message, option| {
+        let flag = option.get_long().expect("import options are flags");
+        message.replace(&format!("`{}`", option.get_id()), &format!("--{flag}"))
+    })
 }
 
 /// Two or three coordinates.
@@ -53,19 +77,48 @@ fn place(text: &str) -> Result<Place, String> {
 }
 
 impl Ends {
+    /// Moves the start and goal as the flags ask, and checks where they stand.
     pub fn apply(&self, scene: &mut Scene) -> Result<()> {
-        scene.start = moved(scene, "start", scene.start, [&self.start, &self.start_lonlat])?;
-        scene.goal = moved(scene, "goal", scene.goal, [&self.goal, &self.goal_lonlat])?;
+        self.place(scene, 0.0, None)?;
+        self.validate(scene)
+    }
+
+    fn place(&self, scene: &mut Scene, clearance: f64, height: Option<f64>) -> Result<()> {
+        scene.start = moved(scene, "start", scene.start, [&self.start, &self.start_lonlat], height)?;
+        scene.goal = moved(scene, "goal", scene.goal, [&self.goal, &self.goal_lonlat], height)?;
+        let ends: Vec<_> = scene.start.into_iter().chain(scene.goal).collect();
+        scene.make_room(&ends, clearance);
+        let in_degrees =
+            [("start", &self.start_lonlat, scene.start), ("goal", &self.goal_lonlat, scene.goal)];
+        for (name, given, end) in in_degrees {
+            let (Some(_), Some(end), Some(origin)) = (given, end, scene.geo_origin) else { continue };
+            let [(west, south), (east, north)] =
+                [scene.bounds.min, scene.bounds.max].map(|at| origin.to_degrees(at));
+            ensure!(
+                scene.bounds.contains(end.ground()),
+                "the {name} is outside the map, which spans longitude {west:.5} to {east:.5} and latitude {south:.5} \
+                 to {north:.5}; the longitude comes first"
+            );
+        }
         Ok(())
+    }
+
+    /// Checks the ends that the flags give. A file's own are left to the commands that use them.
+    fn validate(&self, scene: &Scene) -> Result<()> {
+        let start = scene.start.filter(|_| self.start.is_some() || self.start_lonlat.is_some());
+        let goal = scene.goal.filter(|_| self.goal.is_some() || self.goal_lonlat.is_some());
+        start.map_or(Ok(()), |start| scene.validate_end("start", start))?;
+        goal.map_or(Ok(()), |goal| scene.validate_end("goal", goal))
     }
 }
 
-/// With no height given, an end keeps the one it had, or else takes the middle of the band.
+/// With no height given, an end keeps the one it had, or else takes `height` or the middle of the band.
 fn moved(
     scene: &Scene,
     name: &str,
     old: Option<Position>,
     given: [&Option<Place>; 2],
+    height: Option<f64>,
 ) -> Result<Option<Position>> {
     let (point, numbers) = match given {
         [Some(Place(numbers)), _] => ((numbers[0], numbers[1]).into(), numbers),
@@ -82,16 +135,6 @@ fn moved(
         [None, None] => return Ok(old),
     };
     let (floor, ceiling) = scene.band();
-    let end = point.at(numbers.get(2).copied().or(old.map(|old| old.z)).unwrap_or(floor.midpoint(ceiling)));
-    scene.validate_end(name, end).map_err(|cause| match (given[1], scene.geo_origin) {
-        (Some(_), Some(origin)) if !scene.bounds.contains(point) => {
-            let [(west, south), (east, north)] = [scene.bounds.min, scene.bounds.max].map(|at| origin.to_degrees(at));
-            invalid!(
-                "the {name} is outside the map, which spans longitude {west:.5} to {east:.5} and latitude {south:.5} \
-                 to {north:.5}; the longitude comes first"
-            )
-        }
-        _ => cause,
-    })?;
-    Ok(Some(end))
+    let height = numbers.get(2).copied().or(old.map(|old| old.z)).or(height);
+    Ok(Some(point.at(height.unwrap_or(floor.midpoint(ceiling)))))
 }

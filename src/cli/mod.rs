@@ -6,6 +6,7 @@ mod gates;
 mod generate;
 mod import;
 mod input;
+mod outputs;
 mod plan;
 mod report;
 mod run_flags;
@@ -19,6 +20,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Result};
 use crate::figures::counted;
+use crate::text::printable;
 
 /// The exit status when there is no path.
 const NO_PATH: u8 = 1;
@@ -110,7 +112,7 @@ impl Arguments {
 /// Writes a result to standard output. A reader that has left, such as `head`, is no error.
 fn print(text: &str) -> Result<()> {
     let mut out = std::io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    match out.write_all(printable(text).as_bytes()).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Error::io("standard output".as_ref(), cause))
         }
@@ -118,10 +120,10 @@ fn print(text: &str) -> Result<()> {
     }
 }
 
-/// Writes a line to standard error.
+/// Writes a line to standard error, with import options named by their flags.
 fn tell(line: &str) {
     // There is nowhere left to report a failure to.
-    let _ = writeln!(std::io::stderr(), "{line}");
+    let _ = writeln!(std::io::stderr(), "{}", printable(&input::with_flags(line)));
 }
 
 /// Between `least` and `most` numbers with commas between them. `form` shows the user what is meant.

@@ -5,11 +5,11 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use super::input::Input;
+use super::outputs::{self, Outputs};
 use super::run_flags::RunFlags;
-use super::{NO_PATH, print, report};
+use super::{NO_PATH, report};
 use crate::error::{Result, ensure, invalid};
 use crate::export::{self, Format};
-use crate::files;
 use crate::passages::Passages;
 use crate::planning::{Search, Status};
 use crate::scene::Scene;
@@ -28,7 +28,7 @@ pub(super) struct Arguments {
     /// Print JSON, not a summary
     #[arg(long)]
     json: bool,
-    /// Write the path as .csv, .json, .geojson or .svg; may be given more than once
+    /// Write the path as .csv, .json, .geojson or .svg; - prints the CSV; may be given more than once
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     /// Write the search's tree or roadmap as JSON
@@ -42,39 +42,38 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        let opened = self.input.open()?;
+        let opened = self.input.open(self.flags.room())?;
         let (scene, file) = (&opened.scene, &self.input.file);
         let mut settings = scene.runs.first().cloned().unwrap_or_default();
         self.flags.apply(&mut settings);
         settings.validate()?;
-        let formats: Vec<_> =
-            self.output.iter().map(|file| Format::of(file, scene)).collect::<Result<_>>()?;
-        for output in self.output.iter().chain(&self.graph) {
-            files::ensure_may_write(output, &opened.sources)?;
-        }
-        ensure!(
-            self.graph.as_ref().is_none_or(|graph| !self.output.contains(graph)),
-            "--graph and --output name the same file"
-        );
+        let usual = if self.json { "json" } else { "csv" };
+        let format_of = |file: &PathBuf| Format::of(&outputs::format_name(file, usual), scene);
+        let formats: Vec<_> = self.output.iter().map(format_of).collect::<Result<_>>()?;
+        let outputs = Outputs::checked(&self.output, self.graph.as_deref(), &opened.sources)?;
+        let prints_graph = self.graph.as_deref().is_some_and(outputs::is_standard_output);
+        ensure!(!(self.json && prints_graph), "--json and --graph - both want standard output");
         let passages =
             Arc::new(Passages::new(scene, settings.detection()).map_err(|cause| cause.in_file(file))?);
         ensure_ends(scene, &passages).map_err(|cause| cause.in_file(file))?;
         let mut search =
             Search::new(scene, passages.clone(), &settings).map_err(|cause| cause.in_file(file))?;
         search.run();
-        let (plan, run) = (search.plan()?, settings.label());
+        let (mut plan, run) = (search.plan()?, settings.label());
+        // People have had the import's notes on standard error. Programs get them with the plan's.
+        let summary = report::summary(&plan, &settings);
+        plan.notes.extend(opened.notes.iter().cloned());
         for (file, format) in self.output.iter().zip(formats) {
-            let text = format.text(scene, &passages, &plan, &settings)?;
-            files::write_atomically(file, text.as_bytes())?;
+            outputs::write(file, &format.text(scene, &passages, &plan, &settings)?)?;
         }
         if let Some(file) = &self.graph {
-            files::write_atomically(file, export::graph_json(scene, &search.graph(), &run).as_bytes())?;
+            outputs::write(file, &export::graph_json(scene, &search.graph(), &run))?;
         }
-        print(&if self.json {
-            export::plan_json(scene, &plan, &settings)
+        if self.json {
+            outputs.json(&export::plan_json(scene, &plan, &settings))
         } else {
-            report::summary(&plan, &settings)
-        })?;
+            outputs.summary(&summary)
+        }?;
         Ok(if plan.status == Status::Solved { ExitCode::SUCCESS } else { ExitCode::from(NO_PATH) })
     }
 }

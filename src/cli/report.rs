@@ -58,5 +58,6 @@ pub(super) fn summary(plan: &Plan, settings: &Settings) -> String {
     rows.push(("time", format!("{gates:.1} ms for gates, {planning:.1} ms to plan{samples}")));
     let rows = rows.into_iter().map(|(name, value)| format!("  {name:<11}{value}\n"));
     let notes = plan.notes.iter().map(|note| format!("{note}\n"));
-    format!("{}: {status}\n", settings.label()) + &rows.chain(notes).collect::<String>()
+    format!("{}: {status}\n", crate::text::one_line(&settings.label()))
+        + &rows.chain(notes).collect::<String>()
 }

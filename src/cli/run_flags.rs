@@ -99,6 +99,11 @@ impl RunFlags {
         self.detection.apply(settings);
     }
 
+    /// The room that a map must leave on either side of a path.
+    pub fn room(&self) -> f64 {
+        self.radius.unwrap_or(0.0).max(self.min_width.unwrap_or(0.0) / 2.0)
+    }
+
     pub fn is_set(&self) -> bool {
         *self != Self::default()
     }

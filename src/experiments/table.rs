@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::export::text::one_line;
+use crate::export::text::markdown;
 
 /// Shown as Markdown with its columns lined up, so that it reads well in a terminal too.
 pub(crate) struct Table {
@@ -19,7 +19,7 @@ impl Table {
     }
 
     pub(super) fn row(&mut self, label: impl ToString, cells: impl IntoIterator<Item = String>) {
-        let label = one_line(&label.to_string()).replace('|', "\\|");
+        let label = markdown(&label.to_string());
         self.rows.push(std::iter::once(label).chain(cells).collect());
         assert_eq!(
             self.rows[self.rows.len() - 1].len(),

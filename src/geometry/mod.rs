@@ -1,5 +1,6 @@
 //! Points, polygons, exact predicates, the triangle mesh and the spatial index.
 
+pub(crate) mod box_tree;
 pub(crate) mod builder;
 pub(crate) mod kd_tree;
 pub(crate) mod mesh;

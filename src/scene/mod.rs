@@ -3,7 +3,7 @@
 pub(crate) mod examples;
 mod file;
 mod geo;
-mod import;
+pub(crate) mod import;
 mod obstacle;
 mod random;
 mod route_settings;
@@ -12,7 +12,7 @@ mod validate;
 pub(crate) mod view;
 
 pub use geo::GeoOrigin;
-pub use import::{HeightUnit, ImportOptions, Opened, open};
+pub use import::{HeightUnit, ImportOptions, OccupancyGrid, Opened, open};
 pub use obstacle::Obstacle;
 pub use random::{Placement, RandomField, Shape};
 pub use route_settings::RouteSettings;
@@ -56,6 +56,7 @@ pub struct Scene {
     /// The field that made the last of the obstacles. It is saved in their place while it still makes them.
     pub(crate) random: Option<RandomField>,
     pub(crate) view: view::View,
+    pub(crate) source: import::source::Source,
 }
 
 impl Scene {
@@ -73,6 +74,7 @@ impl Scene {
             route: None,
             random: None,
             view: view::View::default(),
+            source: import::source::Source::Exact,
         }
     }
 

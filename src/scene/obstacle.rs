@@ -69,7 +69,7 @@ impl Obstacle {
     /// How messages refer to the obstacle at `index`. Counting starts at 0, as in the JSON.
     pub(crate) fn label(&self, index: usize) -> String {
         match &self.name {
-            Some(name) => format!("obstacle {index} ({name})"),
+            Some(name) => format!("obstacle {index} ({})", crate::text::one_line(name)),
             None => format!("obstacle {index}"),
         }
     }

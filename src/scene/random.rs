@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::validate::ensure_numbers;
 use super::{Obstacle, Scene};
 use crate::error::{Result, ensure};
+use crate::geometry::box_tree::BoxTree;
 use crate::geometry::random::Random;
 use crate::geometry::{Bounds, Point, polygon};
 use crate::limits;
@@ -70,7 +71,7 @@ impl Shape {
 pub struct RandomField {
     /// How many obstacles.
     pub count: usize,
-    /// The same seed gives the same obstacles, in every version.
+    /// The same seed gives the same obstacles in every version, for the same bounds, ends and other obstacles.
     pub seed: u64,
     /// The least and greatest side length.
     pub sides: (f64, f64),
@@ -133,8 +134,7 @@ impl RandomField {
         let room = scene.bounds.grown(-gap);
         let ends: Vec<Point> =
             [scene.start, scene.goal].into_iter().flatten().map(|end| end.ground()).collect();
-        let standing: Vec<_> =
-            standing.iter().map(|obstacle| (obstacle.extent().grown(gap), obstacle)).collect();
+        let reaches = BoxTree::new(standing.iter().map(|obstacle| obstacle.extent().grown(gap)));
         let mut placed = Placed { tile: 1.5 * self.sides.1 + gap, ..Placed::default() };
         let mut random = Random::new(self.seed);
         let mut failures = 0;
@@ -148,7 +148,7 @@ impl RandomField {
                     .iter()
                     .all(|&end| !candidate.covers(end) && candidate.distance_to_outline(end) > 30.0 * gap)
                 && !placed.near(extent.grown(gap)).any(too_near)
-                && !standing.iter().any(|(reach, other)| reach.meets(&extent) && too_near(other));
+                && !reaches.any_meeting(extent, |index| too_near(&standing[index]));
             failures = if fits { 0 } else { failures + 1 };
             ensure!(
                 failures < PATIENCE,

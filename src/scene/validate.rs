@@ -97,7 +97,7 @@ impl Scene {
             (floor..=ceiling).contains(&end.z),
             "the {name}'s height {} is outside the altitude band, {floor} to {ceiling}{}",
             end.z,
-            if self.geo_origin.is_some() { "; for a GeoJSON map, --altitude-band sets it" } else { "" }
+            if self.geo_origin.is_some() { "; for a GeoJSON map, `altitude_band` sets it" } else { "" }
         );
         let holds_end = |obstacle: &Obstacle| {
             end.z < self.height_of(obstacle)

@@ -2,18 +2,22 @@
 
 mod buckets;
 mod city;
-mod moving_ai;
+mod grid;
+pub(crate) mod moving_ai;
 mod options;
 mod raster;
 mod ros;
+pub(super) mod source;
 
 use std::path::{Path, PathBuf};
 
+pub use grid::OccupancyGrid;
 pub use options::{HeightUnit, ImportOptions};
 
 use super::Scene;
-use crate::error::{Result, ensure, invalid};
+use crate::error::{Error, Result, ensure, invalid};
 use crate::files;
+use crate::text::one_line;
 
 /// A scene, and what there is to say about how it was read.
 #[derive(Clone, Debug)]
@@ -21,7 +25,8 @@ use crate::files;
 pub struct Opened {
     /// What was read.
     pub scene: Scene,
-    /// What was assumed, changed or skipped, as sentences for the user.
+    /// What was assumed, changed or skipped, as sentences for the user. They name an option by its field, in
+    /// backticks.
     pub notes: Vec<String>,
     /// Every file that was read, the named one first.
     pub sources: Vec<PathBuf>,
@@ -41,13 +46,15 @@ impl Format {
     fn of(path: &Path) -> Result<Self> {
         match files::extension(path).as_str() {
             "yaml" | "yml" => Ok(Self::Ros),
-            "geojson" | "json" => Ok(Self::GeoJson),
+            "geojson" | "json" | "geojsonl" | "geojsons" | "geojsonseq" | "ndjson" | "jsonl"
+            | "ndgeojson" => Ok(Self::GeoJson),
             "map" => Ok(Self::MovingAi),
-            "pgm" | "png" | "bmp" | "pbm" | "ppm" => {
+            "pgm" | "png" | "bmp" | "pbm" | "ppm" | "pnm" | "jpg" | "jpeg" | "gif" | "tif" | "tiff"
+            | "tga" | "webp" => {
                 Err(invalid!("an image has no scale; open the ROS map's YAML file that names it"))
             }
             "scen" => {
-                Err(invalid!("this is a list of queries; open its .map file and pick one with --query"))
+                Err(invalid!("this is a list of queries; open its .map file and pick one with `query`"))
             }
             // Pipes and drafts have any name.
             _ => Ok(Self::Ron),
@@ -62,8 +69,16 @@ struct Log {
     sources: Vec<PathBuf>,
 }
 
-/// Reads a ROS occupancy map (`.yaml`, `.yml`), GeoJSON buildings (`.geojson`, `.json`), a Moving AI grid
-/// (`.map`), or else a scene file.
+impl Log {
+    fn beside(self, scene: Scene, is_map: bool) -> Opened {
+        // Notes quote the file.
+        let notes = self.notes.iter().map(|note| one_line(note)).collect();
+        Opened { scene, notes, sources: self.sources, is_map }
+    }
+}
+
+/// Reads a ROS occupancy map (`.yaml`, `.yml`), GeoJSON buildings (`.geojson`, `.json`, `.geojsonl`), a Moving AI grid
+/// (`.map`), or else a scene file. Once a query's ends are known, [`Scene::make_room`] fits a map to them.
 ///
 /// ```no_run
 /// let mut options = ptopp::ImportOptions::default();
@@ -76,24 +91,35 @@ struct Log {
 /// # Errors
 /// Names the file and what is wrong with it.
 pub fn open(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Opened> {
-    let path = path.as_ref();
-    options.validate()?;
-    let format = Format::of(path).map_err(|cause| cause.in_file(path))?;
-    let text = files::read_text(path)?;
-    let mut log = Log { notes: options.ignored_by(format), sources: vec![path.to_owned()] };
-    let scene = match format {
-        Format::Ron => Scene::from_ron(&text),
-        Format::Ros => ros::read(&text, path, options, &mut log),
-        Format::GeoJson => city::read(&text, options, &mut log),
-        Format::MovingAi => moving_ai::read(&text, path, options, &mut log),
-    };
-    let mut scene = scene.map_err(|cause| cause.in_file(path))?;
-    let is_map = format != Format::Ron;
-    if is_map {
-        scene.validate_contents().map_err(|cause| cause.in_file(path))?;
-        scene.description = path.file_name().map(|name| format!("Imported from {}.", name.display()));
+    let mut opened = Opened::read(path.as_ref(), options)?;
+    opened.scene.make_room(&[], 0.0);
+    Ok(opened)
+}
+
+impl Opened {
+    /// [`open`], for a caller that goes on to [`Scene::make_room`]: until then, outlines are not simplified.
+    pub(crate) fn read(path: &Path, options: &ImportOptions) -> Result<Self> {
+        options.validate()?;
+        let in_file = |cause: Error| match cause.in_file(path) {
+            Error::Invalid(message) => Error::Invalid(one_line(&message)),
+            other => other,
+        };
+        let format = Format::of(path).map_err(in_file)?;
+        let mut log = Log { notes: options.ignored_by(format), sources: vec![path.to_owned()] };
+        let scene = match format {
+            Format::Ron => Scene::from_ron(&files::read_text(path)?),
+            Format::Ros => ros::read(&files::read_text(path)?, path, options, &mut log),
+            Format::GeoJson => city::read(path, options, &mut log),
+            Format::MovingAi => moving_ai::read(&files::read_text(path)?, path, options, &mut log),
+        };
+        let mut scene = scene.map_err(in_file)?;
+        let is_map = format != Format::Ron;
+        if is_map {
+            scene.validate_contents().map_err(in_file)?;
+            scene.description = path.file_name().map(|name| format!("Imported from {}.", name.display()));
+        }
+        Ok(log.beside(scene, is_map))
     }
-    Ok(Opened { scene, notes: log.notes, sources: log.sources, is_map })
 }
 
 impl Scene {

@@ -4,15 +4,24 @@ use std::path::{Path, PathBuf};
 
 use super::raster::{self, Grid};
 use super::{ImportOptions, Log};
-use crate::error::{Result, ensure, invalid};
+use crate::error::{Error, Result, ensure, invalid};
 use crate::files;
 use crate::geometry::{Bounds, Position};
 use crate::scene::Scene;
 
-struct Query {
-    start: Position,
-    goal: Position,
+/// One row of a `.scen` file.
+pub(crate) struct Query {
+    pub start: Position,
+    pub goal: Position,
     grid_length: f64,
+}
+
+/// The queries of a `.scen` file.
+pub(crate) struct Scenario {
+    /// Each row's line, and its query or why it is none for this map.
+    pub rows: Vec<(usize, Result<Query>)>,
+    /// If the rows are for a map of another name, which may be this one renamed.
+    pub note: Option<String>,
 }
 
 pub(super) fn read(text: &str, path: &Path, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
@@ -43,10 +52,10 @@ pub(super) fn read(text: &str, path: &Path, options: &ImportOptions, log: &mut L
         .push("x counts columns and y rows, so the file's first row is at the bottom of a top view".into());
 
     let Some(scenario) = options.scenario.clone().or_else(|| scenario_beside(path)) else {
-        ensure!(options.query.is_none(), "--query needs a .scen file beside the map, or --scenario FILE");
+        ensure!(options.query.is_none(), "`query` needs a .scen file beside the map, or `scenario`");
         return Ok(scene);
     };
-    match choose_query(&scenario, (width, height), options.query, log) {
+    match choose_query(&scenario, path, (width, height), options.query, log) {
         Ok(query) => (scene.start, scene.goal) = (Some(query.start), Some(query.goal)),
         Err(cause) if options.scenario.is_some() || options.query.is_some() => return Err(cause),
         Err(cause) => log.notes.push(format!("took no start and goal from {cause}")),
@@ -75,12 +84,12 @@ fn read_header<'a>(lines: &mut impl Iterator<Item = (usize, &'a str)>) -> Result
             }
             _ => {
                 return Err(invalid!(
-                    "line {number}: a Moving AI header has `type`, `height`, `width` and `map`, not `{key:.20}`"
+                    "line {number}: a Moving AI header has type, height, width and map, not \"{key:.20}\""
                 ));
             }
         }
     }
-    Err(invalid!("the header does not end with the line `map`"))
+    Err(invalid!("the header does not end with the line \"map\""))
 }
 
 fn scenario_beside(map: &Path) -> Option<PathBuf> {
@@ -89,21 +98,61 @@ fn scenario_beside(map: &Path) -> Option<PathBuf> {
     names.into_iter().flatten().find(|path| path.is_file())
 }
 
-fn choose_query(path: &Path, size: (usize, usize), wanted: Option<usize>, log: &mut Log) -> Result<Query> {
-    let text = files::read_text(path)?;
-    let mut queries = filled_lines(&text)
-        .filter(|(_, line)| !line.to_lowercase().starts_with("version"))
-        .map(|(number, line)| {
-            parse_query(line, size).map_err(|cause| invalid!("{}: line {number}: {cause}", path.display()))
-        })
-        .collect::<Result<Vec<_>>>()?;
-    let count = queries.len();
-    let longest = (0..count).max_by(|&a, &b| queries[a].grid_length.total_cmp(&queries[b].grid_length));
-    let index = wanted.or(longest).unwrap_or_default();
+impl Scenario {
+    /// Reads the `text` of a `.scen` file for the `map` of this `size`. If any row names that map, rows that name
+    /// another are faults.
+    pub fn parse(text: &str, map: &Path, size: (usize, usize)) -> Self {
+        let rows = || filled_lines(text).filter(|(_, line)| !line.to_lowercase().starts_with("version"));
+        let own = map.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+        let is_own = |name: &str| name.to_lowercase().trim_end_matches(".map") == own;
+        let names_own = rows().any(|(_, line)| is_own(&map_named_in(line)));
+        let query = |line: &str| {
+            let (query, name) = (parse_query(line, size), map_named_in(line));
+            ensure!(
+                !names_own || is_own(&name) || name.is_empty(),
+                "the query is for another map, {name:.80}"
+            );
+            query
+        };
+        let other = rows().next().filter(|_| !names_own).map(|(_, line)| map_named_in(line));
+        Self {
+            rows: rows().map(|(number, line)| (number, query(line))).collect(),
+            note: other.map(|name| {
+                format!("the queries are for a map of another name, {name:.80}; used them all the same")
+            }),
+        }
+    }
+}
+
+/// What stands between a row's bucket and its seven numbers, without its folders.
+fn map_named_in(line: &str) -> String {
+    let words: Vec<_> = line.split_whitespace().collect();
+    let name = words.get(1..words.len().saturating_sub(7)).unwrap_or_default().join(" ");
+    name.rsplit(['/', '\\']).next().unwrap_or_default().into()
+}
+
+fn choose_query(
+    path: &Path,
+    map: &Path,
+    size: (usize, usize),
+    wanted: Option<usize>,
+    log: &mut Log,
+) -> Result<Query> {
+    let Scenario { mut rows, note } = Scenario::parse(&files::read_text(path)?, map, size);
+    let count = rows.len();
+    let lengths = (0..count).filter_map(|index| Some((index, rows[index].1.as_ref().ok()?.grid_length)));
+    let (usable, longest) = (lengths.clone().count(), lengths.max_by(|one, other| one.1.total_cmp(&other.1)));
+    let index = wanted.or(longest.map(|(index, _)| index)).unwrap_or_default();
     ensure!(index < count, "{}: there is no query {index}; it has {count}, counted from 0", path.display());
-    let query = queries.swap_remove(index);
+    let fault = |line: usize, cause: &Error| invalid!("{}: line {line}: {cause}", path.display());
+    let (line, query) = rows.remove(index);
+    let query = query.map_err(|cause| fault(line, &cause))?;
+    log.notes.extend(note);
+    if let Some(first) = rows.iter().find_map(|(line, row)| Some(fault(*line, row.as_ref().err()?))) {
+        log.notes.push(format!("passed over {} of {count} queries; the first is in {first}", count - usable));
+    }
     log.notes.push(format!(
-        "the start and goal are the cell centres of query {index} of {count} (--query); its grid length is {}",
+        "the start and goal are the cell centres of query {index} of {count} (`query`); its grid length is {}",
         query.grid_length
     ));
     Ok(query)

@@ -35,6 +35,9 @@ pub struct ImportOptions {
     /// Remove lone obstacles of at most this many pixels (default: none)
     #[arg(long, value_name = "PIXELS", help_heading = "ROS maps")]
     pub drop_specks: Option<u32>,
+    /// The YAML file of a Nav2 keep-out mask, whose occupied pixels are blocked too; may be given more than once
+    #[arg(long, alias = "keepout", value_name = "FILE", help_heading = "ROS maps")]
+    pub keep_out: Vec<PathBuf>,
 
     /// The property that holds a building's height (default: height)
     #[arg(long, value_name = "NAME", help_heading = "GeoJSON")]
@@ -45,7 +48,7 @@ pub struct ImportOptions {
     /// The height of one level (default: 3)
     #[arg(long, value_name = "METRES", help_heading = "GeoJSON")]
     pub level_height: Option<f64>,
-    /// The height of a building with no height and no levels (default: 10)
+    /// The height of a building with no height and no levels (default: unlimited)
     #[arg(long, value_name = "METRES", help_heading = "GeoJSON")]
     pub default_height: Option<f64>,
     /// The heights that a path stays between (default: the ground to 3/4 of the median building)
@@ -57,6 +60,13 @@ pub struct ImportOptions {
     /// Join buildings that are at most this far apart (default: 0.15)
     #[arg(long, value_name = "METRES", help_heading = "GeoJSON")]
     pub close_gaps: Option<f64>,
+    /// The coordinates' reference system, such as EPSG:32632 (default: the file's own, or else WGS 84 degrees)
+    #[arg(long, value_name = "NAME", help_heading = "GeoJSON")]
+    pub crs: Option<String>,
+    /// The area that a path stays in, in degrees (default: the buildings and the ends, with room to go round)
+    #[arg(long, alias = "bounds", value_name = "WEST,SOUTH,EAST,NORTH", value_parser = parse_area)]
+    #[arg(allow_hyphen_values = true, help_heading = "GeoJSON")]
+    pub bounds_lonlat: Option<[f64; 4]>,
 
     /// The file of queries (default: the map's name with .scen)
     #[arg(long, value_name = "FILE", help_heading = "Moving AI maps")]
@@ -72,22 +82,35 @@ fn parse_band(text: &str) -> Result<(f64, f64), String> {
         .ok_or_else(|| "give two heights in metres, such as 5,30".into())
 }
 
+fn parse_area(text: &str) -> Result<[f64; 4], String> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|word| word.trim().parse().ok()).collect();
+    let area = numbers.and_then(|numbers| numbers.try_into().ok());
+    area.ok_or_else(|| "give four numbers in degrees, such as 13.40,52.53,13.43,52.55".into())
+}
+
 impl ImportOptions {
     pub(super) fn validate(&self) -> Result<()> {
-        for (flag, height) in [("level-height", self.level_height), ("default-height", self.default_height)] {
+        for (field, height) in [("level_height", self.level_height), ("default_height", self.default_height)]
+        {
             let height = height.unwrap_or(1.0);
             ensure!(
                 height > 0.0 && height <= limits::COORDINATE,
-                "--{flag} must be a finite number above 0, not {height}"
+                "`{field}` must be a finite number above 0, not {height}"
             );
         }
         let (tolerance, gap) = (self.simplify.unwrap_or_default(), self.close_gaps.unwrap_or_default());
-        ensure!(tolerance >= 0.0, "--simplify must be at least 0, not {tolerance}");
-        ensure!((0.0..=5.0).contains(&gap), "--close-gaps must be from 0 to 5, not {gap}");
+        ensure!(tolerance >= 0.0, "`simplify` must be at least 0, not {tolerance}");
+        ensure!((0.0..=5.0).contains(&gap), "`close_gaps` must be from 0 to 5, not {gap}");
         if let Some((floor, ceiling)) = self.altitude_band {
             ensure!(
                 0.0 <= floor && floor < ceiling,
-                "--altitude-band needs 0 <= floor < ceiling, not {floor},{ceiling}"
+                "`altitude_band` needs 0 <= floor < ceiling, not {floor},{ceiling}"
+            );
+        }
+        if let Some([west, south, east, north]) = self.bounds_lonlat {
+            ensure!(
+                west.abs() <= 180.0 && east.abs() <= 180.0 && -90.0 < south && south < north && north < 90.0,
+                "`bounds_lonlat` is west, south, east, north in degrees, not {west},{south},{east},{north}"
             );
         }
         Ok(())
@@ -96,18 +119,21 @@ impl ImportOptions {
     /// A note for each option that was given and is for another format.
     pub(super) fn ignored_by(&self, format: Format) -> Vec<String> {
         let ros = [
-            ("unknown-is-free", self.unknown_is_free),
+            ("unknown_is_free", self.unknown_is_free),
             ("simplify", self.simplify.is_some()),
-            ("drop-specks", self.drop_specks.is_some()),
+            ("drop_specks", self.drop_specks.is_some()),
+            ("keep_out", !self.keep_out.is_empty()),
         ];
         let geojson = [
-            ("height-property", self.height_property.is_some()),
-            ("height-unit", self.height_unit.is_some()),
-            ("level-height", self.level_height.is_some()),
-            ("default-height", self.default_height.is_some()),
-            ("altitude-band", self.altitude_band.is_some()),
-            ("no-heights", self.no_heights),
-            ("close-gaps", self.close_gaps.is_some()),
+            ("height_property", self.height_property.is_some()),
+            ("height_unit", self.height_unit.is_some()),
+            ("level_height", self.level_height.is_some()),
+            ("default_height", self.default_height.is_some()),
+            ("altitude_band", self.altitude_band.is_some()),
+            ("no_heights", self.no_heights),
+            ("close_gaps", self.close_gaps.is_some()),
+            ("crs", self.crs.is_some()),
+            ("bounds_lonlat", self.bounds_lonlat.is_some()),
         ];
         let moving_ai = [("scenario", self.scenario.is_some()), ("query", self.query.is_some())];
         let groups = [
@@ -117,9 +143,9 @@ impl ImportOptions {
         ];
         let others = groups.into_iter().filter(|(owner, ..)| *owner != format);
         others
-            .flat_map(|(_, name, flags)| {
-                let given = flags.iter().filter(|(_, given)| *given);
-                given.map(move |(flag, _)| format!("--{flag} is for {name} only; ignored"))
+            .flat_map(|(_, name, fields)| {
+                let given = fields.iter().filter(|(_, given)| *given);
+                given.map(move |(field, _)| format!("`{field}` is for {name} only; ignored"))
             })
             .collect()
     }

@@ -1,30 +1,51 @@
 //! A building's height from its properties, and a tally of where the heights came from.
 
-use geojson::{JsonObject, JsonValue};
+use std::collections::BTreeSet;
+
+use serde_json::Value;
 
 use crate::error::{Result, ensure};
 use crate::scene::import::{HeightUnit, ImportOptions, Log, metres};
 
+type Properties = serde_json::Map<String, Value>;
+
 const FOOT: f64 = 0.3048;
 const HEIGHT_NAMES: [&str; 2] = ["height", "building:height"];
 const LEVEL_NAMES: [&str; 5] = ["building:levels", "building_levels", "levels", "num_floors", "floors"];
+const ROOF_HEIGHT_NAMES: [&str; 2] = ["roof:height", "roof_height"];
+const ROOF_LEVEL_NAMES: [&str; 2] = ["roof:levels", "roof_levels"];
+const ROOF_SHAPE_NAMES: [&str; 2] = ["roof:shape", "roof_shape"];
+const BASE_HEIGHT_NAMES: [&str; 2] = ["min_height", "building:min_height"];
+const BASE_LEVEL_NAMES: [&str; 4] = ["building:min_level", "building_min_level", "min_level", "min_floor"];
+/// Parts of the names that public files keep heights and levels under.
+const HEIGHT_WORDS: [&str; 18] = [
+    "height", "hght", "hgt", "roof", "elev", "altitude", "level", "floor", "storey", "stories", "hoehe",
+    "höhe", "hauteur", "hoogte", "altura", "altezza", "etage", "geschoss",
+];
+/// As many such names as a note has room for.
+const MOST_SUGGESTIONS: usize = 8;
 /// No building is taller, so a greater number is a mark for missing data or in another unit.
 const TALLEST: f64 = 5_000.0;
 
 #[derive(Default)]
 pub(super) struct Heights<'a> {
     property: Option<&'a str>,
+    counts_levels: bool,
     /// Metres for each unit of a bare number.
     unit: f64,
     level: f64,
-    fallback: f64,
+    fallback: Option<f64>,
     buildings: usize,
     with_property: usize,
     from_levels: usize,
-    from_fallback: usize,
+    with_roof: usize,
+    without_height: usize,
     raised: usize,
+    below_base: usize,
     unreadable: usize,
     first_unreadable: Option<String>,
+    /// Properties that look like heights, on buildings that have none.
+    suggestions: BTreeSet<String>,
 }
 
 impl<'a> Heights<'a> {
@@ -35,31 +56,55 @@ impl<'a> Heights<'a> {
             HeightUnit::Feet => FOOT,
             HeightUnit::Levels => level,
         };
-        let fallback = options.default_height.unwrap_or(10.0);
-        Self { property: options.height_property.as_deref(), unit, level, fallback, ..Self::default() }
+        let counts_levels = options.height_unit == Some(HeightUnit::Levels);
+        let (property, fallback) = (options.height_property.as_deref(), options.default_height);
+        Self { property, counts_levels, unit, level, fallback, ..Self::default() }
     }
 
-    pub fn of(&mut self, properties: &JsonObject) -> f64 {
+    /// The height of the building's top. `None` is unlimited.
+    pub fn of(&mut self, properties: &Properties) -> Option<f64> {
         self.buildings += 1;
-        let base = find(properties, &["min_height"]).and_then(|value| length(value, 1.0));
-        self.raised += usize::from(base.is_some());
         let stated = match self.property {
             Some(name) => find(properties, &[name]),
             None => find(properties, &HEIGHT_NAMES),
         };
         self.with_property += usize::from(stated.is_some());
-        if let Some(height) = self.read(stated, self.unit) {
-            height
+        let (height, lacks_roof) = if let Some(height) = self.read(stated, self.unit) {
+            (Some(height), self.counts_levels)
         } else if let Some(height) = self.read(find(properties, &LEVEL_NAMES), self.level) {
             self.from_levels += 1;
-            height
+            (Some(height), true)
         } else {
-            self.from_fallback += 1;
-            self.fallback
+            self.without_height += 1;
+            (self.fallback, false)
+        };
+        if height == self.fallback || (self.property.is_some() && self.with_property == 0) {
+            self.suggest(properties);
         }
+        let base = self.in_metres_or_levels(properties, &BASE_HEIGHT_NAMES, &BASE_LEVEL_NAMES);
+        self.raised += usize::from(base.is_some());
+        // A top that is not above its base was measured from there.
+        let lift = base.filter(|&base| height.is_some_and(|height| height <= base));
+        self.below_base += usize::from(lift.is_some());
+        let roof = if lacks_roof { self.roof(properties) } else { None };
+        self.with_roof += usize::from(roof.is_some());
+        Some(height? + lift.unwrap_or(0.0) + roof.unwrap_or(0.0))
     }
 
-    fn read(&mut self, value: Option<&JsonValue>, unit: f64) -> Option<f64> {
+    /// A roof that is known only not to be flat counts as one level.
+    fn roof(&self, properties: &Properties) -> Option<f64> {
+        let shape = find(properties, &ROOF_SHAPE_NAMES).and_then(Value::as_str);
+        let is_pitched = shape.is_some_and(|shape| !shape.trim().eq_ignore_ascii_case("flat"));
+        self.in_metres_or_levels(properties, &ROOF_HEIGHT_NAMES, &ROOF_LEVEL_NAMES)
+            .or(is_pitched.then_some(self.level))
+    }
+
+    fn in_metres_or_levels(&self, properties: &Properties, metres: &[&str], levels: &[&str]) -> Option<f64> {
+        let read = |names, unit| find(properties, names).and_then(|value| length(value, unit));
+        read(metres, 1.0).or_else(|| read(levels, self.level))
+    }
+
+    fn read(&mut self, value: Option<&Value>, unit: f64) -> Option<f64> {
         let value = value?;
         let height = length(value, unit);
         if height.is_none() {
@@ -69,39 +114,62 @@ impl<'a> Heights<'a> {
         height
     }
 
+    fn suggest(&mut self, properties: &Properties) {
+        for (name, _) in properties.iter().filter(|(_, value)| length(value, 1.0).is_some()) {
+            let lower = name.to_lowercase();
+            let is_top =
+                !lower.contains("min_") && !lower.contains("underground") && !lower.starts_with("roof:");
+            let is_like = HEIGHT_WORDS.iter().any(|word| lower.contains(word))
+                || lower.split(['_', ':', ' ']).any(|word| ["h", "ht", "z", "alt"].contains(&word));
+            if is_top && is_like && self.suggestions.len() < MOST_SUGGESTIONS {
+                self.suggestions.insert(format!("\"{name:.40}\""));
+            }
+        }
+    }
+
     pub fn report(&self, log: &mut Log) -> Result<()> {
-        let Self { buildings, from_levels, from_fallback, raised, unreadable, .. } = *self;
+        let Self {
+            buildings, from_levels, with_roof, without_height, raised, below_base, unreadable, ..
+        } = *self;
+        let suggested = match self.suggestions.iter().cloned().collect::<Vec<_>>().join(", ") {
+            names if names.is_empty() => names,
+            names => format!("; these properties look like heights: {names}"),
+        };
         if let Some(name) = self.property.filter(|_| buildings > 0) {
-            ensure!(self.with_property > 0, "no building has the property `{name}`; check --height-property");
+            ensure!(
+                self.with_property > 0,
+                "no building has the property \"{name}\"; check `height_property`{suggested}"
+            );
         }
         if let Some(first) = &self.first_unreadable {
             log.notes.push(format!(
                 "ignored {unreadable} heights or levels that cannot be used, such as {first:.40}"
             ));
         }
-        if from_levels > 0 {
-            log.notes.push(format!(
-                "{from_levels} of {buildings} buildings give levels only; used {} a level (--level-height)",
-                metres(self.level)
-            ));
-        }
-        if from_fallback > 0 {
-            log.notes.push(format!(
-                "{from_fallback} of {buildings} buildings have no height; used {} (--default-height, --height-property)",
-                metres(self.fallback)
-            ));
-        }
-        if raised > 0 {
-            log.notes.push(format!("{raised} buildings have a min_height; made them solid from the ground"));
-        }
+        let level = metres(self.level);
+        let assumed = self
+            .fallback
+            .map_or("made them as tall as the world".into(), |height| format!("used {}", metres(height)));
+        let counted = [
+            (from_levels, format!("give levels only; used {level} a level (`level_height`)")),
+            (with_roof, "have a roof above their levels; added its height, or else one level".into()),
+            (
+                without_height,
+                format!("have no height; {assumed} (`default_height`, `height_property`){suggested}"),
+            ),
+            (raised, "begin above the ground; made them solid from the ground".into()),
+            (below_base, "have a top that is not above their base; measured it from the base".into()),
+        ];
+        let present = counted.into_iter().filter(|(count, _)| *count > 0);
+        log.notes.extend(present.map(|(count, what)| format!("{count} of {buildings} buildings {what}")));
         Ok(())
     }
 }
 
 /// The first of the named properties that has a value, in any letter case.
-fn find<'a>(properties: &'a JsonObject, names: &[&str]) -> Option<&'a JsonValue> {
+fn find<'a>(properties: &'a Properties, names: &[&str]) -> Option<&'a Value> {
     let is_blank =
-        |value: &JsonValue| value.is_null() || value.as_str().is_some_and(|text| text.trim().is_empty());
+        |value: &Value| value.is_null() || value.as_str().is_some_and(|text| text.trim().is_empty());
     names.iter().find_map(|name| {
         let mut entries = properties.iter();
         entries
@@ -111,9 +179,9 @@ fn find<'a>(properties: &'a JsonObject, names: &[&str]) -> Option<&'a JsonValue>
 }
 
 /// Metres, if the value is a plausible height.
-fn length(value: &JsonValue, unit: f64) -> Option<f64> {
+fn length(value: &Value, unit: f64) -> Option<f64> {
     let height = match value {
-        JsonValue::String(text) => parse_length(&text.trim().to_lowercase(), unit)?,
+        Value::String(text) => parse_length(&text.trim().to_lowercase(), unit)?,
         other => other.as_f64()? * unit,
     };
     (height > 0.0 && height <= TALLEST).then_some(height)

@@ -1,13 +1,17 @@
 //! GeoJSON building footprints, as a scene in metres east and north of their middle.
 
+mod crs;
+mod features;
 mod heights;
+mod object;
 mod slivers;
+mod stream;
 
-use std::collections::BTreeMap;
+use std::path::Path;
 
-use geojson::{Feature, GeoJson, GeometryValue, JsonObject, PolygonType};
-
-use self::heights::Heights;
+use self::crs::Crs;
+use self::features::{Features, Oddities};
+use super::source::Source;
 use super::{ImportOptions, Log, metres};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::{Bounds, Point, polygon};
@@ -16,146 +20,176 @@ use crate::scene::{GeoOrigin, Obstacle, Scene};
 
 /// Six decimals of a degree, the usual precision, can part two walls that touch by about this much.
 const DEFAULT_GAP: f64 = 0.15;
+/// The ceiling where no building has a height: the usual legal limit for a drone, in metres.
+const OPEN_CEILING: f64 = 120.0;
+/// The room beside the last building, in clearances. Two would do, and more keeps the border from being a tight place.
+const ROOM_IN_CLEARANCES: f64 = 3.0;
 
-pub(super) fn read(text: &str, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
-    let parsed = serde_json::from_str(text).or_else(|cause| {
-        let mended = with_null_for_nan(text).ok_or(cause)?;
-        log.notes.push("read NaN, which JSON does not have, as null".into());
-        serde_json::from_str(&mended)
-    });
-    let features = match parsed.map_err(|cause| invalid!("not valid GeoJSON: {cause}"))? {
-        GeoJson::FeatureCollection(collection) => {
-            log.notes.extend(collection.foreign_members.as_ref().and_then(other_reference_system));
-            collection.features
-        }
-        GeoJson::Feature(feature) => vec![feature],
-        GeoJson::Geometry(geometry) => vec![Feature::from(geometry)],
+pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
+    let Features { mut polygons, crs, mut oddities, .. } = Features::read(path, options, log)?;
+    let crs = match options.crs.as_ref().or(crs.as_ref()) {
+        Some(name) => Crs::new(name, extent(polygons.iter().map(|(_, obstacle)| obstacle)), log)?,
+        None => None,
     };
-    let mut obstacles = buildings(&features, options, log)?;
+    to_degrees(&mut polygons, crs.as_ref(), &mut oddities)?;
+    polygons.retain_mut(|(feature, obstacle)| tidy(obstacle, |what| oddities.skipped(what, *feature)));
+    ensure!(!polygons.is_empty(), "the file has no Polygon or MultiPolygon with an area, so no buildings");
+    drop_strays(&mut polygons, &mut oddities);
+    log.notes.extend(oddities.notes());
+
+    let mut obstacles: Vec<_> = polygons.into_iter().map(|(_, obstacle)| obstacle).collect();
     let origin = project(&mut obstacles)?;
-    let extent = Bounds::around(obstacles.iter().flat_map(|obstacle| obstacle.footprint.iter().copied()));
-    ensure!(
-        extent.size().x.max(extent.size().y) <= limits::MAP_SPAN,
-        "the polygons span {:.0} by {:.0} km, and the limit for a flat map is {} km; cut out the part you need",
-        extent.size().x / 1e3,
-        extent.size().y / 1e3,
-        limits::MAP_SPAN / 1e3
-    );
+    let buildings = extent(&obstacles);
+    ensure_flat("the polygons", buildings)?;
     let gap = options.close_gaps.unwrap_or(DEFAULT_GAP);
     let closed = slivers::close(&mut obstacles, gap);
     if closed > 0 {
         log.notes.push(format!(
-            "closed {closed} gaps of at most {} between buildings (--close-gaps)",
+            "closed {closed} gaps of at most {} between buildings (`close_gaps`)",
             metres(gap)
         ));
     }
-    let margin = (0.02 * extent.diagonal()).max(10.0).round();
     log.notes.push(format!(
-        "coordinates are metres east and north of longitude {}, latitude {}; the bounds are {} beyond the buildings",
-        origin.longitude,
-        origin.latitude,
-        metres(margin)
+        "coordinates are metres east and north of longitude {}, latitude {}",
+        origin.longitude, origin.latitude
     ));
+    let (bounds, source) = match options.bounds_lonlat {
+        Some([west, south, east, north]) => {
+            let bounds = Bounds::new(origin.to_local(west, south), origin.to_local(east, north));
+            let is_here = bounds.size().x > 0.0 && bounds.meets(&buildings.grown(usual_room(buildings)));
+            ensure!(
+                is_here,
+                "`bounds_lonlat` is not where the buildings are; it is west, south, east, north in degrees"
+            );
+            ensure_flat("the sides of `bounds_lonlat`", bounds)?;
+            (bounds, Source::Exact)
+        }
+        None => {
+            log.notes.push(
+                "the ground is taken as flat, and as open beyond the file's buildings (`bounds_lonlat`)"
+                    .into(),
+            );
+            (buildings.grown(usual_room(buildings)), Source::City { buildings })
+        }
+    };
     let altitude =
         (!options.no_heights).then(|| options.altitude_band.unwrap_or_else(|| usual_band(&obstacles, log)));
-    Ok(Scene { obstacles, altitude, geo_origin: Some(origin), ..Scene::new(extent.grown(margin)) })
+    Ok(Scene { obstacles, altitude, geo_origin: Some(origin), source, ..Scene::new(bounds) })
 }
 
-/// Python writes a missing height as a bare `NaN`. `None` if the text has none.
-fn with_null_for_nan(text: &str) -> Option<String> {
-    let (mut mended, mut in_string) = (String::with_capacity(text.len()), false);
-    for piece in text.split_inclusive('"') {
-        mended += &if in_string { piece.into() } else { piece.replace("NaN", "null") };
-        let backslashes = piece.bytes().rev().skip(1).take_while(|&byte| byte == b'\\').count();
-        in_string = !in_string || backslashes % 2 == 1;
-    }
-    (mended.len() > text.len()).then_some(mended)
+fn too_many_corners() -> String {
+    format!("the polygons have more corners than the limit of {}; cut out the part you need", limits::CORNERS)
 }
 
-fn other_reference_system(members: &JsonObject) -> Option<String> {
-    let name = members.get("crs")?.pointer("/properties/name")?.as_str()?;
-    let is_wgs84 = name.ends_with("CRS84") || name.ends_with(":4326");
-    (!is_wgs84).then(|| format!("the file names the reference system {name}; read it as WGS 84 degrees"))
+fn extent<'a>(obstacles: impl IntoIterator<Item = &'a Obstacle>) -> Bounds {
+    Bounds::around(obstacles.into_iter().flat_map(|obstacle| obstacle.footprint.iter().copied()))
 }
 
-/// One obstacle for each polygon, still in degrees.
-fn buildings(features: &[Feature], options: &ImportOptions, log: &mut Log) -> Result<Vec<Obstacle>> {
-    let mut heights = Heights::new(options);
-    let mut skipped = BTreeMap::new();
-    let mut obstacles = Vec::new();
-    let no_properties = JsonObject::new();
-    for (index, feature) in features.iter().enumerate() {
-        let mut skip = |what: String| skipped.entry(what).or_insert((0, index)).0 += 1;
-        let mut polygons = Vec::new();
-        match &feature.geometry {
-            Some(geometry) => gather(&geometry.value, &mut polygons, &mut skip),
-            None => skip("features with no geometry".into()),
-        }
-        let first = obstacles.len();
-        for rings in polygons {
-            obstacles
-                .extend(outline(rings, &mut skip).map_err(|cause| invalid!("feature {index}: {cause}"))?);
-        }
-        if obstacles.len() > first {
-            let properties = feature.properties.as_ref().unwrap_or(&no_properties);
-            let height = (!options.no_heights).then(|| heights.of(properties));
-            let name = properties.get("name").and_then(|name| name.as_str());
-            for obstacle in &mut obstacles[first..] {
-                (obstacle.height, obstacle.name) = (height, name.map(str::to_owned));
-            }
-        }
-    }
-    ensure!(!obstacles.is_empty(), "the file has no Polygon or MultiPolygon with an area, so no buildings");
-    log.notes.extend(
-        skipped
-            .iter()
-            .map(|(what, (count, first))| format!("skipped {count} {what} (the first in feature {first})")),
+fn span(area: Bounds) -> f64 {
+    area.size().x.max(area.size().y)
+}
+
+fn ensure_flat(what: &str, area: Bounds) -> Result<()> {
+    ensure!(
+        span(area) <= limits::MAP_SPAN,
+        "{what} span {:.0} by {:.0} km, and the limit for a flat map is {} km; cut out the part you need",
+        area.size().x / 1e3,
+        area.size().y / 1e3,
+        limits::MAP_SPAN / 1e3
     );
-    heights.report(log)?;
-    Ok(obstacles)
+    Ok(())
 }
 
-fn gather<'a>(
-    geometry: &'a GeometryValue,
-    polygons: &mut Vec<&'a PolygonType>,
-    skip: &mut impl FnMut(String),
-) {
-    match geometry {
-        GeometryValue::Polygon { coordinates } => polygons.push(coordinates),
-        GeometryValue::MultiPolygon { coordinates } if !coordinates.is_empty() => {
-            polygons.extend(coordinates)
+/// How far the bounds are beyond the buildings, in metres, unless a query needs more.
+fn usual_room(buildings: Bounds) -> f64 {
+    (0.02 * buildings.diagonal()).max(10.0).round()
+}
+
+/// The bounds, grown until they hinder no path between the `ends` that keeps `clearance`.
+pub(super) fn widened(mut bounds: Bounds, buildings: Bounds, ends: &[Point], clearance: f64) -> Bounds {
+    let needed = (ROOM_IN_CLEARANCES * clearance).min(limits::MAP_SPAN);
+    let room = needed.max(usual_room(buildings));
+    let joined = |one: Bounds, other: Bounds| Bounds::around([one.min, one.max, other.min, other.max]);
+    bounds = joined(bounds, buildings.grown(room));
+    for &end in ends {
+        let spot = Bounds::new(end, end);
+        if bounds.distance_to_border(end) <= needed && span(joined(buildings, spot)) <= limits::MAP_SPAN {
+            bounds = joined(bounds, spot.grown(room));
         }
-        GeometryValue::GeometryCollection { geometries } if !geometries.is_empty() => {
-            geometries.iter().for_each(|part| gather(&part.value, polygons, skip));
-        }
-        other => skip(format!("{} geometries, which have no area", other.type_name())),
     }
+    bounds
 }
 
-/// The polygon with the solid on the left of every ring, unless it has no area.
-fn outline(rings: &PolygonType, skip: &mut impl FnMut(String)) -> Result<Option<Obstacle>> {
-    let mut kept = Vec::new();
-    for (index, positions) in rings.iter().enumerate() {
-        let mut ring = polygon::without_repeats(positions.iter().map(degrees).collect::<Result<_>>()?);
-        if is_flat(&ring) {
-            if index == 0 {
-                break;
-            }
-            skip("holes with no area".into());
-            continue;
+/// A few polygons that are nowhere on Earth are skipped. If most are, the file is not in the system it was read in.
+fn to_degrees(
+    polygons: &mut Vec<(usize, Obstacle)>,
+    crs: Option<&Crs>,
+    oddities: &mut Oddities,
+) -> Result<()> {
+    let (before, mut first_fault) = (polygons.len(), None);
+    polygons.retain_mut(|(feature, obstacle)| {
+        for corner in obstacle.footprint.iter_mut().chain(obstacle.holes.iter_mut().flatten()) {
+            let degrees = crs.map_or(Some(*corner), |crs| crs.degrees(*corner));
+            let Some(degrees) = degrees.filter(|at| at.x.abs() <= 360.0 && at.y.abs() < 90.0) else {
+                first_fault.get_or_insert((*feature, *corner));
+                oddities.skipped("polygons that are nowhere on Earth", *feature);
+                return false;
+            };
+            *corner = degrees;
+        }
+        true
+    });
+    let Some((feature, Point { x, y })) = first_fault.filter(|_| 2 * polygons.len() < before) else {
+        return Ok(());
+    };
+    Err(match crs {
+        Some(_) => invalid!("feature {feature}: [{x}, {y}] is outside its reference system; check `crs`"),
+        None => invalid!(
+            "feature {feature}: [{x}, {y}] is not [longitude, latitude] in degrees; \
+             put longitude first, or name the file's reference system with `crs`"
+        ),
+    })
+}
+
+/// Puts the solid on the left of every ring, and returns whether the polygon has an area.
+fn tidy(obstacle: &mut Obstacle, mut skip: impl FnMut(&'static str)) -> bool {
+    let orient = |ring: &mut Vec<Point>, is_outer: bool| {
+        if is_flat(ring) {
+            return false;
         }
         let unwrapped: Vec<_> = ring.iter().map(|corner| local_to(ring[0], *corner)).collect();
-        if (polygon::signed_area(&unwrapped) > 0.0) != (index == 0) {
+        if (polygon::signed_area(&unwrapped) > 0.0) != is_outer {
             ring[1..].reverse();
         }
-        kept.push(ring);
+        true
+    };
+    if !orient(&mut obstacle.footprint, true) {
+        skip("polygons with no area");
+        return false;
     }
-    if kept.is_empty() {
-        skip("polygons with no area".into());
-        return Ok(None);
+    let holes = obstacle.holes.len();
+    obstacle.holes.retain_mut(|hole| orient(hole, false));
+    (obstacle.holes.len()..holes).for_each(|_| skip("holes with no area"));
+    true
+}
+
+/// Skips the odd polygon that lies wholly off any flat map of the others, as one at longitude 0, latitude 0 does.
+fn drop_strays(polygons: &mut Vec<(usize, Obstacle)>, oddities: &mut Oddities) {
+    let median = |axis: fn(Point) -> f64| {
+        let mut values: Vec<_> = polygons.iter().map(|(_, obstacle)| axis(obstacle.footprint[0])).collect();
+        *values.select_nth_unstable_by(polygons.len() / 2, f64::total_cmp).1
+    };
+    let middle = Point::new(median(|at| at.x), median(|at| at.y));
+    let near = Bounds::new(Point::default(), Point::default()).grown(limits::MAP_SPAN);
+    let is_stray = |obstacle: &Obstacle| {
+        !Bounds::around(obstacle.footprint.iter().map(|&corner| local_to(middle, corner))).meets(&near)
+    };
+    let strays = polygons.iter().filter(|(_, obstacle)| is_stray(obstacle)).count();
+    if strays > 0 && polygons.len() > 2 && strays <= (polygons.len() / 100).max(1) {
+        for (feature, _) in polygons.extract_if(.., |(_, obstacle)| is_stray(obstacle)) {
+            oddities.skipped("polygons that are far from all the others", feature);
+        }
     }
-    let footprint = Obstacle::new(kept.remove(0));
-    Ok(Some(Obstacle { holes: kept, ..footprint }))
 }
 
 /// Whether the ring is within about a micrometre of one line.
@@ -164,18 +198,6 @@ fn is_flat(ring: &[Point]) -> bool {
         let (one, other) = (pair[0] - ring[0], pair[1] - ring[0]);
         one.cross(other).abs() <= 1e-11 * one.length().max(other.length())
     })
-}
-
-fn degrees(position: &geojson::Position) -> Result<Point> {
-    let [longitude, latitude, ..] = *position.as_slice() else {
-        return Err(invalid!("a position needs a longitude and a latitude"));
-    };
-    ensure!(
-        longitude.abs() <= 360.0 && latitude.abs() < 90.0,
-        "[{longitude}, {latitude}] is not [longitude, latitude] in degrees; \
-         put longitude first, or reproject with `ogr2ogr -t_srs EPSG:4326`"
-    );
-    Ok(Point::new(longitude, latitude))
 }
 
 fn local_to(origin: Point, corner: Point) -> Point {
@@ -204,10 +226,10 @@ fn project(obstacles: &mut [Obstacle]) -> Result<GeoOrigin> {
 fn usual_band(obstacles: &[Obstacle], log: &mut Log) -> (f64, f64) {
     let mut heights: Vec<f64> = obstacles.iter().filter_map(|obstacle| obstacle.height).collect();
     heights.sort_by(f64::total_cmp);
-    let ceiling = 0.75 * heights[heights.len() / 2];
-    log.notes.push(format!(
-        "paths stay between the ground and {}, 3/4 of the median building's height (--altitude-band)",
-        metres(ceiling)
-    ));
+    let (ceiling, why) = match heights.get(heights.len() / 2) {
+        Some(median) => (0.75 * median, ", 3/4 of the median building's height"),
+        None => (OPEN_CEILING, ""),
+    };
+    log.notes.push(format!("paths stay between the ground and {}{why} (`altitude_band`)", metres(ceiling)));
     (0.0, ceiling)
 }

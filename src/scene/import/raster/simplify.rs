@@ -2,10 +2,12 @@
 //!
 //! Dropping a few corners in a row adds the hollow behind their chord to the solid. That is allowed while the chord
 //! stays within the tolerance of the pixels it covers, the hollow holds no other corner, and every corner that faces
-//! the chord keeps most of its distance. So the free space stays connected as it was.
+//! the chord keeps most of its distance. So the free space stays connected as it was. The chord must also leave the
+//! space that is [kept clear](KeptClear), so that it stays connected for a disc of any radius.
 
 use smallvec::SmallVec;
 
+use super::skeleton::KeptClear;
 use crate::geometry::predicates::side;
 use crate::geometry::{Point, polygon, segment};
 use crate::scene::Obstacle;
@@ -28,7 +30,7 @@ struct Corner {
 }
 
 /// Simplifies rings that have the solid on their left. The tolerance is in pixels.
-pub(in crate::scene::import) fn simplify(obstacles: &mut [Obstacle], tolerance: f64) {
+pub(super) fn simplify(obstacles: &mut [Obstacle], tolerance: f64, clear: &KeptClear) {
     let mut corners = Vec::new();
     for ring in obstacles.iter().flat_map(Obstacle::rings) {
         let (first, count) = (corners.len(), ring.len());
@@ -40,7 +42,7 @@ pub(in crate::scene::import) fn simplify(obstacles: &mut [Obstacle], tolerance: 
     // Shallow hollows go first, so that a wall is straight before a room's corner is considered.
     for share in [0.4, 0.7, 1.0] {
         for _ in 0..PASSES {
-            if !drop_hollows(&mut corners, share * tolerance) {
+            if !drop_hollows(&mut corners, share * tolerance, clear) {
                 break;
             }
         }
@@ -54,7 +56,7 @@ pub(in crate::scene::import) fn simplify(obstacles: &mut [Obstacle], tolerance: 
 }
 
 /// One pass over all corners. Returns whether any was dropped.
-fn drop_hollows(corners: &mut [Corner], tolerance: f64) -> bool {
+fn drop_hollows(corners: &mut [Corner], tolerance: f64, clear: &KeptClear) -> bool {
     let standing = corners.iter().enumerate().filter(|(_, corner)| !corner.dropped);
     let buckets = Buckets::new(8.0, standing.map(|(index, corner)| (index, corner.at)));
     let mut spared = None;
@@ -67,7 +69,8 @@ fn drop_hollows(corners: &mut [Corner], tolerance: f64) -> bool {
         // A ring keeps at least three corners.
         let mut ends =
             onward(corners[index].next).take(LONGEST_RUN).take_while(|&end| corners[end].next != previous);
-        let Some(next) = ends.find(|&next| can_fill(corners, [previous, next], tolerance, &buckets)) else {
+        let Some(next) = ends.find(|&next| can_fill(corners, [previous, next], tolerance, &buckets, clear))
+        else {
             continue;
         };
         while corners[previous].next != next {
@@ -83,7 +86,13 @@ fn drop_hollows(corners: &mut [Corner], tolerance: f64) -> bool {
 }
 
 /// Whether the corners between `first` and `last` can go.
-fn can_fill(corners: &[Corner], [first, last]: [usize; 2], tolerance: f64, buckets: &Buckets) -> bool {
+fn can_fill(
+    corners: &[Corner],
+    [first, last]: [usize; 2],
+    tolerance: f64,
+    buckets: &Buckets,
+    clear: &KeptClear,
+) -> bool {
     let chord @ [from, to] = [corners[first].at, corners[last].at];
     let before_last = |step: fn(&Corner) -> usize| {
         let onward = std::iter::successors(Some(first), move |&corner| Some(step(&corners[corner])));
@@ -115,8 +124,9 @@ fn can_fill(corners: &[Corner], [first, last]: [usize; 2], tolerance: f64, bucke
         gap < reach && covered().all(|traced| gap < WIDTH_KEPT * segment::distance(traced, other))
     };
     // Compared by place: where pixels meet at a corner only, two rings' corners coincide.
-    !buckets
+    let is_crowded = buckets
         .near(chord, reach)
         .map(|other| &corners[other])
-        .any(|other| !other.dropped && !hollow.contains(&other.at) && is_in_the_way(other.at))
+        .any(|other| !other.dropped && !hollow.contains(&other.at) && is_in_the_way(other.at));
+    !is_crowded && !clear.forbids(chord, &hollow)
 }

@@ -1,0 +1,186 @@
+//! ROS occupancy maps: a YAML file that names an image.
+
+mod header;
+mod legend;
+
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+
+use image::{DynamicImage, GenericImageView, ImageFormat, ImageReader, Rgba};
+
+use self::header::Header;
+use self::legend::Occupancy;
+use super::raster::{self, Grid, Layer};
+use super::{ImportOptions, Log};
+use crate::error::{Result, ensure, invalid};
+use crate::files;
+use crate::scene::Scene;
+
+/// The shade that ROS saves unknown cells in.
+const UNKNOWN_GREY: [u8; 3] = [205; 3];
+
+pub(super) fn read(text: &str, path: &Path, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
+    let map = Map::read(text, path, log)?;
+    let is_blocked = |occupancy| match occupancy {
+        Occupancy::Free => false,
+        Occupancy::Unknown => !options.unknown_is_free,
+        Occupancy::Partial | Occupancy::Occupied => true,
+    };
+    let (mut layer, mut tally) = map.layer(Occupancy::max, is_blocked);
+    if !layer.grid.has_free() && tally.disputed > 0 {
+        // The older loaders find no floor at all, so the map is not for them.
+        (layer, tally) = map.layer(|_, newer| newer, is_blocked);
+        tally.disputed = 0;
+        log.notes.push("ROS versions differ on every free pixel; read the map as Jazzy and later do".into());
+    }
+    ensure!(
+        layer.grid.has_free(),
+        "no pixel is free; check negate and free_thresh, or set `unknown_is_free`"
+    );
+    map.report(&tally, options, log);
+    scene_of(layer, options, log)
+}
+
+/// The scene of an occupancy map, with the options' specks dropped and their masks applied.
+pub(super) fn scene_of(mut layer: Layer, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
+    // First, since a zone to keep out of is no speck however small.
+    layer.drop_specks(options, log)?;
+    for path in &options.keep_out {
+        let mut own = Log { notes: Vec::new(), sources: vec![path.clone()] };
+        let mask =
+            Map::read(&files::read_text(path)?, path, &mut own).map_err(|cause| cause.in_file(path))?;
+        let (zones, tally) = mask.layer(Occupancy::max, |occupancy| occupancy == Occupancy::Occupied);
+        own.notes.push(match layer.block(&zones) {
+            true => format!("blocked its {} occupied pixels", tally.occupied),
+            false => "it blocks no free pixel of the map; check its origin and negate".into(),
+        });
+        if tally.partial > 0 {
+            own.notes
+                .push(format!("{} pixels are costs between its thresholds; left them open", tally.partial));
+        }
+        log.notes
+            .extend(own.notes.iter().map(|note| format!("the keep-out mask {}: {note}", path.display())));
+        log.sources.append(&mut own.sources);
+        ensure!(layer.grid.has_free(), "the keep-out mask {} leaves no pixel free", path.display());
+    }
+    layer.into_scene(options, log)
+}
+
+pub(super) fn unknown_note(unknown: usize, total: usize, options: &ImportOptions) -> Option<String> {
+    let treatment = if options.unknown_is_free { "free" } else { "blocked (`unknown_is_free`)" };
+    (unknown > 0).then(|| format!("{unknown} of {total} pixels are unknown; treated as {treatment}"))
+}
+
+struct Map {
+    header: Header,
+    image: DynamicImage,
+}
+
+/// Counts of pixels.
+#[derive(Default)]
+struct Tally {
+    occupied: usize,
+    unknown: usize,
+    partial: usize,
+    transparent: usize,
+    free_grey: usize,
+    /// Opaque, and open to one loader but blocked to another.
+    disputed: usize,
+}
+
+impl Map {
+    fn read(text: &str, path: &Path, log: &mut Log) -> Result<Self> {
+        let header = Header::parse(text, log)?;
+        let image_path = find_image(path, &header.image, log)?;
+        let image = decode(&files::read_bytes(&image_path)?, &image_path);
+        let image = image.map_err(|cause| cause.in_file(&image_path))?;
+        log.sources.push(image_path);
+        Ok(Self { header, image })
+    }
+
+    /// The image with y upward. `choose` takes the older and the newer loaders' reading of a pixel.
+    fn layer(
+        &self,
+        choose: fn(Occupancy, Occupancy) -> Occupancy,
+        is_blocked: impl Fn(Occupancy) -> bool,
+    ) -> (Layer, Tally) {
+        let (legend, has_alpha) = (&self.header.legend, self.image.color().has_alpha());
+        let read = |pixel: Rgba<u8>| (pixel, legend.older(pixel, has_alpha), legend.newer(pixel));
+        // Most pixels are like the one before.
+        let (mut tally, mut last) = (Tally::default(), read(Rgba([0; 4])));
+        let (width, height) = (self.image.width() as usize, self.image.height() as usize);
+        let grid = Grid::framed(width, height, |x, y| {
+            let pixel = self.image.get_pixel(x as u32, (height - 1 - y) as u32);
+            if pixel != last.0 {
+                last = read(pixel);
+            }
+            let (_, older, newer) = last;
+            let (occupancy, is_opaque) = (choose(older, newer), pixel[3] == u8::MAX);
+            tally.transparent += usize::from(!is_opaque);
+            tally.disputed += usize::from(is_opaque && is_blocked(older) != is_blocked(newer));
+            match occupancy {
+                Occupancy::Occupied => tally.occupied += 1,
+                Occupancy::Unknown => tally.unknown += 1,
+                Occupancy::Partial => tally.partial += 1,
+                Occupancy::Free => {
+                    tally.free_grey += usize::from(pixel.0[..3] == UNKNOWN_GREY && !legend.negate)
+                }
+            }
+            is_blocked(occupancy)
+        });
+        (Layer { grid, pose: self.header.pose }, tally)
+    }
+
+    fn report(&self, tally: &Tally, options: &ImportOptions, log: &mut Log) {
+        let Tally { unknown, partial, transparent, free_grey, disputed, .. } = *tally;
+        let total = self.image.width() as usize * self.image.height() as usize;
+        log.notes.extend(unknown_note(unknown, total, options));
+        let free = self.header.legend.free;
+        let counted = [
+            (partial, format!("of {total} pixels are between the thresholds; treated as blocked")),
+            (
+                transparent,
+                "pixels are transparent, wholly or partly; none of them is known to be free".into(),
+            ),
+            (disputed, "pixels are open to some ROS versions and not to others; treated as blocked".into()),
+            (
+                free_grey,
+                format!(
+                    "pixels have grey 205, which usually means unknown, but free_thresh {free} makes them free"
+                ),
+            ),
+        ];
+        let present = counted.into_iter().filter(|(count, _)| *count > 0);
+        log.notes.extend(present.map(|(count, what)| format!("{count} {what}")));
+    }
+}
+
+/// Maps are often moved with the absolute path of another machine in them, or through a file system that
+/// ignores case, so the image is also looked for by its name alone beside the YAML file.
+fn find_image(yaml: &Path, named: &str, log: &mut Log) -> Result<PathBuf> {
+    let folder = files::folder_of(yaml);
+    let as_named = folder.join(named);
+    if as_named.is_file() {
+        return Ok(as_named);
+    }
+    let name = named.rsplit(['/', '\\']).next().unwrap_or(named);
+    let beside = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let matches =
+        beside.filter(|entry| entry.file_name().eq_ignore_ascii_case(name)).map(|entry| entry.path());
+    let [found] = &matches.collect::<Vec<_>>()[..] else {
+        return Err(invalid!("its image, {}, was not found; correct the image field", as_named.display()));
+    };
+    log.notes.push(format!("the image {named} was not found; used {}", found.display()));
+    Ok(found.clone())
+}
+
+/// The contents decide the format. The name serves only for TGA, which has no mark of its own.
+fn decode(bytes: &[u8], path: &Path) -> Result<DynamicImage> {
+    let unreadable =
+        |cause| invalid!("not a readable PGM, PNG, BMP, JPEG, GIF, TIFF, TGA or WebP image: {cause}");
+    let format = image::guess_format(bytes).or_else(|_| ImageFormat::from_path(path)).map_err(unreadable)?;
+    let reader = || ImageReader::with_format(Cursor::new(bytes), format);
+    let (width, height) = reader().into_dimensions().map_err(unreadable)?;
+    raster::ensure_size(width as usize, height as usize)?;
+    reader().decode().map_err(unreadable)
+}

@@ -1,0 +1,88 @@
+//! What a scene remembers of its map, so that it can be fitted to a query.
+
+use std::sync::Arc;
+
+use super::city;
+use super::raster::Raster;
+use crate::geometry::{Bounds, Point, Position};
+use crate::scene::{Obstacle, Scene};
+
+/// It is no part of a scene's value: it is neither saved nor compared.
+#[derive(Clone, Default)]
+pub(crate) enum Source {
+    /// The scene is all that there is.
+    #[default]
+    Exact,
+    /// A city, whose bounds are no walls.
+    City { buildings: Bounds },
+    /// Pixels, and the obstacles last made of them.
+    Pixels { raster: Arc<Raster>, made: Arc<[Obstacle]> },
+}
+
+impl PartialEq for Source {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl std::fmt::Debug for Source {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(match self {
+            Self::Exact => "Exact",
+            Self::City { .. } => "City",
+            Self::Pixels { .. } => "Pixels",
+        })
+    }
+}
+
+impl Scene {
+    /// Fits a scene that was opened from a map to paths between these `ends` that keep `clearance`: a robot's radius
+    /// and margin. Returns whether the scene changed; whatever was prepared from it must then be prepared again.
+    ///
+    /// - A city's bounds grow to take in the ends, and to leave room round the last building. An end that would make
+    ///   the map too large to be flat is left outside.
+    /// - An occupancy map's outlines are simplified afresh, so that each of these ends has the room that the pixels
+    ///   give it, up to `clearance`. If the obstacles have been edited, they stay as they are.
+    ///
+    /// ```no_run
+    /// let mut scene = ptopp::Scene::load("city.geojson")?;
+    /// let ends = [ptopp::Position::new(-900.0, 0.0, 0.0), ptopp::Position::new(900.0, 40.0, 0.0)];
+    /// scene.make_room(&ends, ptopp::RouteSettings::new(1.5).clearance());
+    /// let router = ptopp::Router::new(&scene)?;
+    /// # Ok::<(), ptopp::Error>(())
+    /// ```
+    pub fn make_room(&mut self, ends: &[Position], clearance: f64) -> bool {
+        let ends: Vec<Point> = ends
+            .iter()
+            .map(|end| end.ground())
+            .filter(|end| end.x.is_finite() && end.y.is_finite())
+            .collect();
+        // Planning refuses a clearance that is no length, with a better message than could be given here.
+        let clearance = if clearance.is_finite() { clearance.max(0.0) } else { 0.0 };
+        match &mut self.source {
+            Source::City { buildings } => {
+                let before = self.bounds;
+                self.bounds = city::widened(before, *buildings, &ends, clearance);
+                self.bounds != before
+            }
+            Source::Pixels { raster, made } if **made == *self.obstacles => {
+                self.obstacles = raster.simplified(&ends, clearance);
+                let has_changed = **made != *self.obstacles;
+                *made = self.obstacles.as_slice().into();
+                has_changed
+            }
+            _ => false,
+        }
+    }
+
+    /// The scene with every corner of its pixels, if it has the simplified outlines of an occupancy map. It is slower
+    /// to search, and suits ends that are near a wall and not known in time for [`Scene::make_room`].
+    pub fn unsimplified(&self) -> Option<Self> {
+        let Source::Pixels { raster, made } = &self.source else { return None };
+        (**made == *self.obstacles).then(|| Self {
+            obstacles: raster.exact(),
+            source: Source::Exact,
+            ..self.clone()
+        })
+    }
+}
