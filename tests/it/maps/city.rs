@@ -1,4 +1,4 @@
-use ptopp::{HeightUnit, ImportOptions, Opened, Point, open};
+use ptopp::{HeightUnit, ImportOptions, Opened, Point, Position, open};
 use serde_json::{Value, json};
 
 use super::{assert_noted, is_free, options};
@@ -9,15 +9,15 @@ fn ring(corners: &[(f64, f64)]) -> Value {
     corners.iter().chain(&corners[..1]).map(|(x, y)| json!([10.0 + x * 1e-4, 60.0 + y * 1e-4])).collect()
 }
 
-fn block(left: f64, bottom: f64, right: f64, top: f64) -> Value {
+pub fn block(left: f64, bottom: f64, right: f64, top: f64) -> Value {
     ring(&[(left, bottom), (right, bottom), (right, top), (left, top)])
 }
 
-fn feature(kind: &str, coordinates: Value, properties: Value) -> Value {
+pub fn feature(kind: &str, coordinates: Value, properties: Value) -> Value {
     json!({"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}})
 }
 
-fn collection(features: &[Value]) -> String {
+pub fn collection(features: &[Value]) -> String {
     serde_json::to_string_pretty(&json!({"type": "FeatureCollection", "features": features})).unwrap()
 }
 
@@ -40,7 +40,7 @@ pub fn town() -> String {
     ])
 }
 
-fn import(text: impl AsRef<[u8]>, options: &ImportOptions) -> ptopp::Result<Opened> {
+pub fn import(text: impl AsRef<[u8]>, options: &ImportOptions) -> ptopp::Result<Opened> {
     open(Folder::new().write("my town.GeoJSON", text), options)
 }
 
@@ -48,8 +48,8 @@ fn import(text: impl AsRef<[u8]>, options: &ImportOptions) -> ptopp::Result<Open
 fn buildings_become_prisms_in_metres_and_every_assumption_is_noted() {
     let opened = import(town(), &ImportOptions::default()).unwrap();
     let (scene, origin) = (&opened.scene, opened.scene.geo_origin.unwrap());
-    let heights: Vec<_> = scene.obstacles.iter().map(|obstacle| obstacle.height.unwrap()).collect();
-    assert_eq!(heights, [24.0, 12.0, 12.192, 12.192, 10.0]);
+    let heights: Vec<_> = scene.obstacles.iter().map(|obstacle| obstacle.height).collect();
+    assert_eq!(heights, [Some(24.0), Some(12.0), Some(12.192), Some(12.192), None]);
     let hotel = &scene.obstacles[0].footprint;
     assert_close(hotel[0].distance(hotel[1]), 9.0 * 5.5800, 0.002);
     assert_close(hotel[1].distance(hotel[2]), 6.0 * 11.1412, 0.002);
@@ -57,9 +57,11 @@ fn buildings_become_prisms_in_metres_and_every_assumption_is_noted() {
     let probes = [at(4.0, 3.0), at(1.0, 1.0), at(16.5, 2.0), at(19.5, 2.0), at(18.0, 0.5)];
     assert_eq!(probes.map(|point| is_free(scene, point)), [true, false, false, false, true]);
     assert!(passages(scene).gates().iter().all(|gate| gate.width > 1.0), "a shared wall left a sliver");
-    for words in
-        ["1 of 4 buildings have no height; used 10 m", "1 of 4 buildings give levels", "skipped 1 Point"]
-    {
+    for words in [
+        "1 of 4 buildings have no height; made them as tall",
+        "1 of 4 buildings give levels",
+        "skipped 1 Point",
+    ] {
         assert_noted(&opened, words);
     }
     let (longitude, latitude) = origin.to_degrees(at(20.0, 10.0));
@@ -76,7 +78,9 @@ fn heights_are_read_as_people_write_them() {
         [("12", 12.0), ("12.5 m", 12.5), ("12,5", 12.5), ("10'6\"", 3.2004), ("tall", 10.0), ("-9999", 10.0)];
     for (text, metres) in written {
         assert_close(
-            height(json!({"Height": text}), &ImportOptions::default()).unwrap().unwrap(),
+            height(json!({"Height": text}), &options(|options| options.default_height = Some(10.0)))
+                .unwrap()
+                .unwrap(),
             metres,
             1e-9,
         );
@@ -85,8 +89,61 @@ fn heights_are_read_as_people_write_them() {
         (options.height_property, options.height_unit) = (Some("roof".into()), Some(HeightUnit::Feet))
     });
     assert_eq!(height(json!({"roof": 100, "height": 3}), &in_feet).unwrap(), Some(30.48));
-    assert_refused(height(json!({"height": 3}), &in_feet), &["roof", "--height-property"]);
+    assert_refused(
+        height(json!({"height": 3}), &in_feet),
+        &["roof", "`height_property`", "look like heights: \"height\""],
+    );
     assert_eq!(height(json!({"height": 3}), &options(|options| options.no_heights = true)).unwrap(), None);
+}
+
+#[test]
+fn no_top_is_a_guess_that_could_be_too_low() {
+    let cases = [
+        (json!({"building:levels": 4, "roof:height": "6 m"}), Some(18.0), "roof above"),
+        (json!({"building:levels": 4, "roof:levels": 2, "roof:shape": "gabled"}), Some(18.0), "roof above"),
+        (json!({"building:levels": 4, "roof:shape": "hipped"}), Some(15.0), "roof above"),
+        (json!({"building:levels": 4, "roof:shape": "flat"}), Some(12.0), "levels only"),
+        (json!({"height": 20, "building:levels": 4, "roof:height": 6}), Some(20.0), ""),
+        (json!({"height": 50, "min_height": 40}), Some(50.0), "solid from the ground"),
+        (json!({"height": 5, "min_height": 40}), Some(45.0), "from the base"),
+        (json!({"building:levels": 2, "building:min_level": 10}), Some(36.0), "from the base"),
+        (json!({"min_height": 40, "roof:height": 3}), None, "1 of 1 buildings have no height"),
+        (json!({"height": 0}), None, "cannot be used"),
+        (
+            json!({"height_roof": "262", "BLD_H": 9, "year": 1931}),
+            None,
+            "heights: \"BLD_H\", \"height_roof\"",
+        ),
+    ];
+    for (properties, top, words) in cases {
+        let text = collection(&[feature("Polygon", json!([block(0., 0., 2., 2.)]), properties)]);
+        let opened = import(&text, &ImportOptions::default()).unwrap();
+        assert_eq!(opened.scene.obstacles[0].height, top, "{text}");
+        assert_noted(&opened, words);
+    }
+}
+
+#[test]
+fn the_bounds_make_room_unless_they_were_set() {
+    let mut scene = import(town(), &ImportOptions::default()).unwrap().scene;
+    let usual = scene.bounds;
+    let (far, off_the_map) = (Position::new(500.0, 0.0, 1.0), Position::new(0.0, 4e6, 1.0));
+    assert!(!scene.make_room(&[Position::default(), off_the_map, far * f64::NAN], 1.0));
+    assert!(scene.make_room(&[far], 1.0));
+    assert_eq!((scene.bounds.min, scene.bounds.max), (usual.min, Point::new(510.0, usual.max.y)));
+    assert!(!scene.make_room(&[far], 1.0));
+    assert!(scene.make_room(&[], 20.0));
+    assert_close(usual.min.y - scene.bounds.min.y, 50.0, 1e-9);
+
+    let within = |area| import(town(), &options(|options| options.bounds_lonlat = Some(area)));
+    let mut fenced = within([9.999, 59.999, 10.001, 60.002]).unwrap().scene;
+    assert!(!fenced.make_room(&[far], 20.0));
+    assert_close(fenced.bounds.size().x, 20.0 * 5.58, 0.01);
+    assert_refused(
+        within([59.999, 9.999, 60.002, 10.001]),
+        &["`bounds_lonlat`", "not where the buildings are"],
+    );
+    assert_refused(within([9.0, 61.0, 11.0, f64::NAN]), &["`bounds_lonlat`"]);
 }
 
 #[test]
@@ -94,8 +151,8 @@ fn a_bare_nan_is_a_missing_height() {
     let text = town().replace(": 24", ": NaN").replace("Hôtel <A&B>", r#"a \" NaN \\"#);
     let opened = import(text, &ImportOptions::default()).unwrap();
     let first = &opened.scene.obstacles[0];
-    assert_eq!((first.height, first.name.as_deref()), (Some(10.0), Some("a \" NaN \\")));
-    assert_noted(&opened, "read NaN");
+    assert_eq!((first.height, first.name.as_deref()), (None, Some("a \" NaN \\")));
+    assert_noted(&opened, "have a NaN");
 }
 
 #[test]

@@ -110,3 +110,88 @@ fn users_text_stays_text() {
     assert_eq!(json(&folder.read("graph.json"))["name"], text);
     assert_eq!(json(&folder.read("a.geojson"))["features"][0]["properties"]["name"], text);
 }
+
+#[test]
+fn two_outputs_are_never_one_file_and_a_dash_is_standard_output() {
+    let folder = with_floor();
+    let query = "floor.yaml --start -1,1.5 --goal 4,1.5 --samples 300";
+    std::fs::create_dir(folder.path("sub")).unwrap();
+    for twin in ["t.json", "./t.json", "sub/../t.json"] {
+        folder.refuses(&format!("plan {query} -o t.json --graph {twin}"), &["same file"]);
+    }
+    folder.refuses(&format!("plan {query} -o - --graph -"), &["same file"]);
+    folder.refuses(&format!("plan {query} --json --graph -"), &["standard output"]);
+    folder.refuses("experiment counts -o -", &["folder"]);
+    let piped = folder.succeeds(&format!("plan {query} -o -"));
+    assert!(
+        piped.out.starts_with("x,y,distance\n")
+            && piped.errors.contains("solved")
+            && !piped.out.contains("solved")
+    );
+    assert_eq!(json(&folder.succeeds(&format!("plan {query} --json -o -")).out)["status"], "solved");
+    assert!(json(&folder.succeeds(&format!("plan {query} --graph -")).out)["edges"].is_array());
+    assert!(json(&folder.succeeds("gates floor.yaml -o -").out)["gates"].is_array());
+    assert_eq!(folder.succeeds(&format!("compare {query} --trials 2 -o -")).out.lines().count(), 7);
+    for line in ["import floor.yaml -o -", "generate -o -"] {
+        Scene::from_ron(&folder.succeeds(line).out).unwrap();
+    }
+    assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 3);
+}
+
+#[test]
+fn messages_name_flags_and_the_json_has_the_imports_notes() {
+    let folder = with_floor();
+    folder.write("town.geojson", city::town());
+    folder.refuses("gates floor.yaml --simplify 99", &["--simplify is in metres"]);
+    folder.refuses("gates town.geojson --level-height 0", &["--level-height must"]);
+    folder.refuses("gates town.geojson --start 0,0,90", &["--altitude-band sets"]);
+    // Both ends are far beyond the buildings, and the robot is wider than the usual room beside them.
+    let ends = "--start-lonlat 9.99,60.0005 --goal-lonlat 10.01,60.0005 --radius 12 --altitude-band 0,9";
+    let ran = folder.succeeds(&format!("plan town.geojson {ends} --planner cells --simplify 1 --json"));
+    let notes = json(&ran.out)["notes"].to_string();
+    for words in ["as tall as the world (--default-height", "--simplify is for ROS maps only"] {
+        assert!(notes.contains(words) && ran.errors.contains(words), "{notes}\n{}", ran.errors);
+    }
+}
+
+#[test]
+fn an_end_in_an_alcove_has_the_room_that_its_pixels_give() {
+    let folder = Folder::new();
+    folder.write("floor.yaml", ros::YAML.replace("0.5", "0.05").replace("-2.0, 1.0", "0, 0"));
+    let is_wall = |x: usize, row: usize| row >= 25 || (row >= 23 && !(4..36).contains(&x));
+    folder.write("floor.pgm", ros::pgm(40, 30, |x, row| if is_wall(x, row) { 0 } else { 254 }));
+    let query = "plan floor.yaml --planner cells --start 1,1";
+    folder.succeeds(&format!("{query} --goal 1,0.5 --radius 0.245"));
+    folder.succeeds(&format!("{query} --goal 1,0.26"));
+    assert_eq!(folder.run(&format!("{query} --goal 1,0.5 --radius 0.255")).status, 1);
+}
+
+#[test]
+fn names_steer_no_terminal_and_mark_up_no_table() {
+    let (folder, name) = (Folder::new(), "<b>[a](b)\u{1b}[2J\u{9b}\u{202e}\nerror: no");
+    let mut scene = Scene::load(project_file("scenes/two-doors.ron")).unwrap();
+    scene.runs = vec![
+        ptopp::Settings::new(ptopp::Planner::Cells, ptopp::ObjectiveKind::Mpw),
+        ptopp::Settings::default(),
+    ];
+    scene.obstacles.push(crate::support::rect(0.0, 0.0, 0.2, 0.2));
+    (scene.obstacles.last_mut().unwrap().name, scene.runs[0].name) = (Some(name.into()), Some(name.into()));
+    scene.save(folder.path("scene.ron")).unwrap();
+    folder.write("floor.pgm", ros::floor_pgm());
+    folder.write("floor.yaml", format!("{}\"\\e[2J\\nerror: no\": 1\n", ros::YAML));
+    let lines = [
+        "plan scene.ron",
+        "plan scene.ron --start 0.1,0.1",
+        "compare scene.ron --trials 1",
+        "gates floor.yaml",
+    ];
+    for line in lines {
+        let ran = folder.run(line);
+        let shown = ran.out + &ran.errors;
+        assert!(shown.contains("2J") && !shown.contains(['\u{1b}', '\u{9b}', '\u{202e}']), "{shown:?}");
+        assert!(!shown.contains("\nerror: no"), "{shown}");
+    }
+    assert!(folder.succeeds(lines[2]).out.contains("&lt;b&gt;\\[a\\](b)"));
+    let printed = folder.succeeds("plan scene.ron --json").out;
+    assert!(json(&printed)["name"] == name && !printed.contains('\u{9b}'));
+}

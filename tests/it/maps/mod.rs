@@ -1,9 +1,11 @@
 //! The importers, on small files made here.
 
 mod city;
+mod city_files;
 mod commands;
 mod moving_ai;
 mod mutations;
+mod outlines;
 mod ros;
 
 use ptopp::{ImportOptions, ObjectiveKind, Opened, Plan, Planner, Point, Position, Scene, Settings};

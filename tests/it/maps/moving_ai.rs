@@ -41,7 +41,7 @@ fn the_query_comes_from_the_scenario_beside_the_map() {
     let map = folder.write("my yard.map", MAP);
     let query = |index| open(&map, &options(|options| options.query = index));
     assert_eq!(query(None).unwrap().scene.start, None);
-    assert_refused(query(Some(0)), &["--query", ".scen"]);
+    assert_refused(query(Some(0)), &["`query`", ".scen"]);
     folder.write("my yard.map.scen", QUERIES);
     let longest = query(None).unwrap();
     assert_noted(&longest, "query 1 of 2");
@@ -54,6 +54,19 @@ fn the_query_comes_from_the_scenario_beside_the_map() {
     folder.write("my yard.map.scen", QUERIES.replace("\t7\t", "\t9\t"));
     assert_refused(query(Some(0)), &["line 2", "9 by 5"]);
     assert_noted(&query(None).unwrap(), "took no start and goal");
+}
+
+#[test]
+fn a_query_for_another_map_is_never_used_silently() {
+    let folder = Folder::new();
+    let map = folder.write("my yard.map", MAP);
+    let query = |index| open(&map, &options(|options| options.query = index));
+    folder.write("my yard.scen", QUERIES.replace("1\tmy yard", "1\tmaps/barn").replace("0\tmy", "0\tdao/My"));
+    assert_noted(&query(None).unwrap(), "query 0 of 2");
+    assert_noted(&query(None).unwrap(), "passed over 1 of 2");
+    assert_refused(query(Some(1)), &["line 3", "another map, barn.map"]);
+    folder.write("my yard.scen", QUERIES.replace("my yard", "old name"));
+    assert_noted(&query(Some(1)).unwrap(), "another name, old name.map");
 }
 
 #[test]

@@ -1,9 +1,10 @@
 use std::io::Cursor;
 
-use ptopp::{ImportOptions, ObjectiveKind, Opened, Point, Status, open};
+use image::{DynamicImage, ImageFormat, Rgba, RgbaImage};
+use ptopp::{ImportOptions, OccupancyGrid, Opened, Point, open};
 
-use super::{assert_noted, exact, is_free, options};
-use crate::support::{Folder, Random, assert_close, assert_refused, encodings, passages};
+use super::{assert_noted, is_free, options};
+use crate::support::{Folder, assert_close, assert_refused, encodings, passages};
 
 pub const YAML: &str = "# bureau à l'étage\nimage: floor.pgm\nresolution: 0.5\norigin: [-2.0, 1.0, 0.0]\nnegate: 0\n\
                         occupied_thresh: 0.65\nfree_thresh: 0.196\n";
@@ -28,7 +29,7 @@ fn shade(x: usize, row: usize) -> u8 {
     }
 }
 
-fn pgm(width: usize, height: usize, shade: impl Fn(usize, usize) -> u8) -> Vec<u8> {
+pub fn pgm(width: usize, height: usize, shade: impl Fn(usize, usize) -> u8) -> Vec<u8> {
     let pixels = (0..width * height).map(|at| shade(at % width, at / width));
     format!("P5\n# a comment\n{width} {height}\n255\n").bytes().chain(pixels).collect()
 }
@@ -38,22 +39,26 @@ pub fn floor_pgm() -> Vec<u8> {
 }
 
 pub fn floor_png(alpha: impl Fn(u8) -> u8) -> Vec<u8> {
-    let picture = image::RgbaImage::from_fn(14, 8, |x, row| {
+    let picture = RgbaImage::from_fn(14, 8, |x, row| {
         let grey = shade(x as usize, row as usize);
-        image::Rgba([grey, grey, grey, alpha(grey)])
+        Rgba([grey, grey, grey, alpha(grey)])
     });
+    encoded(&picture.into(), ImageFormat::Png)
+}
+
+fn encoded(picture: &DynamicImage, format: ImageFormat) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
-    picture.write_to(&mut bytes, image::ImageFormat::Png).unwrap();
+    picture.write_to(&mut bytes, format).unwrap();
     bytes.into_inner()
 }
 
-fn import(yaml: impl AsRef<[u8]>, image: &[u8], options: &ImportOptions) -> ptopp::Result<Opened> {
+pub fn import(yaml: impl AsRef<[u8]>, image: &[u8], options: &ImportOptions) -> ptopp::Result<Opened> {
     let folder = Folder::new();
     folder.write("floor.pgm", image);
     open(folder.write("my floor.YAML", yaml), options)
 }
 
-fn unsimplified(yaml: &str, image: &[u8]) -> Opened {
+pub fn unsimplified(yaml: &str, image: &[u8]) -> Opened {
     import(yaml, image, &options(|options| options.simplify = Some(0.0))).unwrap()
 }
 
@@ -116,73 +121,114 @@ fn unknown_pixels_and_specks_go_only_when_asked() {
     assert_eq!(free(&YAML.replace("0.196", "0.25"), ImportOptions::default()), [false, true]);
 }
 
-#[test]
-fn a_ragged_slanted_corridor_has_few_gates() {
-    let is_open =
-        |x: usize, row: usize| (2 * row).abs_diff(x + 60) < 40 + 2 * usize::from(x.is_multiple_of(3));
-    let image = pgm(200, 160, |x, row| if is_open(x, row) { 254 } else { 0 });
-    let gates = |opened: Opened| passages(&opened.scene).gates().len();
-    assert!(gates(unsimplified(YAML, &image)) > 100);
-    let simplified = gates(import(YAML, &image, &ImportOptions::default()).unwrap());
-    assert!(simplified <= 8, "{simplified} gates");
+/// Whether the middle of a floor of three pixels is free, and the notes.
+fn middle_of(yaml: &str, floor: [u8; 4], middle: [u8; 4], has_alpha: bool) -> (bool, String) {
+    let picture = RgbaImage::from_fn(3, 1, |x, _| Rgba(if x == 1 { middle } else { floor }));
+    let picture = DynamicImage::from(picture);
+    let picture = if has_alpha { picture } else { picture.to_rgb8().into() };
+    let opened = unsimplified(yaml, &encoded(&picture, ImageFormat::Png));
+    (is_free(&opened.scene, Point::new(-1.25, 1.25)), opened.notes.join("\n"))
 }
 
 #[test]
-fn simplifying_frees_no_pixel_moves_little_and_closes_no_way() {
-    const SIDE: usize = 40;
-    let yaml = YAML.replace("0.5", "1").replace("-2.0, 1.0", "0, 0");
-    for seed in 0..30 {
-        let mut random = Random::new(seed);
-        let discs: Vec<_> = (0..14)
-            .map(|_| {
-                (Point::new(random.between(0.0, 40.0), random.between(0.0, 40.0)), random.between(1.0, 6.0))
-            })
-            .collect();
-        let centre = |at: usize| Point::new((at % SIDE) as f64 + 0.5, (SIDE - at / SIDE) as f64 - 0.5);
-        let blocked: Vec<bool> = (0..SIDE * SIDE)
-            .map(|at| {
-                discs
-                    .iter()
-                    .any(|&(middle, radius)| middle.distance(centre(at)) < radius + random.between(0.0, 1.5))
-            })
-            .collect();
-        let image = pgm(SIDE, SIDE, |x, row| if blocked[row * SIDE + x] { 0 } else { 254 });
-        let (traced, simple) = (
-            unsimplified(&yaml, &image).scene,
-            import(&yaml, &image, &ImportOptions::default()).unwrap().scene,
-        );
-        let room = |point: Point| {
-            let to_pixel = |at| {
-                let gap = centre(at) - point;
-                (gap.x.abs() - 0.5).max(0.0).hypot((gap.y.abs() - 0.5).max(0.0))
-            };
-            let to_frame = point.x.min(point.y).min(40.0 - point.x).min(40.0 - point.y);
-            (0..SIDE * SIDE).filter(|&at| blocked[at]).map(to_pixel).fold(to_frame, f64::min)
-        };
-        let mut roomy = Vec::new();
-        for point in (0..400).map(|_| Point::new(random.between(0.0, 40.0), random.between(0.0, 40.0))) {
-            let room = room(point);
-            assert!(if is_free(&simple, point) { room > 0.0 } else { room <= 2.0 }, "seed {seed}: {point:?}");
-            roomy.extend((room > 2.0).then_some((point.x, point.y)));
-        }
-        for ends in roomy.chunks_exact(2).take(4) {
-            let [before, after] =
-                [&traced, &simple].map(|scene| exact(scene, ObjectiveKind::Mpw, [ends[0], ends[1]]));
-            assert_eq!(after.status, before.status, "seed {seed}: {ends:?}");
-        }
+fn a_pixel_is_free_only_if_every_ros_version_says_so() {
+    let (white, disputed) = ([255; 4], "1 pixels are open to some ROS versions");
+    let on_a_fifth = YAML.replace("0.196", "0.2");
+    let cases = [
+        (YAML, [250, 250, 240, 255], true, true, ""),
+        (YAML, [255, 255, 255, 0], true, false, "1 pixels are transparent"),
+        (YAML, [255, 255, 255, 254], true, false, "1 pixels are transparent"),
+        // Free by its mean and not by its luma, and then the other way round.
+        (YAML, [255, 150, 255, 255], false, false, disputed),
+        (YAML, [255, 255, 0, 255], false, false, disputed),
+        // Older loaders average the alpha in, which lightens the unknown grey.
+        (YAML, [205, 205, 205, 255], true, false, disputed),
+        (&on_a_fifth, [204, 204, 204, 255], false, false, disputed),
+        (&YAML.replace("0.196", "0"), white, false, true, "as Jazzy"),
+        (&YAML.replace("0.196", "0\nmode: scale"), white, false, true, ""),
+    ];
+    for (yaml, middle, has_alpha, is_open, words) in cases {
+        let (found, notes) = middle_of(yaml, white, middle, has_alpha);
+        assert!(found == is_open && notes.contains(words), "{middle:?}: free {found}, {notes}");
     }
 }
 
 #[test]
-fn a_door_keeps_its_width_down_to_one_pixel() {
-    for door in [1, 2, 5] {
-        let is_wall =
-            |x: usize, row: usize| (x + row / 3).abs_diff(25) <= 1 && !(15..15 + door).contains(&row);
-        let image = pgm(40, 30, |x, row| if is_wall(x, row) { 0 } else { 254 });
-        let scene = import(YAML, &image, &ImportOptions::default()).unwrap().scene;
-        let plan = exact(&scene, ObjectiveKind::Mpw, [(1.0, 8.0), (15.0, 8.0)]);
-        assert_eq!(plan.status, Status::Solved);
-        assert_close(plan.path.unwrap().narrowest(1)[0], 0.5 * door as f64, 0.05 * door as f64);
+fn whatever_ros_loads_is_loaded() {
+    let clean = unsimplified(YAML, &floor_pgm()).scene;
+    let spellings = [
+        ("0.5", "\"0.5\"", ""),
+        ("[-2.0, 1.0, 0.0]", "\n  - '-2'\n  - 1e0\n  - -0", ""),
+        ("0.0]", "-nan]", "yaw is not a number"),
+        ("0.0]", ".NaN]", "yaw is not a number"),
+        ("0.0]", "0, 1]", "first three"),
+        ("negate: 0", "negate: \"false\"", ""),
+        ("negate: 0", "negate: no\nnegate: 1", ""),
+        ("negate: 0", "negate: 0\nzones: {dock: [1, 2]}\nauthor:", "ignored \"author\", \"zones\""),
+        ("# bureau", "%YAML:1.0\n---\n#", ""),
+    ];
+    for (from, to, words) in spellings {
+        let opened = unsimplified(&YAML.replace(from, to), &floor_pgm());
+        assert_eq!(opened.scene, clean, "{to}");
+        assert_noted(&opened, words);
+    }
+    assert_noted(&unsimplified(&YAML.replace("0.0]", "0.05]"), &floor_pgm()), "Nav2 ignores");
+    assert_noted(&unsimplified(&YAML.replace("0.196", "0.7"), &floor_pgm()), "above occupied_thresh");
+
+    // Black and white, which JPEG's losses leave on their own sides of the thresholds.
+    let stark = image::RgbImage::from_fn(14, 8, |x, row| {
+        image::Rgb([shade(x as usize, row as usize) / 254 * 255; 3])
+    });
+    for name in ["bmp", "jpg", "gif", "tif", "tga", "webp", "ppm"] {
+        let folder = Folder::new();
+        stark.save(folder.path(&format!("floor.{name}"))).unwrap();
+        let yaml = folder.write("my floor.YAML", YAML.replace("pgm", name));
+        assert_eq!(
+            open(yaml, &options(|options| options.simplify = Some(0.0))).unwrap().scene,
+            clean,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_keep_out_mask_blocks_what_it_overlaps_in_its_own_frame() {
+    let folder = Folder::new();
+    folder.write("floor.pgm", floor_pgm());
+    // A zone, a cost and open floor, in pixels that are smaller than the map's and do not line up with them.
+    folder.write("mask.pgm", pgm(9, 1, |x, _| [0, 254, 254, 254, 254, 128, 254, 254, 254][x]));
+    let mask =
+        YAML.replace("floor", "mask").replace("0.5", "0.2\nmode: scale").replace("-2.0, 1.0", "2.4, 2.1");
+    let masked = |mask: &str| {
+        let keep_out = vec![folder.write("mask.yaml", mask)];
+        let options = options(|options| (options.keep_out, options.drop_specks) = (keep_out, Some(3)));
+        open(folder.write("floor.yaml", YAML), &options)
+    };
+    let opened = masked(&mask).unwrap();
+    let free = [1.9, 2.1, 2.9, 3.1, 3.5].map(|x| is_free(&opened.scene, Point::new(x, 2.25)));
+    assert_eq!(free, [true, false, false, true, true]);
+    assert_noted(&opened, "1 pixels are costs");
+    assert_eq!(opened.sources.len(), 4);
+    assert_noted(&masked(&mask.replace("2.4", "90")).unwrap(), "blocks no free pixel");
+    assert_refused(masked(&mask.replace("0.2", "fine")), &["mask.yaml", "resolution"]);
+}
+
+#[test]
+fn a_grid_in_memory_is_the_same_map() {
+    let occupancy = |at: usize| [100, -1, 0][usize::from(shade(at % 14, 7 - at / 14)) / 127];
+    let mut grid = OccupancyGrid::new(14, (0..112).map(occupancy).collect(), 0.5);
+    grid.origin = Point::new(-2.0, 1.0);
+    let usual = ImportOptions::default();
+    let (made, read) = (grid.open(&usual).unwrap(), import(YAML, &floor_pgm(), &usual).unwrap());
+    assert_eq!((made.scene.obstacles, made.notes), (read.scene.obstacles, read.notes));
+    let faults: [(usize, Vec<i8>, &str); 4] = [
+        (0, vec![], "empty"),
+        (2, vec![0; 3], "rows"),
+        (2, vec![0, 101], "column 1"),
+        (1, vec![20], "no cell is free"),
+    ];
+    for (width, cells, words) in faults {
+        assert_refused(OccupancyGrid::new(width, cells, 1.0).open(&usual), &[words]);
     }
 }
 
@@ -192,16 +238,17 @@ fn faults_are_named() {
         ("floor.pgm", "absent.pgm", &["absent.pgm", "not found"]),
         ("resolution", "resolutoin", &["resolutoin", "resolution"]),
         ("0.5", "-1", &["resolution", "above 0"]),
-        ("0.5", "fine", &["line 3"]),
+        ("0.5", "fine", &["resolution", "fine"]),
         (", 0.0]", "]", &["origin", "yaw"]),
         ("negate: 0", "mode: fuzzy", &["mode", "fuzzy"]),
         ("0.65", "65", &["occupied_thresh", "0 to 1"]),
-        ("0.196", "0", &["no pixel is free"]),
+        ("1.0,", "north,", &["origin", "north"]),
     ];
     let usual = ImportOptions::default();
     for (from, to, words) in faults {
         assert_refused(import(YAML.replace(from, to), &floor_pgm(), &usual), words);
     }
+    assert_refused(import(YAML, &pgm(2, 2, |_, _| 205), &usual), &["no pixel is free", "`unknown_is_free`"]);
     assert_refused(import(YAML, b"P5 90000 90000 255\n", &usual), &["floor.pgm", "90000 by 90000", "limit"]);
     assert_refused(import(YAML, &floor_pgm()[..60], &usual), &["floor.pgm", "not a readable"]);
     assert_refused(open("floor.pgm", &usual), &["YAML"]);
