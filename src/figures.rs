@@ -9,6 +9,12 @@ pub(crate) fn brief(number: f64) -> String {
     format!("{number:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
+/// Like [`brief`], but rounded down, so that a limit can be typed back in.
+pub(crate) fn brief_at_most(number: f64) -> String {
+    let unit = libm::pow(10.0, libm::log10(number.max(f64::MIN_POSITIVE)).floor() - 3.0);
+    brief((number / unit * (1.0 + 1e-13)).floor() * unit)
+}
+
 /// "1 gate", "2 gates".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -49,13 +49,13 @@ mod text;
 mod viewer;
 
 pub use error::{Error, Result};
+pub use export::Format;
 pub use geometry::{Bounds, Point, Position};
 pub use passages::{Cell, Gate, Passages, Solid};
 pub use planning::{
-    Crossing, Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Path, Plan, Roadmap, Search,
-    Seconds, Status, plan,
+    Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Plan, Roadmap, Search, Seconds, plan,
 };
-pub use routing::{Route, RouteOption, Router};
+pub use routing::{Crossing, Path, Pose, Route, RouteOption, Router, Status, TightPlace};
 pub use scene::{
     Detection, Detector, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle, OccupancyGrid,
     Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape, Traversal, open,

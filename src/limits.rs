@@ -8,6 +8,8 @@ pub(crate) const CORNERS: usize = 4_000_000;
 pub(crate) const RANDOM_OBSTACLES: usize = 500_000;
 /// Samples in one run.
 pub(crate) const SAMPLES: usize = 10_000_000;
+/// Evenly spaced poses along one path.
+pub(crate) const POSES: usize = 10_000_000;
 /// The `k` of GPW.
 pub(crate) const RANKED_WIDTHS: usize = 10_000;
 /// The magnitude of any coordinate or height.

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::NO_PATH;
 use super::input::Input;
 use super::outputs::{self, Outputs};
-use super::plan::ensure_ends;
+use super::plan::ends_of;
 use super::run_flags::RunFlags;
 use crate::error::{Result, ensure, invalid};
 use crate::experiments::compare::Comparison;
@@ -71,7 +71,7 @@ impl Arguments {
             .map_err(|_| invalid!("the first seed must be at most {}", u32::MAX))?;
         let compare = || {
             if scene.start.is_none() || scene.goal.is_none() {
-                ensure_ends(scene, &Passages::new(scene, runs[0].detection())?)?;
+                ends_of(scene, &Passages::new(scene, runs[0].detection())?)?;
             }
             Comparison::new(scene, &runs, &Lab::new("compare", self.trials, seed), self.parallel)
         };

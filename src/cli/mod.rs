@@ -9,6 +9,7 @@ mod input;
 mod outputs;
 mod plan;
 mod report;
+mod route;
 mod run_flags;
 #[cfg(feature = "viewer")]
 mod view;
@@ -34,7 +35,7 @@ Examples:
   ptopp                                             explore a random 3D field
   ptopp generate --count 40 --seed 7 -o field.ron   write a scene
   ptopp plan field.ron --planner cells              the exact widest path
-  ptopp plan office.yaml --start 2,3 --goal 20,8 --radius 0.2 --refine -o path.csv
+  ptopp route office.yaml --start 2,3 --goal 20,8 --radius 0.2 -o path.csv
   ptopp screenshot field.ron -o field.png           the viewer's picture, with no display
 
 Exit status: 0 done, 1 no path, 2 bad input or usage, 3 a fault in ptopp.";
@@ -53,6 +54,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    Route(route::Arguments),
     Plan(plan::Arguments),
     Gates(gates::Arguments),
     Generate(generate::Arguments),
@@ -84,6 +86,7 @@ pub fn main() -> ExitCode {
 impl Arguments {
     fn run(self) -> Result<ExitCode> {
         match self.command {
+            Some(Command::Route(route)) => route.run(),
             Some(Command::Plan(plan)) => plan.run(),
             Some(Command::Gates(gates)) => gates.run(),
             Some(Command::Generate(generate)) => generate.run(),

@@ -10,8 +10,10 @@ use super::run_flags::RunFlags;
 use super::{NO_PATH, report};
 use crate::error::{Result, ensure, invalid};
 use crate::export::{self, Format};
+use crate::geometry::Position;
 use crate::passages::Passages;
-use crate::planning::{Search, Status};
+use crate::planning::Search;
+use crate::routing::Status;
 use crate::scene::Scene;
 
 const EXAMPLES: &str = "\
@@ -21,7 +23,7 @@ Examples:
   ptopp plan office.yaml --start 2,3 --goal 20,8 --radius 0.2 --refine -o path.csv
   ptopp plan city.geojson --start-lonlat 11.571,48.137 --goal-lonlat 11.58,48.14 --altitude-band 5,30 -o route.geojson";
 
-/// Plan a path from the start to the goal
+/// Plan the path with the widest gates, at any price in length, with one of the paper's planners
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {
@@ -48,23 +50,26 @@ impl Arguments {
         self.flags.apply(&mut settings);
         settings.validate()?;
         let usual = if self.json { "json" } else { "csv" };
-        let format_of = |file: &PathBuf| Format::of(&outputs::format_name(file, usual), scene);
+        let format_of =
+            |file: &PathBuf| Format::of(&outputs::format_name(file, usual), scene)?.ensure_suits_plans();
         let formats: Vec<_> = self.output.iter().map(format_of).collect::<Result<_>>()?;
         let outputs = Outputs::checked(&self.output, self.graph.as_deref(), &opened.sources)?;
         let prints_graph = self.graph.as_deref().is_some_and(outputs::is_standard_output);
         ensure!(!(self.json && prints_graph), "--json and --graph - both want standard output");
         let passages =
             Arc::new(Passages::new(scene, settings.detection()).map_err(|cause| cause.in_file(file))?);
-        ensure_ends(scene, &passages).map_err(|cause| cause.in_file(file))?;
+        let ends = ends_of(scene, &passages).map_err(|cause| cause.in_file(file))?;
         let mut search =
             Search::new(scene, passages.clone(), &settings).map_err(|cause| cause.in_file(file))?;
         search.run();
         let (mut plan, run) = (search.plan()?, settings.label());
         // People have had the import's notes on standard error. Programs get them with the plan's.
         let summary = report::summary(&plan, &settings);
+        let detour = (!self.json).then(|| report::about_detour(&plan, &settings, passages.clone(), ends));
+        let summary = summary + &detour.flatten().unwrap_or_default();
         plan.notes.extend(opened.notes.iter().cloned());
         for (file, format) in self.output.iter().zip(formats) {
-            outputs::write(file, &format.text(scene, &passages, &plan, &settings)?)?;
+            outputs::write(file, &format.plan_text(scene, &passages, &plan, &settings)?)?;
         }
         if let Some(file) = &self.graph {
             outputs::write(file, &export::graph_json(scene, &search.graph(), &run))?;
@@ -78,10 +83,10 @@ impl Arguments {
     }
 }
 
-/// Asks for a start and goal that are missing, and offers a pair that works.
-pub(super) fn ensure_ends(scene: &Scene, passages: &Passages) -> Result<()> {
+/// The start and goal. It asks for those that are missing, and offers a pair that works.
+pub(super) fn ends_of(scene: &Scene, passages: &Passages) -> Result<[Position; 2]> {
     let missing = match (scene.start, scene.goal) {
-        (Some(_), Some(_)) => return Ok(()),
+        (Some(start), Some(goal)) => return Ok([start, goal]),
         (None, None) => "start and no goal",
         (None, _) => "start",
         (_, None) => "goal",

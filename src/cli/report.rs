@@ -2,8 +2,34 @@
 
 use super::counted;
 use crate::figures::brief;
-use crate::planning::{Path, Plan, Status};
-use crate::scene::Settings;
+use crate::geometry::Position;
+use crate::passages::Passages;
+use crate::planning::Plan;
+use crate::routing::{Path, Router, Status};
+use crate::scene::{RouteSettings, Settings};
+
+/// A path this many times as long as the shortest is one that few would drive.
+const MUCH_LONGER: f64 = 1.3;
+
+/// A line that points to `route`, if the plan's path is much longer than the robot's shortest.
+pub(super) fn about_detour(
+    plan: &Plan,
+    settings: &Settings,
+    passages: std::sync::Arc<Passages>,
+    [start, goal]: [Position; 2],
+) -> Option<String> {
+    let length =
+        Some(plan.path.as_ref()?.length).filter(|&length| length > MUCH_LONGER * start.distance(goal))?;
+    let robot = RouteSettings { margin: Some(0.0), ..RouteSettings::new(settings.radius) };
+    let shortest = Router::from_passages(passages).ok()?.route(start, goal, &robot).ok()?.shortest?;
+    (length > MUCH_LONGER * shortest).then(|| {
+        format!(
+            "This path is {:.1} times as long as the shortest, {}. For a way with room to spare and no long detour, use ptopp route.\n",
+            length / shortest,
+            brief(shortest)
+        )
+    })
+}
 
 pub(super) fn summary(plan: &Plan, settings: &Settings) -> String {
     let status = match plan.status {

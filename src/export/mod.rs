@@ -1,9 +1,11 @@
-//! Results as files for other programs: paths, search graphs and drawings.
+//! Results as files for other programs: paths, missions, search graphs and drawings.
 
 mod gates;
 mod graph;
+mod mission;
 mod path;
 mod plan;
+mod route;
 pub(crate) mod svg;
 pub(crate) mod text;
 
@@ -12,47 +14,142 @@ use std::path::Path;
 pub(crate) use gates::gates_json;
 pub(crate) use graph::graph_json;
 pub(crate) use plan::plan_json;
+pub(crate) use route::route_json;
 
-use crate::error::{Result, invalid};
+use crate::error::{Result, ensure, invalid};
 use crate::files;
 use crate::passages::Passages;
 use crate::planning::Plan;
+use crate::routing::{Route, Router};
 use crate::scene::{Scene, Settings};
 
-/// What a plan can be written as.
+/// What a route or a plan can be written as.
+///
+/// ```
+/// use ptopp::{Format, RouteSettings, Router, Scene};
+///
+/// let scene = Scene::load("scenes/hidden-gap.ron")?;
+/// let router = Router::new(&scene)?;
+/// let route = router.route(scene.start.unwrap(), scene.goal.unwrap(), &RouteSettings::new(2.0))?;
+/// assert!(Format::Csv.route_text(&scene, &router, &route)?.starts_with("x,y,distance,yaw\n"));
+/// # Ok::<(), ptopp::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+#[non_exhaustive]
+pub enum Format {
+    /// A row for each corner.
     Csv,
+    /// Everything, as `--json` prints it.
     Json,
+    /// A line in longitude and latitude.
     GeoJson,
+    /// A top view.
     Svg,
+    /// A mission for QGroundControl. Routes only.
+    Plan,
+    /// A mission as `QGC WPL 110`. Routes only.
+    Waypoints,
+    /// A mission's line, for a globe viewer. Routes only.
+    Kml,
 }
 
 impl Format {
-    /// The format that the file's extension asks for, if the scene can be written in it.
+    /// The format that the file's extension asks for.
+    ///
+    /// # Errors
+    /// If there is none, or the scene cannot be written in it.
     pub fn of(file: &Path, scene: &Scene) -> Result<Self> {
         let format = match files::extension(file).as_str() {
             "csv" => Ok(Self::Csv),
             "json" => Ok(Self::Json),
-            "geojson" => path::origin_of(scene).map(|_| Self::GeoJson),
+            "geojson" => Ok(Self::GeoJson),
             "svg" => Ok(Self::Svg),
-            _ => Err(invalid!("the name must end in .csv, .json, .geojson or .svg")),
+            "plan" => Ok(Self::Plan),
+            "waypoints" => Ok(Self::Waypoints),
+            "kml" => Ok(Self::Kml),
+            _ => Err(invalid!(
+                "the name must end in .csv, .json, .geojson or .svg, or for a route in .plan, .waypoints or .kml"
+            )),
         };
-        format.map_err(|cause| cause.in_file(file))
+        format
+            .and_then(|format| format.ensure_suits(scene).map(|()| format))
+            .map_err(|cause| cause.in_file(file))
     }
 
-    /// The route as the text of a file.
-    pub fn route_text(self, scene: &Scene, router: &crate::Router, route: &crate::Route) -> Result<String> {
-        let _ = (scene, router, route);
-        Err(invalid!("routes cannot be written yet"))
+    fn ensure_suits(self, scene: &Scene) -> Result<()> {
+        if self == Self::GeoJson || self.is_mission() {
+            path::origin_of(scene)?;
+        }
+        ensure!(
+            scene.is_spatial() || !matches!(self, Self::Plan | Self::Waypoints),
+            "a mission needs heights to fly at, and the scene is planar; use .kml or .geojson"
+        );
+        Ok(())
     }
 
-    pub fn text(self, scene: &Scene, passages: &Passages, plan: &Plan, run: &Settings) -> Result<String> {
-        Ok(match self {
-            Self::Csv => path::path_csv(scene, plan),
+    pub(crate) fn is_mission(self) -> bool {
+        matches!(self, Self::Plan | Self::Waypoints | Self::Kml)
+    }
+
+    pub(crate) fn ensure_suits_plans(self) -> Result<Self> {
+        ensure!(
+            !self.is_mission(),
+            "a mission is written from a route, which keeps a margin, and not from a plan"
+        );
+        Ok(self)
+    }
+
+    /// A route as the text of a file. `router` gave the route, and was made from `scene`.
+    ///
+    /// # Errors
+    /// If the scene cannot be written in this format, or a mission is asked for and there is no path.
+    pub fn route_text(self, scene: &Scene, router: &Router, route: &Route) -> Result<String> {
+        self.spaced_route_text(scene, router, route, None)
+    }
+
+    /// `spacing` is that of the poses in CSV and JSON.
+    pub(crate) fn spaced_route_text(
+        self,
+        scene: &Scene,
+        router: &Router,
+        route: &Route,
+        spacing: Option<f64>,
+    ) -> Result<String> {
+        self.ensure_suits(scene)?;
+        match self {
+            Self::Csv => Ok(path::poses_csv(scene, &route.poses(spacing)?, true)),
+            Self::Json => Ok(format!("{}\n", route_json(scene, router, route, spacing)?)),
+            Self::GeoJson => path::geojson(scene, "route", route.path.iter().map(|path| ("route", path))),
+            Self::Svg => Ok(svg::route_view(scene, router.passages(), route)),
+            Self::Plan => Ok(mission::Mission::new(scene, router, route)?.plan()),
+            Self::Waypoints => Ok(mission::Mission::new(scene, router, route)?.waypoints()),
+            Self::Kml => Ok(mission::Mission::new(scene, router, route)?.kml()),
+        }
+    }
+
+    /// A plan as the text of a file. It was made in `scene`, with `passages` and the settings `run`.
+    ///
+    /// # Errors
+    /// If the scene cannot be written in this format, or that is a mission.
+    pub fn plan_text(
+        self,
+        scene: &Scene,
+        passages: &Passages,
+        plan: &Plan,
+        run: &Settings,
+    ) -> Result<String> {
+        let paths = [("path", &plan.path), ("refined", &plan.refined)];
+        let mut paths = paths.into_iter().filter_map(|(kind, path)| Some((kind, path.as_ref()?)));
+        Ok(match self.ensure_suits_plans()? {
+            // The path to follow is the refined one, if there is one.
+            Self::Csv => path::poses_csv(
+                scene,
+                &paths.next_back().map_or(Ok(Vec::new()), |(_, path)| path.poses(None))?,
+                false,
+            ),
             Self::Json => plan_json(scene, plan, run),
-            Self::GeoJson => path::path_geojson(scene, plan, &run.label())?,
-            Self::Svg => svg::top_view(scene, passages, Some((plan, &run.label()))),
+            Self::GeoJson => path::geojson(scene, &run.label(), paths)?,
+            _ => svg::top_view(scene, passages, Some((plan, &run.label()))),
         })
     }
 }

@@ -5,22 +5,24 @@ use serde_json::json;
 
 use crate::error::{Result, invalid};
 use crate::geometry::Position;
-use crate::planning::{Path, Plan};
+use crate::routing::{Path, Pose};
 use crate::scene::{GeoOrigin, Scene};
 
-/// A row for each corner of the path to follow: the refined one if there is one. With no path, the header alone.
-pub(crate) fn path_csv(scene: &Scene, plan: &Plan) -> String {
+/// A header, and a row for each pose.
+pub(super) fn poses_csv(scene: &Scene, poses: &[Pose], has_yaw: bool) -> String {
     let height = if scene.is_spatial() { ",z" } else { "" };
+    let yaw = if has_yaw { ",yaw" } else { "" };
     let degrees = if scene.geo_origin.is_some() { ",longitude,latitude" } else { "" };
-    let mut text = format!("x,y{height},distance{degrees}\n");
-    let points = plan.refined.as_ref().or(plan.path.as_ref()).map_or(&[][..], |path| &path.points);
-    let mut distance = 0.0;
-    for (index, &point) in points.iter().enumerate() {
-        distance += points[index.saturating_sub(1)].distance(point);
-        let mut row = scene.coordinates(point);
-        row.push(distance);
+    let mut text = format!("x,y{height},distance{yaw}{degrees}\n");
+    for pose in poses {
+        let mut row = scene.coordinates(pose.position);
+        row.push(pose.distance);
+        row.extend(has_yaw.then_some(pose.yaw));
         row.extend(
-            scene.geo_origin.iter().flat_map(|origin| <[f64; 2]>::from(origin.to_degrees(point.ground()))),
+            scene
+                .geo_origin
+                .iter()
+                .flat_map(|origin| <[f64; 2]>::from(origin.to_degrees(pose.position.ground()))),
         );
         text += &row.iter().map(f64::to_string).collect::<Vec<_>>().join(",");
         text.push('\n');
@@ -28,21 +30,16 @@ pub(crate) fn path_csv(scene: &Scene, plan: &Plan) -> String {
     text
 }
 
-/// A line for the path and one for the refined path. A third coordinate is the height above the ground.
-pub(crate) fn path_geojson(scene: &Scene, plan: &Plan, run: &str) -> Result<String> {
+/// A feature for each path, which is named by its kind.
+pub(super) fn geojson<'a>(
+    scene: &Scene,
+    name: &str,
+    paths: impl Iterator<Item = (&'a str, &'a Path)>,
+) -> Result<String> {
     let origin = origin_of(scene)?;
-    let place = |point: &Position| {
-        let mut numbers = scene.coordinates(*point);
-        (numbers[0], numbers[1]) = origin.to_degrees(point.ground());
-        geojson::Position::from(numbers)
-    };
-    let line = |kind: &str, path: &Path| {
-        let mut coordinates: Vec<_> = path.points.iter().map(place).collect();
-        if let [only] = &coordinates[..] {
-            coordinates.push(only.clone());
-        }
-        let properties = json!({
-            "name": run,
+    let feature = |(kind, path): (&str, &Path)| {
+        let mut properties = json!({
+            "name": name,
             "kind": kind,
             "description": scene.description,
             "length": path.length,
@@ -50,16 +47,56 @@ pub(crate) fn path_geojson(scene: &Scene, plan: &Plan, run: &str) -> Result<Stri
             "violations": path.violations,
             "widths": path.widths(),
         });
-        let geometry = Some(GeometryValue::LineString { coordinates }.into());
-        Feature { geometry, properties: properties.as_object().cloned(), ..Feature::default() }
+        if scene.is_spatial() {
+            // GeoJSON's own heights are above the ellipsoid, and the map does not say where the ground is.
+            properties["heights"] = "metres above the ground, which is taken as flat".into();
+            properties["altitudeMode"] = "relativeToGround".into();
+        }
+        let place = |place: Position| geojson::Position::from(scene.coordinates(place));
+        let parts = cut_at_antimeridian(&path.points, origin).into_iter();
+        let mut parts: Vec<Vec<_>> = parts.map(|part| part.into_iter().map(place).collect()).collect();
+        let line = match parts.len() {
+            1 => GeometryValue::LineString { coordinates: parts.remove(0) },
+            _ => GeometryValue::MultiLineString { coordinates: parts },
+        };
+        Feature {
+            geometry: Some(line.into()),
+            properties: properties.as_object().cloned(),
+            ..Feature::default()
+        }
     };
-    let paths = [("path", &plan.path), ("refined", &plan.refined)];
-    let lines = paths.into_iter().filter_map(|(kind, path)| Some(line(kind, path.as_ref()?)));
-    Ok(format!("{}\n", FeatureCollection { bbox: None, features: lines.collect(), foreign_members: None }))
+    Ok(format!(
+        "{}\n",
+        FeatureCollection { bbox: None, features: paths.map(feature).collect(), foreign_members: None }
+    ))
+}
+
+/// The longitudes, latitudes and heights of a line, in parts that do not cross the antimeridian (RFC 7946, 3.1.9).
+fn cut_at_antimeridian(points: &[Position], origin: GeoOrigin) -> Vec<Vec<Position>> {
+    let in_degrees = |point: &Position| crate::Point::from(origin.to_degrees(point.ground())).at(point.z);
+    let (mut parts, mut part) = (Vec::new(), Vec::<Position>::new());
+    for next in points.iter().map(in_degrees) {
+        if let Some(&last) = part.last().filter(|last| (next.x - last.x).abs() > 180.0) {
+            let side = 180f64.copysign(last.x);
+            let onward = Position { x: next.x + 2.0 * side, ..next };
+            let cut = last
+                .lerp(onward, if onward.x == last.x { 0.0 } else { (side - last.x) / (onward.x - last.x) });
+            part.push(Position { x: side, ..cut });
+            parts.push(std::mem::replace(&mut part, vec![Position { x: -side, ..cut }]));
+        }
+        part.push(next);
+    }
+    if let [only] = part[..] {
+        part.push(only);
+    }
+    parts.push(part);
+    parts
 }
 
 pub(super) fn origin_of(scene: &Scene) -> Result<GeoOrigin> {
     scene.geo_origin.ok_or_else(|| {
-        invalid!("GeoJSON needs longitude and latitude, and the scene has no geo_origin; use .csv or .json")
+        invalid!(
+            "this format needs longitude and latitude, and the scene has no geo_origin; use .csv or .json"
+        )
     })
 }

@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::geometry::Position;
-use crate::planning::{Path, Plan};
+use crate::planning::Plan;
+use crate::routing::Path;
 use crate::scene::{Scene, Settings};
 
 pub(crate) fn plan_json(scene: &Scene, plan: &Plan, settings: &Settings) -> String {

@@ -6,7 +6,8 @@ use i_overlay::float::single::SingleFloatOverlay;
 use crate::figures::brief;
 use crate::geometry::{Bounds, Point, Position};
 use crate::passages::{Gate, Passages};
-use crate::planning::{Path, Plan};
+use crate::planning::Plan;
+use crate::routing::{Path, Route};
 use crate::scene::{Obstacle, Scene};
 
 /// The longer side of the drawn world, and the room around it, in pixels.
@@ -21,6 +22,8 @@ const MID_AIR_GATE: &str = r##"stroke="#cc79a7" stroke-dasharray="4 3""##;
 const CROSSED_GATE: &str = r##"stroke="#d55e00" stroke-width="2""##;
 const PATH: &str = r##"stroke="#0072b2" stroke-width="2.5""##;
 const REFINED: &str = r##"stroke="#009e73" stroke-width="2.5""##;
+const ROBOT: &str = r##"stroke="#56b4e9" stroke-opacity="0.55""##;
+const OPTION: &str = r##"stroke="#009e73" stroke-width="1.2" stroke-dasharray="5 3""##;
 
 /// Draws the obstacles and gates, and a plan with its run's name if there is one.
 pub(crate) fn top_view(scene: &Scene, passages: &Passages, plan: Option<(&Plan, &str)>) -> String {
@@ -44,6 +47,49 @@ pub(crate) fn top_view(scene: &Scene, passages: &Passages, plan: Option<(&Plan, 
     }
     page.end("start", scene.start, "#fff");
     page.end("goal", scene.goal, "#000");
+    page.finish(scene)
+}
+
+/// Draws the obstacles, and a route at the robot's width with its tight places and its options.
+pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> String {
+    let mut page = Page::new(scene.bounds);
+    page.obstacles(scene);
+    let options = route.options.iter().map(|option| {
+        let gate =
+            option.narrowest.map_or("no gate".into(), |width| format!("narrowest gate {}", brief(width)));
+        let line = page.polyline(option.points.iter().map(|point| point.ground()));
+        format!("<path d=\"{line}\"><title>length {}, {gate}</title></path>\n", brief(option.length))
+    });
+    let options: String = options.collect();
+    if let (Some(shortest), Some(widest)) = (route.options.first(), route.options.last()) {
+        page.body += &format!("<g id=\"options\" fill=\"none\" {OPTION}>\n{options}</g>\n");
+        let caption = format!(
+            "options: from the shortest, {}, to the widest, {} long",
+            brief(shortest.length),
+            brief(widest.length)
+        );
+        page.legend.push((caption, OPTION.into()));
+    }
+    let mut ends = [scene.start, scene.goal];
+    if let Some(path) = &route.path {
+        let (line, width) =
+            (page.polyline(path.points.iter().map(|point| point.ground())), 2.0 * route.settings.radius);
+        if width > 0.0 {
+            let shape = format!(
+                r#"stroke-width="{:.2}" stroke-linejoin="round" stroke-linecap="round""#,
+                width * page.scale
+            );
+            page.body += &format!("<path id=\"robot\" fill=\"none\" {ROBOT} {shape} d=\"{line}\"/>\n");
+            page.legend
+                .push((format!("robot: {} wide", brief(width)), format!(r#"{ROBOT} stroke-width="10""#)));
+        }
+        let tight = route.tight_places().filter_map(|place| passages.gates().get(place.gate?));
+        page.gates("tight gates", CROSSED_GATE, tight);
+        page.path("route", "route", &PATH.replace("2.5", "1.5"), path);
+        ends = [path.points.first().copied(), path.points.last().copied()];
+    }
+    page.end("start", ends[0], "#fff");
+    page.end("goal", ends[1], "#000");
     page.finish(scene)
 }
 
@@ -191,7 +237,7 @@ fn element(tag: &str, text: Option<&str>) -> String {
 }
 
 /// Text as XML content. XML has no way to hold most control characters, so they become spaces.
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     text.replace(is_forbidden, " ").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -321,6 +321,15 @@ impl Visited {
         });
     }
 
+    /// Empties the set, and makes room for indices below `count`.
+    #[inline]
+    pub fn clear_for(&mut self, count: usize) {
+        if self.marks.len() < count {
+            *self = Self::new(count);
+        }
+        self.clear();
+    }
+
     #[inline]
     pub fn contains(&self, index: u32) -> bool {
         self.marks[index as usize] == self.round

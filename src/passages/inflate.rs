@@ -21,15 +21,19 @@ pub(crate) fn inflated(scene: &Scene, gates: &[Gate], ends: &[Point], radius: f6
     let radius = radius + 4.0 * bounds.touching();
     let aims = Aims::new(gates, ends, radius, bounds.touching());
     let mut grown = Scene { altitude: scene.altitude, ..Scene::new(bounds) };
-    for obstacle in &scene.obstacles {
-        let height = scene.height_of(obstacle);
-        let mut add =
-            |by: f64, height: f64| {
-                grown.obstacles.extend(offset(obstacle, by, &aims, bounds.min).map(|shape| Obstacle {
-                    height: Some(height).filter(|height| height.is_finite()),
-                    ..shape
-                }))
-            };
+    // Obstacles of one height grow as one solid. Grown apart, the pieces of a building that is cut into triangles would
+    // cross each other many times over.
+    let mut by_height: Vec<_> =
+        scene.obstacles.iter().map(|obstacle| (scene.height_of(obstacle), obstacle)).collect();
+    by_height.sort_by(|one, other| one.0.total_cmp(&other.0));
+    for level in by_height.chunk_by(|one, other| one.0 == other.0) {
+        let (height, solid) = (level[0].0, union(level.iter().map(|&(_, obstacle)| obstacle), bounds.min));
+        let mut add = |by: f64, height: f64| {
+            let height = Some(height).filter(|height| height.is_finite());
+            grown
+                .obstacles
+                .extend(offset(&solid, by, &aims, bounds.min).map(|shape| Obstacle { height, ..shape }));
+        };
         if height >= ceiling || height + radius < ceiling - 4.0 * bounds.stand_off() {
             add(radius, height + radius);
         } else {
@@ -79,30 +83,39 @@ impl<'a> Aims<'a> {
     }
 }
 
-/// The footprint grown by `by`, as clean shapes. `origin` keeps the numbers small.
-fn offset(
-    obstacle: &Obstacle,
-    by: f64,
-    aims: &Aims,
-    origin: Point,
-) -> impl Iterator<Item = Obstacle> + use<> {
+/// A ring's corners, as offsets from an origin that keeps the numbers small.
+type Ring = Vec<[f64; 2]>;
+
+/// The outlines of the obstacles' union, with the solid on their left.
+fn union<'a>(obstacles: impl Iterator<Item = &'a Obstacle>, origin: Point) -> Vec<Ring> {
+    let clean = |obstacle: &Obstacle| {
+        // Each ring is untangled alone, and holes are reversed, so that the solid is what has a positive winding.
+        let untangled = obstacle.rings().enumerate().flat_map(|(place, ring)| {
+            let ring: Ring = ring.iter().map(|point| [point.x - origin.x, point.y - origin.y]).collect();
+            ring.simplify_shape_as::<i64>(FillRule::NonZero).into_iter().flatten().map(move |mut ring| {
+                if place > 0 {
+                    ring.reverse();
+                }
+                ring
+            })
+        });
+        let untangled: Vec<_> = untangled.collect();
+        if obstacle.holes.is_empty() { untangled } else { positive(untangled) }
+    };
+    positive(obstacles.flat_map(clean).collect())
+}
+
+fn positive(rings: Vec<Ring>) -> Vec<Ring> {
+    rings.simplify_shape_as::<i64>(FillRule::Positive).into_iter().flatten().collect()
+}
+
+/// The solid grown by `by`, as clean shapes.
+fn offset(solid: &[Ring], by: f64, aims: &Aims, origin: Point) -> impl Iterator<Item = Obstacle> + use<> {
     let local = |point: Point| [point.x - origin.x, point.y - origin.y];
-    let world =
-        move |ring: &Vec<[f64; 2]>| ring.iter().map(|&[x, y]| origin + Point::new(x, y)).collect::<Vec<_>>();
-    // Each ring is untangled alone, and holes are reversed, so that the solid is what has a positive winding.
-    let untangled = obstacle.rings().enumerate().flat_map(|(place, ring)| {
-        let ring: Vec<_> = ring.iter().copied().map(local).collect();
-        ring.simplify_shape_as::<i64>(FillRule::NonZero).into_iter().flatten().map(move |mut ring| {
-            if place > 0 {
-                ring.reverse();
-            }
-            ring
-        })
-    });
-    let solid = untangled.collect::<Vec<_>>().simplify_shape_as::<i64>(FillRule::Positive);
+    let world = move |ring: &Ring| ring.iter().map(|&[x, y]| origin + Point::new(x, y)).collect::<Vec<_>>();
     let pushed_out =
         |ring| push_out(&polygon::without_repeats(world(ring)), by, aims).into_iter().map(local).collect();
-    let raw: Vec<Vec<[f64; 2]>> = solid.iter().flatten().map(pushed_out).collect();
+    let raw: Vec<Ring> = solid.iter().map(pushed_out).collect();
     raw.simplify_shape_as::<i64>(FillRule::Positive).into_iter().map(move |shape| Obstacle {
         holes: shape[1..].iter().map(world).collect(),
         ..Obstacle::new(world(&shape[0]))

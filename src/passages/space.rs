@@ -24,6 +24,8 @@ pub(crate) struct Located {
 pub(crate) struct Counting {
     /// Infinite in a planar scene.
     pub ceiling: f64,
+    /// A ball is clear of a gate only when its underside is above the gate's top.
+    pub radius: f64,
     pub open_gates: bool,
     pub traversal: Traversal,
     /// A gate no wider than this stops a move as an obstacle would, which saves the rest of the walk.
@@ -40,7 +42,8 @@ impl Counting {
 
     #[inline]
     fn counts(&self, gate: &Gate, z: f64) -> bool {
-        (z < gate.top || gate.top >= self.ceiling)
+        let top = gate.top + self.radius;
+        (z < top || top >= self.ceiling)
             && if self.open_gates { z >= gate.bottom } else { gate.bottom < self.ceiling }
     }
 }
@@ -228,10 +231,10 @@ impl Space {
             }
             if let Some(gate) = self.gate_on(entry).filter(|_| by_cells) {
                 let found = &self.gates[gate as usize];
-                let is_below_top = found.top >= counting.ceiling || z < found.top && to.z < found.top;
+                let top = found.top + counting.radius;
+                let is_below_top = top >= counting.ceiling || z < top && to.z < top;
                 if found.is_ground() && is_below_top
-                    || (z < found.top || to.z < found.top || is_below_top)
-                        && counting.counts(found, z_over(entry))
+                    || (z < top || to.z < top || is_below_top) && counting.counts(found, z_over(entry))
                 {
                     if found.width <= counting.closed_up_to {
                         return false;
@@ -268,7 +271,9 @@ impl Space {
             let (first, second) = (along.cross(points[0] - one), along.cross(points[1] - one));
             (first > doubt) & (second > doubt) | (first < -doubt) & (second < -doubt)
         };
-        for entry in self.overhead_of(triangle).iter().take_while(|entry| entry.top >= lowest) {
+        for entry in
+            self.overhead_of(triangle).iter().take_while(|entry| entry.top + counting.radius >= lowest)
+        {
             if apart(line, entry.ends) | apart(entry.ends, line) || crossed[begin..].contains(&entry.gate) {
                 continue;
             }

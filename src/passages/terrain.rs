@@ -222,7 +222,7 @@ impl Terrain {
 
     /// The obstacle whose roof this is.
     #[inline]
-    pub(super) fn owner(&self, triangle: Triangle) -> Option<usize> {
+    pub fn owner(&self, triangle: Triangle) -> Option<usize> {
         (!self.is_free(triangle)).then(|| self.roofs[triangle].obstacle as usize)
     }
 

@@ -4,7 +4,6 @@ mod exact;
 mod notes;
 mod objective;
 mod outcome;
-mod path;
 mod problem;
 mod query;
 mod refine;
@@ -17,8 +16,7 @@ mod testing;
 use std::sync::Arc;
 
 pub use self::objective::{Move, Objective};
-pub use self::outcome::{Gap, Graph, GraphEdge, Improvement, Optimum, Plan, Seconds, Status};
-pub use self::path::{Crossing, Path};
+pub use self::outcome::{Gap, Graph, GraphEdge, Improvement, Optimum, Plan, Seconds};
 pub use self::roadmap::Roadmap;
 pub use self::search::Search;
 use crate::error::Result;

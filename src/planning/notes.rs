@@ -1,8 +1,9 @@
 //! What a user should be told about a result.
 
+use super::Plan;
 use super::problem::Problem;
-use super::{Path, Plan, Status};
-use crate::figures::{brief, counted};
+use crate::figures::{brief, brief_at_most, counted};
+use crate::routing::{Crossing, Path, Status};
 use crate::scene::Planner;
 
 /// More gates than this are counted, not listed.
@@ -52,16 +53,14 @@ fn why_unreachable(plan: &Plan, problem: &Problem) -> String {
         .find(|(_, snapped_ends)| snapped_ends.is_empty());
     let cause =
         cramped.map_or(String::new(), |(name, _)| format!(": the {name} is too near an obstacle or wall"));
-    // Rounded down, so that the figure can be typed back in.
-    let unit = libm::pow(10.0, libm::log10(largest.max(f64::MIN_POSITIVE)).floor() - 3.0);
-    let largest = brief((largest / unit).floor() * unit);
+    let largest = brief_at_most(largest);
     format!("No path keeps {radius} from everything{cause}. The largest radius that fits is {largest}.")
 }
 
 fn too_narrow(path: &Path, plan: &Plan, problem: &Problem) -> String {
     let gates = problem.point.passages.gates();
     let narrow = path.crossings.iter().filter(|crossing| problem.limit.is_broken_by(crossing.width));
-    let place = |crossing: &super::Crossing| {
+    let place = |crossing: &Crossing| {
         let middle = gates[crossing.gate].middle();
         format!("{} wide at ({}, {})", brief(crossing.width), brief(middle.x), brief(middle.y))
     };

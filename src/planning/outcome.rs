@@ -2,21 +2,8 @@
 
 use serde::Serialize;
 
-use super::Path;
 use crate::geometry::Position;
-
-/// How a search ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Status {
-    /// There is a path.
-    Solved,
-    /// A path exists, but the samples so far hold none.
-    NotFound,
-    /// It is proven that no path exists.
-    Unreachable,
-}
+use crate::routing::{Path, Status};
 
 /// The result of a search.
 #[derive(Clone, Debug)]

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
+use super::Optimum;
 use super::exact::{self, Effort};
 use super::objective::WidthLimit;
 use super::objective::rank::{Listed, Narrowest, PACKED_WIDTHS, Packed, Rank, WidthRanks};
 use super::query::{FreeSpace, Query};
 use super::sampling::Sampler;
-use super::{Optimum, Path, path};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::passages::cells::Regions;
 use crate::passages::space::Located;
+use crate::routing::{Path, path};
 use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
 
 pub(super) struct Problem {
@@ -46,7 +47,7 @@ pub(super) fn checked_ends(scene: &Scene, point: &FreeSpace, settings: &Settings
         "the passages were found with another rule or detector than the settings ask for"
     );
     let end = |name: &str, end: Option<Position>| {
-        let end = end.ok_or_else(|| invalid!("the scene has no {name}; give one, as with --{name} X,Y"))?;
+        let end = end.ok_or_else(|| invalid!("the scene has no {name}; set its {name} field"))?;
         checked_end(name, end, point)
     };
     Ok([end("start", scene.start)?, end("goal", scene.goal)?])
@@ -109,7 +110,26 @@ impl Problem {
     }
 
     pub fn measure(&self, points: Vec<Position>) -> Path {
-        Path::measure(points, &self.point, self.limit)
+        let crossings = path::crossings(&points, &self.point.space, &self.query.free.counting);
+        Path {
+            length: path::length(&points),
+            violations: crossings.iter().filter(|crossing| self.limit.is_broken_by(crossing.width)).count(),
+            clearance: self.point.passages.clearance().of_path(&points),
+            crossings,
+            points,
+        }
+    }
+
+    /// The last check, by distances that share nothing with the planners' mesh. The ends may touch an obstacle.
+    pub fn keeps_clear(&self, path: &Path, radius: f64) -> bool {
+        let (passages, stand_off) = (&self.point.passages, self.point.stand_off());
+        let rounding = passages.world.bounds.rounding();
+        if radius > 0.0 {
+            return path.clearance >= radius - stand_off;
+        }
+        path.clearance > rounding
+            || path.length <= 4.0 * stand_off
+            || passages.clearance().of_path(&path::off_ends(&path.points, stand_off)) > rounding
     }
 
     /// Draws from where a path can go, and aims at the guide's gates.

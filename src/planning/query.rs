@@ -8,6 +8,7 @@ use crate::geometry::Position;
 use crate::passages::inflate::inflated;
 use crate::passages::space::{Counting, Located, Space};
 use crate::passages::{Gate, Passages};
+use crate::routing::path;
 use crate::scene::{Scene, Settings, Traversal};
 
 /// Where the centre of the robot may be, and when it crosses a gate.
@@ -26,6 +27,7 @@ impl FreeSpace {
     pub fn new(passages: Arc<Passages>, settings: &Settings) -> Self {
         let counting = Counting {
             ceiling: passages.world.altitude.map_or(f64::INFINITY, |(_, ceiling)| ceiling),
+            radius: 0.0,
             open_gates: settings.has_open_gates() && passages.world.is_spatial(),
             traversal: settings.traversal,
             closed_up_to: 0.0,
@@ -35,14 +37,14 @@ impl FreeSpace {
 
     /// For a disc or ball. Each of `ends` is free in it exactly if the robot fits there.
     pub fn with_radius(&self, radius: f64, ends: &[Position]) -> Result<Self> {
-        let passages = &self.passages;
+        let (passages, counting) = (&self.passages, Counting { radius, ..self.counting });
         if radius == 0.0 {
-            return Ok(Self { grown: None, radius, space: passages.space.clone(), ..self.clone() });
+            return Ok(Self { grown: None, radius, space: passages.space.clone(), counting, ..self.clone() });
         }
         let ends: Vec<_> = ends.iter().map(|end| end.ground()).collect();
         let grown = inflated(&passages.world, passages.gates(), &ends, radius);
         let space = Space::new(&grown, &passages.space.gates, Gate::is_ground, |gate| !gate.is_ground())?;
-        Ok(Self { grown: Some(Arc::new(grown)), radius, space: Arc::new(space), ..self.clone() })
+        Ok(Self { grown: Some(Arc::new(grown)), radius, space: Arc::new(space), counting, ..self.clone() })
     }
 
     /// The same, with no ducking under gates.
@@ -130,12 +132,6 @@ impl FreeSpace {
             .retain(|snapped| self.radius > 0.0 || snapped.position.z - end.z < 2.0 * self.stand_off());
         snapped_ends
     }
-
-    /// A site just off `end` on the way to `next`, which settles what side of a face or gate a path is on.
-    pub fn just_off(&self, end: Position, next: Position) -> Position {
-        let distance = end.distance(next);
-        if distance == 0.0 { end } else { end.lerp(next, (self.stand_off() / distance).min(0.5)) }
-    }
 }
 
 #[derive(Clone)]
@@ -183,8 +179,8 @@ impl Query {
     /// Whether the path is as good without `snapped`, its second point.
     fn may_skip(&self, points: &[Position], snapped: Located) -> bool {
         let (free, end, next) = (&self.free, points[0], points[2]);
-        let from = free.just_off(end, next);
-        let to = if points.len() == 3 { free.just_off(next, end) } else { next };
+        let from = path::just_off(end, next, free.stand_off());
+        let to = if points.len() == 3 { path::just_off(next, end, free.stand_off()) } else { next };
         let crossed_from = |site: Located| {
             let mut crossed = Vec::new();
             free.space.move_to(site, to, &free.counting, &mut crossed).map(|_| crossed)

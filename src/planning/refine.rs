@@ -1,11 +1,11 @@
-//! An elastic band: a path made smooth and moved toward the middle of its gates.
+//! A path made smooth and moved toward the middle of its gates: in a route's shape, or else by an elastic band.
 
-use super::Path;
-use super::path::{off_ends, share_at};
 use super::problem::Problem;
 use super::query::FreeSpace;
 use crate::geometry::{Point, Position};
 use crate::passages::space::Located;
+use crate::routing::path::{off_ends, share_at};
+use crate::routing::{Navmesh, Path};
 
 /// The band is relaxed at each of these spacings, as multiples of the finest: coarse ones move it far, fine ones
 /// round it.
@@ -26,8 +26,10 @@ struct Band<'a> {
 
 /// A path through the same gates in the same order, with no less clearance.
 pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
-    let free = &problem.point;
-    let inner = off_ends(&path.points, free);
+    let mut free = problem.point.clone();
+    free.counting = problem.query.free.counting;
+    let free = &free;
+    let inner = off_ends(&path.points, free.stand_off());
     let sites = free.space.site(inner[0]).and_then(|first| free.follow(first, inner[1..].iter().copied()));
     let Some(sites) = sites.filter(|_| path.length > 100.0 * free.stand_off()) else {
         return path.clone();
@@ -37,6 +39,18 @@ pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
     let finest = (narrowest / 4.0).clamp(path.length / 600.0, path.length / 60.0);
     let least_clearance = path.clearance.max(free.stand_off() / 100.0);
     let ample = (1.5 * narrowest).max(diagonal / 100.0).min(diagonal / 20.0).max(narrowest / 2.0);
+    let gates = |path: &Path| path.crossings.iter().map(|crossing| crossing.gate).collect::<Vec<_>>();
+    let is_as_good = |refined: &Path| {
+        gates(refined) == gates(path)
+            && refined.clearance >= path.clearance - free.passages.world.bounds.rounding()
+            && problem.keeps_clear(refined, 0.0)
+    };
+    // The band is left for spatial paths, and for those that go back through a gate.
+    let centred =
+        (!free.passages.world.is_spatial()).then(|| Navmesh::new(free.space.clone()).centred(path, ample));
+    if let Some(centred) = centred.flatten().map(|points| problem.measure(points)).filter(is_as_good) {
+        return centred;
+    }
     let mut band = Band { free, path, sites, least_clearance, ample };
     for spacing in SPACINGS.map(|multiple| multiple * finest) {
         band.respace(spacing);
@@ -48,12 +62,6 @@ pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
     // An end on a gate or a face needs its first stand-off to stay on the same side.
     let joined =
         [&inner[1..inner.len() - 1], &inner[..]].into_iter().map(|inner| [start, inner, goal].concat());
-    let gates = |path: &Path| path.crossings.iter().map(|crossing| crossing.gate).collect::<Vec<_>>();
-    let is_as_good = |refined: &Path| {
-        gates(refined) == gates(path)
-            && refined.clearance >= path.clearance - free.passages.world.bounds.rounding()
-            && refined.keeps_clear(free, 0.0)
-    };
     joined.map(|points| problem.measure(points)).find(is_as_good).unwrap_or_else(|| path.clone())
 }
 

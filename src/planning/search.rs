@@ -12,11 +12,12 @@ use super::query::{FreeSpace, Query};
 use super::sampling::roadmap_graph::RoadmapGraph;
 use super::sampling::shortest::Regulation;
 use super::sampling::{self, SamplingPlanner, Solution};
-use super::{Gap, Graph, GraphEdge, Improvement, Optimum, Path, Plan, Seconds, Status, notes, path, refine};
+use super::{Gap, Graph, GraphEdge, Improvement, Optimum, Plan, Seconds, notes, refine};
 use crate::error::{Error, Result};
 use crate::geometry::Position;
 use crate::passages::Passages;
 use crate::passages::space::Located;
+use crate::routing::{Path, Status, path};
 use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
 
 /// A search gives up when it has drawn this many samples for each one in its budget.
@@ -322,8 +323,7 @@ impl Search {
         let path = self.improvements.last().map(|best| self.describe(&best.points));
         let wanted = path.as_ref().filter(|_| problem.settings.refine);
         let refined = wanted.map(|path| refine::refine(path, problem));
-        if path.iter().chain(&refined).any(|path| !path.keeps_clear(&problem.point, problem.settings.radius))
-        {
+        if path.iter().chain(&refined).any(|path| !problem.keeps_clear(path, problem.settings.radius)) {
             return Err(Error::Internal("the path failed its last check for clearance".into()));
         }
         let mut plan = Plan {

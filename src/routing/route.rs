@@ -1,7 +1,7 @@
 //! What a router gives back.
 
+use super::{Path, Status};
 use crate::geometry::Position;
-use crate::planning::{Crossing, Path, Status};
 use crate::scene::RouteSettings;
 
 /// The answer to one query.
@@ -10,7 +10,8 @@ use crate::scene::RouteSettings;
 pub struct Route {
     /// [`Status::Solved`] or [`Status::Unreachable`].
     pub status: Status,
-    /// The path to follow. Its arcs are given as short sides that lie outside them.
+    /// The path to follow. Its arcs are given as short sides that lie outside them. In a spatial scene its clearance
+    /// counts the ground, and leaves out take-off and landing.
     pub path: Option<Path>,
     /// The length of the robot's shortest path, with no margin.
     pub shortest: Option<f64>,
@@ -19,6 +20,7 @@ pub struct Route {
     pub options: Vec<RouteOption>,
     /// If the robot does not get through, but a smaller one does: the largest radius that does.
     pub largest_radius: Option<f64>,
+    pub(super) tight: Vec<TightPlace>,
     /// What a user should be told about this route, in whole sentences.
     pub notes: Vec<String>,
     /// What was asked for.
@@ -39,10 +41,27 @@ pub struct RouteOption {
     pub points: Vec<Position>,
 }
 
+/// A place on a route with less room than the robot and its whole margin need.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TightPlace {
+    /// The gate's index in [`Passages::gates`](crate::Passages::gates); `None` where a roof leaves too little room.
+    pub gate: Option<usize>,
+    /// The gate's width, or twice the clearance at the roof.
+    pub width: f64,
+    /// Where the path passes it.
+    pub at: Position,
+}
+
 impl Route {
-    /// The gates on the path that are too narrow for the robot and its whole margin, in order.
-    pub fn tight_places(&self) -> impl Iterator<Item = &Crossing> {
-        let crossings = self.path.iter().flat_map(|path| &path.crossings);
-        crossings.filter(|crossing| crossing.width < 2.0 * self.settings.clearance() * (1.0 - 1e-9))
+    /// The places on the path that are too narrow for the robot and its whole margin.
+    pub fn tight_places(&self) -> impl Iterator<Item = &TightPlace> {
+        self.tight.iter()
+    }
+
+    /// The widths of the gates that the path crosses, in order, and then that of any tight place at a roof.
+    pub fn widths(&self) -> Vec<f64> {
+        let roofs = self.tight.iter().filter(|place| place.gate.is_none()).map(|place| place.width);
+        self.path.iter().flat_map(Path::widths).chain(roofs).collect()
     }
 }

@@ -13,10 +13,12 @@ pub(crate) mod view;
 
 pub use geo::GeoOrigin;
 pub use import::{HeightUnit, ImportOptions, OccupancyGrid, Opened, open};
+pub(crate) use import::{Scenario, ScenarioQuery};
 pub use obstacle::Obstacle;
 pub use random::{Placement, RandomField, Shape};
 pub use route_settings::RouteSettings;
 pub use settings::{Detection, Detector, ObjectiveKind, Planner, Rule, Settings, Traversal};
+pub(crate) use validate::ensure_numbers;
 
 use crate::geometry::{Bounds, Position};
 

@@ -139,7 +139,7 @@ fn ensure_points(name: &str, points: &[Point]) -> Result<()> {
     ensure_numbers(name, points.iter().flat_map(|point| [point.x, point.y]))
 }
 
-pub(super) fn ensure_numbers(name: &str, numbers: impl IntoIterator<Item = f64>) -> Result<()> {
+pub(crate) fn ensure_numbers(name: &str, numbers: impl IntoIterator<Item = f64>) -> Result<()> {
     for number in numbers {
         ensure!(number.is_finite(), "{name} has {number} where a finite number is needed");
         ensure!(

@@ -8,6 +8,7 @@ mod maps;
 #[cfg(feature = "viewer")]
 mod pictures;
 mod planning;
+mod routing;
 mod scene_file;
 mod support;
 #[cfg(feature = "viewer")]

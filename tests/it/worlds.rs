@@ -1,12 +1,13 @@
-//! Seeded worlds of every kind that the geometry must cope with. They have no start or goal.
+//! Seeded worlds of every kind that the geometry must cope with.
 
 use std::f64::consts::TAU;
 
-use ptopp::{Bounds, Obstacle, Point, RandomField, Scene};
+use ptopp::{Bounds, Obstacle, Point, Position, RandomField, RouteSettings, Router, Scene};
 
 use crate::support::{Random, rect, room};
 
-/// Each kind of world, planar and spatial, with a name for messages.
+/// Each kind of world, planar and spatial, with a name for messages and no start or goal.
+/// `PTOPP_TEST_SEEDS` multiplies the number of `seeds`, for a longer hunt.
 pub fn every_kind(seeds: u64) -> impl Iterator<Item = (String, Scene)> {
     type Maker = fn(u64, bool) -> Scene;
     let kinds: [(&str, Maker); 5] = [
@@ -16,10 +17,40 @@ pub fn every_kind(seeds: u64) -> impl Iterator<Item = (String, Scene)> {
         ("turned grid", turned_grid),
         ("far away", |seed, spatial| mapped(&tangled(seed, spatial), far_away)),
     ];
+    let seeds = seeds * std::env::var("PTOPP_TEST_SEEDS").map_or(1, |factor| factor.parse().unwrap());
     (0..2 * seeds).flat_map(move |index| {
         let (seed, spatial) = (index / 2, index % 2 == 1);
         kinds.map(|(kind, make)| (format!("{kind}, seed {seed}, spatial {spatial}"), make(seed, spatial)))
     })
+}
+
+/// Every kind of world with a start and goal. On a grid they are on it too, so often on faces, corners and gates.
+pub fn queries(seeds: u64) -> impl Iterator<Item = (String, Scene)> {
+    queries_named(seeds, |_| true)
+}
+
+pub fn queries_named(seeds: u64, is_wanted: fn(&str) -> bool) -> impl Iterator<Item = (String, Scene)> {
+    every_kind(seeds).zip(0..).filter(move |((name, _), _)| is_wanted(name)).map(
+        |((name, mut scene), seed)| {
+            let (mut random, router) = (Random::new(seed), Router::new(&scene).unwrap());
+            let mut pair = || [(); 2].map(|()| anywhere(&name, &scene, &mut random));
+            let is_free =
+                |&[start, goal]: &[Position; 2]| router.route(start, goal, &RouteSettings::default()).is_ok();
+            let ends =
+                (0..1000).map(|_| pair()).find(is_free).unwrap_or_else(|| panic!("{name} has no free ends"));
+            [scene.start, scene.goal] = ends.map(Some);
+            (name, scene)
+        },
+    )
+}
+
+/// A position in the named world, free or not.
+pub fn anywhere(name: &str, scene: &Scene, random: &mut Random) -> Position {
+    let snap = |value: f64| if name.starts_with("grid") { (value / 5.0).round() * 5.0 } else { value };
+    let Bounds { min, max, .. } = scene.bounds;
+    let ranges = [(min.x, max.x), (min.y, max.y), scene.altitude.unwrap_or_default()];
+    let [x, y, z] = ranges.map(|(low, high)| snap(random.between(low, high)));
+    Position::new(x, y, z)
 }
 
 /// The paper's field: convex and disjoint.

@@ -28,8 +28,13 @@ fn the_walk_equals_testing_every_gate_and_every_face() {
         let scene = boxes(&mut random, seed & 1 == 0, seed & 2 == 0);
         let passages = Passages::new(&scene, Detection::default()).unwrap();
         let ceiling = scene.altitude.map_or(f64::INFINITY, |band| band.1);
-        let by_cells =
-            Counting { ceiling, open_gates: seed & 4 == 0, traversal: Traversal::Cells, closed_up_to: 0.0 };
+        let by_cells = Counting {
+            ceiling,
+            radius: 0.0,
+            open_gates: seed & 4 == 0,
+            traversal: Traversal::Cells,
+            closed_up_to: 0.0,
+        };
         let by_all = Counting { traversal: Traversal::AllGates, ..by_cells };
         let space = &passages.space;
         let mut position =
@@ -62,6 +67,7 @@ fn no_move_slips_between_boxes_that_meet_at_a_corner() {
     };
     let space = Passages::new(&scene, Detection::default()).unwrap().space;
     let counting = Counting {
+        radius: 0.0,
         ceiling: f64::INFINITY,
         open_gates: false,
         traversal: Traversal::Cells,

@@ -1,30 +1,29 @@
-//! The world at one height, where planning is planar and exact.
+//! The world at its ceiling, where planning is planar and exact.
 
 use std::sync::Arc;
 
-use super::funnel::pull_taut;
-use super::geodesic::shortest_sleeve;
-use super::route::CellGraph;
+use super::cell_graph::CellGraph;
 use crate::error::{Error, Result};
 use crate::passages::Gate;
 use crate::passages::cells::Regions;
 use crate::passages::space::{Located, Space};
 use crate::planning::objective::rank::{Narrowest, Rank};
 use crate::planning::query::{FreeSpace, Query};
+use crate::routing::Navmesh;
 
-pub(super) struct Layer {
+pub(super) struct TopLayer {
     free: FreeSpace,
     cells: Arc<Regions>,
     starts: Vec<Located>,
     goals: Vec<Located>,
 }
 
-impl Layer {
+impl TopLayer {
     /// A planar scene itself, or what stands in the way at a spatial scene's ceiling.
     pub fn top(query: &Query) -> Result<Self> {
         let free = &query.free;
         if free.passages.world.is_spatial() {
-            return Self::at(query, free.counting.ceiling.next_down(), |_| true);
+            return Self::at(query, free.counting.ceiling.next_down());
         }
         let cells = match free.radius {
             0.0 => free.passages.regions.clone(),
@@ -34,14 +33,10 @@ impl Layer {
         Ok(Self { free: free.flat(free.space.clone()), cells, starts, goals })
     }
 
-    /// What is taller than `z`, with those of the gates that count there that are `wanted`.
-    pub fn at(query: &Query, z: f64, wanted: impl Fn(u32) -> bool) -> Result<Self> {
+    /// What is taller than `z`, with the gates that count there.
+    fn at(query: &Query, z: f64) -> Result<Self> {
         let (free, gates) = (&query.free, &query.free.space.gates);
-        let is_drawn = |gate: &Gate| {
-            gate.top > z
-                && gate.bottom < free.counting.ceiling
-                && gates.element_offset(gate).is_some_and(|index| wanted(index as u32))
-        };
+        let is_drawn = |gate: &Gate| gate.top + free.radius > z && gate.bottom < free.counting.ceiling;
         let space = Space::new(&free.scene().layer(z).0, gates, is_drawn, |_| false)?;
         let lowered = |sites: &[Located]| -> Vec<Located> {
             sites
@@ -61,25 +56,26 @@ impl Layer {
         [&self.starts, &self.goals]
     }
 
-    /// The best list of narrowest widths under a rank that is blind beyond it, and the shortest path that has it.
+    /// The best list of narrowest widths under a rank that ignores wider gates, and the shortest path that has it.
     pub fn shortest<L: Narrowest>(
         &self,
         graph: &CellGraph,
         rank: &Rank<L>,
     ) -> Result<Option<(L, Vec<Located>)>> {
         let Some((best, corridor)) = graph.corridor(rank, self.ends()) else { return Ok(None) };
-        let mesh = &self.free.space.terrain.mesh;
-        let fault = |what: &str| Error::Internal(format!("the exact planner {what}"));
-        let sleeve =
-            shortest_sleeve(mesh, &corridor).ok_or_else(|| fault("lost its way between two cells"))?;
-        let stand_off = |share: f64| {
-            let corners = pull_taut(mesh, &sleeve, share * self.free.stand_off());
-            let sites = self.free.follow(sleeve.start, corners.into_iter().map(|corner| corner.at(0.0)))?;
+        let navmesh = Navmesh::new(self.free.space.clone());
+        let standing_off = |share: f64| {
+            let ends = [&corridor.starts[..], &corridor.goals];
+            let (first, corners) =
+                navmesh.shortest_through(&corridor.open, ends, share * self.free.stand_off())?;
+            let sites =
+                self.free.follow(corridor.starts[first], corners[1..].iter().map(|corner| corner.at(0.0)))?;
             self.free.cost(rank, &sites).filter(|(narrowest, _)| *narrowest == best).map(|_| sites)
         };
-        // Among slivers, a stand-off can be too much.
-        let sites = [1.0, 0.13, 0.017, 0.002].into_iter().find_map(stand_off);
-        let sites = sites.ok_or_else(|| fault("could not keep its path off the corners"))?;
+        // Among slivers, the whole stand-off can be too much.
+        let sites = [1.0, 0.13, 0.017, 0.002].into_iter().find_map(standing_off);
+        let sites = sites
+            .ok_or_else(|| Error::Internal("the exact planner lost its way between two cells".into()))?;
         Ok(Some((best, sites)))
     }
 }

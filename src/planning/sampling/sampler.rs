@@ -5,7 +5,7 @@ use crate::geometry::random::Random;
 use crate::geometry::{Point, Position};
 use crate::passages::space::Located;
 use crate::planning::query::FreeSpace;
-use crate::planning::{Crossing, Path};
+use crate::routing::{Crossing, Path};
 use crate::scene::Settings;
 
 /// The part of the goal's share that is spent on the best path once there is one. Each such sample may shorten the

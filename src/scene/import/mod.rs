@@ -12,6 +12,7 @@ pub(super) mod source;
 use std::path::{Path, PathBuf};
 
 pub use grid::OccupancyGrid;
+pub(crate) use moving_ai::{Query as ScenarioQuery, Scenario};
 pub use options::{HeightUnit, ImportOptions};
 
 use super::Scene;

@@ -164,7 +164,7 @@ impl Workbench {
                     task != FileTask::Path || plan.path.is_some(),
                     "the selected run has no path to export"
                 );
-                export::Format::of(path, scene)?.text(scene, passages, &plan, run)?
+                export::Format::of(path, scene)?.plan_text(scene, passages, &plan, run)?
             }
         };
         files::write_atomically(path, text.as_bytes())

@@ -7,7 +7,8 @@ use super::job::Job;
 use crate::error::Result;
 use crate::geometry::Position;
 use crate::passages::{Clearance, Passages};
-use crate::planning::{Gap, Improvement, Optimum, Path, Plan, Search, Status};
+use crate::planning::{Gap, Improvement, Optimum, Plan, Search};
+use crate::routing::{Path, Status};
 use crate::scene::{Scene, Settings};
 
 /// The time allowed for a thread to end its last step and hand the search back.

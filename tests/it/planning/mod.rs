@@ -7,8 +7,8 @@ mod searches;
 
 use ptopp::{Gate, ObjectiveKind, Obstacle, Path, Plan, Planner, Point, Position, Scene, Settings};
 
-use crate::support::{Random, project_file, room};
-use crate::worlds::every_kind;
+use crate::support::{project_file, room};
+use crate::worlds::{queries, queries_named};
 
 const SAMPLING: [Planner; 3] = [Planner::RrtStar, Planner::PrmStar, Planner::Rrg];
 const PLANNERS: [Planner; 4] = [Planner::RrtStar, Planner::PrmStar, Planner::Rrg, Planner::Cells];
@@ -41,34 +41,6 @@ fn planned(scene: &Scene, settings: &Settings) -> Plan {
 #[track_caller]
 fn solved(scene: &Scene, settings: &Settings) -> Path {
     planned(scene, settings).path.unwrap_or_else(|| panic!("no path\n{settings:?}\n{}", scene.to_ron()))
-}
-
-/// Every kind of world with a start and goal. On a grid they are on it too, so often on faces, corners and gates.
-fn queries(seeds: u64) -> impl Iterator<Item = (String, Scene)> {
-    queries_named(seeds, |_| true)
-}
-
-fn queries_named(seeds: u64, is_wanted: fn(&str) -> bool) -> impl Iterator<Item = (String, Scene)> {
-    every_kind(seeds).zip(0..).filter(move |((name, _), _)| is_wanted(name)).map(
-        |((name, mut scene), seed)| {
-            let (mut random, bounds) = (Random::new(seed), scene.bounds);
-            let snap =
-                |value: f64| if name.starts_with("grid") { (value / 5.0).round() * 5.0 } else { value };
-            let (floor, ceiling) = scene.altitude.unwrap_or_default();
-            let mut end = || {
-                let [x, y] = [(bounds.min.x, bounds.max.x), (bounds.min.y, bounds.max.y)];
-                let [x, y, z] = [x, y, (floor, ceiling)].map(|(low, high)| snap(random.between(low, high)));
-                Some(Position::new(x, y, z))
-            };
-            while matches!(
-                ptopp::plan(&scene, &Settings::new(Planner::Cells, ObjectiveKind::Length)),
-                Err(ptopp::Error::Invalid(_))
-            ) {
-                (scene.start, scene.goal) = (end(), end());
-            }
-            (name, scene)
-        },
-    )
 }
 
 /// The widths that a path crosses, by testing each of its moves against every sealed gate.

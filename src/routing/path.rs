@@ -1,10 +1,23 @@
 //! A path, and what is measured along it.
 
-use super::objective::WidthLimit;
-use super::query::FreeSpace;
+use serde::Serialize;
+
 use crate::geometry::Position;
 use crate::passages::Gate;
-use crate::passages::space::Located;
+use crate::passages::space::{Counting, Located, Space};
+
+/// How a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// There is a path.
+    Solved,
+    /// A path exists, but the samples so far hold none.
+    NotFound,
+    /// It is proven that no path exists.
+    Unreachable,
+}
 
 /// A way from the start to the goal.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,89 +59,73 @@ impl Path {
     pub fn narrowest(&self, k: usize) -> Vec<f64> {
         narrowest(self.widths(), k)
     }
-
-    /// `free` is that of a point robot.
-    pub(super) fn measure(points: Vec<Position>, free: &FreeSpace, limit: WidthLimit) -> Self {
-        let crossings = crossings(&points, free);
-        Self {
-            length: length(&points),
-            violations: crossings.iter().filter(|crossing| limit.is_broken_by(crossing.width)).count(),
-            clearance: free.passages.clearance().of_path(&points),
-            crossings,
-            points,
-        }
-    }
-
-    /// The last check, by distances that share nothing with the planners' mesh. The ends may touch an obstacle.
-    pub(super) fn keeps_clear(&self, free: &FreeSpace, radius: f64) -> bool {
-        let rounding = free.passages.world.bounds.rounding();
-        if radius > 0.0 {
-            return self.clearance >= radius - free.stand_off();
-        }
-        self.clearance > rounding
-            || self.length <= 4.0 * free.stand_off()
-            || free.passages.clearance().of_path(&off_ends(&self.points, free)) > rounding
-    }
 }
 
-pub(super) fn narrowest(mut widths: Vec<f64>, k: usize) -> Vec<f64> {
+pub(crate) fn narrowest(mut widths: Vec<f64>, k: usize) -> Vec<f64> {
     widths.sort_by(f64::total_cmp);
     widths.truncate(k);
     widths
 }
 
-pub(super) fn length(points: &[Position]) -> f64 {
+pub(crate) fn length(points: &[Position]) -> f64 {
     points.windows(2).fold(0.0, |sum, pair| sum + pair[0].distance(pair[1]))
 }
 
+/// A position just off `end` on the way to `next`, which settles what side of a face or gate a path is on.
+pub(crate) fn just_off(end: Position, next: Position, stand_off: f64) -> Position {
+    let distance = end.distance(next);
+    if distance == 0.0 { end } else { end.lerp(next, (stand_off / distance).min(0.5)) }
+}
+
 /// The path without its first and last stand-off.
-pub(super) fn off_ends(points: &[Position], free: &FreeSpace) -> Vec<Position> {
+pub(crate) fn off_ends(points: &[Position], stand_off: f64) -> Vec<Position> {
     let mut inner = points.to_vec();
     if let [first, second, ..] = *points {
-        inner[0] = free.just_off(first, second);
+        inner[0] = just_off(first, second, stand_off);
     }
     if let [.., before, last] = *points {
-        inner[points.len() - 1] = free.just_off(last, before);
+        inner[points.len() - 1] = just_off(last, before, stand_off);
     }
     inner
 }
 
 /// The gates that a free path crosses, in order.
-fn crossings(points: &[Position], free: &FreeSpace) -> Vec<Crossing> {
-    let (mut found, mut travelled, mut site) = (Vec::new(), 0.0, None);
-    for (inner, whole) in off_ends(points, free).windows(2).zip(points.windows(2)) {
-        let (crossed, reached) = crossed_between(site, [inner[0], inner[1]], free);
+pub(crate) fn crossings(points: &[Position], space: &Space, counting: &Counting) -> Vec<Crossing> {
+    let (mut found, mut crossed, mut travelled, mut site) = (Vec::new(), Vec::new(), 0.0, None);
+    let inner = off_ends(points, space.terrain.mesh.bounds.stand_off());
+    for (inner, whole) in inner.windows(2).zip(points.windows(2)) {
+        site = walk(site, [inner[0], inner[1]], (space, counting), &mut crossed);
         let (length, first) = (whole[0].distance(whole[1]), found.len());
-        found.extend(crossed.into_iter().map(|index| {
-            let gate = &free.space.gates[index as usize];
+        found.extend(crossed.drain(..).map(|index| {
+            let gate = &space.gates[index as usize];
             let share = share_at(gate, [whole[0], whole[1]]);
             let (at, distance) = (whole[0].lerp(whole[1], share), travelled + share * length);
             Crossing { gate: index as usize, width: gate.width, at, distance }
         }));
         found[first..].sort_by(|one, other| one.distance.total_cmp(&other.distance));
-        (travelled, site) = (travelled + length, reached);
+        travelled += length;
     }
     found
 }
 
-fn crossed_between(
+fn walk(
     site: Option<Located>,
     [from, to]: [Position; 2],
-    free: &FreeSpace,
-) -> (Vec<u32>, Option<Located>) {
-    let (space, mut crossed) = (&free.space, Vec::new());
+    (space, counting): (&Space, &Counting),
+    crossed: &mut Vec<u32>,
+) -> Option<Located> {
     let site = site.or_else(|| space.site(from));
-    let reached = site.and_then(|site| space.move_to(site, to, &free.counting, &mut crossed));
+    let reached = site.and_then(|site| space.move_to(site, to, counting, crossed));
     if reached.is_none() {
         // The walk cannot follow a move that lies exactly along an edge of the mesh.
-        let is_crossed = |&gate: &u32| free.counting.crosses([from, to], &space.gates[gate as usize]);
-        crossed = (0..space.gates.len() as u32).filter(is_crossed).collect();
+        let is_crossed = |&gate: &u32| counting.crosses([from, to], &space.gates[gate as usize]);
+        *crossed = (0..space.gates.len() as u32).filter(is_crossed).collect();
     }
-    (crossed, reached)
+    reached
 }
 
 /// The share of the way at which a move meets the line of a gate that it is known to cross.
-pub(super) fn share_at(gate: &Gate, [from, to]: [Position; 2]) -> f64 {
+pub(crate) fn share_at(gate: &Gate, [from, to]: [Position; 2]) -> f64 {
     let [before, after] = [from, to].map(|end| (gate.b - gate.a).cross(end.ground() - gate.a));
     if before == after { 0.5 } else { (before / (before - after)).clamp(0.0, 1.0) }
 }

@@ -88,7 +88,7 @@ impl<'a> CellGraph<'a> {
         self.label(rank, ends).map(|(best, _)| best)
     }
 
-    /// `rank` must be blind beyond the best, so that its lists of widths add up. A path is then best exactly if it enters
+    /// `rank` must ignore gates wider than the best's last, so that its lists of widths add up. A path is then best exactly if it enters
     /// each cell with that cell's best list of narrowest widths, which makes every gate open, closed or one-way.
     pub fn corridor<L: Narrowest>(&self, rank: &Rank<L>, ends: [&[Located]; 2]) -> Option<(L, Corridor)> {
         let (best, labels) = self.label(rank, ends)?;

@@ -1,0 +1,150 @@
+//! `ptopp route --queries`: many routes from one prepared scene, on all cores.
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::queries::{self, Row};
+use super::{Arguments, routed};
+use crate::cli::outputs::{self, Outputs};
+use crate::cli::{BAD_INPUT, NO_PATH, print, tell};
+use crate::error::{Result, ensure, invalid};
+use crate::export::{route_json, text};
+use crate::figures::{brief, counted};
+use crate::files;
+use crate::routing::{Route, Router};
+use crate::scene::{Opened, RouteSettings};
+
+/// Answers are printed after each lot of this many, so that a long file streams.
+const LOT: usize = 1024;
+const CSV_HEADER: &str = "line,status,length,shortest,narrowest,clearance,error\n";
+
+impl Arguments {
+    pub(super) fn run_batch(
+        &self,
+        mut opened: Opened,
+        settings: &RouteSettings,
+        file: &Path,
+    ) -> Result<ExitCode> {
+        let rows = queries::read(file, &opened.scene, &self.input.file)?;
+        opened.sources.push(file.to_owned());
+        let outputs = Outputs::checked(&self.output, None, &opened.sources)?;
+        let is_json = |output: &_| {
+            let extension =
+                files::extension(&outputs::format_name(output, if self.json { "json" } else { "csv" }));
+            ensure!(
+                ["csv", "json", "jsonl"].contains(&extension.as_str()),
+                "with --queries, --output must end in .csv, .json or .jsonl"
+            );
+            Ok(extension != "csv")
+        };
+        let are_json: Vec<_> =
+            self.output.iter().map(|output| is_json(output.as_path())).collect::<Result<_>>()?;
+        let for_query = |query: &queries::Query| RouteSettings {
+            radius: query.radius.unwrap_or(settings.radius),
+            ..*settings
+        };
+        let asked = || rows.iter().filter_map(|row| row.query.as_ref().ok());
+        let ends: Vec<_> = asked().flat_map(|query| query.ends).collect();
+        opened.scene.make_room(&ends, asked().map(|query| for_query(query).clearance()).fold(0.0, f64::max));
+        let scene = &opened.scene;
+        let router = Router::new(scene).map_err(|cause| cause.in_file(&self.input.file))?;
+
+        let style = ProgressStyle::with_template("routes {wide_bar} {pos}/{len}, {eta} left")
+            .expect("the template is valid");
+        let (progress, began) = (ProgressBar::new(rows.len() as u64).with_style(style), Instant::now());
+        let answer = |row: &Row| {
+            let query = row.query.as_ref().map_err(|cause| invalid!("{cause}"));
+            let answer = query.and_then(|query| routed(&router, query.ends, &for_query(query))).and_then(
+                |mut route| {
+                    route.notes.extend(opened.notes.iter().cloned());
+                    let wants_json = self.json || are_json.contains(&true);
+                    let json =
+                        wants_json.then(|| route_json(scene, &router, &route, self.spacing)).transpose()?;
+                    Ok((route, json.map(|json| format!("{json}\n")).unwrap_or_default()))
+                },
+            );
+            progress.inc(1);
+            answer.map_err(|cause| format!("{}: line {}: {cause}", file.display(), row.line))
+        };
+        let (mut all_json, mut all_csv, mut counts) = (String::new(), String::from(CSV_HEADER), [0; 3]);
+        for lot in rows.chunks(LOT) {
+            let (mut json, mut table) = (String::new(), String::new());
+            for (row, answer) in lot.iter().zip(lot.par_iter().map(answer).collect::<Vec<_>>()) {
+                counts[answer.as_ref().map_or(2, |(route, _)| usize::from(route.path.is_none()))] += 1;
+                match answer {
+                    Ok((route, line)) => {
+                        json += &line;
+                        table += &table_row(row.line, &route);
+                        all_csv += &csv_row(row.line, &route);
+                    }
+                    Err(message) => {
+                        progress.suspend(|| tell(&format!("error: {message}")));
+                        json += &format!(
+                            "{}\n",
+                            json!({ "status": "error", "error": message, "path": [], "length": null })
+                        );
+                        all_csv += &format!(
+                            "{},error,,,,,\"{}\"\n",
+                            row.line,
+                            text::inert(&message).replace('"', "\"\"")
+                        );
+                    }
+                }
+            }
+            progress.suspend(|| {
+                if self.json {
+                    outputs.json(&json)
+                } else if self.output.is_empty() {
+                    print(&table)
+                } else {
+                    Ok(())
+                }
+            })?;
+            all_json += if are_json.contains(&true) { &json } else { "" };
+        }
+        progress.finish_and_clear();
+        for (output, is_json) in self.output.iter().zip(are_json) {
+            outputs::write(output, if is_json { &all_json } else { &all_csv })?;
+        }
+        let [solved, unreachable, bad] = counts;
+        if !self.json {
+            let [prepare, all] =
+                [router.seconds(), began.elapsed().as_secs_f64()].map(|seconds| 1e3 * seconds);
+            let total = if rows.len() == 1 { "1 query".into() } else { format!("{} queries", rows.len()) };
+            outputs.summary(&format!(
+                "{total}: {solved} solved, {unreachable} unreachable, {}; {prepare:.1} ms to prepare, {all:.1} ms for the routes\n",
+                counted(bad, "error")
+            ))?;
+        }
+        Ok(ExitCode::from(if bad > 0 {
+            BAD_INPUT
+        } else if unreachable > 0 {
+            NO_PATH
+        } else {
+            0
+        }))
+    }
+}
+
+fn narrowest(route: &Route) -> Option<f64> {
+    route.widths().into_iter().reduce(f64::min)
+}
+
+fn table_row(line: usize, route: &Route) -> String {
+    let Some(path) = &route.path else { return format!("line {line}: unreachable. {}\n", route.notes[0]) };
+    let gate = narrowest(route).map_or("no gate".into(), |width| format!("narrowest {}", brief(width)));
+    format!("line {line}: length {}, {gate}\n", brief(path.length))
+}
+
+fn csv_row(line: usize, route: &Route) -> String {
+    let path = route.path.as_ref();
+    let figures =
+        [path.map(|path| path.length), route.shortest, narrowest(route), path.map(|path| path.clearance)];
+    let figures = figures.map(|figure| figure.map(|figure| figure.to_string()).unwrap_or_default());
+    format!("{line},{},{},\n", if path.is_some() { "solved" } else { "unreachable" }, figures.join(","))
+}

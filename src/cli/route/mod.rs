@@ -1,0 +1,146 @@
+//! `ptopp route`
+
+mod batch;
+mod queries;
+mod summary;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::input::Input;
+use super::outputs::{self, Outputs};
+use super::{NO_PATH, plan};
+use crate::error::{Error, Result, ensure, invalid};
+use crate::export::Format;
+use crate::geometry::Position;
+use crate::routing::{Route, Router, Status};
+use crate::scene::{RouteSettings, Scene};
+
+const EXAMPLES: &str = "\
+Examples:
+  ptopp route office.yaml --start 2,3 --goal 20,8 --radius 0.2 --spacing 0.05 -o path.csv
+  ptopp route field.ron --radius 3 --margin 10 --options -o routes.svg
+  ptopp route office.yaml --radius 0.2 --queries trips.csv --json
+  ptopp route city.geojson --start-lonlat 11.571,48.137 --goal-lonlat 11.58,48.14 --altitude-band 10,60 --radius 2 -o flight.plan";
+
+/// Find a route that a robot would drive or fly: with room to spare, and not far out of its way
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// Print JSON, not a summary
+    #[arg(long)]
+    json: bool,
+    /// Write the route as .csv, .json, .geojson or .svg, or as a mission: .plan, .waypoints or .kml; - prints the
+    /// CSV; may be given more than once
+    #[arg(short, long, value_name = "FILE")]
+    output: Vec<PathBuf>,
+    /// Write poses this far apart, in place of the route's corners
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    spacing: Option<f64>,
+    /// Answer each row of a CSV with the columns sx,sy[,sz],gx,gy[,gz][,radius], or of a Moving AI .scen file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["start", "goal", "start_lonlat", "goal_lonlat"])]
+    queries: Option<PathBuf>,
+    #[command(flatten)]
+    flags: RouteFlags,
+    #[command(flatten, next_help_heading = None)]
+    input: Input,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Robot")]
+struct RouteFlags {
+    /// The radius of the robot: a disc, or in 3D a ball (default: 0)
+    #[arg(long, value_name = "R", allow_negative_numbers = true)]
+    radius: Option<f64>,
+    /// The room to keep beyond the radius, wherever there is that much (default: the radius)
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    margin: Option<f64>,
+    /// How much longer than the shortest a wider way may be, as a share (default: 0.3)
+    #[arg(long, value_name = "D", allow_negative_numbers = true)]
+    detour: Option<f64>,
+    /// How far an end may be moved to a place that the robot can reach (default: 0)
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    tolerance: Option<f64>,
+    /// Shut the gates narrower than this; give an option's width to take that option
+    #[arg(long, value_name = "W", allow_negative_numbers = true)]
+    min_width: Option<f64>,
+    /// List every way that no other beats in both length and width
+    #[arg(long)]
+    options: bool,
+}
+
+impl RouteFlags {
+    /// The scene's own settings, as the flags change them.
+    fn applied_to(&self, saved: Option<RouteSettings>) -> Result<RouteSettings> {
+        let saved = saved.unwrap_or_default();
+        let settings = RouteSettings {
+            radius: self.radius.unwrap_or(saved.radius),
+            margin: self.margin.or(saved.margin),
+            detour: self.detour.unwrap_or(saved.detour),
+            tolerance: self.tolerance.unwrap_or(saved.tolerance),
+            min_width: self.min_width.unwrap_or(saved.min_width),
+            options: self.options,
+        };
+        settings.validate_named(|field| format!("--{}", field.replace('_', "-")))?;
+        Ok(settings)
+    }
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<ExitCode> {
+        let spacing = self.spacing.unwrap_or(1.0);
+        ensure!(
+            spacing > 0.0 && spacing.is_finite(),
+            "--spacing must be a finite number above 0, not {spacing}"
+        );
+        // An end with no height is on the ground, and the route takes off or lands there.
+        let opened = self.input.open_with_any_ends(self.flags.applied_to(None)?.clearance(), Some(0.0))?;
+        let (scene, file) = (&opened.scene, &self.input.file);
+        let settings = self.flags.applied_to(scene.route)?;
+        if let Some(queries) = &self.queries {
+            return self.run_batch(opened, &settings, queries);
+        }
+        let usual = if self.json { "json" } else { "csv" };
+        let format_of = |file: &PathBuf| Format::of(&outputs::format_name(file, usual), scene);
+        let formats: Vec<_> = self.output.iter().map(format_of).collect::<Result<_>>()?;
+        let outputs = Outputs::checked(&self.output, None, &opened.sources)?;
+        let router = Router::new(scene).map_err(|cause| cause.in_file(file))?;
+        let ends = plan::ends_of(scene, router.passages()).map_err(|cause| cause.in_file(file))?;
+        let mut route = routed(&router, ends, &settings).map_err(|cause| cause.in_file(file))?;
+        // People have had the import's notes on standard error. Programs get them with the route's.
+        let mut summary = summary::summary(scene, &router, &route);
+        route.notes.extend(opened.notes.iter().cloned());
+        for (file, format) in self.output.iter().zip(formats) {
+            if format.is_mission() && route.path.is_none() {
+                super::tell(&format!("note: there is no route, so {} was not written", file.display()));
+                continue;
+            }
+            outputs::write(file, &format.spaced_route_text(scene, &router, &route, self.spacing)?)?;
+            if format.is_mission() && format != Format::Kml {
+                summary += &summary::about_mission(file, router.waypoints(&route).len());
+            }
+        }
+        if self.json {
+            outputs.json(&Format::Json.spaced_route_text(scene, &router, &route, self.spacing)?)
+        } else {
+            outputs.summary(&summary)
+        }?;
+        Ok(if route.status == Status::Solved { ExitCode::SUCCESS } else { ExitCode::from(NO_PATH) })
+    }
+}
+
+/// A route, or an error that says which flag would help.
+fn routed(router: &Router, [start, goal]: [Position; 2], settings: &RouteSettings) -> Result<Route> {
+    router.route(start, goal, settings).map_err(|cause| match cause {
+        Error::Invalid(message) if message.contains(" is inside ") => {
+            let wider = if settings.tolerance > 0.0 { "a larger " } else { "" };
+            invalid!("{message}; move it, or let the route stop short of it with {wider}--tolerance")
+        }
+        other => other,
+    })
+}
+
+/// " m" for a map that is known to be in metres.
+fn unit_of(scene: &Scene) -> &'static str {
+    if scene.geo_origin.is_some() { " m" } else { "" }
+}

@@ -1,0 +1,74 @@
+//! A route as a summary for people.
+
+use std::path::Path;
+
+use crate::figures::{brief, brief_at_most, counted};
+use crate::routing::{Route, Router};
+use crate::scene::Scene;
+
+/// Some autopilots hold no more mission items than this.
+const MOST_ITEMS: usize = 99;
+
+pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
+    let (settings, unit) = (&route.settings, super::unit_of(scene));
+    let length = |length: f64| format!("{}{unit}", brief(length));
+    let margin = settings.clearance() - settings.radius;
+    let robot = match (settings.radius > 0.0, margin > 0.0) {
+        (false, false) => "a point".into(),
+        (false, true) => format!("a point with a margin of {}", length(margin)),
+        (true, false) => format!("a radius of {} with no margin", length(settings.radius)),
+        (true, true) => {
+            format!("a radius of {} with a margin of {}", length(settings.radius), length(margin))
+        }
+    };
+    let mut rows = Vec::new();
+    if let Some((path, shortest)) = route.path.as_ref().zip(route.shortest) {
+        let against = match 100.0 * (path.length / shortest - 1.0) {
+            more if more >= 0.5 => format!("{more:.0}% more than the shortest, {}", length(shortest)),
+            _ => "as short as any".into(),
+        };
+        rows.push(("length", format!("{}, {against}", length(path.length))));
+        let narrowest = path.crossings.iter().min_by(|one, other| one.width.total_cmp(&other.width));
+        let gate = narrowest.map(|gate| {
+            format!("a gate {} wide at ({}, {})", length(gate.width), brief(gate.at.x), brief(gate.at.y))
+        });
+        rows.push(("narrowest", gate.unwrap_or_else(|| "it passes no gate".into())));
+        // A point's path stands off corners by a tiny distance, which is no room at all to a reader.
+        let grazes = path.clearance <= 2.0 * scene.bounds.stand_off();
+        rows.push(("clearance", length(if grazes { 0.0 } else { path.clearance })));
+        let highest = path.points.iter().fold(0.0, |highest, point| point.z.max(highest));
+        rows.extend(scene.is_spatial().then(|| ("highest", length(highest))));
+    }
+    for (place, option) in route.options.iter().enumerate() {
+        let gate = option
+            .narrowest
+            .map_or("no gate".into(), |width| format!("narrowest {}{unit}", brief_at_most(width)));
+        rows.push((
+            if place == 0 { "options" } else { "" },
+            format!("{} long, {gate}", length(option.length)),
+        ));
+    }
+    rows.push((
+        "time",
+        format!("{:.1} ms to prepare, {:.2} ms for the route", 1e3 * router.seconds(), 1e3 * route.seconds),
+    ));
+    let rows = rows.into_iter().map(|(name, value)| format!("  {name:<11}{value}\n"));
+    let for_point = (settings.clearance() == 0.0 && route.path.is_some())
+        .then_some("This route is for a point, so it grazes corners. Give the robot's size with --radius.");
+    let notes = route.notes.iter().map(String::as_str).chain(for_point).map(|note| format!("{note}\n"));
+    let verdict = if route.path.is_some() { "Route" } else { "No route" };
+    format!("{verdict} for {robot}\n") + &rows.chain(notes).collect::<String>()
+}
+
+pub(super) fn about_mission(file: &Path, waypoints: usize) -> String {
+    let warning = if waypoints > MOST_ITEMS {
+        format!(" Some autopilots hold only {MOST_ITEMS}.")
+    } else {
+        String::new()
+    };
+    format!(
+        "{} has about {}.{warning} It takes the ground as flat, and the map holds no trees or wires.\n",
+        file.display(),
+        counted(waypoints, "waypoint")
+    )
+}

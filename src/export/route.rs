@@ -1,0 +1,41 @@
+//! A route as JSON.
+
+use serde_json::{Value, json};
+
+use crate::error::Result;
+use crate::routing::{Route, Router};
+use crate::scene::Scene;
+
+/// With a `spacing`, it has the poses too.
+pub(crate) fn route_json(
+    scene: &Scene,
+    router: &Router,
+    route: &Route,
+    spacing: Option<f64>,
+) -> Result<Value> {
+    let path = route.path.as_ref();
+    let points = path.into_iter().flat_map(|path| &path.points).map(|&point| scene.coordinates(point));
+    let tight =
+        route.tight_places().map(|place| json!({ "at": scene.coordinates(place.at), "width": place.width }));
+    let options =
+        route.options.iter().map(|option| json!({ "length": option.length, "narrowest": option.narrowest }));
+    let mut whole = json!({
+        "status": route.status,
+        "path": points.collect::<Value>(),
+        "length": path.map(|path| path.length),
+        "widths": route.widths(),
+        "clearance": path.map(|path| path.clearance),
+        "shortest": route.shortest,
+        "tight": tight.collect::<Value>(),
+        "options": options.collect::<Value>(),
+        "largest_radius": route.largest_radius,
+        "notes": route.notes,
+        "seconds": { "prepare": router.seconds(), "route": route.seconds },
+    });
+    if spacing.is_some() {
+        let poses = route.poses(spacing)?.into_iter();
+        whole["poses"] =
+            poses.map(|pose| [scene.coordinates(pose.position), vec![pose.yaw]].concat()).collect();
+    }
+    Ok(whole)
+}

@@ -1,0 +1,202 @@
+//! A mesh with the corners that a taut path can bend at, and what lies near a leg in it.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::frame::Frame;
+use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex, Visited};
+use crate::geometry::{Bounds, Point};
+use crate::passages::space::Space;
+
+/// A vertex at which the solid is convex, up to some height.
+#[derive(Clone, Copy)]
+pub(super) struct Corner {
+    /// The unit directions of the two faces that meet there.
+    pub faces: [Point; 2],
+    /// The angle by which rounding may have turned those.
+    pub doubt: f64,
+    pub top: f64,
+}
+
+pub(crate) struct Navmesh {
+    pub(super) space: Arc<Space>,
+    pub(super) corners: Vec<Corner>,
+    /// Where each vertex's corners begin, and last, where they all end.
+    first_corner: Vec<u32>,
+    pub(super) rounding: f64,
+    pub(super) touching: f64,
+    pub(super) stand_off: f64,
+}
+
+/// What [`Navmesh::flood`] does about an edge that is within reach.
+pub(super) enum Step {
+    Cross,
+    Stay,
+    /// Stay, and from now on reach only this far.
+    Narrow(f64),
+    Stop,
+}
+
+/// The edge by which a flood has entered a triangle, and its right and left ends in the leg's coordinates.
+type Entered = (Edge, [Point; 2]);
+
+thread_local! {
+    /// Kept between floods, so that one costs only what it visits.
+    static FLOOD: RefCell<(Visited, Vec<Entered>)> = RefCell::new((Visited::new(0), Vec::new()));
+}
+
+impl Navmesh {
+    pub(crate) fn new(space: Arc<Space>) -> Self {
+        let bounds: Bounds = space.terrain.mesh.bounds;
+        let (rounding, touching, stand_off) = (bounds.rounding(), bounds.touching(), bounds.stand_off());
+        let (mut corners, mut first_corner) = (Vec::new(), vec![0]);
+        for vertex in space.terrain.mesh.vertices() {
+            add_corners(&space, vertex, rounding, &mut corners);
+            first_corner.push(corners.len() as u32);
+        }
+        Self { space, corners, first_corner, rounding, touching, stand_off }
+    }
+
+    #[inline]
+    pub(super) fn mesh(&self) -> &Mesh {
+        &self.space.terrain.mesh
+    }
+
+    #[inline]
+    pub(super) fn height(&self, triangle: Triangle) -> f64 {
+        self.space.terrain.height(triangle)
+    }
+
+    /// The height on the other side of `edge`; unlimited at a wall.
+    #[inline]
+    pub(super) fn height_beyond(&self, edge: Edge) -> f64 {
+        self.mesh().twin(edge).map_or(f64::INFINITY, |twin| self.height(twin.triangle()))
+    }
+
+    /// Indices into `corners`.
+    #[inline]
+    pub(super) fn corners_at(&self, vertex: Vertex) -> std::ops::Range<u32> {
+        self.first_corner[vertex]..self.first_corner[Vertex(vertex.0 + 1)]
+    }
+
+    /// Spreads from `first`, breadth first, over the edges that are nearer than `reach` to the leg. `visit` gets each
+    /// with its ends in the leg's coordinates, and its squared distance. False if that stops the flood.
+    #[inline]
+    pub(super) fn flood(
+        &self,
+        leg: &Frame,
+        first: Triangle,
+        mut reach: f64,
+        mut visit: impl FnMut(Edge, [Point; 2], f64) -> Step,
+    ) -> bool {
+        let mesh = self.mesh();
+        FLOOD.with_borrow_mut(|(visited, entries)| {
+            visited.clear_for(mesh.triangles().len());
+            visited.insert(first.0);
+            entries.clear();
+            let mut look = |edge: Edge, side: [Point; 2], entries: &mut Vec<_>| {
+                match leg.gap_squared(side, reach).map(|gap| visit(edge, side, gap)) {
+                    Some(Step::Cross) => {
+                        if let Some(entry) =
+                            mesh.twin(edge).filter(|entry| visited.insert(entry.triangle().0))
+                        {
+                            entries.push((entry, side));
+                        }
+                    }
+                    Some(Step::Narrow(less)) => reach = less,
+                    Some(Step::Stop) => return false,
+                    Some(Step::Stay) | None => {}
+                }
+                true
+            };
+            let [a, b, c] = mesh.corners(first).map(|corner| leg.local(corner));
+            if !first
+                .edges()
+                .into_iter()
+                .zip([[a, b], [b, c], [c, a]])
+                .all(|(edge, side)| look(edge, side, entries))
+            {
+                return false;
+            }
+            let mut next = 0;
+            while let Some(&(entry, [right, left])) = entries.get(next) {
+                let apex = leg.local(mesh.point(mesh.apex(entry)));
+                if !(look(entry.next(), [right, apex], entries)
+                    && look(entry.previous(), [apex, left], entries))
+                {
+                    return false;
+                }
+                next += 1;
+            }
+            true
+        })
+    }
+
+    /// The distance from a leg to what is taller than `z`, or `enough` if that is less. `first` is no taller, and
+    /// lies under the leg or within that distance of it.
+    pub(super) fn clearance_from(&self, leg: &Frame, first: Triangle, z: f64, enough: f64) -> f64 {
+        let mut least = enough;
+        self.flood(leg, first, enough, |edge, _, gap| {
+            if self.height_beyond(edge) <= z {
+                return Step::Cross;
+            }
+            least = gap.sqrt();
+            Step::Narrow(least)
+        });
+        least
+    }
+
+    /// The same for a leg that has not been located; 0 if it begins in the solid.
+    pub(crate) fn clearance(&self, leg: [Point; 2], z: f64, enough: f64) -> f64 {
+        let first = self.mesh().locate(leg[0]);
+        if self.height(first) > z || !self.mesh().bounds.contains(leg[0]) {
+            return 0.0;
+        }
+        self.clearance_from(&Frame::new(leg), first, z, enough)
+    }
+}
+
+/// How far `corner` sticks out to the right of the line between its neighbours on an outline.
+#[inline]
+pub(super) fn protrusion(before: Point, corner: Point, after: Point) -> f64 {
+    (corner - before).cross(after - corner) / (before.distance(corner).max(corner.distance(after)))
+}
+
+/// At each height around the vertex, the solid is convex if the triangles below that span more than half a turn.
+fn add_corners(space: &Space, vertex: Vertex, rounding: f64, corners: &mut Vec<Corner>) {
+    let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
+    if mesh.is_on_border(vertex) {
+        return;
+    }
+    let fan: SmallVec<[(Edge, f64); 12]> =
+        mesh.fan(vertex).map(|out| (out, terrain.height(out.triangle()))).collect();
+    let (point, count, first) = (mesh.point(vertex), fan.len(), corners.len());
+    let end_of = |place: usize| mesh.point(mesh.origin(fan[place % count].0.next()));
+    // Where gates cross, some arms may be shut and others not. A track can then turn there in any direction.
+    if fan.iter().all(|&(_, height)| height == 0.0)
+        && fan.iter().any(|&(out, _)| space.gate_on(out).is_some())
+    {
+        corners.push(Corner { faces: [Point::default(); 2], doubt: 0.0, top: f64::INFINITY });
+    }
+    for (place, &(_, behind)) in fan.iter().enumerate() {
+        let ahead = fan[(place + 1) % count].1;
+        // Each height between the two ends an open sector that begins here.
+        for top in fan.iter().map(|&(_, height)| height).filter(|&top| ahead < top && top <= behind) {
+            let span = (1..=count).take_while(|step| fan[(place + step) % count].1 < top).count();
+            let [before, after] = [end_of(place + 1), end_of(place + 1 + span)];
+            if protrusion(before, point, after) <= rounding {
+                continue;
+            }
+            let faces = [before, after].map(|end| (end - point).unit());
+            match corners[first..].iter_mut().find(|known| known.faces == faces) {
+                Some(known) => known.top = known.top.max(top),
+                None => {
+                    let doubt = 4.0 * rounding / point.distance(before).min(point.distance(after));
+                    corners.push(Corner { faces, doubt, top });
+                }
+            }
+        }
+    }
+}

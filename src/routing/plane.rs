@@ -1,0 +1,163 @@
+//! The shortest track of a disc on the ground.
+
+use super::frame::Frame;
+use super::navmesh::{Corner, Navmesh, Step};
+use super::search::{Medium, Node, TangentSearch, Terminal, Veto};
+use super::track::{ARC_BULGE, Bend, Track};
+use crate::geometry::mesh::Edge;
+use crate::geometry::{Point, segment};
+use crate::passages::space::Located;
+
+/// The ground as a disc sees it.
+///
+/// `is_open` says whether a track may leave a triangle by an edge. It must shut the faces, and the gates that the disc
+/// does not fit through. That settles the arcs as well: one between two free tangents is blocked only by a solid that
+/// its corner has such a gate to.
+#[derive(Clone, Copy)]
+pub(super) struct Plane<'a, F> {
+    navmesh: &'a Navmesh,
+    radius: f64,
+    is_open: F,
+    /// Whether a tangent is taken to be free because its corners see each other.
+    trusts_sight: bool,
+}
+
+impl<'a, F: Fn(Edge) -> bool + Copy> Plane<'a, F> {
+    pub fn new(navmesh: &'a Navmesh, radius: f64, is_open: F) -> Self {
+        Self { navmesh, radius, is_open, trusts_sight: false }
+    }
+
+    /// The shortest track, and the corners of the straight sides that stand for it.
+    pub fn shortest(self, ends: [&[Terminal]; 2], limit: f64, veto: Veto) -> Option<(Track, Vec<Point>)> {
+        let search = |plane: Self| TangentSearch::new(self.navmesh, plane, ends, limit, veto).next_track();
+        // For a point, sight misleads only where three corners are in line.
+        if self.radius <= self.navmesh.stand_off {
+            let track = search(Self { trusts_sight: true, ..self })?;
+            if let Some(corners) =
+                self.polyline(&track, ends).filter(|corners| self.is_free(corners, &track, ends))
+            {
+                return Some((track, corners));
+            }
+        }
+        let track = search(self)?;
+        self.polyline(&track, ends).map(|corners| (track, corners))
+    }
+
+    /// The clearance that is asked of a leg with this much room at an end.
+    fn reach(&self, room: f64) -> f64 {
+        let radius = self.radius.min(room);
+        radius - self.navmesh.touching.min(radius / 8.0)
+    }
+
+    #[inline]
+    fn keeps_clear(&self, leg: &Frame, near: crate::geometry::mesh::Triangle, room: f64) -> bool {
+        let step = |edge, _, _| if self.navmesh.height_beyond(edge) > 0.0 { Step::Stop } else { Step::Cross };
+        self.navmesh.flood(leg, near, self.reach(room), step)
+    }
+
+    fn is_free(&self, corners: &[Point], track: &Track, ends: [&[Terminal]; 2]) -> bool {
+        let room = least_room(ends);
+        let near = |corner: Point| self.navmesh.mesh().locate(corner);
+        corners.windows(2).enumerate().all(|(place, leg)| {
+            let first = if place == 0 { ends[0][track.first].triangle } else { near(leg[0]) };
+            self.navmesh.height(first) == 0.0
+                && self.keeps_clear(&Frame::new([leg[0], leg[1]]), first, room / 2.0)
+        })
+    }
+
+    fn polyline(&self, track: &Track, ends: [&[Terminal]; 2]) -> Option<Vec<Point>> {
+        let reach = self.reach(least_room(ends));
+        let is_clear = |side| self.navmesh.clearance(side, 0.0, reach) >= reach;
+        let is_crowded = |bend: &Bend| self.radius > self.navmesh.stand_off && self.is_crowded(bend);
+        track.polyline(self.navmesh.stand_off, is_crowded, is_clear)
+    }
+
+    /// Whether another solid faces the bend so nearly that sides outside its arc might come too close.
+    fn is_crowded(&self, bend: &Bend) -> bool {
+        let outward = bend.headings.map(|heading| heading.left() * -bend.offset.signum());
+        !self.navmesh.flood(
+            &Frame::at(bend.centre),
+            bend.triangle,
+            2.0 * ARC_BULGE * self.radius,
+            |edge, side, _| {
+                if self.navmesh.height_beyond(edge) == 0.0 {
+                    return Step::Cross;
+                }
+                let nearest = segment::nearest(side, Point::default());
+                let is_in_front = outward.iter().any(|normal| normal.dot(nearest) > self.navmesh.touching);
+                if is_in_front { Step::Stop } else { Step::Stay }
+            },
+        )
+    }
+}
+
+fn least_room(ends: [&[Terminal]; 2]) -> f64 {
+    ends.into_iter().flatten().fold(f64::INFINITY, |least, end| least.min(end.room))
+}
+
+impl<F: Fn(Edge) -> bool + Copy> Medium for Plane<'_, F> {
+    type Profile = ();
+    type Hurdle = ();
+    const IS_FLAT: bool = true;
+
+    #[inline]
+    fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    #[inline]
+    fn radius_at(&self, _: &Corner) -> Option<f64> {
+        Some(self.radius)
+    }
+
+    #[inline]
+    fn is_open(&self, exit: Edge) -> bool {
+        (self.is_open)(exit)
+    }
+
+    #[inline]
+    fn pass(&self, _: &Node<()>, (): (), _: Edge) {}
+
+    #[inline]
+    fn estimate(&self, (): (), (): &(), whole: f64) -> f64 {
+        whole
+    }
+
+    #[inline]
+    fn is_above(&self, _: &Node<()>, (): &(), _: f64) -> bool {
+        false
+    }
+
+    #[inline]
+    fn follow(&mut self, _: &Node<()>, to: &Node<()>) -> Option<()> {
+        (self.trusts_sight || self.keeps_clear(&to.tangent(), to.first_out.triangle(), to.room)).then_some(())
+    }
+
+    #[inline]
+    fn dominates(&mut self, settled: &Node<()>, arc: f64, other: &Node<()>) -> bool {
+        settled.length + arc <= other.length + self.navmesh.touching + 1e-5 * self.radius
+    }
+}
+
+impl Navmesh {
+    /// A point's shortest path between any of the starts and any of the goals, which keeps `stand_off` from the solid
+    /// and leaves triangles only by the edges that are `open`. It gives the start's index too.
+    pub(crate) fn shortest_through(
+        &self,
+        open: &[bool],
+        ends: [&[Located]; 2],
+        stand_off: f64,
+    ) -> Option<(usize, Vec<Point>)> {
+        let terminal = |site: &Located| {
+            let (point, triangle) = (site.position.ground(), site.triangle);
+            Terminal {
+                point,
+                triangle,
+                room: self.clearance_from(&Frame::at(point), triangle, 0.0, stand_off),
+            }
+        };
+        let [starts, goals] = ends.map(|sites| sites.iter().map(terminal).collect::<Vec<_>>());
+        let plane = Plane::new(self, stand_off, |exit: Edge| open[exit.0 as usize]);
+        plane.shortest([&starts, &goals], f64::INFINITY, None).map(|(track, corners)| (track.first, corners))
+    }
+}

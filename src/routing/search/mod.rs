@@ -1,0 +1,298 @@
+//! The exact search: A* over the tangents between circles round the solid's corners.
+//!
+//! A disc's shortest path is made of such tangents, and of arcs between them. A tangent is free only if its two
+//! corners see each other, since the line between them lies in the ground that the disc sweeps. So the corners to try
+//! next are found by sight, in the one mesh that serves every radius, and a tangent is checked only when A* takes it.
+//! A point is a disc whose radius is the stand-off.
+
+mod sight;
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashMap;
+
+use self::sight::Interval;
+pub(super) use self::sight::shortest_by;
+use super::frame::Frame;
+use super::navmesh::{Corner, Navmesh};
+use super::track::{Bend, Track, angle_between};
+use crate::geometry::Point;
+use crate::geometry::mesh::{Edge, Triangle, Vertex};
+
+const NONE: u32 = u32::MAX;
+
+/// Where a track may begin or end.
+#[derive(Clone, Copy)]
+pub(super) struct Terminal {
+    pub point: Point,
+    pub triangle: Triangle,
+    /// Its clearance, as far as that is less than the search's radius.
+    pub room: f64,
+}
+
+/// Whether a track may turn round a corner here, with the offset of a [`Bend`].
+pub(super) type Veto<'a> = Option<&'a dyn Fn(Point, f64) -> bool>;
+
+/// What differs between the plane and the air: what stands in the way, and what a track costs.
+pub(super) trait Medium {
+    /// What the cost of a track depends on, beside its length.
+    type Profile: Copy + Default;
+    /// What a line of sight has passed over.
+    type Hurdle: Copy + Default;
+    /// Whether every face stops a track, so that its cost is its length.
+    const IS_FLAT: bool;
+
+    /// The largest that [`Medium::radius_at`] gives.
+    fn radius(&self) -> f64;
+    /// `None` if the corner is never in the way.
+    fn radius_at(&self, corner: &Corner) -> Option<f64>;
+    /// Whether a line of sight may leave a triangle by this edge.
+    fn is_open(&self, exit: Edge) -> bool;
+    /// The worse of `hurdle` and the step at `exit`, for a line of sight from `eye`.
+    fn pass(&self, eye: &Node<Self::Profile>, hurdle: Self::Hurdle, exit: Edge) -> Self::Hurdle;
+    /// The least cost at the goal, if the whole track is this long.
+    fn estimate(&self, profile: Self::Profile, hurdle: &Self::Hurdle, whole: f64) -> f64;
+    /// Whether the path would clear the corner of `node` without going round it.
+    fn is_above(&self, node: &Node<Self::Profile>, hurdle: &Self::Hurdle, whole: f64) -> bool;
+    /// The profile at `to`, if the way there from `from` is free.
+    fn follow(&mut self, from: &Node<Self::Profile>, to: &Node<Self::Profile>) -> Option<Self::Profile>;
+    /// Whether going on from `settled`, by an arc of this length, is no worse than going on from `other`.
+    fn dominates(&mut self, settled: &Node<Self::Profile>, arc: f64, other: &Node<Self::Profile>) -> bool;
+}
+
+/// A track as far as a start, a corner's circle or a goal.
+#[derive(Clone, Copy)]
+pub(super) struct Node<P> {
+    pub centre: Point,
+    /// As for a [`Bend`]; 0 at a start or goal.
+    pub offset: f64,
+    pub heading: Point,
+    pub length: f64,
+    /// The length of its last tangent.
+    pub leg: f64,
+    /// The least room at a start or goal on that tangent.
+    pub room: f64,
+    /// An index among the corners, or else among the starts or goals.
+    pub index: u32,
+    /// At a corner, the edge out of it in whose triangle the arc begins. Elsewhere, an edge of the triangle.
+    pub first_out: Edge,
+    /// The same for the furthest that the arc can go. Nodes that share it have the same ways on.
+    pub last_out: Edge,
+    pub profile: P,
+    parent: u32,
+    /// The node settled before this one at the same vertex.
+    earlier: u32,
+}
+
+impl<P> Node<P> {
+    /// Where its last tangent ends.
+    #[inline]
+    pub fn point(&self) -> Point {
+        self.centre - self.heading.left() * self.offset
+    }
+
+    #[inline]
+    pub fn tangent(&self) -> Frame {
+        Frame { origin: self.point() - self.heading * self.leg, heading: self.heading, length: self.leg }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    /// Check a node's last tangent.
+    Arrive(u32),
+    /// Go on from a node that has been checked.
+    Leave(u32),
+    /// Look further through an interval that was put off.
+    Resume(u32),
+}
+
+struct Entry {
+    /// Estimates are not negative, so their bits are in their order.
+    estimate: u64,
+    task: Task,
+}
+
+impl Ord for Entry {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.estimate.cmp(&self.estimate)
+    }
+}
+
+impl PartialOrd for Entry {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        self.estimate == other.estimate
+    }
+}
+
+impl Eq for Entry {}
+
+pub(super) struct TangentSearch<'a, M: Medium> {
+    navmesh: &'a Navmesh,
+    medium: M,
+    goals: &'a [Terminal],
+    veto: Veto<'a>,
+    /// No dearer track is looked for.
+    pub limit: f64,
+    /// The search gives up when its sight has crossed this many edges.
+    pub budget: usize,
+    nodes: Vec<Node<M::Profile>>,
+    queue: BinaryHeap<Entry>,
+    /// The latest node settled at each vertex.
+    settled: FxHashMap<Vertex, u32>,
+    /// The estimate of the task in hand.
+    horizon: f64,
+    pending: Vec<Interval<M::Hurdle>>,
+    put_off: Vec<(u32, Interval<M::Hurdle>)>,
+}
+
+impl<'a, M: Medium> TangentSearch<'a, M> {
+    /// The goals must be at one place, or as good as.
+    pub fn new(
+        navmesh: &'a Navmesh,
+        medium: M,
+        [starts, goals]: [&'a [Terminal]; 2],
+        limit: f64,
+        veto: Veto<'a>,
+    ) -> Self {
+        // Enough that a short query never has to grow them.
+        const ROOM: usize = 256;
+        let mut search = Self {
+            navmesh,
+            medium,
+            goals,
+            veto,
+            limit,
+            budget: usize::MAX,
+            nodes: Vec::with_capacity(ROOM),
+            queue: BinaryHeap::with_capacity(ROOM),
+            settled: FxHashMap::with_capacity_and_hasher(ROOM / 2, Default::default()),
+            horizon: 0.0,
+            pending: Vec::with_capacity(ROOM / 16),
+            put_off: Vec::new(),
+        };
+        for (index, start) in (0..).zip(starts).filter(|_| !goals.is_empty()) {
+            let edge = start.triangle.edges()[0];
+            search.nodes.push(Node {
+                centre: start.point,
+                offset: 0.0,
+                heading: Point::default(),
+                length: 0.0,
+                leg: 0.0,
+                room: start.room,
+                index,
+                first_out: edge,
+                last_out: edge,
+                profile: Default::default(),
+                parent: NONE,
+                earlier: NONE,
+            });
+            search.enqueue(0.0, Task::Leave(index));
+        }
+        search
+    }
+
+    /// The cheapest track that has not been given yet.
+    pub fn next_track(&mut self) -> Option<Track> {
+        while let Some(Entry { estimate, task }) = self.queue.pop() {
+            self.horizon = f64::from_bits(estimate);
+            if self.horizon > self.limit || self.budget == 0 {
+                return None;
+            }
+            let (Task::Arrive(index) | Task::Leave(index)) = task else {
+                if let Task::Resume(index) = task {
+                    self.resume(index);
+                }
+                continue;
+            };
+            let node = self.nodes[index as usize];
+            if self.is_dominated(&node) || matches!(task, Task::Arrive(_)) && !self.arrive(index) {
+                continue;
+            }
+            match (node.parent, node.offset) {
+                (NONE, _) => self.look_from_start(index),
+                (_, 0.0) => return Some(self.track_to(index)),
+                _ => {
+                    let vertex = self.navmesh.mesh().origin(node.first_out);
+                    self.nodes[index as usize].earlier = self.settled.insert(vertex, index).unwrap_or(NONE);
+                    self.look_from_corner(index);
+                }
+            }
+        }
+        None
+    }
+
+    #[inline]
+    fn enqueue(&mut self, estimate: f64, task: Task) {
+        self.queue.push(Entry { estimate: estimate.to_bits(), task });
+    }
+
+    #[inline]
+    fn whole_length(&self, node: &Node<M::Profile>) -> f64 {
+        node.length + node.point().distance(self.goals[0].point)
+    }
+
+    /// Checks the way to a node. Whether it is free, and still the best to go on from.
+    #[inline]
+    fn arrive(&mut self, index: u32) -> bool {
+        let node = &self.nodes[index as usize];
+        if node.offset != 0.0 && self.veto.is_some_and(|may_turn| !may_turn(node.centre, node.offset)) {
+            return false;
+        }
+        let Some(profile) = self.medium.follow(&self.nodes[node.parent as usize], node) else { return false };
+        if !M::IS_FLAT {
+            let estimate = self.medium.estimate(profile, &Default::default(), self.whole_length(node));
+            self.nodes[index as usize].profile = profile;
+            self.enqueue(estimate.max(self.horizon), Task::Leave(index));
+        }
+        M::IS_FLAT
+    }
+
+    /// Whether a settled node can come round the same corner to this one, at no more cost.
+    #[inline]
+    fn is_dominated(&mut self, node: &Node<M::Profile>) -> bool {
+        if node.offset == 0.0 {
+            return false;
+        }
+        let mut next = self.settled.get(&self.navmesh.mesh().origin(node.first_out)).copied().unwrap_or(NONE);
+        while let Some(settled) = self.nodes.get(next as usize) {
+            if settled.last_out == node.last_out && settled.offset == node.offset {
+                let arc = node.offset.abs() * angle_between(settled.heading, node.heading);
+                if self.medium.dominates(settled, arc, node) {
+                    return true;
+                }
+            }
+            next = settled.earlier;
+        }
+        false
+    }
+
+    fn track_to(&self, goal: u32) -> Track {
+        let goal = &self.nodes[goal as usize];
+        let (mut bends, mut after) = (Vec::new(), goal);
+        loop {
+            let node = &self.nodes[after.parent as usize];
+            if node.parent == NONE {
+                bends.reverse();
+                return Track {
+                    first: node.index as usize,
+                    ends: [node.centre, goal.centre],
+                    bends,
+                    length: goal.length,
+                };
+            }
+            let (headings, triangle) = ([node.heading, after.heading], node.first_out.triangle());
+            bends.push(Bend { centre: node.centre, offset: node.offset, headings, triangle });
+            after = node;
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Routes in space whose answers are known.
+
+use ptopp::{ObjectiveKind, Obstacle, Planner, Position, RouteSettings, Scene, Settings};
+
+use super::{along, least_room, robot, routed, world};
+use crate::support::{Random, assert_close, rect};
+
+fn sky(width: f64, depth: f64, band: (f64, f64), obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
+    let mut scene = world(width, depth, obstacles);
+    scene.altitude = Some(band);
+    scene
+}
+
+fn flight(scene: &Scene, start: [f64; 3], goal: [f64; 3], settings: &RouteSettings) -> ptopp::Route {
+    let [start, goal] = [start, goal].map(|[x, y, z]| Position::new(x, y, z));
+    routed(scene, start, goal, settings)
+}
+
+#[test]
+fn a_clear_straight_line_is_the_answer() {
+    let scene = sky(200.0, 100.0, (5.0, 120.0), [rect(90.0, 40.0, 110.0, 60.0).with_height(20.0)]);
+    // The second passes the roof's edge with just its margin, on a slope.
+    for (start, goal) in
+        [([10.0, 50.0, 22.5], [190.0, 50.0, 22.5]), ([80.0, 50.0, 13.0], [120.0, 50.0, 53.0])]
+    {
+        assert_eq!(flight(&scene, start, goal, &RouteSettings::new(1.0)).path.unwrap().points.len(), 2);
+    }
+}
+
+#[test]
+fn take_off_and_landing_are_vertical_and_the_rest_keeps_the_margin() {
+    let towers =
+        [rect(90.0, 40.0, 110.0, 60.0).with_height(60.0), rect(165.0, 35.0, 195.0, 65.0).with_height(12.0)];
+    for (floor, cruise) in [(10.0, 10.0), (0.0, 2.0)] {
+        let scene = sky(200.0, 100.0, (floor, 30.0), towers.clone());
+        let path =
+            flight(&scene, [10.0, 50.0, 0.0], [180.0, 50.0, 12.0], &RouteSettings::new(1.0)).path.unwrap();
+        let flown = &path.points[1..path.points.len() - 1];
+        assert_eq!(
+            (flown[0], flown[flown.len() - 1]),
+            (Position::new(10.0, 50.0, cruise), Position::new(180.0, 50.0, 14.0))
+        );
+        assert!(
+            least_room(&scene, along(flown, 0.05)) > 1.999 && flown.iter().all(|point| point.z >= cruise)
+        );
+        assert_close(path.clearance, 2.0, 1e-3);
+    }
+}
+
+#[test]
+fn a_roof_near_the_ceiling_is_a_tight_place() {
+    let wall = |end: f64| sky(100.0, 100.0, (0.0, 20.0), [rect(48.0, 0.0, 52.0, end).with_height(18.5)]);
+    let over = flight(&wall(100.0), [10.0, 50.0, 15.0], [90.0, 50.0, 15.0], &RouteSettings::new(1.0));
+    assert_close(over.path.as_ref().unwrap().clearance, 1.5, 0.01);
+    assert!(over.tight_places().all(|place| place.gate.is_none()) && over.widths().len() == 1);
+    assert!(over.notes[0].contains("1.5 below the ceiling"), "{:?}", over.notes);
+    let round = flight(&wall(65.0), [10.0, 50.0, 15.0], [90.0, 50.0, 15.0], &RouteSettings::new(1.0));
+    assert!(round.notes.is_empty() && round.path.unwrap().points.iter().all(|point| point.z == 15.0));
+}
+
+#[test]
+fn a_ball_between_two_roofs_crosses_their_gate() {
+    let roofs = [rect(18.0, 0.0, 22.0, 7.0).with_height(9.9), rect(18.0, 9.1, 22.0, 22.0).with_height(9.9)];
+    let mut scene = sky(40.0, 30.0, (1.0, 10.0), roofs);
+    (scene.start, scene.goal) = (Some(Position::new(5.0, 8.0, 5.0)), Some(Position::new(35.0, 8.0, 5.0)));
+    for planner in [Planner::Cells, Planner::RrtStar, Planner::PrmStar, Planner::Rrg] {
+        let mut run = Settings::new(planner, ObjectiveKind::Mpw);
+        run.radius = 1.0;
+        let path = ptopp::plan(&scene, &run).unwrap().path.unwrap();
+        assert!(path.widths() == [8.0] && path.points.iter().any(|point| point.y > 22.0), "{planner:?}");
+    }
+}
+
+#[test]
+fn a_flight_bends_over_a_wall_where_it_unfolds_to_a_straight_line() {
+    let scene = sky(100.0, 100.0, (0.0, 50.0), [rect(13.0, 0.0, 14.0, 100.0).with_height(42.0)]);
+    let path = flight(&scene, [3.0, 10.0, 2.0], [97.0, 90.0, 2.0], &robot(0.0, 0.0)).path.unwrap();
+    let unfolded = (10f64.hypot(40.0) + 1.0 + 83f64.hypot(40.0)).hypot(80.0);
+    assert_close(path.length, unfolded, 0.001 * unfolded);
+}
+
+#[test]
+fn no_long_search_beats_a_flight_by_one_percent() {
+    let (mut random, mut compared) = (Random::new(5), 0);
+    for _ in 0..30 * std::env::var("PTOPP_TEST_SEEDS").map_or(1, |factor| factor.parse().unwrap()) {
+        let mut wall = || {
+            let ranges = [(15.0, 85.0), (0.0, 100.0), (1.5, 8.0), (5.0, 30.0), (10.0, 60.0)];
+            let [x, y, width, depth, height] = ranges.map(|(low, high)| random.between(low, high));
+            rect(x - width, y - depth, x + width, y + depth).with_height(height)
+        };
+        let mut scene = sky(100.0, 100.0, (1.0, 50.0), [(); 6].map(|()| wall()));
+        let [start, goal] =
+            [3.0, 97.0].map(|x| Position::new(x, random.between(5.0, 95.0), random.between(2.0, 20.0)));
+        (scene.start, scene.goal) = (Some(start), Some(goal));
+        let mut run = Settings::new(Planner::RrtStar, ObjectiveKind::Length);
+        run.samples = Some(20_000);
+        let Some(sampled) = ptopp::plan(&scene, &run).unwrap().path else { continue };
+        let cells = ptopp::plan(&scene, &Settings::new(Planner::Cells, ObjectiveKind::Length)).unwrap().path;
+        for path in [cells, routed(&scene, start, goal, &robot(0.0, 0.0)).path] {
+            let excess = path.unwrap().length / sampled.length - 1.0;
+            assert!(excess < 0.01, "{excess}\n{}", scene.to_ron());
+        }
+        compared += 1;
+    }
+    assert!(compared > 20);
+}
