@@ -51,3 +51,21 @@ need_renderer() {
 need_window() {
     need_packages libx11-xcb1 libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2
 }
+
+# Enters a virtual environment in the build folder, with the Python tools and any further packages that are named.
+need_python() {
+    local environment=${CARGO_TARGET_DIR:-$PWD/target}/python
+    python3 -c 'import ensurepip' 2>/dev/null || need_packages python3 python3-venv
+    if ! "$environment/bin/python" -m pip --version >/dev/null 2>&1; then
+        echo "Making a virtual environment in $environment" >&2
+        python3 -m venv --clear "$environment"
+    fi
+    export VIRTUAL_ENV=$environment PATH=$environment/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1
+    python -m pip install --quiet --requirement python/requirements.txt "$@"
+}
+
+# Builds the Python package, and installs it in that environment.
+need_python_package() {
+    need_python "$@"
+    python -m pip install --quiet --no-build-isolation --no-deps --force-reinstall .
+}

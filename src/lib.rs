@@ -48,6 +48,7 @@ mod text;
 #[cfg(feature = "viewer")]
 mod viewer;
 
+pub use cli::run_command;
 pub use error::{Error, Result};
 pub use export::Format;
 pub use geometry::{Bounds, Point, Position};

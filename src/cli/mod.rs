@@ -77,7 +77,24 @@ enum Command {
 
 /// Runs the `ptopp` program on the process's arguments.
 pub fn main() -> ExitCode {
-    Arguments::parse().run().unwrap_or_else(|error| {
+    run_command(std::env::args_os())
+}
+
+/// Runs the `ptopp` command, as a program that embeds it would. The first argument is the program's name.
+///
+/// ```
+/// assert_eq!(ptopp::run_command(["ptopp", "--version"]), std::process::ExitCode::SUCCESS);
+/// ```
+pub fn run_command(arguments: impl IntoIterator<Item = impl Into<std::ffi::OsString>>) -> ExitCode {
+    let arguments = match Arguments::try_parse_from(arguments.into_iter().map(Into::into)) {
+        Ok(arguments) => arguments,
+        Err(usage) => {
+            // There is nowhere left to report a failure to.
+            let _ = usage.print();
+            return if usage.use_stderr() { ExitCode::from(BAD_INPUT) } else { ExitCode::SUCCESS };
+        }
+    };
+    arguments.run().unwrap_or_else(|error| {
         tell(&format!("error: {error}"));
         ExitCode::from(if matches!(error, Error::Internal(_)) { FAULT } else { BAD_INPUT })
     })

@@ -2,8 +2,11 @@
 
 use serde::Serialize;
 
+use super::{Format, svg};
+use crate::error::{Result, invalid};
 use crate::geometry::Point;
 use crate::passages::{Cell, Passages, Solid};
+use crate::scene::Scene;
 
 #[derive(Serialize)]
 struct Listing<'a> {
@@ -29,6 +32,20 @@ struct CellRow<'a> {
     area: f64,
     gates: &'a [usize],
     virtual_sides: &'a [usize],
+}
+
+impl Format {
+    /// A scene's gates and cells as the text of a file. `passages` were made from `scene`.
+    ///
+    /// # Errors
+    /// Unless the format is [`Format::Json`] or [`Format::Svg`].
+    pub fn gates_text(self, scene: &Scene, passages: &Passages) -> Result<String> {
+        match self {
+            Self::Json => Ok(gates_json(passages)),
+            Self::Svg => Ok(svg::top_view(scene, passages, None)),
+            _ => Err(invalid!("gates are written as JSON or SVG")),
+        }
+    }
 }
 
 pub(crate) fn gates_json(passages: &Passages) -> String {

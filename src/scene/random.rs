@@ -102,7 +102,8 @@ impl Scene {
         Self::empty_field(Point::new(1000.0, 600.0), spatial)
     }
 
-    pub(crate) fn empty_field(size: Point, spatial: bool) -> Self {
+    /// Like [`Scene::paper_world`], but of any size.
+    pub fn empty_field(size: Point, spatial: bool) -> Self {
         let inset = 20f64.min(size.x.min(size.y) / 30.0);
         let (inset, lift) = (Point::new(inset, inset), f64::from(u8::from(spatial)));
         Self {

@@ -1,0 +1,113 @@
+"""From whatever a caller has to arrays of the right shape, or a ValueError that says what is wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+
+
+def real(values: object, name: str) -> NDArray[Any]:
+    """Booleans, integers or floats, in their own dtype."""
+    try:
+        array = np.asarray(values)
+        if array.dtype == object:
+            array = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as cause:
+        raise ValueError(f"{name} must be an array of numbers: {cause}") from None
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must be real numbers, not {array.dtype.name}")
+    return array
+
+
+def finite(values: object, name: str) -> Floats:
+    array = real(values, name).astype(np.float64)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite, and has {array[~np.isfinite(array)][0]}")
+    return array
+
+
+def numbers(values: object, name: str, *counts: int) -> list[float]:
+    """A flat list of one of these lengths."""
+    array = finite(values, name)
+    if array.ndim != 1 or len(array) not in counts:
+        raise ValueError(f"{name} must be {' or '.join(map(str, counts))} numbers, and has the shape {array.shape}")
+    listed: list[float] = array.tolist()
+    return listed
+
+
+def number(value: object, name: str) -> float:
+    array = finite(value, name)
+    if array.ndim != 0:
+        raise ValueError(f"{name} must be one number, and has the shape {array.shape}")
+    return float(array)
+
+
+def position(values: object, name: str, height: float = 0.0) -> list[float]:
+    """x, y and z, which is `height` if it was left out."""
+    return [*numbers(values, name, 2, 3), height][:3]
+
+
+def positions(values: object, name: str) -> Floats:
+    """Rows of x, y and z, from one point or many. z is 0 if it was left out."""
+    array = finite(values, name)
+    if array.shape == (0,):
+        return np.zeros((0, 3))
+    if array.ndim not in (1, 2) or array.shape[-1] not in (2, 3):
+        raise ValueError(f"{name} must have a row of 2 or 3 numbers for each point, and has the shape {array.shape}")
+    rows = np.zeros((len(np.atleast_2d(array)), 3))
+    rows[:, : array.shape[-1]] = array
+    return rows
+
+
+def occupancy(cells: ArrayLike) -> tuple[NDArray[np.int8], list[str]]:
+    """The cells in percent with -1 for unknown, and notes on what was assumed."""
+    grid, notes = real(cells, "cells"), []
+    if grid.ndim != 2 or grid.size == 0:
+        raise ValueError(f"cells must have rows and columns, and has the shape {grid.shape}")
+    unknown = np.ma.getmaskarray(cells) | (grid == -1) if np.ma.isMaskedArray(cells) else grid == -1
+    known = np.where(unknown, 0, grid)
+    if (wrong := ~((known >= 0) & (known <= 100))).any():
+        row, column = np.argwhere(wrong)[0]
+        raise ValueError(
+            f"cells[{row}, {column}] is {grid[row, column]}; a cell is True for blocked, or from 0 to 100, or -1 for "
+            "unknown. For an image, pass something like image < 250"
+        )
+    if known.max() <= 1:
+        # Read as percentages, walls of 1 would be open floor.
+        if grid.dtype != bool and known.any():
+            notes.append("no cell is above 1, so 1 is read as certainly blocked")
+        known = known * 100
+    percent = (np.rint(known) if known.dtype.kind == "f" else known).astype(np.int8)
+    percent[unknown] = -1
+    return percent, notes
+
+
+def polygons(shape: Any, name: str) -> Iterator[list[Floats]]:
+    """The rings of each polygon in an array of corners, or in a geometry such as shapely's."""
+    geometry = getattr(shape, "__geo_interface__", shape)
+    if not isinstance(geometry, dict):
+        yield [_ring(shape, name)]
+    elif geometry.get("type") in ("Polygon", "MultiPolygon"):
+        coordinates = geometry.get("coordinates", ())
+        for rings in [coordinates] if geometry["type"] == "Polygon" else coordinates:
+            if len(rings):
+                yield [_ring(ring, name) for ring in rings]
+    elif geometry.get("type") == "GeometryCollection":
+        for part in geometry.get("geometries", ()):
+            yield from polygons(part, name)
+    else:
+        raise ValueError(f"{name} is a {geometry.get('type')}, not a polygon; buffer it to give it an area")
+
+
+def _ring(corners: object, name: str) -> Floats:
+    ring = positions(corners, name)[:, :2]
+    if len(ring) < 3:
+        raise ValueError(f"{name} needs at least 3 corners, and has {len(ring)}; pass a list of polygons")
+    without_repeats: Floats = ring[(ring != np.roll(ring, -1, axis=0)).any(axis=1)]
+    return without_repeats

@@ -1,0 +1,248 @@
+"""Routes that a robot would drive or fly."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arrays, _draw, _native
+from ._arrays import Floats
+from ._scene import File, Scene
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from typing_extensions import Unpack
+
+# More than any machine has cores, and few enough to start.
+MOST_THREADS = 1024
+
+
+class RouteSettings(TypedDict, total=False):
+    """What a route may trade for room. One that is left out comes from the scene's file, or else is the default.
+
+    Attributes:
+        margin: The room to keep beyond the radius, wherever there is that much. By default the radius.
+        detour: How much longer than the shortest a way with more room may be, as a share. By default 0.3.
+        tolerance: How far an end may be moved to a place that the robot can reach. By default 0.
+        min_width: Gates narrower than this are shut. An option's `narrowest` takes that option.
+        options: Whether to list the route's options, which takes a search for each.
+    """
+
+    margin: float | None
+    detour: float | None
+    tolerance: float | None
+    min_width: float | None
+    options: bool
+
+
+@dataclass(frozen=True, eq=False)
+class RouteOption:
+    """A way that no other beats in both length and narrowest gate, with the robot's shortest path along it."""
+
+    length: float
+    narrowest: float | None
+    path: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Route:
+    """The answer to one query. It is true if there is a path.
+
+    Attributes:
+        status: "solved" or "unreachable".
+        path: A row of x, y and in a spatial scene z for each point. With no path it has no rows.
+        length: The path's length.
+        clearance: The least distance from the path to the solid.
+        widths: The widths of the gates crossed, in order.
+        shortest: The length of the robot's shortest path, with no margin.
+        tight_places: A row for each place on the path that is too narrow for the whole margin.
+        options: If they were asked for, from the shortest to the widest.
+        largest_radius: If the robot does not get through but a smaller one does, the largest radius that does.
+        notes: What to know about this route. The scene has notes of its own.
+        seconds: The time that the query took.
+    """
+
+    status: Literal["solved", "unreachable"]
+    path: Floats
+    length: float | None
+    clearance: float | None
+    widths: Floats
+    shortest: float | None
+    tight_places: Floats
+    options: list[RouteOption]
+    largest_radius: float | None
+    notes: list[str]
+    seconds: float
+    scene: Scene
+    _inner: _native.Route
+
+    def poses(self, spacing: float | None = None) -> Floats:
+        """The path with a yaw in radians after each point: at its corners, or else evenly, at most `spacing` apart."""
+        poses = self._inner.poses(None if spacing is None else _arrays.number(spacing, "spacing"))
+        return poses if self.scene.altitude else poses[:, [0, 1, 3]]
+
+    def text(self, format: Literal["csv", "json", "geojson", "svg", "plan", "waypoints", "kml"]) -> str:
+        """The text of the file that `save` would write with this extension."""
+        return self._inner.text(f"route.{format}", self.scene.notes)
+
+    def save(self, path: File) -> None:
+        """Writes .csv, .json, .geojson or .svg, or a mission as .plan, .waypoints or .kml."""
+        self.scene._write(path, self._inner.text(path, self.scene.notes))
+
+    def draw(self, ax: Axes | None = None, *, scene: bool = True, **style: Any) -> Axes:
+        """Draws a top view on matplotlib axes, or on new ones, and returns them.
+
+        `scene=False` leaves out the obstacles, to add a route to a picture. `style` is for the path's line.
+        """
+        ax = ax or _draw.new_axes()
+        if scene:
+            _draw.obstacles(self.scene, ax)
+        for option in self.options:
+            _draw.line(option.path, ax, {"color": _draw.OPTION, "linewidth": 1, "linestyle": "--"}, {})
+        if self:
+            _draw.line(self.path, ax, {"color": _draw.PATH}, style)
+            _draw.ends(self.path[0], self.path[-1], ax)
+        return ax
+
+    def _repr_svg_(self) -> str:
+        return self.text("svg")
+
+    def __bool__(self) -> bool:
+        return self.status == "solved"
+
+    def __repr__(self) -> str:
+        if not self:
+            return f"Route({self.status}: {' '.join(self.notes)})"
+        return f"Route(length={self.length:.6g}, clearance={self.clearance:.4g}, {len(self.path)} points)"
+
+
+class Routes(Sequence[Route]):
+    """The answers to many queries, in order."""
+
+    def __init__(self, scene: Scene, inner: list[_native.Route]) -> None:
+        self._scene, self._inner = scene, inner
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """Each route's length; `inf` where there is no path."""
+        return np.array([np.inf if route.length is None else route.length for route in self._inner], dtype=np.float64)
+
+    @property
+    def solved(self) -> NDArray[np.bool_]:
+        """Whether each has a path."""
+        return np.isfinite(self.lengths)
+
+    def __len__(self) -> int:
+        return len(self._inner)
+
+    @overload
+    def __getitem__(self, index: int) -> Route: ...
+    @overload
+    def __getitem__(self, index: slice) -> Routes: ...
+    def __getitem__(self, index: int | slice) -> Route | Routes:
+        if isinstance(index, slice):
+            return Routes(self._scene, self._inner[index])
+        return _wrap(self._scene, self._inner[index])
+
+    def __repr__(self) -> str:
+        return f"Routes({self.solved.sum()} of {len(self)} solved)"
+
+
+class Router:
+    """A scene prepared once, which answers queries for any radius. Threads may share it.
+
+    A point is x, y and in a spatial scene z. With no z it is on the ground, and a route takes off or lands there.
+    """
+
+    def __init__(self, scene: Scene) -> None:
+        if not isinstance(scene, Scene):
+            raise TypeError(f"a Router needs a Scene, not {type(scene).__name__}; see ptopp.open and Scene.from_grid")
+        self.scene, self._inner = scene, _native.Router(scene._inner)
+
+    def route(
+        self,
+        start: ArrayLike | None = None,
+        goal: ArrayLike | None = None,
+        *,
+        radius: float | None = None,
+        previous: Route | None = None,
+        **settings: Unpack[RouteSettings],
+    ) -> Route:
+        """The route with room to spare that is not far out of its way. That there is none is its `status`.
+
+        Args:
+            start, goal: By default the scene's own.
+            radius: The robot is a disc, or in a spatial scene a ball. By default a point.
+            previous: Keep to this route's way unless it is blocked or clearly worse. It may be another router's.
+            settings: `margin`, `detour`, `tolerance`, `min_width` and `options`; see `RouteSettings`.
+
+        Raises:
+            ValueError: If an end is outside the scene, or inside the solid by more than the tolerance.
+        """
+        if not isinstance(previous, Route | None):
+            raise TypeError(f"previous must be a Route, not {type(previous).__name__}")
+        ends, before = self.scene._ends(start, goal, 0.0), None if previous is None else previous._inner
+        return _wrap(self.scene, self._inner.route(ends, {**settings, "radius": radius}, before))
+
+    def routes(
+        self,
+        starts: ArrayLike,
+        goals: ArrayLike,
+        *,
+        radius: ArrayLike | None = None,
+        threads: int | None = None,
+        **settings: Unpack[RouteSettings],
+    ) -> Routes:
+        """A route for each row, on all cores or on so many `threads`.
+
+        `starts`, `goals` and `radius` each have a row for each query, or are one for all.
+
+        Raises:
+            ValueError: As `route`, naming a row. `clearance(points) > 0` tells which points are free.
+        """
+        columns = [_arrays.positions(starts, "starts"), _arrays.positions(goals, "goals")]
+        if radius is not None:
+            radii = _arrays.finite(radius, "radius")
+            if radii.ndim > 1:
+                raise ValueError(f"radius must be one number or one for each query, and has the shape {radii.shape}")
+            columns.append(radii.reshape(-1, 1))
+        counts = {len(column) for column in columns} - {1} or {1}
+        if len(counts) > 1:
+            raise ValueError(f"starts, goals and radius must have as many rows, not {[len(one) for one in columns]}")
+        if threads is not None and threads not in range(1, MOST_THREADS + 1):
+            raise ValueError(f"threads must be from 1 to {MOST_THREADS}, not {threads}")
+        rows = np.hstack([np.broadcast_to(column, (*counts, column.shape[1])) for column in columns])
+        each = None if radius is None else rows[:, 6].tolist()
+        return Routes(self.scene, self._inner.routes(rows[:, :6], each, settings, int(threads or 0)))
+
+    def connects(self, start: ArrayLike, goal: ArrayLike, *, radius: float = 0.0) -> bool:
+        """Whether a robot fits at both ends and gets from one to the other. In the plane that takes no search."""
+        return self._inner.connects(self.scene._ends(start, goal, 0.0), _arrays.number(radius, "radius"))
+
+    def largest_radius(self, start: ArrayLike, goal: ArrayLike) -> float | None:
+        """The largest radius that `connects` the ends; None if not even a point does."""
+        return self._inner.largest_radius(self.scene._ends(start, goal, 0.0))
+
+    def clearance(self, points: ArrayLike) -> Any:
+        """The distance to the solid, which is 0 inside it: a float for one point, and an array for rows of them."""
+        distances = self._inner.clearance(_arrays.positions(points, "points"))
+        return float(distances[0]) if np.ndim(points) == 1 and len(distances) else distances
+
+    def nearest_fit(self, point: ArrayLike, *, radius: float = 0.0) -> Floats | None:
+        """The nearest point where a robot fits; None if there is none."""
+        found = self._inner.nearest_fit(_arrays.position(point, "point"), _arrays.number(radius, "radius"))
+        return None if found is None else found.ravel()
+
+    def __repr__(self) -> str:
+        return f"Router({self.scene!r})"
+
+
+def _wrap(scene: Scene, inner: _native.Route) -> Route:
+    fields = inner.fields()
+    fields["options"] = [RouteOption(*option) for option in fields["options"]]
+    return Route(**fields, scene=scene, _inner=inner)

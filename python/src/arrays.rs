@@ -1,0 +1,66 @@
+//! Between the library's points and numpy's arrays.
+
+use numpy::ndarray::Array2;
+use numpy::{IntoPyArray, PyArray2, PyReadonlyArray2};
+use ptopp::{Point, Position, Status};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+pub type Table<'py> = Bound<'py, PyArray2<f64>>;
+
+/// The rows of an array of `N` columns.
+pub fn rows<const N: usize>(array: &PyReadonlyArray2<f64>) -> PyResult<Vec<[f64; N]>> {
+    let array = array.as_array();
+    if array.ncols() != N {
+        return Err(PyValueError::new_err(format!("expected {N} columns, not {}", array.ncols())));
+    }
+    Ok(array.rows().into_iter().map(|row| std::array::from_fn(|column| row[column])).collect())
+}
+
+pub fn position([x, y, z]: [f64; 3]) -> Position {
+    Position::new(x, y, z)
+}
+
+pub fn positions(array: &PyReadonlyArray2<f64>) -> PyResult<Vec<Position>> {
+    Ok(rows(array)?.into_iter().map(position).collect())
+}
+
+pub fn points(array: &PyReadonlyArray2<f64>) -> PyResult<Vec<Point>> {
+    Ok(rows(array)?.into_iter().map(|[x, y]| Point::new(x, y)).collect())
+}
+
+pub fn table<const N: usize>(py: Python<'_>, rows: impl IntoIterator<Item = [f64; N]>) -> Table<'_> {
+    Array2::from(rows.into_iter().collect::<Vec<_>>()).into_pyarray(py)
+}
+
+pub fn point_table<'py>(py: Python<'py>, points: &[Point]) -> Table<'py> {
+    table(py, points.iter().map(|at| [at.x, at.y]))
+}
+
+/// Two columns in a planar scene, and three in a spatial one.
+pub fn position_table<'py>(py: Python<'py>, scene: &ptopp::Scene, positions: &[Position]) -> Table<'py> {
+    match scene.is_spatial() {
+        true => table(py, positions.iter().map(|at| [at.x, at.y, at.z])),
+        false => table(py, positions.iter().map(|at| [at.x, at.y])),
+    }
+}
+
+/// As the command line's JSON spells it.
+pub fn status_name(status: Status) -> &'static str {
+    match status {
+        Status::Solved => "solved",
+        Status::Unreachable => "unreachable",
+        _ => "not-found",
+    }
+}
+
+/// A `dict` of the named values.
+macro_rules! fields {
+    ($py:expr, { $($name:ident: $value:expr),* $(,)? }) => {{
+        let fields = pyo3::types::PyDict::new($py);
+        $(fields.set_item(stringify!($name), $value)?;)*
+        fields
+    }};
+}
+
+pub(crate) use fields;

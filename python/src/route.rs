@@ -1,0 +1,181 @@
+//! Routes, one at a time and in bulk.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use numpy::{PyArray1, PyReadonlyArray2};
+use ptopp::{Error, Position, RouteSettings};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use rayon::prelude::*;
+
+use crate::arrays::{Table, fields, position, position_table, positions, rows, status_name, table};
+use crate::keywords;
+use crate::prepared::{Prepared, Routers};
+use crate::scene::Scene;
+use crate::work::{STACK_BYTES, interruptibly, raised};
+
+#[pyclass(frozen, module = "ptopp._native")]
+pub struct Router(Arc<Routers>);
+
+impl Router {
+    fn settings(&self, keywords: &Bound<PyDict>) -> PyResult<RouteSettings> {
+        let settings = keywords::route_settings(self.0.usual.scene.route.unwrap_or_default(), keywords)?;
+        settings.validate().map_err(raised)?;
+        Ok(settings)
+    }
+
+    /// A query in the plane is over too soon to be worth a thread, or to need interrupting.
+    fn ask<T: Send + 'static>(
+        &self,
+        py: Python,
+        query: impl FnOnce(&Routers) -> ptopp::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let routers = self.0.clone();
+        match routers.usual.scene.is_spatial() {
+            true => interruptibly(py, move |_| query(&routers)),
+            false => py.detach(|| query(&routers)).map_err(raised),
+        }
+    }
+}
+
+#[pymethods]
+impl Router {
+    #[new]
+    fn new(py: Python, scene: &Scene) -> PyResult<Self> {
+        Ok(Self(scene.routers(py)?.clone()))
+    }
+
+    fn route(
+        &self,
+        py: Python,
+        ends: [[f64; 3]; 2],
+        keywords: &Bound<PyDict>,
+        previous: Option<Py<Route>>,
+    ) -> PyResult<Route> {
+        let (settings, previous) = (self.settings(keywords)?, previous.map(|previous| previous.get().route.clone()));
+        self.ask(py, move |routers| Route::new(routers, ends.map(position), &settings, previous.as_ref()))
+    }
+
+    /// A query is a row of the start and the goal. `threads` of 0 is one for each core.
+    fn routes(
+        &self,
+        py: Python,
+        queries: PyReadonlyArray2<f64>,
+        radii: Option<Vec<f64>>,
+        keywords: &Bound<PyDict>,
+        threads: usize,
+    ) -> PyResult<Vec<Route>> {
+        let (routers, usual) = (self.0.clone(), self.settings(keywords)?);
+        let query = |(row, [sx, sy, sz, gx, gy, gz]): (usize, [f64; 6])| {
+            let mut settings = usual;
+            settings.radius = radii.as_ref().and_then(|radii| radii.get(row).copied()).unwrap_or(usual.radius);
+            ([Position::new(sx, sy, sz), Position::new(gx, gy, gz)], settings)
+        };
+        let queries: Vec<_> = rows(&queries)?.into_iter().enumerate().map(query).collect();
+        interruptibly(py, move |abandoned| {
+            let ends: Vec<_> = queries.iter().flat_map(|(ends, _)| *ends).collect();
+            routers.with_room(&ends, queries.iter().map(|(_, settings)| settings.clearance()).fold(0.0, f64::max))?;
+            let answer = |(row, (ends, settings)): (usize, &(_, _))| {
+                abandoned.check()?;
+                Route::new(&routers, *ends, settings, None).map_err(|cause| match cause {
+                    Error::Invalid(message) => Error::Invalid(format!("row {row}: {message}")),
+                    other => other,
+                })
+            };
+            // A pool of its own, since the threads of a lasting one would be missing from a forked process.
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+            let pool = pool.map_err(|cause| Error::Invalid(format!("could not start the threads: {cause}")))?;
+            pool.install(|| queries.par_iter().enumerate().map(answer).collect())
+        })
+    }
+
+    fn connects(&self, py: Python, ends: [[f64; 3]; 2], radius: f64) -> PyResult<bool> {
+        let ends @ [start, goal] = ends.map(position);
+        self.ask(py, move |routers| routers.truest(&ends, radius)?.router.connects(start, goal, radius))
+    }
+
+    fn largest_radius(&self, py: Python, ends: [[f64; 3]; 2]) -> PyResult<Option<f64>> {
+        let ends @ [start, goal] = ends.map(position);
+        self.ask(py, move |routers| routers.truest(&ends, 0.0)?.router.largest_radius(start, goal))
+    }
+
+    fn clearance<'py>(&self, py: Python<'py>, at: PyReadonlyArray2<f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let (routers, places) = (self.0.clone(), positions(&at)?);
+        let clearances = interruptibly(py, move |abandoned| {
+            let prepared = routers.truest(&places, 0.0)?;
+            places.iter().map(|&at| abandoned.check().and_then(|()| prepared.router.clearance(at))).collect()
+        })?;
+        Ok(PyArray1::from_vec(py, clearances))
+    }
+
+    fn nearest_fit<'py>(&self, py: Python<'py>, at: [f64; 3], radius: f64) -> PyResult<Option<Table<'py>>> {
+        let at = position(at);
+        let found = self.ask(py, move |routers| routers.truest(&[at], radius)?.router.nearest_fit(at, radius))?;
+        Ok(found.map(|found| position_table(py, &self.0.usual.scene, &[found])))
+    }
+}
+
+#[pyclass(frozen, module = "ptopp._native")]
+pub struct Route {
+    route: ptopp::Route,
+    ends: [Position; 2],
+    prepared: Arc<Prepared>,
+}
+
+impl Route {
+    fn new(
+        routers: &Routers,
+        ends @ [start, goal]: [Position; 2],
+        settings: &RouteSettings,
+        previous: Option<&ptopp::Route>,
+    ) -> ptopp::Result<Self> {
+        let prepared = routers.fitting(ends, settings.radius, settings.clearance())?;
+        let route = match previous {
+            Some(previous) => prepared.router.reroute(start, goal, settings, previous),
+            None => prepared.router.route(start, goal, settings),
+        }?;
+        Ok(Self { route, ends, prepared })
+    }
+}
+
+#[pymethods]
+impl Route {
+    #[getter]
+    fn length(&self) -> Option<f64> {
+        self.route.path.as_ref().map(|path| path.length)
+    }
+
+    fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (route, path) = (&self.route, self.route.path.as_ref());
+        let table = |positions: &[Position]| position_table(py, &self.prepared.scene, positions);
+        let options = route.options.iter().map(|option| (option.length, option.narrowest, table(&option.points)));
+        Ok(fields!(py, {
+            status: status_name(route.status),
+            path: table(path.map_or(&[], |path| &path.points)),
+            length: self.length(),
+            clearance: path.map(|path| path.clearance),
+            widths: PyArray1::from_vec(py, route.widths()),
+            shortest: route.shortest,
+            tight_places: table(&route.tight_places().map(|place| place.at).collect::<Vec<_>>()),
+            options: options.collect::<Vec<_>>(),
+            largest_radius: route.largest_radius,
+            notes: &route.notes,
+            seconds: route.seconds,
+        }))
+    }
+
+    /// Rows of x, y, z and yaw.
+    fn poses<'py>(&self, py: Python<'py>, spacing: Option<f64>) -> PyResult<Table<'py>> {
+        let poses = self.route.poses(spacing).map_err(raised)?;
+        Ok(table(py, poses.iter().map(|pose| [pose.position.x, pose.position.y, pose.position.z, pose.yaw])))
+    }
+
+    /// As a file of this name, with more `notes`.
+    fn text(&self, py: Python, file: PathBuf, notes: Vec<String>) -> PyResult<String> {
+        let (scene, mut route) = (self.prepared.scene_between(self.ends), self.route.clone());
+        route.notes.extend(notes);
+        let format = keywords::format(&file, &scene)?;
+        py.detach(|| format.route_text(&scene, &self.prepared.router, &route)).map_err(raised)
+    }
+}

@@ -1,0 +1,188 @@
+//! Making and describing scenes.
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use numpy::{PyArray1, PyReadonlyArray2};
+use ptopp::{Bounds, ImportOptions, Obstacle, OccupancyGrid, Opened, Point, RandomField, Solid};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::arrays::{Table, fields, point_table, points, position, position_table, rows, table};
+use crate::keywords;
+use crate::prepared::Routers;
+use crate::work::{interruptibly, raised};
+
+/// A polygon's rings, the outer first, and its height.
+type Prism<'py> = (Vec<PyReadonlyArray2<'py, f64>>, Option<f64>);
+
+#[pyclass(frozen, module = "ptopp._native")]
+pub struct Scene {
+    pub scene: ptopp::Scene,
+    #[pyo3(get)]
+    notes: Vec<String>,
+    #[pyo3(get)]
+    sources: Vec<PathBuf>,
+    routers: OnceLock<Arc<Routers>>,
+}
+
+impl From<ptopp::Scene> for Scene {
+    fn from(scene: ptopp::Scene) -> Self {
+        Self { scene, notes: Vec::new(), sources: Vec::new(), routers: OnceLock::new() }
+    }
+}
+
+impl From<Opened> for Scene {
+    fn from(Opened { scene, notes, sources, .. }: Opened) -> Self {
+        Self { notes, sources, ..scene.into() }
+    }
+}
+
+impl Scene {
+    /// Prepares the scene when it is first needed.
+    pub fn routers(&self, py: Python) -> PyResult<&Arc<Routers>> {
+        if let Some(routers) = self.routers.get() {
+            return Ok(routers);
+        }
+        let scene = self.scene.clone();
+        let routers = interruptibly(py, |_| Routers::new(scene))?;
+        Ok(self.routers.get_or_init(|| Arc::new(routers)))
+    }
+
+    fn passages(&self, py: Python) -> PyResult<&ptopp::Passages> {
+        Ok(self.routers(py)?.usual.router.passages())
+    }
+
+    fn geo_origin(&self) -> PyResult<ptopp::GeoOrigin> {
+        let missing = || PyValueError::new_err("the scene has no place on Earth; only one from GeoJSON does");
+        self.scene.geo_origin.ok_or_else(missing)
+    }
+}
+
+#[pymethods]
+impl Scene {
+    #[staticmethod]
+    fn open(py: Python, path: PathBuf, options: &Bound<PyDict>) -> PyResult<Self> {
+        let options = keywords::import_options(ImportOptions::default(), options)?;
+        interruptibly(py, move |_| ptopp::open(path, &options)).map(Self::from)
+    }
+
+    #[staticmethod]
+    fn from_grid(
+        py: Python,
+        cells: PyReadonlyArray2<i8>,
+        resolution: f64,
+        origin: [f64; 3],
+        options: &Bound<PyDict>,
+    ) -> PyResult<Self> {
+        let (cells, options) = (cells.as_array(), keywords::import_options(ImportOptions::default(), options)?);
+        let mut grid = OccupancyGrid::new(cells.ncols(), cells.iter().copied().collect(), resolution);
+        (grid.origin, grid.yaw) = (Point::new(origin[0], origin[1]), origin[2]);
+        interruptibly(py, move |_| grid.open(&options)).map(Self::from)
+    }
+
+    #[staticmethod]
+    fn from_prisms(prisms: Vec<Prism>, bounds: [f64; 4], altitude: Option<[f64; 2]>) -> PyResult<Self> {
+        let mut scene = ptopp::Scene::new(Bounds::new((bounds[0], bounds[1]), (bounds[2], bounds[3])));
+        scene.altitude = altitude.map(Into::into);
+        for (rings, height) in prisms {
+            let mut rings = rings.iter().map(points);
+            let mut obstacle = Obstacle::new(rings.next().transpose()?.unwrap_or_default());
+            (obstacle.holes, obstacle.height) = (rings.collect::<PyResult<_>>()?, height);
+            scene.obstacles.push(obstacle);
+        }
+        scene.validate().map_err(raised)?;
+        Ok(scene.into())
+    }
+
+    #[staticmethod]
+    fn random(py: Python, size: [f64; 2], spatial: bool, field: &Bound<PyDict>) -> PyResult<Self> {
+        let field = keywords::random_field(RandomField::default(), field)?;
+        let mut scene = ptopp::Scene::empty_field(Point::new(size[0], size[1]), spatial);
+        interruptibly(py, move |_| scene.scatter(&field).map(|()| scene)).map(Self::from)
+    }
+
+    fn with_ends(&self, py: Python, start: [f64; 3], goal: [f64; 3], clearance: f64) -> PyResult<Self> {
+        let (mut scene, ends) = (self.scene.clone(), [start, goal].map(position));
+        [scene.start, scene.goal] = ends.map(Some);
+        let scene = interruptibly(py, move |_| {
+            scene.make_room(&ends, clearance);
+            scene.validate().map(|()| scene)
+        })?;
+        Ok(Self { notes: self.notes.clone(), sources: self.sources.clone(), ..scene.into() })
+    }
+
+    fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let scene = &self.scene;
+        let end = |end: Option<_>| end.map(|end| position_table(py, scene, &[end]).get_item(0)).transpose();
+        let Bounds { min, max } = scene.bounds;
+        Ok(fields!(py, {
+            bounds: (min.x, min.y, max.x, max.y),
+            altitude: scene.altitude,
+            start: end(scene.start)?,
+            goal: end(scene.goal)?,
+            geo_origin: scene.geo_origin.map(|origin| (origin.longitude, origin.latitude)),
+        }))
+    }
+
+    fn obstacles<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let described = |obstacle: &Obstacle| {
+            Ok(fields!(py, {
+                footprint: point_table(py, &obstacle.footprint),
+                holes: obstacle.holes.iter().map(|hole| point_table(py, hole)).collect::<Vec<_>>(),
+                height: obstacle.height.unwrap_or(f64::INFINITY),
+                name: &obstacle.name,
+            }))
+        };
+        self.scene.obstacles.iter().map(described).collect()
+    }
+
+    fn gates<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let gates = self.passages(py)?.gates();
+        let column = |value: fn(&ptopp::Gate) -> f64| PyArray1::from_iter(py, gates.iter().map(value));
+        let index = |solid| if let Solid::Obstacle(index) = solid { index as i64 } else { -1 };
+        let between = PyArray1::from_iter(py, gates.iter().flat_map(|gate| gate.between.map(index)));
+        Ok(fields!(py, {
+            a: table(py, gates.iter().map(|gate| [gate.a.x, gate.a.y])),
+            b: table(py, gates.iter().map(|gate| [gate.b.x, gate.b.y])),
+            width: column(|gate| gate.width),
+            bottom: column(|gate| gate.bottom),
+            top: column(|gate| gate.top),
+            between: between.call_method1("reshape", (gates.len(), 2))?,
+        }))
+    }
+
+    fn cells<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let described =
+            |cell: &ptopp::Cell| Ok(fields!(py, { area: cell.area, gates: &cell.gates, virtual_sides: &cell.virtual_sides }));
+        self.passages(py)?.cells().iter().map(described).collect()
+    }
+
+    fn cell_at(&self, py: Python, x: f64, y: f64) -> PyResult<Option<usize>> {
+        Ok(self.passages(py)?.cell_at(Point::new(x, y)))
+    }
+
+    fn cell_outline<'py>(&self, py: Python<'py>, cell: usize) -> PyResult<Table<'py>> {
+        Ok(point_table(py, self.passages(py)?.cell_outline(cell).as_flattened()))
+    }
+
+    fn to_local<'py>(&self, py: Python<'py>, degrees: PyReadonlyArray2<f64>) -> PyResult<Table<'py>> {
+        let origin = self.geo_origin()?;
+        let local = rows(&degrees)?.into_iter().map(|[longitude, latitude]| origin.to_local(longitude, latitude));
+        Ok(table(py, local.map(|at| [at.x, at.y])))
+    }
+
+    fn to_lonlat<'py>(&self, py: Python<'py>, local: PyReadonlyArray2<f64>) -> PyResult<Table<'py>> {
+        let origin = self.geo_origin()?;
+        Ok(table(py, points(&local)?.into_iter().map(|at| <[f64; 2]>::from(origin.to_degrees(at)))))
+    }
+
+    fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        py.detach(|| self.scene.save(path)).map_err(raised)
+    }
+
+    fn svg(&self, py: Python) -> PyResult<String> {
+        ptopp::Format::Svg.gates_text(&self.scene, self.passages(py)?).map_err(raised)
+    }
+}

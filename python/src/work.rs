@@ -1,0 +1,60 @@
+//! Running the library without the GIL, and turning its errors into Python's.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::RecvTimeoutError;
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use ptopp::Error;
+use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+/// How often to look for Ctrl+C: too soon for a person to notice.
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
+/// The stack that a program's main thread usually has.
+pub const STACK_BYTES: usize = 8 << 20;
+
+pub fn raised(error: Error) -> PyErr {
+    match error {
+        // With an error number, Python picks the subclass, such as FileNotFoundError.
+        Error::Io { path, cause, .. } => match cause.raw_os_error() {
+            Some(number) => {
+                let reason = cause.to_string().replace(&format!(" (os error {number})"), "");
+                PyOSError::new_err((number, reason, path.into_os_string()))
+            }
+            None => std::io::Error::new(cause.kind(), format!("{}: {cause}", path.display())).into(),
+        },
+        Error::Invalid(message) => PyValueError::new_err(message),
+        other => PyRuntimeError::new_err(other.to_string()),
+    }
+}
+
+/// Set when nobody waits for a result any more.
+#[derive(Clone, Default)]
+pub struct Abandoned(Arc<AtomicBool>);
+
+impl Abandoned {
+    pub fn check(&self) -> ptopp::Result<()> {
+        if self.0.load(Ordering::Relaxed) { Err(Error::Invalid("interrupted".into())) } else { Ok(()) }
+    }
+}
+
+/// Does the work on a thread of its own. Ctrl+C returns at once, and the thread ends when it next looks.
+pub fn interruptibly<T: Send + 'static>(
+    py: Python,
+    work: impl FnOnce(&Abandoned) -> ptopp::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let (abandoned, (sender, mut receiver)) = (Abandoned::default(), mpsc::channel());
+    let seen_by_worker = abandoned.clone();
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(sender.send(work(&seen_by_worker))))?;
+    loop {
+        let waiting = &mut receiver;
+        match py.detach(move || waiting.recv_timeout(SIGNAL_INTERVAL)) {
+            Ok(result) => return result.map_err(raised),
+            Err(RecvTimeoutError::Disconnected) => return Err(raised(Error::Internal("the work broke off".into()))),
+            Err(RecvTimeoutError::Timeout) => {
+                py.check_signals().inspect_err(|_| abandoned.0.store(true, Ordering::Relaxed))?;
+            }
+        }
+    }
+}
