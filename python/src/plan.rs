@@ -26,10 +26,12 @@ pub struct Plan {
 impl Plan {
     #[new]
     fn new(py: Python, scene: &Scene, ends: [[f64; 3]; 2], keywords: &Bound<PyDict>) -> PyResult<Self> {
-        let settings = keywords::run_settings(scene.scene.runs.first().cloned().unwrap_or_default(), keywords)?;
+        let settings =
+            keywords::run_settings(scene.scene.runs.first().cloned().unwrap_or_default(), keywords)?;
         let (routers, ends) = (scene.routers(py)?.clone(), ends.map(position));
         interruptibly(py, move |abandoned| {
-            let prepared = routers.fitting(ends, settings.radius, settings.radius.max(settings.min_width / 2.0))?;
+            let prepared =
+                routers.fitting(ends, settings.radius, settings.radius.max(settings.min_width / 2.0))?;
             let scene = prepared.scene_between(ends);
             let passages = match settings.detection() {
                 usual if usual == Detection::default() => prepared.router.passages().clone(),
@@ -39,7 +41,13 @@ impl Plan {
             while search.step() {
                 abandoned.check()?;
             }
-            Ok(Self { plan: search.plan()?, history: search.improvements().to_vec(), scene, passages, settings })
+            Ok(Self {
+                plan: search.plan()?,
+                history: search.improvements().to_vec(),
+                scene,
+                passages,
+                settings,
+            })
         })
     }
 
@@ -76,7 +84,8 @@ impl Plan {
     }
 
     fn history<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let measures = |value: fn(&Improvement) -> f64| PyArray1::from_iter(py, self.history.iter().map(value));
+        let measures =
+            |value: fn(&Improvement) -> f64| PyArray1::from_iter(py, self.history.iter().map(value));
         let counts = |value: fn(&Improvement) -> usize| {
             PyArray1::from_iter(py, self.history.iter().map(|better| value(better) as i64))
         };

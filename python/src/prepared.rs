@@ -72,7 +72,12 @@ impl Routers {
     }
 
     /// The quickest to search that refuses the robot nothing.
-    pub fn fitting(&self, ends @ [start, goal]: [Position; 2], radius: f64, clearance: f64) -> Result<Arc<Prepared>> {
+    pub fn fitting(
+        &self,
+        ends @ [start, goal]: [Position; 2],
+        radius: f64,
+        clearance: f64,
+    ) -> Result<Arc<Prepared>> {
         let roomy = self.with_room(&ends, clearance)?;
         // The search itself has the better words for a number that is not valid.
         if roomy.scene.is_spatial() || roomy.router.connects(start, goal, radius).unwrap_or(true) {

@@ -53,7 +53,8 @@ impl Router {
         keywords: &Bound<PyDict>,
         previous: Option<Py<Route>>,
     ) -> PyResult<Route> {
-        let (settings, previous) = (self.settings(keywords)?, previous.map(|previous| previous.get().route.clone()));
+        let (settings, previous) =
+            (self.settings(keywords)?, previous.map(|previous| previous.get().route.clone()));
         self.ask(py, move |routers| Route::new(routers, ends.map(position), &settings, previous.as_ref()))
     }
 
@@ -69,13 +70,17 @@ impl Router {
         let (routers, usual) = (self.0.clone(), self.settings(keywords)?);
         let query = |(row, [sx, sy, sz, gx, gy, gz]): (usize, [f64; 6])| {
             let mut settings = usual;
-            settings.radius = radii.as_ref().and_then(|radii| radii.get(row).copied()).unwrap_or(usual.radius);
+            settings.radius =
+                radii.as_ref().and_then(|radii| radii.get(row).copied()).unwrap_or(usual.radius);
             ([Position::new(sx, sy, sz), Position::new(gx, gy, gz)], settings)
         };
         let queries: Vec<_> = rows(&queries)?.into_iter().enumerate().map(query).collect();
         interruptibly(py, move |abandoned| {
             let ends: Vec<_> = queries.iter().flat_map(|(ends, _)| *ends).collect();
-            routers.with_room(&ends, queries.iter().map(|(_, settings)| settings.clearance()).fold(0.0, f64::max))?;
+            routers.with_room(
+                &ends,
+                queries.iter().map(|(_, settings)| settings.clearance()).fold(0.0, f64::max),
+            )?;
             let answer = |(row, (ends, settings)): (usize, &(_, _))| {
                 abandoned.check()?;
                 Route::new(&routers, *ends, settings, None).map_err(|cause| match cause {
@@ -85,7 +90,8 @@ impl Router {
             };
             // A pool of its own, since the threads of a lasting one would be missing from a forked process.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
-            let pool = pool.map_err(|cause| Error::Invalid(format!("could not start the threads: {cause}")))?;
+            let pool =
+                pool.map_err(|cause| Error::Invalid(format!("could not start the threads: {cause}")))?;
             pool.install(|| queries.par_iter().enumerate().map(answer).collect())
         })
     }
@@ -100,7 +106,11 @@ impl Router {
         self.ask(py, move |routers| routers.truest(&ends, 0.0)?.router.largest_radius(start, goal))
     }
 
-    fn clearance<'py>(&self, py: Python<'py>, at: PyReadonlyArray2<f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    fn clearance<'py>(
+        &self,
+        py: Python<'py>,
+        at: PyReadonlyArray2<f64>,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let (routers, places) = (self.0.clone(), positions(&at)?);
         let clearances = interruptibly(py, move |abandoned| {
             let prepared = routers.truest(&places, 0.0)?;
@@ -111,7 +121,8 @@ impl Router {
 
     fn nearest_fit<'py>(&self, py: Python<'py>, at: [f64; 3], radius: f64) -> PyResult<Option<Table<'py>>> {
         let at = position(at);
-        let found = self.ask(py, move |routers| routers.truest(&[at], radius)?.router.nearest_fit(at, radius))?;
+        let found =
+            self.ask(py, move |routers| routers.truest(&[at], radius)?.router.nearest_fit(at, radius))?;
         Ok(found.map(|found| position_table(py, &self.0.usual.scene, &[found])))
     }
 }
@@ -149,7 +160,8 @@ impl Route {
     fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let (route, path) = (&self.route, self.route.path.as_ref());
         let table = |positions: &[Position]| position_table(py, &self.prepared.scene, positions);
-        let options = route.options.iter().map(|option| (option.length, option.narrowest, table(&option.points)));
+        let options =
+            route.options.iter().map(|option| (option.length, option.narrowest, table(&option.points)));
         Ok(fields!(py, {
             status: status_name(route.status),
             path: table(path.map_or(&[], |path| &path.points)),

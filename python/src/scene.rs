@@ -76,7 +76,8 @@ impl Scene {
         origin: [f64; 3],
         options: &Bound<PyDict>,
     ) -> PyResult<Self> {
-        let (cells, options) = (cells.as_array(), keywords::import_options(ImportOptions::default(), options)?);
+        let (cells, options) =
+            (cells.as_array(), keywords::import_options(ImportOptions::default(), options)?);
         let mut grid = OccupancyGrid::new(cells.ncols(), cells.iter().copied().collect(), resolution);
         (grid.origin, grid.yaw) = (Point::new(origin[0], origin[1]), origin[2]);
         interruptibly(py, move |_| grid.open(&options)).map(Self::from)
@@ -154,8 +155,9 @@ impl Scene {
     }
 
     fn cells<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
-        let described =
-            |cell: &ptopp::Cell| Ok(fields!(py, { area: cell.area, gates: &cell.gates, virtual_sides: &cell.virtual_sides }));
+        let described = |cell: &ptopp::Cell| {
+            Ok(fields!(py, { area: cell.area, gates: &cell.gates, virtual_sides: &cell.virtual_sides }))
+        };
         self.passages(py)?.cells().iter().map(described).collect()
     }
 
@@ -169,7 +171,8 @@ impl Scene {
 
     fn to_local<'py>(&self, py: Python<'py>, degrees: PyReadonlyArray2<f64>) -> PyResult<Table<'py>> {
         let origin = self.geo_origin()?;
-        let local = rows(&degrees)?.into_iter().map(|[longitude, latitude]| origin.to_local(longitude, latitude));
+        let local =
+            rows(&degrees)?.into_iter().map(|[longitude, latitude]| origin.to_local(longitude, latitude));
         Ok(table(py, local.map(|at| [at.x, at.y])))
     }
 

@@ -46,12 +46,16 @@ pub fn interruptibly<T: Send + 'static>(
 ) -> PyResult<T> {
     let (abandoned, (sender, mut receiver)) = (Abandoned::default(), mpsc::channel());
     let seen_by_worker = abandoned.clone();
-    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(sender.send(work(&seen_by_worker))))?;
+    std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(move || drop(sender.send(work(&seen_by_worker))))?;
     loop {
         let waiting = &mut receiver;
         match py.detach(move || waiting.recv_timeout(SIGNAL_INTERVAL)) {
             Ok(result) => return result.map_err(raised),
-            Err(RecvTimeoutError::Disconnected) => return Err(raised(Error::Internal("the work broke off".into()))),
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(raised(Error::Internal("the work broke off".into())));
+            }
             Err(RecvTimeoutError::Timeout) => {
                 py.check_signals().inspect_err(|_| abandoned.0.store(true, Ordering::Relaxed))?;
             }

@@ -111,8 +111,9 @@ fn one_odd_feature_is_counted_and_spoils_no_other() {
     let odd = house(4.0).to_string();
     let changed = |from: &str, to: &str| odd.replacen(from, to, 1).into_bytes();
     let of = |kind, coordinates| feature(kind, coordinates, Value::Null).to_string().into_bytes();
-    let mut latin = changed("NAME", "caf?");
-    *latin.iter_mut().find(|byte| **byte == b'?').unwrap() = 0xe9;
+    let encoded = |name, letter: u8| -> Vec<u8> {
+        changed("NAME", name).into_iter().map(|byte| if byte == b'?' { letter } else { byte }).collect()
+    };
     // Each with whether it is kept, and its note.
     let cases = [
         (of("Point", json!([])), false, "skipped 1 Point"),
@@ -127,7 +128,9 @@ fn one_odd_feature_is_counted_and_spoils_no_other() {
         (changed("NAME", "a\tb \\d {["), true, "stray backslash"),
         (changed("NAME", "\\ud800"), true, "properties that cannot be read"),
         (changed(":7", ":-Infinity"), true, "Infinity"),
-        (latin, true, "1 features are not in UTF-8"),
+        (encoded(r#"\"caf?\" ]"#, 0xe9), true, "1 features are not in UTF-8"),
+        // A letter of Shift JIS that ends in a backslash.
+        (encoded("?\\", 0x95), true, "1 features are not in UTF-8"),
     ];
     for (odd, is_kept, words) in cases {
         let (head, tail) = (format!("{{\"features\": [{},\n", house(0.0)), format!(",\n{}]}}", house(2.0)));
@@ -144,12 +147,12 @@ fn a_file_of_many_chunks_is_read_whole_in_every_encoding() {
         feature(
             "Polygon",
             json!([block(x, y, x + 1., y + 1.)]),
-            json!({"name": "é\"\\".repeat(at as usize % 40)}),
+            json!({"name": "\"é\"\\".repeat(at as usize % 40)}),
         )
     };
     let text = collection(&(0..600).map(house).collect::<Vec<_>>());
     let clean = usual(&text).unwrap().scene;
-    assert_eq!((clean.obstacles.len(), clean.obstacles[41].name.as_deref()), (600, Some("é\"\\")));
+    assert_eq!((clean.obstacles.len(), clean.obstacles[41].name.as_deref()), (600, Some("\"é\"\\")));
     for bytes in crate::support::encodings(&text) {
         assert_eq!(usual(bytes).unwrap().scene, clean);
     }

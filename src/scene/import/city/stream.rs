@@ -34,6 +34,8 @@ pub(super) struct Splitter {
     after_return: bool,
     in_string: bool,
     escaped: bool,
+    /// Whether the string has had an odd number of escaped quotes.
+    in_quotation: bool,
     has_content: bool,
 }
 
@@ -48,8 +50,7 @@ impl Splitter {
             }
             self.after_return = byte == b'\r';
             if self.in_string {
-                self.in_string = self.escaped || byte != b'"';
-                self.escaped = !self.escaped && byte == b'\\';
+                self.follow_string(byte);
             } else if matches!(byte, b'{' | b'[') {
                 self.open(byte)?;
                 continue;
@@ -79,6 +80,25 @@ impl Splitter {
 
     fn current(&mut self) -> &mut Vec<u8> {
         if self.feature.0.is_empty() { &mut self.outer.0 } else { &mut self.feature.0 }
+    }
+
+    fn follow_string(&mut self, byte: u8) {
+        if byte == b'"' && self.escaped && !self.in_quotation && self.ends_in_double_byte_letter() {
+            self.current().pop();
+            self.escaped = false;
+        }
+        if byte == b'"' {
+            (self.in_string, self.in_quotation) = (self.escaped, self.escaped && !self.in_quotation);
+        }
+        self.escaped = !self.escaped && byte == b'\\';
+    }
+
+    /// In Shift JIS, GBK and Big5 a letter's second byte can be a backslash. It follows a byte that is not UTF-8, where
+    /// a quotation would open after a space.
+    fn ends_in_double_byte_letter(&mut self) -> bool {
+        let text = self.current();
+        let before_backslash = &text[text.len().saturating_sub(5)..text.len() - 1];
+        before_backslash.utf8_chunks().last().is_some_and(|chunk| !chunk.invalid().is_empty())
     }
 
     fn between_values(&self, byte: u8) -> Result<()> {
