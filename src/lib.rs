@@ -21,7 +21,9 @@
 //! |---|---|
 //! | Read a scene file or a map | [`Scene::load`], or [`open`] with [`ImportOptions`] |
 //! | Find gates and cells | [`Passages`] |
-//! | Plan once | [`plan`], with [`Settings`] |
+//! | Find routes to drive or fly, for any radius | [`Router`], with [`RouteSettings`] |
+//! | Write a route, a mission or a plan | [`Format`] |
+//! | Plan the widest path once | [`plan`], with [`Settings`] |
 //! | Plan a step at a time | [`Search`] |
 //! | Answer many queries from one roadmap | [`Roadmap`] |
 //! | Minimise a cost of your own | [`Objective`] |

@@ -1,12 +1,16 @@
 //! ptopp beside OMPL, on the same scenes and each in a new process. Run it with `scripts/bench ompl`.
 //!
 //! OMPL plans for length alone. ptopp plans 3-GPW, and its time includes finding the gates and the exact optimum.
+//! A route is for a radius of 3 and as much margin, on a scene that has been prepared.
 
-use std::io::Write;
+#[path = "../support/mod.rs"]
+mod support;
+
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
-use ptopp::{Position, RandomField, Scene};
+use ptopp::{RandomField, Scene};
+use support::{CEILING, as_numbers, median, output_of};
 
 const SCENES: u64 = 15;
 const SAMPLES: &str = "2000";
@@ -39,7 +43,7 @@ fn main() {
                 ]
             });
             let runs: Vec<_> = runs.collect();
-            let of = |pick: fn(&[Outcome; 3]) -> f64| median(runs.iter().map(pick).collect());
+            let of = |pick: fn(&[Outcome; 3]) -> f64| median(runs.iter().map(pick));
             let (theirs, ours, ratio) =
                 (of(|run| run[0].0), of(|run| run[1].0), of(|run| run[0].0 / run[1].0));
             let lengths = of(|run| run[0].1) / of(|run| run[2].1);
@@ -64,6 +68,19 @@ fn main() {
                 "| cells | {world} | {count} | {theirs:.1} | {ours:.1} | {:.1} | 1.010 |",
                 theirs / ours
             );
+        } else {
+            let runs: Vec<_> = cases
+                .iter()
+                .map(|case| [case.ompl(&peer, "rrt-star", SAMPLES, None), case.route()])
+                .collect();
+            let of = |pick: fn(&[Outcome; 2]) -> f64| median(runs.iter().map(pick));
+            println!(
+                "| route | {world} | {count} | {:.1} | {:.1} | {:.1} | {:.3} |",
+                of(|run| run[0].0) * 1e3,
+                of(|run| run[1].0) * 1e3,
+                of(|run| run[0].0 / run[1].0),
+                of(|run| run[0].1) / of(|run| run[1].1)
+            );
         }
     }
 }
@@ -85,7 +102,7 @@ impl Case {
     fn new(spatial: bool, count: usize, seed: u64, folder: &Path) -> Self {
         let (mut scene, mut field) = (Scene::paper_world(spatial), RandomField::default());
         (field.count, field.seed) = (count, seed);
-        scene.altitude = spatial.then_some((0.0, 400.0));
+        scene.altitude = spatial.then_some((0.0, CEILING));
         scene.scatter(&field).expect("the field fits");
         let file = folder.join(format!("{seed}.ron"));
         scene.save(&file).expect("the scene is saved");
@@ -93,57 +110,33 @@ impl Case {
     }
 
     fn ptopp(&self, planner: &str, objective: &str) -> Outcome {
-        let flags = [
-            "--json",
-            "--planner",
-            planner,
-            "--objective",
-            objective,
-            "--samples",
-            SAMPLES,
-            "--step",
-            self.step,
-        ];
-        let output =
-            Command::new(env!("CARGO_BIN_EXE_ptopp")).arg("plan").arg(&self.file).args(flags).output();
-        let plan: serde_json::Value =
-            serde_json::from_slice(&output.expect("ptopp runs").stdout).expect("JSON");
+        let flags =
+            ["--planner", planner, "--objective", objective, "--samples", SAMPLES, "--step", self.step];
+        let plan = self.answer("plan", &flags);
         let seconds = ["gates", "plan"].map(|part| plan["seconds"][part].as_f64().expect("a time"));
         (seconds[0] + seconds[1], plan["length"].as_f64().unwrap_or(f64::INFINITY))
+    }
+
+    fn route(&self) -> Outcome {
+        let route = self.answer("route", &["--radius", "3"]);
+        (
+            route["seconds"]["route"].as_f64().expect("a time"),
+            route["length"].as_f64().unwrap_or(f64::INFINITY),
+        )
+    }
+
+    fn answer(&self, command: &str, flags: &[&str]) -> serde_json::Value {
+        let mut ptopp = Command::new(env!("CARGO_BIN_EXE_ptopp"));
+        let output = ptopp.args([command, "--json"]).arg(&self.file).args(flags).output();
+        serde_json::from_slice(&output.expect("ptopp runs").stdout).expect("JSON")
     }
 
     fn ompl(&self, peer: &Path, planner: &str, samples: &str, target: Option<f64>) -> Outcome {
         let mut command = Command::new(peer);
         command.args([planner, samples, self.step, "1"]).args(target.map(|length| length.to_string()));
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("the peer runs");
-        child.stdin.take().expect("a pipe").write_all(self.as_numbers().as_bytes()).expect("the peer reads");
-        let output =
-            String::from_utf8(child.wait_with_output().expect("the peer ends").stdout).expect("text");
+        let output = output_of(&mut command, &as_numbers(&self.scene));
         let numbers: Vec<f64> =
             output.split_whitespace().map(|word| word.parse().expect("a number")).collect();
         (numbers[0], numbers[1])
     }
-
-    /// The scene as the head of peer.cpp describes it.
-    fn as_numbers(&self) -> String {
-        let scene = &self.scene;
-        let dimensions = if scene.is_spatial() { 3 } else { 2 };
-        let mut numbers = vec![dimensions as f64];
-        for Position { x, y, z } in
-            [scene.bounds.max.at(400.0)].into_iter().chain(scene.start).chain(scene.goal)
-        {
-            numbers.extend(&[x, y, z][..dimensions]);
-        }
-        numbers.push(scene.obstacles.len() as f64);
-        for obstacle in &scene.obstacles {
-            numbers.extend([obstacle.height.unwrap_or(1e9), obstacle.footprint.len() as f64]);
-            numbers.extend(obstacle.footprint.iter().flat_map(|corner| [corner.x, corner.y]));
-        }
-        numbers.iter().map(|number| format!("{number} ")).collect()
-    }
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
 }

@@ -14,7 +14,7 @@ pub(super) struct RunFlags {
     /// How many of the narrowest widths count (default: 3)
     #[arg(long)]
     k: Option<usize>,
-    /// Cross as few gates narrower than this as can be (CPW)
+    /// Cross as few gates narrower than this as can be (constrained passage width, CPW)
     #[arg(long, value_name = "W")]
     min_width: Option<f64>,
     /// Keep at least this far from every obstacle and wall: half the robot's width

@@ -256,6 +256,31 @@ impl Mesh {
         }
     }
 
+    /// Adds the triangles that can be seen from `eye`, in `first`, through those that are open. One may be added
+    /// several times.
+    pub fn add_in_sight(
+        &self,
+        eye: Point,
+        first: Triangle,
+        is_open: impl Fn(Triangle) -> bool,
+        seen: &mut Vec<Triangle>,
+    ) {
+        seen.push(first);
+        let mut pending = first.edges().map(|exit| (exit, self.segment(exit))).to_vec();
+        while let Some((exit, [right, left])) = pending.pop() {
+            let Some(entry) = self.twin(exit).filter(|entry| is_open(entry.triangle())) else { continue };
+            seen.push(entry.triangle());
+            let apex = self.point(self.apex(entry));
+            let (is_past_right, is_past_left) = (side(eye, right, apex) <= 0.0, side(eye, left, apex) >= 0.0);
+            if !is_past_right {
+                pending.push((entry.next(), [right, if is_past_left { left } else { apex }]));
+            }
+            if !is_past_left {
+                pending.push((entry.previous(), [if is_past_right { right } else { apex }, left]));
+            }
+        }
+    }
+
     /// Follows the line from `from`, in `first`, toward `to`. It ends in `last`, or if that is not known, in the
     /// first triangle that holds `to`. A vertex on the line is passed as if it were to the left.
     ///

@@ -13,6 +13,7 @@ use crate::error::{Result, ensure};
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
 use crate::passages::space::Located;
+use crate::routing::Status;
 use crate::scene::{Planner, Scene, Settings};
 
 /// The ways in which an end may step out from under a grown corner.
@@ -58,6 +59,9 @@ impl Roadmap {
 
     /// The best path on the roadmap. Of `wanted`, only `objective`, `k`, `weight`, `min_width` and `refine` count.
     ///
+    /// The path keeps the roadmap's radius. If `wanted` has a smaller one, a note says so, and where only the smaller
+    /// robot gets through the status is [`Status::NotFound`]. A [`Router`](crate::Router) serves every radius.
+    ///
     /// # Errors
     /// If the start, the goal or those settings are not valid, or `wanted` has a larger radius than the roadmap.
     pub fn plan(&self, start: Position, goal: Position, wanted: &Settings) -> Result<Plan> {
@@ -67,7 +71,20 @@ impl Roadmap {
         settings.validate()?;
         let (built, asked) = (settings.radius, wanted.radius);
         ensure!(asked <= built, "the roadmap is for a radius of {built}; build another for {asked}");
-        Search::built_in(self.query(start, goal)?, &settings, Some(&self.roadmap_graph), began)?.plan()
+        let mut plan =
+            Search::built_in(self.query(start, goal)?, &settings, Some(&self.roadmap_graph), began)?
+                .plan()?;
+        if asked < built && plan.largest_radius.is_some_and(|largest| asked <= largest) {
+            (plan.status, plan.largest_radius) = (Status::NotFound, None);
+            plan.notes = vec![format!(
+                "A path exists for a radius of {asked}, but none for the roadmap's {built}. Build a roadmap for {asked}."
+            )];
+        } else if asked < built && plan.path.is_some() {
+            plan.notes.push(format!(
+                "The path and the optimum are for the roadmap's radius of {built}. A radius of {asked} may do better."
+            ));
+        }
+        Ok(plan)
     }
 
     /// The best path on the roadmap for an objective of your own.

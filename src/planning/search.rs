@@ -45,7 +45,7 @@ const EXTENSIONS: u32 = 4;
 pub struct Search {
     problem: Problem,
     /// `None` if there is nothing to sample for.
-    engine: Option<Box<dyn SamplingPlanner>>,
+    planner: Option<Box<dyn SamplingPlanner>>,
     is_built_in: bool,
     is_recording: bool,
     improvements: Vec<Improvement>,
@@ -147,7 +147,7 @@ impl Search {
                 Regulation::knowing(&objective, optimal.and_then(|sites| query.free.cost(&objective, sites)))
             }
         };
-        let (mut engine, mut found) = (None, None);
+        let (mut planner, mut found) = (None, None);
         if !problem.is_reachable() || problem.is_trivial() || settings.planner == Planner::Cells && is_exact {
             found = guide;
         } else if let Some(roadmap) = roadmap {
@@ -158,14 +158,14 @@ impl Search {
                 .transpose()?
                 .and_then(walked);
         } else {
-            engine = Some(sampling::engine(objective, query, settings, problem.sampler(), regulation));
+            planner = Some(sampling::planner(objective, query, settings, problem.sampler(), regulation));
         }
         let samples = roadmap.map_or(0, RoadmapGraph::samples);
         let mut search = Self {
-            budget: if engine.is_some() { budget(&problem.point.passages, settings) } else { samples },
-            is_finished: engine.is_none(),
+            budget: if planner.is_some() { budget(&problem.point.passages, settings) } else { samples },
+            is_finished: planner.is_none(),
             problem,
-            engine,
+            planner,
             is_built_in,
             is_recording: false,
             improvements: Vec::new(),
@@ -185,7 +185,7 @@ impl Search {
     #[must_use]
     pub fn recording(mut self) -> Self {
         self.is_recording = true;
-        self.engine.iter_mut().for_each(|engine| engine.record());
+        self.planner.iter_mut().for_each(|planner| planner.record());
         self
     }
 
@@ -209,8 +209,8 @@ impl Search {
     /// Ends the search early, with the best path that its samples hold. For PRM* and RRG that searches the roadmap.
     pub fn stop(&mut self) {
         let began = Instant::now();
-        let engine = self.engine.as_mut().filter(|_| !self.is_finished);
-        if let Some(found) = engine.and_then(|engine| engine.improvement(&self.problem.query, true)) {
+        let planner = self.planner.as_mut().filter(|_| !self.is_finished);
+        if let Some(found) = planner.and_then(|planner| planner.improvement(&self.problem.query, true)) {
             self.note(found, began);
         }
         (self.budget, self.is_finished) = (self.samples, true);
@@ -218,9 +218,9 @@ impl Search {
     }
 
     fn advance(&mut self, began: Instant) {
-        let Some(engine) = self.engine.as_mut().filter(|_| !self.is_finished) else { return };
+        let Some(planner) = self.planner.as_mut().filter(|_| !self.is_finished) else { return };
         let query = &self.problem.query;
-        let draws = (1..=DRAWS_PER_STEP).find(|_| engine.grow(query));
+        let draws = (1..=DRAWS_PER_STEP).find(|_| planner.grow(query));
         self.samples += usize::from(draws.is_some());
         self.draws += draws.unwrap_or(DRAWS_PER_STEP);
         let is_spent = self.samples >= self.budget || self.draws >= DRAWS_PER_SAMPLE * self.budget.max(1000);
@@ -228,7 +228,7 @@ impl Search {
         if is_due {
             self.next_search = self.samples + (self.samples / 4).max(20);
         }
-        if let Some(found) = engine.improvement(query, is_spent || is_due) {
+        if let Some(found) = planner.improvement(query, is_spent || is_due) {
             self.note(found, began);
         }
         if is_spent {
@@ -298,20 +298,20 @@ impl Search {
     }
 
     pub(crate) fn sites(&self) -> &[Located] {
-        self.engine.as_ref().map_or(&[], |engine| engine.sites())
+        self.planner.as_ref().map_or(&[], |planner| planner.sites())
     }
 
     /// The edges that now lead into these vertices: a part of the graph, for a picture that grows with it.
     pub(crate) fn edges_into(&self, vertices: Range<usize>) -> Vec<GraphEdge> {
-        self.engine
+        self.planner
             .as_ref()
-            .map(|engine| engine.edges_into(&self.problem.query, vertices))
+            .map(|planner| planner.edges_into(&self.problem.query, vertices))
             .unwrap_or_default()
     }
 
     /// The recorded edges that rewiring has removed, in that order.
     pub(crate) fn removed_edges(&self) -> &[GraphEdge] {
-        self.engine.as_ref().map_or(&[], |engine| engine.removed())
+        self.planner.as_ref().map_or(&[], |planner| planner.removed())
     }
 
     /// The result so far: that of the latest improvement. To break off PRM* or RRG, [`Search::stop`] it first.

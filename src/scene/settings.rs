@@ -29,9 +29,9 @@ pub enum ObjectiveKind {
     Length,
     /// The greatest least distance to any obstacle
     Clearance,
-    /// The widest narrowest gate
+    /// The widest narrowest gate (minimum passage width)
     Mpw,
-    /// The widest k narrowest gates, narrowest first
+    /// The widest k narrowest gates, narrowest first (global passage width)
     #[default]
     Gpw,
     /// Length minus weight times the narrowest width (not order-preserving)
@@ -123,7 +123,8 @@ pub struct Settings {
     pub k: usize,
     /// How much length one unit of width is worth, for the trade-off objectives.
     pub weight: f64,
-    /// Crossing a narrower gate is a violation, and fewer violations come before all else (CPW).
+    /// Crossing a narrower gate is a violation, and fewer violations come before all else
+    /// (the paper's constrained passage width, CPW).
     pub min_width: f64,
     /// The distance that the path keeps from every obstacle and wall: a robot's radius.
     pub radius: f64,

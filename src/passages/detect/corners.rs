@@ -41,7 +41,7 @@ impl HalfPlane {
 struct Outlook([HalfPlane; 2]);
 
 impl Outlook {
-    /// Wider than the truth by `slack`, which leaves the close calls to the judge.
+    /// Wider than the truth by `slack`, which leaves the close calls to the Gabriel test.
     fn from(terrain: &Terrain, vertex: Vertex, height: f64, slack: f64) -> Self {
         let (mesh, here) = (&terrain.mesh, terrain.mesh.point(vertex));
         let is_tall_face = |&edge: &Edge| {
@@ -232,7 +232,7 @@ impl Flood<'_> {
         }
     }
 
-    /// Leaves out those with a tall point well inside their disc, which is cheaper to see here than for the judge.
+    /// Leaves out those with a tall point well inside their disc, which is cheaper to see here than in the Gabriel test.
     fn likely_targets(&self) -> impl Iterator<Item = GateEnd> {
         let is_likely = |&&(_, toward): &&(GateEnd, Point)| {
             let margin = self.slack * toward.length();

@@ -8,18 +8,36 @@ use crate::planning::objective::Objective;
 use crate::planning::query::Query;
 use crate::planning::sampling::shortest::{Adjacency, Regulation, best_path};
 
-/// Every pair is a candidate, so more than this would take minutes.
+/// Where little blocks the view, every pair is a candidate, so more than this would take minutes.
 const MOST_SITES: usize = 30_000;
 
-struct Corners(Vec<Located>);
+/// Sites, of which those that may see each other are joined.
+struct Corners<'a> {
+    query: &'a Query,
+    /// In the order of their triangles.
+    sites: Vec<Located>,
+}
 
-impl Adjacency for Corners {
+impl Adjacency for Corners<'_> {
     fn sites(&self) -> &[Located] {
-        &self.0
+        &self.sites
     }
 
-    fn near(&self, _: Option<usize>) -> impl Iterator<Item = u32> {
-        0..self.0.len() as u32
+    fn near(&self, vertex: Option<usize>) -> impl Iterator<Item = u32> {
+        let (space, ceiling) = (&self.query.free.space, self.query.free.passages.world.band().1);
+        let eyes = vertex.map_or(&self.query.starts[..], |vertex| &self.sites[vertex..=vertex]);
+        let mut seen = Vec::new();
+        for eye in eyes {
+            let is_open = |triangle| space.is_clear(triangle, ceiling);
+            space.terrain.mesh.add_in_sight(eye.position.ground(), eye.triangle, is_open, &mut seen);
+        }
+        seen.sort_unstable();
+        seen.dedup();
+        seen.into_iter().flat_map(|triangle| {
+            let first = self.sites.partition_point(|site| site.triangle < triangle);
+            let within = self.sites[first..].iter().take_while(move |site| site.triangle == triangle);
+            within.zip(first as u32..).map(|(_, index)| index)
+        })
     }
 
     fn is_near_goal(&self, _: usize) -> bool {
@@ -59,5 +77,7 @@ pub(crate) fn best_over_corners<O: Objective>(
         "the cells planner has no exact method for this objective, and the scene has too many corners to try them all; \
          use a sampling planner"
     );
-    Ok(best_path(&Corners(sites), objective, query, &Regulation::Afterward).map_or(known, |(path, _)| path))
+    sites.sort_by_key(|site| site.triangle);
+    Ok(best_path(&Corners { query, sites }, objective, query, &Regulation::Afterward)
+        .map_or(known, |(path, _)| path))
 }

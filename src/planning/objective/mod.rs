@@ -72,7 +72,7 @@ pub trait Objective: Send + 'static {
         0.0
     }
 
-    /// For a cost that only breaks ties by length: the same objective, but blind to all that cannot make a path
+    /// For a cost that only breaks ties by length: the same objective, but ignoring all that cannot make a path
     /// worse than `best`. Planners use it to find the shortest of the best paths.
     fn regulated(&self, best: &Self::Cost) -> Option<Self>
     where

@@ -161,7 +161,7 @@ impl<L: Narrowest> Rank<L> {
         narrowest.narrownesses().map(|narrowness| self.ranks.widths[narrowness as usize])
     }
 
-    /// Blind to gates at least as wide as the k-th of `best`. The paths of that rank then cross fewer than k gates
+    /// Ignores gates at least as wide as the k-th of `best`. The paths of that rank then cross fewer than k gates
     /// that count, so none drops off a list of narrowest widths: ranks add up as lengths do, and one label a node is exact.
     pub fn ignoring_wider(&self, best: &L) -> Self {
         let kth = self.k.checked_sub(1).map_or(0, |last| best.at(last));
@@ -221,7 +221,7 @@ mod tests {
     use crate::geometry::random::Random;
 
     #[test]
-    fn both_ledgers_keep_the_k_narrowest_and_agree_on_order() {
+    fn both_lists_keep_the_k_narrowest_and_agree_on_order() {
         let mut random = Random::new(1);
         for k in 0..=PACKED_WIDTHS {
             let mut fill = || {

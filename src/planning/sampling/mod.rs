@@ -63,7 +63,7 @@ enum Method<O: Objective> {
     RoadmapGraph(RoadmapGraph),
 }
 
-struct Run<O: Objective> {
+struct Planning<O: Objective> {
     objective: O,
     regulation: Regulation<O>,
     sampler: Sampler,
@@ -71,7 +71,7 @@ struct Run<O: Objective> {
     best: Option<O::Cost>,
 }
 
-pub(super) fn engine<O: Objective>(
+pub(super) fn planner<O: Objective>(
     objective: O,
     query: &Query,
     settings: &Settings,
@@ -86,10 +86,10 @@ pub(super) fn engine<O: Objective>(
         Planner::Rrg => Method::RoadmapGraph(RoadmapGraph::grown_from(&query.starts, neighbours, settings)),
         Planner::PrmStar | Planner::Cells => Method::RoadmapGraph(RoadmapGraph::scattered(neighbours)),
     };
-    Box::new(Run { objective, regulation, sampler, method, best: None })
+    Box::new(Planning { objective, regulation, sampler, method, best: None })
 }
 
-impl<O: Objective> SamplingPlanner for Run<O> {
+impl<O: Objective> SamplingPlanner for Planning<O> {
     fn grow(&mut self, query: &Query) -> bool {
         let first_new = self.sites().len();
         let has_grown = match &mut self.method {

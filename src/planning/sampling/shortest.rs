@@ -127,7 +127,7 @@ fn search<O: Objective>(
             path.reverse();
             return Some((path, cost));
         }
-        let fatal = best.map_or(0.0, |best| objective.fatal_width(&cost, best));
+        let pruning = best.map_or(0.0, |best| objective.fatal_width(&cost, best));
         let own = (here < first_start).then_some(here);
         let goals =
             (first_goal as u32..sites.len() as u32).filter(|_| own.is_none_or(|own| graph.is_near_goal(own)));
@@ -142,9 +142,9 @@ fn search<O: Objective>(
             if !improves(&objective.bound(&cost, length)) {
                 return;
             }
-            let fatal =
-                costs[there].as_ref().map_or(fatal, |old| objective.fatal_width(&cost, old).max(fatal));
-            let Some(link) = query.free.link_wider(sites[here], sites[there], length, fatal, &mut crossed)
+            let pruning =
+                costs[there].as_ref().map_or(pruning, |old| objective.fatal_width(&cost, old).max(pruning));
+            let Some(link) = query.free.link_wider(sites[here], sites[there], length, pruning, &mut crossed)
             else {
                 return;
             };

@@ -1,4 +1,4 @@
-//! RRT*: a tree in which each new vertex takes its best parent and offers itself to its neighbours.
+//! RRT*: a tree in which each new vertex takes its best parent, and its neighbours are rewired through it.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -44,7 +44,7 @@ pub(super) struct Tree<O: Objective> {
 /// Kept between samples, so that none allocates.
 struct Scratch<C> {
     found: Vec<Found>,
-    hopes: Vec<(C, Found)>,
+    candidates: Vec<(C, Found)>,
     crossed: Vec<u32>,
     pending: Vec<u32>,
     /// Vertices whose rank has improved, and whose neighbours have not been told.
@@ -66,7 +66,7 @@ impl<O: Objective> Tree<O> {
             removed: None,
             scratch: Scratch {
                 found: vec![],
-                hopes: vec![],
+                candidates: vec![],
                 crossed: vec![],
                 pending: vec![],
                 promoted: VecDeque::new(),
@@ -130,11 +130,11 @@ impl<O: Objective> Tree<O> {
     fn insert(&mut self, objective: &O, free: &FreeSpace, site: Located) -> Option<u32> {
         let (cost, parent, link) = self.best_parent(objective, free, site)?;
         let id = self.push(site, cost, parent, link);
-        self.offer(objective, free, id);
+        self.rewire_through(objective, free, id);
         // Left to later samples, a better rank would creep through a corridor one neighbourhood at a time.
         while let Some(promoted) = self.scratch.promoted.pop_front() {
             self.neighbours.of(self.sites[promoted as usize].position, &mut self.scratch.found);
-            self.offer(objective, free, promoted);
+            self.rewire_through(objective, free, promoted);
         }
         Some(id)
     }
@@ -142,21 +142,22 @@ impl<O: Objective> Tree<O> {
     /// Whether a path that has this cost at `site` can still beat the best one to the goal.
     #[inline]
     fn is_promising(&self, objective: &O, cost: &O::Cost, site: Located) -> bool {
-        let hope = objective.bound(cost, site.position.distance(self.goal));
-        let beats = |(goal, _): &(u32, _)| objective.compare(&hope, &self.costs[*goal as usize]).is_le();
+        let lower_bound = objective.bound(cost, site.position.distance(self.goal));
+        let beats =
+            |(goal, _): &(u32, _)| objective.compare(&lower_bound, &self.costs[*goal as usize]).is_le();
         self.is_literal || self.goals.iter().all(beats)
     }
 
     /// The widest gate at which a path of this cost is sure to lose to `rival`, or to cease to be promising.
     #[inline]
-    fn fatal_width(&self, objective: &O, cost: &O::Cost, rival: &O::Cost) -> f64 {
+    fn pruning_width(&self, objective: &O, cost: &O::Cost, rival: &O::Cost) -> f64 {
         let goals =
             self.goals.iter().filter(|_| !self.is_literal).map(|(goal, _)| &self.costs[*goal as usize]);
         goals.chain([rival]).map(|rival| objective.fatal_width(cost, rival)).fold(0.0, f64::max)
     }
 
     /// Makes `id` the parent of each of its neighbours that gains by it.
-    fn offer(&mut self, objective: &O, free: &FreeSpace, id: u32) {
+    fn rewire_through(&mut self, objective: &O, free: &FreeSpace, id: u32) {
         let (site, own) = (self.sites[id as usize], self.costs[id as usize].clone());
         if !self.is_promising(objective, &own, site) {
             return;
@@ -166,12 +167,14 @@ impl<O: Objective> Tree<O> {
         for place in 0..self.scratch.found.len() {
             let Found { id: child, distance_squared } = self.scratch.found[place];
             let (length, theirs) = (distance_squared.sqrt(), &self.costs[child as usize]);
-            let (hope, other) = (objective.bound(&own, stretch * length), self.sites[child as usize]);
-            if objective.compare(&hope, theirs).is_ge() || !self.is_promising(objective, &hope, other) {
+            let (lower_bound, other) = (objective.bound(&own, stretch * length), self.sites[child as usize]);
+            if objective.compare(&lower_bound, theirs).is_ge()
+                || !self.is_promising(objective, &lower_bound, other)
+            {
                 continue;
             }
-            let fatal = self.fatal_width(objective, &own, theirs);
-            let Some(link) = free.link_wider(site, other, length, fatal, &mut self.scratch.crossed) else {
+            let pruning = self.pruning_width(objective, &own, theirs);
+            let Some(link) = free.link_wider(site, other, length, pruning, &mut self.scratch.crossed) else {
                 continue;
             };
             let cost = free.along(site, other, &link).added_to(&own, objective);
@@ -179,7 +182,7 @@ impl<O: Objective> Tree<O> {
                 if !self.is_literal && outranks(objective, &cost, theirs) {
                     self.scratch.promoted.push_back(child);
                 }
-                self.rewire(child, id, link);
+                self.set_parent(child, id, link);
                 self.costs[child as usize] = cost;
                 self.update_subtree(objective, free, child);
             }
@@ -193,33 +196,36 @@ impl<O: Objective> Tree<O> {
         free: &FreeSpace,
         site: Located,
     ) -> Option<(O::Cost, u32, FreeMove)> {
-        let mut hopes = std::mem::take(&mut self.scratch.hopes);
-        let hope =
+        let mut candidates = std::mem::take(&mut self.scratch.candidates);
+        let lower_bound =
             |near: &Found| objective.bound(&self.costs[near.id as usize], near.distance_squared.sqrt());
-        hopes.extend(self.scratch.found.iter().map(|near| (hope(near), *near)));
+        candidates.extend(self.scratch.found.iter().map(|near| (lower_bound(near), *near)));
         let mut best: Option<(O::Cost, u32, FreeMove)> = None;
-        while let Some(next) = (0..hopes.len()).min_by(|&a, &b| objective.compare(&hopes[a].0, &hopes[b].0)) {
-            let (hope, near) = hopes.swap_remove(next);
-            if best.is_some() && !self.is_promising(objective, &hope, site) {
+        while let Some(next) =
+            (0..candidates.len()).min_by(|&a, &b| objective.compare(&candidates[a].0, &candidates[b].0))
+        {
+            let (lower_bound, near) = candidates.swap_remove(next);
+            if best.is_some() && !self.is_promising(objective, &lower_bound, site) {
                 break;
             }
             let (other, length) = (self.sites[near.id as usize], near.distance_squared.sqrt());
-            let fatal = best.as_ref().map_or(0.0, |(least, ..)| self.fatal_width(objective, &hope, least));
-            let Some(link) = free.link_wider(other, site, length, fatal, &mut self.scratch.crossed) else {
+            let pruning =
+                best.as_ref().map_or(0.0, |(least, ..)| self.pruning_width(objective, &lower_bound, least));
+            let Some(link) = free.link_wider(other, site, length, pruning, &mut self.scratch.crossed) else {
                 continue;
             };
             let cost = free.along(other, site, &link).added_to(&self.costs[near.id as usize], objective);
-            if objective.compare(&cost, &hope).is_le() {
+            if objective.compare(&cost, &lower_bound).is_le() {
                 best = Some((cost, near.id, link));
                 break;
             }
             if best.as_ref().is_none_or(|(least, ..)| objective.compare(&cost, least).is_lt()) {
-                hopes.retain(|(hope, _)| objective.compare(hope, &cost).is_lt());
+                candidates.retain(|(lower_bound, _)| objective.compare(lower_bound, &cost).is_lt());
                 best = Some((cost, near.id, link));
             }
         }
-        hopes.clear();
-        self.scratch.hopes = hopes;
+        candidates.clear();
+        self.scratch.candidates = candidates;
         best
     }
 
@@ -234,7 +240,7 @@ impl<O: Objective> Tree<O> {
         id
     }
 
-    fn rewire(&mut self, child: u32, parent: u32, link: FreeMove) {
+    fn set_parent(&mut self, child: u32, parent: u32, link: FreeMove) {
         let Branch { parent: former, next_sibling, since, .. } = self.branches[child as usize];
         if let Some(removed) = &mut self.removed {
             removed.push(GraphEdge { from: former, to: child, added: since, removed: Some(self.samples) });
@@ -288,23 +294,23 @@ impl<O: Objective> Tree<O> {
         })
     }
 
-    /// The best path to a goal, its gates and its cost by `gabriel`, if any goal's cost has changed since the last call.
+    /// The best path to a goal, its gates and its cost by `objective`, if any goal's cost has changed since the last call.
     #[inline]
     pub fn changed_path(
         &mut self,
-        gabriel: &O,
+        objective: &O,
         free: &FreeSpace,
     ) -> Option<(Vec<Located>, Vec<u32>, O::Cost)> {
         let mut has_changed = false;
         for (id, given) in &mut self.goals {
             let cost = &self.costs[*id as usize];
-            if given.as_ref().is_none_or(|given| gabriel.compare(cost, given).is_ne()) {
+            if given.as_ref().is_none_or(|given| objective.compare(cost, given).is_ne()) {
                 (*given, has_changed) = (Some(cost.clone()), true);
             }
         }
         let paths = self.goals.iter().filter(|_| has_changed).map(|(id, _)| self.ancestry(*id));
-        let judged = paths.map(|ids| (self.cost_from_root(gabriel, free, &ids), ids));
-        let (cost, ids) = judged.min_by(|one, other| gabriel.compare(&one.0, &other.0))?;
+        let judged = paths.map(|ids| (self.cost_from_root(objective, free, &ids), ids));
+        let (cost, ids) = judged.min_by(|one, other| objective.compare(&one.0, &other.0))?;
         let gates = ids.iter().flat_map(|&id| &self.branches[id].link.gates).copied().collect();
         Some((ids.into_iter().map(|id| self.sites[id]).collect(), gates, cost))
     }

@@ -115,7 +115,7 @@ impl Airspace<'_> {
                     let from_ends = [travelled + x, length - travelled - x];
                     let wanted =
                         (0..2).fold(ample, |least, end| least.min(rooms[end] + SLANT * from_ends[end]));
-                    let is_below = roof <= self.level(profile::height_at(&hull, travelled + x));
+                    let is_below = gap == 0.0 || roof <= self.level(profile::height_at(&hull, travelled + x));
                     let z = self.ceiling.min(roof + (wanted * wanted - gap).max(0.0).sqrt());
                     if is_below && from_ends.iter().all(|&distance| distance > navmesh.stand_off) {
                         hurdles.push(Hurdle { at: Point::new(x, z), roof, edge: Point::default() });

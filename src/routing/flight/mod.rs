@@ -89,10 +89,7 @@ impl Airspace<'_> {
         veto: Veto,
     ) -> Option<Flight> {
         let (heights, goal) = (ends.map(|end| end.z), ends[1].ground());
-        let [start_at, goal_at] = [0, 1].map(|end| {
-            let point = ends[end].ground();
-            [Terminal { point, triangle: self.navmesh.mesh().locate(point), room: rooms[end] }]
-        });
+        let [start_at, goal_at] = [0, 1].map(|end| self.terminals(ends[end], rooms[end]));
         let search = |air, limit| TangentSearch::new(self.navmesh, air, [&start_at, &goal_at], limit, veto);
         let mut best = match self.lifted(vec![ends[0].ground(), goal], heights) {
             Some(straight) => (straight, Vec::new()),
@@ -129,6 +126,14 @@ impl Airspace<'_> {
             }
         }
         (shortest <= limit).then(|| self.flight(best.0, best.1))
+    }
+
+    /// An end above an edge or a vertex of the mesh looks out through each triangle there.
+    fn terminals(&self, end: Position, room: f64) -> Vec<Terminal> {
+        let (point, sites) = (end.ground(), self.navmesh.space.snapped_ends(end, self.ceiling));
+        let mut triangles: Vec<_> = sites.into_iter().map(|site| site.triangle).collect();
+        triangles.extend(triangles.is_empty().then(|| self.navmesh.mesh().locate(point)));
+        triangles.into_iter().map(|triangle| Terminal { point, triangle, room }).collect()
     }
 
     /// The cost of a flight of this length with no climb to spare, if heights count for the share `climb`.

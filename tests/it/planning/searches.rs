@@ -105,6 +105,19 @@ fn a_roadmap_serves_every_end_that_its_robot_fits_at_and_no_larger_robot() {
 }
 
 #[test]
+fn a_roadmap_says_what_it_does_for_a_smaller_robot() {
+    let scene = across([rect(40.0, 0.0, 60.0, 47.0), rect(40.0, 53.0, 60.0, 100.0)]);
+    let robot = |radius| with(PrmStar, Length, |run| (run.samples, run.radius) = (Some(500), radius));
+    let (roadmap, start) = (Roadmap::new(&scene, &robot(5.0)).unwrap(), scene.start.unwrap());
+    let through = |radius| roadmap.plan(start, scene.goal.unwrap(), &robot(radius)).unwrap();
+    assert_eq!([0.0, 2.0].map(|radius| through(radius).status), [Status::NotFound; 2]);
+    assert_eq!([4.0, 5.0].map(|radius| through(radius).status), [Status::Unreachable; 2]);
+    assert!(through(2.0).notes[0].contains("exists for a radius of 2"));
+    let near = roadmap.plan(start, Position::new(20.0, 20.0, 0.0), &robot(2.0)).unwrap();
+    assert!(near.path.unwrap().clearance >= 5.0 && near.notes[0].contains("roadmap's radius of 5"));
+}
+
+#[test]
 fn a_search_that_is_stopped_gives_the_path_of_its_samples() {
     let scene = example("hidden-gap");
     for planner in SAMPLING {

@@ -161,7 +161,7 @@ fn a_mission_has_few_corners_that_keep_the_margin_and_its_heights_are_above_home
     let items = plan["mission"]["items"].as_array().unwrap();
     assert_eq!(
         items.iter().map(|item| item["command"].as_u64().unwrap()).collect::<Vec<_>>(),
-        [22, 16, 16, 16, 21]
+        [22, 16, 16, 21]
     );
     let position = |item: &serde_json::Value| {
         let [latitude, longitude, above_home] =
@@ -171,14 +171,14 @@ fn a_mission_has_few_corners_that_keep_the_margin_and_its_heights_are_above_home
     let corners: Vec<_> = items.iter().map(position).collect();
     assert_close(
         corners[0].distance(Position::new(15.0, 50.0, 15.0))
-            + corners[4].distance(Position::new(190.0, 50.0, 0.0)),
+            + corners[3].distance(Position::new(190.0, 50.0, 0.0)),
         0.0,
         1e-6,
     );
-    assert!(least_room(&scene, along(&corners[..4], 0.05)) > 3.999);
+    assert!(least_room(&scene, along(&corners[..3], 0.05)) > 3.999);
     let rows: Vec<Vec<_>> =
         folder.read("m.waypoints").lines().map(|row| row.split('\t').map(str::to_owned).collect()).collect();
-    assert!(rows[0] == ["QGC WPL 110"] && rows.len() == 7 && rows[1..].iter().all(|row| row.len() == 12));
+    assert!(rows[0] == ["QGC WPL 110"] && rows.len() == 6 && rows[1..].iter().all(|row| row.len() == 12));
     assert_eq!([&rows[2][2], &rows[2][3], &rows[2][10]], ["3", "22", "7.000"]);
     assert!(folder.read("m.kml").contains("relativeToGround") && folder.read("m.kml").contains(",8.000\n"));
     folder.refuses("plan map.ron --start 15,50,20 --goal 190,50,20 -o m.plan", &["route"]);

@@ -67,7 +67,7 @@ fn a_ball_between_two_roofs_crosses_their_gate() {
         let mut run = Settings::new(planner, ObjectiveKind::Mpw);
         run.radius = 1.0;
         let path = ptopp::plan(&scene, &run).unwrap().path.unwrap();
-        assert!(path.widths() == [8.0] && path.points.iter().any(|point| point.y > 22.0), "{planner:?}");
+        assert!(path.narrowest(1) == [8.0] && path.points.iter().any(|point| point.y > 22.0), "{planner:?}");
     }
 }
 

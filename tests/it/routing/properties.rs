@@ -95,7 +95,9 @@ fn the_detour_buys_the_widest_option_and_the_margin_is_kept() {
         let possible = (narrowest / 2.0).min(room_at(scene, start)).min(room_at(scene, goal));
         let room = least_room(scene, along(&path.points, 0.2));
         assert!(room >= (0.98 * possible).max(radius) - 1e-6, "{name}, {settings:?}: {room} of {possible}");
-        if possible > wanted + 1e-3 && route.tight_places().count() == 0 {
+        if room_at(scene, start).min(room_at(scene, goal)) > wanted + 1e-3
+            && route.tight_places().count() == 0
+        {
             let plump = reference(scene, ends, wanted, 0.0);
             assert!(plump.is_none_or(|plump| path.length <= 1.03 * plump.length + 1e-6), "{name}");
             roomy += 1;
@@ -152,7 +154,7 @@ fn a_cramped_end_is_left_without_coming_nearer() {
 #[test]
 fn no_place_that_fits_is_nearer_than_the_nearest_fit() {
     let mut moved = 0;
-    for ((name, scene), seed) in every_kind(4).zip(0..).filter(|((_, scene), _)| !scene.is_spatial()) {
+    for ((name, scene), seed) in every_kind(6).zip(0..).filter(|((_, scene), _)| !scene.is_spatial()) {
         let (router, mut random) = (Router::new(&scene).unwrap(), Random::new(seed));
         for radius in RADII.into_iter().skip(1) {
             let from = anywhere(&name, &scene, &mut random);

@@ -1,0 +1,40 @@
+//! What the benchmarks beside other planners share.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use ptopp::{Position, Scene};
+
+/// The height of a spatial world.
+pub const CEILING: f64 = 400.0;
+
+/// A scene as the peers read it: the dimensions, the size, the start, the goal and the number of obstacles; then for
+/// each its height, the number of its corners, and those.
+pub fn as_numbers(scene: &Scene) -> String {
+    let dimensions = if scene.is_spatial() { 3 } else { 2 };
+    let mut numbers = vec![dimensions as f64];
+    for Position { x, y, z } in
+        [scene.bounds.max.at(CEILING)].into_iter().chain(scene.start).chain(scene.goal)
+    {
+        numbers.extend(&[x, y, z][..dimensions]);
+    }
+    numbers.push(scene.obstacles.len() as f64);
+    for obstacle in &scene.obstacles {
+        numbers.extend([obstacle.height.unwrap_or(1e9), obstacle.footprint.len() as f64]);
+        numbers.extend(obstacle.footprint.iter().flat_map(|corner| [corner.x, corner.y]));
+    }
+    numbers.iter().map(|number| format!("{number} ")).collect()
+}
+
+/// What a peer prints for this input.
+pub fn output_of(peer: &mut Command, input: &str) -> String {
+    let mut child = peer.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("the peer runs");
+    child.stdin.take().expect("a pipe").write_all(input.as_bytes()).expect("the peer reads");
+    String::from_utf8(child.wait_with_output().expect("the peer ends").stdout).expect("text")
+}
+
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<_> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
