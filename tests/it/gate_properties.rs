@@ -4,7 +4,7 @@ use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 use ptopp::{Bounds, Detection, Detector, Gate, Obstacle, Passages, Point, Rule, Scene};
 
-use crate::support::{Random, passages, rect, room};
+use crate::support::{Random, assert_saw, passages, rect, room};
 use crate::worlds::{self, every_kind, far_away, mapped};
 
 const SEEDS: u64 = 12;
@@ -12,6 +12,7 @@ const SEEDS: u64 = 12;
 /// Asserts that `found`, with its ends moved `back`, has the places and heights of `expected`.
 #[track_caller]
 fn assert_same_gates(name: &str, expected: &[Gate], found: &[Gate], back: impl Fn(Point) -> Point) {
+    assert!(!expected.is_empty(), "{name}: there is no gate to compare");
     let near = |one: Point, other: Point| back(one).distance(other) < 1e-5;
     let same = |one: &Gate, other: &Gate| {
         (one.bottom, one.top) == (other.bottom, other.top)
@@ -136,6 +137,7 @@ fn free_area(scene: &Scene) -> f64 {
 
 #[test]
 fn cells_tile_the_free_ground_and_compound_cells_the_world() {
+    let (mut ground, mut mid_air) = (0, 0);
     for (name, scene) in every_kind(SEEDS) {
         let (found, world) = (passages(&scene), scene.bounds.size().x * scene.bounds.size().y);
         let [free, solid] = [found.cells(), found.footprint_cells()]
@@ -149,8 +151,11 @@ fn cells_tile_the_free_ground_and_compound_cells_the_world() {
             let below = compound.filter(|cell| cell.virtual_sides.contains(&index)).count();
             let is_listed = if gate.is_ground() { (1..=2).contains(&beside) } else { below > 0 };
             assert!(is_listed, "{name}: {gate:?} is beside {beside} cells and above {below}");
+            *if gate.is_ground() { &mut ground } else { &mut mid_air } += 1;
         }
     }
+    assert_saw(ground, 1000, "ground gates");
+    assert_saw(mid_air, 200, "mid-air gates");
 }
 
 /// Such rows make fans and needles, so the detector refines its mesh.

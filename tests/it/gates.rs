@@ -106,7 +106,9 @@ fn a_mid_air_gate_stands_on_its_blocker_and_ends_with_its_lower_side() {
 
     let mut ground_only = Detection::default();
     ground_only.ground_only = true;
-    assert!(Passages::new(&scene, ground_only).unwrap().gates().iter().all(Gate::is_ground));
+    let ground: Vec<_> = found.gates().iter().filter(|gate| gate.is_ground()).cloned().collect();
+    assert!(!ground.is_empty());
+    assert_eq!(Passages::new(&scene, ground_only).unwrap().gates(), ground);
 }
 
 #[test]

@@ -32,6 +32,12 @@ pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
     assert!((found - expected).abs() <= tolerance, "found {found}, expected {expected} within {tolerance}");
 }
 
+/// Asserts that a test which passes over some cases still saw `least` of them.
+#[track_caller]
+pub fn assert_saw(seen: usize, least: usize, what: &str) {
+    assert!(seen >= least, "the test saw {seen} {what}, and needs {least} to prove anything");
+}
+
 /// Asserts that the result is an error whose message has all the `words`.
 #[track_caller]
 pub fn assert_refused<T>(result: ptopp::Result<T>, words: &[&str]) {

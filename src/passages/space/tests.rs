@@ -96,6 +96,7 @@ fn standing_gates_in_the_mesh_equals_drawing_them() {
             cells.sort();
             cells
         });
+        assert!(!gates.is_empty(), "seed {seed} has no gate to stand");
         assert_eq!(stood, drawn, "seed {seed}");
     }
 }

@@ -339,9 +339,10 @@ mod tests {
         let mut tree =
             Tree::new(objective, query, Neighbours::new(free, settings, sampler.volume()), settings);
         tree.record();
-        while tree.samples < 1500 {
+        for _ in 0..2000 {
             tree.grow(objective, query, sampler.draw(free, tree.missing_goal()));
         }
+        assert!(tree.samples >= 1500, "only {} of the draws grew the tree", tree.samples);
         assert!(tree.removed.as_ref().unwrap().len() > 50, "the tree must have been rewired");
         for (id, stored) in (0..).zip(&tree.costs) {
             let sites: Vec<_> = tree.ancestry(id).into_iter().map(|id| tree.sites[id]).collect();

@@ -8,7 +8,7 @@ use ptopp::Planner::{Cells, PrmStar};
 use ptopp::{Move, Objective, Path, Point, Scene, Search, Settings, Status, Traversal};
 
 use super::{PLANNERS, SAMPLING, planned, queries, queries_named, solved, widths_by_brute_force, with};
-use crate::support::{assert_close, passages};
+use crate::support::{assert_close, assert_saw, passages};
 use crate::worlds::{far_away, mapped};
 
 /// k and the minimum width, in turn.
@@ -48,17 +48,20 @@ fn no_planner_beats_cells_and_each_reports_its_gap() {
             compared += 1;
         }
     }
-    assert!(compared > 150);
+    assert_saw(compared, 151, "pairs of paths");
 }
 
 #[test]
 fn reported_widths_are_those_of_testing_every_gate() {
+    let (mut paths, mut crossings) = ([0; PLANNERS.len()], 0);
     // An end on a gate crosses it or not by a rule of its own, so the grid's are left out.
     for ((name, scene), wanted) in queries(6).zip(ranks()).filter(|((name, _), _)| !name.starts_with("grid"))
     {
         let passages = passages(&scene);
-        for planner in PLANNERS {
+        for (planner, count) in PLANNERS.into_iter().zip(&mut paths) {
             let Some(path) = planned(&scene, &ranked(planner, wanted)).path else { continue };
+            *count += 1;
+            crossings += path.crossings.len();
             let sorted = |widths| rank_of(0, widths, 200);
             assert_eq!(
                 sorted(path.widths()),
@@ -78,14 +81,19 @@ fn reported_widths_are_those_of_testing_every_gate() {
             );
         }
     }
+    paths.into_iter().for_each(|count| assert_saw(count, 35, "paths of one planner"));
+    assert_saw(crossings, 200, "crossings");
 }
 
 #[test]
 fn flights_clear_the_rims_and_faces_that_a_grid_lines_them_up_with() {
+    let mut bent = 0;
     for (name, scene) in queries_named(190, |name| name.starts_with("grid") && name.ends_with("true")) {
         let plan = planned(&scene, &ranked(Cells, (1, 0.0)));
         assert!(plan.status == Status::Unreachable || plan.gap.unwrap().best_rank, "{name}");
+        bent += usize::from(plan.path.is_some_and(|path| path.points.len() > 2));
     }
+    assert_saw(bent, 80, "flights with something in the way");
 }
 
 /// The rank, written again from its definition.
@@ -134,6 +142,7 @@ fn with_plain_rank(scene: &Scene, settings: &Settings) -> Option<Path> {
 
 #[test]
 fn cells_equals_a_search_over_all_pairs_of_corners() {
+    let mut through_gates = 0;
     for ((name, scene), wanted) in queries(8).filter(|(_, scene)| !scene.is_spatial()).zip(ranks()) {
         let settings = ranked(Cells, wanted);
         let (exact, plain) = (planned(&scene, &settings).path, with_plain_rank(&scene, &settings));
@@ -148,30 +157,40 @@ fn cells_equals_a_search_over_all_pairs_of_corners() {
                 exact.length,
                 plain.length
             );
+            through_gates += usize::from(!exact.crossings.is_empty());
         }
     }
+    assert_saw(through_gates, 20, "paths through gates");
 }
 
 #[test]
 fn a_roadmap_gives_the_same_path_for_a_rank_of_the_users_own() {
-    for (_, scene) in queries(2).filter(|(name, _)| name.starts_with("convex")) {
+    let mut crossings = 0;
+    for (_, scene) in queries_named(2, |name| name.starts_with("convex")) {
         let settings = with(PrmStar, Gpw, |run| (run.samples, run.gate_bias) = (Some(400), Some(0.0)));
-        assert_eq!(with_plain_rank(&scene, &settings).unwrap().points, solved(&scene, &settings).points);
+        let path = solved(&scene, &settings);
+        assert_eq!(with_plain_rank(&scene, &settings).unwrap().points, path.points);
+        crossings += path.crossings.len();
     }
+    assert_saw(crossings, 5, "crossings");
 }
 
 #[test]
 fn both_traversals_give_the_same_path() {
-    for (_, scene) in queries(2).filter(|(name, _)| !name.contains("grid")) {
+    let mut through_gates = 0;
+    for (_, scene) in queries_named(2, |name| !name.contains("grid")) {
         let mut settings = ranked(ptopp::Planner::RrtStar, (3, 0.0));
         let by_cells = planned(&scene, &settings).path;
         settings.traversal = Traversal::AllGates;
         assert_eq!(planned(&scene, &settings).path, by_cells);
+        through_gates += usize::from(by_cells.is_some_and(|path| !path.crossings.is_empty()));
     }
+    assert_saw(through_gates, 6, "paths through gates");
 }
 
 #[test]
 fn moving_scaling_and_reordering_keep_the_optimum() {
+    let (mut optima, mut widths) = (0, 0);
     for ((name, scene), (k, _)) in queries(4).zip(ranks()).filter(|((name, _), _)| !name.starts_with("far")) {
         let moved = |map: &dyn Fn(Point) -> Point| {
             let mut moved = mapped(&scene, map);
@@ -194,6 +213,10 @@ fn moving_scaling_and_reordering_keep_the_optimum() {
                 .zip(&original.narrowest)
                 .for_each(|(one, other)| assert_close(one * scale, *other, 1e-6));
             assert_close(other.length.unwrap_or(0.0) * scale, original.length.unwrap_or(0.0), 2e-3);
+            optima += usize::from(original.length.is_some());
+            widths += original.narrowest.len();
         }
     }
+    assert_saw(optima, 30, "optima with a length");
+    assert_saw(widths, 60, "widths");
 }

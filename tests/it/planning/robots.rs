@@ -5,7 +5,7 @@ use ptopp::Planner::{Cells, RrtStar};
 use ptopp::{Path, Settings, Status};
 
 use super::{PLANNERS, SAMPLING, across, between, example, planned, queries, solved, with};
-use crate::support::{assert_close, rect, room};
+use crate::support::{assert_close, assert_saw, rect, room};
 
 fn two_doors() -> ptopp::Scene {
     across([rect(48.0, 0.0, 52.0, 49.0), rect(48.0, 51.0, 52.0, 85.0), rect(48.0, 93.0, 52.0, 100.0)])
@@ -53,7 +53,8 @@ fn a_path_keeps_the_radius_or_the_largest_that_fits_is_given() {
             refused += 1;
         }
     }
-    assert!(kept > 20 && refused > 5, "{kept} kept, {refused} refused");
+    assert_saw(kept, 21, "paths");
+    assert_saw(refused, 6, "robots that were too large");
 }
 
 #[test]
@@ -74,8 +75,9 @@ fn the_most_clearance_is_half_the_widest_bottleneck() {
 #[test]
 fn refining_keeps_the_gates_and_never_lowers_the_clearance() {
     let gates = |path: &Path| path.crossings.iter().map(|crossing| crossing.gate).collect::<Vec<_>>();
-    let runs = [(Cells, 0.0), (RrtStar, 0.0), (Cells, 1.0)].into_iter().cycle();
-    for ((name, scene), (planner, radius)) in queries(3).zip(runs) {
+    let runs = [(Cells, 0.0), (RrtStar, 0.0), (Cells, 1.0)];
+    let (mut paths, mut crossings, mut improved) = ([0; 3], 0, 0);
+    for ((name, scene), (kind, (planner, radius))) in queries(3).zip(runs.into_iter().enumerate().cycle()) {
         let settings =
             with(planner, Gpw, |run| (run.refine, run.radius, run.samples) = (true, radius, Some(500)));
         let plan = planned(&scene, &settings);
@@ -87,7 +89,13 @@ fn refining_keeps_the_gates_and_never_lowers_the_clearance() {
             (refined.points.first(), refined.points.last()),
             (path.points.first(), path.points.last())
         );
+        paths[kind] += 1;
+        crossings += path.crossings.len();
+        improved += usize::from(refined.clearance > path.clearance + 0.1);
     }
+    paths.into_iter().for_each(|count| assert_saw(count, 5, "paths of one kind of run"));
+    assert_saw(crossings, 30, "crossings");
+    assert_saw(improved, 10, "paths that gained room");
 }
 
 #[test]
@@ -104,6 +112,7 @@ fn a_refined_path_is_smooth_and_near_the_middle_of_its_door() {
 fn a_flight_repeats_no_waypoint() {
     for radius in [0.0, 0.5, 1.0] {
         let path = solved(&example("city-block"), &with(Cells, Gpw, |settings| settings.radius = radius));
+        assert_saw(path.points.len(), 3, "waypoints");
         assert!(path.points.windows(2).all(|leg| leg[0].distance(leg[1]) > 1e-8), "{:?}", path.points);
     }
 }
