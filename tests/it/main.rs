@@ -8,6 +8,7 @@ mod maps;
 #[cfg(feature = "viewer")]
 mod pictures;
 mod planning;
+mod released_api;
 mod routing;
 mod scene_file;
 mod support;
