@@ -10,6 +10,17 @@ use super::navmesh::{Navmesh, Step};
 use crate::geometry::predicates::crossing;
 use crate::geometry::{Bounds, Point, segment};
 
+/// So many faces are quicker to try in pairs than to part.
+const FEW_FACES: usize = 8;
+/// Half the side of the smallest square, in radii. Faces that are all as far from one point are never parted.
+const SMALLEST_SQUARE: f64 = 1.0 / 256.0;
+
+#[derive(Clone, Copy)]
+struct Face {
+    ends: [Point; 2],
+    begins_at_corner: bool,
+}
+
 #[derive(Clone, Copy)]
 enum Piece {
     /// A face, moved out by the radius.
@@ -62,32 +73,68 @@ impl Navmesh {
         });
         faces.sort_unstable();
         faces.dedup();
-        let mut pieces = Vec::new();
-        for face in faces {
-            let [first, second] = mesh.segment(face).map(|end| end - from);
-            let outward = (second - first).unit().left() * radius;
-            pieces.push(Piece::Line([first + outward, second + outward]));
-            pieces.extend((!self.corners_at(mesh.origin(face)).is_empty()).then_some(Piece::Circle(first)));
-        }
-        let mut pieces: Vec<_> = pieces.into_iter().map(|piece| (piece.extent(radius), piece)).collect();
-        pieces.sort_unstable_by(|one, other| one.0.min.x.total_cmp(&other.0.min.x));
+        let face = |edge| Face {
+            ends: mesh.segment(edge).map(|end| end - from),
+            begins_at_corner: !self.corners_at(mesh.origin(edge)).is_empty(),
+        };
+        let faces: Vec<_> = faces.into_iter().map(face).collect();
         let mut offsets = Vec::new();
-        for (place, (extent, piece)) in pieces.iter().enumerate() {
-            offsets.push(piece.nearest_to_origin(radius));
-            let later = pieces[place + 1..].iter().take_while(|other| other.0.min.x <= extent.max.x);
-            offsets.extend(
-                later.filter(|other| other.0.meets(extent)).flat_map(|other| piece.meets(other.1, radius)),
-            );
-        }
+        self.add_candidates((Point::default(), within + self.stand_off), &faces, radius, &mut offsets);
         offsets
+    }
+
+    /// Adds those in a square, given by its centre and half its side. Beside a ragged wall a large disc's pieces
+    /// nearly all meet, so the square is quartered until it is plainly too near the solid, or few pieces reach it.
+    fn add_candidates(
+        &self,
+        (centre, half): (Point, f64),
+        faces: &[Face],
+        radius: f64,
+        offsets: &mut Vec<Point>,
+    ) {
+        let square = Bounds::new(centre, centre).grown(half + self.touching);
+        let reach = square.diagonal() / 2.0 + self.touching;
+        let mut near = Vec::new();
+        for face in faces {
+            let beyond = segment::distance(face.ends, centre) - radius;
+            if beyond < -reach {
+                return;
+            }
+            near.extend((beyond <= reach).then_some(*face));
+        }
+        if near.len() > FEW_FACES && half > (SMALLEST_SQUARE * radius).max(self.stand_off) {
+            for quarter in Bounds::new(centre, centre).grown(half / 2.0).corners() {
+                self.add_candidates((quarter, half / 2.0), &near, radius, offsets);
+            }
+            return;
+        }
+        let is_near = |piece: &Piece| piece.distance(centre, radius) <= reach;
+        let pieces: Vec<_> = near.iter().flat_map(|face| face.pieces(radius)).filter(is_near).collect();
+        let is_clear = |&at: &Point| {
+            square.contains(at)
+                && near.iter().all(|face| segment::distance(face.ends, at) >= radius - 2.0 * self.touching)
+        };
+        for (place, piece) in pieces.iter().enumerate() {
+            let meetings = pieces[place + 1..].iter().flat_map(|&other| piece.meets(other, radius));
+            offsets.extend(meetings.chain([piece.nearest_to_origin(radius)]).filter(is_clear));
+        }
+    }
+}
+
+impl Face {
+    fn pieces(self, radius: f64) -> impl Iterator<Item = Piece> {
+        let [first, second] = self.ends;
+        let outward = (second - first).unit().left() * radius;
+        let circle = self.begins_at_corner.then_some(Piece::Circle(first));
+        circle.into_iter().chain([Piece::Line([first + outward, second + outward])])
     }
 }
 
 impl Piece {
-    fn extent(self, radius: f64) -> Bounds {
+    fn distance(self, point: Point, radius: f64) -> f64 {
         match self {
-            Self::Line(ends) => Bounds::around(ends),
-            Self::Circle(centre) => Bounds::new(centre, centre).grown(radius),
+            Self::Line(ends) => segment::distance(ends, point),
+            Self::Circle(centre) => (centre.distance(point) - radius).abs(),
         }
     }
 

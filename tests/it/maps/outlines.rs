@@ -4,7 +4,7 @@ use ptopp::{ImportOptions, ObjectiveKind, OccupancyGrid, Opened, Point, Position
 
 use super::ros::{YAML, import, pgm, unsimplified};
 use super::{exact, is_free};
-use crate::support::{Random, assert_close, passages};
+use crate::support::{Random, assert_close, assert_saw, passages};
 
 #[test]
 fn a_ragged_slanted_corridor_has_few_gates() {
@@ -21,6 +21,7 @@ fn a_ragged_slanted_corridor_has_few_gates() {
 fn simplifying_frees_no_pixel_moves_little_and_closes_no_way() {
     const SIDE: usize = 40;
     let yaml = YAML.replace("0.5", "1").replace("-2.0, 1.0", "0, 0");
+    let mut ways = 0;
     for seed in 0..30 {
         let mut random = Random::new(seed);
         let discs: Vec<_> = (0..14)
@@ -59,8 +60,10 @@ fn simplifying_frees_no_pixel_moves_little_and_closes_no_way() {
             let [before, after] =
                 [&traced, &simple].map(|scene| exact(scene, ObjectiveKind::Mpw, [ends[0], ends[1]]));
             assert_eq!(after.status, before.status, "seed {seed}: {ends:?}");
+            ways += usize::from(before.status == Status::Solved);
         }
     }
+    assert_saw(ways, 80, "open ways");
 }
 
 #[test]
@@ -172,6 +175,28 @@ fn doors_keep_their_width_for_ends_that_were_not_known() {
         }
     }
     assert!(doors > 30, "only {doors} ways had a door");
+}
+
+/// Thousands of corners are within the robot's reach: far too many to try in pairs.
+#[test]
+fn a_robot_far_too_large_for_a_ragged_corridor_fits_only_in_the_hall() {
+    let mut random = Random::new(0);
+    let mut cell = |at: usize| {
+        let (x, y) = ((at % 1000) as f64, (at / 1000) as f64);
+        let (is_hall, is_corridor) = (x >= 600.0, y % 50.0 > 5.0 + random.between(0.0, 4.0));
+        if is_hall || is_corridor { 0 } else { 100 }
+    };
+    let grid = OccupancyGrid::new(1000, (0..400_000).map(&mut cell).collect(), 1.0);
+    let router =
+        ptopp::Router::new(&grid.open(&ImportOptions::default()).unwrap().scene.unsimplified().unwrap())
+            .unwrap();
+    let [start, goal] = [100.0, 800.0].map(|x| Position::new(x, 225.0, 0.0));
+    let fit = router.nearest_fit(start, 180.0).unwrap().unwrap();
+    assert!((770.0..780.001).contains(&fit.x) && router.clearance(fit).unwrap() >= 180.0, "{fit:?}");
+    assert_eq!(
+        router.route(start, goal, &ptopp::RouteSettings::new(180.0)).unwrap().status,
+        Status::Unreachable
+    );
 }
 
 #[test]
