@@ -2,6 +2,7 @@
 
 mod batch;
 mod queries;
+mod sheet;
 mod summary;
 
 use std::path::PathBuf;

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::sheet::{self, DecimalMarks};
 use crate::error::{Result, ensure, invalid};
 use crate::files;
 use crate::geometry::Position;
@@ -9,6 +10,10 @@ use crate::scene::{Scenario, Scene};
 
 /// The columns, in the order that a table with no header has them.
 const COLUMNS: [&str; 7] = ["sx", "sy", "sz", "gx", "gy", "gz", "radius"];
+/// Those of a planar table. All but the last are in every table.
+const PLANAR: [&str; 5] = ["sx", "sy", "gx", "gy", "radius"];
+/// How many lines of titles and comments may stand above a header.
+const TITLE_LINES: usize = 100;
 
 pub(super) struct Row {
     pub line: usize,
@@ -46,42 +51,85 @@ fn scenario(text: &str, scene: &Scene, map: &Path) -> Vec<Row> {
 }
 
 fn table(text: &str, is_spatial: bool) -> Result<Vec<Row>> {
-    let lines = (1..)
-        .zip(text.lines())
-        .filter(|(_, line)| !line.starts_with('#') && line.contains(char::is_alphanumeric));
     // Excel may name its separator in a first line of its own.
-    let mut lines = lines.filter(|(_, line)| !line.trim_start_matches('"').starts_with("sep=")).peekable();
-    let Some(&(first_line, first)) = lines.peek() else { return Ok(Vec::new()) };
-    let separator =
-        [b'\t', b';', b',', b'|'].into_iter().find(|&separator| first.as_bytes().contains(&separator));
-    let cells = |line: &str| -> Vec<String> {
-        let Some(separator) = separator else { return line.split_whitespace().map(str::to_owned).collect() };
-        let mut reader =
-            csv::ReaderBuilder::new().delimiter(separator).has_headers(false).from_reader(line.as_bytes());
-        reader
-            .records()
-            .flatten()
-            .flat_map(|record| record.iter().map(|cell| cell.trim().to_owned()).collect::<Vec<_>>())
-            .collect()
+    let is_filled = |line: &str| {
+        line.contains(char::is_alphanumeric) && !line.trim_start_matches('"').starts_with("sep=")
     };
-    let mut first = cells(first);
-    let has_header = first.iter().all(|cell| number(cell).is_none());
+    let lines: Vec<_> =
+        (1..).zip(text.lines()).filter(|(_, line)| is_filled(line) || line.contains('"')).collect();
+    let plain = |lines: &[(usize, &str)]| {
+        lines.iter().position(|(_, line)| is_filled(line) && !sheet::is_comment(line))
+    };
+    let Some(top) = header_in(&lines).or(plain(&lines)) else { return Ok(Vec::new()) };
+    let (first_line, first) = (lines[top].0, lines[top].1.trim_start_matches('#'));
+    let separator = sheet::separator_of(lines[top + plain(&lines[top..]).unwrap_or(0)].1);
+    let mut first = sheet::cells(first, sheet::separator_of(first));
+    let has_header =
+        first.iter().any(|cell| is_column(cell)) || !first.iter().any(|cell| sheet::is_number(cell));
     if !has_header {
         first.truncate(first.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
     }
     let places =
         columns(&first, has_header, is_spatial).map_err(|cause| invalid!("line {first_line}: {cause}"))?;
-    let row = |(line, text): (usize, &str)| Row { line, query: query(&cells(text), places, first.len()) };
-    Ok(lines.skip(usize::from(has_header)).map(row).collect())
+    let unused: Vec<_> = (0..first.len())
+        .filter(|&place| !places.contains(&Some(place)) && !first[place].is_empty())
+        .map(|place| format!("\"{:.40}\"", first[place]))
+        .collect();
+    if !unused.is_empty() {
+        crate::cli::tell(&format!("note: a query is {}; ignored {}", COLUMNS.join(", "), unused.join(", ")));
+    }
+
+    // A name may begin with #, as in "#12".
+    let begins_with_name = !places.contains(&Some(0));
+    let is_row = |line: &str| !sheet::is_comment(line) || (begins_with_name && !line.starts_with("# "));
+    let rows = sheet::rows(&lines[top + usize::from(has_header)..], separator, is_row)?;
+    let numbers = rows.iter().flat_map(|(_, cells)| places.iter().filter_map(|&place| cells.get(place?)));
+    let marks = DecimalMarks::of(numbers.map(String::as_str));
+    Ok(rows
+        .iter()
+        .map(|(line, cells)| Row { line: *line, query: query(cells, places, first.len(), marks) })
+        .collect())
+}
+
+/// Which line names the columns. It may be below a title, or be a comment as numpy writes it.
+fn header_in(lines: &[(usize, &str)]) -> Option<usize> {
+    let cells = |line: &str| sheet::cells(line.trim_start_matches('#'), sheet::separator_of(line));
+    let is_query = |line: &str| {
+        !sheet::is_comment(line) && cells(line).iter().filter(|cell| sheet::is_number(cell)).count() >= 4
+    };
+    let first_query = lines.iter().take(TITLE_LINES).position(|(_, line)| is_query(line));
+    let is_header = |line: &str| {
+        let names = cells(line);
+        let suits_rows = || first_query.is_some_and(|query| cells(lines[query].1).len() == names.len());
+        names.iter().filter(|name| is_column(name)).count() >= 4 && (!sheet::is_comment(line) || suits_rows())
+    };
+    lines.iter().take(first_query.unwrap_or(TITLE_LINES)).rposition(|(_, line)| is_header(line))
+}
+
+/// A header's cell as a name in lower case and the unit in brackets after it, which may be empty.
+fn name_and_unit(cell: &str) -> (String, String) {
+    let cell = cell.to_lowercase();
+    let (name, unit) = cell.split_once(['(', '[']).unwrap_or((&cell, ""));
+    (name.trim().into(), unit.trim_end_matches([')', ']']).trim().into())
+}
+
+fn is_column(cell: &str) -> bool {
+    COLUMNS.contains(&name_and_unit(cell).0.as_str())
 }
 
 /// The place of each of [`COLUMNS`] in a row.
 fn columns(first: &[String], has_header: bool, is_spatial: bool) -> Result<[Option<usize>; 7]> {
-    let (planar, spatial) = (["sx", "sy", "gx", "gy", "radius"], COLUMNS);
-    let names: Vec<_> = match (has_header, first.len()) {
-        (true, _) => first.iter().map(|name| name.to_lowercase()).collect(),
-        (false, count @ 4..=5) => planar[..count].iter().map(|&name| name.into()).collect(),
-        (false, count @ 6..=7) => spatial[..count].iter().map(|&name| name.into()).collect(),
+    for cell in first.iter().filter(|cell| is_column(cell)) {
+        let (name, unit) = name_and_unit(cell);
+        ensure!(
+            ["", "m", "metres", "meters"].contains(&unit.as_str()),
+            "the column \"{cell:.40}\" is not converted; give it in the map's own unit, and name it {name}"
+        );
+    }
+    let names: Vec<String> = match (has_header, first.len()) {
+        (true, _) => first.iter().map(|cell| name_and_unit(cell).0).collect(),
+        (false, count @ 4..=5) => PLANAR[..count].iter().map(|&name| name.into()).collect(),
+        (false, count @ 6..=7) => COLUMNS[..count].iter().map(|&name| name.into()).collect(),
         (false, count) => {
             return Err(invalid!(
                 "a query is sx,sy[,sz],gx,gy[,gz][,radius], and this row has {count} values"
@@ -92,7 +140,7 @@ fn columns(first: &[String], has_header: bool, is_spatial: bool) -> Result<[Opti
     for (column, place) in COLUMNS.into_iter().zip(places) {
         let count = names.iter().filter(|name| *name == column).count();
         ensure!(count <= 1, "the header has the column {column} {count} times");
-        let is_needed = planar[..4].contains(&column);
+        let is_needed = PLANAR[..4].contains(&column);
         ensure!(
             place.is_some() || !is_needed,
             "the header has no column {column}; it needs sx, sy, gx and gy"
@@ -105,15 +153,13 @@ fn columns(first: &[String], has_header: bool, is_spatial: bool) -> Result<[Opti
     Ok(places)
 }
 
-fn query(cells: &[String], places: [Option<usize>; 7], count: usize) -> Result<Query> {
+fn query(cells: &[String], places: [Option<usize>; 7], count: usize, marks: DecimalMarks) -> Result<Query> {
     let extra = cells.iter().skip(count).any(|cell| !cell.is_empty());
     ensure!(!extra, "the row has {} values, and the first has {count}", cells.len());
     let value = |column: usize| {
         let cell = places[column].and_then(|place| cells.get(place)).filter(|cell| !cell.is_empty());
         let parsed = |cell: &String| {
-            number(cell).ok_or_else(|| {
-                invalid!("{} is \"{cell:.40}\", which is not a finite number", COLUMNS[column])
-            })
+            marks.number(cell).map_err(|why| invalid!("{} is \"{cell:.40}\", which {why}", COLUMNS[column]))
         };
         cell.map(parsed).transpose()
     };
@@ -126,9 +172,4 @@ fn query(cells: &[String], places: [Option<usize>; 7], count: usize) -> Result<Q
         ))
     };
     Ok(Query { ends: [end(0)?, end(3)?], radius: value(6)? })
-}
-
-/// With a decimal point or a decimal comma.
-fn number(cell: &str) -> Option<f64> {
-    cell.replace(',', ".").replace('\u{2212}', "-").parse().ok().filter(|number: &f64| number.is_finite())
 }

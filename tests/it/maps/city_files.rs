@@ -163,4 +163,7 @@ fn too_many_corners_are_refused_before_the_rest_is_read() {
     let ring = format!("[{}[1,1]]", "[0,0],[1,0],".repeat(100_000));
     let text = format!("{{\"type\": \"Polygon\", \"coordinates\": [{ring}]}}\n").repeat(20) + "not JSON";
     assert_refused(usual(text), &["more corners than the limit"]);
+    // One feature is refused before it is parsed, or even ends.
+    let text = format!("{{\"coordinates\": [{}", format!("[{ring}],").repeat(21));
+    assert_refused(usual(text), &["more corners than the limit"]);
 }

@@ -6,6 +6,7 @@ mod commands;
 mod moving_ai;
 mod mutations;
 mod outlines;
+mod queries;
 mod ros;
 
 use ptopp::{ImportOptions, ObjectiveKind, Opened, Plan, Planner, Point, Position, Scene, Settings};

@@ -95,6 +95,7 @@ fn each_way_to_store_the_picture_gives_the_same_scene() {
         (YAML.replace("negate: 0", "negate: true"), pgm(14, 8, |x, row| 255 - shade(x, row))),
         (YAML.replace("negate: 0", "negate: 1"), pgm(14, 8, |x, row| 255 - shade(x, row))),
         (YAML.replace(".0", ""), floor_pgm()),
+        (YAML.replace(": ", ":\u{a0}"), floor_pgm()),
         (YAML.replace("floor.pgm", "/home/robot/maps/FLOOR.pgm"), floor_pgm()),
         (format!("{YAML}mode: raw\n"), raw),
         (YAML.replace("0.196", "0.25\nmode: scale"), floor_png(|grey| if grey == 205 { 128 } else { 255 })),

@@ -30,6 +30,10 @@ pub(super) struct Splitter {
     depth: usize,
     /// The arrays in this feature. A corner is one, and needs far more memory parsed than it does as text.
     arrays: usize,
+    /// Its innermost arrays, less the one that closes each ring.
+    corners: usize,
+    /// How many brackets have closed since one opened.
+    closed: usize,
     newlines: usize,
     after_return: bool,
     in_string: bool,
@@ -114,12 +118,12 @@ impl Splitter {
     fn open(&mut self, bracket: u8) -> Result<()> {
         let line = self.newlines + 1;
         if self.depth == 0 {
-            (self.outer.1, self.arrays, self.has_content) = (line, 0, true);
+            (self.outer.1, self.arrays, self.corners, self.has_content) = (line, 0, 0, true);
         }
         if bracket == b'{' && self.list_depth == Some(self.depth) {
             self.outer.0.push(b'0');
             self.feature.0.push(bracket);
-            (self.feature.1, self.arrays) = (line, 0);
+            (self.feature.1, self.arrays, self.corners) = (line, 0, 0);
         } else {
             if bracket == b'[' && (self.depth == 0 || (self.depth == 1 && self.follows_features_key())) {
                 self.list_depth = Some(self.depth + 1);
@@ -127,9 +131,10 @@ impl Splitter {
             self.current().push(bracket);
         }
         self.depth += 1;
-        self.arrays += 1;
+        (self.arrays, self.closed) = (self.arrays + 1, 0);
         // A triangle has two arrays for each corner.
-        ensure!(self.arrays <= 2 * limits::CORNERS, "line {line}: {}", super::too_many_corners());
+        let is_within_limit = self.arrays <= 2 * limits::CORNERS && self.corners <= limits::CORNERS;
+        ensure!(is_within_limit, "line {line}: {}", super::too_many_corners());
         Ok(())
     }
 
@@ -141,6 +146,12 @@ impl Splitter {
     fn close(&mut self, bracket: u8, take: &mut impl FnMut(Piece) -> Result<()>) -> Result<()> {
         self.current().push(bracket);
         self.depth -= 1;
+        self.closed += 1;
+        match (bracket, self.closed) {
+            (b']', 1) => self.corners += 1,
+            (b']', 2) => self.corners = self.corners.saturating_sub(1),
+            _ => {}
+        }
         if self.list_depth == Some(self.depth) && !self.feature.0.is_empty() {
             take(Piece { text: &self.feature.0, line: self.feature.1, is_listed: true })?;
             self.feature.0.clear();

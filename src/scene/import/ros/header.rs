@@ -75,7 +75,9 @@ fn fields(text: &str, log: &mut Log) -> Result<BTreeMap<String, Value>> {
     };
     // OpenCV begins a file with a directive of its own.
     let text = text.strip_prefix("%YAML:1.0").unwrap_or(text);
-    let fields: BTreeMap<String, Value> = serde_saphyr::from_str_with_options(text, loosely)
+    // Text copied from a web page has no-break spaces, which YAML takes for letters.
+    let text = text.replace(":\u{a0}", ": ");
+    let fields: BTreeMap<String, Value> = serde_saphyr::from_str_with_options(&text, loosely)
         .map_err(|fault| invalid!("not a ROS map: {}", fault.without_snippet()))?;
     let unknown: Vec<_> = fields.keys().map(String::as_str).filter(|name| !FIELDS.contains(name)).collect();
     if !unknown.is_empty() {

@@ -1,0 +1,103 @@
+//! Cells and numbers, as spreadsheets save them in any country.
+
+use crate::error::{Result, invalid};
+
+/// What only ever stands between thousands: no-break spaces, and Swiss apostrophes.
+const GROUP_MARKS: [char; 5] = ['\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
+
+/// `None` is white space.
+pub(super) fn separator_of(line: &str) -> Option<u8> {
+    let unquoted: String = line.split('"').step_by(2).collect();
+    [b'\t', b';', b',', b'|'].into_iter().find(|separator| unquoted.as_bytes().contains(separator))
+}
+
+/// A line that begins with #, unless that is a cell with a spreadsheet's error, such as #N/A or #REF!.
+pub(super) fn is_comment(line: &str) -> bool {
+    let first = line.split(['\t', ';', ',', '|', ' ']).next().unwrap_or_default();
+    let is_error = first == "#N/A" || (first.ends_with(['!', '?']) && !first.contains(char::is_lowercase));
+    line.starts_with('#') && !is_error
+}
+
+pub(super) fn cells(row: &str, separator: Option<u8>) -> Vec<String> {
+    let Some(separator) = separator else { return row.split_whitespace().map(str::to_owned).collect() };
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(separator).has_headers(false).from_reader(row.as_bytes());
+    let record = reader.records().flatten().next().unwrap_or_default();
+    record.iter().map(|cell| cell.trim().to_owned()).collect()
+}
+
+/// The rows that are not blank, each with the number of its first line. A cell in quotes may go on over several lines.
+pub(super) fn rows(
+    lines: &[(usize, &str)],
+    separator: Option<u8>,
+    is_row: impl Fn(&str) -> bool,
+) -> Result<Vec<(usize, Vec<String>)>> {
+    let has_odd_quotes = |line: &str| line.matches('"').count() % 2 == 1;
+    // Further into a cell, a quote is a letter like any other.
+    let opens_cell = |line: &str| {
+        separator.is_some_and(|separator| line.split(char::from(separator)).any(|cell| cell.starts_with('"')))
+    };
+    let (mut rows, mut lines) = (Vec::new(), lines.iter());
+    while let Some(&(number, line)) = lines.find(|(_, line)| is_row(line)) {
+        let (mut row, mut is_open) = (line.to_owned(), has_odd_quotes(line) && opens_cell(line));
+        while is_open {
+            let (_, more) = lines.next().ok_or_else(|| invalid!("line {number}: a quote is never closed"))?;
+            row = row + " " + more;
+            is_open = !has_odd_quotes(more);
+        }
+        if row.contains(char::is_alphanumeric) {
+            rows.push((number, cells(&row, separator)));
+        }
+    }
+    Ok(rows)
+}
+
+pub(super) fn is_number(cell: &str) -> bool {
+    ['.', ','].into_iter().any(|mark| read(cell, mark).is_some())
+}
+
+/// The cell's value if `mark` is its decimal mark. The other of . and , may then stand between thousands.
+fn read(cell: &str, mark: char) -> Option<f64> {
+    let other = if mark == '.' { ',' } else { '.' };
+    let is_group_mark = |letter| letter == other || GROUP_MARKS.contains(&letter);
+    let cell = cell.replace('\u{2212}', "-");
+    let (whole, fraction) = cell.split_once(mark).unwrap_or((&cell, ""));
+    let mut groups = whole.trim_start_matches(['-', '+']).split(is_group_mark);
+    let leads = groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'));
+    let is_whole = groups.all(|group| leads && group.len() == 3) && !fraction.contains(is_group_mark);
+    let number: f64 = cell.replace(is_group_mark, "").replace(mark, ".").parse().ok()?;
+    (is_whole && number.is_finite()).then_some(number)
+}
+
+/// Which decimal marks a table plainly uses. They settle a number such as 1,500.
+#[derive(Clone, Copy, Default)]
+pub(super) struct DecimalMarks {
+    point: bool,
+    comma: bool,
+    /// Whether it also marks thousands with the other, as in 1,200.5.
+    groups: bool,
+}
+
+impl DecimalMarks {
+    pub fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+        cells.fold(Self::default(), |marks, cell| match (read(cell, '.'), read(cell, ',')) {
+            (Some(_), None) => Self { point: true, groups: marks.groups || cell.contains(','), ..marks },
+            (None, Some(_)) => Self { comma: true, groups: marks.groups || cell.contains('.'), ..marks },
+            _ => marks,
+        })
+    }
+
+    /// The value, or the end of a sentence that says why there is none.
+    pub fn number(self, cell: &str) -> Result<f64, String> {
+        match (read(cell, '.'), read(cell, ',')) {
+            (Some(by_point), Some(by_comma)) if by_point != by_comma => match (self.point, self.comma) {
+                (_, false) if self.groups || cell.contains('.') => Ok(by_point),
+                (false, true) if self.groups || cell.contains(',') => Ok(by_comma),
+                _ => Err(format!(
+                    "could be {by_point} or {by_comma}; save the table with decimal points and no marks between thousands"
+                )),
+            },
+            (by_point, by_comma) => by_point.or(by_comma).ok_or_else(|| "is not a finite number".into()),
+        }
+    }
+}
