@@ -3,7 +3,7 @@
 use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 
-use crate::figures::brief;
+use crate::figures::{brief, brief_at_most};
 use crate::geometry::{Bounds, Point, Position};
 use crate::passages::{Gate, Passages};
 use crate::planning::Plan;
@@ -44,6 +44,8 @@ pub(crate) fn top_view(scene: &Scene, passages: &Passages, plan: Option<(&Plan, 
         );
         page.path("path", run, PATH, path);
         refined.iter().for_each(|refined| page.path("refined", "refined", REFINED, refined));
+    } else if let Some((plan, run)) = plan {
+        page.no_path(&format!("{run}: no path"), plan.largest_radius);
     }
     page.end("start", scene.start, "#fff");
     page.end("goal", scene.goal, "#000");
@@ -87,6 +89,8 @@ pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> S
         page.gates("tight gates", CROSSED_GATE, tight);
         page.path("route", "route", &PATH.replace("2.5", "1.5"), path);
         ends = [path.points.first().copied(), path.points.last().copied()];
+    } else {
+        page.no_path("no route", route.largest_radius);
     }
     page.end("start", ends[0], "#fff");
     page.end("goal", ends[1], "#000");
@@ -139,6 +143,12 @@ impl Page {
             self.body += &format!("<g id=\"{}\" {style}>\n{lines}</g>\n", caption.replace(' ', "-"));
             self.legend.push((caption.into(), style.into()));
         }
+    }
+
+    fn no_path(&mut self, caption: &str, largest_radius: Option<f64>) {
+        let largest = largest_radius
+            .map(|radius| format!("; the largest radius that gets through is {}", brief_at_most(radius)));
+        self.legend.push((format!("{caption}{}", largest.unwrap_or_default()), String::new()));
     }
 
     fn path(&mut self, id: &str, name: &str, style: &str, path: &Path) {
