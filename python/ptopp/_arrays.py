@@ -11,18 +11,27 @@ from numpy.typing import ArrayLike, NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 
+# The least occupancy that is blocked, in percent.
+BLOCKED_FROM = 20
+
 
 def real(values: object, name: str) -> NDArray[Any]:
     """Booleans, integers or floats, in their own dtype."""
     try:
         array = np.asarray(values)
         if array.dtype == object:
-            array = array.astype(np.float64)
+            array = np.array(np.frompyfunc(_coordinates, 1, 1)(array[None]).tolist()[0], dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as cause:
         raise ValueError(f"{name} must be an array of numbers: {cause}") from None
     if array.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must be real numbers, not {array.dtype.name}")
+        raise ValueError(f"{name} must be real numbers, not {'text' if array.dtype.kind in 'SU' else array.dtype.name}")
     return array
+
+
+def _coordinates(value: object) -> object:
+    """Those of a point such as shapely's; anything else as it is."""
+    geometry = getattr(value, "__geo_interface__", {})
+    return geometry["coordinates"] if geometry.get("type") == "Point" else value
 
 
 def finite(values: object, name: str) -> Floats:
@@ -83,6 +92,8 @@ def occupancy(cells: ArrayLike) -> tuple[NDArray[np.int8], list[str]]:
         if grid.dtype != bool and known.any():
             notes.append("no cell is above 1, so 1 is read as certainly blocked")
         known = known * 100
+    elif known.max() < BLOCKED_FROM:
+        notes.append(f"no cell is blocked, since none is {BLOCKED_FROM} or over; for labels, pass cells > 0")
     percent = (np.rint(known) if known.dtype.kind == "f" else known).astype(np.int8)
     percent[unknown] = -1
     return percent, notes
@@ -107,7 +118,7 @@ def polygons(shape: Any, name: str) -> Iterator[list[Floats]]:
 
 def _ring(corners: object, name: str) -> Floats:
     ring = positions(corners, name)[:, :2]
-    if len(ring) < 3:
-        raise ValueError(f"{name} needs at least 3 corners, and has {len(ring)}; pass a list of polygons")
     without_repeats: Floats = ring[(ring != np.roll(ring, -1, axis=0)).any(axis=1)]
+    if len(without_repeats) < 3:
+        raise ValueError(f"{name} needs at least 3 different corners; pass a list of polygons")
     return without_repeats

@@ -114,6 +114,7 @@ class Plan:
     largest_radius: float | None
     notes: list[str]
     scene: Scene
+    _ends: Floats
     _inner: _native.Plan
 
     def text(self, format: Literal["csv", "json", "geojson", "svg"]) -> str:
@@ -134,7 +135,7 @@ class Plan:
             _draw.obstacles(self.scene, ax)
         if self:
             _draw.line(self.path, ax, {"color": _draw.PATH, "label": self.name}, style)
-            _draw.ends(self.path[0], self.path[-1], ax)
+        _draw.ends(self._ends[0], self._ends[1], ax)
         if self.refined is not None:
             _draw.line(self.refined, ax, {"color": _draw.REFINED, "label": "refined"}, {})
         return ax
@@ -146,7 +147,9 @@ class Plan:
         return self.status == "solved"
 
     def __repr__(self) -> str:
-        return f"Plan({self.name}: {self.status}" + (f", length={self.length:.6g})" if self else ")")
+        if not self:
+            return f"Plan({self.name}: {self.status}: {' '.join(self.notes)})"
+        return f"Plan({self.name}: solved, length={self.length:.6g})"
 
 
 def plan(

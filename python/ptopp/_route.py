@@ -79,6 +79,7 @@ class Route:
     notes: list[str]
     seconds: float
     scene: Scene
+    _ends: Floats
     _inner: _native.Route
 
     def poses(self, spacing: float | None = None) -> Floats:
@@ -106,7 +107,7 @@ class Route:
             _draw.line(option.path, ax, {"color": _draw.OPTION, "linewidth": 1, "linestyle": "--"}, {})
         if self:
             _draw.line(self.path, ax, {"color": _draw.PATH}, style)
-            _draw.ends(self.path[0], self.path[-1], ax)
+        _draw.ends(self._ends[0], self._ends[1], ax)
         return ax
 
     def _repr_svg_(self) -> str:
@@ -122,7 +123,7 @@ class Route:
 
 
 class Routes(Sequence[Route]):
-    """The answers to many queries, in order."""
+    """The answers to many queries, in order. A slice, a mask or an array of indices picks some of them."""
 
     def __init__(self, scene: Scene, inner: list[_native.Route]) -> None:
         self._scene, self._inner = scene, inner
@@ -143,10 +144,10 @@ class Routes(Sequence[Route]):
     @overload
     def __getitem__(self, index: int) -> Route: ...
     @overload
-    def __getitem__(self, index: slice) -> Routes: ...
-    def __getitem__(self, index: int | slice) -> Route | Routes:
-        if isinstance(index, slice):
-            return Routes(self._scene, self._inner[index])
+    def __getitem__(self, index: slice | list[int] | NDArray[Any]) -> Routes: ...
+    def __getitem__(self, index: int | slice | list[int] | NDArray[Any]) -> Route | Routes:
+        if isinstance(index, slice | list | np.ndarray):
+            return Routes(self._scene, [self._inner[row] for row in np.arange(len(self))[index]])
         return _wrap(self._scene, self._inner[index])
 
     def __repr__(self) -> str:
@@ -231,7 +232,7 @@ class Router:
     def clearance(self, points: ArrayLike) -> Any:
         """The distance to the solid, which is 0 inside it: a float for one point, and an array for rows of them."""
         distances = self._inner.clearance(_arrays.positions(points, "points"))
-        return float(distances[0]) if np.ndim(points) == 1 and len(distances) else distances
+        return float(distances[0]) if _arrays.real(points, "points").ndim == 1 and len(distances) else distances
 
     def nearest_fit(self, point: ArrayLike, *, radius: float = 0.0) -> Floats | None:
         """The nearest point where a robot fits; None if there is none."""

@@ -45,7 +45,7 @@ class ImportOptions(GridOptions, total=False):
     altitude_band: Sequence[float] | None
     no_heights: bool
     close_gaps: float | None
-    crs: str | None
+    crs: str | int | None
     bounds_lonlat: Sequence[float] | None
     scenario: File | None
     query: int | None
@@ -276,6 +276,8 @@ def open(path: File, **options: Unpack[ImportOptions]) -> Scene:
     The options are the command line's flags, such as `unknown_is_free=True` or `altitude_band=(10, 60)`. The scene's
     `notes` say what was assumed.
     """
+    if isinstance(code := options.get("crs"), int | np.integer):
+        options["crs"] = f"EPSG:{code}"
     return _wrap(_native.Scene.open(path, _with_mask_list(options)))
 
 
@@ -290,6 +292,6 @@ def _with_mask_list(options: GridOptions) -> dict[str, object]:
 
 def _moved(points: ArrayLike, name: str, move: Callable[[Floats], Floats]) -> Floats:
     """The points in their own shape, with their first two coordinates changed."""
-    rows, shape = _arrays.positions(points, name), np.shape(points)
+    rows, shape = _arrays.positions(points, name), _arrays.real(points, name).shape
     rows[:, :2] = move(rows[:, :2])
     return rows[:, : shape[-1]].reshape(shape)

@@ -68,6 +68,7 @@ impl Plan {
             largest_radius: plan.largest_radius,
             notes: &plan.notes,
             seconds: plan.seconds.plan,
+            _ends: position_table(py, &self.scene, &[self.scene.start, self.scene.goal].map(Option::unwrap_or_default)),
         }))
     }
 

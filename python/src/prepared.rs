@@ -2,7 +2,10 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use ptopp::{Position, Result, Router, Scene};
+use ptopp::{Obstacle, Position, Result, Router, Scene};
+
+/// In a plane with no more corners than this, a query takes a moment, even if it has to prepare the scene again.
+const FEW_CORNERS: usize = 20_000;
 
 pub struct Prepared {
     pub scene: Scene,
@@ -32,6 +35,8 @@ impl Prepared {
 
 pub struct Routers {
     pub usual: Arc<Prepared>,
+    /// Whether a query is over too soon to be worth a thread, or to need interrupting.
+    pub are_quick: bool,
     /// A city, with the widest bounds that a query has needed.
     widened: Mutex<Arc<Prepared>>,
     /// An occupancy map with every corner of its pixels; `None` for any other scene.
@@ -40,8 +45,13 @@ pub struct Routers {
 
 impl Routers {
     pub fn new(scene: Scene) -> Result<Self> {
+        let corners = |obstacle: &Obstacle| {
+            obstacle.footprint.len() + obstacle.holes.iter().map(Vec::len).sum::<usize>()
+        };
+        let are_quick =
+            !scene.is_spatial() && scene.obstacles.iter().map(corners).sum::<usize>() <= FEW_CORNERS;
         let usual = Prepared::new(scene)?;
-        Ok(Self { widened: Mutex::new(usual.clone()), usual, exact: OnceLock::new() })
+        Ok(Self { widened: Mutex::new(usual.clone()), usual, are_quick, exact: OnceLock::new() })
     }
 
     /// One whose bounds hinder no path between the ends.

@@ -25,16 +25,15 @@ impl Router {
         Ok(settings)
     }
 
-    /// A query in the plane is over too soon to be worth a thread, or to need interrupting.
     fn ask<T: Send + 'static>(
         &self,
         py: Python,
         query: impl FnOnce(&Routers) -> ptopp::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let routers = self.0.clone();
-        match routers.usual.scene.is_spatial() {
-            true => interruptibly(py, move |_| query(&routers)),
-            false => py.detach(|| query(&routers)).map_err(raised),
+        match routers.are_quick {
+            true => py.detach(|| query(&routers)).map_err(raised),
+            false => interruptibly(py, move |_| query(&routers)),
         }
     }
 }
@@ -174,6 +173,7 @@ impl Route {
             largest_radius: route.largest_radius,
             notes: &route.notes,
             seconds: route.seconds,
+            _ends: table(&self.ends),
         }))
     }
 

@@ -24,3 +24,11 @@ def test_axes_show_solids_holes_and_the_path():
     colours = [picture[int(y), int(x), :3].tolist() for x, y in ax.transData.transform([(3, 3), (5, 4.5), (11, 3.3)])]
     assert colours == [[115] * 3, [255] * 3, [255, 0, 0]]
     pyplot.close(ax.figure)
+
+
+def test_with_no_path_a_picture_has_the_ends_and_says_so(router):
+    for result in (router.route((1, 1), (5, 1), radius=0.6), ptopp.plan(router.scene, (1, 1), (5, 1), radius=0.6)):
+        ax = result.draw()
+        assert [line.get_xydata().tolist() for line in ax.lines] == [[[1, 1]], [[5, 1]]]
+        pyplot.close(ax.figure)
+        assert "the largest radius that gets through is 0.49" in result._repr_svg_()

@@ -8,12 +8,14 @@ import pytest
 
 def test_the_exact_planner_takes_the_widest_door(router):
     plan = ptopp.plan(router.scene, (1, 1), (5, 1), planner="cells", objective="mpw", refine=True)
-    assert (plan.name, plan.status, plan.widths) == ("Cells MPW", "solved", pytest.approx([1]))
+    assert (plan.name, plan.status, plan.widths) == ("Cells MPW", "solved", pytest.approx([2.9, 1, 2.9]))
     assert plan.optimum.length == pytest.approx(plan.length)
     assert plan.refined[[0, -1]].tolist() == [[1, 1], [5, 1]]
     assert json.loads(plan.text("json"))["path"] == plan.path.tolist()
     too_wide = ptopp.plan(router.scene, (1, 1), (5, 1), radius=0.6)
-    assert (bool(too_wide), too_wide.status, too_wide.largest_radius) == (False, "unreachable", pytest.approx(0.5))
+    assert (bool(too_wide), too_wide.status) == (False, "unreachable")
+    assert 0.4999 < too_wide.largest_radius < 0.5
+    assert ptopp.plan(router.scene, (1, 1), (5, 1), planner="cells", radius=too_wide.largest_radius)
 
 
 @pytest.mark.parametrize("planner", ["rrt-star", "prm-star", "rrg"])

@@ -12,9 +12,9 @@ START, GOAL = (1, 1), (5, 1)
 
 def test_a_route_keeps_its_room_by_an_independent_measure(router, floor):
     pixels = shapely.union_all([shapely.box(x, y, x + 1, y + 1) for y, x in np.argwhere(floor)])
-    small, large = (router.route(START, GOAL, radius=radius) for radius in (0.1, 0.22))
+    small, large = (router.route(START, GOAL, radius=radius) for radius in (0.09, 0.22))
     assert (small.status, small.path.tolist(), small.length) == ("solved", [[1, 1], [5, 1]], 4)
-    assert (small.widths, large.widths) == (pytest.approx([0.4]), pytest.approx([1]))
+    assert (small.widths, large.widths) == (pytest.approx([0.4]), pytest.approx([2.9, 1, 2.9]))
     line = shapely.LineString(large.path * 10)
     assert (large.length, large.clearance) == pytest.approx((line.length / 10, line.distance(pixels) / 10))
     assert large.clearance == pytest.approx(0.44, rel=0.01)
@@ -34,7 +34,7 @@ def test_options_tight_places_and_the_previous_way(router):
     assert [option.narrowest for option in route.options] == pytest.approx([0.4, 1])
     assert route.tight_places[:, 1] == pytest.approx([1])
     wider = router.route(START, GOAL, radius=0.15, min_width=route.options[1].narrowest)
-    assert wider.widths == pytest.approx([1])
+    assert wider.widths == pytest.approx([2.9, 1, 2.9])
 
     pillar = ptopp.Router(ptopp.Scene.from_polygons([shapely.box(9, 9, 11, 11)], bounds=(0, 0, 20, 20)))
     above = pillar.route((2, 10.1), (18, 10.1))
@@ -76,6 +76,7 @@ def test_many_queries_are_the_single_ones(router):
     assert routes.lengths.tolist() == [route.length if route else math.inf for route in singles]
     assert 30 < routes.solved.sum() < 100
     assert (len(routes[::2]), routes[-1].status) == (50, singles[-1].status)
+    assert [route.length for route in routes[routes.solved]] == [route.length for route in singles if route]
     assert len(router.routes([], [])) == 0
     assert router.routes(START, GOAL, threads=1).lengths.tolist() == [4]
 
@@ -95,6 +96,13 @@ def test_a_city_has_no_walls_and_a_flight_is_a_mission(town, tmp_path):
     with pytest.raises(ValueError, match="overwrite an input"):
         route.save(town)
     assert town.read_text() == before
+
+
+def test_shapely_points_are_points(router):
+    start, goal = shapely.Point(START), shapely.Point(GOAL)
+    assert router.route(start, goal).path.tolist() == [[1, 1], [5, 1]]
+    assert router.routes([start, goal], goal).lengths.tolist() == [4, 0]
+    assert router.clearance(shapely.Point(2.5, 2)) == pytest.approx(0.4)
 
 
 def test_poses_and_csv(router, tmp_path):

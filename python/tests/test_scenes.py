@@ -32,6 +32,7 @@ def test_a_grid_is_the_same_scene_in_any_dtype_and_layout_and_as_a_file(floor, f
     for grid in grids:
         assert corners(Scene.from_grid(grid, np.float64(0.1))) == expected
     assert "1 is read as certainly blocked" in Scene.from_grid(floor.astype(int)).notes[0]
+    assert "no cell is blocked" in Scene.from_grid(floor * 2).notes[0]
 
 
 def test_a_grid_has_its_origin_and_the_import_options(floor):
@@ -48,6 +49,7 @@ def test_files_take_the_command_lines_options(floor_yaml, town):
     assert (scene.obstacles[0].height, scene.altitude, scene.geo_origin) == (pytest.approx(9.144), (2, 50), (8, 47))
     assert scene.to_local((8, 47.001, 5)) == pytest.approx([0, 111.17, 5], abs=0.01)
     assert scene.to_lonlat(scene.to_local([(8.01, 47.02)])) == pytest.approx(np.array([(8.01, 47.02)]))
+    assert ptopp.open(town, crs=4326).geo_origin == (8, 47)
     for mask in (floor_yaml, [str(floor_yaml)]):
         assert "keep-out mask" in " ".join(ptopp.open(floor_yaml, keep_out=mask).notes)
 
@@ -105,6 +107,7 @@ def test_gates_and_cells():
         (lambda: Scene.from_polygons(SQUARE), "list of polygons"),
         (lambda: Scene.from_polygons([[(0, 0), (1, 1), (2, 2)]]), "obstacle 0.*one line"),
         (lambda: Scene.from_polygons([[(0, 0), (1, 0), (2, math.nan)]]), "polygon 0 must be finite"),
+        (lambda: Scene.from_polygons([[(0, 0)] * 3]), "polygon 0 needs at least 3"),
         (lambda: Scene.from_polygons([shapely.Point(0, 0)]), "Point"),
         (lambda: Scene.from_polygons([SQUARE], [1, 2]), "heights"),
         (lambda: Scene.from_polygons([SQUARE], math.nan), "heights"),
