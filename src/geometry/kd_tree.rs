@@ -131,25 +131,30 @@ impl KdTree {
     /// Replaces `found` with everything within `radius` of `centre`.
     pub fn within(&self, centre: Position, radius: f64, found: &mut Vec<Found>) {
         found.clear();
-        let (centre, mut limit) = (centre.to_array(), radius * radius);
-        let mut distances = [[0.0; LANES]; BUCKET / LANES];
-        self.visit(0, centre, &mut limit, &mut |bucket, limit| {
+        let root = &self.nodes[0];
+        match root.low[2] == centre.z && root.high[2] == centre.z {
+            true => self.add_within::<2>(centre.to_array(), radius, found),
+            false => self.add_within::<3>(centre.to_array(), radius, found),
+        }
+    }
+
+    /// Along the other axes, every position is at `centre`.
+    fn add_within<const AXES: usize>(&self, centre: [f64; 3], radius: f64, found: &mut Vec<Found>) {
+        self.visit(0, centre, &mut (radius * radius), &mut |bucket, &mut limit| {
+            let distance_squared = |slot: usize| {
+                let along = |axis: usize| (bucket.axes[axis][slot] - centre[axis]).powi(2);
+                (1..AXES).fold(along(0), |sum, axis| sum + along(axis))
+            };
             // Without a branch: whether an entry is inside is as good as random.
             let mut inside = 0u64;
-            let [x, y, z] = bucket.axes.each_ref().map(|values| values.as_chunks::<LANES>().0);
-            for group in 0..bucket.count.min(BUCKET).div_ceil(LANES) {
-                distances[group] = std::array::from_fn(|lane| {
-                    (x[group][lane] - centre[0]).powi(2)
-                        + (y[group][lane] - centre[1]).powi(2)
-                        + (z[group][lane] - centre[2]).powi(2)
-                });
-                let bit = |lane: usize| u8::from(distances[group][lane] <= *limit) << lane;
-                inside |= u64::from((0..LANES).fold(0, |bits, lane| bits | bit(lane))) << (group * LANES);
+            for first in (0..BUCKET).step_by(LANES).take_while(|&first| first < bucket.count) {
+                let bit = |lane: usize| u8::from(distance_squared(first + lane) <= limit) << lane;
+                inside |= u64::from((0..LANES).fold(0, |bits, lane| bits | bit(lane))) << first;
             }
             found.extend((0..inside.count_ones()).map(|_| {
                 let slot = inside.trailing_zeros() as usize % BUCKET;
                 inside &= inside - 1;
-                Found { id: bucket.ids[slot], distance_squared: distances.as_flattened()[slot] }
+                Found { id: bucket.ids[slot], distance_squared: distance_squared(slot) }
             }));
         });
     }

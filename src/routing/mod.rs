@@ -27,6 +27,7 @@ pub(crate) use self::navmesh::Navmesh;
 pub use self::path::{Crossing, Path, Status};
 pub use self::pose::Pose;
 pub use self::route::{Route, RouteOption, TightPlace};
+use self::search::Sightlines;
 use self::way::{Query, Shut};
 use self::widest::WidestWays;
 use crate::error::Result;
@@ -58,8 +59,9 @@ pub struct Router {
     navmesh: Navmesh,
     /// In a planar scene, the width of the way out by each edge: 0 at a face, and infinite where there is no gate.
     openings: Vec<f64>,
-    /// `None` in a spatial scene.
+    /// These two are `None` in a spatial scene.
     widest_ways: Option<WidestWays>,
+    sightlines: Option<Sightlines>,
     seconds: f64,
 }
 
@@ -92,8 +94,9 @@ impl Router {
             }
             widest_ways = Some(WidestWays::new(&passages));
         }
+        let sightlines = widest_ways.is_some().then(|| Sightlines::new(&navmesh, &openings));
         let seconds = passages.seconds + began.elapsed().as_secs_f64();
-        Ok(Self { passages, navmesh, openings, widest_ways, seconds })
+        Ok(Self { passages, navmesh, openings, widest_ways, sightlines, seconds })
     }
 
     /// The gates and cells that routes refer to.

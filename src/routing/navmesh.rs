@@ -20,6 +20,18 @@ pub(super) struct Corner {
     pub top: f64,
 }
 
+impl Corner {
+    /// For a track along `between` that turns right here, and for one that turns left: how far a face, drawn out to
+    /// that `length`, would stick out across it, beyond doubt and `rounding`. It touches if that is not above 0.
+    #[inline]
+    pub fn overlaps(&self, between: Point, length: f64, rounding: f64) -> [f64; 2] {
+        let ([one, other], doubt) =
+            (self.faces.map(|face| between.cross(face)), self.doubt * length + rounding);
+        let (least, most) = if one < other { (one, other) } else { (other, one) };
+        [most - doubt, -least - doubt]
+    }
+}
+
 pub(crate) struct Navmesh {
     pub(super) space: Arc<Space>,
     pub(super) corners: Vec<Corner>,
@@ -181,9 +193,15 @@ fn add_corners(space: &Space, vertex: Vertex, rounding: f64, corners: &mut Vec<C
         corners.push(Corner { faces: [Point::default(); 2], doubt: 0.0, top: f64::INFINITY });
     }
     for (place, &(_, behind)) in fan.iter().enumerate() {
-        let ahead = fan[(place + 1) % count].1;
+        let ahead = fan[if place + 1 == count { 0 } else { place + 1 }].1;
+        if behind <= ahead {
+            continue;
+        }
         // Each height between the two ends an open sector that begins here.
-        for top in fan.iter().map(|&(_, height)| height).filter(|&top| ahead < top && top <= behind) {
+        let mut tops: SmallVec<[f64; 4]> =
+            fan.iter().map(|&(_, height)| height).filter(|&top| ahead < top && top <= behind).collect();
+        tops.dedup();
+        for top in tops {
             let span = (1..=count).take_while(|step| fan[(place + step) % count].1 < top).count();
             let [before, after] = [end_of(place + 1), end_of(place + 1 + span)];
             if protrusion(before, point, after) <= rounding {

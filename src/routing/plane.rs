@@ -2,9 +2,9 @@
 
 use super::frame::Frame;
 use super::navmesh::{Corner, Navmesh, Step};
-use super::search::{Medium, Node, TangentSearch, Terminal, Veto};
+use super::search::{Medium, Node, Sightlines, TangentSearch, Terminal, Veto};
 use super::track::{ARC_BULGE, Bend, Track};
-use crate::geometry::mesh::Edge;
+use crate::geometry::mesh::{Edge, Triangle};
 use crate::geometry::{Point, segment};
 use crate::passages::space::Located;
 
@@ -20,21 +20,28 @@ pub(super) struct Plane<'a, F> {
     is_open: F,
     /// Whether a tangent is taken to be free because its corners see each other.
     trusts_sight: bool,
+    /// Only if `is_open` shuts no gate without shutting all narrower ones.
+    pub sightlines: Option<&'a Sightlines>,
 }
 
 impl<'a, F: Fn(Edge) -> bool + Copy> Plane<'a, F> {
     pub fn new(navmesh: &'a Navmesh, radius: f64, is_open: F) -> Self {
-        Self { navmesh, radius, is_open, trusts_sight: false }
+        Self { navmesh, radius, is_open, trusts_sight: false, sightlines: None }
     }
 
     /// The shortest track, and the corners of the straight sides that stand for it.
     pub fn shortest(self, ends: [&[Terminal]; 2], limit: f64, veto: Veto) -> Option<(Track, Vec<Point>)> {
-        let search = |plane: Self| TangentSearch::new(self.navmesh, plane, ends, limit, veto).next_track();
+        let search = |plane: Self| {
+            let mut search = TangentSearch::new(self.navmesh, plane, ends, limit, veto);
+            search.sightlines = self.sightlines;
+            search.next_track()
+        };
         // For a point, sight misleads only where three corners are in line.
         if self.radius <= self.navmesh.stand_off {
             let track = search(Self { trusts_sight: true, ..self })?;
-            if let Some(corners) =
-                self.polyline(&track, ends).filter(|corners| self.is_free(corners, &track, ends))
+            if let Some(corners) = self
+                .polyline(&track, ends)
+                .filter(|corners| self.is_free(corners, ends[0][track.first].triangle))
             {
                 return Some((track, corners));
             }
@@ -50,19 +57,21 @@ impl<'a, F: Fn(Edge) -> bool + Copy> Plane<'a, F> {
     }
 
     #[inline]
-    fn keeps_clear(&self, leg: &Frame, near: crate::geometry::mesh::Triangle, room: f64) -> bool {
+    fn keeps_clear(&self, leg: &Frame, near: Triangle, room: f64) -> bool {
         let step = |edge, _, _| if self.navmesh.height_beyond(edge) > 0.0 { Step::Stop } else { Step::Cross };
         self.navmesh.flood(leg, near, self.reach(room), step)
     }
 
-    fn is_free(&self, corners: &[Point], track: &Track, ends: [&[Terminal]; 2]) -> bool {
-        let room = least_room(ends);
-        let near = |corner: Point| self.navmesh.mesh().locate(corner);
-        corners.windows(2).enumerate().all(|(place, leg)| {
-            let first = if place == 0 { ends[0][track.first].triangle } else { near(leg[0]) };
-            self.navmesh.height(first) == 0.0
-                && self.keeps_clear(&Frame::new([leg[0], leg[1]]), first, room / 2.0)
-        })
+    /// Whether a point's path neither meets the solid nor grazes it.
+    fn is_free(&self, corners: &[Point], first: Triangle) -> bool {
+        let (terrain, mesh) = (&self.navmesh.space.terrain, self.navmesh.mesh());
+        let walk = |triangle, leg: &[Point]| {
+            mesh.walk([leg[0], leg[1]], triangle, None, |entry, grazed| {
+                terrain.is_free(entry.triangle())
+                    && grazed.is_none_or(|vertex| terrain.peak_height(vertex) == 0.0)
+            })
+        };
+        corners.windows(2).try_fold(first, walk).is_some()
     }
 
     fn polyline(&self, track: &Track, ends: [&[Terminal]; 2]) -> Option<Vec<Point>> {
@@ -116,7 +125,12 @@ impl<F: Fn(Edge) -> bool + Copy> Medium for Plane<'_, F> {
     }
 
     #[inline]
-    fn pass(&self, _: &Node<()>, (): (), _: Edge) {}
+    fn pass(&self, _: &Node<()>, (): &mut (), _: Edge) {}
+
+    #[inline]
+    fn cost_over((): &()) -> f64 {
+        0.0
+    }
 
     #[inline]
     fn estimate(&self, (): (), (): &(), whole: f64) -> f64 {

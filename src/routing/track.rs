@@ -36,13 +36,14 @@ pub(super) struct Track {
 /// The angle between two unit vectors.
 #[inline]
 pub(super) fn angle_between(one: Point, other: Point) -> f64 {
-    let squared = (one - other).length_squared();
-    // The series for the arc over a chord is good to 1e-6 here, and several times quicker.
-    if squared < 0.25 {
-        squared.sqrt() * (1.0 + squared * (1.0 / 24.0 + squared * (3.0 / 640.0 + squared * (5.0 / 7168.0))))
-    } else {
-        libm::atan2(one.cross(other).abs(), one.dot(other))
+    // The series for the arc over a chord is good to 1e-6 below a length of 1/2. A longer chord is halved until it is.
+    let (mut squared, mut chords) = ((one - other).length_squared(), 1.0);
+    while squared >= 0.25 {
+        (squared, chords) = (2.0 - (4.0 - squared).max(0.0).sqrt(), 2.0 * chords);
     }
+    chords
+        * squared.sqrt()
+        * (1.0 + squared * (1.0 / 24.0 + squared * (3.0 / 640.0 + squared * (5.0 / 7168.0))))
 }
 
 impl Bend {

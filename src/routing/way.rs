@@ -79,8 +79,9 @@ impl Query<'_> {
         let is_open =
             |exit: Edge| openings[exit] > open_above || openings[exit] > fits_above && is_spared(exit);
         let [starts, goals] = [start, goal].map(|end| router.terminals(end, circle));
-        let (track, corners) =
-            Plane::new(&router.navmesh, circle, is_open).shortest([&starts, &goals], limit, self.veto)?;
+        let mut plane = Plane::new(&router.navmesh, circle, is_open);
+        plane.sightlines = router.sightlines.as_ref().filter(|_| shut.spared.is_empty());
+        let (track, corners) = plane.shortest([&starts, &goals], limit, self.veto)?;
         let points = corners.into_iter().map(|corner| corner.at(0.0)).collect();
         Some(Way { radius, points, length: track.length + leads, bends: track.bends, flight: None })
     }

@@ -152,7 +152,12 @@ impl<L: Narrowest> Rank<L> {
     #[inline(always)]
     pub fn after(&self, narrowest: &L, gates: &[u32]) -> L {
         let mut narrowest = narrowest.clone();
-        gates.iter().for_each(|&gate| narrowest.enter(self.gate_cost(gate), self.k));
+        for &gate in gates {
+            let cost = self.gate_cost(gate);
+            if cost != GateCost::default() {
+                narrowest.enter(cost, self.k);
+            }
+        }
         narrowest
     }
 

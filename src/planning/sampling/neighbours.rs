@@ -9,7 +9,7 @@ use crate::planning::query::FreeSpace;
 use crate::scene::{Planner, Settings};
 
 /// How far above Karaman and Frazzoli's bounds for asymptotic optimality the radius and k are.
-const MARGIN: f64 = 1.1;
+const MARGIN: f64 = 1.03;
 /// The same for the radius of a roadmap, which has no later rewiring to straighten its paths.
 const ROADMAP_MARGIN: f64 = 1.2;
 

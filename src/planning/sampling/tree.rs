@@ -1,6 +1,7 @@
 //! RRT*: a tree in which each new vertex takes its best parent, and its neighbours are rewired through it.
 
 use std::collections::VecDeque;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::Neighbours;
@@ -164,13 +165,15 @@ impl<O: Objective> Tree<O> {
         }
         // A slight gain is not worth passing down a subtree. What is slight shrinks to nothing, so the tree converges.
         let stretch = if self.is_literal { 1.0 } else { 1.0 + (self.sites.len() as f64).sqrt().recip() };
-        for place in 0..self.scratch.found.len() {
-            let Found { id: child, distance_squared } = self.scratch.found[place];
+        let found = std::mem::take(&mut self.scratch.found);
+        for &Found { id: child, distance_squared } in &found {
             let (length, theirs) = (distance_squared.sqrt(), &self.costs[child as usize]);
-            let (lower_bound, other) = (objective.bound(&own, stretch * length), self.sites[child as usize]);
-            if objective.compare(&lower_bound, theirs).is_ge()
-                || !self.is_promising(objective, &lower_bound, other)
-            {
+            let lower_bound = objective.bound(&own, stretch * length);
+            if objective.compare(&lower_bound, theirs).is_ge() {
+                continue;
+            }
+            let other = self.sites[child as usize];
+            if !self.is_promising(objective, &lower_bound, other) {
                 continue;
             }
             let pruning = self.pruning_width(objective, &own, theirs);
@@ -187,6 +190,7 @@ impl<O: Objective> Tree<O> {
                 self.update_subtree(objective, free, child);
             }
         }
+        self.scratch.found = found;
     }
 
     /// Checks neighbours in the order of their bounds, and only while one can still be better and promising.
@@ -196,14 +200,25 @@ impl<O: Objective> Tree<O> {
         free: &FreeSpace,
         site: Located,
     ) -> Option<(O::Cost, u32, FreeMove)> {
+        if !self.goals.is_empty() && !self.is_literal && !self.may_lead_to_better(objective, site) {
+            return self.nearest_parent(objective, free, site);
+        }
         let mut candidates = std::mem::take(&mut self.scratch.candidates);
         let lower_bound =
             |near: &Found| objective.bound(&self.costs[near.id as usize], near.distance_squared.sqrt());
         candidates.extend(self.scratch.found.iter().map(|near| (lower_bound(near), *near)));
         let mut best: Option<(O::Cost, u32, FreeMove)> = None;
-        while let Some(next) =
-            (0..candidates.len()).min_by(|&a, &b| objective.compare(&candidates[a].0, &candidates[b].0))
-        {
+        // Which is less is as good as random, so it is picked without a branch.
+        let least = |candidates: &[(O::Cost, Found)]| {
+            (0..candidates.len()).reduce(|least, next| {
+                select_unpredictable(
+                    objective.compare(&candidates[next].0, &candidates[least].0).is_lt(),
+                    next,
+                    least,
+                )
+            })
+        };
+        while let Some(next) = least(&candidates) {
             let (lower_bound, near) = candidates.swap_remove(next);
             if best.is_some() && !self.is_promising(objective, &lower_bound, site) {
                 break;
@@ -227,6 +242,44 @@ impl<O: Objective> Tree<O> {
         candidates.clear();
         self.scratch.candidates = candidates;
         best
+    }
+
+    /// Whether a path to `site` by one of its neighbours might be promising.
+    fn may_lead_to_better(&self, objective: &O, site: Located) -> bool {
+        let to_goal = site.position.distance(self.goal);
+        let beats = |lower_bound: O::Cost| {
+            self.goals
+                .iter()
+                .all(|&(goal, _)| objective.compare(&lower_bound, &self.costs[goal as usize]).is_le())
+        };
+        let by = |near: &Found| {
+            objective.bound(&self.costs[near.id as usize], near.distance_squared.sqrt() + to_goal)
+        };
+        self.scratch.found.iter().map(by).any(beats)
+    }
+
+    /// For a vertex whose cost cannot matter yet: the nearest neighbour that sees it, which is the cheapest to check.
+    fn nearest_parent(
+        &mut self,
+        objective: &O,
+        free: &FreeSpace,
+        site: Located,
+    ) -> Option<(O::Cost, u32, FreeMove)> {
+        let Scratch { found, crossed, .. } = &mut self.scratch;
+        for next in 0..found.len() {
+            let nearest = (next..found.len()).min_by_key(|&place| found[place].distance_squared.to_bits())?;
+            found.swap(next, nearest);
+            let Found { id, distance_squared } = found[next];
+            let other = self.sites[id as usize];
+            if let Some(link) = free.link(other, site, distance_squared.sqrt(), crossed) {
+                return Some((
+                    free.along(other, site, &link).added_to(&self.costs[id as usize], objective),
+                    id,
+                    link,
+                ));
+            }
+        }
+        None
     }
 
     fn push(&mut self, site: Located, cost: O::Cost, parent: u32, link: FreeMove) -> u32 {

@@ -186,21 +186,34 @@ impl Medium for Air<'_> {
     }
 
     #[inline]
-    fn pass(&self, eye: &Node<u32>, worst: Overflown, exit: Edge) -> Overflown {
+    fn pass(&self, eye: &Node<u32>, worst: &mut Overflown, exit: Edge) {
         let navmesh = self.airspace.navmesh;
         let (own, beyond) = (navmesh.height(exit.triangle()), navmesh.height_beyond(exit));
         if beyond <= own || beyond <= self.lowest() {
-            return worst;
+            return;
+        }
+        // A roof that is no higher than the worst so far seldom adds more.
+        if beyond <= worst.height && beyond <= self.heights[1] {
+            return;
         }
         let side = navmesh.mesh().segment(exit);
-        let furthest = side[0].distance(eye.centre).max(side[1].distance(eye.centre));
+        let furthest =
+            side.map(|end| (end - eye.centre).length_squared()).into_iter().fold(0.0, f64::max).sqrt();
         let span = [eye.length + segment::distance(side, eye.centre).min(furthest), eye.length + furthest];
         let whole = eye.length + (shortest_by(eye.centre, side, self.goal) - self.reach).max(0.0);
-        let roof = Overflown { span, height: beyond, estimate: 0.0 };
-        let estimate = self.estimate(eye.profile, &roof, whole);
-        let (hull, end) = (self.hull(eye.profile), self.end(whole));
-        let is_worse = estimate > worst.estimate && self.summit_over(hull, &roof, end).is_some();
-        if is_worse { Overflown { estimate, ..roof } } else { worst }
+        let (roof, hull, end) =
+            (Overflown { span, height: beyond, estimate: 0.0 }, self.hull(eye.profile), self.end(whole));
+        if let Some(summit) = self.summit_over(hull, &roof, end) {
+            let estimate = profile::length_to(hull, summit) + summit.distance(end);
+            if estimate > worst.estimate {
+                *worst = Overflown { estimate, ..roof };
+            }
+        }
+    }
+
+    #[inline]
+    fn cost_over(roof: &Overflown) -> f64 {
+        roof.estimate
     }
 
     #[inline]

@@ -151,6 +151,16 @@ impl Lifted {
         self.hull().last().map_or(0.0, |goal| goal.flown)
     }
 
+    /// The corners of the track, at the flight's heights.
+    pub fn corners(&self) -> Vec<Position> {
+        let (hull, mut before, mut travelled) = (self.hull(), self.track[0], 0.0);
+        let lift = |&corner: &Point| {
+            travelled += std::mem::replace(&mut before, corner).distance(corner);
+            corner.at(profile::height_at(&hull, travelled))
+        };
+        self.track.iter().map(lift).collect()
+    }
+
     /// The corners of the track and of the hull, in order. Those within `touching` of each other are one.
     pub fn positions(&self, touching: f64) -> Vec<Position> {
         let hull = self.hull();

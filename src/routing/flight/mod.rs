@@ -20,11 +20,14 @@ use crate::geometry::{Point, Position};
 
 /// Sliding gains most on the steepest flights, so the search is run again with heights counting for less.
 const CLIMBS: [f64; 2] = [1.0, 0.7];
-/// The tracks that each search gives for sliding: at most this many, and dearer than the best flight by this share.
+/// Each search gives at most this many tracks for sliding.
 const TRACKS: usize = 3;
+/// Sliding is taken to win back at most this share of what a flight is longer than the straight line.
+const MOST_REGAINED: f64 = 0.2;
+/// A further track is not looked for unless it could be shorter by this share, once it has slid.
+const WORTH_A_SEARCH: f64 = 0.008;
+/// Nor if it is dearer than the best flight by more than this share.
 const DEARER: f64 = 0.02;
-/// A flight within this share of a lower bound is taken as the shortest.
-const CLOSE_ENOUGH: f64 = 0.001;
 /// How many edges the lines of sight of one search may cross, which is about a second's work.
 const BUDGET: usize = 30_000_000;
 
@@ -103,8 +106,10 @@ impl Airspace<'_> {
         };
         let mut shortest = best.0.length();
         let (mut tried, least) = (Vec::new(), ends[0].distance(ends[1]));
+        let regained = |length: f64| MOST_REGAINED * (1.0 - least / length) - WORTH_A_SEARCH;
         for climb in CLIMBS {
-            if shortest <= least * (1.0 + CLOSE_ENOUGH) && best.0.hull().len() == 2 {
+            let is_straight = shortest <= 1.001 * least && best.0.hull().len() == 2;
+            if is_straight || !tried.is_empty() && regained(shortest) < 0.0 {
                 break;
             }
             // With this reach, the corners of the straight sides round an arc lie within the arc that was searched.
@@ -112,7 +117,14 @@ impl Airspace<'_> {
                 search(Air::new(self, goal, heights, ARC_BULGE * self.radius, climb), f64::INFINITY);
             search.budget = BUDGET;
             for _ in 0..TRACKS {
-                search.limit = self.limit_for(shortest.min(limit), heights, climb) * (1.0 + DEARER);
+                // Lower heights already allow for a part of what sliding regains.
+                let dearer = match (tried.is_empty(), climb < 1.0) {
+                    (true, _) => DEARER,
+                    (false, true) => regained(shortest) - WORTH_A_SEARCH,
+                    (false, false) => regained(shortest),
+                };
+                search.limit =
+                    self.limit_for(shortest.min(limit), heights, climb) * (1.0 + dearer.min(DEARER));
                 let Some(track) = search.next_track() else { break };
                 if tried.contains(&track.length) {
                     continue;

@@ -6,6 +6,8 @@
 //! A point is a disc whose radius is the stand-off.
 
 mod sight;
+mod sightlines;
+mod successors;
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -13,7 +15,9 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use self::sight::Interval;
-pub(super) use self::sight::shortest_by;
+use self::sightlines::Sightline;
+pub(super) use self::sightlines::Sightlines;
+pub(super) use self::successors::shortest_by;
 use super::frame::Frame;
 use super::navmesh::{Corner, Navmesh};
 use super::track::{Bend, Track, angle_between};
@@ -49,8 +53,10 @@ pub(super) trait Medium {
     fn radius_at(&self, corner: &Corner) -> Option<f64>;
     /// Whether a line of sight may leave a triangle by this edge.
     fn is_open(&self, exit: Edge) -> bool;
-    /// The worse of `hurdle` and the step at `exit`, for a line of sight from `eye`.
-    fn pass(&self, eye: &Node<Self::Profile>, hurdle: Self::Hurdle, exit: Edge) -> Self::Hurdle;
+    /// Replaces `hurdle` with the step at `exit` if that is worse, for a line of sight from `eye`.
+    fn pass(&self, eye: &Node<Self::Profile>, hurdle: &mut Self::Hurdle, exit: Edge);
+    /// The least cost at the goal that the hurdle alone implies.
+    fn cost_over(hurdle: &Self::Hurdle) -> f64;
     /// The least cost at the goal, if the whole track is this long.
     fn estimate(&self, profile: Self::Profile, hurdle: &Self::Hurdle, whole: f64) -> f64;
     /// Whether the path would clear the corner of `node` without going round it.
@@ -106,6 +112,8 @@ enum Task {
     Leave(u32),
     /// Look further through an interval that was put off.
     Resume(u32),
+    /// Find the tangent along a line of sight.
+    Take(u32),
 }
 
 struct Entry {
@@ -145,6 +153,8 @@ pub(super) struct TangentSearch<'a, M: Medium> {
     pub limit: f64,
     /// The search gives up when its sight has crossed this many edges.
     pub budget: usize,
+    /// For a flat medium in which no gate is shut unless all narrower ones are.
+    pub sightlines: Option<&'a Sightlines>,
     nodes: Vec<Node<M::Profile>>,
     queue: BinaryHeap<Entry>,
     /// The latest node settled at each vertex.
@@ -152,7 +162,9 @@ pub(super) struct TangentSearch<'a, M: Medium> {
     /// The estimate of the task in hand.
     horizon: f64,
     pending: Vec<Interval<M::Hurdle>>,
+    /// These two hold the index of the node that looks.
     put_off: Vec<(u32, Interval<M::Hurdle>)>,
+    sighted: Vec<(u32, &'a Sightline)>,
 }
 
 impl<'a, M: Medium> TangentSearch<'a, M> {
@@ -173,12 +185,14 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             veto,
             limit,
             budget: usize::MAX,
+            sightlines: None,
             nodes: Vec::with_capacity(ROOM),
             queue: BinaryHeap::with_capacity(ROOM),
-            settled: FxHashMap::with_capacity_and_hasher(ROOM / 2, Default::default()),
+            settled: FxHashMap::with_capacity_and_hasher(ROOM / 8, Default::default()),
             horizon: 0.0,
             pending: Vec::with_capacity(ROOM / 16),
-            put_off: Vec::new(),
+            put_off: Vec::with_capacity(ROOM / 8),
+            sighted: Vec::with_capacity(ROOM),
         };
         for (index, start) in (0..).zip(starts).filter(|_| !goals.is_empty()) {
             let edge = start.triangle.edges()[0];
@@ -208,14 +222,19 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             if self.horizon > self.limit || self.budget == 0 {
                 return None;
             }
-            let (Task::Arrive(index) | Task::Leave(index)) = task else {
-                if let Task::Resume(index) = task {
-                    self.resume(index);
+            let index = match task {
+                Task::Arrive(index) | Task::Leave(index) => index,
+                Task::Resume(put_off) => {
+                    self.resume(put_off);
+                    continue;
                 }
-                continue;
+                Task::Take(sighted) => match self.take(sighted) {
+                    Some(index) => index,
+                    None => continue,
+                },
             };
             let node = self.nodes[index as usize];
-            if self.is_dominated(&node) || matches!(task, Task::Arrive(_)) && !self.arrive(index) {
+            if self.is_dominated(&node) || !matches!(task, Task::Leave(_)) && !self.arrive(index) {
                 continue;
             }
             match (node.parent, node.offset) {

@@ -80,6 +80,19 @@ fn a_flight_bends_over_a_wall_where_it_unfolds_to_a_straight_line() {
 }
 
 #[test]
+fn an_end_above_a_corner_sees_every_way_out() {
+    let obstacles =
+        [rect(40.0, 40.0, 60.0, 60.0).with_height(5.0), rect(25.0, 25.0, 75.0, 30.0).with_height(50.0)];
+    let scene = sky(100.0, 100.0, (0.0, 20.0), obstacles);
+    for (x, y) in [(40.0, 40.0), (60.0, 40.0), (60.0, 60.0), (40.0, 60.0), (50.0, 40.0), (40.0, 50.0)] {
+        let length = |from, to| flight(&scene, from, to, &robot(0.5, 0.0)).path.unwrap().length;
+        let beside = length([x + 0.001, y + 0.002, 15.0], [50.0, 10.0, 15.0]);
+        assert_close(length([x, y, 15.0], [50.0, 10.0, 15.0]), beside, 0.01);
+        assert_close(length([50.0, 10.0, 15.0], [x, y, 15.0]), beside, 0.01);
+    }
+}
+
+#[test]
 fn no_long_search_beats_a_flight_by_one_percent() {
     let (mut random, mut compared) = (Random::new(5), 0);
     for _ in 0..30 * std::env::var("PTOPP_TEST_SEEDS").map_or(1, |factor| factor.parse().unwrap()) {
