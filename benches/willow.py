@@ -34,6 +34,13 @@ def grid_costs(blocked, pixels):
     return np.where(distance - 0.5 >= pixels, 1.0, np.inf)
 
 
+def prepared(blocked, resolution):
+    router = ptopp.Router(ptopp.Scene.from_grid(blocked, resolution))
+    # This prepares the pixels' own outlines too, which a query from beside a wall would otherwise pay for.
+    router.clearance((0, 0))
+    return router
+
+
 def least_clearance(router, path):
     """Sampled at tenths of each step."""
     shares = np.linspace(0, 1, 11)[:, None, None]
@@ -48,7 +55,7 @@ def main():
     arguments = parser.parse_args()
     blocked, resolution = read_map(arguments.map)
     costs, grid_preparing = timed(grid_costs, blocked, arguments.radius / resolution)
-    router, preparing = timed(lambda: ptopp.Router(ptopp.Scene.from_grid(blocked, resolution)))
+    router, preparing = timed(prepared, blocked, resolution)
 
     pieces, _ = label(np.isfinite(costs), structure=np.ones((3, 3)))
     largest = np.argwhere(pieces == np.bincount(pieces[pieces > 0]).argmax())
