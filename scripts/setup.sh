@@ -22,14 +22,17 @@ need_packages() {
 need_rust() {
     local least have
     least=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
-    command -v cc >/dev/null || need_packages gcc libc6-dev
+    case $OSTYPE in
+    linux*) command -v cc >/dev/null || need_packages gcc libc6-dev ;;
+    darwin*) xcode-select -p >/dev/null 2>&1 || echo "Rust needs a linker: run xcode-select --install" >&2 ;;
+    esac
     PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
     have=$(rustc --version 2>/dev/null | cut -d' ' -f2) || true
     if [[ -n $have ]] && printf '%s\n' "$least" "$have" | sort --version-sort --check=quiet; then
         return
     fi
     if ! command -v rustup >/dev/null; then
-        need_packages curl ca-certificates
+        command -v curl >/dev/null || need_packages curl ca-certificates
         echo "Installing rustup, in ~/.cargo and ~/.rustup" >&2
         curl --proto '=https' --tlsv1.2 -sSf https://sh.rustup.rs | sh -s -- -y --no-modify-path --default-toolchain none
     fi
@@ -40,16 +43,15 @@ need_rust() {
     export RUSTUP_TOOLCHAIN=$least
 }
 
-# Vulkan, with Mesa's drivers; one of them needs no graphics card.
+# Vulkan, with Mesa's drivers; one of them needs no graphics card. Windows and macOS come with a renderer.
 need_renderer() {
-    need_packages libvulkan1 mesa-vulkan-drivers
-    # Without it, Mesa prints an error while it looks for Wayland.
-    export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-/tmp}
+    [[ $OSTYPE != linux* ]] || need_packages libvulkan1 mesa-vulkan-drivers
 }
 
-# What a window loads at run time.
+# What a window on Linux loads at run time, for X11 and for Wayland.
 need_window() {
-    need_packages libx11-xcb1 libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2
+    [[ $OSTYPE != linux* ]] ||
+        need_packages libx11-xcb1 libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libwayland-client0
 }
 
 # Enters a virtual environment in the build folder, with the Python tools and any further packages that are named.

@@ -15,6 +15,25 @@ pub(crate) fn brief_at_most(number: f64) -> String {
     brief((number / unit * (1.0 + 1e-13)).floor() * unit)
 }
 
+/// The nearest number with this many significant digits.
+pub(crate) fn rounded(number: f64, digits: usize) -> f64 {
+    format!("{number:.*e}", digits - 1).parse().unwrap_or(number)
+}
+
+fn round_numbers_near(number: f64) -> [f64; 4] {
+    [1.0, 2.0, 5.0, 10.0].map(|digit| rounded(digit * 10f64.powf(number.log10().floor()), 1))
+}
+
+/// The least of 1, 2 or 5 times a power of ten that is not below `number`.
+pub(crate) fn round_above(number: f64) -> f64 {
+    round_numbers_near(number).into_iter().find(|&round| round >= number).unwrap_or(number)
+}
+
+/// The greatest such number that is not above it.
+pub(crate) fn round_below(number: f64) -> f64 {
+    round_numbers_near(number).into_iter().rfind(|&round| round <= number).unwrap_or(number)
+}
+
 /// "1 gate", "2 gates".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

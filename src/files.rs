@@ -124,6 +124,13 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     write().map_err(|cause| Error::io(path, cause))
 }
 
+/// Writes text as UTF-8, with the line ends of the file that it replaces.
+pub(crate) fn write_text_like_before(path: &Path, text: &str) -> Result<()> {
+    let before = path.is_file().then(|| read_bytes(path).ok()).flatten().unwrap_or_default();
+    let has_returns = before.windows(2).any(|pair| pair == b"\r\n");
+    write_atomically(path, text.replace('\n', if has_returns { "\r\n" } else { "\n" }).as_bytes())
+}
+
 /// `.` for a bare name.
 pub(crate) fn folder_of(file: &Path) -> &Path {
     file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))

@@ -27,6 +27,7 @@
 //! | Plan a step at a time | [`Search`] |
 //! | Answer many queries from one roadmap | [`Roadmap`] |
 //! | Minimise a cost of your own | [`Objective`] |
+//! | Plan inside a Bevy app | the module `ecs`, with the feature `bevy` |
 //!
 //! z is up, and lengths are in any one unit. Bad input is an [`Error`]; that no path exists is a [`Status`].
 
@@ -35,12 +36,16 @@
 
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "bevy")]
+#[expect(clippy::type_complexity, reason = "a system's queries read best where they are used")]
+pub mod ecs;
 mod error;
 mod experiments;
 mod export;
 mod figures;
 mod files;
 mod geometry;
+mod interrupt;
 mod limits;
 mod passages;
 mod planning;
@@ -48,6 +53,7 @@ mod routing;
 mod scene;
 mod text;
 #[cfg(feature = "viewer")]
+#[expect(clippy::type_complexity, reason = "a system's queries read best where they are used")]
 mod viewer;
 
 pub use cli::run_command;

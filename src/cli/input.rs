@@ -77,13 +77,8 @@ fn place(text: &str) -> Result<Place, String> {
 }
 
 impl Ends {
-    /// Moves the start and goal as the flags ask, and checks where they stand.
-    pub fn apply(&self, scene: &mut Scene) -> Result<()> {
-        self.place(scene, 0.0, None)?;
-        self.validate(scene)
-    }
-
-    fn place(&self, scene: &mut Scene, clearance: f64, height: Option<f64>) -> Result<()> {
+    /// Moves the start and goal as the flags ask.
+    pub fn place(&self, scene: &mut Scene, clearance: f64, height: Option<f64>) -> Result<()> {
         scene.start = moved(scene, "start", scene.start, [&self.start, &self.start_lonlat], height)?;
         scene.goal = moved(scene, "goal", scene.goal, [&self.goal, &self.goal_lonlat], height)?;
         let ends: Vec<_> = scene.start.into_iter().chain(scene.goal).collect();
@@ -104,7 +99,7 @@ impl Ends {
     }
 
     /// Checks the ends that the flags give. A file's own are left to the commands that use them.
-    fn validate(&self, scene: &Scene) -> Result<()> {
+    pub fn validate(&self, scene: &Scene) -> Result<()> {
         let start = scene.start.filter(|_| self.start.is_some() || self.start_lonlat.is_some());
         let goal = scene.goal.filter(|_| self.goal.is_some() || self.goal_lonlat.is_some());
         start.map_or(Ok(()), |start| scene.validate_end("start", start))?;

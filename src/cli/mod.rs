@@ -77,6 +77,13 @@ enum Command {
 
 /// Runs the `ptopp` program on the process's arguments.
 pub fn main() -> ExitCode {
+    // Not in `run_command`, since this starts the program again, and that may be another's.
+    #[cfg(feature = "viewer")]
+    if Arguments::try_parse().is_ok_and(|given| {
+        matches!(given.command, None | Some(Command::Screenshot(_) | Command::MeasureViewer))
+    }) {
+        crate::viewer::keep_driver_quiet();
+    }
     run_command(std::env::args_os())
 }
 

@@ -104,6 +104,14 @@ impl RunFlags {
         self.radius.unwrap_or(0.0).max(self.min_width.unwrap_or(0.0) / 2.0)
     }
 
+    pub fn radius(&self) -> Option<f64> {
+        self.radius
+    }
+
+    pub fn is_more_than_radius(&self) -> bool {
+        *self != Self { radius: self.radius, ..Self::default() }
+    }
+
     pub fn is_set(&self) -> bool {
         *self != Self::default()
     }

@@ -6,9 +6,8 @@ use std::process::ExitCode;
 use super::input::Ends;
 use super::run_flags::RunFlags;
 use crate::error::Result;
-use crate::scene::examples::EXAMPLES;
-use crate::scene::{ImportOptions, Opened, Scene, Settings, open};
-use crate::viewer::{self, Launch, ScreenshotOptions};
+use crate::scene::{ImportOptions, RouteSettings, Scene, Settings, open};
+use crate::viewer::{self, Loaded, ScreenshotOptions};
 
 /// The exit status when a picture differs from its reference.
 const CHANGED: u8 = 1;
@@ -30,43 +29,84 @@ pub(super) struct Arguments {
     #[command(flatten)]
     flags: RunFlags,
     #[command(flatten)]
+    route: RouteFlags,
+    #[command(flatten)]
     import: ImportOptions,
+}
+
+#[derive(clap::Args)]
+#[group(id = "view-route")]
+#[command(next_help_heading = "Route", allow_negative_numbers = true)]
+struct RouteFlags {
+    /// Show a route that keeps this much room beyond --radius where it can (default: the radius)
+    #[arg(long, value_name = "M")]
+    margin: Option<f64>,
+    /// Show a route that may be longer than the shortest by this share, for more room (default: 0.3)
+    #[arg(long, value_name = "D")]
+    detour: Option<f64>,
+}
+
+impl RouteFlags {
+    fn apply(&self, radius: Option<f64>, scene: &mut Scene) -> Result<()> {
+        if scene.route.is_some() || self.margin.is_some() || self.detour.is_some() {
+            let route = scene.route.get_or_insert_with(RouteSettings::default);
+            route.radius = radius.unwrap_or(route.radius);
+            (route.margin, route.detour) =
+                (self.margin.or(route.margin), self.detour.unwrap_or(route.detour));
+            route.validate_named(|field| format!("--{field}"))?;
+        }
+        Ok(())
+    }
 }
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        viewer::run(self.launch()?).map(|()| ExitCode::SUCCESS)
+        let loaded = self.load()?;
+        // Options that came with no map are kept for the first that is opened.
+        let import = if loaded.is_map() { ImportOptions::default() } else { self.import };
+        viewer::run(loaded, import).map(|()| ExitCode::SUCCESS)
     }
 
-    fn launch(self) -> Result<Launch> {
-        let Self { file, ends, flags, import } = self;
-        let mut opened = match &file {
-            Some(file) => open(file, &import)?,
-            None => Opened {
-                scene: Scene::from_ron(EXAMPLES[0].1)?,
-                notes: vec![],
-                sources: vec![],
-                is_map: false,
-            },
+    fn load(&self) -> Result<Loaded> {
+        let Self { file, ends, flags, route, import } = self;
+        let mut loaded = match file {
+            Some(file) => {
+                let mut opened = open(file, import)?;
+                opened.notes.iter().for_each(|note| super::tell(&format!("note: {note}")));
+                ends.place(&mut opened.scene, 0.0, None)?;
+                Loaded::opened(file, opened, import.clone())
+            }
+            None => {
+                let mut loaded = Loaded::example(0)?;
+                ends.place(&mut loaded.scene, 0.0, None)?;
+                loaded
+            }
         };
-        opened.notes.iter().for_each(|note| super::tell(&format!("note: {note}")));
-        let scene = &mut opened.scene;
-        ends.apply(scene)?;
-        if flags.is_set() {
-            let runs = if scene.runs.is_empty() {
-                Settings::default_runs()
-            } else {
-                std::mem::take(&mut scene.runs)
-            };
-            for mut run in runs {
-                flags.apply(&mut run);
-                run.validate()?;
-                if !scene.runs.contains(&run) {
-                    scene.runs.push(run);
-                }
+        // Flags that only runs have ask for runs, which a map then shows in place of its route.
+        let asks_for_runs = flags.is_more_than_radius();
+        if asks_for_runs && loaded.is_map() {
+            loaded.scene.route = None;
+        }
+        let scene = &mut loaded.scene;
+        route.apply(flags.radius(), scene)?;
+        if scene.runs.is_empty() && (asks_for_runs || (flags.is_set() && scene.route.is_none())) {
+            scene.runs = Settings::default_runs();
+        }
+        for mut run in if flags.is_set() { std::mem::take(&mut scene.runs) } else { Vec::new() } {
+            flags.apply(&mut run);
+            run.validate()?;
+            if !scene.runs.contains(&run) {
+                scene.runs.push(run);
             }
         }
-        Ok(Launch { opened, file, import })
+        // A route checks its own ends, which may lie below the altitude band.
+        if scene.route.is_none() {
+            ends.validate(scene)?;
+        }
+        if flags.is_set() || route.margin.is_some() {
+            Loaded::make_room(scene);
+        }
+        Ok(loaded)
     }
 }
 
@@ -82,7 +122,7 @@ pub(super) struct Screenshot {
 
 impl Screenshot {
     pub fn run(self) -> Result<ExitCode> {
-        let is_unchanged = viewer::screenshot(self.view.launch()?, &self.options)?;
+        let is_unchanged = viewer::screenshot(self.view.load()?, &self.options)?;
         Ok(if is_unchanged { ExitCode::SUCCESS } else { ExitCode::from(CHANGED) })
     }
 }

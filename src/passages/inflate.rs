@@ -27,6 +27,7 @@ pub(crate) fn inflated(scene: &Scene, gates: &[Gate], ends: &[Point], radius: f6
         scene.obstacles.iter().map(|obstacle| (scene.height_of(obstacle), obstacle)).collect();
     by_height.sort_by(|one, other| one.0.total_cmp(&other.0));
     for level in by_height.chunk_by(|one, other| one.0 == other.0) {
+        crate::interrupt::checkpoint();
         let (height, solid) = (level[0].0, union(level.iter().map(|&(_, obstacle)| obstacle), bounds.min));
         let mut add = |by: f64, height: f64| {
             let height = Some(height).filter(|height| height.is_finite());

@@ -2,6 +2,7 @@
 
 pub(crate) mod cells;
 mod clearance;
+pub(crate) mod compound;
 mod detect;
 mod ends;
 pub(crate) mod explain;

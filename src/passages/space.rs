@@ -104,6 +104,7 @@ impl Space {
             .filter(|(gate, _)| is_overhead(gate))
             .map(|(gate, index)| (index, gate.ends()))
         {
+            crate::interrupt::checkpoint();
             // From just beside the gate's middle, since the gate itself may run along edges and through vertices.
             let beside = (ends[1] - ends[0]).unit().left() * mesh.bounds.rounding();
             let middle = ends[0].midpoint(ends[1]) + beside;

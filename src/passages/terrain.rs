@@ -73,6 +73,7 @@ impl Outlines {
         let mut vertices = Vec::new();
         let places = scene.obstacles.iter().map(|obstacle| obstacle.footprint[0]);
         for index in in_spatial_order(bounds, (0..).zip(places)) {
+            crate::interrupt::checkpoint();
             let obstacle = &scene.obstacles[index as usize];
             for (place, ring) in obstacle.rings().enumerate() {
                 let tag = Line::Ring(outlines.rings.len() as u32);
@@ -97,6 +98,7 @@ impl Outlines {
     pub fn draw_gates(&mut self, gates: &[Gate], is_drawn: impl Fn(&Gate) -> bool) {
         let drawn = (0..).zip(gates).filter(|(_, gate)| is_drawn(gate));
         for index in in_spatial_order(self.builder.bounds, drawn.map(|(index, gate)| (index, gate.a))) {
+            crate::interrupt::checkpoint();
             let ends = gates[index as usize].ends().map(|end| self.builder.vertex(end));
             self.builder.segment(ends, Line::Gate(index));
         }

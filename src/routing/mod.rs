@@ -1,5 +1,6 @@
 //! Exact search on a scene prepared once, for any radius, and the routes that are made from it.
 
+mod along;
 mod answer;
 mod centre;
 mod choice;

@@ -14,6 +14,7 @@ pub(crate) mod view;
 pub use geo::GeoOrigin;
 pub use import::{HeightUnit, ImportOptions, OccupancyGrid, Opened, open};
 pub(crate) use import::{Scenario, ScenarioQuery};
+pub(crate) use obstacle::CYLINDER_SIDES;
 pub use obstacle::Obstacle;
 pub use random::{Placement, RandomField, Shape};
 pub use route_settings::RouteSettings;

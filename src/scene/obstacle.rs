@@ -2,6 +2,9 @@
 
 use crate::geometry::{Bounds, Point, polygon, segment};
 
+/// The sides of the polygon around a cylinder, unless a file says otherwise.
+pub(crate) const CYLINDER_SIDES: usize = 24;
+
 /// A footprint raised from the ground to a height.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -41,6 +44,15 @@ impl Obstacle {
         let half_step = std::f64::consts::PI / sides as f64;
         let spoke = Point::new(radius / libm::cos(half_step), 0.0);
         Self::new((0..sides).map(|corner| centre + spoke.turned((2 * corner + 1) as f64 * half_step)))
+    }
+
+    /// The obstacle with every corner, those of its holes too, sent through `change`.
+    pub(crate) fn reshaped(&self, change: impl Fn(Point) -> Point) -> Self {
+        let mut changed = self.clone();
+        for corner in changed.footprint.iter_mut().chain(changed.holes.iter_mut().flatten()) {
+            *corner = change(*corner);
+        }
+        changed
     }
 
     /// The footprint, then the holes.

@@ -130,16 +130,26 @@ impl Scene {
 impl RandomField {
     /// The field's obstacles for the world and ends of `scene`, beside those that are `standing`.
     pub(super) fn obstacles(&self, scene: &Scene, standing: &[Obstacle]) -> Result<Vec<Obstacle>> {
+        let ends: Vec<Point> =
+            [scene.start, scene.goal].into_iter().flatten().map(|end| end.ground()).collect();
+        self.obstacles_clear_of(&ends, scene, standing)
+    }
+
+    pub(crate) fn obstacles_clear_of(
+        &self,
+        ends: &[Point],
+        scene: &Scene,
+        standing: &[Obstacle],
+    ) -> Result<Vec<Obstacle>> {
         self.validate()?;
         let gap = (self.sides.0 + self.sides.1) / 160.0;
         let room = scene.bounds.grown(-gap);
-        let ends: Vec<Point> =
-            [scene.start, scene.goal].into_iter().flatten().map(|end| end.ground()).collect();
         let reaches = BoxTree::new(standing.iter().map(|obstacle| obstacle.extent().grown(gap)));
         let mut placed = Placed { tile: 1.5 * self.sides.1 + gap, ..Placed::default() };
         let mut random = Random::new(self.seed);
         let mut failures = 0;
         while placed.obstacles.len() < self.count {
+            crate::interrupt::checkpoint();
             let candidate = self.draw(&mut random, scene);
             let extent = candidate.extent();
             let too_near = |other: &Obstacle| candidate.is_within(gap, other);

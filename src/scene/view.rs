@@ -14,6 +14,9 @@ pub(crate) struct View {
     /// The height at which the world is cut.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub slice: Option<f64>,
+    /// Whether lengths are shown as metres. They always are in a scene with a place on Earth.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub metres: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,6 +45,7 @@ pub(crate) enum Layer {
     Gates,
     MidAirGates,
     Cells,
+    PathCells,
     Search,
     Paths,
     Labels,

@@ -1,9 +1,12 @@
-//! The orbit camera, and the mapping between the world and the screen. All of it is in the scene's own
-//! coordinates, z up, in double precision.
+//! The orbit camera, and the mapping between the world and the screen. It is worked out in the scene's own
+//! coordinates, z up, in double precision, and then handed to Bevy's camera.
 
-use bevy::math::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
+use bevy::camera::{CameraProjection, SubCameraView};
+use bevy::math::{DMat3, DMat4, DQuat, DVec3, DVec4, Mat4, Vec3, Vec3A, Vec4};
+use bevy::transform::components::Transform;
 use bevy_egui::egui::{Pos2, Rect, Vec2, pos2};
 
+use crate::ecs::{to_bevy, to_bevy_exactly};
 use crate::geometry::{Bounds, Position};
 use crate::scene::view::{Camera, Projection};
 
@@ -20,7 +23,7 @@ fn position(vector: DVec3) -> Position {
     Position::new(vector.x, vector.y, vector.z)
 }
 
-/// Coordinates for the graphics card: about the scene's centre and of size 1, so that single precision is enough.
+/// Coordinates for Bevy: y up, about the scene's centre and of size 1, so that single precision is enough.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct LocalSpace {
     centre: DVec3,
@@ -33,7 +36,7 @@ impl LocalSpace {
     }
 
     pub fn local(&self, world: Position) -> Vec3 {
-        ((vector(world) - self.centre) / self.size).as_vec3()
+        to_bevy(position((vector(world) - self.centre) / self.size))
     }
 }
 
@@ -59,8 +62,8 @@ impl Ray {
     /// Where it meets the upright plane through `anchor` that faces it.
     pub fn at_upright(&self, anchor: Position) -> Option<Position> {
         let level = self.direction.ground();
-        let reach = level.length_squared();
-        (reach > 1e-4).then(|| self.at((anchor - self.origin).ground().dot(level) / reach))
+        let level_squared = level.length_squared();
+        (level_squared > 1e-4).then(|| self.at((anchor - self.origin).ground().dot(level) / level_squared))
     }
 }
 
@@ -93,9 +96,14 @@ impl Lens {
         Self { camera, rect, depth, right, up: back.cross(right), back }
     }
 
-    /// The view that shows the whole world.
-    pub fn framing(projection: Projection, rect: Rect, bounds: Bounds, height: f64) -> Self {
-        let (yaw, pitch) = if projection == Projection::Perspective { (-18.0, 46.0) } else { (0.0, 0.0) };
+    /// The view that shows the whole world from these angles.
+    pub fn framing(
+        projection: Projection,
+        (yaw, pitch): (f64, f64),
+        rect: Rect,
+        bounds: Bounds,
+        height: f64,
+    ) -> Self {
         let centre = bounds.centre();
         let target = (centre.x, centre.y, height / 2.0);
         let camera = Camera { projection, target, distance: 4.0 * (bounds.diagonal() + height), yaw, pitch };
@@ -186,28 +194,72 @@ impl Lens {
         Camera { target, distance, ..self.camera }
     }
 
-    /// The matrix that draws into this rectangle of `window`, with Bevy's reversed depth.
-    pub fn clip_from_local(&self, space: LocalSpace, window: Rect) -> Mat4 {
-        let offset = space.centre - self.target();
-        let along = |axis: DVec3| (axis * space.size).extend(offset.dot(axis));
-        let (w, z) = match self.is_perspective() {
-            true => (DVec4::W - along(self.back) / self.camera.distance, DVec4::W * NEAR),
-            false => (DVec4::W, DVec4::W * 0.5 + along(self.back) / (2.0 * self.depth)),
-        };
-        let half = window.size() / 2.0;
-        let centre = (self.rect.center() - window.center()) / half;
-        let x = along(self.right) / (self.units_per_point() * f64::from(half.x)) + w * f64::from(centre.x);
-        let y = along(self.up) / (self.units_per_point() * f64::from(half.y)) - w * f64::from(centre.y);
-        DMat4::from_cols(x, y, z, w).transpose().as_mat4()
+    /// How far the eye is from the target.
+    fn eye_distance(&self) -> f64 {
+        if self.is_perspective() { self.camera.distance } else { self.depth }
     }
 
-    /// The eye as a homogeneous point.
+    pub fn transform(&self, space: LocalSpace) -> Transform {
+        let [right, up, back] = [self.right, self.up, self.back].map(|axis| to_bevy_exactly(position(axis)));
+        Transform::from_translation(space.local(position(self.target() + self.back * self.eye_distance())))
+            .with_rotation(DQuat::from_mat3(&DMat3::from_cols(right, up, back)).as_quat())
+    }
+
+    /// What draws into this rectangle of `window`, with Bevy's reversed depth.
+    pub fn projection(&self, space: LocalSpace, window: Rect) -> OffCentre {
+        let (w, z) = match self.is_perspective() {
+            true => (-DVec4::Z * space.size / self.camera.distance, DVec4::W * NEAR),
+            false => (DVec4::W, DVec4::W + DVec4::Z * space.size / (2.0 * self.depth)),
+        };
+        let half = window.size() / 2.0;
+        let (centre, points) =
+            ((self.rect.center() - window.center()) / half, space.size / self.units_per_point());
+        let x = DVec4::X * points / f64::from(half.x) + w * f64::from(centre.x);
+        let y = DVec4::Y * points / f64::from(half.y) - w * f64::from(centre.y);
+        let far = (self.eye_distance() + self.depth) / space.size;
+        OffCentre { clip_from_view: DMat4::from_cols(x, y, z, w).transpose().as_mat4(), far: far as f32 }
+    }
+
+    /// What lines lean toward, as a homogeneous point: the eye, or in an orthographic view the way to it.
     pub fn eye(&self, space: LocalSpace) -> Vec4 {
-        let away = self.back * self.camera.distance;
         match self.is_perspective() {
-            true => space.local(position(self.target() + away)).extend(1.0),
-            false => (away / space.size).as_vec3().extend(0.0),
+            true => self.transform(space).translation.extend(1.0),
+            false => to_bevy(position(self.back * self.camera.distance / space.size)).extend(0.0),
         }
+    }
+}
+
+/// A projection whose axis is in the middle of the room between the panels. The camera's viewport is the whole window,
+/// since it carries the panels too.
+#[derive(Clone, Debug)]
+pub(super) struct OffCentre {
+    clip_from_view: Mat4,
+    far: f32,
+}
+
+impl CameraProjection for OffCentre {
+    fn get_clip_from_view(&self) -> Mat4 {
+        self.clip_from_view
+    }
+
+    fn get_clip_from_view_for_sub(&self, _: &SubCameraView) -> Mat4 {
+        self.clip_from_view
+    }
+
+    /// The lens makes a new one for a new size.
+    fn update(&mut self, _: f32, _: f32) {}
+
+    fn far(&self) -> f32 {
+        self.far
+    }
+
+    fn get_frustum_corners(&self, near: f32, far: f32) -> [Vec3A; 8] {
+        let view_from_clip = self.clip_from_view.inverse();
+        std::array::from_fn(|corner| {
+            let depth = self.clip_from_view.project_point3(Vec3::Z * if corner < 4 { near } else { far }).z;
+            let (x, y) = [(1.0, -1.0), (1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0)][corner % 4];
+            view_from_clip.project_point3(Vec3::new(x, y, depth)).into()
+        })
     }
 }
 
@@ -224,6 +276,7 @@ mod tests {
     fn lens(projection: Projection) -> Lens {
         Lens::framing(
             projection,
+            (-18.0, 46.0),
             Rect::from_min_max(pos2(200.0, 30.0), pos2(900.0, 500.0)),
             far_world(),
             20.0,
@@ -242,12 +295,13 @@ mod tests {
     }
 
     #[test]
-    fn the_pointer_the_overlay_and_the_shader_agree_far_from_the_origin() {
+    fn the_pointer_the_overlay_and_bevys_camera_agree_far_from_the_origin() {
         let window = Rect::from_min_max(Pos2::ZERO, pos2(1280.0, 720.0));
         let (space, world) = (LocalSpace::of(far_world()), Position::new(5e6 + 12.3, 7e6 + 45.6, 7.0));
         for lens in PROJECTIONS.map(lens) {
             let screen = lens.project(world).unwrap();
-            let clip = lens.clip_from_local(space, window).project_point3(space.local(world));
+            let seen = lens.transform(space).to_matrix().inverse().transform_point3(space.local(world));
+            let clip = lens.projection(space, window).clip_from_view.project_point3(seen);
             assert!(screen.distance(pos2(640.0 + 640.0 * clip.x, 360.0 - 360.0 * clip.y)) < 0.01);
             assert!((0.0..1.0).contains(&clip.z));
             let ray = lens.ray(screen);

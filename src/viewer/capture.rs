@@ -16,18 +16,30 @@ use bevy::winit::WinitPlugin;
 use image::RgbImage;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 
-use super::app::{self, Rehearsing, Unfinished};
-use super::model::{PlotKind, Selection, Workbench};
+use super::app::{self, WarmUp};
+use super::model::activity::{Activity, Unhurried};
+use super::model::dialog::Notices;
+use super::model::document::Document;
+use super::model::focus::Focus;
+use super::model::look::{Layers, PanelsShown, Slice, Viewpoint};
+use super::model::plot::{Chart, PlotKind};
+use super::model::runs::Shown;
+use super::model::scenery::Scenery;
+use super::model::selection::Selection;
+use super::model::source::Loaded;
 use super::theme::Theme;
-use super::ui::Memory;
-use super::{Launch, adapter, compare};
+use super::ui::Still;
+use super::{adapter, compare};
+use crate::ecs::PlanningError;
 use crate::error::{self, Error, ensure, invalid};
 use crate::files;
+use crate::passages::compound::CompoundCell;
 use crate::scene::view::{Layer, Projection};
+use crate::scene::{Scene, Settings};
 
 const SIDES: std::ops::RangeInclusive<u32> = 64..=8192;
 /// Frames after which the panels have found their sizes, and the meshes are built.
-const REHEARSALS: usize = 3;
+const WARM_UP_FRAMES: usize = 3;
 /// Frames in a row with everything on show and nothing left to do.
 const QUIET_FRAMES: usize = 2;
 const TIME_OUT: Duration = Duration::from_secs(300);
@@ -56,12 +68,18 @@ pub(crate) struct ScreenshotOptions {
     /// Draw only the scene and its legend
     #[arg(long)]
     no_panels: bool,
-    /// The plot in the panels
-    #[arg(long, value_enum, default_value_t)]
-    plot: PlotKind,
-    /// The run whose search and crossed gates are drawn, from 0 [default: the last]
+    /// The plot in the panels [default: cost, or for a route its options]
+    #[arg(long, value_enum)]
+    plot: Option<PlotKind>,
+    /// The run whose search and crossed gates are drawn, from 0 [default: the route, or else the last]
     #[arg(long, value_name = "N")]
     select_run: Option<usize>,
+    /// The free cell to show as a volume, from 0
+    #[arg(long, value_name = "N", conflicts_with_all = ["select_gate", "select_footprint"])]
+    select_cell: Option<usize>,
+    /// The obstacle whose footprint cell to show as a volume, from 0
+    #[arg(long, value_name = "N", conflicts_with = "select_gate")]
+    select_footprint: Option<usize>,
     /// The gate to explain, from 0, in the order of `ptopp gates`
     #[arg(long, value_name = "N")]
     select_gate: Option<usize>,
@@ -82,10 +100,10 @@ fn parse_size(text: &str) -> Result<UVec2, String> {
 }
 
 /// Writes the picture. `false` if it differs from the reference.
-pub(crate) fn screenshot(launch: Launch, options: &ScreenshotOptions) -> error::Result<bool> {
+pub(crate) fn screenshot(mut loaded: Loaded, options: &ScreenshotOptions) -> error::Result<bool> {
     let ScreenshotOptions { output, tolerance, .. } = options;
     let difference_file = output.with_extension("diff.png");
-    let inputs: Vec<_> = launch.opened.sources.iter().chain(&options.compare).collect();
+    let inputs: Vec<_> = loaded.origin.sources.paths().into_iter().chain(options.compare.clone()).collect();
     files::ensure_may_write(output, &inputs)?;
     ensure!(files::extension(output) == "png", "{}: the picture's name must end in .png", output.display());
     ensure!((0.0..=100.0).contains(tolerance), "--tolerance must be from 0 to 100, not {tolerance}");
@@ -95,9 +113,12 @@ pub(crate) fn screenshot(launch: Launch, options: &ScreenshotOptions) -> error::
     }
     adapter::find()?;
 
-    let mut bench = launch.into_workbench();
-    options.arrange(&mut bench)?;
-    let picture = Offscreen::new(bench, options.size).picture()?;
+    options.suit(&mut loaded.scene)?;
+    let mut screen = Offscreen::new(loaded, options.size);
+    options.arrange(screen.app.world_mut());
+    screen.finish_planning()?;
+    options.select(screen.app.world_mut())?;
+    let picture = screen.picture()?;
     write_png(&picture, output)?;
     let Some(reference) = reference else { return Ok(true) };
     let difference = compare::difference(&picture, &reference);
@@ -111,32 +132,70 @@ pub(crate) fn screenshot(launch: Launch, options: &ScreenshotOptions) -> error::
 }
 
 impl ScreenshotOptions {
-    fn arrange(&self, bench: &mut Workbench) -> error::Result<()> {
+    /// Checks the flags against the scene. One that asks about runs gives a map the usual ones.
+    fn suit(&self, scene: &mut Scene) -> error::Result<()> {
         if let Some(height) = self.slice {
-            ensure!(bench.scene().is_spatial(), "--slice needs a spatial scene, and this one is planar");
+            ensure!(scene.is_spatial(), "--slice needs a spatial scene, and this one is planar");
             ensure!(height.is_finite() && height >= 0.0, "--slice must be a height from 0 up, not {height}");
         }
-        let (look, runs) = (&mut bench.look, bench.selected_run + 1);
-        if let Some(projection) = self.view {
-            (look.projection, look.camera) = (projection, None);
+        if scene.runs.is_empty() && (self.select_run.is_some() || self.plot == Some(PlotKind::Cost)) {
+            scene.runs = Settings::default_runs();
         }
-        look.layers = self.layers.clone().unwrap_or(look.layers.clone());
-        (look.theme, look.panels, look.slice) = (self.theme, !self.no_panels, self.slice.or(look.slice));
-        (bench.chart.kind, bench.selected_run) = (self.plot, self.select_run.unwrap_or(bench.selected_run));
-        ensure!(bench.selected_run < runs, "--select-run must be below {runs}, the number of runs");
-        bench.finish();
+        let runs = scene.runs.len();
+        ensure!(
+            self.select_run.is_none_or(|run| run < runs),
+            "--select-run must be below {runs}, the number of runs"
+        );
+        Ok(())
+    }
+
+    fn arrange(&self, world: &mut World) {
+        fn set(world: &mut World, resource: Option<impl Resource>) {
+            resource.into_iter().for_each(|resource| world.insert_resource(resource));
+        }
+        set(world, self.view.map(Viewpoint::of));
+        set(world, self.layers.clone().map(Layers));
+        set(world, self.slice.map(|height| Slice(Some(height))));
+        set(world, self.select_run.map(Focus::Run));
+        world.insert_resource(self.theme);
+        world.insert_resource(PanelsShown(!self.no_panels));
+    }
+
+    /// What can be chosen only once the planning is done.
+    fn select(&self, world: &mut World) -> error::Result<()> {
         // A picture of a query that cannot be planned would hide the mistake from a script.
-        let runs = &bench.engine.runs;
+        let mut rows = world.query_filtered::<Option<&PlanningError>, With<Shown>>();
         let failure =
-            runs.iter().map(|run| run.error.clone()).reduce(|first, next| next.and(first)).flatten();
-        if let Some(cause) = bench.error.take().or(failure) {
+            rows.iter(world).reduce(|first, next| next.and(first)).flatten().map(PlanningError::to_string);
+        if let Some(cause) = world.resource_mut::<Notices>().error.take().or(failure) {
             return Err(Error::Invalid(cause));
         }
+        let scene = world.resource::<Document>().scene();
+        ensure!(
+            scene.start.is_some() && scene.goal.is_some(),
+            "the scene has no free ground for a start and a goal"
+        );
+        let scenery =
+            world.get_resource::<Scenery>().ok_or_else(|| Error::Internal("no gates were found".into()))?;
+        let mut selection = Selection::Nothing;
         if let Some(gate) = self.select_gate {
-            let gates = bench.engine.survey().map_or(0, |survey| survey.widths.len());
+            let gates = scenery.widths.len();
             ensure!(gate < gates, "--select-gate must be below {gates}, the number of gates");
-            bench.selection = Selection::Gate(gate);
+            selection = Selection::Gate(gate);
+        } else if let Some(cell) = self.select_cell {
+            let cells = scenery.passages.cells().len();
+            ensure!(cell < cells, "--select-cell must be below {cells}, the number of free cells");
+            selection = Selection::Cell(CompoundCell::Free(cell));
+        } else if let Some(obstacle) = self.select_footprint {
+            let cell = scenery.cell_above(obstacle);
+            let cell = cell.ok_or_else(|| {
+                invalid!("--select-footprint needs an obstacle below the ceiling, and no slice")
+            })?;
+            selection = Selection::Cell(cell);
         }
+        world.insert_resource(selection);
+        let mut chart = world.resource_mut::<Chart>();
+        chart.kind = self.plot.unwrap_or(chart.kind);
         Ok(())
     }
 }
@@ -148,7 +207,7 @@ pub(super) struct Offscreen {
 }
 
 impl Offscreen {
-    pub fn new(bench: Workbench, size: UVec2) -> Self {
+    pub fn new(loaded: Loaded, size: UVec2) -> Self {
         let windows =
             WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() };
         let mut app = App::new();
@@ -156,7 +215,8 @@ impl Offscreen {
         let image = Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
         let target = app.world_mut().add_asset(image);
         // Adapters differ in how they multisample, and the picture should not.
-        app::install(&mut app, bench, Memory::still(), RenderTarget::Image(target.clone().into()), Msaa::Off);
+        app::install(&mut app, loaded, RenderTarget::Image(target.clone().into()), Msaa::Off);
+        app.insert_resource(Still);
         while app.plugins_state() == PluginsState::Adding {
             bevy::tasks::tick_global_task_pools_on_main_thread();
         }
@@ -165,17 +225,28 @@ impl Offscreen {
         Self { app, target }
     }
 
+    /// Does all the work that is due and plays the timeline to its end, however long that takes.
+    pub fn finish_planning(&mut self) -> error::Result<()> {
+        self.app.insert_resource(Unhurried).insert_resource(WarmUp(true));
+        self.frame(Instant::now())?;
+        while !self.app.world().resource::<Activity>().is_idle() {
+            self.frame(Instant::now())?;
+        }
+        self.app.world_mut().remove_resource::<Unhurried>();
+        Ok(())
+    }
+
     /// Runs frames until one has everything in it.
     pub fn settle(&mut self) -> error::Result<()> {
         let (started, mut quiet) = (Instant::now(), 0);
-        self.app.insert_resource(Rehearsing(true));
-        (0..REHEARSALS).try_for_each(|_| self.frame(started))?;
-        self.app.insert_resource(Rehearsing(false));
+        self.app.insert_resource(WarmUp(true));
+        (0..WARM_UP_FRAMES).try_for_each(|_| self.frame(started))?;
+        self.app.insert_resource(WarmUp(false));
         while quiet < QUIET_FRAMES {
             self.frame(started)?;
             let pipelines = self.app.sub_app(RenderApp).world().resource::<PipelineCache>();
-            let is_busy =
-                pipelines.waiting_pipelines().next().is_some() || self.app.world().resource::<Unfinished>().0;
+            let is_busy = pipelines.waiting_pipelines().next().is_some()
+                || self.app.world().resource::<Activity>().is_moving;
             quiet = if is_busy { 0 } else { quiet + 1 };
         }
         Ok(())
@@ -191,7 +262,7 @@ impl Offscreen {
             if let Ok(picture) = receiver.try_recv() {
                 return picture;
             }
-            self.app.insert_resource(Rehearsing(true));
+            self.app.insert_resource(WarmUp(true));
         }
     }
 

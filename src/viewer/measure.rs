@@ -9,13 +9,22 @@ use bevy_egui::EguiInput;
 use bevy_egui::egui::{Event, PointerButton, pos2, vec2};
 
 use super::adapter;
-use super::app::{Actions, Framing, Step};
 use super::capture::Offscreen;
 use super::draw::MeshesBuilt;
-use super::model::{Action, Edit, End, Look, Source, Workbench, reshaped};
+use super::model::Step;
+use super::model::action::Action;
+use super::model::activity::Activity;
+use super::model::document::Document;
+use super::model::edit::{Edit, End};
+use super::model::loading::SceneReplaced;
+use super::model::look::Viewpoint;
+use super::model::source::{Loaded, Source};
+use super::model::timeline::Timeline;
+use super::ui::Framing;
+use crate::ecs::PlanningSystems;
 use crate::error::{Result, invalid};
 use crate::geometry::Point;
-use crate::scene::{ImportOptions, RandomField, Settings};
+use crate::scene::{RandomField, Scene, Settings};
 
 const FRAMES: u32 = 30;
 const EDGES: usize = 100_000;
@@ -30,30 +39,29 @@ pub(crate) fn measure() -> Result<()> {
     println!(
         "| case | panels and meshes | planning | meshes built | frames a second |\n|---|---|---|---|---|"
     );
-    let orbit = |bench: &Workbench, framing: &Framing, _| {
-        let camera = framing.lens.map(|lens| lens.orbited(vec2(3.0, 0.0)));
-        Action::Look(Look { camera, ..bench.look.clone() })
+    let orbit = |world: &mut World, _| {
+        if let Some(lens) = world.resource::<Framing>().lens {
+            world.insert_resource(Viewpoint::Free(lens.orbited(vec2(3.0, 0.0))));
+        }
     };
-    let mut rig = Rig::new()?;
+    let mut rig = Rig::new();
     rig.load(40, true, Vec::new(), usize::MAX)?;
     rig.case("40 obstacles, three runs: orbiting", orbit)?;
     rig.load(5000, true, vec![Settings { samples: Some(10 * EDGES), ..Settings::default() }], EDGES)?;
     rig.case("5,000 obstacles, a tree of 100,000 edges: orbiting", orbit)?;
-    rig.case("the same: scrubbing", |_, _, frame| {
-        Action::Seek(EDGES - 1000 * (FRAMES - 1 - frame) as usize)
+    rig.case("the same: scrubbing", |world, frame| {
+        world.resource_mut::<Timeline>().seek(EDGES - 1000 * (FRAMES - 1 - frame) as usize);
     })?;
-    rig.bench().apply(Action::PlayOrPause);
-    rig.case("the same: growing", |_, _, _| Action::Speed(f64::INFINITY))?;
+    rig.0.app.world_mut().write_message(Action::PlayOrPause);
+    rig.case("the same: growing", |world, _| world.resource_mut::<Timeline>().speed = f64::INFINITY)?;
     for (spatial, kind) in [(false, "planar"), (true, "spatial")] {
         rig.load(200, spatial, Vec::new(), 0)?;
         rig.hold(true);
-        rig.drag(&format!("200 obstacles, {kind}: dragging the goal"), |bench| {
-            let goal = bench.scene().goal.unwrap_or_default();
-            Edit::MoveEnd(End::Goal, goal + Point::new(0.1, 0.0).at(0.0))
+        rig.drag(&format!("200 obstacles, {kind}: dragging the goal"), |scene| {
+            Edit::MoveEnd(End::Goal, scene.goal.unwrap_or_default() + Point::new(0.1, 0.0).at(0.0))
         })?;
-        rig.drag(&format!("200 obstacles, {kind}: dragging an obstacle"), |bench| {
-            let moved = reshaped(&bench.scene().obstacles[0], |at| at + Point::new(0.5, 0.0));
-            Edit::ReplaceObstacles(vec![(0, moved)])
+        rig.drag(&format!("200 obstacles, {kind}: dragging an obstacle"), |scene| {
+            Edit::ReplaceObstacles(vec![(0, scene.obstacles[0].reshaped(|at| at + Point::new(0.5, 0.0)))])
         })?;
         rig.hold(false);
     }
@@ -63,35 +71,36 @@ pub(crate) fn measure() -> Result<()> {
 struct Rig(Offscreen);
 
 impl Rig {
-    fn new() -> Result<Self> {
-        let import = ImportOptions::default();
-        let bench = Workbench::new(Source::Empty.load(&import, Vec::new())?, import);
-        let mut screen = Offscreen::new(bench, UVec2::new(1280, 720));
+    fn new() -> Self {
+        let mut screen =
+            Offscreen::new(Loaded::named(Scene::paper_world(false), "empty"), UVec2::new(1280, 720));
         let mark = || |mut marks: ResMut<Marks>| marks.0.push(Instant::now());
         screen.app.init_resource::<Marks>().add_systems(
             Update,
             (
                 mark().in_set(Step::Listen),
-                mark().after(Step::Apply).before(Step::Plan),
-                mark().after(Step::Plan).before(Step::Interface),
+                mark().after(Step::Files).before(PlanningSystems::Generate),
+                mark().after(Step::Present).before(Step::Interface),
                 mark().in_set(Step::Pace),
             ),
         );
-        Ok(Self(screen))
-    }
-
-    fn bench(&mut self) -> &mut Workbench {
-        self.0.app.world_mut().non_send_mut::<Workbench>().into_inner()
+        Self(screen)
     }
 
     /// A random field, with its searches paused after this many samples.
     fn load(&mut self, count: usize, spatial: bool, runs: Vec<Settings>, samples: usize) -> Result<()> {
-        let (field, import) = (RandomField { count, ..default() }, ImportOptions::default());
-        *self.bench() = Workbench::new(Source::Random { field, spatial }.load(&import, runs)?, import);
+        let field = RandomField { count, ..default() };
+        let mut scene = Scene { runs, ..Loaded::ground_for(&field, spatial) };
+        scene.scatter(&field)?;
+        let world = self.0.app.world_mut();
+        world.insert_resource(Document::new(Loaded::named(scene, "random-field")));
+        world.write_message(SceneReplaced { source: Source::Empty, keeps_look: false });
+        world.resource_mut::<Timeline>().speed = 1.0;
+        self.0.app.update();
         // The timeline has no length until the runs are set up.
         for samples in [0, samples] {
-            self.bench().apply(Action::Seek(samples));
-            self.bench().finish();
+            self.0.app.world_mut().resource_mut::<Timeline>().seek(samples);
+            self.0.finish_planning()?;
         }
         self.0.settle()
     }
@@ -111,17 +120,16 @@ impl Rig {
         self.0.app.update();
     }
 
-    fn drag(&mut self, name: &str, edit: impl Fn(&Workbench) -> Edit) -> Result<()> {
-        self.case(name, |bench, _, _| Action::Edit(edit(bench)))
+    fn drag(&mut self, name: &str, edit: impl Fn(&Scene) -> Edit) -> Result<()> {
+        self.case(name, |world, _| _ = world.write_message(edit(world.resource::<Document>().scene())))
     }
 
-    fn case(&mut self, name: &str, action: impl Fn(&Workbench, &Framing, u32) -> Action) -> Result<()> {
+    fn case(&mut self, name: &str, act: impl Fn(&mut World, u32)) -> Result<()> {
         let (mut ours, mut planning, mut whole) = (Vec::new(), Vec::new(), Vec::new());
         let built = self.0.app.world().resource::<MeshesBuilt>().0;
         for frame in 0..FRAMES {
             let world = self.0.app.world_mut();
-            let action = action(world.non_send(), world.resource(), frame);
-            world.resource_mut::<Actions>().0.push(action);
+            act(world, frame);
             world.resource_mut::<Marks>().0.clear();
             // The pointer is over the scene, so picking is part of every frame.
             self.send(Event::PointerMoved(pos2(600.0 + frame as f32, 260.0)));
@@ -135,10 +143,9 @@ impl Rig {
             ours.push((marks[1] - marks[0]) + (marks[3] - marks[2]));
             let (in_frame, planned_at) = (marks[2] - marks[1], marks[2]);
             // Replanning that the frame did not wait for counts too, with all of the drawing beside it.
-            let late = self.0.app.world().non_send::<Workbench>().engine.job.is_some().then(|| {
-                self.bench().finish();
-                planned_at.elapsed()
-            });
+            let is_late = world.resource::<Activity>().is_waiting;
+            let late =
+                is_late.then(|| self.0.finish_planning().map(|()| planned_at.elapsed())).transpose()?;
             planning.push(in_frame + late.unwrap_or_default());
         }
         let built = self.0.app.world().resource::<MeshesBuilt>().0 - built;

@@ -1,8 +1,11 @@
 //! The light and dark colours. Runs use Okabe and Ito's set and widths use viridis: both suit colour-blind eyes.
 
+use bevy::prelude::Resource;
 use bevy_egui::egui::{self, Color32, CornerRadius, FontId, Stroke, TextStyle, vec2};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+use super::model::focus::Focus;
+
+#[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
 pub(crate) enum Theme {
     #[default]
     Dark,
@@ -30,8 +33,11 @@ pub(super) struct Palette {
     pub cells: [Color32; 6],
     /// Multiplies the opacity of faint things, which show less on a light ground.
     pub veil: f32,
+    /// How far all else fades toward the backdrop while a cell is selected.
+    pub dimming: f32,
+    route: Color32,
     runs: [Color32; 7],
-    /// Narrow to wide. Narrow gates matter most, so they get the most contrast.
+    /// Narrow to wide. Narrow gates are yellow in both themes.
     widths: [Color32; 5],
 }
 
@@ -61,7 +67,9 @@ const DARK: Palette = Palette {
     shade: rgb(0x3d4453),
     outline: rgb(0xc3cad7),
     veil: 1.0,
+    dimming: 0.8,
     cells: colours![0x1d2633, 0x1c2b2c, 0x282433, 0x2b2a25, 0x222d3b, 0x2c242a],
+    route: rgb(0xc79bff),
     runs: colours![0xff9f1c, 0x56b4e9, 0xf277c0, 0xf5f5f5, 0x19c795, 0xf0e442, 0xe8632a],
     widths: colours![0xfde725, 0x7ad151, 0x22a884, 0x2a788e, 0x4a519e],
 };
@@ -84,14 +92,16 @@ const LIGHT: Palette = Palette {
     shade: rgb(0x666f82),
     outline: rgb(0x4a5261),
     veil: 2.6,
+    dimming: 0.5,
     cells: colours![0xe7eefa, 0xe6f4ee, 0xf0eaf8, 0xf9f3e2, 0xe2f1f6, 0xf9ebed],
+    route: rgb(0x7a2fd6),
     runs: colours![0xd55e00, 0x0072b2, 0xc2408f, 0x1a1a1a, 0x009e73, 0xb08600, 0x56b4e9],
-    widths: colours![0x440154, 0x3b528b, 0x21918c, 0x5ec962, 0xc2d321],
+    widths: colours![0xd9a400, 0x62b236, 0x1f9e7c, 0x2a788e, 0x4a519e],
 };
 
 impl Palette {
-    pub fn run(&self, index: usize) -> Color32 {
-        self.runs[index % self.runs.len()]
+    pub fn of(&self, row: Focus) -> Color32 {
+        row.run().map_or(self.route, |index| self.runs[index % self.runs.len()])
     }
 
     /// The colour `share` of the way from narrow to wide.
@@ -172,5 +182,19 @@ impl Theme {
         });
         context.set_theme(base);
         context.set_style_of(base, style);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_width_has_the_same_hue_in_both_themes() {
+        for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
+            let [dark, light] =
+                [&DARK, &LIGHT].map(|palette| egui::ecolor::HsvaGamma::from(palette.width(share)).h);
+            assert!((dark - light).abs() < 0.05, "{dark} and {light} at {share}");
+        }
     }
 }

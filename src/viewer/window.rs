@@ -7,23 +7,31 @@ use std::time::Duration;
 use bevy::camera::RenderTarget;
 use bevy::prelude::*;
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
+use bevy::tasks::IoTaskPool;
 use bevy::window::{RequestRedraw, WindowCloseRequested, WindowResizeConstraints};
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
 
-use super::app::{self, Actions, Framing, Step, Unfinished};
+use super::app::{self, RepaintAfter};
 use super::draw::MeshesBuilt;
-use super::model::{Action, Source, Stamps, Workbench};
-use super::ui::Memory;
-use super::{Launch, adapter, capture, input};
+use super::model::activity::Activity;
+use super::model::dialog::{Dialog, Notices};
+use super::model::document::{Document, Stamps};
+use super::model::export::PictureWanted;
+use super::model::leaving::{Leave, Quitting};
+use super::model::loading::NextImport;
+use super::model::source::{Loaded, Source};
+use super::model::{Step, recovery};
+use super::{adapter, capture, input};
 use crate::error::{self, invalid};
+use crate::scene::ImportOptions;
 
-/// Opens the window, and returns when it is closed.
-pub(crate) fn run(launch: Launch) -> error::Result<()> {
+/// Opens the window, and returns when it is closed. `import` is for the next map that is opened.
+pub(crate) fn run(loaded: Loaded, import: ImportOptions) -> error::Result<()> {
     adapter::ensure_display()?;
     let msaa = if adapter::find()?.is_software { Msaa::Off } else { Msaa::Sample4 };
-    let bench = launch.into_workbench();
     let window = Window {
-        title: title(&bench),
+        title: title(&loaded.origin.name, false),
+        name: Some("ptopp".into()),
         resolution: (1280, 720).into(),
         resize_constraints: WindowResizeConstraints { min_width: 800.0, min_height: 480.0, ..default() },
         ..default()
@@ -31,11 +39,23 @@ pub(crate) fn run(launch: Launch) -> error::Result<()> {
     let windows = WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() };
     let mut app = App::new();
     without_panic(|| _ = app.add_plugins(app::bevy_plugins().set(windows)))?;
-    app::install(&mut app, bench, Memory::default(), RenderTarget::default(), msaa);
-    app.add_plugins(input::plugin).init_resource::<Watched>().add_systems(Startup, watch_files).add_systems(
-        Update,
-        (listen.in_set(Step::Listen), (obey, take_picture, pace).chain().in_set(Step::Pace)),
-    );
+    app::install(&mut app, loaded, RenderTarget::default(), msaa);
+    if let Some(folder) = recovery::usual_folder() {
+        app.add_plugins(recovery::plugin(folder));
+    }
+    app.insert_resource(NextImport(import))
+        .add_plugins(input::plugin)
+        .init_resource::<Watched>()
+        .add_systems(Startup, watch_files)
+        .add_systems(Update, listen.in_set(Step::Listen))
+        .add_systems(
+            Update,
+            (entitle, tell_watcher, take_picture, quit.run_if(resource_exists::<Quitting>), pace)
+                .chain()
+                .in_set(Step::Pace),
+        );
+    #[cfg(target_os = "macos")]
+    app.add_systems(Startup, take_over_command_q);
     match app.run() {
         AppExit::Success => Ok(()),
         AppExit::Error(_) => Err(invalid!("the graphics driver failed. `ptopp plan` needs none")),
@@ -50,23 +70,42 @@ fn without_panic(connect: impl FnOnce()) -> error::Result<()> {
     panic::set_hook(usual_hook);
     outcome.map_err(|cause| {
         let said = cause.downcast_ref::<String>().map_or("", String::as_str);
-        let said = if said.contains("XOpenDisplayFailed") { "it does not answer" } else { said };
+        let said = if said.contains("XOpenDisplayFailed") || said.contains("NoCompositor") {
+            "it does not answer"
+        } else {
+            said
+        };
         invalid!("no window could be opened on the display ({said}). {}", adapter::WITHOUT_DISPLAY)
     })
 }
 
-fn title(bench: &Workbench) -> String {
-    format!("{}{} - ptopp", bench.document.origin.name, if bench.document.is_modified() { " *" } else { "" })
+/// The menu that winit makes has a Quit that ends the process at once. Without its shortcut, Cmd+Q reaches the
+/// workbench, which asks about unsaved edits.
+#[cfg(target_os = "macos")]
+fn take_over_command_q(_: bevy::ecs::system::NonSendMarker) {
+    let application =
+        objc2_foundation::MainThreadMarker::new().map(objc2_app_kit::NSApplication::sharedApplication);
+    let Some(bar) = application.and_then(|application| application.mainMenu()) else { return };
+    let menus = bar.itemArray().to_vec().into_iter().filter_map(|title| title.submenu());
+    for item in menus.flat_map(|menu| menu.itemArray().to_vec()) {
+        if item.keyEquivalent().to_string() == "q" {
+            item.setKeyEquivalent(&objc2_foundation::NSString::new());
+        }
+    }
+}
+
+fn title(name: &str, is_modified: bool) -> String {
+    format!("{name}{} - ptopp", if is_modified { " *" } else { "" })
 }
 
 /// The files whose change should wake the window.
 #[derive(Resource, Default)]
 struct Watched(Arc<Mutex<Stamps>>);
 
-/// Polls on a thread of its own, because waking the window to look would draw a frame each time.
+/// Polls in a task that never ends, because waking the window to look would draw a frame each time.
 fn watch_files(watched: Res<Watched>, event_loop: Res<EventLoopProxyWrapper>) {
     let (watched, event_loop) = (watched.0.clone(), (**event_loop).clone());
-    std::thread::spawn(move || {
+    let watcher = IoTaskPool::get().spawn(async move {
         while let Ok(stamps) = watched.lock().map(|stamps| stamps.clone()) {
             if stamps.are_stale() && event_loop.send_event(WinitUserEvent::WakeUp).is_err() {
                 break;
@@ -74,54 +113,54 @@ fn watch_files(watched: Res<Watched>, event_loop: Res<EventLoopProxyWrapper>) {
             std::thread::sleep(Duration::from_millis(300));
         }
     });
+    watcher.detach();
 }
 
 fn listen(
     mut closes: MessageReader<WindowCloseRequested>,
     mut drops: MessageReader<FileDragAndDrop>,
-    mut actions: ResMut<Actions>,
+    mut wishes: MessageWriter<Leave>,
 ) {
-    actions.0.extend(closes.read().map(|_| Action::Quit));
+    wishes.write_batch(closes.read().map(|_| Leave::Quit));
     for drop in drops.read() {
         if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
-            actions.0.push(Action::Load(Source::File(path_buf.clone())));
+            wishes.write(Leave::Load(Source::File(path_buf.clone(), None)));
         }
     }
 }
 
-fn obey(
-    bench: NonSend<Workbench>,
-    watched: Res<Watched>,
-    mut window: Single<&mut Window>,
-    mut exit: MessageWriter<AppExit>,
-) {
-    let title = title(&bench);
+fn entitle(document: Res<Document>, mut window: Single<&mut Window>) {
+    let title = title(&document.origin.name, document.is_modified());
     if window.title != title {
         window.title = title;
     }
+}
+
+fn tell_watcher(document: Res<Document>, dialog: Res<Dialog>, watched: Res<Watched>) {
     if let Ok(mut stamps) = watched.0.lock() {
-        *stamps =
-            if bench.dialog.is_some() { Stamps::default() } else { bench.document.origin.sources.clone() };
-    }
-    if bench.quitting {
-        exit.write(AppExit::Success);
+        *stamps = if *dialog == Dialog::None { document.origin.sources.clone() } else { Stamps::default() };
     }
 }
 
-fn take_picture(mut commands: Commands, mut bench: NonSendMut<Workbench>) {
-    let Some(path) = bench.wanted_picture.take() else { return };
-    let save = move |frame: On<ScreenshotCaptured>, mut bench: NonSendMut<Workbench>| {
+fn quit(mut exit: MessageWriter<AppExit>) {
+    exit.write(AppExit::Success);
+}
+
+fn take_picture(mut wanted: MessageReader<PictureWanted>, mut commands: Commands) {
+    let Some(path) = wanted.read().last().map(|wanted| wanted.0.clone()) else { return };
+    let save = move |frame: On<ScreenshotCaptured>, mut notices: ResMut<Notices>| {
         let outcome = capture::pixels(&frame.image).and_then(|picture| capture::write_png(&picture, &path));
-        bench.message = outcome.is_ok().then(|| format!("Saved {}", path.display()));
-        bench.report(outcome);
+        if notices.report(outcome).is_some() {
+            *notices = Notices::saved(&path);
+        }
     };
     commands.spawn(Screenshot::primary_window()).observe(save);
 }
 
 /// Asks for another frame only if it would differ from this one.
 fn pace(
-    (bench, actions, unfinished): (NonSend<Workbench>, Res<Actions>, Res<Unfinished>),
-    (framing, built, window): (Res<Framing>, Res<MeshesBuilt>, Single<&Window>),
+    (activity, dialog, repaint): (Res<Activity>, Res<Dialog>, Res<RepaintAfter>),
+    (built, window): (Res<MeshesBuilt>, Single<&Window>),
     pictures: Query<(), With<Screenshot>>,
     mut settings: ResMut<WinitSettings>,
     mut redraw: MessageWriter<RequestRedraw>,
@@ -130,13 +169,12 @@ fn pace(
     // New meshes, and a new size of the window, take a frame or two to show.
     let now = (built.0, window.physical_size(), window.scale_factor());
     *frames_owed = if std::mem::replace(&mut *shown, now) != now { 3 } else { frames_owed.saturating_sub(1) };
-    if bench.is_playing() || !actions.0.is_empty() || unfinished.0 || *frames_owed > 0 || !pictures.is_empty()
-    {
+    if activity.is_moving || *frames_owed > 0 || !pictures.is_empty() {
         redraw.write(RequestRedraw);
     }
     let poll =
-        Duration::from_millis(if bench.progress().is_some() || bench.dialog.is_some() { 200 } else { 15 });
-    let wait = framing.repaint_after.min(if bench.is_waiting() { poll } else { Duration::from_secs(3600) });
+        Duration::from_millis(if activity.progress.is_some() || *dialog != Dialog::None { 200 } else { 15 });
+    let wait = repaint.0.min(if activity.is_waiting { poll } else { Duration::from_secs(3600) });
     let mode = UpdateMode::reactive_low_power(wait);
     *settings = WinitSettings { focused_mode: mode, unfocused_mode: mode };
 }
@@ -146,16 +184,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_dropped_file_and_the_close_button_become_actions_that_ask_first() {
+    fn a_dropped_file_and_the_close_button_become_wishes_that_ask_first() {
         let (mut app, window) = (App::new(), Entity::PLACEHOLDER);
         app.add_message::<WindowCloseRequested>().add_message::<FileDragAndDrop>();
-        app.init_resource::<Actions>().add_systems(Update, listen);
+        app.add_message::<Leave>().add_systems(Update, listen);
         app.world_mut().write_message(WindowCloseRequested { window });
         app.world_mut().write_message(FileDragAndDrop::DroppedFile { window, path_buf: "a.ron".into() });
         app.update();
-        assert_eq!(
-            app.world().resource::<Actions>().0,
-            [Action::Quit, Action::Load(Source::File("a.ron".into()))]
-        );
+        let wishes: Vec<_> = app.world_mut().resource_mut::<Messages<Leave>>().drain().collect();
+        assert_eq!(wishes, [Leave::Quit, Leave::Load(Source::File("a.ron".into(), None))]);
     }
 }

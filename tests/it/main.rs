@@ -8,6 +8,8 @@ mod maps;
 #[cfg(feature = "viewer")]
 mod pictures;
 mod planning;
+#[cfg(feature = "bevy")]
+mod plugin;
 mod released_api;
 mod routing;
 mod scene_file;

@@ -23,7 +23,7 @@ const REFERENCES: [(&str, &str, &str); 3] = [
 fn command(scene: &str, flags: &str, output: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_ptopp"));
     command.arg("screenshot").arg(project_file(&format!("scenes/{scene}.ron"))).arg("-o").arg(output);
-    command.args(flags.split(' ')).env_remove("DISPLAY");
+    command.args(flags.split(' ')).env_remove("DISPLAY").env_remove("XDG_RUNTIME_DIR");
     command
 }
 
@@ -37,7 +37,7 @@ fn assert_exit(command: &mut Command, status: i32) -> String {
 
 fn render(scene: &str, flags: &str) -> RgbImage {
     let folder = Folder::new();
-    assert_exit(&mut command(scene, flags, &folder.path("out.png")), 0);
+    assert_eq!(assert_exit(&mut command(scene, flags, &folder.path("out.png")), 0), "");
     image::open(folder.path("out.png")).unwrap().to_rgb8()
 }
 
@@ -125,6 +125,9 @@ fn bad_requests_are_refused_by_name_and_write_nothing() {
         ("--slice 3", "planar"),
         ("--select-gate 999", "--select-gate"),
         ("--select-run 9", "--select-run"),
+        ("--select-cell 99", "--select-cell"),
+        ("--select-footprint 0", "--select-footprint"),
+        ("--margin -1", "--margin"),
         ("--start 10,6", "inside"),
         ("--compare missing.png", "missing.png"),
     ] {

@@ -39,6 +39,12 @@ fn wait_for(what: &str, mut has_happened: impl FnMut() -> bool) {
     }
 }
 
+fn without_display() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ptopp"));
+    command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
+    command
+}
+
 impl Desktop {
     fn start() -> Self {
         let arguments = ["-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp", "-noreset"];
@@ -66,8 +72,9 @@ impl Desktop {
     }
 
     fn open(&self, file: &Path) -> Running {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_ptopp"));
+        let mut command = without_display();
         command.arg(file).env("DISPLAY", &self.display).env("WINIT_X11_SCALE_FACTOR", "1");
+        command.env("XDG_STATE_HOME", self.screen.path("state"));
         let viewer = Running(command.spawn().unwrap());
         wait_for("the window", || !self.act("search --onlyvisible --name ptopp$").is_empty());
         // There is no window manager to do it.
@@ -146,8 +153,22 @@ fn the_goal_is_dragged_undone_redone_saved_and_reopened() {
 }
 
 #[test]
+fn a_killed_window_leaves_its_edits_in_a_scene_file() {
+    let (folder, desktop) = (Folder::new(), Desktop::start());
+    let viewer = desktop.open(&folder.write("room.ron", SCENE));
+    desktop.act("key p mousemove 640 360 mousedown 1 mousemove 600 300 mousemove 560 160 mouseup 1");
+    let goal = || {
+        let copies = desktop.screen.path("state/ptopp/recovery").read_dir().ok()?;
+        copies.flatten().find_map(|copy| Scene::load(copy.path()).ok()?.goal)
+    };
+    wait_for("the recovery copy", || goal().is_some());
+    drop(viewer);
+    assert_close(goal().unwrap().y, 8.0, 0.01);
+}
+
+#[test]
 fn with_no_display_it_names_the_commands_that_need_none() {
-    let output = Command::new(env!("CARGO_BIN_EXE_ptopp")).env_remove("DISPLAY").output().unwrap();
+    let output = without_display().output().unwrap();
     let message = String::from_utf8(output.stderr).unwrap();
     assert_eq!(output.status.code(), Some(2));
     assert!(message.contains("ptopp screenshot") && message.contains("ptopp plan"), "{message}");

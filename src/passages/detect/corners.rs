@@ -98,6 +98,7 @@ pub(super) fn propose(terrain: &Terrain, gabriel: &mut GabrielTest) {
     };
     // A gate from a vertex on the wall is found from its other end, or is between parallel faces.
     for corner in mesh.vertices().filter(|&vertex| !mesh.is_on_border(vertex)) {
+        crate::interrupt::checkpoint();
         // Either search can be slow where the other is quick, so they take turns with growing patience.
         let mut patience = PATIENCE;
         while !flood.spread_from(corner, patience) && !flood.look_up(corner, gabriel.height_index(), patience)

@@ -36,6 +36,7 @@ pub(super) fn brute_force(terrain: &Terrain) -> Vec<Anchored> {
     let mut gabriel = GabrielTest::new(terrain, &faces, true);
     let rising: Vec<_> = mesh.edges().filter(|&edge| terrain.rises(edge)).collect();
     for corner in mesh.vertices() {
+        crate::interrupt::checkpoint();
         for other in mesh.vertices().take(corner.0 as usize) {
             gabriel.consider(GateEnd::Corner(corner), GateEnd::Corner(other));
         }
@@ -48,6 +49,7 @@ pub(super) fn brute_force(terrain: &Terrain) -> Vec<Anchored> {
         }
     }
     for one in faces.ids() {
+        crate::interrupt::checkpoint();
         for other in (0..one).filter(|&other| faces.are_parallel(one, other)) {
             parallel::propose(terrain, &faces, one, other, &mut gabriel);
         }

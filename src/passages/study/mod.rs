@@ -105,6 +105,7 @@ impl Field<'_> {
     }
 
     fn passage(&self, pair: [usize; 2]) -> Passage {
+        crate::interrupt::checkpoint();
         let [one, other] = pair.map(|index| &self.bodies[index]);
         Passage {
             pair,

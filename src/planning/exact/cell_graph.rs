@@ -67,6 +67,7 @@ impl<'a> CellGraph<'a> {
         let mut queue: BinaryHeap<_> =
             self.cells_of(starts).into_iter().map(|cell| Reverse((L::empty(), cell))).collect();
         while let Some(Reverse((narrowest, cell))) = queue.pop() {
+            crate::interrupt::checkpoint();
             if best.as_ref().is_some_and(|best| narrowest > *best) {
                 break;
             }

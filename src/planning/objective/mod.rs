@@ -145,6 +145,13 @@ impl Move<'_> {
     }
 }
 
+impl crate::routing::Crossing {
+    /// Whether the planners count it as a violation of `min_width`.
+    pub(crate) fn violates(&self, min_width: f64, passages: &Passages) -> bool {
+        WidthLimit::new(min_width, passages).is_broken_by(self.width)
+    }
+}
+
 /// Which gates are narrower than `min_width`, by more than rounding.
 #[derive(Clone, Copy)]
 pub(super) struct WidthLimit(f64);

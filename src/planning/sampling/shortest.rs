@@ -111,6 +111,7 @@ fn search<O: Objective>(
     }
     let mut crowded = FEW_QUEUED;
     while let Some(Queued { vertex, .. }) = queue.pop() {
+        crate::interrupt::checkpoint();
         let here = vertex as usize;
         if std::mem::replace(&mut settled[here], true) {
             continue;

@@ -34,6 +34,7 @@ impl Airspace<'_> {
             let (mut length, mut step) = (jointed.length(), STEPS[0] * last.flown);
             let mut corners = jointed.corners();
             while step > STEPS[1] * last.flown {
+                crate::interrupt::checkpoint();
                 let before = length;
                 for (joint, edge) in
                     edges.iter().enumerate().filter_map(|(joint, edge)| Some((joint, (*edge)?)))

@@ -218,6 +218,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
     /// The cheapest track that has not been given yet.
     pub fn next_track(&mut self) -> Option<Track> {
         while let Some(Entry { estimate, task }) = self.queue.pop() {
+            crate::interrupt::checkpoint();
             self.horizon = f64::from_bits(estimate);
             if self.horizon > self.limit || self.budget == 0 {
                 return None;

@@ -1,6 +1,9 @@
 //! The RON scene file.
 
+mod amend;
+mod outline;
 mod read;
+mod shape;
 mod write;
 
 /// The newest format that this build reads, and the one it writes.

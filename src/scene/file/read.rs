@@ -7,6 +7,7 @@ use super::{VERSION, options};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::limits;
+use crate::scene::obstacle::CYLINDER_SIDES;
 use crate::scene::view::View;
 use crate::scene::{GeoOrigin, Obstacle, RandomField, RouteSettings, Scene, Settings};
 
@@ -18,8 +19,8 @@ struct SceneEntry {
     bounds: Bounds,
     altitude: Option<(f64, f64)>,
     geo_origin: Option<GeoOrigin>,
-    start: Option<End>,
-    goal: Option<End>,
+    start: Option<Coordinates>,
+    goal: Option<Coordinates>,
     #[serde(default)]
     obstacles: Vec<ObstacleEntry>,
     random: Option<RandomField>,
@@ -145,7 +146,7 @@ impl ObstacleEntry {
                 Obstacle::rectangle(centre, size, turn.to_radians())
             }
             (None, None, Some(CylinderEntry { centre, radius, sides })) => {
-                let sides = sides.unwrap_or(24);
+                let sides = sides.unwrap_or(CYLINDER_SIDES);
                 ensure!(radius > 0.0, "the radius of a cylinder must be above 0, not {radius}");
                 ensure!((3..=1024).contains(&sides), "a cylinder has from 3 to 1024 sides, not {sides}");
                 Obstacle::cylinder(centre, radius, sides)
@@ -158,15 +159,15 @@ impl ObstacleEntry {
 }
 
 /// A tuple of two or three numbers.
-struct End(Vec<f64>);
+struct Coordinates(Vec<f64>);
 
-impl<'de> Deserialize<'de> for End {
+impl<'de> Deserialize<'de> for Coordinates {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_tuple(3, End(Vec::new()))
+        deserializer.deserialize_tuple(3, Coordinates(Vec::new()))
     }
 }
 
-impl<'de> Visitor<'de> for End {
+impl<'de> Visitor<'de> for Coordinates {
     type Value = Self;
 
     fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {

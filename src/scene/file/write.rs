@@ -26,10 +26,15 @@ struct ObstacleEntry<'a> {
 impl Scene {
     /// The text of a scene file that reads back as this scene.
     pub fn to_ron(&self) -> String {
+        let (listed, random) = self.listed_and_random();
+        self.laid_out(random, &listed.iter().map(obstacle_entry).collect::<Vec<_>>())
+    }
+
+    /// The file's text, with these entries for the obstacles that `random` does not make.
+    pub(super) fn laid_out(&self, random: Option<&RandomField>, obstacles: &[String]) -> String {
         let end = |end: Position| {
             if self.is_spatial() { inline(&(end.x, end.y, end.z)) } else { inline(&end.ground()) }
         };
-        let (listed, random) = self.listed_and_random();
         let fields = [
             ("version", Some(inline(&VERSION))),
             ("description", self.description.as_ref().map(inline)),
@@ -42,7 +47,7 @@ impl Scene {
             ("route", self.route.as_ref().map(inline)),
             ("view", (self.view != View::default()).then(|| inline(&self.view))),
             ("random", random.map(inline)),
-            ("obstacles", list(listed.iter().map(obstacle_entry))),
+            ("obstacles", list(obstacles.iter())),
         ];
         let lines = fields.into_iter().filter_map(|(name, value)| Some(format!("    {name}: {},\n", value?)));
         format!("(\n{})\n", lines.collect::<String>())
@@ -59,7 +64,7 @@ impl Scene {
     }
 
     /// The obstacles to list, and the random field if it still makes exactly the others.
-    fn listed_and_random(&self) -> (&[Obstacle], Option<&RandomField>) {
+    pub(super) fn listed_and_random(&self) -> (&[Obstacle], Option<&RandomField>) {
         let still_made = self.random.as_ref().and_then(|field| {
             let (listed, made) = self.obstacles.split_at(self.obstacles.len().checked_sub(field.count)?);
             (field.obstacles(self, listed).ok()? == made).then_some((listed, Some(field)))
@@ -68,12 +73,12 @@ impl Scene {
     }
 }
 
-fn inline<T: Serialize>(value: &T) -> String {
+pub(super) fn inline<T: Serialize>(value: &T) -> String {
     let one_line = PrettyConfig::new().compact_arrays(true).compact_structs(true);
     options().to_string_pretty(value, one_line).expect("numbers, strings and lists always serialise")
 }
 
-fn list(entries: impl Iterator<Item = String>) -> Option<String> {
+fn list(entries: impl Iterator<Item = impl std::fmt::Display>) -> Option<String> {
     let lines: String = entries.map(|entry| format!("        {entry},\n")).collect();
     (!lines.is_empty()).then(|| format!("[\n{lines}    ]"))
 }
@@ -84,7 +89,7 @@ fn obstacle_entry(obstacle: &Obstacle) -> String {
 }
 
 /// The planner, the objective, and whatever else differs from the default.
-fn run_entry(run: &Settings) -> String {
+pub(super) fn run_entry(run: &Settings) -> String {
     let lines = |settings: &Settings| {
         let text =
             options().to_string_pretty(settings, PrettyConfig::new()).expect("settings always serialise");

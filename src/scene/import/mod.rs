@@ -36,7 +36,7 @@ pub struct Opened {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Format {
+pub(crate) enum Format {
     Ron,
     Ros,
     GeoJson,
@@ -44,7 +44,7 @@ enum Format {
 }
 
 impl Format {
-    fn of(path: &Path) -> Result<Self> {
+    pub fn of(path: &Path) -> Result<Self> {
         match files::extension(path).as_str() {
             "yaml" | "yml" => Ok(Self::Ros),
             "geojson" | "json" | "geojsonl" | "geojsons" | "geojsonseq" | "ndjson" | "jsonl"

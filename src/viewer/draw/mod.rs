@@ -1,30 +1,55 @@
 //! Turns the workbench into a few merged meshes, each rebuilt only when what it shows has changed.
 
-mod ink;
+mod cells;
+mod material;
 mod paths;
 mod search;
 mod sketch;
 mod world;
 
-use std::sync::Arc;
-
 use bevy::camera::visibility::NoFrustumCulling;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use self::ink::{Ink, Pass};
+use self::material::{LineMaterial, Pass};
 use self::sketch::Sketch;
-use super::app::{Framing, Rehearsing, Step};
+use super::app::WarmUp;
 use super::camera::LocalSpace;
-use super::model::Workbench;
-use crate::scene::view::Layer;
+use super::model::Step;
+use super::model::document::Document;
+use super::model::focus::{FocusedPath, has_path_changed};
+use super::model::look::{Layers, Viewpoint};
+use super::model::runs::Routes;
+use super::model::scenery::Scenery;
+use super::model::selection::Selection;
+use super::model::timeline::Timeline;
+use super::theme::Theme;
+use super::ui::Framing;
+use crate::scene::view::{self, Layer};
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_plugins(ink::plugin).init_resource::<Inks>().init_resource::<MeshesBuilt>();
-    app.add_systems(
-        Update,
-        (world::draw, search::draw, paths::draw, aim, hide_layers).chain().in_set(Step::Draw),
+    let is_from_above = |viewpoint: Res<Viewpoint>| viewpoint.projection() == view::Projection::Top;
+    let has_look_changed = || {
+        resource_changed_or_removed::<Scenery>
+            .or_eager(resource_changed::<Theme>)
+            .or_eager(resource_changed::<Layers>)
+            .or_eager(condition_changed(is_from_above))
+    };
+    let have_options_changed = |routes: Routes| routes.have_options_changed();
+    let meshes = (
+        world::draw.run_if(has_look_changed()),
+        cells::draw_passed.run_if(has_look_changed().or_eager(resource_changed::<FocusedPath>)),
+        cells::draw_selected.run_if(has_look_changed().or_eager(resource_changed::<Selection>)),
+        search::draw,
+        paths::draw.run_if(has_look_changed().or_eager(has_path_changed).or_eager(have_options_changed)),
     );
+    app.add_plugins(material::plugin)
+        .init_resource::<Materials>()
+        .init_resource::<MeshesBuilt>()
+        .add_systems(
+            Update,
+            (meshes.chain(), aim_camera, tune_materials, hide_layers).chain().in_set(Step::Draw),
+        );
 }
 
 /// How many meshes have been handed to the renderer so far.
@@ -33,119 +58,132 @@ pub(super) struct MeshesBuilt(pub usize);
 
 /// The material of each pass.
 #[derive(Resource)]
-struct Inks([Handle<Ink>; Pass::ALL.len()]);
+struct Materials([Handle<LineMaterial>; Pass::ALL.len()]);
 
-impl FromWorld for Inks {
+impl FromWorld for Materials {
     fn from_world(world: &mut World) -> Self {
-        Self(Pass::ALL.map(|pass| world.add_asset(Ink::new(pass))))
+        Self(Pass::ALL.map(|pass| world.add_asset(LineMaterial { pass, ..default() })))
     }
 }
 
-#[derive(Component)]
-struct Drawn(Pass);
+#[derive(SystemParam)]
+struct Space<'w> {
+    scenery: Option<Res<'w, Scenery>>,
+    document: Res<'w, Document>,
+}
 
-/// Compares by address, and keeps the address from being used again.
-struct Same<T>(Arc<T>);
-
-impl<T> PartialEq for Same<T> {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+impl Space<'_> {
+    /// That of the meshes on show.
+    fn local(&self) -> LocalSpace {
+        LocalSpace::of(
+            self.scenery.as_ref().map_or(self.document.scene().bounds, |scenery| scenery.world().bounds),
+        )
     }
 }
 
-/// Records `inputs`, and tells whether they differ from the last.
-fn changed<T: PartialEq>(last: &mut Option<T>, inputs: T) -> bool {
-    let differ = last.as_ref() != Some(&inputs);
-    *last = Some(inputs);
-    differ
-}
-
+/// The meshes of one system.
 #[derive(SystemParam)]
 struct Canvas<'w, 's> {
     commands: Commands<'w, 's>,
     meshes: ResMut<'w, Assets<Mesh>>,
-    inks: Res<'w, Inks>,
+    materials: Res<'w, Materials>,
     built: ResMut<'w, MeshesBuilt>,
+    space: Space<'w>,
+    own: Local<'s, Vec<Entity>>,
 }
 
 impl Canvas<'_, '_> {
-    fn erase(&mut self, entities: &mut Vec<Entity>) {
-        entities.drain(..).for_each(|entity| self.commands.entity(entity).despawn());
+    fn sketch(&self) -> Sketch {
+        Sketch::new(self.space.local())
     }
 
-    /// Shows the sketch in each of the passes, and adds what it spawns to `entities`.
-    fn put(&mut self, sketch: Sketch, passes: &[Pass], entities: &mut Vec<Entity>) {
-        let Some(mesh) = sketch.into_mesh().map(|mesh| self.meshes.add(mesh)) else { return };
+    fn clear(&mut self) {
+        self.own.drain(..).for_each(|entity| self.commands.entity(entity).despawn());
+    }
+
+    /// Shows the sketch in each of the passes, until the canvas is cleared.
+    fn put(&mut self, sketch: Sketch, passes: &[Pass]) {
+        let spawned = self.spawn(sketch, passes);
+        self.own.extend(spawned);
+    }
+
+    fn spawn(&mut self, sketch: Sketch, passes: &[Pass]) -> Vec<Entity> {
+        let Some(mesh) = sketch.into_mesh().map(|mesh| self.meshes.add(mesh)) else { return Vec::new() };
         self.built.0 += 1;
-        entities.extend(passes.iter().map(|&pass| {
-            let ink = MeshMaterial3d(self.inks.0[pass as usize].clone());
-            self.commands.spawn((Mesh3d(mesh.clone()), ink, Drawn(pass), NoFrustumCulling)).id()
-        }));
+        let spawn = |&pass: &Pass| {
+            let material = MeshMaterial3d(self.materials.0[pass as usize].clone());
+            self.commands.spawn((Mesh3d(mesh.clone()), material, pass, NoFrustumCulling)).id()
+        };
+        passes.iter().map(spawn).collect()
     }
 }
 
-/// The space of the meshes on show.
-fn local_space(bench: &Workbench) -> LocalSpace {
-    LocalSpace::of(bench.engine.scene().unwrap_or(bench.scene()).bounds)
+fn aim_camera(framing: Res<Framing>, space: Space, camera: Single<(&mut Transform, &mut Projection)>) {
+    let (Some(lens), (mut transform, mut projection)) = (framing.lens, camera.into_inner()) else { return };
+    *transform = lens.transform(space.local());
+    *projection = Projection::custom(lens.projection(space.local(), framing.window));
 }
 
-/// Hands the camera and the timeline to the shader.
-fn aim(
-    bench: NonSend<Workbench>,
-    framing: Res<Framing>,
-    inks: Res<Inks>,
-    mut materials: ResMut<Assets<Ink>>,
+/// Hands the zoom, the timeline and the selection to the shader, so that none of them needs a new mesh.
+fn tune_materials(
+    (framing, space, tree): (Res<Framing>, Space, search::Tree),
+    (theme, timeline, selection): (Res<Theme>, Res<Timeline>, Res<Selection>),
+    handles: Res<Materials>,
+    mut materials: ResMut<Assets<LineMaterial>>,
     mut backdrop: ResMut<ClearColor>,
 ) {
-    let [red, green, blue, _] = bench.palette().backdrop.to_array();
+    let (palette, scenery) = (theme.palette(), space.scenery.as_deref());
+    let [red, green, blue, _] = palette.backdrop.to_array();
     backdrop.0 = Color::srgb_u8(red, green, blue);
-    let (Some(lens), space) = (framing.lens, local_space(&bench)) else { return };
-    let pixels = framing.window.size() * framing.pixels_per_point;
+    let Some(lens) = framing.lens else { return };
     let seen = lens.units_per_point() * f64::from(lens.rect.size().length());
-    let zoom = ((bench.scene().bounds.diagonal() / seen) as f32).max(1.0);
+    let zoom = ((space.document.scene().bounds.diagonal() / seen) as f32).max(1.0);
     // The meshes have the strokes of the whole view, and are not built again for a nearer one.
-    let thickening = bench
-        .engine
-        .survey()
-        .map_or(1.0, |survey| world::stroke_weight(survey, zoom) / world::stroke_weight(survey, 1.0));
-    for (pass, handle) in Pass::ALL.into_iter().zip(&inks.0) {
-        let (now, opacity) = match pass {
-            Pass::Search => (bench.timeline.now() as f32, search::opacity(&bench, zoom)),
-            Pass::HiddenPaths => (0.0, 0.18 * bench.palette().veil),
+    let thickening = scenery
+        .map_or(1.0, |scenery| world::stroke_weight(scenery, zoom) / world::stroke_weight(scenery, 1.0));
+    let least_gate = scenery.map_or(0.0, Scenery::least_gate_length) * framing.pixels_per_point;
+    for (pass, handle) in Pass::ALL.into_iter().zip(&handles.0) {
+        let (samples, opacity) = match pass {
+            Pass::Search => (timeline.now() as f32, tree.opacity(zoom) * palette.veil),
+            Pass::HiddenPaths => (0.0, 0.18 * palette.veil),
             _ => (0.0, 1.0),
         };
         let is_weighted = matches!(pass, Pass::Outlines | Pass::Gates | Pass::MidAirGates);
-        let stroke_scale = framing.pixels_per_point * if is_weighted { thickening } else { 1.0 };
-        let ink = Ink {
-            clip_from_local: lens.clip_from_local(space, framing.window),
-            eye: lens.eye(space),
-            screen: Vec4::new(pixels.x, pixels.y, stroke_scale, 0.0),
-            moment: Vec4::new(now, opacity, bench.palette().veil.min(2.0), 0.0),
+        let is_dimmed = matches!(*selection, Selection::Cell(_)) && pass != Pass::SelectedCell;
+        let tuned = LineMaterial {
+            eye: lens.eye(space.local()),
+            dimming: backdrop.0.to_linear().to_vec3().extend(if is_dimmed { palette.dimming } else { 0.0 }),
+            pixels_per_point: framing.pixels_per_point * if is_weighted { thickening } else { 1.0 },
+            firmness: palette.veil.min(2.0),
+            least_pixels: match pass {
+                Pass::Gates => least_gate,
+                Pass::MidAirGates => 2.0 * least_gate,
+                _ => 0.0,
+            },
+            samples,
+            opacity,
             pass,
         };
-        if materials.get(handle) != Some(&ink)
+        if materials.get(handle) != Some(&tuned)
             && let Some(mut material) = materials.get_mut(handle)
         {
-            *material = ink;
+            *material = tuned;
         }
     }
 }
 
-fn hide_layers(
-    bench: NonSend<Workbench>,
-    rehearsing: Res<Rehearsing>,
-    mut drawn: Query<(&Drawn, &mut Visibility)>,
-) {
-    for (Drawn(pass), mut visibility) in &mut drawn {
+fn hide_layers(layers: Res<Layers>, warm_up: Res<WarmUp>, mut drawn: Query<(&Pass, &mut Visibility)>) {
+    for (pass, mut visibility) in &mut drawn {
         let layer = match pass {
-            Pass::Ground | Pass::Cut => continue,
+            Pass::Ground | Pass::Cut | Pass::SelectedCell => continue,
             Pass::Solids | Pass::Outlines => Layer::Obstacles,
+            Pass::PathCells => Layer::PathCells,
             Pass::Gates => Layer::Gates,
             Pass::MidAirGates => Layer::MidAirGates,
             Pass::Search => Layer::Search,
             Pass::HiddenPaths | Pass::Paths => Layer::Paths,
         };
-        let is_shown = bench.look.shows(layer) && !rehearsing.0;
+        let is_shown = layers.shows(layer) && !warm_up.0;
         visibility.set_if_neq(if is_shown { Visibility::Inherited } else { Visibility::Hidden });
     }
 }

@@ -1,17 +1,24 @@
-//! The selected run's tree or roadmap, in chunks, so that growth does not upload all of it again. Each edge
+//! The focused run's tree or roadmap, in chunks, so that growth does not upload all of it again. Each edge
 //! carries the sample counts between which it lived, and the shader picks those of the moment shown.
 
 use std::time::{Duration, Instant};
 
+use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
-use super::sketch::{Pen, Sketch};
-use super::{Canvas, Pass, Same, changed, local_space};
+use super::sketch::LineStyle;
+use super::{Canvas, Pass};
+use crate::ecs::PlanSearch;
 use crate::planning::{GraphEdge, Search};
 use crate::scene::Planner;
 use crate::scene::view::Layer;
-use crate::viewer::app::{Rehearsing, Unfinished};
-use crate::viewer::model::{Run, Workbench};
+use crate::viewer::app::WarmUp;
+use crate::viewer::camera::LocalSpace;
+use crate::viewer::model::activity::Activity;
+use crate::viewer::model::focus::Focus;
+use crate::viewer::model::look::Layers;
+use crate::viewer::model::runs::{Moment, Run, RunStateItem, Runs};
+use crate::viewer::model::timeline::Timeline;
 use crate::viewer::theme::Theme;
 
 const CHUNK_EDGES: usize = 1024;
@@ -19,6 +26,8 @@ const CHUNK_EDGES: usize = 1024;
 const MOST_EDGES: usize = 400_000;
 /// Rewiring touches every chunk, so they take turns, for about this long in each frame.
 const BUDGET: Duration = Duration::from_micros(800);
+/// The share of its opacity that a search keeps once it is over, and its path is what matters.
+const FADED: f32 = 0.15;
 
 /// The edges into a run of vertices.
 #[derive(Default)]
@@ -31,11 +40,36 @@ struct Chunk {
 
 #[derive(Default)]
 pub(super) struct Chunks {
-    inputs: Option<(Option<Same<()>>, usize, Theme)>,
     chunks: Vec<Chunk>,
     /// How many of the search's removed edges have been handed to their chunks.
     sorted: usize,
     next: usize,
+    space: Option<LocalSpace>,
+}
+
+/// The search that is on show.
+#[derive(SystemParam)]
+pub(super) struct Tree<'w, 's> {
+    runs: Runs<'w, 's>,
+    focus: Res<'w, Focus>,
+    layers: Res<'w, Layers>,
+    timeline: Res<'w, Timeline>,
+}
+
+impl<'s> Tree<'_, 's> {
+    fn run(&self) -> Option<RunStateItem<'_, 's>> {
+        self.runs.at(self.focus.run()?).filter(|state| state.outcome.shown.moment != Moment::Withheld)
+    }
+
+    /// Fainter the more of the graph is in view, so that the scene shows through it.
+    pub fn opacity(&self, zoom: f32) -> f32 {
+        let Some(state) = self.run() else { return 0.0 };
+        let samples = state.progress.map_or(0, |progress| progress.samples).min(self.timeline.now());
+        let opacity =
+            (3.5 * zoom / ((samples * edges_per_vertex(state.run)) as f32 + 1.0).sqrt()).clamp(0.015, 0.35);
+        let is_solved = state.outcome.shown.moment == Moment::Final && state.outcome.shown.path.is_some();
+        if is_solved && self.layers.shows(Layer::Paths) { FADED * opacity } else { opacity }
+    }
 }
 
 /// Roughly.
@@ -43,67 +77,83 @@ fn edges_per_vertex(run: &Run) -> usize {
     if run.settings.planner == Planner::RrtStar { 1 } else { 16 }
 }
 
-/// Fainter the more of the graph is in view, so that the scene shows through it.
-pub(super) fn opacity(bench: &Workbench, zoom: f32) -> f32 {
-    let edges =
-        |run: &Run| Some(run.record.as_ref()?.samples.min(bench.timeline.now()) * edges_per_vertex(run));
-    let strength = 3.5 * bench.palette().veil * zoom;
-    (strength / (bench.run().and_then(edges).unwrap_or(0) as f32 + 1.0).sqrt()).clamp(0.015, 0.6)
-}
-
 pub(super) fn draw(
-    bench: NonSend<Workbench>,
-    (time, rehearsing): (Res<Time<Real>>, Res<Rehearsing>),
+    tree: Tree,
+    renewed: Query<&Run, Or<(Changed<PlanSearch>, Changed<Run>)>>,
+    (time, warm_up, theme): (Res<Time<Real>>, Res<WarmUp>, Res<Theme>),
     mut canvas: Canvas,
     mut state: Local<Chunks>,
-    mut unfinished: ResMut<Unfinished>,
+    mut activity: ResMut<Activity>,
 ) {
-    let Chunks { inputs, chunks, sorted, next } = &mut *state;
-    let identity = bench.run().map(|run| Same(run.identity.clone()));
-    if changed(inputs, (identity, bench.selected_run, bench.look.theme)) {
-        chunks.drain(..).for_each(|mut chunk| canvas.erase(&mut chunk.entities));
-        *sorted = 0;
+    let (run, space) = (tree.run(), Some(canvas.space.local()));
+    let is_renewed = renewed.iter().any(|run| *tree.focus == Focus::Run(run.index));
+    if is_renewed || run.is_none() || tree.focus.is_changed() || theme.is_changed() || state.space != space {
+        let old = std::mem::replace(&mut *state, Chunks { space, ..default() });
+        old.chunks
+            .into_iter()
+            .flat_map(|chunk| chunk.entities)
+            .for_each(|entity| canvas.commands.entity(entity).despawn());
     }
-    let Some(run) = bench.run().filter(|_| bench.look.shows(Layer::Search)) else { return };
-    let Some(search) = &run.search else { return };
-    let size = CHUNK_EDGES / edges_per_vertex(run);
-    let vertices = search.sites().len().min(MOST_EDGES / CHUNK_EDGES * size);
-    chunks.resize_with(vertices.div_ceil(size), Chunk::default);
-    for edge in &search.removed_edges()[std::mem::replace(sorted, search.removed_edges().len())..] {
-        if let Some(chunk) = chunks.get_mut(edge.to as usize / size) {
-            chunk.removed.push(*edge);
-        }
-    }
+    let Some((run, search)) =
+        run.and_then(|state| Some((state.run, state.search?))).filter(|_| tree.layers.shows(Layer::Search))
+    else {
+        return;
+    };
     // Where frames are slow anyway, a search that has stopped should not take hundreds of them to appear.
-    let share =
-        if bench.is_playing() { Duration::ZERO } else { time.delta().min(Duration::from_secs(1)) / 8 };
-    let (deadline, count) = (Instant::now() + BUDGET.max(share), chunks.len());
-    // The newest chunk goes first, since that is where growth shows.
-    let turns = count.checked_sub(1).into_iter().chain((*next..*next + count).map(|turn| turn % count));
-    for (turn, index) in turns.enumerate() {
-        let (own, chunk) = (index * size..vertices.min((index + 1) * size), &mut chunks[index]);
-        if chunk.built == (own.len(), chunk.removed.len()) {
-            continue;
-        }
-        if turn > 1 && !rehearsing.0 && Instant::now() > deadline {
-            (*next, unfinished.0) = (index, true);
-            return;
-        }
-        chunk.built = (own.len(), chunk.removed.len());
-        canvas.erase(&mut chunk.entities);
-        let sketch = sketch(&bench, search, search.edges_into(own).iter().chain(&chunk.removed));
-        canvas.put(sketch, &[Pass::Search], &mut chunk.entities);
-    }
+    let share = if tree.timeline.is_running() {
+        Duration::ZERO
+    } else {
+        time.delta().min(Duration::from_secs(1)) / 8
+    };
+    let deadline = (!warm_up.0).then(|| Instant::now() + BUDGET.max(share));
+    // Paler than the run's path, which must stand out from it.
+    let style =
+        LineStyle::new(theme.palette().of(*tree.focus).lerp_to_gamma(theme.palette().weak, 0.6), 1.0, 1.0);
+    let size = CHUNK_EDGES / edges_per_vertex(run);
+    let is_complete = search.read(|search| state.catch_up(search, size, style, deadline, &mut canvas));
+    activity.is_moving |= is_complete != Some(true);
 }
 
-fn sketch<'a>(bench: &Workbench, search: &Search, edges: impl Iterator<Item = &'a GraphEdge>) -> Sketch {
-    let (mut sketch, sites) = (Sketch::new(local_space(bench)), search.sites());
-    // Paler than the run's path, which must stand out from it.
-    let colour = bench.palette().run(bench.selected_run).lerp_to_gamma(bench.palette().weak, 0.6);
-    let pen = Pen::new(colour, 1.0, 1.0);
-    for edge in edges {
-        let [from, to] = [edge.from, edge.to].map(|vertex| sites[vertex as usize].position);
-        sketch.line(from, to, pen.living(edge.added, edge.removed));
+impl Chunks {
+    /// Rebuilds the chunks, of `size` vertices each, that have changed. Whether there was time for all.
+    fn catch_up(
+        &mut self,
+        search: &Search,
+        size: usize,
+        style: LineStyle,
+        deadline: Option<Instant>,
+        canvas: &mut Canvas,
+    ) -> bool {
+        let (sites, removed) = (search.sites(), search.removed_edges());
+        let vertices = sites.len().min(MOST_EDGES / CHUNK_EDGES * size);
+        self.chunks.resize_with(vertices.div_ceil(size), Chunk::default);
+        for edge in &removed[std::mem::replace(&mut self.sorted, removed.len())..] {
+            if let Some(chunk) = self.chunks.get_mut(edge.to as usize / size) {
+                chunk.removed.push(*edge);
+            }
+        }
+        // The newest chunk goes first, since that is where growth shows.
+        let count = self.chunks.len();
+        let turns =
+            count.checked_sub(1).into_iter().chain((self.next..self.next + count).map(|turn| turn % count));
+        for (turn, index) in turns.enumerate() {
+            let (own, chunk) = (index * size..vertices.min((index + 1) * size), &mut self.chunks[index]);
+            if chunk.built == (own.len(), chunk.removed.len()) {
+                continue;
+            }
+            if turn > 1 && deadline.is_some_and(|deadline| Instant::now() > deadline) {
+                self.next = index;
+                return false;
+            }
+            chunk.built = (own.len(), chunk.removed.len());
+            let mut sketch = canvas.sketch();
+            for edge in search.edges_into(own).iter().chain(&chunk.removed) {
+                let [from, to] = [edge.from, edge.to].map(|vertex| sites[vertex as usize].position);
+                sketch.line(from, to, style.living(edge.added, edge.removed));
+            }
+            let old = std::mem::replace(&mut chunk.entities, canvas.spawn(sketch, &[Pass::Search]));
+            old.into_iter().for_each(|entity| canvas.commands.entity(entity).despawn());
+        }
+        true
     }
-    sketch
 }

@@ -11,7 +11,7 @@ use crate::viewer::camera::LocalSpace;
 
 const OTHER: MeshVertexAttribute = MeshVertexAttribute::new("Other", 731_900_001, VertexFormat::Float32x3);
 const COLOUR: MeshVertexAttribute = MeshVertexAttribute::new("Colour", 731_900_002, VertexFormat::Unorm8x4);
-const STROKE: MeshVertexAttribute = MeshVertexAttribute::new("Stroke", 731_900_003, VertexFormat::Float32x2);
+const STROKE: MeshVertexAttribute = MeshVertexAttribute::new("Stroke", 731_900_003, VertexFormat::Float32x3);
 const LIFE: MeshVertexAttribute = MeshVertexAttribute::new("Life", 731_900_004, VertexFormat::Float32x2);
 
 /// In the order of the shader's locations.
@@ -29,21 +29,27 @@ pub(super) fn tint(colour: Color32, opacity: f32) -> Tint {
 
 /// How a line is drawn. Lengths are in points on screen.
 #[derive(Clone, Copy)]
-pub(super) struct Pen {
+pub(super) struct LineStyle {
     tint: Tint,
     width: f32,
     dash: f32,
+    shift: f32,
     life: [f32; 2],
 }
 
-impl Pen {
+impl LineStyle {
     pub fn new(colour: Color32, opacity: f32, width: f32) -> Self {
         // A solid line is one endless dash.
-        Self { tint: tint(colour, opacity), width, dash: 1e12, life: ALWAYS }
+        Self { tint: tint(colour, opacity), width, dash: 1e12, shift: 0.0, life: ALWAYS }
     }
 
     pub fn dashed(self, dash: f32) -> Self {
         Self { dash, ..self }
+    }
+
+    /// Beside its true place.
+    pub fn shifted(self, shift: f32) -> Self {
+        Self { shift, ..self }
     }
 
     /// Shown only between these sample counts.
@@ -57,7 +63,7 @@ pub(super) struct Sketch {
     positions: Vec<[f32; 3]>,
     others: Vec<[f32; 3]>,
     tints: Vec<Tint>,
-    strokes: Vec<[f32; 2]>,
+    strokes: Vec<[f32; 3]>,
     lives: Vec<[f32; 2]>,
     indices: Vec<u32>,
 }
@@ -79,27 +85,32 @@ impl Sketch {
     /// A convex face.
     pub fn face<const N: usize>(&mut self, corners: [Position; N], tints: [Tint; N]) {
         self.fan(N);
-        self.positions.extend(corners.map(|corner| self.space.local(corner).to_array()));
-        self.others.extend([[0.0; 3]; N]);
+        let corners = corners.map(|corner| self.space.local(corner).to_array());
+        self.positions.extend(corners);
+        // In an upright face that is the corner at the same height.
+        self.others.extend((0..N).map(|corner| corners[(corner ^ 1) % N]));
         self.tints.extend(tints);
-        self.strokes.extend([[0.0; 2]; N]);
+        self.strokes.extend([[0.0; 3]; N]);
         self.lives.extend([ALWAYS; N]);
     }
 
-    pub fn line(&mut self, from: Position, to: Position, pen: Pen) {
+    pub fn line(&mut self, from: Position, to: Position, style: LineStyle) {
         let (from, to) = (self.space.local(from).to_array(), self.space.local(to).to_array());
-        let (half, dash) = (pen.width / 2.0, pen.dash);
+        let (half, dash) = (style.width / 2.0, style.dash);
         self.fan(4);
         self.positions.extend([from, from, to, to]);
         self.others.extend([to, to, from, from]);
-        self.tints.extend([pen.tint; 4]);
-        self.strokes.extend([[half, dash], [-half, dash], [-half, -dash], [half, -dash]]);
-        self.lives.extend([pen.life; 4]);
+        self.tints.extend([style.tint; 4]);
+        self.strokes.extend(
+            [[half, dash], [-half, dash], [-half, -dash], [half, -dash]]
+                .map(|[side, dash]| [side, dash, style.shift]),
+        );
+        self.lives.extend([style.life; 4]);
     }
 
-    pub fn polyline(&mut self, points: &[Position], pen: Pen) {
+    pub fn polyline(&mut self, points: &[Position], style: LineStyle) {
         for pair in points.windows(2) {
-            self.line(pair[0], pair[1], pen);
+            self.line(pair[0], pair[1], style);
         }
     }
 

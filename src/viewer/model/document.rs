@@ -4,11 +4,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use super::Edit;
+use bevy::prelude::Resource;
+
+use super::edit::Edit;
+use super::source::Loaded;
 use crate::error::{Result, ensure};
 use crate::files;
-use crate::scene::Scene;
 use crate::scene::view::View;
+use crate::scene::{ImportOptions, Scene};
 
 /// The history holds whole scenes, so it is bounded by the corners in all of them together.
 const HISTORY_CORNERS: usize = 12_000_000;
@@ -23,7 +26,7 @@ impl Stamps {
         Self(paths.into_iter().map(|path| (path.clone(), stamp(&path))).collect())
     }
 
-    pub(super) fn paths(&self) -> Vec<PathBuf> {
+    pub fn paths(&self) -> Vec<PathBuf> {
         self.0.iter().map(|(path, _)| path.clone()).collect()
     }
 
@@ -37,15 +40,22 @@ impl Stamps {
 pub(in crate::viewer) struct Origin {
     pub name: String,
     pub file: Option<PathBuf>,
-    pub is_map: bool,
+    /// How the file was read, if it is a map.
+    pub import: Option<ImportOptions>,
     /// The file, and those that it refers to.
     pub sources: Stamps,
+    /// The scene as it was written, whose comments and layout Save keeps.
+    pub text: Option<Arc<str>>,
+    /// What an import assumed or skipped.
+    pub notes: Vec<String>,
 }
 
+#[derive(Resource)]
 pub(in crate::viewer) struct Document {
     pub origin: Origin,
     scene: Arc<Scene>,
-    saved: Arc<Scene>,
+    /// `None` if no file holds any step of the history.
+    saved: Option<Arc<Scene>>,
     past: Vec<Arc<Scene>>,
     future: Vec<Arc<Scene>>,
     /// Edits join one step of the history until it is settled.
@@ -53,9 +63,15 @@ pub(in crate::viewer) struct Document {
 }
 
 impl Document {
-    pub(super) fn new(scene: Scene, origin: Origin) -> Self {
+    pub fn new(Loaded { scene, origin, is_unsaved }: Loaded) -> Self {
         let scene = Arc::new(scene);
-        Self { origin, saved: scene.clone(), scene, past: Vec::new(), future: Vec::new(), in_step: false }
+        let saved = (!is_unsaved).then(|| scene.clone());
+        Self { origin, saved, scene, past: Vec::new(), future: Vec::new(), in_step: false }
+    }
+
+    /// What follows a length: " m" on a map, and otherwise nothing.
+    pub fn unit(&self) -> &'static str {
+        if self.scene.geo_origin.is_some() || self.scene.view.metres { " m" } else { "" }
     }
 
     pub fn scene(&self) -> &Arc<Scene> {
@@ -63,7 +79,7 @@ impl Document {
     }
 
     pub fn is_modified(&self) -> bool {
-        !Arc::ptr_eq(&self.scene, &self.saved)
+        !self.saved.as_ref().is_some_and(|saved| Arc::ptr_eq(&self.scene, saved))
     }
 
     pub fn is_in_step(&self) -> bool {
@@ -80,7 +96,7 @@ impl Document {
 
     /// The file that Save writes without asking. A map is never written over.
     pub fn own_file(&self) -> Option<&Path> {
-        self.origin.file.as_deref().filter(|_| !self.origin.is_map)
+        self.origin.file.as_deref().filter(|_| self.origin.import.is_none())
     }
 
     /// An edit that would leave the scene invalid is refused.
@@ -99,7 +115,7 @@ impl Document {
         self.settle();
         self.advance(scene);
         self.settle();
-        (self.saved, self.origin) = (self.scene.clone(), origin);
+        (self.saved, self.origin) = (Some(self.scene.clone()), origin);
     }
 
     fn advance(&mut self, scene: Scene) {
@@ -134,13 +150,17 @@ impl Document {
         if self.own_file() != Some(path) {
             ensure!(files::extension(path) == "ron", "{}: a scene's name must end in .ron", path.display());
         }
-        if self.origin.is_map {
+        if self.origin.import.is_some() {
             files::ensure_may_write(path, &self.origin.sources.paths())?;
         }
-        Scene { view, ..Scene::clone(&self.scene) }.save(path)?;
+        let scene = Scene { view, ..Scene::clone(&self.scene) };
+        scene.validate_contents()?;
+        let text = self.origin.written(&scene);
+        files::write_text_like_before(path, &text)?;
         self.settle();
-        self.saved = self.scene.clone();
-        self.origin = Origin::file(path, false, Vec::new());
+        self.saved = Some(self.scene.clone());
+        let notes = std::mem::take(&mut self.origin.notes);
+        self.origin = Origin { text: Some(text.into()), notes, ..Origin::file(path, Vec::new()) };
         Ok(())
     }
 }
@@ -150,9 +170,22 @@ impl Origin {
         Self { name: name.into(), ..Self::default() }
     }
 
-    pub fn file(path: &Path, is_map: bool, mut sources: Vec<PathBuf>) -> Self {
+    pub fn file(path: &Path, mut sources: Vec<PathBuf>) -> Self {
         sources.push(path.to_owned());
-        let name = path.file_name().unwrap_or_default().to_string_lossy().into();
-        Self { name, file: Some(path.to_owned()), is_map, sources: Stamps::of(sources) }
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        Self { file: Some(path.to_owned()), sources: Stamps::of(sources), ..Self::named(&name) }
+    }
+
+    pub fn map(&self) -> Option<(&Path, &ImportOptions)> {
+        self.file.as_deref().zip(self.import.as_ref())
+    }
+
+    /// The text of a scene that came from here.
+    pub(super) fn written(&self, scene: &Scene) -> String {
+        match &self.text {
+            Some(text) => scene.amended_ron(text),
+            // Added to a file with no obstacles, boxes and cylinders are written as such.
+            None => scene.amended_ron(&Scene::new(scene.bounds).to_ron()),
+        }
     }
 }

@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::geometry::{Bounds, Point, Position};
-use crate::scene::{Obstacle, Scene, Settings};
+use bevy::prelude::Message;
+
+use crate::geometry::{Bounds, Position};
+use crate::scene::{Obstacle, RouteSettings, Scene, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::viewer) enum End {
@@ -23,7 +25,8 @@ impl End {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+/// Each can be undone.
+#[derive(Message, Clone, Debug, PartialEq)]
 pub(in crate::viewer) enum Edit {
     MoveEnd(End, Position),
     AddObstacles(Vec<Obstacle>),
@@ -34,6 +37,8 @@ pub(in crate::viewer) enum Edit {
     AddRun(Settings),
     SetRun(usize, Settings),
     RemoveRun(usize),
+    /// The runs that had the robot's radius keep to it.
+    SetRoute(Option<RouteSettings>),
 }
 
 impl Edit {
@@ -68,36 +73,42 @@ impl Edit {
                 }
             }
             Self::RemoveRun(index) => {
-                // No runs at all would mean the default three.
-                if runs_of(scene).len() > index.max(1) {
+                if runs_of(scene).len() > index.max(usize::from(scene.route.is_none())) {
                     own_runs(scene).remove(index);
                 }
+            }
+            Self::SetRoute(route) => {
+                let before = scene.route.map_or(0.0, |route| route.radius);
+                if let Some(RouteSettings { radius, .. }) = route {
+                    own_runs(scene)
+                        .iter_mut()
+                        .filter(|run| run.radius == before)
+                        .for_each(|run| run.radius = radius);
+                }
+                scene.route = route;
             }
         }
     }
 }
 
-/// The scene's runs, or the default ones if it names none.
+/// The scene's runs, or the default ones if it has neither runs nor a route.
 pub(in crate::viewer) fn runs_of(scene: &Scene) -> Cow<'_, [Settings]> {
-    if scene.runs.is_empty() {
-        Settings::default_runs().to_vec().into()
+    if scene.runs.is_empty() && scene.route.is_none() {
+        Settings::default_runs().into()
     } else {
         scene.runs.as_slice().into()
     }
 }
 
+/// The heights that an end may be given. A route takes off and lands, but a run stays in the altitude band.
+pub(in crate::viewer) fn height_range(scene: &Scene) -> (f64, f64) {
+    let (floor, ceiling) = scene.band();
+    (if runs_of(scene).is_empty() { 0.0 } else { floor }, ceiling)
+}
+
 fn own_runs(scene: &mut Scene) -> &mut Vec<Settings> {
     scene.runs = runs_of(scene).into_owned();
     &mut scene.runs
-}
-
-/// The obstacle with every corner, those of its holes too, sent through `change`.
-pub(in crate::viewer) fn reshaped(obstacle: &Obstacle, change: impl Fn(Point) -> Point) -> Obstacle {
-    let mut changed = obstacle.clone();
-    for corner in changed.footprint.iter_mut().chain(changed.holes.iter_mut().flatten()) {
-        *corner = change(*corner);
-    }
-    changed
 }
 
 /// Rounds to about a ten-thousandth of the scene, so that dragged values stay readable in the file.

@@ -1,12 +1,41 @@
 //! The things done with a file that the user names.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use super::job::Job;
-use super::{Action, Dialog, Source, Workbench};
-use crate::error::{Result, ensure, invalid};
-use crate::{export, files};
+use bevy::prelude::*;
+use bevy::tasks::futures::check_ready;
+use bevy::tasks::{IoTaskPool, Task};
+
+use super::Step;
+use super::action::Action;
+use super::dialog::{Dialog, Notices};
+use super::document::{Document, Origin};
+use super::look::Look;
+use crate::error::{Result, ensure};
+use crate::files;
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_message::<Browse>().add_message::<FileChosen>().add_message::<FileConfirmed>().add_systems(
+        Update,
+        (browse, take_browsed, confirm, save).chain().in_set(FileSystems).in_set(Step::Files),
+    );
+}
+
+/// From a file being chosen to the scene being saved.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct FileSystems;
+
+/// Opens the system's own file dialog.
+#[derive(Message, Clone, Copy)]
+pub(in crate::viewer) struct Browse(pub FileTask);
+
+/// A name that has yet to be checked.
+#[derive(Message, Clone)]
+pub(in crate::viewer) struct FileChosen(pub FileTask, pub PathBuf);
+
+/// A file to open, or one that may be written.
+#[derive(Message, Clone)]
+pub(in crate::viewer) struct FileConfirmed(pub FileTask, pub PathBuf);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::viewer) enum FileTask {
@@ -14,6 +43,7 @@ pub(in crate::viewer) enum FileTask {
     SaveAs,
     Picture,
     Path,
+    Mission,
     Graph,
     Svg,
     Plot,
@@ -26,6 +56,7 @@ impl FileTask {
             Self::SaveAs => "Save the scene",
             Self::Picture => "Save a picture",
             Self::Path => "Export the path",
+            Self::Mission => "Export a mission",
             Self::Graph => "Export the search graph",
             Self::Svg => "Export the top view",
             Self::Plot => "Export the plot",
@@ -35,138 +66,116 @@ impl FileTask {
     /// The first is added to a name that has none.
     pub fn extensions(self) -> &'static [&'static str] {
         match self {
-            Self::Open => &["ron", "yaml", "yml", "geojson", "json", "map"],
+            Self::Open => &["ron", "yaml", "yml", "geojson", "geojsonl", "json", "map"],
             Self::SaveAs => &["ron"],
             Self::Picture => &["png"],
             Self::Path => &["csv", "json", "geojson"],
+            Self::Mission => &["plan", "waypoints", "kml"],
             Self::Graph => &["json"],
             Self::Svg => &["svg"],
             Self::Plot => &["csv"],
         }
     }
-}
 
-impl Workbench {
     /// The folder and file name that a dialog starts with.
-    pub fn suggestion(&self, task: FileTask) -> (PathBuf, String) {
-        let origin = &self.document.origin;
+    pub fn suggestion(self, origin: &Origin) -> (PathBuf, String) {
         let file =
             std::path::absolute(origin.file.as_deref().unwrap_or(Path::new("scene"))).unwrap_or_default();
         let stem = Path::new(&origin.name).file_stem().unwrap_or_default().display();
-        let suffix = match task {
-            FileTask::Path => "-path",
-            FileTask::Graph => "-graph",
-            FileTask::Plot => "-plot",
+        let suffix = match self {
+            Self::Path => "-path",
+            Self::Graph => "-graph",
+            Self::Plot => "-plot",
             _ => "",
         };
-        let name = (task != FileTask::Open).then(|| format!("{stem}{suffix}.{}", task.extensions()[0]));
+        let name = (self != Self::Open).then(|| format!("{stem}{suffix}.{}", self.extensions()[0]));
         (file.parent().unwrap_or(&file).to_owned(), name.unwrap_or_default())
     }
 
-    pub(super) fn show(&mut self, dialog: Option<Dialog>) {
-        if matches!(dialog, Some(Dialog::File(_))) || matches!(self.dialog, Some(Dialog::File(_))) {
-            self.error = None;
+    /// The name of a file to write, with its extension.
+    fn completed(self, mut path: PathBuf) -> Result<PathBuf> {
+        let allowed = self.extensions();
+        if path.extension().is_none() {
+            path.set_extension(allowed[0]);
         }
-        (self.dialog, self.after_saving, self.browsing) = (dialog, None, None);
+        let fits = allowed.contains(&files::extension(&path).as_str());
+        ensure!(fits, "{}: the name must end in .{}", path.display(), allowed.join(" or ."));
+        Ok(path)
     }
+}
 
-    pub(super) fn browse(&mut self, task: FileTask) {
-        let (folder, name) = self.suggestion(task);
-        let dialog = rfd::AsyncFileDialog::new().set_title(task.title()).set_directory(folder);
-        let dialog = dialog.add_filter(task.extensions().join(", "), task.extensions()).set_file_name(name);
-        let job = Job::start(move |_| {
-            let chosen = match task {
-                FileTask::Open => bevy::tasks::block_on(dialog.pick_file()),
-                _ => bevy::tasks::block_on(dialog.save_file()),
-            };
+/// The system's dialog, while it is open.
+#[derive(Resource)]
+pub(super) struct Browsing(FileTask, Task<Option<PathBuf>>);
+
+fn browse(mut requests: MessageReader<Browse>, document: Res<Document>, mut commands: Commands) {
+    let Some(&Browse(task)) = requests.read().last() else { return };
+    let (folder, name) = task.suggestion(&document.origin);
+    let dialog = rfd::AsyncFileDialog::new().set_title(task.title()).set_directory(folder);
+    let dialog = dialog.add_filter(task.extensions().join(", "), task.extensions()).set_file_name(name);
+    let chosen = IoTaskPool::get().spawn(async move {
+        let file = if task == FileTask::Open { dialog.pick_file().await } else { dialog.save_file().await };
+        Some(file?.path().to_owned())
+    });
+    commands.insert_resource(Browsing(task, chosen));
+}
+
+fn take_browsed(
+    mut browsing: If<ResMut<Browsing>>,
+    dialog: Res<Dialog>,
+    mut notices: ResMut<Notices>,
+    mut chosen: MessageWriter<FileChosen>,
+    mut commands: Commands,
+) {
+    if *dialog == Dialog::File(browsing.0.0) {
+        match check_ready(&mut browsing.0.1) {
+            None => return,
+            Some(Some(path)) => _ = chosen.write(FileChosen(browsing.0.0, path)),
             // A desktop without the dialog service looks the same as Cancel.
-            let chosen =
-                chosen.ok_or_else(|| invalid!("The system dialog gave no file. Type or pick one here."));
-            Ok(Action::Choose(task, chosen?.path().to_owned()))
-        });
-        self.browsing = Some(job);
+            Some(None) => {
+                notices.error = Some("The system dialog gave no file. Type or pick one here.".into())
+            }
+        }
     }
+    commands.remove_resource::<Browsing>();
+}
 
-    pub(super) fn take_browsed(&mut self) -> Result<()> {
-        if let Some(result) = self.browsing.as_ref().and_then(|job| job.finish(Duration::ZERO)) {
-            self.browsing = None;
-            self.apply(result?);
+fn confirm(
+    (mut actions, mut chosen): (MessageReader<Action>, MessageReader<FileChosen>),
+    document: Res<Document>,
+    mut dialog: ResMut<Dialog>,
+    mut notices: ResMut<Notices>,
+    mut confirmed: MessageWriter<FileConfirmed>,
+) {
+    if actions.read().filter(|&&action| action == Action::Save).count() > 0 {
+        match document.own_file() {
+            Some(file) => _ = confirmed.write(FileConfirmed(FileTask::SaveAs, file.into())),
+            None => (*dialog, notices.error) = (Dialog::File(FileTask::SaveAs), None),
         }
-        Ok(())
     }
-
-    pub(super) fn save(&mut self) -> Result<()> {
-        let Some(path) = self.document.own_file() else {
-            self.show(Some(Dialog::File(FileTask::SaveAs)));
-            return Ok(());
-        };
-        self.carry_out(FileTask::SaveAs, path.to_owned())
+    for FileChosen(task, path) in chosen.read().cloned() {
+        if task == FileTask::Open {
+            confirmed.write(FileConfirmed(task, path));
+        } else if let Some(path) = notices.report(task.completed(path)) {
+            match path.exists() && document.own_file() != Some(&path) {
+                true => *dialog = Dialog::Overwrite(task, path),
+                false => _ = confirmed.write(FileConfirmed(task, path)),
+            }
+        }
     }
+}
 
-    pub(super) fn choose(&mut self, task: FileTask, mut path: PathBuf) -> Result<()> {
-        if task != FileTask::Open {
-            if path.extension().is_none() {
-                path.set_extension(task.extensions()[0]);
-            }
-            let allowed = task.extensions();
-            let fits = allowed.contains(&files::extension(&path).as_str());
-            ensure!(fits, "{}: the name must end in .{}", path.display(), allowed.join(" or ."));
-            if path.exists() && self.document.own_file() != Some(&path) {
-                self.dialog = Some(Dialog::Overwrite(task, path));
-                return Ok(());
-            }
+fn save(
+    mut confirmed: MessageReader<FileConfirmed>,
+    look: Look,
+    mut document: ResMut<Document>,
+    mut dialog: ResMut<Dialog>,
+    mut notices: ResMut<Notices>,
+) {
+    for FileConfirmed(_, path) in confirmed.read().filter(|file| file.0 == FileTask::SaveAs) {
+        let view = look.saved(document.scene());
+        if notices.report(document.save(path, view)).is_some() {
+            (*dialog, *notices) = (Dialog::None, Notices::saved(path));
         }
-        self.carry_out(task, path)
-    }
-
-    pub(super) fn carry_out(&mut self, task: FileTask, path: PathBuf) -> Result<()> {
-        match task {
-            FileTask::Open => {
-                self.show(None);
-                self.apply(Action::Load(Source::File(path)));
-                return Ok(());
-            }
-            FileTask::SaveAs => self.document.save(&path, self.look.saved(self.scene()))?,
-            _ => {
-                files::ensure_may_write(&path, &self.document.origin.sources.paths())?;
-                self.export(task, &path)?;
-            }
-        }
-        (self.dialog, self.error) = (None, None);
-        if task != FileTask::Picture {
-            self.message = Some(format!("Saved {}", path.display()));
-        }
-        if let Some(leave) = self.after_saving.take() {
-            self.leave(leave);
-        }
-        Ok(())
-    }
-
-    fn export(&mut self, task: FileTask, path: &Path) -> Result<()> {
-        match task {
-            FileTask::Picture => {
-                self.wanted_picture = Some(path.to_owned());
-                return Ok(());
-            }
-            FileTask::Plot => return files::write_atomically(path, &self.plot().to_csv()?),
-            _ => {}
-        }
-        let parts =
-            self.run().and_then(|run| Some((&run.settings, run.passages.as_ref()?, run.search.as_ref()?)));
-        let (scene, (run, passages, search)) = self.engine.scene().zip(parts).ok_or_else(|| {
-            invalid!("the selected run has failed or is busy, so there is nothing to export")
-        })?;
-        let text = match task {
-            FileTask::Graph => export::graph_json(scene, &search.graph(), &run.label()),
-            _ => {
-                let plan = search.plan()?;
-                ensure!(
-                    task != FileTask::Path || plan.path.is_some(),
-                    "the selected run has no path to export"
-                );
-                export::Format::of(path, scene)?.plan_text(scene, passages, &plan, run)?
-            }
-        };
-        files::write_atomically(path, text.as_bytes())
     }
 }

@@ -1,107 +1,111 @@
 //! Replacing the scene and quitting, neither of which may lose an edit without a question.
 
-use std::sync::Arc;
-use std::time::Duration;
+use bevy::prelude::*;
 
+use super::Step;
+use super::action::Action;
+use super::dialog::Dialog;
 use super::document::{Document, Stamps};
-use super::job::Job;
-use super::{Dialog, Engine, Loaded, Look, Selection, Source, Timeline, Workbench};
-use crate::error::Result;
-use crate::scene::Scene;
+use super::file_task::{FileConfirmed, FileSystems, FileTask};
+use super::loading::{self, Load, Loading};
+use super::selection::PointerHeld;
+use super::source::Source;
 
-#[derive(Clone, Debug, PartialEq)]
+pub(super) fn plugin(app: &mut App) {
+    app.add_message::<Leave>().add_message::<Answer>().init_resource::<Agreed>().add_systems(
+        Update,
+        (
+            answer.before(FileSystems),
+            (watch_file, ask, leave).chain().after(FileSystems).before(loading::begin),
+        )
+            .in_set(Step::Files),
+    );
+}
+
+/// A wish to leave the open scene.
+#[derive(Message, Clone, Debug, PartialEq)]
 pub(in crate::viewer) enum Leave {
     Load(Source),
     Quit,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// To the question about unsaved edits. Closing the dialog cancels.
+#[derive(Message, Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::viewer) enum Answer {
     Save,
     Discard,
-    Cancel,
 }
 
-pub(in crate::viewer) struct Loading {
-    pub job: Job<Loaded>,
-    source: Source,
-    /// The scene that the user agreed to leave.
-    replaces: Arc<Scene>,
+/// Nothing stands in the way of quitting any more.
+#[derive(Resource)]
+pub(in crate::viewer) struct Quitting;
+
+/// Leaving that the user has agreed to, and on which terms.
+#[derive(Resource, Default)]
+struct Agreed(Option<(Leave, Answer)>);
+
+fn answer(
+    mut answers: MessageReader<Answer>,
+    mut dialog: ResMut<Dialog>,
+    mut agreed: ResMut<Agreed>,
+    mut actions: MessageWriter<Action>,
+) {
+    for &answer in answers.read() {
+        if let Dialog::Unsaved(leave) = std::mem::take(&mut *dialog) {
+            agreed.0 = Some((leave, answer));
+            actions.write_batch((answer == Answer::Save).then_some(Action::Save));
+        }
+    }
 }
 
-impl Workbench {
-    pub(super) fn ask_to(&mut self, leave: Leave) {
-        if self.document.is_modified() {
-            self.show(Some(Dialog::Unsaved(leave)));
-        } else {
-            self.leave(leave);
-        }
+/// Reloads the open file if it has changed on disk.
+fn watch_file(
+    mut document: ResMut<Document>,
+    (dialog, held, loading): (Res<Dialog>, Res<PointerHeld>, Query<(), With<Loading>>),
+    mut wishes: MessageWriter<Leave>,
+) {
+    let is_free = *dialog == Dialog::None && loading.is_empty() && !held.0;
+    if let Some(file) =
+        document.origin.file.clone().filter(|_| is_free && document.origin.sources.are_stale())
+    {
+        document.origin.sources = Stamps::of(document.origin.sources.paths());
+        wishes.write(Leave::Load(Source::Reload(file)));
     }
+}
 
-    pub(super) fn answer(&mut self, answer: Answer) -> Result<()> {
-        let Some(Dialog::Unsaved(leave)) = self.dialog.take() else { return Ok(()) };
-        match answer {
-            Answer::Save => {
-                self.save()?;
-                if self.document.is_modified() { self.after_saving = Some(leave) } else { self.leave(leave) }
-            }
-            Answer::Discard => self.leave(leave),
-            Answer::Cancel => {}
-        }
-        Ok(())
+fn ask(
+    mut wishes: MessageReader<Leave>,
+    (mut actions, mut files): (MessageReader<Action>, MessageReader<FileConfirmed>),
+    document: Res<Document>,
+    mut dialog: ResMut<Dialog>,
+    mut agreed: ResMut<Agreed>,
+) {
+    let from_menu = actions.read().filter_map(|action| match action {
+        Action::New => Some(Leave::Load(Source::Empty)),
+        Action::Quit => Some(Leave::Quit),
+        _ => None,
+    });
+    let opened = files.read().filter(|file| file.0 == FileTask::Open);
+    let opened = opened.map(|file| Leave::Load(Source::File(file.1.clone(), None)));
+    if let Some(wish) = wishes.read().cloned().chain(opened).chain(from_menu).last() {
+        (*dialog, agreed.0) = match document.is_modified() {
+            true => (Dialog::Unsaved(wish), None),
+            false => (Dialog::None, Some((wish, Answer::Discard))),
+        };
     }
+}
 
-    pub(super) fn leave(&mut self, leave: Leave) {
-        let Leave::Load(source) = leave else { return self.quitting = true };
-        let (wanted, import, runs) = (source.clone(), self.import.clone(), self.scene().runs.clone());
-        let job = Job::start(move |reporter| {
-            reporter.begin("Loading the scene", 0.0)?;
-            wanted.load(&import, runs)
-        });
-        self.loading = Some(Loading { job, source, replaces: self.scene().clone() });
-        // A field that follows a dragged control would otherwise be replaced before it is ever shown.
-        let outcome = self.take_loaded(Duration::from_millis(10));
-        self.report(outcome);
-    }
-
-    /// Reloads the open file if it has changed on disk.
-    pub(super) fn watch_file(&mut self) {
-        let is_free = self.dialog.is_none() && self.loading.is_none() && !self.held;
-        let origin = &mut self.document.origin;
-        if let Some(file) = origin.file.clone().filter(|_| is_free && origin.sources.are_stale()) {
-            origin.sources = Stamps::of(origin.sources.paths());
-            self.ask_to(Leave::Load(Source::Reload(file)));
-        }
-    }
-
-    pub(super) fn take_loaded(&mut self, patience: Duration) -> Result<()> {
-        let result = self.loading.as_ref().and_then(|loading| loading.job.finish(patience));
-        let Some(result) = result else { return Ok(()) };
-        let Some(Loading { source, replaces, .. }) = self.loading.take() else { return Ok(()) };
-        let Loaded { scene, origin, notes } = result?;
-        if self.document.is_modified() && !Arc::ptr_eq(&replaces, self.scene()) {
-            // Edited while it was loading.
-            self.ask_to(Leave::Load(source));
-            return Ok(());
-        }
-        let (world, look) = (self.scene().clone(), Look::of(&scene, self.look.theme, self.look.panels));
-        let same_frame = (world.bounds, world.is_spatial()) == (scene.bounds, scene.is_spatial());
-        let is_reload = matches!(source, Source::Reload(_));
-        self.message = is_reload.then(|| format!("Reloaded {}", origin.name));
-        if is_reload || matches!(source, Source::Random { .. }) {
-            if !same_frame || (is_reload && scene.view != world.view) {
-                self.look = look;
-            }
-            self.document.replace(scene, origin);
-        } else {
-            (self.document, self.look) = (Document::new(scene, origin), look);
-        }
-        if !is_reload {
-            self.engine = Engine::default();
-            self.timeline = Timeline::at_speed(self.timeline.speed);
-        }
-        (self.notes, self.error, self.selection) = (notes, None, Selection::Nothing);
-        self.drop_stale_choices();
-        Ok(())
+fn leave(
+    mut agreed: ResMut<Agreed>,
+    (document, dialog): (Res<Document>, Res<Dialog>),
+    mut loads: MessageWriter<Load>,
+    mut commands: Commands,
+) {
+    // Saving may be asking for a name. If it has failed or been cancelled, the scene stays.
+    match agreed.0.take_if(|_| *dialog == Dialog::None) {
+        Some((_, Answer::Save)) if document.is_modified() => {}
+        Some((Leave::Load(source), _)) => _ = loads.write(Load(source)),
+        Some((Leave::Quit, _)) => commands.insert_resource(Quitting),
+        None => {}
     }
 }

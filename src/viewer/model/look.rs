@@ -1,26 +1,92 @@
 //! How the scene is looked at. None of it is an edit, but Save keeps the camera, the layers and the slice.
 
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
 use bevy_egui::egui::{Pos2, Rect, vec2};
 use clap::ValueEnum;
 
+use super::Step;
+use super::action::Action;
+use super::document::Document;
+use super::loading::SceneReplaced;
 use crate::scene::Scene;
 use crate::scene::view::{Camera, Layer, Projection, View};
 use crate::viewer::camera::Lens;
 use crate::viewer::theme::Theme;
 
-#[derive(Clone, Debug, PartialEq)]
-pub(in crate::viewer) struct Look {
-    pub projection: Projection,
-    /// `None` keeps the whole scene framed as the window changes.
-    pub camera: Option<Camera>,
-    pub layers: Vec<Layer>,
-    pub slice: Option<f64>,
-    pub theme: Theme,
-    pub panels: bool,
+pub(super) fn plugin(app: &mut App) {
+    let (viewpoint, layers, slice) = saved_in(app.world().resource::<Document>().scene());
+    app.insert_resource(viewpoint)
+        .insert_resource(layers)
+        .insert_resource(slice)
+        .insert_resource(PanelsShown(true))
+        .init_resource::<Theme>()
+        .add_systems(Update, (follow_scene, react).chain().in_set(Step::React));
 }
 
-fn usual_projection(scene: &Scene) -> Projection {
-    if scene.is_spatial() { Projection::Perspective } else { Projection::Top }
+/// The camera's pose.
+#[derive(Resource, Clone, Copy, Debug, PartialEq)]
+pub(in crate::viewer) enum Viewpoint {
+    /// Keeps the whole scene framed as the window changes.
+    Framing {
+        projection: Projection,
+        yaw: f64,
+        pitch: f64,
+    },
+    Free(Camera),
+}
+
+#[derive(Resource, Clone, Debug, PartialEq)]
+pub(in crate::viewer) struct Layers(pub Vec<Layer>);
+
+/// The height at which a spatial scene is cut.
+#[derive(Resource, Clone, Copy, Debug, PartialEq)]
+pub(in crate::viewer) struct Slice(pub Option<f64>);
+
+#[derive(Resource)]
+pub(in crate::viewer) struct PanelsShown(pub bool);
+
+impl Viewpoint {
+    /// From the usual angle.
+    pub fn of(projection: Projection) -> Self {
+        let (yaw, pitch) = if projection == Projection::Perspective { (-18.0, 46.0) } else { (0.0, 0.0) };
+        Self::Framing { projection, yaw, pitch }
+    }
+
+    fn usual(scene: &Scene) -> Self {
+        Self::of(if scene.is_spatial() { Projection::Perspective } else { Projection::Top })
+    }
+
+    pub fn projection(self) -> Projection {
+        let (Self::Framing { projection, .. } | Self::Free(Camera { projection, .. })) = self;
+        projection
+    }
+
+    fn framing_all(self) -> Self {
+        let (Self::Framing { projection, yaw, pitch } | Self::Free(Camera { projection, yaw, pitch, .. })) =
+            self;
+        Self::Framing { projection, yaw, pitch }
+    }
+
+    pub fn lens(self, scene: &Scene, rect: Rect) -> Lens {
+        let height = drawn_height(scene);
+        match self {
+            Self::Free(camera) => Lens::new(camera, rect, scene.bounds, height),
+            Self::Framing { projection, yaw, pitch } => {
+                Lens::framing(projection, (yaw, pitch), rect, scene.bounds, height)
+            }
+        }
+    }
+}
+
+impl Layers {
+    pub fn shows(&self, layer: Layer) -> bool {
+        self.0.contains(&layer)
+    }
+
+    pub fn shows_gate(&self, gate: &crate::Gate) -> bool {
+        self.shows(if gate.is_ground() { Layer::Gates } else { Layer::MidAirGates })
+    }
 }
 
 /// The height up to which obstacles are drawn solid: the ceiling, or a token height in a planar scene.
@@ -29,39 +95,58 @@ pub(in crate::viewer) fn drawn_height(scene: &Scene) -> f64 {
     scene.altitude.map_or(token, |(_, ceiling)| ceiling)
 }
 
-impl Look {
-    pub(super) fn of(scene: &Scene, theme: Theme, panels: bool) -> Self {
-        let View { camera, layers, slice } = scene.view.clone();
-        Self {
-            projection: camera.map_or(usual_projection(scene), |camera| camera.projection),
-            camera,
-            layers: layers.unwrap_or_else(|| Layer::value_variants().to_vec()),
-            slice,
-            theme,
-            panels,
-        }
-    }
+/// All that a scene file keeps of the look.
+#[derive(SystemParam)]
+pub(in crate::viewer) struct Look<'w> {
+    viewpoint: Res<'w, Viewpoint>,
+    layers: Res<'w, Layers>,
+    slice: Res<'w, Slice>,
+}
 
+impl Look<'_> {
     pub(super) fn saved(&self, scene: &Scene) -> View {
-        let is_usual = self.camera.is_none() && self.projection == usual_projection(scene);
         let any_view = Rect::from_min_size(Pos2::ZERO, vec2(900.0, 600.0));
+        let shows_all = Layer::value_variants().iter().all(|&layer| self.layers.shows(layer));
+        let is_as_read = scene.view.layers.as_ref() == Some(&self.layers.0);
         View {
-            camera: (!is_usual).then(|| self.lens(scene, any_view).camera),
-            layers: (!Layer::value_variants().iter().all(|&layer| self.shows(layer)))
-                .then(|| self.layers.clone()),
-            slice: self.slice,
+            camera: (*self.viewpoint != Viewpoint::usual(scene))
+                .then(|| self.viewpoint.lens(scene, any_view).camera),
+            layers: (is_as_read || !shows_all).then(|| self.layers.0.clone()),
+            slice: self.slice.0,
+            metres: scene.view.metres,
         }
     }
+}
 
-    pub fn shows(&self, layer: Layer) -> bool {
-        self.layers.contains(&layer)
+fn saved_in(scene: &Scene) -> (Viewpoint, Layers, Slice) {
+    let View { camera, layers, slice, .. } = scene.view.clone();
+    let layers = layers.unwrap_or_else(|| Layer::value_variants().to_vec());
+    (camera.map_or(Viewpoint::usual(scene), Viewpoint::Free), Layers(layers), Slice(slice))
+}
+
+fn follow_scene(
+    mut replaced: MessageReader<SceneReplaced>,
+    document: Res<Document>,
+    (mut viewpoint, mut layers, mut slice): (ResMut<Viewpoint>, ResMut<Layers>, ResMut<Slice>),
+) {
+    if replaced.read().filter(|new| !new.keeps_look).count() > 0 {
+        (*viewpoint, *layers, *slice) = saved_in(document.scene());
     }
+}
 
-    pub fn lens(&self, scene: &Scene, rect: Rect) -> Lens {
-        let height = drawn_height(scene);
-        match self.camera {
-            Some(camera) => Lens::new(camera, rect, scene.bounds, height),
-            None => Lens::framing(self.projection, rect, scene.bounds, height),
+fn react(
+    mut actions: MessageReader<Action>,
+    mut viewpoint: ResMut<Viewpoint>,
+    mut theme: ResMut<Theme>,
+    mut panels: ResMut<PanelsShown>,
+) {
+    for action in actions.read() {
+        match *action {
+            Action::LookFrom(projection) => *viewpoint = Viewpoint::of(projection),
+            Action::FrameAll => *viewpoint = viewpoint.framing_all(),
+            Action::SwitchTheme => *theme = theme.other(),
+            Action::SwitchPanels => panels.0 = !panels.0,
+            _ => {}
         }
     }
 }

@@ -1,6 +1,5 @@
 //! An obstacle's place, turn and size: those of the box around it that is square to its first side.
 
-use super::reshaped;
 use crate::geometry::{Bounds, Point};
 use crate::scene::Obstacle;
 
@@ -44,9 +43,9 @@ impl Pose {
     pub fn carry(&self, obstacle: &Obstacle, other: Self) -> Obstacle {
         // A plain move keeps sides exactly parallel to the axes.
         if (other.radians, other.size) == (self.radians, self.size) {
-            return reshaped(obstacle, |corner| corner + (other.centre - self.centre));
+            return obstacle.reshaped(|corner| corner + (other.centre - self.centre));
         }
-        reshaped(obstacle, |corner| other.point(self.shares(corner)))
+        obstacle.reshaped(|corner| other.point(self.shares(corner)))
     }
 }
 

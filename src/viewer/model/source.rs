@@ -1,71 +1,119 @@
 //! Where a new scene can come from.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::Origin;
+use super::document::Origin;
 use crate::error::Result;
+use crate::figures::round_below;
+use crate::files;
 use crate::geometry::Point;
 use crate::passages::Passages;
+use crate::routing::Router;
 use crate::scene::examples::EXAMPLES;
-use crate::scene::{self, Detection, ImportOptions, Opened, RandomField, Scene, Settings};
+use crate::scene::import::Format;
+use crate::scene::{self, Detection, ImportOptions, Opened, RandomField, RouteSettings, Scene};
 
 /// The most obstacles that the paper puts in its world. Larger fields keep that density.
 const CROWD: f64 = 200.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::viewer) enum Source {
-    File(PathBuf),
+    /// With no options, a map is read in the usual way.
+    File(PathBuf, Option<Box<ImportOptions>>),
     /// The open file, which has changed on disk.
     Reload(PathBuf),
     /// An index into [`EXAMPLES`].
     Example(usize),
     Empty,
+    /// A copy of edits that were never saved.
+    Recovered(PathBuf),
     Random {
         field: RandomField,
         spatial: bool,
     },
 }
 
-pub(in crate::viewer) struct Loaded {
+pub(crate) struct Loaded {
     pub scene: Scene,
-    pub origin: Origin,
-    pub notes: Vec<String>,
+    pub(in crate::viewer) origin: Origin,
+    pub is_unsaved: bool,
 }
 
-impl Source {
-    /// A random field takes over `runs`.
-    pub fn load(&self, import: &ImportOptions, runs: Vec<Settings>) -> Result<Loaded> {
-        let named = |scene, name| Loaded { scene, origin: Origin::named(name), notes: Vec::new() };
-        Ok(match self {
-            Self::File(path) | Self::Reload(path) => Loaded::file(path.clone(), scene::open(path, import)?),
-            Self::Example(index) => named(Scene::from_ron(EXAMPLES[*index].1)?, EXAMPLES[*index].0),
-            Self::Empty => named(Scene::paper_world(false), "untitled"),
-            Self::Random { field, spatial } => {
-                let growth = (field.count as f64 / CROWD).max(1.0).sqrt();
-                let size = Point::new((1000.0 * growth).round(), (600.0 * growth).round());
-                let mut scene = Scene { runs, ..Scene::empty_field(size, *spatial) };
-                scene.scatter(field)?;
-                named(scene, "random-field")
-            }
-        })
-    }
+/// The radius of a drone for a city; otherwise that of an indoor robot, which also fits a grid's corridors.
+fn usual_radius(format: Format) -> f64 {
+    if format == Format::GeoJson { 1.0 } else { 0.2 }
+}
+
+/// The format of a file that is a map.
+pub(in crate::viewer) fn map_format(file: &Path) -> Option<Format> {
+    Format::of(file).ok().filter(|&format| format != Format::Ron)
 }
 
 impl Loaded {
-    /// A scene that lacks a start or a goal is given one.
-    pub fn file(path: PathBuf, Opened { mut scene, mut notes, sources, is_map }: Opened) -> Self {
-        if scene.start.is_none() || scene.goal.is_none() {
-            let passages = Passages::new(&scene, Detection::default()).ok();
-            if let Some((start, goal)) = passages.and_then(|passages| passages.suggest_ends(&scene)) {
-                let missing = match (scene.start, scene.goal) {
-                    (None, None) => "start or goal; a connected pair is suggested",
-                    (None, _) => "start; one is suggested",
-                    _ => "goal; one is suggested",
-                };
-                notes.push(format!("The file gives no {missing}."));
-                (scene.start, scene.goal) = (scene.start.or(Some(start)), scene.goal.or(Some(goal)));
+    pub fn named(scene: Scene, name: &str) -> Self {
+        Self { scene, origin: Origin::named(name), is_unsaved: false }
+    }
+
+    pub fn is_map(&self) -> bool {
+        self.origin.import.is_some()
+    }
+
+    pub fn example(index: usize) -> Result<Self> {
+        let (name, text) = EXAMPLES[index];
+        let origin = Origin { text: Some(text.into()), ..Origin::named(name) };
+        Ok(Self { scene: Scene::from_ron(text)?, origin, is_unsaved: false })
+    }
+
+    /// The empty world for a random field.
+    pub fn ground_for(field: &RandomField, spatial: bool) -> Scene {
+        let growth = (field.count as f64 / CROWD).max(1.0).sqrt();
+        Scene::empty_field(Point::new((1000.0 * growth).round(), (600.0 * growth).round()), spatial)
+    }
+
+    /// Fits a map to its ends and its robot.
+    pub fn make_room(scene: &mut Scene) {
+        let ends: Vec<_> = scene.start.into_iter().chain(scene.goal).collect();
+        let rooms = scene.runs.iter().map(|run| run.radius.max(run.min_width / 2.0));
+        scene.make_room(&ends, rooms.chain(scene.route.map(|route| route.clearance())).fold(0.0, f64::max));
+    }
+
+    pub fn read(path: &Path, import: ImportOptions) -> Result<Self> {
+        Ok(Self::opened(path, scene::open(path, &import)?, import))
+    }
+
+    /// A scene that lacks a start or a goal is given one, and a map is given a robot to route.
+    pub fn opened(
+        path: &Path,
+        Opened { mut scene, mut notes, sources, is_map }: Opened,
+        import: ImportOptions,
+    ) -> Self {
+        let kind = map_format(path).filter(|_| is_map);
+        let robot = kind.filter(|_| scene.route.is_none()).map(|kind| RouteSettings::new(usual_radius(kind)));
+        scene.route = scene.route.or(robot);
+        scene.view.metres |= kind == Some(Format::Ros);
+        let missing = match (scene.start, scene.goal) {
+            (None, None) => Some("start or goal; a connected pair is suggested"),
+            (None, _) => Some("start; one is suggested"),
+            (_, None) => Some("goal; one is suggested"),
+            _ => None,
+        };
+        if let Some(missing) = missing
+            && let Ok(passages) = Passages::new(&scene, Detection::default())
+            && let Some((start, goal)) = passages.suggest_ends(&scene)
+        {
+            notes.push(format!("The file gives no {missing}."));
+            let (start, goal) = (*scene.start.get_or_insert(start), *scene.goal.get_or_insert(goal));
+            let route =
+                |robot| Router::from_passages(Arc::new(passages)).ok()?.route(start, goal, &robot).ok();
+            if let Some(largest) = robot.and_then(route).and_then(|route| route.largest_radius) {
+                scene.route = Some(RouteSettings::new(round_below(largest)));
             }
         }
-        Self { scene, origin: Origin::file(&path, is_map, sources), notes }
+        Self::make_room(&mut scene);
+        // A pipe cannot be read twice.
+        let text = (!is_map && path.is_file()).then(|| files::read_text(path).ok()).flatten().map(Into::into);
+        let origin = Origin { import: is_map.then_some(import), text, notes, ..Origin::file(path, sources) };
+        Self { scene, origin, is_unsaved: false }
     }
 }

@@ -1,120 +1,176 @@
-//! The questions that stop everything else: which file, whether to overwrite, whether to save; and the help.
+//! The questions that stop everything else: whether to overwrite, to save or to recover; and the help.
 
-use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+use std::time::SystemTime;
 
-use bevy_egui::egui::text::{CCursor, CCursorRange};
-use bevy_egui::egui::{
-    Align, Button, Context, Frame, Grid, Id, Key, Layout, Modal, ScrollArea, TextEdit, Ui,
-};
+use bevy::prelude::*;
+use bevy_egui::egui::{Align, Button, Context, Frame, Grid, Id, Layout, Modal, ScrollArea, Ui};
 
 use super::commands::GROUPS;
 use super::widgets::hint;
-use crate::files;
-use crate::viewer::model::{Action, Answer, Dialog, FileTask, Leave, Source, Workbench};
+use super::{chooser, import_options, run};
+use crate::figures::counted;
+use crate::viewer::model::dialog::{Dialog, Notices};
+use crate::viewer::model::document::Document;
+use crate::viewer::model::file_task::FileConfirmed;
+use crate::viewer::model::leaving::{Answer, Leave};
+use crate::viewer::model::recovery::LeftBehind;
+use crate::viewer::model::source::Source;
 
-const GESTURES: [(&str, &str); 10] = [
+const GESTURES: [(&str, &str); 12] = [
     ("Orbit, or pan from the top", "Drag"),
     ("Pan", "Right or middle drag"),
     ("Zoom", "Wheel or pinch"),
     ("Move the start or goal", "Drag it"),
     ("Raise it", "Drag its arrow"),
+    ("Take another route", "Click its faint line"),
     ("Ask about a gate or cell", "Click it"),
+    ("See the cell above a roof", "Ctrl+click"),
     ("Select several obstacles", "Shift+click"),
     ("Move the selection", "Drag it"),
     ("Resize, turn, raise", "Drag a handle"),
     ("Larger or smaller text", "Ctrl+Plus, Ctrl+Minus"),
 ];
 
-/// The state of the file dialog.
-#[derive(Default)]
-pub(super) struct Chooser {
-    task: Option<FileTask>,
-    typed: String,
-    /// Whether the path field has been given the keyboard.
-    is_ready: bool,
-    /// The folder that was last listed, and its entries' names. Those of folders end in a separator.
-    listing: Option<(PathBuf, Vec<String>)>,
-}
-
-pub(super) fn dialog_ui(
-    context: &Context,
-    bench: &Workbench,
-    chooser: &mut Chooser,
-    actions: &mut Vec<Action>,
-) {
-    if !matches!(bench.dialog, Some(Dialog::File(_))) {
-        chooser.task = None;
-    }
-    let Some(dialog) = &bench.dialog else { return };
+pub(super) fn show(context: &Context, world: &mut World) {
+    let dialog = world.resource::<Dialog>().clone();
+    let width: f32 = match dialog {
+        Dialog::None => return,
+        Dialog::Help => 800.0,
+        Dialog::File(_) | Dialog::Recovery => 560.0,
+        _ => 420.0,
+    };
     let frame = Frame::popup(&context.global_style()).inner_margin(18).corner_radius(8);
-    let id = Id::new(("dialog", std::mem::discriminant(dialog)));
-    let modal = Modal::new(id).frame(frame).show(context, |ui| {
-        ui.spacing_mut().item_spacing.y = 8.0;
-        ui.set_width(match dialog {
-            Dialog::Help => 800.0,
-            Dialog::File(_) => 560.0,
-            _ => 420.0,
+    let modal =
+        Modal::new(Id::new(("dialog", std::mem::discriminant(&dialog)))).frame(frame).show(context, |ui| {
+            ui.spacing_mut().item_spacing.y = 8.0;
+            ui.set_width(width.min(context.viewport_rect().width() - 60.0));
+            match dialog {
+                Dialog::None => {}
+                Dialog::File(_) => run(world, chooser::dialog, ui),
+                Dialog::Overwrite(..) => run(world, overwrite, ui),
+                Dialog::Unsaved(_) => run(world, unsaved, ui),
+                Dialog::Import(..) => run(world, import_options::dialog, ui),
+                Dialog::Recovery => run(world, recovery, ui),
+                Dialog::Help => run(world, help, ui),
+            }
         });
-        match dialog {
-            Dialog::File(task) => chooser.ui(ui, bench, *task, actions),
-            Dialog::Overwrite(task, path) => {
-                ui.heading("Replace the file?");
-                ui.label(format!("{} exists already.", path.display()));
-                let replace = Action::Overwrite(*task, path.clone());
-                buttons_ui(ui, [("Replace", replace), ("Cancel", Action::Show(None))], actions);
-                error_ui(ui, bench);
-            }
-            Dialog::Unsaved(leave) => unsaved_ui(ui, bench, leave, actions),
-            Dialog::Help => help_ui(ui, actions),
-        }
-    });
     if modal.should_close() {
-        actions.push(Action::Show(None));
+        world.insert_resource(Dialog::None);
+    }
+    if dialog.shows_errors() && *world.resource::<Dialog>() == Dialog::None {
+        world.resource_mut::<Notices>().error = None;
     }
 }
 
-/// From the right; the first is the one to prefer.
-fn buttons_ui<const N: usize>(ui: &mut Ui, buttons: [(&str, Action); N], actions: &mut Vec<Action>) {
+/// From the right; the first is the one to prefer. Whether each was clicked.
+pub(super) fn buttons_ui<const N: usize>(ui: &mut Ui, names: [&str; N]) -> [bool; N] {
     let line = [ui.available_width(), 26.0].into();
-    ui.allocate_ui_with_layout(line, Layout::right_to_left(Align::Center), |ui| {
-        for (index, (name, action)) in buttons.into_iter().enumerate() {
-            let fill = if index == 0 {
-                ui.visuals().selection.bg_fill
-            } else {
-                ui.visuals().widgets.inactive.bg_fill
-            };
-            if ui.add(Button::new(name).fill(fill).min_size([72.0, 26.0].into())).clicked() {
-                actions.push(action);
-            }
-        }
-    });
+    let buttons = |ui: &mut Ui| {
+        names.map(|name| {
+            let visuals = ui.visuals();
+            let fill =
+                if name == names[0] { visuals.selection.bg_fill } else { visuals.widgets.inactive.bg_fill };
+            ui.add(Button::new(name).fill(fill).min_size([72.0, 26.0].into())).clicked()
+        })
+    };
+    ui.allocate_ui_with_layout(line, Layout::right_to_left(Align::Center), buttons).inner
 }
 
-fn error_ui(ui: &mut Ui, bench: &Workbench) {
-    if let Some(error) = &bench.error {
-        ui.colored_label(bench.palette().danger, error);
+pub(super) fn error_ui(ui: &mut Ui, notices: &Notices) {
+    if let Some(error) = &notices.error {
+        ui.colored_label(ui.visuals().error_fg_color, import_options::with_labels(error));
     }
 }
 
-fn unsaved_ui(ui: &mut Ui, bench: &Workbench, leave: &Leave, actions: &mut Vec<Action>) {
-    let name = &bench.document.origin.name;
-    let [save, discard, cancel] = [Answer::Save, Answer::Discard, Answer::Cancel].map(Action::Answer);
-    if let Leave::Load(Source::Reload(_)) = leave {
+/// What may be too tall for a small window.
+pub(super) fn scrolled(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    let height = ui.ctx().viewport_rect().height() - 170.0;
+    ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, contents);
+}
+
+fn overwrite(
+    InMut(ui): InMut<Ui>,
+    mut dialog: ResMut<Dialog>,
+    notices: Res<Notices>,
+    mut confirmed: MessageWriter<FileConfirmed>,
+) {
+    let Dialog::Overwrite(task, path) = dialog.clone() else { return };
+    ui.heading("Replace the file?");
+    ui.label(format!("{} exists already.", path.display()));
+    error_ui(ui, &notices);
+    match buttons_ui(ui, ["Replace", "Cancel"]) {
+        [true, _] => _ = confirmed.write(FileConfirmed(task, path)),
+        [_, true] => *dialog = Dialog::None,
+        _ => {}
+    }
+}
+
+fn unsaved(
+    InMut(ui): InMut<Ui>,
+    mut dialog: ResMut<Dialog>,
+    document: Res<Document>,
+    mut answers: MessageWriter<Answer>,
+) {
+    let name = &document.origin.name;
+    let [save, discard, cancel] = if let Dialog::Unsaved(Leave::Load(Source::Reload(_))) = *dialog {
         ui.heading("The file has changed");
         ui.label(format!("{name} has changed on disk, and there are unsaved edits here."));
-        buttons_ui(ui, [("Keep my edits", cancel), ("Reload", discard)], actions);
+        let [keep, reload] = buttons_ui(ui, ["Keep my edits", "Reload"]);
+        [false, reload, keep]
     } else {
         ui.heading("Save the edits?");
         ui.label(format!("{name} has edits that have not been saved."));
-        buttons_ui(ui, [("Save edits", save), ("Discard", discard), ("Cancel", cancel)], actions);
+        buttons_ui(ui, ["Save edits", "Discard", "Cancel"])
+    };
+    answers.write_batch(save.then_some(Answer::Save).or(discard.then_some(Answer::Discard)));
+    if cancel {
+        *dialog = Dialog::None;
     }
 }
 
-fn help_ui(ui: &mut Ui, actions: &mut Vec<Action>) {
+fn recovery(
+    InMut(ui): InMut<Ui>,
+    mut dialog: ResMut<Dialog>,
+    mut copies: ResMut<LeftBehind>,
+    mut wishes: MessageWriter<Leave>,
+) {
+    ui.heading("Recover unsaved edits");
+    hint(
+        ui,
+        "ptopp was ended before these were saved. Restoring opens them, and writes nothing until you save.",
+    );
+    let mut discarded = None;
+    scrolled(ui, |ui| {
+        for copy in &copies.0 {
+            ui.label(format!("{}, {}", copy.of, age(copy.written)));
+            match buttons_ui(ui, ["Restore", "Discard"]) {
+                [true, _] => _ = wishes.write(Leave::Load(Source::Recovered(copy.path.clone()))),
+                [_, true] => discarded = Some(copy.path.clone()),
+                _ => {}
+            }
+            ui.separator();
+        }
+    });
+    discarded.into_iter().for_each(|copy| copies.discard(&copy));
+    if ui.button("Decide later").clicked() || copies.0.is_empty() {
+        *dialog = Dialog::None;
+    }
+}
+
+fn age(written: SystemTime) -> String {
+    match written.elapsed().unwrap_or_default().as_secs() as usize / 60 {
+        0 => "just now".into(),
+        minutes @ ..120 => counted(minutes, "minute") + " ago",
+        minutes @ ..2880 => counted(minutes / 60, "hour") + " ago",
+        minutes => counted(minutes / 1440, "day") + " ago",
+    }
+}
+
+fn help(InMut(ui): InMut<Ui>, mut dialog: ResMut<Dialog>) {
     ui.heading("Shortcuts and gestures");
     let list = |ui: &mut Ui, title: &str, lines: Vec<(&str, String)>| {
         ui.strong(title);
-        Grid::new(title).min_row_height(17.0).min_col_width(100.0).spacing([12.0, 2.0]).show(ui, |ui| {
+        Grid::new(title).min_row_height(17.0).min_col_width(80.0).spacing([12.0, 2.0]).show(ui, |ui| {
             for (name, keys) in lines {
                 ui.label(name);
                 ui.weak(keys);
@@ -122,120 +178,29 @@ fn help_ui(ui: &mut Ui, actions: &mut Vec<Action>) {
             }
         });
     };
-    ui.horizontal_top(|ui| {
-        ui.spacing_mut().item_spacing.x = 24.0;
-        ui.vertical(|ui| list(ui, "Pointer", GESTURES.map(|(name, how)| (name, how.to_owned())).into()));
-        for groups in GROUPS.chunks(3) {
-            ui.vertical(|ui| {
-                for (title, commands) in groups {
-                    let lines = commands.iter().map(|command| (command.name, command.keys(ui))).collect();
-                    list(ui, title, lines);
-                }
-            });
+    let gestures =
+        |ui: &mut Ui| list(ui, "Pointer", GESTURES.map(|(name, how)| (name, how.to_owned())).into());
+    scrolled(ui, |ui| {
+        let is_narrow = ui.available_width() < 780.0;
+        ui.horizontal_top(|ui| {
+            ui.spacing_mut().item_spacing.x = 24.0;
+            if !is_narrow {
+                ui.vertical(gestures);
+            }
+            for groups in GROUPS.chunks(3) {
+                ui.vertical(|ui| {
+                    for (title, commands) in groups {
+                        let lines = commands.iter().map(|command| (command.name, command.keys(ui))).collect();
+                        list(ui, title, lines);
+                    }
+                });
+            }
+        });
+        if is_narrow {
+            gestures(ui);
         }
     });
-    buttons_ui(ui, [("Close", Action::Show(None))], actions);
-}
-
-impl Chooser {
-    fn ui(&mut self, ui: &mut Ui, bench: &Workbench, task: FileTask, actions: &mut Vec<Action>) {
-        let field_id = Id::new("file path");
-        if self.task.replace(task) != Some(task) {
-            let (folder, name) = bench.suggestion(task);
-            (self.typed, self.listing, self.is_ready) =
-                (folder.join(name).display().to_string(), None, false);
-        }
-        if !ui.is_enabled() {
-            // The dialog is only being measured; what is typed next must find it there.
-            ui.ctx().request_discard("a dialog is opening");
-        } else if !std::mem::replace(&mut self.is_ready, true) {
-            self.select(ui, field_id, 0);
-        }
-        ui.heading(task.title());
-        let label = ui.weak(format!("Path (.{})", task.extensions().join(", .")));
-        let field = TextEdit::singleline(&mut self.typed).id(field_id).desired_width(f32::INFINITY).margin(5);
-        let field = ui.add(field).labelled_by(label.id);
-        let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-        if is_entered {
-            field.request_focus();
-        }
-        let path = expanded(&self.typed);
-        let folder = if path.is_dir() { &path } else { path.parent().unwrap_or(&path) };
-        if is_entered && !path.is_dir() {
-            actions.push(Action::Choose(task, path.clone()));
-        }
-        if let Some((picked, is_confirmed)) = self.listing_ui(ui, task, folder) {
-            self.typed = picked.display().to_string();
-            self.select(ui, field_id, self.typed.chars().count());
-            actions.extend(is_confirmed.then_some(Action::Choose(task, picked)));
-        }
-        if task == FileTask::Open {
-            hint(
-                ui,
-                "Scenes, ROS maps, GeoJSON buildings and Moving AI grids. A file can also be dropped on the window.",
-            );
-        }
-        error_ui(ui, bench);
-        let confirm = (if task == FileTask::Open { "Open" } else { "Save" }, Action::Choose(task, path));
-        buttons_ui(
-            ui,
-            [confirm, ("Cancel", Action::Show(None)), ("System dialog…", Action::Browse(task))],
-            actions,
-        );
+    if buttons_ui(ui, ["Close"]) == [true] {
+        *dialog = Dialog::None;
     }
-
-    /// Focuses the typed path, and selects it from a character to its end.
-    fn select(&self, ui: &Ui, field: Id, from: usize) {
-        let mut state = TextEdit::load_state(ui.ctx(), field).unwrap_or_default();
-        let range = CCursorRange::two(CCursor::new(from), CCursor::new(self.typed.chars().count()));
-        state.cursor.set_char_range(Some(range));
-        state.store(ui.ctx(), field);
-        ui.memory_mut(|memory| memory.request_focus(field));
-    }
-
-    /// The entry that was clicked, and whether it is a file that was clicked twice.
-    fn listing_ui(&mut self, ui: &mut Ui, task: FileTask, folder: &Path) -> Option<(PathBuf, bool)> {
-        self.listing.take_if(|(listed, _)| listed != folder);
-        let (_, names) = self.listing.get_or_insert_with(|| (folder.to_owned(), list(folder, task)));
-        let (mut picked, line) = (None, ui.spacing().interact_size.y);
-        Frame::new().fill(ui.visuals().extreme_bg_color).inner_margin(4).corner_radius(4).show(ui, |ui| {
-            ui.spacing_mut().item_spacing.y = 0.0;
-            let area = ScrollArea::vertical().auto_shrink(false).max_height(220.0).min_scrolled_height(220.0);
-            area.id_salt(folder).show_rows(ui, line, names.len(), |ui, rows| {
-                for name in &names[rows] {
-                    let entry = Button::selectable(self.typed.ends_with(name.as_str()), name).right_text("");
-                    let entry = ui.add(entry.truncate().min_size([ui.available_width(), line].into()));
-                    if entry.clicked() {
-                        let up =
-                            folder.parent().filter(|_| name.starts_with("..")).map(|parent| parent.join(""));
-                        let is_file = !name.ends_with(MAIN_SEPARATOR);
-                        picked = Some((up.unwrap_or(folder.join(name)), is_file && entry.double_clicked()));
-                    }
-                }
-            });
-        });
-        picked
-    }
-}
-
-/// The path as a shell would take it: without quotes around it, and with `~` for the home folder.
-fn expanded(typed: &str) -> PathBuf {
-    let path = Path::new(typed.trim().trim_matches(['"', '\'']));
-    let in_home = path.strip_prefix("~").ok().zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
-    in_home.or_else(|| std::path::absolute(path).ok()).unwrap_or_default()
-}
-
-/// The folder above, the folders inside, then the files that suit the task.
-fn list(folder: &Path, task: FileTask) -> Vec<String> {
-    let name_of = |entry: std::fs::DirEntry| {
-        let (name, path) =
-            (entry.file_name().into_string().ok().filter(|name| !name.starts_with('.'))?, entry.path());
-        match path.is_dir() {
-            true => Some(format!("{name}{MAIN_SEPARATOR}")),
-            false => task.extensions().contains(&files::extension(&path).as_str()).then_some(name),
-        }
-    };
-    let mut names: Vec<_> = folder.read_dir().into_iter().flatten().flatten().filter_map(name_of).collect();
-    names.sort_by_cached_key(|name| (!name.ends_with(MAIN_SEPARATOR), name.to_lowercase()));
-    folder.parent().map(|_| format!("..{MAIN_SEPARATOR}")).into_iter().chain(names).collect()
 }

@@ -1,87 +1,124 @@
 //! The selection: what it is, and exact values to type.
 
+use bevy::prelude::{Commands, InMut, MessageWriter, Res};
 use bevy_egui::egui::{ScrollArea, Ui};
 
-use super::commands::EDIT;
-use super::facts::{self, PairCache};
+use super::commands::{Controls, EDIT};
+use super::facts::{self, SelectedPair};
 use super::widgets::{fact, fields, figure, hint, number, row, section};
 use crate::geometry::Point;
 use crate::limits::COORDINATE;
 use crate::scene::{Obstacle, Scene};
-use crate::viewer::model::{Action, Edit, End, Pose, Selection, Workbench, drawn_height};
+use crate::viewer::model::document::Document;
+use crate::viewer::model::edit::{Edit, End, height_range};
+use crate::viewer::model::look::drawn_height;
+use crate::viewer::model::pose::Pose;
+use crate::viewer::model::scenery::Scenery;
+use crate::viewer::model::selection::Selection;
 
-pub(super) fn inspector_ui(ui: &mut Ui, bench: &Workbench, pair: &mut PairCache, actions: &mut Vec<Action>) {
-    section(ui, "Selection", true, |ui| match (&bench.selection, bench.engine.survey()) {
-        (Selection::End(end), _) => end_ui(ui, bench, *end, actions),
-        (Selection::Obstacles(indices), survey) => {
+pub(super) fn selection(
+    InMut(ui): InMut<Ui>,
+    (document, selection): (Res<Document>, Res<Selection>),
+    (scenery, pair): (Option<Res<Scenery>>, Res<SelectedPair>),
+    mut controls: Controls,
+    mut edits: MessageWriter<Edit>,
+    mut commands: Commands,
+) {
+    let (scene, unit) = (document.scene(), document.unit());
+    section(ui, "Selection", true, |ui| match (&*selection, scenery.as_deref()) {
+        (Selection::End(end), scenery) => _ = edits.write_batch(end_ui(ui, &document, scenery, *end)),
+        (Selection::Obstacles(indices), scenery) => {
             let title = match indices[..] {
-                [index] => bench.scene().obstacles[index].label(index).replacen('o', "O", 1),
+                [index] => scene.obstacles[index].label(index).replacen('o', "O", 1),
                 [one, other] => format!("Obstacles {one} and {other}"),
                 _ => format!("{} obstacles", indices.len()),
             };
             ui.strong(title);
-            if let Some((survey, pair)) = survey.zip(pair.of(bench)) {
-                facts::pair_ui(ui, survey, pair, actions);
+            if let Some((scenery, pair)) = scenery.zip(pair.0.as_ref()) {
+                facts::pair_ui(ui, scenery, pair, unit, &mut commands);
                 ui.separator();
             }
-            obstacles_ui(ui, bench, indices, actions);
+            edits.write_batch(obstacles_ui(ui, &document, indices, &mut controls));
+            if let Some(cell) =
+                scenery.filter(|_| indices.len() == 1).and_then(|scenery| scenery.cell_above(indices[0]))
+                && ui
+                    .button("Show the cell above it")
+                    .on_hover_text("Its footprint cell (Ctrl+click)")
+                    .clicked()
+            {
+                commands.insert_resource(Selection::Cell(cell));
+            }
         }
-        (&Selection::Gate(index), Some(survey)) => {
-            let Some(gate) = survey.passages.gates().get(index) else { return };
-            facts::gate_ui(ui, survey, index, gate);
+        (&Selection::Gate(index), Some(scenery)) => {
+            let Some(gate) = scenery.passages.gates().get(index) else { return };
+            facts::gate_ui(ui, scenery, index, gate, unit);
             hint(
                 ui,
                 "The circle is its disc, which nothing may enter. The dashed outline is the paper's shadow region, where both sides are convex.",
             );
         }
-        (&Selection::Cell(index), Some(survey)) => facts::cell_ui(ui, survey, index, actions),
-        _ => hint(
-            ui,
-            "Drag the start or the goal. Click an obstacle to change it, or a gate or a cell to ask about it.",
-        ),
+        (&Selection::Cell(cell), Some(scenery)) => facts::cell_ui(ui, scenery, cell, unit, &mut commands),
+        _ => {
+            ui.label("A gate is a place where the free space narrows between two obstacles.");
+            hint(
+                ui,
+                "Drag the start or the goal. Click an obstacle to change it, or a gate or a cell to ask about it.",
+            );
+        }
     });
 }
 
-fn point_ui(ui: &mut Ui, scene: &Scene, label: &str, tip: &str, point: &mut Point, least: f64) {
-    let field = |value| number(value, scene.bounds.diagonal() / 1000.0, least..=COORDINATE);
+fn point_ui(ui: &mut Ui, document: &Document, label: &str, tip: &str, point: &mut Point, least: f64) {
+    let field = |value| {
+        number(value, document.scene().bounds.diagonal() / 1000.0, least..=COORDINATE).suffix(document.unit())
+    };
     row(ui, label, tip, |ui| fields(ui, [field(&mut point.x), field(&mut point.y)]));
 }
 
-fn end_ui(ui: &mut Ui, bench: &Workbench, end: End, actions: &mut Vec<Action>) {
-    let scene = bench.scene();
-    let Some(before) = end.of(scene) else { return };
-    let (mut place, mut height, (floor, ceiling)) = (before.ground(), before.z, scene.band());
+fn end_ui(ui: &mut Ui, document: &Document, scenery: Option<&Scenery>, end: End) -> Option<Edit> {
+    let scene = document.scene();
+    let before = end.of(scene)?;
+    let (mut place, mut height, (floor, ceiling)) = (before.ground(), before.z, height_range(scene));
     ui.strong(end.label());
-    point_ui(ui, scene, "Position", "x and y", &mut place, -COORDINATE);
+    point_ui(ui, document, "Position", "x and y", &mut place, -COORDINATE);
     if scene.is_spatial() {
-        let field = number(&mut height, ceiling / 400.0, floor..=ceiling);
-        row(ui, "Height", "Within the altitude band", |ui| fields(ui, [field]));
+        let field = number(&mut height, ceiling / 400.0, floor..=ceiling).suffix(document.unit());
+        row(ui, "Height", "Within the altitude band, or for a route down to the ground", |ui| {
+            fields(ui, [field])
+        });
     }
-    if place.at(height) != before {
-        actions.push(Action::Edit(Edit::MoveEnd(end, place.at(height))));
+    if let Some(scenery) = scenery {
+        let clearance = || figure(scenery.whole.clearance().at(before)) + document.unit();
+        fact(
+            ui,
+            "Clearance",
+            if scene.validate_end("end", before).is_ok() { clearance() } else { "none".into() },
+        );
     }
-    if let Some(clearance) = bench.engine.clearance() {
-        let is_free = scene.validate_end("end", before).is_ok();
-        fact(ui, "Clearance", if is_free { figure(clearance.at(before)) } else { "none".into() });
-    }
+    (place.at(height) != before).then(|| Edit::MoveEnd(end, place.at(height)))
 }
 
-fn obstacles_ui(ui: &mut Ui, bench: &Workbench, indices: &[usize], actions: &mut Vec<Action>) {
-    let scene = bench.scene();
+fn obstacles_ui(
+    ui: &mut Ui,
+    document: &Document,
+    indices: &[usize],
+    controls: &mut Controls,
+) -> Option<Edit> {
+    let scene = document.scene();
     let originals = || indices.iter().map(|&index| &scene.obstacles[index]);
-    let Some(before) = Pose::of(originals()) else { return };
+    let before = Pose::of(originals())?;
     let turn = 180.0 - (180.0 - before.radians.to_degrees()).rem_euclid(360.0);
     let (mut pose, mut degrees) = (before, (turn * 1e6).round() / 1e6 + 0.0);
     point_ui(
         ui,
-        scene,
+        document,
         "Centre",
         "x and y of the middle of the box around it",
         &mut pose.centre,
         -COORDINATE,
     );
     let least = scene.bounds.diagonal() * 1e-5;
-    point_ui(ui, scene, "Size", "Along its first side, and across", &mut pose.size, least);
+    point_ui(ui, document, "Size", "Along its first side, and across", &mut pose.size, least);
     let field = number(&mut degrees, 0.5, -360.0..=360.0).suffix("°");
     if row(ui, "Turn", "Its first side's angle, counter-clockwise from east", |ui| fields(ui, [field]))
         .changed()
@@ -94,16 +131,15 @@ fn obstacles_ui(ui: &mut Ui, bench: &Workbench, indices: &[usize], actions: &mut
     }
     ui.horizontal(|ui| {
         let [_, _, duplicate, delete, _] = EDIT;
-        duplicate.bind(ui.button(duplicate.name), "Add a copy beside it", bench, actions);
-        delete.bind(ui.button(delete.name), "Remove it from the scene", bench, actions);
+        controls.bind(duplicate, ui.button(duplicate.name), "Add a copy beside it");
+        controls.bind(delete, ui.button(delete.name), "Remove it from the scene");
     });
     if let [obstacle] = &mut changed[..] {
-        ui.collapsing("Corners", |ui| corners_ui(ui, scene, obstacle));
+        ui.collapsing("Corners", |ui| corners_ui(ui, document, obstacle));
         hint(ui, "Shift-click another obstacle to see what lies between the two.");
     }
-    if !changed.iter().eq(originals()) {
-        actions.push(Action::Edit(Edit::ReplaceObstacles(indices.iter().copied().zip(changed).collect())));
-    }
+    (!changed.iter().eq(originals()))
+        .then(|| Edit::ReplaceObstacles(indices.iter().copied().zip(changed).collect()))
 }
 
 fn height_ui(ui: &mut Ui, scene: &Scene, obstacles: &mut [Obstacle]) {
@@ -123,7 +159,7 @@ fn height_ui(ui: &mut Ui, scene: &Scene, obstacles: &mut [Obstacle]) {
     }
 }
 
-fn corners_ui(ui: &mut Ui, scene: &Scene, obstacle: &mut Obstacle) {
+fn corners_ui(ui: &mut Ui, document: &Document, obstacle: &mut Obstacle) {
     let (line, count) = (ui.spacing().interact_size.y, obstacle.footprint.len());
     ScrollArea::vertical().max_height(150.0).min_scrolled_height(150.0).show_rows(
         ui,
@@ -133,7 +169,7 @@ fn corners_ui(ui: &mut Ui, scene: &Scene, obstacle: &mut Obstacle) {
             for index in rows {
                 point_ui(
                     ui,
-                    scene,
+                    document,
                     &format!("Corner {index}"),
                     "x and y",
                     &mut obstacle.footprint[index],

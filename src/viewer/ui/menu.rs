@@ -1,62 +1,90 @@
 //! The bar at the top.
 
-use bevy_egui::egui::{Align, Label, Layout, MenuBar, RichText, Ui};
+use bevy::prelude::*;
+use bevy_egui::egui::{Align, Button, Label, Layout, MenuBar, RichText, Ui};
 
-use super::commands::{Command, EDIT, FILE, VIEWS, WINDOW, choose_file};
+use super::commands::{Controls, EDIT, FILE, VIEWS, WINDOW};
 use super::widgets::icon;
 use crate::scene::examples::EXAMPLES;
-use crate::viewer::model::{Action, FileTask, Source, Workbench};
+use crate::viewer::model::action::Action;
+use crate::viewer::model::dialog::{Dialog, Notices};
+use crate::viewer::model::document::Document;
+use crate::viewer::model::file_task::FileTask;
+use crate::viewer::model::leaving::Leave;
+use crate::viewer::model::recovery::LeftBehind;
+use crate::viewer::model::source::Source;
 use crate::viewer::theme::Theme;
 
-const EXPORTS: [(&str, FileTask); 4] = [
+const EXPORTS: [(&str, FileTask); 5] = [
     ("Path as CSV, JSON or GeoJSON…", FileTask::Path),
+    ("Mission for a drone…", FileTask::Mission),
     ("Search graph as JSON…", FileTask::Graph),
     ("Top view as SVG…", FileTask::Svg),
     ("Plot as CSV…", FileTask::Plot),
 ];
 
-pub(super) fn menu_ui(ui: &mut Ui, bench: &Workbench, actions: &mut Vec<Action>) {
-    let items = |ui: &mut Ui, commands: &[Command], actions: &mut Vec<Action>| {
-        commands.iter().for_each(|command| command.menu_item_ui(ui, bench, actions));
-    };
+pub(super) fn bar(
+    InMut(ui): InMut<Ui>,
+    mut controls: Controls,
+    (document, notices, theme): (Res<Document>, Res<Notices>, Res<Theme>),
+    left_behind: Option<Res<LeftBehind>>,
+    mut dialog: ResMut<Dialog>,
+    mut wishes: MessageWriter<Leave>,
+) {
     MenuBar::new().ui(ui, |ui| {
         ui.label(RichText::new("ptopp").size(16.0).strong());
         ui.add_space(6.0);
         ui.spacing_mut().button_padding.x = 6.0;
         ui.menu_button("File", |ui| {
             let (usual, quit) = FILE.split_at(FILE.len() - 1);
-            items(ui, usual, actions);
-            ui.menu_button("Export", |ui| {
-                let clicked = EXPORTS.iter().filter(|(name, _)| ui.button(*name).clicked());
-                actions.extend(clicked.map(|&(_, task)| choose_file(task)));
-            });
+            controls.menu_ui(ui, usual);
+            ui.menu_button("Export", |ui| exports_ui(ui, &mut controls));
             ui.separator();
-            items(ui, quit, actions);
+            controls.menu_ui(ui, quit);
         });
-        ui.menu_button("Edit", |ui| items(ui, &EDIT, actions));
+        ui.menu_button("Edit", |ui| controls.menu_ui(ui, &EDIT));
         ui.menu_button("View", |ui| {
-            items(ui, &VIEWS, actions);
+            controls.menu_ui(ui, &VIEWS);
             ui.separator();
-            items(ui, &WINDOW, actions);
+            controls.menu_ui(ui, &WINDOW);
         });
         ui.menu_button("Examples", |ui| {
             let clicked = (0..EXAMPLES.len()).filter(|&index| ui.button(EXAMPLES[index].0).clicked());
-            actions.extend(clicked.map(|index| Action::Load(Source::Example(index))));
+            wishes.write_batch(clicked.map(|index| Leave::Load(Source::Example(index))));
         });
+        let offer = RichText::new("Recover unsaved edits…").color(theme.palette().warning);
+        if left_behind.is_some_and(|copies| !copies.0.is_empty()) && ui.button(offer).clicked() {
+            *dialog = Dialog::Recovery;
+        }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let [theme, _, help] = WINDOW;
-            help.bind(icon(ui, "?", help.name), "Shortcuts and gestures", bench, actions);
-            let symbol = if bench.look.theme == Theme::Dark { "☀" } else { "🌙" };
-            theme.bind(icon(ui, symbol, theme.name), theme.name, bench, actions);
+            let [switch_theme, _, help] = WINDOW;
+            controls.bind(help, icon(ui, "?", help.name), "Shortcuts and gestures");
+            let symbol = if *theme == Theme::Dark { "☀" } else { "🌙" };
+            controls.bind(switch_theme, icon(ui, symbol, switch_theme.name), switch_theme.name);
             ui.separator();
-            if bench.document.is_modified() {
-                ui.colored_label(bench.palette().warning, "unsaved");
+            if document.is_modified() {
+                ui.colored_label(theme.palette().warning, "unsaved");
             }
-            ui.add(Label::new(&bench.document.origin.name).truncate());
-            if let Some(message) = &bench.message {
+            ui.add(Label::new(&document.origin.name).truncate());
+            if let Some(message) = &notices.message {
                 ui.separator();
                 ui.add(Label::new(RichText::new(message).weak()).truncate());
             }
         });
     });
+}
+
+fn exports_ui(ui: &mut Ui, controls: &mut Controls) {
+    for (name, task) in EXPORTS {
+        let action = Action::ChooseFile(task);
+        let item = ui.add_enabled(controls.can(action), Button::new(name));
+        if item
+            .on_disabled_hover_text(
+                "A mission needs a scene with a place on Earth, and a route: give the robot a radius",
+            )
+            .clicked()
+        {
+            controls.actions.write(action);
+        }
+    }
 }

@@ -1,22 +1,51 @@
 //! The settings of the selected run.
 
+use bevy::prelude::{InMut, MessageWriter, Res};
 use bevy_egui::egui::{TextEdit, Ui};
 
 use super::widgets::{choice, fields, hint, name_of, number, row, section};
 use crate::limits;
-use crate::scene::{Detector, ObjectiveKind, Planner, Settings};
-use crate::viewer::model::{Action, Edit, Workbench};
+use crate::scene::{Detector, ObjectiveKind, Planner, Scene, Settings};
+use crate::viewer::model::document::Document;
+use crate::viewer::model::edit::{Edit, runs_of};
+use crate::viewer::model::focus::Focus;
+use crate::viewer::model::runs::{Runs, objective_name, run_names};
 
-pub(super) fn settings_ui(ui: &mut Ui, bench: &Workbench, actions: &mut Vec<Action>) {
-    let before = &bench.runs()[bench.selected_run];
+pub(super) fn settings(
+    InMut(ui): InMut<Ui>,
+    document: Res<Document>,
+    focus: Res<Focus>,
+    runs: Runs,
+    mut edits: MessageWriter<Edit>,
+) {
+    let (scene, all) = (document.scene(), runs_of(document.scene()));
+    let Some((index, before)) = focus.run().and_then(|index| Some((index, all.get(index)?))) else { return };
     let mut run = before.clone();
-    section(ui, "Selected run", true, |ui| query_ui(ui, bench, &mut run));
+    section(ui, "Selected run", true, |ui| {
+        name_ui(ui, &mut run, &run_names(&all)[index]);
+        query_ui(ui, scene, document.unit(), &mut run);
+    });
     if run.planner != Planner::Cells {
-        section(ui, "Sampling", true, |ui| sampling_ui(ui, bench, &mut run));
+        let budget =
+            runs.at(index).and_then(|state| state.progress).map_or(0, |progress| progress.sample_budget);
+        section(ui, "Sampling", true, |ui| sampling_ui(ui, scene, budget, &mut run));
     }
-    section(ui, "Gate detection", false, |ui| detection_ui(ui, bench, &mut run));
+    section(ui, "Gate detection", false, |ui| detection_ui(ui, scene, &mut run));
     if run != *before {
-        actions.push(Action::Edit(Edit::SetRun(bench.selected_run, run)));
+        edits.write(Edit::SetRun(index, run));
+    }
+}
+
+/// What the paper calls an objective.
+fn in_the_paper(objective: ObjectiveKind) -> &'static str {
+    match objective {
+        ObjectiveKind::Mpw => {
+            "The path whose narrowest gate is widest. In the paper: minimum passage width (MPW)"
+        }
+        ObjectiveKind::Gpw => {
+            "The path whose k narrowest gates are widest. In the paper: global passage width (GPW)"
+        }
+        _ => "What makes one path better than another",
     }
 }
 
@@ -30,16 +59,15 @@ fn or_default<T: Copy + PartialEq>(setting: &mut Option<T>, default: T, control:
     }
 }
 
-fn query_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
+fn query_ui(ui: &mut Ui, scene: &Scene, unit: &str, run: &mut Settings) {
     use ObjectiveKind::{Gpw, LengthMinusWidth, LengthMinusWidths};
-    let (pace, lengths) = (bench.scene().bounds.diagonal() / 5000.0, 0.0..=limits::COORDINATE);
-    name_ui(ui, run);
+    let (pace, lengths) = (scene.bounds.diagonal() / 5000.0, 0.0..=limits::COORDINATE);
     row(ui, "Planner", "The search algorithm", |ui| {
         choice(ui, &mut run.planner, |planner| planner.label().into())
     });
     let k = run.k;
-    row(ui, "Objective", "What makes one path better than another", |ui| {
-        choice(ui, &mut run.objective, |objective| objective.label(k))
+    row(ui, "Objective", in_the_paper(run.objective), |ui| {
+        choice(ui, &mut run.objective, |objective| objective_name(*objective, k))
     });
     if !run.objective.is_order_preserving() {
         hint(ui, "Not order-preserving: the search need not converge to the optimum.");
@@ -52,10 +80,12 @@ fn query_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
         let weight = number(&mut run.weight, 0.1, lengths.clone());
         row(ui, "Weight", "How much length one unit of width is worth", |ui| fields(ui, [weight]));
     }
-    let tip = "Crossing a narrower gate is a violation, and fewer violations come before all else (CPW)";
-    row(ui, "Min. width", tip, |ui| fields(ui, [number(&mut run.min_width, pace, lengths.clone())]));
-    let tip = "Plan for a disc or ball: the path keeps this far from every obstacle and wall";
-    row(ui, "Radius", tip, |ui| fields(ui, [number(&mut run.radius, pace / 2.0, lengths)]));
+    let tip = "Crossing a narrower gate is a violation, and fewer violations come before all else. In the paper: constrained passage width (CPW)";
+    row(ui, "Min. width", tip, |ui| {
+        fields(ui, [number(&mut run.min_width, pace, lengths.clone()).suffix(unit)])
+    });
+    let tip = "The path keeps this far from every obstacle and wall. It follows the robot's radius until it is given its own";
+    row(ui, "Radius", tip, |ui| fields(ui, [number(&mut run.radius, pace / 2.0, lengths).suffix(unit)]));
     ui.horizontal(|ui| {
         ui.checkbox(&mut run.refine, "Refine")
             .on_hover_text("Move the finished path toward the middle of its gates and smooth it");
@@ -66,11 +96,11 @@ fn query_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
 }
 
 /// The name is taken when the field is left, so that typing it is one edit.
-fn name_ui(ui: &mut Ui, run: &mut Settings) {
+fn name_ui(ui: &mut Ui, run: &mut Settings, usual: &str) {
     let id = ui.id().with("name");
     let mut name =
         ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| run.name.clone().unwrap_or_default());
-    let field = TextEdit::singleline(&mut name).hint_text(run.label()).desired_width(f32::INFINITY);
+    let field = TextEdit::singleline(&mut name).hint_text(usual).desired_width(f32::INFINITY);
     let response = row(ui, "Name", "A label for the table and the plots", |ui| ui.add(field));
     if response.lost_focus() {
         run.name = Some(name.trim().to_owned()).filter(|name| !name.is_empty());
@@ -79,9 +109,8 @@ fn name_ui(ui: &mut Ui, run: &mut Settings) {
     }
 }
 
-fn sampling_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
-    let record = bench.run().and_then(|run| run.record.as_ref());
-    or_default(&mut run.samples, record.map_or(0, |record| record.budget), |samples| {
+fn sampling_ui(ui: &mut Ui, scene: &Scene, budget: usize, run: &mut Settings) {
+    or_default(&mut run.samples, budget, |samples| {
         let samples = number(samples, 20.0, 1..=limits::SAMPLES);
         row(ui, "Samples", "How many valid vertices to sample", |ui| fields(ui, [samples]));
     });
@@ -89,7 +118,7 @@ fn sampling_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
     row(ui, "Seed", "The same seed gives the same path", |ui| fields(ui, [seed]));
     if run.planner != Planner::PrmStar || run.paper {
         let mut step = run.step.unwrap_or(0.0);
-        let field = number(&mut step, bench.scene().bounds.diagonal() / 2000.0, 0.0..=limits::COORDINATE);
+        let field = number(&mut step, scene.bounds.diagonal() / 2000.0, 0.0..=limits::COORDINATE);
         let field = if run.step.is_none() { field.suffix(" (automatic)") } else { field };
         row(ui, "Step", "The longest edge grown at once; 0 suits it to the scene", |ui| fields(ui, [field]));
         run.step = (step > 0.0).then_some(step);
@@ -107,7 +136,7 @@ fn sampling_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
         .on_hover_text("Connect a sample to its k nearest vertices, not to those within a radius");
 }
 
-fn detection_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
+fn detection_ui(ui: &mut Ui, scene: &Scene, run: &mut Settings) {
     let detection = run.detection();
     or_default(&mut run.rule, detection.rule, |rule| {
         row(ui, "Rule", "What must be free for a gate to exist", |ui| choice(ui, rule, name_of));
@@ -121,7 +150,7 @@ fn detection_ui(ui: &mut Ui, bench: &Workbench, run: &mut Settings) {
     }
     let tip = "How the gates that an edge crosses are found";
     row(ui, "Traversal", tip, |ui| choice(ui, &mut run.traversal, name_of));
-    if bench.scene().is_spatial() {
+    if scene.is_spatial() {
         ui.checkbox(&mut run.ground_only, "Ground gates only").on_hover_text("Leave out the mid-air gates");
         or_default(&mut run.open_gates, run.paper, |open| {
             ui.checkbox(open, "Open gates")

@@ -1,109 +1,235 @@
-//! The runs side by side.
+//! The route and the runs side by side.
 
+use bevy::prelude::*;
 use bevy_egui::egui::{Button, Grid, RichText, TextWrapMode, Ui};
 
+use super::Still;
 use super::widgets::{figure, figures, icon, swatch};
 use crate::planning::Gap;
-use crate::scene::{ObjectiveKind, Settings};
-use crate::viewer::model::{Action, Edit, Run, Workbench};
+use crate::scene::{ObjectiveKind, Scene, Settings};
+use crate::viewer::model::activity::Activity;
+use crate::viewer::model::document::Document;
+use crate::viewer::model::edit::{Edit, runs_of};
+use crate::viewer::model::focus::Focus;
+use crate::viewer::model::runs::{Moment, OutcomeItem, Routes, Runs, Shown, run_names};
+use crate::viewer::theme::Theme;
 
-const COLUMNS: [(&str, &str); 8] = [
-    ("Run", "Click a run to see its search, its gates and its settings"),
-    ("Status", "“Unreachable” is proven; “not found” ran out of samples"),
-    ("Length", "The length of the path"),
-    ("Narrowest gates", "The widths of the three narrowest gates that the path crosses"),
-    ("Violations", "How many of the gates crossed are narrower than the run's minimum width"),
-    ("Clearance", "The least distance from the path to an obstacle or a wall"),
-    ("Gap", "How far the path is from the exact optimum"),
-    ("Time", "The time spent planning, without finding the gates"),
+#[derive(Clone, Copy, PartialEq)]
+enum Column {
+    Status,
+    Length,
+    Narrowest,
+    Violations,
+    Clearance,
+    Gap,
+    Time,
+}
+
+/// Each with room for its usual values, so that the columns stand still while the search runs.
+const COLUMNS: [(Column, &str, f32, &str); 7] = [
+    (Column::Status, "Status", 62.0, "“Unreachable” is proven; “not found” ran out of samples"),
+    (Column::Length, "Length", 46.0, "The length of the path"),
+    (
+        Column::Narrowest,
+        "Narrowest gates",
+        108.0,
+        "The widths of the three narrowest gates that the path crosses",
+    ),
+    (
+        Column::Violations,
+        "Violations",
+        0.0,
+        "How many of the gates crossed are narrower than the run's minimum width",
+    ),
+    (Column::Clearance, "Clearance", 0.0, "The least distance from the path to an obstacle or a wall"),
+    (Column::Gap, "Gap", 90.0, "How far the path is from the exact optimum"),
+    (Column::Time, "Time", 44.0, "The time spent planning, without finding the gates"),
 ];
 
-pub(super) fn table_ui(ui: &mut Ui, bench: &Workbench, shows_time: bool, actions: &mut Vec<Action>) {
-    let (runs, columns) = (bench.runs(), &COLUMNS[..COLUMNS.len() - usize::from(!shows_time)]);
-    Grid::new("runs").striped(true).spacing([11.0, 3.0]).min_col_width(10.0).show(ui, |ui| {
-        // Room for the usual values, so that the columns stand still while the search runs.
-        for ((title, tip), width) in columns.iter().zip([128.0, 62.0, 46.0, 116.0, 0.0, 0.0, 86.0, 46.0]) {
-            ui.horizontal(|ui| {
-                ui.set_min_width(width);
-                ui.weak(*title).on_hover_text(*tip);
-            });
+/// What a line of the table says.
+struct Row<'a> {
+    state: &'static str,
+    error: Option<&'a str>,
+    shown: &'a Shown,
+    /// `None` for the route.
+    settings: Option<&'a Settings>,
+    seconds: Option<f64>,
+}
+
+pub(super) fn table(
+    InMut(ui): InMut<Ui>,
+    (runs, routes): (Runs, Routes),
+    (document, activity, theme, still): (Res<Document>, Res<Activity>, Res<Theme>, Option<Res<Still>>),
+    mut focus: ResMut<Focus>,
+    mut edits: MessageWriter<Edit>,
+) {
+    let (scene, palette) = (document.scene(), theme.palette());
+    let (settings, rows) = (runs_of(scene), Focus::all(scene));
+    let (names, has_limits) = (run_names(&settings), settings.iter().any(|run| run.min_width > 0.0));
+    let is_telling = |column| match column {
+        Column::Violations => has_limits,
+        Column::Gap => !settings.is_empty(),
+        Column::Time => still.is_none(),
+        _ => true,
+    };
+    let columns: Vec<_> = COLUMNS.into_iter().filter(|&(column, ..)| is_telling(column)).collect();
+    let row_of = |which: Focus| match which {
+        Focus::Route => {
+            Some(Row::of(&routes.outcome()?, &activity, None, routes.current().map(|route| route.seconds)))
         }
-        let tip = "Add a run like the selected one, with the next seed";
-        if icon(ui, "+", "Add a run").on_hover_text(tip).clicked() {
-            let model = &runs[bench.selected_run];
-            let copy = Settings { name: None, seed: model.seed.wrapping_add(1), ..model.clone() };
-            actions.push(Action::Edit(Edit::AddRun(copy)));
+        Focus::Run(index) => {
+            let state = runs.at(index)?;
+            Some(Row::of(
+                &state.outcome,
+                &activity,
+                Some(&state.run.settings),
+                state.progress.map(|so_far| so_far.seconds),
+            ))
         }
-        ui.end_row();
-        for (index, settings) in runs.iter().enumerate() {
-            ui.horizontal(|ui| {
-                ui.spacing_mut().item_spacing.x = 2.0;
-                swatch(ui, bench.palette().run(index));
-                if ui.add(Button::selectable(index == bench.selected_run, settings.label())).clicked() {
-                    actions.push(Action::SelectRun(index));
-                }
-            });
-            let cells = bench.engine.runs.get(index).map(|run| cells(bench, run)).unwrap_or_default();
-            for (text, tip) in cells.into_iter().take(columns.len() - 1) {
-                let cell = ui.label(text);
-                if !tip.is_empty() {
-                    cell.on_hover_text(tip);
-                }
+    };
+    Grid::new(("runs", columns.len())).striped(true).spacing([10.0, 3.0]).min_col_width(10.0).show(
+        ui,
+        |ui| {
+            let first = ("Run", 128.0, "Click a run to see its search, its gates and its settings");
+            for (title, width, tip) in
+                [first].into_iter().chain(columns.iter().map(|&(_, title, width, tip)| (title, width, tip)))
+            {
+                ui.horizontal(|ui| {
+                    ui.set_min_width(width);
+                    ui.weak(title).on_hover_text(tip);
+                });
             }
-            let remove =
-                ui.add_enabled_ui(runs.len() > 1, |ui| icon(ui, "×", &format!("Remove run {index}")));
-            if remove.inner.on_hover_text("Remove this run").clicked() {
-                actions.push(Action::Edit(Edit::RemoveRun(index)));
+            if icon(ui, "+", "Add a run")
+                .on_hover_text("Add a run like the selected one, with the next seed")
+                .clicked()
+            {
+                edits.write(Edit::AddRun(another_run(scene, *focus)));
             }
             ui.end_row();
-        }
-    });
-    if let Some(run) = bench.run() {
-        ui.set_max_width(ui.clip_rect().width() - 12.0);
-        ui.style_mut().wrap_mode = Some(TextWrapMode::Wrap);
-        if let Some(refined) = &run.outcome.refined {
-            let (length, clearance) = (figure(refined.length), figure(refined.clearance));
-            ui.weak(format!(
-                "Refined: length {length}, clearance {clearance}. The path as planned is dashed."
-            ));
-        }
-        let falls_short = run.outcome.path.as_ref().is_none_or(|path| path.violations > 0);
-        for note in run.notes() {
-            ui.colored_label(if falls_short { bench.palette().warning } else { bench.palette().weak }, note);
-        }
+            for &which in &rows {
+                let (name, tip, removal) = match which {
+                    Focus::Route => (
+                        "Route",
+                        "The robot's way, with room to spare".into(),
+                        ("Remove the route".into(), Edit::SetRoute(None)),
+                    ),
+                    Focus::Run(index) => {
+                        let in_the_paper = Settings { name: None, ..settings[index].clone() }.label();
+                        (
+                            names[index].as_str(),
+                            in_the_paper,
+                            (format!("Remove run {index}"), Edit::RemoveRun(index)),
+                        )
+                    }
+                };
+                ui.horizontal(|ui| {
+                    ui.spacing_mut().item_spacing.x = 2.0;
+                    swatch(ui, palette.of(which));
+                    if ui.add(Button::selectable(which == *focus, name)).on_hover_text(tip).clicked() {
+                        focus.set_if_neq(which);
+                    }
+                });
+                let row = row_of(which);
+                for &(column, ..) in &columns {
+                    let cell = ui.label(
+                        row.as_ref().and_then(|row| row.cell(column, &document, ui)).unwrap_or("–".into()),
+                    );
+                    let said = row
+                        .as_ref()
+                        .map(|row| row.error.map_or_else(|| row.shown.notes.join("\n"), str::to_owned));
+                    if let Some(said) = said.filter(|said| column == Column::Status && !said.is_empty()) {
+                        cell.on_hover_text(said);
+                    }
+                }
+                let remove = ui.add_enabled_ui(rows.len() > 1, |ui| icon(ui, "×", &removal.0));
+                if remove.inner.on_hover_text("Remove it").clicked() {
+                    edits.write(removal.1);
+                }
+                ui.end_row();
+            }
+        },
+    );
+    if let Some(Row { shown, .. }) = row_of(*focus) {
+        notes_ui(ui, shown, document.unit());
     }
 }
 
-/// The text and the tip of each column after the name.
-fn cells(bench: &Workbench, run: &Run) -> [(RichText, String); 7] {
-    let (palette, path) = (bench.palette(), run.outcome.path.as_ref());
-    let untipped = |text: Option<String>| (RichText::new(text.unwrap_or("–".into())), String::new());
-    let status = match run.status() {
-        failure @ ("error" | "unreachable" | "not found") => RichText::new(failure).color(palette.danger),
-        status => RichText::new(status),
-    };
-    let violations = match path.map(|path| path.violations) {
-        Some(count @ 1..) => (RichText::new(count.to_string()).color(palette.danger), String::new()),
-        count => untipped(count.map(|count| count.to_string())),
-    };
-    // An exact path stands off corners by a stand-off, which is no clearance to speak of.
-    let grazing = 10.0 * bench.scene().bounds.stand_off();
-    // In 3D the least length is not known, and where only length counts, every path has the best rank.
-    let is_ranked = run.settings.objective != ObjectiveKind::Length || run.settings.min_width > 0.0;
-    let is_telling = |gap: &Gap| is_ranked || gap.length.is_some();
-    [
-        (status, run.error.clone().unwrap_or_else(|| run.notes().join("\n"))),
-        untipped(path.map(|path| figure(path.length))),
-        untipped(
-            path.map(
-                |path| if path.crossings.is_empty() { "none".into() } else { figures(path.narrowest(3)) },
-            ),
-        ),
-        violations,
-        untipped(path.map(|path| figure(if path.clearance < grazing { 0.0 } else { path.clearance }))),
-        untipped(run.outcome.gap.filter(is_telling).map(|gap| gap.to_string())),
-        untipped(run.record.as_ref().map(|record| duration(record.seconds))),
-    ]
+/// Like the focused run, with a seed that no run like it has.
+fn another_run(scene: &Scene, focus: Focus) -> Settings {
+    let runs = runs_of(scene);
+    let for_robot = || Settings { radius: scene.route.map_or(0.0, |route| route.radius), ..default() };
+    let mut copy = focus
+        .run()
+        .and_then(|index| runs.get(index))
+        .map_or_else(for_robot, |model| Settings { name: None, ..model.clone() });
+    while runs.iter().any(|run| copy == Settings { name: None, ..run.clone() }) {
+        copy.seed = copy.seed.wrapping_add(1);
+    }
+    copy
+}
+
+fn notes_ui(ui: &mut Ui, shown: &Shown, unit: &str) {
+    ui.set_max_width(ui.clip_rect().width() - 12.0);
+    ui.style_mut().wrap_mode = Some(TextWrapMode::Wrap);
+    if let Some(refined) = &shown.refined {
+        let (length, clearance) = (figure(refined.length), figure(refined.clearance));
+        ui.weak(format!(
+            "Refined: length {length}{unit}, clearance {clearance}{unit}. The path as planned is dashed."
+        ));
+    }
+    let colour =
+        if shown.falls_short() { ui.visuals().warn_fg_color } else { ui.visuals().weak_text_color() };
+    for note in &shown.notes {
+        ui.colored_label(colour, note);
+    }
+}
+
+impl<'a> Row<'a> {
+    fn of(
+        outcome: &OutcomeItem<'a, '_>,
+        activity: &Activity,
+        settings: Option<&'a Settings>,
+        seconds: Option<f64>,
+    ) -> Self {
+        let (shown, error) = (outcome.shown, outcome.error.map(|error| error.message()));
+        Self {
+            state: outcome.state(activity),
+            error,
+            shown,
+            settings,
+            seconds: seconds.filter(|_| shown.moment != Moment::Withheld),
+        }
+    }
+
+    fn cell(&self, column: Column, document: &Document, ui: &Ui) -> Option<RichText> {
+        let (path, unit) = (self.shown.path.as_ref(), document.unit());
+        let alarming = |text: RichText, is_bad: bool| {
+            if is_bad { text.color(ui.visuals().error_fg_color) } else { text }
+        };
+        Some(match column {
+            Column::Status => {
+                alarming(self.state.into(), matches!(self.state, "error" | "unreachable" | "not found"))
+            }
+            Column::Length => (figure(path?.length) + unit).into(),
+            Column::Narrowest if path?.crossings.is_empty() => "none".into(),
+            Column::Narrowest => (figures(path?.narrowest(3)) + unit).into(),
+            Column::Violations => {
+                alarming(self.settings.and(path)?.violations.to_string().into(), path?.violations > 0)
+            }
+            Column::Clearance => {
+                // An exact path stands off corners by a hair, which is no clearance to speak of.
+                let is_grazing = path?.clearance < 10.0 * document.scene().bounds.stand_off();
+                (figure(if is_grazing { 0.0 } else { path?.clearance }) + unit).into()
+            }
+            Column::Gap => {
+                // In 3D the least length is not known, and where only length counts, every path has the best rank.
+                let is_ranked =
+                    self.settings?.objective != ObjectiveKind::Length || self.settings?.min_width > 0.0;
+                self.shown.gap.filter(|gap: &Gap| is_ranked || gap.length.is_some())?.to_string().into()
+            }
+            Column::Time => duration(self.seconds?).into(),
+        })
+    }
 }
 
 fn duration(seconds: f64) -> String {

@@ -1,17 +1,26 @@
 //! The panels and the pointer, driven as a user would, with no window.
 
 use bevy_egui::egui::accesskit::Role;
-use bevy_egui::egui::{Event, Key, Modifiers, PointerButton, Pos2, vec2};
+use bevy_egui::egui::{self, Event, Key, Modifiers, PointerButton, Pos2, Ui, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
-use super::*;
+use super::{Framing, Probe};
 use crate::geometry::random::Random;
 use crate::geometry::{Point, Position};
-use crate::scene::view::{Layer, Projection};
+use crate::passages::compound::CompoundCell;
+use crate::scene::view::Layer;
 use crate::scene::{ObjectiveKind, Scene};
-use crate::viewer::model::tests::{DOORS, bench_of};
-use crate::viewer::model::{Pose, Selection};
+use crate::viewer::camera::Lens;
+use crate::viewer::model::action::Action;
+use crate::viewer::model::dialog::Dialog;
+use crate::viewer::model::document::Document;
+use crate::viewer::model::focus::Focus;
+use crate::viewer::model::look::{Layers, Viewpoint};
+use crate::viewer::model::pose::Pose;
+use crate::viewer::model::selection::Selection;
+use crate::viewer::model::tests::{DOORS, Workbench};
+use crate::viewer::model::timeline::Timeline;
 
 /// Two towers with a low block between them.
 const TOWERS: &str = "(version: 1, bounds: (min: (0, 0), max: (40, 30)), altitude: (0, 10),
@@ -22,36 +31,49 @@ const TOWERS: &str = "(version: 1, bounds: (min: (0, 0), max: (40, 30)), altitud
         (footprint: [(19, 17), (21, 17), (21, 19), (19, 19)], height: 3),
     ])";
 
-struct State {
-    bench: Workbench,
-    memory: Memory,
-    lens: Option<Lens>,
-}
-
-struct User(Harness<'static, State>);
+struct User(Harness<'static, Workbench>);
 
 impl User {
     fn of(scene: &str) -> Self {
-        let frame = |ui: &mut Ui, state: &mut State| {
-            let mut actions = Vec::new();
-            state.lens = Some(workbench_ui(ui, &state.bench, &mut state.memory, &mut actions));
-            actions.into_iter().for_each(|action| state.bench.apply(action));
-            state.bench.finish();
-        };
-        let state = State { bench: bench_of(scene), memory: Memory::default(), lens: None };
-        Self(Harness::builder().with_size([1280.0, 720.0]).with_step_dt(0.1).build_ui_state(frame, state))
+        Self::with_window(scene, [1280.0, 720.0])
     }
 
-    fn bench(&self) -> &Workbench {
-        &self.0.state().bench
+    fn with_window(scene: &str, size: [f32; 2]) -> Self {
+        let frame = |ui: &mut Ui, bench: &mut Workbench| {
+            super::show(ui, bench.world_mut());
+            bench.finish();
+        };
+        let mut bench = Workbench::starting(Scene::from_ron(scene).unwrap());
+        bench.add_plugins(super::plugin);
+        bench.finish();
+        let mut user =
+            Self(Harness::builder().with_size(size).with_step_dt(0.1).build_ui_state(frame, bench));
+        user.wait();
+        user
+    }
+
+    fn bench(&mut self) -> &mut Workbench {
+        self.0.state_mut()
+    }
+
+    fn get<R: bevy::prelude::Resource>(&self) -> &R {
+        self.0.state().get()
+    }
+
+    fn scene(&self) -> &Scene {
+        self.get::<Document>().scene()
+    }
+
+    fn lens(&self) -> Lens {
+        self.get::<Framing>().lens.unwrap()
     }
 
     fn pose(&self, obstacle: usize) -> Pose {
-        Pose::of([&self.bench().scene().obstacles[obstacle]].into_iter()).unwrap()
+        Pose::of([&self.scene().obstacles[obstacle]].into_iter()).unwrap()
     }
 
     fn screen(&self, x: f64, y: f64, z: f64) -> Pos2 {
-        self.0.state().lens.unwrap().project(Position::new(x, y, z)).unwrap()
+        self.lens().project(Position::new(x, y, z)).unwrap()
     }
 
     fn sees(&self, text: &str) -> bool {
@@ -111,7 +133,7 @@ fn assert_near(found: Point, (x, y): (f64, f64)) {
 fn the_goal_is_dragged_and_raised_and_the_keys_undo_and_redo_it() {
     let mut user = User::of(TOWERS);
     user.drag(user.screen(36.0, 26.0, 5.0), user.screen(35.0, 5.0, 5.0));
-    let goal = |user: &User| user.bench().scene().goal.unwrap();
+    let goal = |user: &User| user.scene().goal.unwrap();
     assert_near(goal(&user).ground(), (35.0, 5.0));
     let arrow = user.screen(35.0, 5.0, 5.0) - vec2(0.0, 30.0);
     user.drag(arrow, arrow - vec2(0.0, 300.0));
@@ -119,7 +141,7 @@ fn the_goal_is_dragged_and_raised_and_the_keys_undo_and_redo_it() {
     assert_eq!(goal(&user).z, 10.0);
     user.press(Modifiers::COMMAND, Key::Z);
     user.press(Modifiers::COMMAND, Key::Z);
-    assert!(!user.bench().document.is_modified());
+    assert!(!user.bench().is_modified());
     user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
     assert_near(goal(&user).ground(), (35.0, 5.0));
     assert_eq!(goal(&user).z, 5.0);
@@ -138,9 +160,9 @@ fn an_obstacle_is_moved_resized_turned_duplicated_and_deleted() {
     user.enter("Size", "2,5");
     assert_near(user.pose(1).size, (2.5, 4.0));
     user.click("Duplicate");
-    assert_eq!(user.bench().selection, Selection::Obstacles(vec![3]));
+    assert_eq!(*user.get::<Selection>(), Selection::Obstacles(vec![3]));
     user.press(Modifiers::NONE, Key::Delete);
-    assert_eq!(user.bench().scene().obstacles.len(), 3);
+    assert_eq!(user.scene().obstacles.len(), 3);
 }
 
 #[test]
@@ -150,7 +172,7 @@ fn an_obstacle_is_lowered_by_its_arrow() {
     user.click_at(12.0, 15.0, 6.0);
     let arrow = |user: &User, z| user.screen(12.0, 15.0, z) - vec2(0.0, 39.0);
     user.drag(arrow(&user, 8.0), arrow(&user, 4.0));
-    assert_eq!(user.bench().scene().obstacles[0].height, Some(4.0));
+    assert_eq!(user.scene().obstacles[0].height, Some(4.0));
 }
 
 #[test]
@@ -166,7 +188,7 @@ fn each_tool_adds_what_was_drawn() {
     for (x, y) in [(13.0, 1.0), (16.0, 1.0), (14.0, 2.0), (13.0, 5.0), (13.0, 1.0)] {
         user.click_at(x, y, 0.0);
     }
-    let footprint = &user.bench().scene().obstacles[5].footprint;
+    let footprint = &user.scene().obstacles[5].footprint;
     assert_eq!(footprint.len(), 4);
     assert_near(footprint[2], (14.0, 2.0));
 }
@@ -177,9 +199,14 @@ fn gates_cells_and_pairs_explain_themselves() {
     user.click("Top");
     user.0.hover_at(user.screen(17.0, 15.0, 0.0));
     user.wait();
-    assert!(user.sees("Mid-air gate") && user.sees("3.00 to 8.00") && user.sees("obstacle 2, in its way"));
+    assert!(user.sees("Mid-air gate") && user.sees("3 to 8") && user.sees("obstacle 2, in its way"));
     user.click_at(20.0, 9.0, 0.0);
-    assert!(matches!(user.bench().selection, Selection::Cell(_)) && user.sees("Virtual sides"));
+    assert!(matches!(*user.get::<Selection>(), Selection::Cell(_)) && user.sees("Virtual sides"));
+    user.drag_with(Modifiers::COMMAND, user.screen(20.0, 18.0, 0.0), user.screen(20.0, 18.0, 0.0));
+    assert!(
+        *user.get::<Selection>() == Selection::Cell(CompoundCell::Footprint(2))
+            && user.sees("Cell above obstacle 2")
+    );
     user.click_at(11.0, 13.0, 0.0);
     user.drag_with(Modifiers::SHIFT, user.screen(29.0, 13.0, 0.0), user.screen(29.0, 13.0, 0.0));
     assert!(user.sees("No ground gate: the disc on their closest points meets obstacle 2"));
@@ -194,28 +221,28 @@ fn the_camera_moves_only_for_a_pointer_in_the_view() {
         user.0.event(Event::MouseWheel { unit, delta: vec2(0.0, 2.0), phase, modifiers: Modifiers::NONE });
         user.0.run_steps(12);
     };
-    let (panel, view, before) =
-        (egui::pos2(100.0, 450.0), user.screen(20.0, 4.0, 0.0), user.0.state().lens.unwrap().camera);
+    let (panel, view, before) = (egui::pos2(100.0, 450.0), user.screen(20.0, 4.0, 0.0), user.lens().camera);
     scroll_at(&mut user, panel);
     user.drag(panel, view);
-    assert_eq!(user.bench().look.camera, None);
+    assert_eq!(user.lens().camera, before);
     scroll_at(&mut user, view);
     user.drag(view, view + vec2(60.0, 0.0));
-    let after = user.bench().look.camera.unwrap();
+    let after = user.lens().camera;
     assert!(after.distance < before.distance && after.yaw != before.yaw);
     user.click("Frame all");
-    assert_eq!((user.bench().look.camera, user.bench().look.projection), (None, Projection::Perspective));
+    let Viewpoint::Framing { yaw, pitch, .. } = *user.get() else { panic!("the scene is not framed") };
+    assert_eq!((yaw, pitch), (after.yaw, after.pitch));
 }
 
 #[test]
 fn runs_are_added_configured_and_removed() {
     let mut user = User::of(DOORS);
-    user.click("Cells shortest");
+    user.click("Shortest, Cells");
     user.click("Add a run");
     user.0.get_by_role_and_label(Role::ComboBox, "Objective").click();
     user.wait();
-    user.click("MPW");
-    assert_eq!(user.bench().runs()[2].objective, ObjectiveKind::Mpw);
+    user.click("Widest");
+    assert_eq!(user.scene().runs[2].objective, ObjectiveKind::Mpw);
     assert_eq!([0, 2].map(|run| user.bench().narrowest(run)), [1.0, 3.0]);
     user.enter("Min. width", "4");
     assert!(user.sees("widest possible"));
@@ -223,10 +250,29 @@ fn runs_are_added_configured_and_removed() {
     user.enter("Radius", "2");
     assert!(user.sees("unreachable") && user.sees("largest radius"));
     user.enter("Radius", "0.5");
+    user.0.get_by_label("Refine").scroll_to_me();
+    user.wait();
     user.click("Refine");
     assert!(user.sees("Refined: length"));
     user.click("Remove run 0");
-    assert_eq!((user.bench().runs().len(), user.bench().selected_run), (2, 1));
+    assert_eq!((user.scene().runs.len(), *user.get::<Focus>()), (2, Focus::Run(1)));
+}
+
+#[test]
+fn a_click_takes_an_option_and_the_button_gives_the_choice_back() {
+    let mut user = User::of(DOORS);
+    user.enter("Robot radius", "0.3");
+    let narrowest = |user: &mut User| user.bench().route().narrowest(1)[0];
+    assert_eq!(narrowest(&mut user), 3.0);
+    for (option, width, tight) in [(0, 1.0, "1 place"), (1, 3.0, "0 places")] {
+        let points = user.bench().routes(|routes| routes.options()[option].points.clone());
+        let middle = points[0].lerp(points[1], 0.6);
+        user.click_at(middle.x, middle.y, 0.0);
+        assert!(narrowest(&mut user) == width && user.sees(tight), "option {option}");
+    }
+    assert_eq!(user.scene().route.unwrap().min_width, 2.0);
+    user.click("Choose for me");
+    assert_eq!(user.scene().route, Some(crate::RouteSettings::new(0.3)));
 }
 
 #[test]
@@ -236,29 +282,55 @@ fn the_timeline_steps_and_scrubs_and_the_plot_points_into_the_view() {
     assert!(user.sees("299 / 300 samples"));
     let track = user.0.get_by_label("Timeline").rect();
     user.drag(track.right_center() - vec2(8.0, 0.0), track.center());
-    assert_eq!(user.bench().timeline.now(), 150);
+    assert_eq!(user.get::<Timeline>().now(), 150);
     user.click("To the end");
     user.click("Along the path");
-    user.0.hover_at(egui::pos2(1040.0, 630.0));
+    user.0.hover_at(egui::pos2(990.0, 610.0));
     user.wait();
-    let length = user.bench().run().unwrap().outcome.path.as_ref().unwrap().length;
-    assert!((0.3..0.7).contains(&(user.0.state().memory.plot_probe.unwrap() / length)));
+    let length = user.bench().path(1).unwrap().length;
+    assert!((0.3..0.7).contains(&(user.get::<Probe>().in_plot.unwrap() / length)));
     user.0.hover_at(user.screen(18.0, 3.0, 0.0));
     user.wait();
-    assert!(user.0.state().memory.view_probe.unwrap() > 0.99 * length);
+    assert!(user.get::<Probe>().in_view.unwrap() > 0.99 * length);
 }
 
 #[test]
 fn a_field_follows_its_controls_and_layers_switch() {
     let mut user = User::of(DOORS);
     user.click("Search");
-    assert!(!user.bench().look.shows(Layer::Search));
+    assert!(!user.get::<Layers>().shows(Layer::Search));
     user.click("Random field");
+    user.click("Robot");
+    user.0.get_by_label("Generate").scroll_to_me();
+    user.wait();
     user.click("Generate");
+    let place = |user: &User| user.0.get_by_role_and_label(Role::SpinButton, "Count").rect();
+    let before = place(&user);
+    user.enter("Count", "1500");
+    assert_eq!(place(&user), before);
     user.enter("Count", "12");
-    assert!(user.sees("12\u{a0}obstacles"));
+    assert!(user.sees("12 obstacles"));
     user.enter("Sides", "900");
-    assert!(user.bench().error.is_some() && user.sees("12\u{a0}obstacles") && user.sees("Dismiss"));
+    assert!(!user.bench().error().is_empty() && user.sees("12 obstacles") && user.sees("Dismiss"));
+}
+
+#[test]
+fn a_small_window_keeps_its_text_and_its_toolbars_apart_and_reaches_every_panel() {
+    let mut user = User::with_window(DOORS, [660.0, 500.0]);
+    assert_eq!(user.0.ctx.zoom_factor(), 1.0);
+    let [tool, view] = ["Footprint", "Perspective"].map(|label| user.0.get_by_label(label).rect());
+    assert!(!tool.intersects(view) && view.right() < 660.0);
+    user.click("Shortest, Cells");
+    assert!(user.sees("Selected run"));
+    user.click("Plot");
+    assert!(user.sees("Along the path"));
+}
+
+#[test]
+fn long_numbers_and_words_do_not_widen_a_panel() {
+    let wide =
+        TOWERS.replace("(0, 10),", &format!("(0, 10.123456), description: \"{}\",", "long".repeat(40)));
+    assert_eq!(User::of(&wide).lens().rect, User::of(TOWERS).lens().rect);
 }
 
 #[test]
@@ -272,7 +344,7 @@ fn a_typed_path_saves_and_the_menu_asks_before_dropping_edits() {
     user.0.event(Event::Text(file.display().to_string()));
     user.press(Modifiers::NONE, Key::Enter);
     assert_near(Scene::load(&file).unwrap().goal.unwrap().ground(), (18.0, 8.0));
-    assert_eq!(user.bench().document.origin.name, "two-doors");
+    assert_eq!(user.get::<Document>().origin.name, "two-doors");
     user.press(Modifiers::NONE, Key::F1);
     assert!(user.sees("Shortcuts and gestures") && user.sees("Ctrl+Shift+Z"));
 }
@@ -283,7 +355,7 @@ fn aimless_clicks_drags_and_keys_leave_a_valid_scene_that_undo_takes_back() {
     let (keys, mut edited) = ([B, C, D, V, N, Num1, Num2, Num3, Delete, Enter, Escape], 0);
     for seed in 0..6 {
         let (mut user, mut random) = (User::of([TOWERS, DOORS][seed as usize % 2]), Random::new(seed));
-        let original = user.bench().scene().clone();
+        let original = user.scene().clone();
         for _ in 0..80 {
             // The view and the panels on its right and below it; not the menus, which lead to files.
             let at = egui::pos2(random.between((240.0, 1200.0)) as f32, random.between((40.0, 660.0)) as f32);
@@ -296,15 +368,15 @@ fn aimless_clicks_drags_and_keys_leave_a_valid_scene_that_undo_takes_back() {
                 7 => user.press(Modifiers::COMMAND, [Z, D][random.below(2)]),
                 _ => user.press(Modifiers::NONE, keys[random.below(keys.len())]),
             }
-            user.0.state_mut().bench.apply(Action::Show(None));
-            user.bench().scene().validate_contents().unwrap();
+            user.bench().set(Dialog::None);
+            user.scene().validate_contents().unwrap();
         }
-        let bench = &mut user.0.state_mut().bench;
-        edited += usize::from(bench.document.is_modified());
-        while bench.document.can_undo() {
-            bench.apply(Action::Undo);
+        let bench = user.bench();
+        edited += usize::from(bench.is_modified());
+        while bench.get::<Document>().can_undo() {
+            bench.send(Action::Undo);
         }
-        assert_eq!(bench.scene(), &original, "seed {seed}");
+        assert_eq!(*bench.scene(), original, "seed {seed}");
     }
     assert!(edited >= 3, "only {edited} of the scenes were edited at all");
 }

@@ -8,17 +8,17 @@ use bevy_egui::egui::{
 };
 use clap::ValueEnum;
 
-const LABEL_WIDTH: f32 = 76.0;
+use crate::figures::rounded;
 
-/// A measurement, to three figures or more.
+const LABEL_WIDTH: f32 = 80.0;
+
+/// A measurement, to three figures or to the nearest whole number.
 pub(super) fn figure(value: f64) -> String {
     match value.abs() {
         f64::INFINITY => "unlimited".into(),
         0.0 => "0".into(),
-        10_000.0.. => format!("{value:.0}"),
-        10.0.. => format!("{value:.1}"),
-        1.0.. => format!("{value:.2}"),
-        0.01.. => format!("{value:.3}"),
+        100.0.. => format!("{value:.0}"),
+        0.001.. => rounded(value, 3).to_string(),
         _ => format!("{value:.1e}"),
     }
 }
@@ -31,16 +31,6 @@ pub(super) fn figures(values: impl IntoIterator<Item = f64>) -> String {
 pub(super) fn plain(value: f64) -> String {
     let decimals = (5 - value.abs().max(1e-9).log10().floor() as i32).max(2) as usize;
     format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').into()
-}
-
-/// The least of 1, 2 or 5 times a power of ten that is not below `least`.
-pub(super) fn round_above(least: f64) -> f64 {
-    let power = 10f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0]
-        .map(|digit| digit * power)
-        .into_iter()
-        .find(|&round| round >= least)
-        .unwrap_or(10.0 * power)
 }
 
 /// A band with a title, which a click folds away.
@@ -170,7 +160,7 @@ mod tests {
 
     #[test]
     fn numbers_are_short_and_keep_their_meaning() {
-        assert_eq!(figures([1134.26, 5.678, 0.25, 0.0, 3e-5]), "1134.3, 5.68, 0.250, 0, 3.0e-5");
+        assert_eq!(figures([1134.26, 5.678, 0.25, 0.0, 3e-5]), "1134, 5.68, 0.25, 0, 3.0e-5");
         let values = [100.0, 0.0, 0.1 + 0.2, -5_000_012.25, 0.000_012];
         assert_eq!(values.map(plain), ["100", "0", "0.3", "-5000012.25", "0.000012"]);
     }

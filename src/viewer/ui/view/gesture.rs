@@ -1,20 +1,25 @@
 //! Drags and the wheel: moving the camera, the ends and the selected obstacles.
 
-use bevy_egui::egui::{CursorIcon, InputState, PointerButton, Pos2, Response};
+use bevy::prelude::{Commands, InRef, MessageWriter, ResMut, Resource};
+use bevy_egui::egui::{CursorIcon, InputState, PointerButton, Pos2};
 
 use super::handles::{self, Handle};
 use super::pick::{self, Target};
+use super::{Sight, ViewArea};
 use crate::geometry::{Point, Position};
-use crate::scene::view::{Camera, Projection};
+use crate::scene::view::Projection;
 use crate::scene::{Obstacle, Scene};
 use crate::viewer::camera::Lens;
-use crate::viewer::model::{Action, Edit, End, Look, Pose, Selection, Tool, Workbench, drawn_height, tidy};
+use crate::viewer::model::edit::{Edit, End, height_range, tidy};
+use crate::viewer::model::look::{Viewpoint, drawn_height};
+use crate::viewer::model::pose::Pose;
+use crate::viewer::model::selection::{Selection, Tool};
 
 /// The step of a turn while Shift is held.
 const TURN_STEP: f64 = std::f64::consts::PI / 12.0;
 
 /// A drag, with things as they were when it began, so that rounding does not add up.
-pub(super) struct Gesture {
+pub(in crate::viewer::ui) struct Gesture {
     grabbed: Pos2,
     last: Pos2,
     kind: Kind,
@@ -27,77 +32,78 @@ enum Kind {
     Obstacles { handle: Option<Handle>, pose: Pose, level: f64, originals: Vec<(usize, Obstacle)> },
 }
 
+#[derive(Resource, Default)]
+pub(in crate::viewer::ui) struct CurrentGesture(pub Option<Gesture>);
+
 pub(super) fn follow(
-    response: &Response,
-    bench: &Workbench,
-    lens: &Lens,
-    gesture: &mut Option<Gesture>,
-    actions: &mut Vec<Action>,
+    InRef(ViewArea { response, overlay }): InRef<ViewArea>,
+    sight: Sight,
+    mut gesture: ResMut<CurrentGesture>,
+    mut viewpoint: ResMut<Viewpoint>,
+    mut edits: MessageWriter<Edit>,
+    mut commands: Commands,
 ) {
-    let look_from = |camera: Camera| Action::Look(Look { camera: Some(camera), ..bench.look.clone() });
+    let (sight, lens, gesture) = (&sight, &overlay.lens, &mut gesture.0);
     let input = |input: &InputState| {
         let zoom = input.zoom_delta() * (input.smooth_scroll_delta.y / 300.0).exp();
         (input.pointer.press_origin(), input.pointer.latest_pos(), input.modifiers.shift, zoom)
     };
     let (grabbed, pointer, shift, zoom) = response.ctx.input(input);
     if let Some(pointer) = response.hover_pos().filter(|_| zoom != 1.0 && gesture.is_none()) {
-        actions.push(look_from(lens.zoomed(f64::from(zoom), pointer, bench.scene().bounds)));
+        *viewpoint = Viewpoint::Free(lens.zoomed(f64::from(zoom), pointer, sight.scene().bounds));
     }
     if let Some(grabbed) = grabbed.filter(|_| response.drag_started()) {
         let kind = match response.dragged_by(PointerButton::Primary) {
-            true => (bench.tool == Tool::Select).then(|| begin(bench, lens, grabbed, shift)),
+            true => (*sight.tool == Tool::Select).then(|| begin(sight, lens, grabbed, shift)),
             false => Some(Kind::Pan),
         };
         if let Some(Kind::End { end, .. }) = kind {
-            actions.push(Action::Select(Selection::End(end)));
+            commands.insert_resource(Selection::End(end));
         }
         *gesture = kind.map(|kind| Gesture { grabbed, last: grabbed, kind });
     }
     if let Some((Gesture { grabbed, last, kind }, pointer)) = gesture.as_mut().zip(pointer) {
         response.ctx.set_cursor_icon(CursorIcon::Grabbing);
         let moved = pointer - std::mem::replace(last, pointer);
-        let drag = Drag { scene: bench.scene(), lens, from: *grabbed, to: pointer };
-        actions.extend(match kind {
-            _ if moved.length() == 0.0 => None,
-            Kind::Orbit => Some(look_from(lens.orbited(moved))),
-            Kind::Pan => Some(look_from(lens.panned(moved))),
+        let drag = Drag { scene: sight.scene(), lens, from: *grabbed, to: pointer };
+        match kind {
+            _ if moved.length() == 0.0 => {}
+            Kind::Orbit => *viewpoint = Viewpoint::Free(lens.orbited(moved)),
+            Kind::Pan => *viewpoint = Viewpoint::Free(lens.panned(moved)),
             Kind::End { end, from, raises } => {
-                drag.end(*from, *raises).map(|to| Action::Edit(Edit::MoveEnd(*end, to)))
+                edits.write_batch(drag.end(*from, *raises).map(|to| Edit::MoveEnd(*end, to)));
             }
             Kind::Obstacles { handle, pose, level, originals } => {
                 let change = |(index, original): &(usize, Obstacle)| {
                     Some((*index, drag.obstacle(original, *handle, *pose, *level, shift)?))
                 };
-                originals
-                    .iter()
-                    .map(change)
-                    .collect::<Option<_>>()
-                    .map(Edit::ReplaceObstacles)
-                    .map(Action::Edit)
+                edits.write_batch(
+                    originals.iter().map(change).collect::<Option<_>>().map(Edit::ReplaceObstacles),
+                );
             }
-        });
+        }
     }
     // Indices held by a drag mean nothing once a shortcut has changed the selection.
     let is_stale = |gesture: &Gesture| {
-        matches!(gesture.kind, Kind::Obstacles { .. }) && bench.selection.obstacles().is_empty()
+        matches!(gesture.kind, Kind::Obstacles { .. }) && sight.selection.obstacles().is_empty()
     };
     gesture.take_if(|gesture| !response.dragged() || is_stale(gesture));
 }
 
-fn begin(bench: &Workbench, lens: &Lens, grabbed: Pos2, shift: bool) -> Kind {
-    let scene = bench.scene();
+fn begin(sight: &Sight, lens: &Lens, grabbed: Pos2, shift: bool) -> Kind {
+    let scene = sight.scene();
     let end = |end: End, raises| Some(Kind::End { end, from: end.of(scene)?, raises });
     let obstacles = |handle| {
-        let (pose, level) = handles::selected_pose(bench)?;
+        let (pose, level) = handles::selected_pose(sight)?;
         let originals =
-            bench.selection.obstacles().iter().map(|&index| (index, scene.obstacles[index].clone()));
+            sight.selection.obstacles().iter().map(|&index| (index, scene.obstacles[index].clone()));
         Some(Kind::Obstacles { handle, pose, level, originals: originals.collect() })
     };
-    let edit = match pick::target(bench, lens, grabbed) {
+    let edit = match pick::target(sight, lens, grabbed) {
         Some(Target::End(which)) => end(which, false),
         Some(Target::Handle(Handle::RaiseEnd(which))) => end(which, true),
         Some(Target::Handle(handle)) => obstacles(Some(handle)),
-        Some(Target::Obstacle(index)) if bench.selection.obstacles().contains(&index) => obstacles(None),
+        Some(Target::Obstacle(index)) if sight.selection.obstacles().contains(&index) => obstacles(None),
         _ => None,
     };
     edit.unwrap_or(if shift || lens.camera.projection == Projection::Top { Kind::Pan } else { Kind::Orbit })
@@ -128,7 +134,7 @@ impl Drag<'_> {
 
     fn end(&self, end: Position, raises: bool) -> Option<Position> {
         let ([from, to], bounds, (floor, ceiling)) =
-            (self.ends(end, raises)?, self.scene.bounds, self.scene.band());
+            (self.ends(end, raises)?, self.scene.bounds, height_range(self.scene));
         let moved = end + (to - from);
         let place = if raises { end.ground() } else { bounds.clamp(self.tidy(moved.ground())) };
         Some(place.at(if from.z == to.z { end.z } else { tidy(moved.z, bounds).clamp(floor, ceiling) }))

@@ -3,11 +3,14 @@
 use bevy_egui::egui::epaint::{CircleShape, RectShape};
 use bevy_egui::egui::{Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
 
-use super::pen::Pen;
+use super::Sight;
+use super::overlay::Overlay;
 use crate::geometry::Point;
 use crate::scene::view::Projection;
 use crate::viewer::camera::Lens;
-use crate::viewer::model::{End, Pose, Selection, Tool, Workbench, drawn_height};
+use crate::viewer::model::edit::End;
+use crate::viewer::model::pose::Pose;
+use crate::viewer::model::selection::{Selection, Tool};
 
 /// How far a grip stands from what it holds, in points.
 const STALK: f32 = 30.0;
@@ -22,29 +25,29 @@ pub(super) enum Handle {
 }
 
 /// The pose of the selected obstacles, and the height at which their grips are.
-pub(super) fn selected_pose(bench: &Workbench) -> Option<(Pose, f64)> {
-    let scene = bench.scene();
-    let selected = || bench.selection.obstacles().iter().map(|&index| &scene.obstacles[index]);
+pub(super) fn selected_pose(sight: &Sight) -> Option<(Pose, f64)> {
+    let scene = sight.scene();
+    let selected = || sight.selection.obstacles().iter().map(|&index| &scene.obstacles[index]);
     let tallest = selected().map(|obstacle| scene.height_of(obstacle)).fold(0.0, f64::max);
-    Some((Pose::of(selected())?, tallest.min(bench.look.slice.unwrap_or(drawn_height(scene)))))
+    Some((Pose::of(selected())?, tallest.min(sight.cap())))
 }
 
 /// Every grip, and its place on screen.
-pub(super) fn all(bench: &Workbench, lens: &Lens) -> Vec<(Handle, Pos2)> {
-    stalks(bench, lens).into_iter().map(|(handle, [_, tip])| (handle, tip)).collect()
+pub(super) fn all(sight: &Sight, lens: &Lens) -> Vec<(Handle, Pos2)> {
+    stalks(sight, lens).into_iter().map(|(handle, [_, tip])| (handle, tip)).collect()
 }
 
-fn stalks(bench: &Workbench, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
+fn stalks(sight: &Sight, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
     let (mut stalks, projection) = (Vec::new(), lens.camera.projection);
-    let shows_height = bench.scene().is_spatial() && projection != Projection::Top;
+    let shows_height = sight.scene().is_spatial() && projection != Projection::Top;
     let mut add = |handle, root: Option<Pos2>, offset: Vec2| {
         stalks.extend(root.map(|root| (handle, [root, root + offset])))
     };
-    match (bench.tool, &bench.selection, selected_pose(bench)) {
+    match (*sight.tool, &*sight.selection, selected_pose(sight)) {
         (Tool::Select, &Selection::End(end), _) if shows_height => {
             add(
                 Handle::RaiseEnd(end),
-                end.of(bench.scene()).and_then(|at| lens.project(at)),
+                end.of(sight.scene()).and_then(|at| lens.project(at)),
                 Vec2::UP * STALK,
             );
         }
@@ -77,9 +80,9 @@ fn stalks(bench: &Workbench, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
     stalks
 }
 
-pub(super) fn draw(pen: &Pen, bench: &Workbench, hovered: Option<Handle>) {
-    let (painter, palette) = (&pen.painter, pen.palette);
-    for (handle, [root, tip]) in stalks(bench, &pen.lens) {
+pub(super) fn draw(overlay: &Overlay, sight: &Sight, hovered: Option<Handle>) {
+    let (painter, palette) = (&overlay.painter, overlay.palette);
+    for (handle, [root, tip]) in stalks(sight, &overlay.lens) {
         let fill = if hovered == Some(handle) { palette.selection } else { palette.backdrop };
         let stroke = Stroke::new(1.5, palette.selection);
         painter.line_segment([root, tip], stroke);

@@ -1,201 +1,212 @@
 //! What is drawn over the scene: the selection and its explanation, the ends, and the labels.
 
+use bevy::prelude::{InRef, Res};
 use bevy_egui::egui::{Align2, Color32, FontId, Rect, Stroke, Vec2};
 
-use super::handles;
-use super::pen::Pen;
-use super::pick::Target;
+use super::overlay::Overlay;
+use super::pick::{Hovered, Target};
+use super::{Sight, ViewArea, handles};
 use crate::geometry::polygon;
 use crate::passages::{Gate, Solid, explain};
 use crate::scene::view::{Layer, Projection};
-use crate::viewer::model::{End, Selection, Survey, Workbench, drawn_height, position_along};
-use crate::viewer::ui::Memory;
-use crate::viewer::ui::facts::Pair;
+use crate::viewer::model::edit::{End, runs_of};
+use crate::viewer::model::focus::{Focus, FocusedPath, Measured, Remark};
+use crate::viewer::model::runs::Routes;
+use crate::viewer::model::scenery::Scenery;
+use crate::viewer::model::selection::Selection;
+use crate::viewer::ui::Probe;
+use crate::viewer::ui::facts::{Pair, SelectedPair};
 use crate::viewer::ui::widgets::figure;
 
-/// How many of the narrowest gates on the path are labelled, and how many if they are violations.
-const NARROWEST: usize = 3;
-const VIOLATIONS: usize = 12;
+/// The most gates on the path that are labelled.
+const LABELS: usize = 12;
 
-pub(super) fn draw(pen: &Pen, bench: &Workbench, hovered: Option<Target>, memory: &mut Memory) {
-    let ends = End::BOTH.into_iter().filter_map(|end| pen.lens.project(end.of(bench.scene())?));
+pub(super) fn draw(
+    InRef(ViewArea { overlay, .. }): InRef<ViewArea>,
+    sight: Sight,
+    (hovered, pair, pointed): (Res<Hovered>, Res<SelectedPair>, Res<Probe>),
+    (focus, focused, routes): (Res<Focus>, Res<FocusedPath>, Routes),
+) {
+    let (sight, hovered, colour) = (&sight, hovered.0, overlay.palette.of(*focus));
+    let ends = End::BOTH.into_iter().filter_map(|end| overlay.lens.project(end.of(sight.scene())?));
     let mut taken: Vec<_> = ends.map(|centre| Rect::from_center_size(centre, Vec2::splat(15.0))).collect();
     // The toolbars and the legend.
-    let view = pen.lens.rect;
+    let view = overlay.lens.rect;
     taken.extend([view.with_max_y(view.top() + 38.0), view.with_min_y(view.bottom() - 28.0)]);
-    for &index in bench.selection.obstacles() {
-        obstacle(pen, bench, index, Stroke::new(2.0, pen.palette.selection));
+    for &index in sight.selection.obstacles() {
+        obstacle(overlay, sight, index, Stroke::new(2.0, overlay.palette.selection));
     }
-    if let Some(survey) = bench.engine.survey() {
-        match bench.selection {
-            Selection::Gate(index) => gate(pen, bench, survey, index, &mut taken),
-            Selection::Cell(index) => cell(pen, survey, index),
-            _ => memory.pair.of(bench).into_iter().for_each(|pair| gap(pen, bench, survey, pair, &mut taken)),
+    if let Some(scenery) = sight.scenery.as_deref() {
+        match *sight.selection {
+            Selection::Gate(index) => gate(overlay, sight, scenery, index, &mut taken),
+            _ => pair.0.iter().for_each(|pair| gap(overlay, sight, scenery, pair, &mut taken)),
         }
         match hovered {
-            Some(Target::Gate(index)) if bench.selection != Selection::Gate(index) => {
-                gate(pen, bench, survey, index, &mut taken);
+            Some(Target::Gate(index)) if *sight.selection != Selection::Gate(index) => {
+                gate(overlay, sight, scenery, index, &mut taken);
             }
             Some(Target::Obstacle(index)) => {
-                obstacle(pen, bench, index, Stroke::new(1.2, pen.palette.selection))
+                obstacle(overlay, sight, index, Stroke::new(1.2, overlay.palette.selection))
+            }
+            Some(Target::RouteOption(index)) => {
+                let sides = routes.options()[index].points.windows(2);
+                sides.for_each(|side| overlay.line(side[0], side[1], Stroke::new(2.0, colour)));
             }
             _ => {}
         }
     }
-    probe(pen, bench, memory.plot_probe.or(memory.view_probe), memory.plot_probe.is_some(), &mut taken);
-    handles::draw(pen, bench, if let Some(Target::Handle(handle)) = hovered { Some(handle) } else { None });
-    if bench.look.shows(Layer::Labels) && bench.look.shows(Layer::Paths) {
-        narrowest(pen, bench, &mut taken);
+    handles::draw(
+        overlay,
+        sight,
+        if let Some(Target::Handle(handle)) = hovered { Some(handle) } else { None },
+    );
+    if let Some(measured) = &**focused {
+        probe(overlay, measured, &pointed, sight.document.unit(), &mut taken);
+        if sight.layers.shows(Layer::Labels)
+            && sight.layers.shows(Layer::Paths)
+            && !matches!(*sight.selection, Selection::Cell(_))
+        {
+            remarks(overlay, measured, colour, sight.document.unit(), &mut taken);
+        }
     }
-    End::BOTH.into_iter().for_each(|which| end(pen, bench, which, hovered == Some(Target::End(which))));
+    let radius = match *focus {
+        Focus::Route => sight.scene().route.map(|route| route.radius),
+        Focus::Run(index) => runs_of(sight.scene()).get(index).map(|run| run.radius),
+    };
+    for which in End::BOTH {
+        if let Some((at, radius)) = which.of(sight.scene()).zip(radius.filter(|&radius| radius > 0.0)) {
+            overlay.disc(at.ground(), radius, at.z, colour);
+        }
+        end(overlay, sight, which, hovered == Some(Target::End(which)));
+    }
 }
 
-fn obstacle(pen: &Pen, bench: &Workbench, index: usize, stroke: Stroke) {
-    let scene = bench.scene();
+fn obstacle(overlay: &Overlay, sight: &Sight, index: usize, stroke: Stroke) {
+    let scene = sight.scene();
     let Some(obstacle) = scene.obstacles.get(index) else { return };
-    let top = scene.height_of(obstacle).min(bench.look.slice.unwrap_or(drawn_height(scene)));
+    let top = scene.height_of(obstacle).min(sight.cap());
     let faint = Stroke::new(1.0, stroke.color.gamma_multiply(0.55));
     for ring in obstacle.rings() {
-        if pen.lens.camera.projection != Projection::Top {
-            pen.ring(ring, 0.0, faint);
+        if overlay.lens.camera.projection != Projection::Top {
+            overlay.ring(ring, 0.0, faint);
             ring.iter()
                 .step_by(ring.len().div_ceil(12))
-                .for_each(|at| pen.line(at.at(0.0), at.at(top), faint));
+                .for_each(|at| overlay.line(at.at(0.0), at.at(top), faint));
         }
-        pen.ring(ring, top, stroke);
+        overlay.ring(ring, top, stroke);
     }
 }
 
-fn solids(pen: &Pen, bench: &Workbench, survey: &Survey, solids: &[Solid], colour: Color32) {
-    for index in solids.iter().filter_map(|&solid| survey.obstacle_of(solid)) {
-        obstacle(pen, bench, index, Stroke::new(1.6, colour));
+fn solids(overlay: &Overlay, sight: &Sight, scenery: &Scenery, solids: &[Solid], colour: Color32) {
+    for index in solids.iter().filter_map(|&solid| scenery.obstacle_of(solid)) {
+        obstacle(overlay, sight, index, Stroke::new(1.6, colour));
     }
 }
 
 /// A gate's face, or its line where the face has no height.
-fn face(pen: &Pen, survey: &Survey, gate: &Gate, colour: Color32) {
-    let Some([a, b, c, d]) = survey.gate_face(gate) else { return };
-    pen.fill([[a, b, c], [a, c, d]], colour.gamma_multiply(0.16));
-    [[b, c], [c, d], [d, a]].into_iter().for_each(|[from, to]| pen.line(from, to, Stroke::new(1.0, colour)));
-    pen.line(a, b, Stroke::new(3.0, colour));
+fn face(overlay: &Overlay, scenery: &Scenery, gate: &Gate, colour: Color32) {
+    let Some([a, b, c, d]) = scenery.gate_face(gate) else { return };
+    overlay.fill([[a, b, c], [a, c, d]], colour.gamma_multiply(0.16));
+    [[b, c], [c, d], [d, a]]
+        .into_iter()
+        .for_each(|[from, to]| overlay.line(from, to, Stroke::new(1.0, colour)));
+    overlay.line(a, b, Stroke::new(3.0, colour));
 }
 
 /// A gate with its disc, its shadow region, its two sides and what ends it.
-fn gate(pen: &Pen, bench: &Workbench, survey: &Survey, index: usize, taken: &mut Vec<Rect>) {
-    let Some(gate) = survey.passages.gates().get(index) else { return };
-    let (palette, foot) = (pen.palette, survey.slice.unwrap_or(gate.bottom));
-    solids(pen, bench, survey, &gate.between, palette.selection);
-    solids(pen, bench, survey, gate.blocker.as_slice(), palette.danger);
-    for [from, to] in polygon::sides(&explain::shadow_region(survey.scene(), gate).unwrap_or_default()) {
-        pen.dashes(from.at(foot), to.at(foot), Stroke::new(1.2, palette.warning));
+fn gate(overlay: &Overlay, sight: &Sight, scenery: &Scenery, index: usize, taken: &mut Vec<Rect>) {
+    let Some(gate) = scenery.passages.gates().get(index) else { return };
+    let (palette, foot) = (overlay.palette, scenery.slice.unwrap_or(gate.bottom));
+    solids(overlay, sight, scenery, &gate.between, palette.selection);
+    solids(overlay, sight, scenery, gate.blocker.as_slice(), palette.danger);
+    for [from, to] in polygon::sides(&explain::shadow_region(scenery.scene(), gate).unwrap_or_default()) {
+        overlay.dashes(from.at(foot), to.at(foot), Stroke::new(1.2, palette.warning));
     }
-    pen.disc(gate.middle(), gate.width / 2.0, foot, palette.selection);
-    face(pen, survey, gate, palette.strong);
-    if let Some(middle) = pen.lens.project(gate.middle().at(foot)) {
-        pen.label(middle, figure(gate.width), palette.strong, taken);
-    }
-}
-
-fn cell(pen: &Pen, survey: &Survey, index: usize) {
-    let (passages, level, palette) = (&survey.passages, survey.level(), pen.palette);
-    let Some(cell) = passages.cells().get(index) else { return };
-    let triangles = passages.cell_triangles().filter(|(owner, _)| *owner == index);
-    pen.fill(
-        triangles.map(|(_, corners)| corners.map(|at| at.at(level))),
-        palette.selection.gamma_multiply(0.22),
-    );
-    for [from, to] in passages.cell_outline(index) {
-        pen.line(from.at(level), to.at(level), Stroke::new(1.2, palette.selection));
-    }
-    let foot = |&gate: &usize| survey.gate_face(&passages.gates()[gate]);
-    for [from, to, ..] in cell.gates.iter().filter_map(foot) {
-        pen.line(from, to, Stroke::new(2.5, palette.strong));
-    }
-    for [from, to, ..] in cell.virtual_sides.iter().filter_map(foot) {
-        pen.dashes(from, to, Stroke::new(2.0, palette.warning));
+    overlay.disc(gate.middle(), gate.width / 2.0, foot, palette.selection);
+    face(overlay, scenery, gate, palette.strong);
+    if let Some(middle) = overlay.lens.project(gate.middle().at(foot)) {
+        overlay.label(middle, figure(gate.width) + sight.document.unit(), palette.strong, taken);
     }
 }
 
 /// The gates between two obstacles, or else the disc that would be theirs and what is in it.
-fn gap(pen: &Pen, bench: &Workbench, survey: &Survey, (gap, gates): &Pair, taken: &mut Vec<Rect>) {
-    let (palette, level) = (pen.palette, survey.level());
-    let gates = || gates.iter().map(|&index| &survey.passages.gates()[index]);
-    gates().for_each(|gate| face(pen, survey, gate, palette.strong));
+fn gap(overlay: &Overlay, sight: &Sight, scenery: &Scenery, (gap, gates): &Pair, taken: &mut Vec<Rect>) {
+    let (palette, level) = (overlay.palette, scenery.level());
+    let gates = || gates.iter().map(|&index| &scenery.passages.gates()[index]);
+    gates().for_each(|gate| face(overlay, scenery, gate, palette.strong));
     if gap.touching || gates().any(Gate::is_ground) {
         return;
     }
-    solids(pen, bench, survey, &gap.blockers[..gap.blockers.len().min(200)], palette.danger);
-    pen.disc(gap.a.midpoint(gap.b), gap.width / 2.0, level, palette.danger);
-    pen.dashes(gap.a.at(level), gap.b.at(level), Stroke::new(2.0, palette.danger));
-    if let Some(middle) = pen.lens.project(gap.a.midpoint(gap.b).at(level)) {
-        pen.label(middle, "blocked".into(), palette.danger, taken);
+    solids(overlay, sight, scenery, &gap.blockers[..gap.blockers.len().min(200)], palette.danger);
+    overlay.disc(gap.a.midpoint(gap.b), gap.width / 2.0, level, palette.danger);
+    overlay.dashes(gap.a.at(level), gap.b.at(level), Stroke::new(2.0, palette.danger));
+    if let Some(middle) = overlay.lens.project(gap.a.midpoint(gap.b).at(level)) {
+        overlay.label(middle, "blocked".into(), palette.danger, taken);
     }
 }
 
 /// The place on the selected path that the pointer is on, in the plot or in the view.
 fn probe(
-    pen: &Pen,
-    bench: &Workbench,
-    distance: Option<f64>,
-    explains: bool,
+    overlay: &Overlay,
+    measured: &Measured,
+    pointed: &Probe,
+    unit: &str,
     taken: &mut Vec<Rect>,
 ) -> Option<()> {
-    let at = position_along(bench.run()?.outcome.path.as_ref()?, distance?);
-    if explains {
-        let clearance = bench.engine.clearance()?.at(at);
-        pen.disc(at.ground(), clearance, at.z, pen.palette.strong);
-        pen.label(
-            pen.lens.project(at)?,
-            format!("clearance {}", figure(clearance)),
-            pen.palette.strong,
+    let (at, colour) =
+        (measured.path.position_at(pointed.in_plot.or(pointed.in_view)?), overlay.palette.strong);
+    if pointed.in_plot.is_some() {
+        let clearance = measured.passages.clearance().at(at);
+        overlay.disc(at.ground(), clearance, at.z, colour);
+        overlay.label(
+            overlay.lens.project(at)?,
+            format!("clearance {}{unit}", figure(clearance)),
+            colour,
             taken,
         );
     }
-    pen.dot(at, 5.0, pen.palette.strong);
+    overlay.dot(at, 5.0, colour);
     Some(())
 }
 
-fn narrowest(pen: &Pen, bench: &Workbench, taken: &mut Vec<Rect>) -> Option<()> {
-    let run = bench.run()?;
-    let mut crossings: Vec<_> = run.outcome.path.as_ref()?.crossings.iter().collect();
-    crossings.sort_by(|one, other| one.width.total_cmp(&other.width));
-    let violations = crossings.partition_point(|crossing| crossing.width < run.settings.min_width);
-    crossings.truncate(violations.clamp(NARROWEST, VIOLATIONS));
-    let dots = crossings.iter().filter_map(|crossing| pen.lens.project(crossing.at));
+/// A dot on each crossing that is remarked on, and a label for the narrowest of them.
+fn remarks(overlay: &Overlay, measured: &Measured, colour: Color32, unit: &str, taken: &mut Vec<Rect>) {
+    let dots = measured.remarks.iter().filter_map(|(crossing, _)| overlay.lens.project(crossing.at));
     taken.extend(dots.map(|centre| Rect::from_center_size(centre, Vec2::splat(14.0))));
-    for (rank, crossing) in crossings.into_iter().enumerate() {
-        let (text, colour) = match crossing.width < run.settings.min_width {
-            true => (format!("too narrow: {}", figure(crossing.width)), pen.palette.danger),
-            false if rank == 0 => {
-                (format!("narrowest {}", figure(crossing.width)), pen.palette.run(bench.selected_run))
-            }
-            false => (figure(crossing.width), pen.palette.run(bench.selected_run)),
+    for (rank, (crossing, remark)) in measured.remarks.iter().enumerate() {
+        let (word, colour) = match remark {
+            Remark::Violation => ("too narrow: ", overlay.palette.danger),
+            Remark::Tight => ("tight: ", overlay.palette.warning),
+            Remark::Narrowest => (if rank == 0 { "narrowest " } else { "" }, colour),
         };
-        if let Some(anchor) = pen.lens.project(crossing.at) {
-            pen.label(anchor, text, colour, taken);
-            pen.dot(crossing.at, 4.0, colour);
+        if let Some(anchor) = overlay.lens.project(crossing.at).filter(|_| rank < LABELS) {
+            overlay.label(anchor, format!("{word}{}{unit}", figure(crossing.width)), colour, taken);
         }
+        overlay.dot(crossing.at, 4.0, colour);
     }
-    Some(())
+    for roof in &measured.tight_roofs {
+        if let Some(anchor) = overlay.lens.project(roof.at) {
+            let text = format!("tight: {}{unit} clear", figure(roof.width / 2.0));
+            overlay.label(anchor, text, overlay.palette.warning, taken);
+        }
+        overlay.dot(roof.at, 4.0, overlay.palette.warning);
+    }
 }
 
-/// A lettered marker, on a plumb line to the ground, with the robot's disc if it has one.
-fn end(pen: &Pen, bench: &Workbench, end: End, is_hovered: bool) {
-    let (Some(at), palette) = (end.of(bench.scene()), pen.palette) else { return };
-    if at.z > 0.0 && pen.lens.camera.projection != Projection::Top {
-        pen.dashes(at.ground().at(0.0), at, Stroke::new(1.0, palette.text));
-        pen.dot(at.ground().at(0.0), 2.5, palette.text);
+/// A lettered marker, on a plumb line to the ground.
+fn end(overlay: &Overlay, sight: &Sight, end: End, is_hovered: bool) {
+    let (Some(at), palette) = (end.of(sight.scene()), overlay.palette) else { return };
+    if at.z > 0.0 && overlay.lens.camera.projection != Projection::Top {
+        overlay.dashes(at.ground().at(0.0), at, Stroke::new(1.0, palette.text));
+        overlay.dot(at.ground().at(0.0), 2.5, palette.text);
     }
-    if let Some(run) = bench.run().filter(|run| run.settings.radius > 0.0) {
-        pen.disc(at.ground(), run.settings.radius, at.z, palette.run(bench.selected_run));
-    }
-    let is_lit = is_hovered || bench.selection == Selection::End(end);
-    pen.dot(at, if is_lit { 10.5 } else { 9.0 }, if is_lit { palette.selection } else { palette.strong });
-    if let Some(centre) = pen.lens.project(at) {
+    let is_lit = is_hovered || *sight.selection == Selection::End(end);
+    overlay.dot(at, if is_lit { 10.5 } else { 9.0 }, if is_lit { palette.selection } else { palette.strong });
+    if let Some(centre) = overlay.lens.project(at) {
         // Twice, since the font has no bold.
         for nudge in [-0.3, 0.3] {
             let (place, font) = (centre + Vec2::new(nudge, 0.0), FontId::monospace(12.5));
-            pen.painter.text(place, Align2::CENTER_CENTER, &end.label()[..1], font, palette.backdrop);
+            overlay.painter.text(place, Align2::CENTER_CENTER, &end.label()[..1], font, palette.backdrop);
         }
     }
 }

@@ -1,51 +1,89 @@
 //! What the user must not miss: errors, background work, a query with no path, and how to use a tool.
 
-use bevy_egui::egui::{Align2, Color32, ProgressBar, Rect, StrokeKind, TextStyle, Ui, vec2};
+use bevy::prelude::{InMut, MessageWriter, Res, ResMut};
+use bevy_egui::egui::{Align, Align2, Color32, Label, Layout, ProgressBar, StrokeKind, TextStyle, Ui, vec2};
 
 use super::card;
 use crate::scene::view::Projection;
-use crate::viewer::model::{Action, Dialog, Tool, Workbench};
+use crate::viewer::model::action::Action;
+use crate::viewer::model::activity::{Activity, Progress};
+use crate::viewer::model::dialog::{Dialog, Notices};
+use crate::viewer::model::document::Document;
+use crate::viewer::model::edit::runs_of;
+use crate::viewer::model::focus::Focus;
+use crate::viewer::model::look::{PanelsShown, Viewpoint};
+use crate::viewer::model::runs::{Routes, Runs, run_names};
+use crate::viewer::model::selection::Tool;
 
-pub(super) fn notices_ui(ui: &Ui, view: Rect, bench: &Workbench, actions: &mut Vec<Action>) {
-    let palette = bench.palette();
-    let notice = |name: &str, place, contents: &mut dyn FnMut(&mut Ui)| {
-        card(ui, name, view.shrink2([0.0, 32.0].into()), place, 8, |ui| {
-            ui.set_max_width((view.width() - 60.0).clamp(100.0, 560.0));
-            contents(ui);
-        });
+fn notice(ui: &Ui, name: &str, place: Align2, contents: impl FnOnce(&mut Ui)) {
+    let view = ui.max_rect();
+    card(ui, name, view.shrink2([0.0, 32.0].into()), place, 8, |ui| {
+        ui.set_max_width((view.width() - 60.0).clamp(100.0, 560.0));
+        contents(ui);
+    });
+}
+
+pub(super) fn banner(
+    InMut(ui): InMut<Ui>,
+    (mut notices, dialog): (ResMut<Notices>, Res<Dialog>),
+    (tool, viewpoint): (Res<Tool>, Res<Viewpoint>),
+    (document, focus, panels, activity): (Res<Document>, Res<Focus>, Res<PanelsShown>, Res<Activity>),
+    (runs, routes): (Runs, Routes),
+) {
+    // Why the focused run has failed. Its notes are under the table, unless that is hidden.
+    let trouble = || {
+        let scene = document.scene();
+        if scene.start.is_none() || scene.goal.is_none() {
+            return Some("The scene has no free ground for a start and a goal.".into());
+        }
+        let (name, outcome) = match *focus {
+            Focus::Route => ("Route".into(), routes.outcome()?),
+            Focus::Run(index) => (run_names(&runs_of(scene)).get(index)?.clone(), runs.at(index)?.outcome),
+        };
+        let (shown, error) = (outcome.shown, outcome.error.filter(|_| outcome.state(&activity) == "error"));
+        let notes =
+            || (shown.falls_short() && !panels.0 && !shown.notes.is_empty()).then(|| shown.notes.join("\n"));
+        error.map(ToString::to_string).or_else(notes).map(|said| format!("{name}: {said}"))
     };
-    let dialog_shows_error = matches!(bench.dialog, Some(Dialog::File(_) | Dialog::Overwrite(..)));
-    if let Some(error) = bench.error.as_ref().filter(|_| !dialog_shows_error) {
-        notice(error, Align2::CENTER_TOP, &mut |ui| {
-            ui.colored_label(palette.danger, error);
-            actions.extend(ui.button("Dismiss").clicked().then_some(Action::DismissError));
+    if let Some(error) = notices.error.clone().filter(|_| !dialog.shows_errors()) {
+        notice(ui, &error, Align2::CENTER_TOP, |ui| {
+            ui.colored_label(ui.visuals().error_fg_color, &error);
+            if ui.button("Dismiss").clicked() {
+                notices.error = None;
+            }
         });
-    } else if let Some(advice) = advice(bench) {
-        banner(ui, view, advice.into(), palette.text);
-    } else if let Some(trouble) = trouble(bench) {
-        banner(ui, view, trouble, palette.warning);
+    } else if let Some(advice) = advice(*tool, viewpoint.projection()) {
+        paint(ui, advice.into(), ui.visuals().text_color());
+    } else if let Some(trouble) = trouble() {
+        paint(ui, trouble, ui.visuals().warn_fg_color);
     }
-    if let Some(((stage, done), elapsed)) = bench.progress() {
-        notice("progress", Align2::CENTER_BOTTOM, &mut |ui| {
-            ui.horizontal(|ui| {
-                ui.label(format!("{stage}, {:.0} s", elapsed.as_secs_f32()));
-                ui.add(ProgressBar::new(done.max(0.05)).desired_width(140.0).desired_height(6.0));
-                actions.extend(ui.button("Cancel").clicked().then_some(Action::CancelWork));
+}
+
+pub(super) fn progress(InMut(ui): InMut<Ui>, activity: Res<Activity>, mut actions: MessageWriter<Action>) {
+    if let Some(Progress { stage, done, elapsed }) = &activity.progress {
+        notice(ui, "progress", Align2::CENTER_BOTTOM, |ui| {
+            // Of one width, so that Cancel stays put as the stages go by.
+            let line = vec2(ui.available_width().min(440.0), ui.spacing().interact_size.y);
+            ui.allocate_ui_with_layout(line, Layout::right_to_left(Align::Center), |ui| {
+                ui.set_min_size(line);
+                actions.write_batch(ui.button("Cancel").clicked().then_some(Action::CancelWork));
+                ui.add(ProgressBar::new(done.max(0.05)).desired_width(110.0).desired_height(6.0));
+                ui.add(Label::new(format!("{stage}, {:.0} s", elapsed.as_secs_f32())).truncate());
             });
         });
-    } else if bench.engine.cancelled {
-        notice("cancelled", Align2::CENTER_BOTTOM, &mut |ui| {
+    } else if activity.is_cancelled {
+        notice(ui, "cancelled", Align2::CENTER_BOTTOM, |ui| {
             ui.horizontal(|ui| {
-                ui.label("Cancelled, so the gates and paths are out of date.");
-                actions.extend(ui.button("Resume").clicked().then_some(Action::ResumeWork));
+                ui.label("Cancelled, so the picture may be out of date.");
+                actions.write_batch(ui.button("Resume").clicked().then_some(Action::ResumeWork));
             });
         });
     }
 }
 
 /// Text that is only painted, so that whatever it covers can still be grabbed.
-fn banner(ui: &Ui, view: Rect, text: String, colour: Color32) {
-    let (painter, visuals) = (ui.painter(), ui.visuals());
+fn paint(ui: &Ui, text: String, colour: Color32) {
+    let (painter, visuals, view) = (ui.painter(), ui.visuals(), ui.max_rect());
     let galley =
         painter.layout(text, TextStyle::Body.resolve(ui.style()), colour, (view.width() - 60.0).min(640.0));
     let rect = Align2::CENTER_TOP.anchor_size(view.center_top() + vec2(0.0, 48.0), galley.size());
@@ -53,10 +91,10 @@ fn banner(ui: &Ui, view: Rect, text: String, colour: Color32) {
     painter.galley(rect.min, galley, colour);
 }
 
-fn advice(bench: &Workbench) -> Option<&'static str> {
-    Some(match bench.tool {
+fn advice(tool: Tool, projection: Projection) -> Option<&'static str> {
+    Some(match tool {
         Tool::Select => return None,
-        _ if bench.look.projection == Projection::Side => {
+        _ if projection == Projection::Side => {
             "Obstacles are drawn on the ground: look from the top or in perspective."
         }
         Tool::Box => "Drag from corner to corner, or click. Esc cancels.",
@@ -65,12 +103,4 @@ fn advice(bench: &Workbench) -> Option<&'static str> {
             "Click each corner, then the first again or Enter. Backspace takes one back; Esc cancels."
         }
     })
-}
-
-/// Why the selected run has failed. Its notes are under the table, unless that is hidden.
-fn trouble(bench: &Workbench) -> Option<String> {
-    let run = bench.run()?;
-    let falls_short = run.outcome.path.as_ref().is_none_or(|path| path.violations > 0) && !bench.look.panels;
-    let notes = || (falls_short && !run.notes().is_empty()).then(|| run.notes().join("\n"));
-    run.error.clone().or_else(notes).map(|said| format!("{}: {said}", run.settings.label()))
 }

@@ -1,40 +1,54 @@
 //! The tools and the views, which float at the top of the scene.
 
-use bevy_egui::egui::{Align2, Button, Rect, Ui};
+use bevy::prelude::{InMut, Local, Res};
+use bevy_egui::egui::{Align2, Button, Ui};
 
 use super::card;
-use crate::scene::view::Projection;
-use crate::viewer::model::{Action, Tool, Workbench};
-use crate::viewer::ui::commands::{Command, TOOLS, VIEWS};
+use crate::viewer::model::action::Action;
+use crate::viewer::model::look::Viewpoint;
+use crate::viewer::model::selection::Tool;
+use crate::viewer::ui::commands::{Command, Controls, TOOLS, VIEWS};
 
-pub(super) fn toolbar_ui(ui: &Ui, rect: Rect, bench: &Workbench, actions: &mut Vec<Action>) {
-    let mut group = |name, place, commands: [Command; 4], buttons: [(bool, &str); 4]| {
-        card(ui, name, rect, place, 2, |ui| {
+const TOOL_TIPS: [&str; 4] = [
+    "Select and move things, and ask about gates and cells",
+    "Add a box",
+    "Add a cylinder",
+    "Draw an obstacle corner by corner",
+];
+const VIEW_TIPS: [&str; 4] = [
+    "Look in perspective",
+    "Look straight down, to scale",
+    "Look from the side, to scale",
+    "Bring the whole scene into view",
+];
+
+pub(super) fn show(
+    InMut(ui): InMut<Ui>,
+    (tool, viewpoint): (Res<Tool>, Res<Viewpoint>),
+    mut controls: Controls,
+    mut views_width: Local<f32>,
+) {
+    let in_effect = [Action::UseTool(*tool), Action::LookFrom(viewpoint.projection())];
+    let mut group = |name, room, place, commands: [Command; 4], tips: [&str; 4]| {
+        card(ui, name, room, place, 2, |ui| {
             ui.horizontal(|ui| {
                 ui.spacing_mut().item_spacing.x = 2.0;
-                for (command, (is_on, tip)) in commands.iter().zip(buttons) {
-                    command.bind(ui.add(Button::selectable(is_on, command.name)), tip, bench, actions);
+                for (command, tip) in commands.into_iter().zip(tips) {
+                    controls.bind(
+                        command,
+                        ui.add(Button::selectable(in_effect.contains(&command.action), command.name)),
+                        tip,
+                    );
                 }
             });
-        });
+        })
     };
-    let tools = [
-        (Tool::Select, "Select and move things, and ask about gates and cells"),
-        (Tool::Box, "Add a box"),
-        (Tool::Cylinder, "Add a cylinder"),
-        (Tool::Footprint, "Draw an obstacle corner by corner"),
-    ];
-    group("tools", Align2::LEFT_TOP, TOOLS, tools.map(|(tool, tip)| (tool == bench.tool, tip)));
-    let views = [
-        (Some(Projection::Perspective), "Look in perspective"),
-        (Some(Projection::Top), "Look straight down, to scale"),
-        (Some(Projection::Side), "Look from the side, to scale"),
-        (None, "Bring the whole scene into view"),
-    ];
-    group(
-        "views",
-        Align2::RIGHT_TOP,
-        VIEWS,
-        views.map(|(view, tip)| (view == Some(bench.look.projection), tip)),
-    );
+    let view = ui.max_rect();
+    let tools = group("tools", view, Align2::LEFT_TOP, TOOLS, TOOL_TIPS);
+    // Where the two do not fit side by side, the views go underneath.
+    let (room, place) = match tools.right() + *views_width + 12.0 > view.right() {
+        true => (view.with_min_y(tools.bottom() - 4.0), Align2::LEFT_TOP),
+        false => (view, Align2::RIGHT_TOP),
+    };
+    *views_width = group("views", room, place, VIEWS, VIEW_TIPS).width();
 }

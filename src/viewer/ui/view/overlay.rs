@@ -6,13 +6,13 @@ use crate::geometry::{Point, Position, polygon};
 use crate::viewer::camera::Lens;
 use crate::viewer::theme::Palette;
 
-pub(super) struct Pen {
+pub(super) struct Overlay {
     pub painter: Painter,
     pub lens: Lens,
     pub palette: &'static Palette,
 }
 
-impl Pen {
+impl Overlay {
     pub fn line(&self, from: Position, to: Position, stroke: Stroke) {
         if let Some(ends) = self.lens.project_segment(from, to) {
             self.painter.line_segment(ends, stroke);

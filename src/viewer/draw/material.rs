@@ -14,60 +14,66 @@ use super::sketch::ATTRIBUTES;
 const SHADER: Handle<Shader> = uuid_handle!("6f0c1d52-93b7-4c0e-8a55-2f7be1a4d9c3");
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_plugins(MaterialPlugin::<Ink>::default());
-    let shader = Shader::from_wgsl(include_str!("../../../assets/ink.wgsl"), "ink.wgsl");
+    app.add_plugins(MaterialPlugin::<LineMaterial>::default());
+    let shader = Shader::from_wgsl(include_str!("../../../assets/lines.wgsl"), "lines.wgsl");
     let mut shaders = app.world_mut().resource_mut::<Assets<Shader>>();
     shaders.insert(&SHADER, shader).expect("a fixed id has no generation to be wrong");
 }
 
 /// In drawing order, which is fixed so that translucent things blend the same way from every side.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) enum Pass {
+    #[default]
     Ground,
     Solids,
     Outlines,
     Cut,
+    PathCells,
     Gates,
     MidAirGates,
     Search,
     /// The paths again, faintly, through whatever hides them.
     HiddenPaths,
     Paths,
+    /// Seen through whatever hides it.
+    SelectedCell,
 }
 
 impl Pass {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 11] = [
         Self::Ground,
         Self::Solids,
         Self::Outlines,
         Self::Cut,
+        Self::PathCells,
         Self::Gates,
         Self::MidAirGates,
         Self::Search,
         Self::HiddenPaths,
         Self::Paths,
+        Self::SelectedCell,
     ];
 }
 
-/// The fields are explained in `assets/ink.wgsl`.
-#[derive(Asset, TypePath, AsBindGroup, Clone, PartialEq)]
+/// The fields are explained in `assets/lines.wgsl`.
+#[derive(Asset, TypePath, AsBindGroup, Clone, Default, PartialEq)]
 #[bind_group_data(Depth)]
-pub(super) struct Ink {
-    #[uniform(0)]
-    pub clip_from_local: Mat4,
+pub(super) struct LineMaterial {
     #[uniform(0)]
     pub eye: Vec4,
     #[uniform(0)]
-    pub screen: Vec4,
+    pub dimming: Vec4,
     #[uniform(0)]
-    pub moment: Vec4,
+    pub pixels_per_point: f32,
+    #[uniform(0)]
+    pub firmness: f32,
+    #[uniform(0)]
+    pub least_pixels: f32,
+    #[uniform(0)]
+    pub samples: f32,
+    #[uniform(0)]
+    pub opacity: f32,
     pub pass: Pass,
-}
-
-impl Ink {
-    pub fn new(pass: Pass) -> Self {
-        Self { clip_from_local: Mat4::ZERO, eye: Vec4::ZERO, screen: Vec4::ONE, moment: Vec4::ZERO, pass }
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -77,17 +83,17 @@ pub(super) enum Depth {
     Written,
 }
 
-impl From<&Ink> for Depth {
-    fn from(ink: &Ink) -> Self {
-        match ink.pass {
-            Pass::Ground | Pass::HiddenPaths => Self::Ignored,
+impl From<&LineMaterial> for Depth {
+    fn from(material: &LineMaterial) -> Self {
+        match material.pass {
+            Pass::Ground | Pass::HiddenPaths | Pass::SelectedCell => Self::Ignored,
             Pass::Solids => Self::Written,
             _ => Self::Tested,
         }
     }
 }
 
-impl Material for Ink {
+impl Material for LineMaterial {
     fn vertex_shader() -> ShaderRef {
         SHADER.into()
     }

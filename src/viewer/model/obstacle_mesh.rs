@@ -32,7 +32,7 @@ impl Wall {
     }
 }
 
-pub(in crate::viewer) struct Relief {
+pub(in crate::viewer) struct ObstacleMesh {
     pub roofs: Vec<Roof>,
     pub walls: Vec<Wall>,
     /// The height above which the solid is cut away.
@@ -41,7 +41,7 @@ pub(in crate::viewer) struct Relief {
     target: OnceLock<Option<(TriMesh, Vec<usize>)>>,
 }
 
-impl Relief {
+impl ObstacleMesh {
     pub(super) fn new(passages: &Passages, cap: f64) -> Self {
         let roof = |(obstacle, height, [a, b, c]): (usize, f64, [Point; 3])| Roof {
             obstacle,

@@ -1,0 +1,177 @@
+//! Gates, cells, searches and paths as Bevy's gizmos, which any camera draws.
+
+use bevy::ecs::entity::EntityHashMap;
+use bevy::prelude::*;
+
+use super::{BestPath, CurrentRoute, PlanProgress, PlanSearch, PlanningSystems, WorldPassages, to_bevy};
+use crate::geometry::{Point, Position};
+use crate::scene::Scene;
+
+/// Gizmos are sent to the renderer afresh in every frame, so a larger search is drawn only in part.
+const MOST_VERTICES: usize = 10_000;
+/// Draws lines on the ground in front of a floor that they lie in.
+const DEPTH_BIAS: f32 = -0.002;
+
+/// Draws what the [`PlanningPlugin`](super::PlanningPlugin) finds. Add it after Bevy's `DefaultPlugins`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PlanningGizmosPlugin;
+
+impl Plugin for PlanningGizmosPlugin {
+    fn build(&self, app: &mut App) {
+        let config = GizmoConfig { depth_bias: DEPTH_BIAS, ..default() };
+        app.insert_gizmo_config(PlanningGizmos::default(), config).add_systems(
+            Update,
+            (draw_obstacles, draw_cells, draw_gates, draw_searches, draw_paths)
+                .chain()
+                .after(PlanningSystems::Publish),
+        );
+    }
+}
+
+/// What the [`PlanningGizmosPlugin`] draws, and in which colours. `None` hides a thing.
+///
+/// It is a gizmo group: change it, and the lines' width, through Bevy's `GizmoConfigStore`.
+#[derive(Clone, Debug, Reflect, GizmoConfigGroup)]
+#[reflect(no_auto_register)]
+#[non_exhaustive]
+pub struct PlanningGizmos {
+    /// The walls, and the obstacles as the planner sees them.
+    pub obstacles: Option<Color>,
+    /// The colours of the narrowest gates and of the widest. In a spatial world a gate is an upright frame.
+    pub gates: Option<(Color, Color)>,
+    /// An outline just inside each free cell.
+    pub cells: Option<Color>,
+    /// The tree or roadmap of each search.
+    pub searches: Option<Color>,
+    /// The best path of each search.
+    pub paths: Option<Color>,
+    /// Each route.
+    pub routes: Option<Color>,
+}
+
+impl Default for PlanningGizmos {
+    fn default() -> Self {
+        Self {
+            obstacles: Some(Color::srgb(0.76, 0.79, 0.84)),
+            gates: Some((Color::srgb(0.99, 0.91, 0.15), Color::srgb(0.16, 0.47, 0.56))),
+            cells: Some(Color::srgba(0.45, 0.55, 0.8, 0.2)),
+            searches: Some(Color::srgba(0.95, 0.47, 0.75, 0.06)),
+            paths: Some(Color::srgb(0.95, 0.47, 0.75)),
+            routes: Some(Color::srgb(1.0, 0.62, 0.11)),
+        }
+    }
+}
+
+/// Lines that take long to work out, kept for each entity until it changes.
+#[derive(Default)]
+struct Lines(EntityHashMap<Vec<[Vec3; 2]>>);
+
+impl Lines {
+    fn draw(&self, gizmos: &mut Gizmos<PlanningGizmos>, colour: Color) {
+        self.0.values().flatten().for_each(|&[from, to]| gizmos.line(from, to, colour));
+    }
+}
+
+fn ceiling(world: &Scene) -> f64 {
+    world.band().1
+}
+
+fn ring(gizmos: &mut Gizmos<PlanningGizmos>, corners: &[Point], height: f64, colour: Color) {
+    gizmos.lineloop(corners.iter().map(|corner| to_bevy(corner.at(height))), colour);
+}
+
+fn draw_obstacles(mut gizmos: Gizmos<PlanningGizmos>, worlds: Query<&WorldPassages>) {
+    let Some(colour) = gizmos.config_ext.obstacles else { return };
+    for world in worlds.iter().map(|found| &found.passages().world) {
+        ring(&mut gizmos, &world.bounds.corners(), 0.0, colour);
+        for obstacle in &world.obstacles {
+            let top = world.height_of(obstacle).min(ceiling(world));
+            for corners in obstacle.rings() {
+                ring(&mut gizmos, corners, 0.0, colour);
+                if top > 0.0 {
+                    ring(&mut gizmos, corners, top, colour);
+                    corners
+                        .iter()
+                        .for_each(|at| gizmos.line(to_bevy(at.at(0.0)), to_bevy(at.at(top)), colour));
+                }
+            }
+        }
+    }
+}
+
+fn draw_cells(
+    mut gizmos: Gizmos<PlanningGizmos>,
+    worlds: Query<(Entity, Ref<WorldPassages>)>,
+    mut lines: Local<Lines>,
+) {
+    let Some(colour) = gizmos.config_ext.cells else { return lines.0.clear() };
+    lines.0.retain(|&entity, _| worlds.get(entity).is_ok_and(|(_, found)| !found.is_changed()));
+    for (entity, found) in &worlds {
+        lines.0.entry(entity).or_insert_with(|| {
+            let passages = found.passages();
+            // A small share of a usual cell's side, so that the outlines of neighbours can be told apart.
+            let inset =
+                0.02 * passages.world.bounds.diagonal() / (passages.regions.count as f64 + 8.0).sqrt();
+            let inside = |[from, to]: [Point; 2]| {
+                let along = (to - from).unit() * inset.min(from.distance(to) / 2.0);
+                [from + along, to - along].map(|end| to_bevy((end + along.left()).at(0.0)))
+            };
+            passages.cell_sides().map(inside).collect()
+        });
+    }
+    lines.draw(&mut gizmos, colour);
+}
+
+fn draw_gates(mut gizmos: Gizmos<PlanningGizmos>, worlds: Query<&WorldPassages>) {
+    let Some((narrow, wide)) = gizmos.config_ext.gates else { return };
+    for passages in worlds.iter().map(WorldPassages::passages) {
+        let (gates, ceiling) = (passages.gates(), ceiling(&passages.world));
+        // Twice the mean, since the few widest gates would otherwise take most of the scale.
+        let widest = 2.0 * gates.iter().map(|gate| gate.width).sum::<f64>() / gates.len() as f64;
+        for gate in gates.iter().filter(|gate| gate.bottom <= ceiling) {
+            let (colour, top) =
+                (narrow.mix(&wide, (gate.width / widest).min(1.0) as f32), gate.top.min(ceiling));
+            let frame =
+                [gate.a.at(gate.bottom), gate.b.at(gate.bottom), gate.b.at(top), gate.a.at(top)].map(to_bevy);
+            gizmos.line(frame[0], frame[1], colour);
+            if top > gate.bottom {
+                gizmos.linestrip(
+                    [frame[1], frame[2], frame[3], frame[0]],
+                    colour.with_alpha(0.15 * colour.alpha()),
+                );
+            }
+        }
+    }
+}
+
+fn draw_searches(
+    mut gizmos: Gizmos<PlanningGizmos>,
+    searches: Query<(Entity, &PlanSearch, Ref<PlanProgress>)>,
+    mut lines: Local<Lines>,
+) {
+    let Some(colour) = gizmos.config_ext.searches else { return lines.0.clear() };
+    lines.0.retain(|&entity, _| searches.contains(entity));
+    for (entity, search, progress) in &searches {
+        if progress.is_changed() || !lines.0.contains_key(&entity) {
+            search.read(|search| {
+                let (sites, edges) =
+                    (search.sites(), search.edges_into(0..search.sites().len().min(MOST_VERTICES)));
+                let at = |vertex: u32| -> Position { sites[vertex as usize].position };
+                lines.0.insert(
+                    entity,
+                    edges.iter().map(|edge| [edge.from, edge.to].map(at).map(to_bevy)).collect(),
+                );
+            });
+        }
+    }
+    lines.draw(&mut gizmos, colour);
+}
+
+fn draw_paths(mut gizmos: Gizmos<PlanningGizmos>, paths: Query<&BestPath>, routes: Query<&CurrentRoute>) {
+    if let Some(colour) = gizmos.config_ext.paths {
+        paths.iter().for_each(|path| gizmos.linestrip(path.points(), colour));
+    }
+    if let Some(colour) = gizmos.config_ext.routes {
+        routes.iter().for_each(|route| gizmos.linestrip(route.points(), colour));
+    }
+}

@@ -1,0 +1,183 @@
+//! Bevy plugins: obstacles and requests are entities, and the answers are components on them.
+//!
+//! [`PlanningPlugin`] needs no window or renderer. [`PlanningGizmosPlugin`] draws what it finds.
+//!
+//! ```
+//! use bevy::prelude::*;
+//! use ptopp::ecs::{CurrentRoute, PlanningPlugin, PlanningWorld, RouteRequest};
+//! use ptopp::{Obstacle, RouteSettings};
+//!
+//! let mut app = App::new();
+//! app.add_plugins((MinimalPlugins, PlanningPlugin));
+//! let world = app.world_mut();
+//! world.spawn(PlanningWorld::new(Vec2::new(-10.0, -6.0), Vec2::new(10.0, 6.0)));
+//! world.spawn((Obstacle::from(Cuboid::new(1.0, 2.0, 8.0)), Transform::from_xyz(0.0, 1.0, 0.0)));
+//! let request = RouteRequest::to(Vec3::new(8.0, 0.0, 0.0), RouteSettings::new(0.3));
+//! let robot = world.spawn((request, Transform::from_xyz(-8.0, 0.0, 0.0))).id();
+//!
+//! while app.world().get::<CurrentRoute>(robot).is_none() {
+//!     app.update();
+//! }
+//! let route = app.world().get::<CurrentRoute>(robot).unwrap();
+//! assert!(route.points().any(|point| point.z.abs() > 4.0));
+//! ```
+//!
+//! | spawn | and it gains |
+//! |---|---|
+//! | [`PlanningWorld`] | [`WorldPassages`] |
+//! | [`Obstacle`] with a `Transform` | |
+//! | [`RandomField`], on a world | obstacles that are [`Generated`] |
+//! | [`RouteRequest`] | [`CurrentRoute`] |
+//! | [`PlanRequest`] | [`PlanProgress`], [`PlanSearch`], [`BestPath`], [`PlanResult`] |
+//!
+//! Worlds and requests have a [`PlanningStatus`], and whatever is not valid gains a [`PlanningError`].
+//!
+//! Every `Vec3` is in Bevy's coordinates, y up. The library's own [`Position`](crate::Position)s, which results and
+//! error messages hold, have z up: [`to_bevy`] and [`from_bevy`] convert.
+
+mod coordinates;
+mod field;
+mod gizmos;
+pub(crate) mod job;
+mod messages;
+mod obstacles;
+mod plans;
+mod routes;
+mod world;
+
+use std::time::{Duration, Instant};
+
+use bevy::prelude::*;
+
+pub(crate) use self::coordinates::to_bevy_exactly;
+pub use self::coordinates::{from_bevy, to_bevy};
+pub use self::field::Generated;
+pub use self::gizmos::{PlanningGizmos, PlanningGizmosPlugin};
+pub use self::messages::{
+    FieldGenerated, PassagesRebuilt, PathImproved, PlanFinished, PlanningFailed, RouteAnswered,
+};
+pub use self::plans::{BestPath, PlanProgress, PlanRequest, PlanResult, PlanSearch, SampleLimit};
+pub use self::routes::{CurrentRoute, RouteRequest};
+pub use self::world::{InWorld, PlanningWorld, WorldMembers, WorldPassages};
+use crate::error::Error;
+#[cfg(doc)]
+use crate::{Obstacle, RandomField};
+
+/// Keeps each world's passages in step with its obstacles, and answers the requests in it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PlanningPlugin;
+
+impl Plugin for PlanningPlugin {
+    fn build(&self, app: &mut App) {
+        use PlanningSystems::{Collect, Generate, Publish, Rebuild, Step};
+        app.init_resource::<PlanningBudget>()
+            .insert_resource(Deadline(Instant::now()))
+            .configure_sets(Update, (Generate, Collect, Rebuild, Step, Publish).chain())
+            .add_systems(Update, (start_clock, world::adopt, field::generate).chain().in_set(Generate))
+            .add_systems(Update, (routes::answer, plans::prepare, plans::step).chain().in_set(Step))
+            .add_plugins((obstacles::plugin, world::plugin, field::plugin))
+            .add_plugins((plans::plugin, routes::plugin, messages::plugin));
+    }
+}
+
+/// The stages of planning, in the order in which they run in `Update`.
+///
+/// What changes before `Generate` can be answered in the same frame. Read the results after `Publish`.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum PlanningSystems {
+    /// New entities join their world, and random fields become obstacles.
+    Generate,
+    /// Obstacles are placed by their transforms.
+    Collect,
+    /// The passages of changed worlds are found again.
+    Rebuild,
+    /// Routes are answered, and searches advance.
+    Step,
+    /// Messages are written.
+    Publish,
+}
+
+/// How long the main thread may wait for planning in each frame. The default is 2 ms.
+///
+/// The work itself is done on the `AsyncComputeTaskPool`, and what is not ready in time is taken in a later frame.
+/// Searches share what is left of the budget, so it also sets how fast they grow.
+#[derive(Resource, Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PlanningBudget(pub Duration);
+
+impl Default for PlanningBudget {
+    fn default() -> Self {
+        Self(Duration::from_millis(2))
+    }
+}
+
+/// When this frame's budget runs out.
+#[derive(Resource)]
+pub(crate) struct Deadline(Instant);
+
+impl Deadline {
+    pub fn time_left(&self) -> Duration {
+        self.0.saturating_duration_since(Instant::now())
+    }
+}
+
+fn start_clock(budget: Res<PlanningBudget>, mut deadline: ResMut<Deadline>) {
+    // `Duration::MAX` would overflow the clock.
+    deadline.0 = Instant::now() + budget.0.min(Duration::from_secs(86_400));
+}
+
+/// Whether the results on a world or a request are those of its present state.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PlanningStatus {
+    /// Something has changed. The results so far, if any, stay until new ones are ready.
+    #[default]
+    Outdated,
+    /// The results are current. A search may still be growing.
+    Ready,
+    /// There are no results; the [`PlanningError`] says why.
+    Failed,
+}
+
+/// Stops the work on a request, or on a world and all that is in it. Removing it takes the work up again.
+///
+/// A paused world's [`RandomField`] is still generated.
+#[derive(Component, Clone, Copy, Debug, Default)]
+pub struct Paused;
+
+/// What is wrong with this world, obstacle or request. It goes when that is put right.
+#[derive(Component, Clone, Debug, PartialEq, Eq)]
+pub struct PlanningError(String);
+
+impl PlanningError {
+    /// The cause, fit to show to a user.
+    pub fn message(&self) -> &str {
+        &self.0
+    }
+
+    pub(crate) fn of(cause: &Error) -> Self {
+        Self(cause.to_string())
+    }
+
+    /// Puts it on an entity unless it is there, so that a lasting fault is reported once.
+    fn set_on(self, mut entity: EntityCommands) {
+        entity.queue_silenced(move |mut entity: EntityWorldMut| {
+            if entity.get::<Self>() != Some(&self) {
+                entity.insert(self);
+            }
+        });
+    }
+}
+
+impl std::fmt::Display for PlanningError {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for PlanningError {}
+
+/// The manual's examples are run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/bevy.md")]
+struct Manual;

@@ -1,0 +1,54 @@
+//! Ending long work whose result nobody wants any more.
+//!
+//! Work that runs under [`interruptible`] unwinds from its next [`checkpoint`] once its flag is raised, so the
+//! algorithms need no way of their own to report it. Elsewhere, and where panics abort, a checkpoint does nothing.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+thread_local! {
+    static FLAG: RefCell<Option<Arc<AtomicBool>>> = const { RefCell::new(None) };
+}
+
+/// Belongs in every loop that can run for a second. It costs about a nanosecond.
+#[inline]
+pub(crate) fn checkpoint() {
+    let is_raised = FLAG.with_borrow(|flag| flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)));
+    if is_raised && cfg!(panic = "unwind") {
+        // Unlike a panic, this prints nothing.
+        panic::resume_unwind(Box::new("interrupted"));
+    }
+}
+
+/// The result of `work`, or else what it unwound with: an interruption, or a panic's message.
+pub(crate) fn interruptible<T>(
+    flag: Arc<AtomicBool>,
+    work: impl FnOnce() -> T,
+) -> Result<T, Box<dyn Any + Send>> {
+    let outer = FLAG.replace(Some(flag));
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    FLAG.set(outer);
+    outcome
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_raised_flag_ends_its_own_work_and_no_other() {
+        let (flag, mut turns) = (Arc::new(AtomicBool::new(false)), 0);
+        let outcome = interruptible(flag.clone(), || {
+            for turn in 1..=10 {
+                checkpoint();
+                turns = turn;
+                flag.store(turn == 3, Ordering::Relaxed);
+            }
+        });
+        assert!(outcome.is_err() && turns == 3);
+        checkpoint();
+    }
+}

@@ -1,0 +1,129 @@
+//! Compound cells as volumes: the selected one, and those that the focused path passes through.
+
+use bevy::prelude::*;
+
+use super::sketch::{LineStyle, Sketch, tint};
+use super::{Canvas, Pass};
+use crate::geometry::{Point, Position, polygon};
+use crate::passages::Gate;
+use crate::passages::compound::CellShape;
+use crate::scene::view::Layer;
+use crate::viewer::model::focus::{Focus, FocusedPath};
+use crate::viewer::model::look::Layers;
+use crate::viewer::model::scenery::Scenery;
+use crate::viewer::model::selection::Selection;
+use crate::viewer::theme::Theme;
+
+/// A floor on a roof is drawn above it by this share of the scene's height, so that the two do not flicker.
+const LIFT: f64 = 0.004;
+/// The cosine of the least turn in a cell's outline that gets an upright edge.
+const CORNER: f64 = 0.9;
+
+/// The heights between which a cell is drawn.
+fn span(scenery: &Scenery, shape: &CellShape) -> (f64, f64) {
+    scenery.slice.map_or((shape.floor, scenery.obstacles.cap), |height| (height, height))
+}
+
+fn upright([from, to]: [Point; 2], (bottom, top): (f64, f64)) -> [Position; 4] {
+    [from.at(bottom), to.at(bottom), to.at(top), from.at(top)]
+}
+
+fn level_face(sketch: &mut Sketch, shape: &CellShape, height: f64, tint: [u8; 4]) {
+    shape
+        .triangles
+        .iter()
+        .for_each(|corners| sketch.face(corners.map(|corner| corner.at(height)), [tint; 3]));
+}
+
+pub(super) fn draw_passed(
+    scenery: Option<Res<Scenery>>,
+    (focused, focus): (Res<FocusedPath>, Res<Focus>),
+    (theme, layers): (Res<Theme>, Res<Layers>),
+    mut canvas: Canvas,
+) {
+    canvas.clear();
+    let scenery = scenery.filter(|scenery| scenery.slice.is_none() && layers.shows(Layer::PathCells));
+    let (Some(scenery), Some(measured)) = (scenery, &**focused) else { return };
+    let (palette, mut sketch, cap) = (theme.palette(), canvas.sketch(), scenery.obstacles.cap);
+    let colour = palette.of(*focus);
+    for (_, shape) in measured.passages.cells_along(&measured.path.points) {
+        let floor = if shape.floor > 0.0 { shape.floor + LIFT * cap } else { 0.0 };
+        level_face(&mut sketch, &shape, floor, tint(colour, 0.022 * palette.veil.powi(2)));
+        if scenery.world().is_spatial() {
+            for &([from, to], _) in &shape.sides {
+                sketch.line(from.at(cap), to.at(cap), LineStyle::new(colour, 0.04 * palette.veil, 1.0));
+            }
+        }
+    }
+    canvas.put(sketch, &[Pass::PathCells]);
+}
+
+/// A translucent prism. Its gates are walls in their widths' colours, and its virtual sides hang inside it.
+pub(super) fn draw_selected(
+    scenery: Option<Res<Scenery>>,
+    selection: Res<Selection>,
+    theme: Res<Theme>,
+    mut canvas: Canvas,
+) {
+    canvas.clear();
+    let (Some(scenery), &Selection::Cell(selected)) = (scenery, &*selection) else { return };
+    let Some(cell) = scenery.passages.compound_cell(selected) else { return };
+    let (palette, shape, gates) =
+        (theme.palette(), scenery.passages.shape_of(selected), scenery.passages.gates());
+    let ((floor, ceiling), veil, mut sketch) = (span(&scenery, &shape), palette.veil, canvas.sketch());
+    level_face(&mut sketch, &shape, floor, tint(palette.selection, 0.1 * veil));
+    level_face(&mut sketch, &shape, ceiling, tint(palette.selection, 0.02 * veil));
+    let (edge, faint) =
+        (LineStyle::new(palette.selection, 0.9, 1.4), LineStyle::new(palette.selection, 0.35, 1.0));
+    for &(side @ [from, to], gate) in &shape.sides {
+        sketch.face(upright(side, (floor, ceiling)), [tint(palette.selection, 0.015 * veil); 4]);
+        [floor, ceiling].into_iter().for_each(|height| sketch.line(from.at(height), to.at(height), edge));
+        let goes_straight_on = |([start, end], _): &([Point; 2], _)| {
+            *start == to && (*end - to).unit().dot((to - from).unit()) > CORNER
+        };
+        if shape.sides.len() < 500 && !shape.sides.iter().any(goes_straight_on) {
+            sketch.line(to.at(floor), to.at(ceiling), faint);
+        }
+        if let Some(gate) = gate.map(|index| &gates[index]) {
+            let colour = palette.width(scenery.width_share(gate.width));
+            let wall = upright(side, (floor, gate.top.min(ceiling)));
+            sketch.face(wall, [tint(colour, 0.16 * veil); 4]);
+            sketch.line(wall[2], wall[3], LineStyle::new(colour, 0.9, 1.2));
+            sketch.line(wall[0], wall[1], LineStyle::new(colour, 1.0, 3.0));
+        }
+    }
+    for gate in cell.virtual_sides.iter().map(|&index| &gates[index]) {
+        let Some([a, b, c, _]) = scenery.gate_face(gate) else { continue };
+        sketch.line(a, b, LineStyle::new(palette.warning, 0.25, 1.0).dashed(7.0));
+        for part in parts_over(gate, &shape) {
+            let panel = upright(part, (a.z.max(floor), c.z.max(floor)));
+            sketch.face(panel, [tint(palette.warning, 0.07 * veil); 4]);
+            sketch.line(panel[0], panel[1], LineStyle::new(palette.warning, 1.0, 2.0).dashed(7.0));
+            sketch.line(panel[2], panel[3], LineStyle::new(palette.warning, 0.4, 1.0));
+        }
+    }
+    canvas.put(sketch, &[Pass::SelectedCell]);
+}
+
+/// The pieces of a gate that lie over a cell.
+fn parts_over(gate: &Gate, shape: &CellShape) -> Vec<[Point; 2]> {
+    let along = gate.b - gate.a;
+    let meeting = |&([from, to], _): &([Point; 2], _)| {
+        let turn = along.cross(to - from);
+        (0.0..=1.0)
+            .contains(&((from - gate.a).cross(along) / turn))
+            .then(|| (from - gate.a).cross(to - from) / turn)
+    };
+    let mut shares: Vec<f64> =
+        shape.sides.iter().filter_map(meeting).map(|share| share.clamp(0.0, 1.0)).chain([0.0, 1.0]).collect();
+    shares.sort_by(f64::total_cmp);
+    shares.dedup();
+    let is_inside = |[from, to]: &[Point; 2]| {
+        shape.triangles.iter().any(|corners| polygon::contains(corners, from.midpoint(*to)))
+    };
+    shares
+        .windows(2)
+        .map(|pair| [pair[0], pair[1]].map(|share| gate.a.lerp(gate.b, share)))
+        .filter(is_inside)
+        .collect()
+}

@@ -1,0 +1,99 @@
+//! Carrying out edits, and undoing them.
+
+use bevy::prelude::*;
+
+use super::Step;
+use super::action::Action;
+use super::dialog::Notices;
+use super::document::Document;
+use super::edit::{Edit, runs_of, tidy};
+use super::focus::Focus;
+use super::selection::{PointerHeld, Selection};
+use crate::geometry::Point;
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_message::<Edit>()
+        .init_resource::<Dragging>()
+        .add_systems(Update, (edit_selection, apply, travel, end_step).chain().in_set(Step::Edit));
+}
+
+/// Whether the pointer is changing the scene, so that another edit will follow soon.
+#[derive(Resource, Default, PartialEq)]
+pub(in crate::viewer) struct Dragging(pub bool);
+
+fn edit_selection(
+    mut actions: MessageReader<Action>,
+    document: Res<Document>,
+    selection: Res<Selection>,
+    mut edits: MessageWriter<Edit>,
+) {
+    let (scene, selected) = (document.scene(), selection.obstacles());
+    // One at most, since the selection that a second would act on is not known yet.
+    let wanted = actions.read().filter(|action| matches!(action, Action::Duplicate | Action::Delete)).last();
+    match wanted {
+        Some(Action::Duplicate) => {
+            let step = tidy(scene.bounds.diagonal() / 60.0, scene.bounds);
+            let copy = |&index: &usize| scene.obstacles[index].reshaped(|at| at + Point::new(step, -step));
+            edits.write(Edit::AddObstacles(selected.iter().map(copy).collect()));
+        }
+        Some(_) => _ = edits.write(Edit::DeleteObstacles(selected.to_vec())),
+        None => {}
+    }
+}
+
+/// A refused edit is shown in the window and changes nothing.
+fn apply(
+    mut edits: MessageReader<Edit>,
+    mut document: ResMut<Document>,
+    mut selection: ResMut<Selection>,
+    mut focus: ResMut<Focus>,
+    mut notices: ResMut<Notices>,
+) {
+    for edit in edits.read() {
+        let scene = document.scene();
+        let (obstacles, runs, had_route) =
+            (scene.obstacles.len(), runs_of(scene).len(), scene.route.is_some());
+        if notices.report(document.edit(edit.clone())).is_none() {
+            continue;
+        }
+        *notices = Notices::default();
+        match (edit, *focus) {
+            (Edit::AddObstacles(added), _) if !added.is_empty() => {
+                *selection = Selection::Obstacles((obstacles..obstacles + added.len()).collect());
+            }
+            (Edit::DeleteObstacles(_), _) => *selection = Selection::Nothing,
+            (Edit::AddRun(_), _) => *focus = Focus::Run(runs),
+            (&Edit::RemoveRun(removed), Focus::Run(index)) if removed < index => {
+                *focus = Focus::Run(index - 1)
+            }
+            (Edit::SetRoute(Some(_)), _) if !had_route => *focus = Focus::Route,
+            _ => {}
+        }
+    }
+}
+
+fn travel(
+    mut actions: MessageReader<Action>,
+    mut document: ResMut<Document>,
+    mut selection: ResMut<Selection>,
+) {
+    for action in actions.read() {
+        let count = document.scene().obstacles.len();
+        match action {
+            Action::Undo => document.undo(),
+            Action::Redo => document.redo(),
+            _ => continue,
+        }
+        if count != document.scene().obstacles.len() {
+            *selection = Selection::Nothing;
+        }
+    }
+}
+
+/// Edits made while the pointer is down are one step of the history.
+fn end_step(held: Res<PointerHeld>, mut document: ResMut<Document>, mut dragging: ResMut<Dragging>) {
+    if !held.0 && document.is_in_step() {
+        document.settle();
+    }
+    dragging.set_if_neq(Dragging(document.is_in_step()));
+}

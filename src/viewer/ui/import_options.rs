@@ -1,0 +1,197 @@
+//! How a map is read. The tips are the command line's help.
+
+use std::path::PathBuf;
+
+use bevy::prelude::*;
+use bevy_egui::egui::emath::Numeric;
+use bevy_egui::egui::{TextEdit, Ui};
+use clap::Args;
+
+use super::dialogs::{buttons_ui, error_ui, scrolled};
+use super::widgets::{choice, fields, hint, name_of, number};
+use crate::scene::ImportOptions;
+use crate::scene::import::Format;
+use crate::viewer::model::dialog::{Dialog, Notices};
+use crate::viewer::model::document::Document;
+use crate::viewer::model::leaving::Leave;
+use crate::viewer::model::source::{Source, map_format};
+
+const LABEL_WIDTH: f32 = 190.0;
+/// Far more than any height, tolerance or count in a map.
+const MOST: f64 = 1e9;
+
+/// What each of the library's fields is called here.
+const LABELS: [(&str, &str); 15] = [
+    ("unknown_is_free", "Unknown pixels are free"),
+    ("simplify", "Simplify outlines by"),
+    ("drop_specks", "Drop specks of up to"),
+    ("height_property", "Height property"),
+    ("height_unit", "Unit of heights"),
+    ("level_height", "Height of a level"),
+    ("default_height", "Height where none is given"),
+    ("altitude_band", "Floor and ceiling"),
+    ("no_heights", "Planar, with no heights"),
+    ("close_gaps", "Close gaps of up to"),
+    ("scenario", "File of queries"),
+    ("query", "Query"),
+    ("keep_out", "Keep-out mask"),
+    ("crs", "Reference system"),
+    ("bounds_lonlat", "Area, in degrees"),
+];
+
+fn label_of(id: &str) -> &str {
+    LABELS.iter().find(|label| label.0 == id).map_or(id, |label| label.1)
+}
+
+/// The library's messages name an import option by its field, in backticks. This gives its label instead.
+pub(super) fn with_labels(message: &str) -> String {
+    LABELS.iter().fold(message.into(), |message, (id, label)| {
+        message.replace(&format!("`{id}`"), &format!("“{label}”"))
+    })
+}
+
+pub(super) fn dialog(
+    InMut(ui): InMut<Ui>,
+    mut dialog: ResMut<Dialog>,
+    (notices, document): (Res<Notices>, Res<Document>),
+    mut wishes: MessageWriter<Leave>,
+) {
+    let Dialog::Import(file, options) = &mut *dialog else { return };
+    ui.heading("Import options");
+    hint(
+        ui,
+        format!(
+            "For {} alone. What is not ticked is chosen to suit the map.",
+            file.file_name().unwrap_or_default().display()
+        ),
+    );
+    let corners = [document.scene().bounds.min, document.scene().bounds.max];
+    let area = document.scene().geo_origin.map(|origin| {
+        let [(west, south), (east, north)] = corners.map(|corner| origin.to_degrees(corner));
+        [west, south, east, north]
+    });
+    let flags = ImportOptions::augment_args(clap::Command::new(""));
+    scrolled(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 4.0;
+        let mut form = Form { ui, flags: &flags };
+        match map_format(file) {
+            Some(Format::Ros) => form.ros(options),
+            Some(Format::GeoJson) => form.city(options, area.unwrap_or_default()),
+            Some(Format::MovingAi) => form.grid(options),
+            _ => {}
+        }
+    });
+    error_ui(ui, &notices);
+    match buttons_ui(ui, ["Read the map", "Cancel"]) {
+        [true, _] => _ = wishes.write(Leave::Load(Source::File(file.clone(), Some(options.clone())))),
+        [_, true] => *dialog = Dialog::None,
+        _ => {}
+    }
+}
+
+struct Form<'a> {
+    ui: &'a mut Ui,
+    flags: &'a clap::Command,
+}
+
+impl Form<'_> {
+    fn ros(&mut self, options: &mut ImportOptions) {
+        self.switch("unknown_is_free", &mut options.unknown_is_free, |_| {});
+        self.number("simplify", &mut options.simplify, 0.1, " m");
+        self.number("drop_specks", &mut options.drop_specks, 4, " pixels");
+        // The command line can give more masks than one; the others stay.
+        let mut mask = (!options.keep_out.is_empty()).then(|| options.keep_out.remove(0));
+        self.file("keep_out", &mut mask);
+        options.keep_out.splice(..0, mask);
+    }
+
+    fn city(&mut self, options: &mut ImportOptions, area: [f64; 4]) {
+        self.optional("height_property", &mut options.height_property, "height".into(), |ui, name| {
+            ui.add(TextEdit::singleline(name).desired_width(f32::INFINITY));
+        });
+        self.optional("height_unit", &mut options.height_unit, default(), |ui, unit| {
+            choice(ui, unit, name_of);
+        });
+        self.number("level_height", &mut options.level_height, 3.0, " m");
+        self.number("default_height", &mut options.default_height, 10.0, " m");
+        self.optional("altitude_band", &mut options.altitude_band, (5.0, 30.0), |ui, (floor, ceiling)| {
+            fields(ui, [floor, ceiling].map(|height| number(height, 0.2, 0.0..=MOST).suffix(" m")));
+        });
+        options.no_heights &= options.altitude_band.is_none();
+        self.switch("no_heights", &mut options.no_heights, |_| {});
+        options.altitude_band.take_if(|_| options.no_heights);
+        self.number("close_gaps", &mut options.close_gaps, 0.15, " m");
+        self.optional("crs", &mut options.crs, "EPSG:4326".into(), |ui, name| {
+            ui.add(TextEdit::singleline(name).desired_width(f32::INFINITY));
+        });
+        self.optional("bounds_lonlat", &mut options.bounds_lonlat, area, |ui, [west, south, east, north]| {
+            let degrees = |value, side: &str| number(value, 1e-5, -180.0..=180.0).prefix(side);
+            ui.vertical(|ui| {
+                ui.horizontal(|ui| fields(ui, [degrees(west, "W "), degrees(east, "E ")]));
+                ui.horizontal(|ui| fields(ui, [degrees(south, "S "), degrees(north, "N ")]));
+            });
+        });
+    }
+
+    fn grid(&mut self, options: &mut ImportOptions) {
+        self.file("scenario", &mut options.scenario);
+        self.number("query", &mut options.query, 0, "");
+    }
+
+    /// A tick box with the tip of the flag `id`, and a control beside it.
+    fn switch(&mut self, id: &str, is_on: &mut bool, control: impl FnOnce(&mut Ui)) {
+        let help = self.flags.get_arguments().find(|flag| flag.get_id() == id).and_then(clap::Arg::get_help);
+        self.ui.push_id(id, |ui| {
+            ui.horizontal(|ui| {
+                let tick = ui
+                    .checkbox(is_on, label_of(id))
+                    .on_hover_text(help.map(ToString::to_string).unwrap_or_default());
+                ui.add_space((LABEL_WIDTH - tick.rect.width()).max(0.0));
+                ui.add_enabled_ui(*is_on, control);
+            });
+        });
+    }
+
+    fn optional<T>(
+        &mut self,
+        id: &str,
+        option: &mut Option<T>,
+        usual: T,
+        control: impl FnOnce(&mut Ui, &mut T),
+    ) {
+        let (mut is_on, mut value) = (option.is_some(), option.take().unwrap_or(usual));
+        self.switch(id, &mut is_on, |ui| control(ui, &mut value));
+        *option = is_on.then_some(value);
+    }
+
+    fn number<N: Numeric>(&mut self, id: &str, option: &mut Option<N>, usual: N, unit: &str) {
+        self.optional(id, option, usual, |ui, value| {
+            let speed = if N::INTEGRAL { 0.1 } else { usual.to_f64() / 50.0 };
+            fields(ui, [number(value, speed, N::from_f64(0.0)..=N::from_f64(MOST)).suffix(unit)]);
+        });
+    }
+
+    fn file(&mut self, id: &str, option: &mut Option<PathBuf>) {
+        self.optional(id, option, PathBuf::new(), |ui, path| {
+            let mut text = path.display().to_string();
+            if ui
+                .add(TextEdit::singleline(&mut text).hint_text("path").desired_width(f32::INFINITY))
+                .changed()
+            {
+                *path = text.into();
+            }
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_import_option_has_a_label() {
+        for flag in ImportOptions::augment_args(clap::Command::new("")).get_arguments() {
+            assert_ne!(label_of(flag.get_id().as_str()), flag.get_id().as_str());
+        }
+    }
+}
