@@ -4,6 +4,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use indicatif::ProgressBar;
+
 use super::input::Input;
 use super::outputs::{self, Outputs};
 use super::run_flags::RunFlags;
@@ -15,6 +17,10 @@ use crate::passages::Passages;
 use crate::planning::Search;
 use crate::routing::Status;
 use crate::scene::Scene;
+
+/// The seconds after which a search tells of its progress.
+const PATIENCE: f64 = 5.0;
+const STEPS_BETWEEN_REPORTS: usize = 256;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -61,7 +67,7 @@ impl Arguments {
         let ends = ends_of(scene, &passages).map_err(|cause| cause.in_file(file))?;
         let mut search =
             Search::new(scene, passages.clone(), &settings).map_err(|cause| cause.in_file(file))?;
-        search.run();
+        run_with_progress(&mut search);
         let (mut plan, run) = (search.plan()?, settings.label());
         // People have had the import's notes on standard error. Programs get them with the plan's.
         let summary = report::summary(&plan, &settings);
@@ -81,6 +87,25 @@ impl Arguments {
         }?;
         Ok(if plan.status == Status::Solved { ExitCode::SUCCESS } else { ExitCode::from(NO_PATH) })
     }
+}
+
+/// A long search says so, and on a terminal shows a bar.
+fn run_with_progress(search: &mut Search) {
+    let mut progress = None;
+    while search.take_steps(STEPS_BETWEEN_REPORTS) {
+        if search.seconds() >= PATIENCE {
+            let bar = progress.get_or_insert_with(|| {
+                let (samples, budget) = (search.samples(), search.sample_budget());
+                super::tell(&format!(
+                    "note: still planning, at {samples} of {budget} samples; --planner cells takes none"
+                ));
+                ProgressBar::no_length()
+            });
+            bar.set_length(search.sample_budget() as u64);
+            bar.set_position(search.samples() as u64);
+        }
+    }
+    progress.iter().for_each(ProgressBar::finish_and_clear);
 }
 
 /// The start and goal. It asks for those that are missing, and offers a pair that works.

@@ -15,7 +15,7 @@ pub(super) fn about(plan: &Plan, problem: &Problem, is_built_in: bool) -> Vec<St
     match plan.status {
         Status::Unreachable => notes.push(why_unreachable(plan, problem)),
         Status::NotFound => notes.push(format!(
-            "A path exists, but {} did not find one. Take more samples, or use the cells planner.",
+            "A path exists, but {} did not find one. The cells planner will, with no samples, and so will a route. More samples might.",
             counted(plan.samples, "sample")
         )),
         Status::Solved => {}

@@ -26,6 +26,9 @@ const DRAWS_PER_SAMPLE: usize = 50;
 const DRAWS_PER_STEP: usize = 100;
 /// A default budget that holds no path is doubled up to this many times.
 const EXTENSIONS: u32 = 4;
+/// With a default budget, a search ends after this many checks of a neighbour, which take a few seconds. In a maze
+/// most draws are behind a wall, and the rest crowd into the part that has been reached.
+const MOST_WORK: usize = 30_000_000;
 
 /// A planner at work. The caller decides when to advance it and when to stop; the result does not depend on that.
 ///
@@ -191,19 +194,25 @@ impl Search {
 
     /// Tries to add one sample. Whether there is more to do.
     pub fn step(&mut self) -> bool {
-        let began = Instant::now();
-        self.advance(began);
-        self.seconds += began.elapsed().as_secs_f64();
-        !self.is_finished
+        self.take_steps(1)
     }
 
     /// Steps until the search is finished.
     pub fn run(&mut self) {
+        while self.take_steps(usize::MAX) {}
+    }
+
+    /// Whether there is more to do after them.
+    pub(crate) fn take_steps(&mut self, steps: usize) -> bool {
         let began = Instant::now();
-        while !self.is_finished {
+        for _ in 0..steps {
+            if self.is_finished {
+                break;
+            }
             self.advance(began);
         }
         self.seconds += began.elapsed().as_secs_f64();
+        !self.is_finished
     }
 
     /// Ends the search early, with the best path that its samples hold. For PRM* and RRG that searches the roadmap.
@@ -223,7 +232,11 @@ impl Search {
         let draws = (1..=DRAWS_PER_STEP).find(|_| planner.grow(query));
         self.samples += usize::from(draws.is_some());
         self.draws += draws.unwrap_or(DRAWS_PER_STEP);
-        let is_spent = self.samples >= self.budget || self.draws >= DRAWS_PER_SAMPLE * self.budget.max(1000);
+        let is_default = self.problem.settings.samples.is_none();
+        let is_too_long = is_default && planner.work() >= MOST_WORK;
+        let is_spent = is_too_long
+            || self.samples >= self.budget
+            || self.draws >= DRAWS_PER_SAMPLE * self.budget.max(1000);
         let is_due = self.is_recording && self.samples >= self.next_search;
         if is_due {
             self.next_search = self.samples + (self.samples / 4).max(20);
@@ -232,7 +245,7 @@ impl Search {
             self.note(found, began);
         }
         if is_spent {
-            let may_extend = self.problem.settings.samples.is_none() && self.extensions < EXTENSIONS;
+            let may_extend = is_default && !is_too_long && self.extensions < EXTENSIONS;
             if may_extend && self.improvements.is_empty() {
                 (self.budget, self.extensions) = (2 * self.budget, self.extensions + 1);
             } else {

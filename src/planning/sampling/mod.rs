@@ -20,6 +20,9 @@ use super::query::{FreeSpace, Query};
 use crate::passages::space::Located;
 use crate::scene::{Planner, Settings};
 
+/// Drawing a sample and finding its neighbours takes about as long as checking this many of them.
+const CHECKS_A_DRAW: usize = 20;
+
 /// A path as a planner gives it.
 pub(super) struct Solution {
     pub sites: Vec<Located>,
@@ -42,6 +45,9 @@ impl Solution {
 pub(super) trait SamplingPlanner: Send {
     /// Draws one sample. Whether it became a vertex.
     fn grow(&mut self, query: &Query) -> bool;
+
+    /// The work that the draws have taken, in checks of a neighbour. Unlike a time, it is the same in every run.
+    fn work(&self) -> usize;
 
     /// The planner's answer, if it has changed. A roadmap searches itself only if `thorough`.
     fn improvement(&mut self, query: &Query, thorough: bool) -> Option<Solution>;
@@ -69,6 +75,7 @@ struct Planning<O: Objective> {
     sampler: Sampler,
     method: Method<O>,
     best: Option<O::Cost>,
+    work: usize,
 }
 
 pub(super) fn planner<O: Objective>(
@@ -86,7 +93,7 @@ pub(super) fn planner<O: Objective>(
         Planner::Rrg => Method::RoadmapGraph(RoadmapGraph::grown_from(&query.starts, neighbours, settings)),
         Planner::PrmStar | Planner::Cells => Method::RoadmapGraph(RoadmapGraph::scattered(neighbours)),
     };
-    Box::new(Planning { objective, regulation, sampler, method, best: None })
+    Box::new(Planning { objective, regulation, sampler, method, best: None, work: 0 })
 }
 
 impl<O: Objective> SamplingPlanner for Planning<O> {
@@ -105,7 +112,16 @@ impl<O: Objective> SamplingPlanner for Planning<O> {
         if has_grown {
             self.sampler.landed(self.sites()[first_new]);
         }
+        self.work += CHECKS_A_DRAW
+            + match &self.method {
+                Method::Tree(tree) => tree.last_neighbours(),
+                Method::RoadmapGraph(roadmap_graph) => roadmap_graph.last_neighbours(),
+            };
         has_grown
+    }
+
+    fn work(&self) -> usize {
+        self.work
     }
 
     fn improvement(&mut self, query: &Query, thorough: bool) -> Option<Solution> {

@@ -87,6 +87,11 @@ impl RoadmapGraph {
         self.sites.len() - self.roots
     }
 
+    /// How many neighbours the last draw had.
+    pub fn last_neighbours(&self) -> usize {
+        self.found.len()
+    }
+
     /// The goal, while there is a point in aiming at it.
     pub fn missing_goal(&mut self, goals: &[Located]) -> Option<Located> {
         let is_last = |goal: &Located| self.sites.last().is_some_and(|last| last.position == goal.position);

@@ -14,6 +14,8 @@ use crate::planning::query::{FreeSpace, Query};
 use crate::scene::Settings;
 
 const NONE: u32 = u32::MAX;
+/// After this many, the remaining candidates for a parent are worth sorting.
+const FEW_TRIES: usize = 4;
 
 /// A vertex's place in the tree.
 struct Branch {
@@ -81,6 +83,11 @@ impl<O: Objective> Tree<O> {
 
     pub fn record(&mut self) {
         self.removed.get_or_insert_default();
+    }
+
+    /// How many neighbours the last draw had.
+    pub fn last_neighbours(&self) -> usize {
+        self.scratch.found.len()
     }
 
     /// The goal, until it is in the tree.
@@ -218,8 +225,13 @@ impl<O: Objective> Tree<O> {
                 )
             })
         };
-        while let Some(next) = least(&candidates) {
-            let (lower_bound, near) = candidates.swap_remove(next);
+        for tries in 0.. {
+            // Beside a wall most neighbours may be blocked, and picking the least each time would be quadratic.
+            if tries == FEW_TRIES {
+                candidates.sort_unstable_by(|one, other| objective.compare(&other.0, &one.0));
+            }
+            let next = if tries < FEW_TRIES { least(&candidates) } else { candidates.len().checked_sub(1) };
+            let Some((lower_bound, near)) = next.map(|next| candidates.swap_remove(next)) else { break };
             if best.is_some() && !self.is_promising(objective, &lower_bound, site) {
                 break;
             }
@@ -267,8 +279,13 @@ impl<O: Objective> Tree<O> {
     ) -> Option<(O::Cost, u32, FreeMove)> {
         let Scratch { found, crossed, .. } = &mut self.scratch;
         for next in 0..found.len() {
-            let nearest = (next..found.len()).min_by_key(|&place| found[place].distance_squared.to_bits())?;
-            found.swap(next, nearest);
+            let distance = |near: &Found| near.distance_squared.to_bits();
+            if next < FEW_TRIES {
+                let nearest = (next..found.len()).min_by_key(|&place| distance(&found[place]))?;
+                found.swap(next, nearest);
+            } else if next == FEW_TRIES {
+                found[next..].sort_unstable_by_key(distance);
+            }
             let Found { id, distance_squared } = found[next];
             let other = self.sites[id as usize];
             if let Some(link) = free.link(other, site, distance_squared.sqrt(), crossed) {

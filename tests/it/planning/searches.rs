@@ -118,6 +118,22 @@ fn a_roadmap_says_what_it_does_for_a_smaller_robot() {
 }
 
 #[test]
+fn a_default_search_gives_up_in_a_maze_and_says_what_would_work() {
+    let wall = |row: u32| {
+        let (x, low) = (10.5 + 0.2 * f64::from(row), if row.is_multiple_of(2) { 0.0 } else { 0.1 });
+        rect(x, low, x + 0.1, low + 99.9)
+    };
+    let scene = across((0..390).map(wall));
+    let mut search = search(&scene, &Settings::default());
+    let budget = search.sample_budget();
+    search.run();
+    let plan = search.plan().unwrap();
+    assert!(plan.status == Status::NotFound && plan.notes[0].contains("cells planner"), "{:?}", plan.notes);
+    assert!(search.sample_budget() < 16 * budget, "it went on to {} samples", plan.samples);
+    assert!(plan.optimum.is_some());
+}
+
+#[test]
 fn a_search_that_is_stopped_gives_the_path_of_its_samples() {
     let scene = example("hidden-gap");
     for planner in SAMPLING {
