@@ -39,7 +39,7 @@ fn beside_polyanya(peer: &Path) {
     for (obstacles, count) in [(200, 300), (800, 200), (10_000, 60)] {
         let mut scene = field(obstacles);
         let router = Router::new(&scene).expect("a router");
-        let mut end = || roomy(&router, scene.bounds.centre(), scene.bounds.size(), random);
+        let mut end = || roomy(&router, scene.bounds.max * 0.5, scene.bounds.max, random);
         let queries: Vec<_> = (0..count).map(|_| [end(), end()]).collect();
         [scene.start, scene.goal] = queries[0].map(Some);
         let further = queries[1..].as_flattened().iter().map(|end| format!("{} {} ", end.x, end.y));
@@ -82,7 +82,7 @@ fn short_queries() {
         let router = Router::new(&scene).expect("a router");
         let times = ROBOTS.map(|(radius, margin)| {
             let seconds = (0..1000).map(|_| {
-                let start = roomy(&router, scene.bounds.centre(), scene.bounds.size(), random);
+                let start = roomy(&router, scene.bounds.max * 0.5, scene.bounds.max, random);
                 let goal = roomy(&router, start.ground(), Point::new(600.0, 600.0), random);
                 router.route(start, goal, &robot(radius, margin)).expect("a route").seconds
             });

@@ -1,10 +1,12 @@
 //! One query from its ends to its route, with what a user should be told of it.
 
+use std::cell::Cell;
+
 use super::choice::Choice;
 use super::ends::End;
 use super::frame::Frame;
 use super::way::{Narrows, Passed, Query, Shut, Way};
-use super::{Path, Route, RouteOption, Router, Status, TightPlace, path};
+use super::{ALLOWANCE, Path, Route, RouteOption, Router, Status, TightPlace, path};
 use crate::error::Result;
 use crate::figures::{brief, brief_at_most};
 use crate::geometry::{Point, Position, segment};
@@ -36,7 +38,8 @@ impl Router {
         let Some(ends) = self.ends(given, settings, &mut route.notes)? else {
             return self.unreachable(given, route);
         };
-        let query = Query { router: self, ends: &ends, settings, veto: None };
+        let query =
+            Query { router: self, ends: &ends, settings, veto: None, allowance: &Cell::new(ALLOWANCE) };
         let Some(mut shortest) = query.shortest(settings.radius, &Shut::default(), f64::INFINITY) else {
             return self.unreachable(ends.map(|end| end.place), route);
         };
@@ -64,6 +67,9 @@ impl Router {
             choice = kept;
         }
         route.notes.extend(choice.tightest.map(|tightest| query.about_tight(tightest, least)));
+        if query.is_spent() {
+            route.notes.push("The search was cut short, so a shorter or wider way may exist.".into());
+        }
         let (path, tight) = query.finished(choice);
         Ok(Route {
             status: Status::Solved,
@@ -183,6 +189,9 @@ impl Query<'_> {
                 brief(ample)
             ),
         };
+        if self.is_spent() {
+            return fact;
+        }
         let widest = self.widest_wanted();
         let wider = [widest, 1.01 * width].into_iter().filter(|&least| least > 1.001 * width);
         let found = wider

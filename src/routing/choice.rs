@@ -56,8 +56,10 @@ impl Query<'_> {
             return taut(shortest);
         }
         let room = self.ends[0].room().min(self.ends[1].room());
-        if room >= ample
-            && let Some(way) = self.shortest(ample, &allowed, limit)
+        // A gate just as wide as the robot with its margin is not tight, so this robot must get through it.
+        let roomy = radius.max(ample - 6.0 * self.router.navmesh.touching);
+        if room >= roomy
+            && let Some(way) = self.shortest(roomy, &allowed, limit)
         {
             return taut(way);
         }
@@ -65,15 +67,15 @@ impl Query<'_> {
         let clearance = tightest.map_or(ample, |tightest| tightest.width / 2.0);
         // The same way, or one as wide, for the largest robot that it takes. In space a squeeze between a roof and a
         // wall is no gate, so that robot may have to be smaller.
-        let largest = ample.min(NEARLY * room).min(tightest.map_or(ample, |_| NEARLY * clearance));
+        let largest = roomy.min(NEARLY * room).min(tightest.map_or(ample, |_| NEARLY * clearance));
         let for_radius = |share: f64| {
-            let larger = radius + share * (largest - radius);
+            let larger = largest - (1.0 - share) * (largest - radius);
             let limit = 1.05 * way.length + std::f64::consts::TAU * larger * (way.bends.len() + 2) as f64;
             self.shortest(larger, &shut, limit)
         };
         let larger = [1.0, 0.7, 0.35].into_iter().filter(|_| largest > radius).find_map(for_radius);
         let way = larger.unwrap_or(way);
-        if way.radius >= ample {
+        if way.radius >= roomy {
             return taut(way);
         }
         Choice { points: self.widened(&way, &shut, clearance), way, is_taut: false, tightest }
@@ -93,9 +95,9 @@ impl Query<'_> {
         }
         loop {
             let next = narrowest(passed.iter().filter(|place| !shut.spared.contains(&place.narrows)));
-            let Some(next) =
-                next.filter(|next| next.width <= wanted && shut.spared.len() < MOST_TIGHT_PLACES)
-            else {
+            let Some(next) = next.filter(|next| {
+                next.width <= wanted && shut.spared.len() < MOST_TIGHT_PLACES && !self.is_spent()
+            }) else {
                 shut.up_to = shut.up_to.max(next.map_or(wanted, |next| wanted.min(next.width - self.tie())));
                 return (way, shut, narrowest(&passed).filter(|place| place.width <= wanted));
             };

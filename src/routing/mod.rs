@@ -20,10 +20,11 @@ mod way;
 mod waypoints;
 mod widest;
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::time::Instant;
 
-pub(crate) use self::flight::Airspace;
+pub(crate) use self::flight::{ALLOWANCE, Airspace};
 pub(crate) use self::navmesh::Navmesh;
 pub use self::path::{Crossing, Path, Status};
 pub use self::pose::Pose;
@@ -159,7 +160,9 @@ impl Router {
             fitting(Position { z: self.ceiling(), ..end }).filter(|_| radius <= self.ceiling())
         };
         let Some(ends) = highest(start).zip(highest(goal)).map(<[_; 2]>::from) else { return Ok(false) };
-        let query = Query { router: self, ends: &ends, settings: &settings, veto: None };
+        // Any flight will do.
+        let query =
+            Query { router: self, ends: &ends, settings: &settings, veto: None, allowance: &Cell::new(0) };
         Ok(query.shortest(radius, &Shut::default(), f64::INFINITY).is_some())
     }
 

@@ -1,5 +1,7 @@
 //! The shortest way between a query's ends for one radius, on the ground or in the air.
 
+use std::cell::Cell;
+
 use super::ends::End;
 use super::flight::{Airspace, Flight};
 use super::margin::Widening;
@@ -18,6 +20,8 @@ pub(super) struct Query<'a> {
     pub ends: &'a [End; 2],
     pub settings: &'a RouteSettings,
     pub veto: Veto<'a>,
+    /// See [`Airspace::allowance`].
+    pub allowance: &'a Cell<usize>,
 }
 
 /// A place where there may be less room than is wanted.
@@ -86,6 +90,11 @@ impl Query<'_> {
         Some(Way { radius, points, length: track.length + leads, bends: track.bends, flight: None })
     }
 
+    /// Whether a search in space has had to give up, or as good as.
+    pub fn is_spent(&self) -> bool {
+        self.allowance.get() <= super::ALLOWANCE / 2
+    }
+
     /// A point may be on a face or a roof, and then begins just off it.
     fn flown_from(&self, end: &End) -> Position {
         if end.room() < self.router.navmesh.stand_off { end.sites[0].position } else { end.at }
@@ -110,7 +119,14 @@ impl Query<'_> {
         let minds = shut.up_to > 2.0 * self.settings.radius;
         let headroom = if minds { self.settings.clearance().min(shut.up_to / 2.0) } else { 0.0 };
         let shut_gates: Option<&dyn Fn(u32) -> Option<f64>> = if minds { Some(&shut_gates) } else { None };
-        fly(&Airspace { navmesh, radius, ceiling, shut_gates, shut_roofs: (ceiling - headroom, &spared) })
+        fly(&Airspace {
+            navmesh,
+            radius,
+            ceiling,
+            shut_gates,
+            shut_roofs: (ceiling - headroom, &spared),
+            allowance: self.allowance,
+        })
     }
 
     /// The gates that a way crosses, and the roofs over which the ceiling leaves less than the margin.

@@ -20,6 +20,10 @@ pub(super) fn is_comment(line: &str) -> bool {
 
 pub(super) fn cells(row: &str, separator: Option<u8>) -> Vec<String> {
     let Some(separator) = separator else { return row.split_whitespace().map(str::to_owned).collect() };
+    // A reader takes longer to build than a short route does to find.
+    if !row.contains('"') {
+        return row.split(char::from(separator)).map(|cell| cell.trim().to_owned()).collect();
+    }
     let mut reader =
         csv::ReaderBuilder::new().delimiter(separator).has_headers(false).from_reader(row.as_bytes());
     let record = reader.records().flatten().next().unwrap_or_default();

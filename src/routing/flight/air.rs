@@ -38,6 +38,8 @@ pub(super) struct Air<'a> {
     reach: f64,
     /// Heights count for this share of themselves.
     climb: f64,
+    /// The search gives up when less than this is left of the allowance.
+    pub reserve: usize,
     /// Every profile's hull, with its heights scaled by `climb`.
     summits: Vec<Summit>,
     /// By profile, its place in `summits`.
@@ -56,6 +58,7 @@ impl<'a> Air<'a> {
             heights,
             reach,
             climb,
+            reserve: 0,
             summits,
             hulls,
             barriers: FxHashMap::default(),
@@ -159,6 +162,11 @@ impl Medium for Air<'_> {
     const IS_FLAT: bool = false;
 
     #[inline]
+    fn gives_up(&self) -> bool {
+        self.airspace.allowance.get() < self.reserve
+    }
+
+    #[inline]
     fn radius(&self) -> f64 {
         self.reach + 2.0 * self.airspace.navmesh.touching
     }
@@ -180,13 +188,15 @@ impl Medium for Air<'_> {
     #[inline]
     fn is_open(&self, exit: Edge) -> bool {
         let (airspace, roof) = (self.airspace, self.airspace.navmesh.height_beyond(exit));
-        roof == 0.0
-            || airspace.is_flyable(roof)
-                && (self.is_at_ceiling() || roof + airspace.headroom() <= airspace.ceiling)
+        if roof == 0.0 {
+            return airspace.navmesh.space.gate_on(exit).is_none_or(|gate| !airspace.is_barred(gate));
+        }
+        airspace.is_flyable(roof) && (self.is_at_ceiling() || roof + airspace.headroom() <= airspace.ceiling)
     }
 
     #[inline]
     fn pass(&self, eye: &Node<u32>, worst: &mut Overflown, exit: Edge) {
+        self.airspace.spend(1);
         let navmesh = self.airspace.navmesh;
         let (own, beyond) = (navmesh.height(exit.triangle()), navmesh.height_beyond(exit));
         if beyond <= own || beyond <= self.lowest() {

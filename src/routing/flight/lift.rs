@@ -52,6 +52,7 @@ impl Airspace<'_> {
             true
         };
         let is_flyable = navmesh.flood(leg, near, reach, |edge, side, gap| {
+            self.spend(1);
             let (own, beyond) = (navmesh.height(edge.triangle()), navmesh.height_beyond(edge));
             let roof = own.max(beyond);
             if own != beyond

@@ -9,6 +9,8 @@ mod lift;
 mod profile;
 mod slide;
 
+use std::cell::Cell;
+
 use self::air::Air;
 use self::lift::Lifted;
 use super::frame::Frame;
@@ -28,8 +30,9 @@ const MOST_REGAINED: f64 = 0.2;
 const WORTH_A_SEARCH: f64 = 0.008;
 /// Nor if it is dearer than the best flight by more than this share.
 const DEARER: f64 = 0.02;
-/// How many edges the lines of sight of one search may cross, which is about a second's work.
-const BUDGET: usize = 30_000_000;
+/// How many edges one query may look at for the sake of a better flight, which is a few seconds' work. Each search may
+/// use half of what is left.
+pub(crate) const ALLOWANCE: usize = 40_000_000;
 
 /// Where a ball may fly.
 #[derive(Clone, Copy)]
@@ -42,6 +45,8 @@ pub(crate) struct Airspace<'a> {
     pub shut_gates: Option<&'a dyn Fn(u32) -> Option<f64>>,
     /// Roofs this high may not be flown over, but for those at the heights that are spared.
     pub shut_roofs: (f64, &'a [f64]),
+    /// What is left of the [`ALLOWANCE`].
+    pub allowance: &'a Cell<usize>,
 }
 
 pub(crate) struct Flight {
@@ -66,6 +71,13 @@ impl Airspace<'_> {
 
     fn shut_up_to(&self, gate: u32) -> Option<f64> {
         self.shut_gates?(gate)
+    }
+
+    /// Whether a ground gate lets the ball through at no height.
+    #[inline]
+    fn is_barred(&self, index: u32) -> bool {
+        let gate = &self.navmesh.space.gates[index as usize];
+        gate.top >= self.ceiling && (gate.width < 2.0 * self.radius || self.shut_up_to(index).is_some())
     }
 
     /// What is taller than this is beside a ball at height `z`, and not below it.
@@ -97,7 +109,9 @@ impl Airspace<'_> {
         let mut best = match self.lifted(vec![ends[0].ground(), goal], heights) {
             Some(straight) => (straight, Vec::new()),
             None => {
-                let air = Air::new(self, goal, [self.ceiling; 2], self.radius, 1.0);
+                let mut air = Air::new(self, goal, [self.ceiling; 2], self.radius, 1.0);
+                // Only a caller that has a flight already sets a limit, so only that search may give up.
+                air.reserve = usize::from(limit.is_finite());
                 let mut highest = search(air, limit);
                 std::iter::from_fn(|| highest.next_track())
                     .take(TRACKS)
@@ -113,9 +127,9 @@ impl Airspace<'_> {
                 break;
             }
             // With this reach, the corners of the straight sides round an arc lie within the arc that was searched.
-            let mut search =
-                search(Air::new(self, goal, heights, ARC_BULGE * self.radius, climb), f64::INFINITY);
-            search.budget = BUDGET;
+            let mut air = Air::new(self, goal, heights, ARC_BULGE * self.radius, climb);
+            air.reserve = self.allowance.get() / 2 + 1;
+            let mut search = search(air, f64::INFINITY);
             for _ in 0..TRACKS {
                 // Lower heights already allow for a part of what sliding regains.
                 let dearer = match (tried.is_empty(), climb < 1.0) {
@@ -138,6 +152,11 @@ impl Airspace<'_> {
             }
         }
         (shortest <= limit).then(|| self.flight(best.0, best.1))
+    }
+
+    #[inline]
+    fn spend(&self, edges: usize) {
+        self.allowance.set(self.allowance.get().saturating_sub(edges));
     }
 
     /// An end above an edge or a vertex of the mesh looks out through each triangle there.

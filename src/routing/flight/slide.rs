@@ -146,11 +146,11 @@ fn may_shorten(corners: &[Position], edges: &[Option<Point>], first: usize, move
         let at =
             |place: usize| moved.get(place.wrapping_sub(first)).copied().unwrap_or(corners[place].ground());
         let (mut length, mut ground, mut z) = (0.0, 0.0, corners[before].z);
-        for place in before + 1..=after {
+        for (place, corner) in corners.iter().enumerate().take(after + 1).skip(before + 1) {
             ground += at(place - 1).distance(at(place));
             if place == after || is_summit(&place) {
-                length += Point::new(ground, corners[place].z - z).length();
-                (ground, z) = (0.0, corners[place].z);
+                length += Point::new(ground, corner.z - z).length();
+                (ground, z) = (0.0, corner.z);
             }
         }
         length

@@ -47,6 +47,10 @@ pub(super) trait Medium {
     /// Whether every face stops a track, so that its cost is its length.
     const IS_FLAT: bool;
 
+    /// Whether the search has done all the work that it may.
+    fn gives_up(&self) -> bool {
+        false
+    }
     /// The largest that [`Medium::radius_at`] gives.
     fn radius(&self) -> f64;
     /// `None` if the corner is never in the way.
@@ -151,8 +155,6 @@ pub(super) struct TangentSearch<'a, M: Medium> {
     veto: Veto<'a>,
     /// No dearer track is looked for.
     pub limit: f64,
-    /// The search gives up when its sight has crossed this many edges.
-    pub budget: usize,
     /// For a flat medium in which no gate is shut unless all narrower ones are.
     pub sightlines: Option<&'a Sightlines>,
     nodes: Vec<Node<M::Profile>>,
@@ -184,7 +186,6 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             goals,
             veto,
             limit,
-            budget: usize::MAX,
             sightlines: None,
             nodes: Vec::with_capacity(ROOM),
             queue: BinaryHeap::with_capacity(ROOM),
@@ -220,7 +221,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         while let Some(Entry { estimate, task }) = self.queue.pop() {
             crate::interrupt::checkpoint();
             self.horizon = f64::from_bits(estimate);
-            if self.horizon > self.limit || self.budget == 0 {
+            if self.horizon > self.limit || self.medium.gives_up() {
                 return None;
             }
             let index = match task {

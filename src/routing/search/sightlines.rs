@@ -1,19 +1,23 @@
 //! The corners that each corner sees, found once for a planar scene.
 //!
 //! Sight depends on neither the query nor the radius, so a line is kept with what limits it: the narrowest gate on it,
-//! and how wide a disc must be for its tangent to touch both corners.
+//! and the widths of the discs that might take it.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::sight::{self, Interval, Observer};
 use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Vertex};
 use crate::routing::navmesh::{Corner, Navmesh};
 
-/// A corner whose sight crosses more edges than this has no list, and each search looks from it afresh. Small scenes
-/// can afford the larger number: they share `STEPS_IN_ALL`.
-const STEPS_A_CORNER: [usize; 2] = [300, 3000];
-const STEPS_IN_ALL: usize = 1_000_000;
-/// Fewer vertices than this are not worth a thread.
-const VERTICES_A_THREAD: usize = 2000;
+/// The vertices are worked through in parts of this many, so that the result does not depend on the number of cores.
+const PART: usize = 1024;
+/// The edges that sight may cross: from one corner, for each corner on average, and besides that in the whole scene.
+/// A corner that needs more gets no list, and each search looks from it afresh.
+const MOST_STEPS: usize = 3000;
+const MEAN_STEPS: usize = 350;
+const SPARE_STEPS: usize = 1_000_000;
 const NO_GATE: Edge = Edge(u32::MAX);
 
 #[derive(Clone, Copy)]
@@ -21,12 +25,12 @@ pub(super) struct Sightline {
     /// The corner that is seen, and the edge out of it in whose triangle the line ends.
     pub vertex: Vertex,
     pub to: Edge,
-    /// As for an [`Interval`].
-    pub sides: [Vertex; 2],
     narrowest: Edge,
     /// For a track that turns the other way at the far corner, no more than the least width of its disc. Negative if
     /// it turns the same way at both.
     pub crossover: f32,
+    /// No wider disc gets along it.
+    pub widest: f32,
 }
 
 impl Sightline {
@@ -38,9 +42,7 @@ impl Sightline {
 }
 
 pub(in crate::routing) struct Sightlines {
-    /// By threads' shares of the vertices.
     parts: Vec<Part>,
-    vertices_a_part: usize,
 }
 
 #[derive(Default)]
@@ -53,39 +55,34 @@ struct Part {
 impl Sightlines {
     /// `openings` is the width of the way out by each edge.
     pub fn new(navmesh: &Navmesh, openings: &Vec<f64>) -> Self {
-        let vertices = navmesh.mesh().vertices().len();
-        let steps = (STEPS_IN_ALL / navmesh.corners.len().max(1)).clamp(STEPS_A_CORNER[0], STEPS_A_CORNER[1]);
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads =
-            if vertices < 2 * VERTICES_A_THREAD { 1 } else { cores().min(vertices / VERTICES_A_THREAD) };
-        let vertices_a_part = vertices.div_ceil(threads);
-        let part = |index: usize| {
-            let vertices = navmesh.mesh().vertices().skip(index * vertices_a_part).take(vertices_a_part);
-            Recorder::part(navmesh, openings, vertices, steps)
+        let count = navmesh.mesh().vertices().len().div_ceil(PART);
+        let parts: Vec<_> = (0..count).map(|_| OnceLock::new()).collect();
+        let next = AtomicUsize::new(0);
+        let work = || {
+            while let Some(index) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < count)
+            {
+                let vertices = navmesh.mesh().vertices().skip(index * PART).take(PART);
+                parts[index].get_or_init(|| Recorder::part(navmesh, openings, vertices, SPARE_STEPS / count));
+            }
         };
-        // Not a pool, which would hang in a process that has forked.
-        let parts = std::thread::scope(|scope| {
-            let spawn = |index| (index, std::thread::Builder::new().spawn_scoped(scope, move || part(index)));
-            let others: Vec<_> = (1..threads).map(spawn).collect();
-            let finish = |(index, thread): (_, std::io::Result<std::thread::ScopedJoinHandle<_>>)| {
-                thread.ok().and_then(|thread| thread.join().ok()).unwrap_or_else(|| part(index))
-            };
-            std::iter::once(part(0)).chain(others.into_iter().map(finish)).collect()
+        // Not a pool, which would hang in a process that has forked. A thread that cannot start is done without.
+        std::thread::scope(|scope| {
+            let cores =
+                if count > 2 { std::thread::available_parallelism().map_or(1, usize::from) } else { 1 };
+            for _ in 1..cores.min(count / 2) {
+                std::thread::Builder::new().spawn_scoped(scope, work).ok();
+            }
+            work();
         });
-        Self { parts, vertices_a_part }
+        Self { parts: parts.into_iter().filter_map(OnceLock::into_inner).collect() }
     }
 
-    /// The lines from a corner that a disc of this width might take; `None` if they were not kept.
+    /// The lines from a corner; `None` if they were not kept.
     #[inline]
-    pub(super) fn of(&self, vertex: Vertex, is_left_turn: bool, width: f64) -> Option<&[Sightline]> {
-        let (mut index, mut parts) = (vertex.0 as usize, self.parts.iter());
-        let mut part = parts.next()?;
-        while index >= self.vertices_a_part {
-            (index, part) = (index - self.vertices_a_part, parts.next()?);
-        }
-        let (list, turn) = (part.lists[index]?, usize::from(is_left_turn));
-        let lines = &part.lines[list[turn] as usize..list[turn + 1] as usize];
-        Some(&lines[..lines.partition_point(|line| f64::from(line.crossover) <= width)])
+    pub(super) fn of(&self, vertex: Vertex, is_left_turn: bool) -> Option<&[Sightline]> {
+        let part = &self.parts[vertex.0 as usize / PART];
+        let (list, turn) = (part.lists[vertex.0 as usize % PART]?, usize::from(is_left_turn));
+        Some(&part.lines[list[turn] as usize..list[turn + 1] as usize])
     }
 }
 
@@ -115,7 +112,7 @@ impl Recorder<'_> {
         navmesh: &Navmesh,
         openings: &Vec<f64>,
         vertices: impl Iterator<Item = Vertex>,
-        steps: usize,
+        mut spare_steps: usize,
     ) -> Part {
         let (mesh, mut part, mut pending) = (navmesh.mesh(), Part::default(), Vec::new());
         let mut lines = [Vec::new(), Vec::new()];
@@ -130,18 +127,20 @@ impl Recorder<'_> {
                 continue;
             };
             let (corner, eye, is_wanted) = (&navmesh.corners[place as usize], mesh.point(vertex), [true; 2]);
+            spare_steps += MEAN_STEPS;
+            let steps = spare_steps.min(MOST_STEPS);
             let mut recorder =
                 Recorder { navmesh, openings, corner, eye, steps_left: steps, is_wanted, lines };
             for out in mesh.fan(vertex).filter(|out| navmesh.height(out.triangle()) == 0.0) {
                 recorder.look_through(out, &mut pending);
             }
             lines = recorder.lines;
+            spare_steps -= steps - recorder.steps_left;
             let (first, [right, left]) =
                 (part.lines.len() as u32, lines.each_ref().map(|lines| lines.len() as u32));
             let is_whole = recorder.steps_left > 0;
             part.lists.push(is_whole.then_some([first, first + right, first + right + left]));
             for lines in &mut lines {
-                lines.sort_by(|one, other| one.crossover.total_cmp(&other.crossover));
                 part.lines.extend(lines.drain(..).filter(|_| is_whole));
             }
         }
@@ -160,6 +159,30 @@ impl Recorder<'_> {
         self.is_wanted = [true; 2];
         pending.push(interval);
         sight::expand(mesh, self.eye, pending, self);
+    }
+
+    /// The widest discs that get past the vertices right and left of a line: on the outer tangent, and on the one
+    /// that crosses over. Along a ragged wall these rule out most lines.
+    fn widest_past(&self, sides: [Vertex; 2], between: Point, turn: usize) -> [f64; 2] {
+        let (mut widest, length) = ([f64::INFINITY; 2], between.length());
+        for (side, vertex) in
+            sides.into_iter().enumerate().filter(|&(_, vertex)| !self.navmesh.corners_at(vertex).is_empty())
+        {
+            let offset = self.navmesh.mesh().point(vertex) - self.eye;
+            let (share, aside) =
+                (between.dot(offset) / (length * length), between.cross(offset).abs() / length);
+            let from_ends = share.min(1.0 - share);
+            // A left turn passes the eye on its right, and so does the track until it crosses over.
+            let is_outside = side != turn;
+            if is_outside && from_ends > 1e-6 {
+                widest[0] = aside;
+            }
+            // Nearer to an end, a steep tangent could begin beyond the vertex.
+            if from_ends > 0.1 && aside < 0.15 * from_ends * length {
+                widest[1] = widest[1].min(aside / if is_outside { 1.0 - share } else { share });
+            }
+        }
+        widest
     }
 }
 
@@ -187,21 +210,28 @@ impl Observer for Recorder<'_> {
         let (navmesh, vertex) = (self.navmesh, self.navmesh.mesh().origin(to));
         for place in navmesh.corners_at(vertex) {
             let between = navmesh.mesh().point(vertex) - self.eye;
-            let (Narrowest(width, narrowest), sides) = (interval.hurdle, interval.sides);
             let (length, rounding) = (between.x.abs() + between.y.abs(), 8.0 * navmesh.rounding);
             let near = self.corner.overlaps(between, length, rounding);
             let far = navmesh.corners[place as usize].overlaps(between, length, rounding);
+            let Narrowest(gate, narrowest) = interval.hurdle;
             for turn in [0, 1].into_iter().filter(|&turn| self.is_wanted[turn]) {
-                let mut keep =
-                    |crossover| self.lines[turn].push(Sightline { vertex, to, sides, narrowest, crossover });
-                if near[turn] <= 0.0 && far[turn] <= 0.0 {
-                    keep(-1.0);
-                }
                 // A tangent between opposite sides is turned by the angle whose sine is the width over the length.
                 let crossover = if near[turn] > far[1 - turn] { near[turn] } else { far[1 - turn] };
-                if (crossover < width) & (crossover < length) {
-                    keep((crossover.max(0.0) * (1.0 - 1e-6)) as f32);
+                let is_outer = (near[turn] <= 0.0) & (far[turn] <= 0.0);
+                if !(is_outer | (crossover < gate) & (crossover < length)) {
+                    continue;
                 }
+                let [outer, crossing] = self.widest_past(interval.sides, between, turn);
+                let line = |crossover: f64, widest: f64| Sightline {
+                    vertex,
+                    to,
+                    narrowest,
+                    crossover: (crossover * (1.0 - 1e-6)) as f32,
+                    widest: ((widest + navmesh.stand_off * 4.0).min(gate) as f32).next_up(),
+                };
+                let crossing = line(crossover.max(0.0), crossing.min(length));
+                self.lines[turn].extend(is_outer.then(|| line(-1.0, outer)));
+                self.lines[turn].extend((crossing.crossover <= crossing.widest).then_some(crossing));
             }
         }
     }

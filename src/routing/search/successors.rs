@@ -57,7 +57,6 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
         let (search, eye) = (&mut *self.search, &self.eye);
         search.medium.pass(eye, &mut interval.hurdle, exit);
         interval.depth += 1;
-        search.budget = search.budget.saturating_sub(1);
         if interval.depth >= HORIZON_DEPTH && search.is_overtaken(eye, exit) {
             return false;
         }
@@ -131,8 +130,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         let (is_left_turn, own) = (eye.offset > 0.0, navmesh.mesh().origin(eye.first_out));
         // The lines take the whole way round the corner as open.
         let last_exit = if is_left_turn { eye.last_out.previous() } else { eye.last_out };
-        if let Some(lines) =
-            self.sightlines.and_then(|sightlines| sightlines.of(own, is_left_turn, 2.0 * eye.offset.abs()))
+        if let Some(lines) = self.sightlines.and_then(|sightlines| sightlines.of(own, is_left_turn))
             && navmesh.height_beyond(last_exit) > 0.0
         {
             return self.look_along(&eye, index, lines);
@@ -172,7 +170,11 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         };
         // Picked without a branch, since whether a line is ahead is as good as random.
         for lines in lines.chunks(u64::BITS as usize) {
-            let is_wanted = |line: &Sightline| is_ahead(mesh.point(line.vertex));
+            let is_wanted = |line: &Sightline| {
+                (f64::from(line.crossover) <= width)
+                    & (width <= f64::from(line.widest))
+                    & is_ahead(mesh.point(line.vertex))
+            };
             let mut wanted =
                 lines.iter().rev().fold(0u64, |bits, line| bits << 1 | u64::from(is_wanted(line)));
             while wanted != 0 {
@@ -202,7 +204,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         let eye = &self.nodes[index as usize];
         let offset = if line.crossover < 0.0 { eye.offset } else { -eye.offset };
         let corner = (line.to, self.navmesh.corners_at(line.vertex).start);
-        let node = self.node_at(eye, index, corner, offset, (line.sides, &Default::default()))?;
+        let node = self.node_at(eye, index, corner, offset, ([line.vertex; 2], &Default::default()))?;
         let estimate = self.whole_length(&node);
         if estimate <= self.limit && self.queue.peek().is_none_or(|next| estimate.to_bits() <= next.estimate)
         {

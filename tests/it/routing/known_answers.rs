@@ -152,3 +152,17 @@ fn bad_numbers_are_refused_by_their_fields_names() {
         assert_eq!(router.route(inside, at(19.0, 5.0), &huge).unwrap().path.is_some(), huge.radius < 1.0);
     }
 }
+
+#[test]
+fn a_door_as_wide_as_the_robot_and_its_margin_is_not_tight() {
+    let scene =
+        world(8.0, 6.0, [rect(3.9, 0.0, 4.1, 2.8), rect(3.9, 3.2, 4.1, 3.6), rect(3.9, 4.6, 4.1, 6.0)]);
+    for goal in [at(7.0, 3.0), at(7.0, 2.0)] {
+        let route = routed(&scene, at(1.0, 3.0), goal, &robot(0.1, 0.1));
+        assert_eq!((route.tight_places().count(), route.notes.len()), (0, 0));
+        let path = route.path.unwrap();
+        assert_close(path.narrowest(1)[0], 0.4, 1e-9);
+        assert_close(path.clearance, 0.2, 1e-6);
+        assert!(path.points.len() < 30, "{}", path.points.len());
+    }
+}
