@@ -51,4 +51,21 @@ mod tests {
         assert!(outcome.is_err() && turns == 3);
         checkpoint();
     }
+
+    #[test]
+    fn finding_gates_routing_and_exact_planning_can_each_be_ended_and_done_again() {
+        use crate::{ObjectiveKind, Planner, RouteSettings, Router, Scene, Search, Settings};
+        let scene = Scene::load("scenes/floor-plan.ron").unwrap();
+        let (router, exact) =
+            (Router::new(&scene).unwrap(), Settings::new(Planner::Cells, ObjectiveKind::Mpw));
+        let works: [&dyn Fn() -> bool; 3] = [
+            &|| Router::new(&scene).is_ok(),
+            &|| router.route(scene.start.unwrap(), scene.goal.unwrap(), &RouteSettings::new(0.2)).is_ok(),
+            &|| Search::new(&scene, router.passages().clone(), &exact).is_ok(),
+        ];
+        for work in works {
+            assert!(interruptible(Arc::new(true.into()), work).is_err());
+            assert!(interruptible(Arc::default(), work).unwrap());
+        }
+    }
 }

@@ -28,7 +28,7 @@ use super::model::scenery::Scenery;
 use super::model::selection::Selection;
 use super::model::source::Loaded;
 use super::theme::Theme;
-use super::ui::Still;
+use super::ui::{self, Still};
 use super::{adapter, compare};
 use crate::ecs::PlanningError;
 use crate::error::{self, Error, ensure, invalid};
@@ -194,8 +194,10 @@ impl ScreenshotOptions {
             selection = Selection::Cell(cell);
         }
         world.insert_resource(selection);
-        let mut chart = world.resource_mut::<Chart>();
-        chart.kind = self.plot.unwrap_or(chart.kind);
+        if let Some(kind) = self.plot {
+            world.resource_mut::<Chart>().kind = kind;
+            ui::turn_to_plot(world);
+        }
         Ok(())
     }
 }

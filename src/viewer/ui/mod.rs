@@ -69,6 +69,11 @@ struct Tabs {
     plot: bool,
 }
 
+/// Brings the plot forward where it shares its place with the table.
+pub(super) fn turn_to_plot(world: &mut World) {
+    world.resource_mut::<Tabs>().plot = true;
+}
+
 fn turn_to_details(selection: Res<Selection>, focus: Res<Focus>, mut tabs: ResMut<Tabs>) {
     tabs.details |= (selection.is_changed() && *selection != Selection::Nothing)
         || (focus.is_changed() && !focus.is_added());
