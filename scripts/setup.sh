@@ -54,7 +54,7 @@ need_window() {
         need_packages libx11-xcb1 libxkbcommon-x11-0 libxcursor1 libxi6 libxrandr2 libwayland-client0
 }
 
-# Enters a virtual environment in the build folder, with the Python tools and any further packages that are named.
+# Enters a virtual environment in the build folder, with the Python tools.
 need_python() {
     local environment=${CARGO_TARGET_DIR:-$PWD/target}/python
     python3 -c 'import ensurepip' 2>/dev/null || need_packages python3 python3-venv
@@ -63,11 +63,11 @@ need_python() {
         python3 -m venv --clear "$environment"
     fi
     export VIRTUAL_ENV=$environment PATH=$environment/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1
-    python -m pip install --quiet --requirement python/requirements.txt "$@"
+    python -m pip install --quiet --requirement python/requirements.txt
 }
 
 # Builds the Python package, and installs it in that environment.
 need_python_package() {
-    need_python "$@"
+    need_python
     python -m pip install --quiet --no-build-isolation --no-deps --force-reinstall .
 }
