@@ -15,9 +15,11 @@ impl Query<'_> {
     /// The whole path, from the corners between the places where the search began and ended.
     pub fn with_leads(&self, mut points: Vec<Position>) -> Vec<Position> {
         for end in self.ends {
-            points[0] = end.at;
+            let stepped_off = std::mem::replace(&mut points[0], end.at);
             if end.raised != end.at {
                 self.slant_escape(end, &mut points);
+            } else if stepped_off != end.at && self.is_clipped([end.at, points[1]]) {
+                points.insert(1, stepped_off);
             }
             points.splice(0..0, [end.place, end.raised]);
             points.reverse();
@@ -25,6 +27,13 @@ impl Query<'_> {
         points.dedup();
         points.extend((points.len() == 1).then_some(points[0]));
         points
+    }
+
+    /// Whether a leg meets the solid other than at its ends. A point on a face begins its search just off it, and the
+    /// leg from the face itself can clip a corner that is in line.
+    fn is_clipped(&self, [from, to]: [Position; 2]) -> bool {
+        let rounding = self.router.navmesh.rounding;
+        from != to && self.router.room_along([from.lerp(to, 1e-3), to.lerp(from, 1e-3)], rounding) < rounding
     }
 
     /// Turns the sideways step out of a cramped end into a slant along the way.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::cell_graph::CellGraph;
 use crate::error::{Error, Result};
+use crate::geometry::Position;
 use crate::passages::Gate;
 use crate::passages::cells::Regions;
 use crate::passages::space::{Located, Space};
@@ -38,14 +39,22 @@ impl TopLayer {
         let (free, gates) = (&query.free, &query.free.space.gates);
         let is_drawn = |gate: &Gate| gate.top + free.radius > z && gate.bottom < free.counting.ceiling;
         let space = Space::new(&free.scene().layer(z).0, gates, is_drawn, |_| false)?;
-        let lowered = |sites: &[Located]| -> Vec<Located> {
-            sites
-                .iter()
-                .flat_map(|site| space.snapped_ends(site.position.ground().at(0.0), f64::INFINITY))
-                .collect()
+        let below = |position: Position| space.snapped_ends(position.ground().at(0.0), f64::INFINITY);
+        let cells = Arc::new(Regions::cells(&space));
+        let lowered = |end: Position, sites: &[Located]| {
+            let mut lowered: Vec<_> = sites.iter().flat_map(|site| below(site.position)).collect();
+            // The sites of an end on a mid-air gate may all have stepped off to one side of it.
+            let is_other_side = |own: &Located| {
+                lowered.iter().all(|known| cells.of(known.triangle) != cells.of(own.triangle))
+                    && free.space.site(own.position.ground().at(sites[0].position.z)).is_some()
+            };
+            let others: Vec<_> =
+                below(end).into_iter().filter(|own| !lowered.is_empty() && is_other_side(own)).collect();
+            lowered.extend(others);
+            lowered
         };
-        let (starts, goals) = (lowered(&query.starts), lowered(&query.goals));
-        Ok(Self { cells: Arc::new(Regions::cells(&space)), free: free.flat(Arc::new(space)), starts, goals })
+        let (starts, goals) = (lowered(query.start, &query.starts), lowered(query.goal, &query.goals));
+        Ok(Self { cells, free: free.flat(Arc::new(space)), starts, goals })
     }
 
     pub fn graph(&self) -> CellGraph<'_> {

@@ -49,7 +49,9 @@ fn a_path_keeps_the_radius_or_the_largest_that_fits_is_given() {
         }
         if let Some(largest) = plan.largest_radius.filter(|&largest| largest > 0.0) {
             assert!(run(Cells, largest).path.unwrap().clearance >= largest, "{name}");
-            assert_eq!(run(Cells, 1.001 * largest).status, Status::Unreachable, "{name}");
+            // The largest is found to within five stand-offs, which shows only in a very small one.
+            let larger = (1.001 * largest).max(largest + 6e-7 * scene.bounds.min.distance(scene.bounds.max));
+            assert_eq!(run(Cells, larger).status, Status::Unreachable, "{name}");
             refused += 1;
         }
     }

@@ -166,3 +166,15 @@ fn a_door_as_wide_as_the_robot_and_its_margin_is_not_tight() {
         assert!(path.points.len() < 30, "{}", path.points.len());
     }
 }
+
+#[test]
+fn an_end_on_a_corner_is_not_reached_through_its_obstacle() {
+    let wedge = ptopp::Obstacle::new([(30.0, 25.0), (45.0, 40.0), (30.0, 40.0)]);
+    let scene = world(100.0, 100.0, [wedge, rect(45.0, 5.0, 60.0, 10.0)]);
+    let (open, corner) = (at(35.0, 70.0), at(45.0, 5.0));
+    for [start, goal] in [[open, corner], [corner, open]] {
+        let path = routed(&scene, start, goal, &robot(0.0, 0.0)).path.unwrap();
+        assert_close(path.length, 35.0 + 1000f64.sqrt(), 1e-4);
+        assert!(least_room(&scene, along(&path.points, 0.1)) >= 0.0, "{:?}", path.points);
+    }
+}
