@@ -35,6 +35,22 @@ pub struct Opened {
     pub(crate) is_map: bool,
 }
 
+/// The extensions of the files that can be opened.
+pub(crate) const EXTENSIONS: &[&str] = &[
+    "ron",
+    "map",
+    "yaml",
+    "yml",
+    "geojson",
+    "json",
+    "geojsonl",
+    "geojsons",
+    "geojsonseq",
+    "ndjson",
+    "jsonl",
+    "ndgeojson",
+];
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Format {
     Ron,
@@ -47,8 +63,7 @@ impl Format {
     pub fn of(path: &Path) -> Result<Self> {
         match files::extension(path).as_str() {
             "yaml" | "yml" => Ok(Self::Ros),
-            "geojson" | "json" | "geojsonl" | "geojsons" | "geojsonseq" | "ndjson" | "jsonl"
-            | "ndgeojson" => Ok(Self::GeoJson),
+            other if other.contains("json") && EXTENSIONS.contains(&other) => Ok(Self::GeoJson),
             "map" => Ok(Self::MovingAi),
             "pgm" | "png" | "bmp" | "pbm" | "ppm" | "pnm" | "jpg" | "jpeg" | "gif" | "tif" | "tiff"
             | "tga" | "webp" => {

@@ -66,7 +66,7 @@ impl FileTask {
     /// The first is added to a name that has none.
     pub fn extensions(self) -> &'static [&'static str] {
         match self {
-            Self::Open => &["ron", "yaml", "yml", "geojson", "geojsonl", "json", "map"],
+            Self::Open => crate::scene::import::EXTENSIONS,
             Self::SaveAs => &["ron"],
             Self::Picture => &["png"],
             Self::Path => &["csv", "json", "geojson"],
@@ -74,6 +74,14 @@ impl FileTask {
             Self::Graph => &["json"],
             Self::Svg => &["svg"],
             Self::Plot => &["csv"],
+        }
+    }
+
+    /// The files that suit it, in a few words.
+    pub fn kinds(self) -> String {
+        match self {
+            Self::Open => "a scene or a map".into(),
+            _ => format!(".{}", self.extensions().join(", .")),
         }
     }
 
@@ -112,7 +120,7 @@ fn browse(mut requests: MessageReader<Browse>, document: Res<Document>, mut comm
     let Some(&Browse(task)) = requests.read().last() else { return };
     let (folder, name) = task.suggestion(&document.origin);
     let dialog = rfd::AsyncFileDialog::new().set_title(task.title()).set_directory(folder);
-    let dialog = dialog.add_filter(task.extensions().join(", "), task.extensions()).set_file_name(name);
+    let dialog = dialog.add_filter(task.kinds(), task.extensions()).set_file_name(name);
     let chosen = IoTaskPool::get().spawn(async move {
         let file = if task == FileTask::Open { dialog.pick_file().await } else { dialog.save_file().await };
         Some(file?.path().to_owned())

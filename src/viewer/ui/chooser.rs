@@ -66,7 +66,7 @@ impl Chooser {
             self.select(ui, field_id, 0);
         }
         ui.heading(task.title());
-        let label = ui.weak(format!("Path (.{})", task.extensions().join(", .")));
+        let label = ui.weak(format!("Path ({})", task.kinds()));
         let field = TextEdit::singleline(&mut self.typed).id(field_id).desired_width(f32::INFINITY).margin(5);
         let field = ui.add(field).labelled_by(label.id);
         let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
