@@ -13,7 +13,9 @@ pub(crate) fn one_line(text: &str) -> String {
 /// Lines of output, with whatever else would steer a terminal spelt out as JSON does, so that JSON keeps its meaning.
 pub(crate) fn printable(text: &str) -> std::borrow::Cow<'_, str> {
     let is_unsafe = |letter| steers(letter) && letter != '\n' && letter != '\t';
-    if !text.contains(is_unsafe) {
+    // Nearly all output is plain ASCII, and this test of it runs on many bytes at once.
+    let is_plain = text.bytes().fold(true, |so_far, byte| so_far & matches!(byte, b' '..=b'~' | b'\n'));
+    if is_plain || !text.contains(is_unsafe) {
         return text.into();
     }
     let spelt =

@@ -180,7 +180,7 @@ impl Mesh {
         Some(self.half_edges[edge].twin).filter(|&twin| twin != OUTSIDE)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn corners(&self, triangle: Triangle) -> [Point; 3] {
         let [a, b, c] = triangle.edges();
         [self.point(self.origin(a)), self.point(self.origin(b)), self.point(self.origin(c))]

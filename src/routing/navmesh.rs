@@ -63,9 +63,11 @@ impl Navmesh {
     pub(crate) fn new(space: Arc<Space>) -> Self {
         let bounds: Bounds = space.terrain.mesh.bounds;
         let (rounding, touching, stand_off) = (bounds.rounding(), bounds.touching(), bounds.stand_off());
-        let (mut corners, mut first_corner) = (Vec::new(), vec![0]);
+        let count = space.terrain.mesh.vertices().len();
+        let (mut corners, mut first_corner, mut fan) = (Vec::with_capacity(count), vec![0], Vec::new());
+        first_corner.reserve(count);
         for vertex in space.terrain.mesh.vertices() {
-            add_corners(&space, vertex, rounding, &mut corners);
+            add_corners(&space, vertex, rounding, &mut fan, &mut corners);
             first_corner.push(corners.len() as u32);
         }
         Self { space, corners, first_corner, rounding, touching, stand_off }
@@ -177,13 +179,20 @@ pub(super) fn protrusion(before: Point, corner: Point, after: Point) -> f64 {
 }
 
 /// At each height around the vertex, the solid is convex if the triangles below that span more than half a turn.
-fn add_corners(space: &Space, vertex: Vertex, rounding: f64, corners: &mut Vec<Corner>) {
+/// `fan` is scratch space.
+fn add_corners(
+    space: &Space,
+    vertex: Vertex,
+    rounding: f64,
+    fan: &mut Vec<(Edge, f64)>,
+    corners: &mut Vec<Corner>,
+) {
     let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
     if mesh.is_on_border(vertex) {
         return;
     }
-    let fan: SmallVec<[(Edge, f64); 12]> =
-        mesh.fan(vertex).map(|out| (out, terrain.height(out.triangle()))).collect();
+    fan.clear();
+    fan.extend(mesh.fan(vertex).map(|out| (out, terrain.height(out.triangle()))));
     let (point, count, first) = (mesh.point(vertex), fan.len(), corners.len());
     let end_of = |place: usize| mesh.point(mesh.origin(fan[place % count].0.next()));
     // Where gates cross, some arms may be shut and others not. A track can then turn there in any direction.

@@ -57,30 +57,36 @@ impl Arguments {
         let style = ProgressStyle::with_template("routes {wide_bar} {pos}/{len}, {eta} left")
             .expect("the template is valid");
         let (progress, began) = (ProgressBar::new(rows.len() as u64).with_style(style), Instant::now());
-        let answer = |row: &Row| {
+        let find = |row: &Row| {
             let query = row.query.as_ref().map_err(|cause| invalid!("{cause}"));
-            let answer = query.and_then(|query| routed(&router, query.ends, &for_query(query))).and_then(
-                |mut route| {
-                    route.notes.extend(opened.notes.iter().cloned());
-                    let wants_json = self.json || are_json.contains(&true);
-                    let json =
-                        wants_json.then(|| route_json(scene, &router, &route, self.spacing)).transpose()?;
-                    Ok((route, json.map(|json| format!("{json}\n")).unwrap_or_default()))
-                },
-            );
+            let route = query.and_then(|query| routed(&router, query.ends, &for_query(query)));
             progress.inc(1);
+            route
+        };
+        let [wants_json, wants_csv] = [self.json || are_json.contains(&true), are_json.contains(&false)];
+        let wants_table = !self.json && self.output.is_empty();
+        let with_json = |(route, row): (Result<Route>, &Row)| {
+            let answer = route.and_then(|mut route| {
+                route.notes.extend(opened.notes.iter().cloned());
+                let json =
+                    wants_json.then(|| route_json(scene, &router, &route, self.spacing)).transpose()?;
+                Ok((route, json.and_then(|json| serde_json::to_string(&json).ok())))
+            });
             answer.map_err(|cause| format!("{}: line {}: {cause}", file.display(), row.line))
         };
         let (mut all_json, mut all_csv, mut counts) = (String::new(), String::from(CSV_HEADER), [0; 3]);
         for lot in rows.chunks(LOT) {
+            // In two passes, since writing JSON between searches would push the scene out of the cache.
+            let routes: Vec<_> = lot.par_iter().map(find).collect();
+            let answers: Vec<_> = routes.into_par_iter().zip(lot).map(with_json).collect();
             let (mut json, mut table) = (String::new(), String::new());
-            for (row, answer) in lot.iter().zip(lot.par_iter().map(answer).collect::<Vec<_>>()) {
+            for (row, answer) in lot.iter().zip(answers) {
                 counts[answer.as_ref().map_or(2, |(route, _)| usize::from(route.path.is_none()))] += 1;
                 match answer {
                     Ok((route, line)) => {
-                        json += &line;
-                        table += &table_row(row.line, &route);
-                        all_csv += &csv_row(row.line, &route);
+                        json.extend(line.iter().flat_map(|line| [line, "\n"]));
+                        table.extend(wants_table.then(|| table_row(row.line, &route)));
+                        all_csv.extend(wants_csv.then(|| csv_row(row.line, &route)));
                     }
                     Err(message) => {
                         progress.suspend(|| tell(&format!("error: {message}")));
@@ -96,15 +102,7 @@ impl Arguments {
                     }
                 }
             }
-            progress.suspend(|| {
-                if self.json {
-                    outputs.json(&json)
-                } else if self.output.is_empty() {
-                    print(&table)
-                } else {
-                    Ok(())
-                }
-            })?;
+            progress.suspend(|| if self.json { outputs.json(&json) } else { print(&table) })?;
             all_json += if are_json.contains(&true) { &json } else { "" };
         }
         progress.finish_and_clear();

@@ -62,6 +62,12 @@ pub(super) fn is_number(cell: &str) -> bool {
 
 /// The cell's value if `mark` is its decimal mark. The other of . and , may then stand between thousands.
 fn read(cell: &str, mark: char) -> Option<f64> {
+    // The usual cell is a plain number, in which a point can mark thousands only before three digits.
+    if let Ok(number) = cell.parse::<f64>()
+        && (mark == '.' || cell.split('.').nth(1).is_none_or(|fraction| fraction.len() != 3))
+    {
+        return (number.is_finite() && (mark == '.' || !cell.contains('.'))).then_some(number);
+    }
     let other = if mark == '.' { ',' } else { '.' };
     let is_group_mark = |letter| letter == other || GROUP_MARKS.contains(&letter);
     let cell = cell.replace('\u{2212}', "-");

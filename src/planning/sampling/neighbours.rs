@@ -11,7 +11,7 @@ use crate::scene::{Planner, Settings};
 /// How far above Karaman and Frazzoli's bounds for asymptotic optimality the radius and k are.
 const MARGIN: f64 = 1.03;
 /// The same for the radius of a roadmap, which has no later rewiring to straighten its paths.
-const ROADMAP_MARGIN: f64 = 1.2;
+const ROADMAP_MARGIN: f64 = 1.3;
 
 /// The radius and k are renewed once in this many vertices.
 const BATCH: usize = 32;

@@ -56,10 +56,12 @@ struct Scratch<C> {
 
 impl<O: Objective> Tree<O> {
     pub fn new(objective: &O, query: &Query, neighbours: Neighbours, settings: &Settings) -> Self {
+        // Growing them would touch twice the memory, which shows in a short search.
+        let room = settings.samples.unwrap_or(0).min(1 << 16) + query.starts.len() + query.goals.len();
         let mut tree = Self {
-            sites: Vec::new(),
-            costs: Vec::new(),
-            branches: Vec::new(),
+            sites: Vec::with_capacity(room),
+            costs: Vec::with_capacity(room),
+            branches: Vec::with_capacity(room),
             neighbours,
             samples: 0,
             is_literal: settings.paper,
