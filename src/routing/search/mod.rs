@@ -5,6 +5,7 @@
 //! next are found by sight, in the one mesh that serves every radius, and a tangent is checked only when A* takes it.
 //! A point is a disc whose radius is the stand-off.
 
+mod listed;
 mod sight;
 mod sightlines;
 mod successors;
@@ -14,8 +15,8 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
+use self::listed::Waiting;
 use self::sight::Interval;
-use self::sightlines::Sightline;
 pub(super) use self::sightlines::Sightlines;
 pub(super) use self::successors::shortest_by;
 use super::frame::Frame;
@@ -164,9 +165,9 @@ pub(super) struct TangentSearch<'a, M: Medium> {
     /// The estimate of the task in hand.
     horizon: f64,
     pending: Vec<Interval<M::Hurdle>>,
-    /// These two hold the index of the node that looks.
+    /// Each with the index of the node that looks.
     put_off: Vec<(u32, Interval<M::Hurdle>)>,
-    sighted: Vec<(u32, &'a Sightline)>,
+    waiting: Vec<Waiting<'a>>,
 }
 
 impl<'a, M: Medium> TangentSearch<'a, M> {
@@ -193,7 +194,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             horizon: 0.0,
             pending: Vec::with_capacity(ROOM / 16),
             put_off: Vec::with_capacity(ROOM / 8),
-            sighted: Vec::with_capacity(ROOM),
+            waiting: Vec::with_capacity(ROOM),
         };
         for (index, start) in (0..).zip(starts).filter(|_| !goals.is_empty()) {
             let edge = start.triangle.edges()[0];
@@ -230,7 +231,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
                     self.resume(put_off);
                     continue;
                 }
-                Task::Take(sighted) => match self.take(sighted) {
+                Task::Take(waiting) => match self.take(waiting) {
                     Some(index) => index,
                     None => continue,
                 },

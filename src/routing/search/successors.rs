@@ -1,7 +1,6 @@
 //! The corners that a taut track can go to next.
 
 use super::sight::{self, Interval, Observer};
-use super::sightlines::Sightline;
 use super::{Medium, NONE, Node, TangentSearch, Task};
 use crate::geometry::mesh::{Edge, Vertex};
 use crate::geometry::predicates::side;
@@ -13,7 +12,7 @@ use crate::routing::track::angle_between;
 /// Most intervals end within this many triangles, so they are not worth holding against the horizon more often.
 const HORIZON_DEPTH: u32 = 8;
 /// A track may turn the wrong way by this angle, so that rounding does not lose one along a straight row of corners.
-const STRAIGHT: f64 = 1e-6;
+pub(super) const STRAIGHT: f64 = 1e-6;
 
 /// A search that looks out from one of its nodes.
 struct Looking<'s, 'a, M: Medium> {
@@ -159,80 +158,6 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         looking.expand();
     }
 
-    /// The same from the lines that were found beforehand. Most are never taken, so each waits under a cheap bound.
-    fn look_along(&mut self, eye: &Node<M::Profile>, index: u32, lines: &'a [Sightline]) {
-        let (mesh, width, from, goal) =
-            (self.navmesh.mesh(), 2.0 * eye.offset.abs(), eye.point(), self.goals[0].point);
-        let (inward, outermost) = (eye.heading.left() * eye.offset.signum(), -width * (1.0 + STRAIGHT));
-        let is_ahead = |point: Point| {
-            let between = point - eye.centre;
-            inward.dot(between) >= outermost - STRAIGHT * eye.heading.dot(between)
-        };
-        // Picked without a branch, since whether a line is ahead is as good as random.
-        for lines in lines.chunks(u64::BITS as usize) {
-            let is_wanted = |line: &Sightline| {
-                (f64::from(line.crossover) <= width)
-                    & (width <= f64::from(line.widest))
-                    & is_ahead(mesh.point(line.vertex))
-            };
-            let mut wanted =
-                lines.iter().rev().fold(0u64, |bits, line| bits << 1 | u64::from(is_wanted(line)));
-            while wanted != 0 {
-                let line = &lines[wanted.trailing_zeros() as usize];
-                let centre = mesh.point(line.vertex);
-                let estimate = (eye.length + from.distance(centre) + centre.distance(goal) - width).max(0.0);
-                if estimate <= self.limit {
-                    self.enqueue(estimate, Task::Take(self.sighted.len() as u32));
-                    self.sighted.push((index, line));
-                }
-                wanted &= wanted - 1;
-            }
-        }
-        let corner = &self.navmesh.corners[eye.index as usize];
-        let (between, slack) = (goal - eye.centre, width + 8.0 * self.navmesh.rounding);
-        let overlaps = corner.overlaps(between, between.x.abs() + between.y.abs(), slack);
-        if is_ahead(goal) && overlaps[usize::from(eye.offset > 0.0)] <= 0.0 {
-            self.look_for_goals(eye, index);
-        }
-    }
-
-    /// Goes on along a line that has waited. Gives the node there if its turn has come, as it mostly has.
-    #[inline]
-    pub(super) fn take(&mut self, sighted: u32) -> Option<u32> {
-        let (index, line) = self.sighted[sighted as usize];
-        line.narrowest().is_none_or(|edge| self.medium.is_open(edge)).then_some(())?;
-        let eye = &self.nodes[index as usize];
-        let offset = if line.crossover < 0.0 { eye.offset } else { -eye.offset };
-        let corner = (line.to, self.navmesh.corners_at(line.vertex).start);
-        let node = self.node_at(eye, index, corner, offset, ([line.vertex; 2], &Default::default()))?;
-        let estimate = self.whole_length(&node);
-        if estimate <= self.limit && self.queue.peek().is_none_or(|next| estimate.to_bits() <= next.estimate)
-        {
-            self.nodes.push(node);
-            return Some(self.nodes.len() as u32 - 1);
-        }
-        self.add_node(node, &Default::default());
-        None
-    }
-
-    /// Follows one ray from a corner to the goals.
-    fn look_for_goals(&mut self, eye: &Node<M::Profile>, index: u32) {
-        let (mesh, goal, mut out) = (self.navmesh.mesh(), self.goals[0].point, Some(eye.first_out));
-        while let Some(within) = out {
-            self.see_goals(eye, index, within, &Default::default(), |_| true);
-            let (mut exit, [right, left]) = (within.next(), mesh.segment(within.next()));
-            let is_toward = side(eye.centre, right, goal) >= 0.0 && side(eye.centre, left, goal) <= 0.0;
-            while let Some(entry) = mesh.twin(exit).filter(|_| is_toward && self.medium.is_open(exit)) {
-                if self.goals.iter().any(|goal| goal.triangle == entry.triangle()) {
-                    return self.see_goals(eye, index, entry, &Default::default(), |_| true);
-                }
-                let is_left = side(eye.centre, goal, mesh.point(mesh.apex(entry))) >= 0.0;
-                exit = if is_left { entry.next() } else { entry.previous() };
-            }
-            out = self.round(within, eye.offset > 0.0, f64::INFINITY);
-        }
-    }
-
     pub(super) fn resume(&mut self, put_off: u32) {
         let (index, interval) = self.put_off[put_off as usize];
         self.pending.push(Interval { depth: interval.depth.next_multiple_of(HORIZON_DEPTH), ..interval });
@@ -246,7 +171,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
     }
 
     #[inline(always)]
-    fn round(&self, out: Edge, is_left_turn: bool, top: f64) -> Option<Edge> {
+    pub(super) fn round(&self, out: Edge, is_left_turn: bool, top: f64) -> Option<Edge> {
         sight::round(self.navmesh.mesh(), out, is_left_turn, |exit| self.may_round(exit, top))
     }
 
@@ -303,7 +228,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
     }
 
     #[inline]
-    fn see_goals(
+    pub(super) fn see_goals(
         &mut self,
         eye: &Node<M::Profile>,
         index: u32,
@@ -324,7 +249,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
 
     /// The node beside the corner at `place`, which is the origin of `out` and is seen from within its triangle.
     #[inline]
-    fn node_at(
+    pub(super) fn node_at(
         &self,
         eye: &Node<M::Profile>,
         index: u32,
@@ -421,7 +346,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
     }
 
     #[inline]
-    fn add_node(&mut self, node: Node<M::Profile>, hurdle: &M::Hurdle) {
+    pub(super) fn add_node(&mut self, node: Node<M::Profile>, hurdle: &M::Hurdle) {
         let estimate = self.medium.estimate(node.profile, hurdle, self.whole_length(&node));
         if estimate <= self.limit {
             self.enqueue(estimate, Task::Arrive(self.nodes.len() as u32));

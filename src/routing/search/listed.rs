@@ -1,0 +1,112 @@
+//! The next corners from the [sightlines](super::sightlines) that were found beforehand.
+//!
+//! Most lines are never taken, so each waits under a cheap bound, and only a node's best one is in the queue.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use super::sightlines::Sightline;
+use super::successors::STRAIGHT;
+use super::{Medium, Node, TangentSearch, Task};
+use crate::geometry::Point;
+use crate::geometry::predicates::side;
+
+/// A line from a node that has yet to be taken.
+#[derive(Clone, Copy)]
+pub(super) struct Waiting<'a> {
+    estimate: f64,
+    line: &'a Sightline,
+    node: u32,
+    /// Where that node's lines end among those that wait.
+    end: u32,
+}
+
+impl<'a, M: Medium> TangentSearch<'a, M> {
+    pub(super) fn look_along(&mut self, eye: &Node<M::Profile>, index: u32, lines: &'a [Sightline]) {
+        let (mesh, width, from, goal) =
+            (self.navmesh.mesh(), 2.0 * eye.offset.abs(), eye.point(), self.goals[0].point);
+        let (inward, outermost) = (eye.heading.left() * eye.offset.signum(), -width * (1.0 + STRAIGHT));
+        let is_ahead = |point: Point| {
+            let between = point - eye.centre;
+            inward.dot(between) >= outermost - STRAIGHT * eye.heading.dot(between)
+        };
+        let first = self.waiting.len();
+        // Picked without a branch, since whether a line is ahead is as good as random.
+        for lines in lines.chunks(u64::BITS as usize) {
+            let is_wanted = |line: &Sightline| {
+                (f64::from(line.crossover) <= width)
+                    & (width <= f64::from(line.widest))
+                    & is_ahead(mesh.point(line.vertex))
+            };
+            let mut wanted =
+                lines.iter().rev().fold(0u64, |bits, line| bits << 1 | u64::from(is_wanted(line)));
+            while wanted != 0 {
+                let line = &lines[wanted.trailing_zeros() as usize];
+                let centre = mesh.point(line.vertex);
+                let estimate = (eye.length + from.distance(centre) + centre.distance(goal) - width).max(0.0);
+                self.waiting.push(Waiting { estimate, line, node: index, end: 0 });
+                wanted &= wanted - 1;
+            }
+        }
+        self.enqueue_best(first..self.waiting.len());
+        let corner = &self.navmesh.corners[eye.index as usize];
+        let (between, slack) = (goal - eye.centre, width + 8.0 * self.navmesh.rounding);
+        let overlaps = corner.overlaps(between, between.x.abs() + between.y.abs(), slack);
+        if is_ahead(goal) && overlaps[usize::from(eye.offset > 0.0)] <= 0.0 {
+            self.look_for_goals(eye, index);
+        }
+    }
+
+    /// Moves the best of these waiting lines to their front, and puts it in the queue.
+    #[inline]
+    fn enqueue_best(&mut self, places: Range<usize>) {
+        let lines = &mut self.waiting[places.clone()];
+        let lesser = |best: (usize, f64), (place, line): (usize, &Waiting)| {
+            select_unpredictable(line.estimate < best.1, (place, line.estimate), best)
+        };
+        let (best, estimate) = lines.iter().enumerate().fold((0, f64::INFINITY), lesser);
+        if estimate <= self.limit && !lines.is_empty() {
+            lines.swap(0, best);
+            lines[0].end = places.end as u32;
+            self.enqueue(estimate, Task::Take(places.start as u32));
+        }
+    }
+
+    /// Goes on along a line that has waited. Gives the node there if its turn has come, as it mostly has.
+    #[inline]
+    pub(super) fn take(&mut self, place: u32) -> Option<u32> {
+        let Waiting { line, node: index, end, .. } = self.waiting[place as usize];
+        self.enqueue_best(place as usize + 1..end as usize);
+        line.narrowest().is_none_or(|edge| self.medium.is_open(edge)).then_some(())?;
+        let eye = &self.nodes[index as usize];
+        let offset = if line.crossover < 0.0 { eye.offset } else { -eye.offset };
+        let corner = (line.to, self.navmesh.corners_at(line.vertex).start);
+        let node = self.node_at(eye, index, corner, offset, ([line.vertex; 2], &Default::default()))?;
+        let estimate = self.whole_length(&node);
+        if estimate <= self.limit && self.queue.peek().is_none_or(|next| estimate.to_bits() <= next.estimate)
+        {
+            self.nodes.push(node);
+            return Some(self.nodes.len() as u32 - 1);
+        }
+        self.add_node(node, &Default::default());
+        None
+    }
+
+    /// Follows one ray from a corner to the goals.
+    fn look_for_goals(&mut self, eye: &Node<M::Profile>, index: u32) {
+        let (mesh, goal, mut out) = (self.navmesh.mesh(), self.goals[0].point, Some(eye.first_out));
+        while let Some(within) = out {
+            self.see_goals(eye, index, within, &Default::default(), |_| true);
+            let (mut exit, [right, left]) = (within.next(), mesh.segment(within.next()));
+            let is_toward = side(eye.centre, right, goal) >= 0.0 && side(eye.centre, left, goal) <= 0.0;
+            while let Some(entry) = mesh.twin(exit).filter(|_| is_toward && self.medium.is_open(exit)) {
+                if self.goals.iter().any(|goal| goal.triangle == entry.triangle()) {
+                    return self.see_goals(eye, index, entry, &Default::default(), |_| true);
+                }
+                let is_left = side(eye.centre, goal, mesh.point(mesh.apex(entry))) >= 0.0;
+                exit = if is_left { entry.next() } else { entry.previous() };
+            }
+            out = self.round(within, eye.offset > 0.0, f64::INFINITY);
+        }
+    }
+}
