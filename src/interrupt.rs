@@ -34,6 +34,13 @@ pub(crate) fn interruptible<T>(
     outcome
 }
 
+/// `work` for another thread, which ends quietly when this thread's is interrupted. Pass a [`checkpoint`] before using
+/// its results.
+pub(crate) fn shared_with(work: impl FnOnce() + Send) -> impl FnOnce() + Send {
+    let flag = FLAG.with_borrow(Clone::clone).unwrap_or_default();
+    move || drop(interruptible(flag, work))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

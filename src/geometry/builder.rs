@@ -13,6 +13,7 @@ use super::mesh::{Edge, Mesh, Triangle, Vertex};
 use super::predicates::crossing;
 use super::{Bounds, Point, segment};
 use crate::error::{Error, Result, ensure};
+use crate::interrupt::checkpoint;
 use crate::limits;
 
 type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>>;
@@ -121,10 +122,12 @@ impl<T: Copy> MeshBuilder<T> {
         let (mut theirs, mut ours) =
             (vec![FixedVertexHandle::from_index(0); count], Vec::with_capacity(count));
         for index in (0..4).chain(coarse_to_fine(count - 4).map(|index| index + 4)) {
+            checkpoint();
             theirs[index] = cdt.insert(place(index)).map_err(refused)?;
             ours.push(Vertex(index as u32));
         }
         for index in coarse_to_fine(self.segments.len()) {
+            checkpoint();
             let [from, to] = self.segments[index].0;
             cdt.try_add_constraint(theirs[from], theirs[to]);
         }
@@ -189,6 +192,7 @@ impl<T: Copy> MeshBuilder<T> {
         let mut marks = Vec::with_capacity(2 * self.segments.len());
         let mut complete = true;
         for index in 0..self.segments.len() {
+            checkpoint();
             let (ends, tag) = self.segments[index];
             let along = mesh.edge_between(ends);
             let against = along.map_or_else(|| mesh.edge_between([ends[1], ends[0]]), |edge| mesh.twin(edge));

@@ -9,10 +9,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::sight::{self, Interval, Observer};
 use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Vertex};
+use crate::interrupt;
 use crate::routing::navmesh::{Corner, Navmesh};
 
 /// The vertices are worked through in parts of this many, so that the result does not depend on the number of cores.
-const PART: usize = 1024;
+const PART: usize = 256;
+/// Fewer parts than this are not worth a thread.
+const PARTS_A_THREAD: usize = 4;
 /// The edges that sight may cross: from one corner, for each corner on average, and besides that in the whole scene.
 /// A corner that needs more gets no list, and each search looks from it afresh.
 const MOST_STEPS: usize = 3000;
@@ -61,20 +64,25 @@ impl Sightlines {
         let work = || {
             while let Some(index) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < count)
             {
+                interrupt::checkpoint();
                 let vertices = navmesh.mesh().vertices().skip(index * PART).take(PART);
                 parts[index].get_or_init(|| Recorder::part(navmesh, openings, vertices, SPARE_STEPS / count));
             }
         };
         // Not a pool, which would hang in a process that has forked. A thread that cannot start is done without.
         std::thread::scope(|scope| {
+            let most = count / PARTS_A_THREAD;
             let cores =
-                if count > 2 { std::thread::available_parallelism().map_or(1, usize::from) } else { 1 };
-            for _ in 1..cores.min(count / 2) {
-                std::thread::Builder::new().spawn_scoped(scope, work).ok();
+                if most > 1 { std::thread::available_parallelism().map_or(1, usize::from) } else { 1 };
+            for _ in 1..cores.min(most) {
+                std::thread::Builder::new().spawn_scoped(scope, interrupt::shared_with(work)).ok();
             }
             work();
         });
-        Self { parts: parts.into_iter().filter_map(OnceLock::into_inner).collect() }
+        interrupt::checkpoint();
+        Self {
+            parts: parts.into_iter().map(|part| part.into_inner().expect("a worker has failed")).collect(),
+        }
     }
 
     /// The lines from a corner; `None` if they were not kept.
