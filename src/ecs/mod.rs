@@ -49,6 +49,7 @@ use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
 
+#[cfg(feature = "viewer")]
 pub(crate) use self::coordinates::to_bevy_exactly;
 pub use self::coordinates::{from_bevy, to_bevy};
 pub use self::field::Generated;
