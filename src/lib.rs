@@ -69,3 +69,8 @@ pub use scene::{
     Detection, Detector, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle, OccupancyGrid,
     Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape, Traversal, open,
 };
+
+/// The README's example is run as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
