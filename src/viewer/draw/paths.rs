@@ -35,8 +35,10 @@ pub(super) fn draw(
     if let Some(measured) = focused.as_ref().as_ref().filter(|_| scenery.slice.is_none()) {
         crossed_gates(measured, &scenery, &layers, (palette, from_above), &mut sketch);
     }
+    // Options share long stretches, where many would add up to a line as strong as the route's.
+    let opacity = (0.7 / routes.options().len() as f32).sqrt().min(0.5) * 0.6 * palette.veil;
     for option in routes.options().iter().filter(|_| *focus == Focus::Route) {
-        sketch.polyline(&option.points, LineStyle::new(palette.of(Focus::Route), 0.3 * palette.veil, 1.5));
+        sketch.polyline(&option.points, LineStyle::new(palette.text, opacity, 1.5));
     }
     if let Some((route, path)) = routes.current().and_then(|route| Some((route, route.path.as_ref()?))) {
         let colour = tint(palette.of(Focus::Route), 0.2 * palette.veil.sqrt());

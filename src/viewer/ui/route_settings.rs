@@ -86,7 +86,8 @@ pub(super) fn route(
         if let Some((found, path)) = routes.current().and_then(|found| Some((found, found.path.as_ref()?))) {
             if let Some(shortest) = found.shortest.filter(|&shortest| shortest > 0.0) {
                 let excess = (100.0 * (path.length / shortest - 1.0)).max(0.0);
-                fact(ui, "Shortest", format!("{}{unit}; this is {excess:.0}% longer", figure(shortest)));
+                fact(ui, "Shortest", format!("{}{unit}", figure(shortest)));
+                fact(ui, "Longer by", format!("{excess:.1}%"));
             }
             fact(ui, "Tight", counted(found.tight_places().count(), "place"));
         }
