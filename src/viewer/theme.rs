@@ -176,9 +176,11 @@ impl Theme {
             (widget.bg_fill, widget.weak_bg_fill, widget.fg_stroke.color) = (fill, fill, text);
             widget.corner_radius = CornerRadius::same(4);
         }
-        // A typed value is then taken before the click has selected something else for it to change.
         context.options_mut(|options| {
-            options.input_options.surrender_focus_on = egui::SurrenderFocusOn::Presses
+            // A typed value is then taken before the click has selected something else for it to change.
+            options.input_options.surrender_focus_on = egui::SurrenderFocusOn::Presses;
+            // A press and its release are a frame apart, and Cancel is needed just when frames are slow.
+            options.input_options.max_click_duration = f64::INFINITY;
         });
         context.set_theme(base);
         context.set_style_of(base, style);

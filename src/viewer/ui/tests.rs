@@ -259,6 +259,18 @@ fn runs_are_added_configured_and_removed() {
 }
 
 #[test]
+fn a_click_counts_however_slow_the_frames_are() {
+    let mut user = User::of(DOORS);
+    let (pos, modifiers) = (user.0.get_by_label("One sample back").rect().center(), Modifiers::NONE);
+    user.0.event(Event::PointerMoved(pos));
+    for pressed in [true, false] {
+        user.0.event(Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers });
+        user.0.run_steps(30);
+    }
+    assert!(user.sees("299 / 300 samples"));
+}
+
+#[test]
 fn a_click_takes_an_option_and_the_button_gives_the_choice_back() {
     let mut user = User::of(DOORS);
     user.enter("Robot radius", "0.3");
