@@ -50,9 +50,9 @@ use crate::scene::{Detection, RouteSettings, Scene, Traversal};
 /// let (start, goal) = (Position::new(2.0, 3.0, 0.0), Position::new(18.0, 3.0, 0.0));
 ///
 /// let small = router.route(start, goal, &RouteSettings::new(0.2))?;
-/// assert_eq!(small.path.unwrap().narrowest(1), [1.0]);
+/// assert_eq!(small.widths(), [1.0]);
 /// let large = router.route(start, goal, &RouteSettings::new(0.7))?;
-/// assert_eq!(large.path.unwrap().narrowest(1), [3.0]);
+/// assert_eq!(large.widths(), [9.0, 3.0, 9.0]); // The 9s are from the wall to the sides of the world.
 /// assert!(!router.connects(start, goal, 1.6)?);
 /// # Ok::<(), ptopp::Error>(())
 /// ```

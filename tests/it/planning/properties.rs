@@ -191,7 +191,8 @@ fn both_traversals_give_the_same_path() {
 #[test]
 fn moving_scaling_and_reordering_keep_the_optimum() {
     let (mut optima, mut widths) = (0, 0);
-    for ((name, scene), (k, _)) in queries(4).zip(ranks()).filter(|((name, _), _)| !name.starts_with("far")) {
+    // The ninth spatial grid has its goal on a mid-air gate.
+    for ((name, scene), (k, _)) in queries(9).zip(ranks()).filter(|((name, _), _)| !name.starts_with("far")) {
         let moved = |map: &dyn Fn(Point) -> Point| {
             let mut moved = mapped(&scene, map);
             [moved.start, moved.goal] =
