@@ -70,7 +70,7 @@ impl Arguments {
                 route.notes.extend(opened.notes.iter().cloned());
                 let json =
                     wants_json.then(|| route_json(scene, &router, &route, self.spacing)).transpose()?;
-                Ok((route, json.and_then(|json| serde_json::to_string(&json).ok())))
+                Ok((route, json.map(|json| serde_json::to_string(&json).expect("a value is valid JSON"))))
             });
             answer.map_err(|cause| format!("{}: line {}: {cause}", file.display(), row.line))
         };
