@@ -41,7 +41,7 @@ impl Frame {
     }
 
     /// The squared distance from the leg to a side in its coordinates, if that is less than `reach`.
-    #[inline]
+    #[inline(always)]
     pub fn gap_squared(&self, side @ [one, other]: [Point; 2], reach: f64) -> Option<f64> {
         let (least_x, most_x) = (smaller(one.x, other.x), larger(one.x, other.x));
         let (least_y, most_y) = (smaller(one.y, other.y), larger(one.y, other.y));

@@ -4,6 +4,7 @@ mod along;
 mod answer;
 mod centre;
 mod choice;
+mod dead_ends;
 mod ends;
 mod fit;
 mod flight;
@@ -24,6 +25,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::time::Instant;
 
+use self::dead_ends::DeadEnds;
 pub(crate) use self::flight::{ALLOWANCE, Airspace};
 pub(crate) use self::navmesh::Navmesh;
 pub use self::path::{Crossing, Path, Status};
@@ -61,8 +63,9 @@ pub struct Router {
     navmesh: Navmesh,
     /// In a planar scene, the width of the way out by each edge: 0 at a face, and infinite where there is no gate.
     openings: Vec<f64>,
-    /// These two are `None` in a spatial scene.
+    /// These three are `None` in a spatial scene.
     widest_ways: Option<WidestWays>,
+    dead_ends: Option<DeadEnds>,
     sightlines: Option<Sightlines>,
     seconds: f64,
 }
@@ -85,7 +88,8 @@ impl Router {
             return Self::new(&passages.world);
         }
         let (began, space) = (Instant::now(), &passages.space);
-        let (navmesh, mut openings, mut widest_ways) = (Navmesh::new(space.clone()), Vec::new(), None);
+        let navmesh = Navmesh::new(space.clone());
+        let (mut openings, mut widest_ways, mut dead_ends) = (Vec::new(), None, None);
         if passages.world.is_spatial() {
             passages.clearance();
         } else {
@@ -94,11 +98,13 @@ impl Router {
                 openings[edge] =
                     space.gate_on(edge).map_or(f64::INFINITY, |gate| space.gates[gate as usize].width);
             }
-            widest_ways = Some(WidestWays::new(&passages));
+            let (ways, [spanning, spare]) = WidestWays::new(&passages);
+            widest_ways = Some(ways);
+            dead_ends = Some(DeadEnds::new(passages.regions.count, &spanning, &spare));
         }
         let sightlines = widest_ways.is_some().then(|| Sightlines::new(&navmesh, &openings));
         let seconds = passages.seconds + began.elapsed().as_secs_f64();
-        Ok(Self { passages, navmesh, openings, widest_ways, sightlines, seconds })
+        Ok(Self { passages, navmesh, openings, widest_ways, dead_ends, sightlines, seconds })
     }
 
     /// The gates and cells that routes refer to.

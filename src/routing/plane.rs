@@ -1,5 +1,6 @@
 //! The shortest track of a disc on the ground.
 
+use super::dead_ends::Shunned;
 use super::frame::Frame;
 use super::navmesh::{Corner, Navmesh, Step};
 use super::search::{Medium, Node, Sightlines, TangentSearch, Terminal, Veto};
@@ -22,11 +23,12 @@ pub(super) struct Plane<'a, F> {
     trusts_sight: bool,
     /// Only if `is_open` shuts no gate without shutting all narrower ones.
     pub sightlines: Option<&'a Sightlines>,
+    pub shunned: Option<&'a Shunned<'a>>,
 }
 
 impl<'a, F: Fn(Edge) -> bool + Copy> Plane<'a, F> {
     pub fn new(navmesh: &'a Navmesh, radius: f64, is_open: F) -> Self {
-        Self { navmesh, radius, is_open, trusts_sight: false, sightlines: None }
+        Self { navmesh, radius, is_open, trusts_sight: false, sightlines: None, shunned: None }
     }
 
     /// The shortest track, and the corners of the straight sides that stand for it.
@@ -122,6 +124,11 @@ impl<F: Fn(Edge) -> bool + Copy> Medium for Plane<'_, F> {
     #[inline]
     fn is_open(&self, exit: Edge) -> bool {
         (self.is_open)(exit)
+    }
+
+    #[inline]
+    fn shuns(&self, triangle: Triangle) -> bool {
+        self.shunned.is_some_and(|shunned| shunned.contains(triangle))
     }
 
     #[inline]

@@ -63,9 +63,8 @@ impl Query<'_> {
         let (router, [start, goal]) = (self.router, self.ends);
         let (circle, leads) = (router.circle(radius), start.lead() + goal.lead());
         let (fits_above, limit) = (2.0 * circle, limit - leads + router.navmesh.stand_off);
-        if router.widest(start, goal)
-            <= if shut.spared.is_empty() { shut.up_to.max(fits_above) } else { fits_above }
-        {
+        let all_shut = if shut.spared.is_empty() { shut.up_to.max(fits_above) } else { fits_above };
+        if router.widest(start, goal) <= all_shut {
             return None;
         }
         if router.passages.world.is_spatial() {
@@ -83,7 +82,10 @@ impl Query<'_> {
         let is_open =
             |exit: Edge| openings[exit] > open_above || openings[exit] > fits_above && is_spared(exit);
         let [starts, goals] = [start, goal].map(|end| router.terminals(end, circle));
+        let (cells, dead_ends) = (&router.passages.regions, router.dead_ends.as_ref());
+        let shunned = dead_ends.and_then(|dead_ends| dead_ends.shunned(cells, [&starts, &goals], all_shut));
         let mut plane = Plane::new(&router.navmesh, circle, is_open);
+        plane.shunned = shunned.as_ref();
         plane.sightlines = router.sightlines.as_ref().filter(|_| shut.spared.is_empty());
         let (track, corners) = plane.shortest([&starts, &goals], limit, self.veto)?;
         let points = corners.into_iter().map(|corner| corner.at(0.0)).collect();

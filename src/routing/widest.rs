@@ -9,21 +9,28 @@ pub(super) struct WidestWays {
     links: Vec<(u32, f64)>,
 }
 
+/// A gate between two cells.
+pub(super) struct Door {
+    pub width: f64,
+    pub cells: [usize; 2],
+}
+
 impl WidestWays {
-    pub fn new(passages: &Passages) -> Self {
+    /// With the doors that are in the forest and those that are not, both widest first.
+    pub fn new(passages: &Passages) -> (Self, [Vec<Door>; 2]) {
         let (space, cells) = (&passages.space, &passages.regions);
         let mesh = &space.terrain.mesh;
         let door = |edge| {
             let width = space.gates[space.gate_on(edge)? as usize].width;
             let [one, other] = [cells.of(edge.triangle())?, cells.of(mesh.twin(edge)?.triangle())?];
-            (one < other).then_some((width, [one, other]))
+            (one < other).then_some(Door { width, cells: [one, other] })
         };
         let mut doors: Vec<_> = mesh.edges().filter_map(door).collect();
-        doors.sort_unstable_by(|one, other| other.0.total_cmp(&one.0));
+        doors.sort_unstable_by(|one, other| other.width.total_cmp(&one.width));
         let mut links: Vec<_> = (0..cells.count as u32).map(|cell| (cell, -1.0)).collect();
         let mut sizes = vec![1u32; cells.count];
-        for (width, sides) in doors {
-            let mut roots = sides.map(|mut cell| {
+        let joins = |door: &Door| {
+            let mut roots = door.cells.map(|mut cell| {
                 while links[cell].1 >= 0.0 {
                     cell = links[cell].0 as usize;
                 }
@@ -32,11 +39,13 @@ impl WidestWays {
             roots.sort_by_key(|&root| sizes[root]);
             let [smaller, larger] = roots;
             if smaller != larger {
-                links[smaller] = (larger as u32, width);
+                links[smaller] = (larger as u32, door.width);
                 sizes[larger] += sizes[smaller];
             }
-        }
-        Self { links }
+            smaller != larger
+        };
+        let doors = doors.into_iter().partition(joins).into();
+        (Self { links }, doors)
     }
 
     /// The narrowest gate of the widest way: infinite within one cell, and 0 if there is no way.

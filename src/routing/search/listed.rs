@@ -42,10 +42,13 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
                 lines.iter().rev().fold(0u64, |bits, line| bits << 1 | u64::from(is_wanted(line)));
             while wanted != 0 {
                 let line = &lines[wanted.trailing_zeros() as usize];
+                wanted &= wanted - 1;
+                if self.medium.shuns(line.to.triangle()) {
+                    continue;
+                }
                 let centre = mesh.point(line.vertex);
                 let estimate = (eye.length + from.distance(centre) + centre.distance(goal) - width).max(0.0);
                 self.waiting.push(Waiting { estimate, line, node: index, end: 0 });
-                wanted &= wanted - 1;
             }
         }
         self.enqueue_best(first..self.waiting.len());

@@ -58,6 +58,10 @@ pub(super) trait Medium {
     fn radius_at(&self, corner: &Corner) -> Option<f64>;
     /// Whether a line of sight may leave a triangle by this edge.
     fn is_open(&self, exit: Edge) -> bool;
+    /// Whether it is known that the cheapest track keeps out of a triangle.
+    fn shuns(&self, _: Triangle) -> bool {
+        false
+    }
     /// Replaces `hurdle` with the step at `exit` if that is worse, for a line of sight from `eye`.
     fn pass(&self, eye: &Node<Self::Profile>, hurdle: &mut Self::Hurdle, exit: Edge);
     /// The least cost at the goal that the hurdle alone implies.

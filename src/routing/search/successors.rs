@@ -92,6 +92,7 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
                 if overlap <= (offset - self.eye.offset).abs() + slack {
                     let seen = (interval.sides, &interval.hurdle);
                     if let Some(node) = self.search.node_at(&self.eye, self.index, (out, place), offset, seen)
+                        && !self.search.medium.shuns(out.triangle())
                         && !self.search.is_dominated(&node)
                     {
                         self.search.add_node(node, &interval.hurdle);
