@@ -97,7 +97,11 @@ fn vertex(in: Vertex) -> Fragment {
 
 @fragment
 fn fragment(in: Fragment) -> @location(0) vec4<f32> {
+#ifdef OPAQUE_FACES
+    return in.colour;
+#else
     let place = in.place.xyz / in.place.w;
     let cover = clamp(place.y + 0.5 - abs(place.x), 0.0, 1.0) * step(fract(place.z + 0.01), 0.6);
     return vec4(in.colour.rgb, in.colour.a * (1.0 - pow(max(1.0 - cover, 1e-6), material.firmness)));
+#endif
 }

@@ -25,6 +25,7 @@ pub(super) fn plugin(app: &mut App) {
 pub(super) enum Pass {
     #[default]
     Ground,
+    Border,
     Solids,
     Outlines,
     Cut,
@@ -40,8 +41,9 @@ pub(super) enum Pass {
 }
 
 impl Pass {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Ground,
+        Self::Border,
         Self::Solids,
         Self::Outlines,
         Self::Cut,
@@ -57,7 +59,7 @@ impl Pass {
 
 /// The fields are explained in `assets/lines.wgsl`.
 #[derive(Asset, TypePath, AsBindGroup, Clone, Default, PartialEq)]
-#[bind_group_data(Depth)]
+#[bind_group_data(Drawing)]
 pub(super) struct LineMaterial {
     #[uniform(0)]
     pub eye: Vec4,
@@ -77,19 +79,28 @@ pub(super) struct LineMaterial {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Depth {
+enum Depth {
     Ignored,
     Tested,
     Written,
 }
 
-impl From<&LineMaterial> for Depth {
+/// What the passes' pipelines differ in.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Drawing {
+    depth: Depth,
+    /// Opaque faces cover most of the view, and blending is what a software adapter is slowest at.
+    is_opaque: bool,
+}
+
+impl From<&LineMaterial> for Drawing {
     fn from(material: &LineMaterial) -> Self {
-        match material.pass {
-            Pass::Ground | Pass::HiddenPaths | Pass::SelectedCell => Self::Ignored,
-            Pass::Solids => Self::Written,
-            _ => Self::Tested,
-        }
+        let depth = match material.pass {
+            Pass::Ground | Pass::Border | Pass::HiddenPaths | Pass::SelectedCell => Depth::Ignored,
+            Pass::Solids => Depth::Written,
+            _ => Depth::Tested,
+        };
+        Self { depth, is_opaque: matches!(material.pass, Pass::Ground | Pass::Solids) }
     }
 }
 
@@ -129,9 +140,14 @@ impl Material for LineMaterial {
             ATTRIBUTES.iter().zip(0..).map(|(each, at)| each.at_shader_location(at)).collect();
         descriptor.vertex.buffers = vec![layout.0.get_layout(&attributes)?];
         descriptor.primitive.cull_mode = None;
+        let drawing = key.bind_group_data;
+        if let Some(fragment) = descriptor.fragment.as_mut().filter(|_| drawing.is_opaque) {
+            fragment.shader_defs.push("OPAQUE_FACES".into());
+            fragment.targets.iter_mut().flatten().for_each(|target| target.blend = None);
+        }
         if let Some(depth) = &mut descriptor.depth_stencil {
-            depth.depth_write_enabled = Some(key.bind_group_data == Depth::Written);
-            if key.bind_group_data == Depth::Ignored {
+            depth.depth_write_enabled = Some(drawing.depth == Depth::Written);
+            if drawing.depth == Depth::Ignored {
                 depth.depth_compare = Some(CompareFunction::Always);
             }
         }

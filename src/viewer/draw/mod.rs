@@ -175,7 +175,7 @@ fn tune_materials(
 fn hide_layers(layers: Res<Layers>, warm_up: Res<WarmUp>, mut drawn: Query<(&Pass, &mut Visibility)>) {
     for (pass, mut visibility) in &mut drawn {
         let layer = match pass {
-            Pass::Ground | Pass::Cut | Pass::SelectedCell => continue,
+            Pass::Ground | Pass::Border | Pass::Cut | Pass::SelectedCell => continue,
             Pass::Solids | Pass::Outlines => Layer::Obstacles,
             Pass::PathCells => Layer::PathCells,
             Pass::Gates => Layer::Gates,

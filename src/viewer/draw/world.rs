@@ -23,10 +23,13 @@ pub(super) fn draw(
     let (cells, from_above) = (layers.shows(Layer::Cells), viewpoint.projection() == Projection::Top);
     let weight = stroke_weight(scenery, 1.0);
     let artist = Artist { scenery, palette: theme.palette(), cells, from_above, weight };
-    for pass in [Pass::Ground, Pass::Solids, Pass::Outlines, Pass::Cut, Pass::Gates, Pass::MidAirGates] {
+    for pass in
+        [Pass::Ground, Pass::Border, Pass::Solids, Pass::Outlines, Pass::Cut, Pass::Gates, Pass::MidAirGates]
+    {
         let mut sketch = canvas.sketch();
         match pass {
             Pass::Ground => artist.ground(&mut sketch),
+            Pass::Border => artist.frame(&mut sketch, 0.0, LineStyle::new(artist.palette.weak, 0.7, 1.2)),
             Pass::Solids => artist.solids(&mut sketch),
             Pass::Outlines => artist.outlines(&mut sketch),
             Pass::Cut => artist.cut(&mut sketch),
@@ -57,7 +60,6 @@ impl Artist<'_> {
         if self.scenery.slice.is_none() {
             self.cells(sketch, 1.0);
         }
-        self.frame(sketch, 0.0, LineStyle::new(self.palette.weak, 0.7, 1.2));
     }
 
     fn cells(&self, sketch: &mut Sketch, opacity: f32) {
