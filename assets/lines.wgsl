@@ -54,12 +54,11 @@ fn before_near_plane(end: vec4<f32>, other: vec4<f32>) -> vec4<f32> {
 
 // From 0 where a thing is too small to tell from its neighbours, to 1 at three times that size.
 fn nearness(in: Vertex) -> f32 {
-    if material.least_pixels == 0.0 {
-        return 1.0;
-    }
     let w = (view.clip_from_world * vec4((in.position + in.other) * 0.5, 1.0)).w;
     let pixels = distance(in.position, in.other) * view.clip_from_view[1][1] * view.viewport.w * 0.5 / max(w, 1e-6);
-    return smoothstep(material.least_pixels, 3.0 * material.least_pixels, pixels);
+    let faded = smoothstep(1.0, 3.0, pixels / max(material.least_pixels, 1e-6));
+    // Not an `if`: where a branch depends on a uniform alone, Mesa's software driver compiles the shader for every draw.
+    return max(faded, step(material.least_pixels, 0.0));
 }
 
 @vertex
