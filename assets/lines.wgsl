@@ -8,7 +8,7 @@ struct LineMaterial {
     // A linear colour, and how far everything is taken toward it.
     dimming: vec4<f32>,
     pixels_per_point: f32,
-    // How much to firm up the edges of lines.
+    // How much to firm up the edges of lines, from 1 to 2.
     firmness: f32,
     // What is shorter than this on screen has faded away.
     least_pixels: f32,
@@ -101,6 +101,6 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
 #else
     let place = in.place.xyz / in.place.w;
     let cover = clamp(place.y + 0.5 - abs(place.x), 0.0, 1.0) * step(fract(place.z + 0.01), 0.6);
-    return vec4(in.colour.rgb, in.colour.a * (1.0 - pow(max(1.0 - cover, 1e-6), material.firmness)));
+    return vec4(in.colour.rgb, in.colour.a * cover * mix(1.0, material.firmness, 1.0 - cover));
 #endif
 }
