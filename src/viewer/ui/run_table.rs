@@ -150,7 +150,8 @@ pub(super) fn table(
         },
     );
     if let Some(Row { shown, .. }) = row_of(*focus) {
-        notes_ui(ui, shown, document.unit());
+        // In a room of their own, since this one cannot be made narrower than the table in it.
+        ui.scope(|ui| notes_ui(ui, shown, document.unit()));
     }
 }
 

@@ -346,6 +346,15 @@ fn long_numbers_and_words_do_not_widen_a_panel() {
 }
 
 #[test]
+fn a_note_wraps_within_its_panel_under_a_wide_table() {
+    let run = format!("(name: \"{}\", planner: Cells, min_width: 50)", "long ".repeat(30));
+    let user =
+        User::of(&TOWERS.replace("(planner: Cells)", &run).replace("altitude: (0, 10)", "altitude: (0, 6)"));
+    let note = user.0.get_by_label_contains("narrower than the minimum width").rect();
+    assert!(note.right() < user.0.get_by_label("Cost").rect().left(), "{note:?}");
+}
+
+#[test]
 fn a_typed_path_saves_and_the_menu_asks_before_dropping_edits() {
     let (folder, mut user) = (tempfile::tempdir().unwrap(), User::of(DOORS));
     let file = folder.path().join("my scene.ron");
