@@ -54,34 +54,8 @@ impl DeadEnds {
             let count = branches[cell].count;
             parents[cell].into_iter().for_each(|parent| branches[parent].count += count);
         }
-        // A spare door bypasses the branches on the way between its cells. `unsettled` skips those that have a wider.
-        let mut unsettled: Vec<_> = (0..cells).collect();
-        for door in spare {
-            for [mut cell, other] in [door.cells, [door.cells[1], door.cells[0]]] {
-                loop {
-                    while unsettled[cell] != cell {
-                        unsettled[cell] = unsettled[unsettled[cell]];
-                        cell = unsettled[cell];
-                    }
-                    let is_below = !branches[cell].holds(branches[other].first);
-                    let Some(parent) = parents[cell].filter(|_| is_below) else { break };
-                    (branches[cell].bypass, unsettled[cell]) = (door.width, parent);
-                }
-            }
-        }
-        for cell in order {
-            let is_kept = parents[cell].is_some() && branches[cell].count >= FEWEST_CELLS;
-            let bypass = if is_kept { branches[cell].bypass } else { f64::INFINITY };
-            let mut outer = parents[cell].map_or(NONE, |parent| parent as u32);
-            if parents[cell].is_some_and(|parent| branches[parent].least_bypass >= bypass) {
-                outer = NONE;
-            }
-            while let Some(wider) = branches.get(outer as usize).filter(|outer| outer.bypass >= bypass) {
-                outer = wider.outer;
-            }
-            let least_bypass = branches.get(outer as usize).map_or(bypass, |outer| outer.least_bypass);
-            branches[cell] = Branch { bypass, least_bypass, outer, ..branches[cell] };
-        }
+        set_bypasses(&mut branches, &parents, spare);
+        link_outward(&mut branches, &parents, &order);
         let least_bypass = branches.iter().fold(f64::INFINITY, |least, branch| least.min(branch.bypass));
         Self { branches, least_bypass }
     }
@@ -129,6 +103,45 @@ impl Shunned<'_> {
         self.cells
             .of(triangle)
             .is_some_and(|cell| self.dead_ends.is_off_the_way(cell, &self.ends, self.open_above))
+    }
+}
+
+/// A spare door bypasses the branches on the way between its cells. The first to do so is the widest.
+fn set_bypasses(branches: &mut [Branch], parents: &[Option<usize>], spare: &[Door]) {
+    // Leads from a branch that has its bypass toward an ancestor that has none yet.
+    let mut skip_to: Vec<_> = (0..branches.len()).collect();
+    for &Door { width, cells: [one, other] } in spare {
+        for (from, to) in [(one, other), (other, one)] {
+            let mut cell = skip(&mut skip_to, from);
+            while let Some(parent) = parents[cell].filter(|_| !branches[cell].holds(branches[to].first)) {
+                (branches[cell].bypass, skip_to[cell]) = (width, parent);
+                cell = skip(&mut skip_to, parent);
+            }
+        }
+    }
+}
+
+/// Follows the links to their end, and halves the way for the next time.
+fn skip(skip_to: &mut [usize], mut cell: usize) -> usize {
+    while skip_to[cell] != cell {
+        skip_to[cell] = skip_to[skip_to[cell]];
+        cell = skip_to[cell];
+    }
+    cell
+}
+
+/// Sets each branch's `outer` and `least_bypass`. A root or a small branch is never a dead end.
+fn link_outward(branches: &mut [Branch], parents: &[Option<usize>], parents_first: &[usize]) {
+    for &cell in parents_first {
+        let is_kept = parents[cell].is_some() && branches[cell].count >= FEWEST_CELLS;
+        let bypass = if is_kept { branches[cell].bypass } else { f64::INFINITY };
+        let leads_to_narrower = parents[cell].filter(|&parent| branches[parent].least_bypass < bypass);
+        let mut outer = leads_to_narrower.map_or(NONE, |parent| parent as u32);
+        while let Some(wider) = branches.get(outer as usize).filter(|outer| outer.bypass >= bypass) {
+            outer = wider.outer;
+        }
+        let least_bypass = branches.get(outer as usize).map_or(bypass, |outer| outer.least_bypass);
+        branches[cell] = Branch { bypass, least_bypass, outer, ..branches[cell] };
     }
 }
 

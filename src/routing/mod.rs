@@ -89,20 +89,20 @@ impl Router {
         }
         let (began, space) = (Instant::now(), &passages.space);
         let navmesh = Navmesh::new(space.clone());
-        let (mut openings, mut widest_ways, mut dead_ends) = (Vec::new(), None, None);
-        if passages.world.is_spatial() {
+        let (openings, widest_ways, dead_ends, sightlines) = if passages.world.is_spatial() {
             passages.clearance();
+            (Vec::new(), None, None, None)
         } else {
-            openings = navmesh.mesh().per_edge(0.0);
+            let mut openings = navmesh.mesh().per_edge(0.0);
             for edge in navmesh.mesh().edges().filter(|&edge| navmesh.height_beyond(edge) == 0.0) {
                 openings[edge] =
                     space.gate_on(edge).map_or(f64::INFINITY, |gate| space.gates[gate as usize].width);
             }
             let (ways, [spanning, spare]) = WidestWays::new(&passages);
-            widest_ways = Some(ways);
-            dead_ends = Some(DeadEnds::new(passages.regions.count, &spanning, &spare));
-        }
-        let sightlines = widest_ways.is_some().then(|| Sightlines::new(&navmesh, &openings));
+            let dead_ends = DeadEnds::new(passages.regions.count, &spanning, &spare);
+            let sightlines = Sightlines::new(&navmesh, &openings);
+            (openings, Some(ways), Some(dead_ends), Some(sightlines))
+        };
         let seconds = passages.seconds + began.elapsed().as_secs_f64();
         Ok(Self { passages, navmesh, openings, widest_ways, dead_ends, sightlines, seconds })
     }

@@ -76,6 +76,9 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
 
     #[inline]
     fn sees(&mut self, out: Edge, interval: &Interval<M::Hurdle>) {
+        if self.search.medium.shuns(out.triangle()) {
+            return;
+        }
         let (navmesh, vertex) = (self.search.navmesh, self.search.navmesh.mesh().origin(out));
         for place in navmesh.corners_at(vertex) {
             let (corner, centre) = (&navmesh.corners[place as usize], navmesh.mesh().point(vertex));
@@ -92,7 +95,6 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
                 if overlap <= (offset - self.eye.offset).abs() + slack {
                     let seen = (interval.sides, &interval.hurdle);
                     if let Some(node) = self.search.node_at(&self.eye, self.index, (out, place), offset, seen)
-                        && !self.search.medium.shuns(out.triangle())
                         && !self.search.is_dominated(&node)
                     {
                         self.search.add_node(node, &interval.hurdle);
