@@ -66,8 +66,9 @@ pub use planning::{
 };
 pub use routing::{Crossing, Path, Pose, Route, RouteOption, Router, Status, TightPlace};
 pub use scene::{
-    Detection, Detector, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle, OccupancyGrid,
-    Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape, Traversal, open,
+    Body, Detection, Detector, Form, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle,
+    OccupancyGrid, Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape,
+    Traversal, TriangleMesh, Voxels, open,
 };
 
 /// The README's example is run as a test.

@@ -4,6 +4,14 @@
 pub(crate) const FILE_BYTES: u64 = 256 << 20;
 /// Footprint corners in a scene.
 pub(crate) const CORNERS: usize = 4_000_000;
+/// Triangles and blocks of voxels in a scene, together.
+pub(crate) const TRIANGLES: usize = 5_000_000;
+/// Voxels in a grid, solid or not.
+pub(crate) const VOXELS: u64 = 1_000_000_000;
+/// Points of one convex hull.
+pub(crate) const HULL_POINTS: usize = 10_000;
+/// A volume's diagonal over its resolution.
+pub(crate) const DIAGONAL_IN_RESOLUTIONS: f64 = 20_000.0;
 /// Obstacles in a random field.
 pub(crate) const RANDOM_OBSTACLES: usize = 500_000;
 /// Samples in one run.

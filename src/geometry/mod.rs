@@ -2,6 +2,7 @@
 
 pub(crate) mod box_tree;
 pub(crate) mod builder;
+pub(crate) mod hull;
 pub(crate) mod kd_tree;
 pub(crate) mod mesh;
 mod point;
@@ -9,5 +10,6 @@ pub(crate) mod polygon;
 pub(crate) mod predicates;
 pub(crate) mod random;
 pub(crate) mod segment;
+pub(crate) mod vector;
 
 pub use point::{Bounds, Point, Position};

@@ -1,5 +1,6 @@
 //! The scene: its model, its file, validation, the random generator and the importers.
 
+mod body;
 pub(crate) mod examples;
 mod file;
 mod geo;
@@ -11,6 +12,7 @@ mod settings;
 mod validate;
 pub(crate) mod view;
 
+pub use body::{Body, Form, TriangleMesh, Voxels};
 pub use geo::GeoOrigin;
 pub use import::{HeightUnit, ImportOptions, OccupancyGrid, Opened, open};
 pub(crate) use import::{Scenario, ScenarioQuery};
@@ -21,6 +23,7 @@ pub use route_settings::RouteSettings;
 pub use settings::{Detection, Detector, ObjectiveKind, Planner, Rule, Settings, Traversal};
 pub(crate) use validate::ensure_numbers;
 
+use crate::geometry::vector::Extent;
 use crate::geometry::{Bounds, Position};
 
 /// A world of obstacles, a query in it, and how to plan it.
@@ -44,6 +47,10 @@ pub struct Scene {
     pub bounds: Bounds,
     /// The floor and ceiling that a path stays between. Without them the scene is planar and heights are ignored.
     pub altitude: Option<(f64, f64)>,
+    /// The z of the ground. A scene with a ground other than 0 is a volume.
+    pub ground: f64,
+    /// In a volume, every opening wider than this is found. `None` is 1/200 of the diagonal, or the voxels' side.
+    pub resolution: Option<f64>,
     /// Where a path begins.
     pub start: Option<Position>,
     /// Where a path ends.
@@ -69,6 +76,8 @@ impl Scene {
             description: None,
             bounds,
             altitude: None,
+            ground: 0.0,
+            resolution: None,
             start: None,
             goal: None,
             obstacles: Vec::new(),
@@ -84,6 +93,25 @@ impl Scene {
     /// Whether the scene has an altitude band.
     pub fn is_spatial(&self) -> bool {
         self.altitude.is_some()
+    }
+
+    /// Whether the scene is more than prisms that stand on the ground at z = 0. Gates and lengths in a volume are
+    /// found to within 2%, where in other scenes they are exact.
+    pub fn is_volume(&self) -> bool {
+        self.is_spatial()
+            && (self.ground != 0.0 || !self.obstacles.iter().all(Obstacle::stands_on_the_ground))
+    }
+
+    /// All that gates and cells depend on, without the query, the runs and the view.
+    pub(crate) fn world(&self) -> Self {
+        let &Self { altitude, ground, resolution, .. } = self;
+        Self { altitude, ground, resolution, obstacles: self.obstacles.clone(), ..Self::new(self.bounds) }
+    }
+
+    /// Where the robot's centre may be: the bounds, between the floor and the ceiling.
+    pub(crate) fn airspace(&self) -> Extent {
+        let (floor, ceiling) = self.band();
+        Extent { min: self.bounds.min.at(floor).vector(), max: self.bounds.max.at(ceiling).vector() }
     }
 
     /// The height to which an obstacle blocks: unlimited in a planar scene. A roof that touches the ceiling reaches it.

@@ -1,11 +1,13 @@
-//! A footprint raised from the ground.
+//! A footprint raised to a height, or a body.
 
+use super::Body;
 use crate::geometry::{Bounds, Point, polygon, segment};
 
 /// The sides of the polygon around a cylinder, unless a file says otherwise.
 pub(crate) const CYLINDER_SIDES: usize = 24;
 
-/// A footprint raised from the ground to a height.
+/// A prism: a footprint raised from the ground, or from a base, to a height. Or else a [`Body`] of any shape; the
+/// footprint, base and height are then those of the upright box around it, and only to be read.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Obstacle {
@@ -13,17 +15,44 @@ pub struct Obstacle {
     pub footprint: Vec<Point>,
     /// Outlines cut out of the footprint.
     pub holes: Vec<Vec<Point>>,
-    /// `None` is unlimited.
+    /// The z of its underside. `None` is the ground.
+    pub base: Option<f64>,
+    /// The z of its top. `None` is unlimited.
     pub height: Option<f64>,
     /// A label for people.
     pub name: Option<String>,
+    pub(crate) body: Option<Box<Body>>,
 }
 
 impl Obstacle {
     /// An obstacle of unlimited height, with no holes.
     pub fn new(footprint: impl IntoIterator<Item = impl Into<Point>>) -> Self {
         let footprint = footprint.into_iter().map(Into::into).collect();
-        Self { footprint, holes: Vec::new(), height: None, name: None }
+        Self { footprint, holes: Vec::new(), base: None, height: None, name: None, body: None }
+    }
+
+    /// The obstacle that is this body. To move it, make another.
+    pub fn from_body(body: Body) -> Self {
+        let extent = body.extent();
+        let envelope = Self::new(extent.bounds().corners()).with_base(extent.min.z).with_height(extent.max.z);
+        Self { body: Some(Box::new(body)), ..envelope }
+    }
+
+    /// `None` for a prism.
+    pub fn body(&self) -> Option<&Body> {
+        self.body.as_deref()
+    }
+
+    /// The same obstacle with its underside at `base`. Its top stays where it is.
+    #[must_use]
+    pub fn with_base(self, base: f64) -> Self {
+        Self { base: Some(base), ..self }
+    }
+
+    /// Whether it is a prism with no room between it and z = 0.
+    pub(crate) fn stands_on_the_ground(&self) -> bool {
+        self.body.is_none()
+            && self.base.is_none_or(|base| base <= 0.0 && self.height.is_none_or(|top| top > 0.0))
     }
 
     /// The same obstacle, `height` tall.
@@ -46,7 +75,7 @@ impl Obstacle {
         Self::new((0..sides).map(|corner| centre + spoke.turned((2 * corner + 1) as f64 * half_step)))
     }
 
-    /// The obstacle with every corner, those of its holes too, sent through `change`.
+    /// The prism with every corner, those of its holes too, sent through `change`.
     pub(crate) fn reshaped(&self, change: impl Fn(Point) -> Point) -> Self {
         let mut changed = self.clone();
         for corner in changed.footprint.iter_mut().chain(changed.holes.iter_mut().flatten()) {

@@ -1,6 +1,6 @@
 //! What a scene must satisfy before anything is computed from it.
 
-use super::{Obstacle, Scene};
+use super::{Body, Obstacle, Scene};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::predicates::side;
 use crate::geometry::{Point, Position};
@@ -50,13 +50,31 @@ impl Scene {
             size.x,
             size.y
         );
+        let ground = self.ground;
+        ensure_numbers("the ground", [ground])?;
         if let Some((floor, ceiling)) = self.altitude {
             ensure_numbers("altitude", [floor, ceiling])?;
             ensure!(
-                0.0 <= floor && floor < ceiling,
-                "altitude must be (floor, ceiling) with 0 <= floor < ceiling, not ({floor}, {ceiling}); leave it out for a planar scene"
+                ground <= floor && floor < ceiling,
+                "altitude must be (floor, ceiling) with {ground} <= floor < ceiling, not ({floor}, {ceiling}); leave it out for a planar scene"
+            );
+        } else {
+            ensure!(ground == 0.0, "a planar scene has no `ground`; give it an `altitude` band too");
+        }
+        if let Some(resolution) = self.resolution {
+            let finest = self.airspace().size().length() / limits::DIAGONAL_IN_RESOLUTIONS;
+            ensure_numbers("the resolution", [resolution])?;
+            ensure!(
+                resolution >= finest,
+                "the resolution is {resolution}; the limit for this world is {finest:.2e}"
             );
         }
+        let pieces: usize = self.obstacles.iter().filter_map(Obstacle::body).map(Body::piece_count).sum();
+        ensure!(
+            pieces <= limits::TRIANGLES,
+            "the scene has {pieces} triangles and blocks of voxels; the limit is {}",
+            limits::TRIANGLES
+        );
         if let Some(origin) = self.geo_origin {
             ensure!(
                 origin.longitude.abs() <= 180.0 && origin.latitude.abs() < 90.0,
@@ -70,7 +88,13 @@ impl Scene {
             limits::CORNERS
         );
         self.obstacles.iter().enumerate().try_for_each(|(index, obstacle)| {
-            obstacle.validate().map_err(|cause| invalid!("{}: {cause}", obstacle.label(index)))
+            obstacle.validate_on(ground).map_err(|cause| invalid!("{}: {cause}", obstacle.label(index)))?;
+            ensure!(
+                self.is_spatial() || obstacle.stands_on_the_ground(),
+                "{} does not stand on the ground, so the scene needs an `altitude` band",
+                obstacle.label(index)
+            );
+            Ok(())
         })
     }
 
@@ -100,7 +124,9 @@ impl Scene {
             if self.geo_origin.is_some() { "; for a GeoJSON map, `altitude_band` sets it" } else { "" }
         );
         let holds_end = |obstacle: &Obstacle| {
-            end.z < self.height_of(obstacle)
+            obstacle.body.is_none()
+                && end.z < self.height_of(obstacle)
+                && obstacle.base.is_none_or(|base| base <= self.ground || end.z > base)
                 && obstacle.covers(point)
                 && obstacle.distance_to_outline(point) > bounds.touching()
         };
@@ -117,6 +143,19 @@ impl Scene {
 
 impl Obstacle {
     pub(crate) fn validate(&self) -> Result<()> {
+        self.validate_on(0.0)
+    }
+
+    fn validate_on(&self, ground: f64) -> Result<()> {
+        if let Some(body) = self.body() {
+            body.validate()?;
+            ensure!(
+                *self == Self { name: self.name.clone(), ..Self::from_body(body.clone()) },
+                "a body's footprint, base and height follow from it; change the body, and use `Obstacle::from_body`"
+            );
+            return Ok(());
+        }
+        ensure_numbers("the base", self.base)?;
         for (index, ring) in self.rings().enumerate() {
             let name = if index == 0 { "the footprint" } else { "a hole" };
             ensure_points(name, ring)?;
@@ -126,10 +165,20 @@ impl Obstacle {
         }
         if let Some(height) = self.height {
             ensure_numbers("the height", [height])?;
-            ensure!(
-                height > 0.0,
-                "the height must be above 0, not {height}; leave it out for unlimited height"
-            );
+            match self.base {
+                Some(base) => {
+                    ensure!(
+                        base < height,
+                        "the base, {base}, must be below the height, {height}, which is the top's z"
+                    );
+                }
+                None => {
+                    ensure!(
+                        height > ground,
+                        "the height must be above {ground}, not {height}; leave it out for unlimited height"
+                    );
+                }
+            }
         }
         Ok(())
     }

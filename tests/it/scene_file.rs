@@ -1,8 +1,8 @@
 //! The RON scene file and the random field.
 
 use ptopp::{
-    Bounds, Detector, GeoOrigin, ObjectiveKind, Placement, Planner, Point, Position, RandomField, Rule,
-    Scene, Settings, Traversal,
+    Bounds, Detector, Form, GeoOrigin, ObjectiveKind, Placement, Planner, Point, Position, RandomField, Rule,
+    Scene, Settings, Traversal, Voxels,
 };
 
 use crate::support::{Folder, assert_close, assert_refused, encodings, project_file};
@@ -73,6 +73,66 @@ fn the_frozen_version_1_file_opens_whole() {
 }
 
 #[test]
+fn the_frozen_version_2_file_opens_whole_and_reads_back() {
+    let scene = Scene::load(project_file("tests/data/version-2.ron")).unwrap();
+    assert!(scene.is_volume());
+    assert_eq!((scene.ground, scene.resolution, scene.altitude), (-1.0, Some(0.25), Some((-0.5, 8.0))));
+    let envelopes: Vec<_> = scene
+        .obstacles
+        .iter()
+        .map(|one| (one.footprint[0].x, one.footprint[0].y, one.base.unwrap(), one.height.unwrap()))
+        .collect();
+    assert_eq!(
+        envelopes,
+        [
+            (5.0, 0.0, 2.25, 3.0),
+            (8.0, 2.5, 3.0, 5.0),
+            (10.0, 7.5, 1.5, 2.5),
+            (14.5, 1.5, 1.5, 4.5),
+            (5.0, 7.0, 1.5, 3.5),
+            (0.0, 0.0, 1.0, 3.0),
+            (15.0, 6.0, 1.0, 2.0),
+            (2.5, 8.0, 0.0, 2.0)
+        ]
+    );
+    let blocks = Voxels::new(0.5, vec![[1, 0, 0, 2, 1, 1], [1, 1, 0, 1, 1, 4]]).unwrap();
+    assert_eq!(scene.obstacles[7].body().unwrap().form, Form::Voxels(blocks));
+    assert!(scene.to_ron().contains("version: 2,"));
+    assert_eq!(Scene::from_ron(&scene.to_ron()).unwrap(), scene);
+    assert!(Scene::from_ron(CLEAN).unwrap().to_ron().contains("version: 1,"));
+}
+
+#[test]
+fn a_body_that_is_not_valid_is_named() {
+    let with = |obstacle: &str, altitude: &str| {
+        Scene::from_ron(&format!(
+            "(version: 2, bounds: (min: (0, 0), max: (9, 9)), {altitude} obstacles: [({obstacle})])"
+        ))
+    };
+    let faults = [
+        ("box: (centre: (1, 1), size: (1, 1)), base: 3, height: 2", "base"),
+        ("box: (centre: (1, 1), size: (1, 1)), base: NaN", "finite"),
+        ("box: (centre: (1, 1), size: (1, 1), turn: (5, 0, 0))", "tilt"),
+        ("box: (centre: (1, 1, 1), size: (1, 0, 1))", "above 0"),
+        ("hull: [(0, 0, 1), (2, 0, 1), (0, 2, 1), (1, 1, 1)]", "flat"),
+        ("hull: [(0, 0, 1), (2, 0, 1), (0, 2, 1), (1, 1, NaN)]", "finite"),
+        ("hull: []", "at least 4"),
+        ("sphere: (centre: (1, 1, 1), radius: -1)", "radius"),
+        ("sphere: (centre: (1, 1, 1), radius: 1), height: 3", "its own z"),
+        ("capsule: (centre: (1, 1, 1), radius: 1)", "`length`"),
+        ("mesh: (vertices: [(0, 0, 0)], triangles: [(0, 0, 1)])", "vertex 1"),
+        ("voxels: (side: 1, blocks: [(0, 0, 0, 1, 0, 1)])", "size of 0"),
+    ];
+    for (obstacle, cause) in faults {
+        assert_refused(with(obstacle, "altitude: (0, 5),"), &["obstacle 0", cause]);
+    }
+    let ball = "sphere: (centre: (1, 1, 1), radius: 1)";
+    assert_refused(with(ball, ""), &["obstacle 0", "altitude"]);
+    assert_refused(with(ball, "altitude: (0, 5), resolution: 1e-9,"), &["resolution", "limit"]);
+    assert_refused(Voxels::from_grid(1.0, [100_000; 3], |_| true), &["limit"]);
+}
+
+#[test]
 fn any_world_reads_back_to_the_last_bit() {
     for (name, mut scene) in every_kind(3) {
         scene.description = Some("\"quoted\", back\\slash,\nnew line, 道".into());
@@ -130,7 +190,7 @@ fn a_fault_in_the_text_has_its_file_line_and_column() {
 
 #[test]
 fn a_newer_version_is_named_before_its_unknown_fields() {
-    assert_refused(changed("version: 1,", "version: 2, wind: (3, 4),"), &["version 2", "update"]);
+    assert_refused(changed("version: 1,", "version: 3, wind: (3, 4),"), &["version 3", "update"]);
     assert_refused(changed("version: 1,", ""), &["version"]);
 }
 

@@ -50,7 +50,11 @@ impl Scene {
     fn is_read_from(&self, text: &str) -> bool {
         let near = self.bounds.touching();
         let is_alike = |(one, other): (&Obstacle, &Obstacle)| {
-            (one.height, &one.name) == (other.height, &other.name)
+            if one.body.is_some() || other.body.is_some() {
+                let precision = Precision::of(self.bounds);
+                return one == other || precision.entry(one, false) == precision.entry(other, false);
+            }
+            (one.base, one.height, &one.name) == (other.base, other.height, &other.name)
                 && one.rings().map(<[_]>::len).eq(other.rings().map(<[_]>::len))
                 && one.rings().flatten().zip(other.rings().flatten()).all(|(a, b)| a.distance(*b) <= near)
         };

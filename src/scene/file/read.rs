@@ -1,15 +1,15 @@
 //! From RON text to a scene.
 
 use serde::Deserialize;
-use serde::de::{self, Deserializer, SeqAccess, Visitor};
 
+use super::numbers::Coordinates;
+use super::obstacle::ObstacleEntry;
 use super::{VERSION, options};
 use crate::error::{Error, Result, ensure, invalid};
-use crate::geometry::{Bounds, Point, Position, polygon};
+use crate::geometry::{Bounds, Position};
 use crate::limits;
-use crate::scene::obstacle::CYLINDER_SIDES;
 use crate::scene::view::View;
-use crate::scene::{GeoOrigin, Obstacle, RandomField, RouteSettings, Scene, Settings};
+use crate::scene::{GeoOrigin, RandomField, RouteSettings, Scene, Settings};
 
 #[derive(Deserialize)]
 #[serde(rename = "Scene", deny_unknown_fields)]
@@ -18,6 +18,9 @@ struct SceneEntry {
     description: Option<String>,
     bounds: Bounds,
     altitude: Option<(f64, f64)>,
+    #[serde(default)]
+    ground: f64,
+    resolution: Option<f64>,
     geo_origin: Option<GeoOrigin>,
     start: Option<Coordinates>,
     goal: Option<Coordinates>,
@@ -29,38 +32,6 @@ struct SceneEntry {
     route: Option<RouteSettings>,
     #[serde(default)]
     view: View,
-}
-
-#[derive(Deserialize)]
-#[serde(rename = "Obstacle", deny_unknown_fields)]
-struct ObstacleEntry {
-    footprint: Option<Vec<Point>>,
-    r#box: Option<BoxEntry>,
-    cylinder: Option<CylinderEntry>,
-    #[serde(default)]
-    holes: Vec<Vec<Point>>,
-    height: Option<f64>,
-    name: Option<String>,
-}
-
-#[derive(Deserialize)]
-#[serde(rename = "Box", deny_unknown_fields)]
-struct BoxEntry {
-    #[serde(alias = "center")]
-    centre: Point,
-    size: Point,
-    /// Degrees counter-clockwise.
-    #[serde(default)]
-    turn: f64,
-}
-
-#[derive(Deserialize)]
-#[serde(rename = "Cylinder", deny_unknown_fields)]
-struct CylinderEntry {
-    #[serde(alias = "center")]
-    centre: Point,
-    radius: f64,
-    sides: Option<usize>,
 }
 
 impl Scene {
@@ -75,6 +46,8 @@ impl Scene {
         let mut scene = Self {
             description: entry.description,
             altitude: entry.altitude,
+            ground: entry.ground,
+            resolution: entry.resolution,
             geo_origin: entry.geo_origin,
             runs: entry.runs,
             route: entry.route,
@@ -116,7 +89,7 @@ impl Scene {
 }
 
 fn ensure_version(version: u32) -> Result<()> {
-    ensure!(version >= 1, "there is no scene format version 0; write `version: {VERSION}`");
+    ensure!(version >= 1, "there is no scene format version 0; write `version: 1`");
     ensure!(
         version <= VERSION,
         "the scene has format version {version}, and this ptopp reads up to {VERSION}; update ptopp"
@@ -135,53 +108,4 @@ fn explain(text: &str, fault: &ron::error::SpannedError) -> Error {
         return newer;
     }
     invalid!("line {}, column {}: {}", fault.span.start.line, fault.span.start.col, fault.code)
-}
-
-impl ObstacleEntry {
-    fn build(self) -> Result<Obstacle> {
-        let outline = match (self.footprint, self.r#box, self.cylinder) {
-            (Some(corners), None, None) => Obstacle::new(polygon::without_repeats(corners)),
-            (None, Some(BoxEntry { centre, size, turn }), None) => {
-                ensure!(size.x > 0.0 && size.y > 0.0, "the size of a box must be above 0 both ways");
-                Obstacle::rectangle(centre, size, turn.to_radians())
-            }
-            (None, None, Some(CylinderEntry { centre, radius, sides })) => {
-                let sides = sides.unwrap_or(CYLINDER_SIDES);
-                ensure!(radius > 0.0, "the radius of a cylinder must be above 0, not {radius}");
-                ensure!((3..=1024).contains(&sides), "a cylinder has from 3 to 1024 sides, not {sides}");
-                Obstacle::cylinder(centre, radius, sides)
-            }
-            _ => return Err(invalid!("give exactly one of `footprint`, `box` and `cylinder`")),
-        };
-        let holes = self.holes.into_iter().map(polygon::without_repeats).collect();
-        Ok(Obstacle { holes, height: self.height, name: self.name, ..outline })
-    }
-}
-
-/// A tuple of two or three numbers.
-struct Coordinates(Vec<f64>);
-
-impl<'de> Deserialize<'de> for Coordinates {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_tuple(3, Coordinates(Vec::new()))
-    }
-}
-
-impl<'de> Visitor<'de> for Coordinates {
-    type Value = Self;
-
-    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.write_str("(x, y) or (x, y, z)")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut numbers: A) -> Result<Self, A::Error> {
-        while let Some(number) = numbers.next_element()? {
-            self.0.push(number);
-        }
-        if (2..=3).contains(&self.0.len()) {
-            Ok(self)
-        } else {
-            Err(de::Error::invalid_length(self.0.len(), &self))
-        }
-    }
 }

@@ -5,7 +5,8 @@ use std::path::Path;
 use ron::ser::PrettyConfig;
 use serde::Serialize;
 
-use super::{VERSION, options};
+use super::obstacle::body_fields;
+use super::options;
 use crate::error::Result;
 use crate::files;
 use crate::geometry::{Point, Position};
@@ -20,6 +21,8 @@ struct ObstacleEntry<'a> {
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     holes: &'a [Vec<Point>],
     #[serde(skip_serializing_if = "Option::is_none")]
+    base: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     height: Option<f64>,
 }
 
@@ -30,16 +33,24 @@ impl Scene {
         self.laid_out(random, &listed.iter().map(obstacle_entry).collect::<Vec<_>>())
     }
 
+    /// The oldest format that holds the scene, so that older programs read all that they can.
+    fn version(&self) -> u32 {
+        let has_undersides = self.obstacles.iter().any(|obstacle| obstacle.base.is_some());
+        if has_undersides || self.ground != 0.0 || self.resolution.is_some() { 2 } else { 1 }
+    }
+
     /// The file's text, with these entries for the obstacles that `random` does not make.
     pub(super) fn laid_out(&self, random: Option<&RandomField>, obstacles: &[String]) -> String {
         let end = |end: Position| {
             if self.is_spatial() { inline(&(end.x, end.y, end.z)) } else { inline(&end.ground()) }
         };
         let fields = [
-            ("version", Some(inline(&VERSION))),
+            ("version", Some(inline(&self.version()))),
             ("description", self.description.as_ref().map(inline)),
             ("bounds", Some(inline(&self.bounds))),
             ("altitude", self.altitude.as_ref().map(inline)),
+            ("ground", (self.ground != 0.0).then(|| inline(&self.ground))),
+            ("resolution", self.resolution.as_ref().map(inline)),
             ("geo_origin", self.geo_origin.as_ref().map(inline)),
             ("start", self.start.map(end)),
             ("goal", self.goal.map(end)),
@@ -84,8 +95,18 @@ fn list(entries: impl Iterator<Item = impl std::fmt::Display>) -> Option<String>
 }
 
 fn obstacle_entry(obstacle: &Obstacle) -> String {
-    let Obstacle { footprint, holes, height, name } = obstacle;
-    inline(&ObstacleEntry { name: name.as_deref(), footprint, holes, height: *height })
+    let Obstacle { footprint, holes, base, height, name, body } = obstacle;
+    let Some(body) = body else {
+        return inline(&ObstacleEntry {
+            name: name.as_deref(),
+            footprint,
+            holes,
+            base: *base,
+            height: *height,
+        });
+    };
+    let name = name.as_ref().map(|name| format!("name: {}, ", inline(name)));
+    format!("({}{})", name.unwrap_or_default(), body_fields(body, |number| format!("{number:?}")))
 }
 
 /// The planner, the objective, and whatever else differs from the default.

@@ -1,0 +1,107 @@
+//! Solid cubes of a grid, kept as blocks.
+
+use std::sync::Arc;
+
+use crate::error::{Result, ensure};
+use crate::geometry::vector::{Extent, Vector};
+use crate::interrupt::checkpoint;
+use crate::limits;
+use crate::scene::ensure_numbers;
+
+/// Solid voxels. The voxel `(i, j, k)` reaches from `(i, j, k) * side` to one `side` more along each axis.
+/// Copies share their memory.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Voxels {
+    side: f64,
+    blocks: Arc<Vec<[u32; 6]>>,
+}
+
+impl Voxels {
+    /// Each block is its first voxel `i, j, k`, then how many voxels it has along x, y and z. Blocks may overlap.
+    ///
+    /// # Errors
+    /// If the side is not above 0, a block is empty, or there are no blocks or too many.
+    pub fn new(side: f64, blocks: Vec<[u32; 6]>) -> Result<Self> {
+        ensure_numbers("a voxel's side", [side])?;
+        ensure!(side > 0.0, "a voxel's side must be above 0, not {side}");
+        ensure!(!blocks.is_empty(), "no voxel is solid");
+        ensure_block_count(blocks.len())?;
+        ensure!(blocks.iter().all(|block| !block[3..].contains(&0)), "a block of voxels has a size of 0");
+        Ok(Self { side, blocks: blocks.into() })
+    }
+
+    /// The solid voxels of a grid of `counts` along x, y and z, merged into few blocks.
+    ///
+    /// # Errors
+    /// As [`Voxels::new`], and if the grid has too many voxels.
+    pub fn from_grid(side: f64, counts: [usize; 3], is_solid: impl Fn([usize; 3]) -> bool) -> Result<Self> {
+        let [nx, ny, nz] = counts;
+        ensure!(
+            counts.iter().map(|&count| count.max(1) as f64).product::<f64>() <= limits::VOXELS as f64,
+            "a grid of {nx} x {ny} x {nz} voxels is past the limit of {}",
+            limits::VOXELS
+        );
+        let bit = |[i, j, k]: [usize; 3]| {
+            let index = (k * ny + j) * nx + i;
+            (index / 64, 1u64 << (index % 64))
+        };
+        let (mut taken, mut blocks) = (vec![0u64; (nx * ny * nz).div_ceil(64)], Vec::new());
+        for (j, k) in (0..nz).flat_map(|k| (0..ny).map(move |j| (j, k))) {
+            checkpoint();
+            for i in 0..nx {
+                let is_left = |voxel| taken[bit(voxel).0] & bit(voxel).1 == 0 && is_solid(voxel);
+                if !is_left([i, j, k]) {
+                    continue;
+                }
+                let (first, mut end) = ([i, j, k], [i + 1, j + 1, k + 1]);
+                for axis in 0..3 {
+                    while end[axis] < counts[axis] {
+                        let (mut from, mut to) = (first, end);
+                        (from[axis], to[axis]) = (end[axis], end[axis] + 1);
+                        if !between(from, to).all(is_left) {
+                            break;
+                        }
+                        end = to;
+                    }
+                }
+                between(first, end).map(bit).for_each(|(word, mask)| taken[word] |= mask);
+                blocks.push([i, j, k, end[0] - i, end[1] - j, end[2] - k].map(|count| count as u32));
+                ensure_block_count(blocks.len())?;
+            }
+        }
+        Self::new(side, blocks)
+    }
+
+    /// The length of a voxel's side.
+    pub fn side(&self) -> f64 {
+        self.side
+    }
+
+    /// As [`Voxels::new`] takes them.
+    pub fn blocks(&self) -> &[[u32; 6]] {
+        &self.blocks
+    }
+
+    /// The blocks in the grid's own frame.
+    pub(crate) fn extents(&self) -> impl Iterator<Item = Extent> {
+        self.blocks.iter().map(|block| {
+            let [first, size] =
+                [0, 3].map(|at| Vector::from_array(std::array::from_fn(|axis| block[at + axis].into())));
+            Extent { min: first * self.side, max: (first + size) * self.side }
+        })
+    }
+}
+
+fn between(from: [usize; 3], to: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
+    (from[2]..to[2])
+        .flat_map(move |k| (from[1]..to[1]).flat_map(move |j| (from[0]..to[0]).map(move |i| [i, j, k])))
+}
+
+fn ensure_block_count(count: usize) -> Result<()> {
+    ensure!(
+        count <= limits::TRIANGLES,
+        "the voxels make more blocks than the limit of {}",
+        limits::TRIANGLES
+    );
+    Ok(())
+}
