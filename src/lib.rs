@@ -48,6 +48,7 @@ mod geometry;
 mod interrupt;
 mod limits;
 mod passages;
+mod path;
 mod planning;
 mod routing;
 mod scene;

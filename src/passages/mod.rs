@@ -123,6 +123,11 @@ impl Passages {
         self.world.bounds.contains(point).then(|| self.regions.of(self.space.terrain.mesh.locate(point)))?
     }
 
+    /// The index of the obstacle that a position is in, given that it is not free; `None` on a seam.
+    pub(crate) fn obstacle_at(&self, position: crate::Position) -> Option<usize> {
+        self.space.terrain.owner(self.space.terrain.mesh.locate(position.ground()))
+    }
+
     /// The free ground, as triangles with their cells' indices.
     pub(crate) fn cell_triangles(&self) -> impl Iterator<Item = (usize, [Point; 3])> {
         let mesh = &self.space.terrain.mesh;

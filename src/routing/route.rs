@@ -1,7 +1,8 @@
 //! What a router gives back.
 
-use super::{Path, Status};
+use crate::error::Result;
 use crate::geometry::Position;
+use crate::path::{Path, Pose, Status};
 use crate::scene::RouteSettings;
 
 /// The answer to one query.
@@ -54,6 +55,28 @@ pub struct TightPlace {
 }
 
 impl Route {
+    pub(super) fn unreachable(settings: &RouteSettings) -> Self {
+        Self {
+            status: Status::Unreachable,
+            path: None,
+            shortest: None,
+            tight: Vec::new(),
+            options: Vec::new(),
+            largest_radius: None,
+            notes: Vec::new(),
+            settings: *settings,
+            seconds: 0.0,
+        }
+    }
+
+    /// The [poses](Path::poses) of its path; none if there is no path.
+    ///
+    /// # Errors
+    /// As [`Path::poses`].
+    pub fn poses(&self, spacing: Option<f64>) -> Result<Vec<Pose>> {
+        self.path.as_ref().map_or(Ok(Vec::new()), |path| path.poses(spacing))
+    }
+
     /// The places on the path that are too narrow for the robot and its whole margin.
     pub fn tight_places(&self) -> impl Iterator<Item = &TightPlace> {
         self.tight.iter()

@@ -1,96 +1,12 @@
-//! Takes out the corners of a path that add nothing, and for a mission those that only round an arc.
+//! Takes out the corners of a route that only round an arc, for a mission.
 
-use super::frame::Frame;
-use super::way::Query;
-use super::{Route, Router, ends::End, margin::SLANT, path};
+use super::{Frame, Route, Router, angle_between, path};
 use crate::geometry::{Point, Position};
-use crate::scene::RouteSettings;
 
-/// A corner that is within this share of the clearance from the line past it adds nothing.
-const IDLE: f64 = 0.003;
 /// A mission turns by no more than this at a corner that stands for an arc, in radians.
 const SHARPEST_TURN: f64 = 1.66;
 
-impl Query<'_> {
-    /// The whole path, from the corners between the places where the search began and ended.
-    pub fn with_leads(&self, mut points: Vec<Position>) -> Vec<Position> {
-        for end in self.ends {
-            let stepped_off = std::mem::replace(&mut points[0], end.at);
-            if end.raised != end.at {
-                self.slant_escape(end, &mut points);
-            } else if stepped_off != end.at && self.is_clipped([end.at, points[1]]) {
-                points.insert(1, stepped_off);
-            }
-            points.splice(0..0, [end.place, end.raised]);
-            points.reverse();
-        }
-        points.dedup();
-        points.extend((points.len() == 1).then_some(points[0]));
-        points
-    }
-
-    /// Whether a leg meets the solid other than at its ends. A point on a face begins its search just off it, and the
-    /// leg from the face itself can clip a corner that is in line.
-    fn is_clipped(&self, [from, to]: [Position; 2]) -> bool {
-        let rounding = self.router.navmesh.rounding;
-        from != to && self.router.room_along([from.lerp(to, 1e-3), to.lerp(from, 1e-3)], rounding) < rounding
-    }
-
-    /// Turns the sideways step out of a cramped end into a slant along the way.
-    fn slant_escape(&self, end: &End, points: &mut [Position]) {
-        let (router, from, next) = (self.router, end.raised, points[1]);
-        let keeps = |leg, least: f64| {
-            let least = (least - 4.0 * router.navmesh.touching).max(router.navmesh.rounding);
-            router.room_along(leg, least) >= least
-        };
-        let [direct, slanted] =
-            [from, end.at].map(|first| path::just_off(first, next, from.distance(end.at) / SLANT));
-        // A single leg between two cramped ends needs its corners.
-        let has_more = points.len() > 2 || self.ends.iter().any(|end| end.raised == end.at);
-        if has_more && keeps([from, direct], end.rooms[0]) && keeps([direct, next], self.settings.radius) {
-            points[0] = from;
-        } else if keeps([from, slanted], end.rooms[0]) {
-            points[0] = slanted;
-        }
-    }
-
-    /// A flight without the corners that a straight leg can pass with as much room, or as good as straight through.
-    pub fn without_idle_corners(&self, points: Vec<Position>) -> Vec<Position> {
-        let (router, settings) = (self.router, self.settings);
-        let (mut kept, mut last) = (vec![points[0]], 0);
-        for corner in 1..points.len() - 1 {
-            let (old, leg @ [from, to]) = (&points[last..corner + 2], [points[last], points[corner + 1]]);
-            let is_on_leg = |point: &Position| {
-                let offset = (from.distance(*point) + point.distance(to) - from.distance(to)).max(0.0);
-                let [before, after] = [from, to].map(|end| end.distance(*point));
-                // The distance from the leg, for small offsets.
-                2.0 * offset * before * after
-                    <= (IDLE * settings.clearance() + router.navmesh.stand_off * 4.0).powi(2)
-                        * (before + after)
-            };
-            let least = if old.iter().all(is_on_leg) { settings.radius } else { settings.clearance() };
-            let least = (least - 4.0 * router.navmesh.touching).max(router.navmesh.stand_off / 100.0);
-            if router.room_along(leg, least) < least || !router.is_as_wide(&leg, old, settings) {
-                kept.push(points[corner]);
-                last = corner;
-            }
-        }
-        kept.push(points[points.len() - 1]);
-        kept
-    }
-}
-
 impl Router {
-    /// Whether `new` passes no gate that is too narrow, and narrower than those of `old`.
-    fn is_as_wide(&self, new: &[Position], old: &[Position], settings: &RouteSettings) -> bool {
-        let enough = settings.min_width.max(2.0 * settings.clearance());
-        let narrowest = |points| {
-            self.crossings(points, settings.radius).iter().fold(enough, |least, gate| least.min(gate.width))
-        };
-        let width = narrowest(new);
-        width >= enough || width >= narrowest(old)
-    }
-
     /// A route's corners for an autopilot, which stops at each: an arc becomes as few corners outside it as keep its
     /// clearance.
     pub(crate) fn waypoints(&self, route: &Route) -> Vec<Position> {
@@ -110,12 +26,14 @@ impl Router {
                 let old = &points[first..first + 4];
                 let room = |points: &[Position]| {
                     let along = |least, leg: &[Position]| self.room_along([leg[0], leg[1]], least);
-                    points.windows(2).fold(route.settings.clearance() + self.navmesh.stand_off / 2.0, along)
+                    points
+                        .windows(2)
+                        .fold(route.settings.clearance() + self.tolerances.stand_off / 2.0, along)
                 };
                 let (whole, middle) = ([old[0], corner, old[3]], [old[1], corner, old[2]]);
                 [(whole, old), (middle, &old[1..3])]
                     .iter()
-                    .all(|(new, old)| room(new) >= room(old) - self.navmesh.stand_off / 4.0)
+                    .all(|(new, old)| room(new) >= room(old) - self.tolerances.stand_off / 4.0)
                     && self.is_as_wide(&whole, old, &route.settings)
             };
             let Some((first, corner)) = merges.into_iter().find(keeps_room) else { return points };
@@ -133,7 +51,7 @@ impl Router {
             .all(|part| part * turn > 0.0);
         if !is_bend
             || before.length.min(after.length) == 0.0
-            || super::track::angle_between(before.heading, after.heading) > SHARPEST_TURN
+            || angle_between(before.heading, after.heading) > SHARPEST_TURN
         {
             return None;
         }

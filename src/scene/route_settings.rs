@@ -45,6 +45,11 @@ impl RouteSettings {
         Self { radius, ..Self::default() }
     }
 
+    /// The same with no margin.
+    pub(crate) fn bare(radius: f64) -> Self {
+        Self { margin: Some(0.0), ..Self::new(radius) }
+    }
+
     /// The distance that a route keeps from the solid where it can: the radius and the margin.
     pub fn clearance(&self) -> f64 {
         self.radius + self.margin.unwrap_or(self.radius)

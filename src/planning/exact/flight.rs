@@ -1,14 +1,12 @@
 //! From the best path at the ceiling to one in space that has the same rank.
 
-use std::cell::Cell;
-
 use super::Effort;
 use crate::geometry::Point;
 use crate::passages::space::Located;
 use crate::planning::objective::Objective;
 use crate::planning::objective::rank::{Narrowest, Rank};
 use crate::planning::query::Query;
-use crate::routing::{ALLOWANCE, Airspace, Navmesh};
+use crate::routing::{Airspace, Budget, Navmesh};
 
 /// `highest` is the path at the ceiling, and `best` its narrowest widths under `rank`.
 pub(super) fn over_roofs<L: Narrowest>(
@@ -39,7 +37,7 @@ pub(super) fn over_roofs<L: Narrowest>(
         ceiling,
         shut_gates: None,
         shut_roofs: (ceiling, &[]),
-        allowance: &Cell::new(ALLOWANCE),
+        budget: &Budget::default(),
     };
     let top = |gate: u32| gates[gate as usize].top + free.radius;
     let minds = |gate: u32| rank.minds(gate) && gates[gate as usize].bottom < ceiling;

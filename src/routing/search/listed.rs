@@ -43,7 +43,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             while wanted != 0 {
                 let line = &lines[wanted.trailing_zeros() as usize];
                 wanted &= wanted - 1;
-                if self.medium.shuns(line.to.triangle()) {
+                if self.medium.is_dead_end(line.to.triangle()) {
                     continue;
                 }
                 let centre = mesh.point(line.vertex);
@@ -53,7 +53,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         }
         self.enqueue_best(first..self.waiting.len());
         let corner = &self.navmesh.corners[eye.index as usize];
-        let (between, slack) = (goal - eye.centre, width + 8.0 * self.navmesh.rounding);
+        let (between, slack) = (goal - eye.centre, width + 8.0 * self.navmesh.tolerances.rounding);
         let overlaps = corner.overlaps(between, between.x.abs() + between.y.abs(), slack);
         if is_ahead(goal) && overlaps[usize::from(eye.offset > 0.0)] <= 0.0 {
             self.look_for_goals(eye, index);

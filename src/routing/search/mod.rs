@@ -19,11 +19,11 @@ use self::listed::Waiting;
 use self::sight::Interval;
 pub(super) use self::sightlines::Sightlines;
 pub(super) use self::successors::shortest_by;
-use super::frame::Frame;
-use super::navmesh::{Corner, Navmesh};
-use super::track::{Bend, Track, angle_between};
 use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Triangle, Vertex};
+use crate::routing::mesh::frame::Frame;
+use crate::routing::mesh::track::{Bend, Track, angle_between};
+use crate::routing::mesh::{Corner, Navmesh};
 
 const NONE: u32 = u32::MAX;
 
@@ -35,9 +35,6 @@ pub(super) struct Terminal {
     /// Its clearance, as far as that is less than the search's radius.
     pub room: f64,
 }
-
-/// Whether a track may turn round a corner here, with the offset of a [`Bend`].
-pub(super) type Veto<'a> = Option<&'a dyn Fn(Point, f64) -> bool>;
 
 /// What differs between the plane and the air: what stands in the way, and what a track costs.
 pub(super) trait Medium {
@@ -59,7 +56,7 @@ pub(super) trait Medium {
     /// Whether a line of sight may leave a triangle by this edge.
     fn is_open(&self, exit: Edge) -> bool;
     /// Whether it is known that the cheapest track keeps out of a triangle.
-    fn shuns(&self, _: Triangle) -> bool {
+    fn is_dead_end(&self, _: Triangle) -> bool {
         false
     }
     /// Replaces `hurdle` with the step at `exit` if that is worse, for a line of sight from `eye`.
@@ -157,7 +154,6 @@ pub(super) struct TangentSearch<'a, M: Medium> {
     navmesh: &'a Navmesh,
     medium: M,
     goals: &'a [Terminal],
-    veto: Veto<'a>,
     /// No dearer track is looked for.
     pub limit: f64,
     /// For a flat medium in which no gate is shut unless all narrower ones are.
@@ -176,20 +172,13 @@ pub(super) struct TangentSearch<'a, M: Medium> {
 
 impl<'a, M: Medium> TangentSearch<'a, M> {
     /// The goals must be at one place, or as good as.
-    pub fn new(
-        navmesh: &'a Navmesh,
-        medium: M,
-        [starts, goals]: [&'a [Terminal]; 2],
-        limit: f64,
-        veto: Veto<'a>,
-    ) -> Self {
+    pub fn new(navmesh: &'a Navmesh, medium: M, [starts, goals]: [&'a [Terminal]; 2], limit: f64) -> Self {
         // Enough that a short query never has to grow them.
         const ROOM: usize = 256;
         let mut search = Self {
             navmesh,
             medium,
             goals,
-            veto,
             limit,
             sightlines: None,
             nodes: Vec::with_capacity(ROOM),
@@ -271,9 +260,6 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
     #[inline]
     fn arrive(&mut self, index: u32) -> bool {
         let node = &self.nodes[index as usize];
-        if node.offset != 0.0 && self.veto.is_some_and(|may_turn| !may_turn(node.centre, node.offset)) {
-            return false;
-        }
         let Some(profile) = self.medium.follow(&self.nodes[node.parent as usize], node) else { return false };
         if !M::IS_FLAT {
             let estimate = self.medium.estimate(profile, &Default::default(), self.whole_length(node));

@@ -4,7 +4,7 @@
 use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Mesh, Vertex};
 use crate::geometry::predicates::side;
-use crate::routing::navmesh::{Navmesh, protrusion};
+use crate::routing::mesh::{Navmesh, protrusion};
 
 /// What is seen through `exit`: all between the rays through `right` and `left`.
 #[derive(Clone, Copy)]
@@ -105,7 +105,7 @@ pub(super) fn follow_face<O: Observer>(navmesh: &Navmesh, out: Edge, is_left_tur
         }
         out = far_end(out, is_left_turn);
         let after = mesh.point(mesh.origin(out));
-        if protrusion(before, cut, after).abs() > 2.0 * navmesh.rounding
+        if protrusion(before, cut, after).abs() > 2.0 * navmesh.tolerances.rounding
             || (cut - before).dot(after - cut) <= 0.0
         {
             return;

@@ -10,7 +10,7 @@ use super::sight::{self, Interval, Observer};
 use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Vertex};
 use crate::interrupt;
-use crate::routing::navmesh::{Corner, Navmesh};
+use crate::routing::mesh::{Corner, Navmesh};
 
 /// The vertices are worked through in parts of this many, so that the result does not depend on the number of cores.
 const PART: usize = 256;
@@ -218,7 +218,7 @@ impl Observer for Recorder<'_> {
         let (navmesh, vertex) = (self.navmesh, self.navmesh.mesh().origin(to));
         for place in navmesh.corners_at(vertex) {
             let between = navmesh.mesh().point(vertex) - self.eye;
-            let (length, rounding) = (between.x.abs() + between.y.abs(), 8.0 * navmesh.rounding);
+            let (length, rounding) = (between.x.abs() + between.y.abs(), 8.0 * navmesh.tolerances.rounding);
             let near = self.corner.overlaps(between, length, rounding);
             let far = navmesh.corners[place as usize].overlaps(between, length, rounding);
             let Narrowest(gate, narrowest) = interval.hurdle;
@@ -235,7 +235,7 @@ impl Observer for Recorder<'_> {
                     to,
                     narrowest,
                     crossover: (crossover * (1.0 - 1e-6)) as f32,
-                    widest: ((widest + navmesh.stand_off * 4.0).min(gate) as f32).next_up(),
+                    widest: ((widest + navmesh.tolerances.stand_off * 4.0).min(gate) as f32).next_up(),
                 };
                 let crossing = line(crossover.max(0.0), crossing.min(length));
                 self.lines[turn].extend(is_outer.then(|| line(-1.0, outer)));

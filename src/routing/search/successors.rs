@@ -5,9 +5,9 @@ use super::{Medium, NONE, Node, TangentSearch, Task};
 use crate::geometry::mesh::{Edge, Vertex};
 use crate::geometry::predicates::side;
 use crate::geometry::{Point, segment};
-use crate::routing::frame::Frame;
-use crate::routing::navmesh::Corner;
-use crate::routing::track::angle_between;
+use crate::routing::mesh::Corner;
+use crate::routing::mesh::frame::Frame;
+use crate::routing::mesh::track::angle_between;
 
 /// Most intervals end within this many triangles, so they are not worth holding against the horizon more often.
 const HORIZON_DEPTH: u32 = 8;
@@ -76,7 +76,7 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
 
     #[inline]
     fn sees(&mut self, out: Edge, interval: &Interval<M::Hurdle>) {
-        if self.search.medium.shuns(out.triangle()) {
+        if self.search.medium.is_dead_end(out.triangle()) {
             return;
         }
         let (navmesh, vertex) = (self.search.navmesh, self.search.navmesh.mesh().origin(out));
@@ -87,8 +87,11 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
                 continue;
             };
             let between = centre - self.eye.centre;
-            let overlaps =
-                corner.overlaps(between, between.x.abs() + between.y.abs(), 8.0 * navmesh.rounding);
+            let overlaps = corner.overlaps(
+                between,
+                between.x.abs() + between.y.abs(),
+                8.0 * navmesh.tolerances.rounding,
+            );
             // An end may lie within the circles, which tilts its tangent further.
             let slack = if self.eye.offset == 0.0 { 2.0 * self.outermost } else { 0.0 };
             for (offset, overlap) in [(radius, overlaps[1]), (-radius, overlaps[0])] {
@@ -206,7 +209,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
     /// Without this, every corner of a regular grid would look down the whole length of its streets.
     #[inline]
     fn is_overtaken(&self, eye: &Node<M::Profile>, exit: Edge) -> bool {
-        if !M::IS_FLAT || self.veto.is_some() || self.navmesh.space.gate_on(exit).is_none() {
+        if !M::IS_FLAT || self.navmesh.space.gate_on(exit).is_none() {
             return false;
         }
         let mesh = self.navmesh.mesh();
@@ -294,7 +297,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             (leg, (between * leg - between.left() * shift) * squared.recip())
         } else if squared == 0.0 && shift == 0.0 && offset == 0.0 {
             (0.0, Point::new(1.0, 0.0))
-        } else if squared > 0.0 && squared.sqrt() + slack + self.navmesh.touching >= shift.abs() {
+        } else if squared > 0.0 && squared.sqrt() + slack + self.navmesh.tolerances.touching >= shift.abs() {
             (0.0, between.unit().left() * -shift.signum())
         } else {
             return None;
@@ -302,7 +305,8 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         let touches = |corner: &Corner, offset: f64| {
             let inward = heading.left() * offset.signum();
             let inside = inward.dot(corner.faces[0]).min(inward.dot(corner.faces[1])) + corner.doubt;
-            inside >= 0.0 || inside * inside * squared <= (2.0 * slack + 4.0 * self.navmesh.rounding).powi(2)
+            inside >= 0.0
+                || inside * inside * squared <= (2.0 * slack + 4.0 * self.navmesh.tolerances.rounding).powi(2)
         };
         if corner.is_some_and(|corner| !touches(corner, offset)) {
             return None;

@@ -9,8 +9,8 @@ use super::Airspace;
 use super::profile::{self, Hurdle, Summit};
 use crate::geometry::mesh::Edge;
 use crate::geometry::{Point, segment};
-use crate::routing::frame::Frame;
-use crate::routing::navmesh::{Corner, Step};
+use crate::routing::mesh::frame::Frame;
+use crate::routing::mesh::{Corner, Step};
 use crate::routing::search::{Medium, Node, shortest_by};
 
 /// Of two tracks to a corner, one must be better by this share of the flight at some height to be kept.
@@ -29,7 +29,7 @@ pub(super) struct Overflown {
 /// Something that an arc round a corner must clear, in this direction from it. Its height is `None` if it is too tall.
 type Barrier = (Point, Option<f64>);
 
-pub(super) struct Air<'a> {
+pub(super) struct AirMedium<'a> {
     airspace: &'a Airspace<'a>,
     goal: Point,
     /// The heights at the two ends.
@@ -38,7 +38,7 @@ pub(super) struct Air<'a> {
     reach: f64,
     /// Heights count for this share of themselves.
     climb: f64,
-    /// The search gives up when less than this is left of the allowance.
+    /// The search gives up when less than this is left of the budget.
     pub reserve: usize,
     /// Every profile's hull, with its heights scaled by `climb`.
     summits: Vec<Summit>,
@@ -49,7 +49,7 @@ pub(super) struct Air<'a> {
     hurdles: Vec<Hurdle>,
 }
 
-impl<'a> Air<'a> {
+impl<'a> AirMedium<'a> {
     pub fn new(airspace: &'a Airspace<'a>, goal: Point, heights: [f64; 2], reach: f64, climb: f64) -> Self {
         let (summits, hulls) = (vec![Summit::start(climb * heights[0])], std::iter::once(0..1).collect());
         Self {
@@ -117,7 +117,7 @@ impl<'a> Air<'a> {
                 radius + reach,
                 |edge, side, gap| {
                     let (own, beyond) = (navmesh.height(edge.triangle()), navmesh.height_beyond(edge));
-                    if gap.sqrt() <= navmesh.touching {
+                    if gap.sqrt() <= navmesh.tolerances.touching {
                         gates.extend(
                             navmesh
                                 .space
@@ -137,7 +137,7 @@ impl<'a> Air<'a> {
             );
             for (gate, top) in gates.into_iter().filter_map(|gate| Some((gate, airspace.shut_up_to(gate)?))) {
                 let [a, b] = navmesh.space.gates[gate as usize].ends();
-                if segment::distance([a, b], node.centre) <= navmesh.stand_off {
+                if segment::distance([a, b], node.centre) <= navmesh.tolerances.stand_off {
                     let far = if a.distance(node.centre) > b.distance(node.centre) { a } else { b };
                     add(far - node.centre, airspace.height_over(top, 0.0, reach));
                 }
@@ -156,19 +156,19 @@ impl<'a> Air<'a> {
     }
 }
 
-impl Medium for Air<'_> {
+impl Medium for AirMedium<'_> {
     type Profile = u32;
     type Hurdle = Overflown;
     const IS_FLAT: bool = false;
 
     #[inline]
     fn gives_up(&self) -> bool {
-        self.airspace.allowance.get() < self.reserve
+        self.airspace.budget.left() < self.reserve
     }
 
     #[inline]
     fn radius(&self) -> f64 {
-        self.reach + 2.0 * self.airspace.navmesh.touching
+        self.reach + 2.0 * self.airspace.navmesh.tolerances.touching
     }
 
     #[inline]
@@ -196,7 +196,7 @@ impl Medium for Air<'_> {
 
     #[inline]
     fn pass(&self, eye: &Node<u32>, worst: &mut Overflown, exit: Edge) {
-        self.airspace.spend(1);
+        self.airspace.budget.spend(1);
         let navmesh = self.airspace.navmesh;
         let (own, beyond) = (navmesh.height(exit.triangle()), navmesh.height_beyond(exit));
         if beyond <= own || beyond <= self.lowest() {

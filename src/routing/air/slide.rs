@@ -6,7 +6,7 @@
 use super::Airspace;
 use super::lift::Lifted;
 use crate::geometry::{Point, Position};
-use crate::routing::frame::Frame;
+use crate::routing::mesh::frame::Frame;
 
 /// A flight whose climbs add less than this share to its length has nothing worth gaining.
 const WORTH_SLIDING: f64 = 0.004;
@@ -88,7 +88,7 @@ impl Airspace<'_> {
         };
         let mut summits = hull.windows(3).filter(is_bent).map(|three| three[1].hurdle).peekable();
         let (mut track, mut edges, mut travelled) = (vec![lifted.track[0]], vec![None], 0.0);
-        let near = 10.0 * self.navmesh.stand_off;
+        let near = 10.0 * self.navmesh.tolerances.stand_off;
         for leg in lifted.track.windows(2) {
             let frame = Frame::new([leg[0], leg[1]]);
             let mut edge_at_end = former.contains(&leg[1]).then_some(frame.heading);

@@ -4,7 +4,7 @@ use crate::geometry::{Point, segment};
 
 /// In its own coordinates, the leg runs along the x axis from 0 to `length`.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(crate) struct Frame {
     pub origin: Point,
     pub heading: Point,
     pub length: f64,
@@ -66,7 +66,7 @@ impl Frame {
 }
 
 /// The stretch of the x axis that is nearer than `reach` to a side.
-pub(super) fn stretch_near([one, other]: [Point; 2], reach: f64) -> Option<[f64; 2]> {
+pub(in crate::routing) fn stretch_near([one, other]: [Point; 2], reach: f64) -> Option<[f64; 2]> {
     let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
     let mut take = |x: f64| (low, high) = (smaller(low, x), larger(high, x));
     for end in [one, other].into_iter().filter(|end| end.y.abs() < reach) {

@@ -5,9 +5,9 @@ use super::profile::{self, Hurdle, Summit};
 use crate::geometry::mesh::Triangle;
 use crate::geometry::predicates::crossing;
 use crate::geometry::{Point, Position};
-use crate::routing::frame::{Frame, stretch_near};
-use crate::routing::margin::SLANT;
-use crate::routing::navmesh::Step;
+use crate::routing::mesh::Step;
+use crate::routing::mesh::frame::{Frame, stretch_near};
+use crate::routing::space::SLANT;
 
 /// A track, and what must be cleared along each of its legs.
 #[derive(Clone)]
@@ -52,7 +52,7 @@ impl Airspace<'_> {
             true
         };
         let is_flyable = navmesh.flood(leg, near, reach, |edge, side, gap| {
-            self.spend(1);
+            self.budget.spend(1);
             let (own, beyond) = (navmesh.height(edge.triangle()), navmesh.height_beyond(edge));
             let roof = own.max(beyond);
             if own != beyond
@@ -101,24 +101,24 @@ impl Airspace<'_> {
         Some(Lifted { hurdles: hurdles.collect::<Option<_>>()?, track, heights })
     }
 
-    /// Raises a flight to keep `ample` from the roofs that it passes over, as far as the ceiling and the slant from
+    /// Raises a flight to keep `wanted` from the roofs that it passes over, as far as the ceiling and the slant from
     /// the `rooms` at its ends allow.
-    pub(super) fn raise(&self, lifted: &mut Lifted, ample: f64, rooms: [f64; 2]) {
+    pub(super) fn raise(&self, lifted: &mut Lifted, wanted: f64, rooms: [f64; 2]) {
         let (navmesh, hull, mut travelled) = (self.navmesh, lifted.hull(), 0.0);
         let length = hull[hull.len() - 1].hurdle.at.x;
         for (leg, hurdles) in lifted.track.windows(2).zip(&mut lifted.hurdles) {
             let frame = Frame::new([leg[0], leg[1]]);
-            navmesh.flood(&frame, navmesh.mesh().locate(leg[0]), ample, |edge, side, gap| {
+            navmesh.flood(&frame, navmesh.mesh().locate(leg[0]), wanted, |edge, side, gap| {
                 let (own, beyond) = (navmesh.height(edge.triangle()), navmesh.height_beyond(edge));
                 let roof = own.max(beyond);
-                for x in stretch_near(side, ample).filter(|_| own != beyond).into_iter().flatten() {
+                for x in stretch_near(side, wanted).filter(|_| own != beyond).into_iter().flatten() {
                     let x = x.clamp(0.0, frame.length);
                     let from_ends = [travelled + x, length - travelled - x];
-                    let wanted =
-                        (0..2).fold(ample, |least, end| least.min(rooms[end] + SLANT * from_ends[end]));
+                    let here =
+                        (0..2).fold(wanted, |least, end| least.min(rooms[end] + SLANT * from_ends[end]));
                     let is_below = gap == 0.0 || roof <= self.level(profile::height_at(&hull, travelled + x));
-                    let z = self.ceiling.min(roof + (wanted * wanted - gap).max(0.0).sqrt());
-                    if is_below && from_ends.iter().all(|&distance| distance > navmesh.stand_off) {
+                    let z = self.ceiling.min(roof + (here * here - gap).max(0.0).sqrt());
+                    if is_below && from_ends.iter().all(|&distance| distance > navmesh.tolerances.stand_off) {
                         hurdles.push(Hurdle { at: Point::new(x, z), roof, edge: Point::default() });
                     }
                 }

@@ -5,12 +5,21 @@ use crate::passages::Passages;
 /// Kruskal's maximum spanning forest of the cells, kept as its union-find links. A link is never wider than those
 /// below it, and a chain of them is at most logarithmic in length.
 pub(super) struct WidestWays {
-    /// Each cell's parent and the width of the gate that joined them. A root has its own index and a negative width.
-    links: Vec<(u32, f64)>,
+    /// By cell.
+    links: Vec<Link>,
+}
+
+/// A cell's parent, and the gate that joined them. A root has a negative width.
+#[derive(Clone, Copy)]
+struct Link {
+    parent: u32,
+    gate: u32,
+    width: f64,
 }
 
 /// A gate between two cells.
 pub(super) struct Door {
+    pub gate: u32,
     pub width: f64,
     pub cells: [usize; 2],
 }
@@ -21,25 +30,29 @@ impl WidestWays {
         let (space, cells) = (&passages.space, &passages.regions);
         let mesh = &space.terrain.mesh;
         let door = |edge| {
-            let width = space.gates[space.gate_on(edge)? as usize].width;
+            let gate = space.gate_on(edge)?;
             let [one, other] = [cells.of(edge.triangle())?, cells.of(mesh.twin(edge)?.triangle())?];
-            (one < other).then_some(Door { width, cells: [one, other] })
+            (one < other).then_some(Door {
+                gate,
+                width: space.gates[gate as usize].width,
+                cells: [one, other],
+            })
         };
         let mut doors: Vec<_> = mesh.edges().filter_map(door).collect();
         doors.sort_unstable_by(|one, other| other.width.total_cmp(&one.width));
-        let mut links: Vec<_> = (0..cells.count as u32).map(|cell| (cell, -1.0)).collect();
+        let mut links = vec![Link { parent: 0, gate: 0, width: -1.0 }; cells.count];
         let mut sizes = vec![1u32; cells.count];
         let joins = |door: &Door| {
             let mut roots = door.cells.map(|mut cell| {
-                while links[cell].1 >= 0.0 {
-                    cell = links[cell].0 as usize;
+                while links[cell].width >= 0.0 {
+                    cell = links[cell].parent as usize;
                 }
                 cell
             });
             roots.sort_by_key(|&root| sizes[root]);
             let [smaller, larger] = roots;
             if smaller != larger {
-                links[smaller] = (larger as u32, door.width);
+                links[smaller] = Link { parent: larger as u32, gate: door.gate, width: door.width };
                 sizes[larger] += sizes[smaller];
             }
             smaller != larger
@@ -48,18 +61,18 @@ impl WidestWays {
         (Self { links }, doors)
     }
 
-    /// The narrowest gate of the widest way: infinite within one cell, and 0 if there is no way.
-    pub fn between(&self, mut one: usize, mut other: usize) -> f64 {
-        let mut narrowest = f64::INFINITY;
+    /// The narrowest gate of the widest way, and its width: infinite within one cell, and 0 if there is no way.
+    pub fn between(&self, mut one: usize, mut other: usize) -> (Option<usize>, f64) {
+        let mut narrowest = (None, f64::INFINITY);
         while one != other {
-            if self.links[one].1 < self.links[other].1 {
+            if self.links[one].width < self.links[other].width {
                 (one, other) = (other, one);
             }
-            let (parent, width) = self.links[one];
+            let Link { parent, gate, width } = self.links[one];
             if width < 0.0 {
-                return 0.0;
+                return (None, 0.0);
             }
-            (one, narrowest) = (parent as usize, width);
+            (one, narrowest) = (parent as usize, (Some(gate as usize), width));
         }
         narrowest
     }

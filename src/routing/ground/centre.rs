@@ -1,25 +1,25 @@
 //! A path moved to the middle of the gates that it crosses.
 
-use super::choice::NEARLY;
-use super::frame::Frame;
-use super::margin::Widening;
-use super::navmesh::Navmesh;
 use super::plane::Plane;
-use super::search::Terminal;
-use super::{Path, path};
 use crate::geometry::mesh::Edge;
 use crate::geometry::{Point, Position};
+use crate::path::{self, Path};
+use crate::routing::mesh::Navmesh;
+use crate::routing::mesh::frame::Frame;
+use crate::routing::mesh::margin::Widening;
+use crate::routing::query::NEARLY;
+use crate::routing::search::Terminal;
 
 impl Navmesh {
-    /// The shape that a route would have through the gates of a planar path and no others, if it wanted `ample` room.
-    pub(crate) fn centred(&self, path: &Path, ample: f64) -> Option<Vec<Position>> {
-        let inner = path::off_ends(&path.points, self.stand_off);
+    /// The shape that a route would have through the gates of a planar path and no others, if it wanted `wanted` room.
+    pub(crate) fn centred(&self, path: &Path, wanted: f64) -> Option<Vec<Position>> {
+        let inner = path::off_ends(&path.points, self.tolerances.stand_off);
         let terminal = |end: usize| {
             let triangle = self.space.site(inner[end])?.triangle;
-            let room_at = |point: Point| self.clearance_from(&Frame::at(point), triangle, 0.0, 2.0 * ample);
+            let room_at = |point: Point| self.clearance_from(&Frame::at(point), triangle, 0.0, 2.0 * wanted);
             // An end on a face begins just off it.
             let point = [path.points[end], inner[end]]
-                [usize::from(room_at(path.points[end].ground()) < self.stand_off)]
+                [usize::from(room_at(path.points[end].ground()) < self.tolerances.stand_off)]
             .ground();
             Some([Terminal { point, triangle, room: room_at(point) }])
         };
@@ -31,12 +31,14 @@ impl Navmesh {
                 && self.space.gate_on(exit).is_none_or(|gate| gates.binary_search(&gate).is_ok())
         };
         let (tightest, rooms) =
-            (path.widths().into_iter().fold(2.0 * ample, f64::min) / 2.0, [start[0].room, goal[0].room]);
-        let radius = (NEARLY * tightest.min(rooms[0]).min(rooms[1])).max(path.clearance).max(self.stand_off);
-        let (_, track) = Plane::new(self, radius, is_open).shortest([&start, &goal], f64::INFINITY, None)?;
+            (path.widths().into_iter().fold(2.0 * wanted, f64::min) / 2.0, [start[0].room, goal[0].room]);
+        let radius = (NEARLY * tightest.min(rooms[0]).min(rooms[1]))
+            .max(path.clearance)
+            .max(self.tolerances.stand_off);
+        let (_, track) = Plane::new(self, radius, is_open).shortest([&start, &goal], f64::INFINITY)?;
         let least = Widening::least_for(radius.min(rooms[0]).min(rooms[1]), path.clearance);
         let widening =
-            Widening { navmesh: self, ample, tightest, has: radius, least, rooms, level: &|_| 0.0 };
+            Widening { navmesh: self, wanted, tightest, has: radius, least, rooms, level: &|_| 0.0 };
         let mut points: Vec<_> = widening.widen(&track).into_iter().map(|corner| corner.at(0.0)).collect();
         let last = points.len() - 1;
         (points[0], points[last]) = (path.points[0], path.points[inner.len() - 1]);

@@ -8,14 +8,14 @@ use crate::geometry::mesh::Triangle;
 /// The greatest turn between the straight sides that stand for an arc. They are at most 0.25% longer than it.
 const ARC_STEP: f64 = PI / 18.0;
 /// No corner of those sides lies further from the arc's centre than this many radii.
-pub(super) const ARC_BULGE: f64 = 1.004;
+pub(in crate::routing) const ARC_BULGE: f64 = 1.004;
 /// An arc too small to see is one corner, unless that would lie far out.
 const SHARPEST_CORNER: f64 = 0.9 * PI;
 /// After this many halvings, the sides lie on the arc to within rounding.
 const MOST_HALVINGS: u32 = 20;
 
 #[derive(Clone, Copy)]
-pub(super) struct Bend {
+pub(in crate::routing) struct Bend {
     pub centre: Point,
     /// The radius: positive for a turn to the left, negative for one to the right.
     pub offset: f64,
@@ -25,7 +25,7 @@ pub(super) struct Bend {
     pub triangle: Triangle,
 }
 
-pub(super) struct Track {
+pub(in crate::routing) struct Track {
     /// Which of the search's starts it is from.
     pub first: usize,
     pub ends: [Point; 2],
@@ -35,7 +35,7 @@ pub(super) struct Track {
 
 /// The angle between two unit vectors.
 #[inline]
-pub(super) fn angle_between(one: Point, other: Point) -> f64 {
+pub(crate) fn angle_between(one: Point, other: Point) -> f64 {
     // The series for the arc over a chord is good to 1e-6 below a length of 1/2. A longer chord is halved until it is.
     let (mut squared, mut chords) = ((one - other).length_squared(), 1.0);
     while squared >= 0.25 {

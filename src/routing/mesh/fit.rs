@@ -6,7 +6,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::frame::Frame;
-use super::navmesh::{Navmesh, Step};
+use super::{Navmesh, Step};
 use crate::geometry::predicates::crossing;
 use crate::geometry::{Bounds, Point, segment};
 
@@ -32,23 +32,27 @@ enum Piece {
 impl Navmesh {
     /// The nearest point to `from`, and within `most` of it, that is `radius` from all that is taller than `z` and
     /// `is_wanted`. `from` itself is not tried.
-    pub(super) fn nearest_fit(
+    pub(in crate::routing) fn nearest_fit(
         &self,
         from: Point,
         (radius, z): (f64, f64),
         most: f64,
         is_wanted: impl Fn(Point) -> bool,
     ) -> Option<Point> {
+        // Beyond the circles that a search keeps to, however the point is rounded.
+        let radius = self.tolerances.circle(radius) + 2.0 * self.tolerances.touching;
         let bounds = self.mesh().bounds;
         if 2.0 * radius > bounds.size().x.min(bounds.size().y) {
             return None;
         }
         let (enough, most) =
-            (radius - self.touching, most.min(bounds.diagonal() + from.distance(bounds.centre())));
+            (radius - self.tolerances.touching, most.min(bounds.diagonal() + from.distance(bounds.centre())));
         let (mut tried, mut within) = (-1.0, most.min((radius / 2.0).max(1e-4 * bounds.diagonal())));
         loop {
             let mut offsets = self.candidates(from, (radius, z), within);
-            offsets.retain(|offset| offset.length() > tried && offset.length() <= within + self.stand_off);
+            offsets.retain(|offset| {
+                offset.length() > tried && offset.length() <= within + self.tolerances.stand_off
+            });
             offsets.sort_unstable_by(|one, other| one.length_squared().total_cmp(&other.length_squared()));
             let fits = |&point: &Point| self.clearance([point; 2], z, enough) >= enough && is_wanted(point);
             let found = offsets.into_iter().map(|offset| from + offset).find(fits);
@@ -79,7 +83,12 @@ impl Navmesh {
         };
         let faces: Vec<_> = faces.into_iter().map(face).collect();
         let mut offsets = Vec::new();
-        self.add_candidates((Point::default(), within + self.stand_off), &faces, radius, &mut offsets);
+        self.add_candidates(
+            (Point::default(), within + self.tolerances.stand_off),
+            &faces,
+            radius,
+            &mut offsets,
+        );
         offsets
     }
 
@@ -92,8 +101,8 @@ impl Navmesh {
         radius: f64,
         offsets: &mut Vec<Point>,
     ) {
-        let square = Bounds::new(centre, centre).grown(half + self.touching);
-        let reach = square.diagonal() / 2.0 + self.touching;
+        let square = Bounds::new(centre, centre).grown(half + self.tolerances.touching);
+        let reach = square.diagonal() / 2.0 + self.tolerances.touching;
         let mut near = Vec::new();
         for face in faces {
             let beyond = segment::distance(face.ends, centre) - radius;
@@ -102,7 +111,7 @@ impl Navmesh {
             }
             near.extend((beyond <= reach).then_some(*face));
         }
-        if near.len() > FEW_FACES && half > (SMALLEST_SQUARE * radius).max(self.stand_off) {
+        if near.len() > FEW_FACES && half > (SMALLEST_SQUARE * radius).max(self.tolerances.stand_off) {
             for quarter in Bounds::new(centre, centre).grown(half / 2.0).corners() {
                 self.add_candidates((quarter, half / 2.0), &near, radius, offsets);
             }
@@ -112,7 +121,9 @@ impl Navmesh {
         let pieces: Vec<_> = near.iter().flat_map(|face| face.pieces(radius)).filter(is_near).collect();
         let is_clear = |&at: &Point| {
             square.contains(at)
-                && near.iter().all(|face| segment::distance(face.ends, at) >= radius - 2.0 * self.touching)
+                && near
+                    .iter()
+                    .all(|face| segment::distance(face.ends, at) >= radius - 2.0 * self.tolerances.touching)
         };
         for (place, piece) in pieces.iter().enumerate() {
             let meetings = pieces[place + 1..].iter().flat_map(|&other| piece.meets(other, radius));

@@ -1,14 +1,22 @@
 //! A mesh with the corners that a taut path can bend at, and what lies near a leg in it.
 
+mod fit;
+pub(super) mod frame;
+pub(super) mod margin;
+pub(super) mod track;
+
 use std::cell::RefCell;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::frame::Frame;
+use self::frame::Frame;
+use super::tolerances::Tolerances;
 use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex, Visited};
-use crate::geometry::{Bounds, Point};
-use crate::passages::space::Space;
+use crate::geometry::{Point, Position};
+use crate::passages::space::{Counting, Located, Space};
+use crate::path::{self, Crossing};
+use crate::scene::Traversal;
 
 /// A vertex at which the solid is convex, up to some height.
 #[derive(Clone, Copy)]
@@ -37,9 +45,7 @@ pub(crate) struct Navmesh {
     pub(super) corners: Vec<Corner>,
     /// Where each vertex's corners begin, and last, where they all end.
     first_corner: Vec<u32>,
-    pub(super) rounding: f64,
-    pub(super) touching: f64,
-    pub(super) stand_off: f64,
+    pub(super) tolerances: Tolerances,
 }
 
 /// What [`Navmesh::flood`] does about an edge that is within reach.
@@ -61,16 +67,15 @@ thread_local! {
 
 impl Navmesh {
     pub(crate) fn new(space: Arc<Space>) -> Self {
-        let bounds: Bounds = space.terrain.mesh.bounds;
-        let (rounding, touching, stand_off) = (bounds.rounding(), bounds.touching(), bounds.stand_off());
+        let tolerances = Tolerances::of(space.terrain.mesh.bounds);
         let count = space.terrain.mesh.vertices().len();
         let (mut corners, mut first_corner, mut fan) = (Vec::with_capacity(count), vec![0], Vec::new());
         first_corner.reserve(count);
         for vertex in space.terrain.mesh.vertices() {
-            add_corners(&space, vertex, rounding, &mut fan, &mut corners);
+            add_corners(&space, vertex, tolerances.rounding, &mut fan, &mut corners);
             first_corner.push(corners.len() as u32);
         }
-        Self { space, corners, first_corner, rounding, touching, stand_off }
+        Self { space, corners, first_corner, tolerances }
     }
 
     #[inline]
@@ -93,6 +98,25 @@ impl Navmesh {
     #[inline]
     pub(super) fn corners_at(&self, vertex: Vertex) -> std::ops::Range<u32> {
         self.first_corner[vertex]..self.first_corner[Vertex(vertex.0 + 1)]
+    }
+
+    /// The sites that stand for a position; none if it is in the solid or outside the bounds.
+    pub(super) fn sites(&self, position: Position, ceiling: f64) -> Vec<Located> {
+        if !self.mesh().bounds.contains(position.ground()) {
+            return Vec::new();
+        }
+        let mut sites = self.space.snapped_ends(position, ceiling);
+        sites.retain(|site| site.position.z - position.z < self.tolerances.stepped());
+        sites
+    }
+
+    /// `ceiling` is infinite in a planar scene.
+    pub(super) fn crossings(&self, points: &[Position], radius: f64, ceiling: f64) -> Vec<Crossing> {
+        // A ball that only just clears a gate's top has not crossed it.
+        let radius = (radius - self.tolerances.tie() / 2.0).max(0.0);
+        let counting =
+            Counting { ceiling, radius, open_gates: false, traversal: Traversal::Cells, closed_up_to: 0.0 };
+        path::crossings(points, &self.space, &counting)
     }
 
     /// Spreads from `first`, breadth first, over the edges that are nearer than `reach` to the leg. `visit` gets each

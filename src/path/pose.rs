@@ -1,6 +1,6 @@
 //! A path as poses for a controller to follow.
 
-use super::{Path, Route};
+use super::Path;
 use crate::error::{Result, ensure};
 use crate::geometry::Position;
 use crate::limits;
@@ -50,15 +50,5 @@ impl Path {
             Pose { position: before.position.lerp(after.position, share), distance, yaw: before.yaw }
         });
         Ok(spaced.chain([last]).collect())
-    }
-}
-
-impl Route {
-    /// The [poses](Path::poses) of its path; none if there is no path.
-    ///
-    /// # Errors
-    /// As [`Path::poses`].
-    pub fn poses(&self, spacing: Option<f64>) -> Result<Vec<Pose>> {
-        self.path.as_ref().map_or(Ok(Vec::new()), |path| path.poses(spacing))
     }
 }

@@ -6,12 +6,11 @@
 use std::ops::Range;
 
 use super::frame::{Frame, stretch_near};
-use super::navmesh::{Navmesh, Step};
-use super::track::angle_between;
+use super::track::{ARC_BULGE, angle_between};
+use super::{Navmesh, Step};
 use crate::geometry::{Point, segment};
+use crate::routing::space::{SLANT, Way, WayRequest};
 
-/// Clearance is regained at this slant, after a tight place or an end near a wall.
-pub(super) const SLANT: f64 = 1.0 / 3.0;
 /// Rungs are this share of the clearance apart, so that a side between two of them loses under 0.5% of it.
 const SPACING: f64 = 0.18;
 /// The share of a tight place's clearance that is kept. The rest lets a track run straight between ragged walls.
@@ -20,11 +19,11 @@ const MIDDLE: f64 = 0.995;
 const MOST_RUNGS: f64 = 20_000.0;
 
 /// What a track is widened to.
-pub(super) struct Widening<'a> {
+pub(in crate::routing) struct Widening<'a> {
     pub navmesh: &'a Navmesh,
     /// The clearance that is wanted.
-    pub ample: f64,
-    /// The clearance in the track's tightest gate, or `ample` if that is less.
+    pub wanted: f64,
+    /// The clearance in the track's tightest gate, or `wanted` if that is less.
     pub tightest: f64,
     /// The clearance that the track has already, and the least that it may be left with.
     pub has: f64,
@@ -49,7 +48,20 @@ struct Rung {
 /// A face in a rung's coordinates, and whether it is on the track's left.
 type Face = ([Point; 2], bool);
 
-impl Widening<'_> {
+impl<'a> Widening<'a> {
+    /// For a way on the ground. `tightest` is the clearance at its tightest place.
+    pub fn of(navmesh: &'a Navmesh, request: &WayRequest, way: &Way, tightest: f64) -> Self {
+        Self {
+            navmesh,
+            wanted: request.settings.clearance() * ARC_BULGE,
+            tightest,
+            has: way.radius,
+            least: Self::least_for(way.radius, navmesh.tolerances.kept(request.settings.radius)),
+            rooms: request.ends.map(|end| end.room),
+            level: &|_| 0.0,
+        }
+    }
+
     /// What a track that `has` a clearance may be left with. Between two rungs it loses a little.
     pub fn least_for(has: f64, needs: f64) -> f64 {
         needs.max(0.99 * has)
@@ -111,7 +123,7 @@ impl Widening<'_> {
         let (mut rungs, mut faces, mut travelled) = (Vec::new(), Vec::new(), 0.0);
         let mut before = (self.rooms[0], 0.0);
         let mut lay = |origin: Point, heading: Point, distance: f64, [right, left]: [f64; 2]| {
-            let wanted = self.ample.min(before.0 + SLANT * (distance - before.1));
+            let wanted = self.wanted.min(before.0 + SLANT * (distance - before.1));
             let (frame, first) = (Frame { origin, heading: heading.left(), length: 0.0 }, faces.len());
             let room = self.gather(&frame, (self.level)(distance), 2.0 * wanted, &mut faces);
             let bounds = [-right * wanted, left * wanted];
@@ -162,7 +174,7 @@ impl Widening<'_> {
         while fails - fits > 0.001 * fails {
             let middle = fits.midpoint(fails);
             *(if span(faces, middle, bounds).is_some() { &mut fits } else { &mut fails }) = middle;
-            if fails < self.navmesh.stand_off {
+            if fails < self.navmesh.tolerances.stand_off {
                 break;
             }
         }

@@ -4,21 +4,16 @@
 //! above any track the shortest flight is the upper hull of what it must clear. The search finds the tracks whose
 //! hulls are shortest, and sliding then adds the turns at the edges of roofs.
 
-mod air;
-mod lift;
-mod profile;
-mod slide;
-
-use std::cell::Cell;
-
-use self::air::Air;
-use self::lift::Lifted;
-use super::frame::Frame;
-use super::margin::Widening;
-use super::navmesh::Navmesh;
-use super::search::{TangentSearch, Terminal, Veto};
-use super::track::{ARC_BULGE, Bend, Track};
-use crate::geometry::{Point, Position};
+use super::lift::Lifted;
+use super::medium::AirMedium;
+use super::profile;
+use crate::geometry::{Point, Position, segment};
+use crate::routing::mesh::Navmesh;
+use crate::routing::mesh::frame::Frame;
+use crate::routing::mesh::margin::Widening;
+use crate::routing::mesh::track::{ARC_BULGE, Track};
+use crate::routing::search::{TangentSearch, Terminal};
+use crate::routing::space::Budget;
 
 /// Sliding gains most on the steepest flights, so the search is run again with heights counting for less.
 const CLIMBS: [f64; 2] = [1.0, 0.7];
@@ -30,9 +25,6 @@ const MOST_REGAINED: f64 = 0.2;
 const WORTH_A_SEARCH: f64 = 0.008;
 /// Nor if it is dearer than the best flight by more than this share.
 const DEARER: f64 = 0.02;
-/// How many edges one query may look at for the sake of a better flight, which is a few seconds' work. Each search may
-/// use half of what is left.
-pub(crate) const ALLOWANCE: usize = 40_000_000;
 
 /// Where a ball may fly.
 #[derive(Clone, Copy)]
@@ -45,71 +37,63 @@ pub(crate) struct Airspace<'a> {
     pub shut_gates: Option<&'a dyn Fn(u32) -> Option<f64>>,
     /// Roofs this high may not be flown over, but for those at the heights that are spared.
     pub shut_roofs: (f64, &'a [f64]),
-    /// What is left of the [`ALLOWANCE`].
-    pub allowance: &'a Cell<usize>,
+    pub budget: &'a Budget,
 }
 
 pub(crate) struct Flight {
     pub points: Vec<Position>,
     pub(super) length: f64,
-    pub(super) bends: Vec<Bend>,
-    lifted: Lifted,
+    pub(super) bends: usize,
 }
 
 impl Airspace<'_> {
     /// How far the ceiling must be above a roof. A point can fly over any roof below it.
     #[inline]
-    fn headroom(&self) -> f64 {
-        if self.radius <= self.navmesh.stand_off { 0.0 } else { self.radius }
+    pub(super) fn headroom(&self) -> f64 {
+        if self.radius <= self.navmesh.tolerances.stand_off { 0.0 } else { self.radius }
     }
 
     /// Whether a ball may be above any part of a roof.
     #[inline]
-    fn is_flyable(&self, roof: f64) -> bool {
+    pub(super) fn is_flyable(&self, roof: f64) -> bool {
         roof < self.shut_roofs.0 || roof == 0.0 || self.shut_roofs.1.contains(&roof)
     }
 
-    fn shut_up_to(&self, gate: u32) -> Option<f64> {
+    pub(super) fn shut_up_to(&self, gate: u32) -> Option<f64> {
         self.shut_gates?(gate)
     }
 
     /// Whether a ground gate lets the ball through at no height.
     #[inline]
-    fn is_barred(&self, index: u32) -> bool {
+    pub(super) fn is_barred(&self, index: u32) -> bool {
         let gate = &self.navmesh.space.gates[index as usize];
         gate.top >= self.ceiling && (gate.width < 2.0 * self.radius || self.shut_up_to(index).is_some())
     }
 
     /// What is taller than this is beside a ball at height `z`, and not below it.
-    fn level(&self, z: f64) -> f64 {
+    pub(super) fn level(&self, z: f64) -> f64 {
         (z - 0.99 * self.radius).max(0.0)
     }
 
     /// The shortest flight above a track, if it can be flown.
     pub(crate) fn lift(&self, track: Vec<Point>, heights: [f64; 2]) -> Option<Flight> {
-        Some(self.flight(self.lifted(track, heights)?, Vec::new()))
+        Some(self.flight(self.lifted(track, heights)?, 0))
     }
 
     /// The shortest flight between two ends that have room for the ball.
     pub(crate) fn shortest_between(&self, ends: [Position; 2]) -> Option<Flight> {
-        self.shortest(ends, [f64::INFINITY; 2], f64::INFINITY, None)
+        self.shortest(ends, [f64::INFINITY; 2], f64::INFINITY)
     }
 
     /// The shortest flight, if one is no longer than `limit`. `rooms` are the ends' clearances.
-    pub(super) fn shortest(
-        &self,
-        ends: [Position; 2],
-        rooms: [f64; 2],
-        limit: f64,
-        veto: Veto,
-    ) -> Option<Flight> {
+    pub(super) fn shortest(&self, ends: [Position; 2], rooms: [f64; 2], limit: f64) -> Option<Flight> {
         let (heights, goal) = (ends.map(|end| end.z), ends[1].ground());
         let [start_at, goal_at] = [0, 1].map(|end| self.terminals(ends[end], rooms[end]));
-        let search = |air, limit| TangentSearch::new(self.navmesh, air, [&start_at, &goal_at], limit, veto);
+        let search = |air, limit| TangentSearch::new(self.navmesh, air, [&start_at, &goal_at], limit);
         let mut best = match self.lifted(vec![ends[0].ground(), goal], heights) {
-            Some(straight) => (straight, Vec::new()),
+            Some(straight) => (straight, 0),
             None => {
-                let mut air = Air::new(self, goal, [self.ceiling; 2], self.radius, 1.0);
+                let mut air = AirMedium::new(self, goal, [self.ceiling; 2], self.radius, 1.0);
                 // Only a caller that has a flight already sets a limit, so only that search may give up.
                 air.reserve = usize::from(limit.is_finite());
                 let mut highest = search(air, limit);
@@ -127,8 +111,8 @@ impl Airspace<'_> {
                 break;
             }
             // With this reach, the corners of the straight sides round an arc lie within the arc that was searched.
-            let mut air = Air::new(self, goal, heights, ARC_BULGE * self.radius, climb);
-            air.reserve = self.allowance.get() / 2 + 1;
+            let mut air = AirMedium::new(self, goal, heights, ARC_BULGE * self.radius, climb);
+            air.reserve = self.budget.left() / 2 + 1;
             let mut search = search(air, f64::INFINITY);
             for _ in 0..TRACKS {
                 // Lower heights already allow for a part of what sliding regains.
@@ -154,11 +138,6 @@ impl Airspace<'_> {
         (shortest <= limit).then(|| self.flight(best.0, best.1))
     }
 
-    #[inline]
-    fn spend(&self, edges: usize) {
-        self.allowance.set(self.allowance.get().saturating_sub(edges));
-    }
-
     /// An end above an edge or a vertex of the mesh looks out through each triangle there.
     fn terminals(&self, end: Position, room: f64) -> Vec<Terminal> {
         let (point, sites) = (end.ground(), self.navmesh.space.snapped_ends(end, self.ceiling));
@@ -173,20 +152,20 @@ impl Airspace<'_> {
     }
 
     /// `bulge` is how much larger than the ball the track's arcs are.
-    fn lift_track(&self, mut track: Track, heights: [f64; 2], bulge: f64) -> Option<(Lifted, Vec<Bend>)> {
+    fn lift_track(&self, mut track: Track, heights: [f64; 2], bulge: f64) -> Option<(Lifted, usize)> {
         track.bends.iter_mut().for_each(|bend| bend.offset /= bulge);
         let is_flyable = |side| self.hurdles_of(side, self.ceiling).is_some();
-        let tiny = 2.0 * self.navmesh.stand_off;
+        let tiny = self.navmesh.tolerances.stepped();
         let corners = track.polyline(tiny, |_| bulge == 1.0, is_flyable)?;
-        Some((self.lifted(corners, heights)?, track.bends))
+        Some((self.lifted(corners, heights)?, track.bends.len()))
     }
 
-    fn flight(&self, lifted: Lifted, bends: Vec<Bend>) -> Flight {
-        Flight { points: lifted.positions(self.navmesh.touching), length: lifted.length(), bends, lifted }
+    fn flight(&self, lifted: Lifted, bends: usize) -> Flight {
+        Flight { points: lifted.positions(self.navmesh.tolerances.touching), length: lifted.length(), bends }
     }
 
     /// The heights of the roofs above `lowest` that a flight passes over, each with a place where it does.
-    pub(super) fn roofs_under(&self, flight: &Flight, lowest: f64) -> Vec<(f64, Point)> {
+    pub(super) fn roofs_under(&self, flight: &[Position], lowest: f64) -> Vec<(f64, Point)> {
         let over_leg = |leg: &[Point]| {
             let frame = Frame::new([leg[0], leg[1]]);
             let hurdles = self.hurdles_of([leg[0], leg[1]], lowest).into_iter().flatten();
@@ -194,19 +173,31 @@ impl Airspace<'_> {
                 .filter(|hurdle| hurdle.roof > lowest)
                 .map(move |hurdle| (hurdle.roof, frame.along(hurdle.at.x)))
         };
-        flight.lifted.track.windows(2).flat_map(over_leg).collect()
+        self.track_under(flight).windows(2).flat_map(over_leg).collect()
+    }
+
+    /// A flight seen from above, without the corners at which it only bends up or down.
+    fn track_under(&self, flight: &[Position]) -> Vec<Point> {
+        let mut track = vec![flight[0].ground()];
+        for pair in flight[1..].windows(2) {
+            let (before, corner) = (track[track.len() - 1], pair[0].ground());
+            let aside = segment::distance([before, pair[1].ground()], corner);
+            track.extend((aside > self.navmesh.tolerances.rounding).then_some(corner));
+        }
+        track.push(flight[flight.len() - 1].ground());
+        track
     }
 
     /// The flight moved away from the walls that it passes, and raised above the roofs. `widening`'s `level` is
     /// replaced.
-    pub(super) fn widen(&self, flight: &Flight, widening: &Widening) -> Vec<Position> {
-        let hull = flight.lifted.hull();
+    pub(super) fn widen(&self, flight: &[Position], widening: &Widening) -> Option<Vec<Position>> {
+        let narrow = self.lifted(self.track_under(flight), [flight[0].z, flight[flight.len() - 1].z])?;
+        let hull = narrow.hull();
         let level = |distance| self.level(profile::height_at(&hull, distance));
-        let track = Widening { level: &level, ..*widening }.widen(&flight.lifted.track);
+        let track = Widening { level: &level, ..*widening }.widen(&narrow.track);
         let smaller = Self { radius: widening.least, ..*self };
-        let mut lifted =
-            smaller.lifted(track, flight.lifted.heights).unwrap_or_else(|| flight.lifted.clone());
-        smaller.raise(&mut lifted, widening.ample, widening.rooms);
-        lifted.positions(self.navmesh.touching)
+        let mut lifted = smaller.lifted(track, narrow.heights).unwrap_or(narrow);
+        smaller.raise(&mut lifted, widening.wanted, widening.rooms);
+        Some(lifted.positions(self.navmesh.tolerances.touching))
     }
 }

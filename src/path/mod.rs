@@ -1,7 +1,12 @@
 //! A path, and what is measured along it.
 
+mod along;
+mod pose;
+
 use serde::Serialize;
 
+pub(crate) use self::along::{distance_to_nearest, position_at};
+pub use self::pose::Pose;
 use crate::geometry::Position;
 use crate::passages::Gate;
 use crate::passages::space::{Counting, Located, Space};

@@ -5,10 +5,10 @@
 
 use smallvec::SmallVec;
 
-use super::search::Terminal;
 use super::widest::Door;
 use crate::geometry::mesh::Triangle;
 use crate::passages::cells::Regions;
+use crate::routing::search::Terminal;
 
 /// A dead end with fewer cells is searched sooner than it is recognised.
 const FEWEST_CELLS: u32 = 3;
@@ -35,7 +35,7 @@ pub(super) struct DeadEnds {
 }
 
 /// The dead ends of one search.
-pub(super) struct Shunned<'a> {
+pub(super) struct OffTheWay<'a> {
     dead_ends: &'a DeadEnds,
     cells: &'a Regions,
     open_above: f64,
@@ -61,14 +61,14 @@ impl DeadEnds {
     }
 
     /// For a search in which no gate up to `open_above` is open. `None` if that makes no dead end.
-    pub fn shunned<'a>(
+    pub fn off_the_way<'a>(
         &'a self,
         cells: &'a Regions,
         ends: [&[Terminal]; 2],
         open_above: f64,
-    ) -> Option<Shunned<'a>> {
+    ) -> Option<OffTheWay<'a>> {
         let number = |end: &Terminal| Some(self.branches[cells.of(end.triangle)?].first);
-        (self.least_bypass <= open_above).then(|| Shunned {
+        (self.least_bypass <= open_above).then(|| OffTheWay {
             dead_ends: self,
             cells,
             open_above,
@@ -97,7 +97,7 @@ impl Branch {
     }
 }
 
-impl Shunned<'_> {
+impl OffTheWay<'_> {
     #[inline]
     pub fn contains(&self, triangle: Triangle) -> bool {
         self.cells
@@ -110,7 +110,7 @@ impl Shunned<'_> {
 fn set_bypasses(branches: &mut [Branch], parents: &[Option<usize>], spare: &[Door]) {
     // Leads from a branch that has its bypass toward an ancestor that has none yet.
     let mut skip_to: Vec<_> = (0..branches.len()).collect();
-    for &Door { width, cells: [one, other] } in spare {
+    for &Door { width, cells: [one, other], .. } in spare {
         for (from, to) in [(one, other), (other, one)] {
             let mut cell = skip(&mut skip_to, from);
             while let Some(parent) = parents[cell].filter(|_| !branches[cell].holds(branches[to].first)) {
@@ -186,9 +186,9 @@ mod tests {
     }
 
     #[test]
-    fn one_door_at_most_joins_a_shunned_cell_to_the_ends() {
+    fn one_door_at_most_joins_a_dead_end_to_the_ends() {
         let mut random = Random::new(1);
-        let mut shunned = 0;
+        let mut found = 0;
         for _ in 0..300 {
             // Few widths, so that many tie.
             let (mut spanning, mut spare) = (Vec::new(), Vec::new());
@@ -196,7 +196,7 @@ mod tests {
                 let cells = [(); 2].map(|()| random.below(CELLS));
                 let joined = components(spanning.iter());
                 let list = if joined[cells[0]] == joined[cells[1]] { &mut spare } else { &mut spanning };
-                list.push(Door { width, cells });
+                list.push(Door { gate: 0, width, cells });
             }
             let dead_ends = DeadEnds::new(CELLS, &spanning, &spare);
             let open_above = random.below(4) as f64;
@@ -210,9 +210,9 @@ mod tests {
                     ends.iter().all(|&end| joined[end] != joined[cell])
                 };
                 assert!((0..=open.len()).any(is_cut_off_without));
-                shunned += 1;
+                found += 1;
             }
         }
-        assert!(shunned > 300, "only {shunned} cells were shunned");
+        assert!(found > 300, "only {found} cells were in dead ends");
     }
 }

@@ -1,13 +1,13 @@
 //! The shortest track of a disc on the ground.
 
-use super::dead_ends::Shunned;
-use super::frame::Frame;
-use super::navmesh::{Corner, Navmesh, Step};
-use super::search::{Medium, Node, Sightlines, TangentSearch, Terminal, Veto};
-use super::track::{ARC_BULGE, Bend, Track};
+use super::dead_ends::OffTheWay;
 use crate::geometry::mesh::{Edge, Triangle};
 use crate::geometry::{Point, segment};
 use crate::passages::space::Located;
+use crate::routing::mesh::frame::Frame;
+use crate::routing::mesh::track::{ARC_BULGE, Bend, Track};
+use crate::routing::mesh::{Corner, Navmesh, Step};
+use crate::routing::search::{Medium, Node, Sightlines, TangentSearch, Terminal};
 
 /// The ground as a disc sees it.
 ///
@@ -23,23 +23,23 @@ pub(super) struct Plane<'a, F> {
     trusts_sight: bool,
     /// Only if `is_open` shuts no gate without shutting all narrower ones.
     pub sightlines: Option<&'a Sightlines>,
-    pub shunned: Option<&'a Shunned<'a>>,
+    pub dead_ends: Option<&'a OffTheWay<'a>>,
 }
 
 impl<'a, F: Fn(Edge) -> bool + Copy> Plane<'a, F> {
     pub fn new(navmesh: &'a Navmesh, radius: f64, is_open: F) -> Self {
-        Self { navmesh, radius, is_open, trusts_sight: false, sightlines: None, shunned: None }
+        Self { navmesh, radius, is_open, trusts_sight: false, sightlines: None, dead_ends: None }
     }
 
     /// The shortest track, and the corners of the straight sides that stand for it.
-    pub fn shortest(self, ends: [&[Terminal]; 2], limit: f64, veto: Veto) -> Option<(Track, Vec<Point>)> {
+    pub fn shortest(self, ends: [&[Terminal]; 2], limit: f64) -> Option<(Track, Vec<Point>)> {
         let search = |plane: Self| {
-            let mut search = TangentSearch::new(self.navmesh, plane, ends, limit, veto);
+            let mut search = TangentSearch::new(self.navmesh, plane, ends, limit);
             search.sightlines = self.sightlines;
             search.next_track()
         };
         // For a point, sight misleads only where three corners are in line.
-        if self.radius <= self.navmesh.stand_off {
+        if self.radius <= self.navmesh.tolerances.stand_off {
             let track = search(Self { trusts_sight: true, ..self })?;
             if let Some(corners) = self
                 .polyline(&track, ends)
@@ -55,7 +55,7 @@ impl<'a, F: Fn(Edge) -> bool + Copy> Plane<'a, F> {
     /// The clearance that is asked of a leg with this much room at an end.
     fn reach(&self, room: f64) -> f64 {
         let radius = self.radius.min(room);
-        radius - self.navmesh.touching.min(radius / 8.0)
+        radius - self.navmesh.tolerances.touching.min(radius / 8.0)
     }
 
     #[inline]
@@ -79,8 +79,9 @@ impl<'a, F: Fn(Edge) -> bool + Copy> Plane<'a, F> {
     fn polyline(&self, track: &Track, ends: [&[Terminal]; 2]) -> Option<Vec<Point>> {
         let reach = self.reach(least_room(ends));
         let is_clear = |side| self.navmesh.clearance(side, 0.0, reach) >= reach;
-        let is_crowded = |bend: &Bend| self.radius > self.navmesh.stand_off && self.is_crowded(bend);
-        track.polyline(self.navmesh.stand_off, is_crowded, is_clear)
+        let is_crowded =
+            |bend: &Bend| self.radius > self.navmesh.tolerances.stand_off && self.is_crowded(bend);
+        track.polyline(self.navmesh.tolerances.stand_off, is_crowded, is_clear)
     }
 
     /// Whether another solid faces the bend so nearly that sides outside its arc might come too close.
@@ -95,7 +96,8 @@ impl<'a, F: Fn(Edge) -> bool + Copy> Plane<'a, F> {
                     return Step::Cross;
                 }
                 let nearest = segment::nearest(side, Point::default());
-                let is_in_front = outward.iter().any(|normal| normal.dot(nearest) > self.navmesh.touching);
+                let is_in_front =
+                    outward.iter().any(|normal| normal.dot(nearest) > self.navmesh.tolerances.touching);
                 if is_in_front { Step::Stop } else { Step::Stay }
             },
         )
@@ -127,8 +129,8 @@ impl<F: Fn(Edge) -> bool + Copy> Medium for Plane<'_, F> {
     }
 
     #[inline]
-    fn shuns(&self, triangle: Triangle) -> bool {
-        self.shunned.is_some_and(|shunned| shunned.contains(triangle))
+    fn is_dead_end(&self, triangle: Triangle) -> bool {
+        self.dead_ends.is_some_and(|dead_ends| dead_ends.contains(triangle))
     }
 
     #[inline]
@@ -156,7 +158,7 @@ impl<F: Fn(Edge) -> bool + Copy> Medium for Plane<'_, F> {
 
     #[inline]
     fn dominates(&mut self, settled: &Node<()>, arc: f64, other: &Node<()>) -> bool {
-        settled.length + arc <= other.length + self.navmesh.touching + 1e-5 * self.radius
+        settled.length + arc <= other.length + self.navmesh.tolerances.touching + 1e-5 * self.radius
     }
 }
 
@@ -179,6 +181,6 @@ impl Navmesh {
         };
         let [starts, goals] = ends.map(|sites| sites.iter().map(terminal).collect::<Vec<_>>());
         let plane = Plane::new(self, stand_off, |exit: Edge| open[exit.0 as usize]);
-        plane.shortest([&starts, &goals], f64::INFINITY, None).map(|(track, corners)| (track.first, corners))
+        plane.shortest([&starts, &goals], f64::INFINITY).map(|(track, corners)| (track.first, corners))
     }
 }

@@ -1,0 +1,259 @@
+//! A ball over obstacles that stand on the ground. Rising never hurts there, so the layer at the ceiling decides
+//! what can be reached.
+
+mod flight;
+mod lift;
+mod medium;
+mod profile;
+mod slide;
+
+use std::sync::Arc;
+
+use smallvec::smallvec;
+
+pub(crate) use self::flight::Airspace;
+use super::TightPlace;
+use super::mesh::Navmesh;
+use super::mesh::margin::Widening;
+use super::mesh::track::ARC_BULGE;
+use super::space::{
+    Bottleneck, Budget, FreeSpace, Leg, Narrows, Passed, SearchEnd, Shut, Way, WayRequest, is_as_wide,
+};
+use crate::geometry::{Point, Position};
+use crate::passages::Passages;
+use crate::passages::space::Located;
+use crate::path::Crossing;
+use crate::scene::RouteSettings;
+
+/// A corner that is within this share of the clearance from the line past it adds nothing.
+const IDLE: f64 = 0.003;
+/// The share to within which a radius or a height is found by halving.
+const PRECISION: f64 = 1e-3;
+
+pub(super) struct Air {
+    passages: Arc<Passages>,
+    navmesh: Navmesh,
+    floor: f64,
+    ceiling: f64,
+}
+
+impl Air {
+    pub fn new(passages: Arc<Passages>) -> Self {
+        passages.clearance();
+        let (floor, ceiling) = passages.world.band();
+        Self { navmesh: Navmesh::new(passages.space.clone()), passages, floor, ceiling }
+    }
+
+    fn sites(&self, at: Position) -> Vec<Located> {
+        if (0.0..=self.ceiling).contains(&at.z) { self.navmesh.sites(at, self.ceiling) } else { Vec::new() }
+    }
+
+    /// The lowest of the surfaces that a position is over; `None` if it is not free.
+    fn surface(&self, at: Position) -> Option<f64> {
+        self.sites(at).iter().map(|site| self.navmesh.height(site.triangle)).reduce(f64::min)
+    }
+
+    /// A point may be on a face or a roof, and then begins just off it.
+    fn flown_from(&self, end: SearchEnd) -> Position {
+        let is_touching = end.room < self.navmesh.tolerances.stand_off;
+        is_touching.then(|| self.sites(end.at).first().map(|site| site.position)).flatten().unwrap_or(end.at)
+    }
+
+    fn in_airspace<T>(&self, request: &WayRequest, radius: f64, fly: impl FnOnce(&Airspace) -> T) -> T {
+        let (navmesh, tolerances, ceiling) = (&self.navmesh, self.navmesh.tolerances, self.ceiling);
+        let WayRequest { ends, settings, shut, budget } = *request;
+        let stand_off = |end| self.room([self.flown_from(end); 2], tolerances.stepped()) / 2.0;
+        let radius = match radius > tolerances.stand_off {
+            true => tolerances.flown(radius),
+            false => {
+                ends.map(stand_off).into_iter().fold(tolerances.stand_off, f64::min).max(tolerances.rounding)
+            }
+        };
+        let shut_gates = |index: u32| {
+            let gate = &navmesh.space.gates[index as usize];
+            (shut.has_gate(index as usize, gate.width) && gate.bottom < ceiling).then_some(gate.top)
+        };
+        let height =
+            |narrows: &Narrows| if let Narrows::Roof(height) = *narrows { Some(height) } else { None };
+        let open_roofs: Vec<_> = shut.except.iter().filter_map(height).collect();
+        let minds_roofs = shut.up_to > 2.0 * settings.radius;
+        let headroom = if minds_roofs { settings.clearance().min(shut.up_to / 2.0) } else { 0.0 };
+        let minds_gates = minds_roofs || shut.corridor.is_some();
+        let shut_gates: Option<&dyn Fn(u32) -> Option<f64>> =
+            if minds_gates { Some(&shut_gates) } else { None };
+        fly(&Airspace {
+            navmesh,
+            radius,
+            ceiling,
+            shut_gates,
+            shut_roofs: (ceiling - headroom, &open_roofs),
+            budget,
+        })
+    }
+
+    /// `with` is given the request for any way at all along the ceiling, where there is least to search.
+    fn at_ceiling<T>(&self, ends: [Position; 2], radius: f64, with: impl FnOnce(&WayRequest) -> T) -> T {
+        let ends = ends.map(|end| {
+            let at = Position { z: self.ceiling, ..end };
+            SearchEnd { at, room: self.room([at; 2], f64::INFINITY) }
+        });
+        let (settings, shut, budget) = (&RouteSettings::bare(radius), &Shut::default(), &Budget::none());
+        with(&WayRequest { ends, settings, shut, budget })
+    }
+
+    /// The lowest place straight above `from` where a robot fits.
+    fn lowest_fit(&self, from: Position, radius: f64) -> Option<Position> {
+        let fits = |z: f64| self.room([Position { z, ..from }; 2], radius) >= radius;
+        let (mut low, mut high) = (from.z, Some(self.ceiling).filter(|&z| fits(z))?);
+        while high - low > (PRECISION * radius).max(self.navmesh.tolerances.stand_off) {
+            let middle = low.midpoint(high);
+            *(if fits(middle) { &mut high } else { &mut low }) = middle;
+        }
+        Some(Position { z: high, ..from })
+    }
+
+    /// Where a way along the ceiling has no room for a robot of this radius.
+    fn too_narrow_for(&self, radius: f64, request: &WayRequest, way: &Way) -> Option<TightPlace> {
+        let gates = self.crossings(&way.points, way.radius).into_iter().map(|crossing| TightPlace {
+            gate: Some(crossing.gate),
+            width: crossing.width,
+            at: self.navmesh.space.gates[crossing.gate].middle().at(self.ceiling),
+        });
+        let squeezes = self.squeezes(&WayRequest { settings: &RouteSettings::bare(radius), ..*request }, way);
+        let roofs = squeezes.into_iter().map(|Passed { width, at, .. }| TightPlace { gate: None, width, at });
+        let narrow = gates.chain(roofs).filter(|place| place.width <= 2.0 * radius);
+        // A ball can overhang a low gate that is narrower than itself, so the nearest to its size is what stops it.
+        narrow.max_by(|one, other| one.width.total_cmp(&other.width))
+    }
+}
+
+impl FreeSpace for Air {
+    fn room(&self, [from, to]: [Position; 2], enough: f64) -> f64 {
+        self.passages.clearance().along_below(from, to, enough)
+    }
+
+    fn surface_under(&self, at: Position) -> f64 {
+        self.surface(at).unwrap_or_else(|| self.navmesh.height(self.navmesh.mesh().locate(at.ground())))
+    }
+
+    fn take_off(&self, place: Position, _: f64, wanted: f64) -> Option<Leg> {
+        let z = self.floor.max(self.surface(place)? + wanted).min(self.ceiling);
+        Some(if z > place.z { smallvec![place, Position { z, ..place }] } else { smallvec![place] })
+    }
+
+    fn nearest_fit(
+        &self,
+        from: Position,
+        radius: f64,
+        most: f64,
+        is_wanted: &dyn Fn(Position) -> bool,
+    ) -> Option<Position> {
+        let (tolerances, z) = (self.navmesh.tolerances, from.z.clamp(0.0, self.ceiling));
+        // A flight's search is for a slightly larger ball.
+        let radius = ARC_BULGE * ARC_BULGE * radius;
+        let beside = |level: f64| {
+            let is_wanted = |point: Point| is_wanted(point.at(z));
+            self.navmesh.nearest_fit(from.ground(), (radius, level), most, is_wanted).map(|point| point.at(z))
+        };
+        let standing = from.ground().at(z.max(self.surface_under(from.ground().at(z))));
+        let above =
+            [Some(standing), self.lowest_fit(standing, tolerances.circle(radius))].into_iter().flatten();
+        let above = above
+            .filter(|&place| place.distance(from) <= most + tolerances.stepped())
+            .find(|&place| is_wanted(place));
+        beside((z - radius).max(0.0))
+            .into_iter()
+            .chain(above)
+            .min_by(|one, other| one.distance(from).total_cmp(&other.distance(from)))
+    }
+
+    fn joins(&self, ends: [Position; 2], radius: f64) -> bool {
+        self.at_ceiling(ends, radius, |request| self.shortest(request, radius, f64::INFINITY)).is_some()
+    }
+
+    fn bottleneck(&self, ends: [Position; 2]) -> Option<Bottleneck> {
+        self.at_ceiling(ends, 0.0, |request| {
+            let mut way = self.shortest(request, 0.0, f64::INFINITY)?;
+            let most = request.ends[0].room.min(request.ends[1].room);
+            if self.shortest(request, most, f64::INFINITY).is_some() {
+                return Some(Bottleneck { radius: most, place: None });
+            }
+            let mut fails = most;
+            while fails - way.radius > (PRECISION * fails).max(self.navmesh.tolerances.stand_off) {
+                let middle = way.radius.midpoint(fails);
+                match self.shortest(request, middle, f64::INFINITY) {
+                    Some(wider) => way = wider,
+                    None => fails = middle,
+                }
+            }
+            Some(Bottleneck { radius: way.radius, place: self.too_narrow_for(fails, request, &way) })
+        })
+    }
+
+    fn widest_gate(&self, _: [Position; 2]) -> f64 {
+        f64::INFINITY
+    }
+
+    fn shortest(&self, request: &WayRequest, radius: f64, limit: f64) -> Option<Way> {
+        let ends = request.ends.map(|end| self.flown_from(end));
+        let rooms = request.ends.map(|end| if radius > 0.0 { end.room } else { f64::INFINITY });
+        let flight = self.in_airspace(request, radius, |airspace| airspace.shortest(ends, rooms, limit))?;
+        Some(Way {
+            radius,
+            points: flight.points,
+            length: flight.length,
+            bends: flight.bends,
+            clearance: None,
+        })
+    }
+
+    fn widened(&self, request: &WayRequest, way: &Way, tightest: f64) -> Vec<Position> {
+        let widening = Widening::of(&self.navmesh, request, way, tightest);
+        let widened =
+            self.in_airspace(request, way.radius, |airspace| airspace.widen(&way.points, &widening));
+        widened.unwrap_or_else(|| way.points.clone())
+    }
+
+    /// Takes out the corners that a straight leg can pass with as much room, or as good as straight through.
+    fn tidied(&self, points: Vec<Position>, settings: &RouteSettings) -> Vec<Position> {
+        let tolerances = self.navmesh.tolerances;
+        let idle = IDLE * settings.clearance() + 2.0 * tolerances.stepped();
+        let (mut kept, mut last) = (vec![points[0]], 0);
+        for corner in 1..points.len() - 1 {
+            let (old, leg @ [from, to]) = (&points[last..corner + 2], [points[last], points[corner + 1]]);
+            let is_on_leg = |point: &Position| {
+                let offset = (from.distance(*point) + point.distance(to) - from.distance(to)).max(0.0);
+                let [before, after] = [from, to].map(|end| end.distance(*point));
+                // The distance from the leg, for small offsets.
+                2.0 * offset * before * after <= idle * idle * (before + after)
+            };
+            let least = if old.iter().all(is_on_leg) { settings.radius } else { settings.clearance() };
+            let least = tolerances.kept(least).max(tolerances.stand_off / 100.0);
+            if self.room(leg, least) < least || !is_as_wide(self, &leg, old, settings) {
+                kept.push(points[corner]);
+                last = corner;
+            }
+        }
+        kept.push(points[points.len() - 1]);
+        kept
+    }
+
+    fn crossings(&self, points: &[Position], radius: f64) -> Vec<Crossing> {
+        self.navmesh.crossings(points, radius, self.ceiling)
+    }
+
+    /// The roofs over which the ceiling leaves less than the margin.
+    fn squeezes(&self, request: &WayRequest, way: &Way) -> Vec<Passed> {
+        let (tolerances, settings) = (self.navmesh.tolerances, request.settings);
+        let lowest = self.ceiling - settings.clearance() + tolerances.touching;
+        let request = WayRequest { shut: &Shut::default(), ..*request };
+        let roofs =
+            self.in_airspace(&request, way.radius, |airspace| airspace.roofs_under(&way.points, lowest));
+        let passed = |(height, at): (f64, Point)| Passed {
+            narrows: Narrows::Roof(height),
+            width: 2.0 * (self.ceiling - height).max(tolerances.circle(way.radius.min(settings.radius))),
+            at: at.at(self.ceiling),
+        };
+        roofs.into_iter().map(passed).collect()
+    }
+}

@@ -1,0 +1,152 @@
+//! Which way a route takes: the widest that the detour buys.
+
+use super::findings::Wider;
+use super::stage::Stage;
+use crate::geometry::Position;
+use crate::routing::space::{Passed, Shut, Way};
+
+/// The share of a tight place's clearance that the way through it is searched for. At the whole of it, the search
+/// would have no room at all.
+pub(in crate::routing) const NEARLY: f64 = 0.995;
+/// Past a tight place that must be taken, another way must be this much wider to be worth a search.
+const WORTH_A_DETOUR: f64 = 1.1;
+/// Another way must be this much wider to be worth a note.
+const WORTH_A_NOTE: f64 = 1.01;
+/// How many tight places are held against the detour. A ragged corridor has hundreds, all on the one way through it.
+const MOST_TIGHT_PLACES: usize = 12;
+/// A larger robot's way counts as the same if it is at most this much longer, beside its wider turns.
+const SAME_WAY: f64 = 1.05;
+
+pub(super) struct Choice {
+    pub points: Vec<Position>,
+    /// Their least distance to the obstacles and walls, if that is known.
+    pub clearance: Option<f64>,
+    /// The length that was held against the detour.
+    pub length: f64,
+    /// The narrowest place, if that is tight.
+    pub tightest: Option<Passed>,
+}
+
+impl Choice {
+    fn taut(way: Way) -> Self {
+        Self { points: way.points, clearance: way.clearance, length: way.length, tightest: None }
+    }
+}
+
+pub(super) fn narrowest<'a>(passed: impl IntoIterator<Item = &'a Passed>) -> Option<Passed> {
+    passed.into_iter().copied().min_by(|one, other| one.width.total_cmp(&other.width))
+}
+
+impl Stage<'_> {
+    /// Shuts what is narrower than `width`.
+    pub fn narrower_than(&self, width: f64) -> Shut {
+        Shut { up_to: width - self.router.tolerances.tie(), ..Shut::default() }
+    }
+
+    /// The width of the widest way, as far as that is known and wanted.
+    fn widest_wanted(&self) -> f64 {
+        self.router.space.widest_gate(self.ends.map(|end| end.at)).min(2.0 * self.settings.clearance())
+    }
+
+    /// `shortest` is the robot's shortest way past what is `forbidden`.
+    pub fn choose(&self, shortest: Way, forbidden: &Shut) -> Choice {
+        let (radius, wanted) = (self.settings.radius, self.settings.clearance());
+        if wanted <= radius {
+            return Choice::taut(shortest);
+        }
+        let limit = (1.0 + self.settings.detour) * shortest.length;
+        let room = self.ends[0].rooms[1].min(self.ends[1].rooms[1]);
+        // A gate just as wide as the robot with its margin is not tight, so this robot must get through it.
+        let roomy = radius.max(self.router.tolerances.just_under(wanted));
+        if room >= roomy
+            && let Some(way) = self.shortest(roomy, forbidden, limit)
+        {
+            return Choice::taut(way);
+        }
+        let (way, shut, tightest) = self.widest_within(shortest, forbidden.clone(), limit);
+        let (length, clearance) = (way.length, tightest.map_or(wanted, |tightest| tightest.width / 2.0));
+        let largest = roomy.min(NEARLY * room).min(tightest.map_or(wanted, |_| NEARLY * clearance));
+        let way = self.for_largest_robot(way, &shut, largest);
+        if way.radius >= roomy {
+            return Choice { length, ..Choice::taut(way) };
+        }
+        let points = self.router.space.widened(&self.request(&shut), &way, clearance);
+        Choice { points, clearance: None, length, tightest }
+    }
+
+    /// The same way, or one as wide, for the largest robot up to `largest` that it takes. In space a squeeze between a
+    /// roof and a wall is no gate, so that robot may have to be smaller.
+    fn for_largest_robot(&self, way: Way, shut: &Shut, largest: f64) -> Way {
+        let radius = way.radius;
+        let for_radius = |share: f64| {
+            let larger = largest - (1.0 - share) * (largest - radius);
+            let limit = SAME_WAY * way.length + std::f64::consts::TAU * larger * (way.bends + 2) as f64;
+            self.shortest(larger, shut, limit)
+        };
+        [1.0, 0.7, 0.35].into_iter().filter(|_| largest > radius).find_map(for_radius).unwrap_or(way)
+    }
+
+    /// Shuts the narrowest place for as long as a way within `limit` is left; then leaves that place open, and goes on
+    /// to the next. Gives the way, what a way as wide may not pass, and its narrowest place if that is tight.
+    fn widest_within(&self, mut way: Way, mut shut: Shut, limit: f64) -> (Way, Shut, Option<Passed>) {
+        let (radius, tie) = (self.settings.radius, self.router.tolerances.tie());
+        let (wanted, mut passed) = (2.0 * self.settings.clearance() - tie, self.passed(&way));
+        let widest = Shut { up_to: self.widest_wanted() - tie, ..shut.clone() };
+        if narrowest(&passed).is_some_and(|place| place.width < widest.up_to)
+            && let Some(wider) = self.shortest(radius, &widest, limit)
+        {
+            (passed, way, shut) = (self.passed(&wider), wider, widest);
+        }
+        loop {
+            let next = narrowest(passed.iter().filter(|place| !shut.except.contains(&place.narrows)));
+            let Some(next) = next.filter(|next| {
+                next.width <= wanted && shut.except.len() < MOST_TIGHT_PLACES && !self.budget.is_spent()
+            }) else {
+                shut.up_to = shut.up_to.max(next.map_or(wanted, |next| wanted.min(next.width - tie)));
+                return (way, shut, narrowest(&passed).filter(|place| place.width <= wanted));
+            };
+            let up_to = if shut.except.is_empty() {
+                next.width + tie
+            } else {
+                wanted.min(WORTH_A_DETOUR * next.width)
+            };
+            let wider = Shut { up_to, ..shut.clone() };
+            // In space, rounding can leave a way over what was shut; that is no progress.
+            match self.shortest(radius, &wider, limit).filter(|_| up_to > shut.up_to) {
+                Some(found) => (passed, way, shut) = (self.passed(&found), found, wider),
+                None => shut.except.push(next.narrows),
+            }
+        }
+    }
+
+    /// What it would cost to avoid a tight place of this width. `shortest` is the length of the shortest way.
+    pub fn wider_than(&self, width: f64, shortest: f64) -> Wider {
+        if self.budget.is_spent() {
+            return Wider::Unknown;
+        }
+        let tie = self.router.tolerances.tie();
+        let mut least =
+            [self.widest_wanted(), WORTH_A_NOTE * width].into_iter().filter(|&least| least > width + tie);
+        let search = |least| self.shortest(self.settings.radius, &self.narrower_than(least), f64::INFINITY);
+        let Some(way) = least.find_map(search) else { return Wider::None };
+        let narrowest = narrowest(&self.passed(&way)).map(|place| place.width);
+        let narrowest = narrowest.filter(|&width| width < 2.0 * self.settings.clearance() - tie);
+        Wider::Way { narrowest, length: way.length, ratio: way.length / shortest }
+    }
+
+    /// Every way that no other beats in both length and narrowest place, each with that place's width.
+    pub fn options(&self) -> Vec<(Way, Option<f64>)> {
+        let (mut options, mut shut) = (Vec::<(Way, _)>::new(), Shut::default());
+        while let Some(way) = self.shortest(self.settings.radius, &shut, f64::INFINITY) {
+            let width = narrowest(&self.passed(&way)).map(|place| place.width);
+            if width.is_some_and(|width| width <= shut.up_to) {
+                break;
+            }
+            options.retain(|(narrower, _)| narrower.length < way.length - self.router.tolerances.stand_off);
+            options.push((way, width));
+            let Some(width) = width else { break };
+            shut.up_to = width + self.router.tolerances.tie();
+        }
+        options
+    }
+}

@@ -1,0 +1,52 @@
+//! Keeping to the way of an earlier route. Two paths take the same way if they cross the same gates.
+
+use super::choice::Choice;
+use super::stage::Stage;
+use crate::geometry::Position;
+use crate::path;
+use crate::routing::space::Shut;
+
+/// The previous way is kept unless it is this much longer than the best, or its tight place this much narrower.
+const CLEARLY_WORSE: f64 = 1.15;
+/// A way counts as within the detour's limit, or as past it, only if it is so by this factor.
+const CLEARLY_PAST: f64 = 1.05;
+
+impl Stage<'_> {
+    /// The route through the gates of `previous`, unless `best` is that or is clearly better. `shortest` is the length
+    /// that the detour is a share of.
+    pub fn keeping_to(
+        &self,
+        previous: &[Position],
+        best: &Choice,
+        forbidden: &Shut,
+        shortest: f64,
+    ) -> Option<Choice> {
+        let (radius, corridor) = (self.settings.radius, self.corridor_of(previous));
+        let gates = self.router.crossings(&best.points, radius);
+        if gates.iter().all(|crossing| corridor.binary_search(&crossing.gate).is_ok()) {
+            return None;
+        }
+        let (shut, limit) =
+            (Shut { corridor: Some(corridor), ..forbidden.clone() }, (1.0 + self.settings.detour) * shortest);
+        let way = self.shortest(radius, &shut, (CLEARLY_WORSE * best.length).max(CLEARLY_PAST * limit))?;
+        let (length, kept) = (way.length, self.choose(way, &shut));
+        let width =
+            |choice: &Choice| choice.tightest.map_or(2.0 * self.settings.clearance(), |place| place.width);
+        let is_too_long = length > CLEARLY_WORSE * best.length && width(&kept) <= width(best);
+        let is_too_tight =
+            CLEARLY_WORSE * width(&kept) < width(best) && best.length <= length.max(limit / CLEARLY_PAST);
+        (!is_too_long && !is_too_tight).then_some(kept)
+    }
+
+    /// The gates on a path, and on the way to it from each end, in ascending order.
+    fn corridor_of(&self, previous: &[Position]) -> Vec<usize> {
+        let links = self.ends.map(|end| {
+            vec![end.at, path::position_at(previous, path::distance_to_nearest(previous, end.at))]
+        });
+        let paths = links.iter().map(Vec::as_slice).chain([previous]);
+        let crossings = paths.flat_map(|points| self.router.crossings(points, self.settings.radius));
+        let mut gates: Vec<_> = crossings.map(|crossing| crossing.gate).collect();
+        gates.sort_unstable();
+        gates
+    }
+}

@@ -1,0 +1,185 @@
+//! The questions that a prepared scene answers.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::Route;
+use super::air::Air;
+use super::ground::Ground;
+use super::space::FreeSpace;
+use super::tolerances::Tolerances;
+use crate::error::Result;
+use crate::geometry::Position;
+use crate::passages::Passages;
+use crate::path::{Crossing, Path};
+use crate::scene::{Detection, RouteSettings, Scene};
+
+/// A scene prepared once, which answers queries for any radius and margin from a shared reference.
+///
+/// ```
+/// use ptopp::{Bounds, Obstacle, Position, RouteSettings, Router, Scene};
+///
+/// // A wall with a gap of 1 below it, and one of 3 above.
+/// let mut scene = Scene::new(Bounds::new((0.0, 0.0), (20.0, 12.0)));
+/// scene.obstacles.push(Obstacle::new([(9.0, 1.0), (11.0, 1.0), (11.0, 9.0), (9.0, 9.0)]));
+/// let router = Router::new(&scene)?;
+/// let (start, goal) = (Position::new(2.0, 3.0, 0.0), Position::new(18.0, 3.0, 0.0));
+///
+/// let small = router.route(start, goal, &RouteSettings::new(0.2))?;
+/// assert_eq!(small.widths(), [1.0]);
+/// let large = router.route(start, goal, &RouteSettings::new(0.7))?;
+/// assert_eq!(large.widths(), [9.0, 3.0, 9.0]); // The 9s are from the wall to the sides of the world.
+/// assert!(!router.connects(start, goal, 1.6)?);
+/// # Ok::<(), ptopp::Error>(())
+/// ```
+pub struct Router {
+    pub(super) passages: Arc<Passages>,
+    pub(super) space: Box<dyn FreeSpace>,
+    pub(super) tolerances: Tolerances,
+    seconds: f64,
+}
+
+impl Router {
+    /// Prepares the scene's world. Its start, goal and runs are not used.
+    ///
+    /// # Errors
+    /// If the world is not valid.
+    pub fn new(scene: &Scene) -> Result<Self> {
+        Self::from_passages(Arc::new(Passages::new(scene, Detection::default())?))
+    }
+
+    /// Shares gates that were already found. If that was not by the default [`Detection`], it finds its own.
+    ///
+    /// # Errors
+    /// As [`Router::new`].
+    pub fn from_passages(passages: Arc<Passages>) -> Result<Self> {
+        if passages.detection != Detection::default() {
+            return Self::new(&passages.world);
+        }
+        let began = Instant::now();
+        let space: Box<dyn FreeSpace> = if passages.world.is_spatial() {
+            Box::new(Air::new(passages.clone()))
+        } else {
+            Box::new(Ground::new(&passages))
+        };
+        let seconds = passages.seconds + began.elapsed().as_secs_f64();
+        Ok(Self { tolerances: Tolerances::of(passages.world.bounds), passages, space, seconds })
+    }
+
+    /// The gates and cells that routes refer to.
+    pub fn passages(&self) -> &Arc<Passages> {
+        &self.passages
+    }
+
+    /// The time that preparing the scene took.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    /// The route from `start` to `goal`. That there is none is not an error: see [`Route::status`].
+    ///
+    /// # Errors
+    /// If the settings are not valid, or an end is outside the world or inside the solid by more than the tolerance.
+    pub fn route(&self, start: Position, goal: Position, settings: &RouteSettings) -> Result<Route> {
+        self.timed([start, goal], settings, None)
+    }
+
+    /// Like [`Router::route`], but keeps to the way of `previous` unless that is blocked, 15% longer than the best or
+    /// 15% tighter. `previous` may come from another router, of the world as it was.
+    ///
+    /// # Errors
+    /// As [`Router::route`].
+    pub fn reroute(
+        &self,
+        start: Position,
+        goal: Position,
+        settings: &RouteSettings,
+        previous: &Route,
+    ) -> Result<Route> {
+        self.timed([start, goal], settings, previous.path.as_ref())
+    }
+
+    fn timed(&self, ends: [Position; 2], settings: &RouteSettings, previous: Option<&Path>) -> Result<Route> {
+        let began = Instant::now();
+        let route = self.answer(ends, settings, previous)?;
+        Ok(Route { seconds: began.elapsed().as_secs_f64(), ..route })
+    }
+
+    /// Whether a robot of this radius fits at both ends and gets from one to the other. In a planar scene that takes
+    /// no search.
+    ///
+    /// # Errors
+    /// If a number is not valid.
+    pub fn connects(&self, start: Position, goal: Position, radius: f64) -> Result<bool> {
+        let settings = RouteSettings::bare(radius);
+        settings.validate()?;
+        self.validate_position("start", start)?;
+        self.validate_position("goal", goal)?;
+        let fitting = |place| self.end(place, &settings).filter(|end| self.fits(end, radius));
+        let ends = fitting(start).zip(fitting(goal));
+        Ok(ends.is_some_and(|(start, goal)| self.space.joins([start.at, goal.at], radius)))
+    }
+
+    /// The largest radius that [connects](Router::connects) the ends; `None` if not even a point does. In a planar
+    /// scene that takes no search. In a spatial one it is found to within 0.1%.
+    ///
+    /// # Errors
+    /// If a number is not valid.
+    pub fn largest_radius(&self, start: Position, goal: Position) -> Result<Option<f64>> {
+        self.validate_position("start", start)?;
+        self.validate_position("goal", goal)?;
+        Ok(self.bottleneck([start, goal]).map(|bottleneck| bottleneck.radius))
+    }
+
+    /// The distance from a position to the solid: obstacles, walls, and in a spatial scene the ground. It is 0 inside.
+    ///
+    /// # Errors
+    /// If a coordinate is not valid.
+    pub fn clearance(&self, at: Position) -> Result<f64> {
+        self.validate_position("position", at)?;
+        Ok(self.room_along([at; 2], self.above_ground(at).max(0.0)))
+    }
+
+    /// The nearest position to `at` where a robot of this radius fits; `None` if there is none. Over prisms it is the
+    /// nearer of the nearest at the same height, and the lowest straight above.
+    ///
+    /// # Errors
+    /// If a number is not valid.
+    pub fn nearest_fit(&self, at: Position, radius: f64) -> Result<Option<Position>> {
+        let settings = RouteSettings::bare(radius);
+        settings.validate()?;
+        self.validate_position("position", at)?;
+        let here = self.end(at, &settings).filter(|end| self.fits(end, radius));
+        Ok(here.or_else(|| self.moved(at, &settings, f64::INFINITY, &|_| true)).map(|end| end.at))
+    }
+
+    /// Infinite in a planar scene, where the ground is no solid.
+    pub(super) fn above_ground(&self, position: Position) -> f64 {
+        if self.passages.world.is_spatial() { position.z } else { f64::INFINITY }
+    }
+
+    /// The least distance from a move to the obstacles and walls, or `enough` if that is less.
+    pub(crate) fn room_along(&self, along: [Position; 2], enough: f64) -> f64 {
+        self.space.room(along, enough)
+    }
+
+    /// The height of the ground or roof under a free position.
+    pub(crate) fn surface_under(&self, position: Position) -> f64 {
+        self.space.surface_under(position)
+    }
+
+    pub(crate) fn crossings(&self, points: &[Position], radius: f64) -> Vec<Crossing> {
+        self.space.crossings(points, radius)
+    }
+
+    /// Whether `new` passes no gate that is too narrow, and narrower than those of `old`.
+    pub(crate) fn is_as_wide(&self, new: &[Position], old: &[Position], settings: &RouteSettings) -> bool {
+        super::space::is_as_wide(&*self.space, new, old, settings)
+    }
+}
+
+impl std::fmt::Debug for Router {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.debug_struct("Router").field("passages", &self.passages).finish()
+    }
+}
