@@ -77,7 +77,8 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
     Ok(text)
 }
 
-fn decode(bytes: &[u8]) -> String {
+/// As [`read_text`] reads a file.
+pub(crate) fn decode(bytes: &[u8]) -> String {
     let text = match wide_encoding(bytes) {
         Some(encoding) => encoding.decode_with_bom_removal(bytes).0,
         None => std::str::from_utf8(bytes).map_or_else(|_| decode_mixed(bytes).into(), Into::into),

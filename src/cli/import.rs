@@ -11,9 +11,10 @@ const EXAMPLES: &str = "\
 Examples:
   ptopp import office.yaml --drop-specks 4 -o office.ron
   ptopp import city.geojson --height-property roof --height-unit ft -o city.ron
+  ptopp import warehouse.world --robot-height 0.4 -o floor.ron
   ptopp import free.map --query 12 -o free.ron";
 
-/// Convert a ROS map, GeoJSON buildings or a Moving AI grid to a scene file
+/// Convert a map, a Gazebo world, a mesh or voxels to a scene file, which needs no other file
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Arguments {

@@ -8,7 +8,8 @@ use crate::scene::{ImportOptions, Opened, Scene};
 
 #[derive(clap::Args)]
 pub(super) struct Input {
-    /// A scene (.ron), a ROS map (.yaml), GeoJSON buildings (.geojson) or a Moving AI grid (.map)
+    /// A scene (.ron), a ROS map (.yaml), GeoJSON buildings (.geojson), a Moving AI map (.map, .3dmap), a Gazebo world
+    /// (.world, .sdf), a mesh (.glb, .gltf, .obj, .stl, .dae) or an OctoMap (.bt)
     pub file: PathBuf,
     #[command(flatten)]
     pub ends: Ends,
@@ -62,11 +63,11 @@ pub(super) struct Ends {
     /// Where the path ends
     #[arg(long, value_name = "X,Y[,Z]", value_parser = place, allow_hyphen_values = true, help_heading = "Query")]
     goal: Option<Place>,
-    /// The start in degrees, for a scene from GeoJSON
+    /// The start in degrees, for a scene with a place on Earth
     #[arg(long, value_name = "LON,LAT[,Z]", value_parser = place, allow_hyphen_values = true)]
     #[arg(conflicts_with = "start", help_heading = "Query")]
     start_lonlat: Option<Place>,
-    /// The goal in degrees, for a scene from GeoJSON
+    /// The goal in degrees, for a scene with a place on Earth
     #[arg(long, value_name = "LON,LAT[,Z]", value_parser = place, allow_hyphen_values = true)]
     #[arg(conflicts_with = "goal", help_heading = "Query")]
     goal_lonlat: Option<Place>,
@@ -119,7 +120,7 @@ fn moved(
         [Some(Place(numbers)), _] => ((numbers[0], numbers[1]).into(), numbers),
         [_, Some(Place(numbers))] => {
             let origin = scene.geo_origin.ok_or_else(|| {
-                invalid!("--{name}-lonlat needs a scene from GeoJSON, which has a geo_origin; use --{name}")
+                invalid!("--{name}-lonlat needs a scene from GeoJSON, which has a geo_origin; use --{name}, or --origin-lonlat")
             })?;
             ensure!(
                 numbers[0].abs() <= 180.0 && numbers[1].abs() <= 90.0,

@@ -19,23 +19,27 @@ pub struct GeoOrigin {
     pub longitude: f64,
     /// Degrees north.
     pub latitude: f64,
+    /// Degrees from east, counter-clockwise, to the scene's x axis.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub heading: f64,
 }
 
 impl GeoOrigin {
     /// From degrees east and north.
     pub fn new(longitude: f64, latitude: f64) -> Self {
-        Self { longitude, latitude }
+        Self { longitude, latitude, heading: 0.0 }
     }
 
-    /// Metres east and north of the origin.
+    /// The point in the scene: metres east and north of the origin, unless there is a heading.
     pub fn to_local(&self, longitude: f64, latitude: f64) -> Point {
         let scale = self.metres_per_degree();
         Point::new(wrapped(longitude - self.longitude) * scale.x, (latitude - self.latitude) * scale.y)
+            .turned(-self.heading.to_radians())
     }
 
     /// The longitude and latitude of a point in the scene.
     pub fn to_degrees(&self, point: Point) -> (f64, f64) {
-        let scale = self.metres_per_degree();
+        let (scale, point) = (self.metres_per_degree(), point.turned(self.heading.to_radians()));
         (wrapped(self.longitude + point.x / scale.x), self.latitude + point.y / scale.y)
     }
 
@@ -46,6 +50,10 @@ impl GeoOrigin {
         let along_meridian = across_meridian * (1.0 - WGS84_ECCENTRICITY_SQUARED) / squash;
         Point::new(across_meridian * cos, along_meridian) * 1f64.to_radians()
     }
+}
+
+fn is_zero(number: &f64) -> bool {
+    *number == 0.0
 }
 
 /// Into -180 to 180, so that a map may span the antimeridian.

@@ -14,7 +14,7 @@ pub(crate) mod view;
 
 pub use body::{Body, Form, TriangleMesh, Voxels};
 pub use geo::GeoOrigin;
-pub use import::{HeightUnit, ImportOptions, OccupancyGrid, Opened, open};
+pub use import::{HeightUnit, ImportOptions, OccupancyGrid, Opened, UpAxis, open};
 pub(crate) use import::{Scenario, ScenarioQuery};
 pub(crate) use obstacle::CYLINDER_SIDES;
 pub use obstacle::Obstacle;

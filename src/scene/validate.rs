@@ -76,6 +76,7 @@ impl Scene {
             limits::TRIANGLES
         );
         if let Some(origin) = self.geo_origin {
+            ensure_numbers("geo_origin's heading", [origin.heading])?;
             ensure!(
                 origin.longitude.abs() <= 180.0 && origin.latitude.abs() < 90.0,
                 "geo_origin: the longitude must be within 180 degrees and the latitude within 90"
@@ -121,7 +122,11 @@ impl Scene {
             (floor..=ceiling).contains(&end.z),
             "the {name}'s height {} is outside the altitude band, {floor} to {ceiling}{}",
             end.z,
-            if self.geo_origin.is_some() { "; for a GeoJSON map, `altitude_band` sets it" } else { "" }
+            if self.geo_origin.is_some() || self.is_volume() {
+                "; for a map, `altitude_band` sets it"
+            } else {
+                ""
+            }
         );
         let holds_end = |obstacle: &Obstacle| {
             obstacle.body.is_none()

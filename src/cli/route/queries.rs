@@ -29,7 +29,7 @@ pub(super) struct Query {
 /// `scene` was read from `map`.
 pub(super) fn read(file: &Path, scene: &Scene, map: &Path) -> Result<Vec<Row>> {
     let text = files::read_text(file)?;
-    let rows = if files::extension(file) == "scen" {
+    let rows = if ["scen", "3dscen"].contains(&files::extension(file).as_str()) {
         Ok(scenario(&text, scene, map))
     } else {
         table(&text, scene.is_spatial())
@@ -40,8 +40,7 @@ pub(super) fn read(file: &Path, scene: &Scene, map: &Path) -> Result<Vec<Row>> {
 }
 
 fn scenario(text: &str, scene: &Scene, map: &Path) -> Vec<Row> {
-    let size = scene.bounds.size();
-    let Scenario { rows, note } = Scenario::parse(text, map, (size.x as usize, size.y as usize));
+    let Scenario { rows, note } = Scenario::parse(text, map, scene);
     note.iter().for_each(|note| crate::cli::tell(&format!("note: {note}")));
     let row = |(line, query): (_, Result<crate::scene::ScenarioQuery>)| Row {
         line,

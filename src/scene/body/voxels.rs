@@ -8,6 +8,9 @@ use crate::interrupt::checkpoint;
 use crate::limits;
 use crate::scene::ensure_numbers;
 
+/// Merging takes a byte and some nanoseconds for each voxel of the grid, solid or not.
+const MOST_VOXELS_MERGED: f64 = 1e8;
+
 /// Solid voxels. The voxel `(i, j, k)` reaches from `(i, j, k) * side` to one `side` more along each axis.
 /// Copies share their memory.
 #[derive(Clone, Debug, PartialEq)]
@@ -70,6 +73,29 @@ impl Voxels {
             }
         }
         Self::new(side, blocks)
+    }
+
+    /// As [`Voxels::new`], but the blocks are merged into fewer, unless they span more than 100 million voxels.
+    ///
+    /// # Errors
+    /// As [`Voxels::new`].
+    pub fn merged(side: f64, blocks: Vec<[u32; 6]>) -> Result<Self> {
+        let end = |axis: usize| {
+            blocks.iter().map(|block| f64::from(block[axis]) + f64::from(block[axis + 3])).fold(1.0, f64::max)
+        };
+        let counts = [0, 1, 2].map(end);
+        if counts.iter().product::<f64>() > MOST_VOXELS_MERGED
+            || blocks.iter().any(|block| block[3..].contains(&0))
+        {
+            return Self::new(side, blocks);
+        }
+        let counts = counts.map(|count| count as usize);
+        let index = |[i, j, k]: [usize; 3]| (k * counts[1] + j) * counts[0] + i;
+        let mut is_solid = vec![false; counts.iter().product()];
+        for [i, j, k, x, y, z] in blocks.into_iter().map(|block| block.map(|number| number as usize)) {
+            between([i, j, k], [i + 1, j + y, k + z]).for_each(|row| is_solid[index(row)..][..x].fill(true));
+        }
+        Self::from_grid(side, counts, |voxel| is_solid[index(voxel)])
     }
 
     /// The length of a voxel's side.

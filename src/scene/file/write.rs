@@ -36,7 +36,8 @@ impl Scene {
     /// The oldest format that holds the scene, so that older programs read all that they can.
     fn version(&self) -> u32 {
         let has_undersides = self.obstacles.iter().any(|obstacle| obstacle.base.is_some());
-        if has_undersides || self.ground != 0.0 || self.resolution.is_some() { 2 } else { 1 }
+        let is_turned = self.geo_origin.is_some_and(|origin| origin.heading != 0.0);
+        if has_undersides || is_turned || self.ground != 0.0 || self.resolution.is_some() { 2 } else { 1 }
     }
 
     /// The file's text, with these entries for the obstacles that `random` does not make.

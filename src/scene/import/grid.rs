@@ -59,7 +59,7 @@ impl OccupancyGrid {
                 "row {row}, column {column} is {cell}; a cell is from -1 to 100"
             );
         }
-        let mut log = Log { notes: options.ignored_by(Format::Ros), sources: Vec::new() };
+        let mut log = Log { notes: options.ignored_by(Format::Ros)?, sources: Vec::new() };
         let unknown = cells.iter().filter(|&&cell| cell < 0).count();
         log.notes.extend(ros::unknown_note(unknown, cells.len(), options));
         let grid = Grid::framed(width, height, |x, y| match cells[y * width + x] {

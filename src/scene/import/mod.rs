@@ -2,18 +2,23 @@
 
 mod buckets;
 mod city;
+mod gazebo;
 mod grid;
+mod mesh;
 pub(crate) mod moving_ai;
+mod octomap;
 mod options;
 mod raster;
 mod ros;
 pub(super) mod source;
+mod world;
+mod xml;
 
 use std::path::{Path, PathBuf};
 
 pub use grid::OccupancyGrid;
 pub(crate) use moving_ai::{Query as ScenarioQuery, Scenario};
-pub use options::{HeightUnit, ImportOptions};
+pub use options::{HeightUnit, ImportOptions, UpAxis};
 
 use super::Scene;
 use crate::error::{Error, Result, ensure, invalid};
@@ -49,6 +54,15 @@ pub(crate) const EXTENSIONS: &[&str] = &[
     "ndjson",
     "jsonl",
     "ndgeojson",
+    "world",
+    "sdf",
+    "glb",
+    "gltf",
+    "obj",
+    "stl",
+    "dae",
+    "bt",
+    "3dmap",
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,6 +71,12 @@ pub(crate) enum Format {
     Ros,
     GeoJson,
     MovingAi,
+    Gazebo,
+    Mesh,
+    OctoMap,
+    MovingAiVoxels,
+    /// No file: [`Opened::from_bodies`].
+    Bodies,
 }
 
 impl Format {
@@ -65,12 +85,17 @@ impl Format {
             "yaml" | "yml" => Ok(Self::Ros),
             other if other.contains("json") && EXTENSIONS.contains(&other) => Ok(Self::GeoJson),
             "map" => Ok(Self::MovingAi),
+            "world" | "sdf" => Ok(Self::Gazebo),
+            other if mesh::EXTENSIONS.contains(&other) => Ok(Self::Mesh),
+            "bt" => Ok(Self::OctoMap),
+            "3dmap" => Ok(Self::MovingAiVoxels),
             "pgm" | "png" | "bmp" | "pbm" | "ppm" | "pnm" | "jpg" | "jpeg" | "gif" | "tif" | "tiff"
             | "tga" | "webp" => {
                 Err(invalid!("an image has no scale; open the ROS map's YAML file that names it"))
             }
-            "scen" => {
-                Err(invalid!("this is a list of queries; open its .map file and pick one with `query`"))
+            list @ ("scen" | "3dscen") => {
+                let map = list.replace("scen", "map");
+                Err(invalid!("this is a list of queries; open its .{map} file and pick one with `query`"))
             }
             // Pipes and drafts have any name.
             _ => Ok(Self::Ron),
@@ -94,7 +119,8 @@ impl Log {
 }
 
 /// Reads a ROS occupancy map (`.yaml`, `.yml`), GeoJSON buildings (`.geojson`, `.json`, `.geojsonl`), a Moving AI grid
-/// (`.map`), or else a scene file. Once a query's ends are known, [`Scene::make_room`] fits a map to them.
+/// (`.map`, `.3dmap`), a Gazebo world (`.world`, `.sdf`), a mesh (`.glb`, `.gltf`, `.obj`, `.stl`, `.dae`), an OctoMap
+/// (`.bt`), or else a scene file. Once a query's ends are known, [`Scene::make_room`] fits a map to them.
 ///
 /// ```no_run
 /// let mut options = ptopp::ImportOptions::default();
@@ -121,21 +147,51 @@ impl Opened {
             other => other,
         };
         let format = Format::of(path).map_err(in_file)?;
-        let mut log = Log { notes: options.ignored_by(format), sources: vec![path.to_owned()] };
+        let mut log =
+            Log { notes: options.ignored_by(format).map_err(in_file)?, sources: vec![path.to_owned()] };
         let scene = match format {
-            Format::Ron => Scene::from_ron(&files::read_text(path)?),
+            Format::Ron | Format::Bodies => read_scene(&files::read_text(path)?, path),
             Format::Ros => ros::read(&files::read_text(path)?, path, options, &mut log),
             Format::GeoJson => city::read(path, options, &mut log),
             Format::MovingAi => moving_ai::read(&files::read_text(path)?, path, options, &mut log),
+            Format::Gazebo => {
+                gazebo::read(path, options, &mut log).and_then(|world| world.into_scene(options, &mut log))
+            }
+            Format::Mesh => {
+                mesh::read(path, options, &mut log).and_then(|world| world.into_scene(options, &mut log))
+            }
+            Format::OctoMap => octomap::read(&files::read_bytes(path)?, options, &mut log)
+                .and_then(|world| world.into_scene(options, &mut log)),
+            Format::MovingAiVoxels => moving_ai::voxels::read(&files::read_text(path)?).and_then(|world| {
+                let mut scene = world.into_scene(options, &mut log)?;
+                if options.robot_height.is_none() {
+                    moving_ai::take_ends(&mut scene, path, options, &mut log)?;
+                }
+                Ok(scene)
+            }),
         };
         let mut scene = scene.map_err(in_file)?;
-        let is_map = format != Format::Ron;
+        world::finish(&mut scene, options, &mut log).map_err(in_file)?;
+        // A scene that was cut for a ground robot must not be saved over its file either.
+        let is_map = format != Format::Ron || options.robot_height.is_some();
         if is_map {
             scene.validate_contents().map_err(in_file)?;
             scene.description = path.file_name().map(|name| format!("Imported from {}.", name.display()));
         }
         Ok(log.beside(scene, is_map))
     }
+}
+
+/// A file with a name of no known kind may be a scene, since pipes and drafts have any name.
+fn read_scene(text: &str, path: &Path) -> Result<Scene> {
+    let start = text.trim_start();
+    ensure!(
+        files::extension(path) == "ron"
+            || ["(", "Scene", "//", "/*", "#!["].iter().any(|usual| start.starts_with(usual)),
+        "this kind of file is not read. The kinds are a scene (.ron), a ROS map (.yaml), buildings (.geojson), a Moving AI \
+         map (.map, .3dmap), a Gazebo world (.world, .sdf), a mesh (.glb, .gltf, .obj, .stl, .dae) and an OctoMap (.bt)"
+    );
+    Scene::from_ron(text)
 }
 
 impl Scene {
@@ -156,6 +212,18 @@ pub(super) fn ensure_scene_name(path: &Path) -> Result<()> {
         path.display()
     );
     Ok(())
+}
+
+/// A URI's text with each `%20` and its like as the letter that it stands for.
+fn percent_decoded(text: &str) -> String {
+    let mut pieces = text.split('%');
+    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
+    for piece in pieces {
+        let byte = piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok());
+        bytes.push(byte.unwrap_or(b'%'));
+        bytes.extend(piece.bytes().skip(if byte.is_some() { 2 } else { 0 }));
+    }
+    String::from_utf8_lossy(&bytes).into()
 }
 
 /// A length for a note, without the noise of rounding.

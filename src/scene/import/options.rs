@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::Format;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, invalid};
 use crate::limits;
+use crate::scene::ensure_numbers;
 
 /// What a bare number in a building's height property counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -21,12 +22,22 @@ pub enum HeightUnit {
     Levels,
 }
 
+/// Which axis of a mesh points up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum UpAxis {
+    /// Turn (x, y, z) into (x, -z, y)
+    Y,
+    /// Keep the axes
+    Z,
+}
+
 /// How to read a map. A `None` is the default that the field names.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[command(about = None, long_about = None)]
 #[non_exhaustive]
 pub struct ImportOptions {
-    /// Let paths cross unknown pixels
+    /// Let paths cross unknown pixels, or an OctoMap's unknown space
     #[arg(long, help_heading = "ROS maps")]
     pub unknown_is_free: bool,
     /// How far an outline may move into free space; 0 keeps every pixel's corners (default: 2 pixels)
@@ -52,7 +63,8 @@ pub struct ImportOptions {
     #[arg(long, value_name = "METRES", help_heading = "GeoJSON")]
     pub default_height: Option<f64>,
     /// The heights that a path stays between (default: the ground to 3/4 of the median building)
-    #[arg(long, value_name = "FLOOR,CEILING", value_parser = parse_band, help_heading = "GeoJSON")]
+    #[arg(long, value_name = "FLOOR,CEILING", value_parser = parse_band, allow_hyphen_values = true)]
+    #[arg(help_heading = "Query")]
     pub altitude_band: Option<(f64, f64)>,
     /// Make a planar scene, for travel on the ground
     #[arg(long, conflicts_with = "altitude_band", help_heading = "GeoJSON")]
@@ -68,12 +80,44 @@ pub struct ImportOptions {
     #[arg(allow_hyphen_values = true, help_heading = "GeoJSON")]
     pub bounds_lonlat: Option<[f64; 4]>,
 
-    /// The file of queries (default: the map's name with .scen)
+    /// The file of queries (default: the map's name with .scen or .3dscen)
     #[arg(long, value_name = "FILE", help_heading = "Moving AI maps")]
     pub scenario: Option<PathBuf>,
     /// Which query gives the start and goal, counting from 0 (default: the longest)
     #[arg(long, value_name = "N", help_heading = "Moving AI maps")]
     pub query: Option<usize>,
+
+    /// Make a planar scene for a ground robot this tall, which drives under all that is higher
+    #[arg(long, value_name = "METRES", conflicts_with = "altitude_band", help_heading = "3D worlds")]
+    pub robot_height: Option<f64>,
+    /// What a ground robot drives over (default: 0.02)
+    #[arg(long, value_name = "METRES", requires = "robot_height", help_heading = "3D worlds")]
+    pub step_height: Option<f64>,
+    /// The z of the ground, and of a ground robot's floor (default: Gazebo's ground plane, or the lowest point)
+    #[arg(long, value_name = "Z", allow_negative_numbers = true, help_heading = "3D worlds")]
+    pub ground_height: Option<f64>,
+    /// A volume's resolution: every wider opening is found (default: 1/200 of the diagonal, or a voxel)
+    #[arg(long, visible_alias = "resolution", value_name = "METRES", help_heading = "3D worlds")]
+    pub smallest_opening: Option<f64>,
+    /// The place on Earth of (0, 0), and the degrees from east counter-clockwise to x (default: a Gazebo world's own)
+    #[arg(long, value_name = "LON,LAT[,HEADING]", value_parser = parse_origin, allow_hyphen_values = true)]
+    #[arg(help_heading = "3D worlds")]
+    pub origin_lonlat: Option<[f64; 3]>,
+    /// The axis of a mesh that points up (default: z, or y for glTF)
+    #[arg(long, value_name = "AXIS", ignore_case = true, help_heading = "3D worlds")]
+    pub up: Option<UpAxis>,
+    /// What a mesh's lengths are multiplied by, such as 0.001 for millimetres (default: 1)
+    #[arg(long, value_name = "FACTOR", help_heading = "3D worlds")]
+    pub scale: Option<f64>,
+    /// A folder of Gazebo models, to search before the usual ones; may be given more than once
+    #[arg(long, value_name = "FOLDER", help_heading = "3D worlds")]
+    pub model_path: Vec<PathBuf>,
+    /// A Gazebo model that is no obstacle, such as the robot itself; may be given more than once
+    #[arg(long, value_name = "NAME", help_heading = "3D worlds")]
+    pub leave_out: Vec<String>,
+    /// Go on without the Gazebo models and shapes that are missing or not read; routes may pass through them
+    #[arg(long, help_heading = "3D worlds")]
+    pub skip_missing: bool,
 }
 
 fn parse_band(text: &str) -> Result<(f64, f64), String> {
@@ -82,16 +126,32 @@ fn parse_band(text: &str) -> Result<(f64, f64), String> {
         .ok_or_else(|| "give two heights in metres, such as 5,30".into())
 }
 
+fn numbers(text: &str) -> Option<Vec<f64>> {
+    text.split(',').map(|word| word.trim().parse().ok()).collect()
+}
+
+fn parse_origin(text: &str) -> Result<[f64; 3], String> {
+    match numbers(text).as_deref() {
+        Some(&[longitude, latitude]) => Ok([longitude, latitude, 0.0]),
+        Some(&[longitude, latitude, heading]) => Ok([longitude, latitude, heading]),
+        _ => Err("give the longitude and latitude in degrees, such as 8.5456,47.3977".into()),
+    }
+}
+
 fn parse_area(text: &str) -> Result<[f64; 4], String> {
-    let numbers: Option<Vec<f64>> = text.split(',').map(|word| word.trim().parse().ok()).collect();
-    let area = numbers.and_then(|numbers| numbers.try_into().ok());
+    let area = numbers(text).and_then(|numbers| numbers.try_into().ok());
     area.ok_or_else(|| "give four numbers in degrees, such as 13.40,52.53,13.43,52.55".into())
 }
 
 impl ImportOptions {
     pub(super) fn validate(&self) -> Result<()> {
-        for (field, height) in [("level_height", self.level_height), ("default_height", self.default_height)]
-        {
+        for (field, height) in [
+            ("level_height", self.level_height),
+            ("default_height", self.default_height),
+            ("robot_height", self.robot_height),
+            ("smallest_opening", self.smallest_opening),
+            ("scale", self.scale),
+        ] {
             let height = height.unwrap_or(1.0);
             ensure!(
                 height > 0.0 && height <= limits::COORDINATE,
@@ -102,9 +162,23 @@ impl ImportOptions {
         ensure!(tolerance >= 0.0, "`simplify` must be at least 0, not {tolerance}");
         ensure!((0.0..=5.0).contains(&gap), "`close_gaps` must be from 0 to 5, not {gap}");
         if let Some((floor, ceiling)) = self.altitude_band {
+            ensure!(floor < ceiling, "`altitude_band` needs floor < ceiling, not {floor},{ceiling}");
             ensure!(
-                0.0 <= floor && floor < ceiling,
-                "`altitude_band` needs 0 <= floor < ceiling, not {floor},{ceiling}"
+                self.robot_height.is_none(),
+                "give `altitude_band` to fly or `robot_height` to drive, not both"
+            );
+        }
+        ensure_numbers("`ground_height`", self.ground_height)?;
+        if let Some(step) = self.step_height {
+            ensure!(
+                self.robot_height.is_some_and(|height| (0.0..height).contains(&step)),
+                "`step_height` must be from 0 to below `robot_height`, not {step}"
+            );
+        }
+        if let Some([longitude, latitude, heading]) = self.origin_lonlat {
+            ensure!(
+                longitude.abs() <= 180.0 && latitude.abs() < 90.0 && heading.abs() <= 360.0,
+                "`origin_lonlat` is the longitude, latitude and heading in degrees, not {longitude},{latitude},{heading}"
             );
         }
         if let Some([west, south, east, north]) = self.bounds_lonlat {
@@ -116,37 +190,60 @@ impl ImportOptions {
         Ok(())
     }
 
-    /// A note for each option that was given and is for another format.
-    pub(super) fn ignored_by(&self, format: Format) -> Vec<String> {
-        let ros = [
-            ("unknown_is_free", self.unknown_is_free),
-            ("simplify", self.simplify.is_some()),
-            ("drop_specks", self.drop_specks.is_some()),
-            ("keep_out", !self.keep_out.is_empty()),
+    /// A note for each option that was given and is for another format. An error, if it says where a path may go.
+    pub(super) fn ignored_by(&self, format: Format) -> Result<Vec<String>> {
+        use Format::{Bodies, Gazebo, GeoJson, Mesh, MovingAi, MovingAiVoxels, OctoMap, Ron, Ros};
+        /// Whom an option is for, in words and as formats.
+        type Owners = (&'static str, &'static [Format]);
+        const ROS: Owners = ("ROS maps", &[Ros]);
+        const SCANS: Owners = ("ROS maps and OctoMaps", &[Ros, OctoMap]);
+        const CITIES: Owners = ("GeoJSON", &[GeoJson]);
+        const GRIDS: Owners = ("Moving AI maps", &[MovingAi, MovingAiVoxels]);
+        const GAZEBO: Owners = ("Gazebo worlds", &[Gazebo]);
+        const MESHES: Owners = ("mesh files", &[Mesh]);
+        const WORLDS: Owners = ("3D worlds", &[Gazebo, Mesh, OctoMap, MovingAiVoxels, Bodies]);
+        const AIR: Owners =
+            ("GeoJSON and 3D worlds", &[GeoJson, Gazebo, Mesh, OctoMap, MovingAiVoxels, Bodies]);
+        const VOLUMES: Owners =
+            ("3D worlds and scene files", &[Ron, Gazebo, Mesh, OctoMap, MovingAiVoxels, Bodies]);
+        let is_driven = self.robot_height.is_some();
+        let binding = [
+            ("altitude_band", self.altitude_band.is_some(), AIR),
+            ("bounds_lonlat", self.bounds_lonlat.is_some(), CITIES),
+            ("robot_height", is_driven, VOLUMES),
+            ("ground_height", self.ground_height.is_some(), if is_driven { VOLUMES } else { WORLDS }),
+            ("origin_lonlat", self.origin_lonlat.is_some(), WORLDS),
+            ("up", self.up.is_some(), MESHES),
+            ("scale", self.scale.is_some(), MESHES),
         ];
-        let geojson = [
-            ("height_property", self.height_property.is_some()),
-            ("height_unit", self.height_unit.is_some()),
-            ("level_height", self.level_height.is_some()),
-            ("default_height", self.default_height.is_some()),
-            ("altitude_band", self.altitude_band.is_some()),
-            ("no_heights", self.no_heights),
-            ("close_gaps", self.close_gaps.is_some()),
-            ("crs", self.crs.is_some()),
-            ("bounds_lonlat", self.bounds_lonlat.is_some()),
+        let harmless = [
+            ("unknown_is_free", self.unknown_is_free, SCANS),
+            ("simplify", self.simplify.is_some(), ROS),
+            ("drop_specks", self.drop_specks.is_some(), ROS),
+            ("keep_out", !self.keep_out.is_empty(), ROS),
+            ("height_property", self.height_property.is_some(), CITIES),
+            ("height_unit", self.height_unit.is_some(), CITIES),
+            ("level_height", self.level_height.is_some(), CITIES),
+            ("default_height", self.default_height.is_some(), CITIES),
+            ("no_heights", self.no_heights, CITIES),
+            ("close_gaps", self.close_gaps.is_some(), CITIES),
+            ("crs", self.crs.is_some(), CITIES),
+            ("scenario", self.scenario.is_some(), GRIDS),
+            ("query", self.query.is_some(), GRIDS),
+            ("smallest_opening", self.smallest_opening.is_some(), VOLUMES),
+            ("model_path", !self.model_path.is_empty(), GAZEBO),
+            ("leave_out", !self.leave_out.is_empty(), GAZEBO),
+            ("skip_missing", self.skip_missing, GAZEBO),
         ];
-        let moving_ai = [("scenario", self.scenario.is_some()), ("query", self.query.is_some())];
-        let groups = [
-            (Format::Ros, "ROS maps", &ros[..]),
-            (Format::GeoJson, "GeoJSON", &geojson),
-            (Format::MovingAi, "Moving AI maps", &moving_ai),
-        ];
-        let others = groups.into_iter().filter(|(owner, ..)| *owner != format);
-        others
-            .flat_map(|(_, name, fields)| {
-                let given = fields.iter().filter(|(_, given)| *given);
-                given.map(move |(field, _)| format!("`{field}` is for {name} only; ignored"))
-            })
-            .collect()
+        let misplaced = |(field, is_given, (name, formats)): (&str, bool, Owners)| {
+            (is_given && !formats.contains(&format)).then(|| format!("`{field}` is for {name} only"))
+        };
+        if let Some(fault) = binding.into_iter().find_map(misplaced) {
+            return Err(invalid!("{fault}"));
+        }
+        if let (GeoJson, Some((floor, ceiling))) = (format, self.altitude_band) {
+            ensure!(floor >= 0.0, "`altitude_band` needs 0 <= floor < ceiling, not {floor},{ceiling}");
+        }
+        Ok(harmless.into_iter().filter_map(misplaced).map(|fault| fault + "; ignored").collect())
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::city;
 use super::raster::Raster;
+use super::{city, world};
 use crate::geometry::{Bounds, Point, Position};
 use crate::scene::{Obstacle, Scene};
 
@@ -15,6 +15,8 @@ pub(crate) enum Source {
     Exact,
     /// A city, whose bounds are no walls.
     City { buildings: Bounds },
+    /// A 3D world or a mesh, whose bounds are no walls.
+    World { geometry: Bounds },
     /// Pixels, and the obstacles last made of them.
     Pixels { raster: Arc<Raster>, made: Arc<[Obstacle]> },
 }
@@ -30,6 +32,7 @@ impl std::fmt::Debug for Source {
         out.write_str(match self {
             Self::Exact => "Exact",
             Self::City { .. } => "City",
+            Self::World { .. } => "World",
             Self::Pixels { .. } => "Pixels",
         })
     }
@@ -41,6 +44,7 @@ impl Scene {
     ///
     /// - A city's bounds grow to take in the ends, and to leave room round the last building. An end that would make
     ///   the map too large to be flat is left outside.
+    /// - So do those of a Gazebo world or a mesh.
     /// - An occupancy map's outlines are simplified afresh, so that each of these ends has the room that the pixels
     ///   give it, up to `clearance`. If the obstacles have been edited, they stay as they are.
     ///
@@ -63,6 +67,11 @@ impl Scene {
             Source::City { buildings } => {
                 let before = self.bounds;
                 self.bounds = city::widened(before, *buildings, &ends, clearance);
+                self.bounds != before
+            }
+            Source::World { geometry } => {
+                let before = self.bounds;
+                self.bounds = world::widened(before, *geometry, &ends, clearance);
                 self.bounds != before
             }
             Source::Pixels { raster, made } if **made == *self.obstacles => {

@@ -9,8 +9,8 @@ use clap::Args;
 
 use super::dialogs::{buttons_ui, error_ui, scrolled};
 use super::widgets::{choice, fields, hint, name_of, number};
-use crate::scene::ImportOptions;
 use crate::scene::import::Format;
+use crate::scene::{ImportOptions, Scene, UpAxis};
 use crate::viewer::model::dialog::{Dialog, Notices};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::leaving::Leave;
@@ -21,8 +21,8 @@ const LABEL_WIDTH: f32 = 190.0;
 const MOST: f64 = 1e9;
 
 /// What each of the library's fields is called here.
-const LABELS: [(&str, &str); 15] = [
-    ("unknown_is_free", "Unknown pixels are free"),
+const LABELS: &[(&str, &str)] = &[
+    ("unknown_is_free", "Unknown space is free"),
     ("simplify", "Simplify outlines by"),
     ("drop_specks", "Drop specks of up to"),
     ("height_property", "Height property"),
@@ -37,6 +37,19 @@ const LABELS: [(&str, &str); 15] = [
     ("keep_out", "Keep-out mask"),
     ("crs", "Reference system"),
     ("bounds_lonlat", "Area, in degrees"),
+    ("blocked_from", "Blocked from"),
+    ("ground_property", "Property of the ground"),
+    ("fly_under", "Fly under bridges"),
+    ("robot_height", "Ground robot's height"),
+    ("step_height", "It drives over"),
+    ("ground_height", "Height of the ground"),
+    ("smallest_opening", "Smallest opening"),
+    ("origin_lonlat", "Place on Earth"),
+    ("up", "Axis that points up"),
+    ("scale", "Scale"),
+    ("model_path", "Folder of models"),
+    ("leave_out", "Models to leave out"),
+    ("skip_missing", "Skip what is missing"),
 ];
 
 fn label_of(id: &str) -> &str {
@@ -78,7 +91,8 @@ pub(super) fn dialog(
             Some(Format::Ros) => form.ros(options),
             Some(Format::GeoJson) => form.city(options, area.unwrap_or_default()),
             Some(Format::MovingAi) => form.grid(options),
-            _ => {}
+            Some(Format::Ron | Format::Bodies) | None => {}
+            Some(format) => form.world(options, format, document.scene()),
         }
     });
     error_ui(ui, &notices);
@@ -99,10 +113,7 @@ impl Form<'_> {
         self.switch("unknown_is_free", &mut options.unknown_is_free, |_| {});
         self.number("simplify", &mut options.simplify, 0.1, " m");
         self.number("drop_specks", &mut options.drop_specks, 4, " pixels");
-        // The command line can give more masks than one; the others stay.
-        let mut mask = (!options.keep_out.is_empty()).then(|| options.keep_out.remove(0));
-        self.file("keep_out", &mut mask);
-        options.keep_out.splice(..0, mask);
+        self.first_file("keep_out", &mut options.keep_out);
     }
 
     fn city(&mut self, options: &mut ImportOptions, area: [f64; 4]) {
@@ -114,9 +125,7 @@ impl Form<'_> {
         });
         self.number("level_height", &mut options.level_height, 3.0, " m");
         self.number("default_height", &mut options.default_height, 10.0, " m");
-        self.optional("altitude_band", &mut options.altitude_band, (5.0, 30.0), |ui, (floor, ceiling)| {
-            fields(ui, [floor, ceiling].map(|height| number(height, 0.2, 0.0..=MOST).suffix(" m")));
-        });
+        self.band(options, (10.0, 30.0), 0.0);
         options.no_heights &= options.altitude_band.is_none();
         self.switch("no_heights", &mut options.no_heights, |_| {});
         options.altitude_band.take_if(|_| options.no_heights);
@@ -136,6 +145,70 @@ impl Form<'_> {
     fn grid(&mut self, options: &mut ImportOptions) {
         self.file("scenario", &mut options.scenario);
         self.number("query", &mut options.query, 0, "");
+    }
+
+    /// The values on offer are those of the scene on show, which is mostly this file's.
+    fn world(&mut self, options: &mut ImportOptions, format: Format, scene: &Scene) {
+        match format {
+            Format::Gazebo => {
+                self.first_file("model_path", &mut options.model_path);
+                let mut names = (!options.leave_out.is_empty()).then(|| options.leave_out.join(" "));
+                self.optional("leave_out", &mut names, String::new(), |ui, names| {
+                    ui.add(TextEdit::singleline(names).hint_text("names").desired_width(f32::INFINITY));
+                });
+                options.leave_out = names.iter().flat_map(|names| names.split(' ')).map(Into::into).collect();
+                self.switch("skip_missing", &mut options.skip_missing, |_| {});
+            }
+            Format::Mesh => {
+                self.optional("up", &mut options.up, UpAxis::Y, |ui, axis| {
+                    choice(ui, axis, name_of);
+                });
+                self.number("scale", &mut options.scale, 0.001, "");
+            }
+            Format::OctoMap => self.switch("unknown_is_free", &mut options.unknown_is_free, |_| {}),
+            _ => self.grid(options),
+        }
+        self.band(options, scene.altitude.unwrap_or((0.0, 10.0)), -MOST);
+        options.robot_height.take_if(|_| options.altitude_band.is_some());
+        self.number("robot_height", &mut options.robot_height, 0.5, " m");
+        if options.robot_height.is_some() {
+            options.altitude_band = None;
+            self.number("step_height", &mut options.step_height, 0.02, " m");
+        } else {
+            options.step_height = None;
+            self.number("smallest_opening", &mut options.smallest_opening, 0.2, " m");
+        }
+        self.optional("ground_height", &mut options.ground_height, scene.ground, |ui, height| {
+            fields(ui, [number(height, 0.02, -MOST..=MOST).suffix(" m")]);
+        });
+        let place = scene.geo_origin.map(|origin| [origin.longitude, origin.latitude, origin.heading]);
+        self.optional(
+            "origin_lonlat",
+            &mut options.origin_lonlat,
+            place.unwrap_or_default(),
+            |ui, [east, north, heading]| {
+                let degrees = |value, side: &str| number(value, 1e-5, -180.0..=180.0).prefix(side);
+                ui.vertical(|ui| {
+                    ui.horizontal(|ui| fields(ui, [degrees(east, "E "), degrees(north, "N ")]));
+                    ui.horizontal(|ui| {
+                        fields(ui, [number(heading, 0.5, -360.0..=360.0).prefix("heading ").suffix("°")])
+                    });
+                });
+            },
+        );
+    }
+
+    fn band(&mut self, options: &mut ImportOptions, usual: (f64, f64), lowest: f64) {
+        self.optional("altitude_band", &mut options.altitude_band, usual, |ui, (floor, ceiling)| {
+            fields(ui, [floor, ceiling].map(|height| number(height, 0.2, lowest..=MOST).suffix(" m")));
+        });
+    }
+
+    /// The command line can give more than one; the others stay.
+    fn first_file(&mut self, id: &str, files: &mut Vec<PathBuf>) {
+        let mut first = (!files.is_empty()).then(|| files.remove(0));
+        self.file(id, &mut first);
+        files.splice(..0, first);
     }
 
     /// A tick box with the tip of the flag `id`, and a control beside it.

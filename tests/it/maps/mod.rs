@@ -3,11 +3,15 @@
 mod city;
 mod city_files;
 mod commands;
+mod gazebo;
+mod ground_robots;
+mod meshes;
 mod moving_ai;
 mod mutations;
 mod outlines;
 mod queries;
 mod ros;
+mod voxels;
 
 use ptopp::{ImportOptions, ObjectiveKind, Opened, Plan, Planner, Point, Position, Scene, Settings};
 
@@ -24,6 +28,19 @@ fn assert_noted(opened: &Opened, words: &str) {
         "expected {words:?} in {:#?}",
         opened.notes
     );
+}
+
+/// Asserts the least and greatest corner of the upright box round an obstacle.
+#[track_caller]
+fn assert_spans(obstacle: &ptopp::Obstacle, expected: [f64; 6], tolerance: f64) {
+    let range = |along: fn(&Point) -> f64| {
+        let values = obstacle.footprint.iter().map(along);
+        (values.clone().fold(f64::INFINITY, f64::min), values.fold(f64::NEG_INFINITY, f64::max))
+    };
+    let ((west, east), (south, north)) = (range(|at| at.x), range(|at| at.y));
+    let found = [west, south, obstacle.base.unwrap(), east, north, obstacle.height.unwrap()];
+    let is_close = found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() <= tolerance);
+    assert!(is_close, "{:?} spans {found:?}, expected {expected:?}", obstacle.name);
 }
 
 fn is_free(scene: &Scene, point: Point) -> bool {

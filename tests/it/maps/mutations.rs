@@ -2,7 +2,7 @@
 
 use ptopp::{Detection, Error, ImportOptions, Passages, open};
 
-use super::{city, moving_ai, ros};
+use super::{city, gazebo, meshes, moving_ai, ros, voxels};
 use crate::support::{Folder, Random, project_file};
 
 const ROUNDS: u64 = 400;
@@ -34,6 +34,17 @@ fn mutated(clean: &[u8], random: &mut Random) -> Vec<u8> {
 
 /// Damages one of the files at a time, and opens the first.
 fn survives(files: &[(&str, Vec<u8>)]) {
+    survives_with(files, |_| ImportOptions::default());
+}
+
+/// Every other round is for a ground robot.
+fn survives_in_3d(files: &[(&str, Vec<u8>)]) {
+    survives_with(files, |seed| {
+        super::options(|options| options.robot_height = (seed % 2 == 0).then_some(1.5))
+    });
+}
+
+fn survives_with(files: &[(&str, Vec<u8>)], options: fn(u64) -> ImportOptions) {
     let (folder, mut opened) = (Folder::new(), 0);
     for seed in 0..ROUNDS {
         let mut random = Random::new(seed);
@@ -41,9 +52,16 @@ fn survives(files: &[(&str, Vec<u8>)]) {
         for (index, (name, clean)) in files.iter().enumerate() {
             folder.write(name, if index == damaged { mutated(clean, &mut random) } else { clean.clone() });
         }
-        let scene = open(folder.path(files[0].0), &ImportOptions::default());
-        match scene.and_then(|opened| Passages::new(&opened.scene, Detection::default())) {
-            Ok(_) => opened += 1,
+        let scene = open(folder.path(files[0].0), &options(seed));
+        // A volume takes long to prepare, so only some are.
+        let prepared = |opened: ptopp::Opened| match opened.scene.is_volume() && seed % 40 != 1 {
+            true => ptopp::Scene::from_ron(&opened.scene.to_ron())
+                .map(|again| assert_eq!(again, opened.scene))
+                .map_err(|cause| Error::Internal(cause.to_string())),
+            false => Passages::new(&opened.scene, Detection::default()).map(drop),
+        };
+        match scene.and_then(prepared) {
+            Ok(()) => opened += 1,
             Err(cause) => assert!(!matches!(cause, Error::Internal(_)), "seed {seed}: {cause}"),
         }
     }
@@ -73,4 +91,29 @@ fn geojson() {
 #[test]
 fn moving_ai_maps() {
     survives(&[("yard.map", moving_ai::MAP.into()), ("yard.map.scen", moving_ai::QUERIES.into())]);
+}
+
+#[test]
+fn gazebo_worlds() {
+    let shed = [("shed.sdf", gazebo::SHED.into()), ("roof.obj", meshes::OBJ.into())];
+    survives_in_3d(&[[("yard.world", gazebo::YARD.into())].as_slice(), &shed].concat());
+}
+
+#[test]
+fn meshes() {
+    survives_in_3d(&[("wall.obj", meshes::OBJ.into())]);
+    survives_in_3d(&[("wall.stl", meshes::text_stl().into())]);
+    survives_in_3d(&[("wall.stl", meshes::binary_stl())]);
+    survives_in_3d(&[("wall.dae", meshes::COLLADA.into())]);
+    survives_in_3d(&[("wall.glb", meshes::glb())]);
+    survives_in_3d(&[
+        ("wall.gltf", meshes::gltf(Some("wall.bin")).into()),
+        ("wall.bin", meshes::gltf_data()),
+    ]);
+}
+
+#[test]
+fn voxel_maps() {
+    survives_in_3d(&[("scan.bt", voxels::scan())]);
+    survives_in_3d(&[("wall.3dmap", voxels::MAP.into()), ("wall.3dmap.3dscen", voxels::QUERIES.into())]);
 }

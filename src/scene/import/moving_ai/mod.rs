@@ -1,5 +1,7 @@
 //! Moving AI benchmark grids and their queries. x counts columns and y rows, as in the benchmarks.
 
+pub(super) mod voxels;
+
 use std::path::{Path, PathBuf};
 
 use super::raster::{self, Grid};
@@ -51,17 +53,24 @@ pub(super) fn read(text: &str, path: &Path, options: &ImportOptions, log: &mut L
     log.notes
         .push("x counts columns and y rows, so the file's first row is at the bottom of a top view".into());
 
-    let Some(scenario) = options.scenario.clone().or_else(|| scenario_beside(path)) else {
-        ensure!(options.query.is_none(), "`query` needs a .scen file beside the map, or `scenario`");
-        return Ok(scene);
+    take_ends(&mut scene, path, options, log)?;
+    Ok(scene)
+}
+
+/// Gives the scene of a `map` the start and goal of one of its queries, if it has any.
+pub(super) fn take_ends(scene: &mut Scene, map: &Path, options: &ImportOptions, log: &mut Log) -> Result<()> {
+    let extension = if scene.is_spatial() { "3dscen" } else { "scen" };
+    let Some(scenario) = options.scenario.clone().or_else(|| scenario_beside(map, extension)) else {
+        ensure!(options.query.is_none(), "`query` needs a .{extension} file beside the map, or `scenario`");
+        return Ok(());
     };
-    match choose_query(&scenario, path, (width, height), options.query, log) {
+    match choose_query(&scenario, map, scene, options.query, log) {
         Ok(query) => (scene.start, scene.goal) = (Some(query.start), Some(query.goal)),
         Err(cause) if options.scenario.is_some() || options.query.is_some() => return Err(cause),
         Err(cause) => log.notes.push(format!("took no start and goal from {cause}")),
     }
     log.sources.push(scenario);
-    Ok(scene)
+    Ok(())
 }
 
 /// The lines that are not blank, trimmed, with their numbers.
@@ -92,16 +101,20 @@ fn read_header<'a>(lines: &mut impl Iterator<Item = (usize, &'a str)>) -> Result
     Err(invalid!("the header does not end with the line \"map\""))
 }
 
-fn scenario_beside(map: &Path) -> Option<PathBuf> {
-    let names = ["scen", "SCEN"]
+fn scenario_beside(map: &Path, extension: &str) -> Option<PathBuf> {
+    let names = [extension, &extension.to_uppercase()]
         .map(|extension| [map.with_added_extension(extension), map.with_extension(extension)]);
     names.into_iter().flatten().find(|path| path.is_file())
 }
 
 impl Scenario {
-    /// Reads the `text` of a `.scen` file for the `map` of this `size`. If any row names that map, rows that name
-    /// another are faults.
-    pub fn parse(text: &str, map: &Path, size: (usize, usize)) -> Self {
+    /// Reads the `text` of a `.scen` file for the `scene` of a `map`, or of a `.3dscen` file if that is spatial. If any
+    /// row names that map, rows that name another are faults.
+    pub fn parse(text: &str, map: &Path, scene: &Scene) -> Self {
+        if scene.is_spatial() {
+            return Self::parse_3d(text, map, scene);
+        }
+        let size = (scene.bounds.size().x as usize, scene.bounds.size().y as usize);
         let rows = || filled_lines(text).filter(|(_, line)| !line.to_lowercase().starts_with("version"));
         let own = map.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
         let is_own = |name: &str| name.to_lowercase().trim_end_matches(".map") == own;
@@ -117,10 +130,12 @@ impl Scenario {
         let other = rows().next().filter(|_| !names_own).map(|(_, line)| map_named_in(line));
         Self {
             rows: rows().map(|(number, line)| (number, query(line))).collect(),
-            note: other.map(|name| {
-                format!("the queries are for a map of another name, {name:.80}; used them all the same")
-            }),
+            note: other.as_deref().map(Self::renamed),
         }
+    }
+
+    fn renamed(map: &str) -> String {
+        format!("the queries are for a map of another name, {map:.80}; used them all the same")
     }
 }
 
@@ -134,11 +149,11 @@ fn map_named_in(line: &str) -> String {
 fn choose_query(
     path: &Path,
     map: &Path,
-    size: (usize, usize),
+    scene: &Scene,
     wanted: Option<usize>,
     log: &mut Log,
 ) -> Result<Query> {
-    let Scenario { mut rows, note } = Scenario::parse(&files::read_text(path)?, map, size);
+    let Scenario { mut rows, note } = Scenario::parse(&files::read_text(path)?, map, scene);
     let count = rows.len();
     let lengths = (0..count).filter_map(|index| Some((index, rows[index].1.as_ref().ok()?.grid_length)));
     let (usable, longest) = (lengths.clone().count(), lengths.max_by(|one, other| one.1.total_cmp(&other.1)));

@@ -1,0 +1,192 @@
+//! Gazebo worlds and models in SDFormat: every collision shape, where the simulator puts it.
+
+mod frames;
+mod model;
+mod search;
+mod shape;
+mod state;
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use model::Model;
+use roxmltree::Node;
+use rustc_hash::FxHashMap;
+
+use super::mesh::Mesh;
+use super::world::World;
+use super::xml::{self, child, children, fault, tag};
+use super::{ImportOptions, Log};
+use crate::error::{Error, Result, ensure, invalid};
+use crate::figures::counted;
+use crate::files;
+use crate::scene::GeoOrigin;
+
+/// How many names a note lists.
+const NAMES_SHOWN: usize = 8;
+
+pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<World> {
+    let mut reader = Reader {
+        options,
+        log,
+        folders: search::Folders::new(path, &options.model_path)?,
+        open: vec![files::resolved(path)],
+        models: FxHashMap::default(),
+        meshes: FxHashMap::default(),
+        forms: FxHashMap::default(),
+        spent: 0,
+        pieces: 0,
+        remarks: Vec::new(),
+        left_out: options.leave_out.iter().map(String::is_empty).collect(),
+    };
+    let world = xml::with_root(&files::read_text(path)?, |root| reader.world(root))?;
+    if let Some(unused) = reader.left_out.iter().position(|&is_used| !is_used) {
+        return Err(invalid!(
+            "`leave_out` names {:.80}, and the world has no such model",
+            options.leave_out[unused]
+        ));
+    }
+    for (remark, names) in reader.remarks {
+        let more = if names.len() > NAMES_SHOWN {
+            format!(", and {} more", names.len() - NAMES_SHOWN)
+        } else {
+            "".into()
+        };
+        log.notes.push(format!("{remark}: {}{more}", names[..names.len().min(NAMES_SHOWN)].join(", ")));
+    }
+    Ok(world)
+}
+
+struct Reader<'a> {
+    options: &'a ImportOptions,
+    log: &'a mut Log,
+    folders: search::Folders,
+    /// The file being read is the last, below those that include it.
+    open: Vec<PathBuf>,
+    /// By file. A light or an actor is `None`.
+    models: FxHashMap<PathBuf, Option<Rc<Model>>>,
+    meshes: FxHashMap<PathBuf, Rc<Mesh>>,
+    forms: FxHashMap<shape::MeshUse, crate::scene::Form>,
+    /// Roughly the bytes that names and poses have taken.
+    spent: usize,
+    /// The triangles of all `forms`.
+    pieces: usize,
+    /// Notes to be, each with the names that it concerns.
+    remarks: Vec<(&'static str, Vec<String>)>,
+    /// Which of the option's names have been met.
+    left_out: Vec<bool>,
+}
+
+impl Reader<'_> {
+    fn world(&mut self, root: Node) -> Result<World> {
+        ensure_sdf(root)?;
+        // A file of one model is a world of that model.
+        let node = child(root, "world").unwrap_or(root);
+        let worlds = children(root, "world").count();
+        if worlds > 1 {
+            self.log.notes.push(format!("of the file's {worlds} worlds, only the first is read"));
+        }
+        let saved = child(node, "state");
+        let inserted = saved.and_then(|saved| child(saved, "insertions"));
+        let mut model =
+            self.model(node, node.children().chain(inserted.iter().flat_map(Node::children)), 0)?;
+        if let Some(saved) = saved {
+            let changed = state::apply(saved, &mut model)?;
+            if changed > 0 {
+                let shapes = counted(changed, "shape");
+                self.log.notes.push(format!(
+                    "the saved <state> moves, resizes or deletes {shapes}, as in Gazebo Classic"
+                ));
+            }
+        }
+        let mut world = shape::world_of(model.collisions)?;
+        if self.options.origin_lonlat.is_none() {
+            world.geo_origin =
+                child(node, "spherical_coordinates").map_or(Ok(None), |place| self.geo_origin(place))?;
+        }
+        Ok(world)
+    }
+
+    fn geo_origin(&mut self, place: Node) -> Result<Option<GeoOrigin>> {
+        let [[longitude], [latitude], [heading]] = [
+            xml::child_or(place, "longitude_deg", [0.0])?,
+            xml::child_or(place, "latitude_deg", [0.0])?,
+            xml::child_or(place, "heading_deg", [0.0])?,
+        ];
+        let surface = xml::child_text(place, "surface_model").filter(|&name| name != "EARTH_WGS84");
+        let axes = xml::child_text(place, "world_frame_orientation").filter(|&name| name != "ENU");
+        if let Some(name) = surface.or(axes) {
+            self.log.notes.push(format!(
+                "the world has no place on Earth, since only EARTH_WGS84 and ENU are read, not {name:.40}; `origin_lonlat` gives it one"
+            ));
+            return Ok(None);
+        }
+        if (longitude, latitude) == (0.0, 0.0) {
+            self.log.notes.push(
+                "the world is at longitude 0 and latitude 0, Gazebo's default; for a mission, give the simulator's home as `origin_lonlat`".into(),
+            );
+        }
+        if heading != 0.0 {
+            self.log.notes.push(format!(
+                "<heading_deg> is read as x pointing {heading}° counter-clockwise from east; if the simulator differs, give `origin_lonlat`"
+            ));
+        }
+        Ok(Some(GeoOrigin { heading, ..GeoOrigin::new(longitude, latitude) }))
+    }
+
+    fn file(&self) -> &Path {
+        self.open.last().expect("the world's file stays open")
+    }
+
+    fn remark(&mut self, remark: &'static str, name: &str) {
+        let name = format!("{name:.200}");
+        match self.remarks.iter_mut().find(|known| known.0 == remark) {
+            Some((_, names)) => {
+                names.extend((!names.iter().take(100).any(|known| *known == name)).then_some(name))
+            }
+            None => self.remarks.push((remark, vec![name])),
+        }
+    }
+
+    /// Something solid that cannot be had. It is an error, unless the user has asked to go on without.
+    fn gap(&mut self, node: Node, what: &str, why: impl std::fmt::Display) -> Result<()> {
+        if !self.options.skip_missing {
+            return Err(fault(
+                node,
+                format_args!("{what:.200} {why}. `skip_missing` plans as if it were not there"),
+            ));
+        }
+        self.remark("routes may pass through what is missing or not read (`skip_missing`)", what);
+        Ok(())
+    }
+
+    /// Whether the user asks to leave out the model of this name.
+    fn leaves_out(&mut self, name: &str) -> bool {
+        let asked = self
+            .options
+            .leave_out
+            .iter()
+            .zip(&mut self.left_out)
+            .filter(|(asked, _)| *asked == name && !name.is_empty());
+        let is_asked = asked.map(|(_, is_used)| *is_used = true).count() > 0;
+        if is_asked {
+            self.remark("left out on request (`leave_out`)", name);
+        }
+        is_asked
+    }
+}
+
+fn ensure_sdf(root: Node) -> Result<()> {
+    ensure!(tag(root) != "robot", "this is URDF, which is not read; convert it with `gz sdf -p`");
+    ensure!(["sdf", "gazebo"].contains(&tag(root)), "the file begins with <{:.40}>, not <sdf>", tag(root));
+    let is_macro = |node: &Node| node.tag_name().namespace().is_some_and(|space| space.contains("xacro"));
+    root.descendants()
+        .find(is_macro)
+        .map_or(Ok(()), |node| Err(fault(node, "xacro is not read; run xacro on the file first")))
+}
+
+/// Names the included file that an error is in, unless the error does.
+fn in_included(cause: Error, file: &Path) -> Error {
+    let is_named = cause.to_string().starts_with(&*file.to_string_lossy());
+    if is_named { cause } else { cause.in_file(file) }
+}

@@ -1,0 +1,245 @@
+//! Models, which nest and include each other. Each is flattened into its own frame, from the innermost out.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use parry3d_f64::glamx::DAffine3;
+use roxmltree::Node;
+use rustc_hash::FxHashMap;
+
+use super::frames::{Frames, Parent, Pose};
+use super::shape::Shape;
+use super::{Reader, ensure_sdf, in_included, search};
+use crate::error::{Result, ensure, invalid};
+use crate::files;
+use crate::scene::import::xml::{self, child, child_text, children, fault, tag};
+
+/// How deep models may nest, through includes too.
+const DEEPEST: usize = 50;
+/// Bytes for shapes and frames, each counted in every model that it is in.
+const MOST_BYTES: usize = 400 << 20;
+/// What one of them takes beside its name.
+const ENTRY_BYTES: usize = 300;
+
+#[derive(Clone)]
+pub(super) struct Collision {
+    /// With the models that it is in, as in `house::table::top`.
+    pub link: String,
+    pub name: Rc<str>,
+    pub model_from_link: DAffine3,
+    pub link_from_shape: DAffine3,
+    pub shape: Shape,
+}
+
+/// A model or a world, with all that is nested in it.
+pub(super) struct Model {
+    name: String,
+    /// Where it is, unless an include says otherwise.
+    pose: Pose,
+    /// The frame that the pose places, if not the model's own.
+    placement_frame: Option<String>,
+    pub frames: FxHashMap<String, DAffine3>,
+    pub collisions: Vec<Collision>,
+}
+
+/// A model or world whose poses are not yet resolved.
+struct Draft<'a, 'text> {
+    frames: Frames,
+    /// Each with its frame.
+    links: Vec<(Node<'a, 'text>, usize)>,
+    /// Each with the element that brings it, what its names begin with, and its frame.
+    nested: Vec<(Rc<Model>, Node<'a, 'text>, String, usize)>,
+}
+
+fn name_of<'a>(node: Node<'a, '_>) -> &'a str {
+    node.attribute("name").unwrap_or_default()
+}
+
+impl Reader<'_> {
+    /// The model or world `node`, made of these `items`.
+    pub(super) fn model<'a, 'text: 'a>(
+        &mut self,
+        node: Node<'a, 'text>,
+        items: impl Iterator<Item = Node<'a, 'text>>,
+        depth: usize,
+    ) -> Result<Model> {
+        ensure!(depth <= DEEPEST, "models nest deeper than the limit of {DEEPEST}");
+        let frames = Frames::new(if tag(node) == "model" { "__model__" } else { "world" });
+        let mut draft = Draft { frames, links: Vec::new(), nested: Vec::new() };
+        // A link keeps its name from a joint that has it too.
+        let (joints, others): (Vec<_>, Vec<_>) = items.partition(|&item| tag(item) == "joint");
+        for item in others.into_iter().chain(joints) {
+            crate::interrupt::checkpoint();
+            let name = name_of(item);
+            match tag(item) {
+                "link" => {
+                    draft.links.push((item, draft.frames.add(name.into(), Pose::of(item, Parent::Scope)?)))
+                }
+                "frame" | "joint" => {
+                    let usual =
+                        Parent::Scope.unless(item.attribute("attached_to").or(child_text(item, "child")));
+                    draft.frames.add(name.into(), Pose::of(item, usual)?);
+                }
+                "model" if !self.leaves_out(name) => {
+                    let model = Rc::new(self.model(item, item.children(), depth + 1)?);
+                    self.nest(model, item, &mut draft)?;
+                }
+                "include" => {
+                    if let Some(model) = self.include(item, depth + 1)? {
+                        self.nest(model, item, &mut draft)?;
+                    }
+                }
+                "population" => {
+                    let why = "is not read; save the world from Gazebo, which writes out its models";
+                    self.gap(item, &format!("the <population> {name}"), why)?;
+                }
+                "actor" => self.remark(ACTORS, name),
+                _ => {}
+            }
+        }
+        Ok(Model {
+            name: name_of(node).into(),
+            pose: Pose::of(node, Parent::Scope)?,
+            placement_frame: node
+                .attribute("placement_frame")
+                .filter(|name| !name.is_empty())
+                .map(Into::into),
+            collisions: self.collisions(&draft, name_of(node))?,
+            frames: draft.frames.all_resolved(),
+        })
+    }
+
+    fn collisions(&mut self, Draft { frames, links, nested }: &Draft, name: &str) -> Result<Vec<Collision>> {
+        let mut all = Vec::new();
+        for &(link, frame) in links {
+            for collision in children(link, "collision") {
+                let pose = Pose::of(collision, Parent::Frame(frame))?;
+                let model_from_link = frames.scope_from(frame).map_err(|cause| fault(link, cause))?;
+                let link_from_shape = match pose.parent {
+                    Parent::Frame(_) => pose.parent_from_own,
+                    _ => {
+                        model_from_link.inverse()
+                            * frames.resolved(&pose).map_err(|cause| fault(collision, cause))?
+                    }
+                };
+                let own: Rc<str> = name_of(collision).into();
+                for shape in self.shapes(collision, name)? {
+                    self.spend(name_of(link).len())?;
+                    let (link, name) = (name_of(link).into(), own.clone());
+                    all.push(Collision { link, name, model_from_link, link_from_shape, shape });
+                }
+            }
+        }
+        let any_has = |part| links.iter().any(|&(link, _)| child(link, part).is_some());
+        if any_has("visual") && !any_has("collision") {
+            self.remark("Gazebo draws these models, but they have no <collision> and are no obstacles", name);
+        }
+        for (model, node, prefix, frame) in nested {
+            let here = frames.scope_from(*frame).map_err(|cause| fault(*node, cause))?;
+            for inner in &model.collisions {
+                self.spend(prefix.len() + inner.link.len())?;
+                let link = format!("{prefix}{}", inner.link);
+                all.push(Collision { link, model_from_link: here * inner.model_from_link, ..inner.clone() });
+            }
+        }
+        Ok(all)
+    }
+
+    /// Puts a model in another. `node` is the model itself, or its include.
+    fn nest<'a, 'text>(
+        &mut self,
+        model: Rc<Model>,
+        node: Node<'a, 'text>,
+        draft: &mut Draft<'a, 'text>,
+    ) -> Result<()> {
+        let name = child_text(node, "name").filter(|_| tag(node) == "include").unwrap_or(&model.name);
+        if self.leaves_out(name) {
+            return Ok(());
+        }
+        let mut pose = match child(node, "pose") {
+            Some(_) => Pose::of(node, Parent::Scope)?,
+            None => model.pose.clone(),
+        };
+        let placed = child_text(node, "placement_frame").or(model.placement_frame.as_deref());
+        if let Some(placed) = placed.filter(|&placed| placed != "__model__") {
+            let missing =
+                || fault(node, format_args!("the model has no frame \"{placed:.80}\" to be placed by"));
+            pose.parent_from_own *= model.frames.get(placed).ok_or_else(missing)?.inverse();
+        }
+        let prefix = if xml::is_true(node.attribute("merge")) { String::new() } else { format!("{name}::") };
+        self.spend(name.len())?;
+        let frame = draft.frames.add(name.into(), pose);
+        for (inner, &parent_from_own) in &model.frames {
+            self.spend(prefix.len() + inner.len())?;
+            draft
+                .frames
+                .add(format!("{prefix}{inner}"), Pose { parent_from_own, parent: Parent::Frame(frame) });
+        }
+        draft.nested.push((model.clone(), node, prefix, frame));
+        Ok(())
+    }
+
+    fn spend(&mut self, name_bytes: usize) -> Result<()> {
+        self.spent += ENTRY_BYTES + name_bytes;
+        ensure!(
+            self.spent <= MOST_BYTES,
+            "the models multiply to more than the limit of {} MiB",
+            MOST_BYTES >> 20
+        );
+        Ok(())
+    }
+
+    fn include(&mut self, node: Node, depth: usize) -> Result<Option<Rc<Model>>> {
+        let uri = child_text(node, "uri").ok_or_else(|| fault(node, "an <include> needs a <uri>"))?;
+        let usual_name = search::model_name(uri);
+        // Before looking for it, so that a robot which is left out need not be there.
+        if self.leaves_out(child_text(node, "name").unwrap_or(&usual_name)) {
+            return Ok(None);
+        }
+        if child(node, "params").is_some() {
+            let why = "are not read; write the world out with `gz sdf -p`";
+            self.gap(node, &format!("the <experimental:params> of {uri}"), why)?;
+        }
+        let Some(found) = self.folders.find(uri, self.file()) else {
+            return match usual_name.to_lowercase().replace(' ', "_").as_str() {
+                "sun" => Ok(None),
+                "ground_plane" => xml::with_root(GROUND_PLANE, |root| self.only_model(root, depth)),
+                _ => self.gap(node, uri, search::MISSING).map(|()| None),
+            };
+        };
+        let file = files::resolved(&search::model_file(&found, self.log)?);
+        if self.open.contains(&file) {
+            return Err(fault(node, format_args!("the includes form a circle: {uri:.200} includes itself")));
+        }
+        if !self.models.contains_key(&file) {
+            let model = self.model_in(&file, depth).map_err(|cause| in_included(cause, &file))?;
+            self.models.insert(file.clone(), model);
+        }
+        Ok(self.models[&file].clone())
+    }
+
+    fn model_in(&mut self, file: &Path, depth: usize) -> Result<Option<Rc<Model>>> {
+        self.log.sources.push(file.into());
+        self.open.push(file.into());
+        let model = xml::with_root(&files::read_text(file)?, |root| self.only_model(root, depth));
+        self.open.pop();
+        model
+    }
+
+    fn only_model(&mut self, root: Node, depth: usize) -> Result<Option<Rc<Model>>> {
+        ensure_sdf(root)?;
+        match children(root, "model").collect::<Vec<_>>()[..] {
+            [model] => Ok(Some(Rc::new(self.model(model, model.children(), depth)?))),
+            [] if child(root, "light").is_some() => Ok(None),
+            [] if let Some(actor) = child(root, "actor") => {
+                self.remark(ACTORS, name_of(actor));
+                Ok(None)
+            }
+            _ => Err(invalid!("an included file needs one <model>, <light> or <actor>")),
+        }
+    }
+}
+
+const ACTORS: &str = "actors move, and are no obstacles";
+const GROUND_PLANE: &str = "<sdf><model name='ground_plane'><link name='link'><collision name='collision'>\
+                            <geometry><plane/></geometry></collision></link></model></sdf>";

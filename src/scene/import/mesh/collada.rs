@@ -1,0 +1,252 @@
+//! COLLADA: the geometry that its scene's nodes place, in metres.
+
+use std::rc::Rc;
+
+use parry3d_f64::glamx::{DAffine3, DMat4, DVec3};
+use roxmltree::{Node, NodeId};
+use rustc_hash::FxHashMap;
+
+use super::{Log, Mesh, Surface};
+use crate::error::{Result, ensure};
+use crate::scene::import::xml::{self, child, children, fault, tag};
+
+pub(super) fn read(text: &str, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
+    xml::with_root(text, |root| {
+        ensure!(tag(root) == "COLLADA", "the file begins with <{:.40}>, not <COLLADA>", tag(root));
+        let metres = unit_of(root)?.unwrap_or(1.0);
+        for node in
+            root.descendants().filter(|&node| ["node", "geometry", "visual_scene"].contains(&tag(node)))
+        {
+            if unit_of(node)?.is_some_and(|own| own != metres) {
+                return Err(fault(
+                    node,
+                    "a part with a unit of its own is not read; export the file in one unit",
+                ));
+            }
+        }
+        mesh.says_y_is_up =
+            child(root, "asset").and_then(|asset| xml::child_text(asset, "up_axis")) == Some("Y_UP");
+        let ids = root.descendants().filter_map(|node| Some(((tag(node), node.attribute("id")?), node)));
+        let mut reader = Reader { ids: ids.collect(), surfaces: <_>::default(), steps: <_>::default(), mesh };
+        let scene = match child(root, "scene").and_then(|scene| child(scene, "instance_visual_scene")) {
+            Some(instance) => reader.target(instance, "url", "visual_scene")?,
+            None => {
+                let first = root.descendants().find(|&node| tag(node) == "visual_scene");
+                first.ok_or_else(|| fault(root, "the file has no <visual_scene> to place its geometry"))?
+            }
+        };
+        if root.descendants().any(|node| ["animation", "instance_controller"].contains(&tag(node))) {
+            log.notes.push("what is animated or skinned is read at rest".into());
+        }
+        reader.place(scene, DAffine3::from_scale(DVec3::splat(metres)), &"".into(), 0)
+    })
+}
+
+fn unit_of(node: Node) -> Result<Option<f64>> {
+    let Some(unit) = child(node, "asset").and_then(|asset| child(asset, "unit")) else { return Ok(None) };
+    let text = unit.attribute("meter").unwrap_or("1");
+    let metres = text.trim().parse().ok().filter(|&metres: &f64| metres > 0.0 && metres.is_finite());
+    metres
+        .map(Some)
+        .ok_or_else(|| fault(unit, format_args!("the unit \"{text:.40}\" is not a number above 0")))
+}
+
+struct Reader<'a, 'text> {
+    /// By tag too, since exporters give a node and its geometry the same id.
+    ids: FxHashMap<(&'a str, &'a str), Node<'a, 'text>>,
+    surfaces: FxHashMap<NodeId, Rc<Surface>>,
+    /// Each node's own transform, which is read once however often the node is used.
+    steps: FxHashMap<NodeId, DAffine3>,
+    mesh: &'a mut Mesh,
+}
+
+impl<'a, 'text> Reader<'a, 'text> {
+    /// The element of this `kind` that an attribute points to.
+    fn target(&self, node: Node<'a, 'text>, attribute: &str, kind: &'a str) -> Result<Node<'a, 'text>> {
+        let url = node.attribute(attribute).unwrap_or_default();
+        let found = self.ids.get(&(kind, url.strip_prefix('#').unwrap_or(url)));
+        found
+            .copied()
+            .ok_or_else(|| fault(node, format_args!("the <{kind}> \"{url:.80}\" is not in this file")))
+    }
+
+    fn place(&mut self, node: Node<'a, 'text>, above: DAffine3, name: &Rc<str>, depth: usize) -> Result<()> {
+        let step = self.steps.get(&node.id()).map_or_else(|| transform_of(node), |&step| Ok(step))?;
+        self.steps.insert(node.id(), step);
+        let name = node.attribute("name").map_or_else(|| name.clone(), |own| format!("{own:.200}").into());
+        let here = above * step;
+        for item in node.children() {
+            self.mesh.count_node(depth)?;
+            match tag(item) {
+                "node" => self.place(item, here, &name, depth + 1)?,
+                "instance_node" => self.place(self.target(item, "url", "node")?, here, &name, depth + 1)?,
+                "instance_geometry" => self.add(self.target(item, "url", "geometry")?, here, &name)?,
+                "instance_controller" => {
+                    let controller = self.target(item, "url", "controller")?;
+                    let skin = child(controller, "skin").or(child(controller, "morph")).unwrap_or(controller);
+                    let bind = child(skin, "bind_shape_matrix").map_or(Ok(DAffine3::IDENTITY), matrix)?;
+                    self.add(self.target(skin, "source", "geometry")?, here * bind, &name)?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, geometry: Node<'a, 'text>, here: DAffine3, name: &Rc<str>) -> Result<()> {
+        if !self.surfaces.contains_key(&geometry.id()) {
+            let surface = self.surface(geometry)?;
+            self.surfaces.insert(geometry.id(), Rc::new(surface));
+        }
+        self.mesh.add(name.clone(), self.surfaces[&geometry.id()].clone(), here)
+    }
+
+    fn surface(&mut self, geometry: Node<'a, 'text>) -> Result<Surface> {
+        let mesh = child(geometry, "mesh").ok_or_else(|| {
+            fault(geometry, "geometry other than <mesh> is not read; export it as polygons")
+        })?;
+        let mut surface = Surface::default();
+        if let Some(vertices) = child(mesh, "vertices") {
+            surface.vertices =
+                self.positions(self.target(input(vertices, "POSITION")?, "source", "source")?)?;
+        }
+        for faces in mesh.children() {
+            match tag(faces) {
+                "lines" | "linestrips" => self.mesh.strokes += 1,
+                "triangles" | "polylist" | "polygons" | "tristrips" | "trifans" => {
+                    add_faces(faces, &mut surface)?
+                }
+                _ => {}
+            }
+        }
+        Ok(surface)
+    }
+
+    fn positions(&self, source: Node<'a, 'text>) -> Result<Vec<DVec3>> {
+        let accessor = child(source, "technique_common").and_then(|technique| child(technique, "accessor"));
+        let accessor = accessor.ok_or_else(|| fault(source, "the positions have no <accessor>"))?;
+        let array =
+            child(source, "float_array").map_or_else(|| self.target(accessor, "source", "float_array"), Ok);
+        let numbers = xml::numbers(array?)?;
+        let (offset, stride) =
+            (whole(accessor, "offset")?.unwrap_or(0), whole(accessor, "stride")?.unwrap_or(1));
+        let rows = numbers.get(offset..).unwrap_or_default().chunks(stride.max(3));
+        let positions: Vec<_> = rows.filter_map(|row| Some(DVec3::from(*row.first_chunk()?))).collect();
+        let (count, held) = (whole(accessor, "count")?.unwrap_or(0), positions.len());
+        if count > held || (stride < 3 && held > 0) {
+            let cause =
+                format!("the file counts {count} positions of {stride} numbers, and holds {held} of 3");
+            return Err(fault(accessor, cause));
+        }
+        Ok(positions)
+    }
+}
+
+fn input<'a, 'text>(node: Node<'a, 'text>, semantic: &str) -> Result<Node<'a, 'text>> {
+    let found = children(node, "input").find(|input| input.attribute("semantic") == Some(semantic));
+    found.ok_or_else(|| fault(node, format_args!("<{}> has no {semantic} input", tag(node))))
+}
+
+fn whole(node: Node, attribute: &str) -> Result<Option<usize>> {
+    let parsed = |text: &str| {
+        let wrong =
+            |_| fault(node, format_args!("{attribute} is \"{text:.40}\", where a whole number is needed"));
+        text.trim().parse::<u32>().map(|number| number as usize).map_err(wrong)
+    };
+    node.attribute(attribute).map(parsed).transpose()
+}
+
+fn add_faces(faces: Node, surface: &mut Surface) -> Result<()> {
+    let count = whole(faces, "count")?;
+    if count.unwrap_or(0) == 0 && !faces.children().any(|item| ["p", "ph"].contains(&tag(item))) {
+        return Ok(());
+    }
+    let offset = whole(input(faces, "VERTEX")?, "offset")?.unwrap_or(0);
+    let last = children(faces, "input")
+        .try_fold(0, |last, input| Result::<_>::Ok(whole(input, "offset")?.unwrap_or(0).max(last)))?;
+    // An index of another input may be -1, for none.
+    let corners = |list: Node| {
+        let all = xml::list(list, "a whole number", |word| word.parse::<i32>().ok())?;
+        if all.len() % (last + 1) != 0 {
+            return Err(fault(
+                list,
+                format_args!("{} indices do not make corners of {} each", all.len(), last + 1),
+            ));
+        }
+        Ok(all.into_iter().skip(offset).step_by(last + 1).map(i32::cast_unsigned).collect::<Vec<_>>())
+    };
+    let lists = children(faces, "p").map(corners).collect::<Result<Vec<_>>>()?;
+    let mut add = |rings: &[&[u32]]| surface.add_face(rings).map_err(|cause| fault(faces, cause));
+    let held = match tag(faces) {
+        "triangles" | "polylist" => {
+            let all = lists.concat();
+            let sizes = match child(faces, "vcount") {
+                Some(sizes) => xml::list(sizes, "a whole number", |word| word.parse::<u32>().ok())?,
+                None => vec![3; all.len() / 3],
+            };
+            let needed: u64 = sizes.iter().copied().map(u64::from).sum();
+            if needed != all.len() as u64 {
+                return Err(fault(
+                    faces,
+                    format_args!("the faces need {needed} corners, and have {}", all.len()),
+                ));
+            }
+            let mut rest = &all[..];
+            for &size in &sizes {
+                let face;
+                (face, rest) = rest.split_at(size as usize);
+                add(&[face])?;
+            }
+            sizes.len()
+        }
+        "polygons" => {
+            lists.iter().try_for_each(|face| add(&[face]))?;
+            for holed in children(faces, "ph") {
+                let rings = children(holed, "p").chain(children(holed, "h")).map(corners);
+                add(&rings.collect::<Result<Vec<_>>>()?.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+            }
+            lists.len() + children(faces, "ph").count()
+        }
+        kind => {
+            for list in &lists {
+                let first = |three: &[u32]| if kind == "trifans" { list[0] } else { three[0] };
+                list.windows(3).try_for_each(|three| add(&[&[first(three), three[1], three[2]]]))?;
+            }
+            lists.len()
+        }
+    };
+    match count.filter(|&count| count > held) {
+        Some(count) => Err(fault(faces, format_args!("<{}> counts {count}, and holds {held}", tag(faces)))),
+        None => Ok(()),
+    }
+}
+
+/// The steps apply from the last to the first.
+fn transform_of(node: Node) -> Result<DAffine3> {
+    node.children().try_fold(DAffine3::IDENTITY, |so_far, step| {
+        let next = match tag(step) {
+            "matrix" => matrix(step)?,
+            "translate" => DAffine3::from_translation(xml::exactly::<3>(step)?.into()),
+            "scale" => DAffine3::from_scale(xml::exactly::<3>(step)?.into()),
+            "rotate" => {
+                let [x, y, z, degrees] = xml::exactly(step)?;
+                let axis = DVec3::new(x, y, z).try_normalize();
+                axis.map_or(DAffine3::IDENTITY, |axis| DAffine3::from_axis_angle(axis, degrees.to_radians()))
+            }
+            // Cameras and lights are placed so, and need no place here.
+            "lookat" | "skew" if node.descendants().any(places_geometry) => {
+                return Err(fault(step, format_args!("<{}> is not read; export with matrices", tag(step))));
+            }
+            _ => DAffine3::IDENTITY,
+        };
+        Ok(so_far * next)
+    })
+}
+
+fn places_geometry(node: Node) -> bool {
+    ["instance_geometry", "instance_node", "instance_controller"].contains(&tag(node))
+}
+
+fn matrix(node: Node) -> Result<DAffine3> {
+    Ok(DAffine3::from_mat4(DMat4::from_cols_array(&xml::exactly(node)?).transpose()))
+}

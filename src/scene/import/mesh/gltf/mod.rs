@@ -1,0 +1,142 @@
+//! glTF 2, as JSON or GLB: the meshes of its default scene.
+
+mod buffers;
+mod schema;
+
+use std::path::Path;
+use std::rc::Rc;
+
+use buffers::Buffers;
+use parry3d_f64::glamx::{DAffine3, DMat4, DQuat, DVec3};
+use schema::{Node, Primitive, Root, item};
+
+use super::{Log, Mesh, Surface, ensure_triangles};
+use crate::error::{Result, ensure, invalid};
+use crate::files;
+
+/// How the names of extensions begin that move no vertex, or that are read.
+const HARMLESS: [&str; 5] =
+    ["KHR_mesh_quantization", "KHR_materials", "KHR_texture", "EXT_texture", "KHR_lights"];
+/// A file need not require it, and without it all copies but one are missing.
+const INSTANCING: &str = "EXT_mesh_gpu_instancing";
+
+pub(super) fn read(path: &Path, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
+    let bytes = files::read_bytes(path)?;
+    let (json, binary) = if bytes.starts_with(b"glTF") { chunks(&bytes)? } else { (&bytes[..], None) };
+    let root: Root = serde_json::from_str(files::decode(json).trim_end_matches('\0')).map_err(|cause| {
+        if cause.is_eof() {
+            invalid!("the file is cut short: {cause}")
+        } else {
+            invalid!("this is not glTF 2: {cause}")
+        }
+    })?;
+    let required =
+        root.extensions_required.iter().filter(|name| !HARMLESS.iter().any(|known| name.starts_with(known)));
+    if let Some(name) = required.chain(root.extensions_used.iter().filter(|name| *name == INSTANCING)).next()
+    {
+        let what = if name.contains("draco") { "Draco compression" } else { "an extension" };
+        return Err(invalid!("the file needs {what} that is not read, {name:.80}; export it without that"));
+    }
+    let scene = root.scene.unwrap_or(0);
+    if root.scenes.len() > 1 {
+        log.notes.push(format!("of its {} scenes, only the default one is read", root.scenes.len()));
+    }
+    if !root.animations.is_empty() || !root.skins.is_empty() {
+        log.notes.push("what is animated or skinned is read at rest".into());
+    }
+    let buffers = Buffers::new(&root, binary, files::folder_of(path), log);
+    let mut reader = Reader { root: &root, buffers, surfaces: vec![None; root.meshes.len()], mesh };
+    item(&root.scenes, scene, "scene")?
+        .nodes
+        .iter()
+        .try_for_each(|&node| reader.place(node, DAffine3::IDENTITY, 0))
+}
+
+/// The JSON and the binary data of a GLB.
+fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
+    let cut = || invalid!("the file is cut short: it ends after {} bytes", bytes.len());
+    let word = |at: usize| {
+        let word = bytes.get(at..).and_then(<[u8]>::first_chunk).ok_or_else(cut);
+        word.map(|&word| u32::from_le_bytes(word) as usize)
+    };
+    let chunk = |at: usize| bytes.get(at + 8..).ok_or_else(cut)?.get(..word(at)?).ok_or_else(cut);
+    ensure!(word(4)? == 2, "this is glTF {}, and only 2 is read", word(4)?);
+    if word(8)? > bytes.len() {
+        return Err(cut());
+    }
+    let json = chunk(12)?;
+    let next = 20 + json.len();
+    Ok((json, (bytes.get(next + 4..next + 8) == Some(b"BIN\0")).then(|| chunk(next)).transpose()?))
+}
+
+struct Reader<'a> {
+    root: &'a Root,
+    buffers: Buffers<'a>,
+    surfaces: Vec<Option<Rc<Surface>>>,
+    mesh: &'a mut Mesh,
+}
+
+impl Reader<'_> {
+    fn place(&mut self, index: usize, above: DAffine3, depth: usize) -> Result<()> {
+        self.mesh.count_node(depth)?;
+        let node = item(&self.root.nodes, index, "node")?;
+        let here = above * transform_of(node);
+        if let Some(index) = node.mesh {
+            let shared = item(&self.root.meshes, index, "mesh")?;
+            let surface = match self.surfaces[index].clone() {
+                Some(surface) => surface,
+                None => Rc::new(
+                    self.surface(&shared.primitives).map_err(|cause| invalid!("mesh {index}: {cause}"))?,
+                ),
+            };
+            self.surfaces[index] = Some(surface.clone());
+            let name = node.name.as_deref().or(shared.name.as_deref()).unwrap_or_default();
+            self.mesh.add(format!("{name:.200}").into(), surface, here)?;
+        }
+        node.children.iter().try_for_each(|&child| self.place(child, here, depth + 1))
+    }
+
+    fn surface(&mut self, primitives: &[Primitive]) -> Result<Surface> {
+        // Corner by corner, since many primitives may share one long list of positions.
+        let mut corners = Vec::new();
+        for primitive in primitives {
+            let (Some(positions), mode @ 4..) = (primitive.attributes.position, primitive.mode.unwrap_or(4))
+            else {
+                self.mesh.strokes += 1;
+                continue;
+            };
+            ensure!(mode <= 6, "{mode} is not a mode of glTF");
+            let positions = self.buffers.numbers(positions, "VEC3")?;
+            let positions: &[[f64; 3]] = positions.as_chunks().0;
+            let indices =
+                primitive.indices.map(|indices| self.buffers.numbers(indices, "SCALAR")).transpose()?;
+            let count = indices.as_ref().map_or(positions.len(), |indices| indices.len());
+            ensure!(mode > 4 || count % 3 == 0, "{count} corners do not make triangles");
+            let triangles = if mode == 4 { count / 3 } else { count.saturating_sub(2) };
+            ensure_triangles(corners.len() / 3 + triangles)?;
+            for triangle in 0..triangles {
+                let [first, second] = match mode {
+                    4 => [3 * triangle, 3 * triangle + 1],
+                    5 => [triangle, triangle + 1],
+                    _ => [0, triangle + 1],
+                };
+                for place in [first, second, second + 1] {
+                    let index = indices.as_ref().map_or(place, |indices| indices[place] as usize);
+                    corners.push(DVec3::from(*item(positions, index, "vertex")?));
+                }
+            }
+        }
+        Ok(Surface::of_corners(corners))
+    }
+}
+
+fn transform_of(node: &Node) -> DAffine3 {
+    if let Some(matrix) = &node.matrix {
+        return DAffine3::from_mat4(DMat4::from_cols_array(matrix));
+    }
+    DAffine3::from_scale_rotation_translation(
+        node.scale.unwrap_or([1.0; 3]).into(),
+        node.rotation.map_or(DQuat::IDENTITY, |turn| DQuat::from_array(turn).normalize()),
+        node.translation.unwrap_or_default().into(),
+    )
+}

@@ -1,0 +1,62 @@
+//! A mesh file as a world of its own.
+
+use std::path::Path;
+
+use parry3d_f64::glamx::{DAffine3, DVec3};
+
+use super::{Log, Mesh, Surface};
+use crate::error::{Result, ensure};
+use crate::figures::brief;
+use crate::files;
+use crate::geometry::vector::{Extent, rotation};
+use crate::scene::import::world::World;
+use crate::scene::import::{ImportOptions, UpAxis};
+use crate::scene::{Body, Form, Obstacle};
+
+/// With more named parts than this, a file is one obstacle.
+const MOST_OBSTACLES: usize = 2000;
+/// Few meshes are this many metres across, and a room is more in millimetres.
+const LIKELY_MILLIMETRES: f64 = 1000.0;
+
+pub(in crate::scene::import) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<World> {
+    let mesh = Mesh::read(path, log)?;
+    let usual = if files::extension(path).starts_with("gl") { UpAxis::Y } else { UpAxis::Z };
+    let roll = if options.up.unwrap_or(usual) == UpAxis::Y { 90.0 } else { 0.0 };
+    let world_from_file = DAffine3::from_mat3(rotation([roll, 0.0, 0.0]))
+        * DAffine3::from_scale(DVec3::splat(options.scale.unwrap_or(1.0)));
+    let mut groups: Vec<_> = mesh
+        .parts
+        .chunk_by(|one, other| one.name == other.name)
+        .map(|parts| (&*parts[0].name, parts))
+        .collect();
+    if groups.len() > MOST_OBSTACLES {
+        groups = vec![("", &mesh.parts)];
+    }
+    let (mut world, mut extent) = (World::default(), Extent::EMPTY);
+    for (name, parts) in groups {
+        let surface = Surface::joined(parts, world_from_file)?;
+        if !surface.triangles.is_empty() {
+            let body = Body::new(Form::Mesh(surface.into_mesh()?));
+            extent = extent.with(body.extent());
+            world.obstacles.push(Obstacle {
+                name: (!name.is_empty()).then(|| name.into()),
+                ..Obstacle::from_body(body)
+            });
+        }
+    }
+    ensure!(!world.obstacles.is_empty(), "no triangle of the file has an area");
+    let size = extent.size();
+    let measures = format!("the mesh is {} by {}, and {} high", brief(size.x), brief(size.y), brief(size.z));
+    if options.scale.is_none() && size.max_element() >= LIKELY_MILLIMETRES {
+        log.notes.push(format!("{measures}; if that is in millimetres, give `scale` 0.001"));
+    }
+    if options.up.is_none() && mesh.says_y_is_up {
+        log.notes.push(
+            "z is taken as up, as Gazebo does, though the file says y; to follow it, give `up` y".into(),
+        );
+    } else if options.up.is_none() && 2.0 * size.y < size.x.min(size.z) {
+        let other = if usual == UpAxis::Y { "z" } else { "y" };
+        log.notes.push(format!("{measures}; if it stands on its side, give `up` {other}"));
+    }
+    Ok(world)
+}

@@ -1,0 +1,98 @@
+//! OctoMaps and Moving AI's voxel maps.
+
+use ptopp::{Bounds, Form, ImportOptions, Obstacle, Position, Scene, open};
+
+use super::{assert_noted, assert_spans, options};
+use crate::support::{Folder, assert_refused, encodings};
+
+/// A wall at x = 2, with a hole at y = 1 and z = 1.
+pub const MAP: &str = "voxel 5 3 2\n2 0 0\n2 1 0\n2 2 0\n2 0 1\n2 2 1\n";
+pub const QUERIES: &str = "version 1\nwall.3dmap\n0 1 1 4 1 1 4.0 1.0\n0 0 0 4 0 0 5.46 1.36\n";
+
+/// Children 0 to 7 of a node: unknown, free, occupied, or a node that follows.
+fn node(children: &str) -> [u8; 2] {
+    let bits = children.chars().rev().fold(0, |bits, child| bits << 2 | "?.#+".find(child).unwrap() as u16);
+    bits.to_le_bytes()
+}
+
+fn octomap(nodes: &[&str]) -> Vec<u8> {
+    let size = 1 + nodes.concat().replace('?', "").len();
+    let header = format!("# Octomap OcTree binary file\n# a note\nid OcTree\nsize {size}\nres 0.5\ndata\n");
+    header.bytes().chain(nodes.iter().flat_map(|children| node(children))).collect()
+}
+
+/// The cube from (0, 0, 0) to (2, 2, 2). Its top north-east eighth is unknown. The eighth east of the origin is
+/// occupied, and so is one cell of the eighth north of it.
+pub fn scan() -> Vec<u8> {
+    octomap(&[["???????+"].as_slice(), &["+???????"; 13], &[".#+....?", "....#..."]].concat())
+}
+
+fn blocks(obstacle: &Obstacle) -> &[[u32; 6]] {
+    let Form::Voxels(voxels) = &obstacle.body().unwrap().form else { panic!("not voxels") };
+    voxels.blocks()
+}
+
+#[test]
+fn an_octomap_is_its_known_space_with_the_unknown_blocked() {
+    let folder = Folder::new();
+    let file = folder.write("scan.bt", scan());
+    let opened = open(&file, &ImportOptions::default()).unwrap();
+    assert_noted(&opened, "12% of the map is unknown, and blocked");
+    let mut scene = opened.scene;
+    assert!(!scene.make_room(&[Position::new(9.0, 9.0, 1.0)], 1.0));
+    assert_eq!((scene.bounds, scene.altitude), (Bounds::new((0.0, 0.0), (2.0, 2.0)), Some((0.0, 2.0))));
+    assert_eq!(blocks(&scene.obstacles[0]), [[2, 0, 0, 2, 2, 2], [0, 2, 1, 1, 1, 1]]);
+    assert_spans(&scene.obstacles[1], [1.0, 1.0, 1.0, 2.0, 2.0, 2.0], 0.0);
+    let trusting = open(&file, &options(|options| options.unknown_is_free = true)).unwrap();
+    assert_eq!(trusting.scene.obstacles, scene.obstacles[..1]);
+    let high = open(&file, &options(|options| options.altitude_band = Some((1.0, 9.0)))).unwrap();
+    assert_eq!(high.scene.altitude, Some((1.0, 2.0)));
+}
+
+#[test]
+fn a_leaf_of_trillions_of_cells_is_one_block() {
+    let scene = Scene::load(Folder::new().write("a.bt", octomap(&["#......."]))).unwrap();
+    assert_eq!(blocks(&scene.obstacles[0]), [[0, 0, 0, 32768, 32768, 32768]]);
+    assert_eq!(scene.altitude, Some((-16384.0, 16384.0)));
+}
+
+#[test]
+fn a_voxel_map_takes_its_ends_from_its_queries() {
+    let folder = Folder::new();
+    for (map, queries) in encodings(MAP).into_iter().zip(encodings(QUERIES)) {
+        folder.write("wall.3dmap.3dscen", queries);
+        let scene = Scene::load(folder.write("wall.3dmap", map)).unwrap();
+        assert_eq!((scene.bounds, scene.altitude), (Bounds::new((0.0, 0.0), (5.0, 3.0)), Some((0.0, 2.0))));
+        assert_eq!(
+            blocks(&scene.obstacles[0]).iter().map(|block| block[3..].iter().product::<u32>()).sum::<u32>(),
+            5
+        );
+        assert_eq!(
+            (scene.start, scene.goal),
+            (Some(Position::new(0.5, 0.5, 0.5)), Some(Position::new(4.5, 0.5, 0.5)))
+        );
+    }
+    let first = open(folder.path("wall.3dmap"), &options(|options| options.query = Some(0))).unwrap();
+    assert_eq!(first.scene.start, Some(Position::new(0.5, 1.5, 1.5)));
+}
+
+#[test]
+fn damaged_voxel_maps_are_refused_by_cause() {
+    let cases: [(&str, Vec<u8>, &str); 8] = [
+        ("a.bt", scan()[..scan().len() - 1].into(), "cut short"),
+        ("a.bt", scan()[..40].into(), "cut short"),
+        ("a.bt", octomap(&["+???????"; 17]), "16 levels"),
+        (
+            "a.bt",
+            octomap(&["#......."]).into_iter().map(|byte| if byte == b'9' { b'8' } else { byte }).collect(),
+            "counts 8 nodes",
+        ),
+        ("a.bt", "# Octomap OcTree file\n".into(), "convert_octree"),
+        ("a.3dmap", MAP.replace("2 2 1", "2 3 1").into(), "line 6: the voxel (2, 3, 1) is outside"),
+        ("a.3dmap", MAP[..MAP.len() - 3].into(), "line 6: a voxel is three whole numbers"),
+        ("a.3dscen", QUERIES.into(), "open its .3dmap"),
+    ];
+    for (name, contents, cause) in cases {
+        assert_refused(Scene::load(Folder::new().write(name, contents)), &[name, cause]);
+    }
+}
