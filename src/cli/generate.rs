@@ -11,6 +11,7 @@ use crate::scene::{Placement, RandomField, Scene, Shape};
 const EXAMPLES: &str = "\
 Examples:
   ptopp generate --count 40 --seed 7 -o field.ron
+  ptopp generate --floating --count 60 --sides 80,180 -o floating.ron
   ptopp generate --count 5000 --size 5000,3000 --planar --shapes square,ell -o large.ron";
 
 /// Write a scene of random obstacles
@@ -29,13 +30,19 @@ pub(super) struct Arguments {
     /// Make a planar scene, with no heights
     #[arg(long)]
     planar: bool,
+    /// Hang tilted bodies in the air, which makes the scene a volume
+    #[arg(long, conflicts_with = "planar")]
+    floating: bool,
+    /// The most that a floating body rolls and pitches (default: 90)
+    #[arg(long, value_name = "DEGREES", requires = "floating")]
+    tilt: Option<f64>,
     /// The world's extent
     #[arg(long, value_name = "X,Y", value_parser = pair, default_value = "1000,600")]
     size: (f64, f64),
     /// The least and greatest side length (default: 20,60)
     #[arg(long, value_name = "LEAST,MOST", value_parser = pair)]
     sides: Option<(f64, f64)>,
-    /// The least and greatest height (default: 0,400)
+    /// The least and greatest height, or that of a floating body's centre (default: 0,400)
     #[arg(long, value_name = "LEAST,MOST", value_parser = pair, conflicts_with = "planar")]
     heights: Option<(f64, f64)>,
     /// Where obstacles tend to stand
@@ -62,6 +69,8 @@ impl Arguments {
             heights: self.heights.unwrap_or(usual.heights),
             placement: self.placement,
             shapes: self.shapes.unwrap_or(usual.shapes),
+            floating: self.floating,
+            tilt: self.tilt,
         })?;
         // Every footprint is written out, for people to edit and for other programs to read.
         scene.random = None;

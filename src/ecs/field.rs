@@ -80,7 +80,7 @@ pub(super) fn generate(
             let route_ends =
                 members().filter_map(|member| Some(routes.get(member).ok()?.ends(member, &transforms)));
             let ends: Vec<_> =
-                plan_ends.chain(route_ends.flatten()).map(|end| from_bevy(end).ground()).collect();
+                plan_ends.chain(route_ends.flatten()).map(from_bevy).collect();
             let place = |member| obstacles::placed(standing.get(member).ok()?, member, &transforms).ok()?;
             let standing: Vec<_> = members().filter_map(place).collect();
             let (field, scene) = ((*item.field).clone(), item.world.empty_scene());

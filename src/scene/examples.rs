@@ -10,6 +10,9 @@ pub(crate) const EXAMPLES: &[(&str, &str)] = examples![
     "two-doors",
     "floor-plan",
     "city-block",
+    "windows",
+    "house",
+    "floating-field",
     "hidden-gap",
     "duck-under",
     "shortest-of-the-widest"

@@ -1,5 +1,7 @@
 //! Seeded fields of obstacles that do not touch. Scene files hold seeds, so what a seed makes must not change.
 
+mod floating;
+
 use std::f64::consts::TAU;
 
 use clap::ValueEnum;
@@ -11,7 +13,7 @@ use super::{Obstacle, Scene};
 use crate::error::{Result, ensure};
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::random::Random;
-use crate::geometry::{Bounds, Point, polygon};
+use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::limits;
 
 /// Failed placements in a row after which the field counts as full.
@@ -75,12 +77,19 @@ pub struct RandomField {
     pub seed: u64,
     /// The least and greatest side length.
     pub sides: (f64, f64),
-    /// The least and greatest height, in a spatial scene.
+    /// The least and greatest height, in a spatial scene. In a floating field it is that of a body's centre.
     pub heights: (f64, f64),
     /// Where obstacles tend to stand.
     pub placement: Placement,
     /// The footprints to choose among.
     pub shapes: Vec<Shape>,
+    /// Whether the obstacles are bodies that hang in the altitude band, which makes the scene a volume: a square is a
+    /// cube, a rectangle a slab, and a triangle a wedge.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub floating: bool,
+    /// The most that a floating body rolls and pitches, in degrees from 0 to 90. `None` is 90.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tilt: Option<f64>,
 }
 
 impl Default for RandomField {
@@ -92,6 +101,8 @@ impl Default for RandomField {
             heights: (0.0, 400.0),
             placement: Placement::Uniform,
             shapes: vec![Shape::Square, Shape::Rectangle, Shape::Triangle],
+            floating: false,
+            tilt: None,
         }
     }
 }
@@ -130,34 +141,39 @@ impl Scene {
 impl RandomField {
     /// The field's obstacles for the world and ends of `scene`, beside those that are `standing`.
     pub(super) fn obstacles(&self, scene: &Scene, standing: &[Obstacle]) -> Result<Vec<Obstacle>> {
-        let ends: Vec<Point> =
-            [scene.start, scene.goal].into_iter().flatten().map(|end| end.ground()).collect();
+        let ends: Vec<_> = [scene.start, scene.goal].into_iter().flatten().collect();
         self.obstacles_clear_of(&ends, scene, standing)
     }
 
     pub(crate) fn obstacles_clear_of(
         &self,
-        ends: &[Point],
+        ends: &[Position],
         scene: &Scene,
         standing: &[Obstacle],
     ) -> Result<Vec<Obstacle>> {
-        self.validate()?;
+        self.validate(scene)?;
         let gap = (self.sides.0 + self.sides.1) / 160.0;
         let room = scene.bounds.grown(-gap);
         let reaches = BoxTree::new(standing.iter().map(|obstacle| obstacle.extent().grown(gap)));
-        let mut placed = Placed { tile: 1.5 * self.sides.1 + gap, ..Placed::default() };
+        let mut placed = Placed { tile: if self.floating { 2.0 } else { 1.5 } * self.sides.1 + gap, ..Placed::default() };
         let mut random = Random::new(self.seed);
         let mut failures = 0;
         while placed.obstacles.len() < self.count {
             crate::interrupt::checkpoint();
             let candidate = self.draw(&mut random, scene);
             let extent = candidate.extent();
-            let too_near = |other: &Obstacle| candidate.is_within(gap, other);
+            let too_near = |other: &Obstacle| match self.floating {
+                true => floating::is_within(&candidate, gap, other, scene),
+                false => candidate.is_within(gap, other),
+            };
+            let is_clear_of = |end: &Position| match self.floating {
+                true => floating::is_clear_of(&candidate, *end, 30.0 * gap, scene),
+                false => !candidate.covers(end.ground()) && candidate.distance_to_outline(end.ground()) > 30.0 * gap,
+            };
             let fits = room.contains(extent.min)
                 && room.contains(extent.max)
-                && ends
-                    .iter()
-                    .all(|&end| !candidate.covers(end) && candidate.distance_to_outline(end) > 30.0 * gap)
+                && candidate.base.is_none_or(|base| base > scene.ground + gap)
+                && ends.iter().all(is_clear_of)
                 && !placed.near(extent.grown(gap)).any(too_near)
                 && !reaches.any_meeting(extent, |index| too_near(&standing[index]));
             failures = if fits { 0 } else { failures + 1 };
@@ -181,20 +197,27 @@ impl RandomField {
         };
         let size = scene.bounds.size();
         let centre = scene.bounds.min + Point::new(share.x * size.x, share.y * size.y);
+        if self.floating {
+            return self.draw_body(centre, random, scene);
+        }
         let axis = Point::new(random.between(self.sides), 0.0).turned(random.between((0.0, TAU)));
         let outline = self.shapes[random.below(self.shapes.len())].outline();
         // Drawn for planar scenes too, so that a seed gives the same footprints in both.
         let height = random.between(self.heights);
-        // About five digits of a side, which keeps saved scenes readable.
-        let steps =
-            (0..12).map(|digits| libm::exp10(f64::from(digits))).find(|steps| steps * self.sides.0 >= 1e5);
-        let round = |value: f64| steps.map_or(value, |steps| (value * steps).round() / steps);
+        let round = self.rounding();
         let corners = outline.iter().map(|&(u, v)| centre + axis * u + axis.left() * v);
         let height = scene.is_spatial().then(|| round(height).max(self.heights.1 / 1000.0));
         Obstacle { height, ..Obstacle::new(corners.map(|corner| (round(corner.x), round(corner.y)))) }
     }
 
-    fn validate(&self) -> Result<()> {
+    /// To about five digits of a side, which keeps saved scenes readable.
+    fn rounding(&self) -> impl Fn(f64) -> f64 + Copy + use<> {
+        let steps =
+            (0..12).map(|digits| libm::exp10(f64::from(digits))).find(|steps| steps * self.sides.0 >= 1e5);
+        move |value| steps.map_or(value, |steps| (value * steps).round() / steps)
+    }
+
+    fn validate(&self, scene: &Scene) -> Result<()> {
         let (sides, heights, most) = (self.sides, self.heights, limits::RANDOM_OBSTACLES);
         ensure_numbers("the random field", [sides.0, sides.1, heights.0, heights.1])?;
         ensure!(self.count <= most, "a random field has at most {most} obstacles, not {}", self.count);
@@ -207,7 +230,8 @@ impl RandomField {
             "random heights must be (least, greatest), from 0 up, not {heights:?}"
         );
         ensure!(!self.shapes.is_empty(), "a random field needs at least one shape");
-        Ok(())
+        ensure!(self.floating || self.tilt.is_none(), "only a floating field can tilt");
+        if self.floating { self.validate_floating(scene) } else { Ok(()) }
     }
 }
 
