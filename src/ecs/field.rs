@@ -79,8 +79,7 @@ pub(super) fn generate(
             let plan_ends = plans.iter_many(members()).flat_map(|plan| [plan.start, plan.goal]);
             let route_ends =
                 members().filter_map(|member| Some(routes.get(member).ok()?.ends(member, &transforms)));
-            let ends: Vec<_> =
-                plan_ends.chain(route_ends.flatten()).map(from_bevy).collect();
+            let ends: Vec<_> = plan_ends.chain(route_ends.flatten()).map(from_bevy).collect();
             let place = |member| obstacles::placed(standing.get(member).ok()?, member, &transforms).ok()?;
             let standing: Vec<_> = members().filter_map(place).collect();
             let (field, scene) = ((*item.field).clone(), item.world.empty_scene());

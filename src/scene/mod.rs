@@ -13,6 +13,8 @@ mod validate;
 pub(crate) mod view;
 
 pub use body::{Body, Form, TriangleMesh, Voxels};
+#[cfg(feature = "viewer")]
+pub(crate) use file::Original;
 pub use geo::GeoOrigin;
 pub use import::{HeightUnit, ImportOptions, OccupancyGrid, Opened, UpAxis, open};
 pub(crate) use import::{Scenario, ScenarioQuery};

@@ -3,49 +3,82 @@
 //! The scene as read and the scene as edited are each written out in the usual way. Wherever those two texts differ,
 //! the same field or item is changed in the original, down to the smallest part that differs.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::outline::{Outline, Part};
+use super::outline::{Kind, Outline, comments};
 use super::shape::Precision;
+use super::splice::{Changes, Fate, kept_comments};
 use super::write::run_entry;
 use crate::scene::{Obstacle, Scene};
 
-impl Scene {
-    /// Like [`Scene::to_ron`], but with the comments, layout, boxes and cylinders of `original`, the text of this
-    /// scene before some edits. The corners of edited obstacles are rounded, far below what planning can tell.
-    pub(crate) fn amended_ron(&self, original: &str) -> String {
-        self.amend(original).filter(|text| self.is_read_from(text)).unwrap_or_else(|| self.to_ron())
+/// The text that a scene was read from, and which of its entries have been deleted since. Edits add only at the end of
+/// a list, so that tells which entry belongs to which obstacle and run, however they have changed.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Original {
+    /// `None` for a scene that was never a text.
+    pub text: Option<Arc<str>>,
+    pub obstacles: Deletions,
+    pub runs: Deletions,
+}
+
+/// The indices that the deleted items had before any was deleted, ascending.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Deletions(Vec<usize>);
+
+impl Deletions {
+    /// Records that the item now at `index` is deleted.
+    pub fn add(&mut self, index: usize) {
+        let earlier = self.0.iter().enumerate().take_while(|&(count, &gone)| gone <= index + count).count();
+        self.0.insert(earlier, index + earlier);
+    }
+}
+
+impl Original {
+    pub fn new(text: Option<Arc<str>>) -> Self {
+        Self { text, ..Self::default() }
     }
 
-    fn amend(&self, original: &str) -> Option<String> {
-        let before = Self::from_ron(original).ok()?;
+    /// Like [`Scene::to_ron`], but with the comments, layout, boxes and cylinders of the text. The corners of edited
+    /// obstacles are rounded, far below what planning can tell.
+    pub fn amended(&self, scene: &Scene) -> String {
+        // Added to a file with no obstacles, boxes and cylinders are written as such.
+        let text = self.text.clone().unwrap_or_else(|| Scene::new(scene.bounds).to_ron().into());
+        let rewritten =
+            || comments(&text).flat_map(|comment| [comment, "\n"]).collect::<String>() + &scene.to_ron();
+        self.amend(&text, scene).filter(|text| scene.is_read_from(text)).unwrap_or_else(rewritten)
+    }
+
+    fn amend(&self, text: &str, scene: &Scene) -> Option<String> {
+        let before = Scene::from_ron(text).ok()?;
         let (old, new, precision) =
-            (before.listed_and_random(), self.listed_and_random(), Precision::of(self.bounds));
+            (before.listed_and_random(), scene.listed_and_random(), Precision::of(scene.bounds));
         let entries = |obstacles: &[Obstacle]| -> Vec<_> {
             obstacles.iter().map(|one| precision.entry(one, false)).collect()
         };
         let (old_entries, new_entries) = (entries(old.0), entries(new.0));
-        let texts = [before.laid_out(old.1, &old_entries), self.laid_out(new.1, &new_entries)];
-        amend_fields(original, [&texts[0], &texts[1]], |name, written| match name {
-            "obstacles" => amend_list(written, [&old_entries, &new_entries], |item, [from, to]| {
-                let as_footprint =
-                    Outline::of(item).is_some_and(|outline| outline.field("footprint").is_some());
-                let [from, to] = [&old.0[from], &new.0[to]].map(|one| precision.entry(one, as_footprint));
-                amend_value(item, [&from, &to])
-            }),
+        let texts = [before.laid_out(old.1, &old_entries), scene.laid_out(new.1, &new_entries)];
+        amend_fields(text, [&texts[0], &texts[1]], |name, written| match name {
+            "obstacles" => {
+                amend_list(written, [&old_entries, &new_entries], &self.obstacles, |item, [from, to]| {
+                    let as_footprint =
+                        Outline::of(item).is_some_and(|outline| outline.field("footprint").is_some());
+                    let [from, to] = [&old.0[from], &new.0[to]].map(|one| precision.entry(one, as_footprint));
+                    amend_value(item, [&from, &to])
+                })
+            }
             "runs" => {
                 let [old, new]: [Vec<_>; 2] =
-                    [&before, self].map(|scene| scene.runs.iter().map(run_entry).collect());
-                amend_list(written, [&old, &new], |item, [from, to]| {
+                    [&before, scene].map(|scene| scene.runs.iter().map(run_entry).collect());
+                amend_list(written, [&old, &new], &self.runs, |item, [from, to]| {
                     amend_value(item, [&old[from], &new[to]])
                 })
             }
             _ => None,
         })
     }
+}
 
+impl Scene {
     /// The check that no edit is ever lost to a layout that the amending did not foresee.
     fn is_read_from(&self, text: &str) -> bool {
         let near = self.bounds.touching();
@@ -69,10 +102,26 @@ impl Scene {
 /// `written`, which means `old`, changed to mean `new`.
 fn amend_value(written: &str, [old, new]: [&str; 2]) -> String {
     if old == new {
-        written.into()
-    } else {
-        amend_fields(written, [old, new], |_, _| None).unwrap_or_else(|| new.into())
+        return written.into();
     }
+    amend_fields(written, [old, new], |_, _| None)
+        .or_else(|| amend_items(written, [old, new]))
+        .unwrap_or_else(|| kept_comments(written) + new)
+}
+
+/// As [`amend_value`], if all three are tuples or lists of one length.
+fn amend_items(written: &str, [old, new]: [&str; 2]) -> Option<String> {
+    let (outline, before, after) = (Outline::of(written)?, Outline::of(old)?, Outline::of(new)?);
+    let is_alike = |other: &Outline| (other.kind, other.parts.len()) == (outline.kind, outline.parts.len());
+    (outline.kind != Kind::Struct && is_alike(&before) && is_alike(&after)).then(|| {
+        let mut changes = Changes::to(written, &outline);
+        for (index, fate) in changes.fates.iter_mut().enumerate() {
+            let [item, was, is] = [(written, &outline), (old, &before), (new, &after)]
+                .map(|(text, outline)| &text[outline.parts[index].value.clone()]);
+            *fate = Fate::Replaced(amend_value(item, [was, is]));
+        }
+        changes.apply()
+    })
 }
 
 /// As [`amend_value`], if all three are structs. `special` may amend a field in a way of its own.
@@ -82,7 +131,7 @@ fn amend_fields(
     special: impl Fn(&str, &str) -> Option<String>,
 ) -> Option<String> {
     let [outline, before, after] =
-        [written, old, new].map(|text| Outline::of(text).filter(|found| !found.is_list));
+        [written, old, new].map(|text| Outline::of(text).filter(|found| found.kind == Kind::Struct));
     let (outline, before, after) = (outline?, before?, after?);
     let mut changes = Changes::to(written, &outline);
     for (index, part) in outline.parts.iter().enumerate() {
@@ -114,143 +163,23 @@ fn amend_fields(
 fn amend_list(
     written: &str,
     [old, new]: [&[String]; 2],
+    deleted: &Deletions,
     amend: impl Fn(&str, [usize; 2]) -> String,
 ) -> Option<String> {
-    let outline = Outline::of(written).filter(|found| found.is_list && found.parts.len() == old.len())?;
-    if old.is_empty() {
-        return None;
+    let fits =
+        |found: &Outline| found.kind == Kind::List && found.parts.len() == old.len() && !old.is_empty();
+    let outline = Outline::of(written).filter(fits)?;
+    let (mut changes, mut heirs) = (Changes::to(written, &outline), 0..new.len());
+    for (index, part) in outline.parts.iter().enumerate() {
+        changes.fates[index] = match deleted.0.binary_search(&index).is_err().then(|| heirs.next()).flatten()
+        {
+            Some(heir) if old[index] == new[heir] => Fate::Kept,
+            Some(heir) => Fate::Replaced(amend(&written[part.value.clone()], [index, heir])),
+            None => Fate::Removed,
+        };
     }
-    let (mut changes, mut next) = (Changes::to(written, &outline), [0, 0]);
-    for same in unchanged(old, new).into_iter().chain([[old.len(), new.len()]]) {
-        // Between two unchanged items, each old one was edited into the new one that is most like it, or else removed.
-        let (mut from, mut to) = (next[0]..same[0], next[1]..same[1]);
-        while let Some(index) = from.next() {
-            let likeness = |other: usize| likeness(&old[other], &new[to.start]);
-            let is_gone = to.is_empty() || (from.len() >= to.len() && likeness(index + 1) > likeness(index));
-            changes.fates[index] = match (!is_gone).then(|| to.next()).flatten() {
-                Some(edited) => {
-                    Fate::Replaced(amend(&written[outline.parts[index].value.clone()], [index, edited]))
-                }
-                None => Fate::Removed,
-            };
-        }
-        changes.added[same[0]].extend_from_slice(&new[to]);
-        next = same.map(|index| index + 1);
-    }
+    changes.added[old.len()].extend_from_slice(&new[heirs]);
     Some(changes.apply())
-}
-
-/// Pairs of indices of equal items, ascending in both lists.
-fn unchanged(old: &[String], new: &[String]) -> Vec<[usize; 2]> {
-    let mut places = FxHashMap::<_, Vec<_>>::default();
-    old.iter().enumerate().for_each(|(index, item)| places.entry(item).or_default().push(index));
-    let mut next = 0;
-    let pair = |(to, item)| {
-        let candidates = places.get(item)?;
-        let from = *candidates.get(candidates.partition_point(|&index| index < next))?;
-        next = from + 1;
-        Some([from, to])
-    };
-    new.iter().enumerate().filter_map(pair).collect()
-}
-
-/// How much two texts share at their two ends.
-fn likeness(one: &str, other: &str) -> usize {
-    let is_same = |(one, other): &(u8, u8)| one == other;
-    one.bytes().zip(other.bytes()).take_while(is_same).count()
-        + one.bytes().rev().zip(other.bytes().rev()).take_while(is_same).count()
-}
-
-#[derive(Clone, PartialEq)]
-enum Fate {
-    Kept,
-    Replaced(String),
-    Removed,
-}
-
-/// What is to become of a struct's fields or a list's items.
-struct Changes<'a> {
-    text: &'a str,
-    outline: &'a Outline<'a>,
-    fates: Vec<Fate>,
-    /// What goes before each part, and after the last.
-    added: Vec<Vec<String>>,
-}
-
-impl<'a> Changes<'a> {
-    fn to(text: &'a str, outline: &'a Outline<'a>) -> Self {
-        let count = outline.parts.len();
-        Self { text, outline, fates: vec![Fate::Kept; count], added: vec![Vec::new(); count + 1] }
-    }
-
-    /// The space before a part, if it begins a line.
-    fn indent(&self, part: &Part) -> Option<&'a str> {
-        let before = self.text[..part.start].trim_end_matches([' ', '\t']);
-        before.ends_with('\n').then(|| &self.text[before.len()..part.start])
-    }
-
-    /// The end of a part's line, if no more than a comment follows it there.
-    fn line_end(&self, part: &Part) -> Option<usize> {
-        let end = part.comma.unwrap_or(part.value.end);
-        let rest = self.text[end..].split_once('\n')?.0;
-        (rest.trim().is_empty() || rest.trim().starts_with("//")).then_some(end + rest.len())
-    }
-
-    /// A part that has its lines to itself takes them along, with the comment beside it.
-    fn extent(&self, part: &Part) -> Range<usize> {
-        if let Some((indent, end)) = self.indent(part).zip(self.line_end(part)) {
-            return part.start - indent.len() - 1..end;
-        }
-        let end = part.comma.unwrap_or(part.value.end);
-        part.start..self.text.len() - self.text[end..].trim_start_matches(' ').len()
-    }
-
-    fn apply(self) -> String {
-        let (parts, mut splices) = (&self.outline.parts, Vec::<(Range<usize>, String)>::new());
-        if !self.added[0].is_empty() {
-            let (at, indent) = (self.outline.open, parts.first().and_then(|first| self.indent(first)));
-            let entry =
-                |entry| indent.map_or_else(|| format!("{entry}, "), |indent| format!("\n{indent}{entry},"));
-            splices.push((at..at, self.added[0].iter().map(entry).collect()));
-        }
-        for (index, part) in parts.iter().enumerate() {
-            let (added, is_removed) = (&self.added[index + 1], self.fates[index] == Fate::Removed);
-            match &self.fates[index] {
-                Fate::Kept => {}
-                Fate::Replaced(value) => splices.push((part.value.clone(), value.clone())),
-                Fate::Removed => splices.push((self.extent(part), String::new())),
-            }
-            if added.is_empty() {
-                continue;
-            }
-            let (end, own_line) = (part.value.end, self.indent(part).zip(self.line_end(part)));
-            match own_line {
-                Some((indent, at)) => {
-                    splices.extend((part.comma.is_none() && !is_removed).then(|| (end..end, ",".into())));
-                    splices.push((at..at, added.iter().map(|entry| format!("\n{indent}{entry},")).collect()));
-                }
-                None if is_removed => {
-                    let at = self.extent(part).end;
-                    splices.push((at..at, added.join(", ") + if part.comma.is_some() { ", " } else { "" }));
-                }
-                None => splices.push((end..end, added.iter().map(|entry| format!(", {entry}")).collect())),
-            }
-        }
-        let (mut text, mut copied) = (String::with_capacity(self.text.len()), 0);
-        for (range, replacement) in splices {
-            text += &self.text[copied..range.start.max(copied)];
-            // Removing the last part of a line would leave its comma before the bracket.
-            if replacement.is_empty()
-                && self.text[range.end..].starts_with([')', ']'])
-                && text.ends_with(", ")
-            {
-                text.truncate(text.len() - 2);
-            }
-            text += &replacement;
-            copied = range.end.max(copied);
-        }
-        text + &self.text[copied..]
-    }
 }
 
 #[cfg(test)]
@@ -279,21 +208,35 @@ Scene(
 )
 "##;
 
-    fn amended(edit: impl FnOnce(&mut Scene)) -> String {
-        let mut scene = Scene::from_ron(WRITTEN).unwrap();
+    const COMMENTED: &str = include_str!("../../../tests/data/commented.ron");
+
+    fn amended_from(text: &str, deleted: &[usize], edit: impl FnOnce(&mut Scene)) -> String {
+        let (mut scene, mut original) = (Scene::from_ron(text).unwrap(), Original::new(Some(text.into())));
         edit(&mut scene);
-        scene.amended_ron(WRITTEN)
+        for &index in deleted {
+            scene.obstacles.remove(index);
+            original.obstacles.add(index);
+        }
+        original.amended(&scene)
+    }
+
+    fn amended(edit: impl FnOnce(&mut Scene)) -> String {
+        amended_from(WRITTEN, &[], edit)
     }
 
     fn shift(scene: &mut Scene, index: usize) {
-        scene.obstacles[index] = scene.obstacles[index].reshaped(|at| at + Point::new(0.1, 0.2));
+        let obstacle = &mut scene.obstacles[index];
+        *obstacle = match obstacle.body() {
+            Some(body) => Obstacle::from_body(body.clone().at(body.centre + Position::new(0.1, 0.2, 0.0))),
+            None => obstacle.reshaped(|at| at + Point::new(0.1, 0.2)),
+        };
     }
 
     #[test]
     fn an_edit_changes_only_its_own_numbers() {
         assert_eq!(amended(|_| {}), WRITTEN);
         let moved = amended(|scene| scene.start = Some(Position::new(2.5, 3.0, 0.0)));
-        assert_eq!(moved, WRITTEN.replace("(2, 3)", "(2.5, 3.0)"));
+        assert_eq!(moved, WRITTEN.replace("(2, 3)", "(2.5, 3)"));
         assert_eq!(amended(|scene| shift(scene, 0)), WRITTEN.replace("(10, 1.250)", "(10.1, 1.45)"));
         assert_eq!(amended(|scene| shift(scene, 1)), WRITTEN.replace("(5.5, 8.2)", "(5.6, 8.4)"));
         assert_eq!(amended(|scene| shift(scene, 3)), WRITTEN.replace("(14.5, 8.4)", "(14.6, 8.6)"));
@@ -306,15 +249,12 @@ Scene(
     #[test]
     fn parts_come_and_go_with_their_lines() {
         let pillar = "        (name: \"pillar\", cylinder: (centre: (5.5, 8.2), radius: 0.7)), // round\n";
-        assert_eq!(amended(|scene| drop(scene.obstacles.remove(1))), WRITTEN.replace(pillar, ""));
+        assert_eq!(amended_from(WRITTEN, &[1], |_| {}), WRITTEN.replace(pillar, ""));
         assert_eq!(amended(|scene| drop(scene.runs.pop())), WRITTEN.replace(", (seed: 4)", ""));
         let added = amended(|scene| scene.obstacles.push(Obstacle::cylinder(Point::new(4.0, 4.0), 0.5, 24)));
         let line = "turn: 25)),\n        (cylinder: (centre: (4, 4), radius: 0.5)),\n";
         assert_eq!(added, WRITTEN.replace("turn: 25))\n", line));
-        let both = amended(|scene| {
-            shift(scene, 1);
-            scene.obstacles.remove(0);
-        });
+        let both = amended_from(WRITTEN, &[0], |scene| shift(scene, 1));
         assert!(
             both.contains("(5.6, 8.4), radius: 0.7)), // round") && !both.contains("lower half"),
             "{both}"
@@ -322,29 +262,45 @@ Scene(
     }
 
     #[test]
+    fn an_obstacle_keeps_its_comments_whatever_becomes_of_it_and_its_neighbours() {
+        let pillar = COMMENTED.lines().find(|line| line.contains("concrete")).unwrap();
+        let expected = COMMENTED.replace(&format!("{pillar}\n"), "").replace("(14.5, 8.4)", "(14.6, 8.6)");
+        assert_eq!(amended_from(COMMENTED, &[2], |scene| shift(scene, 3)), expected);
+        let bench = amended_from(COMMENTED, &[], |scene| shift(scene, 4));
+        assert!(bench.contains("(3.1, 5.2), // NW leg") && bench.contains("(4.1, 6.2), // apex"), "{bench}");
+        let dented = amended_from(COMMENTED, &[], |scene| scene.obstacles[3].footprint[0].x -= 0.5);
+        assert!(
+            !dented.contains("turn: 25") && dented.contains("by tape") && dented.contains("w, d"),
+            "{dented}"
+        );
+    }
+
+    #[test]
     fn any_edits_to_any_example_are_amended_and_read_back() {
         let mut random = Random::new(3);
-        for text in EXAMPLES.iter().map(|example| example.1).chain([WRITTEN]).cycle().take(120) {
-            let (mut scene, mut text) = (Scene::from_ron(text).unwrap(), text.to_owned());
-            for _ in 0..2 {
-                for _ in 0..3 {
-                    let index = random.below(scene.obstacles.len());
-                    match random.below(8) {
-                        0 if scene.obstacles.len() > 1 => drop(scene.obstacles.remove(index)),
-                        1 => scene.obstacles.push(scene.obstacles[index].reshaped(|at| at.turned(0.1))),
-                        2 => {
-                            scene.obstacles[index] =
-                                scene.obstacles[index].reshaped(|at| Point::new(at.x * 1.1, at.y))
-                        }
-                        3 => scene.obstacles[index].height = scene.obstacles[index].height.xor(Some(2.0)),
-                        4 => scene.runs.push(Settings { seed: index as u64, ..Settings::default() }),
-                        5 => drop(scene.runs.pop()),
-                        6 => scene.route = scene.route.xor(Some(RouteSettings::new(0.25))),
-                        _ => shift(&mut scene, index),
+        for text in EXAMPLES.iter().map(|example| example.1).chain([WRITTEN, COMMENTED]).cycle().take(120) {
+            let (mut scene, mut original) = (Scene::from_ron(text).unwrap(), Original::default());
+            for _ in 0..6 {
+                let index = random.below(scene.obstacles.len());
+                let obstacle = scene.obstacles[index].clone();
+                match random.below(8) {
+                    0 if scene.obstacles.len() > 1 => {
+                        scene.obstacles.remove(index);
+                        original.obstacles.add(index);
                     }
+                    1..=3 if obstacle.body().is_some() => scene.obstacles.push(obstacle),
+                    1 => scene.obstacles.push(obstacle.reshaped(|at| at.turned(0.1))),
+                    2 => scene.obstacles[index] = obstacle.reshaped(|at| Point::new(at.x * 1.1, at.y)),
+                    3 => scene.obstacles[index].height = obstacle.height.xor(Some(20.0)),
+                    4 => scene.runs.push(Settings { seed: index as u64, ..Settings::default() }),
+                    5 => drop(scene.runs.pop()),
+                    6 => scene.route = scene.route.xor(Some(RouteSettings::new(0.25))),
+                    _ => shift(&mut scene, index),
                 }
-                text = scene.amend(&text).unwrap();
-                assert!(scene.is_read_from(&text), "{text}");
+                let amended = original.amend(text, &scene).unwrap();
+                assert!(scene.is_read_from(&amended), "{amended}");
+                let keeps = |comment: &str| amended.contains(comment.trim_start_matches('/'));
+                assert!(!original.obstacles.0.is_empty() || comments(text).all(keeps), "{amended}");
             }
         }
     }

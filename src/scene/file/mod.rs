@@ -6,7 +6,11 @@ mod obstacle;
 mod outline;
 mod read;
 mod shape;
+mod splice;
 mod write;
+
+#[cfg(feature = "viewer")]
+pub(crate) use amend::Original;
 
 /// The newest format that this build reads.
 const VERSION: u32 = 2;

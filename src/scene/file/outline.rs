@@ -1,4 +1,4 @@
-//! Where the fields of a RON struct, and the items of a list, lie in its text. The text is known to be valid.
+//! Where the fields of a RON struct, and the items of a list or a tuple, lie in its text. The text is known to be valid.
 
 use std::ops::Range;
 
@@ -13,17 +13,24 @@ pub(super) struct Part<'a> {
     pub comma: Option<usize>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Struct,
+    Tuple,
+    List,
+}
+
 pub(super) struct Outline<'a> {
-    pub is_list: bool,
+    pub kind: Kind,
     /// Just past the opening bracket.
     pub open: usize,
     pub parts: Vec<Part<'a>>,
 }
 
 impl<'a> Outline<'a> {
-    /// `None` unless the text is a list, or a struct with named fields.
+    /// `None` unless the text is a list, a tuple or a struct.
     pub fn of(text: &'a str) -> Option<Self> {
-        let mut tokens = Tokens { text, at: 0 }.peekable();
+        let mut tokens = Tokens { text, at: 0 }.filter(|token| !is_comment(&text[token.clone()])).peekable();
         let word = |token: &Range<usize>| &text[token.clone()];
         // Attributes such as `#![enable(implicit_some)]`, then the struct's name.
         while tokens.next_if(|token| word(token) == "#").is_some() {
@@ -31,7 +38,13 @@ impl<'a> Outline<'a> {
         }
         tokens.next_if(|token| word(token).starts_with(char::is_alphabetic));
         let open = tokens.next().filter(|token| matches!(word(token), "(" | "["))?;
-        let mut outline = Self { is_list: word(&open) == "[", open: open.end, parts: Vec::new() };
+        let mut ahead = tokens.clone().map(|token| word(&token));
+        let kind = match (word(&open), ahead.next(), ahead.next()) {
+            ("[", ..) => Kind::List,
+            (_, Some(")"), _) | (.., Some(":")) => Kind::Struct,
+            _ => Kind::Tuple,
+        };
+        let mut outline = Self { kind, open: open.end, parts: Vec::new() };
         let (mut part, mut depth): (Option<Part>, _) = (None, 0);
         while let Some(token) = tokens.next() {
             match (word(&token), depth) {
@@ -39,7 +52,7 @@ impl<'a> Outline<'a> {
                 (",", 0) => {
                     outline.parts.extend(part.take().map(|part| Part { comma: Some(token.end), ..part }))
                 }
-                (name, 0) if part.is_none() && !outline.is_list => {
+                (name, 0) if part.is_none() && kind == Kind::Struct => {
                     tokens.next().filter(|colon| word(colon) == ":")?;
                     let (name, value) = (name.trim_start_matches("r#"), tokens.peek()?.clone());
                     let name = if name == "center" { "centre" } else { name };
@@ -61,7 +74,16 @@ impl<'a> Outline<'a> {
     }
 }
 
-/// Words, strings and punctuation, without the space and the comments between them.
+pub(super) fn comments(text: &str) -> impl Iterator<Item = &str> {
+    Tokens { text, at: 0 }.map(|token| &text[token]).filter(|token| is_comment(token))
+}
+
+fn is_comment(token: &str) -> bool {
+    token.starts_with('/')
+}
+
+/// Words, strings, punctuation and comments, without the space between them.
+#[derive(Clone)]
 struct Tokens<'a> {
     text: &'a str,
     at: usize,
@@ -71,19 +93,10 @@ impl Iterator for Tokens<'_> {
     type Item = Range<usize>;
 
     fn next(&mut self) -> Option<Range<usize>> {
-        loop {
-            let rest = self.text[self.at..].trim_start();
-            self.at = self.text.len() - rest.len();
-            if rest.starts_with("//") {
-                self.at += rest.find('\n').unwrap_or(rest.len());
-            } else if rest.starts_with("/*") {
-                self.at += block_comment_length(rest)?;
-            } else {
-                let start = self.at;
-                self.at += token_length(rest)?;
-                return Some(start..self.at);
-            }
-        }
+        let rest = self.text[self.at..].trim_start();
+        let start = self.text.len() - rest.len();
+        self.at = start + token_length(rest)?;
+        Some(start..self.at)
     }
 }
 
@@ -117,7 +130,9 @@ fn token_length(text: &str) -> Option<usize> {
             };
             text.find(closes).map(|at| at + 1)
         }
-        '(' | ')' | '[' | ']' | ',' | ':' | '#' | '/' => Some(1),
+        '(' | ')' | '[' | ']' | ',' | ':' | '#' => Some(1),
+        '/' if text.starts_with("/*") => block_comment_length(text),
+        '/' => Some(text.find('\n').unwrap_or(text.len())),
         _ => Some(
             text.find(|letter: char| letter.is_whitespace() || "()[],:/".contains(letter))
                 .unwrap_or(text.len()),

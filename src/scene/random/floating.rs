@@ -12,7 +12,10 @@ impl RandomField {
         let (tilt, (low, high)) = (self.tilt.unwrap_or_default(), self.levels(scene));
         ensure!(scene.is_spatial(), "a floating field needs a scene with an altitude band");
         ensure!((0.0..=90.0).contains(&tilt), "the tilt must be from 0 to 90 degrees, not {tilt}");
-        ensure!(!self.shapes.contains(&Shape::Ell), "the bodies of a floating field are convex, so none is an ell");
+        ensure!(
+            !self.shapes.contains(&Shape::Ell),
+            "the bodies of a floating field are convex, so none is an ell"
+        );
         ensure!(low <= high, "the random heights, {:?}, are outside the altitude band", self.heights);
         Ok(())
     }
@@ -25,7 +28,8 @@ impl RandomField {
     pub(super) fn draw_body(&self, place: Point, random: &mut Random, scene: &Scene) -> Obstacle {
         let (round, tilt) = (self.rounding(), self.tilt.unwrap_or(90.0));
         let (side, z) = (random.between(self.sides), random.between(self.levels(scene)));
-        let turn = [tilt, tilt, 180.0].map(|most| (10.0 * random.between((-most, most))).trunc() / 10.0 + 0.0);
+        let turn =
+            [tilt, tilt, 180.0].map(|most| (10.0 * random.between((-most, most))).trunc() / 10.0 + 0.0);
         let form = match self.shapes[random.below(self.shapes.len())] {
             Shape::Square => Form::Box { size: [round(side); 3] },
             Shape::Rectangle => Form::Box { size: [1.0, 0.5, 0.25].map(|share| round(share * side)) },
@@ -49,7 +53,9 @@ fn faces(obstacle: &Obstacle, scene: &Scene) -> Vec<[Vector; 3]> {
         _ => {
             let (around, base) = (obstacle.extent(), obstacle.base.unwrap_or(scene.ground));
             let top = obstacle.height.unwrap_or(scene.band().1.max(base) + scene.bounds.diagonal());
-            Extent { min: around.min.at(base).vector(), max: around.max.at(top).vector() }.triangles().collect()
+            Extent { min: around.min.at(base).vector(), max: around.max.at(top).vector() }
+                .triangles()
+                .collect()
         }
     }
 }
@@ -82,9 +88,16 @@ mod tests {
     #[test]
     fn floating_bodies_touch_nothing_keep_to_their_tilt_and_are_saved_as_their_seed() {
         let mut scene = Scene::paper_world(true);
-        let field = RandomField { count: 70, sides: (60.0, 160.0), floating: true, tilt: Some(30.0), ..Default::default() };
+        let field = RandomField {
+            count: 70,
+            sides: (60.0, 160.0),
+            floating: true,
+            tilt: Some(30.0),
+            ..Default::default()
+        };
         scene.scatter(&field).unwrap();
-        let solid = |obstacle| ConvexPolyhedron::from_convex_hull(faces(obstacle, &scene).as_flattened()).unwrap();
+        let solid =
+            |obstacle| ConvexPolyhedron::from_convex_hull(faces(obstacle, &scene).as_flattened()).unwrap();
         let solids: Vec<_> = scene.obstacles.iter().map(solid).collect();
         for (index, obstacle) in scene.obstacles.iter().enumerate() {
             let [roll, pitch, _] = obstacle.body().unwrap().turn;

@@ -155,7 +155,8 @@ impl RandomField {
         let gap = (self.sides.0 + self.sides.1) / 160.0;
         let room = scene.bounds.grown(-gap);
         let reaches = BoxTree::new(standing.iter().map(|obstacle| obstacle.extent().grown(gap)));
-        let mut placed = Placed { tile: if self.floating { 2.0 } else { 1.5 } * self.sides.1 + gap, ..Placed::default() };
+        let mut placed =
+            Placed { tile: if self.floating { 2.0 } else { 1.5 } * self.sides.1 + gap, ..Placed::default() };
         let mut random = Random::new(self.seed);
         let mut failures = 0;
         while placed.obstacles.len() < self.count {
@@ -168,7 +169,10 @@ impl RandomField {
             };
             let is_clear_of = |end: &Position| match self.floating {
                 true => floating::is_clear_of(&candidate, *end, 30.0 * gap, scene),
-                false => !candidate.covers(end.ground()) && candidate.distance_to_outline(end.ground()) > 30.0 * gap,
+                false => {
+                    !candidate.covers(end.ground())
+                        && candidate.distance_to_outline(end.ground()) > 30.0 * gap
+                }
             };
             let fits = room.contains(extent.min)
                 && room.contains(extent.max)

@@ -182,10 +182,6 @@ impl Origin {
 
     /// The text of a scene that came from here.
     pub(super) fn written(&self, scene: &Scene) -> String {
-        match &self.text {
-            Some(text) => scene.amended_ron(text),
-            // Added to a file with no obstacles, boxes and cylinders are written as such.
-            None => scene.amended_ron(&Scene::new(scene.bounds).to_ron()),
-        }
+        crate::scene::Original::new(self.text.clone()).amended(scene)
     }
 }
