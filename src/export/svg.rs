@@ -30,12 +30,7 @@ pub(crate) fn top_view(scene: &Scene, passages: &Passages, plan: Option<(&Plan, 
     let mut page = Page::new(scene.bounds);
     page.obstacles(scene);
     let gates = passages.gates();
-    // Thinner as they crowd, or they would hide the map.
-    let pen = (40.0 / (gates.len() as f64).sqrt()).clamp(0.4, 1.2);
-    for (id, style, is_ground) in [("mid-air gates", MID_AIR_GATE, false), ("gates", GROUND_GATE, true)] {
-        let style = format!(r#"{style} stroke-width="{pen:.2}""#);
-        page.gates(id, &style, gates.iter().filter(|gate| gate.is_ground() == is_ground));
-    }
+    page.all_gates(gates, [MID_AIR_GATE, GROUND_GATE]);
     if let Some((Plan { path: Some(path), refined, .. }, run)) = plan {
         page.gates(
             "gates crossed",
@@ -46,6 +41,37 @@ pub(crate) fn top_view(scene: &Scene, passages: &Passages, plan: Option<(&Plan, 
         refined.iter().for_each(|refined| page.path("refined", "refined", REFINED, refined));
     } else if let Some((plan, run)) = plan {
         page.no_path(&format!("{run}: no path"), plan.largest_radius);
+    }
+    page.end("start", scene.start, "#fff");
+    page.end("goal", scene.goal, "#000");
+    page.finish(scene)
+}
+
+/// Draws the obstacles and gates, and several paths, each with its name and colour.
+pub(crate) fn runs_view(
+    scene: &Scene,
+    passages: &Passages,
+    runs: &[(String, String, Option<&Path>)],
+) -> String {
+    let mut page = Page::new(scene.bounds);
+    page.obstacles(scene);
+    // Grey, so that no gate is taken for a path.
+    page.all_gates(
+        passages.gates(),
+        [r##"stroke="#c5c9d1" stroke-dasharray="4 3""##, r##"stroke="#9aa1ad""##],
+    );
+    for (index, (name, colour, path)) in runs.iter().enumerate() {
+        // Each is thinner than the one before, so that all show where they coincide.
+        let width = 2.0 + (runs.len() - 1 - index) as f64 * (6.0 / runs.len() as f64).min(2.0);
+        match path {
+            Some(path) => page.path(
+                &format!("run-{index}"),
+                name,
+                &format!(r#"stroke="{colour}" stroke-width="{width:.1}""#),
+                path,
+            ),
+            None => page.legend.push((format!("{name}: no path"), String::new())),
+        }
     }
     page.end("start", scene.start, "#fff");
     page.end("goal", scene.goal, "#000");
@@ -134,6 +160,15 @@ impl Page {
             self.body += &format!("<path fill=\"{fill}\" d=\"{outline}\">{title}</path>\n");
         }
         self.body += "</g>\n";
+    }
+
+    fn all_gates(&mut self, gates: &[Gate], [mid_air, ground]: [&str; 2]) {
+        // Thinner as they crowd, or they would hide the map.
+        let pen = (40.0 / (gates.len() as f64).sqrt()).clamp(0.4, 1.2);
+        for (id, style, is_ground) in [("mid-air gates", mid_air, false), ("gates", ground, true)] {
+            let style = format!(r#"{style} stroke-width="{pen:.2}""#);
+            self.gates(id, &style, gates.iter().filter(|gate| gate.is_ground() == is_ground));
+        }
     }
 
     fn gates<'a>(&mut self, caption: &str, style: &str, gates: impl Iterator<Item = &'a Gate>) {
@@ -247,7 +282,7 @@ fn element(tag: &str, text: Option<&str>) -> String {
 }
 
 /// Text as XML content. XML has no way to hold most control characters, so they become spaces.
-pub(super) fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
     text.replace(is_forbidden, " ").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -69,6 +69,7 @@ pub struct Scene {
     pub(crate) random: Option<RandomField>,
     pub(crate) view: view::View,
     pub(crate) source: import::source::Source,
+    pub(crate) unseen: import::unseen::Unseen,
 }
 
 impl Scene {
@@ -89,6 +90,7 @@ impl Scene {
             random: None,
             view: view::View::default(),
             source: import::source::Source::Exact,
+            unseen: import::unseen::Unseen::default(),
         }
     }
 

@@ -11,6 +11,7 @@ mod options;
 mod raster;
 mod ros;
 pub(super) mod source;
+pub(super) mod unseen;
 mod world;
 mod xml;
 

@@ -11,6 +11,7 @@ use image::{DynamicImage, GenericImageView, ImageFormat, ImageReader, Rgba};
 use self::header::Header;
 use self::legend::Occupancy;
 use super::raster::{self, Grid, Layer};
+use super::unseen::PixelRuns;
 use super::{ImportOptions, Log};
 use crate::error::{Result, ensure, invalid};
 use crate::files;
@@ -38,7 +39,8 @@ pub(super) fn read(text: &str, path: &Path, options: &ImportOptions, log: &mut L
         "no pixel is free; check negate and free_thresh, or set `unknown_is_free`"
     );
     map.report(&tally, options, log);
-    scene_of(layer, options, log)
+    let unseen = if options.unknown_is_free { PixelRuns::default() } else { tally.unseen };
+    Ok(Scene { unseen: unseen.placed(map.header.pose), ..scene_of(layer, options, log)? })
 }
 
 /// The scene of an occupancy map, with the options' specks dropped and their masks applied.
@@ -81,6 +83,7 @@ struct Map {
 struct Tally {
     occupied: usize,
     unknown: usize,
+    unseen: PixelRuns,
     partial: usize,
     transparent: usize,
     free_grey: usize,
@@ -120,7 +123,10 @@ impl Map {
             tally.disputed += usize::from(is_opaque && is_blocked(older) != is_blocked(newer));
             match occupancy {
                 Occupancy::Occupied => tally.occupied += 1,
-                Occupancy::Unknown => tally.unknown += 1,
+                Occupancy::Unknown => {
+                    tally.unknown += 1;
+                    tally.unseen.add(x, y);
+                }
                 Occupancy::Partial => tally.partial += 1,
                 Occupancy::Free => {
                     tally.free_grey += usize::from(pixel.0[..3] == UNKNOWN_GREY && !legend.negate)
