@@ -11,6 +11,23 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 thread_local! {
     static FLAG: RefCell<Option<Arc<AtomicBool>>> = const { RefCell::new(None) };
+    static OBSERVER: RefCell<Option<Observer>> = const { RefCell::new(None) };
+}
+
+type Observer = Box<dyn Fn(f64)>;
+
+/// A [`checkpoint`] that also tells what share of a volume has been prepared.
+pub(crate) fn report(share: f64) {
+    checkpoint();
+    OBSERVER.with_borrow(|observer| observer.iter().for_each(|observer| observer(share)));
+}
+
+/// Runs `work`, and hands on what it [reports](report) on this thread.
+pub(crate) fn observed<T>(observer: impl Fn(f64) + 'static, work: impl FnOnce() -> T) -> T {
+    let outer = OBSERVER.replace(Some(Box::new(observer)));
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    OBSERVER.set(outer);
+    outcome.unwrap_or_else(|cause| panic::resume_unwind(cause))
 }
 
 /// Belongs in every loop that can run for a second. It costs about a nanosecond.

@@ -56,12 +56,13 @@ mod text;
 #[cfg(feature = "viewer")]
 #[expect(clippy::type_complexity, reason = "a system's queries read best where they are used")]
 mod viewer;
+mod volume;
 
 pub use cli::run_command;
 pub use error::{Error, Result};
 pub use export::Format;
 pub use geometry::{Bounds, Point, Position};
-pub use passages::{Cell, Gate, Passages, Solid};
+pub use passages::{Cell, Gate, Passages, Ring, Solid};
 pub use planning::{
     Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Plan, Roadmap, Search, Seconds, plan,
 };

@@ -63,13 +63,13 @@ impl Arguments {
 
 fn summary(passages: &Passages) -> String {
     let gates = passages.gates();
-    let mid_air = gates.iter().filter(|gate| !gate.is_ground()).count();
+    let mid_air = gates.iter().filter(|gate| !gate.is_ground() && gate.ring().is_none()).count();
     let mut text = format!(
         "{}, {}{} and {}, found in {:.1} ms\n",
         counted(passages.world.obstacles.len(), "obstacle"),
         counted(gates.len(), "gate"),
         if mid_air > 0 { format!(" ({mid_air} mid-air)") } else { String::new() },
-        counted(passages.regions.count, "free cell"),
+        counted(passages.cell_count(), "free cell"),
         passages.seconds * 1e3,
     );
     let mut widths: Vec<_> = gates.iter().map(|gate| gate.width).collect();
@@ -77,6 +77,10 @@ fn summary(passages: &Passages) -> String {
     if let [narrowest, .., widest] = widths[..] {
         let [narrowest, median, widest] = [narrowest, widths[widths.len() / 2], widest].map(brief);
         text += &format!("widths from {narrowest} to {widest}, median {median}\n");
+    }
+    if let Some(resolution) = passages.resolution() {
+        text +=
+            &format!("a volume: every opening wider than the resolution, {}, is found\n", brief(resolution));
     }
     text
 }

@@ -13,6 +13,8 @@ struct Listing<'a> {
     gates: Vec<GateRow>,
     cells: Vec<CellRow<'a>>,
     footprint_cells: Vec<CellRow<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    resolution: Option<f64>,
     seconds: f64,
 }
 
@@ -23,8 +25,16 @@ struct GateRow {
     width: f64,
     bottom: f64,
     top: Option<f64>,
-    /// Obstacles' indices; `None` for a wall.
+    /// Obstacles' indices; `None` for a wall or the ground.
     between: [Option<usize>; 2],
+    #[serde(flatten)]
+    ring: Option<RingRow>,
+}
+
+#[derive(Serialize)]
+struct RingRow {
+    centre: [f64; 3],
+    normal: [f64; 3],
 }
 
 #[derive(Serialize)]
@@ -61,14 +71,16 @@ pub(crate) fn gates_json(passages: &Passages) -> String {
         width: gate.width,
         bottom: gate.bottom,
         top: Some(gate.top).filter(|top| top.is_finite()),
-        between: gate
-            .between
-            .map(|solid| if let Solid::Obstacle(index) = solid { Some(index) } else { None }),
+        between: gate.between.map(Solid::obstacle),
+        ring: gate
+            .ring()
+            .map(|ring| RingRow { centre: ring.centre.to_array(), normal: ring.normal.to_array() }),
     });
     let listing = Listing {
         gates: gates.collect(),
         cells: rows(passages.cells()),
         footprint_cells: rows(passages.footprint_cells()),
+        resolution: passages.resolution(),
         seconds: passages.seconds,
     };
     serde_json::to_string(&listing).expect("numbers and lists always serialise") + "\n"

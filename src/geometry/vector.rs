@@ -77,6 +77,18 @@ impl Extent {
         (self.min + self.max) * 0.5
     }
 
+    /// 0 inside.
+    #[inline]
+    pub fn distance_squared(&self, point: Vector) -> f64 {
+        (self.min - point).max(point - self.max).max(Vector::ZERO).length_squared()
+    }
+
+    /// The distance between the two.
+    #[inline]
+    pub fn gap_to(&self, other: Self) -> f64 {
+        (self.min - other.max).max(other.min - self.max).max(Vector::ZERO).length()
+    }
+
     /// Seen from above.
     pub fn bounds(self) -> Bounds {
         Bounds::new((self.min.x, self.min.y), (self.max.x, self.max.y))

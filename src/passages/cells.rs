@@ -3,13 +3,14 @@
 use super::space::Space;
 use crate::geometry::mesh::{Edge, Triangle};
 
-/// A piece of the ground: free ground between gates, or the part of a footprint that shows from above.
+/// A piece of the ground: free ground between gates, or the part of a footprint that shows from above. In a
+/// volume it is a piece of free space between gates, such as a room.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Cell {
-    /// Its area.
+    /// Its area; 0 in a volume.
     pub area: f64,
-    /// The indices of the ground gates around it.
+    /// The indices of the ground gates around it, or in a volume of all.
     pub gates: Vec<usize>,
     /// The indices of the mid-air gates above it.
     pub virtual_sides: Vec<usize>,
@@ -45,6 +46,10 @@ impl Regions {
             count += 1;
         }
         Self { of, count: count as usize }
+    }
+
+    pub fn none(space: &Space) -> Self {
+        Self { of: space.terrain.mesh.per_triangle(None), count: 0 }
     }
 
     /// The free ground cells.

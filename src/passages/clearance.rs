@@ -23,7 +23,7 @@ enum Part {
     Roof(std::ops::Range<usize>),
 }
 
-pub(crate) struct Clearance {
+pub(crate) struct AmongPrisms {
     bounds: Bounds,
     /// Lengths are divided by this, since parry's tolerances are absolute.
     scale: f64,
@@ -34,7 +34,7 @@ pub(crate) struct Clearance {
     tree: Bvh,
 }
 
-impl Clearance {
+impl AmongPrisms {
     pub fn new(scene: &Scene) -> Self {
         let (bounds, scale) = (scene.bounds, scene.bounds.diagonal() / 1e4);
         let (mut corners, mut rings, mut parts, mut extents) =
@@ -72,23 +72,7 @@ impl Clearance {
         }
     }
 
-    /// The distance from a free position to the nearest obstacle or wall. The ground does not count.
-    pub fn at(&self, position: Position) -> f64 {
-        self.along(position, position)
-    }
-
-    /// The least distance along a move from a free position: 0, to within rounding, if it enters an obstacle.
-    pub fn along(&self, from: Position, to: Position) -> f64 {
-        self.along_below(from, to, f64::INFINITY)
-    }
-
-    /// The least distance along a path.
-    pub fn of_path(&self, points: &[Position]) -> f64 {
-        let first = points.first().map_or(f64::INFINITY, |&first| self.at(first));
-        points.windows(2).fold(first, |least, pair| self.along_below(pair[0], pair[1], least))
-    }
-
-    /// Like [`Clearance::along`], but no more than `enough`; the lower that is, the quicker.
+    /// The least distance along a move from a free position, or `enough` if that is less. The ground does not count.
     pub fn along_below(&self, from: Position, to: Position, enough: f64) -> f64 {
         let to_walls = |end: Position| self.bounds.distance_to_border(end.ground()).max(0.0);
         let limit = enough.min(to_walls(from)).min(to_walls(to));

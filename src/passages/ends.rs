@@ -8,8 +8,11 @@ use crate::scene::Scene;
 
 impl Passages {
     /// Two roomy places far apart in the largest connected piece of free ground. In a spatial scene they are a tenth
-    /// of the way up the band. `None` if no ground is free.
+    /// of the way up the band; in a volume the scene's robot can fly between them. `None` if no ground is free.
     pub(crate) fn suggest_ends(&self, scene: &Scene) -> Option<(Position, Position)> {
+        if let Some(volume) = &self.volume {
+            return volume.far_ends(scene.route.map_or(0.0, |robot| robot.radius)).map(Into::into);
+        }
         let mesh = &self.space.terrain.mesh;
         let pieces = Regions::flood(&self.space, 0.0, |_| true);
         let mut areas = vec![0.0; pieces.count];

@@ -1,6 +1,6 @@
 //! A narrowing between two solids.
 
-use crate::geometry::Point;
+use crate::geometry::{Point, Position};
 
 /// Something that a path must go around.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -10,6 +10,14 @@ pub enum Solid {
     Obstacle(usize),
     /// One of the world's four walls.
     Wall,
+    /// The ground, which bounds gates only in a volume.
+    Ground,
+}
+
+impl Solid {
+    pub(crate) fn obstacle(self) -> Option<usize> {
+        if let Self::Obstacle(index) = self { Some(index) } else { None }
+    }
 }
 
 impl std::fmt::Display for Solid {
@@ -17,6 +25,7 @@ impl std::fmt::Display for Solid {
         match self {
             Self::Obstacle(index) => write!(formatter, "obstacle {index}"),
             Self::Wall => formatter.write_str("the wall"),
+            Self::Ground => formatter.write_str("the ground"),
         }
     }
 }
@@ -26,6 +35,9 @@ impl std::fmt::Display for Solid {
 /// ```text
 ///  ######a . . . . . b######      seen from above; the disc has a-b as its diameter
 /// ```
+///
+/// In a [volume](crate::Scene::is_volume) it is any opening with more room on both sides, and has a [`Ring`]. Then `a`
+/// and `b` are under the ends of the ring's level diameter, and `bottom` and `top` are the ring's.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Gate {
@@ -43,12 +55,49 @@ pub struct Gate {
     pub between: [Solid; 2],
     /// What a mid-air gate stands above.
     pub blocker: Option<Solid>,
+    pub(crate) ring: Option<Box<Ring>>,
+}
+
+/// Where a gate of a volume is: the middle of the largest ball that gets through it, and the way through.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Ring {
+    /// The ball's centre. Its diameter is the gate's width.
+    pub centre: Position,
+    /// A unit vector through the opening, either way.
+    pub normal: Position,
+}
+
+impl Ring {
+    /// Two unit vectors in its plane. The first is level.
+    pub(crate) fn axes(&self) -> [Position; 2] {
+        let level = self.normal.ground().left();
+        let level = if level.length() > 1e-6 { level.unit() } else { Point::new(1.0, 0.0) }.at(0.0);
+        [level, Position::of(self.normal.vector().cross(level.vector()))]
+    }
 }
 
 impl Gate {
     /// Whether the gate reaches down to the ground.
     pub fn is_ground(&self) -> bool {
-        self.bottom == 0.0
+        self.bottom == 0.0 && self.ring.is_none()
+    }
+
+    /// `None` unless the scene is a volume.
+    pub fn ring(&self) -> Option<Ring> {
+        self.ring.as_deref().copied()
+    }
+
+    pub(crate) fn of_ring(ring: Ring, width: f64, between: [Solid; 2]) -> Self {
+        let [level, upward] = ring.axes().map(|axis| axis * (width / 2.0));
+        let (a, b) = ((ring.centre - level).ground(), (ring.centre + level).ground());
+        let (bottom, top) = (ring.centre.z - upward.z.abs(), ring.centre.z + upward.z.abs());
+        Self { a, b, width, bottom, top, between, blocker: None, ring: Some(Box::new(ring)) }
+    }
+
+    /// The centre of its ring, or else its middle at height `z`.
+    pub(crate) fn centre(&self, z: f64) -> Position {
+        self.ring().map_or(self.middle().at(z), |ring| ring.centre)
     }
 
     /// The gate between two ends, in a fixed order so that it does not depend on which was found first.
@@ -63,6 +112,7 @@ impl Gate {
             top,
             between: [on_a, on_b],
             blocker: bottom.solid,
+            ring: None,
         }
     }
 
@@ -87,7 +137,7 @@ impl Gate {
     }
 
     /// By place, then upward.
-    pub(super) fn total_cmp(&self, other: &Self) -> std::cmp::Ordering {
+    pub(crate) fn total_cmp(&self, other: &Self) -> std::cmp::Ordering {
         self.a.total_cmp(&other.a).then(self.b.total_cmp(&other.b)).then(self.bottom.total_cmp(&other.bottom))
     }
 }

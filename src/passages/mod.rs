@@ -4,6 +4,7 @@ pub(crate) mod cells;
 mod clearance;
 pub(crate) mod compound;
 mod detect;
+mod distances;
 mod ends;
 pub(crate) mod explain;
 mod gate;
@@ -17,13 +18,16 @@ use std::time::Instant;
 
 pub use self::cells::Cell;
 use self::cells::Regions;
-pub(crate) use self::clearance::Clearance;
-pub use self::gate::{Gate, Solid};
+use self::clearance::AmongPrisms;
+pub(crate) use self::distances::Clearance;
+pub use self::gate::{Gate, Ring, Solid};
 use self::space::Space;
+pub(crate) use self::terrain::triangulated;
 use self::terrain::{Anchor, Outlines};
-use crate::error::Result;
-use crate::geometry::Point;
+use crate::error::{Result, invalid};
+use crate::geometry::{Point, Position};
 use crate::scene::{Detection, Detector, Rule, Scene};
+use crate::volume::Volume;
 
 /// The gates and cells of a scene's world. They do not depend on the start and goal, so many runs can share them.
 ///
@@ -44,8 +48,10 @@ pub struct Passages {
     /// The world alone, with no query, runs or view.
     pub(crate) world: Scene,
     pub(crate) detection: Detection,
+    /// In a volume this is the bare ground, with the gates only listed.
     pub(crate) space: Arc<Space>,
     pub(crate) regions: Arc<Regions>,
+    pub(crate) volume: Option<Arc<Volume>>,
     /// The time that finding the gates and cells took.
     pub(crate) seconds: f64,
     cells: OnceLock<Vec<Cell>>,
@@ -58,10 +64,40 @@ impl Passages {
     ///
     /// # Errors
     /// If the world is not valid, or `detection` needs convex footprints clear of each other and of the walls, and
-    /// the scene has others.
+    /// the scene has others. A volume takes only the default `detection`.
     pub fn new(scene: &Scene, detection: Detection) -> Result<Self> {
         let began = Instant::now();
         scene.validate_world()?;
+        let volume = scene.is_volume().then(|| Self::volume(scene, detection)).transpose()?;
+        let space = match &volume {
+            Some(volume) => Space::new(&Scene::new(scene.bounds), &volume.gates, |_| false, |_| false)?,
+            None => Self::prisms(scene, detection)?,
+        };
+        Ok(Self {
+            world: scene.world(),
+            detection,
+            regions: Arc::new(if volume.is_some() { Regions::none(&space) } else { Regions::cells(&space) }),
+            space: Arc::new(space),
+            volume,
+            cells: OnceLock::new(),
+            footprint_cells: OnceLock::new(),
+            clearance: OnceLock::new(),
+            seconds: began.elapsed().as_secs_f64(),
+        })
+    }
+
+    fn volume(scene: &Scene, detection: Detection) -> Result<Arc<Volume>> {
+        let usual = Detection::default();
+        only_for_prisms([
+            ("`paper`, and `rule`,", detection.rule != usual.rule),
+            ("`detector`", detection.detector != usual.detector),
+            ("`hops`", detection.hops != usual.hops),
+            ("`ground_only` (--ground-only)", detection.ground_only),
+        ])?;
+        Volume::new(scene).map(Arc::new)
+    }
+
+    fn prisms(scene: &Scene, detection: Detection) -> Result<Space> {
         let is_wanted = |gate: &Gate| gate.is_ground() || !detection.ground_only;
         let is_mid_air = |gate: &Gate| !gate.is_ground();
         let (gates, terrain) = if detection.rule == Rule::Disc && detection.detector != Detector::Delaunay {
@@ -76,24 +112,10 @@ impl Passages {
         } else {
             (study::detect(scene, detection)?.into_iter().filter(is_wanted).collect(), None)
         };
-        let space = match terrain {
-            Some((terrain, landmarks)) => Space::on(terrain, gates, is_mid_air, &landmarks),
-            None => Space::new(scene, &gates, Gate::is_ground, is_mid_air)?,
-        };
-        Ok(Self {
-            world: Scene {
-                altitude: scene.altitude,
-                obstacles: scene.obstacles.clone(),
-                ..Scene::new(scene.bounds)
-            },
-            detection,
-            regions: Arc::new(Regions::cells(&space)),
-            space: Arc::new(space),
-            cells: OnceLock::new(),
-            footprint_cells: OnceLock::new(),
-            clearance: OnceLock::new(),
-            seconds: began.elapsed().as_secs_f64(),
-        })
+        match terrain {
+            Some((terrain, landmarks)) => Ok(Space::on(terrain, gates, is_mid_air, &landmarks)),
+            None => Space::new(scene, &gates, Gate::is_ground, is_mid_air),
+        }
     }
 
     /// Every gate, ordered by place. Paths and cells refer to gates by their index here.
@@ -101,30 +123,69 @@ impl Passages {
         &self.space.gates
     }
 
-    /// The pieces into which the ground gates cut the free ground.
+    /// The pieces into which the ground gates cut the free ground, or a volume's gates its free space.
     pub fn cells(&self) -> &[Cell] {
-        self.cells.get_or_init(|| {
-            cells::describe(&self.space, self.regions.count, |triangle| self.regions.of(triangle))
+        self.cells.get_or_init(|| match &self.volume {
+            Some(volume) => volume.cells(),
+            None => cells::describe(&self.space, self.regions.count, |triangle| self.regions.of(triangle)),
         })
     }
 
+    pub(crate) fn cell_count(&self) -> usize {
+        self.volume.as_ref().map_or(self.regions.count, |volume| volume.cell_count())
+    }
+
+    /// In a volume, the width above which every opening is found. `None` in other scenes, where all are.
+    pub fn resolution(&self) -> Option<f64> {
+        self.volume.as_ref().map(|volume| volume.resolution())
+    }
+
     /// One cell for each obstacle. With [`Passages::cells`] they are the compound cells, which tile the world.
+    /// A volume has none.
     pub fn footprint_cells(&self) -> &[Cell] {
         let owner = |triangle| self.space.terrain.owner(triangle);
-        self.footprint_cells.get_or_init(|| cells::describe(&self.space, self.world.obstacles.len(), owner))
+        let count = if self.volume.is_some() { 0 } else { self.world.obstacles.len() };
+        self.footprint_cells.get_or_init(|| cells::describe(&self.space, count, owner))
     }
 
     pub(crate) fn clearance(&self) -> &Clearance {
-        self.clearance.get_or_init(|| Clearance::new(&self.world))
+        self.clearance.get_or_init(|| match &self.volume {
+            Some(volume) => Clearance::Volume(volume.solids.clone()),
+            None => Clearance::Prisms(Box::new(AmongPrisms::new(&self.world))),
+        })
     }
 
-    /// The index of the free cell at `point`; `None` in a footprint or outside the bounds.
+    /// The index of the free cell at `point`; `None` in a footprint or outside the bounds, and in a volume.
     pub fn cell_at(&self, point: Point) -> Option<usize> {
         self.world.bounds.contains(point).then(|| self.regions.of(self.space.terrain.mesh.locate(point)))?
     }
 
+    /// The index of the cell that a position is in; `None` in the solid. Outside a volume, it is the cell under it.
+    pub fn cell_containing(&self, position: Position) -> Option<usize> {
+        match &self.volume {
+            Some(volume) => volume.cell_containing(position.vector()),
+            None => self.cell_at(position.ground()),
+        }
+    }
+
+    /// Triangles around a cell of a volume, counter-clockwise from outside. They take about a tenth of a second.
+    pub(crate) fn cell_surface(&self, cell: usize) -> Vec<[Position; 3]> {
+        self.volume.as_ref().map(|volume| volume.cell_surface(cell)).unwrap_or_default()
+    }
+
+    /// In a volume, how far along a unit `direction` the first obstacle is, and its index.
+    pub(crate) fn cast(&self, from: Position, direction: Position) -> Option<(f64, Option<usize>)> {
+        let solids = &self.volume.as_ref()?.solids;
+        let reach = solids.airspace.centre().distance(from.vector()) + solids.airspace.size().length();
+        let hit = solids.first_hit([from.vector(), (from + direction * reach).vector()], true)?;
+        Some((hit.share * reach, solids.owner(hit.piece).obstacle()))
+    }
+
     /// The index of the obstacle that a position is in, given that it is not free; `None` on a seam.
-    pub(crate) fn obstacle_at(&self, position: crate::Position) -> Option<usize> {
+    pub(crate) fn obstacle_at(&self, position: Position) -> Option<usize> {
+        if let Some(volume) = &self.volume {
+            return volume.solids.holding(position.vector())?.obstacle();
+        }
         self.space.terrain.owner(self.space.terrain.mesh.locate(position.ground()))
     }
 
@@ -152,12 +213,21 @@ impl Passages {
     }
 }
 
+/// Refuses the first of these settings that is set.
+pub(crate) fn only_for_prisms<const N: usize>(settings: [(&str, bool); N]) -> Result<()> {
+    settings.into_iter().find(|&(_, is_set)| is_set).map_or(Ok(()), |(name, _)| {
+        Err(invalid!(
+            "{name} can be set only for obstacles that stand on the ground, and this scene is a volume"
+        ))
+    })
+}
+
 impl std::fmt::Debug for Passages {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
         formatter
             .debug_struct("Passages")
             .field("gates", &self.gates().len())
-            .field("cells", &self.regions.count)
+            .field("cells", &self.cell_count())
             .finish()
     }
 }

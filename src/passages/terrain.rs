@@ -49,6 +49,16 @@ pub(crate) struct Terrain {
     pub(super) gate_edges: Vec<(Edge, u32)>,
 }
 
+/// An obstacle's footprint, less its holes, as triangles.
+pub(crate) fn triangulated(obstacle: &crate::Obstacle) -> Result<Vec<[Point; 3]>> {
+    let extent = obstacle.extent();
+    let alone =
+        Scene { obstacles: vec![obstacle.clone()], ..Scene::new(extent.grown(extent.diagonal() / 10.0)) };
+    let terrain = Outlines::of(&alone).terrain()?;
+    let solid = terrain.mesh.triangles().filter(|&triangle| !terrain.is_free(triangle));
+    Ok(solid.map(|triangle| terrain.mesh.corners(triangle)).collect())
+}
+
 impl Outlines {
     pub fn of(scene: &Scene) -> Self {
         let bounds = scene.bounds;

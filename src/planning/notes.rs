@@ -13,7 +13,11 @@ pub(super) fn about(plan: &Plan, problem: &Problem, is_built_in: bool) -> Vec<St
     let settings = &problem.settings;
     let mut notes = Vec::new();
     match plan.status {
-        Status::Unreachable => notes.push(why_unreachable(plan, problem)),
+        Status::Unreachable => {
+            notes.push(why_unreachable(plan, problem));
+            let resolution = problem.point.volume().map(|volume| volume.resolution_for(settings.radius));
+            notes.extend(resolution.map(crate::volume::about_resolution));
+        }
         Status::NotFound => notes.push(format!(
             "A path exists, but {} did not find one. The cells planner will, with no samples, and so will a route. More samples might.",
             counted(plan.samples, "sample")

@@ -14,6 +14,7 @@ use crate::passages::cells::Regions;
 use crate::passages::space::Located;
 use crate::routing::{Path, path};
 use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
+use crate::volume::Volume;
 
 pub(super) struct Problem {
     pub query: Query,
@@ -39,7 +40,8 @@ pub(super) fn checked_ends(scene: &Scene, point: &FreeSpace, settings: &Settings
     settings.validate()?;
     let (passages, world) = (&point.passages, &point.passages.world);
     ensure!(
-        (world.bounds, world.altitude, &world.obstacles) == (scene.bounds, scene.altitude, &scene.obstacles),
+        (world.bounds, world.altitude, &world.obstacles) == (scene.bounds, scene.altitude, &scene.obstacles)
+            && (world.ground, world.resolution) == (scene.ground, scene.resolution),
         "the passages were found in another world; find them again for this scene"
     );
     ensure!(
@@ -55,7 +57,12 @@ pub(super) fn checked_ends(scene: &Scene, point: &FreeSpace, settings: &Settings
 
 /// `point` is the free space of a point robot.
 pub(super) fn checked_end(name: &str, end: Position, point: &FreeSpace) -> Result<Position> {
-    point.passages.world.validate_end(name, end)?;
+    let world = &point.passages.world;
+    world.validate_end(name, end)?;
+    if let Some(index) = point.volume().and_then(|_| point.passages.obstacle_at(end)) {
+        let (Position { x, y, z }, obstacle) = (end, world.obstacles[index].label(index));
+        return Err(invalid!("the {name} ({x}, {y}, {z}) is inside {obstacle}; move it to free space"));
+    }
     ensure!(
         !point.snapped_ends(end).is_empty(),
         "the {name} ({}, {}) is inside the solid, where an obstacle meets another or a wall; move it to free space",
@@ -63,6 +70,19 @@ pub(super) fn checked_end(name: &str, end: Position, point: &FreeSpace) -> Resul
         end.y
     );
     Ok(end)
+}
+
+/// A plan ranks its gates, so it cannot go through an opening that is too small to have one.
+fn is_joined(volume: &Volume, query: &Query) -> Result<bool> {
+    let (Some(start), Some(goal)) = (query.starts.first(), query.goals.first()) else { return Ok(false) };
+    let (ends, radius) = ([start.position, goal.position], query.free.radius);
+    let is_joined = volume.joins_by_gates(ends, radius);
+    ensure!(
+        is_joined || !volume.joins(ends, radius),
+        "the only way is through an opening narrower than the resolution, {}; give a smaller `resolution`",
+        crate::figures::brief(volume.resolution())
+    );
+    Ok(is_joined)
 }
 
 impl Problem {
@@ -73,8 +93,13 @@ impl Problem {
         let pieces = Regions::flood(&free.space, highest_roof, |_| true);
         let pieces_of =
             |sites: &[Located]| sites.iter().filter_map(|site| pieces.of(site.triangle)).collect::<Vec<_>>();
-        let (mut shared, at_goal) = (pieces_of(&query.starts), pieces_of(&query.goals));
-        shared.retain(|piece| at_goal.contains(piece));
+        let shared = match free.volume() {
+            Some(volume) => Vec::from_iter(is_joined(volume, &query)?.then_some(0)),
+            None => {
+                let at_goal = pieces_of(&query.goals);
+                pieces_of(&query.starts).into_iter().filter(|piece| at_goal.contains(piece)).collect()
+            }
+        };
         let mut problem = Self {
             point: free.with_radius(0.0, &[])?,
             settings: settings.clone(),
@@ -110,7 +135,10 @@ impl Problem {
     }
 
     pub fn measure(&self, points: Vec<Position>) -> Path {
-        let crossings = path::crossings(&points, &self.point.space, &self.query.free.counting);
+        let crossings = match self.point.volume() {
+            Some(volume) => volume.crossings(&points).0,
+            None => path::crossings(&points, &self.point.space, &self.query.free.counting),
+        };
         Path {
             length: path::length(&points),
             violations: crossings.iter().filter(|crossing| self.limit.is_broken_by(crossing.width)).count(),
@@ -201,7 +229,7 @@ impl Problem {
         let largest = exact::largest_radius(&point, &Rank::new(&self.ranks, 1), optimum.violations)?;
         let found = exact::solve(&largest, &Rank::<Packed>::new(&self.ranks, 0), self.effort())?;
         let follow = |(_, sites): (_, Vec<Located>)| {
-            let first = self.query.free.space.site(sites[0].position)?;
+            let first = self.query.free.site(sites[0].position)?;
             self.query.free.follow(first, sites[1..].iter().map(|site| site.position))
         };
         if let Some(sites) = found.and_then(follow) {

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use super::objective::{FreeMove, Move, Objective};
 use crate::error::Result;
 use crate::geometry::Position;
+use crate::geometry::mesh::Triangle;
 use crate::passages::inflate::inflated;
 use crate::passages::space::{Counting, Located, Space};
-use crate::passages::{Gate, Passages};
+use crate::passages::{Gate, Passages, only_for_prisms};
 use crate::routing::path;
 use crate::scene::{Scene, Settings, Traversal};
+use crate::volume::{Owned, Volume};
 
 /// Where the centre of the robot may be, and when it crosses a gate.
 #[derive(Clone)]
@@ -24,7 +26,14 @@ pub(super) struct FreeSpace {
 
 impl FreeSpace {
     /// For a point robot.
-    pub fn new(passages: Arc<Passages>, settings: &Settings) -> Self {
+    pub fn new(passages: Arc<Passages>, settings: &Settings) -> Result<Self> {
+        if passages.volume.is_some() {
+            only_for_prisms([
+                ("`paper`", settings.paper),
+                ("`open_gates` (--open-gates)", settings.has_open_gates()),
+                ("`traversal`", settings.traversal != Traversal::Cells),
+            ])?;
+        }
         let counting = Counting {
             ceiling: passages.world.altitude.map_or(f64::INFINITY, |(_, ceiling)| ceiling),
             radius: 0.0,
@@ -32,7 +41,7 @@ impl FreeSpace {
             traversal: settings.traversal,
             closed_up_to: 0.0,
         };
-        Self { space: passages.space.clone(), passages, grown: None, radius: 0.0, counting }
+        Ok(Self { space: passages.space.clone(), passages, grown: None, radius: 0.0, counting })
     }
 
     /// For a disc or ball. Each of `ends` is free in it exactly if the robot fits there.
@@ -40,6 +49,9 @@ impl FreeSpace {
         let (passages, counting) = (&self.passages, Counting { radius, ..self.counting });
         if radius == 0.0 {
             return Ok(Self { grown: None, radius, space: passages.space.clone(), counting, ..self.clone() });
+        }
+        if passages.volume.is_some() {
+            return Ok(Self { radius, counting, ..self.clone() });
         }
         let ends: Vec<_> = ends.iter().map(|end| end.ground()).collect();
         let grown = inflated(&passages.world, passages.gates(), &ends, radius);
@@ -72,6 +84,41 @@ impl FreeSpace {
         self.passages.world.bounds.stand_off()
     }
 
+    #[inline]
+    pub fn volume(&self) -> Option<&Volume> {
+        self.passages.volume.as_deref()
+    }
+
+    /// The site at `position`, if it is free. In a volume a site's triangle is the number of the ball that owns it.
+    #[inline]
+    pub fn site(&self, position: Position) -> Option<Located> {
+        let Some(volume) = self.volume() else { return self.space.site(position) };
+        let (at, solids) = (position.vector(), &volume.solids);
+        let is_free =
+            solids.airspace.distance_squared(at) == 0.0 && solids.room_at(at) >= self.least_room(volume);
+        Some(Located { position, triangle: Triangle(is_free.then(|| volume.owned(at))??.ball) })
+    }
+
+    fn least_room(&self, volume: &Volume) -> f64 {
+        self.radius.max(volume.solids.stand_off / 2.0) - 8.0 * volume.solids.rounding
+    }
+
+    /// Whether the move is free. If so, the gates that it crosses have been added to `crossed`.
+    pub fn passes(&self, from: Located, to: Located, crossed: &mut Vec<u32>) -> bool {
+        let Some(volume) = self.volume() else { return self.space.passes(from, to, &self.counting, crossed) };
+        let [from, to] = [from, to].map(|site| Owned { at: site.position.vector(), ball: site.triangle.0 });
+        volume.solids.is_clear([from.at, to.at], self.least_room(volume))
+            && volume.gates_between(from, to, crossed)
+    }
+
+    /// Like [`FreeSpace::passes`], to a position that has not been located.
+    fn move_to(&self, from: Located, to: Position, crossed: &mut Vec<u32>) -> Option<Located> {
+        match self.volume() {
+            Some(_) => self.site(to).filter(|&to| self.passes(from, to, crossed)),
+            None => self.space.move_to(from, to, &self.counting, crossed),
+        }
+    }
+
     /// The move between two sites, if it is free. `crossed` is scratch space.
     #[inline]
     pub fn link(&self, from: Located, to: Located, length: f64, crossed: &mut Vec<u32>) -> Option<FreeMove> {
@@ -89,6 +136,9 @@ impl FreeSpace {
         crossed: &mut Vec<u32>,
     ) -> Option<FreeMove> {
         crossed.clear();
+        if self.volume().is_some() {
+            return self.passes(from, to, crossed).then(|| FreeMove::new(length, crossed));
+        }
         let counting = Counting { closed_up_to, ..self.counting };
         self.space.passes(from, to, &counting, crossed).then(|| FreeMove::new(length, crossed))
     }
@@ -116,7 +166,7 @@ impl FreeSpace {
     ) -> Option<Vec<Located>> {
         let (mut sites, mut crossed) = (vec![first], Vec::new());
         for position in positions {
-            sites.push(self.space.move_to(sites[sites.len() - 1], position, &self.counting, &mut crossed)?);
+            sites.push(self.move_to(sites[sites.len() - 1], position, &mut crossed)?);
         }
         Some(sites)
     }
@@ -125,6 +175,14 @@ impl FreeSpace {
     pub fn snapped_ends(&self, end: Position) -> Vec<Located> {
         if self.radius > 0.0 && self.passages.clearance().at(end) < self.radius - self.stand_off() {
             return Vec::new();
+        }
+        if let Some(volume) = self.volume() {
+            let off = volume.escape(end.vector(), self.radius.max(4.0 * volume.solids.stand_off));
+            let site = off.and_then(|mut way| self.site(Position::of(way.pop()?)));
+            return site
+                .into_iter()
+                .filter(|site| site.position.distance(end) < volume.resolution())
+                .collect();
         }
         let mut snapped_ends = self.space.snapped_ends(end, self.counting.ceiling);
         // A ball can rise out of a grown roof's square shoulder, but a point cannot out of a seam in the solid.
@@ -183,12 +241,11 @@ impl Query {
         let to = if points.len() == 3 { path::just_off(next, end, free.stand_off()) } else { next };
         let crossed_from = |site: Located| {
             let mut crossed = Vec::new();
-            free.space.move_to(site, to, &free.counting, &mut crossed).map(|_| crossed)
+            free.move_to(site, to, &mut crossed).map(|_| crossed)
         };
         let least = free.radius.max(free.passages.world.bounds.touching());
         points[1] == snapped.position
             && free
-                .space
                 .site(from)
                 .and_then(crossed_from)
                 .is_some_and(|gates| Some(gates) == crossed_from(snapped))

@@ -5,7 +5,8 @@ use super::query::FreeSpace;
 use crate::geometry::{Point, Position};
 use crate::passages::space::Located;
 use crate::routing::path::{off_ends, share_at};
-use crate::routing::{Navmesh, Path};
+use crate::routing::{Navmesh, Path, SHARPEST_TURN, SLANT};
+use crate::volume::Passable;
 
 /// The band is relaxed at each of these spacings, as multiples of the finest: coarse ones move it far, fine ones
 /// round it.
@@ -29,11 +30,9 @@ pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
     let mut free = problem.point.clone();
     free.counting = problem.query.free.counting;
     let free = &free;
-    let inner = off_ends(&path.points, free.stand_off());
-    let sites = free.space.site(inner[0]).and_then(|first| free.follow(first, inner[1..].iter().copied()));
-    let Some(sites) = sites.filter(|_| path.length > 100.0 * free.stand_off()) else {
+    if path.length <= 100.0 * free.stand_off() {
         return path.clone();
-    };
+    }
     let diagonal = free.passages.world.bounds.diagonal();
     let narrowest = path.narrowest(1).first().copied().unwrap_or(diagonal / 20.0);
     let finest = (narrowest / 4.0).clamp(path.length / 600.0, path.length / 60.0);
@@ -45,6 +44,21 @@ pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
             && refined.clearance >= path.clearance - free.passages.world.bounds.rounding()
             && problem.keeps_clear(refined, 0.0)
     };
+    if let Some(volume) = free.volume() {
+        let is_open = |gate: u32| path.crossings.iter().any(|crossing| crossing.gate == gate as usize);
+        let passable = Passable { is_open: &is_open, widest_shut: f64::INFINITY };
+        let widened =
+            volume.widened(&path.points, [path.clearance, ample.max(path.clearance)], SLANT, passable);
+        let shapes = [volume.rounded(&widened, ample, SHARPEST_TURN), widened];
+        return shapes
+            .into_iter()
+            .map(|points| problem.measure(points))
+            .find(is_as_good)
+            .unwrap_or_else(|| path.clone());
+    }
+    let inner = off_ends(&path.points, free.stand_off());
+    let sites = free.site(inner[0]).and_then(|first| free.follow(first, inner[1..].iter().copied()));
+    let Some(sites) = sites else { return path.clone() };
     // The band is left for spatial paths, and for those that go back through a gate.
     let centred =
         (!free.passages.world.is_spatial()).then(|| Navmesh::new(free.space.clone()).centred(path, ample));

@@ -47,7 +47,7 @@ impl Roadmap {
         settings.validate()?;
         let settings = Settings { planner: Planner::PrmStar, ..settings.clone() };
         let passages = Arc::new(Passages::new(scene, settings.detection())?);
-        let free = FreeSpace::new(passages, &settings).with_radius(settings.radius, &[])?;
+        let free = FreeSpace::new(passages, &settings)?.with_radius(settings.radius, &[])?;
         let mut sampler = Sampler::new(&free, &settings, |_| true, None);
         ensure!(sampler.volume() > 0.0, "the world has no free space for a robot of this radius");
         let mut roadmap_graph = RoadmapGraph::scattered(Neighbours::new(&free, &settings, sampler.volume()));
@@ -124,12 +124,12 @@ impl Roadmap {
     /// Corners were grown with no ends in mind, so one that only just has room can lie in a polygon around an arc.
     /// That is under 1% of the radius thick, so a step of 2% leaves it.
     fn snapped_near(&self, end: Position) -> Vec<Located> {
-        let FreeSpace { radius, space, passages, .. } = &self.free;
+        let FreeSpace { radius, passages, .. } = &self.free;
         let around = (0..DIRECTIONS).map(|turn| TAU * f64::from(turn) / f64::from(DIRECTIONS));
         around
             .map(|angle| end + Point::new(0.02 * radius, 0.0).turned(angle).at(0.0))
             .filter(|&near| passages.clearance().along(end, near) >= radius - self.free.stand_off())
-            .filter_map(|near| space.site(near))
+            .filter_map(|near| self.free.site(near))
             .collect()
     }
 }

@@ -64,7 +64,7 @@ pub struct Search {
 
 /// Enough samples for each cell of the world to get a good many.
 pub(super) fn budget(passages: &Passages, settings: &Settings) -> usize {
-    let in_the_plane = (3000 + 30 * passages.regions.count).min(100_000);
+    let in_the_plane = (3000 + 30 * passages.cell_count()).min(100_000);
     let suited = if passages.world.is_spatial() { 2 * in_the_plane } else { in_the_plane };
     settings.samples.unwrap_or(suited.next_multiple_of(1000))
 }
@@ -372,7 +372,7 @@ impl Search {
 }
 
 fn query(scene: &Scene, passages: Arc<Passages>, settings: &Settings) -> Result<Query> {
-    let point = FreeSpace::new(passages, settings);
+    let point = FreeSpace::new(passages, settings)?;
     let ends = checked_ends(scene, &point, settings)?;
     Ok(Query::new(point.with_radius(settings.radius, &ends)?, ends))
 }

@@ -10,5 +10,5 @@ pub(super) fn random_query(seed: u64, spatial: bool, settings: &Settings) -> Que
     let mut scene = Scene::paper_world(spatial);
     scene.scatter(&RandomField { count: 30, seed, ..RandomField::default() }).unwrap();
     let passages = Arc::new(Passages::new(&scene, settings.detection()).unwrap());
-    Query::new(FreeSpace::new(passages, settings), [scene.start.unwrap(), scene.goal.unwrap()])
+    Query::new(FreeSpace::new(passages, settings).unwrap(), [scene.start.unwrap(), scene.goal.unwrap()])
 }

@@ -5,7 +5,7 @@
 //! | `router`, `route` | the public questions and their answer |
 //! | `query` | one query from its ends to its route, the same in every kind of space |
 //! | `space` | the seam: what a query asks of free space |
-//! | `ground`, `air` | the kinds of space |
+//! | `ground`, `air`, `volume` | the kinds of space |
 //! | `search`, `mesh` | A* over tangents and the mesh that it walks, which the ground and the air share |
 
 mod air;
@@ -17,6 +17,7 @@ mod router;
 mod search;
 mod space;
 mod tolerances;
+mod volume;
 mod waypoints;
 
 pub(crate) use self::air::Airspace;
@@ -25,6 +26,7 @@ pub(crate) use self::mesh::frame::Frame;
 pub(crate) use self::mesh::track::angle_between;
 pub use self::route::{Route, RouteOption, TightPlace};
 pub use self::router::Router;
-pub(crate) use self::space::Budget;
+pub(crate) use self::space::{Budget, SLANT};
+pub(crate) use self::volume::SHARPEST_TURN;
 pub(crate) use crate::path;
 pub use crate::path::{Crossing, Path, Pose, Status};

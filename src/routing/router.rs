@@ -8,6 +8,7 @@ use super::air::Air;
 use super::ground::Ground;
 use super::space::FreeSpace;
 use super::tolerances::Tolerances;
+use super::volume::InVolume;
 use crate::error::Result;
 use crate::geometry::Position;
 use crate::passages::Passages;
@@ -57,7 +58,9 @@ impl Router {
             return Self::new(&passages.world);
         }
         let began = Instant::now();
-        let space: Box<dyn FreeSpace> = if passages.world.is_spatial() {
+        let space: Box<dyn FreeSpace> = if let Some(volume) = &passages.volume {
+            Box::new(InVolume(volume.clone()))
+        } else if passages.world.is_spatial() {
             Box::new(Air::new(passages.clone()))
         } else {
             Box::new(Ground::new(&passages))

@@ -96,7 +96,7 @@ pub(super) trait FreeSpace: Send + Sync + UnwindSafe + RefUnwindSafe {
 }
 
 /// Clearance is regained at this slant, after a tight place or an end near a wall.
-pub(super) const SLANT: f64 = 1.0 / 3.0;
+pub(crate) const SLANT: f64 = 1.0 / 3.0;
 
 /// The narrowest place on the widest way.
 #[derive(Clone, Copy)]

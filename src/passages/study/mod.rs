@@ -33,7 +33,7 @@ pub(super) fn detect(scene: &Scene, detection: Detection) -> Result<Vec<Gate>> {
         _ => {
             let index = |solid: Solid, end: Point| match solid {
                 Solid::Obstacle(index) => Some(index),
-                Solid::Wall => (count..count + 4)
+                Solid::Wall | Solid::Ground => (count..count + 4)
                     .find(|&wall| field.bodies[wall].meets_disc(end, scene.bounds.stand_off())),
             };
             let disc_gates = super::detect::fast(&Outlines::of(scene).terrain()?);

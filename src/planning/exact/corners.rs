@@ -45,6 +45,23 @@ impl Adjacency for Corners<'_> {
     }
 }
 
+/// So few sites that each may be tried with every other.
+struct AllPairs(Vec<Located>);
+
+impl Adjacency for AllPairs {
+    fn sites(&self) -> &[Located] {
+        &self.0
+    }
+
+    fn near(&self, _: Option<usize>) -> impl Iterator<Item = u32> {
+        0..self.0.len() as u32
+    }
+
+    fn is_near_goal(&self, _: usize) -> bool {
+        true
+    }
+}
+
 /// `known` is any path; its corners make sure that one is found.
 pub(crate) fn best_over_corners<O: Objective>(
     objective: &O,
@@ -52,6 +69,10 @@ pub(crate) fn best_over_corners<O: Objective>(
     known: Vec<Located>,
 ) -> Result<Vec<Located>> {
     let (free, space) = (&query.free, &query.free.space);
+    if let Some(volume) = free.volume() {
+        let all = AllPairs([&known[..], &super::volume::corners_of_ways(volume, query)].concat());
+        return Ok(best_path(&all, objective, query, &Regulation::Afterward).map_or(known, |(path, _)| path));
+    }
     let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
     let mut levels = vec![query.start.z, query.goal.z, free.passages.world.band().1];
     levels.sort_by(f64::total_cmp);

@@ -4,6 +4,7 @@ mod cell_graph;
 mod corners;
 mod flight;
 mod layer;
+mod volume;
 
 pub(super) use self::corners::best_over_corners;
 use self::layer::TopLayer;
@@ -21,6 +22,9 @@ pub(super) enum Effort {
 
 /// The best list of narrowest widths, if the goal can be reached.
 pub(super) fn best_widths<L: Narrowest>(query: &Query, rank: &Rank<L>) -> Result<Option<L>> {
+    if let Some(volume) = query.free.volume() {
+        return Ok(volume::best_widths(volume, query, rank));
+    }
     let top = TopLayer::top(query)?;
     Ok(top.graph().best(rank, top.ends()))
 }
@@ -31,6 +35,11 @@ pub(super) fn solve<L: Narrowest>(
     rank: &Rank<L>,
     effort: Effort,
 ) -> Result<Option<(L, Vec<Located>)>> {
+    if let Some(volume) = query.free.volume() {
+        let found = volume::solve(volume, query, rank).map(Some);
+        return found
+            .ok_or_else(|| Error::Internal("the cells planner lost its way through the volume".into()));
+    }
     let top = TopLayer::top(query)?;
     let graph = top.graph();
     let Some(best) = graph.best(rank, top.ends()) else { return Ok(None) };

@@ -35,8 +35,7 @@ impl Solution {
     /// `None` if the path is not free.
     pub fn walked<O: Objective>(sites: Vec<Located>, objective: &O, free: &FreeSpace) -> Option<Self> {
         let (score, mut gates) = (objective.score(&free.cost(objective, &sites)?), Vec::new());
-        let is_free =
-            sites.windows(2).all(|pair| free.space.passes(pair[0], pair[1], &free.counting, &mut gates));
+        let is_free = sites.windows(2).all(|pair| free.passes(pair[0], pair[1], &mut gates));
         is_free.then_some(Self { sites, gates, score })
     }
 }

@@ -111,8 +111,7 @@ impl Neighbours {
         if distance <= self.step {
             return (distance > 0.0).then_some((target, nearest));
         }
-        let site =
-            free.space.site(site_of(nearest.id).position.lerp(target.position, self.step / distance))?;
+        let site = free.site(site_of(nearest.id).position.lerp(target.position, self.step / distance))?;
         let nearest = Found {
             distance_squared: site_of(nearest.id).position.distance_squared(site.position),
             ..nearest

@@ -2,11 +2,13 @@
 
 use crate::geometry::mesh::Triangle;
 use crate::geometry::random::Random;
+use crate::geometry::vector::Vector;
 use crate::geometry::{Point, Position};
 use crate::passages::space::Located;
 use crate::planning::query::FreeSpace;
 use crate::routing::{Crossing, Path};
 use crate::scene::Settings;
+use crate::volume::Volume;
 
 /// The part of the goal's share that is spent on the best path once there is one. Each such sample may shorten the
 /// way to much of the tree, which takes time to pass on.
@@ -21,10 +23,13 @@ const FULL_AIM_PER_GATE: usize = 50;
 /// large graph is then built, and laid out in memory, one neighbourhood at a time.
 const SWEEP_AFTER: usize = 8000;
 
+/// In a volume, a draw is tried this often, and so many measure the free space.
+const MOST_REJECTED: usize = 2000;
+
 pub(crate) struct Sampler {
     random: Random,
     triangles: Vec<Triangle>,
-    /// The free area or volume above each triangle and all before it.
+    /// The free area or volume above each triangle and all before it. A volume has no triangles, and one entry.
     running_volume: Vec<f64>,
     /// For each of as many equal shares of the volume as there are triangles, the first triangle in it.
     first_in_share: Vec<u32>,
@@ -61,14 +66,18 @@ impl Sampler {
             true => band.1 - terrain.height(triangle).max(band.0),
             false => f64::from(terrain.is_free(triangle)),
         };
-        let triangles: Vec<_> =
-            terrain.mesh.triangles().filter(|&triangle| depth(triangle) > 0.0 && wanted(triangle)).collect();
+        let triangles: Vec<_> = terrain
+            .mesh
+            .triangles()
+            .filter(|&triangle| free.volume().is_none() && depth(triangle) > 0.0 && wanted(triangle))
+            .collect();
         let mut volume = 0.0;
         let add = |&triangle: &Triangle| {
             volume += terrain.mesh.area(triangle).max(0.0) * depth(triangle);
             volume
         };
-        let running_volume: Vec<f64> = triangles.iter().map(add).collect();
+        let mut running_volume: Vec<f64> = triangles.iter().map(add).collect();
+        running_volume.extend(free.volume().map(|volume| free_volume(free, volume)));
         let mut first = 0;
         let first_in = |share: usize| {
             let begins = volume * share as f64 / triangles.len() as f64;
@@ -120,7 +129,7 @@ impl Sampler {
             _ if self.flight.len() > 1 && self.random.unit() < 0.5 => Some(self.above_route(free)),
             _ => Some(self.near_gate(free, goal.is_some())),
         };
-        aimed.and_then(|position| free.space.site(position)).unwrap_or_else(|| self.uniform(free))
+        aimed.and_then(|position| free.site(position)).unwrap_or_else(|| self.uniform(free))
     }
 
     /// From now on, a part of the goal's share of the samples goes to straightening this path.
@@ -160,6 +169,9 @@ impl Sampler {
 
     #[inline]
     fn uniform(&mut self, free: &FreeSpace) -> Located {
+        if let Some(volume) = free.volume() {
+            return self.uniform_in_volume(free, volume);
+        }
         let (share, last) = (self.next_share(), self.triangles.len() - 1);
         let mut index = self.first_in_share[(share * self.triangles.len() as f64) as usize] as usize;
         while index < last && self.running_volume[index] < share * self.running_volume[last] {
@@ -174,6 +186,18 @@ impl Sampler {
         Located { position: point.at(z), triangle }
     }
 
+    /// Where next to nothing is free, it is the centre of one of the volume's balls.
+    fn uniform_in_volume(&mut self, free: &FreeSpace, volume: &Volume) -> Located {
+        loop {
+            crate::interrupt::checkpoint();
+            let drawn = (0..MOST_REJECTED).find_map(|_| free.site(in_airspace(volume, &mut self.random)));
+            let centre = || free.site(Position::of(volume.some_centre(free.radius, self.random.unit())?));
+            if let Some(site) = drawn.or_else(centre) {
+                return site;
+            }
+        }
+    }
+
     /// Near the best route and no lower: over the gates that it avoids by flying, there may be little room.
     fn above_route(&mut self, free: &FreeSpace) -> Position {
         let distance = self.random.unit() * self.flight[self.flight.len() - 1].1;
@@ -182,6 +206,9 @@ impl Sampler {
         let on_route =
             from.lerp(to, if after > before { (distance - before) / (after - before) } else { 0.0 });
         let spread = free.passages.world.bounds.diagonal() / 40.0 * self.random.unit().powi(2);
+        if free.volume().is_some() {
+            return on_route + self.random.gaussian().at(self.random.gaussian().x) * spread;
+        }
         let z = self.random.between((on_route.z, self.band.1.min(on_route.z + spread)));
         (on_route.ground() + self.random.gaussian() * spread).at(z)
     }
@@ -214,8 +241,30 @@ impl Sampler {
         let along: Point = (gate.b - gate.a).unit();
         let ahead = along.left() * if self.random.unit() < 0.5 { distance } else { -distance };
         let aside = along * (opening * (self.random.unit() - 0.5));
-        let position = (gate.middle() + ahead + aside).at(self.random.between((ceiling, lowest)));
+        let position = match gate.ring() {
+            Some(ring) => {
+                let upward = ring.axes()[1] * (opening * (self.random.unit() - 0.5));
+                ring.centre + ring.normal * ahead.dot(along.left()) + aside.at(0.0) + upward
+            }
+            None => (gate.middle() + ahead + aside).at(self.random.between((ceiling, lowest))),
+        };
         self.last_aim = place.map(|place| (place, position));
         position
     }
+}
+
+fn in_airspace(volume: &Volume, random: &mut Random) -> Position {
+    let airspace = volume.solids.airspace;
+    Position::of(airspace.min + airspace.size() * Vector::new(random.unit(), random.unit(), random.unit()))
+}
+
+/// An estimate, which is above 0 if the robot fits anywhere.
+fn free_volume(free: &FreeSpace, volume: &Volume) -> f64 {
+    let mut random = Random::new(0);
+    let is_free = |_: &usize| volume.solids.room_at(in_airspace(volume, &mut random).vector()) > free.radius;
+    let count = (0..MOST_REJECTED).filter(is_free).count();
+    let fits =
+        volume.some_centre(free.radius, 0.0).and_then(|centre| free.site(Position::of(centre))).is_some();
+    f64::from(fits) * volume.solids.airspace.size().element_product() * count.max(1) as f64
+        / MOST_REJECTED as f64
 }

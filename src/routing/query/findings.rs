@@ -37,6 +37,8 @@ pub(in crate::routing) enum Finding {
     TooLarge { largest: f64, cramped: Option<Which> },
     /// The robot fits, but `min_width` shuts every way.
     AllShut,
+    /// Openings narrower than this were not looked for.
+    Resolution(f64),
 }
 
 /// What avoiding a tight place would cost.
@@ -94,6 +96,7 @@ impl Finding {
                     brief_at_most(largest)
                 )
             }
+            Self::Resolution(resolution) => crate::volume::about_resolution(resolution),
             Self::AllShut => format!("Every way has a gate narrower than {}.", brief(settings.min_width)),
         }
     }

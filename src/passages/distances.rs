@@ -1,0 +1,39 @@
+//! Distances to the solid of any scene.
+
+use std::sync::Arc;
+
+use super::clearance::AmongPrisms;
+use crate::geometry::Position;
+use crate::volume::Solids;
+
+pub(crate) enum Clearance {
+    /// The ground does not count.
+    Prisms(Box<AmongPrisms>),
+    Volume(Arc<Solids>),
+}
+
+impl Clearance {
+    /// The distance from a free position to the solid.
+    pub fn at(&self, position: Position) -> f64 {
+        self.along(position, position)
+    }
+
+    /// The least distance along a move from a free position: 0, to within rounding, if it enters an obstacle.
+    pub fn along(&self, from: Position, to: Position) -> f64 {
+        self.along_below(from, to, f64::INFINITY)
+    }
+
+    /// The least distance along a path.
+    pub fn of_path(&self, points: &[Position]) -> f64 {
+        let first = points.first().map_or(f64::INFINITY, |&first| self.at(first));
+        points.windows(2).fold(first, |least, pair| self.along_below(pair[0], pair[1], least))
+    }
+
+    /// Like [`Clearance::along`], but no more than `enough`; the lower that is, the quicker.
+    pub fn along_below(&self, from: Position, to: Position, enough: f64) -> f64 {
+        match self {
+            Self::Prisms(prisms) => prisms.along_below(from, to, enough),
+            Self::Volume(solids) => solids.room_along([from.vector(), to.vector()], enough),
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! A volume's cells: which one a place is in, what is around each, and its shape.
+
+use super::{Volume, in_parallel};
+use crate::geometry::Position;
+use crate::geometry::vector::{Extent, Vector};
+use crate::passages::Cell;
+
+/// A cell's surface is drawn on a grid of about this many points.
+const SURFACE_POINTS: f64 = 60_000.0;
+
+impl Volume {
+    pub fn cell_count(&self) -> usize {
+        self.watershed.cell_count
+    }
+
+    pub fn cell_containing(&self, at: Vector) -> Option<usize> {
+        let is_free = at == at.clamp(self.solids.airspace.min, self.solids.airspace.max)
+            && self.solids.room_at(at) > 0.0;
+        Some(self.watershed.cell_of[is_free.then(|| self.owned(at))??.ball as usize] as usize)
+    }
+
+    pub fn cells(&self) -> Vec<Cell> {
+        let mut cells = vec![Cell::default(); self.cell_count()];
+        for (gate, sides) in self.sides.iter().enumerate() {
+            sides.iter().for_each(|&cell| cells[cell as usize].gates.push(gate));
+        }
+        cells.iter_mut().for_each(|cell| cell.gates.dedup());
+        cells
+    }
+
+    /// Triangles around a cell, counter-clockwise from outside, by Gibson's surface nets.
+    pub fn cell_surface(&self, cell: usize) -> Vec<[Position; 3]> {
+        let balls = self
+            .coarse
+            .network
+            .balls
+            .iter()
+            .zip(&self.watershed.cell_of)
+            .filter(|(_, of)| **of as usize == cell);
+        // The corners of a room are this many radii from its middle.
+        let around = balls
+            .map(|(ball, _)| Extent::about(ball.centre, Vector::splat(1.8 * ball.radius)))
+            .fold(Extent::EMPTY, Extent::with);
+        let (min, max) = (around.min.max(self.solids.airspace.min), around.max.min(self.solids.airspace.max));
+        if !min.cmplt(max).all() {
+            return Vec::new();
+        }
+        let side = ((max - min).element_product() / SURFACE_POINTS).cbrt();
+        let inner = ((max - min) / side).ceil().min(Vector::splat(400.0));
+        // One more layer all round is outside, which closes the surface.
+        let (step, [nx, ny, nz]) = ((max - min) / inner, inner.to_array().map(|count| count as usize + 2));
+        let strides = [1, nx, nx * ny];
+        let point = |index: usize| {
+            min + (Vector::new((index % nx) as f64, (index / nx % ny) as f64, (index / nx / ny) as f64) - 0.5)
+                * step
+        };
+        let all: Vec<_> = (0..nx * ny * nz).collect();
+        let is_inside =
+            in_parallel(&all, 1.0..1.0, |&index| self.cell_containing(point(index)) == Some(cell));
+        // In the cube from this point up, the mean of where its edges leave the cell.
+        let vertex = |first: usize| {
+            let edges = (0..3).flat_map(|axis| {
+                let [along, a, b] = [0, 1, 2].map(|turn| strides[(axis + turn) % 3]);
+                [0, a, b, a + b].map(|offset| [first + offset, first + offset + along])
+            });
+            let leaving = edges
+                .filter(|&[a, b]| is_inside[a] != is_inside[b])
+                .map(|[a, b]| point(a).midpoint(point(b)));
+            let (sum, count) = leaving.fold((Vector::ZERO, 0.0), |(sum, count), at| (sum + at, count + 1.0));
+            Position::of(sum / count)
+        };
+        let mut triangles = Vec::new();
+        for (index, axis) in all.iter().flat_map(|&index| (0..3).map(move |axis| (index, axis))) {
+            let [along, a, b] = [0, 1, 2].map(|turn| strides[(axis + turn) % 3]);
+            if is_inside.get(index + along).is_some_and(|&next| next != is_inside[index]) {
+                let mut quad = [a + b, b, 0, a].map(|back| vertex(index - back));
+                if !is_inside[index] {
+                    quad.reverse();
+                }
+                triangles.extend([[quad[0], quad[1], quad[2]], [quad[0], quad[2], quad[3]]]);
+            }
+        }
+        triangles
+    }
+
+    /// The centre of a ball that a robot of this radius fits in, chosen by a number from 0 up to 1.
+    pub fn some_centre(&self, radius: f64, share: f64) -> Option<Vector> {
+        let balls = &self.coarse.network.balls;
+        let (before, after) = balls.split_at((share * balls.len() as f64) as usize);
+        after.iter().chain(before).find(|ball| ball.radius >= radius).map(|ball| ball.centre)
+    }
+
+    /// Two places far apart that a robot of this radius can fly between, among the obstacles where there is a choice.
+    pub fn far_ends(&self, radius: f64) -> Option<[Position; 2]> {
+        let network = &self.coarse.network;
+        let mut joined = super::network::Sets::new(network.balls.len());
+        for link in network.links.iter().filter(|link| link.room >= radius.max(self.coarse.resolution)) {
+            let [one, other] = link.ends.map(|end| joined.find(end));
+            joined.merge(one, other);
+        }
+        let parts: Vec<_> = (0..network.balls.len() as u32).map(|ball| joined.find(ball) as usize).collect();
+        let mut sizes = vec![0.0; parts.len()];
+        network.balls.iter().zip(&parts).for_each(|(ball, &part)| sizes[part] += ball.radius);
+        let largest = (0..sizes.len()).max_by(|&one, &other| sizes[one].total_cmp(&sizes[other]))?;
+        let mut balls: Vec<_> = network
+            .balls
+            .iter()
+            .zip(parts)
+            .filter(|(_, part)| *part == largest)
+            .map(|(ball, _)| *ball)
+            .collect();
+        balls.sort_by(|one, other| other.radius.total_cmp(&one.radius));
+        balls.truncate(balls.len().div_ceil(3).max(2));
+        let (solids, extent) = (&self.solids, self.solids.obstacle_extent());
+        let is_among = |ball: &super::Ball| {
+            extent.distance_squared(ball.centre) == 0.0 && ball.centre.z < solids.airspace.max.z
+        };
+        if balls.iter().filter(|ball| is_among(ball)).count() >= 2 {
+            balls.retain(is_among);
+        }
+        let furthest = |from: Vector| {
+            balls.iter().map(|ball| ball.centre).max_by(|a, b| a.distance(from).total_cmp(&b.distance(from)))
+        };
+        let one = furthest(balls[0].centre)?;
+        let other = furthest(one)?;
+        Some(if one.x <= other.x { [one, other] } else { [other, one] }.map(Position::of))
+    }
+}

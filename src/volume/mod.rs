@@ -1,0 +1,200 @@
+//! Free space in full 3D: distances to the solid, a network of free balls, its gates and cells, and ways through it.
+//!
+//! Whether a move is safe is always judged by true distances. The network only says where to look.
+
+mod cells;
+mod crossing;
+mod network;
+mod ring;
+mod solid;
+mod tree;
+mod watershed;
+mod way;
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+pub(crate) use self::crossing::Owned;
+pub(crate) use self::network::Ball;
+use self::network::{Network, WidestTree};
+pub(crate) use self::solid::Solids;
+use self::watershed::Watershed;
+pub(crate) use self::way::Passable;
+use crate::error::{Result, invalid};
+use crate::figures::brief;
+use crate::geometry::vector::Vector;
+use crate::passages::Gate;
+use crate::scene::{Form, Scene};
+use crate::{interrupt, limits};
+
+macro_rules! trace { ($($t:tt)*) => { if std::env::var_os("TRACE").is_some() { eprintln!($($t)*) } } }
+pub(crate) use trace;
+
+/// The default resolution is the airspace's diagonal over this.
+const DIAGONAL_IN_RESOLUTIONS: f64 = 200.0;
+/// The most cubes that a closer look may take: a few seconds' work.
+const CLOSER_LOOK_CUBES: usize = 12_000_000;
+
+pub(crate) struct Volume {
+    pub solids: Arc<Solids>,
+    pub gates: Arc<[Gate]>,
+    /// The cells on the two sides of each gate.
+    sides: Vec<[u32; 2]>,
+    detail: Detail,
+    coarse: Level,
+    watershed: Watershed,
+    /// For a robot smaller than the resolution that finds no way. It has no gates of its own.
+    finer: OnceLock<Option<Level>>,
+}
+
+/// A network at one resolution.
+struct Level {
+    resolution: f64,
+    network: Network,
+    widest: WidestTree,
+}
+
+/// How closely free space is looked at.
+#[derive(Clone, Copy)]
+struct Detail {
+    resolution: f64,
+    /// The side of the survey's smallest cubes, and a corner of one.
+    cube: f64,
+    origin: Vector,
+    least_radius: f64,
+    /// The least distance from an edge of a ball that is only there for paths to bend at.
+    least_bend: f64,
+}
+
+impl Detail {
+    fn of(scene: &Scene) -> Self {
+        let (airspace, bodies) = (scene.airspace(), scene.obstacles.iter().map(|obstacle| obstacle.body()));
+        let diagonal = airspace.size().length();
+        let grids = bodies.filter_map(|body| match (body?, &body?.form) {
+            (body, Form::Voxels(voxels)) => Some((voxels.side(), body)),
+            _ => None,
+        });
+        let finest = grids.clone().min_by(|one, other| one.0.total_cmp(&other.0));
+        let usual = match finest {
+            Some((side, _)) if grids.clone().count() == scene.obstacles.len() => side,
+            _ => finest.map_or(f64::INFINITY, |(side, _)| side).min(diagonal / DIAGONAL_IN_RESOLUTIONS),
+        };
+        let resolution = scene.resolution.unwrap_or(usual.max(diagonal / limits::DIAGONAL_IN_RESOLUTIONS));
+        // Every hole among upright voxels has the centre of one in it, so cubes on their grid need be no smaller.
+        let on_grid = finest.filter(|&(side, body)| {
+            side == resolution && body.turn.iter().all(|degrees| degrees % 90.0 == 0.0)
+        });
+        let (cube, origin) =
+            on_grid.map_or((resolution / 3.0, airspace.min), |(side, body)| (side, body.centre.vector()));
+        Self {
+            resolution,
+            cube: cube.min(diagonal / 8.0),
+            origin,
+            least_radius: 0.4 * resolution,
+            least_bend: 1.4 * resolution,
+        }
+    }
+
+    fn finer(self, factor: f64) -> Self {
+        let resolution = self.resolution / factor;
+        Self { resolution, cube: self.cube / factor, least_radius: self.least_radius / factor, ..self }
+    }
+}
+
+impl Level {
+    fn new(solids: &Solids, detail: &Detail, most_cubes: usize) -> Option<Self> {
+        let network = Network::new(solids, detail, most_cubes)?;
+        Some(Self { resolution: detail.resolution, widest: WidestTree::new(&network), network })
+    }
+}
+
+impl Volume {
+    pub fn new(scene: &Scene) -> Result<Self> {
+        let t = std::time::Instant::now();
+        let (solids, detail) = (Arc::new(Solids::new(scene)?), Detail::of(scene));
+        trace!("solids {:?} {}", t.elapsed(), solids.pieces.len());
+        let coarse = Level::new(&solids, &detail, limits::SURVEY_CUBES).ok_or_else(|| {
+            invalid!(
+                "at a resolution of {} the world is past the limit of {} cubes to look at; give a larger `resolution`",
+                brief(detail.resolution),
+                limits::SURVEY_CUBES
+            )
+        })?;
+        let (mut watershed, saddles) = Watershed::new(&solids, &coarse.network, detail.resolution / 2.0);
+        trace!("watershed {:?} gates {} cells {}", t.elapsed(), saddles.len(), watershed.cell_count);
+        let gates =
+            in_parallel(&saddles, 0.95..1.0, |saddle| ring::gate_at(&solids, &coarse.network, saddle));
+        trace!("rings {:?}", t.elapsed());
+        let (mut order, mut numbers): (Vec<_>, _) = ((0..gates.len()).collect(), vec![0; gates.len()]);
+        order.sort_by(|&one, &other| gates[one].total_cmp(&gates[other]));
+        order.iter().zip(0..).for_each(|(&gate, number)| numbers[gate] = number);
+        watershed.crossed.iter_mut().flatten().for_each(|gate| *gate = numbers[*gate as usize]);
+        Ok(Self {
+            gates: order.iter().map(|&gate| gates[gate].clone()).collect(),
+            sides: order
+                .iter()
+                .map(|&gate| saddles[gate].link.ends.map(|end| watershed.cell_of[end as usize]))
+                .collect(),
+            solids,
+            detail,
+            coarse,
+            watershed,
+            finer: OnceLock::new(),
+        })
+    }
+
+    /// Every opening wider than this is known.
+    pub fn resolution(&self) -> f64 {
+        self.coarse.resolution
+    }
+
+    /// The resolution at which a robot of this radius is found to have no way.
+    pub fn resolution_for(&self, radius: f64) -> f64 {
+        self.finer_for(radius).unwrap_or(&self.coarse).resolution
+    }
+
+    fn finer_for(&self, radius: f64) -> Option<&Level> {
+        if 2.0 * radius >= self.resolution() {
+            return None;
+        }
+        // Not `get_or_init`: a core that waits for its own share of the work may take up another query meanwhile.
+        if self.finer.get().is_none() {
+            let is_affordable =
+                |factor: &usize| self.coarse.network.cubes * factor * factor <= CLOSER_LOOK_CUBES;
+            let detail =
+                [4, 2].into_iter().find(is_affordable).map(|factor| self.detail.finer(factor as f64));
+            self.finer
+                .set(detail.and_then(|detail| Level::new(&self.solids, &detail, 2 * CLOSER_LOOK_CUBES)))
+                .ok();
+        }
+        self.finer.get()?.as_ref()
+    }
+}
+
+/// What must be said when no way was found.
+pub(crate) fn about_resolution(resolution: f64) -> String {
+    format!(
+        "That was found at a resolution of {}: a narrower opening may have been missed.",
+        brief(resolution)
+    )
+}
+
+/// Maps the items on all cores, in batches between which it can be interrupted and tells how far it is.
+fn in_parallel<T: Sync, R: Send>(items: &[T], progress: Range<f64>, map: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let (mut mapped, mut batch) = (Vec::with_capacity(items.len()), 4 * rayon::current_num_threads());
+    while mapped.len() < items.len() {
+        interrupt::report(
+            progress.start + (progress.end - progress.start) * mapped.len() as f64 / items.len() as f64,
+        );
+        let (began, rest) = (std::time::Instant::now(), &items[mapped.len()..]);
+        mapped.par_extend(rest[..batch.min(rest.len())].par_iter().map(&map));
+        batch = if began.elapsed().as_millis() < 20 {
+            (2 * batch).min(items.len() / 16 + 1)
+        } else {
+            batch.div_ceil(2)
+        };
+    }
+    mapped
+}

@@ -1,0 +1,236 @@
+//! The steps that make a network.
+
+use rustc_hash::FxHashSet;
+
+use super::descent::Opening;
+use super::ridge::{Chain, TOLERANCE};
+use super::spacing::{SPACING, Spacing, thinned, thinned_to};
+use super::survey::{RIDGE_SLOPE, survey};
+use super::{Ball, LEVEL_SHARE, Link, Neighbour, Network, room_between};
+use crate::geometry::vector::Vector;
+use crate::volume::solid::{Climb, Solids};
+use crate::volume::{Detail, in_parallel};
+
+/// A ball is linked to this many of the larger ones that it meets.
+const MOST_LINKS: usize = 12;
+
+impl Network {
+    /// `None` if the survey takes more than `most_cubes`.
+    pub(in crate::volume) fn new(solids: &Solids, detail: &Detail, most_cubes: usize) -> Option<Self> {
+        let t = std::time::Instant::now();
+        let found = survey(solids, detail, most_cubes)?;
+        let mut spacing = Spacing::default();
+        crate::volume::trace!(
+            "survey {:?} cubes {} ridges {} bends {}",
+            t.elapsed(),
+            found.cubes,
+            found.ridges.len(),
+            found.bends.len()
+        );
+        let mut balls = thinned(found.ridges, &mut spacing);
+        let beyond = in_parallel(&balls, 0.5..0.55, |&ball| beyond(solids, ball, &spacing));
+        crate::volume::trace!("thinned {:?} {}", t.elapsed(), balls.len());
+        balls.extend(thinned(beyond.concat(), &mut spacing));
+        crate::volume::trace!("beyond {:?} {}", t.elapsed(), balls.len());
+        // A bend is of use inside a large ball, so each ball keeps bends off by less than its own spacing.
+        let mut bend_spacing = Spacing::default();
+        balls.iter().for_each(|ball| bend_spacing.take(ball.centre, 0.6 * ball.radius));
+        balls.extend(thinned_to(found.bends, &mut bend_spacing, 1.0));
+        let mut network = Self { balls, cubes: found.cubes, ..Self::default() };
+        network.add_to_cover(0);
+        network.link_from(solids, 0);
+        crate::volume::trace!("linked {:?} {} {}", t.elapsed(), network.balls.len(), network.links.len());
+        network.climb_from_tops(solids);
+        crate::volume::trace!("tops {:?} {} {}", t.elapsed(), network.balls.len(), network.links.len());
+        let mut tried = FxHashSet::default();
+        for progress in [0.7..0.85, 0.85..0.9] {
+            network.widen_bottlenecks(solids, &mut tried, progress);
+            crate::volume::trace!(
+                "widened {:?} {} {} tried {}",
+                t.elapsed(),
+                network.balls.len(),
+                network.links.len(),
+                tried.len()
+            );
+        }
+        Some(network)
+    }
+
+    /// By radius, with ties broken.
+    fn is_larger(&self, one: u32, other: u32) -> bool {
+        (self.ball(one).radius, other) > (self.ball(other).radius, one)
+    }
+
+    /// Links the balls from `first` on to the nearest that they meet.
+    fn link_from(&mut self, solids: &Solids, first: usize) {
+        let new: Vec<_> = (first as u32..self.balls.len() as u32).collect();
+        let links = in_parallel(&new, 0.55..0.65, |&index| {
+            let (own, mut near) = (self.ball(index), Vec::new());
+            self.meeting(own, |other, ball| {
+                if (other as usize) < first || self.is_larger(other, index) {
+                    near.push((
+                        (ball.centre.distance(own.centre) / (ball.radius + own.radius)).to_bits(),
+                        other,
+                    ));
+                }
+            });
+            near.sort_unstable();
+            let link = |&(_, other): &(u64, u32)| Link {
+                ends: [index, other],
+                room: room_between(solids, own, self.ball(other)),
+            };
+            near.iter()
+                .take(MOST_LINKS)
+                .map(link)
+                .filter(|link| link.room > solids.stand_off)
+                .collect::<Vec<_>>()
+        });
+        self.links.extend(links.into_iter().flatten());
+        self.index_links();
+    }
+
+    /// The steepest link to a larger ball that leads no lower on the way.
+    pub(super) fn uphill(&self, ball: u32) -> Option<Neighbour> {
+        let own = self.ball(ball);
+        let rise = |next: &Neighbour| {
+            let other = self.ball(next.ball);
+            (other.radius - own.radius) / other.centre.distance(own.centre)
+        };
+        let is_up =
+            |next: &&Neighbour| next.room >= LEVEL_SHARE * own.radius && self.is_larger(next.ball, ball);
+        self.neighbours(ball)
+            .iter()
+            .filter(is_up)
+            .max_by(|one, other| rise(one).total_cmp(&rise(other)))
+            .copied()
+    }
+
+    /// Gives a trail to each ball that has no way up, and is not at a peak.
+    fn climb_from_tops(&mut self, solids: &Solids) {
+        let (first, all) = (self.balls.len(), (0..self.balls.len() as u32).collect::<Vec<_>>());
+        let trails = in_parallel(&all, 0.65..0.7, |&top| {
+            let is_top = self.uphill(top).is_none();
+            is_top.then(|| self.trail(solids, self.ball(top), |other| self.is_larger(other, top)))
+        });
+        let mut links = Vec::new();
+        for (top, (trail, onward)) in
+            all.into_iter().zip(trails).filter_map(|(top, trail)| Some((top, trail?)))
+        {
+            // Steps near a peak are short, and a straight move can skip most of them.
+            let (mut last, mut from) = (top, 0);
+            while from + 1 < trail.len() {
+                let is_direct = |&to: &usize| {
+                    solids.is_clear([trail[from].centre, trail[to].centre], 0.999 * trail[from].radius)
+                };
+                let near = (from + 2..trail.len()).take_while(|&to| trail[from].holds(trail[to].centre));
+                let to = near.filter(is_direct).last().unwrap_or(from + 1);
+                links.push(Link {
+                    ends: [last, self.balls.len() as u32],
+                    room: room_between(solids, trail[from], trail[to]),
+                });
+                (last, from) = (self.balls.len() as u32, to);
+                self.balls.push(trail[to]);
+            }
+            links.extend(onward.map(|(ball, room)| Link { ends: [last, ball], room }));
+        }
+        self.add_to_cover(first);
+        self.link_from(solids, first);
+        self.add_links(links);
+    }
+
+    /// Adds a wider chain beside each critical link that has not been `tried`, where there is one.
+    fn widen_bottlenecks(
+        &mut self,
+        solids: &Solids,
+        tried: &mut FxHashSet<u32>,
+        progress: std::ops::Range<f64>,
+    ) {
+        let critical =
+            self.descent(0.98).into_iter().filter(|(_, opening)| matches!(opening, Opening::Critical));
+        let critical: Vec<_> = critical.map(|(link, _)| link).filter(|&link| tried.insert(link)).collect();
+        let chains = in_parallel(&critical, progress, |&link| {
+            let link = self.links[link as usize];
+            let chain = self.chain_through(link).widened(solids);
+            (chain.room() > link.room * (1.0 + TOLERANCE)).then(|| chain.shortened(solids))
+        });
+        let mut links = Vec::new();
+        for chain in chains.into_iter().flatten() {
+            let index = |&(ball, known): &(Ball, Option<u32>)| {
+                known.unwrap_or_else(|| {
+                    self.balls.push(ball);
+                    self.balls.len() as u32 - 1
+                })
+            };
+            let indices: Vec<_> = chain.balls.iter().map(index).collect();
+            links.extend(
+                indices
+                    .windows(2)
+                    .zip(chain.rooms)
+                    .map(|(ends, room)| Link { ends: [ends[0], ends[1]], room }),
+            );
+        }
+        self.add_links(links);
+    }
+
+    /// Whether a link has about all the room that its opening has.
+    pub(in crate::volume) fn is_widest(&self, solids: &Solids, link: Link) -> bool {
+        self.chain_through(link).widened(solids).room() <= 1.02 * link.room
+    }
+
+    /// The link, and the way up from each of its ends to where there is clearly more room.
+    fn chain_through(&self, link: Link) -> Chain {
+        let enough =
+            1.3 * link.ends.map(|end| self.ball(end).radius).into_iter().fold(f64::INFINITY, f64::min);
+        let [mut before, after] = link.ends.map(|ball| {
+            let up =
+                |last: &Neighbour| self.uphill(last.ball).filter(|_| self.ball(last.ball).radius < enough);
+            std::iter::successors(Some(Neighbour { ball, link: 0, room: link.room }), up)
+                .take(3)
+                .collect::<Vec<_>>()
+        });
+        before.reverse();
+        let balls = before.iter().chain(&after).map(|step| (self.ball(step.ball), Some(step.ball)));
+        Chain {
+            balls: balls.collect(),
+            rooms: before.iter().chain(&after[1..]).map(|step| step.room).collect(),
+        }
+    }
+
+    /// Those that it has already are left out.
+    fn add_links(&mut self, mut links: Vec<Link>) {
+        let (indexed, mut seen) = (self.first_neighbour.len() as u32 - 1, FxHashSet::default());
+        links.retain(|&Link { ends: [one, other], room }| {
+            let is_known = one < indexed && self.link_between(one, other).is_some();
+            room > 0.0 && one != other && !is_known && seen.insert((one.min(other), one.max(other)))
+        });
+        self.links.extend(links);
+        self.index_links();
+    }
+}
+
+/// Balls just past a ball on a ridge, in the directions that its sides leave open. Without them a lone ball in a small
+/// hole would be linked only to the side that it leans to.
+fn beyond(solids: &Solids, ball: Ball, spacing: &Spacing) -> Vec<Ball> {
+    let around =
+        solids.climb(ball.centre, Climb { least_slope: 0.0, ..solids.climb_within(ball.radius / 2.0) });
+    let first = around.sides[0].1;
+    let across = around.sides[1..]
+        .iter()
+        .map(|side| side.1.cross(first))
+        .find(|across| across.length_squared() > 0.01);
+    let across = across.map_or_else(|| first.any_orthonormal_vector(), Vector::normalize);
+    let onward =
+        [across, -across, across.cross(first), first.cross(across)].into_iter().filter_map(|direction| {
+            let probe = ball.centre + direction * (SPACING + 0.05) * ball.radius;
+            let probe = Some(probe.clamp(solids.airspace.min, solids.airspace.max))
+                .filter(|&probe| !spacing.is_taken(probe))?;
+            let climb = Climb {
+                square_to: direction,
+                least_slope: RIDGE_SLOPE,
+                ..solids.climb_within(ball.radius / 2.0)
+            };
+            let summit = solids.climb(probe, climb);
+            (summit.room >= 0.95 * ball.radius).then_some(Ball { centre: summit.at, radius: summit.room })
+        });
+    onward.collect()
+}

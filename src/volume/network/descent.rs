@@ -1,0 +1,94 @@
+//! The links in the order in which they open to a robot that shrinks, and what each adds to its free space.
+//!
+//! Most add nothing new: they lead down to a ball that was out of reach, or close a triangle. The rest are the
+//! critical edges of discrete Morse theory, and only they can be bottlenecks.
+
+use std::collections::VecDeque;
+
+use super::{LEVEL_SHARE, Neighbour, Network};
+
+#[derive(Clone, Copy)]
+pub(in crate::volume) enum Opening {
+    /// It leads down to a ball that has no other link yet.
+    Slope,
+    /// These two links join its ends already.
+    Triangle([u32; 2]),
+    Critical,
+}
+
+impl Network {
+    /// Each link once. Links with at least `window` of the room of the one in turn follow it at once if they add
+    /// nothing, so that a level run, such as a long slot, has one critical link and not one for each tie.
+    pub(in crate::volume) fn descent(&self, window: f64) -> Vec<(u32, Opening)> {
+        let (mut is_open, mut is_reached) = (vec![false; self.links.len()], vec![false; self.balls.len()]);
+        let (mut order, mut pending) = (Vec::with_capacity(self.links.len()), VecDeque::new());
+        for first in self.widest_first() {
+            crate::interrupt::checkpoint();
+            let link = self.links[first as usize];
+            if std::mem::replace(&mut is_open[first as usize], true) {
+                continue;
+            }
+            let leads_down = |to: u32, room: f64, is_reached: &[bool]| {
+                !is_reached[to as usize] && room >= LEVEL_SHARE * self.ball(to).radius
+            };
+            let mut sides = self.triangles(link.ends).map(|sides| sides.map(|side| side.link));
+            let opening = match sides.find(|sides| sides.iter().all(|&side| is_open[side as usize])) {
+                Some(sides) => Opening::Triangle(sides),
+                None if link.ends.iter().any(|&end| leads_down(end, link.room, &is_reached)) => {
+                    Opening::Slope
+                }
+                None => Opening::Critical,
+            };
+            let mut reached =
+                link.ends.map(|end| (!std::mem::replace(&mut is_reached[end as usize], true)).then_some(end));
+            // A triangle that is closed in its own turn leaves the rest to theirs.
+            if matches!(opening, Opening::Triangle(_)) {
+                order.push((first, opening));
+                continue;
+            }
+            let (least, mut next) = (window * link.room, Some((first, opening)));
+            while let Some((index, opening)) = next {
+                order.push((index, opening));
+                for sides in self.triangles(self.links[index as usize].ends) {
+                    for [open, shut] in [[sides[0], sides[1]], [sides[1], sides[0]]] {
+                        if shut.room >= least && is_open[open.link as usize] && !is_open[shut.link as usize] {
+                            is_open[shut.link as usize] = true;
+                            pending.push_front((shut.link, Opening::Triangle([index, open.link]), None));
+                        }
+                    }
+                }
+                for neighbour in reached.into_iter().flatten().flat_map(|ball| self.neighbours(ball)) {
+                    if neighbour.room >= least && leads_down(neighbour.ball, neighbour.room, &is_reached) {
+                        pending.push_back((neighbour.link, Opening::Slope, Some(neighbour.ball)));
+                    }
+                }
+                next = None;
+                while next.is_none()
+                    && let Some((link, opening, ball)) = pending.pop_front()
+                {
+                    if ball.is_none_or(|ball| !std::mem::replace(&mut is_reached[ball as usize], true)) {
+                        (next, reached, is_open[link as usize]) = (Some((link, opening)), [ball, None], true);
+                    }
+                }
+            }
+        }
+        order
+    }
+
+    /// The other two sides of each triangle on a link.
+    fn triangles(&self, ends: [u32; 2]) -> impl Iterator<Item = [Neighbour; 2]> {
+        let [one, other] = ends.map(|end| self.neighbours(end));
+        let (few, mut many) = if one.len() < other.len() { (one, other) } else { (other, one) };
+        few.iter().filter_map(move |side| {
+            // A large ball has thousands of neighbours.
+            let is_before = |other: &Neighbour| other.ball < side.ball;
+            let skipped = if many.len() > 64 {
+                many.partition_point(is_before)
+            } else {
+                many.iter().take_while(|other| is_before(other)).count()
+            };
+            many = &many[skipped..];
+            many.first().filter(|other| other.ball == side.ball).map(|other| [*side, *other])
+        })
+    }
+}

@@ -1,0 +1,282 @@
+//! A sparse graph of free balls that is joined wherever free space is, for every size of robot.
+//!
+//! ```text
+//!   ###########################      Balls sit on the ridges of the clearance. Each link knows the true
+//!   #   .--.    ##    .--.    #      clearance along it, and the links through an opening are moved to
+//!   #  (  o-)--o--o--(-o  )   #      its middle. So a robot gets through if and only if, to within a
+//!   #   `--'    ##    `--'    #      per cent or so, links with that much room join its ends.
+//!   ###########################
+//! ```
+
+mod build;
+pub(super) mod descent;
+mod ridge;
+mod spacing;
+mod survey;
+mod widest;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashMap;
+
+pub(super) use self::widest::{Sets, WidestTree};
+use super::solid::Solids;
+use super::tree::Tree;
+use crate::geometry::vector::{Extent, Vector};
+
+/// A link whose room is this share of a ball's radius leads no lower.
+const LEVEL_SHARE: f64 = 0.995;
+
+/// A place, and its clearance.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ball {
+    pub centre: Vector,
+    pub radius: f64,
+}
+
+impl Ball {
+    pub fn holds(&self, point: Vector) -> bool {
+        self.centre.distance_squared(point) < self.radius * self.radius
+    }
+}
+
+/// A straight move between two centres.
+#[derive(Clone, Copy)]
+pub(crate) struct Link {
+    pub ends: [u32; 2],
+    /// The least clearance along it.
+    pub room: f64,
+}
+
+/// A link as one of its balls sees it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Neighbour {
+    pub ball: u32,
+    pub link: u32,
+    pub room: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct Network {
+    pub balls: Vec<Ball>,
+    pub links: Vec<Link>,
+    /// Ball by ball, in the order of the balls that they lead to.
+    neighbours: Vec<Neighbour>,
+    /// Where each ball's neighbours begin, and last, where they all end.
+    first_neighbour: Vec<u32>,
+    /// The balls that cover free space. The others only guide a chain of links, or a search.
+    cover: Tree,
+    cover_roots: Vec<u32>,
+    /// The work of the survey.
+    pub cubes: usize,
+}
+
+/// The way from a place up to a ball of the network, which is never tighter than it must be.
+pub(crate) struct Access {
+    /// From the place itself to the last point before the ball's centre.
+    pub trail: Vec<Ball>,
+    pub ball: u32,
+    /// The least clearance from the trail's end to that centre.
+    pub room: f64,
+}
+
+impl Network {
+    #[inline]
+    pub fn neighbours(&self, ball: u32) -> &[Neighbour] {
+        &self.neighbours
+            [self.first_neighbour[ball as usize] as usize..self.first_neighbour[ball as usize + 1] as usize]
+    }
+
+    #[inline]
+    pub fn ball(&self, ball: u32) -> Ball {
+        self.balls[ball as usize]
+    }
+
+    pub fn link_between(&self, one: u32, other: u32) -> Option<u32> {
+        let neighbours = self.neighbours(one);
+        neighbours.binary_search_by_key(&other, |neighbour| neighbour.ball).ok().map(|at| neighbours[at].link)
+    }
+
+    /// Visits the balls of the cover that meet this one.
+    fn meeting(&self, own: Ball, mut visit: impl FnMut(u32, Ball)) {
+        let limit = own.radius * own.radius;
+        self.cover.search(
+            &self.cover_roots,
+            limit,
+            |extent, _| extent.distance_squared(own.centre),
+            |leaf| {
+                let other = self.ball(leaf.index);
+                if (Ball { radius: own.radius + other.radius, ..other }).holds(own.centre) {
+                    visit(leaf.index, other);
+                }
+                limit
+            },
+        );
+    }
+
+    /// The ball whose share of space a free point is in: its cell of the power diagram if a ball holds it, and else
+    /// that of where it climbs to. `None` in a pocket too small for any ball.
+    pub fn owner(&self, solids: &Solids, mut point: Vector) -> Option<u32> {
+        let mut room = 0f64;
+        for _ in 0..MOST_STEPS {
+            let mut best = None;
+            self.meeting(Ball { centre: point, radius: 0.0 }, |index, ball| {
+                let power = ball.centre.distance_squared(point) - ball.radius * ball.radius;
+                best = best.filter(|&(least, _)| least <= power).or(Some((power, index)));
+            });
+            if let Some((_, index)) = best {
+                return Some(index);
+            }
+            room = if room > 0.0 { room } else { solids.room_at(point) };
+            let summit = solids.climb(point, solids.climb_within(room.max(solids.stand_off)));
+            if summit.room <= room.max(0.0) {
+                break;
+            }
+            (point, room) = (summit.at, summit.room);
+        }
+        self.best_link_from(solids, Ball { centre: point, radius: room }, |_| true).map(|found| found.0)
+    }
+
+    /// `None` in the solid, and in a pocket too small for any ball.
+    pub fn access(&self, solids: &Solids, from: Vector) -> Option<Access> {
+        let (trail, found) =
+            self.trail(solids, Ball { centre: from, radius: solids.room_at(from) }, |_| true);
+        found.map(|(ball, room)| Access { trail, ball, room })
+    }
+
+    /// The peak that a ball leads up to.
+    pub fn top(&self, ball: u32) -> u32 {
+        std::iter::successors(Some(ball), |&last| Some(self.uphill(last)?.ball)).last().unwrap_or(ball)
+    }
+
+    /// Climbs until a move to a ball that `is_wanted` leads no lower, or to a peak. The best such move from there.
+    fn trail(
+        &self,
+        solids: &Solids,
+        from: Ball,
+        is_wanted: impl Fn(u32) -> bool + Copy,
+    ) -> (Vec<Ball>, Option<(u32, f64)>) {
+        let (mut trail, mut last) = (vec![from], from);
+        loop {
+            let found = self.best_link_from(solids, last, is_wanted);
+            let is_level =
+                |room: f64| room >= from.radius - solids.rounding && room >= LEVEL_SHARE * last.radius;
+            if found.is_some_and(|(_, room)| is_level(room)) || trail.len() == MOST_STEPS {
+                return (trail, found);
+            }
+            let Some(next) = solids.step_up(from.radius, last, f64::INFINITY) else { return (trail, found) };
+            last = next;
+            trail.push(last);
+        }
+    }
+
+    /// Among the nearest balls that meet this one, that to which the move has the most room.
+    fn best_link_from(
+        &self,
+        solids: &Solids,
+        from: Ball,
+        is_wanted: impl Fn(u32) -> bool,
+    ) -> Option<(u32, f64)> {
+        if from.radius <= solids.rounding {
+            return None;
+        }
+        let mut near = Vec::new();
+        self.meeting(from, |index, ball| {
+            let order = (
+                ball.radius < from.radius,
+                (ball.centre.distance(from.centre) / (ball.radius + from.radius)).to_bits(),
+            );
+            near.extend(is_wanted(index).then_some((order, index)));
+        });
+        near.sort_unstable();
+        let mut best: Option<(u32, f64)> = None;
+        for (_, index) in near.into_iter().take(6) {
+            let room = room_between(solids, from, self.ball(index));
+            best = best.filter(|best| best.1 >= room).or(Some((index, room)));
+            if room >= from.radius - solids.rounding {
+                break;
+            }
+        }
+        best
+    }
+
+    /// A short chain of links from one ball to another, by A* over those that have a `cost` for each length, of at
+    /// least 1. It gives up after `most` balls.
+    pub fn chain(
+        &self,
+        [from, to]: [u32; 2],
+        most: usize,
+        cost: impl Fn(&Neighbour) -> Option<f64>,
+    ) -> Option<Vec<Neighbour>> {
+        let (goal, mut reached) = (self.ball(to).centre, FxHashMap::default());
+        let mut queue = BinaryHeap::from([Reverse((0u64, 0u64, from, from, 0u32))]);
+        while let Some(Reverse((_, length, ball, before, link))) =
+            queue.pop().filter(|_| reached.len() < most)
+        {
+            if reached.contains_key(&ball) {
+                continue;
+            }
+            reached.insert(ball, (before, link));
+            if ball == to {
+                let back = std::iter::successors(Some(to), |ball| Some(reached[ball].0))
+                    .take_while(|&ball| ball != from);
+                let step = |ball: u32| Neighbour {
+                    ball,
+                    link: reached[&ball].1,
+                    room: self.links[reached[&ball].1 as usize].room,
+                };
+                return Some(back.map(step).collect::<Vec<_>>().into_iter().rev().collect());
+            }
+            for next in self.neighbours(ball).iter().filter(|next| !reached.contains_key(&next.ball)) {
+                let (Some(cost), centre) = (cost(next), self.ball(next.ball).centre) else { continue };
+                let length = f64::from_bits(length) + cost * centre.distance(self.ball(ball).centre);
+                queue.push(Reverse((
+                    (length + centre.distance(goal)).to_bits(),
+                    length.to_bits(),
+                    next.ball,
+                    ball,
+                    next.link,
+                )));
+            }
+        }
+        None
+    }
+
+    fn add_to_cover(&mut self, first: usize) {
+        let extents =
+            self.balls[first..].iter().map(|ball| Extent::about(ball.centre, Vector::splat(ball.radius)));
+        self.cover_roots.extend(self.cover.add((first..).zip(extents)));
+    }
+
+    /// Lists each ball's neighbours anew.
+    fn index_links(&mut self) {
+        let mut first = vec![0; self.balls.len() + 1];
+        self.links.iter().flat_map(|link| link.ends).for_each(|ball| first[ball as usize] += 1);
+        (1..first.len()).for_each(|ball| first[ball] += first[ball - 1]);
+        self.neighbours = vec![Neighbour::default(); 2 * self.links.len()];
+        for (index, &Link { ends: [one, other], room }) in self.links.iter().enumerate() {
+            for (own, ball) in [(one, other), (other, one)] {
+                first[own as usize] -= 1;
+                self.neighbours[first[own as usize] as usize] = Neighbour { ball, link: index as u32, room };
+            }
+        }
+        for range in first.windows(2) {
+            self.neighbours[range[0] as usize..range[1] as usize]
+                .sort_unstable_by_key(|neighbour| neighbour.ball);
+        }
+        self.first_neighbour = first;
+    }
+}
+
+/// The steps of one trail: enough to double the room from a stand-off, and then to follow a long, slow wedge.
+const MOST_STEPS: usize = 200;
+
+/// The least clearance between two centres.
+fn room_between(solids: &Solids, one: Ball, other: Ball) -> f64 {
+    let least = one.radius.min(other.radius);
+    // The larger ball then holds the half of the smaller that faces it.
+    let is_sheltered =
+        (one.radius.powi(2) - other.radius.powi(2)).abs() >= one.centre.distance_squared(other.centre);
+    if is_sheltered { least } else { solids.room_along([one.centre, other.centre], least) }
+}

@@ -1,0 +1,183 @@
+//! Finding the places that are worth a ball: along the ridges of the clearance, and off convex edges.
+//!
+//! An octree is refined toward the solid, but only where a bottleneck can hide. Each cube passes on to its children
+//! just the part of the solid that can be nearest to a point in it.
+
+use super::Ball;
+use super::spacing::{Spacing, thinned};
+use crate::geometry::vector::{Extent, Vector};
+use crate::volume::solid::{Climb, Solids};
+use crate::volume::{Detail, in_parallel};
+
+/// Room grows more slowly than this along a ridge. In the corner of a room it grows at 0.71.
+pub(super) const RIDGE_SLOPE: f64 = 0.6;
+/// Among flat faces, a slope above this leads on to more room, and holds no bottleneck.
+const FLAT_SLOPE: f64 = 0.05;
+/// The octree is cut into about this many cubes, which the cores share.
+const SHARES: usize = 2000;
+
+struct Cube {
+    corner: Vector,
+    side: f64,
+    /// The nodes of the solid's tree that matter in it.
+    near: Vec<u32>,
+}
+
+#[derive(Default)]
+pub(super) struct Survey {
+    pub ridges: Vec<Ball>,
+    /// Where a shortest path may bend.
+    pub bends: Vec<Ball>,
+    pub cubes: usize,
+}
+
+struct Surveyor<'a> {
+    solids: &'a Solids,
+    detail: &'a Detail,
+    found: Survey,
+    /// The lists of near nodes of a cube and of all that hold it, one after another.
+    near: Vec<u32>,
+}
+
+/// `None` if it takes more than `most_cubes`.
+pub(super) fn survey(solids: &Solids, detail: &Detail, most_cubes: usize) -> Option<Survey> {
+    let surveyor = |near: &[u32]| Surveyor { solids, detail, found: Survey::default(), near: near.to_vec() };
+    let corner = detail.origin + ((solids.airspace.min - detail.origin) / detail.cube).floor() * detail.cube;
+    let levels = ((solids.airspace.max - corner).max_element() / detail.cube).log2().ceil();
+    let mut cubes = vec![Cube { corner, side: detail.cube * levels.exp2(), near: solids.roots.clone() }];
+    let mut all = Survey::default();
+    while !cubes.is_empty() {
+        let (is_last, most) = (cubes.len() >= SHARES, most_cubes / 16);
+        let total = std::sync::atomic::AtomicUsize::new(all.cubes);
+        let parts = in_parallel(&cubes, if is_last { 0.0..0.5 } else { 0.0..0.0 }, |cube| {
+            let (mut own, mut children) = (surveyor(&cube.near), Vec::new());
+            if total.load(std::sync::atomic::Ordering::Relaxed) > most_cubes {
+                own.found.cubes = most_cubes;
+            } else if is_last {
+                own.descend(cube.corner, cube.side, 0, most);
+            } else if own.visit(cube.corner, cube.side, 0) {
+                let (side, near) = (cube.side / 2.0, &own.near[cube.near.len()..]);
+                children.extend(eighths(cube.corner, side).map(|corner| Cube {
+                    corner,
+                    side,
+                    near: near.to_vec(),
+                }));
+            }
+            let cubes = if own.found.cubes >= most { most_cubes + 1 } else { own.found.cubes };
+            total.fetch_add(cubes, std::sync::atomic::Ordering::Relaxed);
+            (
+                Survey { ridges: thinned(own.found.ridges, &mut Spacing::default()), cubes, ..own.found },
+                children,
+            )
+        });
+        cubes.clear();
+        for (found, children) in parts {
+            all.ridges.extend(found.ridges);
+            all.bends.extend(found.bends);
+            all.cubes += found.cubes;
+            cubes.extend(children);
+        }
+        if all.cubes > most_cubes {
+            return None;
+        }
+    }
+    Some(all)
+}
+
+fn eighths(corner: Vector, side: f64) -> impl Iterator<Item = Vector> {
+    Extent { min: corner, max: corner + side }.corners().into_iter()
+}
+
+impl Surveyor<'_> {
+    /// The cube's own list of near nodes begins at `first` and ends the stack.
+    fn descend(&mut self, corner: Vector, side: f64, first: usize, most_cubes: usize) {
+        let end = self.near.len();
+        if self.found.cubes < most_cubes && self.visit(corner, side, first) {
+            eighths(corner, side / 2.0).for_each(|corner| self.descend(corner, side / 2.0, end, most_cubes));
+        }
+        self.near.truncate(end);
+    }
+
+    /// Whether the cube must be split. If so, the list for its children has been pushed.
+    fn visit(&mut self, corner: Vector, side: f64, first: usize) -> bool {
+        let (solids, detail, end) = (self.solids, self.detail, self.near.len());
+        let cube =
+            Extent { min: corner.max(solids.airspace.min), max: (corner + side).min(solids.airspace.max) };
+        if cube.size().min_element() <= solids.rounding {
+            return false;
+        }
+        self.found.cubes += 1;
+        let (centre, reach) = (cube.centre(), cube.size().length() / 2.0);
+        let (nearest, piece) = solids.nearest(&self.near[first..], centre);
+        let (room, is_finest) = (nearest.distance, side < 1.5 * detail.cube);
+        if room + reach < detail.least_radius || is_finest && room < side / 5.0 {
+            return false;
+        }
+        for index in first..end {
+            self.keep_near(self.near[index], centre, room + 2.0 * reach, side);
+        }
+        let (near, is_leaf) = (&self.near[end..], is_finest || reach <= 0.9 * room);
+        let at_limit = [cube.min.z <= solids.airspace.min.z, cube.max.z >= solids.airspace.max.z];
+        if self.slopes_one_way(near, centre, reach, at_limit) {
+            return false;
+        }
+        let is_alone =
+            matches!(near, &[only] if solids.tree.nodes[only as usize].is_leaf) && at_limit == [false; 2];
+        if !is_leaf {
+            return !is_alone || room + reach > detail.least_bend && side > detail.least_bend;
+        }
+        let ridge = (!is_alone).then(|| self.ridge_near(near, centre, reach)).flatten();
+        self.found.ridges.extend(ridge.filter(|ball| ball.radius >= detail.least_radius));
+        if room >= detail.least_bend && solids.pieces[piece].flat_within(centre) == 0.0 {
+            self.found.bends.push(Ball { centre, radius: room });
+        }
+        false
+    }
+
+    /// Pushes what is within `reach` under a node, opening the nodes that are larger than the cube.
+    fn keep_near(&mut self, index: u32, centre: Vector, reach: f64, side: f64) {
+        let node = &self.solids.tree.nodes[index as usize];
+        if node.extent.distance_squared(centre) > reach * reach {
+            return;
+        }
+        if node.is_leaf {
+            self.near.extend(
+                (self.solids.contact(node.index as usize, centre).distance <= reach).then_some(index),
+            );
+        } else if node.extent.size().max_element() > 2.0 * side {
+            self.keep_near(node.index, centre, reach, side);
+            self.keep_near(node.index + 1, centre, reach, side);
+        } else {
+            self.near.push(index);
+        }
+    }
+
+    /// Whether only flat faces are near, and one direction leads away from them all. `at_limit` says whether the
+    /// cube is at the floor of the band, and at its ceiling.
+    fn slopes_one_way(&self, near: &[u32], centre: Vector, reach: f64, at_limit: [bool; 2]) -> bool {
+        let mut normals = smallvec::SmallVec::<[Vector; 8]>::new();
+        for node in near.iter().map(|&index| &self.solids.tree.nodes[index as usize]) {
+            if !node.is_leaf || self.solids.pieces[node.index as usize].flat_within(centre) < reach {
+                return false;
+            }
+            normals.push(self.solids.contact(node.index as usize, centre).normal);
+        }
+        let sum: Vector = normals.iter().sum();
+        let away = if at_limit[usize::from(sum.z > 0.0)] { sum.with_z(0.0) } else { sum }.normalize_or_zero();
+        normals.iter().all(|normal| normal.dot(away) > FLAT_SLOPE)
+    }
+
+    fn ridge_near(&self, near: &[u32], centre: Vector, reach: f64) -> Option<Ball> {
+        let solids = self.solids;
+        let climb = Climb { roots: near, least_slope: RIDGE_SLOPE, ..solids.climb_within(reach) };
+        let mut summit = Some(solids.climb(centre, climb)).filter(|summit| summit.slope < RIDGE_SLOPE)?;
+        let is_flat =
+            |&(piece, _): &(usize, Vector)| solids.pieces[piece].flat_within(summit.at) >= reach / 2.0;
+        if summit.slope >= FLAT_SLOPE && summit.sides.iter().all(is_flat) {
+            let onward =
+                Climb { reach: reach - centre.distance(summit.at), least_slope: FLAT_SLOPE, ..climb };
+            summit = Some(solids.climb(summit.at, onward)).filter(|summit| summit.slope < FLAT_SLOPE)?;
+        }
+        Some(Ball { centre: summit.at, radius: summit.room })
+    }
+}

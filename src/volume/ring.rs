@@ -1,0 +1,90 @@
+//! Where a gate is drawn: in the middle of its opening, and facing through it.
+
+use super::network::Network;
+use super::solid::{Climb, Solids, Summit};
+use super::watershed::Saddle;
+use crate::geometry::Position;
+use crate::geometry::vector::Vector;
+use crate::passages::{Gate, Ring};
+
+/// The directions that are tried for a gate's normal, over half a turn.
+const DIRECTIONS: u32 = 12;
+/// Room within this share of a gate's is level with it.
+const LEVEL: f64 = 0.004;
+
+pub(super) fn gate_at(solids: &Solids, network: &Network, saddle: &Saddle) -> Gate {
+    let ([from, to], room) = (saddle.link.ends.map(|end| network.ball(end).centre), saddle.link.room);
+    let heading = (to - from).normalize_or(Vector::X);
+    let lifted =
+        |at, normal| solids.climb(at, Climb { square_to: normal, ..solids.climb_within(room / 2.0) });
+    let first = lifted(saddle.at, heading);
+    let (mut centre, mut normal) = (saddle.at, heading);
+    match first.sides[..] {
+        [(_, a), (_, b), (_, c)] if (b - a).cross(c - a).length() > 0.5 => {
+            normal = (b - a).cross(c - a).normalize()
+        }
+        [(_, a), (_, b), ..] if a.dot(b) < -0.9 => {
+            // Between two sides the room may be level along the opening, and through it.
+            let across = (a - b).normalize();
+            let level_run = |at, direction| middle_of_run(solids, at, direction, first.room);
+            normal = through(solids, &first, across, heading);
+            centre = level_run(level_run(first.at, normal), normal.cross(across));
+            normal = through(solids, &Summit { at: centre, ..lifted(centre, normal) }, across, normal);
+            centre = level_run(level_run(centre, normal), normal.cross(across));
+        }
+        _ => {}
+    }
+    // The link has a little less room than the opening, whose own size is the one that people know.
+    let summit = lifted(centre, normal);
+    let (centre, radius) = if (0.0..=LEVEL).contains(&(summit.room / room - 1.0)) {
+        (summit.at, summit.room)
+    } else {
+        (centre, room)
+    };
+    let between =
+        [summit.sides[0], summit.sides[summit.sides.len() - 1]].map(|(piece, _)| solids.owner(piece));
+    let normal = normal * normal[normal.abs().max_position()].signum() + 0.0;
+    Gate::of_ring(Ring { centre: Position::of(centre), normal: Position::of(normal) }, 2.0 * radius, between)
+}
+
+/// The direction square to `across` in which the room soonest grows both ways.
+fn through(solids: &Solids, summit: &Summit, across: Vector, otherwise: Vector) -> Vector {
+    let first = Vector::AXES[across.abs().min_position()].reject_from(across).normalize();
+    let turned = |turn| {
+        let (sin, cos) = libm::sincos(std::f64::consts::PI * f64::from(turn) / f64::from(DIRECTIONS));
+        (first * cos + across.cross(first) * sin).map(|part| if part.abs() < 1e-12 { 0.0 } else { part })
+    };
+    let mut open: Vec<_> = (0..DIRECTIONS).map(turned).collect();
+    for reach in [1.0, 2.0, 4.0, 8.0, 16.0].map(|radii| radii * summit.room) {
+        let mut best = (0.0, otherwise);
+        open.retain(|&direction| {
+            let ends = [-reach, reach].map(|by| summit.at + direction * by);
+            let is_open = solids.is_clear(ends, 0.8 * summit.room);
+            let room =
+                if is_open { ends.map(|end| solids.room_at(end)).iter().sum::<f64>() / 2.0 } else { 0.0 };
+            best = if room > best.0 { (room, direction) } else { best };
+            is_open
+        });
+        if best.0 > 1.02 * summit.room {
+            return best.1;
+        }
+    }
+    otherwise
+}
+
+/// The middle of the stretch along `direction` in which the room is level with that at `at`.
+fn middle_of_run(solids: &Solids, at: Vector, direction: Vector, room: f64) -> Vector {
+    let [ahead, behind] = [direction, -direction].map(|direction| {
+        let is_level = |by: f64| {
+            let point = at + direction * by;
+            (solids.room_at(point) / room - 1.0).abs() <= LEVEL
+                && point == point.clamp(solids.airspace.min, solids.airspace.max)
+        };
+        let (mut run, mut step) = (0.0, room);
+        while step > room / 40.0 {
+            if is_level(run + step) { run += step } else { step /= 2.0 }
+        }
+        run
+    });
+    at + direction * (ahead - behind) / 2.0
+}

@@ -1,0 +1,178 @@
+//! Moving a point to where it has more room: steepest ascent on the least of the pieces' tangent planes.
+
+use smallvec::SmallVec;
+
+use super::{Contact, Solids};
+use crate::geometry::vector::{Matrix, Vector};
+use crate::volume::Ball;
+
+/// Each turn finds one more piece in the way, or takes a step, which can double the room.
+const MOST_TURNS: usize = 24;
+/// A slope or a relative gain below this is none.
+const LEVEL: f64 = 1e-4;
+
+/// Where a climb may go, and when it is done.
+#[derive(Clone, Copy)]
+pub(in crate::volume) struct Climb<'a> {
+    /// They hold every piece that can be nearest within `reach`.
+    pub roots: &'a [u32],
+    /// The longest way that it takes.
+    pub reach: f64,
+    /// A unit direction in which it does not move, or zero.
+    pub square_to: Vector,
+    /// It ends where the room grows by less than this for each length moved.
+    pub least_slope: f64,
+    pub enough: f64,
+}
+
+pub(in crate::volume) struct Summit {
+    pub at: Vector,
+    pub room: f64,
+    /// How fast the room would still grow.
+    pub slope: f64,
+    /// The pieces that hem it in, with their normals.
+    pub sides: SmallVec<[(usize, Vector); 4]>,
+}
+
+impl Solids {
+    /// A climb in any direction, to a peak.
+    pub(in crate::volume) fn climb_within(&self, reach: f64) -> Climb<'_> {
+        Climb {
+            roots: &self.roots,
+            reach,
+            square_to: Vector::ZERO,
+            least_slope: LEVEL,
+            enough: f64::INFINITY,
+        }
+    }
+
+    /// A straight move to more room that keeps `least` on the way, if there is one.
+    pub(in crate::volume) fn step_up(&self, least: f64, from: Ball, enough: f64) -> Option<Ball> {
+        let least =
+            if from.radius > self.stand_off { least.max(0.99 * from.radius) - self.rounding } else { 0.0 };
+        // A climb may turn corners, so the straight move must be checked.
+        let climb =
+            |share: f64| Climb { enough, ..self.climb_within(share * from.radius.max(self.stand_off)) };
+        let summits = [0.9, 0.3, 0.05].into_iter().map(|share| self.climb(from.centre, climb(share)));
+        let mut higher = summits.take_while(|next| next.room > from.radius.max(0.0));
+        let next = higher.find(|next| least <= 0.0 || self.is_clear([from.centre, next.at], least))?;
+        Some(Ball { centre: next.at, radius: next.room })
+    }
+
+    /// It stays in the airspace, and no step is longer than the room, so it passes through nothing.
+    pub(in crate::volume) fn climb(&self, from: Vector, climb: Climb) -> Summit {
+        let (nearest, piece) = self.nearest(climb.roots, from);
+        let mut known = SmallVec::<[(usize, Contact); 8]>::from_slice(&[(piece, nearest)]);
+        let mut summit = Summit { at: from, room: nearest.distance, slope: 1.0, sides: SmallVec::new() };
+        let mut left = climb.reach;
+        for _ in 0..MOST_TURNS {
+            let longest = left.min(summit.room.max(self.stand_off));
+            let ascent = self.ascend(summit.at, &known, Climb { reach: longest, ..climb });
+            let tiny = LEVEL * summit.room.abs();
+            let is_last = ascent.room - summit.room <= tiny && ascent.room < climb.enough;
+            let (found, piece) =
+                if is_last { (nearest, piece) } else { self.nearest(climb.roots, ascent.at) };
+            if !is_last && found.distance < ascent.room - tiny && known.iter().all(|other| other.0 != piece) {
+                known.push((piece, self.contact(piece, summit.at)));
+                continue;
+            }
+            if is_last || found.distance <= summit.room {
+                return Summit { at: summit.at, room: summit.room, ..ascent };
+            }
+            left -= summit.at.distance(ascent.at);
+            summit = Summit { room: found.distance, ..ascent };
+            if left <= tiny || summit.room >= climb.enough {
+                break;
+            }
+            known.iter_mut().for_each(|(piece, contact)| *contact = self.contact(*piece, summit.at));
+        }
+        summit
+    }
+
+    /// The climb if the solid were the tangent planes of the `known` pieces. Its room is that to those planes.
+    fn ascend(&self, from: Vector, known: &[(usize, Contact)], climb: Climb) -> Summit {
+        let height =
+            |index: usize, at: Vector| known[index].1.distance + known[index].1.normal.dot(at - from);
+        let lowest = (0..known.len()).min_by(|&a, &b| known[a].1.distance.total_cmp(&known[b].1.distance));
+        let mut active: SmallVec<[usize; 4]> = lowest.into_iter().collect();
+        let (mut at, mut left, mut slope) = (from, climb.reach, 1.0);
+        // At the floor or the ceiling of the band it may not move this way either.
+        let mut barred = Vector::ZERO;
+        for _ in 0..2 * known.len() + 2 {
+            let allowed = |normal: Vector| {
+                normal - climb.square_to * normal.dot(climb.square_to) - barred * normal.dot(barred)
+            };
+            let gradient = steepest(&mut active, |index| allowed(known[index].1.normal));
+            let room = height(active[0], at);
+            slope = gradient.length();
+            if slope < climb.least_slope || left <= 0.0 || room >= climb.enough {
+                break;
+            }
+            let (direction, mut step, mut next) =
+                (gradient / slope, left.min((climb.enough - room) / slope), None);
+            for index in (0..known.len()).filter(|index| !active.contains(index)) {
+                let closing = slope - known[index].1.normal.dot(direction);
+                if closing > LEVEL * LEVEL && height(index, at) - room < closing * step {
+                    (step, next) = ((height(index, at) - room).max(0.0) / closing, Some(index));
+                }
+            }
+            let limit = if direction.z > 0.0 { self.airspace.max.z } else { self.airspace.min.z };
+            if barred == Vector::ZERO && (limit - at.z).abs() < step * direction.z.abs() {
+                (step, next) = ((limit - at.z) / direction.z, None);
+                barred = allowed(Vector::Z).normalize_or_zero();
+            }
+            (at, left) = (at + direction * step, left - step);
+            active.extend(next);
+        }
+        at.z = at.z.clamp(self.airspace.min.z, self.airspace.max.z);
+        let room = (0..known.len()).map(|index| height(index, at)).fold(f64::INFINITY, f64::min);
+        Summit {
+            at,
+            room,
+            slope,
+            sides: active.iter().map(|&index| (known[index].0, known[index].1.normal)).collect(),
+        }
+    }
+}
+
+/// The gradient of the least of up to four planes that meet at a point: the shortest vector in the convex hull of
+/// their own. The planes that it does not need are taken out of `active`.
+fn steepest(active: &mut SmallVec<[usize; 4]>, gradient: impl Fn(usize) -> Vector) -> Vector {
+    if let [only] = active[..] {
+        return gradient(only);
+    }
+    let all: SmallVec<[Vector; 4]> = active.iter().map(|&index| gradient(index)).collect();
+    let mut best = (all[0], 1u32);
+    for subset in 2..1u32 << all.len() {
+        let mut members = (0..all.len()).filter(|member| subset >> member & 1 == 1).map(|member| all[member]);
+        let first = members.next().unwrap_or_default();
+        // The point of their affine hull that is nearest to zero, if it is between them.
+        let between =
+            |shares: &[f64]| shares.iter().all(|&share| share > 0.0) && shares.iter().sum::<f64>() < 1.0;
+        let nearest = match [(); 3].map(|()| members.next().map(|other| other - first)) {
+            [None, ..] => Some(first),
+            [Some(a), None, _] => {
+                let share = -first.dot(a) / a.length_squared();
+                between(&[share]).then(|| first + a * share)
+            }
+            [Some(a), Some(b), None] => {
+                let normal = a.cross(b);
+                let shares =
+                    [b.cross(first), first.cross(a)].map(|part| part.dot(normal) / normal.length_squared());
+                between(&shares).then(|| first + a * shares[0] + b * shares[1])
+            }
+            [Some(a), Some(b), Some(c)] => {
+                let sides = Matrix::from_cols(a, b, c);
+                let is_inside =
+                    sides.determinant().abs() > 1e-12 && between(&(sides.inverse() * -first).to_array());
+                is_inside.then_some(Vector::ZERO)
+            }
+        };
+        if let Some(nearest) = nearest.filter(|found| found.length_squared() < best.0.length_squared()) {
+            best = (nearest, subset);
+        }
+    }
+    *active =
+        (0..all.len()).filter(|member| best.1 >> member & 1 == 1).map(|member| active[member]).collect();
+    best.0
+}

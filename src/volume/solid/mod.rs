@@ -1,0 +1,248 @@
+//! True distances to a volume's solid: its bodies, its four walls and the ground.
+
+mod climb;
+mod piece;
+mod split;
+
+pub(super) use self::climb::{Climb, Summit};
+pub(crate) use self::piece::Contact;
+use self::piece::Piece;
+use super::tree::Tree;
+use crate::error::{Result, invalid};
+use crate::geometry::vector::{Extent, Vector};
+use crate::interrupt::checkpoint;
+use crate::passages::Solid;
+use crate::scene::Scene;
+
+pub(crate) struct Solids {
+    pub(in crate::volume) pieces: Vec<Piece>,
+    /// Where each obstacle's pieces end. The walls and the ground follow the last.
+    ends: Vec<usize>,
+    pub(super) tree: Tree,
+    /// The ground, each wall, and the obstacles.
+    pub(super) roots: Vec<u32>,
+    /// Where a robot's centre may be.
+    pub airspace: Extent,
+    pub ground: f64,
+    /// The error to allow in a distance.
+    pub rounding: f64,
+    /// How far a point robot keeps from the solid.
+    pub stand_off: f64,
+}
+
+/// Where a move comes nearest to the solid.
+#[derive(Clone, Copy)]
+pub(crate) struct Approach {
+    pub share: f64,
+    /// Negative inside.
+    pub distance: f64,
+    pub piece: usize,
+}
+
+impl Solids {
+    pub fn new(scene: &Scene) -> Result<Self> {
+        let airspace = scene.airspace();
+        let far = 2.0 * (airspace.size().length() + airspace.min.z - scene.ground);
+        let outside = Extent { min: airspace.min - far, max: airspace.max + far };
+        let (mut pieces, mut ends) = (Vec::new(), Vec::new());
+        for (index, obstacle) in scene.obstacles.iter().enumerate() {
+            checkpoint();
+            split::add_pieces(obstacle, [outside.min.z, outside.max.z], &mut pieces)
+                .map_err(|cause| invalid!("{}: {cause}", obstacle.label(index)))?;
+            ends.push(pieces.len());
+        }
+        let (count, Extent { min, max }) = (pieces.len(), outside);
+        let borders = [
+            Extent { min, max: max.with_z(scene.ground) },
+            Extent { min, max: max.with_x(airspace.min.x) },
+            Extent { min, max: max.with_y(airspace.min.y) },
+            Extent { min: min.with_x(airspace.max.x), max },
+            Extent { min: min.with_y(airspace.max.y), max },
+        ];
+        let mut tree = Tree::default();
+        let mut roots: Vec<_> =
+            (count..).zip(borders).filter_map(|leaf| tree.add([leaf].into_iter())).collect();
+        roots.extend(tree.add(pieces.iter().map(Piece::extent).enumerate()));
+        pieces.extend(borders.map(Piece::Block));
+        let rounding = scene.bounds.rounding() + 8.0 * f64::EPSILON * (far + airspace.max.z.abs());
+        let stand_off = scene.bounds.stand_off().max(100.0 * rounding);
+        Ok(Self { pieces, ends, tree, roots, airspace, ground: scene.ground, rounding, stand_off })
+    }
+
+    /// What a piece is part of.
+    pub fn owner(&self, piece: usize) -> Solid {
+        match self.ends.partition_point(|&end| end <= piece) {
+            index if index < self.ends.len() => Solid::Obstacle(index),
+            _ if piece == self.ends.last().map_or(0, |&end| end) => Solid::Ground,
+            _ => Solid::Wall,
+        }
+    }
+
+    /// What a point is in, if it is inside by more than rounding.
+    pub fn holding(&self, point: Vector) -> Option<Solid> {
+        let (nearest, piece) = self.nearest(&self.roots, point);
+        (nearest.distance < -self.rounding).then(|| self.owner(piece))
+    }
+
+    /// Around all the obstacles.
+    pub fn obstacle_extent(&self) -> Extent {
+        self.roots.get(5).map_or(Extent::EMPTY, |&root| self.tree.nodes[root as usize].extent)
+    }
+
+    pub fn contact(&self, piece: usize, point: Vector) -> Contact {
+        self.pieces[piece].contact(point)
+    }
+
+    /// The distance to the solid; negative inside it.
+    pub fn room_at(&self, point: Vector) -> f64 {
+        self.nearest(&self.roots, point).0.distance
+    }
+
+    /// The nearest piece under `roots`, of which there is at least one.
+    #[inline]
+    pub(super) fn nearest(&self, roots: &[u32], point: Vector) -> (Contact, usize) {
+        let mut best = (Contact { distance: f64::INFINITY, normal: Vector::Z }, 0);
+        self.tree.search(
+            roots,
+            f64::INFINITY,
+            |extent, _| extent.distance_squared(point),
+            |leaf| {
+                let contact = self.contact(leaf.index as usize, point);
+                if contact.distance < best.0.distance {
+                    best = (contact, leaf.index as usize);
+                }
+                best.0.distance.max(0.0).powi(2)
+            },
+        );
+        best
+    }
+
+    /// Whether a ball of this radius, which is above 0, can make the move.
+    #[inline]
+    pub fn is_clear(&self, along: [Vector; 2], radius: f64) -> bool {
+        let (ray, mut is_clear) = (Ray::new(along), true);
+        self.tree.search(
+            &self.roots,
+            radius,
+            |extent, _| ray.order(extent, radius),
+            |leaf| {
+                let (piece, shares) = (&self.pieces[leaf.index as usize], ray.within(&leaf.extent, radius));
+                is_clear =
+                    piece.nearest_along(along, shares, radius, radius * 1e-3 + self.rounding).is_none()
+                        || piece.nearest_along(along, shares, radius, self.rounding).is_none();
+                if is_clear { radius } else { f64::NEG_INFINITY }
+            },
+        );
+        is_clear
+    }
+
+    /// The least distance along a move, or `enough` if that is less. It is 0 if the move meets the solid.
+    pub fn room_along(&self, along: [Vector; 2], enough: f64) -> f64 {
+        self.approach(along, enough).map_or(enough, |found| found.distance.max(0.0))
+    }
+
+    /// Where a move is nearest to the solid, if it is nearer than `enough`.
+    pub fn approach(&self, along: [Vector; 2], enough: f64) -> Option<Approach> {
+        self.approach_among(&self.roots, along, enough, f64::NEG_INFINITY)
+    }
+
+    /// As [`Solids::room_along`], to the walls and to the pieces that reach higher than `level`.
+    pub fn room_above(&self, along: [Vector; 2], level: f64, enough: f64) -> f64 {
+        let found = self.approach_among(&self.roots[1..], along, enough, level);
+        found.map_or(enough, |found| if found.distance > self.rounding { found.distance } else { 0.0 })
+    }
+
+    fn approach_among(&self, roots: &[u32], along: [Vector; 2], enough: f64, level: f64) -> Option<Approach> {
+        let (ray, mut best, mut limit) = (Ray::new(along), None, enough);
+        let middle = along[0].midpoint(along[1]);
+        self.tree.search(
+            roots,
+            limit,
+            |extent, limit| match ray.order(extent, limit) {
+                _ if extent.max.z <= level => f64::INFINITY,
+                f64::INFINITY => f64::INFINITY,
+                _ => extent.gap_to(ray.extent) - 1.0 / (1.0 + extent.distance_squared(middle)),
+            },
+            |leaf| {
+                let (piece, shares) = (leaf.index as usize, ray.within(&leaf.extent, limit));
+                let is_near = shares[0] <= shares[1] && leaf.extent.max.z > level;
+                let found =
+                    is_near.then(|| self.pieces[piece].nearest_along(along, shares, limit, self.rounding));
+                if let Some((share, distance)) = found.flatten() {
+                    (best, limit) = (Some(Approach { share, distance, piece }), distance);
+                }
+                if limit > 0.0 { limit } else { f64::NEG_INFINITY }
+            },
+        );
+        best
+    }
+
+    /// Where a move is nearest to one piece.
+    pub fn approach_to(&self, piece: usize, along: [Vector; 2], enough: f64) -> Option<Approach> {
+        let (share, distance) = self.pieces[piece].nearest_along(along, [0.0, 1.0], enough, 1e-6 * enough)?;
+        Some(Approach { share, distance, piece })
+    }
+
+    /// The first piece that a move meets, of the obstacles or else of all the solid.
+    pub fn first_hit(&self, along: [Vector; 2], obstacles_only: bool) -> Option<Approach> {
+        let (ray, mut first, near) = (Ray::new(along), None::<Approach>, 4.0 * self.rounding);
+        let step = along[1] - along[0];
+        self.tree.search(
+            &self.roots[if obstacles_only { 5 } else { 0 }..],
+            1.0,
+            |extent, _| match ray.within(extent, near) {
+                [enter, leave] if enter <= leave => enter,
+                _ => f64::INFINITY,
+            },
+            |leaf| {
+                // Newton's method, which on a convex function never passes the first root.
+                let (piece, [mut share, leave]) = (leaf.index as usize, ray.within(&leaf.extent, near));
+                let mut contact = self.contact(piece, along[0] + step * share);
+                for _ in 0..64 {
+                    if contact.distance <= near || contact.normal.dot(step) >= 0.0 || share > leave {
+                        break;
+                    }
+                    share -= contact.distance / contact.normal.dot(step);
+                    contact = self.contact(piece, along[0] + step * share);
+                }
+                if contact.distance <= 2.0 * near && share <= first.map_or(1.0, |hit| hit.share) {
+                    first = Some(Approach { share, distance: contact.distance, piece });
+                }
+                first.map_or(1.0, |hit| hit.share)
+            },
+        );
+        first
+    }
+}
+
+/// A move, ready to be tested against many boxes.
+struct Ray {
+    from: Vector,
+    per_step: Vector,
+    extent: Extent,
+}
+
+impl Ray {
+    #[inline]
+    fn new([from, to]: [Vector; 2]) -> Self {
+        // A finite stand-in for 1 / 0 keeps 0 times it a number.
+        let per_step = (to - from).map(|part| if part.abs() < 1e-200 { 1e200 } else { part.recip() });
+        Self { from, per_step, extent: Extent::around([from, to]) }
+    }
+
+    /// The shares of the move between which it is in the box grown by `reach`. They are reversed if it never is.
+    #[inline]
+    fn within(&self, extent: &Extent, reach: f64) -> [f64; 2] {
+        let low = (extent.min - reach - self.from) * self.per_step;
+        let high = (extent.max + reach - self.from) * self.per_step;
+        let (enter, leave) = (low.min(high).max_element(), low.max(high).min_element());
+        [if enter > 0.0 { enter } else { 0.0 }, if leave < 1.0 { leave } else { 1.0 }]
+    }
+
+    /// A cost for [`Tree::search`] that is negative, and lower toward the move's end, or infinite if the box is missed.
+    #[inline]
+    fn order(&self, extent: &Extent, reach: f64) -> f64 {
+        let [enter, leave] = self.within(extent, reach);
+        if enter <= leave { -leave } else { f64::INFINITY }
+    }
+}

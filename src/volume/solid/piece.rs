@@ -1,0 +1,254 @@
+//! Convex pieces of the solid, and their distances from points and moves.
+//!
+//! The signed distance to a convex piece is a convex function. So its tangent plane anywhere is a lower bound
+//! everywhere, which is what lets the searches of this folder prove that a move is clear.
+
+use crate::geometry::vector::{Extent, Matrix, Vector};
+
+/// How a point stands to a piece.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Contact {
+    /// Negative inside.
+    pub distance: f64,
+    /// The unit direction in which the distance grows.
+    pub normal: Vector,
+}
+
+impl Contact {
+    fn across(gap: Vector, otherwise: Vector) -> Self {
+        let distance = gap.length();
+        Self { distance, normal: if distance > 0.0 { gap / distance } else { otherwise } }
+    }
+}
+
+pub(crate) enum Piece {
+    Block(Extent),
+    Box(Box<TurnedBox>),
+    Triangle([Vector; 3]),
+    /// All within the radius of a segment.
+    Capsule([Vector; 2], f64),
+    Cylinder([Vector; 2], f64),
+    Polyhedron(Box<Polyhedron>),
+}
+
+pub(crate) struct TurnedBox {
+    pub centre: Vector,
+    pub axes: Matrix,
+    pub half: Vector,
+}
+
+pub(crate) struct Polyhedron {
+    /// Each face's outward normal, and the most that any corner has along it.
+    pub faces: Vec<(Vector, f64)>,
+    pub edges: Vec<[Vector; 2]>,
+    /// How far outside a face rounding may put a point that is on it.
+    pub rounding: f64,
+}
+
+impl Polyhedron {
+    /// The face that a point is furthest outside, and how deep its foot on that face is within the others.
+    fn facing(&self, point: Vector) -> (Contact, f64) {
+        let (mut best, mut height) = (0, f64::NEG_INFINITY);
+        for (index, (normal, offset)) in self.faces.iter().enumerate() {
+            if normal.dot(point) - offset > height {
+                (best, height) = (index, normal.dot(point) - offset);
+            }
+        }
+        let normal = self.faces[best].0;
+        let foot = point - normal * height.max(0.0);
+        let others = self.faces[..best].iter().chain(&self.faces[best + 1..]);
+        let depth =
+            others.fold(f64::INFINITY, |least, (normal, offset)| least.min(offset - normal.dot(foot)));
+        (Contact { distance: height, normal }, depth)
+    }
+}
+
+impl Piece {
+    pub fn extent(&self) -> Extent {
+        match self {
+            Self::Block(extent) => *extent,
+            Self::Box(turned) => Extent::about(turned.centre, turned.axes.abs() * turned.half),
+            Self::Triangle(corners) => Extent::around(*corners),
+            &Self::Capsule([a, b], radius) => Extent { min: a.min(b) - radius, max: a.max(b) + radius },
+            &Self::Cylinder([a, b], radius) => {
+                let rim = (b - a).normalize().map(|along| (1.0 - along * along).max(0.0).sqrt()) * radius;
+                Extent { min: a.min(b) - rim, max: a.max(b) + rim }
+            }
+            Self::Polyhedron(polyhedron) => Extent::around(polyhedron.edges.iter().flatten().copied()),
+        }
+    }
+
+    #[inline]
+    pub fn contact(&self, point: Vector) -> Contact {
+        match self {
+            Self::Block(extent) => {
+                let gap = point - point.max(extent.min).min(extent.max);
+                if gap == Vector::ZERO {
+                    let (under, over) = (extent.min - point, point - extent.max);
+                    within_box(under.max(over), over - under)
+                } else {
+                    Contact::across(gap, Vector::Z)
+                }
+            }
+            Self::Box(turned) => {
+                let local = turned.axes.transpose() * (point - turned.centre);
+                let gap = local - local.max(-turned.half).min(turned.half);
+                let own = match gap == Vector::ZERO {
+                    true => within_box(local.abs() - turned.half, local),
+                    false => Contact::across(gap, Vector::Z),
+                };
+                Contact { normal: turned.axes * own.normal, ..own }
+            }
+            Self::Triangle(corners) => to_triangle(corners, point),
+            Self::Capsule(ends, radius) => {
+                let to_axis = Contact::across(from_segment(ends, point), Vector::Z);
+                Contact { distance: to_axis.distance - radius, ..to_axis }
+            }
+            &Self::Cylinder([a, b], radius) => {
+                let (axis, local) = (Contact::across(b - a, Vector::Z), point - a.midpoint(b));
+                let along = local.dot(axis.normal);
+                let out = Contact::across(local - axis.normal * along, axis.normal.any_orthonormal_vector());
+                let side = Contact { distance: out.distance - radius, ..out };
+                let end = Contact {
+                    distance: along.abs() - axis.distance / 2.0,
+                    normal: axis.normal * along.signum(),
+                };
+                if side.distance > 0.0 && end.distance > 0.0 {
+                    Contact::across(side.normal * side.distance + end.normal * end.distance, end.normal)
+                } else if side.distance > end.distance {
+                    side
+                } else {
+                    end
+                }
+            }
+            Self::Polyhedron(polyhedron) => match polyhedron.facing(point) {
+                (face, depth) if depth >= -polyhedron.rounding => face,
+                (face, _) => {
+                    Contact::across(nearest_edge(polyhedron.edges.iter().copied(), point), face.normal)
+                }
+            },
+        }
+    }
+
+    /// How far from `point` the distance is still that to one plane. It is 0 opposite an edge or a curved surface.
+    pub fn flat_within(&self, point: Vector) -> f64 {
+        let of_box = |local: Vector, half: Vector| {
+            let mut beyond = local.abs() - half;
+            let face = beyond.max_position();
+            let height = std::mem::replace(&mut beyond[face], f64::NEG_INFINITY);
+            (-beyond.max_element()).min((height - beyond.max_element()) / 2.0).min(local[face].abs())
+        };
+        let reach = match self {
+            Self::Block(extent) => of_box(point - extent.centre(), extent.size() / 2.0),
+            Self::Box(turned) => of_box(turned.axes.transpose() * (point - turned.centre), turned.half),
+            &Self::Triangle([a, b, c]) => {
+                let normal = (b - a).cross(c - a).normalize_or_zero();
+                let inside =
+                    |from: Vector, to: Vector| normal.cross(to - from).normalize_or_zero().dot(point - from);
+                inside(a, b).min(inside(b, c)).min(inside(c, a)).min(normal.dot(point - a).abs())
+            }
+            Self::Capsule(..) | Self::Cylinder(..) => 0.0,
+            Self::Polyhedron(polyhedron) => match polyhedron.facing(point) {
+                (face, depth) if face.distance < 0.0 => (depth + face.distance) / 2.0,
+                (_, depth) => depth,
+            },
+        };
+        reach.max(0.0)
+    }
+
+    /// The share of the way at which a move comes nearest, and its distance there, if that is below `enough`.
+    /// Only `shares` of the move are looked at. The distance is never too large, and at most `slack` too small.
+    ///
+    /// ```text
+    ///   \  the distance    /      Its tangents at the two ends of a bracket meet below it,
+    ///   `\\._          _.//'      which bounds the least distance from below.
+    ///      \ `--____--' /
+    /// ```
+    #[inline]
+    pub fn nearest_along(
+        &self,
+        [from, to]: [Vector; 2],
+        shares: [f64; 2],
+        enough: f64,
+        slack: f64,
+    ) -> Option<(f64, f64)> {
+        let step = to - from;
+        let probe = |share: f64| {
+            let contact = self.contact(from + step * share);
+            (share, contact.distance, contact.normal.dot(step))
+        };
+        let mut low = probe(shares[0]);
+        if low.2 >= 0.0 || low.1 + low.2 * (shares[1] - shares[0]) >= enough {
+            return (low.1 < enough).then_some((low.0, low.1));
+        }
+        let mut high = probe(shares[1]);
+        if high.2 <= 0.0 {
+            return (high.1 < enough).then_some((high.0, high.1));
+        }
+        for turn in 0.. {
+            let width = high.0 - low.0;
+            let meeting = ((low.1 - high.1 + high.2 * width) / (high.2 - low.2)).clamp(0.0, width);
+            let (bound, best) = (low.1 + low.2 * meeting, if low.1 < high.1 { low } else { high });
+            if bound >= enough {
+                break;
+            }
+            if best.1 - bound <= slack || turn == MOST_PROBES {
+                return Some((best.0, bound.min(best.1)));
+            }
+            // Opposite an edge or a corner the squared distance is a parabola, whose lowest point this is.
+            let (falling, rising) = (low.1 * low.2, high.1 * high.2);
+            let is_parabola = turn % 2 == 0 && falling < 0.0 && rising > 0.0;
+            let next =
+                probe(low.0 + if is_parabola { width * falling / (falling - rising) } else { meeting });
+            *(if next.2 < 0.0 { &mut low } else { &mut high }) = next;
+        }
+        None
+    }
+}
+
+/// Each pair of probes about halves the bracket, so these reach the precision of the numbers.
+const MOST_PROBES: usize = 100;
+
+/// `beyond` is how far past each pair of faces a point is, and the signs of `side` say which of each pair is nearer.
+fn within_box(beyond: Vector, side: Vector) -> Contact {
+    let axis = beyond.max_position();
+    Contact { distance: beyond[axis], normal: Vector::AXES[axis] * side[axis].signum() }
+}
+
+#[inline]
+fn from_segment(&[a, b]: &[Vector; 2], point: Vector) -> Vector {
+    let (side, gap) = (b - a, point - a);
+    match (gap.dot(side), side.length_squared()) {
+        (..=0.0, _) => gap,
+        (along, squared) if along >= squared => point - b,
+        (along, squared) => gap - side * (along / squared),
+    }
+}
+
+#[inline]
+fn nearest_edge(edges: impl Iterator<Item = [Vector; 2]>, point: Vector) -> Vector {
+    let gaps = edges.map(|edge| from_segment(&edge, point));
+    gaps.fold(
+        Vector::INFINITY,
+        |best, gap| if gap.length_squared() < best.length_squared() { gap } else { best },
+    )
+}
+
+fn to_triangle(&[a, b, c]: &[Vector; 3], point: Vector) -> Contact {
+    let (normal, edges) = ((b - a).cross(c - a), [[a, b], [b, c], [c, a]]);
+    // A sliver's normal is mostly rounding, and its edges are as good as the whole of it.
+    let is_sliver = normal.length_squared() <= 1e-20 * a.distance_squared(b) * a.distance_squared(c);
+    let is_outside =
+        |&[from, to]: &[Vector; 2]| is_sliver || (to - from).cross(point - from).dot(normal) < 0.0;
+    let gap = nearest_edge(edges.into_iter().filter(is_outside), point);
+    if gap.x.is_finite() {
+        return Contact::across(gap, Vector::Z);
+    }
+    let normal = normal.normalize();
+    let height = normal.dot(point - a);
+    // A point on a floor is above it.
+    Contact {
+        distance: height.abs(),
+        normal: normal * if height == 0.0 { normal.z } else { height }.signum(),
+    }
+}

@@ -1,0 +1,119 @@
+//! A bounding volume hierarchy whose searches can begin at any set of its nodes, which parry's cannot.
+
+use smallvec::SmallVec;
+
+use crate::geometry::vector::{Extent, Vector};
+use crate::interrupt::checkpoint;
+
+/// The places along an axis at which a split is tried.
+const BINS: usize = 12;
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub extent: Extent,
+    /// A leaf's item, or else the first of two children.
+    pub index: u32,
+    pub is_leaf: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Tree {
+    pub nodes: Vec<Node>,
+}
+
+impl Tree {
+    /// Adds a tree of these numbered boxes, split by the surface area heuristic. Its root, if there are any.
+    pub fn add(&mut self, items: impl Iterator<Item = (usize, Extent)>) -> Option<u32> {
+        let mut leaves: Vec<_> =
+            items.map(|(index, extent)| Node { extent, index: index as u32, is_leaf: true }).collect();
+        let root = self.nodes.len();
+        self.nodes.reserve(2 * leaves.len());
+        self.nodes.push(*leaves.first()?);
+        let mut pending = vec![(root, &mut leaves[..])];
+        while let Some((slot, leaves)) = pending.pop() {
+            checkpoint();
+            if let [only] = leaves {
+                self.nodes[slot] = *only;
+                continue;
+            }
+            let (first, extent) =
+                (self.nodes.len(), leaves.iter().fold(Extent::EMPTY, |all, leaf| all.with(leaf.extent)));
+            self.nodes[slot] = Node { extent, index: first as u32, is_leaf: false };
+            self.nodes.extend([leaves[0]; 2]);
+            let middle = partition(leaves);
+            let (low, high) = leaves.split_at_mut(middle);
+            pending.extend([(first + 1, high), (first, low)]);
+        }
+        Some(root as u32)
+    }
+
+    /// Visits the leaves under `roots`, those with a lower `cost` first, and none whose cost is above `limit`. Each
+    /// visit gives the new limit.
+    #[inline]
+    pub fn search(
+        &self,
+        roots: &[u32],
+        mut limit: f64,
+        cost: impl Fn(&Extent, f64) -> f64,
+        mut visit: impl FnMut(&Node) -> f64,
+    ) {
+        let mut pending = SmallVec::<[(u32, f64); 32]>::new();
+        for &root in roots {
+            let mut next = Some((root, cost(&self.nodes[root as usize].extent, limit)));
+            while let Some((index, own)) = next.take().or_else(|| pending.pop()) {
+                let node = &self.nodes[index as usize];
+                if own > limit {
+                    continue;
+                }
+                if node.is_leaf {
+                    limit = visit(node);
+                    continue;
+                }
+                let child = |index: u32| (index, cost(&self.nodes[index as usize].extent, limit));
+                let (one, other) = (child(node.index), child(node.index + 1));
+                let (near, far) = if one.1 <= other.1 { (one, other) } else { (other, one) };
+                if far.1 <= limit {
+                    pending.push(far);
+                }
+                next = Some(near);
+            }
+        }
+    }
+}
+
+/// Puts the leaves in two groups. How many are in the first.
+fn partition(leaves: &mut [Node]) -> usize {
+    let centres = Extent::around(leaves.iter().map(|leaf| leaf.extent.centre()));
+    let axis = centres.size().max_position();
+    let scale = BINS as f64 / centres.size()[axis];
+    if leaves.len() == 2 || !scale.is_finite() {
+        return leaves.len() / 2;
+    }
+    let bin =
+        |leaf: &Node| (((leaf.extent.centre()[axis] - centres.min[axis]) * scale) as usize).min(BINS - 1);
+    let join =
+        |(count, extent): (usize, Extent), (more, other): (usize, Extent)| (count + more, extent.with(other));
+    let mut bins = [(0, Extent::EMPTY); BINS];
+    leaves.iter().for_each(|leaf| bins[bin(leaf)] = join(bins[bin(leaf)], (1, leaf.extent)));
+    let cost = |(count, extent): (usize, Extent)| {
+        let size = extent.size();
+        count as f64 * size.dot(Vector::new(size.y, size.z, size.x))
+    };
+    let mut from_bin = bins;
+    (1..BINS).rev().for_each(|at| from_bin[at - 1] = join(from_bin[at - 1], from_bin[at]));
+    let (mut before, mut best) = (bins[0], (f64::INFINITY, 1));
+    for at in 1..BINS {
+        if cost(before) + cost(from_bin[at]) < best.0 {
+            best = (cost(before) + cost(from_bin[at]), at);
+        }
+        before = join(before, bins[at]);
+    }
+    let mut middle = 0;
+    for index in 0..leaves.len() {
+        if bin(&leaves[index]) < best.1 {
+            leaves.swap(index, middle);
+            middle += 1;
+        }
+    }
+    middle
+}

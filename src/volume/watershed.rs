@@ -1,0 +1,160 @@
+//! Cells and gates, by a watershed over the network from the widest link down.
+//!
+//! Each link is given the gates that it crosses. A link that adds nothing new crosses what another way between its
+//! ends crosses, which is Dey, Fan and Wang's annotation of edges. So a gate is a surface with no leaks, and it may
+//! have the same cell on both sides.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::network::descent::Opening;
+use super::network::{Link, Neighbour, Network, Sets};
+use super::solid::Solids;
+use crate::geometry::vector::Vector;
+
+/// A bottleneck with this share of the room of the lower peak beside it is no gate.
+const NO_NARROWING: f64 = 0.9;
+/// Two openings side by side are one if what parts them leaves this share of the narrower one's room.
+const NO_PARTING: f64 = 0.6;
+
+/// The gates that a link crosses.
+pub(super) type Crossed = SmallVec<[u32; 2]>;
+
+/// The link that measures a gate, and where it has least room.
+pub(super) struct Saddle {
+    pub link: Link,
+    pub at: Vector,
+}
+
+pub(super) struct Watershed {
+    pub crossed: Vec<Crossed>,
+    pub cell_of: Vec<u32>,
+    pub cell_count: usize,
+}
+
+struct Flood<'a> {
+    solids: &'a Solids,
+    network: &'a Network,
+    /// `None` until the link's turn.
+    crossed: Vec<Option<Crossed>>,
+    saddles: Vec<Saddle>,
+    between_cells: FxHashMap<[u32; 2], Crossed>,
+}
+
+impl Watershed {
+    /// A peak with less than `least_rise` more room than a bottleneck is roughness of the surface, and no cell.
+    pub fn new(solids: &Solids, network: &Network, least_rise: f64) -> (Self, Vec<Saddle>) {
+        let crossed = vec![None; network.links.len()];
+        let mut flood =
+            Flood { solids, network, crossed, saddles: Vec::new(), between_cells: FxHashMap::default() };
+        // Each cell goes by its largest ball.
+        let (mut cells, mut joined) = (Sets::new(network.balls.len()), Sets::new(network.balls.len()));
+        for (index, opening) in network.descent(NO_NARROWING) {
+            crate::interrupt::checkpoint();
+            let link = network.links[index as usize];
+            flood.crossed[index as usize] = Some(if let Opening::Triangle(sides) = opening {
+                flood.crossed_by(sides)
+            } else {
+                let mut peaks = link.ends.map(|end| cells.find(end));
+                peaks.sort_by(|&one, &other| {
+                    network.ball(one).radius.total_cmp(&network.ball(other).radius).then(other.cmp(&one))
+                });
+                let (lower, [one, other]) =
+                    (network.ball(peaks[0]).radius, link.ends.map(|end| joined.find(end)));
+                let is_narrow = link.room < NO_NARROWING * lower && link.room < lower - least_rise;
+                joined.merge(one, other);
+                match (one == other, is_narrow) {
+                    (false, false) => {
+                        cells.merge(peaks[0], peaks[1]);
+                        Crossed::new()
+                    }
+                    (false, true) => flood.new_gate(flood.saddle(link), peaks),
+                    (true, false) if peaks[0] == peaks[1] && flood.saddles.is_empty() => Crossed::new(),
+                    (true, _) => flood.close_loop(link, peaks, is_narrow),
+                }
+            });
+        }
+        let mut numbers = FxHashMap::default();
+        let number = |ball| {
+            let next = numbers.len() as u32;
+            *numbers.entry(cells.find(ball)).or_insert(next)
+        };
+        let cell_of = (0..network.balls.len() as u32).map(number).collect();
+        let crossed = flood.crossed.into_iter().map(Option::unwrap_or_default).collect();
+        (Self { crossed, cell_of, cell_count: numbers.len() }, flood.saddles)
+    }
+}
+
+impl Flood<'_> {
+    /// A gate that is crossed and crossed back is not crossed.
+    fn crossed_by(&self, links: impl IntoIterator<Item = u32>) -> Crossed {
+        let mut all = Crossed::new();
+        for &gate in links.into_iter().flat_map(|link| self.crossed[link as usize].iter().flatten()) {
+            match all.iter().position(|&other| other == gate) {
+                Some(earlier) => drop(all.remove(earlier)),
+                None => all.push(gate),
+            }
+        }
+        all
+    }
+
+    fn saddle(&self, link: Link) -> Saddle {
+        let ends = link.ends.map(|end| self.network.ball(end).centre);
+        let share = self.solids.approach(ends, 1.001 * link.room).map_or(0.5, |found| found.share);
+        Saddle { link, at: ends[0].lerp(ends[1], share) }
+    }
+
+    fn new_gate(&mut self, saddle: Saddle, cells: [u32; 2]) -> Crossed {
+        let gate = self.saddles.len() as u32;
+        self.saddles.push(saddle);
+        self.between_cells.entry(cells).or_default().push(gate);
+        Crossed::from_slice(&[gate])
+    }
+
+    /// For a link whose ends are joined already: it is a gate only if it is a bottleneck of its own.
+    fn close_loop(&mut self, link: Link, cells: [u32; 2], is_narrow: bool) -> Crossed {
+        let (saddle, solids) = (self.saddle(link), self.solids);
+        let way_round = |most| {
+            self.network.chain(link.ends, most, |next| self.crossed[next.link as usize].as_ref().map(|_| 1.0))
+        };
+        let along = |chain: &[Neighbour]| self.crossed_by(chain.iter().map(|step| step.link));
+        let near = way_round(60);
+        if let Some(chain) =
+            near.as_ref().filter(|chain| !is_narrow || self.goes_round_nothing(&saddle, chain))
+        {
+            return along(chain);
+        }
+        let is_level_with =
+            |&&gate: &&u32| solids.is_clear([saddle.at, self.saddles[gate as usize].at], 0.85 * link.room);
+        if let Some(crossed) =
+            near.as_deref().map(along).filter(|crossed| crossed.iter().any(|gate| is_level_with(&gate)))
+        {
+            return crossed;
+        }
+        let is_one_cell = cells[0] == cells[1];
+        let parallel = self.between_cells.get(&cells).filter(|_| !is_one_cell);
+        if let Some(&gate) = parallel.and_then(|gates| gates.iter().find(is_level_with)) {
+            return Crossed::from_slice(&[gate]);
+        }
+        if !is_narrow || !self.network.is_widest(solids, link) {
+            match near.or_else(|| way_round(1000)) {
+                Some(chain) => return along(&chain),
+                None if is_one_cell => return Crossed::new(),
+                None => {}
+            }
+        }
+        self.new_gate(saddle, cells)
+    }
+
+    /// Whether the loop of a link and a chain between its ends can be filled by a fan of clear moves.
+    fn goes_round_nothing(&self, saddle: &Saddle, chain: &[Neighbour]) -> bool {
+        let (room, mut last) = (saddle.link.room, self.network.ball(saddle.link.ends[0]).centre);
+        chain.iter().all(|step| {
+            let next = self.network.ball(step.ball).centre;
+            let from = std::mem::replace(&mut last, next);
+            let parts = (from.distance(next) / room).ceil().clamp(1.0, 8.0);
+            let rim = |part| from.lerp(next, f64::from(part) / parts);
+            (1..=parts as u32).all(|part| self.solids.is_clear([saddle.at, rim(part)], NO_PARTING * room))
+        })
+    }
+}

@@ -1,0 +1,72 @@
+//! How much clearance a way aims for at each place.
+
+use crate::geometry::vector::Vector;
+use crate::volume::solid::{Climb, Solids};
+
+/// A band aims this share above what it must keep, so that its steps need not be exact.
+pub(super) const SLACK: f64 = 0.006;
+/// The slant at which the slack is gained from an end that has none.
+const GENTLE_SLANT: f64 = 0.02;
+
+/// A place with less room than is wanted.
+struct Pinch {
+    at: Vector,
+    room: f64,
+    /// How far around it the aim stays that low.
+    extent: f64,
+}
+
+pub(super) struct Margin {
+    most: f64,
+    slant: f64,
+    pinches: Vec<Pinch>,
+}
+
+impl Margin {
+    /// The same everywhere, between ends that have that much room.
+    pub fn even(solids: &Solids, radius: f64, ends: [Vector; 2]) -> Self {
+        let most = radius * (1.0 + SLACK);
+        let ends = ends.map(|at| Pinch { at, room: solids.room_at(at), extent: 0.0 });
+        Self { most, slant: GENTLE_SLANT, pinches: ends.into_iter().filter(|end| end.room < most).collect() }
+    }
+
+    /// `wanted`, but less near the ends and where no place across the way has that much.
+    pub fn along(solids: &Solids, points: &[Vector], wanted: f64, slant: f64) -> Self {
+        let mut margin = Self { slant, ..Self::even(solids, wanted, [points[0], points[points.len() - 1]]) };
+        let shortest_step = super::band::length(points) / 2000.0;
+        for pair in points.windows(2).filter(|pair| pair[0] != pair[1]) {
+            let Some(tightest) = solids.approach([pair[0], pair[1]], wanted) else { continue };
+            let (length, heading) = (pair[0].distance(pair[1]), (pair[1] - pair[0]).normalize());
+            let mut look = |along: f64| {
+                let (at, mut room) = (pair[0] + heading * along, 0.0);
+                let enough = margin.aim(at);
+                let across = Climb { square_to: heading, enough, ..solids.climb_within(2.0 * enough) };
+                let summit = solids.climb(at, across);
+                room += summit.room;
+                if room < enough * (1.0 - SLACK / 4.0) {
+                    margin.pinches.push(Pinch {
+                        at: summit.at,
+                        room: room * (1.0 - SLACK / 4.0),
+                        extent: room / 2.0,
+                    });
+                }
+                room.max(2.0 * (room - wanted)) / 2.0
+            };
+            look(tightest.share * length);
+            let mut along = 0.0;
+            while along < length {
+                along += look(along).max(shortest_step);
+            }
+        }
+        margin
+    }
+
+    pub fn is_even(&self) -> bool {
+        self.pinches.iter().all(|pinch| pinch.room >= self.most / (1.0 + 2.0 * SLACK))
+    }
+
+    pub fn aim(&self, at: Vector) -> f64 {
+        let near = |pinch: &Pinch| pinch.room + self.slant * (pinch.at.distance(at) - pinch.extent).max(0.0);
+        self.pinches.iter().map(near).fold(self.most, f64::min)
+    }
+}

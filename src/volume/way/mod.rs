@@ -1,0 +1,235 @@
+//! Ways through a volume: whether there is one, the shortest, and the same with a margin.
+
+mod band;
+mod best;
+mod margin;
+mod newton;
+mod theta;
+
+use self::band::Band;
+use self::margin::Margin;
+use super::network::{Access, Ball};
+use super::{Level, Volume};
+use crate::geometry::Position;
+use crate::geometry::vector::Vector;
+
+/// A point robot is searched for as a ball of this share of the resolution, so that its clearance has a direction.
+const POINT_SHARE: f64 = 1.0 / 50.0;
+
+/// A way through the centres of balls is seldom more than this much longer than it is when pulled tight.
+const ROUGHNESS: f64 = 1.3;
+
+/// The gates that a way may cross.
+#[derive(Clone, Copy)]
+pub(crate) struct Passable<'a> {
+    pub is_open: &'a dyn Fn(u32) -> bool,
+    /// No shut gate is wider than this.
+    pub widest_shut: f64,
+}
+
+impl Passable<'_> {
+    fn is_too_wide_to_shut(&self, solids: &super::Solids, along: [Vector; 2]) -> bool {
+        self.widest_shut.is_finite() && solids.is_clear(along, 0.505 * self.widest_shut)
+    }
+
+    /// Whether a ball of this radius could get through a gate that is shut.
+    fn matters_to(&self, radius: f64) -> bool {
+        self.widest_shut >= 2.0 * radius
+    }
+}
+
+/// The narrowest place on the widest way.
+#[derive(Clone, Copy)]
+pub(crate) struct Narrowest {
+    /// Infinite if nothing lies between the ends.
+    pub radius: f64,
+    pub at: Position,
+    pub gate: Option<u32>,
+}
+
+impl Volume {
+    /// Whether a robot that fits at both ends gets from one to the other.
+    pub fn joins(&self, ends: [Position; 2], radius: f64) -> bool {
+        let radius = radius.max(self.solids.stand_off);
+        self.solids.is_clear(ends.map(Position::vector), radius - self.solids.rounding)
+            || self.entered(ends, radius).is_some()
+    }
+
+    /// The ends need not have room for the robot. `None` if no opening joins them.
+    pub fn narrowest(&self, ends: [Position; 2]) -> Option<Narrowest> {
+        let on = |level: &Level| {
+            let network = &level.network;
+            let [one, other] = ends
+                .map(|end| network.access(&self.solids, end.vector()).map(|access| network.top(access.ball)));
+            let Some(index) = level.widest.narrowest(network, [one?, other?])? else {
+                return Some(Narrowest { radius: f64::INFINITY, at: ends[0], gate: None });
+            };
+            let link = network.links[index as usize];
+            let [from, to] = link.ends.map(|end| network.ball(end).centre);
+            let share = self.solids.approach([from, to], 1.001 * link.room).map_or(0.5, |found| found.share);
+            let gates = std::ptr::eq(level, &self.coarse)
+                .then(|| self.watershed.crossed[index as usize].first().copied());
+            Some(Narrowest {
+                radius: link.room,
+                at: Position::of(from.lerp(to, share)),
+                gate: gates.flatten(),
+            })
+        };
+        let coarse = on(&self.coarse);
+        let finer = self.finer_for(coarse.map_or(0.0, |found| found.radius)).and_then(on);
+        let direct = self.solids.room_along(ends.map(Position::vector), f64::INFINITY);
+        let direct =
+            (direct > self.solids.stand_off).then_some(Narrowest { radius: direct, at: ends[0], gate: None });
+        [direct, finer, coarse].into_iter().flatten().max_by(|one, other| one.radius.total_cmp(&other.radius))
+    }
+
+    /// A level whose network joins the ends for this radius, and their ways onto it.
+    fn entered(&self, ends: [Position; 2], radius: f64) -> Option<(&Level, [Access; 2])> {
+        let [from, to] = ends.map(|end| self.escape(end.vector(), radius));
+        let (from, to) = (from?.pop()?, to?.pop()?);
+        let on = |Level { network, widest, .. }: &Level| {
+            let accesses = [network.access(&self.solids, from)?, network.access(&self.solids, to)?];
+            let link = widest.narrowest(network, [accesses[0].ball, accesses[1].ball])?;
+            let room = link.map_or(f64::INFINITY, |link| network.links[link as usize].room);
+            let room = room.min(accesses[0].room).min(accesses[1].room);
+            (room >= radius - 4.0 * self.solids.rounding).then_some(accesses)
+        };
+        let finer = std::iter::once_with(|| self.finer_for(radius)).flatten();
+        std::iter::once(&self.coarse).chain(finer).find_map(|level| Some((level, on(level)?)))
+    }
+
+    /// From a place to the first with this much room, by a way that never comes nearer to the solid.
+    pub fn escape(&self, from: Vector, room: f64) -> Option<Vec<Vector>> {
+        let first = Ball { centre: from, radius: self.solids.room_at(from) };
+        let has_room = |ball: &Ball| ball.radius >= room - 4.0 * self.solids.rounding;
+        let step = |last: &Ball| (!has_room(last)).then(|| self.solids.step_up(first.radius, *last, room))?;
+        let steps: Vec<_> = std::iter::successors(Some(first), step).take(100).collect();
+        steps.last().is_some_and(has_room).then(|| steps.iter().map(|ball| ball.centre).collect())
+    }
+
+    /// A short way that keeps the radius. An end with less room is left by an [escape](Volume::escape). `steps`
+    /// counts the work.
+    pub fn shortest(
+        &self,
+        ends: [Position; 2],
+        radius: f64,
+        passable: Passable,
+        limit: f64,
+        steps: &mut usize,
+    ) -> Option<Vec<Position>> {
+        // One order for the ends gives the same way both ways.
+        let is_reversed = ends[0].to_array() > ends[1].to_array();
+        let ends = if is_reversed { [ends[1], ends[0]] } else { ends };
+        let least = radius.max(self.solids.stand_off);
+        let off_ends = |points: &[Position]| {
+            crate::path::off_ends(points, if radius > 0.0 { 0.0 } else { 100.0 * least })
+        };
+        let is_direct = |points: &[Position]| {
+            let inner = off_ends(points);
+            self.solids.is_clear([inner[0].vector(), inner[1].vector()], least - 4.0 * self.solids.rounding)
+        };
+        let mut points = if is_direct(&ends) && self.keeps_to(&ends.map(Position::vector), least, passable) {
+            ends.to_vec()
+        } else {
+            let radii = [POINT_SHARE * self.resolution(), 0.0].map(|working| working.max(least));
+            let mut found = radii
+                .iter()
+                .take(1 + usize::from(radii[0] > least))
+                .map(|&radius| self.taut(ends, radius, passable, limit, steps));
+            found.find_map(|way| way)?.into_iter().map(Position::of).collect()
+        };
+        for _ in 0..2 {
+            while points.len() > 2
+                && points[0].distance(points[1]) < self.resolution()
+                && is_direct(&[points[0], points[2]])
+            {
+                points.remove(1);
+            }
+            points.reverse();
+        }
+        if is_reversed {
+            points.reverse();
+        }
+        Some(points).filter(|points| crate::path::length(points) <= limit)
+    }
+
+    fn taut(
+        &self,
+        ends: [Position; 2],
+        radius: f64,
+        passable: Passable,
+        limit: f64,
+        steps: &mut usize,
+    ) -> Option<Vec<Vector>> {
+        let (level, accesses) = self.entered(ends, radius)?;
+        let t = std::time::Instant::now();
+        let rough =
+            theta::search(self, level, &accesses, radius, passable, ROUGHNESS * limit + 8.0 * radius, steps)?;
+        let (t1, l1, n1) = (t.elapsed(), band::length(&rough), rough.len());
+        let is_allowed = |points: &[Vector]| self.keeps_to(points, radius, passable);
+        let margin = Margin::even(&self.solids, radius, [rough[0], rough[rough.len() - 1]]);
+        let taut = Band::new(&self.solids, &margin, radius, rough).pulled(&is_allowed);
+        super::trace!(
+            "search {t1:?} steps {steps} {l1:.3} ({n1}) band {:?} {:.3} ({})",
+            t.elapsed() - t1,
+            band::length(&taut),
+            taut.len()
+        );
+        let [mut before, mut after] = ends.map(|end| self.escape(end.vector(), radius).unwrap_or_default());
+        before.pop();
+        after.pop();
+        Some(before.into_iter().chain(taut).chain(after.into_iter().rev()).collect())
+    }
+
+    /// The same way with `wanted` clearance where there is room, and through the middle where there is not. From a
+    /// tighter place it regains that at `slant`. It keeps `radius`, and all the clearance that it had up to `wanted`.
+    pub fn widened(
+        &self,
+        points: &[Position],
+        [radius, wanted]: [f64; 2],
+        slant: f64,
+        passable: Passable,
+    ) -> Vec<Position> {
+        let mut points: Vec<_> = points.iter().map(|point| point.vector()).collect();
+        // A band has no hold on an end that touches the solid.
+        let mut touching = [None; 2];
+        for end in &mut touching {
+            let room = POINT_SHARE * self.resolution();
+            if points.len() > 1 && self.solids.room_at(points[0]) < self.solids.stand_off {
+                let off = points[0].lerp(points[1], (room / points[0].distance(points[1])).min(0.4));
+                *end = Some(std::mem::replace(&mut points[0], off));
+            }
+            points.reverse();
+        }
+        let least = radius.max(self.solids.stand_off);
+        let is_allowed = |points: &[Vector]| self.keeps_to(points, least, passable);
+        // A way that crosses an opening at a slant overrates its room, so the second round measures it again.
+        for _ in 0..2 {
+            let margin = Margin::along(&self.solids, &points, wanted, slant);
+            let is_even = margin.is_even();
+            points = Band::new(&self.solids, &margin, least, points).pulled(&is_allowed);
+            if is_even {
+                break;
+            }
+        }
+        touching[0].into_iter().chain(points).chain(touching[1]).map(Position::of).collect()
+    }
+
+    /// The same path with no corner that turns by more than `most` radians, where there is room for that.
+    pub fn rounded(&self, points: &[Position], wanted: f64, most: f64) -> Vec<Position> {
+        band::rounded(&self.solids, points.iter().map(|point| point.vector()).collect(), wanted, most)
+            .into_iter()
+            .map(Position::of)
+            .collect()
+    }
+
+    fn keeps_to(&self, points: &[Vector], radius: f64, passable: Passable) -> bool {
+        let is_wide =
+            || points.windows(2).all(|pair| passable.is_too_wide_to_shut(&self.solids, [pair[0], pair[1]]));
+        !passable.matters_to(radius) || is_wide() || {
+            let points: Vec<_> = points.iter().map(|&point| Position::of(point)).collect();
+            let (crossings, is_whole) = self.crossings(&points);
+            is_whole && crossings.iter().all(|crossing| (passable.is_open)(crossing.gate as u32))
+        }
+    }
+}

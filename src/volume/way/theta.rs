@@ -1,0 +1,175 @@
+//! A way at any angle through the network, by Nash, Koenig and Tovey's Lazy Theta*.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::Passable;
+use crate::geometry::vector::Vector;
+use crate::volume::network::{Access, Neighbour};
+use crate::volume::{Level, Volume};
+
+/// A place where a way turns. Corner 0 stands for none.
+#[derive(Clone, Copy, Default)]
+struct Corner {
+    at: Vector,
+    length: f64,
+    before: u32,
+    has_tried_goal: bool,
+}
+
+/// The best way to a ball so far.
+#[derive(Clone, Copy, Default)]
+struct Label {
+    length: f64,
+    /// The way's last corner, which is only hoped to see the ball unless `is_sure`.
+    from: u32,
+    is_sure: bool,
+    /// The last corner that was found not to see it.
+    hidden_from: u32,
+    /// The ball as a corner, once it is settled.
+    corner: u32,
+}
+
+struct Search<'a> {
+    volume: &'a Volume,
+    level: &'a Level,
+    radius: f64,
+    passable: Passable<'a>,
+    corners: Vec<Corner>,
+    crossed: Vec<u32>,
+}
+
+/// From the first point of one access to that of the other, which both have room for the radius.
+pub(super) fn search(
+    volume: &Volume,
+    level: &Level,
+    [start, goal]: &[Access; 2],
+    radius: f64,
+    passable: Passable,
+    limit: f64,
+    steps: &mut usize,
+) -> Option<Vec<Vector>> {
+    let (network, target, radius) = (&level.network, goal.trail[0], radius - 4.0 * volume.solids.rounding);
+    let mut search =
+        Search { volume, level, radius, passable, corners: vec![Corner::default()], crossed: Vec::new() };
+    let first = search.corner(0, start.trail[0].centre);
+    let onto = start.trail[1..].iter().map(|ball| ball.centre).chain([network.ball(start.ball).centre]);
+    let entry = search.follow(first, onto);
+    let entry = search.corners[entry as usize];
+    let mut labels = vec![Label::default(); network.balls.len()];
+    labels[start.ball as usize] =
+        Label { length: entry.length, from: entry.before, is_sure: true, ..Label::default() };
+    let estimate = |length: f64, at: Vector| (length + at.distance(target.centre)).to_bits();
+    let (mut queue, mut arrival) = (BinaryHeap::from([Reverse((0, start.ball))]), None::<(u64, u32)>);
+    while let Some(Reverse((key, index))) =
+        queue.pop().filter(|next| next.0.0 < arrival.map_or(limit.to_bits(), |best| best.0))
+    {
+        crate::interrupt::checkpoint();
+        let (ball, mut label, neighbours) =
+            (network.ball(index), labels[index as usize], network.neighbours(index));
+        if label.corner != 0 || key != 0 && key != estimate(label.length, ball.centre) {
+            continue;
+        }
+        *steps += neighbours.len() + STEPS_A_CAST;
+        if !label.is_sure && !search.sees(label.from, ball.centre) {
+            let settled = neighbours
+                .iter()
+                .filter(|next| labels[next.ball as usize].corner != 0 && search.is_open(next));
+            let by = settled
+                .map(|next| labels[next.ball as usize].corner)
+                .map(|from| (search.length_by(from, ball.centre), from));
+            let (length, from) = by.min_by(|one, other| one.0.total_cmp(&other.0))?;
+            labels[index as usize] =
+                Label { length, from, is_sure: true, hidden_from: label.from, corner: 0 };
+            queue.push(Reverse((estimate(length, ball.centre), index)));
+            continue;
+        }
+        label.corner = search.corner(label.from, ball.centre);
+        labels[index as usize] = label;
+
+        let is_new = !std::mem::replace(&mut search.corners[label.from as usize].has_tried_goal, true);
+        let is_near = ball.centre.distance(target.centre) < ball.radius + target.radius;
+        let last = if is_new && search.sees(label.from, target.centre) {
+            Some(search.corner(label.from, target.centre))
+        } else if index == goal.ball {
+            Some(search.follow(label.corner, goal.trail.iter().rev().map(|ball| ball.centre)))
+        } else {
+            (is_near && search.sees(label.corner, target.centre))
+                .then(|| search.corner(label.corner, target.centre))
+        };
+        arrival = last
+            .map(|last| (search.corners[last as usize].length.to_bits(), last))
+            .into_iter()
+            .chain(arrival)
+            .min();
+
+        for next in neighbours.iter().filter(|next| search.is_open(next)) {
+            let (other, centre) = (&mut labels[next.ball as usize], network.ball(next.ball).centre);
+            if other.corner != 0 || other.from == label.from {
+                continue;
+            }
+            let is_sure = other.hidden_from == label.from;
+            let from = if is_sure { label.corner } else { label.from };
+            let length = search.length_by(from, centre);
+            if other.from == 0 || length < other.length {
+                *other = Label { length, from, is_sure, ..*other };
+                queue.push(Reverse((estimate(length, centre), next.ball)));
+            }
+        }
+    }
+    let back = |corner: &Corner| (corner.before != 0).then(|| search.corners[corner.before as usize]);
+    let mut points: Vec<_> = std::iter::successors(Some(search.corners[arrival?.1 as usize]), back)
+        .map(|corner| corner.at)
+        .collect();
+    points.reverse();
+    Some(points)
+}
+
+/// A cast takes about as long as looking at this many links.
+const STEPS_A_CAST: usize = 30;
+
+impl Search<'_> {
+    fn length_by(&self, from: u32, to: Vector) -> f64 {
+        self.corners[from as usize].length + self.corners[from as usize].at.distance(to)
+    }
+
+    fn corner(&mut self, before: u32, at: Vector) -> u32 {
+        let length = if before == 0 { 0.0 } else { self.length_by(before, at) };
+        self.corners.push(Corner { at, length, before, has_tried_goal: false });
+        self.corners.len() as u32 - 1
+    }
+
+    /// The corner at the end of moves that are known to be clear, with the turns that they need.
+    fn follow(&mut self, first: u32, points: impl Iterator<Item = Vector>) -> u32 {
+        points.fold(first, |last, point| {
+            let before = self.corners[last as usize].before;
+            let from = if before != 0 && self.sees(before, point) { before } else { last };
+            self.corner(from, point)
+        })
+    }
+
+    #[inline]
+    fn is_open(&self, next: &Neighbour) -> bool {
+        let has_gates = self.passable.matters_to(next.room) && std::ptr::eq(self.level, &self.volume.coarse);
+        let crossed = || &self.volume.watershed.crossed[next.link as usize];
+        next.room >= self.radius
+            && (!has_gates || crossed().iter().all(|&gate| (self.passable.is_open)(gate)))
+    }
+
+    fn sees(&mut self, from: u32, to: Vector) -> bool {
+        let (volume, along) = (self.volume, [self.corners[from as usize].at, to]);
+        if !volume.solids.is_clear(along, self.radius) {
+            return false;
+        }
+        if !self.passable.matters_to(self.radius) || self.passable.is_too_wide_to_shut(&volume.solids, along)
+        {
+            return true;
+        }
+        self.crossed.clear();
+        volume
+            .owned(along[0])
+            .zip(volume.owned(to))
+            .is_some_and(|(from, to)| volume.gates_between(from, to, &mut self.crossed))
+            && self.crossed.iter().all(|&gate| (self.passable.is_open)(gate))
+    }
+}
