@@ -70,7 +70,7 @@ pub use routing::{Crossing, Path, Pose, Route, RouteOption, Router, Status, Tigh
 pub use scene::{
     Body, Detection, Detector, Form, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle,
     OccupancyGrid, Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape,
-    Traversal, TriangleMesh, UpAxis, Voxels, open,
+    Stop, Traversal, TriangleMesh, UpAxis, Voxels, open,
 };
 
 /// The README's example is run as a test.

@@ -20,6 +20,8 @@ pub(crate) const RANDOM_OBSTACLES: usize = 500_000;
 pub(crate) const SAMPLES: usize = 10_000_000;
 /// Evenly spaced poses along one path.
 pub(crate) const POSES: usize = 10_000_000;
+/// Stops on one route.
+pub(crate) const STOPS: usize = 10_000;
 /// The `k` of GPW.
 pub(crate) const RANKED_WIDTHS: usize = 10_000;
 /// The magnitude of any coordinate or height.

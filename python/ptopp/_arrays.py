@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -62,14 +62,14 @@ def position(values: object, name: str, height: float = 0.0) -> list[float]:
     return [*numbers(values, name, 2, 3), height][:3]
 
 
-def positions(values: object, name: str) -> Floats:
-    """Rows of x, y and z, from one point or many. z is 0 if it was left out."""
+def positions(values: object, name: str, height: float = 0.0) -> Floats:
+    """Rows of x, y and z, from one point or many. z is `height` if it was left out."""
     array = finite(values, name)
     if array.shape == (0,):
         return np.zeros((0, 3))
     if array.ndim not in (1, 2) or array.shape[-1] not in (2, 3):
         raise ValueError(f"{name} must have a row of 2 or 3 numbers for each point, and has the shape {array.shape}")
-    rows = np.zeros((len(np.atleast_2d(array)), 3))
+    rows = np.full((len(np.atleast_2d(array)), 3), height)
     rows[:, : array.shape[-1]] = array
     return rows
 
@@ -97,6 +97,21 @@ def occupancy(cells: ArrayLike) -> tuple[NDArray[np.int8], list[str]]:
     percent = (np.rint(known) if known.dtype.kind == "f" else known).astype(np.int8)
     percent[unknown] = -1
     return percent, notes
+
+
+def prisms(shapes: Iterable[Any], heights: ArrayLike | None) -> list[tuple[list[Floats], float | None]]:
+    """The rings of each polygon with its height, which is None if it is unlimited."""
+    listed = [shapes] if not isinstance(shapes, Iterable) or isinstance(shapes, dict) else list(shapes)
+    tops = real(np.inf if heights is None else heights, "heights").astype(np.float64)
+    if tops.shape not in ((), (len(listed),)):
+        raise ValueError(f"heights has the shape {tops.shape}, for {len(listed)} polygons")
+    if not (tops > 0).all():
+        raise ValueError(f"heights must be above 0, or inf for unlimited, and has {tops[~(tops > 0)][0]}")
+    return [
+        (rings, None if top == np.inf else float(top))
+        for index, (shape, top) in enumerate(zip(listed, np.broadcast_to(tops, len(listed)), strict=True))
+        for rings in polygons(shape, f"polygon {index}")
+    ]
 
 
 def polygons(shape: Any, name: str) -> Iterator[list[Floats]]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
 
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 # More than any machine has cores, and few enough to start.
 MOST_THREADS = 1024
+# How the native module is told that a point has no height.
+NO_HEIGHT = np.nan
 
 
 class RouteSettings(TypedDict, total=False):
@@ -57,10 +59,14 @@ class Route:
         status: "solved" or "unreachable".
         path: A row of x, y and in a spatial scene z for each point. With no path it has no rows.
         length: The path's length.
+        keeps_radius: Whether all of the path, with its ends, take-off and landing, keeps the radius from everything
+            but the surface that it stands on. A route from a place where the robot does not fit is solved without.
+        stops: The row in `path` of each stop.
         clearance: The least distance from the path to the solid.
         widths: The widths of the gates crossed, in order.
         shortest: The length of the robot's shortest path, with no margin.
-        tight_places: A row for each place on the path that is too narrow for the whole margin.
+        tight_places: A row for each place on the path that is too narrow for the whole margin. With no path,
+            the place that stops the robot.
         options: If they were asked for, from the shortest to the widest.
         largest_radius: If the robot does not get through but a smaller one does, the largest radius that does.
         notes: What to know about this route. The scene has notes of its own.
@@ -70,6 +76,8 @@ class Route:
     status: Literal["solved", "unreachable"]
     path: Floats
     length: float | None
+    keeps_radius: bool
+    stops: list[int]
     clearance: float | None
     widths: Floats
     shortest: float | None
@@ -119,7 +127,8 @@ class Route:
     def __repr__(self) -> str:
         if not self:
             return f"Route({self.status}: {' '.join(self.notes)})"
-        return f"Route(length={self.length:.6g}, clearance={self.clearance:.4g}, {len(self.path)} points)"
+        warning = "" if self.keeps_radius else ", keeps_radius=False"
+        return f"Route(length={self.length:.6g}, clearance={self.clearance:.4g}, {len(self.path)} points{warning})"
 
 
 class Routes(Sequence[Route]):
@@ -137,6 +146,11 @@ class Routes(Sequence[Route]):
     def solved(self) -> NDArray[np.bool_]:
         """Whether each has a path."""
         return np.isfinite(self.lengths)
+
+    @cached_property
+    def keeps_radius(self) -> NDArray[np.bool_]:
+        """Whether each has a path, all of which keeps the radius."""
+        return np.array([route.keeps_radius for route in self._inner], dtype=np.bool_)
 
     def __len__(self) -> int:
         return len(self._inner)
@@ -157,7 +171,8 @@ class Routes(Sequence[Route]):
 class Router:
     """A scene prepared once, which answers queries for any radius. Threads may share it.
 
-    A point is x, y and in a spatial scene z. With no z it is on the ground, and a route takes off or lands there.
+    A point is x, y and in a spatial scene z. With no z it is on the ground or the roof there, and a route takes off
+    or lands.
     """
 
     def __init__(self, scene: Scene) -> None:
@@ -171,6 +186,7 @@ class Router:
         goal: ArrayLike | None = None,
         *,
         radius: float | None = None,
+        via: Iterable[ArrayLike] | None = None,
         previous: Route | None = None,
         **settings: Unpack[RouteSettings],
     ) -> Route:
@@ -179,6 +195,8 @@ class Router:
         Args:
             start, goal: By default the scene's own.
             radius: The robot is a disc, or in a spatial scene a ball. By default a point.
+            via: Points to pass on the way, in order. One with no z is passed in flight, at any height in the band.
+                By default the scene's own stops.
             previous: Keep to this route's way unless it is blocked or clearly worse. It may be another router's.
             settings: `margin`, `detour`, `tolerance`, `min_width` and `options`; see `RouteSettings`.
 
@@ -187,8 +205,28 @@ class Router:
         """
         if not isinstance(previous, Route | None):
             raise TypeError(f"previous must be a Route, not {type(previous).__name__}")
-        ends, before = self.scene._ends(start, goal, 0.0), None if previous is None else previous._inner
-        return _wrap(self.scene, self._inner.route(ends, {**settings, "radius": radius}, before))
+        ends, before = self.scene._ends(start, goal, NO_HEIGHT), None if previous is None else previous._inner
+        stops = [_arrays.position(stop, "each stop in via", NO_HEIGHT) for stop in (() if via is None else via)]
+        route = self._inner.route(ends, None if via is None else stops, {**settings, "radius": radius}, before)
+        return _wrap(self.scene, route)
+
+    def updated(self, add: Iterable[Any] = (), remove: ArrayLike = (), *, heights: ArrayLike | None = None) -> Router:
+        """The router of the changed scene, which is its `scene`. This one stays as it is.
+
+        Its gates and routes are those of a router prepared afresh. In the plane only what is near a change is redone.
+
+        Args:
+            add: Polygons, as for `Scene.from_polygons`. They follow the obstacles that stay, which keep their order.
+            remove: Indices into `scene.obstacles`.
+            heights: One for each added polygon, or one for all. By default they are unlimited.
+        """
+        indices = np.ravel(_arrays.real(remove, "remove"))
+        if len(indices) and (indices.dtype.kind not in "iu" or indices.min() < 0):
+            raise ValueError(f"remove must be indices of obstacles, from 0 up, not {indices.tolist()[:5]}")
+        if heights is not None and not self.scene.altitude:
+            raise ValueError("heights need a spatial scene, and this one is planar")
+        native = self._inner.updated(self.scene._inner, _arrays.prisms(add, heights), indices.tolist())
+        return Router(replace(self.scene, _inner=native))
 
     def routes(
         self,
@@ -206,7 +244,7 @@ class Router:
         Raises:
             ValueError: As `route`, naming a row. `clearance(points) > 0` tells which points are free.
         """
-        columns = [_arrays.positions(starts, "starts"), _arrays.positions(goals, "goals")]
+        columns = [_arrays.positions(starts, "starts", NO_HEIGHT), _arrays.positions(goals, "goals", NO_HEIGHT)]
         if radius is not None:
             radii = _arrays.finite(radius, "radius")
             if radii.ndim > 1:
@@ -223,11 +261,11 @@ class Router:
 
     def connects(self, start: ArrayLike, goal: ArrayLike, *, radius: float = 0.0) -> bool:
         """Whether a robot fits at both ends and gets from one to the other. In the plane that takes no search."""
-        return self._inner.connects(self.scene._ends(start, goal, 0.0), _arrays.number(radius, "radius"))
+        return self._inner.connects(self.scene._ends(start, goal, NO_HEIGHT), _arrays.number(radius, "radius"))
 
     def largest_radius(self, start: ArrayLike, goal: ArrayLike) -> float | None:
         """The largest radius that `connects` the ends; None if not even a point does."""
-        return self._inner.largest_radius(self.scene._ends(start, goal, 0.0))
+        return self._inner.largest_radius(self.scene._ends(start, goal, NO_HEIGHT))
 
     def clearance(self, points: ArrayLike) -> Any:
         """The distance to the solid, which is 0 inside it: a float for one point, and an array for rows of them."""

@@ -146,18 +146,8 @@ class Scene:
                 beyond the polygons.
             altitude: The floor and ceiling. With heights, it is by default the ground to 1.5 times the tallest.
         """
-        is_one_shape = not isinstance(polygons, Iterable) or isinstance(polygons, dict)
-        shapes = [polygons] if is_one_shape else list(polygons)
+        prisms = _arrays.prisms(polygons, heights)
         tops = _arrays.real(math.inf if heights is None else heights, "heights").astype(np.float64)
-        if tops.shape not in ((), (len(shapes),)):
-            raise ValueError(f"heights has the shape {tops.shape}, for {len(shapes)} polygons")
-        if not (tops > 0).all():
-            raise ValueError(f"heights must be above 0, or inf for unlimited, and has {tops[~(tops > 0)][0]}")
-        prisms = [
-            (rings, None if top == math.inf else float(top))
-            for index, (shape, top) in enumerate(zip(shapes, np.broadcast_to(tops, len(shapes)), strict=True))
-            for rings in _arrays.polygons(shape, f"polygon {index}")
-        ]
         if bounds is None:
             corners = np.vstack([np.zeros((0, 2)), *(rings[0] for rings, _ in prisms)])
             if not len(corners):

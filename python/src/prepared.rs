@@ -1,6 +1,6 @@
 //! A scene's routers. A map is fitted to its queries here, as the command line fits it to its one.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use ptopp::{Obstacle, Position, Result, Router, Scene};
 
@@ -8,24 +8,30 @@ use ptopp::{Obstacle, Position, Result, Router, Scene};
 const FEW_CORNERS: usize = 20_000;
 
 pub struct Prepared {
-    pub scene: Scene,
+    pub scene: Arc<Scene>,
     pub router: Router,
     /// The scene without its obstacles, which says cheaply whether a query needs wider bounds.
     empty: Scene,
 }
 
 impl Prepared {
-    pub fn new(scene: Scene) -> Result<Arc<Self>> {
-        let mut empty = scene.clone();
+    pub fn new(scene: impl Into<Arc<Scene>>) -> Result<Arc<Self>> {
+        let scene = scene.into();
+        let mut empty = Scene::clone(&scene);
         empty.obstacles = Vec::new();
         Ok(Arc::new(Self { router: Router::new(&scene)?, scene, empty }))
     }
 
     /// The scene with these ends, which pictures mark and planners use.
     pub fn scene_between(&self, [start, goal]: [Position; 2]) -> Scene {
-        let mut scene = self.scene.clone();
+        let mut scene = Scene::clone(&self.scene);
         (scene.start, scene.goal) = (Some(start), Some(goal));
         scene
+    }
+
+    /// A position whose height is not a number has none, and stands on the ground or a roof.
+    pub fn standing(&self, at: Position) -> Position {
+        if at.z.is_nan() { self.router.surface_at(at.ground()) } else { at }
     }
 
     fn has_room(&self, ends: &[Position], clearance: f64) -> bool {
@@ -39,19 +45,32 @@ pub struct Routers {
     pub are_quick: bool,
     /// A city, with the widest bounds that a query has needed.
     widened: Mutex<Arc<Prepared>>,
-    /// An occupancy map with every corner of its pixels; `None` for any other scene.
-    exact: OnceLock<Option<Arc<Prepared>>>,
 }
 
 impl Routers {
-    pub fn new(scene: Scene) -> Result<Self> {
+    pub fn new(scene: Arc<Scene>) -> Result<Self> {
+        Prepared::new(scene).map(Self::of)
+    }
+
+    /// Those of the scene without the obstacles at the indices in `remove`, and with `add` after the rest.
+    pub fn updated(&self, add: Vec<Obstacle>, mut remove: Vec<usize>) -> Result<Self> {
+        let (router, empty) = (self.usual.router.updated(&add, &remove)?, self.usual.empty.clone());
+        remove.sort_unstable();
+        let stays = |(index, _): &(usize, &Obstacle)| remove.binary_search(index).is_err();
+        let staying = self.usual.scene.obstacles.iter().enumerate().filter(stays);
+        let mut scene = empty.clone();
+        scene.obstacles = staying.map(|(_, obstacle)| obstacle.clone()).chain(add).collect();
+        Ok(Self::of(Arc::new(Prepared { scene: Arc::new(scene), router, empty })))
+    }
+
+    fn of(usual: Arc<Prepared>) -> Self {
+        let scene = &usual.scene;
         let corners = |obstacle: &Obstacle| {
             obstacle.footprint.len() + obstacle.holes.iter().map(Vec::len).sum::<usize>()
         };
         let are_quick =
             !scene.is_spatial() && scene.obstacles.iter().map(corners).sum::<usize>() <= FEW_CORNERS;
-        let usual = Prepared::new(scene)?;
-        Ok(Self { widened: Mutex::new(usual.clone()), usual, are_quick, exact: OnceLock::new() })
+        Self { widened: Mutex::new(usual.clone()), usual, are_quick }
     }
 
     /// One whose bounds hinder no path between the ends.
@@ -61,38 +80,17 @@ impl Routers {
         }
         let mut widened = self.widened.lock().unwrap_or_else(PoisonError::into_inner);
         if !widened.has_room(ends, clearance) {
-            let mut scene = widened.scene.clone();
+            let mut scene = Scene::clone(&widened.scene);
             scene.make_room(ends, clearance);
             *widened = Prepared::new(scene)?;
         }
         Ok(widened.clone())
     }
 
-    pub fn exact(&self) -> Result<Option<Arc<Prepared>>> {
-        if let Some(exact) = self.exact.get() {
-            return Ok(exact.clone());
-        }
-        let exact = self.usual.scene.unsimplified().map(Prepared::new).transpose()?;
-        Ok(self.exact.get_or_init(|| exact).clone())
-    }
-
-    /// The one to measure with.
-    pub fn truest(&self, ends: &[Position], clearance: f64) -> Result<Arc<Prepared>> {
-        self.exact()?.map_or_else(|| self.with_room(ends, clearance), Ok)
-    }
-
-    /// The quickest to search that refuses the robot nothing.
-    pub fn fitting(
-        &self,
-        ends @ [start, goal]: [Position; 2],
-        radius: f64,
-        clearance: f64,
-    ) -> Result<Arc<Prepared>> {
+    /// One that refuses a planner nothing at its ends. A router needs none, since it turns to a map's pixels by itself.
+    pub fn fitting(&self, ends: [Position; 2], radius: f64, clearance: f64) -> Result<Arc<Prepared>> {
         let roomy = self.with_room(&ends, clearance)?;
-        // The search itself has the better words for a number that is not valid.
-        if roomy.scene.is_spatial() || roomy.router.connects(start, goal, radius).unwrap_or(true) {
-            return Ok(roomy);
-        }
-        Ok(self.exact()?.unwrap_or(roomy))
+        let mut scene = Scene::clone(&roomy.scene);
+        if scene.make_room(&ends, radius) { Prepared::new(scene) } else { Ok(roomy) }
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyReadonlyArray2};
-use ptopp::{Error, Position, RouteSettings};
+use ptopp::{Error, Position, RouteSettings, Stop};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use crate::arrays::{Table, fields, position, position_table, positions, rows, status_name, table};
 use crate::keywords;
 use crate::prepared::{Prepared, Routers};
-use crate::scene::Scene;
+use crate::scene::{Prism, Scene, obstacle};
 use crate::work::{STACK_BYTES, interruptibly, raised};
 
 #[pyclass(frozen, module = "ptopp._native")]
@@ -49,12 +49,25 @@ impl Router {
         &self,
         py: Python,
         ends: [[f64; 3]; 2],
+        via: Option<Vec<[f64; 3]>>,
         keywords: &Bound<PyDict>,
         previous: Option<Py<Route>>,
     ) -> PyResult<Route> {
         let (settings, previous) =
             (self.settings(keywords)?, previous.map(|previous| previous.get().route.clone()));
-        self.ask(py, move |routers| Route::new(routers, ends.map(position), &settings, previous.as_ref()))
+        let stop =
+            |[x, y, z]: [f64; 3]| if z.is_nan() { Stop::new((x, y)) } else { position([x, y, z]).into() };
+        let stops =
+            via.map_or_else(|| self.0.usual.scene.stops.clone(), |via| via.into_iter().map(stop).collect());
+        self.ask(py, move |routers| {
+            Route::new(routers, ends.map(position), &stops, &settings, previous.as_ref())
+        })
+    }
+
+    /// `scene` is this router's own. The one that is given back is already prepared.
+    fn updated(&self, py: Python, scene: &Scene, add: Vec<Prism>, remove: Vec<usize>) -> PyResult<Scene> {
+        let add = add.into_iter().map(obstacle).collect::<PyResult<_>>()?;
+        Ok(scene.changed_to(self.ask(py, move |routers| routers.updated(add, remove))?))
     }
 
     /// A query is a row of the start and the goal. `threads` of 0 is one for each core.
@@ -82,7 +95,7 @@ impl Router {
             )?;
             let answer = |(row, (ends, settings)): (usize, &(_, _))| {
                 abandoned.check()?;
-                Route::new(&routers, *ends, settings, None).map_err(|cause| match cause {
+                Route::new(&routers, *ends, &[], settings, None).map_err(|cause| match cause {
                     Error::Invalid(message) => Error::Invalid(format!("row {row}: {message}")),
                     other => other,
                 })
@@ -96,13 +109,19 @@ impl Router {
     }
 
     fn connects(&self, py: Python, ends: [[f64; 3]; 2], radius: f64) -> PyResult<bool> {
-        let ends @ [start, goal] = ends.map(position);
-        self.ask(py, move |routers| routers.truest(&ends, radius)?.router.connects(start, goal, radius))
+        self.ask(py, move |routers| {
+            let prepared = routers.with_room(&ends.map(position), radius)?;
+            let [start, goal] = ends.map(|end| prepared.standing(position(end)));
+            prepared.router.connects(start, goal, radius)
+        })
     }
 
     fn largest_radius(&self, py: Python, ends: [[f64; 3]; 2]) -> PyResult<Option<f64>> {
-        let ends @ [start, goal] = ends.map(position);
-        self.ask(py, move |routers| routers.truest(&ends, 0.0)?.router.largest_radius(start, goal))
+        self.ask(py, move |routers| {
+            let prepared = routers.with_room(&ends.map(position), 0.0)?;
+            let [start, goal] = ends.map(|end| prepared.standing(position(end)));
+            prepared.router.largest_radius(start, goal)
+        })
     }
 
     fn clearance<'py>(
@@ -112,7 +131,7 @@ impl Router {
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let (routers, places) = (self.0.clone(), positions(&at)?);
         let clearances = interruptibly(py, move |abandoned| {
-            let prepared = routers.truest(&places, 0.0)?;
+            let prepared = routers.with_room(&places, 0.0)?;
             places.iter().map(|&at| abandoned.check().and_then(|()| prepared.router.clearance(at))).collect()
         })?;
         Ok(PyArray1::from_vec(py, clearances))
@@ -121,7 +140,7 @@ impl Router {
     fn nearest_fit<'py>(&self, py: Python<'py>, at: [f64; 3], radius: f64) -> PyResult<Option<Table<'py>>> {
         let at = position(at);
         let found =
-            self.ask(py, move |routers| routers.truest(&[at], radius)?.router.nearest_fit(at, radius))?;
+            self.ask(py, move |routers| routers.with_room(&[at], radius)?.router.nearest_fit(at, radius))?;
         Ok(found.map(|found| position_table(py, &self.0.usual.scene, &[found])))
     }
 }
@@ -136,14 +155,17 @@ pub struct Route {
 impl Route {
     fn new(
         routers: &Routers,
-        ends @ [start, goal]: [Position; 2],
+        ends: [Position; 2],
+        stops: &[Stop],
         settings: &RouteSettings,
         previous: Option<&ptopp::Route>,
     ) -> ptopp::Result<Self> {
-        let prepared = routers.fitting(ends, settings.radius, settings.clearance())?;
+        let places: Vec<_> = stops.iter().map(|stop| stop.at.at(0.0)).chain(ends).collect();
+        let prepared = routers.with_room(&places, settings.clearance())?;
+        let ends @ [start, goal] = ends.map(|end| prepared.standing(end));
         let route = match previous {
-            Some(previous) => prepared.router.reroute(start, goal, settings, previous),
-            None => prepared.router.route(start, goal, settings),
+            Some(previous) => prepared.router.reroute_via(start, stops, goal, settings, previous),
+            None => prepared.router.route_via(start, stops, goal, settings),
         }?;
         Ok(Self { route, ends, prepared })
     }
@@ -156,6 +178,11 @@ impl Route {
         self.route.path.as_ref().map(|path| path.length)
     }
 
+    #[getter]
+    fn keeps_radius(&self) -> bool {
+        self.route.keeps_radius
+    }
+
     fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let (route, path) = (&self.route, self.route.path.as_ref());
         let table = |positions: &[Position]| position_table(py, &self.prepared.scene, positions);
@@ -165,6 +192,8 @@ impl Route {
             status: status_name(route.status),
             path: table(path.map_or(&[], |path| &path.points)),
             length: self.length(),
+            keeps_radius: route.keeps_radius,
+            stops: &route.stops,
             clearance: path.map(|path| path.clearance),
             widths: PyArray1::from_vec(py, route.widths()),
             shortest: route.shortest,

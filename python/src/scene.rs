@@ -15,11 +15,18 @@ use crate::prepared::Routers;
 use crate::work::{interruptibly, raised};
 
 /// A polygon's rings, the outer first, and its height.
-type Prism<'py> = (Vec<PyReadonlyArray2<'py, f64>>, Option<f64>);
+pub type Prism<'py> = (Vec<PyReadonlyArray2<'py, f64>>, Option<f64>);
+
+pub fn obstacle((rings, height): Prism) -> PyResult<Obstacle> {
+    let mut rings = rings.iter().map(points);
+    let mut obstacle = Obstacle::new(rings.next().transpose()?.unwrap_or_default());
+    (obstacle.holes, obstacle.height) = (rings.collect::<PyResult<_>>()?, height);
+    Ok(obstacle)
+}
 
 #[pyclass(frozen, module = "ptopp._native")]
 pub struct Scene {
-    pub scene: ptopp::Scene,
+    pub scene: Arc<ptopp::Scene>,
     #[pyo3(get)]
     notes: Vec<String>,
     #[pyo3(get)]
@@ -29,7 +36,7 @@ pub struct Scene {
 
 impl From<ptopp::Scene> for Scene {
     fn from(scene: ptopp::Scene) -> Self {
-        Self { scene, notes: Vec::new(), sources: Vec::new(), routers: OnceLock::new() }
+        Self { scene: Arc::new(scene), notes: Vec::new(), sources: Vec::new(), routers: OnceLock::new() }
     }
 }
 
@@ -40,6 +47,12 @@ impl From<Opened> for Scene {
 }
 
 impl Scene {
+    /// The scene that `routers` were updated to from this one.
+    pub fn changed_to(&self, routers: Routers) -> Self {
+        let (notes, sources) = (self.notes.clone(), self.sources.clone());
+        Self { scene: routers.usual.scene.clone(), notes, sources, routers: Arc::new(routers).into() }
+    }
+
     /// Prepares the scene when it is first needed.
     pub fn routers(&self, py: Python) -> PyResult<&Arc<Routers>> {
         if let Some(routers) = self.routers.get() {
@@ -87,12 +100,7 @@ impl Scene {
     fn from_prisms(prisms: Vec<Prism>, bounds: [f64; 4], altitude: Option<[f64; 2]>) -> PyResult<Self> {
         let mut scene = ptopp::Scene::new(Bounds::new((bounds[0], bounds[1]), (bounds[2], bounds[3])));
         scene.altitude = altitude.map(Into::into);
-        for (rings, height) in prisms {
-            let mut rings = rings.iter().map(points);
-            let mut obstacle = Obstacle::new(rings.next().transpose()?.unwrap_or_default());
-            (obstacle.holes, obstacle.height) = (rings.collect::<PyResult<_>>()?, height);
-            scene.obstacles.push(obstacle);
-        }
+        scene.obstacles = prisms.into_iter().map(obstacle).collect::<PyResult<_>>()?;
         scene.validate().map_err(raised)?;
         Ok(scene.into())
     }
@@ -105,7 +113,7 @@ impl Scene {
     }
 
     fn with_ends(&self, py: Python, start: [f64; 3], goal: [f64; 3], clearance: f64) -> PyResult<Self> {
-        let (mut scene, ends) = (self.scene.clone(), [start, goal].map(position));
+        let (mut scene, ends) = (ptopp::Scene::clone(&self.scene), [start, goal].map(position));
         [scene.start, scene.goal] = ends.map(Some);
         let scene = interruptibly(py, move |_| {
             scene.make_room(&ends, clearance);

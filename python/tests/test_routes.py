@@ -139,3 +139,30 @@ def test_poses_and_csv(router, tmp_path):
 def test_bad_input_is_a_value_error_with_its_cause(router, ask, words):
     with pytest.raises(ValueError, match=words):
         ask(router)
+
+
+def test_a_route_says_whether_it_keeps_the_radius_and_passes_its_stops():
+    wall = [(10, 0), (10.1, 0), (10.1, 8), (10, 8)]
+    router = ptopp.Router(ptopp.Scene.from_polygons([wall], bounds=(0, 0, 20, 10)))
+    assert router.routes((2, 2), [(8, 2), (9.9, 2)], radius=0.3).keeps_radius.tolist() == [True, False]
+    route = router.route((2, 2), (2, 8), via=[(15, 2), (8, 5)], radius=0.3)
+    assert route.keeps_radius
+    assert route.path[route.stops].tolist() == [[15, 2], [8, 5]]
+
+
+def test_an_end_with_no_height_is_on_the_roof():
+    block = [(10, 2), (16, 2), (16, 8), (10, 8)]
+    router = ptopp.Router(ptopp.Scene.from_polygons([block], 6, bounds=(0, 0, 20, 10)))
+    assert router.route((2, 5), (13, 5), radius=0.5).path[[0, -1], 2].tolist() == [0, 6]
+    assert router.connects((2, 5), (13, 5), radius=0.5)
+
+
+def test_an_updated_router_leaves_the_old_one_as_it_was():
+    walls = [[(x, 0), (x + 1, 0), (x + 1, top), (x, top)] for x, top in ((5, 9), (10, 7), (15, 8))]
+    old = ptopp.Router(ptopp.Scene.from_polygons(walls[:2], bounds=(0, 0, 20, 10)))
+    new = old.updated(add=walls[2:], remove=[0])
+    assert [obstacle.footprint[0, 0] for obstacle in new.scene.obstacles] == [10, 15]
+    assert [router.largest_radius((2, 5), (18, 5)) for router in (old, new)] == pytest.approx([0.5, 1])
+    for remove in ([2], [0, 0], [-1], [0.5]):
+        with pytest.raises(ValueError, match="remove"):
+            old.updated(remove=remove)

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::error::{Result, ensure, invalid};
-use crate::geometry::Position;
+use crate::geometry::{Point, Position};
 use crate::scene::{ImportOptions, Opened, Scene};
 
 #[derive(clap::Args)]
@@ -53,7 +53,7 @@ pub(super) fn with_flags(message: &str) -> String {
 
 /// Two or three coordinates.
 #[derive(Clone)]
-struct Place(Vec<f64>);
+pub(super) struct Place(pub Vec<f64>);
 
 #[derive(clap::Args)]
 pub(super) struct Ends {
@@ -73,7 +73,7 @@ pub(super) struct Ends {
     goal_lonlat: Option<Place>,
 }
 
-fn place(text: &str) -> Result<Place, String> {
+pub(super) fn place(text: &str) -> Result<Place, String> {
     super::numbers(text, (2, 3), "X,Y or X,Y,Z").map(Place)
 }
 
@@ -84,9 +84,8 @@ impl Ends {
         scene.goal = moved(scene, "goal", scene.goal, [&self.goal, &self.goal_lonlat], height)?;
         let ends: Vec<_> = scene.start.into_iter().chain(scene.goal).collect();
         scene.make_room(&ends, clearance);
-        let in_degrees =
-            [("start", &self.start_lonlat, scene.start), ("goal", &self.goal_lonlat, scene.goal)];
-        for (name, given, end) in in_degrees {
+        let on_earth = [("start", &self.start_lonlat, scene.start), ("goal", &self.goal_lonlat, scene.goal)];
+        for (name, given, end) in on_earth {
             let (Some(_), Some(end), Some(origin)) = (given, end, scene.geo_origin) else { continue };
             let [(west, south), (east, north)] =
                 [scene.bounds.min, scene.bounds.max].map(|at| origin.to_degrees(at));
@@ -97,6 +96,12 @@ impl Ends {
             );
         }
         Ok(())
+    }
+
+    /// For the start and the goal, whether a flag gives it with no height.
+    pub fn lack_heights(&self) -> [bool; 2] {
+        let flags = [[&self.start, &self.start_lonlat], [&self.goal, &self.goal_lonlat]];
+        flags.map(|flags| flags.into_iter().flatten().any(|Place(numbers)| numbers.len() == 2))
     }
 
     /// Checks the ends that the flags give. A file's own are left to the commands that use them.
@@ -118,19 +123,22 @@ fn moved(
 ) -> Result<Option<Position>> {
     let (point, numbers) = match given {
         [Some(Place(numbers)), _] => ((numbers[0], numbers[1]).into(), numbers),
-        [_, Some(Place(numbers))] => {
-            let origin = scene.geo_origin.ok_or_else(|| {
-                invalid!("--{name}-lonlat needs a scene from GeoJSON, which has a geo_origin; use --{name}, or --origin-lonlat")
-            })?;
-            ensure!(
-                numbers[0].abs() <= 180.0 && numbers[1].abs() <= 90.0,
-                "--{name}-lonlat takes the longitude (within 180 degrees), then the latitude (within 90)"
-            );
-            (origin.to_local(numbers[0], numbers[1]), numbers)
-        }
+        [_, Some(Place(numbers))] => (in_degrees(scene, name, numbers)?, numbers),
         [None, None] => return Ok(old),
     };
     let (floor, ceiling) = scene.band();
     let height = numbers.get(2).copied().or(old.map(|old| old.z)).or(height);
     Ok(Some(point.at(height.unwrap_or(floor.midpoint(ceiling)))))
+}
+
+/// The point at the longitude and latitude that the flag `--{name}-lonlat` gives.
+pub(super) fn in_degrees(scene: &Scene, name: &str, numbers: &[f64]) -> Result<Point> {
+    let origin = scene.geo_origin.ok_or_else(|| {
+        invalid!("--{name}-lonlat needs a scene from GeoJSON, which has a geo_origin; use --{name}, or --origin-lonlat")
+    })?;
+    ensure!(
+        numbers[0].abs() <= 180.0 && numbers[1].abs() <= 90.0,
+        "--{name}-lonlat takes the longitude (within 180 degrees), then the latitude (within 90)"
+    );
+    Ok(origin.to_local(numbers[0], numbers[1]))
 }

@@ -119,7 +119,12 @@ impl Format {
         match self {
             Self::Csv => Ok(path::poses_csv(scene, &route.poses(spacing)?, true)),
             Self::Json => Ok(format!("{}\n", route_json(scene, router, route, spacing)?)),
-            Self::GeoJson => path::geojson(scene, "route", route.path.iter().map(|path| ("route", path))),
+            Self::GeoJson => path::geojson(
+                scene,
+                "route",
+                Some(route.keeps_radius),
+                route.path.iter().map(|path| ("route", path)),
+            ),
             Self::Svg => Ok(svg::route_view(scene, router.passages(), route)),
             Self::Plan => Ok(mission::Mission::new(scene, router, route)?.plan()),
             Self::Waypoints => Ok(mission::Mission::new(scene, router, route)?.waypoints()),
@@ -148,7 +153,7 @@ impl Format {
                 false,
             ),
             Self::Json => plan_json(scene, plan, run),
-            Self::GeoJson => path::geojson(scene, &run.label(), paths)?,
+            Self::GeoJson => path::geojson(scene, &run.label(), None, paths)?,
             _ => svg::top_view(scene, passages, Some((plan, &run.label()))),
         })
     }

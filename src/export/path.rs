@@ -34,6 +34,7 @@ pub(super) fn poses_csv(scene: &Scene, poses: &[Pose], has_yaw: bool) -> String 
 pub(super) fn geojson<'a>(
     scene: &Scene,
     name: &str,
+    keeps_radius: Option<bool>,
     paths: impl Iterator<Item = (&'a str, &'a Path)>,
 ) -> Result<String> {
     let origin = origin_of(scene)?;
@@ -47,6 +48,9 @@ pub(super) fn geojson<'a>(
             "violations": path.violations,
             "widths": path.widths(),
         });
+        if let Some(keeps_radius) = keeps_radius {
+            properties["keeps_radius"] = keeps_radius.into();
+        }
         if scene.is_spatial() {
             // GeoJSON's own heights are above the ellipsoid, and the map does not say where the ground is.
             properties["heights"] = "metres above the ground, which is taken as flat".into();

@@ -25,6 +25,7 @@ pub(crate) fn route_json(
         "length": path.map(|path| path.length),
         "widths": route.widths(),
         "clearance": path.map(|path| path.clearance),
+        "keeps_radius": route.keeps_radius,
         "shortest": route.shortest,
         "tight": tight.collect::<Value>(),
         "options": options.collect::<Value>(),
@@ -32,6 +33,9 @@ pub(crate) fn route_json(
         "notes": route.notes,
         "seconds": { "prepare": router.seconds(), "route": route.seconds },
     });
+    if !route.stops.is_empty() {
+        whole["stops"] = route.stops.as_slice().into();
+    }
     if spacing.is_some() {
         let poses = route.poses(spacing)?.into_iter();
         whole["poses"] =

@@ -7,7 +7,7 @@ use crate::figures::{brief, brief_at_most};
 use crate::geometry::{Bounds, Point, Position};
 use crate::passages::{Gate, Passages};
 use crate::planning::Plan;
-use crate::routing::{Path, Route};
+use crate::routing::{Path, Route, TightPlace};
 use crate::scene::{Obstacle, Scene};
 
 /// The longer side of the drawn world, and the room around it, in pixels.
@@ -99,6 +99,7 @@ pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> S
         page.legend.push((caption, OPTION.into()));
     }
     let mut ends = [scene.start, scene.goal];
+    let mut stops: Vec<_> = scene.stops.iter().map(|stop| stop.at.at(0.0)).collect();
     if let Some(path) = &route.path {
         let (line, width) =
             (page.polyline(path.points.iter().map(|point| point.ground())), 2.0 * route.settings.radius);
@@ -113,10 +114,20 @@ pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> S
         }
         let tight = route.tight_places().filter_map(|place| passages.gates().get(place.gate?));
         page.gates("tight gates", CROSSED_GATE, tight);
-        page.path("route", "route", &PATH.replace("2.5", "1.5"), path);
+        page.path(
+            "route",
+            if route.keeps_radius { "route" } else { "route, which does not keep the radius" },
+            &PATH.replace("2.5", "1.5"),
+            path,
+        );
+        stops = route.stops.iter().map(|&index| path.points[index]).collect();
         ends = [path.points.first().copied(), path.points.last().copied()];
     } else {
         page.no_path("no route", route.largest_radius);
+        route.tight_places().take(1).for_each(|place| page.too_narrow(place, passages));
+    }
+    for (number, stop) in (1..).zip(stops) {
+        page.end(&format!("stop {number}"), Some(stop), "#56b4e9");
     }
     page.end("start", ends[0], "#fff");
     page.end("goal", ends[1], "#000");
@@ -180,6 +191,19 @@ impl Page {
         }
     }
 
+    /// Rings the place that stops the robot, since a narrow gate alone is too short to see.
+    fn too_narrow(&mut self, place: &TightPlace, passages: &Passages) {
+        let (Point { x, y }, radius) =
+            (self.on_page(place.at.ground()), place.width * self.scale / 2.0 + 8.0);
+        let gate = place.gate.and_then(|gate| passages.gates().get(gate));
+        let line =
+            gate.map(|gate| format!("<path d=\"{}\"/>", self.polyline(gate.ends()))).unwrap_or_default();
+        self.body += &format!(
+            "<g id=\"too-narrow\" fill=\"none\" {CROSSED_GATE}>{line}<circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius:.2}\"/></g>\n"
+        );
+        self.legend.push((format!("too narrow: {} wide", brief(place.width)), CROSSED_GATE.into()));
+    }
+
     fn no_path(&mut self, caption: &str, largest_radius: Option<f64>) {
         let largest = largest_radius
             .map(|radius| format!("; the largest radius that gets through is {}", brief_at_most(radius)));
@@ -199,10 +223,11 @@ impl Page {
     fn end(&mut self, name: &str, end: Option<Position>, fill: &str) {
         let Some(end) = end else { return };
         let Point { x, y } = self.on_page(end.ground());
+        let id = name.replace(' ', "-");
         let (anchor, shift) = if end.x < self.bounds.centre().x { ("start", 9.0) } else { ("end", -9.0) };
         let place = format!(r#"x="{:.2}" y="{:.2}" text-anchor="{anchor}""#, x + shift, y + 4.0);
         self.body += &format!(
-            "<g id=\"{name}\"><circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"5\" fill=\"{fill}\" stroke=\"#000\" stroke-width=\"1.5\"/>\
+            "<g id=\"{id}\"><circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"5\" fill=\"{fill}\" stroke=\"#000\" stroke-width=\"1.5\"/>\
              <text {place} stroke=\"#fff\" stroke-width=\"3\" stroke-linejoin=\"round\">{name}</text><text {place}>{name}</text></g>\n"
         );
     }

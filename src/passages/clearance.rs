@@ -72,8 +72,9 @@ impl AmongPrisms {
         }
     }
 
-    /// The least distance along a move from a free position, or `enough` if that is less. The ground does not count.
-    pub fn along_below(&self, from: Position, to: Position, enough: f64) -> f64 {
+    /// The least distance along a move from a free position to the walls and to what is higher than z = `level`, or
+    /// `enough` if that is less. The ground does not count.
+    pub fn along_above(&self, from: Position, to: Position, level: f64, enough: f64) -> f64 {
         let to_walls = |end: Position| self.bounds.distance_to_border(end.ground()).max(0.0);
         let limit = enough.min(to_walls(from)).min(to_walls(to));
         let [from, to] =
@@ -89,7 +90,10 @@ impl AmongPrisms {
                     across.dot((mins + maxs) / 2.0 - from).abs() - across.abs().dot(maxs - mins) / 2.0;
                 (mins - high).max(low - maxs).max(Vector::ZERO).length().max(beside)
             },
-            |leaf, _| Some(self.distance_to_part(leaf as usize, from, to)),
+            |leaf, _| {
+                (self.parts[leaf as usize].1 > level / self.scale)
+                    .then(|| self.distance_to_part(leaf as usize, from, to))
+            },
         );
         nearest.map_or(limit, |(_, distance)| limit.min(distance * self.scale))
     }

@@ -32,8 +32,22 @@ impl Clearance {
     /// Like [`Clearance::along`], but no more than `enough`; the lower that is, the quicker.
     pub fn along_below(&self, from: Position, to: Position, enough: f64) -> f64 {
         match self {
-            Self::Prisms(prisms) => prisms.along_below(from, to, enough),
+            Self::Prisms(prisms) => prisms.along_above(from, to, f64::NEG_INFINITY, enough),
             Self::Volume(solids) => solids.room_along([from.vector(), to.vector()], enough),
         }
+    }
+
+    /// Like [`Clearance::along_below`], but only from the solid that is higher than z = `level`.
+    pub fn along_above(&self, from: Position, to: Position, level: f64, enough: f64) -> f64 {
+        match self {
+            Self::Prisms(prisms) => prisms.along_above(from, to, level, enough),
+            Self::Volume(solids) => solids.room_above([from.vector(), to.vector()], level, enough),
+        }
+    }
+
+    /// Whether a path keeps `least` from the solid.
+    pub fn is_kept(&self, points: &[Position], least: f64) -> bool {
+        let mut moves = points.iter().zip(&points[usize::from(points.len() > 1)..]);
+        moves.all(|(&from, &to)| self.along_below(from, to, least) >= least)
     }
 }

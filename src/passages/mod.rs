@@ -12,6 +12,7 @@ pub(crate) mod inflate;
 pub(crate) mod space;
 mod study;
 mod terrain;
+mod update;
 
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;

@@ -7,9 +7,9 @@ use smallvec::SmallVec;
 pub(super) use self::edit::{Anchor, Anchored};
 use super::gate::{Gate, Level, Solid};
 use crate::error::Result;
-use crate::geometry::builder::{MeshBuilder, TaggedEdge};
+use crate::geometry::builder::{MERGING, MeshBuilder, TaggedEdge};
 use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex};
-use crate::geometry::{Bounds, Point, polygon};
+use crate::geometry::{Bounds, Point, polygon, segment};
 use crate::scene::Scene;
 
 #[derive(Clone, Copy)]
@@ -22,6 +22,8 @@ enum Line {
 struct Ring {
     obstacle: u32,
     is_hole: bool,
+    /// Whether it stands for a part of its obstacle that is too thin for the mesh.
+    is_patch: bool,
     height: f64,
 }
 
@@ -29,7 +31,8 @@ struct Ring {
 type Windings = SmallVec<[(u32, i32); 2]>;
 
 /// The footprints' outlines, and any gates drawn across them.
-pub(super) struct Outlines {
+pub(super) struct Outlines<'a> {
+    scene: &'a Scene,
     builder: MeshBuilder<Line>,
     rings: Vec<Ring>,
 }
@@ -59,13 +62,13 @@ pub(crate) fn triangulated(obstacle: &crate::Obstacle) -> Result<Vec<[Point; 3]>
     Ok(solid.map(|triangle| terrain.mesh.corners(triangle)).collect())
 }
 
-impl Outlines {
-    pub fn of(scene: &Scene) -> Self {
+impl<'a> Outlines<'a> {
+    pub fn of(scene: &'a Scene) -> Self {
         let bounds = scene.bounds;
         let rings = || scene.obstacles.iter().flat_map(|obstacle| obstacle.rings());
         let corners: usize = rings().map(<[Point]>::len).sum();
         let mut outlines =
-            Self { builder: MeshBuilder::new(bounds, corners + corners / 2 + 32), rings: Vec::new() };
+            Self { scene, builder: MeshBuilder::new(bounds, corners + corners / 2 + 32), rings: Vec::new() };
 
         // A long side beside many short ones makes a fan of slivers that every nearby search must cross. Cutting it
         // into pieces of a few times the mean length prevents that, and adds few points.
@@ -90,6 +93,7 @@ impl Outlines {
                 outlines.rings.push(Ring {
                     obstacle: index,
                     is_hole: place > 0,
+                    is_patch: false,
                     height: scene.height_of(obstacle),
                 });
                 vertices.clear();
@@ -114,13 +118,57 @@ impl Outlines {
         }
     }
 
-    /// Floods the mesh from outside, counting the rings that are entered and left.
     pub fn terrain(mut self) -> Result<Terrain> {
         let (mesh, marks) = self.builder.triangulate()?;
+        let mut terrain = self.flooded(mesh, &marks);
+        if self.patch_thin_walls(&terrain, &marks) {
+            let (mesh, marks) = self.builder.triangulate()?;
+            terrain = self.flooded(mesh, &marks);
+        }
+        if terrain.gate_edges.is_empty() {
+            terrain.break_fans();
+        }
+        Ok(terrain)
+    }
+
+    /// The two faces of a very thin wall are merged into one edge, with nothing between them. This draws a wall there
+    /// that is thick enough to stay, and says whether there was any.
+    fn patch_thin_walls(&mut self, terrain: &Terrain, marks: &[TaggedEdge<Line>]) -> bool {
+        let (mesh, count) = (&terrain.mesh, self.rings.len());
+        let near = 2.5 * MERGING * mesh.bounds.touching();
+        for mark in marks.iter().filter(|mark| mark.forward) {
+            let Line::Ring(ring) = mark.tag else { continue };
+            let (ring, edge) = (self.rings[ring as usize], mark.edge);
+            if terrain.height(edge.triangle()) >= ring.height || terrain.beyond(edge).height >= ring.height {
+                continue;
+            }
+            let [from, to] = mesh.segment(edge);
+            let (middle, along) = (from.midpoint(to), (to - from).unit());
+            let sides = self.scene.obstacles[ring.obstacle as usize].sides();
+            let offsets = sides
+                .map(|side| segment::nearest(side, middle) - middle)
+                .filter(|offset| offset.length() < near);
+            let across = Bounds::around(offsets.map(|offset| Point::new(along.cross(offset), 0.0)));
+            // Sides that lie on each other, such as those of two holes, enclose nothing.
+            if across.size().x > mesh.bounds.rounding() {
+                let (along, left) = (along * near, along.left() * near);
+                let corners =
+                    [from - along - left, to + along - left, to + along + left, from - along + left];
+                let (corners, tag) =
+                    (corners.map(|corner| self.builder.vertex(corner)), Line::Ring(self.rings.len() as u32));
+                self.rings.push(Ring { is_hole: false, is_patch: true, ..ring });
+                (0..4).for_each(|side| self.builder.segment([corners[side], corners[(side + 1) % 4]], tag));
+            }
+        }
+        self.rings.len() > count
+    }
+
+    /// Floods the mesh from outside, counting the rings that are entered and left.
+    fn flooded(&self, mesh: Mesh, marks: &[TaggedEdge<Line>]) -> Terrain {
         let mut gate_edges = Vec::new();
         // For each edge, a chain through `crossings`: the ring, its turn, and the next link counted from 1.
         let (mut first_crossing, mut crossings) = (mesh.per_edge(0u32), Vec::with_capacity(marks.len()));
-        for TaggedEdge { edge, tag, forward } in marks {
+        for &TaggedEdge { edge, tag, forward } in marks {
             match tag {
                 Line::Gate(gate) => gate_edges.push((edge, gate)),
                 Line::Ring(ring) => {
@@ -162,17 +210,13 @@ impl Outlines {
             }
             regions.push(windings);
         }
-        let mut terrain = Terrain { mesh, roofs, gate_edges };
-        if terrain.gate_edges.is_empty() {
-            terrain.break_fans();
-        }
-        Ok(terrain)
+        Terrain { mesh, roofs, gate_edges }
     }
 
     /// The tallest obstacle at a place; of equals, the first in the scene.
     fn tallest(&self, windings: &Windings) -> Roof {
         let ring = |&(ring, _): &(u32, i32)| self.rings[ring as usize];
-        let by_obstacle = windings.chunk_by(|a, b| ring(a).obstacle == ring(b).obstacle);
+        let by_obstacle = windings.chunk_by(|a, b| ring(a).obstacle == ring(b).obstacle && !ring(b).is_patch);
         let solid = by_obstacle
             .filter(|around| around.len() == 1)
             .map(|around| ring(&around[0]))

@@ -2,8 +2,11 @@
 
 use super::Path;
 use crate::error::{Result, ensure};
-use crate::geometry::Position;
+use crate::geometry::{Point, Position};
 use crate::limits;
+
+/// A first or last move that is under this share of the next is a step off a face, and sets no heading.
+const STEP_OFF: f64 = 1e-3;
 
 /// A place on a path, and the way that the path goes there.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,14 +26,22 @@ impl Path {
     /// # Errors
     /// If `spacing` is not above 0, or would make more than ten million poses.
     pub fn poses(&self, spacing: Option<f64>) -> Result<Vec<Pose>> {
-        let yaw_of = |leg: &[Position]| {
-            let along = leg[1].ground() - leg[0].ground();
-            (along.length() > 0.0).then(|| libm::atan2(along.y, along.x))
-        };
-        let (mut distance, mut yaw) = (0.0, self.points.windows(2).find_map(yaw_of).unwrap_or_default());
+        let mut moves: Vec<_> =
+            self.points.windows(2).map(|pair| pair[1].ground() - pair[0].ground()).collect();
+        for _ in 0..2 {
+            let mut level = moves.iter_mut().filter(|along| along.length() > 0.0);
+            if let Some((first, second)) = level.next().zip(level.next())
+                && first.length() < STEP_OFF * second.length()
+            {
+                *first = Point::default();
+            }
+            moves.reverse();
+        }
+        let yaw_of = |along: &Point| (along.length() > 0.0).then(|| libm::atan2(along.y, along.x));
+        let (mut distance, mut yaw) = (0.0, moves.iter().find_map(yaw_of).unwrap_or_default());
         let at_corner = |(place, &position): (usize, &Position)| {
             distance += self.points[place.saturating_sub(1)].distance(position);
-            yaw = self.points.get(place..place + 2).and_then(yaw_of).unwrap_or(yaw);
+            yaw = moves.get(place).and_then(yaw_of).unwrap_or(yaw);
             Pose { position, distance, yaw }
         };
         let corners: Vec<_> = self.points.iter().enumerate().map(at_corner).collect();

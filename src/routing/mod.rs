@@ -11,6 +11,7 @@
 mod air;
 mod ground;
 mod mesh;
+mod pixels;
 mod query;
 mod route;
 mod router;

@@ -1,5 +1,7 @@
 //! What a router gives back.
 
+use std::ops::Range;
+
 use crate::error::Result;
 use crate::geometry::Position;
 use crate::path::{Path, Pose, Status};
@@ -12,9 +14,18 @@ pub struct Route {
     /// [`Status::Solved`] or [`Status::Unreachable`].
     pub status: Status,
     /// The path to follow. Its arcs are given as short sides that lie outside them. In a spatial scene its clearance
-    /// counts the ground, and leaves out take-off and landing.
+    /// counts the ground, but not the surface that a take-off or landing stands on.
     pub path: Option<Path>,
-    /// The length of the robot's shortest path, with no margin.
+    /// Whether there is a path, and all of it keeps the radius from everything but the surface that a take-off or
+    /// landing stands on. A route from or to a place where the robot does not fit is solved, and this is false.
+    pub keeps_radius: bool,
+    /// The index of each stop among the path's points.
+    pub stops: Vec<usize>,
+    /// The path's points from the top of the take-off to the top of the landing.
+    pub(crate) cruise: Range<usize>,
+    /// Whether it is proven that no path is shorter than `shortest`.
+    pub(crate) is_proven: bool,
+    /// The length of the robot's shortest path, with no margin. In a spatial scene it is the shortest that was found.
     pub shortest: Option<f64>,
     /// If asked for: every way that no other beats in both length and narrowest gate, from the shortest to the
     /// widest.
@@ -50,7 +61,7 @@ pub struct TightPlace {
     pub gate: Option<usize>,
     /// The gate's width, or twice the clearance at the roof.
     pub width: f64,
-    /// Where the path passes it.
+    /// Where the path passes it, or with no path its middle.
     pub at: Position,
 }
 
@@ -59,6 +70,10 @@ impl Route {
         Self {
             status: Status::Unreachable,
             path: None,
+            keeps_radius: false,
+            stops: Vec::new(),
+            cruise: 0..0,
+            is_proven: false,
             shortest: None,
             tight: Vec::new(),
             options: Vec::new(),
@@ -77,14 +92,26 @@ impl Route {
         self.path.as_ref().map_or(Ok(Vec::new()), |path| path.poses(spacing))
     }
 
-    /// The places on the path that are too narrow for the robot and its whole margin.
+    /// The points of a stage, counted back from the last, since a robot drops the stops that it has passed.
+    pub(super) fn stage_before_last(&self, back: usize) -> Option<&[Position]> {
+        let (points, stage) = (&self.path.as_ref()?.points, self.stops.len().checked_sub(back)?);
+        let first = stage.checked_sub(1).map_or(0, |stop| self.stops[stop]);
+        points.get(first..=self.stops.get(stage).map_or(points.len().checked_sub(1)?, |&last| last))
+    }
+
+    /// The places on the path that are too narrow for the robot and its whole margin. With no path, the places that
+    /// stop the robot, narrowest first.
     pub fn tight_places(&self) -> impl Iterator<Item = &TightPlace> {
         self.tight.iter()
     }
 
     /// The widths of the gates that the path crosses, in order, and then that of any tight place at a roof.
     pub fn widths(&self) -> Vec<f64> {
-        let roofs = self.tight.iter().filter(|place| place.gate.is_none()).map(|place| place.width);
+        let roofs = self
+            .tight
+            .iter()
+            .filter(|place| place.gate.is_none() && self.path.is_some())
+            .map(|place| place.width);
         self.path.iter().flat_map(Path::widths).chain(roofs).collect()
     }
 }

@@ -1,19 +1,20 @@
 //! The questions that a prepared scene answers.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use super::Route;
 use super::air::Air;
 use super::ground::Ground;
+use super::query::RouteQuery;
 use super::space::FreeSpace;
 use super::tolerances::Tolerances;
 use super::volume::InVolume;
 use crate::error::Result;
-use crate::geometry::Position;
+use crate::geometry::{Point, Position};
 use crate::passages::Passages;
-use crate::path::{Crossing, Path};
-use crate::scene::{Detection, RouteSettings, Scene};
+use crate::path::Crossing;
+use crate::scene::{Detection, Obstacle, RouteSettings, Scene, Stop};
 
 /// A scene prepared once, which answers queries for any radius and margin from a shared reference.
 ///
@@ -37,6 +38,8 @@ pub struct Router {
     pub(super) passages: Arc<Passages>,
     pub(super) space: Box<dyn FreeSpace>,
     pub(super) tolerances: Tolerances,
+    pub(super) pixels: OnceLock<Option<Box<Self>>>,
+    floor: OnceLock<f64>,
     seconds: f64,
 }
 
@@ -65,8 +68,46 @@ impl Router {
         } else {
             Box::new(Ground::new(&passages))
         };
+        passages.clearance();
         let seconds = passages.seconds + began.elapsed().as_secs_f64();
-        Ok(Self { tolerances: Tolerances::of(passages.world.bounds), passages, space, seconds })
+        Ok(Self {
+            tolerances: Tolerances::of(passages.world.bounds),
+            passages,
+            space,
+            pixels: OnceLock::new(),
+            floor: OnceLock::new(),
+            seconds,
+        })
+    }
+
+    /// The router of the same world without the obstacles at the indices in `remove`, and with those in `add` after
+    /// the rest. This one stays as it is. The gates and routes are those of a router that is prepared afresh.
+    ///
+    /// ```
+    /// use ptopp::{Bounds, Obstacle, Position, Router, Scene};
+    ///
+    /// let open = Router::new(&Scene::new(Bounds::new((0.0, 0.0), (20.0, 10.0))))?;
+    /// let shut = open.updated(&[Obstacle::new([(9.0, 0.0), (11.0, 0.0), (11.0, 9.0), (9.0, 9.0)])], &[])?;
+    /// let (start, goal) = (Position::new(2.0, 3.0, 0.0), Position::new(18.0, 3.0, 0.0));
+    /// assert!(open.connects(start, goal, 1.0)? && !shut.connects(start, goal, 1.0)?);
+    /// assert!(shut.updated(&[], &[0])?.connects(start, goal, 1.0)?);
+    /// # Ok::<(), ptopp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If an index is out of range or given twice, or the new world is not valid.
+    pub fn updated(&self, add: &[Obstacle], remove: &[usize]) -> Result<Self> {
+        self.edited(&[], add, remove)
+    }
+
+    /// Like [`Router::updated`], and first puts other obstacles in the places of some.
+    pub(crate) fn edited(
+        &self,
+        replace: &[(usize, Obstacle)],
+        add: &[Obstacle],
+        remove: &[usize],
+    ) -> Result<Self> {
+        Self::from_passages(Arc::new(self.passages.edited(replace, add, remove)?))
     }
 
     /// The gates and cells that routes refer to.
@@ -84,11 +125,25 @@ impl Router {
     /// # Errors
     /// If the settings are not valid, or an end is outside the world or inside the solid by more than the tolerance.
     pub fn route(&self, start: Position, goal: Position, settings: &RouteSettings) -> Result<Route> {
-        self.timed([start, goal], settings, None)
+        self.route_via(start, &[], goal, settings)
     }
 
-    /// Like [`Router::route`], but keeps to the way of `previous` unless that is blocked, 15% longer than the best or
-    /// 15% tighter. `previous` may come from another router, of the world as it was.
+    /// One route that passes each of the `stops` in order. The detour and the tolerance apply to each part of it.
+    ///
+    /// # Errors
+    /// As [`Router::route`], for a stop too, or if a stop's height is outside the altitude band.
+    pub fn route_via(
+        &self,
+        start: Position,
+        stops: &[Stop],
+        goal: Position,
+        settings: &RouteSettings,
+    ) -> Result<Route> {
+        self.timed(&RouteQuery { ends: [start, goal], stops, settings, previous: None })
+    }
+
+    /// Like [`Router::route`], but keeps to the gates that `previous` crosses unless that way is blocked, 15% longer
+    /// than the best or 15% tighter. `previous` may come from another router, of the world as it was.
     ///
     /// # Errors
     /// As [`Router::route`].
@@ -99,39 +154,64 @@ impl Router {
         settings: &RouteSettings,
         previous: &Route,
     ) -> Result<Route> {
-        self.timed([start, goal], settings, previous.path.as_ref())
+        self.reroute_via(start, &[], goal, settings, previous)
     }
 
-    fn timed(&self, ends: [Position; 2], settings: &RouteSettings, previous: Option<&Path>) -> Result<Route> {
+    /// Like [`Router::reroute`], with the `stops` that are still to be passed.
+    ///
+    /// # Errors
+    /// As [`Router::route_via`].
+    pub fn reroute_via(
+        &self,
+        start: Position,
+        stops: &[Stop],
+        goal: Position,
+        settings: &RouteSettings,
+        previous: &Route,
+    ) -> Result<Route> {
+        self.timed(&RouteQuery { ends: [start, goal], stops, settings, previous: Some(previous) })
+    }
+
+    fn timed(&self, query: &RouteQuery) -> Result<Route> {
         let began = Instant::now();
-        let route = self.answer(ends, settings, previous)?;
+        let route = self.answer_in_pixels(query)?.map_or_else(|| self.answer(query), Ok)?;
         Ok(Route { seconds: began.elapsed().as_secs_f64(), ..route })
     }
 
-    /// Whether a robot of this radius fits at both ends and gets from one to the other. In a planar scene that takes
-    /// no search.
+    /// Whether a robot of this radius fits at both ends, with its take-off and landing, and gets from one to the
+    /// other. In a planar scene that takes no search.
     ///
     /// # Errors
     /// If a number is not valid.
     pub fn connects(&self, start: Position, goal: Position, radius: f64) -> Result<bool> {
+        if self.connects_here([start, goal], radius)? {
+            return Ok(true);
+        }
+        self.of_pixels()?.map_or(Ok(false), |exact| exact.connects_here([start, goal], radius))
+    }
+
+    pub(super) fn connects_here(&self, [start, goal]: [Position; 2], radius: f64) -> Result<bool> {
         let settings = RouteSettings::bare(radius);
         settings.validate()?;
         self.validate_position("start", start)?;
         self.validate_position("goal", goal)?;
-        let fitting = |place| self.end(place, &settings).filter(|end| self.fits(end, radius));
-        let ends = fitting(start).zip(fitting(goal));
+        let holding = |place| self.end(place, &settings).filter(|end| self.holds(end, radius));
+        let ends = holding(start).zip(holding(goal));
         Ok(ends.is_some_and(|(start, goal)| self.space.joins([start.at, goal.at], radius)))
     }
 
     /// The largest radius that [connects](Router::connects) the ends; `None` if not even a point does. In a planar
-    /// scene that takes no search. In a spatial one it is found to within 0.1%.
+    /// scene that takes no search. Over prisms it is found to within 0.1%.
     ///
     /// # Errors
     /// If a number is not valid.
     pub fn largest_radius(&self, start: Position, goal: Position) -> Result<Option<f64>> {
         self.validate_position("start", start)?;
         self.validate_position("goal", goal)?;
-        Ok(self.bottleneck([start, goal]).map(|bottleneck| bottleneck.radius))
+        let router = self.truest()?;
+        let [from, to] = [start, goal].map(|place| router.end(place, &RouteSettings::bare(0.0)));
+        let between = from.zip(to).and_then(|(from, to)| router.space.bottleneck([from.at, to.at]));
+        Ok(between.map(|between| router.largest_at(goal, router.largest_at(start, between.radius))))
     }
 
     /// The distance from a position to the solid: obstacles, walls, and in a spatial scene the ground. It is 0 inside.
@@ -140,7 +220,7 @@ impl Router {
     /// If a coordinate is not valid.
     pub fn clearance(&self, at: Position) -> Result<f64> {
         self.validate_position("position", at)?;
-        Ok(self.room_along([at; 2], self.above_ground(at).max(0.0)))
+        Ok(self.truest()?.room_along([at; 2], self.above_ground(at).max(0.0)))
     }
 
     /// The nearest position to `at` where a robot of this radius fits; `None` if there is none. Over prisms it is the
@@ -152,13 +232,30 @@ impl Router {
         let settings = RouteSettings::bare(radius);
         settings.validate()?;
         self.validate_position("position", at)?;
-        let here = self.end(at, &settings).filter(|end| self.fits(end, radius));
-        Ok(here.or_else(|| self.moved(at, &settings, f64::INFINITY, &|_| true)).map(|end| end.at))
+        let router = self.truest()?;
+        let here = router.end(at, &settings).filter(|end| router.holds(end, radius));
+        Ok(here.or_else(|| router.moved(at, &settings, f64::INFINITY, &|_| true)).map(|end| end.at))
+    }
+
+    /// Where a robot stands at a point: on the ground, or on the roof if a building is there. If the roof is above the
+    /// ceiling, it is the ground inside the building.
+    pub fn surface_at(&self, point: Point) -> Position {
+        self.on_roof_if_inside(point.at(*self.floor.get_or_init(|| self.passages.world.floor())))
+    }
+
+    /// The position itself if it is free, or else on top of what it is in, if that is under the ceiling.
+    pub(crate) fn on_roof_if_inside(&self, at: Position) -> Position {
+        let is_free = |at: Position| self.space.take_off(at, 0.0, 0.0).is_some();
+        if !self.passages.world.bounds.contains(at.ground()) || is_free(at) {
+            return at;
+        }
+        let roof = at.ground().at(self.surface_under(at.ground().at(self.passages.world.band().1)));
+        if roof.z > at.z && is_free(roof) { roof } else { at }
     }
 
     /// Infinite in a planar scene, where the ground is no solid.
     pub(super) fn above_ground(&self, position: Position) -> f64 {
-        if self.passages.world.is_spatial() { position.z } else { f64::INFINITY }
+        if self.passages.world.is_spatial() { position.z - self.passages.world.ground } else { f64::INFINITY }
     }
 
     /// The least distance from a move to the obstacles and walls, or `enough` if that is less.

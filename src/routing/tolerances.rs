@@ -56,6 +56,11 @@ impl Tolerances {
         radius - MOVED / 2.0 * self.touching
     }
 
+    /// What such a ball needs between a roof and the ceiling, so that a gap of exactly the robot's size is shut.
+    pub fn headroom(&self, flown: f64) -> f64 {
+        self.circle(flown + MOVED / 2.0 * self.touching)
+    }
+
     /// Widths that differ by less are equal: both ends of both gates may have moved.
     pub fn tie(&self) -> f64 {
         4.0 * MOVED * self.touching

@@ -9,6 +9,7 @@ mod obstacle;
 mod random;
 mod route_settings;
 mod settings;
+mod stop;
 mod validate;
 pub(crate) mod view;
 
@@ -23,6 +24,7 @@ pub use obstacle::Obstacle;
 pub use random::{Placement, RandomField, Shape};
 pub use route_settings::RouteSettings;
 pub use settings::{Detection, Detector, ObjectiveKind, Planner, Rule, Settings, Traversal};
+pub use stop::Stop;
 pub(crate) use validate::ensure_numbers;
 
 use crate::geometry::vector::Extent;
@@ -57,6 +59,8 @@ pub struct Scene {
     pub start: Option<Position>,
     /// Where a path ends.
     pub goal: Option<Position>,
+    /// The places that a route passes between the start and the goal, in order. The planners do not use them.
+    pub stops: Vec<Stop>,
     /// They may be concave, touch, overlap and stick out of the bounds.
     pub obstacles: Vec<Obstacle>,
     /// The place on Earth of the point (0, 0), if the scene is in metres east and north of one.
@@ -83,6 +87,7 @@ impl Scene {
             resolution: None,
             start: None,
             goal: None,
+            stops: Vec::new(),
             obstacles: Vec::new(),
             geo_origin: None,
             runs: Vec::new(),
@@ -109,7 +114,8 @@ impl Scene {
     /// All that gates and cells depend on, without the query, the runs and the view.
     pub(crate) fn world(&self) -> Self {
         let &Self { altitude, ground, resolution, .. } = self;
-        Self { altitude, ground, resolution, obstacles: self.obstacles.clone(), ..Self::new(self.bounds) }
+        let (obstacles, source) = (self.obstacles.clone(), self.source.clone());
+        Self { altitude, ground, resolution, obstacles, source, ..Self::new(self.bounds) }
     }
 
     /// Where the robot's centre may be: the bounds, between the floor and the ceiling.

@@ -32,6 +32,13 @@ impl Scene {
         for (name, end) in [("start", self.start), ("goal", self.goal)] {
             ensure_numbers(name, end.unwrap_or_default().to_array())?;
         }
+        for (number, stop) in (1..).zip(&self.stops) {
+            ensure_numbers(&format!("stop {number}"), [stop.at.x, stop.at.y].into_iter().chain(stop.z))?;
+            ensure!(
+                self.is_spatial() || stop.z.is_none_or(|z| z == 0.0),
+                "stop {number} needs x and y only, since the scene has no altitude band"
+            );
+        }
         if let Some(camera) = self.view.camera {
             let (x, y, z) = camera.target;
             ensure_numbers("the camera", [x, y, z, camera.distance, camera.yaw, camera.pitch])?;

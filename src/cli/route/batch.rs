@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::queries::{self, Row};
-use super::{Arguments, routed};
+use super::{Arguments, routed, standing};
 use crate::cli::outputs::{self, Outputs};
 use crate::cli::{BAD_INPUT, NO_PATH, print, tell};
 use crate::error::{Result, ensure, invalid};
@@ -59,7 +59,9 @@ impl Arguments {
         let (progress, began) = (ProgressBar::new(rows.len() as u64).with_style(style), Instant::now());
         let find = |row: &Row| {
             let query = row.query.as_ref().map_err(|cause| invalid!("{cause}"));
-            let route = query.and_then(|query| routed(&router, query.ends, &for_query(query)));
+            let route = query.and_then(|query| {
+                routed(&router, standing(&router, query.ends, query.lack_heights), &[], &for_query(query))
+            });
             progress.inc(1);
             route
         };

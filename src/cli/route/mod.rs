@@ -3,6 +3,7 @@
 mod batch;
 mod queries;
 mod sheet;
+mod stops;
 mod summary;
 
 use std::path::PathBuf;
@@ -15,7 +16,7 @@ use crate::error::{Error, Result, ensure, invalid};
 use crate::export::Format;
 use crate::geometry::Position;
 use crate::routing::{Route, Router, Status};
-use crate::scene::{RouteSettings, Scene};
+use crate::scene::{RouteSettings, Scene, Stop};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,6 +44,8 @@ pub(super) struct Arguments {
     queries: Option<PathBuf>,
     #[command(flatten)]
     flags: RouteFlags,
+    #[command(flatten)]
+    stops: stops::StopFlags,
     #[command(flatten, next_help_heading = None)]
     input: Input,
 }
@@ -95,19 +98,23 @@ impl Arguments {
             "--spacing must be a finite number above 0, not {spacing}"
         );
         // An end with no height is on the ground, and the route takes off or lands there.
-        let opened = self.input.open_with_any_ends(self.flags.applied_to(None)?.clearance(), Some(0.0))?;
-        let (scene, file) = (&opened.scene, &self.input.file);
-        let settings = self.flags.applied_to(scene.route)?;
+        let mut opened =
+            self.input.open_with_any_ends(self.flags.applied_to(None)?.clearance(), Some(0.0))?;
+        let settings = self.flags.applied_to(opened.scene.route)?;
         if let Some(queries) = &self.queries {
             return self.run_batch(opened, &settings, queries);
         }
+        self.stops.place(&mut opened.scene, settings.clearance())?;
+        let (scene, file) = (&opened.scene, &self.input.file);
         let usual = if self.json { "json" } else { "csv" };
         let format_of = |file: &PathBuf| Format::of(&outputs::format_name(file, usual), scene);
         let formats: Vec<_> = self.output.iter().map(format_of).collect::<Result<_>>()?;
         let outputs = Outputs::checked(&self.output, None, &opened.sources)?;
         let router = Router::new(scene).map_err(|cause| cause.in_file(file))?;
         let ends = plan::ends_of(scene, router.passages()).map_err(|cause| cause.in_file(file))?;
-        let mut route = routed(&router, ends, &settings).map_err(|cause| cause.in_file(file))?;
+        let ends = standing(&router, ends, self.input.ends.lack_heights());
+        let mut route =
+            routed(&router, ends, &scene.stops, &settings).map_err(|cause| cause.in_file(file))?;
         // People have had the import's notes on standard error. Programs get them with the route's.
         let mut summary = summary::summary(scene, &router, &route);
         route.notes.extend(opened.notes.iter().cloned());
@@ -130,9 +137,19 @@ impl Arguments {
     }
 }
 
+/// An end that was given no height is on the roof, if a building is there.
+fn standing(router: &Router, ends: [Position; 2], lack_heights: [bool; 2]) -> [Position; 2] {
+    [0, 1].map(|end| if lack_heights[end] { router.on_roof_if_inside(ends[end]) } else { ends[end] })
+}
+
 /// A route, or an error that says which flag would help.
-fn routed(router: &Router, [start, goal]: [Position; 2], settings: &RouteSettings) -> Result<Route> {
-    router.route(start, goal, settings).map_err(|cause| match cause {
+fn routed(
+    router: &Router,
+    [start, goal]: [Position; 2],
+    stops: &[Stop],
+    settings: &RouteSettings,
+) -> Result<Route> {
+    router.route_via(start, stops, goal, settings).map_err(|cause| match cause {
         Error::Invalid(message) if message.contains(" is inside ") => {
             let wider = if settings.tolerance > 0.0 { "a larger " } else { "" };
             invalid!("{message}; move it, or let the route stop short of it with {wider}--tolerance")

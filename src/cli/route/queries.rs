@@ -23,6 +23,7 @@ pub(super) struct Row {
 #[derive(Clone, Copy)]
 pub(super) struct Query {
     pub ends: [Position; 2],
+    pub lack_heights: [bool; 2],
     pub radius: Option<f64>,
 }
 
@@ -44,7 +45,11 @@ fn scenario(text: &str, scene: &Scene, map: &Path) -> Vec<Row> {
     note.iter().for_each(|note| crate::cli::tell(&format!("note: {note}")));
     let row = |(line, query): (_, Result<crate::scene::ScenarioQuery>)| Row {
         line,
-        query: query.map(|query| Query { ends: [query.start, query.goal], radius: None }),
+        query: query.map(|query| Query {
+            ends: [query.start, query.goal],
+            lack_heights: [false; 2],
+            radius: None,
+        }),
     };
     rows.into_iter().map(row).collect()
 }
@@ -170,5 +175,9 @@ fn query(cells: &[String], places: [Option<usize>; 7], count: usize, marks: Deci
             value(first + 2)?.unwrap_or_default(),
         ))
     };
-    Ok(Query { ends: [end(0)?, end(3)?], radius: value(6)? })
+    Ok(Query {
+        ends: [end(0)?, end(3)?],
+        lack_heights: [value(2)?.is_none(), value(5)?.is_none()],
+        radius: value(6)?,
+    })
 }

@@ -24,8 +24,12 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
     let mut rows = Vec::new();
     if let Some((path, shortest)) = route.path.as_ref().zip(route.shortest) {
         let against = match 100.0 * (path.length / shortest - 1.0) {
-            more if more >= 0.5 => format!("{more:.0}% more than the shortest, {}", length(shortest)),
-            _ => "as short as any".into(),
+            more if more >= 0.5 => {
+                let found = if route.is_proven { "" } else { " found" };
+                format!("{more:.0}% more than the shortest{found}, {}", length(shortest))
+            }
+            _ if route.is_proven => "as short as any".into(),
+            _ => "the shortest found".into(),
         };
         rows.push(("length", format!("{}, {against}", length(path.length))));
         let narrowest = path.crossings.iter().min_by(|one, other| one.width.total_cmp(&other.width));
@@ -35,7 +39,9 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
         rows.push(("narrowest", gate.unwrap_or_else(|| "it passes no gate".into())));
         // A point's path stands off corners by a tiny distance, which is no room at all to a reader.
         let grazes = path.clearance <= 2.0 * scene.bounds.stand_off();
-        rows.push(("clearance", length(if grazes { 0.0 } else { path.clearance })));
+        let lacks = if route.keeps_radius { "" } else { ", LESS THAN THE RADIUS" };
+        rows.push(("clearance", format!("{}{lacks}", length(if grazes { 0.0 } else { path.clearance }))));
+        rows.extend((!route.stops.is_empty()).then(|| ("stops", route.stops.len().to_string())));
         let highest = path.points.iter().fold(0.0, |highest, point| point.z.max(highest));
         rows.extend(scene.is_spatial().then(|| ("highest", length(highest))));
     }
@@ -57,7 +63,9 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
         .then_some("This route is for a point, so it grazes corners. Give the robot's size with --radius.");
     let notes = route.notes.iter().map(String::as_str).chain(for_point).map(|note| format!("{note}\n"));
     let verdict = if route.path.is_some() { "Route" } else { "No route" };
-    format!("{verdict} for {robot}\n") + &rows.chain(notes).collect::<String>()
+    let warning =
+        if route.path.is_some() && !route.keeps_radius { ", which DOES NOT KEEP the radius" } else { "" };
+    format!("{verdict} for {robot}{warning}\n") + &rows.chain(notes).collect::<String>()
 }
 
 pub(super) fn about_mission(file: &Path, waypoints: usize) -> String {

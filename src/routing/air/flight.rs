@@ -50,7 +50,11 @@ impl Airspace<'_> {
     /// How far the ceiling must be above a roof. A point can fly over any roof below it.
     #[inline]
     pub(super) fn headroom(&self) -> f64 {
-        if self.radius <= self.navmesh.tolerances.stand_off { 0.0 } else { self.radius }
+        if self.radius <= self.navmesh.tolerances.stand_off {
+            0.0
+        } else {
+            self.navmesh.tolerances.headroom(self.radius)
+        }
     }
 
     /// Whether a ball may be above any part of a roof.

@@ -56,7 +56,7 @@ impl Airspace<'_> {
             let (own, beyond) = (navmesh.height(edge.triangle()), navmesh.height_beyond(edge));
             let roof = own.max(beyond);
             if own != beyond
-                && (roof + self.radius > lowest || !self.is_flyable(roof))
+                && (roof + self.radius.max(self.headroom()) > lowest || !self.is_flyable(roof))
                 && !add(roof, gap, stretch_near(side, reach), navmesh.mesh().segment(edge))
             {
                 return Step::Stop;

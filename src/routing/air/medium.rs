@@ -182,7 +182,8 @@ impl Medium for AirMedium<'_> {
         }
         // A ball at the ceiling can overhang a roof that it cannot fly over.
         let below = airspace.ceiling - corner.top;
-        (below < airspace.headroom()).then(|| (radius * radius - below * below).sqrt())
+        let aside = || radius * (1.0 - (below / airspace.headroom()).powi(2)).sqrt();
+        (below < airspace.headroom()).then(|| radius.min(aside() + airspace.navmesh.tolerances.stand_off))
     }
 
     #[inline]

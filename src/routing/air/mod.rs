@@ -3,19 +3,21 @@
 
 mod flight;
 mod lift;
+mod margin;
 mod medium;
 mod profile;
 mod slide;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use smallvec::smallvec;
 
 pub(crate) use self::flight::Airspace;
 use super::TightPlace;
-use super::mesh::Navmesh;
-use super::mesh::margin::Widening;
+use super::ground::Ground;
+use super::mesh::frame::Frame;
 use super::mesh::track::ARC_BULGE;
+use super::mesh::{Navmesh, Step};
 use super::space::{
     Bottleneck, Budget, FreeSpace, Leg, Narrows, Passed, SearchEnd, Shut, Way, WayRequest, is_as_wide,
 };
@@ -23,7 +25,7 @@ use crate::geometry::{Point, Position};
 use crate::passages::Passages;
 use crate::passages::space::Located;
 use crate::path::Crossing;
-use crate::scene::RouteSettings;
+use crate::scene::{Detection, RouteSettings};
 
 /// A corner that is within this share of the clearance from the line past it adds nothing.
 const IDLE: f64 = 0.003;
@@ -35,13 +37,20 @@ pub(super) struct Air {
     navmesh: Navmesh,
     floor: f64,
     ceiling: f64,
+    /// The widths of the gates that reach the ceiling, in ascending order.
+    tall_gates: Vec<f64>,
+    /// What reaches the ceiling, as a planar scene. It is prepared once a search has failed, and spares further ones.
+    ceiling_layer: OnceLock<Option<Ground>>,
 }
 
 impl Air {
     pub fn new(passages: Arc<Passages>) -> Self {
-        passages.clearance();
         let (floor, ceiling) = passages.world.band();
-        Self { navmesh: Navmesh::new(passages.space.clone()), passages, floor, ceiling }
+        let mut tall_gates: Vec<_> =
+            passages.gates().iter().filter(|gate| gate.top >= ceiling).map(|gate| gate.width).collect();
+        tall_gates.sort_unstable_by(f64::total_cmp);
+        let navmesh = Navmesh::new(passages.space.clone());
+        Self { navmesh, passages, floor, ceiling, tall_gates, ceiling_layer: OnceLock::new() }
     }
 
     fn sites(&self, at: Position) -> Vec<Located> {
@@ -62,6 +71,10 @@ impl Air {
     fn in_airspace<T>(&self, request: &WayRequest, radius: f64, fly: impl FnOnce(&Airspace) -> T) -> T {
         let (navmesh, tolerances, ceiling) = (&self.navmesh, self.navmesh.tolerances, self.ceiling);
         let WayRequest { ends, settings, shut, budget } = *request;
+        // The ball is a little smaller than the robot, so a gate of exactly the robot's size must be shut to it.
+        let exact = 2.0 * tolerances.circle(radius);
+        let next = self.tall_gates.partition_point(|&width| width < exact - tolerances.tie());
+        let has_exact = self.tall_gates.get(next).is_some_and(|&width| width <= exact);
         let stand_off = |end| self.room([self.flown_from(end); 2], tolerances.stepped()) / 2.0;
         let radius = match radius > tolerances.stand_off {
             true => tolerances.flown(radius),
@@ -71,14 +84,16 @@ impl Air {
         };
         let shut_gates = |index: u32| {
             let gate = &navmesh.space.gates[index as usize];
-            (shut.has_gate(index as usize, gate.width) && gate.bottom < ceiling).then_some(gate.top)
+            let is_too_narrow = gate.width <= exact && gate.top >= ceiling;
+            ((is_too_narrow || shut.has_gate(index as usize, gate.width)) && gate.bottom < ceiling)
+                .then_some(gate.top)
         };
         let height =
             |narrows: &Narrows| if let Narrows::Roof(height) = *narrows { Some(height) } else { None };
         let open_roofs: Vec<_> = shut.except.iter().filter_map(height).collect();
         let minds_roofs = shut.up_to > 2.0 * settings.radius;
         let headroom = if minds_roofs { settings.clearance().min(shut.up_to / 2.0) } else { 0.0 };
-        let minds_gates = minds_roofs || shut.corridor.is_some();
+        let minds_gates = has_exact || shut.up_to > 0.0 || shut.corridor.is_some();
         let shut_gates: Option<&dyn Fn(u32) -> Option<f64>> =
             if minds_gates { Some(&shut_gates) } else { None };
         fly(&Airspace {
@@ -99,6 +114,15 @@ impl Air {
         });
         let (settings, shut, budget) = (&RouteSettings::bare(radius), &Shut::default(), &Budget::none());
         with(&WayRequest { ends, settings, shut, budget })
+    }
+
+    /// Whether a roof at a position's own height lies within `most` of it.
+    fn is_near_roof(&self, at: Position, most: f64) -> bool {
+        let (navmesh, point) = (&self.navmesh, at.ground());
+        let is_level = |roof: f64| (roof - at.z).abs() <= navmesh.tolerances.stepped();
+        let (first, reach) = (navmesh.mesh().locate(point), most.min(navmesh.mesh().bounds.diagonal()));
+        let step = |edge, _, _| if is_level(navmesh.height_beyond(edge)) { Step::Stop } else { Step::Cross };
+        is_level(navmesh.height(first)) || !navmesh.flood(&Frame::at(point), first, reach, step)
     }
 
     /// The lowest place straight above `from` where a robot fits.
@@ -129,7 +153,8 @@ impl Air {
 
 impl FreeSpace for Air {
     fn room(&self, [from, to]: [Position; 2], enough: f64) -> f64 {
-        self.passages.clearance().along_below(from, to, enough)
+        let is_inside = self.navmesh.height(self.navmesh.mesh().locate(from.ground())) > from.z;
+        if is_inside { 0.0 } else { self.passages.clearance().along_below(from, to, enough) }
     }
 
     fn surface_under(&self, at: Position) -> f64 {
@@ -161,14 +186,29 @@ impl FreeSpace for Air {
         let above = above
             .filter(|&place| place.distance(from) <= most + tolerances.stepped())
             .find(|&place| is_wanted(place));
-        beside((z - radius).max(0.0))
+        // In flight the robot keeps from all that reaches its underside, and on a roof only from what is taller.
+        let (flying, is_on_roof) =
+            ((z - radius).max(0.0), z > 0.0 && self.is_near_roof(from.ground().at(z), most));
+        beside(flying)
             .into_iter()
+            .chain(is_on_roof.then(|| beside(z)).flatten())
             .chain(above)
             .min_by(|one, other| one.distance(from).total_cmp(&other.distance(from)))
     }
 
     fn joins(&self, ends: [Position; 2], radius: f64) -> bool {
-        self.at_ceiling(ends, radius, |request| self.shortest(request, radius, f64::INFINITY)).is_some()
+        let is_parted = |layer: &Ground| !layer.joins(ends.map(|end| end.ground().at(0.0)), radius);
+        if self.ceiling_layer.get().and_then(Option::as_ref).is_some_and(is_parted) {
+            return false;
+        }
+        let way = self.at_ceiling(ends, radius, |request| self.shortest(request, radius, f64::INFINITY));
+        if way.is_none() {
+            let layer = || {
+                Passages::new(&self.passages.world.layer(self.ceiling.next_down()).0, Detection::default())
+            };
+            self.ceiling_layer.get_or_init(|| layer().ok().as_ref().map(Ground::new));
+        }
+        way.is_some()
     }
 
     fn bottleneck(&self, ends: [Position; 2]) -> Option<Bottleneck> {
@@ -208,10 +248,7 @@ impl FreeSpace for Air {
     }
 
     fn widened(&self, request: &WayRequest, way: &Way, tightest: f64) -> Vec<Position> {
-        let widening = Widening::of(&self.navmesh, request, way, tightest);
-        let widened =
-            self.in_airspace(request, way.radius, |airspace| airspace.widen(&way.points, &widening));
-        widened.unwrap_or_else(|| way.points.clone())
+        self.with_margin(request, way, tightest)
     }
 
     /// Takes out the corners that a straight leg can pass with as much room, or as good as straight through.

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::frame::{Frame, stretch_near};
-use super::track::{ARC_BULGE, angle_between};
+use super::track::{ARC_BULGE, ARC_STEP, angle_between};
 use super::{Navmesh, Step};
 use crate::geometry::{Point, segment};
 use crate::routing::space::{SLANT, Way, WayRequest};
@@ -15,6 +15,8 @@ use crate::routing::space::{SLANT, Way, WayRequest};
 const SPACING: f64 = 0.18;
 /// The share of a tight place's clearance that is kept. The rest lets a track run straight between ragged walls.
 const MIDDLE: f64 = 0.995;
+/// The share of the clearance that cutting a corner may cost where there is none to spare.
+const CUT: f64 = 0.002;
 /// However small the clearance, a track gets no more rungs than this along its length.
 const MOST_RUNGS: f64 = 20_000.0;
 
@@ -108,10 +110,50 @@ impl<'a> Widening<'a> {
                 is_clear = false;
             }
             if is_clear {
-                return corners.into_iter().map(|(corner, _)| corner).collect();
+                let level =
+                    |place: usize| (self.level)(rungs.get(place).map_or(length, |rung| rung.distance));
+                let mut rounded = vec![ends[0]];
+                for three in corners.windows(3) {
+                    self.round([three[0].0, three[1].0, three[2].0], level(three[1].1), &mut rounded);
+                }
+                rounded.push(ends[1]);
+                return rounded;
             }
         }
         track.to_vec()
+    }
+
+    /// Adds a corner, or if it turns by more than a step of an arc, sides that cut it. The middle of a passage has such
+    /// corners wherever a third wall takes over as the nearest.
+    fn round(&self, [before, corner, after]: [Point; 3], level: f64, rounded: &mut Vec<Point>) {
+        let [arriving, leaving] = [[before, corner], [corner, after]].map(Frame::new);
+        let turn = angle_between(arriving.heading, leaving.heading);
+        let steps = (turn / ARC_STEP).ceil();
+        let whole = self.tightest.min(arriving.length / 2.0).min(leaving.length / 2.0);
+        // An arc that begins this far from the corner passes it at a quarter of the turn times as much, or a little more.
+        let slight = whole.min(4.0 * CUT * self.tightest / turn);
+        let cuts = [
+            (whole, self.least.max(MIDDLE * self.tightest)),
+            (slight, self.least),
+            (slight / 16.0, self.least),
+        ];
+        let (step, first) = ((turn / steps).copysign(arriving.heading.cross(leaving.heading)), rounded.len());
+        // A corner of two steps lies on an arc round the solid, which leaves no room for a wide cut.
+        for (reach, least) in cuts.into_iter().skip(usize::from(steps <= 2.0)).filter(|_| steps > 1.0) {
+            let side = 2.0 * reach * libm::tan(step.abs() / 2.0) / libm::tan(turn / 2.0);
+            let (mut at, mut heading) = (corner - arriving.heading * (reach - side / 2.0), arriving.heading);
+            for _ in 0..steps as u32 {
+                rounded.push(at);
+                heading = heading.turned(step);
+                at = at + heading * side;
+            }
+            let is_clear = |pair: &[Point]| self.navmesh.clearance([pair[0], pair[1]], level, least) >= least;
+            if side > self.navmesh.tolerances.stand_off && rounded[first..].windows(2).all(is_clear) {
+                return;
+            }
+            rounded.truncate(first);
+        }
+        rounded.push(corner);
     }
 
     /// The rungs, each with the clearance that it can have and that the slant from those before it allows.

@@ -6,7 +6,7 @@ use crate::geometry::Point;
 use crate::geometry::mesh::Triangle;
 
 /// The greatest turn between the straight sides that stand for an arc. They are at most 0.25% longer than it.
-const ARC_STEP: f64 = PI / 18.0;
+pub(super) const ARC_STEP: f64 = PI / 18.0;
 /// No corner of those sides lies further from the arc's centre than this many radii.
 pub(in crate::routing) const ARC_BULGE: f64 = 1.004;
 /// An arc too small to see is one corner, unless that would lie far out.

@@ -16,6 +16,8 @@ const WORTH_A_NOTE: f64 = 1.01;
 const MOST_TIGHT_PLACES: usize = 12;
 /// A larger robot's way counts as the same if it is at most this much longer, beside its wider turns.
 const SAME_WAY: f64 = 1.05;
+/// A radius that is within this share of the largest is as good.
+const AS_LARGE: f64 = 0.015;
 
 pub(super) struct Choice {
     pub points: Vec<Position>,
@@ -63,10 +65,22 @@ impl Stage<'_> {
         {
             return Choice::taut(way);
         }
-        let (way, shut, tightest) = self.widest_within(shortest, forbidden.clone(), limit);
+        let (way, mut shut, mut tightest) = self.widest_within(shortest, forbidden.clone(), limit);
         let (length, clearance) = (way.length, tightest.map_or(wanted, |tightest| tightest.width / 2.0));
         let largest = roomy.min(NEARLY * room).min(tightest.map_or(wanted, |_| NEARLY * clearance));
-        let way = self.for_largest_robot(way, &shut, largest);
+        let way = match (largest > radius).then(|| self.for_radius(&way, &shut, largest)) {
+            None => way,
+            Some(Some(larger)) => larger,
+            // In space a larger robot may have to cross a gate that the small one flew over, or meet a squeeze that is
+            // no gate. Its room matters more than the gates that it counts.
+            Some(None) => {
+                shut = forbidden.clone();
+                let larger = self.for_largest_radius(way, &shut, largest);
+                let is_tight = |place: &Passed| place.width <= self.narrower_than(2.0 * wanted).up_to;
+                tightest = narrowest(&self.passed(&larger)).filter(is_tight);
+                larger
+            }
+        };
         if way.radius >= roomy {
             return Choice { length, ..Choice::taut(way) };
         }
@@ -74,16 +88,25 @@ impl Stage<'_> {
         Choice { points, clearance: None, length, tightest }
     }
 
-    /// The same way, or one as wide, for the largest robot up to `largest` that it takes. In space a squeeze between a
-    /// roof and a wall is no gate, so that robot may have to be smaller.
-    fn for_largest_robot(&self, way: Way, shut: &Shut, largest: f64) -> Way {
-        let radius = way.radius;
-        let for_radius = |share: f64| {
-            let larger = largest - (1.0 - share) * (largest - radius);
-            let limit = SAME_WAY * way.length + std::f64::consts::TAU * larger * (way.bends + 2) as f64;
-            self.shortest(larger, shut, limit)
-        };
-        [1.0, 0.7, 0.35].into_iter().filter(|_| largest > radius).find_map(for_radius).unwrap_or(way)
+    /// The same way, or one as wide, for a larger robot.
+    fn for_radius(&self, way: &Way, shut: &Shut, radius: f64) -> Option<Way> {
+        let turns = std::f64::consts::TAU * radius * (way.bends + 2) as f64;
+        self.shortest(radius, shut, SAME_WAY * way.length + turns)
+    }
+
+    /// The same for the largest robot that it takes, up to `largest`.
+    fn for_largest_radius(&self, way: Way, shut: &Shut, largest: f64) -> Way {
+        let (mut found, mut fits, mut fails, mut radius) = (None, way.radius, largest, largest);
+        loop {
+            match self.for_radius(&way, shut, radius) {
+                Some(larger) => (found, fits) = (Some(larger), radius),
+                None => fails = radius,
+            }
+            if fails - fits <= AS_LARGE * fails.max(AS_LARGE * largest) || self.budget.is_spent() {
+                return found.unwrap_or(way);
+            }
+            radius = fits.midpoint(fails);
+        }
     }
 
     /// Shuts the narrowest place for as long as a way within `limit` is left; then leaves that place open, and goes on
@@ -132,21 +155,5 @@ impl Stage<'_> {
         let narrowest = narrowest(&self.passed(&way)).map(|place| place.width);
         let narrowest = narrowest.filter(|&width| width < 2.0 * self.settings.clearance() - tie);
         Wider::Way { narrowest, length: way.length, ratio: way.length / shortest }
-    }
-
-    /// Every way that no other beats in both length and narrowest place, each with that place's width.
-    pub fn options(&self) -> Vec<(Way, Option<f64>)> {
-        let (mut options, mut shut) = (Vec::<(Way, _)>::new(), Shut::default());
-        while let Some(way) = self.shortest(self.settings.radius, &shut, f64::INFINITY) {
-            let width = narrowest(&self.passed(&way)).map(|place| place.width);
-            if width.is_some_and(|width| width <= shut.up_to) {
-                break;
-            }
-            options.retain(|(narrower, _)| narrower.length < way.length - self.router.tolerances.stand_off);
-            options.push((way, width));
-            let Some(width) = width else { break };
-            shut.up_to = width + self.router.tolerances.tie();
-        }
-        options
     }
 }

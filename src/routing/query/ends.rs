@@ -6,7 +6,7 @@ use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::path::{self, just_off};
 use crate::routing::Router;
-use crate::routing::space::{Bottleneck, Leg, SearchEnd};
+use crate::routing::space::{Leg, SearchEnd};
 use crate::scene::RouteSettings;
 
 /// An end that is too near the solid looks this many radii away for room.
@@ -109,38 +109,102 @@ impl Router {
         self.tolerances.fits(self.room_of(end), radius)
     }
 
-    /// The ends to search between. The robot may not fit at them.
-    pub(super) fn ends(
+    /// Whether the robot fits all along the leg too.
+    pub(in crate::routing) fn holds(&self, end: &End, radius: f64) -> bool {
+        self.fits(end, radius)
+            && (end.leg.len() < 2 || self.tolerances.fits(self.room_of_leg(&end.leg, radius), radius))
+    }
+
+    /// The radius, up to `most`, of the largest robot that a place holds.
+    pub(in crate::routing) fn largest_at(&self, place: Position, most: f64) -> f64 {
+        let most = most.min(self.passages.world.bounds.diagonal());
+        let room = |end: End| self.room_of_leg(&end.leg, most.min(self.room_of(&end)));
+        self.end(place, &RouteSettings::bare(most)).map_or(0.0, room)
+    }
+
+    /// What a route lacks at one of its ends, if anything.
+    pub(super) fn about_cramped(&self, which: Which, end: &End, radius: f64) -> Option<Finding> {
+        let (at_top, on_leg) =
+            (end.rooms[0], if end.leg.len() > 1 { self.room_of_leg(&end.leg, radius) } else { radius });
+        if self.tolerances.fits(on_leg, radius.min(at_top)) {
+            return (!self.tolerances.fits(at_top, radius))
+                .then_some(Finding::Cramped { which, room: at_top });
+        }
+        Some(Finding::CrampedLeg { which, room: on_leg })
+    }
+
+    /// An end for each place, to search between. The robot may not fit at them.
+    pub(super) fn ends(&self, places: &[Position], settings: &RouteSettings) -> Result<Vec<End>> {
+        let given: Vec<_> = places.iter().map(|&place| self.end(place, settings)).collect();
+        if let [Some(start), Some(goal)] = &given[..]
+            && start.place() == goal.place()
+        {
+            return Ok(vec![start.clone(), goal.clone()]);
+        }
+        let placed = |index: usize, neighbour: Option<&End>| {
+            let neighbour = neighbour.filter(|end| self.fits(end, settings.radius)).map(|end| end.at);
+            self.placed(index == 0, places[index], given[index].as_ref(), neighbour, settings)
+                .ok_or_else(|| self.misplaced(Which::of(index, places.len()), places[index]))
+        };
+        let mut ends = vec![placed(0, given[1].as_ref())?];
+        for index in 1..places.len() {
+            ends.push(placed(index, ends.last())?);
+        }
+        // The start may have more than one way out, and did not know which would do.
+        if ends[0].at != given[0].as_ref().map_or(places[0], |start| start.at)
+            && given[1].as_ref().is_none_or(|next| !self.fits(next, settings.radius))
+        {
+            ends[0] = placed(0, Some(&ends[1]))?;
+        }
+        Ok(ends)
+    }
+
+    /// The end for one place, from which the robot gets to `neighbour` if that can be had. `None` if the place is in
+    /// the solid, and nothing within the tolerance will do.
+    fn placed(
         &self,
-        given: [Position; 2],
+        is_start: bool,
+        place: Position,
+        given: Option<&End>,
+        neighbour: Option<Position>,
         settings: &RouteSettings,
-        findings: &mut Vec<Finding>,
-    ) -> Result<[End; 2]> {
+    ) -> Option<End> {
         let (radius, tolerance) = (settings.radius, settings.tolerance);
-        let mut ends = given.map(|end| self.end(end, settings));
-        for (own, which) in [Which::Start, Which::Goal].into_iter().enumerate() {
-            let other = ends[1 - own].as_ref().filter(|other| self.fits(other, radius));
-            // The robot is where it is, but a goal that it cannot reach may give way.
-            let may_move = tolerance > 0.0 && (own == 1 || ends[own].is_none());
-            let is_joined = |at: Position| other.is_none_or(|other| self.space.joins([at, other.at], radius));
-            let fitting = ends[own].as_ref().filter(|end| self.fits(end, radius));
-            if fitting.is_some_and(|end| !may_move || is_joined(end.at)) {
-                continue;
-            }
-            if may_move && let Some(moved) = self.moved(given[own], settings, tolerance, &is_joined) {
-                findings.push(Finding::Moved { which, from: given[own], to: moved.place() });
-                ends[own] = Some(moved);
-                continue;
-            }
-            let Some(end) = &ends[own] else { return Err(self.misplaced(which, given[own])) };
-            if fitting.is_none()
-                && let Some(escaped) = self.escaped(end, settings, &is_joined)
-            {
-                findings.push(Finding::Cramped { which, room: end.rooms[0] });
-                ends[own] = Some(escaped);
+        let is_joined = |at: Position| neighbour.is_none_or(|other| self.space.joins([at, other], radius));
+        // The robot is where it is, but a goal that it cannot reach may give way.
+        if tolerance > 0.0
+            && !given.is_some_and(|end| is_start || self.holds(end, radius) && is_joined(end.at))
+        {
+            // A place in the solid is better off anywhere, since the route can then say what stops the robot.
+            let anywhere = || self.moved(place, settings, tolerance, &|_| true);
+            let moved = self.moved(place, settings, tolerance, &is_joined);
+            if let Some(moved) = moved.or_else(|| (given.is_none() && neighbour.is_some()).then(anywhere)?) {
+                return Some(moved);
             }
         }
-        Ok(ends.map(|end| end.expect("a place that is not free was refused")))
+        let end = given?;
+        let escape =
+            |is_wanted| self.climbs(end, settings).find_map(|from| self.escaped(&from, settings, is_wanted));
+        let escaped = (!self.fits(end, radius))
+            .then(|| escape(&is_joined).or_else(|| neighbour.and_then(|_| escape(&|_| true))));
+        Some(escaped.flatten().unwrap_or_else(|| end.clone()))
+    }
+
+    /// An end, and then the same with its leg drawn out ever higher, for as long as that comes no nearer to the solid.
+    /// So whether it is left does not depend on how high the margin has raised it.
+    fn climbs<'a>(&'a self, end: &'a End, settings: &'a RouteSettings) -> impl Iterator<Item = End> + 'a {
+        let (from, ceiling) = (end.top(), self.passages.world.band().1);
+        std::iter::successors(Some(end.clone()), move |last| {
+            let rise = (2.0 * (last.at.z - from.z)).max(ESCAPE * settings.radius);
+            let (at, least) =
+                (Position { z: ceiling.min(from.z + rise), ..from }, end.rooms[0] - self.tolerances.touching);
+            let leg = end.leg.iter().copied().chain([at]).collect();
+            (at.z > last.at.z && self.room_along([from, at], least) >= least).then(|| End {
+                leg,
+                at,
+                rooms: [self.room_at(at, settings); 2],
+            })
+        })
     }
 
     /// The same end with a short way out to where the robot fits, which never comes nearer to the solid.
@@ -150,6 +214,9 @@ impl Router {
         settings: &RouteSettings,
         is_wanted: &dyn Fn(Position) -> bool,
     ) -> Option<End> {
+        if self.fits(end, settings.radius) {
+            return is_wanted(end.at).then(|| end.clone());
+        }
         let (radius, from, least) = (settings.radius, end.top(), end.rooms[0] - self.tolerances.touching);
         let reaching = |at: Position| {
             // An end on a face must leave on its free side.
@@ -162,7 +229,7 @@ impl Router {
         reaching(self.space.nearest_fit(from, radius, ESCAPE * radius, &is_reached)?)
     }
 
-    /// The nearest end to a position, and within `most` of it, where the robot fits.
+    /// The nearest end to a position, and within `most` of it, that holds the robot.
     pub(in crate::routing) fn moved(
         &self,
         from: Position,
@@ -174,19 +241,8 @@ impl Router {
             place.distance(from) <= most + self.tolerances.stepped()
                 && self
                     .end(place, settings)
-                    .is_some_and(|end| self.fits(&end, settings.radius) && is_wanted(end.at))
+                    .is_some_and(|end| self.holds(&end, settings.radius) && is_wanted(end.at))
         };
         self.end(self.space.nearest_fit(from, settings.radius, most, &will_do)?, settings)
-    }
-
-    /// What limits the size of a robot that must fit at two places and get from one to the other.
-    pub(in crate::routing) fn bottleneck(&self, places: [Position; 2]) -> Option<Bottleneck> {
-        let [start, goal] = places.map(|place| self.end(place, &RouteSettings::bare(0.0)));
-        let between = self.space.bottleneck([start?.at, goal?.at])?;
-        let radius = between.radius.min(self.passages.world.bounds.diagonal());
-        let room =
-            |place| self.end(place, &RouteSettings::bare(radius)).map_or(0.0, |end| self.room_of(&end));
-        let room = room(places[0]).min(room(places[1]));
-        Some(if room < radius { Bottleneck { radius: room, place: None } } else { between })
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::figures::{brief, brief_at_most};
 use crate::geometry::Position;
+use crate::routing::TightPlace;
 use crate::routing::space::{Narrows, Passed};
 use crate::scene::{RouteSettings, Scene};
 
@@ -9,13 +10,35 @@ use crate::scene::{RouteSettings, Scene};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::routing) enum Which {
     Start,
+    /// Counted from 0.
+    Stop(usize),
     Goal,
+}
+
+impl Which {
+    /// The place at an index among `count`.
+    pub fn of(index: usize, count: usize) -> Self {
+        match index {
+            0 => Self::Start,
+            _ if index + 1 == count => Self::Goal,
+            _ => Self::Stop(index - 1),
+        }
+    }
 }
 
 impl std::fmt::Display for Which {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Self::Start => out.write_str("start"),
+            Self::Stop(index) => {
+                let suffix = match ((index + 1) % 10, (index + 1) % 100) {
+                    (_, 11..=13) | (0 | 4.., _) => "th",
+                    (1, _) => "st",
+                    (2, _) => "nd",
+                    (3, _) => "rd",
+                };
+                write!(out, "{}{suffix} stop", index + 1)
+            }
             Self::Goal => out.write_str("goal"),
         }
     }
@@ -27,14 +50,18 @@ pub(in crate::routing) enum Finding {
     Moved { which: Which, from: Position, to: Position },
     /// An end has less room than the radius.
     Cramped { which: Which, room: f64 },
+    /// So has its take-off or landing.
+    CrampedLeg { which: Which, room: f64 },
+    /// The last check has failed for another reason.
+    TooNear { room: f64 },
     /// The narrowest place on the route, which leaves less than the margin.
     Tight { place: Passed, wider: Wider },
     /// The budget ran out.
     CutShort,
     /// Not even a point gets through.
-    CutOff,
+    CutOff([Which; 2]),
     /// A smaller robot gets through.
-    TooLarge { largest: f64, cramped: Option<Which> },
+    TooLarge { largest: f64, cramped: Option<Which>, place: Option<TightPlace> },
     /// The robot fits, but `min_width` shuts every way.
     AllShut,
     /// Openings narrower than this were not looked for.
@@ -63,7 +90,11 @@ impl Finding {
         };
         match *self {
             Self::Moved { which, from, to } => {
-                let verb = if which == Which::Start { "begins" } else { "ends" };
+                let verb = match which {
+                    Which::Start => "begins",
+                    Which::Stop(_) => "passes",
+                    Which::Goal => "ends",
+                };
                 let (distance, place) = (brief(from.distance(to)), place(to));
                 format!(
                     "The robot cannot be at the {which}, so the route {verb} {distance} from it, at {place}."
@@ -73,6 +104,17 @@ impl Finding {
                 "The {which} is {} from the solid, less than the radius {radius}. The route comes no nearer there.",
                 brief(room)
             ),
+            Self::CrampedLeg { which, room } => {
+                let leg = match which {
+                    Which::Start => "take-off".into(),
+                    Which::Stop(_) => format!("way down to the {which}"),
+                    Which::Goal => "landing".into(),
+                };
+                format!("The {leg} passes {} from the solid, less than the radius {radius}.", brief(room))
+            }
+            Self::TooNear { room } => {
+                format!("The route passes {} from the solid, less than the radius {radius}.", brief(room))
+            }
             Self::Tight { place: Passed { narrows, width, at }, wider } => {
                 let (what, needs) = match narrows {
                     Narrows::Gate(_) => {
@@ -87,9 +129,21 @@ impl Finding {
                 format!("The {what}, and the robot with its margin needs {}.{}", brief(needs), wider.words())
             }
             Self::CutShort => "The search was cut short, so a shorter or wider way may exist.".into(),
-            Self::CutOff => "No route exists: obstacles cut the goal off from the start.".into(),
-            Self::TooLarge { largest, cramped } => {
-                let cause = cramped.map(|which| format!(": the {which} is too near an obstacle or wall"));
+            Self::CutOff([from, to]) => {
+                format!("No route exists: obstacles cut the {to} off from the {from}.")
+            }
+            Self::TooLarge { largest, cramped, place: narrowest } => {
+                let cramped = cramped.map(|which| format!("the {which} is too near an obstacle or wall"));
+                let narrowest = narrowest.map(|TightPlace { gate, width, at }| match gate {
+                    Some(_) => format!("the gate at {} is {} wide", place(at), brief(width)),
+                    None => format!(
+                        "at {} there is room for a radius of {}",
+                        place(at),
+                        brief_at_most(width / 2.0)
+                    ),
+                });
+                let causes: Vec<_> = cramped.into_iter().chain(narrowest).collect();
+                let cause = (!causes.is_empty()).then(|| format!(": {}", causes.join(", and ")));
                 format!(
                     "No route keeps {radius} from everything{}. The largest radius that gets through is {}.",
                     cause.unwrap_or_default(),

@@ -1,143 +1,175 @@
 //! One query from its ends to its route, the same in every kind of space.
+//!
+//! `stops` and `ends` find places where the robot fits. Each `stage` between two of them makes a `choice` of way, which
+//! `replan` holds against an earlier route. `finish` joins the stages, and `check` measures the result afresh.
 
+mod check;
 mod choice;
 mod ends;
 mod findings;
+mod finish;
 mod replan;
 mod stage;
+mod stops;
 
-use self::choice::Choice;
 pub(super) use self::choice::NEARLY;
 use self::ends::End;
 pub(super) use self::findings::Finding;
 use self::findings::Which;
 use self::stage::Stage;
 use super::space::{Budget, Shut, Way};
-use super::{Route, RouteOption, Router, TightPlace};
+use super::{Route, RouteOption, Router};
 use crate::error::Result;
 use crate::geometry::Position;
-use crate::path::{self, Crossing, Path, Status};
-use crate::scene::RouteSettings;
+use crate::scene::{RouteSettings, Stop};
 
-/// A path that keeps this share of the clearance that its gates and ends allow has no other tight place.
-const AS_GOOD_AS: f64 = 0.985;
+/// Where no way is found for a robot that should just get through, the largest is given as this share of it.
+const JUST_SMALLER: f64 = 0.999;
+
+/// What a router is asked.
+#[derive(Clone, Copy)]
+pub(super) struct RouteQuery<'a> {
+    pub ends: [Position; 2],
+    pub stops: &'a [Stop],
+    pub settings: &'a RouteSettings,
+    pub previous: Option<&'a Route>,
+}
 
 impl Router {
-    pub(super) fn answer(
-        &self,
-        given: [Position; 2],
-        settings: &RouteSettings,
-        previous: Option<&Path>,
-    ) -> Result<Route> {
-        settings.validate()?;
-        self.validate_position("start", given[0])?;
-        self.validate_position("goal", given[1])?;
-        let (mut route, mut findings) = (Route::unreachable(settings), Vec::new());
-        let ends = self.ends(given, settings, &mut findings)?;
-        let stage = Stage { router: self, ends: ends.each_ref(), settings, budget: &Budget::default() };
-        let has_room = ends.iter().all(|end| self.fits(end, settings.radius));
-        match has_room.then(|| stage.shortest(settings.radius, &Shut::default(), f64::INFINITY)).flatten() {
-            Some(shortest) => stage.solve(shortest, previous, &mut route, &mut findings),
-            None => findings = self.why_unreachable(&ends, &mut route),
+    pub(super) fn answer(&self, query: &RouteQuery) -> Result<Route> {
+        query.settings.validate()?;
+        let places = self.places(query.ends, query.stops, query.settings)?;
+        let route = self.through(&places, query)?;
+        let Some(levelled) = self.levelled(&places, query.stops, &route) else { return Ok(route) };
+        let other = self.through(&levelled, query)?;
+        let is_better = other.path.as_ref().zip(route.path.as_ref()).is_some_and(|(other, first)| {
+            let room = first.clearance.min(query.settings.clearance());
+            other.length < first.length && other.clearance >= room - self.tolerances.stand_off
+        });
+        Ok(if is_better { other } else { route })
+    }
+
+    fn through(&self, places: &[Position], query: &RouteQuery) -> Result<Route> {
+        let (settings, mut route) = (query.settings, Route::unreachable(query.settings));
+        let mut ends = self.ends(places, settings)?;
+        let mut findings = Vec::new();
+        if let [start, goal] = &ends[..]
+            && start.place() == goal.place()
+        {
+            self.finish_in_place(start, &mut route);
+            ends.truncate(1);
+        } else {
+            findings = self.search(&ends, query, &mut route);
         }
+        let mut of_ends = Vec::new();
+        for (index, (end, &from)) in ends.iter().zip(places).enumerate() {
+            let which = Which::of(index, places.len());
+            of_ends.extend((end.place() != from).then_some(Finding::Moved { which, from, to: end.place() }));
+            of_ends.extend(route.path.as_ref().and_then(|_| self.about_cramped(which, end, settings.radius)));
+        }
+        if let Some(path) = route.path.as_ref().filter(|_| !route.keeps_radius) {
+            let is_explained = of_ends.iter().any(|finding| !matches!(finding, Finding::Moved { .. }));
+            of_ends.extend((!is_explained).then_some(Finding::TooNear { room: path.clearance }));
+        }
+        // Why there is no route comes first.
+        findings.splice(if route.path.is_some() { 0..0 } else { findings.len()..findings.len() }, of_ends);
         route.notes = findings.iter().map(|finding| finding.words(&self.passages.world, settings)).collect();
         Ok(route)
     }
 
-    fn why_unreachable(&self, ends: &[End; 2], route: &mut Route) -> Vec<Finding> {
-        let radius = route.settings.radius;
-        let bottleneck = self.bottleneck(ends.each_ref().map(End::place));
-        route.largest_radius = bottleneck.map(|found| found.radius).filter(|&largest| largest < radius);
-        let cramped =
-            [Which::Start, Which::Goal].into_iter().zip(ends).find(|(_, end)| !self.fits(end, radius));
-        let cramped = cramped.map(|(which, _)| which);
-        let cause =
-            route.largest_radius.map_or(Finding::CutOff, |largest| Finding::TooLarge { largest, cramped });
-        [cause].into_iter().chain(self.space.about_unreachable(&route.settings)).collect()
+    fn search(&self, ends: &[End], query: &RouteQuery, route: &mut Route) -> Vec<Finding> {
+        let (settings, budget) = (query.settings, &Budget::default());
+        let stages: Vec<_> = ends
+            .array_windows()
+            .map(|[from, to]| Stage { router: self, ends: [from, to], settings, budget })
+            .collect();
+        let has_room = ends.iter().all(|end| self.fits(end, settings.radius));
+        let Some(mut ways) = has_room.then(|| shortest_ways(&stages, &Shut::default())).flatten() else {
+            return self.why_unreachable(ends, route);
+        };
+        let shortest: Vec<_> = ways.iter().map(|way| way.length).collect();
+        route.shortest = Some(shortest.iter().sum());
+        route.is_proven = self.space.is_exact() || query.stops.is_empty() && ways[0].points.len() == 2;
+        if settings.options {
+            route.options = self.options(ends, &stages);
+        }
+        let forbidden = stages[0].narrower_than(settings.min_width);
+        if settings.min_width > 0.0 {
+            let Some(allowed) = shortest_ways(&stages, &forbidden) else {
+                let places =
+                    ends.windows(2).filter_map(|pair| self.space.bottleneck([pair[0].at, pair[1].at])?.place);
+                route.tight = places.filter(|place| place.width <= forbidden.up_to).collect();
+                return vec![Finding::AllShut];
+            };
+            ways = allowed;
+        }
+        let (mut findings, mut cruises) = (Vec::new(), Vec::new());
+        for (index, (stage, way)) in stages.iter().zip(ways).enumerate() {
+            let length = way.length;
+            let best = stage.choose(way, &forbidden);
+            let previous =
+                query.previous.and_then(|previous| previous.stage_before_last(stages.len() - 1 - index));
+            let kept = previous.and_then(|previous| stage.keeping_to(previous, &best, &forbidden, length));
+            let choice = kept.unwrap_or(best);
+            if let Some(place) = choice.tightest {
+                findings
+                    .push(Finding::Tight { place, wider: stage.wider_than(place.width, shortest[index]) });
+            }
+            cruises.push(stage.measured(choice));
+        }
+        findings.extend(budget.is_spent().then_some(Finding::CutShort));
+        self.finish(ends, cruises, route);
+        findings
+    }
+
+    /// Every way that no other beats in both length and narrowest place.
+    fn options(&self, ends: &[End], stages: &[Stage]) -> Vec<RouteOption> {
+        let (mut options, mut shut) = (Vec::<RouteOption>::new(), Shut::default());
+        while let Some(ways) = shortest_ways(stages, &shut) {
+            let passed = stages.iter().zip(&ways).flat_map(|(stage, way)| stage.passed(way));
+            let narrowest = passed.map(|place| place.width).reduce(f64::min);
+            if narrowest.is_some_and(|width| width <= shut.up_to) {
+                break;
+            }
+            let length: f64 = ways.iter().map(|way| way.length).sum();
+            let cruises = stages.iter().zip(ways).map(|(stage, way)| stage.cruise(way.points));
+            options.retain(|narrower| narrower.length < length - self.tolerances.stand_off);
+            options.push(RouteOption { length, narrowest, points: finish::joined(ends, cruises).0 });
+            let Some(width) = narrowest else { break };
+            shut.up_to = width + self.tolerances.tie();
+        }
+        options
+    }
+
+    /// Gives a route its largest radius, and the place that stops the robot.
+    fn why_unreachable(&self, ends: &[End], route: &mut Route) -> Vec<Finding> {
+        let (radius, which) = (route.settings.radius, |index| Which::of(index, ends.len()));
+        let own = self.space.about_unreachable(&route.settings);
+        let mut largest = JUST_SMALLER * radius;
+        let mut narrowest = f64::INFINITY;
+        for (index, pair) in ends.windows(2).enumerate() {
+            let Some(found) = self.space.bottleneck([pair[0].at, pair[1].at]).filter(|_| radius > 0.0) else {
+                route.tight.clear();
+                return [Finding::CutOff([which(index), which(index + 1)])].into_iter().chain(own).collect();
+            };
+            route.tight.extend(found.place.filter(|_| found.radius < radius));
+            narrowest = narrowest.min(found.radius);
+        }
+        route.tight.sort_by(|one, other| one.width.total_cmp(&other.width));
+        let cramped = ends.iter().enumerate().filter(|(_, end)| !self.fits(end, radius));
+        let cramped = cramped.map(|(index, end)| (which(index), self.largest_at(end.place(), radius)));
+        let cramped = cramped.min_by(|one, other| one.1.total_cmp(&other.1));
+        narrowest = cramped.map_or(narrowest, |(_, room)| room.min(narrowest));
+        if narrowest < radius {
+            largest = narrowest;
+        }
+        route.largest_radius = Some(largest);
+        let (cramped, place) = (cramped.map(|(which, _)| which), route.tight.first().copied());
+        [Finding::TooLarge { largest, cramped, place }].into_iter().chain(own).collect()
     }
 }
 
-impl Stage<'_> {
-    fn solve(
-        &self,
-        mut shortest: Way,
-        previous: Option<&Path>,
-        route: &mut Route,
-        findings: &mut Vec<Finding>,
-    ) {
-        let (settings, least) = (self.settings, shortest.length);
-        route.shortest = Some(least);
-        if settings.options {
-            let option = |(way, narrowest): (Way, _)| RouteOption {
-                length: way.length,
-                narrowest,
-                points: self.with_legs(self.cruise(way.points)),
-            };
-            route.options = self.options().into_iter().map(option).collect();
-        }
-        let forbidden = self.narrower_than(settings.min_width);
-        if settings.min_width > 0.0 {
-            let Some(allowed) = self.shortest(settings.radius, &forbidden, f64::INFINITY) else {
-                return findings.push(Finding::AllShut);
-            };
-            shortest = allowed;
-        }
-        let length = shortest.length;
-        let best = self.choose(shortest, &forbidden);
-        let kept = previous.and_then(|previous| self.keeping_to(&previous.points, &best, &forbidden, length));
-        let choice = kept.unwrap_or(best);
-        findings.extend(
-            choice.tightest.map(|place| Finding::Tight { place, wider: self.wider_than(place.width, least) }),
-        );
-        findings.extend(self.budget.is_spent().then_some(Finding::CutShort));
-        let (path, tight) = self.finished(choice);
-        (route.status, route.shortest) = (Status::Solved, Some(least.min(path.length)));
-        (route.path, route.tight) = (Some(path), tight);
-    }
-
-    fn with_legs(&self, cruise: Vec<Position>) -> Vec<Position> {
-        let mut points: Vec<_> = self.ends[0]
-            .leg
-            .iter()
-            .copied()
-            .chain(cruise)
-            .chain(self.ends[1].leg.iter().rev().copied())
-            .collect();
-        points.dedup();
-        points.extend((points.len() == 1).then_some(points[0]));
-        points
-    }
-
-    fn finished(&self, choice: Choice) -> (Path, Vec<TightPlace>) {
-        let (router, wanted) = (self.router, self.settings.clearance());
-        let at_ends = self.ends[0].rooms[0].min(self.ends[1].rooms[0]);
-        let cruise = self.cruise(router.space.tidied(choice.points, self.settings));
-        let above_ground =
-            cruise.iter().map(|&point| router.above_ground(point)).fold(f64::INFINITY, f64::min);
-        let (mut clearance, mut tightest) = (router.room_along([cruise[0]; 2], above_ground), [cruise[0]; 2]);
-        match choice.clearance {
-            Some(known) => clearance = known.min(at_ends),
-            None => cruise.windows(2).map(|pair| [pair[0], pair[1]]).for_each(|along| {
-                let room = router.room_along(along, clearance);
-                if room < clearance {
-                    (clearance, tightest) = (room, along);
-                }
-            }),
-        }
-        let points = self.with_legs(cruise);
-        let crossings = router.crossings(&points, self.settings.radius);
-        let gates =
-            crossings.iter().filter(|crossing| crossing.width < 2.0 * wanted - router.tolerances.tie());
-        let mut tight: Vec<_> = gates
-            .map(|&Crossing { gate, width, at, .. }| TightPlace { gate: Some(gate), width, at })
-            .collect();
-        // In space the robot can also be squeezed where there is no gate, as between a roof and the ceiling.
-        let allowed = tight.iter().fold(wanted.min(at_ends), |least, place| least.min(place.width / 2.0));
-        if !router.space.is_exact() && clearance < AS_GOOD_AS * allowed.min(above_ground) {
-            let near = choice.tightest.map_or(tightest[0].lerp(tightest[1], 0.5), |place| place.at);
-            let at = path::position_at(&tightest, path::distance_to_nearest(&tightest, near));
-            tight.push(TightPlace { gate: None, width: 2.0 * clearance, at });
-        }
-        (Path { length: path::length(&points), points, crossings, violations: 0, clearance }, tight)
-    }
+/// The robot's shortest way in each stage, if all have one.
+fn shortest_ways(stages: &[Stage], shut: &Shut) -> Option<Vec<Way>> {
+    stages.iter().map(|stage| stage.shortest(stage.settings.radius, shut, f64::INFINITY)).collect()
 }

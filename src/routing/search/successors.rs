@@ -305,8 +305,10 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         let touches = |corner: &Corner, offset: f64| {
             let inward = heading.left() * offset.signum();
             let inside = inward.dot(corner.faces[0]).min(inward.dot(corner.faces[1])) + corner.doubt;
+            // The tilt is the slack over the tangent's own length, which beside a face is far less than `between`.
+            let run = if slack > 0.0 { leg * leg } else { squared };
             inside >= 0.0
-                || inside * inside * squared <= (2.0 * slack + 4.0 * self.navmesh.tolerances.rounding).powi(2)
+                || inside * inside * run <= (2.0 * slack + 4.0 * self.navmesh.tolerances.rounding).powi(2)
         };
         if corner.is_some_and(|corner| !touches(corner, offset)) {
             return None;

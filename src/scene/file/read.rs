@@ -9,7 +9,7 @@ use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::{Bounds, Position};
 use crate::limits;
 use crate::scene::view::View;
-use crate::scene::{GeoOrigin, RandomField, RouteSettings, Scene, Settings};
+use crate::scene::{GeoOrigin, RandomField, RouteSettings, Scene, Settings, Stop};
 
 #[derive(Deserialize)]
 #[serde(rename = "Scene", deny_unknown_fields)]
@@ -24,6 +24,8 @@ struct SceneEntry {
     geo_origin: Option<GeoOrigin>,
     start: Option<Coordinates>,
     goal: Option<Coordinates>,
+    #[serde(default)]
+    stops: Vec<Coordinates>,
     #[serde(default)]
     obstacles: Vec<ObstacleEntry>,
     random: Option<RandomField>,
@@ -49,6 +51,7 @@ impl Scene {
             ground: entry.ground,
             resolution: entry.resolution,
             geo_origin: entry.geo_origin,
+            stops: entry.stops.iter().map(|stop| Stop::of(&stop.0)).collect(),
             runs: entry.runs,
             route: entry.route,
             view: entry.view,

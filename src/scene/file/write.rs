@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::files;
 use crate::geometry::{Point, Position};
 use crate::scene::view::View;
-use crate::scene::{Obstacle, RandomField, Scene, Settings};
+use crate::scene::{Obstacle, RandomField, Scene, Settings, Stop};
 
 #[derive(Serialize)]
 struct ObstacleEntry<'a> {
@@ -37,7 +37,16 @@ impl Scene {
     fn version(&self) -> u32 {
         let has_undersides = self.obstacles.iter().any(|obstacle| obstacle.base.is_some());
         let is_turned = self.geo_origin.is_some_and(|origin| origin.heading != 0.0);
-        if has_undersides || is_turned || self.ground != 0.0 || self.resolution.is_some() { 2 } else { 1 }
+        if has_undersides
+            || is_turned
+            || !self.stops.is_empty()
+            || self.ground != 0.0
+            || self.resolution.is_some()
+        {
+            2
+        } else {
+            1
+        }
     }
 
     /// The file's text, with these entries for the obstacles that `random` does not make.
@@ -45,6 +54,8 @@ impl Scene {
         let end = |end: Position| {
             if self.is_spatial() { inline(&(end.x, end.y, end.z)) } else { inline(&end.ground()) }
         };
+        let stop =
+            |stop: &Stop| stop.z.map_or_else(|| inline(&stop.at), |z| inline(&(stop.at.x, stop.at.y, z)));
         let fields = [
             ("version", Some(inline(&self.version()))),
             ("description", self.description.as_ref().map(inline)),
@@ -55,6 +66,7 @@ impl Scene {
             ("geo_origin", self.geo_origin.as_ref().map(inline)),
             ("start", self.start.map(end)),
             ("goal", self.goal.map(end)),
+            ("stops", list(self.stops.iter().map(stop))),
             ("runs", list(self.runs.iter().map(run_entry))),
             ("route", self.route.as_ref().map(inline)),
             ("view", (self.view != View::default()).then(|| inline(&self.view))),

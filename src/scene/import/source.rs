@@ -84,6 +84,11 @@ impl Scene {
         }
     }
 
+    /// Whether the scene was made from an occupancy map.
+    pub(crate) fn has_pixels(&self) -> bool {
+        matches!(self.source, Source::Pixels { .. })
+    }
+
     /// The scene with every corner of its pixels, if it has the simplified outlines of an occupancy map. It is slower
     /// to search, and suits ends that are near a wall and not known in time for [`Scene::make_room`].
     pub fn unsimplified(&self) -> Option<Self> {

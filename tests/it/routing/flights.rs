@@ -1,15 +1,9 @@
 //! Routes in space whose answers are known.
 
-use ptopp::{ObjectiveKind, Obstacle, Planner, Position, RouteSettings, Scene, Settings};
+use ptopp::{ObjectiveKind, Planner, Position, RouteSettings, Scene, Settings};
 
-use super::{along, least_room, robot, routed, world};
+use super::{along, least_room, robot, routed, sky};
 use crate::support::{Random, assert_close, rect};
-
-fn sky(width: f64, depth: f64, band: (f64, f64), obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
-    let mut scene = world(width, depth, obstacles);
-    scene.altitude = Some(band);
-    scene
-}
 
 fn flight(scene: &Scene, start: [f64; 3], goal: [f64; 3], settings: &RouteSettings) -> ptopp::Route {
     let [start, goal] = [start, goal].map(|[x, y, z]| Position::new(x, y, z));

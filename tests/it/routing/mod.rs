@@ -1,7 +1,9 @@
 //! Tests of the router, and what they share.
 
 mod commands;
+mod ends;
 mod flights;
+mod invariance;
 mod known_answers;
 mod properties;
 
@@ -10,6 +12,12 @@ use ptopp::{Bounds, Obstacle, Point, Position, Route, RouteSettings, Router, Sce
 fn world(width: f64, depth: f64, obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
     let mut scene = Scene::new(Bounds::new((0.0, 0.0), (width, depth)));
     scene.obstacles.extend(obstacles);
+    scene
+}
+
+fn sky(width: f64, depth: f64, band: (f64, f64), obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
+    let mut scene = world(width, depth, obstacles);
+    scene.altitude = Some(band);
     scene
 }
 
