@@ -22,7 +22,7 @@
 //! | Read a scene file or a map | [`Scene::load`], or [`open`] with [`ImportOptions`] |
 //! | Find gates and cells | [`Passages`] |
 //! | Find routes to drive or fly, for any radius | [`Router`], with [`RouteSettings`] |
-//! | Write a route, a mission or a plan | [`Format`] |
+//! | Write a route, a mission or a plan | [`Format`], [`Mission`] |
 //! | Plan the widest path once | [`plan`], with [`Settings`] |
 //! | Plan a step at a time | [`Search`] |
 //! | Answer many queries from one roadmap | [`Roadmap`] |
@@ -60,7 +60,7 @@ mod volume;
 
 pub use cli::run_command;
 pub use error::{Error, Result};
-pub use export::Format;
+pub use export::{Autopilot, Format, Mission};
 pub use geometry::{Bounds, Point, Position};
 pub use passages::{Cell, Gate, Passages, Ring, Solid};
 pub use planning::{

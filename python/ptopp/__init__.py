@@ -9,7 +9,7 @@ z is up, and lengths are in any one unit. Bad input raises ValueError or OSError
 
 from . import _native
 from ._plan import History, Optimum, Plan, PlanSettings, plan
-from ._route import Route, RouteOption, Router, Routes, RouteSettings
+from ._route import Mission, Route, RouteOption, Router, Routes, RouteSettings
 from ._scene import Cell, Gates, GridOptions, ImportOptions, Obstacle, Scene
 from ._scene import open as open
 
@@ -22,6 +22,7 @@ __all__ = [
     "GridOptions",
     "History",
     "ImportOptions",
+    "Mission",
     "Obstacle",
     "Optimum",
     "Plan",

@@ -8,11 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _native
+
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
-
-# The least occupancy that is blocked, in percent.
-BLOCKED_FROM = 20
 
 
 def real(values: object, name: str) -> NDArray[Any]:
@@ -76,6 +75,9 @@ def positions(values: object, name: str, height: float = 0.0) -> Floats:
 
 def occupancy(cells: ArrayLike) -> tuple[NDArray[np.int8], list[str]]:
     """The cells in percent with -1 for unknown, and notes on what was assumed."""
+    # Before any copy: a view or a mapped file can stand for more cells than memory holds.
+    if len(shape := getattr(cells, "shape", ())) == 2 and all(shape):
+        _native.Scene.validate_grid_size(*shape)
     grid, notes = real(cells, "cells"), []
     if grid.ndim != 2 or grid.size == 0:
         raise ValueError(f"cells must have rows and columns, and has the shape {grid.shape}")
@@ -92,8 +94,6 @@ def occupancy(cells: ArrayLike) -> tuple[NDArray[np.int8], list[str]]:
         if grid.dtype != bool and known.any():
             notes.append("no cell is above 1, so 1 is read as certainly blocked")
         known = known * 100
-    elif known.max() < BLOCKED_FROM:
-        notes.append(f"no cell is blocked, since none is {BLOCKED_FROM} or over; for labels, pass cells > 0")
     percent = (np.rint(known) if known.dtype.kind == "f" else known).astype(np.int8)
     percent[unknown] = -1
     return percent, notes

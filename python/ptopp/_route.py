@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +24,9 @@ if TYPE_CHECKING:
 MOST_THREADS = 1024
 # How the native module is told that a point has no height.
 NO_HEIGHT = np.nan
+MISSIONS = (".plan", ".waypoints", ".kml")
+
+Autopilot: TypeAlias = Literal["px4", "ardupilot"]
 
 
 class RouteSettings(TypedDict, total=False):
@@ -49,6 +54,24 @@ class RouteOption:
     length: float
     narrowest: float | None
     path: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Mission:
+    """A route as an autopilot flies it: straight up, from corner to corner, and straight down.
+
+    Attributes:
+        points: The place of take-off, the waypoints, and the place of landing.
+        highest: The height of the highest waypoint above the place of take-off.
+        lowest, clearance: The least height above the ground and distance to the solid, between take-off and landing.
+        notes: What a pilot should be told.
+    """
+
+    points: Floats
+    highest: float
+    lowest: float
+    clearance: float
+    notes: list[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,13 +118,48 @@ class Route:
         poses = self._inner.poses(None if spacing is None else _arrays.number(spacing, "spacing"))
         return poses if self.scene.altitude else poses[:, [0, 1, 3]]
 
-    def text(self, format: Literal["csv", "json", "geojson", "svg", "plan", "waypoints", "kml"]) -> str:
-        """The text of the file that `save` would write with this extension."""
-        return self._inner.text(f"route.{format}", self.scene.notes)
+    def mission(self) -> Mission:
+        """The route as an autopilot flies it.
 
-    def save(self, path: File) -> None:
-        """Writes .csv, .json, .geojson or .svg, or a mission as .plan, .waypoints or .kml."""
-        self.scene._write(path, self._inner.text(path, self.scene.notes))
+        Raises:
+            ValueError: If it may not be flown, saying why.
+        """
+        fields = self._inner.mission("route.plan", "px4")
+        del fields["text"]
+        return Mission(**fields)
+
+    def text(
+        self,
+        format: Literal["csv", "json", "geojson", "svg", "plan", "waypoints", "kml"],
+        *,
+        autopilot: Autopilot = "px4",
+    ) -> str:
+        """The text of the file that `save` would write with this extension."""
+        return self._text(f"route.{format}", autopilot)
+
+    def save(self, path: File, *, autopilot: Autopilot = "px4") -> None:
+        """Writes .csv, .json, .geojson or .svg, or a mission as .plan, .waypoints or .kml.
+
+        A mission's notes are issued as warnings. `autopilot` is the firmware that a .plan names.
+
+        Raises:
+            ValueError: If the mission may not be flown. An older one at that path is then removed.
+        """
+        try:
+            text = self._text(path, autopilot)
+        except (ValueError, Warning):
+            if Path(path).suffix.lower() in MISSIONS:
+                _native.Route.remove_mission(path)
+            raise
+        self.scene._write(path, text)
+
+    def _text(self, path: File, autopilot: Autopilot) -> str:
+        if Path(path).suffix.lower() not in MISSIONS or not self.scene.altitude:
+            return self._inner.text(path, self.scene.notes)
+        mission = self._inner.mission(path, autopilot)
+        for note in mission["notes"]:
+            warnings.warn(note, stacklevel=3)
+        return str(mission["text"])
 
     def draw(self, ax: Axes | None = None, *, scene: bool = True, **style: Any) -> Axes:
         """Draws a top view on matplotlib axes, or on new ones, and returns them.

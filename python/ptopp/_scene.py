@@ -32,6 +32,7 @@ class GridOptions(TypedDict, total=False):
     unknown_is_free: bool
     simplify: float | None
     drop_specks: int | None
+    blocked_from: int | None
     keep_out: File | Sequence[File] | None
 
 
@@ -121,7 +122,7 @@ class Scene:
         Args:
             cells: `cells[row, column]`, with x along a row and row 0 at the least y; flip an image with `image[::-1]`.
                 True is blocked. Numbers are percentages, where 20 and over is blocked and -1 or masked is unknown.
-                If none is above 1, they are shares of 1.
+                If none is above 1, they are shares of 1. `blocked_from=100` leaves out a costmap's inflation.
             resolution: The side of a cell.
             origin: x and y of the outer corner of `cells[0, 0]`, and optionally a yaw in radians.
         """

@@ -33,7 +33,7 @@ macro_rules! keywords {
 }
 
 keywords!(import_options for ImportOptions {
-    unknown_is_free, simplify, drop_specks, keep_out, height_property, level_height, default_height, no_heights,
+    unknown_is_free, simplify, drop_specks, blocked_from, keep_out, height_property, level_height, default_height, no_heights,
     close_gaps, crs, bounds_lonlat, scenario, query
 } converted { height_unit: some_choice, altitude_band: |value| pair(value).map(Some) });
 
@@ -54,7 +54,7 @@ fn pair(value: &Bound<PyAny>) -> PyResult<(f64, f64)> {
 }
 
 /// By its name on the command line.
-fn choice<T: ValueEnum>(value: &Bound<PyAny>) -> PyResult<T> {
+pub fn choice<T: ValueEnum>(value: &Bound<PyAny>) -> PyResult<T> {
     let name: String = value.extract()?;
     T::from_str(&name.replace('_', "-"), true).map_err(|_| {
         let names = T::value_variants().iter().filter_map(T::to_possible_value);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyReadonlyArray2};
-use ptopp::{Error, Position, RouteSettings, Stop};
+use ptopp::{Error, Mission, Position, RouteSettings, Stop};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::prelude::*;
@@ -210,6 +210,26 @@ impl Route {
     fn poses<'py>(&self, py: Python<'py>, spacing: Option<f64>) -> PyResult<Table<'py>> {
         let poses = self.route.poses(spacing).map_err(raised)?;
         Ok(table(py, poses.iter().map(|pose| [pose.position.x, pose.position.y, pose.position.z, pose.yaw])))
+    }
+
+    /// Its figures, and its text as a file of this name.
+    fn mission<'py>(&self, py: Python<'py>, file: PathBuf, autopilot: &Bound<PyAny>) -> PyResult<Bound<'py, PyDict>> {
+        let (scene, router) = (&self.prepared.scene, &self.prepared.router);
+        let mut mission = py.detach(|| Mission::new(scene, router, &self.route)).map_err(raised)?;
+        mission.autopilot = keywords::choice(autopilot)?;
+        Ok(fields!(py, {
+            text: mission.text(keywords::format(&file, scene)?).map_err(raised)?,
+            points: position_table(py, scene, &mission.points),
+            highest: mission.highest,
+            lowest: mission.lowest,
+            clearance: mission.clearance,
+            notes: mission.notes,
+        }))
+    }
+
+    #[staticmethod]
+    fn remove_mission(file: PathBuf) -> PyResult<bool> {
+        Mission::remove(&file).map_err(raised)
     }
 
     /// As a file of this name, with more `notes`.

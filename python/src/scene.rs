@@ -82,6 +82,11 @@ impl Scene {
     }
 
     #[staticmethod]
+    fn validate_grid_size(rows: usize, columns: usize) -> PyResult<()> {
+        OccupancyGrid::validate_size(columns, rows).map_err(raised)
+    }
+
+    #[staticmethod]
     fn from_grid(
         py: Python,
         cells: PyReadonlyArray2<i8>,

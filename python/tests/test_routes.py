@@ -98,6 +98,19 @@ def test_a_city_has_no_walls_and_a_flight_is_a_mission(town, tmp_path):
     assert town.read_text() == before
 
 
+def test_a_mission_warns_and_a_refused_one_leaves_no_older_one(town, tmp_path):
+    scene, file = ptopp.open(town, height_property="top", altitude_band=(0, 17)), tmp_path / "flight.plan"
+    router, ends = ptopp.Router(scene), scene.to_local([(7.999, 47), (8.001, 47)])
+    route = router.route(*ends, radius=1)
+    assert (route.mission().lowest, route.mission().clearance) == pytest.approx((2, 2), abs=0.01)
+    with pytest.warns(UserWarning, match="as low as 2 m"):
+        route.save(file, autopilot="ardupilot")
+    assert json.loads(file.read_text())["mission"]["firmwareType"] == 3
+    with pytest.raises(ValueError, match="radius"):
+        router.route(*ends).save(file)
+    assert not file.exists()
+
+
 def test_shapely_points_are_points(router):
     start, goal = shapely.Point(START), shapely.Point(GOAL)
     assert router.route(start, goal).path.tolist() == [[1, 1], [5, 1]]

@@ -100,6 +100,7 @@ def test_gates_and_cells():
         (lambda: Scene.from_grid([["a"]]), "real numbers"),
         (lambda: Scene.from_grid([[1j]]), "real numbers"),
         (lambda: Scene.from_grid([[True]]), "no cell is free"),
+        (lambda: Scene.from_grid(np.broadcast_to(0.0, (10**6, 10**6))), "the limit is"),
         (lambda: Scene.from_grid([[0]], 0), "resolution"),
         (lambda: Scene.from_grid([[0]], origin=(0, math.inf)), "origin"),
         (lambda: Scene.from_grid([[0]], simplify=-1), "simplify"),

@@ -13,6 +13,7 @@ use std::path::Path;
 
 pub(crate) use gates::gates_json;
 pub(crate) use graph::graph_json;
+pub use mission::{Autopilot, Mission};
 pub(crate) use plan::plan_json;
 pub(crate) use route::route_json;
 
@@ -59,7 +60,13 @@ impl Format {
     /// # Errors
     /// If there is none, or the scene cannot be written in it.
     pub fn of(file: &Path, scene: &Scene) -> Result<Self> {
-        let format = match files::extension(file).as_str() {
+        Self::named_by(file)
+            .and_then(|format| format.ensure_suits(scene).map(|()| format))
+            .map_err(|cause| cause.in_file(file))
+    }
+
+    pub(crate) fn named_by(file: &Path) -> Result<Self> {
+        match files::extension(file).as_str() {
             "csv" => Ok(Self::Csv),
             "json" => Ok(Self::Json),
             "geojson" => Ok(Self::GeoJson),
@@ -70,20 +77,16 @@ impl Format {
             _ => Err(invalid!(
                 "the name must end in .csv, .json, .geojson or .svg, or for a route in .plan, .waypoints or .kml"
             )),
-        };
-        format
-            .and_then(|format| format.ensure_suits(scene).map(|()| format))
-            .map_err(|cause| cause.in_file(file))
+        }
     }
 
     fn ensure_suits(self, scene: &Scene) -> Result<()> {
         if self == Self::GeoJson || self.is_mission() {
             path::origin_of(scene)?;
         }
-        ensure!(
-            scene.is_spatial() || !matches!(self, Self::Plan | Self::Waypoints),
-            "a mission needs heights to fly at, and the scene is planar; use .kml or .geojson"
-        );
+        if matches!(self, Self::Plan | Self::Waypoints) {
+            mission::ensure_spatial(scene)?;
+        }
         Ok(())
     }
 
@@ -102,7 +105,7 @@ impl Format {
     /// A route as the text of a file. `router` gave the route, and was made from `scene`.
     ///
     /// # Errors
-    /// If the scene cannot be written in this format, or a mission is asked for and there is no path.
+    /// If the scene cannot be written in this format, or that is a [`Mission`] which may not be flown.
     pub fn route_text(self, scene: &Scene, router: &Router, route: &Route) -> Result<String> {
         self.spaced_route_text(scene, router, route, None)
     }
@@ -126,9 +129,13 @@ impl Format {
                 route.path.iter().map(|path| ("route", path)),
             ),
             Self::Svg => Ok(svg::route_view(scene, router.passages(), route)),
-            Self::Plan => Ok(mission::Mission::new(scene, router, route)?.plan()),
-            Self::Waypoints => Ok(mission::Mission::new(scene, router, route)?.waypoints()),
-            Self::Kml => Ok(mission::Mission::new(scene, router, route)?.kml()),
+            // In a planar scene nothing flies, and the line is only to look at.
+            Self::Kml if !scene.is_spatial() => {
+                let line = route.path.as_ref().ok_or_else(|| invalid!("there is no route, so there is no line"))?;
+                let description = scene.description.as_deref().unwrap_or_default();
+                Ok(mission::kml(path::origin_of(scene)?, description, line.points.iter().copied()))
+            }
+            Self::Plan | Self::Waypoints | Self::Kml => Mission::new(scene, router, route)?.text(self),
         }
     }
 

@@ -19,12 +19,9 @@ mod search;
 mod space;
 mod tolerances;
 mod volume;
-mod waypoints;
 
 pub(crate) use self::air::Airspace;
 pub(crate) use self::mesh::Navmesh;
-pub(crate) use self::mesh::frame::Frame;
-pub(crate) use self::mesh::track::angle_between;
 pub use self::route::{Route, RouteOption, TightPlace};
 pub use self::router::Router;
 pub(crate) use self::space::{Budget, SLANT};

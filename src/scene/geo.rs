@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::geometry::Point;
 
+/// People, cars, lamps and most wires are lower than this, in metres, and no map of buildings has them.
+pub(crate) const SAFE_HEIGHT: f64 = 10.0;
 const WGS84_RADIUS: f64 = 6_378_137.0;
 const WGS84_ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_14;
 
@@ -32,9 +34,13 @@ impl GeoOrigin {
 
     /// The point in the scene: metres east and north of the origin, unless there is a heading.
     pub fn to_local(&self, longitude: f64, latitude: f64) -> Point {
+        self.offset(wrapped(longitude - self.longitude), latitude - self.latitude)
+    }
+
+    /// The point that is so many degrees east and north of the origin.
+    pub(crate) fn offset(&self, east: f64, north: f64) -> Point {
         let scale = self.metres_per_degree();
-        Point::new(wrapped(longitude - self.longitude) * scale.x, (latitude - self.latitude) * scale.y)
-            .turned(-self.heading.to_radians())
+        Point::new(east * scale.x, north * scale.y).turned(-self.heading.to_radians())
     }
 
     /// The longitude and latitude of a point in the scene.

@@ -17,6 +17,7 @@ pub use body::{Body, Form, TriangleMesh, Voxels};
 #[cfg(feature = "viewer")]
 pub(crate) use file::Original;
 pub use geo::GeoOrigin;
+pub(crate) use geo::SAFE_HEIGHT;
 pub use import::{HeightUnit, ImportOptions, OccupancyGrid, Opened, UpAxis, open};
 pub(crate) use import::{Scenario, ScenarioQuery};
 pub(crate) use obstacle::CYLINDER_SIDES;

@@ -5,6 +5,7 @@ mod experiments;
 mod gate_properties;
 mod gates;
 mod maps;
+mod missions;
 #[cfg(feature = "viewer")]
 mod pictures;
 mod planning;

@@ -21,7 +21,7 @@ use crate::scene::{Opened, RouteSettings};
 
 /// Answers are printed after each lot of this many, so that a long file streams.
 const LOT: usize = 1024;
-const CSV_HEADER: &str = "line,status,length,shortest,narrowest,clearance,error\n";
+const CSV_HEADER: &str = "line,status,length,shortest,narrowest,clearance,error";
 
 impl Arguments {
     pub(super) fn run_batch(
@@ -72,11 +72,12 @@ impl Arguments {
                 route.notes.extend(opened.notes.iter().cloned());
                 let json =
                     wants_json.then(|| route_json(scene, &router, &route, self.spacing)).transpose()?;
-                Ok((route, json.map(|json| serde_json::to_string(&json).expect("a value is valid JSON"))))
+                Ok((route, json.map(|json| json_line(row, json))))
             });
             answer.map_err(|cause| format!("{}: line {}: {cause}", file.display(), row.line))
         };
-        let (mut all_json, mut all_csv, mut counts) = (String::new(), String::from(CSV_HEADER), [0; 3]);
+        let header = format!("{CSV_HEADER}{}\n", if rows[0].name.is_some() { ",name" } else { "" });
+        let (mut all_json, mut all_csv, mut counts) = (String::new(), header, [0; 3]);
         for lot in rows.chunks(LOT) {
             // In two passes, since writing JSON between searches would push the scene out of the cache.
             let routes: Vec<_> = lot.par_iter().map(find).collect();
@@ -86,21 +87,14 @@ impl Arguments {
                 counts[answer.as_ref().map_or(2, |(route, _)| usize::from(route.path.is_none()))] += 1;
                 match answer {
                     Ok((route, line)) => {
-                        json.extend(line.iter().flat_map(|line| [line, "\n"]));
-                        table.extend(wants_table.then(|| table_row(row.line, &route)));
-                        all_csv.extend(wants_csv.then(|| csv_row(row.line, &route)));
+                        json.extend(line);
+                        table.extend(wants_table.then(|| table_row(row, &route)));
+                        all_csv.extend(wants_csv.then(|| csv_line(row, &csv_row(&route))));
                     }
                     Err(message) => {
                         progress.suspend(|| tell(&format!("error: {message}")));
-                        json += &format!(
-                            "{}\n",
-                            json!({ "status": "error", "error": message, "path": [], "length": null })
-                        );
-                        all_csv += &format!(
-                            "{},error,,,,,\"{}\"\n",
-                            row.line,
-                            text::inert(&message).replace('"', "\"\"")
-                        );
+                        json += &json_line(row, json!({ "status": "error", "error": message, "path": [], "length": null }));
+                        all_csv += &csv_line(row, &format!("error,,,,,{}", csv_text(&message)));
                     }
                 }
             }
@@ -135,16 +129,35 @@ fn narrowest(route: &Route) -> Option<f64> {
     route.widths().into_iter().reduce(f64::min)
 }
 
-fn table_row(line: usize, route: &Route) -> String {
+fn json_line(row: &Row, mut answer: serde_json::Value) -> String {
+    if let Some(name) = &row.name {
+        answer["name"] = name.as_str().into();
+    }
+    serde_json::to_string(&answer).expect("a value is valid JSON") + "\n"
+}
+
+/// `cells` between the row's line and its name.
+fn csv_line(row: &Row, cells: &str) -> String {
+    let name = row.name.as_deref().map(|name| format!(",{}", csv_text(name))).unwrap_or_default();
+    format!("{},{cells}{name}\n", row.line)
+}
+
+fn csv_text(text: &str) -> String {
+    format!("\"{}\"", text::inert(text).replace('"', "\"\""))
+}
+
+fn table_row(row: &Row, route: &Route) -> String {
+    let name = row.name.as_deref().filter(|name| !name.is_empty());
+    let line = name.map_or(row.line.to_string(), |name| format!("{} ({})", row.line, text::one_line(name)));
     let Some(path) = &route.path else { return format!("line {line}: unreachable. {}\n", route.notes[0]) };
     let gate = narrowest(route).map_or("no gate".into(), |width| format!("narrowest {}", brief(width)));
     format!("line {line}: length {}, {gate}\n", brief(path.length))
 }
 
-fn csv_row(line: usize, route: &Route) -> String {
+fn csv_row(route: &Route) -> String {
     let path = route.path.as_ref();
     let figures =
         [path.map(|path| path.length), route.shortest, narrowest(route), path.map(|path| path.clearance)];
     let figures = figures.map(|figure| figure.map(|figure| figure.to_string()).unwrap_or_default());
-    format!("{line},{},{},\n", if path.is_some() { "solved" } else { "unreachable" }, figures.join(","))
+    format!("{},{},", if path.is_some() { "solved" } else { "unreachable" }, figures.join(","))
 }

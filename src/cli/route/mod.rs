@@ -1,6 +1,7 @@
 //! `ptopp route`
 
 mod batch;
+mod missions;
 mod queries;
 mod sheet;
 mod stops;
@@ -11,9 +12,9 @@ use std::process::ExitCode;
 
 use super::input::Input;
 use super::outputs::{self, Outputs};
-use super::{NO_PATH, plan};
+use super::{BAD_INPUT, NO_PATH, plan};
 use crate::error::{Error, Result, ensure, invalid};
-use crate::export::Format;
+use crate::export::{Autopilot, Format, Mission};
 use crate::geometry::Position;
 use crate::routing::{Route, Router, Status};
 use crate::scene::{RouteSettings, Scene, Stop};
@@ -36,10 +37,13 @@ pub(super) struct Arguments {
     /// CSV; may be given more than once
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
+    /// The firmware that a .plan is for
+    #[arg(long, value_name = "NAME", default_value = "px4")]
+    autopilot: Autopilot,
     /// Write poses this far apart, in place of the route's corners
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     spacing: Option<f64>,
-    /// Answer each row of a CSV with the columns sx,sy[,sz],gx,gy[,gz][,radius], or of a Moving AI .scen file
+    /// Answer each row of a CSV with the columns [name,]sx,sy[,sz],gx,gy[,gz][,radius], or of a Moving AI .scen file
     #[arg(long, value_name = "FILE", conflicts_with_all = ["start", "goal", "start_lonlat", "goal_lonlat"])]
     queries: Option<PathBuf>,
     #[command(flatten)]
@@ -92,6 +96,14 @@ impl RouteFlags {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
+        let outcome = self.answer();
+        if !outcome.as_ref().is_ok_and(|status| *status == ExitCode::SUCCESS) {
+            missions::remove_older(&self.output, &self.input.file);
+        }
+        outcome
+    }
+
+    fn answer(&self) -> Result<ExitCode> {
         let spacing = self.spacing.unwrap_or(1.0);
         ensure!(
             spacing > 0.0 && spacing.is_finite(),
@@ -118,22 +130,32 @@ impl Arguments {
         // People have had the import's notes on standard error. Programs get them with the route's.
         let mut summary = summary::summary(scene, &router, &route);
         route.notes.extend(opened.notes.iter().cloned());
-        for (file, format) in self.output.iter().zip(formats) {
-            if format.is_mission() && route.path.is_none() {
-                super::tell(&format!("note: there is no route, so {} was not written", file.display()));
-                continue;
+        let mut status = if route.status == Status::Solved { 0 } else { NO_PATH };
+        // With no route, a line for a globe viewer is refused as a mission is.
+        let is_mission = |format: Format| format.is_mission() && (scene.is_spatial() || route.path.is_none());
+        let (flown, others): (Vec<_>, Vec<_>) =
+            self.output.iter().zip(formats).partition(|&(_, format)| is_mission(format));
+        match (!flown.is_empty()).then(|| Mission::new(scene, &router, &route)) {
+            Some(Ok(mut mission)) => {
+                mission.autopilot = self.autopilot;
+                summary += &missions::write(&mission, scene, &flown)?;
+                route.notes.append(&mut mission.notes);
             }
+            Some(Err(cause)) => {
+                super::tell(&format!("error: {} was not written: {cause}", flown[0].0.display()));
+                status = if route.path.is_some() { BAD_INPUT } else { NO_PATH };
+            }
+            None => {}
+        }
+        for (file, format) in others {
             outputs::write(file, &format.spaced_route_text(scene, &router, &route, self.spacing)?)?;
-            if format.is_mission() && format != Format::Kml {
-                summary += &summary::about_mission(file, router.waypoints(&route).len());
-            }
         }
         if self.json {
             outputs.json(&Format::Json.spaced_route_text(scene, &router, &route, self.spacing)?)
         } else {
             outputs.summary(&summary)
         }?;
-        Ok(if route.status == Status::Solved { ExitCode::SUCCESS } else { ExitCode::from(NO_PATH) })
+        Ok(ExitCode::from(status))
     }
 }
 

@@ -12,11 +12,20 @@ use crate::scene::{Scenario, Scene};
 const COLUMNS: [&str; 7] = ["sx", "sy", "sz", "gx", "gy", "gz", "radius"];
 /// Those of a planar table. All but the last are in every table.
 const PLANAR: [&str; 5] = ["sx", "sy", "gx", "gy", "radius"];
+/// What a column of names is headed, the likeliest first.
+const NAME_COLUMNS: [&str; 3] = ["name", "label", "id"];
+/// What spreadsheets write beside the sums and means below a table.
+const TOTALS: [&str; 16] = [
+    "total", "totals", "grand total", "subtotal", "sum", "average", "mean", "summe", "gesamt", "ergebnis",
+    "gesamtergebnis", "somme", "suma", "totaal", "totale", "合計",
+];
 /// How many lines of titles and comments may stand above a header.
 const TITLE_LINES: usize = 100;
 
 pub(super) struct Row {
     pub line: usize,
+    /// `None` if the table has no column of names.
+    pub name: Option<String>,
     pub query: Result<Query>,
 }
 
@@ -45,6 +54,7 @@ fn scenario(text: &str, scene: &Scene, map: &Path) -> Vec<Row> {
     note.iter().for_each(|note| crate::cli::tell(&format!("note: {note}")));
     let row = |(line, query): (_, Result<crate::scene::ScenarioQuery>)| Row {
         line,
+        name: None,
         query: query.map(|query| Query {
             ends: [query.start, query.goal],
             lack_heights: [false; 2],
@@ -70,13 +80,23 @@ fn table(text: &str, is_spatial: bool) -> Result<Vec<Row>> {
     let mut first = sheet::cells(first, sheet::separator_of(first));
     let has_header =
         first.iter().any(|cell| is_column(cell)) || !first.iter().any(|cell| sheet::is_number(cell));
+    // With no header, a first cell that is a slip in one row must not be taken for a name.
+    let is_name = |line: &str| {
+        let cells = sheet::cells(line, separator);
+        cells.first().is_some_and(|cell| cell.starts_with(char::is_alphabetic) && cell.parse::<f64>().is_err())
+    };
+    let is_unheaded_name = !has_header && lines[top..].iter().all(|(_, line)| sheet::is_comment(line) || is_name(line));
     if !has_header {
         first.truncate(first.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
     }
-    let places =
-        columns(&first, has_header, is_spatial).map_err(|cause| invalid!("line {first_line}: {cause}"))?;
+    let skipped = usize::from(is_unheaded_name && first.len() > 4);
+    let places = columns(&first[skipped..], has_header, is_spatial)
+        .map_err(|cause| invalid!("line {first_line}: {cause}"))?
+        .map(|place| Some(place? + skipped));
+    let headed = |name| first.iter().position(|cell| has_header && name_and_unit(cell).0 == name);
+    let names = NAME_COLUMNS.into_iter().find_map(headed).or((skipped == 1).then_some(0));
     let unused: Vec<_> = (0..first.len())
-        .filter(|&place| !places.contains(&Some(place)) && !first[place].is_empty())
+        .filter(|&place| !places.contains(&Some(place)) && names != Some(place) && !first[place].is_empty())
         .map(|place| format!("\"{:.40}\"", first[place]))
         .collect();
     if !unused.is_empty() {
@@ -86,13 +106,33 @@ fn table(text: &str, is_spatial: bool) -> Result<Vec<Row>> {
     // A name may begin with #, as in "#12".
     let begins_with_name = !places.contains(&Some(0));
     let is_row = |line: &str| !sheet::is_comment(line) || (begins_with_name && !line.starts_with("# "));
-    let rows = sheet::rows(&lines[top + usize::from(has_header)..], separator, is_row)?;
+    let mut rows = sheet::rows(&lines[top + usize::from(has_header)..], separator, is_row)?;
+    drop_totals(&mut rows, places);
     let numbers = rows.iter().flat_map(|(_, cells)| places.iter().filter_map(|&place| cells.get(place?)));
     let marks = DecimalMarks::of(numbers.map(String::as_str));
     Ok(rows
         .iter()
-        .map(|(line, cells)| Row { line: *line, query: query(cells, places, first.len(), marks) })
+        .map(|(line, cells)| Row {
+            line: *line,
+            name: names.map(|place| cells.get(place).cloned().unwrap_or_default()),
+            query: query(cells, places, first.len(), marks),
+        })
         .collect())
+}
+
+/// Leaves out the rows that are labelled as totals. Among the queries, one with all its numbers is a place so named.
+fn drop_totals(rows: &mut Vec<(usize, Vec<String>)>, places: [Option<usize>; 7]) {
+    let is_labelled = |cells: &[String]| {
+        let label = cells.iter().find(|cell| !cell.is_empty() && !sheet::is_number(cell));
+        label.is_some_and(|label| TOTALS.contains(&label.trim_end_matches([':', ' ']).to_lowercase().as_str()))
+    };
+    let is_whole = |cells: &[String]| {
+        [0, 1, 3, 4].iter().all(|&column| places[column].and_then(|place| cells.get(place)).is_some_and(|cell| sheet::is_number(cell)))
+    };
+    let last_query = rows.iter().rfind(|(_, cells)| !is_labelled(cells)).map_or(usize::MAX, |(line, _)| *line);
+    for (line, _) in rows.extract_if(.., |(line, cells)| is_labelled(cells) && (*line > last_query || !is_whole(cells))) {
+        crate::cli::tell(&format!("note: line {line} is a row of totals; skipped it"));
+    }
 }
 
 /// Which line names the columns. It may be below a title, or be a comment as numpy writes it.
@@ -110,11 +150,17 @@ fn header_in(lines: &[(usize, &str)]) -> Option<usize> {
     lines.iter().take(first_query.unwrap_or(TITLE_LINES)).rposition(|(_, line)| is_header(line))
 }
 
-/// A header's cell as a name in lower case and the unit in brackets after it, which may be empty.
+/// A header's cell as a name in lower case and the unit in brackets after it, which may be empty. `start_x`, `Goal Y`
+/// and their like become the names in [`COLUMNS`].
 fn name_and_unit(cell: &str) -> (String, String) {
     let cell = cell.to_lowercase();
     let (name, unit) = cell.split_once(['(', '[']).unwrap_or((&cell, ""));
-    (name.trim().into(), unit.trim_end_matches([')', ']']).trim().into())
+    let letters = name.replace([' ', '_', '-', '.', '\u{a0}'], "");
+    let spelt_out = [("start", 's'), ("from", 's'), ("goal", 'g'), ("end", 'g'), ("to", 'g')].into_iter().find_map(|(word, end)| {
+        let axis = letters.strip_prefix(word).or(letters.strip_suffix(word))?;
+        ["x", "y", "z"].contains(&axis).then(|| format!("{end}{axis}"))
+    });
+    (spelt_out.unwrap_or_else(|| name.trim().into()), unit.trim_end_matches([')', ']']).trim().into())
 }
 
 fn is_column(cell: &str) -> bool {
@@ -136,7 +182,7 @@ fn columns(first: &[String], has_header: bool, is_spatial: bool) -> Result<[Opti
         (false, count @ 6..=7) => COLUMNS[..count].iter().map(|&name| name.into()).collect(),
         (false, count) => {
             return Err(invalid!(
-                "a query is sx,sy[,sz],gx,gy[,gz][,radius], and this row has {count} values"
+                "a query is [name,]sx,sy[,sz],gx,gy[,gz][,radius], and this row has {count} values"
             ));
         }
     };

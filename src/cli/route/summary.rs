@@ -1,13 +1,8 @@
 //! A route as a summary for people.
 
-use std::path::Path;
-
-use crate::figures::{brief, brief_at_most, counted};
+use crate::figures::{brief, brief_at_most};
 use crate::routing::{Route, Router};
 use crate::scene::Scene;
-
-/// Some autopilots hold no more mission items than this.
-const MOST_ITEMS: usize = 99;
 
 pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
     let (settings, unit) = (&route.settings, super::unit_of(scene));
@@ -66,17 +61,4 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
     let warning =
         if route.path.is_some() && !route.keeps_radius { ", which DOES NOT KEEP the radius" } else { "" };
     format!("{verdict} for {robot}{warning}\n") + &rows.chain(notes).collect::<String>()
-}
-
-pub(super) fn about_mission(file: &Path, waypoints: usize) -> String {
-    let warning = if waypoints > MOST_ITEMS {
-        format!(" Some autopilots hold only {MOST_ITEMS}.")
-    } else {
-        String::new()
-    };
-    format!(
-        "{} has about {}.{warning} It takes the ground as flat, and the map holds no trees or wires.\n",
-        file.display(),
-        counted(waypoints, "waypoint")
-    )
 }

@@ -1,13 +1,14 @@
 //! Occupancy grids that are already in memory.
 
 use super::raster::{self, Grid, Layer, Pose};
+use super::ros::costs::Costs;
 use super::{Format, ImportOptions, Log, Opened, ros};
 use crate::error::{Result, ensure};
 use crate::geometry::Point;
 use crate::scene::validate::ensure_numbers;
 
-/// The greatest occupancy that is free, in percent: the last below the usual `free_thresh` of 0.196.
-const FREE_UP_TO: i8 = 19;
+/// The least occupancy that blocks, in percent: the first above the usual `free_thresh` of 0.196.
+const BLOCKED_FROM: u8 = 20;
 
 /// A map as in ROS's `nav_msgs/OccupancyGrid`.
 ///
@@ -24,6 +25,7 @@ pub struct OccupancyGrid {
     /// The cells in a row.
     pub width: usize,
     /// Row after row, from the least y. From 0 to 19 is free, from 20 to 100 blocked, and -1 unknown.
+    /// [`ImportOptions::blocked_from`] moves that threshold. If no cell is above 1, then 1 is blocked.
     pub cells: Vec<i8>,
     /// The side of a cell.
     pub resolution: f64,
@@ -37,6 +39,14 @@ impl OccupancyGrid {
     /// A grid whose origin is (0, 0).
     pub fn new(width: usize, cells: Vec<i8>, resolution: f64) -> Self {
         Self { width, cells, resolution, origin: Point::default(), yaw: 0.0 }
+    }
+
+    /// Checks a grid's size, so that one past the limit need not be made.
+    ///
+    /// # Errors
+    /// If it is empty or too large.
+    pub fn validate_size(width: usize, height: usize) -> Result<()> {
+        raster::ensure_size(width, height)
     }
 
     /// Makes a scene as [`open`](crate::open) does of a ROS map, with the same options.
@@ -62,11 +72,22 @@ impl OccupancyGrid {
         let mut log = Log { notes: options.ignored_by(Format::Ros)?, sources: Vec::new() };
         let unknown = cells.iter().filter(|&&cell| cell < 0).count();
         log.notes.extend(ros::unknown_note(unknown, cells.len(), options));
+        let mut costs = Costs::default();
+        cells.iter().filter_map(|&cell| u8::try_from(cell).ok()).for_each(|percent| costs.count(percent));
+        let mut least = options.blocked_from.unwrap_or(BLOCKED_FROM);
+        if costs.greatest() == 1 {
+            // Read as percentages, walls of 1 would be open floor.
+            least = 1;
+            log.notes.push("no cell is above 1, so 1 is read as certainly blocked".into());
+        } else if (1..least).contains(&costs.greatest()) {
+            log.notes.push(format!("no cell is blocked, since none is {least} or over; for labels, set `blocked_from` to 1"));
+        }
+        log.notes.extend(costs.costmap_note().filter(|_| options.blocked_from.is_none()));
         let grid = Grid::framed(width, height, |x, y| match cells[y * width + x] {
             ..0 => !options.unknown_is_free,
-            cell => cell > FREE_UP_TO,
+            cell => cell.cast_unsigned() >= least,
         });
-        ensure!(grid.has_free(), "no cell is free; free cells are from 0 to {FREE_UP_TO}");
+        ensure!(grid.has_free(), "no cell is free; free cells are from 0 to {}", least - 1);
         let mut scene =
             ros::scene_of(Layer { grid, pose: Pose { origin, yaw, resolution } }, options, &mut log)?;
         scene.validate_contents()?;

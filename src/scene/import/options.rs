@@ -46,8 +46,12 @@ pub struct ImportOptions {
     /// Remove lone obstacles of at most this many pixels (default: none)
     #[arg(long, value_name = "PIXELS", help_heading = "ROS maps")]
     pub drop_specks: Option<u32>,
-    /// The YAML file of a Nav2 keep-out mask, whose occupied pixels are blocked too; may be given more than once
-    #[arg(long, alias = "keepout", value_name = "FILE", help_heading = "ROS maps")]
+    /// The least occupancy that blocks, in place of the map's thresholds; for a Nav2 costmap, 100 leaves out the inflation
+    #[arg(long, value_name = "PERCENT", help_heading = "ROS maps")]
+    pub blocked_from: Option<u8>,
+    /// GeoJSON zones that are never entered or flown over, or for a ROS map the YAML file of a Nav2 keep-out mask; may
+    /// be given more than once
+    #[arg(long, alias = "keepout", value_name = "FILE", help_heading = "Query")]
     pub keep_out: Vec<PathBuf>,
 
     /// The property that holds a building's height (default: height)
@@ -62,7 +66,7 @@ pub struct ImportOptions {
     /// The height of a building with no height and no levels (default: unlimited)
     #[arg(long, value_name = "METRES", help_heading = "GeoJSON")]
     pub default_height: Option<f64>,
-    /// The heights that a path stays between (default: the ground to 3/4 of the median building)
+    /// The heights that a path stays between (default: in a city from 10 to 3/4 of the median building, or at least 20)
     #[arg(long, value_name = "FLOOR,CEILING", value_parser = parse_band, allow_hyphen_values = true)]
     #[arg(help_heading = "Query")]
     pub altitude_band: Option<(f64, f64)>,
@@ -161,6 +165,8 @@ impl ImportOptions {
         let (tolerance, gap) = (self.simplify.unwrap_or_default(), self.close_gaps.unwrap_or_default());
         ensure!(tolerance >= 0.0, "`simplify` must be at least 0, not {tolerance}");
         ensure!((0.0..=5.0).contains(&gap), "`close_gaps` must be from 0 to 5, not {gap}");
+        let percent = self.blocked_from.unwrap_or(1);
+        ensure!((1..=100).contains(&percent), "`blocked_from` must be from 1 to 100, not {percent}");
         if let Some((floor, ceiling)) = self.altitude_band {
             ensure!(floor < ceiling, "`altitude_band` needs floor < ceiling, not {floor},{ceiling}");
             ensure!(
@@ -210,6 +216,7 @@ impl ImportOptions {
         let binding = [
             ("altitude_band", self.altitude_band.is_some(), AIR),
             ("bounds_lonlat", self.bounds_lonlat.is_some(), CITIES),
+            ("blocked_from", self.blocked_from.is_some(), ROS),
             ("robot_height", is_driven, VOLUMES),
             ("ground_height", self.ground_height.is_some(), if is_driven { VOLUMES } else { WORLDS }),
             ("origin_lonlat", self.origin_lonlat.is_some(), WORLDS),
@@ -220,7 +227,6 @@ impl ImportOptions {
             ("unknown_is_free", self.unknown_is_free, SCANS),
             ("simplify", self.simplify.is_some(), ROS),
             ("drop_specks", self.drop_specks.is_some(), ROS),
-            ("keep_out", !self.keep_out.is_empty(), ROS),
             ("height_property", self.height_property.is_some(), CITIES),
             ("height_unit", self.height_unit.is_some(), CITIES),
             ("level_height", self.level_height.is_some(), CITIES),

@@ -14,7 +14,13 @@ pub(crate) enum Source {
     #[default]
     Exact,
     /// A city, whose bounds are no walls.
-    City { buildings: Bounds },
+    City {
+        buildings: Bounds,
+        /// The extent of each zone to keep out of.
+        zones: Arc<[Bounds]>,
+        /// The band, if the import chose it.
+        usual_band: Option<(f64, f64)>,
+    },
     /// A 3D world or a mesh, whose bounds are no walls.
     World { geometry: Bounds },
     /// Pixels, and the obstacles last made of them.
@@ -39,11 +45,20 @@ impl std::fmt::Debug for Source {
 }
 
 impl Scene {
+    /// The band for plans. The floor that an import gives a city is to keep flights off the street, and a plan may
+    /// go down to the ground.
+    pub(crate) fn planning_band(&self) -> (f64, f64) {
+        match (&self.source, self.band()) {
+            (Source::City { usual_band, .. }, (_, ceiling)) if *usual_band == self.altitude => (0.0, ceiling),
+            (_, band) => band,
+        }
+    }
+
     /// Fits a scene that was opened from a map to paths between these `ends` that keep `clearance`: a robot's radius
     /// and margin. Returns whether the scene changed; whatever was prepared from it must then be prepared again.
     ///
-    /// - A city's bounds grow to take in the ends, and to leave room round the last building. An end that would make
-    ///   the map too large to be flat is left outside.
+    /// - A city's bounds grow to take in the ends, and to leave room round the last building or zone. An end that
+    ///   would make the map too large to be flat is left outside.
     /// - So do those of a Gazebo world or a mesh.
     /// - An occupancy map's outlines are simplified afresh, so that each of these ends has the room that the pixels
     ///   give it, up to `clearance`. If the obstacles have been edited, they stay as they are.
@@ -64,9 +79,9 @@ impl Scene {
         // Planning refuses a clearance that is no length, with a better message than could be given here.
         let clearance = if clearance.is_finite() { clearance.max(0.0) } else { 0.0 };
         match &mut self.source {
-            Source::City { buildings } => {
+            Source::City { buildings, zones, .. } => {
                 let before = self.bounds;
-                self.bounds = city::widened(before, *buildings, &ends, clearance);
+                self.bounds = city::widened(before, *buildings, zones, &ends, clearance);
                 self.bounds != before
             }
             Source::World { geometry } => {

@@ -203,3 +203,55 @@ fn faults_are_named() {
         assert_refused(import(text, &ImportOptions::default()), words);
     }
 }
+
+#[test]
+fn heights_are_read_as_conversions_from_openstreetmap_leave_them() {
+    let cases = [
+        (json!({"other_tags": r#""name:de"=>"A \"b\", c","height"=>"80","roof:shape"=>"flat""#}), Some(80.0)),
+        (json!({"other_tags": r#""note"=>NULL, "building:levels" => "4", "roof:levels"=>"1""#}), Some(15.0)),
+        (json!({"other_tags": r#""roof:shape"=>"flat","height"=>"12"#}), None),
+        (json!({"height": 20, "other_tags": r#""height"=>"80""#}), Some(20.0)),
+        (json!({"height": null, "other_tags": r#"{"height": "80"}"#}), Some(80.0)),
+        (json!({"tags": {"building:levels": "5"}}), Some(15.0)),
+        (json!({"building_l": "4", "roof_heigh": 5}), Some(17.0)),
+        (json!({"BUILDING:L": 4, "ROOF_LEVEL": 1}), Some(15.0)),
+        (json!({"building_h": 31}), Some(31.0)),
+    ];
+    for (properties, top) in cases {
+        let text = collection(&[feature("Polygon", json!([block(0., 0., 2., 2.)]), properties)]);
+        assert_eq!(import(&text, &ImportOptions::default()).unwrap().scene.obstacles[0].height, top, "{text}");
+    }
+}
+
+#[test]
+fn only_a_building_that_is_wholly_underground_is_left_out() {
+    let cases = [
+        (json!({"is_underground": true, "height": 4}), false),
+        (json!({"is_undergr": 1}), false),
+        (json!({"building": "yes", "other_tags": r#""location"=>"underground""#}), false),
+        (json!({"building": "parking", "parking": "underground"}), false),
+        (json!({"building:levels": 0, "building:levels:underground": 2}), false),
+        (json!({"is_underground": false}), true),
+        (json!({"building": "yes", "layer": -1}), true),
+        (json!({"building": "apartments", "parking": "underground"}), true),
+        (json!({"building:levels": 5, "building:levels:underground": 2}), true),
+        (json!({"building:levels": 0}), true),
+    ];
+    for (properties, stands) in cases {
+        let house = |x, properties| feature("Polygon", json!([block(x, 0., x + 2., 2.)]), properties);
+        let text = collection(&[house(0.0, Value::Null), house(5.0, properties)]);
+        for no_heights in [false, true] {
+            let opened = import(&text, &options(|options| options.no_heights = no_heights)).unwrap();
+            assert_eq!(opened.scene.obstacles.len(), 1 + usize::from(stands), "{text}");
+            assert_noted(&opened, if stands { "" } else { "1 buildings that are underground" });
+        }
+    }
+}
+
+#[test]
+fn the_default_band_is_above_the_street() {
+    for (height, band) in [(json!(6), (10.0, 20.0)), (json!(40), (10.0, 30.0)), (Value::Null, (10.0, 120.0))] {
+        let text = collection(&[feature("Polygon", json!([block(0., 0., 2., 2.)]), json!({"height": height}))]);
+        assert_eq!(import(text, &ImportOptions::default()).unwrap().scene.altitude, Some(band));
+    }
+}

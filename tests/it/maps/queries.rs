@@ -52,3 +52,37 @@ fn what_could_be_misread_is_named() {
         assert!(ran.status == status && ran.errors.contains(words), "{table}\n{}", ran.errors);
     }
 }
+
+#[test]
+fn names_come_back_with_their_answers_and_are_no_formulas() {
+    let folder = Folder::new();
+    folder.write("field.ron", Scene::new(Bounds::new((0.0, 0.0), (9.0, 9.0))).to_ron());
+    for header in ["Start X;start_y;x_goal;GoalY;Name", "from_x;from_y;to_x;to_y;id"] {
+        folder.write("trips.csv", format!("{header}\n1;1;4;5;\"dock, \"\"A\"\"\"\n1;1;1;x;=1+1\n1;1;1;2;\n"));
+        let ran = folder.run("route field.ron --queries trips.csv --json -o all.csv");
+        let names: Vec<_> = ran.out.lines().map(|line| json(line)["name"].clone()).collect();
+        assert_eq!(names, ["dock, \"A\"", "=1+1", ""]);
+        let rows = folder.read_csv("all.csv");
+        assert_eq!([&rows[0]["name"], &rows[0]["length"], &rows[1]["name"]], ["dock, \"A\"", "5", "'=1+1"]);
+    }
+    folder.write("trips.csv", "dock,1,1,4,5\nbay,1,1,1,2\n");
+    assert!(folder.succeeds("route field.ron --queries trips.csv").out.contains("line 1 (dock): length 5"));
+    // One slip in a column of numbers is no name.
+    folder.write("trips.csv", "x,1,1,4,0.5\n1,1,1,2,0.5\n");
+    folder.refuses("route field.ron --queries trips.csv", &["line 1: sx is \"x\""]);
+}
+
+#[test]
+fn a_row_of_totals_is_not_a_query() {
+    for (table, queries) in [
+        ("name,sx,sy,gx,gy\na,1,2,3,4\nb,1,2,3,4\nTotal,2,4,6,8\nAverage:,1,2,3,4", 2),
+        ("sx,sy,gx,gy\n1,2,3,4\n1,2,3,4\nTOTAL,4,6,8", 2),
+        ("1;2;3;4\nSumme;;;4\n1;2;3;4", 2),
+        ("name,sx,sy,gx,gy\nTotal,1,2,3,4\nb,1,2,3,4", 2),
+        ("name,sx,sy,gx,gy\nTotal,1,2,3,4", 1),
+    ] {
+        let ran = run(table);
+        assert_eq!((ran.status, ran.out.lines().count()), (0, queries), "{table}\n{}", ran.errors);
+        assert_eq!(ran.errors.contains("row of totals"), !table.contains("gy\nTotal"), "{table}");
+    }
+}

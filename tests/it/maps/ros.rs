@@ -254,3 +254,43 @@ fn faults_are_named() {
     assert_refused(import(YAML, &floor_pgm()[..60], &usual), &["floor.pgm", "not a readable"]);
     assert_refused(open("floor.pgm", &usual), &["YAML"]);
 }
+
+/// A wall with a door, and the inflation that Nav2 puts round it, which closes the door.
+fn cost(x: usize, y: usize) -> u8 {
+    let to_wall = x.abs_diff(10).max(if (4..8).contains(&y) { (y - 3).min(8 - y) } else { 0 });
+    [100, 99, 99, 60, 30, 10].get(to_wall).copied().unwrap_or(0)
+}
+
+#[test]
+fn a_costmap_is_noticed_and_its_inflation_can_be_left_out() {
+    let (folder, door, inflated) = (Folder::new(), Point::new(3.25, 4.0), Point::new(2.25, 1.5));
+    let image = |mode: &str, shade: fn(u8) -> u8, options: &ImportOptions| {
+        folder.write("floor.pgm", pgm(21, 12, |x, y| shade(cost(x, y))));
+        open(folder.write("floor.yaml", format!("{YAML}mode: {mode}\n")), options).unwrap()
+    };
+    let mut grid = OccupancyGrid::new(21, (0..252).map(|at| cost(at % 21, at / 21) as i8).collect(), 0.5);
+    grid.origin = Point::new(-2.0, 1.0);
+    let grey = |cost| (2.55 * f64::from(100 - cost)).round() as u8;
+    for blocked_from in [None, Some(100)] {
+        let options = options(|options| options.blocked_from = blocked_from);
+        let maps = [image("raw", |cost| cost, &options), image("scale", grey, &options), image("trinary", grey, &options)];
+        for opened in maps.into_iter().chain([grid.open(&options).unwrap()]) {
+            assert_eq!([door, inflated].map(|at| is_free(&opened.scene, at)), [blocked_from.is_some(); 2]);
+            assert!(!is_free(&opened.scene, Point::new(3.25, 1.5)));
+            assert_eq!(opened.notes.iter().any(|note| note.contains("Nav2 costmap")), blocked_from.is_none());
+        }
+    }
+    // Unknown grey is a light shade, and stays unknown.
+    folder.write("floor.pgm", floor_pgm());
+    let opened = open(folder.write("floor.yaml", YAML), &options(|options| options.blocked_from = Some(100))).unwrap();
+    assert_noted(&opened, "4 of 112 pixels are unknown");
+    assert_refused(grid.open(&options(|options| options.blocked_from = Some(0))), &["`blocked_from`"]);
+}
+
+#[test]
+fn a_grid_of_ones_and_zeros_has_walls() {
+    let grid = |wall| OccupancyGrid::new(3, vec![0, wall, 0, 0, 0, 0], 1.0).open(&ImportOptions::default()).unwrap();
+    assert_eq!(grid(1).scene, grid(100).scene);
+    assert_noted(&grid(1), "1 is read as certainly blocked");
+    assert_noted(&grid(3), "no cell is blocked");
+}

@@ -1,8 +1,8 @@
 //! `ptopp route`, and the files that it reads and writes.
 
-use ptopp::{GeoOrigin, Position, Scene};
+use ptopp::{GeoOrigin, Scene};
 
-use super::{along, least_room, world};
+use super::world;
 use crate::support::{Folder, assert_close, encodings, json, rect};
 
 fn folder_with(scene: &Scene) -> Folder {
@@ -149,39 +149,6 @@ fn a_scenario_is_a_file_of_queries() {
         out.lines().map(|line| json(line)["length"].as_f64().unwrap()).collect::<Vec<_>>(),
         [3.0, 2.0]
     );
-}
-
-#[test]
-fn a_mission_has_few_corners_that_keep_the_margin_and_its_heights_are_above_home() {
-    let scene = city(8.0);
-    let folder = folder_with(&scene);
-    folder
-        .succeeds("route map.ron --start 15,50,8 --goal 190,50 --radius 2 -o m.plan -o m.waypoints -o m.kml");
-    let plan = json(&folder.read("m.plan"));
-    let items = plan["mission"]["items"].as_array().unwrap();
-    assert_eq!(
-        items.iter().map(|item| item["command"].as_u64().unwrap()).collect::<Vec<_>>(),
-        [22, 16, 16, 21]
-    );
-    let position = |item: &serde_json::Value| {
-        let [latitude, longitude, above_home] =
-            [4, 5, 6].map(|place| item["params"][place].as_f64().unwrap());
-        scene.geo_origin.unwrap().to_local(longitude, latitude).at(above_home + 8.0)
-    };
-    let corners: Vec<_> = items.iter().map(position).collect();
-    assert_close(
-        corners[0].distance(Position::new(15.0, 50.0, 15.0))
-            + corners[3].distance(Position::new(190.0, 50.0, 0.0)),
-        0.0,
-        1e-6,
-    );
-    assert!(least_room(&scene, along(&corners[..3], 0.05)) > 3.999);
-    let rows: Vec<Vec<_>> =
-        folder.read("m.waypoints").lines().map(|row| row.split('\t').map(str::to_owned).collect()).collect();
-    assert!(rows[0] == ["QGC WPL 110"] && rows.len() == 6 && rows[1..].iter().all(|row| row.len() == 12));
-    assert_eq!([&rows[2][2], &rows[2][3], &rows[2][10]], ["3", "22", "7.000"]);
-    assert!(folder.read("m.kml").contains("relativeToGround") && folder.read("m.kml").contains(",8.000\n"));
-    folder.refuses("plan map.ron --start 15,50,20 --goal 190,50,20 -o m.plan", &["route"]);
 }
 
 #[test]

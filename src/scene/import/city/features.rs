@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::de::IgnoredAny;
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::heights::Heights;
 use super::object::{Coordinates, Object};
+use super::properties::Properties;
 use super::stream::{Piece, Splitter};
 use super::{crs, too_many_corners};
 use crate::error::{Result, ensure, invalid};
@@ -16,6 +17,7 @@ use crate::scene::Obstacle;
 use crate::scene::import::{ImportOptions, Log};
 use crate::{files, limits};
 
+const BROKEN_POSITION: &str = "rings have a position that is not two numbers; left it out";
 const OTHER_GEOMETRIES: [&str; 4] = ["Point", "MultiPoint", "LineString", "MultiLineString"];
 
 /// What was odd, as the words before and after its count, with that count and the first feature that had it.
@@ -29,6 +31,13 @@ impl Oddities {
 
     fn repaired(&mut self, what: &str, feature: usize) {
         self.0.entry(("", what.into())).or_insert((0, feature)).0 += 1;
+    }
+
+    /// The first thing, if any, that left a polygon out or changed its outline.
+    pub fn first_loss(&self) -> Option<String> {
+        let is_loss = |(verb, what): &(&str, String)| !verb.is_empty() || what == BROKEN_POSITION;
+        let ((_, what), (_, first)) = self.0.iter().find(|(kind, _)| is_loss(kind))?;
+        Some(format!("{} (the first in feature {first})", what.replace(BROKEN_POSITION, "a position that is not two numbers")))
     }
 
     pub fn notes(&self) -> impl Iterator<Item = String> {
@@ -46,6 +55,7 @@ pub(super) struct Features<'a> {
     pub crs: Option<String>,
     pub oddities: Oddities,
     heights: Option<Heights<'a>>,
+    are_buildings: bool,
     /// The number of the feature being read.
     index: usize,
     corners: usize,
@@ -53,12 +63,14 @@ pub(super) struct Features<'a> {
 }
 
 impl<'a> Features<'a> {
-    pub fn read(path: &Path, options: &'a ImportOptions, log: &mut Log) -> Result<Self> {
+    /// With no `options`, the polygons are no buildings: they have no heights, and none is left out.
+    pub fn read(path: &Path, options: Option<&'a ImportOptions>, log: &mut Log) -> Result<Self> {
         let mut features = Self {
             polygons: Vec::new(),
             crs: None,
             oddities: Oddities::default(),
-            heights: (!options.no_heights).then(|| Heights::new(options)),
+            heights: options.filter(|options| !options.no_heights).map(Heights::new),
+            are_buildings: options.is_some(),
             index: 0,
             corners: 0,
             first_fault: None,
@@ -132,10 +144,14 @@ impl<'a> Features<'a> {
             None => self.oddities.skipped("features with no geometry", self.index),
         }
         if self.polygons.len() > first {
-            let none = Map::new();
-            let properties = properties.as_ref().and_then(Value::as_object).unwrap_or(&none);
-            let height = self.heights.as_mut().and_then(|heights| heights.of(properties));
-            let name = properties.get("name").and_then(Value::as_str);
+            let properties = Properties::new(properties);
+            if self.are_buildings && properties.is_underground() {
+                self.polygons.truncate(first);
+                self.oddities.skipped("buildings that are underground", self.index);
+                return Ok(());
+            }
+            let height = self.heights.as_mut().and_then(|heights| heights.of(&properties));
+            let name = properties.find(&["name"]).and_then(Value::as_str);
             for (_, obstacle) in &mut self.polygons[first..] {
                 // Every part has a copy, so a name's length must not multiply the file's.
                 (obstacle.height, obstacle.name) = (height, name.map(|name| format!("{name:.200}")));
@@ -182,7 +198,7 @@ impl<'a> Features<'a> {
         let mut corners = Vec::with_capacity(positions.items().len());
         corners.extend(positions.items().iter().filter_map(corner));
         if corners.len() < positions.items().len() {
-            self.oddities.repaired("rings have a position that is not two numbers; left it out", self.index);
+            self.oddities.repaired(BROKEN_POSITION, self.index);
         }
         polygon::without_repeats(corners)
     }

@@ -4,19 +4,15 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
+use super::properties::Properties;
 use crate::error::{Result, ensure};
 use crate::scene::import::{HeightUnit, ImportOptions, Log, metres};
 
-type Properties = serde_json::Map<String, Value>;
-
 const FOOT: f64 = 0.3048;
 const HEIGHT_NAMES: [&str; 2] = ["height", "building:height"];
-const LEVEL_NAMES: [&str; 5] = ["building:levels", "building_levels", "levels", "num_floors", "floors"];
-const ROOF_HEIGHT_NAMES: [&str; 2] = ["roof:height", "roof_height"];
-const ROOF_LEVEL_NAMES: [&str; 2] = ["roof:levels", "roof_levels"];
-const ROOF_SHAPE_NAMES: [&str; 2] = ["roof:shape", "roof_shape"];
+const LEVEL_NAMES: [&str; 4] = ["building:levels", "levels", "num_floors", "floors"];
 const BASE_HEIGHT_NAMES: [&str; 2] = ["min_height", "building:min_height"];
-const BASE_LEVEL_NAMES: [&str; 4] = ["building:min_level", "building_min_level", "min_level", "min_floor"];
+const BASE_LEVEL_NAMES: [&str; 3] = ["building:min_level", "min_level", "min_floor"];
 /// Parts of the names that public files keep heights and levels under.
 const HEIGHT_WORDS: [&str; 18] = [
     "height", "hght", "hgt", "roof", "elev", "altitude", "level", "floor", "storey", "stories", "hoehe",
@@ -65,13 +61,13 @@ impl<'a> Heights<'a> {
     pub fn of(&mut self, properties: &Properties) -> Option<f64> {
         self.buildings += 1;
         let stated = match self.property {
-            Some(name) => find(properties, &[name]),
-            None => find(properties, &HEIGHT_NAMES),
+            Some(name) => properties.find(&[name]),
+            None => properties.find(&HEIGHT_NAMES),
         };
         self.with_property += usize::from(stated.is_some());
         let (height, lacks_roof) = if let Some(height) = self.read(stated, self.unit) {
             (Some(height), self.counts_levels)
-        } else if let Some(height) = self.read(find(properties, &LEVEL_NAMES), self.level) {
+        } else if let Some(height) = self.read(properties.find(&LEVEL_NAMES), self.level) {
             self.from_levels += 1;
             (Some(height), true)
         } else {
@@ -93,14 +89,14 @@ impl<'a> Heights<'a> {
 
     /// A roof that is known only not to be flat counts as one level.
     fn roof(&self, properties: &Properties) -> Option<f64> {
-        let shape = find(properties, &ROOF_SHAPE_NAMES).and_then(Value::as_str);
+        let shape = properties.find(&["roof:shape"]).and_then(Value::as_str);
         let is_pitched = shape.is_some_and(|shape| !shape.trim().eq_ignore_ascii_case("flat"));
-        self.in_metres_or_levels(properties, &ROOF_HEIGHT_NAMES, &ROOF_LEVEL_NAMES)
+        self.in_metres_or_levels(properties, &["roof:height"], &["roof:levels"])
             .or(is_pitched.then_some(self.level))
     }
 
     fn in_metres_or_levels(&self, properties: &Properties, metres: &[&str], levels: &[&str]) -> Option<f64> {
-        let read = |names, unit| find(properties, names).and_then(|value| length(value, unit));
+        let read = |names, unit| properties.find(names).and_then(|value| length(value, unit));
         read(metres, 1.0).or_else(|| read(levels, self.level))
     }
 
@@ -164,18 +160,6 @@ impl<'a> Heights<'a> {
         log.notes.extend(present.map(|(count, what)| format!("{count} of {buildings} buildings {what}")));
         Ok(())
     }
-}
-
-/// The first of the named properties that has a value, in any letter case.
-fn find<'a>(properties: &'a Properties, names: &[&str]) -> Option<&'a Value> {
-    let is_blank =
-        |value: &Value| value.is_null() || value.as_str().is_some_and(|text| text.trim().is_empty());
-    names.iter().find_map(|name| {
-        let mut entries = properties.iter();
-        entries
-            .find(|(key, value)| key.trim().eq_ignore_ascii_case(name) && !is_blank(value))
-            .map(|entry| entry.1)
-    })
 }
 
 /// Metres, if the value is a plausible height.

@@ -4,8 +4,10 @@ mod crs;
 mod features;
 mod heights;
 mod object;
+mod properties;
 mod slivers;
 mod stream;
+pub(super) mod zones;
 
 use std::path::Path;
 
@@ -16,17 +18,19 @@ use super::{ImportOptions, Log, metres};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::{Bounds, Point, polygon};
 use crate::limits;
-use crate::scene::{GeoOrigin, Obstacle, Scene};
+use crate::scene::{GeoOrigin, Obstacle, SAFE_HEIGHT, Scene};
 
 /// Six decimals of a degree, the usual precision, can part two walls that touch by about this much.
 const DEFAULT_GAP: f64 = 0.15;
 /// The ceiling where no building has a height: the usual legal limit for a drone, in metres.
 const OPEN_CEILING: f64 = 120.0;
+/// The ceiling over a town of low buildings.
+const LOWEST_CEILING: f64 = 2.0 * SAFE_HEIGHT;
 /// The room beside the last building, in clearances. Two would do, and more keeps the border from being a tight place.
 const ROOM_IN_CLEARANCES: f64 = 3.0;
 
 pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
-    let Features { mut polygons, crs, mut oddities, .. } = Features::read(path, options, log)?;
+    let Features { mut polygons, crs, mut oddities, .. } = Features::read(path, Some(options), log)?;
     let crs = match options.crs.as_ref().or(crs.as_ref()) {
         Some(name) => Crs::new(name, extent(polygons.iter().map(|(_, obstacle)| obstacle)), log)?,
         None => None,
@@ -53,6 +57,8 @@ pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Resul
         "coordinates are metres east and north of longitude {}, latitude {}",
         origin.longitude, origin.latitude
     ));
+    let usual_band = (!options.no_heights && options.altitude_band.is_none()).then(|| usual_band(&obstacles, log));
+    let altitude = options.altitude_band.or(usual_band).filter(|_| !options.no_heights);
     let (bounds, source) = match options.bounds_lonlat {
         Some([west, south, east, north]) => {
             let bounds = Bounds::new(origin.to_local(west, south), origin.to_local(east, north));
@@ -69,11 +75,9 @@ pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Resul
                 "the ground is taken as flat, and as open beyond the file's buildings (`bounds_lonlat`)"
                     .into(),
             );
-            (buildings.grown(usual_room(buildings)), Source::City { buildings })
+            (buildings.grown(usual_room(buildings)), Source::City { buildings, zones: [].into(), usual_band })
         }
     };
-    let altitude =
-        (!options.no_heights).then(|| options.altitude_band.unwrap_or_else(|| usual_band(&obstacles, log)));
     Ok(Scene { obstacles, altitude, geo_origin: Some(origin), source, ..Scene::new(bounds) })
 }
 
@@ -105,8 +109,9 @@ fn usual_room(buildings: Bounds) -> f64 {
     (0.02 * buildings.diagonal()).max(10.0).round()
 }
 
-/// The bounds, grown until they hinder no path between the `ends` that keeps `clearance`.
-pub(super) fn widened(mut bounds: Bounds, buildings: Bounds, ends: &[Point], clearance: f64) -> Bounds {
+/// The bounds, grown until they hinder no path between the `ends` that keeps `clearance`. `zones` are the extents of the
+/// zones to keep out of.
+pub(super) fn widened(mut bounds: Bounds, buildings: Bounds, zones: &[Bounds], ends: &[Point], clearance: f64) -> Bounds {
     let needed = (ROOM_IN_CLEARANCES * clearance).min(limits::MAP_SPAN);
     let room = needed.max(usual_room(buildings));
     let joined = |one: Bounds, other: Bounds| Bounds::around([one.min, one.max, other.min, other.max]);
@@ -117,7 +122,19 @@ pub(super) fn widened(mut bounds: Bounds, buildings: Bounds, ends: &[Point], cle
             bounds = joined(bounds, spot.grown(room));
         }
     }
-    bounds
+    // The way round one zone may be barred by the next.
+    loop {
+        let before = bounds;
+        for zone in zones {
+            let wider = joined(bounds, zone.grown(room));
+            if zone.grown(room).meets(&bounds) && span(wider) <= limits::MAP_SPAN {
+                bounds = wider;
+            }
+        }
+        if bounds == before {
+            return bounds;
+        }
+    }
 }
 
 /// A few polygons that are nowhere on Earth are skipped. If most are, the file is not in the system it was read in.
@@ -222,14 +239,15 @@ fn project(obstacles: &mut [Obstacle]) -> Result<GeoOrigin> {
     Ok(origin)
 }
 
-/// Below most roofs: with a ceiling above them all, the widest path would simply fly over the town.
+/// Above the street, and below most roofs: with a ceiling above them all, the widest path would simply fly over the town.
 fn usual_band(obstacles: &[Obstacle], log: &mut Log) -> (f64, f64) {
     let mut heights: Vec<f64> = obstacles.iter().filter_map(|obstacle| obstacle.height).collect();
     heights.sort_by(f64::total_cmp);
     let (ceiling, why) = match heights.get(heights.len() / 2) {
-        Some(median) => (0.75 * median, ", 3/4 of the median building's height"),
+        Some(median) if 0.75 * median > LOWEST_CEILING => (0.75 * median, ", 3/4 of the median building's height"),
+        Some(_) => (LOWEST_CEILING, ""),
         None => (OPEN_CEILING, ""),
     };
-    log.notes.push(format!("paths stay between the ground and {}{why} (`altitude_band`)", metres(ceiling)));
-    (0.0, ceiling)
+    log.notes.push(format!("flights stay between {} and {}{why} (`altitude_band`)", metres(SAFE_HEIGHT), metres(ceiling)));
+    (SAFE_HEIGHT, ceiling)
 }

@@ -27,6 +27,9 @@ pub(super) struct Legend {
     pub free: f64,
 }
 
+/// The shade that ROS saves unknown cells in.
+pub(super) const UNKNOWN_GREY: [u8; 3] = [205; 3];
+
 impl Legend {
     /// As ROS 1, and ROS 2 up to Humble: the mean of the channels, and a value on a threshold is between them.
     pub fn older(&self, Rgba([red, green, blue, alpha]): Rgba<u8>, has_alpha: bool) -> Occupancy {
@@ -54,14 +57,24 @@ impl Legend {
         self.classify(luma.round(), |chance| (chance >= self.occupied && chance > 0.0, chance <= self.free))
     }
 
+    /// The occupancy that the pixel was saved from, whatever the thresholds; `None` if it is unknown.
+    pub fn percent(&self, pixel @ Rgba([red, green, blue, alpha]): Rgba<u8>) -> Option<u8> {
+        let shade = (f64::from(red) + f64::from(green) + f64::from(blue)) / 3.0;
+        let is_unknown_grey = pixel.0[..3] == UNKNOWN_GREY && self.older(pixel, false) == Occupancy::Unknown;
+        self.chance(shade).filter(|_| alpha == u8::MAX && !is_unknown_grey).map(|chance| (100.0 * chance).round() as u8)
+    }
+
+    fn chance(&self, shade: f64) -> Option<f64> {
+        match self.mode {
+            Mode::Raw => (shade.round() <= 100.0).then(|| shade.round() / 100.0),
+            _ if self.negate => Some(shade / 255.0),
+            _ => Some((255.0 - shade) / 255.0),
+        }
+    }
+
     /// `judge` says whether a chance of being occupied counts as occupied, and whether as free.
     fn classify(&self, shade: f64, judge: impl Fn(f64) -> (bool, bool)) -> Occupancy {
-        let chance = match self.mode {
-            Mode::Raw if shade.round() > 100.0 => return Occupancy::Unknown,
-            Mode::Raw => shade.round() / 100.0,
-            _ if self.negate => shade / 255.0,
-            _ => (255.0 - shade) / 255.0,
-        };
+        let Some(chance) = self.chance(shade) else { return Occupancy::Unknown };
         match judge(chance) {
             (true, _) => Occupancy::Occupied,
             (_, true) => Occupancy::Free,

@@ -1,5 +1,6 @@
 //! ROS occupancy maps: a YAML file that names an image.
 
+pub(super) mod costs;
 mod header;
 mod legend;
 
@@ -8,8 +9,9 @@ use std::path::{Path, PathBuf};
 
 use image::{DynamicImage, GenericImageView, ImageFormat, ImageReader, Rgba};
 
+use self::costs::Costs;
 use self::header::Header;
-use self::legend::Occupancy;
+use self::legend::{Occupancy, UNKNOWN_GREY};
 use super::raster::{self, Grid, Layer};
 use super::unseen::PixelRuns;
 use super::{ImportOptions, Log};
@@ -17,11 +19,8 @@ use crate::error::{Result, ensure, invalid};
 use crate::files;
 use crate::scene::Scene;
 
-/// The shade that ROS saves unknown cells in.
-const UNKNOWN_GREY: [u8; 3] = [205; 3];
-
 pub(super) fn read(text: &str, path: &Path, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
-    let map = Map::read(text, path, log)?;
+    let map = Map { blocked_from: options.blocked_from, ..Map::read(text, path, log)? };
     let is_blocked = |occupancy| match occupancy {
         Occupancy::Free => false,
         Occupancy::Unknown => !options.unknown_is_free,
@@ -48,6 +47,11 @@ pub(super) fn scene_of(mut layer: Layer, options: &ImportOptions, log: &mut Log)
     // First, since a zone to keep out of is no speck however small.
     layer.drop_specks(options, log)?;
     for path in &options.keep_out {
+        ensure!(
+            !super::city::zones::is_geojson(path),
+            "{}: `keep_out` zones are in longitude and latitude, and a ROS map has no place on Earth; give a mask's YAML file",
+            path.display()
+        );
         let mut own = Log { notes: Vec::new(), sources: vec![path.clone()] };
         let mask =
             Map::read(&files::read_text(path)?, path, &mut own).map_err(|cause| cause.in_file(path))?;
@@ -76,6 +80,8 @@ pub(super) fn unknown_note(unknown: usize, total: usize, options: &ImportOptions
 struct Map {
     header: Header,
     image: DynamicImage,
+    /// The occupancy from which a pixel is blocked, in percent, if not as the header says.
+    blocked_from: Option<u8>,
 }
 
 /// Counts of pixels.
@@ -89,6 +95,7 @@ struct Tally {
     free_grey: usize,
     /// Opaque, and open to one loader but blocked to another.
     disputed: usize,
+    costs: Costs,
 }
 
 impl Map {
@@ -98,7 +105,7 @@ impl Map {
         let image = decode(&files::read_bytes(&image_path)?, &image_path);
         let image = image.map_err(|cause| cause.in_file(&image_path))?;
         log.sources.push(image_path);
-        Ok(Self { header, image })
+        Ok(Self { header, image, blocked_from: None })
     }
 
     /// The image with y upward. `choose` takes the older and the newer loaders' reading of a pixel.
@@ -108,7 +115,16 @@ impl Map {
         is_blocked: impl Fn(Occupancy) -> bool,
     ) -> (Layer, Tally) {
         let (legend, has_alpha) = (&self.header.legend, self.image.color().has_alpha());
-        let read = |pixel: Rgba<u8>| (pixel, legend.older(pixel, has_alpha), legend.newer(pixel));
+        let read = |pixel: Rgba<u8>| {
+            let percent = legend.percent(pixel);
+            let by_choice = self.blocked_from.map(|least| match percent {
+                Some(percent) if percent >= least => Occupancy::Occupied,
+                Some(_) => Occupancy::Free,
+                None => Occupancy::Unknown,
+            });
+            let [older, newer] = by_choice.map_or([legend.older(pixel, has_alpha), legend.newer(pixel)], |both| [both; 2]);
+            (pixel, percent, older, newer)
+        };
         // Most pixels are like the one before.
         let (mut tally, mut last) = (Tally::default(), read(Rgba([0; 4])));
         let (width, height) = (self.image.width() as usize, self.image.height() as usize);
@@ -117,7 +133,10 @@ impl Map {
             if pixel != last.0 {
                 last = read(pixel);
             }
-            let (_, older, newer) = last;
+            let (_, percent, older, newer) = last;
+            if let Some(percent) = percent {
+                tally.costs.count(percent);
+            }
             let (occupancy, is_opaque) = (choose(older, newer), pixel[3] == u8::MAX);
             tally.transparent += usize::from(!is_opaque);
             tally.disputed += usize::from(is_opaque && is_blocked(older) != is_blocked(newer));
@@ -141,6 +160,10 @@ impl Map {
         let Tally { unknown, partial, transparent, free_grey, disputed, .. } = *tally;
         let total = self.image.width() as usize * self.image.height() as usize;
         log.notes.extend(unknown_note(unknown, total, options));
+        if self.blocked_from.is_some() {
+            return;
+        }
+        log.notes.extend(tally.costs.costmap_note());
         let free = self.header.legend.free;
         let counted = [
             (partial, format!("of {total} pixels are between the thresholds; treated as blocked")),

@@ -1,0 +1,139 @@
+//! From a route's many corners to the few of its mission, which is checked as it will be flown.
+
+use crate::error::{Result, ensure};
+use crate::figures::brief;
+use crate::geometry::Position;
+use crate::path;
+use crate::routing::{Route, Router};
+
+/// A corner that stands for an arc turns by no more than this, in radians: a little over a right angle.
+const SHARPEST_TURN: f64 = 1.66;
+/// The length that one such corner may add, in clearances. More would be a detour across the leg between two arcs.
+const LONGEST_WAY_ROUND: f64 = 0.5;
+
+pub(super) struct Flight<'a> {
+    pub router: &'a Router,
+    pub route: &'a Route,
+}
+
+impl Flight<'_> {
+    /// The place of take-off, the waypoints and the place of landing, for a path with these corners.
+    pub fn corners(&self, mut points: Vec<Position>) -> Result<Vec<Position>> {
+        let radius = self.route.settings.radius;
+        let ends = [points[0], points[points.len() - 1]];
+        let [home, pad] = ends.map(|end| Position { z: self.router.surface_under(end), ..end });
+        for surface in [home, pad] {
+            // An autopilot takes off and lands straight, in one item, and the ball must be off the surface to move.
+            let column = points.iter().take_while(|point| point.ground() == surface.ground()).count();
+            let top = points[..column].iter().fold(surface.z + radius, |top, point| top.max(point.z));
+            points.splice(..column, [Position { z: top, ..surface }]);
+            points.reverse();
+        }
+        self.merge_arcs(&mut points);
+
+        let resting = |surface: Position| Position { z: surface.z + radius, ..surface };
+        let legs = [("take-off", [resting(home), points[0]]), ("landing", [resting(pad), points[points.len() - 1]])];
+        let cruise = points.windows(2).map(|leg| ("leg", [leg[0], leg[1]]));
+        for (name, leg @ [Position { x, y, .. }, _]) in legs.into_iter().chain(cruise) {
+            let room = self.room(leg, radius);
+            ensure!(
+                room >= radius - self.hair(),
+                "the {name} at ({}, {}) comes within {} m of the solid or the ground, and the radius is {} m",
+                brief(x),
+                brief(y),
+                brief(room.max(0.0)),
+                brief(radius)
+            );
+        }
+        Ok([&[home], &points[..], &[pad]].concat())
+    }
+
+    /// The distance from a leg to the solid and the ground, or `enough` if that is less.
+    pub fn room(&self, leg: [Position; 2], enough: f64) -> f64 {
+        self.router.room_along(leg, enough).min(self.above_ground(leg))
+    }
+
+    /// A leg's least height above the ground.
+    pub fn above_ground(&self, [from, to]: [Position; 2]) -> f64 {
+        from.z.min(to.z) - self.router.passages().world.ground
+    }
+
+    /// A length too small to count as room lost.
+    fn hair(&self) -> f64 {
+        self.router.passages().world.bounds.stand_off()
+    }
+
+    /// Replaces two corners by one outside them, the cheapest first, for as long as that loses no room.
+    ///
+    /// ```text
+    ///          x
+    ///        /   \
+    ///       b-----c        x takes the place of b and c
+    ///      /  ###  \
+    ///     a   ###   d
+    /// ```
+    fn merge_arcs(&self, points: &mut Vec<Position>) {
+        // What each leg of the route had, so that small losses do not add up.
+        let wanted = self.route.settings.clearance();
+        let mut owed: Vec<_> = points.windows(2).map(|leg| self.room([leg[0], leg[1]], wanted)).collect();
+        let mut merges: Vec<_> =
+            points.windows(4).zip(owed.windows(3)).map(|(four, owed)| self.merged(four, owed)).collect();
+        let cheapest = |merges: &[Option<(f64, Position)>]| {
+            let possible = merges.iter().enumerate().filter_map(|(first, merge)| Some((first, (*merge)?)));
+            possible.min_by(|(_, one), (_, other)| one.0.total_cmp(&other.0))
+        };
+        while let Some((first, (_, corner))) = cheapest(&merges) {
+            points.splice(first + 1..first + 3, [corner]);
+            let middle = owed.remove(first + 1);
+            owed[first..first + 2].iter_mut().for_each(|room| *room = room.min(middle));
+            merges.remove(first);
+            for near in first.saturating_sub(2)..merges.len().min(first + 2) {
+                merges[near] = self.merged(&points[near..near + 4], &owed[near..near + 3]);
+            }
+        }
+    }
+
+    /// The corner that can stand for the middle two of four, and the length that it adds.
+    fn merged(&self, four: &[Position], owed: &[f64]) -> Option<(f64, Position)> {
+        let &[a, b, c, d] = four else { return None };
+        let (world, settings) = (&self.router.passages().world, &self.route.settings);
+        let keeps = |leg, room: f64| self.room(leg, room) >= room - self.hair() / 4.0;
+        let added = |corner| path::length(&[a, corner, d]) - path::length(four);
+        let floor = [[a, b], [b, c], [c, d]].map(|leg| self.above_ground(leg)).into_iter().fold(f64::INFINITY, f64::min);
+        let fits = |&corner: &Position| {
+            added(corner) <= LONGEST_WAY_ROUND * settings.clearance()
+                && world.bounds.contains(corner.ground())
+                && [[a, corner], [corner, d]].iter().all(|&leg| self.above_ground(leg) >= floor - self.hair())
+                && keeps([corner; 2], owed[1])
+                && keeps([a, corner], owed[0].min(owed[1]))
+                && keeps([corner, d], owed[2].min(owed[1]))
+                && self.router.is_as_wide(&[a, corner, d], four, settings)
+        };
+        // Two climbs would meet above both, and a mission goes no higher than its route.
+        let (low, high) = four.iter().fold((a.z, a.z), |(low, high), point| (low.min(point.z), high.max(point.z)));
+        let levelled = |corner: Position| Position { z: corner.z.clamp(low, high), ..corner };
+        let corner = meetings([a, b], [d, c]).into_iter().flatten().map(levelled).find(fits)?;
+        Some((added(corner), corner))
+    }
+}
+
+/// Where two legs that point towards each other would meet if they went on: as seen from above, and then each one's
+/// nearest point to the other.
+fn meetings(one: [Position; 2], other: [Position; 2]) -> [Option<Position>; 3] {
+    let nearest = |flat: bool| {
+        let dot = |u: Position, v: Position| u.ground().dot(v.ground()) + if flat { 0.0 } else { u.z * v.z };
+        let (u, v, gap) = (one[1] - one[0], other[1] - other[0], other[0] - one[0]);
+        let (uu, uv, vv) = (dot(u, u), dot(u, v), dot(v, v));
+        let shares = [vv * dot(u, gap) - uv * dot(v, gap), uv * dot(u, gap) - uu * dot(v, gap)]
+            .map(|part| part / (uu * vv - uv * uv));
+        let is_gentle = -uv >= libm::cos(SHARPEST_TURN) * (uu * vv).sqrt();
+        (is_gentle && shares.iter().all(|share| (1.0..f64::INFINITY).contains(share)))
+            .then(|| [one[0] + u * shares[0], other[0] + v * shares[1]])
+    };
+    let (above, in_space) = (nearest(true), nearest(false));
+    [
+        above.map(|[one, other]| Position { z: one.z.max(other.z), ..one }),
+        in_space.map(|[one, _]| one),
+        in_space.map(|[_, other]| other),
+    ]
+}

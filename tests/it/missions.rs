@@ -1,0 +1,141 @@
+//! Missions: what an autopilot is told, and when it is told nothing.
+
+use ptopp::{Bounds, Format, GeoOrigin, Mission, Obstacle, Position, RouteSettings, Router, Scene};
+
+use crate::support::{Folder, Random, assert_close, assert_refused, assert_saw, json, rect};
+
+pub fn town(band: (f64, f64), obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
+    let mut scene = Scene::new(Bounds::new((0.0, 0.0), (200.0, 100.0)));
+    (scene.altitude, scene.geo_origin) = (Some(band), Some(GeoOrigin::new(8.0, 47.0)));
+    scene.obstacles.extend(obstacles);
+    scene
+}
+
+/// A tower, and a low roof west of it.
+fn folder() -> (Folder, Scene) {
+    let tower = rect(90.0, 30.0, 110.0, 70.0).with_height(60.0);
+    let (folder, scene) = (Folder::new(), town((15.0, 30.0), [tower, rect(5.0, 40.0, 25.0, 60.0).with_height(8.0)]));
+    folder.write("map.ron", scene.to_ron());
+    (folder, scene)
+}
+
+fn mission(scene: &Scene, ends: [[f64; 3]; 2], settings: RouteSettings) -> ptopp::Result<Mission> {
+    let (router, [start, goal]) = (Router::new(scene)?, ends.map(|[x, y, z]| Position::new(x, y, z)));
+    Mission::new(scene, &router, &router.route(start, goal, &settings)?)
+}
+
+/// The items of a `.waypoints` file, after its home row.
+pub fn items(text: &str) -> Vec<Vec<f64>> {
+    text.lines().skip(2).map(|row| row.split('\t').map(|cell| cell.parse().unwrap()).collect()).collect()
+}
+
+/// The least clearance along a line, from samples.
+pub fn sampled_room(router: &Router, line: &[Position]) -> f64 {
+    let samples = line.windows(2).flat_map(|leg| (0..=200).map(|step| leg[0] + (leg[1] - leg[0]) * (f64::from(step) / 200.0)));
+    samples.map(|at| router.clearance(at).unwrap()).fold(f64::INFINITY, f64::min)
+}
+
+#[test]
+fn a_mission_holds_at_few_corners_that_keep_the_margin_and_its_heights_are_above_home() {
+    let (folder, scene) = folder();
+    let line = "route map.ron --start 15,50,8 --goal 190,50 --radius 2 --margin 1.5 -o m.plan -o m.waypoints -o m.kml";
+    let summary = folder.succeeds(line).out;
+    assert!(summary.contains("7 m above the take-off") && !summary.contains("Warning"), "{summary}");
+    let rows = items(&folder.read("m.waypoints"));
+    let column = |column: usize| rows.iter().map(|row| row[column]).collect::<Vec<_>>();
+    assert_eq!(column(3), [22.0, 16.0, 16.0, 16.0, 21.0]);
+    assert_eq!((column(2), column(4)), (vec![3.0; 5], vec![0.0, 1.0, 1.0, 1.0, 0.0]));
+    assert!(column(5)[1..4].iter().all(|radius| (1.49..=1.5).contains(radius)), "{rows:?}");
+    assert!(column(7).iter().all(|yaw| yaw.is_nan()) && rows.iter().all(|row| row.len() == 12));
+    let position = |row: &Vec<f64>| scene.geo_origin.unwrap().to_local(row[9], row[8]).at(row[10] + 8.0);
+    let corners: Vec<_> = rows.iter().map(position).collect();
+    assert_close(corners[0].distance(Position::new(15.0, 50.0, 15.0)), 0.0, 1e-3);
+    assert_close(corners[4].distance(Position::new(190.0, 50.0, 0.0)), 0.0, 1e-3);
+    assert!(sampled_room(&Router::new(&scene).unwrap(), &corners[..4]) > 3.499);
+
+    let plan = json(&folder.read("m.plan"))["mission"].take();
+    for (item, row) in plan["items"].as_array().unwrap().iter().zip(&rows) {
+        assert!(item["command"] == row[3] && item["params"][3].is_null());
+        [0, 1, 4, 5, 6].map(|at| assert_close(item["params"][at].as_f64().unwrap(), row[4 + at], 1e-3));
+    }
+    assert!(plan["firmwareType"] == 12 && plan["hoverSpeed"] == 5 && plan["cruiseSpeed"] == 15);
+    folder.succeeds(&format!("{line} --autopilot ardupilot"));
+    assert_eq!(json(&folder.read("m.plan"))["mission"]["firmwareType"], 3);
+    assert!(folder.read("m.kml").contains("relativeToGround") && folder.read("m.kml").contains(",8.000\n"));
+    folder.refuses("plan map.ron --start 15,50,20 --goal 190,50,20 -o m.plan", &["route"]);
+}
+
+#[test]
+fn a_mission_that_is_refused_leaves_no_older_one() {
+    let (folder, _) = folder();
+    let names = ["m.plan", "m.waypoints", "m.kml"];
+    let route = |flags| format!("route map.ron --start 30,10 {flags} -o m.plan -o m.waypoints -o m.kml");
+    for (flags, status, words) in [
+        ("--goal 190,50", 2, "give the drone's radius"),
+        ("--goal 190,50 --radius 40", 1, "no route"),
+        ("--goal 100,50 --radius 1", 2, "inside"),
+        ("--goal 190,50 --radius 1 --keep-out missing.geojson", 2, "missing.geojson"),
+        ("--goal 25.5,50,20 --radius 1", 2, "the landing at (25.5, 50) comes within 0.5 m"),
+    ] {
+        folder.succeeds(&route("--goal 190,50 --radius 1"));
+        let ran = folder.run(&route(flags));
+        assert!(ran.status == status && ran.errors.contains(words), "{flags}: {}", ran.errors);
+        assert!(names.iter().all(|name| !folder.path(name).exists()), "{flags}");
+    }
+    folder.write("m.plan", "next week's work");
+    assert_eq!(folder.run(&route("--goal 190,50")).status, 2);
+    assert_eq!(folder.read("m.plan"), "next week's work");
+}
+
+#[test]
+fn a_take_off_under_a_start_in_the_air_must_fit_too() {
+    let walls = [90.0, 100.6].map(|x| rect(x, 20.0, x + 10.0, 80.0).with_height(15.0));
+    let (scene, robot) = (town((20.0, 60.0), walls), RouteSettings::new(1.0));
+    assert_refused(mission(&scene, [[100.3, 50.0, 30.0], [190.0, 50.0, 0.0]], robot), &["take-off", "0.3 m"]);
+    assert_refused(mission(&scene, [[190.0, 50.0, 0.0], [100.3, 50.0, 30.0]], robot), &["landing", "0.3 m"]);
+    let from_roof = mission(&scene, [[95.0, 50.0, 30.0], [190.0, 50.0, 0.0]], robot).unwrap();
+    assert_eq!((from_roof.points[0].z, from_roof.highest), (15.0, 15.0));
+    assert_refused(from_roof.text(Format::Csv), &[".plan"]);
+}
+
+#[test]
+fn a_low_flight_and_a_corner_with_no_room_to_spare_are_warned_of() {
+    let (scene, ends) = (town((0.0, 30.0), []), [[10.0, 50.0, 0.0], [190.0, 50.0, 0.0]]);
+    let low = mission(&scene, ends, RouteSettings::new(1.0)).unwrap();
+    assert!(low.notes.len() == 1 && low.notes[0].contains("as low as 2 m"), "{:?}", low.notes);
+    let mut bare = RouteSettings::new(1.0);
+    bare.margin = Some(0.0);
+    let exact = mission(&town((10.0, 30.0), []), ends, bare).unwrap();
+    assert!(exact.notes.len() == 1 && exact.notes[0].contains("no room to spare"), "{:?}", exact.notes);
+    assert_eq!(items(&exact.text(Format::Waypoints).unwrap())[1][5], 0.01);
+}
+
+#[test]
+fn any_mission_keeps_its_routes_room_and_height_even_when_it_cuts_its_corners() {
+    let (mut random, mut merged) = (Random::new(7), 0);
+    for _ in 0..30 {
+        let mut block = || {
+            let (x, y) = (random.between(30.0, 150.0), random.between(0.0, 80.0));
+            rect(x, y, x + random.between(1.0, 20.0), y + random.between(5.0, 50.0)).with_height(random.between(8.0, 50.0))
+        };
+        let scene = town((10.0, 45.0), (0..9).map(|_| block()));
+        let (router, mut settings) = (Router::new(&scene).unwrap(), RouteSettings::new(1.0));
+        settings.margin = Some(random.between(0.5, 4.0));
+        let [start, goal] = [10.0, 190.0].map(|x| Position::new(x, random.between(10.0, 90.0), 0.0));
+        let route = router.route(start, goal, &settings).unwrap();
+        let Some(path) = &route.path else { continue };
+        let mission = Mission::new(&scene, &router, &route).unwrap();
+        let waypoints = &mission.points[1..mission.items() - 1];
+        let room = sampled_room(&router, waypoints);
+        assert!(mission.clearance <= room + 1e-9 && room >= path.clearance.min(settings.clearance()) - 1e-3);
+        assert!(mission.highest <= path.points.iter().fold(0.0, |top, point| point.z.max(top)));
+        let rows = items(&mission.text(Format::Waypoints).unwrap());
+        for (leg, ends) in waypoints.windows(2).zip(rows[1..].windows(2)) {
+            let cut = ends[0][5].max(ends[1][5]);
+            assert!(ends[0][5] > 0.0 && cut <= settings.margin.unwrap());
+            assert!(sampled_room(&router, leg) - cut >= 1.0 - 0.011);
+        }
+        merged += path.points.len() - mission.items();
+    }
+    assert_saw(merged, 40, "corners merged");
+}
