@@ -126,7 +126,7 @@ fn moved(
         [_, Some(Place(numbers))] => (in_degrees(scene, name, numbers)?, numbers),
         [None, None] => return Ok(old),
     };
-    let (floor, ceiling) = scene.band();
+    let (floor, ceiling) = scene.planning_band();
     let height = numbers.get(2).copied().or(old.map(|old| old.z)).or(height);
     Ok(Some(point.at(height.unwrap_or(floor.midpoint(ceiling)))))
 }

@@ -105,7 +105,7 @@ impl Band<'_> {
     /// Pulls each corner toward its neighbours, and pushes it from obstacles by a share of `spacing`.
     fn relax(&mut self, spacing: f64) {
         crate::interrupt::checkpoint();
-        let (floor, ceiling) = self.free.passages.world.band();
+        let (floor, ceiling) = self.free.passages.world.planning_band();
         let (mut travelled, total) =
             (0.0, self.sites.windows(2).map(|pair| pair[0].position.distance(pair[1].position)).sum::<f64>());
         for index in 1..self.sites.len() - 1 {

@@ -120,7 +120,7 @@ impl Scene {
             bounds.max.x,
             bounds.max.y
         );
-        let (floor, ceiling) = self.band();
+        let (floor, ceiling) = self.planning_band();
         ensure!(
             self.is_spatial() || end.z == 0.0,
             "the {name} has a height, but the scene is planar; give it as X,Y"

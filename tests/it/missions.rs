@@ -139,3 +139,34 @@ fn any_mission_keeps_its_routes_room_and_height_even_when_it_cuts_its_corners() 
     }
     assert_saw(merged, 40, "corners merged");
 }
+
+#[test]
+fn a_mission_passes_each_stop_in_one_flight_even_when_it_comes_home() {
+    let (_, scene) = folder();
+    let (router, home) = (Router::new(&scene).unwrap(), Position::new(50.0, 50.0, 0.0));
+    // The first is on the arc round the tower, where corners are merged.
+    let stops = [ptopp::Stop::new((87.0, 73.0)), Position::new(150.0, 50.0, 25.0).into()];
+    let route = router.route_via(home, &stops, home, &RouteSettings::new(2.0)).unwrap();
+    let mission = Mission::new(&scene, &router, &route).unwrap();
+    assert!(route.stops.iter().all(|&stop| mission.points.contains(&route.path.as_ref().unwrap().points[stop])));
+    let commands: Vec<_> = items(&mission.text(Format::Waypoints).unwrap()).iter().map(|item| item[3]).collect();
+    assert!(matches!(&commands[..], [22.0, between @ .., 21.0] if between.iter().all(|&command| command == 16.0)));
+    assert_eq!([mission.points[0], mission.points[mission.items() - 1]], [home; 2]);
+}
+
+#[test]
+fn in_a_volume_a_mission_moves_out_from_under_a_table_and_its_heights_are_above_that_ground() {
+    let mut scene = Scene::new(Bounds::new((0.0, 0.0), (12.0, 8.0)));
+    (scene.ground, scene.altitude, scene.geo_origin) = (-5.0, Some((-3.0, 0.0)), Some(GeoOrigin::new(8.0, 47.0)));
+    scene.obstacles.push(rect(1.0, 3.0, 3.0, 5.0).with_base(-4.0).with_height(-3.9));
+    scene.obstacles.push(Obstacle::from_body(ptopp::Body::new(ptopp::Form::Sphere { radius: 1.5 }).at((7.0, 4.2, -3.0))));
+    let (router, start) = (Router::new(&scene).unwrap(), Position::new(2.0, 4.0, -5.0));
+    let route = router.route(start, Position::new(11.0, 4.0, -5.0), &RouteSettings::new(0.2)).unwrap();
+    let mission = Mission::new(&scene, &router, &route).unwrap();
+    let waypoints = &mission.points[1..mission.items() - 1];
+    assert!(mission.items() <= 10 && sampled_room(&router, waypoints) >= mission.clearance - 1e-6 && mission.clearance > 0.35, "{mission:?}");
+    assert_eq!((mission.points[0], waypoints[0].ground()), (start, start.ground()));
+    let rows = items(&mission.text(Format::Waypoints).unwrap());
+    assert!((0.2..0.8).contains(&rows[0][10]) && rows[rows.len() - 1][10] == 0.0 && mission.highest >= 2.0, "{rows:?}");
+    assert!(mission.text(Format::Kml).unwrap().contains(",0.000\n"));
+}

@@ -7,13 +7,15 @@ use crate::path;
 use crate::routing::{Route, Router};
 
 /// A corner that stands for an arc turns by no more than this, in radians: a little over a right angle.
-const SHARPEST_TURN: f64 = 1.66;
+const SHARPEST_CORNER: f64 = 1.66;
 /// The length that one such corner may add, in clearances. More would be a detour across the leg between two arcs.
 const LONGEST_WAY_ROUND: f64 = 0.5;
 
 pub(super) struct Flight<'a> {
     pub router: &'a Router,
     pub route: &'a Route,
+    /// The corners that the route was asked to pass.
+    pub stops: Vec<Position>,
 }
 
 impl Flight<'_> {
@@ -31,11 +33,11 @@ impl Flight<'_> {
         }
         self.merge_arcs(&mut points);
 
-        let resting = |surface: Position| Position { z: surface.z + radius, ..surface };
-        let legs = [("take-off", [resting(home), points[0]]), ("landing", [resting(pad), points[points.len() - 1]])];
-        let cruise = points.windows(2).map(|leg| ("leg", [leg[0], leg[1]]));
-        for (name, leg @ [Position { x, y, .. }, _]) in legs.into_iter().chain(cruise) {
-            let room = self.room(leg, radius);
+        let last = points[points.len() - 1];
+        let legs = [("take-off", [home, points[0]]), ("landing", [pad, last])];
+        let legs = legs.map(|(name, leg)| (name, leg[0], self.router.room_of_leg(&leg, radius)));
+        let cruise = points.windows(2).map(|leg| [leg[0], leg[1]]).chain([[last; 2]]);
+        for (name, Position { x, y, .. }, room) in legs.into_iter().chain(cruise.map(|leg| ("leg", leg[0], self.room(leg, radius)))) {
             ensure!(
                 room >= radius - self.hair(),
                 "the {name} at ({}, {}) comes within {} m of the solid or the ground, and the radius is {} m",
@@ -96,6 +98,9 @@ impl Flight<'_> {
     /// The corner that can stand for the middle two of four, and the length that it adds.
     fn merged(&self, four: &[Position], owed: &[f64]) -> Option<(f64, Position)> {
         let &[a, b, c, d] = four else { return None };
+        if self.stops.contains(&b) || self.stops.contains(&c) {
+            return None;
+        }
         let (world, settings) = (&self.router.passages().world, &self.route.settings);
         let keeps = |leg, room: f64| self.room(leg, room) >= room - self.hair() / 4.0;
         let added = |corner| path::length(&[a, corner, d]) - path::length(four);
@@ -126,7 +131,7 @@ fn meetings(one: [Position; 2], other: [Position; 2]) -> [Option<Position>; 3] {
         let (uu, uv, vv) = (dot(u, u), dot(u, v), dot(v, v));
         let shares = [vv * dot(u, gap) - uv * dot(v, gap), uv * dot(u, gap) - uu * dot(v, gap)]
             .map(|part| part / (uu * vv - uv * uv));
-        let is_gentle = -uv >= libm::cos(SHARPEST_TURN) * (uu * vv).sqrt();
+        let is_gentle = -uv >= libm::cos(SHARPEST_CORNER) * (uu * vv).sqrt();
         (is_gentle && shares.iter().all(|share| (1.0..f64::INFINITY).contains(share)))
             .then(|| [one[0] + u * shares[0], other[0] + v * shares[1]])
     };

@@ -80,8 +80,10 @@ impl Mission {
         ensure!(radius > 0.0, "a route for a point grazes walls, so it makes no mission; give the drone's radius");
         ensure!(path.length > 0.0, "the start is the goal, so there is nothing to fly");
 
-        let flight = corners::Flight { router, route };
+        let stops = route.stops.iter().map(|&stop| path.points[stop]).collect();
+        let flight = corners::Flight { router, route, stops };
         let points = flight.corners(path.points.clone())?;
+        ensure!(route.keeps_radius, "the route does not keep its radius all the way; its notes say where");
         let waypoints = &points[1..points.len() - 1];
         let legs = || (0..waypoints.len().max(2) - 1).map(|leg| [leg, leg + 1].map(|end| waypoints[end % waypoints.len()]));
         let rooms: Vec<_> = legs().map(|leg| flight.room(leg, f64::INFINITY)).collect();

@@ -61,7 +61,7 @@ impl Sampler {
         wanted: impl Fn(Triangle) -> bool,
         route: Option<Path>,
     ) -> Self {
-        let (terrain, band) = (&free.space.terrain, free.passages.world.band());
+        let (terrain, band) = (&free.space.terrain, free.passages.world.planning_band());
         let depth = |triangle| match free.passages.world.is_spatial() {
             true => band.1 - terrain.height(triangle).max(band.0),
             false => f64::from(terrain.is_free(triangle)),

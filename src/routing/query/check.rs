@@ -7,7 +7,7 @@ use crate::routing::Router;
 
 impl Router {
     /// The least distance from a take-off to all but the surface that it stands on, or `enough` if that is less.
-    pub(super) fn room_of_leg(&self, leg: &[Position], enough: f64) -> f64 {
+    pub(crate) fn room_of_leg(&self, leg: &[Position], enough: f64) -> f64 {
         // A roof's height has been through another sum than the obstacle's.
         let level = self.surface_under(leg[0]) + self.tolerances.touching;
         let along =

@@ -7,6 +7,7 @@ mod object;
 mod properties;
 mod slivers;
 mod stream;
+mod systems;
 pub(super) mod zones;
 
 use std::path::Path;
