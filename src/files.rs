@@ -23,6 +23,7 @@ fn read_raw(path: &Path, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()
     within_limit(file.metadata().map_err(failed)?.len())?;
     let (mut chunk, mut total) = (Vec::new(), 0);
     while (&file).take(CHUNK_BYTES).read_to_end(&mut chunk).map_err(failed)? > 0 {
+        crate::interrupt::checkpoint();
         // A pipe reports no length, so the read is bounded too.
         total += chunk.len() as u64;
         within_limit(total)?;

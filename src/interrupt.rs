@@ -9,11 +9,16 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+/// What interrupted work unwinds with.
+const INTERRUPTED: &str = "interrupted";
+
 thread_local! {
-    static FLAG: RefCell<Option<Arc<AtomicBool>>> = const { RefCell::new(None) };
+    static CONDITION: RefCell<Option<Condition>> = const { RefCell::new(None) };
     static OBSERVER: RefCell<Option<Observer>> = const { RefCell::new(None) };
 }
 
+/// Says whether the work on a thread is to end.
+type Condition = Arc<dyn Fn() -> bool + Send + Sync>;
 type Observer = Box<dyn Fn(f64)>;
 
 /// A [`checkpoint`] that also tells what share of a volume has been prepared.
@@ -30,13 +35,36 @@ pub(crate) fn observed<T>(observer: impl Fn(f64) + 'static, work: impl FnOnce() 
     outcome.unwrap_or_else(|cause| panic::resume_unwind(cause))
 }
 
-/// Belongs in every loop that can run for a second. It costs about a nanosecond.
+/// Runs `work`, and ends it early with `None` once `is_unwanted`. That is asked many times a second while the library
+/// reads a file, prepares a scene or searches, also from threads that it starts. So it must be quick, and once true
+/// stay true.
+///
+/// What was made before stays usable. The work is ended by unwinding, so with `panic = "abort"` it runs to its end.
+///
+/// ```
+/// use std::time::{Duration, Instant};
+///
+/// let scene = ptopp::Scene::load("scenes/floor-plan.ron")?;
+/// let deadline = Instant::now() + Duration::from_secs(600);
+/// let router = ptopp::run_until(move || Instant::now() > deadline, || ptopp::Router::new(&scene));
+/// assert!(router.is_some());
+/// assert!(ptopp::run_until(|| true, || ptopp::Router::new(&scene)).is_none());
+/// # Ok::<(), ptopp::Error>(())
+/// ```
+pub fn run_until<T>(is_unwanted: impl Fn() -> bool + Send + Sync + 'static, work: impl FnOnce() -> T) -> Option<T> {
+    match under(Some(Arc::new(is_unwanted)), work) {
+        Err(fault) if fault.downcast_ref() != Some(&INTERRUPTED) => panic::resume_unwind(fault),
+        outcome => outcome.ok(),
+    }
+}
+
+/// Belongs in every loop that can run for a second. It costs a few nanoseconds.
 #[inline]
 pub(crate) fn checkpoint() {
-    let is_raised = FLAG.with_borrow(|flag| flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)));
+    let is_raised = CONDITION.with_borrow(|condition| condition.as_ref().is_some_and(|is_unwanted| is_unwanted()));
     if is_raised && cfg!(panic = "unwind") {
         // Unlike a panic, this prints nothing.
-        panic::resume_unwind(Box::new("interrupted"));
+        panic::resume_unwind(Box::new(INTERRUPTED));
     }
 }
 
@@ -45,17 +73,21 @@ pub(crate) fn interruptible<T>(
     flag: Arc<AtomicBool>,
     work: impl FnOnce() -> T,
 ) -> Result<T, Box<dyn Any + Send>> {
-    let outer = FLAG.replace(Some(flag));
+    under(Some(Arc::new(move || flag.load(Ordering::Relaxed))), work)
+}
+
+fn under<T>(condition: Option<Condition>, work: impl FnOnce() -> T) -> Result<T, Box<dyn Any + Send>> {
+    let outer = CONDITION.replace(condition);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
-    FLAG.set(outer);
+    CONDITION.set(outer);
     outcome
 }
 
 /// `work` for another thread, which ends quietly when this thread's is interrupted. Pass a [`checkpoint`] before using
 /// its results.
 pub(crate) fn shared_with(work: impl FnOnce() + Send) -> impl FnOnce() + Send {
-    let flag = FLAG.with_borrow(Clone::clone).unwrap_or_default();
-    move || drop(interruptible(flag, work))
+    let condition = CONDITION.with_borrow(Clone::clone);
+    move || drop(under(condition, work))
 }
 
 #[cfg(test)]

@@ -27,6 +27,7 @@
 //! | Plan a step at a time | [`Search`] |
 //! | Answer many queries from one roadmap | [`Roadmap`] |
 //! | Minimise a cost of your own | [`Objective`] |
+//! | End long work early | [`run_until`] |
 //! | Plan inside a Bevy app | the module `ecs`, with the feature `bevy` |
 //!
 //! z is up, and lengths are in any one unit. Bad input is an [`Error`]; that no path exists is a [`Status`].
@@ -62,6 +63,7 @@ pub use cli::run_command;
 pub use error::{Error, Result};
 pub use export::{Autopilot, Format, Mission};
 pub use geometry::{Bounds, Point, Position};
+pub use interrupt::run_until;
 pub use passages::{Cell, Gate, Passages, Ring, Solid};
 pub use planning::{
     Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Plan, Roadmap, Search, Seconds, plan,

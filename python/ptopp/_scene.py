@@ -44,6 +44,8 @@ class ImportOptions(GridOptions, total=False):
     level_height: float | None
     default_height: float | None
     altitude_band: Sequence[float] | None
+    ground_property: str | None
+    fly_under: bool
     no_heights: bool
     close_gaps: float | None
     crs: str | int | None

@@ -33,7 +33,7 @@ macro_rules! keywords {
 }
 
 keywords!(import_options for ImportOptions {
-    unknown_is_free, simplify, drop_specks, blocked_from, keep_out, height_property, level_height, default_height, no_heights,
+    unknown_is_free, simplify, drop_specks, blocked_from, keep_out, height_property, level_height, default_height, ground_property, fly_under, no_heights,
     close_gaps, crs, bounds_lonlat, scenario, query
 } converted { height_unit: some_choice, altitude_band: |value| pair(value).map(Some) });
 

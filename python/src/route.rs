@@ -13,7 +13,7 @@ use crate::arrays::{Table, fields, position, position_table, positions, rows, st
 use crate::keywords;
 use crate::prepared::{Prepared, Routers};
 use crate::scene::{Prism, Scene, obstacle};
-use crate::work::{STACK_BYTES, interruptibly, raised};
+use crate::work::{STACK_BYTES, briefly, interruptibly, raised};
 
 #[pyclass(frozen, module = "ptopp._native")]
 pub struct Router(Arc<Routers>);
@@ -28,11 +28,11 @@ impl Router {
     fn ask<T: Send + 'static>(
         &self,
         py: Python,
-        query: impl FnOnce(&Routers) -> ptopp::Result<T> + Send + 'static,
+        query: impl FnOnce(&Routers) -> ptopp::Result<T> + Clone + Send + 'static,
     ) -> PyResult<T> {
         let routers = self.0.clone();
         match routers.are_quick {
-            true => py.detach(|| query(&routers)).map_err(raised),
+            true => briefly(py, move || query(&routers)),
             false => interruptibly(py, move |_| query(&routers)),
         }
     }

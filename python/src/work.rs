@@ -1,9 +1,9 @@
 //! Running the library without the GIL, and turning its errors into Python's.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::mpsc::RecvTimeoutError;
 use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ptopp::Error;
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
@@ -37,9 +37,38 @@ impl Abandoned {
     pub fn check(&self) -> ptopp::Result<()> {
         if self.0.load(Ordering::Relaxed) { Err(Error::Invalid("interrupted".into())) } else { Ok(()) }
     }
+
+    /// Does the work on this thread, until it is abandoned.
+    pub fn run<T>(&self, work: impl FnOnce() -> ptopp::Result<T>) -> ptopp::Result<T> {
+        self.check()?;
+        let flag = self.0.clone();
+        ptopp::run_until(move || flag.load(Ordering::Relaxed), work).unwrap_or_else(|| Err(Error::Invalid("interrupted".into())))
+    }
 }
 
-/// Does the work on a thread of its own. Ctrl+C returns at once, and the thread ends when it next looks.
+/// For work that is mostly over sooner than a thread would start. If it turns out long, it begins again
+/// [`interruptibly`].
+pub fn briefly<T: Send + 'static>(
+    py: Python,
+    work: impl FnOnce() -> ptopp::Result<T> + Clone + Send + 'static,
+) -> PyResult<T> {
+    /// The clock takes longer to read than a step of a search.
+    const STEPS_A_LOOK: u32 = 64;
+    let (deadline, steps, is_late) = (Instant::now() + SIGNAL_INTERVAL, AtomicU32::new(0), AtomicBool::new(false));
+    let is_long = move || {
+        if steps.fetch_add(1, Ordering::Relaxed) % STEPS_A_LOOK == 0 && Instant::now() > deadline {
+            is_late.store(true, Ordering::Relaxed);
+        }
+        is_late.load(Ordering::Relaxed)
+    };
+    let attempt = work.clone();
+    match py.detach(move || ptopp::run_until(is_long, attempt)) {
+        Some(result) => result.map_err(raised),
+        None => interruptibly(py, move |_| work()),
+    }
+}
+
+/// Does the work on a thread of its own. Ctrl+C returns at once, and ends the work.
 pub fn interruptibly<T: Send + 'static>(
     py: Python,
     work: impl FnOnce(&Abandoned) -> ptopp::Result<T> + Send + 'static,
@@ -48,7 +77,7 @@ pub fn interruptibly<T: Send + 'static>(
     let seen_by_worker = abandoned.clone();
     std::thread::Builder::new()
         .stack_size(STACK_BYTES)
-        .spawn(move || drop(sender.send(work(&seen_by_worker))))?;
+        .spawn(move || drop(sender.send(seen_by_worker.run(|| work(&seen_by_worker)))))?;
     loop {
         let waiting = &mut receiver;
         match py.detach(move || waiting.recv_timeout(SIGNAL_INTERVAL)) {

@@ -119,6 +119,8 @@ impl Format {
         spacing: Option<f64>,
     ) -> Result<String> {
         self.ensure_suits(scene)?;
+        // The Bevy plugin keeps a route in the scene's own heights.
+        let route = &route.clone().measured_from(route.start_ground);
         match self {
             Self::Csv => Ok(path::poses_csv(scene, &route.poses(spacing)?, true)),
             Self::Json => Ok(format!("{}\n", route_json(scene, router, route, spacing)?)),

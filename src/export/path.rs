@@ -51,7 +51,9 @@ pub(super) fn geojson<'a>(
         if let Some(keeps_radius) = keeps_radius {
             properties["keeps_radius"] = keeps_radius.into();
         }
-        if scene.is_spatial() {
+        if scene.has_slopes() {
+            properties["heights"] = "metres above the ground at the start".into();
+        } else if scene.is_spatial() {
             // GeoJSON's own heights are above the ellipsoid, and the map does not say where the ground is.
             properties["heights"] = "metres above the ground, which is taken as flat".into();
             properties["altitudeMode"] = "relativeToGround".into();

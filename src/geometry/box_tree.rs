@@ -4,7 +4,7 @@ use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::math::Vector;
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
 
-use super::Bounds;
+use super::{Bounds, Point};
 
 /// A bounding volume hierarchy of rectangles of any mix of sizes, numbered in the order given.
 pub(crate) struct BoxTree(Bvh);
@@ -17,6 +17,17 @@ impl BoxTree {
     /// Whether `holds` for the number of any rectangle that meets `area`.
     pub fn any_meeting(&self, area: Bounds, holds: impl Fn(usize) -> bool) -> bool {
         self.0.intersect_aabb(&slab(area)).any(|index| holds(index as usize))
+    }
+
+    /// The number of the thing that is nearest to `point`, given the `distance` to each. Each is within its rectangle.
+    pub fn nearest(&self, point: Point, distance: impl Fn(usize) -> f64) -> Option<usize> {
+        let at = Vector::new(point.x, point.y, 0.0);
+        let found = self.0.find_best(
+            f64::MAX,
+            |node, _| (node.mins() - at).max(at - node.maxs()).max(Vector::ZERO).length(),
+            |leaf, _| Some(distance(leaf as usize)),
+        );
+        found.map(|(leaf, _)| leaf as usize)
     }
 }
 

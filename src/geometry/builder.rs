@@ -11,7 +11,7 @@ use spade::{
 
 use super::mesh::{Edge, Mesh, Triangle, Vertex};
 use super::predicates::crossing;
-use super::{Bounds, Point, segment};
+use super::{Bounds, Point, crossings, segment};
 use crate::error::{Error, Result, ensure};
 use crate::interrupt::checkpoint;
 use crate::limits;
@@ -92,6 +92,7 @@ impl<T: Copy> MeshBuilder<T> {
 
     /// The mesh, and a mark for each of its edges on each segment.
     pub fn triangulate(&mut self) -> Result<(Mesh, Vec<TaggedEdge<T>>)> {
+        let mut is_counted = false;
         for _ in 0..MOST_ROUNDS {
             self.apply_splits();
             let most = 3 * limits::CORNERS;
@@ -105,11 +106,28 @@ impl<T: Copy> MeshBuilder<T> {
                 continue;
             }
             let marks = self.mark(&cdt, &mesh);
+            // Each round finds several times the crossings of the last, so they are counted before that begins.
+            if marks.is_none() && !std::mem::replace(&mut is_counted, true) {
+                self.ensure_few_crossings()?;
+            }
             if let Some(marks) = marks.filter(|_| self.splits.is_empty()) {
                 return Ok((mesh, marks));
             }
         }
         Err(Error::Internal("outlines that nearly touch could not be untangled".into()))
+    }
+
+    fn ensure_few_crossings(&self) -> Result<()> {
+        let mut distinct: Vec<_> = self.segments.iter().map(|&(ends, _)| lower_first(ends)).collect();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let lines: Vec<_> = distinct.into_iter().map(|ends| ends.map(|end| self.points[end])).collect();
+        ensure!(
+            !crossings::exceed(&lines, limits::CORNERS),
+            "the outlines cross each other in more corners than the limit of {}",
+            limits::CORNERS
+        );
+        Ok(())
     }
 
     /// The points, and those of the segments that cross no earlier one. spade's bulk loading is no quicker than this

@@ -2,6 +2,7 @@
 
 pub(crate) mod box_tree;
 pub(crate) mod builder;
+mod crossings;
 pub(crate) mod hull;
 pub(crate) mod kd_tree;
 pub(crate) mod mesh;

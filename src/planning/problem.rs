@@ -58,6 +58,10 @@ pub(super) fn checked_ends(scene: &Scene, point: &FreeSpace, settings: &Settings
 /// `point` is the free space of a point robot.
 pub(super) fn checked_end(name: &str, end: Position, point: &FreeSpace) -> Result<Position> {
     let world = &point.passages.world;
+    ensure!(
+        !world.has_slopes(),
+        "a plan takes the ground as flat, and this town is on slopes; use a route, or leave out `ground_property`"
+    );
     world.validate_end(name, end)?;
     if let Some(index) = point.volume().and_then(|_| point.passages.obstacle_at(end)) {
         let (Position { x, y, z }, obstacle) = (end, world.obstacles[index].label(index));

@@ -5,7 +5,7 @@
 //! | `router`, `route` | the public questions and their answer |
 //! | `query` | one query from its ends to its route, the same in every kind of space |
 //! | `space` | the seam: what a query asks of free space |
-//! | `ground`, `air`, `volume` | the kinds of space |
+//! | `ground`, `air`, `slopes`, `volume` | the kinds of space |
 //! | `search`, `mesh` | A* over tangents and the mesh that it walks, which the ground and the air share |
 
 mod air;
@@ -16,6 +16,7 @@ mod query;
 mod route;
 mod router;
 mod search;
+mod slopes;
 mod space;
 mod tolerances;
 mod volume;

@@ -23,6 +23,9 @@ pub struct Route {
     pub stops: Vec<usize>,
     /// The path's points from the top of the take-off to the top of the landing.
     pub(crate) cruise: Range<usize>,
+    /// In a town on slopes, the z in the scene of the ground at the start, and the z that its heights are above.
+    pub(crate) start_ground: f64,
+    pub(crate) datum: f64,
     /// Whether it is proven that no path is shorter than `shortest`.
     pub(crate) is_proven: bool,
     /// The length of the robot's shortest path, with no margin. In a spatial scene it is the shortest that was found.
@@ -73,6 +76,8 @@ impl Route {
             keeps_radius: false,
             stops: Vec::new(),
             cruise: 0..0,
+            start_ground: 0.0,
+            datum: 0.0,
             is_proven: false,
             shortest: None,
             tight: Vec::new(),

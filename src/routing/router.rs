@@ -7,6 +7,7 @@ use super::Route;
 use super::air::Air;
 use super::ground::Ground;
 use super::query::RouteQuery;
+use super::slopes::Slopes;
 use super::space::FreeSpace;
 use super::tolerances::Tolerances;
 use super::volume::InVolume;
@@ -14,9 +15,12 @@ use crate::error::Result;
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
 use crate::path::Crossing;
-use crate::scene::{Detection, Obstacle, RouteSettings, Scene, Stop};
+use crate::scene::{Detection, Obstacle, Relief, RouteSettings, Scene, Stop};
 
 /// A scene prepared once, which answers queries for any radius and margin from a shared reference.
+///
+/// In a town [on slopes](crate::ImportOptions::ground_property), a position that is asked about is above the ground
+/// there, and a route is above the ground at its start.
 ///
 /// ```
 /// use ptopp::{Bounds, Obstacle, Position, RouteSettings, Router, Scene};
@@ -37,6 +41,10 @@ use crate::scene::{Detection, Obstacle, RouteSettings, Scene, Stop};
 pub struct Router {
     pub(super) passages: Arc<Passages>,
     pub(super) space: Box<dyn FreeSpace>,
+    /// The floor above the ground, and the z of the ceiling.
+    pub(super) band: (f64, f64),
+    /// The ground of a town on slopes.
+    pub(super) relief: Option<Arc<Relief>>,
     pub(super) tolerances: Tolerances,
     pub(super) pixels: OnceLock<Option<Box<Self>>>,
     floor: OnceLock<f64>,
@@ -61,23 +69,25 @@ impl Router {
             return Self::new(&passages.world);
         }
         let began = Instant::now();
-        let space: Box<dyn FreeSpace> = if let Some(volume) = &passages.volume {
-            Box::new(InVolume(volume.clone()))
-        } else if passages.world.is_spatial() {
-            Box::new(Air::new(passages.clone()))
-        } else {
-            Box::new(Ground::new(&passages))
-        };
+        let relief = Relief::new(&passages.world.obstacles).filter(|_| passages.world.is_spatial());
+        let highest = relief.as_ref().map_or(0.0, Relief::highest);
         passages.clearance();
-        let seconds = passages.seconds + began.elapsed().as_secs_f64();
-        Ok(Self {
-            tolerances: Tolerances::of(passages.world.bounds),
-            passages,
-            space,
-            pixels: OnceLock::new(),
-            floor: OnceLock::new(),
-            seconds,
-        })
+        let router = Self::with_ceiling_raised(passages, relief.map(Arc::new), highest);
+        Ok(Self { seconds: router.passages.seconds + began.elapsed().as_secs_f64(), ..router })
+    }
+
+    /// `rise` is 0 but on slopes.
+    pub(super) fn with_ceiling_raised(passages: Arc<Passages>, relief: Option<Arc<Relief>>, rise: f64) -> Self {
+        let (floor, ceiling) = passages.world.band();
+        let band = (floor, ceiling + rise);
+        let space: Box<dyn FreeSpace> = match (&passages.volume, relief.clone()) {
+            (Some(volume), _) => Box::new(InVolume(volume.clone())),
+            (None, Some(relief)) => Box::new(Slopes { air: Air::new(passages.clone(), band), relief, band }),
+            (None, None) if passages.world.is_spatial() => Box::new(Air::new(passages.clone(), band)),
+            (None, None) => Box::new(Ground::new(&passages)),
+        };
+        let (tolerances, pixels, floor) = (Tolerances::of(passages.world.bounds), OnceLock::new(), OnceLock::new());
+        Self { passages, space, band, relief, tolerances, pixels, floor, seconds: 0.0 }
     }
 
     /// The router of the same world without the obstacles at the indices in `remove`, and with those in `add` after
@@ -174,7 +184,10 @@ impl Router {
 
     fn timed(&self, query: &RouteQuery) -> Result<Route> {
         let began = Instant::now();
-        let route = self.answer_in_pixels(query)?.map_or_else(|| self.answer(query), Ok)?;
+        let route = match self.for_start(query.ends[0]) {
+            Some(router) => router.answer_on_slopes(query)?,
+            None => self.answer_in_pixels(query)?.map_or_else(|| self.answer(query), Ok)?,
+        };
         Ok(Route { seconds: began.elapsed().as_secs_f64(), ..route })
     }
 
@@ -184,10 +197,11 @@ impl Router {
     /// # Errors
     /// If a number is not valid.
     pub fn connects(&self, start: Position, goal: Position, radius: f64) -> Result<bool> {
-        if self.connects_here([start, goal], radius)? {
+        let ends = [start, goal].map(|end| self.in_scene(end));
+        if self.for_start(start).as_ref().unwrap_or(self).connects_here(ends, radius)? {
             return Ok(true);
         }
-        self.of_pixels()?.map_or(Ok(false), |exact| exact.connects_here([start, goal], radius))
+        self.of_pixels()?.map_or(Ok(false), |exact| exact.connects_here(ends, radius))
     }
 
     pub(super) fn connects_here(&self, [start, goal]: [Position; 2], radius: f64) -> Result<bool> {
@@ -208,7 +222,8 @@ impl Router {
     pub fn largest_radius(&self, start: Position, goal: Position) -> Result<Option<f64>> {
         self.validate_position("start", start)?;
         self.validate_position("goal", goal)?;
-        let router = self.truest()?;
+        let (on_slopes, [start, goal]) = (self.for_start(start), [start, goal].map(|end| self.in_scene(end)));
+        let router = on_slopes.as_ref().unwrap_or(self).truest()?;
         let [from, to] = [start, goal].map(|place| router.end(place, &RouteSettings::bare(0.0)));
         let between = from.zip(to).and_then(|(from, to)| router.space.bottleneck([from.at, to.at]));
         Ok(between.map(|between| router.largest_at(goal, router.largest_at(start, between.radius))))
@@ -220,6 +235,7 @@ impl Router {
     /// If a coordinate is not valid.
     pub fn clearance(&self, at: Position) -> Result<f64> {
         self.validate_position("position", at)?;
+        let at = self.in_scene(at);
         Ok(self.truest()?.room_along([at; 2], self.above_ground(at).max(0.0)))
     }
 
@@ -232,9 +248,9 @@ impl Router {
         let settings = RouteSettings::bare(radius);
         settings.validate()?;
         self.validate_position("position", at)?;
-        let router = self.truest()?;
+        let (router, at) = (self.truest()?, self.in_scene(at));
         let here = router.end(at, &settings).filter(|end| router.holds(end, radius));
-        Ok(here.or_else(|| router.moved(at, &settings, f64::INFINITY, &|_| true)).map(|end| end.at))
+        Ok(here.or_else(|| router.moved(at, &settings, f64::INFINITY, &|_| true)).map(|end| self.as_given(end.at)))
     }
 
     /// Where a robot stands at a point: on the ground, or on the roof if a building is there. If the roof is above the
@@ -246,16 +262,16 @@ impl Router {
     /// The position itself if it is free, or else on top of what it is in, if that is under the ceiling.
     pub(crate) fn on_roof_if_inside(&self, at: Position) -> Position {
         let is_free = |at: Position| self.space.take_off(at, 0.0, 0.0).is_some();
-        if !self.passages.world.bounds.contains(at.ground()) || is_free(at) {
+        if !self.passages.world.bounds.contains(at.ground()) || is_free(self.in_scene(at)) {
             return at;
         }
-        let roof = at.ground().at(self.surface_under(at.ground().at(self.passages.world.band().1)));
-        if roof.z > at.z && is_free(roof) { roof } else { at }
+        let roof = at.ground().at(self.surface_under(at.ground().at(self.band.1)));
+        if roof.z > self.in_scene(at).z && is_free(roof) { self.as_given(roof) } else { at }
     }
 
     /// Infinite in a planar scene, where the ground is no solid.
     pub(super) fn above_ground(&self, position: Position) -> f64 {
-        if self.passages.world.is_spatial() { position.z - self.passages.world.ground } else { f64::INFINITY }
+        if self.passages.world.is_spatial() { position.z - self.ground_at(position.ground()) } else { f64::INFINITY }
     }
 
     /// The least distance from a move to the obstacles and walls, or `enough` if that is less.

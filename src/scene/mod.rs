@@ -7,6 +7,7 @@ mod geo;
 pub(crate) mod import;
 mod obstacle;
 mod random;
+mod relief;
 mod route_settings;
 mod settings;
 mod stop;
@@ -23,6 +24,7 @@ pub(crate) use import::{Scenario, ScenarioQuery};
 pub(crate) use obstacle::CYLINDER_SIDES;
 pub use obstacle::Obstacle;
 pub use random::{Placement, RandomField, Shape};
+pub(crate) use relief::Relief;
 pub use route_settings::RouteSettings;
 pub use settings::{Detection, Detector, ObjectiveKind, Planner, Rule, Settings, Traversal};
 pub use stop::Stop;
@@ -110,6 +112,11 @@ impl Scene {
     pub fn is_volume(&self) -> bool {
         self.is_spatial()
             && (self.ground != 0.0 || !self.obstacles.iter().all(Obstacle::stands_on_the_ground))
+    }
+
+    /// Whether it is a town whose buildings have grounds of their own.
+    pub(crate) fn has_slopes(&self) -> bool {
+        self.is_spatial() && self.obstacles.iter().any(|obstacle| obstacle.ground.is_some())
     }
 
     /// All that gates and cells depend on, without the query, the runs and the view.

@@ -21,6 +21,8 @@ pub struct Obstacle {
     pub height: Option<f64>,
     /// A label for people.
     pub name: Option<String>,
+    /// The z of the ground that it stands on, in a town on slopes.
+    pub(crate) ground: Option<f64>,
     pub(crate) body: Option<Box<Body>>,
 }
 
@@ -28,7 +30,7 @@ impl Obstacle {
     /// An obstacle of unlimited height, with no holes.
     pub fn new(footprint: impl IntoIterator<Item = impl Into<Point>>) -> Self {
         let footprint = footprint.into_iter().map(Into::into).collect();
-        Self { footprint, holes: Vec::new(), base: None, height: None, name: None, body: None }
+        Self { footprint, holes: Vec::new(), base: None, height: None, name: None, ground: None, body: None }
     }
 
     /// The obstacle that is this body. To move it, make another.

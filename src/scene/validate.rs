@@ -76,6 +76,10 @@ impl Scene {
                 "the resolution is {resolution}; the limit for this world is {finest:.2e}"
             );
         }
+        ensure!(
+            !(self.has_slopes() && self.is_volume()),
+            "obstacles can have a `ground` of their own only if none has a base or is a body"
+        );
         let pieces: usize = self.obstacles.iter().filter_map(Obstacle::body).map(Body::piece_count).sum();
         ensure!(
             pieces <= limits::TRIANGLES,
@@ -168,6 +172,13 @@ impl Obstacle {
             return Ok(());
         }
         ensure_numbers("the base", self.base)?;
+        if let Some(own) = self.ground {
+            ensure_numbers("the ground", [own])?;
+            ensure!(
+                own >= 0.0 && self.height.is_none_or(|top| top > own),
+                "the ground, {own}, must be at least 0 and below the height, which is the top's z"
+            );
+        }
         for (index, ring) in self.rings().enumerate() {
             let name = if index == 0 { "the footprint" } else { "a hole" };
             ensure_points(name, ring)?;

@@ -21,7 +21,7 @@ use crate::scene::{Opened, RouteSettings};
 
 /// Answers are printed after each lot of this many, so that a long file streams.
 const LOT: usize = 1024;
-const CSV_HEADER: &str = "line,status,length,shortest,narrowest,clearance,error";
+const CSV_HEADER: &str = "line,status,length,shortest,narrowest,clearance,error,keeps_radius";
 
 impl Arguments {
     pub(super) fn run_batch(
@@ -93,8 +93,8 @@ impl Arguments {
                     }
                     Err(message) => {
                         progress.suspend(|| tell(&format!("error: {message}")));
-                        json += &json_line(row, json!({ "status": "error", "error": message, "path": [], "length": null }));
-                        all_csv += &csv_line(row, &format!("error,,,,,{}", csv_text(&message)));
+                        json += &json_line(row, json!({ "status": "error", "error": message, "path": [], "length": null, "keeps_radius": false }));
+                        all_csv += &csv_line(row, &format!("error,,,,,{},false", csv_text(&message)));
                     }
                 }
             }
@@ -151,7 +151,8 @@ fn table_row(row: &Row, route: &Route) -> String {
     let line = name.map_or(row.line.to_string(), |name| format!("{} ({})", row.line, text::one_line(name)));
     let Some(path) = &route.path else { return format!("line {line}: unreachable. {}\n", route.notes[0]) };
     let gate = narrowest(route).map_or("no gate".into(), |width| format!("narrowest {}", brief(width)));
-    format!("line {line}: length {}, {gate}\n", brief(path.length))
+    let lacks = if route.keeps_radius { "" } else { ", DOES NOT KEEP the radius" };
+    format!("line {line}: length {}, {gate}{lacks}\n", brief(path.length))
 }
 
 fn csv_row(route: &Route) -> String {
@@ -159,5 +160,5 @@ fn csv_row(route: &Route) -> String {
     let figures =
         [path.map(|path| path.length), route.shortest, narrowest(route), path.map(|path| path.clearance)];
     let figures = figures.map(|figure| figure.map(|figure| figure.to_string()).unwrap_or_default());
-    format!("{},{},", if path.is_some() { "solved" } else { "unreachable" }, figures.join(","))
+    format!("{},{},,{}", if path.is_some() { "solved" } else { "unreachable" }, figures.join(","), route.keeps_radius)
 }

@@ -15,9 +15,9 @@ pub(super) fn write(mission: &Mission, scene: &Scene, files: &[(&PathBuf, Format
         outputs::write(file, &mission.text(format)?)?;
     }
     let names: Vec<_> = files.iter().map(|(file, _)| file.display().to_string()).collect();
-    let ground = if scene.is_spatial() { "It takes the ground as flat, and the" } else { "The" };
+    let ground = if scene.has_slopes() { "that of the nearest building" } else { "flat" };
     Ok(format!(
-        "Mission of {} in {}\n  highest    {} m above the take-off\n  clearance  {} m\n{}{ground} map holds no trees or wires.\n",
+        "Mission of {} in {}\n  highest    {} m above the take-off\n  clearance  {} m\n{}It takes the ground as {ground}, and the map holds no trees or wires.\n",
         counted(mission.items(), "item"),
         names.join(", "),
         brief(mission.highest),

@@ -52,12 +52,7 @@ impl Flight<'_> {
 
     /// The distance from a leg to the solid and the ground, or `enough` if that is less.
     pub fn room(&self, leg: [Position; 2], enough: f64) -> f64 {
-        self.router.room_along(leg, enough).min(self.above_ground(leg))
-    }
-
-    /// A leg's least height above the ground.
-    pub fn above_ground(&self, [from, to]: [Position; 2]) -> f64 {
-        from.z.min(to.z) - self.router.passages().world.ground
+        self.router.room_along(leg, enough).min(self.router.height_of(leg))
     }
 
     /// A length too small to count as room lost.
@@ -104,11 +99,11 @@ impl Flight<'_> {
         let (world, settings) = (&self.router.passages().world, &self.route.settings);
         let keeps = |leg, room: f64| self.room(leg, room) >= room - self.hair() / 4.0;
         let added = |corner| path::length(&[a, corner, d]) - path::length(four);
-        let floor = [[a, b], [b, c], [c, d]].map(|leg| self.above_ground(leg)).into_iter().fold(f64::INFINITY, f64::min);
+        let floor = [[a, b], [b, c], [c, d]].map(|leg| self.router.height_of(leg)).into_iter().fold(f64::INFINITY, f64::min);
         let fits = |&corner: &Position| {
             added(corner) <= LONGEST_WAY_ROUND * settings.clearance()
                 && world.bounds.contains(corner.ground())
-                && [[a, corner], [corner, d]].iter().all(|&leg| self.above_ground(leg) >= floor - self.hair())
+                && [[a, corner], [corner, d]].iter().all(|&leg| self.router.height_of(leg) >= floor - self.hair())
                 && keeps([corner; 2], owed[1])
                 && keeps([a, corner], owed[0].min(owed[1]))
                 && keeps([corner, d], owed[2].min(owed[1]))

@@ -46,7 +46,7 @@ pub enum Autopilot {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Mission {
-    /// The place of take-off, the waypoints, and the place of landing.
+    /// The place of take-off, the waypoints, and the place of landing, with heights as the route has them.
     pub points: Vec<Position>,
     /// The height of its highest waypoint above the place of take-off.
     pub highest: f64,
@@ -73,7 +73,7 @@ impl Mission {
     /// Says why it may not be flown: the scene is planar or has no place on Earth, there is no path, the robot is a
     /// point, or the flight does not keep the radius from the solid and the ground.
     pub fn new(scene: &Scene, router: &Router, route: &Route) -> Result<Self> {
-        let origin = super::path::origin_of(scene)?;
+        let (origin, route) = (super::path::origin_of(scene)?, &route.clone().measured_from(0.0));
         let path = route.path.as_ref().ok_or_else(|| invalid!("there is no route, so there is no mission"))?;
         ensure_spatial(scene)?;
         let (radius, margin) = (route.settings.radius, route.settings.clearance() - route.settings.radius);
@@ -98,15 +98,15 @@ impl Mission {
         };
         let mut mission = Self {
             highest: waypoints.iter().fold(f64::NEG_INFINITY, |top, point| top.max(point.z)) - points[0].z,
-            lowest: legs().map(|leg| flight.above_ground(leg)).fold(f64::INFINITY, f64::min),
+            lowest: legs().map(|leg| router.height_of(leg)).fold(f64::INFINITY, f64::min),
             clearance: rooms.iter().copied().fold(f64::INFINITY, f64::min),
             notes: Vec::new(),
             autopilot: Autopilot::default(),
             acceptance: (0..waypoints.len()).map(acceptance).collect(),
-            ground: points.iter().map(|point| point.z - flight.above_ground([*point; 2])).collect(),
+            ground: points.iter().map(|point| router.ground_at(point.ground()) - route.start_ground).collect(),
             origin,
             description: scene.description.clone().unwrap_or_default(),
-            points,
+            points: points.iter().map(|point| point.ground().at(point.z - route.start_ground)).collect(),
         };
         mission.notes = mission.warnings();
         Ok(mission)

@@ -44,8 +44,7 @@ pub(super) struct Air {
 }
 
 impl Air {
-    pub fn new(passages: Arc<Passages>) -> Self {
-        let (floor, ceiling) = passages.world.band();
+    pub fn new(passages: Arc<Passages>, (floor, ceiling): (f64, f64)) -> Self {
         let mut tall_gates: Vec<_> =
             passages.gates().iter().filter(|gate| gate.top >= ceiling).map(|gate| gate.width).collect();
         tall_gates.sort_unstable_by(f64::total_cmp);

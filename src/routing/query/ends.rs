@@ -63,7 +63,7 @@ impl Router {
     /// Why a position cannot be an end.
     fn misplaced(&self, name: Which, position: Position) -> Error {
         let (world, Position { x, y, z }) = (&self.passages.world, position);
-        let (min, max, ceiling) = (world.bounds.min, world.bounds.max, world.band().1);
+        let (min, max, ceiling) = (world.bounds.min, world.bounds.max, self.band.1);
         if !world.bounds.contains(position.ground()) {
             return invalid!(
                 "the {name} ({x}, {y}) is outside the map, ({}, {}) to ({}, {})",
@@ -193,7 +193,7 @@ impl Router {
     /// An end, and then the same with its leg drawn out ever higher, for as long as that comes no nearer to the solid.
     /// So whether it is left does not depend on how high the margin has raised it.
     fn climbs<'a>(&'a self, end: &'a End, settings: &'a RouteSettings) -> impl Iterator<Item = End> + 'a {
-        let (from, ceiling) = (end.top(), self.passages.world.band().1);
+        let (from, ceiling) = (end.top(), self.band.1);
         std::iter::successors(Some(end.clone()), move |last| {
             let rise = (2.0 * (last.at.z - from.z)).max(ESCAPE * settings.radius);
             let (at, least) =

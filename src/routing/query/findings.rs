@@ -122,7 +122,7 @@ impl Finding {
                     }
                     Narrows::Roof(height) => {
                         let (at, below) =
-                            (place(Position { z: height, ..at }), brief(world.band().1 - height));
+                            (place(Position { z: height, ..at }), brief(width / 2.0));
                         (format!("roof at {at} is {below} below the ceiling"), wanted)
                     }
                 };

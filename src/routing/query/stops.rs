@@ -29,7 +29,7 @@ impl Router {
         self.validate_position("goal", goal)?;
         let mut places = vec![start];
         for (index, stop) in stops.iter().enumerate() {
-            let (name, (floor, ceiling)) = (Which::Stop(index).to_string(), self.passages.world.band());
+            let (name, (floor, ceiling)) = (Which::Stop(index).to_string(), self.band_at(stop.at));
             let place = stop.at.at(stop.z.unwrap_or(floor));
             self.validate_position(&name, place)?;
             ensure!(
@@ -74,7 +74,7 @@ impl Router {
     /// The position over a point that is nearest to height `z` among those with the most room, up to the margin.
     fn passing(&self, over: Point, z: f64, settings: &RouteSettings) -> Position {
         let ((floor, ceiling), wanted) =
-            (self.passages.world.band(), settings.clearance() + self.tolerances.stepped());
+            (self.band_at(over), settings.clearance() + self.tolerances.stepped());
         let heights =
             (0..=HEIGHTS).map(|step| floor + (ceiling - floor) * f64::from(step) / f64::from(HEIGHTS));
         let over_roof = self.surface_under(over.at(ceiling)) + wanted;

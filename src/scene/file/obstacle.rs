@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::numbers::{Coordinates, Turn};
+use super::read::Interruptible;
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::{Point, Position, polygon};
 use crate::scene::{Body, CYLINDER_SIDES, Form, Obstacle, TriangleMesh, Voxels};
@@ -27,6 +28,7 @@ pub(super) struct ObstacleEntry {
     holes: Vec<Vec<Point>>,
     base: Option<f64>,
     height: Option<f64>,
+    ground: Option<f64>,
     name: Option<String>,
 }
 
@@ -62,15 +64,15 @@ struct SphereEntry {
 #[derive(Deserialize)]
 #[serde(rename = "Mesh", deny_unknown_fields)]
 struct MeshEntry {
-    vertices: Vec<Triple>,
-    triangles: Vec<[u32; 3]>,
+    vertices: Vec<Interruptible<Triple>>,
+    triangles: Vec<Interruptible<[u32; 3]>>,
 }
 
 #[derive(Deserialize)]
 #[serde(rename = "Voxels", deny_unknown_fields)]
 struct VoxelsEntry {
     side: f64,
-    blocks: Vec<[u32; 6]>,
+    blocks: Vec<Interruptible<[u32; 6]>>,
 }
 
 impl ObstacleEntry {
@@ -88,8 +90,8 @@ impl ObstacleEntry {
             self.sphere.map(|SphereEntry { centre, radius }| body(Form::Sphere { radius }, centre, None)),
             self.hull.map(|points| placed(Form::Hull(positions(points)))),
             self.mesh
-                .map(|mesh| placed(Form::Mesh(TriangleMesh::new(positions(mesh.vertices), mesh.triangles)?))),
-            self.voxels.map(|voxels| placed(Form::Voxels(Voxels::new(voxels.side, voxels.blocks)?))),
+                .map(|mesh| placed(Form::Mesh(TriangleMesh::new(positions(items(mesh.vertices)), items(mesh.triangles))?))),
+            self.voxels.map(|voxels| placed(Form::Voxels(Voxels::new(voxels.side, items(voxels.blocks))?))),
         ];
         let Ok([shape]) = <[_; 1]>::try_from(shapes.into_iter().flatten().collect::<Vec<_>>()) else {
             return Err(invalid!(
@@ -97,7 +99,7 @@ impl ObstacleEntry {
             ));
         };
         let mut obstacle = shape?;
-        obstacle.name = self.name;
+        (obstacle.name, obstacle.ground) = (self.name, self.ground);
         if obstacle.body().is_some() {
             ensure!(
                 self.holes.is_empty() && self.base.is_none() && self.height.is_none(),
@@ -109,6 +111,10 @@ impl ObstacleEntry {
         }
         Ok(obstacle)
     }
+}
+
+fn items<T>(list: Vec<Interruptible<T>>) -> Vec<T> {
+    list.into_iter().map(|item| item.0).collect()
 }
 
 fn body(form: Form, centre: Triple, turn: Option<Turn>) -> Result<Obstacle> {

@@ -27,13 +27,23 @@ struct SceneEntry {
     #[serde(default)]
     stops: Vec<Coordinates>,
     #[serde(default)]
-    obstacles: Vec<ObstacleEntry>,
+    obstacles: Vec<Interruptible<ObstacleEntry>>,
     random: Option<RandomField>,
     #[serde(default)]
     runs: Vec<Settings>,
     route: Option<RouteSettings>,
     #[serde(default)]
     view: View,
+}
+
+/// An item of a list that may be long enough for its reading to be cancelled.
+pub(super) struct Interruptible<T>(pub T);
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Interruptible<T> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        crate::interrupt::checkpoint();
+        T::deserialize(deserializer).map(Self)
+    }
 }
 
 impl Scene {
@@ -61,7 +71,7 @@ impl Scene {
         scene.goal = entry.goal.map(|end| scene.position("goal", &end.0)).transpose()?;
         let mut corners = 0;
         for (index, entry) in entry.obstacles.into_iter().enumerate() {
-            let obstacle = entry.build().map_err(|cause| invalid!("obstacle {index}: {cause}"))?;
+            let obstacle = entry.0.build().map_err(|cause| invalid!("obstacle {index}: {cause}"))?;
             // Checked as it grows, since a short cylinder entry stands for many corners.
             corners += obstacle.footprint.len();
             ensure!(

@@ -84,6 +84,7 @@ impl Precision {
             (!holes.is_empty()).then(|| format!("holes: [{}]", holes.join(", "))),
             obstacle.base.map(|base| format!("base: {base}")),
             obstacle.height.map(|height| format!("height: {height}")),
+            obstacle.ground.map(|ground| format!("ground: {ground}")),
         ];
         format!("({})", fields.into_iter().flatten().collect::<Vec<_>>().join(", "))
     }

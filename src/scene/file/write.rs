@@ -24,6 +24,8 @@ struct ObstacleEntry<'a> {
     base: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     height: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ground: Option<f64>,
 }
 
 impl Scene {
@@ -35,7 +37,7 @@ impl Scene {
 
     /// The oldest format that holds the scene, so that older programs read all that they can.
     fn version(&self) -> u32 {
-        let has_undersides = self.obstacles.iter().any(|obstacle| obstacle.base.is_some());
+        let has_undersides = self.obstacles.iter().any(|obstacle| obstacle.base.or(obstacle.ground).is_some());
         let is_turned = self.geo_origin.is_some_and(|origin| origin.heading != 0.0);
         if has_undersides
             || is_turned
@@ -108,7 +110,7 @@ fn list(entries: impl Iterator<Item = impl std::fmt::Display>) -> Option<String>
 }
 
 fn obstacle_entry(obstacle: &Obstacle) -> String {
-    let Obstacle { footprint, holes, base, height, name, body } = obstacle;
+    let Obstacle { footprint, holes, base, height, name, ground, body } = obstacle;
     let Some(body) = body else {
         return inline(&ObstacleEntry {
             name: name.as_deref(),
@@ -116,6 +118,7 @@ fn obstacle_entry(obstacle: &Obstacle) -> String {
             holes,
             base: *base,
             height: *height,
+            ground: *ground,
         });
     };
     let name = name.as_ref().map(|name| format!("name: {}, ", inline(name)));

@@ -66,6 +66,12 @@ pub struct ImportOptions {
     /// The height of a building with no height and no levels (default: unlimited)
     #[arg(long, value_name = "METRES", help_heading = "GeoJSON")]
     pub default_height: Option<f64>,
+    /// The property that holds the elevation of a building's ground (default: the ground is flat)
+    #[arg(long, value_name = "NAME", help_heading = "GeoJSON")]
+    pub ground_property: Option<String>,
+    /// Let paths pass under a part that has a min_height, such as a bridge
+    #[arg(long, help_heading = "GeoJSON")]
+    pub fly_under: bool,
     /// The heights that a path stays between (default: in a city from 10 to 3/4 of the median building, or at least 20)
     #[arg(long, value_name = "FLOOR,CEILING", value_parser = parse_band, allow_hyphen_values = true)]
     #[arg(help_heading = "Query")]
@@ -165,6 +171,10 @@ impl ImportOptions {
         let (tolerance, gap) = (self.simplify.unwrap_or_default(), self.close_gaps.unwrap_or_default());
         ensure!(tolerance >= 0.0, "`simplify` must be at least 0, not {tolerance}");
         ensure!((0.0..=5.0).contains(&gap), "`close_gaps` must be from 0 to 5, not {gap}");
+        let asked = [("ground_property", self.ground_property.is_some()), ("fly_under", self.fly_under), ("no_heights", self.no_heights)];
+        if let [(one, _), (other, _), ..] = asked.iter().filter(|(_, is_given)| *is_given).collect::<Vec<_>>()[..] {
+            return Err(invalid!("`{one}` and `{other}` cannot be used together"));
+        }
         let percent = self.blocked_from.unwrap_or(1);
         ensure!((1..=100).contains(&percent), "`blocked_from` must be from 1 to 100, not {percent}");
         if let Some((floor, ceiling)) = self.altitude_band {
@@ -216,6 +226,8 @@ impl ImportOptions {
         let binding = [
             ("altitude_band", self.altitude_band.is_some(), AIR),
             ("bounds_lonlat", self.bounds_lonlat.is_some(), CITIES),
+            ("ground_property", self.ground_property.is_some(), CITIES),
+            ("fly_under", self.fly_under, CITIES),
             ("blocked_from", self.blocked_from.is_some(), ROS),
             ("robot_height", is_driven, VOLUMES),
             ("ground_height", self.ground_height.is_some(), if is_driven { VOLUMES } else { WORLDS }),

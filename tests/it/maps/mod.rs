@@ -12,6 +12,7 @@ mod outlines;
 mod queries;
 mod ros;
 mod voxels;
+mod slopes;
 mod zones;
 
 use ptopp::{ImportOptions, ObjectiveKind, Opened, Plan, Planner, Point, Position, Scene, Settings};

@@ -63,6 +63,7 @@ fn names_come_back_with_their_answers_and_are_no_formulas() {
         let names: Vec<_> = ran.out.lines().map(|line| json(line)["name"].clone()).collect();
         assert_eq!(names, ["dock, \"A\"", "=1+1", ""]);
         let rows = folder.read_csv("all.csv");
+        assert_eq!([&rows[0]["keeps_radius"], &rows[1]["keeps_radius"]], ["true", "false"]);
         assert_eq!([&rows[0]["name"], &rows[0]["length"], &rows[1]["name"]], ["dock, \"A\"", "5", "'=1+1"]);
     }
     folder.write("trips.csv", "dock,1,1,4,5\nbay,1,1,1,2\n");

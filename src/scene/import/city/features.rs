@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
+use super::ground::Grounds;
 use super::heights::Heights;
 use super::object::{Coordinates, Object};
 use super::properties::Properties;
@@ -55,6 +56,7 @@ pub(super) struct Features<'a> {
     pub crs: Option<String>,
     pub oddities: Oddities,
     heights: Option<Heights<'a>>,
+    pub grounds: Option<Grounds<'a>>,
     are_buildings: bool,
     /// The number of the feature being read.
     index: usize,
@@ -70,6 +72,7 @@ impl<'a> Features<'a> {
             crs: None,
             oddities: Oddities::default(),
             heights: options.filter(|options| !options.no_heights).map(Heights::new),
+            grounds: options.filter(|options| !options.no_heights).map(Grounds::new),
             are_buildings: options.is_some(),
             index: 0,
             corners: 0,
@@ -150,11 +153,13 @@ impl<'a> Features<'a> {
                 self.oddities.skipped("buildings that are underground", self.index);
                 return Ok(());
             }
-            let height = self.heights.as_mut().and_then(|heights| heights.of(&properties));
+            let (base, height) = self.heights.as_mut().map(|heights| heights.of(&properties)).unwrap_or_default();
+            let ground = self.grounds.as_mut().and_then(|grounds| grounds.of(&properties));
             let name = properties.find(&["name"]).and_then(Value::as_str);
             for (_, obstacle) in &mut self.polygons[first..] {
                 // Every part has a copy, so a name's length must not multiply the file's.
-                (obstacle.height, obstacle.name) = (height, name.map(|name| format!("{name:.200}")));
+                obstacle.name = name.map(|name| format!("{name:.200}"));
+                (obstacle.base, obstacle.height, obstacle.ground) = (base, height, ground);
             }
         }
         Ok(())

@@ -8,7 +8,7 @@ use super::properties::Properties;
 use crate::error::{Result, ensure};
 use crate::scene::import::{HeightUnit, ImportOptions, Log, metres};
 
-const FOOT: f64 = 0.3048;
+pub(super) const FOOT: f64 = 0.3048;
 const HEIGHT_NAMES: [&str; 2] = ["height", "building:height"];
 const LEVEL_NAMES: [&str; 4] = ["building:levels", "levels", "num_floors", "floors"];
 const BASE_HEIGHT_NAMES: [&str; 2] = ["min_height", "building:min_height"];
@@ -27,6 +27,7 @@ const TALLEST: f64 = 5_000.0;
 pub(super) struct Heights<'a> {
     property: Option<&'a str>,
     counts_levels: bool,
+    flies_under: bool,
     /// Metres for each unit of a bare number.
     unit: f64,
     level: f64,
@@ -37,6 +38,8 @@ pub(super) struct Heights<'a> {
     with_roof: usize,
     without_height: usize,
     raised: usize,
+    open_below: usize,
+    base_from_levels: usize,
     below_base: usize,
     unreadable: usize,
     first_unreadable: Option<String>,
@@ -54,11 +57,11 @@ impl<'a> Heights<'a> {
         };
         let counts_levels = options.height_unit == Some(HeightUnit::Levels);
         let (property, fallback) = (options.height_property.as_deref(), options.default_height);
-        Self { property, counts_levels, unit, level, fallback, ..Self::default() }
+        Self { property, counts_levels, flies_under: options.fly_under, unit, level, fallback, ..Self::default() }
     }
 
-    /// The height of the building's top. `None` is unlimited.
-    pub fn of(&mut self, properties: &Properties) -> Option<f64> {
+    /// The building's underside, if it can be flown under, and its top, if that is not unlimited.
+    pub fn of(&mut self, properties: &Properties) -> (Option<f64>, Option<f64>) {
         self.buildings += 1;
         let stated = match self.property {
             Some(name) => properties.find(&[name]),
@@ -78,13 +81,17 @@ impl<'a> Heights<'a> {
             self.suggest(properties);
         }
         let base = self.in_metres_or_levels(properties, &BASE_HEIGHT_NAMES, &BASE_LEVEL_NAMES);
-        self.raised += usize::from(base.is_some());
         // A top that is not above its base was measured from there.
         let lift = base.filter(|&base| height.is_some_and(|height| height <= base));
         self.below_base += usize::from(lift.is_some());
         let roof = if lacks_roof { self.roof(properties) } else { None };
         self.with_roof += usize::from(roof.is_some());
-        Some(height? + lift.unwrap_or(0.0) + roof.unwrap_or(0.0))
+        // Where the two numbers disagree, neither says for sure that there is room below.
+        let underside = base.filter(|_| self.flies_under && lift.is_none());
+        self.raised += usize::from(base.is_some() && underside.is_none());
+        self.open_below += usize::from(underside.is_some());
+        self.base_from_levels += usize::from(underside.is_some() && self.in_metres_or_levels(properties, &BASE_HEIGHT_NAMES, &[]).is_none());
+        (underside, height.map(|height| height + lift.unwrap_or(0.0) + roof.unwrap_or(0.0)))
     }
 
     /// A roof that is known only not to be flat counts as one level.
@@ -97,7 +104,7 @@ impl<'a> Heights<'a> {
 
     fn in_metres_or_levels(&self, properties: &Properties, metres: &[&str], levels: &[&str]) -> Option<f64> {
         let read = |names, unit| properties.find(names).and_then(|value| length(value, unit));
-        read(metres, 1.0).or_else(|| read(levels, self.level))
+        read(metres, if self.counts_levels { 1.0 } else { self.unit }).or_else(|| read(levels, self.level))
     }
 
     fn read(&mut self, value: Option<&Value>, unit: f64) -> Option<f64> {
@@ -153,7 +160,9 @@ impl<'a> Heights<'a> {
                 without_height,
                 format!("have no height; {assumed} (`default_height`, `height_property`){suggested}"),
             ),
-            (raised, "begin above the ground; made them solid from the ground".into()),
+            (raised, "begin above the ground; made them solid from the ground (`fly_under`)".into()),
+            (self.open_below, "begin above the ground and can be flown under; the file may lack their pillars".into()),
+            (self.base_from_levels, format!("give their underside in levels only; used {level} a level (`level_height`)")),
             (below_base, "have a top that is not above their base; measured it from the base".into()),
         ];
         let present = counted.into_iter().filter(|(count, _)| *count > 0);
@@ -172,7 +181,7 @@ fn length(value: &Value, unit: f64) -> Option<f64> {
 }
 
 /// Reads `12`, `12.5 m`, `12,5`, `40 ft` and `7'4"`.
-fn parse_length(text: &str, unit: f64) -> Option<f64> {
+pub(super) fn parse_length(text: &str, unit: f64) -> Option<f64> {
     let end = text.find(|c: char| !c.is_ascii_digit() && c != '.' && c != ',').unwrap_or(text.len());
     let (digits, suffix) = text.split_at(end);
     // A comma before three digits may mark thousands or decimals.

@@ -2,6 +2,7 @@
 
 mod crs;
 mod features;
+mod ground;
 mod heights;
 mod object;
 mod properties;
@@ -31,7 +32,7 @@ const LOWEST_CEILING: f64 = 2.0 * SAFE_HEIGHT;
 const ROOM_IN_CLEARANCES: f64 = 3.0;
 
 pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
-    let Features { mut polygons, crs, mut oddities, .. } = Features::read(path, Some(options), log)?;
+    let Features { mut polygons, crs, mut oddities, grounds, .. } = Features::read(path, Some(options), log)?;
     let crs = match options.crs.as_ref().or(crs.as_ref()) {
         Some(name) => Crs::new(name, extent(polygons.iter().map(|(_, obstacle)| obstacle)), log)?,
         None => None,
@@ -73,12 +74,13 @@ pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Resul
         }
         None => {
             log.notes.push(
-                "the ground is taken as flat, and as open beyond the file's buildings (`bounds_lonlat`)"
+                "the ground is taken as open beyond the file's buildings (`bounds_lonlat`)"
                     .into(),
             );
             (buildings.grown(usual_room(buildings)), Source::City { buildings, zones: [].into(), usual_band })
         }
     };
+    grounds.map_or(Ok(()), |grounds| grounds.settle(&mut obstacles, log))?;
     Ok(Scene { obstacles, altitude, geo_origin: Some(origin), source, ..Scene::new(bounds) })
 }
 

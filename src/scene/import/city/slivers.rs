@@ -24,6 +24,7 @@ pub(super) fn close(obstacles: &mut [Obstacle], gap: f64) -> usize {
     let mut closed = 0;
     for (owner, obstacle) in obstacles.iter_mut().enumerate() {
         for ring in std::iter::once(&mut obstacle.footprint).chain(&mut obstacle.holes) {
+            crate::interrupt::checkpoint();
             let others_near = |wall| {
                 let near = buckets.near(wall, gap).map(|index| corners[index]);
                 near.filter(move |&(other, _)| other != owner).map(|(_, corner)| corner)

@@ -25,8 +25,9 @@ pub(super) struct Grid {
 
 impl Grid {
     pub fn new(width: usize, height: usize, mut is_blocked: impl FnMut(usize, usize) -> bool) -> Self {
+        let rows = (0..height).inspect(|_| crate::interrupt::checkpoint());
         let blocked =
-            (0..height).flat_map(|y| (0..width).map(move |x| (x, y))).map(|(x, y)| is_blocked(x, y));
+            rows.flat_map(|y| (0..width).map(move |x| (x, y))).map(|(x, y)| is_blocked(x, y));
         Self { width, height, blocked: blocked.collect() }
     }
 

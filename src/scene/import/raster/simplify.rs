@@ -61,6 +61,7 @@ fn drop_hollows(corners: &mut [Corner], tolerance: f64, clear: &KeptClear) -> bo
     let buckets = Buckets::new(8.0, standing.map(|(index, corner)| (index, corner.at)));
     let mut spared = None;
     for index in 0..corners.len() {
+        crate::interrupt::checkpoint();
         if corners[index].dropped || spared == Some(index) {
             continue;
         }

@@ -109,6 +109,7 @@ impl MedialAxis {
         let count = delaunay.num_all_faces();
         let (mut centres, mut radii) = (vec![Point::default(); count], vec![0.0; count]);
         for face in delaunay.inner_faces().filter(|face| grid.is_free_at(point(face.center()))) {
+            crate::interrupt::checkpoint();
             let (centre, radius_squared) = face.circumcircle();
             (centres[face.index()], radii[face.index()]) = (point(centre), radius_squared.sqrt());
         }
@@ -135,6 +136,7 @@ impl MedialAxis {
         let mut leaders: Vec<usize> = (0..self.radii.len()).collect();
         let (mut tree, mut loops) = (Vec::new(), Vec::new());
         for link in links {
+            crate::interrupt::checkpoint();
             let [one, other] = link.nodes.map(|mut node| {
                 while leaders[node] != node {
                     leaders[node] = leaders[leaders[node]];

@@ -16,6 +16,7 @@ impl Grid {
         let slot = |x: isize, y: isize| y.cast_unsigned() * (self.width + 1) + x.cast_unsigned();
         let mut corners = 0;
         for y in 0..self.height.cast_signed() {
+            crate::interrupt::checkpoint();
             let mut owner = 0;
             for x in 0..=self.width.cast_signed() {
                 let enters_solid = self.is_blocked(x, y);
@@ -55,6 +56,7 @@ impl Grid {
         let ((mut x, mut y), mut heading) = (start, first_heading);
         let mut ring = Vec::new();
         loop {
+            crate::interrupt::checkpoint();
             let (dx, dy) = heading;
             if dx == 0 {
                 mark(x, y.min(y + dy));
