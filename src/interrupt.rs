@@ -51,7 +51,10 @@ pub(crate) fn observed<T>(observer: impl Fn(f64) + 'static, work: impl FnOnce() 
 /// assert!(ptopp::run_until(|| true, || ptopp::Router::new(&scene)).is_none());
 /// # Ok::<(), ptopp::Error>(())
 /// ```
-pub fn run_until<T>(is_unwanted: impl Fn() -> bool + Send + Sync + 'static, work: impl FnOnce() -> T) -> Option<T> {
+pub fn run_until<T>(
+    is_unwanted: impl Fn() -> bool + Send + Sync + 'static,
+    work: impl FnOnce() -> T,
+) -> Option<T> {
     match under(Some(Arc::new(is_unwanted)), work) {
         Err(fault) if fault.downcast_ref() != Some(&INTERRUPTED) => panic::resume_unwind(fault),
         outcome => outcome.ok(),
@@ -61,7 +64,8 @@ pub fn run_until<T>(is_unwanted: impl Fn() -> bool + Send + Sync + 'static, work
 /// Belongs in every loop that can run for a second. It costs a few nanoseconds.
 #[inline]
 pub(crate) fn checkpoint() {
-    let is_raised = CONDITION.with_borrow(|condition| condition.as_ref().is_some_and(|is_unwanted| is_unwanted()));
+    let is_raised =
+        CONDITION.with_borrow(|condition| condition.as_ref().is_some_and(|is_unwanted| is_unwanted()));
     if is_raised && cfg!(panic = "unwind") {
         // Unlike a panic, this prints nothing.
         panic::resume_unwind(Box::new(INTERRUPTED));

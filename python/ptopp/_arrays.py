@@ -61,9 +61,10 @@ def position(values: object, name: str, height: float = 0.0) -> list[float]:
     return [*numbers(values, name, 2, 3), height][:3]
 
 
-def positions(values: object, name: str, height: float = 0.0) -> Floats:
+def positions(values: object, name: str, height: float = 0.0, *, must_be_finite: bool = True) -> Floats:
     """Rows of x, y and z, from one point or many. z is `height` if it was left out."""
-    array = finite(values, name)
+    # NaN may be the mark for a height that was left out, so one that was given becomes infinity.
+    array = finite(values, name) if must_be_finite else np.where(np.isnan(given := real(values, name)), np.inf, given)
     if array.shape == (0,):
         return np.zeros((0, 3))
     if array.ndim not in (1, 2) or array.shape[-1] not in (2, 3):

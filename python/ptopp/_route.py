@@ -79,7 +79,7 @@ class Route:
     """The answer to one query. It is true if there is a path.
 
     Attributes:
-        status: "solved" or "unreachable".
+        status: "solved" or "unreachable", or for a bad row among many "error".
         path: A row of x, y and in a spatial scene z for each point. With no path it has no rows.
         length: The path's length.
         keeps_radius: Whether all of the path, with its ends, take-off and landing, keeps the radius from everything
@@ -96,7 +96,7 @@ class Route:
         seconds: The time that the query took.
     """
 
-    status: Literal["solved", "unreachable"]
+    status: Literal["solved", "unreachable", "error"]
     path: Floats
     length: float | None
     keeps_radius: bool
@@ -189,15 +189,34 @@ class Route:
         return f"Route(length={self.length:.6g}, clearance={self.clearance:.4g}, {len(self.path)} points{warning})"
 
 
+@dataclass(frozen=True)
+class _BadRow:
+    """Stands in for the native route of a query that could not be asked."""
+
+    message: str
+    coordinates: int
+    length = None
+    keeps_radius = False
+
+    def fields(self) -> dict[str, Any]:
+        none = dict.fromkeys(name for name in Route.__dataclass_fields__ if name not in ("scene", "_inner"))
+        no_rows = dict.fromkeys(("path", "tight_places", "_ends"), np.zeros((0, self.coordinates)))
+        empty = {"widths": np.zeros(0), "options": [], "stops": [], "seconds": 0.0, "keeps_radius": False}
+        return none | no_rows | empty | {"status": "error", "notes": [self.message]}
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(name) if name.startswith("_") else ValueError(self.message)
+
+
 class Routes(Sequence[Route]):
     """The answers to many queries, in order. A slice, a mask or an array of indices picks some of them."""
 
-    def __init__(self, scene: Scene, inner: list[_native.Route]) -> None:
+    def __init__(self, scene: Scene, inner: list[_native.Route | _BadRow]) -> None:
         self._scene, self._inner = scene, inner
 
     @cached_property
     def lengths(self) -> Floats:
-        """Each route's length; `inf` where there is no path."""
+        """Each route's length; `inf` where there is no path, or the row is bad."""
         return np.array([np.inf if route.length is None else route.length for route in self._inner], dtype=np.float64)
 
     @property
@@ -209,6 +228,11 @@ class Routes(Sequence[Route]):
     def keeps_radius(self) -> NDArray[np.bool_]:
         """Whether each has a path, all of which keeps the radius."""
         return np.array([route.keeps_radius for route in self._inner], dtype=np.bool_)
+
+    @property
+    def errors(self) -> dict[int, str]:
+        """What is wrong with each bad row, by its index. Its route has the status "error"."""
+        return {row: route.message for row, route in enumerate(self._inner) if isinstance(route, _BadRow)}
 
     def __len__(self) -> int:
         return len(self._inner)
@@ -223,7 +247,8 @@ class Routes(Sequence[Route]):
         return _wrap(self._scene, self._inner[index])
 
     def __repr__(self) -> str:
-        return f"Routes({self.solved.sum()} of {len(self)} solved)"
+        bad = f", {len(self.errors)} bad" if self.errors else ""
+        return f"Routes({self.solved.sum()} of {len(self)} solved{bad})"
 
 
 class Router:
@@ -297,14 +322,13 @@ class Router:
     ) -> Routes:
         """A route for each row, on all cores or on so many `threads`.
 
-        `starts`, `goals` and `radius` each have a row for each query, or are one for all.
-
-        Raises:
-            ValueError: As `route`, naming a row. `clearance(points) > 0` tells which points are free.
+        `starts`, `goals` and `radius` each have a row for each query, or are one for all. A row for which `route` would
+        raise an error gets the status "error", with a warning, and the rest go on: see `Routes.errors`.
         """
-        columns = [_arrays.positions(starts, "starts", NO_HEIGHT), _arrays.positions(goals, "goals", NO_HEIGHT)]
+        ends = {"starts": starts, "goals": goals}
+        columns = [_arrays.positions(rows, name, NO_HEIGHT, must_be_finite=False) for name, rows in ends.items()]
         if radius is not None:
-            radii = _arrays.finite(radius, "radius")
+            radii = _arrays.real(radius, "radius").astype(np.float64)
             if radii.ndim > 1:
                 raise ValueError(f"radius must be one number or one for each query, and has the shape {radii.shape}")
             columns.append(radii.reshape(-1, 1))
@@ -315,7 +339,13 @@ class Router:
             raise ValueError(f"threads must be from 1 to {MOST_THREADS}, not {threads}")
         rows = np.hstack([np.broadcast_to(column, (*counts, column.shape[1])) for column in columns])
         each = None if radius is None else rows[:, 6].tolist()
-        return Routes(self.scene, self._inner.routes(rows[:, :6], each, settings, int(threads or 0)))
+        answers = self._inner.routes(rows[:, :6], each, settings, int(threads or 0))
+        coordinates = 3 if self.scene.altitude else 2
+        routes = Routes(self.scene, [_BadRow(one, coordinates) if isinstance(one, str) else one for one in answers])
+        if errors := routes.errors:
+            row = min(errors)
+            warnings.warn(f"{len(errors)} of {len(routes)} rows are bad; row {row}: {errors[row]}", stacklevel=2)
+        return routes
 
     def connects(self, start: ArrayLike, goal: ArrayLike, *, radius: float = 0.0) -> bool:
         """Whether a robot fits at both ends and gets from one to the other. In the plane that takes no search."""
@@ -339,7 +369,7 @@ class Router:
         return f"Router({self.scene!r})"
 
 
-def _wrap(scene: Scene, inner: _native.Route) -> Route:
+def _wrap(scene: Scene, inner: Any) -> Route:
     fields = inner.fields()
     fields["options"] = [RouteOption(*option) for option in fields["options"]]
     return Route(**fields, scene=scene, _inner=inner)

@@ -78,7 +78,7 @@ impl Router {
         radii: Option<Vec<f64>>,
         keywords: &Bound<PyDict>,
         threads: usize,
-    ) -> PyResult<Vec<Route>> {
+    ) -> PyResult<Vec<Answer>> {
         let (routers, usual) = (self.0.clone(), self.settings(keywords)?);
         let query = |(row, [sx, sy, sz, gx, gy, gz]): (usize, [f64; 6])| {
             let mut settings = usual;
@@ -93,18 +93,17 @@ impl Router {
                 &ends,
                 queries.iter().map(|(_, settings)| settings.clearance()).fold(0.0, f64::max),
             )?;
-            let answer = |(row, (ends, settings)): (usize, &(_, _))| {
-                abandoned.check()?;
-                Route::new(&routers, *ends, &[], settings, None).map_err(|cause| match cause {
-                    Error::Invalid(message) => Error::Invalid(format!("row {row}: {message}")),
-                    other => other,
+            let answer = |(ends, settings): &(_, _)| {
+                abandoned.run(|| match Route::new(&routers, *ends, &[], settings, None) {
+                    Err(Error::Invalid(message)) => Ok(Answer::Bad(message)),
+                    other => other.map(Answer::Route),
                 })
             };
             // A pool of its own, since the threads of a lasting one would be missing from a forked process.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
             let pool =
                 pool.map_err(|cause| Error::Invalid(format!("could not start the threads: {cause}")))?;
-            pool.install(|| queries.par_iter().enumerate().map(answer).collect())
+            pool.install(|| queries.par_iter().map(answer).collect())
         })
     }
 
@@ -143,6 +142,14 @@ impl Router {
             self.ask(py, move |routers| routers.with_room(&[at], radius)?.router.nearest_fit(at, radius))?;
         Ok(found.map(|found| position_table(py, &self.0.usual.scene, &[found])))
     }
+}
+
+/// One of many routes, or what is wrong with its row.
+#[derive(IntoPyObject)]
+#[expect(clippy::large_enum_variant, reason = "nearly all are routes")]
+enum Answer {
+    Route(Route),
+    Bad(String),
 }
 
 #[pyclass(frozen, module = "ptopp._native")]
@@ -213,7 +220,12 @@ impl Route {
     }
 
     /// Its figures, and its text as a file of this name.
-    fn mission<'py>(&self, py: Python<'py>, file: PathBuf, autopilot: &Bound<PyAny>) -> PyResult<Bound<'py, PyDict>> {
+    fn mission<'py>(
+        &self,
+        py: Python<'py>,
+        file: PathBuf,
+        autopilot: &Bound<PyAny>,
+    ) -> PyResult<Bound<'py, PyDict>> {
         let (scene, router) = (&self.prepared.scene, &self.prepared.router);
         let mut mission = py.detach(|| Mission::new(scene, router, &self.route)).map_err(raised)?;
         mission.autopilot = keywords::choice(autopilot)?;

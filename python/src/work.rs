@@ -42,7 +42,8 @@ impl Abandoned {
     pub fn run<T>(&self, work: impl FnOnce() -> ptopp::Result<T>) -> ptopp::Result<T> {
         self.check()?;
         let flag = self.0.clone();
-        ptopp::run_until(move || flag.load(Ordering::Relaxed), work).unwrap_or_else(|| Err(Error::Invalid("interrupted".into())))
+        ptopp::run_until(move || flag.load(Ordering::Relaxed), work)
+            .unwrap_or_else(|| Err(Error::Invalid("interrupted".into())))
     }
 }
 
@@ -54,7 +55,8 @@ pub fn briefly<T: Send + 'static>(
 ) -> PyResult<T> {
     /// The clock takes longer to read than a step of a search.
     const STEPS_A_LOOK: u32 = 64;
-    let (deadline, steps, is_late) = (Instant::now() + SIGNAL_INTERVAL, AtomicU32::new(0), AtomicBool::new(false));
+    let (deadline, steps, is_late) =
+        (Instant::now() + SIGNAL_INTERVAL, AtomicU32::new(0), AtomicBool::new(false));
     let is_long = move || {
         if steps.fetch_add(1, Ordering::Relaxed) % STEPS_A_LOOK == 0 && Instant::now() > deadline {
             is_late.store(true, Ordering::Relaxed);

@@ -59,13 +59,17 @@ route.draw()
 )
 def test_other_threads_run_and_ctrl_c_interrupts(work):
     script = f"""
-import threading, ptopp
+import os, threading, time, ptopp
 scene = ptopp.Scene.random(150, planar=True)
 router = ptopp.Router(scene)
+threads = len(os.listdir("/proc/self/task")) if os.path.isdir("/proc/self/task") else 0
 threading.Timer(1.5, lambda: print("working", flush=True)).start()
 try:
     {work}
 except KeyboardInterrupt:
+    # Work that went on would keep its threads, where Linux lists them.
+    while os.path.isdir("/proc/self/task") and len(os.listdir("/proc/self/task")) > threads:
+        time.sleep(0.01)
     print("interrupted, then", router.route().status)
 """
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as child:

@@ -111,6 +111,16 @@ def test_a_mission_warns_and_a_refused_one_leaves_no_older_one(town, tmp_path):
     assert not file.exists()
 
 
+def test_a_bad_row_does_not_lose_the_rest(router):
+    with pytest.warns(UserWarning, match="3 of 5 rows are bad; row 1: the start"):
+        routes = router.routes([START, (3, 2), START, (np.nan, 1), START], GOAL, radius=[0, 0, -1, 0, 0])
+    assert routes.solved.tolist() == routes.keeps_radius.tolist() == [True, False, False, False, True]
+    assert list(routes.errors) == [1, 2, 3]
+    assert (routes[2].status, routes[2].path.shape, bool(routes[2])) == ("error", (0, 2), False)
+    with pytest.raises(ValueError, match="radius"):
+        routes[2].poses()
+
+
 def test_shapely_points_are_points(router):
     start, goal = shapely.Point(START), shapely.Point(GOAL)
     assert router.route(start, goal).path.tolist() == [[1, 1], [5, 1]]
@@ -137,10 +147,8 @@ def test_poses_and_csv(router, tmp_path):
         (lambda router: router.route(START, GOAL, radius=-1), "radius"),
         (lambda router: router.route(START, GOAL, radius="wide"), "radius"),
         (lambda router: router.route(START, GOAL, margin=math.nan), "margin"),
-        (lambda router: router.routes([START, (3, 2)], GOAL), "row 1: the start"),
         (lambda router: router.routes([START] * 2, [GOAL] * 3), "as many rows"),
         (lambda router: router.routes(np.zeros((2, 5)), GOAL), "starts"),
-        (lambda router: router.routes(START, GOAL, radius=[0.1, -1]), "row 1: radius"),
         (lambda router: router.routes(START, GOAL, threads=0), "threads"),
         (lambda router: router.connects(START, GOAL, radius=-1), "radius"),
         (lambda router: router.clearance((1e300, 0)), "limit"),

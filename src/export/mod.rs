@@ -133,7 +133,8 @@ impl Format {
             Self::Svg => Ok(svg::route_view(scene, router.passages(), route)),
             // In a planar scene nothing flies, and the line is only to look at.
             Self::Kml if !scene.is_spatial() => {
-                let line = route.path.as_ref().ok_or_else(|| invalid!("there is no route, so there is no line"))?;
+                let line =
+                    route.path.as_ref().ok_or_else(|| invalid!("there is no route, so there is no line"))?;
                 let description = scene.description.as_deref().unwrap_or_default();
                 Ok(mission::kml(path::origin_of(scene)?, description, line.points.iter().copied()))
             }

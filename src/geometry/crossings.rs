@@ -22,7 +22,8 @@ pub(crate) fn exceed(segments: &[[Point; 2]], limit: usize) -> bool {
         boxes[one].meets(&boxes[other]) && !b.iter().any(|end| a.contains(end)) && crossing(a, b).is_some()
     };
     // Steps of the golden ratio fall in with no pattern in the order of the segments.
-    let sample = (1..=SAMPLE).map(|step| ((step as f64 * 0.618_033_988_749_895).fract() * count as f64) as usize);
+    let sample =
+        (1..=SAMPLE).map(|step| ((step as f64 * 0.618_033_988_749_895).fract() * count as f64) as usize);
     let sampled: usize = sample.map(|one| (0..count).filter(|&other| cross(one, other)).count()).sum();
     let estimate = sampled.saturating_mul(count) / SAMPLE / 2;
     if estimate <= limit / 2 {

@@ -77,7 +77,11 @@ impl Router {
     }
 
     /// `rise` is 0 but on slopes.
-    pub(super) fn with_ceiling_raised(passages: Arc<Passages>, relief: Option<Arc<Relief>>, rise: f64) -> Self {
+    pub(super) fn with_ceiling_raised(
+        passages: Arc<Passages>,
+        relief: Option<Arc<Relief>>,
+        rise: f64,
+    ) -> Self {
         let (floor, ceiling) = passages.world.band();
         let band = (floor, ceiling + rise);
         let space: Box<dyn FreeSpace> = match (&passages.volume, relief.clone()) {
@@ -86,7 +90,8 @@ impl Router {
             (None, None) if passages.world.is_spatial() => Box::new(Air::new(passages.clone(), band)),
             (None, None) => Box::new(Ground::new(&passages)),
         };
-        let (tolerances, pixels, floor) = (Tolerances::of(passages.world.bounds), OnceLock::new(), OnceLock::new());
+        let (tolerances, pixels, floor) =
+            (Tolerances::of(passages.world.bounds), OnceLock::new(), OnceLock::new());
         Self { passages, space, band, relief, tolerances, pixels, floor, seconds: 0.0 }
     }
 
@@ -250,7 +255,9 @@ impl Router {
         self.validate_position("position", at)?;
         let (router, at) = (self.truest()?, self.in_scene(at));
         let here = router.end(at, &settings).filter(|end| router.holds(end, radius));
-        Ok(here.or_else(|| router.moved(at, &settings, f64::INFINITY, &|_| true)).map(|end| self.as_given(end.at)))
+        Ok(here
+            .or_else(|| router.moved(at, &settings, f64::INFINITY, &|_| true))
+            .map(|end| self.as_given(end.at)))
     }
 
     /// Where a robot stands at a point: on the ground, or on the roof if a building is there. If the roof is above the
@@ -271,7 +278,11 @@ impl Router {
 
     /// Infinite in a planar scene, where the ground is no solid.
     pub(super) fn above_ground(&self, position: Position) -> f64 {
-        if self.passages.world.is_spatial() { position.z - self.ground_at(position.ground()) } else { f64::INFINITY }
+        if self.passages.world.is_spatial() {
+            position.z - self.ground_at(position.ground())
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// The least distance from a move to the obstacles and walls, or `enough` if that is less.

@@ -35,7 +35,11 @@ impl Slopes {
                 let z = place.z.max((ground + least).min(self.band.1));
                 is_low |= z > place.z;
                 let is_corner = place == from || place == to;
-                profile.push((Point::new(travelled + from.ground().distance(place.ground()), z), place, is_corner));
+                profile.push((
+                    Point::new(travelled + from.ground().distance(place.ground()), z),
+                    place,
+                    is_corner,
+                ));
             }
             travelled += from.ground().distance(to.ground());
         }
@@ -56,8 +60,11 @@ impl Slopes {
         let mut lifted = vec![points[0], profile[0].1.ground().at(profile[0].0.y)];
         for &[first, last] in hull.array_windows() {
             let (from, to) = (profile[first].0, profile[last].0);
-            let corners = profile[first + 1..last].iter().filter(|(.., is_corner)| *is_corner && to.x > from.x);
-            lifted.extend(corners.map(|(at, place, _)| place.ground().at(from.lerp(to, (at.x - from.x) / (to.x - from.x)).y.max(at.y))));
+            let corners =
+                profile[first + 1..last].iter().filter(|(.., is_corner)| *is_corner && to.x > from.x);
+            lifted.extend(corners.map(|(at, place, _)| {
+                place.ground().at(from.lerp(to, (at.x - from.x) / (to.x - from.x)).y.max(at.y))
+            }));
             lifted.push(profile[last].1.ground().at(to.y));
         }
         lifted.extend(points.last());
@@ -144,7 +151,10 @@ impl Router {
 
     /// How far the ground at a point is above the lowest. It is 0 but in a town on slopes.
     pub(super) fn rise_at(&self, point: Point) -> f64 {
-        self.relief.as_ref().filter(|_| point.x.is_finite() && point.y.is_finite()).map_or(0.0, |relief| relief.at(point))
+        self.relief
+            .as_ref()
+            .filter(|_| point.x.is_finite() && point.y.is_finite())
+            .map_or(0.0, |relief| relief.at(point))
     }
 
     /// The z of the band's floor and ceiling at a point.
@@ -154,7 +164,9 @@ impl Router {
 
     /// A leg's least height above the ground.
     pub(crate) fn height_of(&self, leg @ [from, to]: [Position; 2]) -> f64 {
-        self.relief.as_ref().map_or(from.z.min(to.z) - self.passages.world.ground, |relief| relief.height_of(leg))
+        self.relief
+            .as_ref()
+            .map_or(from.z.min(to.z) - self.passages.world.ground, |relief| relief.height_of(leg))
     }
 
     /// From a position as a query gives it to the scene's own.
@@ -169,14 +181,19 @@ impl Router {
 
     /// On slopes, the router whose ceiling is above the ground at this start.
     pub(super) fn for_start(&self, start: Position) -> Option<Self> {
-        Some(Self::with_ceiling_raised(self.passages.clone(), Some(self.relief.clone()?), self.rise_at(start.ground())))
+        Some(Self::with_ceiling_raised(
+            self.passages.clone(),
+            Some(self.relief.clone()?),
+            self.rise_at(start.ground()),
+        ))
     }
 
     /// The answer of [a router for the query's start](Router::for_start).
     pub(super) fn answer_on_slopes(&self, query: &RouteQuery) -> Result<Route> {
         let datum = self.rise_at(query.ends[0].ground());
         let in_scene = |&stop: &Stop| Stop { z: stop.z.map(|z| z + self.rise_at(stop.at)), ..stop };
-        let (stops, ends): (Vec<_>, _) = (query.stops.iter().map(in_scene).collect(), query.ends.map(|end| self.in_scene(end)));
+        let (stops, ends): (Vec<_>, _) =
+            (query.stops.iter().map(in_scene).collect(), query.ends.map(|end| self.in_scene(end)));
         let least = self.band.0.max(query.settings.radius);
         let ensure_room = |at: Point, ground: f64| {
             ensure!(
@@ -189,12 +206,17 @@ impl Router {
             Ok(())
         };
         for at in stops.iter().map(|stop| stop.at).chain([ends[1].ground()]) {
-            Some(self.rise_at(at)).filter(|&ground| ground > datum).map_or(Ok(()), |ground| ensure_room(at, ground))?;
+            Some(self.rise_at(at))
+                .filter(|&ground| ground > datum)
+                .map_or(Ok(()), |ground| ensure_room(at, ground))?;
         }
         let previous = query.previous.map(|previous| previous.clone().measured_from(0.0));
-        let mut route = self.answer(&RouteQuery { ends, stops: &stops, previous: previous.as_ref(), ..*query })?;
+        let mut route =
+            self.answer(&RouteQuery { ends, stops: &stops, previous: previous.as_ref(), ..*query })?;
         if let Some((path, relief)) = route.path.as_mut().zip(self.relief.as_ref()) {
-            for (place, ground) in path.points[route.cruise.clone()].array_windows().flat_map(|&leg| relief.along(leg)) {
+            for (place, ground) in
+                path.points[route.cruise.clone()].array_windows().flat_map(|&leg| relief.along(leg))
+            {
                 ensure_room(place.ground(), ground)?;
                 path.clearance = path.clearance.min(place.z - ground);
             }
@@ -212,7 +234,10 @@ impl Route {
             path.points.iter_mut().chain(path.crossings.iter_mut().map(|crossing| &mut crossing.at))
         });
         let of_options = self.options.iter_mut().flat_map(|option| &mut option.points);
-        of_path.chain(of_options).chain(self.tight.iter_mut().map(|place| &mut place.at)).for_each(|at| at.z += rise);
+        of_path
+            .chain(of_options)
+            .chain(self.tight.iter_mut().map(|place| &mut place.at))
+            .for_each(|at| at.z += rise);
         self
     }
 }

@@ -16,8 +16,10 @@ pub(crate) struct Relief {
 impl Relief {
     /// `None` if no obstacle has a ground of its own.
     pub fn new(obstacles: &[Obstacle]) -> Option<Self> {
-        let buildings: Vec<_> = obstacles.iter().filter(|obstacle| obstacle.ground.is_some()).cloned().collect();
-        (!buildings.is_empty()).then(|| Self { tree: BoxTree::new(buildings.iter().map(Obstacle::extent)), buildings })
+        let buildings: Vec<_> =
+            obstacles.iter().filter(|obstacle| obstacle.ground.is_some()).cloned().collect();
+        (!buildings.is_empty())
+            .then(|| Self { tree: BoxTree::new(buildings.iter().map(Obstacle::extent)), buildings })
     }
 
     pub fn highest(&self) -> f64 {
@@ -36,10 +38,14 @@ impl Relief {
     /// Places along a leg, from end to end, each with the highest ground within a step of it along the leg.
     pub fn along(&self, [from, to]: [Position; 2]) -> impl Iterator<Item = (Position, f64)> {
         let steps = (from.ground().distance(to.ground()) / STEP).ceil().max(1.0) as usize;
-        let place = move |step: usize| if step == steps { to } else { from.lerp(to, step as f64 / steps as f64) };
+        let place =
+            move |step: usize| if step == steps { to } else { from.lerp(to, step as f64 / steps as f64) };
         let grounds: Vec<_> = (0..=steps).map(|step| self.at(place(step).ground())).collect();
         (0..=steps).map(move |step| {
-            (place(step), grounds[step.saturating_sub(1)].max(grounds[step]).max(grounds[steps.min(step + 1)]))
+            (
+                place(step),
+                grounds[step.saturating_sub(1)].max(grounds[step]).max(grounds[steps.min(step + 1)]),
+            )
         })
     }
 

@@ -14,7 +14,8 @@ pub fn town(band: (f64, f64), obstacles: impl IntoIterator<Item = Obstacle>) -> 
 /// A tower, and a low roof west of it.
 fn folder() -> (Folder, Scene) {
     let tower = rect(90.0, 30.0, 110.0, 70.0).with_height(60.0);
-    let (folder, scene) = (Folder::new(), town((15.0, 30.0), [tower, rect(5.0, 40.0, 25.0, 60.0).with_height(8.0)]));
+    let (folder, scene) =
+        (Folder::new(), town((15.0, 30.0), [tower, rect(5.0, 40.0, 25.0, 60.0).with_height(8.0)]));
     folder.write("map.ron", scene.to_ron());
     (folder, scene)
 }
@@ -31,7 +32,9 @@ pub fn items(text: &str) -> Vec<Vec<f64>> {
 
 /// The least clearance along a line, from samples.
 pub fn sampled_room(router: &Router, line: &[Position]) -> f64 {
-    let samples = line.windows(2).flat_map(|leg| (0..=200).map(|step| leg[0] + (leg[1] - leg[0]) * (f64::from(step) / 200.0)));
+    let samples = line
+        .windows(2)
+        .flat_map(|leg| (0..=200).map(|step| leg[0] + (leg[1] - leg[0]) * (f64::from(step) / 200.0)));
     samples.map(|at| router.clearance(at).unwrap()).fold(f64::INFINITY, f64::min)
 }
 
@@ -56,7 +59,9 @@ fn a_mission_holds_at_few_corners_that_keep_the_margin_and_its_heights_are_above
     let plan = json(&folder.read("m.plan"))["mission"].take();
     for (item, row) in plan["items"].as_array().unwrap().iter().zip(&rows) {
         assert!(item["command"] == row[3] && item["params"][3].is_null());
-        [0, 1, 4, 5, 6].map(|at| assert_close(item["params"][at].as_f64().unwrap(), row[4 + at], 1e-3));
+        [0, 1, 4, 5, 6]
+            .into_iter()
+            .for_each(|at| assert_close(item["params"][at].as_f64().unwrap(), row[4 + at], 1e-3));
     }
     assert!(plan["firmwareType"] == 12 && plan["hoverSpeed"] == 5 && plan["cruiseSpeed"] == 15);
     folder.succeeds(&format!("{line} --autopilot ardupilot"));
@@ -116,7 +121,8 @@ fn any_mission_keeps_its_routes_room_and_height_even_when_it_cuts_its_corners() 
     for _ in 0..30 {
         let mut block = || {
             let (x, y) = (random.between(30.0, 150.0), random.between(0.0, 80.0));
-            rect(x, y, x + random.between(1.0, 20.0), y + random.between(5.0, 50.0)).with_height(random.between(8.0, 50.0))
+            rect(x, y, x + random.between(1.0, 20.0), y + random.between(5.0, 50.0))
+                .with_height(random.between(8.0, 50.0))
         };
         let scene = town((10.0, 45.0), (0..9).map(|_| block()));
         let (router, mut settings) = (Router::new(&scene).unwrap(), RouteSettings::new(1.0));
@@ -148,25 +154,47 @@ fn a_mission_passes_each_stop_in_one_flight_even_when_it_comes_home() {
     let stops = [ptopp::Stop::new((87.0, 73.0)), Position::new(150.0, 50.0, 25.0).into()];
     let route = router.route_via(home, &stops, home, &RouteSettings::new(2.0)).unwrap();
     let mission = Mission::new(&scene, &router, &route).unwrap();
-    assert!(route.stops.iter().all(|&stop| mission.points.contains(&route.path.as_ref().unwrap().points[stop])));
-    let commands: Vec<_> = items(&mission.text(Format::Waypoints).unwrap()).iter().map(|item| item[3]).collect();
-    assert!(matches!(&commands[..], [22.0, between @ .., 21.0] if between.iter().all(|&command| command == 16.0)));
+    assert!(
+        route.stops.iter().all(|&stop| mission.points.contains(&route.path.as_ref().unwrap().points[stop]))
+    );
+    let commands: Vec<_> =
+        items(&mission.text(Format::Waypoints).unwrap()).iter().map(|item| item[3]).collect();
+    assert!(
+        matches!(&commands[..], [22.0, between @ .., 21.0] if between.iter().all(|&command| command == 16.0))
+    );
     assert_eq!([mission.points[0], mission.points[mission.items() - 1]], [home; 2]);
 }
 
 #[test]
 fn in_a_volume_a_mission_moves_out_from_under_a_table_and_its_heights_are_above_that_ground() {
     let mut scene = Scene::new(Bounds::new((0.0, 0.0), (12.0, 8.0)));
-    (scene.ground, scene.altitude, scene.geo_origin) = (-5.0, Some((-3.0, 0.0)), Some(GeoOrigin::new(8.0, 47.0)));
+    (scene.ground, scene.altitude, scene.geo_origin) =
+        (-5.0, Some((-3.0, 0.0)), Some(GeoOrigin::new(8.0, 47.0)));
     scene.obstacles.push(rect(1.0, 3.0, 3.0, 5.0).with_base(-4.0).with_height(-3.9));
-    scene.obstacles.push(Obstacle::from_body(ptopp::Body::new(ptopp::Form::Sphere { radius: 1.5 }).at((7.0, 4.2, -3.0))));
+    scene.obstacles.push(Obstacle::from_body(
+        ptopp::Body::new(ptopp::Form::Sphere { radius: 1.5 }).at((7.0, 4.2, -3.0)),
+    ));
     let (router, start) = (Router::new(&scene).unwrap(), Position::new(2.0, 4.0, -5.0));
-    let route = router.route(start, Position::new(11.0, 4.0, -5.0), &RouteSettings::new(0.2)).unwrap();
+    let route = router
+        .route(
+            start + Position::new(0.0, 0.0, 0.01),
+            Position::new(11.0, 4.0, -5.0),
+            &RouteSettings::new(0.2),
+        )
+        .unwrap();
     let mission = Mission::new(&scene, &router, &route).unwrap();
     let waypoints = &mission.points[1..mission.items() - 1];
-    assert!(mission.items() <= 10 && sampled_room(&router, waypoints) >= mission.clearance - 1e-6 && mission.clearance > 0.35, "{mission:?}");
+    assert!(
+        mission.items() <= 10
+            && sampled_room(&router, waypoints) >= mission.clearance - 1e-6
+            && mission.clearance > 0.35,
+        "{mission:?}"
+    );
     assert_eq!((mission.points[0], waypoints[0].ground()), (start, start.ground()));
     let rows = items(&mission.text(Format::Waypoints).unwrap());
-    assert!((0.2..0.8).contains(&rows[0][10]) && rows[rows.len() - 1][10] == 0.0 && mission.highest >= 2.0, "{rows:?}");
+    assert!(
+        (0.2..0.8).contains(&rows[0][10]) && rows[rows.len() - 1][10] == 0.0 && mission.highest >= 2.0,
+        "{rows:?}"
+    );
     assert!(mission.text(Format::Kml).unwrap().contains(",0.000\n"));
 }

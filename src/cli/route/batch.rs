@@ -93,7 +93,10 @@ impl Arguments {
                     }
                     Err(message) => {
                         progress.suspend(|| tell(&format!("error: {message}")));
-                        json += &json_line(row, json!({ "status": "error", "error": message, "path": [], "length": null, "keeps_radius": false }));
+                        json += &json_line(
+                            row,
+                            json!({ "status": "error", "error": message, "path": [], "length": null, "keeps_radius": false }),
+                        );
                         all_csv += &csv_line(row, &format!("error,,,,,{},false", csv_text(&message)));
                     }
                 }
@@ -160,5 +163,10 @@ fn csv_row(route: &Route) -> String {
     let figures =
         [path.map(|path| path.length), route.shortest, narrowest(route), path.map(|path| path.clearance)];
     let figures = figures.map(|figure| figure.map(|figure| figure.to_string()).unwrap_or_default());
-    format!("{},{},,{}", if path.is_some() { "solved" } else { "unreachable" }, figures.join(","), route.keeps_radius)
+    format!(
+        "{},{},,{}",
+        if path.is_some() { "solved" } else { "unreachable" },
+        figures.join(","),
+        route.keeps_radius
+    )
 }

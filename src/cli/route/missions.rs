@@ -29,9 +29,13 @@ pub(super) fn write(mission: &Mission, scene: &Scene, files: &[(&PathBuf, Format
 /// Removes the older missions at these outputs, after a command that has failed to replace them.
 pub(super) fn remove_older(outputs: &[PathBuf], input: &Path) {
     let is_named_so = |file: &&PathBuf| Format::named_by(file).is_ok_and(Format::is_mission);
-    for file in outputs.iter().filter(is_named_so).filter(|file| files::resolved(file) != files::resolved(input)) {
+    for file in
+        outputs.iter().filter(is_named_so).filter(|file| files::resolved(file) != files::resolved(input))
+    {
         match Mission::remove(file) {
-            Ok(true) => tell(&format!("note: removed the mission {}, so that it is not flown", file.display())),
+            Ok(true) => {
+                tell(&format!("note: removed the mission {}, so that it is not flown", file.display()))
+            }
             Ok(false) => {}
             Err(cause) => tell(&format!("error: {cause}")),
         }

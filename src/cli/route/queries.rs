@@ -16,8 +16,22 @@ const PLANAR: [&str; 5] = ["sx", "sy", "gx", "gy", "radius"];
 const NAME_COLUMNS: [&str; 3] = ["name", "label", "id"];
 /// What spreadsheets write beside the sums and means below a table.
 const TOTALS: [&str; 16] = [
-    "total", "totals", "grand total", "subtotal", "sum", "average", "mean", "summe", "gesamt", "ergebnis",
-    "gesamtergebnis", "somme", "suma", "totaal", "totale", "合計",
+    "total",
+    "totals",
+    "grand total",
+    "subtotal",
+    "sum",
+    "average",
+    "mean",
+    "summe",
+    "gesamt",
+    "ergebnis",
+    "gesamtergebnis",
+    "somme",
+    "suma",
+    "totaal",
+    "totale",
+    "合計",
 ];
 /// How many lines of titles and comments may stand above a header.
 const TITLE_LINES: usize = 100;
@@ -83,9 +97,12 @@ fn table(text: &str, is_spatial: bool) -> Result<Vec<Row>> {
     // With no header, a first cell that is a slip in one row must not be taken for a name.
     let is_name = |line: &str| {
         let cells = sheet::cells(line, separator);
-        cells.first().is_some_and(|cell| cell.starts_with(char::is_alphabetic) && cell.parse::<f64>().is_err())
+        cells
+            .first()
+            .is_some_and(|cell| cell.starts_with(char::is_alphabetic) && cell.parse::<f64>().is_err())
     };
-    let is_unheaded_name = !has_header && lines[top..].iter().all(|(_, line)| sheet::is_comment(line) || is_name(line));
+    let is_unheaded_name =
+        !has_header && lines[top..].iter().all(|(_, line)| sheet::is_comment(line) || is_name(line));
     if !has_header {
         first.truncate(first.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
     }
@@ -124,13 +141,19 @@ fn table(text: &str, is_spatial: bool) -> Result<Vec<Row>> {
 fn drop_totals(rows: &mut Vec<(usize, Vec<String>)>, places: [Option<usize>; 7]) {
     let is_labelled = |cells: &[String]| {
         let label = cells.iter().find(|cell| !cell.is_empty() && !sheet::is_number(cell));
-        label.is_some_and(|label| TOTALS.contains(&label.trim_end_matches([':', ' ']).to_lowercase().as_str()))
+        label
+            .is_some_and(|label| TOTALS.contains(&label.trim_end_matches([':', ' ']).to_lowercase().as_str()))
     };
     let is_whole = |cells: &[String]| {
-        [0, 1, 3, 4].iter().all(|&column| places[column].and_then(|place| cells.get(place)).is_some_and(|cell| sheet::is_number(cell)))
+        [0, 1, 3, 4].iter().all(|&column| {
+            places[column].and_then(|place| cells.get(place)).is_some_and(|cell| sheet::is_number(cell))
+        })
     };
-    let last_query = rows.iter().rfind(|(_, cells)| !is_labelled(cells)).map_or(usize::MAX, |(line, _)| *line);
-    for (line, _) in rows.extract_if(.., |(line, cells)| is_labelled(cells) && (*line > last_query || !is_whole(cells))) {
+    let last_query =
+        rows.iter().rfind(|(_, cells)| !is_labelled(cells)).map_or(usize::MAX, |(line, _)| *line);
+    for (line, _) in
+        rows.extract_if(.., |(line, cells)| is_labelled(cells) && (*line > last_query || !is_whole(cells)))
+    {
         crate::cli::tell(&format!("note: line {line} is a row of totals; skipped it"));
     }
 }
@@ -156,10 +179,12 @@ fn name_and_unit(cell: &str) -> (String, String) {
     let cell = cell.to_lowercase();
     let (name, unit) = cell.split_once(['(', '[']).unwrap_or((&cell, ""));
     let letters = name.replace([' ', '_', '-', '.', '\u{a0}'], "");
-    let spelt_out = [("start", 's'), ("from", 's'), ("goal", 'g'), ("end", 'g'), ("to", 'g')].into_iter().find_map(|(word, end)| {
-        let axis = letters.strip_prefix(word).or(letters.strip_suffix(word))?;
-        ["x", "y", "z"].contains(&axis).then(|| format!("{end}{axis}"))
-    });
+    let spelt_out = [("start", 's'), ("from", 's'), ("goal", 'g'), ("end", 'g'), ("to", 'g')]
+        .into_iter()
+        .find_map(|(word, end)| {
+            let axis = letters.strip_prefix(word).or(letters.strip_suffix(word))?;
+            ["x", "y", "z"].contains(&axis).then(|| format!("{end}{axis}"))
+        });
     (spelt_out.unwrap_or_else(|| name.trim().into()), unit.trim_end_matches([')', ']']).trim().into())
 }
 

@@ -37,7 +37,9 @@ impl Flight<'_> {
         let legs = [("take-off", [home, points[0]]), ("landing", [pad, last])];
         let legs = legs.map(|(name, leg)| (name, leg[0], self.router.room_of_leg(&leg, radius)));
         let cruise = points.windows(2).map(|leg| [leg[0], leg[1]]).chain([[last; 2]]);
-        for (name, Position { x, y, .. }, room) in legs.into_iter().chain(cruise.map(|leg| ("leg", leg[0], self.room(leg, radius)))) {
+        for (name, Position { x, y, .. }, room) in
+            legs.into_iter().chain(cruise.map(|leg| ("leg", leg[0], self.room(leg, radius))))
+        {
             ensure!(
                 room >= radius - self.hair(),
                 "the {name} at ({}, {}) comes within {} m of the solid or the ground, and the radius is {} m",
@@ -99,18 +101,24 @@ impl Flight<'_> {
         let (world, settings) = (&self.router.passages().world, &self.route.settings);
         let keeps = |leg, room: f64| self.room(leg, room) >= room - self.hair() / 4.0;
         let added = |corner| path::length(&[a, corner, d]) - path::length(four);
-        let floor = [[a, b], [b, c], [c, d]].map(|leg| self.router.height_of(leg)).into_iter().fold(f64::INFINITY, f64::min);
+        let floor = [[a, b], [b, c], [c, d]]
+            .map(|leg| self.router.height_of(leg))
+            .into_iter()
+            .fold(f64::INFINITY, f64::min);
         let fits = |&corner: &Position| {
             added(corner) <= LONGEST_WAY_ROUND * settings.clearance()
                 && world.bounds.contains(corner.ground())
-                && [[a, corner], [corner, d]].iter().all(|&leg| self.router.height_of(leg) >= floor - self.hair())
+                && [[a, corner], [corner, d]]
+                    .iter()
+                    .all(|&leg| self.router.height_of(leg) >= floor - self.hair())
                 && keeps([corner; 2], owed[1])
                 && keeps([a, corner], owed[0].min(owed[1]))
                 && keeps([corner, d], owed[2].min(owed[1]))
                 && self.router.is_as_wide(&[a, corner, d], four, settings)
         };
         // Two climbs would meet above both, and a mission goes no higher than its route.
-        let (low, high) = four.iter().fold((a.z, a.z), |(low, high), point| (low.min(point.z), high.max(point.z)));
+        let (low, high) =
+            four.iter().fold((a.z, a.z), |(low, high), point| (low.min(point.z), high.max(point.z)));
         let levelled = |corner: Position| Position { z: corner.z.clamp(low, high), ..corner };
         let corner = meetings([a, b], [d, c]).into_iter().flatten().map(levelled).find(fits)?;
         Some((added(corner), corner))

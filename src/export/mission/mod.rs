@@ -74,10 +74,14 @@ impl Mission {
     /// point, or the flight does not keep the radius from the solid and the ground.
     pub fn new(scene: &Scene, router: &Router, route: &Route) -> Result<Self> {
         let (origin, route) = (super::path::origin_of(scene)?, &route.clone().measured_from(0.0));
-        let path = route.path.as_ref().ok_or_else(|| invalid!("there is no route, so there is no mission"))?;
+        let path =
+            route.path.as_ref().ok_or_else(|| invalid!("there is no route, so there is no mission"))?;
         ensure_spatial(scene)?;
         let (radius, margin) = (route.settings.radius, route.settings.clearance() - route.settings.radius);
-        ensure!(radius > 0.0, "a route for a point grazes walls, so it makes no mission; give the drone's radius");
+        ensure!(
+            radius > 0.0,
+            "a route for a point grazes walls, so it makes no mission; give the drone's radius"
+        );
         ensure!(path.length > 0.0, "the start is the goal, so there is nothing to fly");
 
         let stops = route.stops.iter().map(|&stop| path.points[stop]).collect();
@@ -85,12 +89,14 @@ impl Mission {
         let points = flight.corners(path.points.clone())?;
         ensure!(route.keeps_radius, "the route does not keep its radius all the way; its notes say where");
         let waypoints = &points[1..points.len() - 1];
-        let legs = || (0..waypoints.len().max(2) - 1).map(|leg| [leg, leg + 1].map(|end| waypoints[end % waypoints.len()]));
+        let legs = || {
+            (0..waypoints.len().max(2) - 1)
+                .map(|leg| [leg, leg + 1].map(|end| waypoints[end % waypoints.len()]))
+        };
         let rooms: Vec<_> = legs().map(|leg| flight.room(leg, f64::INFINITY)).collect();
         // An autopilot that turns early is off the legs on either side by as much.
-        let spare = |corner: usize| {
-            rooms[corner.saturating_sub(1)].min(rooms[corner.min(rooms.len() - 1)]) - radius
-        };
+        let spare =
+            |corner: usize| rooms[corner.saturating_sub(1)].min(rooms[corner.min(rooms.len() - 1)]) - radius;
         let least = if margin > 0.0 { NARROWEST_ACCEPTANCE.min(margin) } else { NARROWEST_ACCEPTANCE };
         let acceptance = |corner| {
             let metres = spare(corner).min(margin).min(WIDEST_ACCEPTANCE).max(least);
@@ -103,7 +109,10 @@ impl Mission {
             notes: Vec::new(),
             autopilot: Autopilot::default(),
             acceptance: (0..waypoints.len()).map(acceptance).collect(),
-            ground: points.iter().map(|point| router.ground_at(point.ground()) - route.start_ground).collect(),
+            ground: points
+                .iter()
+                .map(|point| router.ground_at(point.ground()) - route.start_ground)
+                .collect(),
             origin,
             description: scene.description.clone().unwrap_or_default(),
             points: points.iter().map(|point| point.ground().at(point.z - route.start_ground)).collect(),
@@ -146,7 +155,9 @@ impl Mission {
     /// If it is read-only, or cannot be removed.
     pub fn remove(file: &Path) -> Result<bool> {
         // Writing follows a link, so the link's target is what would have been replaced.
-        let Some(target) = file.canonicalize().ok().filter(|target| target.is_file()) else { return Ok(false) };
+        let Some(target) = file.canonicalize().ok().filter(|target| target.is_file()) else {
+            return Ok(false);
+        };
         if !crate::files::read_text(&target).is_ok_and(|text| text::is_mission(&text)) {
             return Ok(false);
         }

@@ -44,7 +44,11 @@ impl Mission {
             Format::Waypoints => Ok(self.waypoints()),
             Format::Kml => {
                 let above_ground = |(point, ground): (&Position, &f64)| point.ground().at(point.z - ground);
-                Ok(kml(self.origin, &self.description, self.points.iter().zip(&self.ground).map(above_ground)))
+                Ok(kml(
+                    self.origin,
+                    &self.description,
+                    self.points.iter().zip(&self.ground).map(above_ground),
+                ))
             }
             _ => Err(invalid!("a mission is written as .plan, .waypoints or .kml")),
         }
@@ -57,7 +61,8 @@ impl Mission {
 
     /// A take-off cannot hold, so its top is the first waypoint too.
     fn listed(&self) -> impl Iterator<Item = Item> {
-        let waypoint = |(&at, &acceptance)| Item { hold: HOLD_SECONDS, acceptance, ..self.item(WAYPOINT, at) };
+        let waypoint =
+            |(&at, &acceptance)| Item { hold: HOLD_SECONDS, acceptance, ..self.item(WAYPOINT, at) };
         let waypoints = self.points[1..].iter().zip(&self.acceptance).map(waypoint);
         let landing = self.item(LAND, self.points[self.points.len() - 1]);
         [self.item(TAKE_OFF, self.points[1])].into_iter().chain(waypoints).chain([landing])
@@ -104,7 +109,8 @@ impl Mission {
     fn waypoints(&self) -> String {
         let row = |(index, Item { command, hold, acceptance, latitude, longitude, altitude })| {
             // A yaw of 0 would face north all the way.
-            let (current, frame, yaw) = if index == 0 { (1, ABOVE_SEA_LEVEL, "0") } else { (0, ABOVE_HOME, "NaN") };
+            let (current, frame, yaw) =
+                if index == 0 { (1, ABOVE_SEA_LEVEL, "0") } else { (0, ABOVE_HOME, "NaN") };
             format!(
                 "{index}\t{current}\t{frame}\t{command}\t{hold}\t{acceptance}\t0\t{yaw}\t{latitude:.8}\t{longitude:.8}\t{altitude:.3}\t1\n"
             )
@@ -115,7 +121,11 @@ impl Mission {
 }
 
 /// A line whose heights are above the ground.
-pub(in crate::export) fn kml(origin: GeoOrigin, description: &str, line: impl Iterator<Item = Position>) -> String {
+pub(in crate::export) fn kml(
+    origin: GeoOrigin,
+    description: &str,
+    line: impl Iterator<Item = Position>,
+) -> String {
     let place = |corner: Position| {
         let (longitude, latitude) = origin.to_degrees(corner.ground());
         format!("          {longitude:.8},{latitude:.8},{:.3}\n", corner.z)
@@ -144,5 +154,7 @@ pub(in crate::export) fn kml(origin: GeoOrigin, description: &str, line: impl It
 /// Whether a file's text is a mission of one of these kinds, by whatever program.
 pub(super) fn is_mission(text: &str) -> bool {
     let has = |word| text.contains(word);
-    text.trim_start().starts_with("QGC WPL") || (has("\"mission\"") && has("\"items\"")) || (has("<kml") && has("<LineString"))
+    text.trim_start().starts_with("QGC WPL")
+        || (has("\"mission\"") && has("\"items\""))
+        || (has("<kml") && has("<LineString"))
 }

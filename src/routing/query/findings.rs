@@ -121,8 +121,7 @@ impl Finding {
                         (format!("gate at {} is {} wide", place(at), brief(width)), 2.0 * wanted)
                     }
                     Narrows::Roof(height) => {
-                        let (at, below) =
-                            (place(Position { z: height, ..at }), brief(width / 2.0));
+                        let (at, below) = (place(Position { z: height, ..at }), brief(width / 2.0));
                         (format!("roof at {at} is {below} below the ceiling"), wanted)
                     }
                 };

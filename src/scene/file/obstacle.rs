@@ -89,8 +89,9 @@ impl ObstacleEntry {
             self.capsule.map(|entry| entry.build_body(|radius, length| Form::Capsule { radius, length })),
             self.sphere.map(|SphereEntry { centre, radius }| body(Form::Sphere { radius }, centre, None)),
             self.hull.map(|points| placed(Form::Hull(positions(points)))),
-            self.mesh
-                .map(|mesh| placed(Form::Mesh(TriangleMesh::new(positions(items(mesh.vertices)), items(mesh.triangles))?))),
+            self.mesh.map(|mesh| {
+                placed(Form::Mesh(TriangleMesh::new(positions(items(mesh.vertices)), items(mesh.triangles))?))
+            }),
             self.voxels.map(|voxels| placed(Form::Voxels(Voxels::new(voxels.side, items(voxels.blocks))?))),
         ];
         let Ok([shape]) = <[_; 1]>::try_from(shapes.into_iter().flatten().collect::<Vec<_>>()) else {

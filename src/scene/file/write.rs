@@ -37,7 +37,8 @@ impl Scene {
 
     /// The oldest format that holds the scene, so that older programs read all that they can.
     fn version(&self) -> u32 {
-        let has_undersides = self.obstacles.iter().any(|obstacle| obstacle.base.or(obstacle.ground).is_some());
+        let has_undersides =
+            self.obstacles.iter().any(|obstacle| obstacle.base.or(obstacle.ground).is_some());
         let is_turned = self.geo_origin.is_some_and(|origin| origin.heading != 0.0);
         if has_undersides
             || is_turned

@@ -80,7 +80,9 @@ impl OccupancyGrid {
             least = 1;
             log.notes.push("no cell is above 1, so 1 is read as certainly blocked".into());
         } else if (1..least).contains(&costs.greatest()) {
-            log.notes.push(format!("no cell is blocked, since none is {least} or over; for labels, set `blocked_from` to 1"));
+            log.notes.push(format!(
+                "no cell is blocked, since none is {least} or over; for labels, set `blocked_from` to 1"
+            ));
         }
         log.notes.extend(costs.costmap_note().filter(|_| options.blocked_from.is_none()));
         let grid = Grid::framed(width, height, |x, y| match cells[y * width + x] {

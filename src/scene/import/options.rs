@@ -171,8 +171,14 @@ impl ImportOptions {
         let (tolerance, gap) = (self.simplify.unwrap_or_default(), self.close_gaps.unwrap_or_default());
         ensure!(tolerance >= 0.0, "`simplify` must be at least 0, not {tolerance}");
         ensure!((0.0..=5.0).contains(&gap), "`close_gaps` must be from 0 to 5, not {gap}");
-        let asked = [("ground_property", self.ground_property.is_some()), ("fly_under", self.fly_under), ("no_heights", self.no_heights)];
-        if let [(one, _), (other, _), ..] = asked.iter().filter(|(_, is_given)| *is_given).collect::<Vec<_>>()[..] {
+        let asked = [
+            ("ground_property", self.ground_property.is_some()),
+            ("fly_under", self.fly_under),
+            ("no_heights", self.no_heights),
+        ];
+        if let [(one, _), (other, _), ..] =
+            asked.iter().filter(|(_, is_given)| *is_given).collect::<Vec<_>>()[..]
+        {
             return Err(invalid!("`{one}` and `{other}` cannot be used together"));
         }
         let percent = self.blocked_from.unwrap_or(1);

@@ -219,7 +219,11 @@ fn heights_are_read_as_conversions_from_openstreetmap_leave_them() {
     ];
     for (properties, top) in cases {
         let text = collection(&[feature("Polygon", json!([block(0., 0., 2., 2.)]), properties)]);
-        assert_eq!(import(&text, &ImportOptions::default()).unwrap().scene.obstacles[0].height, top, "{text}");
+        assert_eq!(
+            import(&text, &ImportOptions::default()).unwrap().scene.obstacles[0].height,
+            top,
+            "{text}"
+        );
     }
 }
 
@@ -250,8 +254,10 @@ fn only_a_building_that_is_wholly_underground_is_left_out() {
 
 #[test]
 fn the_default_band_is_above_the_street() {
-    for (height, band) in [(json!(6), (10.0, 20.0)), (json!(40), (10.0, 30.0)), (Value::Null, (10.0, 120.0))] {
-        let text = collection(&[feature("Polygon", json!([block(0., 0., 2., 2.)]), json!({"height": height}))]);
+    for (height, band) in [(json!(6), (10.0, 20.0)), (json!(40), (10.0, 30.0)), (Value::Null, (10.0, 120.0))]
+    {
+        let text =
+            collection(&[feature("Polygon", json!([block(0., 0., 2., 2.)]), json!({"height": height}))]);
         assert_eq!(import(text, &ImportOptions::default()).unwrap().scene.altitude, Some(band));
     }
 }

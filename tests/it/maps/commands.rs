@@ -200,7 +200,10 @@ fn names_steer_no_terminal_and_mark_up_no_table() {
 fn bars_that_cross_in_too_many_corners_are_refused_before_they_are_built() {
     let mut scene = ptopp::Scene::new(ptopp::Bounds::new((0.0, 0.0), (3005.0, 3005.0)));
     for at in (1..=1500).map(|bar| 2.0 * f64::from(bar)) {
-        scene.obstacles.extend([crate::support::rect(at, 2.0, at + 0.5, 3002.0), crate::support::rect(2.0, at, 3002.0, at + 0.5)]);
+        scene.obstacles.extend([
+            crate::support::rect(at, 2.0, at + 0.5, 3002.0),
+            crate::support::rect(2.0, at, 3002.0, at + 0.5),
+        ]);
     }
     crate::support::assert_refused(ptopp::Router::new(&scene), &["cross each other", "limit"]);
 }
@@ -213,7 +216,11 @@ fn reading_any_file_can_be_ended_at_every_stage() {
     folder.write("floor.pgm", super::ros::floor_pgm());
     let scene = std::fs::read(crate::support::project_file("scenes/floor-plan.ron")).unwrap();
     // Each has fewer chunks than this many chances to stop, so the stages after the reading have them too.
-    for (name, text, chances) in [("a.ron", scene, 10), ("floor.yaml", super::ros::YAML.into(), 50), ("a.geojson", super::city::town().into(), 5)] {
+    for (name, text, chances) in [
+        ("a.ron", scene, 10),
+        ("floor.yaml", super::ros::YAML.into(), 50),
+        ("a.geojson", super::city::town().into(), 5),
+    ] {
         let (file, asked) = (folder.write(name, text), Arc::new(AtomicUsize::new(0)));
         let is_unwanted = move || asked.fetch_add(1, Ordering::Relaxed) >= chances;
         assert!(ptopp::run_until(is_unwanted, || ptopp::Scene::load(&file)).is_none(), "{name}");

@@ -11,8 +11,8 @@ mod mutations;
 mod outlines;
 mod queries;
 mod ros;
-mod voxels;
 mod slopes;
+mod voxels;
 mod zones;
 
 use ptopp::{ImportOptions, ObjectiveKind, Opened, Plan, Planner, Point, Position, Scene, Settings};

@@ -273,7 +273,11 @@ fn a_costmap_is_noticed_and_its_inflation_can_be_left_out() {
     let grey = |cost| (2.55 * f64::from(100 - cost)).round() as u8;
     for blocked_from in [None, Some(100)] {
         let options = options(|options| options.blocked_from = blocked_from);
-        let maps = [image("raw", |cost| cost, &options), image("scale", grey, &options), image("trinary", grey, &options)];
+        let maps = [
+            image("raw", |cost| cost, &options),
+            image("scale", grey, &options),
+            image("trinary", grey, &options),
+        ];
         for opened in maps.into_iter().chain([grid.open(&options).unwrap()]) {
             assert_eq!([door, inflated].map(|at| is_free(&opened.scene, at)), [blocked_from.is_some(); 2]);
             assert!(!is_free(&opened.scene, Point::new(3.25, 1.5)));
@@ -282,14 +286,16 @@ fn a_costmap_is_noticed_and_its_inflation_can_be_left_out() {
     }
     // Unknown grey is a light shade, and stays unknown.
     folder.write("floor.pgm", floor_pgm());
-    let opened = open(folder.write("floor.yaml", YAML), &options(|options| options.blocked_from = Some(100))).unwrap();
+    let opened =
+        open(folder.write("floor.yaml", YAML), &options(|options| options.blocked_from = Some(100))).unwrap();
     assert_noted(&opened, "4 of 112 pixels are unknown");
     assert_refused(grid.open(&options(|options| options.blocked_from = Some(0))), &["`blocked_from`"]);
 }
 
 #[test]
 fn a_grid_of_ones_and_zeros_has_walls() {
-    let grid = |wall| OccupancyGrid::new(3, vec![0, wall, 0, 0, 0, 0], 1.0).open(&ImportOptions::default()).unwrap();
+    let grid =
+        |wall| OccupancyGrid::new(3, vec![0, wall, 0, 0, 0, 0], 1.0).open(&ImportOptions::default()).unwrap();
     assert_eq!(grid(1).scene, grid(100).scene);
     assert_noted(&grid(1), "1 is read as certainly blocked");
     assert_noted(&grid(3), "no cell is blocked");

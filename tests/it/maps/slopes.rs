@@ -48,7 +48,8 @@ fn a_flight_up_a_hill_clears_the_roof_and_the_ground_and_lands_higher() {
     }
     let stops = [Stop::from(at(&scene, 4.0, 30.0)), Stop::new(at(&scene, 3.0, 0.0).ground())];
     let route = router.route_via(low, &stops, low, &drone).unwrap();
-    let heights: Vec<_> = route.stops.iter().map(|&stop| route.path.as_ref().unwrap().points[stop].z).collect();
+    let heights: Vec<_> =
+        route.stops.iter().map(|&stop| route.path.as_ref().unwrap().points[stop].z).collect();
     assert!(heights[0] == 50.0 && heights[1] >= 33.0, "{heights:?}");
     assert_close(router.surface_at(at(&scene, 1.0, 0.0).ground()).z, 10.0, 1e-9);
     assert_close(router.clearance(at(&scene, 1.0, 12.0)).unwrap(), 2.0, 1e-9);
@@ -61,7 +62,9 @@ fn the_ceiling_is_above_the_ground_at_the_start() {
     let (low, high) = (at(&scene, -7.0, 0.0), at(&scene, 6.0, 0.0));
     scene.make_room(&[low, high], 2.0);
     let length = |scene: &Scene, start, goal| {
-        Router::new(scene)?.route(start, goal, &RouteSettings::new(1.0)).map(|route| route.path.unwrap().length)
+        Router::new(scene)?
+            .route(start, goal, &RouteSettings::new(1.0))
+            .map(|route| route.path.unwrap().length)
     };
     // From the valley the wall's top is above the ceiling, and from the hill it is not.
     assert!(length(&scene, low, high).unwrap() > 600.0 && length(&scene, high, low).unwrap() < 150.0);
@@ -76,22 +79,30 @@ fn over_any_hills_a_mission_stays_above_the_floor_and_off_the_buildings() {
     let (mut random, mut flown) = (Random::new(3), 0);
     for _ in 0..12 {
         let mut building = |place: u32| {
-            let (x, y) = (f64::from(place % 6) * 8.0 + random.between(0.0, 3.0), f64::from(place / 6) * 4.0 - 6.0);
-            let properties = json!({"height": random.between(4.0, 40.0), "ground": random.between(100.0, 125.0)});
-            (house([x, y, x + 4.0, y + random.between(1.0, 3.0)], properties.clone()), properties["ground"].as_f64().unwrap())
+            let (x, y) =
+                (f64::from(place % 6) * 8.0 + random.between(0.0, 3.0), f64::from(place / 6) * 4.0 - 6.0);
+            let properties =
+                json!({"height": random.between(4.0, 40.0), "ground": random.between(100.0, 125.0)});
+            (
+                house([x, y, x + 4.0, y + random.between(1.0, 3.0)], properties.clone()),
+                properties["ground"].as_f64().unwrap(),
+            )
         };
         let (features, grounds): (Vec<_>, Vec<_>) = (0..18).map(&mut building).unzip();
         let mut scene = import(collection(&features), &sloped((12.0, 70.0))).unwrap().scene;
         let (start, goal) = (at(&scene, -3.0, 0.0), at(&scene, 50.0, 0.0));
         scene.make_room(&[start, goal], 3.0);
         let router = Router::new(&scene).unwrap();
-        let mission = Mission::new(&scene, &router, &router.route(start, goal, &RouteSettings::new(1.5)).unwrap()).unwrap();
+        let mission =
+            Mission::new(&scene, &router, &router.route(start, goal, &RouteSettings::new(1.5)).unwrap())
+                .unwrap();
         // The buildings are upright boxes, so this is their true distance from above.
         let aside = |index: usize, at: Position| {
             let (min, max) = (scene.obstacles[index].footprint[0], scene.obstacles[index].footprint[2]);
             (min.x - at.x).max(at.x - max.x).max(0.0).hypot((min.y - at.y).max(at.y - max.y).max(0.0))
         };
-        let ground = |at| grounds[(0..18).min_by(|&one, &other| aside(one, at).total_cmp(&aside(other, at))).unwrap()];
+        let ground =
+            |at| grounds[(0..18).min_by(|&one, &other| aside(one, at).total_cmp(&aside(other, at))).unwrap()];
         for leg in mission.points[1..mission.items() - 1].windows(2) {
             for place in (0..=100).map(|step| leg[0] + (leg[1] - leg[0]) * (f64::from(step) / 100.0)) {
                 let elevation = ground(start) + place.z;
@@ -134,14 +145,24 @@ fn a_bridge_is_flown_under_only_on_request() {
         house([0., -4., 2., -3.], json!({"height": 5, "min_height": 30})),
     ]);
     let lengths = [false, true].map(|fly_under| {
-        let options = options(|options| (options.fly_under, options.altitude_band) = (fly_under, Some((5.0, 30.0))));
+        let options =
+            options(|options| (options.fly_under, options.altitude_band) = (fly_under, Some((5.0, 30.0))));
         let mut opened = import(&town, &options).unwrap();
-        assert_noted(&opened, if fly_under { "1 of 3 buildings give their underside in levels" } else { "`fly_under`" });
+        assert_noted(
+            &opened,
+            if fly_under { "1 of 3 buildings give their underside in levels" } else { "`fly_under`" },
+        );
         let bases: Vec<_> = opened.scene.obstacles.iter().map(|obstacle| obstacle.base).collect();
         assert_eq!(bases, if fly_under { [Some(20.0), Some(6.0), None] } else { [None; 3] });
         let ends = [-3.0, 5.0].map(|x| at(&opened.scene, x, 10.0));
         opened.scene.make_room(&ends, 2.0);
-        Router::new(&opened.scene).unwrap().route(ends[0], ends[1], &RouteSettings::new(1.0)).unwrap().path.unwrap().length
+        Router::new(&opened.scene)
+            .unwrap()
+            .route(ends[0], ends[1], &RouteSettings::new(1.0))
+            .unwrap()
+            .path
+            .unwrap()
+            .length
     });
     assert!(lengths[0] > 100.0 && lengths[1] < 45.0, "{lengths:?}");
 }

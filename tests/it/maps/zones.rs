@@ -55,7 +55,10 @@ fn no_zone_is_passed_over() {
         (feature("Point", json!([10.0, 60.0]), json!({"radius": 500})), "Point"),
         (feature("LineString", block(0., 0., 1., 1.), Value::Null), "LineString"),
         (feature("Polygon", json!([[[10, 60], [10.1, 60], [10.2, 60]]]), Value::Null), "no area"),
-        (feature("Polygon", json!([[[10, 60], [null, 1], [10.1, 60], [10, 60.1]]]), Value::Null), "not two numbers"),
+        (
+            feature("Polygon", json!([[[10, 60], [null, 1], [10.1, 60], [10, 60.1]]]), Value::Null),
+            "not two numbers",
+        ),
         (feature("Polygon", json!([[[5e5, 6e6], [6e5, 6e6], [5e5, 7e6]]]), Value::Null), "nowhere on Earth"),
     ] {
         assert_refused(fenced(&[good.clone(), odd]), &["zones.geojson", "feature 1", words]);
@@ -67,12 +70,24 @@ fn no_zone_is_passed_over() {
 #[test]
 fn zones_apply_to_any_scene_on_earth_and_are_an_error_in_any_other() {
     let (folder, mut scene) = (Folder::new(), Scene::new(Bounds::new((-50.0, -50.0), (50.0, 50.0))));
-    let zones = folder.write("zones.geojson", collection(&[feature("Polygon", json!([block(-1., -1., 1., 1.)]), Value::Null)]));
+    let zones = folder.write(
+        "zones.geojson",
+        collection(&[feature("Polygon", json!([block(-1., -1., 1., 1.)]), Value::Null)]),
+    );
     let keeping = |file| options(|options| options.keep_out = vec![file]);
-    assert_refused(open(folder.write("map.ron", scene.to_ron()), &keeping(zones.clone())), &["no place on Earth"]);
+    assert_refused(
+        open(folder.write("map.ron", scene.to_ron()), &keeping(zones.clone())),
+        &["no place on Earth"],
+    );
     scene.geo_origin = Some(GeoOrigin::new(10.0, 60.0));
     let file = folder.write("map.ron", scene.to_ron());
     let router = Router::new(&open(&file, &keeping(zones)).unwrap().scene).unwrap();
-    assert_refused(router.route(Position::default(), Position::new(40.0, 0.0, 0.0), &RouteSettings::default()), &["keep-out zone"]);
-    assert_refused(open(&file, &keeping(folder.write("mask.yaml", "image: a.pgm"))), &["mask.yaml", "ROS map only"]);
+    assert_refused(
+        router.route(Position::default(), Position::new(40.0, 0.0, 0.0), &RouteSettings::default()),
+        &["keep-out zone"],
+    );
+    assert_refused(
+        open(&file, &keeping(folder.write("mask.yaml", "image: a.pgm"))),
+        &["mask.yaml", "ROS map only"],
+    );
 }

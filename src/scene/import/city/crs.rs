@@ -104,12 +104,18 @@ mod tests {
     #[test]
     fn every_system_is_within_ten_metres_of_proj_or_is_refused_by_name() {
         let table = std::fs::read_to_string("tests/data/reference-systems.csv").unwrap();
-        let rows = table.lines().skip(2).map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect::<Vec<f64>>());
+        let rows = table
+            .lines()
+            .skip(2)
+            .map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect::<Vec<f64>>());
         let mut rows: std::collections::BTreeMap<_, _> = rows.map(|row| (row[0] as u16, row)).collect();
         let mut faults = Vec::new();
         for code in (0..=u16::MAX).filter(|&code| systems::definition(code).is_some()) {
             let name = format!("EPSG:{code}");
-            match (Crs::new(&name, Bounds::new((0.0, 0.0), (1e6, 1e6)), &mut Log::default()), rows.remove(&code)) {
+            match (
+                Crs::new(&name, Bounds::new((0.0, 0.0), (1e6, 1e6)), &mut Log::default()),
+                rows.remove(&code),
+            ) {
                 (Err(cause), None) => assert!(cause.to_string().contains(&name), "{cause}"),
                 (Ok(crs), Some(row)) => {
                     let at = Point::new(row[1], row[2]);

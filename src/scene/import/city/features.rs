@@ -38,7 +38,10 @@ impl Oddities {
     pub fn first_loss(&self) -> Option<String> {
         let is_loss = |(verb, what): &(&str, String)| !verb.is_empty() || what == BROKEN_POSITION;
         let ((_, what), (_, first)) = self.0.iter().find(|(kind, _)| is_loss(kind))?;
-        Some(format!("{} (the first in feature {first})", what.replace(BROKEN_POSITION, "a position that is not two numbers")))
+        Some(format!(
+            "{} (the first in feature {first})",
+            what.replace(BROKEN_POSITION, "a position that is not two numbers")
+        ))
     }
 
     pub fn notes(&self) -> impl Iterator<Item = String> {
@@ -153,7 +156,8 @@ impl<'a> Features<'a> {
                 self.oddities.skipped("buildings that are underground", self.index);
                 return Ok(());
             }
-            let (base, height) = self.heights.as_mut().map(|heights| heights.of(&properties)).unwrap_or_default();
+            let (base, height) =
+                self.heights.as_mut().map(|heights| heights.of(&properties)).unwrap_or_default();
             let ground = self.grounds.as_mut().and_then(|grounds| grounds.of(&properties));
             let name = properties.find(&["name"]).and_then(Value::as_str);
             for (_, obstacle) in &mut self.polygons[first..] {

@@ -13,8 +13,19 @@ use crate::scene::{Obstacle, Relief};
 /// No land is lower or higher, so any other number is a mark for missing data.
 const LAND: std::ops::RangeInclusive<f64> = -450.0..=8_900.0;
 /// Parts of the names that public files keep the ground's elevation under.
-const GROUND_WORDS: [&str; 11] =
-    ["ground", "grnd", "gnd", "terrain", "elev", "base_z", "z_min", "zmin", "gelaende", "maaiveld", "altitude_minimale_sol"];
+const GROUND_WORDS: [&str; 11] = [
+    "ground",
+    "grnd",
+    "gnd",
+    "terrain",
+    "elev",
+    "base_z",
+    "z_min",
+    "zmin",
+    "gelaende",
+    "maaiveld",
+    "altitude_minimale_sol",
+];
 /// As many such names as a note has room for.
 const MOST_SUGGESTIONS: usize = 4;
 
@@ -38,10 +49,14 @@ impl<'a> Grounds<'a> {
             let is_like = |name: &str| {
                 let name = name.to_lowercase();
                 (name == "ele" || GROUND_WORDS.iter().any(|word| name.contains(word)))
-                    && !["under", "above", "roof", "top", "floor", "level", "elevator", "area"].iter().any(|word| name.contains(word))
+                    && !["under", "above", "roof", "top", "floor", "level", "elevator", "area"]
+                        .iter()
+                        .any(|word| name.contains(word))
             };
-            let likely = properties.iter().filter(|(name, value)| is_like(name) && self.elevation(value).is_some());
-            let likely: Vec<_> = likely.map(|(name, _)| format!("\"{name:.40}\"")).take(MOST_SUGGESTIONS).collect();
+            let likely =
+                properties.iter().filter(|(name, value)| is_like(name) && self.elevation(value).is_some());
+            let likely: Vec<_> =
+                likely.map(|(name, _)| format!("\"{name:.40}\"")).take(MOST_SUGGESTIONS).collect();
             self.suggestions.extend(likely);
         }
         found
@@ -61,9 +76,13 @@ impl<'a> Grounds<'a> {
     /// Raises each building by its ground, so that z = 0 is the lowest ground in the town.
     pub fn settle(&self, buildings: &mut [Obstacle], log: &mut Log) -> Result<()> {
         let suggested = self.suggestions.iter().cloned().collect::<Vec<_>>().join(", ");
-        let suggested = (!suggested.is_empty()).then(|| format!("; these properties look like its elevation: {suggested}"));
+        let suggested = (!suggested.is_empty())
+            .then(|| format!("; these properties look like its elevation: {suggested}"));
         let Some(name) = self.property else {
-            log.notes.push(format!("the ground is taken as flat (`ground_property`){}", suggested.unwrap_or_default()));
+            log.notes.push(format!(
+                "the ground is taken as flat (`ground_property`){}",
+                suggested.unwrap_or_default()
+            ));
             return Ok(());
         };
         let relief = Relief::new(buildings).ok_or_else(|| {
@@ -77,7 +96,8 @@ impl<'a> Grounds<'a> {
         let (count, unknown) = (buildings.len(), buildings.len() - known().count());
         for building in buildings {
             let ground = building.ground.unwrap_or_else(|| relief.at(building.extent().centre())) - lowest;
-            (building.ground, building.height) = (Some(ground), building.height.map(|height| ground + height));
+            (building.ground, building.height) =
+                (Some(ground), building.height.map(|height| ground + height));
         }
         log.notes.push(format!(
             "the ground is that of the nearest building, from {} to {}; a route's heights are above the ground at its start",
@@ -85,7 +105,8 @@ impl<'a> Grounds<'a> {
             metres(highest)
         ));
         log.notes.extend(
-            (unknown > 0).then(|| format!("{unknown} of {count} buildings have no ground; used the nearest one's")),
+            (unknown > 0)
+                .then(|| format!("{unknown} of {count} buildings have no ground; used the nearest one's")),
         );
         Ok(())
     }

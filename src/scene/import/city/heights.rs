@@ -57,7 +57,15 @@ impl<'a> Heights<'a> {
         };
         let counts_levels = options.height_unit == Some(HeightUnit::Levels);
         let (property, fallback) = (options.height_property.as_deref(), options.default_height);
-        Self { property, counts_levels, flies_under: options.fly_under, unit, level, fallback, ..Self::default() }
+        Self {
+            property,
+            counts_levels,
+            flies_under: options.fly_under,
+            unit,
+            level,
+            fallback,
+            ..Self::default()
+        }
     }
 
     /// The building's underside, if it can be flown under, and its top, if that is not unlimited.
@@ -90,7 +98,9 @@ impl<'a> Heights<'a> {
         let underside = base.filter(|_| self.flies_under && lift.is_none());
         self.raised += usize::from(base.is_some() && underside.is_none());
         self.open_below += usize::from(underside.is_some());
-        self.base_from_levels += usize::from(underside.is_some() && self.in_metres_or_levels(properties, &BASE_HEIGHT_NAMES, &[]).is_none());
+        self.base_from_levels += usize::from(
+            underside.is_some() && self.in_metres_or_levels(properties, &BASE_HEIGHT_NAMES, &[]).is_none(),
+        );
         (underside, height.map(|height| height + lift.unwrap_or(0.0) + roof.unwrap_or(0.0)))
     }
 
@@ -161,8 +171,14 @@ impl<'a> Heights<'a> {
                 format!("have no height; {assumed} (`default_height`, `height_property`){suggested}"),
             ),
             (raised, "begin above the ground; made them solid from the ground (`fly_under`)".into()),
-            (self.open_below, "begin above the ground and can be flown under; the file may lack their pillars".into()),
-            (self.base_from_levels, format!("give their underside in levels only; used {level} a level (`level_height`)")),
+            (
+                self.open_below,
+                "begin above the ground and can be flown under; the file may lack their pillars".into(),
+            ),
+            (
+                self.base_from_levels,
+                format!("give their underside in levels only; used {level} a level (`level_height`)"),
+            ),
             (below_base, "have a top that is not above their base; measured it from the base".into()),
         ];
         let present = counted.into_iter().filter(|(count, _)| *count > 0);

@@ -59,7 +59,8 @@ pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Resul
         "coordinates are metres east and north of longitude {}, latitude {}",
         origin.longitude, origin.latitude
     ));
-    let usual_band = (!options.no_heights && options.altitude_band.is_none()).then(|| usual_band(&obstacles, log));
+    let usual_band =
+        (!options.no_heights && options.altitude_band.is_none()).then(|| usual_band(&obstacles, log));
     let altitude = options.altitude_band.or(usual_band).filter(|_| !options.no_heights);
     let (bounds, source) = match options.bounds_lonlat {
         Some([west, south, east, north]) => {
@@ -73,10 +74,8 @@ pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Resul
             (bounds, Source::Exact)
         }
         None => {
-            log.notes.push(
-                "the ground is taken as open beyond the file's buildings (`bounds_lonlat`)"
-                    .into(),
-            );
+            log.notes
+                .push("the ground is taken as open beyond the file's buildings (`bounds_lonlat`)".into());
             (buildings.grown(usual_room(buildings)), Source::City { buildings, zones: [].into(), usual_band })
         }
     };
@@ -114,7 +113,13 @@ fn usual_room(buildings: Bounds) -> f64 {
 
 /// The bounds, grown until they hinder no path between the `ends` that keeps `clearance`. `zones` are the extents of the
 /// zones to keep out of.
-pub(super) fn widened(mut bounds: Bounds, buildings: Bounds, zones: &[Bounds], ends: &[Point], clearance: f64) -> Bounds {
+pub(super) fn widened(
+    mut bounds: Bounds,
+    buildings: Bounds,
+    zones: &[Bounds],
+    ends: &[Point],
+    clearance: f64,
+) -> Bounds {
     let needed = (ROOM_IN_CLEARANCES * clearance).min(limits::MAP_SPAN);
     let room = needed.max(usual_room(buildings));
     let joined = |one: Bounds, other: Bounds| Bounds::around([one.min, one.max, other.min, other.max]);
@@ -247,10 +252,16 @@ fn usual_band(obstacles: &[Obstacle], log: &mut Log) -> (f64, f64) {
     let mut heights: Vec<f64> = obstacles.iter().filter_map(|obstacle| obstacle.height).collect();
     heights.sort_by(f64::total_cmp);
     let (ceiling, why) = match heights.get(heights.len() / 2) {
-        Some(median) if 0.75 * median > LOWEST_CEILING => (0.75 * median, ", 3/4 of the median building's height"),
+        Some(median) if 0.75 * median > LOWEST_CEILING => {
+            (0.75 * median, ", 3/4 of the median building's height")
+        }
         Some(_) => (LOWEST_CEILING, ""),
         None => (OPEN_CEILING, ""),
     };
-    log.notes.push(format!("flights stay between {} and {}{why} (`altitude_band`)", metres(SAFE_HEIGHT), metres(ceiling)));
+    log.notes.push(format!(
+        "flights stay between {} and {}{why} (`altitude_band`)",
+        metres(SAFE_HEIGHT),
+        metres(ceiling)
+    ));
     (SAFE_HEIGHT, ceiling)
 }

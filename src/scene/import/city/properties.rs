@@ -13,8 +13,9 @@ pub(super) struct Properties(Vec<(String, Value)>);
 impl Properties {
     pub fn new(member: Option<Value>) -> Self {
         let Some(Value::Object(columns)) = member else { return Self(Vec::new()) };
-        let (lists, mut own): (Vec<_>, Vec<_>) =
-            columns.into_iter().partition(|(name, _)| TAG_LISTS.iter().any(|list| name.eq_ignore_ascii_case(list)));
+        let (lists, mut own): (Vec<_>, Vec<_>) = columns
+            .into_iter()
+            .partition(|(name, _)| TAG_LISTS.iter().any(|list| name.eq_ignore_ascii_case(list)));
         for (_, list) in lists {
             match list {
                 Value::Object(tags) => own.extend(tags),
@@ -25,7 +26,9 @@ impl Properties {
                 _ => {}
             }
         }
-        own.retain(|(_, value)| !value.is_null() && value.as_str().is_none_or(|text| !text.trim().is_empty()));
+        own.retain(|(_, value)| {
+            !value.is_null() && value.as_str().is_none_or(|text| !text.trim().is_empty())
+        });
         Self(own)
     }
 
@@ -39,7 +42,8 @@ impl Properties {
         let plain = |letter: u8| if letter == b':' { b'_' } else { letter.to_ascii_lowercase() };
         let with_length = |length| {
             names.iter().find_map(|name| {
-                let is_named = |key: &str| key.trim().bytes().map(plain).eq(name.bytes().take(length).map(plain));
+                let is_named =
+                    |key: &str| key.trim().bytes().map(plain).eq(name.bytes().take(length).map(plain));
                 self.iter().find(|(key, _)| is_named(key))
             })
         };
@@ -58,8 +62,9 @@ impl Properties {
     pub fn is_underground(&self) -> bool {
         let yes = ["true", "yes", "t", "1"];
         // A block of flats may be tagged with the parking under it.
-        let is_only_parking = self.find(&["building"]).is_none_or(|_| self.is("building", &["parking", "no"]))
-            && self.find(&["height", "building:height", "building:levels"]).is_none();
+        let is_only_parking =
+            self.find(&["building"]).is_none_or(|_| self.is("building", &["parking", "no"]))
+                && self.find(&["height", "building:height", "building:levels"]).is_none();
         let has_only_cellars = self.is("building:levels", &["0"])
             && self.find(&["height", "building:height", "roof:levels", "roof:height"]).is_none()
             && self.iter().any(|(name, _)| name.replace('_', ":") == "building:levels:underground")

@@ -35,7 +35,10 @@ pub(in crate::scene::import) fn add(
         limits::MAP_SPAN / 1e3
     );
     let near = zones.iter().filter(|zone| zone.extent().meets(&scene.bounds)).count();
-    own.notes.push(format!("{}, of which {near} on the map; none is entered or flown over", counted(count, "zone")));
+    own.notes.push(format!(
+        "{}, of which {near} on the map; none is entered or flown over",
+        counted(count, "zone")
+    ));
     log.notes.extend(own.notes.iter().map(|note| format!("the keep-out file {}: {note}", path.display())));
     log.sources.push(path.to_owned());
     if let Source::City { zones: extents, .. } = &mut scene.source {
@@ -59,19 +62,24 @@ fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<Vec<Obsta
     let all = extent(polygons.iter().map(|(_, zone)| zone));
     let earth = Bounds::new((-360.0, -90.0), (360.0, 90.0));
     // The map's own system is a second choice: zones are mostly published in degrees.
-    let named = crs.as_ref().or(options.crs.as_ref().filter(|_| !(earth.contains(all.min) && earth.contains(all.max))));
+    let named = crs
+        .as_ref()
+        .or(options.crs.as_ref().filter(|_| !(earth.contains(all.min) && earth.contains(all.max))));
     let crs = named.map(|name| Crs::new(name, all, log)).transpose()?.flatten();
     let in_degrees = |(feature, mut zone): (usize, Obstacle)| {
         for corner in zone.footprint.iter_mut().chain(zone.holes.iter_mut().flatten()) {
             let degrees = crs.as_ref().map_or(Some(*corner), |crs| crs.degrees(*corner));
             let Point { x, y } = *corner;
             *corner = degrees.filter(|&at| earth.contains(at)).ok_or_else(|| {
-                invalid!("feature {feature}: [{x}, {y}] is nowhere on Earth; put longitude first, or check `crs`")
+                invalid!(
+                    "feature {feature}: [{x}, {y}] is nowhere on Earth; put longitude first, or check `crs`"
+                )
             })?;
         }
         ensure!(!is_flat(&zone.footprint), "feature {feature} has no area, so its zone would be lost");
         zone.holes.retain(|hole| !is_flat(hole));
-        zone.name = Some(zone.name.map_or("a keep-out zone".into(), |name| format!("the keep-out zone {name}")));
+        zone.name =
+            Some(zone.name.map_or("a keep-out zone".into(), |name| format!("the keep-out zone {name}")));
         Ok(zone)
     };
     polygons.into_iter().map(in_degrees).collect()

@@ -26,8 +26,7 @@ pub(super) struct Grid {
 impl Grid {
     pub fn new(width: usize, height: usize, mut is_blocked: impl FnMut(usize, usize) -> bool) -> Self {
         let rows = (0..height).inspect(|_| crate::interrupt::checkpoint());
-        let blocked =
-            rows.flat_map(|y| (0..width).map(move |x| (x, y))).map(|(x, y)| is_blocked(x, y));
+        let blocked = rows.flat_map(|y| (0..width).map(move |x| (x, y))).map(|(x, y)| is_blocked(x, y));
         Self { width, height, blocked: blocked.collect() }
     }
 

@@ -26,7 +26,9 @@ impl Costs {
     /// towards black.
     pub fn costmap_note(&self) -> Option<String> {
         let (inscribed, lethal) = (self.0[INSCRIBED], self.0[LETHAL]);
-        let is_costmap = lethal > 0 && 4 * inscribed >= lethal && inscribed > self.0[INSCRIBED - 3..INSCRIBED].iter().sum();
+        let is_costmap = lethal > 0
+            && 4 * inscribed >= lethal
+            && inscribed > self.0[INSCRIBED - 3..INSCRIBED].iter().sum();
         is_costmap.then(|| {
             format!(
                 "this looks like a Nav2 costmap, and its inflation is read as wall; set `blocked_from` to {LETHAL} for the obstacles alone"

@@ -61,7 +61,9 @@ impl Legend {
     pub fn percent(&self, pixel @ Rgba([red, green, blue, alpha]): Rgba<u8>) -> Option<u8> {
         let shade = (f64::from(red) + f64::from(green) + f64::from(blue)) / 3.0;
         let is_unknown_grey = pixel.0[..3] == UNKNOWN_GREY && self.older(pixel, false) == Occupancy::Unknown;
-        self.chance(shade).filter(|_| alpha == u8::MAX && !is_unknown_grey).map(|chance| (100.0 * chance).round() as u8)
+        self.chance(shade)
+            .filter(|_| alpha == u8::MAX && !is_unknown_grey)
+            .map(|chance| (100.0 * chance).round() as u8)
     }
 
     fn chance(&self, shade: f64) -> Option<f64> {

@@ -122,7 +122,8 @@ impl Map {
                 Some(_) => Occupancy::Free,
                 None => Occupancy::Unknown,
             });
-            let [older, newer] = by_choice.map_or([legend.older(pixel, has_alpha), legend.newer(pixel)], |both| [both; 2]);
+            let [older, newer] =
+                by_choice.map_or([legend.older(pixel, has_alpha), legend.newer(pixel)], |both| [both; 2]);
             (pixel, percent, older, newer)
         };
         // Most pixels are like the one before.
