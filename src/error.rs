@@ -33,10 +33,12 @@ impl Error {
         Self::Io { path: path.to_owned(), cause }
     }
 
-    /// Names the file that invalid input came from.
+    /// Names the file that invalid input came from, unless the message begins with it.
     pub(crate) fn in_file(self, path: &Path) -> Self {
         match self {
-            Self::Invalid(message) => Self::Invalid(format!("{}: {message}", path.display())),
+            Self::Invalid(message) if !message.starts_with(&format!("{}: ", path.display())) => {
+                Self::Invalid(format!("{}: {message}", path.display()))
+            }
             other => other,
         }
     }

@@ -17,7 +17,7 @@ use super::mesh::Mesh;
 use super::world::World;
 use super::xml::{self, child, children, fault, tag};
 use super::{ImportOptions, Log};
-use crate::error::{Error, Result, ensure, invalid};
+use crate::error::{Result, ensure, invalid};
 use crate::figures::counted;
 use crate::files;
 use crate::scene::GeoOrigin;
@@ -183,10 +183,4 @@ fn ensure_sdf(root: Node) -> Result<()> {
     root.descendants()
         .find(is_macro)
         .map_or(Ok(()), |node| Err(fault(node, "xacro is not read; run xacro on the file first")))
-}
-
-/// Names the included file that an error is in, unless the error does.
-fn in_included(cause: Error, file: &Path) -> Error {
-    let is_named = cause.to_string().starts_with(&*file.to_string_lossy());
-    if is_named { cause } else { cause.in_file(file) }
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::frames::{Frames, Parent, Pose};
 use super::shape::Shape;
-use super::{Reader, ensure_sdf, in_included, search};
+use super::{Reader, ensure_sdf, search};
 use crate::error::{Result, ensure, invalid};
 use crate::files;
 use crate::scene::import::xml::{self, child, child_text, children, fault, tag};
@@ -212,7 +212,7 @@ impl Reader<'_> {
             return Err(fault(node, format_args!("the includes form a circle: {uri:.200} includes itself")));
         }
         if !self.models.contains_key(&file) {
-            let model = self.model_in(&file, depth).map_err(|cause| in_included(cause, &file))?;
+            let model = self.model_in(&file, depth).map_err(|cause| cause.in_file(&file))?;
             self.models.insert(file.clone(), model);
         }
         Ok(self.models[&file].clone())

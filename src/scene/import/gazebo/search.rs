@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use super::in_included;
 use crate::error::{Result, ensure};
 use crate::files;
 use crate::scene::import::xml::{self, children};
@@ -137,7 +136,7 @@ pub(super) fn model_file(found: &Path, log: &mut Log) -> Result<PathBuf> {
             let newest = children(root, "sdf").max_by_key(|sdf| sdf.attribute("version").map(version));
             Ok(newest.map(|sdf| xml::text(sdf).to_owned()))
         });
-        name = newest.map_err(|cause| in_included(cause, &config))?;
+        name = newest.map_err(|cause| cause.in_file(&config))?;
         log.sources.push(config);
     }
     let file = found.join(name.as_deref().unwrap_or("model.sdf"));

@@ -9,7 +9,7 @@ use parry3d_f64::glamx::{DAffine3, DVec3};
 use roxmltree::Node;
 
 use super::model::Collision;
-use super::{Reader, in_included, search};
+use super::{Reader, search};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::vector::{Extent, turn_of};
 use crate::geometry::{Point, Position, hull};
@@ -121,7 +121,7 @@ impl Reader<'_> {
             is_hull: node.attribute("optimization") == Some("convex_hull"),
         };
         if !self.forms.contains_key(&wanted) {
-            let form = self.form(&wanted).map_err(|cause| fault(node, in_included(cause, &wanted.file)))?;
+            let form = self.form(&wanted).map_err(|cause| fault(node, cause.in_file(&wanted.file)))?;
             self.forms.insert(wanted.clone(), form);
         }
         Ok(self.forms.get(&wanted).cloned())

@@ -14,6 +14,7 @@ const HEADER_BYTES: usize = 84;
 const TRIANGLE_BYTES: usize = 50;
 
 pub(super) fn read(bytes: &[u8], mesh: &mut Mesh) -> Result<()> {
+    ensure!(!bytes.is_empty(), "the file is empty");
     let count =
         bytes.get(80..).and_then(<[u8]>::first_chunk).map(|&count| u32::from_le_bytes(count) as usize);
     let room = bytes.len().saturating_sub(HEADER_BYTES) / TRIANGLE_BYTES;
