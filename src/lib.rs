@@ -26,6 +26,7 @@
 //! | Plan the widest path once | [`plan`], with [`Settings`] |
 //! | Plan a step at a time | [`Search`] |
 //! | Answer many queries from one roadmap | [`Roadmap`] |
+//! | Measure another planner's path | [`Score`] |
 //! | Minimise a cost of your own | [`Objective`] |
 //! | End long work early | [`run_until`] |
 //! | Plan inside a Bevy app | the module `ecs`, with the feature `bevy` |
@@ -66,7 +67,7 @@ pub use geometry::{Bounds, Point, Position};
 pub use interrupt::run_until;
 pub use passages::{Cell, Gate, Passages, Ring, Solid};
 pub use planning::{
-    Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Plan, Roadmap, Search, Seconds, plan,
+    Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Plan, Roadmap, Score, Search, Seconds, plan,
 };
 pub use routing::{Crossing, Path, Pose, Route, RouteOption, Router, Status, TightPlace};
 pub use scene::{

@@ -7,22 +7,37 @@
 z is up, and lengths are in any one unit. Bad input raises ValueError or OSError. That there is no path is a status.
 """
 
-from . import _native
-from ._plan import History, Optimum, Plan, PlanSettings, plan
+from . import _native, _pickle
+from ._bodies import Body
+from ._compare import Trial, compare
+from ._gates import Cell, GateRules, Gates
+from ._native import Move
+from ._objective import Objective
+from ._options import GridOptions, ImportOptions, WorldOptions
+from ._plan import Gap, Graph, History, Optimum, Plan, PlanSettings, plan
 from ._route import Mission, Route, RouteOption, Router, Routes, RouteSettings
-from ._scene import Cell, Gates, GridOptions, ImportOptions, Obstacle, Scene
+from ._scene import Obstacle, Scene
 from ._scene import open as open
+from ._score import Score, score
+
+_pickle.register()
 
 __version__: str = _native.VERSION
 
 # Without `open`, which would hide the built-in one from whoever imports *.
 __all__ = [
+    "Body",
     "Cell",
+    "Gap",
+    "GateRules",
     "Gates",
+    "Graph",
     "GridOptions",
     "History",
     "ImportOptions",
     "Mission",
+    "Move",
+    "Objective",
     "Obstacle",
     "Optimum",
     "Plan",
@@ -33,5 +48,10 @@ __all__ = [
     "Router",
     "Routes",
     "Scene",
+    "Score",
+    "Trial",
+    "WorldOptions",
+    "compare",
     "plan",
+    "score",
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
@@ -12,6 +13,8 @@ from . import _native
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
+
+MOST_VOXELS = 1_000_000_000
 
 
 def real(values: object, name: str) -> NDArray[Any]:
@@ -100,17 +103,22 @@ def occupancy(cells: ArrayLike) -> tuple[NDArray[np.int8], list[str]]:
     return percent, notes
 
 
-def prisms(shapes: Iterable[Any], heights: ArrayLike | None) -> list[tuple[list[Floats], float | None]]:
-    """The rings of each polygon with its height, which is None if it is unlimited."""
+def prisms(
+    shapes: Iterable[Any], heights: ArrayLike | None, bases: ArrayLike | None = None
+) -> list[tuple[list[Floats], float | None, float | None]]:
+    """The rings of each polygon with its base, which is None on the ground, and its height, None if unlimited."""
     listed = [shapes] if not isinstance(shapes, Iterable) or isinstance(shapes, dict) else list(shapes)
     tops = real(np.inf if heights is None else heights, "heights").astype(np.float64)
-    if tops.shape not in ((), (len(listed),)):
-        raise ValueError(f"heights has the shape {tops.shape}, for {len(listed)} polygons")
+    lows = finite(0.0 if bases is None else bases, "bases")
+    for name, values in (("heights", tops), ("bases", lows)):
+        if values.shape not in ((), (len(listed),)):
+            raise ValueError(f"{name} has the shape {values.shape}, for {len(listed)} polygons")
     if not (tops > 0).all():
         raise ValueError(f"heights must be above 0, or inf for unlimited, and has {tops[~(tops > 0)][0]}")
+    spans = np.c_[np.broadcast_to(lows, len(listed)), np.broadcast_to(tops, len(listed))]
     return [
-        (rings, None if top == np.inf else float(top))
-        for index, (shape, top) in enumerate(zip(listed, np.broadcast_to(tops, len(listed)), strict=True))
+        (rings, float(low) or None, None if top == np.inf else float(top))
+        for index, (shape, (low, top)) in enumerate(zip(listed, spans, strict=True))
         for rings in polygons(shape, f"polygon {index}")
     ]
 
@@ -138,3 +146,23 @@ def _ring(corners: object, name: str) -> Floats:
     if len(without_repeats) < 3:
         raise ValueError(f"{name} needs at least 3 different corners; pass a list of polygons")
     return without_repeats
+
+
+def triples(array: NDArray[Any], name: str) -> NDArray[Any]:
+    if array.ndim != 2 or array.shape[1] != 3:
+        raise ValueError(f"{name} must have rows of 3 numbers, and has the shape {array.shape}")
+    return array
+
+
+def solid_voxels(cells: ArrayLike) -> NDArray[np.bool_]:
+    """What is masked or not a number is unknown, and so solid."""
+    shape = np.shape(cells)
+    # Before any copy: a view or a mapped file can stand for more voxels than memory holds.
+    if len(shape) != 3 or not 0 < math.prod(shape) <= MOST_VOXELS:
+        raise ValueError(f"cells must have three axes and from 1 to {MOST_VOXELS} voxels, and has the shape {shape}")
+    grid = real(cells, "cells")
+    is_solid = grid != 0
+    if grid.dtype.kind == "f" and (is_solid & (np.abs(grid) < 1)).any():
+        raise ValueError("cells has fractions; say which are solid, as in probabilities > 0.5 or distances <= 0")
+    is_unknown_or_solid: NDArray[np.bool_] = is_solid | np.ma.getmask(cells)
+    return is_unknown_or_solid

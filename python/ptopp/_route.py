@@ -166,7 +166,7 @@ class Route:
 
         `scene=False` leaves out the obstacles, to add a route to a picture. `style` is for the path's line.
         """
-        ax = ax or _draw.new_axes()
+        ax = ax or _draw.new_axes(self.scene)
         if scene:
             _draw.obstacles(self.scene, ax)
         for option in self.options:

@@ -5,105 +5,64 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _draw, _native
-from ._arrays import Floats, Integers
+from ._arrays import Floats
+from ._bodies import Body
+from ._gates import Cell, GateRules, Gates
+from ._options import File as File
+from ._options import GridOptions, ImportOptions, WorldOptions, for_native
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from typing_extensions import Unpack
 
-File: TypeAlias = str | os.PathLike[str]
-
 # Where `from_polygons` is given no walls or ceiling, they leave room to go round and over.
 ROOM_BESIDE, ROOM_ABOVE = 0.1, 1.5
 
 
-class GridOptions(TypedDict, total=False):
-    """How to read an occupancy map. Each is the command line's flag of the same name."""
-
-    unknown_is_free: bool
-    simplify: float | None
-    drop_specks: int | None
-    blocked_from: int | None
-    keep_out: File | Sequence[File] | None
-
-
-class ImportOptions(GridOptions, total=False):
-    """How to read any map. Each is the command line's flag of the same name."""
-
-    height_property: str | None
-    height_unit: Literal["m", "ft", "levels"] | None
-    level_height: float | None
-    default_height: float | None
-    altitude_band: Sequence[float] | None
-    ground_property: str | None
-    fly_under: bool
-    no_heights: bool
-    close_gaps: float | None
-    crs: str | int | None
-    bounds_lonlat: Sequence[float] | None
-    scenario: File | None
-    query: int | None
-
-
 @dataclass(frozen=True, eq=False)
 class Obstacle:
-    """A footprint with its holes, each a row of x and y for each corner, raised to a height that may be `inf`."""
+    """A prism or a body.
+
+    Attributes:
+        footprint, holes: Each a row of x and y for each corner. A body's footprint is the rectangle round it.
+        height, base: The z of its top, which may be `inf`, and of its underside.
+        kind: "prism", or the `Body` that it is, such as "box" or "mesh".
+        triangles: A body's surface, of the shape (n, 3, 3); None for a prism.
+    """
 
     footprint: Floats
     holes: list[Floats]
     height: float
     name: str | None
+    base: float = 0.0
+    kind: str = "prism"
+    _body: _native.Body | None = field(default=None, repr=False)
 
-
-@dataclass(frozen=True, eq=False)
-class Gates:
-    """The places where free space narrows, with a row in each array for each gate.
-
-    Attributes:
-        a, b: The two ends, as x and y.
-        width: The distance between them.
-        bottom, top: The heights between which it is a gate. A bottom above 0 makes it a mid-air gate.
-        between: The indices of the obstacles at `a` and `b`; -1 is a wall.
-    """
-
-    a: Floats
-    b: Floats
-    width: Floats
-    bottom: Floats
-    top: Floats
-    between: Integers
-
-    def __len__(self) -> int:
-        return len(self.width)
-
-
-@dataclass(frozen=True)
-class Cell:
-    """A piece of the free ground, with the indices of the ground gates round it and of the mid-air gates above it."""
-
-    area: float
-    gates: list[int]
-    virtual_sides: list[int]
+    @cached_property
+    def triangles(self) -> Floats | None:
+        return None if self._body is None else self._body.corners().reshape(-1, 3, 3)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scene:
-    """A world of obstacles. It does not change; make one with `ptopp.open`, `from_grid`, `from_polygons` or `random`.
+    """A world of obstacles. It does not change; make one with `ptopp.open`, `random` or a `from_` method.
 
     Attributes:
-        bounds: The least x and y, then the greatest. They are walls, except round a city.
+        bounds: The least x and y, then the greatest. They are walls, except round a city or a 3D world.
         altitude: The floor and ceiling that a path stays between; None in a planar scene.
         start, goal: The scene's own ends, if it has them.
         geo_origin: The longitude and latitude of (0, 0), for a scene in metres east and north.
+        is_volume: Whether it is more than prisms on the ground.
+        ground: The z of the ground.
         notes: What was assumed, changed or skipped in reading it.
     """
 
@@ -112,6 +71,8 @@ class Scene:
     start: Floats | None
     goal: Floats | None
     geo_origin: tuple[float, float] | None
+    is_volume: bool
+    ground: float
     notes: list[str]
     _inner: _native.Scene
 
@@ -130,13 +91,14 @@ class Scene:
         """
         percent, notes = _arrays.occupancy(cells)
         side, pose = _arrays.number(resolution, "resolution"), _arrays.position(origin, "origin")
-        return _wrap(_native.Scene.from_grid(percent, side, pose, _with_mask_list(options)), notes)
+        return _wrap(_native.Scene.from_grid(percent, side, pose, for_native(options)), notes)
 
     @staticmethod
     def from_polygons(
         polygons: Iterable[Any],
         heights: ArrayLike | None = None,
         *,
+        bases: ArrayLike | None = None,
         bounds: ArrayLike | None = None,
         altitude: ArrayLike | None = None,
     ) -> Scene:
@@ -145,14 +107,15 @@ class Scene:
         Args:
             polygons: Each is an array of corners, or a shapely Polygon or MultiPolygon with its holes.
             heights: One for each polygon, or one for all. `inf` is unlimited. They make the scene spatial.
+            bases: In the same way, the z of their undersides. One above 0 can be flown under.
             bounds: The walls: the least x and y, then the greatest. By default they are a tenth of the longer side
                 beyond the polygons.
             altitude: The floor and ceiling. With heights, it is by default the ground to 1.5 times the tallest.
         """
-        prisms = _arrays.prisms(polygons, heights)
+        prisms = _arrays.prisms(polygons, heights, bases)
         tops = _arrays.real(math.inf if heights is None else heights, "heights").astype(np.float64)
         if bounds is None:
-            corners = np.vstack([np.zeros((0, 2)), *(rings[0] for rings, _ in prisms)])
+            corners = np.vstack([np.zeros((0, 2)), *(rings[0] for rings, *_ in prisms)])
             if not len(corners):
                 raise ValueError("with no polygons, give the bounds")
             room = ROOM_BESIDE * np.ptp(corners, axis=0).max()
@@ -162,6 +125,63 @@ class Scene:
         band = None if altitude is None else _arrays.numbers(altitude, "altitude", 2)
         walls = _arrays.numbers(_arrays.finite(bounds, "bounds").ravel(), "bounds", 4)
         return _wrap(_native.Scene.from_prisms(prisms, walls, band))
+
+    @staticmethod
+    def from_bodies(
+        bodies: Iterable[Body], *, extent: ArrayLike | None = None, **options: Unpack[WorldOptions]
+    ) -> Scene:
+        """A volume of boxes, spheres, hulls, meshes and the like, on the ground at z = 0.
+
+        Args:
+            extent: The least x, y and z, then the greatest: the walls, the ground and the ceiling. Without it the
+                ceiling is the top of the bodies, and the bounds grow to leave room round them and round any ends.
+        """
+        listed = [bodies] if isinstance(bodies, Body) else list(bodies)
+        if wrong := [body for body in listed if not isinstance(body, Body)]:
+            raise TypeError(f"bodies must each be a Body, such as Body.box(...), not {type(wrong[0]).__name__}")
+        if extent is None and options.get("ground_height") is None:
+            options["ground_height"] = 0.0
+        corners = None if extent is None else _arrays.numbers(_arrays.finite(extent, "extent").ravel(), "extent", 6)
+        return _of_bodies(listed, corners, options)
+
+    @staticmethod
+    def from_triangles(vertices: ArrayLike, triangles: ArrayLike, **options: Unpack[WorldOptions]) -> Scene:
+        """A scene of one `Body.mesh` with z up, as if from a file: the ground is at its lowest point."""
+        return _of_bodies([Body.mesh(vertices, triangles)], None, options)
+
+    @staticmethod
+    def from_voxels(
+        cells: ArrayLike, size: float = 1.0, origin: ArrayLike = (0.0, 0.0, 0.0), **options: Unpack[WorldOptions]
+    ) -> Scene:
+        """A scene from a 3D array, which ends where the array does.
+
+        Args:
+            cells: `cells[x, y, z]`; for an array by z, y and x, pass `cells.T`. All but False and 0 is solid, and so is
+                what is masked or NaN.
+            size: The side of a voxel.
+            origin: The least corner of `cells[0, 0, 0]`.
+        """
+        solid, side, corner = _arrays.solid_voxels(cells), _size(size), _arrays.numbers(origin, "origin", 3)
+        bodies = [Body(_native.Body.grid(solid, side).placed(corner, (0, 0, 0)))] if solid.any() else []
+        return _of_bodies(bodies, [*corner, *(corner + side * np.array(solid.shape))], options)
+
+    @staticmethod
+    def from_points(points: ArrayLike, size: float, *, min_points: int = 1, **options: Unpack[WorldOptions]) -> Scene:
+        """A scene from a point cloud, in which each voxel of this `size` that holds `min_points` or more is solid.
+
+        All other space is free, seen or not. The ground is under the lowest voxel, and the bounds are as for a mesh.
+        """
+        cloud, side = _arrays.triples(_arrays.real(points, "points"), "points").astype(np.float64), _size(size)
+        seen = cloud[np.isfinite(cloud).all(axis=1)]
+        voxels, counts = np.unique(np.floor(seen / side) + 0.0, axis=0, return_counts=True)
+        if not (is_solid := counts >= _arrays.number(min_points, "min_points")).any():
+            raise ValueError(f"no voxel holds {min_points} or more of the {len(seen)} finite points")
+        notes = ["space with no points is free, even where the sensor did not see it"]
+        if len(seen) < len(cloud):
+            notes.append(f"left out {len(cloud) - len(seen)} points that are not finite")
+        if not is_solid.all():
+            notes.append(f"left out {(~is_solid).sum()} voxels with fewer than {min_points} points")
+        return _of_bodies([Body.voxels(voxels[is_solid], side)], None, options, notes)
 
     @staticmethod
     def random(
@@ -174,13 +194,17 @@ class Scene:
         heights: Sequence[float] | None = None,
         placement: Literal["uniform", "gaussian"] = "uniform",
         shapes: Sequence[Literal["square", "rectangle", "triangle", "ell"]] | None = None,
+        floating: bool = False,
+        tilt: float | None = None,
     ) -> Scene:
         """The field that `ptopp generate` makes: by default the paper's, with ends in opposite corners.
 
-        `sides` and `heights` are each the least and the greatest, by default (20, 60) and (0, 400).
+        `sides` and `heights` are each the least and the greatest, by default (20, 60) and (0, 400). A `floating`
+        field is a volume of bodies that hang at those heights, and roll and pitch by up to `tilt` degrees.
         """
-        field = {"count": count, "seed": seed, "sides": sides, "heights": heights, "placement": placement}
-        return _wrap(_native.Scene.random(_arrays.numbers(size, "size", 2), not planar, field | {"shapes": shapes}))
+        recipe = {"count": count, "seed": seed, "sides": sides, "heights": heights, "placement": placement}
+        bodies = {"shapes": shapes, "floating": floating, "tilt": tilt}
+        return _wrap(_native.Scene.random(_arrays.numbers(size, "size", 2), not planar, recipe | bodies))
 
     def with_ends(self, start: ArrayLike, goal: ArrayLike, *, clearance: float = 0.0) -> Scene:
         """The same scene with these ends, to save. A map makes room for them, and for a path that keeps `clearance`."""
@@ -191,22 +215,29 @@ class Scene:
     @cached_property
     def obstacles(self) -> list[Obstacle]:
         """The obstacles, in the order in which gates and messages count them."""
-        return [Obstacle(**fields) for fields in self._inner.obstacles()]
+        return [Obstacle(**parts) for parts in self._inner.obstacles()]
 
     @cached_property
     def gates(self) -> Gates:
         """Every place where the free space narrows."""
-        return Gates(**self._inner.gates())
+        return self.find_gates()
+
+    def find_gates(self, **rules: Unpack[GateRules]) -> Gates:
+        """The gates by other rules, such as `rule="region"` or `paper=True`; see `GateRules`."""
+        if unknown := rules.keys() - GateRules.__annotations__.keys():
+            raise TypeError(f"there is no keyword {min(unknown)!r}; there are {', '.join(GateRules.__annotations__)}")
+        return Gates(**self._inner.gates(rules))
 
     @cached_property
     def cells(self) -> list[Cell]:
-        """The pieces into which the ground gates cut the free ground."""
-        return [Cell(**fields) for fields in self._inner.cells()]
+        """The pieces into which the ground gates cut the free ground, or a volume's gates its free space."""
+        return [Cell(**parts) for parts in self._inner.cells()]
 
     def cell_at(self, point: ArrayLike) -> int | None:
-        """The index of the cell at a point; None in a footprint or outside the bounds."""
-        x, y, _ = _arrays.position(point, "point")
-        return self._inner.cell_at(x, y)
+        """The index of the cell at a point; None in a footprint or outside the bounds. A volume needs its z."""
+        if self.is_volume:
+            return self._inner.cell_at(_arrays.numbers(point, "a point in a volume", 3))
+        return self._inner.cell_at(_arrays.position(point, "point"))
 
     def cell_outline(self, cell: int) -> Floats:
         """The faces and gates round a cell, as segments of the shape (n, 2, 2) in no set order."""
@@ -229,13 +260,20 @@ class Scene:
         self._inner.save(path)
 
     def draw(self, ax: Axes | None = None, *, gates: bool = False) -> Axes:
-        """Draws a top view on matplotlib axes, or on new ones, and returns them. Taller obstacles are darker."""
-        ax = ax or _draw.new_axes()
+        """Draws a top view on matplotlib axes, or on new ones, and returns them. Taller obstacles are darker.
+
+        On 3D axes, which a volume's new ones are, it draws the obstacles as glass.
+        """
+        ax = ax or _draw.new_axes(self)
         _draw.obstacles(self, ax)
         if gates:
             _draw.gates(self, ax)
         _draw.ends(self.start, self.goal, ax)
         return ax
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the cached properties."""
+        return {part.name: getattr(self, part.name) for part in fields(self)}
 
     def _repr_svg_(self) -> str:
         return self._inner.svg()
@@ -264,23 +302,36 @@ class Scene:
 
 
 def open(path: File, **options: Unpack[ImportOptions]) -> Scene:
-    """Reads a ROS map (.yaml), GeoJSON buildings (.geojson), a Moving AI grid (.map) or a scene file (.ron).
+    """Reads a scene file, a ROS map, GeoJSON buildings, a Moving AI map, a Gazebo world, a mesh or an OctoMap.
 
     The options are the command line's flags, such as `unknown_is_free=True` or `altitude_band=(10, 60)`. The scene's
     `notes` say what was assumed.
     """
     if isinstance(code := options.get("crs"), int | np.integer):
         options["crs"] = f"EPSG:{code}"
-    return _wrap(_native.Scene.open(path, _with_mask_list(options)))
+    return _wrap(_native.Scene.open(path, for_native(options)))
 
 
 def _wrap(native: _native.Scene, notes: Sequence[str] = ()) -> Scene:
     return Scene(**native.fields(), notes=[*notes, *native.notes], _inner=native)
 
 
-def _with_mask_list(options: GridOptions) -> dict[str, object]:
-    masks = options.get("keep_out")
-    return {**options, "keep_out": [masks] if isinstance(masks, str | os.PathLike) else masks}
+def _checked(scene: Scene, caller: str) -> Scene:
+    if not isinstance(scene, Scene):
+        raise TypeError(f"{caller} needs a Scene, not {type(scene).__name__}; see ptopp.open and Scene.from_grid")
+    return scene
+
+
+def _of_bodies(
+    bodies: Sequence[Body], extent: Sequence[float] | None, options: WorldOptions, notes: Sequence[str] = ()
+) -> Scene:
+    return _wrap(_native.Scene.from_bodies([body._inner for body in bodies], extent, options), notes)
+
+
+def _size(size: float) -> float:
+    if (side := _arrays.number(size, "size")) <= 0:
+        raise ValueError(f"size must be above 0, not {side}")
+    return side
 
 
 def _moved(points: ArrayLike, name: str, move: Callable[[Floats], Floats]) -> Floats:

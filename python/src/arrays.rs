@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 pub type Table<'py> = Bound<'py, PyArray2<f64>>;
 
 /// The rows of an array of `N` columns.
-pub fn rows<const N: usize>(array: &PyReadonlyArray2<f64>) -> PyResult<Vec<[f64; N]>> {
+pub fn rows<T: numpy::Element + Copy, const N: usize>(array: &PyReadonlyArray2<T>) -> PyResult<Vec<[T; N]>> {
     let array = array.as_array();
     if array.ncols() != N {
         return Err(PyValueError::new_err(format!("expected {N} columns, not {}", array.ncols())));

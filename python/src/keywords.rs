@@ -33,11 +33,14 @@ macro_rules! keywords {
 }
 
 keywords!(import_options for ImportOptions {
-    unknown_is_free, simplify, drop_specks, blocked_from, keep_out, height_property, level_height, default_height, ground_property, fly_under, no_heights,
-    close_gaps, crs, bounds_lonlat, scenario, query
-} converted { height_unit: some_choice, altitude_band: |value| pair(value).map(Some) });
+    unknown_is_free, simplify, drop_specks, blocked_from, keep_out, height_property, level_height, default_height,
+    no_heights, close_gaps, crs, bounds_lonlat, scenario, query, robot_height, step_height, ground_height,
+    smallest_opening, scale, model_path, leave_out, skip_missing, ground_property, fly_under
+} converted {
+    height_unit: some_choice, up: some_choice, altitude_band: |value| pair(value).map(Some), origin_lonlat: origin
+});
 
-keywords!(random_field for RandomField { count, seed } converted {
+keywords!(random_field for RandomField { count, seed, floating, tilt } converted {
     sides: pair, heights: pair, placement: choice, shapes: several_choices
 });
 
@@ -51,6 +54,11 @@ keywords!(run_settings for Settings {
 /// Two numbers in any sequence.
 fn pair(value: &Bound<PyAny>) -> PyResult<(f64, f64)> {
     Ok(value.extract::<[f64; 2]>()?.into())
+}
+
+/// A longitude, a latitude and perhaps a heading.
+fn origin(value: &Bound<PyAny>) -> PyResult<Option<[f64; 3]>> {
+    pair(value).map(|(longitude, latitude)| [longitude, latitude, 0.0]).or_else(|_| value.extract()).map(Some)
 }
 
 /// By its name on the command line.

@@ -2,11 +2,15 @@
 //! documentation.
 
 mod arrays;
+mod body;
+mod gates;
 mod keywords;
+mod objective;
 mod plan;
 mod prepared;
 mod route;
 mod scene;
+mod snapshot;
 mod work;
 
 use std::ffi::OsString;
@@ -28,5 +32,9 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<route::Router>()?;
     module.add_class::<route::Route>()?;
     module.add_class::<plan::Plan>()?;
+    module.add_class::<body::Body>()?;
+    module.add_class::<objective::Move>()?;
+    module.add_function(wrap_pyfunction!(plan::plan, module)?)?;
+    module.add_function(wrap_pyfunction!(plan::score, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

@@ -1,8 +1,10 @@
 //! A scene's routers. A map is fitted to its queries here, as the command line fits it to its one.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use ptopp::{Obstacle, Position, Result, Router, Scene};
+use ptopp::{Detection, Obstacle, Passages, Position, Result, Router, Scene};
+use pyo3::types::PyString;
+use pyo3::{Py, Python};
 
 /// In a plane with no more corners than this, a query takes a moment, even if it has to prepare the scene again.
 const FEW_CORNERS: usize = 20_000;
@@ -12,6 +14,9 @@ pub struct Prepared {
     pub router: Router,
     /// The scene without its obstacles, which says cheaply whether a query needs wider bounds.
     empty: Scene,
+    /// Those of the last rules that were not the usual ones.
+    studied: Mutex<Option<(Detection, Arc<Passages>)>>,
+    snapshot: OnceLock<Py<PyString>>,
 }
 
 impl Prepared {
@@ -19,7 +24,28 @@ impl Prepared {
         let scene = scene.into();
         let mut empty = Scene::clone(&scene);
         empty.obstacles = Vec::new();
-        Ok(Arc::new(Self { router: Router::new(&scene)?, scene, empty }))
+        Ok(Self::of(scene.clone(), Router::new(&scene)?, empty))
+    }
+
+    fn of(scene: Arc<Scene>, router: Router, empty: Scene) -> Arc<Self> {
+        Arc::new(Self { scene, router, empty, studied: Mutex::default(), snapshot: OnceLock::new() })
+    }
+
+    pub fn passages(&self, detection: Detection) -> Result<Arc<Passages>> {
+        if detection == Detection::default() {
+            return Ok(self.router.passages().clone());
+        }
+        let studied = || self.studied.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = studied().clone().filter(|known| known.0 == detection);
+        let passages =
+            known.map_or_else(|| Passages::new(&self.scene, detection).map(Arc::new), |known| Ok(known.1))?;
+        *studied() = Some((detection, passages.clone()));
+        Ok(passages)
+    }
+
+    /// Always the same object, so that a pickle of many results holds it once.
+    pub fn snapshot(&self, py: Python) -> Py<PyString> {
+        self.snapshot.get_or_init(|| PyString::new(py, &self.scene.snapshot()).unbind()).clone_ref(py)
     }
 
     /// The scene with these ends, which pictures mark and planners use.
@@ -60,7 +86,7 @@ impl Routers {
         let staying = self.usual.scene.obstacles.iter().enumerate().filter(stays);
         let mut scene = empty.clone();
         scene.obstacles = staying.map(|(_, obstacle)| obstacle.clone()).chain(add).collect();
-        Ok(Self::of(Arc::new(Prepared { scene: Arc::new(scene), router, empty })))
+        Ok(Self::of(Prepared::of(Arc::new(scene), router, empty)))
     }
 
     fn of(usual: Arc<Prepared>) -> Self {

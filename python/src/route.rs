@@ -6,14 +6,14 @@ use std::sync::Arc;
 use numpy::{PyArray1, PyReadonlyArray2};
 use ptopp::{Error, Mission, Position, RouteSettings, Stop};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyString};
 use rayon::prelude::*;
 
 use crate::arrays::{Table, fields, position, position_table, positions, rows, status_name, table};
-use crate::keywords;
 use crate::prepared::{Prepared, Routers};
 use crate::scene::{Prism, Scene, obstacle};
 use crate::work::{STACK_BYTES, briefly, interruptibly, raised};
+use crate::{keywords, snapshot};
 
 #[pyclass(frozen, module = "ptopp._native")]
 pub struct Router(Arc<Routers>);
@@ -211,6 +211,17 @@ impl Route {
             seconds: route.seconds,
             _ends: table(&self.ends),
         }))
+    }
+
+    /// Its scene's, and its own.
+    fn snapshot(&self, py: Python) -> (Py<PyString>, String) {
+        (self.prepared.snapshot(py), snapshot::written(&(&self.route, self.ends)))
+    }
+
+    #[staticmethod]
+    fn restored(py: Python, scene: &Scene, state: &str) -> PyResult<Self> {
+        let (route, ends) = snapshot::read(state)?;
+        Ok(Self { route, ends, prepared: scene.routers(py)?.usual.clone() })
     }
 
     /// Rows of x, y, z and yaw.

@@ -3,24 +3,25 @@
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use numpy::{PyArray1, PyReadonlyArray2};
-use ptopp::{Bounds, ImportOptions, Obstacle, OccupancyGrid, Opened, Point, RandomField, Solid};
+use numpy::PyReadonlyArray2;
+use ptopp::{Bounds, ImportOptions, Obstacle, OccupancyGrid, Opened, Point, RandomField, Settings};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyString};
 
 use crate::arrays::{Table, fields, point_table, points, position, position_table, rows, table};
-use crate::keywords;
+use crate::body::{self, Body};
 use crate::prepared::Routers;
 use crate::work::{interruptibly, raised};
+use crate::{gates, keywords};
 
-/// A polygon's rings, the outer first, and its height.
-pub type Prism<'py> = (Vec<PyReadonlyArray2<'py, f64>>, Option<f64>);
+/// A polygon's rings, the outer first, its base and its height.
+pub type Prism<'py> = (Vec<PyReadonlyArray2<'py, f64>>, Option<f64>, Option<f64>);
 
-pub fn obstacle((rings, height): Prism) -> PyResult<Obstacle> {
+pub fn obstacle((rings, base, height): Prism) -> PyResult<Obstacle> {
     let mut rings = rings.iter().map(points);
     let mut obstacle = Obstacle::new(rings.next().transpose()?.unwrap_or_default());
-    (obstacle.holes, obstacle.height) = (rings.collect::<PyResult<_>>()?, height);
+    (obstacle.holes, obstacle.base, obstacle.height) = (rings.collect::<PyResult<_>>()?, base, height);
     Ok(obstacle)
 }
 
@@ -68,7 +69,9 @@ impl Scene {
     }
 
     fn geo_origin(&self) -> PyResult<ptopp::GeoOrigin> {
-        let missing = || PyValueError::new_err("the scene has no place on Earth; only one from GeoJSON does");
+        let missing = || {
+            PyValueError::new_err("the scene has no place on Earth; give it `origin_lonlat`, or open GeoJSON")
+        };
         self.scene.geo_origin.ok_or_else(missing)
     }
 }
@@ -111,6 +114,34 @@ impl Scene {
     }
 
     #[staticmethod]
+    fn from_bodies(
+        py: Python,
+        bodies: Vec<Py<Body>>,
+        extent: Option<[f64; 6]>,
+        options: &Bound<PyDict>,
+    ) -> PyResult<Self> {
+        let options = keywords::import_options(ImportOptions::default(), options)?;
+        let bodies: Vec<_> = bodies.iter().map(|body| body.get().0.clone()).collect();
+        let extent = extent.map(|[a, b, c, x, y, z]| [[a, b, c], [x, y, z]].map(position));
+        interruptibly(py, move |_| Opened::from_bodies(bodies, extent, &options)).map(Self::from)
+    }
+
+    #[staticmethod]
+    fn restored(py: Python, snapshot: String, notes: Vec<String>, sources: Vec<PathBuf>) -> PyResult<Self> {
+        Ok(Self {
+            notes,
+            sources,
+            ..interruptibly(py, move |_| ptopp::Scene::from_snapshot(&snapshot))?.into()
+        })
+    }
+
+    fn snapshot(&self, py: Python) -> Py<PyString> {
+        // The routers' is the same text, and a pickle holds one object once.
+        let made = || PyString::new(py, &self.scene.snapshot()).unbind();
+        self.routers.get().map_or_else(made, |routers| routers.usual.snapshot(py))
+    }
+
+    #[staticmethod]
     fn random(py: Python, size: [f64; 2], spatial: bool, field: &Bound<PyDict>) -> PyResult<Self> {
         let field = keywords::random_field(RandomField::default(), field)?;
         let mut scene = ptopp::Scene::empty_field(Point::new(size[0], size[1]), spatial);
@@ -137,6 +168,8 @@ impl Scene {
             start: end(scene.start)?,
             goal: end(scene.goal)?,
             geo_origin: scene.geo_origin.map(|origin| (origin.longitude, origin.latitude)),
+            is_volume: scene.is_volume(),
+            ground: scene.ground,
         }))
     }
 
@@ -147,24 +180,20 @@ impl Scene {
                 holes: obstacle.holes.iter().map(|hole| point_table(py, hole)).collect::<Vec<_>>(),
                 height: obstacle.height.unwrap_or(f64::INFINITY),
                 name: &obstacle.name,
+                base: obstacle.base.unwrap_or(self.scene.ground),
+                kind: obstacle.body().map_or("prism", body::kind_of),
+                _body: obstacle.body().cloned().map(Body),
             }))
         };
         self.scene.obstacles.iter().map(described).collect()
     }
 
-    fn gates<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let gates = self.passages(py)?.gates();
-        let column = |value: fn(&ptopp::Gate) -> f64| PyArray1::from_iter(py, gates.iter().map(value));
-        let index = |solid| if let Solid::Obstacle(index) = solid { index as i64 } else { -1 };
-        let between = PyArray1::from_iter(py, gates.iter().flat_map(|gate| gate.between.map(index)));
-        Ok(fields!(py, {
-            a: table(py, gates.iter().map(|gate| [gate.a.x, gate.a.y])),
-            b: table(py, gates.iter().map(|gate| [gate.b.x, gate.b.y])),
-            width: column(|gate| gate.width),
-            bottom: column(|gate| gate.bottom),
-            top: column(|gate| gate.top),
-            between: between.call_method1("reshape", (gates.len(), 2))?,
-        }))
+    fn gates<'py>(&self, py: Python<'py>, rules: &Bound<PyDict>) -> PyResult<Bound<'py, PyDict>> {
+        let (settings, prepared) =
+            (keywords::run_settings(Settings::default(), rules)?, self.routers(py)?.usual.clone());
+        settings.validate().map_err(raised)?;
+        let passages = interruptibly(py, move |_| prepared.passages(settings.detection()))?;
+        gates::columns(py, &self.scene, &passages, &(0..passages.gates().len()).collect::<Vec<_>>())
     }
 
     fn cells<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
@@ -174,8 +203,9 @@ impl Scene {
         self.passages(py)?.cells().iter().map(described).collect()
     }
 
-    fn cell_at(&self, py: Python, x: f64, y: f64) -> PyResult<Option<usize>> {
-        Ok(self.passages(py)?.cell_at(Point::new(x, y)))
+    fn cell_at(&self, py: Python, at: [f64; 3]) -> PyResult<Option<usize>> {
+        let (passages, at) = (self.passages(py)?, position(at));
+        Ok(if self.scene.is_volume() { passages.cell_containing(at) } else { passages.cell_at(at.ground()) })
     }
 
     fn cell_outline<'py>(&self, py: Python<'py>, cell: usize) -> PyResult<Table<'py>> {

@@ -42,3 +42,12 @@ def town(tmp_path: Path) -> Path:
         f'{{"type": "Feature", "properties": {{"top": 30}}, "geometry": {geometry}}}'
     )
     return tmp_path / "town.geojson"
+
+
+@pytest.fixture
+def window() -> ptopp.Scene:
+    """Two rooms, 6 by 4 by 3 m in voxels of 0.1 m. The wall at x = 3 has a window of 1 by 1 m in its middle."""
+    solid = np.zeros((60, 40, 30), dtype=bool)
+    solid[29:31] = True
+    solid[:, 15:25, 10:20] = False
+    return ptopp.Scene.from_voxels(solid, 0.1)

@@ -11,6 +11,7 @@ mod plan;
 mod report;
 mod route;
 mod run_flags;
+mod score;
 #[cfg(feature = "viewer")]
 mod view;
 
@@ -56,6 +57,7 @@ struct Arguments {
 enum Command {
     Route(route::Arguments),
     Plan(plan::Arguments),
+    Score(score::Arguments),
     Gates(gates::Arguments),
     Generate(generate::Arguments),
     Import(import::Arguments),
@@ -112,6 +114,7 @@ impl Arguments {
         match self.command {
             Some(Command::Route(route)) => route.run(),
             Some(Command::Plan(plan)) => plan.run(),
+            Some(Command::Score(score)) => score.run(),
             Some(Command::Gates(gates)) => gates.run(),
             Some(Command::Generate(generate)) => generate.run(),
             Some(Command::Import(import)) => import.run(),

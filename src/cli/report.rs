@@ -1,10 +1,10 @@
-//! A plan as a summary for people.
+//! A plan or a score as a summary for people.
 
 use super::counted;
 use crate::figures::brief;
 use crate::geometry::Position;
 use crate::passages::Passages;
-use crate::planning::Plan;
+use crate::planning::{Gap, Optimum, Plan, Score};
 use crate::routing::{Path, Router, Status};
 use crate::scene::{RouteSettings, Settings};
 
@@ -31,59 +31,74 @@ pub(super) fn about_detour(
     })
 }
 
+type Row = (&'static str, String);
+
 pub(super) fn summary(plan: &Plan, settings: &Settings) -> String {
     let status = match plan.status {
         Status::Solved => "solved",
         Status::NotFound => "no path found",
         Status::Unreachable => "unreachable",
     };
-    let listed = |widths: &[f64]| match widths {
-        [] => "none".into(),
-        _ => widths.iter().copied().map(brief).collect::<Vec<_>>().join(", "),
-    };
     // An exact path stands off corners by a stand-off, which is no room at all to a reader.
     let clearance = |path: &Path| match path.clearance < 1e-5 * path.length {
         true => "0 (it grazes a corner; see --refine and --radius)".into(),
         false => brief(path.clearance),
     };
-    let mut rows = Vec::new();
-    if let Some(path) = &plan.path {
-        let narrowest = listed(&path.narrowest(settings.ranked_widths().clamp(3, 12)));
-        rows.push(("length", brief(path.length)));
-        rows.push((
-            "narrowest",
-            format!("{narrowest} (of {} crossed)", counted(path.crossings.len(), "gate")),
-        ));
-        rows.extend((settings.min_width > 0.0).then(|| ("violations", path.violations.to_string())));
-        rows.push(("clearance", clearance(path)));
-    }
+    let mut rows: Vec<_> =
+        plan.path.iter().flat_map(|path| about_path(path, clearance(path), settings)).collect();
     if let Some(refined) = &plan.refined {
         rows.push((
             "refined",
             format!("length {}, clearance {}", brief(refined.length), brief(refined.clearance)),
         ));
     }
-    if let Some(optimum) = &plan.optimum {
-        let best = [
-            (settings.min_width > 0.0).then(|| counted(optimum.violations, "violation")),
-            (settings.ranked_widths() > 0).then(|| {
-                format!("narrowest {}", listed(&optimum.narrowest[..optimum.narrowest.len().min(12)]))
-            }),
-            optimum.clearance.map(|clearance| format!("clearance {}", brief(clearance))),
-            optimum.length.map(|length| format!("length {}", brief(length))),
-        ];
-        let best: Vec<_> = best.into_iter().flatten().collect();
-        if !best.is_empty() {
-            rows.push(("optimum", best.join("; ")));
-            rows.extend(plan.gap.map(|gap| ("this path", gap.to_string())));
-        }
-    }
+    rows.extend(plan.optimum.iter().flat_map(|optimum| about_optimum(optimum, plan.gap, settings)));
     let samples =
         if plan.samples > 0 { format!(" with {}", counted(plan.samples, "sample")) } else { String::new() };
     let [gates, planning] = [plan.seconds.gates, plan.seconds.plan].map(|seconds| seconds * 1e3);
     rows.push(("time", format!("{gates:.1} ms for gates, {planning:.1} ms to plan{samples}")));
+    laid_out(&format!("{}: {status}", crate::text::one_line(&settings.label())), rows, &plan.notes)
+}
+
+pub(super) fn score_summary(score: &Score, settings: &Settings) -> String {
+    let mut rows = about_path(&score.path, brief(score.path.clearance), settings);
+    rows.extend(score.optimum.iter().flat_map(|optimum| about_optimum(optimum, score.gap, settings)));
+    laid_out(if score.is_free { "The path is free" } else { "The path is not free" }, rows, &score.notes)
+}
+
+fn listed(widths: &[f64]) -> String {
+    match widths {
+        [] => "none".into(),
+        _ => widths.iter().take(12).copied().map(brief).collect::<Vec<_>>().join(", "),
+    }
+}
+
+fn about_path(path: &Path, clearance: String, settings: &Settings) -> Vec<Row> {
+    let narrowest = listed(&path.narrowest(settings.ranked_widths().max(3)));
+    let rows = [
+        Some(("length", brief(path.length))),
+        Some(("narrowest", format!("{narrowest} (of {} crossed)", counted(path.crossings.len(), "gate")))),
+        (settings.min_width > 0.0).then(|| ("violations", path.violations.to_string())),
+        Some(("clearance", clearance)),
+    ];
+    rows.into_iter().flatten().collect()
+}
+
+fn about_optimum(optimum: &Optimum, gap: Option<Gap>, settings: &Settings) -> Vec<Row> {
+    let best = [
+        (settings.min_width > 0.0).then(|| counted(optimum.violations, "violation")),
+        (settings.ranked_widths() > 0).then(|| format!("narrowest {}", listed(&optimum.narrowest))),
+        optimum.clearance.map(|clearance| format!("clearance {}", brief(clearance))),
+        optimum.length.map(|length| format!("length {}", brief(length))),
+    ];
+    let best: Vec<_> = best.into_iter().flatten().collect();
+    if best.is_empty() {
+        return Vec::new();
+    }
+    [("optimum", best.join("; "))].into_iter().chain(gap.map(|gap| ("this path", gap.to_string()))).collect()
+}
+
+fn laid_out(title: &str, rows: Vec<Row>, notes: &[String]) -> String {
     let rows = rows.into_iter().map(|(name, value)| format!("  {name:<11}{value}\n"));
-    let notes = plan.notes.iter().map(|note| format!("{note}\n"));
-    format!("{}: {status}\n", crate::text::one_line(&settings.label()))
-        + &rows.chain(notes).collect::<String>()
+    format!("{title}\n") + &rows.chain(notes.iter().map(|note| format!("{note}\n"))).collect::<String>()
 }

@@ -14,7 +14,7 @@ use std::path::Path;
 pub(crate) use gates::gates_json;
 pub(crate) use graph::graph_json;
 pub use mission::{Autopilot, Mission};
-pub(crate) use plan::plan_json;
+pub(crate) use plan::{plan_json, score_json};
 pub(crate) use route::route_json;
 
 use crate::error::{Result, ensure, invalid};

@@ -4,7 +4,7 @@ use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 
 use crate::figures::{brief, brief_at_most};
-use crate::geometry::{Bounds, Point, Position};
+use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::passages::{Gate, Passages};
 use crate::planning::Plan;
 use crate::routing::{Path, Route, TightPlace};
@@ -168,7 +168,19 @@ impl Page {
             let outline: String =
                 fill_rings(obstacle).into_iter().map(|ring| self.polyline(ring) + "Z").collect();
             let title = element("title", obstacle.name.as_deref());
-            self.body += &format!("<path fill=\"{fill}\" d=\"{outline}\">{title}</path>\n");
+            // In a ground robot's plan of a mesh, a wall is too thin to see by its fill.
+            let area: f64 = obstacle
+                .rings()
+                .enumerate()
+                .map(|(place, ring)| polygon::signed_area(ring).abs() * if place == 0 { 1.0 } else { -1.0 })
+                .sum();
+            let length: f64 = obstacle.sides().map(|[from, to]| from.distance(to)).sum();
+            let stroke = if area < 1e-4 * scene.bounds.diagonal() * length {
+                format!(" stroke=\"{fill}\"")
+            } else {
+                String::new()
+            };
+            self.body += &format!("<path fill=\"{fill}\"{stroke} d=\"{outline}\">{title}</path>\n");
         }
         self.body += "</g>\n";
     }

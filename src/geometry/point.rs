@@ -83,7 +83,7 @@ impl Point {
 }
 
 /// A position, or a vector, in space. `z` is up, and 0 in a planar scene.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Position {
     /// East.
     pub x: f64,

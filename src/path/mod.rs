@@ -3,7 +3,7 @@
 mod along;
 mod pose;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 pub(crate) use self::along::{distance_to_nearest, position_at};
 pub use self::pose::Pose;
@@ -12,7 +12,7 @@ use crate::passages::Gate;
 use crate::passages::space::{Counting, Located, Space};
 
 /// How a search ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Status {
@@ -25,7 +25,7 @@ pub enum Status {
 }
 
 /// A way from the start to the goal.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Path {
     /// Its corners, from the start to the goal.
@@ -41,7 +41,7 @@ pub struct Path {
 }
 
 /// A place where a path goes through a gate.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Crossing {
     /// The gate's index in [`Passages::gates`](crate::Passages::gates).

@@ -9,6 +9,7 @@ mod query;
 mod refine;
 mod roadmap;
 mod sampling;
+mod score;
 mod search;
 #[cfg(test)]
 mod testing;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 pub use self::objective::{Move, Objective};
 pub use self::outcome::{Gap, Graph, GraphEdge, Improvement, Optimum, Plan, Seconds};
 pub use self::roadmap::Roadmap;
+pub use self::score::Score;
 pub use self::search::Search;
 use crate::error::Result;
 use crate::passages::Passages;

@@ -1,12 +1,12 @@
 //! What a search gives back.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::geometry::Position;
 use crate::routing::{Path, Status};
 
 /// The result of a search.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Plan {
     /// How it ended.
@@ -32,7 +32,7 @@ pub struct Plan {
 }
 
 /// The time that a plan took.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Seconds {
     /// Finding gates and cells.
@@ -42,7 +42,7 @@ pub struct Seconds {
 }
 
 /// The best that any path can do.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Optimum {
     /// The fewest violations.
@@ -60,7 +60,7 @@ pub struct Optimum {
 }
 
 /// How far a path is from the optimum.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Gap {
     /// Whether it has the fewest violations and the best widths, or clearance.

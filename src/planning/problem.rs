@@ -10,6 +10,7 @@ use super::query::{FreeSpace, Query};
 use super::sampling::Sampler;
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
+use crate::passages::Passages;
 use crate::passages::cells::Regions;
 use crate::passages::space::Located;
 use crate::routing::{Path, path};
@@ -35,10 +36,10 @@ pub(super) struct Problem {
     pub fault: Option<String>,
 }
 
-/// The scene's start and goal, once they and the rest are known to be fit for `point`, a point robot's free space.
-pub(super) fn checked_ends(scene: &Scene, point: &FreeSpace, settings: &Settings) -> Result<[Position; 2]> {
+/// Checks that the settings are valid, and that the passages are theirs and the scene's.
+pub(super) fn ensure_suits(scene: &Scene, passages: &Passages, settings: &Settings) -> Result<()> {
     settings.validate()?;
-    let (passages, world) = (&point.passages, &point.passages.world);
+    let world = &passages.world;
     ensure!(
         (world.bounds, world.altitude, &world.obstacles) == (scene.bounds, scene.altitude, &scene.obstacles)
             && (world.ground, world.resolution) == (scene.ground, scene.resolution),
@@ -48,6 +49,12 @@ pub(super) fn checked_ends(scene: &Scene, point: &FreeSpace, settings: &Settings
         passages.detection == settings.detection(),
         "the passages were found with another rule or detector than the settings ask for"
     );
+    Ok(())
+}
+
+/// The scene's start and goal, once they and the rest are known to be fit for `point`, a point robot's free space.
+pub(super) fn checked_ends(scene: &Scene, point: &FreeSpace, settings: &Settings) -> Result<[Position; 2]> {
+    ensure_suits(scene, &point.passages, settings)?;
     let end = |name: &str, end: Option<Position>| {
         let end = end.ok_or_else(|| invalid!("the scene has no {name}; set its {name} field"))?;
         checked_end(name, end, point)
@@ -87,6 +94,23 @@ fn is_joined(volume: &Volume, query: &Query) -> Result<bool> {
         crate::figures::brief(volume.resolution())
     );
     Ok(is_joined)
+}
+
+impl FreeSpace {
+    /// The path with its gates, which are those that a point meets, counted as for this robot.
+    pub fn measure(&self, points: Vec<Position>, limit: WidthLimit) -> Path {
+        let crossings = match self.volume() {
+            Some(volume) => volume.crossings(&points).0,
+            None => path::crossings(&points, &self.passages.space, &self.counting),
+        };
+        Path {
+            length: path::length(&points),
+            violations: crossings.iter().filter(|crossing| limit.is_broken_by(crossing.width)).count(),
+            clearance: self.passages.clearance().of_path(&points),
+            crossings,
+            points,
+        }
+    }
 }
 
 impl Problem {
@@ -139,17 +163,7 @@ impl Problem {
     }
 
     pub fn measure(&self, points: Vec<Position>) -> Path {
-        let crossings = match self.point.volume() {
-            Some(volume) => volume.crossings(&points).0,
-            None => path::crossings(&points, &self.point.space, &self.query.free.counting),
-        };
-        Path {
-            length: path::length(&points),
-            violations: crossings.iter().filter(|crossing| self.limit.is_broken_by(crossing.width)).count(),
-            clearance: self.point.passages.clearance().of_path(&points),
-            crossings,
-            points,
-        }
+        self.query.free.measure(points, self.limit)
     }
 
     /// The last check, by distances that share nothing with the planners' mesh. The ends may touch an obstacle.

@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::Result;
 use crate::geometry::Position;
 use crate::path::{Path, Pose, Status};
 use crate::scene::RouteSettings;
 
 /// The answer to one query.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Route {
     /// [`Status::Solved`] or [`Status::Unreachable`].
@@ -45,7 +47,7 @@ pub struct Route {
 }
 
 /// A way that no other beats in both length and narrowest gate.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RouteOption {
     /// The length of the robot's shortest path along this way.
@@ -57,7 +59,7 @@ pub struct RouteOption {
 }
 
 /// A place on a route with less room than the robot and its whole margin need.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TightPlace {
     /// The gate's index in [`Passages::gates`](crate::Passages::gates); `None` where a roof leaves too little room.

@@ -237,7 +237,11 @@ impl Settings {
         }
     }
 
-    pub(crate) fn validate(&self) -> Result<()> {
+    /// Checks that every number is in its range.
+    ///
+    /// # Errors
+    /// Names the first field that is not.
+    pub fn validate(&self) -> Result<()> {
         for (name, value) in [("weight", self.weight), ("min_width", self.min_width), ("radius", self.radius)]
         {
             ensure!(

@@ -183,6 +183,14 @@ pub(crate) fn about_resolution(resolution: f64) -> String {
 
 /// Maps the items on all cores, in batches between which it can be interrupted and tells how far it is.
 fn in_parallel<T: Sync, R: Send>(items: &[T], progress: Range<f64>, map: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    // A forked process, as of Python's multiprocessing, has the global pool without its threads. And a thread of a
+    // pool that waited here would take up another query, which may in turn wait for what is being mapped.
+    static POOL_OWNER: OnceLock<u32> = OnceLock::new();
+    if *POOL_OWNER.get_or_init(std::process::id) != std::process::id()
+        || rayon::current_thread_index().is_some()
+    {
+        return items.iter().inspect(|_| interrupt::checkpoint()).map(map).collect();
+    }
     let (mut mapped, mut batch) = (Vec::with_capacity(items.len()), 4 * rayon::current_num_threads());
     while mapped.len() < items.len() {
         interrupt::report(

@@ -154,7 +154,10 @@ fn an_edited_random_field_is_saved_as_its_obstacles() {
 
 #[test]
 fn every_example_is_valid() {
-    let files: Vec<_> = std::fs::read_dir(project_file("scenes")).unwrap().collect();
+    let files: Vec<_> = std::fs::read_dir(project_file("scenes"))
+        .unwrap()
+        .filter(|file| file.as_ref().unwrap().path().extension().unwrap() == "ron")
+        .collect();
     assert!(files.len() >= 5);
     for file in files {
         let scene = Scene::load(file.unwrap().path()).unwrap();

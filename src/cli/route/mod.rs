@@ -2,8 +2,8 @@
 
 mod batch;
 mod missions;
-mod queries;
-mod sheet;
+pub(super) mod queries;
+pub(super) mod sheet;
 mod stops;
 mod summary;
 
@@ -159,9 +159,14 @@ impl Arguments {
     }
 }
 
-/// An end that was given no height is on the roof, if a building is there.
+/// An end that was given no height is on the floor, or on the roof if a building is there.
 fn standing(router: &Router, ends: [Position; 2], lack_heights: [bool; 2]) -> [Position; 2] {
-    [0, 1].map(|end| if lack_heights[end] { router.on_roof_if_inside(ends[end]) } else { ends[end] })
+    [0, 1].map(|end| match (lack_heights[end], ends[end]) {
+        (true, at) if at.z == 0.0 => router.surface_at(at.ground()),
+        // It has kept the height of the scene's own end.
+        (true, at) => router.on_roof_if_inside(at),
+        (false, at) => at,
+    })
 }
 
 /// A route, or an error that says which flag would help.

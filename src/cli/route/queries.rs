@@ -175,7 +175,7 @@ fn header_in(lines: &[(usize, &str)]) -> Option<usize> {
 
 /// A header's cell as a name in lower case and the unit in brackets after it, which may be empty. `start_x`, `Goal Y`
 /// and their like become the names in [`COLUMNS`].
-fn name_and_unit(cell: &str) -> (String, String) {
+pub(in crate::cli) fn name_and_unit(cell: &str) -> (String, String) {
     let cell = cell.to_lowercase();
     let (name, unit) = cell.split_once(['(', '[']).unwrap_or((&cell, ""));
     let letters = name.replace([' ', '_', '-', '.', '\u{a0}'], "");

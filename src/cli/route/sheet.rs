@@ -6,19 +6,19 @@ use crate::error::{Result, invalid};
 const GROUP_MARKS: [char; 5] = ['\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
 
 /// `None` is white space.
-pub(super) fn separator_of(line: &str) -> Option<u8> {
+pub(in crate::cli) fn separator_of(line: &str) -> Option<u8> {
     let unquoted: String = line.split('"').step_by(2).collect();
     [b'\t', b';', b',', b'|'].into_iter().find(|separator| unquoted.as_bytes().contains(separator))
 }
 
 /// A line that begins with #, unless that is a cell with a spreadsheet's error, such as #N/A or #REF!.
-pub(super) fn is_comment(line: &str) -> bool {
+pub(in crate::cli) fn is_comment(line: &str) -> bool {
     let first = line.split(['\t', ';', ',', '|', ' ']).next().unwrap_or_default();
     let is_error = first == "#N/A" || (first.ends_with(['!', '?']) && !first.contains(char::is_lowercase));
     line.starts_with('#') && !is_error
 }
 
-pub(super) fn cells(row: &str, separator: Option<u8>) -> Vec<String> {
+pub(in crate::cli) fn cells(row: &str, separator: Option<u8>) -> Vec<String> {
     let Some(separator) = separator else { return row.split_whitespace().map(str::to_owned).collect() };
     // A reader takes longer to build than a short route does to find.
     if !row.contains('"') {
@@ -31,7 +31,7 @@ pub(super) fn cells(row: &str, separator: Option<u8>) -> Vec<String> {
 }
 
 /// The rows that are not blank, each with the number of its first line. A cell in quotes may go on over several lines.
-pub(super) fn rows(
+pub(in crate::cli) fn rows(
     lines: &[(usize, &str)],
     separator: Option<u8>,
     is_row: impl Fn(&str) -> bool,
@@ -56,7 +56,7 @@ pub(super) fn rows(
     Ok(rows)
 }
 
-pub(super) fn is_number(cell: &str) -> bool {
+pub(in crate::cli) fn is_number(cell: &str) -> bool {
     ['.', ','].into_iter().any(|mark| read(cell, mark).is_some())
 }
 
@@ -81,7 +81,7 @@ fn read(cell: &str, mark: char) -> Option<f64> {
 
 /// Which decimal marks a table plainly uses. They settle a number such as 1,500.
 #[derive(Clone, Copy, Default)]
-pub(super) struct DecimalMarks {
+pub(in crate::cli) struct DecimalMarks {
     point: bool,
     comma: bool,
     /// Whether it also marks thousands with the other, as in 1,200.5.

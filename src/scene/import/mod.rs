@@ -10,6 +10,7 @@ mod octomap;
 mod options;
 mod raster;
 mod ros;
+mod snapshot;
 pub(super) mod source;
 pub(super) mod unseen;
 mod world;

@@ -34,7 +34,7 @@ const LABELS: &[(&str, &str)] = &[
     ("close_gaps", "Close gaps of up to"),
     ("scenario", "File of queries"),
     ("query", "Query"),
-    ("keep_out", "Keep-out mask"),
+    ("keep_out", "Keep-out zones or mask"),
     ("crs", "Reference system"),
     ("bounds_lonlat", "Area, in degrees"),
     ("blocked_from", "Blocked from"),
@@ -94,6 +94,7 @@ pub(super) fn dialog(
             Some(Format::Ron | Format::Bodies) | None => {}
             Some(format) => form.world(options, format, document.scene()),
         }
+        form.first_file("keep_out", &mut options.keep_out);
     });
     error_ui(ui, &notices);
     match buttons_ui(ui, ["Read the map", "Cancel"]) {
@@ -113,26 +114,24 @@ impl Form<'_> {
         self.switch("unknown_is_free", &mut options.unknown_is_free, |_| {});
         self.number("simplify", &mut options.simplify, 0.1, " m");
         self.number("drop_specks", &mut options.drop_specks, 4, " pixels");
-        self.first_file("keep_out", &mut options.keep_out);
+        self.number("blocked_from", &mut options.blocked_from, 100, "%");
     }
 
     fn city(&mut self, options: &mut ImportOptions, area: [f64; 4]) {
-        self.optional("height_property", &mut options.height_property, "height".into(), |ui, name| {
-            ui.add(TextEdit::singleline(name).desired_width(f32::INFINITY));
-        });
+        self.text("height_property", &mut options.height_property, "height");
         self.optional("height_unit", &mut options.height_unit, default(), |ui, unit| {
             choice(ui, unit, name_of);
         });
         self.number("level_height", &mut options.level_height, 3.0, " m");
         self.number("default_height", &mut options.default_height, 10.0, " m");
         self.band(options, (10.0, 30.0), 0.0);
+        self.text("ground_property", &mut options.ground_property, "");
+        self.switch("fly_under", &mut options.fly_under, |_| {});
         options.no_heights &= options.altitude_band.is_none();
         self.switch("no_heights", &mut options.no_heights, |_| {});
         options.altitude_band.take_if(|_| options.no_heights);
         self.number("close_gaps", &mut options.close_gaps, 0.15, " m");
-        self.optional("crs", &mut options.crs, "EPSG:4326".into(), |ui, name| {
-            ui.add(TextEdit::singleline(name).desired_width(f32::INFINITY));
-        });
+        self.text("crs", &mut options.crs, "EPSG:4326");
         self.optional("bounds_lonlat", &mut options.bounds_lonlat, area, |ui, [west, south, east, north]| {
             let degrees = |value, side: &str| number(value, 1e-5, -180.0..=180.0).prefix(side);
             ui.vertical(|ui| {
@@ -153,9 +152,7 @@ impl Form<'_> {
             Format::Gazebo => {
                 self.first_file("model_path", &mut options.model_path);
                 let mut names = (!options.leave_out.is_empty()).then(|| options.leave_out.join(" "));
-                self.optional("leave_out", &mut names, String::new(), |ui, names| {
-                    ui.add(TextEdit::singleline(names).hint_text("names").desired_width(f32::INFINITY));
-                });
+                self.text("leave_out", &mut names, "");
                 options.leave_out = names.iter().flat_map(|names| names.split(' ')).map(Into::into).collect();
                 self.switch("skip_missing", &mut options.skip_missing, |_| {});
             }
@@ -241,6 +238,12 @@ impl Form<'_> {
         self.optional(id, option, usual, |ui, value| {
             let speed = if N::INTEGRAL { 0.1 } else { usual.to_f64() / 50.0 };
             fields(ui, [number(value, speed, N::from_f64(0.0)..=N::from_f64(MOST)).suffix(unit)]);
+        });
+    }
+
+    fn text(&mut self, id: &str, option: &mut Option<String>, usual: &str) {
+        self.optional(id, option, usual.into(), |ui, text| {
+            ui.add(TextEdit::singleline(text).desired_width(f32::INFINITY));
         });
     }
 

@@ -227,3 +227,22 @@ fn reading_any_file_can_be_ended_at_every_stage() {
         assert!(ptopp::run_until(|| false, || ptopp::Scene::load(&file)).unwrap().is_ok());
     }
 }
+
+#[test]
+fn the_readmes_gazebo_world_becomes_a_mission_through_its_door_and_window() {
+    let folder = Folder::new();
+    folder.write(
+        "scenes/hangar.world",
+        std::fs::read(crate::support::project_file("scenes/hangar.world")).unwrap(),
+    );
+    let readme = std::fs::read_to_string(crate::support::project_file("README.md")).unwrap();
+    let command =
+        readme.lines().find(|line| line.contains("hangar.world")).unwrap().trim_start_matches("ptopp ");
+    let route = json(&folder.succeeds(&format!("{command} --json")).out);
+    let widths: Vec<_> =
+        route["widths"].as_array().unwrap().iter().map(|width| width.as_f64().unwrap()).collect();
+    assert!(widths.iter().any(|width| (width - 1.6).abs() < 0.03), "{widths:?}");
+    let home = &json(&folder.read("flight.plan"))["mission"]["plannedHomePosition"];
+    assert_close(home[0].as_f64().unwrap(), 47.3977, 1e-9);
+    assert_close(home[1].as_f64().unwrap(), 8.5456 - 8.0 / 75_490.0, 1e-7);
+}

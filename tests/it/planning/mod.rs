@@ -3,6 +3,7 @@
 mod known_answers;
 mod properties;
 mod robots;
+mod scores;
 mod searches;
 
 use ptopp::{Gate, ObjectiveKind, Obstacle, Path, Plan, Planner, Point, Position, Scene, Settings};

@@ -6,6 +6,8 @@ mod trace;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use self::skeleton::KeptClear;
 use super::source::Source;
 use super::{ImportOptions, Log, metres};
@@ -95,7 +97,7 @@ pub(super) fn ensure_size(width: usize, height: usize) -> Result<()> {
 }
 
 /// Where a [framed](Grid::framed) grid lies in the map.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Pose {
     /// The least corner of the first pixel inside the frame.
     pub origin: Point,
@@ -180,7 +182,37 @@ pub(crate) struct Raster {
     tolerance: f64,
 }
 
+/// A [`Raster`] as plain data.
+#[derive(Serialize, Deserialize)]
+pub(super) struct PackedRaster {
+    width: usize,
+    /// The lengths of the runs of pixels, which are blocked and free by turns.
+    runs: Vec<u32>,
+    pose: Pose,
+    bounds: Bounds,
+    tolerance: f64,
+}
+
 impl Raster {
+    pub(super) fn packed(&self) -> PackedRaster {
+        let &Self { layer: Layer { ref grid, pose }, bounds, tolerance, .. } = self;
+        // The first pixel is the frame's, and so blocked.
+        let runs = grid.blocked.chunk_by(bool::eq).map(|run| run.len() as u32).collect();
+        PackedRaster { width: grid.width, runs, pose, bounds, tolerance }
+    }
+
+    pub(super) fn unpacked(
+        PackedRaster { width, runs, pose, bounds, tolerance }: PackedRaster,
+    ) -> Result<Self> {
+        let height = runs.iter().map(|&run| run as usize).sum::<usize>() / width.max(1);
+        ensure_size(width.saturating_sub(2), height.saturating_sub(2))?;
+        let pixels = runs.iter().zip([true, false].into_iter().cycle());
+        let blocked: Vec<_> =
+            pixels.flat_map(|(&run, pixel)| std::iter::repeat_n(pixel, run as usize)).collect();
+        let grid = Grid::framed(width - 2, height - 2, |x, y| blocked[(y + 1) * width + x + 1]);
+        Ok(Self { traced: grid.obstacles()?, layer: Layer { grid, pose }, bounds, tolerance })
+    }
+
     pub(super) fn exact(&self) -> Vec<Obstacle> {
         self.placed(self.traced.clone())
     }

@@ -1,0 +1,137 @@
+//! `ptopp score`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use super::input::Input;
+use super::route::queries::name_and_unit;
+use super::route::sheet::{self, DecimalMarks};
+use super::run_flags::RunFlags;
+use super::{NO_PATH, print, report};
+use crate::error::{Result, ensure, invalid};
+use crate::geometry::Position;
+use crate::passages::Passages;
+use crate::planning::Score;
+use crate::{export, files};
+
+const COLUMNS: [&str; 3] = ["x", "y", "z"];
+
+const EXAMPLES: &str = "\
+Of the planning flags, those that judge a path apply: --objective, --k, --min-width, --radius and the paper's rules.
+The exit status is 1 if the path is not free.
+
+Examples:
+  ptopp score office.yaml nav2.csv --radius 0.2
+  ptopp score field.ron ompl.txt --objective mpw --json";
+
+/// Measure a path that another planner made: its gates, rank and clearance
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Arguments {
+    /// Print JSON, not a summary
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: Input,
+    /// A table with a row for each corner: the columns x, y and in 3D z, or with no header just those
+    #[arg(help_heading = None)]
+    path: PathBuf,
+    #[command(flatten)]
+    flags: RunFlags,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<ExitCode> {
+        let mut opened = self.input.open(self.flags.room())?;
+        let (scene, text) = (&mut opened.scene, files::read_text(&self.path)?);
+        let corners = corners(&text, if scene.is_spatial() { 3 } else { 2 })
+            .map_err(|cause| cause.in_file(&self.path))?;
+        let mut settings = scene.runs.first().cloned().unwrap_or_default();
+        self.flags.apply(&mut settings);
+        settings.validate()?;
+        // An occupancy map makes room for two ends, as it does for a plan. Bounds must take in the whole path.
+        let ends = [corners[0], corners[corners.len() - 1]];
+        scene.make_room(if scene.unsimplified().is_some() { &ends } else { &corners }, self.flags.room());
+        let passages =
+            Passages::new(scene, settings.detection()).map_err(|cause| cause.in_file(&self.input.file))?;
+        let mut score = Score::new(scene, Arc::new(passages), &settings, &corners)
+            .map_err(|cause| cause.in_file(&self.path))?;
+        if self.json {
+            score.notes.extend(opened.notes);
+            print(&export::score_json(scene, &score))
+        } else {
+            print(&report::score_summary(&score, &settings))
+        }?;
+        Ok(if score.is_free { ExitCode::SUCCESS } else { ExitCode::from(NO_PATH) })
+    }
+}
+
+/// At least one, from a table that needs this many `axes`.
+fn corners(text: &str, axes: usize) -> Result<Vec<Position>> {
+    let is_filled = |line: &str| {
+        line.contains(char::is_alphanumeric) && !line.trim_start_matches('"').starts_with("sep=")
+    };
+    let lines: Vec<_> = (1..).zip(text.lines()).filter(|(_, line)| is_filled(line)).collect();
+    let cells = |line: &str| sheet::cells(line.trim_start_matches('#'), sheet::separator_of(line));
+    let is_data = |line: &str| {
+        !sheet::is_comment(line) && cells(line).iter().filter(|cell| sheet::is_number(cell)).count() >= 2
+    };
+    let first = lines
+        .iter()
+        .position(|(_, line)| is_data(line))
+        .ok_or_else(|| invalid!("the file has no row of numbers"))?;
+    let names_in = |line: &str| cells(line).iter().map(|cell| name_and_unit(cell)).collect::<Vec<_>>();
+    // It may be below a title, or be a comment as numpy writes it.
+    let header =
+        lines[..first].iter().rposition(|(_, line)| names_in(line).iter().any(|(name, _)| name == "x"));
+    let (places, width) = match header.map(|header| names_in(lines[header].1)) {
+        Some(names) => {
+            let place = |column: &&str| {
+                let mut found = names.iter().enumerate().filter(|(_, (name, _))| name == column);
+                let (Some((place, (_, unit))), None) = (found.next(), found.next()) else {
+                    return Err(invalid!("the header needs the column {column}, once"));
+                };
+                ensure!(
+                    ["", "m", "metres", "meters"].contains(&unit.as_str()),
+                    "{column} is in {unit:.20}; give it in the map's own unit"
+                );
+                Ok(place)
+            };
+            (COLUMNS[..axes].iter().map(place).collect::<Result<Vec<_>>>()?, names.len())
+        }
+        None => {
+            let title = lines[..first]
+                .last()
+                .filter(|(_, line)| !sheet::is_comment(line) && cells(line).len() == axes);
+            ensure!(title.is_none(), "the header needs the columns {}", COLUMNS[..axes].join(", "));
+            ((0..axes).collect(), axes)
+        }
+    };
+    let top = header.map_or(first, |header| header + 1);
+    let rows =
+        sheet::rows(&lines[top..], sheet::separator_of(lines[first].1), |line| !sheet::is_comment(line))?;
+    let marks = DecimalMarks::of(
+        rows.iter()
+            .flat_map(|(_, cells)| places.iter().filter_map(|&place| cells.get(place)))
+            .map(String::as_str),
+    );
+    let corner = |(line, cells): &(usize, Vec<String>)| {
+        ensure!(
+            cells.iter().skip(width).all(String::is_empty),
+            "line {line}: the row has {} values, where {width} are expected; name the columns {} in a header",
+            cells.len(),
+            COLUMNS[..axes].join(", ")
+        );
+        let mut corner = [0.0; 3];
+        for (axis, &place) in places.iter().enumerate() {
+            let cell =
+                cells.get(place).ok_or_else(|| invalid!("line {line}: {} is missing", COLUMNS[axis]))?;
+            corner[axis] = marks
+                .number(cell)
+                .map_err(|why| invalid!("line {line}: {} is \"{cell:.40}\", which {why}", COLUMNS[axis]))?;
+        }
+        Ok(Position::of(corner.into()))
+    };
+    rows.iter().map(corner).collect()
+}

@@ -1,0 +1,135 @@
+//! Measuring a path that another planner made.
+
+use std::sync::Arc;
+
+use super::objective::WidthLimit;
+use super::query::FreeSpace;
+use super::{Gap, Optimum, Search};
+use crate::error::{Error, Result, ensure};
+use crate::figures::brief;
+use crate::geometry::Position;
+use crate::passages::Passages;
+use crate::path::{self, Path};
+use crate::routing::Router;
+use crate::scene::{Planner, Scene, Settings, ensure_numbers};
+
+/// How good a path is, by the measures that a [`Plan`](crate::Plan) has.
+///
+/// ```
+/// use std::sync::Arc;
+/// use ptopp::{Passages, Scene, Score, Settings};
+///
+/// let (scene, settings) = (Scene::load("scenes/hidden-gap.ron")?, Settings::default());
+/// let passages = Arc::new(Passages::new(&scene, settings.detection())?);
+/// let straight = Score::new(&scene, passages, &settings, &[scene.start.unwrap(), scene.goal.unwrap()])?;
+/// assert!(!straight.is_free);
+/// # Ok::<(), ptopp::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Score {
+    /// The path with its gates, violations and clearance. On an occupancy map, the clearance is to the pixels.
+    pub path: Path,
+    /// Whether it stays in the scene, touches no solid between its ends, and keeps the settings' radius.
+    pub is_free: bool,
+    /// The settings' `k` narrowest widths, ascending. After the violations, they are its rank.
+    pub narrowest: Vec<f64>,
+    /// The best that any path between its ends can do, for the objectives that have an exact method.
+    pub optimum: Option<Optimum>,
+    /// How far it is from that, if it is free.
+    pub gap: Option<Gap>,
+    /// What a user should be told about this result, in whole sentences.
+    pub notes: Vec<String>,
+}
+
+impl Score {
+    /// Measures the path with these corners. `passages` are those of the scene and of [`Settings::detection`].
+    ///
+    /// # Errors
+    /// If the settings or a corner are not valid, or `passages` are others. A path that is not free is no error.
+    pub fn new(
+        scene: &Scene,
+        passages: Arc<Passages>,
+        settings: &Settings,
+        corners: &[Position],
+    ) -> Result<Self> {
+        super::problem::ensure_suits(scene, &passages, settings)?;
+        ensure!(corners.len() >= 2, "a path needs at least 2 points, and this has {}", corners.len());
+        ensure_numbers("the path", corners.iter().flat_map(|corner| corner.to_array()))?;
+        ensure!(
+            scene.is_spatial() || corners.iter().all(|corner| corner.z == 0.0),
+            "the path has heights, but the scene is planar"
+        );
+        // A robot that waits repeats its place.
+        let mut points = corners.to_vec();
+        points.dedup();
+        points.resize(points.len().max(2), corners[0]);
+        let router = match scene.unsimplified() {
+            Some(pixels) => Router::new(&pixels),
+            None => Router::from_passages(passages.clone()),
+        }?;
+        let (clearance, fault) = check(scene, &router, &points, settings.radius);
+        let mut free = FreeSpace::new(passages.clone(), settings)?;
+        free.counting.radius = settings.radius;
+        let path = Path { clearance, ..free.measure(points, WidthLimit::new(settings.min_width, &passages)) };
+
+        let between = Scene { start: Some(corners[0]), goal: corners.last().copied(), ..scene.clone() };
+        let (mut notes, is_free) = (Vec::from_iter(fault.clone()), fault.is_none());
+        let exact = Settings { planner: Planner::Cells, ..settings.clone() };
+        let search =
+            settings.objective.is_order_preserving().then(|| Search::new(&between, passages, &exact));
+        let search = match search.transpose() {
+            Err(Error::Invalid(cause)) => {
+                notes.push(format!("There is no optimum to compare it with: {cause}."));
+                None
+            }
+            other => other?,
+        };
+        Ok(Self {
+            narrowest: path.narrowest(settings.ranked_widths()),
+            optimum: search.as_ref().and_then(Search::optimum).cloned(),
+            gap: search.filter(|_| is_free).and_then(|search| search.gap(&path)),
+            path,
+            is_free,
+            notes,
+        })
+    }
+}
+
+/// The path's clearance, and why it is not free. Its ends may touch the solid, as a plan's may.
+fn check(scene: &Scene, router: &Router, points: &[Position], radius: f64) -> (f64, Option<String>) {
+    let place = |at: Position| {
+        format!("({})", scene.coordinates(at).into_iter().map(brief).collect::<Vec<_>>().join(", "))
+    };
+    let (stand_off, rounding) = (scene.bounds.stand_off(), scene.bounds.rounding());
+    let heights = scene.ground - stand_off..=scene.band().1 + stand_off;
+    if let Some(&out) =
+        points.iter().find(|at| !scene.bounds.contains(at.ground()) || !heights.contains(&at.z))
+    {
+        return (0.0, Some(format!("The path leaves the scene at {}.", place(out))));
+    }
+    let tightest = |points: &[Position]| {
+        points.windows(2).fold((f64::INFINITY, points[0]), |(least, from), pair| {
+            crate::interrupt::checkpoint();
+            let room = router.room_along([pair[0], pair[1]], least);
+            if room < least { (room, pair[0]) } else { (least, from) }
+        })
+    };
+    let (clearance, from) = tightest(points);
+    let (between_ends, touched_from) =
+        if clearance > rounding { (clearance, from) } else { tightest(&path::off_ends(points, stand_off)) };
+    let is_low = |at: &&Position| scene.is_volume() && at.z - scene.ground < radius - stand_off;
+    let fault = if between_ends <= rounding {
+        Some(format!("The path touches or enters the solid on its way from {}.", place(touched_from)))
+    } else if clearance < radius - stand_off {
+        Some(format!(
+            "The path comes within {} of the solid on its way from {}, which is less than the radius.",
+            brief(clearance),
+            place(from)
+        ))
+    } else {
+        let low = points[1..points.len() - 1].iter().find(is_low);
+        low.map(|&at| format!("The path is nearer to the ground than the radius at {}.", place(at)))
+    };
+    (clearance, fault)
+}
