@@ -29,6 +29,10 @@ impl Component for RandomField {
 #[derive(Component, Clone, Copy, Debug, Default)]
 pub struct Generated;
 
+/// On a world: places that its [`RandomField`] keeps clear of, besides its requests' ends.
+#[derive(Component, Clone, Debug, Default)]
+pub struct KeepClear(pub Vec<bevy::math::DVec3>);
+
 #[derive(Component, Default)]
 pub(super) struct Generating {
     work: Work<Vec<Obstacle>>,
@@ -53,6 +57,7 @@ pub(super) struct FieldInWorld {
     field: Ref<'static, RandomField>,
     world: Ref<'static, PlanningWorld>,
     members: Option<&'static WorldMembers>,
+    kept_clear: Option<&'static KeepClear>,
     generating: &'static mut Generating,
     contents: &'static mut Contents,
 }
@@ -79,7 +84,11 @@ pub(super) fn generate(
             let plan_ends = plans.iter_many(members()).flat_map(|plan| [plan.start, plan.goal]);
             let route_ends =
                 members().filter_map(|member| Some(routes.get(member).ok()?.ends(member, &transforms)));
-            let ends: Vec<_> = plan_ends.chain(route_ends.flatten()).map(from_bevy).collect();
+            let ends: Vec<_> = plan_ends
+                .chain(route_ends.flatten())
+                .chain(item.kept_clear.iter().flat_map(|kept| kept.0.clone()))
+                .map(from_bevy)
+                .collect();
             let place = |member| obstacles::placed(standing.get(member).ok()?, member, &transforms).ok()?;
             let standing: Vec<_> = members().filter_map(place).collect();
             let (field, scene) = ((*item.field).clone(), item.world.empty_scene());

@@ -52,7 +52,7 @@ use bevy::prelude::*;
 #[cfg(feature = "viewer")]
 pub(crate) use self::coordinates::to_bevy_exactly;
 pub use self::coordinates::{from_bevy, to_bevy};
-pub use self::field::Generated;
+pub use self::field::{Generated, KeepClear};
 pub use self::gizmos::{PlanningGizmos, PlanningGizmosPlugin};
 pub use self::messages::{
     FieldGenerated, PassagesRebuilt, PathImproved, PlanFinished, PlanningFailed, RouteAnswered,

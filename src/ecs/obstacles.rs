@@ -81,6 +81,10 @@ pub(super) fn placed(
     let world_from_local =
         transforms.compute_global_transform(entity).unwrap_or_default().affine().as_daffine3();
     ensure!(world_from_local.is_finite(), "the obstacle's transform has a number that is not finite");
+    if !obstacle.stands_on_the_ground() {
+        ensure!(world_from_local == default(), "an obstacle with a base or a body cannot have a transform");
+        return Ok(Some(obstacle.clone()));
+    }
     let up = world_from_local.matrix3.y_axis;
     ensure!(
         up.y > 0.0 && up.xz().length() <= LEVEL * up.y,

@@ -16,7 +16,7 @@ use super::{
 };
 use crate::error::{Error, Result};
 use crate::routing::{Route, Router};
-use crate::scene::RouteSettings;
+use crate::scene::{RouteSettings, Stop};
 
 /// A batch hands in what it has after this long: about half a frame, which leaves the pool time for a rebuild.
 const BATCH_TIME: Duration = Duration::from_millis(8);
@@ -40,6 +40,8 @@ pub struct RouteRequest {
     pub start: Option<DVec3>,
     /// Where it ends.
     pub goal: DVec3,
+    /// The places to pass on the way, in the library's coordinates.
+    pub stops: Vec<Stop>,
     /// The robot's radius and margin, and the rest.
     pub settings: RouteSettings,
     /// Whether a new answer keeps to the way of the last, unless that is blocked or clearly worse. It does by default,
@@ -50,7 +52,7 @@ pub struct RouteRequest {
 impl RouteRequest {
     /// From where the entity stands. The goal may be a `Vec3` or a `DVec3`.
     pub fn to(goal: impl Into<DVec3>, settings: RouteSettings) -> Self {
-        Self { start: None, goal: goal.into(), settings, keeps_way: true }
+        Self { start: None, goal: goal.into(), stops: Vec::new(), settings, keeps_way: true }
     }
 
     /// Between two fixed ends.
@@ -121,6 +123,7 @@ impl Turn {
 struct Question {
     passages: Result<WorldPassages>,
     ends: [DVec3; 2],
+    stops: Vec<Stop>,
     settings: RouteSettings,
     previous: Option<CurrentRoute>,
 }
@@ -130,8 +133,8 @@ impl Question {
         let passages = self.passages?;
         let (router, [start, goal]) = (passages.router()?, self.ends.map(|end| passages.end(end)));
         let route = match &self.previous {
-            Some(previous) => router.reroute(start, goal, &self.settings, previous),
-            None => router.route(start, goal, &self.settings),
+            Some(previous) => router.reroute_via(start, &self.stops, goal, &self.settings, previous),
+            None => router.route_via(start, &self.stops, goal, &self.settings),
         };
         Ok(CurrentRoute(Arc::new(route?), router))
     }
@@ -206,7 +209,7 @@ pub(super) fn answer(
         let previous =
             item.route.filter(|route| item.request.keeps_way && route.settings == settings).cloned();
         (item.turn.due, item.turn.is_in_batch) = (None, true);
-        Some((ticket, Question { passages, ends, settings, previous }))
+        Some((ticket, Question { passages, ends, stops: item.request.stops.clone(), settings, previous }))
     };
     for (index, asked) in due.into_iter().filter_map(&mut ask).take(idle_threads * BATCH_SIZE).enumerate() {
         shares[index % idle_threads].extend([asked]);

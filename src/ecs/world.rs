@@ -37,13 +37,17 @@ pub struct PlanningWorld {
     pub bounds: Bounds,
     /// The floor and ceiling that a path stays between. Without them the world is planar and heights are ignored.
     pub altitude: Option<(f64, f64)>,
+    /// The height of the ground.
+    pub ground: f64,
+    /// As [`Scene::resolution`].
+    pub resolution: Option<f64>,
 }
 
 impl PlanningWorld {
     /// A planar world between two opposite corners, given as Bevy's (x, z).
     pub fn new(corner: Vec2, opposite: Vec2) -> Self {
         let corners = [corner, opposite].map(|at| from_bevy(Vec3::new(at.x, 0.0, at.y)).ground());
-        Self { bounds: Bounds::around(corners), altitude: None }
+        Self::of(&Scene::new(Bounds::around(corners)))
     }
 
     /// The same world, with paths that fly between two heights.
@@ -58,11 +62,21 @@ impl PlanningWorld {
     }
 
     pub(crate) fn of(scene: &Scene) -> Self {
-        Self { bounds: scene.bounds, altitude: scene.altitude }
+        Self {
+            bounds: scene.bounds,
+            altitude: scene.altitude,
+            ground: scene.ground,
+            resolution: scene.resolution,
+        }
     }
 
     pub(super) fn empty_scene(&self) -> Scene {
-        Scene { altitude: self.altitude, ..Scene::new(self.bounds) }
+        Scene {
+            altitude: self.altitude,
+            ground: self.ground,
+            resolution: self.resolution,
+            ..Scene::new(self.bounds)
+        }
     }
 }
 
