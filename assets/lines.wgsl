@@ -15,6 +15,10 @@ struct LineMaterial {
     // The sample count shown.
     samples: f32,
     opacity: f32,
+    // The height above which a volume's solid is cut away.
+    cut: f32,
+    // A bit for each part of a volume's solid, set if it is seen through.
+    faded: array<vec4<u32>, 128>,
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> material: LineMaterial;
@@ -26,7 +30,7 @@ struct Vertex {
     @location(2) colour: vec4<f32>,
     // Half a line's width in points, signed by side (0 for a face), its dash length, and its shift to one side.
     @location(3) stroke: vec3<f32>,
-    // The sample counts at which it appears and disappears.
+    // The sample counts at which it appears and disappears. In a volume's solid, the first is its part.
     @location(4) life: vec2<f32>,
 }
 
@@ -36,6 +40,7 @@ struct Fragment {
     // Pixels across the line, half its width and dashes along it, each times w; then w.
     // Dividing by w undoes the perspective correction.
     @location(1) place: vec4<f32>,
+    @location(2) height: f32,
 }
 
 // Lines lean toward the eye, so that the faces they lie on do not hide them.
@@ -68,7 +73,19 @@ fn vertex(in: Vertex) -> Fragment {
     let decoded = select(pow((rgb + 0.055) / 1.055, vec3(2.4)), rgb / 12.92, rgb <= vec3(0.04045));
     out.colour = vec4(mix(decoded, material.dimming.rgb, material.dimming.a), in.colour.a * material.opacity * nearness(in));
     out.place = vec4(0.0, 1.0, 0.0, 1.0);
-    if material.samples < in.life.x || material.samples >= in.life.y || (out.colour.a == 0.0 && in.stroke.x != 0.0) {
+    out.height = in.position.y;
+#ifdef PARTS
+    let part = u32(in.life.x);
+    let is_faded = part < 16384u && ((material.faded[(part >> 7u) & 127u][(part >> 5u) & 3u] >> (part & 31u)) & 1u) == 1u;
+#ifdef OPAQUE_FACES
+    let is_left_out = is_faded;
+#else
+    let is_left_out = !is_faded;
+#endif
+#else
+    let is_left_out = material.samples < in.life.x || material.samples >= in.life.y;
+#endif
+    if is_left_out || (out.colour.a == 0.0 && in.stroke.x != 0.0) {
         out.clip = vec4(2.0, 2.0, 2.0, 1.0);
         return out;
     }
@@ -96,6 +113,11 @@ fn vertex(in: Vertex) -> Fragment {
 
 @fragment
 fn fragment(in: Fragment) -> @location(0) vec4<f32> {
+#ifdef CUT
+    if in.height > material.cut {
+        discard;
+    }
+#endif
 #ifdef OPAQUE_FACES
     return in.colour;
 #else

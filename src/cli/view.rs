@@ -16,6 +16,7 @@ const SCREENSHOT_EXAMPLES: &str = "\
 Examples:
   ptopp screenshot field.ron -o field.png
   ptopp screenshot field.ron -o top.png --view top --theme light --no-panels --layers obstacles,gates,paths
+  ptopp screenshot field.ron -o cost.svg --only-plot --theme light --size 900x360
   ptopp screenshot field.ron -o new.png --compare field.png";
 
 #[derive(clap::Args)]
@@ -110,7 +111,7 @@ impl Arguments {
     }
 }
 
-/// Draw the viewer's picture to a PNG file, with no display
+/// Draw the viewer's picture or one of its plots to a file, with no display
 #[derive(clap::Args)]
 #[command(after_help = SCREENSHOT_EXAMPLES)]
 pub(super) struct Screenshot {

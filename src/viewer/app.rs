@@ -12,14 +12,16 @@ use bevy::pbr::PbrPlugin;
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
+use bevy_egui::egui::Event;
 use bevy_egui::{
     EguiContext, EguiContextSettings, EguiFullOutput, EguiGlobalSettings, EguiInput, EguiPlugin,
     EguiPostUpdateSet, PrimaryEguiContext,
 };
 
-use super::model::source::Loaded;
-use super::model::{self, Step};
-use super::{draw, ui};
+use super::model;
+use super::model::document::source::Loaded;
+use super::model::frame::Step;
+use super::{draw, figure, ui};
 
 /// When the panels next want a frame.
 #[derive(Resource, Default)]
@@ -56,13 +58,18 @@ pub(super) fn bevy_plugins() -> PluginGroupBuilder {
 /// Adds the workbench to an app that has [`bevy_plugins`].
 pub(super) fn install(app: &mut App, loaded: Loaded, target: RenderTarget, msaa: Msaa) {
     model::install(app, loaded);
-    app.add_plugins((EguiPlugin { bindless_mode_array_size: None }, ui::plugin, draw::plugin))
-        .init_resource::<RepaintAfter>()
-        .init_resource::<WarmUp>()
-        // Otherwise a letter that is new to the font's texture can be missing for a frame.
-        .configure_sets(PostUpdate, EguiPostUpdateSet::PostProcessOutput.before(AssetEventSystems))
-        .add_systems(Startup, |mut lights: ResMut<GlobalClusterSettings>| lights.gpu_clustering = None)
-        .add_systems(Update, show_panels.in_set(Step::Interface));
+    app.add_plugins((
+        EguiPlugin { bindless_mode_array_size: None },
+        ui::plugin,
+        draw::plugin,
+        figure::plugin,
+    ))
+    .init_resource::<RepaintAfter>()
+    .init_resource::<WarmUp>()
+    // Otherwise a letter that is new to the font's texture can be missing for a frame.
+    .configure_sets(PostUpdate, EguiPostUpdateSet::PostProcessOutput.before(AssetEventSystems))
+    .add_systems(Startup, |mut lights: ResMut<GlobalClusterSettings>| lights.gpu_clustering = None)
+    .add_systems(Update, show_panels.in_set(Step::Interface));
     app.world_mut().resource_mut::<EguiGlobalSettings>().auto_create_primary_context = false;
     app.world_mut().spawn((
         (Camera3d::default(), target, msaa, Tonemapping::None, DebandDither::Disabled, ClusterConfig::None),
@@ -75,7 +82,11 @@ fn show_panels(
     contexts: &mut QueryState<(&mut EguiContext, &mut EguiInput, &mut EguiFullOutput)>,
 ) -> Result {
     let (mut context, mut input, _) = contexts.single_mut(world)?;
-    let (context, input) = (context.get_mut().clone(), input.take());
+    let (context, mut input) = (context.get_mut().clone(), input.take());
+    if world.contains_resource::<figure::Figure>() {
+        input.events.retain(|event| !matches!(event, Event::PointerMoved(_) | Event::PointerButton { .. }));
+        input.events.push(Event::PointerGone);
+    }
     let output = context.run_ui(input, |root| ui::show(root, world));
     let delays = output.viewport_output.values().map(|viewport| viewport.repaint_delay);
     world.resource_mut::<RepaintAfter>().0 = delays.min().unwrap_or(Duration::MAX);

@@ -7,7 +7,7 @@ use bevy::transform::components::Transform;
 use bevy_egui::egui::{Pos2, Rect, Vec2, pos2};
 
 use crate::ecs::{to_bevy, to_bevy_exactly};
-use crate::geometry::{Bounds, Position};
+use crate::geometry::{Bounds, Point, Position};
 use crate::scene::view::{Camera, Projection};
 
 /// The tangent of half the vertical field of view.
@@ -80,8 +80,8 @@ pub(super) struct Lens {
 }
 
 impl Lens {
-    /// `height` is that of the tallest thing drawn.
-    pub fn new(camera: Camera, rect: Rect, bounds: Bounds, height: f64) -> Self {
+    /// `ground` and `top` are the heights between which things are drawn.
+    pub fn new(camera: Camera, rect: Rect, bounds: Bounds, (ground, top): (f64, f64)) -> Self {
         let pitch = match camera.projection {
             Projection::Perspective => camera.pitch,
             Projection::Top => 90.0,
@@ -91,8 +91,8 @@ impl Lens {
         let (sin_pitch, cos_pitch) = pitch.to_radians().sin_cos();
         let right = DVec3::new(cos_yaw, sin_yaw, 0.0);
         let back = DVec3::new(sin_yaw * cos_pitch, -cos_yaw * cos_pitch, sin_pitch);
-        let astray = DVec3::from(camera.target).distance(vector(bounds.centre().at(0.0)));
-        let depth = bounds.diagonal() + height + astray;
+        let astray = DVec3::from(camera.target).distance(vector(bounds.centre().at(ground)));
+        let depth = bounds.diagonal() + top - ground + astray;
         Self { camera, rect, depth, right, up: back.cross(right), back }
     }
 
@@ -102,13 +102,13 @@ impl Lens {
         (yaw, pitch): (f64, f64),
         rect: Rect,
         bounds: Bounds,
-        height: f64,
+        (ground, top): (f64, f64),
     ) -> Self {
-        let centre = bounds.centre();
-        let target = (centre.x, centre.y, height / 2.0);
+        let (centre, height) = (bounds.centre(), top - ground);
+        let target = (centre.x, centre.y, ground + height / 2.0);
         let camera = Camera { projection, target, distance: 4.0 * (bounds.diagonal() + height), yaw, pitch };
-        let mut lens = Self::new(camera, rect, bounds, height);
-        let corners = bounds.corners().map(|corner| [corner.at(0.0), corner.at(height)]);
+        let mut lens = Self::new(camera, rect, bounds, (ground, top));
+        let corners = bounds.corners().map(|corner| [corner.at(ground), corner.at(top)]);
         // Room for the toolbar above and the legend below.
         let margin = Vec2::new(24.0, 44.0).min(rect.size() * 0.12);
         let room = rect.shrink2(margin).translate(Vec2::new(0.0, margin.y / 7.0));
@@ -171,6 +171,19 @@ impl Lens {
             false => through + self.back * self.depth,
         };
         Ray { origin: position(origin), direction: position((through - origin).normalize()) }
+    }
+
+    /// The line of sight to a place, whether or not that is on screen.
+    pub fn ray_to(&self, world: Position) -> Ray {
+        let from = if self.is_perspective() { self.target() } else { vector(world) };
+        let origin = from + self.back * self.eye_distance();
+        Ray { origin: position(origin), direction: position((vector(world) - origin).normalize()) }
+    }
+
+    /// The way on the ground that a drag on screen points.
+    pub fn level_way(&self, drag: Vec2) -> Point {
+        let right = position(self.right).ground();
+        right * f64::from(drag.x) - right.left() * f64::from(drag.y)
     }
 
     pub fn panned(&self, drag: Vec2) -> Camera {
@@ -279,7 +292,7 @@ mod tests {
             (-18.0, 46.0),
             Rect::from_min_max(pos2(200.0, 30.0), pos2(900.0, 500.0)),
             far_world(),
-            20.0,
+            (0.0, 20.0),
         )
     }
 
@@ -314,7 +327,8 @@ mod tests {
         for before in PROJECTIONS.map(lens) {
             let world = Position::new(5e6 + 20.0, 7e6 + 40.0, before.camera.target.2);
             let pointer = before.project(world).unwrap();
-            let after = Lens::new(before.zoomed(2.0, pointer, far_world()), before.rect, far_world(), 20.0);
+            let after =
+                Lens::new(before.zoomed(2.0, pointer, far_world()), before.rect, far_world(), (0.0, 20.0));
             assert!(after.project(world).unwrap().distance(pointer) < 0.01);
             assert_eq!(after.camera.distance, before.camera.distance / 2.0);
         }

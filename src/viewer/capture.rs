@@ -17,16 +17,17 @@ use image::RgbImage;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 
 use super::app::{self, WarmUp};
-use super::model::activity::{Activity, Unhurried};
-use super::model::dialog::Notices;
+use super::figure::{self, Figure, FigureSize, SIDES, Subject};
 use super::model::document::Document;
-use super::model::focus::Focus;
-use super::model::look::{Layers, PanelsShown, Slice, Viewpoint};
-use super::model::plot::{Chart, PlotKind};
-use super::model::runs::Shown;
+use super::model::document::source::Loaded;
+use super::model::frame::{Activity, RunToEnd};
+use super::model::notices::Notices;
+use super::model::runs::plot::{Chart, PlotKind};
+use super::model::runs::rows::Shown;
 use super::model::scenery::Scenery;
-use super::model::selection::Selection;
-use super::model::source::Loaded;
+use super::model::view::focus::Focus;
+use super::model::view::look::{Layers, SeeThrough, Slice, Viewpoint};
+use super::model::view::selection::Selection;
 use super::theme::Theme;
 use super::ui::{self, Still};
 use super::{adapter, compare};
@@ -37,9 +38,8 @@ use crate::passages::compound::CompoundCell;
 use crate::scene::view::{Layer, Projection};
 use crate::scene::{Scene, Settings};
 
-const SIDES: std::ops::RangeInclusive<u32> = 64..=8192;
 /// Frames after which the panels have found their sizes, and the meshes are built.
-const WARM_UP_FRAMES: usize = 3;
+const WARM_UP_FRAMES: usize = 4;
 /// Frames in a row with everything on show and nothing left to do.
 const QUIET_FRAMES: usize = 2;
 const TIME_OUT: Duration = Duration::from_secs(300);
@@ -47,8 +47,8 @@ const TIME_OUT: Duration = Duration::from_secs(300);
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Picture")]
 pub(crate) struct ScreenshotOptions {
-    /// The PNG file to write
-    #[arg(short, long, value_name = "PNG", default_value = "screenshot.png")]
+    /// The file to write: .png, or .svg for a top view with every run. A plot alone can be .png, .svg or .csv
+    #[arg(short, long, value_name = "FILE", default_value = "screenshot.png")]
     pub output: PathBuf,
     /// Width and height in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = parse_size)]
@@ -56,7 +56,7 @@ pub(crate) struct ScreenshotOptions {
     /// Frame the whole scene from here [default: the file's camera]
     #[arg(long)]
     view: Option<Projection>,
-    /// The layers to draw, separated by commas [default: the file's, or all]
+    /// The layers to draw, separated by commas [default: the file's, or the usual ones]
     #[arg(long, value_delimiter = ',')]
     layers: Option<Vec<Layer>>,
     /// The colours
@@ -68,6 +68,12 @@ pub(crate) struct ScreenshotOptions {
     /// Draw only the scene and its legend
     #[arg(long)]
     no_panels: bool,
+    /// Draw only the plot and its legend
+    #[arg(long, conflicts_with = "no_panels")]
+    only_plot: bool,
+    /// In a volume, do not fade what hides the path
+    #[arg(long)]
+    opaque: bool,
     /// The plot in the panels [default: cost, or for a route its options]
     #[arg(long, value_enum)]
     plot: Option<PlotKind>,
@@ -105,7 +111,18 @@ pub(crate) fn screenshot(mut loaded: Loaded, options: &ScreenshotOptions) -> err
     let difference_file = output.with_extension("diff.png");
     let inputs: Vec<_> = loaded.origin.sources.paths().into_iter().chain(options.compare.clone()).collect();
     files::ensure_may_write(output, &inputs)?;
-    ensure!(files::extension(output) == "png", "{}: the picture's name must end in .png", output.display());
+    let (extension, subject) = (files::extension(output), options.subject());
+    ensure!(
+        matches!((extension.as_str(), subject), ("png" | "svg", _) | ("csv", Some(Subject::Plot))),
+        "{}: the name must end in .png or .svg, or with --only-plot in .csv",
+        output.display()
+    );
+    ensure!(extension == "png" || options.compare.is_none(), "--compare needs an output that ends in .png");
+    ensure!(
+        extension == "png" || subject == Some(Subject::Plot) || options.suits_top_view(),
+        "{}: a scene's SVG is a top view of the obstacles, gates and runs; for --view, --layers, --slice or a selection, write a .png",
+        output.display()
+    );
     ensure!((0.0..=100.0).contains(tolerance), "--tolerance must be from 0 to 100, not {tolerance}");
     let reference = options.compare.as_deref().map(read_png).transpose()?;
     if reference.is_some() {
@@ -118,6 +135,10 @@ pub(crate) fn screenshot(mut loaded: Loaded, options: &ScreenshotOptions) -> err
     options.arrange(screen.app.world_mut());
     screen.finish_planning()?;
     options.select(screen.app.world_mut())?;
+    if extension != "png" {
+        return figure::write(screen.app.world_mut(), subject.unwrap_or(Subject::Scene), output)
+            .map(|()| true);
+    }
     let picture = screen.picture()?;
     write_png(&picture, output)?;
     let Some(reference) = reference else { return Ok(true) };
@@ -132,11 +153,25 @@ pub(crate) fn screenshot(mut loaded: Loaded, options: &ScreenshotOptions) -> err
 }
 
 impl ScreenshotOptions {
+    fn subject(&self) -> Option<Subject> {
+        self.only_plot.then_some(Subject::Plot).or(self.no_panels.then_some(Subject::Scene))
+    }
+
+    fn suits_top_view(&self) -> bool {
+        let selection = self.select_gate.or(self.select_cell).or(self.select_footprint);
+        self.view.is_none_or(|view| view == Projection::Top)
+            && (&self.layers, self.slice, selection) == (&None, None, None)
+    }
+
     /// Checks the flags against the scene. One that asks about runs gives a map the usual ones.
     fn suit(&self, scene: &mut Scene) -> error::Result<()> {
         if let Some(height) = self.slice {
             ensure!(scene.is_spatial(), "--slice needs a spatial scene, and this one is planar");
-            ensure!(height.is_finite() && height >= 0.0, "--slice must be a height from 0 up, not {height}");
+            let ground = scene.ground;
+            ensure!(
+                height.is_finite() && height >= ground,
+                "--slice must be a height from {ground} up, not {height}"
+            );
         }
         if scene.runs.is_empty() && (self.select_run.is_some() || self.plot == Some(PlotKind::Cost)) {
             scene.runs = Settings::default_runs();
@@ -158,7 +193,9 @@ impl ScreenshotOptions {
         set(world, self.slice.map(|height| Slice(Some(height))));
         set(world, self.select_run.map(Focus::Run));
         world.insert_resource(self.theme);
-        world.insert_resource(PanelsShown(!self.no_panels));
+        set(world, self.subject().map(Figure));
+        world.insert_resource(SeeThrough(!self.opaque));
+        world.insert_resource(FigureSize(self.size));
     }
 
     /// What can be chosen only once the planning is done.
@@ -214,8 +251,7 @@ impl Offscreen {
             WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() };
         let mut app = App::new();
         app.add_plugins(app::bevy_plugins().set(windows).disable::<WinitPlugin>());
-        let image = Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None);
-        let target = app.world_mut().add_asset(image);
+        let target = app.world_mut().add_asset(blank_image(size));
         // Adapters differ in how they multisample, and the picture should not.
         app::install(&mut app, loaded, RenderTarget::Image(target.clone().into()), Msaa::Off);
         app.insert_resource(Still);
@@ -229,12 +265,12 @@ impl Offscreen {
 
     /// Does all the work that is due and plays the timeline to its end, however long that takes.
     pub fn finish_planning(&mut self) -> error::Result<()> {
-        self.app.insert_resource(Unhurried).insert_resource(WarmUp(true));
+        self.app.insert_resource(RunToEnd).insert_resource(WarmUp(true));
         self.frame(Instant::now())?;
         while !self.app.world().resource::<Activity>().is_idle() {
             self.frame(Instant::now())?;
         }
-        self.app.world_mut().remove_resource::<Unhurried>();
+        self.app.world_mut().remove_resource::<RunToEnd>();
         Ok(())
     }
 
@@ -274,6 +310,10 @@ impl Offscreen {
         ensure!(self.app.should_exit().is_none(), "the graphics driver failed; try a smaller --size");
         Ok(())
     }
+}
+
+pub(super) fn blank_image(size: UVec2) -> Image {
+    Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None)
 }
 
 pub(super) fn pixels(frame: &Image) -> error::Result<RgbImage> {

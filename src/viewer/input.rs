@@ -13,7 +13,7 @@ use bevy_egui::helpers::{bevy_to_egui_key, bevy_to_egui_physical_key};
 use bevy_egui::input::ModifierKeysState;
 use bevy_egui::{EguiClipboard, EguiContext, EguiGlobalSettings, EguiInput};
 
-use super::model::Step;
+use super::model::frame::Step;
 
 pub(super) fn plugin(app: &mut App) {
     let systems =

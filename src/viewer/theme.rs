@@ -3,7 +3,7 @@
 use bevy::prelude::Resource;
 use bevy_egui::egui::{self, Color32, CornerRadius, FontId, Stroke, TextStyle, vec2};
 
-use super::model::focus::Focus;
+use super::model::view::focus::Focus;
 
 #[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
 pub(crate) enum Theme {
@@ -30,6 +30,8 @@ pub(super) struct Palette {
     pub roof: Color32,
     pub shade: Color32,
     pub outline: Color32,
+    /// What a map has not seen.
+    pub unknown: Color32,
     pub cells: [Color32; 6],
     /// Multiplies the opacity of faint things, which show less on a light ground.
     pub veil: f32,
@@ -66,12 +68,13 @@ const DARK: Palette = Palette {
     roof: rgb(0x9aa3b4),
     shade: rgb(0x3d4453),
     outline: rgb(0xc3cad7),
+    unknown: rgb(0x30343c),
     veil: 1.0,
     dimming: 0.8,
-    cells: colours![0x1d2633, 0x1c2b2c, 0x282433, 0x2b2a25, 0x222d3b, 0x2c242a],
+    cells: colours![0x15213a, 0x122c38, 0x1f2145, 0x162c4a, 0x121a2b, 0x1a3044],
     route: rgb(0xc79bff),
     runs: colours![0xff9f1c, 0x56b4e9, 0xf277c0, 0xf5f5f5, 0x19c795, 0xf0e442, 0xe8632a],
-    widths: colours![0xfde725, 0x7ad151, 0x22a884, 0x2a788e, 0x4a519e],
+    widths: colours![0xfde725, 0x86dc57, 0x26c49a, 0x3aa9cc, 0x8590f5],
 };
 
 const LIGHT: Palette = Palette {
@@ -91,6 +94,7 @@ const LIGHT: Palette = Palette {
     roof: rgb(0xa6aebd),
     shade: rgb(0x666f82),
     outline: rgb(0x4a5261),
+    unknown: rgb(0xdcdfe4),
     veil: 2.6,
     dimming: 0.5,
     cells: colours![0xe7eefa, 0xe6f4ee, 0xf0eaf8, 0xf9f3e2, 0xe2f1f6, 0xf9ebed],

@@ -1,6 +1,7 @@
-//! The workbench in a window: its title, closing it, saving its picture, and sleeping when nothing happens.
+//! The workbench in a window: its title, closing it, taking pictures, and sleeping when nothing happens.
 
 use std::panic::{self, AssertUnwindSafe};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -13,17 +14,21 @@ use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEve
 
 use super::app::{self, RepaintAfter};
 use super::draw::MeshesBuilt;
-use super::model::activity::Activity;
-use super::model::dialog::{Dialog, Notices};
-use super::model::document::{Document, Stamps};
-use super::model::export::PictureWanted;
-use super::model::leaving::{Leave, Quitting};
-use super::model::loading::NextImport;
-use super::model::source::{Loaded, Source};
-use super::model::{Step, recovery};
+use super::figure::{Figure, FigureSize, PictureWanted};
+use super::model::document::Document;
+use super::model::document::origin::Stamps;
+use super::model::document::source::{Loaded, Source};
+use super::model::files::dialog::{Dialog, Leave, Quitting};
+use super::model::files::loading::NextImport;
+use super::model::files::recovery;
+use super::model::frame::{Activity, Step};
+use super::model::notices::Notices;
 use super::{adapter, capture, input};
 use crate::error::{self, invalid};
 use crate::scene::ImportOptions;
+
+/// How many frames the legend and the plots take to find their places at a new size.
+const SETTLING_FRAMES: u8 = 6;
 
 /// Opens the window, and returns when it is closed. `import` is for the next map that is opened.
 pub(crate) fn run(loaded: Loaded, import: ImportOptions) -> error::Result<()> {
@@ -50,7 +55,7 @@ pub(crate) fn run(loaded: Loaded, import: ImportOptions) -> error::Result<()> {
         .add_systems(Update, listen.in_set(Step::Listen))
         .add_systems(
             Update,
-            (entitle, tell_watcher, take_picture, quit.run_if(resource_exists::<Quitting>), pace)
+            (entitle, tell_watcher, begin_shot, take_shot, quit.run_if(resource_exists::<Quitting>), pace)
                 .chain()
                 .in_set(Step::Pace),
         );
@@ -146,30 +151,63 @@ fn quit(mut exit: MessageWriter<AppExit>) {
     exit.write(AppExit::Success);
 }
 
-fn take_picture(mut wanted: MessageReader<PictureWanted>, mut commands: Commands) {
-    let Some(path) = wanted.read().last().map(|wanted| wanted.0.clone()) else { return };
-    let save = move |frame: On<ScreenshotCaptured>, mut notices: ResMut<Notices>| {
-        let outcome = capture::pixels(&frame.image).and_then(|picture| capture::write_png(&picture, &path));
-        if notices.report(outcome).is_some() {
-            *notices = Notices::saved(&path);
-        }
-    };
-    commands.spawn(Screenshot::primary_window()).observe(save);
+/// A picture that the window's camera has left the window to take.
+#[derive(Resource)]
+struct Shot {
+    path: PathBuf,
+    image: Handle<Image>,
+    frames_left: u8,
+}
+
+fn begin_shot(
+    mut wanted: MessageReader<PictureWanted>,
+    (size, mut images): (Res<FigureSize>, ResMut<Assets<Image>>),
+    mut target: Single<&mut RenderTarget>,
+    mut commands: Commands,
+) {
+    let Some(PictureWanted(subject, path)) = wanted.read().last() else { return };
+    let image = images.add(capture::blank_image(size.0));
+    **target = RenderTarget::Image(image.clone().into());
+    commands.insert_resource(Figure(*subject));
+    commands.insert_resource(Shot { path: path.clone(), image, frames_left: SETTLING_FRAMES });
+}
+
+fn take_shot(mut shot: If<ResMut<Shot>>, mut activity: ResMut<Activity>, mut commands: Commands) {
+    activity.is_moving = true;
+    if shot.frames_left == 1 {
+        commands.spawn(Screenshot::image(shot.image.clone())).observe(end_shot);
+    }
+    shot.frames_left = shot.frames_left.saturating_sub(1);
+}
+
+fn end_shot(
+    frame: On<ScreenshotCaptured>,
+    (shot, mut notices): (Res<Shot>, ResMut<Notices>),
+    mut target: Single<&mut RenderTarget>,
+    mut commands: Commands,
+) {
+    let outcome = capture::pixels(&frame.image).and_then(|picture| capture::write_png(&picture, &shot.path));
+    if notices.report(outcome).is_some() {
+        *notices = Notices::saved(&shot.path);
+    }
+    **target = RenderTarget::default();
+    commands.remove_resource::<Shot>();
+    commands.remove_resource::<Figure>();
 }
 
 /// Asks for another frame only if it would differ from this one.
 fn pace(
     (activity, dialog, repaint): (Res<Activity>, Res<Dialog>, Res<RepaintAfter>),
     (built, window): (Res<MeshesBuilt>, Single<&Window>),
-    pictures: Query<(), With<Screenshot>>,
+    shot: Option<Res<Shot>>,
     mut settings: ResMut<WinitSettings>,
     mut redraw: MessageWriter<RequestRedraw>,
-    (mut shown, mut frames_owed): (Local<(usize, UVec2, f32)>, Local<u8>),
+    (mut shown, mut frames_owed): (Local<(usize, UVec2, f32, bool)>, Local<u8>),
 ) {
     // New meshes, and a new size of the window, take a frame or two to show.
-    let now = (built.0, window.physical_size(), window.scale_factor());
+    let now = (built.0, window.physical_size(), window.scale_factor(), shot.is_some());
     *frames_owed = if std::mem::replace(&mut *shown, now) != now { 3 } else { frames_owed.saturating_sub(1) };
-    if activity.is_moving || *frames_owed > 0 || !pictures.is_empty() {
+    if activity.is_moving || *frames_owed > 0 {
         redraw.write(RequestRedraw);
     }
     let poll =

@@ -10,7 +10,7 @@ use image::{GenericImageView, RgbImage};
 use crate::support::{Folder, project_file};
 
 /// None shows a sampled path, so that tuning a planner does not change them.
-const REFERENCES: [(&str, &str, &str); 3] = [
+const REFERENCES: [(&str, &str, &str); 6] = [
     ("top", "two-doors", "--size 480x320 --no-panels --theme light --planner cells --objective mpw"),
     (
         "perspective",
@@ -18,6 +18,9 @@ const REFERENCES: [(&str, &str, &str); 3] = [
         "--size 480x320 --no-panels --planner cells --layers obstacles,gates,mid-air-gates,cells",
     ),
     ("panels", "two-doors", "--size 960x540 --planner cells --select-gate 2 --plot path"),
+    ("house", "house", "--size 560x420 --no-panels"),
+    ("slice", "house", "--size 560x420 --no-panels --theme light --slice 4.5 --opaque --select-cell 1"),
+    ("rings", "windows", "--size 480x320 --no-panels --planner cells --objective mpw"),
 ];
 
 fn command(scene: &str, flags: &str, output: &Path) -> Command {
@@ -57,7 +60,7 @@ fn count_where(
 
 #[test]
 fn obstacles_gates_paths_and_the_plot_are_drawn_and_the_same_every_time() {
-    let (view, plot) = ([240, 80, 770, 400], [830, 600, 440, 80]);
+    let (view, plot) = ([250, 80, 1020, 360], [830, 570, 440, 110]);
     let (roof, runs) = (0x9aa3b4, [0xff9f1c, 0x56b4e9, 0xf277c0]);
     let (picture, bare) =
         (render("random-field", "--samples 600"), render("random-field", "--samples 600 --layers cells"));
@@ -115,6 +118,30 @@ fn hiding_the_gates_or_the_path_fails_the_comparison_and_shows_where() {
         // Without the legends, which go with their layers.
         assert!(count(&difference, [0, 32, 480, 256], 0xe6008c) > 300, "{layers}");
     }
+}
+
+#[test]
+fn a_plot_alone_is_written_as_a_picture_a_drawing_or_its_numbers() {
+    let (folder, flags) = (Folder::new(), "--only-plot --size 600x300 --samples 300 --theme light");
+    let picture = render("two-doors", flags);
+    assert!(picture.dimensions() == (600, 300) && count(&picture, [0, 40, 600, 240], 0xd55e00) > 100);
+    for (name, words) in [("plot.svg", "Shortest, RRT*</text>"), ("plot.csv", "run,quantity,samples,value")] {
+        assert_exit(&mut command("two-doors", flags, &folder.path(name)), 0);
+        assert!(std::fs::read_to_string(folder.path(name)).unwrap().contains(words), "{name}");
+    }
+}
+
+#[test]
+fn what_a_map_has_not_seen_does_not_look_like_wall() {
+    let folder = Folder::new();
+    let row = [&["0"; 10][..], &["254"; 20], &["205"; 10], &["254"; 2]].concat().join(" ");
+    folder.write("map.pgm", format!("P2\n42 20\n255\n{}", format!("{row}\n").repeat(20)));
+    let header = "image: map.pgm\nresolution: 0.1\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n";
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ptopp"));
+    command.arg("screenshot").arg(folder.write("map.yaml", header)).arg("-o").arg(folder.path("out.png"));
+    assert_exit(command.args(["--size", "400x300", "--no-panels", "--theme", "light"]), 0);
+    let picture = image::open(folder.path("out.png")).unwrap().to_rgb8();
+    assert!(count_where(&picture, [0, 0, 400, 240], |found| found == [0xdc, 0xdf, 0xe4]) > 10_000);
 }
 
 #[test]

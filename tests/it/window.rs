@@ -139,8 +139,10 @@ fn the_goal_is_dragged_undone_redone_saved_and_reopened() {
     desktop.type_path("ctrl+p", &folder.path("picture.png"));
     wait_for("the picture", || folder.path("picture.png").exists());
     let picture = image::open(folder.path("picture.png")).unwrap().to_rgb8();
+    // The figure has a size of its own, in which the window's view is 1.25 times as large.
     let is_bright = |x, y| picture.get_pixel(x, y)[2] > 200;
-    assert!(is_bright(486, 200) && !is_bright(646, 360), "the goal's marker has not moved with it");
+    assert_eq!(picture.dimensions(), (1600, 900));
+    assert!(is_bright(609, 250) && !is_bright(809, 450), "the goal's marker has not moved with it");
 
     desktop.act("search --name ptopp$ windowsize 1000 720");
     wait_for("the idle window to follow its size", || {

@@ -1,23 +1,32 @@
 //! Compound cells as volumes: the selected one, and those that the focused path passes through.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Weak};
+
 use bevy::prelude::*;
 
+use super::gates::GateArtist;
 use super::sketch::{LineStyle, Sketch, tint};
 use super::{Canvas, Pass};
 use crate::geometry::{Point, Position, polygon};
-use crate::passages::Gate;
-use crate::passages::compound::CellShape;
+use crate::passages::compound::{CellShape, CompoundCell};
+use crate::passages::{Gate, Passages};
 use crate::scene::view::Layer;
-use crate::viewer::model::focus::{Focus, FocusedPath};
-use crate::viewer::model::look::Layers;
+use crate::viewer::model::runs::focused_path::{FocusedPath, Measured};
 use crate::viewer::model::scenery::Scenery;
-use crate::viewer::model::selection::Selection;
+use crate::viewer::model::scenery::surface::face_normal;
+use crate::viewer::model::view::focus::Focus;
+use crate::viewer::model::view::look::{Layers, Slice, Viewpoint};
+use crate::viewer::model::view::selection::Selection;
 use crate::viewer::theme::Theme;
 
 /// A floor on a roof is drawn above it by this share of the scene's height, so that the two do not flicker.
 const LIFT: f64 = 0.004;
 /// The cosine of the least turn in a cell's outline that gets an upright edge.
 const CORNER: f64 = 0.9;
+
+/// Those of a volume's cells that have been found.
+type Surfaces = (Weak<Passages>, BTreeMap<usize, Vec<[Position; 3]>>);
 
 /// The heights between which a cell is drawn.
 fn span(scenery: &Scenery, shape: &CellShape) -> (f64, f64) {
@@ -40,12 +49,29 @@ pub(super) fn draw_passed(
     (focused, focus): (Res<FocusedPath>, Res<Focus>),
     (theme, layers): (Res<Theme>, Res<Layers>),
     mut canvas: Canvas,
+    mut surfaces: Local<Surfaces>,
 ) {
     canvas.clear();
     let scenery = scenery.filter(|scenery| scenery.slice.is_none() && layers.shows(Layer::PathCells));
     let (Some(scenery), Some(measured)) = (scenery, &**focused) else { return };
     let (palette, mut sketch, cap) = (theme.palette(), canvas.sketch(), scenery.obstacles.cap);
     let colour = palette.of(*focus);
+    if measured.passages.world.is_volume() {
+        let Measured { path, passages, .. } = measured;
+        let borders: Vec<_> = path.crossings.iter().map(|crossing| crossing.distance).collect();
+        let stretches = [&[0.0], &borders[..], &[path.length]].concat();
+        let middles = stretches.windows(2).map(|pair| path.position_at(pair[0].midpoint(pair[1])));
+        let cells: BTreeSet<_> = middles.filter_map(|at| passages.cell_containing(at)).collect();
+        // They are slow to find, and a search's better paths mostly keep to the same cells.
+        if surfaces.0.as_ptr() != Arc::as_ptr(passages) {
+            *surfaces = (Arc::downgrade(passages), default());
+        }
+        for cell in cells {
+            let surface = surfaces.1.entry(cell).or_insert_with(|| passages.cell_surface(cell));
+            surface.iter().for_each(|&corners| sketch.face(corners, [tint(colour, 0.015 * palette.veil); 3]));
+        }
+        return canvas.put(sketch, &[Pass::PathCells]);
+    }
     for (_, shape) in measured.passages.cells_along(&measured.path.points) {
         let floor = if shape.floor > 0.0 { shape.floor + LIFT * cap } else { 0.0 };
         level_face(&mut sketch, &shape, floor, tint(colour, 0.022 * palette.veil.powi(2)));
@@ -58,16 +84,30 @@ pub(super) fn draw_passed(
     canvas.put(sketch, &[Pass::PathCells]);
 }
 
-/// A translucent prism. Its gates are walls in their widths' colours, and its virtual sides hang inside it.
+/// In a volume, a translucent shape with its gates around it. Otherwise a translucent prism.
+/// Its gates are walls in their widths' colours, and its virtual sides hang inside it.
 pub(super) fn draw_selected(
     scenery: Option<Res<Scenery>>,
     selection: Res<Selection>,
-    theme: Res<Theme>,
+    (theme, viewpoint): (Res<Theme>, Res<Viewpoint>),
     mut canvas: Canvas,
 ) {
     canvas.clear();
     let (Some(scenery), &Selection::Cell(selected)) = (scenery, &*selection) else { return };
     let Some(cell) = scenery.passages.compound_cell(selected) else { return };
+    if let (CompoundCell::Free(index), true) = (selected, scenery.world().is_volume()) {
+        let (palette, mut sketch) = (theme.palette(), canvas.sketch());
+        for corners in scenery.passages.cell_surface(index) {
+            // Floors and ceilings are stronger than sides, which shows the shape.
+            let level = face_normal(corners.map(Position::vector)).z.abs() as f32;
+            sketch.face(corners, [tint(palette.selection, (0.035 + 0.04 * level) * palette.veil); 3]);
+        }
+        let artist = GateArtist::new(&scenery, palette, *viewpoint, Slice(None));
+        for gate in cell.gates.iter().map(|&gate| &scenery.passages.gates()[gate]) {
+            artist.bold(gate, 0.0, artist.colour_of(gate), &mut sketch);
+        }
+        return canvas.put(sketch, &[Pass::SelectedCell]);
+    }
     let (palette, shape, gates) =
         (theme.palette(), scenery.passages.shape_of(selected), scenery.passages.gates());
     let ((floor, ceiling), veil, mut sketch) = (span(&scenery, &shape), palette.veil, canvas.sketch());

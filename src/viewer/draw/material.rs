@@ -27,11 +27,16 @@ pub(super) enum Pass {
     Ground,
     Border,
     Solids,
+    /// A volume's solid, but for the parts that hide the path.
+    Bodies,
+    /// Those parts, translucent.
+    FadedBodies,
     Outlines,
     Cut,
     PathCells,
     Gates,
     MidAirGates,
+    CrossedGates,
     Search,
     /// The paths again, faintly, through whatever hides them.
     HiddenPaths,
@@ -41,15 +46,18 @@ pub(super) enum Pass {
 }
 
 impl Pass {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 15] = [
         Self::Ground,
         Self::Border,
         Self::Solids,
+        Self::Bodies,
+        Self::FadedBodies,
         Self::Outlines,
         Self::Cut,
         Self::PathCells,
         Self::Gates,
         Self::MidAirGates,
+        Self::CrossedGates,
         Self::Search,
         Self::HiddenPaths,
         Self::Paths,
@@ -58,7 +66,7 @@ impl Pass {
 }
 
 /// The fields are explained in `assets/lines.wgsl`.
-#[derive(Asset, TypePath, AsBindGroup, Clone, Default, PartialEq)]
+#[derive(Asset, TypePath, AsBindGroup, Clone, PartialEq)]
 #[bind_group_data(Drawing)]
 pub(super) struct LineMaterial {
     #[uniform(0)]
@@ -75,7 +83,19 @@ pub(super) struct LineMaterial {
     pub samples: f32,
     #[uniform(0)]
     pub opacity: f32,
+    #[uniform(0)]
+    pub cut: f32,
+    #[uniform(0)]
+    pub faded: [UVec4; 128],
     pub pass: Pass,
+}
+
+impl LineMaterial {
+    pub fn of(pass: Pass) -> Self {
+        let (eye, dimming, pixels_per_point, firmness, least_pixels, samples, opacity, cut) = default();
+        let faded = [UVec4::ZERO; 128];
+        Self { eye, dimming, pixels_per_point, firmness, least_pixels, samples, opacity, cut, faded, pass }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -91,16 +111,20 @@ pub(super) struct Drawing {
     depth: Depth,
     /// Opaque faces cover most of the view, and blending is what a software adapter is slowest at.
     is_opaque: bool,
+    has_parts: bool,
+    is_cut: bool,
 }
 
 impl From<&LineMaterial> for Drawing {
     fn from(material: &LineMaterial) -> Self {
         let depth = match material.pass {
             Pass::Ground | Pass::Border | Pass::HiddenPaths | Pass::SelectedCell => Depth::Ignored,
-            Pass::Solids => Depth::Written,
+            Pass::Solids | Pass::Bodies => Depth::Written,
             _ => Depth::Tested,
         };
-        Self { depth, is_opaque: matches!(material.pass, Pass::Ground | Pass::Solids) }
+        let has_parts = matches!(material.pass, Pass::Bodies | Pass::FadedBodies);
+        let is_opaque = matches!(material.pass, Pass::Ground | Pass::Solids | Pass::Bodies);
+        Self { depth, is_opaque, has_parts, is_cut: has_parts || material.pass == Pass::Outlines }
     }
 }
 
@@ -141,9 +165,18 @@ impl Material for LineMaterial {
         descriptor.vertex.buffers = vec![layout.0.get_layout(&attributes)?];
         descriptor.primitive.cull_mode = None;
         let drawing = key.bind_group_data;
-        if let Some(fragment) = descriptor.fragment.as_mut().filter(|_| drawing.is_opaque) {
-            fragment.shader_defs.push("OPAQUE_FACES".into());
-            fragment.targets.iter_mut().flatten().for_each(|target| target.blend = None);
+        let switches =
+            [("OPAQUE_FACES", drawing.is_opaque), ("PARTS", drawing.has_parts), ("CUT", drawing.is_cut)];
+        let defined = switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.into());
+        descriptor.vertex.shader_defs.extend(defined.clone());
+        if let Some(fragment) = &mut descriptor.fragment {
+            fragment.shader_defs.extend(defined);
+            fragment
+                .targets
+                .iter_mut()
+                .flatten()
+                .filter(|_| drawing.is_opaque)
+                .for_each(|target| target.blend = None);
         }
         if let Some(depth) = &mut descriptor.depth_stencil {
             depth.depth_write_enabled = Some(drawing.depth == Depth::Written);

@@ -1,6 +1,8 @@
 //! Turns the workbench into a few merged meshes, each rebuilt only when what it shows has changed.
 
+mod bodies;
 mod cells;
+mod gates;
 mod material;
 mod paths;
 mod search;
@@ -15,16 +17,19 @@ use self::material::{LineMaterial, Pass};
 use self::sketch::Sketch;
 use super::app::WarmUp;
 use super::camera::LocalSpace;
-use super::model::Step;
 use super::model::document::Document;
-use super::model::focus::{FocusedPath, has_path_changed};
-use super::model::look::{Layers, Viewpoint};
-use super::model::runs::Routes;
+use super::model::frame::Step;
+use super::model::runs::focused_path::{FocusedPath, has_path_changed};
+use super::model::runs::options::DistinctOptions;
+use super::model::runs::rows::Routes;
+use super::model::runs::timeline::Timeline;
 use super::model::scenery::Scenery;
-use super::model::selection::Selection;
-use super::model::timeline::Timeline;
+use super::model::scenery::bodies::{Bodies, Faded};
+use super::model::view::look::{Layers, Slice, Viewpoint};
+use super::model::view::selection::Selection;
 use super::theme::Theme;
 use super::ui::Framing;
+use crate::geometry::Point;
 use crate::scene::view::{self, Layer};
 
 pub(super) fn plugin(app: &mut App) {
@@ -35,13 +40,22 @@ pub(super) fn plugin(app: &mut App) {
             .or_eager(resource_changed::<Layers>)
             .or_eager(condition_changed(is_from_above))
     };
-    let have_options_changed = |routes: Routes| routes.have_options_changed();
+    let have_options_changed = |routes: Routes, distinct: Res<DistinctOptions>| {
+        routes.have_options_changed() || distinct.is_changed()
+    };
     let meshes = (
-        world::draw.run_if(has_look_changed()),
+        world::draw.run_if(has_look_changed().or_eager(condition_changed(resource_exists::<Bodies>))),
+        gates::draw.run_if(has_look_changed().or_eager(resource_changed::<Slice>)),
+        (bodies::draw_heavy, bodies::draw_light, bodies::draw_section, bodies::fade),
         cells::draw_passed.run_if(has_look_changed().or_eager(resource_changed::<FocusedPath>)),
         cells::draw_selected.run_if(has_look_changed().or_eager(resource_changed::<Selection>)),
         search::draw,
-        paths::draw.run_if(has_look_changed().or_eager(has_path_changed).or_eager(have_options_changed)),
+        paths::draw.run_if(
+            has_look_changed()
+                .or_eager(has_path_changed)
+                .or_eager(have_options_changed)
+                .or_eager(resource_changed::<Slice>),
+        ),
     );
     app.add_plugins(material::plugin)
         .init_resource::<Materials>()
@@ -62,7 +76,7 @@ struct Materials([Handle<LineMaterial>; Pass::ALL.len()]);
 
 impl FromWorld for Materials {
     fn from_world(world: &mut World) -> Self {
-        Self(Pass::ALL.map(|pass| world.add_asset(LineMaterial { pass, ..default() })))
+        Self(Pass::ALL.map(|pass| world.add_asset(LineMaterial::of(pass))))
     }
 }
 
@@ -128,7 +142,7 @@ fn aim_camera(framing: Res<Framing>, space: Space, camera: Single<(&mut Transfor
 fn tune_materials(
     (framing, space, tree): (Res<Framing>, Space, search::Tree),
     (theme, timeline, selection): (Res<Theme>, Res<Timeline>, Res<Selection>),
-    handles: Res<Materials>,
+    (slice, faded, handles): (Res<Slice>, Res<Faded>, Res<Materials>),
     mut materials: ResMut<Assets<LineMaterial>>,
     mut backdrop: ResMut<ClearColor>,
 ) {
@@ -142,10 +156,18 @@ fn tune_materials(
     let thickening = scenery
         .map_or(1.0, |scenery| world::stroke_weight(scenery, zoom) / world::stroke_weight(scenery, 1.0));
     let least_gate = scenery.map_or(0.0, Scenery::least_gate_length) * framing.pixels_per_point;
+    // A hair above the slice, where the faces that close the cut lie.
+    let cut = slice.0.filter(|_| space.document.scene().is_volume());
+    let cut = cut.map_or(f32::MAX, |height| space.local().local(Point::default().at(height)).y + 1e-5);
+    let mut bits = [UVec4::ZERO; 128];
+    for part in (0..faded.0.len().min(128 * bits.len())).filter(|&part| faded.0[part]) {
+        bits[part / 128][part / 32 % 4] |= 1 << (part % 32);
+    }
     for (pass, handle) in Pass::ALL.into_iter().zip(&handles.0) {
         let (samples, opacity) = match pass {
             Pass::Search => (timeline.now() as f32, tree.opacity(zoom) * palette.veil),
             Pass::HiddenPaths => (0.0, 0.18 * palette.veil),
+            Pass::FadedBodies => (0.0, 0.02 * palette.veil.powf(1.5)),
             _ => (0.0, 1.0),
         };
         let is_weighted = matches!(pass, Pass::Outlines | Pass::Gates | Pass::MidAirGates);
@@ -162,6 +184,8 @@ fn tune_materials(
             },
             samples,
             opacity,
+            cut,
+            faded: bits,
             pass,
         };
         if materials.get(handle) != Some(&tuned)
@@ -172,18 +196,24 @@ fn tune_materials(
     }
 }
 
-fn hide_layers(layers: Res<Layers>, warm_up: Res<WarmUp>, mut drawn: Query<(&Pass, &mut Visibility)>) {
+fn hide_layers(
+    layers: Res<Layers>,
+    warm_up: Res<WarmUp>,
+    faded: Res<Faded>,
+    mut drawn: Query<(&Pass, &mut Visibility)>,
+) {
     for (pass, mut visibility) in &mut drawn {
         let layer = match pass {
             Pass::Ground | Pass::Border | Pass::Cut | Pass::SelectedCell => continue,
-            Pass::Solids | Pass::Outlines => Layer::Obstacles,
+            Pass::Solids | Pass::Bodies | Pass::FadedBodies | Pass::Outlines => Layer::Obstacles,
             Pass::PathCells => Layer::PathCells,
             Pass::Gates => Layer::Gates,
             Pass::MidAirGates => Layer::MidAirGates,
             Pass::Search => Layer::Search,
-            Pass::HiddenPaths | Pass::Paths => Layer::Paths,
+            Pass::CrossedGates | Pass::HiddenPaths | Pass::Paths => Layer::Paths,
         };
-        let is_shown = layers.shows(layer) && !warm_up.0;
+        let is_shown =
+            layers.shows(layer) && !warm_up.0 && (*pass != Pass::FadedBodies || faded.0.contains(&true));
         visibility.set_if_neq(if is_shown { Visibility::Inherited } else { Visibility::Hidden });
     }
 }

@@ -1,17 +1,19 @@
 //! Each run's path, the route with its options, and the gates that the focused one crosses.
 
 use bevy::prelude::*;
-use bevy_egui::egui::Color32;
 
+use super::gates::GateArtist;
 use super::sketch::{LineStyle, Sketch, tint};
 use super::{Canvas, Pass};
 use crate::geometry::{Point, Position};
 use crate::routing::Path;
-use crate::scene::view::Projection;
-use crate::viewer::model::focus::{Focus, FocusedPath, Measured, Remark};
-use crate::viewer::model::look::{Layers, Viewpoint};
-use crate::viewer::model::runs::{Routes, Runs, Shown};
+use crate::scene::view::Layer;
+use crate::viewer::model::runs::focused_path::{FocusedPath, Measured, Remark};
+use crate::viewer::model::runs::options::DistinctOptions;
+use crate::viewer::model::runs::rows::{Routes, Runs, Shown};
 use crate::viewer::model::scenery::Scenery;
+use crate::viewer::model::view::focus::Focus;
+use crate::viewer::model::view::look::{Layers, Slice, Viewpoint};
 use crate::viewer::theme::{Palette, Theme};
 
 /// The distance on screen between paths that would otherwise lie on one another, in points.
@@ -23,22 +25,29 @@ const PROBES: u8 = 24;
 
 pub(super) fn draw(
     scenery: Option<Res<Scenery>>,
-    (runs, routes): (Runs, Routes),
+    (runs, routes, distinct): (Runs, Routes, Res<DistinctOptions>),
     (focus, focused): (Res<Focus>, Res<FocusedPath>),
-    (theme, layers, viewpoint): (Res<Theme>, Res<Layers>, Res<Viewpoint>),
+    (theme, layers, viewpoint, slice): (Res<Theme>, Res<Layers>, Res<Viewpoint>, Res<Slice>),
     mut canvas: Canvas,
 ) {
     canvas.clear();
     let Some(scenery) = scenery else { return };
     let (palette, mut sketch) = (theme.palette(), canvas.sketch());
-    let from_above = viewpoint.projection() == Projection::Top;
-    if let Some(measured) = focused.as_ref().as_ref().filter(|_| scenery.slice.is_none()) {
-        crossed_gates(measured, &scenery, &layers, (palette, from_above), &mut sketch);
+    let (artist, mut gates) = (GateArtist::new(&scenery, palette, *viewpoint, *slice), canvas.sketch());
+    if let Some(measured) =
+        focused.as_ref().as_ref().filter(|_| scenery.slice.is_none() && layers.shows(Layer::Gates))
+    {
+        crossed_gates(measured, &artist, palette, &mut gates);
     }
-    // Options share long stretches, where many would add up to a line as strong as the route's.
-    let opacity = (0.7 / routes.options().len() as f32).sqrt().min(0.5) * 0.6 * palette.veil;
-    for option in routes.options().iter().filter(|_| *focus == Focus::Route) {
-        sketch.polyline(&option.points, LineStyle::new(palette.text, opacity, 1.5));
+    if let Some(route) = routes.current().filter(|route| route.path.is_none() && *focus == Focus::Route) {
+        for (gate, at) in route.tight_places().filter_map(|place| Some((place.gate?, place.at))) {
+            artist.bold(&route.router().passages().gates()[gate], at.z, palette.danger, &mut gates);
+        }
+    }
+    canvas.put(gates, &[Pass::CrossedGates]);
+    let options = distinct.0.iter().filter_map(|&index| routes.options().get(index));
+    for option in options.filter(|_| *focus == Focus::Route && distinct.0.len() > 1) {
+        sketch.polyline(&option.points, LineStyle::new(palette.text, 0.25 * palette.veil, 1.3));
     }
     if let Some((route, path)) = routes.current().and_then(|route| Some((route, route.path.as_ref()?))) {
         let colour = tint(palette.of(Focus::Route), 0.2 * palette.veil.sqrt());
@@ -56,7 +65,8 @@ pub(super) fn draw(
         if let Some(rough) = shown.refined.as_ref().and(shown.path.as_ref()) {
             sketch.polyline(&rough.points, LineStyle::new(colour, 0.9, 1.5).dashed(6.0));
         }
-        let width = if row == *focus && row != Focus::Route { 3.8 } else { 2.4 };
+        let width =
+            if row == *focus && (row != Focus::Route || scenery.world().is_spatial()) { 3.8 } else { 2.4 };
         if row != Focus::Route {
             sketch.polyline(points, LineStyle::new(palette.backdrop, 0.8, width + 2.0).shifted(LANE * lane));
         }
@@ -105,33 +115,16 @@ fn ribbon(points: &[Position], radius: f64, tint: [u8; 4], sketch: &mut Sketch) 
     }
 }
 
-/// They are drawn in no path's colour, so that they are not taken for part of one.
-fn crossed_gates(
-    measured: &Measured,
-    scenery: &Scenery,
-    layers: &Layers,
-    (palette, from_above): (&Palette, bool),
-    sketch: &mut Sketch,
-) {
-    for (crossing, remark) in &measured.remarks {
+/// Every one is bold, in the colour of its width unless something is wrong with it.
+fn crossed_gates(measured: &Measured, artist: &GateArtist, palette: &Palette, sketch: &mut Sketch) {
+    for crossing in &measured.path.crossings {
         let gate = &measured.passages.gates()[crossing.gate];
-        let Some(mut face) = scenery.gate_face(gate).filter(|_| layers.shows_gate(gate)) else { continue };
-        let colour: Color32 = match remark {
-            Remark::Violation => palette.danger,
-            Remark::Tight => palette.warning,
-            Remark::Narrowest => palette.strong,
+        let colour = match measured.remarks.iter().find(|(remarked, _)| remarked.gate == crossing.gate) {
+            Some((_, Remark::Violation)) => palette.danger,
+            Some((_, Remark::Tight)) => palette.warning,
+            _ => artist.colour_of(gate),
         };
-        if from_above {
-            let style = LineStyle::new(colour, 0.9, 2.4);
-            sketch.line(face[0], face[1], if gate.is_ground() { style } else { style.dashed(7.0) });
-        } else {
-            // A sealed gate can be crossed below its foot.
-            let foot = face[0].z.min(crossing.at.z);
-            (face[0].z, face[1].z) = (foot, foot);
-            sketch.face(face, [tint(colour, 0.03 * palette.veil); 4]);
-            sketch
-                .polyline(&[face[0], face[1], face[2], face[3], face[0]], LineStyle::new(colour, 0.45, 1.0));
-        }
+        artist.bold(gate, crossing.at.z, colour, sketch);
     }
 }
 

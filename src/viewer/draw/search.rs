@@ -14,11 +14,11 @@ use crate::scene::Planner;
 use crate::scene::view::Layer;
 use crate::viewer::app::WarmUp;
 use crate::viewer::camera::LocalSpace;
-use crate::viewer::model::activity::Activity;
-use crate::viewer::model::focus::Focus;
-use crate::viewer::model::look::Layers;
-use crate::viewer::model::runs::{Moment, Run, RunStateItem, Runs};
-use crate::viewer::model::timeline::Timeline;
+use crate::viewer::model::frame::Activity;
+use crate::viewer::model::runs::rows::{Moment, Run, RunStateItem, Runs};
+use crate::viewer::model::runs::timeline::Timeline;
+use crate::viewer::model::view::focus::Focus;
+use crate::viewer::model::view::look::Layers;
 use crate::viewer::theme::Theme;
 
 const CHUNK_EDGES: usize = 1024;
@@ -27,7 +27,7 @@ const MOST_EDGES: usize = 400_000;
 /// Rewiring touches every chunk, so they take turns, for about this long in each frame.
 const BUDGET: Duration = Duration::from_micros(800);
 /// The share of its opacity that a search keeps once it is over, and its path is what matters.
-const FADED: f32 = 0.15;
+const FADED: f32 = 0.1;
 
 /// The edges into a run of vertices.
 #[derive(Default)]
@@ -66,7 +66,7 @@ impl<'s> Tree<'_, 's> {
         let Some(state) = self.run() else { return 0.0 };
         let samples = state.progress.map_or(0, |progress| progress.samples).min(self.timeline.now());
         let opacity =
-            (3.5 * zoom / ((samples * edges_per_vertex(state.run)) as f32 + 1.0).sqrt()).clamp(0.015, 0.35);
+            (5.0 * zoom / ((samples * edges_per_vertex(state.run)) as f32 + 1.0).sqrt()).clamp(0.02, 0.6);
         let is_solved = state.outcome.shown.moment == Moment::Final && state.outcome.shown.path.is_some();
         if is_solved && self.layers.shows(Layer::Paths) { FADED * opacity } else { opacity }
     }
@@ -108,7 +108,7 @@ pub(super) fn draw(
     let deadline = (!warm_up.0).then(|| Instant::now() + BUDGET.max(share));
     // Paler than the run's path, which must stand out from it.
     let style =
-        LineStyle::new(theme.palette().of(*tree.focus).lerp_to_gamma(theme.palette().weak, 0.6), 1.0, 1.0);
+        LineStyle::new(theme.palette().of(*tree.focus).lerp_to_gamma(theme.palette().weak, 0.4), 1.0, 1.0);
     let size = CHUNK_EDGES / edges_per_vertex(run);
     let is_complete = search.read(|search| state.catch_up(search, size, style, deadline, &mut canvas));
     activity.is_moving |= is_complete != Some(true);

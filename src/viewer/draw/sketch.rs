@@ -94,6 +94,22 @@ impl Sketch {
         self.lives.extend([ALWAYS; N]);
     }
 
+    /// A convex face of one colour, with any number of corners.
+    pub fn polygon(&mut self, corners: &[Position], tint: Tint) {
+        corners[1..].windows(2).for_each(|pair| self.face([corners[0], pair[0], pair[1]], [tint; 3]));
+    }
+
+    /// A face of the part of a volume's solid that has this index.
+    pub fn part_face(&mut self, corners: [Position; 3], tint: Tint, part: usize) {
+        self.face(corners, [tint; 3]);
+        self.lives.iter_mut().rev().take(3).for_each(|life| life[0] = part as f32);
+    }
+
+    pub fn outline(&mut self, corners: &[Position], style: LineStyle) {
+        self.polyline(corners, style);
+        self.line(corners[corners.len() - 1], corners[0], style);
+    }
+
     pub fn line(&mut self, from: Position, to: Position, style: LineStyle) {
         let (from, to) = (self.space.local(from).to_array(), self.space.local(to).to_array());
         let (half, dash) = (style.width / 2.0, style.dash);

@@ -1,4 +1,4 @@
-//! The ground, the cells, the obstacles and the gates.
+//! The ground, the cells, and obstacles that stand on the ground.
 
 use bevy::prelude::*;
 
@@ -6,8 +6,10 @@ use super::sketch::{LineStyle, Sketch, tint};
 use super::{Canvas, Pass};
 use crate::geometry::Point;
 use crate::scene::view::{Layer, Projection};
-use crate::viewer::model::look::{Layers, Viewpoint};
+use crate::viewer::model::document::Document;
 use crate::viewer::model::scenery::Scenery;
+use crate::viewer::model::scenery::bodies::Bodies;
+use crate::viewer::model::view::look::{Layers, Viewpoint};
 use crate::viewer::theme::{Palette, Theme};
 
 /// The way to the light, on the ground.
@@ -16,6 +18,7 @@ const LIGHT: Point = Point::new(-0.8, -0.6);
 pub(super) fn draw(
     scenery: Option<Res<Scenery>>,
     (theme, layers, viewpoint): (Res<Theme>, Res<Layers>, Res<Viewpoint>),
+    (document, bodies): (Res<Document>, Option<Res<Bodies>>),
     mut canvas: Canvas,
 ) {
     canvas.clear();
@@ -23,17 +26,22 @@ pub(super) fn draw(
     let (cells, from_above) = (layers.shows(Layer::Cells), viewpoint.projection() == Projection::Top);
     let weight = stroke_weight(scenery, 1.0);
     let artist = Artist { scenery, palette: theme.palette(), cells, from_above, weight };
-    for pass in
-        [Pass::Ground, Pass::Border, Pass::Solids, Pass::Outlines, Pass::Cut, Pass::Gates, Pass::MidAirGates]
-    {
+    for pass in [Pass::Ground, Pass::Border, Pass::Solids, Pass::Outlines, Pass::Cut] {
         let mut sketch = canvas.sketch();
         match pass {
             Pass::Ground => artist.ground(&mut sketch),
-            Pass::Border => artist.frame(&mut sketch, 0.0, LineStyle::new(artist.palette.weak, 0.7, 1.2)),
-            Pass::Solids => artist.solids(&mut sketch),
+            Pass::Border => artist.frame(
+                &mut sketch,
+                scenery.world().ground,
+                LineStyle::new(artist.palette.weak, 0.7, 1.2),
+            ),
+            Pass::Solids | Pass::Outlines if bodies.is_some() => {}
+            Pass::Solids => {
+                artist.solids(&mut sketch);
+                artist.unknown(&mut sketch, &document.scene().unseen.0);
+            }
             Pass::Outlines => artist.outlines(&mut sketch),
-            Pass::Cut => artist.cut(&mut sketch),
-            _ => artist.gates(&mut sketch, pass == Pass::Gates),
+            _ => artist.cut(&mut sketch),
         }
         canvas.put(sketch, &[pass]);
     }
@@ -55,7 +63,8 @@ struct Artist<'a> {
 
 impl Artist<'_> {
     fn ground(&self, sketch: &mut Sketch) {
-        let corners = self.scenery.world().bounds.corners().map(|corner| corner.at(0.0));
+        let corners =
+            self.scenery.world().bounds.corners().map(|corner| corner.at(self.scenery.world().ground));
         sketch.face(corners, [tint(self.palette.ground, 1.0); 4]);
         if self.scenery.slice.is_none() {
             self.cells(sketch, 1.0);
@@ -81,13 +90,14 @@ impl Artist<'_> {
             self.cells(sketch, 0.92);
             self.frame(sketch, height, LineStyle::new(self.palette.text, 0.8, 1.2));
         } else if let Some((floor, ceiling)) = self.scenery.world().altitude.filter(|_| !self.from_above) {
-            let style = LineStyle::new(self.palette.weak, 0.18 * self.palette.veil, 1.0);
+            let style = LineStyle::new(self.palette.weak, 0.1 * self.palette.veil, 1.0);
             self.frame(sketch, ceiling, style);
-            if floor > 0.0 {
+            let ground = self.scenery.world().ground;
+            if floor > ground {
                 self.frame(sketch, floor, style);
             }
             for corner in self.scenery.world().bounds.corners() {
-                sketch.line(corner.at(0.0), corner.at(ceiling), style);
+                sketch.line(corner.at(ground), corner.at(ceiling), style);
             }
         }
     }
@@ -108,11 +118,21 @@ impl Artist<'_> {
         }
     }
 
+    /// It is blocked like a wall, so it is painted on the roofs.
+    fn unknown(&self, sketch: &mut Sketch, patches: &[[Point; 4]]) {
+        let (bounds, height) = (self.scenery.world().bounds, 1.02 * self.scenery.obstacles.cap);
+        for patch in patches {
+            sketch.face(
+                patch.map(|corner| bounds.clamp(corner).at(height)),
+                [tint(self.palette.unknown, 1.0); 4],
+            );
+        }
+    }
+
     fn outlines(&self, sketch: &mut Sketch) {
         let (solid, colour) = (&self.scenery.obstacles, self.palette.outline);
         let rim = LineStyle::new(colour, 0.7 * self.weight, self.weight);
         let is_sparse = solid.walls.len() < 500 && !self.from_above;
-        let shows_excess = is_sparse && self.scenery.world().is_spatial() && self.scenery.slice.is_none();
         for wall in solid.walls.iter().filter(|wall| wall.bottom < solid.cap) {
             let [foot, _, far, near] = wall.corners(wall.bottom, wall.top.min(solid.cap));
             sketch.line(near, far, rim);
@@ -123,34 +143,6 @@ impl Artist<'_> {
                     LineStyle::new(self.palette.shade.lerp_to_gamma(self.palette.roof, 0.4), 0.8, 1.0),
                 );
             }
-            // What stands above the ceiling blocks nothing more, so it is only hinted at.
-            if shows_excess && wall.top > solid.cap && wall.top.is_finite() {
-                let corners = wall.corners(solid.cap, wall.top);
-                sketch.face(corners, [tint(self.palette.roof, 0.02 * self.palette.veil.powi(2)); 4]);
-                sketch.line(corners[2], corners[3], LineStyle::new(colour, 0.05 * self.palette.veil, 1.0));
-            }
         }
-    }
-
-    /// A ground gate is a solid line with a curtain that fades upward; a mid-air gate is a dashed line at its foot.
-    fn gates(&self, sketch: &mut Sketch, on_ground: bool) {
-        let (scenery, weight) = (self.scenery, self.weight);
-        let mut lines = Vec::new();
-        for gate in scenery.passages.gates().iter().filter(|gate| gate.is_ground() == on_ground) {
-            let Some(face) = scenery.gate_face(gate) else { continue };
-            let colour = self.palette.width(scenery.width_share(gate.width));
-            if !self.from_above && scenery.slice.is_none() {
-                let (foot, head) = if on_ground { (0.09, 0.0) } else { (0.03, 0.0) };
-                let [foot, head] =
-                    [foot, head].map(|opacity| tint(colour, opacity * weight * self.palette.veil));
-                sketch.face(face, [foot, foot, head, head]);
-            }
-            let style = match on_ground {
-                true => LineStyle::new(colour, 0.9, 1.7 * weight),
-                false => LineStyle::new(colour, 0.7 * weight, 1.2 * weight).dashed(7.0),
-            };
-            lines.push((face[0], face[1], style));
-        }
-        lines.into_iter().for_each(|(from, to, style)| sketch.line(from, to, style));
     }
 }

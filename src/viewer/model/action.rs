@@ -1,9 +1,11 @@
 //! What a menu, a toolbar or a shortcut can ask for. Each feature reads the actions that concern it.
 
+use std::path::PathBuf;
+
 use bevy::prelude::*;
 
-use super::file_task::FileTask;
-use super::selection::Tool;
+use crate::error::{Result, ensure};
+use crate::files;
 use crate::scene::view::Projection;
 
 pub(super) fn plugin(app: &mut App) {
@@ -36,4 +38,72 @@ pub(in crate::viewer) enum Action {
     ToTheEnd,
     CancelWork,
     ResumeWork,
+}
+
+/// What the primary button does in the view.
+#[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::viewer) enum Tool {
+    #[default]
+    Select,
+    Box,
+    Cylinder,
+    Footprint,
+}
+
+/// What is done with a file that the user names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::viewer) enum FileTask {
+    Open,
+    SaveAs,
+    Picture,
+    Path,
+    Mission,
+    Graph,
+    Plot,
+}
+
+impl FileTask {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Open => "Open a scene or a map",
+            Self::SaveAs => "Save the scene",
+            Self::Picture => "Export the scene as a figure",
+            Self::Path => "Export the path",
+            Self::Mission => "Export a mission",
+            Self::Graph => "Export the search graph",
+            Self::Plot => "Export the plot",
+        }
+    }
+
+    /// The first is added to a name that has none.
+    pub fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::Open => crate::scene::import::EXTENSIONS,
+            Self::SaveAs => &["ron"],
+            Self::Picture => &["png", "svg"],
+            Self::Path => &["csv", "json", "geojson"],
+            Self::Mission => &["plan", "waypoints", "kml"],
+            Self::Graph => &["json"],
+            Self::Plot => &["svg", "png", "csv"],
+        }
+    }
+
+    /// The files that suit it, in a few words.
+    pub fn kinds(self) -> String {
+        match self {
+            Self::Open => "a scene or a map".into(),
+            _ => format!(".{}", self.extensions().join(", .")),
+        }
+    }
+
+    /// The name of a file to write, with its extension.
+    pub fn completed(self, mut path: PathBuf) -> Result<PathBuf> {
+        let allowed = self.extensions();
+        if path.extension().is_none() {
+            path.set_extension(allowed[0]);
+        }
+        let fits = allowed.contains(&files::extension(&path).as_str());
+        ensure!(fits, "{}: the name must end in .{}", path.display(), allowed.join(" or ."));
+        Ok(path)
+    }
 }

@@ -2,24 +2,20 @@
 
 use bevy::prelude::*;
 
-use super::Step;
 use super::action::Action;
-use super::dialog::Notices;
 use super::document::Document;
-use super::edit::{Edit, runs_of, tidy};
-use super::focus::Focus;
-use super::selection::{PointerHeld, Selection};
+use super::document::edit::{Edit, End, runs_of, tidy};
+use super::document::placement::shifted;
+use super::frame::{Dragging, PointerHeld, Step};
+use super::notices::Notices;
+use super::view::focus::Focus;
+use super::view::selection::Selection;
 use crate::geometry::Point;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_message::<Edit>()
-        .init_resource::<Dragging>()
         .add_systems(Update, (edit_selection, apply, travel, end_step).chain().in_set(Step::Edit));
 }
-
-/// Whether the pointer is changing the scene, so that another edit will follow soon.
-#[derive(Resource, Default, PartialEq)]
-pub(in crate::viewer) struct Dragging(pub bool);
 
 fn edit_selection(
     mut actions: MessageReader<Action>,
@@ -33,8 +29,14 @@ fn edit_selection(
     match wanted {
         Some(Action::Duplicate) => {
             let step = tidy(scene.bounds.diagonal() / 60.0, scene.bounds);
-            let copy = |&index: &usize| scene.obstacles[index].reshaped(|at| at + Point::new(step, -step));
+            let copy = |&index: &usize| shifted(&scene.obstacles[index], Point::new(step, -step));
             edits.write(Edit::AddObstacles(selected.iter().map(copy).collect()));
+        }
+        Some(_)
+            if let Selection::End(End::Stop(index)) = *selection
+                && index < scene.stops.len() =>
+        {
+            edits.write(Edit::SetStops([&scene.stops[..index], &scene.stops[index + 1..]].concat()));
         }
         Some(_) => _ = edits.write(Edit::DeleteObstacles(selected.to_vec())),
         None => {}
@@ -51,8 +53,8 @@ fn apply(
 ) {
     for edit in edits.read() {
         let scene = document.scene();
-        let (obstacles, runs, had_route) =
-            (scene.obstacles.len(), runs_of(scene).len(), scene.route.is_some());
+        let (obstacles, stops, runs, had_route) =
+            (scene.obstacles.len(), scene.stops.len(), runs_of(scene).len(), scene.route.is_some());
         if notices.report(document.edit(edit.clone())).is_none() {
             continue;
         }
@@ -67,6 +69,11 @@ fn apply(
                 *focus = Focus::Run(index - 1)
             }
             (Edit::SetRoute(Some(_)), _) if !had_route => *focus = Focus::Route,
+            (Edit::SetStops(now), _) if now.len() != stops => {
+                let last = now.len().checked_sub(1).filter(|_| now.len() > stops);
+                (*focus, *selection) =
+                    (Focus::Route, last.map(End::Stop).map_or(Selection::Nothing, Selection::End));
+            }
             _ => {}
         }
     }

@@ -2,16 +2,20 @@
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
-use bevy::prelude::{InMut, Local, MessageWriter, Res, ResMut};
+use bevy::prelude::{InMut, Local, MessageWriter, Res, ResMut, UVec2};
 use bevy_egui::egui::text::{CCursor, CCursorRange};
 use bevy_egui::egui::{Button, Frame, Id, Key, ScrollArea, TextEdit, Ui};
 
 use super::dialogs::{buttons_ui, error_ui};
-use super::widgets::hint;
+use super::widgets::{fields, hint, number, row};
 use crate::files;
-use crate::viewer::model::dialog::{Dialog, Notices};
-use crate::viewer::model::document::{Document, Origin};
-use crate::viewer::model::file_task::{Browse, FileChosen, FileTask};
+use crate::viewer::figure::{FigureSize, SIDES};
+use crate::viewer::model::action::FileTask;
+use crate::viewer::model::document::Document;
+use crate::viewer::model::document::origin::Origin;
+use crate::viewer::model::files::choosing::{Browse, FileChosen};
+use crate::viewer::model::files::dialog::Dialog;
+use crate::viewer::model::notices::Notices;
 
 /// The state of the file dialog.
 #[derive(Default)]
@@ -30,6 +34,7 @@ pub(super) fn dialog(
     mut dialog: ResMut<Dialog>,
     (document, notices): (Res<Document>, Res<Notices>),
     (mut chosen, mut browse): (MessageWriter<FileChosen>, MessageWriter<Browse>),
+    mut size: ResMut<FigureSize>,
     mut chooser: Local<Chooser>,
 ) {
     let Dialog::File(task) = *dialog else { return };
@@ -38,6 +43,17 @@ pub(super) fn dialog(
         hint(
             ui,
             "Scenes, ROS maps, GeoJSON buildings and Moving AI grids. A file can also be dropped on the window.",
+        );
+    }
+    if matches!(task, FileTask::Picture | FileTask::Plot) {
+        let UVec2 { x, y } = &mut size.0;
+        let sides = [x, y].map(|side| number(side, 4.0, SIDES).suffix(" px"));
+        row(ui, "Size", "Its width and height. Text and lines grow with it", |ui| fields(ui, sides));
+    }
+    if task == FileTask::Picture {
+        hint(
+            ui,
+            "A .png is the view as it stands, without the panels. An .svg is a top view. Both name every run.",
         );
     }
     error_ui(ui, &notices);
@@ -55,7 +71,7 @@ impl Chooser {
     fn ui(&mut self, ui: &mut Ui, task: FileTask, origin: &Origin) -> (PathBuf, bool) {
         let (field_id, pass) = (Id::new("file path"), ui.ctx().cumulative_pass_nr());
         if self.shown.replace((task, pass)) != Some((task, pass.wrapping_sub(1))) {
-            let (folder, name) = task.suggestion(origin);
+            let (folder, name) = origin.suggestion(task);
             (self.typed, self.listing, self.is_ready) =
                 (folder.join(name).display().to_string(), None, false);
         }
@@ -65,7 +81,6 @@ impl Chooser {
         } else if !std::mem::replace(&mut self.is_ready, true) {
             self.select(ui, field_id, 0);
         }
-        ui.heading(task.title());
         let label = ui.weak(format!("Path ({})", task.kinds()));
         let field = TextEdit::singleline(&mut self.typed).id(field_id).desired_width(f32::INFINITY).margin(5);
         let field = ui.add(field).labelled_by(label.id);
@@ -99,7 +114,9 @@ impl Chooser {
         let (mut picked, line) = (None, ui.spacing().interact_size.y);
         Frame::new().fill(ui.visuals().extreme_bg_color).inner_margin(4).corner_radius(4).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 0.0;
-            let height = (ui.ctx().viewport_rect().height() - 260.0).clamp(40.0, 220.0);
+            let height = (ui.ctx().viewport_rect().height()
+                - if task == FileTask::Mission { 520.0 } else { 340.0 })
+            .clamp(40.0, 220.0);
             let area =
                 ScrollArea::vertical().auto_shrink(false).max_height(height).min_scrolled_height(height);
             area.id_salt(folder).show_rows(ui, line, names.len(), |ui, rows| {

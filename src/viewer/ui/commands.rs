@@ -5,10 +5,11 @@ use bevy::prelude::{InMut, MessageWriter, Res};
 use bevy_egui::egui::{Button, Key, KeyboardShortcut, Modifiers, Response, Ui};
 
 use crate::scene::view::Projection;
-use crate::viewer::model::action::Action;
+use crate::viewer::model::action::{Action, FileTask, Tool};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::file_task::FileTask;
-use crate::viewer::model::selection::{Selection, Tool};
+use crate::viewer::model::document::edit::End;
+use crate::viewer::model::runs::rows::Routes;
+use crate::viewer::model::view::selection::Selection;
 
 #[derive(Clone, Copy)]
 pub(super) struct Command {
@@ -31,7 +32,7 @@ pub(super) const FILE: [Command; 7] = [
     command("Import options…", (CTRL, Key::I), Action::ChooseImportOptions),
     command("Save", (CTRL, Key::S), Action::Save),
     command("Save as…", (CTRL_SHIFT, Key::S), Action::ChooseFile(FileTask::SaveAs)),
-    command("Save a picture…", (CTRL, Key::P), Action::ChooseFile(FileTask::Picture)),
+    command("Save a figure…", (CTRL, Key::P), Action::ChooseFile(FileTask::Picture)),
     command("Quit", (CTRL, Key::Q), Action::Quit),
 ];
 
@@ -89,22 +90,25 @@ impl Command {
 
 /// Offers commands, and carries them out.
 #[derive(SystemParam)]
-pub(super) struct Controls<'w> {
+pub(super) struct Controls<'w, 's> {
     pub actions: MessageWriter<'w, Action>,
     document: Res<'w, Document>,
     selection: Res<'w, Selection>,
+    routes: Routes<'w, 's>,
 }
 
-impl Controls<'_> {
+impl Controls<'_, '_> {
     /// Whether there is anything for it to do.
     pub fn can(&self, action: Action) -> bool {
         match action {
             Action::Undo => self.document.can_undo(),
             Action::Redo => self.document.can_redo(),
+            Action::Delete if matches!(*self.selection, Selection::End(End::Stop(_))) => true,
             Action::Duplicate | Action::Delete => !self.selection.obstacles().is_empty(),
             Action::ChooseImportOptions => self.document.origin.map().is_some(),
             Action::ChooseFile(FileTask::Mission) => {
-                self.document.scene().geo_origin.and(self.document.scene().route).is_some()
+                self.document.scene().geo_origin.is_some()
+                    && self.routes.current().is_some_and(|route| route.path.is_some())
             }
             _ => true,
         }

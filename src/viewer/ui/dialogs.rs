@@ -7,27 +7,29 @@ use bevy_egui::egui::{Align, Button, Context, Frame, Grid, Id, Layout, Modal, Sc
 
 use super::commands::GROUPS;
 use super::widgets::hint;
-use super::{chooser, import_options, run};
+use super::{chooser, import_options, mission, run};
 use crate::figures::counted;
-use crate::viewer::model::dialog::{Dialog, Notices};
+use crate::viewer::model::action::FileTask;
 use crate::viewer::model::document::Document;
-use crate::viewer::model::file_task::FileConfirmed;
-use crate::viewer::model::leaving::{Answer, Leave};
-use crate::viewer::model::recovery::LeftBehind;
-use crate::viewer::model::source::Source;
+use crate::viewer::model::document::source::Source;
+use crate::viewer::model::files::choosing::FileConfirmed;
+use crate::viewer::model::files::dialog::{Answer, Dialog, Leave};
+use crate::viewer::model::files::recovery::LeftBehind;
+use crate::viewer::model::notices::Notices;
 
-const GESTURES: [(&str, &str); 12] = [
+const GESTURES: [(&str, &str); 13] = [
     ("Orbit, or pan from the top", "Drag"),
     ("Pan", "Right or middle drag"),
     ("Zoom", "Wheel or pinch"),
     ("Move the start or goal", "Drag it"),
     ("Raise it", "Drag its arrow"),
+    ("Put an end or a stop on a floor", "Right-click"),
     ("Take another route", "Click its faint line"),
     ("Ask about a gate or cell", "Click it"),
     ("See the cell above a roof", "Ctrl+click"),
     ("Select several obstacles", "Shift+click"),
     ("Move the selection", "Drag it"),
-    ("Resize, turn, raise", "Drag a handle"),
+    ("Resize, turn, lift, tilt", "Drag a handle"),
     ("Larger or smaller text", "Ctrl+Plus, Ctrl+Minus"),
 ];
 
@@ -46,7 +48,13 @@ pub(super) fn show(context: &Context, world: &mut World) {
             ui.set_width(width.min(context.viewport_rect().width() - 60.0));
             match dialog {
                 Dialog::None => {}
-                Dialog::File(_) => run(world, chooser::dialog, ui),
+                Dialog::File(task) => {
+                    ui.heading(task.title());
+                    if task == FileTask::Mission {
+                        ui.scope(|ui| run(world, mission::form, ui));
+                    }
+                    run(world, chooser::dialog, ui);
+                }
                 Dialog::Overwrite(..) => run(world, overwrite, ui),
                 Dialog::Unsaved(_) => run(world, unsaved, ui),
                 Dialog::Import(..) => run(world, import_options::dialog, ui),
@@ -91,10 +99,25 @@ pub(super) fn scrolled(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
 fn overwrite(
     InMut(ui): InMut<Ui>,
     mut dialog: ResMut<Dialog>,
-    notices: Res<Notices>,
+    (notices, document): (Res<Notices>, Res<Document>),
     mut confirmed: MessageWriter<FileConfirmed>,
 ) {
     let Dialog::Overwrite(task, path) = dialog.clone() else { return };
+    if document.own_file() == Some(&path) {
+        ui.heading("The file has changed");
+        ui.label(format!(
+            "{} has been changed on disk since it was read. Saving over it loses those changes.",
+            document.origin.name
+        ));
+        error_ui(ui, &notices);
+        match buttons_ui(ui, ["Save as…", "Save over it", "Cancel"]) {
+            [true, ..] => *dialog = Dialog::File(FileTask::SaveAs),
+            [_, true, _] => _ = confirmed.write(FileConfirmed(task, path)),
+            [.., true] => *dialog = Dialog::None,
+            _ => {}
+        }
+        return;
+    }
     ui.heading("Replace the file?");
     ui.label(format!("{} exists already.", path.display()));
     error_ui(ui, &notices);

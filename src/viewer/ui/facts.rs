@@ -3,14 +3,14 @@
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 
-use super::widgets::{fact, figure, hint};
+use super::widgets::{fact, figure, figures, hint};
 use crate::passages::compound::CompoundCell;
 use crate::passages::explain::Gap;
 use crate::passages::{Gate, Solid};
 use crate::scene::Rule;
-use crate::viewer::model::Step;
+use crate::viewer::model::frame::Step;
 use crate::viewer::model::scenery::Scenery;
-use crate::viewer::model::selection::Selection;
+use crate::viewer::model::view::selection::Selection;
 
 /// How many gates or obstacles a list names.
 const LISTED: usize = 24;
@@ -35,10 +35,12 @@ fn compare_pair(selection: Res<Selection>, scenery: Option<Res<Scenery>>, mut pa
 }
 
 pub(super) fn gate_ui(ui: &mut Ui, scenery: &Scenery, index: usize, gate: &Gate, unit: &str) {
-    let kind = if gate.is_ground() { "Gate" } else { "Mid-air gate" };
+    let kind = if gate.is_ground() || gate.ring().is_some() { "Gate" } else { "Mid-air gate" };
     ui.strong(format!("{kind} {index}"));
     fact(ui, "Width", figure(gate.width) + unit);
-    if scenery.scene().is_spatial() {
+    if let Some(ring) = gate.ring() {
+        fact(ui, "Centre", figures(ring.centre.to_array()) + unit);
+    } else if scenery.scene().is_spatial() {
         fact(
             ui,
             "Heights",
@@ -72,16 +74,29 @@ pub(super) fn cell_ui(
     commands: &mut Commands,
 ) {
     let Some(cell) = scenery.passages.compound_cell(which) else { return };
+    let is_compound = scenery.scene().is_spatial() && !scenery.scene().is_volume();
     ui.strong(match which {
-        CompoundCell::Free(index) => format!("Cell {index}"),
-        CompoundCell::Footprint(index) => format!("Cell above {}", scenery.name_of(Solid::Obstacle(index))),
+        CompoundCell::Free(index) => {
+            format!("{} {index}", if is_compound { "Compound cell" } else { "Cell" })
+        }
+        CompoundCell::Footprint(index) => {
+            format!("Compound cell above {}", scenery.name_of(Solid::Obstacle(index)))
+        }
     });
+    if scenery.scene().is_volume() {
+        return gate_list_ui(ui, scenery, "Gates", &cell.gates, commands);
+    }
     fact(ui, "Area", figure(cell.area) + unit + if unit.is_empty() { "" } else { "²" });
     if matches!(which, CompoundCell::Free(_)) {
         gate_list_ui(ui, scenery, "Gates", &cell.gates, commands);
     }
-    if scenery.scene().is_spatial() {
-        gate_list_ui(ui, scenery, "Virtual sides", &cell.virtual_sides, commands);
+    if is_compound {
+        let is_drawn = |&gate: &usize| scenery.gate_face(&scenery.passages.gates()[gate]).is_some();
+        let (drawn, above): (Vec<_>, Vec<_>) = cell.virtual_sides.iter().copied().partition(is_drawn);
+        gate_list_ui(ui, scenery, "Virtual sides", &drawn, commands);
+        if !above.is_empty() {
+            ui.label(format!("{} more above the ceiling, where no path goes, and not drawn.", above.len()));
+        }
         hint(
             ui,
             "Its gates are its coloured walls. Its virtual sides, dashed, are the mid-air gates that hang inside it.",

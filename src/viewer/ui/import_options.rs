@@ -11,10 +11,10 @@ use super::dialogs::{buttons_ui, error_ui, scrolled};
 use super::widgets::{choice, fields, hint, name_of, number};
 use crate::scene::import::Format;
 use crate::scene::{ImportOptions, Scene, UpAxis};
-use crate::viewer::model::dialog::{Dialog, Notices};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::leaving::Leave;
-use crate::viewer::model::source::{Source, map_format};
+use crate::viewer::model::document::source::{Source, map_format};
+use crate::viewer::model::files::dialog::{Dialog, Leave};
+use crate::viewer::model::notices::Notices;
 
 const LABEL_WIDTH: f32 = 190.0;
 /// Far more than any height, tolerance or count in a map.

@@ -1,20 +1,20 @@
 //! The selection: what it is, and exact values to type.
 
 use bevy::prelude::{Commands, InMut, MessageWriter, Res};
-use bevy_egui::egui::{ScrollArea, Ui};
+use bevy_egui::egui::{Button, Ui};
 
-use super::commands::{Controls, EDIT};
+use super::commands::Controls;
 use super::facts::{self, SelectedPair};
+use super::obstacle_settings::obstacles_ui;
 use super::widgets::{fact, fields, figure, hint, number, row, section};
 use crate::geometry::Point;
 use crate::limits::COORDINATE;
-use crate::scene::{Obstacle, Scene};
+use crate::passages::compound::CompoundCell;
+use crate::scene::Scene;
 use crate::viewer::model::document::Document;
-use crate::viewer::model::edit::{Edit, End, height_range};
-use crate::viewer::model::look::drawn_height;
-use crate::viewer::model::pose::Pose;
+use crate::viewer::model::document::edit::{Edit, End, height_range};
 use crate::viewer::model::scenery::Scenery;
-use crate::viewer::model::selection::Selection;
+use crate::viewer::model::view::selection::Selection;
 
 pub(super) fn selection(
     InMut(ui): InMut<Ui>,
@@ -52,23 +52,46 @@ pub(super) fn selection(
         (&Selection::Gate(index), Some(scenery)) => {
             let Some(gate) = scenery.passages.gates().get(index) else { return };
             facts::gate_ui(ui, scenery, index, gate, unit);
-            hint(
-                ui,
-                "The circle is its disc, which nothing may enter. The dashed outline is the paper's shadow region, where both sides are convex.",
-            );
+            if gate.ring().is_none() {
+                return hint(
+                    ui,
+                    "The circle is its disc, which nothing may enter. The dashed outline is the paper's shadow region, where both sides are convex.",
+                );
+            }
+            hint(ui, "The ring is the largest ball that gets through.");
+            ui.horizontal(|ui| {
+                for (cell, _) in scenery
+                    .passages
+                    .cells()
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, cell)| cell.gates.contains(&index))
+                {
+                    if ui.button(format!("Show cell {cell}")).clicked() {
+                        commands.insert_resource(Selection::Cell(CompoundCell::Free(cell)));
+                    }
+                }
+            });
         }
         (&Selection::Cell(cell), Some(scenery)) => facts::cell_ui(ui, scenery, cell, unit, &mut commands),
         _ => {
             ui.label("A gate is a place where the free space narrows between two obstacles.");
             hint(
                 ui,
-                "Drag the start or the goal. Click an obstacle to change it, or a gate or a cell to ask about it.",
+                "Drag the start or the goal. Click an obstacle to change it, or a gate or a cell to ask about it. Right-click to put an end or a stop there.",
             );
         }
     });
 }
 
-fn point_ui(ui: &mut Ui, document: &Document, label: &str, tip: &str, point: &mut Point, least: f64) {
+pub(super) fn point_ui(
+    ui: &mut Ui,
+    document: &Document,
+    label: &str,
+    tip: &str,
+    point: &mut Point,
+    least: f64,
+) {
     let field = |value| {
         number(value, document.scene().bounds.diagonal() / 1000.0, least..=COORDINATE).suffix(document.unit())
     };
@@ -81,101 +104,47 @@ fn end_ui(ui: &mut Ui, document: &Document, scenery: Option<&Scenery>, end: End)
     let (mut place, mut height, (floor, ceiling)) = (before.ground(), before.z, height_range(scene));
     ui.strong(end.label());
     point_ui(ui, document, "Position", "x and y", &mut place, -COORDINATE);
+    if let Some(origin) = scene.geo_origin {
+        let (mut longitude, mut latitude) = origin.to_degrees(before.ground());
+        let mut degrees_ui = |label, value, most: f64| {
+            let field = number(value, 1e-5, -most..=most).custom_formatter(|value, _| format!("{value:.7}"));
+            row(ui, label, "In WGS 84", |ui| fields(ui, [field.suffix("°")])).changed()
+        };
+        if degrees_ui("Longitude", &mut longitude, 180.0) | degrees_ui("Latitude", &mut latitude, 90.0) {
+            place = origin.to_local(longitude, latitude);
+        }
+    }
     if scene.is_spatial() {
-        let field = number(&mut height, ceiling / 400.0, floor..=ceiling).suffix(document.unit());
+        let field = number(&mut height, (ceiling - floor) / 400.0, floor..=ceiling).suffix(document.unit());
         row(ui, "Height", "Within the altitude band, or for a route down to the ground", |ui| {
             fields(ui, [field])
         });
     }
     if let Some(scenery) = scenery {
-        let clearance = || figure(scenery.whole.clearance().at(before)) + document.unit();
+        let clearance = scenery.whole.clearance().at(before);
         fact(
             ui,
             "Clearance",
-            if scene.validate_end("end", before).is_ok() { clearance() } else { "none".into() },
+            if clearance > 0.0 { figure(clearance) + document.unit() } else { "none".into() },
         );
     }
-    (place.at(height) != before).then(|| Edit::MoveEnd(end, place.at(height)))
+    let reordered = if let End::Stop(index) = end { stop_ui(ui, scene, index) } else { None };
+    reordered.or_else(|| (place.at(height) != before).then(|| Edit::MoveEnd(end, place.at(height))))
 }
 
-fn obstacles_ui(
-    ui: &mut Ui,
-    document: &Document,
-    indices: &[usize],
-    controls: &mut Controls,
-) -> Option<Edit> {
-    let scene = document.scene();
-    let originals = || indices.iter().map(|&index| &scene.obstacles[index]);
-    let before = Pose::of(originals())?;
-    let turn = 180.0 - (180.0 - before.radians.to_degrees()).rem_euclid(360.0);
-    let (mut pose, mut degrees) = (before, (turn * 1e6).round() / 1e6 + 0.0);
-    point_ui(
-        ui,
-        document,
-        "Centre",
-        "x and y of the middle of the box around it",
-        &mut pose.centre,
-        -COORDINATE,
-    );
-    let least = scene.bounds.diagonal() * 1e-5;
-    point_ui(ui, document, "Size", "Along its first side, and across", &mut pose.size, least);
-    let field = number(&mut degrees, 0.5, -360.0..=360.0).suffix("°");
-    if row(ui, "Turn", "Its first side's angle, counter-clockwise from east", |ui| fields(ui, [field]))
-        .changed()
-    {
-        pose.radians = degrees.to_radians();
-    }
-    let mut changed: Vec<_> = originals().map(|obstacle| before.carry(obstacle, pose)).collect();
-    if scene.is_spatial() {
-        height_ui(ui, scene, &mut changed);
+fn stop_ui(ui: &mut Ui, scene: &Scene, index: usize) -> Option<Edit> {
+    let (mut stops, mut is_free) = (scene.stops.clone(), scene.stops[index].z.is_none());
+    let tip = "It is passed in flight, at whatever height suits the route";
+    if scene.is_spatial() && ui.checkbox(&mut is_free, "At any height").on_hover_text(tip).changed() {
+        stops[index].z = (!is_free).then_some(scene.band().0.midpoint(scene.band().1));
     }
     ui.horizontal(|ui| {
-        let [_, _, duplicate, delete, _] = EDIT;
-        controls.bind(duplicate, ui.button(duplicate.name), "Add a copy beside it");
-        controls.bind(delete, ui.button(delete.name), "Remove it from the scene");
-    });
-    if let [obstacle] = &mut changed[..] {
-        ui.collapsing("Corners", |ui| corners_ui(ui, document, obstacle));
-        hint(ui, "Shift-click another obstacle to see what lies between the two.");
-    }
-    (!changed.iter().eq(originals()))
-        .then(|| Edit::ReplaceObstacles(indices.iter().copied().zip(changed).collect()))
-}
-
-fn height_ui(ui: &mut Ui, scene: &Scene, obstacles: &mut [Obstacle]) {
-    let (before, ceiling) = (obstacles[0].height, drawn_height(scene));
-    let (mut is_unlimited, mut height) = (before.is_none(), before.unwrap_or(ceiling / 2.0));
-    row(ui, "Height", "A path may pass over it above this height", |ui| {
-        let toggle = ui.checkbox(&mut is_unlimited, "unlimited");
-        if is_unlimited {
-            toggle
-        } else {
-            fields(ui, [number(&mut height, ceiling / 200.0, ceiling * 1e-3..=COORDINATE)])
+        if ui.add_enabled(index > 0, Button::new("Make it earlier")).clicked() {
+            stops.swap(index - 1, index);
+        }
+        if ui.button("Remove the stop").clicked() {
+            stops.remove(index);
         }
     });
-    let height = (!is_unlimited).then_some(height);
-    if height != before {
-        obstacles.iter_mut().for_each(|obstacle| obstacle.height = height);
-    }
-}
-
-fn corners_ui(ui: &mut Ui, document: &Document, obstacle: &mut Obstacle) {
-    let (line, count) = (ui.spacing().interact_size.y, obstacle.footprint.len());
-    ScrollArea::vertical().max_height(150.0).min_scrolled_height(150.0).show_rows(
-        ui,
-        line,
-        count,
-        |ui, rows| {
-            for index in rows {
-                point_ui(
-                    ui,
-                    document,
-                    &format!("Corner {index}"),
-                    "x and y",
-                    &mut obstacle.footprint[index],
-                    -COORDINATE,
-                );
-            }
-        },
-    );
+    (stops != scene.stops).then_some(Edit::SetStops(stops))
 }

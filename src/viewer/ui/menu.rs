@@ -6,21 +6,20 @@ use bevy_egui::egui::{Align, Button, Label, Layout, MenuBar, RichText, Ui};
 use super::commands::{Controls, EDIT, FILE, VIEWS, WINDOW};
 use super::widgets::icon;
 use crate::scene::examples::EXAMPLES;
-use crate::viewer::model::action::Action;
-use crate::viewer::model::dialog::{Dialog, Notices};
+use crate::viewer::model::action::{Action, FileTask};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::file_task::FileTask;
-use crate::viewer::model::leaving::Leave;
-use crate::viewer::model::recovery::LeftBehind;
-use crate::viewer::model::source::Source;
+use crate::viewer::model::document::source::Source;
+use crate::viewer::model::files::dialog::{Dialog, Leave};
+use crate::viewer::model::files::recovery::LeftBehind;
+use crate::viewer::model::notices::Notices;
 use crate::viewer::theme::Theme;
 
 const EXPORTS: [(&str, FileTask); 5] = [
     ("Path as CSV, JSON or GeoJSON…", FileTask::Path),
     ("Mission for a drone…", FileTask::Mission),
     ("Search graph as JSON…", FileTask::Graph),
-    ("Top view as SVG…", FileTask::Svg),
-    ("Plot as CSV…", FileTask::Plot),
+    ("Scene as PNG or SVG…", FileTask::Picture),
+    ("Plot as SVG, PNG or CSV…", FileTask::Plot),
 ];
 
 pub(super) fn bar(
@@ -80,7 +79,7 @@ fn exports_ui(ui: &mut Ui, controls: &mut Controls) {
         let item = ui.add_enabled(controls.can(action), Button::new(name));
         if item
             .on_disabled_hover_text(
-                "A mission needs a scene with a place on Earth, and a route: give the robot a radius",
+                "A mission needs a scene with a place on Earth, and a route that gets through",
             )
             .clicked()
         {

@@ -1,15 +1,18 @@
 //! The controls that make a random field.
 
 use bevy::prelude::{InMut, Local, MessageWriter, Res};
-use bevy_egui::egui::{Button, Checkbox, Ui};
+use bevy_egui::egui::{Button, ComboBox, Response, Ui};
 use clap::ValueEnum;
 
 use super::widgets::{choice, fields, help_of, name_of, number, row, section};
 use crate::limits::RANDOM_OBSTACLES;
 use crate::scene::{RandomField, Scene, Shape};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::leaving::Leave;
-use crate::viewer::model::source::Source;
+use crate::viewer::model::document::source::Source;
+use crate::viewer::model::files::dialog::Leave;
+
+/// The paper's sides, hung in the air, are too far apart to make gates.
+const FLOATING_SIDES: (f64, f64) = (90.0, 200.0);
 
 /// The random field in the controls, which need not be the scene's.
 #[derive(Default)]
@@ -45,12 +48,8 @@ pub(super) fn recipe(
 /// The field to generate, if any.
 fn recipe_ui(ui: &mut Ui, document: &Document, recipe: &mut Recipe) -> Option<Source> {
     let Recipe { field, spatial, .. } = recipe;
-    let before = (field.clone(), *spatial);
-    let generate = ui.horizontal(|ui| {
-        ui.add(Checkbox::new(spatial, "Spatial")).on_hover_text("Give the obstacles heights, and plan in 3D");
-        let button = Button::new("Generate").min_size(ui.available_size());
-        ui.add(button)
-            .on_hover_text("Replace the scene with this field, or with the next seed's if it is on show")
+    row(ui, "Obstacles", "Flat, standing on the ground with heights, or floating and tilted", |ui| {
+        kind_ui(ui, field, spatial)
     });
     let tip = "How many obstacles. Past 200 the world grows, to keep their density";
     row(ui, "Count", tip, |ui| fields(ui, [number(&mut field.count, 0.5, 0..=RANDOM_OBSTACLES)]));
@@ -58,6 +57,13 @@ fn recipe_ui(ui: &mut Ui, document: &Document, recipe: &mut Recipe) -> Option<So
     ui.add_enabled_ui(*spatial, |ui| {
         range_ui(ui, "Heights", "The least and greatest height", &mut field.heights, 0.0)
     });
+    if field.floating {
+        let mut tilt = field.tilt.unwrap_or(90.0);
+        let degrees = number(&mut tilt, 0.5, 0.0..=90.0).suffix("°");
+        if row(ui, "Tilt", "The most that a body rolls and pitches", |ui| fields(ui, [degrees])).changed() {
+            field.tilt = Some(tilt);
+        }
+    }
     row(ui, "Placement", "Where obstacles tend to stand", |ui| choice(ui, &mut field.placement, name_of));
     let seed = number(&mut field.seed, 0.1, 0..=u64::from(u32::MAX));
     row(ui, "Field seed", "The same seed gives the same obstacles", |ui| fields(ui, [seed]));
@@ -66,7 +72,12 @@ fn recipe_ui(ui: &mut Ui, document: &Document, recipe: &mut Recipe) -> Option<So
         ui.spacing_mut().button_padding.x = 5.0;
         for shape in Shape::value_variants() {
             let is_used = field.shapes.contains(shape);
-            let button = ui.add(Button::new(name_of(shape)).selected(is_used)).on_hover_text(help_of(shape));
+            let button = ui
+                .add_enabled(
+                    *shape != Shape::Ell || !field.floating,
+                    Button::new(name_of(shape)).selected(is_used),
+                )
+                .on_hover_text(help_of(shape));
             // A field needs at least one shape.
             if button.clicked() && field.shapes != [*shape] {
                 let is_wanted = |other: &&Shape| field.shapes.contains(other) != (*other == shape);
@@ -76,12 +87,37 @@ fn recipe_ui(ui: &mut Ui, document: &Document, recipe: &mut Recipe) -> Option<So
     });
     let is_on_show =
         document.scene().random.as_ref() == Some(field) && document.scene().is_spatial() == *spatial;
-    // A field that holds nothing of the user's follows the controls at once.
-    let follows =
-        document.scene().random.is_some() && document.origin.file.is_none() && !document.is_modified();
-    let seed = field.seed.wrapping_add(u64::from(is_on_show && generate.inner.clicked()));
-    let is_wanted = generate.inner.clicked() || (follows && before != (field.clone(), *spatial));
-    is_wanted.then(|| Source::Random { field: RandomField { seed, ..field.clone() }, spatial: *spatial })
+    let is_wanted = ui.columns_const(|[left, right]| {
+        // It is lit while the controls differ from the scene.
+        let generate =
+            Button::new("Generate").selected(!is_on_show).min_size([left.available_width(), 22.0].into());
+        let generate =
+            left.add(generate).on_hover_text("Replace the scene with the field that the controls describe");
+        let next = right.add(Button::new("Next seed").min_size([right.available_width(), 22.0].into()));
+        let next = next.on_hover_text("Add one to the seed, and generate").clicked();
+        field.seed = field.seed.wrapping_add(next.into());
+        generate.clicked() || next
+    });
+    is_wanted.then(|| Source::Random { field: field.clone(), spatial: *spatial })
+}
+
+fn kind_ui(ui: &mut Ui, field: &mut RandomField, spatial: &mut bool) -> Response {
+    const KINDS: [(&str, (bool, bool)); 3] =
+        [("planar", (false, false)), ("standing", (true, false)), ("floating", (true, true))];
+    let mut kind = (*spatial, *spatial && field.floating);
+    let name = KINDS.iter().find(|other| other.1 == kind).map_or("", |other| other.0);
+    let list = ComboBox::from_id_salt("kind").width(ui.available_width()).selected_text(name);
+    let list = list.show_ui(ui, |ui| KINDS.map(|(name, other)| ui.selectable_value(&mut kind, other, name)));
+    if kind.1 && !field.floating && field.sides == RandomField::default().sides {
+        field.sides = FLOATING_SIDES;
+    }
+    (*spatial, field.floating) = kind;
+    field.tilt.take_if(|_| !field.floating);
+    field.shapes.retain(|&shape| shape != Shape::Ell || !field.floating);
+    if field.shapes.is_empty() {
+        field.shapes = RandomField::default().shapes;
+    }
+    list.response
 }
 
 /// Either end pushes the other along.

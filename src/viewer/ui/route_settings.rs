@@ -1,32 +1,17 @@
 //! The scene's robot, and the settings of its route.
 
 use bevy::prelude::*;
-use bevy_egui::egui::{Button, Ui};
+use bevy_egui::egui::{RichText, Ui};
 
 use super::widgets::{fact, fields, figure, hint, number, row, section};
-use crate::figures::{counted, round_below, rounded};
+use crate::figures::{brief_at_most, counted, round_below};
 use crate::limits::COORDINATE;
-use crate::routing::RouteOption;
+use crate::routing::{Route, RouteOption};
 use crate::scene::{RouteSettings, Scene};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::edit::Edit;
-use crate::viewer::model::focus::Focus;
-use crate::viewer::model::runs::Routes;
-
-/// Asks for the shortest way, with the gates of the shorter options shut. Any width above the narrowest of the option
-/// before, and up to this one's, does that, so it is a round one.
-pub(super) fn take(options: &[RouteOption], index: usize, scene: &Scene) -> Edit {
-    let shut = index.checked_sub(1).and_then(|before| options[before].narrowest);
-    let min_width = shut.map_or(0.0, |shut| {
-        let (least, most) =
-            (shut + 4.0 * scene.bounds.stand_off(), options[index].narrowest.unwrap_or(2.0 * shut));
-        (1..8)
-            .map(|digits| rounded(least.midpoint(most), digits))
-            .find(|width| (least..=most).contains(width))
-            .unwrap_or(most)
-    });
-    Edit::SetRoute(scene.route.map(|route| RouteSettings { min_width, detour: 0.0, ..route }))
-}
+use crate::viewer::model::document::edit::Edit;
+use crate::viewer::model::runs::rows::Routes;
+use crate::viewer::model::view::focus::Focus;
 
 /// A round step for a drag of one point, which gives round radii.
 fn pace(scene: &Scene) -> f64 {
@@ -64,36 +49,71 @@ pub(super) fn route(
     let (mut route, mut percent) = (before, 100.0 * before.detour);
     section(ui, "Selected route", true, |ui| {
         let length = |value| number(value, pace(scene), 0.0..=COORDINATE).suffix(unit);
-        let detour = number(&mut percent, 0.5, 0.0..=1e4).suffix("%");
-        if row(ui, "Detour", "How much longer than the shortest a way with more room may be", |ui| {
-            fields(ui, [detour])
-        })
-        .changed()
-        {
-            route.detour = percent / 100.0;
-        }
         let tip = "How far an end may be moved to a place that the robot can reach";
         row(ui, "Tolerance", tip, |ui| fields(ui, [length(&mut route.tolerance)]));
-        let tip = "Gates narrower than this are shut. Taking an option sets it";
-        row(ui, "Min. width", tip, |ui| fields(ui, [length(&mut route.min_width)]));
-        let reset =
-            ui.add_enabled(before.min_width > 0.0 || before.detour == 0.0, Button::new("Choose for me"));
-        if reset.on_hover_text("Open every gate again, and take the roomiest way within the detour").clicked()
-        {
-            route.min_width = 0.0;
-            route.detour = if before.detour > 0.0 { before.detour } else { RouteSettings::default().detour };
-        }
-        if let Some((found, path)) = routes.current().and_then(|found| Some((found, found.path.as_ref()?))) {
-            if let Some(shortest) = found.shortest.filter(|&shortest| shortest > 0.0) {
-                let excess = (100.0 * (path.length / shortest - 1.0)).max(0.0);
-                fact(ui, "Shortest", format!("{}{unit}", figure(shortest)));
-                fact(ui, "Longer by", format!("{excess:.1}%"));
+        if document.has_taken_option() {
+            ui.label("You have taken an option. It holds until the scene or the robot changes.");
+            let leave =
+                ui.button("Choose for me").on_hover_text("Take the roomiest way within the detour again");
+            edits.write_batch(leave.clicked().then_some(Edit::LeaveOption));
+        } else {
+            let detour = number(&mut percent, 0.5, 0.0..=1e4).suffix("%");
+            let tip = "How much longer than the shortest a way with more room may be";
+            if row(ui, "Detour", tip, |ui| fields(ui, [detour])).changed() {
+                route.detour = percent / 100.0;
             }
-            fact(ui, "Tight", counted(found.tight_places().count(), "place"));
+            let tip = "Gates narrower than this are shut, whatever the detour";
+            row(ui, "Min. width", tip, |ui| fields(ui, [length(&mut route.min_width)]));
         }
-        hint(ui, "The faint lines are the other options. Click one, or its dot in the plot, to take it.");
+        if let Some(found) = routes.current() {
+            facts_ui(ui, found, &routes, &document);
+            let largest = found.largest_radius.and_then(|radius| brief_at_most(radius).parse::<f64>().ok());
+            if let Some(radius) =
+                largest.filter(|radius| ui.button(format!("Use radius {radius}{unit}")).clicked())
+            {
+                route.radius = radius;
+            }
+        }
+        hint(
+            ui,
+            "The faint lines are other options. Click one, or its dot in the plot, to take it. Right-click the scene to add a stop.",
+        );
     });
     if route != before {
         edits.write(Edit::SetRoute(Some(route)));
     }
+}
+
+fn facts_ui(ui: &mut Ui, route: &Route, routes: &Routes, document: &Document) {
+    let length = |value: f64| figure(value) + document.unit();
+    let Some(path) = &route.path else {
+        if let Some(gate) = route.tight_places().next() {
+            fact(ui, "Stopped by", format!("a gap {} wide", length(gate.width)));
+        }
+        return;
+    };
+    let danger = ui.visuals().error_fg_color;
+    fact(
+        ui,
+        "Keeps radius",
+        if route.keeps_radius { "yes".into() } else { RichText::new("no").color(danger) },
+    );
+    if let Some(shortest) = route.shortest.filter(|&shortest| shortest > 0.0) {
+        let excess = (path.length / shortest - 1.0).max(0.0);
+        let causes = match (route.settings.min_width > 0.0, excess > route.settings.detour + 5e-4) {
+            _ if document.has_taken_option() => "",
+            (_, false) => "",
+            (true, true) => ", for the minimum width and the margin",
+            (false, true) => ", with the margin",
+        };
+        fact(ui, "Shortest", length(shortest));
+        fact(ui, "Longer by", format!("{:.1}%{causes}", 100.0 * excess));
+    }
+    let is_open =
+        |option: &&RouteOption| option.narrowest.is_none_or(|width| width >= route.settings.min_width);
+    if let Some(option) = routes.options().iter().find(is_open).filter(|_| document.has_taken_option()) {
+        let added = length((path.length - option.length).max(0.0));
+        fact(ui, "This option", format!("{}; keeping the margin adds {added}", length(option.length)));
+    }
+    fact(ui, "Tight", counted(route.tight_places().count(), "place"));
 }

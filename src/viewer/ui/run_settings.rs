@@ -1,15 +1,16 @@
 //! The settings of the selected run.
 
 use bevy::prelude::{InMut, MessageWriter, Res};
-use bevy_egui::egui::{TextEdit, Ui};
+use bevy_egui::egui::Ui;
 
-use super::widgets::{choice, fields, hint, name_of, number, row, section};
+use super::widgets::{choice, fields, hint, name_of, name_ui, number, row, section};
 use crate::limits;
 use crate::scene::{Detector, ObjectiveKind, Planner, Scene, Settings};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::edit::{Edit, runs_of};
-use crate::viewer::model::focus::Focus;
-use crate::viewer::model::runs::{Runs, objective_name, run_names};
+use crate::viewer::model::document::edit::{Edit, runs_of};
+use crate::viewer::model::runs::names::{objective_name, run_names};
+use crate::viewer::model::runs::rows::Runs;
+use crate::viewer::model::view::focus::Focus;
 
 pub(super) fn settings(
     InMut(ui): InMut<Ui>,
@@ -22,7 +23,7 @@ pub(super) fn settings(
     let Some((index, before)) = focus.run().and_then(|index| Some((index, all.get(index)?))) else { return };
     let mut run = before.clone();
     section(ui, "Selected run", true, |ui| {
-        name_ui(ui, &mut run, &run_names(&all)[index]);
+        name_ui(ui, &mut run.name, &run_names(&all)[index], "A label for the table and the plots");
         query_ui(ui, scene, document.unit(), &mut run);
     });
     if run.planner != Planner::Cells {
@@ -30,7 +31,10 @@ pub(super) fn settings(
             runs.at(index).and_then(|state| state.progress).map_or(0, |progress| progress.sample_budget);
         section(ui, "Sampling", true, |ui| sampling_ui(ui, scene, budget, &mut run));
     }
-    section(ui, "Gate detection", false, |ui| detection_ui(ui, scene, &mut run));
+    // A volume has one way of finding gates. What a file has set stays in reach, so that it can be put right.
+    if !scene.is_volume() || run.detection() != Default::default() {
+        section(ui, "Gate detection", false, |ui| detection_ui(ui, scene, &mut run));
+    }
     if run != *before {
         edits.write(Edit::SetRun(index, run));
     }
@@ -93,20 +97,6 @@ fn query_ui(ui: &mut Ui, scene: &Scene, unit: &str, run: &mut Settings) {
             "The paper's literal method: its detection, open gates, scalar costs, one label a node, uniform samples",
         );
     });
-}
-
-/// The name is taken when the field is left, so that typing it is one edit.
-fn name_ui(ui: &mut Ui, run: &mut Settings, usual: &str) {
-    let id = ui.id().with("name");
-    let mut name =
-        ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| run.name.clone().unwrap_or_default());
-    let field = TextEdit::singleline(&mut name).hint_text(usual).desired_width(f32::INFINITY);
-    let response = row(ui, "Name", "A label for the table and the plots", |ui| ui.add(field));
-    if response.lost_focus() {
-        run.name = Some(name.trim().to_owned()).filter(|name| !name.is_empty());
-    } else if response.has_focus() {
-        ui.data_mut(|data| data.insert_temp(id, name));
-    }
 }
 
 fn sampling_ui(ui: &mut Ui, scene: &Scene, budget: usize, run: &mut Settings) {

@@ -3,15 +3,18 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{Button, Grid, RichText, TextWrapMode, Ui};
 
-use super::Still;
 use super::widgets::{figure, figures, icon, swatch};
+use super::{Still, Tabs};
+use crate::figures::counted;
 use crate::planning::Gap;
 use crate::scene::{ObjectiveKind, Scene, Settings};
-use crate::viewer::model::activity::Activity;
 use crate::viewer::model::document::Document;
-use crate::viewer::model::edit::{Edit, runs_of};
-use crate::viewer::model::focus::Focus;
-use crate::viewer::model::runs::{Moment, OutcomeItem, Routes, Runs, Shown, run_names};
+use crate::viewer::model::document::edit::{Edit, runs_of};
+use crate::viewer::model::frame::Activity;
+use crate::viewer::model::runs::names::run_names;
+use crate::viewer::model::runs::rows::{Moment, OutcomeItem, Routes, Runs, Shown};
+use crate::viewer::model::runs::timeline::Timeline;
+use crate::viewer::model::view::focus::Focus;
 use crate::viewer::theme::Theme;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -19,31 +22,37 @@ enum Column {
     Status,
     Length,
     Narrowest,
-    Violations,
     Clearance,
     Gap,
     Time,
 }
 
+/// A longer name is cut short, so that the last columns stay in sight.
+const NAME_WIDTH: f32 = 150.0;
+
 /// Each with room for its usual values, so that the columns stand still while the search runs.
-const COLUMNS: [(Column, &str, f32, &str); 7] = [
-    (Column::Status, "Status", 62.0, "“Unreachable” is proven; “not found” ran out of samples"),
-    (Column::Length, "Length", 46.0, "The length of the path"),
+const COLUMNS: [(Column, &str, f32, &str); 6] = [
+    (
+        Column::Status,
+        "Status",
+        60.0,
+        "“Unreachable” is proven; “not found” ran out of samples. A violation is a gate narrower than the run's minimum width. “Too close” does not keep the robot's radius",
+    ),
+    (Column::Length, "Length", 42.0, "The length of the path"),
     (
         Column::Narrowest,
         "Narrowest gates",
-        108.0,
+        98.0,
         "The widths of the three narrowest gates that the path crosses",
     ),
-    (
-        Column::Violations,
-        "Violations",
-        0.0,
-        "How many of the gates crossed are narrower than the run's minimum width",
-    ),
     (Column::Clearance, "Clearance", 0.0, "The least distance from the path to an obstacle or a wall"),
-    (Column::Gap, "Gap", 90.0, "How far the path is from the exact optimum"),
-    (Column::Time, "Time", 44.0, "The time spent planning, without finding the gates"),
+    (Column::Gap, "Gap", 62.0, "How far the path is from the exact optimum"),
+    (
+        Column::Time,
+        "Time",
+        44.0,
+        "The time spent planning up to where the timeline stands, without finding the gates",
+    ),
 ];
 
 /// What a line of the table says.
@@ -58,16 +67,15 @@ struct Row<'a> {
 
 pub(super) fn table(
     InMut(ui): InMut<Ui>,
-    (runs, routes): (Runs, Routes),
+    (runs, routes, timeline): (Runs, Routes, Res<Timeline>),
     (document, activity, theme, still): (Res<Document>, Res<Activity>, Res<Theme>, Option<Res<Still>>),
-    mut focus: ResMut<Focus>,
+    (mut focus, mut tabs): (ResMut<Focus>, ResMut<Tabs>),
     mut edits: MessageWriter<Edit>,
 ) {
     let (scene, palette) = (document.scene(), theme.palette());
     let (settings, rows) = (runs_of(scene), Focus::all(scene));
-    let (names, has_limits) = (run_names(&settings), settings.iter().any(|run| run.min_width > 0.0));
+    let names = run_names(&settings);
     let is_telling = |column| match column {
-        Column::Violations => has_limits,
         Column::Gap => !settings.is_empty(),
         Column::Time => still.is_none(),
         _ => true,
@@ -83,27 +91,24 @@ pub(super) fn table(
                 &state.outcome,
                 &activity,
                 Some(&state.run.settings),
-                state.progress.map(|so_far| so_far.seconds),
+                state.seconds_at(timeline.now()),
             ))
         }
     };
-    Grid::new(("runs", columns.len())).striped(true).spacing([10.0, 3.0]).min_col_width(10.0).show(
+    let grid = Grid::new(("runs", columns.len())).striped(true).spacing([8.0, 3.0]).min_col_width(10.0).show(
         ui,
         |ui| {
-            let first = ("Run", 128.0, "Click a run to see its search, its gates and its settings");
-            for (title, width, tip) in
-                [first].into_iter().chain(columns.iter().map(|&(_, title, width, tip)| (title, width, tip)))
-            {
+            ui.horizontal(|ui| {
+                ui.weak("Run").on_hover_text("Click a run to see its search, its gates and its settings");
+                let add = icon(ui, "+", "Add a run")
+                    .on_hover_text("Add a run like the selected one, with the next seed");
+                edits.write_batch(add.clicked().then(|| Edit::AddRun(another_run(scene, *focus))));
+            });
+            for &(_, title, width, tip) in &columns {
                 ui.horizontal(|ui| {
                     ui.set_min_width(width);
                     ui.weak(title).on_hover_text(tip);
                 });
-            }
-            if icon(ui, "+", "Add a run")
-                .on_hover_text("Add a run like the selected one, with the next seed")
-                .clicked()
-            {
-                edits.write(Edit::AddRun(another_run(scene, *focus)));
             }
             ui.end_row();
             for &which in &rows {
@@ -124,9 +129,13 @@ pub(super) fn table(
                 };
                 ui.horizontal(|ui| {
                     ui.spacing_mut().item_spacing.x = 2.0;
+                    ui.set_max_width(NAME_WIDTH);
                     swatch(ui, palette.of(which));
-                    if ui.add(Button::selectable(which == *focus, name)).on_hover_text(tip).clicked() {
+                    ui.spacing_mut().button_padding.x = 4.0;
+                    let button = ui.add(Button::selectable(which == *focus, name).truncate());
+                    if button.on_hover_text(tip).clicked() {
                         focus.set_if_neq(which);
+                        tabs.details = true;
                     }
                 });
                 let row = row_of(which);
@@ -149,6 +158,7 @@ pub(super) fn table(
             }
         },
     );
+    tabs.table_width = grid.response.rect.width();
     if let Some(Row { shown, .. }) = row_of(*focus) {
         // In a room of their own, since this one cannot be made narrower than the table in it.
         ui.scope(|ui| notes_ui(ui, shown, document.unit()));
@@ -209,14 +219,17 @@ impl<'a> Row<'a> {
         };
         Some(match column {
             Column::Status => {
-                alarming(self.state.into(), matches!(self.state, "error" | "unreachable" | "not found"))
+                match path.filter(|_| self.settings.is_some()).map_or(0, |path| path.violations) {
+                    0 => alarming(
+                        self.state.into(),
+                        matches!(self.state, "error" | "unreachable" | "not found" | "too close"),
+                    ),
+                    violations => alarming(counted(violations, "violation").into(), true),
+                }
             }
             Column::Length => (figure(path?.length) + unit).into(),
             Column::Narrowest if path?.crossings.is_empty() => "none".into(),
             Column::Narrowest => (figures(path?.narrowest(3)) + unit).into(),
-            Column::Violations => {
-                alarming(self.settings.and(path)?.violations.to_string().into(), path?.violations > 0)
-            }
             Column::Clearance => {
                 // An exact path stands off corners by a hair, which is no clearance to speak of.
                 let is_grazing = path?.clearance < 10.0 * document.scene().bounds.stand_off();

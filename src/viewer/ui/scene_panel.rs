@@ -1,7 +1,9 @@
 //! The left panel: what the scene is, and what is drawn of it.
 
-use bevy::prelude::{InMut, MessageWriter, Res, ResMut};
-use bevy_egui::egui::{Checkbox, Label, RichText, Slider, SliderClamping, TextStyle, Ui, WidgetText};
+use bevy::prelude::{DetectChangesMut, InMut, MessageWriter, Res, ResMut};
+use bevy_egui::egui::{
+    Checkbox, Frame, Label, Margin, RichText, Slider, SliderClamping, TextStyle, Ui, WidgetText,
+};
 
 use super::commands::{Controls, FILE};
 use super::widgets::{fields, hint, number, row, section};
@@ -10,16 +12,20 @@ use crate::limits::COORDINATE;
 use crate::scene::Scene;
 use crate::scene::view::Layer;
 use crate::viewer::model::document::Document;
-use crate::viewer::model::edit::{Edit, tidy};
-use crate::viewer::model::look::{Layers, Slice};
+use crate::viewer::model::document::edit::{Edit, tidy};
 use crate::viewer::model::scenery::Scenery;
+use crate::viewer::model::view::look::{Layers, SeeThrough, Slice};
 
 const LAYERS: [(Layer, &str, &str); 8] = [
-    (Layer::Obstacles, "Obstacles", "The solid. Where it is taller than the ceiling, it is only hinted at"),
+    (Layer::Obstacles, "Obstacles", "The solid. What stands on the ground is drawn up to the ceiling"),
     (Layer::Cells, "Cells", "The pieces into which the ground gates cut the free ground"),
-    (Layer::Gates, "Gates", "The narrowings that reach the ground, coloured by width"),
+    (
+        Layer::Gates,
+        "Gates",
+        "The narrowings, coloured by width. Those that the selected path crosses are bold",
+    ),
     (Layer::Search, "Search", "The selected run's tree or roadmap"),
-    (Layer::Paths, "Paths", "Each run's best path, and the gates that the selected one crosses"),
+    (Layer::Paths, "Paths", "Each run's best path, and the route"),
     (Layer::Labels, "Labels", "The widths of the narrowest gates that the selected path crosses"),
     (Layer::PathCells, "Path's cells", "The cells that the selected path passes through"),
     (Layer::MidAirGates, "Mid-air", "The gates that begin above a lower obstacle, drawn dashed"),
@@ -30,10 +36,10 @@ pub(super) fn summary(InMut(ui): InMut<Ui>, document: Res<Document>, scenery: Op
     let mut counts = vec![counted(document.scene().obstacles.len(), "obstacle")];
     if let Some(scenery) = scenery {
         counts
-            .extend([counted(scenery.widths.len(), "gate"), counted(scenery.passages.regions.count, "cell")]);
+            .extend([counted(scenery.widths.len(), "gate"), counted(scenery.passages.cell_count(), "cell")]);
     }
     let text = RichText::new(counts.join(", "));
-    section(ui, "Scene", true, |ui| {
+    Frame::new().inner_margin(Margin::symmetric(10, 2)).show(ui, |ui| {
         let whole = WidgetText::from(text.clone()).into_galley(ui, None, f32::INFINITY, TextStyle::Body);
         let text = if whole.size().x > ui.available_width() { text.small() } else { text };
         ui.horizontal(|ui| ui.add(Label::new(text).truncate()));
@@ -59,15 +65,19 @@ pub(super) fn layers(
     InMut(ui): InMut<Ui>,
     document: Res<Document>,
     mut layers: ResMut<Layers>,
-    mut slice: ResMut<Slice>,
+    (mut slice, mut see_through): (ResMut<Slice>, ResMut<SeeThrough>),
 ) {
     let scene = document.scene();
     section(ui, "Layers", true, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         ui.columns(2, |columns| {
             for (index, &(layer, name, tip)) in LAYERS.iter().enumerate() {
-                let (mut is_shown, has_any) =
-                    (layers.shows(layer), layer != Layer::MidAirGates || scene.is_spatial());
+                let mut is_shown = layers.shows(layer);
+                let has_any = match layer {
+                    Layer::MidAirGates => scene.is_spatial() && !scene.is_volume(),
+                    Layer::Cells => !scene.is_volume(),
+                    _ => true,
+                };
                 if columns[index % 2]
                     .add_enabled(has_any, Checkbox::new(&mut is_shown, name))
                     .on_hover_text(tip)
@@ -78,6 +88,12 @@ pub(super) fn layers(
                 }
             }
         });
+        if scene.is_volume() {
+            let mut fades = see_through.0;
+            ui.checkbox(&mut fades, "Fade what hides the path")
+                .on_hover_text("See into a building from any side");
+            see_through.set_if_neq(SeeThrough(fades));
+        }
         let wanted = ui
             .add_enabled_ui(scene.is_spatial(), |ui| {
                 ui.horizontal(|ui| slice_ui(ui, &document, slice.0)).inner
@@ -90,17 +106,23 @@ pub(super) fn layers(
 }
 
 fn slice_ui(ui: &mut Ui, document: &Document, slice: Option<f64>) -> Option<f64> {
-    let (ceiling, tip) =
-        (document.scene().band().1, "Cut the world at a height, and show that layer's gates and cells");
-    let (mut is_cut, mut height) = (slice.is_some(), slice.unwrap_or(rounded(ceiling / 2.0, 2)));
+    let (ground, ceiling) = (document.scene().ground, document.scene().band().1);
+    let tip = match document.scene().is_volume() {
+        true => "Cut away all that is above a height",
+        false => "Cut the world at a height, and show that layer's gates and cells",
+    };
+    let (mut is_cut, mut height) = (slice.is_some(), slice.unwrap_or(rounded(ground.midpoint(ceiling), 2)));
     ui.checkbox(&mut is_cut, "Slice").on_hover_text(tip);
     ui.spacing_mut().slider_width = ui.available_width() - 64.0;
-    let slider = Slider::new(&mut height, 0.0..=ceiling).clamping(SliderClamping::Edits).show_value(false);
+    let slider = Slider::new(&mut height, ground..=ceiling).clamping(SliderClamping::Edits).show_value(false);
     if ui.add(slider).on_hover_text(tip).changed() {
         (is_cut, height) = (true, rounded(height, 3));
     }
-    is_cut |=
-        fields(ui, [number(&mut height, ceiling / 200.0, 0.0..=ceiling).suffix(document.unit())]).changed();
+    is_cut |= fields(
+        ui,
+        [number(&mut height, (ceiling - ground) / 200.0, ground..=ceiling).suffix(document.unit())],
+    )
+    .changed();
     is_cut.then_some(height)
 }
 
@@ -123,7 +145,7 @@ fn world_ui(ui: &mut Ui, scene: &Scene, edits: &mut MessageWriter<Edit>) {
     ui.checkbox(&mut is_spatial, "Altitude band")
         .on_hover_text("Without one the scene is planar, and heights are ignored");
     if is_spatial {
-        let band = [&mut floor, &mut ceiling].map(|value| number(value, pace, 0.0..=COORDINATE));
+        let band = [&mut floor, &mut ceiling].map(|value| number(value, pace, scene.ground..=COORDINATE));
         row(ui, "Altitude", "The floor and ceiling that a path stays between", |ui| fields(ui, band));
     }
     let altitude = is_spatial.then_some((floor, ceiling));

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use bevy_egui::egui::{
     Align, Align2, Button, Color32, ComboBox, DragValue, FontId, Frame, Layout, Margin, Response, RichText,
-    Sense, Shape, Stroke, Ui, WidgetInfo, WidgetType, emath::Numeric, vec2,
+    Sense, Shape, Stroke, TextEdit, Ui, WidgetInfo, WidgetType, emath::Numeric, vec2,
 };
 use clap::ValueEnum;
 
@@ -103,6 +103,20 @@ pub(super) fn number<'a, N: Numeric>(
     field.update_while_editing(false).custom_formatter(|value, _| plain(value)).custom_parser(|text| {
         text.trim().replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
     })
+}
+
+/// The name is taken when the field is left, so that typing it is one edit.
+pub(super) fn name_ui(ui: &mut Ui, name: &mut Option<String>, usual: &str, tip: &str) {
+    let id = ui.id().with("name");
+    let mut typed =
+        ui.data_mut(|data| data.remove_temp(id)).unwrap_or_else(|| name.clone().unwrap_or_default());
+    let field = TextEdit::singleline(&mut typed).hint_text(usual).desired_width(f32::INFINITY);
+    let response = row(ui, "Name", tip, |ui| ui.add(field));
+    if response.lost_focus() {
+        *name = Some(typed.trim().to_owned()).filter(|name| !name.is_empty());
+    } else if response.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, typed));
+    }
 }
 
 /// Fields that share the rest of the line equally.

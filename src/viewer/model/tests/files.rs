@@ -3,15 +3,21 @@
 use std::fs;
 
 use super::*;
+use crate::geometry::Point;
+use crate::geometry::random::Random;
 use crate::scene::view::{Camera, Layer, Projection};
 use crate::scene::{ImportOptions, RandomField, RouteSettings, Settings};
-use crate::viewer::model::dialog::Dialog;
-use crate::viewer::model::file_task::{FileChosen, FileConfirmed, FileTask};
-use crate::viewer::model::focus::Focus;
-use crate::viewer::model::leaving::{Answer, Quitting};
-use crate::viewer::model::loading::NextImport;
-use crate::viewer::model::look::{Layers, Viewpoint};
-use crate::viewer::model::recovery::{self, LeftBehind};
+use crate::viewer::model::action::{Action, FileTask};
+use crate::viewer::model::document::placement::{as_body, shifted, with_body};
+use crate::viewer::model::files::choosing::{FileChosen, FileConfirmed};
+use crate::viewer::model::files::dialog::{Answer, Dialog, Quitting};
+use crate::viewer::model::files::loading::NextImport;
+use crate::viewer::model::files::recovery;
+use crate::viewer::model::files::recovery::LeftBehind;
+use crate::viewer::model::view::focus::Focus;
+use crate::viewer::model::view::look::{Layers, Viewpoint};
+
+const COMMENTED: &str = include_str!("../../../../tests/data/commented.ron");
 
 impl Workbench {
     fn is_quitting(&self) -> bool {
@@ -69,7 +75,8 @@ fn nothing_replaces_unsaved_edits_without_a_question() {
     fs::write(&file, DOORS.replace("(18, 3)", "(18, 3.5)")).unwrap();
     bench.finish();
     assert!(matches!(bench.get(), Dialog::Unsaved(Leave::Load(Source::Reload(_)))));
-    assert!(bench.set(Dialog::None).send(Action::Quit).send(Answer::Save).is_quitting());
+    assert!(!bench.set(Dialog::None).send(Action::Quit).send(Answer::Save).is_quitting());
+    assert!(bench.send(FileConfirmed(FileTask::SaveAs, file.clone())).is_quitting());
     assert_eq!(Scene::load(&file).unwrap().goal, edited.goal);
 }
 
@@ -83,6 +90,78 @@ fn a_changed_file_reloads_and_a_broken_one_leaves_the_scene() {
     fs::write(&file, DOORS.replace("(18, 3)", "(18, 3.5)")).unwrap();
     bench.finish();
     assert_eq!((bench.scene().goal.unwrap().y, bench.error()), (3.5, ""));
+}
+
+#[test]
+fn save_asks_whenever_the_file_is_not_the_one_that_was_read() {
+    let (_folder, file, mut bench) = on_disk(COMMENTED);
+    let broken = format!("// From the editor.\n{}", COMMENTED.replace("goal:", "goall:"));
+    fs::write(&file, &broken).unwrap();
+    bench.finish();
+    for _ in 0..2 {
+        bench.set(Dialog::None).send(move_goal(17.0, 9.0)).send(Action::Save);
+        assert_eq!(*bench.get::<Dialog>(), Dialog::Overwrite(FileTask::SaveAs, file.clone()));
+        assert_eq!(fs::read_to_string(&file).unwrap(), broken);
+    }
+    bench.send(FileConfirmed(FileTask::SaveAs, file)).send(move_goal(16.0, 9.0)).send(Action::Save);
+    assert!(!bench.is_modified() && *bench.get::<Dialog>() == Dialog::None);
+}
+
+#[test]
+fn after_any_edits_and_saves_each_obstacle_has_its_text_and_undoing_all_gives_back_the_bytes() {
+    let comments =
+        [("pillar", "concrete"), ("crate", "on wheels"), ("crate", "by tape"), ("bench", "NE leg")];
+    let folder = tempfile::tempdir().unwrap();
+    for seed in 0..60 {
+        let (file, mut random) = (folder.path().join("lab.ron"), Random::new(seed));
+        let written = if seed % 2 == 0 {
+            COMMENTED.into()
+        } else {
+            format!("\u{feff}{}", COMMENTED.replace('\n', "\r\n"))
+        };
+        fs::write(&file, &written).unwrap();
+        let mut document = Document::new(Loaded::read(&file, default()).unwrap());
+        for _ in 0..14 {
+            let scene = document.scene().clone();
+            let index = random.below(scene.obstacles.len());
+            let (obstacle, replace) =
+                (&scene.obstacles[index], |new| Edit::ReplaceObstacles(vec![(index, new)]));
+            let edit = match random.below(12) {
+                0 | 1 if scene.obstacles.len() > 1 => Edit::DeleteObstacles(vec![index]),
+                2 => Edit::AddObstacles(vec![crate::Obstacle {
+                    name: None,
+                    ..shifted(obstacle, Point::new(0.5, 0.0))
+                }]),
+                3 if obstacle.body().is_none() => {
+                    replace(obstacle.reshaped(|at| Point::new(at.x + 0.1 * at.y, at.y)))
+                }
+                4 if scene.is_spatial() => {
+                    replace(with_body(obstacle, as_body(obstacle, &scene).unwrap().turned([9.0; 3])))
+                }
+                4 | 5 => Edit::SetAltitude(Some((0.0, random.between((3.0, 6.0))))),
+                6 => Edit::AddRun(Settings::default()),
+                7 => move_goal(random.between((15.0, 19.0)), 2.0),
+                _ => replace(shifted(obstacle, Point::new(random.unit(), 0.25))),
+            };
+            match random.below(6) {
+                0 => document.undo(),
+                1 => document.redo(),
+                _ => document.edit(edit).unwrap(),
+            }
+            document.save(&file, default()).unwrap();
+            let text = fs::read_to_string(&file).unwrap();
+            for (name, comment) in comments {
+                let is_there = document.scene().obstacles.iter().any(|one| one.name.as_deref() == Some(name));
+                let own = text.split("name: ").find(|entry| entry.starts_with(&format!("\"{name}")));
+                assert_eq!(own.is_some_and(|entry| entry.contains(comment)), is_there, "seed {seed}: {text}");
+            }
+        }
+        while document.can_undo() {
+            document.undo();
+        }
+        document.save(&file, default()).unwrap();
+        assert_eq!(fs::read_to_string(&file).unwrap(), written, "seed {seed}");
+    }
 }
 
 #[test]
@@ -101,8 +180,6 @@ fn exports_hold_the_selected_run_and_ask_before_replacing_a_file() {
         (FileTask::Path, "path.csv", "18"),
         (FileTask::Path, "path.json", "solved"),
         (FileTask::Graph, "graph.json", "edges"),
-        (FileTask::Svg, "top.svg", "<svg"),
-        (FileTask::Plot, "plot.csv", "\"Widest, RRT*: narrowest gate, optimum\",0.0,3.0,\n"),
     ];
     for (task, name, word) in exports {
         let file = folder.path().join(name);

@@ -2,6 +2,7 @@
 
 mod files;
 mod planning;
+mod volumes;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,14 +10,14 @@ use std::sync::Arc;
 use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
 
-use super::action::Action;
-use super::activity::{Activity, Unhurried};
-use super::dialog::Notices;
 use super::document::Document;
-use super::edit::{Edit, End};
-use super::leaving::Leave;
-use super::runs::{Routes, RunStateItem, Runs};
-use super::source::{Loaded, Source};
+use super::document::edit::{Edit, End};
+use super::document::source::{Loaded, Source};
+use super::files::dialog::Leave;
+use super::frame::{Activity, RunToEnd};
+use super::notices::Notices;
+use super::runs::rows::{Routes, RunStateItem, Runs};
+use super::runs::timeline::Timeline;
 use crate::geometry::Position;
 use crate::routing::Path as PlannedPath;
 use crate::scene::Scene;
@@ -28,6 +29,14 @@ pub const DOORS: &str = "(version: 1, bounds: (min: (0, 0), max: (20, 12)), star
         (footprint: [(9, 0), (11, 0), (11, 2.5), (9, 2.5)]),
         (footprint: [(9, 3.5), (11, 3.5), (11, 8), (9, 8)]),
         (footprint: [(9, 11), (11, 11), (11, 12), (9, 12)]),
+    ])";
+
+/// Two storeys with a hatch between them, under a roof.
+pub const STOREYS: &str = "(version: 2, bounds: (min: (0, 0), max: (10, 8)), altitude: (0, 6), resolution: 0.5,
+    start: (2, 2, 1.5), goal: (2, 2, 4.5), route: (radius: 0.2),
+    obstacles: [
+        (box: (centre: (5, 4), size: (10, 8)), holes: [[(7, 4), (9, 4), (9, 6), (7, 6)]], base: 2.8, height: 3),
+        (box: (centre: (5, 4), size: (10, 8)), base: 5.8, height: 6),
     ])";
 
 #[derive(Deref, DerefMut)]
@@ -50,11 +59,11 @@ impl Workbench {
 
     /// Does all the work that is due.
     pub fn finish(&mut self) {
-        self.insert_resource(Unhurried).update();
+        self.insert_resource(RunToEnd).update();
         while !self.get::<Activity>().is_idle() {
             self.update();
         }
-        self.world_mut().remove_resource::<Unhurried>();
+        self.world_mut().remove_resource::<RunToEnd>();
     }
 
     pub fn send(&mut self, message: impl Message) -> &mut Self {
@@ -109,6 +118,12 @@ impl Workbench {
 
     pub fn route(&mut self) -> PlannedPath {
         self.routes(|routes| routes.current().unwrap().path.clone().unwrap())
+    }
+
+    pub fn seek(&mut self, samples: usize) -> &mut Self {
+        self.world_mut().resource_mut::<Timeline>().seek(samples);
+        self.finish();
+        self
     }
 
     pub fn open(&mut self, file: &Path) -> &mut Self {

@@ -4,28 +4,24 @@ use super::*;
 use crate::ecs::{PlanningBudget, PlanningWorld};
 use crate::geometry::{Bounds, Point};
 use crate::scene::{ObjectiveKind, Obstacle, Planner, RandomField, RouteSettings, Settings};
-use crate::viewer::model::focus::{Focus, FocusedPath, Remark};
-use crate::viewer::model::look::Slice;
-use crate::viewer::model::runs::run_names;
+use crate::viewer::model::action::Action;
+use crate::viewer::model::frame::{PointerHeld, Step};
+use crate::viewer::model::runs::focused_path::{FocusedPath, Remark};
+use crate::viewer::model::runs::names::run_names;
+use crate::viewer::model::runs::rows::Run;
+use crate::viewer::model::runs::sample::LatestSample;
 use crate::viewer::model::scenery::Scenery;
-use crate::viewer::model::selection::PointerHeld;
-use crate::viewer::model::timeline::Timeline;
+use crate::viewer::model::view::focus::Focus;
+use crate::viewer::model::view::look::Slice;
 
 fn spatial_doors() -> String {
     DOORS.replace("start: (2, 3), goal: (18, 3)", "altitude: (0, 5), start: (2, 3, 1), goal: (18, 3, 1)")
 }
 
 impl Workbench {
-    fn seek(&mut self, samples: usize) -> &mut Self {
-        self.world_mut().resource_mut::<Timeline>().seek(samples);
-        self.finish();
-        self
-    }
-
     /// When its search was last replaced.
     fn search_of(&mut self, run: usize) -> bevy::ecs::change_detection::Tick {
-        let mut searches =
-            self.world_mut().query::<(&crate::viewer::model::runs::Run, Ref<crate::ecs::PlanSearch>)>();
+        let mut searches = self.world_mut().query::<(&Run, Ref<crate::ecs::PlanSearch>)>();
         searches.iter(self.world()).find(|(row, _)| row.index == run).unwrap().1.last_changed()
     }
 }
@@ -103,7 +99,7 @@ fn the_result_is_the_librarys_however_the_frames_fall_and_scrubbing_goes_back() 
     scene.runs = vec![Settings { samples: Some(600), ..Settings::default() }];
     let mut bench = Workbench::starting(scene.clone());
     let hurry = |mut budget: ResMut<PlanningBudget>| budget.0 = default();
-    bench.add_systems(Update, hurry.in_set(crate::viewer::model::Step::Files));
+    bench.add_systems(Update, hurry.in_set(Step::Files));
     bench.world_mut().resource_mut::<Timeline>().speed = 50.0;
     bench.update();
     while bench.run(0, |state, _| state.result.is_none()) {
@@ -199,4 +195,59 @@ fn no_two_runs_are_called_the_same() {
     let widest = Settings::new(Planner::RrtStar, ObjectiveKind::Mpw);
     let names = run_names(&[named, widest.clone(), widest]);
     assert_eq!(names, ["Widest, RRT* (2)", "Widest, RRT*", "Widest, RRT* (3)"]);
+}
+
+#[test]
+fn a_runs_time_is_that_at_the_cursor() {
+    let mut bench = Workbench::of(DOORS);
+    let (first, whole) = bench.run(1, |state, _| {
+        (state.progress.unwrap().improvements[0].clone(), state.progress.unwrap().seconds)
+    });
+    let times =
+        [first.samples, 299, 300].map(|samples| bench.run(1, |state, _| state.seconds_at(samples).unwrap()));
+    assert!(
+        times[0] == first.seconds && times[0] < times[1] && times[1] < times[2] && times[2] == whole,
+        "{times:?}"
+    );
+}
+
+#[test]
+fn stepping_shows_the_new_sample_and_what_it_rewired() {
+    let mut bench = Workbench::of(DOORS);
+    let graph = bench.run(1, |state, _| state.search.unwrap().graph().unwrap());
+    let number = graph
+        .edges
+        .iter()
+        .filter_map(|edge| edge.removed.filter(|&at| at > edge.added && at < 300))
+        .max()
+        .unwrap();
+    let sample = bench.seek(number as usize).get::<LatestSample>().0.as_ref().unwrap();
+    let is_old =
+        |vertex: &usize| graph.edges.iter().any(|edge| edge.to as usize == *vertex && edge.added < number);
+    let new = (1..graph.vertices.len()).find(|vertex| !is_old(vertex)).unwrap();
+    assert_eq!(sample.at, graph.vertices[new]);
+    assert!(!sample.removed.is_empty() && sample.added.len() == sample.removed.len() + 1);
+    assert!(bench.seek(300).get::<LatestSample>().0.is_none());
+}
+
+#[test]
+fn a_taken_option_lasts_until_the_question_changes() {
+    let (mut bench, robot) = (Workbench::of(DOORS), Some(RouteSettings::new(0.3)));
+    bench
+        .send(Edit::SetRoute(robot))
+        .send(Edit::TakeOption(0.5))
+        .send(Edit::TakeOption(2.0))
+        .send(Edit::RemoveRun(0));
+    assert_eq!(bench.scene().route.unwrap().min_width, 2.0);
+    assert_eq!(bench.send(move_goal(17.0, 3.0)).scene().route, robot);
+    assert!(bench.send(Action::Undo).get::<Document>().has_taken_option());
+}
+
+#[test]
+fn a_route_makes_its_stops_and_follows_them() {
+    let mut bench = Workbench::of(DOORS);
+    bench.send(Edit::SetStops(vec![crate::Stop { at: Point::new(3.0, 10.0), z: None }]));
+    let moved = Position::new(4.0, 9.0, 0.0);
+    assert!(bench.send(Edit::MoveEnd(End::Stop(0), moved)).route().points.contains(&moved));
+    assert!(bench.send(Action::Delete).scene().stops.is_empty() && !bench.route().points.contains(&moved));
 }

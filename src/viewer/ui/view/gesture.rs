@@ -6,17 +6,25 @@ use bevy_egui::egui::{CursorIcon, InputState, PointerButton, Pos2};
 use super::handles::{self, Handle};
 use super::pick::{self, Target};
 use super::{Sight, ViewArea};
+use crate::geometry::vector::Matrix;
 use crate::geometry::{Point, Position};
 use crate::scene::view::Projection;
 use crate::scene::{Obstacle, Scene};
 use crate::viewer::camera::Lens;
-use crate::viewer::model::edit::{Edit, End, height_range, tidy};
-use crate::viewer::model::look::{Viewpoint, drawn_height};
-use crate::viewer::model::pose::Pose;
-use crate::viewer::model::selection::{Selection, Tool};
+use crate::viewer::model::action::Tool;
+use crate::viewer::model::document::edit::{Edit, End, height_range, tidy};
+use crate::viewer::model::document::placement::{
+    as_body, is_round, lifted, rotated, vertical_span, with_body,
+};
+use crate::viewer::model::document::pose::Pose;
+use crate::viewer::model::view::look::{Viewpoint, drawn_height};
+use crate::viewer::model::view::selection::Selection;
 
 /// The step of a turn while Shift is held.
 const TURN_STEP: f64 = std::f64::consts::PI / 12.0;
+
+/// The tilt for one point of a drag, in radians.
+const TILT_RATE: f64 = TURN_STEP / 30.0;
 
 /// A drag, with things as they were when it began, so that rounding does not add up.
 pub(in crate::viewer::ui) struct Gesture {
@@ -74,9 +82,20 @@ pub(super) fn follow(
                 edits.write_batch(drag.end(*from, *raises).map(|to| Edit::MoveEnd(*end, to)));
             }
             Kind::Obstacles { handle, pose, level, originals } => {
-                let change = |(index, original): &(usize, Obstacle)| {
-                    Some((*index, drag.obstacle(original, *handle, *pose, *level, shift)?))
+                let spans = originals.iter().map(|(_, original)| vertical_span(original, drag.scene));
+                let (base, top) =
+                    spans.fold((f64::MAX, f64::MIN), |all, one| (all.0.min(one.0), all.1.max(one.1)));
+                let keeps_shape = matches!(&originals[..], [(_, only)] if is_round(only));
+                let hold = Hold {
+                    handle: *handle,
+                    pose: *pose,
+                    level: *level,
+                    span: (base, top),
+                    keeps_shape,
+                    snaps: shift,
                 };
+                let change =
+                    |(index, original): &(usize, Obstacle)| Some((*index, drag.obstacle(original, &hold)?));
                 edits.write_batch(
                     originals.iter().map(change).collect::<Option<_>>().map(Edit::ReplaceObstacles),
                 );
@@ -107,6 +126,18 @@ fn begin(sight: &Sight, lens: &Lens, grabbed: Pos2, shift: bool) -> Kind {
         _ => None,
     };
     edit.unwrap_or(if shift || lens.camera.projection == Projection::Top { Kind::Pan } else { Kind::Orbit })
+}
+
+/// How the selected obstacles are held.
+struct Hold {
+    handle: Option<Handle>,
+    pose: Pose,
+    /// The height of the grips.
+    level: f64,
+    /// From the lowest base to the highest top.
+    span: (f64, f64),
+    keeps_shape: bool,
+    snaps: bool,
 }
 
 /// The pointer's way from where it went down, read as a change in the world.
@@ -140,33 +171,44 @@ impl Drag<'_> {
         Some(place.at(if from.z == to.z { end.z } else { tidy(moved.z, bounds).clamp(floor, ceiling) }))
     }
 
-    fn obstacle(
-        &self,
-        original: &Obstacle,
-        handle: Option<Handle>,
-        pose: Pose,
-        level: f64,
-        snaps: bool,
-    ) -> Option<Obstacle> {
-        let [from, to] = self.ends(pose.centre.at(level), handle == Some(Handle::Raise))?;
+    fn obstacle(&self, original: &Obstacle, hold: &Hold) -> Option<Obstacle> {
+        let &Hold { handle, pose, level, span: (base, top), keeps_shape, snaps } = hold;
+        let step = if snaps { TURN_STEP } else { TURN_STEP / 15.0 };
+        if handle == Some(Handle::Tilt) {
+            let way = self.lens.level_way(self.to - self.from);
+            let radians = (way.length() * TILT_RATE / step).round() * step;
+            if radians == 0.0 {
+                return Some(original.clone());
+            }
+            let tilt = Matrix::from_axis_angle(way.unit().left().at(0.0).vector(), radians);
+            let body = rotated(&as_body(original, self.scene)?, pose.centre.at(base.midpoint(top)), tilt);
+            return Some(with_body(original, body));
+        }
+        let [from, to] =
+            self.ends(pose.centre.at(level), matches!(handle, Some(Handle::Raise | Handle::Lift)))?;
         let (bounds, moved) = (self.scene.bounds, self.tidy((to - from).ground()));
         let changed = match handle {
             None => Pose { centre: pose.centre + moved, ..pose },
             Some(Handle::Corner(shares)) => {
-                pose.stretched(shares, pose.point(shares) + moved, bounds.diagonal() * 1e-4)
+                pose.stretched(shares, pose.point(shares) + moved, bounds.diagonal() * 1e-4, keeps_shape)
             }
             Some(Handle::Turn) => {
                 let radians =
                     pose.radians + (from.ground() - pose.centre).angle_to(to.ground() - pose.centre);
-                let step = if snaps { TURN_STEP } else { TURN_STEP / 15.0 };
                 Pose { radians: (radians / step).round() * step, ..pose }
             }
-            Some(Handle::Raise | Handle::RaiseEnd(_)) => {
+            Some(Handle::Lift) => {
+                let rise = tidy(to.z - from.z, bounds).max((self.scene.ground - base).min(0.0));
+                return Some(lifted(original, rise, self.scene));
+            }
+            Some(Handle::Raise | Handle::RaiseEnd(_) | Handle::Tilt) => {
                 // The grip is at the ceiling for anything taller, so that is where lowering starts from.
                 let (tall, rise) = (self.scene.height_of(original), to.z - from.z);
                 let start =
                     if rise < 0.0 || tall.is_infinite() { tall.min(drawn_height(self.scene)) } else { tall };
-                let height = tidy(start + rise, bounds).max(drawn_height(self.scene) / 100.0);
+                let least = vertical_span(original, self.scene).0
+                    + (drawn_height(self.scene) - self.scene.ground) / 100.0;
+                let height = tidy(start + rise, bounds).max(least);
                 return Some(original.clone().with_height(height));
             }
         };

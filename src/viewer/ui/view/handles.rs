@@ -1,4 +1,4 @@
-//! The grips on the selection that resize, turn and raise it.
+//! The grips on the selection that resize, turn, raise, lift and tilt it.
 
 use bevy_egui::egui::epaint::{CircleShape, RectShape};
 use bevy_egui::egui::{Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
@@ -8,9 +8,11 @@ use super::overlay::Overlay;
 use crate::geometry::Point;
 use crate::scene::view::Projection;
 use crate::viewer::camera::Lens;
-use crate::viewer::model::edit::End;
-use crate::viewer::model::pose::Pose;
-use crate::viewer::model::selection::{Selection, Tool};
+use crate::viewer::model::action::Tool;
+use crate::viewer::model::document::edit::End;
+use crate::viewer::model::document::placement::is_round;
+use crate::viewer::model::document::pose::Pose;
+use crate::viewer::model::view::selection::Selection;
 
 /// How far a grip stands from what it holds, in points.
 const STALK: f32 = 30.0;
@@ -20,16 +22,30 @@ pub(super) enum Handle {
     /// At these shares of the pose's size.
     Corner(Point),
     Turn,
+    /// Moves a prism's top.
     Raise,
+    Lift,
+    Tilt,
     RaiseEnd(End),
+}
+
+impl Handle {
+    pub fn tip(self) -> &'static str {
+        match self {
+            Self::Corner(_) => "Resize",
+            Self::Turn => "Turn; Shift for steps of 15°",
+            Self::Raise => "Make it taller or lower",
+            Self::Lift | Self::RaiseEnd(_) => "Lift",
+            Self::Tilt => "Tilt toward the drag; Shift for steps of 15°",
+        }
+    }
 }
 
 /// The pose of the selected obstacles, and the height at which their grips are.
 pub(super) fn selected_pose(sight: &Sight) -> Option<(Pose, f64)> {
     let scene = sight.scene();
     let selected = || sight.selection.obstacles().iter().map(|&index| &scene.obstacles[index]);
-    let tallest = selected().map(|obstacle| scene.height_of(obstacle)).fold(0.0, f64::max);
-    Some((Pose::of(selected())?, tallest.min(sight.cap())))
+    Some((Pose::of(selected())?, selected().map(|obstacle| sight.span(obstacle).1).reduce(f64::max)?))
 }
 
 /// Every grip, and its place on screen.
@@ -54,14 +70,27 @@ fn stalks(sight: &Sight, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
         (Tool::Select, _, Some((pose, level))) => {
             let place = |shares| lens.project(pose.point(shares).at(level));
             let centre = place(Point::default());
-            if shows_height {
+            let selected: Vec<_> =
+                sight.selection.obstacles().iter().map(|&index| &sight.scene().obstacles[index]).collect();
+            let are_prisms = selected.iter().all(|obstacle| obstacle.body().is_none());
+            if shows_height && are_prisms {
                 add(Handle::Raise, centre, Vec2::UP * STALK * 1.3);
+            }
+            if shows_height {
+                add(Handle::Lift, centre, vec2(-0.9, -1.6) * STALK);
+            }
+            if sight.scene().is_spatial() {
+                add(Handle::Tilt, centre, vec2(0.9, -1.6) * STALK);
             }
             // Grips stand clear of a small obstacle, so that it can still be taken by the middle.
             let outward =
                 |root: Option<Pos2>| root.zip(centre).map_or(Vec2::ZERO, |(root, centre)| root - centre);
             if projection != Projection::Side {
-                for shares in [(0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5), (0.5, -0.5)].map(Point::from) {
+                for shares in [(0.5, 0.5), (-0.5, 0.5), (-0.5, -0.5), (0.5, -0.5)]
+                    .map(Point::from)
+                    .into_iter()
+                    .filter(|_| are_prisms)
+                {
                     let out = outward(place(shares));
                     add(
                         Handle::Corner(shares),
@@ -72,7 +101,8 @@ fn stalks(sight: &Sight, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
                 let sides =
                     [(0.5, 0.0), (0.0, 0.5), (-0.5, 0.0), (0.0, -0.5)].map(|shares| place(shares.into()));
                 let lowest = sides.into_iter().flatten().max_by(|one, other| one.y.total_cmp(&other.y));
-                add(Handle::Turn, lowest, outward(lowest).normalized() * STALK);
+                let turns = !matches!(selected[..], [only] if is_round(only));
+                add(Handle::Turn, lowest.filter(|_| turns), outward(lowest).normalized() * STALK);
             }
         }
         _ => {}
@@ -92,6 +122,19 @@ pub(super) fn draw(overlay: &Overlay, sight: &Sight, hovered: Option<Handle>) {
                 RectShape::new(square, 1.0, fill, stroke, StrokeKind::Outside).into()
             }
             Handle::Turn => CircleShape { center: tip, radius: 5.0, fill, stroke }.into(),
+            Handle::Tilt => {
+                let corners = [(-2.0, -6.0), (7.0, -2.0), (2.0, 6.0), (-7.0, 2.0)]
+                    .map(|corner| tip + Vec2::from(corner));
+                Shape::convex_polygon(corners.into(), fill, stroke)
+            }
+            Handle::Lift => {
+                let head = |way: f32| {
+                    [(0.0, -9.0), (5.5, -2.0), (-5.5, -2.0)].map(|corner| tip + Vec2::from(corner) * way)
+                };
+                Shape::Vec(
+                    [1.0, -1.0].map(|way| Shape::convex_polygon(head(way).into(), fill, stroke)).into(),
+                )
+            }
             Handle::Raise | Handle::RaiseEnd(_) => {
                 let head = [vec2(0.0, -7.0), vec2(6.0, 4.0), vec2(-6.0, 4.0)];
                 Shape::convex_polygon(head.map(|corner| tip + corner).into(), fill, stroke)

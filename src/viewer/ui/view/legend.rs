@@ -1,119 +1,148 @@
-//! The key to the colours and lines, and the scale, along the bottom of the view.
+//! The key to the marks, and the scale, along the bottom of the view.
 
 use bevy::prelude::{InRef, Res};
-use bevy_egui::egui::{Align2, Color32, FontId, Mesh, Pos2, Rect, Shape, Stroke, pos2, vec2};
+use bevy_egui::egui::{Align2, FontId, Mesh, Pos2, Rect, Stroke, vec2};
 
-use super::ViewArea;
 use super::overlay::Overlay;
+use super::{Sight, ViewArea};
 use crate::figures::round_above;
 use crate::scene::view::{Layer, Projection};
-use crate::viewer::model::document::Document;
-use crate::viewer::model::edit::runs_of;
-use crate::viewer::model::focus::Focus;
-use crate::viewer::model::look::{Layers, PanelsShown};
-use crate::viewer::model::runs::run_names;
-use crate::viewer::model::scenery::Scenery;
+use crate::viewer::figure::Figure;
+use crate::viewer::model::runs::focused_path::{FocusedPath, Remark};
+use crate::viewer::model::runs::names::row_name;
+use crate::viewer::model::runs::options::DistinctOptions;
+use crate::viewer::model::runs::rows::Runs;
+use crate::viewer::model::runs::sample::LatestSample;
+use crate::viewer::model::view::focus::Focus;
+use crate::viewer::model::view::look::PanelsShown;
+use crate::viewer::model::view::selection::Selection;
+use crate::viewer::theme::Palette;
+use crate::viewer::ui::key::{Key, Symbol};
 use crate::viewer::ui::widgets::{figure, plain};
 
-const MARGIN: f32 = 16.0;
+const MARGIN: f32 = 8.0;
 
 pub(super) fn draw(
     InRef(ViewArea { overlay, .. }): InRef<ViewArea>,
-    (document, scenery): (Res<Document>, Option<Res<Scenery>>),
-    (layers, panels): (Res<Layers>, Res<PanelsShown>),
+    sight: Sight,
+    (panels, figure): (Res<PanelsShown>, Option<Res<Figure>>),
+    (focus, focused, runs): (Res<Focus>, Res<FocusedPath>, Runs),
+    (distinct, latest): (Res<DistinctOptions>, Res<LatestSample>),
 ) {
-    let (rect, unit, shows) = (overlay.lens.rect, document.unit(), |layer| layers.shows(layer));
-    if let Some(scenery) = scenery.as_deref().filter(|scenery| !scenery.widths.is_empty())
-        && (shows(Layer::Gates) || shows(Layer::MidAirGates))
-    {
-        strip(overlay, rect.left_bottom() + vec2(MARGIN, -MARGIN), |strip| {
-            gate_key(strip, scenery, unit, shows(Layer::MidAirGates))
-        });
+    let (room, palette, scene) = (overlay.lens.rect.shrink(MARGIN), overlay.palette, sight.scene());
+    let (shows, colour) = (|layer| sight.layers.shows(layer), palette.of(*focus));
+    let key = |entries, width, place: Align2| {
+        let key = Key::new(entries, &overlay.painter, width, palette);
+        let rect = place.align_size_within_rect(key.size, room);
+        clear(overlay, rect);
+        key.paint(&overlay.painter, rect.min, palette);
+    };
+    // The table names the runs where there is one.
+    if (!panels.0 || figure.is_some()) && shows(Layer::Paths) {
+        let entry = |row| (Symbol::Line(palette.of(row), 3.0), row_name(scene, row));
+        key(Focus::all(scene).into_iter().map(entry).collect(), room.width(), Align2::LEFT_TOP);
     }
-    if !panels.0 && shows(Layer::Paths) {
-        strip(overlay, rect.left_top() + vec2(MARGIN, MARGIN), |strip| {
-            let names = run_names(&runs_of(document.scene()));
-            for row in Focus::all(document.scene()) {
-                strip.sample(Stroke::new(3.0, overlay.palette.of(row)), false);
-                strip.text(row.run().map_or("Route", |index| &names[index]), overlay.palette.text, 14.0);
-            }
-        });
-    }
-    let length = round_above(50.0 * overlay.lens.units_per_point());
+    let path = focused.as_ref().as_ref().filter(|_| shows(Layer::Paths));
+    let has_remark =
+        |wanted| path.is_some_and(|path| path.remarks.iter().any(|(_, remark)| *remark == wanted));
+    let run = focus.run().and_then(|index| runs.at(index));
+    let is_sampled = run.as_ref().and_then(|run| run.progress).is_some_and(|progress| progress.samples > 0);
+    let sample = latest.0.as_ref().filter(|_| shows(Layer::Search));
+    let has_robot = shows(Layer::Paths) && scene.route.is_some_and(|route| route.radius > 0.0);
+    let is_refined = shows(Layer::Paths) && runs.iter().any(|run| run.outcome.shown.refined.is_some());
+    let has_options = shows(Layer::Paths) && *focus == Focus::Route && distinct.0.len() > 1;
+    let is_cell = matches!(*sight.selection, Selection::Cell(_));
+    let is_compound = is_cell
+        && sight.scenery.as_ref().is_some_and(|scenery| scenery.scene().is_spatial())
+        && !scene.is_volume();
+    let marks = [
+        (has_remark(Remark::Tight), Symbol::Dot(palette.warning), "tight"),
+        (has_remark(Remark::Violation), Symbol::Dot(palette.danger), "too narrow"),
+        (has_remark(Remark::Narrowest) && shows(Layer::Labels) && !is_cell, Symbol::Dot(colour), "narrowest"),
+        (is_cell, Symbol::Patch(palette.selection, 1.4), if is_compound { "compound cell" } else { "cell" }),
+        (is_compound, Symbol::Dashes(palette.warning), "virtual side"),
+        (shows(Layer::Cells) && !is_cell && !scene.is_volume(), Symbol::Patch(palette.cells[3], 0.0), "cell"),
+        (
+            shows(Layer::PathCells) && path.is_some(),
+            Symbol::Patch(colour.gamma_multiply(0.25), 0.0),
+            "path's cell",
+        ),
+        (
+            is_sampled && shows(Layer::Search),
+            Symbol::Line(colour.lerp_to_gamma(palette.weak, 0.4), 1.0),
+            "search",
+        ),
+        (sample.is_some(), Symbol::Line(palette.selection, 1.8), "new edge"),
+        (
+            sample.is_some_and(|sample| !sample.removed.is_empty()),
+            Symbol::Dashes(palette.danger),
+            "edge rewired away",
+        ),
+        (is_refined, Symbol::Dashes(colour), "before refining"),
+        (has_robot, Symbol::Line(palette.of(Focus::Route).gamma_multiply(0.4), 9.0), "robot's width"),
+        (has_options, Symbol::Line(palette.weak, 1.3), "option"),
+        (shows(Layer::Obstacles), Symbol::Patch(palette.roof, 0.0), "obstacle"),
+        (sight.faded.0.contains(&true), Symbol::Patch(palette.roof, 1.0), "seen through"),
+        (!scene.unseen.0.is_empty(), Symbol::Patch(palette.unknown, 0.0), "unknown, so blocked"),
+        (true, Symbol::Letter('S'), "start"),
+        (!scene.stops.is_empty(), Symbol::Letter('1'), "stop"),
+        (true, Symbol::Letter('G'), "goal"),
+    ];
+    let mut entries = gate_entries(&sight, path.is_some_and(|path| !path.path.crossings.is_empty()), palette);
+    entries
+        .extend(marks.into_iter().filter(|mark| mark.0).map(|(_, symbol, meaning)| (symbol, meaning.into())));
+    let taken = scale_bar(overlay, room.right_bottom() - vec2(4.0, 9.0), sight.document.unit());
+    key(entries, room.width() - taken - 16.0, Align2::LEFT_BOTTOM);
+}
+
+fn gate_entries(sight: &Sight, are_crossed: bool, palette: &Palette) -> Vec<(Symbol, String)> {
+    let (shows_usual, shows_mid_air) =
+        (sight.layers.shows(Layer::Gates), sight.layers.shows(Layer::MidAirGates));
+    let scenery = sight
+        .scenery
+        .as_deref()
+        .filter(|scenery| !scenery.widths.is_empty() && (shows_usual || shows_mid_air));
+    let Some(scenery) = scenery else { return Vec::new() };
+    let ((narrow, wide), colour) = (scenery.width_scale, palette.width(0.5));
+    let has_wider = scenery.widths.last().is_some_and(|&widest| widest > wide);
+    let symbol = |rim: f32| match (scenery.scene().is_volume(), scenery.scene().is_spatial()) {
+        (true, _) => Symbol::Ring(colour, rim),
+        (_, true) => Symbol::Patch(colour, rim),
+        _ => Symbol::Line(colour, 1.5 * rim),
+    };
+    let mut entries = vec![
+        (Symbol::Nothing, format!("gate width {}", figure(narrow))),
+        (Symbol::Widths, figure(wide) + if has_wider { "+" } else { "" } + sight.document.unit()),
+    ];
+    entries.extend(shows_usual.then(|| (symbol(0.8), "gate".into())));
+    entries.extend((shows_usual && are_crossed).then(|| (symbol(2.2), "gate crossed".into())));
+    let has_mid_air = shows_mid_air && scenery.ground_gates < scenery.widths.len();
+    entries.extend(has_mid_air.then(|| (Symbol::Dashes(colour), "mid-air gate".into())));
+    entries
+}
+
+/// How wide it is.
+fn scale_bar(overlay: &Overlay, right: Pos2, unit: &str) -> f32 {
+    let (length, colour) = (round_above(40.0 * overlay.lens.units_per_point()), overlay.palette.text);
     // In perspective, the scale holds only as far away as the middle of the view.
     let about = if overlay.lens.camera.projection == Projection::Perspective { "≈ " } else { "" };
-    let (text, width) =
-        (format!("{about}{}{unit}", plain(length)), (length / overlay.lens.units_per_point()) as f32);
-    let text_width = overlay.painter.layout_no_wrap(text.clone(), font(), overlay.palette.text).size().x;
-    strip(overlay, rect.right_bottom() - vec2(MARGIN + width + text_width + 6.0, MARGIN), |strip| {
-        strip.text(text, overlay.palette.text, 6.0);
-        let corners =
-            [(0.0, -4.0), (0.0, 3.0), (width, 3.0), (width, -4.0)].map(|(x, y)| strip.at + vec2(x, y));
-        overlay.painter.line(corners.into(), Stroke::new(1.2, overlay.palette.text));
-        strip.at.x += width + 12.0;
-    });
+    let text = overlay.painter.layout_no_wrap(
+        format!("{about}{}{unit}", plain(length)),
+        FontId::proportional(12.0),
+        colour,
+    );
+    let bar = (length / overlay.lens.units_per_point()) as f32;
+    let left = right - vec2(bar + 6.0 + text.size().x, text.size().y / 2.0);
+    clear(overlay, Rect::from_min_max(left, right + vec2(0.0, 7.0)));
+    overlay.painter.galley(left, text, colour);
+    let corners = [(-bar, -4.0), (-bar, 3.0), (0.0, 3.0), (0.0, -4.0)].map(|(x, y)| right + vec2(x, y));
+    overlay.painter.line(corners.into(), Stroke::new(1.2, colour));
+    right.x - left.x
 }
 
-fn font() -> FontId {
-    FontId::proportional(12.0)
-}
-
-/// A line of a key, filled from the left.
-struct Strip<'a> {
-    overlay: &'a Overlay,
-    at: Pos2,
-}
-
-fn strip(overlay: &Overlay, start: Pos2, contents: impl FnOnce(&mut Strip)) {
-    let (backing, mut strip) = (overlay.painter.add(Shape::Noop), Strip { overlay, at: start });
-    contents(&mut strip);
-    let rect = Rect::from_min_max(start - vec2(8.0, 11.0), strip.at + vec2(-5.0, 11.0));
+fn clear(overlay: &Overlay, rect: Rect) {
     // A mesh has no soft edge, which would show on an empty backdrop.
     let mut mesh = Mesh::default();
-    mesh.add_colored_rect(rect, overlay.palette.backdrop);
-    overlay.painter.set(backing, mesh);
-}
-
-impl Strip<'_> {
-    fn text(&mut self, text: impl ToString, colour: Color32, gap: f32) {
-        self.at.x =
-            self.overlay.painter.text(self.at, Align2::LEFT_CENTER, text, font(), colour).right() + gap;
-    }
-
-    fn sample(&mut self, stroke: Stroke, is_dashed: bool) {
-        let ends = [self.at, self.at + vec2(18.0, 0.0)];
-        self.overlay.painter.extend(Shape::dashed_line(
-            &ends,
-            stroke,
-            if is_dashed { 4.0 } else { 20.0 },
-            3.0,
-        ));
-        self.at.x += 24.0;
-    }
-}
-
-fn gate_key(strip: &mut Strip, scenery: &Scenery, unit: &str, shows_mid_air: bool) {
-    let (palette, (narrow, wide), mut bar) = (strip.overlay.palette, scenery.width_scale, Mesh::default());
-    strip.text("gate width", palette.weak, 8.0);
-    strip.text(figure(narrow), palette.text, 5.0);
-    for stop in 0..=4u8 {
-        let (x, first) = (strip.at.x + 20.0 * f32::from(stop), 2 * u32::from(stop));
-        for y in [strip.at.y - 4.0, strip.at.y + 4.0] {
-            bar.colored_vertex(pos2(x, y), palette.width(f64::from(stop) / 4.0));
-        }
-        if stop < 4 {
-            bar.indices.extend([0, 1, 2, 1, 2, 3].map(|corner| first + corner));
-        }
-    }
-    strip.overlay.painter.add(bar);
-    strip.at.x += 85.0;
-    let has_wider = scenery.widths.last().is_some_and(|&widest| widest > wide);
-    strip.text(figure(wide) + if has_wider { "+" } else { "" } + unit, palette.text, 14.0);
-    if shows_mid_air && scenery.ground_gates < scenery.widths.len() && strip.overlay.lens.rect.width() > 580.0
-    {
-        for (name, is_dashed) in [("ground", false), ("mid-air", true)] {
-            strip.sample(Stroke::new(1.5, palette.text), is_dashed);
-            strip.text(name, palette.weak, 12.0);
-        }
-    }
+    mesh.add_colored_rect(rect.expand2(vec2(6.0, 2.0)), overlay.palette.backdrop);
+    overlay.painter.add(mesh);
 }

@@ -6,14 +6,21 @@ use bevy_egui::egui::{Align2, Color32, FontId, Rect, Stroke, Vec2};
 use super::overlay::Overlay;
 use super::pick::{Hovered, Target};
 use super::{Sight, ViewArea, handles};
-use crate::geometry::polygon;
+use crate::figures::{brief_at_most, counted};
+use crate::geometry::{Position, polygon};
 use crate::passages::{Gate, Solid, explain};
+use crate::routing::Route;
+use crate::scene::Form;
 use crate::scene::view::{Layer, Projection};
-use crate::viewer::model::edit::{End, runs_of};
-use crate::viewer::model::focus::{Focus, FocusedPath, Measured, Remark};
-use crate::viewer::model::runs::Routes;
+use crate::viewer::camera::Ray;
+use crate::viewer::model::document::edit::{End, runs_of};
+use crate::viewer::model::runs::focused_path::{FocusedPath, Measured, Remark};
+use crate::viewer::model::runs::rows::Routes;
+use crate::viewer::model::runs::sample::{LatestSample, Sample};
 use crate::viewer::model::scenery::Scenery;
-use crate::viewer::model::selection::Selection;
+use crate::viewer::model::scenery::surface::creases;
+use crate::viewer::model::view::focus::Focus;
+use crate::viewer::model::view::selection::Selection;
 use crate::viewer::ui::Probe;
 use crate::viewer::ui::facts::{Pair, SelectedPair};
 use crate::viewer::ui::widgets::figure;
@@ -26,13 +33,14 @@ pub(super) fn draw(
     sight: Sight,
     (hovered, pair, pointed): (Res<Hovered>, Res<SelectedPair>, Res<Probe>),
     (focus, focused, routes): (Res<Focus>, Res<FocusedPath>, Routes),
+    latest: Res<LatestSample>,
 ) {
     let (sight, hovered, colour) = (&sight, hovered.0, overlay.palette.of(*focus));
-    let ends = End::BOTH.into_iter().filter_map(|end| overlay.lens.project(end.of(sight.scene())?));
+    let ends = End::all(sight.scene()).filter_map(|end| overlay.lens.project(end.of(sight.scene())?));
     let mut taken: Vec<_> = ends.map(|centre| Rect::from_center_size(centre, Vec2::splat(15.0))).collect();
     // The toolbars and the legend.
     let view = overlay.lens.rect;
-    taken.extend([view.with_max_y(view.top() + 38.0), view.with_min_y(view.bottom() - 28.0)]);
+    taken.extend([view.with_max_y(view.top() + 38.0), view.with_min_y(view.bottom() - 46.0)]);
     for &index in sight.selection.obstacles() {
         obstacle(overlay, sight, index, Stroke::new(2.0, overlay.palette.selection));
     }
@@ -41,7 +49,7 @@ pub(super) fn draw(
             Selection::Gate(index) => gate(overlay, sight, scenery, index, &mut taken),
             _ => pair.0.iter().for_each(|pair| gap(overlay, sight, scenery, pair, &mut taken)),
         }
-        match hovered {
+        match hovered.or(pointed.option.map(Target::RouteOption)) {
             Some(Target::Gate(index)) if *sight.selection != Selection::Gate(index) => {
                 gate(overlay, sight, scenery, index, &mut taken);
             }
@@ -69,11 +77,17 @@ pub(super) fn draw(
             remarks(overlay, measured, colour, sight.document.unit(), &mut taken);
         }
     }
+    if let Some(route) = routes.current().filter(|route| route.path.is_none() && *focus == Focus::Route) {
+        obstruction(overlay, route, sight.document.unit(), &mut taken);
+    }
+    if let Some(sample) = latest.0.as_ref().filter(|_| sight.layers.shows(Layer::Search)) {
+        new_sample(overlay, sample, &mut taken);
+    }
     let radius = match *focus {
         Focus::Route => sight.scene().route.map(|route| route.radius),
         Focus::Run(index) => runs_of(sight.scene()).get(index).map(|run| run.radius),
     };
-    for which in End::BOTH {
+    for which in End::all(sight.scene()) {
         if let Some((at, radius)) = which.of(sight.scene()).zip(radius.filter(|&radius| radius > 0.0)) {
             overlay.disc(at.ground(), radius, at.z, colour);
         }
@@ -84,14 +98,30 @@ pub(super) fn draw(
 fn obstacle(overlay: &Overlay, sight: &Sight, index: usize, stroke: Stroke) {
     let scene = sight.scene();
     let Some(obstacle) = scene.obstacles.get(index) else { return };
-    let top = scene.height_of(obstacle).min(sight.cap());
+    if let Some(body) = obstacle.body() {
+        // The edges of a mesh or of voxels are too many to find in each frame, so those have their box.
+        let faces: Vec<_> = match body.form {
+            Form::Mesh(_) | Form::Voxels(_) => Vec::new(),
+            _ => body.triangles().into_iter().map(|face| face.map(Position::vector)).collect(),
+        };
+        let edges = creases(&faces);
+        edges.iter().for_each(|&[from, to]| overlay.line(Position::of(from), Position::of(to), stroke));
+        if !edges.is_empty() {
+            return overlay.dashes(
+                body.centre,
+                body.centre.ground().at(scene.ground),
+                Stroke::new(1.0, stroke.color),
+            );
+        }
+    }
+    let (base, top) = sight.span(obstacle);
     let faint = Stroke::new(1.0, stroke.color.gamma_multiply(0.55));
     for ring in obstacle.rings() {
         if overlay.lens.camera.projection != Projection::Top {
-            overlay.ring(ring, 0.0, faint);
+            overlay.ring(ring, base, faint);
             ring.iter()
                 .step_by(ring.len().div_ceil(12))
-                .for_each(|at| overlay.line(at.at(0.0), at.at(top), faint));
+                .for_each(|at| overlay.line(at.at(base), at.at(top), faint));
         }
         overlay.ring(ring, top, stroke);
     }
@@ -116,6 +146,16 @@ fn face(overlay: &Overlay, scenery: &Scenery, gate: &Gate, colour: Color32) {
 /// A gate with its disc, its shadow region, its two sides and what ends it.
 fn gate(overlay: &Overlay, sight: &Sight, scenery: &Scenery, index: usize, taken: &mut Vec<Rect>) {
     let Some(gate) = scenery.passages.gates().get(index) else { return };
+    if let Some((ring, rim)) = gate.ring().zip(scenery.gate_outline(gate)) {
+        let (colour, sides) =
+            (overlay.palette.selection, (0..rim.len()).map(|at| [rim[at], rim[(at + 1) % rim.len()]]));
+        overlay.fill(sides.clone().map(|[from, to]| [ring.centre, from, to]), colour.gamma_multiply(0.2));
+        sides.for_each(|[from, to]| overlay.line(from, to, Stroke::new(2.5, colour)));
+        if let Some(centre) = overlay.lens.project(ring.centre) {
+            overlay.label(centre, figure(gate.width) + sight.document.unit(), colour, taken);
+        }
+        return;
+    }
     let (palette, foot) = (overlay.palette, scenery.slice.unwrap_or(gate.bottom));
     solids(overlay, sight, scenery, &gate.between, palette.selection);
     solids(overlay, sight, scenery, gate.blocker.as_slice(), palette.danger);
@@ -193,20 +233,63 @@ fn remarks(overlay: &Overlay, measured: &Measured, colour: Color32, unit: &str, 
     }
 }
 
-/// A lettered marker, on a plumb line to the ground.
+/// What stops the robot, and which robot would get through.
+fn obstruction(overlay: &Overlay, route: &Route, unit: &str, taken: &mut Vec<Rect>) {
+    let largest =
+        route.largest_radius.map(|radius| format!("; the largest radius is {}{unit}", brief_at_most(radius)));
+    for place in route.tight_places() {
+        if let Some(anchor) = overlay.lens.project(place.at) {
+            let text = format!(
+                "stops the robot: {}{unit} wide{}",
+                figure(place.width),
+                largest.as_deref().unwrap_or_default()
+            );
+            overlay.label(anchor, text, overlay.palette.danger, taken);
+        }
+        overlay.dot(place.at, 4.5, overlay.palette.danger);
+    }
+}
+
+fn new_sample(overlay: &Overlay, sample: &Sample, taken: &mut Vec<Rect>) {
+    let palette = overlay.palette;
+    sample.removed.iter().for_each(|&[from, to]| overlay.dashes(from, to, Stroke::new(1.5, palette.danger)));
+    sample.added.iter().for_each(|&[from, to]| overlay.line(from, to, Stroke::new(1.8, palette.selection)));
+    if let Some(anchor) = overlay.lens.project(sample.at) {
+        let rewired = Some(sample.removed.len())
+            .filter(|&count| count > 0)
+            .map(|count| format!(", rewired {}", counted(count, "edge")));
+        overlay.label(
+            anchor,
+            format!("sample {}{}", sample.number, rewired.unwrap_or_default()),
+            palette.selection,
+            taken,
+        );
+    }
+    overlay.dot(sample.at, 5.0, palette.selection);
+}
+
+/// A lettered marker, on a plumb line to the floor below it.
 fn end(overlay: &Overlay, sight: &Sight, end: End, is_hovered: bool) {
     let (Some(at), palette) = (end.of(sight.scene()), overlay.palette) else { return };
-    if at.z > 0.0 && overlay.lens.camera.projection != Projection::Top {
-        overlay.dashes(at.ground().at(0.0), at, Stroke::new(1.0, palette.text));
-        overlay.dot(at.ground().at(0.0), 2.5, palette.text);
+    let (ground, down) = (sight.scene().ground, Ray { origin: at, direction: Position::new(0.0, 0.0, -1.0) });
+    let floor = sight
+        .bodies
+        .as_ref()
+        .and_then(|bodies| Some(at.z - bodies.hits(&down, f64::INFINITY).first()?.distance));
+    let foot = at.ground().at(floor.unwrap_or(ground).max(ground));
+    if at.z > foot.z && overlay.lens.camera.projection != Projection::Top {
+        overlay.dashes(foot, at, Stroke::new(1.0, palette.text));
+        overlay.dot(foot, 2.5, palette.text);
     }
+    let letter =
+        if let End::Stop(index) = end { (index + 1).to_string() } else { end.label()[..1].to_owned() };
     let is_lit = is_hovered || *sight.selection == Selection::End(end);
     overlay.dot(at, if is_lit { 10.5 } else { 9.0 }, if is_lit { palette.selection } else { palette.strong });
     if let Some(centre) = overlay.lens.project(at) {
         // Twice, since the font has no bold.
         for nudge in [-0.3, 0.3] {
             let (place, font) = (centre + Vec2::new(nudge, 0.0), FontId::monospace(12.5));
-            overlay.painter.text(place, Align2::CENTER_CENTER, &end.label()[..1], font, palette.backdrop);
+            overlay.painter.text(place, Align2::CENTER_CENTER, &letter, font, palette.backdrop);
         }
     }
 }

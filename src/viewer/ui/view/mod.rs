@@ -7,6 +7,7 @@ mod marks;
 mod notices;
 mod overlay;
 mod pick;
+mod place;
 mod toolbar;
 mod tools;
 
@@ -19,14 +20,17 @@ use self::overlay::Overlay;
 use self::pick::Hovered;
 use self::tools::Corners;
 use super::{Framing, run};
-use crate::scene::Scene;
-use crate::viewer::model::action::Action;
+use crate::scene::{Obstacle, Scene};
+use crate::viewer::figure::Figure;
+use crate::viewer::model::action::{Action, Tool};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::edit::Edit;
-use crate::viewer::model::editing::Dragging;
-use crate::viewer::model::look::{Layers, PanelsShown, Slice, Viewpoint, drawn_height};
+use crate::viewer::model::document::edit::Edit;
+use crate::viewer::model::document::placement::vertical_span;
+use crate::viewer::model::frame::Dragging;
 use crate::viewer::model::scenery::Scenery;
-use crate::viewer::model::selection::{Selection, Tool};
+use crate::viewer::model::scenery::bodies::{Bodies, Faded};
+use crate::viewer::model::view::look::{Layers, PanelsShown, Slice, Viewpoint, drawn_height};
+use crate::viewer::model::view::selection::Selection;
 use crate::viewer::theme::Theme;
 
 pub(super) fn plugin(app: &mut App) {
@@ -48,6 +52,8 @@ struct Sight<'w> {
     tool: Res<'w, Tool>,
     layers: Res<'w, Layers>,
     slice: Res<'w, Slice>,
+    bodies: Option<Res<'w, Bodies>>,
+    faded: Res<'w, Faded>,
 }
 
 impl Sight<'_> {
@@ -57,13 +63,26 @@ impl Sight<'_> {
 
     /// The height above which obstacles are cut away.
     fn cap(&self) -> f64 {
-        self.slice.0.filter(|_| self.scene().is_spatial()).unwrap_or(drawn_height(self.scene()))
+        let whole = if self.scene().is_volume() { f64::INFINITY } else { drawn_height(self.scene()) };
+        self.slice.0.filter(|_| self.scene().is_spatial()).unwrap_or(whole)
+    }
+
+    /// The heights between which an obstacle is drawn.
+    fn span(&self, obstacle: &Obstacle) -> (f64, f64) {
+        let (base, top) = vertical_span(obstacle, self.scene());
+        (base, if self.scene().is_spatial() { top.min(self.cap()).max(base) } else { self.cap() })
     }
 }
 
 pub(super) fn show(ui: &mut Ui, world: &mut World) {
     let area = run(world, frame_scene, ui);
     run(world, pick::hover, &area);
+    if world.contains_resource::<Figure>() {
+        run(world, marks::draw, &area);
+        run(world, legend::draw, &area);
+        return run(world, notices::banner, ui);
+    }
+    run(world, place::menu, &area);
     run(world, pick::click, &area);
     run(world, gesture::follow, &area);
     run(world, marks::draw, &area);

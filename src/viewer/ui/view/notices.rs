@@ -5,15 +5,18 @@ use bevy_egui::egui::{Align, Align2, Color32, Label, Layout, ProgressBar, Stroke
 
 use super::card;
 use crate::scene::view::Projection;
-use crate::viewer::model::action::Action;
-use crate::viewer::model::activity::{Activity, Progress};
-use crate::viewer::model::dialog::{Dialog, Notices};
+use crate::viewer::figure::Figure;
+use crate::viewer::model::action::{Action, Tool};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::edit::runs_of;
-use crate::viewer::model::focus::Focus;
-use crate::viewer::model::look::{PanelsShown, Viewpoint};
-use crate::viewer::model::runs::{Routes, Runs, run_names};
-use crate::viewer::model::selection::Tool;
+use crate::viewer::model::document::edit::runs_of;
+use crate::viewer::model::files::dialog::Dialog;
+use crate::viewer::model::frame::{Activity, Progress};
+use crate::viewer::model::notices::Notices;
+use crate::viewer::model::runs::names::run_names;
+use crate::viewer::model::runs::rows::{Routes, Runs};
+use crate::viewer::model::view::focus::Focus;
+use crate::viewer::model::view::look::{PanelsShown, Viewpoint};
+use crate::viewer::ui::widgets;
 
 fn notice(ui: &Ui, name: &str, place: Align2, contents: impl FnOnce(&mut Ui)) {
     let view = ui.max_rect();
@@ -28,7 +31,7 @@ pub(super) fn banner(
     (mut notices, dialog): (ResMut<Notices>, Res<Dialog>),
     (tool, viewpoint): (Res<Tool>, Res<Viewpoint>),
     (document, focus, panels, activity): (Res<Document>, Res<Focus>, Res<PanelsShown>, Res<Activity>),
-    (runs, routes): (Runs, Routes),
+    (runs, routes, figure): (Runs, Routes, Option<Res<Figure>>),
 ) {
     // Why the focused run has failed. Its notes are under the table, unless that is hidden.
     let trouble = || {
@@ -41,11 +44,12 @@ pub(super) fn banner(
             Focus::Run(index) => (run_names(&runs_of(scene)).get(index)?.clone(), runs.at(index)?.outcome),
         };
         let (shown, error) = (outcome.shown, outcome.error.filter(|_| outcome.state(&activity) == "error"));
+        let is_alone = !panels.0 || figure.is_some();
         let notes =
-            || (shown.falls_short() && !panels.0 && !shown.notes.is_empty()).then(|| shown.notes.join("\n"));
+            || (shown.falls_short() && is_alone && !shown.notes.is_empty()).then(|| shown.notes.join("\n"));
         error.map(ToString::to_string).or_else(notes).map(|said| format!("{name}: {said}"))
     };
-    if let Some(error) = notices.error.clone().filter(|_| !dialog.shows_errors()) {
+    if let Some(error) = notices.error.clone().filter(|_| !dialog.shows_errors() && figure.is_none()) {
         notice(ui, &error, Align2::CENTER_TOP, |ui| {
             ui.colored_label(ui.visuals().error_fg_color, &error);
             if ui.button("Dismiss").clicked() {
@@ -54,6 +58,13 @@ pub(super) fn banner(
         });
     } else if let Some(advice) = advice(*tool, viewpoint.projection()) {
         paint(ui, advice.into(), ui.visuals().text_color());
+    } else if let Some(route) = routes.current().filter(|route| route.path.is_some() && !route.keeps_radius) {
+        // Whichever row is selected: the path looks as good as any other.
+        let radius = widgets::figure(route.settings.radius) + document.unit();
+        let warning = format!(
+            "The route does not keep the robot's radius of {radius} all the way. Do not follow it as it is."
+        );
+        paint(ui, warning, ui.visuals().error_fg_color);
     } else if let Some(trouble) = trouble() {
         paint(ui, trouble, ui.visuals().warn_fg_color);
     }

@@ -8,15 +8,20 @@ use super::handles::{self, Handle};
 use super::{Sight, ViewArea};
 use crate::geometry::Position;
 use crate::passages::compound::CompoundCell;
+use crate::scene::Scene;
 use crate::scene::view::Layer;
-use crate::viewer::camera::Lens;
-use crate::viewer::model::edit::{Edit, End};
-use crate::viewer::model::focus::{Focus, FocusedPath};
-use crate::viewer::model::runs::Routes;
+use crate::viewer::camera::{Lens, Ray};
+use crate::viewer::model::action::Tool;
+use crate::viewer::model::document::edit::{Edit, End};
+use crate::viewer::model::runs::focused_path::FocusedPath;
+use crate::viewer::model::runs::options::{DistinctOptions, take_option};
+use crate::viewer::model::runs::rows::Routes;
 use crate::viewer::model::scenery::Scenery;
-use crate::viewer::model::selection::{Selection, Tool};
+use crate::viewer::model::scenery::bodies::Hit;
+use crate::viewer::model::view::focus::Focus;
+use crate::viewer::model::view::selection::Selection;
 use crate::viewer::ui::widgets::figure;
-use crate::viewer::ui::{Probe, facts, route_settings};
+use crate::viewer::ui::{Probe, facts};
 
 /// How near the pointer must be to a marker, and to a line, in points.
 const MARKER_REACH: f32 = 11.0;
@@ -39,7 +44,7 @@ pub(super) struct Hovered(pub Option<Target>);
 pub(super) fn hover(
     InRef(ViewArea { response, overlay }): InRef<ViewArea>,
     (sight, gesture): (Sight, Res<CurrentGesture>),
-    (focus, focused, routes): (Res<Focus>, Res<FocusedPath>, Routes),
+    (focus, focused, routes, distinct): (Res<Focus>, Res<FocusedPath>, Routes, Res<DistinctOptions>),
     (mut hovered, mut probe): (ResMut<Hovered>, ResMut<Probe>),
 ) {
     (hovered.0, probe.in_view) = (None, None);
@@ -53,7 +58,8 @@ pub(super) fn hover(
         path.and_then(|measured| nearest(along(&measured.path.points, lens, pointer), MARKER_REACH));
     // Where an option runs with the route, there is nothing to choose.
     let can_choose = *focus == Focus::Route && shows_paths && probe.in_view.is_none();
-    let options = routes.options().iter().enumerate().filter(|_| can_choose);
+    let options =
+        routes.options().iter().enumerate().filter(|(index, _)| can_choose && distinct.0.contains(index));
     let gaps = options
         .flat_map(|(index, option)| along(&option.points, lens, pointer).map(move |(_, gap)| (index, gap)));
     hovered.0 = match target(&sight, lens, pointer) {
@@ -63,7 +69,7 @@ pub(super) fn hover(
 }
 
 pub(super) fn click(
-    InRef(ViewArea { response, .. }): InRef<ViewArea>,
+    InRef(ViewArea { response, overlay }): InRef<ViewArea>,
     (sight, hovered, routes): (Sight, Res<Hovered>, Routes),
     mut edits: MessageWriter<Edit>,
     mut commands: Commands,
@@ -78,7 +84,7 @@ pub(super) fn click(
     commands.insert_resource(match hovered.0 {
         Some(Target::Handle(_)) => return,
         Some(Target::RouteOption(index)) => {
-            edits.write(route_settings::take(routes.options(), index, sight.scene()));
+            edits.write(take_option(routes.options(), index, sight.scene()));
             return;
         }
         Some(Target::Obstacle(index)) if keys.shift => {
@@ -88,8 +94,12 @@ pub(super) fn click(
             if indices.is_empty() { Selection::Nothing } else { Selection::Obstacles(indices) }
         }
         Some(Target::Obstacle(index)) => {
-            let above =
-                sight.scenery.as_ref().filter(|_| keys.command).and_then(|scenery| scenery.cell_above(index));
+            let before_it = |scenery: &Scenery| {
+                let ray = overlay.lens.ray(response.interact_pointer_pos()?);
+                cell_before(scenery, &ray, solid_hit(&sight, &ray)?.1).map(CompoundCell::Free)
+            };
+            let scenery = sight.scenery.as_deref().filter(|_| keys.command);
+            let above = scenery.and_then(|scenery| scenery.cell_above(index).or_else(|| before_it(scenery)));
             above.map_or(Selection::Obstacles(vec![index]), toggled)
         }
         Some(Target::End(end)) => Selection::End(end),
@@ -125,11 +135,18 @@ pub(super) fn explain(
                 .narrowest
                 .map_or("no gate".into(), |width| format!("narrowest gate {}{unit}", figure(width)));
             tooltip().show(|ui| {
-                ui.label(format!("Click to take this way: {}{unit} long, {narrowest}", figure(option.length)))
+                ui.label(format!(
+                    "Click to take this way: {}{unit} long before the margin, {narrowest}",
+                    figure(option.length)
+                ))
             });
             context.set_cursor_icon(CursorIcon::PointingHand);
         }
-        (Some(Target::End(_) | Target::Handle(_)), _) => context.set_cursor_icon(CursorIcon::Grab),
+        (Some(Target::Handle(handle)), _) => {
+            tooltip().show(|ui| ui.label(handle.tip()));
+            context.set_cursor_icon(CursorIcon::Grab);
+        }
+        (Some(Target::End(_)), _) => context.set_cursor_icon(CursorIcon::Grab),
         (Some(Target::Obstacle(index)), _) if sight.selection.obstacles().contains(&index) => {
             context.set_cursor_icon(CursorIcon::Move)
         }
@@ -138,35 +155,74 @@ pub(super) fn explain(
 }
 
 pub(super) fn target(sight: &Sight, lens: &Lens, pointer: Pos2) -> Option<Target> {
-    let ends = End::BOTH
-        .into_iter()
+    let ends = End::all(sight.scene())
         .filter_map(|end| Some((Target::End(end), lens.project(end.of(sight.scene())?)?)));
     let markers =
         handles::all(sight, lens).into_iter().map(|(handle, at)| (Target::Handle(handle), at)).chain(ends);
     let marker = nearest(markers.map(|(target, at)| (target, at.distance(pointer))), MARKER_REACH);
-    marker.or_else(|| in_world(sight, sight.scenery.as_deref()?, lens, pointer))
+    marker.or_else(|| in_world(sight, lens, pointer))
 }
 
-fn in_world(sight: &Sight, scenery: &Scenery, lens: &Lens, pointer: Pos2) -> Option<Target> {
-    let ray = lens.ray(pointer);
+/// The obstacle that is seen along a ray, and how far along it. One that is seen through gives way to what it shows.
+fn solid_hit(sight: &Sight, ray: &Ray) -> Option<(usize, f64)> {
     // The picture can lag behind an edit, and its obstacles' indices with it.
-    let is_current = scenery.world().obstacles.len() == sight.scene().obstacles.len();
-    let hit =
-        (is_current && sight.layers.shows(Layer::Obstacles)).then(|| scenery.obstacles.hit(&ray)).flatten();
+    let is_current = |drawn: &Scene| {
+        drawn.obstacles.len() == sight.scene().obstacles.len() && sight.layers.shows(Layer::Obstacles)
+    };
+    let Some(bodies) = &sight.bodies else {
+        return sight.scenery.as_ref().filter(|scenery| is_current(scenery.world()))?.obstacles.hit(ray);
+    };
+    let hits = is_current(&bodies.scene).then(|| bodies.hits(ray, sight.cap()))?;
+    let is_solid = |hit: &&Hit| {
+        sight.faded.0.get(hit.part) != Some(&true) || sight.selection.obstacles().contains(&hit.obstacle)
+    };
+    let seen_through = || hits.first().map(|hit| (hit.obstacle, f64::INFINITY));
+    hits.iter().find(is_solid).map(|hit| (hit.obstacle, hit.distance)).or_else(seen_through)
+}
+
+/// The cell of a volume that a ray is in just before it has gone this far, or reaches the ground.
+fn cell_before(scenery: &Scenery, ray: &Ray, distance: f64) -> Option<usize> {
+    let world = Some(scenery.world()).filter(|world| world.is_volume())?;
+    let to_ground = ray.at_height(world.ground).map_or(f64::INFINITY, |at| at.distance(ray.origin));
+    let at =
+        ray.at(Some(distance.min(to_ground)).filter(|far| far.is_finite())? - world.bounds.diagonal() / 50.0);
+    world.bounds.contains(at.ground()).then(|| scenery.passages.cell_containing(at)).flatten()
+}
+
+fn in_world(sight: &Sight, lens: &Lens, pointer: Pos2) -> Option<Target> {
+    let ray = lens.ray(pointer);
+    let hit = solid_hit(sight, &ray);
+    let obstacle = hit.map(|(obstacle, _)| Target::Obstacle(obstacle));
+    let Some(scenery) = sight.scenery.as_deref() else { return obstacle };
     let unhidden = hit.map_or(f64::INFINITY, |(_, distance)| distance);
     let faded = f64::from(scenery.least_gate_length()) * lens.units_per_point();
-    let gates = scenery.passages.gates().iter().enumerate().filter_map(|(index, gate)| {
-        let [from, to, ..] =
-            scenery.gate_face(gate).filter(|_| gate.width > faded && sight.layers.shows_gate(gate))?;
+    let gap_to = |from: Position, to: Position| {
         let (distance, share) = distance_to(lens, pointer, from, to)?;
-        (distance <= LINE_REACH && ray.origin.distance(from.lerp(to, share)) < unhidden)
-            .then_some((index, distance))
+        (distance <= LINE_REACH && ray.origin.distance(from.lerp(to, share)) < unhidden).then_some(distance)
+    };
+    let shown = scenery
+        .passages
+        .gates()
+        .iter()
+        .enumerate()
+        .filter(|(_, gate)| gate.width > faded && sight.layers.shows_gate(gate));
+    let gates = shown.filter_map(|(index, gate)| {
+        let Some(ring) = gate.ring() else {
+            let [from, to, ..] = scenery.gate_face(gate)?;
+            return Some((index, gap_to(from, to)?));
+        };
+        let aside = (ring.centre - ray.origin).vector().cross(ray.direction.vector()).length();
+        let is_near = ring.centre.z <= sight.cap()
+            && aside < gate.width + f64::from(LINE_REACH) * lens.units_per_point();
+        let rim = is_near.then(|| scenery.gate_outline(gate))??;
+        let gaps = (0..rim.len()).filter_map(|at| gap_to(rim[at], rim[(at + 1) % rim.len()]));
+        Some((index, gaps.reduce(f32::min)?))
     });
-    let cell = || scenery.passages.cell_at(ray.at_height(scenery.level())?.ground());
-    nearest(gates, LINE_REACH)
-        .map(Target::Gate)
-        .or(hit.map(|(obstacle, _)| Target::Obstacle(obstacle)))
-        .or_else(|| cell().filter(|_| sight.layers.shows(Layer::Cells)).map(Target::Cell))
+    let cell = || match scenery.world().is_volume() {
+        true => cell_before(scenery, &ray, f64::INFINITY),
+        false => scenery.passages.cell_at(ray.at_height(scenery.level())?.ground()),
+    };
+    nearest(gates, LINE_REACH).map(Target::Gate).or(obstacle).or_else(|| cell().map(Target::Cell))
 }
 
 /// For each side of a path: how far along the path its point nearest the pointer is, and how near that is.

@@ -4,9 +4,8 @@ use bevy::prelude::{InMut, Local, Res};
 use bevy_egui::egui::{Align2, Button, Ui};
 
 use super::card;
-use crate::viewer::model::action::Action;
-use crate::viewer::model::look::Viewpoint;
-use crate::viewer::model::selection::Tool;
+use crate::viewer::model::action::{Action, Tool};
+use crate::viewer::model::view::look::Viewpoint;
 use crate::viewer::ui::commands::{Command, Controls, TOOLS, VIEWS};
 
 const TOOL_TIPS: [&str; 4] = [

@@ -6,11 +6,10 @@ use bevy_egui::egui::{CursorIcon, PointerButton, Pos2, Stroke};
 use super::ViewArea;
 use crate::geometry::{Bounds, Point, polygon};
 use crate::scene::{CYLINDER_SIDES, Obstacle, Scene};
-use crate::viewer::model::action::Action;
+use crate::viewer::model::action::{Action, Tool};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::edit::{Edit, tidy};
-use crate::viewer::model::look::drawn_height;
-use crate::viewer::model::selection::Tool;
+use crate::viewer::model::document::edit::{Edit, tidy};
+use crate::viewer::model::view::look::drawn_height;
 
 /// A click this near a footprint's first or last corner closes it, in points.
 const CLOSING_REACH: f32 = 8.0;
@@ -34,10 +33,10 @@ pub(super) fn follow(
     mut corners: ResMut<Corners>,
     (mut actions, mut edits): (MessageWriter<Action>, MessageWriter<Edit>),
 ) {
-    let bounds = document.scene().bounds;
+    let (bounds, level) = (document.scene().bounds, document.scene().ground);
     let mut add = |obstacle| add(obstacle, document.scene(), &mut actions, &mut edits);
     let ground = |pointer: Pos2| {
-        let point = overlay.lens.ray(pointer).at_height(0.0)?;
+        let point = overlay.lens.ray(pointer).at_height(level)?;
         Some(Point::new(tidy(point.x, bounds), tidy(point.y, bounds)))
     };
     if *tool == Tool::Select {
@@ -49,7 +48,7 @@ pub(super) fn follow(
     let stroke = Stroke::new(2.0, overlay.palette.selection);
     if *tool == Tool::Footprint {
         let is_near = |corner: &Point| {
-            overlay.lens.project(corner.at(0.0)).is_some_and(|at| at.distance(pointer) < CLOSING_REACH)
+            overlay.lens.project(corner.at(level)).is_some_and(|at| at.distance(pointer) < CLOSING_REACH)
         };
         if response.clicked() || response.drag_stopped_by(PointerButton::Primary) {
             match corners.0.first().into_iter().chain(corners.0.last()).any(is_near) {
@@ -57,8 +56,8 @@ pub(super) fn follow(
                 false => corners.0.push(point),
             }
         }
-        overlay.ring(&[&corners.0[..], &[point]].concat(), 0.0, stroke);
-        return corners.0.iter().for_each(|corner| overlay.dot(corner.at(0.0), 4.0, stroke.color));
+        overlay.ring(&[&corners.0[..], &[point]].concat(), level, stroke);
+        return corners.0.iter().for_each(|corner| overlay.dot(corner.at(level), 4.0, stroke.color));
     }
     let is_released = response.drag_stopped_by(PointerButton::Primary);
     if response.drag_started_by(PointerButton::Primary) {
@@ -77,7 +76,7 @@ pub(super) fn follow(
             }
             (_, None) => Obstacle::cylinder(point, half_size, CYLINDER_SIDES),
         };
-    overlay.ring(&obstacle.footprint, 0.0, stroke);
+    overlay.ring(&obstacle.footprint, level, stroke);
     if response.clicked() || is_released {
         add(obstacle);
     }
@@ -90,8 +89,10 @@ pub(super) fn add(
     edits: &mut MessageWriter<Edit>,
 ) {
     // Taller than the ceiling, so that a new obstacle is in the way.
-    obstacle.height =
-        scene.is_spatial().then(|| tidy(drawn_height(scene) * 1.2, scene.bounds)).filter(|&tall| tall > 0.0);
+    obstacle.height = scene
+        .is_spatial()
+        .then(|| tidy(scene.ground + (drawn_height(scene) - scene.ground) * 1.2, scene.bounds))
+        .filter(|&tall| tall > scene.ground);
     edits.write(Edit::AddObstacles(vec![obstacle]));
     actions.write(Action::UseTool(Tool::Select));
 }

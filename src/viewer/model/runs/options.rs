@@ -1,0 +1,97 @@
+//! The route's options: those that are worth drawing, and taking one.
+
+use bevy::prelude::*;
+
+use super::rows::Routes;
+use crate::figures::rounded;
+use crate::geometry::Position;
+use crate::routing::RouteOption;
+use crate::scene::Scene;
+use crate::viewer::model::document::edit::Edit;
+use crate::viewer::model::frame::Step;
+
+const MOST_DRAWN: usize = 5;
+/// How many places on an option are tried, to see whether it goes its own way.
+const PROBES: usize = 24;
+/// It does if a quarter of them are further from the others than this share of its length.
+const APART: f64 = 0.03;
+
+pub(super) fn plugin(app: &mut App) {
+    let follow = |routes: Routes, mut distinct: ResMut<DistinctOptions>| {
+        let wanted = routes.have_options_changed() || routes.options().is_empty();
+        if wanted {
+            distinct.set_if_neq(DistinctOptions::among(routes.options()));
+        }
+    };
+    app.init_resource::<DistinctOptions>().add_systems(Update, follow.in_set(Step::Present));
+}
+
+/// The indices of options that go different ways. Many others differ from these only round one corner.
+#[derive(Resource, Default, PartialEq)]
+pub(in crate::viewer) struct DistinctOptions(pub Vec<usize>);
+
+impl DistinctOptions {
+    fn among(options: &[RouteOption]) -> Self {
+        let mut kept: Vec<usize> = Vec::new();
+        // The shortest and the widest come first.
+        let count = options.len();
+        for index in (0..count.min(1)).chain((1..count).rev()) {
+            let option = &options[index];
+            let is_apart = |at: &Position| {
+                let sides = kept.iter().flat_map(|&other| options[other].points.windows(2));
+                sides.map(|side| distance_to_side(*at, side)).all(|gap| gap > APART * option.length)
+            };
+            let goes_its_own_way = || 4 * probes(option).filter(is_apart).count() >= PROBES;
+            if kept.is_empty() || (kept.len() < MOST_DRAWN && goes_its_own_way()) {
+                kept.push(index);
+            }
+        }
+        Self(kept)
+    }
+}
+
+/// Evenly spaced places.
+fn probes(option: &RouteOption) -> impl Iterator<Item = Position> {
+    let (spacing, mut so_far) = (option.length / PROBES as f64, 0.0);
+    option.points.windows(2).flat_map(move |side| {
+        let (from, length) = (so_far, side[0].distance(side[1]));
+        so_far += length;
+        let steps = (from / spacing).ceil() as usize..(so_far / spacing).ceil() as usize;
+        steps.map(move |step| side[0].lerp(side[1], (step as f64 * spacing - from) / length))
+    })
+}
+
+fn distance_to_side(at: Position, side: &[Position]) -> f64 {
+    let along = (side[1] - side[0]).vector();
+    let share = (at - side[0]).vector().dot(along) / along.length_squared().max(f64::MIN_POSITIVE);
+    at.distance(side[0].lerp(side[1], share.clamp(0.0, 1.0)))
+}
+
+/// Asks for the shortest way, with the gates of the shorter options shut. Any width above the narrowest of the option
+/// before, and up to this one's, does that, so it is a round one.
+pub(in crate::viewer) fn take_option(options: &[RouteOption], index: usize, scene: &Scene) -> Edit {
+    let shut = index.checked_sub(1).and_then(|before| options[before].narrowest);
+    let min_width = shut.map_or(0.0, |shut| {
+        let (least, most) =
+            (shut + 4.0 * scene.bounds.stand_off(), options[index].narrowest.unwrap_or(2.0 * shut));
+        (1..8)
+            .map(|digits| rounded(least.midpoint(most), digits))
+            .find(|width| (least..=most).contains(width))
+            .unwrap_or(most)
+    });
+    Edit::TakeOption(min_width)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn of_a_bundle_of_options_one_is_drawn() {
+        let through = |y: f64| {
+            let points = [(0.0, 0.0, 0.0), (50.0, y, 0.0), (100.0, 0.0, 0.0)].map(Position::from).to_vec();
+            RouteOption { length: 2.0 * y.hypot(50.0), narrowest: Some(y.abs()), points }
+        };
+        assert_eq!(DistinctOptions::among(&[1.0, 2.0, 3.0, -20.0, -21.0, 40.0].map(through)).0, [0, 5, 4]);
+    }
+}

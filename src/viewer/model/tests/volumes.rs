@@ -1,0 +1,65 @@
+//! Scenes with undersides.
+
+use super::*;
+use crate::scene::{Body, Form, Obstacle, RandomField, TriangleMesh};
+use crate::viewer::camera::Ray;
+use crate::viewer::model::action::Action;
+use crate::viewer::model::document::placement::lifted;
+use crate::viewer::model::scenery::Scenery;
+use crate::viewer::model::scenery::bodies::Bodies;
+
+#[test]
+fn lifting_an_obstacle_makes_a_volume_whose_route_goes_under_it_and_undo_takes_that_back() {
+    let mut bench = Workbench::of(
+        "(version: 1, bounds: (min: (0, 0), max: (10, 8)), altitude: (0, 5), start: (1, 2, 1), goal: (9, 2, 1),
+          route: (radius: 0.2), obstacles: [(box: (centre: (5, 3), size: (1, 6)), height: 6)])",
+    );
+    let (scene, around) = (bench.scene(), bench.route().length);
+    bench.send(Edit::ReplaceObstacles(vec![(0, lifted(&scene.obstacles[0], 2.5, &scene))]));
+    assert!(
+        bench.get::<Bodies>().scene.is_volume() && (bench.route().length - 8.0).abs() < 0.01 && around > 11.0
+    );
+    assert_eq!(bench.send(Action::Undo).route().length, around);
+    assert!(!bench.world().contains_resource::<Bodies>());
+}
+
+#[test]
+fn only_what_is_between_the_eye_and_the_path_fades_and_a_slice_takes_it_away() {
+    let bench = Workbench::of(STOREYS);
+    let from_above =
+        |at: Position| Ray { origin: at.ground().at(20.0), direction: Position::new(0.0, 0.0, -1.0) };
+    let hiding = |at: (f64, f64, f64), cut| bench.get::<Bodies>().hiding(&[at.into()], from_above, cut).0;
+    assert_eq!(hiding((2.0, 2.5, 1.5), f64::INFINITY), [true, true]);
+    assert_eq!(hiding((8.0, 5.0, 1.5), f64::INFINITY), [false, true]);
+    assert_eq!(hiding((2.0, 2.5, 1.5), 5.0), [true, false]);
+}
+
+#[test]
+fn a_large_mesh_is_drawn_with_few_triangles_and_is_not_built_again_for_an_edit_beside_it() {
+    let side = 400;
+    let vertices = (0..side * side)
+        .map(|at| Position::new(f64::from(at % side) / 400.0, f64::from(at / side) / 400.0, 1.0));
+    let corners = (0..side * (side - 1)).filter(|at| at % side < side - 1);
+    let triangles = corners.flat_map(|at| [[at, at + 1, at + side], [at + 1, at + side + 1, at + side]]);
+    let mut scene = Scene::from_ron(STOREYS).unwrap();
+    let mesh = TriangleMesh::new(vertices.collect(), triangles.collect()).unwrap();
+    scene.obstacles.push(Obstacle::from_body(Body::new(Form::Mesh(mesh))));
+    let before = Bodies::new(scene.clone().into(), None);
+    assert!((50_000..201_000).contains(&before.parts().map(|(.., part)| part.faces.len()).sum::<usize>()));
+    scene.obstacles.remove(0);
+    let after = Bodies::new(scene.into(), Some(&before));
+    assert!(Arc::ptr_eq(&before.groups[0].1, &after.groups[0].1) && after.groups[0].0 == 1);
+}
+
+#[test]
+fn a_floating_field_is_generated_as_the_library_does_it() {
+    let field = RandomField { count: 3, floating: true, ..default() };
+    let mut expected = Loaded::ground_for(&field, true);
+    expected.scatter(&field).unwrap();
+    let mut bench = Workbench::of(STOREYS);
+    assert_eq!(
+        bench.send(Leave::Load(Source::Random { field, spatial: true })).scene().obstacles,
+        expected.obstacles
+    );
+    assert!(bench.get::<Scenery>().world().is_volume());
+}

@@ -1,0 +1,108 @@
+//! The menu that puts an end or a stop on any floor under the pointer.
+
+use bevy::prelude::{Commands, InRef, Local, MessageWriter};
+use bevy_egui::egui::{Grid, Pos2, Ui};
+
+use super::{Sight, ViewArea};
+use crate::geometry::{Point, Position};
+use crate::passages::compound::CompoundCell;
+use crate::scene::Stop;
+use crate::viewer::camera::Lens;
+use crate::viewer::model::document::edit::{Edit, End, height_range, runs_of, tidy};
+use crate::viewer::model::view::selection::Selection;
+use crate::viewer::ui::widgets::figure;
+
+const MOST_FLOORS: usize = 8;
+
+pub(super) fn menu(
+    InRef(ViewArea { response, overlay }): InRef<ViewArea>,
+    sight: Sight,
+    mut floors: Local<Vec<Position>>,
+    mut edits: MessageWriter<Edit>,
+    mut commands: Commands,
+) {
+    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.secondary_clicked()) {
+        *floors = floors_under(&sight, &overlay.lens, pointer);
+    }
+    response.context_menu(|ui| {
+        if floors.is_empty() {
+            ui.weak("There is no free floor here.");
+        }
+        Grid::new("floors").min_col_width(10.0).show(ui, |ui| {
+            for &floor in floors.iter() {
+                edits.write_batch(floor_ui(ui, &sight, floor, &mut commands));
+                ui.end_row();
+            }
+        });
+    });
+}
+
+/// How far above a floor an end is put, so that the robot fits.
+fn headroom(sight: &Sight) -> f64 {
+    let scene = sight.scene();
+    let radii = runs_of(scene).iter().map(|run| 1.5 * run.radius).fold(0.0, f64::max);
+    radii.max(scene.route.map_or(0.0, |route| route.clearance())).max((scene.band().1 - scene.ground) / 40.0)
+}
+
+/// The level surfaces along the line of sight that have room above them, the highest first.
+fn floors_under(sight: &Sight, lens: &Lens, pointer: Pos2) -> Vec<Position> {
+    let (ray, scene, Some(scenery)) = (lens.ray(pointer), sight.scene(), sight.scenery.as_deref()) else {
+        return Vec::new();
+    };
+    let mut floors: Vec<_> = match &sight.bodies {
+        Some(bodies) => {
+            let level = bodies.hits(&ray, sight.cap()).into_iter().filter(|hit| hit.is_level);
+            level.map(|hit| ray.at(hit.distance)).collect()
+        }
+        None if scene.is_spatial() => {
+            let roof = |(index, distance): (usize, f64)| {
+                let (at, top) = (ray.at(distance), scenery.world().obstacles[index].height?);
+                ((at.z - top).abs() < 1e-6 * top).then(|| at.ground().at(top))
+            };
+            scenery.obstacles.hit(&ray).and_then(roof).into_iter().collect()
+        }
+        None => Vec::new(),
+    };
+    floors.extend(ray.at_height(scene.ground));
+    // The underside of a slab is no floor.
+    let lift = if scene.is_spatial() { headroom(sight) } else { 0.0 };
+    floors.dedup_by(|lower, upper| upper.z - lower.z < lift);
+    floors.retain(|floor| {
+        let above = floor.ground().at(floor.z + lift);
+        scene.bounds.contains(floor.ground())
+            && above.z <= scene.band().1
+            && scenery.whole.clearance().at(above) > 0.0
+    });
+    floors.truncate(MOST_FLOORS);
+    floors
+}
+
+fn floor_ui(ui: &mut Ui, sight: &Sight, floor: Position, commands: &mut Commands) -> Option<Edit> {
+    let (scene, mut edit) = (sight.scene(), None);
+    let place = Point::new(tidy(floor.x, scene.bounds), tidy(floor.y, scene.bounds));
+    let (lowest, ceiling) = height_range(scene);
+    let above = tidy(floor.z + headroom(sight), scene.bounds).clamp(lowest, ceiling);
+    // A route takes off and lands, where a run only flies. What is drawn of a body is not exact enough to stand on.
+    let stands = runs_of(scene).is_empty() && (floor.z == scene.ground || !scene.is_volume());
+    if scene.is_spatial() {
+        ui.weak(format!("At {}{}", figure(tidy(floor.z, scene.bounds)), sight.document.unit()));
+    }
+    for end in [End::Start, End::Goal] {
+        if ui.button(format!("{} here", end.label())).clicked() {
+            edit = Some(Edit::MoveEnd(end, place.at(if stands { floor.z } else { above })));
+        }
+    }
+    if ui.button("Add a stop").clicked() {
+        let z = scene.is_volume().then_some(above.max(scene.band().0));
+        edit = Some(Edit::SetStops([&scene.stops[..], &[Stop { at: place, z }]].concat()));
+    }
+    let cell = sight
+        .scenery
+        .as_ref()
+        .filter(|_| scene.is_volume())
+        .and_then(|scenery| scenery.passages.cell_containing(place.at(above)));
+    if let Some(cell) = cell.filter(|_| ui.button("Show the cell").clicked()) {
+        commands.insert_resource(Selection::Cell(CompoundCell::Free(cell)));
+    }
+    edit
+}
