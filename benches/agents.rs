@@ -10,7 +10,7 @@ use bevy::prelude::*;
 use ptopp::ecs::{
     CurrentRoute, PassagesRebuilt, PlanningBudget, PlanningPlugin, PlanningSystems, RouteAnswered,
 };
-use warehouse::{Agent, SIZES};
+use warehouse::{Agent, Bays, SIZES};
 
 const FRAME: Duration = Duration::from_micros(16_667);
 const FRAMES: usize = 1200;
@@ -40,15 +40,17 @@ fn stop_clock(
 
 fn main() {
     let agents: usize = SIZES.iter().map(|size| size.1).sum();
-    println!("{agents} agents, {FRAMES} frames at 60 a second; milliseconds in the plugin's systems\n");
+    println!("{FRAMES} frames at 60 a second; milliseconds in the plugin's systems\n");
     println!(
-        "| budget | median | 99th percentile | worst | rebuilds a second | routes a second | agents with a route |"
+        "| agents | budget | median | 99th percentile | worst | rebuilds a second | routes a second | agents with a route |"
     );
-    println!("|---|---|---|---|---|---|---|");
-    for budget in [PlanningBudget::default(), PlanningBudget(Duration::ZERO)] {
+    println!("|---|---|---|---|---|---|---|---|");
+    let budgets = [PlanningBudget::default(), PlanningBudget(Duration::ZERO)];
+    for (bays, budget) in [1, 10].into_iter().flat_map(|bays| budgets.map(|budget| (bays, budget))) {
         let mut app = App::new();
         app.add_plugins((MinimalPlugins, PlanningPlugin, warehouse::plugin))
             .insert_resource(budget)
+            .insert_resource(Bays(bays))
             .init_resource::<Tally>()
             .add_systems(Update, start_clock.before(PlanningSystems::Generate))
             .add_systems(Update, stop_clock.after(PlanningSystems::Publish));
@@ -67,7 +69,8 @@ fn main() {
             [FRAMES / 2, FRAMES * 99 / 100, FRAMES - 1].map(|at| tally.shares[at].as_secs_f64() * 1e3);
         let [rebuilds, routes] = [tally.rebuilds, tally.routes].map(|count| count as f64 / seconds);
         println!(
-            "| {:?} | {median:.2} | {high:.2} | {worst:.2} | {rebuilds:.0} | {routes:.0} | {routed} |",
+            "| {} | {:?} | {median:.2} | {high:.2} | {worst:.2} | {rebuilds:.0} | {routes:.0} | {routed} |",
+            agents * usize::from(bays),
             budget.0
         );
     }

@@ -19,9 +19,26 @@ const SPEED: f32 = 6.0;
 
 pub fn plugin(app: &mut App) {
     app.insert_resource(Random(Xoshiro256PlusPlus::seed_from_u64(1)))
+        .init_resource::<Bays>()
         .add_systems(Startup, (build_halls, spawn_agents))
         .add_systems(Update, (slide, choose_goals).before(PlanningSystems::Generate))
         .add_systems(Update, walk.after(PlanningSystems::Publish));
+}
+
+/// How many times all of it stands side by side in one world, along z.
+#[derive(Resource)]
+pub struct Bays(pub u8);
+
+impl Default for Bays {
+    fn default() -> Self {
+        Self(1)
+    }
+}
+
+impl Bays {
+    fn middles(&self) -> impl Iterator<Item = f32> {
+        (0..self.0).map(|bay| f32::from(bay) * FLOOR.y)
+    }
 }
 
 #[derive(Resource)]
@@ -52,18 +69,23 @@ fn sliding(size: Vec3, from: Vec2, to: Vec2, seconds: f32) -> impl Bundle {
     (block(size, from.x, from.y), Sliding { ends, seconds })
 }
 
-fn build_halls(mut commands: Commands) {
-    commands.spawn(PlanningWorld::new(-FLOOR / 2.0, FLOOR / 2.0));
+fn build_halls(mut commands: Commands, bays: Res<Bays>) {
+    let last = bays.middles().last().unwrap_or_default();
+    commands.spawn(PlanningWorld::new(-FLOOR / 2.0, FLOOR / 2.0 + Vec2::Y * last));
+    bays.middles().for_each(|z| build_bay(&mut commands, z));
+}
+
+fn build_bay(commands: &mut Commands, z: f32) {
     for (x, doors) in WALLS {
         let mut begins = -FLOOR.y / 2.0;
         for (middle, width) in doors.into_iter().chain([(FLOOR.y / 2.0, 0.0)]) {
             let ends = middle - width / 2.0;
-            commands.spawn(block(Vec3::new(1.0, WALL_HEIGHT, ends - begins), x, begins.midpoint(ends)));
+            commands.spawn(block(Vec3::new(1.0, WALL_HEIGHT, ends - begins), x, z + begins.midpoint(ends)));
             begins = middle + width / 2.0;
         }
         // The widest door of each wall stays open.
         for (middle, width) in doors.into_iter().filter(|door| door.1 < 5.0) {
-            let (size, shut) = (Vec3::new(1.3, WALL_HEIGHT + 0.2, width + 0.4), Vec2::new(x, middle));
+            let (size, shut) = (Vec3::new(1.3, WALL_HEIGHT + 0.2, width + 0.4), Vec2::new(x, z + middle));
             commands.spawn(sliding(
                 size,
                 shut + Vec2::Y * (width + 0.4),
@@ -75,24 +97,24 @@ fn build_halls(mut commands: Commands) {
     for index in 0..12u8 {
         let (column, row) = (f32::from(index / 3), f32::from(index % 3));
         let x = [-35.0, -7.0, 7.0, 35.0][usize::from(index / 3)];
-        let (from, size) = (Vec2::new(x, 21.0 * row - 26.0), Vec3::new(3.0 + row, 2.0, 5.0 - row));
+        let (from, size) = (Vec2::new(x, z + 21.0 * row - 26.0), Vec3::new(3.0 + row, 2.0, 5.0 - row));
         commands.spawn(sliding(size, from, from + Vec2::Y * 10.0, 14.0 + 3.0 * column + 2.0 * row));
     }
 }
 
-/// A place at the far end of the west hall (`side` -1) or the east one, where no crate comes.
-fn place(side: f32, random: &mut Random) -> Vec3 {
-    Vec3::new(side * random.0.random_range(43.0..56.0), 0.0, random.0.random_range(-31.0..31.0))
+/// A place at the far end of the west hall (`side` -1) or the east one, where no crate comes, in the bay about `z`.
+fn place(side: f32, z: f32, random: &mut Random) -> Vec3 {
+    Vec3::new(side * random.0.random_range(43.0..56.0), 0.0, z + random.0.random_range(-31.0..31.0))
 }
 
-fn spawn_agents(mut commands: Commands, mut random: ResMut<Random>) {
+fn spawn_agents(mut commands: Commands, bays: Res<Bays>, mut random: ResMut<Random>) {
     for (size, (radius, count)) in SIZES.into_iter().enumerate() {
         let mut settings = RouteSettings::new(radius.into());
         // Doors and crates do not wait for agents, so one that is caught is led out.
         (settings.margin, settings.tolerance) = (Some(0.25), 5.0);
-        for side in [-1.0, 1.0].into_iter().cycle().take(count) {
-            let request = RouteRequest::to(place(-side, &mut random), settings);
-            commands.spawn((Agent(size), request, Transform::from_translation(place(side, &mut random))));
+        for (z, side) in bays.middles().flat_map(|z| [(z, -1.0), (z, 1.0)].into_iter().cycle().take(count)) {
+            let request = RouteRequest::to(place(-side, z, &mut random), settings);
+            commands.spawn((Agent(size), request, Transform::from_translation(place(side, z, &mut random))));
         }
     }
 }
@@ -108,7 +130,8 @@ fn slide(mut blocks: Query<(&mut Transform, &Sliding)>, time: Res<Time>) {
 fn choose_goals(mut agents: Query<(&Transform, &mut RouteRequest)>, mut random: ResMut<Random>) {
     for (transform, mut request) in &mut agents {
         if transform.translation.distance(request.goal.as_vec3()) < 0.1 {
-            request.goal = place(-transform.translation.x.signum(), &mut random).into();
+            let Vec3 { x, z, .. } = transform.translation;
+            request.goal = place(-x.signum(), (z / FLOOR.y).round() * FLOOR.y, &mut random).into();
         }
     }
 }

@@ -3,12 +3,17 @@
 use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 
-use super::{BestPath, CurrentRoute, PlanProgress, PlanSearch, PlanningSystems, WorldPassages, to_bevy};
-use crate::geometry::{Point, Position};
-use crate::scene::Scene;
+use super::coordinates::WorldFrame;
+use super::{BestPath, CurrentRoute, PlanProgress, PlanSearch, PlanningSystems, WorldPassages};
+use crate::geometry::{Point, Position, polygon};
+use crate::passages::Passages;
+use crate::scene::{Obstacle, Scene};
 
 /// Gizmos are sent to the renderer afresh in every frame, so a larger search is drawn only in part.
 const MOST_VERTICES: usize = 10_000;
+/// A body with more triangles than this is drawn as the box around it.
+const MOST_TRIANGLES: usize = 2_000;
+const RING_SIDES: u32 = 32;
 /// Draws lines on the ground in front of a floor that they lie in.
 const DEPTH_BIAS: f32 = -0.002;
 
@@ -37,7 +42,8 @@ impl Plugin for PlanningGizmosPlugin {
 pub struct PlanningGizmos {
     /// The walls, and the obstacles as the planner sees them.
     pub obstacles: Option<Color>,
-    /// The colours of the narrowest gates and of the widest. In a spatial world a gate is an upright frame.
+    /// The colours of the narrowest gates and of the widest. In a spatial world a gate is an upright frame, and in a
+    /// volume a ring.
     pub gates: Option<(Color, Color)>,
     /// An outline just inside each free cell.
     pub cells: Option<Color>,
@@ -67,6 +73,23 @@ impl Default for PlanningGizmos {
 struct Lines(EntityHashMap<Vec<[Vec3; 2]>>);
 
 impl Lines {
+    /// Works out the lines of each world that has changed.
+    fn keep_up(
+        &mut self,
+        worlds: &Query<(Entity, Ref<WorldPassages>, Ref<WorldFrame>)>,
+        lines_of: impl Fn(&Passages) -> Vec<[Position; 2]>,
+    ) {
+        self.0.retain(|&entity, _| {
+            worlds.get(entity).is_ok_and(|(_, found, frame)| !found.is_changed() && !frame.is_changed())
+        });
+        for (entity, found, frame) in worlds {
+            let placed = |line: [Position; 2]| line.map(|end| frame.to_bevy(end));
+            self.0
+                .entry(entity)
+                .or_insert_with(|| lines_of(found.passages()).into_iter().map(placed).collect());
+        }
+    }
+
     fn draw(&self, gizmos: &mut Gizmos<PlanningGizmos>, colour: Color) {
         self.0.values().flatten().for_each(|&[from, to]| gizmos.line(from, to, colour));
     }
@@ -76,63 +99,74 @@ fn ceiling(world: &Scene) -> f64 {
     world.band().1
 }
 
-fn ring(gizmos: &mut Gizmos<PlanningGizmos>, corners: &[Point], height: f64, colour: Color) {
-    gizmos.lineloop(corners.iter().map(|corner| to_bevy(corner.at(height))), colour);
+fn draw_obstacles(
+    mut gizmos: Gizmos<PlanningGizmos>,
+    worlds: Query<(Entity, Ref<WorldPassages>, Ref<WorldFrame>)>,
+    mut lines: Local<Lines>,
+) {
+    let Some(colour) = gizmos.config_ext.obstacles else { return lines.0.clear() };
+    lines.keep_up(&worlds, |passages| {
+        let world = &passages.world;
+        let walls = polygon::sides(&world.bounds.corners())
+            .map(|side| side.map(|end| end.at(world.ground)))
+            .collect::<Vec<_>>();
+        walls.into_iter().chain(world.obstacles.iter().flat_map(|obstacle| edges(world, obstacle))).collect()
+    });
+    lines.draw(&mut gizmos, colour);
 }
 
-fn draw_obstacles(mut gizmos: Gizmos<PlanningGizmos>, worlds: Query<&WorldPassages>) {
-    let Some(colour) = gizmos.config_ext.obstacles else { return };
-    for world in worlds.iter().map(|found| &found.passages().world) {
-        ring(&mut gizmos, &world.bounds.corners(), 0.0, colour);
-        for obstacle in &world.obstacles {
-            let top = world.height_of(obstacle).min(ceiling(world));
-            for corners in obstacle.rings() {
-                ring(&mut gizmos, corners, 0.0, colour);
-                if top > 0.0 {
-                    ring(&mut gizmos, corners, top, colour);
-                    corners
-                        .iter()
-                        .for_each(|at| gizmos.line(to_bevy(at.at(0.0)), to_bevy(at.at(top)), colour));
-                }
-            }
-        }
+fn edges(world: &Scene, obstacle: &Obstacle) -> Vec<[Position; 2]> {
+    if let Some(body) = obstacle.body().filter(|body| body.piece_count() <= MOST_TRIANGLES) {
+        return body.triangles().into_iter().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
     }
+    let base = obstacle.base.unwrap_or(world.ground);
+    let top = world.height_of(obstacle).min(ceiling(world)).max(base);
+    let edges =
+        |[a, b]: [Point; 2]| [[a.at(base), b.at(base)], [a.at(top), b.at(top)], [a.at(base), a.at(top)]];
+    obstacle.sides().flat_map(|side| edges(side).into_iter().take(if top > base { 3 } else { 1 })).collect()
 }
 
 fn draw_cells(
     mut gizmos: Gizmos<PlanningGizmos>,
-    worlds: Query<(Entity, Ref<WorldPassages>)>,
+    worlds: Query<(Entity, Ref<WorldPassages>, Ref<WorldFrame>)>,
     mut lines: Local<Lines>,
 ) {
     let Some(colour) = gizmos.config_ext.cells else { return lines.0.clear() };
-    lines.0.retain(|&entity, _| worlds.get(entity).is_ok_and(|(_, found)| !found.is_changed()));
-    for (entity, found) in &worlds {
-        lines.0.entry(entity).or_insert_with(|| {
-            let passages = found.passages();
-            // A small share of a usual cell's side, so that the outlines of neighbours can be told apart.
-            let inset =
-                0.02 * passages.world.bounds.diagonal() / (passages.regions.count as f64 + 8.0).sqrt();
-            let inside = |[from, to]: [Point; 2]| {
-                let along = (to - from).unit() * inset.min(from.distance(to) / 2.0);
-                [from + along, to - along].map(|end| to_bevy((end + along.left()).at(0.0)))
-            };
-            passages.cell_sides().map(inside).collect()
-        });
-    }
+    lines.keep_up(&worlds, |passages| {
+        // A small share of a usual cell's side, so that the outlines of neighbours can be told apart.
+        let inset = 0.02 * passages.world.bounds.diagonal() / (passages.cell_count() as f64 + 8.0).sqrt();
+        let inside = |[from, to]: [Point; 2]| {
+            let along = (to - from).unit() * inset.min(from.distance(to) / 2.0);
+            [from + along, to - along].map(|end| (end + along.left()).at(0.0))
+        };
+        // A volume's cells have no outline on the ground.
+        passages.cell_sides().filter(|_| passages.volume.is_none()).map(inside).collect()
+    });
     lines.draw(&mut gizmos, colour);
 }
 
-fn draw_gates(mut gizmos: Gizmos<PlanningGizmos>, worlds: Query<&WorldPassages>) {
+fn draw_gates(mut gizmos: Gizmos<PlanningGizmos>, worlds: Query<(&WorldPassages, &WorldFrame)>) {
     let Some((narrow, wide)) = gizmos.config_ext.gates else { return };
-    for passages in worlds.iter().map(WorldPassages::passages) {
+    for (found, world) in &worlds {
+        let passages = found.passages();
         let (gates, ceiling) = (passages.gates(), ceiling(&passages.world));
         // Twice the mean, since the few widest gates would otherwise take most of the scale.
         let widest = 2.0 * gates.iter().map(|gate| gate.width).sum::<f64>() / gates.len() as f64;
         for gate in gates.iter().filter(|gate| gate.bottom <= ceiling) {
             let (colour, top) =
                 (narrow.mix(&wide, (gate.width / widest).min(1.0) as f32), gate.top.min(ceiling));
-            let frame =
-                [gate.a.at(gate.bottom), gate.b.at(gate.bottom), gate.b.at(top), gate.a.at(top)].map(to_bevy);
+            if let Some(ring) = gate.ring() {
+                let [across, up] = ring.axes().map(|axis| axis * (gate.width / 2.0));
+                let rim = (0..RING_SIDES)
+                    .map(|side| (std::f64::consts::TAU * f64::from(side) / f64::from(RING_SIDES)).sin_cos());
+                gizmos.lineloop(
+                    rim.map(|(sin, cos)| world.to_bevy(ring.centre + across * cos + up * sin)),
+                    colour,
+                );
+                continue;
+            }
+            let frame = [gate.a.at(gate.bottom), gate.b.at(gate.bottom), gate.b.at(top), gate.a.at(top)]
+                .map(|corner| world.to_bevy(corner));
             gizmos.line(frame[0], frame[1], colour);
             if top > gate.bottom {
                 gizmos.linestrip(
@@ -153,13 +187,17 @@ fn draw_searches(
     lines.0.retain(|&entity, _| searches.contains(entity));
     for (entity, search, progress) in &searches {
         if progress.is_changed() || !lines.0.contains_key(&entity) {
+            let frame = search.frame;
             search.read(|search| {
                 let (sites, edges) =
                     (search.sites(), search.edges_into(0..search.sites().len().min(MOST_VERTICES)));
                 let at = |vertex: u32| -> Position { sites[vertex as usize].position };
                 lines.0.insert(
                     entity,
-                    edges.iter().map(|edge| [edge.from, edge.to].map(at).map(to_bevy)).collect(),
+                    edges
+                        .iter()
+                        .map(|edge| [edge.from, edge.to].map(at).map(|end| frame.to_bevy(end)))
+                        .collect(),
                 );
             });
         }

@@ -20,7 +20,9 @@ pub(super) fn is_still(changed: Instant, dropped: u32) -> bool {
     changed.elapsed() > STILLNESS * (1 << dropped.min(16))
 }
 
-pub(crate) struct Job<T> {
+/// One piece of work on a pool. Dropping it ends whatever of the library's that it is running, as
+/// [`run_until`](crate::run_until) does. A panic becomes its error.
+pub struct Job<T> {
     result: SyncCell<Receiver<Result<T>>>,
     is_dropped: Arc<AtomicBool>,
     /// Dropping it takes work that has not begun off the pool.
@@ -28,10 +30,12 @@ pub(crate) struct Job<T> {
 }
 
 impl<T: Send + 'static> Job<T> {
+    /// Starts it on the `AsyncComputeTaskPool`.
     pub fn start(work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
         Self::start_on(AsyncComputeTaskPool::get_or_init(TaskPool::default), work)
     }
 
+    /// Starts it on another pool.
     pub fn start_on(pool: &TaskPool, work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
         let ((sender, receiver), is_dropped) = (channel(), Arc::<AtomicBool>::default());
         let flag = is_dropped.clone();
@@ -67,7 +71,7 @@ impl<T> Drop for Job<T> {
 ///
 /// While the inputs keep changing a job is left to finish, or a slow one would never show anything. Once they are
 /// still, a job that they have outdated is dropped.
-pub(crate) struct Work<T> {
+pub struct Work<T> {
     job: Option<Job<T>>,
     /// When the inputs last changed, if no job has begun on them.
     changed: Option<Instant>,
@@ -82,6 +86,7 @@ impl<T> Default for Work<T> {
 }
 
 impl<T: Send + 'static> Work<T> {
+    /// Says that the inputs have changed.
     pub fn invalidate(&mut self) {
         self.changed = Some(Instant::now());
     }
@@ -93,10 +98,12 @@ impl<T: Send + 'static> Work<T> {
         }
     }
 
+    /// Whether a job is under way.
     pub fn is_running(&self) -> bool {
         self.job.is_some()
     }
 
+    /// Whether the last result is that of the present inputs.
     pub fn is_current(&self) -> bool {
         self.job.is_none() && self.changed.is_none()
     }

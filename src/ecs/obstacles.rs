@@ -1,30 +1,40 @@
-//! Obstacles as components, and where their transforms put them.
+//! Obstacles as components, and keeping each world's list of them.
 
-use bevy::ecs::component::{Mutable, StorageType};
+use std::sync::Arc;
+
+use bevy::ecs::component::{ComponentCloneBehavior, Mutable, StorageType};
+use bevy::ecs::entity::EntityHashMap;
+use bevy::ecs::entity_disabling::Disabled;
+use bevy::ecs::query::QueryData;
+use bevy::math::{DAffine3, DVec3};
 use bevy::prelude::*;
 
-use super::coordinates::{from_bevy, to_bevy_exactly};
-use super::{InWorld, PlanningError, PlanningSystems};
-use crate::error::{Result, ensure};
+use super::coordinates::{Hierarchy, WorldFrame, from_bevy};
+use super::placing::Placing;
+use super::world::Contents;
+use super::{InWorld, PlanningError, PlanningWorld, WorldMembers};
+use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::Point;
-use crate::scene::{CYLINDER_SIDES, Obstacle};
-
-/// The sine of the tilt that is ignored, about half a degree: a physics engine leaves that much in a resting crate.
-const LEVEL: f64 = 0.01;
+use crate::geometry::vector::Matrix;
+use crate::scene::{Body, CYLINDER_SIDES, Form, Obstacle, TriangleMesh};
 
 pub(super) fn plugin(app: &mut App) {
     app.register_required_components::<Obstacle, Transform>()
         .register_required_components::<Obstacle, Placed>()
-        .add_systems(Update, place.in_set(PlanningSystems::Collect))
         .add_observer(|removal: On<Remove, Obstacle>, mut commands: Commands| {
             commands.entity(removal.entity).try_remove::<(Placed, PlanningError)>();
         });
 }
 
-/// The entity's `Transform` may move, scale and turn it about y. It is solid from the ground up to its top.
+/// In a volume it is just where the entity's `Transform` puts it. In any other world it is its outline from above,
+/// solid from the ground up to its top.
 impl Component for Obstacle {
     const STORAGE_TYPE: StorageType = StorageType::Table;
     type Mutability = Mutable;
+
+    fn clone_behavior() -> ComponentCloneBehavior {
+        ComponentCloneBehavior::clone::<Self>()
+    }
 }
 
 impl Obstacle {
@@ -32,71 +42,165 @@ impl Obstacle {
     pub fn from_xz(corners: impl IntoIterator<Item = Vec2>) -> Self {
         Self::new(corners.into_iter().map(|corner| from_bevy(Vec3::new(corner.x, 0.0, corner.y)).ground()))
     }
+
+    fn centred(self, half_height: f32) -> Self {
+        self.with_base((-half_height).into()).with_height(half_height.into())
+    }
 }
 
 /// Centred on its entity, as the cuboid's mesh is, so that the two can share a `Transform`.
 impl From<Cuboid> for Obstacle {
     fn from(cuboid: Cuboid) -> Self {
         let half = cuboid.half_size.as_dvec3();
-        Self::rectangle(Point::default(), Point::new(half.x, half.z) * 2.0, 0.0).with_height(half.y)
+        Self::rectangle(Point::default(), Point::new(half.x, half.z) * 2.0, 0.0).centred(cuboid.half_size.y)
     }
 }
 
-/// Centred on its entity, as the cylinder's mesh is, so that the two can share a `Transform`.
+/// Centred on its entity, as the cylinder's mesh is.
 impl From<Cylinder> for Obstacle {
     fn from(cylinder: Cylinder) -> Self {
-        Self::cylinder(Point::default(), cylinder.radius.into(), CYLINDER_SIDES)
-            .with_height(cylinder.half_height.into())
+        Self::cylinder(Point::default(), cylinder.radius.into(), CYLINDER_SIDES).centred(cylinder.half_height)
     }
 }
 
-/// The obstacle in its world's coordinates; `None` if it is not valid or is wholly under the ground.
-#[derive(Component, Default, PartialEq)]
-pub(super) struct Placed(pub Option<Obstacle>);
+/// Centred on its entity, as the sphere's mesh is.
+impl From<Sphere> for Obstacle {
+    fn from(sphere: Sphere) -> Self {
+        Self::from_body(Body::new(Form::Sphere { radius: sphere.radius.into() }))
+    }
+}
 
-type Moved = Or<(Changed<Obstacle>, Changed<Transform>, Changed<GlobalTransform>, Changed<InWorld>)>;
+/// Centred on its entity, as the capsule's mesh is.
+impl From<Capsule3d> for Obstacle {
+    fn from(Capsule3d { radius, half_length }: Capsule3d) -> Self {
+        Self::from_body(Body::new(Form::Capsule {
+            radius: radius.into(),
+            length: (2.0 * half_length).into(),
+        }))
+    }
+}
 
-fn place(
-    mut obstacles: Query<(Entity, &Obstacle, &mut Placed, Has<PlanningError>), (Moved, With<InWorld>)>,
-    transforms: TransformHelper,
+/// The mesh's triangles, as a surface with no inside. It must be kept in the main world, as it is by default.
+impl TryFrom<&Mesh> for Obstacle {
+    type Error = Error;
+
+    fn try_from(mesh: &Mesh) -> Result<Self> {
+        use bevy::mesh::PrimitiveTopology::{TriangleList, TriangleStrip};
+        let unreadable = |cause| invalid!("the mesh cannot be read: {cause}");
+        let positions = mesh.try_attribute(Mesh::ATTRIBUTE_POSITION).map_err(unreadable)?.as_float3();
+        let positions =
+            positions.ok_or_else(|| invalid!("the mesh's positions are not three floats each"))?;
+        let order: Vec<u32> = match mesh.try_indices_option().map_err(unreadable)? {
+            Some(indices) => indices.iter().map(|index| index as u32).collect(),
+            None => (0..positions.len() as u32).collect(),
+        };
+        let topology = mesh.primitive_topology();
+        ensure!(
+            matches!(topology, TriangleList | TriangleStrip),
+            "the mesh is of points or lines, not triangles"
+        );
+        let triangles = order.array_windows().step_by(if topology == TriangleList { 3 } else { 1 }).copied();
+        let vertices = positions.iter().map(|&position| from_bevy(Vec3::from(position))).collect();
+        Ok(Self::from_body(Body::new(Form::Mesh(TriangleMesh::new(vertices, triangles.collect())?))))
+    }
+}
+
+/// Marks an obstacle whose `Transform` is relative to its world, though it is no child of it.
+#[derive(Component, Clone, Copy, Default)]
+pub(super) struct InWorldFrame;
+
+/// The solid that an obstacle is in its world.
+#[derive(Component, Default)]
+pub(super) struct Placed {
+    /// Another `Arc` only if it differs. A fault leaves what was there, so that a wall does not blink out.
+    pub solids: Option<Arc<[Obstacle]>>,
+    /// What they were placed by, and whether parents had a part in that.
+    transform: Option<(DAffine3, bool)>,
+    was_disabled: bool,
+}
+
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub(super) struct ObstacleToPlace {
+    entity: Entity,
+    obstacle: Ref<'static, Obstacle>,
+    place: Ref<'static, InWorld>,
+    transform: Option<Ref<'static, Transform>>,
+    placed: &'static mut Placed,
+    has_parent: Has<ChildOf>,
+    is_in_frame: Has<InWorldFrame>,
+    has_failed: Has<PlanningError>,
+    is_disabled: Has<Disabled>,
+}
+
+type WorldToFill = (
+    Entity,
+    Ref<'static, PlanningWorld>,
+    Ref<'static, WorldFrame>,
+    Option<&'static WorldMembers>,
+    &'static mut Contents,
+);
+
+/// Places the obstacles that have moved, and lists each world's anew if any has moved, come or gone.
+pub(super) fn collect(
+    mut obstacles: Query<ObstacleToPlace>,
+    mut worlds: Query<WorldToFill, Allow<Disabled>>,
+    hierarchy: Hierarchy,
     mut commands: Commands,
 ) {
-    for (entity, obstacle, mut placed, had_failed) in &mut obstacles {
-        let outcome = self::placed(obstacle, entity, &transforms);
-        match &outcome {
-            Ok(_) if had_failed => _ = commands.entity(entity).try_remove::<PlanningError>(),
-            Ok(_) => {}
-            Err(cause) => PlanningError::of(cause).set_on(commands.entity(entity)),
+    // For each world, how many obstacles stand in it and whether any differs. Counting finds those that are gone.
+    let mut tallies = EntityHashMap::<(usize, bool)>::default();
+    for mut item in &mut obstacles {
+        let Ok((world, settings, frame, ..)) = worlds.get(item.place.0) else { continue };
+        let is_another = item.obstacle.is_changed() || item.place.is_changed() || settings.is_changed();
+        // No change is marked on a child when its parent moves.
+        let may_have_moved = item.transform.as_ref().is_none_or(Ref::is_changed)
+            || item.has_parent
+            || item.placed.transform.is_none_or(|(_, had_parent)| had_parent)
+            || frame.is_changed();
+        let mut differs = item.place.is_changed() || item.is_disabled != item.placed.was_disabled;
+        if is_another || may_have_moved || differs {
+            let frame = if item.is_in_frame && !item.has_parent { &WorldFrame::default() } else { &*frame };
+            let transform = hierarchy.in_world(item.entity, world, frame);
+            let before = item.placed.transform.replace((transform, item.has_parent));
+            item.placed.was_disabled = item.is_disabled;
+            if is_another || before.is_none_or(|(before, _)| before != transform) {
+                match solids(&item.obstacle, transform, &settings) {
+                    Ok(solids) => {
+                        if item.has_failed {
+                            commands.entity(item.entity).try_remove::<PlanningError>();
+                        }
+                        if item.placed.solids.as_deref() != Some(&solids) {
+                            (item.placed.solids, differs) = (Some(solids.into()), true);
+                        }
+                    }
+                    Err(cause) => PlanningError::of(&cause).set_on(commands.entity(item.entity)),
+                }
+            }
         }
-        placed.set_if_neq(Placed(outcome.ok().flatten()));
+        let tally = tallies.entry(world).or_default();
+        *tally =
+            (tally.0 + usize::from(item.placed.solids.is_some() && !item.is_disabled), tally.1 | differs);
+    }
+    for (world, settings, _, members, mut contents) in &mut worlds {
+        let (count, differs) = tallies.get(&world).copied().unwrap_or_default();
+        if differs || settings.is_changed() || count != contents.obstacles.len() {
+            let standing = obstacles.iter_many(members.into_iter().flat_map(RelationshipTarget::iter));
+            let standing = standing.filter(|item| !item.is_disabled);
+            contents.obstacles =
+                standing.filter_map(|item| Some((item.entity, item.placed.solids.clone()?))).collect();
+            contents.renew();
+        }
     }
 }
 
-pub(super) fn placed(
+/// What an obstacle is in a world, given the transform from its frame to the world's.
+pub(super) fn solids(
     obstacle: &Obstacle,
-    entity: Entity,
-    transforms: &TransformHelper,
-) -> Result<Option<Obstacle>> {
-    // Bevy's own `GlobalTransform` is a frame behind until `PostUpdate`.
-    let world_from_local =
-        transforms.compute_global_transform(entity).unwrap_or_default().affine().as_daffine3();
-    ensure!(world_from_local.is_finite(), "the obstacle's transform has a number that is not finite");
-    if !obstacle.stands_on_the_ground() {
-        ensure!(world_from_local == default(), "an obstacle with a base or a body cannot have a transform");
-        return Ok(Some(obstacle.clone()));
-    }
-    let up = world_from_local.matrix3.y_axis;
-    ensure!(
-        up.y > 0.0 && up.xz().length() <= LEVEL * up.y,
-        "the obstacle is tilted or flattened; its transform may turn it only about y"
-    );
-    obstacle.validate()?;
-    let carry = |at| from_bevy(world_from_local.transform_point3(to_bevy_exactly(at)));
-    let mut placed = obstacle.reshaped(|corner| carry(corner.at(0.0)).ground());
-    placed.height = obstacle.height.map(|height| carry(Point::default().at(height)).z);
-    if placed.height.is_some_and(|top| top <= 0.0) {
-        return Ok(None);
-    }
-    placed.validate()?;
-    Ok(Some(placed))
+    transform: DAffine3,
+    world: &PlanningWorld,
+) -> Result<Vec<Obstacle>> {
+    let carried = |direction: DVec3| from_bevy(transform.matrix3 * direction).vector();
+    let matrix = Matrix::from_cols(carried(DVec3::X), carried(DVec3::NEG_Z), carried(DVec3::Y));
+    Placing { matrix, shift: from_bevy(transform.translation).vector() }.solids(obstacle, world)
 }

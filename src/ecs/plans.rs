@@ -3,16 +3,16 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::query::QueryData;
 use bevy::math::DVec3;
 use bevy::prelude::*;
 
-use super::job::{Job, Work};
-use super::world::{Worlds, publish};
-use super::{
-    Deadline, InWorld, Paused, PlanningError, PlanningStatus, PlanningWorld, WorldPassages, to_bevy,
-};
-use crate::error::{Error, Result};
+use super::coordinates::WorldFrame;
+use super::job::{Job, Work, is_still};
+use super::world::{Basis, Epoch, Worlds, publish};
+use super::{Deadline, InWorld, Paused, PlanningStatus, PlanningWorld, RouteRequest};
+use crate::error::Result;
 use crate::passages::Passages;
 use crate::planning::{Graph, Improvement, Optimum, Plan, Search};
 use crate::routing::Path;
@@ -26,14 +26,17 @@ const LEAST_SLICE: Duration = Duration::from_micros(200);
 pub(super) fn plugin(app: &mut App) {
     app.add_observer(|removal: On<Remove, PlanRequest>, mut commands: Commands| {
         let mut entity = commands.entity(removal.entity);
-        entity.try_remove::<(Tasks, PlanSearch, PlanProgress, BestPath, PlanResult, PlanningStatus, PlanningError)>();
+        entity
+            .try_remove::<(Tasks, PlanSearch, PlanProgress, BestPath, PlanResult)>()
+            .queue_silenced(super::reset_status);
     });
 }
 
 /// Asks for a search by one of the paper's planners. It starts again whenever this or its world changes.
 ///
 /// An entity holds one request, of either kind.
-#[derive(Component, Clone, Debug, PartialEq)]
+#[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Component, no_auto_register)]
 #[require(PlanningStatus, Tasks)]
 #[non_exhaustive]
 pub struct PlanRequest {
@@ -53,7 +56,8 @@ impl PlanRequest {
 }
 
 /// Holds a [`PlanRequest`]'s search at this many samples. Raise it, or remove it, to go on.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[reflect(Component, no_auto_register)]
 pub struct SampleLimit(pub usize);
 
 /// How far a [`PlanRequest`]'s search has come.
@@ -74,12 +78,12 @@ pub struct PlanProgress {
 
 /// The best path that a [`PlanRequest`]'s search has found so far.
 #[derive(Component, Clone, Debug, Deref)]
-pub struct BestPath(Path);
+pub struct BestPath(#[deref] Path, WorldFrame);
 
 impl BestPath {
     /// Its corners, from the start to the goal.
     pub fn points(&self) -> impl Iterator<Item = Vec3> + '_ {
-        self.0.points.iter().copied().map(to_bevy)
+        self.0.points.iter().map(|&point| self.1.to_bevy(point))
     }
 }
 
@@ -89,10 +93,12 @@ pub struct PlanResult(Plan);
 
 /// A [`PlanRequest`]'s search. It is marked as changed when another takes its place, not as it grows.
 #[derive(Component, Clone, Debug)]
+#[component(clone_behavior = Ignore)]
 pub struct PlanSearch {
     /// A search is not `Sync`.
     search: Arc<Mutex<Search>>,
     passages: Arc<Passages>,
+    pub(super) frame: WorldFrame,
 }
 
 impl PlanSearch {
@@ -106,7 +112,8 @@ impl PlanSearch {
         self.read(Search::graph)
     }
 
-    pub(crate) fn read<T>(&self, look: impl FnOnce(&Search) -> T) -> Option<T> {
+    /// What `look` makes of the search, without copying it. `None` as for [`PlanSearch::graph`].
+    pub fn read<T>(&self, look: impl FnOnce(&Search) -> T) -> Option<T> {
         self.search.try_lock().ok().map(|search| look(&search))
     }
 }
@@ -115,7 +122,14 @@ impl PlanSearch {
 pub(super) struct Tasks {
     preparing: Work<(PlanSearch, Report)>,
     /// One step can outlast many frames, so steps are taken off the main thread too.
-    stepping: Option<Job<Report>>,
+    stepping: Option<Job<Option<Report>>>,
+    /// When the step under way began.
+    step_began: Option<Instant>,
+    /// The world's epoch as last seen, and that of the passages that the latest search was begun on or found outdated.
+    seen: Option<Epoch>,
+    known: Epoch,
+    /// What the last outcome stands for.
+    status: PlanningStatus,
 }
 
 /// What a search has done since the last report.
@@ -128,10 +142,10 @@ struct Report {
 
 impl Report {
     /// `known` improvements have been reported before.
-    fn of(search: &Search, known: usize) -> Result<Self> {
+    fn of(search: &Search, known: usize, frame: WorldFrame) -> Result<Self> {
         let improvements = search.improvements()[known..].to_vec();
         Ok(Self {
-            best: improvements.last().map(|best| BestPath(search.describe(&best.points))),
+            best: improvements.last().map(|best| BestPath(search.describe(&best.points), frame)),
             result: search.is_finished().then(|| search.plan()).transpose()?.map(PlanResult),
             progress: PlanProgress {
                 samples: search.samples(),
@@ -161,9 +175,12 @@ pub(super) struct PlanToPrepare {
     entity: Entity,
     request: Ref<'static, PlanRequest>,
     place: Ref<'static, InWorld>,
+    search: Option<&'static PlanSearch>,
     tasks: &'static mut Tasks,
     status: &'static mut PlanningStatus,
     is_paused: Has<Paused>,
+    is_disabled: Has<Disabled>,
+    has_route: Has<RouteRequest>,
 }
 
 pub(super) fn prepare(
@@ -173,41 +190,60 @@ pub(super) fn prepare(
     mut commands: Commands,
 ) {
     for mut item in &mut requests {
-        let (world, Tasks { preparing, stepping }) = (item.place.0, &mut *item.tasks);
-        if item.request.is_changed() || item.place.is_changed() || worlds.has_changed(world) {
+        let (world, Tasks { preparing, stepping, step_began, seen, known, status }) =
+            (item.place.0, &mut *item.tasks);
+        let (epoch, is_new) = (worlds.epoch(world), seen.is_none() || item.place.is_changed());
+        // A step that was ended half way leaves the search unfit to go on. Begun again, it comes to the same result.
+        let is_spoilt =
+            item.search.is_some_and(|search| search.search.is_poisoned()) && preparing.is_current();
+        let is_another = item.request.is_changed() || worlds.has_moved(world) || is_spoilt;
+        if is_new || (is_another && preparing.is_current() && *known == epoch) {
+            *known = worlds.built(world);
+        }
+        if seen.replace(epoch) != Some(epoch) || is_new || is_another {
             preparing.invalidate();
         }
-        let is_paused = item.is_paused || worlds.is_paused(world);
+        let is_paused = item.is_paused || item.is_disabled || worlds.is_paused(world);
         if is_paused {
             preparing.pause();
+            // A short step is left to finish, which keeps the search.
+            stepping.take_if(|_| step_began.is_some_and(|began| is_still(began, 0)));
         }
         let start = || {
-            let (passages, request) =
-                (worlds.passages(world).filter(|_| !is_paused)?, (*item.request).clone());
-            Some(Job::start(move || begin(&passages?, &request)))
+            let (basis, request) =
+                (worlds.basis(world, *known).filter(|_| !is_paused)?, (*item.request).clone());
+            *known = basis.epoch;
+            Some(Job::start(move || begin(basis, &request)))
         };
         let (outcome, mut entity) =
             (preparing.advance(deadline.time_left(), start), commands.entity(item.entity));
+        if preparing.is_current() && *known != epoch {
+            // It was begun on passages that the world has outgrown.
+            preparing.invalidate();
+        }
         if outcome.is_some() {
             *stepping = None;
             entity.try_remove::<(BestPath, PlanResult)>();
         }
         let outcome =
             outcome.map(|begun| begun.map(|(search, report)| (search, report.deliver(&mut entity))));
-        let is_current = preparing.is_current() && !worlds.is_outdated(world);
-        publish(entity, outcome, is_current, &mut item.status);
+        *status = publish(entity, outcome).unwrap_or(*status);
+        if !item.has_route {
+            item.status.set_if_neq(if preparing.is_current() { *status } else { PlanningStatus::Outdated });
+        }
     }
 }
 
-fn begin(world: &WorldPassages, request: &PlanRequest) -> Result<(PlanSearch, Report)> {
+fn begin(basis: Basis, request: &PlanRequest) -> Result<(PlanSearch, Report)> {
+    let (start, goal) = (Some(basis.end(request.start)), Some(basis.end(request.goal)));
+    let (world, frame) = (basis.passages?, basis.frame);
     request.settings.validate()?;
     let passages = world.detected(request.settings.detection())?;
-    let (start, goal) = (Some(world.end(request.start)), Some(world.end(request.goal)));
     let scene = Scene { start, goal, ..passages.world.clone() };
     let search = Search::new(&scene, passages.clone(), &request.settings)?.recording();
-    let mut report = Report::of(&search, 0)?;
+    let mut report = Report::of(&search, 0, frame)?;
     report.progress.optimum = search.optimum().cloned();
-    Ok((PlanSearch { search: Arc::new(Mutex::new(search)), passages }, report))
+    Ok((PlanSearch { search: Arc::new(Mutex::new(search)), passages, frame }, report))
 }
 
 #[derive(QueryData)]
@@ -233,39 +269,49 @@ pub(super) fn step(
     let mut sharing = requests.iter().len() as u32 + 1;
     for mut item in &mut requests {
         sharing -= 1;
+        if worlds.is_paused(item.place.0) {
+            continue;
+        }
         let limit = item.limit.map_or(usize::MAX, |limit| limit.0);
         // A search at its budget has only its conclusion left.
         let limit = if limit >= item.progress.sample_budget { usize::MAX } else { limit };
-        let is_held = item.tasks.preparing.is_running() || worlds.is_paused(item.place.0);
-        let mut patience = Duration::ZERO;
-        if item.tasks.stepping.is_none() && item.progress.samples < limit && !is_held {
+        let (tasks, mut patience) = (&mut *item.tasks, Duration::ZERO);
+        if tasks.stepping.is_none() && item.progress.samples < limit && !tasks.preparing.is_running() {
             patience = deadline.time_left() / sharing;
-            let (search, known) = (item.search.search.clone(), item.progress.improvements.len());
+            let (search, known) = (item.search.clone(), item.progress.improvements.len());
             let slice = patience.saturating_sub(HANDOVER).max(LEAST_SLICE);
-            item.tasks.stepping = Some(Job::start(move || advance(&search, known, limit, slice)));
+            tasks.stepping = Some(Job::start(move || advance(&search, known, limit, slice)));
+            tasks.step_began = Some(Instant::now());
         }
-        let Some(outcome) = item.tasks.stepping.as_mut().and_then(|job| job.finish(patience)) else {
+        let Some(outcome) = tasks.stepping.as_mut().and_then(|job| job.finish(patience)) else {
             continue;
         };
-        item.tasks.stepping = None;
+        tasks.stepping = None;
         let mut entity = commands.entity(item.entity);
         match outcome {
-            Ok(report) => {
+            Ok(None) => {}
+            Ok(Some(report)) => {
                 let (new, all) = (report.deliver(&mut entity), &mut *item.progress);
                 (all.samples, all.sample_budget, all.seconds) = (new.samples, new.sample_budget, new.seconds);
                 all.improvements.extend(new.improvements);
             }
-            Err(cause) => publish::<(PlanSearch, BestPath)>(entity, Some(Err(cause)), true, &mut item.status),
+            Err(cause) => {
+                publish::<(PlanSearch, BestPath)>(entity, Some(Err(cause)));
+                (tasks.status, *item.status) = (PlanningStatus::Failed, PlanningStatus::Failed);
+            }
         }
     }
 }
 
-/// Takes at least one step.
-fn advance(search: &Mutex<Search>, known: usize, limit: usize, slice: Duration) -> Result<Report> {
-    let mut search = search.lock().map_err(|_| Error::Internal("the search has failed before".into()))?;
+/// Takes at least one step, unless it is at the limit. `None` if an earlier step was ended half way.
+fn advance(plan: &PlanSearch, known: usize, limit: usize, slice: Duration) -> Result<Option<Report>> {
     let began = Instant::now();
-    while search.step() && search.samples() < limit && began.elapsed() < slice {
+    loop {
+        // Outside the lock, so that ending the work between two steps spoils nothing.
         crate::interrupt::checkpoint();
+        let Ok(mut search) = plan.search.lock() else { return Ok(None) };
+        if search.samples() >= limit || !search.step() || began.elapsed() >= slice {
+            return Report::of(&search, known, plan.frame).map(Some);
+        }
     }
-    Report::of(&search, known)
 }

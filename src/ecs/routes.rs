@@ -3,17 +3,17 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use bevy::ecs::entity::EntityHashSet;
+use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::query::QueryData;
 use bevy::math::DVec3;
 use bevy::prelude::*;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPool};
 
+use super::coordinates::{Hierarchy, WorldFrame};
 use super::job::{Job, is_still};
-use super::world::{Worlds, publish};
-use super::{
-    Deadline, InWorld, Paused, PlanningError, PlanningStatus, PlanningWorld, WorldPassages, from_bevy,
-    to_bevy,
-};
+use super::world::{Basis, Epoch, Worlds, publish};
+use super::{Deadline, InWorld, Paused, PlanningStatus, PlanningWorld};
 use crate::error::{Error, Result};
 use crate::routing::{Route, Router};
 use crate::scene::{RouteSettings, Stop};
@@ -21,32 +21,48 @@ use crate::scene::{RouteSettings, Stop};
 /// A batch hands in what it has after this long: about half a frame, which leaves the pool time for a rebuild.
 const BATCH_TIME: Duration = Duration::from_millis(8);
 /// More requests than a batch can usually answer in that time.
-const BATCH_SIZE: usize = 256;
+const BATCH_SIZE: usize = 1024;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_observer(|removal: On<Remove, RouteRequest>, mut commands: Commands| {
-        commands.entity(removal.entity).try_remove::<(Turn, CurrentRoute, PlanningStatus, PlanningError)>();
+        commands
+            .entity(removal.entity)
+            .try_remove::<(RouteState, CurrentRoute)>()
+            .queue_silenced(super::reset_status);
     });
 }
 
-/// Asks for a route. It is answered again whenever this or its world changes, but not merely because its entity moves.
+/// Asks for a route. It is answered again whenever this changes, or its world does in a way that can affect it, but
+/// not merely because its entity moves.
 ///
 /// An entity holds one request, of either kind.
-#[derive(Component, Clone, Debug, PartialEq)]
-#[require(PlanningStatus, Turn, Transform)]
+#[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Component, no_auto_register)]
+#[require(PlanningStatus, RouteState, Transform)]
 #[non_exhaustive]
 pub struct RouteRequest {
     /// Where the route begins. `None` is wherever the entity stands at the time.
     pub start: Option<DVec3>,
     /// Where it ends.
     pub goal: DVec3,
-    /// The places to pass on the way, in the library's coordinates.
-    pub stops: Vec<Stop>,
+    /// The places to pass on the way, in order. Remove each when it has been passed, or a new answer goes back to it.
+    pub stops: Vec<RouteStop>,
     /// The robot's radius and margin, and the rest.
     pub settings: RouteSettings,
     /// Whether a new answer keeps to the way of the last, unless that is blocked or clearly worse. It does by default,
     /// so that an agent does not waver between two doors.
     pub keeps_way: bool,
+}
+
+/// A place that a [`RouteRequest`] passes on its way.
+#[derive(Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(no_auto_register)]
+#[non_exhaustive]
+pub struct RouteStop {
+    /// Where it is.
+    pub at: DVec3,
+    /// Whether its y is left to the route.
+    pub is_at_any_height: bool,
 }
 
 impl RouteRequest {
@@ -60,16 +76,28 @@ impl RouteRequest {
         Self { start: Some(start.into()), ..Self::to(goal, settings) }
     }
 
-    pub(super) fn ends(&self, entity: Entity, transforms: &TransformHelper) -> [DVec3; 2] {
-        let standing =
-            || transforms.compute_global_transform(entity).unwrap_or_default().translation().into();
-        [self.start.unwrap_or_else(standing), self.goal]
+    /// The same request with one more stop, which may be a `Vec3` or a `DVec3`.
+    #[must_use]
+    pub fn via(mut self, stop: impl Into<DVec3>) -> Self {
+        self.stops.push(RouteStop { at: stop.into(), is_at_any_height: false });
+        self
+    }
+
+    /// Like [`RouteRequest::via`], for a stop that is passed in flight at whatever height suits the route.
+    #[must_use]
+    pub fn over(mut self, stop: impl Into<DVec3>) -> Self {
+        self.stops.push(RouteStop { at: stop.into(), is_at_any_height: true });
+        self
+    }
+
+    pub(super) fn ends(&self, entity: Entity, hierarchy: &Hierarchy) -> [DVec3; 2] {
+        [self.start.unwrap_or_else(|| hierarchy.global(entity).translation), self.goal]
     }
 }
 
 /// The latest answer to a [`RouteRequest`]. If the goal cannot be reached, it has no path, and its notes say why.
 #[derive(Component, Clone, Debug)]
-pub struct CurrentRoute(Arc<Route>, Arc<Router>);
+pub struct CurrentRoute(Arc<Route>, Arc<Router>, WorldFrame);
 
 impl std::ops::Deref for CurrentRoute {
     type Target = Route;
@@ -87,7 +115,7 @@ impl CurrentRoute {
 
     /// Its corners, from the start to the goal; none if there is no way.
     pub fn points(&self) -> impl Iterator<Item = Vec3> + '_ {
-        self.0.path.iter().flat_map(|path| &path.points).copied().map(to_bevy)
+        self.0.path.iter().flat_map(|path| &path.points).map(|&point| self.2.to_bevy(point))
     }
 
     /// The point `distance` further along the route than its point nearest to `position`, or the goal if that is
@@ -96,60 +124,97 @@ impl CurrentRoute {
     /// An agent that moves there in each frame follows the route, and carries on when a new one arrives.
     pub fn ahead_of(&self, position: Vec3, distance: f32) -> Option<Vec3> {
         let path = self.0.path.as_ref()?;
-        Some(to_bevy(path.position_at(path.distance_to_nearest(from_bevy(position)) + f64::from(distance))))
+        let travelled = path.distance_to_nearest(self.2.to_world(position));
+        Some(self.2.to_bevy(path.position_at(travelled + f64::from(distance))))
     }
 }
 
-/// A request's place in the queue.
+/// What a request has been answered for, and its place in the queue.
 #[derive(Component, Default)]
-pub(super) struct Turn {
-    /// The frame since which it has needed an answer that no batch is working on. A changed request has 0, and so goes
-    /// before those that have a route to follow meanwhile.
-    due: Option<u64>,
-    is_in_batch: bool,
+pub(super) struct RouteState {
+    /// The request's own epoch, and that of its world as last seen.
+    asked: Epochs,
+    /// The same for the last answer, and the status that it stands for.
+    answered: Option<(Epochs, PlanningStatus)>,
+    /// The epoch of the passages that it last had, or found outdated. Only later ones are worth an answer.
+    known: Epoch,
+    /// The frame since which it has waited. A changed request has 0, and so goes before those that have a route to
+    /// follow meanwhile.
+    waiting_since: u64,
     /// When it or its world last changed.
     changed: Option<Instant>,
     /// How many of its batches in a row were dropped.
     dropped: u32,
 }
 
-impl Turn {
-    /// Whether a batch is working on a question that is no longer asked.
-    fn is_overtaken(&self) -> bool {
-        self.due.is_some() && self.changed.is_some_and(|changed| is_still(changed, self.dropped))
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Epochs {
+    request: Epoch,
+    world: Epoch,
+}
+
+impl RouteState {
+    fn status(&self) -> PlanningStatus {
+        self.answered
+            .filter(|(epochs, _)| *epochs == self.asked)
+            .map_or(PlanningStatus::Outdated, |(_, status)| status)
+    }
+
+    /// Whether a batch with these epochs is working on a question that is no longer asked.
+    fn has_overtaken(&self, epochs: Epochs) -> bool {
+        epochs != self.asked && self.changed.is_some_and(|changed| is_still(changed, self.dropped))
     }
 }
 
 struct Question {
-    passages: Result<WorldPassages>,
+    basis: Basis,
+    request: RouteRequest,
     ends: [DVec3; 2],
-    stops: Vec<Stop>,
-    settings: RouteSettings,
     previous: Option<CurrentRoute>,
+    /// The world's epoch when `previous` was the answer to this same request.
+    previous_epoch: Option<Epoch>,
+}
+
+enum Answer {
+    New(Result<CurrentRoute>),
+    /// The previous route, which the changes have not touched, with the latest router.
+    Same(CurrentRoute),
 }
 
 impl Question {
-    fn answer(self) -> Result<CurrentRoute> {
-        let passages = self.passages?;
-        let (router, [start, goal]) = (passages.router()?, self.ends.map(|end| passages.end(end)));
-        let route = match &self.previous {
-            Some(previous) => router.reroute_via(start, &self.stops, goal, &self.settings, previous),
-            None => router.route_via(start, &self.stops, goal, &self.settings),
+    fn answer(self) -> Answer {
+        self.untouched().map_or_else(|| Answer::New(self.search()), Answer::Same)
+    }
+
+    fn untouched(&self) -> Option<CurrentRoute> {
+        let passages = self.basis.passages.as_ref().ok()?;
+        let (changes, router) = (passages.changes_since(self.previous_epoch?)?, passages.router().ok()?);
+        let route = router.carried_over(self.previous.as_ref()?, changes)?;
+        Some(CurrentRoute(Arc::new(route), router, self.basis.frame))
+    }
+
+    fn search(self) -> Result<CurrentRoute> {
+        let ([start, goal], settings) = (self.ends.map(|end| self.basis.end(end)), &self.request.settings);
+        let stop = |stop: &RouteStop| {
+            let at = self.basis.end(stop.at);
+            if stop.is_at_any_height { Stop::new(at.ground()) } else { at.into() }
         };
-        Ok(CurrentRoute(Arc::new(route?), router))
+        let stops: Vec<_> = self.request.stops.iter().map(stop).collect();
+        let router = self.basis.passages?.router()?;
+        let route =
+            match self.previous.filter(|previous| self.request.keeps_way && previous.settings == *settings) {
+                Some(previous) => router.reroute_via(start, &stops, goal, settings, &previous),
+                None => router.route_via(start, &stops, goal, settings),
+            };
+        Ok(CurrentRoute(Arc::new(route?.measured_from(0.0)), router, self.basis.frame))
     }
 }
 
-/// A request in a batch, and since when it was due.
-struct Ticket {
-    entity: Entity,
-    due: u64,
-}
-
 struct Batch {
-    tickets: Vec<Ticket>,
-    /// Answers for as many of the first tickets as there was time for.
-    job: Job<Vec<Result<CurrentRoute>>>,
+    /// Each request, and what it is being answered for.
+    asked: Vec<(Entity, Epochs)>,
+    /// Answers for as many of the first requests as there was time for.
+    job: Job<Vec<Answer>>,
 }
 
 #[derive(Default)]
@@ -164,68 +229,91 @@ pub(super) struct RouteToAnswer {
     entity: Entity,
     request: Ref<'static, RouteRequest>,
     place: Ref<'static, InWorld>,
-    route: Option<&'static CurrentRoute>,
-    turn: &'static mut Turn,
+    route: Option<&'static mut CurrentRoute>,
+    state: &'static mut RouteState,
     status: &'static mut PlanningStatus,
     is_paused: Has<Paused>,
+    is_disabled: Has<Disabled>,
+}
+
+impl RouteToAnswerReadOnlyItem<'_, '_> {
+    fn is_held(&self, worlds: &Worlds) -> bool {
+        self.is_paused || self.is_disabled || worlds.is_paused(self.place.0)
+    }
 }
 
 type Requests<'w, 's> = Query<'w, 's, RouteToAnswer, Without<PlanningWorld>>;
 
 pub(super) fn answer(
     mut requests: Requests,
-    (worlds, transforms): (Worlds, TransformHelper),
+    (worlds, hierarchy): (Worlds, Hierarchy),
     deadline: Res<Deadline>,
     mut queue: Local<Queue>,
     mut commands: Commands,
 ) {
     queue.frame += 1;
-    let now = Some(Instant::now());
+    let (frame, now) = (queue.frame, Some(Instant::now()));
     for mut item in &mut requests {
-        if item.request.is_changed() || item.place.is_changed() {
-            (item.turn.due, item.turn.changed) = (Some(0), now);
-        } else if worlds.has_changed(item.place.0) {
-            (item.turn.due, item.turn.changed) = (item.turn.due.or(Some(queue.frame)), now);
+        let (world, is_new) = (item.place.0, item.state.changed.is_none());
+        let state = &mut *item.state;
+        if is_new || item.request.is_changed() || item.place.is_changed() || worlds.has_moved(world) {
+            // A request that changes in every frame must not keep waiting for the next passages.
+            if state.status() != PlanningStatus::Outdated || is_new || item.place.is_changed() {
+                state.known = worlds.built(world);
+            }
+            (state.asked.request, state.waiting_since, state.changed) = (Epoch::next(), 0, now);
         }
-        if item.turn.due.is_some() {
-            item.status.set_if_neq(PlanningStatus::Outdated);
+        if std::mem::replace(&mut state.asked.world, worlds.epoch(world)) != state.asked.world {
+            state.changed = now;
         }
+        item.status.set_if_neq(state.status());
     }
-    queue.batches.retain_mut(|batch| !batch.settle(Duration::ZERO, &mut requests, &worlds, &mut commands));
+    queue
+        .batches
+        .retain_mut(|batch| !batch.settle(Duration::ZERO, frame, &mut requests, &worlds, &mut commands));
 
-    let idle_threads =
-        AsyncComputeTaskPool::get_or_init(TaskPool::default).thread_num().max(1) - queue.batches.len();
-    let mut due: Vec<_> = requests
-        .iter()
-        .filter(|item| !item.turn.is_in_batch && !item.is_paused && !worlds.is_paused(item.place.0))
-        .filter_map(|item| Some(Ticket { entity: item.entity, due: item.turn.due? }))
-        .collect();
-    due.sort_by_key(|ticket| ticket.due);
-    let mut shares: Vec<(Vec<_>, Vec<_>)> = (0..idle_threads).map(|_| default()).collect();
-    let mut ask = |ticket: Ticket| {
-        let mut item = requests.get_mut(ticket.entity).ok()?;
-        let passages = worlds.passages(item.place.0)?;
-        let (ends, settings) = (item.request.ends(item.entity, &transforms), item.request.settings);
-        let previous =
-            item.route.filter(|route| item.request.keeps_way && route.settings == settings).cloned();
-        (item.turn.due, item.turn.is_in_batch) = (None, true);
-        Some((ticket, Question { passages, ends, stops: item.request.stops.clone(), settings, previous }))
+    let threads = AsyncComputeTaskPool::get_or_init(TaskPool::default).thread_num().max(1);
+    let idle_threads = threads - queue.batches.len();
+    if idle_threads == 0 {
+        return;
+    }
+    let busy: EntityHashSet =
+        queue.batches.iter().flat_map(|batch| &batch.asked).map(|asked| asked.0).collect();
+    let is_due = |item: &RouteToAnswerReadOnlyItem| {
+        item.state.status() == PlanningStatus::Outdated
+            && !busy.contains(&item.entity)
+            && !item.is_held(&worlds)
     };
-    for (index, asked) in due.into_iter().filter_map(&mut ask).take(idle_threads * BATCH_SIZE).enumerate() {
+    let mut due: Vec<_> = requests.iter().filter(is_due).collect();
+    due.sort_by_key(|item| item.state.waiting_since);
+    let ask = |item: RouteToAnswerReadOnlyItem| {
+        let basis = worlds.basis(item.place.0, item.state.known)?;
+        let epochs = Epochs { world: basis.epoch, ..item.state.asked };
+        let answered = item.state.answered.map(|(epochs, _)| epochs);
+        let question = Question {
+            basis,
+            request: (*item.request).clone(),
+            ends: item.request.ends(item.entity, &hierarchy),
+            previous: item.route.cloned(),
+            previous_epoch: answered.filter(|old| old.request == epochs.request).map(|old| old.world),
+        };
+        Some(((item.entity, epochs), question))
+    };
+    let mut shares: Vec<(Vec<_>, Vec<_>)> = (0..idle_threads).map(|_| default()).collect();
+    for (index, asked) in due.into_iter().filter_map(ask).take(idle_threads * BATCH_SIZE).enumerate() {
         shares[index % idle_threads].extend([asked]);
     }
-    shares.retain(|(tickets, _)| !tickets.is_empty());
-    let begun: Vec<_> =
-        shares.into_iter().map(|(tickets, questions)| Batch::start(tickets, questions)).collect();
+    shares.retain(|(asked, _)| !asked.is_empty());
+    let begun: Vec<_> = shares.into_iter().map(|(asked, questions)| Batch::start(asked, questions)).collect();
     for mut batch in begun {
-        if !batch.settle(deadline.time_left(), &mut requests, &worlds, &mut commands) {
+        if !batch.settle(deadline.time_left(), frame, &mut requests, &worlds, &mut commands) {
             queue.batches.push(batch);
         }
     }
 }
 
 impl Batch {
-    fn start(tickets: Vec<Ticket>, questions: Vec<Question>) -> Self {
+    fn start(asked: Vec<(Entity, Epochs)>, questions: Vec<Question>) -> Self {
         let job = Job::start(move || {
             let (began, mut answers) = (Instant::now(), Vec::new());
             for question in questions {
@@ -237,43 +325,52 @@ impl Batch {
             }
             Ok(answers)
         });
-        Self { tickets, job }
+        Self { asked, job }
     }
 
-    /// Hands out the answers if they come within `patience`, and puts the rest back in the queue. Whether the batch is
-    /// over, which it also is when nobody wants its answers.
+    /// Hands out the answers if they come within `patience`. Whether the batch is over, which it also is when nobody
+    /// wants its answers.
     fn settle(
         &mut self,
         patience: Duration,
+        frame: u64,
         requests: &mut Requests,
         worlds: &Worlds,
         commands: &mut Commands,
     ) -> bool {
-        let is_wanted = |ticket: &Ticket| {
-            requests.get(ticket.entity).is_ok_and(|item| {
-                !item.is_paused && !worlds.is_paused(item.place.0) && !item.turn.is_overtaken()
-            })
+        let is_wanted = |&(entity, epochs): &(Entity, Epochs)| {
+            requests.get(entity).is_ok_and(|item| !item.is_held(worlds) && !item.state.has_overtaken(epochs))
         };
-        let answers = match self.tickets.iter().any(is_wanted).then(|| self.job.finish(patience)) {
+        let answers = match self.asked.iter().any(is_wanted).then(|| self.job.finish(patience)) {
             Some(None) => return false,
             Some(Some(Ok(answers))) => answers,
             Some(Some(Err(fault))) => {
-                self.tickets.iter().map(|_| Err(Error::Invalid(fault.to_string()))).collect()
+                self.asked.iter().map(|_| Answer::New(Err(Error::Invalid(fault.to_string())))).collect()
             }
             None => Vec::new(),
         };
         let mut answers = answers.into_iter();
-        for ticket in &self.tickets {
-            let answer = answers.next();
-            let Ok(mut item) = requests.get_mut(ticket.entity) else { continue };
-            item.turn.is_in_batch = false;
-            item.turn.dropped =
-                if answer.is_some() { 0 } else { item.turn.dropped + u32::from(item.turn.is_overtaken()) };
-            if answer.is_none() {
-                item.turn.due = Some(item.turn.due.map_or(ticket.due, |due| due.min(ticket.due)));
-            }
-            let is_current = item.turn.due.is_none() && !worlds.is_outdated(item.place.0);
-            publish(commands.entity(ticket.entity), answer, is_current, &mut item.status);
+        for &(entity, epochs) in &self.asked {
+            let answer =
+                answers.next().filter(|_| requests.get(entity).is_ok_and(|item| !item.is_held(worlds)));
+            let Ok(mut item) = requests.get_mut(entity) else { continue };
+            let state = &mut *item.state;
+            let status = match (answer, item.route.as_mut()) {
+                (Some(Answer::Same(route)), Some(current)) => {
+                    *current.bypass_change_detection() = route;
+                    Some(PlanningStatus::Ready)
+                }
+                (Some(Answer::Same(route)), None) => publish(commands.entity(entity), Some(Ok(route))),
+                (Some(Answer::New(outcome)), _) => publish(commands.entity(entity), Some(outcome)),
+                (None, _) => None,
+            };
+            let Some(status) = status else {
+                state.dropped += u32::from(state.has_overtaken(epochs));
+                continue;
+            };
+            (state.answered, state.known, state.dropped) = (Some((epochs, status)), epochs.world, 0);
+            state.waiting_since = if epochs.request == state.asked.request { frame } else { 0 };
+            item.status.set_if_neq(state.status());
         }
         true
     }

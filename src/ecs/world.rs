@@ -1,43 +1,51 @@
-//! Worlds, what is in them, and the passages between their obstacles.
+//! Worlds, what is in them, and whether their passages are current.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
+use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::query::QueryData;
 use bevy::ecs::system::SystemParam;
+use bevy::math::DVec3;
 use bevy::prelude::*;
 
+use super::coordinates::{Hierarchy, WorldFrame};
 use super::job::{Job, Work};
-use super::obstacles::Placed;
+use super::obstacles::InWorldFrame;
+use super::sources::Awaited;
 use super::{
-    Deadline, Paused, PlanRequest, PlanningError, PlanningStatus, PlanningSystems, RouteRequest, from_bevy,
+    Deadline, MeshObstacle, Paused, PlanRequest, PlanningError, PlanningStatus, RouteRequest, WorldPassages,
+    from_bevy,
 };
 use crate::error::{Error, Result, invalid};
 use crate::geometry::{Bounds, Position};
-use crate::passages::Passages;
-use crate::routing::Router;
-use crate::scene::{Detection, Obstacle, Scene};
+use crate::scene::{Obstacle, Scene};
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Update, (notice_changes, rebuild).chain().in_set(PlanningSystems::Rebuild)).add_observer(
-        |removal: On<Remove, PlanningWorld>, mut commands: Commands| {
-            let mut entity = commands.entity(removal.entity);
-            entity.try_remove::<(Rebuilding, Contents, WorldPassages, PlanningStatus, PlanningError)>();
-        },
-    );
+    app.add_observer(|removal: On<Remove, PlanningWorld>, mut commands: Commands| {
+        let mut entity = commands.entity(removal.entity);
+        entity
+            .try_remove::<(Rebuilding, Contents, WorldFrame, WorldPassages, PlanningStatus, PlanningError)>();
+    });
 }
 
-/// The space that obstacles stand in and requests are answered in. Its four sides are walls, and its ground is y = 0.
+/// The space that obstacles stand in and requests are answered in. Its four sides are walls. A `Transform` on its
+/// entity moves and turns all of it; its own numbers, and the library's `Position`s in results, are relative to that.
 ///
 /// Despawning it despawns all that is [`InWorld`].
-#[derive(Component, Clone, Copy, Debug, PartialEq)]
-#[require(PlanningStatus, Contents, Rebuilding)]
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component, no_auto_register)]
+#[require(PlanningStatus, Contents, Rebuilding, WorldFrame)]
 #[non_exhaustive]
 pub struct PlanningWorld {
     /// In the library's coordinates, where y is Bevy's -z.
     pub bounds: Bounds,
     /// The floor and ceiling that a path stays between. Without them the world is planar and heights are ignored.
     pub altitude: Option<(f64, f64)>,
-    /// The height of the ground.
+    /// Whether obstacles are just where their transforms put them, so that paths can pass under and through them.
+    /// Otherwise each is solid from the ground. It takes an `altitude`.
+    pub is_volume: bool,
+    /// The height of the ground. Only a volume may have one other than 0.
     pub ground: f64,
     /// As [`Scene::resolution`].
     pub resolution: Option<f64>,
@@ -50,6 +58,13 @@ impl PlanningWorld {
         Self::of(&Scene::new(Bounds::around(corners)))
     }
 
+    /// A volume between two opposite corners. The lower is on its ground, and the higher on its ceiling.
+    pub fn volume(corner: Vec3, opposite: Vec3) -> Self {
+        let (ground, ceiling) = (corner.y.min(opposite.y), corner.y.max(opposite.y));
+        let world = Self::new(corner.xz(), opposite.xz()).with_altitude(ground, ceiling);
+        Self { is_volume: true, ground: ground.into(), ..world }
+    }
+
     /// The same world, with paths that fly between two heights.
     #[must_use]
     pub fn with_altitude(self, floor: f32, ceiling: f32) -> Self {
@@ -58,263 +73,271 @@ impl PlanningWorld {
 
     /// The world of a scene or a map, with an entity for each of its obstacles.
     pub fn from_scene(scene: &Scene) -> impl Bundle + use<> {
-        (Self::of(scene), WorldMembers::spawn(SpawnIter(scene.obstacles.clone().into_iter())))
+        let obstacles = scene.obstacles.clone().into_iter().map(|obstacle| (obstacle, InWorldFrame));
+        (Self::of(scene), WorldMembers::spawn(SpawnIter(obstacles)))
     }
 
-    pub(crate) fn of(scene: &Scene) -> Self {
-        Self {
-            bounds: scene.bounds,
-            altitude: scene.altitude,
-            ground: scene.ground,
-            resolution: scene.resolution,
-        }
+    /// The world of a scene, without its obstacles. It is a volume if the scene is.
+    pub fn of(scene: &Scene) -> Self {
+        let &Scene { bounds, altitude, ground, resolution, .. } = scene;
+        Self { bounds, altitude, is_volume: scene.is_volume(), ground, resolution }
     }
 
     pub(super) fn empty_scene(&self) -> Scene {
-        Scene {
-            altitude: self.altitude,
-            ground: self.ground,
-            resolution: self.resolution,
-            ..Scene::new(self.bounds)
-        }
+        let &Self { altitude, ground, resolution, .. } = self;
+        Scene { altitude, ground, resolution, ..Scene::new(self.bounds) }
     }
 }
 
-/// The world that an obstacle or a request belongs to. While there is just one world, it is added for you.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Eq)]
+/// The world that an obstacle or a request belongs to. It is added for you to what is under a world's entity, and to
+/// anything while there is just one world.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[reflect(Component, no_auto_register)]
 #[relationship(relationship_target = WorldMembers)]
 pub struct InWorld(pub Entity);
 
 /// The obstacles and requests that are [`InWorld`], in the order in which they joined.
-#[derive(Component, Debug, Default)]
+#[derive(Component, Debug, Default, Reflect)]
+#[reflect(Component, no_auto_register)]
 #[relationship_target(relationship = InWorld, linked_spawn)]
 pub struct WorldMembers(Vec<Entity>);
 
-/// A world's gates and cells as last found, and its router. It is cheap to clone, and can be sent to a task.
-#[derive(Component, Clone, Debug)]
-pub struct WorldPassages(Arc<Built>);
+/// One state of a world or a request. Results are current if they are of the present epochs, so no change can go
+/// unseen while an entity is paused, disabled or busy. A later one is greater, and none comes twice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Epoch(u64);
 
-/// Worked out once, by whoever needs it first. An [`Error`] cannot be cloned, so its message is kept.
-type Shared<T> = OnceLock<Result<Arc<T>, String>>;
-
-#[derive(Debug)]
-struct Built {
-    passages: Arc<Passages>,
-    obstacles: Vec<Entity>,
-    router: Shared<Router>,
-    other_detections: Mutex<Vec<(Detection, Arc<Shared<Passages>>)>>,
-}
-
-impl WorldPassages {
-    /// The gates and cells, by the default [`Detection`].
-    pub fn passages(&self) -> &Arc<Passages> {
-        &self.0.passages
-    }
-
-    /// The entity of the obstacle that a [`Solid`](crate::Solid) or a message gives by its index.
-    pub fn obstacle(&self, index: usize) -> Option<Entity> {
-        self.0.obstacles.get(index).copied()
-    }
-
-    /// The router that answers this world's [`RouteRequest`]s. The first call prepares it.
-    ///
-    /// # Errors
-    /// As [`Router::from_passages`].
-    pub fn router(&self) -> Result<Arc<Router>> {
-        shared(&self.0.router, || Router::from_passages(self.0.passages.clone()))
-    }
-
-    /// The gates and cells by any detection. The first call for each finds them.
-    pub(crate) fn detected(&self, detection: Detection) -> Result<Arc<Passages>> {
-        if detection == Detection::default() {
-            return Ok(self.0.passages.clone());
-        }
-        let mut known = self.0.other_detections.lock().unwrap_or_else(PoisonError::into_inner);
-        let index = known.iter().position(|(other, _)| *other == detection).unwrap_or_else(|| {
-            known.push((detection, Arc::default()));
-            known.len() - 1
-        });
-        let slot = known[index].1.clone();
-        drop(known);
-        shared(&slot, || Passages::new(&self.0.passages.world, detection))
-    }
-
-    /// A request's end in the library's coordinates. In a planar world its height does not count.
-    pub(super) fn end(&self, end: bevy::math::DVec3) -> Position {
-        let end = from_bevy(end);
-        if self.0.passages.world.is_spatial() { end } else { end.ground().at(0.0) }
+impl Epoch {
+    pub fn next() -> Self {
+        static LAST: AtomicU64 = AtomicU64::new(0);
+        Self(LAST.fetch_add(1, Ordering::Relaxed) + 1)
     }
 }
 
-fn shared<T>(slot: &Shared<T>, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
-    slot.get_or_init(|| make().map(Arc::new).map_err(|cause| cause.to_string()))
-        .clone()
-        .map_err(Error::Invalid)
-}
+/// An obstacle's entity, and the solids that it is.
+pub(super) type Standing = (Entity, Arc<[Obstacle]>);
 
-/// The valid obstacles of a world. It is marked as changed whenever the world or any of them is.
+/// What a world's passages are made from.
 #[derive(Component, Default)]
-pub(super) struct Contents(Vec<Entity>);
+pub(super) struct Contents {
+    pub obstacles: Vec<Standing>,
+    /// Why its scene did not load, and why its random field could not be made.
+    pub load_failure: Option<String>,
+    pub field_failure: Option<String>,
+    epoch: Epoch,
+}
+
+impl Contents {
+    /// Outdates the passages, and all that was answered from them.
+    pub fn renew(&mut self) {
+        self.epoch = Epoch::next();
+    }
+}
 
 #[derive(Component, Default)]
-struct Rebuilding(Work<WorldPassages>);
+pub(super) struct Rebuilding {
+    work: Work<WorldPassages>,
+    seen: Epoch,
+}
 
-type Orphan =
-    (Or<(With<Obstacle>, With<PlanRequest>, With<RouteRequest>)>, Without<InWorld>, Without<PlanningWorld>);
+type Orphan = (
+    Or<(With<Obstacle>, With<MeshObstacle>, With<PlanRequest>, With<RouteRequest>)>,
+    Without<InWorld>,
+    Without<PlanningWorld>,
+);
 
 pub(super) fn adopt(
-    orphans: Populated<(Entity, Option<&mut PlanningStatus>), Orphan>,
-    worlds: Query<Entity, With<PlanningWorld>>,
+    orphans: Populated<(Entity, Option<&mut PlanningStatus>, Option<&PlanningError>), Orphan>,
+    (worlds, parents): (Query<Entity, With<PlanningWorld>>, Query<&ChildOf>),
     mut commands: Commands,
 ) {
+    const CAUSES: [&str; 2] = [
+        "there is no PlanningWorld; spawn one",
+        "there are several worlds; say which this is in, with InWorld",
+    ];
     let mut orphans = orphans.into_inner();
     // Entities that were spawned in order then get their obstacles' indices in that order.
-    for (orphan, status) in orphans.iter_mut().sort_by_key::<Entity, _>(|entity| entity.index_u32()) {
-        let cause = match worlds.single() {
-            Ok(world) => {
-                commands.entity(orphan).try_remove::<PlanningError>().try_insert(InWorld(world));
-                continue;
+    for (orphan, status, error) in orphans.iter_mut().sort_by_key::<Entity, _>(|entity| entity.index_u32()) {
+        let above = || parents.iter_ancestors(orphan).find(|&ancestor| worlds.contains(ancestor));
+        let mut entity = commands.entity(orphan);
+        if let Some(world) = worlds.single().ok().or_else(above) {
+            entity.try_insert(InWorld(world));
+            if error.is_some_and(|error| CAUSES.contains(&error.message())) {
+                entity.try_remove::<PlanningError>();
             }
-            Err(_) if worlds.is_empty() => "there is no PlanningWorld; spawn one",
-            Err(_) => "there are several worlds; say which this is in, with InWorld",
-        };
+            continue;
+        }
         if let Some(mut status) = status {
             status.set_if_neq(PlanningStatus::Failed);
         }
-        PlanningError(cause.into()).set_on(commands.entity(orphan));
+        PlanningError(CAUSES[usize::from(!worlds.is_empty())].into()).set_on(entity);
     }
 }
 
-fn notice_changes(
-    mut worlds: Query<(Entity, Ref<PlanningWorld>, Option<Ref<WorldMembers>>, &mut Contents)>,
-    moved: Query<&InWorld, Changed<Placed>>,
-    obstacles: Query<&Placed>,
-    mut removed: RemovedComponents<Placed>,
+pub(super) fn follow_transforms(
+    mut worlds: Query<(Entity, &mut WorldFrame, &mut Contents), Allow<Disabled>>,
+    hierarchy: Hierarchy,
 ) {
-    let has_lost_any = removed.read().count() > 0;
-    for (entity, world, members, mut contents) in &mut worlds {
-        let has_moved = world.is_changed() || moved.iter().any(|place| place.0 == entity);
-        // Requests are members too, and their coming and going changes nothing.
-        if has_moved || has_lost_any || members.as_ref().is_none_or(Ref::is_changed) {
-            let is_valid = |member: &Entity| obstacles.get(*member).is_ok_and(|placed| placed.0.is_some());
-            let standing: Vec<_> = members.iter().flat_map(|all| &all.0).copied().filter(is_valid).collect();
-            if has_moved || standing != contents.0 {
-                contents.0 = standing;
-            }
+    for (world, mut frame, mut contents) in &mut worlds {
+        let (was_usable, found) = (frame.is_usable(), WorldFrame(hierarchy.global(world)));
+        // A number that is not finite would differ in every frame.
+        if (was_usable || found.is_usable()) && frame.set_if_neq(found) && was_usable != found.is_usable() {
+            contents.renew();
         }
     }
+}
+
+/// Last first, since Bevy looks for each among its world's members from the end.
+pub(super) fn despawn_all(members: Vec<Entity>, commands: &mut Commands) {
+    members.into_iter().rev().for_each(|member| commands.entity(member).try_despawn());
 }
 
 #[derive(QueryData)]
 #[query_data(mutable)]
-struct WorldToBuild {
+pub(super) struct WorldToBuild {
     entity: Entity,
     world: &'static PlanningWorld,
-    contents: Ref<'static, Contents>,
+    frame: &'static WorldFrame,
+    contents: &'static mut Contents,
+    passages: Option<&'static WorldPassages>,
     rebuilding: &'static mut Rebuilding,
     status: &'static mut PlanningStatus,
     field: Option<&'static super::field::Generating>,
+    is_awaited: Has<Awaited>,
     is_paused: Has<Paused>,
+    is_disabled: Has<Disabled>,
 }
 
-fn rebuild(
+pub(super) fn rebuild(
     mut worlds: Query<WorldToBuild>,
-    placed: Query<&Placed>,
+    awaited: Query<&InWorld, With<Awaited>>,
     deadline: Res<Deadline>,
     mut commands: Commands,
 ) {
     for mut item in &mut worlds {
-        let work = &mut item.rebuilding.0;
-        if item.contents.is_changed() {
+        let Rebuilding { work, seen } = &mut *item.rebuilding;
+        // A world that is not whole yet would give paths through obstacles that nobody has seen.
+        let is_partial = item.is_awaited
+            || item.field.is_some_and(|field| !field.is_done())
+            || awaited.iter().any(|place| place.0 == item.entity);
+        if is_partial && work.is_current() {
+            item.contents.renew();
+        }
+        if std::mem::replace(seen, item.contents.epoch) != item.contents.epoch {
             work.invalidate();
         }
-        // A world whose field is still to come would give paths through obstacles that nobody has seen yet.
-        let is_held = item.is_paused || item.field.is_some_and(|field| !field.is_done());
+        let is_held = is_partial || item.is_paused || item.is_disabled;
         if is_held {
             work.pause();
         }
         let start = || {
-            let obstacles = item.contents.0.clone();
-            let standing = placed.iter_many(&obstacles).filter_map(|placed| placed.0.clone()).collect();
-            let scene = Scene { obstacles: standing, ..item.world.empty_scene() };
+            let Contents { obstacles, load_failure, field_failure, epoch } = &*item.contents;
+            let (epoch, empty, standing) = (*epoch, item.world.empty_scene(), obstacles.clone());
+            let faults = [
+                (!item.frame.is_usable())
+                    .then_some("the world's transform is flattened, or has a number that is not finite"),
+                (item.world.is_volume && !empty.is_spatial()).then_some("a volume needs an altitude band"),
+                (!item.world.is_volume && empty.ground != 0.0)
+                    .then_some("only a volume may have a ground other than 0"),
+                load_failure.as_deref(),
+                field_failure.as_deref(),
+            ];
+            let (fault, before) =
+                (faults.into_iter().flatten().next().map(str::to_owned), item.passages.cloned());
             Job::start(move || {
-                let passages = Arc::new(Passages::new(&scene, Detection::default())?);
-                let (router, other_detections) = Default::default();
-                Ok(WorldPassages(Arc::new(Built { passages, obstacles, router, other_detections })))
+                fault.map_or_else(
+                    || WorldPassages::new(epoch, empty, standing, before),
+                    |fault| Err(Error::Invalid(fault)),
+                )
             })
         };
         let outcome = work.advance(deadline.time_left(), || (!is_held).then(start));
-        let outcome = outcome.map(|built| {
-            built.and_then(|built| item.field.map_or(Ok(()), |field| field.outcome()).map(|()| built))
-        });
-        publish(commands.entity(item.entity), outcome, work.is_current(), &mut item.status);
+        let found = publish(commands.entity(item.entity), outcome).unwrap_or(*item.status);
+        item.status.set_if_neq(if work.is_current() { found } else { PlanningStatus::Outdated });
     }
 }
 
-/// Puts a result that has come in on its entity, or else the error in its place, and keeps the status in step.
+/// Puts a result that has come in on its entity, or else the error in its place. Gives the status that it stands for.
 pub(super) fn publish<B: Bundle>(
     mut entity: EntityCommands,
     outcome: Option<Result<B>>,
-    is_current: bool,
-    status: &mut Mut<PlanningStatus>,
-) {
-    let found = match outcome {
-        Some(Ok(results)) => {
+) -> Option<PlanningStatus> {
+    Some(match outcome? {
+        Ok(results) => {
             entity.try_remove::<PlanningError>().try_insert(results);
             PlanningStatus::Ready
         }
-        Some(Err(cause)) => {
+        Err(cause) => {
             entity.try_remove::<B>();
             PlanningError::of(&cause).set_on(entity);
             PlanningStatus::Failed
         }
-        None => **status,
-    };
-    status.set_if_neq(if is_current { found } else { PlanningStatus::Outdated });
+    })
 }
 
 #[derive(QueryData)]
 pub(super) struct WorldOfRequest {
-    passages: Option<Ref<'static, WorldPassages>>,
-    contents: Ref<'static, Contents>,
-    status: Ref<'static, PlanningStatus>,
+    passages: Option<&'static WorldPassages>,
+    contents: &'static Contents,
+    frame: Ref<'static, WorldFrame>,
+    status: &'static PlanningStatus,
     error: Option<&'static PlanningError>,
     is_paused: Has<Paused>,
+    is_disabled: Has<Disabled>,
 }
 
 /// What a request needs to know of its world.
 #[derive(SystemParam)]
 pub(super) struct Worlds<'w, 's>(Query<'w, 's, WorldOfRequest, With<PlanningWorld>>);
 
+/// What a request is answered from.
+pub(super) struct Basis {
+    pub epoch: Epoch,
+    pub passages: Result<WorldPassages>,
+    pub frame: WorldFrame,
+}
+
+impl Basis {
+    /// A request's end in the library's coordinates. In a planar world its height does not count.
+    pub fn end(&self, end: DVec3) -> Position {
+        let (end, passages) = (self.frame.to_world(end), self.passages.as_ref());
+        if passages.is_ok_and(|found| found.passages().world.is_spatial()) {
+            end
+        } else {
+            end.ground().at(0.0)
+        }
+    }
+}
+
 impl Worlds<'_, '_> {
-    /// Whether answers that were begun before this frame are out of date.
-    pub fn has_changed(&self, world: Entity) -> bool {
-        self.0.get(world).is_ok_and(|world| {
-            let is_rebuilt = world.passages.is_some_and(|passages| passages.is_changed());
-            is_rebuilt || world.contents.is_changed() || world.status.is_changed()
-        })
+    pub fn epoch(&self, world: Entity) -> Epoch {
+        self.0.get(world).map(|world| world.contents.epoch).unwrap_or_default()
+    }
+
+    /// The epoch of its latest passages.
+    pub fn built(&self, world: Entity) -> Epoch {
+        self.0.get(world).ok().and_then(|world| world.passages).map(WorldPassages::epoch).unwrap_or_default()
+    }
+
+    pub fn has_moved(&self, world: Entity) -> bool {
+        self.0.get(world).is_ok_and(|world| world.frame.is_changed())
     }
 
     pub fn is_paused(&self, world: Entity) -> bool {
-        self.0.get(world).is_ok_and(|world| world.is_paused)
+        self.0.get(world).is_ok_and(|world| world.is_paused || world.is_disabled)
     }
 
-    /// Whether it has changed since its passages were found.
-    pub fn is_outdated(&self, world: Entity) -> bool {
-        self.0.get(world).is_ok_and(|world| *world.status == PlanningStatus::Outdated)
-    }
-
-    /// The passages to answer from; `None` to wait for better. In a world that never stops changing, the newest do.
-    pub fn passages(&self, world: Entity) -> Option<Result<WorldPassages>> {
+    /// `None` to wait for better. In a world that never stops changing, any passages later than `known` do.
+    pub fn basis(&self, world: Entity, known: Epoch) -> Option<Basis> {
         let Ok(world) = self.0.get(world) else {
-            return Some(Err(invalid!("InWorld names an entity that is not a PlanningWorld")));
+            let passages = Err(invalid!("InWorld names an entity that is not a PlanningWorld"));
+            return Some(Basis { epoch: default(), passages, frame: default() });
         };
-        match (*world.status, world.passages) {
-            (PlanningStatus::Failed, _) => Some(Err(invalid!("{}", world.error?))),
-            (PlanningStatus::Outdated, passages) => {
-                passages.filter(Ref::is_changed).map(|found| Ok((*found).clone()))
-            }
-            (PlanningStatus::Ready, passages) => passages.map(|found| Ok((*found).clone())),
-        }
+        let (epoch, passages) = match (*world.status, world.passages) {
+            (PlanningStatus::Failed, _) => (world.contents.epoch, Err(invalid!("{}", world.error?))),
+            (PlanningStatus::Outdated, Some(found)) if found.epoch() <= known => return None,
+            (_, found) => (found?.epoch(), Ok(found?.clone())),
+        };
+        Some(Basis { epoch, passages, frame: *world.frame })
     }
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 /// A point, or a vector, in the ground plane.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(from = "(f64, f64)", into = "(f64, f64)")]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect), reflect(no_auto_register))]
 pub struct Point {
     /// East.
     pub x: f64,
@@ -170,6 +171,7 @@ impl From<Point> for (f64, f64) {
 /// A rectangle with sides along the axes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect), reflect(no_auto_register))]
 pub struct Bounds {
     /// The corner with the least `x` and `y`.
     pub min: Point,

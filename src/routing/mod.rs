@@ -9,6 +9,8 @@
 //! | `search`, `mesh` | A* over tangents and the mesh that it walks, which the ground and the air share |
 
 mod air;
+#[cfg(feature = "bevy")]
+mod carry;
 mod ground;
 mod mesh;
 mod pixels;

@@ -15,6 +15,7 @@ use crate::error::{Result, ensure};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect), reflect(no_auto_register))]
 #[non_exhaustive]
 pub struct RouteSettings {
     /// The radius of the robot: a disc, or in a spatial scene a ball.

@@ -162,7 +162,7 @@ impl Obstacle {
         self.validate_on(0.0)
     }
 
-    fn validate_on(&self, ground: f64) -> Result<()> {
+    pub(crate) fn validate_on(&self, ground: f64) -> Result<()> {
         if let Some(body) = self.body() {
             body.validate()?;
             ensure!(

@@ -1,5 +1,10 @@
 //! The Bevy plugins, in an app with no window.
 
+mod life_cycle;
+mod obstacles;
+mod services;
+mod volumes;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -22,7 +27,7 @@ struct Heard<M>(Vec<M>);
 impl Game {
     fn new() -> Self {
         let mut app = App::new();
-        app.add_plugins((MinimalPlugins, TransformPlugin, PlanningPlugin));
+        app.add_plugins((MinimalPlugins, PlanningPlugin));
         Self(app)
     }
 
@@ -127,6 +132,15 @@ fn each_robot_takes_a_gap_that_it_fits_and_can_be_walked_there() {
     assert!(
         found.passages().gates()[0].between.contains(&Solid::Obstacle(0)) && found.obstacle(0) == Some(wall)
     );
+}
+
+#[test]
+fn a_route_passes_its_stops() {
+    let (mut game, stop) = (Game::with_wall().0, Vec3::new(-3.0, 0.0, -4.0));
+    let request = game.spawn(RouteRequest::between(WEST, EAST, RouteSettings::new(0.2)).via(stop));
+    game.settle();
+    let route = game.get::<CurrentRoute>(request);
+    assert_eq!(route.points().nth(route.stops[0]), Some(stop));
 }
 
 #[test]
@@ -243,7 +257,6 @@ fn what_is_not_valid_is_an_error_on_its_entity_until_it_is_put_right() {
     let (mut game, _, wall) = Game::with_wall();
     game.listen::<PlanningFailed>();
     let nowhere = RouteRequest::between(WEST, Vec3::NAN, RouteSettings::default());
-    let tilted = (Obstacle::from(Cuboid::default()), Transform::from_rotation(Quat::from_rotation_x(0.5)));
     let faults = [
         (game.spawn(RouteRequest::between(WEST, Vec3::ZERO, RouteSettings::default())), "inside"),
         (game.spawn(nowhere), "finite"),
@@ -251,7 +264,6 @@ fn what_is_not_valid_is_an_error_on_its_entity_until_it_is_put_right() {
         (game.spawn(search(0)), "samples"),
         (game.spawn((search(10), InWorld(wall))), "not a PlanningWorld"),
         (game.spawn(Obstacle::from_xz([Vec2::ZERO, Vec2::X])), "corners"),
-        (game.spawn(tilted), "tilted"),
         (game.spawn((Obstacle::from(Cuboid::default()), Transform::from_xyz(f32::NAN, 0.0, 0.0))), "finite"),
         (game.spawn(RandomField::default()), "PlanningWorld"),
     ];

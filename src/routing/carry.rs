@@ -1,0 +1,46 @@
+//! Keeping a route when the world has changed out of its reach.
+
+use super::{Route, Router};
+use crate::geometry::{Bounds, Point, polygon, segment};
+use crate::path::Path;
+
+impl Router {
+    /// `route` as this router would give it, if no obstacle that came or went in the `changes` can have affected it.
+    ///
+    /// A route with nothing to remark on is the shortest of those with room to spare. Any way as short lies in the
+    /// ellipse about its ends, so what is further from that than the room it needs can neither block nor open one.
+    pub(crate) fn carried_over(
+        &self,
+        route: &Route,
+        mut changes: impl Iterator<Item = Bounds>,
+    ) -> Option<Route> {
+        let is_plain = route.notes.is_empty() && route.tight.is_empty() && !route.settings.options;
+        let path = route.path.as_ref().filter(|_| is_plain && self.relief.is_none())?;
+        let ends = [path.points[0], path.points[path.points.len() - 1]].map(|end| end.ground());
+        let gate = route.settings.min_width.max(2.0 * route.settings.clearance());
+        let reach = gate.max(path.clearance) + self.tolerances.stepped();
+        if changes.any(|area| shortest_by(ends, area.grown(reach)) <= path.length + self.tolerances.stand_off)
+        {
+            return None;
+        }
+        // A wide gate can reach the path from far away, and the gates are numbered anew.
+        let crossings = self.crossings(&path.points, route.settings.radius);
+        let is_same = crossings.iter().map(|crossing| crossing.width).eq(path.widths());
+        is_same.then(|| Route { path: Some(Path { crossings, ..path.clone() }), ..route.clone() })
+    }
+}
+
+/// The length of the shortest line between the ends that touches `area`.
+fn shortest_by([from, to]: [Point; 2], area: Bounds) -> f64 {
+    if area.contains(from) {
+        return from.distance(to);
+    }
+    // As a ray that is mirrored in a side, or goes through it.
+    let by_side = |side: [Point; 2]| {
+        let [before, after] = [from, to].map(|end| segment::foot(side, end).distance(end));
+        let share = if before > 0.0 { before / (before + after) } else { 0.0 };
+        let touch = segment::nearest(side, from.lerp(to, share));
+        from.distance(touch) + touch.distance(to)
+    };
+    polygon::sides(&area.corners()).map(by_side).fold(f64::INFINITY, f64::min)
+}
