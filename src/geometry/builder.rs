@@ -101,15 +101,15 @@ impl<T: Copy> MeshBuilder<T> {
                 "the outlines cross each other too often: at over {most} points"
             );
             let cdt = self.load()?;
+            // One round of untangling can take all the memory, so the crossings are counted before the first.
+            if cdt.has_crossings && !std::mem::replace(&mut is_counted, true) {
+                self.ensure_few_crossings()?;
+            }
             let mesh = self.flatten(&cdt);
             if self.merge_near_vertices(&mesh) {
                 continue;
             }
             let marks = self.mark(&cdt, &mesh);
-            // Each round finds several times the crossings of the last, so they are counted before that begins.
-            if marks.is_none() && !std::mem::replace(&mut is_counted, true) {
-                self.ensure_few_crossings()?;
-            }
             if let Some(marks) = marks.filter(|_| self.splits.is_empty()) {
                 return Ok((mesh, marks));
             }
@@ -144,12 +144,13 @@ impl<T: Copy> MeshBuilder<T> {
             theirs[index] = cdt.insert(place(index)).map_err(refused)?;
             ours.push(Vertex(index as u32));
         }
+        let mut has_crossings = false;
         for index in coarse_to_fine(self.segments.len()) {
             checkpoint();
             let [from, to] = self.segments[index].0;
-            cdt.try_add_constraint(theirs[from], theirs[to]);
+            has_crossings |= cdt.try_add_constraint(theirs[from], theirs[to]).is_empty();
         }
-        Ok(Loaded { cdt, theirs, ours })
+        Ok(Loaded { cdt, theirs, ours, has_crossings })
     }
 
     /// The triangles are put in the order of their vertices, which keeps neighbours near each other in memory.
@@ -229,7 +230,7 @@ impl<T: Copy> MeshBuilder<T> {
     }
 
     /// Splits a segment that the triangulation lacks wherever it meets a vertex or another segment.
-    fn untangle(&mut self, Loaded { cdt, theirs, ours }: &Loaded, ends: [Vertex; 2]) {
+    fn untangle(&mut self, Loaded { cdt, theirs, ours, .. }: &Loaded, ends: [Vertex; 2]) {
         let [from, to] = ends.map(|end| theirs[end]);
         for met in LineIntersectionIterator::new_from_handles(cdt, from, to) {
             match met {
@@ -310,4 +311,6 @@ struct Loaded {
     cdt: Cdt,
     theirs: Vec<FixedVertexHandle>,
     ours: Vec<Vertex>,
+    /// Whether it lacks a segment that would cross another.
+    has_crossings: bool,
 }
