@@ -65,6 +65,13 @@ pub struct RouteStop {
     pub is_at_any_height: bool,
 }
 
+/// A scene's stop, in a world with no `Transform`.
+impl From<Stop> for RouteStop {
+    fn from(Stop { at, z }: Stop) -> Self {
+        Self { at: super::to_bevy_exactly(at.at(z.unwrap_or_default())), is_at_any_height: z.is_none() }
+    }
+}
+
 impl RouteRequest {
     /// From where the entity stands. The goal may be a `Vec3` or a `DVec3`.
     pub fn to(goal: impl Into<DVec3>, settings: RouteSettings) -> Self {

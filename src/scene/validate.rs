@@ -158,10 +158,6 @@ impl Scene {
 }
 
 impl Obstacle {
-    pub(crate) fn validate(&self) -> Result<()> {
-        self.validate_on(0.0)
-    }
-
     pub(crate) fn validate_on(&self, ground: f64) -> Result<()> {
         if let Some(body) = self.body() {
             body.validate()?;

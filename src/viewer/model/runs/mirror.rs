@@ -144,7 +144,7 @@ fn mirror_route(
     // At rest it is the route that the command line gives, whatever way the pointer took.
     let request = |settings, keeps_way| RouteRequest {
         keeps_way,
-        stops: document.scene().stops.clone(),
+        stops: document.scene().stops.iter().map(|&stop| stop.into()).collect(),
         ..RouteRequest::between(start, goal, settings)
     };
     let route = request(RouteSettings { options: false, ..settings }, dragging.0);
