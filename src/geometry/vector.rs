@@ -83,12 +83,6 @@ impl Extent {
         (self.min - point).max(point - self.max).max(Vector::ZERO).length_squared()
     }
 
-    /// The distance between the two.
-    #[inline]
-    pub fn gap_to(&self, other: Self) -> f64 {
-        (self.min - other.max).max(other.min - self.max).max(Vector::ZERO).length()
-    }
-
     /// Seen from above.
     pub fn bounds(self) -> Bounds {
         Bounds::new((self.min.x, self.min.y), (self.max.x, self.max.y))

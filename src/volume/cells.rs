@@ -94,7 +94,7 @@ impl Volume {
     pub fn far_ends(&self, radius: f64) -> Option<[Position; 2]> {
         let network = &self.coarse.network;
         let mut joined = super::network::Sets::new(network.balls.len());
-        for link in network.links.iter().filter(|link| link.room >= radius.max(self.coarse.resolution)) {
+        for link in network.links.iter().filter(|link| link.room >= radius.max(self.resolution())) {
             let [one, other] = link.ends.map(|end| joined.find(end));
             joined.merge(one, other);
         }

@@ -4,6 +4,7 @@
 
 mod cells;
 mod crossing;
+mod detail;
 mod network;
 mod ring;
 mod solid;
@@ -17,6 +18,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 pub(crate) use self::crossing::Owned;
+use self::detail::Detail;
 pub(crate) use self::network::Ball;
 use self::network::{Network, WidestTree};
 pub(crate) use self::solid::Solids;
@@ -24,16 +26,10 @@ use self::watershed::Watershed;
 pub(crate) use self::way::Passable;
 use crate::error::{Result, invalid};
 use crate::figures::brief;
-use crate::geometry::vector::Vector;
 use crate::passages::Gate;
-use crate::scene::{Form, Scene};
+use crate::scene::Scene;
 use crate::{interrupt, limits};
 
-macro_rules! trace { ($($t:tt)*) => { if std::env::var_os("TRACE").is_some() { eprintln!($($t)*) } } }
-pub(crate) use trace;
-
-/// The default resolution is the airspace's diagonal over this.
-const DIAGONAL_IN_RESOLUTIONS: f64 = 200.0;
 /// The most cubes that a closer look may take: a few seconds' work.
 const CLOSER_LOOK_CUBES: usize = 12_000_000;
 
@@ -51,70 +47,20 @@ pub(crate) struct Volume {
 
 /// A network at one resolution.
 struct Level {
-    resolution: f64,
     network: Network,
     widest: WidestTree,
-}
-
-/// How closely free space is looked at.
-#[derive(Clone, Copy)]
-struct Detail {
-    resolution: f64,
-    /// The side of the survey's smallest cubes, and a corner of one.
-    cube: f64,
-    origin: Vector,
-    least_radius: f64,
-    /// The least distance from an edge of a ball that is only there for paths to bend at.
-    least_bend: f64,
-}
-
-impl Detail {
-    fn of(scene: &Scene) -> Self {
-        let (airspace, bodies) = (scene.airspace(), scene.obstacles.iter().map(|obstacle| obstacle.body()));
-        let diagonal = airspace.size().length();
-        let grids = bodies.filter_map(|body| match (body?, &body?.form) {
-            (body, Form::Voxels(voxels)) => Some((voxels.side(), body)),
-            _ => None,
-        });
-        let finest = grids.clone().min_by(|one, other| one.0.total_cmp(&other.0));
-        let usual = match finest {
-            Some((side, _)) if grids.clone().count() == scene.obstacles.len() => side,
-            _ => finest.map_or(f64::INFINITY, |(side, _)| side).min(diagonal / DIAGONAL_IN_RESOLUTIONS),
-        };
-        let resolution = scene.resolution.unwrap_or(usual.max(diagonal / limits::DIAGONAL_IN_RESOLUTIONS));
-        // Every hole among upright voxels has the centre of one in it, so cubes on their grid need be no smaller.
-        let on_grid = finest.filter(|&(side, body)| {
-            side == resolution && body.turn.iter().all(|degrees| degrees % 90.0 == 0.0)
-        });
-        let (cube, origin) =
-            on_grid.map_or((resolution / 3.0, airspace.min), |(side, body)| (side, body.centre.vector()));
-        Self {
-            resolution,
-            cube: cube.min(diagonal / 8.0),
-            origin,
-            least_radius: 0.4 * resolution,
-            least_bend: 1.4 * resolution,
-        }
-    }
-
-    fn finer(self, factor: f64) -> Self {
-        let resolution = self.resolution / factor;
-        Self { resolution, cube: self.cube / factor, least_radius: self.least_radius / factor, ..self }
-    }
 }
 
 impl Level {
     fn new(solids: &Solids, detail: &Detail, most_cubes: usize) -> Option<Self> {
         let network = Network::new(solids, detail, most_cubes)?;
-        Some(Self { resolution: detail.resolution, widest: WidestTree::new(&network), network })
+        Some(Self { widest: WidestTree::new(&network), network })
     }
 }
 
 impl Volume {
     pub fn new(scene: &Scene) -> Result<Self> {
-        let t = std::time::Instant::now();
         let (solids, detail) = (Arc::new(Solids::new(scene)?), Detail::of(scene));
-        trace!("solids {:?} {}", t.elapsed(), solids.pieces.len());
         let coarse = Level::new(&solids, &detail, limits::SURVEY_CUBES).ok_or_else(|| {
             invalid!(
                 "at a resolution of {} the world is past the limit of {} cubes to look at; give a larger `resolution`",
@@ -122,11 +68,10 @@ impl Volume {
                 limits::SURVEY_CUBES
             )
         })?;
-        let (mut watershed, saddles) = Watershed::new(&solids, &coarse.network, detail.resolution / 2.0);
-        trace!("watershed {:?} gates {} cells {}", t.elapsed(), saddles.len(), watershed.cell_count);
+        let (mut watershed, saddles) =
+            Watershed::new(&solids, &coarse.network, coarse.network.resolution / 2.0);
         let gates =
             in_parallel(&saddles, 0.95..1.0, |saddle| ring::gate_at(&solids, &coarse.network, saddle));
-        trace!("rings {:?}", t.elapsed());
         let (mut order, mut numbers): (Vec<_>, _) = ((0..gates.len()).collect(), vec![0; gates.len()]);
         order.sort_by(|&one, &other| gates[one].total_cmp(&gates[other]));
         order.iter().zip(0..).for_each(|(&gate, number)| numbers[gate] = number);
@@ -147,12 +92,12 @@ impl Volume {
 
     /// Every opening wider than this is known.
     pub fn resolution(&self) -> f64 {
-        self.coarse.resolution
+        self.coarse.network.resolution
     }
 
     /// The resolution at which a robot of this radius is found to have no way.
     pub fn resolution_for(&self, radius: f64) -> f64 {
-        self.finer_for(radius).unwrap_or(&self.coarse).resolution
+        self.finer_for(radius).unwrap_or(&self.coarse).network.resolution
     }
 
     fn finer_for(&self, radius: f64) -> Option<&Level> {
@@ -163,8 +108,13 @@ impl Volume {
         if self.finer.get().is_none() {
             let is_affordable =
                 |factor: &usize| self.coarse.network.cubes * factor * factor <= CLOSER_LOOK_CUBES;
-            let detail =
-                [4, 2].into_iter().find(is_affordable).map(|factor| self.detail.finer(factor as f64));
+            let detail = match self.detail.is_on_grid {
+                true => Some(Detail { may_coarsen: false, ..self.detail })
+                    .filter(|all| all.resolution < self.resolution()),
+                false => {
+                    [4, 2].into_iter().find(is_affordable).map(|factor| self.detail.finer(factor as f64))
+                }
+            };
             self.finer
                 .set(detail.and_then(|detail| Level::new(&self.solids, &detail, 2 * CLOSER_LOOK_CUBES)))
                 .ok();
@@ -191,18 +141,16 @@ fn in_parallel<T: Sync, R: Send>(items: &[T], progress: Range<f64>, map: impl Fn
     {
         return items.iter().inspect(|_| interrupt::checkpoint()).map(map).collect();
     }
-    let (mut mapped, mut batch) = (Vec::with_capacity(items.len()), 4 * rayon::current_num_threads());
+    let fewest = 4 * rayon::current_num_threads();
+    let (mut mapped, mut batch) = (Vec::with_capacity(items.len()), fewest);
     while mapped.len() < items.len() {
         interrupt::report(
             progress.start + (progress.end - progress.start) * mapped.len() as f64 / items.len() as f64,
         );
         let (began, rest) = (std::time::Instant::now(), &items[mapped.len()..]);
         mapped.par_extend(rest[..batch.min(rest.len())].par_iter().map(&map));
-        batch = if began.elapsed().as_millis() < 20 {
-            (2 * batch).min(items.len() / 16 + 1)
-        } else {
-            batch.div_ceil(2)
-        };
+        let is_quick = began.elapsed().as_millis() < 100;
+        batch = if is_quick { (4 * batch).min(items.len() / 12) } else { batch / 2 }.max(fewest);
     }
     mapped
 }

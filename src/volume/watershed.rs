@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::network::descent::Opening;
+use super::network::descent::{Descent, Opening};
 use super::network::{Link, Neighbour, Network, Sets};
 use super::solid::Solids;
 use crate::geometry::vector::Vector;
@@ -35,6 +35,7 @@ pub(super) struct Watershed {
 struct Flood<'a> {
     solids: &'a Solids,
     network: &'a Network,
+    descent: &'a Descent,
     /// `None` until the link's turn.
     crossed: Vec<Option<Crossed>>,
     saddles: Vec<Saddle>,
@@ -44,12 +45,18 @@ struct Flood<'a> {
 impl Watershed {
     /// A peak with less than `least_rise` more room than a bottleneck is roughness of the surface, and no cell.
     pub fn new(solids: &Solids, network: &Network, least_rise: f64) -> (Self, Vec<Saddle>) {
-        let crossed = vec![None; network.links.len()];
-        let mut flood =
-            Flood { solids, network, crossed, saddles: Vec::new(), between_cells: FxHashMap::default() };
+        let (crossed, descent) = (vec![None; network.links.len()], &network.descent(NO_NARROWING));
+        let mut flood = Flood {
+            solids,
+            network,
+            descent,
+            crossed,
+            saddles: Vec::new(),
+            between_cells: FxHashMap::default(),
+        };
         // Each cell goes by its largest ball.
         let (mut cells, mut joined) = (Sets::new(network.balls.len()), Sets::new(network.balls.len()));
-        for (index, opening) in network.descent(NO_NARROWING) {
+        for &(index, opening) in &descent.order {
             crate::interrupt::checkpoint();
             let link = network.links[index as usize];
             flood.crossed[index as usize] = Some(if let Opening::Triangle(sides) = opening {
@@ -136,7 +143,7 @@ impl Flood<'_> {
         if let Some(&gate) = parallel.and_then(|gates| gates.iter().find(is_level_with)) {
             return Crossed::from_slice(&[gate]);
         }
-        if !is_narrow || !self.network.is_widest(solids, link) {
+        if !is_narrow || !self.network.is_widest(solids, link, self.descent) {
             match near.or_else(|| way_round(1000)) {
                 Some(chain) => return along(&chain),
                 None if is_one_cell => return Crossed::new(),

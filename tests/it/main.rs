@@ -15,6 +15,7 @@ mod released_api;
 mod routing;
 mod scene_file;
 mod support;
+mod volumes;
 #[cfg(feature = "viewer")]
 mod window;
 mod worlds;

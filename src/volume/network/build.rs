@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::descent::Opening;
+use super::descent::{Descent, Opening};
 use super::ridge::{Chain, TOLERANCE};
 use super::spacing::{SPACING, Spacing, thinned, thinned_to};
 use super::survey::{RIDGE_SLOPE, survey};
@@ -14,50 +14,49 @@ use crate::volume::{Detail, in_parallel};
 /// A ball is linked to this many of the larger ones that it meets.
 const MOST_LINKS: usize = 12;
 
+/// The most balls in openings of one to two resolutions, in a voxel map that is not rough.
+const MOST_CRACKS: usize = 12_000;
+/// A ball takes about as long to link and widen as this many cubes take to survey.
+const CUBES_A_BALL: usize = 150;
+
 impl Network {
-    /// `None` if the survey takes more than `most_cubes`.
+    /// `None` if the survey takes more than `most_cubes`, or finds more than as much work again.
     pub(in crate::volume) fn new(solids: &Solids, detail: &Detail, most_cubes: usize) -> Option<Self> {
-        let t = std::time::Instant::now();
-        let found = survey(solids, detail, most_cubes)?;
+        let mut found = survey(solids, detail, most_cubes)?;
         let mut spacing = Spacing::default();
-        crate::volume::trace!(
-            "survey {:?} cubes {} ridges {} bends {}",
-            t.elapsed(),
-            found.cubes,
-            found.ridges.len(),
-            found.bends.len()
-        );
         let mut balls = thinned(found.ridges, &mut spacing);
-        let beyond = in_parallel(&balls, 0.5..0.55, |&ball| beyond(solids, ball, &spacing));
-        crate::volume::trace!("thinned {:?} {}", t.elapsed(), balls.len());
+        let resolution =
+            if detail.may_coarsen { smooth_resolution(&balls, detail.resolution) } else { detail.resolution };
+        if resolution > detail.resolution {
+            balls.truncate(wider_than(&balls, resolution));
+            found.bends.retain(|ball| ball.radius >= resolution);
+            spacing = Spacing::default();
+            balls = thinned(balls, &mut spacing);
+        }
+        if balls.len() > most_cubes / CUBES_A_BALL {
+            return None;
+        }
+        let small = &balls[wider_than(&balls, 6.0 * resolution)..];
+        let beyond = in_parallel(small, 0.5..0.55, |&ball| beyond(solids, ball, &spacing));
         balls.extend(thinned(beyond.concat(), &mut spacing));
-        crate::volume::trace!("beyond {:?} {}", t.elapsed(), balls.len());
         // A bend is of use inside a large ball, so each ball keeps bends off by less than its own spacing.
         let mut bend_spacing = Spacing::default();
-        balls.iter().for_each(|ball| bend_spacing.take(ball.centre, 0.6 * ball.radius));
+        balls.iter().for_each(|ball| bend_spacing.take(ball.centre, 0.4 * ball.radius));
         balls.extend(thinned_to(found.bends, &mut bend_spacing, 1.0));
-        let mut network = Self { balls, cubes: found.cubes, ..Self::default() };
+        let mut network = Self { balls, resolution, cubes: found.cubes, ..Self::default() };
         network.add_to_cover(0);
         network.link_from(solids, 0);
-        crate::volume::trace!("linked {:?} {} {}", t.elapsed(), network.balls.len(), network.links.len());
         network.climb_from_tops(solids);
-        crate::volume::trace!("tops {:?} {} {}", t.elapsed(), network.balls.len(), network.links.len());
         let mut tried = FxHashSet::default();
+        // A chain that ends at a ball with little room leaves the rest of its opening to the second round.
         for progress in [0.7..0.85, 0.85..0.9] {
             network.widen_bottlenecks(solids, &mut tried, progress);
-            crate::volume::trace!(
-                "widened {:?} {} {} tried {}",
-                t.elapsed(),
-                network.balls.len(),
-                network.links.len(),
-                tried.len()
-            );
         }
         Some(network)
     }
 
     /// By radius, with ties broken.
-    fn is_larger(&self, one: u32, other: u32) -> bool {
+    pub(super) fn is_larger(&self, one: u32, other: u32) -> bool {
         (self.ball(one).radius, other) > (self.ball(other).radius, one)
     }
 
@@ -145,12 +144,12 @@ impl Network {
         tried: &mut FxHashSet<u32>,
         progress: std::ops::Range<f64>,
     ) {
-        let critical =
-            self.descent(0.98).into_iter().filter(|(_, opening)| matches!(opening, Opening::Critical));
-        let critical: Vec<_> = critical.map(|(link, _)| link).filter(|&link| tried.insert(link)).collect();
+        let descent = self.descent(0.98);
+        let critical = descent.order.iter().filter(|(_, opening)| matches!(opening, Opening::Critical));
+        let critical: Vec<_> = critical.map(|&(link, _)| link).filter(|&link| tried.insert(link)).collect();
         let chains = in_parallel(&critical, progress, |&link| {
             let link = self.links[link as usize];
-            let chain = self.chain_through(link).widened(solids);
+            let chain = self.chain_through(link, &descent).widened(solids);
             (chain.room() > link.room * (1.0 + TOLERANCE)).then(|| chain.shortened(solids))
         });
         let mut links = Vec::new();
@@ -173,17 +172,18 @@ impl Network {
     }
 
     /// Whether a link has about all the room that its opening has.
-    pub(in crate::volume) fn is_widest(&self, solids: &Solids, link: Link) -> bool {
-        self.chain_through(link).widened(solids).room() <= 1.02 * link.room
+    pub(in crate::volume) fn is_widest(&self, solids: &Solids, link: Link, descent: &Descent) -> bool {
+        self.chain_through(link, descent).widened(solids).room() <= 1.02 * link.room
     }
 
     /// The link, and the way up from each of its ends to where there is clearly more room.
-    fn chain_through(&self, link: Link) -> Chain {
+    fn chain_through(&self, link: Link, descent: &Descent) -> Chain {
         let enough =
             1.3 * link.ends.map(|end| self.ball(end).radius).into_iter().fold(f64::INFINITY, f64::min);
         let [mut before, after] = link.ends.map(|ball| {
-            let up =
-                |last: &Neighbour| self.uphill(last.ball).filter(|_| self.ball(last.ball).radius < enough);
+            let up = |last: &Neighbour| {
+                descent.parents[last.ball as usize].filter(|_| self.ball(last.ball).radius < enough)
+            };
             std::iter::successors(Some(Neighbour { ball, link: 0, room: link.room }), up)
                 .take(3)
                 .collect::<Vec<_>>()
@@ -208,11 +208,22 @@ impl Network {
     }
 }
 
+/// How many of the balls, which are the largest first, are wider than this.
+fn wider_than(balls: &[Ball], width: f64) -> usize {
+    balls.partition_point(|ball| ball.radius > 0.501 * width)
+}
+
+/// A scan's rough surfaces have countless cracks. This is the fewest voxels, up to four, above which they are few.
+fn smooth_resolution(balls: &[Ball], voxel: f64) -> f64 {
+    let is_smooth =
+        |&width: &f64| wider_than(balls, 0.99 * width) - wider_than(balls, 2.0 * width) <= MOST_CRACKS;
+    [voxel, 2.0 * voxel, 3.0 * voxel].into_iter().find(is_smooth).unwrap_or(4.0 * voxel)
+}
+
 /// Balls just past a ball on a ridge, in the directions that its sides leave open. Without them a lone ball in a small
 /// hole would be linked only to the side that it leans to.
 fn beyond(solids: &Solids, ball: Ball, spacing: &Spacing) -> Vec<Ball> {
-    let around =
-        solids.climb(ball.centre, Climb { least_slope: 0.0, ..solids.climb_within(ball.radius / 2.0) });
+    let around = solids.climb(ball.centre, solids.climb_within(ball.radius / 2.0));
     let first = around.sides[0].1;
     let across = around.sides[1..]
         .iter()

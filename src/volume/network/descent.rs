@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::{LEVEL_SHARE, Neighbour, Network};
+use super::{LEVEL_SHARE, Link, Neighbour, Network};
 
 #[derive(Clone, Copy)]
 pub(in crate::volume) enum Opening {
@@ -16,10 +16,17 @@ pub(in crate::volume) enum Opening {
     Critical,
 }
 
+pub(in crate::volume) struct Descent {
+    /// Each link once.
+    pub order: Vec<(u32, Opening)>,
+    /// For each ball but the peaks, the slope that leads down to it.
+    pub parents: Vec<Option<Neighbour>>,
+}
+
 impl Network {
-    /// Each link once. Links with at least `window` of the room of the one in turn follow it at once if they add
+    /// Links with at least `window` of the room of the one in turn follow it at once if they add
     /// nothing, so that a level run, such as a long slot, has one critical link and not one for each tie.
-    pub(in crate::volume) fn descent(&self, window: f64) -> Vec<(u32, Opening)> {
+    pub(in crate::volume) fn descent(&self, window: f64) -> Descent {
         let (mut is_open, mut is_reached) = (vec![false; self.links.len()], vec![false; self.balls.len()]);
         let (mut order, mut pending) = (Vec::with_capacity(self.links.len()), VecDeque::new());
         for first in self.widest_first() {
@@ -72,7 +79,19 @@ impl Network {
                 }
             }
         }
-        order
+        let mut parents = vec![None; self.balls.len()];
+        is_reached.fill(false);
+        for &(index, opening) in &order {
+            let Link { ends: [one, other], room } = self.links[index as usize];
+            let is_first =
+                !is_reached[one as usize] && (is_reached[other as usize] || self.is_larger(other, one));
+            let (child, ball) = if is_first { (one, other) } else { (other, one) };
+            if matches!(opening, Opening::Slope) {
+                parents[child as usize] = Some(Neighbour { ball, link: index, room });
+            }
+            (is_reached[one as usize], is_reached[other as usize]) = (true, true);
+        }
+        Descent { order, parents }
     }
 
     /// The other two sides of each triangle on a link.

@@ -68,6 +68,8 @@ pub(crate) struct Network {
     /// The balls that cover free space. The others only guide a chain of links, or a search.
     cover: Tree,
     cover_roots: Vec<u32>,
+    /// It has every opening that is wider than this.
+    pub resolution: f64,
     /// The work of the survey.
     pub cubes: usize,
 }
@@ -192,7 +194,8 @@ impl Network {
         near.sort_unstable();
         let mut best: Option<(u32, f64)> = None;
         for (_, index) in near.into_iter().take(6) {
-            let room = room_between(solids, from, self.ball(index));
+            let ball = self.ball(index);
+            let room = solids.room_along([from.centre, ball.centre], from.radius.min(ball.radius));
             best = best.filter(|best| best.1 >= room).or(Some((index, room)));
             if room >= from.radius - solids.rounding {
                 break;
@@ -278,5 +281,5 @@ fn room_between(solids: &Solids, one: Ball, other: Ball) -> f64 {
     // The larger ball then holds the half of the smaller that faces it.
     let is_sheltered =
         (one.radius.powi(2) - other.radius.powi(2)).abs() >= one.centre.distance_squared(other.centre);
-    if is_sheltered { least } else { solids.room_along([one.centre, other.centre], least) }
+    if is_sheltered { least } else { solids.sure_room_along([one.centre, other.centre], least) }
 }

@@ -9,8 +9,8 @@ use crate::geometry::vector::{Extent, Vector};
 use crate::volume::solid::{Climb, Solids};
 use crate::volume::{Detail, in_parallel};
 
-/// Room grows more slowly than this along a ridge. In the corner of a room it grows at 0.71.
-pub(super) const RIDGE_SLOPE: f64 = 0.6;
+/// Room grows more slowly than this along a ridge. From the corner of a room it grows at 0.58.
+pub(super) const RIDGE_SLOPE: f64 = 0.5;
 /// Among flat faces, a slope above this leads on to more room, and holds no bottleneck.
 const FLAT_SLOPE: f64 = 0.05;
 /// The octree is cut into about this many cubes, which the cores share.

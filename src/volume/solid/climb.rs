@@ -59,7 +59,7 @@ impl Solids {
         Some(Ball { centre: next.at, radius: next.room })
     }
 
-    /// It stays in the airspace, and no step is longer than the room, so it passes through nothing.
+    /// It goes no further out of the altitude band, and no step is longer than the room, so it passes through nothing.
     pub(in crate::volume) fn climb(&self, from: Vector, climb: Climb) -> Summit {
         let (nearest, piece) = self.nearest(climb.roots, from);
         let mut known = SmallVec::<[(usize, Contact); 8]>::from_slice(&[(piece, nearest)]);
@@ -96,6 +96,7 @@ impl Solids {
         let lowest = (0..known.len()).min_by(|&a, &b| known[a].1.distance.total_cmp(&known[b].1.distance));
         let mut active: SmallVec<[usize; 4]> = lowest.into_iter().collect();
         let (mut at, mut left, mut slope) = (from, climb.reach, 1.0);
+        let (floor, ceiling) = (self.airspace.min.z.min(from.z), self.airspace.max.z.max(from.z));
         // At the floor or the ceiling of the band it may not move this way either.
         let mut barred = Vector::ZERO;
         for _ in 0..2 * known.len() + 2 {
@@ -116,7 +117,7 @@ impl Solids {
                     (step, next) = ((height(index, at) - room).max(0.0) / closing, Some(index));
                 }
             }
-            let limit = if direction.z > 0.0 { self.airspace.max.z } else { self.airspace.min.z };
+            let limit = if direction.z > 0.0 { ceiling } else { floor };
             if barred == Vector::ZERO && (limit - at.z).abs() < step * direction.z.abs() {
                 (step, next) = ((limit - at.z) / direction.z, None);
                 barred = allowed(Vector::Z).normalize_or_zero();
@@ -124,7 +125,7 @@ impl Solids {
             (at, left) = (at + direction * step, left - step);
             active.extend(next);
         }
-        at.z = at.z.clamp(self.airspace.min.z, self.airspace.max.z);
+        at.z = at.z.clamp(floor, ceiling);
         let room = (0..known.len()).map(|index| height(index, at)).fold(f64::INFINITY, f64::min);
         Summit {
             at,

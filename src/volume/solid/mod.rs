@@ -141,18 +141,35 @@ impl Solids {
         self.approach(along, enough).map_or(enough, |found| found.distance.max(0.0))
     }
 
+    /// As [`Solids::room_along`], but quicker, and too small by up to 0.01% of `enough`.
+    pub fn sure_room_along(&self, along: [Vector; 2], enough: f64) -> f64 {
+        let found = self.approach_among(
+            &self.roots,
+            along,
+            [enough * (1.0 - 1e-9), 1e-4 * enough],
+            f64::NEG_INFINITY,
+        );
+        found.map_or(enough * (1.0 - 1e-9), |found| found.distance.max(0.0))
+    }
+
     /// Where a move is nearest to the solid, if it is nearer than `enough`.
     pub fn approach(&self, along: [Vector; 2], enough: f64) -> Option<Approach> {
-        self.approach_among(&self.roots, along, enough, f64::NEG_INFINITY)
+        self.approach_among(&self.roots, along, [enough, self.rounding], f64::NEG_INFINITY)
     }
 
     /// As [`Solids::room_along`], to the walls and to the pieces that reach higher than `level`.
     pub fn room_above(&self, along: [Vector; 2], level: f64, enough: f64) -> f64 {
-        let found = self.approach_among(&self.roots[1..], along, enough, level);
+        let found = self.approach_among(&self.roots[1..], along, [enough, self.rounding], level);
         found.map_or(enough, |found| if found.distance > self.rounding { found.distance } else { 0.0 })
     }
 
-    fn approach_among(&self, roots: &[u32], along: [Vector; 2], enough: f64, level: f64) -> Option<Approach> {
+    fn approach_among(
+        &self,
+        roots: &[u32],
+        along: [Vector; 2],
+        [enough, slack]: [f64; 2],
+        level: f64,
+    ) -> Option<Approach> {
         let (ray, mut best, mut limit) = (Ray::new(along), None, enough);
         let middle = along[0].midpoint(along[1]);
         self.tree.search(
@@ -161,13 +178,12 @@ impl Solids {
             |extent, limit| match ray.order(extent, limit) {
                 _ if extent.max.z <= level => f64::INFINITY,
                 f64::INFINITY => f64::INFINITY,
-                _ => extent.gap_to(ray.extent) - 1.0 / (1.0 + extent.distance_squared(middle)),
+                _ => -1.0 / (1.0 + extent.distance_squared(middle)),
             },
             |leaf| {
                 let (piece, shares) = (leaf.index as usize, ray.within(&leaf.extent, limit));
                 let is_near = shares[0] <= shares[1] && leaf.extent.max.z > level;
-                let found =
-                    is_near.then(|| self.pieces[piece].nearest_along(along, shares, limit, self.rounding));
+                let found = is_near.then(|| self.pieces[piece].nearest_along(along, shares, limit, slack));
                 if let Some((share, distance)) = found.flatten() {
                     (best, limit) = (Some(Approach { share, distance, piece }), distance);
                 }
@@ -219,7 +235,6 @@ impl Solids {
 struct Ray {
     from: Vector,
     per_step: Vector,
-    extent: Extent,
 }
 
 impl Ray {
@@ -227,7 +242,7 @@ impl Ray {
     fn new([from, to]: [Vector; 2]) -> Self {
         // A finite stand-in for 1 / 0 keeps 0 times it a number.
         let per_step = (to - from).map(|part| if part.abs() < 1e-200 { 1e200 } else { part.recip() });
-        Self { from, per_step, extent: Extent::around([from, to]) }
+        Self { from, per_step }
     }
 
     /// The shares of the move between which it is in the box grown by `reach`. They are reversed if it never is.

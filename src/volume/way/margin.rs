@@ -38,11 +38,11 @@ impl Margin {
             let Some(tightest) = solids.approach([pair[0], pair[1]], wanted) else { continue };
             let (length, heading) = (pair[0].distance(pair[1]), (pair[1] - pair[0]).normalize());
             let mut look = |along: f64| {
-                let (at, mut room) = (pair[0] + heading * along, 0.0);
+                let at = pair[0] + heading * along;
                 let enough = margin.aim(at);
                 let across = Climb { square_to: heading, enough, ..solids.climb_within(2.0 * enough) };
                 let summit = solids.climb(at, across);
-                room += summit.room;
+                let room = summit.room;
                 if room < enough * (1.0 - SLACK / 4.0) {
                     margin.pinches.push(Pinch {
                         at: summit.at,

@@ -19,6 +19,10 @@ const POINT_SHARE: f64 = 1.0 / 50.0;
 /// A way through the centres of balls is seldom more than this much longer than it is when pulled tight.
 const ROUGHNESS: f64 = 1.3;
 
+/// A search that took fewer steps is run backward too. The second number is for a robot smaller than the resolution,
+/// for which the network misjudges lengths more.
+const STEPS_TO_SEARCH_BACK: [usize; 2] = [5_000, 300_000];
+
 /// The gates that a way may cross.
 #[derive(Clone, Copy)]
 pub(crate) struct Passable<'a> {
@@ -162,19 +166,29 @@ impl Volume {
         steps: &mut usize,
     ) -> Option<Vec<Vector>> {
         let (level, accesses) = self.entered(ends, radius)?;
-        let t = std::time::Instant::now();
-        let rough =
-            theta::search(self, level, &accesses, radius, passable, ROUGHNESS * limit + 8.0 * radius, steps)?;
-        let (t1, l1, n1) = (t.elapsed(), band::length(&rough), rough.len());
         let is_allowed = |points: &[Vector]| self.keeps_to(points, radius, passable);
-        let margin = Margin::even(&self.solids, radius, [rough[0], rough[rough.len() - 1]]);
-        let taut = Band::new(&self.solids, &margin, radius, rough).pulled(&is_allowed);
-        super::trace!(
-            "search {t1:?} steps {steps} {l1:.3} ({n1}) band {:?} {:.3} ({})",
-            t.elapsed() - t1,
-            band::length(&taut),
-            taut.len()
-        );
+        let pulled = |accesses: [&Access; 2], steps: &mut usize| {
+            let rough = theta::search(
+                self,
+                level,
+                accesses,
+                radius,
+                passable,
+                ROUGHNESS * limit + 8.0 * radius,
+                steps,
+            )?;
+            let margin = Margin::even(&self.solids, radius, [rough[0], rough[rough.len() - 1]]);
+            Some(Band::new(&self.solids, &margin, radius, rough).pulled(&is_allowed))
+        };
+        let (before, [start, goal]) = (*steps, &accesses);
+        let mut taut = pulled([start, goal], steps)?;
+        // Which way round an obstacle is shorter shows only when both are tight, and the search back often takes the other.
+        if *steps - before < STEPS_TO_SEARCH_BACK[usize::from(radius < level.network.resolution)]
+            && let Some(back) =
+                pulled([goal, start], steps).filter(|back| band::length(back) < band::length(&taut))
+        {
+            taut = back.into_iter().rev().collect();
+        }
         let [mut before, mut after] = ends.map(|end| self.escape(end.vector(), radius).unwrap_or_default());
         before.pop();
         after.pop();

@@ -14,6 +14,8 @@ struct Corner {
     at: Vector,
     length: f64,
     before: u32,
+    /// How far it can be moved, and still have room.
+    slack: f64,
     has_tried_goal: bool,
 }
 
@@ -43,7 +45,7 @@ struct Search<'a> {
 pub(super) fn search(
     volume: &Volume,
     level: &Level,
-    [start, goal]: &[Access; 2],
+    [start, goal]: [&Access; 2],
     radius: f64,
     passable: Passable,
     limit: f64,
@@ -56,10 +58,12 @@ pub(super) fn search(
     let onto = start.trail[1..].iter().map(|ball| ball.centre).chain([network.ball(start.ball).centre]);
     let entry = search.follow(first, onto);
     let entry = search.corners[entry as usize];
+    let near = NEAR_AN_END * network.resolution * if radius < network.resolution { 2.0 } else { 1.0 };
+    let is_near_start = |at: Vector| at.distance(start.trail[0].centre) < near;
     let mut labels = vec![Label::default(); network.balls.len()];
     labels[start.ball as usize] =
         Label { length: entry.length, from: entry.before, is_sure: true, ..Label::default() };
-    let estimate = |length: f64, at: Vector| (length + at.distance(target.centre)).to_bits();
+    let estimate = |length: f64, at: Vector| (length + GREED * at.distance(target.centre)).to_bits();
     let (mut queue, mut arrival) = (BinaryHeap::from([Reverse((0, start.ball))]), None::<(u64, u32)>);
     while let Some(Reverse((key, index))) =
         queue.pop().filter(|next| next.0.0 < arrival.map_or(limit.to_bits(), |best| best.0))
@@ -71,6 +75,14 @@ pub(super) fn search(
             continue;
         }
         *steps += neighbours.len() + STEPS_A_CAST;
+        if label.from != first
+            && label.hidden_from != first
+            && is_near_start(ball.centre)
+            && search.sees(first, ball.centre)
+        {
+            label =
+                Label { length: search.length_by(first, ball.centre), from: first, is_sure: true, ..label };
+        }
         if !label.is_sure && !search.sees(label.from, ball.centre) {
             let settled = neighbours
                 .iter()
@@ -78,17 +90,19 @@ pub(super) fn search(
             let by = settled
                 .map(|next| labels[next.ball as usize].corner)
                 .map(|from| (search.length_by(from, ball.centre), from));
-            let (length, from) = by.min_by(|one, other| one.0.total_cmp(&other.0))?;
+            let from = search.tightened(by.min_by(|one, other| one.0.total_cmp(&other.0))?.1, ball.centre);
+            let length = search.length_by(from, ball.centre);
             labels[index as usize] =
                 Label { length, from, is_sure: true, hidden_from: label.from, corner: 0 };
             queue.push(Reverse((estimate(length, ball.centre), index)));
             continue;
         }
         label.corner = search.corner(label.from, ball.centre);
+        search.corners[label.corner as usize].slack = ball.radius - radius;
         labels[index as usize] = label;
 
         let is_new = !std::mem::replace(&mut search.corners[label.from as usize].has_tried_goal, true);
-        let is_near = ball.centre.distance(target.centre) < ball.radius + target.radius;
+        let is_near = ball.centre.distance(target.centre) < ball.radius + target.radius + near;
         let last = if is_new && search.sees(label.from, target.centre) {
             Some(search.corner(label.from, target.centre))
         } else if index == goal.ball {
@@ -125,6 +139,13 @@ pub(super) fn search(
     Some(points)
 }
 
+/// The distance left is overrated by this, about as the way so far is, which saves most of the search.
+const GREED: f64 = 1.05;
+/// The share of its slack by which a corner is moved. With all of it, the legs would seldom be clear.
+const PULL: f64 = 0.7;
+/// An end beside a wall has few balls around it, so it is looked for from all within this many resolutions, or twice
+/// as many for a robot that is smaller than one.
+const NEAR_AN_END: f64 = 15.0;
 /// A cast takes about as long as looking at this many links.
 const STEPS_A_CAST: usize = 30;
 
@@ -135,8 +156,25 @@ impl Search<'_> {
 
     fn corner(&mut self, before: u32, at: Vector) -> u32 {
         let length = if before == 0 { 0.0 } else { self.length_by(before, at) };
-        self.corners.push(Corner { at, length, before, has_tried_goal: false });
+        self.corners.push(Corner { at, length, before, slack: 0.0, has_tried_goal: false });
         self.corners.len() as u32 - 1
+    }
+
+    /// A corner like this one that also sees `to`, but nearer to what the way bends round, where the band will pull it.
+    /// Otherwise a way past small balls would seem shorter than a better one past large balls.
+    fn tightened(&mut self, index: u32, to: Vector) -> u32 {
+        let corner = self.corners[index as usize];
+        let from = self.corners[corner.before as usize].at;
+        let on_line =
+            from.lerp(to, ((corner.at - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0));
+        let at = corner.at.move_towards(on_line, PULL * corner.slack);
+        let gain = self.length_by(index, to) - self.length_by(corner.before, at) - at.distance(to);
+        let is_worth_a_look = corner.before != 0 && gain > 0.002 * self.length_by(index, to);
+        if !is_worth_a_look || !self.sees(corner.before, at) {
+            return index;
+        }
+        let tighter = self.corner(corner.before, at);
+        if self.sees(tighter, to) { tighter } else { index }
     }
 
     /// The corner at the end of moves that are known to be clear, with the turns that they need.
