@@ -2,6 +2,8 @@
 //!
 //! Each case runs in a new process, so that its peak memory is its own. An argument picks the rows that contain it.
 
+mod support;
+
 use std::process::Command;
 
 use ptopp::{Bounds, ObjectiveKind, Obstacle, Planner, Point, RandomField, Scene, Settings};
@@ -75,15 +77,7 @@ fn run(world: &str, planner: &str, obstacles: usize, samples: usize) {
     settings.samples = Some(samples);
     let plan = ptopp::plan(&scene, &settings).expect("a plan");
     assert!(plan.optimum.is_some(), "the goal must be within reach");
-    println!("[{}, {}]", 1e3 * (plan.seconds.gates + plan.seconds.plan), peak_megabytes());
-}
-
-/// 0 where the system does not tell it as Linux does.
-fn peak_megabytes() -> f64 {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
-    kilobytes.unwrap_or(0.0) / 1e3
+    println!("[{}, {}]", 1e3 * (plan.seconds.gates + plan.seconds.plan), support::peak_megabytes());
 }
 
 fn corner_to_corner(size: Point, spatial: bool) -> Scene {

@@ -21,7 +21,7 @@ thread_local! {
 type Condition = Arc<dyn Fn() -> bool + Send + Sync>;
 type Observer = Box<dyn Fn(f64)>;
 
-/// A [`checkpoint`] that also tells what share of a volume has been prepared.
+/// A [`checkpoint`] that also tells what share of a volume has been prepared: 1 when it is done.
 pub(crate) fn report(share: f64) {
     checkpoint();
     OBSERVER.with_borrow(|observer| observer.iter().for_each(|observer| observer(share)));

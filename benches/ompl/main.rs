@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use ptopp::{RandomField, Scene};
-use support::{CEILING, as_numbers, median, output_of};
+use support::{CEILING, as_numbers, build_peer, median, output_of};
 
 const SCENES: u64 = 15;
 const SAMPLES: &str = "2000";
@@ -26,7 +26,7 @@ type Outcome = (f64, f64);
 
 fn main() {
     let folder = tempfile::tempdir().expect("a scratch folder");
-    let peer = build_peer(folder.path());
+    let peer = build_peer("ompl", folder.path());
     println!(
         "| planner | world | obstacles | OMPL, ms | ptopp, ms | times as fast | OMPL's length over ours |"
     );
@@ -83,19 +83,6 @@ fn main() {
             );
         }
     }
-}
-
-fn build_peer(folder: &Path) -> PathBuf {
-    let (source, peer) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/ompl/peer.cpp"), folder.join("peer"));
-    let flags =
-        Command::new("pkg-config").args(["--cflags", "ompl", "eigen3"]).output().expect("pkg-config runs");
-    let flags = String::from_utf8_lossy(&flags.stdout);
-    let mut compiler = Command::new("g++");
-    compiler.args(flags.split_whitespace()).args(["-O3", "-march=native", "-std=c++17"]);
-    let built = compiler.arg(source).args(["-lompl", "-o"]).arg(&peer).status().expect("g++ runs");
-    assert!(built.success(), "the peer did not build; `scripts/bench ompl` installs what it needs");
-    peer
 }
 
 impl Case {

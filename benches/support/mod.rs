@@ -1,6 +1,9 @@
-//! What the benchmarks beside other planners share.
+//! What the benchmarks share.
+
+#![allow(dead_code, reason = "each benchmark uses a part")]
 
 use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use ptopp::{Position, Scene};
@@ -37,4 +40,28 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     let mut values: Vec<_> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
+}
+
+/// Compiles a benchmark's `peer.cpp` into `folder`.
+pub fn build_peer(benchmark: &str, folder: &Path) -> PathBuf {
+    let (source, peer) = (
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("benches/{benchmark}/peer.cpp")),
+        folder.join("peer"),
+    );
+    let flags =
+        Command::new("pkg-config").args(["--cflags", "ompl", "eigen3"]).output().expect("pkg-config runs");
+    let flags = String::from_utf8_lossy(&flags.stdout);
+    let mut compiler = Command::new("g++");
+    compiler.args(flags.split_whitespace()).args(["-O3", "-march=native", "-std=c++17"]);
+    let built = compiler.arg(source).args(["-lompl", "-o"]).arg(&peer).status().expect("g++ runs");
+    assert!(built.success(), "the peer did not build; `scripts/bench {benchmark}` installs what it needs");
+    peer
+}
+
+/// 0 where the system does not tell it as Linux does.
+pub fn peak_megabytes() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+    kilobytes.unwrap_or(0.0) / 1e3
 }

@@ -4,7 +4,6 @@
 //! as two seconds.
 
 #[path = "../support/mod.rs"]
-#[expect(dead_code, reason = "the other benchmarks use the rest")]
 mod support;
 mod worlds;
 

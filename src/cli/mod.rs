@@ -8,6 +8,7 @@ mod import;
 mod input;
 mod outputs;
 mod plan;
+mod progress;
 mod report;
 mod route;
 mod run_flags;
@@ -103,7 +104,7 @@ pub fn run_command(arguments: impl IntoIterator<Item = impl Into<std::ffi::OsStr
             return if usage.use_stderr() { ExitCode::from(BAD_INPUT) } else { ExitCode::SUCCESS };
         }
     };
-    arguments.run().unwrap_or_else(|error| {
+    progress::shown(|| arguments.run()).unwrap_or_else(|error| {
         tell(&format!("error: {error}"));
         ExitCode::from(if matches!(error, Error::Internal(_)) { FAULT } else { BAD_INPUT })
     })

@@ -134,6 +134,23 @@ pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> S
     page.finish(scene)
 }
 
+/// A volume is cut at its start, but clear of the floor that a start may stand on.
+fn cutting_height(scene: &Scene) -> f64 {
+    let (floor, ceiling) = scene.band();
+    scene.start.map_or(floor.midpoint(ceiling), |start| start.z.max(floor + 0.1 * (ceiling - floor)))
+}
+
+/// A ring that stands upright is a line, like any other gate.
+fn from_above(gate: &Gate) -> Vec<Point> {
+    const SIDES: u32 = 24;
+    let Some(ring) = gate.ring().filter(|ring| ring.normal.z.abs() > 0.05) else { return gate.ends().into() };
+    let [level, upward] = ring.axes().map(Position::ground);
+    let on_rim = |side| {
+        Point::new(gate.width / 2.0, 0.0).turned(std::f64::consts::TAU * f64::from(side) / f64::from(SIDES))
+    };
+    (0..=SIDES).map(on_rim).map(|at| ring.centre.ground() + level * at.x + upward * at.y).collect()
+}
+
 struct Page {
     bounds: Bounds,
     scale: f64,
@@ -161,7 +178,15 @@ impl Page {
     fn obstacles(&mut self, scene: &Scene) {
         self.body += "<g id=\"obstacles\" clip-path=\"url(#world)\" stroke=\"#333\" stroke-width=\"0.4\">\n";
         // Those that a path can fly over are paler, and the tallest are drawn last.
-        let mut by_height: Vec<_> = scene.obstacles.iter().collect();
+        let section = scene.is_volume().then(|| {
+            let z = cutting_height(scene);
+            self.legend.push((
+                format!("obstacles are cut at z = {}; the rest is from above", brief(z)),
+                String::new(),
+            ));
+            scene.section(z)
+        });
+        let mut by_height: Vec<_> = section.as_ref().unwrap_or(&scene.obstacles).iter().collect();
         by_height.sort_by(|a, b| scene.height_of(a).total_cmp(&scene.height_of(b)));
         for obstacle in by_height {
             let fill = if scene.height_of(obstacle) < scene.band().1 { "#dcdee2" } else { "#8d929b" };
@@ -190,13 +215,17 @@ impl Page {
         let pen = (40.0 / (gates.len() as f64).sqrt()).clamp(0.4, 1.2);
         for (id, style, is_ground) in [("mid-air gates", mid_air, false), ("gates", ground, true)] {
             let style = format!(r#"{style} stroke-width="{pen:.2}""#);
-            self.gates(id, &style, gates.iter().filter(|gate| gate.is_ground() == is_ground));
+            self.gates(
+                id,
+                &style,
+                gates.iter().filter(|gate| (gate.is_ground() || gate.ring().is_some()) == is_ground),
+            );
         }
     }
 
     fn gates<'a>(&mut self, caption: &str, style: &str, gates: impl Iterator<Item = &'a Gate>) {
         let lines: String =
-            gates.map(|gate| format!("<path d=\"{}\"/>\n", self.polyline([gate.a, gate.b]))).collect();
+            gates.map(|gate| format!("<path d=\"{}\"/>\n", self.polyline(from_above(gate)))).collect();
         if !lines.is_empty() {
             self.body += &format!("<g id=\"{}\" {style}>\n{lines}</g>\n", caption.replace(' ', "-"));
             self.legend.push((caption.into(), style.into()));

@@ -72,6 +72,7 @@ impl Volume {
             Watershed::new(&solids, &coarse.network, coarse.network.resolution / 2.0);
         let gates =
             in_parallel(&saddles, 0.95..1.0, |saddle| ring::gate_at(&solids, &coarse.network, saddle));
+        interrupt::report(1.0);
         let (mut order, mut numbers): (Vec<_>, _) = ((0..gates.len()).collect(), vec![0; gates.len()]);
         order.sort_by(|&one, &other| gates[one].total_cmp(&gates[other]));
         order.iter().zip(0..).for_each(|(&gate, number)| numbers[gate] = number);
@@ -118,6 +119,7 @@ impl Volume {
             self.finer
                 .set(detail.and_then(|detail| Level::new(&self.solids, &detail, 2 * CLOSER_LOOK_CUBES)))
                 .ok();
+            interrupt::report(1.0);
         }
         self.finer.get()?.as_ref()
     }

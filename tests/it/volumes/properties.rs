@@ -34,7 +34,8 @@ fn rubble(seed: u64, kinds: usize) -> Scene {
                 TriangleMesh::new(points(5), vec![[0, 1, 2], [1, 2, 3], [2, 3, 4], [0, 0, 1]]).unwrap(),
             ),
             5 => Form::Voxels(
-                Voxels::from_grid(0.4, [3; 3], |[i, j, k]| (i + 2 * j + k + index) % 4 > 0).unwrap(),
+                Voxels::from_grid(0.4, [3; 3], |[i, j, k]| !(i + 2 * j + k + index).is_multiple_of(4))
+                    .unwrap(),
             ),
             _ => Form::Hull(points(9)),
         };

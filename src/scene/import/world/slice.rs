@@ -33,19 +33,7 @@ pub(super) fn flatten(scene: &mut Scene, height: f64, options: &ImportOptions, l
         "`ground_height` is below the scene's own, which is at z = {}",
         metres(scene.ground)
     );
-    let in_slab = |solid: &&Obstacle| {
-        solid.base.is_none_or(|base| base < slab.high) && solid.height.is_none_or(|top| top > slab.low)
-    };
-    let outlines = |solid: &Obstacle| {
-        let prism = || vec![Obstacle { base: None, height: None, ..solid.clone() }];
-        let name = solid.name.clone();
-        solid
-            .body()
-            .map_or_else(prism, |body| slab.outlines(body))
-            .into_iter()
-            .map(move |outline| Obstacle { name: name.clone(), ..outline })
-    };
-    scene.obstacles = scene.obstacles.iter().filter(in_slab).flat_map(outlines).collect();
+    scene.obstacles = slab.section(scene);
     if let Source::World { geometry } = scene.source
         && options.ground_height.is_none()
         && floor - scene.ground > HIGHEST_KERB
@@ -73,7 +61,31 @@ struct Slab {
     skin: f64,
 }
 
+impl Scene {
+    /// The solid at one height, as footprints.
+    pub(crate) fn section(&self, z: f64) -> Vec<Obstacle> {
+        let skin = SKIN * self.bounds.diagonal();
+        Slab { low: z, high: z + skin, skin }.section(self)
+    }
+}
+
 impl Slab {
+    fn section(&self, scene: &Scene) -> Vec<Obstacle> {
+        let in_slab = |solid: &&Obstacle| {
+            solid.base.is_none_or(|base| base < self.high) && solid.height.is_none_or(|top| top > self.low)
+        };
+        let outlines = |solid: &Obstacle| {
+            let prism = || vec![Obstacle { base: None, height: None, ..solid.clone() }];
+            let name = solid.name.clone();
+            solid
+                .body()
+                .map_or_else(prism, |body| self.outlines(body))
+                .into_iter()
+                .map(move |outline| Obstacle { name: name.clone(), ..outline })
+        };
+        scene.obstacles.iter().filter(in_slab).flat_map(outlines).collect()
+    }
+
     fn outlines(&self, body: &Body) -> Vec<Obstacle> {
         let circle = |radius| vec![Obstacle::cylinder(body.centre.ground(), radius, CIRCLE_SIDES)];
         let is_upright = body.rotation().z_axis.z.abs() == 1.0;
