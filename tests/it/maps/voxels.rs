@@ -54,6 +54,11 @@ fn a_leaf_of_trillions_of_cells_is_one_block() {
     let scene = Scene::load(Folder::new().write("a.bt", octomap(&["#......."]))).unwrap();
     assert_eq!(blocks(&scene.obstacles[0]), [[0, 0, 0, 32768, 32768, 32768]]);
     assert_eq!(scene.altitude, Some((-16384.0, 16384.0)));
+    assert_eq!(scene.resolution, Some(50.0));
+    let ends = [(-100.0, 100.0, -100.0), (100.0, -100.0, -100.0)].map(Position::from);
+    let route =
+        ptopp::Router::new(&scene).unwrap().route(ends[0], ends[1], &ptopp::RouteSettings::new(0.0)).unwrap();
+    crate::support::assert_close(route.path.unwrap().length, 200.0 * 2f64.sqrt(), 0.02 * 283.0);
 }
 
 #[test]

@@ -6,7 +6,7 @@ mod slice;
 use super::source::Source;
 use super::{Format, ImportOptions, Log, Opened, metres};
 use crate::error::{Result, ensure};
-use crate::figures::counted;
+use crate::figures::{counted, round_above};
 use crate::geometry::vector::{Extent, Vector};
 use crate::geometry::{Bounds, Point, Position};
 use crate::scene::{Body, Form, GeoOrigin, Obstacle, Scene, ensure_numbers};
@@ -17,6 +17,10 @@ const ROOM_IN_SIDES: f64 = 0.05;
 const ROOM_IN_CLEARANCES: f64 = 3.0;
 /// The height of a world with nothing above its ground.
 const EMPTY_HEIGHT: f64 = 10.0;
+/// What lies no deeper than this is a floor's slab, not a cellar.
+const BURIED: f64 = 0.1;
+/// Voxels on the six sides of a map, beyond which its resolution is by default coarser than they are.
+const MOST_VOXELS_ON_WALLS: f64 = 1e7;
 
 #[derive(Default)]
 pub(super) struct World {
@@ -105,6 +109,12 @@ impl World {
         } else if self.extent.is_none() {
             scene.source = Source::World { geometry };
         }
+        if options.smallest_opening.is_none() && options.robot_height.is_none() {
+            scene.resolution = self.extent.and_then(|map| coarser_resolution(map, &self.obstacles));
+            log.notes.extend(scene.resolution.map(|width| {
+                format!("the map is so large that only openings wider than {width} are sure to be found (`smallest_opening`)")
+            }));
+        }
         let given = options.origin_lonlat.map(|[longitude, latitude, heading]| GeoOrigin {
             longitude,
             latitude,
@@ -114,9 +124,6 @@ impl World {
         Ok(scene)
     }
 }
-
-/// What lies no deeper than this is a floor's slab, not a cellar.
-const BURIED: f64 = 0.1;
 
 /// Applies the options that any scene with heights takes.
 pub(super) fn finish(scene: &mut Scene, options: &ImportOptions, log: &mut Log) -> Result<()> {
@@ -131,6 +138,14 @@ pub(super) fn finish(scene: &mut Scene, options: &ImportOptions, log: &mut Log) 
         scene.resolution = options.smallest_opening;
     }
     Ok(())
+}
+
+/// A resolution for a map whose voxels are too small for it. Preparing takes time for each along a surface.
+fn coarser_resolution(map: Extent, obstacles: &[Obstacle]) -> Option<f64> {
+    let Form::Voxels(voxels) = &obstacles.first()?.body()?.form else { return None };
+    let size = map.size();
+    let finest = (2.0 * (size.x * size.y + size.y * size.z + size.z * size.x) / MOST_VOXELS_ON_WALLS).sqrt();
+    (voxels.side() < finest).then(|| round_above(finest))
 }
 
 fn extent_of(obstacles: &[Obstacle]) -> Extent {
