@@ -98,7 +98,8 @@ fn show_route(
 ) {
     let (mut shown, status, route) = route.into_inner();
     match route.filter(|_| !staleness.misleads(*status, false)) {
-        Some(route) if route.is_changed() || shown.moment != Moment::Final => {
+        // A route that a change has not touched is not marked, though its gates may be numbered anew.
+        Some(route) if route.is_changed() || shown.moment != Moment::Final || shown.path != route.path => {
             let (path, notes, ending) = (route.path.clone(), route.notes.clone(), Some(route.status));
             let is_too_close = path.is_some() && !route.keeps_radius;
             *shown = Shown { moment: Moment::Final, path, notes, ending, is_too_close, ..default() };
