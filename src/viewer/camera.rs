@@ -110,8 +110,8 @@ impl Lens {
         let mut lens = Self::new(camera, rect, bounds, (ground, top));
         let corners = bounds.corners().map(|corner| [corner.at(ground), corner.at(top)]);
         // Room for the toolbar above and the legend below.
-        let margin = Vec2::new(24.0, 44.0).min(rect.size() * 0.12);
-        let room = rect.shrink2(margin).translate(Vec2::new(0.0, margin.y / 7.0));
+        let margin = Vec2::new(24.0, 46.0).min(rect.size() * 0.12);
+        let room = rect.shrink2(margin).translate(Vec2::new(0.0, -margin.y / 9.0));
         // Perspective makes the fit non-linear, so it is approached in steps.
         for _ in 0..24 {
             let seen: Vec<_> = corners.as_flattened().iter().filter_map(|&at| lens.project(at)).collect();

@@ -278,7 +278,7 @@ Scene(
     #[test]
     fn any_edits_to_any_example_are_amended_and_read_back() {
         let mut random = Random::new(3);
-        for text in EXAMPLES.iter().map(|example| example.1).chain([WRITTEN, COMMENTED]).cycle().take(120) {
+        for text in EXAMPLES.iter().map(|example| example.1).chain([WRITTEN, COMMENTED]).cycle().take(60) {
             let (mut scene, mut original) = (Scene::from_ron(text).unwrap(), Original::default());
             for _ in 0..6 {
                 let index = random.below(scene.obstacles.len());

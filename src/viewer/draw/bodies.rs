@@ -30,9 +30,11 @@ pub(super) struct Painter<'w, 's> {
     bodies: Option<Res<'w, Bodies>>,
     theme: Res<'w, Theme>,
     canvas: Canvas<'w, 's>,
-    /// What the meshes show, the index of the first part in it, and where.
-    drawn: Local<'s, (Vec<Arc<Group>>, usize, Option<LocalSpace>)>,
+    drawn: Local<'s, Drawn>,
 }
+
+/// What the meshes show, the index of the first part in it, and where.
+type Drawn = (Vec<Arc<Group>>, usize, Option<LocalSpace>);
 
 /// Meshes and voxels have meshes of their own, so that dragging a box beside them does not build those again.
 pub(super) fn draw_heavy(mut painter: Painter) {

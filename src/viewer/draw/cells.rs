@@ -104,7 +104,7 @@ pub(super) fn draw_selected(
         }
         let artist = GateArtist::new(&scenery, palette, *viewpoint, Slice(None));
         for gate in cell.gates.iter().map(|&gate| &scenery.passages.gates()[gate]) {
-            artist.bold(gate, 0.0, artist.colour_of(gate), &mut sketch);
+            artist.bold(gate, gate.centre(0.0), artist.colour_of(gate), &mut sketch);
         }
         return canvas.put(sketch, &[Pass::SelectedCell]);
     }

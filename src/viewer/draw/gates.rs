@@ -6,6 +6,7 @@ use bevy_egui::egui::Color32;
 use super::sketch::{LineStyle, Sketch, tint};
 use super::world::stroke_weight;
 use super::{Canvas, Pass};
+use crate::geometry::Position;
 use crate::passages::Gate;
 use crate::scene::view::Projection;
 use crate::viewer::model::scenery::Scenery;
@@ -30,7 +31,7 @@ impl<'a> GateArtist<'a> {
         self.palette.width(self.scenery.width_share(gate.width))
     }
 
-    fn outline(&self, gate: &Gate) -> Option<Vec<crate::Position>> {
+    fn outline(&self, gate: &Gate) -> Option<Vec<Position>> {
         self.scenery.gate_outline(gate).filter(|_| gate.ring().is_none_or(|ring| ring.centre.z <= self.cut))
     }
 
@@ -49,7 +50,7 @@ impl<'a> GateArtist<'a> {
         }
         if let (true, &[a, b, c, d]) = (self.shows_walls, &corners[..]) {
             let share = (12.0 / self.scenery.ground_gates.max(1) as f32).sqrt().clamp(0.2, 1.0);
-            sketch.face([a, b, c, d], [tint(colour, 0.035 * share * veil.powf(1.4)); 4]);
+            sketch.face([a, b, c, d], [tint(colour, 0.045 * share * veil.powf(1.8)); 4]);
             sketch.line(d, c, LineStyle::new(colour, 0.2 * share * veil, 1.0));
         }
         let strength = if self.shows_walls { 0.45 * veil.sqrt() } else { 0.9 };
@@ -60,16 +61,22 @@ impl<'a> GateArtist<'a> {
         sketch.line(corners[0], corners[1], style);
     }
 
-    /// One that a path crosses at the height `z`.
-    pub fn bold(&self, gate: &Gate, z: f64, colour: Color32, sketch: &mut Sketch) {
+    /// One that a path crosses at `at`.
+    pub fn bold(&self, gate: &Gate, at: Position, colour: Color32, sketch: &mut Sketch) {
         let Some(mut corners) = self.outline(gate) else { return };
-        if gate.ring().is_some() {
-            sketch.polygon(&corners, tint(colour, 0.16 * self.palette.veil.sqrt()));
+        if let Some(ring) = gate.ring() {
+            // An opening can be far larger than its ring, so a path may cross it elsewhere.
+            let aside = ring.centre.distance(at);
+            if aside > gate.width / 2.0 {
+                let rim = ring.centre.lerp(at, gate.width / 2.0 / aside);
+                sketch.line(rim, at, LineStyle::new(colour, 0.8, 1.2).dashed(5.0));
+            }
+            sketch.polygon(&corners, tint(colour, 0.16 * self.palette.veil));
             sketch.outline(&corners, LineStyle::new(colour, 1.0, 3.0));
         } else if self.shows_walls {
             // A sealed gate can be crossed below its foot.
-            corners[..2].iter_mut().for_each(|foot| foot.z = foot.z.min(z));
-            sketch.polygon(&corners, tint(colour, 0.13 * self.palette.veil.powf(0.8)));
+            corners[..2].iter_mut().for_each(|foot| foot.z = foot.z.min(at.z));
+            sketch.polygon(&corners, tint(colour, 0.14 * self.palette.veil.powf(1.2)));
             sketch.outline(&corners, LineStyle::new(colour, 0.75, 1.3));
         } else {
             let style = LineStyle::new(colour, 1.0, 3.4);

@@ -159,6 +159,8 @@ fn tune_materials(
     // A hair above the slice, where the faces that close the cut lie.
     let cut = slice.0.filter(|_| space.document.scene().is_volume());
     let cut = cut.map_or(f32::MAX, |height| space.local().local(Point::default().at(height)).y + 1e-5);
+    // Many faded parts lie behind one another, and add up.
+    let faded_count = 2.0 + faded.0.iter().filter(|&&is_faded| is_faded).count() as f32;
     let mut bits = [UVec4::ZERO; 128];
     for part in (0..faded.0.len().min(128 * bits.len())).filter(|&part| faded.0[part]) {
         bits[part / 128][part / 32 % 4] |= 1 << (part % 32);
@@ -167,7 +169,7 @@ fn tune_materials(
         let (samples, opacity) = match pass {
             Pass::Search => (timeline.now() as f32, tree.opacity(zoom) * palette.veil),
             Pass::HiddenPaths => (0.0, 0.18 * palette.veil),
-            Pass::FadedBodies => (0.0, 0.02 * palette.veil.powf(1.5)),
+            Pass::FadedBodies => (0.0, (0.1 / faded_count.sqrt()).max(0.02) * palette.veil.powf(1.5)),
             _ => (0.0, 1.0),
         };
         let is_weighted = matches!(pass, Pass::Outlines | Pass::Gates | Pass::MidAirGates);

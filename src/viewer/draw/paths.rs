@@ -41,7 +41,7 @@ pub(super) fn draw(
     }
     if let Some(route) = routes.current().filter(|route| route.path.is_none() && *focus == Focus::Route) {
         for (gate, at) in route.tight_places().filter_map(|place| Some((place.gate?, place.at))) {
-            artist.bold(&route.router().passages().gates()[gate], at.z, palette.danger, &mut gates);
+            artist.bold(&route.router().passages().gates()[gate], at, palette.danger, &mut gates);
         }
     }
     canvas.put(gates, &[Pass::CrossedGates]);
@@ -124,7 +124,7 @@ fn crossed_gates(measured: &Measured, artist: &GateArtist, palette: &Palette, sk
             Some((_, Remark::Tight)) => palette.warning,
             _ => artist.colour_of(gate),
         };
-        artist.bold(gate, crossing.at.z, colour, sketch);
+        artist.bold(gate, crossing.at, colour, sketch);
     }
 }
 

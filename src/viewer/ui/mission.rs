@@ -12,10 +12,12 @@ use crate::viewer::model::document::edit::Edit;
 use crate::viewer::model::files::export::{MissionAutopilot, mission_of};
 use crate::viewer::model::runs::rows::{Routes, SceneRoute};
 
+type Renewed = (With<SceneRoute>, Or<(Changed<CurrentRoute>, Changed<PlanningStatus>)>);
+
 pub(super) fn form(
     InMut(ui): InMut<Ui>,
     (document, routes): (Res<Document>, Routes),
-    renewed: Query<(), (With<SceneRoute>, Or<(Changed<CurrentRoute>, Changed<PlanningStatus>)>)>,
+    renewed: Query<(), Renewed>,
     mut autopilot: ResMut<MissionAutopilot>,
     mut edits: MessageWriter<Edit>,
     mut draft: Local<Option<Result<Mission, String>>>,

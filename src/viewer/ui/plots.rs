@@ -89,6 +89,7 @@ fn plot_ui(
     let key = Key::new(key, ui.painter(), ui.available_width(), palette);
     let (room, _) = ui.allocate_exact_size(key.size, Sense::hover());
     key.paint(ui.painter(), room.min, palette);
+    ui.add_space(4.0);
     ui.columns(data.graphs.len(), |columns| {
         let graphs = columns.iter_mut().zip(&data.graphs);
         graphs.map(|(ui, graph)| graph_ui(ui, graph, data, plots, palette)).fold(None, Option::or)

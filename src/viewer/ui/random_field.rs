@@ -12,7 +12,7 @@ use crate::viewer::model::document::source::Source;
 use crate::viewer::model::files::dialog::Leave;
 
 /// The paper's sides, hung in the air, are too far apart to make gates.
-const FLOATING_SIDES: (f64, f64) = (90.0, 200.0);
+const FLOATING_SIDES: (f64, f64) = (80.0, 170.0);
 
 /// The random field in the controls, which need not be the scene's.
 #[derive(Default)]

@@ -46,7 +46,7 @@ const COLUMNS: [(Column, &str, f32, &str); 6] = [
         "The widths of the three narrowest gates that the path crosses",
     ),
     (Column::Clearance, "Clearance", 0.0, "The least distance from the path to an obstacle or a wall"),
-    (Column::Gap, "Gap", 62.0, "How far the path is from the exact optimum"),
+    (Column::Gap, "Gap", 94.0, "How far the path is from the exact optimum"),
     (
         Column::Time,
         "Time",

@@ -116,7 +116,8 @@ fn the_scene_has_half_of_the_window_and_every_control_is_in_sight() {
         start: (20, 20, 100), goal: (980, 580, 200), random: (count: 9))"
     );
     for size @ [width, height] in [[1280.0, 720.0], [1440.0, 900.0], [1920.0, 1080.0]] {
-        let user = User::with_window(&scene, size);
+        // The harness keeps a margin of 8 points.
+        let user = User::with_window(&scene, size.map(|side| side + 16.0));
         let (view, place) = (user.lens().rect, |label| user.0.get_by_label(label).rect());
         assert!(view.area() >= 0.5 * width * height, "{view:?}");
         assert!(user.sees("violation") && place("Next seed").bottom() < height);
@@ -177,7 +178,7 @@ fn a_route_that_is_stopped_or_too_close_says_so() {
     user.enter("Robot radius", "1.6");
     user.click("Route");
     assert!(user.sees("unreachable") && user.sees("a gap 3 wide"));
-    user.click("Use radius 1.5");
+    user.click("Use radius 1.499");
     user.enter("Robot radius", "0.4");
     user.click("Route");
     assert!(user.sees("yes") && !user.sees("too close"));
