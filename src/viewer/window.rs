@@ -210,8 +210,13 @@ fn pace(
     if activity.is_moving || *frames_owed > 0 {
         redraw.write(RequestRedraw);
     }
-    let poll =
-        Duration::from_millis(if activity.progress.is_some() || *dialog != Dialog::None { 200 } else { 15 });
+    // On a software adapter, frames that only count the seconds would take the cores from long work.
+    let [quick, slow, slowest] = [15, 200, 1000].map(Duration::from_millis);
+    let poll = match &activity.progress {
+        Some(progress) => (progress.elapsed / 5).clamp(slow, slowest),
+        None if *dialog != Dialog::None => slow,
+        None => quick,
+    };
     let wait = repaint.0.min(if activity.is_waiting { poll } else { Duration::from_secs(3600) });
     let mode = UpdateMode::reactive_low_power(wait);
     *settings = WinitSettings { focused_mode: mode, unfocused_mode: mode };

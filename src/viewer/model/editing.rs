@@ -6,15 +6,30 @@ use super::action::Action;
 use super::document::Document;
 use super::document::edit::{Edit, End, runs_of, tidy};
 use super::document::placement::shifted;
-use super::frame::{Dragging, PointerHeld, Step};
+use super::frame::{Activity, Dragging, PointerHeld, Step};
 use super::notices::Notices;
+use super::scenery::Scenery;
 use super::view::focus::Focus;
 use super::view::selection::Selection;
 use crate::geometry::Point;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_message::<Edit>()
-        .add_systems(Update, (edit_selection, apply, travel, end_step).chain().in_set(Step::Edit));
+        .add_systems(Update, (edit_selection, apply, travel, end_step).chain().in_set(Step::Edit))
+        .add_systems(Update, suggest_ends.in_set(Step::Present));
+}
+
+fn suggest_ends(scenery: If<Res<Scenery>>, mut document: ResMut<Document>, mut activity: ResMut<Activity>) {
+    let (scene, is_due) = (document.scene(), scenery.0.is_changed() || document.is_changed());
+    if is_due
+        && scene.start.and(scene.goal).is_none()
+        && scene.is_volume()
+        && scenery.0.world().obstacles == scene.obstacles
+        && let Some((start, goal)) = scenery.0.whole.suggest_ends(scene)
+    {
+        document.suggest_ends(start, goal);
+        activity.is_moving = true;
+    }
 }
 
 fn edit_selection(

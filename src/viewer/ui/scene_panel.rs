@@ -7,7 +7,7 @@ use bevy_egui::egui::{
 
 use super::commands::{Controls, FILE};
 use super::widgets::{fields, hint, number, row, section};
-use crate::figures::{counted, rounded};
+use crate::figures::{counted, round_above};
 use crate::limits::COORDINATE;
 use crate::scene::Scene;
 use crate::scene::view::Layer;
@@ -111,12 +111,14 @@ fn slice_ui(ui: &mut Ui, document: &Document, slice: Option<f64>) -> Option<f64>
         true => "Cut away all that is above a height",
         false => "Cut the world at a height, and show that layer's gates and cells",
     };
-    let (mut is_cut, mut height) = (slice.is_some(), slice.unwrap_or(rounded(ground.midpoint(ceiling), 2)));
+    let steps = round_above(100.0 / (ceiling - ground).max(f64::EPSILON));
+    let round = |height: f64| (height * steps).round() / steps + 0.0;
+    let (mut is_cut, mut height) = (slice.is_some(), slice.unwrap_or(round(ground.midpoint(ceiling))));
     ui.checkbox(&mut is_cut, "Slice").on_hover_text(tip);
     ui.spacing_mut().slider_width = ui.available_width() - 64.0;
     let slider = Slider::new(&mut height, ground..=ceiling).clamping(SliderClamping::Edits).show_value(false);
     if ui.add(slider).on_hover_text(tip).changed() {
-        (is_cut, height) = (true, rounded(height, 3));
+        (is_cut, height) = (true, round(height));
     }
     is_cut |= fields(
         ui,

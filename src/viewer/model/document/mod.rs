@@ -16,6 +16,7 @@ use self::origin::{Origin, contents, fingerprint};
 use self::source::Loaded;
 use crate::error::{Result, ensure};
 use crate::files;
+use crate::geometry::Position;
 use crate::scene::view::View;
 use crate::scene::{Original, RouteSettings, Scene};
 
@@ -128,6 +129,19 @@ impl Document {
             self.advance(next);
         }
         Ok(())
+    }
+
+    /// Fills in the ends that the scene lacks. That is part of opening it, and no edit.
+    pub(super) fn suggest_ends(&mut self, start: Position, goal: Position) {
+        let Some(note) = source::missing_ends(self.scene()) else { return };
+        let (was_saved, mut scene) = (!self.is_modified(), Scene::clone(self.scene()));
+        (scene.start, scene.goal) = (scene.start.or(Some(start)), scene.goal.or(Some(goal)));
+        self.now.scene = Arc::new(scene);
+        if was_saved {
+            self.saved = Some(self.scene().clone());
+        }
+        self.origin.notes.retain(|other| other != note);
+        self.origin.notes.push(note.into());
     }
 
     /// Takes a regenerated or reloaded scene as one step that can be undone.

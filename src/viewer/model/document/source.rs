@@ -49,6 +49,16 @@ fn usual_radius(format: Format) -> f64 {
     if format == Format::GeoJson { 1.0 } else { 0.2 }
 }
 
+/// What to say once the ends that a scene lacks have been suggested.
+pub(super) fn missing_ends(scene: &Scene) -> Option<&'static str> {
+    match (scene.start, scene.goal) {
+        (None, None) => Some("The file gives no start or goal; a connected pair is suggested."),
+        (None, _) => Some("The file gives no start; one is suggested."),
+        (_, None) => Some("The file gives no goal; one is suggested."),
+        _ => None,
+    }
+}
+
 /// The format of a file that is a map.
 pub(in crate::viewer) fn map_format(file: &Path) -> Option<Format> {
     Format::of(file).ok().filter(|&format| format != Format::Ron)
@@ -102,17 +112,12 @@ impl Loaded {
         scene.route = scene.route.or(robot);
         scene.view.metres |=
             matches!(kind, Some(Format::Ros | Format::Gazebo | Format::Mesh | Format::OctoMap));
-        let missing = match (scene.start, scene.goal) {
-            (None, None) => Some("start or goal; a connected pair is suggested"),
-            (None, _) => Some("start; one is suggested"),
-            (_, None) => Some("goal; one is suggested"),
-            _ => None,
-        };
-        if let Some(missing) = missing
+        // A volume's gates take long to find, so it is shown first and given its ends when they are known.
+        if let Some(note) = missing_ends(&scene).filter(|_| !scene.is_volume())
             && let Ok(passages) = Passages::new(&scene, Detection::default())
             && let Some((start, goal)) = passages.suggest_ends(&scene)
         {
-            notes.push(format!("The file gives no {missing}."));
+            notes.push(note.into());
             let (start, goal) = (*scene.start.get_or_insert(start), *scene.goal.get_or_insert(goal));
             let route =
                 |robot| Router::from_passages(Arc::new(passages)).ok()?.route(start, goal, &robot).ok();

@@ -63,3 +63,10 @@ fn a_floating_field_is_generated_as_the_library_does_it() {
     );
     assert!(bench.get::<Scenery>().world().is_volume());
 }
+
+#[test]
+fn a_volume_with_no_ends_opens_at_once_and_is_given_them_with_its_gates() {
+    let (_folder, file, mut bench) = on_disk(&STOREYS.replace("start: (2, 2, 1.5), goal: (2, 2, 4.5),", ""));
+    assert_eq!(Loaded::read(&file, default()).unwrap().scene.start, None);
+    assert!(bench.route().length > 1.0 && !bench.is_modified() && !bench.get::<Document>().can_undo());
+}

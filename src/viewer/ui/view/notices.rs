@@ -37,7 +37,8 @@ pub(super) fn banner(
     let trouble = || {
         let scene = document.scene();
         if scene.start.is_none() || scene.goal.is_none() {
-            return Some("The scene has no free ground for a start and a goal.".into());
+            let is_sure = activity.is_idle() && !activity.is_cancelled;
+            return is_sure.then(|| "The scene has no free ground for a start and a goal.".into());
         }
         let (name, outcome) = match *focus {
             Focus::Route => ("Route".into(), routes.outcome()?),
