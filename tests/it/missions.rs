@@ -175,13 +175,7 @@ fn in_a_volume_a_mission_moves_out_from_under_a_table_and_its_heights_are_above_
         ptopp::Body::new(ptopp::Form::Sphere { radius: 1.5 }).at((7.0, 4.2, -3.0)),
     ));
     let (router, start) = (Router::new(&scene).unwrap(), Position::new(2.0, 4.0, -5.0));
-    let route = router
-        .route(
-            start + Position::new(0.0, 0.0, 0.01),
-            Position::new(11.0, 4.0, -5.0),
-            &RouteSettings::new(0.2),
-        )
-        .unwrap();
+    let route = router.route(start, Position::new(11.0, 4.0, -5.0), &RouteSettings::new(0.2)).unwrap();
     let mission = Mission::new(&scene, &router, &route).unwrap();
     let waypoints = &mission.points[1..mission.items() - 1];
     assert!(
