@@ -58,7 +58,7 @@ pub fn briefly<T: Send + 'static>(
     let (deadline, steps, is_late) =
         (Instant::now() + SIGNAL_INTERVAL, AtomicU32::new(0), AtomicBool::new(false));
     let is_long = move || {
-        if steps.fetch_add(1, Ordering::Relaxed) % STEPS_A_LOOK == 0 && Instant::now() > deadline {
+        if steps.fetch_add(1, Ordering::Relaxed).is_multiple_of(STEPS_A_LOOK) && Instant::now() > deadline {
             is_late.store(true, Ordering::Relaxed);
         }
         is_late.load(Ordering::Relaxed)

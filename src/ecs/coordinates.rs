@@ -33,11 +33,11 @@ impl WorldFrame {
         self.0.is_finite() && self.0.matrix3.determinant() != 0.0
     }
 
-    pub fn to_bevy(&self, position: Position) -> Vec3 {
+    pub fn to_bevy(self, position: Position) -> Vec3 {
         self.0.transform_point3(to_bevy_exactly(position)).as_vec3()
     }
 
-    pub fn to_world(&self, point: impl Into<DVec3>) -> Position {
+    pub fn to_world(self, point: impl Into<DVec3>) -> Position {
         if self.0 == DAffine3::IDENTITY {
             from_bevy(point)
         } else {

@@ -171,7 +171,8 @@ fn start_clock(budget: Res<PlanningBudget>, mut deadline: ResMut<Deadline>) {
 }
 
 fn stop_clock(mut deadline: ResMut<Deadline>) {
-    deadline.spent = deadline.spent + deadline.began.elapsed();
+    let elapsed = deadline.began.elapsed();
+    deadline.spent += elapsed;
 }
 
 /// After a request is removed. One of the other kind that has taken its place keeps a status, and is answered afresh.
