@@ -174,14 +174,6 @@ impl Passages {
         self.volume.as_ref().map(|volume| volume.cell_surface(cell)).unwrap_or_default()
     }
 
-    /// In a volume, how far along a unit `direction` the first obstacle is, and its index.
-    pub(crate) fn cast(&self, from: Position, direction: Position) -> Option<(f64, Option<usize>)> {
-        let solids = &self.volume.as_ref()?.solids;
-        let reach = solids.airspace.centre().distance(from.vector()) + solids.airspace.size().length();
-        let hit = solids.first_hit([from.vector(), (from + direction * reach).vector()], true)?;
-        Some((hit.share * reach, solids.owner(hit.piece).obstacle()))
-    }
-
     /// The index of the obstacle that a position is in, given that it is not free; `None` on a seam.
     pub(crate) fn obstacle_at(&self, position: Position) -> Option<usize> {
         if let Some(volume) = &self.volume {
