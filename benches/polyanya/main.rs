@@ -7,8 +7,9 @@ mod support;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Instant;
 
-use ptopp::{Point, Position, RandomField, RouteSettings, Router, Scene};
+use ptopp::{Obstacle, Point, Position, RandomField, RouteSettings, Router, Scene};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use support::{as_numbers, median, output_of};
@@ -28,6 +29,7 @@ struct Answers {
 fn main() {
     beside_polyanya(&build_peer());
     short_queries();
+    updates();
 }
 
 fn beside_polyanya(peer: &Path) {
@@ -36,8 +38,11 @@ fn beside_polyanya(peer: &Path) {
     );
     println!("|---|---|---|---|---|---|---|");
     let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
-    for (obstacles, count) in [(200, 300), (800, 200), (10_000, 60)] {
-        let mut scene = field(obstacles);
+    let fields =
+        [(200, 300), (800, 200), (10_000, 60)].map(|(size, count)| (size.to_string(), field(size), count));
+    let buildings = [(20, 200), (60, 60)]
+        .map(|(side, count)| (format!("{side} x {side} rooms"), building(side, random), count));
+    for (obstacles, mut scene, count) in fields.into_iter().chain(buildings) {
         let router = Router::new(&scene).expect("a router");
         let mut end = || roomy(&router, scene.bounds.max * 0.5, scene.bounds.max, random);
         let queries: Vec<_> = (0..count).map(|_| [end(), end()]).collect();
@@ -90,6 +95,53 @@ fn short_queries() {
         });
         println!("| {obstacles} | {} |", times.join(" | "));
     }
+}
+
+/// Moving one obstacle, beside preparing afresh. Each is followed by a short route.
+fn updates() {
+    println!("\n| obstacles | afresh, ms | updated, ms | times as fast |\n|---|---|---|---|");
+    let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
+    for obstacles in [1_000, 10_000, 100_000] {
+        let (scene, mut settings) = (field(obstacles), robot(2.0, 2.0));
+        settings.tolerance = 100.0;
+        let [start, goal] =
+            [0.0, 200.0].map(|step| (scene.bounds.max * 0.5 + Point::new(step, step / 2.0)).at(0.0));
+        let timed = |make: &dyn Fn() -> ptopp::Result<Router>| {
+            let (began, router) = (Instant::now(), make().expect("a router"));
+            router.route(start, goal, &settings).expect("a route");
+            (1e3 * began.elapsed().as_secs_f64(), router)
+        };
+        let (afresh, router) = timed(&|| Router::new(&scene));
+        let updated = median((0..21).map(|_| {
+            let index = random.random_range(0..obstacles);
+            let moved = Obstacle::new(
+                scene.obstacles[index].footprint.iter().map(|&corner| corner + Point::new(5.0, 3.0)),
+            );
+            timed(&|| router.updated(std::slice::from_ref(&moved), &[index])).0
+        }));
+        println!("| {obstacles} | {afresh:.1} | {updated:.2} | {:.0} |", afresh / updated);
+    }
+}
+
+/// Rooms of 60 by 60, with a door in each wall, or a crack that only a point gets through. Each obstacle is a cross of
+/// four half walls.
+fn building(side: usize, random: &mut Xoshiro256PlusPlus) -> Scene {
+    let mut scene = Scene::empty_field(Point::new(60.0, 60.0) * side as f64, false);
+    let mut door = || {
+        let (at, width) =
+            (random.random_range(15.0..45.0), [1.0, 8.0, 10.0, 12.0][random.random_range(0..4)]);
+        [at - width / 2.0, at + width / 2.0 - 60.0]
+    };
+    let doors: Vec<[[f64; 2]; 2]> = (0..side * side).map(|_| [door(), door()]).collect();
+    for room in (side..side * side).filter(|room| room % side > 0) {
+        let ([[east, _], [north, _]], west, south) =
+            (doors[room], doors[room - 1][0][1], doors[room - side][1][1]);
+        let xs = [east, east, 1.0, 1.0, -1.0, -1.0, west, west, -1.0, -1.0, 1.0, 1.0];
+        let ys = [-1.0, 1.0, 1.0, north, north, 1.0, 1.0, -1.0, -1.0, south, south, -1.0];
+        let centre = Point::new((room % side) as f64, (room / side) as f64) * 60.0;
+        scene.obstacles.push(Obstacle::new(xs.into_iter().zip(ys).map(|arm| centre + arm.into())));
+    }
+    scene
 }
 
 /// As dense as 200 obstacles in the paper's world.

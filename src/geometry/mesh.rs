@@ -1,7 +1,9 @@
 //! A triangulation of a rectangle in flat arrays, and walks through it.
 
+mod splice;
 mod split;
 
+pub(crate) use self::splice::{Splice, with_room};
 use super::predicates::side;
 use super::{Bounds, Point};
 
@@ -325,6 +327,22 @@ impl Mesh {
             exit = if apex_side >= 0.0 { entry.next() } else { entry.previous() };
             grazed = (apex_side.abs() <= near).then_some(apex);
         }
+    }
+}
+
+#[cfg(test)]
+impl Mesh {
+    /// Panics unless upright triangles tile the bounds, and twins and fans agree with them.
+    pub fn validate(&self) {
+        assert!(self.triangles().all(|triangle| self.area(triangle) > 0.0));
+        let (area, size) =
+            (self.triangles().map(|triangle| self.area(triangle)).sum::<f64>(), self.bounds.size());
+        assert!((area / (size.x * size.y) - 1.0).abs() < 1e-9);
+        for (edge, twin) in self.edges().filter_map(|edge| Some((edge, self.twin(edge)?))) {
+            assert_eq!((self.twin(twin), self.origin(twin)), (Some(edge), self.origin(edge.next())));
+        }
+        assert!(self.vertices().all(|vertex| self.fan(vertex).all(|edge| self.origin(edge) == vertex)));
+        assert_eq!(self.vertices().flat_map(|vertex| self.fan(vertex)).count(), self.edges().count());
     }
 }
 

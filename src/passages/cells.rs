@@ -1,7 +1,7 @@
 //! The pieces into which gates cut the ground.
 
 use super::space::Space;
-use crate::geometry::mesh::{Edge, Triangle};
+use crate::geometry::mesh::{Edge, Splice, Triangle, with_room};
 
 /// A piece of the ground: free ground between gates, or the part of a footprint that shows from above. In a
 /// volume it is a piece of free space between gates, such as a room.
@@ -50,6 +50,44 @@ impl Regions {
 
     pub fn none(space: &Space) -> Self {
         Self { of: space.terrain.mesh.per_triangle(None), count: 0 }
+    }
+
+    /// The cells of a `space` in which the triangles of `region` were replaced. Every cell there lay wholly within it.
+    pub(super) fn spliced(&self, space: &Space, region: &[Triangle], splice: &Splice) -> Self {
+        let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
+        let mut unused: Vec<_> = region.iter().filter_map(|&triangle| self.of[triangle]).collect();
+        unused.sort_unstable_by(|one, other| other.cmp(one));
+        unused.dedup();
+        let (mut of, mut count, mut pending) =
+            (with_room(&self.of, splice.most_added()), self.count as u32, Vec::new());
+        splice.apply(&mut of, |_, _| [None]);
+        for &(_, seed) in splice.placed.iter().filter(|&&(_, seed)| terrain.is_free(seed)) {
+            if of[seed].is_some() {
+                continue;
+            }
+            let cell = unused.pop().unwrap_or(count);
+            count = count.max(cell + 1);
+            pending.push(seed);
+            while let Some(triangle) = pending.pop() {
+                if terrain.is_free(triangle) && of[triangle].replace(cell).is_none() {
+                    let exits = triangle.edges().into_iter().filter(|&edge| space.gate_on(edge).is_none());
+                    pending.extend(exits.filter_map(|edge| mesh.twin(edge)).map(Edge::triangle));
+                }
+            }
+        }
+        // The last cells take the numbers that are left over.
+        let last = count - unused.len() as u32;
+        let mut holes = unused.iter().rev().copied();
+        let numbers: Vec<_> =
+            (last..count).map(|cell| if unused.contains(&cell) { None } else { holes.next() }).collect();
+        if !numbers.is_empty() {
+            for cell in &mut of {
+                if let Some(beyond) = cell.and_then(|cell| cell.checked_sub(last)) {
+                    *cell = numbers[beyond as usize];
+                }
+            }
+        }
+        Self { of, count: last as usize }
     }
 
     /// The free ground cells.

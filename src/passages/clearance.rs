@@ -3,6 +3,8 @@
 //! This works from the scene's own footprints with parry, and shares nothing with the mesh that planners walk. So it is
 //! also the independent check that a path is free.
 
+use std::sync::Arc;
+
 use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::math::Vector;
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
@@ -10,11 +12,14 @@ use parry3d_f64::query::PointQuery;
 use parry3d_f64::query::details::closest_points_segment_segment_with_locations_nD as closest_locations;
 use parry3d_f64::shape::Segment;
 
-use crate::geometry::{Bounds, Point, Position, polygon};
-use crate::scene::Scene;
+use super::update::{Edit, GONE};
+use crate::geometry::{Bounds, Point, Position, polygon, segment};
+use crate::scene::{Obstacle, Scene};
 
 /// A few consecutive sides share a leaf, which makes the tree several times quicker to build.
 const SIDES_PER_LEAF: usize = 6;
+/// The corners of an arc lie within this many clearances of its first.
+const ARC: f64 = 5.0;
 
 enum Part {
     /// A range of `corners`, joined by upright faces.
@@ -23,29 +28,84 @@ enum Part {
     Roof(std::ops::Range<usize>),
 }
 
+/// The obstacles as they were when a tree was last built, and those that have come since.
 pub(crate) struct AmongPrisms {
+    built: Arc<Prisms>,
+    /// By obstacle of `built`, its index in the scene. It is empty if nothing has changed.
+    indices: Vec<u32>,
+    added: Option<(Prisms, Vec<u32>)>,
+}
+
+impl AmongPrisms {
+    pub fn new(scene: &Scene) -> Self {
+        Self { built: Arc::new(Prisms::new(scene, scene.obstacles.iter())), indices: Vec::new(), added: None }
+    }
+
+    /// Those of the same `world` after an edit.
+    pub(super) fn edited(&self, world: &Scene, edit: &Edit) -> Self {
+        let renumbered = |&index: &u32| *edit.renumbered.get(index as usize).unwrap_or(&GONE);
+        let earlier =
+            self.added.iter().flat_map(|(_, indices)| indices).map(renumbered).filter(|&index| index != GONE);
+        let added: Vec<_> = earlier.chain(edit.new.iter().map(|&index| index as u32)).collect();
+        // Each edit pays for all that were added, so this many make the least work in the long run.
+        if added.len().pow(2) > 2 * world.obstacles.len() {
+            return Self::new(world);
+        }
+        let indices = if self.added.is_none() {
+            edit.renumbered.clone()
+        } else {
+            self.indices.iter().map(renumbered).collect()
+        };
+        let prisms = Prisms::new(world, added.iter().map(|&index| &world.obstacles[index as usize]));
+        Self { built: self.built.clone(), indices, added: Some((prisms, added)) }
+    }
+
+    /// Each tree, with the indices that say which of its obstacles are gone.
+    fn trees(&self) -> impl Iterator<Item = (&Prisms, &[u32])> {
+        let added = self.added.iter().map(|(prisms, indices)| (prisms, indices.as_slice()));
+        std::iter::once((&*self.built, self.indices.as_slice())).chain(added)
+    }
+
+    /// The least distance along a move from a free position to the walls and to what is higher than z = `level`, or
+    /// `enough` if that is less. The ground does not count.
+    pub fn along_above(&self, from: Position, to: Position, level: f64, enough: f64) -> f64 {
+        self.trees()
+            .fold(enough, |least, (prisms, indices)| prisms.along_above([from, to], level, least, indices))
+    }
+
+    /// In a planar scene, whether a path keeps `least` from the obstacles and walls. `None` in any other.
+    pub fn is_kept_in_plane(&self, points: &[Position], least: f64) -> Option<bool> {
+        self.built
+            .is_planar
+            .then(|| self.trees().all(|(prisms, indices)| prisms.is_kept(points, least, indices)))
+    }
+}
+
+struct Prisms {
+    is_planar: bool,
     bounds: Bounds,
     /// Lengths are divided by this, since parry's tolerances are absolute.
     scale: f64,
     /// Each ring's corners, and its first again.
     corners: Vec<Point>,
     rings: Vec<std::ops::Range<usize>>,
-    parts: Vec<(Part, f64)>,
+    /// Each with its height and its obstacle.
+    parts: Vec<(Part, f64, u32)>,
     tree: Bvh,
 }
 
-impl AmongPrisms {
-    pub fn new(scene: &Scene) -> Self {
+impl Prisms {
+    fn new<'a>(scene: &Scene, obstacles: impl Iterator<Item = &'a Obstacle>) -> Self {
         let (bounds, scale) = (scene.bounds, scene.bounds.diagonal() / 1e4);
         let (mut corners, mut rings, mut parts, mut extents) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let above_all = 2.0 * scene.band().1 / scale + 2e4;
-        for obstacle in &scene.obstacles {
+        for (owner, obstacle) in (0..).zip(obstacles) {
             let (height, first_ring) = ((scene.height_of(obstacle) / scale).min(above_all), rings.len());
             let mut add = |part: Part, points: &[Point]| {
                 let Bounds { min, max } = Bounds::around(points.iter().copied());
                 extents.push(Aabb::new(Vector::new(min.x, min.y, 0.0), Vector::new(max.x, max.y, height)));
-                parts.push((part, height));
+                parts.push((part, height, owner));
             };
             for ring in obstacle.rings() {
                 let begin = corners.len();
@@ -63,6 +123,7 @@ impl AmongPrisms {
             }
         }
         Self {
+            is_planar: !scene.is_spatial(),
             bounds,
             scale,
             corners,
@@ -72,9 +133,53 @@ impl AmongPrisms {
         }
     }
 
-    /// The least distance along a move from a free position to the walls and to what is higher than z = `level`, or
-    /// `enough` if that is less. The ground does not count.
-    pub fn along_above(&self, from: Position, to: Position, level: f64, enough: f64) -> f64 {
+    /// A leaf's part and its height, unless the obstacle is gone.
+    fn part(&self, leaf: u32, indices: &[u32]) -> Option<(&Part, f64)> {
+        let (part, height, owner) = &self.parts[leaf as usize];
+        (indices.get(*owner as usize) != Some(&GONE)).then_some((part, *height))
+    }
+
+    /// The sides of an arc are taken together with the move that leads to them, in one walk of the tree.
+    fn is_kept(&self, points: &[Position], least: f64, indices: &[u32]) -> bool {
+        if points.iter().any(|point| self.bounds.distance_to_border(point.ground()) < least) {
+            return false;
+        }
+        let points: Vec<_> =
+            points.iter().map(|point| (point.ground() - self.bounds.min) * self.scale.recip()).collect();
+        let (least, mut first) = (least / self.scale, 0);
+        while let [from, to, ref rest @ ..] = points[first..] {
+            let is_near = |point: &&Point| (**point - to).length_squared() <= (ARC * least).powi(2);
+            let run = &points[first..first + 2 + rest.iter().take_while(is_near).count()];
+            let across = if from == to { Point::default() } else { (to - from).unit().left() };
+            let aside = Bounds::around(run.iter().map(|&point| Point::new(across.dot(point - from), 0.0)))
+                .grown(least);
+            let around = Bounds::around(run.iter().copied()).grown(least);
+            let may_meet = |extent: Bounds| {
+                let (middle, size) = (across.dot(extent.centre() - from), extent.size());
+                let half = (across.x.abs() * size.x).midpoint(across.y.abs() * size.y);
+                extent.meets(&around) & (middle - half <= aside.max.x) & (middle + half >= aside.min.x)
+            };
+            let leaves = self.tree.leaves(|node| {
+                may_meet(Bounds::new((node.mins().x, node.mins().y), (node.maxs().x, node.maxs().y)))
+            });
+            for leaf in leaves {
+                let Some((Part::Faces(range), _)) = self.part(leaf, indices) else { continue };
+                let sides = self.corners[range.clone()]
+                    .array_windows()
+                    .filter(|&&side| may_meet(Bounds::around(side)));
+                if sides
+                    .into_iter()
+                    .any(|&side| run.array_windows().any(|&along| is_nearer(side, along, least)))
+                {
+                    return false;
+                }
+            }
+            first += run.len() - 1;
+        }
+        true
+    }
+
+    fn along_above(&self, [from, to]: [Position; 2], level: f64, enough: f64, indices: &[u32]) -> f64 {
         let to_walls = |end: Position| self.bounds.distance_to_border(end.ground()).max(0.0);
         let limit = enough.min(to_walls(from)).min(to_walls(to));
         let [from, to] =
@@ -91,7 +196,8 @@ impl AmongPrisms {
                 (mins - high).max(low - maxs).max(Vector::ZERO).length().max(beside)
             },
             |leaf, _| {
-                (self.parts[leaf as usize].1 > level / self.scale)
+                self.part(leaf, indices)
+                    .is_some_and(|(_, height)| height > level / self.scale)
                     .then(|| self.distance_to_part(leaf as usize, from, to))
             },
         );
@@ -99,7 +205,7 @@ impl AmongPrisms {
     }
 
     fn distance_to_part(&self, part: usize, from: Vector, to: Vector) -> f64 {
-        let (part, height) = &self.parts[part];
+        let (part, height, _) = &self.parts[part];
         let distances = |range: &std::ops::Range<usize>| self.corners[range.clone()].windows(2);
         match part {
             Part::Faces(range) => distances(range)
@@ -147,4 +253,15 @@ fn distance_to_face(side: [Point; 2], height: f64, from: Vector, to: Vector) -> 
         let level = low.lerp(high, (height - low.z) / (high.z - low.z));
         distance(Segment::new(low.with_z(height), level)).min(distance(Segment::new(level, high)))
     }
+}
+
+/// Whether two segments come nearer to each other than `least`.
+fn is_nearer(one: [Point; 2], other: [Point; 2], least: f64) -> bool {
+    // Mostly one lies far enough to a side of the other's line, which takes no division to see.
+    let is_beside = |[from, to]: [Point; 2], ends: [Point; 2]| {
+        let ([first, second], enough) =
+            (ends.map(|end| (to - from).cross(end - from)), least * least * (to - from).length_squared());
+        first * second > 0.0 && (first * first).min(second * second) >= enough
+    };
+    !is_beside(other, one) && !is_beside(one, other) && segment::gap(one, other) < least
 }

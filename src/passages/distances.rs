@@ -47,6 +47,11 @@ impl Clearance {
 
     /// Whether a path keeps `least` from the solid.
     pub fn is_kept(&self, points: &[Position], least: f64) -> bool {
+        if let (Self::Prisms(prisms), [_, _, ..]) = (self, points)
+            && let Some(is_kept) = prisms.is_kept_in_plane(points, least)
+        {
+            return is_kept;
+        }
         let mut moves = points.iter().zip(&points[usize::from(points.len() > 1)..]);
         moves.all(|(&from, &to)| self.along_below(from, to, least) >= least)
     }

@@ -13,6 +13,8 @@ pub(crate) mod space;
 mod study;
 mod terrain;
 mod update;
+#[cfg(test)]
+mod validate;
 
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;

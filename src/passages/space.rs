@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Gate;
 use super::terrain::{Outlines, Terrain};
 use crate::error::Result;
-use crate::geometry::mesh::{Edge, Triangle, Vertex};
+use crate::geometry::mesh::{Edge, Splice, Triangle, Vertex};
 use crate::geometry::predicates::{crossing, side};
 use crate::geometry::{Point, Position};
 use crate::scene::{Scene, Traversal};
@@ -135,6 +135,37 @@ impl Space {
             overhead[list[0] as usize..list[1] as usize].sort_unstable_by(|a, b| b.top.total_cmp(&a.top));
         }
         Self { rounding: mesh.bounds.rounding(), terrain, gates, gate_on, overhead, first_overhead }
+    }
+
+    /// The planar space on a `terrain` that was spliced from this one's. `kept` is the new index of each old gate, and
+    /// `in_patch` the gate on each edge of the patch.
+    pub(super) fn spliced(
+        &self,
+        terrain: Terrain,
+        gates: Arc<[Gate]>,
+        splice: &Splice,
+        kept: &[u32],
+        in_patch: &[Option<u32>],
+    ) -> Self {
+        let mut gate_on = Vec::with_capacity(self.gate_on.len() + 4 * splice.most_added());
+        gate_on.extend(self.gate_on.iter().map(|&gate| *kept.get(gate as usize).unwrap_or(&NO_GATE)));
+        splice.apply(&mut gate_on, |theirs, _| {
+            let [a, b, c] = theirs.edges().map(|edge| in_patch[edge.0 as usize].unwrap_or(NO_GATE));
+            [a, b, c, NO_GATE]
+        });
+        Self {
+            terrain,
+            gates,
+            gate_on,
+            overhead: Vec::new(),
+            first_overhead: Vec::new(),
+            rounding: self.rounding,
+        }
+    }
+
+    /// Each edge that lies on a gate, with that gate.
+    pub fn gate_edges(&self) -> impl Iterator<Item = (Edge, u32)> {
+        (0..).map(Edge).zip(self.gate_on.iter().copied()).filter(|&(_, gate)| gate != NO_GATE)
     }
 
     /// The gate that `edge` lies on.

@@ -1,6 +1,7 @@
 //! The solid as a height field: a mesh in which each triangle is ground or part of one roof.
 
 mod edit;
+mod splice;
 
 use smallvec::SmallVec;
 
@@ -63,34 +64,40 @@ pub(crate) fn triangulated(obstacle: &crate::Obstacle) -> Result<Vec<[Point; 3]>
 }
 
 impl<'a> Outlines<'a> {
-    pub fn of(scene: &'a Scene) -> Self {
-        let bounds = scene.bounds;
-        let rings = || scene.obstacles.iter().flat_map(|obstacle| obstacle.rings());
-        let corners: usize = rings().map(<[Point]>::len).sum();
-        let mut outlines =
-            Self { scene, builder: MeshBuilder::new(bounds, corners + corners / 2 + 32), rings: Vec::new() };
+    fn empty(scene: &'a Scene) -> Self {
+        Self {
+            scene,
+            builder: MeshBuilder::new(scene.bounds, 3 * scene.corner_count() / 2 + 32),
+            rings: Vec::new(),
+        }
+    }
 
+    pub fn of(scene: &'a Scene) -> Self {
+        let (mut outlines, bounds) = (Self::empty(scene), scene.bounds);
         // A long side beside many short ones makes a fan of slivers that every nearby search must cross. Cutting it
         // into pieces of a few times the mean length prevents that, and adds few points.
-        let walls = bounds.corners();
+        let (walls, rings) = (bounds.corners(), scene.obstacles.iter().flat_map(|obstacle| obstacle.rings()));
         let length = |[from, to]: [Point; 2]| bounds.clamp(from).distance(bounds.clamp(to));
-        let perimeter: f64 = rings().chain([walls.as_slice()]).flat_map(polygon::sides).map(length).sum();
-        let longest = 8.0 * perimeter / (corners + 4) as f64;
-        let pieces = move |[from, to]: [Point; 2]| {
-            let count = (from.distance(to) / longest) as u32 + 1;
-            (0..count).map(move |piece| from.lerp(to, f64::from(piece) / f64::from(count)))
-        };
-        for point in polygon::sides(&walls).flat_map(pieces) {
+        let perimeter: f64 = rings.chain([walls.as_slice()]).flat_map(polygon::sides).map(length).sum();
+        let longest = 8.0 * perimeter / (scene.corner_count() + 4) as f64;
+        for point in polygon::sides(&walls).flat_map(|side| pieces(side, longest)) {
             outlines.builder.vertex(point);
         }
+        outlines.draw_obstacles(longest);
+        outlines
+    }
+
+    /// With their sides cut into pieces no longer than `longest`.
+    fn draw_obstacles(&mut self, longest: f64) {
+        let (scene, bounds) = (self.scene, self.scene.bounds);
         let mut vertices = Vec::new();
         let places = scene.obstacles.iter().map(|obstacle| obstacle.footprint[0]);
         for index in in_spatial_order(bounds, (0..).zip(places)) {
             crate::interrupt::checkpoint();
             let obstacle = &scene.obstacles[index as usize];
             for (place, ring) in obstacle.rings().enumerate() {
-                let tag = Line::Ring(outlines.rings.len() as u32);
-                outlines.rings.push(Ring {
+                let tag = Line::Ring(self.rings.len() as u32);
+                self.rings.push(Ring {
                     obstacle: index,
                     is_hole: place > 0,
                     is_patch: false,
@@ -99,14 +106,15 @@ impl<'a> Outlines<'a> {
                 vertices.clear();
                 let ring = clipped(ring, bounds);
                 vertices.extend(
-                    polygon::sides(&ring).flat_map(pieces).map(|point| outlines.builder.vertex(point)),
+                    polygon::sides(&ring)
+                        .flat_map(|side| pieces(side, longest))
+                        .map(|point| self.builder.vertex(point)),
                 );
                 for (&from, &to) in vertices.iter().zip(vertices.iter().cycle().skip(1)) {
-                    outlines.builder.segment([from, to], tag);
+                    self.builder.segment([from, to], tag);
                 }
             }
         }
-        outlines
     }
 
     pub fn draw_gates(&mut self, gates: &[Gate], is_drawn: impl Fn(&Gate) -> bool) {
@@ -227,6 +235,12 @@ impl<'a> Outlines<'a> {
             obstacle: ring.obstacle,
         })
     }
+}
+
+/// Where each piece of a side begins.
+fn pieces([from, to]: [Point; 2], longest: f64) -> impl Iterator<Item = Point> {
+    let count = (from.distance(to) / longest) as u32 + 1;
+    (0..count).map(move |piece| from.lerp(to, f64::from(piece) / f64::from(count)))
 }
 
 fn wind(windings: &mut Windings, ring: u32, turn: i32) {

@@ -20,6 +20,8 @@ mod router;
 mod search;
 mod slopes;
 mod space;
+#[cfg(test)]
+mod tests;
 mod tolerances;
 mod volume;
 

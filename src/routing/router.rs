@@ -97,6 +97,7 @@ impl Router {
 
     /// The router of the same world without the obstacles at the indices in `remove`, and with those in `add` after
     /// the rest. This one stays as it is. The gates and routes are those of a router that is prepared afresh.
+    /// In a planar scene only what is near a change is worked out again, and the rest is copied.
     ///
     /// ```
     /// use ptopp::{Bounds, Obstacle, Position, Router, Scene};
@@ -122,7 +123,14 @@ impl Router {
         add: &[Obstacle],
         remove: &[usize],
     ) -> Result<Self> {
-        Self::from_passages(Arc::new(self.passages.edited(replace, add, remove)?))
+        let (passages, splice) = self.passages.edited(replace, add, remove)?;
+        let (passages, began) = (Arc::new(passages), Instant::now());
+        let Some(space) = splice.and_then(|splice| self.space.spliced(&passages, &splice)) else {
+            return Self::from_passages(passages);
+        };
+        let (seconds, pixels, floor) =
+            (passages.seconds + began.elapsed().as_secs_f64(), OnceLock::new(), OnceLock::new());
+        Ok(Self { passages, space, relief: None, pixels, floor, seconds, ..*self })
     }
 
     /// The gates and cells that routes refer to.

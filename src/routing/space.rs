@@ -16,6 +16,8 @@ use smallvec::SmallVec;
 use super::TightPlace;
 use super::query::Finding;
 use crate::geometry::Position;
+use crate::geometry::mesh::Splice;
+use crate::passages::Passages;
 use crate::path::Crossing;
 use crate::scene::RouteSettings;
 
@@ -87,6 +89,11 @@ pub(super) trait FreeSpace: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The places on a way that leave less than the margin and are no gates, if the space can shut such places.
     fn squeezes(&self, _: &WayRequest, _: &Way) -> Vec<Passed> {
         Vec::new()
+    }
+
+    /// The same kind of space on `passages`, whose mesh was spliced from this one's, if this has anything to hand on.
+    fn spliced(&self, _: &Passages, _: &Splice) -> Option<Box<dyn FreeSpace>> {
+        None
     }
 
     /// What else a user should know when no way was found.

@@ -121,9 +121,20 @@ impl Scene {
 
     /// All that gates and cells depend on, without the query, the runs and the view.
     pub(crate) fn world(&self) -> Self {
+        self.world_with(self.obstacles.clone())
+    }
+
+    /// The same with other obstacles.
+    pub(crate) fn world_with(&self, obstacles: Vec<Obstacle>) -> Self {
         let &Self { altitude, ground, resolution, .. } = self;
-        let (obstacles, source) = (self.obstacles.clone(), self.source.clone());
-        Self { altitude, ground, resolution, obstacles, source, ..Self::new(self.bounds) }
+        Self {
+            altitude,
+            ground,
+            resolution,
+            obstacles,
+            source: self.source.clone(),
+            ..Self::new(self.bounds)
+        }
     }
 
     /// Where the robot's centre may be: the bounds, between the floor and the ceiling.

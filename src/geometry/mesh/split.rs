@@ -79,7 +79,7 @@ impl Mesh {
     }
 
     /// Moves a side to another slot.
-    fn relocate(&mut self, from: Edge, to: Edge) {
+    pub(super) fn relocate(&mut self, from: Edge, to: Edge) {
         let HalfEdge { origin, twin } = self.half_edges[from];
         self.half_edges[to].origin = origin;
         self.join(to, twin);
@@ -88,7 +88,7 @@ impl Mesh {
         }
     }
 
-    fn join(&mut self, edge: Edge, twin: Edge) {
+    pub(super) fn join(&mut self, edge: Edge, twin: Edge) {
         self.half_edges[edge].twin = twin;
         if twin != OUTSIDE {
             self.half_edges[twin].twin = edge;
@@ -122,14 +122,6 @@ mod tests {
             mesh.split(edge, from.lerp(to, random.between((0.1, 0.9))), &mut labels).unwrap();
         }
         assert!((marked_area(&mesh, &labels) - before).abs() < 1e-12);
-        assert!(mesh.triangles().all(|triangle| mesh.area(triangle) > 0.0));
-        for (edge, twin) in mesh.edges().filter_map(|edge| Some((edge, mesh.twin(edge)?))) {
-            assert_eq!((mesh.twin(twin), mesh.origin(twin)), (Some(edge), mesh.origin(edge.next())));
-        }
-        for vertex in mesh.vertices() {
-            let mut fan: Vec<_> = mesh.fan(vertex).collect();
-            fan.sort();
-            assert_eq!(fan, mesh.edges().filter(|&edge| mesh.origin(edge) == vertex).collect::<Vec<_>>());
-        }
+        mesh.validate();
     }
 }

@@ -108,15 +108,20 @@ impl Airspace<'_> {
         };
         let mut shortest = best.0.length();
         let (mut tried, least) = (Vec::new(), ends[0].distance(ends[1]));
+        let granted = self.budget.left();
         let regained = |length: f64| MOST_REGAINED * (1.0 - least / length) - WORTH_A_SEARCH;
         for climb in CLIMBS {
             let is_straight = shortest <= 1.001 * least && best.0.hull().len() == 2;
-            if is_straight || !tried.is_empty() && regained(shortest) < 0.0 {
+            if is_straight
+                || granted - self.budget.left() > self.long_stretch()
+                || !tried.is_empty() && regained(shortest) < 0.0
+            {
                 break;
             }
             // With this reach, the corners of the straight sides round an arc lie within the arc that was searched.
             let mut air = AirMedium::new(self, goal, heights, ARC_BULGE * self.radius, climb);
             air.reserve = self.budget.left() / 2 + 1;
+            air.to_beat = self.limit_for(shortest.min(limit), heights, climb);
             let mut search = search(air, f64::INFINITY);
             for _ in 0..TRACKS {
                 // Lower heights already allow for a part of what sliding regains.
@@ -140,6 +145,11 @@ impl Airspace<'_> {
             }
         }
         (shortest <= limit).then(|| self.flight(best.0, best.1))
+    }
+
+    /// Several times the steps that most searches take.
+    pub(super) fn long_stretch(&self) -> usize {
+        (15 * self.navmesh.mesh().triangles().len()).max(150_000)
     }
 
     /// An end above an edge or a vertex of the mesh looks out through each triangle there.

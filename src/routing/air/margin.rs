@@ -60,14 +60,15 @@ impl Air {
         let (lacking, least) = (wanted - end.room, self.navmesh.tolerances.kept(end.room));
         let later = path::position_at(flight, lacking / SLANT);
         let is_steep = (later.z - end.at.z).abs() > later.ground().distance(end.at.ground());
-        if end.room >= REGAINED * wanted || !is_steep || self.room([later; 2], wanted) >= REGAINED * wanted {
+        // A flight that must rise straight up to clear a roof beside it does better to rise for the margin too.
+        let rises = flight[1].ground().distance(flight[0].ground()) <= self.navmesh.tolerances.stepped();
+        if end.room >= REGAINED * wanted
+            || !rises && (!is_steep || self.room([later; 2], wanted) >= REGAINED * wanted)
+        {
             return None;
         }
-        let is_reached = |at: Position| {
-            at.z == end.at.z
-                && self.room([at; 2], wanted) >= wanted
-                && self.room([end.at, at], least) >= least
-        };
+        let is_reached =
+            |at: Position| self.room([at; 2], wanted) >= wanted && self.room([end.at, at], least) >= least;
         let at = self.nearest_fit(end.at, wanted, FURTHEST * lacking, &is_reached)?;
         Some(SearchEnd { at, room: self.room([at; 2], 2.0 * wanted) })
     }

@@ -15,6 +15,10 @@ use crate::routing::search::{Medium, Node, shortest_by};
 
 /// Of two tracks to a corner, one must be better by this share of the flight at some height to be kept.
 const WORTH_KEEPING: f64 = 2e-4;
+/// A search settles for a flight that is within this share of the best for each long stretch that it has run, up to a
+/// most. Over a town of equal blocks, countless flights are nearly as short as each other.
+const SETTLES_FOR: f64 = 0.008;
+const SETTLES_FOR_AT_MOST: f64 = 0.05;
 
 /// The roof that a line of sight has passed over which adds most to a flight.
 #[derive(Clone, Copy, Default)]
@@ -40,6 +44,10 @@ pub(super) struct AirMedium<'a> {
     climb: f64,
     /// The search gives up when less than this is left of the budget.
     pub reserve: usize,
+    /// The cost of the best flight so far.
+    pub to_beat: f64,
+    /// What was left of the budget at the beginning.
+    granted: usize,
     /// Every profile's hull, with its heights scaled by `climb`.
     summits: Vec<Summit>,
     /// By profile, its place in `summits`.
@@ -59,6 +67,8 @@ impl<'a> AirMedium<'a> {
             reach,
             climb,
             reserve: 0,
+            to_beat: f64::INFINITY,
+            granted: airspace.budget.left(),
             summits,
             hulls,
             barriers: FxHashMap::default(),
@@ -162,8 +172,11 @@ impl Medium for AirMedium<'_> {
     const IS_FLAT: bool = false;
 
     #[inline]
-    fn gives_up(&self) -> bool {
-        self.airspace.budget.left() < self.reserve
+    fn gives_up(&self, horizon: f64) -> bool {
+        let left = self.airspace.budget.left();
+        let stretches = (self.granted - left) / self.airspace.long_stretch();
+        let share = SETTLES_FOR_AT_MOST.min(SETTLES_FOR * stretches as f64);
+        left < self.reserve || stretches > 0 && horizon >= (1.0 - share) * self.to_beat
     }
 
     #[inline]
@@ -245,7 +258,7 @@ impl Medium for AirMedium<'_> {
         let z = from.lerp(end, ((node.length - from.x) / (end.x - from.x)).clamp(0.0, 1.0)).y / self.climb;
         // A longer track would climb more gently, and be a little lower here.
         let z = z - 0.1 * (z - self.lowest());
-        self.airspace.is_flyable(top) && top + self.airspace.radius < z
+        self.airspace.is_flyable(top) && top + self.airspace.radius.max(self.airspace.headroom()) < z
     }
 
     fn follow(&mut self, from: &Node<u32>, to: &Node<u32>) -> Option<u32> {

@@ -263,7 +263,14 @@ impl FreeSpace for Air {
                 // The distance from the leg, for small offsets.
                 2.0 * offset * before * after <= idle * idle * (before + after)
             };
-            let least = if old.iter().all(is_on_leg) { settings.radius } else { settings.clearance() };
+            let room = || {
+                old.windows(2).fold(settings.clearance(), |least, pair| self.room([pair[0], pair[1]], least))
+            };
+            let least = if old.iter().all(is_on_leg) {
+                settings.radius.max((1.0 - IDLE) * room())
+            } else {
+                settings.clearance()
+            };
             let least = tolerances.kept(least).max(tolerances.stand_off / 100.0);
             if self.room(leg, least) < least || !is_as_wide(self, &leg, old, settings) {
                 kept.push(points[corner]);

@@ -5,48 +5,76 @@ mod dead_ends;
 mod plane;
 mod widest;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use smallvec::{SmallVec, smallvec};
 
 use self::dead_ends::DeadEnds;
 use self::plane::Plane;
-use self::widest::WidestWays;
+use self::widest::{Door, WidestWays};
 use super::TightPlace;
 use super::mesh::Navmesh;
 use super::mesh::frame::Frame;
 use super::mesh::margin::Widening;
-use super::search::{Sightlines, Terminal};
-use super::space::{Bottleneck, FreeSpace, Leg, SearchEnd, Way, WayRequest};
+use super::search::{Landmarks, Sightlines, Terminal};
+use super::space::{Bottleneck, FreeSpace, Leg, SearchEnd, Shut, Way, WayRequest};
 use crate::geometry::Position;
-use crate::geometry::mesh::Edge;
+use crate::geometry::mesh::{Edge, Splice, Triangle, with_room};
 use crate::passages::Passages;
 use crate::passages::cells::Regions;
 use crate::passages::space::Located;
 use crate::path::Crossing;
 
+/// A search is long if a square on the line between its ends would hold this many corners.
+const MANY_CORNERS: f64 = 100.0;
+
 pub(super) struct Ground {
     navmesh: Navmesh,
     cells: Arc<Regions>,
-    /// The width of the way out by each edge: 0 at a face, and infinite where there is no gate.
-    openings: Vec<f64>,
     widest_ways: WidestWays,
-    dead_ends: DeadEnds,
+    /// The gates in the widest spanning forest and the others, for the dead ends to be found from when first needed.
+    doors: [Vec<Door>; 2],
+    dead_ends: OnceLock<DeadEnds>,
     sightlines: Sightlines,
+    landmarks: OnceLock<Landmarks>,
 }
 
 impl Ground {
     pub fn new(passages: &Passages) -> Self {
-        let (navmesh, space) = (Navmesh::new(passages.space.clone()), &passages.space);
-        let mut openings = navmesh.mesh().per_edge(0.0);
-        for edge in navmesh.mesh().edges().filter(|&edge| navmesh.height_beyond(edge) == 0.0) {
-            openings[edge] =
-                space.gate_on(edge).map_or(f64::INFINITY, |gate| space.gates[gate as usize].width);
+        let navmesh = Navmesh::new(passages.space.clone());
+        let openings = navmesh.mesh().triangles().flat_map(|triangle| openings(&navmesh, triangle)).collect();
+        let sightlines = Sightlines::new(&navmesh, openings);
+        Self::on(passages, navmesh, sightlines)
+    }
+
+    fn on(passages: &Passages, navmesh: Navmesh, sightlines: Sightlines) -> Self {
+        let ((widest_ways, doors), cells) = (WidestWays::new(passages), passages.regions.clone());
+        Self {
+            navmesh,
+            cells,
+            widest_ways,
+            doors,
+            dead_ends: OnceLock::new(),
+            sightlines,
+            landmarks: OnceLock::new(),
         }
-        let (widest_ways, [spanning, spare]) = WidestWays::new(passages);
-        let dead_ends = DeadEnds::new(passages.regions.count, &spanning, &spare);
-        let sightlines = Sightlines::new(&navmesh, &openings);
-        Self { navmesh, cells: passages.regions.clone(), openings, widest_ways, dead_ends, sightlines }
+    }
+
+    /// Whether a search between two ends is likely to meet many corners. What speeds only such a search is prepared
+    /// for the first of them.
+    fn is_long(&self, [start, goal]: [SearchEnd; 2]) -> bool {
+        let size = self.navmesh.mesh().bounds.size();
+        start.at.distance_squared(goal.at) * self.navmesh.corners.len() as f64
+            > MANY_CORNERS * size.x * size.y
+    }
+
+    /// Out of line, since most searches go by width alone.
+    #[inline(never)]
+    fn is_shut(&self, exit: Edge, shut: &Shut) -> bool {
+        self.navmesh
+            .space
+            .gate_on(exit)
+            .is_some_and(|gate| shut.has_gate(gate as usize, self.sightlines.openings[exit]))
     }
 
     fn sites(&self, at: Position) -> Vec<Located> {
@@ -77,7 +105,25 @@ impl Ground {
     }
 }
 
+/// The width of the way out by each edge: 0 at a face, and infinite where there is no gate.
+fn openings(navmesh: &Navmesh, triangle: Triangle) -> [f64; 4] {
+    let [a, b, c] = triangle.edges().map(|edge| match navmesh.space.gate_on(edge) {
+        _ if navmesh.height_beyond(edge) > 0.0 => 0.0,
+        Some(gate) => navmesh.space.gates[gate as usize].width,
+        None => f64::INFINITY,
+    });
+    [a, b, c, 0.0]
+}
+
 impl FreeSpace for Ground {
+    fn spliced(&self, passages: &Passages, splice: &Splice) -> Option<Box<dyn FreeSpace>> {
+        let navmesh = self.navmesh.spliced(passages.space.clone(), splice);
+        let mut widths = with_room(&self.sightlines.openings, 4 * splice.most_added());
+        splice.apply(&mut widths, |_, triangle| openings(&navmesh, triangle));
+        let sightlines = Sightlines::on_demand(&navmesh, widths);
+        Some(Box::new(Self::on(passages, navmesh, sightlines)))
+    }
+
     fn is_exact(&self) -> bool {
         true
     }
@@ -127,14 +173,22 @@ impl FreeSpace for Ground {
             return None;
         }
         let is_open = |exit: Edge| {
-            let width = self.openings[exit];
-            let is_let = |gate: u32| !shut.has_gate(gate as usize, width);
-            width > all_shut && (is_by_width || self.navmesh.space.gate_on(exit).is_none_or(is_let))
+            self.sightlines.openings[exit] > all_shut && (is_by_width || !self.is_shut(exit, shut))
         };
         let [starts, goals] = [0, 1].map(|end| self.terminals(request.ends[end], &sites[end], circle));
-        let dead_ends = self.dead_ends.off_the_way(&self.cells, [&starts, &goals], all_shut);
+        let (is_long, is_prepared) = (self.is_long(request.ends), self.sightlines.is_prepared());
+        let dead_ends = (is_long || is_prepared)
+            .then(|| {
+                self.dead_ends.get_or_init(|| DeadEnds::new(self.cells.count, &self.doors[0], &self.doors[1]))
+            })
+            .and_then(|dead_ends| dead_ends.off_the_way(&self.cells, [&starts, &goals], all_shut));
+        // A world that is being edited would never earn what landmarks cost.
+        let landmarks =
+            (is_long && is_prepared).then(|| self.landmarks.get_or_init(|| Landmarks::new(&self.navmesh)));
+        let to_goal =
+            landmarks.and_then(|marks| marks.to_goal(&self.navmesh, &self.sightlines, &goals, all_shut));
         let mut plane = Plane::new(&self.navmesh, circle, is_open);
-        plane.dead_ends = dead_ends.as_ref();
+        (plane.dead_ends, plane.to_goal) = (dead_ends.as_ref(), to_goal.as_ref());
         plane.sightlines = is_by_width.then_some(&self.sightlines);
         let (track, corners) = plane.shortest([&starts, &goals], limit)?;
         let points = corners.into_iter().map(|corner| corner.at(0.0)).collect();

@@ -7,7 +7,7 @@ use crate::passages::space::Located;
 use crate::routing::mesh::frame::Frame;
 use crate::routing::mesh::track::{ARC_BULGE, Bend, Track};
 use crate::routing::mesh::{Corner, Navmesh, Step};
-use crate::routing::search::{Medium, Node, Sightlines, TangentSearch, Terminal};
+use crate::routing::search::{Medium, Node, Sightlines, TangentSearch, Terminal, ToGoal};
 
 /// The ground as a disc sees it.
 ///
@@ -24,18 +24,27 @@ pub(super) struct Plane<'a, F> {
     /// Only if `is_open` shuts no gate without shutting all narrower ones.
     pub sightlines: Option<&'a Sightlines>,
     pub dead_ends: Option<&'a OffTheWay<'a>>,
+    pub to_goal: Option<&'a ToGoal<'a>>,
 }
 
 impl<'a, F: Fn(Edge) -> bool + Copy> Plane<'a, F> {
     pub fn new(navmesh: &'a Navmesh, radius: f64, is_open: F) -> Self {
-        Self { navmesh, radius, is_open, trusts_sight: false, sightlines: None, dead_ends: None }
+        Self {
+            navmesh,
+            radius,
+            is_open,
+            trusts_sight: false,
+            sightlines: None,
+            dead_ends: None,
+            to_goal: None,
+        }
     }
 
     /// The shortest track, and the corners of the straight sides that stand for it.
     pub fn shortest(self, ends: [&[Terminal]; 2], limit: f64) -> Option<(Track, Vec<Point>)> {
         let search = |plane: Self| {
             let mut search = TangentSearch::new(self.navmesh, plane, ends, limit);
-            search.sightlines = self.sightlines;
+            (search.sightlines, search.to_goal) = (self.sightlines, self.to_goal);
             search.next_track()
         };
         // For a point, sight misleads only where three corners are in line.

@@ -1,5 +1,8 @@
 //! How wide the widest way between two cells is, with no search.
 
+use std::cmp::Reverse;
+
+use crate::geometry::mesh::Edge;
 use crate::passages::Passages;
 
 /// Kruskal's maximum spanning forest of the cells, kept as its union-find links. A link is never wider than those
@@ -29,8 +32,7 @@ impl WidestWays {
     pub fn new(passages: &Passages) -> (Self, [Vec<Door>; 2]) {
         let (space, cells) = (&passages.space, &passages.regions);
         let mesh = &space.terrain.mesh;
-        let door = |edge| {
-            let gate = space.gate_on(edge)?;
+        let door = |(edge, gate): (Edge, u32)| {
             let [one, other] = [cells.of(edge.triangle())?, cells.of(mesh.twin(edge)?.triangle())?];
             (one < other).then_some(Door {
                 gate,
@@ -38,8 +40,8 @@ impl WidestWays {
                 cells: [one, other],
             })
         };
-        let mut doors: Vec<_> = mesh.edges().filter_map(door).collect();
-        doors.sort_unstable_by(|one, other| other.width.total_cmp(&one.width));
+        let mut doors: Vec<_> = space.gate_edges().filter_map(door).collect();
+        doors.sort_unstable_by_key(|door| Reverse(door.width.to_bits()));
         let mut links = vec![Link { parent: 0, gate: 0, width: -1.0 }; cells.count];
         let mut sizes = vec![1u32; cells.count];
         let joins = |door: &Door| {

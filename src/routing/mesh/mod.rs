@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use self::frame::Frame;
 use super::tolerances::Tolerances;
-use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex, Visited};
+use crate::geometry::mesh::{Edge, Mesh, Splice, Triangle, Vertex, Visited};
 use crate::geometry::{Point, Position};
 use crate::passages::space::{Counting, Located, Space};
 use crate::path::{self, Crossing};
@@ -76,6 +76,42 @@ impl Navmesh {
             first_corner.push(corners.len() as u32);
         }
         Self { space, corners, first_corner, tolerances }
+    }
+
+    /// The same on a `space` whose mesh was spliced from this one's.
+    pub(super) fn spliced(&self, space: Arc<Space>, splice: &Splice) -> Self {
+        let (count, mut fan) = (space.terrain.mesh.vertices().len(), Vec::new());
+        let mut corners = Vec::with_capacity(self.corners.len() + splice.vertices.len());
+        let mut first_corner = Vec::with_capacity(count + 1);
+        for changed in splice.vertices.iter().copied().map(Some).chain([None]) {
+            let (first, end) = (first_corner.len(), changed.map_or(count, |vertex| vertex.0 as usize));
+            if first < end {
+                let (kept, at) = (self.first_corner[first]..self.first_corner[end], corners.len() as u32);
+                first_corner.extend(self.first_corner[first..end].iter().map(|&old| old - kept.start + at));
+                corners.extend_from_slice(&self.corners[kept.start as usize..kept.end as usize]);
+            }
+            first_corner.push(corners.len() as u32);
+            changed.into_iter().for_each(|vertex| {
+                add_corners(&space, vertex, self.tolerances.rounding, &mut fan, &mut corners)
+            });
+        }
+        Self { space, corners, first_corner, tolerances: self.tolerances }
+    }
+
+    /// Whether a vertex of the solid lies within a line from `eye`. A track along a row of corners touches each and
+    /// goes on from there, so only the line to the nearest is needed.
+    #[inline]
+    pub(super) fn is_on_line(&self, vertex: Vertex, eye: Point, along: Point) -> bool {
+        let (offset, squared) = (self.mesh().point(vertex) - eye, along.length_squared());
+        along.cross(offset).powi(2) <= self.tolerances.touching.powi(2) * squared
+            && (1e-6 * squared..(1.0 - 1e-6) * squared).contains(&along.dot(offset))
+            && self.is_solid(vertex)
+    }
+
+    /// Whether a vertex is on a face, and not where gates cross in the open.
+    #[inline]
+    pub(super) fn is_solid(&self, vertex: Vertex) -> bool {
+        self.corners_at(vertex).all(|place| self.corners[place as usize].faces[0] != Point::default())
     }
 
     #[inline]

@@ -41,6 +41,16 @@ impl End {
         self.leg[self.leg.len() - 1]
     }
 
+    /// The same with its leg drawn out to a place straight above its top.
+    fn raised(&self, at: Position, room: f64) -> Self {
+        let mut leg = self.leg.clone();
+        if matches!(leg[..], [.., below, top] if below.ground() == top.ground()) {
+            leg.pop();
+        }
+        leg.push(at);
+        Self { leg, at, rooms: [room; 2] }
+    }
+
     pub fn for_search(&self) -> SearchEnd {
         SearchEnd { at: self.at, room: self.rooms[1] }
     }
@@ -198,12 +208,8 @@ impl Router {
             let rise = (2.0 * (last.at.z - from.z)).max(ESCAPE * settings.radius);
             let (at, least) =
                 (Position { z: ceiling.min(from.z + rise), ..from }, end.rooms[0] - self.tolerances.touching);
-            let leg = end.leg.iter().copied().chain([at]).collect();
-            (at.z > last.at.z && self.room_along([from, at], least) >= least).then(|| End {
-                leg,
-                at,
-                rooms: [self.room_at(at, settings); 2],
-            })
+            (at.z > last.at.z && self.room_along([from, at], least) >= least)
+                .then(|| end.raised(at, self.room_at(at, settings)))
         })
     }
 
@@ -222,7 +228,12 @@ impl Router {
             // An end on a face must leave on its free side.
             let first = if least > 0.0 { from } else { just_off(from, at, self.tolerances.stand_off) };
             let least = least.max(self.tolerances.rounding);
-            let escaped = End { leg: end.leg.clone(), at, rooms: [end.rooms[0], self.room_at(at, settings)] };
+            let (room, is_above) =
+                (self.room_at(at, settings), at.ground() == from.ground() && at.z > from.z);
+            let escaped = match is_above && end.leg.len() > 1 {
+                true => end.raised(at, room),
+                false => End { leg: end.leg.clone(), at, rooms: [end.rooms[0], room] },
+            };
             (self.fits(&escaped, radius) && self.room_along([first, at], least) >= least).then_some(escaped)
         };
         let is_reached = |at| reaching(at).is_some() && is_wanted(at);

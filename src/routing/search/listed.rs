@@ -47,7 +47,8 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
                     continue;
                 }
                 let centre = mesh.point(line.vertex);
-                let estimate = (eye.length + from.distance(centre) + centre.distance(goal) - width).max(0.0);
+                let left = centre.distance(goal).max(self.left_from(line.vertex));
+                let estimate = (eye.length + from.distance(centre) + left - width).max(0.0);
                 self.waiting.push(Waiting { estimate, line, node: index, end: 0 });
             }
         }

@@ -5,6 +5,7 @@
 //! next are found by sight, in the one mesh that serves every radius, and a tangent is checked only when A* takes it.
 //! A point is a disc whose radius is the stand-off.
 
+mod landmarks;
 mod listed;
 mod sight;
 mod sightlines;
@@ -15,6 +16,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
+pub(super) use self::landmarks::{Landmarks, ToGoal};
 use self::listed::Waiting;
 use self::sight::Interval;
 pub(super) use self::sightlines::Sightlines;
@@ -26,6 +28,13 @@ use crate::routing::mesh::track::{Bend, Track, angle_between};
 use crate::routing::mesh::{Corner, Navmesh};
 
 const NONE: u32 = u32::MAX;
+
+/// Tests bound a search's work by its steps, which no clock affects.
+#[inline(always)]
+fn count_step() {
+    #[cfg(test)]
+    super::tests::STEPS.set(super::tests::STEPS.get() + 1);
+}
 
 /// Where a track may begin or end.
 #[derive(Clone, Copy)]
@@ -45,8 +54,8 @@ pub(super) trait Medium {
     /// Whether every face stops a track, so that its cost is its length.
     const IS_FLAT: bool;
 
-    /// Whether the search has done all the work that it may.
-    fn gives_up(&self) -> bool {
+    /// Whether the search has done all the work that it may, given that no track costs less than `horizon`.
+    fn gives_up(&self, _horizon: f64) -> bool {
         false
     }
     /// The largest that [`Medium::radius_at`] gives.
@@ -158,6 +167,8 @@ pub(super) struct TangentSearch<'a, M: Medium> {
     pub limit: f64,
     /// For a flat medium in which no gate is shut unless all narrower ones are.
     pub sightlines: Option<&'a Sightlines>,
+    /// For a flat medium.
+    pub to_goal: Option<&'a ToGoal<'a>>,
     nodes: Vec<Node<M::Profile>>,
     queue: BinaryHeap<Entry>,
     /// The latest node settled at each vertex.
@@ -181,6 +192,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             goals,
             limit,
             sightlines: None,
+            to_goal: None,
             nodes: Vec::with_capacity(ROOM),
             queue: BinaryHeap::with_capacity(ROOM),
             settled: FxHashMap::with_capacity_and_hasher(ROOM / 8, Default::default()),
@@ -214,8 +226,9 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
     pub fn next_track(&mut self) -> Option<Track> {
         while let Some(Entry { estimate, task }) = self.queue.pop() {
             crate::interrupt::checkpoint();
+            count_step();
             self.horizon = f64::from_bits(estimate);
-            if self.horizon > self.limit || self.medium.gives_up() {
+            if self.horizon > self.limit || self.medium.gives_up(self.horizon) {
                 return None;
             }
             let index = match task {
@@ -251,9 +264,20 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         self.queue.push(Entry { estimate: estimate.to_bits(), task });
     }
 
-    #[inline]
+    #[inline(always)]
     fn whole_length(&self, node: &Node<M::Profile>) -> f64 {
-        node.length + node.point().distance(self.goals[0].point)
+        let straight = node.point().distance(self.goals[0].point);
+        if !M::IS_FLAT || node.offset == 0.0 || self.to_goal.is_none() {
+            return node.length + straight;
+        }
+        node.length
+            + straight.max(self.left_from(self.navmesh.mesh().origin(node.first_out)) - node.offset.abs())
+    }
+
+    /// What the landmarks say is left from a corner, at least.
+    #[inline]
+    fn left_from(&self, corner: Vertex) -> f64 {
+        self.to_goal.map_or(0.0, |to_goal| to_goal.from(corner))
     }
 
     /// Checks the way to a node. Whether it is free, and still the best to go on from.

@@ -21,6 +21,8 @@ const PARTS_A_THREAD: usize = 4;
 const MOST_STEPS: usize = 3000;
 const MEAN_STEPS: usize = 350;
 const SPARE_STEPS: usize = 1_000_000;
+/// A search makes lists on demand only after it has settled this many corners, since a list costs more than one look.
+const SHORT_SEARCH: usize = 64;
 const NO_GATE: Edge = Edge(u32::MAX);
 
 #[derive(Clone, Copy)]
@@ -45,7 +47,11 @@ impl Sightline {
 }
 
 pub(in crate::routing) struct Sightlines {
+    /// The width of the way out by each edge.
+    pub openings: Vec<f64>,
+    /// Either all the lists are in `parts`, or each corner's is put in `on_demand` when a search first needs it.
     parts: Vec<Part>,
+    on_demand: Vec<OnceLock<Box<[OnceLock<Part>]>>>,
 }
 
 #[derive(Default)]
@@ -56,8 +62,17 @@ struct Part {
 }
 
 impl Sightlines {
-    /// `openings` is the width of the way out by each edge.
-    pub fn new(navmesh: &Navmesh, openings: &Vec<f64>) -> Self {
+    pub fn on_demand(navmesh: &Navmesh, openings: Vec<f64>) -> Self {
+        let on_demand =
+            (0..navmesh.mesh().vertices().len().div_ceil(PART)).map(|_| OnceLock::new()).collect();
+        Self { openings, parts: Vec::new(), on_demand }
+    }
+
+    pub fn is_prepared(&self) -> bool {
+        self.on_demand.is_empty()
+    }
+
+    pub fn new(navmesh: &Navmesh, openings: Vec<f64>) -> Self {
         let count = navmesh.mesh().vertices().len().div_ceil(PART);
         let parts: Vec<_> = (0..count).map(|_| OnceLock::new()).collect();
         let next = AtomicUsize::new(0);
@@ -66,7 +81,8 @@ impl Sightlines {
             {
                 interrupt::checkpoint();
                 let vertices = navmesh.mesh().vertices().skip(index * PART).take(PART);
-                parts[index].get_or_init(|| Recorder::part(navmesh, openings, vertices, SPARE_STEPS / count));
+                parts[index]
+                    .get_or_init(|| Recorder::part(navmesh, &openings, vertices, SPARE_STEPS / count));
             }
         };
         // Not a pool, which would hang in a process that has forked. A thread that cannot start is done without.
@@ -81,15 +97,42 @@ impl Sightlines {
         });
         interrupt::checkpoint();
         Self {
+            openings,
+            on_demand: Vec::new(),
             parts: parts.into_iter().map(|part| part.into_inner().expect("a worker has failed")).collect(),
         }
     }
 
-    /// The lines from a corner; `None` if they were not kept.
+    /// The lines from a corner, for a search that has `settled` so many; `None` if it must look for itself.
     #[inline]
-    pub(super) fn of(&self, vertex: Vertex, is_left_turn: bool) -> Option<&[Sightline]> {
-        let part = &self.parts[vertex.0 as usize / PART];
-        let (list, turn) = (part.lists[vertex.0 as usize % PART]?, usize::from(is_left_turn));
+    pub(super) fn for_search(
+        &self,
+        navmesh: &Navmesh,
+        vertex: Vertex,
+        is_left_turn: bool,
+        settled: usize,
+    ) -> Option<&[Sightline]> {
+        (self.is_prepared() || settled > SHORT_SEARCH).then(|| self.of(navmesh, vertex, is_left_turn))?
+    }
+
+    /// The lines from a corner; `None` if they are too many to keep.
+    #[inline]
+    pub(super) fn of(&self, navmesh: &Navmesh, vertex: Vertex, is_left_turn: bool) -> Option<&[Sightline]> {
+        let (index, place) = (vertex.0 as usize / PART, vertex.0 as usize % PART);
+        let (part, place) = self.parts.get(index).map_or_else(
+            || {
+                let lists =
+                    self.on_demand[index].get_or_init(|| (0..PART).map(|_| OnceLock::new()).collect());
+                (
+                    lists[place].get_or_init(|| {
+                        Recorder::part(navmesh, &self.openings, [vertex].into_iter(), MEAN_STEPS)
+                    }),
+                    0,
+                )
+            },
+            |part| (part, place),
+        );
+        let (list, turn) = (part.lists[place]?, usize::from(is_left_turn));
         Some(&part.lines[list[turn] as usize..list[turn + 1] as usize])
     }
 }
@@ -225,7 +268,8 @@ impl Observer for Recorder<'_> {
             for turn in [0, 1].into_iter().filter(|&turn| self.is_wanted[turn]) {
                 // A tangent between opposite sides is turned by the angle whose sine is the width over the length.
                 let crossover = if near[turn] > far[1 - turn] { near[turn] } else { far[1 - turn] };
-                let is_outer = (near[turn] <= 0.0) & (far[turn] <= 0.0);
+                let is_outer = (near[turn] <= 0.0) & (far[turn] <= 0.0)
+                    && !navmesh.is_on_line(interval.sides[turn], self.eye, between);
                 if !(is_outer | (crossover < gate) & (crossover < length)) {
                     continue;
                 }

@@ -31,6 +31,38 @@ impl<M: Medium> Looking<'_, '_, M> {
         self.inward.dot(point - self.eye.centre) < -self.outermost
     }
 
+    /// Whether a track that goes straight on touches a solid before all that it could turn to through an interval. Any
+    /// such track passes that solid's corner, and goes on from there. Without this, each corner in a straight row
+    /// would look along the whole of it.
+    ///
+    /// ```text
+    ///   ─────────────▶─ ─ ─ ─ ─ ─ ─ ─ ─ ─ ─
+    ///     eye ●#      ●#      ●#      ●#        only the second is next
+    /// ```
+    #[inline]
+    fn is_in_shadow(&self, interval: &Interval<M::Hurdle>) -> bool {
+        let (navmesh, eye) = (self.search.navmesh, &self.eye);
+        let (inner, vertex) = if eye.offset > 0.0 {
+            (interval.left, interval.sides[1])
+        } else {
+            (interval.right, interval.sides[0])
+        };
+        // Along the track and outward from it.
+        let local = |point: Point| {
+            Point::new(eye.heading.dot(point - eye.centre), -self.inward.dot(point - eye.centre))
+        };
+        let solid = local(inner);
+        if solid.y < -navmesh.tolerances.touching || solid.x <= 0.0 {
+            return false;
+        }
+        let [one, other] = navmesh.mesh().segment(interval.exit).map(local);
+        let within = |end: Point, far: Point| match end.y > self.outermost && far.y <= self.outermost {
+            true => end.lerp(far, (end.y - self.outermost) / (end.y - far.y)).x,
+            false => end.x,
+        };
+        within(one, other).min(within(other, one)) > solid.x + self.outermost && navmesh.is_solid(vertex)
+    }
+
     fn expand(&mut self) {
         let mut pending = std::mem::take(&mut self.search.pending);
         sight::expand(self.search.navmesh.mesh(), self.eye.centre, &mut pending, self);
@@ -52,7 +84,11 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
         {
             return false;
         }
+        if M::IS_FLAT && self.eye.offset != 0.0 && self.is_in_shadow(interval) {
+            return false;
+        }
         let Some(entry) = mesh.twin(exit) else { return false };
+        super::count_step();
         let (search, eye) = (&mut *self.search, &self.eye);
         search.medium.pass(eye, &mut interval.hurdle, exit);
         interval.depth += 1;
@@ -95,7 +131,13 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
             // An end may lie within the circles, which tilts its tangent further.
             let slack = if self.eye.offset == 0.0 { 2.0 * self.outermost } else { 0.0 };
             for (offset, overlap) in [(radius, overlaps[1]), (-radius, overlaps[0])] {
-                if overlap <= (offset - self.eye.offset).abs() + slack {
+                let is_along_row = || {
+                    let inner = interval.sides[usize::from(offset > 0.0)];
+                    M::IS_FLAT
+                        && offset == self.eye.offset
+                        && navmesh.is_on_line(inner, self.eye.centre, between)
+                };
+                if overlap <= (offset - self.eye.offset).abs() + slack && !is_along_row() {
                     let seen = (interval.sides, &interval.hurdle);
                     if let Some(node) = self.search.node_at(&self.eye, self.index, (out, place), offset, seen)
                         && !self.search.is_dominated(&node)
@@ -135,7 +177,9 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         let (is_left_turn, own) = (eye.offset > 0.0, navmesh.mesh().origin(eye.first_out));
         // The lines take the whole way round the corner as open.
         let last_exit = if is_left_turn { eye.last_out.previous() } else { eye.last_out };
-        if let Some(lines) = self.sightlines.and_then(|sightlines| sightlines.of(own, is_left_turn))
+        if let Some(lines) = self
+            .sightlines
+            .and_then(|sightlines| sightlines.for_search(navmesh, own, is_left_turn, self.settled.len()))
             && navmesh.height_beyond(last_exit) > 0.0
         {
             return self.look_along(&eye, index, lines);
@@ -268,7 +312,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             self.tangent(eye, index, mesh.point(mesh.origin(out)), offset, f64::INFINITY, Some(corner))?;
         node.index = place;
         if M::IS_FLAT && self.is_cut(&node, sides)
-            || self.medium.is_above(&node, hurdle, self.whole_length(&node))
+            || !M::IS_FLAT && self.medium.is_above(&node, hurdle, self.whole_length(&node))
         {
             return None;
         }

@@ -138,6 +138,13 @@ fn a_gap_of_exactly_the_robots_size_is_shut_to_route_and_to_plan() {
 }
 
 #[test]
+fn a_roof_exactly_a_radius_under_the_ceiling_is_flown_round() {
+    let scene = sky(8.0, 14.0, (0.0, 3.0), [rect(2.5, 5.5, 5.5, 7.5).with_height(2.0)]);
+    let route = routed(&scene, Position::new(1.75, 4.25, 1.5), at(6.75, 9.25), &robot(1.0, 0.0));
+    assert!(route.keeps_radius, "{:?}", route.notes);
+}
+
+#[test]
 fn a_least_width_shuts_a_gate_that_a_ball_would_overhang() {
     let roofs = [rect(18.0, 0.0, 22.0, 7.0), rect(18.0, 8.8, 22.0, 22.0)].map(|roof| roof.with_height(9.4));
     let (scene, mut settings) = (sky(40.0, 30.0, (1.0, 10.0), roofs), robot(1.0, 0.0));

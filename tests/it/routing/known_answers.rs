@@ -138,6 +138,39 @@ fn a_robot_that_replans_keeps_to_its_side_of_a_pillar_until_that_is_clearly_wors
 }
 
 #[test]
+fn a_start_that_jitters_does_not_change_its_way() {
+    let doors = vec![rect(9.9, 0.0, 10.1, 1.7), rect(9.9, 2.3, 10.1, 6.0), rect(9.9, 8.0, 10.1, 10.0)];
+    // Before a wall's middle, and where the wide door is just at the detour's limit.
+    for (obstacles, [x, y], goal) in
+        [(vec![rect(9.9, 3.0, 10.1, 7.0)], [8.0, 5.0], at(18.0, 5.0)), (doors, [4.62, 2.0], at(15.0, 2.0))]
+    {
+        for scene in [world(20.0, 10.0, obstacles.clone()), super::sky(20.0, 10.0, (0.0, 3.0), obstacles)] {
+            let (router, settings, mut random) =
+                (Router::new(&scene).unwrap(), RouteSettings::new(0.25), crate::support::Random::new(1));
+            let [mut start, goal] =
+                [at(x, y), goal].map(|end| Position { z: f64::from(u8::from(scene.is_spatial())), ..end });
+            let is_above = |route: &ptopp::Route| {
+                along(&route.path.as_ref().unwrap().points, 0.1)
+                    .iter()
+                    .find(|point| point.x > 10.0)
+                    .unwrap()
+                    .y
+                    > 5.0
+            };
+            let mut route = router.route(start, goal, &settings).unwrap();
+            let (first, mut fresh_flips) = (is_above(&route), 0);
+            for _ in 0..60 {
+                [start.x, start.y] = [x, y].map(|middle| middle + random.between(-0.08, 0.08));
+                fresh_flips += usize::from(is_above(&router.route(start, goal, &settings).unwrap()) != first);
+                route = router.reroute(start, goal, &settings, &route).unwrap();
+                assert_eq!(is_above(&route), first);
+            }
+            assert!(fresh_flips > 5, "{fresh_flips}");
+        }
+    }
+}
+
+#[test]
 fn bad_numbers_are_refused_by_their_fields_names() {
     let (router, inside) = (Router::new(&two_doors()).unwrap(), at(1.0, 1.0));
     assert_refused(router.route(inside, inside, &robot(0.2, -1.0)), &["margin", "-1"]);

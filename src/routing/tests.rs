@@ -1,0 +1,115 @@
+//! What only the inside can tell: that a route is true to itself, and how much work a search takes.
+
+use std::cell::Cell;
+
+use super::{Route, Router};
+use crate::geometry::random::Random;
+use crate::{Bounds, Obstacle, Point, Position, RouteSettings, Scene};
+
+thread_local! {
+    /// The edges that searches have looked across, and the tasks that they have taken.
+    pub(super) static STEPS: Cell<usize> = const { Cell::new(0) };
+}
+
+impl Route {
+    /// Panics unless the route is true to itself and to the router that gave it.
+    pub(crate) fn validate(&self, router: &Router) {
+        assert_eq!(self.path.is_some(), self.status == crate::Status::Solved);
+        let Some(path) = &self.path else { return assert!(!self.keeps_radius && !self.notes.is_empty()) };
+        assert_eq!(path.length, crate::path::length(&path.points));
+        assert!(self.shortest.is_some_and(|shortest| shortest <= path.length));
+        assert!(self.stops.is_sorted() && self.stops.iter().all(|stop| self.cruise.contains(stop)));
+        assert!(path.crossings.is_sorted_by(|one, other| one.distance <= other.distance));
+        let gates = router.passages.gates();
+        assert!(path.crossings.iter().all(|crossing| gates[crossing.gate].width == crossing.width));
+        let (measured, slack) = (
+            router.passages.clearance().of_path(&path.points[self.cruise.clone()]),
+            router.tolerances.stand_off,
+        );
+        assert!(
+            path.clearance <= measured + slack,
+            "a clearance of {measured} is given as {}",
+            path.clearance
+        );
+        assert!(!self.keeps_radius || path.clearance >= self.settings.radius - slack);
+    }
+}
+
+fn rect(x: f64, y: f64, width: f64, depth: f64) -> Obstacle {
+    Obstacle::new(Bounds::new((x, y), (x + width, y + depth)).corners())
+}
+
+fn world(width: f64, depth: f64, obstacles: impl Iterator<Item = Obstacle>) -> Scene {
+    Scene { obstacles: obstacles.collect(), ..Scene::new(Bounds::new((0.0, 0.0), (width, depth))) }
+}
+
+/// The route between two ends, and the steps that it took.
+fn counted(router: &Router, [start, goal]: [Position; 2], settings: RouteSettings) -> (Route, usize) {
+    STEPS.set(0);
+    let route = router.route(start, goal, &settings).unwrap();
+    route.validate(router);
+    (route, STEPS.get())
+}
+
+/// The steps from corner to corner.
+fn steps_across(scene: &Scene, z: f64) -> usize {
+    let inner = scene.bounds.grown(-0.5);
+    let (route, steps) =
+        counted(&Router::new(scene).unwrap(), [inner.min.at(z), inner.max.at(z)], RouteSettings::new(0.2));
+    assert!(route.keeps_radius && route.notes.is_empty(), "{:?}", route.notes);
+    steps
+}
+
+fn blocks(side: u32) -> impl Iterator<Item = Obstacle> {
+    (0..side * side).map(move |index| {
+        rect(f64::from(3 * (index % side) + 1), f64::from(3 * (index / side) + 1), 2.0, 2.0)
+    })
+}
+
+#[test]
+fn the_work_in_a_hall_grows_with_its_bays() {
+    let [few, many] = [200, 2000].map(|count| {
+        let stalls = (0..count)
+            .map(|index| rect(f64::from(3 * (index / 2) + 2), f64::from(15 * (index % 2)), 0.2, 5.0));
+        steps_across(&world(1.5 * f64::from(count) + 3.0, 20.0, stalls), 0.0)
+    });
+    assert!(many < 100 * 2000, "{few} steps, and then {many}");
+}
+
+#[test]
+fn the_work_among_racks_and_over_equal_blocks_is_bounded() {
+    let racks = world(97.0, 97.0, blocks(32));
+    let town = Scene {
+        altitude: Some((0.5, 8.0)),
+        ..world(97.0, 97.0, blocks(32).map(|block| block.with_height(6.0)))
+    };
+    let steps = [steps_across(&racks, 0.0), steps_across(&town, 1.0)];
+    assert!(steps[0] < 1_000_000 && steps[1] < 3_000_000, "{steps:?}");
+}
+
+#[test]
+fn landmarks_shorten_the_search_in_a_building_and_change_no_length() {
+    let mut random = Random::new(1);
+    let mut walls = Vec::new();
+    for (x, y) in (1..256).map(|room| (f64::from(room % 16 * 30), f64::from(room / 16 * 30))) {
+        let [east, north] =
+            [(); 2].map(|()| (random.between((4.0, 20.0)), [0.5, 4.0, 5.0, 6.0][random.below(4)]));
+        walls.extend([rect(x, y, east.0, 1.0), rect(x + east.0 + east.1, y, 30.0 - east.0 - east.1, 1.0)]);
+        walls.extend([
+            rect(x, y, 1.0, north.0),
+            rect(x, y + north.0 + north.1, 1.0, 30.0 - north.0 - north.1),
+        ]);
+    }
+    let (router, mut steps) = (Router::new(&world(480.0, 480.0, walls.into_iter())).unwrap(), [0, 0]);
+    // A router that has been edited does without landmarks.
+    let without = router.updated(&[rect(60.2, 60.2, 0.5, 0.5)], &[]).unwrap();
+    for _ in 0..30 {
+        let room = |random: &mut Random| Point::new(random.below(16) as f64, random.below(16) as f64) * 30.0;
+        let ends = [(); 2].map(|()| (room(&mut random) + Point::new(9.3, 17.1)).at(0.0));
+        let [ours, theirs] =
+            [&router, &without].map(|router| counted(router, ends, RouteSettings::bare(1.0)));
+        assert!((ours.0.shortest.unwrap_or_default() - theirs.0.shortest.unwrap_or_default()).abs() < 1e-4);
+        steps = [steps[0] + ours.1, steps[1] + theirs.1];
+    }
+    assert!(5 * steps[0] < steps[1], "{steps:?}");
+}
