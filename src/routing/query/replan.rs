@@ -43,7 +43,13 @@ impl Stage<'_> {
         let links = self.ends.map(|end| {
             vec![end.at, path::position_at(previous, path::distance_to_nearest(previous, end.at))]
         });
-        let paths = links.iter().map(Vec::as_slice).chain([previous]);
+        // A gate that a path only begins or ends on is not crossed, but must not be shut.
+        let step = 2.0 * self.router.tolerances.stepped();
+        let steps = [Position::new(step, 0.0, 0.0), Position::new(0.0, step, 0.0)];
+        let across: Vec<_> =
+            links.iter().flatten().flat_map(|&at| steps.map(|step| [at - step, at + step])).collect();
+        let across = across.iter().map(<[Position; 2]>::as_slice);
+        let paths = links.iter().map(Vec::as_slice).chain(across).chain([previous]);
         let crossings = paths.flat_map(|points| self.router.crossings(points, self.settings.radius));
         let mut gates: Vec<_> = crossings.map(|crossing| crossing.gate).collect();
         gates.sort_unstable();

@@ -163,7 +163,7 @@ fn a_start_that_jitters_does_not_change_its_way() {
                 [start.x, start.y] = [x, y].map(|middle| middle + random.between(-0.08, 0.08));
                 fresh_flips += usize::from(is_above(&router.route(start, goal, &settings).unwrap()) != first);
                 route = router.reroute(start, goal, &settings, &route).unwrap();
-                assert_eq!(is_above(&route), first);
+                assert_eq!(is_above(&route), first, "from {start:?}");
             }
             assert!(fresh_flips > 5, "{fresh_flips}");
         }
