@@ -33,7 +33,7 @@ impl InVolume {
         let solids = &self.0.solids;
         // A place on a wall does not stand on it.
         let from = self.0.escape(place, solids.stand_off).and_then(|mut way| way.pop()).unwrap_or(place);
-        solids.first_hit([from, from + Vector::Z * reach], false).map(|hit| from.z + hit.share * reach)
+        solids.first_hit([from, from + Vector::Z * reach]).map(|hit| from.z + hit.share * reach)
     }
 
     /// From under something, the nearest place at the same height from which a ball can rise to `top`.

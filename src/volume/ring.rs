@@ -43,7 +43,8 @@ pub(super) fn gate_at(solids: &Solids, network: &Network, saddle: &Saddle) -> Ga
     };
     let between =
         [summit.sides[0], summit.sides[summit.sides.len() - 1]].map(|(piece, _)| solids.owner(piece));
-    let normal = normal * normal[normal.abs().max_position()].signum() + 0.0;
+    let normal = normal * normal[normal.abs().max_position()].signum();
+    let normal = normal.map(|part| if part.abs() < 1e-6 { 0.0 } else { part }).normalize();
     Gate::of_ring(Ring { centre: Position::of(centre), normal: Position::of(normal) }, 2.0 * radius, between)
 }
 

@@ -24,6 +24,7 @@ pub(super) type Crossed = SmallVec<[u32; 2]>;
 pub(super) struct Saddle {
     pub link: Link,
     pub at: Vector,
+    cells: [u32; 2],
 }
 
 pub(super) struct Watershed {
@@ -39,21 +40,13 @@ struct Flood<'a> {
     /// `None` until the link's turn.
     crossed: Vec<Option<Crossed>>,
     saddles: Vec<Saddle>,
-    between_cells: FxHashMap<[u32; 2], Crossed>,
 }
 
 impl Watershed {
     /// A peak with less than `least_rise` more room than a bottleneck is roughness of the surface, and no cell.
     pub fn new(solids: &Solids, network: &Network, least_rise: f64) -> (Self, Vec<Saddle>) {
         let (crossed, descent) = (vec![None; network.links.len()], &network.descent(NO_NARROWING));
-        let mut flood = Flood {
-            solids,
-            network,
-            descent,
-            crossed,
-            saddles: Vec::new(),
-            between_cells: FxHashMap::default(),
-        };
+        let mut flood = Flood { solids, network, descent, crossed, saddles: Vec::new() };
         // Each cell goes by its largest ball.
         let (mut cells, mut joined) = (Sets::new(network.balls.len()), Sets::new(network.balls.len()));
         for &(index, opening) in &descent.order {
@@ -75,7 +68,7 @@ impl Watershed {
                         cells.merge(peaks[0], peaks[1]);
                         Crossed::new()
                     }
-                    (false, true) => flood.new_gate(flood.saddle(link), peaks),
+                    (false, true) => flood.new_gate(flood.saddle(link, peaks)),
                     (true, false) if peaks[0] == peaks[1] && flood.saddles.is_empty() => Crossed::new(),
                     (true, _) => flood.close_loop(link, peaks, is_narrow),
                 }
@@ -105,22 +98,21 @@ impl Flood<'_> {
         all
     }
 
-    fn saddle(&self, link: Link) -> Saddle {
+    fn saddle(&self, link: Link, cells: [u32; 2]) -> Saddle {
         let ends = link.ends.map(|end| self.network.ball(end).centre);
         let share = self.solids.approach(ends, 1.001 * link.room).map_or(0.5, |found| found.share);
-        Saddle { link, at: ends[0].lerp(ends[1], share) }
+        Saddle { link, at: ends[0].lerp(ends[1], share), cells }
     }
 
-    fn new_gate(&mut self, saddle: Saddle, cells: [u32; 2]) -> Crossed {
+    fn new_gate(&mut self, saddle: Saddle) -> Crossed {
         let gate = self.saddles.len() as u32;
         self.saddles.push(saddle);
-        self.between_cells.entry(cells).or_default().push(gate);
         Crossed::from_slice(&[gate])
     }
 
     /// For a link whose ends are joined already: it is a gate only if it is a bottleneck of its own.
     fn close_loop(&mut self, link: Link, cells: [u32; 2], is_narrow: bool) -> Crossed {
-        let (saddle, solids) = (self.saddle(link), self.solids);
+        let (saddle, solids) = (self.saddle(link, cells), self.solids);
         let way_round = |most| {
             self.network.chain(link.ends, most, |next| self.crossed[next.link as usize].as_ref().map(|_| 1.0))
         };
@@ -131,26 +123,33 @@ impl Flood<'_> {
         {
             return along(chain);
         }
-        let is_level_with =
-            |&&gate: &&u32| solids.is_clear([saddle.at, self.saddles[gate as usize].at], 0.85 * link.room);
-        if let Some(crossed) =
-            near.as_deref().map(along).filter(|crossed| crossed.iter().any(|gate| is_level_with(&gate)))
-        {
-            return crossed;
-        }
         let is_one_cell = cells[0] == cells[1];
-        let parallel = self.between_cells.get(&cells).filter(|_| !is_one_cell);
-        if let Some(&gate) = parallel.and_then(|gates| gates.iter().find(is_level_with)) {
-            return Crossed::from_slice(&[gate]);
+        // Gates are found from the widest down, so those that may be level with this one are the last.
+        let as_wide = self
+            .saddles
+            .iter()
+            .enumerate()
+            .rev()
+            .take_while(|(_, other)| NO_NARROWING * other.link.room <= link.room);
+        let level = as_wide.filter(|_| is_narrow).find(|(_, other)| self.is_level_run(&saddle, other));
+        if let Some((gate, _)) = level.filter(|(_, other)| other.cells == cells && !is_one_cell) {
+            return Crossed::from_slice(&[gate as u32]);
         }
-        if !is_narrow || !self.network.is_widest(solids, link, self.descent) {
+        if !is_narrow || level.is_some() || !self.network.is_widest(solids, link, self.descent) {
             match near.or_else(|| way_round(1000)) {
                 Some(chain) => return along(&chain),
                 None if is_one_cell => return Crossed::new(),
                 None => {}
             }
         }
-        self.new_gate(saddle, cells)
+        self.new_gate(saddle)
+    }
+
+    /// Whether the room stays about the same between two saddles, as along a slot.
+    fn is_level_run(&self, one: &Saddle, other: &Saddle) -> bool {
+        let room_at = |eighth| self.solids.room_at(one.at.lerp(other.at, f64::from(eighth) / 8.0));
+        self.solids.is_clear([one.at, other.at], 0.85 * one.link.room)
+            && (1..8).all(|eighth| NO_NARROWING * room_at(eighth) <= other.link.room)
     }
 
     /// Whether the loop of a link and a chain between its ends can be filled by a fan of clear moves.

@@ -84,8 +84,7 @@ impl Network {
                 .filter(|link| link.room > solids.stand_off)
                 .collect::<Vec<_>>()
         });
-        self.links.extend(links.into_iter().flatten());
-        self.index_links();
+        self.add_links(links.concat());
     }
 
     /// The steepest link to a larger ball that leads no lower on the way.
@@ -106,15 +105,19 @@ impl Network {
 
     /// Gives a trail to each ball that has no way up, and is not at a peak.
     fn climb_from_tops(&mut self, solids: &Solids) {
-        let (first, all) = (self.balls.len(), (0..self.balls.len() as u32).collect::<Vec<_>>());
-        let trails = in_parallel(&all, 0.65..0.7, |&top| {
-            let is_top = self.uphill(top).is_none();
-            is_top.then(|| self.trail(solids, self.ball(top), |other| self.is_larger(other, top)))
-        });
-        let mut links = Vec::new();
-        for (top, (trail, onward)) in
-            all.into_iter().zip(trails).filter_map(|(top, trail)| Some((top, trail?)))
-        {
+        let (first, all) = (self.balls.len(), 0..self.balls.len() as u32);
+        let tops: Vec<_> = all.filter(|&ball| self.uphill(ball).is_none()).collect();
+        self.add_trails(solids, &tops, 0.65..0.7);
+        self.add_to_cover(first);
+        self.link_from(solids, first);
+    }
+
+    /// Leads each of these balls up to a larger one of the cover, or to a peak.
+    fn add_trails(&mut self, solids: &Solids, tops: &[u32], progress: std::ops::Range<f64>) {
+        let is_as_large = |other: u32, top: u32| self.is_larger(other, top) || top as usize >= self.covering;
+        let uphill = |&top: &u32| self.trail(solids, self.ball(top), |other| is_as_large(other, top));
+        let (trails, mut links) = (in_parallel(tops, progress, uphill), Vec::new());
+        for (&top, (trail, onward)) in tops.iter().zip(trails) {
             // Steps near a peak are short, and a straight move can skip most of them.
             let (mut last, mut from) = (top, 0);
             while from + 1 < trail.len() {
@@ -132,8 +135,6 @@ impl Network {
             }
             links.extend(onward.map(|(ball, room)| Link { ends: [last, ball], room }));
         }
-        self.add_to_cover(first);
-        self.link_from(solids, first);
         self.add_links(links);
     }
 
@@ -147,12 +148,12 @@ impl Network {
         let descent = self.descent(0.98);
         let critical = descent.order.iter().filter(|(_, opening)| matches!(opening, Opening::Critical));
         let critical: Vec<_> = critical.map(|&(link, _)| link).filter(|&link| tried.insert(link)).collect();
-        let chains = in_parallel(&critical, progress, |&link| {
+        let chains = in_parallel(&critical, progress.clone(), |&link| {
             let link = self.links[link as usize];
             let chain = self.chain_through(link, &descent).widened(solids);
             (chain.room() > link.room * (1.0 + TOLERANCE)).then(|| chain.shortened(solids))
         });
-        let mut links = Vec::new();
+        let (mut links, first) = (Vec::new(), self.balls.len() as u32);
         for chain in chains.into_iter().flatten() {
             let index = |&(ball, known): &(Ball, Option<u32>)| {
                 known.unwrap_or_else(|| {
@@ -169,6 +170,11 @@ impl Network {
             );
         }
         self.add_links(links);
+        // A ball that was lifted into a room is part of that room, and no peak of its own.
+        let stands_out =
+            |&ball: &u32| self.neighbours(ball).iter().all(|next| next.room < 0.95 * self.ball(ball).radius);
+        let lifted: Vec<_> = (first..self.balls.len() as u32).filter(stands_out).collect();
+        self.add_trails(solids, &lifted, progress.end..progress.end);
     }
 
     /// Whether a link has about all the room that its opening has.
@@ -198,7 +204,7 @@ impl Network {
 
     /// Those that it has already are left out.
     fn add_links(&mut self, mut links: Vec<Link>) {
-        let (indexed, mut seen) = (self.first_neighbour.len() as u32 - 1, FxHashSet::default());
+        let (indexed, mut seen) = (self.first_neighbour.len().saturating_sub(1) as u32, FxHashSet::default());
         links.retain(|&Link { ends: [one, other], room }| {
             let is_known = one < indexed && self.link_between(one, other).is_some();
             room > 0.0 && one != other && !is_known && seen.insert((one.min(other), one.max(other)))

@@ -28,7 +28,9 @@ impl Network {
     /// nothing, so that a level run, such as a long slot, has one critical link and not one for each tie.
     pub(in crate::volume) fn descent(&self, window: f64) -> Descent {
         let (mut is_open, mut is_reached) = (vec![false; self.links.len()], vec![false; self.balls.len()]);
-        let (mut order, mut pending) = (Vec::with_capacity(self.links.len()), VecDeque::new());
+        let mut order = Vec::with_capacity(self.links.len());
+        // First in, first out, so that the sides of a triangle come before the link that closes it.
+        let (mut closed, mut slopes) = (VecDeque::new(), VecDeque::new());
         for first in self.widest_first() {
             crate::interrupt::checkpoint();
             let link = self.links[first as usize];
@@ -60,21 +62,22 @@ impl Network {
                     for [open, shut] in [[sides[0], sides[1]], [sides[1], sides[0]]] {
                         if shut.room >= least && is_open[open.link as usize] && !is_open[shut.link as usize] {
                             is_open[shut.link as usize] = true;
-                            pending.push_front((shut.link, Opening::Triangle([index, open.link]), None));
+                            closed.push_back((shut.link, Opening::Triangle([index, open.link])));
                         }
                     }
                 }
                 for neighbour in reached.into_iter().flatten().flat_map(|ball| self.neighbours(ball)) {
                     if neighbour.room >= least && leads_down(neighbour.ball, neighbour.room, &is_reached) {
-                        pending.push_back((neighbour.link, Opening::Slope, Some(neighbour.ball)));
+                        slopes.push_back(*neighbour);
                     }
                 }
-                next = None;
+                (next, reached) = (closed.pop_front(), [None; 2]);
                 while next.is_none()
-                    && let Some((link, opening, ball)) = pending.pop_front()
+                    && let Some(slope) = slopes.pop_front()
                 {
-                    if ball.is_none_or(|ball| !std::mem::replace(&mut is_reached[ball as usize], true)) {
-                        (next, reached, is_open[link as usize]) = (Some((link, opening)), [ball, None], true);
+                    if !std::mem::replace(&mut is_reached[slope.ball as usize], true) {
+                        is_open[slope.link as usize] = true;
+                        (next, reached[0]) = (Some((slope.link, Opening::Slope)), Some(slope.ball));
                     }
                 }
             }

@@ -68,6 +68,8 @@ pub(crate) struct Network {
     /// The balls that cover free space. The others only guide a chain of links, or a search.
     cover: Tree,
     cover_roots: Vec<u32>,
+    /// How many those are. They come first.
+    covering: usize,
     /// It has every opening that is wider than this.
     pub resolution: f64,
     /// The work of the survey.
@@ -250,6 +252,7 @@ impl Network {
         let extents =
             self.balls[first..].iter().map(|ball| Extent::about(ball.centre, Vector::splat(ball.radius)));
         self.cover_roots.extend(self.cover.add((first..).zip(extents)));
+        self.covering = self.balls.len();
     }
 
     /// Lists each ball's neighbours anew.

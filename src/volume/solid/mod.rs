@@ -199,12 +199,12 @@ impl Solids {
         Some(Approach { share, distance, piece })
     }
 
-    /// The first piece that a move meets, of the obstacles or else of all the solid.
-    pub fn first_hit(&self, along: [Vector; 2], obstacles_only: bool) -> Option<Approach> {
+    /// The first piece that a move meets.
+    pub fn first_hit(&self, along: [Vector; 2]) -> Option<Approach> {
         let (ray, mut first, near) = (Ray::new(along), None::<Approach>, 4.0 * self.rounding);
         let step = along[1] - along[0];
         self.tree.search(
-            &self.roots[if obstacles_only { 5 } else { 0 }..],
+            &self.roots,
             1.0,
             |extent, _| match ray.within(extent, near) {
                 [enter, leave] if enter <= leave => enter,

@@ -168,7 +168,7 @@ impl Volume {
         let (level, accesses) = self.entered(ends, radius)?;
         let is_allowed = |points: &[Vector]| self.keeps_to(points, radius, passable);
         let pulled = |accesses: [&Access; 2], steps: &mut usize| {
-            let rough = theta::search(
+            let ways = theta::search(
                 self,
                 level,
                 accesses,
@@ -176,9 +176,11 @@ impl Volume {
                 passable,
                 ROUGHNESS * limit + 8.0 * radius,
                 steps,
-            )?;
-            let margin = Margin::even(&self.solids, radius, [rough[0], rough[rough.len() - 1]]);
-            Some(Band::new(&self.solids, &margin, radius, rough).pulled(&is_allowed))
+            );
+            let margin = Margin::even(&self.solids, radius, accesses.map(|access| access.trail[0].centre));
+            let ways =
+                ways.into_iter().map(|way| Band::new(&self.solids, &margin, radius, way).pulled(&is_allowed));
+            ways.min_by(|one, other| band::length(one).total_cmp(&band::length(other)))
         };
         let (before, [start, goal]) = (*steps, &accesses);
         let mut taut = pulled([start, goal], steps)?;

@@ -41,7 +41,8 @@ struct Search<'a> {
     crossed: Vec<u32>,
 }
 
-/// From the first point of one access to that of the other, which both have room for the radius.
+/// From the first point of one access to that of the other, which both have room for the radius: the shortest
+/// way, and for a robot smaller than the resolution also a few that arrive from elsewhere and are nearly as short.
 pub(super) fn search(
     volume: &Volume,
     level: &Level,
@@ -50,7 +51,7 @@ pub(super) fn search(
     passable: Passable,
     limit: f64,
     steps: &mut usize,
-) -> Option<Vec<Vector>> {
+) -> Vec<Vec<Vector>> {
     let (network, target, radius) = (&level.network, goal.trail[0], radius - 4.0 * volume.solids.rounding);
     let mut search =
         Search { volume, level, radius, passable, corners: vec![Corner::default()], crossed: Vec::new() };
@@ -64,10 +65,10 @@ pub(super) fn search(
     labels[start.ball as usize] =
         Label { length: entry.length, from: entry.before, is_sure: true, ..Label::default() };
     let estimate = |length: f64, at: Vector| (length + GREED * at.distance(target.centre)).to_bits();
-    let (mut queue, mut arrival) = (BinaryHeap::from([Reverse((0, start.ball))]), None::<(u64, u32)>);
-    while let Some(Reverse((key, index))) =
-        queue.pop().filter(|next| next.0.0 < arrival.map_or(limit.to_bits(), |best| best.0))
-    {
+    let (mut queue, mut arrivals, mut limit) =
+        (BinaryHeap::from([Reverse((0, start.ball))]), Vec::new(), limit);
+    let spare = if radius < network.resolution { 2.0 * network.resolution } else { 0.0 };
+    while let Some(Reverse((key, index))) = queue.pop().filter(|next| next.0.0 < limit.to_bits()) {
         crate::interrupt::checkpoint();
         let (ball, mut label, neighbours) =
             (network.ball(index), labels[index as usize], network.neighbours(index));
@@ -90,7 +91,8 @@ pub(super) fn search(
             let by = settled
                 .map(|next| labels[next.ball as usize].corner)
                 .map(|from| (search.length_by(from, ball.centre), from));
-            let from = search.tightened(by.min_by(|one, other| one.0.total_cmp(&other.0))?.1, ball.centre);
+            let Some((_, from)) = by.min_by(|one, other| one.0.total_cmp(&other.0)) else { continue };
+            let from = search.tightened(from, ball.centre);
             let length = search.length_by(from, ball.centre);
             labels[index as usize] =
                 Label { length, from, is_sure: true, hidden_from: label.from, corner: 0 };
@@ -111,11 +113,10 @@ pub(super) fn search(
             (is_near && search.sees(label.corner, target.centre))
                 .then(|| search.corner(label.corner, target.centre))
         };
-        arrival = last
-            .map(|last| (search.corners[last as usize].length.to_bits(), last))
-            .into_iter()
-            .chain(arrival)
-            .min();
+        if let Some(last) = last.map(|last| search.corners[last as usize]) {
+            limit = limit.min(last.length + spare);
+            arrivals.push(last);
+        }
 
         for next in neighbours.iter().filter(|next| search.is_open(next)) {
             let (other, centre) = (&mut labels[next.ball as usize], network.ball(next.ball).centre);
@@ -131,14 +132,21 @@ pub(super) fn search(
             }
         }
     }
-    let back = |corner: &Corner| (corner.before != 0).then(|| search.corners[corner.before as usize]);
-    let mut points: Vec<_> = std::iter::successors(Some(search.corners[arrival?.1 as usize]), back)
-        .map(|corner| corner.at)
-        .collect();
-    points.reverse();
-    Some(points)
+    arrivals.sort_by(|one, other| one.length.total_cmp(&other.length));
+    let mut ways = Vec::<Vec<Vector>>::new();
+    for &last in arrivals.iter().take_while(|last| last.length <= arrivals[0].length + spare) {
+        let back = |corner: &Corner| (corner.before != 0).then(|| search.corners[corner.before as usize]);
+        let mut way: Vec<_> = std::iter::successors(Some(last), back).map(|corner| corner.at).collect();
+        way.reverse();
+        let heading = |way: &[Vector]| (way[way.len() - 1] - way[way.len() - 2]).normalize_or_zero();
+        if ways.len() < MOST_WAYS && ways.iter().all(|other| heading(other).dot(heading(&way)) < 0.95) {
+            ways.push(way);
+        }
+    }
+    ways
 }
 
+const MOST_WAYS: usize = 6;
 /// The distance left is overrated by this, about as the way so far is, which saves most of the search.
 const GREED: f64 = 1.05;
 /// The share of its slack by which a corner is moved. With all of it, the legs would seldom be clear.

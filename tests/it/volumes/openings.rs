@@ -82,7 +82,8 @@ fn each_opening_is_one_gate_that_its_ball_gets_through_in_the_middle() {
 #[test]
 fn a_window_s_ring_is_in_its_middle_and_faces_through_it() {
     let passages = passages(&two_windows());
-    for (gate, centre) in passages.gates().iter().zip([(5.0, 3.0, 2.0), (5.0, 4.9, 2.0)]) {
+    for gate in passages.gates() {
+        let centre = (5.0, if gate.width < 1.0 { 3.0 } else { 4.9 }, 2.0);
         let ring = gate.ring().unwrap();
         assert!(ring.centre.distance(centre.into()) < 0.03 && ring.normal.x > 0.99, "{ring:?}");
     }
@@ -91,6 +92,16 @@ fn a_window_s_ring_is_in_its_middle_and_faces_through_it() {
         cell(0.01).is_some() && cell(0.01) == cell(4.89) && cell(4.89) != cell(5.11) && cell(5.0).is_none()
     );
     assert!(passages.cells().iter().all(|cell| cell.gates == [0, 1]));
+}
+
+#[test]
+fn a_move_through_a_window_crosses_its_gate_once_wherever_it_is_cut() {
+    let router = Router::new(&two_windows()).unwrap();
+    for cut in (42..58).map(|tenths| Position::new(f64::from(tenths) / 10.0, 3.0, 2.0)) {
+        let widths = |x: f64| router.route(Position { x, ..cut }, cut, &robot(0.0, 0.0)).unwrap().widths();
+        let widths = [widths(4.0), widths(6.0)].concat();
+        assert!(matches!(widths[..], [width] if (width - 0.6).abs() < 0.003), "{cut:?}: {widths:?}");
+    }
 }
 
 #[test]
@@ -170,6 +181,7 @@ fn the_tolerance_moves_a_goal_out_of_a_body_by_the_shortest_way() {
 }
 
 #[test]
-fn the_wall_of_windows_has_a_gate_for_each() {
+fn the_examples_have_a_gate_for_each_door_hatch_and_window() {
+    assert_eq!(passages(&Scene::load(project_file("scenes/house.ron")).unwrap()).gates().len(), 11);
     assert_eq!(passages(&Scene::load(project_file("scenes/windows.ron")).unwrap()).gates().len(), 5);
 }
