@@ -1,9 +1,13 @@
 //! The gates that a move crosses: those of the links between the balls that own its points.
 
 use super::Volume;
+use super::network::{Ball, Neighbour};
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
 use crate::path::Crossing;
+
+/// Owners that no chain among this many balls joins are on two sides of an opening that the network lacks.
+const MOST_BALLS: usize = 150;
 
 /// A free point, and the ball whose share of space it is in.
 #[derive(Clone, Copy)]
@@ -31,27 +35,35 @@ impl Volume {
     fn follow(&self, from: Owned, to: Owned, report: &mut impl FnMut(u32, Vector)) -> bool {
         let (network, middle) = (&self.coarse.network, from.at.midpoint(to.at));
         let ([one, other], length) = ([from, to].map(|end| network.ball(end.ball)), from.at.distance(to.at));
-        let is_short = length <= one.radius.min(other.radius);
-        if from.ball == to.ball && (is_short || one.holds(from.at) && one.holds(to.at)) {
+        let crossed = |link: u32| self.watershed.crossed[link as usize].iter();
+        // A move within two linked balls goes the way of their link, which may otherwise be through another opening.
+        let (link, is_held) =
+            (network.link_between(from.ball, to.ball), are_holding([one, other], [from.at, to.at]));
+        if is_held && (link.is_some() || from.ball == to.ball) {
+            link.into_iter().flat_map(crossed).for_each(|&gate| report(gate, middle));
             return true;
         }
-        let link = is_short.then(|| network.link_between(from.ball, to.ball)).flatten();
-        if link.is_none()
-            && length > one.radius.min(other.radius) / 2.0
-            && let Some(between) =
-                [0.5, 0.3, 0.7].into_iter().find_map(|share| self.owned(from.at.lerp(to.at, share)))
-        {
+        let room = self.solids.room_at(middle).max(self.resolution() / 2.0);
+        let mut places = [0.5, 0.3, 0.7].into_iter().filter(|_| length > room);
+        if let Some(between) = places.find_map(|share| self.owned(from.at.lerp(to.at, share))) {
             return self.follow(from, between, report) & self.follow(between, to, report);
         }
-        let mut cross =
-            |link: u32| self.watershed.crossed[link as usize].iter().for_each(|&gate| report(gate, middle));
-        if let Some(link) = link {
-            cross(link);
+        if from.ball == to.ball || link.is_some_and(|link| crossed(link).len() == 0) {
             return true;
         }
-        let room = one.radius.min(other.radius);
-        let chain = network.chain([from.ball, to.ball], 40, |next| Some((room / next.room).max(1.0).powi(2)));
-        chain.map(|chain| chain.iter().for_each(|step| cross(step.link))).is_some()
+        // Large balls reach into a small opening from both sides, so the chain must keep near the move.
+        let aside = |next: &Neighbour| {
+            let [a, b] = network.links[next.link as usize].ends.map(|end| network.ball(end).centre);
+            let share =
+                ((middle - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+            Some(
+                (1.0 + a.lerp(b, share).distance_squared(middle) / (room * room))
+                    * (room / next.room).max(1.0).powi(2),
+            )
+        };
+        let Some(chain) = network.chain([from.ball, to.ball], MOST_BALLS, aside) else { return false };
+        chain.iter().flat_map(|step| crossed(step.link)).for_each(|&gate| report(gate, middle));
+        true
     }
 
     /// The gates that a path crosses, in order. Also whether
@@ -97,4 +109,12 @@ impl Volume {
         }
         Crossing { gate: gate as usize, width, at: best.1, distance: best.2 }
     }
+}
+
+/// Whether a move begins in the first ball, and is in the second from where it leaves that.
+fn are_holding([one, other]: [Ball; 2], [from, to]: [Vector; 2]) -> bool {
+    let heading = (to - from).normalize_or_zero();
+    let ahead = (one.centre - from).dot(heading);
+    let within = ahead + (ahead * ahead + one.radius * one.radius - one.centre.distance_squared(from)).sqrt();
+    one.holds(from) && other.holds(to) && (one.holds(to) || other.holds(from + heading * within))
 }
