@@ -90,7 +90,7 @@ fn is_joined(volume: &Volume, query: &Query) -> Result<bool> {
     let is_joined = volume.joins_by_gates(ends, radius);
     ensure!(
         is_joined || !volume.joins(ends, radius),
-        "the only way is through an opening narrower than the resolution, {}; give a smaller `resolution`",
+        "the only way is through an opening narrower than the resolution, {}; give a smaller `resolution`, or for a map `smallest_opening`",
         crate::figures::brief(volume.resolution())
     );
     Ok(is_joined)

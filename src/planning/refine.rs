@@ -47,14 +47,15 @@ pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
     if let Some(volume) = free.volume() {
         let is_open = |gate: u32| path.crossings.iter().any(|crossing| crossing.gate == gate as usize);
         let passable = Passable { is_open: &is_open, widest_shut: f64::INFINITY };
-        let widened =
-            volume.widened(&path.points, [path.clearance, ample.max(path.clearance)], SLANT, passable);
-        let shapes = [volume.rounded(&widened, ample, SHARPEST_TURN), widened];
-        return shapes
-            .into_iter()
-            .map(|points| problem.measure(points))
-            .find(is_as_good)
-            .unwrap_or_else(|| path.clone());
+        // A band pushes out best from a way that has most of its room already.
+        let (ends, roomy) = ([path.points[0], path.points[path.points.len() - 1]], 0.49 * narrowest);
+        let searched = volume.shortest(ends, roomy.max(path.clearance), passable, f64::INFINITY, &mut 0);
+        let shapes = searched.iter().chain([&path.points]).flat_map(|points| {
+            let widened =
+                volume.widened(points, [path.clearance, ample.max(path.clearance)], SLANT, passable);
+            [volume.rounded(&widened, ample, SHARPEST_TURN), widened]
+        });
+        return shapes.map(|points| problem.measure(points)).find(is_as_good).unwrap_or_else(|| path.clone());
     }
     let inner = off_ends(&path.points, free.stand_off());
     let sites = free.site(inner[0]).and_then(|first| free.follow(first, inner[1..].iter().copied()));

@@ -63,7 +63,7 @@ impl Volume {
         let (solids, detail) = (Arc::new(Solids::new(scene)?), Detail::of(scene));
         let coarse = Level::new(&solids, &detail, limits::SURVEY_CUBES).ok_or_else(|| {
             invalid!(
-                "at a resolution of {} the world is past the limit of {} cubes to look at; give a larger `resolution`",
+                "at a resolution of {} the world is past the limit of {} cubes to look at; give a larger `resolution`, or for a map `smallest_opening`",
                 brief(detail.resolution),
                 limits::SURVEY_CUBES
             )
