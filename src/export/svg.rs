@@ -227,7 +227,8 @@ impl Page {
         let lines: String =
             gates.map(|gate| format!("<path d=\"{}\"/>\n", self.polyline(from_above(gate)))).collect();
         if !lines.is_empty() {
-            self.body += &format!("<g id=\"{}\" {style}>\n{lines}</g>\n", caption.replace(' ', "-"));
+            self.body +=
+                &format!("<g id=\"{}\" fill=\"none\" {style}>\n{lines}</g>\n", caption.replace(' ', "-"));
             self.legend.push((caption.into(), style.into()));
         }
     }

@@ -178,8 +178,10 @@ impl Volume {
                 steps,
             );
             let margin = Margin::even(&self.solids, radius, accesses.map(|access| access.trail[0].centre));
-            let ways =
-                ways.into_iter().map(|way| Band::new(&self.solids, &margin, radius, way).pulled(&is_allowed));
+            let ways = ways
+                .into_iter()
+                .filter(|way| is_allowed(way))
+                .map(|way| Band::new(&self.solids, &margin, radius, way).pulled(&is_allowed));
             ways.min_by(|one, other| band::length(one).total_cmp(&band::length(other)))
         };
         let (before, [start, goal]) = (*steps, &accesses);

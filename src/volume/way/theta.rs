@@ -61,6 +61,8 @@ pub(super) fn search(
     let entry = search.corners[entry as usize];
     let near = NEAR_AN_END * network.resolution * if radius < network.resolution { 2.0 } else { 1.0 };
     let is_near_start = |at: Vector| at.distance(start.trail[0].centre) < near;
+    // A ball's centre may be owned by another across a gate, so a move along an open link can still cross a shut one.
+    let minds_gates = passable.matters_to(radius);
     let mut labels = vec![Label::default(); network.balls.len()];
     labels[start.ball as usize] =
         Label { length: entry.length, from: entry.before, is_sure: true, ..Label::default() };
@@ -72,7 +74,7 @@ pub(super) fn search(
         crate::interrupt::checkpoint();
         let (ball, mut label, neighbours) =
             (network.ball(index), labels[index as usize], network.neighbours(index));
-        if label.corner != 0 || key != 0 && key != estimate(label.length, ball.centre) {
+        if label.corner != 0 || label.from == 0 || key != 0 && key != estimate(label.length, ball.centre) {
             continue;
         }
         *steps += neighbours.len() + STEPS_A_CAST;
@@ -91,7 +93,14 @@ pub(super) fn search(
             let by = settled
                 .map(|next| labels[next.ball as usize].corner)
                 .map(|from| (search.length_by(from, ball.centre), from));
-            let Some((_, from)) = by.min_by(|one, other| one.0.total_cmp(&other.0)) else { continue };
+            let mut by: Vec<_> = by.collect();
+            by.sort_by(|one, other| one.0.total_cmp(&other.0));
+            let Some(&(_, from)) =
+                by.iter().find(|&&(_, from)| !minds_gates || search.sees(from, ball.centre))
+            else {
+                labels[index as usize] = Label::default();
+                continue;
+            };
             let from = search.tightened(from, ball.centre);
             let length = search.length_by(from, ball.centre);
             labels[index as usize] =
@@ -123,8 +132,9 @@ pub(super) fn search(
             if other.corner != 0 || other.from == label.from {
                 continue;
             }
-            let is_sure = other.hidden_from == label.from;
-            let from = if is_sure { label.corner } else { label.from };
+            let is_hidden = other.hidden_from == label.from;
+            let (from, is_sure) =
+                (if is_hidden { label.corner } else { label.from }, is_hidden && !minds_gates);
             let length = search.length_by(from, centre);
             if other.from == 0 || length < other.length {
                 *other = Label { length, from, is_sure, ..*other };

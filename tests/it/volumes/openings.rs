@@ -181,6 +181,24 @@ fn the_tolerance_moves_a_goal_out_of_a_body_by_the_shortest_way() {
 }
 
 #[test]
+fn a_least_width_shuts_each_narrower_window_and_the_way_stays_taut() {
+    let scene = Scene::load(project_file("scenes/windows.ron")).unwrap();
+    let router = Router::new(&scene).unwrap();
+    for (least, width) in [(0.5, 1.0), (1.2, 1.6), (2.0, 2.2), (3.0, 3.2)] {
+        let mut settings = robot(0.0, 0.0);
+        settings.min_width = least;
+        assert_within(route(&router, &scene, &settings).widths()[0], width, 0.02);
+    }
+    let widest = ptopp::Settings::new(ptopp::Planner::Cells, ptopp::ObjectiveKind::Mpw);
+    // Round the window's near side, which is 10.4 from the ends along the wall and 4.8 from them across it.
+    assert_within(
+        ptopp::plan(&scene, &widest).unwrap().path.unwrap().length,
+        2.0 * 10.4f64.hypot(4.8) + 0.4,
+        0.02,
+    );
+}
+
+#[test]
 fn the_examples_have_a_gate_for_each_door_hatch_and_window() {
     assert_eq!(passages(&Scene::load(project_file("scenes/house.ron")).unwrap()).gates().len(), 11);
     assert_eq!(passages(&Scene::load(project_file("scenes/windows.ron")).unwrap()).gates().len(), 5);
