@@ -53,26 +53,28 @@ impl<'a> Band<'a> {
         Self { solids, margin, least, legs: points.windows(2).map(leg).collect(), points }
     }
 
-    /// It stops before the first step that is not allowed.
+    /// A step that is not allowed, as into another opening, is taken back, and the next ones are shorter.
     pub fn pulled(mut self, is_allowed: &dyn Fn(&[Vector]) -> bool) -> Vec<Vector> {
-        let mut allowed = self.points.clone();
+        let mut pace = 1.0;
         for _ in 0..MOST_STEPS {
             crate::interrupt::checkpoint();
-            let before = length(&self.points);
+            let (points, legs, before) = (self.points.clone(), self.legs.clone(), length(&self.points));
             self.drop_corners();
+            if pace < 1.0 && !is_allowed(&self.points) {
+                (self.points, self.legs) = (points.clone(), legs.clone());
+            }
             self.split_uneven_legs();
-            let has_widened = self.step();
+            let has_widened = self.step(pace);
             let is_still = !has_widened && (before - length(&self.points)).abs() < 4.0 * SMALL_GAIN * before;
             let is_done = is_still && !self.cut_corners(SMALL_GAIN * before);
             if !is_allowed(&self.points) {
-                break;
+                (self.points, self.legs, pace) = (points, legs, pace / 4.0);
             }
-            allowed.clone_from(&self.points);
-            if is_done {
+            if is_done || pace < 0.01 {
                 break;
             }
         }
-        allowed
+        self.points
     }
 
     /// The least and the most that is aimed for along a move.
@@ -188,13 +190,16 @@ impl<'a> Band<'a> {
         limits
     }
 
-    /// Whether a leg has come much nearer to its aim.
-    fn step(&mut self) -> bool {
+    /// Whether a leg has come much nearer to its aim. `pace` is the share of Newton's step that it takes.
+    fn step(&mut self, pace: f64) -> bool {
         let (solids, mut limits, mut trial) = (self.solids, self.limits(), Vec::new());
         let keeps: Vec<_> = (0..self.legs.len()).map(|leg| self.to_keep(self.along(leg))).collect();
         let mut rooms = keeps.clone();
         for _ in 0..MOST_TRIES {
             trial = shortened(&self.points, &limits, 0.05 * keeps[0]);
+            if pace < 1.0 {
+                trial.iter_mut().zip(&self.points).for_each(|(to, &from)| *to = from + (*to - from) * pace);
+            }
             trial
                 .iter_mut()
                 .for_each(|point| point.z = point.z.clamp(solids.airspace.min.z, solids.airspace.max.z));
