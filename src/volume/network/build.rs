@@ -42,7 +42,8 @@ impl Network {
         // A bend is of use inside a large ball, so each ball keeps bends off by less than its own spacing.
         let mut bend_spacing = Spacing::default();
         balls.iter().for_each(|ball| bend_spacing.take(ball.centre, 0.4 * ball.radius));
-        balls.extend(thinned_to(found.bends, &mut bend_spacing, 1.0));
+        // Voxel maps have features of one voxel, and paths that are only a few long.
+        balls.extend(thinned_to(found.bends, &mut bend_spacing, if detail.is_on_grid { 0.6 } else { 1.0 }));
         let mut network = Self { balls, resolution, cubes: found.cubes, ..Self::default() };
         network.add_to_cover(0);
         network.link_from(solids, 0);

@@ -69,7 +69,7 @@ pub(super) fn search(
     let estimate = |length: f64, at: Vector| (length + GREED * at.distance(target.centre)).to_bits();
     let (mut queue, mut arrivals, mut limit) =
         (BinaryHeap::from([Reverse((0, start.ball))]), Vec::new(), limit);
-    let spare = if radius < network.resolution { 2.0 * network.resolution } else { 0.0 };
+    let spare = if radius < network.resolution { 4.0 * network.resolution } else { 0.0 };
     while let Some(Reverse((key, index))) = queue.pop().filter(|next| next.0.0 < limit.to_bits()) {
         crate::interrupt::checkpoint();
         let (ball, mut label, neighbours) =
