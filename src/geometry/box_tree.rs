@@ -2,7 +2,7 @@
 
 use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::math::Vector;
-use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
+use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy, BvhNode};
 
 use super::{Bounds, Point};
 
@@ -17,6 +17,14 @@ impl BoxTree {
     /// Whether `holds` for the number of any rectangle that meets `area`.
     pub fn any_meeting(&self, area: Bounds, holds: impl Fn(usize) -> bool) -> bool {
         self.0.intersect_aabb(&slab(area)).any(|index| holds(index as usize))
+    }
+
+    /// The numbers of the rectangles that `is_wanted`, which must hold for any rectangle around one of them too.
+    pub fn within(&self, is_wanted: impl Fn(Bounds) -> bool) -> impl Iterator<Item = usize> {
+        let is_wanted = move |node: &BvhNode| {
+            is_wanted(Bounds::new((node.mins().x, node.mins().y), (node.maxs().x, node.maxs().y)))
+        };
+        self.0.leaves(is_wanted).map(|leaf| leaf as usize)
     }
 
     /// The number of the thing that is nearest to `point`, given the `distance` to each. Each is within its rectangle.

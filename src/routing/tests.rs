@@ -2,12 +2,14 @@
 
 use std::cell::Cell;
 
+use super::mesh::Navmesh;
+use super::mesh::frame::Frame;
 use super::{Route, Router};
 use crate::geometry::random::Random;
 use crate::{Bounds, Obstacle, Point, Position, RouteSettings, Scene};
 
 thread_local! {
-    /// The edges that searches have looked across, and the tasks that they have taken.
+    /// The edges that searches have looked across or flooded, and the tasks that they have taken.
     pub(super) static STEPS: Cell<usize> = const { Cell::new(0) };
 }
 
@@ -68,23 +70,44 @@ fn blocks(side: u32) -> impl Iterator<Item = Obstacle> {
 
 #[test]
 fn the_work_in_a_hall_grows_with_its_bays() {
-    let [few, many] = [200, 2000].map(|count| {
+    let [few, many] = [400, 4000].map(|count| {
         let stalls = (0..count)
             .map(|index| rect(f64::from(3 * (index / 2) + 2), f64::from(15 * (index % 2)), 0.2, 5.0));
         steps_across(&world(1.5 * f64::from(count) + 3.0, 20.0, stalls), 0.0)
     });
-    assert!(many < 100 * 2000, "{few} steps, and then {many}");
+    assert!(many < 15 * few, "{few} steps, and then {many}");
 }
 
 #[test]
-fn the_work_among_racks_and_over_equal_blocks_is_bounded() {
-    let racks = world(97.0, 97.0, blocks(32));
-    let town = Scene {
-        altitude: Some((0.5, 8.0)),
-        ..world(97.0, 97.0, blocks(32).map(|block| block.with_height(6.0)))
-    };
-    let steps = [steps_across(&racks, 0.0), steps_across(&town, 1.0)];
-    assert!(steps[0] < 1_000_000 && steps[1] < 3_000_000, "{steps:?}");
+fn the_work_among_racks_grows_with_their_number() {
+    let [few, many] = [20, 63].map(|side| {
+        let width = f64::from(3 * side + 1);
+        steps_across(&world(width, width, blocks(side)), 0.0)
+    });
+    assert!(many < 20 * few, "{few} steps, and then {many}");
+}
+
+#[test]
+fn the_work_over_equal_blocks_is_bounded() {
+    let town = world(97.0, 97.0, blocks(32).map(|block| block.with_height(6.0)));
+    let steps = steps_across(&Scene { altitude: Some((0.5, 8.0)), ..town }, 1.0);
+    assert!(steps < 3_000_000, "{steps}");
+}
+
+#[test]
+fn the_tree_of_faces_agrees_with_a_flood() {
+    let (router, mut random) = (Router::new(&world(25.0, 25.0, blocks(8))).unwrap(), Random::new(1));
+    let (navmesh, mut clear) = (Navmesh::new(router.passages.space.clone()), 0);
+    for _ in 0..1000 {
+        let street = 3.0 * random.below(9) as f64;
+        let leg = [(); 2].map(|()| Point::new(random.between((0.0, 25.0)), street + random.unit()));
+        let (leg, reach) =
+            ([leg[0], leg[1] + Point::new(0.0, random.below(5) as f64 / 4.0)], 0.3 * random.unit());
+        let is_clear = navmesh.clearance(leg, 0.0, reach) >= reach;
+        assert_eq!(navmesh.has_face_near(&Frame::new(leg), reach), !is_clear, "{leg:?}, {reach}");
+        clear += usize::from(is_clear);
+    }
+    assert!((100..900).contains(&clear), "{clear}");
 }
 
 #[test]

@@ -189,7 +189,7 @@ impl FreeSpace for Ground {
             landmarks.and_then(|marks| marks.to_goal(&self.navmesh, &self.sightlines, &goals, all_shut));
         let mut plane = Plane::new(&self.navmesh, circle, is_open);
         (plane.dead_ends, plane.to_goal) = (dead_ends.as_ref(), to_goal.as_ref());
-        plane.sightlines = is_by_width.then_some(&self.sightlines);
+        plane.sightlines = is_by_width.then_some((&self.sightlines, all_shut));
         let (track, corners) = plane.shortest([&starts, &goals], limit)?;
         let points = corners.into_iter().map(|corner| corner.at(0.0)).collect();
         // A taut track touches its circles.

@@ -7,7 +7,10 @@ use crate::passages::space::Located;
 use crate::routing::mesh::frame::Frame;
 use crate::routing::mesh::track::{ARC_BULGE, Bend, Track};
 use crate::routing::mesh::{Corner, Navmesh, Step};
-use crate::routing::search::{Medium, Node, Sightlines, TangentSearch, Terminal, ToGoal};
+use crate::routing::search::{Medium, Node, Sightlines, TangentSearch, Terminal, ToGoal, count_step};
+
+/// Past this many edges, a flood along a leg takes longer than a look in the tree of faces.
+const SHORT_FLOOD: usize = 256;
 
 /// The ground as a disc sees it.
 ///
@@ -21,8 +24,10 @@ pub(super) struct Plane<'a, F> {
     is_open: F,
     /// Whether a tangent is taken to be free because its corners see each other.
     trusts_sight: bool,
-    /// Only if `is_open` shuts no gate without shutting all narrower ones.
-    pub sightlines: Option<&'a Sightlines>,
+    /// The edges that its floods have looked at beyond [`SHORT_FLOOD`] each.
+    long_floods: usize,
+    /// Only if `is_open` shuts the gates up to this width, and no others.
+    pub sightlines: Option<(&'a Sightlines, f64)>,
     pub dead_ends: Option<&'a OffTheWay<'a>>,
     pub to_goal: Option<&'a ToGoal<'a>>,
 }
@@ -34,6 +39,7 @@ impl<'a, F: Fn(Edge) -> bool + Copy> Plane<'a, F> {
             radius,
             is_open,
             trusts_sight: false,
+            long_floods: 0,
             sightlines: None,
             dead_ends: None,
             to_goal: None,
@@ -67,10 +73,19 @@ impl<'a, F: Fn(Edge) -> bool + Copy> Plane<'a, F> {
         radius - self.navmesh.tolerances.touching.min(radius / 8.0)
     }
 
+    /// In a long hall the legs cross thousands of triangles each. The tree is used once it would have paid for itself.
     #[inline]
-    fn keeps_clear(&self, leg: &Frame, near: Triangle, room: f64) -> bool {
-        let step = |edge, _, _| if self.navmesh.height_beyond(edge) > 0.0 { Step::Stop } else { Step::Cross };
-        self.navmesh.flood(leg, near, self.reach(room), step)
+    fn keeps_clear(&mut self, leg: &Frame, near: Triangle, room: f64) -> bool {
+        let (navmesh, reach, mut steps) = (self.navmesh, self.reach(room), 0);
+        let most =
+            if self.long_floods > 16 * navmesh.mesh().triangles().len() { SHORT_FLOOD } else { usize::MAX };
+        let is_clear = navmesh.flood(leg, near, reach, |edge, _, _| {
+            count_step();
+            steps += 1;
+            if navmesh.height_beyond(edge) > 0.0 || steps > most { Step::Stop } else { Step::Cross }
+        });
+        self.long_floods += steps.saturating_sub(SHORT_FLOOD);
+        is_clear || steps > most && !navmesh.has_face_near(leg, reach)
     }
 
     /// Whether a point's path neither meets the solid nor grazes it.

@@ -6,14 +6,15 @@ pub(super) mod margin;
 pub(super) mod track;
 
 use std::cell::RefCell;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
 use self::frame::Frame;
 use super::tolerances::Tolerances;
+use crate::geometry::box_tree::BoxTree;
 use crate::geometry::mesh::{Edge, Mesh, Splice, Triangle, Vertex, Visited};
-use crate::geometry::{Point, Position};
+use crate::geometry::{Bounds, Point, Position};
 use crate::passages::space::{Counting, Located, Space};
 use crate::path::{self, Crossing};
 use crate::scene::Traversal;
@@ -46,6 +47,8 @@ pub(crate) struct Navmesh {
     /// Where each vertex's corners begin, and last, where they all end.
     first_corner: Vec<u32>,
     pub(super) tolerances: Tolerances,
+    /// The faces around the free ground, if a search has needed them in a tree.
+    faces: OnceLock<(Vec<Edge>, BoxTree)>,
 }
 
 /// What [`Navmesh::flood`] does about an edge that is within reach.
@@ -75,7 +78,7 @@ impl Navmesh {
             add_corners(&space, vertex, tolerances.rounding, &mut fan, &mut corners);
             first_corner.push(corners.len() as u32);
         }
-        Self { space, corners, first_corner, tolerances }
+        Self { space, corners, first_corner, tolerances, faces: OnceLock::new() }
     }
 
     /// The same on a `space` whose mesh was spliced from this one's.
@@ -95,7 +98,7 @@ impl Navmesh {
                 add_corners(&space, vertex, self.tolerances.rounding, &mut fan, &mut corners)
             });
         }
-        Self { space, corners, first_corner, tolerances: self.tolerances }
+        Self { space, corners, first_corner, tolerances: self.tolerances, faces: OnceLock::new() }
     }
 
     /// Whether a vertex of the solid lies within a line from `eye`. A track along a row of corners touches each and
@@ -206,6 +209,25 @@ impl Navmesh {
             }
             true
         })
+    }
+
+    /// Whether a face of the free ground is nearer than `reach` to a leg. It costs the same however long the leg is.
+    pub(super) fn has_face_near(&self, leg: &Frame, reach: f64) -> bool {
+        let mesh = self.mesh();
+        let (faces, tree) = self.faces.get_or_init(|| {
+            let is_face =
+                |&edge: &Edge| self.height(edge.triangle()) == 0.0 && self.height_beyond(edge) > 0.0;
+            let faces: Vec<_> = mesh.edges().filter(is_face).collect();
+            let tree = BoxTree::new(faces.iter().map(|&face| Bounds::around(mesh.segment(face))));
+            (faces, tree)
+        });
+        let may_be_near = |extent: Bounds| {
+            let own = Bounds::around(extent.corners().map(|corner| leg.local(corner)));
+            own.grown(reach + self.tolerances.touching).meets(&Bounds::new((0.0, 0.0), (leg.length, 0.0)))
+        };
+        let is_near =
+            |face: usize| leg.gap_squared(mesh.segment(faces[face]).map(|end| leg.local(end)), reach);
+        tree.within(may_be_near).any(|face| is_near(face).is_some())
     }
 
     /// The distance from a leg to what is taller than `z`, or `enough` if that is less. `first` is no taller, and

@@ -15,6 +15,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 
 use super::sight::{self, Interval, Observer};
+use super::sightlines::Narrowest;
 use super::{Sightlines, Terminal};
 use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Vertex};
@@ -214,23 +215,13 @@ fn winding(navmesh: &Navmesh, sightlines: &Sightlines, from: Vertex, shut: f64) 
         for line in lists.into_iter().flatten().flatten() {
             let further = distance + point.distance(mesh.point(line.vertex));
             let known = distances.entry(line.vertex).or_insert(f64::INFINITY);
-            if further < *known && line.narrowest().is_none_or(|edge| sightlines.openings[edge] > shut) {
+            if further < *known && sightlines.is_open(line, shut) {
                 *known = further;
                 queue.push(Reverse((further.to_bits(), line.vertex)));
             }
         }
     }
     (8 * unlisted < settled).then_some(sums)
-}
-
-/// The narrowest gate that a line of sight has passed.
-#[derive(Clone, Copy)]
-struct Narrowest(f64);
-
-impl Default for Narrowest {
-    fn default() -> Self {
-        Self(f64::INFINITY)
-    }
 }
 
 /// Lists every corner in sight.
@@ -290,11 +281,7 @@ impl Observer for Watcher<'_> {
 
     #[inline]
     fn rounds(&self, exit: Edge, narrowest: &mut Narrowest) -> bool {
-        let width = self.openings[exit];
-        if width > self.shut && width < narrowest.0 {
-            narrowest.0 = width;
-        }
-        width > self.shut
+        narrowest.passes(exit, self.openings[exit], self.shut)
     }
 
     #[inline]

@@ -15,6 +15,8 @@ use crate::geometry::predicates::side;
 #[derive(Clone, Copy)]
 pub(super) struct Waiting<'a> {
     estimate: f64,
+    /// No more than the length of the track to the line's far corner.
+    length: f64,
     line: &'a Sightline,
     node: u32,
     /// Where that node's lines end among those that wait.
@@ -43,13 +45,16 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             while wanted != 0 {
                 let line = &lines[wanted.trailing_zeros() as usize];
                 wanted &= wanted - 1;
-                if self.medium.is_dead_end(line.to.triangle()) {
+                let centre = mesh.point(line.vertex);
+                let length = eye.length + from.distance(centre) - width / 2.0;
+                if length > self.settled.longest_to(line.vertex)
+                    || self.medium.is_dead_end(line.to.triangle())
+                {
                     continue;
                 }
-                let centre = mesh.point(line.vertex);
                 let left = centre.distance(goal).max(self.left_from(line.vertex));
-                let estimate = (eye.length + from.distance(centre) + left - width).max(0.0);
-                self.waiting.push(Waiting { estimate, line, node: index, end: 0 });
+                let estimate = (length + left - width / 2.0).max(0.0);
+                self.waiting.push(Waiting { estimate, length, line, node: index, end: 0 });
             }
         }
         self.enqueue_best(first..self.waiting.len());
@@ -79,13 +84,14 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
     /// Goes on along a line that has waited. Gives the node there if its turn has come, as it mostly has.
     #[inline]
     pub(super) fn take(&mut self, place: u32) -> Option<u32> {
-        let Waiting { line, node: index, end, .. } = self.waiting[place as usize];
+        let Waiting { line, length, node: index, end, .. } = self.waiting[place as usize];
         self.enqueue_best(place as usize + 1..end as usize);
-        line.narrowest().is_none_or(|edge| self.medium.is_open(edge)).then_some(())?;
+        let is_open = || self.sightlines.is_some_and(|(sightlines, shut)| sightlines.is_open(line, shut));
+        (length <= self.settled.longest_to(line.vertex) && is_open()).then_some(())?;
         let eye = &self.nodes[index as usize];
         let offset = if line.crossover < 0.0 { eye.offset } else { -eye.offset };
         let corner = (line.to, self.navmesh.corners_at(line.vertex).start);
-        let node = self.node_at(eye, index, corner, offset, ([line.vertex; 2], &Default::default()))?;
+        let node = self.node_at(eye, index, corner, offset, (None, &Default::default()))?;
         let estimate = self.whole_length(&node);
         if estimate <= self.limit && self.queue.peek().is_none_or(|next| estimate.to_bits() <= next.estimate)
         {

@@ -7,6 +7,7 @@
 
 mod landmarks;
 mod listed;
+mod settled;
 mod sight;
 mod sightlines;
 mod successors;
@@ -14,24 +15,23 @@ mod successors;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashMap;
-
 pub(super) use self::landmarks::{Landmarks, ToGoal};
 use self::listed::Waiting;
+use self::settled::Settled;
 use self::sight::Interval;
 pub(super) use self::sightlines::Sightlines;
 pub(super) use self::successors::shortest_by;
 use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Triangle, Vertex};
 use crate::routing::mesh::frame::Frame;
-use crate::routing::mesh::track::{Bend, Track, angle_between};
+use crate::routing::mesh::track::{Bend, Track};
 use crate::routing::mesh::{Corner, Navmesh};
 
 const NONE: u32 = u32::MAX;
 
 /// Tests bound a search's work by its steps, which no clock affects.
 #[inline(always)]
-fn count_step() {
+pub(super) fn count_step() {
     #[cfg(test)]
     super::tests::STEPS.set(super::tests::STEPS.get() + 1);
 }
@@ -165,14 +165,13 @@ pub(super) struct TangentSearch<'a, M: Medium> {
     goals: &'a [Terminal],
     /// No dearer track is looked for.
     pub limit: f64,
-    /// For a flat medium in which no gate is shut unless all narrower ones are.
-    pub sightlines: Option<&'a Sightlines>,
+    /// For a flat medium in which the gates are shut up to this width, and no others.
+    pub sightlines: Option<(&'a Sightlines, f64)>,
     /// For a flat medium.
     pub to_goal: Option<&'a ToGoal<'a>>,
     nodes: Vec<Node<M::Profile>>,
     queue: BinaryHeap<Entry>,
-    /// The latest node settled at each vertex.
-    settled: FxHashMap<Vertex, u32>,
+    settled: Settled,
     /// The estimate of the task in hand.
     horizon: f64,
     pending: Vec<Interval<M::Hurdle>>,
@@ -195,7 +194,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             to_goal: None,
             nodes: Vec::with_capacity(ROOM),
             queue: BinaryHeap::with_capacity(ROOM),
-            settled: FxHashMap::with_capacity_and_hasher(ROOM / 8, Default::default()),
+            settled: Settled::new(navmesh.mesh().vertices().len()),
             horizon: 0.0,
             pending: Vec::with_capacity(ROOM / 16),
             put_off: Vec::with_capacity(ROOM / 8),
@@ -250,8 +249,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
                 (NONE, _) => self.look_from_start(index),
                 (_, 0.0) => return Some(self.track_to(index)),
                 _ => {
-                    let vertex = self.navmesh.mesh().origin(node.first_out);
-                    self.nodes[index as usize].earlier = self.settled.insert(vertex, index).unwrap_or(NONE);
+                    self.settle(index);
                     self.look_from_corner(index);
                 }
             }
@@ -291,25 +289,6 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             self.enqueue(estimate.max(self.horizon), Task::Leave(index));
         }
         M::IS_FLAT
-    }
-
-    /// Whether a settled node can come round the same corner to this one, at no more cost.
-    #[inline]
-    fn is_dominated(&mut self, node: &Node<M::Profile>) -> bool {
-        if node.offset == 0.0 {
-            return false;
-        }
-        let mut next = self.settled.get(&self.navmesh.mesh().origin(node.first_out)).copied().unwrap_or(NONE);
-        while let Some(settled) = self.nodes.get(next as usize) {
-            if settled.last_out == node.last_out && settled.offset == node.offset {
-                let arc = node.offset.abs() * angle_between(settled.heading, node.heading);
-                if self.medium.dominates(settled, arc, node) {
-                    return true;
-                }
-            }
-            next = settled.earlier;
-        }
-        false
     }
 
     fn track_to(&self, goal: u32) -> Track {

@@ -30,20 +30,13 @@ pub(super) struct Sightline {
     /// The corner that is seen, and the edge out of it in whose triangle the line ends.
     pub vertex: Vertex,
     pub to: Edge,
+    /// An edge of the narrowest gate that it crosses.
     narrowest: Edge,
     /// For a track that turns the other way at the far corner, no more than the least width of its disc. Negative if
     /// it turns the same way at both.
     pub crossover: f32,
     /// No wider disc gets along it.
     pub widest: f32,
-}
-
-impl Sightline {
-    /// An edge of the narrowest gate that it crosses.
-    #[inline]
-    pub fn narrowest(&self) -> Option<Edge> {
-        Some(self.narrowest).filter(|&edge| edge != NO_GATE)
-    }
 }
 
 pub(in crate::routing) struct Sightlines {
@@ -103,6 +96,15 @@ impl Sightlines {
         }
     }
 
+    /// Whether every gate on a line is wider than `shut`.
+    #[inline]
+    pub(super) fn is_open(&self, line: &Sightline, shut: f64) -> bool {
+        // `widest` is at most the gate's width rounded up, which mostly spares looking that up.
+        f64::from(line.widest) > (1.0 + 1e-6) * shut + f64::from(f32::MIN_POSITIVE)
+            || line.narrowest == NO_GATE
+            || self.openings[line.narrowest] > shut
+    }
+
     /// The lines from a corner, for a search that has `settled` so many; `None` if it must look for itself.
     #[inline]
     pub(super) fn for_search(
@@ -139,11 +141,22 @@ impl Sightlines {
 
 /// The narrowest gate so far: its width and one of its edges.
 #[derive(Clone, Copy)]
-struct Narrowest(f64, Edge);
+pub(super) struct Narrowest(pub f64, Edge);
 
 impl Default for Narrowest {
     fn default() -> Self {
         Self(f64::INFINITY, NO_GATE)
+    }
+}
+
+impl Narrowest {
+    /// Takes in an edge with an opening of this width. Whether that is wider than `shut`.
+    #[inline]
+    pub fn passes(&mut self, exit: Edge, width: f64, shut: f64) -> bool {
+        if width > shut && width < self.0 {
+            *self = Self(width, exit);
+        }
+        width > shut
     }
 }
 
@@ -249,11 +262,7 @@ impl Observer for Recorder<'_> {
 
     #[inline]
     fn rounds(&self, exit: Edge, narrowest: &mut Narrowest) -> bool {
-        let width = self.openings[exit];
-        if width > 0.0 && width < narrowest.0 {
-            *narrowest = Narrowest(width, exit);
-        }
-        width > 0.0
+        narrowest.passes(exit, self.openings[exit], 0.0)
     }
 
     #[inline]

@@ -138,7 +138,7 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
                         && navmesh.is_on_line(inner, self.eye.centre, between)
                 };
                 if overlap <= (offset - self.eye.offset).abs() + slack && !is_along_row() {
-                    let seen = (interval.sides, &interval.hurdle);
+                    let seen = (Some(interval.sides), &interval.hurdle);
                     if let Some(node) = self.search.node_at(&self.eye, self.index, (out, place), offset, seen)
                         && !self.search.is_dominated(&node)
                     {
@@ -177,10 +177,9 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         let (is_left_turn, own) = (eye.offset > 0.0, navmesh.mesh().origin(eye.first_out));
         // The lines take the whole way round the corner as open.
         let last_exit = if is_left_turn { eye.last_out.previous() } else { eye.last_out };
-        if let Some(lines) = self
-            .sightlines
-            .and_then(|sightlines| sightlines.for_search(navmesh, own, is_left_turn, self.settled.len()))
-            && navmesh.height_beyond(last_exit) > 0.0
+        if let Some(lines) = self.sightlines.and_then(|(sightlines, _)| {
+            sightlines.for_search(navmesh, own, is_left_turn, self.settled.count())
+        }) && navmesh.height_beyond(last_exit) > 0.0
         {
             return self.look_along(&eye, index, lines);
         }
@@ -249,34 +248,6 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         self.medium.estimate(eye.profile, &interval.hurdle, whole)
     }
 
-    /// Whether a settled track to one end of a gate, and on along it, is shorter to all of it than the one by `eye`.
-    /// Without this, every corner of a regular grid would look down the whole length of its streets.
-    #[inline]
-    fn is_overtaken(&self, eye: &Node<M::Profile>, exit: Edge) -> bool {
-        if !M::IS_FLAT || self.navmesh.space.gate_on(exit).is_none() {
-            return false;
-        }
-        let mesh = self.navmesh.mesh();
-        let [first, second] = mesh.segment(exit);
-        let handicap =
-            first.distance(second) + (std::f64::consts::PI + 2.0) * self.medium.radius() - eye.length;
-        [(exit, second), (exit.next(), first)].into_iter().any(|(out, far)| {
-            self.settled.get(&mesh.origin(out)).is_some_and(|&rival| {
-                let rival = &self.nodes[rival as usize];
-                rival.length + handicap < eye.centre.distance(far) && self.leads_round(rival.first_out, out)
-            })
-        })
-    }
-
-    /// Whether a track may go round a vertex from the triangle of one edge out of it to that of another.
-    fn leads_round(&self, from: Edge, to: Edge) -> bool {
-        [true, false].into_iter().any(|is_left_turn| {
-            let next =
-                |&out: &Edge| self.round(out, is_left_turn, f64::INFINITY).filter(|&next| next != from);
-            std::iter::successors(Some(from), next).any(|out| out == to)
-        })
-    }
-
     #[inline]
     pub(super) fn see_goals(
         &mut self,
@@ -305,13 +276,13 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         index: u32,
         (out, place): (Edge, u32),
         offset: f64,
-        (sides, hurdle): ([Vertex; 2], &M::Hurdle),
+        (sides, hurdle): (Option<[Vertex; 2]>, &M::Hurdle),
     ) -> Option<Node<M::Profile>> {
         let (mesh, corner) = (self.navmesh.mesh(), &self.navmesh.corners[place as usize]);
         let mut node =
             self.tangent(eye, index, mesh.point(mesh.origin(out)), offset, f64::INFINITY, Some(corner))?;
         node.index = place;
-        if M::IS_FLAT && self.is_cut(&node, sides)
+        if M::IS_FLAT && sides.is_some_and(|sides| self.is_cut(&node, sides))
             || !M::IS_FLAT && self.medium.is_above(&node, hurdle, self.whole_length(&node))
         {
             return None;

@@ -2,8 +2,8 @@
 
 use ptopp::{ObjectiveKind, Path, Planner, Position, Router, Scene, Settings, Status};
 
-use super::{along, least_room, robot, room_at};
-use crate::support::Random;
+use super::{along, at, least_room, robot, room_at, world};
+use crate::support::{Random, rect};
 use crate::worlds::{anywhere, every_kind};
 
 /// On the grids, 2.5 and 5 tie with the gaps and with the ends' room.
@@ -70,6 +70,33 @@ fn a_disc_takes_the_shortest_path_or_none_exists() {
         solved += 1;
     });
     assert!(solved > 200 && refused > 30, "{solved} solved, {refused} refused");
+}
+
+#[test]
+fn down_the_long_streets_of_a_grid_no_shorter_way_is_missed() {
+    let mut random = Random::new(1);
+    // Some racks are missing, and some jut into a street.
+    let rack = |index: u32| {
+        let (x, y) = (f64::from(3 * (index % 14) + 1), f64::from(3 * (index / 14) + 1));
+        let depth = [0.0, 2.3, 2.7].get(random.below(30)).copied().unwrap_or(2.0);
+        (depth > 0.0).then(|| rect(x, y, x + 2.0, y + depth))
+    };
+    let scene = world(43.0, 43.0, (0..14 * 14).filter_map(rack).collect::<Vec<_>>());
+    let prepared = Router::new(&scene).unwrap();
+    // An edited router has no lists of sight lines, so it looks down each street.
+    let edited = prepared.updated(&scene.obstacles[..1], &[0]).unwrap();
+    for radius in [0.0, 0.1, 0.2, 0.45].repeat(5) {
+        let mut junction = || 3.0 * random.below(15) as f64 + 0.5;
+        let ends = [(); 2].map(|()| at(junction(), junction()));
+        let expected = reference(&scene, ends, radius, 0.0).unwrap().length;
+        let [ours, theirs] = [&prepared, &edited]
+            .map(|router| router.route(ends[0], ends[1], &robot(radius, 0.0)).unwrap().shortest.unwrap());
+        assert!((ours - theirs).abs() < 1e-4, "{ends:?}, {radius}: {ours} and {theirs}");
+        assert!(
+            (0.995 * expected..expected + 1e-4).contains(&ours),
+            "{ends:?}, {radius}: {ours}, not {expected}"
+        );
+    }
 }
 
 #[test]
