@@ -63,9 +63,10 @@ impl Volume {
         let (solids, detail) = (Arc::new(Solids::new(scene)?), Detail::of(scene));
         let coarse = Level::new(&solids, &detail, limits::SURVEY_CUBES).ok_or_else(|| {
             invalid!(
-                "at a resolution of {} the world is past the limit of {} cubes to look at; give a larger `resolution`, or for a map `smallest_opening`",
+                "at a resolution of {} the world is past the limit of {} cubes to look at or {} free balls to link; give a larger `resolution`, or for a map `smallest_opening`",
                 brief(detail.resolution),
-                limits::SURVEY_CUBES
+                limits::SURVEY_CUBES,
+                limits::SURVEY_CUBES / network::CUBES_A_BALL
             )
         })?;
         let (mut watershed, saddles) =
@@ -105,7 +106,7 @@ impl Volume {
         if 2.0 * radius >= self.resolution() {
             return None;
         }
-        // Not `get_or_init`: a core that waits for its own share of the work may take up another query meanwhile.
+        // Not `get_or_init`: queries on the pool that waited there would hold the threads that this one needs.
         if self.finer.get().is_none() {
             let is_affordable =
                 |factor: &usize| self.coarse.network.cubes * factor * factor <= CLOSER_LOOK_CUBES;

@@ -17,7 +17,7 @@ const MOST_LINKS: usize = 12;
 /// The most balls in openings of one to two resolutions, in a voxel map that is not rough.
 const MOST_CRACKS: usize = 12_000;
 /// A ball takes about as long to link and widen as this many cubes take to survey.
-const CUBES_A_BALL: usize = 150;
+pub(in crate::volume) const CUBES_A_BALL: usize = 150;
 
 impl Network {
     /// `None` if the survey takes more than `most_cubes`, or finds more than as much work again.

@@ -20,6 +20,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
+pub(super) use self::build::CUBES_A_BALL;
 pub(super) use self::widest::{Sets, WidestTree};
 use super::solid::Solids;
 use super::tree::Tree;

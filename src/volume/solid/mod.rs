@@ -2,17 +2,22 @@
 
 mod climb;
 mod piece;
+mod ray;
 mod split;
 
 pub(super) use self::climb::{Climb, Summit};
 pub(crate) use self::piece::Contact;
 use self::piece::Piece;
+use self::ray::Ray;
 use super::tree::Tree;
 use crate::error::{Result, invalid};
 use crate::geometry::vector::{Extent, Vector};
 use crate::interrupt::checkpoint;
 use crate::passages::Solid;
 use crate::scene::Scene;
+
+/// The ground and the four walls.
+const BORDERS: usize = 5;
 
 pub(crate) struct Solids {
     pub(in crate::volume) pieces: Vec<Piece>,
@@ -52,7 +57,7 @@ impl Solids {
             ends.push(pieces.len());
         }
         let (count, Extent { min, max }) = (pieces.len(), outside);
-        let borders = [
+        let borders: [_; BORDERS] = [
             Extent { min, max: max.with_z(scene.ground) },
             Extent { min, max: max.with_x(airspace.min.x) },
             Extent { min, max: max.with_y(airspace.min.y) },
@@ -86,7 +91,7 @@ impl Solids {
 
     /// Around all the obstacles.
     pub fn obstacle_extent(&self) -> Extent {
-        self.roots.get(5).map_or(Extent::EMPTY, |&root| self.tree.nodes[root as usize].extent)
+        self.roots.get(BORDERS).map_or(Extent::EMPTY, |&root| self.tree.nodes[root as usize].extent)
     }
 
     pub fn contact(&self, piece: usize, point: Vector) -> Contact {
@@ -120,20 +125,36 @@ impl Solids {
     /// Whether a ball of this radius, which is above 0, can make the move.
     #[inline]
     pub fn is_clear(&self, along: [Vector; 2], radius: f64) -> bool {
-        let (ray, mut is_clear) = (Ray::new(along), true);
+        self.blocker_among(&self.roots, along, radius).is_none()
+    }
+
+    /// A piece that is in the way of such a move, if the ball fits at both its ends. The `suspects` are tried first.
+    #[inline]
+    pub fn blocker(&self, along: [Vector; 2], radius: f64, suspects: &[u32]) -> Option<u32> {
+        let blocks =
+            |&&piece: &&u32| self.pieces[piece as usize].blocks(along, [0.0, 1.0], radius, self.rounding);
+        // The walls and the ground are flat, so a move is nearest to them at an end.
+        suspects
+            .iter()
+            .find(blocks)
+            .copied()
+            .or_else(|| self.blocker_among(&self.roots[BORDERS..], along, radius))
+    }
+
+    #[inline]
+    fn blocker_among(&self, roots: &[u32], along: [Vector; 2], radius: f64) -> Option<u32> {
+        let (ray, mut found) = (Ray::new(along), None);
         self.tree.search(
-            &self.roots,
+            roots,
             radius,
             |extent, _| ray.order(extent, radius),
             |leaf| {
                 let (piece, shares) = (&self.pieces[leaf.index as usize], ray.within(&leaf.extent, radius));
-                is_clear =
-                    piece.nearest_along(along, shares, radius, radius * 1e-3 + self.rounding).is_none()
-                        || piece.nearest_along(along, shares, radius, self.rounding).is_none();
-                if is_clear { radius } else { f64::NEG_INFINITY }
+                found = piece.blocks(along, shares, radius, self.rounding).then_some(leaf.index);
+                if found.is_none() { radius } else { f64::NEG_INFINITY }
             },
         );
-        is_clear
+        found
     }
 
     /// The least distance along a move, or `enough` if that is less. It is 0 if the move meets the solid.
@@ -228,36 +249,5 @@ impl Solids {
             },
         );
         first
-    }
-}
-
-/// A move, ready to be tested against many boxes.
-struct Ray {
-    from: Vector,
-    per_step: Vector,
-}
-
-impl Ray {
-    #[inline]
-    fn new([from, to]: [Vector; 2]) -> Self {
-        // A finite stand-in for 1 / 0 keeps 0 times it a number.
-        let per_step = (to - from).map(|part| if part.abs() < 1e-200 { 1e200 } else { part.recip() });
-        Self { from, per_step }
-    }
-
-    /// The shares of the move between which it is in the box grown by `reach`. They are reversed if it never is.
-    #[inline]
-    fn within(&self, extent: &Extent, reach: f64) -> [f64; 2] {
-        let low = (extent.min - reach - self.from) * self.per_step;
-        let high = (extent.max + reach - self.from) * self.per_step;
-        let (enter, leave) = (low.min(high).max_element(), low.max(high).min_element());
-        [if enter > 0.0 { enter } else { 0.0 }, if leave < 1.0 { leave } else { 1.0 }]
-    }
-
-    /// A cost for [`Tree::search`] that is negative, and lower toward the move's end, or infinite if the box is missed.
-    #[inline]
-    fn order(&self, extent: &Extent, reach: f64) -> f64 {
-        let [enter, leave] = self.within(extent, reach);
-        if enter <= leave { -leave } else { f64::INFINITY }
     }
 }

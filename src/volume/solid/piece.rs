@@ -3,6 +3,7 @@
 //! The signed distance to a convex piece is a convex function. So its tangent plane anywhere is a lower bound
 //! everywhere, which is what lets the searches of this folder prove that a move is clear.
 
+use super::Ray;
 use crate::geometry::vector::{Extent, Matrix, Vector};
 
 /// How a point stands to a piece.
@@ -154,6 +155,23 @@ impl Piece {
             },
         };
         reach.max(0.0)
+    }
+
+    /// Whether it is in the way of a ball on those `shares` of a move.
+    #[inline]
+    pub fn blocks(&self, along: [Vector; 2], mut shares: [f64; 2], radius: f64, rounding: f64) -> bool {
+        // Most moves plainly miss a box, or plainly go through it.
+        if let Self::Box(turned) = self {
+            let ray = Ray::new(along.map(|end| turned.axes.transpose() * (end - turned.centre)));
+            let own = Extent::about(Vector::ZERO, turned.half);
+            shares = ray.within(&own, radius + rounding);
+            let [enter, leave] = ray.within(&own, radius / 2.0);
+            if shares[0] > shares[1] || enter <= leave {
+                return enter <= leave;
+            }
+        }
+        self.nearest_along(along, shares, radius, radius * 1e-3 + rounding).is_some()
+            && self.nearest_along(along, shares, radius, rounding).is_some()
     }
 
     /// The share of the way at which a move comes nearest, and its distance there, if that is below `enough`.

@@ -17,6 +17,8 @@ struct Corner {
     /// How far it can be moved, and still have room.
     slack: f64,
     has_tried_goal: bool,
+    /// The last piece that hid something from it, which is likely to hide the next.
+    hidden_by: Option<u32>,
 }
 
 /// The best way to a ball so far.
@@ -174,7 +176,7 @@ impl Search<'_> {
 
     fn corner(&mut self, before: u32, at: Vector) -> u32 {
         let length = if before == 0 { 0.0 } else { self.length_by(before, at) };
-        self.corners.push(Corner { at, length, before, slack: 0.0, has_tried_goal: false });
+        self.corners.push(Corner { at, length, before, ..Corner::default() });
         self.corners.len() as u32 - 1
     }
 
@@ -214,7 +216,9 @@ impl Search<'_> {
 
     fn sees(&mut self, from: u32, to: Vector) -> bool {
         let (volume, along) = (self.volume, [self.corners[from as usize].at, to]);
-        if !volume.solids.is_clear(along, self.radius) {
+        let suspect = &mut self.corners[from as usize].hidden_by;
+        if let Some(piece) = volume.solids.blocker(along, self.radius, suspect.as_slice()) {
+            *suspect = Some(piece);
             return false;
         }
         if !self.passable.matters_to(self.radius) || self.passable.is_too_wide_to_shut(&volume.solids, along)
