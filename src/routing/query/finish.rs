@@ -5,6 +5,7 @@ use super::ends::End;
 use super::stage::Stage;
 use crate::geometry::Position;
 use crate::path::{self, Crossing, Path, Status};
+use crate::routing::space::{Narrows, Passed};
 use crate::routing::{Route, Router, TightPlace};
 
 /// A path that keeps this share of the clearance that its gates and ends allow has no other tight place.
@@ -33,7 +34,7 @@ pub(super) struct Cruise {
     points: Vec<Position>,
     /// With the ground counted.
     clearance: f64,
-    /// Where it has least room, if that is less than its ends and the margin allow.
+    /// Its tightest place that is no gate, if that leaves less than the margin.
     squeeze: Option<TightPlace>,
 }
 
@@ -60,7 +61,10 @@ impl Stage<'_> {
             let at = path::position_at(&tightest, path::distance_to_nearest(&tightest, near));
             TightPlace { gate: None, width: 2.0 * clearance, at }
         });
-        Cruise { points, clearance, squeeze }
+        // An end with still less room hides a roof from that test.
+        let roof = choice.tightest.filter(|place| matches!(place.narrows, Narrows::Roof(_)));
+        let roof = roof.map(|Passed { width, at, .. }| TightPlace { gate: None, width, at });
+        Cruise { points, clearance, squeeze: squeeze.or(roof) }
     }
 }
 

@@ -22,6 +22,14 @@ fn a_clear_straight_line_is_the_answer() {
 }
 
 #[test]
+fn a_tight_roof_is_listed_though_the_start_has_less_room() {
+    let scene = sky(12.0, 7.0, (2.0, 5.0), [rect(9.0, 0.0, 10.0, 3.0).with_height(4.0)]);
+    let route = flight(&scene, [10.454, 3.048, 4.5], [5.25, 4.25, 4.5], &robot(0.49, 0.99));
+    assert!(route.notes[0].contains("is 1 below the ceiling"), "{:?}", route.notes);
+    assert_eq!(route.tight_places().map(|place| (place.gate, place.width)).collect::<Vec<_>>(), [(None, 2.0)]);
+}
+
+#[test]
 fn take_off_and_landing_are_vertical_and_the_rest_keeps_the_margin() {
     let towers =
         [rect(90.0, 40.0, 110.0, 60.0).with_height(60.0), rect(165.0, 35.0, 195.0, 65.0).with_height(12.0)];
