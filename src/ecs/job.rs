@@ -1,7 +1,7 @@
 //! Work on Bevy's task pools that a frame can wait for briefly, and that ends when it is dropped.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
@@ -25,6 +25,8 @@ pub(super) fn is_still(changed: Instant, dropped: u32) -> bool {
 pub struct Job<T> {
     result: SyncCell<Receiver<Result<T>>>,
     is_dropped: Arc<AtomicBool>,
+    /// The bits of the last share that the work has reported.
+    progress: Arc<AtomicU32>,
     /// Dropping it takes work that has not begun off the pool.
     _task: Task<()>,
 }
@@ -38,8 +40,11 @@ impl<T: Send + 'static> Job<T> {
     /// Starts it on another pool.
     pub fn start_on(pool: &TaskPool, work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
         let ((sender, receiver), is_dropped) = (channel(), Arc::<AtomicBool>::default());
-        let flag = is_dropped.clone();
+        let (flag, progress) = (is_dropped.clone(), Arc::<AtomicU32>::default());
+        let reported = progress.clone();
         let task = pool.spawn(async move {
+            let observer = move |share: f64| reported.store((share as f32).to_bits(), Ordering::Relaxed);
+            let work = || interrupt::observed(observer, work);
             let result = interrupt::interruptible(flag, work).unwrap_or_else(|panic| {
                 let said = panic.downcast_ref::<String>().map(String::as_str);
                 let said = said.or(panic.downcast_ref::<&str>().copied());
@@ -48,7 +53,12 @@ impl<T: Send + 'static> Job<T> {
             // Sending fails only when nobody wants the result.
             drop(sender.send(result));
         });
-        Self { result: SyncCell::new(receiver), is_dropped, _task: task }
+        Self { result: SyncCell::new(receiver), is_dropped, progress, _task: task }
+    }
+
+    /// The share of a volume that it has prepared. Other work stays at 0.
+    pub fn progress(&self) -> f32 {
+        f32::from_bits(self.progress.load(Ordering::Relaxed))
     }
 
     /// The result, if it comes within `patience`.
@@ -101,6 +111,11 @@ impl<T: Send + 'static> Work<T> {
     /// Whether a job is under way.
     pub fn is_running(&self) -> bool {
         self.job.is_some()
+    }
+
+    /// The [progress](Job::progress) of the job under way, or else 0.
+    pub fn progress(&self) -> f32 {
+        self.job.as_ref().map_or(0.0, Job::progress)
     }
 
     /// Whether the last result is that of the present inputs.
@@ -163,6 +178,16 @@ mod tests {
         assert_eq!(told.recv_timeout(NO_HURRY), Err(RecvTimeoutError::Disconnected));
         let failed = Job::<u8>::start_on(&pool, || panic!("a fault")).finish(NO_HURRY).unwrap();
         assert!(matches!(failed, Err(Error::Internal(said)) if said == "a fault"));
+    }
+
+    #[test]
+    fn a_job_tells_how_far_it_is() {
+        let pool = TaskPool::new();
+        let mut job = Job::start_on(&pool, || {
+            interrupt::report(0.25);
+            Ok(())
+        });
+        assert!(job.finish(NO_HURRY).is_some() && job.progress() == 0.25);
     }
 
     #[test]

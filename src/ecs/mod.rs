@@ -70,7 +70,7 @@ pub use self::passages::WorldPassages;
 pub use self::plans::{BestPath, PlanProgress, PlanRequest, PlanResult, PlanSearch, SampleLimit};
 pub use self::routes::{CurrentRoute, RouteRequest, RouteStop};
 pub use self::sources::{MeshObstacle, ObstacleSource, ObstacleSourcePlugin};
-pub use self::world::{InWorld, PlanningWorld, WorldMembers};
+pub use self::world::{InWorld, PlanningWorld, WorldMembers, WorldProgress};
 use crate::error::Error;
 #[cfg(doc)]
 use crate::{Obstacle, RandomField};

@@ -25,7 +25,7 @@ pub(super) fn plugin(app: &mut App) {
     app.add_observer(|removal: On<Remove, PlanningWorld>, mut commands: Commands| {
         let mut entity = commands.entity(removal.entity);
         entity
-            .try_remove::<(Rebuilding, Contents, WorldFrame, WorldPassages, PlanningStatus, PlanningError)>();
+            .try_remove::<(Rebuilding, Contents, WorldFrame, WorldPassages, WorldProgress, PlanningStatus, PlanningError)>();
     });
 }
 
@@ -35,7 +35,7 @@ pub(super) fn plugin(app: &mut App) {
 /// Despawning it despawns all that is [`InWorld`].
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, no_auto_register)]
-#[require(PlanningStatus, Contents, Rebuilding, WorldFrame)]
+#[require(PlanningStatus, WorldProgress, Contents, Rebuilding, WorldFrame)]
 #[non_exhaustive]
 pub struct PlanningWorld {
     /// In the library's coordinates, where y is Bevy's -z.
@@ -134,6 +134,10 @@ impl Contents {
     }
 }
 
+/// On a world: the share of its volume that has been prepared, while that is under way. Otherwise 0.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq)]
+pub struct WorldProgress(pub f32);
+
 #[derive(Component, Default)]
 pub(super) struct Rebuilding {
     work: Work<WorldPassages>,
@@ -201,6 +205,7 @@ pub(super) struct WorldToBuild {
     contents: &'static mut Contents,
     passages: Option<&'static WorldPassages>,
     rebuilding: &'static mut Rebuilding,
+    progress: &'static mut WorldProgress,
     status: &'static mut PlanningStatus,
     field: Option<&'static super::field::Generating>,
     is_awaited: Has<Awaited>,
@@ -253,6 +258,7 @@ pub(super) fn rebuild(
         };
         let outcome = work.advance(deadline.time_left(), || (!is_held).then(start));
         let found = publish(commands.entity(item.entity), outcome).unwrap_or(*item.status);
+        item.progress.set_if_neq(WorldProgress(work.progress()));
         item.status.set_if_neq(if work.is_current() { found } else { PlanningStatus::Outdated });
     }
 }

@@ -18,7 +18,7 @@ use super::runs::rows::{Run, Runs, SceneOptions, ShowResults};
 use super::runs::timeline::Timeline;
 use super::scenery::SceneryWork;
 use super::view::look::Slice;
-use crate::ecs::{InWorld, Paused, PlanningStatus};
+use crate::ecs::{InWorld, Paused, PlanningStatus, WorldProgress};
 use crate::scene::Scene;
 
 /// Work that is over sooner than this is not worth showing.
@@ -54,17 +54,18 @@ fn cancel_or_resume(
     }
 }
 
+type Shown = (Entity, &'static PlanningStatus, &'static WorldProgress, &'static SceneryWork, Has<Paused>);
 type Request = (&'static PlanningStatus, &'static InWorld, Option<&'static Run>, Has<SceneOptions>);
 
 fn track(
-    world: Single<(Entity, &PlanningStatus, &SceneryWork, Has<Paused>), With<DocumentWorld>>,
+    world: Single<Shown, With<DocumentWorld>>,
     requests: Query<Request, Without<Paused>>,
     loading: Query<(), With<Loading>>,
     (document, dragging): (Res<Document>, Res<Dragging>),
     mut activity: ResMut<Activity>,
     mut began: Local<Option<Instant>>,
 ) {
-    let (world, status, scenery, is_cancelled) = *world;
+    let (world, status, &WorldProgress(prepared), scenery, is_cancelled) = *world;
     let requests: Vec<_> = requests.iter().filter(|(_, place, ..)| place.0 == world).collect();
     let mut open: Vec<_> =
         requests.iter().filter(|(status, ..)| **status == PlanningStatus::Outdated).collect();
@@ -89,7 +90,8 @@ fn track(
     let elapsed = began.map(|began| began.elapsed()).filter(|&elapsed| elapsed > NOTICEABLE);
     let progress = |((stage, done), elapsed): ((String, usize), _)| Progress {
         stage,
-        done: done as f32 / stages as f32,
+        // Beside preparing a volume, the other stages take no time.
+        done: if prepared > 0.0 { prepared } else { done as f32 / stages as f32 },
         elapsed,
     };
     activity.progress = stage.zip(elapsed).map(progress);
