@@ -34,9 +34,9 @@ fn main() {
 
 fn beside_polyanya(peer: &Path) {
     println!(
-        "| obstacles | radius | margin | to prepare: polyanya, ptopp, ms | a query: polyanya, ptopp, µs | times as fast | our length over theirs, at most |"
+        "| obstacles | radius | margin | to prepare: polyanya, ptopp, ms | a query: polyanya, ptopp, µs | times as fast | the whole job, times as fast | our length over theirs, at most |"
     );
-    println!("|---|---|---|---|---|---|---|");
+    println!("|---|---|---|---|---|---|---|---|");
     let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
     let fields =
         [(200, 300), (800, 200), (10_000, 60)].map(|(size, count)| (size.to_string(), field(size), count));
@@ -66,12 +66,14 @@ fn beside_polyanya(peer: &Path) {
                 median(ours.iter().map(|route| route.seconds)),
             );
             println!(
-                "| {obstacles} | {radius} | {margin} | {:.1}, {:.1} | {:.0}, {:.0} | {:.1} | {:.4} |",
+                "| {obstacles} | {radius} | {margin} | {:.1}, {:.1} | {:.0}, {:.0} | {:.1} | {:.1} | {:.4} |",
                 1e3 * theirs.prepare,
                 1e3 * router.seconds(),
                 1e6 * their_time,
                 1e6 * our_time,
                 their_time / our_time,
+                (theirs.prepare + theirs.queries.iter().map(|query| query.1).sum::<f64>())
+                    / (router.seconds() + ours.iter().map(|route| route.seconds).sum::<f64>()),
                 ratios.fold(0.0, f64::max)
             );
         }
@@ -99,28 +101,42 @@ fn short_queries() {
 
 /// Moving one obstacle, beside preparing afresh. Each is followed by a short route.
 fn updates() {
-    println!("\n| obstacles | afresh, ms | updated, ms | times as fast |\n|---|---|---|---|");
+    println!("\n| world | obstacles | afresh, ms | updated, ms | times as fast |\n|---|---|---|---|---|");
     let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
-    for obstacles in [1_000, 10_000, 100_000] {
-        let (scene, mut settings) = (field(obstacles), robot(2.0, 2.0));
+    let planar = [1_000, 10_000, 100_000].map(|count| ("planar", field(count)));
+    let spatial = [("prisms", field_in(1_000, true, false)), ("a volume", field_in(200, true, true))];
+    for (world, scene) in planar.into_iter().chain(spatial) {
+        let (obstacles, mut settings) = (scene.obstacles.len(), robot(2.0, 2.0));
         settings.tolerance = 100.0;
-        let [start, goal] =
-            [0.0, 200.0].map(|step| (scene.bounds.max * 0.5 + Point::new(step, step / 2.0)).at(0.0));
+        let [start, goal] = [0.0, 200.0].map(|step| {
+            (scene.bounds.max * 0.5 + Point::new(step, step / 2.0))
+                .at(scene.altitude.map_or(0.0, |band| band.1 / 2.0))
+        });
         let timed = |make: &dyn Fn() -> ptopp::Result<Router>| {
             let (began, router) = (Instant::now(), make().expect("a router"));
             router.route(start, goal, &settings).expect("a route");
             (1e3 * began.elapsed().as_secs_f64(), router)
         };
-        let (afresh, router) = timed(&|| Router::new(&scene));
+        let afresh = median((0..5).map(|_| timed(&|| Router::new(&scene)).0));
+        let router = Router::new(&scene).expect("a router");
         let updated = median((0..21).map(|_| {
             let index = random.random_range(0..obstacles);
-            let moved = Obstacle::new(
-                scene.obstacles[index].footprint.iter().map(|&corner| corner + Point::new(5.0, 3.0)),
-            );
+            let moved = moved(&scene.obstacles[index]);
             timed(&|| router.updated(std::slice::from_ref(&moved), &[index])).0
         }));
-        println!("| {obstacles} | {afresh:.1} | {updated:.2} | {:.0} |", afresh / updated);
+        println!("| {world} | {obstacles} | {afresh:.1} | {updated:.2} | {:.1} |", afresh / updated);
     }
+}
+
+fn moved(obstacle: &Obstacle) -> Obstacle {
+    let step = Point::new(5.0, 3.0);
+    let Some(mut body) = obstacle.body().cloned() else {
+        let mut moved = obstacle.clone();
+        moved.footprint = obstacle.footprint.iter().map(|&corner| corner + step).collect();
+        return moved;
+    };
+    body.centre = body.centre + step.at(0.0);
+    Obstacle::from_body(body)
 }
 
 /// Rooms of 60 by 60, with a door in each wall, or a crack that only a point gets through. Each obstacle is a cross of
@@ -146,9 +162,13 @@ fn building(side: usize, random: &mut Xoshiro256PlusPlus) -> Scene {
 
 /// As dense as 200 obstacles in the paper's world.
 fn field(count: usize) -> Scene {
-    let mut scene = Scene::empty_field(Point::new(1000.0, 600.0) * (count as f64 / 200.0).sqrt(), false);
+    field_in(count, false, false)
+}
+
+fn field_in(count: usize, is_spatial: bool, is_floating: bool) -> Scene {
+    let mut scene = Scene::empty_field(Point::new(1000.0, 600.0) * (count as f64 / 200.0).sqrt(), is_spatial);
     let mut field = RandomField::default();
-    field.count = count;
+    (field.count, field.floating) = (count, is_floating);
     scene.scatter(&field).expect("the field fits");
     scene
 }

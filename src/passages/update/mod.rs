@@ -1,7 +1,8 @@
 //! The gates and cells of a world in which some obstacles have changed.
 //!
 //! In the plane, the gates in the `zone` round the change are found again from the few obstacles there. That part is
-//! triangulated again, and spliced into a copy of the rest. Other scenes are prepared afresh.
+//! triangulated again, and spliced into a copy of the rest. In other scenes a change can reach any gate, so
+//! all are found afresh, and over prisms only the tree of the obstacles is kept.
 
 #[cfg(test)]
 mod tests;
@@ -61,15 +62,20 @@ impl Passages {
             }
             world.obstacles.push(obstacle.clone());
         }
-        let Some((space, splice, regions)) = self.patched(&world, &edit) else {
-            return Ok((Self::new(&world, self.detection)?, None));
-        };
-        let clearance = match self.clearance.get() {
-            Some(Clearance::Prisms(prisms)) => {
+        let clearance = || match self.clearance.get() {
+            Some(Clearance::Prisms(prisms)) if !world.is_volume() => {
                 Clearance::Prisms(Box::new(prisms.edited(&world, &edit))).into()
             }
             _ => OnceLock::new(),
         };
+        let Some((space, splice, regions)) = self.patched(&world, &edit) else {
+            let afresh = Self::new(&world, self.detection)?;
+            return Ok((
+                Self { clearance: clearance(), seconds: began.elapsed().as_secs_f64(), ..afresh },
+                None,
+            ));
+        };
+        let clearance = clearance();
         let patched = Self {
             world,
             detection: self.detection,

@@ -80,6 +80,29 @@ fn a_router_that_is_edited_again_and_again_is_as_one_prepared_afresh() {
 }
 
 #[test]
+fn a_router_of_prisms_or_of_a_volume_that_is_edited_is_as_one_prepared_afresh() {
+    let (mut random, mut scene) = (Random::new(1), Scene::new(Bounds::new((0.0, 0.0), (SIDE, SIDE))));
+    let prism = |random: &mut Random| obstacle(random, false).with_height(random.between((2.0, 8.0)));
+    (scene.altitude, scene.obstacles) = (Some((0.0, 6.0)), (0..30).map(|_| prism(&mut random)).collect());
+    let mut router = Router::new(&scene).unwrap();
+    for turn in 0..12 {
+        // For one turn an obstacle floats, which makes the world a volume.
+        let added = if turn == 5 { prism(&mut random).with_base(1.0) } else { prism(&mut random) };
+        let index = if turn == 6 { 29 } else { random.below(30) };
+        router = router.updated(std::slice::from_ref(&added), &[index]).unwrap();
+        scene.obstacles.remove(index);
+        scene.obstacles.push(added);
+        let fresh = Router::new(&scene).unwrap();
+        assert_eq!((router.passages().gates(), scene.is_volume()), (fresh.passages().gates(), turn == 5));
+        for _ in 0..50 {
+            let at = Point::new(random.unit(), random.unit()) * SIDE;
+            let [ours, theirs] = [&router, &fresh].map(|router| router.clearance(at.at(5.0)).unwrap());
+            assert!((ours - theirs).abs() < 1e-9, "turn {turn}, {at:?}: {ours}, not {theirs}");
+        }
+    }
+}
+
+#[test]
 fn the_triangles_that_an_edit_replaces_do_not_grow_with_the_world() {
     for side in [12, 48] {
         let place = |index: u32| {
