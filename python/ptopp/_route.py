@@ -338,6 +338,8 @@ class Router:
         if threads is not None and threads not in range(1, MOST_THREADS + 1):
             raise ValueError(f"threads must be from 1 to {MOST_THREADS}, not {threads}")
         rows = np.hstack([np.broadcast_to(column, (*counts, column.shape[1])) for column in columns])
+        if self._inner.has_stops():
+            warnings.warn("these routes do not pass the scene's stops; `route` does", stacklevel=2)
         each = None if radius is None else rows[:, 6].tolist()
         answers = self._inner.routes(rows[:, :6], each, settings, int(threads or 0))
         coordinates = 3 if self.scene.altitude else 2

@@ -107,6 +107,10 @@ impl Router {
         })
     }
 
+    fn has_stops(&self) -> bool {
+        !self.0.usual.scene.stops.is_empty()
+    }
+
     fn connects(&self, py: Python, ends: [[f64; 3]; 2], radius: f64) -> PyResult<bool> {
         self.ask(py, move |routers| {
             let prepared = routers.with_room(&ends.map(position), radius)?;

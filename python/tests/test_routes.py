@@ -171,6 +171,14 @@ def test_a_route_says_whether_it_keeps_the_radius_and_passes_its_stops():
     assert route.path[route.stops].tolist() == [[15, 2], [8, 5]]
 
 
+def test_many_routes_say_that_they_skip_the_stops_of_the_scene(tmp_path):
+    file = tmp_path / "stops.ron"
+    file.write_text("(version: 2, bounds: (min: (0, 0), max: (20, 10)), stops: [(15, 2)], obstacles: [])")
+    router = ptopp.Router(ptopp.open(file))
+    with pytest.warns(UserWarning, match="do not pass the scene's stops"):
+        assert router.routes((2, 2), (8, 2)).lengths.tolist() == [6]
+
+
 def test_an_end_with_no_height_is_on_the_roof():
     block = [(10, 2), (16, 2), (16, 8), (10, 8)]
     router = ptopp.Router(ptopp.Scene.from_polygons([block], 6, bounds=(0, 0, 20, 10)))

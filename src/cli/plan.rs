@@ -50,12 +50,7 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        let mut opened = self.input.open(self.flags.room())?;
-        if !opened.scene.stops.is_empty() {
-            let note = "a plan does not pass the scene's stops; a route does";
-            super::tell(&format!("note: {note}"));
-            opened.notes.push(note.into());
-        }
+        let opened = self.input.open(self.flags.room())?;
         let (scene, file) = (&opened.scene, &self.input.file);
         let mut settings = scene.runs.first().cloned().unwrap_or_default();
         self.flags.apply(&mut settings);

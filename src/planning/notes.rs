@@ -9,6 +9,8 @@ use crate::scene::Planner;
 /// More gates than this are counted, not listed.
 const MOST_LISTED: usize = 5;
 
+pub(super) const SKIPS_STOPS: &str = "A plan does not pass the scene's stops; a route does.";
+
 pub(super) fn about(plan: &Plan, problem: &Problem, is_built_in: bool) -> Vec<String> {
     let settings = &problem.settings;
     let mut notes = Vec::new();

@@ -50,6 +50,8 @@ pub struct Search {
     /// `None` if there is nothing to sample for.
     planner: Option<Box<dyn SamplingPlanner>>,
     is_built_in: bool,
+    /// The scene has stops, which only a route passes.
+    skips_stops: bool,
     is_recording: bool,
     improvements: Vec<Improvement>,
     samples: usize,
@@ -78,7 +80,8 @@ impl Search {
     /// and of [`Settings::detection`].
     pub fn new(scene: &Scene, passages: Arc<Passages>, settings: &Settings) -> Result<Self> {
         let began = Instant::now();
-        Self::built_in(query(scene, passages, settings)?, settings, None, began)
+        let search = Self::built_in(query(scene, passages, settings)?, settings, None, began)?;
+        Ok(Self { skips_stops: !scene.stops.is_empty(), ..search })
     }
 
     /// Like [`Search::new`], for an objective of your own. It replaces the settings' `objective`, `k`, `weight`
@@ -93,7 +96,8 @@ impl Search {
         objective: impl Objective,
     ) -> Result<Self> {
         let began = Instant::now();
-        Self::custom(query(scene, passages, settings)?, settings, objective, None, began)
+        let search = Self::custom(query(scene, passages, settings)?, settings, objective, None, began)?;
+        Ok(Self { skips_stops: !scene.stops.is_empty(), ..search })
     }
 
     pub(super) fn custom(
@@ -170,6 +174,7 @@ impl Search {
             problem,
             planner,
             is_built_in,
+            skips_stops: false,
             is_recording: false,
             improvements: Vec::new(),
             samples,
@@ -356,6 +361,7 @@ impl Search {
             seconds: Seconds { gates: problem.point.passages.seconds, plan: self.seconds },
         };
         plan.notes = notes::about(&plan, problem, self.is_built_in);
+        plan.notes.extend(self.skips_stops.then(|| notes::SKIPS_STOPS.into()));
         plan.seconds.plan += began.elapsed().as_secs_f64();
         Ok(plan)
     }

@@ -32,6 +32,11 @@ impl Arguments {
     ) -> Result<ExitCode> {
         let rows = queries::read(file, &opened.scene, &self.input.file)?;
         opened.sources.push(file.to_owned());
+        if !opened.scene.stops.is_empty() {
+            let note = "the routes of --queries do not pass the scene's stops";
+            tell(&format!("note: {note}"));
+            opened.notes.push(note.into());
+        }
         let outputs = Outputs::checked(&self.output, None, &opened.sources)?;
         let is_json = |output: &_| {
             let extension =

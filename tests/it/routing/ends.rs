@@ -228,6 +228,11 @@ fn stops_are_saved_with_the_scene_and_given_by_flags() {
         answer["stops"].as_array().unwrap().iter().map(x).collect::<Vec<_>>()
     };
     assert_eq!((stops(""), stops("--via 9,9 --via 4,4,4 --via 6,6")), (vec![15.0, 8.0], vec![9.0, 4.0, 6.0]));
+    folder.write("trips.csv", "2,2,2,2,8,2\n");
+    for line in ["route map.ron --queries trips.csv --json", "plan map.ron --planner cells --json"] {
+        let notes = json(&folder.succeeds(line).out)["notes"].to_string();
+        assert_eq!(notes.matches("not pass the scene's stops").count(), 1, "{line}: {notes}");
+    }
     folder.refuses("route map.ron --via-lonlat 8,47", &["--via-lonlat", "geo_origin"]);
     folder.refuses("route map.ron --via 9,9 --queries map.ron", &["--via", "--queries"]);
 }
