@@ -60,12 +60,12 @@ pub(super) enum Step {
     Stop,
 }
 
-/// The edge by which a flood has entered a triangle, and its right and left ends in the leg's coordinates.
-type Entered = (Edge, [Point; 2]);
+/// An edge that a flood has come to, and its right and left ends in the leg's coordinates.
+type Reached = (Edge, [Point; 2]);
 
 thread_local! {
     /// Kept between floods, so that one costs only what it visits.
-    static FLOOD: RefCell<(Visited, Vec<Entered>)> = RefCell::new((Visited::new(0), Vec::new()));
+    static FLOOD: RefCell<(Visited, Vec<Reached>)> = RefCell::new((Visited::new(0), Vec::new()));
 }
 
 impl Navmesh {
@@ -169,43 +169,28 @@ impl Navmesh {
         mut visit: impl FnMut(Edge, [Point; 2], f64) -> Step,
     ) -> bool {
         let mesh = self.mesh();
-        FLOOD.with_borrow_mut(|(visited, entries)| {
+        FLOOD.with_borrow_mut(|(visited, edges)| {
             visited.clear_for(mesh.triangles().len());
             visited.insert(first.0);
-            entries.clear();
-            let mut look = |edge: Edge, side: [Point; 2], entries: &mut Vec<_>| {
+            edges.clear();
+            let [a, b, c] = mesh.corners(first).map(|corner| leg.local(corner));
+            edges.extend(first.edges().into_iter().zip([[a, b], [b, c], [c, a]]));
+            let mut next = 0;
+            while let Some(&(edge, side @ [right, left])) = edges.get(next) {
+                next += 1;
                 match leg.gap_squared(side, reach).map(|gap| visit(edge, side, gap)) {
                     Some(Step::Cross) => {
                         if let Some(entry) =
                             mesh.twin(edge).filter(|entry| visited.insert(entry.triangle().0))
                         {
-                            entries.push((entry, side));
+                            let apex = leg.local(mesh.point(mesh.apex(entry)));
+                            edges.extend([(entry.next(), [right, apex]), (entry.previous(), [apex, left])]);
                         }
                     }
                     Some(Step::Narrow(less)) => reach = less,
                     Some(Step::Stop) => return false,
                     Some(Step::Stay) | None => {}
                 }
-                true
-            };
-            let [a, b, c] = mesh.corners(first).map(|corner| leg.local(corner));
-            if !first
-                .edges()
-                .into_iter()
-                .zip([[a, b], [b, c], [c, a]])
-                .all(|(edge, side)| look(edge, side, entries))
-            {
-                return false;
-            }
-            let mut next = 0;
-            while let Some(&(entry, [right, left])) = entries.get(next) {
-                let apex = leg.local(mesh.point(mesh.apex(entry)));
-                if !(look(entry.next(), [right, apex], entries)
-                    && look(entry.previous(), [apex, left], entries))
-                {
-                    return false;
-                }
-                next += 1;
             }
             true
         })

@@ -6,7 +6,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::sightlines::Sightline;
-use super::successors::STRAIGHT;
+use super::successors::{STRAIGHT, heading_of};
 use super::{Medium, Node, TangentSearch, Task};
 use crate::geometry::Point;
 use crate::geometry::predicates::side;
@@ -25,8 +25,7 @@ pub(super) struct Waiting<'a> {
 
 impl<'a, M: Medium> TangentSearch<'a, M> {
     pub(super) fn look_along(&mut self, eye: &Node<M::Profile>, index: u32, lines: &'a [Sightline]) {
-        let (mesh, width, from, goal) =
-            (self.navmesh.mesh(), 2.0 * eye.offset.abs(), eye.point(), self.goals[0].point);
+        let (mesh, width, goal) = (self.navmesh.mesh(), 2.0 * eye.offset.abs(), self.goals[0].point);
         let (inward, outermost) = (eye.heading.left() * eye.offset.signum(), -width * (1.0 + STRAIGHT));
         let is_ahead = |point: Point| {
             let between = point - eye.centre;
@@ -45,15 +44,19 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             while wanted != 0 {
                 let line = &lines[wanted.trailing_zeros() as usize];
                 wanted &= wanted - 1;
-                let centre = mesh.point(line.vertex);
-                let length = eye.length + from.distance(centre) - width / 2.0;
+                let (centre, offset) = (mesh.point(line.vertex), line.offset_after(eye.offset));
+                let (between, shift) = (centre - eye.centre, offset - eye.offset);
+                let leg = (between.length_squared() - shift * shift).max(0.0).sqrt();
+                let heading = heading_of(between, shift, leg);
+                // An arc is no shorter than its sine.
+                let length = eye.length + leg + (eye.offset * eye.heading.cross(heading)).max(0.0);
                 if length > self.settled.longest_to(line.vertex)
                     || self.medium.is_dead_end(line.to.triangle())
                 {
                     continue;
                 }
-                let left = centre.distance(goal).max(self.left_from(line.vertex));
-                let estimate = (length + left - width / 2.0).max(0.0);
+                let straight = (centre - heading.left() * offset).distance(goal);
+                let estimate = length + straight.max(self.left_from(line.vertex) - width / 2.0);
                 self.waiting.push(Waiting { estimate, length, line, node: index, end: 0 });
             }
         }
@@ -89,7 +92,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         let is_open = || self.sightlines.is_some_and(|(sightlines, shut)| sightlines.is_open(line, shut));
         (length <= self.settled.longest_to(line.vertex) && is_open()).then_some(())?;
         let eye = &self.nodes[index as usize];
-        let offset = if line.crossover < 0.0 { eye.offset } else { -eye.offset };
+        let offset = line.offset_after(eye.offset);
         let corner = (line.to, self.navmesh.corners_at(line.vertex).start);
         let node = self.node_at(eye, index, corner, offset, (None, &Default::default()))?;
         let estimate = self.whole_length(&node);

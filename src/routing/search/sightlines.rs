@@ -39,6 +39,14 @@ pub(super) struct Sightline {
     pub widest: f32,
 }
 
+impl Sightline {
+    /// A track's offset at the far corner, given that at the near one.
+    #[inline]
+    pub fn offset_after(&self, offset: f64) -> f64 {
+        if self.crossover < 0.0 { offset } else { -offset }
+    }
+}
+
 pub(in crate::routing) struct Sightlines {
     /// The width of the way out by each edge.
     pub openings: Vec<f64>,

@@ -309,7 +309,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         let squared = between.length_squared();
         let (leg, heading) = if squared > shift * shift {
             let leg = (squared - shift * shift).sqrt();
-            (leg, (between * leg - between.left() * shift) * squared.recip())
+            (leg, heading_of(between, shift, leg))
         } else if squared == 0.0 && shift == 0.0 && offset == 0.0 {
             (0.0, Point::new(1.0, 0.0))
         } else if squared > 0.0 && squared.sqrt() + slack + self.navmesh.tolerances.touching >= shift.abs() {
@@ -377,6 +377,13 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             self.nodes.push(node);
         }
     }
+}
+
+/// The heading of a tangent of length `leg` between circles whose centres are `between` apart, and whose offsets differ
+/// by `shift`.
+#[inline(always)]
+pub(super) fn heading_of(between: Point, shift: f64, leg: f64) -> Point {
+    (between * leg - between.left() * shift) * between.length_squared().recip()
 }
 
 /// The length of the shortest way from one point to another that touches a segment.

@@ -26,7 +26,10 @@ fn a_tight_roof_is_listed_though_the_start_has_less_room() {
     let scene = sky(12.0, 7.0, (2.0, 5.0), [rect(9.0, 0.0, 10.0, 3.0).with_height(4.0)]);
     let route = flight(&scene, [10.454, 3.048, 4.5], [5.25, 4.25, 4.5], &robot(0.49, 0.99));
     assert!(route.notes[0].contains("is 1 below the ceiling"), "{:?}", route.notes);
-    assert_eq!(route.tight_places().map(|place| (place.gate, place.width)).collect::<Vec<_>>(), [(None, 2.0)]);
+    assert_eq!(
+        route.tight_places().map(|place| (place.gate, place.width)).collect::<Vec<_>>(),
+        [(None, 2.0)]
+    );
 }
 
 #[test]
