@@ -98,7 +98,10 @@ class Router:
     def __new__(cls, scene: Scene) -> Router: ...
     def route(self, ends: _Ends, via: _Ends | None, keywords: _Keywords, previous: Route | None) -> Route: ...
     def updated(
-        self, scene: Scene, add: Sequence[tuple[Sequence[_Floats], float | None, float | None]], remove: Sequence[int]
+        self,
+        scene: Scene,
+        add: Sequence[Body | tuple[Sequence[_Floats], float | None, float | None]],
+        remove: Sequence[int],
     ) -> Scene: ...
     def routes(
         self, queries: _Floats, radii: Sequence[float] | None, keywords: _Keywords, threads: int

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays, _draw, _native
 from ._arrays import Floats
+from ._bodies import Body
 from ._scene import File, Scene
 
 if TYPE_CHECKING:
@@ -299,7 +300,8 @@ class Router:
         Its gates and routes are those of a router prepared afresh. In the plane only what is near a change is redone.
 
         Args:
-            add: Polygons, as for `Scene.from_polygons`. They follow the obstacles that stay, which keep their order.
+            add: Polygons, as for `Scene.from_polygons`, or in 3D each a `Body`. They follow the obstacles that stay,
+                which keep their order.
             remove: Indices into `scene.obstacles`.
             heights: One for each added polygon, or one for all. By default they are unlimited.
         """
@@ -308,7 +310,11 @@ class Router:
             raise ValueError(f"remove must be indices of obstacles, from 0 up, not {indices.tolist()[:5]}")
         if heights is not None and not self.scene.altitude:
             raise ValueError("heights need a spatial scene, and this one is planar")
-        native = self._inner.updated(self.scene._inner, _arrays.prisms(add, heights), indices.tolist())
+        listed = list(add) if isinstance(add, Iterable) and not isinstance(add, dict) else [add]
+        bodies = [shape._inner for shape in listed if isinstance(shape, Body)]
+        if bodies and (len(bodies) < len(listed) or heights is not None):
+            raise ValueError("bodies cannot be added together with polygons or heights; use a call for each")
+        native = self._inner.updated(self.scene._inner, bodies or _arrays.prisms(listed, heights), indices.tolist())
         return Router(replace(self.scene, _inner=native))
 
     def routes(

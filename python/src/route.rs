@@ -10,6 +10,7 @@ use pyo3::types::{PyDict, PyString};
 use rayon::prelude::*;
 
 use crate::arrays::{Table, fields, position, position_table, positions, rows, status_name, table};
+use crate::body::Body;
 use crate::prepared::{Prepared, Routers};
 use crate::scene::{Prism, Scene, obstacle};
 use crate::work::{STACK_BYTES, briefly, interruptibly, raised};
@@ -36,6 +37,12 @@ impl Router {
             false => interruptibly(py, move |_| query(&routers)),
         }
     }
+}
+
+#[derive(FromPyObject)]
+enum Added<'py> {
+    Body(Py<Body>),
+    Prism(Prism<'py>),
 }
 
 #[pymethods]
@@ -65,8 +72,12 @@ impl Router {
     }
 
     /// `scene` is this router's own. The one that is given back is already prepared.
-    fn updated(&self, py: Python, scene: &Scene, add: Vec<Prism>, remove: Vec<usize>) -> PyResult<Scene> {
-        let add = add.into_iter().map(obstacle).collect::<PyResult<_>>()?;
+    fn updated(&self, py: Python, scene: &Scene, add: Vec<Added>, remove: Vec<usize>) -> PyResult<Scene> {
+        let added = |added| match added {
+            Added::Body(body) => Ok(Obstacle::from_body(body.get().0.clone())),
+            Added::Prism(prism) => obstacle(prism),
+        };
+        let add = add.into_iter().map(added).collect::<PyResult<_>>()?;
         Ok(scene.changed_to(self.ask(py, move |routers| routers.updated(add, remove))?))
     }
 

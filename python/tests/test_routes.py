@@ -186,6 +186,14 @@ def test_an_end_with_no_height_is_on_the_roof():
     assert router.connects((2, 5), (13, 5), radius=0.5)
 
 
+def test_a_body_can_be_added_to_a_router():
+    old = ptopp.Router(ptopp.Scene.from_bodies([ptopp.Body.sphere((1, 1, 1), radius=0.5)], extent=(0, 0, 0, 8, 4, 4)))
+    ball = ptopp.Body.sphere((4, 2, 2), radius=1)
+    assert [router.clearance((4, 2, 3.5)) for router in (old, old.updated(add=[ball]))] == pytest.approx([2, 0.5])
+    with pytest.raises(ValueError, match="together with polygons"):
+        old.updated(add=[ball, [(0, 0), (1, 0), (0, 1)]])
+
+
 def test_an_updated_router_leaves_the_old_one_as_it_was():
     walls = [[(x, 0), (x + 1, 0), (x + 1, top), (x, top)] for x, top in ((5, 9), (10, 7), (15, 8))]
     old = ptopp.Router(ptopp.Scene.from_polygons(walls[:2], bounds=(0, 0, 20, 10)))
