@@ -89,40 +89,4 @@ impl Volume {
         let (before, after) = balls.split_at((share * balls.len() as f64) as usize);
         after.iter().chain(before).find(|ball| ball.radius >= radius).map(|ball| ball.centre)
     }
-
-    /// Two places far apart that a robot of this radius can fly between, among the obstacles where there is a choice.
-    pub fn far_ends(&self, radius: f64) -> Option<[Position; 2]> {
-        let network = &self.coarse.network;
-        let mut joined = super::network::Sets::new(network.balls.len());
-        for link in network.links.iter().filter(|link| link.room >= radius.max(self.resolution())) {
-            let [one, other] = link.ends.map(|end| joined.find(end));
-            joined.merge(one, other);
-        }
-        let parts: Vec<_> = (0..network.balls.len() as u32).map(|ball| joined.find(ball) as usize).collect();
-        let mut sizes = vec![0.0; parts.len()];
-        network.balls.iter().zip(&parts).for_each(|(ball, &part)| sizes[part] += ball.radius);
-        let largest = (0..sizes.len()).max_by(|&one, &other| sizes[one].total_cmp(&sizes[other]))?;
-        let mut balls: Vec<_> = network
-            .balls
-            .iter()
-            .zip(parts)
-            .filter(|(_, part)| *part == largest)
-            .map(|(ball, _)| *ball)
-            .collect();
-        balls.sort_by(|one, other| other.radius.total_cmp(&one.radius));
-        balls.truncate(balls.len().div_ceil(3).max(2));
-        let (solids, extent) = (&self.solids, self.solids.obstacle_extent());
-        let is_among = |ball: &super::Ball| {
-            extent.distance_squared(ball.centre) == 0.0 && ball.centre.z < solids.airspace.max.z
-        };
-        if balls.iter().filter(|ball| is_among(ball)).count() >= 2 {
-            balls.retain(is_among);
-        }
-        let furthest = |from: Vector| {
-            balls.iter().map(|ball| ball.centre).max_by(|a, b| a.distance(from).total_cmp(&b.distance(from)))
-        };
-        let one = furthest(balls[0].centre)?;
-        let other = furthest(one)?;
-        Some(if one.x <= other.x { [one, other] } else { [other, one] }.map(Position::of))
-    }
 }

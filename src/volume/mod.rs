@@ -5,6 +5,7 @@
 mod cells;
 mod crossing;
 mod detail;
+mod ends;
 mod network;
 mod ring;
 mod solid;

@@ -89,11 +89,6 @@ impl Solids {
         (nearest.distance < -self.rounding).then(|| self.owner(piece))
     }
 
-    /// Around all the obstacles.
-    pub fn obstacle_extent(&self) -> Extent {
-        self.roots.get(BORDERS).map_or(Extent::EMPTY, |&root| self.tree.nodes[root as usize].extent)
-    }
-
     pub fn contact(&self, piece: usize, point: Vector) -> Contact {
         self.pieces[piece].contact(point)
     }

@@ -1,0 +1,61 @@
+//! A start and a goal for a volume that has none.
+
+use std::f64::consts::TAU;
+
+use super::network::Sets;
+use super::{Ball, Volume};
+use crate::geometry::{Point, Position};
+
+/// At most so many balls are looked around from, each in so many level directions.
+const MOST_BALLS: usize = 2000;
+const DIRECTIONS: u32 = 8;
+
+impl Volume {
+    /// Two roomy places far apart that a robot of this radius can fly between. They are among the obstacles, as
+    /// indoors, and not in the strip between those and the walls of the world.
+    pub fn far_ends(&self, radius: f64) -> Option<[Position; 2]> {
+        let (network, least) = (&self.coarse.network, radius.max(self.resolution()));
+        let mut joined = Sets::new(network.balls.len());
+        for link in network.links.iter().filter(|link| link.room >= least) {
+            let [one, other] = link.ends.map(|end| joined.find(end));
+            joined.merge(one, other);
+        }
+        let mut balls: Vec<_> =
+            (0..).zip(&network.balls).map(|(index, &ball)| (joined.find(index), ball)).collect();
+        let largest = balls.iter().fold(0.0, |largest, (_, ball)| ball.radius.max(largest));
+        balls.retain(|(_, ball)| ball.radius >= (2.0 * least).min(largest / 2.0));
+        let sample = balls.iter().step_by(balls.len().div_ceil(MOST_BALLS).max(1));
+        let mut rated: Vec<_> = sample.map(|&(part, ball)| (part, ball, self.enclosure(ball))).collect();
+
+        // Size counts too, since the hollow of a crate is as enclosed as a room.
+        let mut worth = vec![0.0; network.balls.len()];
+        for &(part, ball, enclosure) in &rated {
+            worth[part as usize] += ball.radius * f64::from(1 + enclosure.pow(4));
+        }
+        let best = (0..worth.len()).max_by(|&one, &other| worth[one].total_cmp(&worth[other]))?;
+        rated.retain(|&(part, ..)| part as usize == best);
+        rated.sort_by_key(|&(.., enclosure)| std::cmp::Reverse(enclosure));
+        let enough = rated.get(rated.len() / 10)?.2.saturating_sub(1);
+        rated.truncate(rated.partition_point(|&(.., enclosure)| enclosure >= enough).max(2));
+        rated.sort_by(|one, other| other.1.radius.total_cmp(&one.1.radius));
+        rated.truncate(rated.len().div_ceil(2).max(2));
+
+        let centres = || rated.iter().map(|(_, ball, _)| ball.centre);
+        let furthest =
+            |from| centres().max_by(|one, other| one.distance(from).total_cmp(&other.distance(from)));
+        let one = furthest(rated[0].1.centre)?;
+        let other = furthest(one)?;
+        Some(if one.x <= other.x { [one, other] } else { [other, one] }.map(Position::of))
+    }
+
+    /// In how many level directions an obstacle is met before a wall of the world.
+    fn enclosure(&self, ball: Ball) -> u32 {
+        let reach = Point::new(self.solids.airspace.size().length(), 0.0);
+        let meets = |turn: &u32| {
+            let way = reach.turned(TAU * (f64::from(*turn) + 0.25) / f64::from(DIRECTIONS)).at(0.0).vector();
+            let hit = self.solids.first_hit([ball.centre, ball.centre + way]);
+            hit.is_some_and(|hit| self.solids.owner(hit.piece).obstacle().is_some())
+        };
+        (0..DIRECTIONS).filter(meets).count() as u32
+    }
+}
