@@ -27,6 +27,15 @@ pub struct Obstacle {
 }
 
 impl Obstacle {
+    /// The name of the voxels that a scan has not seen.
+    pub(crate) const UNKNOWN_SPACE: &str = "unknown space";
+
+    /// Whether it is blocked only because nothing is known of it.
+    pub(crate) fn is_unknown_space(&self) -> bool {
+        self.name.as_deref() == Some(Self::UNKNOWN_SPACE)
+            && self.body().is_some_and(|body| matches!(body.form, super::Form::Voxels(_)))
+    }
+
     /// An obstacle of unlimited height, with no holes.
     pub fn new(footprint: impl IntoIterator<Item = impl Into<Point>>) -> Self {
         let footprint = footprint.into_iter().map(Into::into).collect();

@@ -42,7 +42,7 @@ pub(super) fn read(bytes: &[u8], options: &ImportOptions, log: &mut Log) -> Resu
         World { extent: Some(Extent { min: corner(low), max: corner(high) }), ..World::default() };
     let counts: Cell = std::array::from_fn(|axis| high[axis] - low[axis]);
     let volume = |counts: &[u32]| counts.iter().copied().map(u64::from).product::<u64>();
-    for (wanted, name) in [(OCCUPIED, "occupied space"), (UNKNOWN, "unknown space")] {
+    for (wanted, name) in [(OCCUPIED, "occupied space"), (UNKNOWN, Obstacle::UNKNOWN_SPACE)] {
         // Leaves stay whole, since one can stand for billions of cells.
         let mut blocks = Vec::new();
         walk(tree, &mut |first, cells, kind| {

@@ -14,7 +14,7 @@ use crate::viewer::camera::{Lens, LocalSpace};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::End;
 use crate::viewer::model::runs::focused_path::{FocusedPath, Measured};
-use crate::viewer::model::scenery::bodies::{Bodies, Faded, Group};
+use crate::viewer::model::scenery::bodies::{Bodies, Faded, Group, voxel_section};
 use crate::viewer::model::scenery::surface::face_normal;
 use crate::viewer::model::view::look::{Layers, SeeThrough, Slice};
 use crate::viewer::theme::Theme;
@@ -105,6 +105,14 @@ pub(super) fn draw_section(
         }
         for [from, to] in lines {
             edges.line(Position::of(from), Position::of(to), LineStyle::new(palette.outline, 0.9, 1.4));
+        }
+    }
+    // As the part after the last, which never fades.
+    let whole = bodies.parts().count();
+    for obstacle in &bodies.scene.obstacles {
+        let colour = tint(if obstacle.is_unknown_space() { palette.unknown } else { palette.outline }, 1.0);
+        for [a, b, c, d] in voxel_section(obstacle, height) {
+            [[a, b, c], [a, c, d]].into_iter().for_each(|half| faces.part_face(half, colour, whole));
         }
     }
     canvas.put(faces, &[Pass::Bodies, Pass::FadedBodies]);

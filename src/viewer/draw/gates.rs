@@ -19,12 +19,15 @@ pub(super) struct GateArtist<'a> {
     /// Walls cannot be seen from above, and a gate in the plane or in a slice has no height to show.
     shows_walls: bool,
     cut: f64,
+    /// How strongly rings are drawn. A few or small ones are the picture, and a tangle is its background.
+    ring_share: f32,
 }
 
 impl<'a> GateArtist<'a> {
     pub fn new(scenery: &'a Scenery, palette: &'a Palette, viewpoint: Viewpoint, slice: Slice) -> Self {
         let shows_walls = viewpoint.projection() != Projection::Top && scenery.scene().is_spatial();
-        Self { scenery, palette, shows_walls, cut: slice.0.unwrap_or(f64::INFINITY) }
+        let ring_share = (1.5 * scenery.world().bounds.diagonal() / scenery.total_width).min(1.0) as f32;
+        Self { scenery, palette, shows_walls, cut: slice.0.unwrap_or(f64::INFINITY), ring_share }
     }
 
     pub fn colour_of(&self, gate: &Gate) -> Color32 {
@@ -40,8 +43,7 @@ impl<'a> GateArtist<'a> {
         let (Some(corners), colour) = (self.outline(gate), self.colour_of(gate)) else { return };
         let veil = self.palette.veil;
         if gate.ring().is_some() {
-            // A few rings are the picture, and hundreds are its background.
-            let share = (16.0 / self.scenery.widths.len() as f32).min(1.0);
+            let share = self.ring_share;
             sketch.polygon(&corners, tint(colour, 0.05 * share * veil));
             return sketch.outline(
                 &corners,

@@ -7,9 +7,9 @@ use bevy::prelude::Resource;
 
 use super::surface;
 use super::surface::face_normal;
-use crate::geometry::Position;
 use crate::geometry::vector::{Extent, Vector};
-use crate::scene::{Form, Obstacle, Scene};
+use crate::geometry::{Bounds, Position};
+use crate::scene::{Body, Form, Obstacle, Scene, Voxels};
 use crate::viewer::camera::Ray;
 
 /// Meshes and voxels with more triangles than this, together, are simplified. A software adapter draws that many a few
@@ -101,6 +101,7 @@ impl Group {
             let own: Vec<_> = faces.iter().filter_map(|face| crossing(face.corners, z)).collect();
             match self.obstacles[faces[0].owner].body().map(|body| &body.form) {
                 _ if own.is_empty() => {}
+                _ if level_voxels(&self.obstacles[faces[0].owner]).is_some() => continue,
                 Some(Form::Mesh(_) | Form::Voxels(_)) => {}
                 Some(_) => filling.extend(own.iter().map(|&[from, to]| [own[0][0], from, to])),
                 None => {
@@ -112,6 +113,23 @@ impl Group {
         }
         (lines, filling)
     }
+}
+
+fn level_voxels(obstacle: &Obstacle) -> Option<(&Body, &Voxels)> {
+    let body = obstacle.body().filter(|body| body.turn[..2] == [0.0; 2])?;
+    if let Form::Voxels(voxels) = &body.form { Some((body, voxels)) } else { None }
+}
+
+/// Where the level plane at `z` cuts voxels that are not tilted. [`Group::section`] leaves those out.
+pub(in crate::viewer) fn voxel_section(obstacle: &Obstacle, z: f64) -> impl Iterator<Item = [Position; 4]> {
+    level_voxels(obstacle).into_iter().flat_map(move |(body, voxels)| {
+        let (placed, own) = (body.scene_from_form(), z - body.centre.z);
+        let cut = voxels.extents().filter(move |block| block.min.z <= own && own < block.max.z);
+        cut.map(move |Extent { min, max }| {
+            let corners = Bounds::new((min.x, min.y), (max.x, max.y)).corners();
+            corners.map(|corner| Position::of(placed(corner.at(own).vector()).with_z(z)))
+        })
+    })
 }
 
 fn crossing(corners: [Vector; 3], z: f64) -> Option<[Vector; 2]> {

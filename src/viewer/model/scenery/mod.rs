@@ -141,6 +141,7 @@ pub(in crate::viewer) struct Scenery {
     pub obstacles: ObstacleMesh,
     /// Every gate's width, ascending.
     pub widths: Vec<f64>,
+    pub total_width: f64,
     /// All but the mid-air ones.
     pub ground_gates: usize,
     /// The round widths at the ends of the colour scale. The few widest gates would otherwise take most of it.
@@ -171,6 +172,7 @@ impl Scenery {
             slice,
             passages,
             obstacles,
+            total_width: widths.iter().sum(),
             widths,
             ground_gates,
             width_scale,

@@ -14,6 +14,7 @@ const CREASE: f64 = 0.82;
 /// About how many triangles it has before it is simplified. Only meshes and voxels count.
 pub(super) fn weight(obstacle: &Obstacle) -> usize {
     match obstacle.body().map(|body| &body.form) {
+        _ if obstacle.is_unknown_space() => 0,
         Some(Form::Mesh(mesh)) => mesh.triangles().len(),
         Some(Form::Voxels(voxels)) => 12 * voxels.blocks().len(),
         _ => 0,
@@ -24,6 +25,8 @@ pub(super) fn weight(obstacle: &Obstacle) -> usize {
 pub(super) fn triangles(obstacle: &Obstacle, scene: &Scene, most: usize) -> Vec<[Vector; 3]> {
     let vectors = |all: Vec<[Position; 3]>| all.into_iter().map(|face| face.map(Position::vector)).collect();
     match obstacle.body() {
+        // It is all around a scan, which would look like a brick. Only a slice shows it.
+        _ if obstacle.is_unknown_space() => Vec::new(),
         None => vectors(prism_faces(obstacle, vertical_span(obstacle, scene))),
         Some(body @ Body { form: Form::Voxels(voxels), .. }) => {
             vectors(Body { form: Form::Voxels(coarsened(voxels, most / 12)), ..body.clone() }.triangles())

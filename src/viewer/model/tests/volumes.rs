@@ -1,12 +1,12 @@
 //! Scenes with undersides.
 
 use super::*;
-use crate::scene::{Body, Form, Obstacle, RandomField, TriangleMesh};
+use crate::scene::{Body, Form, Obstacle, RandomField, TriangleMesh, Voxels};
 use crate::viewer::camera::Ray;
 use crate::viewer::model::action::Action;
 use crate::viewer::model::document::placement::lifted;
 use crate::viewer::model::scenery::Scenery;
-use crate::viewer::model::scenery::bodies::Bodies;
+use crate::viewer::model::scenery::bodies::{Bodies, voxel_section};
 
 #[test]
 fn lifting_an_obstacle_makes_a_volume_whose_route_goes_under_it_and_undo_takes_that_back() {
@@ -49,6 +49,32 @@ fn a_large_mesh_is_drawn_with_few_triangles_and_is_not_built_again_for_an_edit_b
     scene.obstacles.remove(0);
     let after = Bodies::new(scene.into(), Some(&before));
     assert!(Arc::ptr_eq(&before.groups[0].1, &after.groups[0].1) && after.groups[0].0 == 1);
+}
+
+#[test]
+fn unknown_space_is_drawn_only_in_a_slice() {
+    let voxels = Voxels::new(0.5, vec![[0, 0, 0, 2, 1, 1], [0, 0, 1, 1, 1, 1]]).unwrap();
+    let mut unknown = Obstacle::from_body(Body::new(Form::Voxels(voxels)).at((1.0, 1.0, 2.0)));
+    unknown.name = Some(Obstacle::UNKNOWN_SPACE.into());
+    let scene = Scene { obstacles: vec![unknown.clone()], ..Scene::from_ron(STOREYS).unwrap() };
+    assert_eq!(Bodies::new(scene.into(), None).parts().count(), 0);
+    let corners = |z| voxel_section(&unknown, z).map(|corners| corners[2]).collect::<Vec<_>>();
+    assert_eq!((corners(2.25), corners(3.25)), (vec![Position::new(2.0, 1.5, 2.25)], vec![]));
+}
+
+#[test]
+fn the_ends_that_are_suggested_are_indoors() {
+    let wall = |x: f64, y: f64| Obstacle::new(crate::Bounds::new((x, y), (x + 8.2, y + 0.2)).corners());
+    let turned = |wall: &Obstacle| wall.reshaped(|corner| crate::Point::new(corner.y, corner.x));
+    let mut scene = Scene::new(crate::Bounds::new((0.0, 0.0), (14.0, 14.0)));
+    let walls = [wall(3.0, 3.0), wall(3.0, 11.0)];
+    // A gap under the walls joins the room to the strip around it.
+    scene.obstacles = walls.iter().map(turned).chain(walls.clone()).map(|wall| wall.with_base(0.8)).collect();
+    scene.altitude = Some((0.0, 3.0));
+    let (start, goal) = crate::Passages::new(&scene, default()).unwrap().suggest_ends(&scene).unwrap();
+    let room = crate::Bounds::new((3.0, 3.0), (11.0, 11.0));
+    assert!(room.contains(start.ground()) && room.contains(goal.ground()), "{start:?}, {goal:?}");
+    assert!(start.distance(goal) > 4.0, "{start:?}, {goal:?}");
 }
 
 #[test]

@@ -84,6 +84,11 @@ pub(super) fn draw(
         (shows(Layer::Obstacles), Symbol::Patch(palette.roof, 0.0), "obstacle"),
         (sight.faded.0.contains(&true), Symbol::Patch(palette.roof, 1.0), "seen through"),
         (!scene.unseen.0.is_empty(), Symbol::Patch(palette.unknown, 0.0), "unknown, so blocked"),
+        (
+            scene.obstacles.iter().any(crate::scene::Obstacle::is_unknown_space),
+            Symbol::Patch(palette.unknown, 0.0),
+            "unknown, so blocked (shown in a slice)",
+        ),
         (true, Symbol::Letter('S'), "start"),
         (!scene.stops.is_empty(), Symbol::Letter('1'), "stop"),
         (true, Symbol::Letter('G'), "goal"),
