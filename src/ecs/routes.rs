@@ -296,7 +296,8 @@ pub(super) fn answer(
     let ask = |item: RouteToAnswerReadOnlyItem| {
         let basis = worlds.basis(item.place.0, item.state.known)?;
         let epochs = Epochs { world: basis.epoch, ..item.state.asked };
-        let answered = item.state.answered.map(|(epochs, _)| epochs);
+        let answered = item.state.answered.filter(|&(_, status)| status == PlanningStatus::Ready);
+        let answered = answered.map(|(epochs, _)| epochs);
         let question = Question {
             basis,
             request: (*item.request).clone(),
@@ -368,7 +369,13 @@ impl Batch {
                     Some(PlanningStatus::Ready)
                 }
                 (Some(Answer::Same(route)), None) => publish(commands.entity(entity), Some(Ok(route))),
-                (Some(Answer::New(outcome)), _) => publish(commands.entity(entity), Some(outcome)),
+                (Some(Answer::New(outcome)), current) => {
+                    // The next question may be put before the command has run, and must start from this answer.
+                    if let Some((current, route)) = current.zip(outcome.as_ref().ok()) {
+                        **current = route.clone();
+                    }
+                    publish(commands.entity(entity), Some(outcome))
+                }
                 (None, _) => None,
             };
             let Some(status) = status else {

@@ -148,6 +148,27 @@ fn only_the_routes_that_a_change_can_affect_are_answered_again() {
 }
 
 #[test]
+fn an_answer_that_comes_in_as_the_world_changes_is_not_replaced_by_the_one_before() {
+    let mut game = Game::new();
+    game.spawn(yard());
+    game.spawn(Obstacle::from(Cuboid::new(60.0, 2.0, 1.0)));
+    let far = game.spawn((Obstacle::from(Cuboid::new(1.0, 2.0, 1.0)), Transform::from_xyz(0.0, 0.0, -20.0)));
+    let to = |x: f32| RouteRequest::between(Vec3::Z * 15.0, Vec3::new(x, 0.0, 15.0), RouteSettings::new(0.3));
+    let request = game.spawn(to(1.0));
+    for length in 2..12_i16 {
+        game.settle();
+        // With no time to wait, the answer is taken in the next frame, after the world's new passages.
+        game.insert_resource(PlanningBudget(Duration::ZERO));
+        game.edit(request).insert(to(length.into()));
+        game.update();
+        game.insert_resource(PlanningBudget(Duration::from_secs(10)));
+        game.edit(far).get_mut::<Transform>().unwrap().translation.x += 1.0;
+        game.settle();
+        assert_eq!(figures(&game, request), Some(vec![1000 * i64::from(length)]));
+    }
+}
+
+#[test]
 fn a_paused_search_stands_still_and_goes_on_from_there() {
     let (mut game, _, _) = Game::with_wall();
     let search = game.spawn((super::search(10_000_000), SampleLimit(0)));
