@@ -2,8 +2,8 @@
 
 use super::Passages;
 use super::cells::Regions;
-use crate::geometry::Position;
 use crate::geometry::mesh::Triangle;
+use crate::geometry::{Bounds, Point, Position};
 use crate::scene::Scene;
 
 impl Passages {
@@ -43,16 +43,47 @@ impl Passages {
             .count()
             .max(2)
             .min(circles.len());
-        let farthest = |from: crate::geometry::Point| {
-            circles[..roomy]
-                .iter()
-                .map(|circle| circle.0)
-                .max_by(|a, b| a.distance(from).total_cmp(&b.distance(from)))
+        circles.truncate(roomy);
+        let ((floor, ceiling), robot) = (scene.band(), scene.route.unwrap_or_default());
+        let z = floor + (ceiling - floor) / 10.0;
+        let mut prefer = |is_better: &dyn Fn(Point, f64) -> bool| {
+            let better: Vec<_> = circles.iter().copied().filter(|&(at, room)| is_better(at, room)).collect();
+            if better.len() >= 2 {
+                circles = better;
+            }
+        };
+        for wanted in [robot.radius, robot.clearance()] {
+            prefer(&|at, room| {
+                room >= wanted || self.clearance().along_below(at.at(z), at.at(z), wanted) >= wanted
+            });
+        }
+        // On the ground, a way round the outside of everything shows little.
+        let extent = Bounds::around(scene.obstacles.iter().flat_map(|obstacle| obstacle.extent().corners()));
+        prefer(&|at, _| scene.is_spatial() || extent.contains(at));
+        let farthest = |from: Point| {
+            circles.iter().map(|circle| circle.0).max_by(|a, b| a.distance(from).total_cmp(&b.distance(from)))
         };
         let one = farthest(circles[0].0)?;
         let other = farthest(one)?;
-        let (floor, ceiling) = scene.band();
-        let z = floor + (ceiling - floor) / 10.0;
         Some(if one.x <= other.x { (one.at(z), other.at(z)) } else { (other.at(z), one.at(z)) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Detection, Passages, RouteSettings, Scene};
+
+    #[test]
+    fn the_ends_have_room_for_the_robot_and_its_margin() {
+        let mut scene = Scene::load("scenes/floor-plan.ron").unwrap();
+        let passages = Passages::new(&scene, Detection::default()).unwrap();
+        for radius in [0.2, 0.4, 0.6] {
+            scene.route = Some(RouteSettings::new(radius));
+            let (start, goal) = passages.suggest_ends(&scene).unwrap();
+            assert!(
+                [start, goal].iter().all(|&end| passages.clearance().at(end) >= 2.0 * radius),
+                "{radius}"
+            );
+        }
     }
 }

@@ -6,7 +6,7 @@ use bevy_egui::egui::{Button, Ui};
 use super::commands::Controls;
 use super::facts::{self, SelectedPair};
 use super::obstacle_settings::obstacles_ui;
-use super::widgets::{fact, fields, figure, hint, number, row, section};
+use super::widgets::{fact, fields, figure, hint, number, plain, row, section};
 use crate::geometry::Point;
 use crate::limits::COORDINATE;
 use crate::passages::compound::CompoundCell;
@@ -92,9 +92,10 @@ pub(super) fn point_ui(
     point: &mut Point,
     least: f64,
 ) {
-    let field = |value| {
-        number(value, document.scene().bounds.diagonal() / 1000.0, least..=COORDINATE).suffix(document.unit())
-    };
+    // Two long numbers fill the row as they are.
+    let unit = if plain(point.x).len().max(plain(point.y).len()) > 6 { "" } else { document.unit() };
+    let field =
+        |value| number(value, document.scene().bounds.diagonal() / 1000.0, least..=COORDINATE).suffix(unit);
     row(ui, label, tip, |ui| fields(ui, [field(&mut point.x), field(&mut point.y)]));
 }
 

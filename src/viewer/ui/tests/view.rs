@@ -97,6 +97,14 @@ fn gates_cells_and_pairs_explain_themselves() {
 }
 
 #[test]
+fn a_side_of_a_cell_that_is_not_drawn_is_said_to_be_above_the_ceiling() {
+    let mut user = User::of(&TOWERS.replace("height: 8", "height: 20").replace("height: 3", "height: 12"));
+    user.click("Top");
+    user.click_at(20.0, 9.0, 0.0);
+    assert!(user.sees("Compound cell") && user.sees("more above the ceiling"));
+}
+
+#[test]
 fn the_camera_moves_only_for_a_pointer_in_the_view() {
     let mut user = User::of(TOWERS);
     let scroll_at = |user: &mut User, at| {
