@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::Gate;
 use super::terrain::{Outlines, Terrain};
 use crate::error::Result;
@@ -326,7 +328,7 @@ impl Space {
         let (mesh, point) = (&self.terrain.mesh, position.ground());
         let (stand_off, near) = (mesh.bounds.stand_off(), 2.0 * mesh.bounds.touching());
         let is_near = |edge: Edge| crate::geometry::segment::distance(mesh.segment(edge), point) <= near;
-        let mut around = vec![mesh.locate(point)];
+        let mut around: SmallVec<[Triangle; 8]> = smallvec![mesh.locate(point)];
         let mut next = 0;
         while let Some(&triangle) = around.get(next) {
             next += 1;

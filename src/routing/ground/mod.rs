@@ -137,7 +137,9 @@ impl FreeSpace for Ground {
     }
 
     fn take_off(&self, place: Position, _: f64, _: f64) -> Option<Leg> {
-        (!self.sites(place).is_empty()).then(|| smallvec![place])
+        let (mesh, point) = (self.navmesh.mesh(), place.ground());
+        let is_in_the_open = mesh.bounds.contains(point) && self.navmesh.height(mesh.locate(point)) == 0.0;
+        (is_in_the_open || !self.sites(place).is_empty()).then(|| smallvec![place])
     }
 
     fn nearest_fit(

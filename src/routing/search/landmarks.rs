@@ -210,7 +210,7 @@ fn winding(navmesh: &Navmesh, sightlines: &Sightlines, from: Vertex, shut: f64) 
         if settled > SAMPLE / 2 {
             sums = [sums[0] + distance, sums[1] + point.distance(mesh.point(from))];
         }
-        let lists = [false, true].map(|is_left_turn| sightlines.of(navmesh, vertex, is_left_turn));
+        let lists = [-f64::INFINITY, f64::INFINITY].map(|offset| sightlines.of(navmesh, vertex, offset));
         unlisted += usize::from(lists[0].is_none());
         for line in lists.into_iter().flatten().flatten() {
             let further = distance + point.distance(mesh.point(line.vertex));

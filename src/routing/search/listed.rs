@@ -44,19 +44,14 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             while wanted != 0 {
                 let line = &lines[wanted.trailing_zeros() as usize];
                 wanted &= wanted - 1;
-                let (centre, offset) = (mesh.point(line.vertex), line.offset_after(eye.offset));
-                let (between, shift) = (centre - eye.centre, offset - eye.offset);
-                let leg = (between.length_squared() - shift * shift).max(0.0).sqrt();
-                let heading = heading_of(between, shift, leg);
-                // An arc is no shorter than its sine.
-                let length = eye.length + leg + (eye.offset * eye.heading.cross(heading)).max(0.0);
+                let (length, place, slack) = self.reach_of(eye, line);
                 if length > self.settled.longest_to(line.vertex)
                     || self.medium.is_dead_end(line.to.triangle())
                 {
                     continue;
                 }
-                let straight = (centre - heading.left() * offset).distance(goal);
-                let estimate = length + straight.max(self.left_from(line.vertex) - width / 2.0);
+                let left = (place.distance(goal) - slack).max(self.left_from(line.vertex) - width / 2.0);
+                let estimate = (length + left).max(0.0);
                 self.waiting.push(Waiting { estimate, length, line, node: index, end: 0 });
             }
         }
@@ -67,6 +62,22 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         if is_ahead(goal) && overlaps[usize::from(eye.offset > 0.0)] <= 0.0 {
             self.look_for_goals(eye, index);
         }
+    }
+
+    /// No more than the length of the track to the end of a line, and a place that is within some slack of that end.
+    #[inline(always)]
+    fn reach_of(&self, eye: &Node<M::Profile>, line: &Sightline) -> (f64, Point, f64) {
+        let (centre, radius) = (self.navmesh.mesh().point(line.vertex), eye.offset.abs());
+        let between = centre - eye.centre;
+        if radius <= self.navmesh.tolerances.stand_off {
+            return (eye.length + between.length() - 2.0 * radius, centre, radius);
+        }
+        let offset = line.offset_after(eye.offset);
+        let leg = (between.length_squared() - (offset - eye.offset).powi(2)).max(0.0).sqrt();
+        let heading = heading_of(between, offset - eye.offset, leg);
+        // An arc is no shorter than its sine.
+        let arc = (eye.offset * eye.heading.cross(heading)).max(0.0);
+        (eye.length + arc + leg, centre - heading.left() * offset, 0.0)
     }
 
     /// Moves the best of these waiting lines to their front, and puts it in the queue.

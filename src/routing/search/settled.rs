@@ -64,8 +64,8 @@ impl<M: Medium> TangentSearch<'_, M> {
             self.settled.vertices.push(vertex);
             if M::IS_FLAT && self.is_open_all_round(node) {
                 let [one, other] = self.navmesh.corners[node.index as usize].faces;
-                let longest =
-                    node.length + node.offset.abs() * (PI - angle_between(one, other)) + self.clearly();
+                let longest_arc = node.offset.abs() * if one.dot(other) <= 1e-6 { PI / 2.0 } else { PI };
+                let longest = node.length + longest_arc + self.clearly();
                 self.settled.slots[vertex][1] =
                     (longest as f32).next_up().to_bits() ^ f32::INFINITY.to_bits();
             }

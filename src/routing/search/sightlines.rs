@@ -58,8 +58,9 @@ pub(in crate::routing) struct Sightlines {
 #[derive(Default)]
 struct Part {
     lines: Vec<Sightline>,
-    /// By vertex: where its lines for a right turn begin, those for a left turn, and where they end.
-    lists: Vec<Option<[u32; 3]>>,
+    /// By vertex, where its four lists begin and end: for a right turn the lines that a point can take and then the
+    /// others, and the same for a left turn.
+    lists: Vec<Option<[u32; 5]>>,
 }
 
 impl Sightlines {
@@ -113,21 +114,22 @@ impl Sightlines {
             || self.openings[line.narrowest] > shut
     }
 
-    /// The lines from a corner, for a search that has `settled` so many; `None` if it must look for itself.
+    /// The lines from a corner for a track with this offset, in a search that has `settled` so many corners. `None` if it
+    /// must look for itself.
     #[inline]
     pub(super) fn for_search(
         &self,
         navmesh: &Navmesh,
         vertex: Vertex,
-        is_left_turn: bool,
+        offset: f64,
         settled: usize,
     ) -> Option<&[Sightline]> {
-        (self.is_prepared() || settled > SHORT_SEARCH).then(|| self.of(navmesh, vertex, is_left_turn))?
+        (self.is_prepared() || settled > SHORT_SEARCH).then(|| self.of(navmesh, vertex, offset))?
     }
 
-    /// The lines from a corner; `None` if they are too many to keep.
+    /// The lines from a corner for a track with this offset; `None` if they are too many to keep.
     #[inline]
-    pub(super) fn of(&self, navmesh: &Navmesh, vertex: Vertex, is_left_turn: bool) -> Option<&[Sightline]> {
+    pub(super) fn of(&self, navmesh: &Navmesh, vertex: Vertex, offset: f64) -> Option<&[Sightline]> {
         let (index, place) = (vertex.0 as usize / PART, vertex.0 as usize % PART);
         let (part, place) = self.parts.get(index).map_or_else(
             || {
@@ -142,8 +144,9 @@ impl Sightlines {
             },
             |part| (part, place),
         );
-        let (list, turn) = (part.lists[place]?, usize::from(is_left_turn));
-        Some(&part.lines[list[turn] as usize..list[turn + 1] as usize])
+        let (list, first) = (part.lists[place]?, 2 * usize::from(offset > 0.0));
+        let count = if offset.abs() <= navmesh.tolerances.stand_off { 1 } else { 2 };
+        Some(&part.lines[list[first] as usize..list[first + count] as usize])
     }
 }
 
@@ -174,9 +177,10 @@ struct Recorder<'a> {
     corner: &'a Corner,
     eye: Point,
     steps_left: usize,
-    /// For right turns and for left turns: whether what is seen now counts, and the lines so far.
+    /// For right turns and for left turns, whether what is seen now counts.
     is_wanted: [bool; 2],
-    lines: [Vec<Sightline>; 2],
+    /// As in [`Part::lists`].
+    lines: [Vec<Sightline>; 4],
 }
 
 impl Recorder<'_> {
@@ -187,7 +191,7 @@ impl Recorder<'_> {
         mut spare_steps: usize,
     ) -> Part {
         let (mesh, mut part, mut pending) = (navmesh.mesh(), Part::default(), Vec::new());
-        let mut lines = [Vec::new(), Vec::new()];
+        let mut lines = <[Vec<Sightline>; 4]>::default();
         for vertex in vertices {
             // Where two solids touch at a vertex, it has a face more for each further way in.
             let is_face = |&out: &Edge| navmesh.height(out.triangle()) == 0.0 && openings[out] == 0.0;
@@ -208,13 +212,12 @@ impl Recorder<'_> {
             }
             lines = recorder.lines;
             spare_steps -= steps - recorder.steps_left;
-            let (first, [right, left]) =
-                (part.lines.len() as u32, lines.each_ref().map(|lines| lines.len() as u32));
-            let is_whole = recorder.steps_left > 0;
-            part.lists.push(is_whole.then_some([first, first + right, first + right + left]));
-            for lines in &mut lines {
+            let (is_whole, mut list) = (recorder.steps_left > 0, [part.lines.len() as u32; 5]);
+            for (lines, end) in lines.iter_mut().zip(&mut list[1..]) {
                 part.lines.extend(lines.drain(..).filter(|_| is_whole));
+                *end = part.lines.len() as u32;
             }
+            part.lists.push(is_whole.then_some(list));
         }
         part
     }
@@ -299,8 +302,10 @@ impl Observer for Recorder<'_> {
                     widest: ((widest + navmesh.tolerances.stand_off * 4.0).min(gate) as f32).next_up(),
                 };
                 let crossing = line(crossover.max(0.0), crossing.min(length));
-                self.lines[turn].extend(is_outer.then(|| line(-1.0, outer)));
-                self.lines[turn].extend((crossing.crossover <= crossing.widest).then_some(crossing));
+                let is_for_discs = f64::from(crossing.crossover) > 2.0 * navmesh.tolerances.stand_off;
+                self.lines[2 * turn].extend(is_outer.then(|| line(-1.0, outer)));
+                self.lines[2 * turn + usize::from(is_for_discs)]
+                    .extend((crossing.crossover <= crossing.widest).then_some(crossing));
             }
         }
     }

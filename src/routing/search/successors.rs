@@ -177,9 +177,10 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         let (is_left_turn, own) = (eye.offset > 0.0, navmesh.mesh().origin(eye.first_out));
         // The lines take the whole way round the corner as open.
         let last_exit = if is_left_turn { eye.last_out.previous() } else { eye.last_out };
-        if let Some(lines) = self.sightlines.and_then(|(sightlines, _)| {
-            sightlines.for_search(navmesh, own, is_left_turn, self.settled.count())
-        }) && navmesh.height_beyond(last_exit) > 0.0
+        if let Some(lines) = self
+            .sightlines
+            .and_then(|(sightlines, _)| sightlines.for_search(navmesh, own, eye.offset, self.settled.count()))
+            && navmesh.height_beyond(last_exit) > 0.0
         {
             return self.look_along(&eye, index, lines);
         }
