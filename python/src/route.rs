@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyReadonlyArray2};
-use ptopp::{Error, Mission, Position, RouteSettings, Stop};
+use ptopp::{Error, Mission, Obstacle, Position, RouteSettings, Stop};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 use rayon::prelude::*;
