@@ -82,6 +82,13 @@ pub(crate) fn just_off(end: Position, next: Position, stand_off: f64) -> Positio
     if distance == 0.0 { end } else { end.lerp(next, (stand_off / distance).min(0.5)) }
 }
 
+/// The sum of the angles by which a path turns.
+pub(crate) fn turning(points: &[Position]) -> f64 {
+    let angle =
+        |[before, at, after]: &[Position; 3]| (*at - *before).vector().angle_between((*after - *at).vector());
+    points.array_windows().map(angle).filter(|angle| angle.is_finite()).sum()
+}
+
 /// The path without its first and last stand-off.
 pub(crate) fn off_ends(points: &[Position], stand_off: f64) -> Vec<Position> {
     let mut inner = points.to_vec();

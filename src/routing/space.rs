@@ -137,8 +137,6 @@ pub(super) struct Way {
     pub points: Vec<Position>,
     /// With true arcs, where `points` stand for some.
     pub length: f64,
-    /// How many things it goes round.
-    pub bends: usize,
     /// Its least distance to the obstacles and walls, if that is known without measuring.
     pub clearance: Option<f64>,
 }

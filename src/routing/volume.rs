@@ -36,6 +36,34 @@ impl InVolume {
         solids.first_hit([from, from + Vector::Z * reach]).map(|hit| from.z + hit.share * reach)
     }
 
+    /// Straight up from a place over a `surface`, as far toward `top` as that costs no room: under something only to the
+    /// middle of the gap, and past nothing that is nearer than both the surface and what was near already.
+    fn risen(&self, from: Vector, surface: f64, top: f64) -> Vector {
+        let solids = &self.0.solids;
+        if top <= from.z {
+            return from;
+        }
+        let overhang = self.meets(from, 2.0 * top - surface - from.z);
+        let top = overhang.map_or(top, |z| top.min(z.midpoint(surface))).max(from.z);
+        let room = |z: f64, enough: f64| {
+            solids.room_above([from, from.with_z(z)], surface + solids.stand_off, enough)
+        };
+        let before = room(from.z, top - surface);
+        let costs_room = |z: f64| {
+            let least = before.min(z - surface) - solids.stand_off;
+            least > 0.0 && room(z, least) < least
+        };
+        if !costs_room(top) {
+            return from.with_z(top);
+        }
+        let [mut low, mut high] = [from.z, top];
+        while high - low > 1e-3 * (top - surface) {
+            let middle = low.midpoint(high);
+            *(if costs_room(middle) { &mut high } else { &mut low }) = middle;
+        }
+        from.with_z(low)
+    }
+
     /// From under something, the nearest place at the same height from which a ball can rise to `top`.
     fn way_out(&self, from: Vector, top: f64, radius: f64) -> Option<Vector> {
         let (solids, first) = (&self.0.solids, radius.max(self.0.resolution()));
@@ -94,23 +122,22 @@ impl FreeSpace for InVolume {
         if room >= wanted && from.z >= floor {
             return Some(smallvec![place]);
         }
-        let surface = self.surface_under(place);
-        let top = floor.max(surface + wanted).min(ceiling);
-        // Under something it rises only to the middle of the gap.
-        let overhang = self.meets(from, top - from.z + wanted.max(solids.stand_off));
-        let low = overhang.map_or(top, |z| top.min(z.midpoint(surface))).max(from.z);
-        let rise = [from.with_z((surface + wanted).min(low).max(from.z)), from.with_z(low)];
-        let is_clear =
-            low >= floor && (low == rise[0].z || solids.is_clear(rise, radius.max(solids.stand_off)));
-        let out = (!is_clear && rise[0].z < floor).then(|| {
-            [wanted, radius]
-                .into_iter()
-                .find_map(|radius| self.way_out(rise[0], top, radius.max(solids.stand_off)))
-        });
-        let mut leg: Leg = match out.flatten() {
-            Some(out) => [from, rise[0], out, out.with_z(top)].into_iter().map(Position::of).collect(),
-            None => smallvec![place, Position::of(rise[1])],
+        let (surface, least) = (self.surface_under(place), radius.max(solids.stand_off));
+        let risen = |from: Vector, wanted: f64| self.risen(from, surface, (surface + wanted).min(ceiling));
+        let (low, on_floor) = (risen(from, wanted), from.with_z(floor));
+        let moving_out = |wanted: f64| {
+            let low = risen(from, wanted);
+            let out = self.way_out(low, floor, wanted.max(least)).filter(|_| low.z < floor)?;
+            Some(vec![from, low, out, out.with_z(floor)])
         };
+        let corners = if low.z >= floor {
+            vec![from, low]
+        } else if solids.is_clear([low, on_floor], least) {
+            vec![from, risen(on_floor, wanted)]
+        } else {
+            moving_out(wanted).or_else(|| moving_out(radius)).unwrap_or_else(|| vec![from, on_floor])
+        };
+        let mut leg: Leg = corners.into_iter().map(Position::of).collect();
         leg.dedup();
         Some(leg)
     }
@@ -182,7 +209,7 @@ impl FreeSpace for InVolume {
         });
         request.budget.spend(steps);
         let points = found?;
-        Some(Way { radius, length: path::length(&points), bends: points.len() - 2, points, clearance: None })
+        Some(Way { radius, length: path::length(&points), points, clearance: None })
     }
 
     fn widened(&self, request: &WayRequest, way: &Way, _: f64) -> Vec<Position> {

@@ -43,7 +43,6 @@ pub(crate) struct Airspace<'a> {
 pub(crate) struct Flight {
     pub points: Vec<Position>,
     pub(super) length: f64,
-    pub(super) bends: usize,
 }
 
 impl Airspace<'_> {
@@ -81,7 +80,7 @@ impl Airspace<'_> {
 
     /// The shortest flight above a track, if it can be flown.
     pub(crate) fn lift(&self, track: Vec<Point>, heights: [f64; 2]) -> Option<Flight> {
-        Some(self.flight(self.lifted(track, heights)?, 0))
+        Some(self.flight(self.lifted(track, heights)?))
     }
 
     /// The shortest flight between two ends that have room for the ball.
@@ -95,7 +94,7 @@ impl Airspace<'_> {
         let [start_at, goal_at] = [0, 1].map(|end| self.terminals(ends[end], rooms[end]));
         let search = |air, limit| TangentSearch::new(self.navmesh, air, [&start_at, &goal_at], limit);
         let mut best = match self.lifted(vec![ends[0].ground(), goal], heights) {
-            Some(straight) => (straight, 0),
+            Some(straight) => straight,
             None => {
                 let mut air = AirMedium::new(self, goal, [self.ceiling; 2], self.radius, 1.0);
                 // Only a caller that has a flight already sets a limit, so only that search may give up.
@@ -106,12 +105,12 @@ impl Airspace<'_> {
                     .find_map(|track| self.lift_track(track, heights, 1.0))?
             }
         };
-        let mut shortest = best.0.length();
+        let mut shortest = best.length();
         let (mut tried, least) = (Vec::new(), ends[0].distance(ends[1]));
         let granted = self.budget.left();
         let regained = |length: f64| MOST_REGAINED * (1.0 - least / length) - WORTH_A_SEARCH;
         for climb in CLIMBS {
-            let is_straight = shortest <= 1.001 * least && best.0.hull().len() == 2;
+            let is_straight = shortest <= 1.001 * least && best.hull().len() == 2;
             if is_straight
                 || granted - self.budget.left() > self.long_stretch()
                 || !tried.is_empty() && regained(shortest) < 0.0
@@ -137,14 +136,14 @@ impl Airspace<'_> {
                     continue;
                 }
                 tried.push(track.length);
-                let Some((lifted, bends)) = self.lift_track(track, heights, ARC_BULGE) else { continue };
+                let Some(lifted) = self.lift_track(track, heights, ARC_BULGE) else { continue };
                 let lifted = self.slide(lifted);
                 if lifted.length() < shortest {
-                    (shortest, best) = (lifted.length(), (lifted, bends));
+                    (shortest, best) = (lifted.length(), lifted);
                 }
             }
         }
-        (shortest <= limit).then(|| self.flight(best.0, best.1))
+        (shortest <= limit).then(|| self.flight(best))
     }
 
     /// Several times the steps that most searches take.
@@ -166,16 +165,16 @@ impl Airspace<'_> {
     }
 
     /// `bulge` is how much larger than the ball the track's arcs are.
-    fn lift_track(&self, mut track: Track, heights: [f64; 2], bulge: f64) -> Option<(Lifted, usize)> {
+    fn lift_track(&self, mut track: Track, heights: [f64; 2], bulge: f64) -> Option<Lifted> {
         track.bends.iter_mut().for_each(|bend| bend.offset /= bulge);
         let is_flyable = |side| self.hurdles_of(side, self.ceiling).is_some();
         let tiny = self.navmesh.tolerances.stepped();
         let corners = track.polyline(tiny, |_| bulge == 1.0, is_flyable)?;
-        Some((self.lifted(corners, heights)?, track.bends.len()))
+        self.lifted(corners, heights)
     }
 
-    fn flight(&self, lifted: Lifted, bends: usize) -> Flight {
-        Flight { points: lifted.positions(self.navmesh.tolerances.touching), length: lifted.length(), bends }
+    fn flight(&self, lifted: Lifted) -> Flight {
+        Flight { points: lifted.positions(self.navmesh.tolerances.touching), length: lifted.length() }
     }
 
     /// The heights of the roofs above `lowest` that a flight passes over, each with a place where it does.

@@ -237,13 +237,7 @@ impl FreeSpace for Air {
         let ends = request.ends.map(|end| self.flown_from(end));
         let rooms = request.ends.map(|end| if radius > 0.0 { end.room } else { f64::INFINITY });
         let flight = self.in_airspace(request, radius, |airspace| airspace.shortest(ends, rooms, limit))?;
-        Some(Way {
-            radius,
-            points: flight.points,
-            length: flight.length,
-            bends: flight.bends,
-            clearance: None,
-        })
+        Some(Way { radius, points: flight.points, length: flight.length, clearance: None })
     }
 
     fn widened(&self, request: &WayRequest, way: &Way, tightest: f64) -> Vec<Position> {

@@ -196,7 +196,7 @@ impl FreeSpace for Ground {
         let points = corners.into_iter().map(|corner| corner.at(0.0)).collect();
         // A taut track touches its circles.
         let clearance = (!track.bends.is_empty()).then_some(circle);
-        Some(Way { radius, points, length: track.length, bends: track.bends.len(), clearance })
+        Some(Way { radius, points, length: track.length, clearance })
     }
 
     fn widened(&self, request: &WayRequest, way: &Way, tightest: f64) -> Vec<Position> {

@@ -1,8 +1,11 @@
 //! Which way a route takes: the widest that the detour buys.
 
+use std::f64::consts::TAU;
+
 use super::findings::Wider;
 use super::stage::Stage;
 use crate::geometry::Position;
+use crate::path;
 use crate::routing::space::{Passed, Shut, Way};
 
 /// The share of a tight place's clearance that the way through it is searched for. At the whole of it, the search
@@ -65,40 +68,53 @@ impl Stage<'_> {
         {
             return Choice::taut(way);
         }
-        let (way, mut shut, mut tightest) = self.widest_within(shortest, forbidden.clone(), limit);
+        let (way, shut, mut tightest) = self.widest_within(shortest, forbidden.clone(), limit);
         let (length, clearance) = (way.length, tightest.map_or(wanted, |tightest| tightest.width / 2.0));
-        let largest = roomy.min(NEARLY * room).min(tightest.map_or(wanted, |_| NEARLY * clearance));
-        let way = match (largest > radius).then(|| self.for_radius(&way, &shut, largest)) {
-            None => way,
-            Some(Some(larger)) => larger,
-            // In space a larger robot may have to cross a gate that the small one flew over, or meet a squeeze that is
-            // no gate. Its room matters more than the gates that it counts.
-            Some(None) => {
-                shut = forbidden.clone();
-                let larger = self.for_largest_radius(way, &shut, largest);
-                let is_tight = |place: &Passed| place.width <= self.narrower_than(2.0 * wanted).up_to;
-                tightest = narrowest(&self.passed(&larger)).filter(is_tight);
-                larger
+        let most = roomy.min(NEARLY * room);
+        let largest = most.min(tightest.map_or(wanted, |_| NEARLY * clearance));
+        // In space a larger robot may have to cross a gate that the small one flew over, meet a squeeze that is no gate,
+        // or find a way that the small one missed. Its room matters more than the gates that it counts.
+        let mut by_room = |way: Way, most: f64| {
+            let larger = self.for_largest_radius(way, forbidden, most, limit);
+            let is_tight = |place: &Passed| place.width <= self.narrower_than(2.0 * wanted).up_to;
+            tightest = narrowest(&self.passed(&larger)).filter(is_tight);
+            (larger, forbidden.clone())
+        };
+        let (way, shut) = if let Some(roomier) = self.roomier_than(clearance, most, forbidden, limit) {
+            by_room(roomier, most)
+        } else {
+            match (largest > radius).then(|| self.for_radius(&way, &shut, largest, limit)) {
+                None => (way, shut),
+                Some(Some(larger)) => (larger, shut),
+                Some(None) => by_room(way, largest),
             }
         };
         if way.radius >= roomy {
             return Choice { length, ..Choice::taut(way) };
         }
-        let points = self.router.space.widened(&self.request(&shut), &way, clearance);
-        Choice { points, clearance: None, length, tightest }
+        Choice { points: self.widened(way, &shut, clearance), clearance: None, length, tightest }
     }
 
-    /// The same way, or one as wide, for a larger robot.
-    fn for_radius(&self, way: &Way, shut: &Shut, radius: f64) -> Option<Way> {
-        let turns = std::f64::consts::TAU * radius * (way.bends + 2) as f64;
-        self.shortest(radius, shut, SAME_WAY * way.length + turns)
+    /// A way within `limit` that keeps clearly more than `clearance`, up to `most`. A smaller margin would take it. The
+    /// exact search never misses one.
+    fn roomier_than(&self, clearance: f64, most: f64, forbidden: &Shut, limit: f64) -> Option<Way> {
+        let radius = (1.0 + AS_LARGE) * clearance;
+        let may_be_missed = !self.router.space.is_exact() && radius < most && !self.budget.is_spent();
+        may_be_missed.then(|| self.shortest(radius, forbidden, limit))?
+    }
+
+    /// The same way for a larger robot, or one as wide that is within the detour's `limit`.
+    fn for_radius(&self, way: &Way, shut: &Shut, radius: f64, limit: f64) -> Option<Way> {
+        // It may also have to turn away from what is near each end.
+        let turns = (radius - way.radius) * (path::turning(&way.points) + TAU);
+        self.shortest(radius, shut, limit.max(SAME_WAY * way.length + turns))
     }
 
     /// The same for the largest robot that it takes, up to `largest`.
-    fn for_largest_radius(&self, way: Way, shut: &Shut, largest: f64) -> Way {
+    fn for_largest_radius(&self, way: Way, shut: &Shut, largest: f64, limit: f64) -> Way {
         let (mut found, mut fits, mut fails, mut radius) = (None, way.radius, largest, largest);
         loop {
-            match self.for_radius(&way, shut, radius) {
+            match self.for_radius(&way, shut, radius, limit) {
                 Some(larger) => (found, fits) = (Some(larger), radius),
                 None => fails = radius,
             }

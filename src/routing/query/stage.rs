@@ -30,8 +30,32 @@ impl Stage<'_> {
     pub fn shortest(&self, radius: f64, shut: &Shut, limit: f64) -> Option<Way> {
         let ends = self.ends[0].length() + self.ends[1].length();
         let limit = limit - ends + self.router.tolerances.stand_off;
-        let way = self.router.space.shortest(&self.request(shut), radius, limit)?;
-        Some(Way { length: way.length + ends, ..way })
+        let way = self.router.space.shortest(&self.in_one_order().request(shut), radius, limit)?;
+        Some(Way { length: way.length + ends, points: self.reordered(way.points), ..way })
+    }
+
+    /// A way with the margin wherever there is room. `tightest` is the clearance at its tightest known place.
+    pub fn widened(&self, way: Way, shut: &Shut, tightest: f64) -> Vec<Position> {
+        let way = Way { points: self.reordered(way.points), ..way };
+        self.reordered(self.router.space.widened(&self.in_one_order().request(shut), &way, tightest))
+    }
+
+    /// A space that is not exact is always asked in one order of the ends, so that a route is the same backward.
+    fn is_backward(&self) -> bool {
+        !self.router.space.is_exact() && self.ends[0].at.to_array() > self.ends[1].at.to_array()
+    }
+
+    fn in_one_order(&self) -> Self {
+        let [from, to] = self.ends;
+        Self { ends: if self.is_backward() { [to, from] } else { self.ends }, ..*self }
+    }
+
+    /// From this stage's order to the one in which the space is asked, or back.
+    fn reordered(&self, mut points: Vec<Position>) -> Vec<Position> {
+        if self.is_backward() {
+            points.reverse();
+        }
+        points
     }
 
     /// The gates that a way crosses, and its other narrow places.

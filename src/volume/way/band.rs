@@ -17,6 +17,8 @@ const MOST_TRIES: usize = 6;
 const SMALL_GAIN: f64 = 3e-4;
 /// A leg is split where the aim along it grows by more than this factor.
 const UNEVEN: f64 = 1.2;
+/// A leg is pushed toward its aim with this many times the force that holds a band round a corner.
+const PUSH: f64 = 3.0;
 
 #[derive(Clone, Default)]
 struct Leg {
@@ -151,11 +153,25 @@ impl<'a> Band<'a> {
         self.points.len() > count
     }
 
-    /// The tangent plane of a piece opposite `at`, as a limit on the point at a share of a leg.
-    fn limit(&self, leg: usize, share: f64, piece: usize, at: Vector) -> Limit {
+    /// The tangent plane of a piece opposite `at`, as limits on the point at a share of a leg. A stiff one holds the room
+    /// that the leg has, and a soft one pushes for the rest of the aim. That may be out of reach, and stiff limits would
+    /// then fling the point far along the gap between them.
+    fn limits_at(
+        &self,
+        leg: usize,
+        share: f64,
+        piece: usize,
+        at: Vector,
+    ) -> impl Iterator<Item = Limit> + use<> {
         let (contact, aim) = (self.solids.contact(piece, at), self.margin.aim(at).max(self.least));
-        let offset = contact.normal.dot(at) - contact.distance + aim;
-        Limit { leg, share, normal: contact.normal, offset, stiffness: 8.0 / (SLACK * aim) }
+        let held = aim.min(self.legs[leg].room.max(self.least) * (1.0 + SLACK));
+        let limit = |room: f64, stiffness: f64| {
+            let offset = contact.normal.dot(at) - contact.distance + room;
+            Limit { leg, share, normal: contact.normal, offset, stiffness }
+        };
+        let force = PUSH * (length(&self.along(leg)) / held).min(1.0);
+        let push = limit(aim, force / (aim - contact.distance).max(SLACK * aim));
+        [limit(held, 8.0 / (SLACK * held))].into_iter().chain((aim > held * (1.0 + 1e-6)).then_some(push))
     }
 
     /// Those of the pieces that each leg is near, and of the floor and ceiling.
@@ -166,19 +182,16 @@ impl<'a> Band<'a> {
             let aim = self.aims(along)[1];
             if !self.margin.is_even() {
                 let piece = solids.nearest(&solids.roots, along[1]).1;
-                limits.push(self.limit(leg, 1.0, piece, along[1]));
+                limits.extend(self.limits_at(leg, 1.0, piece, along[1]));
                 near.push(piece);
             }
             near.sort_unstable();
             near.dedup();
             near.retain(|&mut piece| {
                 let found = solids.approach_to(piece, along, 3.0 * aim + 0.1 * along[0].distance(along[1]));
-                limits.extend(
-                    found.map(|found| {
-                        self.limit(leg, found.share, piece, along[0].lerp(along[1], found.share))
-                    }),
-                );
-                found.is_some()
+                let Some(found) = found else { return false };
+                limits.extend(self.limits_at(leg, found.share, piece, along[0].lerp(along[1], found.share)));
+                true
             });
             self.legs[leg].near = near;
             for (normal, offset) in
@@ -214,7 +227,12 @@ impl<'a> Band<'a> {
                 } else {
                     self.along(leg)
                 };
-                limits.push(self.limit(leg, found.share, found.piece, along[0].lerp(along[1], found.share)));
+                limits.extend(self.limits_at(
+                    leg,
+                    found.share,
+                    found.piece,
+                    along[0].lerp(along[1], found.share),
+                ));
                 self.legs[leg].near.push(found.piece);
             }
             if limits.len() == count {

@@ -30,7 +30,8 @@ impl Margin {
         Self { most, slant: GENTLE_SLANT, pinches: ends.into_iter().filter(|end| end.room < most).collect() }
     }
 
-    /// `wanted`, but less near the ends and where no place across the way has that much.
+    /// `wanted`, but less near the ends and where no place across the way has that much. Room that grows more slowly
+    /// than `slant`, as along a wedge, is not worth going aside for.
     pub fn along(solids: &Solids, points: &[Vector], wanted: f64, slant: f64) -> Self {
         let mut margin = Self { slant, ..Self::even(solids, wanted, [points[0], points[points.len() - 1]]) };
         let shortest_step = super::band::length(points) / 2000.0;
@@ -40,7 +41,12 @@ impl Margin {
             let mut look = |along: f64| {
                 let at = pair[0] + heading * along;
                 let enough = margin.aim(at);
-                let across = Climb { square_to: heading, enough, ..solids.climb_within(2.0 * enough) };
+                let across = Climb {
+                    square_to: heading,
+                    enough,
+                    least_slope: slant,
+                    ..solids.climb_within(2.0 * enough)
+                };
                 let summit = solids.climb(at, across);
                 let room = summit.room;
                 if room < enough * (1.0 - SLACK / 4.0) {

@@ -121,9 +121,6 @@ impl Volume {
         limit: f64,
         steps: &mut usize,
     ) -> Option<Vec<Position>> {
-        // One order for the ends gives the same way both ways.
-        let is_reversed = ends[0].to_array() > ends[1].to_array();
-        let ends = if is_reversed { [ends[1], ends[0]] } else { ends };
         let least = radius.max(self.solids.stand_off);
         let off_ends = |points: &[Position]| {
             crate::path::off_ends(points, if radius > 0.0 { 0.0 } else { 100.0 * least })
@@ -149,9 +146,6 @@ impl Volume {
             {
                 points.remove(1);
             }
-            points.reverse();
-        }
-        if is_reversed {
             points.reverse();
         }
         Some(points).filter(|points| crate::path::length(points) <= limit)

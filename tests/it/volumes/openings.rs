@@ -167,6 +167,19 @@ fn a_take_off_from_under_a_table_first_moves_out() {
 }
 
 #[test]
+fn the_margin_raises_no_take_off_past_a_ledge() {
+    // The ledge is 0.1 beside the line straight up from the start.
+    let mut scene = hall([block([1.6, 2.0, 1.0], [3.0, 4.0, 1.2])]);
+    for z in [0.0, 0.35] {
+        scene.start = Some(Position::new(1.5, 3.0, z));
+        let route = route(&Router::new(&scene).unwrap(), &scene, &robot(0.3, 1.0));
+        assert!(route.keeps_radius, "{:?}", route.notes);
+        // Where the ground and the ledge's edge are equally far.
+        assert_within(route.path.unwrap().clearance, 0.505, 0.01);
+    }
+}
+
+#[test]
 fn the_tolerance_moves_a_goal_out_of_a_body_by_the_shortest_way() {
     let mut scene = hall([body(Form::Sphere { radius: 1.0 }, (7.0, 3.0, 2.0), [0.0; 3])]);
     scene.goal = Some(Position::new(7.3, 3.4, 2.0));

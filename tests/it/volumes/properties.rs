@@ -114,6 +114,44 @@ fn every_route_keeps_its_radius_and_reports_its_true_clearance() {
 }
 
 #[test]
+fn from_any_end_more_margin_costs_no_room_and_makes_no_tour_and_backwards_is_the_same() {
+    let mut solved = 0;
+    for seed in seeds(3) {
+        let (scene, mut random) = (rubble(seed, 4), Random::new(seed));
+        let (router, room) = (Router::new(&scene).unwrap(), true_room(&scene));
+        for _ in 0..12 {
+            let radius = random.between(0.05, 0.3);
+            // In and round the heap, where most ends have something over or under them.
+            let mut place = || {
+                Position::new(random.between(3.0, 7.0), random.between(0.0, 6.0), random.between(0.0, 3.9))
+            };
+            let [start, goal] = [(); 2]
+                .map(|()| std::iter::repeat_with(&mut place).find(|&at| room(vector(at)) > radius).unwrap());
+            let mut kept = 0.0;
+            for margin in [0.0, 0.2, 0.5, 1.5] {
+                let (settings, name) =
+                    (robot(radius, margin), format!("seed {seed}, {start:?}, {goal:?}, {radius}, {margin}"));
+                let route = router.route(start, goal, &settings).unwrap();
+                assert_eq!(route.keeps_radius, router.connects(start, goal, radius).unwrap(), "{name}");
+                let (Some(path), Some(shortest)) = (route.path, route.shortest) else { continue };
+                assert!(path.clearance >= 0.97 * kept, "{name}: {} after {kept}", path.clearance);
+                kept = path.clearance.min(radius + margin);
+                // The detour, and a whole turn at the margin's distance.
+                let longest = (1.0 + settings.detour) * shortest + std::f64::consts::TAU * margin;
+                assert!(path.length <= longest, "{name}: {} for {shortest}", path.length);
+                assert_within(
+                    router.route(goal, start, &settings).unwrap().path.unwrap().length,
+                    path.length,
+                    0.02,
+                );
+                solved += 1;
+            }
+        }
+    }
+    assert_saw(solved, 120, "routes");
+}
+
+#[test]
 fn the_largest_radius_is_no_less_than_brute_force_finds_and_gets_through() {
     for seed in seeds(5) {
         let scene = rubble(seed, 4);
