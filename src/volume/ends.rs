@@ -4,10 +4,12 @@ use std::f64::consts::TAU;
 
 use super::network::Sets;
 use super::{Ball, Volume};
+use crate::geometry::random::Random;
+use crate::geometry::vector::Vector;
 use crate::geometry::{Point, Position};
 
-/// At most so many balls are looked around from, each in so many level directions.
-const MOST_BALLS: usize = 2000;
+/// So many places are looked around from, each in so many level directions.
+const PLACES: usize = 2000;
 const DIRECTIONS: u32 = 8;
 
 impl Volume {
@@ -20,12 +22,21 @@ impl Volume {
             let [one, other] = link.ends.map(|end| joined.find(end));
             joined.merge(one, other);
         }
+        // The network's own balls would not do: a whole room can have one, and a narrow gap hundreds.
+        let (mut random, airspace) = (Random::new(0), self.solids.airspace);
+        let anywhere = |_| airspace.min + airspace.size() * Vector::from([(); 3].map(|()| random.unit()));
+        let own = network.balls.iter().step_by(network.balls.len().div_ceil(PLACES / 20).max(1));
+        let places =
+            (0..20 * PLACES).map(anywhere).map(|centre| Ball { centre, radius: self.solids.room_at(centre) });
         let mut balls: Vec<_> =
-            (0..).zip(&network.balls).map(|(index, &ball)| (joined.find(index), ball)).collect();
-        let largest = balls.iter().fold(0.0, |largest, (_, ball)| ball.radius.max(largest));
-        balls.retain(|(_, ball)| ball.radius >= (2.0 * least).min(largest / 2.0));
-        let sample = balls.iter().step_by(balls.len().div_ceil(MOST_BALLS).max(1));
-        let mut rated: Vec<_> = sample.map(|&(part, ball)| (part, ball, self.enclosure(ball))).collect();
+            places.filter(|ball| ball.radius >= least).take(PLACES).chain(own.copied()).collect();
+        let largest = balls.iter().fold(0.0, |largest, ball| ball.radius.max(largest));
+        balls.retain(|ball| ball.radius >= (2.0 * least).min(largest / 2.0).max(radius));
+        let rate = |ball: Ball| {
+            let access = network.access(&self.solids, ball.centre).filter(|access| access.room >= radius)?;
+            Some((joined.find(access.ball), ball, self.enclosure(ball)))
+        };
+        let mut rated: Vec<_> = balls.into_iter().filter_map(rate).collect();
 
         // Size counts too, since the hollow of a crate is as enclosed as a room.
         let mut worth = vec![0.0; network.balls.len()];
@@ -40,11 +51,14 @@ impl Volume {
         rated.sort_by(|one, other| other.1.radius.total_cmp(&one.1.radius));
         rated.truncate(rated.len().div_ceil(2).max(2));
 
-        let centres = || rated.iter().map(|(_, ball, _)| ball.centre);
-        let furthest =
-            |from| centres().max_by(|one, other| one.distance(from).total_cmp(&other.distance(from)));
-        let one = furthest(rated[0].1.centre)?;
-        let other = furthest(one)?;
+        let furthest = |from: Vector, is_wanted: &dyn Fn(Vector) -> bool| {
+            let centres = rated.iter().map(|(_, ball, _)| ball.centre).filter(|&at| is_wanted(at));
+            centres.max_by(|one, other| one.distance(from).total_cmp(&other.distance(from)))
+        };
+        let one = furthest(rated[0].1.centre, &|_| true)?;
+        // A straight line shows nothing.
+        let is_hidden = |at: Vector| self.solids.first_hit([one, at]).is_some();
+        let other = furthest(one, &is_hidden).or_else(|| furthest(one, &|_| true))?;
         Some(if one.x <= other.x { [one, other] } else { [other, one] }.map(Position::of))
     }
 
