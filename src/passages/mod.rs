@@ -92,7 +92,7 @@ impl Passages {
     fn volume(scene: &Scene, detection: Detection) -> Result<Arc<Volume>> {
         let usual = Detection::default();
         only_for_prisms([
-            ("`paper`, and `rule`,", detection.rule != usual.rule),
+            ("`rule`, which `paper` sets too,", detection.rule != usual.rule),
             ("`detector`", detection.detector != usual.detector),
             ("`hops`", detection.hops != usual.hops),
             ("`ground_only` (--ground-only)", detection.ground_only),

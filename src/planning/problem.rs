@@ -6,7 +6,7 @@ use super::Optimum;
 use super::exact::{self, Effort};
 use super::objective::WidthLimit;
 use super::objective::rank::{Listed, Narrowest, PACKED_WIDTHS, Packed, Rank, WidthRanks};
-use super::query::{FreeSpace, Query};
+use super::query::{PlanQuery, RobotSpace};
 use super::sampling::Sampler;
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
@@ -18,9 +18,9 @@ use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
 use crate::volume::Volume;
 
 pub(super) struct Problem {
-    pub query: Query,
+    pub query: PlanQuery,
     /// The free space of a point robot, in which paths are measured.
-    pub point: FreeSpace,
+    pub point: RobotSpace,
     pub settings: Settings,
     pub limit: WidthLimit,
     pub ranks: Arc<WidthRanks>,
@@ -53,7 +53,7 @@ pub(super) fn ensure_suits(scene: &Scene, passages: &Passages, settings: &Settin
 }
 
 /// The scene's start and goal, once they and the rest are known to be fit for `point`, a point robot's free space.
-pub(super) fn checked_ends(scene: &Scene, point: &FreeSpace, settings: &Settings) -> Result<[Position; 2]> {
+pub(super) fn checked_ends(scene: &Scene, point: &RobotSpace, settings: &Settings) -> Result<[Position; 2]> {
     ensure_suits(scene, &point.passages, settings)?;
     let end = |name: &str, end: Option<Position>| {
         let end = end.ok_or_else(|| invalid!("the scene has no {name}; set its {name} field"))?;
@@ -63,7 +63,7 @@ pub(super) fn checked_ends(scene: &Scene, point: &FreeSpace, settings: &Settings
 }
 
 /// `point` is the free space of a point robot.
-pub(super) fn checked_end(name: &str, end: Position, point: &FreeSpace) -> Result<Position> {
+pub(super) fn checked_end(name: &str, end: Position, point: &RobotSpace) -> Result<Position> {
     let world = &point.passages.world;
     ensure!(
         !world.has_slopes(),
@@ -84,7 +84,7 @@ pub(super) fn checked_end(name: &str, end: Position, point: &FreeSpace) -> Resul
 }
 
 /// A plan ranks its gates, so it cannot go through an opening that is too small to have one.
-fn is_joined(volume: &Volume, query: &Query) -> Result<bool> {
+fn is_joined(volume: &Volume, query: &PlanQuery) -> Result<bool> {
     let (Some(start), Some(goal)) = (query.starts.first(), query.goals.first()) else { return Ok(false) };
     let (ends, radius) = ([start.position, goal.position], query.free.radius);
     let is_joined = volume.joins_by_gates(ends, radius);
@@ -96,7 +96,7 @@ fn is_joined(volume: &Volume, query: &Query) -> Result<bool> {
     Ok(is_joined)
 }
 
-impl FreeSpace {
+impl RobotSpace {
     /// The path with its gates, which are those that a point meets, counted as for this robot.
     pub fn measure(&self, points: Vec<Position>, limit: WidthLimit) -> Path {
         let crossings = match self.volume() {
@@ -115,7 +115,7 @@ impl FreeSpace {
 
 impl Problem {
     /// `objective` is `None` for one of the user's own.
-    pub fn new(query: Query, settings: &Settings, objective: Option<ObjectiveKind>) -> Result<Self> {
+    pub fn new(query: PlanQuery, settings: &Settings, objective: Option<ObjectiveKind>) -> Result<Self> {
         let (free, passages) = (&query.free, &query.free.passages);
         let highest_roof = if passages.world.is_spatial() { free.counting.ceiling.next_down() } else { 0.0 };
         let pieces = Regions::flood(&free.space, highest_roof, |_| true);

@@ -15,7 +15,7 @@ use crate::volume::{Owned, Volume};
 
 /// Where the centre of the robot may be, and when it crosses a gate.
 #[derive(Clone)]
-pub(super) struct FreeSpace {
+pub(super) struct RobotSpace {
     pub passages: Arc<Passages>,
     /// The obstacles grown by the robot's radius, if it has one.
     grown: Option<Arc<Scene>>,
@@ -24,7 +24,7 @@ pub(super) struct FreeSpace {
     pub counting: Counting,
 }
 
-impl FreeSpace {
+impl RobotSpace {
     /// For a point robot.
     pub fn new(passages: Arc<Passages>, settings: &Settings) -> Result<Self> {
         if passages.volume.is_some() {
@@ -111,7 +111,7 @@ impl FreeSpace {
             && volume.gates_between(from, to, crossed)
     }
 
-    /// Like [`FreeSpace::passes`], to a position that has not been located.
+    /// Like [`RobotSpace::passes`], to a position that has not been located.
     fn move_to(&self, from: Located, to: Position, crossed: &mut Vec<u32>) -> Option<Located> {
         match self.volume() {
             Some(_) => self.site(to).filter(|&to| self.passes(from, to, crossed)),
@@ -125,7 +125,7 @@ impl FreeSpace {
         self.link_wider(from, to, length, 0.0, crossed)
     }
 
-    /// Like [`FreeSpace::link`], but it may give up at a gate that is no wider than `closed_up_to`.
+    /// Like [`RobotSpace::link`], but it may give up at a gate that is no wider than `closed_up_to`.
     #[inline]
     pub fn link_wider(
         &self,
@@ -193,16 +193,16 @@ impl FreeSpace {
 }
 
 #[derive(Clone)]
-pub(super) struct Query {
-    pub free: FreeSpace,
+pub(super) struct PlanQuery {
+    pub free: RobotSpace,
     pub start: Position,
     pub goal: Position,
     pub starts: Vec<Located>,
     pub goals: Vec<Located>,
 }
 
-impl Query {
-    pub fn new(free: FreeSpace, [start, goal]: [Position; 2]) -> Self {
+impl PlanQuery {
+    pub fn new(free: RobotSpace, [start, goal]: [Position; 2]) -> Self {
         Self { starts: free.snapped_ends(start), goals: free.snapped_ends(goal), free, start, goal }
     }
 

@@ -1,7 +1,7 @@
 //! A path made smooth and moved toward the middle of its gates: in a route's shape, or else by an elastic band.
 
 use super::problem::Problem;
-use super::query::FreeSpace;
+use super::query::RobotSpace;
 use crate::geometry::{Point, Position};
 use crate::passages::space::Located;
 use crate::routing::path::{off_ends, share_at};
@@ -16,13 +16,13 @@ const PASSES: usize = 40;
 const SMOOTHING_PASSES: usize = 4;
 
 struct Band<'a> {
-    free: &'a FreeSpace,
+    free: &'a RobotSpace,
     path: &'a Path,
     sites: Vec<Located>,
     /// No move may bring the band nearer than this to an obstacle.
     least_clearance: f64,
     /// More clearance than this is not worth a detour.
-    ample: f64,
+    most_wanted: f64,
 }
 
 /// A path through the same gates in the same order, with no less clearance.
@@ -37,7 +37,7 @@ pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
     let narrowest = path.narrowest(1).first().copied().unwrap_or(diagonal / 20.0);
     let finest = (narrowest / 4.0).clamp(path.length / 600.0, path.length / 60.0);
     let least_clearance = path.clearance.max(free.stand_off() / 100.0);
-    let ample = (1.5 * narrowest).max(diagonal / 100.0).min(diagonal / 20.0).max(narrowest / 2.0);
+    let most_wanted = (1.5 * narrowest).max(diagonal / 100.0).min(diagonal / 20.0).max(narrowest / 2.0);
     let gates = |path: &Path| path.crossings.iter().map(|crossing| crossing.gate).collect::<Vec<_>>();
     let is_as_good = |refined: &Path| {
         gates(refined) == gates(path)
@@ -52,8 +52,8 @@ pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
         let searched = volume.shortest(ends, roomy.max(path.clearance), passable, f64::INFINITY, &mut 0);
         let shapes = searched.iter().chain([&path.points]).flat_map(|points| {
             let widened =
-                volume.widened(points, [path.clearance, ample.max(path.clearance)], SLANT, passable);
-            [volume.rounded(&widened, ample, SHARPEST_TURN), widened]
+                volume.widened(points, [path.clearance, most_wanted.max(path.clearance)], SLANT, passable);
+            [volume.rounded(&widened, most_wanted, SHARPEST_TURN), widened]
         });
         return shapes.map(|points| problem.measure(points)).find(is_as_good).unwrap_or_else(|| path.clone());
     }
@@ -61,12 +61,12 @@ pub(super) fn refine(path: &Path, problem: &Problem) -> Path {
     let sites = free.site(inner[0]).and_then(|first| free.follow(first, inner[1..].iter().copied()));
     let Some(sites) = sites else { return path.clone() };
     // The band is left for spatial paths, and for those that go back through a gate.
-    let centred =
-        (!free.passages.world.is_spatial()).then(|| Navmesh::new(free.space.clone()).centred(path, ample));
+    let centred = (!free.passages.world.is_spatial())
+        .then(|| Navmesh::new(free.space.clone()).centred(path, most_wanted));
     if let Some(centred) = centred.flatten().map(|points| problem.measure(points)).filter(is_as_good) {
         return centred;
     }
-    let mut band = Band { free, path, sites, least_clearance, ample };
+    let mut band = Band { free, path, sites, least_clearance, most_wanted };
     for spacing in SPACINGS.map(|multiple| multiple * finest) {
         band.respace(spacing);
         (0..PASSES).for_each(|_| band.relax(spacing));
@@ -132,7 +132,7 @@ impl Band<'_> {
         let next = crossings.partition_point(|crossing| crossing.distance < distance);
         let around = &crossings[next.saturating_sub(1)..crossings.len().min(next + 1)];
         let half_width = around.iter().map(|crossing| crossing.width / 2.0).reduce(f64::max);
-        half_width.map_or(self.ample, |half| half.min(self.ample))
+        half_width.map_or(self.most_wanted, |half| half.min(self.most_wanted))
     }
 
     /// A step across `heading` toward more clearance, which fades out at the `wanted` one.

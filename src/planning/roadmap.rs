@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::problem::checked_end;
-use super::query::{FreeSpace, Query};
+use super::query::{PlanQuery, RobotSpace};
 use super::sampling::roadmap_graph::RoadmapGraph;
 use super::sampling::{Neighbours, Sampler};
 use super::{Graph, Objective, Plan, Search, search};
@@ -33,7 +33,7 @@ const DIRECTIONS: u32 = 12;
 /// # Ok::<(), ptopp::Error>(())
 /// ```
 pub struct Roadmap {
-    free: FreeSpace,
+    free: RobotSpace,
     roadmap_graph: RoadmapGraph,
     settings: Settings,
 }
@@ -47,7 +47,7 @@ impl Roadmap {
         settings.validate()?;
         let settings = Settings { planner: Planner::PrmStar, ..settings.clone() };
         let passages = Arc::new(Passages::new(scene, settings.detection())?);
-        let free = FreeSpace::new(passages, &settings)?.with_radius(settings.radius, &[])?;
+        let free = RobotSpace::new(passages, &settings)?.with_radius(settings.radius, &[])?;
         let mut sampler = Sampler::new(&free, &settings, |_| true, None);
         ensure!(sampler.volume() > 0.0, "the world has no free space for a robot of this radius");
         let mut roadmap_graph = RoadmapGraph::scattered(Neighbours::new(&free, &settings, sampler.volume()));
@@ -109,10 +109,10 @@ impl Roadmap {
         Graph { vertices: sites.iter().map(|site| site.position).collect(), edges }
     }
 
-    fn query(&self, start: Position, goal: Position) -> Result<Query> {
+    fn query(&self, start: Position, goal: Position) -> Result<PlanQuery> {
         let point = self.free.with_radius(0.0, &[])?;
         let ends = [checked_end("start", start, &point)?, checked_end("goal", goal, &point)?];
-        let mut query = Query::new(self.free.clone(), ends);
+        let mut query = PlanQuery::new(self.free.clone(), ends);
         for (snapped_ends, end) in [(&mut query.starts, ends[0]), (&mut query.goals, ends[1])] {
             if snapped_ends.is_empty() {
                 *snapped_ends = self.snapped_near(end);
@@ -124,7 +124,7 @@ impl Roadmap {
     /// Corners were grown with no ends in mind, so one that only just has room can lie in a polygon around an arc.
     /// That is under 1% of the radius thick, so a step of 2% leaves it.
     fn snapped_near(&self, end: Position) -> Vec<Located> {
-        let FreeSpace { radius, passages, .. } = &self.free;
+        let RobotSpace { radius, passages, .. } = &self.free;
         let around = (0..DIRECTIONS).map(|turn| TAU * f64::from(turn) / f64::from(DIRECTIONS));
         around
             .map(|angle| end + Point::new(0.02 * radius, 0.0).turned(angle).at(0.0))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::objective::WidthLimit;
-use super::query::FreeSpace;
+use super::query::RobotSpace;
 use super::{Gap, Optimum, Search};
 use crate::error::{Error, Result, ensure};
 use crate::figures::brief;
@@ -69,7 +69,7 @@ impl Score {
             None => Router::from_passages(passages.clone()),
         }?;
         let (clearance, fault) = check(scene, &router, &points, settings.radius);
-        let mut free = FreeSpace::new(passages.clone(), settings)?;
+        let mut free = RobotSpace::new(passages.clone(), settings)?;
         free.counting.radius = settings.radius;
         let path = Path { clearance, ..free.measure(points, WidthLimit::new(settings.min_width, &passages)) };
 

@@ -8,9 +8,9 @@ use super::exact::best_over_corners;
 use super::objective::rank::{Listed, PACKED_WIDTHS, Packed, Rank};
 use super::objective::{MostClearance, Objective, Scalar};
 use super::problem::{Problem, checked_ends};
-use super::query::{FreeSpace, Query};
+use super::query::{PlanQuery, RobotSpace};
 use super::sampling::roadmap_graph::RoadmapGraph;
-use super::sampling::shortest::Regulation;
+use super::sampling::shortest::ShortestOfBest;
 use super::sampling::{self, SamplingPlanner, Solution};
 use super::{Gap, Graph, GraphEdge, Improvement, Optimum, Plan, Seconds, notes, refine};
 use crate::error::{Error, Result};
@@ -101,7 +101,7 @@ impl Search {
     }
 
     pub(super) fn custom(
-        query: Query,
+        query: PlanQuery,
         settings: &Settings,
         objective: impl Objective,
         roadmap: Option<&RoadmapGraph>,
@@ -112,7 +112,7 @@ impl Search {
     }
 
     pub(super) fn built_in(
-        query: Query,
+        query: PlanQuery,
         settings: &Settings,
         roadmap: Option<&RoadmapGraph>,
         began: Instant,
@@ -148,24 +148,27 @@ impl Search {
         }
         let is_exact = is_built_in && settings.objective.is_order_preserving();
         let optimal = problem.guide.as_ref().filter(|_| problem.optimum.is_some());
-        let regulation = match settings.paper {
-            true => Regulation::None,
-            false => {
-                Regulation::knowing(&objective, optimal.and_then(|sites| query.free.cost(&objective, sites)))
-            }
+        let shortest_of_best = match settings.paper {
+            true => ShortestOfBest::None,
+            false => ShortestOfBest::knowing(
+                &objective,
+                optimal.and_then(|sites| query.free.cost(&objective, sites)),
+            ),
         };
         let (mut planner, mut found) = (None, None);
         if !problem.is_reachable() || problem.is_trivial() || settings.planner == Planner::Cells && is_exact {
             found = guide;
         } else if let Some(roadmap) = roadmap {
-            found = roadmap.best_path(&objective, query, &regulation).and_then(|(sites, _)| walked(sites));
+            found =
+                roadmap.best_path(&objective, query, &shortest_of_best).and_then(|(sites, _)| walked(sites));
         } else if settings.planner == Planner::Cells {
             found = guide
                 .map(|known| best_over_corners(&objective, query, known.sites))
                 .transpose()?
                 .and_then(walked);
         } else {
-            planner = Some(sampling::planner(objective, query, settings, problem.sampler(), regulation));
+            planner =
+                Some(sampling::planner(objective, query, settings, problem.sampler(), shortest_of_best));
         }
         let samples = roadmap.map_or(0, RoadmapGraph::samples);
         let mut search = Self {
@@ -377,10 +380,10 @@ impl Search {
     }
 }
 
-fn query(scene: &Scene, passages: Arc<Passages>, settings: &Settings) -> Result<Query> {
-    let point = FreeSpace::new(passages, settings)?;
+fn query(scene: &Scene, passages: Arc<Passages>, settings: &Settings) -> Result<PlanQuery> {
+    let point = RobotSpace::new(passages, settings)?;
     let ends = checked_ends(scene, &point, settings)?;
-    Ok(Query::new(point.with_radius(settings.radius, &ends)?, ends))
+    Ok(PlanQuery::new(point.with_radius(settings.radius, &ends)?, ends))
 }
 
 impl std::fmt::Debug for Search {

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::query::{FreeSpace, Query};
+use super::query::{PlanQuery, RobotSpace};
 use crate::passages::Passages;
 use crate::scene::{RandomField, Scene, Settings};
 
-pub(super) fn random_query(seed: u64, spatial: bool, settings: &Settings) -> Query {
+pub(super) fn random_query(seed: u64, spatial: bool, settings: &Settings) -> PlanQuery {
     let mut scene = Scene::paper_world(spatial);
     scene.scatter(&RandomField { count: 30, seed, ..RandomField::default() }).unwrap();
     let passages = Arc::new(Passages::new(&scene, settings.detection()).unwrap());
-    Query::new(FreeSpace::new(passages, settings).unwrap(), [scene.start.unwrap(), scene.goal.unwrap()])
+    PlanQuery::new(RobotSpace::new(passages, settings).unwrap(), [scene.start.unwrap(), scene.goal.unwrap()])
 }

@@ -49,7 +49,7 @@ impl Arguments {
         };
         let are_json: Vec<_> =
             self.output.iter().map(|output| is_json(output.as_path())).collect::<Result<_>>()?;
-        let for_query = |query: &queries::Query| RouteSettings {
+        let for_query = |query: &queries::RowQuery| RouteSettings {
             radius: query.radius.unwrap_or(settings.radius),
             ..*settings
         };

@@ -40,11 +40,11 @@ pub(super) struct Row {
     pub line: usize,
     /// `None` if the table has no column of names.
     pub name: Option<String>,
-    pub query: Result<Query>,
+    pub query: Result<RowQuery>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Query {
+pub(super) struct RowQuery {
     pub ends: [Position; 2],
     pub lack_heights: [bool; 2],
     pub radius: Option<f64>,
@@ -69,7 +69,7 @@ fn scenario(text: &str, scene: &Scene, map: &Path) -> Vec<Row> {
     let row = |(line, query): (_, Result<crate::scene::ScenarioQuery>)| Row {
         line,
         name: None,
-        query: query.map(|query| Query {
+        query: query.map(|query| RowQuery {
             ends: [query.start, query.goal],
             lack_heights: [false; 2],
             radius: None,
@@ -228,7 +228,12 @@ fn columns(first: &[String], has_header: bool, is_spatial: bool) -> Result<[Opti
     Ok(places)
 }
 
-fn query(cells: &[String], places: [Option<usize>; 7], count: usize, marks: DecimalMarks) -> Result<Query> {
+fn query(
+    cells: &[String],
+    places: [Option<usize>; 7],
+    count: usize,
+    marks: DecimalMarks,
+) -> Result<RowQuery> {
     let extra = cells.iter().skip(count).any(|cell| !cell.is_empty());
     ensure!(!extra, "the row has {} values, and the first has {count}", cells.len());
     let value = |column: usize| {
@@ -246,7 +251,7 @@ fn query(cells: &[String], places: [Option<usize>; 7], count: usize, marks: Deci
             value(first + 2)?.unwrap_or_default(),
         ))
     };
-    Ok(Query {
+    Ok(RowQuery {
         ends: [end(0)?, end(3)?],
         lack_heights: [value(2)?.is_none(), value(5)?.is_none()],
         radius: value(6)?,

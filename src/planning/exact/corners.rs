@@ -5,15 +5,15 @@ use std::f64::consts::PI;
 use crate::error::{Result, ensure};
 use crate::passages::space::Located;
 use crate::planning::objective::Objective;
-use crate::planning::query::Query;
-use crate::planning::sampling::shortest::{Adjacency, Regulation, best_path};
+use crate::planning::query::PlanQuery;
+use crate::planning::sampling::shortest::{Adjacency, ShortestOfBest, best_path};
 
 /// Where little blocks the view, every pair is a candidate, so more than this would take minutes.
 const MOST_SITES: usize = 30_000;
 
 /// Sites, of which those that may see each other are joined.
 struct Corners<'a> {
-    query: &'a Query,
+    query: &'a PlanQuery,
     /// In the order of their triangles.
     sites: Vec<Located>,
 }
@@ -65,13 +65,15 @@ impl Adjacency for AllPairs {
 /// `known` is any path; its corners make sure that one is found.
 pub(crate) fn best_over_corners<O: Objective>(
     objective: &O,
-    query: &Query,
+    query: &PlanQuery,
     known: Vec<Located>,
 ) -> Result<Vec<Located>> {
     let (free, space) = (&query.free, &query.free.space);
     if let Some(volume) = free.volume() {
         let all = AllPairs([&known[..], &super::volume::corners_of_ways(volume, query)].concat());
-        return Ok(best_path(&all, objective, query, &Regulation::Afterward).map_or(known, |(path, _)| path));
+        return Ok(
+            best_path(&all, objective, query, &ShortestOfBest::Afterward).map_or(known, |(path, _)| path)
+        );
     }
     let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
     let mut levels = vec![query.start.z, query.goal.z, free.passages.world.band().1];
@@ -99,6 +101,6 @@ pub(crate) fn best_over_corners<O: Objective>(
          use a sampling planner"
     );
     sites.sort_by_key(|site| site.triangle);
-    Ok(best_path(&Corners { query, sites }, objective, query, &Regulation::Afterward)
+    Ok(best_path(&Corners { query, sites }, objective, query, &ShortestOfBest::Afterward)
         .map_or(known, |(path, _)| path))
 }

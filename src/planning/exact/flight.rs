@@ -5,12 +5,12 @@ use crate::geometry::Point;
 use crate::passages::space::Located;
 use crate::planning::objective::Objective;
 use crate::planning::objective::rank::{Narrowest, Rank};
-use crate::planning::query::Query;
+use crate::planning::query::PlanQuery;
 use crate::routing::{Airspace, Budget, Navmesh};
 
 /// `highest` is the path at the ceiling, and `best` its narrowest widths under `rank`.
 pub(super) fn over_roofs<L: Narrowest>(
-    query: &Query,
+    query: &PlanQuery,
     rank: &Rank<L>,
     best: &L,
     highest: &[Located],

@@ -9,11 +9,11 @@ use crate::passages::Gate;
 use crate::passages::cells::Regions;
 use crate::passages::space::{Located, Space};
 use crate::planning::objective::rank::{Narrowest, Rank};
-use crate::planning::query::{FreeSpace, Query};
+use crate::planning::query::{PlanQuery, RobotSpace};
 use crate::routing::Navmesh;
 
 pub(super) struct TopLayer {
-    free: FreeSpace,
+    free: RobotSpace,
     cells: Arc<Regions>,
     starts: Vec<Located>,
     goals: Vec<Located>,
@@ -21,7 +21,7 @@ pub(super) struct TopLayer {
 
 impl TopLayer {
     /// A planar scene itself, or what stands in the way at a spatial scene's ceiling.
-    pub fn top(query: &Query) -> Result<Self> {
+    pub fn top(query: &PlanQuery) -> Result<Self> {
         let free = &query.free;
         if free.passages.world.is_spatial() {
             return Self::at(query, free.counting.ceiling.next_down());
@@ -35,7 +35,7 @@ impl TopLayer {
     }
 
     /// What is taller than `z`, with the gates that count there.
-    fn at(query: &Query, z: f64) -> Result<Self> {
+    fn at(query: &PlanQuery, z: f64) -> Result<Self> {
         let (free, gates) = (&query.free, &query.free.space.gates);
         let is_drawn = |gate: &Gate| gate.top + free.radius > z && gate.bottom < free.counting.ceiling;
         let space = Space::new(&free.scene().layer(z).0, gates, is_drawn, |_| false)?;

@@ -9,7 +9,7 @@ mod volume;
 pub(super) use self::corners::best_over_corners;
 use self::layer::TopLayer;
 use super::objective::rank::{Narrowest, Packed, Rank};
-use super::query::Query;
+use super::query::PlanQuery;
 use crate::error::{Error, Result};
 use crate::passages::space::Located;
 
@@ -21,7 +21,7 @@ pub(super) enum Effort {
 }
 
 /// The best list of narrowest widths, if the goal can be reached.
-pub(super) fn best_widths<L: Narrowest>(query: &Query, rank: &Rank<L>) -> Result<Option<L>> {
+pub(super) fn best_widths<L: Narrowest>(query: &PlanQuery, rank: &Rank<L>) -> Result<Option<L>> {
     if let Some(volume) = query.free.volume() {
         return Ok(volume::best_widths(volume, query, rank));
     }
@@ -31,7 +31,7 @@ pub(super) fn best_widths<L: Narrowest>(query: &Query, rank: &Rank<L>) -> Result
 
 /// The best list of narrowest widths and a path that has it, with gates sealed. In the plane, the path is the shortest such.
 pub(super) fn solve<L: Narrowest>(
-    query: &Query,
+    query: &PlanQuery,
     rank: &Rank<L>,
     effort: Effort,
 ) -> Result<Option<(L, Vec<Located>)>> {
@@ -48,7 +48,7 @@ pub(super) fn solve<L: Narrowest>(
     if !query.free.passages.world.is_spatial() {
         return Ok(Some((best, sites)));
     }
-    let query = Query { free: query.free.sealed(), ..query.clone() };
+    let query = PlanQuery { free: query.free.sealed(), ..query.clone() };
     let path = flight::over_roofs(&query, &ignoring, &least, &sites, effort)
         .ok_or_else(|| Error::Internal("the exact planner could not lift its path over the roofs".into()))?;
     Ok(Some((best, path)))
@@ -56,11 +56,15 @@ pub(super) fn solve<L: Narrowest>(
 
 /// The largest radius at which some path has no more than `violations`, and the query at that radius. `widest`
 /// ranks by violations and the narrowest width.
-pub(super) fn largest_radius(point: &Query, widest: &Rank<Packed>, violations: usize) -> Result<Query> {
+pub(super) fn largest_radius(
+    point: &PlanQuery,
+    widest: &Rank<Packed>,
+    violations: usize,
+) -> Result<PlanQuery> {
     let stand_off = point.free.stand_off();
     let narrowest = best_widths(point, widest)?.filter(|best| best.violations() == violations);
     let narrowest = narrowest.and_then(|best| widest.widths(&best).next()).unwrap_or(f64::INFINITY);
-    let fitting = |radius: f64| -> Result<Option<Query>> {
+    let fitting = |radius: f64| -> Result<Option<PlanQuery>> {
         let query = point.with_radius(radius)?;
         Ok(best_widths(&query, widest)?.filter(|best| best.violations() <= violations).map(|_| query))
     };

@@ -4,18 +4,18 @@ use crate::geometry::Position;
 use crate::passages::space::Located;
 use crate::planning::objective::Objective;
 use crate::planning::objective::rank::{Narrowest, Rank};
-use crate::planning::query::Query;
+use crate::planning::query::PlanQuery;
 use crate::volume::{Passable, Volume};
 
 /// The ways that are tried for an objective with no exact method: the shortest, and then ever wider ones.
 const MOST_WAYS: usize = 30;
 
-fn ends(query: &Query) -> Option<[Position; 2]> {
+fn ends(query: &PlanQuery) -> Option<[Position; 2]> {
     Some([query.starts.first()?.position, query.goals.first()?.position])
 }
 
 /// A taut path through the gates that are open.
-fn shortest(volume: &Volume, query: &Query, is_open: &dyn Fn(u32) -> bool) -> Option<Vec<Located>> {
+fn shortest(volume: &Volume, query: &PlanQuery, is_open: &dyn Fn(u32) -> bool) -> Option<Vec<Located>> {
     let shut =
         (0..).zip(volume.gates.iter()).filter(|&(index, _)| !is_open(index)).map(|(_, gate)| gate.width);
     // An opening too small to have a gate is shut too.
@@ -24,14 +24,14 @@ fn shortest(volume: &Volume, query: &Query, is_open: &dyn Fn(u32) -> bool) -> Op
     query.free.follow(query.starts[0], points[1..].iter().copied())
 }
 
-pub(super) fn best_widths<L: Narrowest>(volume: &Volume, query: &Query, rank: &Rank<L>) -> Option<L> {
+pub(super) fn best_widths<L: Narrowest>(volume: &Volume, query: &PlanQuery, rank: &Rank<L>) -> Option<L> {
     let after = |cost: &L, gates: &[u32]| rank.after(cost, gates);
     volume.best_chain(ends(query)?, query.free.radius, (L::empty(), after)).map(|(best, ..)| best)
 }
 
 pub(super) fn solve<L: Narrowest>(
     volume: &Volume,
-    query: &Query,
+    query: &PlanQuery,
     rank: &Rank<L>,
 ) -> Option<(L, Vec<Located>)> {
     let ignoring = rank.ignoring_wider(&best_widths(volume, query, rank)?);
@@ -49,7 +49,7 @@ pub(super) fn solve<L: Narrowest>(
 }
 
 /// The corners of the ways that no other beats in both length and narrowest gate.
-pub(super) fn corners_of_ways(volume: &Volume, query: &Query) -> Vec<Located> {
+pub(super) fn corners_of_ways(volume: &Volume, query: &PlanQuery) -> Vec<Located> {
     let (mut corners, mut shut_up_to) = (Vec::new(), 0.0);
     for _ in 0..MOST_WAYS {
         let Some(sites) = shortest(volume, query, &|gate| volume.gates[gate as usize].width > shut_up_to)

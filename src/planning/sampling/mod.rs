@@ -12,11 +12,11 @@ use std::ops::Range;
 pub(super) use self::neighbours::Neighbours;
 use self::roadmap_graph::RoadmapGraph;
 pub(super) use self::sampler::Sampler;
-use self::shortest::Regulation;
+use self::shortest::ShortestOfBest;
 use self::tree::Tree;
 use super::GraphEdge;
 use super::objective::Objective;
-use super::query::{FreeSpace, Query};
+use super::query::{PlanQuery, RobotSpace};
 use crate::passages::space::Located;
 use crate::scene::{Planner, Settings};
 
@@ -33,7 +33,7 @@ pub(super) struct Solution {
 
 impl Solution {
     /// `None` if the path is not free.
-    pub fn walked<O: Objective>(sites: Vec<Located>, objective: &O, free: &FreeSpace) -> Option<Self> {
+    pub fn walked<O: Objective>(sites: Vec<Located>, objective: &O, free: &RobotSpace) -> Option<Self> {
         let (score, mut gates) = (objective.score(&free.cost(objective, &sites)?), Vec::new());
         let is_free = sites.windows(2).all(|pair| free.passes(pair[0], pair[1], &mut gates));
         is_free.then_some(Self { sites, gates, score })
@@ -43,18 +43,18 @@ impl Solution {
 /// A planner with its objective.
 pub(super) trait SamplingPlanner: Send {
     /// Draws one sample. Whether it became a vertex.
-    fn grow(&mut self, query: &Query) -> bool;
+    fn grow(&mut self, query: &PlanQuery) -> bool;
 
     /// The work that the draws have taken, in checks of a neighbour. Unlike a time, it is the same in every run.
     fn work(&self) -> usize;
 
     /// The planner's answer, if it has changed. A roadmap searches itself only if `thorough`.
-    fn improvement(&mut self, query: &Query, thorough: bool) -> Option<Solution>;
+    fn improvement(&mut self, query: &PlanQuery, thorough: bool) -> Option<Solution>;
 
     fn sites(&self) -> &[Located];
 
     /// The edges that now lead into these vertices.
-    fn edges_into(&self, query: &Query, vertices: Range<usize>) -> Vec<GraphEdge>;
+    fn edges_into(&self, query: &PlanQuery, vertices: Range<usize>) -> Vec<GraphEdge>;
 
     /// The recorded edges that rewiring has removed, in that order.
     fn removed(&self) -> &[GraphEdge];
@@ -70,7 +70,7 @@ enum Method<O: Objective> {
 
 struct Planning<O: Objective> {
     objective: O,
-    regulation: Regulation<O>,
+    shortest_of_best: ShortestOfBest<O>,
     sampler: Sampler,
     method: Method<O>,
     best: Option<O::Cost>,
@@ -79,29 +79,29 @@ struct Planning<O: Objective> {
 
 pub(super) fn planner<O: Objective>(
     objective: O,
-    query: &Query,
+    query: &PlanQuery,
     settings: &Settings,
     sampler: Sampler,
-    regulation: Regulation<O>,
+    shortest_of_best: ShortestOfBest<O>,
 ) -> Box<dyn SamplingPlanner> {
     let neighbours = Neighbours::new(&query.free, settings, sampler.volume());
     let method = match settings.planner {
         Planner::RrtStar => {
-            Method::Tree(Tree::new(regulation.in_place_of(&objective), query, neighbours, settings))
+            Method::Tree(Tree::new(shortest_of_best.in_place_of(&objective), query, neighbours, settings))
         }
         Planner::Rrg => Method::RoadmapGraph(RoadmapGraph::grown_from(&query.starts, neighbours, settings)),
         Planner::PrmStar | Planner::Cells => Method::RoadmapGraph(RoadmapGraph::scattered(neighbours)),
     };
-    Box::new(Planning { objective, regulation, sampler, method, best: None, work: 0 })
+    Box::new(Planning { objective, shortest_of_best, sampler, method, best: None, work: 0 })
 }
 
 impl<O: Objective> SamplingPlanner for Planning<O> {
-    fn grow(&mut self, query: &Query) -> bool {
+    fn grow(&mut self, query: &PlanQuery) -> bool {
         let first_new = self.sites().len();
         let has_grown = match &mut self.method {
             Method::Tree(tree) => {
                 let target = self.sampler.draw(&query.free, tree.missing_goal());
-                tree.grow(self.regulation.in_place_of(&self.objective), query, target)
+                tree.grow(self.shortest_of_best.in_place_of(&self.objective), query, target)
             }
             Method::RoadmapGraph(roadmap_graph) => {
                 let target = self.sampler.draw(&query.free, roadmap_graph.missing_goal(&query.goals));
@@ -123,7 +123,7 @@ impl<O: Objective> SamplingPlanner for Planning<O> {
         self.work
     }
 
-    fn improvement(&mut self, query: &Query, thorough: bool) -> Option<Solution> {
+    fn improvement(&mut self, query: &PlanQuery, thorough: bool) -> Option<Solution> {
         let against_best = |cost: &O::Cost| self.best.as_ref().map(|best| self.objective.compare(cost, best));
         match &mut self.method {
             Method::Tree(tree) => {
@@ -137,7 +137,8 @@ impl<O: Objective> SamplingPlanner for Planning<O> {
                 })
             }
             Method::RoadmapGraph(roadmap_graph) if thorough => {
-                let (sites, cost) = roadmap_graph.best_path(&self.objective, query, &self.regulation)?;
+                let (sites, cost) =
+                    roadmap_graph.best_path(&self.objective, query, &self.shortest_of_best)?;
                 // One label a vertex can do worse on a larger roadmap. Keeping the better answer would make the
                 // result depend on how often it was asked for.
                 against_best(&cost).is_none_or(Ordering::is_ne).then_some(())?;
@@ -155,7 +156,7 @@ impl<O: Objective> SamplingPlanner for Planning<O> {
         }
     }
 
-    fn edges_into(&self, query: &Query, vertices: Range<usize>) -> Vec<GraphEdge> {
+    fn edges_into(&self, query: &PlanQuery, vertices: Range<usize>) -> Vec<GraphEdge> {
         match &self.method {
             Method::Tree(tree) => tree.edges_into(vertices),
             Method::RoadmapGraph(roadmap_graph) => roadmap_graph.edges_into(&query.free, vertices),

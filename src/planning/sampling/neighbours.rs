@@ -5,7 +5,7 @@ use std::f64::consts::{E, PI};
 use crate::geometry::Position;
 use crate::geometry::kd_tree::{Found, KdTree};
 use crate::passages::space::Located;
-use crate::planning::query::FreeSpace;
+use crate::planning::query::RobotSpace;
 use crate::scene::{Planner, Settings};
 
 /// How far above Karaman and Frazzoli's bounds for asymptotic optimality the radius and k are.
@@ -30,7 +30,7 @@ pub(crate) struct Neighbours {
 }
 
 impl Neighbours {
-    pub fn new(free: &FreeSpace, settings: &Settings, free_volume: f64) -> Self {
+    pub fn new(free: &RobotSpace, settings: &Settings, free_volume: f64) -> Self {
         let world = &free.passages.world;
         let (dimensions, unit_ball) = if world.is_spatial() { (3.0, 4.0 * PI / 3.0) } else { (2.0, PI) };
         let step = settings.step.unwrap_or(world.bounds.diagonal() / 12.0);
@@ -97,7 +97,7 @@ impl Neighbours {
     pub fn steer(
         &self,
         target: Located,
-        free: &FreeSpace,
+        free: &RobotSpace,
         site_of: impl Fn(u32) -> Located,
         found: &mut Vec<Found>,
     ) -> Option<(Located, Found)> {

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::Neighbours;
-use super::shortest::{Adjacency, Regulation, best_path};
+use super::shortest::{Adjacency, ShortestOfBest, best_path};
 use crate::geometry::kd_tree::Found;
 use crate::passages::space::Located;
 use crate::planning::GraphEdge;
 use crate::planning::objective::Objective;
-use crate::planning::query::{FreeSpace, Query};
+use crate::planning::query::{PlanQuery, RobotSpace};
 use crate::scene::Settings;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -99,7 +99,7 @@ impl RoadmapGraph {
         goals.first().copied().filter(|_| !self.has_goal)
     }
 
-    pub fn grow(&mut self, free: &FreeSpace, target: Located) -> bool {
+    pub fn grow(&mut self, free: &RobotSpace, target: Located) -> bool {
         let site = if self.growth == Growth::Scattered {
             self.neighbours.of(target.position, &mut self.found);
             Some(target).filter(|_| self.found.iter().all(|entry| entry.distance_squared > 0.0))
@@ -109,7 +109,7 @@ impl RoadmapGraph {
         site.map(|site| self.push(site)).is_some()
     }
 
-    fn connected_toward(&mut self, free: &FreeSpace, target: Located) -> Option<Located> {
+    fn connected_toward(&mut self, free: &RobotSpace, target: Located) -> Option<Located> {
         let site_of = |id: u32| self.sites[id as usize];
         let (site, nearest) = self.neighbours.steer(target, free, site_of, &mut self.found)?;
         let mut sees = |entry: &Found| free.link(site_of(entry.id), site, 0.0, &mut self.crossed).is_some();
@@ -124,20 +124,20 @@ impl RoadmapGraph {
         self.sites.push(site);
     }
 
-    /// The best path on the roadmap. Unless there is no regulation, it is exactly the shortest of those with the best rank.
+    /// The best path on the roadmap. If that is asked for, it is exactly the shortest of those with the best rank.
     pub fn best_path<O: Objective>(
         &self,
         objective: &O,
-        query: &Query,
-        regulation: &Regulation<O>,
+        query: &PlanQuery,
+        shortest_of_best: &ShortestOfBest<O>,
     ) -> Option<(Vec<Located>, O::Cost)> {
         let [near_start, near_goal] =
             [query.start, query.goal].map(|end| self.neighbours.of_end(end, &self.sites));
         let joined = Joined { roadmap_graph: self, later: self.earlier.transposed(), near_start, near_goal };
-        best_path(&joined, objective, query, regulation)
+        best_path(&joined, objective, query, shortest_of_best)
     }
 
-    pub fn edges_into(&self, free: &FreeSpace, vertices: Range<usize>) -> Vec<GraphEdge> {
+    pub fn edges_into(&self, free: &RobotSpace, vertices: Range<usize>) -> Vec<GraphEdge> {
         let (mut edges, mut crossed) = (Vec::new(), Vec::new());
         for (to, &site) in
             self.sites.iter().enumerate().take(vertices.end).skip(vertices.start.max(self.roots))

@@ -5,7 +5,7 @@ use crate::geometry::random::Random;
 use crate::geometry::vector::Vector;
 use crate::geometry::{Point, Position};
 use crate::passages::space::Located;
-use crate::planning::query::FreeSpace;
+use crate::planning::query::RobotSpace;
 use crate::routing::{Crossing, Path};
 use crate::scene::Settings;
 use crate::volume::Volume;
@@ -56,7 +56,7 @@ pub(crate) struct Sampler {
 impl Sampler {
     /// Draws from the free space above the triangles that are `wanted`. `route` is a path of the best rank.
     pub fn new(
-        free: &FreeSpace,
+        free: &RobotSpace,
         settings: &Settings,
         wanted: impl Fn(Triangle) -> bool,
         route: Option<Path>,
@@ -118,7 +118,7 @@ impl Sampler {
 
     /// A free site, which may be `goal` if one is given. The volume must not be 0.
     #[inline]
-    pub fn draw(&mut self, free: &FreeSpace, goal: Option<Located>) -> Located {
+    pub fn draw(&mut self, free: &RobotSpace, goal: Option<Located>) -> Located {
         self.draws += usize::from(goal.is_none());
         let fading = (self.draws as f64 / (FULL_AIM + FULL_AIM_PER_GATE * self.route.len()) as f64).max(1.0);
         let aim = self.random.unit() * fading;
@@ -168,7 +168,7 @@ impl Sampler {
     }
 
     #[inline]
-    fn uniform(&mut self, free: &FreeSpace) -> Located {
+    fn uniform(&mut self, free: &RobotSpace) -> Located {
         if let Some(volume) = free.volume() {
             return self.uniform_in_volume(free, volume);
         }
@@ -187,7 +187,7 @@ impl Sampler {
     }
 
     /// Where next to nothing is free, it is the centre of one of the volume's balls.
-    fn uniform_in_volume(&mut self, free: &FreeSpace, volume: &Volume) -> Located {
+    fn uniform_in_volume(&mut self, free: &RobotSpace, volume: &Volume) -> Located {
         loop {
             crate::interrupt::checkpoint();
             let drawn = (0..MOST_REJECTED).find_map(|_| free.site(in_airspace(volume, &mut self.random)));
@@ -199,7 +199,7 @@ impl Sampler {
     }
 
     /// Near the best route and no lower: over the gates that it avoids by flying, there may be little room.
-    fn above_route(&mut self, free: &FreeSpace) -> Position {
+    fn above_route(&mut self, free: &RobotSpace) -> Position {
         let distance = self.random.unit() * self.flight[self.flight.len() - 1].1;
         let next = self.flight.partition_point(|corner| corner.1 <= distance).min(self.flight.len() - 1);
         let ((from, before), (to, after)) = (self.flight[next - 1], self.flight[next]);
@@ -216,7 +216,7 @@ impl Sampler {
     /// In line with a gate's opening, at a distance that is as likely to be small as large: a narrow door needs
     /// samples both in it and on the way to it. While a planner `is_spreading` toward the goal, it can use only
     /// those near its front.
-    fn near_gate(&mut self, free: &FreeSpace, is_spreading: bool) -> Position {
+    fn near_gate(&mut self, free: &RobotSpace, is_spreading: bool) -> Position {
         let (gates, (floor, ceiling)) = (&free.space.gates, self.band);
         let place = match self.random.unit() {
             _ if self.route.is_empty() => None,
@@ -259,7 +259,7 @@ fn in_airspace(volume: &Volume, random: &mut Random) -> Position {
 }
 
 /// An estimate, which is above 0 if the robot fits anywhere.
-fn free_volume(free: &FreeSpace, volume: &Volume) -> f64 {
+fn free_volume(free: &RobotSpace, volume: &Volume) -> f64 {
     let mut random = Random::new(0);
     let is_free = |_: &usize| volume.solids.room_at(in_airspace(volume, &mut random).vector()) > free.radius;
     let count = (0..MOST_REJECTED).filter(is_free).count();

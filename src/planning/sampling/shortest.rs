@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use crate::passages::space::Located;
 use crate::planning::objective::{Objective, outranks};
-use crate::planning::query::Query;
+use crate::planning::query::PlanQuery;
 
 /// A queue no longer than this is not worth sweeping.
 const FEW_QUEUED: usize = 256;
@@ -21,7 +21,7 @@ pub(crate) trait Adjacency {
 }
 
 /// How a planner makes sure that its path is the shortest of those with the best rank.
-pub(crate) enum Regulation<O: Objective> {
+pub(crate) enum ShortestOfBest<O: Objective> {
     /// It does not: one label a vertex, as in the paper.
     None,
     /// By searching again, once the best rank on the graph is known.
@@ -30,7 +30,7 @@ pub(crate) enum Regulation<O: Objective> {
     Known(O::Cost, O),
 }
 
-impl<O: Objective> Regulation<O> {
+impl<O: Objective> ShortestOfBest<O> {
     pub fn knowing(objective: &O, best: Option<O::Cost>) -> Self {
         let known =
             best.and_then(|best| objective.regulated(&best).map(|regulated| Self::Known(best, regulated)));
@@ -47,20 +47,20 @@ impl<O: Objective> Regulation<O> {
 pub(crate) fn best_path<O: Objective>(
     graph: &impl Adjacency,
     objective: &O,
-    query: &Query,
-    regulation: &Regulation<O>,
+    query: &PlanQuery,
+    shortest_of_best: &ShortestOfBest<O>,
 ) -> Option<(Vec<Located>, O::Cost)> {
     let shortest_of = |best: &O::Cost, regulated: &O| {
         let (sites, _) = search(graph, regulated, query, Some(best))?;
         query.free.cost(objective, &sites).map(|cost| (sites, cost))
     };
-    if let Regulation::Known(best, regulated) = regulation
+    if let ShortestOfBest::Known(best, regulated) = shortest_of_best
         && let Some(found) = shortest_of(best, regulated).filter(|(_, cost)| !outranks(objective, best, cost))
     {
         return Some(found);
     }
     let (sites, cost) = search(graph, objective, query, None)?;
-    let regulated = objective.regulated(&cost).filter(|_| !matches!(regulation, Regulation::None));
+    let regulated = objective.regulated(&cost).filter(|_| !matches!(shortest_of_best, ShortestOfBest::None));
     regulated.and_then(|regulated| shortest_of(&cost, &regulated)).or(Some((sites, cost)))
 }
 
@@ -97,7 +97,7 @@ impl<O: Objective> Eq for Queued<'_, O> {}
 fn search<O: Objective>(
     graph: &impl Adjacency,
     objective: &O,
-    query: &Query,
+    query: &PlanQuery,
     best: Option<&O::Cost>,
 ) -> Option<(Vec<Located>, O::Cost)> {
     let sites = [graph.sites(), &query.starts, &query.goals].concat();

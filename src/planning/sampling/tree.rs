@@ -10,7 +10,7 @@ use crate::geometry::kd_tree::Found;
 use crate::passages::space::Located;
 use crate::planning::GraphEdge;
 use crate::planning::objective::{FreeMove, Objective, outranks};
-use crate::planning::query::{FreeSpace, Query};
+use crate::planning::query::{PlanQuery, RobotSpace};
 use crate::scene::Settings;
 
 const NONE: u32 = u32::MAX;
@@ -55,7 +55,7 @@ struct Scratch<C> {
 }
 
 impl<O: Objective> Tree<O> {
-    pub fn new(objective: &O, query: &Query, neighbours: Neighbours, settings: &Settings) -> Self {
+    pub fn new(objective: &O, query: &PlanQuery, neighbours: Neighbours, settings: &Settings) -> Self {
         // Growing them would touch twice the memory, which shows in a short search.
         let room = settings.samples.unwrap_or(0).min(1 << 16) + query.starts.len() + query.goals.len();
         let mut tree = Self {
@@ -97,7 +97,7 @@ impl<O: Objective> Tree<O> {
         self.missing_goals.first().copied().filter(|_| self.goals.is_empty())
     }
 
-    pub fn grow(&mut self, objective: &O, query: &Query, target: Located) -> bool {
+    pub fn grow(&mut self, objective: &O, query: &PlanQuery, target: Located) -> bool {
         let free = &query.free;
         let site_of = |id: u32| self.sites[id as usize];
         let Some((site, nearest)) = self.neighbours.steer(target, free, site_of, &mut self.scratch.found)
@@ -118,7 +118,7 @@ impl<O: Objective> Tree<O> {
         true
     }
 
-    fn reach_goals(&mut self, objective: &O, free: &FreeSpace, from: u32) {
+    fn reach_goals(&mut self, objective: &O, free: &RobotSpace, from: u32) {
         for goal in std::mem::take(&mut self.missing_goals) {
             let distance_squared = self.sites[from as usize].position.distance_squared(goal.position);
             let id = (distance_squared.sqrt() <= self.neighbours.step).then(|| {
@@ -137,7 +137,7 @@ impl<O: Objective> Tree<O> {
     }
 
     /// Adds `site`, whose neighbours are in the scratch space, if any of them sees it.
-    fn insert(&mut self, objective: &O, free: &FreeSpace, site: Located) -> Option<u32> {
+    fn insert(&mut self, objective: &O, free: &RobotSpace, site: Located) -> Option<u32> {
         let (cost, parent, link) = self.best_parent(objective, free, site)?;
         let id = self.push(site, cost, parent, link);
         self.rewire_through(objective, free, id);
@@ -167,7 +167,7 @@ impl<O: Objective> Tree<O> {
     }
 
     /// Makes `id` the parent of each of its neighbours that gains by it.
-    fn rewire_through(&mut self, objective: &O, free: &FreeSpace, id: u32) {
+    fn rewire_through(&mut self, objective: &O, free: &RobotSpace, id: u32) {
         let (site, own) = (self.sites[id as usize], self.costs[id as usize].clone());
         if !self.is_promising(objective, &own, site) {
             return;
@@ -206,7 +206,7 @@ impl<O: Objective> Tree<O> {
     fn best_parent(
         &mut self,
         objective: &O,
-        free: &FreeSpace,
+        free: &RobotSpace,
         site: Located,
     ) -> Option<(O::Cost, u32, FreeMove)> {
         if !self.goals.is_empty() && !self.is_literal && !self.may_lead_to_better(objective, site) {
@@ -276,7 +276,7 @@ impl<O: Objective> Tree<O> {
     fn nearest_parent(
         &mut self,
         objective: &O,
-        free: &FreeSpace,
+        free: &RobotSpace,
         site: Located,
     ) -> Option<(O::Cost, u32, FreeMove)> {
         let Scratch { found, crossed, .. } = &mut self.scratch;
@@ -331,7 +331,7 @@ impl<O: Objective> Tree<O> {
         *branch = Branch { parent, next_sibling, since: self.samples, link, first_child: branch.first_child };
     }
 
-    fn update_subtree(&mut self, objective: &O, free: &FreeSpace, top: u32) {
+    fn update_subtree(&mut self, objective: &O, free: &RobotSpace, top: u32) {
         // Breadth first and without branches, so that the processor can work on several vertices at once.
         let pending = &mut self.scratch.pending;
         pending.resize(self.sites.len() + 2, NONE);
@@ -359,7 +359,7 @@ impl<O: Objective> Tree<O> {
         ids
     }
 
-    fn cost_from_root(&self, objective: &O, free: &FreeSpace, ids: &[usize]) -> O::Cost {
+    fn cost_from_root(&self, objective: &O, free: &RobotSpace, ids: &[usize]) -> O::Cost {
         ids.windows(2).fold(objective.start(), |cost, pair| {
             let link = &self.branches[pair[1]].link;
             free.along(self.sites[pair[0]], self.sites[pair[1]], link).added_to(&cost, objective)
@@ -371,7 +371,7 @@ impl<O: Objective> Tree<O> {
     pub fn changed_path(
         &mut self,
         objective: &O,
-        free: &FreeSpace,
+        free: &RobotSpace,
     ) -> Option<(Vec<Located>, Vec<u32>, O::Cost)> {
         let mut has_changed = false;
         for (id, given) in &mut self.goals {
@@ -405,7 +405,7 @@ mod tests {
     use crate::planning::testing::random_query;
     use crate::scene::{ObjectiveKind, Planner};
 
-    fn assert_costs_hold<O: Objective>(objective: &O, query: &Query, settings: &Settings) {
+    fn assert_costs_hold<O: Objective>(objective: &O, query: &PlanQuery, settings: &Settings) {
         let free = &query.free;
         let mut sampler = Sampler::new(free, settings, |_| true, None);
         let mut tree =

@@ -1,6 +1,6 @@
 //! Occupancy grids that are already in memory.
 
-use super::raster::{self, Grid, Layer, Pose};
+use super::raster::{self, Grid, PlacedGrid, Pose};
 use super::ros::costs::Costs;
 use super::{Format, ImportOptions, Log, Opened, ros};
 use crate::error::{Result, ensure};
@@ -91,7 +91,7 @@ impl OccupancyGrid {
         });
         ensure!(grid.has_free(), "no cell is free; free cells are from 0 to {}", least - 1);
         let mut scene =
-            ros::scene_of(Layer { grid, pose: Pose { origin, yaw, resolution } }, options, &mut log)?;
+            ros::scene_of(PlacedGrid { grid, pose: Pose { origin, yaw, resolution } }, options, &mut log)?;
         scene.validate_contents()?;
         scene.make_room(&[], 0.0);
         Ok(log.beside(scene, true))

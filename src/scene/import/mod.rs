@@ -19,7 +19,7 @@ mod xml;
 use std::path::{Path, PathBuf};
 
 pub use grid::OccupancyGrid;
-pub(crate) use moving_ai::{Query as ScenarioQuery, Scenario};
+pub(crate) use moving_ai::{Scenario, ScenarioQuery};
 pub use options::{HeightUnit, ImportOptions, UpAxis};
 
 use super::Scene;

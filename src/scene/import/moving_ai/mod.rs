@@ -12,7 +12,7 @@ use crate::geometry::{Bounds, Position};
 use crate::scene::Scene;
 
 /// One row of a `.scen` file.
-pub(crate) struct Query {
+pub(crate) struct ScenarioQuery {
     pub start: Position,
     pub goal: Position,
     grid_length: f64,
@@ -21,7 +21,7 @@ pub(crate) struct Query {
 /// The queries of a `.scen` file.
 pub(crate) struct Scenario {
     /// Each row's line, and its query or why it is none for this map.
-    pub rows: Vec<(usize, Result<Query>)>,
+    pub rows: Vec<(usize, Result<ScenarioQuery>)>,
     /// If the rows are for a map of another name, which may be this one renamed.
     pub note: Option<String>,
 }
@@ -152,7 +152,7 @@ fn choose_query(
     scene: &Scene,
     wanted: Option<usize>,
     log: &mut Log,
-) -> Result<Query> {
+) -> Result<ScenarioQuery> {
     let Scenario { mut rows, note } = Scenario::parse(&files::read_text(path)?, map, scene);
     let count = rows.len();
     let lengths = (0..count).filter_map(|index| Some((index, rows[index].1.as_ref().ok()?.grid_length)));
@@ -173,7 +173,7 @@ fn choose_query(
     Ok(query)
 }
 
-fn parse_query(line: &str, (width, height): (usize, usize)) -> Result<Query> {
+fn parse_query(line: &str, (width, height): (usize, usize)) -> Result<ScenarioQuery> {
     // From the right, since the map's name may hold spaces.
     let numbers: Vec<f64> =
         line.split_whitespace().rev().take(7).map_while(|word| word.parse().ok()).collect();
@@ -193,5 +193,5 @@ fn parse_query(line: &str, (width, height): (usize, usize)) -> Result<Query> {
         );
         Ok(Position::new(x.floor() + 0.5, y.floor() + 0.5, 0.0))
     };
-    Ok(Query { start: centre(start_x, start_y)?, goal: centre(goal_x, goal_y)?, grid_length })
+    Ok(ScenarioQuery { start: centre(start_x, start_y)?, goal: centre(goal_x, goal_y)?, grid_length })
 }

@@ -1,6 +1,6 @@
 //! Moving AI's voxel maps and their queries. The voxel (x, y, z) is the unit cube from there.
 
-use super::{Query, Scenario, filled_lines};
+use super::{Scenario, ScenarioQuery, filled_lines};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::geometry::vector::{Extent, Vector};
@@ -56,7 +56,7 @@ impl Scenario {
     }
 }
 
-fn query(line: &str, scene: &Scene) -> Result<Query> {
+fn query(line: &str, scene: &Scene) -> Result<ScenarioQuery> {
     let numbers: Option<Vec<f64>> = line.split_whitespace().map(|word| word.parse().ok()).collect();
     let Some(&[sx, sy, sz, gx, gy, gz, grid_length, _]) = numbers.as_deref() else {
         return Err(invalid!("a query is start x, y and z, goal x, y and z, a length and a ratio"));
@@ -67,5 +67,5 @@ fn query(line: &str, scene: &Scene) -> Result<Query> {
         ensure!(is_inside, "the voxel ({x}, {y}, {z}) is outside the map");
         Ok(centre)
     };
-    Ok(Query { start: centre([sx, sy, sz])?, goal: centre([gx, gy, gz])?, grid_length })
+    Ok(ScenarioQuery { start: centre([sx, sy, sz])?, goal: centre([gx, gy, gz])?, grid_length })
 }

@@ -118,12 +118,12 @@ impl Pose {
 }
 
 /// A framed grid in its place.
-pub(super) struct Layer {
+pub(super) struct PlacedGrid {
     pub grid: Grid,
     pub pose: Pose,
 }
 
-impl Layer {
+impl PlacedGrid {
     /// Blocks every pixel that a blocked pixel of the mask overlaps. Returns whether that blocked any.
     pub fn block(&mut self, mask: &Self) -> bool {
         let free = |grid: &Grid| grid.blocked.iter().filter(|&&blocked| !blocked).count();
@@ -174,7 +174,7 @@ impl Layer {
 
 /// An occupancy map's pixels and their outlines.
 pub(crate) struct Raster {
-    layer: Layer,
+    layer: PlacedGrid,
     /// In pixels. The first is the frame, with all that touches it.
     traced: Vec<Obstacle>,
     bounds: Bounds,
@@ -195,7 +195,7 @@ pub(super) struct PackedRaster {
 
 impl Raster {
     pub(super) fn packed(&self) -> PackedRaster {
-        let &Self { layer: Layer { ref grid, pose }, bounds, tolerance, .. } = self;
+        let &Self { layer: PlacedGrid { ref grid, pose }, bounds, tolerance, .. } = self;
         // The first pixel is the frame's, and so blocked.
         let runs = grid.blocked.chunk_by(bool::eq).map(|run| run.len() as u32).collect();
         PackedRaster { width: grid.width, runs, pose, bounds, tolerance }
@@ -210,7 +210,7 @@ impl Raster {
         let blocked: Vec<_> =
             pixels.flat_map(|(&run, pixel)| std::iter::repeat_n(pixel, run as usize)).collect();
         let grid = Grid::framed(width - 2, height - 2, |x, y| blocked[(y + 1) * width + x + 1]);
-        Ok(Self { traced: grid.obstacles()?, layer: Layer { grid, pose }, bounds, tolerance })
+        Ok(Self { traced: grid.obstacles()?, layer: PlacedGrid { grid, pose }, bounds, tolerance })
     }
 
     pub(super) fn exact(&self) -> Vec<Obstacle> {
@@ -219,7 +219,7 @@ impl Raster {
 
     /// Outlines with fewer corners, which leave each of the `ends` its room, up to `clearance`.
     pub(super) fn simplified(&self, ends: &[Point], clearance: f64) -> Vec<Obstacle> {
-        let Layer { grid, pose } = &self.layer;
+        let PlacedGrid { grid, pose } = &self.layer;
         let ends: Vec<_> = ends.iter().map(|&end| pose.grid_from_map(end)).collect();
         let mut obstacles = self.traced.clone();
         if let Some(clear) =

@@ -12,7 +12,7 @@ use image::{DynamicImage, GenericImageView, ImageFormat, ImageReader, Rgba};
 use self::costs::Costs;
 use self::header::Header;
 use self::legend::{Occupancy, UNKNOWN_GREY};
-use super::raster::{self, Grid, Layer};
+use super::raster::{self, Grid, PlacedGrid};
 use super::unseen::PixelRuns;
 use super::{ImportOptions, Log};
 use crate::error::{Result, ensure, invalid};
@@ -43,7 +43,7 @@ pub(super) fn read(text: &str, path: &Path, options: &ImportOptions, log: &mut L
 }
 
 /// The scene of an occupancy map, with the options' specks dropped and their masks applied.
-pub(super) fn scene_of(mut layer: Layer, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
+pub(super) fn scene_of(mut layer: PlacedGrid, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
     // First, since a zone to keep out of is no speck however small.
     layer.drop_specks(options, log)?;
     for path in &options.keep_out {
@@ -113,7 +113,7 @@ impl Map {
         &self,
         choose: fn(Occupancy, Occupancy) -> Occupancy,
         is_blocked: impl Fn(Occupancy) -> bool,
-    ) -> (Layer, Tally) {
+    ) -> (PlacedGrid, Tally) {
         let (legend, has_alpha) = (&self.header.legend, self.image.color().has_alpha());
         let read = |pixel: Rgba<u8>| {
             let percent = legend.percent(pixel);
@@ -154,7 +154,7 @@ impl Map {
             }
             is_blocked(occupancy)
         });
-        (Layer { grid, pose: self.header.pose }, tally)
+        (PlacedGrid { grid, pose: self.header.pose }, tally)
     }
 
     fn report(&self, tally: &Tally, options: &ImportOptions, log: &mut Log) {

@@ -19,7 +19,7 @@ const MOST_TRIANGLES: usize = 200_000;
 const MOST_WITH_EDGES: usize = 20_000;
 
 #[derive(Clone, Copy)]
-pub(in crate::viewer) struct Face {
+pub(in crate::viewer) struct OwnedTriangle {
     pub corners: [Vector; 3],
     /// Its obstacle's index in the group.
     pub owner: usize,
@@ -27,7 +27,7 @@ pub(in crate::viewer) struct Face {
 
 /// Faces that fade together.
 pub(in crate::viewer) struct Part {
-    pub faces: Vec<Face>,
+    pub faces: Vec<OwnedTriangle>,
     extent: Extent,
 }
 
@@ -66,9 +66,9 @@ impl Group {
             if triangles.len() <= MOST_WITH_EDGES && (kept_share == 1.0 || surface::weight(obstacle) == 0) {
                 edges.extend(surface::creases(&triangles));
             }
-            faces.extend(triangles.into_iter().map(|corners| Face { corners, owner }));
+            faces.extend(triangles.into_iter().map(|corners| OwnedTriangle { corners, owner }));
         }
-        let extent_of = |faces: &[Face]| Extent::around(faces.iter().flat_map(|face| face.corners));
+        let extent_of = |faces: &[OwnedTriangle]| Extent::around(faces.iter().flat_map(|face| face.corners));
         // A mesh may be a whole building. Then a part is what lies in one plane, roughly, such as a wall or a floor.
         let extent = extent_of(&faces);
         let is_split =
@@ -142,7 +142,7 @@ fn crossing(corners: [Vector; 3], z: f64) -> Option<[Vector; 2]> {
 
 impl Part {
     /// The faces that a ray meets at or below the height `cut`, and how far along it.
-    fn hits(&self, ray: &Ray, cut: f64) -> impl Iterator<Item = (&Face, f64)> {
+    fn hits(&self, ray: &Ray, cut: f64) -> impl Iterator<Item = (&OwnedTriangle, f64)> {
         let (origin, direction) = (ray.origin.vector(), ray.direction.vector());
         let [low, high] = [self.extent.min, self.extent.max].map(|side| (side - origin) / direction);
         let (enters, leaves) = (low.min(high).max_element(), low.max(high).min_element());
