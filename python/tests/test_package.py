@@ -59,7 +59,9 @@ route.draw()
 )
 def test_other_threads_run_and_ctrl_c_interrupts(work):
     script = f"""
-import os, threading, time, ptopp
+import os, signal, threading, time, ptopp
+# A job in the background of a shell inherits an ignored Ctrl+C.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 scene = ptopp.Scene.random(150, planar=True)
 router = ptopp.Router(scene)
 threads = len(os.listdir("/proc/self/task")) if os.path.isdir("/proc/self/task") else 0

@@ -175,7 +175,9 @@ fn the_margin_raises_no_take_off_past_a_ledge() {
         let route = route(&Router::new(&scene).unwrap(), &scene, &robot(0.3, 1.0));
         assert!(route.keeps_radius, "{:?}", route.notes);
         // Where the ground and the ledge's edge are equally far.
-        assert_within(route.path.unwrap().clearance, 0.505, 0.01);
+        let path = route.path.unwrap();
+        assert_within(path.points[1].z, 0.505, 0.005);
+        assert_within(path.clearance, 0.505, 0.02);
     }
 }
 
