@@ -170,8 +170,10 @@ impl Piece {
                 return enter <= leave;
             }
         }
-        self.nearest_along(along, shares, radius, radius * 1e-3 + rounding).is_some()
-            && self.nearest_along(along, shares, radius, rounding).is_some()
+        let rough = radius / 20.0 + rounding;
+        self.nearest_along(along, shares, radius, rough).is_some_and(|(_, least)| {
+            least + rough < radius || self.nearest_along(along, shares, radius, rounding).is_some()
+        })
     }
 
     /// The share of the way at which a move comes nearest, and its distance there, if that is below `enough`.

@@ -1,11 +1,13 @@
 //! Ways through a volume: whether there is one, the shortest, and the same with a margin.
 
+mod alternatives;
 mod band;
 mod best;
 mod margin;
 mod newton;
 mod theta;
 
+use self::alternatives::alternatives;
 use self::band::Band;
 use self::margin::Margin;
 use super::network::{Access, Ball};
@@ -19,9 +21,10 @@ const POINT_SHARE: f64 = 1.0 / 50.0;
 /// A way through the centres of balls is seldom more than this much longer than it is when pulled tight.
 const ROUGHNESS: f64 = 1.3;
 
-/// A search that took fewer steps is run backward too. The second number is for a robot smaller than the resolution,
-/// for which the network misjudges lengths more.
+/// A search that took fewer steps is run backward too. The second number is for where the network misjudges lengths
+/// more: for a robot smaller than the resolution, and on a way that is this many times as long as a straight line.
 const STEPS_TO_SEARCH_BACK: [usize; 2] = [5_000, 300_000];
+const WINDING: f64 = 1.04;
 
 /// The gates that a way may cross.
 #[derive(Clone, Copy)]
@@ -161,31 +164,34 @@ impl Volume {
     ) -> Option<Vec<Vector>> {
         let (level, accesses) = self.entered(ends, radius)?;
         let is_allowed = |points: &[Vector]| self.keeps_to(points, radius, passable);
-        let pulled = |accesses: [&Access; 2], steps: &mut usize| {
-            let ways = theta::search(
-                self,
-                level,
-                accesses,
-                radius,
-                passable,
-                ROUGHNESS * limit + 8.0 * radius,
-                steps,
-            );
-            let margin = Margin::even(&self.solids, radius, accesses.map(|access| access.trail[0].centre));
-            let ways = ways
+        let margin =
+            Margin::even(&self.solids, radius, accesses.each_ref().map(|access| access.trail[0].centre));
+        let tightest = |ways: Vec<Vec<Vector>>, known: Option<Vec<Vector>>| {
+            let allowed = ways.into_iter().filter(|way| is_allowed(way));
+            let pulled = allowed.map(|way| Band::new(&self.solids, &margin, radius, way).pulled(&is_allowed));
+            known
                 .into_iter()
-                .filter(|way| is_allowed(way))
-                .map(|way| Band::new(&self.solids, &margin, radius, way).pulled(&is_allowed));
-            ways.min_by(|one, other| band::length(one).total_cmp(&band::length(other)))
+                .chain(pulled)
+                .min_by(|one, other| band::length(one).total_cmp(&band::length(other)))
+        };
+        let search = |accesses: [&Access; 2], steps: &mut usize| {
+            theta::search(self, level, accesses, radius, passable, ROUGHNESS * limit + 8.0 * radius, steps)
         };
         let (before, [start, goal]) = (*steps, &accesses);
-        let mut taut = pulled([start, goal], steps)?;
+        let (ways, forward) = search([start, goal], steps);
+        let mut taut = tightest(ways, None)?;
         // Which way round an obstacle is shorter shows only when both are tight, and the search back often takes the other.
-        if *steps - before < STEPS_TO_SEARCH_BACK[usize::from(radius < level.network.resolution)]
-            && let Some(back) =
-                pulled([goal, start], steps).filter(|back| band::length(back) < band::length(&taut))
+        let is_winding = band::length(&taut) > WINDING * ends[0].distance(ends[1]);
+        if *steps - before
+            < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < level.network.resolution)]
         {
-            taut = back.into_iter().rev().collect();
+            let (mut ways, back) = search([goal, start], steps);
+            ways.iter_mut().for_each(|way| way.reverse());
+            if is_winding {
+                let known: Vec<_> = ways.iter().chain([&taut]).map(Vec::as_slice).collect();
+                ways.extend(alternatives(&self.solids, radius, [&forward, &back], &known));
+            }
+            taut = tightest(ways, Some(taut))?;
         }
         let [mut before, mut after] = ends.map(|end| self.escape(end.vector(), radius).unwrap_or_default());
         before.pop();

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::Passable;
 use crate::geometry::vector::Vector;
-use crate::volume::network::{Access, Neighbour};
+use crate::volume::network::{Access, Ball, Neighbour};
 use crate::volume::{Level, Volume};
 
 /// A place where a way turns. Corner 0 stands for none.
@@ -34,6 +34,30 @@ struct Label {
     corner: u32,
 }
 
+/// A search meets few of the balls, and clearing a label for each would take as long as a short one.
+struct Labels {
+    /// By ball. The first of those `seen` stays blank, for the balls that have none.
+    places: Vec<u32>,
+    seen: Vec<Label>,
+}
+
+impl Labels {
+    #[inline]
+    fn of(&self, ball: u32) -> Label {
+        self.seen[self.places[ball as usize] as usize]
+    }
+
+    #[inline]
+    fn of_mut(&mut self, ball: u32) -> &mut Label {
+        let place = &mut self.places[ball as usize];
+        if *place == 0 {
+            *place = self.seen.len() as u32;
+            self.seen.push(Label::default());
+        }
+        &mut self.seen[*place as usize]
+    }
+}
+
 struct Search<'a> {
     volume: &'a Volume,
     level: &'a Level,
@@ -53,7 +77,7 @@ pub(super) fn search(
     passable: Passable,
     limit: f64,
     steps: &mut usize,
-) -> Vec<Vec<Vector>> {
+) -> (Vec<Vec<Vector>>, Reached) {
     let (network, target, radius) = (&level.network, goal.trail[0], radius - 4.0 * volume.solids.rounding);
     let mut search =
         Search { volume, level, radius, passable, corners: vec![Corner::default()], crossed: Vec::new() };
@@ -65,17 +89,18 @@ pub(super) fn search(
     let is_near_start = |at: Vector| at.distance(start.trail[0].centre) < near;
     // A ball's centre may be owned by another across a gate, so a move along an open link can still cross a shut one.
     let minds_gates = passable.matters_to(radius);
-    let mut labels = vec![Label::default(); network.balls.len()];
-    labels[start.ball as usize] =
+    let mut labels = Labels { places: vec![0; network.balls.len()], seen: vec![Label::default()] };
+    *labels.of_mut(start.ball) =
         Label { length: entry.length, from: entry.before, is_sure: true, ..Label::default() };
     let estimate = |length: f64, at: Vector| (length + GREED * at.distance(target.centre)).to_bits();
     let (mut queue, mut arrivals, mut limit) =
         (BinaryHeap::from([Reverse((0, start.ball))]), Vec::new(), limit);
+    let mut settled = Vec::new();
     let spare = if radius < network.resolution { 4.0 * network.resolution } else { 0.0 };
     while let Some(Reverse((key, index))) = queue.pop().filter(|next| next.0.0 < limit.to_bits()) {
         crate::interrupt::checkpoint();
         let (ball, mut label, neighbours) =
-            (network.ball(index), labels[index as usize], network.neighbours(index));
+            (network.ball(index), labels.of(index), network.neighbours(index));
         if label.corner != 0 || label.from == 0 || key != 0 && key != estimate(label.length, ball.centre) {
             continue;
         }
@@ -83,45 +108,43 @@ pub(super) fn search(
         if label.from != first
             && label.hidden_from != first
             && is_near_start(ball.centre)
-            && search.sees(first, ball.centre)
+            && search.sees_ball(first, ball)
         {
             label =
                 Label { length: search.length_by(first, ball.centre), from: first, is_sure: true, ..label };
         }
-        if !label.is_sure && !search.sees(label.from, ball.centre) {
-            let settled = neighbours
-                .iter()
-                .filter(|next| labels[next.ball as usize].corner != 0 && search.is_open(next));
+        if !label.is_sure && !search.sees_ball(label.from, ball) {
+            let settled =
+                neighbours.iter().filter(|next| labels.of(next.ball).corner != 0 && search.is_open(next));
             let by = settled
-                .map(|next| labels[next.ball as usize].corner)
+                .map(|next| labels.of(next.ball).corner)
                 .map(|from| (search.length_by(from, ball.centre), from));
             let mut by: Vec<_> = by.collect();
             by.sort_by(|one, other| one.0.total_cmp(&other.0));
-            let Some(&(_, from)) =
-                by.iter().find(|&&(_, from)| !minds_gates || search.sees(from, ball.centre))
+            let Some(&(_, from)) = by.iter().find(|&&(_, from)| !minds_gates || search.sees_ball(from, ball))
             else {
-                labels[index as usize] = Label::default();
+                *labels.of_mut(index) = Label::default();
                 continue;
             };
             let from = search.tightened(from, ball.centre);
             let length = search.length_by(from, ball.centre);
-            labels[index as usize] =
-                Label { length, from, is_sure: true, hidden_from: label.from, corner: 0 };
+            *labels.of_mut(index) = Label { length, from, is_sure: true, hidden_from: label.from, corner: 0 };
             queue.push(Reverse((estimate(length, ball.centre), index)));
             continue;
         }
         label.corner = search.corner(label.from, ball.centre);
         search.corners[label.corner as usize].slack = ball.radius - radius;
-        labels[index as usize] = label;
+        *labels.of_mut(index) = label;
+        settled.push(index);
 
         let is_new = !std::mem::replace(&mut search.corners[label.from as usize].has_tried_goal, true);
         let is_near = ball.centre.distance(target.centre) < ball.radius + target.radius + near;
-        let last = if is_new && search.sees(label.from, target.centre) {
+        let last = if is_new && search.sees_ball(label.from, target) {
             Some(search.corner(label.from, target.centre))
         } else if index == goal.ball {
             Some(search.follow(label.corner, goal.trail.iter().rev().map(|ball| ball.centre)))
         } else {
-            (is_near && search.sees(label.corner, target.centre))
+            (is_near && search.sees_ball(label.corner, target))
                 .then(|| search.corner(label.corner, target.centre))
         };
         if let Some(last) = last.map(|last| search.corners[last as usize]) {
@@ -130,7 +153,7 @@ pub(super) fn search(
         }
 
         for next in neighbours.iter().filter(|next| search.is_open(next)) {
-            let (other, centre) = (&mut labels[next.ball as usize], network.ball(next.ball).centre);
+            let (other, centre) = (labels.of_mut(next.ball), network.ball(next.ball).centre);
             if other.corner != 0 || other.from == label.from {
                 continue;
             }
@@ -147,15 +170,46 @@ pub(super) fn search(
     arrivals.sort_by(|one, other| one.length.total_cmp(&other.length));
     let mut ways = Vec::<Vec<Vector>>::new();
     for &last in arrivals.iter().take_while(|last| last.length <= arrivals[0].length + spare) {
-        let back = |corner: &Corner| (corner.before != 0).then(|| search.corners[corner.before as usize]);
-        let mut way: Vec<_> = std::iter::successors(Some(last), back).map(|corner| corner.at).collect();
-        way.reverse();
+        let way = way_to(&search.corners, last);
         let heading = |way: &[Vector]| (way[way.len() - 1] - way[way.len() - 2]).normalize_or_zero();
         if ways.len() < MOST_WAYS && ways.iter().all(|other| heading(other).dot(heading(&way)) < 0.95) {
             ways.push(way);
         }
     }
-    ways
+    (ways, Reached { labels, corners: search.corners, settled })
+}
+
+fn way_to(corners: &[Corner], last: Corner) -> Vec<Vector> {
+    let back = |corner: &Corner| (corner.before != 0).then(|| corners[corner.before as usize]);
+    let mut way: Vec<_> = std::iter::successors(Some(last), back).map(|corner| corner.at).collect();
+    way.reverse();
+    way
+}
+
+/// The balls that a search has found ways to.
+pub(super) struct Reached {
+    labels: Labels,
+    corners: Vec<Corner>,
+    settled: Vec<u32>,
+}
+
+impl Reached {
+    fn corner(&self, ball: u32) -> Corner {
+        self.corners[self.labels.of(ball).corner as usize]
+    }
+
+    /// Each with its centre, and the length of the way to that.
+    pub fn balls(&self) -> impl Iterator<Item = (u32, Vector, f64)> {
+        self.settled.iter().map(|&ball| (ball, self.corner(ball).at, self.corner(ball).length))
+    }
+
+    pub fn length_to(&self, ball: u32) -> Option<f64> {
+        (self.labels.of(ball).corner != 0).then(|| self.corner(ball).length)
+    }
+
+    pub fn way_to(&self, ball: u32) -> Vec<Vector> {
+        way_to(&self.corners, self.corner(ball))
+    }
 }
 
 const MOST_WAYS: usize = 6;
@@ -215,11 +269,20 @@ impl Search<'_> {
     }
 
     fn sees(&mut self, from: u32, to: Vector) -> bool {
-        let (volume, along) = (self.volume, [self.corners[from as usize].at, to]);
-        let suspect = &mut self.corners[from as usize].hidden_by;
-        if let Some(piece) = volume.solids.blocker(along, self.radius, suspect.as_slice()) {
-            *suspect = Some(piece);
-            return false;
+        self.sees_ball(from, Ball { centre: to, radius: 0.0 })
+    }
+
+    /// Only the part of the move that is outside the free balls at its ends is cast.
+    fn sees_ball(&mut self, from: u32, Ball { centre: to, radius: room }: Ball) -> bool {
+        let (volume, corner) = (self.volume, &mut self.corners[from as usize]);
+        let (along, length) = ([corner.at, to], corner.at.distance(to));
+        let [first, last] = [corner.slack / length, 1.0 - (room - self.radius) / length];
+        if length > 0.0 && first < last {
+            let outside = [first.max(0.0), last.min(1.0)].map(|share| corner.at.lerp(to, share));
+            if let Some(piece) = volume.solids.blocker(outside, self.radius, corner.hidden_by.as_slice()) {
+                corner.hidden_by = Some(piece);
+                return false;
+            }
         }
         if !self.passable.matters_to(self.radius) || self.passable.is_too_wide_to_shut(&volume.solids, along)
         {

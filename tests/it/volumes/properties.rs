@@ -216,6 +216,44 @@ fn a_hole_just_wider_than_the_resolution_is_found_wherever_it_is() {
 }
 
 #[test]
+fn through_many_rooms_all_but_one_route_in_fifty_are_within_two_percent_of_the_exact_one() {
+    let mut ratios = Vec::new();
+    for seed in seeds(4) {
+        let (mut random, mut plane) =
+            (Random::new(seed), Scene::new(ptopp::Bounds::new((0.0, 0.0), (16.0, 16.0))));
+        for (line, room) in
+            (1..4).flat_map(|line| (0..4).map(move |room| (4.0 * f64::from(line), 4.0 * f64::from(room))))
+        {
+            for is_turned in [false, true] {
+                let door = room + random.between(0.4, 2.6);
+                for [from, to] in [[room, door], [door + 1.0, room + 4.0]] {
+                    let [left, bottom, right, top] = if is_turned {
+                        [from, line - 0.1, to, line + 0.1]
+                    } else {
+                        [line - 0.1, from, line + 0.1, to]
+                    };
+                    plane.obstacles.push(crate::support::rect(left, bottom, right, top));
+                }
+            }
+        }
+        let mut volume = plane.clone();
+        volume.altitude = Some((0.0, 3.0));
+        volume.obstacles.push(block([0.0, 0.0, 2.9], [16.0, 16.0, 9.0]));
+        let (exact, router, settings) =
+            (Router::new(&plane).unwrap(), Router::new(&volume).unwrap(), robot(0.25, 0.0));
+        for _ in 0..50 {
+            let mut in_a_room = || 4.0 * random.between(0.0, 4.0).floor() + random.between(0.5, 3.5);
+            let [start, goal] = [(); 2].map(|()| Position::new(in_a_room(), in_a_room(), 0.0));
+            let best = exact.route(start, goal, &settings).unwrap().shortest.unwrap();
+            let found = router.route(start.ground().at(1.5), goal.ground().at(1.5), &settings).unwrap();
+            ratios.push(found.path.unwrap().length / best);
+        }
+    }
+    ratios.sort_by(f64::total_cmp);
+    assert!(ratios[0] > 1.0 - 1e-9 && ratios[ratios.len() - 1 - ratios.len() / 50] <= 1.02, "{ratios:?}");
+}
+
+#[test]
 fn a_route_is_within_two_percent_of_the_exact_one_among_walls_that_reach_the_ceiling() {
     for seed in seeds(4) {
         let mut random = Random::new(seed);

@@ -1,0 +1,45 @@
+//! Other ways that are nearly as short, by way of a ball that the searches from both ends have reached.
+//!
+//! A search measures a way by the centres of balls, and overrates some by several percent more than others. So through
+//! many rooms, which is the shortest shows only when they are pulled tight.
+
+use super::theta::Reached;
+use crate::geometry::Position;
+use crate::geometry::vector::Vector;
+use crate::path;
+use crate::volume::solid::Solids;
+
+const MOST_WAYS: usize = 4;
+/// A way that is this much longer than the best, by way of the centres, is not worth pulling tight.
+const NEARLY_AS_SHORT: f64 = 1.06;
+/// No more balls are held against the ways that are known.
+const MOST_BALLS: usize = 500;
+
+/// Each has a place that a robot cannot go straight to from the nearest on all the others, and on the `known` ones.
+pub(super) fn alternatives(
+    solids: &Solids,
+    radius: f64,
+    [forward, back]: [&Reached; 2],
+    known: &[&[Vector]],
+) -> Vec<Vec<Vector>> {
+    let by_way_of =
+        |(ball, centre, length): (u32, Vector, f64)| Some((length + back.length_to(ball)?, ball, centre));
+    let mut balls: Vec<_> = forward.balls().filter_map(by_way_of).collect();
+    balls.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
+    let longest = balls.first().map_or(0.0, |best| NEARLY_AS_SHORT * best.0);
+    let positions = |way: &[Vector]| way.iter().copied().map(Position::of).collect::<Vec<_>>();
+    let (mut taken, mut ways): (Vec<_>, _) = (known.iter().map(|way| positions(way)).collect(), Vec::new());
+    for &(_, ball, centre) in balls.iter().take(MOST_BALLS).take_while(|next| next.0 <= longest) {
+        let is_in_sight = |way: &Vec<Position>| {
+            let nearest = path::position_at(way, path::distance_to_nearest(way, Position::of(centre)));
+            solids.is_clear([centre, nearest.vector()], radius - 4.0 * solids.rounding)
+        };
+        if ways.len() < MOST_WAYS && !taken.iter().any(is_in_sight) {
+            let way: Vec<_> =
+                forward.way_to(ball).into_iter().chain(back.way_to(ball).into_iter().rev()).collect();
+            taken.push(positions(&way));
+            ways.push(way);
+        }
+    }
+    ways
+}
