@@ -37,11 +37,18 @@ impl Clearance {
         }
     }
 
-    /// Like [`Clearance::along_below`], but only from the solid that is higher than z = `level`.
-    pub fn along_above(&self, from: Position, to: Position, level: f64, enough: f64) -> f64 {
+    /// The least distance from a take-off to all but the surface under it, which is at z = `level`, or `enough` if that
+    /// is less.
+    pub fn of_leg(&self, leg: &[Position], level: f64, enough: f64) -> f64 {
         match self {
-            Self::Prisms(prisms) => prisms.along_above(from, to, level, enough),
-            Self::Volume(solids) => solids.room_above([from.vector(), to.vector()], level, enough),
+            Self::Prisms(prisms) => {
+                leg.windows(2).fold(enough, |least, pair| prisms.along_above(pair[0], pair[1], level, least))
+            }
+            Self::Volume(solids) => solids.room_of_leg(
+                &leg.iter().map(|corner| corner.vector()).collect::<Vec<_>>(),
+                level,
+                enough,
+            ),
         }
     }
 

@@ -17,6 +17,9 @@ use crate::passages::Passages;
 use crate::path::Crossing;
 use crate::scene::{Detection, Obstacle, Relief, RouteSettings, Scene, Stop};
 
+/// In a volume, a surface this near to the floor's height is the floor.
+const HIGHEST_STEP: f64 = 0.25;
+
 /// A scene prepared once, which answers queries for any radius and margin from a shared reference.
 ///
 /// In a town [on slopes](crate::ImportOptions::ground_property), a position that is asked about is above the ground
@@ -271,7 +274,14 @@ impl Router {
     /// Where a robot stands at a point: on the ground, or on the roof if a building is there. If the roof is above the
     /// ceiling, it is the ground inside the building.
     pub fn surface_at(&self, point: Point) -> Position {
-        self.on_roof_if_inside(point.at(*self.floor.get_or_init(|| self.passages.world.floor())))
+        let floor = *self.floor.get_or_init(|| self.passages.world.floor());
+        // A mesh's floor is never quite level, and a hair under it is outside the building.
+        let step = self.passages.resolution().filter(|_| self.passages.world.bounds.contains(point));
+        let step = step.map(|resolution| (2.0 * resolution).min(HIGHEST_STEP).min(self.band.1 - floor));
+        let is_near = |step: f64| {
+            Some(self.surface_under(point.at(floor + step))).filter(|z| (z - floor).abs() <= step)
+        };
+        self.on_roof_if_inside(point.at(step.and_then(is_near).unwrap_or(floor)))
     }
 
     /// The position itself if it is free, or else on top of what it is in, if that is under the ceiling.
@@ -280,8 +290,14 @@ impl Router {
         if !self.passages.world.bounds.contains(at.ground()) || is_free(self.in_scene(at)) {
             return at;
         }
-        let roof = at.ground().at(self.surface_under(at.ground().at(self.band.1)));
+        // From within, and not from the ceiling: over a crate there may be another roof.
+        let roof = at.ground().at(self.surface_under(self.just_above(self.in_scene(at))));
         if roof.z > self.in_scene(at).z && is_free(roof) { self.as_given(roof) } else { at }
+    }
+
+    /// A position on the underside of an obstacle is then inside it.
+    pub(super) fn just_above(&self, at: Position) -> Position {
+        Position { z: at.z + self.tolerances.stepped(), ..at }
     }
 
     /// Infinite in a planar scene, where the ground is no solid.

@@ -19,6 +19,9 @@ pub(crate) const SHARPEST_TURN: f64 = 10.0 * PI / 180.0;
 /// The level directions, and the others, in which a place with more room is looked for.
 const DIRECTIONS: [u32; 2] = [24, 80];
 
+/// A cast stops at most this many rounding errors short of what it meets.
+const HAIR: f64 = 10.0;
+
 pub(super) struct InVolume(pub Arc<Volume>);
 
 impl InVolume {
@@ -106,9 +109,11 @@ impl FreeSpace for InVolume {
         while solids.room_at(at) < -solids.stand_off && at.z < solids.airspace.max.z {
             at.z += (-solids.room_at(at)).max(self.0.resolution());
         }
-        let found = self.meets(at, solids.ground - at.z - self.0.resolution()).unwrap_or(solids.ground);
-        // The cast stops a hair above it, and most surfaces are at round heights.
-        [at.z, solids.ground].into_iter().find(|z| (z - found).abs() <= solids.stand_off).unwrap_or(found)
+        // A hair above it, since a mesh has an underside too. But most surfaces are at round heights.
+        let found = self.meets(at, solids.ground - at.z - self.0.resolution());
+        let found = found.map_or(solids.ground, |z| z + solids.rounding);
+        let is_there = |z: &f64| (-HAIR * solids.rounding..=solids.stand_off).contains(&(z - found));
+        [at.z, solids.ground].into_iter().find(is_there).unwrap_or(found)
     }
 
     fn take_off(&self, place: Position, radius: f64, wanted: f64) -> Option<Leg> {
@@ -123,7 +128,12 @@ impl FreeSpace for InVolume {
             return Some(smallvec![place]);
         }
         let (surface, least) = (self.surface_under(place), radius.max(solids.stand_off));
-        let risen = |from: Vector, wanted: f64| self.risen(from, surface, (surface + wanted).min(ceiling));
+        // On an uneven surface, what else is near shows only from a radius up.
+        let risen = |from: Vector, wanted: f64| {
+            let [first, top] = [radius, wanted].map(|height| (surface + height).min(ceiling));
+            let low = self.risen(from, surface, first);
+            if low.z < first { low } else { self.risen(low, surface, top) }
+        };
         let (low, on_floor) = (risen(from, wanted), from.with_z(floor));
         let moving_out = |wanted: f64| {
             let low = risen(from, wanted);

@@ -10,9 +10,7 @@ impl Router {
     pub(crate) fn room_of_leg(&self, leg: &[Position], enough: f64) -> f64 {
         // A roof's height has been through another sum than the obstacle's.
         let level = self.surface_under(leg[0]) + self.tolerances.touching;
-        let along =
-            |least, pair: &[Position]| self.passages.clearance().along_above(pair[0], pair[1], level, least);
-        leg.windows(2).fold(enough, along)
+        self.passages.clearance().of_leg(leg, level, enough)
     }
 
     /// Whether a whole path keeps `radius` from everything but the surfaces that its take-off and landing stand on.

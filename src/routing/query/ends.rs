@@ -86,7 +86,7 @@ impl Router {
         if self.above_ground(position) < 0.0 || z > ceiling {
             return invalid!("the {name}'s height {z} is not between the ground and the ceiling, {ceiling}");
         }
-        match self.passages.obstacle_at(position) {
+        match [position, self.just_above(position)].into_iter().find_map(|at| self.passages.obstacle_at(at)) {
             Some(index) => {
                 let obstacle = &world.obstacles[index];
                 let roof = Some(world.height_of(obstacle)).filter(|height| height.is_finite());

@@ -1,9 +1,12 @@
 //! True distances to a volume's solid: its bodies, its four walls and the ground.
 
 mod climb;
+mod leg;
 mod piece;
 mod ray;
 mod split;
+
+use std::ops::Range;
 
 pub(super) use self::climb::{Climb, Summit};
 pub(crate) use self::piece::Contact;
@@ -42,6 +45,18 @@ pub(crate) struct Approach {
     /// Negative inside.
     pub distance: f64,
     pub piece: usize,
+}
+
+/// The pieces that a distance leaves out.
+struct Skipped {
+    /// Those that reach no higher,
+    up_to: f64,
+    /// and these.
+    pieces: Range<usize>,
+}
+
+impl Skipped {
+    const NONE: Self = Self { up_to: f64::NEG_INFINITY, pieces: 0..0 };
 }
 
 impl Solids {
@@ -159,23 +174,24 @@ impl Solids {
 
     /// As [`Solids::room_along`], but quicker, and too small by up to 0.01% of `enough`.
     pub fn sure_room_along(&self, along: [Vector; 2], enough: f64) -> f64 {
-        let found = self.approach_among(
-            &self.roots,
-            along,
-            [enough * (1.0 - 1e-9), 1e-4 * enough],
-            f64::NEG_INFINITY,
-        );
+        let found =
+            self.approach_among(&self.roots, along, [enough * (1.0 - 1e-9), 1e-4 * enough], &Skipped::NONE);
         found.map_or(enough * (1.0 - 1e-9), |found| found.distance.max(0.0))
     }
 
     /// Where a move is nearest to the solid, if it is nearer than `enough`.
     pub fn approach(&self, along: [Vector; 2], enough: f64) -> Option<Approach> {
-        self.approach_among(&self.roots, along, [enough, self.rounding], f64::NEG_INFINITY)
+        self.approach_among(&self.roots, along, [enough, self.rounding], &Skipped::NONE)
     }
 
     /// As [`Solids::room_along`], to the walls and to the pieces that reach higher than `level`.
     pub fn room_above(&self, along: [Vector; 2], level: f64, enough: f64) -> f64 {
-        let found = self.approach_among(&self.roots[1..], along, [enough, self.rounding], level);
+        self.room_from_all_but(&Skipped { up_to: level, pieces: 0..0 }, along, enough)
+    }
+
+    /// The ground never counts.
+    fn room_from_all_but(&self, skipped: &Skipped, along: [Vector; 2], enough: f64) -> f64 {
+        let found = self.approach_among(&self.roots[1..], along, [enough, self.rounding], skipped);
         found.map_or(enough, |found| if found.distance > self.rounding { found.distance } else { 0.0 })
     }
 
@@ -184,7 +200,7 @@ impl Solids {
         roots: &[u32],
         along: [Vector; 2],
         [enough, slack]: [f64; 2],
-        level: f64,
+        skipped: &Skipped,
     ) -> Option<Approach> {
         let (ray, mut best, mut limit) = (Ray::new(along), None, enough);
         let middle = along[0].midpoint(along[1]);
@@ -192,13 +208,13 @@ impl Solids {
             roots,
             limit,
             |extent, limit| match ray.order(extent, limit) {
-                _ if extent.max.z <= level => f64::INFINITY,
+                _ if extent.max.z <= skipped.up_to => f64::INFINITY,
                 f64::INFINITY => f64::INFINITY,
                 _ => -1.0 / (1.0 + extent.distance_squared(middle)),
             },
             |leaf| {
                 let (piece, shares) = (leaf.index as usize, ray.within(&leaf.extent, limit));
-                let is_near = shares[0] <= shares[1] && leaf.extent.max.z > level;
+                let is_near = shares[0] <= shares[1] && !skipped.pieces.contains(&piece);
                 let found = is_near.then(|| self.pieces[piece].nearest_along(along, shares, limit, slack));
                 if let Some((share, distance)) = found.flatten() {
                     (best, limit) = (Some(Approach { share, distance, piece }), distance);

@@ -182,6 +182,43 @@ fn the_margin_raises_no_take_off_past_a_ledge() {
 }
 
 #[test]
+fn an_end_stands_on_a_mesh_floor_that_is_not_level_and_takes_off_from_it() {
+    // One mesh: a floor that rises along x, and a wall across a part of it at x = 5.
+    let scene = |rise: f64| {
+        let floor = [(0.0, 0.0, 0.1), (10.0, 0.0, 0.1 + rise), (10.0, 6.0, 0.1 + rise), (0.0, 6.0, 0.1)];
+        let wall = [(5.0, 0.0, 0.0), (5.0, 2.0, 0.0), (5.0, 2.0, 4.0), (5.0, 0.0, 4.0)];
+        let corners = floor.into_iter().chain(wall).map(Position::from).collect();
+        let mesh =
+            ptopp::TriangleMesh::new(corners, vec![[0, 1, 2], [0, 2, 3], [4, 5, 6], [4, 6, 7]]).unwrap();
+        hall([body(Form::Mesh(mesh), (0.0, 0.0, 0.0), [0.0; 3])])
+    };
+    for rise in [3e-6, 0.2] {
+        let router = Router::new(&scene(rise)).unwrap();
+        let [start, goal, by_the_wall] = [1.5, 8.5, 5.2].map(|x| router.surface_at((x, 1.0).into()));
+        for end in [start, goal, by_the_wall] {
+            assert_close(end.z, 0.1 + rise * end.x / 10.0, 1e-7);
+        }
+        let route = router.route(start, goal, &robot(0.3, 0.2)).unwrap();
+        assert!(route.keeps_radius && route.path.unwrap().clearance > 0.49, "{rise}: {:?}", route.notes);
+        assert!(!router.route(start, by_the_wall, &robot(0.3, 0.2)).unwrap().keeps_radius);
+    }
+    // A ball does not rest on a slope of 31°.
+    let router = Router::new(&scene(6.0)).unwrap();
+    let steep = router
+        .route(Position::new(1.0, 4.0, 0.7 + 1e-9), Position::new(2.0, 4.0, 3.5), &robot(0.3, 0.2))
+        .unwrap();
+    assert!(steep.path.is_some() && !steep.keeps_radius);
+}
+
+#[test]
+fn an_end_with_no_height_stands_on_a_crate_and_not_on_the_roof_over_it() {
+    let scene = hall([rect(1.0, 1.0, 2.0, 2.0).with_height(0.8), block([0.0, 0.0, 2.5], [5.0, 6.0, 2.7])]);
+    let router = Router::new(&scene).unwrap();
+    assert_close(router.surface_at((1.5, 1.5).into()).z, 0.8, 1e-7);
+    assert_eq!(router.surface_at((3.5, 1.5).into()).z, 0.0);
+}
+
+#[test]
 fn the_tolerance_moves_a_goal_out_of_a_body_by_the_shortest_way() {
     let mut scene = hall([body(Form::Sphere { radius: 1.0 }, (7.0, 3.0, 2.0), [0.0; 3])]);
     scene.goal = Some(Position::new(7.3, 3.4, 2.0));
