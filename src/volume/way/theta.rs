@@ -16,6 +16,8 @@ struct Corner {
     before: u32,
     /// How far it can be moved, and still have room.
     slack: f64,
+    /// The corner at the ball from which a link led here.
+    linked_from: u32,
     has_tried_goal: bool,
     /// The last piece that hid something from it, which is likely to hide the next.
     hidden_by: Option<u32>,
@@ -30,6 +32,8 @@ struct Label {
     is_sure: bool,
     /// The last corner that was found not to see it.
     hidden_from: u32,
+    /// As for a [`Corner`].
+    linked_from: u32,
     /// The ball as a corner, once it is settled.
     corner: u32,
 }
@@ -126,14 +130,16 @@ pub(super) fn search(
                 *labels.of_mut(index) = Label::default();
                 continue;
             };
+            let from = search.turning_sooner(from, ball);
             let from = search.tightened(from, ball.centre);
             let length = search.length_by(from, ball.centre);
-            *labels.of_mut(index) = Label { length, from, is_sure: true, hidden_from: label.from, corner: 0 };
+            *labels.of_mut(index) = Label { length, from, is_sure: true, hidden_from: label.from, ..label };
             queue.push(Reverse((estimate(length, ball.centre), index)));
             continue;
         }
         label.corner = search.corner(label.from, ball.centre);
-        search.corners[label.corner as usize].slack = ball.radius - radius;
+        let corner = &mut search.corners[label.corner as usize];
+        (corner.slack, corner.linked_from) = (ball.radius - radius, label.linked_from);
         *labels.of_mut(index) = label;
         settled.push(index);
 
@@ -162,7 +168,7 @@ pub(super) fn search(
                 (if is_hidden { label.corner } else { label.from }, is_hidden && !minds_gates);
             let length = search.length_by(from, centre);
             if other.from == 0 || length < other.length {
-                *other = Label { length, from, is_sure, ..*other };
+                *other = Label { length, from, is_sure, linked_from: label.corner, ..*other };
                 queue.push(Reverse((estimate(length, centre), next.ball)));
             }
         }
@@ -213,6 +219,10 @@ impl Reached {
 }
 
 const MOST_WAYS: usize = 6;
+/// How many balls before the last a way may turn. More gain nothing.
+const BALLS_BACK: usize = 2;
+/// The share of a way's length that another corner must save.
+const WORTH_A_CAST: f64 = 0.002;
 /// The distance left is overrated by this, about as the way so far is, which saves most of the search.
 const GREED: f64 = 1.05;
 /// The share of its slack by which a corner is moved. With all of it, the legs would seldom be clear.
@@ -234,6 +244,23 @@ impl Search<'_> {
         self.corners.len() as u32 - 1
     }
 
+    /// The best of a corner and those at the few balls before it that see `to`. A way from door to door is linked by the
+    /// middle of the room, which is in sight from before the first door, but it should turn in that door.
+    fn turning_sooner(&mut self, index: u32, to: Ball) -> u32 {
+        let (mut best, mut earlier) = (index, index);
+        for _ in 0..BALLS_BACK {
+            earlier = self.corners[earlier as usize].linked_from;
+            if earlier == 0 || earlier == self.corners[index as usize].before {
+                break;
+            }
+            let gain = self.length_by(best, to.centre) - self.length_by(earlier, to.centre);
+            if gain > WORTH_A_CAST * self.length_by(best, to.centre) && self.sees_ball(earlier, to) {
+                best = earlier;
+            }
+        }
+        best
+    }
+
     /// A corner like this one that also sees `to`, but nearer to what the way bends round, where the band will pull it.
     /// Otherwise a way past small balls would seem shorter than a better one past large balls.
     fn tightened(&mut self, index: u32, to: Vector) -> u32 {
@@ -243,7 +270,7 @@ impl Search<'_> {
             from.lerp(to, ((corner.at - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0));
         let at = corner.at.move_towards(on_line, PULL * corner.slack);
         let gain = self.length_by(index, to) - self.length_by(corner.before, at) - at.distance(to);
-        let is_worth_a_look = corner.before != 0 && gain > 0.002 * self.length_by(index, to);
+        let is_worth_a_look = corner.before != 0 && gain > WORTH_A_CAST * self.length_by(index, to);
         if !is_worth_a_look || !self.sees(corner.before, at) {
             return index;
         }
