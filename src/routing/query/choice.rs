@@ -74,19 +74,23 @@ impl Stage<'_> {
         let largest = most.min(tightest.map_or(wanted, |_| NEARLY * clearance));
         // In space a larger robot may have to cross a gate that the small one flew over, meet a squeeze that is no gate,
         // or find a way that the small one missed. Its room matters more than the gates that it counts.
-        let mut by_room = |way: Way, most: f64| {
-            let larger = self.for_largest_radius(way, forbidden, most, limit);
+        let mut by_room = |larger: Way| {
             let is_tight = |place: &Passed| place.width <= self.narrower_than(2.0 * wanted).up_to;
             tightest = narrowest(&self.passed(&larger)).filter(is_tight);
             (larger, forbidden.clone())
         };
+        let same = |way: &Way, shut: &Shut, radius| self.for_radius(way, shut, radius, limit);
         let (way, shut) = if let Some(roomier) = self.roomier_than(clearance, most, forbidden, limit) {
-            by_room(roomier, most)
+            by_room(
+                self.for_largest_radius(roomier, most, |_, radius| self.shortest(radius, forbidden, limit)),
+            )
         } else {
-            match (largest > radius).then(|| self.for_radius(&way, &shut, largest, limit)) {
+            match (largest > radius).then(|| same(&way, &shut, largest)) {
                 None => (way, shut),
                 Some(Some(larger)) => (larger, shut),
-                Some(None) => by_room(way, largest),
+                Some(None) => {
+                    by_room(self.for_largest_radius(way, largest, |way, radius| same(way, forbidden, radius)))
+                }
             }
         };
         if way.radius >= roomy {
@@ -110,11 +114,11 @@ impl Stage<'_> {
         self.shortest(radius, shut, limit.max(SAME_WAY * way.length + turns))
     }
 
-    /// The same for the largest robot that it takes, up to `largest`.
-    fn for_largest_radius(&self, way: Way, shut: &Shut, largest: f64, limit: f64) -> Way {
+    /// What `search` gives in place of `way` for the largest robot that it takes, up to `largest`.
+    fn for_largest_radius(&self, way: Way, largest: f64, search: impl Fn(&Way, f64) -> Option<Way>) -> Way {
         let (mut found, mut fits, mut fails, mut radius) = (None, way.radius, largest, largest);
         loop {
-            match self.for_radius(&way, shut, radius, limit) {
+            match search(&way, radius) {
                 Some(larger) => (found, fits) = (Some(larger), radius),
                 None => fails = radius,
             }

@@ -112,6 +112,19 @@ fn a_margin_that_there_is_no_room_for_costs_none_of_the_room_that_there_is() {
 }
 
 #[test]
+fn a_margin_buys_no_room_past_the_detour() {
+    // A ball just gets through between the two, over the lower one's corner. A larger one must climb over it.
+    let scene =
+        sky(9.0, 8.0, (0.0, 5.0), [rect(0.0, 0.0, 3.0, 3.0).with_height(3.0), rect(3.0, 4.0, 6.0, 8.0)]);
+    for margin in [0.5, 0.625] {
+        let mut settings = robot(0.5, margin);
+        settings.detour = 0.05;
+        let route = routed(&scene, Position::new(1.0, 4.5, 0.0), Position::new(4.5, 3.0, 0.0), &settings);
+        assert!(route.path.unwrap().length <= 1.15 * route.shortest.unwrap(), "{margin}");
+    }
+}
+
+#[test]
 fn a_gap_of_exactly_the_robots_size_is_shut_to_route_and_to_plan() {
     let sides = || [rect(19.0, 0.0, 21.0, 13.0), rect(19.0, 17.0, 21.0, 30.0)];
     let low = |height| rect(18.0, 0.0, 22.0, 30.0).with_height(height);
