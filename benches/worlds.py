@@ -30,10 +30,11 @@ def far_ends(router):
     left, bottom, right, top = router.scene.bounds
     floor, ceiling = router.scene.altitude
     places = np.random.default_rng(0).uniform((left, bottom, floor), (right, top, ceiling), (4000, 3))
-    # Away from the bounds, which would otherwise grow.
+    places = places[router.clearance(places) > 1.2 * RADIUS]
+    # Away from the bounds, which would otherwise grow. A world that is one wall has no such places.
     inner = np.minimum(places[:, :2] - (left, bottom), (right, top) - places[:, :2]).min(axis=1)
-    places = places[inner > max(1, 0.05 * max(right - left, top - bottom))]
-    places = places[router.clearance(places) > 1.2 * RADIUS][:40]
+    is_inner = inner > max(1, 0.05 * max(right - left, top - bottom))
+    places = (places[is_inner] if is_inner.sum() >= 40 else places)[:40]
     pairs = sorted(((a, b) for a in places for b in places), key=lambda pair: -np.linalg.norm(pair[0] - pair[1]))
     return next(pair for pair in pairs if router.connects(*pair, radius=RADIUS))
 
