@@ -46,14 +46,17 @@ mod experiments;
 mod export;
 mod figures;
 mod files;
+mod gate;
 mod geometry;
 mod interrupt;
 mod limits;
 mod passages;
 mod path;
 mod planning;
+mod prisms;
 mod routing;
 mod scene;
+mod search;
 mod text;
 #[cfg(feature = "viewer")]
 #[expect(clippy::type_complexity, reason = "a system's queries read best where they are used")]
@@ -63,13 +66,15 @@ mod volume;
 pub use cli::run_command;
 pub use error::{Error, Result};
 pub use export::{Autopilot, Format, Mission};
+pub use gate::{Cell, Crossing, Gate, Ring, Solid};
 pub use geometry::{Bounds, Point, Position};
 pub use interrupt::run_until;
-pub use passages::{Cell, Gate, Passages, Ring, Solid};
+pub use passages::Passages;
+pub use path::{Path, Pose, Status};
 pub use planning::{
     Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Plan, Roadmap, Score, Search, Seconds, plan,
 };
-pub use routing::{Crossing, Path, Pose, Route, RouteOption, Router, Status, TightPlace};
+pub use routing::{Route, RouteOption, Router, TightPlace};
 pub use scene::{
     Body, Detection, Detector, Form, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle,
     OccupancyGrid, Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape,

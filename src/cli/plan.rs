@@ -14,8 +14,8 @@ use crate::error::{Result, ensure, invalid};
 use crate::export::{self, Format};
 use crate::geometry::Position;
 use crate::passages::Passages;
+use crate::path::Status;
 use crate::planning::Search;
-use crate::routing::Status;
 use crate::scene::Scene;
 
 /// The seconds after which a search tells of its progress.

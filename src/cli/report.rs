@@ -4,8 +4,9 @@ use super::counted;
 use crate::figures::brief;
 use crate::geometry::Position;
 use crate::passages::Passages;
+use crate::path::{Path, Status};
 use crate::planning::{Gap, Optimum, Plan, Score};
-use crate::routing::{Path, Router, Status};
+use crate::routing::Router;
 use crate::scene::{RouteSettings, Settings};
 
 /// A path this many times as long as the shortest is one that few would drive.

@@ -13,8 +13,8 @@ use super::table::{self, Table, fixed};
 use crate::error::Result;
 use crate::export::text;
 use crate::passages::Passages;
+use crate::path::Status;
 use crate::planning::Search;
-use crate::routing::Status;
 use crate::scene::{Scene, Settings};
 
 const USUAL_SEEDS: u32 = 30;

@@ -5,7 +5,7 @@ use std::time::UNIX_EPOCH;
 
 use super::compare::{Comparison, Outcome};
 use crate::export::text::one_line;
-use crate::routing::Status;
+use crate::path::Status;
 use crate::scene::{Scene, Settings};
 
 /// OMPL's own list, since a database keeps only the first list that it meets under this name.

@@ -4,8 +4,9 @@ use serde::Serialize;
 
 use super::{Format, svg};
 use crate::error::{Result, invalid};
+use crate::gate::{Cell, Solid};
 use crate::geometry::Point;
-use crate::passages::{Cell, Passages, Solid};
+use crate::passages::Passages;
 use crate::scene::Scene;
 
 #[derive(Serialize)]

@@ -5,7 +5,8 @@ use serde_json::json;
 
 use crate::error::{Result, invalid};
 use crate::geometry::Position;
-use crate::routing::{Path, Pose};
+use crate::path::Path;
+use crate::path::Pose;
 use crate::scene::{GeoOrigin, Scene};
 
 /// A header, and a row for each pose.

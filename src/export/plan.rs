@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
+use crate::path::Path;
 use crate::planning::{Optimum, Plan, Score};
-use crate::routing::Path;
 use crate::scene::{Scene, Settings};
 
 fn path_json(scene: &Scene, path: Option<&Path>) -> Value {

@@ -4,10 +4,12 @@ use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 
 use crate::figures::{brief, brief_at_most};
+use crate::gate::Gate;
 use crate::geometry::{Bounds, Point, Position, polygon};
-use crate::passages::{Gate, Passages};
+use crate::passages::Passages;
+use crate::path::Path;
 use crate::planning::Plan;
-use crate::routing::{Path, Route, TightPlace};
+use crate::routing::{Route, TightPlace};
 use crate::scene::{Obstacle, Scene};
 
 /// The longer side of the drawn world, and the room around it, in pixels.

@@ -3,7 +3,7 @@
 mod splice;
 mod split;
 
-pub(crate) use self::splice::{Splice, with_room};
+pub(crate) use self::splice::{Splice, with_capacity_for};
 use super::predicates::side;
 use super::{Bounds, Point};
 

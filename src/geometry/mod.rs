@@ -3,6 +3,7 @@
 pub(crate) mod box_tree;
 pub(crate) mod builder;
 mod crossings;
+pub(crate) mod frame;
 pub(crate) mod hull;
 pub(crate) mod kd_tree;
 pub(crate) mod mesh;
@@ -11,6 +12,7 @@ pub(crate) mod polygon;
 pub(crate) mod predicates;
 pub(crate) mod random;
 pub(crate) mod segment;
+pub(crate) mod tolerances;
 pub(crate) mod vector;
 
 pub use point::{Bounds, Point, Position};

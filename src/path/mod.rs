@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::along::{distance_to_nearest, position_at};
 pub use self::pose::Pose;
+use crate::gate::{Crossing, Gate};
 use crate::geometry::Position;
-use crate::passages::Gate;
-use crate::passages::space::{Counting, Located, Space};
+use crate::prisms::gated_mesh::{CrossingRule, GatedMesh, Site};
 
 /// How a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -38,20 +38,6 @@ pub struct Path {
     pub violations: usize,
     /// Its least distance to an obstacle or wall.
     pub clearance: f64,
-}
-
-/// A place where a path goes through a gate.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Crossing {
-    /// The gate's index in [`Passages::gates`](crate::Passages::gates).
-    pub gate: usize,
-    /// The gate's width.
-    pub width: f64,
-    /// Where the path meets it.
-    pub at: Position,
-    /// How far along the path that is.
-    pub distance: f64,
 }
 
 impl Path {
@@ -102,7 +88,7 @@ pub(crate) fn off_ends(points: &[Position], stand_off: f64) -> Vec<Position> {
 }
 
 /// The gates that a free path crosses, in order.
-pub(crate) fn crossings(points: &[Position], space: &Space, counting: &Counting) -> Vec<Crossing> {
+pub(crate) fn crossings(points: &[Position], space: &GatedMesh, counting: &CrossingRule) -> Vec<Crossing> {
     let (mut found, mut crossed, mut travelled, mut site) = (Vec::new(), Vec::new(), 0.0, None);
     let inner = off_ends(points, space.terrain.mesh.bounds.stand_off());
     for (inner, whole) in inner.windows(2).zip(points.windows(2)) {
@@ -121,11 +107,11 @@ pub(crate) fn crossings(points: &[Position], space: &Space, counting: &Counting)
 }
 
 fn walk(
-    site: Option<Located>,
+    site: Option<Site>,
     [from, to]: [Position; 2],
-    (space, counting): (&Space, &Counting),
+    (space, counting): (&GatedMesh, &CrossingRule),
     crossed: &mut Vec<u32>,
-) -> Option<Located> {
+) -> Option<Site> {
     let site = site.or_else(|| space.site(from));
     let reached = site.and_then(|site| space.move_to(site, to, counting, crossed));
     if reached.is_none() {

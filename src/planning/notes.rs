@@ -3,7 +3,8 @@
 use super::Plan;
 use super::problem::Problem;
 use crate::figures::{brief, brief_at_most, counted};
-use crate::routing::{Crossing, Path, Status};
+use crate::gate::Crossing;
+use crate::path::{Path, Status};
 use crate::scene::Planner;
 
 /// More gates than this are counted, not listed.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Position;
-use crate::routing::{Path, Status};
+use crate::path::{Path, Status};
 
 /// The result of a search.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -11,9 +11,9 @@ use super::sampling::Sampler;
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::passages::Passages;
-use crate::passages::cells::Regions;
-use crate::passages::space::Located;
-use crate::routing::{Path, path};
+use crate::path::{self, Path};
+use crate::prisms::cells::Regions;
+use crate::prisms::gated_mesh::Site;
 use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
 use crate::volume::Volume;
 
@@ -27,7 +27,7 @@ pub(super) struct Problem {
     /// The connected pieces of free space, and those that hold both a start and a goal.
     pieces: (Regions, Vec<usize>),
     /// A path of the best rank; for an objective without ranks, of the best narrowest width.
-    pub guide: Option<Vec<Located>>,
+    pub guide: Option<Vec<Site>>,
     /// Its `cost` is left to whoever has the objective.
     pub optimum: Option<Optimum>,
     pub widest_possible: Option<f64>,
@@ -120,7 +120,7 @@ impl Problem {
         let highest_roof = if passages.world.is_spatial() { free.counting.ceiling.next_down() } else { 0.0 };
         let pieces = Regions::flood(&free.space, highest_roof, |_| true);
         let pieces_of =
-            |sites: &[Located]| sites.iter().filter_map(|site| pieces.of(site.triangle)).collect::<Vec<_>>();
+            |sites: &[Site]| sites.iter().filter_map(|site| pieces.of(site.triangle)).collect::<Vec<_>>();
         let shared = match free.volume() {
             Some(volume) => Vec::from_iter(is_joined(volume, &query)?.then_some(0)),
             None => {
@@ -158,7 +158,7 @@ impl Problem {
 
     /// The start and goal are as good as one point.
     pub fn is_trivial(&self) -> bool {
-        let length = |sites: &Vec<Located>| path::length(&self.query.points(sites));
+        let length = |sites: &Vec<Site>| path::length(&self.query.points(sites));
         self.guide.as_ref().is_some_and(|guide| length(guide) <= 4.0 * self.point.stand_off())
     }
 
@@ -246,7 +246,7 @@ impl Problem {
         let point = self.query.with_radius(0.0)?;
         let largest = exact::largest_radius(&point, &Rank::new(&self.ranks, 1), optimum.violations)?;
         let found = exact::solve(&largest, &Rank::<Packed>::new(&self.ranks, 0), self.effort())?;
-        let follow = |(_, sites): (_, Vec<Located>)| {
+        let follow = |(_, sites): (_, Vec<Site>)| {
             let first = self.query.free.site(sites[0].position)?;
             self.query.free.follow(first, sites[1..].iter().map(|site| site.position))
         };

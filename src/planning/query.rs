@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::objective::{FreeMove, Move, Objective};
 use crate::error::Result;
+use crate::gate::Gate;
 use crate::geometry::Position;
 use crate::geometry::mesh::Triangle;
-use crate::passages::inflate::inflated;
-use crate::passages::space::{Counting, Located, Space};
-use crate::passages::{Gate, Passages, only_for_prisms};
-use crate::routing::path;
+use crate::passages::{Passages, only_for_prisms};
+use crate::path;
+use crate::prisms::gated_mesh::{CrossingRule, GatedMesh, Site};
+use crate::prisms::inflate::inflated;
 use crate::scene::{Scene, Settings, Traversal};
 use crate::volume::{Owned, Volume};
 
@@ -20,8 +21,8 @@ pub(super) struct RobotSpace {
     /// The obstacles grown by the robot's radius, if it has one.
     grown: Option<Arc<Scene>>,
     pub radius: f64,
-    pub space: Arc<Space>,
-    pub counting: Counting,
+    pub space: Arc<GatedMesh>,
+    pub counting: CrossingRule,
 }
 
 impl RobotSpace {
@@ -34,7 +35,7 @@ impl RobotSpace {
                 ("`traversal`", settings.traversal != Traversal::Cells),
             ])?;
         }
-        let counting = Counting {
+        let counting = CrossingRule {
             ceiling: passages.world.altitude.map_or(f64::INFINITY, |(_, ceiling)| ceiling),
             radius: 0.0,
             open_gates: settings.has_open_gates() && passages.world.is_spatial(),
@@ -46,7 +47,7 @@ impl RobotSpace {
 
     /// For a disc or ball. Each of `ends` is free in it exactly if the robot fits there.
     pub fn with_radius(&self, radius: f64, ends: &[Position]) -> Result<Self> {
-        let (passages, counting) = (&self.passages, Counting { radius, ..self.counting });
+        let (passages, counting) = (&self.passages, CrossingRule { radius, ..self.counting });
         if radius == 0.0 {
             return Ok(Self { grown: None, radius, space: passages.space.clone(), counting, ..self.clone() });
         }
@@ -55,18 +56,18 @@ impl RobotSpace {
         }
         let ends: Vec<_> = ends.iter().map(|end| end.ground()).collect();
         let grown = inflated(&passages.world, passages.gates(), &ends, radius);
-        let space = Space::new(&grown, &passages.space.gates, Gate::is_ground, |gate| !gate.is_ground())?;
+        let space = GatedMesh::new(&grown, &passages.space.gates, Gate::is_ground, |gate| !gate.is_ground())?;
         Ok(Self { grown: Some(Arc::new(grown)), radius, space: Arc::new(space), counting, ..self.clone() })
     }
 
     /// The same, with no ducking under gates.
     pub fn sealed(&self) -> Self {
-        Self { counting: Counting { open_gates: false, ..self.counting }, ..self.clone() }
+        Self { counting: CrossingRule { open_gates: false, ..self.counting }, ..self.clone() }
     }
 
     /// A planar space in which every gate that is drawn counts.
-    pub fn flat(&self, space: Arc<Space>) -> Self {
-        let counting = Counting {
+    pub fn flat(&self, space: Arc<GatedMesh>) -> Self {
+        let counting = CrossingRule {
             ceiling: f64::INFINITY,
             open_gates: false,
             traversal: Traversal::Cells,
@@ -91,12 +92,12 @@ impl RobotSpace {
 
     /// The site at `position`, if it is free. In a volume a site's triangle is the number of the ball that owns it.
     #[inline]
-    pub fn site(&self, position: Position) -> Option<Located> {
+    pub fn site(&self, position: Position) -> Option<Site> {
         let Some(volume) = self.volume() else { return self.space.site(position) };
         let (at, solids) = (position.vector(), &volume.solids);
         let is_free =
             solids.airspace.distance_squared(at) == 0.0 && solids.room_at(at) >= self.least_room(volume);
-        Some(Located { position, triangle: Triangle(is_free.then(|| volume.owned(at))??.ball) })
+        Some(Site { position, triangle: Triangle(is_free.then(|| volume.owned(at))??.ball) })
     }
 
     fn least_room(&self, volume: &Volume) -> f64 {
@@ -104,7 +105,7 @@ impl RobotSpace {
     }
 
     /// Whether the move is free. If so, the gates that it crosses have been added to `crossed`.
-    pub fn passes(&self, from: Located, to: Located, crossed: &mut Vec<u32>) -> bool {
+    pub fn passes(&self, from: Site, to: Site, crossed: &mut Vec<u32>) -> bool {
         let Some(volume) = self.volume() else { return self.space.passes(from, to, &self.counting, crossed) };
         let [from, to] = [from, to].map(|site| Owned { at: site.position.vector(), ball: site.triangle.0 });
         volume.solids.is_clear([from.at, to.at], self.least_room(volume))
@@ -112,7 +113,7 @@ impl RobotSpace {
     }
 
     /// Like [`RobotSpace::passes`], to a position that has not been located.
-    fn move_to(&self, from: Located, to: Position, crossed: &mut Vec<u32>) -> Option<Located> {
+    fn move_to(&self, from: Site, to: Position, crossed: &mut Vec<u32>) -> Option<Site> {
         match self.volume() {
             Some(_) => self.site(to).filter(|&to| self.passes(from, to, crossed)),
             None => self.space.move_to(from, to, &self.counting, crossed),
@@ -121,7 +122,7 @@ impl RobotSpace {
 
     /// The move between two sites, if it is free. `crossed` is scratch space.
     #[inline]
-    pub fn link(&self, from: Located, to: Located, length: f64, crossed: &mut Vec<u32>) -> Option<FreeMove> {
+    pub fn link(&self, from: Site, to: Site, length: f64, crossed: &mut Vec<u32>) -> Option<FreeMove> {
         self.link_wider(from, to, length, 0.0, crossed)
     }
 
@@ -129,8 +130,8 @@ impl RobotSpace {
     #[inline]
     pub fn link_wider(
         &self,
-        from: Located,
-        to: Located,
+        from: Site,
+        to: Site,
         length: f64,
         closed_up_to: f64,
         crossed: &mut Vec<u32>,
@@ -139,17 +140,17 @@ impl RobotSpace {
         if self.volume().is_some() {
             return self.passes(from, to, crossed).then(|| FreeMove::new(length, crossed));
         }
-        let counting = Counting { closed_up_to, ..self.counting };
+        let counting = CrossingRule { closed_up_to, ..self.counting };
         self.space.passes(from, to, &counting, crossed).then(|| FreeMove::new(length, crossed))
     }
 
     #[inline]
-    pub fn along<'a>(&'a self, from: Located, to: Located, link: &'a FreeMove) -> Move<'a> {
+    pub fn along<'a>(&'a self, from: Site, to: Site, link: &'a FreeMove) -> Move<'a> {
         Move { ends: [from.position, to.position], link, passages: &self.passages }
     }
 
     /// The cost of a path, if it is free.
-    pub fn cost<O: Objective>(&self, objective: &O, sites: &[Located]) -> Option<O::Cost> {
+    pub fn cost<O: Objective>(&self, objective: &O, sites: &[Site]) -> Option<O::Cost> {
         let mut crossed = Vec::new();
         sites.windows(2).try_fold(objective.start(), |cost, pair| {
             let length = pair[0].position.distance(pair[1].position);
@@ -159,11 +160,7 @@ impl RobotSpace {
     }
 
     /// The path from `first` through `positions`, if it is free.
-    pub fn follow(
-        &self,
-        first: Located,
-        positions: impl IntoIterator<Item = Position>,
-    ) -> Option<Vec<Located>> {
+    pub fn follow(&self, first: Site, positions: impl IntoIterator<Item = Position>) -> Option<Vec<Site>> {
         let (mut sites, mut crossed) = (vec![first], Vec::new());
         for position in positions {
             sites.push(self.move_to(sites[sites.len() - 1], position, &mut crossed)?);
@@ -172,7 +169,7 @@ impl RobotSpace {
     }
 
     /// The sites that can stand for an end; none if the robot does not fit there.
-    pub fn snapped_ends(&self, end: Position) -> Vec<Located> {
+    pub fn snapped_ends(&self, end: Position) -> Vec<Site> {
         if self.radius > 0.0 && self.passages.clearance().at(end) < self.radius - self.stand_off() {
             return Vec::new();
         }
@@ -197,8 +194,8 @@ pub(super) struct PlanQuery {
     pub free: RobotSpace,
     pub start: Position,
     pub goal: Position,
-    pub starts: Vec<Located>,
-    pub goals: Vec<Located>,
+    pub starts: Vec<Site>,
+    pub goals: Vec<Site>,
 }
 
 impl PlanQuery {
@@ -218,7 +215,7 @@ impl PlanQuery {
     }
 
     /// A path between snapped ends as one from the start to the goal. A snapped end stays only where it is needed.
-    pub fn points(&self, sites: &[Located]) -> Vec<Position> {
+    pub fn points(&self, sites: &[Site]) -> Vec<Position> {
         let positions = sites.iter().map(|site| site.position);
         let mut points: Vec<_> = [self.start].into_iter().chain(positions).chain([self.goal]).collect();
         points.dedup();
@@ -235,11 +232,11 @@ impl PlanQuery {
     }
 
     /// Whether the path is as good without `snapped`, its second point.
-    fn may_skip(&self, points: &[Position], snapped: Located) -> bool {
+    fn may_skip(&self, points: &[Position], snapped: Site) -> bool {
         let (free, end, next) = (&self.free, points[0], points[2]);
         let from = path::just_off(end, next, free.stand_off());
         let to = if points.len() == 3 { path::just_off(next, end, free.stand_off()) } else { next };
-        let crossed_from = |site: Located| {
+        let crossed_from = |site: Site| {
             let mut crossed = Vec::new();
             free.move_to(site, to, &mut crossed).map(|_| crossed)
         };

@@ -3,9 +3,11 @@
 use super::problem::Problem;
 use super::query::RobotSpace;
 use crate::geometry::{Point, Position};
-use crate::passages::space::Located;
-use crate::routing::path::{off_ends, share_at};
-use crate::routing::{Navmesh, Path, SHARPEST_TURN, SLANT};
+use crate::path::{Path, off_ends, share_at};
+use crate::prisms::gated_mesh::Site;
+use crate::prisms::navmesh::Navmesh;
+use crate::search::SLANT;
+use crate::search::volume::SHARPEST_TURN;
 use crate::volume::Passable;
 
 /// The band is relaxed at each of these spacings, as multiples of the finest: coarse ones move it far, fine ones
@@ -18,7 +20,7 @@ const SMOOTHING_PASSES: usize = 4;
 struct Band<'a> {
     free: &'a RobotSpace,
     path: &'a Path,
-    sites: Vec<Located>,
+    sites: Vec<Site>,
     /// No move may bring the band nearer than this to an obstacle.
     least_clearance: f64,
     /// More clearance than this is not worth a detour.
@@ -154,9 +156,9 @@ impl Band<'_> {
         axes.into_iter().map(along).fold(Position::default(), |sum, step| sum + step)
     }
 
-    fn may_replace(&self, old: &[Located], new: &[Located]) -> bool {
-        let clearance = |sites: &[Located]| {
-            let along = |least, pair: &[Located]| {
+    fn may_replace(&self, old: &[Site], new: &[Site]) -> bool {
+        let clearance = |sites: &[Site]| {
+            let along = |least, pair: &[Site]| {
                 self.free.passages.clearance().along_below(pair[0].position, pair[1].position, least)
             };
             sites.windows(2).fold(self.least_clearance, along)
@@ -167,7 +169,7 @@ impl Band<'_> {
         }
     }
 
-    fn gates_in_order(&self, sites: &[Located]) -> Option<Vec<u32>> {
+    fn gates_in_order(&self, sites: &[Site]) -> Option<Vec<u32>> {
         let (mut all, mut crossed) = (Vec::new(), Vec::new());
         for pair in sites.windows(2) {
             self.free.link(pair[0], pair[1], 0.0, &mut crossed)?;

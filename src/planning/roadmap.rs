@@ -12,8 +12,8 @@ use super::{Graph, Objective, Plan, Search, search};
 use crate::error::{Result, ensure};
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
-use crate::passages::space::Located;
-use crate::routing::Status;
+use crate::path::Status;
+use crate::prisms::gated_mesh::Site;
 use crate::scene::{Planner, Scene, Settings};
 
 /// The ways in which an end may step out from under a grown corner.
@@ -123,7 +123,7 @@ impl Roadmap {
 
     /// Corners were grown with no ends in mind, so one that only just has room can lie in a polygon around an arc.
     /// That is under 1% of the radius thick, so a step of 2% leaves it.
-    fn snapped_near(&self, end: Position) -> Vec<Located> {
+    fn snapped_near(&self, end: Position) -> Vec<Site> {
         let RobotSpace { radius, passages, .. } = &self.free;
         let around = (0..DIRECTIONS).map(|turn| TAU * f64::from(turn) / f64::from(DIRECTIONS));
         around

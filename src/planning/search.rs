@@ -16,8 +16,8 @@ use super::{Gap, Graph, GraphEdge, Improvement, Optimum, Plan, Seconds, notes, r
 use crate::error::{Error, Result};
 use crate::geometry::Position;
 use crate::passages::Passages;
-use crate::passages::space::Located;
-use crate::routing::{Path, Status, path};
+use crate::path::{self, Path, Status};
+use crate::prisms::gated_mesh::Site;
 use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
 
 /// A search gives up when it has drawn this many samples for each one in its budget.
@@ -318,7 +318,7 @@ impl Search {
         Graph { vertices: self.sites().iter().map(|site| site.position).collect(), edges }
     }
 
-    pub(crate) fn sites(&self) -> &[Located] {
+    pub(crate) fn sites(&self) -> &[Site] {
         self.planner.as_ref().map_or(&[], |planner| planner.sites())
     }
 

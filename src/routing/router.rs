@@ -4,18 +4,18 @@ use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use super::Route;
-use super::air::Air;
-use super::ground::Ground;
 use super::query::RouteQuery;
 use super::slopes::Slopes;
-use super::space::FreeSpace;
-use super::tolerances::Tolerances;
-use super::volume::InVolume;
 use crate::error::Result;
+use crate::gate::Crossing;
+use crate::geometry::tolerances::Tolerances;
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
-use crate::path::Crossing;
 use crate::scene::{Detection, Obstacle, Relief, RouteSettings, Scene, Stop};
+use crate::search::FreeSpace;
+use crate::search::air::Air;
+use crate::search::ground::Ground;
+use crate::search::volume::InVolume;
 
 /// In a volume, a surface this near to the floor's height is the floor.
 const HIGHEST_STEP: f64 = 0.25;
@@ -325,7 +325,7 @@ impl Router {
 
     /// Whether `new` passes no gate that is too narrow, and narrower than those of `old`.
     pub(crate) fn is_as_wide(&self, new: &[Position], old: &[Position], settings: &RouteSettings) -> bool {
-        super::space::is_as_wide(&*self.space, new, old, settings)
+        crate::search::is_as_wide(&*self.space, new, old, settings)
     }
 }
 

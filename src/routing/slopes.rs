@@ -8,15 +8,16 @@ use std::sync::Arc;
 
 use smallvec::smallvec;
 
-use super::air::Air;
 use super::query::RouteQuery;
-use super::space::{Bottleneck, FreeSpace, Leg, Passed, Way, WayRequest};
 use super::{Route, Router};
 use crate::error::{Result, ensure};
 use crate::figures::brief;
+use crate::gate::Crossing;
 use crate::geometry::{Point, Position};
-use crate::path::{self, Crossing};
+use crate::path;
 use crate::scene::{Relief, RouteSettings, Stop};
+use crate::search::air::Air;
+use crate::search::{Bottleneck, FoundPath, FreeSpace, NarrowPlace, SearchRequest, TakeOff};
 
 pub(super) struct Slopes {
     pub air: Air,
@@ -86,7 +87,7 @@ impl FreeSpace for Slopes {
         self.air.surface_under(at).max(self.relief.at(at.ground()))
     }
 
-    fn take_off(&self, place: Position, radius: f64, wanted: f64) -> Option<Leg> {
+    fn take_off(&self, place: Position, radius: f64, wanted: f64) -> Option<TakeOff> {
         let ground = Some(self.relief.at(place.ground())).filter(|&ground| ground <= place.z)?;
         let top = self.air.take_off(place, radius, wanted)?.pop()?;
         let z = top.z.max(ground + self.band.0.max(wanted)).min(self.band.1);
@@ -118,15 +119,15 @@ impl FreeSpace for Slopes {
         self.air.widest_gate(ends)
     }
 
-    fn shortest(&self, request: &WayRequest, radius: f64, limit: f64) -> Option<Way> {
+    fn shortest(&self, request: &SearchRequest, radius: f64, limit: f64) -> Option<FoundPath> {
         let way = self.air.shortest(request, radius, limit)?;
         let unlifted = path::length(&way.points);
         let points = self.lifted(way.points, self.band.0.max(radius));
         let length = way.length + path::length(&points) - unlifted;
-        (length <= limit).then_some(Way { points, length, ..way })
+        (length <= limit).then_some(FoundPath { points, length, ..way })
     }
 
-    fn widened(&self, request: &WayRequest, way: &Way, tightest: f64) -> Vec<Position> {
+    fn widened(&self, request: &SearchRequest, way: &FoundPath, tightest: f64) -> Vec<Position> {
         self.air.widened(request, way, tightest)
     }
 
@@ -138,7 +139,7 @@ impl FreeSpace for Slopes {
         self.air.crossings(points, radius)
     }
 
-    fn squeezes(&self, request: &WayRequest, way: &Way) -> Vec<Passed> {
+    fn squeezes(&self, request: &SearchRequest, way: &FoundPath) -> Vec<NarrowPlace> {
         self.air.squeezes(request, way)
     }
 }

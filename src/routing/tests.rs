@@ -1,17 +1,11 @@
 //! What only the inside can tell: that a route is true to itself, and how much work a search takes.
 
-use std::cell::Cell;
-
-use super::mesh::Navmesh;
-use super::mesh::frame::Frame;
 use super::{Route, Router};
+use crate::geometry::frame::Frame;
 use crate::geometry::random::Random;
+use crate::prisms::navmesh::Navmesh;
+use crate::search::tangents::STEPS;
 use crate::{Bounds, Obstacle, Point, Position, RouteSettings, Scene};
-
-thread_local! {
-    /// The edges that searches have looked across or flooded, and the tasks that they have taken.
-    pub(super) static STEPS: Cell<usize> = const { Cell::new(0) };
-}
 
 impl Route {
     /// Panics unless the route is true to itself and to the router that gave it.

@@ -34,7 +34,7 @@ use super::{adapter, compare};
 use crate::ecs::PlanningError;
 use crate::error::{self, Error, ensure, invalid};
 use crate::files;
-use crate::passages::compound::CompoundCell;
+use crate::prisms::compound::CompoundCell;
 use crate::scene::view::{Layer, Projection};
 use crate::scene::{Scene, Settings};
 

@@ -1,9 +1,9 @@
 //! A volume's cells: which one a place is in, what is around each, and its shape.
 
 use super::{Volume, in_parallel};
+use crate::gate::Cell;
 use crate::geometry::Position;
 use crate::geometry::vector::{Extent, Vector};
-use crate::passages::Cell;
 
 /// A cell's surface is drawn on a grid of about this many points.
 const SURFACE_POINTS: f64 = 60_000.0;

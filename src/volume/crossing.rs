@@ -2,9 +2,9 @@
 
 use super::Volume;
 use super::network::{Ball, Neighbour};
+use crate::gate::Crossing;
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
-use crate::path::Crossing;
 
 /// Owners that no chain among this many balls joins are on two sides of an opening that the network lacks.
 const MOST_BALLS: usize = 150;

@@ -7,11 +7,11 @@ mod crossing;
 mod detail;
 mod ends;
 mod network;
+mod paths;
 mod ring;
 mod solid;
 mod tree;
 mod watershed;
-mod way;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -22,12 +22,12 @@ pub(crate) use self::crossing::Owned;
 use self::detail::Detail;
 pub(crate) use self::network::Ball;
 use self::network::{Network, WidestTree};
+pub(crate) use self::paths::Passable;
 pub(crate) use self::solid::Solids;
 use self::watershed::Watershed;
-pub(crate) use self::way::Passable;
 use crate::error::{Result, invalid};
 use crate::figures::brief;
-use crate::passages::Gate;
+use crate::gate::Gate;
 use crate::scene::Scene;
 use crate::{interrupt, limits};
 

@@ -3,9 +3,9 @@
 use super::network::Network;
 use super::solid::{Climb, Solids, Summit};
 use super::watershed::Saddle;
+use crate::gate::{Gate, Ring};
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
-use crate::passages::{Gate, Ring};
 
 /// The directions that are tried for a gate's normal, over half a turn.
 const DIRECTIONS: u32 = 12;

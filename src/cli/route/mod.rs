@@ -16,7 +16,8 @@ use super::{BAD_INPUT, NO_PATH, plan};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::export::{Autopilot, Format, Mission};
 use crate::geometry::Position;
-use crate::routing::{Route, Router, Status};
+use crate::path::Status;
+use crate::routing::{Route, Router};
 use crate::scene::{RouteSettings, Scene, Stop};
 
 const EXAMPLES: &str = "\

@@ -10,7 +10,8 @@ use crate::experiments::plot::Chart;
 use crate::experiments::report::Report;
 use crate::experiments::statistics::{mean, percent_over, standard_error};
 use crate::experiments::table::{Table, fixed};
-use crate::passages::{Passages, Solid};
+use crate::gate::Solid;
+use crate::passages::Passages;
 use crate::scene::{Detector, Rule};
 
 const RULES: [(Rule, &str); 3] = [(Rule::Region, "region"), (Rule::Segment, "segment"), (Rule::Disc, "disc")];

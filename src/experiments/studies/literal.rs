@@ -13,8 +13,8 @@ use crate::experiments::report::Report;
 use crate::experiments::statistics::{greatest, median, percent_over};
 use crate::experiments::table::{Table, fixed};
 use crate::passages::Passages;
+use crate::path::Path;
 use crate::planning::{Search, plan};
-use crate::routing::Path;
 use crate::scene::{Detector, ObjectiveKind, Planner, Rule, Settings};
 
 const FIELDS: [(Space, usize); 3] = [(Space::Planar, 40), (Space::Planar, 100), (Space::Spatial, 40)];

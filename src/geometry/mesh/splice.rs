@@ -41,7 +41,7 @@ impl Splice {
 }
 
 /// A copy with room for `more` entries.
-pub(crate) fn with_room<T: Copy>(list: &[T], more: usize) -> Vec<T> {
+pub(crate) fn with_capacity_for<T: Copy>(list: &[T], more: usize) -> Vec<T> {
     let mut copy = Vec::with_capacity(list.len() + more);
     copy.extend_from_slice(list);
     copy
@@ -63,9 +63,9 @@ impl Mesh {
         let inside = patch
             .enclosed(seam.iter().map(|(_, theirs)| theirs.triangle()), |edge| outer.contains_key(&edge));
         let mut mesh = Self {
-            points: with_room(&self.points, patch.points.len()),
-            half_edges: with_room(&self.half_edges, 4 * inside.len()),
-            first_out: with_room(&self.first_out, patch.points.len()),
+            points: with_capacity_for(&self.points, patch.points.len()),
+            half_edges: with_capacity_for(&self.half_edges, 4 * inside.len()),
+            first_out: with_capacity_for(&self.first_out, patch.points.len()),
             hints: self.hints.clone(),
             ..*self
         };

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::geometry::mesh::Edge;
-use crate::passages::cells::Regions;
-use crate::passages::space::{Located, Space};
 use crate::planning::objective::rank::{Narrowest, Rank};
+use crate::prisms::cells::Regions;
+use crate::prisms::gated_mesh::{GatedMesh, Site};
 
 /// A way from one cell into another.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,7 +17,7 @@ struct Door {
 }
 
 pub(super) struct CellGraph<'a> {
-    space: &'a Space,
+    space: &'a GatedMesh,
     cells: &'a Regions,
     doors: Vec<Door>,
     /// Where each cell's doors begin, and last, where they all end.
@@ -28,12 +28,12 @@ pub(super) struct CellGraph<'a> {
 pub(super) struct Corridor {
     /// Whether each edge may be crossed, out of its triangle.
     pub open: Vec<bool>,
-    pub starts: Vec<Located>,
-    pub goals: Vec<Located>,
+    pub starts: Vec<Site>,
+    pub goals: Vec<Site>,
 }
 
 impl<'a> CellGraph<'a> {
-    pub fn new(space: &'a Space, cells: &'a Regions) -> Self {
+    pub fn new(space: &'a GatedMesh, cells: &'a Regions) -> Self {
         let mut graph = Self { space, cells, doors: Vec::new(), first_door: vec![0; cells.count + 1] };
         let mut doors: Vec<_> = space.terrain.mesh.edges().filter_map(|edge| graph.door(edge)).collect();
         doors.sort_unstable_by_key(|door| door.from);
@@ -53,7 +53,7 @@ impl<'a> CellGraph<'a> {
         &self.doors[self.first_door[cell]..self.first_door[cell + 1]]
     }
 
-    fn cells_of(&self, sites: &[Located]) -> Vec<usize> {
+    fn cells_of(&self, sites: &[Site]) -> Vec<usize> {
         sites.iter().filter_map(|site| self.cells.of(site.triangle)).collect()
     }
 
@@ -61,7 +61,7 @@ impl<'a> CellGraph<'a> {
     fn label<L: Narrowest>(
         &self,
         rank: &Rank<L>,
-        [starts, goals]: [&[Located]; 2],
+        [starts, goals]: [&[Site]; 2],
     ) -> Option<(L, Vec<Option<L>>)> {
         let (mut labels, mut best, goals) = (vec![None; self.cells.count], None, self.cells_of(goals));
         let mut queue: BinaryHeap<_> =
@@ -85,13 +85,13 @@ impl<'a> CellGraph<'a> {
         Some((best?, labels))
     }
 
-    pub fn best<L: Narrowest>(&self, rank: &Rank<L>, ends: [&[Located]; 2]) -> Option<L> {
+    pub fn best<L: Narrowest>(&self, rank: &Rank<L>, ends: [&[Site]; 2]) -> Option<L> {
         self.label(rank, ends).map(|(best, _)| best)
     }
 
     /// `rank` must ignore gates wider than the best's last, so that its lists of widths add up. A path is then best exactly if it enters
     /// each cell with that cell's best list of narrowest widths, which makes every gate open, closed or one-way.
-    pub fn corridor<L: Narrowest>(&self, rank: &Rank<L>, ends: [&[Located]; 2]) -> Option<(L, Corridor)> {
+    pub fn corridor<L: Narrowest>(&self, rank: &Rank<L>, ends: [&[Site]; 2]) -> Option<(L, Corridor)> {
         let (best, labels) = self.label(rank, ends)?;
         let is_tight = |from: u32, to: u32, gate: u32| match (&labels[from as usize], &labels[to as usize]) {
             (Some(before), Some(after)) => rank.after(before, &[gate]) == *after,
@@ -99,7 +99,7 @@ impl<'a> CellGraph<'a> {
         };
         let (mut leads_on, mut pending) = (vec![false; self.cells.count], self.cells_of(ends[1]));
         pending.retain(|&cell| labels[cell].as_ref() == Some(&best));
-        let within = |sites: &[Located], holds: &dyn Fn(usize) -> bool| {
+        let within = |sites: &[Site], holds: &dyn Fn(usize) -> bool| {
             sites.iter().copied().filter(|site| self.cells.of(site.triangle).is_some_and(holds)).collect()
         };
         let goals = within(ends[1], &|cell| pending.contains(&cell));

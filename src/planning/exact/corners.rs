@@ -3,10 +3,10 @@
 use std::f64::consts::PI;
 
 use crate::error::{Result, ensure};
-use crate::passages::space::Located;
 use crate::planning::objective::Objective;
 use crate::planning::query::PlanQuery;
 use crate::planning::sampling::shortest::{Adjacency, ShortestOfBest, best_path};
+use crate::prisms::gated_mesh::Site;
 
 /// Where little blocks the view, every pair is a candidate, so more than this would take minutes.
 const MOST_SITES: usize = 30_000;
@@ -15,11 +15,11 @@ const MOST_SITES: usize = 30_000;
 struct Corners<'a> {
     query: &'a PlanQuery,
     /// In the order of their triangles.
-    sites: Vec<Located>,
+    sites: Vec<Site>,
 }
 
 impl Adjacency for Corners<'_> {
-    fn sites(&self) -> &[Located] {
+    fn sites(&self) -> &[Site] {
         &self.sites
     }
 
@@ -46,10 +46,10 @@ impl Adjacency for Corners<'_> {
 }
 
 /// So few sites that each may be tried with every other.
-struct AllPairs(Vec<Located>);
+struct AllPairs(Vec<Site>);
 
 impl Adjacency for AllPairs {
-    fn sites(&self) -> &[Located] {
+    fn sites(&self) -> &[Site] {
         &self.0
     }
 
@@ -66,8 +66,8 @@ impl Adjacency for AllPairs {
 pub(crate) fn best_over_corners<O: Objective>(
     objective: &O,
     query: &PlanQuery,
-    known: Vec<Located>,
-) -> Result<Vec<Located>> {
+    known: Vec<Site>,
+) -> Result<Vec<Site>> {
     let (free, space) = (&query.free, &query.free.space);
     if let Some(volume) = free.volume() {
         let all = AllPairs([&known[..], &super::volume::corners_of_ways(volume, query)].concat());

@@ -2,20 +2,22 @@
 
 use super::Effort;
 use crate::geometry::Point;
-use crate::passages::space::Located;
 use crate::planning::objective::Objective;
 use crate::planning::objective::rank::{Narrowest, Rank};
 use crate::planning::query::PlanQuery;
-use crate::routing::{Airspace, Budget, Navmesh};
+use crate::prisms::gated_mesh::Site;
+use crate::prisms::navmesh::Navmesh;
+use crate::search::Budget;
+use crate::search::air::BallInAir;
 
 /// `highest` is the path at the ceiling, and `best` its narrowest widths under `rank`.
 pub(super) fn over_roofs<L: Narrowest>(
     query: &PlanQuery,
     rank: &Rank<L>,
     best: &L,
-    highest: &[Located],
+    highest: &[Site],
     effort: Effort,
-) -> Option<Vec<Located>> {
+) -> Option<Vec<Site>> {
     let (free, gates, ceiling) = (&query.free, &query.free.space.gates, query.free.counting.ceiling);
     let mut track: Vec<Point> = highest.iter().map(|site| site.position.ground()).collect();
     track.dedup();
@@ -31,7 +33,7 @@ pub(super) fn over_roofs<L: Narrowest>(
     let track_room = track
         .windows(2)
         .fold(room, |least, leg| navmesh.clearance([leg[0], leg[1]], ceiling.next_down(), least));
-    let airspace = Airspace {
+    let airspace = BallInAir {
         navmesh: &navmesh,
         radius: room / 2.0,
         ceiling,
@@ -47,7 +49,7 @@ pub(super) fn over_roofs<L: Narrowest>(
     };
 
     let flown_over = |gate: u32| Some(top(gate)).filter(|&top| minds(gate) && top < ceiling);
-    let lifted = Airspace { radius: track_room / 2.0, shut_gates: Some(&flown_over), ..airspace }
+    let lifted = BallInAir { radius: track_room / 2.0, shut_gates: Some(&flown_over), ..airspace }
         .lift(track.clone(), heights);
     let mut found: Vec<_> = lifted.and_then(|flight| walked(flight.points)).into_iter().collect();
     if effort == Effort::Shorten || found.is_empty() {
@@ -65,7 +67,7 @@ pub(super) fn over_roofs<L: Narrowest>(
                 crossed.iter().any(|&own| own == gate || allows_ties && cost_of(own) == cost_of(gate))
             };
             let shut = |gate: u32| (minds(gate) && !is_spared(gate)).then(|| top(gate));
-            walked(Airspace { shut_gates: Some(&shut), ..airspace }.shortest_between(ends)?.points)
+            walked(BallInAir { shut_gates: Some(&shut), ..airspace }.shortest_between(ends)?.points)
         });
         found.extend(shortest);
     }

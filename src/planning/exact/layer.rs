@@ -4,19 +4,19 @@ use std::sync::Arc;
 
 use super::cell_graph::CellGraph;
 use crate::error::{Error, Result};
+use crate::gate::Gate;
 use crate::geometry::Position;
-use crate::passages::Gate;
-use crate::passages::cells::Regions;
-use crate::passages::space::{Located, Space};
 use crate::planning::objective::rank::{Narrowest, Rank};
 use crate::planning::query::{PlanQuery, RobotSpace};
-use crate::routing::Navmesh;
+use crate::prisms::cells::Regions;
+use crate::prisms::gated_mesh::{GatedMesh, Site};
+use crate::prisms::navmesh::Navmesh;
 
 pub(super) struct TopLayer {
     free: RobotSpace,
     cells: Arc<Regions>,
-    starts: Vec<Located>,
-    goals: Vec<Located>,
+    starts: Vec<Site>,
+    goals: Vec<Site>,
 }
 
 impl TopLayer {
@@ -38,13 +38,13 @@ impl TopLayer {
     fn at(query: &PlanQuery, z: f64) -> Result<Self> {
         let (free, gates) = (&query.free, &query.free.space.gates);
         let is_drawn = |gate: &Gate| gate.top + free.radius > z && gate.bottom < free.counting.ceiling;
-        let space = Space::new(&free.scene().layer(z).0, gates, is_drawn, |_| false)?;
+        let space = GatedMesh::new(&free.scene().layer(z).0, gates, is_drawn, |_| false)?;
         let below = |position: Position| space.snapped_ends(position.ground().at(0.0), f64::INFINITY);
         let cells = Arc::new(Regions::cells(&space));
-        let lowered = |end: Position, sites: &[Located]| {
+        let lowered = |end: Position, sites: &[Site]| {
             let mut lowered: Vec<_> = sites.iter().flat_map(|site| below(site.position)).collect();
             // The sites of an end on a mid-air gate may all have stepped off to one side of it.
-            let is_other_side = |own: &Located| {
+            let is_other_side = |own: &Site| {
                 lowered.iter().all(|known| cells.of(known.triangle) != cells.of(own.triangle))
                     && free.space.site(own.position.ground().at(sites[0].position.z)).is_some()
             };
@@ -61,7 +61,7 @@ impl TopLayer {
         CellGraph::new(&self.free.space, &self.cells)
     }
 
-    pub fn ends(&self) -> [&[Located]; 2] {
+    pub fn ends(&self) -> [&[Site]; 2] {
         [&self.starts, &self.goals]
     }
 
@@ -70,7 +70,7 @@ impl TopLayer {
         &self,
         graph: &CellGraph,
         rank: &Rank<L>,
-    ) -> Result<Option<(L, Vec<Located>)>> {
+    ) -> Result<Option<(L, Vec<Site>)>> {
         let Some((best, corridor)) = graph.corridor(rank, self.ends()) else { return Ok(None) };
         let navmesh = Navmesh::new(self.free.space.clone());
         let standing_off = |share: f64| {

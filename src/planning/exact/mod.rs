@@ -11,7 +11,7 @@ use self::layer::TopLayer;
 use super::objective::rank::{Narrowest, Packed, Rank};
 use super::query::PlanQuery;
 use crate::error::{Error, Result};
-use crate::passages::space::Located;
+use crate::prisms::gated_mesh::Site;
 
 /// Whether a spatial path should be made as short as we can, or only have the best rank.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,7 +34,7 @@ pub(super) fn solve<L: Narrowest>(
     query: &PlanQuery,
     rank: &Rank<L>,
     effort: Effort,
-) -> Result<Option<(L, Vec<Located>)>> {
+) -> Result<Option<(L, Vec<Site>)>> {
     if let Some(volume) = query.free.volume() {
         let found = volume::solve(volume, query, rank).map(Some);
         return found

@@ -1,10 +1,10 @@
 //! The best rank in a volume, from its network, and a taut path that has it.
 
 use crate::geometry::Position;
-use crate::passages::space::Located;
 use crate::planning::objective::Objective;
 use crate::planning::objective::rank::{Narrowest, Rank};
 use crate::planning::query::PlanQuery;
+use crate::prisms::gated_mesh::Site;
 use crate::volume::{Passable, Volume};
 
 /// The ways that are tried for an objective with no exact method: the shortest, and then ever wider ones.
@@ -15,7 +15,7 @@ fn ends(query: &PlanQuery) -> Option<[Position; 2]> {
 }
 
 /// A taut path through the gates that are open.
-fn shortest(volume: &Volume, query: &PlanQuery, is_open: &dyn Fn(u32) -> bool) -> Option<Vec<Located>> {
+fn shortest(volume: &Volume, query: &PlanQuery, is_open: &dyn Fn(u32) -> bool) -> Option<Vec<Site>> {
     let shut =
         (0..).zip(volume.gates.iter()).filter(|&(index, _)| !is_open(index)).map(|(_, gate)| gate.width);
     // An opening too small to have a gate is shut too.
@@ -33,7 +33,7 @@ pub(super) fn solve<L: Narrowest>(
     volume: &Volume,
     query: &PlanQuery,
     rank: &Rank<L>,
-) -> Option<(L, Vec<Located>)> {
+) -> Option<(L, Vec<Site>)> {
     let ignoring = rank.ignoring_wider(&best_widths(volume, query, rank)?);
     let after = |cost: &L, gates: &[u32]| ignoring.after(cost, gates);
     let (_, mut gates, corners) = volume.best_chain(ends(query)?, query.free.radius, (L::empty(), after))?;
@@ -49,7 +49,7 @@ pub(super) fn solve<L: Narrowest>(
 }
 
 /// The corners of the ways that no other beats in both length and narrowest gate.
-pub(super) fn corners_of_ways(volume: &Volume, query: &PlanQuery) -> Vec<Located> {
+pub(super) fn corners_of_ways(volume: &Volume, query: &PlanQuery) -> Vec<Site> {
     let (mut corners, mut shut_up_to) = (Vec::new(), 0.0);
     for _ in 0..MOST_WAYS {
         let Some(sites) = shortest(volume, query, &|gate| volume.gates[gate as usize].width > shut_up_to)

@@ -11,8 +11,9 @@ use smallvec::SmallVec;
 
 pub(super) use self::clearance::MostClearance;
 pub(super) use self::scalar::Scalar;
+use crate::gate::Gate;
 use crate::geometry::Position;
-use crate::passages::{Gate, Passages};
+use crate::passages::Passages;
 
 /// A cost of paths that every planner can minimise. A path's cost is built up one straight move at a time.
 ///
@@ -145,7 +146,7 @@ impl Move<'_> {
     }
 }
 
-impl crate::routing::Crossing {
+impl crate::gate::Crossing {
     /// Whether the planners count it as a violation of `min_width`.
     pub(crate) fn violates(&self, min_width: f64, passages: &Passages) -> bool {
         WidthLimit::new(min_width, passages).is_broken_by(self.width)

@@ -17,7 +17,7 @@ use self::tree::Tree;
 use super::GraphEdge;
 use super::objective::Objective;
 use super::query::{PlanQuery, RobotSpace};
-use crate::passages::space::Located;
+use crate::prisms::gated_mesh::Site;
 use crate::scene::{Planner, Settings};
 
 /// Drawing a sample and finding its neighbours takes about as long as checking this many of them.
@@ -25,7 +25,7 @@ const CHECKS_A_DRAW: usize = 20;
 
 /// A path as a planner gives it.
 pub(super) struct Solution {
-    pub sites: Vec<Located>,
+    pub sites: Vec<Site>,
     /// The gates that it crosses, in no set order.
     pub gates: Vec<u32>,
     pub score: f64,
@@ -33,7 +33,7 @@ pub(super) struct Solution {
 
 impl Solution {
     /// `None` if the path is not free.
-    pub fn walked<O: Objective>(sites: Vec<Located>, objective: &O, free: &RobotSpace) -> Option<Self> {
+    pub fn walked<O: Objective>(sites: Vec<Site>, objective: &O, free: &RobotSpace) -> Option<Self> {
         let (score, mut gates) = (objective.score(&free.cost(objective, &sites)?), Vec::new());
         let is_free = sites.windows(2).all(|pair| free.passes(pair[0], pair[1], &mut gates));
         is_free.then_some(Self { sites, gates, score })
@@ -51,7 +51,7 @@ pub(super) trait SamplingPlanner: Send {
     /// The planner's answer, if it has changed. A roadmap searches itself only if `thorough`.
     fn improvement(&mut self, query: &PlanQuery, thorough: bool) -> Option<Solution>;
 
-    fn sites(&self) -> &[Located];
+    fn sites(&self) -> &[Site];
 
     /// The edges that now lead into these vertices.
     fn edges_into(&self, query: &PlanQuery, vertices: Range<usize>) -> Vec<GraphEdge>;
@@ -149,7 +149,7 @@ impl<O: Objective> SamplingPlanner for Planning<O> {
         }
     }
 
-    fn sites(&self) -> &[Located] {
+    fn sites(&self) -> &[Site] {
         match &self.method {
             Method::Tree(tree) => &tree.sites,
             Method::RoadmapGraph(roadmap_graph) => &roadmap_graph.sites,

@@ -4,8 +4,8 @@ use std::f64::consts::{E, PI};
 
 use crate::geometry::Position;
 use crate::geometry::kd_tree::{Found, KdTree};
-use crate::passages::space::Located;
 use crate::planning::query::RobotSpace;
+use crate::prisms::gated_mesh::Site;
 use crate::scene::{Planner, Settings};
 
 /// How far above Karaman and Frazzoli's bounds for asymptotic optimality the radius and k are.
@@ -81,8 +81,8 @@ impl Neighbours {
 
     /// Which of the `sites` an end of a query is joined to: those that had it within their radius when they were
     /// added. So a roadmap that grows never loses a path.
-    pub fn of_end(&self, end: Position, sites: &[Located]) -> Vec<u32> {
-        let in_batch = |(batch, first): (&[Located], u32)| {
+    pub fn of_end(&self, end: Position, sites: &[Site]) -> Vec<u32> {
+        let in_batch = |(batch, first): (&[Site], u32)| {
             let limit = self.radius_at(first as usize).powi(2);
             let near =
                 batch.iter().zip(first..).filter(|(site, _)| site.position.distance_squared(end) <= limit);
@@ -96,11 +96,11 @@ impl Neighbours {
     #[inline]
     pub fn steer(
         &self,
-        target: Located,
+        target: Site,
         free: &RobotSpace,
-        site_of: impl Fn(u32) -> Located,
+        site_of: impl Fn(u32) -> Site,
         found: &mut Vec<Found>,
-    ) -> Option<(Located, Found)> {
+    ) -> Option<(Site, Found)> {
         // Once the graph has spread, the neighbours of the target hold its nearest vertex, and one query does.
         self.of(target.position, found);
         if found.is_empty() {

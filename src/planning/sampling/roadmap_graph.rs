@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::Neighbours;
 use super::shortest::{Adjacency, ShortestOfBest, best_path};
 use crate::geometry::kd_tree::Found;
-use crate::passages::space::Located;
 use crate::planning::GraphEdge;
 use crate::planning::objective::Objective;
 use crate::planning::query::{PlanQuery, RobotSpace};
+use crate::prisms::gated_mesh::Site;
 use crate::scene::Settings;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -23,7 +23,7 @@ enum Growth {
 
 pub(crate) struct RoadmapGraph {
     growth: Growth,
-    pub sites: Vec<Located>,
+    pub sites: Vec<Site>,
     /// How many of the first sites are not samples.
     roots: usize,
     /// Each vertex's neighbours at the time when it was added.
@@ -75,7 +75,7 @@ impl RoadmapGraph {
         }
     }
 
-    pub fn grown_from(roots: &[Located], neighbours: Neighbours, settings: &Settings) -> Self {
+    pub fn grown_from(roots: &[Site], neighbours: Neighbours, settings: &Settings) -> Self {
         let growth = if settings.paper { Growth::FromNearest } else { Growth::Connected };
         let mut roadmap_graph =
             Self { growth, roots: roots.len(), has_goal: false, ..Self::scattered(neighbours) };
@@ -93,13 +93,13 @@ impl RoadmapGraph {
     }
 
     /// The goal, while there is a point in aiming at it.
-    pub fn missing_goal(&mut self, goals: &[Located]) -> Option<Located> {
-        let is_last = |goal: &Located| self.sites.last().is_some_and(|last| last.position == goal.position);
+    pub fn missing_goal(&mut self, goals: &[Site]) -> Option<Site> {
+        let is_last = |goal: &Site| self.sites.last().is_some_and(|last| last.position == goal.position);
         self.has_goal = self.has_goal || goals.iter().any(is_last);
         goals.first().copied().filter(|_| !self.has_goal)
     }
 
-    pub fn grow(&mut self, free: &RobotSpace, target: Located) -> bool {
+    pub fn grow(&mut self, free: &RobotSpace, target: Site) -> bool {
         let site = if self.growth == Growth::Scattered {
             self.neighbours.of(target.position, &mut self.found);
             Some(target).filter(|_| self.found.iter().all(|entry| entry.distance_squared > 0.0))
@@ -109,7 +109,7 @@ impl RoadmapGraph {
         site.map(|site| self.push(site)).is_some()
     }
 
-    fn connected_toward(&mut self, free: &RobotSpace, target: Located) -> Option<Located> {
+    fn connected_toward(&mut self, free: &RobotSpace, target: Site) -> Option<Site> {
         let site_of = |id: u32| self.sites[id as usize];
         let (site, nearest) = self.neighbours.steer(target, free, site_of, &mut self.found)?;
         let mut sees = |entry: &Found| free.link(site_of(entry.id), site, 0.0, &mut self.crossed).is_some();
@@ -117,7 +117,7 @@ impl RoadmapGraph {
     }
 
     /// Adds `site` with the neighbours last found.
-    fn push(&mut self, site: Located) {
+    fn push(&mut self, site: Site) {
         self.earlier.entries.extend(self.found.iter().map(|entry| entry.id));
         self.earlier.first.push(self.earlier.entries.len());
         self.neighbours.insert(site.position, self.sites.len() as u32);
@@ -130,7 +130,7 @@ impl RoadmapGraph {
         objective: &O,
         query: &PlanQuery,
         shortest_of_best: &ShortestOfBest<O>,
-    ) -> Option<(Vec<Located>, O::Cost)> {
+    ) -> Option<(Vec<Site>, O::Cost)> {
         let [near_start, near_goal] =
             [query.start, query.goal].map(|end| self.neighbours.of_end(end, &self.sites));
         let joined = Joined { roadmap_graph: self, later: self.earlier.transposed(), near_start, near_goal };
@@ -161,7 +161,7 @@ struct Joined<'a> {
 }
 
 impl Adjacency for Joined<'_> {
-    fn sites(&self) -> &[Located] {
+    fn sites(&self) -> &[Site] {
         &self.roadmap_graph.sites
     }
 

@@ -1,12 +1,13 @@
 //! Where to put the next vertex.
 
+use crate::gate::Crossing;
 use crate::geometry::mesh::Triangle;
 use crate::geometry::random::Random;
 use crate::geometry::vector::Vector;
 use crate::geometry::{Point, Position};
-use crate::passages::space::Located;
+use crate::path::Path;
 use crate::planning::query::RobotSpace;
-use crate::routing::{Crossing, Path};
+use crate::prisms::gated_mesh::Site;
 use crate::scene::Settings;
 use crate::volume::Volume;
 
@@ -118,7 +119,7 @@ impl Sampler {
 
     /// A free site, which may be `goal` if one is given. The volume must not be 0.
     #[inline]
-    pub fn draw(&mut self, free: &RobotSpace, goal: Option<Located>) -> Located {
+    pub fn draw(&mut self, free: &RobotSpace, goal: Option<Site>) -> Site {
         self.draws += usize::from(goal.is_none());
         let fading = (self.draws as f64 / (FULL_AIM + FULL_AIM_PER_GATE * self.route.len()) as f64).max(1.0);
         let aim = self.random.unit() * fading;
@@ -133,7 +134,7 @@ impl Sampler {
     }
 
     /// From now on, a part of the goal's share of the samples goes to straightening this path.
-    pub fn follow(&mut self, path: &[Located]) {
+    pub fn follow(&mut self, path: &[Site]) {
         self.path.clear();
         self.path.extend(path.iter().map(|site| site.position));
     }
@@ -148,7 +149,7 @@ impl Sampler {
 
     /// Tells it of a new vertex.
     #[inline]
-    pub fn landed(&mut self, site: Located) {
+    pub fn landed(&mut self, site: Site) {
         if let Some((place, _)) = self.last_aim.take().filter(|(_, aim)| *aim == site.position) {
             self.front = self.front.max(place);
         }
@@ -168,7 +169,7 @@ impl Sampler {
     }
 
     #[inline]
-    fn uniform(&mut self, free: &RobotSpace) -> Located {
+    fn uniform(&mut self, free: &RobotSpace) -> Site {
         if let Some(volume) = free.volume() {
             return self.uniform_in_volume(free, volume);
         }
@@ -183,11 +184,11 @@ impl Sampler {
         let point = a + (b - a) * (one - other).abs() + (c - a) * one.min(other);
         let floor = if self.band.1 > 0.0 { terrain.height(triangle).max(self.band.0) } else { 0.0 };
         let z = self.random.between((self.band.1, floor));
-        Located { position: point.at(z), triangle }
+        Site { position: point.at(z), triangle }
     }
 
     /// Where next to nothing is free, it is the centre of one of the volume's balls.
-    fn uniform_in_volume(&mut self, free: &RobotSpace, volume: &Volume) -> Located {
+    fn uniform_in_volume(&mut self, free: &RobotSpace, volume: &Volume) -> Site {
         loop {
             crate::interrupt::checkpoint();
             let drawn = (0..MOST_REJECTED).find_map(|_| free.site(in_airspace(volume, &mut self.random)));

@@ -3,16 +3,16 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use crate::passages::space::Located;
 use crate::planning::objective::{Objective, outranks};
 use crate::planning::query::PlanQuery;
+use crate::prisms::gated_mesh::Site;
 
 /// A queue no longer than this is not worth sweeping.
 const FEW_QUEUED: usize = 256;
 
 /// Sites, and which may be joined.
 pub(crate) trait Adjacency {
-    fn sites(&self) -> &[Located];
+    fn sites(&self) -> &[Site];
 
     /// The candidates for an edge from a vertex, or from the start.
     fn near(&self, vertex: Option<usize>) -> impl Iterator<Item = u32>;
@@ -49,7 +49,7 @@ pub(crate) fn best_path<O: Objective>(
     objective: &O,
     query: &PlanQuery,
     shortest_of_best: &ShortestOfBest<O>,
-) -> Option<(Vec<Located>, O::Cost)> {
+) -> Option<(Vec<Site>, O::Cost)> {
     let shortest_of = |best: &O::Cost, regulated: &O| {
         let (sites, _) = search(graph, regulated, query, Some(best))?;
         query.free.cost(objective, &sites).map(|cost| (sites, cost))
@@ -99,7 +99,7 @@ fn search<O: Objective>(
     objective: &O,
     query: &PlanQuery,
     best: Option<&O::Cost>,
-) -> Option<(Vec<Located>, O::Cost)> {
+) -> Option<(Vec<Site>, O::Cost)> {
     let sites = [graph.sites(), &query.starts, &query.goals].concat();
     let (first_start, first_goal) = (graph.sites().len(), sites.len() - query.goals.len());
     let mut costs: Vec<Option<O::Cost>> = vec![None; sites.len()];

@@ -7,10 +7,10 @@ use std::ops::Range;
 use super::Neighbours;
 use crate::geometry::Position;
 use crate::geometry::kd_tree::Found;
-use crate::passages::space::Located;
 use crate::planning::GraphEdge;
 use crate::planning::objective::{FreeMove, Objective, outranks};
 use crate::planning::query::{PlanQuery, RobotSpace};
+use crate::prisms::gated_mesh::Site;
 use crate::scene::Settings;
 
 const NONE: u32 = u32::MAX;
@@ -28,7 +28,7 @@ struct Branch {
 }
 
 pub(super) struct Tree<O: Objective> {
-    pub sites: Vec<Located>,
+    pub sites: Vec<Site>,
     costs: Vec<O::Cost>,
     branches: Vec<Branch>,
     neighbours: Neighbours,
@@ -36,7 +36,7 @@ pub(super) struct Tree<O: Objective> {
     /// The paper drops a sample that its nearest vertex does not see, passes no better rank on, and rewires even
     /// where no better path to the goal can come of it.
     is_literal: bool,
-    missing_goals: Vec<Located>,
+    missing_goals: Vec<Site>,
     /// Each goal's vertex, and its cost when its path was last given.
     goals: Vec<(u32, Option<O::Cost>)>,
     goal: Position,
@@ -93,11 +93,11 @@ impl<O: Objective> Tree<O> {
     }
 
     /// The goal, until it is in the tree.
-    pub fn missing_goal(&self) -> Option<Located> {
+    pub fn missing_goal(&self) -> Option<Site> {
         self.missing_goals.first().copied().filter(|_| self.goals.is_empty())
     }
 
-    pub fn grow(&mut self, objective: &O, query: &PlanQuery, target: Located) -> bool {
+    pub fn grow(&mut self, objective: &O, query: &PlanQuery, target: Site) -> bool {
         let free = &query.free;
         let site_of = |id: u32| self.sites[id as usize];
         let Some((site, nearest)) = self.neighbours.steer(target, free, site_of, &mut self.scratch.found)
@@ -137,7 +137,7 @@ impl<O: Objective> Tree<O> {
     }
 
     /// Adds `site`, whose neighbours are in the scratch space, if any of them sees it.
-    fn insert(&mut self, objective: &O, free: &RobotSpace, site: Located) -> Option<u32> {
+    fn insert(&mut self, objective: &O, free: &RobotSpace, site: Site) -> Option<u32> {
         let (cost, parent, link) = self.best_parent(objective, free, site)?;
         let id = self.push(site, cost, parent, link);
         self.rewire_through(objective, free, id);
@@ -151,7 +151,7 @@ impl<O: Objective> Tree<O> {
 
     /// Whether a path that has this cost at `site` can still beat the best one to the goal.
     #[inline]
-    fn is_promising(&self, objective: &O, cost: &O::Cost, site: Located) -> bool {
+    fn is_promising(&self, objective: &O, cost: &O::Cost, site: Site) -> bool {
         let lower_bound = objective.bound(cost, site.position.distance(self.goal));
         let beats =
             |(goal, _): &(u32, _)| objective.compare(&lower_bound, &self.costs[*goal as usize]).is_le();
@@ -207,7 +207,7 @@ impl<O: Objective> Tree<O> {
         &mut self,
         objective: &O,
         free: &RobotSpace,
-        site: Located,
+        site: Site,
     ) -> Option<(O::Cost, u32, FreeMove)> {
         if !self.goals.is_empty() && !self.is_literal && !self.may_lead_to_better(objective, site) {
             return self.nearest_parent(objective, free, site);
@@ -259,7 +259,7 @@ impl<O: Objective> Tree<O> {
     }
 
     /// Whether a path to `site` by one of its neighbours might be promising.
-    fn may_lead_to_better(&self, objective: &O, site: Located) -> bool {
+    fn may_lead_to_better(&self, objective: &O, site: Site) -> bool {
         let to_goal = site.position.distance(self.goal);
         let beats = |lower_bound: O::Cost| {
             self.goals
@@ -277,7 +277,7 @@ impl<O: Objective> Tree<O> {
         &mut self,
         objective: &O,
         free: &RobotSpace,
-        site: Located,
+        site: Site,
     ) -> Option<(O::Cost, u32, FreeMove)> {
         let Scratch { found, crossed, .. } = &mut self.scratch;
         for next in 0..found.len() {
@@ -301,7 +301,7 @@ impl<O: Objective> Tree<O> {
         None
     }
 
-    fn push(&mut self, site: Located, cost: O::Cost, parent: u32, link: FreeMove) -> u32 {
+    fn push(&mut self, site: Site, cost: O::Cost, parent: u32, link: FreeMove) -> u32 {
         let id = self.sites.len() as u32;
         let first_child = self.branches.get_mut(parent as usize).map(|branch| &mut branch.first_child);
         let next_sibling = first_child.map_or(NONE, |first| std::mem::replace(first, id));
@@ -372,7 +372,7 @@ impl<O: Objective> Tree<O> {
         &mut self,
         objective: &O,
         free: &RobotSpace,
-    ) -> Option<(Vec<Located>, Vec<u32>, O::Cost)> {
+    ) -> Option<(Vec<Site>, Vec<u32>, O::Cost)> {
         let mut has_changed = false;
         for (id, given) in &mut self.goals {
             let cost = &self.costs[*id as usize];

@@ -6,8 +6,8 @@ use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::path::{self, just_off};
 use crate::routing::Router;
-use crate::routing::space::{Leg, SearchEnd};
 use crate::scene::RouteSettings;
+use crate::search::{SearchEnd, TakeOff};
 
 /// An end that is too near the solid looks this many radii away for room.
 const ESCAPE: f64 = 4.0;
@@ -23,9 +23,9 @@ const MEASURED: f64 = 1.02;
 ///        place ●
 /// ```
 #[derive(Clone)]
-pub(in crate::routing) struct End {
+pub(crate) struct End {
     /// From the position given, unless the tolerance has moved it.
-    pub leg: Leg,
+    pub leg: TakeOff,
     /// Where the search begins.
     pub at: Position,
     /// The distance to the obstacles and walls at the top of the leg and at `at`, as far as it matters.
@@ -63,7 +63,7 @@ impl End {
 
 impl Router {
     /// Checks what can be said of a position without looking at the obstacles.
-    pub(in crate::routing) fn validate_position(&self, name: &str, position: Position) -> Result<()> {
+    pub(crate) fn validate_position(&self, name: &str, position: Position) -> Result<()> {
         let world = &self.passages.world;
         crate::scene::ensure_numbers(name, position.to_array())?;
         ensure!(world.is_spatial() || position.z == 0.0, "the {name} has a height, but the scene is planar");
@@ -104,7 +104,7 @@ impl Router {
     }
 
     /// An end at a place, with its take-off, whether or not the robot fits. `None` if the place is not free.
-    pub(in crate::routing) fn end(&self, place: Position, settings: &RouteSettings) -> Option<End> {
+    pub(crate) fn end(&self, place: Position, settings: &RouteSettings) -> Option<End> {
         let leg = self.space.take_off(place, settings.radius, settings.clearance())?;
         let at = leg[leg.len() - 1];
         Some(End { leg, at, rooms: [self.room_at(at, settings); 2] })
@@ -115,18 +115,18 @@ impl Router {
         end.rooms[1].min(self.above_ground(end.at))
     }
 
-    pub(in crate::routing) fn fits(&self, end: &End, radius: f64) -> bool {
+    pub(crate) fn fits(&self, end: &End, radius: f64) -> bool {
         self.tolerances.fits(self.room_of(end), radius)
     }
 
     /// Whether the robot fits all along the leg too.
-    pub(in crate::routing) fn holds(&self, end: &End, radius: f64) -> bool {
+    pub(crate) fn holds(&self, end: &End, radius: f64) -> bool {
         self.fits(end, radius)
             && (end.leg.len() < 2 || self.tolerances.fits(self.room_of_leg(&end.leg, radius), radius))
     }
 
     /// The radius, up to `most`, of the largest robot that a place holds.
-    pub(in crate::routing) fn largest_at(&self, place: Position, most: f64) -> f64 {
+    pub(crate) fn largest_at(&self, place: Position, most: f64) -> f64 {
         let most = most.min(self.passages.world.bounds.diagonal());
         let room = |end: End| self.room_of_leg(&end.leg, most.min(self.room_of(&end)));
         self.end(place, &RouteSettings::bare(most)).map_or(0.0, room)
@@ -241,7 +241,7 @@ impl Router {
     }
 
     /// The nearest end to a position, and within `most` of it, that holds the robot.
-    pub(in crate::routing) fn moved(
+    pub(crate) fn moved(
         &self,
         from: Position,
         settings: &RouteSettings,

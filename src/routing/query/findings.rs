@@ -3,12 +3,12 @@
 use crate::figures::{brief, brief_at_most};
 use crate::geometry::Position;
 use crate::routing::TightPlace;
-use crate::routing::space::{Narrows, Passed};
 use crate::scene::{RouteSettings, Scene};
+use crate::search::{Constriction, NarrowPlace};
 
 /// One of the places that a query names.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::routing) enum Which {
+pub(crate) enum Which {
     Start,
     /// Counted from 0.
     Stop(usize),
@@ -45,7 +45,7 @@ impl std::fmt::Display for Which {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::routing) enum Finding {
+pub(crate) enum Finding {
     /// The tolerance has moved an end.
     Moved { which: Which, from: Position, to: Position },
     /// An end has less room than the radius.
@@ -55,7 +55,7 @@ pub(in crate::routing) enum Finding {
     /// The last check has failed for another reason.
     TooNear { room: f64 },
     /// The narrowest place on the route, which leaves less than the margin.
-    Tight { place: Passed, wider: Wider },
+    Tight { place: NarrowPlace, wider: Wider },
     /// The budget ran out.
     CutShort,
     /// Not even a point gets through.
@@ -70,7 +70,7 @@ pub(in crate::routing) enum Finding {
 
 /// What avoiding a tight place would cost.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::routing) enum Wider {
+pub(crate) enum Wider {
     Unknown,
     None,
     /// With its narrowest place if that is tight too, and its length over the shortest.
@@ -115,12 +115,12 @@ impl Finding {
             Self::TooNear { room } => {
                 format!("The route passes {} from the solid, less than the radius {radius}.", brief(room))
             }
-            Self::Tight { place: Passed { narrows, width, at }, wider } => {
+            Self::Tight { place: NarrowPlace { narrows, width, at }, wider } => {
                 let (what, needs) = match narrows {
-                    Narrows::Gate(_) => {
+                    Constriction::Gate(_) => {
                         (format!("gate at {} is {} wide", place(at), brief(width)), 2.0 * wanted)
                     }
-                    Narrows::Roof(height) => {
+                    Constriction::Roof(height) => {
                         let (at, below) = (place(Position { z: height, ..at }), brief(width / 2.0));
                         (format!("roof at {at} is {below} below the ceiling"), wanted)
                     }

@@ -1,12 +1,13 @@
 //! From the chosen ways to one path, and what is measured along it.
 
-use super::choice::Choice;
+use super::choice::ChosenPath;
 use super::ends::End;
 use super::stage::Stage;
+use crate::gate::Crossing;
 use crate::geometry::Position;
-use crate::path::{self, Crossing, Path, Status};
-use crate::routing::space::{Narrows, Passed};
+use crate::path::{self, Path, Status};
 use crate::routing::{Route, Router, TightPlace};
+use crate::search::{Constriction, NarrowPlace};
 
 /// A path that keeps this share of the clearance that its gates and ends allow has no other tight place.
 const AS_GOOD_AS: f64 = 0.985;
@@ -30,7 +31,7 @@ pub(super) fn joined(
 }
 
 /// A stage's path between the tops of its legs.
-pub(super) struct Cruise {
+pub(super) struct MeasuredPath {
     points: Vec<Position>,
     /// With the ground counted.
     clearance: f64,
@@ -39,11 +40,11 @@ pub(super) struct Cruise {
 }
 
 impl Stage<'_> {
-    pub fn measured(&self, choice: Choice) -> Cruise {
+    pub fn measured(&self, choice: ChosenPath) -> MeasuredPath {
         let (router, at_ends) = (self.router, self.ends[0].rooms[0].min(self.ends[1].rooms[0]));
         let points = self.cruise(router.space.tidied(choice.points, self.settings));
         if let Some(known) = choice.clearance {
-            return Cruise { points, clearance: known.min(at_ends), squeeze: None };
+            return MeasuredPath { points, clearance: known.min(at_ends), squeeze: None };
         }
         let above_ground =
             points.iter().map(|&point| router.above_ground(point)).fold(f64::INFINITY, f64::min);
@@ -62,15 +63,15 @@ impl Stage<'_> {
             TightPlace { gate: None, width: 2.0 * clearance, at }
         });
         // An end with still less room hides a roof from that test.
-        let roof = choice.tightest.filter(|place| matches!(place.narrows, Narrows::Roof(_)));
-        let roof = roof.map(|Passed { width, at, .. }| TightPlace { gate: None, width, at });
-        Cruise { points, clearance, squeeze: squeeze.or(roof) }
+        let roof = choice.tightest.filter(|place| matches!(place.narrows, Constriction::Roof(_)));
+        let roof = roof.map(|NarrowPlace { width, at, .. }| TightPlace { gate: None, width, at });
+        MeasuredPath { points, clearance, squeeze: squeeze.or(roof) }
     }
 }
 
 impl Router {
     /// Gives a route its path, and checks it.
-    pub(super) fn finish(&self, ends: &[End], cruises: Vec<Cruise>, route: &mut Route) {
+    pub(super) fn finish(&self, ends: &[End], cruises: Vec<MeasuredPath>, route: &mut Route) {
         let (settings, [start, goal]) = (route.settings, [&ends[0], &ends[ends.len() - 1]]);
         let squeezes: Vec<_> = cruises.iter().filter_map(|cruise| cruise.squeeze).collect();
         let mut clearance = cruises.iter().fold(f64::INFINITY, |least, cruise| least.min(cruise.clearance));

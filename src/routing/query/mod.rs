@@ -12,16 +12,16 @@ mod replan;
 mod stage;
 mod stops;
 
-pub(super) use self::choice::NEARLY;
+pub(crate) use self::choice::NEARLY;
 use self::ends::End;
-pub(super) use self::findings::Finding;
+pub(crate) use self::findings::Finding;
 use self::findings::Which;
 use self::stage::Stage;
-use super::space::{Budget, Shut, Way};
 use super::{Route, RouteOption, Router};
 use crate::error::Result;
 use crate::geometry::Position;
 use crate::scene::{RouteSettings, Stop};
+use crate::search::{Budget, Closures, FoundPath};
 
 /// Where no way is found for a robot that should just get through, the largest is given as this share of it.
 const JUST_SMALLER: f64 = 0.999;
@@ -84,7 +84,7 @@ impl Router {
             .map(|[from, to]| Stage { router: self, ends: [from, to], settings, budget })
             .collect();
         let has_room = ends.iter().all(|end| self.fits(end, settings.radius));
-        let Some(mut ways) = has_room.then(|| shortest_ways(&stages, &Shut::default())).flatten() else {
+        let Some(mut ways) = has_room.then(|| shortest_ways(&stages, &Closures::default())).flatten() else {
             return self.why_unreachable(ends, route);
         };
         let shortest: Vec<_> = ways.iter().map(|way| way.length).collect();
@@ -124,7 +124,7 @@ impl Router {
 
     /// Every way that no other beats in both length and narrowest place.
     fn options(&self, ends: &[End], stages: &[Stage]) -> Vec<RouteOption> {
-        let (mut options, mut shut) = (Vec::<RouteOption>::new(), Shut::default());
+        let (mut options, mut shut) = (Vec::<RouteOption>::new(), Closures::default());
         while let Some(ways) = shortest_ways(stages, &shut) {
             let passed = stages.iter().zip(&ways).flat_map(|(stage, way)| stage.passed(way));
             let narrowest = passed.map(|place| place.width).reduce(f64::min);
@@ -170,6 +170,6 @@ impl Router {
 }
 
 /// The robot's shortest way in each stage, if all have one.
-fn shortest_ways(stages: &[Stage], shut: &Shut) -> Option<Vec<Way>> {
+fn shortest_ways(stages: &[Stage], shut: &Closures) -> Option<Vec<FoundPath>> {
     stages.iter().map(|stage| stage.shortest(stage.settings.radius, shut, f64::INFINITY)).collect()
 }

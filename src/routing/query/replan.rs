@@ -1,10 +1,10 @@
 //! Keeping to the way of an earlier route. Two paths take the same way if they cross the same gates.
 
-use super::choice::Choice;
+use super::choice::ChosenPath;
 use super::stage::Stage;
 use crate::geometry::Position;
 use crate::path;
-use crate::routing::space::Shut;
+use crate::search::Closures;
 
 /// The previous way is kept unless it is this much longer than the best, or its tight place this much narrower.
 const CLEARLY_WORSE: f64 = 1.15;
@@ -17,21 +17,24 @@ impl Stage<'_> {
     pub fn keeping_to(
         &self,
         previous: &[Position],
-        best: &Choice,
-        forbidden: &Shut,
+        best: &ChosenPath,
+        forbidden: &Closures,
         shortest: f64,
-    ) -> Option<Choice> {
+    ) -> Option<ChosenPath> {
         let (radius, corridor) = (self.settings.radius, self.corridor_of(previous));
         let gates = self.router.crossings(&best.points, radius);
         if gates.iter().all(|crossing| corridor.binary_search(&crossing.gate).is_ok()) {
             return None;
         }
-        let (shut, limit) =
-            (Shut { corridor: Some(corridor), ..forbidden.clone() }, (1.0 + self.settings.detour) * shortest);
+        let (shut, limit) = (
+            Closures { corridor: Some(corridor), ..forbidden.clone() },
+            (1.0 + self.settings.detour) * shortest,
+        );
         let way = self.shortest(radius, &shut, (CLEARLY_WORSE * best.length).max(CLEARLY_PAST * limit))?;
         let (length, kept) = (way.length, self.choose(way, &shut));
-        let width =
-            |choice: &Choice| choice.tightest.map_or(2.0 * self.settings.clearance(), |place| place.width);
+        let width = |choice: &ChosenPath| {
+            choice.tightest.map_or(2.0 * self.settings.clearance(), |place| place.width)
+        };
         let is_too_long = length > CLEARLY_WORSE * best.length && width(&kept) <= width(best);
         let is_too_tight =
             CLEARLY_WORSE * width(&kept) < width(best) && best.length <= length.max(limit / CLEARLY_PAST);

@@ -4,8 +4,8 @@ use super::ends::End;
 use crate::geometry::Position;
 use crate::path::just_off;
 use crate::routing::Router;
-use crate::routing::space::{Budget, Narrows, Passed, SLANT, Shut, Way, WayRequest};
 use crate::scene::RouteSettings;
+use crate::search::{Budget, Closures, Constriction, FoundPath, NarrowPlace, SLANT, SearchRequest};
 
 /// A part of a route that is searched for in one piece.
 #[derive(Clone, Copy)]
@@ -17,8 +17,8 @@ pub(super) struct Stage<'a> {
 }
 
 impl Stage<'_> {
-    pub fn request<'a>(&'a self, shut: &'a Shut) -> WayRequest<'a> {
-        WayRequest {
+    pub fn request<'a>(&'a self, shut: &'a Closures) -> SearchRequest<'a> {
+        SearchRequest {
             ends: self.ends.map(End::for_search),
             settings: self.settings,
             shut,
@@ -27,16 +27,16 @@ impl Stage<'_> {
     }
 
     /// Its length and the `limit` count the ends' legs and escapes.
-    pub fn shortest(&self, radius: f64, shut: &Shut, limit: f64) -> Option<Way> {
+    pub fn shortest(&self, radius: f64, shut: &Closures, limit: f64) -> Option<FoundPath> {
         let ends = self.ends[0].length() + self.ends[1].length();
         let limit = limit - ends + self.router.tolerances.stand_off;
         let way = self.router.space.shortest(&self.in_one_order().request(shut), radius, limit)?;
-        Some(Way { length: way.length + ends, points: self.reordered(way.points), ..way })
+        Some(FoundPath { length: way.length + ends, points: self.reordered(way.points), ..way })
     }
 
     /// A way with the margin wherever there is room. `tightest` is the clearance at its tightest known place.
-    pub fn widened(&self, way: Way, shut: &Shut, tightest: f64) -> Vec<Position> {
-        let way = Way { points: self.reordered(way.points), ..way };
+    pub fn widened(&self, way: FoundPath, shut: &Closures, tightest: f64) -> Vec<Position> {
+        let way = FoundPath { points: self.reordered(way.points), ..way };
         self.reordered(self.router.space.widened(&self.in_one_order().request(shut), &way, tightest))
     }
 
@@ -59,11 +59,11 @@ impl Stage<'_> {
     }
 
     /// The gates that a way crosses, and its other narrow places.
-    pub fn passed(&self, way: &Way) -> Vec<Passed> {
+    pub fn passed(&self, way: &FoundPath) -> Vec<NarrowPlace> {
         let gates = self.router.crossings(&way.points, self.settings.radius).into_iter().map(|crossing| {
-            Passed { narrows: Narrows::Gate(crossing.gate), width: crossing.width, at: crossing.at }
+            NarrowPlace { narrows: Constriction::Gate(crossing.gate), width: crossing.width, at: crossing.at }
         });
-        gates.chain(self.router.space.squeezes(&self.request(&Shut::default()), way)).collect()
+        gates.chain(self.router.space.squeezes(&self.request(&Closures::default()), way)).collect()
     }
 
     /// From the top of one end's leg to the other's, given the corners between the places where the search began and

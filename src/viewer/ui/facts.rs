@@ -4,9 +4,9 @@ use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 
 use super::widgets::{fact, figure, figures, hint};
-use crate::passages::compound::CompoundCell;
-use crate::passages::explain::Gap;
 use crate::passages::{Gate, Solid};
+use crate::prisms::compound::CompoundCell;
+use crate::prisms::explain::Gap;
 use crate::scene::Rule;
 use crate::viewer::model::frame::Step;
 use crate::viewer::model::scenery::Scenery;

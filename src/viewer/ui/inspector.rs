@@ -9,7 +9,7 @@ use super::obstacle_settings::obstacles_ui;
 use super::widgets::{fact, fields, figure, hint, number, plain, row, section};
 use crate::geometry::Point;
 use crate::limits::COORDINATE;
-use crate::passages::compound::CompoundCell;
+use crate::prisms::compound::CompoundCell;
 use crate::scene::Scene;
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::{Edit, End, height_range};

@@ -1,10 +1,10 @@
 //! True distances to a volume's solid: its bodies, its four walls and the ground.
 
 mod climb;
-mod leg;
 mod piece;
 mod ray;
 mod split;
+mod take_off;
 
 use std::ops::Range;
 
@@ -14,9 +14,9 @@ use self::piece::Piece;
 use self::ray::Ray;
 use super::tree::Tree;
 use crate::error::{Result, invalid};
+use crate::gate::Solid;
 use crate::geometry::vector::{Extent, Vector};
 use crate::interrupt::checkpoint;
-use crate::passages::Solid;
 use crate::scene::Scene;
 
 /// The ground and the four walls.

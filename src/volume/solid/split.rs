@@ -7,7 +7,7 @@ use crate::error::{Result, invalid};
 use crate::geometry::predicates::side;
 use crate::geometry::vector::{Extent, Matrix, Vector};
 use crate::geometry::{Point, hull, polygon};
-use crate::passages::triangulated;
+use crate::prisms::terrain::triangulated;
 use crate::scene::{Body, Form, Obstacle};
 
 /// `heights` are the base and top of a prism that gives none: beyond all that a robot can be near.

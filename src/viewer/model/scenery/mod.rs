@@ -23,9 +23,9 @@ use crate::ecs::{Deadline, Paused, WorldPassages};
 use crate::error::Result;
 use crate::figures::{round_below, rounded};
 use crate::geometry::Position;
-use crate::passages::compound::CompoundCell;
-use crate::passages::explain::{self, Gap};
 use crate::passages::{Gate, Passages, Solid};
+use crate::prisms::compound::CompoundCell;
+use crate::prisms::explain::{self, Gap};
 use crate::scene::{Detection, Scene, Settings};
 
 /// With fewer corners than this, the tree for picking is quick enough to be built when the pointer first needs it.

@@ -19,7 +19,7 @@ use super::notices::Notices;
 use super::runs::rows::{Routes, RunStateItem, Runs};
 use super::runs::timeline::Timeline;
 use crate::geometry::Position;
-use crate::routing::Path as PlannedPath;
+use crate::path::Path as PlannedPath;
 use crate::scene::Scene;
 
 /// A wall with a near door of width 1 and a far one of width 3.

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::passages::compound::CompoundCell;
+use crate::prisms::compound::CompoundCell;
 use crate::viewer::model::action::{Action, Tool};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::End;

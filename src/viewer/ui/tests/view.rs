@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::geometry::random::Random;
-use crate::passages::compound::CompoundCell;
+use crate::prisms::compound::CompoundCell;
 use crate::viewer::model::action::Action;
 use crate::viewer::model::files::dialog::Dialog;
 use crate::viewer::model::view::look::Viewpoint;

@@ -7,7 +7,7 @@ use super::gesture::CurrentGesture;
 use super::handles::{self, Handle};
 use super::{Sight, ViewArea};
 use crate::geometry::Position;
-use crate::passages::compound::CompoundCell;
+use crate::prisms::compound::CompoundCell;
 use crate::scene::Scene;
 use crate::scene::view::Layer;
 use crate::viewer::camera::{Lens, Ray};

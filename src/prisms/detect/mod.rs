@@ -1,0 +1,58 @@
+//! The gates of the disc rule, for any footprints.
+//!
+//! A gate runs from a corner to a corner, from a corner squarely to a face, or between two parallel faces. The
+//! searches here only propose such pairs; [`gabriel`] holds the definition.
+
+mod corners;
+mod faces;
+mod gabriel;
+mod height_index;
+mod parallel;
+
+use self::faces::Faces;
+use self::gabriel::{GabrielTest, GateEnd};
+use super::terrain::{Anchored, Terrain};
+
+/// Each gate, with where it stands in the terrain's mesh. About O(m log m).
+pub(crate) fn fast(terrain: &Terrain) -> Vec<Anchored> {
+    let graded = terrain.graded();
+    let terrain = graded.as_ref().unwrap_or(terrain);
+    let faces = Faces::of(terrain);
+    let mut gabriel = GabrielTest::new(terrain, &faces, false);
+    corners::propose(terrain, &mut gabriel);
+    let mut pairs = parallel::facing_pairs(terrain, &faces, &gabriel);
+    pairs.append(&mut gabriel.deferred);
+    pairs.sort_unstable();
+    pairs.dedup();
+    for [one, other] in pairs {
+        parallel::propose(terrain, &faces, one, other, &mut gabriel);
+    }
+    gabriel.into_gates()
+}
+
+/// The same, from every pair tested against every side.
+pub(crate) fn brute_force(terrain: &Terrain) -> Vec<Anchored> {
+    let (mesh, faces) = (&terrain.mesh, Faces::of(terrain));
+    let mut gabriel = GabrielTest::new(terrain, &faces, true);
+    let rising: Vec<_> = mesh.edges().filter(|&edge| terrain.rises(edge)).collect();
+    for corner in mesh.vertices() {
+        crate::interrupt::checkpoint();
+        for other in mesh.vertices().take(corner.0 as usize) {
+            gabriel.consider(GateEnd::Corner(corner), GateEnd::Corner(other));
+        }
+        for foot in rising
+            .iter()
+            .filter_map(|&edge| GateEnd::foot(mesh, edge, mesh.point(corner), gabriel.touching))
+            .collect::<Vec<_>>()
+        {
+            gabriel.consider(GateEnd::Corner(corner), foot);
+        }
+    }
+    for one in faces.ids() {
+        crate::interrupt::checkpoint();
+        for other in (0..one).filter(|&other| faces.are_parallel(one, other)) {
+            parallel::propose(terrain, &faces, one, other, &mut gabriel);
+        }
+    }
+    gabriel.into_gates()
+}

@@ -1,0 +1,367 @@
+//! What a straight move hits and which gates it crosses, from one walk through the cells.
+
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::terrain::{Outlines, Terrain};
+use crate::error::Result;
+use crate::gate::Gate;
+use crate::geometry::mesh::{Edge, Splice, Triangle, Vertex};
+use crate::geometry::predicates::{crossing, side};
+use crate::geometry::{Point, Position};
+use crate::scene::{Scene, Traversal};
+
+const NO_GATE: u32 = u32::MAX;
+
+/// A position in free space, and the triangle under it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    pub position: Position,
+    pub triangle: Triangle,
+}
+
+/// When a move crosses a gate.
+#[derive(Clone, Copy)]
+pub(crate) struct CrossingRule {
+    /// Infinite in a planar scene.
+    pub ceiling: f64,
+    /// A ball is clear of a gate only when its underside is above the gate's top.
+    pub radius: f64,
+    pub open_gates: bool,
+    pub traversal: Traversal,
+    /// A gate no wider than this stops a move as an obstacle would, which saves the rest of the walk.
+    pub closed_up_to: f64,
+}
+
+impl CrossingRule {
+    /// Whether a move crosses the gate where it counts.
+    #[inline]
+    pub fn crosses(&self, [from, to]: [Position; 2], gate: &Gate) -> bool {
+        crossing([from.ground(), to.ground()], gate.ends())
+            .is_some_and(|share| self.counts(gate, from.lerp(to, share).z))
+    }
+
+    #[inline]
+    fn counts(&self, gate: &Gate, z: f64) -> bool {
+        let top = gate.top + self.radius;
+        (z < top || top >= self.ceiling)
+            && if self.open_gates { z >= gate.bottom } else { gate.bottom < self.ceiling }
+    }
+}
+
+/// A mid-air gate above a triangle, with what a walk needs to dismiss it at hand.
+#[derive(Clone, Copy, Default)]
+struct Overhead {
+    gate: u32,
+    ends: [Point; 2],
+    top: f64,
+}
+
+/// A terrain in which some gates are edges of the mesh, and others are listed over the triangles below them.
+pub(crate) struct GatedMesh {
+    pub terrain: Terrain,
+    pub gates: Arc<[Gate]>,
+    gate_on: Vec<u32>,
+    /// Triangle by triangle, the highest first.
+    overhead: Vec<Overhead>,
+    /// Where each triangle's entries in `overhead` begin, and last, where they all end.
+    first_overhead: Vec<u32>,
+    rounding: f64,
+}
+
+impl GatedMesh {
+    /// The obstacles of `scene`, cut by the gates for which `is_drawn` holds. The gates may be another scene's.
+    pub fn new(
+        scene: &Scene,
+        gates: &Arc<[Gate]>,
+        is_drawn: impl Fn(&Gate) -> bool,
+        is_overhead: impl Fn(&Gate) -> bool,
+    ) -> Result<Self> {
+        let mut outlines = Outlines::of(scene);
+        outlines.draw_gates(gates, is_drawn);
+        Ok(Self::on(outlines.terrain()?, gates.clone(), is_overhead, &[]))
+    }
+
+    /// `landmarks` may give a vertex near each gate.
+    pub(crate) fn on(
+        mut terrain: Terrain,
+        gates: Arc<[Gate]>,
+        is_overhead: impl Fn(&Gate) -> bool,
+        landmarks: &[Vertex],
+    ) -> Self {
+        let mut gate_on = terrain.mesh.per_edge(NO_GATE);
+        for (edge, gate) in std::mem::take(&mut terrain.gate_edges) {
+            // Gates that lie along each other are one passage, as narrow as the narrowest.
+            if gates.get(gate_on[edge] as usize).is_none_or(|other| gates[gate as usize].width < other.width)
+            {
+                gate_on[edge] = gate;
+            }
+        }
+        let mesh = &terrain.mesh;
+        let mut found = Vec::new();
+        for (gate, ends) in gates
+            .iter()
+            .zip(0..)
+            .filter(|(gate, _)| is_overhead(gate))
+            .map(|(gate, index)| (index, gate.ends()))
+        {
+            crate::interrupt::checkpoint();
+            // From just beside the gate's middle, since the gate itself may run along edges and through vertices.
+            let beside = (ends[1] - ends[0]).unit().left() * mesh.bounds.rounding();
+            let middle = ends[0].midpoint(ends[1]) + beside;
+            let first = landmarks
+                .get(gate as usize)
+                .map_or_else(|| mesh.locate(middle), |&near| mesh.locate_from(near, middle));
+            found.push((first, gate));
+            for end in ends {
+                mesh.walk([middle, end], first, None, |entry, _| {
+                    found.push((entry.triangle(), gate));
+                    true
+                });
+            }
+        }
+        // A counting sort: each triangle's slot counts down from its end to its beginning.
+        let mut first_overhead = vec![0u32; if found.is_empty() { 0 } else { mesh.triangles().len() + 1 }];
+        found.iter().for_each(|&(triangle, _)| first_overhead[triangle] += 1);
+        for triangle in 1..first_overhead.len() {
+            first_overhead[triangle] += first_overhead[triangle - 1];
+        }
+        let mut overhead = vec![Overhead::default(); found.len()];
+        for (triangle, gate) in found.into_iter().rev() {
+            first_overhead[triangle] -= 1;
+            overhead[first_overhead[triangle] as usize] =
+                Overhead { gate, ends: gates[gate as usize].ends(), top: gates[gate as usize].top };
+        }
+        for list in first_overhead.windows(2) {
+            overhead[list[0] as usize..list[1] as usize].sort_unstable_by(|a, b| b.top.total_cmp(&a.top));
+        }
+        Self { rounding: mesh.bounds.rounding(), terrain, gates, gate_on, overhead, first_overhead }
+    }
+
+    /// The planar space on a `terrain` that was spliced from this one's. `kept` is the new index of each old gate, and
+    /// `in_patch` the gate on each edge of the patch.
+    pub(crate) fn spliced(
+        &self,
+        terrain: Terrain,
+        gates: Arc<[Gate]>,
+        splice: &Splice,
+        kept: &[u32],
+        in_patch: &[Option<u32>],
+    ) -> Self {
+        let mut gate_on = Vec::with_capacity(self.gate_on.len() + 4 * splice.most_added());
+        gate_on.extend(self.gate_on.iter().map(|&gate| *kept.get(gate as usize).unwrap_or(&NO_GATE)));
+        splice.apply(&mut gate_on, |theirs, _| {
+            let [a, b, c] = theirs.edges().map(|edge| in_patch[edge.0 as usize].unwrap_or(NO_GATE));
+            [a, b, c, NO_GATE]
+        });
+        Self {
+            terrain,
+            gates,
+            gate_on,
+            overhead: Vec::new(),
+            first_overhead: Vec::new(),
+            rounding: self.rounding,
+        }
+    }
+
+    /// Each edge that lies on a gate, with that gate.
+    pub fn gate_edges(&self) -> impl Iterator<Item = (Edge, u32)> {
+        (0..).map(Edge).zip(self.gate_on.iter().copied()).filter(|&(_, gate)| gate != NO_GATE)
+    }
+
+    /// The gate that `edge` lies on.
+    #[inline]
+    pub fn gate_on(&self, edge: Edge) -> Option<u32> {
+        Some(self.gate_on[edge]).filter(|&gate| gate != NO_GATE)
+    }
+
+    /// The mid-air gates above a triangle.
+    pub fn gates_over(&self, triangle: Triangle) -> impl Iterator<Item = u32> {
+        self.overhead_of(triangle).iter().map(|entry| entry.gate)
+    }
+
+    #[inline]
+    fn overhead_of(&self, triangle: Triangle) -> &[Overhead] {
+        match self.first_overhead.get(triangle.0 as usize..triangle.0 as usize + 2) {
+            Some(&[first, end]) => &self.overhead[first as usize..end as usize],
+            _ => &[],
+        }
+    }
+
+    /// Whether height `z` is in free space above the triangle.
+    #[inline]
+    pub fn is_clear(&self, triangle: Triangle, z: f64) -> bool {
+        self.terrain.is_free(triangle) || z > self.terrain.height(triangle)
+    }
+
+    /// The site at `position`, if it is free.
+    pub fn site(&self, position: Position) -> Option<Site> {
+        let mesh = &self.terrain.mesh;
+        let triangle = mesh.locate(position.ground());
+        let is_inside = mesh.bounds.distance_to_border(position.ground()) > 0.0;
+        (is_inside && self.is_clear(triangle, position.z)).then_some(Site { position, triangle })
+    }
+
+    /// Whether the move is free. If so, the gates that it crosses have been added to `crossed`, in no set order.
+    #[inline]
+    pub fn passes(&self, from: Site, to: Site, counting: &CrossingRule, crossed: &mut Vec<u32>) -> bool {
+        self.travel(from, to.position, Some(to.triangle), counting, crossed).is_some()
+    }
+
+    /// Like [`GatedMesh::passes`], to a position that has not been located.
+    pub fn move_to(
+        &self,
+        from: Site,
+        to: Position,
+        counting: &CrossingRule,
+        crossed: &mut Vec<u32>,
+    ) -> Option<Site> {
+        let triangle = self
+            .travel(from, to, None, counting, crossed)
+            .filter(|&triangle| self.is_clear(triangle, to.z))?;
+        Some(Site { position: to, triangle })
+    }
+
+    #[inline]
+    fn travel(
+        &self,
+        from: Site,
+        to: Position,
+        last: Option<Triangle>,
+        counting: &CrossingRule,
+        crossed: &mut Vec<u32>,
+    ) -> Option<Triangle> {
+        let (terrain, mesh) = (&self.terrain, &self.terrain.mesh);
+        let (line, begin) = ([from.position.ground(), to.ground()], crossed.len());
+        let (z, rise) = (from.position.z, to.z - from.position.z);
+        let z_over = |edge: Edge| {
+            let [a, b] = mesh.segment(edge);
+            if rise == 0.0 {
+                z
+            } else {
+                z + rise * (b - a).cross(line[0] - a) / (b - a).cross(line[0] - line[1])
+            }
+        };
+        let by_cells = counting.traversal == Traversal::Cells;
+        let has_overhead = by_cells && !self.overhead.is_empty();
+        let passes_overhead = |triangle: Triangle, crossed: &mut Vec<u32>| {
+            !has_overhead || self.cross_overhead([from.position, to], triangle, counting, (crossed, begin))
+        };
+        if !passes_overhead(from.triangle, crossed) {
+            crossed.truncate(begin);
+            return None;
+        }
+        let mut below = terrain.height(from.triangle);
+        let end = mesh.walk(line, from.triangle, last, |entry, touched: Option<Vertex>| {
+            let ahead = terrain.height(entry.triangle());
+            if ahead != below || touched.is_some() {
+                let step = touched.map_or(ahead.max(below), |vertex| terrain.peak_height(vertex));
+                let grazed = step + mesh.grazing;
+                if step > 0.0 && (grazed >= z.max(to.z) || grazed >= z_over(entry)) {
+                    return false;
+                }
+                below = ahead;
+            }
+            if let Some(gate) = self.gate_on(entry).filter(|_| by_cells) {
+                let found = &self.gates[gate as usize];
+                let top = found.top + counting.radius;
+                let is_below_top = top >= counting.ceiling || z < top && to.z < top;
+                if found.is_ground() && is_below_top
+                    || (z < top || to.z < top || is_below_top) && counting.counts(found, z_over(entry))
+                {
+                    if found.width <= counting.closed_up_to {
+                        return false;
+                    }
+                    crossed.push(gate);
+                }
+            }
+            passes_overhead(entry.triangle(), crossed)
+        });
+        if end.is_none() {
+            crossed.truncate(begin);
+        } else if !by_cells {
+            let is_crossed = |&gate: &u32| counting.crosses([from.position, to], &self.gates[gate as usize]);
+            crossed.extend((0..self.gates.len() as u32).filter(is_crossed));
+        }
+        end
+    }
+
+    /// Adds the gates over `triangle` that a move crosses to those `crossed` since `begin`. False if one is closed.
+    #[inline]
+    fn cross_overhead(
+        &self,
+        ends: [Position; 2],
+        triangle: Triangle,
+        counting: &CrossingRule,
+        (crossed, begin): (&mut Vec<u32>, usize),
+    ) -> bool {
+        let (line, lowest) =
+            (ends.map(Position::ground), if ends[0].z < ends[1].z { ends[0].z } else { ends[1].z });
+        let apart = |[one, other]: [Point; 2], points: [Point; 2]| {
+            // Only what is on one side beyond doubt; the rest is for the exact predicate.
+            let along = other - one;
+            let doubt = self.rounding * (along.x.abs() + along.y.abs());
+            let (first, second) = (along.cross(points[0] - one), along.cross(points[1] - one));
+            (first > doubt) & (second > doubt) | (first < -doubt) & (second < -doubt)
+        };
+        for entry in
+            self.overhead_of(triangle).iter().take_while(|entry| entry.top + counting.radius >= lowest)
+        {
+            if apart(line, entry.ends) | apart(entry.ends, line) || crossed[begin..].contains(&entry.gate) {
+                continue;
+            }
+            let gate = &self.gates[entry.gate as usize];
+            if counting.crosses(ends, gate) {
+                if gate.width <= counting.closed_up_to {
+                    return false;
+                }
+                crossed.push(entry.gate);
+            }
+        }
+        true
+    }
+
+    /// The sites that can stand for an end of a query: itself, or if it is on a face, a gate or a roof, one for each
+    /// way of stepping a stand-off off it. Where a roof swallows it, the site is straight above.
+    pub fn snapped_ends(&self, position: Position, ceiling: f64) -> Vec<Site> {
+        let (mesh, point) = (&self.terrain.mesh, position.ground());
+        let (stand_off, near) = (mesh.bounds.stand_off(), 2.0 * mesh.bounds.touching());
+        let is_near = |edge: Edge| crate::geometry::segment::distance(mesh.segment(edge), point) <= near;
+        let mut around: SmallVec<[Triangle; 8]> = smallvec![mesh.locate(point)];
+        let mut next = 0;
+        while let Some(&triangle) = around.get(next) {
+            next += 1;
+            for twin in
+                triangle.edges().into_iter().filter(|&edge| is_near(edge)).filter_map(|edge| mesh.twin(edge))
+            {
+                if !around.contains(&twin.triangle()) {
+                    around.push(twin.triangle());
+                }
+            }
+        }
+        let lowest =
+            around.iter().map(|&triangle| self.terrain.height(triangle)).fold(f64::INFINITY, f64::min);
+        let is_at_rim = |&triangle: &Triangle| {
+            !self.terrain.is_free(triangle) && (self.terrain.height(triangle) - position.z).abs() <= near
+        };
+        let z = if lowest > 0.0 && position.z <= lowest + near || around.iter().any(is_at_rim) {
+            (lowest.max(position.z) + stand_off).min(ceiling)
+        } else {
+            position.z
+        };
+        let stand = |triangle: Triangle| {
+            let [a, b, c] = mesh.corners(triangle);
+            // Unequal weights keep the step off the lines of a regular grid.
+            let inward = (a - point) * 0.29 + (b - point) * 0.34 + (c - point) * 0.37;
+            let on_edge = triangle.edges().into_iter().any(is_near);
+            let point = if on_edge { point + inward * (stand_off / inward.length()).min(1.0) } else { point };
+            let is_inside = [[a, b], [b, c], [c, a]].iter().all(|&[from, to]| side(from, to, point) > 0.0);
+            (is_inside && self.is_clear(triangle, z)).then_some(Site { position: point.at(z), triangle })
+        };
+        around.into_iter().filter_map(stand).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,299 @@
+//! A mesh with the corners that a taut path can bend at, and what lies near a leg in it.
+
+mod fit;
+
+use std::cell::RefCell;
+use std::sync::{Arc, OnceLock};
+
+use smallvec::SmallVec;
+
+use super::gated_mesh::{CrossingRule, GatedMesh, Site};
+use crate::gate::Crossing;
+use crate::geometry::box_tree::BoxTree;
+use crate::geometry::frame::Frame;
+use crate::geometry::mesh::{Edge, Mesh, Splice, Triangle, Vertex, Visited};
+use crate::geometry::tolerances::Tolerances;
+use crate::geometry::{Bounds, Point, Position};
+use crate::path;
+use crate::scene::Traversal;
+
+/// A vertex at which the solid is convex, up to some height.
+#[derive(Clone, Copy)]
+pub(crate) struct Corner {
+    /// The unit directions of the two faces that meet there.
+    pub faces: [Point; 2],
+    /// The angle by which rounding may have turned those.
+    pub doubt: f64,
+    pub top: f64,
+}
+
+impl Corner {
+    /// For a track along `between` that turns right here, and for one that turns left: how far a face, drawn out to
+    /// that `length`, would stick out across it, beyond doubt and `rounding`. It touches if that is not above 0.
+    #[inline]
+    pub fn overlaps(&self, between: Point, length: f64, rounding: f64) -> [f64; 2] {
+        let ([one, other], doubt) =
+            (self.faces.map(|face| between.cross(face)), self.doubt * length + rounding);
+        let (least, most) = if one < other { (one, other) } else { (other, one) };
+        [most - doubt, -least - doubt]
+    }
+}
+
+pub(crate) struct Navmesh {
+    pub space: Arc<GatedMesh>,
+    pub corners: Vec<Corner>,
+    /// Where each vertex's corners begin, and last, where they all end.
+    first_corner: Vec<u32>,
+    pub tolerances: Tolerances,
+    /// The faces around the free ground, if a search has needed them in a tree.
+    faces: OnceLock<(Vec<Edge>, BoxTree)>,
+}
+
+/// What [`Navmesh::flood`] does about an edge that is within reach.
+pub(crate) enum Step {
+    Cross,
+    Stay,
+    /// Stay, and from now on reach only this far.
+    Narrow(f64),
+    Stop,
+}
+
+/// An edge that a flood has come to, and its right and left ends in the leg's coordinates.
+type Reached = (Edge, [Point; 2]);
+
+thread_local! {
+    /// Kept between floods, so that one costs only what it visits.
+    static FLOOD: RefCell<(Visited, Vec<Reached>)> = RefCell::new((Visited::new(0), Vec::new()));
+}
+
+impl Navmesh {
+    pub fn new(space: Arc<GatedMesh>) -> Self {
+        let tolerances = Tolerances::of(space.terrain.mesh.bounds);
+        let count = space.terrain.mesh.vertices().len();
+        let (mut corners, mut first_corner, mut fan) = (Vec::with_capacity(count), vec![0], Vec::new());
+        first_corner.reserve(count);
+        for vertex in space.terrain.mesh.vertices() {
+            add_corners(&space, vertex, tolerances.rounding, &mut fan, &mut corners);
+            first_corner.push(corners.len() as u32);
+        }
+        Self { space, corners, first_corner, tolerances, faces: OnceLock::new() }
+    }
+
+    /// The same on a `space` whose mesh was spliced from this one's.
+    pub fn spliced(&self, space: Arc<GatedMesh>, splice: &Splice) -> Self {
+        let (count, mut fan) = (space.terrain.mesh.vertices().len(), Vec::new());
+        let mut corners = Vec::with_capacity(self.corners.len() + splice.vertices.len());
+        let mut first_corner = Vec::with_capacity(count + 1);
+        for changed in splice.vertices.iter().copied().map(Some).chain([None]) {
+            let (first, end) = (first_corner.len(), changed.map_or(count, |vertex| vertex.0 as usize));
+            if first < end {
+                let (kept, at) = (self.first_corner[first]..self.first_corner[end], corners.len() as u32);
+                first_corner.extend(self.first_corner[first..end].iter().map(|&old| old - kept.start + at));
+                corners.extend_from_slice(&self.corners[kept.start as usize..kept.end as usize]);
+            }
+            first_corner.push(corners.len() as u32);
+            changed.into_iter().for_each(|vertex| {
+                add_corners(&space, vertex, self.tolerances.rounding, &mut fan, &mut corners)
+            });
+        }
+        Self { space, corners, first_corner, tolerances: self.tolerances, faces: OnceLock::new() }
+    }
+
+    /// Whether a vertex of the solid lies within a line from `eye`. A track along a row of corners touches each and
+    /// goes on from there, so only the line to the nearest is needed.
+    #[inline]
+    pub fn is_on_line(&self, vertex: Vertex, eye: Point, along: Point) -> bool {
+        let (offset, squared) = (self.mesh().point(vertex) - eye, along.length_squared());
+        along.cross(offset).powi(2) <= self.tolerances.touching.powi(2) * squared
+            && (1e-6 * squared..(1.0 - 1e-6) * squared).contains(&along.dot(offset))
+            && self.is_solid(vertex)
+    }
+
+    /// Whether a vertex is on a face, and not where gates cross in the open.
+    #[inline]
+    pub fn is_solid(&self, vertex: Vertex) -> bool {
+        self.corners_at(vertex).all(|place| self.corners[place as usize].faces[0] != Point::default())
+    }
+
+    #[inline]
+    pub fn mesh(&self) -> &Mesh {
+        &self.space.terrain.mesh
+    }
+
+    #[inline]
+    pub fn height(&self, triangle: Triangle) -> f64 {
+        self.space.terrain.height(triangle)
+    }
+
+    /// The height on the other side of `edge`; unlimited at a wall.
+    #[inline]
+    pub fn height_beyond(&self, edge: Edge) -> f64 {
+        self.mesh().twin(edge).map_or(f64::INFINITY, |twin| self.height(twin.triangle()))
+    }
+
+    /// Indices into `corners`.
+    #[inline]
+    pub fn corners_at(&self, vertex: Vertex) -> std::ops::Range<u32> {
+        self.first_corner[vertex]..self.first_corner[Vertex(vertex.0 + 1)]
+    }
+
+    /// The sites that stand for a position; none if it is in the solid or outside the bounds.
+    pub fn sites(&self, position: Position, ceiling: f64) -> Vec<Site> {
+        if !self.mesh().bounds.contains(position.ground()) {
+            return Vec::new();
+        }
+        let mut sites = self.space.snapped_ends(position, ceiling);
+        sites.retain(|site| site.position.z - position.z < self.tolerances.stepped());
+        sites
+    }
+
+    /// `ceiling` is infinite in a planar scene.
+    pub fn crossings(&self, points: &[Position], radius: f64, ceiling: f64) -> Vec<Crossing> {
+        // A ball that only just clears a gate's top has not crossed it.
+        let radius = (radius - self.tolerances.tie() / 2.0).max(0.0);
+        let counting = CrossingRule {
+            ceiling,
+            radius,
+            open_gates: false,
+            traversal: Traversal::Cells,
+            closed_up_to: 0.0,
+        };
+        path::crossings(points, &self.space, &counting)
+    }
+
+    /// Spreads from `first`, breadth first, over the edges that are nearer than `reach` to the leg. `visit` gets each
+    /// with its ends in the leg's coordinates, and its squared distance. False if that stops the flood.
+    #[inline]
+    pub fn flood(
+        &self,
+        leg: &Frame,
+        first: Triangle,
+        mut reach: f64,
+        mut visit: impl FnMut(Edge, [Point; 2], f64) -> Step,
+    ) -> bool {
+        let mesh = self.mesh();
+        FLOOD.with_borrow_mut(|(visited, edges)| {
+            visited.clear_for(mesh.triangles().len());
+            visited.insert(first.0);
+            edges.clear();
+            let [a, b, c] = mesh.corners(first).map(|corner| leg.local(corner));
+            edges.extend(first.edges().into_iter().zip([[a, b], [b, c], [c, a]]));
+            let mut next = 0;
+            while let Some(&(edge, side @ [right, left])) = edges.get(next) {
+                next += 1;
+                match leg.gap_squared(side, reach).map(|gap| visit(edge, side, gap)) {
+                    Some(Step::Cross) => {
+                        if let Some(entry) =
+                            mesh.twin(edge).filter(|entry| visited.insert(entry.triangle().0))
+                        {
+                            let apex = leg.local(mesh.point(mesh.apex(entry)));
+                            edges.extend([(entry.next(), [right, apex]), (entry.previous(), [apex, left])]);
+                        }
+                    }
+                    Some(Step::Narrow(less)) => reach = less,
+                    Some(Step::Stop) => return false,
+                    Some(Step::Stay) | None => {}
+                }
+            }
+            true
+        })
+    }
+
+    /// Whether a face of the free ground is nearer than `reach` to a leg. It costs the same however long the leg is.
+    pub fn has_face_near(&self, leg: &Frame, reach: f64) -> bool {
+        let mesh = self.mesh();
+        let (faces, tree) = self.faces.get_or_init(|| {
+            let is_face =
+                |&edge: &Edge| self.height(edge.triangle()) == 0.0 && self.height_beyond(edge) > 0.0;
+            let faces: Vec<_> = mesh.edges().filter(is_face).collect();
+            let tree = BoxTree::new(faces.iter().map(|&face| Bounds::around(mesh.segment(face))));
+            (faces, tree)
+        });
+        let may_be_near = |extent: Bounds| {
+            let own = Bounds::around(extent.corners().map(|corner| leg.local(corner)));
+            own.grown(reach + self.tolerances.touching).meets(&Bounds::new((0.0, 0.0), (leg.length, 0.0)))
+        };
+        let is_near =
+            |face: usize| leg.gap_squared(mesh.segment(faces[face]).map(|end| leg.local(end)), reach);
+        tree.within(may_be_near).any(|face| is_near(face).is_some())
+    }
+
+    /// The distance from a leg to what is taller than `z`, or `enough` if that is less. `first` is no taller, and
+    /// lies under the leg or within that distance of it.
+    pub fn clearance_from(&self, leg: &Frame, first: Triangle, z: f64, enough: f64) -> f64 {
+        let mut least = enough;
+        self.flood(leg, first, enough, |edge, _, gap| {
+            if self.height_beyond(edge) <= z {
+                return Step::Cross;
+            }
+            least = gap.sqrt();
+            Step::Narrow(least)
+        });
+        least
+    }
+
+    /// The same for a leg that has not been located; 0 if it begins in the solid.
+    pub fn clearance(&self, leg: [Point; 2], z: f64, enough: f64) -> f64 {
+        let first = self.mesh().locate(leg[0]);
+        if self.height(first) > z || !self.mesh().bounds.contains(leg[0]) {
+            return 0.0;
+        }
+        self.clearance_from(&Frame::new(leg), first, z, enough)
+    }
+}
+
+/// How far `corner` sticks out to the right of the line between its neighbours on an outline.
+#[inline]
+pub(crate) fn protrusion(before: Point, corner: Point, after: Point) -> f64 {
+    (corner - before).cross(after - corner) / (before.distance(corner).max(corner.distance(after)))
+}
+
+/// At each height around the vertex, the solid is convex if the triangles below that span more than half a turn.
+/// `fan` is scratch space.
+fn add_corners(
+    space: &GatedMesh,
+    vertex: Vertex,
+    rounding: f64,
+    fan: &mut Vec<(Edge, f64)>,
+    corners: &mut Vec<Corner>,
+) {
+    let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
+    if mesh.is_on_border(vertex) {
+        return;
+    }
+    fan.clear();
+    fan.extend(mesh.fan(vertex).map(|out| (out, terrain.height(out.triangle()))));
+    let (point, count, first) = (mesh.point(vertex), fan.len(), corners.len());
+    let end_of = |place: usize| mesh.point(mesh.origin(fan[place % count].0.next()));
+    // Where gates cross, some arms may be shut and others not. A track can then turn there in any direction.
+    if fan.iter().all(|&(_, height)| height == 0.0)
+        && fan.iter().any(|&(out, _)| space.gate_on(out).is_some())
+    {
+        corners.push(Corner { faces: [Point::default(); 2], doubt: 0.0, top: f64::INFINITY });
+    }
+    for (place, &(_, behind)) in fan.iter().enumerate() {
+        let ahead = fan[if place + 1 == count { 0 } else { place + 1 }].1;
+        if behind <= ahead {
+            continue;
+        }
+        // Each height between the two ends an open sector that begins here.
+        let mut tops: SmallVec<[f64; 4]> =
+            fan.iter().map(|&(_, height)| height).filter(|&top| ahead < top && top <= behind).collect();
+        tops.dedup();
+        for top in tops {
+            let span = (1..=count).take_while(|step| fan[(place + step) % count].1 < top).count();
+            let [before, after] = [end_of(place + 1), end_of(place + 1 + span)];
+            if protrusion(before, point, after) <= rounding {
+                continue;
+            }
+            let faces = [before, after].map(|end| (end - point).unit());
+            match corners[first..].iter_mut().find(|known| known.faces == faces) {
+                Some(known) => known.top = known.top.max(top),
+                None => {
+                    let doubt = 4.0 * rounding / point.distance(before).min(point.distance(after));
+                    corners.push(Corner { faces, doubt, top });
+                }
+            }
+        }
+    }
+}

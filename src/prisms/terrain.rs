@@ -1,0 +1,320 @@
+//! The solid as a height field: a mesh in which each triangle is ground or part of one roof.
+
+mod edit;
+mod splice;
+
+use smallvec::SmallVec;
+
+pub(crate) use self::edit::{Anchor, Anchored};
+use crate::error::Result;
+use crate::gate::{Gate, Level, Solid};
+use crate::geometry::builder::{MERGING, MeshBuilder, TaggedEdge};
+use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex};
+use crate::geometry::{Bounds, Point, polygon, segment};
+use crate::scene::Scene;
+
+#[derive(Clone, Copy)]
+enum Line {
+    Ring(u32),
+    Gate(u32),
+}
+
+#[derive(Clone, Copy)]
+struct Ring {
+    obstacle: u32,
+    is_hole: bool,
+    /// Whether it stands for a part of its obstacle that is too thin for the mesh.
+    is_patch: bool,
+    height: f64,
+}
+
+/// The rings around a place, each with its winding number, in order of ring.
+type Windings = SmallVec<[(u32, i32); 2]>;
+
+/// The footprints' outlines, and any gates drawn across them.
+pub(crate) struct Outlines<'a> {
+    scene: &'a Scene,
+    builder: MeshBuilder<Line>,
+    rings: Vec<Ring>,
+}
+
+/// What a triangle is the top of. The ground has height 0.
+#[derive(Clone, Copy, PartialEq)]
+struct Roof {
+    height: f64,
+    obstacle: u32,
+}
+
+#[derive(Clone)]
+pub(crate) struct Terrain {
+    pub mesh: Mesh,
+    roofs: Vec<Roof>,
+    /// The edges that lie on gates, with the gates' indices.
+    pub(crate) gate_edges: Vec<(Edge, u32)>,
+}
+
+/// An obstacle's footprint, less its holes, as triangles.
+pub(crate) fn triangulated(obstacle: &crate::Obstacle) -> Result<Vec<[Point; 3]>> {
+    let extent = obstacle.extent();
+    let alone =
+        Scene { obstacles: vec![obstacle.clone()], ..Scene::new(extent.grown(extent.diagonal() / 10.0)) };
+    let terrain = Outlines::of(&alone).terrain()?;
+    let solid = terrain.mesh.triangles().filter(|&triangle| !terrain.is_free(triangle));
+    Ok(solid.map(|triangle| terrain.mesh.corners(triangle)).collect())
+}
+
+impl<'a> Outlines<'a> {
+    fn empty(scene: &'a Scene) -> Self {
+        Self {
+            scene,
+            builder: MeshBuilder::new(scene.bounds, 3 * scene.corner_count() / 2 + 32),
+            rings: Vec::new(),
+        }
+    }
+
+    pub fn of(scene: &'a Scene) -> Self {
+        let (mut outlines, bounds) = (Self::empty(scene), scene.bounds);
+        // A long side beside many short ones makes a fan of slivers that every nearby search must cross. Cutting it
+        // into pieces of a few times the mean length prevents that, and adds few points.
+        let (walls, rings) = (bounds.corners(), scene.obstacles.iter().flat_map(|obstacle| obstacle.rings()));
+        let length = |[from, to]: [Point; 2]| bounds.clamp(from).distance(bounds.clamp(to));
+        let perimeter: f64 = rings.chain([walls.as_slice()]).flat_map(polygon::sides).map(length).sum();
+        let longest = 8.0 * perimeter / (scene.corner_count() + 4) as f64;
+        for point in polygon::sides(&walls).flat_map(|side| pieces(side, longest)) {
+            outlines.builder.vertex(point);
+        }
+        outlines.draw_obstacles(longest);
+        outlines
+    }
+
+    /// With their sides cut into pieces no longer than `longest`.
+    fn draw_obstacles(&mut self, longest: f64) {
+        let (scene, bounds) = (self.scene, self.scene.bounds);
+        let mut vertices = Vec::new();
+        let places = scene.obstacles.iter().map(|obstacle| obstacle.footprint[0]);
+        for index in in_spatial_order(bounds, (0..).zip(places)) {
+            crate::interrupt::checkpoint();
+            let obstacle = &scene.obstacles[index as usize];
+            for (place, ring) in obstacle.rings().enumerate() {
+                let tag = Line::Ring(self.rings.len() as u32);
+                self.rings.push(Ring {
+                    obstacle: index,
+                    is_hole: place > 0,
+                    is_patch: false,
+                    height: scene.height_of(obstacle),
+                });
+                vertices.clear();
+                let ring = clipped(ring, bounds);
+                vertices.extend(
+                    polygon::sides(&ring)
+                        .flat_map(|side| pieces(side, longest))
+                        .map(|point| self.builder.vertex(point)),
+                );
+                for (&from, &to) in vertices.iter().zip(vertices.iter().cycle().skip(1)) {
+                    self.builder.segment([from, to], tag);
+                }
+            }
+        }
+    }
+
+    pub fn draw_gates(&mut self, gates: &[Gate], is_drawn: impl Fn(&Gate) -> bool) {
+        let drawn = (0..).zip(gates).filter(|(_, gate)| is_drawn(gate));
+        for index in in_spatial_order(self.builder.bounds, drawn.map(|(index, gate)| (index, gate.a))) {
+            crate::interrupt::checkpoint();
+            let ends = gates[index as usize].ends().map(|end| self.builder.vertex(end));
+            self.builder.segment(ends, Line::Gate(index));
+        }
+    }
+
+    pub fn terrain(mut self) -> Result<Terrain> {
+        let (mesh, marks) = self.builder.triangulate()?;
+        let mut terrain = self.flooded(mesh, &marks);
+        if self.patch_thin_walls(&terrain, &marks) {
+            let (mesh, marks) = self.builder.triangulate()?;
+            terrain = self.flooded(mesh, &marks);
+        }
+        if terrain.gate_edges.is_empty() {
+            terrain.break_fans();
+        }
+        Ok(terrain)
+    }
+
+    /// The two faces of a very thin wall are merged into one edge, with nothing between them. This draws a wall there
+    /// that is thick enough to stay, and says whether there was any.
+    fn patch_thin_walls(&mut self, terrain: &Terrain, marks: &[TaggedEdge<Line>]) -> bool {
+        let (mesh, count) = (&terrain.mesh, self.rings.len());
+        let near = 2.5 * MERGING * mesh.bounds.touching();
+        for mark in marks.iter().filter(|mark| mark.forward) {
+            let Line::Ring(ring) = mark.tag else { continue };
+            let (ring, edge) = (self.rings[ring as usize], mark.edge);
+            if terrain.height(edge.triangle()) >= ring.height || terrain.beyond(edge).height >= ring.height {
+                continue;
+            }
+            let [from, to] = mesh.segment(edge);
+            let (middle, along) = (from.midpoint(to), (to - from).unit());
+            let sides = self.scene.obstacles[ring.obstacle as usize].sides();
+            let offsets = sides
+                .map(|side| segment::nearest(side, middle) - middle)
+                .filter(|offset| offset.length() < near);
+            let across = Bounds::around(offsets.map(|offset| Point::new(along.cross(offset), 0.0)));
+            // Sides that lie on each other, such as those of two holes, enclose nothing.
+            if across.size().x > mesh.bounds.rounding() {
+                let (along, left) = (along * near, along.left() * near);
+                let corners =
+                    [from - along - left, to + along - left, to + along + left, from - along + left];
+                let (corners, tag) =
+                    (corners.map(|corner| self.builder.vertex(corner)), Line::Ring(self.rings.len() as u32));
+                self.rings.push(Ring { is_hole: false, is_patch: true, ..ring });
+                (0..4).for_each(|side| self.builder.segment([corners[side], corners[(side + 1) % 4]], tag));
+            }
+        }
+        self.rings.len() > count
+    }
+
+    /// Floods the mesh from outside, counting the rings that are entered and left.
+    fn flooded(&self, mesh: Mesh, marks: &[TaggedEdge<Line>]) -> Terrain {
+        let mut gate_edges = Vec::new();
+        // For each edge, a chain through `crossings`: the ring, its turn, and the next link counted from 1.
+        let (mut first_crossing, mut crossings) = (mesh.per_edge(0u32), Vec::with_capacity(marks.len()));
+        for &TaggedEdge { edge, tag, forward } in marks {
+            match tag {
+                Line::Gate(gate) => gate_edges.push((edge, gate)),
+                Line::Ring(ring) => {
+                    crossings.push((ring, if forward { 1 } else { -1 }, first_crossing[edge]));
+                    first_crossing[edge] = crossings.len() as u32;
+                }
+            }
+        }
+        let mut roofs = mesh.per_triangle(Roof { height: f64::NAN, obstacle: 0 });
+        let mut borders: Vec<_> =
+            mesh.edges().find(|&edge| mesh.twin(edge).is_none()).map(|edge| (edge, 0)).into_iter().collect();
+        let (mut regions, mut inside) = (vec![Windings::new()], Vec::new());
+        while let Some((entry, outer)) = borders.pop() {
+            if !roofs[entry.triangle()].height.is_nan() {
+                continue;
+            }
+            let (mut windings, mut link) = (Windings::from_slice(&regions[outer]), first_crossing[entry]);
+            while link != 0 {
+                let (ring, turn, next) = crossings[link as usize - 1];
+                wind(&mut windings, ring, turn);
+                link = next;
+            }
+            let roof = self.tallest(&windings);
+            roofs[entry.triangle()] = roof;
+            inside.push(entry.triangle());
+            while let Some(triangle) = inside.pop() {
+                for edge in triangle.edges() {
+                    let Some(twin) = mesh.twin(edge).filter(|twin| roofs[twin.triangle()].height.is_nan())
+                    else {
+                        continue;
+                    };
+                    if first_crossing[twin] != 0 {
+                        borders.push((twin, regions.len()));
+                    } else {
+                        roofs[twin.triangle()] = roof;
+                        inside.push(twin.triangle());
+                    }
+                }
+            }
+            regions.push(windings);
+        }
+        Terrain { mesh, roofs, gate_edges }
+    }
+
+    /// The tallest obstacle at a place; of equals, the first in the scene.
+    fn tallest(&self, windings: &Windings) -> Roof {
+        let ring = |&(ring, _): &(u32, i32)| self.rings[ring as usize];
+        let by_obstacle = windings.chunk_by(|a, b| ring(a).obstacle == ring(b).obstacle && !ring(b).is_patch);
+        let solid = by_obstacle
+            .filter(|around| around.len() == 1)
+            .map(|around| ring(&around[0]))
+            .filter(|ring| !ring.is_hole);
+        let tallest = solid.max_by(|a, b| a.height.total_cmp(&b.height).then(b.obstacle.cmp(&a.obstacle)));
+        tallest.map_or(Roof { height: 0.0, obstacle: 0 }, |ring| Roof {
+            height: ring.height,
+            obstacle: ring.obstacle,
+        })
+    }
+}
+
+/// Where each piece of a side begins.
+fn pieces([from, to]: [Point; 2], longest: f64) -> impl Iterator<Item = Point> {
+    let count = (from.distance(to) / longest) as u32 + 1;
+    (0..count).map(move |piece| from.lerp(to, f64::from(piece) / f64::from(count)))
+}
+
+fn wind(windings: &mut Windings, ring: u32, turn: i32) {
+    match windings.binary_search_by_key(&ring, |entry| entry.0) {
+        Ok(found) if windings[found].1 + turn == 0 => drop(windings.remove(found)),
+        Ok(found) => windings[found].1 += turn,
+        Err(place) => windings.insert(place, (ring, turn)),
+    }
+}
+
+/// The indices along a Z curve, so that neighbours on the ground are neighbours in memory, and inserting one into a
+/// triangulation starts near the last.
+fn in_spatial_order(bounds: Bounds, places: impl Iterator<Item = (u32, Point)>) -> Vec<u32> {
+    let scale = 65_535.0 / bounds.diagonal();
+    let spread =
+        |value: f64| (0..16).fold(0u32, |bits, bit| bits | (u32::from(value as u16) >> bit & 1) << (2 * bit));
+    let key = |place: Point| spread(place.x) | spread(place.y) << 1;
+    let mut order: Vec<_> = places.map(|(index, place)| (key((place - bounds.min) * scale), index)).collect();
+    order.sort_unstable();
+    order.into_iter().map(|(_, index)| index).collect()
+}
+
+fn clipped(ring: &[Point], bounds: Bounds) -> std::borrow::Cow<'_, [Point]> {
+    if ring.iter().all(|&corner| bounds.contains(corner)) {
+        return ring.into();
+    }
+    let ring = polygon::clip(ring, |point| point.x - bounds.min.x);
+    let ring = polygon::clip(&ring, |point| bounds.max.x - point.x);
+    let ring = polygon::clip(&ring, |point| point.y - bounds.min.y);
+    polygon::clip(&ring, |point| bounds.max.y - point.y).into()
+}
+
+impl Terrain {
+    /// 0 on free ground.
+    #[inline]
+    pub fn height(&self, triangle: Triangle) -> f64 {
+        self.roofs[triangle].height
+    }
+
+    #[inline]
+    pub fn is_free(&self, triangle: Triangle) -> bool {
+        self.roofs[triangle].height == 0.0
+    }
+
+    /// The height of the tallest triangle at `vertex`, or of the wall that it is on.
+    pub fn peak_height(&self, vertex: Vertex) -> f64 {
+        self.peak(vertex).height
+    }
+
+    /// The obstacle whose roof this is.
+    #[inline]
+    pub fn owner(&self, triangle: Triangle) -> Option<usize> {
+        (!self.is_free(triangle)).then(|| self.roofs[triangle].obstacle as usize)
+    }
+
+    #[inline]
+    pub(crate) fn level(&self, triangle: Triangle) -> Level {
+        Level { height: self.roofs[triangle].height, solid: self.owner(triangle).map(Solid::Obstacle) }
+    }
+
+    /// What is on the other side of `edge`.
+    #[inline]
+    pub(crate) fn beyond(&self, edge: Edge) -> Level {
+        self.mesh.twin(edge).map_or(Level::WALL, |twin| self.level(twin.triangle()))
+    }
+
+    /// Whether `edge` is at the foot of a face, looking at it.
+    #[inline]
+    pub(crate) fn rises(&self, edge: Edge) -> bool {
+        self.beyond(edge).height > self.height(edge.triangle())
+    }
+
+    pub(crate) fn peak(&self, vertex: Vertex) -> Level {
+        let base = if self.mesh.is_on_border(vertex) { Level::WALL } else { Level::GROUND };
+        self.mesh.fan(vertex).map(|edge| self.level(edge.triangle())).fold(base, Level::higher)
+    }
+}

@@ -1,0 +1,42 @@
+//! What must hold of any gates and cells among prisms, for tests to call.
+
+use crate::gate::Solid;
+use crate::passages::Passages;
+
+impl Passages {
+    /// Panics unless the mesh is whole, and the gates and cells agree with it and with the obstacles.
+    pub(crate) fn validate(&self) {
+        let (space, terrain, mesh) = (&self.space, &self.space.terrain, &self.space.terrain.mesh);
+        let near = mesh.bounds.stand_off();
+        mesh.validate();
+        assert!(self.gates().is_sorted_by(|one, other| one.total_cmp(other).is_le()));
+        let mut lengths = vec![0.0; self.gates().len()];
+        for edge in mesh.edges() {
+            let (own, twin) = (edge.triangle(), mesh.twin(edge));
+            assert_eq!(self.regions.of(own).is_some(), terrain.is_free(own));
+            assert_eq!(space.gate_on(edge), twin.and_then(|twin| space.gate_on(twin)));
+            if let Some(gate) = space.gate_on(edge) {
+                let [from, to] = mesh.segment(edge);
+                lengths[gate as usize] += from.distance(to) / 2.0;
+            } else if let Some(twin) =
+                twin.filter(|twin| terrain.is_free(own) && terrain.is_free(twin.triangle()))
+            {
+                assert_eq!(self.regions.of(own), self.regions.of(twin.triangle()));
+            }
+        }
+        for (gate, length) in self.gates().iter().zip(lengths) {
+            assert!(
+                !gate.is_ground() || (gate.width - length).abs() <= near,
+                "{gate:?} has edges of {length}"
+            );
+            for (end, solid) in gate.ends().into_iter().zip(gate.between) {
+                let distance = match solid {
+                    Solid::Obstacle(index) => self.world.obstacles[index].distance_to_outline(end),
+                    _ => mesh.bounds.distance_to_border(end),
+                };
+                assert!(distance <= near, "{gate:?} does not stand on {solid}");
+            }
+        }
+        assert!(self.cells().iter().all(|cell| cell.area > 0.0));
+    }
+}

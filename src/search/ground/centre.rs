@@ -1,0 +1,47 @@
+//! A path moved to the middle of the gates that it crosses.
+
+use super::medium::GroundMedium;
+use crate::geometry::frame::Frame;
+use crate::geometry::mesh::Edge;
+use crate::geometry::{Point, Position};
+use crate::path::{self, Path};
+use crate::prisms::navmesh::Navmesh;
+use crate::routing::query::NEARLY;
+use crate::search::tangents::Terminal;
+use crate::search::widening::Widening;
+
+impl Navmesh {
+    /// The shape that a route would have through the gates of a planar path and no others, if it wanted `wanted` room.
+    pub(crate) fn centred(&self, path: &Path, wanted: f64) -> Option<Vec<Position>> {
+        let inner = path::off_ends(&path.points, self.tolerances.stand_off);
+        let terminal = |end: usize| {
+            let triangle = self.space.site(inner[end])?.triangle;
+            let room_at = |point: Point| self.clearance_from(&Frame::at(point), triangle, 0.0, 2.0 * wanted);
+            // An end on a face begins just off it.
+            let point = [path.points[end], inner[end]]
+                [usize::from(room_at(path.points[end].ground()) < self.tolerances.stand_off)]
+            .ground();
+            Some([Terminal { point, triangle, room: room_at(point) }])
+        };
+        let (start, goal) = (terminal(0)?, terminal(inner.len() - 1)?);
+        let mut gates: Vec<_> = path.crossings.iter().map(|crossing| crossing.gate as u32).collect();
+        gates.sort_unstable();
+        let is_open = |exit: Edge| {
+            self.height_beyond(exit) == 0.0
+                && self.space.gate_on(exit).is_none_or(|gate| gates.binary_search(&gate).is_ok())
+        };
+        let (tightest, rooms) =
+            (path.widths().into_iter().fold(2.0 * wanted, f64::min) / 2.0, [start[0].room, goal[0].room]);
+        let radius = (NEARLY * tightest.min(rooms[0]).min(rooms[1]))
+            .max(path.clearance)
+            .max(self.tolerances.stand_off);
+        let (_, track) = GroundMedium::new(self, radius, is_open).shortest([&start, &goal], f64::INFINITY)?;
+        let least = Widening::least_for(radius.min(rooms[0]).min(rooms[1]), path.clearance);
+        let widening =
+            Widening { navmesh: self, wanted, tightest, has: radius, least, rooms, level: &|_| 0.0 };
+        let mut points: Vec<_> = widening.widen(&track).into_iter().map(|corner| corner.at(0.0)).collect();
+        let last = points.len() - 1;
+        (points[0], points[last]) = (path.points[0], path.points[inner.len() - 1]);
+        Some(points)
+    }
+}

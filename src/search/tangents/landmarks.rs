@@ -1,0 +1,295 @@
+//! Lower bounds from landmarks and the triangle inequality (Goldberg and Harrelson's ALT).
+//!
+//! ```text
+//!   landmark ●╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌╌● goal       what is left from the corner is at least the
+//!             ╲╌╌╌╌╌╌● corner ───╯              difference of the two distances from the landmark
+//! ```
+//!
+//! The distances are a point's, so they bound the track of any disc. Where ways wind, as in a building with some
+//! doors too narrow for the robot, they are far better than the straight line. Elsewhere they are never found.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use super::sight::{self, Interval, Observer};
+use super::sightlines::Narrowest;
+use super::{Sightlines, Terminal};
+use crate::geometry::Point;
+use crate::geometry::mesh::{Edge, Vertex};
+use crate::prisms::navmesh::Navmesh;
+
+const COUNT: usize = 16;
+/// Landmarks are found if the ways to this many corners round a corner are this many times as long as straight lines.
+const SAMPLE: usize = 600;
+const WINDING: f64 = 1.06;
+/// They are not if sight crosses more edges than this from the mean corner, and not used if it does from the goal.
+const MOST_STEPS: usize = 600;
+/// Distances are also found with the gates shut up to each of this many widths, of which each is twice the last.
+const WIDTHS: usize = 12;
+/// The share of a distance that may be lost in single precision.
+const ROUNDING: f32 = 1e-6;
+
+/// By vertex, the distance from each landmark.
+type Distances = Vec<[f32; COUNT]>;
+
+pub(crate) struct Landmarks {
+    /// In ascending order, a width up to which gates are shut, and the distances then if they pay. Each is found when
+    /// it is first needed.
+    levels: Vec<(f64, OnceLock<Option<Distances>>)>,
+    graph: OnceLock<Option<Graph>>,
+}
+
+/// The lines between all corners that see each other.
+struct Graph {
+    lines: Vec<Line>,
+    /// Where each vertex's lines begin, and last, where they all end.
+    first_line: Vec<u32>,
+}
+
+#[derive(Clone, Copy)]
+struct Line {
+    to: Vertex,
+    length: f32,
+    /// The narrowest gate on it.
+    narrowest: f32,
+}
+
+/// The bounds for one goal.
+pub(crate) struct ToGoal<'a> {
+    distances: &'a Distances,
+    /// The goal's distance from each landmark, rounded down and up.
+    own: [[f32; COUNT]; 2],
+}
+
+impl ToGoal<'_> {
+    /// No more than a point's way from a corner to the goal.
+    #[inline]
+    pub(super) fn from(&self, corner: Vertex) -> f64 {
+        let distances = &self.distances[corner];
+        // A landmark that reaches neither gives no number, which is never the larger.
+        let larger = |most: f32, bound: f32| if bound > most { bound } else { most };
+        let bound =
+            |mark: usize| larger(self.own[0][mark] - distances[mark], distances[mark] - self.own[1][mark]);
+        f64::from((0..COUNT).map(bound).fold(0.0, larger).min(f32::MAX))
+    }
+}
+
+impl Landmarks {
+    pub fn new(navmesh: &Navmesh) -> Self {
+        let mut widths: Vec<_> = navmesh.space.gates.iter().map(|gate| gate.width).collect();
+        widths.sort_unstable_by(f64::total_cmp);
+        // A level must shut enough more gates than the last to be worth finding.
+        let (mut levels, step) = (vec![(0.0, OnceLock::new())], widths.len().div_ceil(4 * WIDTHS).max(1));
+        for &width in widths.iter().step_by(step).skip(1) {
+            if width > 2.0 * levels[levels.len() - 1].0 && levels.len() < WIDTHS {
+                levels.push((width + navmesh.tolerances.tie(), OnceLock::new()));
+            }
+        }
+        // A small scene is searched quickly as it is.
+        levels.retain(|_| navmesh.corners.len() > 2 * SAMPLE);
+        Self { levels, graph: OnceLock::new() }
+    }
+
+    /// The distances with the gates shut up to a width; `None` where they would not pay.
+    fn find(&self, navmesh: &Navmesh, sightlines: &Sightlines, shut: f64) -> Option<Distances> {
+        let corners: Vec<_> =
+            navmesh.mesh().vertices().filter(|&vertex| !navmesh.corners_at(vertex).is_empty()).collect();
+        let sample = |sixths: usize| {
+            let from = corners[sixths * corners.len() / 6];
+            Some((from, winding(navmesh, sightlines, from, shut)?))
+        };
+        let samples: Vec<_> = [1, 3, 5].into_iter().filter_map(sample).collect();
+        let [ways, straight] = [0, 1].map(|part| samples.iter().map(|(_, sums)| sums[part]).sum::<f64>());
+        // The sample that reaches furthest is least likely to be shut in.
+        let (seed, _) = samples.into_iter().max_by(|one, other| one.1[1].total_cmp(&other.1[1]))?;
+        let graph = (ways > WINDING * straight)
+            .then(|| self.graph.get_or_init(|| Graph::new(navmesh, sightlines)))?;
+        Some(graph.as_ref()?.distances(seed, shut as f32))
+    }
+
+    /// For a search in which no gate up to `shut` is open.
+    pub fn to_goal(
+        &self,
+        navmesh: &Navmesh,
+        sightlines: &Sightlines,
+        goals: &[Terminal],
+        shut: f64,
+    ) -> Option<ToGoal<'_>> {
+        let (width, distances) =
+            self.levels.iter().rfind(|level| level.0 * f64::from(1.0 + ROUNDING) <= shut)?;
+        let distances = distances.get_or_init(|| self.find(navmesh, sightlines, *width)).as_ref()?;
+        let mut watcher = Watcher::new(navmesh, &sightlines.openings, shut, 4 * MOST_STEPS);
+        goals.iter().try_for_each(|goal| watcher.look_from(goal))?;
+        let mut own = [f32::INFINITY; COUNT];
+        for line in &watcher.lines {
+            own = std::array::from_fn(|mark| own[mark].min(distances[line.to][mark] + line.length));
+        }
+        // An end on a face or a gate stands a little apart on each side of it.
+        let slack = 2.0 * navmesh.tolerances.stepped() as f32;
+        let own =
+            [-1.0, 1.0].map(|sign| own.map(|distance| distance * (1.0 + sign * ROUNDING) + sign * slack));
+        Some(ToGoal { distances, own })
+    }
+}
+
+impl Graph {
+    /// `None` if the views are too long.
+    fn new(navmesh: &Navmesh, sightlines: &Sightlines) -> Option<Self> {
+        let (mut watcher, mut first_line) =
+            (Watcher::new(navmesh, &sightlines.openings, 0.0, SAMPLE * MOST_STEPS), vec![0]);
+        for vertex in navmesh.mesh().vertices() {
+            crate::interrupt::checkpoint();
+            if !navmesh.corners_at(vertex).is_empty() {
+                watcher.steps_left += MOST_STEPS;
+                watcher.look_from_corner(vertex)?;
+            }
+            first_line.push(watcher.lines.len() as u32);
+        }
+        Some(Self { lines: watcher.lines, first_line })
+    }
+
+    /// Each landmark is the corner furthest from those before it.
+    fn distances(&self, seed: Vertex, shut: f32) -> Distances {
+        let mut nearest = self.dijkstra(seed, shut);
+        let mut distances = vec![[f32::INFINITY; COUNT]; nearest.len()];
+        for mark in 0..COUNT {
+            let reached = (0..).zip(&nearest).filter(|(_, distance)| distance.is_finite());
+            let furthest = reached
+                .max_by(|one, other| one.1.total_cmp(other.1))
+                .map_or(seed, |(index, _)| Vertex(index));
+            for ((distance, own), nearest) in
+                self.dijkstra(furthest, shut).into_iter().zip(&mut distances).zip(&mut nearest)
+            {
+                own[mark] = distance as f32;
+                *nearest = if mark == 0 { distance } else { distance.min(*nearest) };
+            }
+        }
+        distances
+    }
+
+    fn dijkstra(&self, from: Vertex, shut: f32) -> Vec<f64> {
+        let (mut distances, mut queue) =
+            (vec![f64::INFINITY; self.first_line.len() - 1], BinaryHeap::from([Reverse((0, from))]));
+        distances[from] = 0.0;
+        while let Some(Reverse((bits, vertex))) = queue.pop() {
+            let distance = f64::from_bits(bits);
+            if distance > distances[vertex] {
+                continue;
+            }
+            crate::interrupt::checkpoint();
+            for line in
+                &self.lines[self.first_line[vertex] as usize..self.first_line[Vertex(vertex.0 + 1)] as usize]
+            {
+                let further = distance + f64::from(line.length);
+                if further < distances[line.to] && line.narrowest > shut {
+                    distances[line.to] = further;
+                    queue.push(Reverse((further.to_bits(), line.to)));
+                }
+            }
+        }
+        distances
+    }
+}
+
+/// The lengths of the ways from a corner to some round it, and of the straight lines, each summed. `None` if many have
+/// views too long to list.
+fn winding(navmesh: &Navmesh, sightlines: &Sightlines, from: Vertex, shut: f64) -> Option<[f64; 2]> {
+    let (mesh, mut sums, mut settled, mut unlisted) = (navmesh.mesh(), [0.0; 2], 0, 0);
+    let (mut distances, mut queue) =
+        (FxHashMap::from_iter([(from, 0.0)]), BinaryHeap::from([Reverse((0, from))]));
+    while let Some(Reverse((bits, vertex))) = queue.pop().filter(|_| settled < SAMPLE) {
+        let (distance, point) = (f64::from_bits(bits), mesh.point(vertex));
+        if distance > distances[&vertex] {
+            continue;
+        }
+        settled += 1;
+        // Near the corner, the way round its own obstacle would count for too much.
+        if settled > SAMPLE / 2 {
+            sums = [sums[0] + distance, sums[1] + point.distance(mesh.point(from))];
+        }
+        let lists = [-f64::INFINITY, f64::INFINITY].map(|offset| sightlines.of(navmesh, vertex, offset));
+        unlisted += usize::from(lists[0].is_none());
+        for line in lists.into_iter().flatten().flatten() {
+            let further = distance + point.distance(mesh.point(line.vertex));
+            let known = distances.entry(line.vertex).or_insert(f64::INFINITY);
+            if further < *known && sightlines.is_open(line, shut) {
+                *known = further;
+                queue.push(Reverse((further.to_bits(), line.vertex)));
+            }
+        }
+    }
+    (8 * unlisted < settled).then_some(sums)
+}
+
+/// Lists every corner in sight.
+struct Watcher<'a> {
+    navmesh: &'a Navmesh,
+    openings: &'a Vec<f64>,
+    shut: f64,
+    eye: Point,
+    steps_left: usize,
+    lines: Vec<Line>,
+}
+
+impl<'a> Watcher<'a> {
+    fn new(navmesh: &'a Navmesh, openings: &'a Vec<f64>, shut: f64, steps: usize) -> Self {
+        Self { navmesh, openings, shut, eye: Point::default(), steps_left: steps, lines: Vec::new() }
+    }
+
+    /// `None` if the steps run out.
+    fn look_from_corner(&mut self, corner: Vertex) -> Option<()> {
+        let (navmesh, mesh, mut pending) = (self.navmesh, self.navmesh.mesh(), Vec::new());
+        self.eye = mesh.point(corner);
+        for out in mesh.fan(corner).filter(|out| navmesh.height(out.triangle()) == 0.0) {
+            let interval = Interval::through(mesh, out.next());
+            for is_left_turn in [false, true] {
+                self.sees(sight::far_end(out, is_left_turn), &interval);
+                if sight::round(mesh, out, is_left_turn, |exit| self.openings[exit] > 0.0).is_none() {
+                    sight::follow_face(navmesh, out, is_left_turn, self);
+                }
+            }
+            pending.push(interval);
+        }
+        sight::expand(mesh, self.eye, &mut pending, self);
+        (self.steps_left > 0).then_some(())
+    }
+
+    fn look_from(&mut self, end: &Terminal) -> Option<()> {
+        let pending = end.triangle.edges().map(|exit| Interval::through(self.navmesh.mesh(), exit)).to_vec();
+        self.eye = end.point;
+        pending.iter().for_each(|interval| self.sees(interval.exit, interval));
+        let is_inside = pending.iter().all(|interval| {
+            crate::geometry::predicates::side(interval.right, interval.left, end.point) > 0.0
+        });
+        sight::expand(self.navmesh.mesh(), self.eye, &mut is_inside.then_some(pending)?, self);
+        (self.steps_left > 0).then_some(())
+    }
+}
+
+impl Observer for Watcher<'_> {
+    type Hurdle = Narrowest;
+    const IS_FLAT: bool = true;
+
+    #[inline]
+    fn crosses(&mut self, interval: &mut Interval<Narrowest>) -> bool {
+        self.steps_left = self.steps_left.saturating_sub(1);
+        self.rounds(interval.exit, &mut interval.hurdle) && self.steps_left > 0
+    }
+
+    #[inline]
+    fn rounds(&self, exit: Edge, narrowest: &mut Narrowest) -> bool {
+        narrowest.passes(exit, self.openings[exit], self.shut)
+    }
+
+    #[inline]
+    fn sees(&mut self, out: Edge, interval: &Interval<Narrowest>) {
+        let to = self.navmesh.mesh().origin(out);
+        if !self.navmesh.corners_at(to).is_empty() {
+            let length = (self.eye.distance(self.navmesh.mesh().point(to)) as f32).next_down().max(0.0);
+            self.lines.push(Line { to, length, narrowest: interval.hurdle.0 as f32 });
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! What can be seen from a point, by visibility expansion: intervals of sight are pushed through the mesh and split at
+//! its vertices, as in Polyanya (Cui, Harabor and Grastien, 2017).
+
+use crate::geometry::Point;
+use crate::geometry::mesh::{Edge, Mesh, Vertex};
+use crate::geometry::predicates::side;
+use crate::prisms::navmesh::{Navmesh, protrusion};
+
+/// What is seen through `exit`: all between the rays through `right` and `left`.
+#[derive(Clone, Copy)]
+pub(super) struct Interval<H> {
+    pub exit: Edge,
+    pub right: Point,
+    pub left: Point,
+    /// The vertices that those rays pass; the eye's own where one passes none.
+    pub sides: [Vertex; 2],
+    /// How many edges were crossed before `exit`.
+    pub depth: u32,
+    /// The worst that the sight has passed.
+    pub hurdle: H,
+}
+
+impl<H: Default> Interval<H> {
+    /// All of an edge.
+    #[inline]
+    pub fn through(mesh: &Mesh, exit: Edge) -> Self {
+        let sides = mesh.ends(exit);
+        let (right, left) = (mesh.point(sides[0]), mesh.point(sides[1]));
+        Self { exit, right, left, sides, depth: 0, hurdle: H::default() }
+    }
+}
+
+/// Who looks: how far, and what becomes of the vertices that are seen.
+pub(super) trait Observer {
+    type Hurdle: Copy + Default;
+    /// Whether a face ends at its first corner.
+    const IS_FLAT: bool;
+
+    /// Whether the sight goes on through the interval's exit.
+    fn crosses(&mut self, interval: &mut Interval<Self::Hurdle>) -> bool;
+    /// The same for a sight along a face, at an edge that stands on it.
+    fn rounds(&self, exit: Edge, hurdle: &mut Self::Hurdle) -> bool;
+    /// The origin of `out` is seen from within the triangle of `out`.
+    fn sees(&mut self, out: Edge, interval: &Interval<Self::Hurdle>);
+}
+
+/// Follows the pending intervals through the mesh.
+#[inline]
+pub(super) fn expand<O: Observer>(
+    mesh: &Mesh,
+    eye: Point,
+    pending: &mut Vec<Interval<O::Hurdle>>,
+    observer: &mut O,
+) {
+    while let Some(mut interval) = pending.pop() {
+        while observer.crosses(&mut interval) {
+            let Some(entry) = mesh.twin(interval.exit) else { break };
+            let vertex = mesh.apex(entry);
+            let apex = mesh.point(vertex);
+            let (from_right, from_left) = (side(eye, interval.right, apex), side(eye, interval.left, apex));
+            if from_right >= 0.0 && from_left <= 0.0 {
+                observer.sees(entry.previous(), &interval);
+                if from_right > 0.0 && from_left < 0.0 {
+                    let sides = [interval.sides[0], vertex];
+                    pending.push(Interval { exit: entry.next(), left: apex, sides, ..interval });
+                    (interval.right, interval.sides[0]) = (apex, vertex);
+                }
+            }
+            interval.exit = if from_left < 0.0 { entry.previous() } else { entry.next() };
+        }
+    }
+}
+
+/// The next edge out of the same vertex, if the edge between their triangles `is_open`.
+#[inline(always)]
+pub(super) fn round(
+    mesh: &Mesh,
+    out: Edge,
+    is_left_turn: bool,
+    is_open: impl FnOnce(Edge) -> bool,
+) -> Option<Edge> {
+    let exit = if is_left_turn { out.previous() } else { out };
+    let entry = mesh.twin(exit).filter(|_| is_open(exit))?;
+    Some(if is_left_turn { entry } else { entry.next() })
+}
+
+/// The edge out of the far end of the side that a turn leaves the triangle of `out` by.
+#[inline]
+pub(super) fn far_end(out: Edge, is_left_turn: bool) -> Edge {
+    if is_left_turn { out.previous() } else { out.next() }
+}
+
+/// A face is cut at the feet of its gates, and rounding can make each cut hide the next. So the corner at its far end
+/// is found by following it. `out` leaves the eye, in the triangle beside the face.
+pub(super) fn follow_face<O: Observer>(navmesh: &Navmesh, out: Edge, is_left_turn: bool, observer: &mut O) {
+    let (mesh, own) = (navmesh.mesh(), navmesh.mesh().origin(out));
+    let (mut out, mut before, mut hurdle) = (far_end(out, is_left_turn), mesh.point(own), Default::default());
+    while !O::IS_FLAT || navmesh.corners_at(mesh.origin(out)).is_empty() {
+        let (first, cut) = (out, mesh.point(mesh.origin(out)));
+        while let Some(next) = round(mesh, out, is_left_turn, |exit| observer.rounds(exit, &mut hurdle)) {
+            if next == first {
+                return;
+            }
+            out = next;
+        }
+        out = far_end(out, is_left_turn);
+        let after = mesh.point(mesh.origin(out));
+        if protrusion(before, cut, after).abs() > 2.0 * navmesh.tolerances.rounding
+            || (cut - before).dot(after - cut) <= 0.0
+        {
+            return;
+        }
+        before = cut;
+        observer.sees(out, &Interval { sides: [own; 2], hurdle, ..Interval::through(mesh, out) });
+    }
+}

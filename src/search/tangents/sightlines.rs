@@ -1,0 +1,312 @@
+//! The corners that each corner sees, found once for a planar scene.
+//!
+//! Sight depends on neither the query nor the radius, so a line is kept with what limits it: the narrowest gate on it,
+//! and the widths of the discs that might take it.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::sight::{self, Interval, Observer};
+use crate::geometry::Point;
+use crate::geometry::mesh::{Edge, Vertex};
+use crate::interrupt;
+use crate::prisms::navmesh::{Corner, Navmesh};
+
+/// The vertices are worked through in parts of this many, so that the result does not depend on the number of cores.
+const PART: usize = 256;
+/// Fewer parts than this are not worth a thread.
+const PARTS_A_THREAD: usize = 4;
+/// The edges that sight may cross: from one corner, for each corner on average, and besides that in the whole scene.
+/// A corner that needs more gets no list, and each search looks from it afresh.
+const MOST_STEPS: usize = 3000;
+const MEAN_STEPS: usize = 350;
+const SPARE_STEPS: usize = 1_000_000;
+/// A search makes lists on demand only after it has settled this many corners, since a list costs more than one look.
+const SHORT_SEARCH: usize = 64;
+const NO_GATE: Edge = Edge(u32::MAX);
+
+#[derive(Clone, Copy)]
+pub(super) struct Sightline {
+    /// The corner that is seen, and the edge out of it in whose triangle the line ends.
+    pub vertex: Vertex,
+    pub to: Edge,
+    /// An edge of the narrowest gate that it crosses.
+    narrowest: Edge,
+    /// For a track that turns the other way at the far corner, no more than the least width of its disc. Negative if
+    /// it turns the same way at both.
+    pub crossover: f32,
+    /// No wider disc gets along it.
+    pub widest: f32,
+}
+
+impl Sightline {
+    /// A track's offset at the far corner, given that at the near one.
+    #[inline]
+    pub fn offset_after(&self, offset: f64) -> f64 {
+        if self.crossover < 0.0 { offset } else { -offset }
+    }
+}
+
+pub(crate) struct Sightlines {
+    /// The width of the way out by each edge.
+    pub openings: Vec<f64>,
+    /// Either all the lists are in `parts`, or each corner's is put in `on_demand` when a search first needs it.
+    parts: Vec<Part>,
+    on_demand: Vec<OnceLock<Box<[OnceLock<Part>]>>>,
+}
+
+#[derive(Default)]
+struct Part {
+    lines: Vec<Sightline>,
+    /// By vertex, where its four lists begin and end: for a right turn the lines that a point can take and then the
+    /// others, and the same for a left turn.
+    lists: Vec<Option<[u32; 5]>>,
+}
+
+impl Sightlines {
+    pub fn on_demand(navmesh: &Navmesh, openings: Vec<f64>) -> Self {
+        let on_demand =
+            (0..navmesh.mesh().vertices().len().div_ceil(PART)).map(|_| OnceLock::new()).collect();
+        Self { openings, parts: Vec::new(), on_demand }
+    }
+
+    pub fn is_prepared(&self) -> bool {
+        self.on_demand.is_empty()
+    }
+
+    pub fn new(navmesh: &Navmesh, openings: Vec<f64>) -> Self {
+        let count = navmesh.mesh().vertices().len().div_ceil(PART);
+        let parts: Vec<_> = (0..count).map(|_| OnceLock::new()).collect();
+        let next = AtomicUsize::new(0);
+        let work = || {
+            while let Some(index) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < count)
+            {
+                interrupt::checkpoint();
+                let vertices = navmesh.mesh().vertices().skip(index * PART).take(PART);
+                parts[index]
+                    .get_or_init(|| Recorder::part(navmesh, &openings, vertices, SPARE_STEPS / count));
+            }
+        };
+        // Not a pool, which would hang in a process that has forked. A thread that cannot start is done without.
+        std::thread::scope(|scope| {
+            let most = count / PARTS_A_THREAD;
+            let cores =
+                if most > 1 { std::thread::available_parallelism().map_or(1, usize::from) } else { 1 };
+            for _ in 1..cores.min(most) {
+                std::thread::Builder::new().spawn_scoped(scope, interrupt::shared_with(work)).ok();
+            }
+            work();
+        });
+        interrupt::checkpoint();
+        Self {
+            openings,
+            on_demand: Vec::new(),
+            parts: parts.into_iter().map(|part| part.into_inner().expect("a worker has failed")).collect(),
+        }
+    }
+
+    /// Whether every gate on a line is wider than `shut`.
+    #[inline]
+    pub(super) fn is_open(&self, line: &Sightline, shut: f64) -> bool {
+        // `widest` is at most the gate's width rounded up, which mostly spares looking that up.
+        f64::from(line.widest) > (1.0 + 1e-6) * shut + f64::from(f32::MIN_POSITIVE)
+            || line.narrowest == NO_GATE
+            || self.openings[line.narrowest] > shut
+    }
+
+    /// The lines from a corner for a track with this offset, in a search that has `settled` so many corners. `None` if it
+    /// must look for itself.
+    #[inline]
+    pub(super) fn for_search(
+        &self,
+        navmesh: &Navmesh,
+        vertex: Vertex,
+        offset: f64,
+        settled: usize,
+    ) -> Option<&[Sightline]> {
+        (self.is_prepared() || settled > SHORT_SEARCH).then(|| self.of(navmesh, vertex, offset))?
+    }
+
+    /// The lines from a corner for a track with this offset; `None` if they are too many to keep.
+    #[inline]
+    pub(super) fn of(&self, navmesh: &Navmesh, vertex: Vertex, offset: f64) -> Option<&[Sightline]> {
+        let (index, place) = (vertex.0 as usize / PART, vertex.0 as usize % PART);
+        let (part, place) = self.parts.get(index).map_or_else(
+            || {
+                let lists =
+                    self.on_demand[index].get_or_init(|| (0..PART).map(|_| OnceLock::new()).collect());
+                (
+                    lists[place].get_or_init(|| {
+                        Recorder::part(navmesh, &self.openings, [vertex].into_iter(), MEAN_STEPS)
+                    }),
+                    0,
+                )
+            },
+            |part| (part, place),
+        );
+        let (list, first) = (part.lists[place]?, 2 * usize::from(offset > 0.0));
+        let count = if offset.abs() <= navmesh.tolerances.stand_off { 1 } else { 2 };
+        Some(&part.lines[list[first] as usize..list[first + count] as usize])
+    }
+}
+
+/// The narrowest gate so far: its width and one of its edges.
+#[derive(Clone, Copy)]
+pub(super) struct Narrowest(pub f64, Edge);
+
+impl Default for Narrowest {
+    fn default() -> Self {
+        Self(f64::INFINITY, NO_GATE)
+    }
+}
+
+impl Narrowest {
+    /// Takes in an edge with an opening of this width. Whether that is wider than `shut`.
+    #[inline]
+    pub fn passes(&mut self, exit: Edge, width: f64, shut: f64) -> bool {
+        if width > shut && width < self.0 {
+            *self = Self(width, exit);
+        }
+        width > shut
+    }
+}
+
+struct Recorder<'a> {
+    navmesh: &'a Navmesh,
+    openings: &'a Vec<f64>,
+    corner: &'a Corner,
+    eye: Point,
+    steps_left: usize,
+    /// For right turns and for left turns, whether what is seen now counts.
+    is_wanted: [bool; 2],
+    /// As in [`Part::lists`].
+    lines: [Vec<Sightline>; 4],
+}
+
+impl Recorder<'_> {
+    fn part(
+        navmesh: &Navmesh,
+        openings: &Vec<f64>,
+        vertices: impl Iterator<Item = Vertex>,
+        mut spare_steps: usize,
+    ) -> Part {
+        let (mesh, mut part, mut pending) = (navmesh.mesh(), Part::default(), Vec::new());
+        let mut lines = <[Vec<Sightline>; 4]>::default();
+        for vertex in vertices {
+            // Where two solids touch at a vertex, it has a face more for each further way in.
+            let is_face = |&out: &Edge| navmesh.height(out.triangle()) == 0.0 && openings[out] == 0.0;
+            let mut places = navmesh.corners_at(vertex);
+            let Some(place) =
+                places.next().filter(|_| places.is_empty() && mesh.fan(vertex).filter(is_face).count() == 1)
+            else {
+                part.lists.push(None);
+                continue;
+            };
+            let (corner, eye, is_wanted) = (&navmesh.corners[place as usize], mesh.point(vertex), [true; 2]);
+            spare_steps += MEAN_STEPS;
+            let steps = spare_steps.min(MOST_STEPS);
+            let mut recorder =
+                Recorder { navmesh, openings, corner, eye, steps_left: steps, is_wanted, lines };
+            for out in mesh.fan(vertex).filter(|out| navmesh.height(out.triangle()) == 0.0) {
+                recorder.look_through(out, &mut pending);
+            }
+            lines = recorder.lines;
+            spare_steps -= steps - recorder.steps_left;
+            let (is_whole, mut list) = (recorder.steps_left > 0, [part.lines.len() as u32; 5]);
+            for (lines, end) in lines.iter_mut().zip(&mut list[1..]) {
+                part.lines.extend(lines.drain(..).filter(|_| is_whole));
+                *end = part.lines.len() as u32;
+            }
+            part.lists.push(is_whole.then_some(list));
+        }
+        part
+    }
+
+    fn look_through(&mut self, out: Edge, pending: &mut Vec<Interval<Narrowest>>) {
+        let (mesh, interval) = (self.navmesh.mesh(), Interval::through(self.navmesh.mesh(), out.next()));
+        for is_left_turn in [false, true] {
+            self.is_wanted = [!is_left_turn, is_left_turn];
+            self.sees(sight::far_end(out, is_left_turn), &interval);
+            if sight::round(mesh, out, is_left_turn, |exit| self.openings[exit] > 0.0).is_none() {
+                sight::follow_face(self.navmesh, out, is_left_turn, self);
+            }
+        }
+        self.is_wanted = [true; 2];
+        pending.push(interval);
+        sight::expand(mesh, self.eye, pending, self);
+    }
+
+    /// The widest discs that get past the vertices right and left of a line: on the outer tangent, and on the one
+    /// that crosses over. Along a ragged wall these rule out most lines.
+    fn widest_past(&self, sides: [Vertex; 2], between: Point, turn: usize) -> [f64; 2] {
+        let (mut widest, length) = ([f64::INFINITY; 2], between.length());
+        for (side, vertex) in
+            sides.into_iter().enumerate().filter(|&(_, vertex)| !self.navmesh.corners_at(vertex).is_empty())
+        {
+            let offset = self.navmesh.mesh().point(vertex) - self.eye;
+            let (share, aside) =
+                (between.dot(offset) / (length * length), between.cross(offset).abs() / length);
+            let from_ends = share.min(1.0 - share);
+            // A left turn passes the eye on its right, and so does the track until it crosses over.
+            let is_outside = side != turn;
+            if is_outside && from_ends > 1e-6 {
+                widest[0] = aside;
+            }
+            // Nearer to an end, a steep tangent could begin beyond the vertex.
+            if from_ends > 0.1 && aside < 0.15 * from_ends * length {
+                widest[1] = widest[1].min(aside / if is_outside { 1.0 - share } else { share });
+            }
+        }
+        widest
+    }
+}
+
+impl Observer for Recorder<'_> {
+    type Hurdle = Narrowest;
+    const IS_FLAT: bool = true;
+
+    #[inline]
+    fn crosses(&mut self, interval: &mut Interval<Narrowest>) -> bool {
+        self.steps_left = self.steps_left.saturating_sub(1);
+        self.rounds(interval.exit, &mut interval.hurdle) && self.steps_left > 0
+    }
+
+    #[inline]
+    fn rounds(&self, exit: Edge, narrowest: &mut Narrowest) -> bool {
+        narrowest.passes(exit, self.openings[exit], 0.0)
+    }
+
+    #[inline]
+    fn sees(&mut self, to: Edge, interval: &Interval<Narrowest>) {
+        let (navmesh, vertex) = (self.navmesh, self.navmesh.mesh().origin(to));
+        for place in navmesh.corners_at(vertex) {
+            let between = navmesh.mesh().point(vertex) - self.eye;
+            let (length, rounding) = (between.x.abs() + between.y.abs(), 8.0 * navmesh.tolerances.rounding);
+            let near = self.corner.overlaps(between, length, rounding);
+            let far = navmesh.corners[place as usize].overlaps(between, length, rounding);
+            let Narrowest(gate, narrowest) = interval.hurdle;
+            for turn in [0, 1].into_iter().filter(|&turn| self.is_wanted[turn]) {
+                // A tangent between opposite sides is turned by the angle whose sine is the width over the length.
+                let crossover = if near[turn] > far[1 - turn] { near[turn] } else { far[1 - turn] };
+                let is_outer = (near[turn] <= 0.0) & (far[turn] <= 0.0)
+                    && !navmesh.is_on_line(interval.sides[turn], self.eye, between);
+                if !(is_outer | (crossover < gate) & (crossover < length)) {
+                    continue;
+                }
+                let [outer, crossing] = self.widest_past(interval.sides, between, turn);
+                let line = |crossover: f64, widest: f64| Sightline {
+                    vertex,
+                    to,
+                    narrowest,
+                    crossover: (crossover * (1.0 - 1e-6)) as f32,
+                    widest: ((widest + navmesh.tolerances.stand_off * 4.0).min(gate) as f32).next_up(),
+                };
+                let crossing = line(crossover.max(0.0), crossing.min(length));
+                let is_for_discs = f64::from(crossing.crossover) > 2.0 * navmesh.tolerances.stand_off;
+                self.lines[2 * turn].extend(is_outer.then(|| line(-1.0, outer)));
+                self.lines[2 * turn + usize::from(is_for_discs)]
+                    .extend((crossing.crossover <= crossing.widest).then_some(crossing));
+            }
+        }
+    }
+}

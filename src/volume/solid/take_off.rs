@@ -1,0 +1,55 @@
+//! The room of a take-off from a surface that is not quite level, as no real mesh is.
+//!
+//! ```text
+//!        │ ╭───╮
+//!        ●─┤   │     A ball that rests on the surface has its centre here. From there up, the obstacle that it
+//!        ┊ ╰───╯     stands on counts like any other. Below, only the others do.
+//!   ___,,●--''""
+//! ```
+
+use super::{Skipped, Solids};
+use crate::gate::Solid;
+use crate::geometry::vector::Vector;
+
+/// A ball rests with its centre at most this many radii above the surface, which allows a slope of 20°.
+const RESTING: f64 = 1.065;
+/// What is no higher than the surface but for this share of the radius is part of it, as the next tile of a floor is.
+const UNEVEN: f64 = 1e-3;
+/// Each try is for a ball as large as the room that the last one found. On a steeper slope none fits.
+const MOST_TRIES: usize = 4;
+
+impl Solids {
+    /// The least distance from a take-off to all but the surface under it, which is at z = `level`, or `enough` if that
+    /// is less. It begins straight up.
+    pub fn room_of_leg(&self, leg: &[Vector], level: f64, enough: f64) -> f64 {
+        let above = |points: &[Vector], level: f64, enough: f64| {
+            points.windows(2).fold(enough, |least, pair| self.room_above([pair[0], pair[1]], level, least))
+        };
+        let on_the_level = above(leg, level, enough);
+        if on_the_level >= enough {
+            return enough;
+        }
+        let (nearest, piece) = self.nearest(&self.roots, leg[0].with_z(level));
+        let stood_on = match self.owner(piece) {
+            Solid::Obstacle(index) if nearest.distance <= self.stand_off => {
+                index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]
+            }
+            _ => 0..0,
+        };
+        let (mut radius, mut resting) = (enough.min(self.airspace.size().length()), leg.to_vec());
+        for _ in 0..MOST_TRIES {
+            resting[0].z = (level + RESTING * radius).max(leg[0].z).min(leg[1].z);
+            let skipped = Skipped { up_to: level + UNEVEN * radius, pieces: stood_on.clone() };
+            let room = above(
+                &resting,
+                skipped.up_to,
+                self.room_from_all_but(&skipped, [leg[0], resting[0]], radius),
+            );
+            if room >= radius - self.stand_off {
+                return room.max(on_the_level);
+            }
+            radius = room;
+        }
+        on_the_level
+    }
+}
