@@ -1,9 +1,10 @@
-//! An obstacle's entry in the file: reading any, and writing a body's.
+//! An obstacle's entry in the file: reading it and writing it.
 
 use serde::Deserialize;
 
 use super::numbers::{Coordinates, Turn};
 use super::read::Interruptible;
+use super::write::inline;
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::{Point, Position, polygon};
 use crate::scene::{Body, CYLINDER_SIDES, Form, Obstacle, TriangleMesh, Voxels};
@@ -158,14 +159,40 @@ impl CylinderEntry {
     }
 }
 
-/// The fields of a body's entry, with each length written by `number`.
-pub(super) fn body_fields(body: &Body, number: impl Fn(f64) -> String) -> String {
-    fn tuple(parts: impl IntoIterator<Item = String>) -> String {
-        format!("({})", parts.into_iter().collect::<Vec<_>>().join(", "))
+fn tuple(parts: impl IntoIterator<Item = String>) -> String {
+    format!("({})", parts.into_iter().collect::<Vec<_>>().join(", "))
+}
+
+fn list<T>(items: &[T], write: impl Fn(&T) -> String) -> String {
+    format!("[{}]", items.iter().map(write).collect::<Vec<_>>().join(", "))
+}
+
+/// An obstacle's entry. A prism has `shape`, if given, in place of its footprint, and its base, height and ground are
+/// written by `level`. All other lengths are written by `number`.
+pub(super) fn entry(
+    obstacle: &Obstacle,
+    shape: Option<String>,
+    number: impl Fn(f64) -> String,
+    level: impl Fn(f64) -> String,
+) -> String {
+    let Obstacle { footprint, holes, base, height, name, ground, body } = obstacle;
+    let name = name.as_ref().map(|name| format!("name: {}", inline(name)));
+    if let Some(body) = body {
+        return tuple(name.into_iter().chain([body_fields(body, number)]));
     }
-    fn list<T>(items: &[T], write: impl Fn(&T) -> String) -> String {
-        format!("[{}]", items.iter().map(write).collect::<Vec<_>>().join(", "))
-    }
+    let ring = |corners: &Vec<Point>| list(corners, |at| format!("({}, {})", number(at.x), number(at.y)));
+    let fields = [
+        name,
+        shape.or_else(|| Some(format!("footprint: {}", ring(footprint)))),
+        (!holes.is_empty()).then(|| format!("holes: {}", list(holes, ring))),
+        base.map(|base| format!("base: {}", level(base))),
+        height.map(|height| format!("height: {}", level(height))),
+        ground.map(|ground| format!("ground: {}", level(ground))),
+    ];
+    tuple(fields.into_iter().flatten())
+}
+
+fn body_fields(body: &Body, number: impl Fn(f64) -> String) -> String {
     let position = |position: &Position| tuple(position.to_array().map(&number));
     let counts = |counts: &[u32]| tuple(counts.iter().map(u32::to_string));
     let centre = position(&body.centre);

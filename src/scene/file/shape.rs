@@ -1,7 +1,6 @@
 //! An obstacle as a person would write it: a box or a cylinder if it is one, in numbers with no rounding noise.
 
-use super::obstacle::body_fields;
-use super::write::inline;
+use super::obstacle::entry;
 use crate::geometry::{Bounds, Point};
 use crate::scene::{CYLINDER_SIDES, Obstacle};
 
@@ -31,10 +30,6 @@ impl Precision {
 
     fn point(self, point: Point) -> String {
         format!("({}, {})", self.number(point.x), self.number(point.y))
-    }
-
-    fn ring(self, corners: &[Point]) -> String {
-        format!("[{}]", corners.iter().map(|&corner| self.point(corner)).collect::<Vec<_>>().join(", "))
     }
 
     fn is_same(self, made: &Obstacle, corners: &[Point]) -> bool {
@@ -69,24 +64,10 @@ impl Precision {
 
     /// The obstacle's entry. `as_footprint` lists its corners whatever its shape.
     pub fn entry(self, obstacle: &Obstacle, as_footprint: bool) -> String {
-        let name = obstacle.name.as_ref().map(|name| format!("name: {}", inline(name)));
-        if let Some(body) = obstacle.body() {
-            let fields = name.into_iter().chain([body_fields(body, |number| self.number(number))]);
-            return format!("({})", fields.collect::<Vec<_>>().join(", "));
-        }
-        let corners = &obstacle.footprint;
+        let (corners, may_be_shape) = (&obstacle.footprint, !as_footprint && obstacle.body().is_none());
         let shape =
-            (!as_footprint).then(|| self.as_box(corners).or_else(|| self.as_cylinder(corners))).flatten();
-        let holes: Vec<_> = obstacle.holes.iter().map(|hole| self.ring(hole)).collect();
-        let fields = [
-            name,
-            shape.or_else(|| Some(format!("footprint: {}", self.ring(corners)))),
-            (!holes.is_empty()).then(|| format!("holes: [{}]", holes.join(", "))),
-            obstacle.base.map(|base| format!("base: {base}")),
-            obstacle.height.map(|height| format!("height: {height}")),
-            obstacle.ground.map(|ground| format!("ground: {ground}")),
-        ];
-        format!("({})", fields.into_iter().flatten().collect::<Vec<_>>().join(", "))
+            may_be_shape.then(|| self.as_box(corners).or_else(|| self.as_cylinder(corners))).flatten();
+        entry(obstacle, shape, |length| self.number(length), |z| z.to_string())
     }
 }
 

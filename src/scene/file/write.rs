@@ -5,34 +5,20 @@ use std::path::Path;
 use ron::ser::PrettyConfig;
 use serde::Serialize;
 
-use super::obstacle::body_fields;
+use super::obstacle::entry;
 use super::options;
 use crate::error::Result;
 use crate::files;
-use crate::geometry::{Point, Position};
+use crate::geometry::Position;
 use crate::scene::view::View;
 use crate::scene::{Obstacle, RandomField, Scene, Settings, Stop};
-
-#[derive(Serialize)]
-struct ObstacleEntry<'a> {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    name: Option<&'a str>,
-    footprint: &'a [Point],
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    holes: &'a [Vec<Point>],
-    #[serde(skip_serializing_if = "Option::is_none")]
-    base: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    height: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    ground: Option<f64>,
-}
 
 impl Scene {
     /// The text of a scene file that reads back as this scene.
     pub fn to_ron(&self) -> String {
         let (listed, random) = self.listed_and_random();
-        self.laid_out(random, &listed.iter().map(obstacle_entry).collect::<Vec<_>>())
+        let exact = |number: f64| format!("{number:?}");
+        self.laid_out(random, &listed.iter().map(|one| entry(one, None, exact, exact)).collect::<Vec<_>>())
     }
 
     /// The oldest format that holds the scene, so that older programs read all that they can.
@@ -108,22 +94,6 @@ pub(super) fn inline<T: Serialize>(value: &T) -> String {
 fn list(entries: impl Iterator<Item = impl std::fmt::Display>) -> Option<String> {
     let lines: String = entries.map(|entry| format!("        {entry},\n")).collect();
     (!lines.is_empty()).then(|| format!("[\n{lines}    ]"))
-}
-
-fn obstacle_entry(obstacle: &Obstacle) -> String {
-    let Obstacle { footprint, holes, base, height, name, ground, body } = obstacle;
-    let Some(body) = body else {
-        return inline(&ObstacleEntry {
-            name: name.as_deref(),
-            footprint,
-            holes,
-            base: *base,
-            height: *height,
-            ground: *ground,
-        });
-    };
-    let name = name.as_ref().map(|name| format!("name: {}, ", inline(name)));
-    format!("({}{})", name.unwrap_or_default(), body_fields(body, |number| format!("{number:?}")))
 }
 
 /// The planner, the objective, and whatever else differs from the default.
