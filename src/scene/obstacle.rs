@@ -89,10 +89,17 @@ impl Obstacle {
     /// The prism with every corner, those of its holes too, sent through `change`.
     pub(crate) fn reshaped(&self, change: impl Fn(Point) -> Point) -> Self {
         let mut changed = self.clone();
-        for corner in changed.footprint.iter_mut().chain(changed.holes.iter_mut().flatten()) {
-            *corner = change(*corner);
-        }
+        changed.reshape(change);
         changed
+    }
+
+    /// The same, in place.
+    pub(super) fn reshape(&mut self, change: impl Fn(Point) -> Point) {
+        self.rings_mut().flatten().for_each(|corner| *corner = change(*corner));
+    }
+
+    pub(super) fn rings_mut(&mut self) -> impl Iterator<Item = &mut Vec<Point>> {
+        std::iter::once(&mut self.footprint).chain(&mut self.holes)
     }
 
     /// The footprint, then the holes.

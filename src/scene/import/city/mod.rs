@@ -153,7 +153,7 @@ fn to_degrees(
 ) -> Result<()> {
     let (before, mut first_fault) = (polygons.len(), None);
     polygons.retain_mut(|(feature, obstacle)| {
-        for corner in obstacle.footprint.iter_mut().chain(obstacle.holes.iter_mut().flatten()) {
+        for corner in obstacle.rings_mut().flatten() {
             let degrees = crs.map_or(Some(*corner), |crs| crs.degrees(*corner));
             let Some(degrees) = degrees.filter(|at| at.x.abs() <= 360.0 && at.y.abs() < 90.0) else {
                 first_fault.get_or_insert((*feature, *corner));
@@ -239,11 +239,7 @@ fn project(obstacles: &mut [Obstacle]) -> Result<GeoOrigin> {
     let rounded = |degrees: f64| (degrees * 1e5).round() / 1e5;
     let origin = GeoOrigin::new(rounded(longitude), rounded(latitude));
     ensure!(latitude.abs() < 89.0, "the buildings are within a degree of a pole, where a flat map fails");
-    for obstacle in obstacles {
-        for corner in obstacle.footprint.iter_mut().chain(obstacle.holes.iter_mut().flatten()) {
-            *corner = origin.to_local(corner.x, corner.y);
-        }
-    }
+    obstacles.iter_mut().for_each(|obstacle| obstacle.reshape(|corner| origin.to_local(corner.x, corner.y)));
     Ok(origin)
 }
 

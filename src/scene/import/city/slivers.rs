@@ -23,7 +23,7 @@ pub(super) fn close(obstacles: &mut [Obstacle], gap: f64) -> usize {
     let buckets = Buckets::new(mean_side.max(gap), corners.iter().map(|&(_, corner)| corner).enumerate());
     let mut closed = 0;
     for (owner, obstacle) in obstacles.iter_mut().enumerate() {
-        for ring in std::iter::once(&mut obstacle.footprint).chain(&mut obstacle.holes) {
+        for ring in obstacle.rings_mut() {
             crate::interrupt::checkpoint();
             let others_near = |wall| {
                 let near = buckets.near(wall, gap).map(|index| corners[index]);

@@ -67,7 +67,7 @@ fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<Vec<Obsta
         .or(options.crs.as_ref().filter(|_| !(earth.contains(all.min) && earth.contains(all.max))));
     let crs = named.map(|name| Crs::new(name, all, log)).transpose()?.flatten();
     let in_degrees = |(feature, mut zone): (usize, Obstacle)| {
-        for corner in zone.footprint.iter_mut().chain(zone.holes.iter_mut().flatten()) {
+        for corner in zone.rings_mut().flatten() {
             let degrees = crs.as_ref().map_or(Some(*corner), |crs| crs.degrees(*corner));
             let Point { x, y } = *corner;
             *corner = degrees.filter(|&at| earth.contains(at)).ok_or_else(|| {
@@ -87,7 +87,7 @@ fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<Vec<Obsta
 
 /// From degrees to metres. A zone may be as large as the Earth, so its longitudes are not each wrapped on their own.
 fn place(zone: &mut Obstacle, origin: GeoOrigin) {
-    for ring in std::iter::once(&mut zone.footprint).chain(&mut zone.holes) {
+    for ring in zone.rings_mut() {
         for corner in 1..ring.len() {
             // A side takes the short way over the antimeridian, unless it goes all the way round.
             let step = ring[corner].x - ring[corner - 1].x;

@@ -231,11 +231,7 @@ impl Raster {
     }
 
     fn placed(&self, mut obstacles: Vec<Obstacle>) -> Vec<Obstacle> {
-        for obstacle in &mut obstacles {
-            for corner in obstacle.footprint.iter_mut().chain(obstacle.holes.iter_mut().flatten()) {
-                *corner = self.layer.pose.map_from_grid(*corner);
-            }
-        }
+        obstacles.iter_mut().for_each(|obstacle| obstacle.reshape(|at| self.layer.pose.map_from_grid(at)));
         // The frame becomes all that surrounds the free space, which also covers what a turned image leaves out.
         obstacles[0].footprint = self.bounds.corners().into();
         obstacles[0].name = Some("surroundings".into());

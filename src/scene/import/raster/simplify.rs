@@ -48,10 +48,8 @@ pub(super) fn simplify(obstacles: &mut [Obstacle], tolerance: f64, clear: &KeptC
         }
     }
     let mut kept = corners.iter().map(|corner| !corner.dropped);
-    for obstacle in obstacles {
-        for ring in std::iter::once(&mut obstacle.footprint).chain(&mut obstacle.holes) {
-            ring.retain(|_| kept.next() == Some(true));
-        }
+    for ring in obstacles.iter_mut().flat_map(Obstacle::rings_mut) {
+        ring.retain(|_| kept.next() == Some(true));
     }
 }
 
