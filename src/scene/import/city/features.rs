@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::ground::Grounds;
@@ -12,7 +11,7 @@ use super::object::{Coordinates, Object};
 use super::properties::Properties;
 use super::stream::{Piece, Splitter};
 use super::{crs, too_many_corners};
-use crate::error::{Result, ensure, invalid};
+use crate::error::{Result, ensure};
 use crate::geometry::{Point, polygon};
 use crate::scene::Obstacle;
 use crate::scene::import::{ImportOptions, Log};
@@ -52,6 +51,7 @@ impl Oddities {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Features<'a> {
     /// One obstacle for each polygon, with the number of its feature.
     pub polygons: Vec<(usize, Obstacle)>,
@@ -71,15 +71,10 @@ impl<'a> Features<'a> {
     /// With no `options`, the polygons are no buildings: they have no heights, and none is left out.
     pub fn read(path: &Path, options: Option<&'a ImportOptions>, log: &mut Log) -> Result<Self> {
         let mut features = Self {
-            polygons: Vec::new(),
-            crs: None,
-            oddities: Oddities::default(),
             heights: options.filter(|options| !options.no_heights).map(Heights::new),
             grounds: options.filter(|options| !options.no_heights).map(Grounds::new),
             are_buildings: options.is_some(),
-            index: 0,
-            corners: 0,
-            first_fault: None,
+            ..Self::default()
         };
         let mut splitter = Splitter::default();
         files::read_in_chunks(path, |chunk| splitter.push(chunk, &mut |piece| features.take(&piece)))?;
@@ -125,32 +120,20 @@ impl<'a> Features<'a> {
     fn name_crs(&mut self, member: Option<&Value>) -> Result<()> {
         if let Some(name) = member.and_then(crs::name_in) {
             let first = self.crs.get_or_insert_with(|| name.clone());
-            if *first != name {
-                return Err(invalid!("the file names two reference systems, {first} and {name}"));
-            }
+            ensure!(*first == name, "the file names two reference systems, {first} and {name}");
         }
         Ok(())
     }
 
     fn feature(&mut self, object: Object) -> Result<()> {
-        let Object { kind, geometry, geometries, coordinates, properties, .. } = object;
         let first = self.polygons.len();
-        let is_geometry = coordinates.is_some() || geometries.is_some();
-        let itself = Object {
-            kind,
-            geometries,
-            coordinates,
-            geometry: None,
-            features: None,
-            properties: None,
-            crs: None,
-        };
-        match geometry.as_deref().or(is_geometry.then_some(&itself)) {
+        match &object.geometry {
             Some(geometry) => self.geometry(geometry)?,
+            None if object.coordinates.is_some() || object.geometries.is_some() => self.geometry(&object)?,
             None => self.oddities.skipped("features with no geometry", self.index),
         }
         if self.polygons.len() > first {
-            let properties = Properties::new(properties);
+            let properties = Properties::new(object.properties);
             if self.are_buildings && properties.is_underground() {
                 self.polygons.truncate(first);
                 self.oddities.skipped("buildings that are underground", self.index);
@@ -169,7 +152,7 @@ impl<'a> Features<'a> {
         Ok(())
     }
 
-    fn geometry(&mut self, geometry: &Object<IgnoredAny>) -> Result<()> {
+    fn geometry<P>(&mut self, geometry: &Object<P>) -> Result<()> {
         self.name_crs(geometry.crs.as_ref())?;
         if let Some(parts) = geometry.geometries.as_ref().filter(|parts| !parts.is_empty()) {
             return parts.iter().flatten().try_for_each(|part| self.geometry(part));
