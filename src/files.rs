@@ -11,14 +11,22 @@ use crate::limits;
 /// How much of a file is read at once.
 const CHUNK_BYTES: u64 = 1 << 16;
 
+/// Refuses a count past its limit. `excess` begins the message, as in "the map has more leaves".
+pub(crate) fn ensure_within(excess: &str, count: usize, limit: usize) -> Result<()> {
+    ensure!(count <= limit, "{excess} than the limit of {limit}");
+    Ok(())
+}
+
+/// As [`ensure_within`], with the limit told in MiB.
+pub(crate) fn ensure_bytes_within(excess: &str, bytes: u64, limit: u64) -> Result<()> {
+    ensure!(bytes <= limit, "{excess} than the limit of {} MiB", limit >> 20);
+    Ok(())
+}
+
 /// Hands a file no larger than the limit to `take`, piece by piece.
 fn read_raw(path: &Path, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
     let failed = |cause| Error::io(path, cause);
-    let within_limit = |size: u64| {
-        let limit = limits::FILE_BYTES >> 20;
-        ensure!(size <= limits::FILE_BYTES, "the file is larger than the limit of {limit} MiB");
-        Ok(())
-    };
+    let within_limit = |size| ensure_bytes_within("the file is larger", size, limits::FILE_BYTES);
     let file = std::fs::File::open(path).map_err(failed)?;
     within_limit(file.metadata().map_err(failed)?.len())?;
     let (mut chunk, mut total) = (Vec::new(), 0);

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use crate::error::{Result, ensure};
 use crate::geometry::vector::{Extent, Vector};
 use crate::interrupt::checkpoint;
-use crate::limits;
 use crate::scene::ensure_numbers;
+use crate::{files, limits};
 
 /// Merging takes a byte and some nanoseconds for each voxel of the grid, solid or not.
 const MOST_VOXELS_MERGED: f64 = 1e8;
@@ -124,10 +124,5 @@ fn between(from: [usize; 3], to: [usize; 3]) -> impl Iterator<Item = [usize; 3]>
 }
 
 fn ensure_block_count(count: usize) -> Result<()> {
-    ensure!(
-        count <= limits::TRIANGLES,
-        "the voxels make more blocks than the limit of {}",
-        limits::TRIANGLES
-    );
-    Ok(())
+    files::ensure_within("the voxels make more blocks", count, limits::TRIANGLES)
 }

@@ -7,9 +7,9 @@ use super::obstacle::ObstacleEntry;
 use super::{VERSION, options};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::{Bounds, Position};
-use crate::limits;
 use crate::scene::view::View;
 use crate::scene::{GeoOrigin, RandomField, RouteSettings, Scene, Settings, Stop};
+use crate::{files, limits};
 
 #[derive(Deserialize)]
 #[serde(rename = "Scene", deny_unknown_fields)]
@@ -74,11 +74,7 @@ impl Scene {
             let obstacle = entry.0.build().map_err(|cause| invalid!("obstacle {index}: {cause}"))?;
             // Checked as it grows, since a short cylinder entry stands for many corners.
             corners += obstacle.footprint.len();
-            ensure!(
-                corners <= limits::CORNERS,
-                "the scene has more corners than the limit of {}",
-                limits::CORNERS
-            );
+            files::ensure_within("the scene has more corners", corners, limits::CORNERS)?;
             scene.obstacles.push(obstacle);
         }
         scene.validate_contents()?;

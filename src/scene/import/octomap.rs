@@ -5,8 +5,8 @@ use super::{ImportOptions, Log};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::geometry::vector::{Extent, Vector};
-use crate::limits;
 use crate::scene::{Body, Form, Obstacle, Voxels};
+use crate::{files, limits};
 
 /// Cells along a side of the root, which is centred on the origin.
 const ROOT_SIDE: u32 = 1 << 16;
@@ -53,11 +53,7 @@ pub(super) fn read(bytes: &[u8], options: &ImportOptions, log: &mut Log) -> Resu
                 blocks.push([from[0] - low[0], from[1] - low[1], from[2] - low[2], x, y, z]);
             }
         })?;
-        ensure!(
-            blocks.len() <= 2 * limits::TRIANGLES,
-            "the map has more leaves than the limit of {}",
-            2 * limits::TRIANGLES
-        );
+        files::ensure_within("the map has more leaves", blocks.len(), 2 * limits::TRIANGLES)?;
         if wanted == UNKNOWN && !blocks.is_empty() {
             let share = 100.0 * blocks.iter().map(|block| volume(&block[3..])).sum::<u64>() as f64
                 / volume(&counts) as f64;

@@ -68,7 +68,7 @@ struct Reader<'a> {
     meshes: FxHashMap<PathBuf, Rc<Mesh>>,
     forms: FxHashMap<shape::MeshUse, crate::scene::Form>,
     /// Roughly the bytes that names and poses have taken.
-    spent: usize,
+    spent: u64,
     /// The triangles of all `forms`.
     pieces: usize,
     /// Notes to be, each with the names that it concerns.

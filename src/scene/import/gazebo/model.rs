@@ -10,14 +10,14 @@ use rustc_hash::FxHashMap;
 use super::frames::{Frames, Parent, Pose};
 use super::shape::Shape;
 use super::{Reader, ensure_sdf, search};
-use crate::error::{Result, ensure, invalid};
+use crate::error::{Result, invalid};
 use crate::files;
 use crate::scene::import::xml::{self, child, child_text, children, fault, tag};
 
 /// How deep models may nest, through includes too.
 const DEEPEST: usize = 50;
 /// Bytes for shapes and frames, each counted in every model that it is in.
-const MOST_BYTES: usize = 400 << 20;
+const MOST_BYTES: u64 = 400 << 20;
 /// What one of them takes beside its name.
 const ENTRY_BYTES: usize = 300;
 
@@ -63,7 +63,7 @@ impl Reader<'_> {
         items: impl Iterator<Item = Node<'a, 'text>>,
         depth: usize,
     ) -> Result<Model> {
-        ensure!(depth <= DEEPEST, "models nest deeper than the limit of {DEEPEST}");
+        files::ensure_within("models nest deeper", depth, DEEPEST)?;
         let frames = Frames::new(if tag(node) == "model" { "__model__" } else { "world" });
         let mut draft = Draft { frames, links: Vec::new(), nested: Vec::new() };
         // A link keeps its name from a joint that has it too.
@@ -180,13 +180,8 @@ impl Reader<'_> {
     }
 
     fn spend(&mut self, name_bytes: usize) -> Result<()> {
-        self.spent += ENTRY_BYTES + name_bytes;
-        ensure!(
-            self.spent <= MOST_BYTES,
-            "the models multiply to more than the limit of {} MiB",
-            MOST_BYTES >> 20
-        );
-        Ok(())
+        self.spent += (ENTRY_BYTES + name_bytes) as u64;
+        files::ensure_bytes_within("the models multiply to more", self.spent, MOST_BYTES)
     }
 
     fn include(&mut self, node: Node, depth: usize) -> Result<Option<Rc<Model>>> {

@@ -88,15 +88,13 @@ impl Mesh {
     fn count_node(&mut self, depth: usize) -> Result<()> {
         crate::interrupt::checkpoint();
         self.nodes += 1;
-        ensure!(depth <= DEEPEST, "the nodes form a circle, or nest deeper than the limit of {DEEPEST}");
-        ensure!(self.nodes <= MOST_NODES, "the nodes multiply to more than the limit of {MOST_NODES}");
-        Ok(())
+        files::ensure_within("the nodes form a circle, or nest deeper", depth, DEEPEST)?;
+        files::ensure_within("the nodes multiply to more", self.nodes, MOST_NODES)
     }
 }
 
 pub(super) fn ensure_triangles(count: usize) -> Result<()> {
-    ensure!(count <= limits::TRIANGLES, "there are more triangles than the limit of {}", limits::TRIANGLES);
-    Ok(())
+    files::ensure_within("there are more triangles", count, limits::TRIANGLES)
 }
 
 /// Three finite numbers from the front of `words`.

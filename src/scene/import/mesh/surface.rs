@@ -5,10 +5,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
 use super::{Part, ensure_triangles};
-use crate::error::{Result, ensure, invalid};
+use crate::error::{Result, invalid};
 use crate::geometry::{Point, Position, polygon};
-use crate::limits;
 use crate::scene::TriangleMesh;
+use crate::{files, limits};
 
 /// Corners of one concave face. Cutting it up takes time in their square.
 const MOST_CORNERS: usize = 20_000;
@@ -114,10 +114,7 @@ impl Surface {
 /// cross.
 pub(in crate::scene::import) fn triangulated(rings: &[Vec<Point>]) -> Result<Option<Vec<[usize; 3]>>> {
     let corners = rings.concat();
-    ensure!(
-        corners.len() <= MOST_CORNERS,
-        "a concave face has more corners than the limit of {MOST_CORNERS}"
-    );
+    files::ensure_within("a concave face has more corners", corners.len(), MOST_CORNERS)?;
     let mut mesh = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
     let insert =
         |corner: &Point| mesh.insert(spade::mitigate_underflow(Point2::new(corner.x, corner.y))).ok();

@@ -1,10 +1,10 @@
 //! Following the borders between blocked and free pixels.
 
 use super::Grid;
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::geometry::Point;
-use crate::limits;
 use crate::scene::Obstacle;
+use crate::{files, limits};
 
 impl Grid {
     /// One obstacle for each group of pixels that touch, if only at a corner, in the order of their first
@@ -32,8 +32,7 @@ impl Grid {
                     owner = obstacles.len() as u32 + 1;
                 }
                 let (start, heading) = if enters_solid { ((x, y + 1), (0, -1)) } else { ((x, y), (0, 1)) };
-                let room = limits::CORNERS - corners;
-                let ring = self.follow(start, heading, room, |x, y| owners[slot(x, y)] = owner)?;
+                let ring = self.follow(start, heading, corners, |x, y| owners[slot(x, y)] = owner)?;
                 corners += ring.len();
                 if enters_solid {
                     obstacles.push(Obstacle::new(ring));
@@ -45,12 +44,12 @@ impl Grid {
         Ok(obstacles)
     }
 
-    /// The corners of one border, at most `room` of them. `mark` gets the lower end of each upright step.
+    /// The corners of one border, after so many `earlier` ones. `mark` gets the lower end of each upright step.
     fn follow(
         &self,
         start: (isize, isize),
         first_heading: (isize, isize),
-        room: usize,
+        earlier: usize,
         mut mark: impl FnMut(isize, isize),
     ) -> Result<Vec<Point>> {
         let ((mut x, mut y), mut heading) = (start, first_heading);
@@ -73,12 +72,12 @@ impl Grid {
                 heading = left;
             }
             if heading != (dx, dy) {
-                ensure!(
-                    ring.len() < room,
-                    "the outlines have more corners than the limit of {}",
-                    limits::CORNERS
-                );
                 ring.push(Point::new(x as f64, y as f64));
+                files::ensure_within(
+                    "the outlines have more corners",
+                    earlier + ring.len(),
+                    limits::CORNERS,
+                )?;
             }
             if ((x, y), heading) == (start, first_heading) {
                 return Ok(ring);

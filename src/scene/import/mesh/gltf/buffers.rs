@@ -61,10 +61,7 @@ impl<'a> Buffers<'a> {
 
     fn counted(&mut self, numbers: usize) -> Result<usize> {
         self.numbers_decoded += numbers;
-        ensure!(
-            self.numbers_decoded <= MOST_NUMBERS,
-            "the file has more numbers than the limit of {MOST_NUMBERS}"
-        );
+        files::ensure_within("the file has more numbers", self.numbers_decoded, MOST_NUMBERS)?;
         Ok(numbers)
     }
 
@@ -124,11 +121,7 @@ impl<'a> Buffers<'a> {
             }
         };
         self.bytes_loaded += bytes.len() as u64;
-        let limit = limits::FILE_BYTES >> 20;
-        ensure!(
-            self.bytes_loaded <= limits::FILE_BYTES,
-            "the buffers are larger than the limit of {limit} MiB"
-        );
+        files::ensure_bytes_within("the buffers are larger", self.bytes_loaded, limits::FILE_BYTES)?;
         self.loaded[index] = Some(bytes);
         Ok(())
     }
