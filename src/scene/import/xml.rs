@@ -3,6 +3,7 @@
 use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::error::{Error, Result, ensure, invalid};
+use crate::figures::counted;
 
 /// Elements and texts in one file.
 const MOST_NODES: u32 = 8_000_000;
@@ -91,6 +92,11 @@ pub(super) fn fault(node: Node, cause: impl std::fmt::Display) -> Error {
     invalid!("line {}: {cause}", node.document().text_pos_at(node.range().start).row)
 }
 
+/// A [`fault`] unless the condition holds.
+pub(super) fn require(node: Node, holds: bool, cause: impl std::fmt::Display) -> Result<()> {
+    if holds { Ok(()) } else { Err(fault(node, cause)) }
+}
+
 /// The words of the node's text, each of which `parse` must take for `what`.
 pub(super) fn list<T>(node: Node, what: &str, parse: impl Fn(&str) -> Option<T>) -> Result<Vec<T>> {
     let wrong = |word| fault(node, format_args!("<{}> has \"{word:.40}\" where {what} is needed", tag(node)));
@@ -102,17 +108,9 @@ pub(super) fn numbers(node: Node) -> Result<Vec<f64>> {
 }
 
 pub(super) fn exactly<const N: usize>(node: Node) -> Result<[f64; N]> {
-    numbers(node)?.try_into().map_err(|found: Vec<_>| {
-        fault(
-            node,
-            format_args!(
-                "<{}> needs {}, and has {}",
-                tag(node),
-                crate::figures::counted(N, "number"),
-                found.len()
-            ),
-        )
-    })
+    let wrong =
+        |found: Vec<_>| format!("<{}> needs {}, and has {}", tag(node), counted(N, "number"), found.len());
+    numbers(node)?.try_into().map_err(|found| fault(node, wrong(found)))
 }
 
 /// The numbers of a child, or `usual` if there is no such child.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::error::{Result, invalid};
 use crate::geometry::vector::rotation;
-use crate::scene::import::xml::{self, child, fault};
+use crate::scene::import::xml::{self, child, fault, require};
 
 /// Frames in a chain of `relative_to`.
 const LONGEST_CHAIN: usize = 1000;
@@ -43,9 +43,7 @@ impl Pose {
         } else if is_quaternion {
             let [x, y, z, turn @ ..] = xml::exactly::<7>(pose)?;
             let turn = DQuat::from_array(turn).normalize();
-            if !turn.is_finite() {
-                return Err(fault(pose, "the quaternion is no rotation"));
-            }
+            require(pose, turn.is_finite(), "the quaternion is no rotation")?;
             DAffine3::from_rotation_translation(turn, DVec3::new(x, y, z))
         } else {
             let [x, y, z, turn @ ..] = xml::exactly::<6>(pose)?;

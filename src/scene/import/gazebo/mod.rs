@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::mesh::Mesh;
 use super::world::World;
-use super::xml::{self, child, children, fault, tag};
+use super::xml::{self, child, children, fault, require, tag};
 use super::{ImportOptions, Log};
 use crate::error::{Result, ensure, invalid};
 use crate::figures::counted;
@@ -150,12 +150,8 @@ impl Reader<'_> {
 
     /// Something solid that cannot be had. It is an error, unless the user has asked to go on without.
     fn gap(&mut self, node: Node, what: &str, why: impl std::fmt::Display) -> Result<()> {
-        if !self.options.skip_missing {
-            return Err(fault(
-                node,
-                format_args!("{what:.200} {why}. `skip_missing` plans as if it were not there"),
-            ));
-        }
+        let cause = format_args!("{what:.200} {why}. `skip_missing` plans as if it were not there");
+        require(node, self.options.skip_missing, cause)?;
         self.remark("routes may pass through what is missing or not read (`skip_missing`)", what);
         Ok(())
     }

@@ -12,7 +12,7 @@ use super::shape::Shape;
 use super::{Reader, ensure_sdf, search};
 use crate::error::{Result, invalid};
 use crate::files;
-use crate::scene::import::xml::{self, child, child_text, children, fault, tag};
+use crate::scene::import::xml::{self, child, child_text, children, fault, require, tag};
 
 /// How deep models may nest, through includes too.
 const DEEPEST: usize = 50;
@@ -203,9 +203,8 @@ impl Reader<'_> {
             };
         };
         let file = files::resolved(&search::model_file(&found, self.log)?);
-        if self.open.contains(&file) {
-            return Err(fault(node, format_args!("the includes form a circle: {uri:.200} includes itself")));
-        }
+        let cause = format_args!("the includes form a circle: {uri:.200} includes itself");
+        require(node, !self.open.contains(&file), cause)?;
         if !self.models.contains_key(&file) {
             let model = self.model_in(&file, depth).map_err(|cause| cause.in_file(&file))?;
             self.models.insert(file.clone(), model);

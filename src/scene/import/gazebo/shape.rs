@@ -15,7 +15,7 @@ use crate::geometry::vector::{Extent, turn_of};
 use crate::geometry::{Point, Position, hull};
 use crate::scene::import::mesh::{self, Mesh, Surface};
 use crate::scene::import::world::{HalfSpace, World};
-use crate::scene::import::xml::{self, child, child_text, children, fault, tag};
+use crate::scene::import::xml::{self, child, child_text, children, fault, require, tag};
 use crate::scene::{Body, Form, Obstacle};
 use crate::{files, limits};
 
@@ -157,21 +157,15 @@ impl Reader<'_> {
 
 fn lengths<const N: usize>(node: Node, name: &'static str, usual: [f64; N]) -> Result<[f64; N]> {
     let lengths = xml::child_or(node, name, usual)?;
-    if lengths.iter().any(|&length| length <= 0.0 || length > limits::COORDINATE) {
-        return Err(fault(
-            node,
-            format_args!("the <{name}> of a <{}> must be above 0 and at most 1e12", tag(node)),
-        ));
-    }
+    let cause = format_args!("the <{name}> of a <{}> must be above 0 and at most 1e12", tag(node));
+    require(node, lengths.iter().all(|&length| length > 0.0 && length <= limits::COORDINATE), cause)?;
     Ok(lengths)
 }
 
 /// Worlds have sheets with a side of 0, which still block.
 fn cuboid(node: Node) -> Result<Form> {
     let size = DVec3::from(xml::child_or(node, "size", [1.0; 3])?);
-    if size.min_element() < 0.0 {
-        return Err(fault(node, "the <size> of a <box> must not be below 0"));
-    }
+    require(node, size.min_element() >= 0.0, "the <size> of a <box> must not be below 0")?;
     Ok(Form::Box { size: size.max(DVec3::splat(limits::SMALLEST_SIDE)).to_array() })
 }
 
@@ -202,9 +196,7 @@ fn extrusions(geometry: Node) -> Result<Vec<Shape>> {
     crate::scene::ensure_numbers("a <polyline>", rings.iter().flatten().flatten().copied())
         .map_err(|cause| fault(first, cause))?;
     let shapes = rings.simplify_shape_as::<i64>(FillRule::EvenOdd);
-    if shapes.is_empty() {
-        return Err(fault(first, "the <polyline> encloses no area"));
-    }
+    require(first, !shapes.is_empty(), "the <polyline> encloses no area")?;
     let points = |ring: Vec<[f64; 2]>| ring.into_iter().map(|[x, y]| Point::new(x, y)).collect();
     Ok(shapes
         .into_iter()

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Log, Mesh, Surface};
 use crate::error::{Result, ensure};
-use crate::scene::import::xml::{self, child, children, fault, tag};
+use crate::scene::import::xml::{self, child, children, fault, require, tag};
 
 pub(super) fn read(text: &str, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
     xml::with_root(text, |root| {
@@ -17,12 +17,12 @@ pub(super) fn read(text: &str, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
         for node in
             root.descendants().filter(|&node| ["node", "geometry", "visual_scene"].contains(&tag(node)))
         {
-            if unit_of(node)?.is_some_and(|own| own != metres) {
-                return Err(fault(
-                    node,
-                    "a part with a unit of its own is not read; export the file in one unit",
-                ));
-            }
+            let is_alike = unit_of(node)?.is_none_or(|own| own == metres);
+            require(
+                node,
+                is_alike,
+                "a part with a unit of its own is not read; export the file in one unit",
+            )?;
         }
         mesh.says_y_is_up =
             child(root, "asset").and_then(|asset| xml::child_text(asset, "up_axis")) == Some("Y_UP");
@@ -133,11 +133,9 @@ impl<'a, 'text> Reader<'a, 'text> {
         let rows = numbers.get(offset..).unwrap_or_default().chunks(stride.max(3));
         let positions: Vec<_> = rows.filter_map(|row| Some(DVec3::from(*row.first_chunk()?))).collect();
         let (count, held) = (whole(accessor, "count")?.unwrap_or(0), positions.len());
-        if count > held || (stride < 3 && held > 0) {
-            let cause =
-                format!("the file counts {count} positions of {stride} numbers, and holds {held} of 3");
-            return Err(fault(accessor, cause));
-        }
+        let cause =
+            format_args!("the file counts {count} positions of {stride} numbers, and holds {held} of 3");
+        require(accessor, count <= held && (stride >= 3 || held == 0), cause)?;
         Ok(positions)
     }
 }
@@ -157,8 +155,8 @@ fn whole(node: Node, attribute: &str) -> Result<Option<usize>> {
 }
 
 fn add_faces(faces: Node, surface: &mut Surface) -> Result<()> {
-    let count = whole(faces, "count")?;
-    if count.unwrap_or(0) == 0 && !faces.children().any(|item| ["p", "ph"].contains(&tag(item))) {
+    let count = whole(faces, "count")?.unwrap_or(0);
+    if count == 0 && !faces.children().any(|item| ["p", "ph"].contains(&tag(item))) {
         return Ok(());
     }
     let offset = whole(input(faces, "VERTEX")?, "offset")?.unwrap_or(0);
@@ -167,12 +165,8 @@ fn add_faces(faces: Node, surface: &mut Surface) -> Result<()> {
     // An index of another input may be -1, for none.
     let corners = |list: Node| {
         let all = xml::list(list, "a whole number", |word| word.parse::<i32>().ok())?;
-        if all.len() % (last + 1) != 0 {
-            return Err(fault(
-                list,
-                format_args!("{} indices do not make corners of {} each", all.len(), last + 1),
-            ));
-        }
+        let cause = format_args!("{} indices do not make corners of {} each", all.len(), last + 1);
+        require(list, all.len() % (last + 1) == 0, cause)?;
         Ok(all.into_iter().skip(offset).step_by(last + 1).map(i32::cast_unsigned).collect::<Vec<_>>())
     };
     let lists = children(faces, "p").map(corners).collect::<Result<Vec<_>>>()?;
@@ -185,12 +179,8 @@ fn add_faces(faces: Node, surface: &mut Surface) -> Result<()> {
                 None => vec![3; all.len() / 3],
             };
             let needed: u64 = sizes.iter().copied().map(u64::from).sum();
-            if needed != all.len() as u64 {
-                return Err(fault(
-                    faces,
-                    format_args!("the faces need {needed} corners, and have {}", all.len()),
-                ));
-            }
+            let cause = format_args!("the faces need {needed} corners, and have {}", all.len());
+            require(faces, needed == all.len() as u64, cause)?;
             let mut rest = &all[..];
             for &size in &sizes {
                 let face;
@@ -215,10 +205,7 @@ fn add_faces(faces: Node, surface: &mut Surface) -> Result<()> {
             lists.len()
         }
     };
-    match count.filter(|&count| count > held) {
-        Some(count) => Err(fault(faces, format_args!("<{}> counts {count}, and holds {held}", tag(faces)))),
-        None => Ok(()),
-    }
+    require(faces, count <= held, format_args!("<{}> counts {count}, and holds {held}", tag(faces)))
 }
 
 /// The steps apply from the last to the first.
