@@ -1,11 +1,11 @@
-//! Finding the corners near a side.
+//! Finding the points near a segment.
 
 use rustc_hash::FxHashMap;
 
 use crate::geometry::{Bounds, Point};
 
 /// Numbered points, sorted into squares.
-pub(super) struct Buckets {
+pub(in crate::scene) struct Buckets {
     size: f64,
     squares: FxHashMap<(i64, i64), Vec<usize>>,
 }
@@ -13,10 +13,12 @@ pub(super) struct Buckets {
 impl Buckets {
     pub fn new(size: f64, points: impl IntoIterator<Item = (usize, Point)>) -> Self {
         let mut buckets = Self { size, squares: FxHashMap::default() };
-        for (index, point) in points {
-            buckets.squares.entry(buckets.square(point)).or_default().push(index);
-        }
+        points.into_iter().for_each(|(index, point)| buckets.add(index, point));
         buckets
+    }
+
+    pub fn add(&mut self, index: usize, point: Point) {
+        self.squares.entry(self.square(point)).or_default().push(index);
     }
 
     fn square(&self, point: Point) -> (i64, i64) {

@@ -1,6 +1,6 @@
 //! Opening a scene file or a map, chosen by the file's extension.
 
-mod buckets;
+pub(super) mod buckets;
 mod city;
 mod gazebo;
 mod grid;

@@ -5,9 +5,9 @@ mod floating;
 use std::f64::consts::TAU;
 
 use clap::ValueEnum;
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::import::buckets::Buckets;
 use super::validate::ensure_numbers;
 use super::{Obstacle, Scene};
 use crate::error::{Result, ensure};
@@ -155,11 +155,13 @@ impl RandomField {
         let gap = (self.sides.0 + self.sides.1) / 160.0;
         let room = scene.bounds.grown(-gap);
         let reaches = BoxTree::new(standing.iter().map(|obstacle| obstacle.extent().grown(gap)));
-        let mut placed =
-            Placed { tile: if self.floating { 2.0 } else { 1.5 } * self.sides.1 + gap, ..Placed::default() };
+        // Two obstacles that are near each other have centres no further apart than this, along either axis.
+        let reach = if self.floating { 2.0 } else { 1.5 } * self.sides.1 + gap;
+        let (mut placed, mut extents, mut centres) =
+            (Vec::new(), Vec::<Bounds>::new(), Buckets::new(reach, []));
         let mut random = Random::new(self.seed);
         let mut failures = 0;
-        while placed.obstacles.len() < self.count {
+        while placed.len() < self.count {
             crate::interrupt::checkpoint();
             let candidate = self.draw(&mut random, scene);
             let extent = candidate.extent();
@@ -174,24 +176,28 @@ impl RandomField {
                         && candidate.distance_to_outline(end.ground()) > 30.0 * gap
                 }
             };
+            let is_in_the_way =
+                |index: usize| extents[index].meets(&extent.grown(gap)) && too_near(&placed[index]);
             let fits = room.contains(extent.min)
                 && room.contains(extent.max)
                 && candidate.base.is_none_or(|base| base > scene.ground + gap)
                 && ends.iter().all(is_clear_of)
-                && !placed.near(extent.grown(gap)).any(too_near)
+                && !centres.near([extent.centre(); 2], reach).any(is_in_the_way)
                 && !reaches.any_meeting(extent, |index| too_near(&standing[index]));
             failures = if fits { 0 } else { failures + 1 };
             ensure!(
                 failures < PATIENCE,
                 "only {} of {} random obstacles fit; ask for fewer, for smaller sides or for larger bounds",
-                placed.obstacles.len(),
+                placed.len(),
                 self.count
             );
             if fits {
-                placed.add(candidate);
+                centres.add(placed.len(), extent.centre());
+                extents.push(extent);
+                placed.push(candidate);
             }
         }
-        Ok(placed.obstacles)
+        Ok(placed)
     }
 
     fn draw(&self, random: &mut Random, scene: &Scene) -> Obstacle {
@@ -246,33 +252,5 @@ impl Obstacle {
             polygon::contains(hole, self.footprint[0]) && polygon::outline_gap(&self.footprint, hole) > gap
         };
         polygon::gap(&self.footprint, &other.footprint) <= gap && !other.holes.iter().any(in_hole)
-    }
-}
-
-/// Obstacles filed by the tile of their centre. None reaches further than the next tile.
-#[derive(Default)]
-struct Placed {
-    tile: f64,
-    obstacles: Vec<Obstacle>,
-    tiles: FxHashMap<(i64, i64), Vec<(Bounds, usize)>>,
-}
-
-impl Placed {
-    fn tile_of(&self, extent: Bounds) -> (i64, i64) {
-        let centre = extent.centre();
-        ((centre.x / self.tile).floor() as i64, (centre.y / self.tile).floor() as i64)
-    }
-
-    fn add(&mut self, obstacle: Obstacle) {
-        let extent = obstacle.extent();
-        self.tiles.entry(self.tile_of(extent)).or_default().push((extent, self.obstacles.len()));
-        self.obstacles.push(obstacle);
-    }
-
-    fn near(&self, extent: Bounds) -> impl Iterator<Item = &Obstacle> {
-        let (column, row) = self.tile_of(extent);
-        let around = (0..9).map(move |at| (column.wrapping_add(at % 3 - 1), row.wrapping_add(at / 3 - 1)));
-        let filed = around.filter_map(|tile| self.tiles.get(&tile)).flatten();
-        filed.filter(move |(other, _)| other.meets(&extent)).map(|&(_, index)| &self.obstacles[index])
     }
 }
