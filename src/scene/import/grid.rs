@@ -71,7 +71,7 @@ impl OccupancyGrid {
         }
         let mut log = Log { notes: options.ignored_by(Format::Ros)?, sources: Vec::new() };
         let unknown = cells.iter().filter(|&&cell| cell < 0).count();
-        log.notes.extend(ros::unknown_note(unknown, cells.len(), options));
+        ros::note_unknown(unknown, cells.len(), options, &mut log);
         let mut costs = Costs::default();
         cells.iter().filter_map(|&cell| u8::try_from(cell).ok()).for_each(|percent| costs.count(percent));
         let mut least = options.blocked_from.unwrap_or(BLOCKED_FROM);

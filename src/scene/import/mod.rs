@@ -113,6 +113,11 @@ struct Log {
 }
 
 impl Log {
+    /// Notes a count and the words that follow it, unless it is 0.
+    fn count(&mut self, count: usize, what: &str) {
+        self.notes.extend((count > 0).then(|| format!("{count} {what}")));
+    }
+
     fn beside(self, scene: Scene, is_map: bool) -> Opened {
         // Notes quote the file.
         let notes = self.notes.iter().map(|note| one_line(note)).collect();

@@ -104,10 +104,7 @@ impl<'a> Grounds<'a> {
             metres(lowest),
             metres(highest)
         ));
-        log.notes.extend(
-            (unknown > 0)
-                .then(|| format!("{unknown} of {count} buildings have no ground; used the nearest one's")),
-        );
+        log.count(unknown, &format!("of {count} buildings have no ground; used the nearest one's"));
         Ok(())
     }
 }

@@ -141,9 +141,7 @@ impl<'a> Heights<'a> {
     }
 
     pub fn report(&self, log: &mut Log) -> Result<()> {
-        let Self {
-            buildings, from_levels, with_roof, without_height, raised, below_base, unreadable, ..
-        } = *self;
+        let buildings = self.buildings;
         let suggested = match self.suggestions.iter().cloned().collect::<Vec<_>>().join(", ") {
             names if names.is_empty() => names,
             names => format!("; these properties look like heights: {names}"),
@@ -156,33 +154,31 @@ impl<'a> Heights<'a> {
         }
         if let Some(first) = &self.first_unreadable {
             log.notes.push(format!(
-                "ignored {unreadable} heights or levels that cannot be used, such as {first:.40}"
+                "ignored {} heights or levels that cannot be used, such as {first:.40}",
+                self.unreadable
             ));
         }
         let level = metres(self.level);
         let assumed = self
             .fallback
             .map_or("made them as tall as the world".into(), |height| format!("used {}", metres(height)));
-        let counted = [
-            (from_levels, format!("give levels only; used {level} a level (`level_height`)")),
-            (with_roof, "have a roof above their levels; added its height, or else one level".into()),
-            (
-                without_height,
-                format!("have no height; {assumed} (`default_height`, `height_property`){suggested}"),
-            ),
-            (raised, "begin above the ground; made them solid from the ground (`fly_under`)".into()),
-            (
-                self.open_below,
-                "begin above the ground and can be flown under; the file may lack their pillars".into(),
-            ),
-            (
-                self.base_from_levels,
-                format!("give their underside in levels only; used {level} a level (`level_height`)"),
-            ),
-            (below_base, "have a top that is not above their base; measured it from the base".into()),
-        ];
-        let present = counted.into_iter().filter(|(count, _)| *count > 0);
-        log.notes.extend(present.map(|(count, what)| format!("{count} of {buildings} buildings {what}")));
+        let mut note = |count, what: &str| log.count(count, &format!("of {buildings} buildings {what}"));
+        note(self.from_levels, &format!("give levels only; used {level} a level (`level_height`)"));
+        note(self.with_roof, "have a roof above their levels; added its height, or else one level");
+        note(
+            self.without_height,
+            &format!("have no height; {assumed} (`default_height`, `height_property`){suggested}"),
+        );
+        note(self.raised, "begin above the ground; made them solid from the ground (`fly_under`)");
+        note(
+            self.open_below,
+            "begin above the ground and can be flown under; the file may lack their pillars",
+        );
+        note(
+            self.base_from_levels,
+            &format!("give their underside in levels only; used {level} a level (`level_height`)"),
+        );
+        note(self.below_base, "have a top that is not above their base; measured it from the base");
         Ok(())
     }
 }

@@ -60,10 +60,7 @@ pub(super) fn scene_of(mut layer: PlacedGrid, options: &ImportOptions, log: &mut
             true => format!("blocked its {} occupied pixels", tally.occupied),
             false => "it blocks no free pixel of the map; check its origin and negate".into(),
         });
-        if tally.partial > 0 {
-            own.notes
-                .push(format!("{} pixels are costs between its thresholds; left them open", tally.partial));
-        }
+        own.count(tally.partial, "pixels are costs between its thresholds; left them open");
         log.notes
             .extend(own.notes.iter().map(|note| format!("the keep-out mask {}: {note}", path.display())));
         log.sources.append(&mut own.sources);
@@ -72,9 +69,9 @@ pub(super) fn scene_of(mut layer: PlacedGrid, options: &ImportOptions, log: &mut
     layer.into_scene(options, log)
 }
 
-pub(super) fn unknown_note(unknown: usize, total: usize, options: &ImportOptions) -> Option<String> {
+pub(super) fn note_unknown(unknown: usize, total: usize, options: &ImportOptions, log: &mut Log) {
     let treatment = if options.unknown_is_free { "free" } else { "blocked (`unknown_is_free`)" };
-    (unknown > 0).then(|| format!("{unknown} of {total} pixels are unknown; treated as {treatment}"))
+    log.count(unknown, &format!("of {total} pixels are unknown; treated as {treatment}"));
 }
 
 struct Map {
@@ -160,28 +157,21 @@ impl Map {
     fn report(&self, tally: &Tally, options: &ImportOptions, log: &mut Log) {
         let Tally { unknown, partial, transparent, free_grey, disputed, .. } = *tally;
         let total = self.image.width() as usize * self.image.height() as usize;
-        log.notes.extend(unknown_note(unknown, total, options));
+        note_unknown(unknown, total, options, log);
         if self.blocked_from.is_some() {
             return;
         }
         log.notes.extend(tally.costs.costmap_note());
+        log.count(partial, &format!("of {total} pixels are between the thresholds; treated as blocked"));
+        log.count(transparent, "pixels are transparent, wholly or partly; none of them is known to be free");
+        log.count(disputed, "pixels are open to some ROS versions and not to others; treated as blocked");
         let free = self.header.legend.free;
-        let counted = [
-            (partial, format!("of {total} pixels are between the thresholds; treated as blocked")),
-            (
-                transparent,
-                "pixels are transparent, wholly or partly; none of them is known to be free".into(),
+        log.count(
+            free_grey,
+            &format!(
+                "pixels have grey 205, which usually means unknown, but free_thresh {free} makes them free"
             ),
-            (disputed, "pixels are open to some ROS versions and not to others; treated as blocked".into()),
-            (
-                free_grey,
-                format!(
-                    "pixels have grey 205, which usually means unknown, but free_thresh {free} makes them free"
-                ),
-            ),
-        ];
-        let present = counted.into_iter().filter(|(count, _)| *count > 0);
-        log.notes.extend(present.map(|(count, what)| format!("{count} {what}")));
+        );
     }
 }
 
