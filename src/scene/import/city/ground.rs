@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 
 use super::heights::{FOOT, parse_length};
-use super::properties::Properties;
+use super::properties::{Properties, suggested};
 use crate::error::{Result, invalid};
 use crate::scene::import::{HeightUnit, ImportOptions, Log, metres};
 use crate::scene::{Obstacle, Relief};
@@ -75,20 +75,14 @@ impl<'a> Grounds<'a> {
 
     /// Raises each building by its ground, so that z = 0 is the lowest ground in the town.
     pub fn settle(&self, buildings: &mut [Obstacle], log: &mut Log) -> Result<()> {
-        let suggested = self.suggestions.iter().cloned().collect::<Vec<_>>().join(", ");
-        let suggested = (!suggested.is_empty())
-            .then(|| format!("; these properties look like its elevation: {suggested}"));
+        let suggested = suggested(&self.suggestions, "its elevation");
         let Some(name) = self.property else {
-            log.notes.push(format!(
-                "the ground is taken as flat (`ground_property`){}",
-                suggested.unwrap_or_default()
-            ));
+            log.notes.push(format!("the ground is taken as flat (`ground_property`){suggested}"));
             return Ok(());
         };
         let relief = Relief::new(buildings).ok_or_else(|| {
             invalid!(
-                "no building has a ground in the property \"{name}\"; check `ground_property`{}",
-                suggested.unwrap_or_default()
+                "no building has a ground in the property \"{name}\"; check `ground_property`{suggested}"
             )
         })?;
         let known = || buildings.iter().filter_map(|building| building.ground);

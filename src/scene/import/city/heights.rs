@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use super::properties::Properties;
+use super::properties::{Properties, suggested};
 use crate::error::{Result, ensure};
 use crate::scene::import::{HeightUnit, ImportOptions, Log, metres};
 
@@ -142,10 +142,7 @@ impl<'a> Heights<'a> {
 
     pub fn report(&self, log: &mut Log) -> Result<()> {
         let buildings = self.buildings;
-        let suggested = match self.suggestions.iter().cloned().collect::<Vec<_>>().join(", ") {
-            names if names.is_empty() => names,
-            names => format!("; these properties look like heights: {names}"),
-        };
+        let suggested = suggested(&self.suggestions, "heights");
         if let Some(name) = self.property.filter(|_| buildings > 0) {
             ensure!(
                 self.with_property > 0,

@@ -1,5 +1,7 @@
 //! A feature's properties, under the names that conversions from OpenStreetMap give them.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Map, Value};
 
 /// Where programs put the tags that have no column of their own.
@@ -76,6 +78,12 @@ impl Properties {
             || (self.is("parking", &["underground"]) && is_only_parking)
             || has_only_cellars
     }
+}
+
+/// The end of a message that offers these properties, in quotes, for `what` a building lacks. Empty with none.
+pub(super) fn suggested(names: &BTreeSet<String>, what: &str) -> String {
+    let names = names.iter().cloned().collect::<Vec<_>>().join(", ");
+    if names.is_empty() { names } else { format!("; these properties look like {what}: {names}") }
 }
 
 /// Reads `"key"=>"value","key"=>"value"`, in which a backslash escapes the next letter.
