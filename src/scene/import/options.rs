@@ -131,9 +131,8 @@ pub struct ImportOptions {
 }
 
 fn parse_band(text: &str) -> Result<(f64, f64), String> {
-    text.split_once(',')
-        .and_then(|(floor, ceiling)| Some((floor.trim().parse().ok()?, ceiling.trim().parse().ok()?)))
-        .ok_or_else(|| "give two heights in metres, such as 5,30".into())
+    let band = numbers(text).and_then(|numbers| <[f64; 2]>::try_from(numbers).ok());
+    band.map(Into::into).ok_or_else(|| "give two heights in metres, such as 5,30".into())
 }
 
 fn numbers(text: &str) -> Option<Vec<f64>> {

@@ -230,9 +230,8 @@ pub(super) fn world_of(collisions: Vec<Collision>) -> Result<World> {
                 continue;
             }
             Shape::Extrusion { rings, height } if pose.matrix3.z_axis.abs_diff_eq(DVec3::Z, 1e-9) => {
-                let prism = Obstacle { holes: rings[1..].to_vec(), ..Obstacle::new(rings[0].clone()) };
-                let prism = prism
-                    .reshaped(|corner| Position::of(pose.transform_point3(corner.at(0.0).vector())).ground());
+                let mut prism = Obstacle { holes: rings[1..].to_vec(), ..Obstacle::new(rings[0].clone()) };
+                prism.reshape(|corner| Position::of(pose.transform_point3(corner.at(0.0).vector())).ground());
                 vec![prism.with_base(pose.translation.z).with_height(pose.translation.z + height)]
             }
             Shape::Extrusion { rings, height } => {

@@ -72,16 +72,6 @@ impl Grid {
             }
         }
     }
-
-    /// Frees the lone obstacles of at most so many pixels, and returns how many there were.
-    fn drop_specks(&mut self, pixels: u32) -> Result<usize> {
-        let mut specks = self.obstacles()?.split_off(1);
-        specks.retain(|obstacle| polygon::signed_area(&obstacle.footprint) <= f64::from(pixels));
-        for speck in &specks {
-            self.paint(speck.extent(), false, |centre| polygon::contains(&speck.footprint, centre));
-        }
-        Ok(specks.len())
-    }
 }
 
 /// To be called with the size in a header, before the pixels are read.
@@ -138,11 +128,15 @@ impl PlacedGrid {
         free(&self.grid) < before
     }
 
+    /// Frees the lone obstacles that are as small as the options say.
     pub fn drop_specks(&mut self, options: &ImportOptions, log: &mut Log) -> Result<()> {
-        if let Some(pixels) = options.drop_specks {
-            let dropped = self.grid.drop_specks(pixels)?;
-            log.notes.push(format!("removed {dropped} specks of at most {pixels} pixels"));
+        let Some(pixels) = options.drop_specks else { return Ok(()) };
+        let mut specks = self.grid.obstacles()?.split_off(1);
+        specks.retain(|obstacle| polygon::signed_area(&obstacle.footprint) <= f64::from(pixels));
+        for speck in &specks {
+            self.grid.paint(speck.extent(), false, |centre| polygon::contains(&speck.footprint, centre));
         }
+        log.notes.push(format!("removed {} specks of at most {pixels} pixels", specks.len()));
         Ok(())
     }
 

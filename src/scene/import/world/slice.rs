@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use crate::error::{Result, ensure};
 use crate::geometry::vector::Vector;
-use crate::geometry::{Point, Position, polygon};
+use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::scene::import::source::Source;
 use crate::scene::import::{ImportOptions, Log, metres};
 use crate::scene::{Body, Form, Obstacle, Scene};
@@ -128,8 +128,7 @@ impl Slab {
     }
 
     fn thickened(&self, corners: &[Point]) -> Vec<Point> {
-        let square =
-            |&corner: &Point| crate::geometry::Bounds::new(corner, corner).grown(self.skin).corners();
+        let square = |&corner: &Point| Bounds::new(corner, corner).grown(self.skin).corners();
         convex_hull(corners.iter().flat_map(square).collect())
     }
 }
@@ -173,9 +172,7 @@ fn union(rings: impl Iterator<Item = Vec<Point>>) -> Vec<Obstacle> {
         if rings.len() <= LOT {
             return rings.simplify_shape_as::<i64>(FillRule::Positive);
         }
-        let size =
-            crate::geometry::Bounds::around(rings.iter().map(|ring| Point::new(ring[0][0], ring[0][1])))
-                .size();
+        let size = Bounds::around(rings.iter().map(|ring| Point::new(ring[0][0], ring[0][1]))).size();
         let (axis, half) = (usize::from(size.y > size.x), rings.len() / 2);
         rings.select_nth_unstable_by(half, |one, other| one[0][axis].total_cmp(&other[0][axis]));
         let (one, other) = rings.split_at_mut(half);
@@ -195,7 +192,7 @@ fn union(rings: impl Iterator<Item = Vec<Point>>) -> Vec<Obstacle> {
 
 /// Without the corners that rounding has left in straight sides.
 fn straightened(ring: Vec<Point>) -> Vec<Point> {
-    let rounding = crate::geometry::Bounds::around(ring.iter().copied()).rounding();
+    let rounding = Bounds::around(ring.iter().copied()).rounding();
     let mut kept: Vec<Point> = Vec::with_capacity(ring.len());
     for [corner, next] in polygon::sides(&ring) {
         let before = kept.last().copied().unwrap_or(ring[ring.len() - 1]);
