@@ -7,7 +7,7 @@ use bevy_egui::egui::text::{CCursor, CCursorRange};
 use bevy_egui::egui::{Button, Frame, Id, Key, ScrollArea, TextEdit, Ui};
 
 use super::dialogs::{buttons_ui, error_ui};
-use super::widgets::{fields, hint, number, row};
+use super::widgets::{hint, number, number_row};
 use crate::files;
 use crate::viewer::figure::{FigureSize, SIDES};
 use crate::viewer::model::action::FileTask;
@@ -48,7 +48,7 @@ pub(super) fn dialog(
     if matches!(task, FileTask::Picture | FileTask::Plot) {
         let UVec2 { x, y } = &mut size.0;
         let sides = [x, y].map(|side| number(side, 4.0, SIDES).suffix(" px"));
-        row(ui, "Size", "Its width and height. Text and lines grow with it", |ui| fields(ui, sides));
+        number_row(ui, "Size", "Its width and height. Text and lines grow with it", sides);
     }
     if task == FileTask::Picture {
         hint(

@@ -103,28 +103,24 @@ fn overwrite(
     mut confirmed: MessageWriter<FileConfirmed>,
 ) {
     let Dialog::Overwrite(task, path) = dialog.clone() else { return };
-    if document.own_file() == Some(&path) {
+    let [rename, replace, cancel] = if document.own_file() == Some(&path) {
         ui.heading("The file has changed");
         ui.label(format!(
             "{} has been changed on disk since it was read. Saving over it loses those changes.",
             document.origin.name
         ));
         error_ui(ui, &notices);
-        match buttons_ui(ui, ["Save as…", "Save over it", "Cancel"]) {
-            [true, ..] => *dialog = Dialog::File(FileTask::SaveAs),
-            [_, true, _] => _ = confirmed.write(FileConfirmed(task, path)),
-            [.., true] => *dialog = Dialog::None,
-            _ => {}
-        }
-        return;
-    }
-    ui.heading("Replace the file?");
-    ui.label(format!("{} exists already.", path.display()));
-    error_ui(ui, &notices);
-    match buttons_ui(ui, ["Replace", "Cancel"]) {
-        [true, _] => _ = confirmed.write(FileConfirmed(task, path)),
-        [_, true] => *dialog = Dialog::None,
-        _ => {}
+        buttons_ui(ui, ["Save as…", "Save over it", "Cancel"])
+    } else {
+        ui.heading("Replace the file?");
+        ui.label(format!("{} exists already.", path.display()));
+        error_ui(ui, &notices);
+        let [replace, cancel] = buttons_ui(ui, ["Replace", "Cancel"]);
+        [false, replace, cancel]
+    };
+    confirmed.write_batch(replace.then_some(FileConfirmed(task, path)));
+    if rename || cancel {
+        *dialog = if rename { Dialog::File(FileTask::SaveAs) } else { Dialog::None };
     }
 }
 

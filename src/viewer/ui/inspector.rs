@@ -6,7 +6,7 @@ use bevy_egui::egui::{Button, Ui};
 use super::commands::Controls;
 use super::facts::{self, SelectedPair};
 use super::obstacle_settings::obstacles_ui;
-use super::widgets::{fact, fields, figure, hint, number, plain, row, section};
+use super::widgets::{fact, figure, hint, number, number_row, plain, section};
 use crate::geometry::Point;
 use crate::limits::COORDINATE;
 use crate::prisms::compound::CompoundCell;
@@ -96,7 +96,7 @@ pub(super) fn point_ui(
     let unit = if plain(point.x).len().max(plain(point.y).len()) > 6 { "" } else { document.unit() };
     let field =
         |value| number(value, document.scene().bounds.diagonal() / 1000.0, least..=COORDINATE).suffix(unit);
-    row(ui, label, tip, |ui| fields(ui, [field(&mut point.x), field(&mut point.y)]));
+    number_row(ui, label, tip, [field(&mut point.x), field(&mut point.y)]);
 }
 
 fn end_ui(ui: &mut Ui, document: &Document, scenery: Option<&Scenery>, end: End) -> Option<Edit> {
@@ -109,7 +109,7 @@ fn end_ui(ui: &mut Ui, document: &Document, scenery: Option<&Scenery>, end: End)
         let (mut longitude, mut latitude) = origin.to_degrees(before.ground());
         let mut degrees_ui = |label, value, most: f64| {
             let field = number(value, 1e-5, -most..=most).custom_formatter(|value, _| format!("{value:.7}"));
-            row(ui, label, "In WGS 84", |ui| fields(ui, [field.suffix("°")])).changed()
+            number_row(ui, label, "In WGS 84", [field.suffix("°")]).changed()
         };
         if degrees_ui("Longitude", &mut longitude, 180.0) | degrees_ui("Latitude", &mut latitude, 90.0) {
             place = origin.to_local(longitude, latitude);
@@ -117,9 +117,7 @@ fn end_ui(ui: &mut Ui, document: &Document, scenery: Option<&Scenery>, end: End)
     }
     if scene.is_spatial() {
         let field = number(&mut height, (ceiling - floor) / 400.0, floor..=ceiling).suffix(document.unit());
-        row(ui, "Height", "Within the altitude band, or for a route down to the ground", |ui| {
-            fields(ui, [field])
-        });
+        number_row(ui, "Height", "Within the altitude band, or for a route down to the ground", [field]);
     }
     if let Some(scenery) = scenery {
         let clearance = scenery.whole.clearance().at(before);

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 
-use super::widgets::{choice, fact, fields, figure, name_of, number, row};
+use super::widgets::{choice, fact, figure, name_of, number, number_row, row};
 use crate::ecs::{CurrentRoute, PlanningStatus};
 use crate::export::Mission;
 use crate::limits::COORDINATE;
@@ -27,8 +27,8 @@ pub(super) fn form(
     if let Some((mut floor, mut ceiling)) = scene.altitude {
         let metres = |value| number(value, 0.2, scene.ground..=COORDINATE).suffix(" m");
         let tip = "It flies at least this high above the ground, and climbs only to pass over something";
-        row(ui, "Altitude", tip, |ui| fields(ui, [metres(&mut floor)]));
-        row(ui, "Ceiling", "It never flies higher", |ui| fields(ui, [metres(&mut ceiling)]));
+        number_row(ui, "Altitude", tip, [metres(&mut floor)]);
+        number_row(ui, "Ceiling", "It never flies higher", [metres(&mut ceiling)]);
         if scene.altitude != Some((floor, ceiling)) {
             edits
                 .write(Edit::SetAltitude(Some((floor, if ceiling > floor { ceiling } else { floor + 1.0 }))));

@@ -4,7 +4,7 @@ use bevy_egui::egui::{Id, ScrollArea, Ui, UiBuilder};
 
 use super::commands::{Controls, EDIT};
 use super::inspector::point_ui;
-use super::widgets::{fact, fields, hint, name_ui, number, row};
+use super::widgets::{fact, fields, hint, name_ui, number, number_row, row};
 use crate::figures::counted;
 use crate::limits::COORDINATE;
 use crate::scene::{Body, Form, Obstacle, Scene};
@@ -82,7 +82,7 @@ fn pose_ui(ui: &mut Ui, document: &Document, obstacles: &mut [Obstacle]) {
     if matches!(obstacles, [only] if is_round(only)) {
         let mut radius = before.size.y / 2.0;
         let field = number(&mut radius, size / 2000.0, least..=COORDINATE).suffix(document.unit());
-        if row(ui, "Radius", "From its centre to its sides", |ui| fields(ui, [field])).changed() {
+        if number_row(ui, "Radius", "From its centre to its sides", [field]).changed() {
             pose.size = before.size * (2.0 * radius / before.size.y);
         }
     } else {
@@ -92,9 +92,7 @@ fn pose_ui(ui: &mut Ui, document: &Document, obstacles: &mut [Obstacle]) {
         let turn = 180.0 - (180.0 - before.radians.to_degrees()).rem_euclid(360.0);
         let mut degrees = (turn * 1e6).round() / 1e6 + 0.0;
         let field = number(&mut degrees, 0.5, -360.0..=360.0).suffix("°");
-        if row(ui, "Turn", "Its first side's angle, counter-clockwise from east", |ui| fields(ui, [field]))
-            .changed()
-        {
+        if number_row(ui, "Turn", "Its first side's angle, counter-clockwise from east", [field]).changed() {
             pose.radians = degrees.to_radians();
         }
     }
@@ -112,9 +110,8 @@ fn heights_ui(ui: &mut Ui, document: &Document, obstacles: &mut [Obstacle]) {
         obstacles.iter().map(|obstacle| vertical_span(obstacle, scene).0).fold(f64::INFINITY, f64::min);
     let mut base = lowest;
     let field = number(&mut base, (drawn_height(scene) - scene.ground) / 200.0, scene.ground..=COORDINATE);
-    row(ui, "Base", "The height of its underside. Changing it lifts all of it", |ui| {
-        fields(ui, [field.suffix(document.unit())])
-    });
+    let tip = "The height of its underside. Changing it lifts all of it";
+    number_row(ui, "Base", tip, [field.suffix(document.unit())]);
     if base != lowest {
         obstacles.iter_mut().for_each(|obstacle| *obstacle = lifted(obstacle, base - lowest, scene));
     }
@@ -154,7 +151,7 @@ fn tilt_ui(ui: &mut Ui, [roll, pitch, _]: &mut [f64; 3]) -> bool {
     let id = UiBuilder::new().id(Id::new("tilt"));
     let before = (*roll, *pitch);
     ui.scope_builder(id, |ui| {
-        row(ui, "Tilt", tip, |ui| fields(ui, [degrees(&mut *roll, "x "), degrees(&mut *pitch, "y ")]))
+        number_row(ui, "Tilt", tip, [degrees(&mut *roll, "x "), degrees(&mut *pitch, "y ")])
     });
     before != (*roll, *pitch)
 }
@@ -164,17 +161,17 @@ fn body_ui(ui: &mut Ui, document: &Document, body: &mut Body) {
     let length = |value| number(value, size / 2000.0, size * 1e-5..=COORDINATE);
     let coordinate = |value| number(value, size / 1000.0, -COORDINATE..=COORDINATE);
     let Body { form, centre, turn } = body;
-    row(ui, "Centre", "x and y", |ui| fields(ui, [coordinate(&mut centre.x), coordinate(&mut centre.y)]));
-    row(ui, "Centre z", "Changing it lifts the body", |ui| fields(ui, [coordinate(&mut centre.z)]));
+    number_row(ui, "Centre", "x and y", [coordinate(&mut centre.x), coordinate(&mut centre.y)]);
+    number_row(ui, "Centre z", "Changing it lifts the body", [coordinate(&mut centre.z)]);
     let is_ball = matches!(form, Form::Sphere { .. });
     match form {
         Form::Box { size } => {
-            _ = row(ui, "Size", "Along its own x, y and z", |ui| fields(ui, size.each_mut().map(length)))
+            _ = number_row(ui, "Size", "Along its own x, y and z", size.each_mut().map(length))
         }
-        Form::Sphere { radius } => _ = row(ui, "Radius", "Of the ball", |ui| fields(ui, [length(radius)])),
+        Form::Sphere { radius } => _ = number_row(ui, "Radius", "Of the ball", [length(radius)]),
         Form::Cylinder { radius, length: axis } | Form::Capsule { radius, length: axis } => {
-            row(ui, "Radius", "About its axis", |ui| fields(ui, [length(radius)]));
-            row(ui, "Length", "Along its axis", |ui| fields(ui, [length(axis)]));
+            number_row(ui, "Radius", "About its axis", [length(radius)]);
+            number_row(ui, "Length", "Along its axis", [length(axis)]);
         }
         Form::Hull(points) => fact(ui, "Hull of", counted(points.len(), "point")),
         Form::Mesh(mesh) => fact(ui, "Mesh of", counted(mesh.triangles().len(), "triangle")),
@@ -183,7 +180,7 @@ fn body_ui(ui: &mut Ui, document: &Document, body: &mut Body) {
     if !is_ball {
         tilt_ui(ui, turn);
         let field = number(&mut turn[2], 0.5, -360.0..=360.0).suffix("°");
-        row(ui, "Turn", "About the vertical, counter-clockwise", |ui| fields(ui, [field]));
+        number_row(ui, "Turn", "About the vertical, counter-clockwise", [field]);
     }
 }
 

@@ -4,7 +4,7 @@ use bevy::prelude::{InMut, Local, MessageWriter, Res};
 use bevy_egui::egui::{Button, ComboBox, Response, Ui};
 use clap::ValueEnum;
 
-use super::widgets::{choice, fields, help_of, name_of, number, row, section};
+use super::widgets::{choice, help_of, name_of, number, number_row, row, section};
 use crate::limits::RANDOM_OBSTACLES;
 use crate::scene::{RandomField, Scene, Shape};
 use crate::viewer::model::document::Document;
@@ -52,7 +52,7 @@ fn recipe_ui(ui: &mut Ui, document: &Document, recipe: &mut Recipe) -> Option<So
         kind_ui(ui, field, spatial)
     });
     let tip = "How many obstacles. Past 200 the world grows, to keep their density";
-    row(ui, "Count", tip, |ui| fields(ui, [number(&mut field.count, 0.5, 0..=RANDOM_OBSTACLES)]));
+    number_row(ui, "Count", tip, [number(&mut field.count, 0.5, 0..=RANDOM_OBSTACLES)]);
     range_ui(ui, "Sides", "The least and greatest side length", &mut field.sides, 1.0);
     ui.add_enabled_ui(*spatial, |ui| {
         range_ui(ui, "Heights", "The least and greatest height", &mut field.heights, 0.0)
@@ -60,13 +60,13 @@ fn recipe_ui(ui: &mut Ui, document: &Document, recipe: &mut Recipe) -> Option<So
     if field.floating {
         let mut tilt = field.tilt.unwrap_or(90.0);
         let degrees = number(&mut tilt, 0.5, 0.0..=90.0).suffix("°");
-        if row(ui, "Tilt", "The most that a body rolls and pitches", |ui| fields(ui, [degrees])).changed() {
+        if number_row(ui, "Tilt", "The most that a body rolls and pitches", [degrees]).changed() {
             field.tilt = Some(tilt);
         }
     }
     row(ui, "Placement", "Where obstacles tend to stand", |ui| choice(ui, &mut field.placement, name_of));
     let seed = number(&mut field.seed, 0.1, 0..=u64::from(u32::MAX));
-    row(ui, "Field seed", "The same seed gives the same obstacles", |ui| fields(ui, [seed]));
+    number_row(ui, "Field seed", "The same seed gives the same obstacles", [seed]);
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         ui.spacing_mut().button_padding.x = 5.0;
@@ -123,6 +123,6 @@ fn kind_ui(ui: &mut Ui, field: &mut RandomField, spatial: &mut bool) -> Response
 /// Either end pushes the other along.
 fn range_ui(ui: &mut Ui, label: &str, tip: &str, (low, high): &mut (f64, f64), least: f64) {
     let was_low = *low;
-    row(ui, label, tip, |ui| fields(ui, [number(low, 0.5, least..=1e4), number(high, 0.5, 1.0..=1e4)]));
+    number_row(ui, label, tip, [number(low, 0.5, least..=1e4), number(high, 0.5, 1.0..=1e4)]);
     if *low == was_low { *low = low.min(*high) } else { *high = high.max(*low) }
 }

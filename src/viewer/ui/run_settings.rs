@@ -3,7 +3,7 @@
 use bevy::prelude::{InMut, MessageWriter, Res};
 use bevy_egui::egui::Ui;
 
-use super::widgets::{choice, fields, hint, name_of, name_ui, number, row, section};
+use super::widgets::{choice, hint, name_of, name_ui, number, number_row, row, section};
 use crate::limits;
 use crate::scene::{Detector, ObjectiveKind, Planner, Scene, Settings};
 use crate::viewer::model::document::Document;
@@ -78,18 +78,16 @@ fn query_ui(ui: &mut Ui, scene: &Scene, unit: &str, run: &mut Settings) {
     }
     if matches!(run.objective, Gpw | LengthMinusWidths) {
         let k = number(&mut run.k, 0.05, 0..=limits::RANKED_WIDTHS);
-        row(ui, "k", "How many of the narrowest gates count", |ui| fields(ui, [k]));
+        number_row(ui, "k", "How many of the narrowest gates count", [k]);
     }
     if matches!(run.objective, LengthMinusWidth | LengthMinusWidths) {
         let weight = number(&mut run.weight, 0.1, lengths.clone());
-        row(ui, "Weight", "How much length one unit of width is worth", |ui| fields(ui, [weight]));
+        number_row(ui, "Weight", "How much length one unit of width is worth", [weight]);
     }
     let tip = "Crossing a narrower gate is a violation, and fewer violations come before all else. In the paper: constrained passage width (CPW)";
-    row(ui, "Min. width", tip, |ui| {
-        fields(ui, [number(&mut run.min_width, pace, lengths.clone()).suffix(unit)])
-    });
+    number_row(ui, "Min. width", tip, [number(&mut run.min_width, pace, lengths.clone()).suffix(unit)]);
     let tip = "The path keeps this far from every obstacle and wall. It follows the robot's radius until it is given its own";
-    row(ui, "Radius", tip, |ui| fields(ui, [number(&mut run.radius, pace / 2.0, lengths).suffix(unit)]));
+    number_row(ui, "Radius", tip, [number(&mut run.radius, pace / 2.0, lengths).suffix(unit)]);
     ui.horizontal(|ui| {
         ui.checkbox(&mut run.refine, "Refine")
             .on_hover_text("Move the finished path toward the middle of its gates and smooth it");
@@ -102,23 +100,22 @@ fn query_ui(ui: &mut Ui, scene: &Scene, unit: &str, run: &mut Settings) {
 fn sampling_ui(ui: &mut Ui, scene: &Scene, budget: usize, run: &mut Settings) {
     or_default(&mut run.samples, budget, |samples| {
         let samples = number(samples, 20.0, 1..=limits::SAMPLES);
-        row(ui, "Samples", "How many valid vertices to sample", |ui| fields(ui, [samples]));
+        number_row(ui, "Samples", "How many valid vertices to sample", [samples]);
     });
     let seed = number(&mut run.seed, 0.1, 0..=u64::from(u32::MAX));
-    row(ui, "Seed", "The same seed gives the same path", |ui| fields(ui, [seed]));
+    number_row(ui, "Seed", "The same seed gives the same path", [seed]);
     if run.planner != Planner::PrmStar || run.paper {
         let mut step = run.step.unwrap_or(0.0);
         let field = number(&mut step, scene.bounds.diagonal() / 2000.0, 0.0..=limits::COORDINATE);
         let field = if run.step.is_none() { field.suffix(" (automatic)") } else { field };
-        row(ui, "Step", "The longest edge grown at once; 0 suits it to the scene", |ui| fields(ui, [field]));
+        number_row(ui, "Step", "The longest edge grown at once; 0 suits it to the scene", [field]);
         run.step = (step > 0.0).then_some(step);
     }
     let shown = [run.goal_share(), run.gate_share()];
     let [mut goal, mut gates] = shown;
-    row(ui, "Bias", "The shares of the samples that are aimed at the goal and at gates", |ui| {
-        let share = |value| number(value, 0.005, 0.0..=0.95);
-        fields(ui, [share(&mut goal).prefix("goal "), share(&mut gates).prefix("gates ")])
-    });
+    let share = |value| number(value, 0.005, 0.0..=0.95);
+    let shares = [share(&mut goal).prefix("goal "), share(&mut gates).prefix("gates ")];
+    number_row(ui, "Bias", "The shares of the samples that are aimed at the goal and at gates", shares);
     if [goal, gates] != shown {
         (run.goal_bias, run.gate_bias) = (Some(goal), Some(gates));
     }
@@ -136,7 +133,7 @@ fn detection_ui(ui: &mut Ui, scene: &Scene, run: &mut Settings) {
     });
     if detection.detector == Detector::Delaunay {
         let hops = number(&mut run.hops, 0.05, 1..=20);
-        row(ui, "Hops", "How far the Delaunay detector looks", |ui| fields(ui, [hops]));
+        number_row(ui, "Hops", "How far the Delaunay detector looks", [hops]);
     }
     let tip = "How the gates that an edge crosses are found";
     row(ui, "Traversal", tip, |ui| choice(ui, &mut run.traversal, name_of));

@@ -6,7 +6,7 @@ use bevy_egui::egui::{
 };
 
 use super::commands::{Controls, FILE};
-use super::widgets::{fields, hint, number, row, section};
+use super::widgets::{fields, hint, number, number_row, section};
 use crate::figures::{counted, round_above};
 use crate::limits::COORDINATE;
 use crate::scene::Scene;
@@ -136,9 +136,9 @@ fn world_ui(ui: &mut Ui, scene: &Scene, edits: &mut MessageWriter<Edit>) {
     let (mut bounds, pace) = (scene.bounds, scene.bounds.diagonal() / 1000.0);
     let coordinate = |value| number(value, pace, -COORDINATE..=COORDINATE);
     let xs = [coordinate(&mut bounds.min.x), coordinate(&mut bounds.max.x)];
-    row(ui, "Bounds x", "The west and east walls", |ui| fields(ui, xs));
+    number_row(ui, "Bounds x", "The west and east walls", xs);
     let ys = [coordinate(&mut bounds.min.y), coordinate(&mut bounds.max.y)];
-    row(ui, "Bounds y", "The south and north walls", |ui| fields(ui, ys));
+    number_row(ui, "Bounds y", "The south and north walls", ys);
     if bounds != scene.bounds {
         edits.write(Edit::SetBounds(bounds));
     }
@@ -148,7 +148,7 @@ fn world_ui(ui: &mut Ui, scene: &Scene, edits: &mut MessageWriter<Edit>) {
         .on_hover_text("Without one the scene is planar, and heights are ignored");
     if is_spatial {
         let band = [&mut floor, &mut ceiling].map(|value| number(value, pace, scene.ground..=COORDINATE));
-        row(ui, "Altitude", "The floor and ceiling that a path stays between", |ui| fields(ui, band));
+        number_row(ui, "Altitude", "The floor and ceiling that a path stays between", band);
     }
     let altitude = is_spatial.then_some((floor, ceiling));
     if altitude != scene.altitude {

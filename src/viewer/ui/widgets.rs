@@ -81,6 +81,16 @@ pub(super) fn row(
     line.inner
 }
 
+/// A [`row`] of numbers.
+pub(super) fn number_row<const N: usize>(
+    ui: &mut Ui,
+    label: &str,
+    tip: &str,
+    all: [DragValue; N],
+) -> Response {
+    row(ui, label, tip, |ui| fields(ui, all))
+}
+
 /// A label, and text that wraps beside it.
 pub(super) fn fact(ui: &mut Ui, label: &str, value: impl Into<RichText>) {
     ui.horizontal_top(|ui| {
