@@ -5,6 +5,7 @@ use bevy_egui::egui::{Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
 
 use super::Sight;
 use super::overlay::Overlay;
+use super::pick::Target;
 use crate::geometry::Point;
 use crate::scene::view::Projection;
 use crate::viewer::camera::Lens;
@@ -43,17 +44,12 @@ impl Handle {
 
 /// The pose of the selected obstacles, and the height at which their grips are.
 pub(super) fn selected_pose(sight: &Sight) -> Option<(Pose, f64)> {
-    let scene = sight.scene();
-    let selected = || sight.selection.obstacles().iter().map(|&index| &scene.obstacles[index]);
-    Some((Pose::of(selected())?, selected().map(|obstacle| sight.span(obstacle).1).reduce(f64::max)?))
+    let level = sight.selected().map(|obstacle| sight.span(obstacle).1).reduce(f64::max);
+    Pose::of(sight.selected()).zip(level)
 }
 
-/// Every grip, and its place on screen.
-pub(super) fn all(sight: &Sight, lens: &Lens) -> Vec<(Handle, Pos2)> {
-    stalks(sight, lens).into_iter().map(|(handle, [_, tip])| (handle, tip)).collect()
-}
-
-fn stalks(sight: &Sight, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
+/// Every grip, with the root and the tip of its stalk on screen.
+pub(super) fn stalks(sight: &Sight, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
     let (mut stalks, projection) = (Vec::new(), lens.camera.projection);
     let shows_height = sight.scene().is_spatial() && projection != Projection::Top;
     let mut add = |handle, root: Option<Pos2>, offset: Vec2| {
@@ -70,8 +66,7 @@ fn stalks(sight: &Sight, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
         (Tool::Select, _, Some((pose, level))) => {
             let place = |shares| lens.project(pose.point(shares).at(level));
             let centre = place(Point::default());
-            let selected: Vec<_> =
-                sight.selection.obstacles().iter().map(|&index| &sight.scene().obstacles[index]).collect();
+            let selected: Vec<_> = sight.selected().collect();
             let are_prisms = selected.iter().all(|obstacle| obstacle.body().is_none());
             if shows_height && are_prisms {
                 add(Handle::Raise, centre, Vec2::UP * STALK * 1.3);
@@ -110,35 +105,31 @@ fn stalks(sight: &Sight, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
     stalks
 }
 
-pub(super) fn draw(overlay: &Overlay, sight: &Sight, hovered: Option<Handle>) {
+pub(super) fn draw(overlay: &Overlay, sight: &Sight, hovered: Option<Target>) {
     let (painter, palette) = (&overlay.painter, overlay.palette);
     for (handle, [root, tip]) in stalks(sight, &overlay.lens) {
-        let fill = if hovered == Some(handle) { palette.selection } else { palette.backdrop };
+        let fill = if hovered == Some(Target::Handle(handle)) { palette.selection } else { palette.backdrop };
         let stroke = Stroke::new(1.5, palette.selection);
         painter.line_segment([root, tip], stroke);
+        let polygon = |corners: &[(f32, f32)]| {
+            Shape::convex_polygon(
+                corners.iter().map(|&corner| tip + Vec2::from(corner)).collect(),
+                fill,
+                stroke,
+            )
+        };
         painter.add(match handle {
             Handle::Corner(_) => {
                 let square = Rect::from_center_size(tip, Vec2::splat(7.0));
                 RectShape::new(square, 1.0, fill, stroke, StrokeKind::Outside).into()
             }
             Handle::Turn => CircleShape { center: tip, radius: 5.0, fill, stroke }.into(),
-            Handle::Tilt => {
-                let corners = [(-2.0, -6.0), (7.0, -2.0), (2.0, 6.0), (-7.0, 2.0)]
-                    .map(|corner| tip + Vec2::from(corner));
-                Shape::convex_polygon(corners.into(), fill, stroke)
-            }
+            Handle::Tilt => polygon(&[(-2.0, -6.0), (7.0, -2.0), (2.0, 6.0), (-7.0, 2.0)]),
             Handle::Lift => {
-                let head = |way: f32| {
-                    [(0.0, -9.0), (5.5, -2.0), (-5.5, -2.0)].map(|corner| tip + Vec2::from(corner) * way)
-                };
-                Shape::Vec(
-                    [1.0, -1.0].map(|way| Shape::convex_polygon(head(way).into(), fill, stroke)).into(),
-                )
+                let head = [(0.0, -9.0), (5.5, -2.0), (-5.5, -2.0)];
+                Shape::Vec(vec![polygon(&head), polygon(&head.map(|(x, y)| (-x, -y)))])
             }
-            Handle::Raise | Handle::RaiseEnd(_) => {
-                let head = [vec2(0.0, -7.0), vec2(6.0, 4.0), vec2(-6.0, 4.0)];
-                Shape::convex_polygon(head.map(|corner| tip + corner).into(), fill, stroke)
-            }
+            Handle::Raise | Handle::RaiseEnd(_) => polygon(&[(0.0, -7.0), (6.0, 4.0), (-6.0, 4.0)]),
         });
     }
 }

@@ -63,11 +63,7 @@ pub(super) fn draw(
             _ => {}
         }
     }
-    handles::draw(
-        overlay,
-        sight,
-        if let Some(Target::Handle(handle)) = hovered { Some(handle) } else { None },
-    );
+    handles::draw(overlay, sight, hovered);
     if let Some(measured) = &**focused {
         probe(overlay, measured, &pointed, sight.document.unit(), &mut taken);
         if sight.layers.shows(Layer::Labels)
@@ -146,15 +142,13 @@ fn face(overlay: &Overlay, scenery: &Scenery, gate: &Gate, colour: Color32) {
 /// A gate with its disc, its shadow region, its two sides and what ends it.
 fn gate(overlay: &Overlay, sight: &Sight, scenery: &Scenery, index: usize, taken: &mut Vec<Rect>) {
     let Some(gate) = scenery.passages.gates().get(index) else { return };
+    let width = figure(gate.width) + sight.document.unit();
     if let Some((ring, rim)) = gate.ring().zip(scenery.gate_outline(gate)) {
         let (colour, sides) =
             (overlay.palette.selection, (0..rim.len()).map(|at| [rim[at], rim[(at + 1) % rim.len()]]));
         overlay.fill(sides.clone().map(|[from, to]| [ring.centre, from, to]), colour.gamma_multiply(0.2));
         sides.for_each(|[from, to]| overlay.line(from, to, Stroke::new(2.5, colour)));
-        if let Some(centre) = overlay.lens.project(ring.centre) {
-            overlay.label(centre, figure(gate.width) + sight.document.unit(), colour, taken);
-        }
-        return;
+        return overlay.label(ring.centre, width, colour, taken);
     }
     let (palette, foot) = (overlay.palette, scenery.slice.unwrap_or(gate.bottom));
     solids(overlay, sight, scenery, &gate.between, palette.selection);
@@ -164,9 +158,7 @@ fn gate(overlay: &Overlay, sight: &Sight, scenery: &Scenery, index: usize, taken
     }
     overlay.disc(gate.middle(), gate.width / 2.0, foot, palette.selection);
     face(overlay, scenery, gate, palette.strong);
-    if let Some(middle) = overlay.lens.project(gate.middle().at(foot)) {
-        overlay.label(middle, figure(gate.width) + sight.document.unit(), palette.strong, taken);
-    }
+    overlay.label(gate.middle().at(foot), width, palette.strong, taken);
 }
 
 /// The gates between two obstacles, or else the disc that would be theirs and what is in it.
@@ -180,33 +172,19 @@ fn gap(overlay: &Overlay, sight: &Sight, scenery: &Scenery, (gap, gates): &Pair,
     solids(overlay, sight, scenery, &gap.blockers[..gap.blockers.len().min(200)], palette.danger);
     overlay.disc(gap.a.midpoint(gap.b), gap.width / 2.0, level, palette.danger);
     overlay.dashes(gap.a.at(level), gap.b.at(level), Stroke::new(2.0, palette.danger));
-    if let Some(middle) = overlay.lens.project(gap.a.midpoint(gap.b).at(level)) {
-        overlay.label(middle, "blocked".into(), palette.danger, taken);
-    }
+    overlay.label(gap.a.midpoint(gap.b).at(level), "blocked".into(), palette.danger, taken);
 }
 
 /// The place on the selected path that the pointer is on, in the plot or in the view.
-fn probe(
-    overlay: &Overlay,
-    measured: &Measured,
-    pointed: &Probe,
-    unit: &str,
-    taken: &mut Vec<Rect>,
-) -> Option<()> {
-    let (at, colour) =
-        (measured.path.position_at(pointed.in_plot.or(pointed.in_view)?), overlay.palette.strong);
+fn probe(overlay: &Overlay, measured: &Measured, pointed: &Probe, unit: &str, taken: &mut Vec<Rect>) {
+    let Some(distance) = pointed.in_plot.or(pointed.in_view) else { return };
+    let (at, colour) = (measured.path.position_at(distance), overlay.palette.strong);
     if pointed.in_plot.is_some() {
         let clearance = measured.passages.clearance().at(at);
         overlay.disc(at.ground(), clearance, at.z, colour);
-        overlay.label(
-            overlay.lens.project(at)?,
-            format!("clearance {}{unit}", figure(clearance)),
-            colour,
-            taken,
-        );
+        overlay.label(at, format!("clearance {}{unit}", figure(clearance)), colour, taken);
     }
     overlay.dot(at, 5.0, colour);
-    Some(())
 }
 
 /// A dot on each crossing that is remarked on, and a label for the narrowest of them.
@@ -219,33 +197,26 @@ fn remarks(overlay: &Overlay, measured: &Measured, colour: Color32, unit: &str, 
             Remark::Tight => ("tight: ", overlay.palette.warning),
             Remark::Narrowest => (if rank == 0 { "narrowest " } else { "" }, colour),
         };
-        if let Some(anchor) = overlay.lens.project(crossing.at).filter(|_| rank < LABELS) {
-            overlay.label(anchor, format!("{word}{}{unit}", figure(crossing.width)), colour, taken);
+        if rank < LABELS {
+            overlay.label(crossing.at, format!("{word}{}{unit}", figure(crossing.width)), colour, taken);
         }
         overlay.dot(crossing.at, 4.0, colour);
     }
     for roof in &measured.tight_roofs {
-        if let Some(anchor) = overlay.lens.project(roof.at) {
-            let text = format!("tight: {}{unit} clear", figure(roof.width / 2.0));
-            overlay.label(anchor, text, overlay.palette.warning, taken);
-        }
+        let text = format!("tight: {}{unit} clear", figure(roof.width / 2.0));
+        overlay.label(roof.at, text, overlay.palette.warning, taken);
         overlay.dot(roof.at, 4.0, overlay.palette.warning);
     }
 }
 
 /// What stops the robot, and which robot would get through.
 fn obstruction(overlay: &Overlay, route: &Route, unit: &str, taken: &mut Vec<Rect>) {
-    let largest =
-        route.largest_radius.map(|radius| format!("; the largest radius is {}{unit}", brief_at_most(radius)));
+    let largest = route
+        .largest_radius
+        .map_or(String::new(), |radius| format!("; the largest radius is {}{unit}", brief_at_most(radius)));
     for place in route.tight_places() {
-        if let Some(anchor) = overlay.lens.project(place.at) {
-            let text = format!(
-                "stops the robot: {}{unit} wide{}",
-                figure(place.width),
-                largest.as_deref().unwrap_or_default()
-            );
-            overlay.label(anchor, text, overlay.palette.danger, taken);
-        }
+        let text = format!("stops the robot: {}{unit} wide{largest}", figure(place.width));
+        overlay.label(place.at, text, overlay.palette.danger, taken);
         overlay.dot(place.at, 4.5, overlay.palette.danger);
     }
 }
@@ -254,17 +225,11 @@ fn new_sample(overlay: &Overlay, sample: &Sample, taken: &mut Vec<Rect>) {
     let palette = overlay.palette;
     sample.removed.iter().for_each(|&[from, to]| overlay.dashes(from, to, Stroke::new(1.5, palette.danger)));
     sample.added.iter().for_each(|&[from, to]| overlay.line(from, to, Stroke::new(1.8, palette.selection)));
-    if let Some(anchor) = overlay.lens.project(sample.at) {
-        let rewired = Some(sample.removed.len())
-            .filter(|&count| count > 0)
-            .map(|count| format!(", rewired {}", counted(count, "edge")));
-        overlay.label(
-            anchor,
-            format!("sample {}{}", sample.number, rewired.unwrap_or_default()),
-            palette.selection,
-            taken,
-        );
-    }
+    let text = match sample.removed.len() {
+        0 => format!("sample {}", sample.number),
+        count => format!("sample {}, rewired {}", sample.number, counted(count, "edge")),
+    };
+    overlay.label(sample.at, text, palette.selection, taken);
     overlay.dot(sample.at, 5.0, palette.selection);
 }
 

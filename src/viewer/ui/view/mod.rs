@@ -61,6 +61,10 @@ impl Sight<'_> {
         self.document.scene()
     }
 
+    fn selected(&self) -> impl Iterator<Item = &Obstacle> {
+        self.selection.obstacles().iter().map(|&index| &self.scene().obstacles[index])
+    }
+
     /// The height above which obstacles are cut away.
     fn cap(&self) -> f64 {
         let whole = if self.scene().is_volume() { f64::INFINITY } else { drawn_height(self.scene()) };

@@ -1,6 +1,6 @@
 //! Drawing over the scene, in the scene's coordinates.
 
-use bevy_egui::egui::{Color32, FontId, Mesh, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
+use bevy_egui::egui::{Color32, FontId, Mesh, Painter, Rect, Shape, Stroke, StrokeKind, Vec2, vec2};
 
 use crate::geometry::{Point, Position, polygon};
 use crate::viewer::camera::Lens;
@@ -60,18 +60,19 @@ impl Overlay {
         }
     }
 
-    /// A label beside `anchor`, on a side where it covers nothing in `taken`. It is left out if there is none.
-    pub fn label(&self, anchor: Pos2, text: String, colour: Color32, taken: &mut Vec<Rect>) {
+    /// A label beside `at`, on a side where it covers nothing in `taken`. It is left out if there is none.
+    pub fn label(&self, at: Position, text: String, colour: Color32, taken: &mut Vec<Rect>) {
+        let Some(anchor) = self.lens.project(at) else { return };
         let galley = self.painter.layout_no_wrap(text, FontId::proportional(12.5), self.palette.strong);
         let size = galley.size() + vec2(10.0, 4.0);
         let sides = [(-1.0, -1.0), (1.0, 1.0), (1.0, -1.0), (-1.0, 1.0)].map(Vec2::from);
-        let at = |gap| {
+        let around = |gap| {
             sides.map(|side| Rect::from_center_size(anchor + side * (size / 2.0 + Vec2::splat(gap)), size))
         };
         let is_free = |place: &Rect| {
             self.lens.rect.contains_rect(*place) && !taken.iter().any(|old| old.intersects(*place))
         };
-        let Some(place) = [9.0, 22.0, 40.0].into_iter().flat_map(at).find(is_free) else { return };
+        let Some(place) = [9.0, 22.0, 40.0].into_iter().flat_map(around).find(is_free) else { return };
         taken.push(place);
         let stroke = Stroke::new(1.0, colour);
         self.painter.line_segment([anchor, place.shrink(2.0).clamp(anchor)], stroke);

@@ -157,9 +157,9 @@ pub(super) fn explain(
 pub(super) fn target(sight: &Sight, lens: &Lens, pointer: Pos2) -> Option<Target> {
     let ends = End::all(sight.scene())
         .filter_map(|end| Some((Target::End(end), lens.project(end.of(sight.scene())?)?)));
-    let markers =
-        handles::all(sight, lens).into_iter().map(|(handle, at)| (Target::Handle(handle), at)).chain(ends);
-    let marker = nearest(markers.map(|(target, at)| (target, at.distance(pointer))), MARKER_REACH);
+    let grips =
+        handles::stalks(sight, lens).into_iter().map(|(handle, [_, tip])| (Target::Handle(handle), tip));
+    let marker = nearest(grips.chain(ends).map(|(target, at)| (target, at.distance(pointer))), MARKER_REACH);
     marker.or_else(|| in_world(sight, lens, pointer))
 }
 
