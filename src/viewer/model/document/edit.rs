@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use bevy::prelude::Message;
 
-use crate::geometry::{Bounds, Position};
+use crate::geometry::{Bounds, Point, Position};
 use crate::scene::{Obstacle, Original, RouteSettings, Scene, Settings, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -155,4 +155,8 @@ fn own_runs(scene: &mut Scene) -> &mut Vec<Settings> {
 pub(in crate::viewer) fn tidy(value: f64, bounds: Bounds) -> f64 {
     let steps = 10f64.powf((1e4 / bounds.diagonal()).log10().ceil());
     (value * steps).round() / steps
+}
+
+pub(in crate::viewer) fn tidy_point(point: Point, bounds: Bounds) -> Point {
+    Point::new(tidy(point.x, bounds), tidy(point.y, bounds))
 }

@@ -6,13 +6,13 @@ use bevy_egui::egui::{CursorIcon, InputState, PointerButton, Pos2};
 use super::handles::{self, Handle};
 use super::pick::{self, Target};
 use super::{Sight, ViewArea};
+use crate::geometry::Position;
 use crate::geometry::vector::Matrix;
-use crate::geometry::{Point, Position};
 use crate::scene::view::Projection;
 use crate::scene::{Obstacle, Scene};
 use crate::viewer::camera::Lens;
 use crate::viewer::model::action::Tool;
-use crate::viewer::model::document::edit::{Edit, End, height_range, tidy};
+use crate::viewer::model::document::edit::{Edit, End, height_range, tidy, tidy_point};
 use crate::viewer::model::document::placement::{
     as_body, is_round, lifted, rotated, vertical_span, with_body,
 };
@@ -37,7 +37,7 @@ enum Kind {
     Orbit,
     Pan,
     End { end: End, from: Position, raises: bool },
-    Obstacles { handle: Option<Handle>, pose: Pose, level: f64, originals: Vec<(usize, Obstacle)> },
+    Obstacles(Hold),
 }
 
 #[derive(Resource, Default)]
@@ -73,7 +73,7 @@ pub(super) fn follow(
     if let Some((Gesture { grabbed, last, kind }, pointer)) = gesture.as_mut().zip(pointer) {
         response.ctx.set_cursor_icon(CursorIcon::Grabbing);
         let moved = pointer - std::mem::replace(last, pointer);
-        let drag = Drag { scene: sight.scene(), lens, from: *grabbed, to: pointer };
+        let drag = Drag { scene: sight.scene(), lens, from: *grabbed, to: pointer, snaps: shift };
         match kind {
             _ if moved.length() == 0.0 => {}
             Kind::Orbit => *viewpoint = Viewpoint::Free(lens.orbited(moved)),
@@ -81,30 +81,17 @@ pub(super) fn follow(
             Kind::End { end, from, raises } => {
                 edits.write_batch(drag.end(*from, *raises).map(|to| Edit::MoveEnd(*end, to)));
             }
-            Kind::Obstacles { handle, pose, level, originals } => {
-                let spans = originals.iter().map(|(_, original)| vertical_span(original, drag.scene));
-                let (base, top) =
-                    spans.fold((f64::MAX, f64::MIN), |all, one| (all.0.min(one.0), all.1.max(one.1)));
-                let keeps_shape = matches!(&originals[..], [(_, only)] if is_round(only));
-                let hold = Hold {
-                    handle: *handle,
-                    pose: *pose,
-                    level: *level,
-                    span: (base, top),
-                    keeps_shape,
-                    snaps: shift,
-                };
+            Kind::Obstacles(hold) => {
                 let change =
-                    |(index, original): &(usize, Obstacle)| Some((*index, drag.obstacle(original, &hold)?));
-                edits.write_batch(
-                    originals.iter().map(change).collect::<Option<_>>().map(Edit::ReplaceObstacles),
-                );
+                    |(index, original): &(usize, Obstacle)| Some((*index, drag.obstacle(original, hold)?));
+                let changed: Option<_> = hold.originals.iter().map(change).collect();
+                edits.write_batch(changed.map(Edit::ReplaceObstacles));
             }
         }
     }
     // Indices held by a drag mean nothing once a shortcut has changed the selection.
     let is_stale = |gesture: &Gesture| {
-        matches!(gesture.kind, Kind::Obstacles { .. }) && sight.selection.obstacles().is_empty()
+        matches!(gesture.kind, Kind::Obstacles(_)) && sight.selection.obstacles().is_empty()
     };
     gesture.take_if(|gesture| !response.dragged() || is_stale(gesture));
 }
@@ -114,9 +101,10 @@ fn begin(sight: &Sight, lens: &Lens, grabbed: Pos2, shift: bool) -> Kind {
     let end = |end: End, raises| Some(Kind::End { end, from: end.of(scene)?, raises });
     let obstacles = |handle| {
         let (pose, level) = handles::selected_pose(sight)?;
-        let originals =
-            sight.selection.obstacles().iter().map(|&index| (index, scene.obstacles[index].clone()));
-        Some(Kind::Obstacles { handle, pose, level, originals: originals.collect() })
+        let originals = sight.selection.obstacles().iter().copied().zip(sight.selected().cloned()).collect();
+        let spans = sight.selected().map(|obstacle| vertical_span(obstacle, scene));
+        let span = spans.reduce(|all, one| (all.0.min(one.0), all.1.max(one.1)))?;
+        Some(Kind::Obstacles(Hold { handle, pose, level, span, originals }))
     };
     let edit = match pick::target(sight, lens, grabbed) {
         Some(Target::End(which)) => end(which, false),
@@ -136,8 +124,7 @@ struct Hold {
     level: f64,
     /// From the lowest base to the highest top.
     span: (f64, f64),
-    keeps_shape: bool,
-    snaps: bool,
+    originals: Vec<(usize, Obstacle)>,
 }
 
 /// The pointer's way from where it went down, read as a change in the world.
@@ -146,13 +133,10 @@ struct Drag<'a> {
     lens: &'a Lens,
     from: Pos2,
     to: Pos2,
+    snaps: bool,
 }
 
 impl Drag<'_> {
-    fn tidy(&self, point: Point) -> Point {
-        Point::new(tidy(point.x, self.scene.bounds), tidy(point.y, self.scene.bounds))
-    }
-
     /// Where the drag began and is now: on the level plane through `anchor`, or else on the upright one.
     fn ends(&self, anchor: Position, upright: bool) -> Option<[Position; 2]> {
         let upright = upright || self.lens.camera.projection == Projection::Side;
@@ -167,13 +151,13 @@ impl Drag<'_> {
         let ([from, to], bounds, (floor, ceiling)) =
             (self.ends(end, raises)?, self.scene.bounds, height_range(self.scene));
         let moved = end + (to - from);
-        let place = if raises { end.ground() } else { bounds.clamp(self.tidy(moved.ground())) };
+        let place = if raises { end.ground() } else { bounds.clamp(tidy_point(moved.ground(), bounds)) };
         Some(place.at(if from.z == to.z { end.z } else { tidy(moved.z, bounds).clamp(floor, ceiling) }))
     }
 
     fn obstacle(&self, original: &Obstacle, hold: &Hold) -> Option<Obstacle> {
-        let &Hold { handle, pose, level, span: (base, top), keeps_shape, snaps } = hold;
-        let step = if snaps { TURN_STEP } else { TURN_STEP / 15.0 };
+        let &Hold { handle, pose, level, span: (base, top), .. } = hold;
+        let step = if self.snaps { TURN_STEP } else { TURN_STEP / 15.0 };
         if handle == Some(Handle::Tilt) {
             let way = self.lens.level_way(self.to - self.from);
             let radians = (way.length() * TILT_RATE / step).round() * step;
@@ -186,10 +170,11 @@ impl Drag<'_> {
         }
         let [from, to] =
             self.ends(pose.centre.at(level), matches!(handle, Some(Handle::Raise | Handle::Lift)))?;
-        let (bounds, moved) = (self.scene.bounds, self.tidy((to - from).ground()));
+        let (bounds, moved) = (self.scene.bounds, tidy_point((to - from).ground(), self.scene.bounds));
         let changed = match handle {
             None => Pose { centre: pose.centre + moved, ..pose },
             Some(Handle::Corner(shares)) => {
+                let keeps_shape = hold.originals.len() == 1 && is_round(original);
                 pose.stretched(shares, pose.point(shares) + moved, bounds.diagonal() * 1e-4, keeps_shape)
             }
             Some(Handle::Turn) => {

@@ -4,11 +4,11 @@ use bevy::prelude::{Commands, InRef, Local, MessageWriter};
 use bevy_egui::egui::{Grid, Pos2, Ui};
 
 use super::{Sight, ViewArea};
-use crate::geometry::{Point, Position};
-use crate::prisms::compound::CompoundCell;
+use crate::geometry::Position;
+use crate::passages::compound::CompoundCell;
 use crate::scene::Stop;
 use crate::viewer::camera::Lens;
-use crate::viewer::model::document::edit::{Edit, End, height_range, runs_of, tidy};
+use crate::viewer::model::document::edit::{Edit, End, height_range, runs_of, tidy, tidy_point};
 use crate::viewer::model::view::selection::Selection;
 use crate::viewer::ui::widgets::figure;
 
@@ -79,7 +79,7 @@ fn floors_under(sight: &Sight, lens: &Lens, pointer: Pos2) -> Vec<Position> {
 
 fn floor_ui(ui: &mut Ui, sight: &Sight, floor: Position, commands: &mut Commands) -> Option<Edit> {
     let (scene, mut edit) = (sight.scene(), None);
-    let place = Point::new(tidy(floor.x, scene.bounds), tidy(floor.y, scene.bounds));
+    let place = tidy_point(floor.ground(), scene.bounds);
     let (lowest, ceiling) = height_range(scene);
     let above = tidy(floor.z + headroom(sight), scene.bounds).clamp(lowest, ceiling);
     // A route takes off and lands, where a run only flies. What is drawn of a body is not exact enough to stand on.

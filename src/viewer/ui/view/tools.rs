@@ -8,7 +8,7 @@ use crate::geometry::{Bounds, Point, polygon};
 use crate::scene::{CYLINDER_SIDES, Obstacle, Scene};
 use crate::viewer::model::action::{Action, Tool};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::document::edit::{Edit, tidy};
+use crate::viewer::model::document::edit::{Edit, tidy, tidy_point};
 use crate::viewer::model::view::look::drawn_height;
 
 /// A click this near a footprint's first or last corner closes it, in points.
@@ -35,10 +35,8 @@ pub(super) fn follow(
 ) {
     let (bounds, level) = (document.scene().bounds, document.scene().ground);
     let mut add = |obstacle| add(obstacle, document.scene(), &mut actions, &mut edits);
-    let ground = |pointer: Pos2| {
-        let point = overlay.lens.ray(pointer).at_height(level)?;
-        Some(Point::new(tidy(point.x, bounds), tidy(point.y, bounds)))
-    };
+    let ground =
+        |pointer: Pos2| Some(tidy_point(overlay.lens.ray(pointer).at_height(level)?.ground(), bounds));
     if *tool == Tool::Select {
         return corners.0.clear();
     }
