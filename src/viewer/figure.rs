@@ -13,7 +13,7 @@ use super::model::frame::Step;
 use super::model::notices::Notices;
 use super::model::runs::names::row_name;
 use super::model::runs::plot::Plots;
-use super::model::runs::rows::{Routes, Runs};
+use super::model::runs::rows::{Routes, Runs, outcome_of};
 use super::model::scenery::Scenery;
 use super::model::view::focus::Focus;
 use super::theme::Theme;
@@ -93,10 +93,10 @@ fn top_view(
 ) -> Option<String> {
     let scene = document.scene();
     let describe = |row: Focus| {
-        let shown = row.run().map_or_else(|| routes.outcome(), |index| Some(runs.at(index)?.outcome))?.shown;
+        let shown = outcome_of(row, &runs, &routes)?.shown;
         // The page is white whatever the theme.
         let colour = Theme::Light.palette().of(row).to_hex()[..7].to_owned();
-        Some((row_name(scene, row), colour, shown.refined.as_ref().or(shown.path.as_ref())))
+        Some((row_name(scene, row), colour, shown.best()))
     };
     let rows: Vec<_> = Focus::all(scene).into_iter().filter_map(describe).collect();
     let view = runs_view(scene, &scenery?.whole, &rows);

@@ -57,11 +57,10 @@ pub(super) fn draw(
         runs.in_order().iter().map(|state| (Focus::Run(state.run.index), state.outcome.shown)).collect();
     rows.extend(routes.outcome().map(|outcome| (Focus::Route, outcome.shown)));
     rows.sort_by_key(|(row, _)| *row != *focus);
-    let paths: Vec<_> =
-        rows.iter().map(|(_, shown)| shown.refined.as_ref().or(shown.path.as_ref())).collect();
+    let paths: Vec<_> = rows.iter().map(|(_, shown)| shown.best()).collect();
     let lanes = lanes(&paths, COINCIDENT * scenery.world().bounds.diagonal());
     for ((row, shown), lane) in rows.into_iter().zip(lanes).rev() {
-        let (Some(points), colour) = (shown.points(), palette.of(row)) else { continue };
+        let (Some(Path { points, .. }), colour) = (shown.best(), palette.of(row)) else { continue };
         if let Some(rough) = shown.refined.as_ref().and(shown.path.as_ref()) {
             sketch.polyline(&rough.points, LineStyle::new(colour, 0.9, 1.5).dashed(6.0));
         }

@@ -58,7 +58,7 @@ pub(super) struct Tree<'w, 's> {
 
 impl<'s> Tree<'_, 's> {
     fn run(&self) -> Option<RunStateItem<'_, 's>> {
-        self.runs.at(self.focus.run()?).filter(|state| state.outcome.shown.moment != Moment::Withheld)
+        self.runs.of(*self.focus).filter(|state| state.outcome.shown.moment != Moment::Withheld)
     }
 
     /// Fainter the more of the graph is in view, so that the scene shows through it.

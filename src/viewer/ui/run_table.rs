@@ -12,7 +12,7 @@ use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::{Edit, runs_of};
 use crate::viewer::model::frame::Activity;
 use crate::viewer::model::runs::names::run_names;
-use crate::viewer::model::runs::rows::{Moment, OutcomeItem, Routes, Runs, Shown};
+use crate::viewer::model::runs::rows::{Moment, Routes, Runs, Shown, outcome_of};
 use crate::viewer::model::runs::timeline::Timeline;
 use crate::viewer::model::view::focus::Focus;
 use crate::viewer::theme::Theme;
@@ -58,7 +58,8 @@ const COLUMNS: [(Column, &str, f32, &str); 6] = [
 /// What a line of the table says.
 struct Row<'a> {
     state: &'static str,
-    error: Option<&'a str>,
+    /// Its error, or else its notes.
+    said: String,
     shown: &'a Shown,
     /// `None` for the route.
     settings: Option<&'a Settings>,
@@ -81,19 +82,19 @@ pub(super) fn table(
         _ => true,
     };
     let columns: Vec<_> = COLUMNS.into_iter().filter(|&(column, ..)| is_telling(column)).collect();
-    let row_of = |which: Focus| match which {
-        Focus::Route => {
-            Some(Row::of(&routes.outcome()?, &activity, None, routes.current().map(|route| route.seconds)))
-        }
-        Focus::Run(index) => {
-            let state = runs.at(index)?;
-            Some(Row::of(
-                &state.outcome,
-                &activity,
-                Some(&state.run.settings),
-                state.seconds_at(timeline.now()),
-            ))
-        }
+    let row_of = |which: Focus| {
+        let (outcome, run) = (outcome_of(which, &runs, &routes)?, runs.of(which));
+        let seconds = match &run {
+            Some(state) => state.seconds_at(timeline.now()),
+            None => routes.current().map(|route| route.seconds),
+        };
+        Some(Row {
+            state: outcome.state(&activity),
+            said: outcome.error.map_or_else(|| outcome.shown.notes.join("\n"), ToString::to_string),
+            shown: outcome.shown,
+            settings: run.map(|state| &state.run.settings),
+            seconds: seconds.filter(|_| outcome.shown.moment != Moment::Withheld),
+        })
     };
     let grid = Grid::new(("runs", columns.len())).striped(true).spacing([8.0, 3.0]).min_col_width(10.0).show(
         ui,
@@ -112,19 +113,10 @@ pub(super) fn table(
             }
             ui.end_row();
             for &which in &rows {
-                let (name, tip, removal) = match which {
-                    Focus::Route => (
-                        "Route",
-                        "The robot's way, with room to spare".into(),
-                        ("Remove the route".into(), Edit::SetRoute(None)),
-                    ),
+                let (name, tip) = match which {
+                    Focus::Route => ("Route", "The robot's way, with room to spare".into()),
                     Focus::Run(index) => {
-                        let in_the_paper = Settings { name: None, ..settings[index].clone() }.label();
-                        (
-                            names[index].as_str(),
-                            in_the_paper,
-                            (format!("Remove run {index}"), Edit::RemoveRun(index)),
-                        )
+                        (&*names[index], Settings { name: None, ..settings[index].clone() }.label())
                     }
                 };
                 ui.horizontal(|ui| {
@@ -143,16 +135,19 @@ pub(super) fn table(
                     let cell = ui.label(
                         row.as_ref().and_then(|row| row.cell(column, &document, ui)).unwrap_or("–".into()),
                     );
-                    let said = row
-                        .as_ref()
-                        .map(|row| row.error.map_or_else(|| row.shown.notes.join("\n"), str::to_owned));
-                    if let Some(said) = said.filter(|said| column == Column::Status && !said.is_empty()) {
-                        cell.on_hover_text(said);
+                    if let Some(row) =
+                        row.as_ref().filter(|row| column == Column::Status && !row.said.is_empty())
+                    {
+                        cell.on_hover_text(&row.said);
                     }
                 }
-                let remove = ui.add_enabled_ui(rows.len() > 1, |ui| icon(ui, "×", &removal.0));
+                let (name, removal) = match which {
+                    Focus::Route => ("Remove the route".into(), Edit::SetRoute(None)),
+                    Focus::Run(index) => (format!("Remove run {index}"), Edit::RemoveRun(index)),
+                };
+                let remove = ui.add_enabled_ui(rows.len() > 1, |ui| icon(ui, "×", &name));
                 if remove.inner.on_hover_text("Remove it").clicked() {
-                    edits.write(removal.1);
+                    edits.write(removal);
                 }
                 ui.end_row();
             }
@@ -195,23 +190,7 @@ fn notes_ui(ui: &mut Ui, shown: &Shown, unit: &str) {
     }
 }
 
-impl<'a> Row<'a> {
-    fn of(
-        outcome: &OutcomeItem<'a, '_>,
-        activity: &Activity,
-        settings: Option<&'a Settings>,
-        seconds: Option<f64>,
-    ) -> Self {
-        let (shown, error) = (outcome.shown, outcome.error.map(|error| error.message()));
-        Self {
-            state: outcome.state(activity),
-            error,
-            shown,
-            settings,
-            seconds: seconds.filter(|_| shown.moment != Moment::Withheld),
-        }
-    }
-
+impl Row<'_> {
     fn cell(&self, column: Column, document: &Document, ui: &Ui) -> Option<RichText> {
         let (path, unit) = (self.shown.path.as_ref(), document.unit());
         let alarming = |text: RichText, is_bad: bool| {

@@ -19,7 +19,7 @@ pub(super) fn bar(
     (runs, focus, theme): (Runs, Res<Focus>, Res<Theme>),
     mut controls: Controls,
 ) {
-    let progress = focus.run().and_then(|index| runs.at(index)?.progress);
+    let progress = runs.of(*focus).and_then(|state| state.progress);
     let improved_at = progress.iter().flat_map(|progress| &progress.improvements).map(|found| found.samples);
     ui.add_enabled_ui(timeline.end() > 0, |ui| {
         ui.spacing_mut().item_spacing.x = 2.0;

@@ -210,7 +210,7 @@ impl Plots<'_, '_> {
             self.add_run(state, &mut graphs);
         }
         let now = self.timeline.now();
-        let seconds = self.focus.run().and_then(|index| self.runs.at(index)?.seconds_at(now));
+        let seconds = self.runs.of(*self.focus).and_then(|state| state.seconds_at(now));
         let x_axis = if self.chart.by_time { "time (ms)" } else { "samples" }.into();
         PlotData { x_axis, graphs, cursor: Some(self.x_of(now, seconds.unwrap_or_default())) }
     }
@@ -279,7 +279,7 @@ impl Plots<'_, '_> {
         if let Some(measured) = &**self.path {
             let (path, own) = (&measured.path, |series| self.owned(*self.focus, series));
             let gates = path.crossings.iter().map(|crossing| [crossing.distance, crossing.width]).collect();
-            let (name, limit) = match self.focus.run().and_then(|index| self.runs.at(index)) {
+            let (name, limit) = match self.runs.of(*self.focus) {
                 Some(state) => ("minimum width", state.run.settings.min_width),
                 None => ("robot's radius", self.document.scene().route.map_or(0.0, |route| route.radius)),
             };

@@ -8,11 +8,11 @@ use super::clock::Clock;
 use crate::ecs::{
     CurrentRoute, Paused, PlanProgress, PlanResult, PlanSearch, PlanningError, PlanningStatus, SampleLimit,
 };
-use crate::geometry::Position;
 use crate::planning::Gap;
 use crate::routing::{Path, RouteOption, Status};
 use crate::scene::Settings;
 use crate::viewer::model::frame::Activity;
+use crate::viewer::model::view::focus::Focus;
 
 /// Brings every [`Shown`] up to date.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,9 +67,9 @@ impl Shown {
         self.is_too_close || self.path.as_ref().is_none_or(|path| path.violations > 0)
     }
 
-    /// The corners of the path to follow.
-    pub fn points(&self) -> Option<&[Position]> {
-        self.refined.as_ref().or(self.path.as_ref()).map(|path| path.points.as_slice())
+    /// The path to follow.
+    pub fn best(&self) -> Option<&Path> {
+        self.refined.as_ref().or(self.path.as_ref())
     }
 }
 
@@ -135,6 +135,11 @@ impl<'s> Runs<'_, 's> {
         self.0.iter().find(|state| state.run.index == index)
     }
 
+    /// `None` for the route.
+    pub fn of(&self, row: Focus) -> Option<RunStateItem<'_, 's>> {
+        self.at(row.run()?)
+    }
+
     pub fn in_order(&self) -> Vec<RunStateItem<'_, 's>> {
         let mut runs: Vec<_> = self.0.iter().collect();
         runs.sort_by_key(|state| state.run.index);
@@ -177,4 +182,12 @@ impl<'s> Routes<'_, 's> {
             .iter()
             .any(|(route, status)| status.is_changed() || route.is_some_and(|route| route.is_changed()))
     }
+}
+
+pub(in crate::viewer) fn outcome_of<'a, 's>(
+    row: Focus,
+    runs: &'a Runs<'_, 's>,
+    routes: &'a Routes<'_, 's>,
+) -> Option<OutcomeItem<'a, 's>> {
+    if row == Focus::Route { routes.outcome() } else { Some(runs.of(row)?.outcome) }
 }

@@ -61,7 +61,7 @@ fn follow(
     let (now, is_still) = (timeline.now(), !timeline.playing && !timeline.is_held);
     let is_under_way =
         |state: &RunStateItem| is_still && matches!(state.outcome.shown.moment, Moment::After(_));
-    let Some(state) = focus.run().and_then(|index| runs.at(index)).filter(is_under_way) else {
+    let Some(state) = runs.of(*focus).filter(is_under_way) else {
         return latest.0 = None;
     };
     if focus.is_changed()

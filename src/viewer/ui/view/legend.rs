@@ -45,8 +45,8 @@ pub(super) fn draw(
     let path = focused.as_ref().as_ref().filter(|_| shows(Layer::Paths));
     let has_remark =
         |wanted| path.is_some_and(|path| path.remarks.iter().any(|(_, remark)| *remark == wanted));
-    let run = focus.run().and_then(|index| runs.at(index));
-    let is_sampled = run.as_ref().and_then(|run| run.progress).is_some_and(|progress| progress.samples > 0);
+    let is_sampled =
+        runs.of(*focus).and_then(|run| run.progress).is_some_and(|progress| progress.samples > 0);
     let sample = latest.0.as_ref().filter(|_| shows(Layer::Search));
     let has_robot = shows(Layer::Paths) && scene.route.is_some_and(|route| route.radius > 0.0);
     let is_refined = shows(Layer::Paths) && runs.iter().any(|run| run.outcome.shown.refined.is_some());

@@ -8,12 +8,11 @@ use crate::scene::view::Projection;
 use crate::viewer::figure::Figure;
 use crate::viewer::model::action::{Action, Tool};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::document::edit::runs_of;
 use crate::viewer::model::files::dialog::Dialog;
 use crate::viewer::model::frame::{Activity, Progress};
 use crate::viewer::model::notices::Notices;
-use crate::viewer::model::runs::names::run_names;
-use crate::viewer::model::runs::rows::{Routes, Runs};
+use crate::viewer::model::runs::names::row_name;
+use crate::viewer::model::runs::rows::{Routes, Runs, outcome_of};
 use crate::viewer::model::view::focus::Focus;
 use crate::viewer::model::view::look::{PanelsShown, Viewpoint};
 use crate::viewer::ui::widgets;
@@ -40,10 +39,7 @@ pub(super) fn banner(
             let is_sure = activity.is_idle() && !activity.is_cancelled;
             return is_sure.then(|| "The scene has no free ground for a start and a goal.".into());
         }
-        let (name, outcome) = match *focus {
-            Focus::Route => ("Route".into(), routes.outcome()?),
-            Focus::Run(index) => (run_names(&runs_of(scene)).get(index)?.clone(), runs.at(index)?.outcome),
-        };
+        let (name, outcome) = (row_name(scene, *focus), outcome_of(*focus, &runs, &routes)?);
         let (shown, error) = (outcome.shown, outcome.error.filter(|_| outcome.state(&activity) == "error"));
         let is_alone = !panels.0 || figure.is_some();
         let notes =
