@@ -32,15 +32,12 @@ fn rectangle(rect: Rect) -> String {
 
 /// `role` is `fill` or `stroke`.
 fn paint(role: &str, colour: Color32) -> String {
-    match colour.to_srgba_unmultiplied() {
-        [.., 0] => format!(r#"{role}="none""#),
-        [red, green, blue, 255] => format!(r##"{role}="#{red:02x}{green:02x}{blue:02x}""##),
-        [red, green, blue, alpha] => {
-            format!(
-                r##"{role}="#{red:02x}{green:02x}{blue:02x}" {role}-opacity="{:.2}""##,
-                f32::from(alpha) / 255.0
-            )
-        }
+    let [red, green, blue, alpha] = colour.to_srgba_unmultiplied();
+    let opaque = format!(r##"{role}="#{red:02x}{green:02x}{blue:02x}""##);
+    match alpha {
+        0 => format!(r#"{role}="none""#),
+        255 => opaque,
+        _ => format!(r#"{opaque} {role}-opacity="{:.2}""#, f32::from(alpha) / 255.0),
     }
 }
 

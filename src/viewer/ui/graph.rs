@@ -167,38 +167,23 @@ fn draw(
         corners.dedup();
         corners
     };
+    let line = |points: Vec<[f64; 2]>, width: f32| Line::new(name, points).color(colour).width(width);
+    let dots = |radius: f32| Points::new(name, points.clone()).color(colour).radius(radius);
     match series.style {
         // Under two pixels, a level line can blend into what is behind it and lose its colour.
-        Style::Line => plot.line(Line::new(name, points).color(colour).width(2.0)),
-        Style::Stairs if stairs().len() > 1 => {
-            plot.line(Line::new(name, stairs()).color(colour).width(2.0 + widening))
-        }
-        Style::Stairs => plot.points(Points::new(name, points).color(colour).radius(3.0 + widening)),
-        Style::Thin => plot.line(Line::new(name, stairs()).color(colour).width(1.0)),
-        Style::Exact => {
-            plot.points(
-                Points::new(name, points).color(colour).shape(MarkerShape::Diamond).radius(5.5 + widening),
-            );
-        }
+        Style::Line => plot.line(line(points, 2.0)),
+        Style::Stairs if stairs().len() > 1 => plot.line(line(stairs(), 2.0 + widening)),
+        Style::Stairs => plot.points(dots(3.0 + widening)),
+        Style::Thin => plot.line(line(stairs(), 1.0)),
+        Style::Exact => plot.points(dots(5.5 + widening).shape(MarkerShape::Diamond)),
         Style::Level => {
             let level =
                 HLine::new(name, points[0][1]).color(colour.gamma_multiply(0.7)).width(1.0 + widening * 0.7);
             plot.hline(level.style(LineStyle::Dashed { length: 6.0 }));
         }
-        Style::Dots => {
-            plot.points(Points::new(name, points).color(colour).radius(if series.points.len() == 1 {
-                5.5
-            } else {
-                3.0
-            }))
-        }
+        Style::Dots => plot.points(dots(if points.len() == 1 { 5.5 } else { 3.0 })),
         Style::Choices => {
-            plot.line(
-                Line::new(name, points.clone())
-                    .color(colour.gamma_multiply(0.4))
-                    .width(1.0)
-                    .allow_hover(false),
-            );
+            plot.line(line(points.clone(), 1.0).color(colour.gamma_multiply(0.4)).allow_hover(false));
             plot.points(Points::new("option: click to take it", points).color(colour).radius(4.0));
         }
         Style::Bars(width) => {

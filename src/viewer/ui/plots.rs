@@ -2,16 +2,15 @@
 
 use bevy::prelude::{Commands, InMut, MessageWriter, Res, ResMut};
 use bevy_egui::egui::{Align, ComboBox, Layout, Sense, Ui};
-use clap::ValueEnum;
 
 use super::Probe;
 use super::graph::{Pointed, colour_of, graph_ui};
 use super::key::{Key, Symbol};
-use super::widgets::{help_of, name_of};
+use super::widgets::{help_of, name_of, values_ui};
 use crate::viewer::model::action::{Action, FileTask};
 use crate::viewer::model::document::edit::{Edit, runs_of};
 use crate::viewer::model::runs::options::take_option;
-use crate::viewer::model::runs::plot::{Chart, Measure, PlotData, PlotKind, Plots, Style};
+use crate::viewer::model::runs::plot::{Chart, PlotData, PlotKind, Plots, Style};
 use crate::viewer::model::view::focus::Focus;
 use crate::viewer::theme::{Palette, Theme};
 
@@ -57,9 +56,7 @@ pub(super) fn panel(
 pub(super) fn figure(InMut(ui): InMut<Ui>, plots: Plots, theme: Res<Theme>) {
     let (data, palette, mut entries) =
         (PlotData { cursor: None, ..plots.data() }, theme.palette(), Vec::new());
-    for series in
-        data.graphs.iter().flat_map(|graph| &graph.series).filter(|_| plots.chart.kind == PlotKind::Cost)
-    {
+    for series in data.series().filter(|_| plots.chart.kind == PlotKind::Cost) {
         let colour = colour_of(series, palette);
         let symbol = match series.style {
             Style::Stairs => Symbol::Line(colour, 3.0),
@@ -99,9 +96,7 @@ fn plot_ui(
 /// What each kind of line or mark stands for.
 fn symbols(data: &PlotData, plots: &Plots, palette: &Palette) -> Vec<(Symbol, String)> {
     let mut entries: Vec<(Symbol, String)> = Vec::new();
-    for series in
-        data.graphs.iter().flat_map(|graph| &graph.series).filter(|series| !series.points.is_empty())
-    {
+    for series in data.series().filter(|series| !series.points.is_empty()) {
         let (colour, quantity) = (colour_of(series, palette), series.quantity.as_str());
         let (symbol, meaning) = match series.style {
             Style::Stairs | Style::Bars(_) => continue,
@@ -120,8 +115,7 @@ fn symbols(data: &PlotData, plots: &Plots, palette: &Palette) -> Vec<(Symbol, St
 }
 
 fn reason_for_no_plot(plots: &Plots, data: &PlotData) -> Option<&'static str> {
-    let (runs, is_empty) =
-        (runs_of(plots.document.scene()), data.graphs.iter().all(|graph| graph.series.is_empty()));
+    let (runs, is_empty) = (runs_of(plots.document.scene()), data.series().next().is_none());
     match plots.chart.kind {
         PlotKind::Cost if runs.is_empty() => Some("Add a run with + to watch its cost evolve."),
         _ if !is_empty => None,
@@ -158,10 +152,7 @@ fn controls_ui(ui: &mut Ui, plots: &Plots) -> (Chart, bool) {
             if plots.chart.kind == PlotKind::Cost {
                 let list = ComboBox::from_id_salt("measure").selected_text(name_of(&chart.measure));
                 let list = list.show_ui(ui, |ui| {
-                    for measure in Measure::value_variants() {
-                        ui.selectable_value(&mut chart.measure, *measure, name_of(measure))
-                            .on_hover_text(help_of(measure));
-                    }
+                    values_ui(ui, &mut chart.measure, name_of);
                     ui.separator();
                     ui.checkbox(&mut chart.by_time, "by time")
                         .on_hover_text("Against planning time, not samples");

@@ -147,12 +147,14 @@ pub(super) fn choice<T: ValueEnum + PartialEq>(
 ) -> Response {
     let list =
         ComboBox::from_id_salt("choice").width(ui.available_width()).truncate().selected_text(name(chosen));
-    let options = |ui: &mut Ui| {
-        for value in T::value_variants() {
-            ui.selectable_value(chosen, value.clone(), name(value)).on_hover_text(help_of(value));
-        }
-    };
-    list.show_ui(ui, options).response
+    list.show_ui(ui, |ui| values_ui(ui, chosen, name)).response
+}
+
+/// The entries of a [`choice`].
+pub(super) fn values_ui<T: ValueEnum + PartialEq>(ui: &mut Ui, chosen: &mut T, name: impl Fn(&T) -> String) {
+    for value in T::value_variants() {
+        ui.selectable_value(chosen, value.clone(), name(value)).on_hover_text(help_of(value));
+    }
 }
 
 /// What the command line calls a value.

@@ -127,6 +127,10 @@ pub(in crate::viewer) struct PlotData {
 }
 
 impl PlotData {
+    pub fn series(&self) -> impl Iterator<Item = &Series> {
+        self.graphs.iter().flat_map(|graph| &graph.series)
+    }
+
     /// One row for each observation. A level has no place on the first axis.
     pub fn to_csv(&self) -> Result<Vec<u8>> {
         let failed = |cause: &dyn std::error::Error| Error::Internal(cause.to_string());
