@@ -2,11 +2,12 @@
 //! coordinates, z up, in double precision, and then handed to Bevy's camera.
 
 use bevy::camera::{CameraProjection, SubCameraView};
-use bevy::math::{DMat3, DMat4, DQuat, DVec3, DVec4, Mat4, Vec3, Vec3A, Vec4};
+use bevy::math::{DMat3, DMat4, DQuat, DVec4, Mat4, Vec3, Vec3A, Vec4};
 use bevy::transform::components::Transform;
 use bevy_egui::egui::{Pos2, Rect, Vec2, pos2};
 
 use crate::ecs::{to_bevy, to_bevy_exactly};
+use crate::geometry::vector::Vector;
 use crate::geometry::{Bounds, Point, Position};
 use crate::scene::view::{Camera, Projection};
 
@@ -15,28 +16,20 @@ const SPREAD: f64 = 0.27;
 /// The near plane, as a share of the camera's distance.
 const NEAR: f64 = 0.01;
 
-fn vector(position: Position) -> DVec3 {
-    DVec3::from_array(position.to_array())
-}
-
-fn position(vector: DVec3) -> Position {
-    Position::new(vector.x, vector.y, vector.z)
-}
-
 /// Coordinates for Bevy: y up, about the scene's centre and of size 1, so that single precision is enough.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct LocalSpace {
-    centre: DVec3,
+    centre: Vector,
     size: f64,
 }
 
 impl LocalSpace {
     pub fn of(bounds: Bounds) -> Self {
-        Self { centre: vector(bounds.centre().at(0.0)), size: bounds.diagonal() }
+        Self { centre: bounds.centre().at(0.0).vector(), size: bounds.diagonal() }
     }
 
     pub fn local(&self, world: Position) -> Vec3 {
-        to_bevy(position((vector(world) - self.centre) / self.size))
+        to_bevy(Position::of((world.vector() - self.centre) / self.size))
     }
 }
 
@@ -74,9 +67,9 @@ pub(super) struct Lens {
     pub rect: Rect,
     /// How far an orthographic view reaches before and behind its target.
     depth: f64,
-    right: DVec3,
-    up: DVec3,
-    back: DVec3,
+    right: Vector,
+    up: Vector,
+    back: Vector,
 }
 
 impl Lens {
@@ -89,9 +82,9 @@ impl Lens {
         };
         let (sin_yaw, cos_yaw) = camera.yaw.to_radians().sin_cos();
         let (sin_pitch, cos_pitch) = pitch.to_radians().sin_cos();
-        let right = DVec3::new(cos_yaw, sin_yaw, 0.0);
-        let back = DVec3::new(sin_yaw * cos_pitch, -cos_yaw * cos_pitch, sin_pitch);
-        let astray = DVec3::from(camera.target).distance(vector(bounds.centre().at(ground)));
+        let right = Vector::new(cos_yaw, sin_yaw, 0.0);
+        let back = Vector::new(sin_yaw * cos_pitch, -cos_yaw * cos_pitch, sin_pitch);
+        let astray = Vector::from(camera.target).distance(bounds.centre().at(ground).vector());
         let depth = bounds.diagonal() + top - ground + astray;
         Self { camera, rect, depth, right, up: back.cross(right), back }
     }
@@ -126,7 +119,7 @@ impl Lens {
         self.camera.projection == Projection::Perspective
     }
 
-    fn target(&self) -> DVec3 {
+    fn target(&self) -> Vector {
         self.camera.target.into()
     }
 
@@ -137,14 +130,14 @@ impl Lens {
 
     /// The distance before the eye as a share of the target's, which is how much smaller things look there.
     fn shrink(&self, world: Position) -> f64 {
-        let nearer = (vector(world) - self.target()).dot(self.back);
+        let nearer = (world.vector() - self.target()).dot(self.back);
         if self.is_perspective() { 1.0 - nearer / self.camera.distance } else { 1.0 }
     }
 
     /// `None` behind the eye.
     pub fn project(&self, world: Position) -> Option<Pos2> {
         let shrink = self.shrink(world);
-        let offset = (vector(world) - self.target()) / (self.units_per_point() * shrink);
+        let offset = (world.vector() - self.target()) / (self.units_per_point() * shrink);
         let centre = self.rect.center();
         (shrink > NEAR / 2.0)
             .then(|| pos2(centre.x + offset.dot(self.right) as f32, centre.y - offset.dot(self.up) as f32))
@@ -160,7 +153,7 @@ impl Lens {
         Some([end(from, to)?, end(to, from)?])
     }
 
-    fn shift(&self, screen: Vec2) -> DVec3 {
+    fn shift(&self, screen: Vec2) -> Vector {
         (self.right * f64::from(screen.x) - self.up * f64::from(screen.y)) * self.units_per_point()
     }
 
@@ -170,19 +163,19 @@ impl Lens {
             true => self.target() + self.back * self.camera.distance,
             false => through + self.back * self.depth,
         };
-        Ray { origin: position(origin), direction: position((through - origin).normalize()) }
+        Ray { origin: Position::of(origin), direction: Position::of((through - origin).normalize()) }
     }
 
     /// The line of sight to a place, whether or not that is on screen.
     pub fn ray_to(&self, world: Position) -> Ray {
-        let from = if self.is_perspective() { self.target() } else { vector(world) };
+        let from = if self.is_perspective() { self.target() } else { world.vector() };
         let origin = from + self.back * self.eye_distance();
-        Ray { origin: position(origin), direction: position((vector(world) - origin).normalize()) }
+        Ray { origin: Position::of(origin), direction: Position::of((world.vector() - origin).normalize()) }
     }
 
     /// The way on the ground that a drag on screen points.
     pub fn level_way(&self, drag: Vec2) -> Point {
-        let right = position(self.right).ground();
+        let right = Position::of(self.right).ground();
         right * f64::from(drag.x) - right.left() * f64::from(drag.y)
     }
 
@@ -199,7 +192,7 @@ impl Lens {
     pub fn zoomed(&self, factor: f64, pointer: Pos2, bounds: Bounds) -> Camera {
         let size = bounds.diagonal();
         let distance = (self.camera.distance / factor).clamp(size * 1e-4, size * 50.0);
-        let on_level = self.ray(pointer).at_height(self.target().z).map(vector);
+        let on_level = self.ray(pointer).at_height(self.target().z).map(Position::vector);
         let anchor = on_level
             .filter(|anchor| anchor.distance(self.target()) < 2.0 * self.camera.distance)
             .unwrap_or(self.target() + self.shift(pointer - self.rect.center()));
@@ -213,8 +206,10 @@ impl Lens {
     }
 
     pub fn transform(&self, space: LocalSpace) -> Transform {
-        let [right, up, back] = [self.right, self.up, self.back].map(|axis| to_bevy_exactly(position(axis)));
-        Transform::from_translation(space.local(position(self.target() + self.back * self.eye_distance())))
+        let [right, up, back] =
+            [self.right, self.up, self.back].map(|axis| to_bevy_exactly(Position::of(axis)));
+        let eye = space.local(Position::of(self.target() + self.back * self.eye_distance()));
+        Transform::from_translation(eye)
             .with_rotation(DQuat::from_mat3(&DMat3::from_cols(right, up, back)).as_quat())
     }
 
@@ -237,7 +232,7 @@ impl Lens {
     pub fn eye(&self, space: LocalSpace) -> Vec4 {
         match self.is_perspective() {
             true => self.transform(space).translation.extend(1.0),
-            false => to_bevy(position(self.back * self.camera.distance / space.size)).extend(0.0),
+            false => to_bevy(Position::of(self.back * self.camera.distance / space.size)).extend(0.0),
         }
     }
 }

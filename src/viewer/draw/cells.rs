@@ -12,6 +12,7 @@ use crate::geometry::{Point, Position, polygon};
 use crate::passages::{Gate, Passages};
 use crate::prisms::compound::{CellShape, CompoundCell};
 use crate::scene::view::Layer;
+use crate::viewer::model::document::placement::upright;
 use crate::viewer::model::runs::focused_path::{FocusedPath, Measured};
 use crate::viewer::model::scenery::Scenery;
 use crate::viewer::model::scenery::surface::face_normal;
@@ -31,10 +32,6 @@ type Surfaces = (Weak<Passages>, BTreeMap<usize, Vec<[Position; 3]>>);
 /// The heights between which a cell is drawn.
 fn span(scenery: &Scenery, shape: &CellShape) -> (f64, f64) {
     scenery.slice.map_or((shape.floor, scenery.obstacles.cap), |height| (height, height))
-}
-
-fn upright([from, to]: [Point; 2], (bottom, top): (f64, f64)) -> [Position; 4] {
-    [from.at(bottom), to.at(bottom), to.at(top), from.at(top)]
 }
 
 fn level_face(sketch: &mut Sketch, shape: &CellShape, height: f64, tint: [u8; 4]) {
@@ -95,22 +92,21 @@ pub(super) fn draw_selected(
     canvas.clear();
     let (Some(scenery), &Selection::Cell(selected)) = (scenery, &*selection) else { return };
     let Some(cell) = scenery.passages.compound_cell(selected) else { return };
+    let (palette, mut sketch) = (theme.palette(), canvas.sketch());
+    let artist = GateArtist::new(&scenery, palette, *viewpoint, Slice(None));
     if let (CompoundCell::Free(index), true) = (selected, scenery.world().is_volume()) {
-        let (palette, mut sketch) = (theme.palette(), canvas.sketch());
         for corners in scenery.passages.cell_surface(index) {
             // Floors and ceilings are stronger than sides, which shows the shape.
             let level = face_normal(corners.map(Position::vector)).z.abs() as f32;
             sketch.face(corners, [tint(palette.selection, (0.035 + 0.04 * level) * palette.veil); 3]);
         }
-        let artist = GateArtist::new(&scenery, palette, *viewpoint, Slice(None));
         for gate in cell.gates.iter().map(|&gate| &scenery.passages.gates()[gate]) {
             artist.bold(gate, gate.centre(0.0), artist.colour_of(gate), &mut sketch);
         }
         return canvas.put(sketch, &[Pass::SelectedCell]);
     }
-    let (palette, shape, gates) =
-        (theme.palette(), scenery.passages.shape_of(selected), scenery.passages.gates());
-    let ((floor, ceiling), veil, mut sketch) = (span(&scenery, &shape), palette.veil, canvas.sketch());
+    let (shape, gates) = (scenery.passages.shape_of(selected), scenery.passages.gates());
+    let ((floor, ceiling), veil) = (span(&scenery, &shape), palette.veil);
     level_face(&mut sketch, &shape, floor, tint(palette.selection, 0.1 * veil));
     level_face(&mut sketch, &shape, ceiling, tint(palette.selection, 0.02 * veil));
     let (edge, faint) =
@@ -125,7 +121,7 @@ pub(super) fn draw_selected(
             sketch.line(to.at(floor), to.at(ceiling), faint);
         }
         if let Some(gate) = gate.map(|index| &gates[index]) {
-            let colour = palette.width(scenery.width_share(gate.width));
+            let colour = artist.colour_of(gate);
             let wall = upright(side, (floor, gate.top.min(ceiling)));
             sketch.face(wall, [tint(colour, 0.16 * veil); 4]);
             sketch.line(wall[2], wall[3], LineStyle::new(colour, 0.9, 1.2));

@@ -10,7 +10,7 @@ use crate::geometry::Position;
 use crate::passages::Gate;
 use crate::scene::view::Projection;
 use crate::viewer::model::scenery::Scenery;
-use crate::viewer::model::view::look::{Slice, Viewpoint};
+use crate::viewer::model::view::look::{Slice, Viewpoint, is_mid_air};
 use crate::viewer::theme::{Palette, Theme};
 
 pub(super) struct GateArtist<'a> {
@@ -26,7 +26,8 @@ pub(super) struct GateArtist<'a> {
 impl<'a> GateArtist<'a> {
     pub fn new(scenery: &'a Scenery, palette: &'a Palette, viewpoint: Viewpoint, slice: Slice) -> Self {
         let shows_walls = viewpoint.projection() != Projection::Top && scenery.scene().is_spatial();
-        let ring_share = (1.5 * scenery.world().bounds.diagonal() / scenery.total_width).min(1.0) as f32;
+        let total_width: f64 = scenery.widths.iter().sum();
+        let ring_share = (1.5 * scenery.world().bounds.diagonal() / total_width).min(1.0) as f32;
         Self { scenery, palette, shows_walls, cut: slice.0.unwrap_or(f64::INFINITY), ring_share }
     }
 
@@ -98,11 +99,7 @@ pub(super) fn draw(
         (GateArtist::new(scenery, theme.palette(), *viewpoint, *slice), stroke_weight(scenery, 1.0));
     let (mut usual, mut mid_air) = (canvas.sketch(), canvas.sketch());
     for gate in scenery.passages.gates() {
-        artist.quiet(
-            gate,
-            weight,
-            if gate.is_ground() || gate.ring().is_some() { &mut usual } else { &mut mid_air },
-        );
+        artist.quiet(gate, weight, if is_mid_air(gate) { &mut mid_air } else { &mut usual });
     }
     canvas.put(usual, &[Pass::Gates]);
     canvas.put(mid_air, &[Pass::MidAirGates]);

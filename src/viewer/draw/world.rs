@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::sketch::{LineStyle, Sketch, tint};
 use super::{Canvas, Pass};
-use crate::geometry::Point;
+use crate::geometry::{Point, Position};
 use crate::scene::view::{Layer, Projection};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::scenery::Scenery;
@@ -26,15 +26,12 @@ pub(super) fn draw(
     let (cells, from_above) = (layers.shows(Layer::Cells), viewpoint.projection() == Projection::Top);
     let weight = stroke_weight(scenery, 1.0);
     let artist = Artist { scenery, palette: theme.palette(), cells, from_above, weight };
+    let border = LineStyle::new(artist.palette.weak, 0.7, 1.2);
     for pass in [Pass::Ground, Pass::Border, Pass::Solids, Pass::Outlines, Pass::Cut] {
         let mut sketch = canvas.sketch();
         match pass {
             Pass::Ground => artist.ground(&mut sketch),
-            Pass::Border => artist.frame(
-                &mut sketch,
-                scenery.world().ground,
-                LineStyle::new(artist.palette.weak, 0.7, 1.2),
-            ),
+            Pass::Border => sketch.outline(&artist.corners(scenery.world().ground), border),
             Pass::Solids | Pass::Outlines if bodies.is_some() => {}
             Pass::Solids => {
                 artist.solids(&mut sketch);
@@ -63,9 +60,7 @@ struct Artist<'a> {
 
 impl Artist<'_> {
     fn ground(&self, sketch: &mut Sketch) {
-        let corners =
-            self.scenery.world().bounds.corners().map(|corner| corner.at(self.scenery.world().ground));
-        sketch.face(corners, [tint(self.palette.ground, 1.0); 4]);
+        sketch.face(self.corners(self.scenery.world().ground), [tint(self.palette.ground, 1.0); 4]);
         if self.scenery.slice.is_none() {
             self.cells(sketch, 1.0);
         }
@@ -79,22 +74,21 @@ impl Artist<'_> {
         }
     }
 
-    fn frame(&self, sketch: &mut Sketch, height: f64, style: LineStyle) {
-        let [a, b, c, d] = self.scenery.world().bounds.corners().map(|corner| corner.at(height));
-        sketch.polyline(&[a, b, c, d, a], style);
+    fn corners(&self, height: f64) -> [Position; 4] {
+        self.scenery.world().bounds.corners().map(|corner| corner.at(height))
     }
 
     /// The plane of the slice, or else the floor and ceiling of the altitude band.
     fn cut(&self, sketch: &mut Sketch) {
         if let Some(height) = self.scenery.slice {
             self.cells(sketch, 0.92);
-            self.frame(sketch, height, LineStyle::new(self.palette.text, 0.8, 1.2));
+            sketch.outline(&self.corners(height), LineStyle::new(self.palette.text, 0.8, 1.2));
         } else if let Some((floor, ceiling)) = self.scenery.world().altitude.filter(|_| !self.from_above) {
             let style = LineStyle::new(self.palette.weak, 0.1 * self.palette.veil, 1.0);
-            self.frame(sketch, ceiling, style);
+            sketch.outline(&self.corners(ceiling), style);
             let ground = self.scenery.world().ground;
             if floor > ground {
-                self.frame(sketch, floor, style);
+                sketch.outline(&self.corners(floor), style);
             }
             for corner in self.scenery.world().bounds.corners() {
                 sketch.line(corner.at(ground), corner.at(ceiling), style);
@@ -110,11 +104,11 @@ impl Artist<'_> {
             let colour = tint(palette.ground.lerp_to_gamma(palette.roof, share as f32), 1.0);
             sketch.face(roof.corners.map(|corner| corner.at(roof.height.min(solid.cap))), [colour; 3]);
         }
-        for wall in solid.walls.iter().filter(|wall| wall.bottom < solid.cap && !self.from_above) {
-            let lit = 0.3 - 0.3 * (wall.to - wall.from).unit().left().dot(LIGHT) as f32;
+        for (_, corners) in solid.walls_below_cap().filter(|_| !self.from_above) {
+            let lit = 0.3 - 0.3 * (corners[1] - corners[0]).ground().unit().left().dot(LIGHT) as f32;
             let head = palette.shade.lerp_to_gamma(palette.roof, lit);
             let (head, foot) = (tint(head, 1.0), tint(head.lerp_to_gamma(palette.ground, 0.3), 1.0));
-            sketch.face(wall.corners(wall.bottom, wall.top.min(solid.cap)), [foot, foot, head, head]);
+            sketch.face(corners, [foot, foot, head, head]);
         }
     }
 
@@ -133,8 +127,7 @@ impl Artist<'_> {
         let (solid, colour) = (&self.scenery.obstacles, self.palette.outline);
         let rim = LineStyle::new(colour, 0.7 * self.weight, self.weight);
         let is_sparse = solid.walls.len() < 500 && !self.from_above;
-        for wall in solid.walls.iter().filter(|wall| wall.bottom < solid.cap) {
-            let [foot, _, far, near] = wall.corners(wall.bottom, wall.top.min(solid.cap));
+        for (_, [foot, _, far, near]) in solid.walls_below_cap() {
             sketch.line(near, far, rim);
             if is_sparse {
                 sketch.line(

@@ -10,6 +10,7 @@ use crate::prisms::explain::Gap;
 use crate::scene::Rule;
 use crate::viewer::model::frame::Step;
 use crate::viewer::model::scenery::Scenery;
+use crate::viewer::model::view::look::is_mid_air;
 use crate::viewer::model::view::selection::Selection;
 
 /// How many gates or obstacles a list names.
@@ -35,7 +36,7 @@ fn compare_pair(selection: Res<Selection>, scenery: Option<Res<Scenery>>, mut pa
 }
 
 pub(super) fn gate_ui(ui: &mut Ui, scenery: &Scenery, index: usize, gate: &Gate, unit: &str) {
-    let kind = if gate.is_ground() || gate.ring().is_some() { "Gate" } else { "Mid-air gate" };
+    let kind = if is_mid_air(gate) { "Mid-air gate" } else { "Gate" };
     ui.strong(format!("{kind} {index}"));
     fact(ui, "Width", figure(gate.width) + unit);
     if let Some(ring) = gate.ring() {

@@ -110,11 +110,18 @@ fn is_convex(obstacle: &Obstacle) -> bool {
     obstacle.holes.is_empty() && (0..count).all(turns_in)
 }
 
+/// The face over a side: its foot, then its head the other way.
+pub(in crate::viewer) fn upright([from, to]: [Point; 2], (bottom, top): (f64, f64)) -> [Position; 4] {
+    [from.at(bottom), to.at(bottom), to.at(top), from.at(top)]
+}
+
+pub(in crate::viewer) fn halves([a, b, c, d]: [Position; 4]) -> [[Position; 3]; 2] {
+    [[a, b, c], [a, c, d]]
+}
+
 /// The surface of a prism between two heights.
 pub(in crate::viewer) fn prism_faces(obstacle: &Obstacle, (base, top): (f64, f64)) -> Vec<[Position; 3]> {
-    let walls = obstacle.sides().flat_map(|[from, to]| {
-        [[from.at(base), to.at(base), to.at(top)], [from.at(base), to.at(top), from.at(top)]]
-    });
+    let walls = obstacle.sides().flat_map(|side| halves(upright(side, (base, top))));
     let level = footprint_triangles(obstacle).into_iter();
     walls.chain(level.flat_map(|corners| [base, top].map(|z| corners.map(|corner| corner.at(z))))).collect()
 }

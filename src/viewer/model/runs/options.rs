@@ -5,6 +5,7 @@ use bevy::prelude::*;
 use super::rows::Routes;
 use crate::figures::rounded;
 use crate::geometry::Position;
+use crate::path::{distance_to_nearest, position_at};
 use crate::routing::RouteOption;
 use crate::scene::Scene;
 use crate::viewer::model::document::edit::Edit;
@@ -37,34 +38,19 @@ impl DistinctOptions {
         let count = options.len();
         for index in (0..count.min(1)).chain((1..count).rev()) {
             let option = &options[index];
-            let is_apart = |at: &Position| {
-                let sides = kept.iter().flat_map(|&other| options[other].points.windows(2));
-                sides.map(|side| distance_to_side(*at, side)).all(|gap| gap > APART * option.length)
+            let is_apart = |&at: &Position| {
+                let nearest = |points| position_at(points, distance_to_nearest(points, at));
+                kept.iter().all(|&other| nearest(&options[other].points).distance(at) > APART * option.length)
             };
-            let goes_its_own_way = || 4 * probes(option).filter(is_apart).count() >= PROBES;
+            let probes = (0..PROBES)
+                .map(|probe| position_at(&option.points, option.length / PROBES as f64 * probe as f64));
+            let goes_its_own_way = || 4 * probes.filter(is_apart).count() >= PROBES;
             if kept.is_empty() || (kept.len() < MOST_DRAWN && goes_its_own_way()) {
                 kept.push(index);
             }
         }
         Self(kept)
     }
-}
-
-/// Evenly spaced places.
-fn probes(option: &RouteOption) -> impl Iterator<Item = Position> {
-    let (spacing, mut so_far) = (option.length / PROBES as f64, 0.0);
-    option.points.windows(2).flat_map(move |side| {
-        let (from, length) = (so_far, side[0].distance(side[1]));
-        so_far += length;
-        let steps = (from / spacing).ceil() as usize..(so_far / spacing).ceil() as usize;
-        steps.map(move |step| side[0].lerp(side[1], (step as f64 * spacing - from) / length))
-    })
-}
-
-fn distance_to_side(at: Position, side: &[Position]) -> f64 {
-    let along = (side[1] - side[0]).vector();
-    let share = (at - side[0]).vector().dot(along) / along.length_squared().max(f64::MIN_POSITIVE);
-    at.distance(side[0].lerp(side[1], share.clamp(0.0, 1.0)))
 }
 
 /// Asks for the shortest way, with the gates of the shorter options shut. Any width above the narrowest of the option

@@ -7,8 +7,8 @@ use bevy::prelude::Resource;
 
 use super::surface;
 use super::surface::face_normal;
+use crate::geometry::Position;
 use crate::geometry::vector::{Extent, Vector};
-use crate::geometry::{Bounds, Position};
 use crate::scene::{Body, Form, Obstacle, Scene, Voxels};
 use crate::viewer::camera::Ray;
 
@@ -125,9 +125,8 @@ pub(in crate::viewer) fn voxel_section(obstacle: &Obstacle, z: f64) -> impl Iter
     level_voxels(obstacle).into_iter().flat_map(move |(body, voxels)| {
         let (placed, own) = (body.scene_from_form(), z - body.centre.z);
         let cut = voxels.extents().filter(move |block| block.min.z <= own && own < block.max.z);
-        cut.map(move |Extent { min, max }| {
-            let corners = Bounds::new((min.x, min.y), (max.x, max.y)).corners();
-            corners.map(|corner| Position::of(placed(corner.at(own).vector()).with_z(z)))
+        cut.map(move |block| {
+            block.bounds().corners().map(|corner| Position::of(placed(corner.at(own).vector()).with_z(z)))
         })
     })
 }

@@ -13,10 +13,11 @@ use self::bodies::{Bodies, Faded};
 use self::obstacle_mesh::ObstacleMesh;
 use super::document::Document;
 use super::document::edit::runs_of;
+use super::document::placement::upright;
 use super::frame::{Dragging, Step};
 use super::notices::Notices;
 use super::view::focus::Focus;
-use super::view::look::{Slice, drawn_height};
+use super::view::look::{Slice, drawn_height, is_mid_air};
 use super::view::selection::Selection;
 use crate::ecs::job::{Job, Work};
 use crate::ecs::{Deadline, Paused, WorldPassages};
@@ -141,7 +142,6 @@ pub(in crate::viewer) struct Scenery {
     pub obstacles: ObstacleMesh,
     /// Every gate's width, ascending.
     pub widths: Vec<f64>,
-    pub total_width: f64,
     /// All but the mid-air ones.
     pub ground_gates: usize,
     /// The round widths at the ends of the colour scale. The few widest gates would otherwise take most of it.
@@ -165,14 +165,12 @@ impl Scenery {
         let at = |share: usize| widths.get(widths.len() * share / 100).copied().unwrap_or(0.0);
         let wide = rounded(at(90), 2);
         let width_scale = (if at(0) < wide / 10.0 { 0.0 } else { round_below(at(0)) }, wide);
-        let ground_gates =
-            passages.gates().iter().filter(|gate| gate.is_ground() || gate.ring().is_some()).count();
+        let ground_gates = passages.gates().iter().filter(|gate| !is_mid_air(gate)).count();
         Ok(Self {
             whole,
             slice,
             passages,
             obstacles,
-            total_width: widths.iter().sum(),
             widths,
             ground_gates,
             width_scale,
@@ -220,7 +218,7 @@ impl Scenery {
             Some(height) => (height, height),
             None => (gate.bottom, gate.top.min(self.obstacles.cap)),
         };
-        (bottom <= top).then(|| [gate.a.at(bottom), gate.b.at(bottom), gate.b.at(top), gate.a.at(top)])
+        (bottom <= top).then(|| upright(gate.ends(), (bottom, top)))
     }
 
     /// The corners of a gate as drawn: those of its face, or of its ring in a volume.
@@ -236,10 +234,7 @@ impl Scenery {
 
     /// The index in the world of a gate's side or blocker; `None` for a wall.
     pub fn obstacle_of(&self, solid: Solid) -> Option<usize> {
-        match solid {
-            Solid::Obstacle(index) => Some(self.sliced.as_ref().map_or(index, |old| old[index])),
-            _ => None,
-        }
+        solid.obstacle().map(|index| self.sliced.as_ref().map_or(index, |old| old[index]))
     }
 
     pub fn name_of(&self, solid: Solid) -> String {

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
 use crate::viewer::camera::Ray;
+use crate::viewer::model::document::placement::{halves, upright};
 
 pub(in crate::viewer) struct Roof {
     pub obstacle: usize,
@@ -17,24 +18,10 @@ pub(in crate::viewer) struct Roof {
     pub corners: [Point; 3],
 }
 
-/// An upright face, with the solid on the left of `from` to `to`.
-pub(in crate::viewer) struct Wall {
-    pub obstacle: usize,
-    pub from: Point,
-    pub to: Point,
-    pub bottom: f64,
-    pub top: f64,
-}
-
-impl Wall {
-    pub fn corners(&self, bottom: f64, top: f64) -> [Position; 4] {
-        [self.from.at(bottom), self.to.at(bottom), self.to.at(top), self.from.at(top)]
-    }
-}
-
 pub(in crate::viewer) struct ObstacleMesh {
     pub roofs: Vec<Roof>,
-    pub walls: Vec<Wall>,
+    /// [`upright`] faces that end at the cap, each with its obstacle, which is on the left of its foot.
+    pub walls: Vec<(usize, [Position; 4])>,
     /// The height above which the solid is cut away.
     pub cap: f64,
     /// The triangles below the cap, and the obstacle of each.
@@ -59,15 +46,14 @@ impl ObstacleMesh {
         // A wall stands wherever a roof is higher than what lies beyond its side.
         let walls = sides().filter_map(|(roof, from, to)| {
             let bottom = heights.get(&key(to, from)).copied().unwrap_or(0.0);
-            (bottom < roof.height).then_some(Wall {
-                obstacle: roof.obstacle,
-                from,
-                to,
-                bottom,
-                top: roof.height,
-            })
+            (bottom < roof.height)
+                .then(|| (roof.obstacle, upright([from, to], (bottom, roof.height.min(cap)))))
         });
         Self { walls: walls.collect(), roofs, cap, target: OnceLock::new() }
+    }
+
+    pub fn walls_below_cap(&self) -> impl Iterator<Item = (usize, [Position; 4])> {
+        self.walls.iter().copied().filter(|(_, [foot, ..])| foot.z < self.cap)
     }
 
     /// Builds the search tree for picking, unless it has been built.
@@ -77,10 +63,8 @@ impl ObstacleMesh {
                 .roofs
                 .iter()
                 .map(|roof| (roof.obstacle, roof.corners.map(|corner| corner.at(roof.height.min(self.cap)))));
-            let walls = self.walls.iter().filter(|wall| wall.bottom < self.cap).flat_map(|wall| {
-                let [a, b, c, d] = wall.corners(wall.bottom, wall.top.min(self.cap));
-                [(wall.obstacle, [a, b, c]), (wall.obstacle, [a, c, d])]
-            });
+            let walls =
+                self.walls_below_cap().flat_map(|(owner, face)| halves(face).map(|half| (owner, half)));
             let (owners, triangles): (Vec<_>, Vec<_>) = roofs.chain(walls).unzip();
             let vertices = triangles.as_flattened().iter().map(|&corner| self.near_origin(corner)).collect();
             let indices = (0..owners.len() as u32).map(|at| [3 * at, 3 * at + 1, 3 * at + 2]).collect();
@@ -91,13 +75,13 @@ impl ObstacleMesh {
 
     fn near_origin(&self, position: Position) -> Vector {
         let origin = self.roofs.first().map(|roof| roof.corners[0].at(0.0)).unwrap_or_default();
-        Vector::from_array((position - origin).to_array())
+        (position - origin).vector()
     }
 
     /// The first obstacle that the ray meets, and how far along it.
     pub fn hit(&self, ray: &Ray) -> Option<(usize, f64)> {
         let (mesh, owners) = self.target()?;
-        let ray = ParryRay::new(self.near_origin(ray.origin), Vector::from_array(ray.direction.to_array()));
+        let ray = ParryRay::new(self.near_origin(ray.origin), ray.direction.vector());
         let hit = mesh.cast_local_ray_and_get_normal(&ray, f64::MAX, false)?;
         Some((owners[hit.subshape as usize], hit.time_of_impact))
     }

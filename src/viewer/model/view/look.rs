@@ -100,8 +100,12 @@ impl Layers {
     }
 
     pub fn shows_gate(&self, gate: &crate::Gate) -> bool {
-        self.shows(if gate.is_ground() || gate.ring().is_some() { Layer::Gates } else { Layer::MidAirGates })
+        self.shows(if is_mid_air(gate) { Layer::MidAirGates } else { Layer::Gates })
     }
+}
+
+pub(in crate::viewer) fn is_mid_air(gate: &crate::Gate) -> bool {
+    !gate.is_ground() && gate.ring().is_none()
 }
 
 /// The height up to which obstacles are drawn solid: the ceiling, or a token height in a planar scene.
