@@ -24,6 +24,8 @@ pub struct PlanningGizmosPlugin;
 impl Plugin for PlanningGizmosPlugin {
     fn build(&self, app: &mut App) {
         let config = GizmoConfig { depth_bias: DEPTH_BIAS, ..default() };
+        let draw_obstacles = draw_worlds(|colours| colours.obstacles, obstacle_lines);
+        let draw_cells = draw_worlds(|colours| colours.cells, cell_lines);
         app.insert_gizmo_config(PlanningGizmos::default(), config).add_systems(
             Update,
             (draw_obstacles, draw_cells, draw_gates, draw_searches, draw_paths)
@@ -69,50 +71,32 @@ impl Default for PlanningGizmos {
 }
 
 /// Lines that take long to work out, kept for each entity until it changes.
-#[derive(Default)]
-struct Lines(EntityHashMap<Vec<[Vec3; 2]>>);
+type Lines = EntityHashMap<Vec<[Vec3; 2]>>;
 
-impl Lines {
-    /// Works out the lines of each world that has changed.
-    fn keep_up(
-        &mut self,
-        worlds: &Query<(Entity, Ref<WorldPassages>, Ref<WorldFrame>)>,
-        lines_of: impl Fn(&Passages) -> Vec<[Position; 2]>,
-    ) {
-        self.0.retain(|&entity, _| {
-            worlds.get(entity).is_ok_and(|(_, found, frame)| !found.is_changed() && !frame.is_changed())
-        });
-        for (entity, found, frame) in worlds {
-            let placed = |line: [Position; 2]| line.map(|end| frame.to_bevy(end));
-            self.0
-                .entry(entity)
-                .or_insert_with(|| lines_of(found.passages()).into_iter().map(placed).collect());
+type Worlds<'w, 's> = Query<'w, 's, (Entity, Ref<'static, WorldPassages>, Ref<'static, WorldFrame>)>;
+
+/// A system that draws the lines of each world, and works them out again when that has changed.
+fn draw_worlds(
+    colour_in: fn(&PlanningGizmos) -> Option<Color>,
+    lines_of: fn(&Passages) -> Vec<[Position; 2]>,
+) -> impl FnMut(Gizmos<PlanningGizmos>, Worlds, Local<Lines>) {
+    move |mut gizmos, worlds, mut lines| {
+        let Some(colour) = colour_in(gizmos.config_ext) else { return lines.clear() };
+        lines.retain(|&entity, _| worlds.contains(entity));
+        for (entity, found, frame) in &worlds {
+            if found.is_changed() || frame.is_changed() || !lines.contains_key(&entity) {
+                let placed = |line: [Position; 2]| line.map(|end| frame.to_bevy(end));
+                lines.insert(entity, lines_of(found.passages()).into_iter().map(placed).collect());
+            }
         }
-    }
-
-    fn draw(&self, gizmos: &mut Gizmos<PlanningGizmos>, colour: Color) {
-        self.0.values().flatten().for_each(|&[from, to]| gizmos.line(from, to, colour));
+        lines.values().flatten().for_each(|&[from, to]| gizmos.line(from, to, colour));
     }
 }
 
-fn ceiling(world: &Scene) -> f64 {
-    world.band().1
-}
-
-fn draw_obstacles(
-    mut gizmos: Gizmos<PlanningGizmos>,
-    worlds: Query<(Entity, Ref<WorldPassages>, Ref<WorldFrame>)>,
-    mut lines: Local<Lines>,
-) {
-    let Some(colour) = gizmos.config_ext.obstacles else { return lines.0.clear() };
-    lines.keep_up(&worlds, |passages| {
-        let world = &passages.world;
-        let walls = polygon::sides(&world.bounds.corners())
-            .map(|side| side.map(|end| end.at(world.ground)))
-            .collect::<Vec<_>>();
-        walls.into_iter().chain(world.obstacles.iter().flat_map(|obstacle| edges(world, obstacle))).collect()
-    });
-    lines.draw(&mut gizmos, colour);
+fn obstacle_lines(passages: &Passages) -> Vec<[Position; 2]> {
+    let (world, corners) = (&passages.world, passages.world.bounds.corners());
+    let walls = polygon::sides(&corners).map(|side| side.map(|end| end.at(world.ground)));
+    walls.chain(world.obstacles.iter().flat_map(|obstacle| edges(world, obstacle))).collect()
 }
 
 fn edges(world: &Scene, obstacle: &Obstacle) -> Vec<[Position; 2]> {
@@ -120,36 +104,28 @@ fn edges(world: &Scene, obstacle: &Obstacle) -> Vec<[Position; 2]> {
         return body.triangles().into_iter().flat_map(|[a, b, c]| [[a, b], [b, c], [c, a]]).collect();
     }
     let base = obstacle.base.unwrap_or(world.ground);
-    let top = world.height_of(obstacle).min(ceiling(world)).max(base);
+    let top = world.height_of(obstacle).min(world.band().1).max(base);
     let edges =
         |[a, b]: [Point; 2]| [[a.at(base), b.at(base)], [a.at(top), b.at(top)], [a.at(base), a.at(top)]];
     obstacle.sides().flat_map(|side| edges(side).into_iter().take(if top > base { 3 } else { 1 })).collect()
 }
 
-fn draw_cells(
-    mut gizmos: Gizmos<PlanningGizmos>,
-    worlds: Query<(Entity, Ref<WorldPassages>, Ref<WorldFrame>)>,
-    mut lines: Local<Lines>,
-) {
-    let Some(colour) = gizmos.config_ext.cells else { return lines.0.clear() };
-    lines.keep_up(&worlds, |passages| {
-        // A small share of a usual cell's side, so that the outlines of neighbours can be told apart.
-        let inset = 0.02 * passages.world.bounds.diagonal() / (passages.cell_count() as f64 + 8.0).sqrt();
-        let inside = |[from, to]: [Point; 2]| {
-            let along = (to - from).unit() * inset.min(from.distance(to) / 2.0);
-            [from + along, to - along].map(|end| (end + along.left()).at(0.0))
-        };
-        // A volume's cells have no outline on the ground.
-        passages.cell_sides().filter(|_| passages.volume.is_none()).map(inside).collect()
-    });
-    lines.draw(&mut gizmos, colour);
+fn cell_lines(passages: &Passages) -> Vec<[Position; 2]> {
+    // A small share of a usual cell's side, so that the outlines of neighbours can be told apart.
+    let inset = 0.02 * passages.world.bounds.diagonal() / (passages.cell_count() as f64 + 8.0).sqrt();
+    let inside = |[from, to]: [Point; 2]| {
+        let along = (to - from).unit() * inset.min(from.distance(to) / 2.0);
+        [from + along, to - along].map(|end| (end + along.left()).at(0.0))
+    };
+    // A volume's cells have no outline on the ground.
+    passages.cell_sides().filter(|_| passages.volume.is_none()).map(inside).collect()
 }
 
 fn draw_gates(mut gizmos: Gizmos<PlanningGizmos>, worlds: Query<(&WorldPassages, &WorldFrame)>) {
     let Some((narrow, wide)) = gizmos.config_ext.gates else { return };
     for (found, world) in &worlds {
         let passages = found.passages();
-        let (gates, ceiling) = (passages.gates(), ceiling(&passages.world));
+        let (gates, ceiling) = (passages.gates(), passages.world.band().1);
         // Twice the mean, since the few widest gates would otherwise take most of the scale.
         let widest = 2.0 * gates.iter().map(|gate| gate.width).sum::<f64>() / gates.len() as f64;
         for gate in gates.iter().filter(|gate| gate.bottom <= ceiling) {
@@ -183,26 +159,20 @@ fn draw_searches(
     searches: Query<(Entity, &PlanSearch, Ref<PlanProgress>)>,
     mut lines: Local<Lines>,
 ) {
-    let Some(colour) = gizmos.config_ext.searches else { return lines.0.clear() };
-    lines.0.retain(|&entity, _| searches.contains(entity));
+    let Some(colour) = gizmos.config_ext.searches else { return lines.clear() };
+    lines.retain(|&entity, _| searches.contains(entity));
     for (entity, search, progress) in &searches {
-        if progress.is_changed() || !lines.0.contains_key(&entity) {
+        if progress.is_changed() || !lines.contains_key(&entity) {
             let frame = search.frame;
             search.read(|search| {
                 let (sites, edges) =
                     (search.sites(), search.edges_into(0..search.sites().len().min(MOST_VERTICES)));
-                let at = |vertex: u32| -> Position { sites[vertex as usize].position };
-                lines.0.insert(
-                    entity,
-                    edges
-                        .iter()
-                        .map(|edge| [edge.from, edge.to].map(at).map(|end| frame.to_bevy(end)))
-                        .collect(),
-                );
+                let at = |vertex: u32| frame.to_bevy(sites[vertex as usize].position);
+                lines.insert(entity, edges.iter().map(|edge| [edge.from, edge.to].map(at)).collect());
             });
         }
     }
-    lines.draw(&mut gizmos, colour);
+    lines.values().flatten().for_each(|&[from, to]| gizmos.line(from, to, colour));
 }
 
 fn draw_paths(mut gizmos: Gizmos<PlanningGizmos>, paths: Query<&BestPath>, routes: Query<&CurrentRoute>) {

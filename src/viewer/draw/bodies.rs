@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use super::sketch::{LineStyle, tint};
@@ -13,6 +12,7 @@ use crate::scene::view::Layer;
 use crate::viewer::camera::{Lens, LocalSpace};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::End;
+use crate::viewer::model::document::placement::halves;
 use crate::viewer::model::runs::focused_path::{FocusedPath, Measured};
 use crate::viewer::model::scenery::bodies::{Bodies, Faded, Group, voxel_section};
 use crate::viewer::model::scenery::surface::face_normal;
@@ -25,66 +25,50 @@ const LIGHT: Vector = Vector::new(-0.3, -0.52, 0.8);
 /// How many places on the path are kept in sight, besides its ends and its gates.
 const PROBES: u8 = 64;
 
-#[derive(SystemParam)]
-pub(super) struct Painter<'w, 's> {
-    bodies: Option<Res<'w, Bodies>>,
-    theme: Res<'w, Theme>,
-    canvas: Canvas<'w, 's>,
-    drawn: Local<'s, Drawn>,
-}
-
 /// What the meshes show, the index of the first part in it, and where.
 type Drawn = (Vec<Arc<Group>>, usize, Option<LocalSpace>);
 
 /// Meshes and voxels have meshes of their own, so that dragging a box beside them does not build those again.
-pub(super) fn draw_heavy(mut painter: Painter) {
-    painter.draw(true);
-}
-
-pub(super) fn draw_light(mut painter: Painter) {
-    painter.draw(false);
-}
-
-impl Painter<'_, '_> {
-    fn draw(&mut self, is_heavy: bool) {
-        let all = self.bodies.as_ref().map_or(&[][..], |bodies| &bodies.groups);
-        let (heavy, light) = all.split_at(all.partition_point(|(_, group)| group.is_heavy()));
-        let (groups, before) = if is_heavy { (heavy, &[][..]) } else { (light, heavy) };
-        let (first, space) =
-            (before.iter().map(|(_, group)| group.parts.len()).sum(), Some(self.canvas.space.local()));
-        let is_same =
-            groups.iter().map(|(_, group)| Arc::as_ptr(group)).eq(self.drawn.0.iter().map(Arc::as_ptr));
-        if is_same && (first, space) == (self.drawn.1, self.drawn.2) && !self.theme.is_changed() {
-            return;
-        }
-        *self.drawn = (groups.iter().map(|(_, group)| group.clone()).collect(), first, space);
-        self.canvas.clear();
-        let Some(bodies) = &self.bodies else { return };
-        let (palette, mut faces, mut edges) =
-            (self.theme.palette(), self.canvas.sketch(), self.canvas.sketch());
-        let (ground, ceiling) = (bodies.scene.ground, bodies.scene.band().1);
-        for (index, part) in self.drawn.0.iter().flat_map(|group| &group.parts).enumerate() {
-            for face in &part.faces {
-                // Both sides are lit alike, since a mesh has no outside. Lower faces are darker, to tell floors apart.
-                let height = ((face.corners[0].z - ground) / (ceiling - ground)).clamp(0.0, 1.0);
-                let shade = if is_heavy { 0.7 + 0.3 * height } else { 0.85 };
-                let lit = face_normal(face.corners).dot(LIGHT).abs().powi(2) * shade;
-                let colour = palette.shade.lerp_to_gamma(palette.roof, lit as f32);
-                faces.part_face(face.corners.map(Position::of), tint(colour, 1.0), first + index);
-            }
-        }
-        let count: usize = self.drawn.0.iter().map(|group| group.edges.len()).sum();
-        let style = LineStyle::new(
-            palette.outline,
-            (600.0 / count as f32).sqrt().clamp(0.3, 1.0) * 0.3 * palette.veil.sqrt(),
-            1.0,
-        );
-        for &[from, to] in self.drawn.0.iter().flat_map(|group| &group.edges) {
-            edges.line(Position::of(from), Position::of(to), style);
-        }
-        self.canvas.put(faces, &[Pass::Bodies, Pass::FadedBodies]);
-        self.canvas.put(edges, &[Pass::Outlines]);
+pub(super) fn draw<const IS_HEAVY: bool>(
+    (bodies, theme): (Option<Res<Bodies>>, Res<Theme>),
+    mut canvas: Canvas,
+    mut drawn: Local<Drawn>,
+) {
+    let all = bodies.as_ref().map_or(&[][..], |bodies| &bodies.groups);
+    let (heavy, light) = all.split_at(all.partition_point(|(_, group)| group.is_heavy()));
+    let (groups, before) = if IS_HEAVY { (heavy, &[][..]) } else { (light, heavy) };
+    let (first, space) =
+        (before.iter().map(|(_, group)| group.parts.len()).sum(), Some(canvas.space.local()));
+    let is_same = groups.iter().map(|(_, group)| Arc::as_ptr(group)).eq(drawn.0.iter().map(Arc::as_ptr));
+    if is_same && (first, space) == (drawn.1, drawn.2) && !theme.is_changed() {
+        return;
     }
+    *drawn = (groups.iter().map(|(_, group)| group.clone()).collect(), first, space);
+    canvas.clear();
+    let Some(bodies) = &bodies else { return };
+    let (palette, mut faces, mut edges) = (theme.palette(), canvas.sketch(), canvas.sketch());
+    let (ground, ceiling) = (bodies.scene.ground, bodies.scene.band().1);
+    for (index, part) in drawn.0.iter().flat_map(|group| &group.parts).enumerate() {
+        for face in &part.faces {
+            // Both sides are lit alike, since a mesh has no outside. Lower faces are darker, to tell floors apart.
+            let height = ((face.corners[0].z - ground) / (ceiling - ground)).clamp(0.0, 1.0);
+            let shade = if IS_HEAVY { 0.7 + 0.3 * height } else { 0.85 };
+            let lit = face_normal(face.corners).dot(LIGHT).abs().powi(2) * shade;
+            let colour = palette.shade.lerp_to_gamma(palette.roof, lit as f32);
+            faces.part_face(face.corners.map(Position::of), tint(colour, 1.0), first + index);
+        }
+    }
+    let count: usize = drawn.0.iter().map(|group| group.edges.len()).sum();
+    let style = LineStyle::new(
+        palette.outline,
+        (600.0 / count as f32).sqrt().clamp(0.3, 1.0) * 0.3 * palette.veil.sqrt(),
+        1.0,
+    );
+    for &[from, to] in drawn.0.iter().flat_map(|group| &group.edges) {
+        edges.line(Position::of(from), Position::of(to), style);
+    }
+    canvas.put(faces, &[Pass::Bodies, Pass::FadedBodies]);
+    canvas.put(edges, &[Pass::Outlines]);
 }
 
 /// Closes what the slice has cut open.
@@ -111,9 +95,9 @@ pub(super) fn draw_section(
     let whole = bodies.parts().count();
     for obstacle in &bodies.scene.obstacles {
         let colour = tint(if obstacle.is_unknown_space() { palette.unknown } else { palette.outline }, 1.0);
-        for [a, b, c, d] in voxel_section(obstacle, height) {
-            [[a, b, c], [a, c, d]].into_iter().for_each(|half| faces.part_face(half, colour, whole));
-        }
+        voxel_section(obstacle, height)
+            .flat_map(halves)
+            .for_each(|half| faces.part_face(half, colour, whole));
     }
     canvas.put(faces, &[Pass::Bodies, Pass::FadedBodies]);
     canvas.put(edges, &[Pass::Outlines]);

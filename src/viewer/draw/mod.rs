@@ -46,7 +46,7 @@ pub(super) fn plugin(app: &mut App) {
     let meshes = (
         world::draw.run_if(has_look_changed().or_eager(condition_changed(resource_exists::<Bodies>))),
         gates::draw.run_if(has_look_changed().or_eager(resource_changed::<Slice>)),
-        (bodies::draw_heavy, bodies::draw_light, bodies::draw_section, bodies::fade),
+        (bodies::draw::<true>, bodies::draw::<false>, bodies::draw_section, bodies::fade),
         cells::draw_passed.run_if(has_look_changed().or_eager(resource_changed::<FocusedPath>)),
         cells::draw_selected.run_if(has_look_changed().or_eager(resource_changed::<Selection>)),
         search::draw,

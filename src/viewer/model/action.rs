@@ -8,10 +8,6 @@ use crate::error::{Result, ensure};
 use crate::files;
 use crate::scene::view::Projection;
 
-pub(super) fn plugin(app: &mut App) {
-    app.add_message::<Action>();
-}
-
 #[derive(Message, Clone, Copy, Debug, PartialEq)]
 pub(in crate::viewer) enum Action {
     New,

@@ -13,7 +13,6 @@ const DRAG_BUDGET: Duration = Duration::from_millis(14);
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Activity>()
-        .init_resource::<LastFrame>()
         .init_resource::<Dragging>()
         .init_resource::<PointerHeld>()
         .add_systems(Update, begin_frame.before(Step::Listen))
@@ -66,6 +65,8 @@ pub(in crate::viewer) struct Activity {
     pub is_cancelled: bool,
     /// Set once work has taken long enough to be worth showing.
     pub progress: Option<Progress>,
+    /// How long the last frame took, unless the window slept after it.
+    last_frame: Duration,
 }
 
 pub(in crate::viewer) struct Progress {
@@ -81,23 +82,19 @@ impl Activity {
     }
 }
 
-fn begin_frame(mut activity: ResMut<Activity>, time: Res<Time<Real>>, mut frame: ResMut<LastFrame>) {
-    frame.0 = if activity.is_moving { time.delta() } else { Duration::ZERO };
+fn begin_frame(mut activity: ResMut<Activity>, time: Res<Time<Real>>) {
+    activity.last_frame = if activity.is_moving { time.delta() } else { Duration::ZERO };
     (activity.is_moving, activity.is_waiting) = (false, false);
 }
 
-/// How long the last frame took, unless the window slept after it.
-#[derive(Resource, Default)]
-struct LastFrame(Duration);
-
 fn set_budget(
-    frame: Res<LastFrame>,
+    activity: Res<Activity>,
     dragging: Res<Dragging>,
     run_to_end: Option<Res<RunToEnd>>,
     mut budget: ResMut<PlanningBudget>,
 ) {
     // Where drawing is slow, the planners get a share of the frame rather than starve.
-    let share = frame.0.min(Duration::from_millis(400)) / 4;
+    let share = activity.last_frame.min(Duration::from_millis(400)) / 4;
     budget.0 = if run_to_end.is_some() {
         Duration::MAX
     } else {

@@ -34,7 +34,8 @@ pub(super) fn install(app: &mut App, loaded: Loaded) {
     app.insert_resource(Document::new(loaded))
         .configure_sets(Update, (before.chain(), planning.chain(), after.chain()).chain())
         .init_resource::<Notices>()
+        .add_message::<action::Action>()
         .add_message::<SceneReplaced>()
-        .add_plugins((PlanningPlugin, frame::plugin, action::plugin, view::plugin, scenery::plugin))
+        .add_plugins((PlanningPlugin, frame::plugin, view::plugin, scenery::plugin))
         .add_plugins((runs::plugin, files::plugin, editing::plugin, progress::plugin));
 }
