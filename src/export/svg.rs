@@ -3,8 +3,7 @@
 use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 
-use crate::figures::{brief, brief_at_most};
-use crate::gate::Gate;
+use crate::figures::{brief, brief_at_most, round_below};
 use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::passages::Passages;
 use crate::path::Path;
@@ -12,7 +11,7 @@ use crate::planning::Plan;
 use crate::routing::{Route, TightPlace};
 use crate::scene::{Obstacle, Scene};
 
-/// The longer side of the drawn world, and the room around it, in pixels.
+/// The longer side of the drawn world, and the padding around it, in pixels.
 const SIDE: f64 = 900.0;
 const MARGIN: f64 = 16.0;
 const LEGEND_ROW: f64 = 22.0;
@@ -29,8 +28,7 @@ const OPTION: &str = r##"stroke="#009e73" stroke-width="1.2" stroke-dasharray="5
 
 /// Draws the obstacles and gates, and a plan with its run's name if there is one.
 pub(crate) fn top_view(scene: &Scene, passages: &Passages, plan: Option<(&Plan, &str)>) -> String {
-    let mut page = Page::new(scene.bounds);
-    page.obstacles(scene);
+    let mut page = Page::with_obstacles(scene);
     let gates = passages.gates();
     page.all_gates(gates, [MID_AIR_GATE, GROUND_GATE]);
     if let Some((Plan { path: Some(path), refined, .. }, run)) = plan {
@@ -44,9 +42,7 @@ pub(crate) fn top_view(scene: &Scene, passages: &Passages, plan: Option<(&Plan, 
     } else if let Some((plan, run)) = plan {
         page.no_path(&format!("{run}: no path"), plan.largest_radius);
     }
-    page.end("start", scene.start, "#fff");
-    page.end("goal", scene.goal, "#000");
-    page.finish(scene)
+    page.finish(scene, [scene.start, scene.goal])
 }
 
 /// Draws the obstacles and gates, and several paths, each with its name and colour.
@@ -55,8 +51,7 @@ pub(crate) fn runs_view(
     passages: &Passages,
     runs: &[(String, String, Option<&Path>)],
 ) -> String {
-    let mut page = Page::new(scene.bounds);
-    page.obstacles(scene);
+    let mut page = Page::with_obstacles(scene);
     // Grey, so that no gate is taken for a path.
     page.all_gates(
         passages.gates(),
@@ -75,15 +70,12 @@ pub(crate) fn runs_view(
             None => page.legend.push((format!("{name}: no path"), String::new())),
         }
     }
-    page.end("start", scene.start, "#fff");
-    page.end("goal", scene.goal, "#000");
-    page.finish(scene)
+    page.finish(scene, [scene.start, scene.goal])
 }
 
 /// Draws the obstacles, and a route at the robot's width with its tight places and its options.
 pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> String {
-    let mut page = Page::new(scene.bounds);
-    page.obstacles(scene);
+    let mut page = Page::with_obstacles(scene);
     let options = route.options.iter().map(|option| {
         let gate =
             option.narrowest.map_or("no gate".into(), |width| format!("narrowest gate {}", brief(width)));
@@ -92,13 +84,12 @@ pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> S
     });
     let options: String = options.collect();
     if let (Some(shortest), Some(widest)) = (route.options.first(), route.options.last()) {
-        page.body += &format!("<g id=\"options\" fill=\"none\" {OPTION}>\n{options}</g>\n");
         let caption = format!(
             "options: from the shortest, {}, to the widest, {} long",
             brief(shortest.length),
             brief(widest.length)
         );
-        page.legend.push((caption, OPTION.into()));
+        page.layer("options", &caption, OPTION, &format!("\n{options}"));
     }
     let mut ends = [scene.start, scene.goal];
     let mut stops: Vec<_> = scene.stops.iter().map(|stop| stop.at.at(0.0)).collect();
@@ -131,9 +122,7 @@ pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> S
     for (number, stop) in (1..).zip(stops) {
         page.end(&format!("stop {number}"), Some(stop), "#56b4e9");
     }
-    page.end("start", ends[0], "#fff");
-    page.end("goal", ends[1], "#000");
-    page.finish(scene)
+    page.finish(scene, ends)
 }
 
 /// A volume is cut at its start, but clear of the floor that a start may stand on.
@@ -162,9 +151,12 @@ struct Page {
 }
 
 impl Page {
-    fn new(bounds: Bounds) -> Self {
+    fn with_obstacles(scene: &Scene) -> Self {
+        let bounds = scene.bounds;
         let scale = SIDE / bounds.size().x.max(bounds.size().y);
-        Self { bounds, scale, body: String::new(), legend: Vec::new() }
+        let mut page = Self { bounds, scale, body: String::new(), legend: Vec::new() };
+        page.obstacles(scene);
+        page
     }
 
     /// Renderers compute in single precision, so map coordinates cannot be left to a transform.
@@ -196,11 +188,9 @@ impl Page {
                 fill_rings(obstacle).into_iter().map(|ring| self.polyline(ring) + "Z").collect();
             let title = element("title", obstacle.name.as_deref());
             // In a ground robot's plan of a mesh, a wall is too thin to see by its fill.
-            let area: f64 = obstacle
-                .rings()
-                .enumerate()
-                .map(|(place, ring)| polygon::signed_area(ring).abs() * if place == 0 { 1.0 } else { -1.0 })
-                .sum();
+            let area_of = |ring: &[Point]| polygon::signed_area(ring).abs();
+            let area =
+                obstacle.holes.iter().fold(area_of(&obstacle.footprint), |area, hole| area - area_of(hole));
             let length: f64 = obstacle.sides().map(|[from, to]| from.distance(to)).sum();
             let stroke = if area < 1e-4 * scene.bounds.diagonal() * length {
                 format!(" stroke=\"{fill}\"")
@@ -210,6 +200,12 @@ impl Page {
             self.body += &format!("<path fill=\"{fill}\"{stroke} d=\"{outline}\">{title}</path>\n");
         }
         self.body += "</g>\n";
+    }
+
+    /// Adds a group of unfilled `shapes`, and its row of the legend.
+    fn layer(&mut self, id: &str, caption: &str, style: &str, shapes: &str) {
+        self.body += &format!("<g id=\"{id}\" fill=\"none\" {style}>{shapes}</g>\n");
+        self.legend.push((caption.into(), style.into()));
     }
 
     fn all_gates(&mut self, gates: &[Gate], [mid_air, ground]: [&str; 2]) {
@@ -229,9 +225,7 @@ impl Page {
         let lines: String =
             gates.map(|gate| format!("<path d=\"{}\"/>\n", self.polyline(from_above(gate)))).collect();
         if !lines.is_empty() {
-            self.body +=
-                &format!("<g id=\"{}\" fill=\"none\" {style}>\n{lines}</g>\n", caption.replace(' ', "-"));
-            self.legend.push((caption.into(), style.into()));
+            self.layer(&caption.replace(' ', "-"), caption, style, &format!("\n{lines}"));
         }
     }
 
@@ -242,10 +236,8 @@ impl Page {
         let gate = place.gate.and_then(|gate| passages.gates().get(gate));
         let line =
             gate.map(|gate| format!("<path d=\"{}\"/>", self.polyline(gate.ends()))).unwrap_or_default();
-        self.body += &format!(
-            "<g id=\"too-narrow\" fill=\"none\" {CROSSED_GATE}>{line}<circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius:.2}\"/></g>\n"
-        );
-        self.legend.push((format!("too narrow: {} wide", brief(place.width)), CROSSED_GATE.into()));
+        let shapes = format!(r#"{line}<circle cx="{x:.2}" cy="{y:.2}" r="{radius:.2}"/>"#);
+        self.layer("too-narrow", &format!("too narrow: {} wide", brief(place.width)), CROSSED_GATE, &shapes);
     }
 
     fn no_path(&mut self, caption: &str, largest_radius: Option<f64>) {
@@ -277,10 +269,7 @@ impl Page {
     }
 
     fn scale_bar(&self, right: f64, y: f64, unit: &str) -> String {
-        let most = 150.0 / self.scale;
-        let decade = 10f64.powf(most.log10().floor());
-        let length =
-            [5.0, 2.0].into_iter().map(|step| step * decade).find(|&bar| bar <= most).unwrap_or(decade);
+        let length = round_below(150.0 / self.scale);
         let left = right - length * self.scale;
         format!(
             "<g id=\"scale\"><path d=\"M{left:.2} {:.2}v5H{right:.2}v-5\" fill=\"none\" stroke=\"#000\"/>\
@@ -292,7 +281,9 @@ impl Page {
         )
     }
 
-    fn finish(self, scene: &Scene) -> String {
+    fn finish(mut self, scene: &Scene, [start, goal]: [Option<Position>; 2]) -> String {
+        self.end("start", start, "#fff");
+        self.end("goal", goal, "#000");
         let world = self.bounds.size() * self.scale;
         let row_y = |row: usize| world.y + LEGEND_ROW * (row + 1) as f64;
         let legend = self.legend.iter().enumerate().map(|(row, (caption, style))| {
@@ -332,7 +323,7 @@ fn fill_rings(obstacle: &Obstacle) -> Vec<Vec<Point>> {
     }
     let pairs = |ring: &Vec<Point>| {
         let mut pairs: Vec<_> = ring.iter().map(|corner| [corner.x, corner.y]).collect();
-        if crate::geometry::polygon::signed_area(ring) < 0.0 {
+        if polygon::signed_area(ring) < 0.0 {
             pairs.reverse();
         }
         pairs
