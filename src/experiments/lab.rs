@@ -64,11 +64,8 @@ impl Lab {
 }
 
 fn flattened<R>(batches: impl IntoIterator<Item = Result<Vec<R>>>) -> Result<Vec<R>> {
-    let mut rows = Vec::new();
-    for batch in batches {
-        rows.extend(batch?);
-    }
-    Ok(rows)
+    let batches: Vec<_> = batches.into_iter().collect::<Result<_>>()?;
+    Ok(batches.into_iter().flatten().collect())
 }
 
 /// Every pair of one from each, the second changing faster.

@@ -18,6 +18,11 @@ impl Table {
         Self { rows: vec![header.into_iter().map(|cell| cell.to_string()).collect()] }
     }
 
+    /// A table with a column for each of the `counts`, after one that says what they count.
+    pub(super) fn by_count(counted: &str, counts: &[usize]) -> Self {
+        Self::new(std::iter::once(counted.to_owned()).chain(counts.iter().map(usize::to_string)))
+    }
+
     pub(super) fn row(&mut self, label: impl ToString, cells: impl IntoIterator<Item = String>) {
         let label = markdown(&label.to_string());
         self.rows.push(std::iter::once(label).chain(cells).collect());

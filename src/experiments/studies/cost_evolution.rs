@@ -50,7 +50,7 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
     let mut table = Table::new([""].into_iter().chain(OBJECTIVES.map(|(_, name)| name)));
     let mut charts = Vec::new();
     for (space, planner) in pairs(SPACES, PLANNERS) {
-        let title = format!("{} {}", space.label(), planner.label());
+        let title = space.title(planner);
         let mut chart = Chart::new(&title, "samples", "best value / final value")
             .zoomed()
             .legend_at(SeriesLabelPosition::LowerRight);

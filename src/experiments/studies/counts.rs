@@ -158,9 +158,7 @@ impl Trials {
     }
 
     fn planar_table(&self) -> Table {
-        let mut table = Table::new(
-            ["2D, obstacles".to_owned()].into_iter().chain(OBSTACLE_COUNTS.map(|m| m.to_string())),
-        );
+        let mut table = Table::by_count("2D, obstacles", &OBSTACLE_COUNTS);
         for ((what, count), (rule, name)) in pairs([("gates", GATES), ("cells", CELLS)], RULES) {
             table.row(
                 format!("{what}, {name}"),

@@ -42,8 +42,7 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
             median(trials.iter().filter(matches).map(|trial| trial.milliseconds))
         })
     };
-    let mut table =
-        Table::new(["obstacles".to_owned()].into_iter().chain(OBSTACLE_COUNTS.map(|m| m.to_string())));
+    let mut table = Table::by_count("obstacles", &OBSTACLE_COUNTS);
     let charts = SPACES.map(|space| {
         let mut chart = Chart::new(format!("Gates and cells, {}", space.label()), "obstacles", "time (ms)");
         for (name, _, detector) in VARIANTS {

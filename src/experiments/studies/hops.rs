@@ -43,9 +43,8 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
     let jobs = pairs(pairs(SIDE_RANGES, COUNTS), seeds.clone());
     let trials = lab.in_parallel(&jobs, |&((sides, obstacles), seed)| measure(sides, obstacles, seed))?;
 
-    let table =
-        || Table::new(["obstacles".to_owned()].into_iter().chain(COUNTS.map(|count| count.to_string())));
-    let (mut complete, mut percent, mut invented) = (table(), table(), table());
+    let [mut complete, mut percent, mut invented] =
+        std::array::from_fn(|_| Table::by_count("obstacles", &COUNTS));
     let mut chart = Chart::new("Gates found by the Delaunay detector", "obstacles", "% of all gates")
         .zoomed()
         .legend_at(SeriesLabelPosition::LowerLeft);

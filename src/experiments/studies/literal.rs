@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use plotters::prelude::SeriesLabelPosition;
 use serde::Serialize;
 
 use super::{PLANNERS, Space, USUAL_SIDES};
@@ -87,9 +86,8 @@ pub(in crate::experiments) fn run(lab: &Lab) -> Result<Report> {
     let mut charts = Vec::new();
     for ((space, obstacles), planner) in pairs(FIELDS, PLANNERS) {
         let title = format!("{}, {obstacles}, {}", space.label(), planner.label());
-        let heading = format!("{} {}, {obstacles} obstacles", space.label(), planner.label());
-        let mut chart = Chart::new(heading, "percentile of the truly widest paths", "% longer than needed")
-            .legend_at(SeriesLabelPosition::UpperLeft);
+        let heading = format!("{}, {obstacles} obstacles", space.title(planner));
+        let mut chart = Chart::new(heading, "percentile of the truly widest paths", "% longer than needed");
         for (variant, _) in VARIANTS {
             let matches = |trial: &&Trial| {
                 (trial.space, trial.obstacles, trial.planner, trial.variant)

@@ -33,6 +33,10 @@ impl Space {
         }
     }
 
+    fn title(self, planner: Planner) -> String {
+        format!("{} {}", self.label(), planner.label())
+    }
+
     /// The paper's world, with random obstacles.
     fn field(self, count: usize, sides: (f64, f64), seed: u64) -> Result<Scene> {
         let mut scene = Scene::paper_world(self == Self::Spatial);

@@ -78,19 +78,18 @@ pub(in crate::experiments) fn against_obstacles(lab: &Lab) -> Result<Report> {
         lab.in_turn(&jobs, |&(seed, (space, obstacles))| measure(space, obstacles, 2_000, seed, seed))?;
     let curves = Curves { trials: &trials, steps: &OBSTACLE_COUNTS, step_of: |trial| trial.obstacles };
 
-    let mut times =
-        Table::new(["obstacles".to_owned()].into_iter().chain(OBSTACLE_COUNTS.map(|m| m.to_string())));
+    let mut times = Table::by_count("obstacles", &OBSTACLE_COUNTS);
     let mut extra =
         Table::new(["% over shortest"].into_iter().chain(VARIANTS[1..].iter().map(|variant| variant.0)));
     for ((space, planner), paper) in pairs(SPACES, PLANNERS).into_iter().zip(PAPER_TIMES) {
         let ours = VARIANTS.map(|(variant, ..)| curves.times(space, planner, variant));
         for ((variant, ..), (ours, paper)) in VARIANTS.iter().zip(ours.iter().zip(paper)) {
             let cells = ours.iter().zip(paper).map(|(&ours, paper)| beside(fixed(ours, 1), paper));
-            times.row(format!("{}, {variant}", title(space, planner)), cells);
+            times.row(format!("{}, {variant}", space.title(planner)), cells);
         }
         let paper = paper.map(|row| row.map(f64::from).to_vec());
         let cells = (1..VARIANTS.len()).map(|at| beside(mean_extra(&ours, at), mean_extra(&paper, at)));
-        extra.row(title(space, planner), cells);
+        extra.row(space.title(planner), cells);
     }
     Ok(Report::new("Planning time against obstacles", &trials, &curves.charts("obstacles"))?
         .say(format!(
@@ -115,11 +114,10 @@ pub(in crate::experiments) fn against_samples(lab: &Lab) -> Result<Report> {
     let trials =
         lab.in_turn(&jobs, |&(seed, (space, samples))| measure(space, 40, samples, seeds.start, seed))?;
     let curves = Curves { trials: &trials, steps: &SAMPLE_COUNTS, step_of: |trial| trial.samples };
-    let mut table =
-        Table::new(["samples".to_owned()].into_iter().chain(SAMPLE_COUNTS.map(|n| n.to_string())));
+    let mut table = Table::by_count("samples", &SAMPLE_COUNTS);
     for ((space, planner), (variant, ..)) in pairs(pairs(SPACES, PLANNERS), VARIANTS) {
         let cells = curves.times(space, planner, variant).into_iter().map(|time| fixed(time, 1));
-        table.row(format!("{}, {variant}", title(space, planner)), cells);
+        table.row(format!("{}, {variant}", space.title(planner)), cells);
     }
     Ok(Report::new("Planning time against samples", &trials, &curves.charts("samples"))?
         .say(format!(
@@ -153,10 +151,6 @@ fn measure(space: Space, obstacles: usize, samples: usize, field_seed: u64, seed
             })
         });
     trials.collect()
-}
-
-fn title(space: Space, planner: Planner) -> String {
-    format!("{} {}", space.label(), planner.label())
 }
 
 /// The mean over the obstacle counts of how much longer a variant takes than the first, in per cent.
@@ -199,8 +193,8 @@ impl Curves<'_> {
     }
 
     fn charts(&self, axis: &'static str) -> Vec<Chart> {
-        let chart = |(space, planner)| {
-            let mut chart = Chart::new(title(space, planner), axis, "time (ms)");
+        let chart = |(space, planner): (Space, Planner)| {
+            let mut chart = Chart::new(space.title(planner), axis, "time (ms)");
             for (variant, ..) in VARIANTS {
                 chart.line(
                     variant,
