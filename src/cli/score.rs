@@ -69,19 +69,13 @@ impl Arguments {
 
 /// At least one, from a table that needs this many `axes`.
 fn corners(text: &str, axes: usize) -> Result<Vec<Position>> {
-    let is_filled = |line: &str| {
-        line.contains(char::is_alphanumeric) && !line.trim_start_matches('"').starts_with("sep=")
-    };
-    let lines: Vec<_> = (1..).zip(text.lines()).filter(|(_, line)| is_filled(line)).collect();
-    let cells = |line: &str| sheet::cells(line.trim_start_matches('#'), sheet::separator_of(line));
-    let is_data = |line: &str| {
-        !sheet::is_comment(line) && cells(line).iter().filter(|cell| sheet::is_number(cell)).count() >= 2
-    };
+    let lines: Vec<_> = (1..).zip(text.lines()).filter(|(_, line)| sheet::is_filled(line)).collect();
     let first = lines
         .iter()
-        .position(|(_, line)| is_data(line))
+        .position(|(_, line)| sheet::has_numbers(line, 2))
         .ok_or_else(|| invalid!("the file has no row of numbers"))?;
-    let names_in = |line: &str| cells(line).iter().map(|cell| name_and_unit(cell)).collect::<Vec<_>>();
+    let names_in =
+        |line: &str| sheet::lone_cells(line).iter().map(|cell| name_and_unit(cell)).collect::<Vec<_>>();
     // It may be below a title, or be a comment as numpy writes it.
     let header =
         lines[..first].iter().rposition(|(_, line)| names_in(line).iter().any(|(name, _)| name == "x"));
@@ -92,10 +86,7 @@ fn corners(text: &str, axes: usize) -> Result<Vec<Position>> {
                 let (Some((place, (_, unit))), None) = (found.next(), found.next()) else {
                     return Err(invalid!("the header needs the column {column}, once"));
                 };
-                ensure!(
-                    ["", "m", "metres", "meters"].contains(&unit.as_str()),
-                    "{column} is in {unit:.20}; give it in the map's own unit"
-                );
+                ensure!(sheet::is_map_unit(unit), "{column} is in {unit:.20}; give it in the map's own unit");
                 Ok(place)
             };
             (COLUMNS[..axes].iter().map(place).collect::<Result<Vec<_>>>()?, names.len())
@@ -103,7 +94,7 @@ fn corners(text: &str, axes: usize) -> Result<Vec<Position>> {
         None => {
             let title = lines[..first]
                 .last()
-                .filter(|(_, line)| !sheet::is_comment(line) && cells(line).len() == axes);
+                .filter(|(_, line)| !sheet::is_comment(line) && sheet::lone_cells(line).len() == axes);
             ensure!(title.is_none(), "the header needs the columns {}", COLUMNS[..axes].join(", "));
             ((0..axes).collect(), axes)
         }
@@ -111,11 +102,7 @@ fn corners(text: &str, axes: usize) -> Result<Vec<Position>> {
     let top = header.map_or(first, |header| header + 1);
     let rows =
         sheet::rows(&lines[top..], sheet::separator_of(lines[first].1), |line| !sheet::is_comment(line))?;
-    let marks = DecimalMarks::of(
-        rows.iter()
-            .flat_map(|(_, cells)| places.iter().filter_map(|&place| cells.get(place)))
-            .map(String::as_str),
-    );
+    let marks = DecimalMarks::of(&rows, places.iter().copied());
     let corner = |(line, cells): &(usize, Vec<String>)| {
         ensure!(
             cells.iter().skip(width).all(String::is_empty),
@@ -127,9 +114,8 @@ fn corners(text: &str, axes: usize) -> Result<Vec<Position>> {
         for (axis, &place) in places.iter().enumerate() {
             let cell =
                 cells.get(place).ok_or_else(|| invalid!("line {line}: {} is missing", COLUMNS[axis]))?;
-            corner[axis] = marks
-                .number(cell)
-                .map_err(|why| invalid!("line {line}: {} is \"{cell:.40}\", which {why}", COLUMNS[axis]))?;
+            corner[axis] =
+                marks.number(COLUMNS[axis], cell).map_err(|cause| invalid!("line {line}: {cause}"))?;
         }
         Ok(Position::of(corner.into()))
     };

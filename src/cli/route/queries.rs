@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::sheet::{self, DecimalMarks};
+use super::sheet::{self, DecimalMarks, is_filled, lone_cells};
 use crate::error::{Result, ensure, invalid};
 use crate::files;
 use crate::geometry::Position;
@@ -79,19 +79,14 @@ fn scenario(text: &str, scene: &Scene, map: &Path) -> Vec<Row> {
 }
 
 fn table(text: &str, is_spatial: bool) -> Result<Vec<Row>> {
-    // Excel may name its separator in a first line of its own.
-    let is_filled = |line: &str| {
-        line.contains(char::is_alphanumeric) && !line.trim_start_matches('"').starts_with("sep=")
-    };
     let lines: Vec<_> =
         (1..).zip(text.lines()).filter(|(_, line)| is_filled(line) || line.contains('"')).collect();
     let plain = |lines: &[(usize, &str)]| {
         lines.iter().position(|(_, line)| is_filled(line) && !sheet::is_comment(line))
     };
     let Some(top) = header_in(&lines).or(plain(&lines)) else { return Ok(Vec::new()) };
-    let (first_line, first) = (lines[top].0, lines[top].1.trim_start_matches('#'));
+    let (first_line, mut first) = (lines[top].0, lone_cells(lines[top].1));
     let separator = sheet::separator_of(lines[top + plain(&lines[top..]).unwrap_or(0)].1);
-    let mut first = sheet::cells(first, sheet::separator_of(first));
     let has_header =
         first.iter().any(|cell| is_column(cell)) || !first.iter().any(|cell| sheet::is_number(cell));
     // With no header, a first cell that is a slip in one row must not be taken for a name.
@@ -125,8 +120,7 @@ fn table(text: &str, is_spatial: bool) -> Result<Vec<Row>> {
     let is_row = |line: &str| !sheet::is_comment(line) || (begins_with_name && !line.starts_with("# "));
     let mut rows = sheet::rows(&lines[top + usize::from(has_header)..], separator, is_row)?;
     drop_totals(&mut rows, places);
-    let numbers = rows.iter().flat_map(|(_, cells)| places.iter().filter_map(|&place| cells.get(place?)));
-    let marks = DecimalMarks::of(numbers.map(String::as_str));
+    let marks = DecimalMarks::of(&rows, places.into_iter().flatten());
     Ok(rows
         .iter()
         .map(|(line, cells)| Row {
@@ -160,14 +154,10 @@ fn drop_totals(rows: &mut Vec<(usize, Vec<String>)>, places: [Option<usize>; 7])
 
 /// Which line names the columns. It may be below a title, or be a comment as numpy writes it.
 fn header_in(lines: &[(usize, &str)]) -> Option<usize> {
-    let cells = |line: &str| sheet::cells(line.trim_start_matches('#'), sheet::separator_of(line));
-    let is_query = |line: &str| {
-        !sheet::is_comment(line) && cells(line).iter().filter(|cell| sheet::is_number(cell)).count() >= 4
-    };
-    let first_query = lines.iter().take(TITLE_LINES).position(|(_, line)| is_query(line));
+    let first_query = lines.iter().take(TITLE_LINES).position(|(_, line)| sheet::has_numbers(line, 4));
     let is_header = |line: &str| {
-        let names = cells(line);
-        let suits_rows = || first_query.is_some_and(|query| cells(lines[query].1).len() == names.len());
+        let names = lone_cells(line);
+        let suits_rows = || first_query.is_some_and(|query| lone_cells(lines[query].1).len() == names.len());
         names.iter().filter(|name| is_column(name)).count() >= 4 && (!sheet::is_comment(line) || suits_rows())
     };
     lines.iter().take(first_query.unwrap_or(TITLE_LINES)).rposition(|(_, line)| is_header(line))
@@ -197,7 +187,7 @@ fn columns(first: &[String], has_header: bool, is_spatial: bool) -> Result<[Opti
     for cell in first.iter().filter(|cell| is_column(cell)) {
         let (name, unit) = name_and_unit(cell);
         ensure!(
-            ["", "m", "metres", "meters"].contains(&unit.as_str()),
+            sheet::is_map_unit(&unit),
             "the column \"{cell:.40}\" is not converted; give it in the map's own unit, and name it {name}"
         );
     }
@@ -238,10 +228,7 @@ fn query(
     ensure!(!extra, "the row has {} values, and the first has {count}", cells.len());
     let value = |column: usize| {
         let cell = places[column].and_then(|place| cells.get(place)).filter(|cell| !cell.is_empty());
-        let parsed = |cell: &String| {
-            marks.number(cell).map_err(|why| invalid!("{} is \"{cell:.40}\", which {why}", COLUMNS[column]))
-        };
-        cell.map(parsed).transpose()
+        cell.map(|cell| marks.number(COLUMNS[column], cell)).transpose()
     };
     let needed = |column: usize| value(column)?.ok_or_else(|| invalid!("{} is missing", COLUMNS[column]));
     let end = |first: usize| {

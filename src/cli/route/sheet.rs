@@ -18,6 +18,26 @@ pub(in crate::cli) fn is_comment(line: &str) -> bool {
     line.starts_with('#') && !is_error
 }
 
+/// Whether a line has any content. Excel may name its separator in a first line of its own, which has none.
+pub(in crate::cli) fn is_filled(line: &str) -> bool {
+    line.contains(char::is_alphanumeric) && !line.trim_start_matches('"').starts_with("sep=")
+}
+
+/// Whether a line is no comment, and has at least `count` numbers.
+pub(in crate::cli) fn has_numbers(line: &str, count: usize) -> bool {
+    !is_comment(line) && lone_cells(line).iter().filter(|cell| is_number(cell)).count() >= count
+}
+
+/// Whether the unit in a header's cell, which may be empty, needs no converting.
+pub(in crate::cli) fn is_map_unit(unit: &str) -> bool {
+    ["", "m", "metres", "meters"].contains(&unit)
+}
+
+/// The cells of a line by its own separator, without the # that numpy puts before a header.
+pub(in crate::cli) fn lone_cells(line: &str) -> Vec<String> {
+    cells(line.trim_start_matches('#'), separator_of(line))
+}
+
 pub(in crate::cli) fn cells(row: &str, separator: Option<u8>) -> Vec<String> {
     let Some(separator) = separator else { return row.split_whitespace().map(str::to_owned).collect() };
     // A reader takes longer to build than a short route does to find.
@@ -89,7 +109,9 @@ pub(in crate::cli) struct DecimalMarks {
 }
 
 impl DecimalMarks {
-    pub fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+    /// Judged by the cells at these `places` in the [`rows`].
+    pub fn of(rows: &[(usize, Vec<String>)], places: impl Iterator<Item = usize>) -> Self {
+        let cells = places.flat_map(|place| rows.iter().filter_map(move |(_, cells)| cells.get(place)));
         cells.fold(Self::default(), |marks, cell| match (read(cell, '.'), read(cell, ',')) {
             (Some(_), None) => Self { point: true, groups: marks.groups || cell.contains(','), ..marks },
             (None, Some(_)) => Self { comma: true, groups: marks.groups || cell.contains('.'), ..marks },
@@ -97,17 +119,18 @@ impl DecimalMarks {
         })
     }
 
-    /// The value, or the end of a sentence that says why there is none.
-    pub fn number(self, cell: &str) -> Result<f64, String> {
+    /// The value of a cell in the named `column`.
+    pub fn number(self, column: &str, cell: &str) -> Result<f64> {
+        let refused = |why: &str| invalid!("{column} is \"{cell:.40}\", which {why}");
         match (read(cell, '.'), read(cell, ',')) {
             (Some(by_point), Some(by_comma)) if by_point != by_comma => match (self.point, self.comma) {
                 (_, false) if self.groups || cell.contains('.') => Ok(by_point),
                 (false, true) if self.groups || cell.contains(',') => Ok(by_comma),
-                _ => Err(format!(
+                _ => Err(refused(&format!(
                     "could be {by_point} or {by_comma}; save the table with decimal points and no marks between thousands"
-                )),
+                ))),
             },
-            (by_point, by_comma) => by_point.or(by_comma).ok_or_else(|| "is not a finite number".into()),
+            (by_point, by_comma) => by_point.or(by_comma).ok_or_else(|| refused("is not a finite number")),
         }
     }
 }
