@@ -1,6 +1,7 @@
 //! Nearest-neighbour queries on a set of positions that grows.
 
 use super::Position;
+use super::vector::Extent;
 
 const BUCKET: usize = 64;
 /// The entries of a bucket that are tested together.
@@ -33,8 +34,7 @@ enum Contents {
 
 /// Its extent is that of the positions under it, which lets far queries skip most of a tree that has not spread yet.
 struct Node {
-    low: [f64; 3],
-    high: [f64; 3],
+    extent: Extent,
     contents: Contents,
 }
 
@@ -45,19 +45,7 @@ pub(crate) struct KdTree {
 
 impl Node {
     fn empty(bucket: usize) -> Self {
-        Self {
-            low: [f64::INFINITY; 3],
-            high: [f64::NEG_INFINITY; 3],
-            contents: Contents::Bucket(bucket as u32),
-        }
-    }
-
-    #[inline]
-    fn distance_squared(&self, to: [f64; 3]) -> f64 {
-        let larger = |a: f64, b: f64| if a > b { a } else { b };
-        (0..3)
-            .map(|axis| larger(larger(self.low[axis] - to[axis], to[axis] - self.high[axis]), 0.0).powi(2))
-            .sum()
+        Self { extent: Extent::EMPTY, contents: Contents::Bucket(bucket as u32) }
     }
 }
 
@@ -65,15 +53,11 @@ impl Bucket {
     /// A slot that is not a number is within no radius.
     const EMPTY: Self = Self { axes: [[f64::NAN; BUCKET]; 3], ids: [0; BUCKET], count: 0 };
 
+    /// Along the first `AXES` axes only.
     #[inline]
-    fn entries(&self, to: [f64; 3]) -> impl Iterator<Item = Found> {
-        let [x, y, z] = &self.axes;
-        (0..self.count.min(BUCKET)).map(move |slot| Found {
-            id: self.ids[slot],
-            distance_squared: (x[slot] - to[0]).powi(2)
-                + (y[slot] - to[1]).powi(2)
-                + (z[slot] - to[2]).powi(2),
-        })
+    fn distance_squared<const AXES: usize>(&self, slot: usize, to: [f64; 3]) -> f64 {
+        let along = |axis: usize| (self.axes[axis][slot] - to[axis]).powi(2);
+        (1..AXES).fold(along(0), |sum, axis| sum + along(axis))
     }
 }
 
@@ -90,10 +74,7 @@ impl KdTree {
     fn insert_below(&mut self, mut index: usize, position: [f64; 3], id: u32) {
         loop {
             let node = &mut self.nodes[index];
-            for (axis, &value) in position.iter().enumerate() {
-                node.low[axis] = if value < node.low[axis] { value } else { node.low[axis] };
-                node.high[axis] = if value > node.high[axis] { value } else { node.high[axis] };
-            }
+            node.extent = node.extent.with(Extent { min: position.into(), max: position.into() });
             match node.contents {
                 Contents::Split { axis, at, below } => {
                     index = below as usize + usize::from(position[axis as usize] >= at)
@@ -115,7 +96,7 @@ impl KdTree {
     }
 
     fn split(&mut self, index: usize, bucket: usize) {
-        let Node { low, high, .. } = self.nodes[index];
+        let Extent { min: low, max: high } = self.nodes[index].extent;
         let axis = (0..3).max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b]))).unwrap_or(0);
         // Above `low` even when the two are neighbouring numbers, so that neither half gets everything.
         let at = low[axis].midpoint(high[axis]).max(low[axis].next_up());
@@ -131,8 +112,8 @@ impl KdTree {
     /// Replaces `found` with everything within `radius` of `centre`.
     pub fn within(&self, centre: Position, radius: f64, found: &mut Vec<Found>) {
         found.clear();
-        let root = &self.nodes[0];
-        match root.low[2] == centre.z && root.high[2] == centre.z {
+        let root = &self.nodes[0].extent;
+        match root.min.z == centre.z && root.max.z == centre.z {
             true => self.add_within::<2>(centre.to_array(), radius, found),
             false => self.add_within::<3>(centre.to_array(), radius, found),
         }
@@ -141,10 +122,7 @@ impl KdTree {
     /// Along the other axes, every position is at `centre`.
     fn add_within<const AXES: usize>(&self, centre: [f64; 3], radius: f64, found: &mut Vec<Found>) {
         self.visit(0, centre, &mut (radius * radius), &mut |bucket, &mut limit| {
-            let distance_squared = |slot: usize| {
-                let along = |axis: usize| (bucket.axes[axis][slot] - centre[axis]).powi(2);
-                (1..AXES).fold(along(0), |sum, axis| sum + along(axis))
-            };
+            let distance_squared = |slot: usize| bucket.distance_squared::<AXES>(slot, centre);
             // Without a branch: whether an entry is inside is as good as random.
             let mut inside = 0u64;
             for first in (0..BUCKET).step_by(LANES).take_while(|&first| first < bucket.count) {
@@ -164,13 +142,12 @@ impl KdTree {
         found.clear();
         let (centre, mut limit) = (centre.to_array(), f64::INFINITY);
         self.visit(0, centre, &mut limit, &mut |bucket, limit| {
-            for entry in bucket.entries(centre) {
-                if entry.distance_squared < *limit {
+            for slot in 0..bucket.count.min(BUCKET) {
+                let distance_squared = bucket.distance_squared::<3>(slot, centre);
+                if distance_squared < *limit {
                     found.truncate(count - 1);
-                    found.insert(
-                        found.partition_point(|other| other.distance_squared <= entry.distance_squared),
-                        entry,
-                    );
+                    let place = found.partition_point(|other| other.distance_squared <= distance_squared);
+                    found.insert(place, Found { id: bucket.ids[slot], distance_squared });
                     *limit = found.get(count - 1).map_or(f64::INFINITY, |last| last.distance_squared);
                 }
             }
@@ -188,7 +165,7 @@ impl KdTree {
         loop {
             match self.nodes[index].contents {
                 Contents::Bucket(bucket) => {
-                    if self.nodes[index].distance_squared(centre) <= *limit {
+                    if self.nodes[index].extent.distance_squared(centre.into()) <= *limit {
                         scan(&self.buckets[bucket as usize], limit);
                     }
                     return;
@@ -200,7 +177,7 @@ impl KdTree {
                     index = below as usize + near;
                     if beyond * beyond <= *limit {
                         self.visit(index, centre, limit, scan);
-                        if self.nodes[far].distance_squared(centre) > *limit {
+                        if self.nodes[far].extent.distance_squared(centre.into()) > *limit {
                             return;
                         }
                         index = far;

@@ -95,7 +95,7 @@ impl Mesh {
         triangles: usize,
         edges: impl Iterator<Item = (Edge, Vertex, Option<Edge>)>,
     ) -> Self {
-        // With room for the feet of gates.
+        // With capacity for the feet of gates.
         let mut half_edges = Vec::with_capacity(7 * triangles);
         half_edges.resize(4 * triangles, HalfEdge { origin: Vertex(0), twin: OUTSIDE });
         let mut first_out = vec![OUTSIDE; points.len()];
@@ -364,7 +364,7 @@ impl Visited {
         });
     }
 
-    /// Empties the set, and makes room for indices below `count`.
+    /// Empties the set, and grows it to hold indices below `count`.
     #[inline]
     pub fn clear_for(&mut self, count: usize) {
         if self.marks.len() < count {

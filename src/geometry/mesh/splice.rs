@@ -34,14 +34,14 @@ impl Splice {
         }
     }
 
-    /// How many triangles it may add, for a list to have room for.
+    /// How many triangles it may add, for a list to reserve capacity for.
     pub fn most_added(&self) -> usize {
         self.placed.len()
     }
 }
 
-/// A copy with room for `more` entries.
-pub(crate) fn with_capacity_for<T: Copy>(list: &[T], more: usize) -> Vec<T> {
+/// A copy with capacity for `more` entries.
+pub(crate) fn with_room<T: Copy>(list: &[T], more: usize) -> Vec<T> {
     let mut copy = Vec::with_capacity(list.len() + more);
     copy.extend_from_slice(list);
     copy
@@ -129,7 +129,7 @@ impl Mesh {
         found
     }
 
-    fn put_vertex(&mut self, slot: Option<Vertex>, point: crate::Point) -> Vertex {
+    pub(super) fn put_vertex(&mut self, slot: Option<Vertex>, point: crate::Point) -> Vertex {
         let vertex = slot.unwrap_or_else(|| {
             self.points.push(point);
             self.first_out.push(OUTSIDE);

@@ -25,9 +25,7 @@ impl Mesh {
         if !stays_upright(edge) || !twin.is_none_or(stays_upright) {
             return None;
         }
-        let vertex = Vertex(self.points.len() as u32);
-        self.points.push(point);
-        self.first_out.push(OUTSIDE);
+        let vertex = self.put_vertex(None, point);
         let mut suspects = SmallVec::<[Edge; 16]>::new();
         let [onward, back] = [Some(edge), twin].map(|half| {
             let Some(half) = half else { return OUTSIDE };
