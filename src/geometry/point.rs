@@ -234,6 +234,11 @@ impl Bounds {
         Point::new(point.x.clamp(self.min.x, self.max.x), point.y.clamp(self.min.y, self.max.y))
     }
 
+    /// 0 inside.
+    pub(crate) fn distance_squared(&self, point: Point) -> f64 {
+        (self.clamp(point) - point).length_squared()
+    }
+
     /// The distance from a point inside to the border.
     pub(crate) fn distance_to_border(&self, point: Point) -> f64 {
         let (low, high) = (point - self.min, self.max - point);

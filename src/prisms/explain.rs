@@ -1,8 +1,8 @@
 //! Why there is a gate between two obstacles, or is none.
 
 use super::study::pair::{self, Body};
-use crate::gate::{Gate, Solid};
-use crate::geometry::Point;
+use super::{Gate, Solid};
+use crate::geometry::{Point, polygon};
 use crate::scene::Scene;
 
 /// The narrowest place between two obstacles.
@@ -19,14 +19,11 @@ pub(crate) fn between(scene: &Scene, one: usize, other: usize) -> Gap {
     let bodies = Body::all(scene);
     let [a, b] = pair::closest_points(&bodies[one], &bodies[other], scene.bounds.rounding());
     let (width, centre) = (a.distance(b), a.midpoint(b));
-    let overlaps = |one: usize, other: usize| {
-        let (one, other) = (&scene.obstacles[one], &scene.obstacles[other]);
-        one.covers(other.footprint[0])
-            || one
-                .sides()
-                .any(|side| other.sides().any(|theirs| crate::geometry::segment::gap(side, theirs) == 0.0))
-    };
-    let touching = width <= scene.bounds.touching() || overlaps(one, other) || overlaps(other, one);
+    let (ours, theirs) = (&scene.obstacles[one], &scene.obstacles[other]);
+    let touching = width <= scene.bounds.touching()
+        || ours.covers(theirs.footprint[0])
+        || theirs.covers(ours.footprint[0])
+        || ours.rings().any(|ring| theirs.rings().any(|other| polygon::outline_gap(ring, other) == 0.0));
     let is_third = |body: &&Body| ![one, other].map(Solid::Obstacle).contains(&body.solid);
     let mut blockers: Vec<_> = bodies
         .iter()

@@ -21,11 +21,10 @@ enum Line {
 
 #[derive(Clone, Copy)]
 struct Ring {
-    obstacle: u32,
+    roof: Roof,
     is_hole: bool,
     /// Whether it stands for a part of its obstacle that is too thin for the mesh.
     is_patch: bool,
-    height: f64,
 }
 
 /// The rings around a place, each with its winding number, in order of ring.
@@ -90,30 +89,26 @@ impl<'a> Outlines<'a> {
     /// With their sides cut into pieces no longer than `longest`.
     fn draw_obstacles(&mut self, longest: f64) {
         let (scene, bounds) = (self.scene, self.scene.bounds);
-        let mut vertices = Vec::new();
         let places = scene.obstacles.iter().map(|obstacle| obstacle.footprint[0]);
         for index in in_spatial_order(bounds, (0..).zip(places)) {
             crate::interrupt::checkpoint();
             let obstacle = &scene.obstacles[index as usize];
+            let roof = Roof { height: scene.height_of(obstacle), obstacle: index };
             for (place, ring) in obstacle.rings().enumerate() {
-                let tag = Line::Ring(self.rings.len() as u32);
-                self.rings.push(Ring {
-                    obstacle: index,
-                    is_hole: place > 0,
-                    is_patch: false,
-                    height: scene.height_of(obstacle),
-                });
-                vertices.clear();
                 let ring = clipped(ring, bounds);
-                vertices.extend(
-                    polygon::sides(&ring)
-                        .flat_map(|side| pieces(side, longest))
-                        .map(|point| self.builder.vertex(point)),
-                );
-                for (&from, &to) in vertices.iter().zip(vertices.iter().cycle().skip(1)) {
-                    self.builder.segment([from, to], tag);
-                }
+                let corners = polygon::sides(&ring).flat_map(|side| pieces(side, longest));
+                self.draw_ring(Ring { roof, is_hole: place > 0, is_patch: false }, corners);
             }
+        }
+    }
+
+    fn draw_ring(&mut self, ring: Ring, corners: impl IntoIterator<Item = Point>) {
+        let tag = Line::Ring(self.rings.len() as u32);
+        self.rings.push(ring);
+        let vertices: SmallVec<[Vertex; 32]> =
+            corners.into_iter().map(|corner| self.builder.vertex(corner)).collect();
+        for (&from, &to) in vertices.iter().zip(vertices.iter().cycle().skip(1)) {
+            self.builder.segment([from, to], tag);
         }
     }
 
@@ -147,12 +142,12 @@ impl<'a> Outlines<'a> {
         for mark in marks.iter().filter(|mark| mark.forward) {
             let Line::Ring(ring) = mark.tag else { continue };
             let (ring, edge) = (self.rings[ring as usize], mark.edge);
-            if terrain.height(edge.triangle()) >= ring.height || terrain.beyond(edge).height >= ring.height {
+            if terrain.height(edge.triangle()).max(terrain.beyond(edge).height) >= ring.roof.height {
                 continue;
             }
             let [from, to] = mesh.segment(edge);
             let (middle, along) = (from.midpoint(to), (to - from).unit());
-            let sides = self.scene.obstacles[ring.obstacle as usize].sides();
+            let sides = self.scene.obstacles[ring.roof.obstacle as usize].sides();
             let offsets = sides
                 .map(|side| segment::nearest(side, middle) - middle)
                 .filter(|offset| offset.length() < near);
@@ -162,10 +157,7 @@ impl<'a> Outlines<'a> {
                 let (along, left) = (along * near, along.left() * near);
                 let corners =
                     [from - along - left, to + along - left, to + along + left, from - along + left];
-                let (corners, tag) =
-                    (corners.map(|corner| self.builder.vertex(corner)), Line::Ring(self.rings.len() as u32));
-                self.rings.push(Ring { is_hole: false, is_patch: true, ..ring });
-                (0..4).for_each(|side| self.builder.segment([corners[side], corners[(side + 1) % 4]], tag));
+                self.draw_ring(Ring { is_hole: false, is_patch: true, ..ring }, corners);
             }
         }
         self.rings.len() > count
@@ -224,16 +216,15 @@ impl<'a> Outlines<'a> {
     /// The tallest obstacle at a place; of equals, the first in the scene.
     fn tallest(&self, windings: &Windings) -> Roof {
         let ring = |&(ring, _): &(u32, i32)| self.rings[ring as usize];
-        let by_obstacle = windings.chunk_by(|a, b| ring(a).obstacle == ring(b).obstacle && !ring(b).is_patch);
+        let by_obstacle =
+            windings.chunk_by(|a, b| ring(a).roof.obstacle == ring(b).roof.obstacle && !ring(b).is_patch);
         let solid = by_obstacle
             .filter(|around| around.len() == 1)
             .map(|around| ring(&around[0]))
-            .filter(|ring| !ring.is_hole);
+            .filter(|ring| !ring.is_hole)
+            .map(|ring| ring.roof);
         let tallest = solid.max_by(|a, b| a.height.total_cmp(&b.height).then(b.obstacle.cmp(&a.obstacle)));
-        tallest.map_or(Roof { height: 0.0, obstacle: 0 }, |ring| Roof {
-            height: ring.height,
-            obstacle: ring.obstacle,
-        })
+        tallest.unwrap_or(Roof { height: 0.0, obstacle: 0 })
     }
 }
 

@@ -178,10 +178,7 @@ impl Flood<'_> {
             match height_index.contents(index) {
                 _ if is_cut_away(&cuts, extent, top) => {}
                 Contents::Nodes(children) => pending.extend(children.map(|child| {
-                    Reverse((
-                        (height_index.node(child).extent.clamp(here) - here).length_squared().to_bits(),
-                        child,
-                    ))
+                    Reverse((height_index.node(child).extent.distance_squared(here).to_bits(), child))
                 })),
                 Contents::Edges(edges) => {
                     for &edge in edges {

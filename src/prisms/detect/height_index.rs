@@ -3,7 +3,8 @@
 //! A flood must cross everything lower than what it looks for. Where heights fall away in one direction that is most of
 //! the mesh, and this tree skips it.
 
-use crate::gate::Level;
+use std::ops::Range;
+
 use crate::geometry::mesh::Edge;
 use crate::geometry::{Bounds, Point};
 use crate::prisms::terrain::Terrain;
@@ -12,12 +13,11 @@ use crate::prisms::terrain::Terrain;
 pub(super) const PATIENCE: usize = 768;
 const EDGES_PER_LEAF: usize = 8;
 
+#[derive(Clone)]
 pub(super) struct Node {
     pub extent: Bounds,
     pub height: f64,
-    edges: std::ops::Range<u32>,
-    /// The first of two, or 0 in a leaf.
-    children: u32,
+    edges: Range<u32>,
 }
 
 pub(super) enum Contents<'a> {
@@ -26,7 +26,7 @@ pub(super) enum Contents<'a> {
 }
 
 pub(super) struct HeightIndex {
-    /// The root is first.
+    /// The root is first, and the children of node `i` are `2i + 1` and `2i + 2`.
     nodes: Vec<Node>,
     edges: Vec<Edge>,
 }
@@ -37,45 +37,37 @@ impl HeightIndex {
         let middle = |edge: Edge| mesh.segment(edge)[0].midpoint(mesh.segment(edge)[1]);
         let mut placed: Vec<(Point, Edge)> =
             mesh.edges().filter(|&edge| terrain.rises(edge)).map(|edge| (middle(edge), edge)).collect();
-        // Until the second pass, an extent is only the room that the node has to divide.
-        let mut nodes =
-            vec![Node { extent: mesh.bounds, height: 0.0, edges: 0..placed.len() as u32, children: 0 }];
-        let mut next = 0;
-        while let Some(&Node { extent, edges: std::ops::Range { start, end }, .. }) = nodes.get(next) {
-            let part = &mut placed[start as usize..end as usize];
-            if part.len() > EDGES_PER_LEAF {
-                let (half, by_x) = (part.len() / 2, extent.size().x > extent.size().y);
-                let key = |&(at, _): &(Point, Edge)| if by_x { at.x } else { at.y };
-                let cut = key(part.select_nth_unstable_by(half, |a, b| key(a).total_cmp(&key(b))).1);
-                let (mut low, mut high) = (extent, extent);
-                if by_x {
-                    (low.max.x, high.min.x) = (cut, cut)
-                } else {
-                    (low.max.y, high.min.y) = (cut, cut)
-                }
-                nodes[next].children = nodes.len() as u32;
-                let halves = [(low, start..start + half as u32), (high, start + half as u32..end)];
-                nodes.extend(halves.map(|(extent, edges)| Node { extent, height: 0.0, edges, children: 0 }));
-            }
-            next += 1;
-        }
-        let mut tree = Self { nodes, edges: placed.into_iter().map(|(_, edge)| edge).collect() };
-        for index in (0..tree.nodes.len()).rev() {
-            (tree.nodes[index].extent, tree.nodes[index].height) = match tree.contents(index) {
-                Contents::Edges(edges) => (
-                    Bounds::around(edges.iter().flat_map(|&edge| mesh.segment(edge))),
-                    edges.iter().map(|&edge| terrain.beyond(edge).height).fold(0.0, f64::max),
-                ),
-                Contents::Nodes([a, b]) => {
-                    let (a, b) = (&tree.nodes[a], &tree.nodes[b]);
-                    (
-                        Bounds::around([a.extent.min, a.extent.max, b.extent.min, b.extent.max]),
-                        a.height.max(b.height),
-                    )
-                }
-            };
-        }
+        let leaves = placed.len().div_ceil(EDGES_PER_LEAF).next_power_of_two();
+        let unused = Node { extent: mesh.bounds, height: 0.0, edges: 0..0 };
+        let mut tree = Self { nodes: vec![unused; 2 * leaves], edges: Vec::with_capacity(placed.len()) };
+        tree.build(0, terrain, &mut placed, mesh.bounds);
         tree
+    }
+
+    /// Makes the node at `index` and those below it, from the edges whose midpoints are `placed` in `region`.
+    fn build(&mut self, index: usize, terrain: &Terrain, placed: &mut [(Point, Edge)], region: Bounds) {
+        let start = self.edges.len() as u32;
+        let (extent, height) = if placed.len() <= EDGES_PER_LEAF {
+            self.edges.extend(placed.iter().map(|&(_, edge)| edge));
+            let ends = placed.iter().flat_map(|&(_, edge)| terrain.mesh.segment(edge));
+            let heights = placed.iter().map(|&(_, edge)| terrain.beyond(edge).height);
+            (Bounds::around(ends), heights.fold(0.0, f64::max))
+        } else {
+            let (half, by_x) = (placed.len() / 2, region.size().x > region.size().y);
+            let key = |&(at, _): &(Point, Edge)| if by_x { at.x } else { at.y };
+            let cut = key(placed.select_nth_unstable_by(half, |a, b| key(a).total_cmp(&key(b))).1);
+            let (mut low, mut high) = (region, region);
+            if by_x {
+                (low.max.x, high.min.x) = (cut, cut)
+            } else {
+                (low.max.y, high.min.y) = (cut, cut)
+            }
+            self.build(2 * index + 1, terrain, &mut placed[..half], low);
+            self.build(2 * index + 2, terrain, &mut placed[half..], high);
+            let (a, b) = (&self.nodes[2 * index + 1], &self.nodes[2 * index + 2]);
+            (Bounds::around([a.extent.min, a.extent.max, b.extent.min, b.extent.max]), a.height.max(b.height))
+        };
+        self.nodes[index] = Node { extent, height, edges: start..self.edges.len() as u32 };
     }
 
     pub fn node(&self, index: usize) -> &Node {
@@ -83,11 +75,12 @@ impl HeightIndex {
     }
 
     pub fn contents(&self, index: usize) -> Contents<'_> {
-        match &self.nodes[index] {
-            Node { edges, children: 0, .. } => {
-                Contents::Edges(&self.edges[edges.start as usize..edges.end as usize])
-            }
-            Node { children, .. } => Contents::Nodes([*children as usize, *children as usize + 1]),
+        let Range { start, end } = self.nodes[index].edges;
+        let edges = &self.edges[start as usize..end as usize];
+        if edges.len() <= EDGES_PER_LEAF {
+            Contents::Edges(edges)
+        } else {
+            Contents::Nodes([2 * index + 1, 2 * index + 2])
         }
     }
 
@@ -102,7 +95,7 @@ impl HeightIndex {
         let (mut tallest, mut pending) = (floor, vec![0]);
         while let Some(index) = pending.pop() {
             let Node { extent, height, .. } = self.nodes[index];
-            if height <= tallest.height || (extent.clamp(centre) - centre).length_squared() > radius_squared {
+            if height <= tallest.height || extent.distance_squared(centre) > radius_squared {
                 continue;
             }
             match self.contents(index) {

@@ -16,6 +16,10 @@ pub(crate) struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
+    fn new(solid: Solid, shape: Cow<'a, Obstacle>, height: f64) -> Self {
+        Self { solid, extent: shape.extent(), shape, height }
+    }
+
     /// The obstacles in order, then the four walls.
     pub fn all(scene: &'a Scene) -> Vec<Self> {
         (0..scene.obstacles.len())
@@ -26,12 +30,7 @@ impl<'a> Body<'a> {
 
     pub fn obstacle(scene: &'a Scene, index: usize) -> Self {
         let shape = &scene.obstacles[index];
-        Self {
-            solid: Solid::Obstacle(index),
-            shape: Cow::Borrowed(shape),
-            height: scene.height_of(shape),
-            extent: shape.extent(),
-        }
+        Self::new(Solid::Obstacle(index), Cow::Borrowed(shape), scene.height_of(shape))
     }
 
     pub fn walls(scene: &Scene) -> [Self; 4] {
@@ -40,12 +39,7 @@ impl<'a> Body<'a> {
             let (from, to) = (corners[index], corners[(index + 1) % 4]);
             let outward = (to - from).unit().left() * -thickness;
             let shape = Obstacle::new([to, from, from + outward, to + outward]);
-            Self {
-                solid: Solid::Wall,
-                extent: shape.extent(),
-                shape: Cow::Owned(shape),
-                height: f64::INFINITY,
-            }
+            Self::new(Solid::Wall, Cow::Owned(shape), f64::INFINITY)
         })
     }
 
@@ -63,7 +57,7 @@ impl<'a> Body<'a> {
     }
 
     pub fn meets_disc(&self, centre: Point, radius: f64) -> bool {
-        (self.extent.clamp(centre) - centre).length_squared() <= radius * radius
+        self.extent.distance_squared(centre) <= radius * radius
             && (self.shape.distance_to_outline(centre) <= radius || self.shape.covers(centre))
     }
 

@@ -51,8 +51,7 @@ impl Terrain {
                 .filter(is_overlong)
                 .map(|edge| mesh.ends(edge))
                 .collect();
-            let halved = faces.into_iter().filter_map(|ends| self.halve(ends));
-            if halved.count() == 0 {
+            if !self.halve_all(faces) {
                 return;
             }
         }
@@ -66,13 +65,10 @@ impl Terrain {
             return None;
         }
         let mut graded = self.clone();
-        loop {
-            let halved = needles.into_iter().filter_map(|ends| graded.halve(ends));
-            if halved.count() == 0 {
-                return Some(graded);
-            }
+        while graded.halve_all(needles) {
             needles = graded.needles();
         }
+        Some(graded)
     }
 
     /// The edges between two thin triangles of ground that have no face for a long side.
@@ -134,11 +130,14 @@ impl Terrain {
         Some(self)
     }
 
-    /// Does nothing to a very short edge, so that refinement ends even in the sharpest wedge.
-    fn halve(&mut self, ends: [Vertex; 2]) -> Option<Vertex> {
-        let (from, to) = (self.mesh.point(ends[0]), self.mesh.point(ends[1]));
-        (from.distance(to) > 100.0 * self.mesh.bounds.stand_off())
-            .then(|| self.split(ends, from.midpoint(to)))?
+    /// Whether any was split. Very short edges are not, so that refinement ends even in the sharpest wedge.
+    fn halve_all(&mut self, edges: Vec<[Vertex; 2]>) -> bool {
+        let (shortest, mut any_split) = (100.0 * self.mesh.bounds.stand_off(), false);
+        for ends in edges {
+            let [from, to] = ends.map(|end| self.mesh.point(end));
+            any_split |= from.distance(to) > shortest && self.split(ends, from.midpoint(to)).is_some();
+        }
+        any_split
     }
 
     fn split(&mut self, ends: [Vertex; 2], point: Point) -> Option<Vertex> {
