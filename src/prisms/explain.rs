@@ -10,8 +10,9 @@ pub(crate) struct Gap {
     pub a: Point,
     pub b: Point,
     pub width: f64,
-    /// What else meets the disc on it, tallest first.
+    /// The other solids that meet the disc with `a`-`b` as its diameter, tallest first.
     pub blockers: Vec<Solid>,
+    /// Whether the two touch or overlap. `width` is then 0.
     pub touching: bool,
 }
 
@@ -36,7 +37,7 @@ pub(crate) fn between(scene: &Scene, one: usize, other: usize) -> Gap {
     Gap { a, b, width: if touching { 0.0 } else { width }, blockers, touching }
 }
 
-/// The paper's passage region of a gate. It is defined between two convex solids.
+/// The paper's passage region of a gate. `None` unless the gate joins two different convex solids.
 pub(crate) fn shadow_region(scene: &Scene, gate: &Gate) -> Option<Vec<Point>> {
     let body = |solid: Solid, end: Point| match solid {
         Solid::Obstacle(index) => Some(Body::obstacle(scene, index)).filter(Body::is_convex),

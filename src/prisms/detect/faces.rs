@@ -1,4 +1,5 @@
-//! Straight faces of the solid: rising edges joined end to end, whatever their heights and obstacles.
+//! The straight faces of the solid, and which are parallel. A face is a longest chain of collinear
+//! [rising](Terrain::rises) edges, whatever their heights and obstacles.
 
 use std::ops::Range;
 
@@ -7,16 +8,18 @@ use crate::geometry::builder::MERGING;
 use crate::geometry::mesh::Edge;
 use crate::prisms::terrain::Terrain;
 
-/// Faces whose directions differ by more than this, about twice their radians, are not even compared.
-pub(super) const BEARING_TOLERANCE: f64 = 2e-6;
+/// The greatest angle between parallel faces, in radians.
+const PARALLEL_ANGLE: f64 = 1e-6;
+/// The same as a difference of pseudo-angles, which grow up to twice as fast as angles.
+pub(super) const BEARING_TOLERANCE: f64 = 2.0 * PARALLEL_ANGLE;
 
 pub(super) type FaceId = u32;
 
 struct Face {
-    /// It looks to the left of the way from the first to the second.
+    /// Going from the first to the second, the solid is on the right and the face's normal points left.
     ends: [Point; 2],
     edges: Range<usize>,
-    /// Shared by faces of nearly one direction, if they might look at each other.
+    /// The number of its group of nearly parallel faces. `None` if no face of the group can be opposite it.
     bearing: Option<u32>,
 }
 
@@ -31,7 +34,7 @@ pub(super) struct Faces {
 impl Faces {
     pub fn of(terrain: &Terrain) -> Self {
         let (mesh, touching) = (&terrain.mesh, terrain.mesh.bounds.touching());
-        let straight_on = |edge: Edge| {
+        let collinear_successor = |edge: Edge| {
             let [from, joint] = mesh.segment(edge);
             mesh.fan(mesh.origin(edge.next())).find(|&onward| {
                 let (to, first) = (mesh.segment(onward)[1], joint - from);
@@ -43,7 +46,8 @@ impl Faces {
         let rising: Vec<Edge> = mesh.edges().filter(|&edge| terrain.rises(edge)).collect();
         let (mut onward, mut continues) = (mesh.per_edge(None), mesh.per_edge(false));
         for &edge in &rising {
-            onward[edge] = straight_on(edge).filter(|&next| !std::mem::replace(&mut continues[next], true));
+            onward[edge] =
+                collinear_successor(edge).filter(|&next| !std::mem::replace(&mut continues[next], true));
         }
         let mut all = Self {
             faces: Vec::new(),
@@ -66,15 +70,17 @@ impl Faces {
         all
     }
 
+    /// Groups the faces by direction, modulo a half turn.
+    ///
     /// In a field of randomly turned obstacles no face gets a bearing, and the search for parallels costs nothing.
     fn group_by_bearing(&mut self, terrain: &Terrain) {
         let bounds = terrain.mesh.bounds;
         let mut angles: Vec<(f64, bool, usize)> = (self.faces.iter().zip(0..))
             .map(|(face, index)| {
-                // Angles wrap at an odd direction, so that no common one is split in two.
+                // Angles start at an arbitrary direction, so that the wrap-around splits no group along an axis.
                 let (odd, along) = (Point::new(0.9, 0.137), face.ends[1] - face.ends[0]);
                 let (x, y) = (odd.dot(along), odd.cross(along));
-                // It grows with the angle modulo a half turn, from one to two times as fast.
+                // A pseudo-angle, which needs no arctangent, then whether the face runs backward, then its index.
                 (-2.0 * x * y.signum() / (x.abs() + y.abs()), y.is_sign_negative(), index)
             })
             .collect();
@@ -85,19 +91,21 @@ impl Faces {
             }
             let [from, to] = self.faces[group[0].2].ends;
             let left = (to - from).unit().left() * if group[0].1 { -1.0 } else { 1.0 };
+            // A face's position along its own normal. Two with opposite normals are in front of each other exactly if
+            // their depths add up to less than 0, so it is enough to test each against the least depth of the others.
             let depth = |face: &Face, reversed: bool| {
                 left.dot(face.ends[0] - from) * if reversed { -1.0 } else { 1.0 }
             };
             let slack = (group[group.len() - 1].0 - group[0].0) * bounds.diagonal();
-            let (mut rearmost, mut has_obstacle) = ([f64::INFINITY; 2], false);
+            let (mut least_depth, mut has_obstacle) = ([f64::INFINITY; 2], false);
             for &(_, reversed, index) in group {
                 let (face, slot) = (&self.faces[index], usize::from(reversed));
-                rearmost[slot] = rearmost[slot].min(depth(face, reversed));
+                least_depth[slot] = least_depth[slot].min(depth(face, reversed));
                 has_obstacle |= terrain.mesh.twin(self.edges[face.edges.start]).is_some();
             }
             for &(_, reversed, index) in group {
                 let face = &mut self.faces[index];
-                if has_obstacle && depth(face, reversed) + rearmost[usize::from(!reversed)] < slack {
+                if has_obstacle && depth(face, reversed) + least_depth[usize::from(!reversed)] < slack {
                     face.bearing = Some(bearing);
                     self.any_parallel = true;
                 }
@@ -132,7 +140,8 @@ impl Faces {
         self.faces[face as usize].ends
     }
 
-    /// Whether the faces look at each other across the same gap all along their overlap.
+    /// Whether the faces overlap, are in front of each other, and have a gap that varies by at most the touching
+    /// distance along the overlap.
     pub fn are_parallel(&self, one: FaceId, other: FaceId) -> bool {
         let (one, other) = (&self.faces[one.min(other) as usize], &self.faces[one.max(other) as usize]);
         if one.bearing.is_none() || one.bearing != other.bearing {
@@ -145,7 +154,6 @@ impl Faces {
         let overlap = far.x.min(length) - near.x.max(0.0);
         overlap > MERGING * self.touching
             && near.y.min(far.y) > 0.0
-            && (far.y - near.y).abs() / (far.x - near.x)
-                <= (self.touching / overlap).min(BEARING_TOLERANCE / 2.0)
+            && (far.y - near.y).abs() / (far.x - near.x) <= (self.touching / overlap).min(PARALLEL_ANGLE)
     }
 }

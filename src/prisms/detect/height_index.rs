@@ -1,7 +1,7 @@
-//! A tree of the rising edges that knows the tallest in each part of the world.
+//! A bounding box tree of the rising edges, in which each node also has the height of its tallest face.
 //!
-//! A flood must cross everything lower than what it looks for. Where heights fall away in one direction that is most of
-//! the mesh, and this tree skips it.
+//! A flood that looks for tall solids must cross every lower triangle on its way. Where heights fall away in one
+//! direction that is most of the mesh, whereas this tree skips any subtree that is too low.
 
 use std::ops::Range;
 
@@ -9,8 +9,8 @@ use crate::geometry::mesh::Edge;
 use crate::geometry::{Bounds, Point};
 use crate::prisms::terrain::Terrain;
 
-/// Steps after which a flood gives way to the tree.
-pub(super) const PATIENCE: usize = 768;
+/// The steps after which a flood is abandoned, and this tree is searched instead.
+pub(super) const STEP_BUDGET: usize = 768;
 const EDGES_PER_LEAF: usize = 8;
 
 #[derive(Clone)]
@@ -84,7 +84,7 @@ impl HeightIndex {
         }
     }
 
-    /// The tallest of `floor` and the edges that are wanted, all of which are within a circle.
+    /// The tallest of `floor` and the faces on the edges that are wanted. Every wanted edge must meet the given disc.
     pub fn tallest(
         &self,
         terrain: &Terrain,
@@ -103,6 +103,7 @@ impl HeightIndex {
                     let wanted = edges.iter().filter(|&&edge| is_wanted(edge));
                     tallest = wanted.map(|&edge| terrain.beyond(edge)).fold(tallest, Level::higher);
                 }
+                // The taller child is searched first, which may rule out the other.
                 Contents::Nodes([a, b]) if self.nodes[a].height < self.nodes[b].height => {
                     pending.extend([a, b])
                 }

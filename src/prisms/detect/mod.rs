@@ -1,7 +1,8 @@
-//! The gates of the disc rule, for any footprints.
+//! The gates of the disc rule, for any footprints. That is the Gabriel condition: two points of the solid make a gate
+//! if the disc that has them as its diameter meets the solid nowhere else.
 //!
-//! A gate runs from a corner to a corner, from a corner squarely to a face, or between two parallel faces. The
-//! searches here only propose such pairs; [`gabriel`] holds the definition.
+//! A gate joins two corners, a corner and the foot of its perpendicular on a face, or two parallel faces. [`corners`]
+//! and [`parallel`] only propose candidates; [`gabriel`] tests them, and so holds the definition.
 
 mod corners;
 mod faces;
@@ -13,15 +14,15 @@ use self::faces::Faces;
 use self::gabriel::{GabrielTest, GateEnd};
 use super::terrain::{Anchored, Terrain};
 
-/// Each gate, with where it stands in the terrain's mesh. About O(m log m).
-pub(crate) fn fast(terrain: &Terrain) -> Vec<Anchored> {
+/// Each gate, with the places of its ends in the terrain's mesh. About O(m log m) for m corners.
+pub(super) fn fast(terrain: &Terrain) -> Vec<Anchored> {
     let graded = terrain.graded();
     let terrain = graded.as_ref().unwrap_or(terrain);
     let faces = Faces::of(terrain);
     let mut gabriel = GabrielTest::new(terrain, &faces, false);
     corners::propose(terrain, &mut gabriel);
     let mut pairs = parallel::facing_pairs(terrain, &faces, &gabriel);
-    pairs.append(&mut gabriel.deferred);
+    pairs.append(&mut gabriel.parallel_pairs);
     pairs.sort_unstable();
     pairs.dedup();
     for [one, other] in pairs {
@@ -30,8 +31,8 @@ pub(crate) fn fast(terrain: &Terrain) -> Vec<Anchored> {
     gabriel.into_gates()
 }
 
-/// The same, from every pair tested against every side.
-pub(crate) fn brute_force(terrain: &Terrain) -> Vec<Anchored> {
+/// The same gates as [`fast`], by testing every pair against every side.
+pub(super) fn brute_force(terrain: &Terrain) -> Vec<Anchored> {
     let (mesh, faces) = (&terrain.mesh, Faces::of(terrain));
     let mut gabriel = GabrielTest::new(terrain, &faces, true);
     let rising: Vec<_> = mesh.edges().filter(|&edge| terrain.rises(edge)).collect();

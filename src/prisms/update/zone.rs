@@ -1,7 +1,9 @@
 //! The part of a planar mesh that a change can affect.
 //!
-//! A gate depends only on what is in its disc. Beyond a neighbouring gate that disc lies within the neighbour's, so the
-//! gates that a change makes or unmakes are reached from it across gates whose discs it meets.
+//! A gate depends only on what is in its disc, so a change adds or removes only gates whose discs it meets. Suppose that
+//! another gate H lies between such a gate and the change. The ends of H are not inside the first gate's disc, so the cap
+//! of that disc beyond H is within the disc of H, and the change meets that too. It is therefore enough to flood outward
+//! from the change, and to stop at each gate whose disc it does not meet.
 //!
 //! ```text
 //!   #####.        .#####.       .#####
@@ -10,7 +12,7 @@
 //!   #####'        '#####'       '#####
 //! ```
 //!
-//! The exception is a gate in the middle of parallel faces, which moves when either face is cut or drawn out. So the
+//! The exception is a gate in the middle of parallel faces, which moves when either face gets shorter or longer. So the
 //! zone also takes in the cells all along each face that the change touches.
 
 use rustc_hash::FxHashSet;
@@ -21,11 +23,17 @@ use crate::geometry::{Bounds, Point};
 use crate::prisms::gated_mesh::GatedMesh;
 use crate::prisms::terrain::Terrain;
 
-/// The whole cells that may change when something does within `extent`, and the solid triangles that meet that.
-pub(super) fn around(space: &GatedMesh, extent: Bounds) -> FxHashSet<Triangle> {
+/// The padding round a change, in touching distances. It is more than snapping moves a vertex, or thickening adds to a
+/// thin wall.
+const PADDING: f64 = 8.0 * MERGING;
+/// How far edges may be from a straight line and still be followed as one face, in touching distances. It is twice what
+/// the detector allows, so that the zone covers all of any face that the detector finds.
+const STRAIGHTNESS: f64 = 2.0;
+
+/// The triangles of every cell that a change within `extent` may alter, and the solid triangles that meet `extent`.
+pub(super) fn around(space: &Space, extent: Bounds) -> FxHashSet<Triangle> {
     let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
-    // Wider than anything is moved by snapping, or by thickening a thin wall.
-    let extent = extent.grown(8.0 * MERGING * mesh.bounds.touching() + mesh.bounds.stand_off());
+    let extent = extent.grown(PADDING * mesh.bounds.touching() + mesh.bounds.stand_off());
     let (mut zone, mut followed) = (FxHashSet::default(), FxHashSet::default());
     let mut pending = vec![mesh.locate(extent.centre())];
     let free_around =
@@ -37,17 +45,17 @@ pub(super) fn around(space: &GatedMesh, extent: Bounds) -> FxHashSet<Triangle> {
         let is_free = terrain.is_free(triangle);
         for edge in triangle.edges() {
             let (is_met, is_face) = (meets(mesh.segment(edge), extent), terrain.rises(edge));
-            let is_unsettled = |gate: u32| {
+            let meets_disc = |gate: u32| {
                 let gate = &space.gates[gate as usize];
                 extent.clamp(gate.middle()).distance(gate.middle()) <= gate.width / 2.0
             };
-            if is_met || is_free && !is_face && space.gate_on(edge).is_none_or(is_unsettled) {
+            if is_met || is_free && !is_face && space.gate_on(edge).is_none_or(meets_disc) {
                 pending.extend(mesh.twin(edge).map(Edge::triangle));
             }
             if is_met && is_face {
-                pending.extend(along_face(terrain, edge, &mut followed).into_iter().flat_map(free_around));
+                pending.extend(face_vertices(terrain, edge, &mut followed).into_iter().flat_map(free_around));
             }
-            // Gates that cross go or stay together.
+            // A vertex of a gate on free ground is where gates cross. They are all recomputed, or none of them.
             if space.gate_on(edge).is_some() && terrain.peak_height(mesh.origin(edge)) == 0.0 {
                 pending.extend(free_around(mesh.origin(edge)));
             }
@@ -62,7 +70,9 @@ pub(super) fn owners(terrain: &Terrain, zone: &[Triangle]) -> Vec<usize> {
     let edges = || zone.iter().flat_map(|triangle| triangle.edges());
     let mut vertices: Vec<_> = edges().map(|edge| mesh.origin(edge)).collect();
     vertices.extend(
-        edges().filter(|&edge| terrain.rises(edge)).flat_map(|edge| along_face(terrain, edge, &mut followed)),
+        edges()
+            .filter(|&edge| terrain.rises(edge))
+            .flat_map(|edge| face_vertices(terrain, edge, &mut followed)),
     );
     vertices.sort_unstable();
     vertices.dedup();
@@ -74,10 +84,10 @@ pub(super) fn owners(terrain: &Terrain, zone: &[Triangle]) -> Vec<usize> {
 }
 
 /// The vertices of the straight face that a rising edge is part of, unless it has been `followed` already.
-fn along_face(terrain: &Terrain, first: Edge, followed: &mut FxHashSet<Edge>) -> Vec<Vertex> {
+fn face_vertices(terrain: &Terrain, first: Edge, followed: &mut FxHashSet<Edge>) -> Vec<Vertex> {
     let (mesh, mut vertices, mut pending) = (&terrain.mesh, Vec::new(), vec![first]);
     let is_straight = |[from, joint]: [Point; 2], to: Point| {
-        (joint - from).cross(to - from).abs() <= 2.0 * mesh.bounds.touching() * from.distance(to)
+        (joint - from).cross(to - from).abs() <= STRAIGHTNESS * mesh.bounds.touching() * from.distance(to)
             && (joint - from).dot(to - joint) > 0.0
     };
     while let Some(edge) = pending.pop() {
@@ -97,6 +107,7 @@ fn along_face(terrain: &Terrain, first: Edge, followed: &mut FxHashSet<Edge>) ->
     vertices
 }
 
+/// Whether a segment meets a rectangle: their boxes meet, and the corners are not all on one side of the segment's line.
 fn meets(side @ [from, to]: [Point; 2], extent: Bounds) -> bool {
     let sides = || extent.corners().map(|corner| (to - from).cross(corner - from)).into_iter();
     Bounds::around(side).meets(&extent) && sides().any(|side| side >= 0.0) && sides().any(|side| side <= 0.0)
