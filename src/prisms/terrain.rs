@@ -1,4 +1,5 @@
-//! The solid as a height field: a mesh in which each triangle is ground or part of one roof.
+//! The solid as a height field: a constrained Delaunay triangulation of the obstacles' outlines, in which each triangle
+//! is free ground or part of one obstacle's roof.
 
 mod edit;
 mod splice;
@@ -13,31 +14,40 @@ use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex};
 use crate::geometry::{Bounds, Point, polygon, segment};
 use crate::scene::Scene;
 
+/// Sides are cut into pieces of at most this many times the mean length. A long side beside many short ones makes a fan
+/// of slivers that every nearby search must cross. Cutting prevents that, and adds at most one point for every eight.
+const LONGEST_PIECE: f64 = 8.0;
+/// How far a thickened wall reaches from its middle, in touching distances. It is well above [`MERGING`], so that the new
+/// corners merge neither with each other nor with the old ones.
+const THICKENING: f64 = 2.5 * MERGING;
+
+/// What a constrained edge of the mesh is part of: a ring or a gate, by its index.
 #[derive(Clone, Copy)]
 enum Line {
     Ring(u32),
     Gate(u32),
 }
 
+/// One closed outline of an obstacle: its footprint, or a hole.
 #[derive(Clone, Copy)]
 struct Ring {
     roof: Roof,
     is_hole: bool,
-    /// Whether it stands for a part of its obstacle that is too thin for the mesh.
-    is_patch: bool,
+    /// Whether it is a rectangle added round a part of the obstacle that is too thin for the mesh.
+    is_thickening: bool,
 }
 
-/// The rings around a place, each with its winding number, in order of ring.
+/// The index of each ring that winds around a point, with its winding number, sorted by index.
 type Windings = SmallVec<[(u32, i32); 2]>;
 
-/// The footprints' outlines, and any gates drawn across them.
-pub(crate) struct Outlines<'a> {
+/// The segments to triangulate: the obstacles' rings, and any gates that must be edges too.
+pub(super) struct Outlines<'a> {
     scene: &'a Scene,
     builder: MeshBuilder<Line>,
     rings: Vec<Ring>,
 }
 
-/// What a triangle is the top of. The ground has height 0.
+/// The tallest obstacle over a triangle. Free ground has height 0, and then `obstacle` means nothing.
 #[derive(Clone, Copy, PartialEq)]
 struct Roof {
     height: f64,
@@ -73,20 +83,18 @@ impl<'a> Outlines<'a> {
 
     pub fn of(scene: &'a Scene) -> Self {
         let (mut outlines, bounds) = (Self::empty(scene), scene.bounds);
-        // A long side beside many short ones makes a fan of slivers that every nearby search must cross. Cutting it
-        // into pieces of a few times the mean length prevents that, and adds few points.
         let (walls, rings) = (bounds.corners(), scene.obstacles.iter().flat_map(|obstacle| obstacle.rings()));
         let length = |[from, to]: [Point; 2]| bounds.clamp(from).distance(bounds.clamp(to));
         let perimeter: f64 = rings.chain([walls.as_slice()]).flat_map(polygon::sides).map(length).sum();
-        let longest = 8.0 * perimeter / (scene.corner_count() + 4) as f64;
-        for point in polygon::sides(&walls).flat_map(|side| pieces(side, longest)) {
+        let longest = LONGEST_PIECE * perimeter / (scene.corner_count() + 4) as f64;
+        for point in polygon::sides(&walls).flat_map(|side| subdivided(side, longest)) {
             outlines.builder.vertex(point);
         }
         outlines.draw_obstacles(longest);
         outlines
     }
 
-    /// With their sides cut into pieces no longer than `longest`.
+    /// Adds every ring, clipped to the bounds and with its sides cut into pieces no longer than `longest`.
     fn draw_obstacles(&mut self, longest: f64) {
         let (scene, bounds) = (self.scene, self.scene.bounds);
         let places = scene.obstacles.iter().map(|obstacle| obstacle.footprint[0]);
@@ -96,8 +104,8 @@ impl<'a> Outlines<'a> {
             let roof = Roof { height: scene.height_of(obstacle), obstacle: index };
             for (place, ring) in obstacle.rings().enumerate() {
                 let ring = clipped(ring, bounds);
-                let corners = polygon::sides(&ring).flat_map(|side| pieces(side, longest));
-                self.draw_ring(Ring { roof, is_hole: place > 0, is_patch: false }, corners);
+                let corners = polygon::sides(&ring).flat_map(|side| subdivided(side, longest));
+                self.draw_ring(Ring { roof, is_hole: place > 0, is_thickening: false }, corners);
             }
         }
     }
@@ -123,10 +131,10 @@ impl<'a> Outlines<'a> {
 
     pub fn terrain(mut self) -> Result<Terrain> {
         let (mesh, marks) = self.builder.triangulate()?;
-        let mut terrain = self.flooded(mesh, &marks);
-        if self.patch_thin_walls(&terrain, &marks) {
+        let mut terrain = self.with_roofs(mesh, &marks);
+        if self.thicken_thin_walls(&terrain, &marks) {
             let (mesh, marks) = self.builder.triangulate()?;
-            terrain = self.flooded(mesh, &marks);
+            terrain = self.with_roofs(mesh, &marks);
         }
         if terrain.gate_edges.is_empty() {
             terrain.break_fans();
@@ -134,11 +142,11 @@ impl<'a> Outlines<'a> {
         Ok(terrain)
     }
 
-    /// The two faces of a very thin wall are merged into one edge, with nothing between them. This draws a wall there
-    /// that is thick enough to stay, and says whether there was any.
-    fn patch_thin_walls(&mut self, terrain: &Terrain, marks: &[TaggedEdge<Line>]) -> bool {
+    /// Triangulating merges the two faces of a very thin wall into one edge, so that the wall would vanish. This adds a
+    /// rectangle round each such edge that is thick enough to survive, and says whether it added any.
+    fn thicken_thin_walls(&mut self, terrain: &Terrain, marks: &[TaggedEdge<Line>]) -> bool {
         let (mesh, count) = (&terrain.mesh, self.rings.len());
-        let near = 2.5 * MERGING * mesh.bounds.touching();
+        let near = THICKENING * mesh.bounds.touching();
         for mark in marks.iter().filter(|mark| mark.forward) {
             let Line::Ring(ring) = mark.tag else { continue };
             let (ring, edge) = (self.rings[ring as usize], mark.edge);
@@ -157,16 +165,18 @@ impl<'a> Outlines<'a> {
                 let (along, left) = (along * near, along.left() * near);
                 let corners =
                     [from - along - left, to + along - left, to + along + left, from - along + left];
-                self.draw_ring(Ring { is_hole: false, is_patch: true, ..ring }, corners);
+                self.draw_ring(Ring { is_hole: false, is_thickening: true, ..ring }, corners);
             }
         }
         self.rings.len() > count
     }
 
-    /// Floods the mesh from outside, counting the rings that are entered and left.
-    fn flooded(&self, mesh: Mesh, marks: &[TaggedEdge<Line>]) -> Terrain {
+    /// Gives each triangle its roof. A flood fill starts outside, where all winding numbers are 0, and updates them
+    /// whenever it crosses a ring.
+    fn with_roofs(&self, mesh: Mesh, marks: &[TaggedEdge<Line>]) -> Terrain {
         let mut gate_edges = Vec::new();
-        // For each edge, a chain through `crossings`: the ring, its turn, and the next link counted from 1.
+        // Each edge has a linked list of the rings on it. An entry of `crossings` is the ring, the change in its winding
+        // number on entering by that edge, and the next link. A link is 1 + an index, or 0 at the end.
         let (mut first_crossing, mut crossings) = (mesh.per_edge(0u32), Vec::with_capacity(marks.len()));
         for &TaggedEdge { edge, tag, forward } in marks {
             match tag {
@@ -188,10 +198,10 @@ impl<'a> Outlines<'a> {
             let (mut windings, mut link) = (Windings::from_slice(&regions[outer]), first_crossing[entry]);
             while link != 0 {
                 let (ring, turn, next) = crossings[link as usize - 1];
-                wind(&mut windings, ring, turn);
+                add_winding(&mut windings, ring, turn);
                 link = next;
             }
-            let roof = self.tallest(&windings);
+            let roof = self.roof_at(&windings);
             roofs[entry.triangle()] = roof;
             inside.push(entry.triangle());
             while let Some(triangle) = inside.pop() {
@@ -213,11 +223,12 @@ impl<'a> Outlines<'a> {
         Terrain { mesh, roofs, gate_edges }
     }
 
-    /// The tallest obstacle at a place; of equals, the first in the scene.
-    fn tallest(&self, windings: &Windings) -> Roof {
+    /// The tallest obstacle at a point with these windings; of equals, the first in the scene. An obstacle is there if
+    /// its footprint winds around the point and none of its holes does, or if one of its thickenings does.
+    fn roof_at(&self, windings: &Windings) -> Roof {
         let ring = |&(ring, _): &(u32, i32)| self.rings[ring as usize];
-        let by_obstacle =
-            windings.chunk_by(|a, b| ring(a).roof.obstacle == ring(b).roof.obstacle && !ring(b).is_patch);
+        let by_obstacle = windings
+            .chunk_by(|a, b| ring(a).roof.obstacle == ring(b).roof.obstacle && !ring(b).is_thickening);
         let solid = by_obstacle
             .filter(|around| around.len() == 1)
             .map(|around| ring(&around[0]))
@@ -228,13 +239,13 @@ impl<'a> Outlines<'a> {
     }
 }
 
-/// Where each piece of a side begins.
-fn pieces([from, to]: [Point; 2], longest: f64) -> impl Iterator<Item = Point> {
+/// Cuts a side into equal pieces no longer than `longest`, and gives the start of each.
+fn subdivided([from, to]: [Point; 2], longest: f64) -> impl Iterator<Item = Point> {
     let count = (from.distance(to) / longest) as u32 + 1;
     (0..count).map(move |piece| from.lerp(to, f64::from(piece) / f64::from(count)))
 }
 
-fn wind(windings: &mut Windings, ring: u32, turn: i32) {
+fn add_winding(windings: &mut Windings, ring: u32, turn: i32) {
     match windings.binary_search_by_key(&ring, |entry| entry.0) {
         Ok(found) if windings[found].1 + turn == 0 => drop(windings.remove(found)),
         Ok(found) => windings[found].1 += turn,
@@ -242,7 +253,7 @@ fn wind(windings: &mut Windings, ring: u32, turn: i32) {
     }
 }
 
-/// The indices along a Z curve, so that neighbours on the ground are neighbours in memory, and inserting one into a
+/// The indices along a Z-order (Morton) curve, so that neighbours on the ground are neighbours in memory, and inserting one into a
 /// triangulation starts near the last.
 fn in_spatial_order(bounds: Bounds, places: impl Iterator<Item = (u32, Point)>) -> Vec<u32> {
     let scale = 65_535.0 / bounds.diagonal();
@@ -292,19 +303,21 @@ impl Terrain {
         Level { height: self.roofs[triangle].height, solid: self.owner(triangle).map(Solid::Obstacle) }
     }
 
-    /// What is on the other side of `edge`.
+    /// The height and solid of the triangle across `edge`, or of the wall if it is on the border.
     #[inline]
     pub(crate) fn beyond(&self, edge: Edge) -> Level {
         self.mesh.twin(edge).map_or(Level::WALL, |twin| self.level(twin.triangle()))
     }
 
-    /// Whether `edge` is at the foot of a face, looking at it.
+    /// Whether the triangle across `edge` is taller than its own. Such a *rising* edge is the base of a vertical face,
+    /// seen from the low side.
     #[inline]
     pub(crate) fn rises(&self, edge: Edge) -> bool {
         self.beyond(edge).height > self.height(edge.triangle())
     }
 
-    pub(crate) fn peak(&self, vertex: Vertex) -> Level {
+    /// The tallest solid at `vertex`.
+    pub(super) fn peak(&self, vertex: Vertex) -> Level {
         let base = if self.mesh.is_on_border(vertex) { Level::WALL } else { Level::GROUND };
         self.mesh.fan(vertex).map(|edge| self.level(edge.triangle())).fold(base, Level::higher)
     }

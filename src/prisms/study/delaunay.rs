@@ -1,10 +1,10 @@
 //! The paper's detector: pairs and blockers are sought only a few hops away in the Delaunay graph of the centroids.
-//! It can miss gates and invent them.
+//! It can miss gates, and report false ones whose blocker is further away.
 
 use spade::handles::FixedVertexHandle;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
-use super::{Field, Passage};
+use super::{Passage, PassageTest};
 use crate::error::{Error, Result};
 use crate::gate::{Gate, Level};
 use crate::geometry::mesh::Visited;
@@ -19,8 +19,8 @@ struct Centroids {
 }
 
 impl Centroids {
-    fn add(&mut self, field: &Field, obstacle: usize) -> Result<FixedVertexHandle> {
-        let centre = polygon::centroid(&field.bodies[obstacle].shape.footprint);
+    fn add(&mut self, test: &PassageTest, obstacle: usize) -> Result<FixedVertexHandle> {
+        let centre = polygon::centroid(&test.bodies[obstacle].shape.footprint);
         self.obstacle_of.push(obstacle);
         let added = self.graph.insert(spade::mitigate_underflow(Point2::new(centre.x, centre.y)));
         added.map_err(|cause| Error::Internal(format!("the triangulation refused a centroid ({cause})")))
@@ -41,10 +41,11 @@ impl Centroids {
     }
 }
 
-/// Adds obstacles from the tallest down, equals together. A newcomer ends the gates of its neighbours that it blocks,
-/// and opens its own. A planar scene is the case of a single height.
-pub(super) fn detect(field: &Field, hops: usize) -> Result<Vec<Gate>> {
-    let count = field.obstacle_count();
+/// Inserts the obstacles from the tallest down, those of equal height together. Each one sets the bottom of any of its
+/// neighbours' gates that it is the first to block, and then gets its own gates to the obstacles inserted before it. A
+/// planar scene is the case of a single height.
+pub(super) fn detect(test: &PassageTest, hops: usize) -> Result<Vec<Gate>> {
+    let count = test.obstacle_count();
     let walls = count..count + 4;
     let mut centroids = Centroids {
         graph: DelaunayTriangulation::new(),
@@ -53,14 +54,15 @@ pub(super) fn detect(field: &Field, hops: usize) -> Result<Vec<Gate>> {
         seen: Visited::new(count),
     };
     let mut order: Vec<usize> = (0..count).collect();
-    order.sort_by(|&a, &b| field.bodies[b].height.total_cmp(&field.bodies[a].height));
-    let (mut vertex_of, mut age) = (vec![FixedVertexHandle::from_index(0); count], vec![0; count]);
+    order.sort_by(|&a, &b| test.bodies[b].height.total_cmp(&test.bodies[a].height));
+    let (mut vertex_of, mut insertion_index) =
+        (vec![FixedVertexHandle::from_index(0); count], vec![0; count]);
     let mut passages: Vec<(Passage, Level)> = Vec::new();
     let mut passages_of = vec![Vec::<usize>::new(); count];
-    for batch in order.chunk_by(|&a, &b| field.bodies[a].height == field.bodies[b].height) {
+    for batch in order.chunk_by(|&a, &b| test.bodies[a].height == test.bodies[b].height) {
         for &obstacle in batch {
-            age[obstacle] = centroids.obstacle_of.len();
-            vertex_of[obstacle] = centroids.add(field, obstacle)?;
+            insertion_index[obstacle] = centroids.obstacle_of.len();
+            vertex_of[obstacle] = centroids.add(test, obstacle)?;
         }
         let older = passages.len();
         for &obstacle in batch {
@@ -68,14 +70,18 @@ pub(super) fn detect(field: &Field, hops: usize) -> Result<Vec<Gate>> {
             for &index in near.iter().flat_map(|&other| &passages_of[other]).filter(|&&index| index < older) {
                 let (passage, bottom) = &mut passages[index];
                 if *bottom == Level::GROUND {
-                    *bottom = field.tallest_blocker(passage, std::iter::once(obstacle));
+                    *bottom = test.tallest_blocker(passage, std::iter::once(obstacle));
                 }
             }
-            for other in near.iter().copied().filter(|&other| age[other] < age[obstacle]).chain(walls.clone())
+            for other in near
+                .iter()
+                .copied()
+                .filter(|&other| insertion_index[other] < insertion_index[obstacle])
+                .chain(walls.clone())
             {
-                let mut passage = field.passage([obstacle, other]);
-                let mut is_blocked_by = |suspects: &[usize]| {
-                    field.tallest_blocker(&mut passage, suspects.iter().copied().chain(walls.clone()))
+                let mut passage = test.passage([obstacle, other]);
+                let mut is_blocked_by = |candidates: &[usize]| {
+                    test.tallest_blocker(&mut passage, candidates.iter().copied().chain(walls.clone()))
                         != Level::GROUND
                 };
                 if !is_blocked_by(&near)
@@ -89,5 +95,5 @@ pub(super) fn detect(field: &Field, hops: usize) -> Result<Vec<Gate>> {
             }
         }
     }
-    Ok(passages.iter().map(|(passage, bottom)| field.finish(passage, *bottom)).collect())
+    Ok(passages.iter().map(|(passage, bottom)| test.gate_of(passage, *bottom)).collect())
 }

@@ -14,12 +14,13 @@ use crate::scene::{Detection, Detector, Rule, Scene};
 /// Visibility gates are quadratic in number and cross each other, so their cells grow with the fourth power.
 const MOST_FOR_VISIBILITY: usize = 1000;
 
-pub(crate) fn detect(scene: &Scene, detection: Detection) -> Result<Vec<Gate>> {
-    let field = Field { bodies: Body::all(scene), rule: detection.rule, rounding: scene.bounds.rounding() };
-    field.ensure_convex_and_disjoint(scene, detection)?;
+pub(super) fn detect(scene: &Scene, detection: Detection) -> Result<Vec<Gate>> {
+    let test =
+        PassageTest { bodies: Body::all(scene), rule: detection.rule, rounding: scene.bounds.rounding() };
+    test.ensure_convex_and_disjoint(scene, detection)?;
     let count = scene.obstacles.len();
     let mut gates = match (detection.detector, detection.rule) {
-        (Detector::Delaunay, _) => delaunay::detect(&field, detection.hops)?,
+        (Detector::Delaunay, _) => delaunay::detect(&test, detection.hops)?,
         (Detector::BruteForce, _) | (_, Rule::Visibility) => {
             let is_small = count <= MOST_FOR_VISIBILITY || detection.rule != Rule::Visibility;
             ensure!(
@@ -27,20 +28,20 @@ pub(crate) fn detect(scene: &Scene, detection: Detection) -> Result<Vec<Gate>> {
                 "the visibility rule takes at most {MOST_FOR_VISIBILITY} obstacles, and the scene has {count}"
             );
             let pairs = (0..count).flat_map(|one| (one + 1..count + 4).map(move |other| [one, other]));
-            pairs.filter_map(|pair| field.gate(pair, 0..count + 4)).collect()
+            pairs.filter_map(|pair| test.gate(pair, 0..count + 4)).collect()
         }
-        // These rules only ever remove or raise gates of the disc rule.
+        // The other rules only remove gates of the disc rule or raise their bottoms, so its pairs are all the candidates.
         _ => {
             let index = |solid: Solid, end: Point| match solid {
                 Solid::Obstacle(index) => Some(index),
                 Solid::Wall | Solid::Ground => (count..count + 4)
-                    .find(|&wall| field.bodies[wall].meets_disc(end, scene.bounds.stand_off())),
+                    .find(|&wall| test.bodies[wall].meets_disc(end, scene.bounds.stand_off())),
             };
             let disc_gates = super::detect::fast(&Outlines::of(scene).terrain()?);
             let pairs = disc_gates.iter().filter_map(|(gate, _)| {
                 Some([index(gate.between[0], gate.a)?, index(gate.between[1], gate.b)?])
             });
-            pairs.filter_map(|pair| field.gate(pair, 0..count + 4)).collect::<Vec<_>>()
+            pairs.filter_map(|pair| test.gate(pair, 0..count + 4)).collect::<Vec<_>>()
         }
     };
     gates.sort_by(Gate::total_cmp);
@@ -48,7 +49,9 @@ pub(crate) fn detect(scene: &Scene, detection: Detection) -> Result<Vec<Gate>> {
     Ok(gates)
 }
 
-struct Field<'a> {
+/// Tests pairs of bodies by one of the paper's rules.
+struct PassageTest<'a> {
+    /// The obstacles in order, then the four walls.
     bodies: Vec<Body<'a>>,
     rule: Rule,
     rounding: f64,
@@ -57,13 +60,15 @@ struct Field<'a> {
 /// Two bodies, and the space between them that must be free.
 struct Passage {
     pair: [usize; 2],
+    /// The closest points of the two.
     ends: [Point; 2],
+    /// The height of the lower one.
     top: f64,
-    /// Made when first needed, since the disc dismisses most pairs.
+    /// The shadow region and its bounding box. Made when first needed, since the disc test rejects most pairs.
     region: Option<(Vec<Point>, Bounds)>,
 }
 
-impl Field<'_> {
+impl PassageTest<'_> {
     fn obstacle_count(&self) -> usize {
         self.bodies.len() - 4
     }
@@ -115,14 +120,14 @@ impl Field<'_> {
         }
     }
 
-    /// The pair's gate, if the tallest of the `suspects` that is in its way is lower than its top.
-    fn gate(&self, pair: [usize; 2], suspects: impl Iterator<Item = usize> + Clone) -> Option<Gate> {
+    /// The pair's gate, if the tallest of the `candidates` that blocks it is lower than its top.
+    fn gate(&self, pair: [usize; 2], candidates: impl Iterator<Item = usize> + Clone) -> Option<Gate> {
         let mut passage = self.passage(pair);
-        let bottom = self.tallest_blocker(&mut passage, suspects);
-        (bottom.height < passage.top).then(|| self.finish(&passage, bottom))
+        let bottom = self.tallest_blocker(&mut passage, candidates);
+        (bottom.height < passage.top).then(|| self.gate_of(&passage, bottom))
     }
 
-    fn finish(&self, passage: &Passage, bottom: Level) -> Gate {
+    fn gate_of(&self, passage: &Passage, bottom: Level) -> Gate {
         Gate::new(
             [0, 1].map(|end| (passage.ends[end], self.bodies[passage.pair[end]].solid)),
             bottom,
@@ -130,12 +135,17 @@ impl Field<'_> {
         )
     }
 
-    /// Stops at the first that reaches the passage's top.
-    fn tallest_blocker(&self, passage: &mut Passage, suspects: impl Iterator<Item = usize> + Clone) -> Level {
+    /// The tallest of the `candidates` that blocks the passage, or the first that reaches its top. The visibility rule
+    /// tests the segment, the region rule the disc and the shadow region, and the others the disc.
+    fn tallest_blocker(
+        &self,
+        passage: &mut Passage,
+        candidates: impl Iterator<Item = usize> + Clone,
+    ) -> Level {
         let ([a, b], pair, top) = (passage.ends, passage.pair, passage.top);
         let raise = |mut tallest: Level, blocks: &dyn Fn(&Body) -> bool| {
             for body in
-                suspects.clone().filter(|index| !pair.contains(index)).map(|index| &self.bodies[index])
+                candidates.clone().filter(|index| !pair.contains(index)).map(|index| &self.bodies[index])
             {
                 if tallest.height >= top {
                     break;

@@ -1,4 +1,4 @@
-//! Cutting the faces of a finished terrain: to stand gates on them, and to keep searches along them short.
+//! Splitting edges of a finished terrain: to make the ends of gates vertices, and to remove slivers that slow searches.
 
 use super::Terrain;
 use crate::gate::Gate;
@@ -6,10 +6,15 @@ use crate::geometry::builder::MERGING;
 use crate::geometry::mesh::{Edge, Triangle, Vertex};
 use crate::geometry::{Point, segment};
 
-/// More edges than this at the end of a face make a fan of slivers.
-const CROWDED: u32 = 16;
+/// A vertex with more edges than this is the hub of a fan of slivers.
+const FAN_DEGREE: u32 = 16;
 /// A triangle this many times as long as wide is a needle.
-const NEEDLE: f64 = 24.0;
+const NEEDLE_ASPECT: f64 = 24.0;
+/// Refining a copy of the mesh costs more than it saves below this many needles, plus one for every so many triangles.
+const FEW_NEEDLES: usize = 64;
+const TRIANGLES_PER_NEEDLE: usize = 100;
+/// No edge shorter than this many stand-offs is halved, so that refinement ends even in the sharpest wedge.
+const SHORTEST_HALVED: f64 = 100.0;
 
 /// Where an end of a gate is in the terrain that it was found in.
 #[derive(Clone, Copy)]
@@ -20,7 +25,7 @@ pub(crate) enum Anchor {
 }
 
 impl Anchor {
-    /// A vertex at or beside one end of a gate.
+    /// A vertex at or beside one end of a gate, from which point location can start.
     pub fn landmark(anchors: [Self; 2]) -> Vertex {
         match anchors {
             [Self::Corner(vertex), _] | [_, Self::Corner(vertex)] | [Self::Face([vertex, _]), _] => vertex,
@@ -32,23 +37,24 @@ impl Anchor {
 pub(crate) type Anchored = (Gate, [Anchor; 2]);
 
 impl Terrain {
-    /// Halves the faces that many small things stand along, since every search from there would cross all the slivers
-    /// between them and the face's far ends.
+    /// Removes the fans of slivers between a long face and many small obstacles along it, which every search from there
+    /// would cross. As in Ruppert's refinement, an outline's edge is halved while the opposite corner of its triangle is
+    /// inside its diametral circle, but here only at the hub of a fan.
     pub(super) fn break_fans(&mut self) {
         loop {
             let mesh = &self.mesh;
             let mut degrees = mesh.per_vertex(0u32);
             mesh.edges().for_each(|edge| degrees[mesh.origin(edge)] += 1);
-            let is_overlong = |&edge: &Edge| {
+            let is_encroached = |&edge: &Edge| {
                 let ([from, to], apex) = (mesh.segment(edge), mesh.point(mesh.apex(edge)));
                 mesh.twin(edge).is_none_or(|twin| self.roofs[twin.triangle()] != self.roofs[edge.triangle()])
                     && (from - apex).dot(to - apex) < 0.0
             };
             let around =
-                mesh.vertices().filter(|&vertex| degrees[vertex] > CROWDED).flat_map(|hub| mesh.fan(hub));
+                mesh.vertices().filter(|&vertex| degrees[vertex] > FAN_DEGREE).flat_map(|hub| mesh.fan(hub));
             let faces: Vec<_> = around
                 .flat_map(|edge| [edge, edge.previous()])
-                .filter(is_overlong)
+                .filter(is_encroached)
                 .map(|edge| mesh.ends(edge))
                 .collect();
             if !self.halve_all(faces) {
@@ -57,11 +63,12 @@ impl Terrain {
         }
     }
 
-    /// A copy for searching, if a dense row of corners faces open ground. A search across that ground would cut through
-    /// all the needles that span it, so the copy has vertices there that thin out with distance from the row.
-    pub(crate) fn graded(&self) -> Option<Self> {
+    /// A refined copy for the detector, or `None` if the mesh needs none. Where a dense row of corners borders open
+    /// ground, needles span that ground, and a search would cross them all. The copy has extra vertices there, so that
+    /// triangles grow gradually with the distance from the row.
+    pub(in crate::passages) fn graded(&self) -> Option<Self> {
         let mut needles = self.needles();
-        if needles.len() < 64 + self.roofs.len() / 100 {
+        if needles.len() < FEW_NEEDLES + self.roofs.len() / TRIANGLES_PER_NEEDLE {
             return None;
         }
         let mut graded = self.clone();
@@ -71,13 +78,13 @@ impl Terrain {
         Some(graded)
     }
 
-    /// The edges between two thin triangles of ground that have no face for a long side.
+    /// The edges that are a long side of two needles of free ground. A needle whose other long side is a face is left out.
     fn needles(&self) -> Vec<[Vertex; 2]> {
         let mesh = &self.mesh;
         let is_needle = |edge: Edge| {
             let ([from, to], apex) = (mesh.segment(edge), mesh.point(mesh.apex(edge)));
             let (next, previous) = ((to - apex).length_squared(), (from - apex).length_squared());
-            next.min(previous) * NEEDLE * NEEDLE < (to - from).length_squared()
+            next.min(previous) * NEEDLE_ASPECT * NEEDLE_ASPECT < (to - from).length_squared()
                 && !self.rises(if next > previous { edge.next() } else { edge.previous() })
         };
         let is_between_needles = |&edge: &Edge| {
@@ -91,8 +98,9 @@ impl Terrain {
     }
 
     /// Makes each ground gate an edge of the mesh. A gate's disc is empty, so it is a Delaunay edge as soon as its ends
-    /// are vertices. `None` if rounding prevents that for one, and then the gates must be drawn.
-    pub(crate) fn with_gates(mut self, gates: &[Anchored]) -> Option<Self> {
+    /// are vertices. `None` if rounding prevents that for one; the caller must then triangulate again, with the gates
+    /// as constraints.
+    pub(in crate::passages) fn with_gates(mut self, gates: &[Anchored]) -> Option<Self> {
         let mut ends = vec![[Vertex(0); 2]; gates.len()];
         let mut feet = Vec::with_capacity(gates.len());
         let on_ground = || gates.iter().enumerate().filter(|(_, (gate, _))| gate.is_ground());
@@ -110,7 +118,7 @@ impl Terrain {
         let mut pending = Vec::new();
         for on_one_face in feet.chunk_by(|a, b| a.0 == b.0) {
             pending.push((on_one_face[0].0, on_one_face));
-            // Middle first: in order along the face, each foot would take over the whole fan of the one before.
+            // The median foot first. In order along the face, each split would flip all the edges of the one before.
             while let Some(([from, to], feet)) = pending.pop() {
                 let Some((before, [(_, foot, index, end), after @ ..])) =
                     feet.split_at_checked(feet.len() / 2)
@@ -130,9 +138,9 @@ impl Terrain {
         Some(self)
     }
 
-    /// Whether any was split. Very short edges are not, so that refinement ends even in the sharpest wedge.
+    /// Splits each edge at its midpoint, and says whether any was split.
     fn halve_all(&mut self, edges: Vec<[Vertex; 2]>) -> bool {
-        let (shortest, mut any_split) = (100.0 * self.mesh.bounds.stand_off(), false);
+        let (shortest, mut any_split) = (SHORTEST_HALVED * self.mesh.bounds.stand_off(), false);
         for ends in edges {
             let [from, to] = ends.map(|end| self.mesh.point(end));
             any_split |= from.distance(to) > shortest && self.split(ends, from.midpoint(to)).is_some();
@@ -140,6 +148,7 @@ impl Terrain {
         any_split
     }
 
+    /// Inserts `point` into the edge. `None` if there is no such edge, or the point is too near an end or folds a triangle.
     fn split(&mut self, ends: [Vertex; 2], point: Point) -> Option<Vertex> {
         let near = MERGING * self.mesh.bounds.touching();
         let is_apart = ends.iter().all(|&end| (self.mesh.point(end) - point).length_squared() > near * near);
