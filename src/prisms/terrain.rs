@@ -17,8 +17,8 @@ use crate::scene::Scene;
 /// Sides are cut into pieces of at most this many times the mean length. A long side beside many short ones makes a fan
 /// of slivers that every nearby search must cross. Cutting prevents that, and adds at most one point for every eight.
 const LONGEST_PIECE: f64 = 8.0;
-/// How far a thickened wall reaches from its middle, in touching distances. It is well above [`MERGING`], so that the new
-/// corners merge neither with each other nor with the old ones.
+/// How far a thickened wall reaches from its middle, in touching distances. It is well above [`MERGING`], so that the
+/// new corners merge neither with each other nor with the old ones.
 const THICKENING: f64 = 2.5 * MERGING;
 
 /// What a constrained edge of the mesh is part of: a ring or a gate, by its index.
@@ -175,8 +175,8 @@ impl<'a> Outlines<'a> {
     /// whenever it crosses a ring.
     fn with_roofs(&self, mesh: Mesh, marks: &[TaggedEdge<Line>]) -> Terrain {
         let mut gate_edges = Vec::new();
-        // Each edge has a linked list of the rings on it. An entry of `crossings` is the ring, the change in its winding
-        // number on entering by that edge, and the next link. A link is 1 + an index, or 0 at the end.
+        // Each edge has a linked list of the rings on it. An entry of `crossings` is the ring, the change in its
+        // winding number on entering by that edge, and the next link. A link is 1 + an index, or 0 at the end.
         let (mut first_crossing, mut crossings) = (mesh.per_edge(0u32), Vec::with_capacity(marks.len()));
         for &TaggedEdge { edge, tag, forward } in marks {
             match tag {
@@ -253,8 +253,8 @@ fn add_winding(windings: &mut Windings, ring: u32, turn: i32) {
     }
 }
 
-/// The indices along a Z-order (Morton) curve, so that neighbours on the ground are neighbours in memory, and inserting one into a
-/// triangulation starts near the last.
+/// The indices along a Z-order (Morton) curve, so that neighbours on the ground are neighbours in memory, and inserting
+/// one into a triangulation starts near the last.
 fn in_spatial_order(bounds: Bounds, places: impl Iterator<Item = (u32, Point)>) -> Vec<u32> {
     let scale = 65_535.0 / bounds.diagonal();
     let spread =

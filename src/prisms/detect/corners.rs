@@ -82,8 +82,9 @@ struct CornerSearch<'a> {
     touching: f64,
     slack: f64,
     corner: Vertex,
-    entered_triangles: Visited,
-    seen_vertices: Visited,
+    /// The triangles entered, and the vertices seen, so far.
+    entered: Visited,
+    seen: Visited,
     /// The normal cone's two, then one for each vertex seen that is at least as tall as the corner.
     half_planes: Vec<HalfPlane>,
     frontier: Vec<Edge>,
@@ -104,8 +105,8 @@ pub(super) fn propose(terrain: &Terrain, gabriel: &mut GabrielTest) {
         touching: gabriel.touching,
         slack,
         corner: Vertex(0),
-        entered_triangles: Visited::new(mesh.triangles().len()),
-        seen_vertices: Visited::new(heights.len()),
+        entered: Visited::new(mesh.triangles().len()),
+        seen: Visited::new(heights.len()),
         heights,
         half_planes: Vec::new(),
         frontier: Vec::new(),
@@ -116,9 +117,7 @@ pub(super) fn propose(terrain: &Terrain, gabriel: &mut GabrielTest) {
         crate::interrupt::checkpoint();
         // Either search can be slow where the other is quick, so they take turns with a growing budget.
         let mut budget = STEP_BUDGET;
-        while !search.search_mesh(corner, budget)
-            && !search.search_tree(corner, gabriel.height_index(), budget)
-        {
+        while !search.flood(corner, budget) && !search.query_tree(corner, gabriel.height_index(), budget) {
             budget *= 4;
         }
         search.likely_targets().for_each(|target| gabriel.consider(GateEnd::Corner(corner), target));
@@ -128,8 +127,8 @@ pub(super) fn propose(terrain: &Terrain, gabriel: &mut GabrielTest) {
 impl CornerSearch<'_> {
     fn begin(&mut self, corner: Vertex) {
         self.corner = corner;
-        self.entered_triangles.clear();
-        self.seen_vertices.clear();
+        self.entered.clear();
+        self.seen.clear();
         self.frontier.clear();
         self.targets.clear();
         self.half_planes.clear();
@@ -137,12 +136,12 @@ impl CornerSearch<'_> {
     }
 
     /// Collects the targets by a breadth-first flood of the lower triangles. False if that takes over `budget` steps.
-    fn search_mesh(&mut self, corner: Vertex, budget: usize) -> bool {
+    fn flood(&mut self, corner: Vertex, budget: usize) -> bool {
         let (terrain, mesh) = (self.terrain, &self.terrain.mesh);
         let (here, height, cone) = (mesh.point(corner), self.heights[corner], self.cones[corner]);
         self.begin(corner);
         for edge in mesh.fan(corner).filter(|edge| terrain.height(edge.triangle()) < height) {
-            self.entered_triangles.insert(edge.triangle().0);
+            self.entered.insert(edge.triangle().0);
             self.frontier.push(edge.next());
             self.visit_vertex(mesh.origin(edge.next()));
             self.visit_vertex(mesh.apex(edge));
@@ -163,12 +162,10 @@ impl CornerSearch<'_> {
                 self.visit_face(edge);
             }
             if let Some(entry) = mesh.twin(edge)
-                && (beyond < height)
-                    & (right.cross(left) >= 0.0)
-                    & !self.entered_triangles.contains(entry.triangle().0)
+                && (beyond < height) & (right.cross(left) >= 0.0) & !self.entered.contains(entry.triangle().0)
                 && meets_intersection([right, left], &self.half_planes)
             {
-                self.entered_triangles.insert(entry.triangle().0);
+                self.entered.insert(entry.triangle().0);
                 self.frontier.extend([entry.next(), entry.previous()]);
                 self.visit_vertex(mesh.apex(entry));
             }
@@ -178,7 +175,7 @@ impl CornerSearch<'_> {
 
     /// Collects the targets from the tree instead, nearest first. False if that takes over half of `budget` in nodes.
     /// Here a lower point gives a half-plane too, which excludes only the gates whose tops are no higher than it.
-    fn search_tree(&mut self, corner: Vertex, height_index: &HeightIndex, budget: usize) -> bool {
+    fn query_tree(&mut self, corner: Vertex, height_index: &HeightIndex, budget: usize) -> bool {
         let (terrain, mesh, slack) = (self.terrain, &self.terrain.mesh, self.slack);
         let (here, height, cone) = (mesh.point(corner), self.heights[corner], self.cones[corner]);
         self.begin(corner);
@@ -235,7 +232,7 @@ impl CornerSearch<'_> {
     #[inline]
     fn visit_vertex(&mut self, other: Vertex) {
         let (mesh, corner) = (&self.terrain.mesh, self.corner);
-        if self.heights[other] < self.heights[corner] || !self.seen_vertices.insert(other.0) {
+        if self.heights[other] < self.heights[corner] || !self.seen.insert(other.0) {
             return;
         }
         let toward = mesh.point(other) - mesh.point(corner);

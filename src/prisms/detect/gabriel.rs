@@ -293,8 +293,8 @@ impl<'a> GabrielTest<'a> {
     }
 
     /// Seeds the flood at one end, and gives the tallest solid that enters the disc there. `across` leads to the other
-    /// end. A side enters the disc if its angle with `across` is acute, by more than `skew / width`. The angle is tested,
-    /// and not the depth, because the depth is quadratic in the angle and is soon lost in rounding.
+    /// end. A side enters the disc if its angle with `across` is acute, by more than `skew / width`. The angle is
+    /// tested, and not the depth, because the depth is quadratic in the angle and is soon lost in rounding.
     fn enter_disc(&mut self, end: GateEnd, across: Point, width: f64, skew: f64) -> Level {
         let (terrain, mesh) = (self.terrain, &self.terrain.mesh);
         let vertex = match end {

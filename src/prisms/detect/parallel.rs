@@ -1,7 +1,7 @@
 //! Proposes the gates in the middle of parallel faces.
 //!
-//! To find the face opposite an edge, a beam as wide as the edge is swept along its normal through the mesh. The apex of
-//! each triangle splits the beam, and a part ends at a face that is at least as tall as its source.
+//! To find the face opposite an edge, a beam as wide as the edge is swept along its normal through the mesh. The apex
+//! of each triangle splits the beam, and a part ends at a face that is at least as tall as its source.
 //!
 //! ```text
 //!   ######     ######      y

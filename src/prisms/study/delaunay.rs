@@ -73,12 +73,8 @@ pub(super) fn detect(test: &PassageTest, hops: usize) -> Result<Vec<Gate>> {
                     *bottom = test.tallest_blocker(passage, std::iter::once(obstacle));
                 }
             }
-            for other in near
-                .iter()
-                .copied()
-                .filter(|&other| insertion_index[other] < insertion_index[obstacle])
-                .chain(walls.clone())
-            {
+            let earlier = near.iter().filter(|&&other| insertion_index[other] < insertion_index[obstacle]);
+            for other in earlier.copied().chain(walls.clone()) {
                 let mut passage = test.passage([obstacle, other]);
                 let mut is_blocked_by = |candidates: &[usize]| {
                     test.tallest_blocker(&mut passage, candidates.iter().copied().chain(walls.clone()))

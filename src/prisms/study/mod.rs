@@ -30,7 +30,7 @@ pub(super) fn detect(scene: &Scene, detection: Detection) -> Result<Vec<Gate>> {
             let pairs = (0..count).flat_map(|one| (one + 1..count + 4).map(move |other| [one, other]));
             pairs.filter_map(|pair| test.gate(pair, 0..count + 4)).collect()
         }
-        // The other rules only remove gates of the disc rule or raise their bottoms, so its pairs are all the candidates.
+        // The other rules only remove gates of the disc rule or raise their bottoms, so only its pairs are tested.
         _ => {
             let index = |solid: Solid, end: Point| match solid {
                 Solid::Obstacle(index) => Some(index),

@@ -13,8 +13,8 @@ const WALL_SLENDERNESS: f64 = 1000.0;
 const CONVEXITY_SLACK: f64 = 1e-12;
 /// Between one full turn and two, in radians. A star turns the same way at every corner too, but goes round twice.
 const MOST_TURNING: f64 = 7.0;
-/// Widths tie within the rounding error over this, so that hardly any but parallel faces do. Tied pairs span the same gap
-/// if their vectors agree within the rounding error times this, since a direction is less exact than a width.
+/// Widths tie within the rounding error over this, so that hardly any but parallel faces do. Tied pairs span the same
+/// gap if their vectors agree within the rounding error times this, since a direction is less exact than a width.
 const TIE_FACTOR: f64 = 1000.0;
 /// A side at a smaller sine to the gate than this is parallel to it, and does not bound a shadow.
 const PARALLEL_SINE: f64 = 1e-9;

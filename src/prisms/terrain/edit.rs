@@ -38,8 +38,8 @@ pub(crate) type Anchored = (Gate, [Anchor; 2]);
 
 impl Terrain {
     /// Removes the fans of slivers between a long face and many small obstacles along it, which every search from there
-    /// would cross. As in Ruppert's refinement, an outline's edge is halved while the opposite corner of its triangle is
-    /// inside its diametral circle, but here only at the hub of a fan.
+    /// would cross. As in Ruppert's refinement, an outline's edge is halved while the opposite corner of its triangle
+    /// is inside its diametral circle, but here only at the hub of a fan.
     pub(super) fn break_fans(&mut self) {
         loop {
             let mesh = &self.mesh;
@@ -78,7 +78,7 @@ impl Terrain {
         Some(graded)
     }
 
-    /// The edges that are a long side of two needles of free ground. A needle whose other long side is a face is left out.
+    /// The edges that are a long side of two needles of free ground, unless either's other long side is a face.
     fn needles(&self) -> Vec<[Vertex; 2]> {
         let mesh = &self.mesh;
         let is_needle = |edge: Edge| {
@@ -148,7 +148,8 @@ impl Terrain {
         any_split
     }
 
-    /// Inserts `point` into the edge. `None` if there is no such edge, or the point is too near an end or folds a triangle.
+    /// Inserts `point` into the edge. `None` if there is no such edge, or the point is too near an end or
+    /// would invert a triangle.
     fn split(&mut self, ends: [Vertex; 2], point: Point) -> Option<Vertex> {
         let near = MERGING * self.mesh.bounds.touching();
         let is_apart = ends.iter().all(|&end| (self.mesh.point(end) - point).length_squared() > near * near);

@@ -28,8 +28,8 @@ impl Terrain {
         };
         let border: Vec<_> = region.iter().flat_map(|triangle| triangle.edges()).filter(is_outward).collect();
         let mut outlines = Outlines::empty(near);
-        // The border goes in first, so that its vertices do not move: of two that merge, the earlier stays. Its edges are
-        // tagged as gates with indices past the real ones, to find them again in `gate_edges`.
+        // The border goes in first, so that its vertices do not move: of two that merge, the earlier stays. Its edges
+        // are tagged as gates with indices past the real ones, to find them again in `gate_edges`.
         for (&edge, index) in border.iter().zip(gates.len() as u32..) {
             let ends = self.mesh.segment(edge).map(|end| outlines.builder.vertex(end));
             outlines.builder.segment(ends, Line::Gate(index));

@@ -1,9 +1,9 @@
 //! The part of a planar mesh that a change can affect.
 //!
-//! A gate depends only on what is in its disc, so a change adds or removes only gates whose discs it meets. Suppose that
-//! another gate H lies between such a gate and the change. The ends of H are not inside the first gate's disc, so the cap
-//! of that disc beyond H is within the disc of H, and the change meets that too. It is therefore enough to flood outward
-//! from the change, and to stop at each gate whose disc it does not meet.
+//! A gate depends only on what is in its disc, so a change adds or removes only gates whose discs it meets. Suppose
+//! that another gate H lies between such a gate and the change. The ends of H are not inside the first gate's disc, so
+//! the cap of that disc beyond H is within the disc of H, and the change meets that too. It is therefore enough to
+//! flood outward from the change, and to stop at each gate whose disc it does not meet.
 //!
 //! ```text
 //!   #####.        .#####.       .#####
@@ -107,7 +107,8 @@ fn face_vertices(terrain: &Terrain, first: Edge, followed: &mut FxHashSet<Edge>)
     vertices
 }
 
-/// Whether a segment meets a rectangle: their boxes meet, and the corners are not all on one side of the segment's line.
+/// Whether a segment meets a rectangle: their boxes meet, and the corners are not all on one side of the segment's
+/// line.
 fn meets(side @ [from, to]: [Point; 2], extent: Bounds) -> bool {
     let sides = || extent.corners().map(|corner| (to - from).cross(corner - from)).into_iter();
     Bounds::around(side).meets(&extent) && sides().any(|side| side >= 0.0) && sides().any(|side| side <= 0.0)
