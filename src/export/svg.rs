@@ -3,6 +3,7 @@
 use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 
+use crate::Gate;
 use crate::figures::{brief, brief_at_most, round_below};
 use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::passages::Passages;

@@ -96,7 +96,7 @@ impl RobotSpace {
         let Some(volume) = self.volume() else { return self.space.site(position) };
         let (at, solids) = (position.vector(), &volume.solids);
         let is_free =
-            solids.airspace.distance_squared(at) == 0.0 && solids.room_at(at) >= self.least_room(volume);
+            solids.airspace.distance_squared(at) == 0.0 && solids.clearance_at(at) >= self.least_room(volume);
         Some(Site { position, triangle: Triangle(is_free.then(|| volume.owned(at))??.ball) })
     }
 
@@ -209,7 +209,7 @@ impl PlanQuery {
     }
 
     /// The largest radius that fits at both ends.
-    pub fn room_at_ends(&self) -> f64 {
+    pub fn clearance_at_ends(&self) -> f64 {
         let clearance = self.free.passages.clearance();
         clearance.at(self.start).min(clearance.at(self.goal))
     }

@@ -111,7 +111,7 @@ fn check(scene: &Scene, router: &Router, points: &[Position], radius: f64) -> (f
     let tightest = |points: &[Position]| {
         points.windows(2).fold((f64::INFINITY, points[0]), |(least, from), pair| {
             crate::interrupt::checkpoint();
-            let room = router.room_along([pair[0], pair[1]], least);
+            let room = router.clearance_along([pair[0], pair[1]], least);
             if room < least { (room, pair[0]) } else { (least, from) }
         })
     };

@@ -121,7 +121,7 @@ impl Search {
         let (k, ranks) = (settings.ranked_widths(), problem.ranks.clone());
         let is_ranked = settings.objective.is_order_preserving() && (k == 0 || !settings.paper);
         if settings.objective == ObjectiveKind::Clearance {
-            let objective = MostClearance { limit: problem.limit, enough: problem.query.room_at_ends() };
+            let objective = MostClearance { limit: problem.limit, enough: problem.query.clearance_at_ends() };
             Self::start(problem, objective, true, roadmap, began)
         } else if !is_ranked {
             let objective = Scalar::new(settings, &problem.point.passages);

@@ -33,7 +33,7 @@ impl Clearance {
     pub fn along_below(&self, from: Position, to: Position, enough: f64) -> f64 {
         match self {
             Self::Prisms(prisms) => prisms.along_above(from, to, f64::NEG_INFINITY, enough),
-            Self::Volume(solids) => solids.room_along([from.vector(), to.vector()], enough),
+            Self::Volume(solids) => solids.clearance_along([from.vector(), to.vector()], enough),
         }
     }
 
@@ -44,7 +44,7 @@ impl Clearance {
             Self::Prisms(prisms) => {
                 leg.windows(2).fold(enough, |least, pair| prisms.along_above(pair[0], pair[1], level, least))
             }
-            Self::Volume(solids) => solids.room_of_leg(
+            Self::Volume(solids) => solids.take_off_clearance(
                 &leg.iter().map(|corner| corner.vector()).collect::<Vec<_>>(),
                 level,
                 enough,

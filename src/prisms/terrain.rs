@@ -41,7 +41,7 @@ struct Ring {
 type Windings = SmallVec<[(u32, i32); 2]>;
 
 /// The segments to triangulate: the obstacles' rings, and any gates that must be edges too.
-pub(super) struct Outlines<'a> {
+pub(crate) struct Outlines<'a> {
     scene: &'a Scene,
     builder: MeshBuilder<Line>,
     rings: Vec<Ring>,
@@ -317,7 +317,7 @@ impl Terrain {
     }
 
     /// The tallest solid at `vertex`.
-    pub(super) fn peak(&self, vertex: Vertex) -> Level {
+    pub(crate) fn peak(&self, vertex: Vertex) -> Level {
         let base = if self.mesh.is_on_border(vertex) { Level::WALL } else { Level::GROUND };
         self.mesh.fan(vertex).map(|edge| self.level(edge.triangle())).fold(base, Level::higher)
     }

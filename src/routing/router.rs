@@ -252,7 +252,7 @@ impl Router {
     pub fn clearance(&self, at: Position) -> Result<f64> {
         self.validate_position("position", at)?;
         let at = self.in_scene(at);
-        Ok(self.truest()?.room_along([at; 2], self.above_ground(at).max(0.0)))
+        Ok(self.truest()?.clearance_along([at; 2], self.above_ground(at).max(0.0)))
     }
 
     /// The nearest position to `at` where a robot of this radius fits; `None` if there is none. Over prisms it is the
@@ -310,8 +310,8 @@ impl Router {
     }
 
     /// The least distance from a move to the obstacles and walls, or `enough` if that is less.
-    pub(crate) fn room_along(&self, along: [Position; 2], enough: f64) -> f64 {
-        self.space.room(along, enough)
+    pub(crate) fn clearance_along(&self, along: [Position; 2], enough: f64) -> f64 {
+        self.space.clearance(along, enough)
     }
 
     /// The height of the ground or roof under a free position.

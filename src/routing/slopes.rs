@@ -79,8 +79,8 @@ impl Slopes {
 }
 
 impl FreeSpace for Slopes {
-    fn room(&self, along: [Position; 2], enough: f64) -> f64 {
-        self.air.room(along, enough)
+    fn clearance(&self, along: [Position; 2], enough: f64) -> f64 {
+        self.air.clearance(along, enough)
     }
 
     fn surface_under(&self, at: Position) -> f64 {

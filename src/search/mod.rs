@@ -41,7 +41,7 @@ pub(crate) trait FreeSpace: Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// The least distance from a straight move to the obstacles and walls, or `enough` if that is less. It is 0 if
     /// the move meets the solid or begins in it.
-    fn room(&self, along: [Position; 2], enough: f64) -> f64;
+    fn clearance(&self, along: [Position; 2], enough: f64) -> f64;
 
     /// The height of the ground or roof under a position, which is not below the position only if that is not free.
     fn surface_under(&self, at: Position) -> f64;

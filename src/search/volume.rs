@@ -49,7 +49,7 @@ impl InVolume {
         let overhang = self.meets(from, 2.0 * top - surface - from.z);
         let top = overhang.map_or(top, |z| top.min(z.midpoint(surface))).max(from.z);
         let room = |z: f64, enough: f64| {
-            solids.room_above([from, from.with_z(z)], surface + solids.stand_off, enough)
+            solids.clearance_above([from, from.with_z(z)], surface + solids.stand_off, enough)
         };
         let before = room(from.z, top - surface);
         let costs_room = |z: f64| {
@@ -71,7 +71,8 @@ impl InVolume {
     fn way_out(&self, from: Vector, top: f64, radius: f64) -> Option<Vector> {
         let (solids, first) = (&self.0.solids, radius.max(self.0.resolution()));
         let reaches = std::iter::successors(Some(first), |reach| Some(reach + first.max(0.1 * reach)));
-        let (mut open, keeps): (Vec<_>, _) = (level_directions().collect(), radius.min(solids.room_at(from)));
+        let (mut open, keeps): (Vec<_>, _) =
+            (level_directions().collect(), radius.min(solids.clearance_at(from)));
         reaches.take_while(|&reach| reach < solids.airspace.size().length()).find_map(|reach| {
             open.retain(|&direction| {
                 solids.is_clear([from, from + direction * reach], keeps - solids.rounding)
@@ -100,14 +101,14 @@ fn directions() -> impl Iterator<Item = Vector> {
 }
 
 impl FreeSpace for InVolume {
-    fn room(&self, along: [Position; 2], enough: f64) -> f64 {
-        self.0.solids.room_above(along.map(Position::vector), f64::NEG_INFINITY, enough)
+    fn clearance(&self, along: [Position; 2], enough: f64) -> f64 {
+        self.0.solids.clearance_above(along.map(Position::vector), f64::NEG_INFINITY, enough)
     }
 
     fn surface_under(&self, at: Position) -> f64 {
         let (solids, mut at) = (&self.0.solids, at.vector());
-        while solids.room_at(at) < -solids.stand_off && at.z < solids.airspace.max.z {
-            at.z += (-solids.room_at(at)).max(self.0.resolution());
+        while solids.clearance_at(at) < -solids.stand_off && at.z < solids.airspace.max.z {
+            at.z += (-solids.clearance_at(at)).max(self.0.resolution());
         }
         // A hair above it, since a mesh has an underside too. But most surfaces are at round heights.
         let found = self.meets(at, solids.ground - at.z - self.0.resolution());
@@ -118,7 +119,8 @@ impl FreeSpace for InVolume {
 
     fn take_off(&self, place: Position, radius: f64, wanted: f64) -> Option<TakeOff> {
         let (solids, from) = (&self.0.solids, place.vector());
-        let (floor, ceiling, room) = (solids.airspace.min.z, solids.airspace.max.z, solids.room_at(from));
+        let (floor, ceiling, room) =
+            (solids.airspace.min.z, solids.airspace.max.z, solids.clearance_at(from));
         let is_free = room > solids.stand_off
             || room >= -solids.stand_off && self.0.escape(from, solids.stand_off).is_some();
         if !is_free || from.z > ceiling {
@@ -168,7 +170,7 @@ impl FreeSpace for InVolume {
             places.min_by(|one, other| one.distance(from).total_cmp(&other.distance(from)))
         };
         let mut best = escaped(from);
-        let least = (room - solids.room_at(from)).max(self.0.resolution() / 4.0).min(most);
+        let least = (room - solids.clearance_at(from)).max(self.0.resolution() / 4.0).min(most);
         let mut reaches =
             std::iter::successors(Some(least), |&reach| (reach < most).then(|| most.min(1.3 * reach)));
         while let Some(reach) =

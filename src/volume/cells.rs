@@ -15,7 +15,7 @@ impl Volume {
 
     pub fn cell_containing(&self, at: Vector) -> Option<usize> {
         let is_free = at == at.clamp(self.solids.airspace.min, self.solids.airspace.max)
-            && self.solids.room_at(at) > 0.0;
+            && self.solids.clearance_at(at) > 0.0;
         Some(self.watershed.cell_of[is_free.then(|| self.owned(at))??.ball as usize] as usize)
     }
 

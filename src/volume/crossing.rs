@@ -43,7 +43,7 @@ impl Volume {
             link.into_iter().flat_map(crossed).for_each(|&gate| report(gate, middle));
             return true;
         }
-        let room = self.solids.room_at(middle).max(self.resolution() / 2.0);
+        let room = self.solids.clearance_at(middle).max(self.resolution() / 2.0);
         let mut places = [0.5, 0.3, 0.7].into_iter().filter(|_| length > room);
         if let Some(between) = places.find_map(|share| self.owned(from.at.lerp(to.at, share))) {
             return self.follow(from, between, report) & self.follow(between, to, report);

@@ -61,8 +61,11 @@ fn through(solids: &Solids, summit: &Summit, across: Vector, otherwise: Vector) 
         open.retain(|&direction| {
             let ends = [-reach, reach].map(|by| summit.at + direction * by);
             let is_open = solids.is_clear(ends, 0.8 * summit.room);
-            let room =
-                if is_open { ends.map(|end| solids.room_at(end)).iter().sum::<f64>() / 2.0 } else { 0.0 };
+            let room = if is_open {
+                ends.map(|end| solids.clearance_at(end)).iter().sum::<f64>() / 2.0
+            } else {
+                0.0
+            };
             best = if room > best.0 { (room, direction) } else { best };
             is_open
         });
@@ -78,7 +81,7 @@ fn middle_of_run(solids: &Solids, at: Vector, direction: Vector, room: f64) -> V
     let [ahead, behind] = [direction, -direction].map(|direction| {
         let is_level = |by: f64| {
             let point = at + direction * by;
-            (solids.room_at(point) / room - 1.0).abs() <= LEVEL
+            (solids.clearance_at(point) / room - 1.0).abs() <= LEVEL
                 && point == point.clamp(solids.airspace.min, solids.airspace.max)
         };
         let (mut run, mut step) = (0.0, room);

@@ -147,9 +147,9 @@ impl Flood<'_> {
 
     /// Whether the room stays about the same between two saddles, as along a slot.
     fn is_level_run(&self, one: &Saddle, other: &Saddle) -> bool {
-        let room_at = |eighth| self.solids.room_at(one.at.lerp(other.at, f64::from(eighth) / 8.0));
+        let clearance_at = |eighth| self.solids.clearance_at(one.at.lerp(other.at, f64::from(eighth) / 8.0));
         self.solids.is_clear([one.at, other.at], 0.85 * one.link.room)
-            && (1..8).all(|eighth| NO_NARROWING * room_at(eighth) <= other.link.room)
+            && (1..8).all(|eighth| NO_NARROWING * clearance_at(eighth) <= other.link.room)
     }
 
     /// Whether the loop of a link and a chain between its ends can be filled by a fan of clear moves.

@@ -35,10 +35,10 @@ impl Flight<'_> {
 
         let last = points[points.len() - 1];
         let legs = [("take-off", [home, points[0]]), ("landing", [pad, last])];
-        let legs = legs.map(|(name, leg)| (name, leg[0], self.router.room_of_leg(&leg, radius)));
+        let legs = legs.map(|(name, leg)| (name, leg[0], self.router.take_off_clearance(&leg, radius)));
         let cruise = points.windows(2).map(|leg| [leg[0], leg[1]]).chain([[last; 2]]);
         for (name, Position { x, y, .. }, room) in
-            legs.into_iter().chain(cruise.map(|leg| ("leg", leg[0], self.room(leg, radius))))
+            legs.into_iter().chain(cruise.map(|leg| ("leg", leg[0], self.clearance(leg, radius))))
         {
             ensure!(
                 room >= radius - self.hair(),
@@ -53,8 +53,8 @@ impl Flight<'_> {
     }
 
     /// The distance from a leg to the solid and the ground, or `enough` if that is less.
-    pub fn room(&self, leg: [Position; 2], enough: f64) -> f64 {
-        self.router.room_along(leg, enough).min(self.router.height_of(leg))
+    pub fn clearance(&self, leg: [Position; 2], enough: f64) -> f64 {
+        self.router.clearance_along(leg, enough).min(self.router.height_of(leg))
     }
 
     /// A length too small to count as room lost.
@@ -74,7 +74,8 @@ impl Flight<'_> {
     fn merge_arcs(&self, points: &mut Vec<Position>) {
         // What each leg of the route had, so that small losses do not add up.
         let wanted = self.route.settings.clearance();
-        let mut owed: Vec<_> = points.windows(2).map(|leg| self.room([leg[0], leg[1]], wanted)).collect();
+        let mut owed: Vec<_> =
+            points.windows(2).map(|leg| self.clearance([leg[0], leg[1]], wanted)).collect();
         let mut merges: Vec<_> =
             points.windows(4).zip(owed.windows(3)).map(|(four, owed)| self.merged(four, owed)).collect();
         let cheapest = |merges: &[Option<(f64, Position)>]| {
@@ -99,7 +100,7 @@ impl Flight<'_> {
             return None;
         }
         let (world, settings) = (&self.router.passages().world, &self.route.settings);
-        let keeps = |leg, room: f64| self.room(leg, room) >= room - self.hair() / 4.0;
+        let keeps = |leg, room: f64| self.clearance(leg, room) >= room - self.hair() / 4.0;
         let added = |corner| path::length(&[a, corner, d]) - path::length(four);
         let floor = [[a, b], [b, c], [c, d]]
             .map(|leg| self.router.height_of(leg))

@@ -93,7 +93,7 @@ impl Mission {
             (0..waypoints.len().max(2) - 1)
                 .map(|leg| [leg, leg + 1].map(|end| waypoints[end % waypoints.len()]))
         };
-        let rooms: Vec<_> = legs().map(|leg| flight.room(leg, f64::INFINITY)).collect();
+        let rooms: Vec<_> = legs().map(|leg| flight.clearance(leg, f64::INFINITY)).collect();
         // An autopilot that turns early is off the legs on either side by as much.
         let spare =
             |corner: usize| rooms[corner.saturating_sub(1)].min(rooms[corner.min(rooms.len() - 1)]) - radius;

@@ -41,7 +41,7 @@ impl Splice {
 }
 
 /// A copy with capacity for `more` entries.
-pub(crate) fn with_room<T: Copy>(list: &[T], more: usize) -> Vec<T> {
+pub(crate) fn with_capacity_for<T: Copy>(list: &[T], more: usize) -> Vec<T> {
     let mut copy = Vec::with_capacity(list.len() + more);
     copy.extend_from_slice(list);
     copy

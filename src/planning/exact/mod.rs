@@ -69,7 +69,7 @@ pub(super) fn largest_radius(
         Ok(best_widths(&query, widest)?.filter(|best| best.violations() <= violations).map(|_| query))
     };
     // With sound gates the first try fits. Otherwise it is an upper bound.
-    let mut too_large = point.room_at_ends().min(narrowest / 2.0);
+    let mut too_large = point.clearance_at_ends().min(narrowest / 2.0);
     let (mut best, mut radius) = (point.clone(), too_large - 4.0 * stand_off);
     while radius > stand_off {
         match fitting(radius)? {

@@ -262,7 +262,8 @@ fn in_airspace(volume: &Volume, random: &mut Random) -> Position {
 /// An estimate, which is above 0 if the robot fits anywhere.
 fn free_volume(free: &RobotSpace, volume: &Volume) -> f64 {
     let mut random = Random::new(0);
-    let is_free = |_: &usize| volume.solids.room_at(in_airspace(volume, &mut random).vector()) > free.radius;
+    let is_free =
+        |_: &usize| volume.solids.clearance_at(in_airspace(volume, &mut random).vector()) > free.radius;
     let count = (0..MOST_REJECTED).filter(is_free).count();
     let fits =
         volume.some_centre(free.radius, 0.0).and_then(|centre| free.site(Position::of(centre))).is_some();

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::gate::Level;
 use crate::geometry::mesh::Edge;
 use crate::geometry::{Bounds, Point};
 use crate::prisms::terrain::Terrain;

@@ -15,7 +15,7 @@ use self::gabriel::{GabrielTest, GateEnd};
 use super::terrain::{Anchored, Terrain};
 
 /// Each gate, with the places of its ends in the terrain's mesh. About O(m log m) for m corners.
-pub(super) fn fast(terrain: &Terrain) -> Vec<Anchored> {
+pub(crate) fn fast(terrain: &Terrain) -> Vec<Anchored> {
     let graded = terrain.graded();
     let terrain = graded.as_ref().unwrap_or(terrain);
     let faces = Faces::of(terrain);
@@ -32,7 +32,7 @@ pub(super) fn fast(terrain: &Terrain) -> Vec<Anchored> {
 }
 
 /// The same gates as [`fast`], by testing every pair against every side.
-pub(super) fn brute_force(terrain: &Terrain) -> Vec<Anchored> {
+pub(crate) fn brute_force(terrain: &Terrain) -> Vec<Anchored> {
     let (mesh, faces) = (&terrain.mesh, Faces::of(terrain));
     let mut gabriel = GabrielTest::new(terrain, &faces, true);
     let rising: Vec<_> = mesh.edges().filter(|&edge| terrain.rises(edge)).collect();

@@ -14,7 +14,7 @@ use crate::scene::{Detection, Detector, Rule, Scene};
 /// Visibility gates are quadratic in number and cross each other, so their cells grow with the fourth power.
 const MOST_FOR_VISIBILITY: usize = 1000;
 
-pub(super) fn detect(scene: &Scene, detection: Detection) -> Result<Vec<Gate>> {
+pub(crate) fn detect(scene: &Scene, detection: Detection) -> Result<Vec<Gate>> {
     let test =
         PassageTest { bodies: Body::all(scene), rule: detection.rule, rounding: scene.bounds.rounding() };
     test.ensure_convex_and_disjoint(scene, detection)?;

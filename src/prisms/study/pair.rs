@@ -114,7 +114,7 @@ pub(crate) fn closest_points(one: &Body, other: &Body, rounding: f64) -> [Point;
 ///   #####a:::::::::b#####      : is the free part of the region
 ///                  ######
 /// ```
-pub(in crate::passages) fn shadow_region(one: &Body, other: &Body, [a, b]: [Point; 2]) -> Vec<Point> {
+pub(crate) fn shadow_region(one: &Body, other: &Body, [a, b]: [Point; 2]) -> Vec<Point> {
     let along = (b - a).unit();
     let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
     for body in [one, other] {

@@ -66,7 +66,7 @@ impl Terrain {
     /// A refined copy for the detector, or `None` if the mesh needs none. Where a dense row of corners borders open
     /// ground, needles span that ground, and a search would cross them all. The copy has extra vertices there, so that
     /// triangles grow gradually with the distance from the row.
-    pub(in crate::passages) fn graded(&self) -> Option<Self> {
+    pub(crate) fn graded(&self) -> Option<Self> {
         let mut needles = self.needles();
         if needles.len() < FEW_NEEDLES + self.roofs.len() / TRIANGLES_PER_NEEDLE {
             return None;
@@ -100,7 +100,7 @@ impl Terrain {
     /// Makes each ground gate an edge of the mesh. A gate's disc is empty, so it is a Delaunay edge as soon as its ends
     /// are vertices. `None` if rounding prevents that for one; the caller must then triangulate again, with the gates
     /// as constraints.
-    pub(in crate::passages) fn with_gates(mut self, gates: &[Anchored]) -> Option<Self> {
+    pub(crate) fn with_gates(mut self, gates: &[Anchored]) -> Option<Self> {
         let mut ends = vec![[Vertex(0); 2]; gates.len()];
         let mut feet = Vec::with_capacity(gates.len());
         let on_ground = || gates.iter().enumerate().filter(|(_, (gate, _))| gate.is_ground());

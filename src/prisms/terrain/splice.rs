@@ -6,7 +6,7 @@ use crate::geometry::mesh::{Edge, Splice, Triangle};
 use crate::scene::Scene;
 
 /// A new triangulation of a region. It covers all of the bounds, but only the triangles within the `seam` are used.
-pub(in crate::passages) struct Patch {
+pub(crate) struct Patch {
     terrain: Terrain,
     /// Each edge of the region's border, seen from inside: in the old mesh, and in this one.
     pub seam: Vec<(Edge, Edge)>,
@@ -17,12 +17,7 @@ pub(in crate::passages) struct Patch {
 impl Terrain {
     /// Triangulates `region`, a sorted list, again from the obstacles of `near` and these `gates`. The region's border
     /// must be unaffected by the change. `None` if rounding has split one of its edges even so.
-    pub(in crate::passages) fn patch(
-        &self,
-        region: &[Triangle],
-        near: &Scene,
-        gates: &[Gate],
-    ) -> Option<Patch> {
+    pub(crate) fn patch(&self, region: &[Triangle], near: &Scene, gates: &[Gate]) -> Option<Patch> {
         let is_outward = |&edge: &Edge| {
             self.mesh.twin(edge).is_some_and(|twin| region.binary_search(&twin.triangle()).is_err())
         };

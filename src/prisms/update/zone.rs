@@ -31,7 +31,7 @@ const PADDING: f64 = 8.0 * MERGING;
 const STRAIGHTNESS: f64 = 2.0;
 
 /// The triangles of every cell that a change within `extent` may alter, and the solid triangles that meet `extent`.
-pub(super) fn around(space: &Space, extent: Bounds) -> FxHashSet<Triangle> {
+pub(super) fn around(space: &GatedMesh, extent: Bounds) -> FxHashSet<Triangle> {
     let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
     let extent = extent.grown(PADDING * mesh.bounds.touching() + mesh.bounds.stand_off());
     let (mut zone, mut followed) = (FxHashSet::default(), FxHashSet::default());

@@ -7,7 +7,7 @@ use crate::routing::Router;
 
 impl Router {
     /// The least distance from a take-off to all but the surface that it stands on, or `enough` if that is less.
-    pub(crate) fn room_of_leg(&self, leg: &[Position], enough: f64) -> f64 {
+    pub(crate) fn take_off_clearance(&self, leg: &[Position], enough: f64) -> f64 {
         // A roof's height has been through another sum than the obstacle's.
         let level = self.surface_under(leg[0]) + self.tolerances.touching;
         self.passages.clearance().of_leg(leg, level, enough)
@@ -24,6 +24,6 @@ impl Router {
         let legs = [&points[..=cruise.start], &landing];
         points[cruise.clone()].iter().all(|&point| self.above_ground(point) >= least)
             && self.passages.clearance().is_kept(&points[cruise], least)
-            && legs.into_iter().all(|leg| leg.len() < 2 || self.room_of_leg(leg, least) >= least)
+            && legs.into_iter().all(|leg| leg.len() < 2 || self.take_off_clearance(leg, least) >= least)
     }
 }

@@ -99,15 +99,15 @@ impl Router {
         }
     }
 
-    fn room_at(&self, at: Position, settings: &RouteSettings) -> f64 {
-        self.room_along([at; 2], MEASURED * settings.clearance() + self.tolerances.stepped())
+    fn clearance_at(&self, at: Position, settings: &RouteSettings) -> f64 {
+        self.clearance_along([at; 2], MEASURED * settings.clearance() + self.tolerances.stepped())
     }
 
     /// An end at a place, with its take-off, whether or not the robot fits. `None` if the place is not free.
     pub(crate) fn end(&self, place: Position, settings: &RouteSettings) -> Option<End> {
         let leg = self.space.take_off(place, settings.radius, settings.clearance())?;
         let at = leg[leg.len() - 1];
-        Some(End { leg, at, rooms: [self.room_at(at, settings); 2] })
+        Some(End { leg, at, rooms: [self.clearance_at(at, settings); 2] })
     }
 
     /// The room where the search begins, with the ground counted.
@@ -122,20 +122,22 @@ impl Router {
     /// Whether the robot fits all along the leg too.
     pub(crate) fn holds(&self, end: &End, radius: f64) -> bool {
         self.fits(end, radius)
-            && (end.leg.len() < 2 || self.tolerances.fits(self.room_of_leg(&end.leg, radius), radius))
+            && (end.leg.len() < 2 || self.tolerances.fits(self.take_off_clearance(&end.leg, radius), radius))
     }
 
     /// The radius, up to `most`, of the largest robot that a place holds.
     pub(crate) fn largest_at(&self, place: Position, most: f64) -> f64 {
         let most = most.min(self.passages.world.bounds.diagonal());
-        let room = |end: End| self.room_of_leg(&end.leg, most.min(self.room_of(&end)));
+        let room = |end: End| self.take_off_clearance(&end.leg, most.min(self.room_of(&end)));
         self.end(place, &RouteSettings::bare(most)).map_or(0.0, room)
     }
 
     /// What a route lacks at one of its ends, if anything.
     pub(super) fn about_cramped(&self, which: Which, end: &End, radius: f64) -> Option<Finding> {
-        let (at_top, on_leg) =
-            (end.rooms[0], if end.leg.len() > 1 { self.room_of_leg(&end.leg, radius) } else { radius });
+        let (at_top, on_leg) = (
+            end.rooms[0],
+            if end.leg.len() > 1 { self.take_off_clearance(&end.leg, radius) } else { radius },
+        );
         if self.tolerances.fits(on_leg, radius.min(at_top)) {
             return (!self.tolerances.fits(at_top, radius))
                 .then_some(Finding::Cramped { which, room: at_top });
@@ -208,8 +210,8 @@ impl Router {
             let rise = (2.0 * (last.at.z - from.z)).max(ESCAPE * settings.radius);
             let (at, least) =
                 (Position { z: ceiling.min(from.z + rise), ..from }, end.rooms[0] - self.tolerances.touching);
-            (at.z > last.at.z && self.room_along([from, at], least) >= least)
-                .then(|| end.raised(at, self.room_at(at, settings)))
+            (at.z > last.at.z && self.clearance_along([from, at], least) >= least)
+                .then(|| end.raised(at, self.clearance_at(at, settings)))
         })
     }
 
@@ -229,12 +231,13 @@ impl Router {
             let first = if least > 0.0 { from } else { just_off(from, at, self.tolerances.stand_off) };
             let least = least.max(self.tolerances.rounding);
             let (room, is_above) =
-                (self.room_at(at, settings), at.ground() == from.ground() && at.z > from.z);
+                (self.clearance_at(at, settings), at.ground() == from.ground() && at.z > from.z);
             let escaped = match is_above && end.leg.len() > 1 {
                 true => end.raised(at, room),
                 false => End { leg: end.leg.clone(), at, rooms: [end.rooms[0], room] },
             };
-            (self.fits(&escaped, radius) && self.room_along([first, at], least) >= least).then_some(escaped)
+            (self.fits(&escaped, radius) && self.clearance_along([first, at], least) >= least)
+                .then_some(escaped)
         };
         let is_reached = |at| reaching(at).is_some() && is_wanted(at);
         reaching(self.space.nearest_fit(from, radius, ESCAPE * radius, &is_reached)?)

@@ -48,9 +48,10 @@ impl Stage<'_> {
         }
         let above_ground =
             points.iter().map(|&point| router.above_ground(point)).fold(f64::INFINITY, f64::min);
-        let (mut clearance, mut tightest) = (router.room_along([points[0]; 2], above_ground), [points[0]; 2]);
+        let (mut clearance, mut tightest) =
+            (router.clearance_along([points[0]; 2], above_ground), [points[0]; 2]);
         for along in points.windows(2).map(|pair| [pair[0], pair[1]]) {
-            let room = router.room_along(along, clearance);
+            let room = router.clearance_along(along, clearance);
             if room < clearance {
                 (clearance, tightest) = (room, along);
             }
@@ -76,11 +77,11 @@ impl Router {
         let squeezes: Vec<_> = cruises.iter().filter_map(|cruise| cruise.squeeze).collect();
         let mut clearance = cruises.iter().fold(f64::INFINITY, |least, cruise| least.min(cruise.clearance));
         for leg in [start, goal].map(|end| &end.leg).into_iter().filter(|leg| leg.len() > 1) {
-            clearance = self.room_of_leg(leg, clearance);
+            clearance = self.take_off_clearance(leg, clearance);
         }
         // Nothing stands at a stop, so the surface under it counts.
         for pair in ends[1..ends.len() - 1].iter().flat_map(|stop| stop.leg.windows(2)) {
-            clearance = self.room_along([pair[0], pair[1]], clearance.min(self.above_ground(pair[0])));
+            clearance = self.clearance_along([pair[0], pair[1]], clearance.min(self.above_ground(pair[0])));
         }
         let (points, places) = joined(ends, cruises.into_iter().map(|cruise| cruise.points));
         let first = (start.leg.len() - 1).min(points.len() - 1);
@@ -106,8 +107,8 @@ impl Router {
     pub(super) fn finish_in_place(&self, end: &End, route: &mut Route) {
         let (points, radius) = (vec![end.place(); 2], route.settings.radius);
         let clearance = match end.leg.len() {
-            1 => self.room_along([end.place(); 2], self.above_ground(end.place())),
-            _ => self.room_of_leg(&points, f64::INFINITY),
+            1 => self.clearance_along([end.place(); 2], self.above_ground(end.place())),
+            _ => self.take_off_clearance(&points, f64::INFINITY),
         };
         (route.status, route.shortest, route.is_proven) = (Status::Solved, Some(0.0), true);
         (route.keeps_radius, route.cruise) = (self.tolerances.fits(clearance, radius), 0..2);

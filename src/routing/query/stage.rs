@@ -91,7 +91,7 @@ impl Stage<'_> {
 
     fn keeps(&self, along: [Position; 2], clearance: f64) -> bool {
         let least = self.router.tolerances.kept(clearance);
-        self.router.room_along(along, least) >= least
+        self.router.clearance_along(along, least) >= least
     }
 
     /// Turns the sideways step out of a cramped end into a slant along the way.

@@ -80,7 +80,7 @@ impl Router {
         let over_roof = self.surface_under(over.at(ceiling)) + wanted;
         let rated = heights.chain([z, over_roof]).map(|height| {
             let at = over.at(height.clamp(floor, ceiling));
-            let room = self.room_along([at; 2], wanted.min(self.above_ground(at)));
+            let room = self.clearance_along([at; 2], wanted.min(self.above_ground(at)));
             (at, if self.tolerances.fits(room, wanted) { wanted } else { room }, -(at.z - z).abs())
         });
         let best = rated.max_by(|one, other| one.1.total_cmp(&other.1).then(one.2.total_cmp(&other.2)));

@@ -38,7 +38,7 @@ impl Air {
             if step > 0.0 {
                 let (slanted, least) =
                     (just_off(wider[0], wider[1], step / SLANT), self.navmesh.tolerances.kept(end.room));
-                if self.room([end.at, slanted], least) >= least {
+                if self.clearance([end.at, slanted], least) >= least {
                     wider[0] = slanted;
                 }
                 wider.insert(0, end.at);
@@ -46,7 +46,7 @@ impl Air {
             wider.reverse();
         }
         let least_room = |points: &[Position]| {
-            points.windows(2).fold(tightest, |least, pair| self.room([pair[0], pair[1]], least))
+            points.windows(2).fold(tightest, |least, pair| self.clearance([pair[0], pair[1]], least))
         };
         let least = self.navmesh.tolerances.kept(least_room(&points));
         if least_room(&wider) >= least { wider } else { points }
@@ -68,13 +68,14 @@ impl Air {
         // A flight that must rise straight up to clear a roof beside it does better to rise for the margin too.
         let rises = flight[1].ground().distance(flight[0].ground()) <= self.navmesh.tolerances.stepped();
         if end.room >= REGAINED * wanted
-            || !rises && (!is_steep || self.room([later; 2], wanted) >= REGAINED * wanted)
+            || !rises && (!is_steep || self.clearance([later; 2], wanted) >= REGAINED * wanted)
         {
             return None;
         }
-        let is_reached =
-            |at: Position| self.room([at; 2], wanted) >= wanted && self.room([end.at, at], least) >= least;
+        let is_reached = |at: Position| {
+            self.clearance([at; 2], wanted) >= wanted && self.clearance([end.at, at], least) >= least
+        };
         let at = self.nearest_fit(end.at, wanted, FURTHEST * lacking, &is_reached)?;
-        Some(SearchEnd { at, room: self.room([at; 2], 2.0 * wanted) })
+        Some(SearchEnd { at, room: self.clearance([at; 2], 2.0 * wanted) })
     }
 }

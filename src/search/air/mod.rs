@@ -74,7 +74,7 @@ impl Air {
         let exact = 2.0 * tolerances.circle(radius);
         let next = self.tall_gates.partition_point(|&width| width < exact - tolerances.tie());
         let has_exact = self.tall_gates.get(next).is_some_and(|&width| width <= exact);
-        let stand_off = |end| self.room([self.flown_from(end); 2], tolerances.stepped()) / 2.0;
+        let stand_off = |end| self.clearance([self.flown_from(end); 2], tolerances.stepped()) / 2.0;
         let radius = match radius > tolerances.stand_off {
             true => tolerances.flown(radius),
             false => {
@@ -110,7 +110,7 @@ impl Air {
     fn at_ceiling<T>(&self, ends: [Position; 2], radius: f64, with: impl FnOnce(&SearchRequest) -> T) -> T {
         let ends = ends.map(|end| {
             let at = Position { z: self.ceiling, ..end };
-            SearchEnd { at, room: self.room([at; 2], f64::INFINITY) }
+            SearchEnd { at, room: self.clearance([at; 2], f64::INFINITY) }
         });
         let (settings, shut, budget) = (&RouteSettings::bare(radius), &Closures::default(), &Budget::none());
         with(&SearchRequest { ends, settings, shut, budget })
@@ -127,7 +127,7 @@ impl Air {
 
     /// The lowest place straight above `from` where a robot fits.
     fn lowest_fit(&self, from: Position, radius: f64) -> Option<Position> {
-        let fits = |z: f64| self.room([Position { z, ..from }; 2], radius) >= radius;
+        let fits = |z: f64| self.clearance([Position { z, ..from }; 2], radius) >= radius;
         let (mut low, mut high) = (from.z, Some(self.ceiling).filter(|&z| fits(z))?);
         while high - low > (PRECISION * radius).max(self.navmesh.tolerances.stand_off) {
             let middle = low.midpoint(high);
@@ -154,7 +154,7 @@ impl Air {
 }
 
 impl FreeSpace for Air {
-    fn room(&self, [from, to]: [Position; 2], enough: f64) -> f64 {
+    fn clearance(&self, [from, to]: [Position; 2], enough: f64) -> f64 {
         let is_inside = self.navmesh.height(self.navmesh.mesh().locate(from.ground())) > from.z;
         if is_inside { 0.0 } else { self.passages.clearance().along_below(from, to, enough) }
     }
@@ -261,7 +261,8 @@ impl FreeSpace for Air {
                 2.0 * offset * before * after <= idle * idle * (before + after)
             };
             let room = || {
-                old.windows(2).fold(settings.clearance(), |least, pair| self.room([pair[0], pair[1]], least))
+                old.windows(2)
+                    .fold(settings.clearance(), |least, pair| self.clearance([pair[0], pair[1]], least))
             };
             let least = if old.iter().all(is_on_leg) {
                 settings.radius.max((1.0 - IDLE) * room())
@@ -269,7 +270,7 @@ impl FreeSpace for Air {
                 settings.clearance()
             };
             let least = tolerances.kept(least).max(tolerances.stand_off / 100.0);
-            if self.room(leg, least) < least || !is_as_wide(self, &leg, old, settings) {
+            if self.clearance(leg, least) < least || !is_as_wide(self, &leg, old, settings) {
                 kept.push(points[corner]);
                 last = corner;
             }

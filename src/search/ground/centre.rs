@@ -16,12 +16,13 @@ impl Navmesh {
         let inner = path::off_ends(&path.points, self.tolerances.stand_off);
         let terminal = |end: usize| {
             let triangle = self.space.site(inner[end])?.triangle;
-            let room_at = |point: Point| self.clearance_from(&Frame::at(point), triangle, 0.0, 2.0 * wanted);
+            let clearance_at =
+                |point: Point| self.clearance_from(&Frame::at(point), triangle, 0.0, 2.0 * wanted);
             // An end on a face begins just off it.
             let point = [path.points[end], inner[end]]
-                [usize::from(room_at(path.points[end].ground()) < self.tolerances.stand_off)]
+                [usize::from(clearance_at(path.points[end].ground()) < self.tolerances.stand_off)]
             .ground();
-            Some([Terminal { point, triangle, room: room_at(point) }])
+            Some([Terminal { point, triangle, room: clearance_at(point) }])
         };
         let (start, goal) = (terminal(0)?, terminal(inner.len() - 1)?);
         let mut gates: Vec<_> = path.crossings.iter().map(|crossing| crossing.gate as u32).collect();

@@ -128,7 +128,7 @@ impl FreeSpace for Ground {
         true
     }
 
-    fn room(&self, along: [Position; 2], enough: f64) -> f64 {
+    fn clearance(&self, along: [Position; 2], enough: f64) -> f64 {
         self.navmesh.clearance(along.map(Position::ground), 0.0, enough)
     }
 

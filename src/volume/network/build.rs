@@ -152,7 +152,7 @@ impl Network {
         let chains = in_parallel(&critical, progress.clone(), |&link| {
             let link = self.links[link as usize];
             let chain = self.chain_through(link, &descent).widened(solids);
-            (chain.room() > link.room * (1.0 + TOLERANCE)).then(|| chain.shortened(solids))
+            (chain.clearance() > link.room * (1.0 + TOLERANCE)).then(|| chain.shortened(solids))
         });
         let (mut links, first) = (Vec::new(), self.balls.len() as u32);
         for chain in chains.into_iter().flatten() {
@@ -180,7 +180,7 @@ impl Network {
 
     /// Whether a link has about all the room that its opening has.
     pub(in crate::volume) fn is_widest(&self, solids: &Solids, link: Link, descent: &Descent) -> bool {
-        self.chain_through(link, descent).widened(solids).room() <= 1.02 * link.room
+        self.chain_through(link, descent).widened(solids).clearance() <= 1.02 * link.room
     }
 
     /// The link, and the way up from each of its ends to where there is clearly more room.

@@ -133,7 +133,7 @@ impl Network {
             if let Some((_, index)) = best {
                 return Some(index);
             }
-            room = if room > 0.0 { room } else { solids.room_at(point) };
+            room = if room > 0.0 { room } else { solids.clearance_at(point) };
             let summit = solids.climb(point, solids.climb_within(room.max(solids.stand_off)));
             if summit.room <= room.max(0.0) {
                 break;
@@ -146,7 +146,7 @@ impl Network {
     /// `None` in the solid, and in a pocket too small for any ball.
     pub fn access(&self, solids: &Solids, from: Vector) -> Option<Access> {
         let (trail, found) =
-            self.trail(solids, Ball { centre: from, radius: solids.room_at(from) }, |_| true);
+            self.trail(solids, Ball { centre: from, radius: solids.clearance_at(from) }, |_| true);
         found.map(|(ball, room)| Access { trail, ball, room })
     }
 
@@ -198,7 +198,7 @@ impl Network {
         let mut best: Option<(u32, f64)> = None;
         for (_, index) in near.into_iter().take(6) {
             let ball = self.ball(index);
-            let room = solids.room_along([from.centre, ball.centre], from.radius.min(ball.radius));
+            let room = solids.clearance_along([from.centre, ball.centre], from.radius.min(ball.radius));
             best = best.filter(|best| best.1 >= room).or(Some((index, room)));
             if room >= from.radius - solids.rounding {
                 break;

@@ -19,7 +19,7 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    pub fn room(&self) -> f64 {
+    pub fn clearance(&self) -> f64 {
         self.rooms.iter().copied().fold(f64::INFINITY, f64::min)
     }
 
@@ -36,7 +36,7 @@ impl Chain {
             if !is_changed {
                 break;
             }
-            if self.room() > best.room() {
+            if self.clearance() > best.clearance() {
                 best = self.clone();
             }
         }
@@ -47,7 +47,7 @@ impl Chain {
         let ends = [link, link + 1].map(|index| self.balls[index].0.centre);
         let Some(pinch) = solids.approach(ends, self.rooms[link] * (1.0 + TOLERANCE)) else { return false };
         let centre = ends[0].lerp(ends[1], pinch.share.clamp(0.1, 0.9));
-        let ball = Ball { centre, radius: solids.room_at(centre) };
+        let ball = Ball { centre, radius: solids.clearance_at(centre) };
         self.balls.insert(link + 1, (ball, None));
         self.rooms.insert(link, self.rooms[link]);
         if !self.lift(solids, link + 1) {
@@ -87,7 +87,7 @@ impl Chain {
 
     /// Takes out the balls that the chain is as wide without.
     pub fn shortened(mut self, solids: &Solids) -> Self {
-        let (room, mut index) = (self.room(), 1);
+        let (room, mut index) = (self.clearance(), 1);
         while index < self.rooms.len() {
             let [before, after] = [index - 1, index + 1].map(|index| self.balls[index].0);
             if self.balls[index].1.is_none() && solids.is_clear([before.centre, after.centre], room) {

@@ -285,8 +285,10 @@ pub(super) fn rounded(solids: &Solids, mut points: Vec<Vector>, wanted: f64, mos
         for corner in (1..points.len().saturating_sub(1)).rev() {
             let around = [corner - 1, corner, corner + 1].map(|index| points[index]);
             if (around[1] - around[0]).angle_between(around[2] - around[1]) > most {
-                let room = solids
-                    .room_along([around[0], around[1]], solids.room_along([around[1], around[2]], wanted));
+                let room = solids.clearance_along(
+                    [around[0], around[1]],
+                    solids.clearance_along([around[1], around[2]], wanted),
+                );
                 // A third of each leg is left between two cuts, which makes the corners of an arc about even.
                 let mut even = cuts(around).map(|cut| cut.map(|end| around[1].lerp(end, 0.7)));
                 if let Some(cut) = even.find(|&cut| room > solids.stand_off && solids.is_clear(cut, room)) {

@@ -26,7 +26,7 @@ impl Margin {
     /// The same everywhere, between ends that have that much room.
     pub fn even(solids: &Solids, radius: f64, ends: [Vector; 2]) -> Self {
         let most = radius * (1.0 + SLACK);
-        let ends = ends.map(|at| Pinch { at, room: solids.room_at(at), extent: 0.0 });
+        let ends = ends.map(|at| Pinch { at, room: solids.clearance_at(at), extent: 0.0 });
         Self { most, slant: GENTLE_SLANT, pinches: ends.into_iter().filter(|end| end.room < most).collect() }
     }
 

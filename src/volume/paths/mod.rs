@@ -84,7 +84,7 @@ impl Volume {
         };
         let coarse = on(&self.coarse);
         let finer = self.finer_for(coarse.map_or(0.0, |found| found.radius)).and_then(on);
-        let direct = self.solids.room_along(ends.map(Position::vector), f64::INFINITY);
+        let direct = self.solids.clearance_along(ends.map(Position::vector), f64::INFINITY);
         let direct =
             (direct > self.solids.stand_off).then_some(Narrowest { radius: direct, at: ends[0], gate: None });
         [direct, finer, coarse].into_iter().flatten().max_by(|one, other| one.radius.total_cmp(&other.radius))
@@ -107,7 +107,7 @@ impl Volume {
 
     /// From a place to the first with this much room, by a way that never comes nearer to the solid.
     pub fn escape(&self, from: Vector, room: f64) -> Option<Vec<Vector>> {
-        let first = Ball { centre: from, radius: self.solids.room_at(from) };
+        let first = Ball { centre: from, radius: self.solids.clearance_at(from) };
         let has_room = |ball: &Ball| ball.radius >= room - 4.0 * self.solids.rounding;
         let step = |last: &Ball| (!has_room(last)).then(|| self.solids.step_up(first.radius, *last, room))?;
         let steps: Vec<_> = std::iter::successors(Some(first), step).take(100).collect();
@@ -213,7 +213,7 @@ impl Volume {
         let mut touching = [None; 2];
         for end in &mut touching {
             let room = POINT_SHARE * self.resolution();
-            if points.len() > 1 && self.solids.room_at(points[0]) < self.solids.stand_off {
+            if points.len() > 1 && self.solids.clearance_at(points[0]) < self.solids.stand_off {
                 let off = points[0].lerp(points[1], (room / points[0].distance(points[1])).min(0.4));
                 *end = Some(std::mem::replace(&mut points[0], off));
             }

@@ -109,7 +109,7 @@ impl Solids {
     }
 
     /// The distance to the solid; negative inside it.
-    pub fn room_at(&self, point: Vector) -> f64 {
+    pub fn clearance_at(&self, point: Vector) -> f64 {
         self.nearest(&self.roots, point).0.distance
     }
 
@@ -168,11 +168,11 @@ impl Solids {
     }
 
     /// The least distance along a move, or `enough` if that is less. It is 0 if the move meets the solid.
-    pub fn room_along(&self, along: [Vector; 2], enough: f64) -> f64 {
+    pub fn clearance_along(&self, along: [Vector; 2], enough: f64) -> f64 {
         self.approach(along, enough).map_or(enough, |found| found.distance.max(0.0))
     }
 
-    /// As [`Solids::room_along`], but quicker, and too small by up to 0.01% of `enough`.
+    /// As [`Solids::clearance_along`], but quicker, and too small by up to 0.01% of `enough`.
     pub fn sure_room_along(&self, along: [Vector; 2], enough: f64) -> f64 {
         let found =
             self.approach_among(&self.roots, along, [enough * (1.0 - 1e-9), 1e-4 * enough], &Skipped::NONE);
@@ -184,13 +184,13 @@ impl Solids {
         self.approach_among(&self.roots, along, [enough, self.rounding], &Skipped::NONE)
     }
 
-    /// As [`Solids::room_along`], to the walls and to the pieces that reach higher than `level`.
-    pub fn room_above(&self, along: [Vector; 2], level: f64, enough: f64) -> f64 {
-        self.room_from_all_but(&Skipped { up_to: level, pieces: 0..0 }, along, enough)
+    /// As [`Solids::clearance_along`], to the walls and to the pieces that reach higher than `level`.
+    pub fn clearance_above(&self, along: [Vector; 2], level: f64, enough: f64) -> f64 {
+        self.clearance_ignoring(&Skipped { up_to: level, pieces: 0..0 }, along, enough)
     }
 
     /// The ground never counts.
-    fn room_from_all_but(&self, skipped: &Skipped, along: [Vector; 2], enough: f64) -> f64 {
+    fn clearance_ignoring(&self, skipped: &Skipped, along: [Vector; 2], enough: f64) -> f64 {
         let found = self.approach_among(&self.roots[1..], along, [enough, self.rounding], skipped);
         found.map_or(enough, |found| if found.distance > self.rounding { found.distance } else { 0.0 })
     }

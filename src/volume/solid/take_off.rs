@@ -21,9 +21,11 @@ const MOST_TRIES: usize = 4;
 impl Solids {
     /// The least distance from a take-off to all but the surface under it, which is at z = `level`, or `enough` if that
     /// is less. It begins straight up.
-    pub fn room_of_leg(&self, leg: &[Vector], level: f64, enough: f64) -> f64 {
+    pub fn take_off_clearance(&self, leg: &[Vector], level: f64, enough: f64) -> f64 {
         let above = |points: &[Vector], level: f64, enough: f64| {
-            points.windows(2).fold(enough, |least, pair| self.room_above([pair[0], pair[1]], level, least))
+            points
+                .windows(2)
+                .fold(enough, |least, pair| self.clearance_above([pair[0], pair[1]], level, least))
         };
         let on_the_level = above(leg, level, enough);
         if on_the_level >= enough {
@@ -43,7 +45,7 @@ impl Solids {
             let room = above(
                 &resting,
                 skipped.up_to,
-                self.room_from_all_but(&skipped, [leg[0], resting[0]], radius),
+                self.clearance_ignoring(&skipped, [leg[0], resting[0]], radius),
             );
             if room >= radius - self.stand_off {
                 return room.max(on_the_level);
