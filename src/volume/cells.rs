@@ -30,15 +30,10 @@ impl Volume {
 
     /// Triangles around a cell, counter-clockwise from outside, by Gibson's surface nets.
     pub fn cell_surface(&self, cell: usize) -> Vec<[Position; 3]> {
-        let balls = self
-            .coarse
-            .network
-            .balls
-            .iter()
-            .zip(&self.watershed.cell_of)
-            .filter(|(_, of)| **of as usize == cell);
+        let balls = self.coarse.network.balls.iter().zip(&self.watershed.cell_of);
         // The corners of a room are this many radii from its middle.
         let around = balls
+            .filter(|(_, of)| **of as usize == cell)
             .map(|(ball, _)| Extent::about(ball.centre, Vector::splat(1.8 * ball.radius)))
             .fold(Extent::EMPTY, Extent::with);
         let (min, max) = (around.min.max(self.solids.airspace.min), around.max.min(self.solids.airspace.max));

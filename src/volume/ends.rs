@@ -26,9 +26,7 @@ impl Volume {
         let (mut random, airspace) = (Random::new(0), self.solids.airspace);
         let anywhere = |_| airspace.min + airspace.size() * Vector::from([(); 3].map(|()| random.unit()));
         let own = network.balls.iter().step_by(network.balls.len().div_ceil(PLACES / 20).max(1));
-        let places = (0..20 * PLACES)
-            .map(anywhere)
-            .map(|centre| Ball { centre, radius: self.solids.clearance_at(centre) });
+        let places = (0..20 * PLACES).map(anywhere).map(|centre| self.solids.ball_at(centre));
         let mut balls: Vec<_> =
             places.filter(|ball| ball.radius >= least).take(PLACES).chain(own.copied()).collect();
         let largest = balls.iter().fold(0.0, |largest, ball| ball.radius.max(largest));

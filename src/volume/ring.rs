@@ -13,7 +13,7 @@ const DIRECTIONS: u32 = 12;
 const LEVEL: f64 = 0.004;
 
 pub(super) fn gate_at(solids: &Solids, network: &Network, saddle: &Saddle) -> Gate {
-    let ([from, to], room) = (saddle.link.ends.map(|end| network.ball(end).centre), saddle.link.room);
+    let ([from, to], room) = (network.centres(saddle.link), saddle.link.room);
     let heading = (to - from).normalize_or(Vector::X);
     let lifted =
         |at, normal| solids.climb(at, Climb { square_to: normal, ..solids.climb_within(room / 2.0) });
@@ -61,12 +61,10 @@ fn through(solids: &Solids, summit: &Summit, across: Vector, otherwise: Vector) 
         open.retain(|&direction| {
             let ends = [-reach, reach].map(|by| summit.at + direction * by);
             let is_open = solids.is_clear(ends, 0.8 * summit.room);
-            let room = if is_open {
-                ends.map(|end| solids.clearance_at(end)).iter().sum::<f64>() / 2.0
-            } else {
-                0.0
-            };
-            best = if room > best.0 { (room, direction) } else { best };
+            if is_open {
+                let room = ends.map(|end| solids.clearance_at(end)).iter().sum::<f64>() / 2.0;
+                best = if room > best.0 { (room, direction) } else { best };
+            }
             is_open
         });
         if best.0 > 1.02 * summit.room {

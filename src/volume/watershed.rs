@@ -99,9 +99,7 @@ impl Flood<'_> {
     }
 
     fn saddle(&self, link: Link, cells: [u32; 2]) -> Saddle {
-        let ends = link.ends.map(|end| self.network.ball(end).centre);
-        let share = self.solids.approach(ends, 1.001 * link.room).map_or(0.5, |found| found.share);
-        Saddle { link, at: ends[0].lerp(ends[1], share), cells }
+        Saddle { link, at: self.network.tightest_point(self.solids, link), cells }
     }
 
     fn new_gate(&mut self, saddle: Saddle) -> Crossed {
@@ -125,12 +123,8 @@ impl Flood<'_> {
         }
         let is_one_cell = cells[0] == cells[1];
         // Gates are found from the widest down, so those that may be level with this one are the last.
-        let as_wide = self
-            .saddles
-            .iter()
-            .enumerate()
-            .rev()
-            .take_while(|(_, other)| NO_NARROWING * other.link.room <= link.room);
+        let newest_first = self.saddles.iter().enumerate().rev();
+        let as_wide = newest_first.take_while(|(_, other)| NO_NARROWING * other.link.room <= link.room);
         let level = as_wide.filter(|_| is_narrow).find(|(_, other)| self.is_level_run(&saddle, other));
         if let Some((gate, _)) = level.filter(|(_, other)| other.cells == cells && !is_one_cell) {
             return Crossed::from_slice(&[gate as u32]);

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::descent::{Descent, Opening};
 use super::ridge::{Chain, TOLERANCE};
-use super::spacing::{SPACING, Spacing, thinned, thinned_to};
+use super::spacing::{SPACING, Spacing, thinned};
 use super::survey::{RIDGE_SLOPE, survey};
 use super::{Ball, LEVEL_SHARE, Link, Neighbour, Network, room_between};
 use crate::geometry::vector::Vector;
@@ -24,26 +24,26 @@ impl Network {
     pub(in crate::volume) fn new(solids: &Solids, detail: &Detail, most_cubes: usize) -> Option<Self> {
         let mut found = survey(solids, detail, most_cubes)?;
         let mut spacing = Spacing::default();
-        let mut balls = thinned(found.ridges, &mut spacing);
+        let mut balls = thinned(found.ridges, &mut spacing, SPACING);
         let resolution =
             if detail.may_coarsen { smooth_resolution(&balls, detail.resolution) } else { detail.resolution };
         if resolution > detail.resolution {
             balls.truncate(wider_than(&balls, resolution));
             found.bends.retain(|ball| ball.radius >= resolution);
             spacing = Spacing::default();
-            balls = thinned(balls, &mut spacing);
+            balls = thinned(balls, &mut spacing, SPACING);
         }
         if balls.len() > most_cubes / CUBES_A_BALL {
             return None;
         }
         let small = &balls[wider_than(&balls, 6.0 * resolution)..];
         let beyond = in_parallel(small, 0.5..0.55, |&ball| beyond(solids, ball, &spacing));
-        balls.extend(thinned(beyond.concat(), &mut spacing));
+        balls.extend(thinned(beyond.concat(), &mut spacing, SPACING));
         // A bend is of use inside a large ball, so each ball keeps bends off by less than its own spacing.
         let mut bend_spacing = Spacing::default();
         balls.iter().for_each(|ball| bend_spacing.take(ball.centre, 0.4 * ball.radius));
         // Voxel maps have features of one voxel, and paths that are only a few long.
-        balls.extend(thinned_to(found.bends, &mut bend_spacing, if detail.is_on_grid { 0.6 } else { 1.0 }));
+        balls.extend(thinned(found.bends, &mut bend_spacing, if detail.is_on_grid { 0.6 } else { 1.0 }));
         let mut network = Self { balls, resolution, cubes: found.cubes, ..Self::default() };
         network.add_to_cover(0);
         network.link_from(solids, 0);
@@ -68,10 +68,7 @@ impl Network {
             let (own, mut near) = (self.ball(index), Vec::new());
             self.meeting(own, |other, ball| {
                 if (other as usize) < first || self.is_larger(other, index) {
-                    near.push((
-                        (ball.centre.distance(own.centre) / (ball.radius + own.radius)).to_bits(),
-                        other,
-                    ));
+                    near.push((ball.separation(own), other));
                 }
             });
             near.sort_unstable();
@@ -79,11 +76,8 @@ impl Network {
                 ends: [index, other],
                 room: room_between(solids, own, self.ball(other)),
             };
-            near.iter()
-                .take(MOST_LINKS)
-                .map(link)
-                .filter(|link| link.room > solids.stand_off)
-                .collect::<Vec<_>>()
+            let links = near.iter().take(MOST_LINKS).map(link);
+            links.filter(|link| link.room > solids.stand_off).collect::<Vec<_>>()
         });
         self.add_links(links.concat());
     }
@@ -127,11 +121,10 @@ impl Network {
                 };
                 let near = (from + 2..trail.len()).take_while(|&to| trail[from].holds(trail[to].centre));
                 let to = near.filter(is_direct).last().unwrap_or(from + 1);
-                links.push(Link {
-                    ends: [last, self.balls.len() as u32],
-                    room: room_between(solids, trail[from], trail[to]),
-                });
-                (last, from) = (self.balls.len() as u32, to);
+                let next = self.balls.len() as u32;
+                let room = room_between(solids, trail[from], trail[to]);
+                links.push(Link { ends: [last, next], room });
+                (last, from) = (next, to);
                 self.balls.push(trail[to]);
             }
             links.extend(onward.map(|(ball, room)| Link { ends: [last, ball], room }));
@@ -163,12 +156,8 @@ impl Network {
                 })
             };
             let indices: Vec<_> = chain.balls.iter().map(index).collect();
-            links.extend(
-                indices
-                    .windows(2)
-                    .zip(chain.rooms)
-                    .map(|(ends, room)| Link { ends: [ends[0], ends[1]], room }),
-            );
+            let pairs = indices.array_windows().zip(chain.rooms);
+            links.extend(pairs.map(|(&ends, room)| Link { ends, room }));
         }
         self.add_links(links);
         // A ball that was lifted into a room is part of that room, and no peak of its own.
@@ -185,8 +174,8 @@ impl Network {
 
     /// The link, and the way up from each of its ends to where there is clearly more room.
     fn chain_through(&self, link: Link, descent: &Descent) -> Chain {
-        let enough =
-            1.3 * link.ends.map(|end| self.ball(end).radius).into_iter().fold(f64::INFINITY, f64::min);
+        let [one, other] = link.ends.map(|end| self.ball(end).radius);
+        let enough = 1.3 * one.min(other);
         let [mut before, after] = link.ends.map(|ball| {
             let up = |last: &Neighbour| {
                 descent.parents[last.ball as usize].filter(|_| self.ball(last.ball).radius < enough)

@@ -40,6 +40,11 @@ impl Ball {
     pub fn holds(&self, point: Vector) -> bool {
         self.centre.distance_squared(point) < self.radius * self.radius
     }
+
+    /// 0 for concentric balls and 1 for balls that touch, as bits that sort like the number.
+    fn separation(&self, other: Self) -> u64 {
+        (self.centre.distance(other.centre) / (self.radius + other.radius)).to_bits()
+    }
 }
 
 /// A straight move between two centres.
@@ -98,6 +103,16 @@ impl Network {
         self.balls[ball as usize]
     }
 
+    pub fn centres(&self, link: Link) -> [Vector; 2] {
+        link.ends.map(|end| self.ball(end).centre)
+    }
+
+    /// The point of a link with the least clearance.
+    pub fn tightest_point(&self, solids: &Solids, link: Link) -> Vector {
+        let [from, to] = self.centres(link);
+        from.lerp(to, solids.approach([from, to], 1.001 * link.room).map_or(0.5, |found| found.share))
+    }
+
     pub fn link_between(&self, one: u32, other: u32) -> Option<u32> {
         let neighbours = self.neighbours(one);
         neighbours.binary_search_by_key(&other, |neighbour| neighbour.ball).ok().map(|at| neighbours[at].link)
@@ -145,8 +160,7 @@ impl Network {
 
     /// `None` in the solid, and in a pocket too small for any ball.
     pub fn access(&self, solids: &Solids, from: Vector) -> Option<Access> {
-        let (trail, found) =
-            self.trail(solids, Ball { centre: from, radius: solids.clearance_at(from) }, |_| true);
+        let (trail, found) = self.trail(solids, solids.ball_at(from), |_| true);
         found.map(|(ball, room)| Access { trail, ball, room })
     }
 
@@ -188,10 +202,7 @@ impl Network {
         }
         let mut near = Vec::new();
         self.meeting(from, |index, ball| {
-            let order = (
-                ball.radius < from.radius,
-                (ball.centre.distance(from.centre) / (ball.radius + from.radius)).to_bits(),
-            );
+            let order = (ball.radius < from.radius, ball.separation(from));
             near.extend(is_wanted(index).then_some((order, index)));
         });
         near.sort_unstable();
@@ -227,23 +238,17 @@ impl Network {
             if ball == to {
                 let back = std::iter::successors(Some(to), |ball| Some(reached[ball].0))
                     .take_while(|&ball| ball != from);
-                let step = |ball: u32| Neighbour {
-                    ball,
-                    link: reached[&ball].1,
-                    room: self.links[reached[&ball].1 as usize].room,
+                let step = |ball: u32| {
+                    let link = reached[&ball].1;
+                    Neighbour { ball, link, room: self.links[link as usize].room }
                 };
                 return Some(back.map(step).collect::<Vec<_>>().into_iter().rev().collect());
             }
             for next in self.neighbours(ball).iter().filter(|next| !reached.contains_key(&next.ball)) {
                 let (Some(cost), centre) = (cost(next), self.ball(next.ball).centre) else { continue };
                 let length = f64::from_bits(length) + cost * centre.distance(self.ball(ball).centre);
-                queue.push(Reverse((
-                    (length + centre.distance(goal)).to_bits(),
-                    length.to_bits(),
-                    next.ball,
-                    ball,
-                    next.link,
-                )));
+                let estimate = length + centre.distance(goal);
+                queue.push(Reverse((estimate.to_bits(), length.to_bits(), next.ball, ball, next.link)));
             }
         }
         None

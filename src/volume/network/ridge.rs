@@ -46,8 +46,7 @@ impl Chain {
     fn split(&mut self, solids: &Solids, link: usize) -> bool {
         let ends = [link, link + 1].map(|index| self.balls[index].0.centre);
         let Some(pinch) = solids.approach(ends, self.rooms[link] * (1.0 + TOLERANCE)) else { return false };
-        let centre = ends[0].lerp(ends[1], pinch.share.clamp(0.1, 0.9));
-        let ball = Ball { centre, radius: solids.clearance_at(centre) };
+        let ball = solids.ball_at(ends[0].lerp(ends[1], pinch.share.clamp(0.1, 0.9)));
         self.balls.insert(link + 1, (ball, None));
         self.rooms.insert(link, self.rooms[link]);
         if !self.lift(solids, link + 1) {

@@ -46,12 +46,7 @@ impl Spacing {
 }
 
 /// The balls whose centres are not in the zone of a larger one, nor taken already.
-pub(super) fn thinned(balls: Vec<Ball>, spacing: &mut Spacing) -> Vec<Ball> {
-    thinned_to(balls, spacing, SPACING)
-}
-
-/// As [`thinned`], with zones of this many radii.
-pub(super) fn thinned_to(mut balls: Vec<Ball>, spacing: &mut Spacing, radii: f64) -> Vec<Ball> {
+pub(super) fn thinned(mut balls: Vec<Ball>, spacing: &mut Spacing, radii: f64) -> Vec<Ball> {
     balls.sort_by(|one, other| other.radius.total_cmp(&one.radius));
     balls.retain(|ball| {
         crate::interrupt::checkpoint();

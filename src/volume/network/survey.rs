@@ -4,7 +4,7 @@
 //! just the part of the solid that can be nearest to a point in it.
 
 use super::Ball;
-use super::spacing::{Spacing, thinned};
+use super::spacing::{SPACING, Spacing, thinned};
 use crate::geometry::vector::{Extent, Vector};
 use crate::volume::solid::{Climb, Solids};
 use crate::volume::{Detail, in_parallel};
@@ -57,18 +57,13 @@ pub(super) fn survey(solids: &Solids, detail: &Detail, most_cubes: usize) -> Opt
                 own.descend(cube.corner, cube.side, 0, most);
             } else if own.visit(cube.corner, cube.side, 0) {
                 let (side, near) = (cube.side / 2.0, &own.near[cube.near.len()..]);
-                children.extend(eighths(cube.corner, side).map(|corner| Cube {
-                    corner,
-                    side,
-                    near: near.to_vec(),
-                }));
+                let child = |corner| Cube { corner, side, near: near.to_vec() };
+                children.extend(eighths(cube.corner, side).map(child));
             }
             let cubes = if own.found.cubes >= most { most_cubes + 1 } else { own.found.cubes };
             total.fetch_add(cubes, std::sync::atomic::Ordering::Relaxed);
-            (
-                Survey { ridges: thinned(own.found.ridges, &mut Spacing::default()), cubes, ..own.found },
-                children,
-            )
+            let ridges = thinned(own.found.ridges, &mut Spacing::default(), SPACING);
+            (Survey { ridges, cubes, ..own.found }, children)
         });
         cubes.clear();
         for (found, children) in parts {

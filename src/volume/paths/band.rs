@@ -92,8 +92,7 @@ impl<'a> Band<'a> {
 
     fn is_even(&self, along: [Vector; 2]) -> bool {
         let [low, high] = self.aims(along);
-        high <= UNEVEN * low
-            + 0.01 * self.margin.aim(Vector::INFINITY).min(along[0].distance(along[1]) * 30.0)
+        high <= UNEVEN * low + 0.01 * self.margin.most.min(along[0].distance(along[1]) * 30.0)
     }
 
     fn along(&self, leg: usize) -> [Vector; 2] {
@@ -217,22 +216,15 @@ impl<'a> Band<'a> {
                 .iter_mut()
                 .for_each(|point| point.z = point.z.clamp(solids.airspace.min.z, solids.airspace.max.z));
             let count = limits.len();
-            for (leg, pair) in trial.windows(2).enumerate() {
-                let found = solids.approach([pair[0], pair[1]], keeps[leg] - 2.0 * solids.rounding);
+            for (leg, &moved) in trial.array_windows().enumerate() {
+                let found = solids.approach(moved, keeps[leg] - 2.0 * solids.rounding);
                 rooms[leg] = found.map_or(keeps[leg], |found| found.distance);
                 let Some(found) = found else { continue };
                 // Deep in a piece its nearest side may be the wrong one, so the plane is taken from where the leg was.
-                let along = if found.distance > 0.3 * self.legs[leg].room.min(keeps[leg]) {
-                    [pair[0], pair[1]]
-                } else {
-                    self.along(leg)
-                };
-                limits.extend(self.limits_at(
-                    leg,
-                    found.share,
-                    found.piece,
-                    along[0].lerp(along[1], found.share),
-                ));
+                let is_shallow = found.distance > 0.3 * self.legs[leg].room.min(keeps[leg]);
+                let [from, to] = if is_shallow { moved } else { self.along(leg) };
+                let at = from.lerp(to, found.share);
+                limits.extend(self.limits_at(leg, found.share, found.piece, at));
                 self.legs[leg].near.push(found.piece);
             }
             if limits.len() == count {
@@ -273,29 +265,8 @@ impl<'a> Band<'a> {
 }
 
 /// Moves that cut off the middle one of three corners, the deepest first.
-fn cuts([before, corner, after]: [Vector; 3]) -> impl Iterator<Item = [Vector; 2]> {
+pub(super) fn cuts([before, corner, after]: [Vector; 3]) -> impl Iterator<Item = [Vector; 2]> {
     let deepest = 0.45 * corner.distance(before).min(corner.distance(after));
     let headings = [before, after].map(|end| (end - corner).normalize_or_zero());
     (0..16).map(move |turn| headings.map(|heading| corner + heading * deepest * 0.6f64.powi(turn)))
-}
-
-/// Cuts each corner until it turns by at most `most` radians. No cut has less room than `wanted` and both its legs.
-pub(super) fn rounded(solids: &Solids, mut points: Vec<Vector>, wanted: f64, most: f64) -> Vec<Vector> {
-    for _ in 0..5 {
-        for corner in (1..points.len().saturating_sub(1)).rev() {
-            let around = [corner - 1, corner, corner + 1].map(|index| points[index]);
-            if (around[1] - around[0]).angle_between(around[2] - around[1]) > most {
-                let room = solids.clearance_along(
-                    [around[0], around[1]],
-                    solids.clearance_along([around[1], around[2]], wanted),
-                );
-                // A third of each leg is left between two cuts, which makes the corners of an arc about even.
-                let mut even = cuts(around).map(|cut| cut.map(|end| around[1].lerp(end, 0.7)));
-                if let Some(cut) = even.find(|&cut| room > solids.stand_off && solids.is_clear(cut, room)) {
-                    points.splice(corner..=corner, cut);
-                }
-            }
-        }
-    }
-    points
 }

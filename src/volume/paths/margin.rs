@@ -17,7 +17,7 @@ struct Pinch {
 }
 
 pub(super) struct Margin {
-    most: f64,
+    pub most: f64,
     slant: f64,
     pinches: Vec<Pinch>,
 }
@@ -35,26 +35,18 @@ impl Margin {
     pub fn along(solids: &Solids, points: &[Vector], wanted: f64, slant: f64) -> Self {
         let mut margin = Self { slant, ..Self::even(solids, wanted, [points[0], points[points.len() - 1]]) };
         let shortest_step = super::band::length(points) / 2000.0;
-        for pair in points.windows(2).filter(|pair| pair[0] != pair[1]) {
-            let Some(tightest) = solids.approach([pair[0], pair[1]], wanted) else { continue };
-            let (length, heading) = (pair[0].distance(pair[1]), (pair[1] - pair[0]).normalize());
+        for &[from, to] in points.array_windows().filter(|[from, to]| from != to) {
+            let Some(tightest) = solids.approach([from, to], wanted) else { continue };
+            let (length, heading) = (from.distance(to), (to - from).normalize());
             let mut look = |along: f64| {
-                let at = pair[0] + heading * along;
+                let at = from + heading * along;
                 let enough = margin.aim(at);
-                let across = Climb {
-                    square_to: heading,
-                    enough,
-                    least_slope: slant,
-                    ..solids.climb_within(2.0 * enough)
-                };
-                let summit = solids.climb(at, across);
+                let climb = Climb { enough, least_slope: slant, ..solids.climb_within(2.0 * enough) };
+                let summit = solids.climb(at, Climb { square_to: heading, ..climb });
                 let room = summit.room;
                 if room < enough * (1.0 - SLACK / 4.0) {
-                    margin.pinches.push(Pinch {
-                        at: summit.at,
-                        room: room * (1.0 - SLACK / 4.0),
-                        extent: room / 2.0,
-                    });
+                    let (room, extent) = (room * (1.0 - SLACK / 4.0), room / 2.0);
+                    margin.pinches.push(Pinch { at: summit.at, room, extent });
                 }
                 room.max(2.0 * (room - wanted)) / 2.0
             };

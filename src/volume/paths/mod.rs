@@ -72,15 +72,10 @@ impl Volume {
                 return Some(Narrowest { radius: f64::INFINITY, at: ends[0], gate: None });
             };
             let link = network.links[index as usize];
-            let [from, to] = link.ends.map(|end| network.ball(end).centre);
-            let share = self.solids.approach([from, to], 1.001 * link.room).map_or(0.5, |found| found.share);
+            let at = Position::of(network.tightest_point(&self.solids, link));
             let gates = std::ptr::eq(level, &self.coarse)
                 .then(|| self.watershed.crossed[index as usize].first().copied());
-            Some(Narrowest {
-                radius: link.room,
-                at: Position::of(from.lerp(to, share)),
-                gate: gates.flatten(),
-            })
+            Some(Narrowest { radius: link.room, at, gate: gates.flatten() })
         };
         let coarse = on(&self.coarse);
         let finer = self.finer_for(coarse.map_or(0.0, |found| found.radius)).and_then(on);
@@ -107,7 +102,7 @@ impl Volume {
 
     /// From a place to the first with this much room, by a way that never comes nearer to the solid.
     pub fn escape(&self, from: Vector, room: f64) -> Option<Vec<Vector>> {
-        let first = Ball { centre: from, radius: self.solids.clearance_at(from) };
+        let first = self.solids.ball_at(from);
         let has_room = |ball: &Ball| ball.radius >= room - 4.0 * self.solids.rounding;
         let step = |last: &Ball| (!has_room(last)).then(|| self.solids.step_up(first.radius, *last, room))?;
         let steps: Vec<_> = std::iter::successors(Some(first), step).take(100).collect();
@@ -235,15 +230,30 @@ impl Volume {
 
     /// The same path with no corner that turns by more than `most` radians, where there is room for that.
     pub fn rounded(&self, points: &[Position], wanted: f64, most: f64) -> Vec<Position> {
-        band::rounded(&self.solids, points.iter().map(|point| point.vector()).collect(), wanted, most)
-            .into_iter()
-            .map(Position::of)
-            .collect()
+        let mut points: Vec<_> = points.iter().map(|point| point.vector()).collect();
+        let solids = &self.solids;
+        for _ in 0..5 {
+            for corner in (1..points.len().saturating_sub(1)).rev() {
+                let [before, at, after] = [corner - 1, corner, corner + 1].map(|index| points[index]);
+                if (at - before).angle_between(after - at) > most {
+                    let room = solids.clearance_along([at, after], wanted);
+                    let room = solids.clearance_along([before, at], room);
+                    // A third of each leg is left between two cuts, which makes the corners of an arc about even.
+                    let mut cuts =
+                        band::cuts([before, at, after]).map(|cut| cut.map(|end| at.lerp(end, 0.7)));
+                    if let Some(cut) = cuts.find(|&cut| room > solids.stand_off && solids.is_clear(cut, room))
+                    {
+                        points.splice(corner..=corner, cut);
+                    }
+                }
+            }
+        }
+        points.into_iter().map(Position::of).collect()
     }
 
     fn keeps_to(&self, points: &[Vector], radius: f64, passable: Passable) -> bool {
         let is_wide =
-            || points.windows(2).all(|pair| passable.is_too_wide_to_shut(&self.solids, [pair[0], pair[1]]));
+            || points.array_windows().all(|&along| passable.is_too_wide_to_shut(&self.solids, along));
         !passable.matters_to(radius) || is_wide() || {
             let points: Vec<_> = points.iter().map(|&point| Position::of(point)).collect();
             let (crossings, is_whole) = self.crossings(&points);

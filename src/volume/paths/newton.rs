@@ -46,10 +46,8 @@ pub(super) fn shortened(points: &[Vector], limits: &[Limit], shortest_leg: f64) 
             (force[leg], force[leg + 1]) = (force[leg] + heading, force[leg + 1] - heading);
         }
         for (limit, _) in limits.iter().zip(&pressing).filter(|(_, presses)| **presses) {
-            let (block, push) = (
-                outer(limit.normal) * limit.stiffness,
-                limit.normal * limit.stiffness * limit.shortfall(points),
-            );
+            let block = outer(limit.normal) * limit.stiffness;
+            let push = limit.normal * limit.stiffness * limit.shortfall(points);
             for (corner, weight) in [(limit.leg, 1.0 - limit.share), (limit.leg + 1, limit.share)] {
                 own[corner] += block * (weight * weight);
                 force[corner] += push * weight;

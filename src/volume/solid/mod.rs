@@ -12,6 +12,7 @@ pub(super) use self::climb::{Climb, Summit};
 pub(crate) use self::piece::Contact;
 use self::piece::Piece;
 use self::ray::Ray;
+use super::Ball;
 use super::tree::Tree;
 use crate::error::{Result, invalid};
 use crate::gate::Solid;
@@ -111,6 +112,11 @@ impl Solids {
     /// The distance to the solid; negative inside it.
     pub fn clearance_at(&self, point: Vector) -> f64 {
         self.nearest(&self.roots, point).0.distance
+    }
+
+    /// The largest free ball around a point.
+    pub(super) fn ball_at(&self, centre: Vector) -> Ball {
+        Ball { centre, radius: self.clearance_at(centre) }
     }
 
     /// The nearest piece under `roots`, of which there is at least one.

@@ -23,9 +23,7 @@ impl Solids {
     /// is less. It begins straight up.
     pub fn take_off_clearance(&self, leg: &[Vector], level: f64, enough: f64) -> f64 {
         let above = |points: &[Vector], level: f64, enough: f64| {
-            points
-                .windows(2)
-                .fold(enough, |least, pair| self.clearance_above([pair[0], pair[1]], level, least))
+            points.array_windows().fold(enough, |least, &along| self.clearance_above(along, level, least))
         };
         let on_the_level = above(leg, level, enough);
         if on_the_level >= enough {
@@ -42,11 +40,8 @@ impl Solids {
         for _ in 0..MOST_TRIES {
             resting[0].z = (level + RESTING * radius).max(leg[0].z).min(leg[1].z);
             let skipped = Skipped { up_to: level + UNEVEN * radius, pieces: stood_on.clone() };
-            let room = above(
-                &resting,
-                skipped.up_to,
-                self.clearance_ignoring(&skipped, [leg[0], resting[0]], radius),
-            );
+            let below = self.clearance_ignoring(&skipped, [leg[0], resting[0]], radius);
+            let room = above(&resting, skipped.up_to, below);
             if room >= radius - self.stand_off {
                 return room.max(on_the_level);
             }
