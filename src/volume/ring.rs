@@ -11,6 +11,10 @@ use crate::geometry::vector::Vector;
 const DIRECTIONS: u32 = 12;
 /// Room within this share of a gate's is level with it.
 const LEVEL: f64 = 0.004;
+/// A direction leads through a gate if it keeps this share of the gate's clearance,
+const KEPT_THROUGH: f64 = 0.8;
+/// and the mean clearance at its two ends is this many times the gate's.
+const OPENS_OUT: f64 = 1.02;
 
 pub(super) fn gate_at(solids: &Solids, network: &Network, saddle: &Saddle) -> Gate {
     let ([from, to], room) = (network.centres(saddle.link), saddle.link.room);
@@ -44,8 +48,13 @@ pub(super) fn gate_at(solids: &Solids, network: &Network, saddle: &Saddle) -> Ga
     let between =
         [summit.sides[0], summit.sides[summit.sides.len() - 1]].map(|(piece, _)| solids.owner(piece));
     let normal = normal * normal[normal.abs().max_position()].signum();
-    let normal = normal.map(|part| if part.abs() < 1e-6 { 0.0 } else { part }).normalize();
+    let normal = zeroed_below(normal, 1e-6).normalize();
     Gate::of_ring(Ring { centre: Position::of(centre), normal: Position::of(normal) }, 2.0 * radius, between)
+}
+
+/// Removes numerical noise, so that a direction along an axis is exactly along it.
+fn zeroed_below(direction: Vector, noise: f64) -> Vector {
+    direction.map(|part| if part.abs() < noise { 0.0 } else { part })
 }
 
 /// The direction square to `across` in which the room soonest grows both ways.
@@ -53,21 +62,21 @@ fn through(solids: &Solids, summit: &Summit, across: Vector, otherwise: Vector) 
     let first = Vector::AXES[across.abs().min_position()].reject_from(across).normalize();
     let turned = |turn| {
         let (sin, cos) = libm::sincos(std::f64::consts::PI * f64::from(turn) / f64::from(DIRECTIONS));
-        (first * cos + across.cross(first) * sin).map(|part| if part.abs() < 1e-12 { 0.0 } else { part })
+        zeroed_below(first * cos + across.cross(first) * sin, 1e-12)
     };
     let mut open: Vec<_> = (0..DIRECTIONS).map(turned).collect();
     for reach in [1.0, 2.0, 4.0, 8.0, 16.0].map(|radii| radii * summit.room) {
         let mut best = (0.0, otherwise);
         open.retain(|&direction| {
             let ends = [-reach, reach].map(|by| summit.at + direction * by);
-            let is_open = solids.is_clear(ends, 0.8 * summit.room);
+            let is_open = solids.is_clear(ends, KEPT_THROUGH * summit.room);
             if is_open {
                 let room = ends.map(|end| solids.clearance_at(end)).iter().sum::<f64>() / 2.0;
                 best = if room > best.0 { (room, direction) } else { best };
             }
             is_open
         });
-        if best.0 > 1.02 * summit.room {
+        if best.0 > OPENS_OUT * summit.room {
             return best.1;
         }
     }

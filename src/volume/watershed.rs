@@ -16,6 +16,8 @@ use crate::geometry::vector::Vector;
 const NO_NARROWING: f64 = 0.9;
 /// Two openings side by side are one if what parts them leaves this share of the narrower one's room.
 const NO_PARTING: f64 = 0.6;
+/// The share of a saddle's clearance that the segment to another saddle of the same slot keeps.
+const KEPT_ALONG_SLOT: f64 = 0.85;
 
 /// The gates that a link crosses.
 pub(super) type Crossed = SmallVec<[u32; 2]>;
@@ -142,7 +144,7 @@ impl Flood<'_> {
     /// Whether the room stays about the same between two saddles, as along a slot.
     fn is_level_run(&self, one: &Saddle, other: &Saddle) -> bool {
         let clearance_at = |eighth| self.solids.clearance_at(one.at.lerp(other.at, f64::from(eighth) / 8.0));
-        self.solids.is_clear([one.at, other.at], 0.85 * one.link.room)
+        self.solids.is_clear([one.at, other.at], KEPT_ALONG_SLOT * one.link.room)
             && (1..8).all(|eighth| NO_NARROWING * clearance_at(eighth) <= other.link.room)
     }
 

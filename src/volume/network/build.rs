@@ -18,6 +18,18 @@ const MOST_LINKS: usize = 12;
 const MOST_CRACKS: usize = 12_000;
 /// A ball takes about as long to link and widen as this many cubes take to survey.
 pub(in crate::volume) const CUBES_A_BALL: usize = 150;
+/// The share of its clearance that a shortcut along an ascent keeps. It is under 1, since its first end has no more.
+const KEPT_BY_SHORTCUT: f64 = 0.999;
+/// A link that widening improves by no more than this factor measures its opening. Gate widths are good to 2%.
+const WIDTH_ERROR: f64 = 1.02;
+/// Links within this ratio of each other's clearance are one bottleneck, and only the first is widened.
+const SAME_BOTTLENECK: f64 = 0.98;
+/// A clearance below this share of a ball's radius is a real narrowing beside that ball.
+const NARROWER: f64 = 0.95;
+/// In radius per width: just over a half, so that a ball of exactly that width, as is usual among voxels, is not wider.
+const OVER_HALF: f64 = 0.501;
+/// This share of a width is far enough below it that a ball of exactly that width does count as wider.
+const JUST_UNDER: f64 = 0.99;
 
 impl Network {
     /// `None` if the survey takes more than `most_cubes`, or finds more than as much work again.
@@ -117,7 +129,10 @@ impl Network {
             let (mut last, mut from) = (top, 0);
             while from + 1 < trail.len() {
                 let is_direct = |&to: &usize| {
-                    solids.is_clear([trail[from].centre, trail[to].centre], 0.999 * trail[from].radius)
+                    solids.is_clear(
+                        [trail[from].centre, trail[to].centre],
+                        KEPT_BY_SHORTCUT * trail[from].radius,
+                    )
                 };
                 let near = (from + 2..trail.len()).take_while(|&to| trail[from].holds(trail[to].centre));
                 let to = near.filter(is_direct).last().unwrap_or(from + 1);
@@ -139,7 +154,7 @@ impl Network {
         tried: &mut FxHashSet<u32>,
         progress: std::ops::Range<f64>,
     ) {
-        let descent = self.descent(0.98);
+        let descent = self.descent(SAME_BOTTLENECK);
         let critical = descent.order.iter().filter(|(_, opening)| matches!(opening, Opening::Critical));
         let critical: Vec<_> = critical.map(|&(link, _)| link).filter(|&link| tried.insert(link)).collect();
         let chains = in_parallel(&critical, progress.clone(), |&link| {
@@ -161,15 +176,16 @@ impl Network {
         }
         self.add_links(links);
         // A ball that was lifted into a room is part of that room, and no peak of its own.
-        let stands_out =
-            |&ball: &u32| self.neighbours(ball).iter().all(|next| next.room < 0.95 * self.ball(ball).radius);
+        let stands_out = |&ball: &u32| {
+            self.neighbours(ball).iter().all(|next| next.room < NARROWER * self.ball(ball).radius)
+        };
         let lifted: Vec<_> = (first..self.balls.len() as u32).filter(stands_out).collect();
         self.add_trails(solids, &lifted, progress.end..progress.end);
     }
 
     /// Whether a link has about all the room that its opening has.
     pub(in crate::volume) fn is_widest(&self, solids: &Solids, link: Link, descent: &Descent) -> bool {
-        self.chain_through(link, descent).widened(solids).clearance() <= 1.02 * link.room
+        self.chain_through(link, descent).widened(solids).clearance() <= WIDTH_ERROR * link.room
     }
 
     /// The link, and the way up from each of its ends to where there is clearly more room.
@@ -206,13 +222,13 @@ impl Network {
 
 /// How many of the balls, which are the largest first, are wider than this.
 fn wider_than(balls: &[Ball], width: f64) -> usize {
-    balls.partition_point(|ball| ball.radius > 0.501 * width)
+    balls.partition_point(|ball| ball.radius > OVER_HALF * width)
 }
 
 /// A scan's rough surfaces have countless cracks. This is the fewest voxels, up to four, above which they are few.
 fn smooth_resolution(balls: &[Ball], voxel: f64) -> f64 {
     let is_smooth =
-        |&width: &f64| wider_than(balls, 0.99 * width) - wider_than(balls, 2.0 * width) <= MOST_CRACKS;
+        |&width: &f64| wider_than(balls, JUST_UNDER * width) - wider_than(balls, 2.0 * width) <= MOST_CRACKS;
     [voxel, 2.0 * voxel, 3.0 * voxel].into_iter().find(is_smooth).unwrap_or(4.0 * voxel)
 }
 
@@ -237,7 +253,7 @@ fn beyond(solids: &Solids, ball: Ball, spacing: &Spacing) -> Vec<Ball> {
                 ..solids.climb_within(ball.radius / 2.0)
             };
             let summit = solids.climb(probe, climb);
-            (summit.room >= 0.95 * ball.radius).then_some(Ball { centre: summit.at, radius: summit.room })
+            (summit.room >= NARROWER * ball.radius).then_some(Ball { centre: summit.at, radius: summit.room })
         });
     onward.collect()
 }

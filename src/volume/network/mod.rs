@@ -28,6 +28,8 @@ use crate::geometry::vector::{Extent, Vector};
 
 /// A link whose room is this share of a ball's radius leads no lower.
 const LEVEL_SHARE: f64 = 0.995;
+/// A link's stored clearance is a lower bound, so its tightest point is sought below this many times that.
+const ABOVE_STORED: f64 = 1.001;
 
 /// A place, and its clearance.
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +112,7 @@ impl Network {
     /// The point of a link with the least clearance.
     pub fn tightest_point(&self, solids: &Solids, link: Link) -> Vector {
         let [from, to] = self.centres(link);
-        from.lerp(to, solids.approach([from, to], 1.001 * link.room).map_or(0.5, |found| found.share))
+        from.lerp(to, solids.approach([from, to], ABOVE_STORED * link.room).map_or(0.5, |found| found.share))
     }
 
     pub fn link_between(&self, one: u32, other: u32) -> Option<u32> {

@@ -3,11 +3,13 @@
 //! A point that is lifted to the most room in a plane across the chain has at least the opening's clearance, and
 //! the links between such points have at most that. So the opening is measured once the two agree.
 
-use super::{Ball, room_between};
+use super::{ABOVE_STORED, Ball, room_between};
 use crate::volume::solid::{Climb, Solids};
 
 /// The share by which a widened chain may have less room than its opening.
 pub(super) const TOLERANCE: f64 = 0.001;
+/// A lift must multiply a ball's radius by more than this. Smaller gains are well within the tolerance.
+const LEAST_LIFT: f64 = 1.0 + TOLERANCE / 2.0;
 const MOST_CHANGES: usize = 40;
 
 #[derive(Clone)]
@@ -45,7 +47,7 @@ impl Chain {
 
     fn split(&mut self, solids: &Solids, link: usize) -> bool {
         let ends = [link, link + 1].map(|index| self.balls[index].0.centre);
-        let Some(pinch) = solids.approach(ends, self.rooms[link] * (1.0 + TOLERANCE)) else { return false };
+        let Some(pinch) = solids.approach(ends, self.rooms[link] * ABOVE_STORED) else { return false };
         let ball = solids.ball_at(ends[0].lerp(ends[1], pinch.share.clamp(0.1, 0.9)));
         self.balls.insert(link + 1, (ball, None));
         self.rooms.insert(link, self.rooms[link]);
@@ -66,7 +68,7 @@ impl Chain {
         for reach in [reach, 0.3 * own.radius] {
             let climb = Climb { square_to: heading.normalize_or_zero(), ..solids.climb_within(reach) };
             let summit = solids.climb(own.centre, climb);
-            if summit.room <= own.radius * (1.0 + TOLERANCE / 2.0) {
+            if summit.room <= own.radius * LEAST_LIFT {
                 break;
             }
             let ball = Ball { centre: summit.at, radius: summit.room };

@@ -32,7 +32,7 @@ pub(super) fn alternatives(
     for &(_, ball, centre) in balls.iter().take(MOST_BALLS).take_while(|next| next.0 <= longest) {
         let is_in_sight = |way: &Vec<Position>| {
             let nearest = path::position_at(way, path::distance_to_nearest(way, Position::of(centre)));
-            solids.is_clear([centre, nearest.vector()], radius - 4.0 * solids.rounding)
+            solids.is_clear([centre, nearest.vector()], solids.less_rounding(radius))
         };
         if ways.len() < MOST_WAYS && !taken.iter().any(is_in_sight) {
             let way: Vec<_> =

@@ -19,6 +19,12 @@ const SMALL_GAIN: f64 = 3e-4;
 const UNEVEN: f64 = 1.2;
 /// A leg is pushed toward its aim with this many times the force that holds a band round a corner.
 const PUSH: f64 = 3.0;
+/// A stiff constraint gives way by all of [`SLACK`] only under this force. The pull on a corner is at most 2.
+const HOLD: f64 = 8.0;
+/// A step that changes the length by less than this share has converged, unless a corner can be cut.
+const CONVERGED: f64 = 4.0 * SMALL_GAIN;
+/// A segment whose target is no more than this many times the clearance that it holds needs no push.
+const AT_TARGET: f64 = 1.0 + 1e-6;
 
 #[derive(Clone, Default)]
 struct Leg {
@@ -67,7 +73,7 @@ impl<'a> Band<'a> {
             }
             self.split_uneven_legs();
             let has_widened = self.step(pace);
-            let is_still = !has_widened && (before - length(&self.points)).abs() < 4.0 * SMALL_GAIN * before;
+            let is_still = !has_widened && (before - length(&self.points)).abs() < CONVERGED * before;
             let is_done = is_still && !self.cut_corners(SMALL_GAIN * before);
             if !is_allowed(&self.points) {
                 (self.points, self.legs, pace) = (points, legs, pace / 4.0);
@@ -99,9 +105,14 @@ impl<'a> Band<'a> {
         [self.points[leg], self.points[leg + 1]]
     }
 
+    /// A clearance that was measured once and is tested again, with a rounding error allowed for each time.
+    fn remeasured(&self, room: f64) -> f64 {
+        room - 2.0 * self.solids.rounding
+    }
+
+    /// However small the clearance, the allowance for rounding never lets the segment touch the solid.
     fn is_clear(&self, along: [Vector; 2], room: f64) -> bool {
-        self.solids
-            .is_clear(along, (room - 2.0 * self.solids.rounding).max(room / 2.0).max(self.solids.rounding))
+        self.solids.is_clear(along, self.remeasured(room).max(room / 2.0).max(self.solids.rounding))
     }
 
     fn drop_corners(&mut self) {
@@ -170,7 +181,7 @@ impl<'a> Band<'a> {
         };
         let force = PUSH * (length(&self.along(leg)) / held).min(1.0);
         let push = limit(aim, force / (aim - contact.distance).max(SLACK * aim));
-        [limit(held, 8.0 / (SLACK * held))].into_iter().chain((aim > held * (1.0 + 1e-6)).then_some(push))
+        [limit(held, HOLD / (SLACK * held))].into_iter().chain((aim > held * AT_TARGET).then_some(push))
     }
 
     /// Those of the pieces that each leg is near, and of the floor and ceiling.
@@ -196,7 +207,7 @@ impl<'a> Band<'a> {
             for (normal, offset) in
                 [(Vector::Z, solids.airspace.min.z), (Vector::NEG_Z, -solids.airspace.max.z)]
             {
-                limits.push(Limit { leg, share: 1.0, normal, offset, stiffness: 8.0 / (SLACK * aim) });
+                limits.push(Limit { leg, share: 1.0, normal, offset, stiffness: HOLD / (SLACK * aim) });
             }
         }
         limits
@@ -217,7 +228,7 @@ impl<'a> Band<'a> {
                 .for_each(|point| point.z = point.z.clamp(solids.airspace.min.z, solids.airspace.max.z));
             let count = limits.len();
             for (leg, &moved) in trial.array_windows().enumerate() {
-                let found = solids.approach(moved, keeps[leg] - 2.0 * solids.rounding);
+                let found = solids.approach(moved, self.remeasured(keeps[leg]));
                 rooms[leg] = found.map_or(keeps[leg], |found| found.distance);
                 let Some(found) = found else { continue };
                 // Deep in a piece its nearest side may be the wrong one, so the plane is taken from where the leg was.

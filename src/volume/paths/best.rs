@@ -37,7 +37,7 @@ impl Volume {
                 break cost;
             }
             let onward = network.neighbours(ball).iter().filter(|next| before[next.ball as usize].is_none());
-            for next in onward.filter(|next| next.room >= radius - 4.0 * self.solids.rounding) {
+            for next in onward.filter(|next| next.room >= self.solids.less_rounding(radius)) {
                 let length = f64::from_bits(length)
                     + network.ball(ball).centre.distance(network.ball(next.ball).centre);
                 let cost = after(&cost, &self.watershed.crossed[next.link as usize]);

@@ -7,6 +7,10 @@ use crate::volume::solid::{Climb, Solids};
 pub(super) const SLACK: f64 = 0.006;
 /// The slant at which the slack is gained from an end that has none.
 const GENTLE_SLANT: f64 = 0.02;
+/// A pinch is noted only below this share of the target, and aims for this share of its clearance, which is in reach.
+const PINCHED: f64 = 1.0 - SLACK / 4.0;
+/// Targets within this ratio are uniform. It exceeds the slack, which an end with exactly the radius lacks.
+const UNIFORM: f64 = 1.0 + 2.0 * SLACK;
 
 /// A place with less room than is wanted.
 struct Pinch {
@@ -44,8 +48,8 @@ impl Margin {
                 let climb = Climb { enough, least_slope: slant, ..solids.climb_within(2.0 * enough) };
                 let summit = solids.climb(at, Climb { square_to: heading, ..climb });
                 let room = summit.room;
-                if room < enough * (1.0 - SLACK / 4.0) {
-                    let (room, extent) = (room * (1.0 - SLACK / 4.0), room / 2.0);
+                if room < enough * PINCHED {
+                    let (room, extent) = (room * PINCHED, room / 2.0);
                     margin.pinches.push(Pinch { at: summit.at, room, extent });
                 }
                 room.max(2.0 * (room - wanted)) / 2.0
@@ -60,7 +64,7 @@ impl Margin {
     }
 
     pub fn is_even(&self) -> bool {
-        self.pinches.iter().all(|pinch| pinch.room >= self.most / (1.0 + 2.0 * SLACK))
+        self.pinches.iter().all(|pinch| pinch.room >= self.most / UNIFORM)
     }
 
     pub fn aim(&self, at: Vector) -> f64 {

@@ -25,6 +25,10 @@ const ROUGHNESS: f64 = 1.3;
 /// more: for a robot smaller than the resolution, and on a way that is this many times as long as a straight line.
 const STEPS_TO_SEARCH_BACK: [usize; 2] = [5_000, 300_000];
 const WINDING: f64 = 1.04;
+/// In radius per width: a ball 1% wider than a gate, whose measured width can be a little too small, cannot pass it.
+const OVER_HALF: f64 = 0.505;
+/// A point robot may start on a surface, so this many stand-offs at each end of a straight path are not tested.
+const UNTESTED_STAND_OFFS: f64 = 100.0;
 
 /// The gates that a way may cross.
 #[derive(Clone, Copy)]
@@ -36,7 +40,7 @@ pub(crate) struct Passable<'a> {
 
 impl Passable<'_> {
     fn is_too_wide_to_shut(&self, solids: &super::Solids, along: [Vector; 2]) -> bool {
-        self.widest_shut.is_finite() && solids.is_clear(along, 0.505 * self.widest_shut)
+        self.widest_shut.is_finite() && solids.is_clear(along, OVER_HALF * self.widest_shut)
     }
 
     /// Whether a ball of this radius could get through a gate that is shut.
@@ -94,7 +98,7 @@ impl Volume {
             let link = widest.narrowest(network, [accesses[0].ball, accesses[1].ball])?;
             let room = link.map_or(f64::INFINITY, |link| network.links[link as usize].room);
             let room = room.min(accesses[0].room).min(accesses[1].room);
-            (room >= radius - 4.0 * self.solids.rounding).then_some(accesses)
+            (room >= self.solids.less_rounding(radius)).then_some(accesses)
         };
         let finer = std::iter::once_with(|| self.finer_for(radius)).flatten();
         std::iter::once(&self.coarse).chain(finer).find_map(|level| Some((level, on(level)?)))
@@ -103,7 +107,7 @@ impl Volume {
     /// From a place to the first with this much room, by a way that never comes nearer to the solid.
     pub fn escape(&self, from: Vector, room: f64) -> Option<Vec<Vector>> {
         let first = self.solids.ball_at(from);
-        let has_room = |ball: &Ball| ball.radius >= room - 4.0 * self.solids.rounding;
+        let has_room = |ball: &Ball| ball.radius >= self.solids.less_rounding(room);
         let step = |last: &Ball| (!has_room(last)).then(|| self.solids.step_up(first.radius, *last, room))?;
         let steps: Vec<_> = std::iter::successors(Some(first), step).take(100).collect();
         steps.last().is_some_and(has_room).then(|| steps.iter().map(|ball| ball.centre).collect())
@@ -121,11 +125,11 @@ impl Volume {
     ) -> Option<Vec<Position>> {
         let least = radius.max(self.solids.stand_off);
         let off_ends = |points: &[Position]| {
-            crate::path::off_ends(points, if radius > 0.0 { 0.0 } else { 100.0 * least })
+            crate::path::off_ends(points, if radius > 0.0 { 0.0 } else { UNTESTED_STAND_OFFS * least })
         };
         let is_direct = |points: &[Position]| {
             let inner = off_ends(points);
-            self.solids.is_clear([inner[0].vector(), inner[1].vector()], least - 4.0 * self.solids.rounding)
+            self.solids.is_clear([inner[0].vector(), inner[1].vector()], self.solids.less_rounding(least))
         };
         let mut points = if is_direct(&ends) && self.keeps_to(&ends.map(Position::vector), least, passable) {
             ends.to_vec()

@@ -6,6 +6,8 @@ use crate::geometry::vector::{Matrix, Vector};
 const MOST_ROUNDS: usize = 8;
 /// The length does not curve along a leg. This much stiffness there keeps corners from passing each other.
 const STIFFNESS_ALONG: f64 = 0.25;
+/// A constraint starts active if its spring is within this force of touching, since the step will probably reach it.
+const NEARLY_ACTIVE: f64 = 10.0;
 
 /// The point at a share of a leg must be at least `offset` along `normal`.
 #[derive(Clone, Copy)]
@@ -32,7 +34,7 @@ fn outer(vector: Vector) -> Matrix {
 pub(super) fn shortened(points: &[Vector], limits: &[Limit], shortest_leg: f64) -> Vec<Vector> {
     let (count, mut moved) = (points.len(), points.to_vec());
     let mut pressing: Vec<_> =
-        limits.iter().map(|limit| limit.shortfall(points) * limit.stiffness > -10.0).collect();
+        limits.iter().map(|limit| limit.shortfall(points) * limit.stiffness > -NEARLY_ACTIVE).collect();
     for _ in 0..MOST_ROUNDS {
         // The equations are block tridiagonal: each corner's own block, that to the next corner, and its force.
         let (mut own, mut onward, mut force) =

@@ -82,7 +82,7 @@ pub(super) fn search(
     limit: f64,
     steps: &mut usize,
 ) -> (Vec<Vec<Vector>>, Reached) {
-    let (network, target, radius) = (&level.network, goal.trail[0], radius - 4.0 * volume.solids.rounding);
+    let (network, target, radius) = (&level.network, goal.trail[0], volume.solids.less_rounding(radius));
     let mut search =
         Search { volume, level, radius, passable, corners: vec![Corner::default()], crossed: Vec::new() };
     let first = search.corner(0, start.trail[0].centre);
@@ -178,7 +178,8 @@ pub(super) fn search(
     for &last in arrivals.iter().take_while(|last| last.length <= arrivals[0].length + spare) {
         let way = way_to(&search.corners, last);
         let heading = |way: &[Vector]| (way[way.len() - 1] - way[way.len() - 2]).normalize_or_zero();
-        if ways.len() < MOST_WAYS && ways.iter().all(|other| heading(other).dot(heading(&way)) < 0.95) {
+        if ways.len() < MOST_WAYS && ways.iter().all(|other| heading(other).dot(heading(&way)) < SAME_HEADING)
+        {
             ways.push(way);
         }
     }
@@ -219,6 +220,8 @@ impl Reached {
 }
 
 const MOST_WAYS: usize = 6;
+/// Paths count as one if the cosine of the angle between their last segments is at least this, which is 18°.
+const SAME_HEADING: f64 = 0.95;
 /// How many balls before the last a way may turn. More gain nothing.
 const BALLS_BACK: usize = 2;
 /// The share of a way's length that another corner must save.

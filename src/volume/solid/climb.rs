@@ -10,6 +10,10 @@ use crate::volume::Ball;
 const MOST_TURNS: usize = 24;
 /// A slope or a relative gain below this is none.
 const LEVEL: f64 = 1e-4;
+/// The share of its first point's clearance that a straight step keeps. It may cut a corner that the climb went round.
+const KEPT_BY_STEP: f64 = 0.99;
+/// Four gradients that span a parallelepiped of less volume are coplanar, and their matrix has no useful inverse.
+const COPLANAR: f64 = 1e-12;
 
 /// Where a climb may go, and when it is done.
 #[derive(Clone, Copy)]
@@ -48,8 +52,11 @@ impl Solids {
 
     /// A straight move to more room that keeps `least` on the way, if there is one.
     pub(in crate::volume) fn step_up(&self, least: f64, from: Ball, enough: f64) -> Option<Ball> {
-        let least =
-            if from.radius > self.stand_off { least.max(0.99 * from.radius) - self.rounding } else { 0.0 };
+        let least = if from.radius > self.stand_off {
+            least.max(KEPT_BY_STEP * from.radius) - self.rounding
+        } else {
+            0.0
+        };
         // A climb may turn corners, so the straight move must be checked.
         let climb =
             |share: f64| Climb { enough, ..self.climb_within(share * from.radius.max(self.stand_off)) };
@@ -163,9 +170,9 @@ fn steepest(active: &mut SmallVec<[usize; 4]>, gradient: impl Fn(usize) -> Vecto
                 between(&shares).then(|| first + a * shares[0] + b * shares[1])
             }
             [Some(a), Some(b), Some(c)] => {
-                let sides = Matrix::from_cols(a, b, c);
+                let edges = Matrix::from_cols(a, b, c);
                 let is_inside =
-                    sides.determinant().abs() > 1e-12 && between(&(sides.inverse() * -first).to_array());
+                    edges.determinant().abs() > COPLANAR && between(&(edges.inverse() * -first).to_array());
                 is_inside.then_some(Vector::ZERO)
             }
         };

@@ -22,6 +22,12 @@ use crate::scene::Scene;
 
 /// The ground and the four walls.
 const BORDERS: usize = 5;
+/// The relative error of a distance. It takes a handful of operations, on coordinates as large as the borders'.
+const RELATIVE_ERROR: f64 = 8.0 * f64::EPSILON;
+/// The least stand-off, in rounding errors. It must dwarf the few that comparisons of clearances forgive.
+const STAND_OFF_ROUNDINGS: f64 = 100.0;
+/// A ray has hit a piece within this many rounding errors of it, since Newton's method may never quite arrive.
+const HIT_ROUNDINGS: f64 = 4.0;
 
 pub(crate) struct Solids {
     pub(in crate::volume) pieces: Vec<Piece>,
@@ -85,9 +91,16 @@ impl Solids {
             (count..).zip(borders).filter_map(|leaf| tree.add([leaf].into_iter())).collect();
         roots.extend(tree.add(pieces.iter().map(Piece::extent).enumerate()));
         pieces.extend(borders.map(Piece::Block));
-        let rounding = scene.bounds.rounding() + 8.0 * f64::EPSILON * (far + airspace.max.z.abs());
-        let stand_off = scene.bounds.stand_off().max(100.0 * rounding);
+        let rounding = scene.bounds.rounding() + RELATIVE_ERROR * (far + airspace.max.z.abs());
+        let stand_off = scene.bounds.stand_off().max(STAND_OFF_ROUNDINGS * rounding);
         Ok(Self { pieces, ends, tree, roots, airspace, ground: scene.ground, rounding, stand_off })
+    }
+
+    /// The least computed clearance that counts as `radius`. Distances along segments are rounded down, so without this
+    /// allowance a path with exactly that clearance could be refused.
+    #[inline]
+    pub(super) fn less_rounding(&self, radius: f64) -> f64 {
+        radius - 4.0 * self.rounding
     }
 
     /// What a piece is part of.
@@ -180,9 +193,12 @@ impl Solids {
 
     /// As [`Solids::clearance_along`], but quicker, and too small by up to 0.01% of `enough`.
     pub fn sure_room_along(&self, along: [Vector; 2], enough: f64) -> f64 {
-        let found =
-            self.approach_among(&self.roots, along, [enough * (1.0 - 1e-9), 1e-4 * enough], &Skipped::NONE);
-        found.map_or(enough * (1.0 - 1e-9), |found| found.distance.max(0.0))
+        const SLACK: f64 = 1e-4;
+        // Callers pass the clearance of an end. Just below that, the piece nearest to the end is dismissed at once.
+        const JUST_BELOW: f64 = 1.0 - 1e-9;
+        let limit = enough * JUST_BELOW;
+        let found = self.approach_among(&self.roots, along, [limit, SLACK * enough], &Skipped::NONE);
+        found.map_or(limit, |found| found.distance.max(0.0))
     }
 
     /// Where a move is nearest to the solid, if it is nearer than `enough`.
@@ -233,13 +249,16 @@ impl Solids {
 
     /// Where a move is nearest to one piece.
     pub fn approach_to(&self, piece: usize, along: [Vector; 2], enough: f64) -> Option<Approach> {
-        let (share, distance) = self.pieces[piece].nearest_along(along, [0.0, 1.0], enough, 1e-6 * enough)?;
+        // It only places a tangent plane, and the step against that plane is checked afterwards.
+        const SLACK: f64 = 1e-6;
+        let (share, distance) =
+            self.pieces[piece].nearest_along(along, [0.0, 1.0], enough, SLACK * enough)?;
         Some(Approach { share, distance, piece })
     }
 
     /// The first piece that a move meets.
     pub fn first_hit(&self, along: [Vector; 2]) -> Option<Approach> {
-        let (ray, mut first, near) = (Ray::new(along), None::<Approach>, 4.0 * self.rounding);
+        let (ray, mut first, near) = (Ray::new(along), None::<Approach>, HIT_ROUNDINGS * self.rounding);
         let step = along[1] - along[0];
         self.tree.search(
             &self.roots,
@@ -259,7 +278,9 @@ impl Solids {
                     share -= contact.distance / contact.normal.dot(step);
                     contact = self.contact(piece, along[0] + step * share);
                 }
-                if contact.distance <= 2.0 * near && share <= first.map_or(1.0, |hit| hit.share) {
+                // The iteration can also stop just short of `near`, on a ray that grazes the piece.
+                let is_hit = contact.distance <= 2.0 * near;
+                if is_hit && share <= first.map_or(1.0, |hit| hit.share) {
                     first = Some(Approach { share, distance: contact.distance, piece });
                 }
                 first.map_or(1.0, |hit| hit.share)

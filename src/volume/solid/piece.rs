@@ -170,7 +170,7 @@ impl Piece {
                 return enter <= leave;
             }
         }
-        let rough = radius / 20.0 + rounding;
+        let rough = radius / ROUGH_DIVISOR + rounding;
         self.nearest_along(along, shares, radius, rough).is_some_and(|(_, least)| {
             least + rough < radius || self.nearest_along(along, shares, radius, rounding).is_some()
         })
@@ -195,32 +195,34 @@ impl Piece {
         let step = to - from;
         let probe = |share: f64| {
             let contact = self.contact(from + step * share);
-            (share, contact.distance, contact.normal.dot(step))
+            Probe { share, distance: contact.distance, slope: contact.normal.dot(step) }
         };
         let mut low = probe(shares[0]);
-        if low.2 >= 0.0 || low.1 + low.2 * (shares[1] - shares[0]) >= enough {
-            return (low.1 < enough).then_some((low.0, low.1));
+        if low.slope >= 0.0 || low.distance + low.slope * (shares[1] - shares[0]) >= enough {
+            return (low.distance < enough).then_some((low.share, low.distance));
         }
         let mut high = probe(shares[1]);
-        if high.2 <= 0.0 {
-            return (high.1 < enough).then_some((high.0, high.1));
+        if high.slope <= 0.0 {
+            return (high.distance < enough).then_some((high.share, high.distance));
         }
         for turn in 0.. {
-            let width = high.0 - low.0;
-            let meeting = ((low.1 - high.1 + high.2 * width) / (high.2 - low.2)).clamp(0.0, width);
-            let (bound, best) = (low.1 + low.2 * meeting, if low.1 < high.1 { low } else { high });
+            let width = high.share - low.share;
+            let meeting = (low.distance - high.distance + high.slope * width) / (high.slope - low.slope);
+            let meeting = meeting.clamp(0.0, width);
+            let bound = low.distance + low.slope * meeting;
+            let best = if low.distance < high.distance { low } else { high };
             if bound >= enough {
                 break;
             }
-            if best.1 - bound <= slack || turn == MOST_PROBES {
-                return Some((best.0, bound.min(best.1)));
+            if best.distance - bound <= slack || turn == MOST_PROBES {
+                return Some((best.share, bound.min(best.distance)));
             }
             // Opposite an edge or a corner the squared distance is a parabola, whose lowest point this is.
-            let (falling, rising) = (low.1 * low.2, high.1 * high.2);
+            let (falling, rising) = (low.distance * low.slope, high.distance * high.slope);
             let is_parabola = turn % 2 == 0 && falling < 0.0 && rising > 0.0;
             let next =
-                probe(low.0 + if is_parabola { width * falling / (falling - rising) } else { meeting });
-            *(if next.2 < 0.0 { &mut low } else { &mut high }) = next;
+                probe(low.share + if is_parabola { width * falling / (falling - rising) } else { meeting });
+            *(if next.slope < 0.0 { &mut low } else { &mut high }) = next;
         }
         None
     }
@@ -228,6 +230,18 @@ impl Piece {
 
 /// Each pair of probes about halves the bracket, so these reach the precision of the numbers.
 const MOST_PROBES: usize = 100;
+/// A distance good to the radius over this takes few probes, and decides all but the segments that graze a piece.
+const ROUGH_DIVISOR: f64 = 20.0;
+/// A triangle is a sliver if the squared sine of its first angle is at most this.
+const SLIVER: f64 = 1e-20;
+
+/// The distance to a piece at a share of a segment, and its derivative by that share.
+#[derive(Clone, Copy)]
+struct Probe {
+    share: f64,
+    distance: f64,
+    slope: f64,
+}
 
 /// `beyond` is how far past each pair of faces a point is, and the signs of `side` say which of each pair is nearer.
 fn within_box(beyond: Vector, side: Vector) -> Contact {
@@ -257,7 +271,7 @@ fn nearest_edge(edges: impl Iterator<Item = [Vector; 2]>, point: Vector) -> Vect
 fn to_triangle(&[a, b, c]: &[Vector; 3], point: Vector) -> Contact {
     let (normal, edges) = ((b - a).cross(c - a), [[a, b], [b, c], [c, a]]);
     // A sliver's normal is mostly rounding, and its edges are as good as the whole of it.
-    let is_sliver = normal.length_squared() <= 1e-20 * a.distance_squared(b) * a.distance_squared(c);
+    let is_sliver = normal.length_squared() <= SLIVER * a.distance_squared(b) * a.distance_squared(c);
     let is_outside =
         |&[from, to]: &[Vector; 2]| is_sliver || (to - from).cross(point - from).dot(normal) < 0.0;
     let gap = nearest_edge(edges.into_iter().filter(is_outside), point);

@@ -10,6 +10,11 @@ use crate::geometry::{Point, hull, polygon};
 use crate::prisms::terrain::triangulated;
 use crate::scene::{Body, Form, Obstacle};
 
+/// Directions and corners that agree to this relative error differ only by rounding.
+const SAME: f64 = 1e-11;
+/// Looser than [`SAME`], since it only proposes a box's axes. The corners are then checked against them.
+const PERPENDICULAR: f64 = 1e-9;
+
 /// `heights` are the base and top of a prism that gives none: beyond all that a robot can be near.
 pub(super) fn add_pieces(obstacle: &Obstacle, heights: [f64; 2], pieces: &mut Vec<Piece>) -> Result<()> {
     if let Some(body) = obstacle.body() {
@@ -97,6 +102,7 @@ fn polyhedron(normals: impl Iterator<Item = Vector>, edges: Vec<[Vector; 2]>) ->
     let face = |normal: Vector| (normal, corners().map(|corner| normal.dot(corner)).fold(f64::MIN, f64::max));
     let faces = normals.filter(|&normal| seen.insert(direction(normal))).map(face).collect();
     let extent = Extent::around(corners());
+    // The first term covers the faces that `direction` merged, the second coordinates far from the origin.
     let rounding = 1e-10 * extent.size().length() + 16.0 * f64::EPSILON * extent.centre().length();
     Piece::Polyhedron(Box::new(Polyhedron { faces, edges, rounding }))
 }
@@ -108,11 +114,12 @@ fn as_box(points: &[Vector]) -> Option<Piece> {
     sides.sort_by(|one, other| one.length_squared().total_cmp(&other.length_squared()));
     // The shortest is an edge, and so is the shortest that is square to it.
     let x = sides[0].try_normalize()?;
-    let y = sides.iter().find(|side| side.dot(x).abs() < 1e-9 * side.length())?.reject_from(x).normalize();
+    let y = sides.iter().find(|side| side.dot(x).abs() < PERPENDICULAR * side.length())?;
+    let y = y.reject_from(x).normalize();
     let (axes, centre) = (Matrix::from_cols(x, y, x.cross(y)), points.iter().sum::<Vector>() / 8.0);
     let local = || points.iter().map(|&point| axes.transpose() * (point - centre));
     let half = local().fold(Vector::ZERO, |most, corner| most.max(corner.abs()));
-    let corners = local().filter(|corner| corner.abs().abs_diff_eq(half, 1e-11 * half.length()));
+    let corners = local().filter(|corner| corner.abs().abs_diff_eq(half, SAME * half.length()));
     let is_box = corners.fold(0, |found, corner| found | 1 << corner.is_negative_bitmask()) == 0xff;
     is_box.then(|| Piece::Box(Box::new(TurnedBox { centre, axes, half })))
 }
