@@ -58,7 +58,7 @@ impl Volume {
                 ((middle - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
             Some(
                 (1.0 + a.lerp(b, share).distance_squared(middle) / (room * room))
-                    * (room / next.room).max(1.0).powi(2),
+                    * (room / next.clearance).max(1.0).powi(2),
             )
         };
         let Some(chain) = network.chain([from.ball, to.ball], MOST_BALLS, aside) else { return false };

@@ -18,7 +18,7 @@ impl Volume {
     pub fn far_ends(&self, radius: f64) -> Option<[Position; 2]> {
         let (network, least) = (&self.coarse.network, radius.max(self.resolution()));
         let mut joined = Sets::new(network.balls.len());
-        for link in network.links.iter().filter(|link| link.room >= least) {
+        for link in network.links.iter().filter(|link| link.clearance >= least) {
             let [one, other] = link.ends.map(|end| joined.find(end));
             joined.merge(one, other);
         }
@@ -32,17 +32,18 @@ impl Volume {
         let largest = balls.iter().fold(0.0, |largest, ball| ball.radius.max(largest));
         balls.retain(|ball| ball.radius >= (2.0 * least).min(largest / 2.0).max(radius));
         let rate = |ball: Ball| {
-            let access = network.access(&self.solids, ball.centre).filter(|access| access.room >= radius)?;
+            let access =
+                network.access(&self.solids, ball.centre).filter(|access| access.clearance >= radius)?;
             Some((joined.find(access.ball), ball, self.enclosure(ball)))
         };
         let mut rated: Vec<_> = balls.into_iter().filter_map(rate).collect();
 
         // Size counts too, since the hollow of a crate is as enclosed as a room.
-        let mut worth = vec![0.0; network.balls.len()];
+        let mut scores = vec![0.0; network.balls.len()];
         for &(part, ball, enclosure) in &rated {
-            worth[part as usize] += ball.radius * f64::from(1 + enclosure.pow(4));
+            scores[part as usize] += ball.radius * f64::from(1 + enclosure.pow(4));
         }
-        let best = (0..worth.len()).max_by(|&one, &other| worth[one].total_cmp(&worth[other]))?;
+        let best = (0..scores.len()).max_by(|&one, &other| scores[one].total_cmp(&scores[other]))?;
         rated.retain(|&(part, ..)| part as usize == best);
         rated.sort_by_key(|&(.., enclosure)| std::cmp::Reverse(enclosure));
         let enough = rated.get(rated.len() / 10)?.2.saturating_sub(1);
@@ -65,8 +66,8 @@ impl Volume {
     fn enclosure(&self, ball: Ball) -> u32 {
         let reach = Point::new(self.solids.airspace.size().length(), 0.0);
         let meets = |turn: &u32| {
-            let way = reach.turned(TAU * (f64::from(*turn) + 0.25) / f64::from(DIRECTIONS)).at(0.0).vector();
-            let hit = self.solids.first_hit([ball.centre, ball.centre + way]);
+            let ray = reach.turned(TAU * (f64::from(*turn) + 0.25) / f64::from(DIRECTIONS)).at(0.0).vector();
+            let hit = self.solids.first_hit([ball.centre, ball.centre + ray]);
             hit.is_some_and(|hit| self.solids.owner(hit.piece).obstacle().is_some())
         };
         (0..DIRECTIONS).filter(meets).count() as u32

@@ -32,7 +32,7 @@ use crate::scene::Scene;
 use crate::{interrupt, limits};
 
 /// The most cubes that a closer look may take: a few seconds' work.
-const CLOSER_LOOK_CUBES: usize = 12_000_000;
+const FINER_LEVEL_CUBES: usize = 12_000_000;
 
 pub(crate) struct Volume {
     pub solids: Arc<Solids>,
@@ -67,7 +67,7 @@ impl Volume {
                 "at a resolution of {} the world is past the limit of {} cubes to look at or {} free balls to link; give a larger `resolution`, or for a map `smallest_opening`",
                 brief(detail.resolution),
                 limits::SURVEY_CUBES,
-                limits::SURVEY_CUBES / network::CUBES_A_BALL
+                limits::SURVEY_CUBES / network::CUBES_PER_BALL
             )
         })?;
         let (mut watershed, saddles) =
@@ -110,7 +110,7 @@ impl Volume {
         // Not `get_or_init`: queries on the pool that waited there would hold the threads that this one needs.
         if self.finer.get().is_none() {
             let is_affordable =
-                |factor: &usize| self.coarse.network.cubes * factor * factor <= CLOSER_LOOK_CUBES;
+                |factor: &usize| self.coarse.network.cubes * factor * factor <= FINER_LEVEL_CUBES;
             let detail = match self.detail.is_on_grid {
                 true => Some(Detail { may_coarsen: false, ..self.detail })
                     .filter(|all| all.resolution < self.resolution()),
@@ -119,7 +119,7 @@ impl Volume {
                 }
             };
             self.finer
-                .set(detail.and_then(|detail| Level::new(&self.solids, &detail, 2 * CLOSER_LOOK_CUBES)))
+                .set(detail.and_then(|detail| Level::new(&self.solids, &detail, 2 * FINER_LEVEL_CUBES)))
                 .ok();
             interrupt::report(1.0);
         }

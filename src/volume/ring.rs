@@ -10,43 +10,45 @@ use crate::geometry::vector::Vector;
 /// The directions that are tried for a gate's normal, over half a turn.
 const DIRECTIONS: u32 = 12;
 /// Room within this share of a gate's is level with it.
-const LEVEL: f64 = 0.004;
+const PLATEAU: f64 = 0.004;
 /// A direction leads through a gate if it keeps this share of the gate's clearance,
 const KEPT_THROUGH: f64 = 0.8;
 /// and the mean clearance at its two ends is this many times the gate's.
 const OPENS_OUT: f64 = 1.02;
 
 pub(super) fn gate_at(solids: &Solids, network: &Network, saddle: &Saddle) -> Gate {
-    let ([from, to], room) = (network.centres(saddle.link), saddle.link.room);
+    let ([from, to], clearance) = (network.centres(saddle.link), saddle.link.clearance);
     let heading = (to - from).normalize_or(Vector::X);
-    let lifted =
-        |at, normal| solids.climb(at, Climb { square_to: normal, ..solids.climb_within(room / 2.0) });
-    let first = lifted(saddle.at, heading);
+    let climbed = |at, normal| {
+        solids.climb(at, Climb { perpendicular_to: normal, ..solids.climb_within(clearance / 2.0) })
+    };
+    let first = climbed(saddle.at, heading);
     let (mut centre, mut normal) = (saddle.at, heading);
-    match first.sides[..] {
+    match first.touching[..] {
         [(_, a), (_, b), (_, c)] if (b - a).cross(c - a).length() > 0.5 => {
             normal = (b - a).cross(c - a).normalize()
         }
         [(_, a), (_, b), ..] if a.dot(b) < -0.9 => {
             // Between two sides the room may be level along the opening, and through it.
             let across = (a - b).normalize();
-            let level_run = |at, direction| middle_of_run(solids, at, direction, first.room);
-            normal = through(solids, &first, across, heading);
-            centre = level_run(level_run(first.at, normal), normal.cross(across));
-            normal = through(solids, &Summit { at: centre, ..lifted(centre, normal) }, across, normal);
-            centre = level_run(level_run(centre, normal), normal.cross(across));
+            let centred = |at, direction| middle_of_plateau(solids, at, direction, first.clearance);
+            normal = direction_through(solids, &first, across, heading);
+            centre = centred(centred(first.at, normal), normal.cross(across));
+            normal =
+                direction_through(solids, &Summit { at: centre, ..climbed(centre, normal) }, across, normal);
+            centre = centred(centred(centre, normal), normal.cross(across));
         }
         _ => {}
     }
     // The link has a little less room than the opening, whose own size is the one that people know.
-    let summit = lifted(centre, normal);
-    let (centre, radius) = if (0.0..=LEVEL).contains(&(summit.room / room - 1.0)) {
-        (summit.at, summit.room)
+    let summit = climbed(centre, normal);
+    let (centre, radius) = if (0.0..=PLATEAU).contains(&(summit.clearance / clearance - 1.0)) {
+        (summit.at, summit.clearance)
     } else {
-        (centre, room)
+        (centre, clearance)
     };
-    let between =
-        [summit.sides[0], summit.sides[summit.sides.len() - 1]].map(|(piece, _)| solids.owner(piece));
+    let between = [summit.touching[0], summit.touching[summit.touching.len() - 1]]
+        .map(|(piece, _)| solids.owner(piece));
     let normal = normal * normal[normal.abs().max_position()].signum();
     let normal = zeroed_below(normal, 1e-6).normalize();
     Gate::of_ring(Ring { centre: Position::of(centre), normal: Position::of(normal) }, 2.0 * radius, between)
@@ -58,25 +60,25 @@ fn zeroed_below(direction: Vector, noise: f64) -> Vector {
 }
 
 /// The direction square to `across` in which the room soonest grows both ways.
-fn through(solids: &Solids, summit: &Summit, across: Vector, otherwise: Vector) -> Vector {
+fn direction_through(solids: &Solids, summit: &Summit, across: Vector, otherwise: Vector) -> Vector {
     let first = Vector::AXES[across.abs().min_position()].reject_from(across).normalize();
     let turned = |turn| {
         let (sin, cos) = libm::sincos(std::f64::consts::PI * f64::from(turn) / f64::from(DIRECTIONS));
         zeroed_below(first * cos + across.cross(first) * sin, 1e-12)
     };
     let mut open: Vec<_> = (0..DIRECTIONS).map(turned).collect();
-    for reach in [1.0, 2.0, 4.0, 8.0, 16.0].map(|radii| radii * summit.room) {
+    for reach in [1.0, 2.0, 4.0, 8.0, 16.0].map(|radii| radii * summit.clearance) {
         let mut best = (0.0, otherwise);
         open.retain(|&direction| {
             let ends = [-reach, reach].map(|by| summit.at + direction * by);
-            let is_open = solids.is_clear(ends, KEPT_THROUGH * summit.room);
+            let is_open = solids.is_clear(ends, KEPT_THROUGH * summit.clearance);
             if is_open {
-                let room = ends.map(|end| solids.clearance_at(end)).iter().sum::<f64>() / 2.0;
-                best = if room > best.0 { (room, direction) } else { best };
+                let clearance = ends.map(|end| solids.clearance_at(end)).iter().sum::<f64>() / 2.0;
+                best = if clearance > best.0 { (clearance, direction) } else { best };
             }
             is_open
         });
-        if best.0 > OPENS_OUT * summit.room {
+        if best.0 > OPENS_OUT * summit.clearance {
             return best.1;
         }
     }
@@ -84,15 +86,15 @@ fn through(solids: &Solids, summit: &Summit, across: Vector, otherwise: Vector) 
 }
 
 /// The middle of the stretch along `direction` in which the room is level with that at `at`.
-fn middle_of_run(solids: &Solids, at: Vector, direction: Vector, room: f64) -> Vector {
+fn middle_of_plateau(solids: &Solids, at: Vector, direction: Vector, clearance: f64) -> Vector {
     let [ahead, behind] = [direction, -direction].map(|direction| {
         let is_level = |by: f64| {
             let point = at + direction * by;
-            (solids.clearance_at(point) / room - 1.0).abs() <= LEVEL
+            (solids.clearance_at(point) / clearance - 1.0).abs() <= PLATEAU
                 && point == point.clamp(solids.airspace.min, solids.airspace.max)
         };
-        let (mut run, mut step) = (0.0, room);
-        while step > room / 40.0 {
+        let (mut run, mut step) = (0.0, clearance);
+        while step > clearance / 40.0 {
             if is_level(run + step) { run += step } else { step /= 2.0 }
         }
         run

@@ -7,15 +7,15 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::network::descent::{Descent, Opening};
+use super::network::filtration::{Filtration, LinkKind};
 use super::network::{Link, Neighbour, Network, Sets};
 use super::solid::Solids;
 use crate::geometry::vector::Vector;
 
 /// A bottleneck with this share of the room of the lower peak beside it is no gate.
-const NO_NARROWING: f64 = 0.9;
+const NARROWING_RATIO: f64 = 0.9;
 /// Two openings side by side are one if what parts them leaves this share of the narrower one's room.
-const NO_PARTING: f64 = 0.6;
+const DIVIDER_RATIO: f64 = 0.6;
 /// The share of a saddle's clearance that the segment to another saddle of the same slot keeps.
 const KEPT_ALONG_SLOT: f64 = 0.85;
 
@@ -38,7 +38,7 @@ pub(super) struct Watershed {
 struct Flood<'a> {
     solids: &'a Solids,
     network: &'a Network,
-    descent: &'a Descent,
+    filtration: &'a Filtration,
     /// `None` until the link's turn.
     crossed: Vec<Option<Crossed>>,
     saddles: Vec<Saddle>,
@@ -47,14 +47,14 @@ struct Flood<'a> {
 impl Watershed {
     /// A peak with less than `least_rise` more room than a bottleneck is roughness of the surface, and no cell.
     pub fn new(solids: &Solids, network: &Network, least_rise: f64) -> (Self, Vec<Saddle>) {
-        let (crossed, descent) = (vec![None; network.links.len()], &network.descent(NO_NARROWING));
-        let mut flood = Flood { solids, network, descent, crossed, saddles: Vec::new() };
+        let (crossed, filtration) = (vec![None; network.links.len()], &network.filtration(NARROWING_RATIO));
+        let mut flood = Flood { solids, network, filtration, crossed, saddles: Vec::new() };
         // Each cell goes by its largest ball.
         let (mut cells, mut joined) = (Sets::new(network.balls.len()), Sets::new(network.balls.len()));
-        for &(index, opening) in &descent.order {
+        for &(index, kind) in &filtration.order {
             crate::interrupt::checkpoint();
             let link = network.links[index as usize];
-            flood.crossed[index as usize] = Some(if let Opening::Triangle(sides) = opening {
+            flood.crossed[index as usize] = Some(if let LinkKind::Triangle(sides) = kind {
                 flood.crossed_by(sides)
             } else {
                 let mut peaks = link.ends.map(|end| cells.find(end));
@@ -63,7 +63,8 @@ impl Watershed {
                 });
                 let (lower, [one, other]) =
                     (network.ball(peaks[0]).radius, link.ends.map(|end| joined.find(end)));
-                let is_narrow = link.room < NO_NARROWING * lower && link.room < lower - least_rise;
+                let is_narrow =
+                    link.clearance < NARROWING_RATIO * lower && link.clearance < lower - least_rise;
                 joined.merge(one, other);
                 match (one == other, is_narrow) {
                     (false, false) => {
@@ -113,26 +114,26 @@ impl Flood<'_> {
     /// For a link whose ends are joined already: it is a gate only if it is a bottleneck of its own.
     fn close_loop(&mut self, link: Link, cells: [u32; 2], is_narrow: bool) -> Crossed {
         let (saddle, solids) = (self.saddle(link, cells), self.solids);
-        let way_round = |most| {
+        let detour = |most| {
             self.network.chain(link.ends, most, |next| self.crossed[next.link as usize].as_ref().map(|_| 1.0))
         };
         let along = |chain: &[Neighbour]| self.crossed_by(chain.iter().map(|step| step.link));
-        let near = way_round(60);
-        if let Some(chain) =
-            near.as_ref().filter(|chain| !is_narrow || self.goes_round_nothing(&saddle, chain))
+        let near = detour(60);
+        if let Some(chain) = near.as_ref().filter(|chain| !is_narrow || self.is_contractible(&saddle, chain))
         {
             return along(chain);
         }
         let is_one_cell = cells[0] == cells[1];
         // Gates are found from the widest down, so those that may be level with this one are the last.
         let newest_first = self.saddles.iter().enumerate().rev();
-        let as_wide = newest_first.take_while(|(_, other)| NO_NARROWING * other.link.room <= link.room);
-        let level = as_wide.filter(|_| is_narrow).find(|(_, other)| self.is_level_run(&saddle, other));
-        if let Some((gate, _)) = level.filter(|(_, other)| other.cells == cells && !is_one_cell) {
+        let as_wide =
+            newest_first.take_while(|(_, other)| NARROWING_RATIO * other.link.clearance <= link.clearance);
+        let same_slot = as_wide.filter(|_| is_narrow).find(|(_, other)| self.is_same_slot(&saddle, other));
+        if let Some((gate, _)) = same_slot.filter(|(_, other)| other.cells == cells && !is_one_cell) {
             return Crossed::from_slice(&[gate as u32]);
         }
-        if !is_narrow || level.is_some() || !self.network.is_widest(solids, link, self.descent) {
-            match near.or_else(|| way_round(1000)) {
+        if !is_narrow || same_slot.is_some() || !self.network.is_widest(solids, link, self.filtration) {
+            match near.or_else(|| detour(1000)) {
                 Some(chain) => return along(&chain),
                 None if is_one_cell => return Crossed::new(),
                 None => {}
@@ -142,21 +143,22 @@ impl Flood<'_> {
     }
 
     /// Whether the room stays about the same between two saddles, as along a slot.
-    fn is_level_run(&self, one: &Saddle, other: &Saddle) -> bool {
+    fn is_same_slot(&self, one: &Saddle, other: &Saddle) -> bool {
         let clearance_at = |eighth| self.solids.clearance_at(one.at.lerp(other.at, f64::from(eighth) / 8.0));
-        self.solids.is_clear([one.at, other.at], KEPT_ALONG_SLOT * one.link.room)
-            && (1..8).all(|eighth| NO_NARROWING * clearance_at(eighth) <= other.link.room)
+        self.solids.is_clear([one.at, other.at], KEPT_ALONG_SLOT * one.link.clearance)
+            && (1..8).all(|eighth| NARROWING_RATIO * clearance_at(eighth) <= other.link.clearance)
     }
 
     /// Whether the loop of a link and a chain between its ends can be filled by a fan of clear moves.
-    fn goes_round_nothing(&self, saddle: &Saddle, chain: &[Neighbour]) -> bool {
-        let (room, mut last) = (saddle.link.room, self.network.ball(saddle.link.ends[0]).centre);
+    fn is_contractible(&self, saddle: &Saddle, chain: &[Neighbour]) -> bool {
+        let (clearance, mut last) = (saddle.link.clearance, self.network.ball(saddle.link.ends[0]).centre);
         chain.iter().all(|step| {
             let next = self.network.ball(step.ball).centre;
             let from = std::mem::replace(&mut last, next);
-            let parts = (from.distance(next) / room).ceil().clamp(1.0, 8.0);
+            let parts = (from.distance(next) / clearance).ceil().clamp(1.0, 8.0);
             let rim = |part| from.lerp(next, f64::from(part) / parts);
-            (1..=parts as u32).all(|part| self.solids.is_clear([saddle.at, rim(part)], NO_PARTING * room))
+            (1..=parts as u32)
+                .all(|part| self.solids.is_clear([saddle.at, rim(part)], DIVIDER_RATIO * clearance))
         })
     }
 }

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use super::descent::{Descent, Opening};
+use super::filtration::{Filtration, LinkKind};
 use super::ridge::{Chain, TOLERANCE};
 use super::spacing::{SPACING, Spacing, thinned};
 use super::survey::{RIDGE_SLOPE, survey};
-use super::{Ball, LEVEL_SHARE, Link, Neighbour, Network, room_between};
+use super::{Ball, Link, NO_DIP, Neighbour, Network, clearance_between};
 use crate::geometry::vector::Vector;
 use crate::volume::solid::{Climb, Solids};
 use crate::volume::{Detail, in_parallel};
@@ -17,7 +17,7 @@ const MOST_LINKS: usize = 12;
 /// The most balls in openings of one to two resolutions, in a voxel map that is not rough.
 const MOST_CRACKS: usize = 12_000;
 /// A ball takes about as long to link and widen as this many cubes take to survey.
-pub(in crate::volume) const CUBES_A_BALL: usize = 150;
+pub(in crate::volume) const CUBES_PER_BALL: usize = 150;
 /// The share of its clearance that a shortcut along an ascent keeps. It is under 1, since its first end has no more.
 const KEPT_BY_SHORTCUT: f64 = 0.999;
 /// A link that widening improves by no more than this factor measures its opening. Gate widths are good to 2%.
@@ -45,12 +45,12 @@ impl Network {
             spacing = Spacing::default();
             balls = thinned(balls, &mut spacing, SPACING);
         }
-        if balls.len() > most_cubes / CUBES_A_BALL {
+        if balls.len() > most_cubes / CUBES_PER_BALL {
             return None;
         }
         let small = &balls[wider_than(&balls, 6.0 * resolution)..];
-        let beyond = in_parallel(small, 0.5..0.55, |&ball| beyond(solids, ball, &spacing));
-        balls.extend(thinned(beyond.concat(), &mut spacing, SPACING));
+        let extra = in_parallel(small, 0.5..0.55, |&ball| balls_beyond(solids, ball, &spacing));
+        balls.extend(thinned(extra.concat(), &mut spacing, SPACING));
         // A bend is of use inside a large ball, so each ball keeps bends off by less than its own spacing.
         let mut bend_spacing = Spacing::default();
         balls.iter().for_each(|ball| bend_spacing.take(ball.centre, 0.4 * ball.radius));
@@ -59,7 +59,7 @@ impl Network {
         let mut network = Self { balls, resolution, cubes: found.cubes, ..Self::default() };
         network.add_to_cover(0);
         network.link_from(solids, 0);
-        network.climb_from_tops(solids);
+        network.ascend_from_tops(solids);
         let mut tried = FxHashSet::default();
         // A chain that ends at a ball with little room leaves the rest of its opening to the second round.
         for progress in [0.7..0.85, 0.85..0.9] {
@@ -78,7 +78,7 @@ impl Network {
         let new: Vec<_> = (first as u32..self.balls.len() as u32).collect();
         let links = in_parallel(&new, 0.55..0.65, |&index| {
             let (own, mut near) = (self.ball(index), Vec::new());
-            self.meeting(own, |other, ball| {
+            self.for_each_overlapping(own, |other, ball| {
                 if (other as usize) < first || self.is_larger(other, index) {
                     near.push((ball.separation(own), other));
                 }
@@ -86,10 +86,10 @@ impl Network {
             near.sort_unstable();
             let link = |&(_, other): &(u64, u32)| Link {
                 ends: [index, other],
-                room: room_between(solids, own, self.ball(other)),
+                clearance: clearance_between(solids, own, self.ball(other)),
             };
             let links = near.iter().take(MOST_LINKS).map(link);
-            links.filter(|link| link.room > solids.stand_off).collect::<Vec<_>>()
+            links.filter(|link| link.clearance > solids.stand_off).collect::<Vec<_>>()
         });
         self.add_links(links.concat());
     }
@@ -102,47 +102,40 @@ impl Network {
             (other.radius - own.radius) / other.centre.distance(own.centre)
         };
         let is_up =
-            |next: &&Neighbour| next.room >= LEVEL_SHARE * own.radius && self.is_larger(next.ball, ball);
-        self.neighbours(ball)
-            .iter()
-            .filter(is_up)
-            .max_by(|one, other| rise(one).total_cmp(&rise(other)))
-            .copied()
+            |next: &&Neighbour| next.clearance >= NO_DIP * own.radius && self.is_larger(next.ball, ball);
+        let upward = self.neighbours(ball).iter().filter(is_up);
+        upward.max_by(|one, other| rise(one).total_cmp(&rise(other))).copied()
     }
 
     /// Gives a trail to each ball that has no way up, and is not at a peak.
-    fn climb_from_tops(&mut self, solids: &Solids) {
+    fn ascend_from_tops(&mut self, solids: &Solids) {
         let (first, all) = (self.balls.len(), 0..self.balls.len() as u32);
         let tops: Vec<_> = all.filter(|&ball| self.uphill(ball).is_none()).collect();
-        self.add_trails(solids, &tops, 0.65..0.7);
+        self.add_ascents(solids, &tops, 0.65..0.7);
         self.add_to_cover(first);
         self.link_from(solids, first);
     }
 
     /// Leads each of these balls up to a larger one of the cover, or to a peak.
-    fn add_trails(&mut self, solids: &Solids, tops: &[u32], progress: std::ops::Range<f64>) {
+    fn add_ascents(&mut self, solids: &Solids, tops: &[u32], progress: std::ops::Range<f64>) {
         let is_as_large = |other: u32, top: u32| self.is_larger(other, top) || top as usize >= self.covering;
-        let uphill = |&top: &u32| self.trail(solids, self.ball(top), |other| is_as_large(other, top));
-        let (trails, mut links) = (in_parallel(tops, progress, uphill), Vec::new());
-        for (&top, (trail, onward)) in tops.iter().zip(trails) {
+        let uphill = |&top: &u32| self.ascent(solids, self.ball(top), |other| is_as_large(other, top));
+        let (ascents, mut links) = (in_parallel(tops, progress, uphill), Vec::new());
+        for (&top, (ascent, onward)) in tops.iter().zip(ascents) {
             // Steps near a peak are short, and a straight move can skip most of them.
             let (mut last, mut from) = (top, 0);
-            while from + 1 < trail.len() {
-                let is_direct = |&to: &usize| {
-                    solids.is_clear(
-                        [trail[from].centre, trail[to].centre],
-                        KEPT_BY_SHORTCUT * trail[from].radius,
-                    )
-                };
-                let near = (from + 2..trail.len()).take_while(|&to| trail[from].holds(trail[to].centre));
+            while from + 1 < ascent.len() {
+                let (start, kept) = (ascent[from], KEPT_BY_SHORTCUT * ascent[from].radius);
+                let is_direct = |&to: &usize| solids.is_clear([start.centre, ascent[to].centre], kept);
+                let near = (from + 2..ascent.len()).take_while(|&to| start.holds(ascent[to].centre));
                 let to = near.filter(is_direct).last().unwrap_or(from + 1);
                 let next = self.balls.len() as u32;
-                let room = room_between(solids, trail[from], trail[to]);
-                links.push(Link { ends: [last, next], room });
+                let clearance = clearance_between(solids, start, ascent[to]);
+                links.push(Link { ends: [last, next], clearance });
                 (last, from) = (next, to);
-                self.balls.push(trail[to]);
+                self.balls.push(ascent[to]);
             }
-            links.extend(onward.map(|(ball, room)| Link { ends: [last, ball], room }));
+            links.extend(onward.map(|(ball, clearance)| Link { ends: [last, ball], clearance }));
         }
         self.add_links(links);
     }
@@ -154,13 +147,13 @@ impl Network {
         tried: &mut FxHashSet<u32>,
         progress: std::ops::Range<f64>,
     ) {
-        let descent = self.descent(SAME_BOTTLENECK);
-        let critical = descent.order.iter().filter(|(_, opening)| matches!(opening, Opening::Critical));
+        let filtration = self.filtration(SAME_BOTTLENECK);
+        let critical = filtration.order.iter().filter(|(_, kind)| matches!(kind, LinkKind::Critical));
         let critical: Vec<_> = critical.map(|&(link, _)| link).filter(|&link| tried.insert(link)).collect();
         let chains = in_parallel(&critical, progress.clone(), |&link| {
             let link = self.links[link as usize];
-            let chain = self.chain_through(link, &descent).widened(solids);
-            (chain.clearance() > link.room * (1.0 + TOLERANCE)).then(|| chain.shortened(solids))
+            let chain = self.chain_through(link, &filtration).widened(solids);
+            (chain.clearance() > link.clearance * (1.0 + TOLERANCE)).then(|| chain.shortened(solids))
         });
         let (mut links, first) = (Vec::new(), self.balls.len() as u32);
         for chain in chains.into_iter().flatten() {
@@ -171,32 +164,32 @@ impl Network {
                 })
             };
             let indices: Vec<_> = chain.balls.iter().map(index).collect();
-            let pairs = indices.array_windows().zip(chain.rooms);
-            links.extend(pairs.map(|(&ends, room)| Link { ends, room }));
+            let pairs = indices.array_windows().zip(chain.clearances);
+            links.extend(pairs.map(|(&ends, clearance)| Link { ends, clearance }));
         }
         self.add_links(links);
         // A ball that was lifted into a room is part of that room, and no peak of its own.
-        let stands_out = |&ball: &u32| {
-            self.neighbours(ball).iter().all(|next| next.room < NARROWER * self.ball(ball).radius)
+        let is_false_peak = |&ball: &u32| {
+            self.neighbours(ball).iter().all(|next| next.clearance < NARROWER * self.ball(ball).radius)
         };
-        let lifted: Vec<_> = (first..self.balls.len() as u32).filter(stands_out).collect();
-        self.add_trails(solids, &lifted, progress.end..progress.end);
+        let lifted: Vec<_> = (first..self.balls.len() as u32).filter(is_false_peak).collect();
+        self.add_ascents(solids, &lifted, progress.end..progress.end);
     }
 
     /// Whether a link has about all the room that its opening has.
-    pub(in crate::volume) fn is_widest(&self, solids: &Solids, link: Link, descent: &Descent) -> bool {
-        self.chain_through(link, descent).widened(solids).clearance() <= WIDTH_ERROR * link.room
+    pub(in crate::volume) fn is_widest(&self, solids: &Solids, link: Link, filtration: &Filtration) -> bool {
+        self.chain_through(link, filtration).widened(solids).clearance() <= WIDTH_ERROR * link.clearance
     }
 
     /// The link, and the way up from each of its ends to where there is clearly more room.
-    fn chain_through(&self, link: Link, descent: &Descent) -> Chain {
+    fn chain_through(&self, link: Link, filtration: &Filtration) -> Chain {
         let [one, other] = link.ends.map(|end| self.ball(end).radius);
         let enough = 1.3 * one.min(other);
         let [mut before, after] = link.ends.map(|ball| {
             let up = |last: &Neighbour| {
-                descent.parents[last.ball as usize].filter(|_| self.ball(last.ball).radius < enough)
+                filtration.parents[last.ball as usize].filter(|_| self.ball(last.ball).radius < enough)
             };
-            std::iter::successors(Some(Neighbour { ball, link: 0, room: link.room }), up)
+            std::iter::successors(Some(Neighbour { ball, link: 0, clearance: link.clearance }), up)
                 .take(3)
                 .collect::<Vec<_>>()
         });
@@ -204,16 +197,16 @@ impl Network {
         let balls = before.iter().chain(&after).map(|step| (self.ball(step.ball), Some(step.ball)));
         Chain {
             balls: balls.collect(),
-            rooms: before.iter().chain(&after[1..]).map(|step| step.room).collect(),
+            clearances: before.iter().chain(&after[1..]).map(|step| step.clearance).collect(),
         }
     }
 
     /// Those that it has already are left out.
     fn add_links(&mut self, mut links: Vec<Link>) {
         let (indexed, mut seen) = (self.first_neighbour.len().saturating_sub(1) as u32, FxHashSet::default());
-        links.retain(|&Link { ends: [one, other], room }| {
+        links.retain(|&Link { ends: [one, other], clearance }| {
             let is_known = one < indexed && self.link_between(one, other).is_some();
-            room > 0.0 && one != other && !is_known && seen.insert((one.min(other), one.max(other)))
+            clearance > 0.0 && one != other && !is_known && seen.insert((one.min(other), one.max(other)))
         });
         self.links.extend(links);
         self.index_links();
@@ -234,26 +227,20 @@ fn smooth_resolution(balls: &[Ball], voxel: f64) -> f64 {
 
 /// Balls just past a ball on a ridge, in the directions that its sides leave open. Without them a lone ball in a small
 /// hole would be linked only to the side that it leans to.
-fn beyond(solids: &Solids, ball: Ball, spacing: &Spacing) -> Vec<Ball> {
+fn balls_beyond(solids: &Solids, ball: Ball, spacing: &Spacing) -> Vec<Ball> {
     let around = solids.climb(ball.centre, solids.climb_within(ball.radius / 2.0));
-    let first = around.sides[0].1;
-    let across = around.sides[1..]
-        .iter()
-        .map(|side| side.1.cross(first))
-        .find(|across| across.length_squared() > 0.01);
+    let first = around.touching[0].1;
+    let mut crosses = around.touching[1..].iter().map(|(_, normal)| normal.cross(first));
+    let across = crosses.find(|across| across.length_squared() > 0.01);
     let across = across.map_or_else(|| first.any_orthonormal_vector(), Vector::normalize);
-    let onward =
-        [across, -across, across.cross(first), first.cross(across)].into_iter().filter_map(|direction| {
-            let probe = ball.centre + direction * (SPACING + 0.05) * ball.radius;
-            let probe = Some(probe.clamp(solids.airspace.min, solids.airspace.max))
-                .filter(|&probe| !spacing.is_taken(probe))?;
-            let climb = Climb {
-                square_to: direction,
-                least_slope: RIDGE_SLOPE,
-                ..solids.climb_within(ball.radius / 2.0)
-            };
-            let summit = solids.climb(probe, climb);
-            (summit.room >= NARROWER * ball.radius).then_some(Ball { centre: summit.at, radius: summit.room })
-        });
-    onward.collect()
+    let climb = Climb { least_slope: RIDGE_SLOPE, ..solids.climb_within(ball.radius / 2.0) };
+    let ball_toward = |direction: Vector| {
+        let probe = ball.centre + direction * (SPACING + 0.05) * ball.radius;
+        let probe = Some(probe.clamp(solids.airspace.min, solids.airspace.max))
+            .filter(|&probe| !spacing.is_taken(probe))?;
+        let summit = solids.climb(probe, Climb { perpendicular_to: direction, ..climb });
+        (summit.clearance >= NARROWER * ball.radius)
+            .then_some(Ball { centre: summit.at, radius: summit.clearance })
+    };
+    [across, -across, across.cross(first), first.cross(across)].into_iter().filter_map(ball_toward).collect()
 }

@@ -9,7 +9,7 @@
 //! ```
 
 mod build;
-pub(super) mod descent;
+pub(super) mod filtration;
 mod ridge;
 mod spacing;
 mod survey;
@@ -20,14 +20,14 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashMap;
 
-pub(super) use self::build::CUBES_A_BALL;
+pub(super) use self::build::CUBES_PER_BALL;
 pub(super) use self::widest::{Sets, WidestTree};
 use super::solid::Solids;
 use super::tree::Tree;
 use crate::geometry::vector::{Extent, Vector};
 
 /// A link whose room is this share of a ball's radius leads no lower.
-const LEVEL_SHARE: f64 = 0.995;
+const NO_DIP: f64 = 0.995;
 /// A link's stored clearance is a lower bound, so its tightest point is sought below this many times that.
 const ABOVE_STORED: f64 = 1.001;
 
@@ -54,7 +54,7 @@ impl Ball {
 pub(crate) struct Link {
     pub ends: [u32; 2],
     /// The least clearance along it.
-    pub room: f64,
+    pub clearance: f64,
 }
 
 /// A link as one of its balls sees it.
@@ -62,7 +62,7 @@ pub(crate) struct Link {
 pub(crate) struct Neighbour {
     pub ball: u32,
     pub link: u32,
-    pub room: f64,
+    pub clearance: f64,
 }
 
 #[derive(Default)]
@@ -87,10 +87,10 @@ pub(crate) struct Network {
 /// The way from a place up to a ball of the network, which is never tighter than it must be.
 pub(crate) struct Access {
     /// From the place itself to the last point before the ball's centre.
-    pub trail: Vec<Ball>,
+    pub ascent: Vec<Ball>,
     pub ball: u32,
     /// The least clearance from the trail's end to that centre.
-    pub room: f64,
+    pub clearance: f64,
 }
 
 impl Network {
@@ -112,7 +112,10 @@ impl Network {
     /// The point of a link with the least clearance.
     pub fn tightest_point(&self, solids: &Solids, link: Link) -> Vector {
         let [from, to] = self.centres(link);
-        from.lerp(to, solids.approach([from, to], ABOVE_STORED * link.room).map_or(0.5, |found| found.share))
+        from.lerp(
+            to,
+            solids.approach([from, to], ABOVE_STORED * link.clearance).map_or(0.5, |found| found.share),
+        )
     }
 
     pub fn link_between(&self, one: u32, other: u32) -> Option<u32> {
@@ -121,7 +124,7 @@ impl Network {
     }
 
     /// Visits the balls of the cover that meet this one.
-    fn meeting(&self, own: Ball, mut visit: impl FnMut(u32, Ball)) {
+    fn for_each_overlapping(&self, own: Ball, mut visit: impl FnMut(u32, Ball)) {
         let limit = own.radius * own.radius;
         self.cover.search(
             &self.cover_roots,
@@ -140,55 +143,56 @@ impl Network {
     /// The ball whose share of space a free point is in: its cell of the power diagram if a ball holds it, and else
     /// that of where it climbs to. `None` in a pocket too small for any ball.
     pub fn owner(&self, solids: &Solids, mut point: Vector) -> Option<u32> {
-        let mut room = 0f64;
+        let mut clearance = 0f64;
         for _ in 0..MOST_STEPS {
             let mut best = None;
-            self.meeting(Ball { centre: point, radius: 0.0 }, |index, ball| {
+            self.for_each_overlapping(Ball { centre: point, radius: 0.0 }, |index, ball| {
                 let power = ball.centre.distance_squared(point) - ball.radius * ball.radius;
                 best = best.filter(|&(least, _)| least <= power).or(Some((power, index)));
             });
             if let Some((_, index)) = best {
                 return Some(index);
             }
-            room = if room > 0.0 { room } else { solids.clearance_at(point) };
-            let summit = solids.climb(point, solids.climb_within(room.max(solids.stand_off)));
-            if summit.room <= room.max(0.0) {
+            clearance = if clearance > 0.0 { clearance } else { solids.clearance_at(point) };
+            let summit = solids.climb(point, solids.climb_within(clearance.max(solids.stand_off)));
+            if summit.clearance <= clearance.max(0.0) {
                 break;
             }
-            (point, room) = (summit.at, summit.room);
+            (point, clearance) = (summit.at, summit.clearance);
         }
-        self.best_link_from(solids, Ball { centre: point, radius: room }, |_| true).map(|found| found.0)
+        self.best_link_from(solids, Ball { centre: point, radius: clearance }, |_| true).map(|found| found.0)
     }
 
     /// `None` in the solid, and in a pocket too small for any ball.
     pub fn access(&self, solids: &Solids, from: Vector) -> Option<Access> {
-        let (trail, found) = self.trail(solids, solids.ball_at(from), |_| true);
-        found.map(|(ball, room)| Access { trail, ball, room })
+        let (ascent, found) = self.ascent(solids, solids.ball_at(from), |_| true);
+        found.map(|(ball, clearance)| Access { ascent, ball, clearance })
     }
 
     /// The peak that a ball leads up to.
-    pub fn top(&self, ball: u32) -> u32 {
+    pub fn peak_above(&self, ball: u32) -> u32 {
         std::iter::successors(Some(ball), |&last| Some(self.uphill(last)?.ball)).last().unwrap_or(ball)
     }
 
     /// Climbs until a move to a ball that `is_wanted` leads no lower, or to a peak. The best such move from there.
-    fn trail(
+    fn ascent(
         &self,
         solids: &Solids,
         from: Ball,
         is_wanted: impl Fn(u32) -> bool + Copy,
     ) -> (Vec<Ball>, Option<(u32, f64)>) {
-        let (mut trail, mut last) = (vec![from], from);
+        let (mut ascent, mut last) = (vec![from], from);
         loop {
             let found = self.best_link_from(solids, last, is_wanted);
-            let is_level =
-                |room: f64| room >= from.radius - solids.rounding && room >= LEVEL_SHARE * last.radius;
-            if found.is_some_and(|(_, room)| is_level(room)) || trail.len() == MOST_STEPS {
-                return (trail, found);
+            let has_no_dip = |clearance: f64| {
+                clearance >= from.radius - solids.rounding && clearance >= NO_DIP * last.radius
+            };
+            if found.is_some_and(|(_, clearance)| has_no_dip(clearance)) || ascent.len() == MOST_STEPS {
+                return (ascent, found);
             }
-            let Some(next) = solids.step_up(from.radius, last, f64::INFINITY) else { return (trail, found) };
+            let Some(next) = solids.step_up(from.radius, last, f64::INFINITY) else { return (ascent, found) };
             last = next;
-            trail.push(last);
+            ascent.push(last);
         }
     }
 
@@ -203,7 +207,7 @@ impl Network {
             return None;
         }
         let mut near = Vec::new();
-        self.meeting(from, |index, ball| {
+        self.for_each_overlapping(from, |index, ball| {
             let order = (ball.radius < from.radius, ball.separation(from));
             near.extend(is_wanted(index).then_some((order, index)));
         });
@@ -211,9 +215,9 @@ impl Network {
         let mut best: Option<(u32, f64)> = None;
         for (_, index) in near.into_iter().take(6) {
             let ball = self.ball(index);
-            let room = solids.clearance_along([from.centre, ball.centre], from.radius.min(ball.radius));
-            best = best.filter(|best| best.1 >= room).or(Some((index, room)));
-            if room >= from.radius - solids.rounding {
+            let clearance = solids.clearance_along([from.centre, ball.centre], from.radius.min(ball.radius));
+            best = best.filter(|best| best.1 >= clearance).or(Some((index, clearance)));
+            if clearance >= from.radius - solids.rounding {
                 break;
             }
         }
@@ -242,7 +246,7 @@ impl Network {
                     .take_while(|&ball| ball != from);
                 let step = |ball: u32| {
                     let link = reached[&ball].1;
-                    Neighbour { ball, link, room: self.links[link as usize].room }
+                    Neighbour { ball, link, clearance: self.links[link as usize].clearance }
                 };
                 return Some(back.map(step).collect::<Vec<_>>().into_iter().rev().collect());
             }
@@ -269,10 +273,11 @@ impl Network {
         self.links.iter().flat_map(|link| link.ends).for_each(|ball| first[ball as usize] += 1);
         (1..first.len()).for_each(|ball| first[ball] += first[ball - 1]);
         self.neighbours = vec![Neighbour::default(); 2 * self.links.len()];
-        for (index, &Link { ends: [one, other], room }) in self.links.iter().enumerate() {
+        for (index, &Link { ends: [one, other], clearance }) in self.links.iter().enumerate() {
             for (own, ball) in [(one, other), (other, one)] {
                 first[own as usize] -= 1;
-                self.neighbours[first[own as usize] as usize] = Neighbour { ball, link: index as u32, room };
+                self.neighbours[first[own as usize] as usize] =
+                    Neighbour { ball, link: index as u32, clearance };
             }
         }
         for range in first.windows(2) {
@@ -287,10 +292,10 @@ impl Network {
 const MOST_STEPS: usize = 200;
 
 /// The least clearance between two centres.
-fn room_between(solids: &Solids, one: Ball, other: Ball) -> f64 {
+fn clearance_between(solids: &Solids, one: Ball, other: Ball) -> f64 {
     let least = one.radius.min(other.radius);
     // The larger ball then holds the half of the smaller that faces it.
-    let is_sheltered =
+    let is_least_at_end =
         (one.radius.powi(2) - other.radius.powi(2)).abs() >= one.centre.distance_squared(other.centre);
-    if is_sheltered { least } else { solids.sure_room_along([one.centre, other.centre], least) }
+    if is_least_at_end { least } else { solids.clearance_bound_along([one.centre, other.centre], least) }
 }

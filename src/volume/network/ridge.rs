@@ -3,7 +3,7 @@
 //! A point that is lifted to the most room in a plane across the chain has at least the opening's clearance, and
 //! the links between such points have at most that. So the opening is measured once the two agree.
 
-use super::{ABOVE_STORED, Ball, room_between};
+use super::{ABOVE_STORED, Ball, clearance_between};
 use crate::volume::solid::{Climb, Solids};
 
 /// The share by which a widened chain may have less room than its opening.
@@ -17,12 +17,12 @@ pub(super) struct Chain {
     /// Each with its index in the network, while it is where it was.
     pub balls: Vec<(Ball, Option<u32>)>,
     /// The room between each ball and the next.
-    pub rooms: Vec<f64>,
+    pub clearances: Vec<f64>,
 }
 
 impl Chain {
     pub fn clearance(&self) -> f64 {
-        self.rooms.iter().copied().fold(f64::INFINITY, f64::min)
+        self.clearances.iter().copied().fold(f64::INFINITY, f64::min)
     }
 
     /// The widest that it can be made with its two ends where they are.
@@ -30,10 +30,11 @@ impl Chain {
         let mut best = self.clone();
         for _ in 0..MOST_CHANGES {
             let lowest = least(self.balls.iter().map(|ball| ball.0.radius));
-            let tightest = least(self.rooms.iter().copied());
-            let is_changed = match self.rooms[tightest] < (1.0 - TOLERANCE) * self.balls[lowest].0.radius {
+            let tightest = least(self.clearances.iter().copied());
+            let is_changed = match self.clearances[tightest] < (1.0 - TOLERANCE) * self.balls[lowest].0.radius
+            {
                 true => self.split(solids, tightest),
-                false => 0 < lowest && lowest < self.rooms.len() && self.lift(solids, lowest),
+                false => 0 < lowest && lowest < self.clearances.len() && self.lift(solids, lowest),
             };
             if !is_changed {
                 break;
@@ -47,13 +48,13 @@ impl Chain {
 
     fn split(&mut self, solids: &Solids, link: usize) -> bool {
         let ends = [link, link + 1].map(|index| self.balls[index].0.centre);
-        let Some(pinch) = solids.approach(ends, self.rooms[link] * ABOVE_STORED) else { return false };
+        let Some(pinch) = solids.approach(ends, self.clearances[link] * ABOVE_STORED) else { return false };
         let ball = solids.ball_at(ends[0].lerp(ends[1], pinch.share.clamp(0.1, 0.9)));
         self.balls.insert(link + 1, (ball, None));
-        self.rooms.insert(link, self.rooms[link]);
+        self.clearances.insert(link, self.clearances[link]);
         if !self.lift(solids, link + 1) {
-            let rooms = self.rooms_with(solids, link + 1, ball);
-            self.rooms[link..link + 2].copy_from_slice(&rooms);
+            let clearances = self.clearances_with(solids, link + 1, ball);
+            self.clearances[link..link + 2].copy_from_slice(&clearances);
         }
         true
     }
@@ -64,37 +65,37 @@ impl Chain {
             + (after.centre - own.centre).normalize_or_zero();
         // It may go as far as its neighbours are, but not so far that a link is nearly cut.
         let reach = own.radius.max(before.centre.distance(after.centre) / 2.0);
-        let least = 0.5 * self.rooms[index - 1].min(self.rooms[index]);
+        let least = 0.5 * self.clearances[index - 1].min(self.clearances[index]);
         for reach in [reach, 0.3 * own.radius] {
-            let climb = Climb { square_to: heading.normalize_or_zero(), ..solids.climb_within(reach) };
+            let climb = Climb { perpendicular_to: heading.normalize_or_zero(), ..solids.climb_within(reach) };
             let summit = solids.climb(own.centre, climb);
-            if summit.room <= own.radius * LEAST_LIFT {
+            if summit.clearance <= own.radius * LEAST_LIFT {
                 break;
             }
-            let ball = Ball { centre: summit.at, radius: summit.room };
-            let rooms = self.rooms_with(solids, index, ball);
-            if rooms.iter().all(|&room| room >= least) {
+            let ball = Ball { centre: summit.at, radius: summit.clearance };
+            let clearances = self.clearances_with(solids, index, ball);
+            if clearances.iter().all(|&clearance| clearance >= least) {
                 self.balls[index] = (ball, None);
-                self.rooms[index - 1..=index].copy_from_slice(&rooms);
+                self.clearances[index - 1..=index].copy_from_slice(&clearances);
                 return true;
             }
         }
         false
     }
 
-    fn rooms_with(&self, solids: &Solids, index: usize, ball: Ball) -> [f64; 2] {
-        [index - 1, index + 1].map(|other| room_between(solids, ball, self.balls[other].0))
+    fn clearances_with(&self, solids: &Solids, index: usize, ball: Ball) -> [f64; 2] {
+        [index - 1, index + 1].map(|other| clearance_between(solids, ball, self.balls[other].0))
     }
 
     /// Takes out the balls that the chain is as wide without.
     pub fn shortened(mut self, solids: &Solids) -> Self {
-        let (room, mut index) = (self.clearance(), 1);
-        while index < self.rooms.len() {
+        let (clearance, mut index) = (self.clearance(), 1);
+        while index < self.clearances.len() {
             let [before, after] = [index - 1, index + 1].map(|index| self.balls[index].0);
-            if self.balls[index].1.is_none() && solids.is_clear([before.centre, after.centre], room) {
+            if self.balls[index].1.is_none() && solids.is_clear([before.centre, after.centre], clearance) {
                 self.balls.remove(index);
-                self.rooms.remove(index);
-                self.rooms[index - 1] = room_between(solids, before, after);
+                self.clearances.remove(index);
+                self.clearances[index - 1] = clearance_between(solids, before, after);
             } else {
                 index += 1;
             }

@@ -14,7 +14,7 @@ pub(super) const RIDGE_SLOPE: f64 = 0.5;
 /// Among flat faces, a slope above this leads on to more room, and holds no bottleneck.
 const FLAT_SLOPE: f64 = 0.05;
 /// The octree is cut into about this many cubes, which the cores share.
-const SHARES: usize = 2000;
+const TASKS: usize = 2000;
 
 struct Cube {
     corner: Vector,
@@ -47,7 +47,7 @@ pub(super) fn survey(solids: &Solids, detail: &Detail, most_cubes: usize) -> Opt
     let mut cubes = vec![Cube { corner, side: detail.cube * levels.exp2(), near: solids.roots.clone() }];
     let mut all = Survey::default();
     while !cubes.is_empty() {
-        let (is_last, most) = (cubes.len() >= SHARES, most_cubes / 16);
+        let (is_last, most) = (cubes.len() >= TASKS, most_cubes / 16);
         let total = std::sync::atomic::AtomicUsize::new(all.cubes);
         let parts = in_parallel(&cubes, if is_last { 0.0..0.5 } else { 0.0..0.0 }, |cube| {
             let (mut own, mut children) = (surveyor(&cube.near), Vec::new());
@@ -104,27 +104,27 @@ impl Surveyor<'_> {
         self.found.cubes += 1;
         let (centre, reach) = (cube.centre(), cube.size().length() / 2.0);
         let (nearest, piece) = solids.nearest(&self.near[first..], centre);
-        let (room, is_finest) = (nearest.distance, side < 1.5 * detail.cube);
-        if room + reach < detail.least_radius || is_finest && room < side / 5.0 {
+        let (clearance, is_finest) = (nearest.distance, side < 1.5 * detail.cube);
+        if clearance + reach < detail.least_radius || is_finest && clearance < side / 5.0 {
             return false;
         }
         for index in first..end {
-            self.keep_near(self.near[index], centre, room + 2.0 * reach, side);
+            self.keep_near(self.near[index], centre, clearance + 2.0 * reach, side);
         }
-        let (near, is_leaf) = (&self.near[end..], is_finest || reach <= 0.9 * room);
+        let (near, is_leaf) = (&self.near[end..], is_finest || reach <= 0.9 * clearance);
         let at_limit = [cube.min.z <= solids.airspace.min.z, cube.max.z >= solids.airspace.max.z];
         if self.slopes_one_way(near, centre, reach, at_limit) {
             return false;
         }
-        let is_alone =
+        let has_one_piece =
             matches!(near, &[only] if solids.tree.nodes[only as usize].is_leaf) && at_limit == [false; 2];
         if !is_leaf {
-            return !is_alone || room + reach > detail.least_bend && side > detail.least_bend;
+            return !has_one_piece || clearance + reach > detail.least_bend && side > detail.least_bend;
         }
-        let ridge = (!is_alone).then(|| self.ridge_near(near, centre, reach)).flatten();
+        let ridge = (!has_one_piece).then(|| self.ridge_near(near, centre, reach)).flatten();
         self.found.ridges.extend(ridge.filter(|ball| ball.radius >= detail.least_radius));
-        if room >= detail.least_bend && solids.pieces[piece].flat_within(centre) == 0.0 {
-            self.found.bends.push(Ball { centre, radius: room });
+        if clearance >= detail.least_bend && solids.pieces[piece].planar_radius(centre) == 0.0 {
+            self.found.bends.push(Ball { centre, radius: clearance });
         }
         false
     }
@@ -152,7 +152,7 @@ impl Surveyor<'_> {
     fn slopes_one_way(&self, near: &[u32], centre: Vector, reach: f64, at_limit: [bool; 2]) -> bool {
         let mut normals = smallvec::SmallVec::<[Vector; 8]>::new();
         for node in near.iter().map(|&index| &self.solids.tree.nodes[index as usize]) {
-            if !node.is_leaf || self.solids.pieces[node.index as usize].flat_within(centre) < reach {
+            if !node.is_leaf || self.solids.pieces[node.index as usize].planar_radius(centre) < reach {
                 return false;
             }
             normals.push(self.solids.contact(node.index as usize, centre).normal);
@@ -167,12 +167,12 @@ impl Surveyor<'_> {
         let climb = Climb { roots: near, least_slope: RIDGE_SLOPE, ..solids.climb_within(reach) };
         let mut summit = Some(solids.climb(centre, climb)).filter(|summit| summit.slope < RIDGE_SLOPE)?;
         let is_flat =
-            |&(piece, _): &(usize, Vector)| solids.pieces[piece].flat_within(summit.at) >= reach / 2.0;
-        if summit.slope >= FLAT_SLOPE && summit.sides.iter().all(is_flat) {
+            |&(piece, _): &(usize, Vector)| solids.pieces[piece].planar_radius(summit.at) >= reach / 2.0;
+        if summit.slope >= FLAT_SLOPE && summit.touching.iter().all(is_flat) {
             let onward =
                 Climb { reach: reach - centre.distance(summit.at), least_slope: FLAT_SLOPE, ..climb };
             summit = Some(solids.climb(summit.at, onward)).filter(|summit| summit.slope < FLAT_SLOPE)?;
         }
-        Some(Ball { centre: summit.at, radius: summit.room })
+        Some(Ball { centre: summit.at, radius: summit.clearance })
     }
 }

@@ -58,7 +58,8 @@ impl WidestTree {
         let mut last = None;
         while balls[0] != balls[1] {
             let steps = balls.map(|ball| self.parents[ball as usize]);
-            let order = steps.map(|step| step.map(|(_, link)| (network.links[link as usize].room, !link)));
+            let order =
+                steps.map(|step| step.map(|(_, link)| (network.links[link as usize].clearance, !link)));
             let side = usize::from(order[1] > order[0]);
             let (parent, link) = steps[side]?;
             (balls[side], last) = (parent, Some(link));
@@ -70,7 +71,7 @@ impl WidestTree {
 impl Network {
     pub(super) fn widest_first(&self) -> Vec<u32> {
         let mut order: Vec<_> =
-            self.links.iter().zip(0..).map(|(link, index)| (!link.room.to_bits(), index)).collect();
+            self.links.iter().zip(0..).map(|(link, index)| (!link.clearance.to_bits(), index)).collect();
         order.sort_unstable();
         order.into_iter().map(|(_, index)| index).collect()
     }

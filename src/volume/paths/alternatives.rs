@@ -9,7 +9,7 @@ use crate::geometry::vector::Vector;
 use crate::path;
 use crate::volume::solid::Solids;
 
-const MOST_WAYS: usize = 4;
+const MOST_PATHS: usize = 4;
 /// A way that is this much longer than the best, by way of the centres, is not worth pulling tight.
 const NEARLY_AS_SHORT: f64 = 1.06;
 /// No more balls are held against the ways that are known.
@@ -22,24 +22,25 @@ pub(super) fn alternatives(
     [forward, back]: [&Reached; 2],
     known: &[&[Vector]],
 ) -> Vec<Vec<Vector>> {
-    let by_way_of =
+    let via =
         |(ball, centre, length): (u32, Vector, f64)| Some((length + back.length_to(ball)?, ball, centre));
-    let mut balls: Vec<_> = forward.balls().filter_map(by_way_of).collect();
+    let mut balls: Vec<_> = forward.balls().filter_map(via).collect();
     balls.sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
     let longest = balls.first().map_or(0.0, |best| NEARLY_AS_SHORT * best.0);
-    let positions = |way: &[Vector]| way.iter().copied().map(Position::of).collect::<Vec<_>>();
-    let (mut taken, mut ways): (Vec<_>, _) = (known.iter().map(|way| positions(way)).collect(), Vec::new());
+    let positions = |path: &[Vector]| path.iter().copied().map(Position::of).collect::<Vec<_>>();
+    let (mut taken, mut paths): (Vec<_>, _) =
+        (known.iter().map(|path| positions(path)).collect(), Vec::new());
     for &(_, ball, centre) in balls.iter().take(MOST_BALLS).take_while(|next| next.0 <= longest) {
-        let is_in_sight = |way: &Vec<Position>| {
-            let nearest = path::position_at(way, path::distance_to_nearest(way, Position::of(centre)));
+        let is_in_sight = |path: &Vec<Position>| {
+            let nearest = path::position_at(path, path::distance_to_nearest(path, Position::of(centre)));
             solids.is_clear([centre, nearest.vector()], solids.less_rounding(radius))
         };
-        if ways.len() < MOST_WAYS && !taken.iter().any(is_in_sight) {
-            let way: Vec<_> =
-                forward.way_to(ball).into_iter().chain(back.way_to(ball).into_iter().rev()).collect();
-            taken.push(positions(&way));
-            ways.push(way);
+        if paths.len() < MOST_PATHS && !taken.iter().any(is_in_sight) {
+            let path: Vec<_> =
+                forward.path_to(ball).into_iter().chain(back.path_to(ball).into_iter().rev()).collect();
+            taken.push(positions(&path));
+            paths.push(path);
         }
     }
-    ways
+    paths
 }

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::margin::{Margin, SLACK};
-use super::newton::{Limit, shortened};
+use super::newton::{Constraint, shortened};
 use crate::geometry::vector::Vector;
 use crate::volume::solid::Solids;
 
@@ -25,11 +25,13 @@ const HOLD: f64 = 8.0;
 const CONVERGED: f64 = 4.0 * SMALL_GAIN;
 /// A segment whose target is no more than this many times the clearance that it holds needs no push.
 const AT_TARGET: f64 = 1.0 + 1e-6;
+/// Newton's step divides by each segment's length, taken as at least this share of the clearance.
+const SHORTEST_SEGMENT: f64 = 0.05;
 
 #[derive(Clone, Default)]
-struct Leg {
+struct Segment {
     /// It is known to have this much clearance.
-    room: f64,
+    clearance: f64,
     near: SmallVec<[usize; 4]>,
 }
 
@@ -39,7 +41,7 @@ pub(super) struct Band<'a> {
     /// No step goes nearer than this, unless the leg was nearer already.
     least: f64,
     points: Vec<Vector>,
-    legs: Vec<Leg>,
+    segments: Vec<Segment>,
 }
 
 pub(super) fn length(points: &[Vector]) -> f64 {
@@ -50,35 +52,36 @@ impl<'a> Band<'a> {
     pub fn new(solids: &'a Solids, margin: &'a Margin, least: f64, mut points: Vec<Vector>) -> Self {
         points.dedup();
         points.resize(points.len().max(2), points[0]);
-        let leg = |pair: &[Vector]| {
-            let enough = 2.0 * margin.aim(pair[0]).max(margin.aim(pair[1]));
+        let segment = |pair: &[Vector]| {
+            let enough = 2.0 * margin.target(pair[0]).max(margin.target(pair[1]));
             let found = solids.approach([pair[0], pair[1]], enough);
-            Leg {
-                room: found.map_or(enough, |found| found.distance),
+            Segment {
+                clearance: found.map_or(enough, |found| found.distance),
                 near: found.iter().map(|found| found.piece).collect(),
             }
         };
-        Self { solids, margin, least, legs: points.windows(2).map(leg).collect(), points }
+        Self { solids, margin, least, segments: points.windows(2).map(segment).collect(), points }
     }
 
     /// A step that is not allowed, as into another opening, is taken back, and the next ones are shorter.
-    pub fn pulled(mut self, is_allowed: &dyn Fn(&[Vector]) -> bool) -> Vec<Vector> {
-        let mut pace = 1.0;
+    pub fn tightened(mut self, is_allowed: &dyn Fn(&[Vector]) -> bool) -> Vec<Vector> {
+        let mut step_scale = 1.0;
         for _ in 0..MOST_STEPS {
             crate::interrupt::checkpoint();
-            let (points, legs, before) = (self.points.clone(), self.legs.clone(), length(&self.points));
+            let (points, segments, before) =
+                (self.points.clone(), self.segments.clone(), length(&self.points));
             self.drop_corners();
-            if pace < 1.0 && !is_allowed(&self.points) {
-                (self.points, self.legs) = (points.clone(), legs.clone());
+            if step_scale < 1.0 && !is_allowed(&self.points) {
+                (self.points, self.segments) = (points.clone(), segments.clone());
             }
-            self.split_uneven_legs();
-            let has_widened = self.step(pace);
-            let is_still = !has_widened && (before - length(&self.points)).abs() < CONVERGED * before;
-            let is_done = is_still && !self.cut_corners(SMALL_GAIN * before);
+            self.split_uneven_segments();
+            let has_widened = self.step(step_scale);
+            let has_converged = !has_widened && (before - length(&self.points)).abs() < CONVERGED * before;
+            let is_done = has_converged && !self.cut_corners(SMALL_GAIN * before);
             if !is_allowed(&self.points) {
-                (self.points, self.legs, pace) = (points, legs, pace / 4.0);
+                (self.points, self.segments, step_scale) = (points, segments, step_scale / 4.0);
             }
-            if is_done || pace < 0.01 {
+            if is_done || step_scale < 0.01 {
                 break;
             }
         }
@@ -86,60 +89,61 @@ impl<'a> Band<'a> {
     }
 
     /// The least and the most that is aimed for along a move.
-    fn aims(&self, [from, to]: [Vector; 2]) -> [f64; 2] {
-        let aims = [from, from.midpoint(to), to].map(|at| self.margin.aim(at));
-        [aims[0].min(aims[1]).min(aims[2]), aims[0].max(aims[1]).max(aims[2])]
+    fn target_range(&self, [from, to]: [Vector; 2]) -> [f64; 2] {
+        let targets = [from, from.midpoint(to), to].map(|at| self.margin.target(at));
+        [targets[0].min(targets[1]).min(targets[2]), targets[0].max(targets[1]).max(targets[2])]
     }
 
     /// What a move keeps if it has that much already.
-    fn to_keep(&self, along: [Vector; 2]) -> f64 {
-        (self.aims(along)[0] / (1.0 + SLACK)).max(self.least)
+    fn required_along(&self, along: [Vector; 2]) -> f64 {
+        (self.target_range(along)[0] / (1.0 + SLACK)).max(self.least)
     }
 
-    fn is_even(&self, along: [Vector; 2]) -> bool {
-        let [low, high] = self.aims(along);
+    fn is_uniform(&self, along: [Vector; 2]) -> bool {
+        let [low, high] = self.target_range(along);
         high <= UNEVEN * low + 0.01 * self.margin.most.min(along[0].distance(along[1]) * 30.0)
     }
 
-    fn along(&self, leg: usize) -> [Vector; 2] {
-        [self.points[leg], self.points[leg + 1]]
+    fn along(&self, segment: usize) -> [Vector; 2] {
+        [self.points[segment], self.points[segment + 1]]
     }
 
     /// A clearance that was measured once and is tested again, with a rounding error allowed for each time.
-    fn remeasured(&self, room: f64) -> f64 {
-        room - 2.0 * self.solids.rounding
+    fn remeasured(&self, clearance: f64) -> f64 {
+        clearance - 2.0 * self.solids.rounding
     }
 
     /// However small the clearance, the allowance for rounding never lets the segment touch the solid.
-    fn is_clear(&self, along: [Vector; 2], room: f64) -> bool {
-        self.solids.is_clear(along, self.remeasured(room).max(room / 2.0).max(self.solids.rounding))
+    fn is_clear(&self, along: [Vector; 2], clearance: f64) -> bool {
+        self.solids.is_clear(along, self.remeasured(clearance).max(clearance / 2.0).max(self.solids.rounding))
     }
 
     fn drop_corners(&mut self) {
         let mut corner = 1;
-        while corner < self.legs.len() {
+        while corner < self.segments.len() {
             let along = [self.points[corner - 1], self.points[corner + 1]];
-            let room = self.legs[corner - 1].room.max(self.legs[corner].room).min(self.to_keep(along));
-            if self.is_even(along) && self.is_clear(along, room) {
+            let (before, after) = (&self.segments[corner - 1], &self.segments[corner]);
+            let clearance = before.clearance.max(after.clearance).min(self.required_along(along));
+            if self.is_uniform(along) && self.is_clear(along, clearance) {
                 self.points.remove(corner);
-                let (gone, leg) = (self.legs.remove(corner), &mut self.legs[corner - 1]);
-                leg.room = room;
-                leg.near.extend(gone.near);
+                let (gone, segment) = (self.segments.remove(corner), &mut self.segments[corner - 1]);
+                segment.clearance = clearance;
+                segment.near.extend(gone.near);
             } else {
                 corner += 1;
             }
         }
     }
 
-    fn split_uneven_legs(&mut self) {
-        let mut leg = 0;
-        while leg < self.legs.len() {
-            let along = self.along(leg);
-            if self.is_even(along) {
-                leg += 1;
+    fn split_uneven_segments(&mut self) {
+        let mut segment = 0;
+        while segment < self.segments.len() {
+            let along = self.along(segment);
+            if self.is_uniform(along) {
+                segment += 1;
             } else {
-                self.points.insert(leg + 1, along[0].midpoint(along[1]));
-                self.legs.insert(leg, self.legs[leg].clone());
+                self.points.insert(segment + 1, along[0].midpoint(along[1]));
+                self.segments.insert(segment, self.segments[segment].clone());
             }
         }
     }
@@ -149,15 +153,14 @@ impl<'a> Band<'a> {
         let count = self.points.len();
         for corner in (1..count - 1).rev() {
             let around = [corner - 1, corner, corner + 1].map(|index| self.points[index]);
-            let room =
-                self.legs[corner - 1].room.min(self.legs[corner].room).min(self.to_keep([around[1]; 2]));
+            let (before, after) = (&self.segments[corner - 1], &self.segments[corner]);
+            let clearance = before.clearance.min(after.clearance).min(self.required_along([around[1]; 2]));
             let gain = |[from, to]: [Vector; 2]| length(&[from, around[1], to]) - from.distance(to);
             let mut worthwhile = cuts(around).take_while(|&cut| gain(cut) >= least_gain / 2.0);
-            if let Some(cut) = worthwhile.find(|&cut| self.is_clear(cut, room)) {
+            if let Some(cut) = worthwhile.find(|&cut| self.is_clear(cut, clearance)) {
                 self.points.splice(corner..=corner, cut);
-                let near =
-                    self.legs[corner - 1].near.iter().chain(&self.legs[corner].near).copied().collect();
-                self.legs.insert(corner, Leg { room, near });
+                let near = before.near.iter().chain(&after.near).copied().collect();
+                self.segments.insert(corner, Segment { clearance, near });
             }
         }
         self.points.len() > count
@@ -166,96 +169,100 @@ impl<'a> Band<'a> {
     /// The tangent plane of a piece opposite `at`, as limits on the point at a share of a leg. A stiff one holds the room
     /// that the leg has, and a soft one pushes for the rest of the aim. That may be out of reach, and stiff limits would
     /// then fling the point far along the gap between them.
-    fn limits_at(
+    fn constraints_at(
         &self,
-        leg: usize,
+        segment: usize,
         share: f64,
         piece: usize,
         at: Vector,
-    ) -> impl Iterator<Item = Limit> + use<> {
-        let (contact, aim) = (self.solids.contact(piece, at), self.margin.aim(at).max(self.least));
-        let held = aim.min(self.legs[leg].room.max(self.least) * (1.0 + SLACK));
-        let limit = |room: f64, stiffness: f64| {
-            let offset = contact.normal.dot(at) - contact.distance + room;
-            Limit { leg, share, normal: contact.normal, offset, stiffness }
+    ) -> impl Iterator<Item = Constraint> + use<> {
+        let (contact, target) = (self.solids.contact(piece, at), self.margin.target(at).max(self.least));
+        let held = target.min(self.segments[segment].clearance.max(self.least) * (1.0 + SLACK));
+        let constraint = |clearance: f64, stiffness: f64| {
+            let offset = contact.normal.dot(at) - contact.distance + clearance;
+            Constraint { segment, share, normal: contact.normal, offset, stiffness }
         };
-        let force = PUSH * (length(&self.along(leg)) / held).min(1.0);
-        let push = limit(aim, force / (aim - contact.distance).max(SLACK * aim));
-        [limit(held, HOLD / (SLACK * held))].into_iter().chain((aim > held * AT_TARGET).then_some(push))
+        let force = PUSH * (length(&self.along(segment)) / held).min(1.0);
+        let push = constraint(target, force / (target - contact.distance).max(SLACK * target));
+        let hold = constraint(held, HOLD / (SLACK * held));
+        [hold].into_iter().chain((target > held * AT_TARGET).then_some(push))
     }
 
     /// Those of the pieces that each leg is near, and of the floor and ceiling.
-    fn limits(&mut self) -> Vec<Limit> {
-        let (solids, mut limits) = (self.solids, Vec::new());
-        for leg in 0..self.legs.len() {
-            let (along, mut near) = (self.along(leg), std::mem::take(&mut self.legs[leg].near));
-            let aim = self.aims(along)[1];
-            if !self.margin.is_even() {
+    fn constraints(&mut self) -> Vec<Constraint> {
+        let (solids, mut constraints) = (self.solids, Vec::new());
+        for segment in 0..self.segments.len() {
+            let (along, mut near) = (self.along(segment), std::mem::take(&mut self.segments[segment].near));
+            let target = self.target_range(along)[1];
+            if !self.margin.is_uniform() {
                 let piece = solids.nearest(&solids.roots, along[1]).1;
-                limits.extend(self.limits_at(leg, 1.0, piece, along[1]));
+                constraints.extend(self.constraints_at(segment, 1.0, piece, along[1]));
                 near.push(piece);
             }
             near.sort_unstable();
             near.dedup();
             near.retain(|&mut piece| {
-                let found = solids.approach_to(piece, along, 3.0 * aim + 0.1 * along[0].distance(along[1]));
-                let Some(found) = found else { return false };
-                limits.extend(self.limits_at(leg, found.share, piece, along[0].lerp(along[1], found.share)));
+                let reach = 3.0 * target + 0.1 * along[0].distance(along[1]);
+                let Some(found) = solids.approach_to(piece, along, reach) else { return false };
+                let at = along[0].lerp(along[1], found.share);
+                constraints.extend(self.constraints_at(segment, found.share, piece, at));
                 true
             });
-            self.legs[leg].near = near;
-            for (normal, offset) in
-                [(Vector::Z, solids.airspace.min.z), (Vector::NEG_Z, -solids.airspace.max.z)]
-            {
-                limits.push(Limit { leg, share: 1.0, normal, offset, stiffness: HOLD / (SLACK * aim) });
+            self.segments[segment].near = near;
+            let (airspace, stiffness) = (solids.airspace, HOLD / (SLACK * target));
+            for (normal, offset) in [(Vector::Z, airspace.min.z), (Vector::NEG_Z, -airspace.max.z)] {
+                constraints.push(Constraint { segment, share: 1.0, normal, offset, stiffness });
             }
         }
-        limits
+        constraints
     }
 
     /// Whether a leg has come much nearer to its aim. `pace` is the share of Newton's step that it takes.
-    fn step(&mut self, pace: f64) -> bool {
-        let (solids, mut limits, mut trial) = (self.solids, self.limits(), Vec::new());
-        let keeps: Vec<_> = (0..self.legs.len()).map(|leg| self.to_keep(self.along(leg))).collect();
-        let mut rooms = keeps.clone();
+    fn step(&mut self, step_scale: f64) -> bool {
+        let (solids, mut constraints, mut trial) = (self.solids, self.constraints(), Vec::new());
+        let required: Vec<_> =
+            (0..self.segments.len()).map(|segment| self.required_along(self.along(segment))).collect();
+        let mut clearances = required.clone();
         for _ in 0..MOST_TRIES {
-            trial = shortened(&self.points, &limits, 0.05 * keeps[0]);
-            if pace < 1.0 {
-                trial.iter_mut().zip(&self.points).for_each(|(to, &from)| *to = from + (*to - from) * pace);
+            trial = shortened(&self.points, &constraints, SHORTEST_SEGMENT * required[0]);
+            for (to, &from) in trial.iter_mut().zip(&self.points) {
+                if step_scale < 1.0 {
+                    *to = from + (*to - from) * step_scale;
+                }
+                to.z = to.z.clamp(solids.airspace.min.z, solids.airspace.max.z);
             }
-            trial
-                .iter_mut()
-                .for_each(|point| point.z = point.z.clamp(solids.airspace.min.z, solids.airspace.max.z));
-            let count = limits.len();
-            for (leg, &moved) in trial.array_windows().enumerate() {
-                let found = solids.approach(moved, self.remeasured(keeps[leg]));
-                rooms[leg] = found.map_or(keeps[leg], |found| found.distance);
+            let count = constraints.len();
+            for (segment, &moved) in trial.array_windows().enumerate() {
+                let found = solids.approach(moved, self.remeasured(required[segment]));
+                clearances[segment] = found.map_or(required[segment], |found| found.distance);
                 let Some(found) = found else { continue };
                 // Deep in a piece its nearest side may be the wrong one, so the plane is taken from where the leg was.
-                let is_shallow = found.distance > 0.3 * self.legs[leg].room.min(keeps[leg]);
-                let [from, to] = if is_shallow { moved } else { self.along(leg) };
+                let is_shallow =
+                    found.distance > 0.3 * self.segments[segment].clearance.min(required[segment]);
+                let [from, to] = if is_shallow { moved } else { self.along(segment) };
                 let at = from.lerp(to, found.share);
-                limits.extend(self.limits_at(leg, found.share, found.piece, at));
-                self.legs[leg].near.push(found.piece);
+                constraints.extend(self.constraints_at(segment, found.share, found.piece, at));
+                self.segments[segment].near.push(found.piece);
             }
-            if limits.len() == count {
+            if constraints.len() == count {
                 break;
             }
         }
         // What still hits something goes half as far, and in the end stays.
-        let (mut halvings, mut leg) = (vec![0; trial.len()], 0);
-        while leg < self.legs.len() {
-            let (along, needed) = ([trial[leg], trial[leg + 1]], self.legs[leg].room.min(keeps[leg]));
-            if along == self.along(leg) {
-                rooms[leg] = self.legs[leg].room;
-            } else if rooms[leg].is_nan() {
-                rooms[leg] = if self.is_clear(along, needed) { needed } else { 0.0 };
+        let (mut halvings, mut segment) = (vec![0; trial.len()], 0);
+        while segment < self.segments.len() {
+            let along = [trial[segment], trial[segment + 1]];
+            let needed = self.segments[segment].clearance.min(required[segment]);
+            if along == self.along(segment) {
+                clearances[segment] = self.segments[segment].clearance;
+            } else if clearances[segment].is_nan() {
+                clearances[segment] = if self.is_clear(along, needed) { needed } else { 0.0 };
             }
-            if along == self.along(leg) || rooms[leg] >= needed.max(solids.rounding) {
-                leg += 1;
+            if along == self.along(segment) || clearances[segment] >= needed.max(solids.rounding) {
+                segment += 1;
                 continue;
             }
-            for corner in [leg, leg + 1] {
+            for corner in [segment, segment + 1] {
                 halvings[corner] += 1;
                 trial[corner] = if halvings[corner] > 4 {
                     self.points[corner]
@@ -263,12 +270,13 @@ impl<'a> Band<'a> {
                     self.points[corner].midpoint(trial[corner])
                 };
             }
-            rooms[leg.saturating_sub(1)..(leg + 2).min(keeps.len())].fill(f64::NAN);
-            leg = leg.saturating_sub(1);
+            clearances[segment.saturating_sub(1)..(segment + 2).min(required.len())].fill(f64::NAN);
+            segment = segment.saturating_sub(1);
         }
-        let has_widened = self.legs.iter().zip(&rooms).any(|(leg, &room)| room > leg.room * (1.0 + SLACK));
-        if has_widened || !self.margin.is_even() || length(&trial) < length(&self.points) {
-            self.legs.iter_mut().zip(rooms).for_each(|(leg, room)| leg.room = room);
+        let has_widened =
+            self.segments.iter().zip(&clearances).any(|(old, &new)| new > old.clearance * (1.0 + SLACK));
+        if has_widened || !self.margin.is_uniform() || length(&trial) < length(&self.points) {
+            self.segments.iter_mut().zip(clearances).for_each(|(segment, new)| segment.clearance = new);
             self.points = trial;
         }
         has_widened

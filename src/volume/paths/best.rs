@@ -9,8 +9,8 @@ use crate::volume::Volume;
 impl Volume {
     /// Whether the network that has the gates joins two places for this radius.
     pub fn joins_by_gates(&self, ends: [Position; 2], radius: f64) -> bool {
-        let entered = self.entered(ends, radius.max(self.solids.stand_off));
-        entered.is_some_and(|(level, _)| std::ptr::eq(level, &self.coarse))
+        let connecting_level = self.connecting_level(ends, radius.max(self.solids.stand_off));
+        connecting_level.is_some_and(|(level, _)| std::ptr::eq(level, &self.coarse))
     }
 
     /// By Dijkstra's search, the chain of links with the least cost and then the least length: its cost, its gates and
@@ -22,8 +22,9 @@ impl Volume {
         (empty, after): (C, impl Fn(&C, &[u32]) -> C),
     ) -> Option<(C, Vec<u32>, Vec<Position>)> {
         let radius = radius.max(self.solids.stand_off);
-        let (network, entered) = (&self.coarse.network, self.entered(ends, radius)?);
-        let [start, goal] = Some(entered.1).filter(|_| std::ptr::eq(entered.0, &self.coarse))?;
+        let (network, connecting_level) = (&self.coarse.network, self.connecting_level(ends, radius)?);
+        let [start, goal] =
+            Some(connecting_level.1).filter(|_| std::ptr::eq(connecting_level.0, &self.coarse))?;
         let mut before = vec![None; network.balls.len()];
         let mut queue = BinaryHeap::from([Reverse((empty, 0, start.ball, None))]);
         let cost = loop {
@@ -37,7 +38,7 @@ impl Volume {
                 break cost;
             }
             let onward = network.neighbours(ball).iter().filter(|next| before[next.ball as usize].is_none());
-            for next in onward.filter(|next| next.room >= self.solids.less_rounding(radius)) {
+            for next in onward.filter(|next| next.clearance >= self.solids.less_rounding(radius)) {
                 let length = f64::from_bits(length)
                     + network.ball(ball).centre.distance(network.ball(next.ball).centre);
                 let cost = after(&cost, &self.watershed.crossed[next.link as usize]);
@@ -48,7 +49,7 @@ impl Volume {
             std::iter::successors(before[goal.ball as usize]?, |step| before[step.0 as usize]?).collect();
         let gates = steps.iter().flat_map(|step| &self.watershed.crossed[step.1 as usize]).copied().collect();
         let balls = steps.iter().rev().map(|step| step.0).chain([goal.ball]).map(|ball| network.ball(ball));
-        let corners = start.trail.into_iter().chain(balls).chain(goal.trail.into_iter().rev());
+        let corners = start.ascent.into_iter().chain(balls).chain(goal.ascent.into_iter().rev());
         Some((cost, gates, corners.map(|ball| Position::of(ball.centre)).collect()))
     }
 }

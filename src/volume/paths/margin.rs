@@ -15,7 +15,7 @@ const UNIFORM: f64 = 1.0 + 2.0 * SLACK;
 /// A place with less room than is wanted.
 struct Pinch {
     at: Vector,
-    room: f64,
+    clearance: f64,
     /// How far around it the aim stays that low.
     extent: f64,
 }
@@ -28,47 +28,53 @@ pub(super) struct Margin {
 
 impl Margin {
     /// The same everywhere, between ends that have that much room.
-    pub fn even(solids: &Solids, radius: f64, ends: [Vector; 2]) -> Self {
+    pub fn uniform(solids: &Solids, radius: f64, ends: [Vector; 2]) -> Self {
         let most = radius * (1.0 + SLACK);
-        let ends = ends.map(|at| Pinch { at, room: solids.clearance_at(at), extent: 0.0 });
-        Self { most, slant: GENTLE_SLANT, pinches: ends.into_iter().filter(|end| end.room < most).collect() }
+        let ends = ends.map(|at| Pinch { at, clearance: solids.clearance_at(at), extent: 0.0 });
+        Self {
+            most,
+            slant: GENTLE_SLANT,
+            pinches: ends.into_iter().filter(|end| end.clearance < most).collect(),
+        }
     }
 
     /// `wanted`, but less near the ends and where no place across the way has that much. Room that grows more slowly
     /// than `slant`, as along a wedge, is not worth going aside for.
     pub fn along(solids: &Solids, points: &[Vector], wanted: f64, slant: f64) -> Self {
-        let mut margin = Self { slant, ..Self::even(solids, wanted, [points[0], points[points.len() - 1]]) };
+        let mut margin =
+            Self { slant, ..Self::uniform(solids, wanted, [points[0], points[points.len() - 1]]) };
         let shortest_step = super::band::length(points) / 2000.0;
         for &[from, to] in points.array_windows().filter(|[from, to]| from != to) {
             let Some(tightest) = solids.approach([from, to], wanted) else { continue };
             let (length, heading) = (from.distance(to), (to - from).normalize());
-            let mut look = |along: f64| {
+            let mut probe = |along: f64| {
                 let at = from + heading * along;
-                let enough = margin.aim(at);
+                let enough = margin.target(at);
                 let climb = Climb { enough, least_slope: slant, ..solids.climb_within(2.0 * enough) };
-                let summit = solids.climb(at, Climb { square_to: heading, ..climb });
-                let room = summit.room;
-                if room < enough * PINCHED {
-                    let (room, extent) = (room * PINCHED, room / 2.0);
-                    margin.pinches.push(Pinch { at: summit.at, room, extent });
+                let summit = solids.climb(at, Climb { perpendicular_to: heading, ..climb });
+                let clearance = summit.clearance;
+                if clearance < enough * PINCHED {
+                    let (clearance, extent) = (clearance * PINCHED, clearance / 2.0);
+                    margin.pinches.push(Pinch { at: summit.at, clearance, extent });
                 }
-                room.max(2.0 * (room - wanted)) / 2.0
+                clearance.max(2.0 * (clearance - wanted)) / 2.0
             };
-            look(tightest.share * length);
+            probe(tightest.share * length);
             let mut along = 0.0;
             while along < length {
-                along += look(along).max(shortest_step);
+                along += probe(along).max(shortest_step);
             }
         }
         margin
     }
 
-    pub fn is_even(&self) -> bool {
-        self.pinches.iter().all(|pinch| pinch.room >= self.most / UNIFORM)
+    pub fn is_uniform(&self) -> bool {
+        self.pinches.iter().all(|pinch| pinch.clearance >= self.most / UNIFORM)
     }
 
-    pub fn aim(&self, at: Vector) -> f64 {
-        let near = |pinch: &Pinch| pinch.room + self.slant * (pinch.at.distance(at) - pinch.extent).max(0.0);
+    pub fn target(&self, at: Vector) -> f64 {
+        let near =
+            |pinch: &Pinch| pinch.clearance + self.slant * (pinch.at.distance(at) - pinch.extent).max(0.0);
         self.pinches.iter().map(near).fold(self.most, f64::min)
     }
 }

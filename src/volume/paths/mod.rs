@@ -19,7 +19,7 @@ use crate::geometry::vector::Vector;
 const POINT_SHARE: f64 = 1.0 / 50.0;
 
 /// A way through the centres of balls is seldom more than this much longer than it is when pulled tight.
-const ROUGHNESS: f64 = 1.3;
+const NETWORK_STRETCH: f64 = 1.3;
 
 /// A search that took fewer steps is run backward too. The second number is for where the network misjudges lengths
 /// more: for a robot smaller than the resolution, and on a way that is this many times as long as a straight line.
@@ -39,12 +39,12 @@ pub(crate) struct Passable<'a> {
 }
 
 impl Passable<'_> {
-    fn is_too_wide_to_shut(&self, solids: &super::Solids, along: [Vector; 2]) -> bool {
+    fn is_wider_than_closed_gates(&self, solids: &super::Solids, along: [Vector; 2]) -> bool {
         self.widest_shut.is_finite() && solids.is_clear(along, OVER_HALF * self.widest_shut)
     }
 
     /// Whether a ball of this radius could get through a gate that is shut.
-    fn matters_to(&self, radius: f64) -> bool {
+    fn can_block(&self, radius: f64) -> bool {
         self.widest_shut >= 2.0 * radius
     }
 }
@@ -63,15 +63,16 @@ impl Volume {
     pub fn joins(&self, ends: [Position; 2], radius: f64) -> bool {
         let radius = radius.max(self.solids.stand_off);
         self.solids.is_clear(ends.map(Position::vector), radius - self.solids.rounding)
-            || self.entered(ends, radius).is_some()
+            || self.connecting_level(ends, radius).is_some()
     }
 
     /// The ends need not have room for the robot. `None` if no opening joins them.
     pub fn narrowest(&self, ends: [Position; 2]) -> Option<Narrowest> {
         let on = |level: &Level| {
             let network = &level.network;
-            let [one, other] = ends
-                .map(|end| network.access(&self.solids, end.vector()).map(|access| network.top(access.ball)));
+            let [one, other] = ends.map(|end| {
+                network.access(&self.solids, end.vector()).map(|access| network.peak_above(access.ball))
+            });
             let Some(index) = level.widest.narrowest(network, [one?, other?])? else {
                 return Some(Narrowest { radius: f64::INFINITY, at: ends[0], gate: None });
             };
@@ -79,7 +80,7 @@ impl Volume {
             let at = Position::of(network.tightest_point(&self.solids, link));
             let gates = std::ptr::eq(level, &self.coarse)
                 .then(|| self.watershed.crossed[index as usize].first().copied());
-            Some(Narrowest { radius: link.room, at, gate: gates.flatten() })
+            Some(Narrowest { radius: link.clearance, at, gate: gates.flatten() })
         };
         let coarse = on(&self.coarse);
         let finer = self.finer_for(coarse.map_or(0.0, |found| found.radius)).and_then(on);
@@ -90,27 +91,29 @@ impl Volume {
     }
 
     /// A level whose network joins the ends for this radius, and their ways onto it.
-    fn entered(&self, ends: [Position; 2], radius: f64) -> Option<(&Level, [Access; 2])> {
+    fn connecting_level(&self, ends: [Position; 2], radius: f64) -> Option<(&Level, [Access; 2])> {
         let [from, to] = ends.map(|end| self.escape(end.vector(), radius));
         let (from, to) = (from?.pop()?, to?.pop()?);
         let on = |Level { network, widest, .. }: &Level| {
             let accesses = [network.access(&self.solids, from)?, network.access(&self.solids, to)?];
             let link = widest.narrowest(network, [accesses[0].ball, accesses[1].ball])?;
-            let room = link.map_or(f64::INFINITY, |link| network.links[link as usize].room);
-            let room = room.min(accesses[0].room).min(accesses[1].room);
-            (room >= self.solids.less_rounding(radius)).then_some(accesses)
+            let clearance = link.map_or(f64::INFINITY, |link| network.links[link as usize].clearance);
+            let clearance = clearance.min(accesses[0].clearance).min(accesses[1].clearance);
+            (clearance >= self.solids.less_rounding(radius)).then_some(accesses)
         };
         let finer = std::iter::once_with(|| self.finer_for(radius)).flatten();
         std::iter::once(&self.coarse).chain(finer).find_map(|level| Some((level, on(level)?)))
     }
 
     /// From a place to the first with this much room, by a way that never comes nearer to the solid.
-    pub fn escape(&self, from: Vector, room: f64) -> Option<Vec<Vector>> {
+    pub fn escape(&self, from: Vector, clearance: f64) -> Option<Vec<Vector>> {
         let first = self.solids.ball_at(from);
-        let has_room = |ball: &Ball| ball.radius >= self.solids.less_rounding(room);
-        let step = |last: &Ball| (!has_room(last)).then(|| self.solids.step_up(first.radius, *last, room))?;
+        let has_clearance = |ball: &Ball| ball.radius >= self.solids.less_rounding(clearance);
+        let step = |last: &Ball| {
+            (!has_clearance(last)).then(|| self.solids.step_up(first.radius, *last, clearance))?
+        };
         let steps: Vec<_> = std::iter::successors(Some(first), step).take(100).collect();
-        steps.last().is_some_and(has_room).then(|| steps.iter().map(|ball| ball.centre).collect())
+        steps.last().is_some_and(has_clearance).then(|| steps.iter().map(|ball| ball.centre).collect())
     }
 
     /// A short way that keeps the radius. An end with less room is left by an [escape](Volume::escape). `steps`
@@ -131,16 +134,17 @@ impl Volume {
             let inner = off_ends(points);
             self.solids.is_clear([inner[0].vector(), inner[1].vector()], self.solids.less_rounding(least))
         };
-        let mut points = if is_direct(&ends) && self.keeps_to(&ends.map(Position::vector), least, passable) {
-            ends.to_vec()
-        } else {
-            let radii = [POINT_SHARE * self.resolution(), 0.0].map(|working| working.max(least));
-            let mut found = radii
-                .iter()
-                .take(1 + usize::from(radii[0] > least))
-                .map(|&radius| self.taut(ends, radius, passable, limit, steps));
-            found.find_map(|way| way)?.into_iter().map(Position::of).collect()
-        };
+        let mut points =
+            if is_direct(&ends) && self.avoids_closed_gates(&ends.map(Position::vector), least, passable) {
+                ends.to_vec()
+            } else {
+                let radii = [POINT_SHARE * self.resolution(), 0.0].map(|working| working.max(least));
+                let mut found = radii
+                    .iter()
+                    .take(1 + usize::from(radii[0] > least))
+                    .map(|&radius| self.search_and_tighten(ends, radius, passable, limit, steps));
+                found.find_map(|path| path)?.into_iter().map(Position::of).collect()
+            };
         for _ in 0..2 {
             while points.len() > 2
                 && points[0].distance(points[1]) < self.resolution()
@@ -153,7 +157,7 @@ impl Volume {
         Some(points).filter(|points| crate::path::length(points) <= limit)
     }
 
-    fn taut(
+    fn search_and_tighten(
         &self,
         ends: [Position; 2],
         radius: f64,
@@ -161,41 +165,50 @@ impl Volume {
         limit: f64,
         steps: &mut usize,
     ) -> Option<Vec<Vector>> {
-        let (level, accesses) = self.entered(ends, radius)?;
-        let is_allowed = |points: &[Vector]| self.keeps_to(points, radius, passable);
+        let (level, accesses) = self.connecting_level(ends, radius)?;
+        let is_allowed = |points: &[Vector]| self.avoids_closed_gates(points, radius, passable);
         let margin =
-            Margin::even(&self.solids, radius, accesses.each_ref().map(|access| access.trail[0].centre));
-        let tightest = |ways: Vec<Vec<Vector>>, known: Option<Vec<Vector>>| {
-            let allowed = ways.into_iter().filter(|way| is_allowed(way));
-            let pulled = allowed.map(|way| Band::new(&self.solids, &margin, radius, way).pulled(&is_allowed));
+            Margin::uniform(&self.solids, radius, accesses.each_ref().map(|access| access.ascent[0].centre));
+        let shortest_of = |paths: Vec<Vec<Vector>>, known: Option<Vec<Vector>>| {
+            let allowed = paths.into_iter().filter(|path| is_allowed(path));
+            let tightened =
+                allowed.map(|path| Band::new(&self.solids, &margin, radius, path).tightened(&is_allowed));
             known
                 .into_iter()
-                .chain(pulled)
+                .chain(tightened)
                 .min_by(|one, other| band::length(one).total_cmp(&band::length(other)))
         };
         let search = |accesses: [&Access; 2], steps: &mut usize| {
-            theta::search(self, level, accesses, radius, passable, ROUGHNESS * limit + 8.0 * radius, steps)
+            theta::search(
+                self,
+                level,
+                accesses,
+                radius,
+                passable,
+                NETWORK_STRETCH * limit + 8.0 * radius,
+                steps,
+            )
         };
         let (before, [start, goal]) = (*steps, &accesses);
-        let (ways, forward) = search([start, goal], steps);
-        let mut taut = tightest(ways, None)?;
+        let (paths, forward) = search([start, goal], steps);
+        let mut best = shortest_of(paths, None)?;
         // Which way round an obstacle is shorter shows only when both are tight, and the search back often takes the other.
-        let is_winding = band::length(&taut) > WINDING * ends[0].distance(ends[1]);
+        let is_winding = band::length(&best) > WINDING * ends[0].distance(ends[1]);
         if *steps - before
             < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < level.network.resolution)]
         {
-            let (mut ways, back) = search([goal, start], steps);
-            ways.iter_mut().for_each(|way| way.reverse());
+            let (mut paths, back) = search([goal, start], steps);
+            paths.iter_mut().for_each(|path| path.reverse());
             if is_winding {
-                let known: Vec<_> = ways.iter().chain([&taut]).map(Vec::as_slice).collect();
-                ways.extend(alternatives(&self.solids, radius, [&forward, &back], &known));
+                let known: Vec<_> = paths.iter().chain([&best]).map(Vec::as_slice).collect();
+                paths.extend(alternatives(&self.solids, radius, [&forward, &back], &known));
             }
-            taut = tightest(ways, Some(taut))?;
+            best = shortest_of(paths, Some(best))?;
         }
         let [mut before, mut after] = ends.map(|end| self.escape(end.vector(), radius).unwrap_or_default());
         before.pop();
         after.pop();
-        Some(before.into_iter().chain(taut).chain(after.into_iter().rev()).collect())
+        Some(before.into_iter().chain(best).chain(after.into_iter().rev()).collect())
     }
 
     /// The same way with `wanted` clearance where there is room, and through the middle where there is not. From a
@@ -211,21 +224,21 @@ impl Volume {
         // A band has no hold on an end that touches the solid.
         let mut touching = [None; 2];
         for end in &mut touching {
-            let room = POINT_SHARE * self.resolution();
+            let clearance = POINT_SHARE * self.resolution();
             if points.len() > 1 && self.solids.clearance_at(points[0]) < self.solids.stand_off {
-                let off = points[0].lerp(points[1], (room / points[0].distance(points[1])).min(0.4));
+                let off = points[0].lerp(points[1], (clearance / points[0].distance(points[1])).min(0.4));
                 *end = Some(std::mem::replace(&mut points[0], off));
             }
             points.reverse();
         }
         let least = radius.max(self.solids.stand_off);
-        let is_allowed = |points: &[Vector]| self.keeps_to(points, least, passable);
+        let is_allowed = |points: &[Vector]| self.avoids_closed_gates(points, least, passable);
         // A way that crosses an opening at a slant overrates its room, so the second round measures it again.
         for _ in 0..2 {
             let margin = Margin::along(&self.solids, &points, wanted, slant);
-            let is_even = margin.is_even();
-            points = Band::new(&self.solids, &margin, least, points).pulled(&is_allowed);
-            if is_even {
+            let is_uniform = margin.is_uniform();
+            points = Band::new(&self.solids, &margin, least, points).tightened(&is_allowed);
+            if is_uniform {
                 break;
             }
         }
@@ -240,12 +253,13 @@ impl Volume {
             for corner in (1..points.len().saturating_sub(1)).rev() {
                 let [before, at, after] = [corner - 1, corner, corner + 1].map(|index| points[index]);
                 if (at - before).angle_between(after - at) > most {
-                    let room = solids.clearance_along([at, after], wanted);
-                    let room = solids.clearance_along([before, at], room);
+                    let clearance = solids.clearance_along([at, after], wanted);
+                    let clearance = solids.clearance_along([before, at], clearance);
                     // A third of each leg is left between two cuts, which makes the corners of an arc about even.
                     let mut cuts =
                         band::cuts([before, at, after]).map(|cut| cut.map(|end| at.lerp(end, 0.7)));
-                    if let Some(cut) = cuts.find(|&cut| room > solids.stand_off && solids.is_clear(cut, room))
+                    if let Some(cut) =
+                        cuts.find(|&cut| clearance > solids.stand_off && solids.is_clear(cut, clearance))
                     {
                         points.splice(corner..=corner, cut);
                     }
@@ -255,10 +269,10 @@ impl Volume {
         points.into_iter().map(Position::of).collect()
     }
 
-    fn keeps_to(&self, points: &[Vector], radius: f64, passable: Passable) -> bool {
+    fn avoids_closed_gates(&self, points: &[Vector], radius: f64, passable: Passable) -> bool {
         let is_wide =
-            || points.array_windows().all(|&along| passable.is_too_wide_to_shut(&self.solids, along));
-        !passable.matters_to(radius) || is_wide() || {
+            || points.array_windows().all(|&along| passable.is_wider_than_closed_gates(&self.solids, along));
+        !passable.can_block(radius) || is_wide() || {
             let points: Vec<_> = points.iter().map(|&point| Position::of(point)).collect();
             let (crossings, is_whole) = self.crossings(&points);
             is_whole && crossings.iter().all(|crossing| (passable.is_open)(crossing.gate as u32))

@@ -11,8 +11,8 @@ const NEARLY_ACTIVE: f64 = 10.0;
 
 /// The point at a share of a leg must be at least `offset` along `normal`.
 #[derive(Clone, Copy)]
-pub(super) struct Limit {
-    pub leg: usize,
+pub(super) struct Constraint {
+    pub segment: usize,
     pub share: f64,
     pub normal: Vector,
     pub offset: f64,
@@ -20,9 +20,9 @@ pub(super) struct Limit {
     pub stiffness: f64,
 }
 
-impl Limit {
-    fn shortfall(&self, points: &[Vector]) -> f64 {
-        self.offset - self.normal.dot(points[self.leg].lerp(points[self.leg + 1], self.share))
+impl Constraint {
+    fn violation(&self, points: &[Vector]) -> f64 {
+        self.offset - self.normal.dot(points[self.segment].lerp(points[self.segment + 1], self.share))
     }
 }
 
@@ -31,46 +31,51 @@ fn outer(vector: Vector) -> Matrix {
 }
 
 /// The two ends stay. The limits are stiff springs, so those that cannot all be met balance.
-pub(super) fn shortened(points: &[Vector], limits: &[Limit], shortest_leg: f64) -> Vec<Vector> {
+pub(super) fn shortened(points: &[Vector], constraints: &[Constraint], shortest_segment: f64) -> Vec<Vector> {
     let (count, mut moved) = (points.len(), points.to_vec());
-    let mut pressing: Vec<_> =
-        limits.iter().map(|limit| limit.shortfall(points) * limit.stiffness > -NEARLY_ACTIVE).collect();
+    let mut active: Vec<_> = constraints
+        .iter()
+        .map(|constraint| constraint.violation(points) * constraint.stiffness > -NEARLY_ACTIVE)
+        .collect();
     for _ in 0..MOST_ROUNDS {
         // The equations are block tridiagonal: each corner's own block, that to the next corner, and its force.
-        let (mut own, mut onward, mut force) =
+        let (mut diagonal, mut upper, mut force) =
             (vec![Matrix::ZERO; count], vec![Matrix::ZERO; count], vec![Vector::ZERO; count]);
-        for leg in 0..count - 1 {
-            let (heading, length) = (points[leg + 1] - points[leg]).normalize_and_length();
+        for segment in 0..count - 1 {
+            let (heading, length) = (points[segment + 1] - points[segment]).normalize_and_length();
             let heading = if length > 0.0 { heading } else { Vector::ZERO };
             let block =
-                (Matrix::IDENTITY - outer(heading) * (1.0 - STIFFNESS_ALONG)) / length.max(shortest_leg);
-            (own[leg], own[leg + 1], onward[leg]) = (own[leg] + block, own[leg + 1] + block, -block);
-            (force[leg], force[leg + 1]) = (force[leg] + heading, force[leg + 1] - heading);
+                (Matrix::IDENTITY - outer(heading) * (1.0 - STIFFNESS_ALONG)) / length.max(shortest_segment);
+            (diagonal[segment], diagonal[segment + 1], upper[segment]) =
+                (diagonal[segment] + block, diagonal[segment + 1] + block, -block);
+            (force[segment], force[segment + 1]) = (force[segment] + heading, force[segment + 1] - heading);
         }
-        for (limit, _) in limits.iter().zip(&pressing).filter(|(_, presses)| **presses) {
-            let block = outer(limit.normal) * limit.stiffness;
-            let push = limit.normal * limit.stiffness * limit.shortfall(points);
-            for (corner, weight) in [(limit.leg, 1.0 - limit.share), (limit.leg + 1, limit.share)] {
-                own[corner] += block * (weight * weight);
+        for (constraint, _) in constraints.iter().zip(&active).filter(|(_, is_active)| **is_active) {
+            let block = outer(constraint.normal) * constraint.stiffness;
+            let push = constraint.normal * constraint.stiffness * constraint.violation(points);
+            for (corner, weight) in
+                [(constraint.segment, 1.0 - constraint.share), (constraint.segment + 1, constraint.share)]
+            {
+                diagonal[corner] += block * (weight * weight);
                 force[corner] += push * weight;
             }
-            onward[limit.leg] += block * (limit.share * (1.0 - limit.share));
+            upper[constraint.segment] += block * (constraint.share * (1.0 - constraint.share));
         }
         for corner in 1..count - 1 {
             if corner > 1 {
-                let factor = onward[corner - 1] * own[corner - 1];
-                own[corner] -= factor * onward[corner - 1];
+                let factor = upper[corner - 1] * diagonal[corner - 1];
+                diagonal[corner] -= factor * upper[corner - 1];
                 force[corner] = force[corner] - factor * force[corner - 1];
             }
-            own[corner] = own[corner].inverse();
+            diagonal[corner] = diagonal[corner].inverse();
         }
         let mut step = Vector::ZERO;
         for corner in (1..count - 1).rev() {
-            step = own[corner] * (force[corner] - onward[corner] * step);
+            step = diagonal[corner] * (force[corner] - upper[corner] * step);
             moved[corner] = points[corner] + step;
         }
-        let now: Vec<_> = limits.iter().map(|limit| limit.shortfall(&moved) > 0.0).collect();
-        if std::mem::replace(&mut pressing, now) == pressing {
+        let now: Vec<_> = constraints.iter().map(|constraint| constraint.violation(&moved) > 0.0).collect();
+        if std::mem::replace(&mut active, now) == active {
             break;
         }
     }

@@ -7,9 +7,9 @@ use crate::geometry::vector::{Matrix, Vector};
 use crate::volume::Ball;
 
 /// Each turn finds one more piece in the way, or takes a step, which can double the room.
-const MOST_TURNS: usize = 24;
+const MOST_ITERATIONS: usize = 24;
 /// A slope or a relative gain below this is none.
-const LEVEL: f64 = 1e-4;
+const NEGLIGIBLE: f64 = 1e-4;
 /// The share of its first point's clearance that a straight step keeps. It may cut a corner that the climb went round.
 const KEPT_BY_STEP: f64 = 0.99;
 /// Four gradients that span a parallelepiped of less volume are coplanar, and their matrix has no useful inverse.
@@ -23,7 +23,7 @@ pub(in crate::volume) struct Climb<'a> {
     /// The longest way that it takes.
     pub reach: f64,
     /// A unit direction in which it does not move, or zero.
-    pub square_to: Vector,
+    pub perpendicular_to: Vector,
     /// It ends where the room grows by less than this for each length moved.
     pub least_slope: f64,
     pub enough: f64,
@@ -31,11 +31,11 @@ pub(in crate::volume) struct Climb<'a> {
 
 pub(in crate::volume) struct Summit {
     pub at: Vector,
-    pub room: f64,
+    pub clearance: f64,
     /// How fast the room would still grow.
     pub slope: f64,
     /// The pieces that hem it in, with their normals.
-    pub sides: SmallVec<[(usize, Vector); 4]>,
+    pub touching: SmallVec<[(usize, Vector); 4]>,
 }
 
 impl Solids {
@@ -44,8 +44,8 @@ impl Solids {
         Climb {
             roots: &self.roots,
             reach,
-            square_to: Vector::ZERO,
-            least_slope: LEVEL,
+            perpendicular_to: Vector::ZERO,
+            least_slope: NEGLIGIBLE,
             enough: f64::INFINITY,
         }
     }
@@ -61,34 +61,39 @@ impl Solids {
         let climb =
             |share: f64| Climb { enough, ..self.climb_within(share * from.radius.max(self.stand_off)) };
         let summits = [0.9, 0.3, 0.05].into_iter().map(|share| self.climb(from.centre, climb(share)));
-        let mut higher = summits.take_while(|next| next.room > from.radius.max(0.0));
+        let mut higher = summits.take_while(|next| next.clearance > from.radius.max(0.0));
         let next = higher.find(|next| least <= 0.0 || self.is_clear([from.centre, next.at], least))?;
-        Some(Ball { centre: next.at, radius: next.room })
+        Some(Ball { centre: next.at, radius: next.clearance })
     }
 
     /// It goes no further out of the altitude band, and no step is longer than the room, so it passes through nothing.
     pub(in crate::volume) fn climb(&self, from: Vector, climb: Climb) -> Summit {
         let (nearest, piece) = self.nearest(climb.roots, from);
         let mut known = SmallVec::<[(usize, Contact); 8]>::from_slice(&[(piece, nearest)]);
-        let mut summit = Summit { at: from, room: nearest.distance, slope: 1.0, sides: SmallVec::new() };
+        let mut summit =
+            Summit { at: from, clearance: nearest.distance, slope: 1.0, touching: SmallVec::new() };
         let mut left = climb.reach;
-        for _ in 0..MOST_TURNS {
-            let longest = left.min(summit.room.max(self.stand_off));
-            let ascent = self.ascend(summit.at, &known, Climb { reach: longest, ..climb });
-            let tiny = LEVEL * summit.room.abs();
-            let is_last = ascent.room - summit.room <= tiny && ascent.room < climb.enough;
+        for _ in 0..MOST_ITERATIONS {
+            let longest = left.min(summit.clearance.max(self.stand_off));
+            let predicted = self.climb_planes(summit.at, &known, Climb { reach: longest, ..climb });
+            let tiny = NEGLIGIBLE * summit.clearance.abs();
+            let is_last =
+                predicted.clearance - summit.clearance <= tiny && predicted.clearance < climb.enough;
             let (found, piece) =
-                if is_last { (nearest, piece) } else { self.nearest(climb.roots, ascent.at) };
-            if !is_last && found.distance < ascent.room - tiny && known.iter().all(|other| other.0 != piece) {
+                if is_last { (nearest, piece) } else { self.nearest(climb.roots, predicted.at) };
+            if !is_last
+                && found.distance < predicted.clearance - tiny
+                && known.iter().all(|other| other.0 != piece)
+            {
                 known.push((piece, self.contact(piece, summit.at)));
                 continue;
             }
-            if is_last || found.distance <= summit.room {
-                return Summit { at: summit.at, room: summit.room, ..ascent };
+            if is_last || found.distance <= summit.clearance {
+                return Summit { at: summit.at, clearance: summit.clearance, ..predicted };
             }
-            left -= summit.at.distance(ascent.at);
-            summit = Summit { room: found.distance, ..ascent };
-            if left <= tiny || summit.room >= climb.enough {
+            left -= summit.at.distance(predicted.at);
+            summit = Summit { clearance: found.distance, ..predicted };
+            if left <= tiny || summit.clearance >= climb.enough {
                 break;
             }
             known.iter_mut().for_each(|(piece, contact)| *contact = self.contact(*piece, summit.at));
@@ -97,7 +102,7 @@ impl Solids {
     }
 
     /// The climb if the solid were the tangent planes of the `known` pieces. Its room is that to those planes.
-    fn ascend(&self, from: Vector, known: &[(usize, Contact)], climb: Climb) -> Summit {
+    fn climb_planes(&self, from: Vector, known: &[(usize, Contact)], climb: Climb) -> Summit {
         let height =
             |index: usize, at: Vector| known[index].1.distance + known[index].1.normal.dot(at - from);
         let lowest = (0..known.len()).min_by(|&a, &b| known[a].1.distance.total_cmp(&known[b].1.distance));
@@ -108,20 +113,22 @@ impl Solids {
         let mut barred = Vector::ZERO;
         for _ in 0..2 * known.len() + 2 {
             let allowed = |normal: Vector| {
-                normal - climb.square_to * normal.dot(climb.square_to) - barred * normal.dot(barred)
+                normal
+                    - climb.perpendicular_to * normal.dot(climb.perpendicular_to)
+                    - barred * normal.dot(barred)
             };
             let gradient = steepest(&mut active, |index| allowed(known[index].1.normal));
-            let room = height(active[0], at);
+            let clearance = height(active[0], at);
             slope = gradient.length();
-            if slope < climb.least_slope || left <= 0.0 || room >= climb.enough {
+            if slope < climb.least_slope || left <= 0.0 || clearance >= climb.enough {
                 break;
             }
             let (direction, mut step, mut next) =
-                (gradient / slope, left.min((climb.enough - room) / slope), None);
+                (gradient / slope, left.min((climb.enough - clearance) / slope), None);
             for index in (0..known.len()).filter(|index| !active.contains(index)) {
                 let closing = slope - known[index].1.normal.dot(direction);
-                if closing > LEVEL * LEVEL && height(index, at) - room < closing * step {
-                    (step, next) = ((height(index, at) - room).max(0.0) / closing, Some(index));
+                if closing > NEGLIGIBLE * NEGLIGIBLE && height(index, at) - clearance < closing * step {
+                    (step, next) = ((height(index, at) - clearance).max(0.0) / closing, Some(index));
                 }
             }
             let limit = if direction.z > 0.0 { ceiling } else { floor };
@@ -133,12 +140,12 @@ impl Solids {
             active.extend(next);
         }
         at.z = at.z.clamp(floor, ceiling);
-        let room = (0..known.len()).map(|index| height(index, at)).fold(f64::INFINITY, f64::min);
+        let clearance = (0..known.len()).map(|index| height(index, at)).fold(f64::INFINITY, f64::min);
         Summit {
             at,
-            room,
+            clearance,
             slope,
-            sides: active.iter().map(|&index| (known[index].0, known[index].1.normal)).collect(),
+            touching: active.iter().map(|&index| (known[index].0, known[index].1.normal)).collect(),
         }
     }
 }

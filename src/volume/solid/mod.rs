@@ -176,9 +176,9 @@ impl Solids {
         self.tree.search(
             roots,
             radius,
-            |extent, _| ray.order(extent, radius),
+            |extent, _| ray.priority(extent, radius),
             |leaf| {
-                let (piece, shares) = (&self.pieces[leaf.index as usize], ray.within(&leaf.extent, radius));
+                let (piece, shares) = (&self.pieces[leaf.index as usize], ray.clip(&leaf.extent, radius));
                 found = piece.blocks(along, shares, radius, self.rounding).then_some(leaf.index);
                 if found.is_none() { radius } else { f64::NEG_INFINITY }
             },
@@ -192,7 +192,7 @@ impl Solids {
     }
 
     /// As [`Solids::clearance_along`], but quicker, and too small by up to 0.01% of `enough`.
-    pub fn sure_room_along(&self, along: [Vector; 2], enough: f64) -> f64 {
+    pub fn clearance_bound_along(&self, along: [Vector; 2], enough: f64) -> f64 {
         const SLACK: f64 = 1e-4;
         // Callers pass the clearance of an end. Just below that, the piece nearest to the end is dismissed at once.
         const JUST_BELOW: f64 = 1.0 - 1e-9;
@@ -229,13 +229,13 @@ impl Solids {
         self.tree.search(
             roots,
             limit,
-            |extent, limit| match ray.order(extent, limit) {
+            |extent, limit| match ray.priority(extent, limit) {
                 _ if extent.max.z <= skipped.up_to => f64::INFINITY,
                 f64::INFINITY => f64::INFINITY,
                 _ => -1.0 / (1.0 + extent.distance_squared(middle)),
             },
             |leaf| {
-                let (piece, shares) = (leaf.index as usize, ray.within(&leaf.extent, limit));
+                let (piece, shares) = (leaf.index as usize, ray.clip(&leaf.extent, limit));
                 let is_near = shares[0] <= shares[1] && !skipped.pieces.contains(&piece);
                 let found = is_near.then(|| self.pieces[piece].nearest_along(along, shares, limit, slack));
                 if let Some((share, distance)) = found.flatten() {
@@ -263,13 +263,13 @@ impl Solids {
         self.tree.search(
             &self.roots,
             1.0,
-            |extent, _| match ray.within(extent, near) {
+            |extent, _| match ray.clip(extent, near) {
                 [enter, leave] if enter <= leave => enter,
                 _ => f64::INFINITY,
             },
             |leaf| {
                 // Newton's method, which on a convex function never passes the first root.
-                let (piece, [mut share, leave]) = (leaf.index as usize, ray.within(&leaf.extent, near));
+                let (piece, [mut share, leave]) = (leaf.index as usize, ray.clip(&leaf.extent, near));
                 let mut contact = self.contact(piece, along[0] + step * share);
                 for _ in 0..64 {
                     if contact.distance <= near || contact.normal.dot(step) >= 0.0 || share > leave {

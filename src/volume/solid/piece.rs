@@ -16,7 +16,7 @@ pub(crate) struct Contact {
 }
 
 impl Contact {
-    fn across(gap: Vector, otherwise: Vector) -> Self {
+    fn from_offset(gap: Vector, otherwise: Vector) -> Self {
         let distance = gap.length();
         Self { distance, normal: if distance > 0.0 { gap / distance } else { otherwise } }
     }
@@ -24,7 +24,7 @@ impl Contact {
 
 pub(crate) enum Piece {
     Block(Extent),
-    Box(Box<TurnedBox>),
+    Box(Box<OrientedBox>),
     Triangle([Vector; 3]),
     /// All within the radius of a segment.
     Capsule([Vector; 2], f64),
@@ -32,7 +32,7 @@ pub(crate) enum Piece {
     Polyhedron(Box<Polyhedron>),
 }
 
-pub(crate) struct TurnedBox {
+pub(crate) struct OrientedBox {
     pub centre: Vector,
     pub axes: Matrix,
     pub half: Vector,
@@ -48,7 +48,7 @@ pub(crate) struct Polyhedron {
 
 impl Polyhedron {
     /// The face that a point is furthest outside, and how deep its foot on that face is within the others.
-    fn facing(&self, point: Vector) -> (Contact, f64) {
+    fn outermost_face(&self, point: Vector) -> (Contact, f64) {
         let (mut best, mut height) = (0, f64::NEG_INFINITY);
         for (index, (normal, offset)) in self.faces.iter().enumerate() {
             if normal.dot(point) - offset > height {
@@ -68,7 +68,7 @@ impl Piece {
     pub fn extent(&self) -> Extent {
         match self {
             Self::Block(extent) => *extent,
-            Self::Box(turned) => Extent::about(turned.centre, turned.axes.abs() * turned.half),
+            Self::Box(oriented) => Extent::about(oriented.centre, oriented.axes.abs() * oriented.half),
             Self::Triangle(corners) => Extent::around(*corners),
             &Self::Capsule([a, b], radius) => Extent { min: a.min(b) - radius, max: a.max(b) + radius },
             &Self::Cylinder([a, b], radius) => {
@@ -86,53 +86,54 @@ impl Piece {
                 let gap = point - point.max(extent.min).min(extent.max);
                 if gap == Vector::ZERO {
                     let (under, over) = (extent.min - point, point - extent.max);
-                    within_box(under.max(over), over - under)
+                    inside_box(under.max(over), over - under)
                 } else {
-                    Contact::across(gap, Vector::Z)
+                    Contact::from_offset(gap, Vector::Z)
                 }
             }
-            Self::Box(turned) => {
-                let local = turned.axes.transpose() * (point - turned.centre);
-                let gap = local - local.max(-turned.half).min(turned.half);
+            Self::Box(oriented) => {
+                let local = oriented.axes.transpose() * (point - oriented.centre);
+                let gap = local - local.max(-oriented.half).min(oriented.half);
                 let own = match gap == Vector::ZERO {
-                    true => within_box(local.abs() - turned.half, local),
-                    false => Contact::across(gap, Vector::Z),
+                    true => inside_box(local.abs() - oriented.half, local),
+                    false => Contact::from_offset(gap, Vector::Z),
                 };
-                Contact { normal: turned.axes * own.normal, ..own }
+                Contact { normal: oriented.axes * own.normal, ..own }
             }
             Self::Triangle(corners) => to_triangle(corners, point),
             Self::Capsule(ends, radius) => {
-                let to_axis = Contact::across(from_segment(ends, point), Vector::Z);
+                let to_axis = Contact::from_offset(from_segment(ends, point), Vector::Z);
                 Contact { distance: to_axis.distance - radius, ..to_axis }
             }
             &Self::Cylinder([a, b], radius) => {
-                let (axis, local) = (Contact::across(b - a, Vector::Z), point - a.midpoint(b));
+                let (axis, local) = (Contact::from_offset(b - a, Vector::Z), point - a.midpoint(b));
                 let along = local.dot(axis.normal);
-                let out = Contact::across(local - axis.normal * along, axis.normal.any_orthonormal_vector());
+                let out =
+                    Contact::from_offset(local - axis.normal * along, axis.normal.any_orthonormal_vector());
                 let side = Contact { distance: out.distance - radius, ..out };
                 let end = Contact {
                     distance: along.abs() - axis.distance / 2.0,
                     normal: axis.normal * along.signum(),
                 };
                 if side.distance > 0.0 && end.distance > 0.0 {
-                    Contact::across(side.normal * side.distance + end.normal * end.distance, end.normal)
+                    Contact::from_offset(side.normal * side.distance + end.normal * end.distance, end.normal)
                 } else if side.distance > end.distance {
                     side
                 } else {
                     end
                 }
             }
-            Self::Polyhedron(polyhedron) => match polyhedron.facing(point) {
+            Self::Polyhedron(polyhedron) => match polyhedron.outermost_face(point) {
                 (face, depth) if depth >= -polyhedron.rounding => face,
                 (face, _) => {
-                    Contact::across(nearest_edge(polyhedron.edges.iter().copied(), point), face.normal)
+                    Contact::from_offset(nearest_edge(polyhedron.edges.iter().copied(), point), face.normal)
                 }
             },
         }
     }
 
     /// How far from `point` the distance is still that to one plane. It is 0 opposite an edge or a curved surface.
-    pub fn flat_within(&self, point: Vector) -> f64 {
+    pub fn planar_radius(&self, point: Vector) -> f64 {
         let of_box = |local: Vector, half: Vector| {
             let mut beyond = local.abs() - half;
             let face = beyond.max_position();
@@ -141,7 +142,9 @@ impl Piece {
         };
         let reach = match self {
             Self::Block(extent) => of_box(point - extent.centre(), extent.size() / 2.0),
-            Self::Box(turned) => of_box(turned.axes.transpose() * (point - turned.centre), turned.half),
+            Self::Box(oriented) => {
+                of_box(oriented.axes.transpose() * (point - oriented.centre), oriented.half)
+            }
             &Self::Triangle([a, b, c]) => {
                 let normal = (b - a).cross(c - a).normalize_or_zero();
                 let inside =
@@ -149,7 +152,7 @@ impl Piece {
                 inside(a, b).min(inside(b, c)).min(inside(c, a)).min(normal.dot(point - a).abs())
             }
             Self::Capsule(..) | Self::Cylinder(..) => 0.0,
-            Self::Polyhedron(polyhedron) => match polyhedron.facing(point) {
+            Self::Polyhedron(polyhedron) => match polyhedron.outermost_face(point) {
                 (face, depth) if face.distance < 0.0 => (depth + face.distance) / 2.0,
                 (_, depth) => depth,
             },
@@ -161,11 +164,11 @@ impl Piece {
     #[inline]
     pub fn blocks(&self, along: [Vector; 2], mut shares: [f64; 2], radius: f64, rounding: f64) -> bool {
         // Most moves plainly miss a box, or plainly go through it.
-        if let Self::Box(turned) = self {
-            let ray = Ray::new(along.map(|end| turned.axes.transpose() * (end - turned.centre)));
-            let own = Extent::about(Vector::ZERO, turned.half);
-            shares = ray.within(&own, radius + rounding);
-            let [enter, leave] = ray.within(&own, radius / 2.0);
+        if let Self::Box(oriented) = self {
+            let ray = Ray::new(along.map(|end| oriented.axes.transpose() * (end - oriented.centre)));
+            let own = Extent::about(Vector::ZERO, oriented.half);
+            shares = ray.clip(&own, radius + rounding);
+            let [enter, leave] = ray.clip(&own, radius / 2.0);
             if shares[0] > shares[1] || enter <= leave {
                 return enter <= leave;
             }
@@ -205,7 +208,7 @@ impl Piece {
         if high.slope <= 0.0 {
             return (high.distance < enough).then_some((high.share, high.distance));
         }
-        for turn in 0.. {
+        for iteration in 0.. {
             let width = high.share - low.share;
             let meeting = (low.distance - high.distance + high.slope * width) / (high.slope - low.slope);
             let meeting = meeting.clamp(0.0, width);
@@ -214,12 +217,12 @@ impl Piece {
             if bound >= enough {
                 break;
             }
-            if best.distance - bound <= slack || turn == MOST_PROBES {
+            if best.distance - bound <= slack || iteration == MOST_PROBES {
                 return Some((best.share, bound.min(best.distance)));
             }
             // Opposite an edge or a corner the squared distance is a parabola, whose lowest point this is.
             let (falling, rising) = (low.distance * low.slope, high.distance * high.slope);
-            let is_parabola = turn % 2 == 0 && falling < 0.0 && rising > 0.0;
+            let is_parabola = iteration % 2 == 0 && falling < 0.0 && rising > 0.0;
             let next =
                 probe(low.share + if is_parabola { width * falling / (falling - rising) } else { meeting });
             *(if next.slope < 0.0 { &mut low } else { &mut high }) = next;
@@ -244,7 +247,7 @@ struct Probe {
 }
 
 /// `beyond` is how far past each pair of faces a point is, and the signs of `side` say which of each pair is nearer.
-fn within_box(beyond: Vector, side: Vector) -> Contact {
+fn inside_box(beyond: Vector, side: Vector) -> Contact {
     let axis = beyond.max_position();
     Contact { distance: beyond[axis], normal: Vector::AXES[axis] * side[axis].signum() }
 }
@@ -276,7 +279,7 @@ fn to_triangle(&[a, b, c]: &[Vector; 3], point: Vector) -> Contact {
         |&[from, to]: &[Vector; 2]| is_sliver || (to - from).cross(point - from).dot(normal) < 0.0;
     let gap = nearest_edge(edges.into_iter().filter(is_outside), point);
     if gap.x.is_finite() {
-        return Contact::across(gap, Vector::Z);
+        return Contact::from_offset(gap, Vector::Z);
     }
     let normal = normal.normalize();
     let height = normal.dot(point - a);

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::piece::{Piece, Polyhedron, TurnedBox};
+use super::piece::{OrientedBox, Piece, Polyhedron};
 use crate::error::{Result, invalid};
 use crate::geometry::predicates::side;
 use crate::geometry::vector::{Extent, Matrix, Vector};
@@ -42,9 +42,11 @@ fn add_body(body: &Body, pieces: &mut Vec<Piece>) -> Result<()> {
     let is_upright = axes.to_cols_array().iter().all(|entry| [0.0, 1.0].contains(&entry.abs()));
     let placed = |block: Extent| match is_upright {
         true => Piece::Block(Extent::around([block.min, block.max].map(place))),
-        false => {
-            Piece::Box(Box::new(TurnedBox { centre: place(block.centre()), axes, half: block.size() / 2.0 }))
-        }
+        false => Piece::Box(Box::new(OrientedBox {
+            centre: place(block.centre()),
+            axes,
+            half: block.size() / 2.0,
+        })),
     };
     match &body.form {
         &Form::Box { size } => pieces.push(placed(Extent::about(Vector::ZERO, Vector::from(size) / 2.0))),
@@ -121,5 +123,5 @@ fn as_box(points: &[Vector]) -> Option<Piece> {
     let half = local().fold(Vector::ZERO, |most, corner| most.max(corner.abs()));
     let corners = local().filter(|corner| corner.abs().abs_diff_eq(half, SAME * half.length()));
     let is_box = corners.fold(0, |found, corner| found | 1 << corner.is_negative_bitmask()) == 0xff;
-    is_box.then(|| Piece::Box(Box::new(TurnedBox { centre, axes, half })))
+    is_box.then(|| Piece::Box(Box::new(OrientedBox { centre, axes, half })))
 }

@@ -21,32 +21,32 @@ const MOST_TRIES: usize = 4;
 impl Solids {
     /// The least distance from a take-off to all but the surface under it, which is at z = `level`, or `enough` if that
     /// is less. It begins straight up.
-    pub fn take_off_clearance(&self, leg: &[Vector], level: f64, enough: f64) -> f64 {
+    pub fn take_off_clearance(&self, take_off: &[Vector], level: f64, enough: f64) -> f64 {
         let above = |points: &[Vector], level: f64, enough: f64| {
             points.array_windows().fold(enough, |least, &along| self.clearance_above(along, level, least))
         };
-        let on_the_level = above(leg, level, enough);
-        if on_the_level >= enough {
+        let if_flat = above(take_off, level, enough);
+        if if_flat >= enough {
             return enough;
         }
-        let (nearest, piece) = self.nearest(&self.roots, leg[0].with_z(level));
+        let (nearest, piece) = self.nearest(&self.roots, take_off[0].with_z(level));
         let stood_on = match self.owner(piece) {
             Solid::Obstacle(index) if nearest.distance <= self.stand_off => {
                 index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]
             }
             _ => 0..0,
         };
-        let (mut radius, mut resting) = (enough.min(self.airspace.size().length()), leg.to_vec());
+        let (mut radius, mut resting) = (enough.min(self.airspace.size().length()), take_off.to_vec());
         for _ in 0..MOST_TRIES {
-            resting[0].z = (level + RESTING * radius).max(leg[0].z).min(leg[1].z);
+            resting[0].z = (level + RESTING * radius).max(take_off[0].z).min(take_off[1].z);
             let skipped = Skipped { up_to: level + UNEVEN * radius, pieces: stood_on.clone() };
-            let below = self.clearance_ignoring(&skipped, [leg[0], resting[0]], radius);
-            let room = above(&resting, skipped.up_to, below);
-            if room >= radius - self.stand_off {
-                return room.max(on_the_level);
+            let below = self.clearance_ignoring(&skipped, [take_off[0], resting[0]], radius);
+            let clearance = above(&resting, skipped.up_to, below);
+            if clearance >= radius - self.stand_off {
+                return clearance.max(if_flat);
             }
-            radius = room;
+            radius = clearance;
         }
-        on_the_level
+        if_flat
     }
 }

@@ -5,10 +5,10 @@
 
 use std::collections::VecDeque;
 
-use super::{LEVEL_SHARE, Link, Neighbour, Network};
+use super::{Link, NO_DIP, Neighbour, Network};
 
 #[derive(Clone, Copy)]
-pub(in crate::volume) enum Opening {
+pub(in crate::volume) enum LinkKind {
     /// It leads down to a ball that has no other link yet.
     Slope,
     /// These two links join its ends already.
@@ -16,9 +16,9 @@ pub(in crate::volume) enum Opening {
     Critical,
 }
 
-pub(in crate::volume) struct Descent {
+pub(in crate::volume) struct Filtration {
     /// Each link once.
-    pub order: Vec<(u32, Opening)>,
+    pub order: Vec<(u32, LinkKind)>,
     /// For each ball but the peaks, the slope that leads down to it.
     pub parents: Vec<Option<Neighbour>>,
 }
@@ -26,75 +26,80 @@ pub(in crate::volume) struct Descent {
 impl Network {
     /// Links with at least `window` of the room of the one in turn follow it at once if they add
     /// nothing, so that a level run, such as a long slot, has one critical link and not one for each tie.
-    pub(in crate::volume) fn descent(&self, window: f64) -> Descent {
-        let (mut is_open, mut is_reached) = (vec![false; self.links.len()], vec![false; self.balls.len()]);
+    pub(in crate::volume) fn filtration(&self, window: f64) -> Filtration {
+        let (mut is_added, mut is_reached) = (vec![false; self.links.len()], vec![false; self.balls.len()]);
         let mut order = Vec::with_capacity(self.links.len());
         // First in, first out, so that the sides of a triangle come before the link that closes it.
-        let (mut closed, mut slopes) = (VecDeque::new(), VecDeque::new());
+        let (mut closing, mut slopes) = (VecDeque::new(), VecDeque::new());
         for first in self.widest_first() {
             crate::interrupt::checkpoint();
             let link = self.links[first as usize];
-            if std::mem::replace(&mut is_open[first as usize], true) {
+            if std::mem::replace(&mut is_added[first as usize], true) {
                 continue;
             }
-            let leads_down = |to: u32, room: f64, is_reached: &[bool]| {
-                !is_reached[to as usize] && room >= LEVEL_SHARE * self.ball(to).radius
+            let leads_down = |to: u32, clearance: f64, is_reached: &[bool]| {
+                !is_reached[to as usize] && clearance >= NO_DIP * self.ball(to).radius
             };
             let mut sides = self.triangles(link.ends).map(|sides| sides.map(|side| side.link));
-            let opening = match sides.find(|sides| sides.iter().all(|&side| is_open[side as usize])) {
-                Some(sides) => Opening::Triangle(sides),
-                None if link.ends.iter().any(|&end| leads_down(end, link.room, &is_reached)) => {
-                    Opening::Slope
+            let kind = match sides.find(|sides| sides.iter().all(|&side| is_added[side as usize])) {
+                Some(sides) => LinkKind::Triangle(sides),
+                None if link.ends.iter().any(|&end| leads_down(end, link.clearance, &is_reached)) => {
+                    LinkKind::Slope
                 }
-                None => Opening::Critical,
+                None => LinkKind::Critical,
             };
             let mut reached =
                 link.ends.map(|end| (!std::mem::replace(&mut is_reached[end as usize], true)).then_some(end));
             // A triangle that is closed in its own turn leaves the rest to theirs.
-            if matches!(opening, Opening::Triangle(_)) {
-                order.push((first, opening));
+            if matches!(kind, LinkKind::Triangle(_)) {
+                order.push((first, kind));
                 continue;
             }
-            let (least, mut next) = (window * link.room, Some((first, opening)));
-            while let Some((index, opening)) = next {
-                order.push((index, opening));
+            let (least, mut next) = (window * link.clearance, Some((first, kind)));
+            while let Some((index, kind)) = next {
+                order.push((index, kind));
                 for sides in self.triangles(self.links[index as usize].ends) {
-                    for [open, shut] in [[sides[0], sides[1]], [sides[1], sides[0]]] {
-                        if shut.room >= least && is_open[open.link as usize] && !is_open[shut.link as usize] {
-                            is_open[shut.link as usize] = true;
-                            closed.push_back((shut.link, Opening::Triangle([index, open.link])));
+                    for [second, third] in [[sides[0], sides[1]], [sides[1], sides[0]]] {
+                        if third.clearance >= least
+                            && is_added[second.link as usize]
+                            && !is_added[third.link as usize]
+                        {
+                            is_added[third.link as usize] = true;
+                            closing.push_back((third.link, LinkKind::Triangle([index, second.link])));
                         }
                     }
                 }
                 for neighbour in reached.into_iter().flatten().flat_map(|ball| self.neighbours(ball)) {
-                    if neighbour.room >= least && leads_down(neighbour.ball, neighbour.room, &is_reached) {
+                    if neighbour.clearance >= least
+                        && leads_down(neighbour.ball, neighbour.clearance, &is_reached)
+                    {
                         slopes.push_back(*neighbour);
                     }
                 }
-                (next, reached) = (closed.pop_front(), [None; 2]);
+                (next, reached) = (closing.pop_front(), [None; 2]);
                 while next.is_none()
                     && let Some(slope) = slopes.pop_front()
                 {
                     if !std::mem::replace(&mut is_reached[slope.ball as usize], true) {
-                        is_open[slope.link as usize] = true;
-                        (next, reached[0]) = (Some((slope.link, Opening::Slope)), Some(slope.ball));
+                        is_added[slope.link as usize] = true;
+                        (next, reached[0]) = (Some((slope.link, LinkKind::Slope)), Some(slope.ball));
                     }
                 }
             }
         }
         let mut parents = vec![None; self.balls.len()];
         is_reached.fill(false);
-        for &(index, opening) in &order {
-            let Link { ends: [one, other], room } = self.links[index as usize];
+        for &(index, kind) in &order {
+            let Link { ends: [one, other], clearance } = self.links[index as usize];
             let is_first =
                 !is_reached[one as usize] && (is_reached[other as usize] || self.is_larger(other, one));
             let (child, ball) = if is_first { (one, other) } else { (other, one) };
-            if matches!(opening, Opening::Slope) {
-                parents[child as usize] = Some(Neighbour { ball, link: index, room });
+            if matches!(kind, LinkKind::Slope) {
+                parents[child as usize] = Some(Neighbour { ball, link: index, clearance });
             }
             (is_reached[one as usize], is_reached[other as usize]) = (true, true);
         }
-        Descent { order, parents }
+        Filtration { order, parents }
     }
 
     /// The other two sides of each triangle on a link.
