@@ -31,7 +31,7 @@ impl Volume {
     /// Triangles around a cell, counter-clockwise from outside, by Gibson's surface nets.
     pub fn cell_surface(&self, cell: usize) -> Vec<[Position; 3]> {
         let balls = self.coarse.network.balls.iter().zip(&self.watershed.cell_of);
-        // The corners of a room are this many radii from its middle.
+        // A cell reaches beyond its balls: the corners of a cubic room are √3 radii from its middle.
         let around = balls
             .filter(|(_, of)| **of as usize == cell)
             .map(|(ball, _)| Extent::about(ball.centre, Vector::splat(1.8 * ball.radius)))
@@ -52,7 +52,7 @@ impl Volume {
         let all: Vec<_> = (0..nx * ny * nz).collect();
         let is_inside =
             in_parallel(&all, 1.0..1.0, |&index| self.cell_containing(point(index)) == Some(cell));
-        // In the cube from this point up, the mean of where its edges leave the cell.
+        // The vertex of the grid cube whose lowest corner is `first`: the mean of where its edges leave the cell.
         let vertex = |first: usize| {
             let edges = (0..3).flat_map(|axis| {
                 let [along, a, b] = [0, 1, 2].map(|turn| strides[(axis + turn) % 3]);

@@ -6,10 +6,10 @@ use crate::scene::{Body, Form, Scene, Voxels};
 
 /// The default resolution is the airspace's diagonal over this.
 const DIAGONAL_IN_RESOLUTIONS: f64 = 200.0;
-/// By default, a voxel map with more blocks than this is not looked at voxel by voxel.
+/// By default, a voxel map with more blocks than this is surveyed with cubes of several voxels.
 const MOST_BLOCKS: f64 = 40_000.0;
 
-/// How closely free space is looked at.
+/// The sizes that control the survey of free space.
 #[derive(Clone, Copy)]
 pub(super) struct Detail {
     pub resolution: f64,
@@ -20,8 +20,9 @@ pub(super) struct Detail {
     pub is_on_grid: bool,
     /// Whether a rough scan may be given a larger resolution than this.
     pub may_coarsen: bool,
+    /// Smaller balls on ridges are dropped.
     pub least_radius: f64,
-    /// The least distance from an edge of a ball that is only there for paths to bend at.
+    /// The least radius of a bend ball: one that is placed off a convex edge only for paths to turn at.
     pub least_bend: f64,
 }
 
@@ -61,7 +62,7 @@ impl Detail {
         if voxels > 1.0 && scene.resolution.is_none() {
             return with(2.0 * voxels * side, voxels * side, origin, 0.7);
         }
-        // Every hole among voxels has the centre of one in it, so cubes on their grid need be no smaller.
+        // Every hole in a voxel map contains a voxel's centre, so cubes on its grid need be no smaller than a voxel.
         Self { is_on_grid: true, may_coarsen: scene.resolution.is_none(), ..with(side, side, origin, 0.7) }
     }
 

@@ -8,13 +8,13 @@ use crate::geometry::random::Random;
 use crate::geometry::vector::Vector;
 use crate::geometry::{Point, Position};
 
-/// So many places are looked around from, each in so many level directions.
+/// How many places are sampled, and how many horizontal rays are cast from each.
 const PLACES: usize = 2000;
 const DIRECTIONS: u32 = 8;
 
 impl Volume {
-    /// Two roomy places far apart that a robot of this radius can fly between. They are among the obstacles, as
-    /// indoors, and not in the strip between those and the walls of the world.
+    /// Two places far apart, with ample clearance, that a robot of this radius can fly between. They are among the
+    /// obstacles, as indoors, and not in the strip between those and the walls of the world.
     pub fn far_ends(&self, radius: f64) -> Option<[Position; 2]> {
         let (network, least) = (&self.coarse.network, radius.max(self.resolution()));
         let mut joined = Sets::new(network.balls.len());
@@ -22,7 +22,7 @@ impl Volume {
             let [one, other] = link.ends.map(|end| joined.find(end));
             joined.merge(one, other);
         }
-        // The network's own balls would not do: a whole room can have one, and a narrow gap hundreds.
+        // Places are sampled uniformly. The network's balls are biased: a room can have one, and a narrow gap hundreds.
         let (mut random, airspace) = (Random::new(0), self.solids.airspace);
         let anywhere = |_| airspace.min + airspace.size() * Vector::from([(); 3].map(|()| random.unit()));
         let own = network.balls.iter().step_by(network.balls.len().div_ceil(PLACES / 20).max(1));
@@ -38,7 +38,8 @@ impl Volume {
         };
         let mut rated: Vec<_> = balls.into_iter().filter_map(rate).collect();
 
-        // Size counts too, since the hollow of a crate is as enclosed as a room.
+        // Choose a connected component by enclosure and by size, since the inside of a crate is as enclosed as a room.
+        // Then keep its most enclosed places, and of those the half with most clearance.
         let mut scores = vec![0.0; network.balls.len()];
         for &(part, ball, enclosure) in &rated {
             scores[part as usize] += ball.radius * f64::from(1 + enclosure.pow(4));
@@ -56,13 +57,13 @@ impl Volume {
             centres.max_by(|one, other| one.distance(from).total_cmp(&other.distance(from)))
         };
         let one = furthest(rated[0].1.centre, &|_| true)?;
-        // A straight line shows nothing.
+        // Prefer a goal that is out of sight, since a straight path demonstrates nothing.
         let is_hidden = |at: Vector| self.solids.first_hit([one, at]).is_some();
         let other = furthest(one, &is_hidden).or_else(|| furthest(one, &|_| true))?;
         Some(if one.x <= other.x { [one, other] } else { [other, one] }.map(Position::of))
     }
 
-    /// In how many level directions an obstacle is met before a wall of the world.
+    /// How many horizontal rays hit an obstacle before a wall of the world.
     fn enclosure(&self, ball: Ball) -> u32 {
         let reach = Point::new(self.solids.airspace.size().length(), 0.0);
         let meets = |turn: &u32| {

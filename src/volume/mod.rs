@@ -1,6 +1,6 @@
-//! Free space in full 3D: distances to the solid, a network of free balls, its gates and cells, and ways through it.
+//! Free space in full 3D: distances to the solid, a roadmap of free balls (the network), gates, cells and paths.
 //!
-//! Whether a move is safe is always judged by true distances. The network only says where to look.
+//! Collision checks always use the true distances. The network only guides the search.
 
 mod cells;
 mod crossing;
@@ -31,7 +31,7 @@ use crate::gate::Gate;
 use crate::scene::Scene;
 use crate::{interrupt, limits};
 
-/// The most cubes that a closer look may take: a few seconds' work.
+/// The most octree cubes that a finer level is expected to take, which is a few seconds' work.
 const FINER_LEVEL_CUBES: usize = 12_000_000;
 
 pub(crate) struct Volume {
@@ -42,7 +42,7 @@ pub(crate) struct Volume {
     detail: Detail,
     coarse: Level,
     watershed: Watershed,
-    /// For a robot smaller than the resolution that finds no way. It has no gates of its own.
+    /// Built on demand, when a robot smaller than the resolution finds no path. It has no gates of its own.
     finer: OnceLock<Option<Level>>,
 }
 
@@ -98,7 +98,7 @@ impl Volume {
         self.coarse.network.resolution
     }
 
-    /// The resolution at which a robot of this radius is found to have no way.
+    /// The finest resolution that is searched before a robot of this radius is said to have no path.
     pub fn resolution_for(&self, radius: f64) -> f64 {
         self.finer_for(radius).unwrap_or(&self.coarse).network.resolution
     }
@@ -109,6 +109,7 @@ impl Volume {
         }
         // Not `get_or_init`: queries on the pool that waited there would hold the threads that this one needs.
         if self.finer.get().is_none() {
+            // Cubes are refined along surfaces, so their number grows with the square of the factor.
             let is_affordable =
                 |factor: &usize| self.coarse.network.cubes * factor * factor <= FINER_LEVEL_CUBES;
             let detail = match self.detail.is_on_grid {
@@ -127,7 +128,7 @@ impl Volume {
     }
 }
 
-/// What must be said when no way was found.
+/// The caveat that goes with "unreachable".
 pub(crate) fn about_resolution(resolution: f64) -> String {
     format!(
         "That was found at a resolution of {}: a narrower opening may have been missed.",
@@ -135,10 +136,10 @@ pub(crate) fn about_resolution(resolution: f64) -> String {
     )
 }
 
-/// Maps the items on all cores, in batches between which it can be interrupted and tells how far it is.
+/// Maps the items on all cores. Between batches it reports progress and can be interrupted.
 fn in_parallel<T: Sync, R: Send>(items: &[T], progress: Range<f64>, map: impl Fn(&T) -> R + Sync) -> Vec<R> {
-    // A forked process, as of Python's multiprocessing, has the global pool without its threads. And a thread of a
-    // pool that waited here would take up another query, which may in turn wait for what is being mapped.
+    // The pool would deadlock in two cases. A forked process, as of Python's multiprocessing, inherits it without its
+    // threads. And a pool thread that waited here would steal another query, which may be waiting for this result.
     static POOL_OWNER: OnceLock<u32> = OnceLock::new();
     if *POOL_OWNER.get_or_init(std::process::id) != std::process::id()
         || rayon::current_thread_index().is_some()

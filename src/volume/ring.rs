@@ -9,7 +9,7 @@ use crate::geometry::vector::Vector;
 
 /// The directions that are tried for a gate's normal, over half a turn.
 const DIRECTIONS: u32 = 12;
-/// Room within this share of a gate's is level with it.
+/// Clearances within this share of a gate's count as equal to it.
 const PLATEAU: f64 = 0.004;
 /// A direction leads through a gate if it keeps this share of the gate's clearance,
 const KEPT_THROUGH: f64 = 0.8;
@@ -25,11 +25,13 @@ pub(super) fn gate_at(solids: &Solids, network: &Network, saddle: &Saddle) -> Ga
     let first = climbed(saddle.at, heading);
     let (mut centre, mut normal) = (saddle.at, heading);
     match first.touching[..] {
+        // Three contacts around the opening: the ring lies in the plane through them.
         [(_, a), (_, b), (_, c)] if (b - a).cross(c - a).length() > 0.5 => {
             normal = (b - a).cross(c - a).normalize()
         }
         [(_, a), (_, b), ..] if a.dot(b) < -0.9 => {
-            // Between two sides the room may be level along the opening, and through it.
+            // Two opposite contacts, as in a slot. The clearance may be constant both along the slot and through it, so
+            // the ring is centred in both directions.
             let across = (a - b).normalize();
             let centred = |at, direction| middle_of_plateau(solids, at, direction, first.clearance);
             normal = direction_through(solids, &first, across, heading);
@@ -40,7 +42,7 @@ pub(super) fn gate_at(solids: &Solids, network: &Network, saddle: &Saddle) -> Ga
         }
         _ => {}
     }
-    // The link has a little less room than the opening, whose own size is the one that people know.
+    // A link's clearance is a little under the opening's. Prefer the opening's, so that a door 1 wide reads as 1.
     let summit = climbed(centre, normal);
     let (centre, radius) = if (0.0..=PLATEAU).contains(&(summit.clearance / clearance - 1.0)) {
         (summit.at, summit.clearance)
@@ -59,7 +61,7 @@ fn zeroed_below(direction: Vector, noise: f64) -> Vector {
     direction.map(|part| if part.abs() < noise { 0.0 } else { part })
 }
 
-/// The direction square to `across` in which the room soonest grows both ways.
+/// The direction perpendicular to `across` in which the clearance soonest grows on both sides of the summit.
 fn direction_through(solids: &Solids, summit: &Summit, across: Vector, otherwise: Vector) -> Vector {
     let first = Vector::AXES[across.abs().min_position()].reject_from(across).normalize();
     let turned = |turn| {
@@ -85,7 +87,7 @@ fn direction_through(solids: &Solids, summit: &Summit, across: Vector, otherwise
     otherwise
 }
 
-/// The middle of the stretch along `direction` in which the room is level with that at `at`.
+/// The middle of the interval along `direction` around `at` in which the clearance stays within [`PLATEAU`].
 fn middle_of_plateau(solids: &Solids, at: Vector, direction: Vector, clearance: f64) -> Vector {
     let [ahead, behind] = [direction, -direction].map(|direction| {
         let is_level = |by: f64| {

@@ -22,7 +22,7 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    /// Adds a tree of these numbered boxes, split by the surface area heuristic. Its root, if there are any.
+    /// Adds a tree of these numbered boxes, split by the surface area heuristic. Returns its root, or `None` if empty.
     pub fn add(&mut self, items: impl Iterator<Item = (usize, Extent)>) -> Option<u32> {
         let mut leaves: Vec<_> =
             items.map(|(index, extent)| Node { extent, index: index as u32, is_leaf: true }).collect();
@@ -47,8 +47,8 @@ impl Tree {
         Some(root as u32)
     }
 
-    /// Visits the leaves under `roots`, those with a lower `cost` first, and none whose cost is above `limit`. Each
-    /// visit gives the new limit.
+    /// Branch and bound under `roots`: depth first, the child with the lower `cost` first, and pruning nodes whose cost
+    /// is above `limit`. `visit` is called on leaves and returns the new limit.
     #[inline]
     pub fn search(
         &self,
@@ -81,7 +81,7 @@ impl Tree {
     }
 }
 
-/// Puts the leaves in two groups. How many are in the first.
+/// Partitions the leaves at the cheapest bin boundary, and returns the size of the first group.
 fn partition(leaves: &mut [Node]) -> usize {
     let centres = Extent::around(leaves.iter().map(|leaf| leaf.extent.centre()));
     let axis = centres.size().max_position();

@@ -1,8 +1,14 @@
 //! Cells and gates, by a watershed over the network from the widest link down.
 //!
-//! Each link is given the gates that it crosses. A link that adds nothing new crosses what another way between its
-//! ends crosses, which is Dey, Fan and Wang's annotation of edges. So a gate is a surface with no leaks, and it may
-//! have the same cell on both sides.
+//! Each link is annotated with the gates that it crosses, as in Dey, Fan and Wang's annotation of edges. A link that
+//! opens no new passage inherits the gates of another chain between its ends, counted modulo 2.
+//!
+//! ```text
+//!   a ───┊─── b       a-b crosses the gate (┊) and b-c does not, so the new link a-c crosses it too.
+//!     `-.┊    │       No link can slip past a gate, which is therefore a surface without leaks.
+//!        ┊`-. │       It may have the same cell on both sides.
+//!        ┊    c
+//! ```
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -12,9 +18,9 @@ use super::network::{Link, Neighbour, Network, Sets};
 use super::solid::Solids;
 use crate::geometry::vector::Vector;
 
-/// A bottleneck with this share of the room of the lower peak beside it is no gate.
+/// A bottleneck is a gate only if its clearance is below this share of that of the lower peak beside it.
 const NARROWING_RATIO: f64 = 0.9;
-/// Two openings side by side are one if what parts them leaves this share of the narrower one's room.
+/// Two adjacent openings are one gate if the divider between them leaves this share of the narrower one's clearance.
 const DIVIDER_RATIO: f64 = 0.6;
 /// The share of a saddle's clearance that the segment to another saddle of the same slot keeps.
 const KEPT_ALONG_SLOT: f64 = 0.85;
@@ -22,7 +28,7 @@ const KEPT_ALONG_SLOT: f64 = 0.85;
 /// The gates that a link crosses.
 pub(super) type Crossed = SmallVec<[u32; 2]>;
 
-/// The link that measures a gate, and where it has least room.
+/// The link that gives a gate its width, and its point of least clearance.
 pub(super) struct Saddle {
     pub link: Link,
     pub at: Vector,
@@ -39,17 +45,17 @@ struct Flood<'a> {
     solids: &'a Solids,
     network: &'a Network,
     filtration: &'a Filtration,
-    /// `None` until the link's turn.
+    /// `None` for the links that have not been processed yet.
     crossed: Vec<Option<Crossed>>,
     saddles: Vec<Saddle>,
 }
 
 impl Watershed {
-    /// A peak with less than `least_rise` more room than a bottleneck is roughness of the surface, and no cell.
+    /// A peak less than `least_rise` above its bottleneck's clearance is surface roughness, and gets no cell.
     pub fn new(solids: &Solids, network: &Network, least_rise: f64) -> (Self, Vec<Saddle>) {
         let (crossed, filtration) = (vec![None; network.links.len()], &network.filtration(NARROWING_RATIO));
         let mut flood = Flood { solids, network, filtration, crossed, saddles: Vec::new() };
-        // Each cell goes by its largest ball.
+        // A cell's representative is its largest ball. `joined` has the connected components, which ignore gates.
         let (mut cells, mut joined) = (Sets::new(network.balls.len()), Sets::new(network.balls.len()));
         for &(index, kind) in &filtration.order {
             crate::interrupt::checkpoint();
@@ -89,7 +95,7 @@ impl Watershed {
 }
 
 impl Flood<'_> {
-    /// A gate that is crossed and crossed back is not crossed.
+    /// The gates that these links cross an odd number of times.
     fn crossed_by(&self, links: impl IntoIterator<Item = u32>) -> Crossed {
         let mut all = Crossed::new();
         for &gate in links.into_iter().flat_map(|link| self.crossed[link as usize].iter().flatten()) {
@@ -111,7 +117,7 @@ impl Flood<'_> {
         Crossed::from_slice(&[gate])
     }
 
-    /// For a link whose ends are joined already: it is a gate only if it is a bottleneck of its own.
+    /// Annotates a link whose ends are connected already. It is a new gate only if it is a separate bottleneck.
     fn close_loop(&mut self, link: Link, cells: [u32; 2], is_narrow: bool) -> Crossed {
         let (saddle, solids) = (self.saddle(link, cells), self.solids);
         let detour = |most| {
@@ -124,7 +130,7 @@ impl Flood<'_> {
             return along(chain);
         }
         let is_one_cell = cells[0] == cells[1];
-        // Gates are found from the widest down, so those that may be level with this one are the last.
+        // Gates are found from the widest down, so those about as narrow as this one are at the end of the list.
         let newest_first = self.saddles.iter().enumerate().rev();
         let as_wide =
             newest_first.take_while(|(_, other)| NARROWING_RATIO * other.link.clearance <= link.clearance);
@@ -142,14 +148,15 @@ impl Flood<'_> {
         self.new_gate(saddle)
     }
 
-    /// Whether the room stays about the same between two saddles, as along a slot.
+    /// Whether the clearance stays about constant on the segment between two saddles.
     fn is_same_slot(&self, one: &Saddle, other: &Saddle) -> bool {
         let clearance_at = |eighth| self.solids.clearance_at(one.at.lerp(other.at, f64::from(eighth) / 8.0));
         self.solids.is_clear([one.at, other.at], KEPT_ALONG_SLOT * one.link.clearance)
             && (1..8).all(|eighth| NARROWING_RATIO * clearance_at(eighth) <= other.link.clearance)
     }
 
-    /// Whether the loop of a link and a chain between its ends can be filled by a fan of clear moves.
+    /// Whether the loop formed by a link and a chain between its ends encloses no obstacle that would divide the
+    /// opening. It is tested with a fan of segments from the saddle to points along the chain.
     fn is_contractible(&self, saddle: &Saddle, chain: &[Neighbour]) -> bool {
         let (clearance, mut last) = (saddle.link.clearance, self.network.ball(saddle.link.ends[0]).centre);
         chain.iter().all(|step| {

@@ -1,4 +1,4 @@
-//! The steps that make a network.
+//! Building a network: survey, thin, link, connect dead ends uphill, and widen the bottlenecks.
 
 use rustc_hash::FxHashSet;
 
@@ -11,10 +11,10 @@ use crate::geometry::vector::Vector;
 use crate::volume::solid::{Climb, Solids};
 use crate::volume::{Detail, in_parallel};
 
-/// A ball is linked to this many of the larger ones that it meets.
+/// A ball is linked to at most this many of the larger ones that it overlaps.
 const MOST_LINKS: usize = 12;
 
-/// The most balls in openings of one to two resolutions, in a voxel map that is not rough.
+/// A voxel map is rough at a resolution if more balls than this are between one and two resolutions wide.
 const MOST_CRACKS: usize = 12_000;
 /// A ball takes about as long to link and widen as this many cubes take to survey.
 pub(in crate::volume) const CUBES_PER_BALL: usize = 150;
@@ -32,7 +32,7 @@ const OVER_HALF: f64 = 0.501;
 const JUST_UNDER: f64 = 0.99;
 
 impl Network {
-    /// `None` if the survey takes more than `most_cubes`, or finds more than as much work again.
+    /// `None` if the survey takes more than `most_cubes`, or finds so many balls that linking them would take longer.
     pub(in crate::volume) fn new(solids: &Solids, detail: &Detail, most_cubes: usize) -> Option<Self> {
         let mut found = survey(solids, detail, most_cubes)?;
         let mut spacing = Spacing::default();
@@ -51,17 +51,17 @@ impl Network {
         let small = &balls[wider_than(&balls, 6.0 * resolution)..];
         let extra = in_parallel(small, 0.5..0.55, |&ball| balls_beyond(solids, ball, &spacing));
         balls.extend(thinned(extra.concat(), &mut spacing, SPACING));
-        // A bend is of use inside a large ball, so each ball keeps bends off by less than its own spacing.
+        // Bend balls are useful inside a large ball too, so a ball's exclusion zone is smaller for them than `SPACING`.
         let mut bend_spacing = Spacing::default();
         balls.iter().for_each(|ball| bend_spacing.take(ball.centre, 0.4 * ball.radius));
-        // Voxel maps have features of one voxel, and paths that are only a few long.
+        // They are denser in voxel maps, where features are one voxel large and paths may be only a few voxels long.
         balls.extend(thinned(found.bends, &mut bend_spacing, if detail.is_on_grid { 0.6 } else { 1.0 }));
         let mut network = Self { balls, resolution, cubes: found.cubes, ..Self::default() };
         network.add_to_cover(0);
         network.link_from(solids, 0);
         network.ascend_from_tops(solids);
         let mut tried = FxHashSet::default();
-        // A chain that ends at a ball with little room leaves the rest of its opening to the second round.
+        // A tight end limits a chain's widening, as the ends are fixed. The second round widens the rest.
         for progress in [0.7..0.85, 0.85..0.9] {
             network.widen_bottlenecks(solids, &mut tried, progress);
         }
@@ -73,7 +73,7 @@ impl Network {
         (self.ball(one).radius, other) > (self.ball(other).radius, one)
     }
 
-    /// Links the balls from `first` on to the nearest that they meet.
+    /// Links the balls from `first` on to the nearest that they overlap.
     fn link_from(&mut self, solids: &Solids, first: usize) {
         let new: Vec<_> = (first as u32..self.balls.len() as u32).collect();
         let links = in_parallel(&new, 0.55..0.65, |&index| {
@@ -94,7 +94,7 @@ impl Network {
         self.add_links(links.concat());
     }
 
-    /// The steepest link to a larger ball that leads no lower on the way.
+    /// The steepest link to a larger ball whose clearance does not dip below this ball's radius.
     pub(super) fn uphill(&self, ball: u32) -> Option<Neighbour> {
         let own = self.ball(ball);
         let rise = |next: &Neighbour| {
@@ -107,7 +107,7 @@ impl Network {
         upward.max_by(|one, other| rise(one).total_cmp(&rise(other))).copied()
     }
 
-    /// Gives a trail to each ball that has no way up, and is not at a peak.
+    /// A top is a ball with no uphill link. Unless it is a true peak it would look like a cell, so it gets an ascent.
     fn ascend_from_tops(&mut self, solids: &Solids) {
         let (first, all) = (self.balls.len(), 0..self.balls.len() as u32);
         let tops: Vec<_> = all.filter(|&ball| self.uphill(ball).is_none()).collect();
@@ -116,13 +116,13 @@ impl Network {
         self.link_from(solids, first);
     }
 
-    /// Leads each of these balls up to a larger one of the cover, or to a peak.
+    /// Adds balls and links that lead from each of the `tops` up to a larger ball of the cover, or to a peak.
     fn add_ascents(&mut self, solids: &Solids, tops: &[u32], progress: std::ops::Range<f64>) {
         let is_as_large = |other: u32, top: u32| self.is_larger(other, top) || top as usize >= self.covering;
         let uphill = |&top: &u32| self.ascent(solids, self.ball(top), |other| is_as_large(other, top));
         let (ascents, mut links) = (in_parallel(tops, progress, uphill), Vec::new());
         for (&top, (ascent, onward)) in tops.iter().zip(ascents) {
-            // Steps near a peak are short, and a straight move can skip most of them.
+            // Steps near a peak are short, and one segment can skip most of them.
             let (mut last, mut from) = (top, 0);
             while from + 1 < ascent.len() {
                 let (start, kept) = (ascent[from], KEPT_BY_SHORTCUT * ascent[from].radius);
@@ -168,7 +168,7 @@ impl Network {
             links.extend(pairs.map(|(&ends, clearance)| Link { ends, clearance }));
         }
         self.add_links(links);
-        // A ball that was lifted into a room is part of that room, and no peak of its own.
+        // A ball that widening lifted out into a room would look like a peak of its own, so link it to the room's.
         let is_false_peak = |&ball: &u32| {
             self.neighbours(ball).iter().all(|next| next.clearance < NARROWER * self.ball(ball).radius)
         };
@@ -176,12 +176,12 @@ impl Network {
         self.add_ascents(solids, &lifted, progress.end..progress.end);
     }
 
-    /// Whether a link has about all the room that its opening has.
+    /// Whether a link's clearance is within [`WIDTH_ERROR`] of the best through its opening.
     pub(in crate::volume) fn is_widest(&self, solids: &Solids, link: Link, filtration: &Filtration) -> bool {
         self.chain_through(link, filtration).widened(solids).clearance() <= WIDTH_ERROR * link.clearance
     }
 
-    /// The link, and the way up from each of its ends to where there is clearly more room.
+    /// The link, extended uphill at each end by up to two links, until the radius is 30% above the smaller end's.
     fn chain_through(&self, link: Link, filtration: &Filtration) -> Chain {
         let [one, other] = link.ends.map(|end| self.ball(end).radius);
         let enough = 1.3 * one.min(other);
@@ -201,7 +201,7 @@ impl Network {
         }
     }
 
-    /// Those that it has already are left out.
+    /// Duplicates, loops and links with no clearance are dropped.
     fn add_links(&mut self, mut links: Vec<Link>) {
         let (indexed, mut seen) = (self.first_neighbour.len().saturating_sub(1) as u32, FxHashSet::default());
         links.retain(|&Link { ends: [one, other], clearance }| {
@@ -213,20 +213,20 @@ impl Network {
     }
 }
 
-/// How many of the balls, which are the largest first, are wider than this.
+/// How many balls have a diameter above `width`. They must be sorted, the largest first.
 fn wider_than(balls: &[Ball], width: f64) -> usize {
     balls.partition_point(|ball| ball.radius > OVER_HALF * width)
 }
 
-/// A scan's rough surfaces have countless cracks. This is the fewest voxels, up to four, above which they are few.
+/// A scan's rough surfaces have countless cracks. This is the least resolution, of 1 to 4 voxels, that leaves few.
 fn smooth_resolution(balls: &[Ball], voxel: f64) -> f64 {
     let is_smooth =
         |&width: &f64| wider_than(balls, JUST_UNDER * width) - wider_than(balls, 2.0 * width) <= MOST_CRACKS;
     [voxel, 2.0 * voxel, 3.0 * voxel].into_iter().find(is_smooth).unwrap_or(4.0 * voxel)
 }
 
-/// Balls just past a ball on a ridge, in the directions that its sides leave open. Without them a lone ball in a small
-/// hole would be linked only to the side that it leans to.
+/// Balls just outside a ridge ball's exclusion zone, in four directions perpendicular to a contact normal. Without
+/// them, a lone ball in a small hole would be linked only to the side of the wall that it is nearer to.
 fn balls_beyond(solids: &Solids, ball: Ball, spacing: &Spacing) -> Vec<Ball> {
     let around = solids.climb(ball.centre, solids.climb_within(ball.radius / 2.0));
     let first = around.touching[0].1;

@@ -1,7 +1,14 @@
-//! The links in the order in which they open to a robot that shrinks, and what each adds to its free space.
+//! The links in the order in which a shrinking robot becomes able to use them, and how each changes the topology.
 //!
-//! Most add nothing new: they lead down to a ball that was out of reach, or close a triangle. The rest are the
-//! critical edges of discrete Morse theory, and only they can be bottlenecks.
+//! ```text
+//!      o───o╌╌╌o         o╌╌╌╌╌o          o───o╌╌╌o───o
+//!                         ╲   ╱
+//!                           o
+//!        slope           triangle           critical           ╌╌╌ is the new link
+//! ```
+//!
+//! Slopes and triangles change nothing. The rest are the critical edges of discrete Morse theory, which join two
+//! components or close a loop. Only they can be bottlenecks.
 
 use std::collections::VecDeque;
 
@@ -11,7 +18,7 @@ use super::{Link, NO_DIP, Neighbour, Network};
 pub(in crate::volume) enum LinkKind {
     /// It leads down to a ball that has no other link yet.
     Slope,
-    /// These two links join its ends already.
+    /// It closes a triangle with these two earlier links.
     Triangle([u32; 2]),
     Critical,
 }
@@ -24,8 +31,8 @@ pub(in crate::volume) struct Filtration {
 }
 
 impl Network {
-    /// Links with at least `window` of the room of the one in turn follow it at once if they add
-    /// nothing, so that a level run, such as a long slot, has one critical link and not one for each tie.
+    /// The order is widest first, with one exception. After each link come all the slopes and triangles that it makes
+    /// possible, down to `window` times its clearance. So a long slot of even width has one critical link, not many.
     pub(in crate::volume) fn filtration(&self, window: f64) -> Filtration {
         let (mut is_added, mut is_reached) = (vec![false; self.links.len()], vec![false; self.balls.len()]);
         let mut order = Vec::with_capacity(self.links.len());
@@ -50,7 +57,7 @@ impl Network {
             };
             let mut reached =
                 link.ends.map(|end| (!std::mem::replace(&mut is_reached[end as usize], true)).then_some(end));
-            // A triangle that is closed in its own turn leaves the rest to theirs.
+            // Only slopes and critical links pull narrower links forward.
             if matches!(kind, LinkKind::Triangle(_)) {
                 order.push((first, kind));
                 continue;
@@ -107,7 +114,7 @@ impl Network {
         let [one, other] = ends.map(|end| self.neighbours(end));
         let (few, mut many) = if one.len() < other.len() { (one, other) } else { (other, one) };
         few.iter().filter_map(move |side| {
-            // A large ball has thousands of neighbours.
+            // This merges two sorted lists. A large ball has thousands of neighbours, and bisection skips them sooner.
             let is_before = |other: &Neighbour| other.ball < side.ball;
             let skipped = if many.len() > 64 {
                 many.partition_point(is_before)

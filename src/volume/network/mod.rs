@@ -1,10 +1,10 @@
-//! A sparse graph of free balls that is joined wherever free space is, for every size of robot.
+//! A roadmap of free balls that has the connectivity of free space, for every size of robot.
 //!
 //! ```text
-//!   ###########################      Balls sit on the ridges of the clearance. Each link knows the true
-//!   #   .--.    ##    .--.    #      clearance along it, and the links through an opening are moved to
-//!   #  (  o-)--o--o--(-o  )   #      its middle. So a robot gets through if and only if, to within a
-//!   #   `--'    ##    `--'    #      per cent or so, links with that much room join its ends.
+//!   ###########################      Balls sit on the ridges of the clearance (the medial axis). Each link
+//!   #   .--.    ##    .--.    #      stores its true clearance, and the links through an opening are moved to
+//!   #  (  o-)--o--o--(-o  )   #      its middle. So, to within about 1%, a robot has a path if and only if
+//!   #   `--'    ##    `--'    #      links with at least its radius of clearance join its ends.
 //!   ###########################
 //! ```
 
@@ -26,12 +26,12 @@ use super::solid::Solids;
 use super::tree::Tree;
 use crate::geometry::vector::{Extent, Vector};
 
-/// A link whose room is this share of a ball's radius leads no lower.
+/// A link does not dip below a ball if its clearance is at least this share of the ball's radius.
 const NO_DIP: f64 = 0.995;
 /// A link's stored clearance is a lower bound, so its tightest point is sought below this many times that.
 const ABOVE_STORED: f64 = 1.001;
 
-/// A place, and its clearance.
+/// A point, with its clearance as the radius.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ball {
     pub centre: Vector,
@@ -49,7 +49,7 @@ impl Ball {
     }
 }
 
-/// A straight move between two centres.
+/// The segment between two balls' centres.
 #[derive(Clone, Copy)]
 pub(crate) struct Link {
     pub ends: [u32; 2],
@@ -57,7 +57,7 @@ pub(crate) struct Link {
     pub clearance: f64,
 }
 
-/// A link as one of its balls sees it.
+/// An entry of a ball's adjacency list.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Neighbour {
     pub ball: u32,
@@ -69,27 +69,27 @@ pub(crate) struct Neighbour {
 pub(crate) struct Network {
     pub balls: Vec<Ball>,
     pub links: Vec<Link>,
-    /// Ball by ball, in the order of the balls that they lead to.
+    /// All adjacency lists, one after another. Each is sorted by ball.
     neighbours: Vec<Neighbour>,
     /// Where each ball's neighbours begin, and last, where they all end.
     first_neighbour: Vec<u32>,
-    /// The balls that cover free space. The others only guide a chain of links, or a search.
+    /// A spatial index of the balls that cover free space. Balls that widening adds later are left out of it.
     cover: Tree,
     cover_roots: Vec<u32>,
-    /// How many those are. They come first.
+    /// How many balls the cover has. They come first in `balls`.
     covering: usize,
     /// It has every opening that is wider than this.
     pub resolution: f64,
-    /// The work of the survey.
+    /// How many octree cubes the survey visited.
     pub cubes: usize,
 }
 
-/// The way from a place up to a ball of the network, which is never tighter than it must be.
+/// The path that connects a point to the network, by climbing to more clearance.
 pub(crate) struct Access {
     /// From the place itself to the last point before the ball's centre.
     pub ascent: Vec<Ball>,
     pub ball: u32,
-    /// The least clearance from the trail's end to that centre.
+    /// The clearance of the segment from the ascent's last point to that centre.
     pub clearance: f64,
 }
 
@@ -123,7 +123,7 @@ impl Network {
         neighbours.binary_search_by_key(&other, |neighbour| neighbour.ball).ok().map(|at| neighbours[at].link)
     }
 
-    /// Visits the balls of the cover that meet this one.
+    /// Only the balls of the cover are visited.
     fn for_each_overlapping(&self, own: Ball, mut visit: impl FnMut(u32, Ball)) {
         let limit = own.radius * own.radius;
         self.cover.search(
@@ -140,8 +140,8 @@ impl Network {
         );
     }
 
-    /// The ball whose share of space a free point is in: its cell of the power diagram if a ball holds it, and else
-    /// that of where it climbs to. `None` in a pocket too small for any ball.
+    /// The ball that a free point is assigned to. If balls contain the point, that is by their power diagram. If none
+    /// does, the point first climbs until one does. `None` in a pocket too small for any ball.
     pub fn owner(&self, solids: &Solids, mut point: Vector) -> Option<u32> {
         let mut clearance = 0f64;
         for _ in 0..MOST_STEPS {
@@ -169,12 +169,13 @@ impl Network {
         found.map(|(ball, clearance)| Access { ascent, ball, clearance })
     }
 
-    /// The peak that a ball leads up to.
+    /// The local maximum that following [`Network::uphill`] ends at.
     pub fn peak_above(&self, ball: u32) -> u32 {
         std::iter::successors(Some(ball), |&last| Some(self.uphill(last)?.ball)).last().unwrap_or(ball)
     }
 
-    /// Climbs until a move to a ball that `is_wanted` leads no lower, or to a peak. The best such move from there.
+    /// Climbs until the segment to a ball that `is_wanted` does not dip, or else to a peak. Returns the points of the
+    /// climb, and the best ball to link the last one to, with that link's clearance.
     fn ascent(
         &self,
         solids: &Solids,
@@ -196,7 +197,7 @@ impl Network {
         }
     }
 
-    /// Among the nearest balls that meet this one, that to which the move has the most room.
+    /// Of the few nearest balls that overlap this one, larger ones first, the one whose link would have most clearance.
     fn best_link_from(
         &self,
         solids: &Solids,
@@ -224,8 +225,8 @@ impl Network {
         best
     }
 
-    /// A short chain of links from one ball to another, by A* over those that have a `cost` for each length, of at
-    /// least 1. It gives up after `most` balls.
+    /// The cheapest chain of links between two balls, by A*. `cost` is per unit of length, and `None` forbids a link.
+    /// It must be at least 1 for the heuristic to be admissible. The search gives up after settling `most` balls.
     pub fn chain(
         &self,
         [from, to]: [u32; 2],
@@ -267,7 +268,7 @@ impl Network {
         self.covering = self.balls.len();
     }
 
-    /// Lists each ball's neighbours anew.
+    /// Rebuilds the adjacency lists, by a counting sort.
     fn index_links(&mut self) {
         let mut first = vec![0; self.balls.len() + 1];
         self.links.iter().flat_map(|link| link.ends).for_each(|ball| first[ball as usize] += 1);
@@ -288,13 +289,21 @@ impl Network {
     }
 }
 
-/// The steps of one trail: enough to double the room from a stand-off, and then to follow a long, slow wedge.
+/// The most steps of one ascent: enough to grow from a stand-off by doubling, and then to follow a long, thin wedge.
 const MOST_STEPS: usize = 200;
 
-/// The least clearance between two centres.
+/// A lower bound on the clearance of the segment between two centres.
 fn clearance_between(solids: &Solids, one: Ball, other: Ball) -> f64 {
     let least = one.radius.min(other.radius);
-    // The larger ball then holds the half of the smaller that faces it.
+    // If R² ≥ r² + d², the larger ball contains the rim of the smaller, and so the whole cylinder of radius r between
+    // the centres. The clearance is then r, with no query.
+    //
+    // ```text
+    //             R   _.-+
+    //           _.-'     │ r
+    //         o──────────o
+    //               d
+    // ```
     let is_least_at_end =
         (one.radius.powi(2) - other.radius.powi(2)).abs() >= one.centre.distance_squared(other.centre);
     if is_least_at_end { least } else { solids.clearance_bound_along([one.centre, other.centre], least) }

@@ -1,12 +1,18 @@
 //! Moving a chain of links to the middle of the opening that it goes through.
 //!
-//! A point that is lifted to the most room in a plane across the chain has at least the opening's clearance, and
-//! the links between such points have at most that. So the opening is measured once the two agree.
+//! ```text
+//!      ###┊###        A ball is lifted to the most clearance in a plane (┊) across the chain. Every path
+//!      _.-o-._        through the opening crosses that plane, so the ball's radius is an upper bound on the
+//!   o-'   ↑   `-o     opening's clearance. The links are such a path, so theirs is a lower bound.
+//!      ###┊###
+//! ```
+//!
+//! The tightest link is split, or the smallest ball lifted, until the two bounds agree.
 
 use super::{ABOVE_STORED, Ball, clearance_between};
 use crate::volume::solid::{Climb, Solids};
 
-/// The share by which a widened chain may have less room than its opening.
+/// The relative gap between the two bounds at which widening stops.
 pub(super) const TOLERANCE: f64 = 0.001;
 /// A lift must multiply a ball's radius by more than this. Smaller gains are well within the tolerance.
 const LEAST_LIFT: f64 = 1.0 + TOLERANCE / 2.0;
@@ -14,9 +20,9 @@ const MOST_CHANGES: usize = 40;
 
 #[derive(Clone)]
 pub(super) struct Chain {
-    /// Each with its index in the network, while it is where it was.
+    /// Each with its index in the network, or `None` if it is new or has moved.
     pub balls: Vec<(Ball, Option<u32>)>,
-    /// The room between each ball and the next.
+    /// The clearance of the link from each ball to the next.
     pub clearances: Vec<f64>,
 }
 
@@ -63,7 +69,7 @@ impl Chain {
         let [before, own, after] = [index - 1, index, index + 1].map(|index| self.balls[index].0);
         let heading = (own.centre - before.centre).normalize_or_zero()
             + (after.centre - own.centre).normalize_or_zero();
-        // It may go as far as its neighbours are, but not so far that a link is nearly cut.
+        // It may move about as far as its neighbours are, but its links must keep half of the tighter one's clearance.
         let reach = own.radius.max(before.centre.distance(after.centre) / 2.0);
         let least = 0.5 * self.clearances[index - 1].min(self.clearances[index]);
         for reach in [reach, 0.3 * own.radius] {
@@ -87,7 +93,7 @@ impl Chain {
         [index - 1, index + 1].map(|other| clearance_between(solids, ball, self.balls[other].0))
     }
 
-    /// Takes out the balls that the chain is as wide without.
+    /// Removes the new balls that the chain's clearance does not depend on.
     pub fn shortened(mut self, solids: &Solids) -> Self {
         let (clearance, mut index) = (self.clearance(), 1);
         while index < self.clearances.len() {

@@ -9,7 +9,7 @@ use crate::geometry::vector::Vector;
 /// No ball's centre is within this share of the radius of a larger ball on a ridge.
 pub(super) const SPACING: f64 = 0.9;
 
-/// Zones that are taken. Each is in a grid whose side is the power of two that suits its size.
+/// Spherical exclusion zones, in a hierarchical hash grid. A zone's cells are the least power of two that spans it.
 #[derive(Default)]
 pub(super) struct Spacing {
     cells: FxHashMap<(i32, [i64; 3]), SmallVec<[u32; 4]>>,
@@ -45,7 +45,7 @@ impl Spacing {
     }
 }
 
-/// The balls whose centres are not in the zone of a larger one, nor taken already.
+/// Keeps each ball whose centre is in no zone yet, the largest first, and gives it a zone of `radii` times its radius.
 pub(super) fn thinned(mut balls: Vec<Ball>, spacing: &mut Spacing, radii: f64) -> Vec<Ball> {
     balls.sort_by(|one, other| other.radius.total_cmp(&one.radius));
     balls.retain(|ball| {

@@ -1,6 +1,6 @@
-//! Finding the places that are worth a ball: along the ridges of the clearance, and off convex edges.
+//! Finding candidate balls: along the ridges of the clearance, and off convex edges.
 //!
-//! An octree is refined toward the solid, but only where a bottleneck can hide. Each cube passes on to its children
+//! An octree is refined toward the solid, but only where there can be a bottleneck. Each cube passes on to its children
 //! just the part of the solid that can be nearest to a point in it.
 
 use super::Ball;
@@ -9,17 +9,17 @@ use crate::geometry::vector::{Extent, Vector};
 use crate::volume::solid::{Climb, Solids};
 use crate::volume::{Detail, in_parallel};
 
-/// Room grows more slowly than this along a ridge. From the corner of a room it grows at 0.58.
+/// A point is on a ridge if its clearance grows more slowly than this. Out of a room's corner it grows at 1/√3 = 0.58.
 pub(super) const RIDGE_SLOPE: f64 = 0.5;
-/// Among flat faces, a slope above this leads on to more room, and holds no bottleneck.
+/// Among flat faces the clearance is concave, so where its slope is above this there is no bottleneck.
 const FLAT_SLOPE: f64 = 0.05;
-/// The octree is cut into about this many cubes, which the cores share.
+/// The octree is expanded level by level until it has this many cubes. Each is then one parallel task.
 const TASKS: usize = 2000;
 
 struct Cube {
     corner: Vector,
     side: f64,
-    /// The nodes of the solid's tree that matter in it.
+    /// The nodes of the solid's tree that can hold the nearest piece of a point in the cube.
     near: Vec<u32>,
 }
 
@@ -35,7 +35,7 @@ struct Surveyor<'a> {
     solids: &'a Solids,
     detail: &'a Detail,
     found: Survey,
-    /// The lists of near nodes of a cube and of all that hold it, one after another.
+    /// A stack of lists of near nodes: those of the current cube's ancestors, and last its own.
     near: Vec<u32>,
 }
 
@@ -108,6 +108,8 @@ impl Surveyor<'_> {
         if clearance + reach < detail.least_radius || is_finest && clearance < side / 5.0 {
             return false;
         }
+        // A point of the cube has a clearance of at most `clearance + reach`, and is within `reach` of the centre. So
+        // its nearest piece is within `clearance + 2 * reach` of the centre.
         for index in first..end {
             self.keep_near(self.near[index], centre, clearance + 2.0 * reach, side);
         }
@@ -147,8 +149,8 @@ impl Surveyor<'_> {
         }
     }
 
-    /// Whether only flat faces are near, and one direction leads away from them all. `at_limit` says whether the
-    /// cube is at the floor of the band, and at its ceiling.
+    /// Whether only flat faces are near, and one direction leads away from them all, which rules out a bottleneck.
+    /// `at_limit` says whether the cube is at the floor of the altitude band, and whether it is at the ceiling.
     fn slopes_one_way(&self, near: &[u32], centre: Vector, reach: f64, at_limit: [bool; 2]) -> bool {
         let mut normals = smallvec::SmallVec::<[Vector; 8]>::new();
         for node in near.iter().map(|&index| &self.solids.tree.nodes[index as usize]) {

@@ -1,4 +1,4 @@
-//! The narrowest link on the widest way between two balls, with no search.
+//! The bottleneck of the widest path between two balls, with no search.
 
 use super::Network;
 
@@ -18,13 +18,14 @@ impl Sets {
         member
     }
 
-    /// Both are what [`Sets::find`] gave.
+    /// Both must be representatives, as [`Sets::find`] returns. `into` stays one.
     pub fn merge(&mut self, set: u32, into: u32) {
         self.0[set as usize] = into;
     }
 }
 
-/// Kruskal's unions by size, kept as they were made: the links grow narrower toward a root, which is few steps away.
+/// The union-find forest of Kruskal's maximum spanning tree, by size and without path compression. So its depth is
+/// logarithmic, and the links that caused the unions grow narrower toward a root.
 pub(in crate::volume) struct WidestTree {
     /// Each ball's parent, and the link that joined the two.
     parents: Vec<Option<(u32, u32)>>,
@@ -53,7 +54,7 @@ impl WidestTree {
         ball
     }
 
-    /// `None` if the balls are not joined, and within it `None` if they are the same.
+    /// The link whose union first connected two balls. `None` if none did, and `Some(None)` if they are the same ball.
     pub fn narrowest(&self, network: &Network, mut balls: [u32; 2]) -> Option<Option<u32>> {
         let mut last = None;
         while balls[0] != balls[1] {

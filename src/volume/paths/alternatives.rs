@@ -1,7 +1,7 @@
-//! Other ways that are nearly as short, by way of a ball that the searches from both ends have reached.
+//! Alternative paths that are nearly as short, each via a ball that the searches from both ends have settled.
 //!
-//! A search measures a way by the centres of balls, and overrates some by several percent more than others. So through
-//! many rooms, which is the shortest shows only when they are pulled tight.
+//! A search measures paths through the centres of balls, and overestimates some by several percent more than others. So
+//! through many rooms, the shortest shows only after tightening.
 
 use super::theta::Reached;
 use crate::geometry::Position;
@@ -10,12 +10,12 @@ use crate::path;
 use crate::volume::solid::Solids;
 
 const MOST_PATHS: usize = 4;
-/// A way that is this much longer than the best, by way of the centres, is not worth pulling tight.
+/// A path more than this many times as long as the best, before tightening, is not worth tightening.
 const NEARLY_AS_SHORT: f64 = 1.06;
-/// No more balls are held against the ways that are known.
+/// The most via balls that are tested.
 const MOST_BALLS: usize = 500;
 
-/// Each has a place that a robot cannot go straight to from the nearest on all the others, and on the `known` ones.
+/// To be distinct, a path's via ball must have no line of sight to the nearest point of any earlier or `known` path.
 pub(super) fn alternatives(
     solids: &Solids,
     radius: f64,

@@ -1,7 +1,7 @@
-//! Pulling a way tight on the true distances, as an elastic band.
+//! Tightening a path on the true distances, as an elastic band.
 //!
-//! Each step shortens it against the tangent planes of the pieces that it has met so far. The step is then checked,
-//! and what it would hit is added to those. So the band is safe after every step, wherever it stops.
+//! Each step shortens it subject to the tangent planes of the pieces that it has met so far. The step is then checked,
+//! and any piece that it would hit adds a plane. So the band is collision-free after every step, and can stop at any.
 
 use smallvec::SmallVec;
 
@@ -11,13 +11,13 @@ use crate::geometry::vector::Vector;
 use crate::volume::solid::Solids;
 
 const MOST_STEPS: usize = 24;
-/// How often one step is solved again with more limits, before it is cut short.
+/// How often one step is solved again with more constraints, before backtracking.
 const MOST_TRIES: usize = 6;
 /// A gain of less than this share of the length is not worth a step, or a corner.
 const SMALL_GAIN: f64 = 3e-4;
-/// A leg is split where the aim along it grows by more than this factor.
+/// A segment is split if the target clearance varies along it by more than this factor.
 const UNEVEN: f64 = 1.2;
-/// A leg is pushed toward its aim with this many times the force that holds a band round a corner.
+/// The force that pushes a segment out to its target clearance. The band's tension is 1.
 const PUSH: f64 = 3.0;
 /// A stiff constraint gives way by all of [`SLACK`] only under this force. The pull on a corner is at most 2.
 const HOLD: f64 = 8.0;
@@ -30,15 +30,16 @@ const SHORTEST_SEGMENT: f64 = 0.05;
 
 #[derive(Clone, Default)]
 struct Segment {
-    /// It is known to have this much clearance.
+    /// A lower bound.
     clearance: f64,
+    /// The pieces whose tangent planes constrain it.
     near: SmallVec<[usize; 4]>,
 }
 
 pub(super) struct Band<'a> {
     solids: &'a Solids,
     margin: &'a Margin,
-    /// No step goes nearer than this, unless the leg was nearer already.
+    /// No step takes a segment's clearance below this, unless it was below already.
     least: f64,
     points: Vec<Vector>,
     segments: Vec<Segment>,
@@ -63,7 +64,7 @@ impl<'a> Band<'a> {
         Self { solids, margin, least, segments: points.windows(2).map(segment).collect(), points }
     }
 
-    /// A step that is not allowed, as into another opening, is taken back, and the next ones are shorter.
+    /// A step that is not allowed, such as one through a closed gate, is undone, and the next ones are shorter.
     pub fn tightened(mut self, is_allowed: &dyn Fn(&[Vector]) -> bool) -> Vec<Vector> {
         let mut step_scale = 1.0;
         for _ in 0..MOST_STEPS {
@@ -88,19 +89,20 @@ impl<'a> Band<'a> {
         self.points
     }
 
-    /// The least and the most that is aimed for along a move.
+    /// The least and the greatest target clearance at a segment's ends and middle.
     fn target_range(&self, [from, to]: [Vector; 2]) -> [f64; 2] {
         let targets = [from, from.midpoint(to), to].map(|at| self.margin.target(at));
         [targets[0].min(targets[1]).min(targets[2]), targets[0].max(targets[1]).max(targets[2])]
     }
 
-    /// What a move keeps if it has that much already.
+    /// The clearance that a segment may not drop below, once it has reached it.
     fn required_along(&self, along: [Vector; 2]) -> f64 {
         (self.target_range(along)[0] / (1.0 + SLACK)).max(self.least)
     }
 
     fn is_uniform(&self, along: [Vector; 2]) -> bool {
         let [low, high] = self.target_range(along);
+        // A rise of up to 1% of the full target is not worth a corner either, unless its slope is above 0.3.
         high <= UNEVEN * low + 0.01 * self.margin.most.min(along[0].distance(along[1]) * 30.0)
     }
 
@@ -166,9 +168,9 @@ impl<'a> Band<'a> {
         self.points.len() > count
     }
 
-    /// The tangent plane of a piece opposite `at`, as limits on the point at a share of a leg. A stiff one holds the room
-    /// that the leg has, and a soft one pushes for the rest of the aim. That may be out of reach, and stiff limits would
-    /// then fling the point far along the gap between them.
+    /// The tangent plane of a piece opposite `at`, as constraints on the point at a share of a segment. A stiff one
+    /// holds the clearance that the segment has, and a soft one pushes it on toward the target. The target may be out
+    /// of reach between two pieces, and stiff constraints would then throw the point far along the gap.
     fn constraints_at(
         &self,
         segment: usize,
@@ -188,7 +190,7 @@ impl<'a> Band<'a> {
         [hold].into_iter().chain((target > held * AT_TARGET).then_some(push))
     }
 
-    /// Those of the pieces that each leg is near, and of the floor and ceiling.
+    /// The constraints from the pieces near each segment, and from the floor and ceiling of the altitude band.
     fn constraints(&mut self) -> Vec<Constraint> {
         let (solids, mut constraints) = (self.solids, Vec::new());
         for segment in 0..self.segments.len() {
@@ -217,7 +219,7 @@ impl<'a> Band<'a> {
         constraints
     }
 
-    /// Whether a leg has come much nearer to its aim. `pace` is the share of Newton's step that it takes.
+    /// Takes `step_scale` times Newton's step. Returns whether any segment gained more than [`SLACK`] in clearance.
     fn step(&mut self, step_scale: f64) -> bool {
         let (solids, mut constraints, mut trial) = (self.solids, self.constraints(), Vec::new());
         let required: Vec<_> =
@@ -236,7 +238,7 @@ impl<'a> Band<'a> {
                 let found = solids.approach(moved, self.remeasured(required[segment]));
                 clearances[segment] = found.map_or(required[segment], |found| found.distance);
                 let Some(found) = found else { continue };
-                // Deep in a piece its nearest side may be the wrong one, so the plane is taken from where the leg was.
+                // Deep in a piece the nearest face may be on its far side, so the plane is taken at the old position.
                 let is_shallow =
                     found.distance > 0.3 * self.segments[segment].clearance.min(required[segment]);
                 let [from, to] = if is_shallow { moved } else { self.along(segment) };
@@ -248,7 +250,8 @@ impl<'a> Band<'a> {
                 break;
             }
         }
-        // What still hits something goes half as far, and in the end stays.
+        // Backtracking: the ends of a segment that is still too near go half as far, and after four halvings not at
+        // all. That moves its neighbours too, whose clearances are marked NaN to be checked again.
         let (mut halvings, mut segment) = (vec![0; trial.len()], 0);
         while segment < self.segments.len() {
             let along = [trial[segment], trial[segment + 1]];
@@ -283,7 +286,7 @@ impl<'a> Band<'a> {
     }
 }
 
-/// Moves that cut off the middle one of three corners, the deepest first.
+/// Segments that cut off the middle one of three corners, the deepest first.
 pub(super) fn cuts([before, corner, after]: [Vector; 3]) -> impl Iterator<Item = [Vector; 2]> {
     let deepest = 0.45 * corner.distance(before).min(corner.distance(after));
     let headings = [before, after].map(|end| (end - corner).normalize_or_zero());

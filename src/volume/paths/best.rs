@@ -1,4 +1,4 @@
-//! The gates of a way that is best by any order of the gates that it crosses.
+//! The best chain of links under any cost that depends on the gates crossed.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,14 +7,14 @@ use crate::geometry::Position;
 use crate::volume::Volume;
 
 impl Volume {
-    /// Whether the network that has the gates joins two places for this radius.
+    /// Whether the coarse network, which alone has gates, joins two places for this radius.
     pub fn joins_by_gates(&self, ends: [Position; 2], radius: f64) -> bool {
         let connecting_level = self.connecting_level(ends, radius.max(self.solids.stand_off));
         connecting_level.is_some_and(|(level, _)| std::ptr::eq(level, &self.coarse))
     }
 
-    /// By Dijkstra's search, the chain of links with the least cost and then the least length: its cost, its gates and
-    /// its corners. `after` gives the cost after crossing some more gates, which is never less.
+    /// Dijkstra's search for the chain of links with the least cost, and then the least length. Returns its cost, gates
+    /// and corners. `after` gives the cost after crossing some more gates, and must never lower it.
     pub fn best_chain<C: Ord + Clone>(
         &self,
         ends: [Position; 2],

@@ -1,22 +1,28 @@
-//! How much clearance a way aims for at each place.
+//! The target clearance of a path at each place: as much as is wanted, but less around pinch points.
+//!
+//! ```text
+//!   most ────────╲               ╱────────
+//!           slant ╲             ╱
+//!                  ╲_____●_____╱     a pinch's clearance, out to its extent
+//! ```
 
 use crate::geometry::vector::Vector;
 use crate::volume::solid::{Climb, Solids};
 
-/// A band aims this share above what it must keep, so that its steps need not be exact.
+/// The target is this share above the required clearance, so that the band's steps need not be exact.
 pub(super) const SLACK: f64 = 0.006;
-/// The slant at which the slack is gained from an end that has none.
+/// The slope at which the target rises from an end that has no slack.
 const GENTLE_SLANT: f64 = 0.02;
 /// A pinch is noted only below this share of the target, and aims for this share of its clearance, which is in reach.
 const PINCHED: f64 = 1.0 - SLACK / 4.0;
 /// Targets within this ratio are uniform. It exceeds the slack, which an end with exactly the radius lacks.
 const UNIFORM: f64 = 1.0 + 2.0 * SLACK;
 
-/// A place with less room than is wanted.
+/// A place with less clearance than is wanted.
 struct Pinch {
     at: Vector,
     clearance: f64,
-    /// How far around it the aim stays that low.
+    /// How far around it the target stays that low.
     extent: f64,
 }
 
@@ -27,7 +33,7 @@ pub(super) struct Margin {
 }
 
 impl Margin {
-    /// The same everywhere, between ends that have that much room.
+    /// The same target everywhere, except near an end that has less clearance.
     pub fn uniform(solids: &Solids, radius: f64, ends: [Vector; 2]) -> Self {
         let most = radius * (1.0 + SLACK);
         let ends = ends.map(|at| Pinch { at, clearance: solids.clearance_at(at), extent: 0.0 });
@@ -38,8 +44,8 @@ impl Margin {
         }
     }
 
-    /// `wanted`, but less near the ends and where no place across the way has that much. Room that grows more slowly
-    /// than `slant`, as along a wedge, is not worth going aside for.
+    /// A target of `wanted`, but less near the ends, and where climbing in the plane across the path cannot reach that.
+    /// Clearance that grows more slowly than `slant`, as along a wedge, is not worth a detour.
     pub fn along(solids: &Solids, points: &[Vector], wanted: f64, slant: f64) -> Self {
         let mut margin =
             Self { slant, ..Self::uniform(solids, wanted, [points[0], points[points.len() - 1]]) };

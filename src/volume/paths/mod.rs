@@ -1,4 +1,4 @@
-//! Ways through a volume: whether there is one, the shortest, and the same with a margin.
+//! Paths through a volume: whether there is one, the shortest, and the same with a margin.
 
 mod alternatives;
 mod band;
@@ -15,26 +15,27 @@ use super::{Level, Volume};
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
 
-/// A point robot is searched for as a ball of this share of the resolution, so that its clearance has a direction.
+/// A point robot is planned as a ball of this share of the resolution, since a distance of 0 has no gradient.
 const POINT_SHARE: f64 = 1.0 / 50.0;
 
-/// A way through the centres of balls is seldom more than this much longer than it is when pulled tight.
+/// A path through the centres of balls is seldom more than this many times as long as it is once tightened.
 const NETWORK_STRETCH: f64 = 1.3;
 
-/// A search that took fewer steps is run backward too. The second number is for where the network misjudges lengths
-/// more: for a robot smaller than the resolution, and on a way that is this many times as long as a straight line.
+/// A search that took fewer steps than this is also run backward. The second number applies where the network misjudges
+/// lengths more: for a robot smaller than the resolution, and on a winding path.
 const STEPS_TO_SEARCH_BACK: [usize; 2] = [5_000, 300_000];
+/// A path is winding if it is more than this many times as long as the straight line.
 const WINDING: f64 = 1.04;
 /// In radius per width: a ball 1% wider than a gate, whose measured width can be a little too small, cannot pass it.
 const OVER_HALF: f64 = 0.505;
 /// A point robot may start on a surface, so this many stand-offs at each end of a straight path are not tested.
 const UNTESTED_STAND_OFFS: f64 = 100.0;
 
-/// The gates that a way may cross.
+/// The gates that a path may cross.
 #[derive(Clone, Copy)]
 pub(crate) struct Passable<'a> {
     pub is_open: &'a dyn Fn(u32) -> bool,
-    /// No shut gate is wider than this.
+    /// No closed gate is wider than this.
     pub widest_shut: f64,
 }
 
@@ -43,13 +44,13 @@ impl Passable<'_> {
         self.widest_shut.is_finite() && solids.is_clear(along, OVER_HALF * self.widest_shut)
     }
 
-    /// Whether a ball of this radius could get through a gate that is shut.
+    /// Whether a ball of this radius might fit through a closed gate. If not, gates need no checking.
     fn can_block(&self, radius: f64) -> bool {
         self.widest_shut >= 2.0 * radius
     }
 }
 
-/// The narrowest place on the widest way.
+/// The bottleneck of the widest path.
 #[derive(Clone, Copy)]
 pub(crate) struct Narrowest {
     /// Infinite if nothing lies between the ends.
@@ -66,7 +67,7 @@ impl Volume {
             || self.connecting_level(ends, radius).is_some()
     }
 
-    /// The ends need not have room for the robot. `None` if no opening joins them.
+    /// The robot need not fit at the ends. `None` if no opening joins them.
     pub fn narrowest(&self, ends: [Position; 2]) -> Option<Narrowest> {
         let on = |level: &Level| {
             let network = &level.network;
@@ -90,7 +91,7 @@ impl Volume {
         [direct, finer, coarse].into_iter().flatten().max_by(|one, other| one.radius.total_cmp(&other.radius))
     }
 
-    /// A level whose network joins the ends for this radius, and their ways onto it.
+    /// The coarsest level whose network joins the ends for this radius, and the ends' paths onto it.
     fn connecting_level(&self, ends: [Position; 2], radius: f64) -> Option<(&Level, [Access; 2])> {
         let [from, to] = ends.map(|end| self.escape(end.vector(), radius));
         let (from, to) = (from?.pop()?, to?.pop()?);
@@ -105,7 +106,7 @@ impl Volume {
         std::iter::once(&self.coarse).chain(finer).find_map(|level| Some((level, on(level)?)))
     }
 
-    /// From a place to the first with this much room, by a way that never comes nearer to the solid.
+    /// A path from a point up to this much clearance, which never has less than it starts with.
     pub fn escape(&self, from: Vector, clearance: f64) -> Option<Vec<Vector>> {
         let first = self.solids.ball_at(from);
         let has_clearance = |ball: &Ball| ball.radius >= self.solids.less_rounding(clearance);
@@ -116,8 +117,8 @@ impl Volume {
         steps.last().is_some_and(has_clearance).then(|| steps.iter().map(|ball| ball.centre).collect())
     }
 
-    /// A short way that keeps the radius. An end with less room is left by an [escape](Volume::escape). `steps`
-    /// counts the work.
+    /// A short path with a clearance of `radius`, and no longer than `limit`. From an end with less clearance it begins
+    /// with an [escape](Volume::escape). `steps` counts the work.
     pub fn shortest(
         &self,
         ends: [Position; 2],
@@ -138,6 +139,7 @@ impl Volume {
             if is_direct(&ends) && self.avoids_closed_gates(&ends.map(Position::vector), least, passable) {
                 ends.to_vec()
             } else {
+                // A tiny robot is first tried as a larger ball, and at its own size only if that fails.
                 let radii = [POINT_SHARE * self.resolution(), 0.0].map(|working| working.max(least));
                 let mut found = radii
                     .iter()
@@ -192,7 +194,7 @@ impl Volume {
         let (before, [start, goal]) = (*steps, &accesses);
         let (paths, forward) = search([start, goal], steps);
         let mut best = shortest_of(paths, None)?;
-        // Which way round an obstacle is shorter shows only when both are tight, and the search back often takes the other.
+        // Which side of an obstacle is shorter shows only once tightened. A backward search often takes the other.
         let is_winding = band::length(&best) > WINDING * ends[0].distance(ends[1]);
         if *steps - before
             < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < level.network.resolution)]
@@ -211,8 +213,9 @@ impl Volume {
         Some(before.into_iter().chain(best).chain(after.into_iter().rev()).collect())
     }
 
-    /// The same way with `wanted` clearance where there is room, and through the middle where there is not. From a
-    /// tighter place it regains that at `slant`. It keeps `radius`, and all the clearance that it had up to `wanted`.
+    /// The same path, pushed out to a clearance of `wanted`, or to the middle of the gap where that is too narrow.
+    /// Leaving a narrow place, it regains clearance at the slope `slant`. It keeps `radius`, and all the clearance that
+    /// it had up to `wanted`.
     pub fn widened(
         &self,
         points: &[Position],
@@ -221,7 +224,7 @@ impl Volume {
         passable: Passable,
     ) -> Vec<Position> {
         let mut points: Vec<_> = points.iter().map(|point| point.vector()).collect();
-        // A band has no hold on an end that touches the solid.
+        // The band needs some clearance to work with, so an end that touches the solid is set aside and put back after.
         let mut touching = [None; 2];
         for end in &mut touching {
             let clearance = POINT_SHARE * self.resolution();
@@ -233,7 +236,7 @@ impl Volume {
         }
         let least = radius.max(self.solids.stand_off);
         let is_allowed = |points: &[Vector]| self.avoids_closed_gates(points, least, passable);
-        // A way that crosses an opening at a slant overrates its room, so the second round measures it again.
+        // A path that crosses an opening obliquely overestimates its clearance, so a second round measures it again.
         for _ in 0..2 {
             let margin = Margin::along(&self.solids, &points, wanted, slant);
             let is_uniform = margin.is_uniform();
@@ -245,7 +248,8 @@ impl Volume {
         touching[0].into_iter().chain(points).chain(touching[1]).map(Position::of).collect()
     }
 
-    /// The same path with no corner that turns by more than `most` radians, where there is room for that.
+    /// The same path with corners cut until none turns by more than `most` radians, where the solid allows that. A cut
+    /// keeps the clearance of the two segments that it joins, up to `wanted`.
     pub fn rounded(&self, points: &[Position], wanted: f64, most: f64) -> Vec<Position> {
         let mut points: Vec<_> = points.iter().map(|point| point.vector()).collect();
         let solids = &self.solids;
@@ -255,7 +259,7 @@ impl Volume {
                 if (at - before).angle_between(after - at) > most {
                     let clearance = solids.clearance_along([at, after], wanted);
                     let clearance = solids.clearance_along([before, at], clearance);
-                    // A third of each leg is left between two cuts, which makes the corners of an arc about even.
+                    // This leaves about a third of a segment between two cuts, which spaces an arc's corners evenly.
                     let mut cuts =
                         band::cuts([before, at, after]).map(|cut| cut.map(|end| at.lerp(end, 0.7)));
                     if let Some(cut) =

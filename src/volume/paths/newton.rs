@@ -1,22 +1,22 @@
-//! One step of Newton's method for the length of a polyline that must stay beyond some planes.
+//! One step of Newton's method on the length of a polyline, with half-space constraints as penalty springs.
 
 use crate::geometry::vector::{Matrix, Vector};
 
-/// How often the set of limits that press on the line is renewed.
+/// How often the active set is updated.
 const MOST_ROUNDS: usize = 8;
-/// The length does not curve along a leg. This much stiffness there keeps corners from passing each other.
+/// A segment's length has no curvature along it. This much stiffness there keeps corners from passing each other.
 const STIFFNESS_ALONG: f64 = 0.25;
 /// A constraint starts active if its spring is within this force of touching, since the step will probably reach it.
 const NEARLY_ACTIVE: f64 = 10.0;
 
-/// The point at a share of a leg must be at least `offset` along `normal`.
+/// `normal · p ≥ offset`, for the point `p` at a share of a segment.
 #[derive(Clone, Copy)]
 pub(super) struct Constraint {
     pub segment: usize,
     pub share: f64,
     pub normal: Vector,
     pub offset: f64,
-    /// The force for each length by which it is broken. The line's own tension is 1.
+    /// The force per unit of violation. The polyline's own tension is 1.
     pub stiffness: f64,
 }
 
@@ -30,7 +30,7 @@ fn outer(vector: Vector) -> Matrix {
     Matrix::from_cols(vector * vector.x, vector * vector.y, vector * vector.z)
 }
 
-/// The two ends stay. The limits are stiff springs, so those that cannot all be met balance.
+/// The two ends stay fixed. Constraints that cannot all be met settle on a compromise.
 pub(super) fn shortened(points: &[Vector], constraints: &[Constraint], shortest_segment: f64) -> Vec<Vector> {
     let (count, mut moved) = (points.len(), points.to_vec());
     let mut active: Vec<_> = constraints
@@ -38,7 +38,7 @@ pub(super) fn shortened(points: &[Vector], constraints: &[Constraint], shortest_
         .map(|constraint| constraint.violation(points) * constraint.stiffness > -NEARLY_ACTIVE)
         .collect();
     for _ in 0..MOST_ROUNDS {
-        // The equations are block tridiagonal: each corner's own block, that to the next corner, and its force.
+        // The system is block tridiagonal, with a 3 × 3 block per corner, and is solved by the Thomas algorithm.
         let (mut diagonal, mut upper, mut force) =
             (vec![Matrix::ZERO; count], vec![Matrix::ZERO; count], vec![Vector::ZERO; count]);
         for segment in 0..count - 1 {

@@ -1,4 +1,7 @@
-//! A way at any angle through the network, by Nash, Koenig and Tovey's Lazy Theta*.
+//! Any-angle paths through the network, by Nash, Koenig and Tovey's Lazy Theta*.
+//!
+//! A ball is queued on the assumption that its predecessor's parent has a line of sight to it. That is checked, by
+//! casting the robot's ball along the segment, only when it leaves the queue.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -8,26 +11,26 @@ use crate::geometry::vector::Vector;
 use crate::volume::network::{Access, Ball, Neighbour};
 use crate::volume::{Level, Volume};
 
-/// A place where a way turns. Corner 0 stands for none.
+/// A node of the search tree, where a path may turn. Index 0 stands for none.
 #[derive(Clone, Copy, Default)]
 struct Corner {
     at: Vector,
     length: f64,
     parent: u32,
-    /// How far it can be moved, and still have room.
+    /// Its clearance minus the robot's radius: how far it can move in any direction without collision.
     slack: f64,
     /// The corner at the ball from which a link led here.
     linked_from: u32,
     has_tried_goal: bool,
-    /// The last piece that hid something from it, which is likely to hide the next.
+    /// The last piece that blocked a line of sight from here. It is likely to block the next, so it is tested first.
     hidden_by: Option<u32>,
 }
 
-/// The best way to a ball so far.
+/// The best path to a ball so far.
 #[derive(Clone, Copy, Default)]
 struct Label {
     length: f64,
-    /// The way's last corner, which is only hoped to see the ball unless `is_sure`.
+    /// The path's last corner. Its line of sight to the ball is only assumed, unless `is_verified`.
     from: u32,
     is_verified: bool,
     /// The last corner that was found not to see it.
@@ -38,9 +41,9 @@ struct Label {
     corner: u32,
 }
 
-/// A search meets few of the balls, and clearing a label for each would take as long as a short one.
+/// Labels are created on demand. A search meets few balls, and clearing a label for each would dominate a short one.
 struct Labels {
-    /// By ball. The first of those `seen` stays blank, for the balls that have none.
+    /// Each ball's index in `seen`. Entry 0 of `seen` stays blank, and stands for every ball without a label.
     places: Vec<u32>,
     seen: Vec<Label>,
 }
@@ -71,8 +74,8 @@ struct Search<'a> {
     crossed: Vec<u32>,
 }
 
-/// From the first point of one access to that of the other, which both have room for the radius: the shortest
-/// way, and for a robot smaller than the resolution also a few that arrive from elsewhere and are nearly as short.
+/// Searches between the first points of two accesses, at both of which the robot must fit. Returns the shortest path.
+/// For a robot smaller than the resolution, a few follow that are nearly as short and arrive from other directions.
 pub(super) fn search(
     volume: &Volume,
     level: &Level,
@@ -91,7 +94,7 @@ pub(super) fn search(
     let entry = search.corners[entry as usize];
     let near = NEAR_AN_END * network.resolution * if radius < network.resolution { 2.0 } else { 1.0 };
     let is_near_start = |at: Vector| at.distance(start.ascent[0].centre) < near;
-    // A ball's centre may be owned by another across a gate, so a move along an open link can still cross a shut one.
+    // A ball's centre may be assigned to a ball across a gate, so even an open link can cross a closed gate.
     let checks_gates = passable.can_block(radius);
     let mut labels = Labels { places: vec![0; network.balls.len()], seen: vec![Label::default()] };
     *labels.of_mut(start.ball) =
@@ -201,7 +204,7 @@ fn path_to(corners: &[Corner], last: Corner) -> Vec<Vector> {
     path
 }
 
-/// The balls that a search has found ways to.
+/// The balls that a search has settled.
 pub(super) struct Reached {
     labels: Labels,
     corners: Vec<Corner>,
@@ -213,7 +216,7 @@ impl Reached {
         self.corners[self.labels.of(ball).corner as usize]
     }
 
-    /// Each with its centre, and the length of the way to that.
+    /// Each with its centre, and the length of the path to that.
     pub fn balls(&self) -> impl Iterator<Item = (u32, Vector, f64)> {
         self.settled.iter().map(|&ball| (ball, self.corner(ball).at, self.corner(ball).length))
     }
@@ -230,16 +233,16 @@ impl Reached {
 const MOST_PATHS: usize = 6;
 /// Paths count as one if the cosine of the angle between their last segments is at least this, which is 18°.
 const SAME_HEADING: f64 = 0.95;
-/// How many balls before the last a way may turn. More gain nothing.
+/// How many balls back an earlier corner is looked for. More gain nothing.
 const BALLS_BACK: usize = 2;
-/// The share of a way's length that another corner must save.
+/// Another corner is worth a cast only if it would save this share of the path's length.
 const LEAST_GAIN: f64 = 0.002;
-/// The distance left is overrated by this, about as the way so far is, which saves most of the search.
+/// Weighted A*, which saves most of the search. The length so far overestimates the tightened length about as much.
 const HEURISTIC_WEIGHT: f64 = 1.05;
-/// The share of its slack by which a corner is moved. With all of it, the legs would seldom be clear.
+/// The share of its slack by which a corner is pulled in. With all of it, its segments would seldom be clear.
 const PULL: f64 = 0.7;
-/// An end beside a wall has few balls around it, so it is looked for from all within this many resolutions, or twice
-/// as many for a robot that is smaller than one.
+/// An end beside a wall has few balls around it, so a line of sight to it is tried from every ball within this many
+/// resolutions, or twice as many for a robot whose radius is below one.
 const NEAR_AN_END: f64 = 15.0;
 /// A cast takes about as long as looking at this many links.
 const STEPS_PER_CAST: usize = 30;
@@ -255,8 +258,14 @@ impl Search<'_> {
         self.corners.len() as u32 - 1
     }
 
-    /// The best of a corner and those at the few balls before it that see `to`. A way from door to door is linked by the
-    /// middle of the room, which is in sight from before the first door, but it should turn in that door.
+    /// The corner that gives the shortest path to `to`: this one, or one at the few balls that were linked before it.
+    ///
+    /// ```text
+    ///             #     M          The links lead through the door D, by the middle of the room M, to T. S sees M,
+    ///   S         D                so the path would turn at M. But S does not see T, and turning at D is shorter.
+    ///             #
+    ///             #   T
+    /// ```
     fn best_earlier_corner(&mut self, index: u32, to: Ball) -> u32 {
         let (mut best, mut earlier) = (index, index);
         for _ in 0..BALLS_BACK {
@@ -272,8 +281,8 @@ impl Search<'_> {
         best
     }
 
-    /// A corner like this one that also sees `to`, but nearer to what the way bends round, where the band will pull it.
-    /// Otherwise a way past small balls would seem shorter than a better one past large balls.
+    /// This corner, moved toward the obstacle that the path bends round, as the elastic band will move it later.
+    /// Without that, a path past small balls would seem shorter than a better one past large balls.
     fn pulled_in(&mut self, index: u32, to: Vector) -> u32 {
         let corner = self.corners[index as usize];
         let from = self.corners[corner.parent as usize].at;
@@ -289,7 +298,7 @@ impl Search<'_> {
         if self.sees(tighter, to) { tighter } else { index }
     }
 
-    /// The corner at the end of moves that are known to be clear, with the turns that they need.
+    /// Appends a polyline that is known to be clear, skipping the corners that it can. Returns the last corner.
     fn follow(&mut self, first: u32, points: impl Iterator<Item = Vector>) -> u32 {
         points.fold(first, |last, point| {
             let parent = self.corners[last as usize].parent;
@@ -311,7 +320,8 @@ impl Search<'_> {
         self.sees_ball(from, Ball { centre: to, radius: 0.0 })
     }
 
-    /// Only the part of the move that is outside the free balls at its ends is cast.
+    /// Line of sight for the robot, through open gates only. The parts of the segment where the robot is inside the
+    /// free ball at either end are clear already, and are not cast.
     fn sees_ball(&mut self, from: u32, Ball { centre: to, radius: clearance }: Ball) -> bool {
         let (volume, corner) = (self.volume, &mut self.corners[from as usize]);
         let (along, length) = ([corner.at, to], corner.at.distance(to));

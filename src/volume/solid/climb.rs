@@ -1,4 +1,12 @@
-//! Moving a point to where it has more room: steepest ascent on the least of the pieces' tangent planes.
+//! Moving a point to more clearance, by steepest ascent on the minimum of the pieces' tangent planes.
+//!
+//! ```text
+//!   ###################
+//!      │                      The point moves straight away from the nearest piece, until a second is as near.
+//!      └──────▶               From there it follows the ridge between the two, for as long as that rises.
+//!
+//!   ######,,,,____
+//! ```
 
 use smallvec::SmallVec;
 
@@ -6,9 +14,9 @@ use super::{Contact, Solids};
 use crate::geometry::vector::{Matrix, Vector};
 use crate::volume::Ball;
 
-/// Each turn finds one more piece in the way, or takes a step, which can double the room.
+/// Each iteration either adds a piece's tangent plane or takes a step, which can double the clearance.
 const MOST_ITERATIONS: usize = 24;
-/// A slope or a relative gain below this is none.
+/// A slope or a relative gain below this counts as zero.
 const NEGLIGIBLE: f64 = 1e-4;
 /// The share of its first point's clearance that a straight step keeps. It may cut a corner that the climb went round.
 const KEPT_BY_STEP: f64 = 0.99;
@@ -18,23 +26,24 @@ const COPLANAR: f64 = 1e-12;
 /// Where a climb may go, and when it is done.
 #[derive(Clone, Copy)]
 pub(in crate::volume) struct Climb<'a> {
-    /// They hold every piece that can be nearest within `reach`.
+    /// The subtrees to search. They must contain every piece that can be nearest within `reach`.
     pub roots: &'a [u32],
-    /// The longest way that it takes.
+    /// The most that it travels.
     pub reach: f64,
     /// A unit direction in which it does not move, or zero.
     pub perpendicular_to: Vector,
-    /// It ends where the room grows by less than this for each length moved.
+    /// It ends where the clearance gained per unit of distance falls below this,
     pub least_slope: f64,
+    /// or where the clearance reaches this.
     pub enough: f64,
 }
 
 pub(in crate::volume) struct Summit {
     pub at: Vector,
     pub clearance: f64,
-    /// How fast the room would still grow.
+    /// The clearance that going on would gain per unit of distance.
     pub slope: f64,
-    /// The pieces that hem it in, with their normals.
+    /// The nearest pieces that determine that slope, with their normals.
     pub touching: SmallVec<[(usize, Vector); 4]>,
 }
 
@@ -50,14 +59,14 @@ impl Solids {
         }
     }
 
-    /// A straight move to more room that keeps `least` on the way, if there is one.
+    /// One straight step to more clearance, if there is one that keeps a clearance of `least` throughout.
     pub(in crate::volume) fn step_up(&self, least: f64, from: Ball, enough: f64) -> Option<Ball> {
         let least = if from.radius > self.stand_off {
             least.max(KEPT_BY_STEP * from.radius) - self.rounding
         } else {
             0.0
         };
-        // A climb may turn corners, so the straight move must be checked.
+        // A climb may turn corners, so the segment to its end must be checked. If that fails, climb less far.
         let climb =
             |share: f64| Climb { enough, ..self.climb_within(share * from.radius.max(self.stand_off)) };
         let summits = [0.9, 0.3, 0.05].into_iter().map(|share| self.climb(from.centre, climb(share)));
@@ -66,7 +75,8 @@ impl Solids {
         Some(Ball { centre: next.at, radius: next.clearance })
     }
 
-    /// It goes no further out of the altitude band, and no step is longer than the room, so it passes through nothing.
+    /// No step is longer than the clearance or the stand-off, so a climb cannot tunnel through the solid. It stays in
+    /// the altitude band, or if it starts outside, gets no further from it.
     pub(in crate::volume) fn climb(&self, from: Vector, climb: Climb) -> Summit {
         let (nearest, piece) = self.nearest(climb.roots, from);
         let mut known = SmallVec::<[(usize, Contact); 8]>::from_slice(&[(piece, nearest)]);
@@ -101,7 +111,7 @@ impl Solids {
         summit
     }
 
-    /// The climb if the solid were the tangent planes of the `known` pieces. Its room is that to those planes.
+    /// The same climb with the solid replaced by the tangent planes of the `known` pieces, by an active-set method.
     fn climb_planes(&self, from: Vector, known: &[(usize, Contact)], climb: Climb) -> Summit {
         let height =
             |index: usize, at: Vector| known[index].1.distance + known[index].1.normal.dot(at - from);
@@ -109,7 +119,7 @@ impl Solids {
         let mut active: SmallVec<[usize; 4]> = lowest.into_iter().collect();
         let (mut at, mut left, mut slope) = (from, climb.reach, 1.0);
         let (floor, ceiling) = (self.airspace.min.z.min(from.z), self.airspace.max.z.max(from.z));
-        // At the floor or the ceiling of the band it may not move this way either.
+        // A second forbidden direction, once it has reached the floor or the ceiling of the altitude band.
         let mut barred = Vector::ZERO;
         for _ in 0..2 * known.len() + 2 {
             let allowed = |normal: Vector| {
@@ -150,8 +160,8 @@ impl Solids {
     }
 }
 
-/// The gradient of the least of up to four planes that meet at a point: the shortest vector in the convex hull of
-/// their own. The planes that it does not need are taken out of `active`.
+/// The steepest ascent of the minimum of up to four linear functions that are equal at a point: the shortest vector in
+/// the convex hull of their gradients. Those that do not contribute to it are removed from `active`.
 fn steepest(active: &mut SmallVec<[usize; 4]>, gradient: impl Fn(usize) -> Vector) -> Vector {
     if let [only] = active[..] {
         return gradient(only);
@@ -161,7 +171,7 @@ fn steepest(active: &mut SmallVec<[usize; 4]>, gradient: impl Fn(usize) -> Vecto
     for subset in 2..1u32 << all.len() {
         let mut members = (0..all.len()).filter(|member| subset >> member & 1 == 1).map(|member| all[member]);
         let first = members.next().unwrap_or_default();
-        // The point of their affine hull that is nearest to zero, if it is between them.
+        // The point of the subset's affine hull that is nearest to zero, if it is inside the subset's simplex.
         let between =
             |shares: &[f64]| shares.iter().all(|&share| share > 0.0) && shares.iter().sum::<f64>() < 1.0;
         let nearest = match [(); 3].map(|()| members.next().map(|other| other - first)) {

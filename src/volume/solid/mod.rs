@@ -34,7 +34,7 @@ pub(crate) struct Solids {
     /// Where each obstacle's pieces end. The walls and the ground follow the last.
     ends: Vec<usize>,
     pub(super) tree: Tree,
-    /// The ground, each wall, and the obstacles.
+    /// The roots of separate trees: the ground's, each wall's, and last, one for all obstacles.
     pub(super) roots: Vec<u32>,
     /// Where a robot's centre may be.
     pub airspace: Extent,
@@ -45,7 +45,7 @@ pub(crate) struct Solids {
     pub stand_off: f64,
 }
 
-/// Where a move comes nearest to the solid.
+/// The closest approach of a segment to the solid.
 #[derive(Clone, Copy)]
 pub(crate) struct Approach {
     pub share: f64,
@@ -54,11 +54,10 @@ pub(crate) struct Approach {
     pub piece: usize,
 }
 
-/// The pieces that a distance leaves out.
+/// The pieces that a distance query ignores.
 struct Skipped {
-    /// Those that reach no higher,
+    /// Every piece whose top is at or below this height.
     up_to: f64,
-    /// and these.
     pieces: Range<usize>,
 }
 
@@ -112,7 +111,7 @@ impl Solids {
         }
     }
 
-    /// What a point is in, if it is inside by more than rounding.
+    /// The solid that contains a point, if the point is inside by more than rounding.
     pub fn holding(&self, point: Vector) -> Option<Solid> {
         let (nearest, piece) = self.nearest(&self.roots, point);
         (nearest.distance < -self.rounding).then(|| self.owner(piece))
@@ -151,18 +150,19 @@ impl Solids {
         best
     }
 
-    /// Whether a ball of this radius, which is above 0, can make the move.
+    /// Whether a ball can sweep the segment without collision. The radius must be above 0.
     #[inline]
     pub fn is_clear(&self, along: [Vector; 2], radius: f64) -> bool {
         self.blocker_among(&self.roots, along, radius).is_none()
     }
 
-    /// A piece that is in the way of such a move, if the ball fits at both its ends. The `suspects` are tried first.
+    /// A piece that the swept ball collides with. The `suspects` are tried first. The walls and the ground are not
+    /// tested, so the ball must be known to fit at both ends.
     #[inline]
     pub fn blocker(&self, along: [Vector; 2], radius: f64, suspects: &[u32]) -> Option<u32> {
         let blocks =
             |&&piece: &&u32| self.pieces[piece as usize].blocks(along, [0.0, 1.0], radius, self.rounding);
-        // The walls and the ground are flat, so a move is nearest to them at an end.
+        // The distance to a plane is linear along a segment, so it is least at an end.
         suspects
             .iter()
             .find(blocks)
@@ -186,12 +186,12 @@ impl Solids {
         found
     }
 
-    /// The least distance along a move, or `enough` if that is less. It is 0 if the move meets the solid.
+    /// The least clearance along a segment, capped at `enough`. It is 0 if the segment meets the solid.
     pub fn clearance_along(&self, along: [Vector; 2], enough: f64) -> f64 {
         self.approach(along, enough).map_or(enough, |found| found.distance.max(0.0))
     }
 
-    /// As [`Solids::clearance_along`], but quicker, and too small by up to 0.01% of `enough`.
+    /// A lower bound on [`Solids::clearance_along`] that is quicker to find, and within 0.01% of `enough`.
     pub fn clearance_bound_along(&self, along: [Vector; 2], enough: f64) -> f64 {
         const SLACK: f64 = 1e-4;
         // Callers pass the clearance of an end. Just below that, the piece nearest to the end is dismissed at once.
@@ -201,7 +201,7 @@ impl Solids {
         found.map_or(limit, |found| found.distance.max(0.0))
     }
 
-    /// Where a move is nearest to the solid, if it is nearer than `enough`.
+    /// The closest approach of a segment to the solid, if it is nearer than `enough`.
     pub fn approach(&self, along: [Vector; 2], enough: f64) -> Option<Approach> {
         self.approach_among(&self.roots, along, [enough, self.rounding], &Skipped::NONE)
     }
@@ -232,6 +232,7 @@ impl Solids {
             |extent, limit| match ray.priority(extent, limit) {
                 _ if extent.max.z <= skipped.up_to => f64::INFINITY,
                 f64::INFINITY => f64::INFINITY,
+                // Boxes near the middle come first. The cost is negative so that `limit` never prunes by it.
                 _ => -1.0 / (1.0 + extent.distance_squared(middle)),
             },
             |leaf| {
@@ -247,7 +248,7 @@ impl Solids {
         best
     }
 
-    /// Where a move is nearest to one piece.
+    /// As [`Solids::approach`], to one piece.
     pub fn approach_to(&self, piece: usize, along: [Vector; 2], enough: f64) -> Option<Approach> {
         // It only places a tangent plane, and the step against that plane is checked afterwards.
         const SLACK: f64 = 1e-6;
@@ -256,7 +257,7 @@ impl Solids {
         Some(Approach { share, distance, piece })
     }
 
-    /// The first piece that a move meets.
+    /// The first piece that a segment hits.
     pub fn first_hit(&self, along: [Vector; 2]) -> Option<Approach> {
         let (ray, mut first, near) = (Ray::new(along), None::<Approach>, HIT_ROUNDINGS * self.rounding);
         let step = along[1] - along[0];

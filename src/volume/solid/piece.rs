@@ -1,12 +1,12 @@
-//! Convex pieces of the solid, and their distances from points and moves.
+//! Convex pieces of the solid, and their distances from points and segments.
 //!
 //! The signed distance to a convex piece is a convex function. So its tangent plane anywhere is a lower bound
-//! everywhere, which is what lets the searches of this folder prove that a move is clear.
+//! everywhere, which is what lets the searches of this folder prove that a segment is clear.
 
 use super::Ray;
 use crate::geometry::vector::{Extent, Matrix, Vector};
 
-/// How a point stands to a piece.
+/// The signed distance from a piece to a point, and its gradient.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Contact {
     /// Negative inside.
@@ -39,7 +39,7 @@ pub(crate) struct OrientedBox {
 }
 
 pub(crate) struct Polyhedron {
-    /// Each face's outward normal, and the most that any corner has along it.
+    /// Each face's plane: its outward normal, and its offset along that normal.
     pub faces: Vec<(Vector, f64)>,
     pub edges: Vec<[Vector; 2]>,
     /// How far outside a face rounding may put a point that is on it.
@@ -47,7 +47,8 @@ pub(crate) struct Polyhedron {
 }
 
 impl Polyhedron {
-    /// The face that a point is furthest outside, and how deep its foot on that face is within the others.
+    /// The face whose plane a point is furthest outside, and how far the point's projection on it is inside all the
+    /// other planes. If that depth is negative, the nearest feature is an edge.
     fn outermost_face(&self, point: Vector) -> (Contact, f64) {
         let (mut best, mut height) = (0, f64::NEG_INFINITY);
         for (index, (normal, offset)) in self.faces.iter().enumerate() {
@@ -132,7 +133,8 @@ impl Piece {
         }
     }
 
-    /// How far from `point` the distance is still that to one plane. It is 0 opposite an edge or a curved surface.
+    /// The radius around `point` within which one flat face stays nearest, so that the distance is linear. It is 0
+    /// opposite an edge or a curved surface.
     pub fn planar_radius(&self, point: Vector) -> f64 {
         let of_box = |local: Vector, half: Vector| {
             let mut beyond = local.abs() - half;
@@ -160,10 +162,11 @@ impl Piece {
         reach.max(0.0)
     }
 
-    /// Whether it is in the way of a ball on those `shares` of a move.
+    /// Whether a ball collides with it while sweeping the part of a segment between the two `shares`.
     #[inline]
     pub fn blocks(&self, along: [Vector; 2], mut shares: [f64; 2], radius: f64, rounding: f64) -> bool {
-        // Most moves plainly miss a box, or plainly go through it.
+        // Two slab tests decide most cases. A segment that misses the box grown by the radius is clear. One that meets
+        // the box grown by half the radius is within √3 / 2 radii of it, so it is blocked.
         if let Self::Box(oriented) = self {
             let ray = Ray::new(along.map(|end| oriented.axes.transpose() * (end - oriented.centre)));
             let own = Extent::about(Vector::ZERO, oriented.half);
@@ -179,8 +182,8 @@ impl Piece {
         })
     }
 
-    /// The share of the way at which a move comes nearest, and its distance there, if that is below `enough`.
-    /// Only `shares` of the move are looked at. The distance is never too large, and at most `slack` too small.
+    /// The share of a segment at which it comes nearest, and its distance there, if that is below `enough`. Only the
+    /// part between the `shares` is searched. The distance is never too large, and at most `slack` too small.
     ///
     /// ```text
     ///   \  the distance    /      Its tangents at the two ends of a bracket meet below it,
@@ -273,7 +276,7 @@ fn nearest_edge(edges: impl Iterator<Item = [Vector; 2]>, point: Vector) -> Vect
 
 fn to_triangle(&[a, b, c]: &[Vector; 3], point: Vector) -> Contact {
     let (normal, edges) = ((b - a).cross(c - a), [[a, b], [b, c], [c, a]]);
-    // A sliver's normal is mostly rounding, and its edges are as good as the whole of it.
+    // A sliver's normal is mostly rounding error, so it is measured by its edges alone.
     let is_sliver = normal.length_squared() <= SLIVER * a.distance_squared(b) * a.distance_squared(c);
     let is_outside =
         |&[from, to]: &[Vector; 2]| is_sliver || (to - from).cross(point - from).dot(normal) < 0.0;
@@ -283,7 +286,7 @@ fn to_triangle(&[a, b, c]: &[Vector; 3], point: Vector) -> Contact {
     }
     let normal = normal.normalize();
     let height = normal.dot(point - a);
-    // A point on a floor is above it.
+    // A triangle has no inside. For a point exactly on it, the normal is the one that points up.
     Contact {
         distance: height.abs(),
         normal: normal * if height == 0.0 { normal.z } else { height }.signum(),

@@ -1,4 +1,4 @@
-//! A move, ready to be tested against many boxes.
+//! A segment, prepared for slab tests against many boxes.
 
 use crate::geometry::vector::{Extent, Vector};
 
@@ -10,12 +10,12 @@ pub(super) struct Ray {
 impl Ray {
     #[inline]
     pub fn new([from, to]: [Vector; 2]) -> Self {
-        // A finite stand-in for 1 / 0 keeps 0 times it a number.
+        // With an infinite inverse, a segment in the plane of a box's face would give 0 × ∞ = NaN.
         let inverse_step = (to - from).map(|part| if part.abs() < 1e-200 { 1e200 } else { part.recip() });
         Self { from, inverse_step }
     }
 
-    /// The shares of the move between which it is in the box grown by `reach`. They are reversed if it never is.
+    /// The shares of the segment at which it enters and leaves the box grown by `reach`. On a miss, enter > leave.
     #[inline]
     pub fn clip(&self, extent: &Extent, reach: f64) -> [f64; 2] {
         let low = (extent.min - reach - self.from) * self.inverse_step;
@@ -24,7 +24,7 @@ impl Ray {
         [if enter > 0.0 { enter } else { 0.0 }, if leave < 1.0 { leave } else { 1.0 }]
     }
 
-    /// A cost for [`Tree::search`](crate::volume::tree::Tree::search) that is negative, and lower toward the move's end, or infinite if the box is missed.
+    /// A cost for a tree search: infinite on a miss, else at most 0, and lowest for boxes near the segment's far end.
     #[inline]
     pub fn priority(&self, extent: &Extent, reach: f64) -> f64 {
         let [enter, leave] = self.clip(extent, reach);

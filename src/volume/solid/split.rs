@@ -10,12 +10,12 @@ use crate::geometry::{Point, hull, polygon};
 use crate::prisms::terrain::triangulated;
 use crate::scene::{Body, Form, Obstacle};
 
-/// Directions and corners that agree to this relative error differ only by rounding.
+/// Corners that agree to this relative error differ only by rounding.
 const SAME: f64 = 1e-11;
 /// Looser than [`SAME`], since it only proposes a box's axes. The corners are then checked against them.
 const PERPENDICULAR: f64 = 1e-9;
 
-/// `heights` are the base and top of a prism that gives none: beyond all that a robot can be near.
+/// `heights` are the base and top for a prism that gives none. They are far beyond the robot's reach.
 pub(super) fn add_pieces(obstacle: &Obstacle, heights: [f64; 2], pieces: &mut Vec<Piece>) -> Result<()> {
     if let Some(body) = obstacle.body() {
         return add_body(body, pieces);
@@ -64,7 +64,7 @@ fn add_body(body: &Body, pieces: &mut Vec<Piece>) -> Result<()> {
     Ok(())
 }
 
-/// It turns one way, and once round.
+/// Every corner turns the same way, and the turns sum to 2π. A star polygon's sum to 4π or more, so 7 separates them.
 fn is_convex(ring: &[Point]) -> bool {
     let corner = |index: usize| [0, 1, 2].map(|offset| ring[(index + offset) % ring.len()]);
     let (mut corners, winding) = ((0..ring.len()).map(corner), polygon::signed_area(ring).signum());
@@ -109,12 +109,12 @@ fn polyhedron(normals: impl Iterator<Item = Vector>, edges: Vec<[Vector; 2]>) ->
     Piece::Polyhedron(Box::new(Polyhedron { faces, edges, rounding }))
 }
 
-/// The box whose corners these are, since its distances are several times quicker to find than a hull's.
+/// The box with these corners, if they form one. Distances to a box are several times quicker to find than to a hull.
 fn as_box(points: &[Vector]) -> Option<Piece> {
     let &[first, ref others @ ..] = <&[Vector; 8]>::try_from(points).ok()?;
     let mut sides = others.map(|other| other - first);
     sides.sort_by(|one, other| one.length_squared().total_cmp(&other.length_squared()));
-    // The shortest is an edge, and so is the shortest that is square to it.
+    // The shortest offset from a corner is an edge, and so is the shortest that is perpendicular to it.
     let x = sides[0].try_normalize()?;
     let y = sides.iter().find(|side| side.dot(x).abs() < PERPENDICULAR * side.length())?;
     let y = y.reject_from(x).normalize();

@@ -1,4 +1,4 @@
-//! The room of a take-off from a surface that is not quite level, as no real mesh is.
+//! The clearance of a take-off from a surface that is not quite level, as in any real mesh.
 //!
 //! ```text
 //!        │ ╭───╮
@@ -11,16 +11,16 @@ use super::{Skipped, Solids};
 use crate::gate::Solid;
 use crate::geometry::vector::Vector;
 
-/// A ball rests with its centre at most this many radii above the surface, which allows a slope of 20°.
+/// A resting ball's centre is at most this many radii above the surface: about 1 / cos 20°, for slopes up to 20°.
 const RESTING: f64 = 1.065;
-/// What is no higher than the surface but for this share of the radius is part of it, as the next tile of a floor is.
+/// A piece that rises less than this share of the radius above the surface is part of it, like a floor's next tile.
 const UNEVEN: f64 = 1e-3;
-/// Each try is for a ball as large as the room that the last one found. On a steeper slope none fits.
+/// Each try shrinks the ball to the clearance that the last one found. On a slope over 20° that never converges.
 const MOST_TRIES: usize = 4;
 
 impl Solids {
-    /// The least distance from a take-off to all but the surface under it, which is at z = `level`, or `enough` if that
-    /// is less. It begins straight up.
+    /// The clearance of a take-off, capped at `enough`, ignoring the surface under it at z = `level`. Its first segment
+    /// must be vertical.
     pub fn take_off_clearance(&self, take_off: &[Vector], level: f64, enough: f64) -> f64 {
         let above = |points: &[Vector], level: f64, enough: f64| {
             points.array_windows().fold(enough, |least, &along| self.clearance_above(along, level, least))
