@@ -112,10 +112,8 @@ impl Network {
     /// The point of a link with the least clearance.
     pub fn tightest_point(&self, solids: &Solids, link: Link) -> Vector {
         let [from, to] = self.centres(link);
-        from.lerp(
-            to,
-            solids.approach([from, to], ABOVE_STORED * link.clearance).map_or(0.5, |found| found.share),
-        )
+        let found = solids.approach([from, to], ABOVE_STORED * link.clearance);
+        from.lerp(to, found.map_or(0.5, |found| found.share))
     }
 
     pub fn link_between(&self, one: u32, other: u32) -> Option<u32> {

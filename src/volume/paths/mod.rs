@@ -140,12 +140,10 @@ impl Volume {
                 ends.to_vec()
             } else {
                 // A tiny robot is first tried as a larger ball, and at its own size only if that fails.
-                let radii = [POINT_SHARE * self.resolution(), 0.0].map(|working| working.max(least));
-                let mut found = radii
-                    .iter()
-                    .take(1 + usize::from(radii[0] > least))
-                    .map(|&radius| self.search_and_tighten(ends, radius, passable, limit, steps));
-                found.find_map(|path| path)?.into_iter().map(Position::of).collect()
+                let larger = (POINT_SHARE * self.resolution()).max(least);
+                let mut search = |radius| self.search_and_tighten(ends, radius, passable, limit, steps);
+                let found = search(larger).or_else(|| if larger > least { search(least) } else { None });
+                found?.into_iter().map(Position::of).collect()
             };
         for _ in 0..2 {
             while points.len() > 2
@@ -175,21 +173,12 @@ impl Volume {
             let allowed = paths.into_iter().filter(|path| is_allowed(path));
             let tightened =
                 allowed.map(|path| Band::new(&self.solids, &margin, radius, path).tightened(&is_allowed));
-            known
-                .into_iter()
-                .chain(tightened)
-                .min_by(|one, other| band::length(one).total_cmp(&band::length(other)))
+            let candidates = known.into_iter().chain(tightened);
+            candidates.min_by(|one, other| band::length(one).total_cmp(&band::length(other)))
         };
+        let limit = NETWORK_STRETCH * limit + 8.0 * radius;
         let search = |accesses: [&Access; 2], steps: &mut usize| {
-            theta::search(
-                self,
-                level,
-                accesses,
-                radius,
-                passable,
-                NETWORK_STRETCH * limit + 8.0 * radius,
-                steps,
-            )
+            theta::search(self, level, accesses, radius, passable, limit, steps)
         };
         let (before, [start, goal]) = (*steps, &accesses);
         let (paths, forward) = search([start, goal], steps);

@@ -33,10 +33,8 @@ fn outer(vector: Vector) -> Matrix {
 /// The two ends stay fixed. Constraints that cannot all be met settle on a compromise.
 pub(super) fn shortened(points: &[Vector], constraints: &[Constraint], shortest_segment: f64) -> Vec<Vector> {
     let (count, mut moved) = (points.len(), points.to_vec());
-    let mut active: Vec<_> = constraints
-        .iter()
-        .map(|constraint| constraint.violation(points) * constraint.stiffness > -NEARLY_ACTIVE)
-        .collect();
+    let is_near = |it: &Constraint| it.violation(points) * it.stiffness > -NEARLY_ACTIVE;
+    let mut active: Vec<_> = constraints.iter().map(is_near).collect();
     for _ in 0..MOST_ROUNDS {
         // The system is block tridiagonal, with a 3 × 3 block per corner, and is solved by the Thomas algorithm.
         let (mut diagonal, mut upper, mut force) =

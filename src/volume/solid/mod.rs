@@ -156,18 +156,14 @@ impl Solids {
         self.blocker_among(&self.roots, along, radius).is_none()
     }
 
-    /// A piece that the swept ball collides with. The `suspects` are tried first. The walls and the ground are not
-    /// tested, so the ball must be known to fit at both ends.
+    /// A piece that the swept ball collides with, trying the `suspects` first. The ball must be known to fit at both
+    /// ends: the walls and the ground are not tested, since a segment is nearest to a plane at an end.
     #[inline]
     pub fn blocker(&self, along: [Vector; 2], radius: f64, suspects: &[u32]) -> Option<u32> {
         let blocks =
             |&&piece: &&u32| self.pieces[piece as usize].blocks(along, [0.0, 1.0], radius, self.rounding);
-        // The distance to a plane is linear along a segment, so it is least at an end.
-        suspects
-            .iter()
-            .find(blocks)
-            .copied()
-            .or_else(|| self.blocker_among(&self.roots[BORDERS..], along, radius))
+        let suspect = suspects.iter().find(blocks).copied();
+        suspect.or_else(|| self.blocker_among(&self.roots[BORDERS..], along, radius))
     }
 
     #[inline]
