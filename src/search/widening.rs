@@ -80,14 +80,15 @@ impl<'a> Widening<'a> {
             rung.span = span(&faces[rung.faces.clone()], clearance, rung.span).unwrap_or_default();
         }
         let ends = [track[0], track[track.len() - 1]];
+        let level_at = |rungs: &[Rung], place: usize| {
+            (self.level)(rungs.get(place).map_or(length, |rung| rung.distance))
+        };
         for pinned in [0, 1, 2, 4, 16] {
             let corners = pull_taut(ends, &rungs);
             let mut is_clear = true;
             for leg in corners.windows(2) {
                 let ([(from, first), (to, last)], mut at_fault) = ([leg[0], leg[1]], Vec::new());
-                let level =
-                    |place: usize| (self.level)(rungs.get(place).map_or(length, |rung| rung.distance));
-                let level = level(first).max(level(last));
+                let level = level_at(&rungs, first).max(level_at(&rungs, last));
                 let is_clear_between = |leg| self.navmesh.clearance(leg, level, self.least) >= self.least;
                 if is_clear_between([from, to]) {
                     continue;
@@ -110,11 +111,13 @@ impl<'a> Widening<'a> {
                 is_clear = false;
             }
             if is_clear {
-                let level =
-                    |place: usize| (self.level)(rungs.get(place).map_or(length, |rung| rung.distance));
                 let mut rounded = vec![ends[0]];
                 for three in corners.windows(3) {
-                    self.round([three[0].0, three[1].0, three[2].0], level(three[1].1), &mut rounded);
+                    self.round(
+                        [three[0].0, three[1].0, three[2].0],
+                        level_at(&rungs, three[1].1),
+                        &mut rounded,
+                    );
                 }
                 rounded.push(ends[1]);
                 return rounded;

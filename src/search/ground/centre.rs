@@ -1,13 +1,11 @@
 //! A path moved to the middle of the gates that it crosses.
 
 use super::medium::GroundMedium;
-use crate::geometry::frame::Frame;
+use crate::geometry::Position;
 use crate::geometry::mesh::Edge;
-use crate::geometry::{Point, Position};
 use crate::path::{self, Path};
 use crate::prisms::navmesh::Navmesh;
 use crate::routing::query::NEARLY;
-use crate::search::tangents::Terminal;
 use crate::search::widening::Widening;
 
 impl Navmesh {
@@ -16,13 +14,10 @@ impl Navmesh {
         let inner = path::off_ends(&path.points, self.tolerances.stand_off);
         let terminal = |end: usize| {
             let triangle = self.space.site(inner[end])?.triangle;
-            let clearance_at =
-                |point: Point| self.clearance_from(&Frame::at(point), triangle, 0.0, 2.0 * wanted);
+            let at = |position: Position| self.terminal(position.ground(), triangle, 2.0 * wanted);
+            let given = at(path.points[end]);
             // An end on a face begins just off it.
-            let point = [path.points[end], inner[end]]
-                [usize::from(clearance_at(path.points[end].ground()) < self.tolerances.stand_off)]
-            .ground();
-            Some([Terminal { point, triangle, room: clearance_at(point) }])
+            Some([if given.room < self.tolerances.stand_off { at(inner[end]) } else { given }])
         };
         let (start, goal) = (terminal(0)?, terminal(inner.len() - 1)?);
         let mut gates: Vec<_> = path.crossings.iter().map(|crossing| crossing.gate as u32).collect();

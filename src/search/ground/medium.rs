@@ -5,7 +5,7 @@ use crate::geometry::frame::Frame;
 use crate::geometry::mesh::{Edge, Triangle};
 use crate::geometry::{Point, segment};
 use crate::prisms::gated_mesh::Site;
-use crate::prisms::navmesh::{Corner, Navmesh, Step};
+use crate::prisms::navmesh::{Navmesh, Step};
 use crate::search::tangent_path::{ARC_BULGE, Bend, TangentPath};
 use crate::search::tangents::{Medium, Node, Sightlines, TangentSearch, Terminal, ToGoal, count_step};
 
@@ -143,11 +143,6 @@ impl<F: Fn(Edge) -> bool + Copy> Medium for GroundMedium<'_, F> {
     }
 
     #[inline]
-    fn radius_at(&self, _: &Corner) -> Option<f64> {
-        Some(self.radius)
-    }
-
-    #[inline]
     fn is_open(&self, exit: Edge) -> bool {
         (self.is_open)(exit)
     }
@@ -155,24 +150,6 @@ impl<F: Fn(Edge) -> bool + Copy> Medium for GroundMedium<'_, F> {
     #[inline]
     fn is_dead_end(&self, triangle: Triangle) -> bool {
         self.dead_ends.is_some_and(|dead_ends| dead_ends.contains(triangle))
-    }
-
-    #[inline]
-    fn pass(&self, _: &Node<()>, (): &mut (), _: Edge) {}
-
-    #[inline]
-    fn cost_over((): &()) -> f64 {
-        0.0
-    }
-
-    #[inline]
-    fn estimate(&self, (): (), (): &(), whole: f64) -> f64 {
-        whole
-    }
-
-    #[inline]
-    fn is_above(&self, _: &Node<()>, (): &(), _: f64) -> bool {
-        false
     }
 
     #[inline]
@@ -187,6 +164,11 @@ impl<F: Fn(Edge) -> bool + Copy> Medium for GroundMedium<'_, F> {
 }
 
 impl Navmesh {
+    /// A start or goal on the ground, with its clearance measured up to `enough`.
+    pub(super) fn terminal(&self, point: Point, triangle: Triangle, enough: f64) -> Terminal {
+        Terminal { point, triangle, room: self.clearance_from(&Frame::at(point), triangle, 0.0, enough) }
+    }
+
     /// A point's shortest path between any of the starts and any of the goals, which keeps `stand_off` from the solid
     /// and leaves triangles only by the edges that are `open`. It gives the start's index too.
     pub(crate) fn shortest_through(
@@ -195,14 +177,7 @@ impl Navmesh {
         ends: [&[Site]; 2],
         stand_off: f64,
     ) -> Option<(usize, Vec<Point>)> {
-        let terminal = |site: &Site| {
-            let (point, triangle) = (site.position.ground(), site.triangle);
-            Terminal {
-                point,
-                triangle,
-                room: self.clearance_from(&Frame::at(point), triangle, 0.0, stand_off),
-            }
-        };
+        let terminal = |site: &Site| self.terminal(site.position.ground(), site.triangle, stand_off);
         let [starts, goals] = ends.map(|sites| sites.iter().map(terminal).collect::<Vec<_>>());
         let plane = GroundMedium::new(self, stand_off, |exit: Edge| open[exit.0 as usize]);
         plane.shortest([&starts, &goals], f64::INFINITY).map(|(track, corners)| (track.first, corners))

@@ -14,8 +14,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-use super::sight::{self, Interval, Observer};
-use super::sightlines::Narrowest;
+use super::sight::{Narrowest, Scan};
 use super::{Sightlines, Terminal};
 use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Vertex};
@@ -55,6 +54,20 @@ struct Line {
     length: f32,
     /// The narrowest gate on it.
     narrowest: f32,
+}
+
+impl Line {
+    /// From `eye` to the origin of `out`, if that is a corner. The length is rounded down.
+    #[inline]
+    fn new(navmesh: &Navmesh, eye: Point, out: Edge, narrowest: Narrowest) -> Option<Self> {
+        let to = navmesh.mesh().origin(out);
+        let length = || (eye.distance(navmesh.mesh().point(to)) as f32).next_down().max(0.0);
+        (!navmesh.corners_at(to).is_empty()).then(|| Self {
+            to,
+            length: length(),
+            narrowest: narrowest.0 as f32,
+        })
+    }
 }
 
 /// The bounds for one goal.
@@ -121,11 +134,14 @@ impl Landmarks {
         let (width, distances) =
             self.levels.iter().rfind(|level| level.0 * f64::from(1.0 + ROUNDING) <= shut)?;
         let distances = distances.get_or_init(|| self.find(navmesh, sightlines, *width)).as_ref()?;
-        let mut watcher = Watcher::new(navmesh, &sightlines.openings, shut, 4 * MOST_STEPS);
-        goals.iter().try_for_each(|goal| watcher.look_from(goal))?;
-        let mut own = [f32::INFINITY; COUNT];
-        for line in &watcher.lines {
-            own = std::array::from_fn(|mark| own[mark].min(distances[line.to][mark] + line.length));
+        let (mut own, mut steps) = ([f32::INFINITY; COUNT], 4 * MOST_STEPS);
+        for goal in goals {
+            let scan = Scan::new(navmesh, &sightlines.openings, shut, steps, |out, seen, _| {
+                if let Some(line) = Line::new(navmesh, goal.point, out, seen.hurdle) {
+                    own = std::array::from_fn(|mark| own[mark].min(distances[line.to][mark] + line.length));
+                }
+            });
+            steps = scan.look_from(goal)?;
         }
         // An end on a face or a gate stands a little apart on each side of it.
         let slack = 2.0 * navmesh.tolerances.stepped() as f32;
@@ -138,17 +154,21 @@ impl Landmarks {
 impl Graph {
     /// `None` if the views are too long.
     fn new(navmesh: &Navmesh, sightlines: &Sightlines) -> Option<Self> {
-        let (mut watcher, mut first_line) =
-            (Watcher::new(navmesh, &sightlines.openings, 0.0, SAMPLE * MOST_STEPS), vec![0]);
+        let (mut lines, mut first_line, mut pending) = (Vec::new(), vec![0], Vec::new());
+        let mut steps = SAMPLE * MOST_STEPS;
         for vertex in navmesh.mesh().vertices() {
             crate::interrupt::checkpoint();
             if !navmesh.corners_at(vertex).is_empty() {
-                watcher.steps_left += MOST_STEPS;
-                watcher.look_from_corner(vertex)?;
+                let eye = navmesh.mesh().point(vertex);
+                let scan =
+                    Scan::new(navmesh, &sightlines.openings, 0.0, steps + MOST_STEPS, |out, seen, _| {
+                        lines.extend(Line::new(navmesh, eye, out, seen.hurdle));
+                    });
+                steps = scan.look_from_corner(vertex, &mut pending)?;
             }
-            first_line.push(watcher.lines.len() as u32);
+            first_line.push(lines.len() as u32);
         }
-        Some(Self { lines: watcher.lines, first_line })
+        Some(Self { lines, first_line })
     }
 
     /// Each landmark is the corner furthest from those before it.
@@ -222,74 +242,4 @@ fn winding(navmesh: &Navmesh, sightlines: &Sightlines, from: Vertex, shut: f64) 
         }
     }
     (8 * unlisted < settled).then_some(sums)
-}
-
-/// Lists every corner in sight.
-struct Watcher<'a> {
-    navmesh: &'a Navmesh,
-    openings: &'a Vec<f64>,
-    shut: f64,
-    eye: Point,
-    steps_left: usize,
-    lines: Vec<Line>,
-}
-
-impl<'a> Watcher<'a> {
-    fn new(navmesh: &'a Navmesh, openings: &'a Vec<f64>, shut: f64, steps: usize) -> Self {
-        Self { navmesh, openings, shut, eye: Point::default(), steps_left: steps, lines: Vec::new() }
-    }
-
-    /// `None` if the steps run out.
-    fn look_from_corner(&mut self, corner: Vertex) -> Option<()> {
-        let (navmesh, mesh, mut pending) = (self.navmesh, self.navmesh.mesh(), Vec::new());
-        self.eye = mesh.point(corner);
-        for out in mesh.fan(corner).filter(|out| navmesh.height(out.triangle()) == 0.0) {
-            let interval = Interval::through(mesh, out.next());
-            for is_left_turn in [false, true] {
-                self.sees(sight::far_end(out, is_left_turn), &interval);
-                if sight::round(mesh, out, is_left_turn, |exit| self.openings[exit] > 0.0).is_none() {
-                    sight::follow_face(navmesh, out, is_left_turn, self);
-                }
-            }
-            pending.push(interval);
-        }
-        sight::expand(mesh, self.eye, &mut pending, self);
-        (self.steps_left > 0).then_some(())
-    }
-
-    fn look_from(&mut self, end: &Terminal) -> Option<()> {
-        let pending = end.triangle.edges().map(|exit| Interval::through(self.navmesh.mesh(), exit)).to_vec();
-        self.eye = end.point;
-        pending.iter().for_each(|interval| self.sees(interval.exit, interval));
-        let is_inside = pending.iter().all(|interval| {
-            crate::geometry::predicates::side(interval.right, interval.left, end.point) > 0.0
-        });
-        sight::expand(self.navmesh.mesh(), self.eye, &mut is_inside.then_some(pending)?, self);
-        (self.steps_left > 0).then_some(())
-    }
-}
-
-impl Observer for Watcher<'_> {
-    type Hurdle = Narrowest;
-    const IS_FLAT: bool = true;
-
-    #[inline]
-    fn crosses(&mut self, interval: &mut Interval<Narrowest>) -> bool {
-        self.steps_left = self.steps_left.saturating_sub(1);
-        self.rounds(interval.exit, &mut interval.hurdle) && self.steps_left > 0
-    }
-
-    #[inline]
-    fn rounds(&self, exit: Edge, narrowest: &mut Narrowest) -> bool {
-        narrowest.passes(exit, self.openings[exit], self.shut)
-    }
-
-    #[inline]
-    fn sees(&mut self, out: Edge, interval: &Interval<Narrowest>) {
-        let to = self.navmesh.mesh().origin(out);
-        if !self.navmesh.corners_at(to).is_empty() {
-            let length = (self.eye.distance(self.navmesh.mesh().point(to)) as f32).next_down().max(0.0);
-            self.lines.push(Line { to, length, narrowest: interval.hurdle.0 as f32 });
-        }
-    }
 }

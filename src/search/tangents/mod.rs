@@ -67,7 +67,9 @@ pub(crate) trait Medium {
     /// The largest that [`Medium::radius_at`] gives.
     fn radius(&self) -> f64;
     /// `None` if the corner is never in the way.
-    fn radius_at(&self, corner: &Corner) -> Option<f64>;
+    fn radius_at(&self, _: &Corner) -> Option<f64> {
+        Some(self.radius())
+    }
     /// Whether a line of sight may leave a triangle by this edge.
     fn is_open(&self, exit: Edge) -> bool;
     /// Whether it is known that the cheapest track keeps out of a triangle.
@@ -75,13 +77,19 @@ pub(crate) trait Medium {
         false
     }
     /// Replaces `hurdle` with the step at `exit` if that is worse, for a line of sight from `eye`.
-    fn pass(&self, eye: &Node<Self::Profile>, hurdle: &mut Self::Hurdle, exit: Edge);
+    fn pass(&self, _eye: &Node<Self::Profile>, _worst: &mut Self::Hurdle, _exit: Edge) {}
     /// The least cost at the goal that the hurdle alone implies.
-    fn cost_over(hurdle: &Self::Hurdle) -> f64;
+    fn cost_over(_: &Self::Hurdle) -> f64 {
+        0.0
+    }
     /// The least cost at the goal, if the whole track is this long.
-    fn estimate(&self, profile: Self::Profile, hurdle: &Self::Hurdle, whole: f64) -> f64;
+    fn estimate(&self, _: Self::Profile, _: &Self::Hurdle, whole: f64) -> f64 {
+        whole
+    }
     /// Whether the path would clear the corner of `node` without going round it.
-    fn is_above(&self, node: &Node<Self::Profile>, hurdle: &Self::Hurdle, whole: f64) -> bool;
+    fn is_above(&self, _: &Node<Self::Profile>, _: &Self::Hurdle, _whole: f64) -> bool {
+        false
+    }
     /// The profile at `to`, if the way there from `from` is free.
     fn follow(&mut self, from: &Node<Self::Profile>, to: &Node<Self::Profile>) -> Option<Self::Profile>;
     /// Whether going on from `settled`, by an arc of this length, is no worse than going on from `other`.

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::f64::consts::PI;
 
+use super::sight::turn_exit;
 use super::{Medium, NONE, Node, TangentSearch};
 use crate::geometry::frame::Frame;
 use crate::geometry::mesh::{Edge, Vertex};
@@ -83,9 +84,7 @@ impl<M: Medium> TangentSearch<'_, M> {
     #[inline]
     fn is_open_all_round(&self, node: &Node<M::Profile>) -> bool {
         let (is_left_turn, mut first) = (node.offset > 0.0, node.first_out);
-        let is_face = |out: Edge, is_left_turn: bool| {
-            self.navmesh.height_beyond(if is_left_turn { out.previous() } else { out }) > 0.0
-        };
+        let is_face = |out, is_left_turn| self.navmesh.height_beyond(turn_exit(out, is_left_turn)) > 0.0;
         if !is_face(node.last_out, is_left_turn) {
             return false;
         }

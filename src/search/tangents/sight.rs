@@ -1,6 +1,7 @@
 //! What can be seen from a point, by visibility expansion: intervals of sight are pushed through the mesh and split at
 //! its vertices, as in Polyanya (Cui, Harabor and Grastien, 2017).
 
+use super::Terminal;
 use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Mesh, Vertex};
 use crate::geometry::predicates::side;
@@ -71,6 +72,12 @@ pub(super) fn expand<O: Observer>(
     }
 }
 
+/// The edge by which a turn round the origin of `out` leaves the triangle of `out`.
+#[inline(always)]
+pub(super) fn turn_exit(out: Edge, is_left_turn: bool) -> Edge {
+    if is_left_turn { out.previous() } else { out }
+}
+
 /// The next edge out of the same vertex, if the edge between their triangles `is_open`.
 #[inline(always)]
 pub(super) fn round(
@@ -79,7 +86,7 @@ pub(super) fn round(
     is_left_turn: bool,
     is_open: impl FnOnce(Edge) -> bool,
 ) -> Option<Edge> {
-    let exit = if is_left_turn { out.previous() } else { out };
+    let exit = turn_exit(out, is_left_turn);
     let entry = mesh.twin(exit).filter(|_| is_open(exit))?;
     Some(if is_left_turn { entry } else { entry.next() })
 }
@@ -112,5 +119,102 @@ pub(super) fn follow_face<O: Observer>(navmesh: &Navmesh, out: Edge, is_left_tur
         }
         before = cut;
         observer.sees(out, &Interval { sides: [own; 2], hurdle, ..Interval::through(mesh, out) });
+    }
+}
+
+/// The narrowest gate that a line of sight has crossed: its width and one of its edges.
+#[derive(Clone, Copy)]
+pub(super) struct Narrowest(pub f64, pub Edge);
+
+pub(super) const NO_GATE: Edge = Edge(u32::MAX);
+
+impl Default for Narrowest {
+    fn default() -> Self {
+        Self(f64::INFINITY, NO_GATE)
+    }
+}
+
+/// Finds every vertex that is visible on the ground, with no search to prune it.
+pub(super) struct Scan<'a, F> {
+    navmesh: &'a Navmesh,
+    openings: &'a Vec<f64>,
+    closed_up_to: f64,
+    steps_left: usize,
+    /// Whether the vertices now being found can follow a right turn at the eye, and a left turn.
+    turns: [bool; 2],
+    record: F,
+}
+
+impl<'a, F: FnMut(Edge, &Interval<Narrowest>, [bool; 2])> Scan<'a, F> {
+    /// Gates up to `closed_up_to` block the view, and fewer than `steps` edges are crossed. `record` gets the arguments
+    /// of [`Observer::sees`], and `turns`.
+    pub fn new(
+        navmesh: &'a Navmesh,
+        openings: &'a Vec<f64>,
+        closed_up_to: f64,
+        steps: usize,
+        record: F,
+    ) -> Self {
+        Self { navmesh, openings, closed_up_to, steps_left: steps, turns: [true; 2], record }
+    }
+
+    /// Returns the steps that are left, or `None` if they ran out. `pending` is scratch space.
+    pub fn look_from_corner(
+        mut self,
+        corner: Vertex,
+        pending: &mut Vec<Interval<Narrowest>>,
+    ) -> Option<usize> {
+        let (navmesh, mesh) = (self.navmesh, self.navmesh.mesh());
+        for out in mesh.fan(corner).filter(|out| navmesh.height(out.triangle()) == 0.0) {
+            let interval = Interval::through(mesh, out.next());
+            for is_left_turn in [false, true] {
+                self.turns = [!is_left_turn, is_left_turn];
+                self.sees(far_end(out, is_left_turn), &interval);
+                if round(mesh, out, is_left_turn, |exit| self.openings[exit] > 0.0).is_none() {
+                    follow_face(navmesh, out, is_left_turn, &mut self);
+                }
+            }
+            self.turns = [true; 2];
+            pending.push(interval);
+            expand(mesh, mesh.point(corner), pending, &mut self);
+        }
+        (self.steps_left > 0).then_some(self.steps_left)
+    }
+
+    /// The same from a start or goal. Also `None` if that is not strictly inside its triangle.
+    pub fn look_from(mut self, end: &Terminal) -> Option<usize> {
+        let mesh = self.navmesh.mesh();
+        let mut pending = end.triangle.edges().map(|exit| Interval::through(mesh, exit)).to_vec();
+        if !pending.iter().all(|interval| side(interval.right, interval.left, end.point) > 0.0) {
+            return None;
+        }
+        pending.iter().for_each(|interval| self.sees(interval.exit, interval));
+        expand(mesh, end.point, &mut pending, &mut self);
+        (self.steps_left > 0).then_some(self.steps_left)
+    }
+}
+
+impl<F: FnMut(Edge, &Interval<Narrowest>, [bool; 2])> Observer for Scan<'_, F> {
+    type Hurdle = Narrowest;
+    const IS_FLAT: bool = true;
+
+    #[inline]
+    fn crosses(&mut self, interval: &mut Interval<Narrowest>) -> bool {
+        self.steps_left = self.steps_left.saturating_sub(1);
+        self.rounds(interval.exit, &mut interval.hurdle) && self.steps_left > 0
+    }
+
+    #[inline]
+    fn rounds(&self, exit: Edge, narrowest: &mut Narrowest) -> bool {
+        let width = self.openings[exit];
+        if width > self.closed_up_to && width < narrowest.0 {
+            *narrowest = Narrowest(width, exit);
+        }
+        width > self.closed_up_to
+    }
+
+    #[inline]
+    fn sees(&mut self, out: Edge, interval: &Interval<Narrowest>) {
+        (self.record)(out, interval, self.turns);
     }
 }

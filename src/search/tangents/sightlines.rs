@@ -6,7 +6,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::sight::{self, Interval, Observer};
+use super::sight::{Interval, NO_GATE, Narrowest, Scan};
 use crate::geometry::Point;
 use crate::geometry::mesh::{Edge, Vertex};
 use crate::interrupt;
@@ -23,7 +23,6 @@ const MEAN_STEPS: usize = 350;
 const SPARE_STEPS: usize = 1_000_000;
 /// A search makes lists on demand only after it has settled this many corners, since a list costs more than one look.
 const SHORT_SEARCH: usize = 64;
-const NO_GATE: Edge = Edge(u32::MAX);
 
 #[derive(Clone, Copy)]
 pub(super) struct Sightline {
@@ -83,8 +82,7 @@ impl Sightlines {
             {
                 interrupt::checkpoint();
                 let vertices = navmesh.mesh().vertices().skip(index * PART).take(PART);
-                parts[index]
-                    .get_or_init(|| Recorder::part(navmesh, &openings, vertices, SPARE_STEPS / count));
+                parts[index].get_or_init(|| Part::new(navmesh, &openings, vertices, SPARE_STEPS / count));
             }
         };
         // Not a pool, which would hang in a process that has forked. A thread that cannot start is done without.
@@ -131,66 +129,29 @@ impl Sightlines {
     #[inline]
     pub(super) fn of(&self, navmesh: &Navmesh, vertex: Vertex, offset: f64) -> Option<&[Sightline]> {
         let (index, place) = (vertex.0 as usize / PART, vertex.0 as usize % PART);
-        let (part, place) = self.parts.get(index).map_or_else(
-            || {
+        let (part, place) = match self.parts.get(index) {
+            Some(part) => (part, place),
+            None => {
                 let lists =
                     self.on_demand[index].get_or_init(|| (0..PART).map(|_| OnceLock::new()).collect());
-                (
-                    lists[place].get_or_init(|| {
-                        Recorder::part(navmesh, &self.openings, [vertex].into_iter(), MEAN_STEPS)
-                    }),
-                    0,
-                )
-            },
-            |part| (part, place),
-        );
+                let record = || Part::new(navmesh, &self.openings, [vertex].into_iter(), MEAN_STEPS);
+                (lists[place].get_or_init(record), 0)
+            }
+        };
         let (list, first) = (part.lists[place]?, 2 * usize::from(offset > 0.0));
         let count = if offset.abs() <= navmesh.tolerances.stand_off { 1 } else { 2 };
         Some(&part.lines[list[first] as usize..list[first + count] as usize])
     }
 }
 
-/// The narrowest gate so far: its width and one of its edges.
-#[derive(Clone, Copy)]
-pub(super) struct Narrowest(pub f64, Edge);
-
-impl Default for Narrowest {
-    fn default() -> Self {
-        Self(f64::INFINITY, NO_GATE)
-    }
-}
-
-impl Narrowest {
-    /// Takes in an edge with an opening of this width. Whether that is wider than `shut`.
-    #[inline]
-    pub fn passes(&mut self, exit: Edge, width: f64, shut: f64) -> bool {
-        if width > shut && width < self.0 {
-            *self = Self(width, exit);
-        }
-        width > shut
-    }
-}
-
-struct Recorder<'a> {
-    navmesh: &'a Navmesh,
-    openings: &'a Vec<f64>,
-    corner: &'a Corner,
-    eye: Point,
-    steps_left: usize,
-    /// For right turns and for left turns, whether what is seen now counts.
-    is_wanted: [bool; 2],
-    /// As in [`Part::lists`].
-    lines: [Vec<Sightline>; 4],
-}
-
-impl Recorder<'_> {
-    fn part(
+impl Part {
+    fn new(
         navmesh: &Navmesh,
         openings: &Vec<f64>,
         vertices: impl Iterator<Item = Vertex>,
         mut spare_steps: usize,
-    ) -> Part {
-        let (mesh, mut part, mut pending) = (navmesh.mesh(), Part::default(), Vec::new());
+    ) -> Self {
+        let (mesh, mut part, mut pending) = (navmesh.mesh(), Self::default(), Vec::new());
         let mut lines = <[Vec<Sightline>; 4]>::default();
         for vertex in vertices {
             // Where two solids touch at a vertex, it has a face more for each further way in.
@@ -202,17 +163,15 @@ impl Recorder<'_> {
                 part.lists.push(None);
                 continue;
             };
-            let (corner, eye, is_wanted) = (&navmesh.corners[place as usize], mesh.point(vertex), [true; 2]);
+            let (corner, eye) = (&navmesh.corners[place as usize], mesh.point(vertex));
+            let mut recorder = Recorder { navmesh, corner, eye, lines: &mut lines };
             spare_steps += MEAN_STEPS;
             let steps = spare_steps.min(MOST_STEPS);
-            let mut recorder =
-                Recorder { navmesh, openings, corner, eye, steps_left: steps, is_wanted, lines };
-            for out in mesh.fan(vertex).filter(|out| navmesh.height(out.triangle()) == 0.0) {
-                recorder.look_through(out, &mut pending);
-            }
-            lines = recorder.lines;
-            spare_steps -= steps - recorder.steps_left;
-            let (is_whole, mut list) = (recorder.steps_left > 0, [part.lines.len() as u32; 5]);
+            let scan =
+                Scan::new(navmesh, openings, 0.0, steps, |to, seen, turns| recorder.add(to, seen, turns));
+            let steps_left = scan.look_from_corner(vertex, &mut pending);
+            spare_steps -= steps - steps_left.unwrap_or(0);
+            let (is_whole, mut list) = (steps_left.is_some(), [part.lines.len() as u32; 5]);
             for (lines, end) in lines.iter_mut().zip(&mut list[1..]) {
                 part.lines.extend(lines.drain(..).filter(|_| is_whole));
                 *end = part.lines.len() as u32;
@@ -221,21 +180,18 @@ impl Recorder<'_> {
         }
         part
     }
+}
 
-    fn look_through(&mut self, out: Edge, pending: &mut Vec<Interval<Narrowest>>) {
-        let (mesh, interval) = (self.navmesh.mesh(), Interval::through(self.navmesh.mesh(), out.next()));
-        for is_left_turn in [false, true] {
-            self.is_wanted = [!is_left_turn, is_left_turn];
-            self.sees(sight::far_end(out, is_left_turn), &interval);
-            if sight::round(mesh, out, is_left_turn, |exit| self.openings[exit] > 0.0).is_none() {
-                sight::follow_face(self.navmesh, out, is_left_turn, self);
-            }
-        }
-        self.is_wanted = [true; 2];
-        pending.push(interval);
-        sight::expand(mesh, self.eye, pending, self);
-    }
+/// Turns the vertices that one corner sees into its sightlines.
+struct Recorder<'a> {
+    navmesh: &'a Navmesh,
+    corner: &'a Corner,
+    eye: Point,
+    /// As in [`Part::lists`].
+    lines: &'a mut [Vec<Sightline>; 4],
+}
 
+impl Recorder<'_> {
     /// The widest discs that get past the vertices right and left of a line: on the outer tangent, and on the one
     /// that crosses over. Along a ragged wall these rule out most lines.
     fn widest_past(&self, sides: [Vertex; 2], between: Point, turn: usize) -> [f64; 2] {
@@ -259,25 +215,9 @@ impl Recorder<'_> {
         }
         widest
     }
-}
-
-impl Observer for Recorder<'_> {
-    type Hurdle = Narrowest;
-    const IS_FLAT: bool = true;
 
     #[inline]
-    fn crosses(&mut self, interval: &mut Interval<Narrowest>) -> bool {
-        self.steps_left = self.steps_left.saturating_sub(1);
-        self.rounds(interval.exit, &mut interval.hurdle) && self.steps_left > 0
-    }
-
-    #[inline]
-    fn rounds(&self, exit: Edge, narrowest: &mut Narrowest) -> bool {
-        narrowest.passes(exit, self.openings[exit], 0.0)
-    }
-
-    #[inline]
-    fn sees(&mut self, to: Edge, interval: &Interval<Narrowest>) {
+    fn add(&mut self, to: Edge, interval: &Interval<Narrowest>, turns: [bool; 2]) {
         let (navmesh, vertex) = (self.navmesh, self.navmesh.mesh().origin(to));
         for place in navmesh.corners_at(vertex) {
             let between = navmesh.mesh().point(vertex) - self.eye;
@@ -285,7 +225,7 @@ impl Observer for Recorder<'_> {
             let near = self.corner.overlaps(between, length, rounding);
             let far = navmesh.corners[place as usize].overlaps(between, length, rounding);
             let Narrowest(gate, narrowest) = interval.hurdle;
-            for turn in [0, 1].into_iter().filter(|&turn| self.is_wanted[turn]) {
+            for turn in [0, 1].into_iter().filter(|&turn| turns[turn]) {
                 // A tangent between opposite sides is turned by the angle whose sine is the width over the length.
                 let crossover = if near[turn] > far[1 - turn] { near[turn] } else { far[1 - turn] };
                 let is_outer = (near[turn] <= 0.0) & (far[turn] <= 0.0)

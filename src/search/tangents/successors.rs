@@ -176,7 +176,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         let (eye, navmesh) = (self.nodes[index as usize], self.navmesh);
         let (is_left_turn, own) = (eye.offset > 0.0, navmesh.mesh().origin(eye.first_out));
         // The lines take the whole way round the corner as open.
-        let last_exit = if is_left_turn { eye.last_out.previous() } else { eye.last_out };
+        let last_exit = sight::turn_exit(eye.last_out, is_left_turn);
         if let Some(lines) = self
             .sightlines
             .and_then(|(sightlines, _)| sightlines.for_search(navmesh, own, eye.offset, self.settled.count()))
