@@ -1,8 +1,8 @@
-//! Coordinates along and across a straight leg.
+//! Coordinates along and across a straight segment.
 
 use crate::geometry::{Point, segment};
 
-/// In its own coordinates, the leg runs along the x axis from 0 to `length`.
+/// In its own coordinates, the segment runs along the x axis from 0 to `length`.
 #[derive(Clone, Copy)]
 pub(crate) struct Frame {
     pub origin: Point,
@@ -17,7 +17,7 @@ impl Frame {
         Self { origin: from, heading, length }
     }
 
-    /// A leg of no length, whose coordinates are offsets from `point`.
+    /// A segment of no length, whose coordinates are offsets from `point`.
     pub fn at(point: Point) -> Self {
         Self { origin: point, heading: Point::new(1.0, 0.0), length: 0.0 }
     }
@@ -33,14 +33,14 @@ impl Frame {
         self.origin + self.heading * distance
     }
 
-    /// The squared distance from the leg to a point in its coordinates.
+    /// The squared distance from the segment to a point in its coordinates.
     #[inline]
     pub fn distance_squared(&self, point: Point) -> f64 {
         let beyond = if point.x < 0.0 { point.x } else { larger(point.x - self.length, 0.0) };
         beyond * beyond + point.y * point.y
     }
 
-    /// The squared distance from the leg to a side in its coordinates, if that is less than `reach`.
+    /// The squared distance to another segment, given in this frame, if the distance is less than `reach`.
     #[inline(always)]
     pub fn gap_squared(&self, side @ [one, other]: [Point; 2], reach: f64) -> Option<f64> {
         let (least_x, most_x) = (smaller(one.x, other.x), larger(one.x, other.x));
@@ -65,7 +65,7 @@ impl Frame {
     }
 }
 
-/// The stretch of the x axis that is nearer than `reach` to a side.
+/// The interval of the x axis that is nearer than `reach` to a segment: its intersection with the capsule round that.
 pub(crate) fn stretch_near([one, other]: [Point; 2], reach: f64) -> Option<[f64; 2]> {
     let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
     let mut take = |x: f64| (low, high) = (smaller(low, x), larger(high, x));
@@ -87,7 +87,7 @@ pub(crate) fn stretch_near([one, other]: [Point; 2], reach: f64) -> Option<[f64;
     (low <= high).then_some([low, high])
 }
 
-// `f64::min` and `f64::max` also test for NaN, which shows in the inner loops.
+// `f64::min` and `f64::max` also test for NaN, which is measurably slower in the inner loops.
 #[inline(always)]
 fn smaller(one: f64, other: f64) -> f64 {
     if one < other { one } else { other }

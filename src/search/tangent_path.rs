@@ -1,18 +1,20 @@
-//! A taut path seen from above: tangents, and arcs round corners.
+//! A shortest path seen from above, made of tangents and of arcs round corners, and the polyline that approximates it.
 
 use std::f64::consts::PI;
 
 use crate::geometry::Point;
 use crate::geometry::mesh::Triangle;
 
-/// The greatest turn between the straight sides that stand for an arc. They are at most 0.25% longer than it.
+/// The greatest turn between the segments that approximate an arc. They are at most 0.25% longer than it.
 pub(super) const ARC_STEP: f64 = PI / 18.0;
-/// No corner of those sides lies further from the arc's centre than this many radii.
+/// No vertex of those segments is further from the arc's centre than this many radii: 1 / cos(`ARC_STEP` / 2).
 pub(crate) const ARC_BULGE: f64 = 1.004;
-/// An arc too small to see is one corner, unless that would lie far out.
+/// An arc of negligible radius becomes one vertex, unless it turns by more than this, which would put that far out.
 const SHARPEST_CORNER: f64 = 0.9 * PI;
-/// After this many halvings, the sides lie on the arc to within rounding.
+/// After this many halvings, the segments lie on the arc to within rounding.
 const MOST_HALVINGS: u32 = 20;
+/// A turn by a smaller angle is only rounding error.
+const NO_TURN: f64 = 1e-12;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Bend {
@@ -26,7 +28,7 @@ pub(crate) struct Bend {
 }
 
 pub(crate) struct TangentPath {
-    /// Which of the search's starts it is from.
+    /// The index of the start that it begins at.
     pub first: usize,
     pub ends: [Point; 2],
     pub bends: Vec<Bend>,
@@ -36,7 +38,7 @@ pub(crate) struct TangentPath {
 /// The angle between two unit vectors.
 #[inline]
 pub(crate) fn angle_between(one: Point, other: Point) -> f64 {
-    // The series for the arc over a chord is good to 1e-6 below a length of 1/2. A longer chord is halved until it is.
+    // The series for an arc from its chord is good to 1e-6 for chords below 1/2. A larger angle is halved first.
     let (mut squared, mut chords) = ((one - other).length_squared(), 1.0);
     while squared >= 0.25 {
         (squared, chords) = (2.0 - (4.0 - squared).max(0.0).sqrt(), 2.0 * chords);
@@ -56,7 +58,7 @@ impl Bend {
         self.point_at((one + other) * (1.0 + one.dot(other)).recip())
     }
 
-    /// Adds corners outside the arc between two headings, more of them where the sides are not `is_clear`.
+    /// Adds vertices outside the arc between two headings, and bisects the arc wherever a segment fails `is_clear`.
     fn add_corners(
         &self,
         [one, other]: [Point; 2],
@@ -76,8 +78,8 @@ impl Bend {
 }
 
 impl TangentPath {
-    /// The track as straight sides that lie outside its arcs. Round a bend that `is_crowded`, each side must be
-    /// `is_clear`; `None` if the arc itself is not. An arc with a radius up to `tiny` is a sharp corner.
+    /// The path as a polyline that lies outside its arcs. Round a bend that `is_crowded`, each segment must pass
+    /// `is_clear`; `None` if the arc itself does not. An arc with a radius up to `tiny` becomes a sharp corner.
     pub fn polyline(
         &self,
         tiny: f64,
@@ -111,13 +113,13 @@ impl TangentPath {
     }
 }
 
-/// A track that grazes a row of corners touches each without turning.
+/// A path that grazes a row of corners has a bend at each, but does not turn there.
 fn without_straight_corners(mut corners: Vec<Point>) -> Vec<Point> {
     let mut kept = 1;
     for next in 1..corners.len() {
         let is_straight = corners.get(next + 1).is_some_and(|&after| {
             let (before, after) = (corners[next] - corners[kept - 1], after - corners[next]);
-            before.cross(after).abs() <= 1e-12 * before.dot(after)
+            before.cross(after).abs() <= NO_TURN * before.dot(after)
         });
         if !is_straight {
             corners[kept] = corners[next];

@@ -1,7 +1,14 @@
-//! Moves a track away from the solid: by the whole margin where there is room, and to the middle where there is not.
+//! Moves a path away from the solid: by the whole margin where that fits, and to the middle of the passage elsewhere.
 //!
-//! Short rungs are laid across the track. Each is cut down to the part that has the clearance wanted there, and the
-//! track is pulled taut through what is left, by Lee and Preparata's funnel.
+//! Short cross-sections, the portals, are laid across the path. Each is clipped to the part that has the clearance
+//! wanted there. Lee and Preparata's funnel algorithm then finds the shortest path through them.
+//!
+//! ```text
+//!    │   │   │   │   │   │
+//!   ─┴───┴───┴───┴───┴───┴─    the result, through what is left of the portals
+//!   ╌┊╌╌╌┊╌╌╌┊╌╌╌┊╌╌╌┊╌╌╌┊╌    the given path, on parts that were clipped away
+//!   #######################
+//! ```
 
 use std::ops::Range;
 
@@ -11,138 +18,141 @@ use crate::geometry::frame::{Frame, stretch_near};
 use crate::geometry::{Point, segment};
 use crate::prisms::navmesh::{Navmesh, Step};
 
-/// Rungs are this share of the clearance apart, so that a side between two of them loses under 0.5% of it.
+/// Portals are this share of the clearance apart, so that a side between two of them loses under 0.5% of it.
 const SPACING: f64 = 0.18;
-/// The share of a tight place's clearance that is kept. The rest lets a track run straight between ragged walls.
-const MIDDLE: f64 = 0.995;
+/// The share of the best possible clearance that is asked for in a tight place. The slack lets a path run straight
+/// between ragged walls.
+const TIGHT_SHARE: f64 = 0.995;
+/// The share of its clearance that a path is sure to keep, given what it loses between two portals.
+const KEPT: f64 = 0.99;
+/// The relative precision to which a portal's best clearance is found by bisection.
+const PRECISION: f64 = 0.001;
 /// The share of the clearance that cutting a corner may cost where there is none to spare.
 const CUT: f64 = 0.002;
-/// However small the clearance, a track gets no more rungs than this along its length.
-const MOST_RUNGS: f64 = 20_000.0;
+/// However small the clearance, a path gets no more portals than this along its length.
+const MOST_PORTALS: f64 = 20_000.0;
 
-/// What a track is widened to.
+/// What a path is widened to.
 pub(crate) struct Widening<'a> {
     pub navmesh: &'a Navmesh,
     /// The clearance that is wanted.
     pub wanted: f64,
-    /// The clearance in the track's tightest gate, or `wanted` if that is less.
+    /// The clearance in the path's tightest gate, or `wanted` if that is less.
     pub tightest: f64,
-    /// The clearance that the track has already, and the least that it may be left with.
-    pub has: f64,
-    pub least: f64,
+    /// The clearance that the path has already, and the least that the result may have.
+    pub current: f64,
+    pub required: f64,
     /// The clearance at its two ends.
-    pub rooms: [f64; 2],
-    /// What is taller than this is in the way, at each distance along the track.
+    pub end_clearances: [f64; 2],
+    /// By distance along the path, the height above which a solid is an obstacle.
     pub level: &'a dyn Fn(f64) -> f64,
 }
 
-struct Rung {
-    /// The origin is on the track, and the x axis points to its left.
+struct Portal {
+    /// The origin is on the path, and the x axis points to its left.
     frame: Frame,
     distance: f64,
-    /// Its entries in the list of the faces near rungs.
+    /// Its range in the shared list of nearby faces.
     faces: Range<usize>,
     clearance: f64,
-    /// How far right and left of the track it reaches.
+    /// The x of its right and left ends.
     span: [f64; 2],
 }
 
-/// A face in a rung's coordinates, and whether it is on the track's left.
+/// A face in a portal's coordinates, and whether it is on the path's left.
 type Face = ([Point; 2], bool);
 
 impl<'a> Widening<'a> {
-    /// For a way on the ground. `tightest` is the clearance at its tightest place.
-    pub fn of(navmesh: &'a Navmesh, request: &SearchRequest, way: &FoundPath, tightest: f64) -> Self {
+    /// For a path on the ground. `tightest` is the clearance at its tightest place.
+    pub fn of(navmesh: &'a Navmesh, request: &SearchRequest, found: &FoundPath, tightest: f64) -> Self {
         Self {
             navmesh,
             wanted: request.settings.clearance() * ARC_BULGE,
             tightest,
-            has: way.radius,
-            least: Self::least_for(way.radius, navmesh.tolerances.kept(request.settings.radius)),
-            rooms: request.ends.map(|end| end.room),
+            current: found.radius,
+            required: Self::required_for(found.radius, navmesh.tolerances.kept(request.settings.radius)),
+            end_clearances: request.ends.map(|end| end.room),
             level: &|_| 0.0,
         }
     }
 
-    /// What a track that `has` a clearance may be left with. Between two rungs it loses a little.
-    pub fn least_for(has: f64, needs: f64) -> f64 {
-        needs.max(0.99 * has)
+    /// The least clearance that a widened path may have, if it began with `current` and the robot `needs` so much.
+    pub fn required_for(current: f64, needs: f64) -> f64 {
+        needs.max(KEPT * current)
     }
 
-    /// The widened track. Where that would keep less than `least`, it stays on `track`.
-    pub fn widen(&self, track: &[Point]) -> Vec<Point> {
-        let (mut rungs, faces) = self.rungs(track);
-        let length: f64 = track.windows(2).map(|leg| leg[0].distance(leg[1])).sum();
-        let (mut clearance, mut distance) = (self.rooms[1], length);
-        for rung in rungs.iter_mut().rev() {
-            clearance = rung.clearance.min(clearance + SLANT * (distance - rung.distance));
-            distance = rung.distance;
-            rung.span = span(&faces[rung.faces.clone()], clearance, rung.span).unwrap_or_default();
+    /// The widened path. Wherever that would have less than the `required` clearance, it stays on `path`.
+    pub fn widen(&self, path: &[Point]) -> Vec<Point> {
+        let (mut portals, faces) = self.portals(path);
+        let length: f64 = path.windows(2).map(|segment| segment[0].distance(segment[1])).sum();
+        // The backward pass, so that clearance falls no faster than `SLANT` toward a tight place or the goal.
+        let (mut clearance, mut distance) = (self.end_clearances[1], length);
+        for portal in portals.iter_mut().rev() {
+            clearance = portal.clearance.min(clearance + SLANT * (distance - portal.distance));
+            distance = portal.distance;
+            portal.span = span(&faces[portal.faces.clone()], clearance, portal.span).unwrap_or_default();
         }
-        let ends = [track[0], track[track.len() - 1]];
-        let level_at = |rungs: &[Rung], place: usize| {
-            (self.level)(rungs.get(place).map_or(length, |rung| rung.distance))
+        let ends = [path[0], path[path.len() - 1]];
+        let level_at = |portals: &[Portal], place: usize| {
+            (self.level)(portals.get(place).map_or(length, |portal| portal.distance))
         };
+        // Where a segment collides, portals are pinned to the given path, with more of their neighbours at each try.
         for pinned in [0, 1, 2, 4, 16] {
-            let corners = pull_taut(ends, &rungs);
+            let corners = funnel(ends, &portals);
             let mut is_clear = true;
-            for leg in corners.windows(2) {
-                let ([(from, first), (to, last)], mut at_fault) = ([leg[0], leg[1]], Vec::new());
-                let level = level_at(&rungs, first).max(level_at(&rungs, last));
-                let is_clear_between = |leg| self.navmesh.clearance(leg, level, self.least) >= self.least;
+            for segment in corners.windows(2) {
+                let ([(from, first), (to, last)], mut colliding) = ([segment[0], segment[1]], Vec::new());
+                let level = level_at(&portals, first).max(level_at(&portals, last));
+                let is_clear_between =
+                    |segment| self.navmesh.clearance(segment, level, self.required) >= self.required;
                 if is_clear_between([from, to]) {
                     continue;
                 }
-                // Finds the rungs beside the fault, and holds them to the track.
                 let (frame, mut before) = (Frame::new([from, to]), from);
                 for place in first..=last {
-                    let point = rungs
-                        .get(place)
-                        .filter(|_| place < last)
-                        .map(|rung| frame.local(rung.frame.origin).x);
+                    let portal = portals.get(place).filter(|_| place < last);
+                    let point = portal.map(|portal| frame.local(portal.frame.origin).x);
                     let point = point.map_or(to, |x| frame.along(x.clamp(0.0, frame.length)));
-                    at_fault.extend((!is_clear_between([before, point])).then_some(place));
+                    colliding.extend((!is_clear_between([before, point])).then_some(place));
                     before = point;
                 }
-                for place in at_fault {
-                    let near = place.saturating_sub(pinned + 1)..rungs.len().min(place + pinned + 1);
-                    rungs[near].iter_mut().for_each(|rung| rung.span = [0.0; 2]);
+                for place in colliding {
+                    let near = place.saturating_sub(pinned + 1)..portals.len().min(place + pinned + 1);
+                    portals[near].iter_mut().for_each(|portal| portal.span = [0.0; 2]);
                 }
                 is_clear = false;
             }
             if is_clear {
                 let mut rounded = vec![ends[0]];
                 for three in corners.windows(3) {
-                    self.round(
-                        [three[0].0, three[1].0, three[2].0],
-                        level_at(&rungs, three[1].1),
-                        &mut rounded,
-                    );
+                    let level = level_at(&portals, three[1].1);
+                    self.add_rounded([three[0].0, three[1].0, three[2].0], level, &mut rounded);
                 }
                 rounded.push(ends[1]);
                 return rounded;
             }
         }
-        track.to_vec()
+        path.to_vec()
     }
 
-    /// Adds a corner, or if it turns by more than a step of an arc, sides that cut it. The middle of a passage has such
-    /// corners wherever a third wall takes over as the nearest.
-    fn round(&self, [before, corner, after]: [Point; 3], level: f64, rounded: &mut Vec<Point>) {
+    /// Adds a corner, or if it turns by more than [`ARC_STEP`], segments that round it off. The middle of a passage has
+    /// such corners wherever a third wall becomes the nearest.
+    fn add_rounded(&self, [before, corner, after]: [Point; 3], level: f64, rounded: &mut Vec<Point>) {
         let [arriving, leaving] = [[before, corner], [corner, after]].map(Frame::new);
         let turn = angle_between(arriving.heading, leaving.heading);
         let steps = (turn / ARC_STEP).ceil();
-        let whole = self.tightest.min(arriving.length / 2.0).min(leaving.length / 2.0);
-        // An arc that begins this far from the corner passes it at a quarter of the turn times as much, or a little more.
-        let slight = whole.min(4.0 * CUT * self.tightest / turn);
+        let widest = self.tightest.min(arriving.length / 2.0).min(leaving.length / 2.0);
+        // An arc that begins d before the corner misses it by d tan(turn / 4), or about d turn / 4.
+        let narrow = widest.min(4.0 * CUT * self.tightest / turn);
+        // Where the arc begins and what it must keep, from the gentlest to one that is all but the corner itself.
         let cuts = [
-            (whole, self.least.max(MIDDLE * self.tightest)),
-            (slight, self.least),
-            (slight / 16.0, self.least),
+            (widest, self.required.max(TIGHT_SHARE * self.tightest)),
+            (narrow, self.required),
+            (narrow / 16.0, self.required),
         ];
         let (step, first) = ((turn / steps).copysign(arriving.heading.cross(leaving.heading)), rounded.len());
-        // A corner of two steps lies on an arc round the solid, which leaves no room for a wide cut.
-        for (reach, least) in cuts.into_iter().skip(usize::from(steps <= 2.0)).filter(|_| steps > 1.0) {
+        // A corner of two steps lies on an arc round the solid, so the widest cut would collide.
+        for (reach, required) in cuts.into_iter().skip(usize::from(steps <= 2.0)).filter(|_| steps > 1.0) {
             let side = 2.0 * reach * libm::tan(step.abs() / 2.0) / libm::tan(turn / 2.0);
             let (mut at, mut heading) = (corner - arriving.heading * (reach - side / 2.0), arriving.heading);
             for _ in 0..steps as u32 {
@@ -150,7 +160,8 @@ impl<'a> Widening<'a> {
                 heading = heading.turned(step);
                 at = at + heading * side;
             }
-            let is_clear = |pair: &[Point]| self.navmesh.clearance([pair[0], pair[1]], level, least) >= least;
+            let is_clear =
+                |pair: &[Point]| self.navmesh.clearance([pair[0], pair[1]], level, required) >= required;
             if side > self.navmesh.tolerances.stand_off && rounded[first..].windows(2).all(is_clear) {
                 return;
             }
@@ -159,47 +170,49 @@ impl<'a> Widening<'a> {
         rounded.push(corner);
     }
 
-    /// The rungs, each with the clearance that it can have and that the slant from those before it allows.
-    fn rungs(&self, track: &[Point]) -> (Vec<Rung>, Vec<Face>) {
-        let legs = track.windows(2).map(|leg| Frame::new([leg[0], leg[1]]));
-        let legs: Vec<_> = legs.filter(|leg| leg.length > 0.0).collect();
-        let length: f64 = legs.iter().map(|leg| leg.length).sum();
-        let spacing = (SPACING * self.tightest.min(length)).max(length / MOST_RUNGS);
-        let (mut rungs, mut faces, mut travelled) = (Vec::new(), Vec::new(), 0.0);
-        let mut before = (self.rooms[0], 0.0);
-        let mut lay = |origin: Point, heading: Point, distance: f64, [right, left]: [f64; 2]| {
+    /// The portals, unclipped. Each has the most clearance that fits there and rises no faster than [`SLANT`].
+    fn portals(&self, path: &[Point]) -> (Vec<Portal>, Vec<Face>) {
+        let segments = path.windows(2).map(|segment| Frame::new([segment[0], segment[1]]));
+        let segments: Vec<_> = segments.filter(|segment| segment.length > 0.0).collect();
+        let length: f64 = segments.iter().map(|segment| segment.length).sum();
+        let spacing = (SPACING * self.tightest.min(length)).max(length / MOST_PORTALS);
+        let (mut portals, mut faces, mut travelled) = (Vec::new(), Vec::new(), 0.0);
+        let mut before = (self.end_clearances[0], 0.0);
+        let mut add_portal = |origin: Point, heading: Point, distance: f64, [right, left]: [f64; 2]| {
             let wanted = self.wanted.min(before.0 + SLANT * (distance - before.1));
             let (frame, first) = (Frame { origin, heading: heading.left(), length: 0.0 }, faces.len());
-            let room = self.gather(&frame, (self.level)(distance), 2.0 * wanted, &mut faces);
+            let on_path = self.add_faces(&frame, (self.level)(distance), 2.0 * wanted, &mut faces);
             let bounds = [-right * wanted, left * wanted];
-            let clearance = self.most_clearance(&faces[first..], room, wanted, bounds);
+            let clearance = self.most_clearance(&faces[first..], on_path, wanted, bounds);
             before = (clearance, distance);
-            rungs.push(Rung { frame, distance, faces: first..faces.len(), clearance, span: bounds });
-            room - wanted
+            portals.push(Portal { frame, distance, faces: first..faces.len(), clearance, span: bounds });
+            on_path - wanted
         };
-        for (place, leg) in legs.iter().enumerate() {
-            let mut along = spacing.min(leg.length / 2.0);
-            while along < leg.length - spacing / 2.0 {
-                // The next rungs would be whole for as far as this one has room to spare.
-                along += lay(leg.along(along), leg.heading, travelled + along, [1.0; 2]).max(spacing);
+        for (place, segment) in segments.iter().enumerate() {
+            let mut along = spacing.min(segment.length / 2.0);
+            while along < segment.length - spacing / 2.0 {
+                // No portal would be clipped for as far as this one has clearance to spare, so that much is skipped.
+                along += add_portal(segment.along(along), segment.heading, travelled + along, [1.0; 2])
+                    .max(spacing);
             }
-            travelled += leg.length;
-            let Some(next) = legs.get(place + 1) else { break };
-            // At a corner the rungs fan out. On its inner side they would cross, so they stop at the track.
-            let turn = angle_between(leg.heading, next.heading).copysign(leg.heading.cross(next.heading));
+            travelled += segment.length;
+            let Some(next) = segments.get(place + 1) else { break };
+            // At a corner the portals fan out. On its inner side they would cross, so they stop at the path.
+            let turn =
+                angle_between(segment.heading, next.heading).copysign(segment.heading.cross(next.heading));
             let steps = (turn.abs() / SPACING) as u32 + 1;
             for step in 0..steps {
-                let heading = leg.heading.turned(turn * (f64::from(step) + 0.5) / f64::from(steps));
-                lay(next.origin, heading, travelled, if turn > 0.0 { [1.0, 0.0] } else { [0.0, 1.0] });
+                let heading = segment.heading.turned(turn * (f64::from(step) + 0.5) / f64::from(steps));
+                add_portal(next.origin, heading, travelled, if turn > 0.0 { [1.0, 0.0] } else { [0.0, 1.0] });
             }
         }
-        (rungs, faces)
+        (portals, faces)
     }
 
-    /// Adds the faces within `reach` of a rung's origin, and gives the distance to the nearest, or `reach`.
-    fn gather(&self, rung: &Frame, level: f64, reach: f64, faces: &mut Vec<Face>) -> f64 {
+    /// Adds the faces within `reach` of a portal's origin, and gives the distance to the nearest, or `reach`.
+    fn add_faces(&self, portal: &Frame, level: f64, reach: f64, faces: &mut Vec<Face>) -> f64 {
         let mut nearest = reach * reach;
-        self.navmesh.flood(rung, self.navmesh.mesh().locate(rung.origin), reach, |edge, side, gap| {
+        self.navmesh.flood(portal, self.navmesh.mesh().locate(portal.origin), reach, |edge, side, gap| {
             if self.navmesh.height_beyond(edge) <= level {
                 return Step::Cross;
             }
@@ -210,24 +223,24 @@ impl<'a> Widening<'a> {
         nearest.sqrt()
     }
 
-    /// The most clearance, up to `wanted`, of a rung that has `room` on the track.
-    fn most_clearance(&self, faces: &[Face], room: f64, wanted: f64, bounds: [f64; 2]) -> f64 {
-        if room >= wanted || span(faces, wanted / MIDDLE, bounds).is_some() {
+    /// The most clearance, up to `wanted`, on a portal whose origin has the clearance `on_path`.
+    fn most_clearance(&self, faces: &[Face], on_path: f64, wanted: f64, bounds: [f64; 2]) -> f64 {
+        if on_path >= wanted || span(faces, wanted / TIGHT_SHARE, bounds).is_some() {
             return wanted;
         }
-        let (mut fits, mut fails) = (room, wanted / MIDDLE);
-        while fails - fits > 0.001 * fails {
+        let (mut fits, mut fails) = (on_path, wanted / TIGHT_SHARE);
+        while fails - fits > PRECISION * fails {
             let middle = fits.midpoint(fails);
             *(if span(faces, middle, bounds).is_some() { &mut fits } else { &mut fails }) = middle;
             if fails < self.navmesh.tolerances.stand_off {
                 break;
             }
         }
-        (MIDDLE * fits).max(self.has.min(room))
+        (TIGHT_SHARE * fits).max(self.current.min(on_path))
     }
 }
 
-/// The part of a rung, within `bounds`, that keeps `clearance` from the faces.
+/// The part of a portal, within `bounds`, that keeps `clearance` from the faces.
 fn span(faces: &[Face], clearance: f64, [mut right, mut left]: [f64; 2]) -> Option<[f64; 2]> {
     for &(side, is_on_left) in faces {
         match stretch_near(side, clearance) {
@@ -239,14 +252,15 @@ fn span(faces: &[Face], clearance: f64, [mut right, mut left]: [f64; 2]) -> Opti
     (right <= left).then_some([right, left])
 }
 
-/// The corners of the shortest line through the rungs, each with the index of the next rung.
-fn pull_taut([start, goal]: [Point; 2], rungs: &[Rung]) -> Vec<(Point, usize)> {
-    let ends_of =
-        |place: usize| rungs.get(place).map_or([goal; 2], |rung| rung.span.map(|x| rung.frame.along(x)));
+/// The funnel algorithm: the corners of the shortest path through the portals, each with the next portal's index.
+fn funnel([start, goal]: [Point; 2], portals: &[Portal]) -> Vec<(Point, usize)> {
+    let ends_of = |place: usize| {
+        portals.get(place).map_or([goal; 2], |portal| portal.span.map(|x| portal.frame.along(x)))
+    };
     let (mut corners, mut apex, mut place) = (vec![(start, 0)], start, 0);
-    // The funnel's right and left sides, each with the rung that it passes.
+    // The funnel's right and left sides, each with the portal that it passes.
     let mut sides = [(start, 0); 2];
-    'rungs: while place <= rungs.len() {
+    'portals: while place <= portals.len() {
         for (bank, inward) in [(0, 1.0), (1, -1.0)] {
             let (point, (other, at)) = (ends_of(place)[bank], sides[1 - bank]);
             if inward * (sides[bank].0 - apex).cross(point - apex) < 0.0 {
@@ -255,14 +269,14 @@ fn pull_taut([start, goal]: [Point; 2], rungs: &[Rung]) -> Vec<(Point, usize)> {
             if inward * (other - apex).cross(point - apex) > 0.0 {
                 corners.push((other, at + 1));
                 (apex, sides, place) = (other, [(other, at); 2], at + 1);
-                continue 'rungs;
+                continue 'portals;
             }
             sides[bank] = (point, place);
         }
         place += 1;
     }
-    corners.push((goal, rungs.len()));
-    corners.iter_mut().for_each(|corner| corner.1 = corner.1.min(rungs.len()));
+    corners.push((goal, portals.len()));
+    corners.iter_mut().for_each(|corner| corner.1 = corner.1.min(portals.len()));
     corners.dedup_by_key(|corner| corner.0);
     if let [only] = corners[..] {
         corners.push(only);

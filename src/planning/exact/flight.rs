@@ -37,8 +37,8 @@ pub(super) fn over_roofs<L: Narrowest>(
         navmesh: &navmesh,
         radius: room / 2.0,
         ceiling,
-        shut_gates: None,
-        shut_roofs: (ceiling, &[]),
+        closed_gates: None,
+        closed_roofs: (ceiling, &[]),
         budget: &Budget::default(),
     };
     let top = |gate: u32| gates[gate as usize].top + free.radius;
@@ -49,7 +49,7 @@ pub(super) fn over_roofs<L: Narrowest>(
     };
 
     let flown_over = |gate: u32| Some(top(gate)).filter(|&top| minds(gate) && top < ceiling);
-    let lifted = BallInAir { radius: track_room / 2.0, shut_gates: Some(&flown_over), ..airspace }
+    let lifted = BallInAir { radius: track_room / 2.0, closed_gates: Some(&flown_over), ..airspace }
         .lift(track.clone(), heights);
     let mut found: Vec<_> = lifted.and_then(|flight| walked(flight.points)).into_iter().collect();
     if effort == Effort::Shorten || found.is_empty() {
@@ -67,7 +67,7 @@ pub(super) fn over_roofs<L: Narrowest>(
                 crossed.iter().any(|&own| own == gate || allows_ties && cost_of(own) == cost_of(gate))
             };
             let shut = |gate: u32| (minds(gate) && !is_spared(gate)).then(|| top(gate));
-            walked(BallInAir { shut_gates: Some(&shut), ..airspace }.shortest_between(ends)?.points)
+            walked(BallInAir { closed_gates: Some(&shut), ..airspace }.shortest_between(ends)?.points)
         });
         found.extend(shortest);
     }

@@ -1,7 +1,7 @@
 //! The nearest place where a disc fits.
 //!
-//! It lies on the outline of the solid grown by the radius: at the foot of a perpendicular on one of that outline's
-//! lines or circles, or where two of them meet.
+//! It lies on the outline of the solid inflated by the radius. That outline is made of offset faces and of circles
+//! round corners, so the place is the nearest point of one such curve, or an intersection of two.
 
 use smallvec::{SmallVec, smallvec};
 
@@ -10,10 +10,16 @@ use crate::geometry::frame::Frame;
 use crate::geometry::predicates::crossing;
 use crate::geometry::{Bounds, Point, segment};
 
-/// So many faces are quicker to try in pairs than to part.
+/// Up to this many faces, trying all pairs is quicker than subdividing.
 const FEW_FACES: usize = 8;
-/// Half the side of the smallest square, in radii. Faces that are all as far from one point are never parted.
+/// Half the side of the smallest square, in radii. Subdivision never separates faces that are equidistant from a point.
 const SMALLEST_SQUARE: f64 = 1.0 / 256.0;
+/// The search begins at least this share of the scene's diagonal out, so that a tiny disc needs few doublings.
+const FIRST_RANGE: f64 = 1e-4;
+/// Faces are collected from this many radii beyond the range, since a flood leaves out those exactly at its reach.
+const FACE_REACH: f64 = 1.001;
+/// The radius is padded by this many touching distances, so that a rounded result is still outside a search's circles.
+const PADDING: f64 = 2.0;
 
 #[derive(Clone, Copy)]
 struct Face {
@@ -22,7 +28,7 @@ struct Face {
 }
 
 #[derive(Clone, Copy)]
-enum Piece {
+enum Curve {
     /// A face, moved out by the radius.
     Line([Point; 2]),
     /// The centre of a circle round a corner.
@@ -39,15 +45,14 @@ impl Navmesh {
         most: f64,
         is_wanted: impl Fn(Point) -> bool,
     ) -> Option<Point> {
-        // Beyond the circles that a search keeps to, however the point is rounded.
-        let radius = self.tolerances.circle(radius) + 2.0 * self.tolerances.touching;
+        let radius = self.tolerances.circle(radius) + PADDING * self.tolerances.touching;
         let bounds = self.mesh().bounds;
         if 2.0 * radius > bounds.size().x.min(bounds.size().y) {
             return None;
         }
         let (enough, most) =
             (radius - self.tolerances.touching, most.min(bounds.diagonal() + from.distance(bounds.centre())));
-        let (mut tried, mut within) = (-1.0, most.min((radius / 2.0).max(1e-4 * bounds.diagonal())));
+        let (mut tried, mut within) = (-1.0, most.min((radius / 2.0).max(FIRST_RANGE * bounds.diagonal())));
         loop {
             let mut offsets = self.candidates(from, (radius, z), within);
             offsets.retain(|offset| {
@@ -63,11 +68,11 @@ impl Navmesh {
         }
     }
 
-    /// As offsets from `from`. All that lie `within` a distance of it are there.
+    /// Points where the disc may just fit, as offsets from `from`. None is missing `within` that distance of it.
     fn candidates(&self, from: Point, (radius, z): (f64, f64), within: f64) -> Vec<Point> {
         let mesh = self.mesh();
         let mut faces = Vec::new();
-        self.flood(&Frame::at(from), mesh.locate(from), within + 1.001 * radius, |edge, _, _| {
+        self.flood(&Frame::at(from), mesh.locate(from), within + FACE_REACH * radius, |edge, _, _| {
             match (self.height(edge.triangle()) > z, self.height_beyond(edge) > z) {
                 (false, true) => faces.push(edge),
                 (true, false) => faces.extend(mesh.twin(edge)),
@@ -92,8 +97,9 @@ impl Navmesh {
         offsets
     }
 
-    /// Adds those in a square, given by its centre and half its side. Beside a ragged wall a large disc's pieces
-    /// nearly all meet, so the square is quartered until it is plainly too near the solid, or few pieces reach it.
+    /// Adds the candidates in a square, given by its centre and half its side. Beside a ragged wall nearly all of a
+    /// large disc's curves intersect, so the square is quartered until all of it is too near a face, or few curves
+    /// reach it.
     fn add_candidates(
         &self,
         (centre, half): (Point, f64),
@@ -117,31 +123,31 @@ impl Navmesh {
             }
             return;
         }
-        let is_near = |piece: &Piece| piece.distance(centre, radius) <= reach;
-        let pieces: Vec<_> = near.iter().flat_map(|face| face.pieces(radius)).filter(is_near).collect();
+        let is_near = |curve: &Curve| curve.distance(centre, radius) <= reach;
+        let curves: Vec<_> = near.iter().flat_map(|face| face.curves(radius)).filter(is_near).collect();
         let is_clear = |&at: &Point| {
             square.contains(at)
-                && near
-                    .iter()
-                    .all(|face| segment::distance(face.ends, at) >= radius - 2.0 * self.tolerances.touching)
+                && near.iter().all(|face| {
+                    segment::distance(face.ends, at) >= radius - PADDING * self.tolerances.touching
+                })
         };
-        for (place, piece) in pieces.iter().enumerate() {
-            let meetings = pieces[place + 1..].iter().flat_map(|&other| piece.meets(other, radius));
-            offsets.extend(meetings.chain([piece.nearest_to_origin(radius)]).filter(is_clear));
+        for (place, curve) in curves.iter().enumerate() {
+            let crossings = curves[place + 1..].iter().flat_map(|&other| curve.intersections(other, radius));
+            offsets.extend(crossings.chain([curve.nearest_to_origin(radius)]).filter(is_clear));
         }
     }
 }
 
 impl Face {
-    fn pieces(self, radius: f64) -> impl Iterator<Item = Piece> {
+    fn curves(self, radius: f64) -> impl Iterator<Item = Curve> {
         let [first, second] = self.ends;
         let outward = (second - first).unit().left() * radius;
-        let circle = self.begins_at_corner.then_some(Piece::Circle(first));
-        circle.into_iter().chain([Piece::Line([first + outward, second + outward])])
+        let circle = self.begins_at_corner.then_some(Curve::Circle(first));
+        circle.into_iter().chain([Curve::Line([first + outward, second + outward])])
     }
 }
 
-impl Piece {
+impl Curve {
     fn distance(self, point: Point, radius: f64) -> f64 {
         match self {
             Self::Line(ends) => segment::distance(ends, point),
@@ -156,7 +162,7 @@ impl Piece {
         }
     }
 
-    fn meets(self, other: Self, radius: f64) -> SmallVec<[Point; 2]> {
+    fn intersections(self, other: Self, radius: f64) -> SmallVec<[Point; 2]> {
         // A circle meets a line, or the bisector between it and another circle, at both ends of a chord.
         let chord = |middle: Point, heading: Point, centre: Point| {
             let squared = radius * radius - (middle - centre).length_squared();

@@ -1,4 +1,10 @@
-//! A flight with its margin: away from the walls, above the roofs, and out from a wall before it climbs beside it.
+//! Gives a flight path its margin: away from walls, above roofs, and out from a wall before it climbs beside that.
+//!
+//! ```text
+//!   ##│   ↑
+//!   ##│   │       Widening moves a path across its ground direction, and a vertical climb has none. So an end
+//!   ##│ ●╱        beside a wall first steps out from it, and the path is searched again from there.
+//! ```
 
 use super::Air;
 use crate::geometry::Position;
@@ -16,12 +22,12 @@ impl Air {
     pub(super) fn with_margin(
         &self,
         request: &SearchRequest,
-        way: &FoundPath,
+        found: &FoundPath,
         tightest: f64,
     ) -> Vec<Position> {
-        let mut points = self.spread(request, way, tightest);
+        let mut points = self.moved_aside(request, found, tightest);
         let ends = request.ends.map(|end| {
-            let aside = self.stepped_out(end, &points, tightest);
+            let aside = self.step_out(end, &points, tightest);
             points.reverse();
             aside.unwrap_or(end)
         });
@@ -31,9 +37,12 @@ impl Air {
         }
         let (onward, limit) =
             (SearchRequest { ends, ..*request }, path::length(&points) + (steps[0] + steps[1]) / SLANT);
-        let larger = (NEARLY * tightest.min(ends[0].room).min(ends[1].room)).max(way.radius);
-        let found = [larger, way.radius].into_iter().find_map(|radius| self.shortest(&onward, radius, limit));
-        let Some(mut wider) = found.map(|way| self.spread(&onward, &way, tightest)) else { return points };
+        let larger = (NEARLY * tightest.min(ends[0].room).min(ends[1].room)).max(found.radius);
+        let retry =
+            [larger, found.radius].into_iter().find_map(|radius| self.shortest(&onward, radius, limit));
+        let Some(mut wider) = retry.map(|found| self.moved_aside(&onward, &found, tightest)) else {
+            return points;
+        };
         for (end, step) in request.ends.into_iter().zip(steps) {
             if step > 0.0 {
                 let (slanted, least) =
@@ -45,28 +54,29 @@ impl Air {
             }
             wider.reverse();
         }
-        let least_room = |points: &[Position]| {
+        let least_clearance = |points: &[Position]| {
             points.windows(2).fold(tightest, |least, pair| self.clearance([pair[0], pair[1]], least))
         };
-        let least = self.navmesh.tolerances.kept(least_room(&points));
-        if least_room(&wider) >= least { wider } else { points }
+        let least = self.navmesh.tolerances.kept(least_clearance(&points));
+        if least_clearance(&wider) >= least { wider } else { points }
     }
 
-    /// A way moved sideways and up, which does nothing for a steep climb.
-    fn spread(&self, request: &SearchRequest, way: &FoundPath, tightest: f64) -> Vec<Position> {
-        let widening = Widening::of(&self.navmesh, request, way, tightest);
+    /// The path moved sideways and up, which does nothing for a steep climb.
+    fn moved_aside(&self, request: &SearchRequest, found: &FoundPath, tightest: f64) -> Vec<Position> {
+        let widening = Widening::of(&self.navmesh, request, found, tightest);
         let widened =
-            self.in_airspace(request, way.radius, |airspace| airspace.widen(&way.points, &widening));
-        widened.unwrap_or_else(|| way.points.clone())
+            self.in_airspace(request, found.radius, |airspace| airspace.widen(&found.points, &widening));
+        widened.unwrap_or_else(|| found.points.clone())
     }
 
-    /// The nearest place that has the `wanted` room, if the flight from an end climbs steeply without regaining it.
-    fn stepped_out(&self, end: SearchEnd, flight: &[Position], wanted: f64) -> Option<SearchEnd> {
+    /// Where to step out to: the nearest place with the `wanted` clearance, if the path from an end climbs steeply
+    /// without regaining it.
+    fn step_out(&self, end: SearchEnd, points: &[Position], wanted: f64) -> Option<SearchEnd> {
         let (lacking, least) = (wanted - end.room, self.navmesh.tolerances.kept(end.room));
-        let later = path::position_at(flight, lacking / SLANT);
+        let later = path::position_at(points, lacking / SLANT);
         let is_steep = (later.z - end.at.z).abs() > later.ground().distance(end.at.ground());
-        // A flight that must rise straight up to clear a roof beside it does better to rise for the margin too.
-        let rises = flight[1].ground().distance(flight[0].ground()) <= self.navmesh.tolerances.stepped();
+        // A path that must rise straight up to clear a roof beside it does better to rise for the margin too.
+        let rises = points[1].ground().distance(points[0].ground()) <= self.navmesh.tolerances.stepped();
         if end.room >= REGAINED * wanted
             || !rises && (!is_steep || self.clearance([later; 2], wanted) >= REGAINED * wanted)
         {

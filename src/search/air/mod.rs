@@ -81,7 +81,7 @@ impl Air {
                 ends.map(stand_off).into_iter().fold(tolerances.stand_off, f64::min).max(tolerances.rounding)
             }
         };
-        let shut_gates = |index: u32| {
+        let closed_gates = |index: u32| {
             let gate = &navmesh.space.gates[index as usize];
             let is_too_narrow = gate.width <= exact && gate.top >= ceiling;
             ((is_too_narrow || shut.has_gate(index as usize, gate.width)) && gate.bottom < ceiling)
@@ -94,14 +94,14 @@ impl Air {
         let minds_roofs = shut.up_to > 2.0 * settings.radius;
         let headroom = if minds_roofs { settings.clearance().min(shut.up_to / 2.0) } else { 0.0 };
         let minds_gates = has_exact || shut.up_to > 0.0 || shut.corridor.is_some();
-        let shut_gates: Option<&dyn Fn(u32) -> Option<f64>> =
-            if minds_gates { Some(&shut_gates) } else { None };
+        let closed_gates: Option<&dyn Fn(u32) -> Option<f64>> =
+            if minds_gates { Some(&closed_gates) } else { None };
         fly(&BallInAir {
             navmesh,
             radius,
             ceiling,
-            shut_gates,
-            shut_roofs: (ceiling - headroom, &open_roofs),
+            closed_gates,
+            closed_roofs: (ceiling - headroom, &open_roofs),
             budget,
         })
     }

@@ -1,10 +1,17 @@
-//! A flight seen from the side: the upper hull of what it must clear, over the distance along its track.
+//! A flight path's height profile: the upper convex hull of what it must clear, over the distance along the ground.
+//!
+//! ```text
+//!   z        ●───────●
+//!   │      ╱ ####  ○ ##╲         ● a constraint that is a vertex of the hull
+//!   │    ╱   #### ## ##  ╲       ○ one that is not
+//!   start    #### ## ##   goal
+//! ```
 
 use crate::geometry::Point;
 
-/// A height to clear, at a distance along the track.
+/// A height to clear, at a distance along the path.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Hurdle {
+pub(super) struct Constraint {
     /// The distance and the height.
     pub at: Point,
     /// The height of the roof that makes it.
@@ -13,56 +20,59 @@ pub(super) struct Hurdle {
     pub edge: Point,
 }
 
-/// A corner of the hull, and the length of the flight to it.
+/// A vertex of the hull, and the length of the flight path up to it.
 #[derive(Clone, Copy)]
-pub(super) struct Summit {
-    pub hurdle: Hurdle,
-    pub flown: f64,
+pub(super) struct HullVertex {
+    pub constraint: Constraint,
+    pub length: f64,
 }
 
-impl Summit {
+impl HullVertex {
     pub fn start(z: f64) -> Self {
-        Self { hurdle: Hurdle { at: Point::new(0.0, z), ..Hurdle::default() }, flown: 0.0 }
+        Self { constraint: Constraint { at: Point::new(0.0, z), ..Constraint::default() }, length: 0.0 }
     }
 }
 
-/// The index of the summit from which the flight would go straight on to `next`, which lies beyond them all.
+/// The index of the last vertex that stays on the hull if `next` is added beyond them all.
 #[inline]
-fn last_before(hull: &[Summit], next: Point) -> usize {
+fn last_before(hull: &[HullVertex], next: Point) -> usize {
     let is_needed = |&place: &usize| {
-        let (before, own) = (hull[place - 1].hurdle.at, hull[place].hurdle.at);
+        let (before, own) = (hull[place - 1].constraint.at, hull[place].constraint.at);
         let turn = (own - before).cross(next - before);
         turn < 0.0 || turn == 0.0 && own.y > next.y && own.y > before.y
     };
     (1..hull.len()).rev().find(is_needed).unwrap_or(0)
 }
 
-/// The summit from which the flight would go straight on to `next`.
+/// The vertex from which the path would go straight to `next`.
 #[inline]
-pub(super) fn summit_before(hull: &[Summit], next: Point) -> &Summit {
+pub(super) fn vertex_before(hull: &[HullVertex], next: Point) -> &HullVertex {
     &hull[last_before(hull, next)]
 }
 
-/// The length of the flight that ends at `next`.
+/// The length of the flight path if it ended at `next`.
 #[inline]
-pub(super) fn length_to(hull: &[Summit], next: Point) -> f64 {
-    let last = summit_before(hull, next);
-    last.flown + last.hurdle.at.distance(next)
+pub(super) fn length_to(hull: &[HullVertex], next: Point) -> f64 {
+    let last = vertex_before(hull, next);
+    last.length + last.constraint.at.distance(next)
 }
 
-/// Adds a hurdle that lies beyond all the summits.
-pub(super) fn extend(hull: &mut Vec<Summit>, hurdle: Hurdle) {
-    hull.truncate(last_before(hull, hurdle.at) + 1);
+/// Adds a constraint beyond all the vertices, as in Andrew's monotone chain.
+pub(super) fn extend(hull: &mut Vec<HullVertex>, constraint: Constraint) {
+    hull.truncate(last_before(hull, constraint.at) + 1);
     let last = hull[hull.len() - 1];
-    if last.hurdle.at != hurdle.at {
-        hull.push(Summit { hurdle, flown: last.flown + last.hurdle.at.distance(hurdle.at) });
+    if last.constraint.at != constraint.at {
+        hull.push(HullVertex {
+            constraint,
+            length: last.length + last.constraint.at.distance(constraint.at),
+        });
     }
 }
 
-/// The height at a distance along the track, of a hull that goes on at least that far.
-pub(super) fn height_at(hull: &[Summit], distance: f64) -> f64 {
-    let next = hull.partition_point(|summit| summit.hurdle.at.x <= distance).clamp(1, hull.len());
-    match (hull[next - 1].hurdle.at, hull.get(next).map(|summit| summit.hurdle.at)) {
+/// The height at a distance along the ground. Beyond the hull's end, the height of that end.
+pub(super) fn height_at(hull: &[HullVertex], distance: f64) -> f64 {
+    let next = hull.partition_point(|vertex| vertex.constraint.at.x <= distance).clamp(1, hull.len());
+    match (hull[next - 1].constraint.at, hull.get(next).map(|vertex| vertex.constraint.at)) {
         (before, Some(after)) => before.lerp(after, (distance - before.x) / (after.x - before.x)).y,
         (last, None) => last.y,
     }

@@ -1,23 +1,28 @@
-//! Shortens a flight by sliding the places where it crosses the edges of roofs.
+//! Shortens a flight path by sliding the points where it crosses the edges of roofs.
 //!
-//! The search's tracks turn only at upright corners. The shortest path also turns where it bends over a roof's edge,
-//! as light does at a surface. This finds those turns by pattern search.
+//! The search's ground paths turn only at vertical edges. The true shortest path also turns where it bends over a
+//! roof's edge, as light does at a surface. This puts a movable corner, a joint, under each such bend, and optimises
+//! the joints by pattern search.
 
 use super::BallInAir;
 use super::lift::LiftedPath;
 use crate::geometry::frame::Frame;
 use crate::geometry::{Point, Position};
 
-/// A flight whose climbs add less than this share to its length has nothing worth gaining.
+/// A path whose climbs add less than this share to its length has nothing worth gaining.
 const WORTH_SLIDING: f64 = 0.004;
 /// Where they add more than this, a move may gain by leaving a roof altogether, so every move is tried in full.
 const STEEP: f64 = 0.04;
-/// A summit with a smaller bend, in radians, is left alone.
+/// A vertex of the profile that bends by less, in radians, gets no joint.
 const LEAST_BEND: f64 = 0.04;
-/// The first and last steps, as shares of the flight's length.
+/// The first and last steps, as shares of the path's length.
 const STEPS: [f64; 2] = [0.06, 0.003];
 /// A step must gain this share of the length.
 const LEAST_GAIN: f64 = 5e-5;
+/// The step shrinks slowly after a sweep over the joints that gains this share, and quickly after any other.
+const GOOD_GAIN: f64 = 10.0 * LEAST_GAIN;
+/// A joint within this many stand-offs of a corner is merged with it, since a segment so short has no useful direction.
+const MERGED_WITHIN: f64 = 10.0;
 
 impl BallInAir<'_> {
     pub(super) fn slide(&self, mut lifted: LiftedPath) -> LiftedPath {
@@ -25,28 +30,30 @@ impl BallInAir<'_> {
         for _ in 0..3 {
             let hull = lifted.hull();
             let (first, last) = (hull[0], hull[hull.len() - 1]);
-            let climbs = last.flown / first.hurdle.at.distance(last.hurdle.at) - 1.0;
+            let climbs = last.length / first.constraint.at.distance(last.constraint.at) - 1.0;
             let is_steep = climbs > STEEP;
             if climbs <= WORTH_SLIDING {
                 break;
             }
-            let Some((mut jointed, edges)) = self.jointed(&lifted, &joints) else { break };
-            let (mut length, mut step) = (jointed.length(), STEPS[0] * last.flown);
+            let Some((mut jointed, edges)) = self.with_joints(&lifted, &joints) else { break };
+            let (mut length, mut step) = (jointed.length(), STEPS[0] * last.length);
             let mut corners = jointed.corners();
-            while step > STEPS[1] * last.flown {
+            while step > STEPS[1] * last.length {
                 crate::interrupt::checkpoint();
                 let before = length;
                 for (joint, edge) in
                     edges.iter().enumerate().filter_map(|(joint, edge)| Some((joint, (*edge)?)))
                 {
                     let across =
-                        Frame::new([jointed.track[joint - 1], jointed.track[joint + 1]]).heading.left();
+                        Frame::new([jointed.ground[joint - 1], jointed.ground[joint + 1]]).heading.left();
                     // The two edges of a thin wall must move together.
                     for count in 1..=1 + usize::from(edges[joint + 1].is_some()) {
                         for direction in [edge, -edge, across, -across] {
                             let joints = joint..joint + count;
-                            let moved: Vec<_> =
-                                joints.clone().map(|joint| jointed.track[joint] + direction * step).collect();
+                            let moved: Vec<_> = jointed.ground[joints.clone()]
+                                .iter()
+                                .map(|&at| at + direction * step)
+                                .collect();
                             if (is_steep || may_shorten(&corners, &edges, joint, &moved))
                                 && self.replace_if_shorter(
                                     &mut jointed,
@@ -61,57 +68,56 @@ impl BallInAir<'_> {
                         }
                     }
                 }
-                step *= if length < before * (1.0 - 10.0 * LEAST_GAIN) { 0.9 } else { 0.4 };
+                step *= if length < before * (1.0 - GOOD_GAIN) { 0.9 } else { 0.4 };
             }
             joints =
-                jointed.track.iter().zip(&edges).filter_map(|(&joint, edge)| edge.map(|_| joint)).collect();
-            for joint in (1..jointed.track.len() - 1).rev() {
+                jointed.ground.iter().zip(&edges).filter_map(|(&joint, edge)| edge.map(|_| joint)).collect();
+            for joint in (1..jointed.ground.len() - 1).rev() {
                 self.replace_if_shorter(&mut jointed, joint..joint + 1, &[], &mut length, -LEAST_GAIN);
             }
-            if length < last.flown {
+            if length < last.length {
                 lifted = jointed;
             }
-            if length > last.flown * (1.0 - WORTH_SLIDING) {
+            if length > last.length * (1.0 - WORTH_SLIDING) {
                 break;
             }
         }
         lifted
     }
 
-    /// The same flight with a corner of its track under each summit, and the direction of the roof's edge at those.
-    /// The `former` joints stay free to move, though they may have left their roofs.
-    fn jointed(&self, lifted: &LiftedPath, former: &[Point]) -> Option<(LiftedPath, Vec<Option<Point>>)> {
+    /// The same path with a joint under each bend of its profile, and by corner, the direction of the roof's edge if it
+    /// is a joint. The `former` joints stay movable, though they may have left their roofs.
+    fn with_joints(&self, lifted: &LiftedPath, former: &[Point]) -> Option<(LiftedPath, Vec<Option<Point>>)> {
         let hull = lifted.hull();
-        let is_bent = |three: &&[super::profile::Summit]| {
-            let [before, own, after] = [0, 1, 2].map(|place| three[place].hurdle.at);
+        let is_bent = |three: &&[super::profile::HullVertex]| {
+            let [before, own, after] = [0, 1, 2].map(|place| three[place].constraint.at);
             (after - own).angle_to(own - before) > LEAST_BEND
         };
-        let mut summits = hull.windows(3).filter(is_bent).map(|three| three[1].hurdle).peekable();
-        let (mut track, mut edges, mut travelled) = (vec![lifted.track[0]], vec![None], 0.0);
-        let near = 10.0 * self.navmesh.tolerances.stand_off;
-        for leg in lifted.track.windows(2) {
-            let frame = Frame::new([leg[0], leg[1]]);
-            let mut edge_at_end = former.contains(&leg[1]).then_some(frame.heading);
-            while let Some(summit) = summits.next_if(|summit| summit.at.x <= travelled + frame.length + near)
-            {
+        let mut bends = hull.windows(3).filter(is_bent).map(|three| three[1].constraint).peekable();
+        let (mut ground, mut edges, mut travelled) = (vec![lifted.ground[0]], vec![None], 0.0);
+        let near = MERGED_WITHIN * self.navmesh.tolerances.stand_off;
+        for segment in lifted.ground.windows(2) {
+            let frame = Frame::new([segment[0], segment[1]]);
+            let mut edge_at_end = former.contains(&segment[1]).then_some(frame.heading);
+            while let Some(bend) = bends.next_if(|bend| bend.at.x <= travelled + frame.length + near) {
                 let (along, edge) =
-                    (summit.at.x - travelled, Frame::new([Point::default(), summit.edge]).heading);
+                    (bend.at.x - travelled, Frame::new([Point::default(), bend.edge]).heading);
                 if along >= frame.length - near {
                     edge_at_end = Some(edge);
-                } else if track[track.len() - 1].distance(frame.along(along)) > near {
-                    track.push(frame.along(along));
+                } else if ground[ground.len() - 1].distance(frame.along(along)) > near {
+                    ground.push(frame.along(along));
                     edges.push(Some(edge));
                 }
             }
-            track.push(leg[1]);
+            ground.push(segment[1]);
             edges.push(edge_at_end);
             travelled += frame.length;
         }
-        edges[track.len() - 1] = None;
-        Some((self.lifted(track, lifted.heights)?, edges))
+        edges[ground.len() - 1] = None;
+        Some((self.lifted(ground, lifted.heights)?, edges))
     }
 
-    /// Puts `new` in place of some inner corners of the track, if that gains the share `gain` of its `length`.
+    /// Puts `new` in place of some inner corners of the ground path, if that gains the share `gain` of its `length`.
     fn replace_if_shorter(
         &self,
         lifted: &mut LiftedPath,
@@ -120,37 +126,38 @@ impl BallInAir<'_> {
         length: &mut f64,
         gain: f64,
     ) -> bool {
-        let corners = [&[lifted.track[old.start - 1]], new, &[lifted.track[old.end]]].concat();
+        let corners = [&[lifted.ground[old.start - 1]], new, &[lifted.ground[old.end]]].concat();
         let Some(part) = self.lifted(corners, lifted.heights) else { return false };
-        let former_corners: Vec<_> = lifted.track.splice(old.clone(), new.iter().copied()).collect();
-        let former_hurdles: Vec<_> = lifted.hurdles.splice(old.start - 1..old.end, part.hurdles).collect();
+        let former_corners: Vec<_> = lifted.ground.splice(old.clone(), new.iter().copied()).collect();
+        let former_constraints: Vec<_> =
+            lifted.constraints.splice(old.start - 1..old.end, part.constraints).collect();
         let changed = lifted.length();
         let is_shorter = changed < *length * (1.0 - gain);
         if is_shorter {
             *length = changed;
         } else {
-            lifted.track.splice(old.start..old.start + new.len(), former_corners);
-            lifted.hurdles.splice(old.start - 1..old.start + new.len(), former_hurdles);
+            lifted.ground.splice(old.start..old.start + new.len(), former_corners);
+            lifted.constraints.splice(old.start - 1..old.start + new.len(), former_constraints);
         }
         is_shorter
     }
 }
 
-/// Whether moving some `corners`, from `first` on, would shorten a flight whose summits kept their heights. Most moves
-/// would not, and this is much quicker than finding what the new legs must clear.
+/// Whether moving some `corners`, from `first` on, would shorten the path if its joints kept their heights. Most moves
+/// would not, and this is much quicker than finding what the new segments must clear.
 fn may_shorten(corners: &[Position], edges: &[Option<Point>], first: usize, moved: &[Point]) -> bool {
-    let is_summit = |&place: &usize| edges[place].is_some();
-    let before = (1..first).rfind(is_summit).unwrap_or(0);
-    let after = (first + moved.len()..corners.len()).find(is_summit).unwrap_or(corners.len() - 1);
+    let is_joint = |&place: &usize| edges[place].is_some();
+    let before = (1..first).rfind(is_joint).unwrap_or(0);
+    let after = (first + moved.len()..corners.len()).find(is_joint).unwrap_or(corners.len() - 1);
     let length_with = |moved: &[Point]| {
         let at =
             |place: usize| moved.get(place.wrapping_sub(first)).copied().unwrap_or(corners[place].ground());
-        let (mut length, mut ground, mut z) = (0.0, 0.0, corners[before].z);
+        let (mut length, mut run, mut z) = (0.0, 0.0, corners[before].z);
         for (place, corner) in corners.iter().enumerate().take(after + 1).skip(before + 1) {
-            ground += at(place - 1).distance(at(place));
-            if place == after || is_summit(&place) {
-                length += Point::new(ground, corner.z - z).length();
-                (ground, z) = (0.0, corner.z);
+            run += at(place - 1).distance(at(place));
+            if place == after || is_joint(&place) {
+                length += Point::new(run, corner.z - z).length();
+                (run, z) = (0.0, corner.z);
             }
         }
         length

@@ -9,7 +9,7 @@ use crate::routing::query::NEARLY;
 use crate::search::widening::Widening;
 
 impl Navmesh {
-    /// The shape that a route would have through the gates of a planar path and no others, if it wanted `wanted` room.
+    /// The path that a route with the `wanted` clearance would take through the gates of a planar path, and no others.
     pub(crate) fn centred(&self, path: &Path, wanted: f64) -> Option<Vec<Position>> {
         let inner = path::off_ends(&path.points, self.tolerances.stand_off);
         let terminal = |end: usize| {
@@ -17,7 +17,7 @@ impl Navmesh {
             let at = |position: Position| self.terminal(position.ground(), triangle, 2.0 * wanted);
             let given = at(path.points[end]);
             // An end on a face begins just off it.
-            Some([if given.room < self.tolerances.stand_off { at(inner[end]) } else { given }])
+            Some([if given.clearance < self.tolerances.stand_off { at(inner[end]) } else { given }])
         };
         let (start, goal) = (terminal(0)?, terminal(inner.len() - 1)?);
         let mut gates: Vec<_> = path.crossings.iter().map(|crossing| crossing.gate as u32).collect();
@@ -26,16 +26,23 @@ impl Navmesh {
             self.height_beyond(exit) == 0.0
                 && self.space.gate_on(exit).is_none_or(|gate| gates.binary_search(&gate).is_ok())
         };
-        let (tightest, rooms) =
-            (path.widths().into_iter().fold(2.0 * wanted, f64::min) / 2.0, [start[0].room, goal[0].room]);
-        let radius = (NEARLY * tightest.min(rooms[0]).min(rooms[1]))
-            .max(path.clearance)
-            .max(self.tolerances.stand_off);
-        let (_, track) = GroundMedium::new(self, radius, is_open).shortest([&start, &goal], f64::INFINITY)?;
-        let least = Widening::least_for(radius.min(rooms[0]).min(rooms[1]), path.clearance);
-        let widening =
-            Widening { navmesh: self, wanted, tightest, has: radius, least, rooms, level: &|_| 0.0 };
-        let mut points: Vec<_> = widening.widen(&track).into_iter().map(|corner| corner.at(0.0)).collect();
+        let tightest = path.widths().into_iter().fold(2.0 * wanted, f64::min) / 2.0;
+        let end_clearances = [start[0].clearance, goal[0].clearance];
+        let at_ends = end_clearances[0].min(end_clearances[1]);
+        let radius = (NEARLY * tightest.min(at_ends)).max(path.clearance).max(self.tolerances.stand_off);
+        let (_, polyline) =
+            GroundMedium::new(self, radius, is_open).shortest([&start, &goal], f64::INFINITY)?;
+        let required = Widening::required_for(radius.min(at_ends), path.clearance);
+        let widening = Widening {
+            navmesh: self,
+            wanted,
+            tightest,
+            current: radius,
+            required,
+            end_clearances,
+            level: &|_| 0.0,
+        };
+        let mut points: Vec<_> = widening.widen(&polyline).into_iter().map(|corner| corner.at(0.0)).collect();
         let last = points.len() - 1;
         (points[0], points[last]) = (path.points[0], path.points[inner.len() - 1]);
         Some(points)

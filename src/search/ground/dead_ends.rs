@@ -1,7 +1,14 @@
-//! The rooms that a disc could only enter and leave by the same gate.
+//! Dead ends: groups of cells that a disc could only enter and leave by the same gate.
 //!
-//! The part of a gate that a disc fits on is one straight stretch, so no shortest track crosses a gate and comes back.
-//! In a building most corners are in such rooms, and the distance to the goal would lead A* into every one.
+//! The part of a gate that a disc fits on is one straight segment, so no shortest path crosses a gate and comes back.
+//! In a building most corners are in such rooms, and the straight-line heuristic would lead A* into every one.
+//!
+//! ```text
+//!   root ─── A ─── B ─── C       ─── gates of the maximum spanning forest
+//!            ╰╌╌╌╌╌╌╌╌╌╌╌╯       ╌╌╌ another gate: the bypass of the subtrees at B and at C
+//! ```
+//!
+//! A subtree is a dead end if its bypass is closed, and it holds neither the start nor the goal.
 
 use smallvec::SmallVec;
 
@@ -10,118 +17,118 @@ use crate::geometry::mesh::Triangle;
 use crate::prisms::cells::Regions;
 use crate::search::tangents::Terminal;
 
-/// A dead end with fewer cells is searched sooner than it is recognised.
+/// A dead end with fewer cells is quicker to search than to recognise.
 const FEWEST_CELLS: u32 = 3;
 const NONE: u32 = u32::MAX;
 
-/// A cell, and all that lie behind it in the widest spanning forest.
+/// A cell and its descendants in the maximum spanning forest.
 #[derive(Clone, Copy)]
-struct Branch {
-    /// The widest gate that leads into it, but for the one from its parent.
+struct Subtree {
+    /// The width of the widest gate that leads into it, other than the one from its parent.
     bypass: f64,
     /// The least of its own bypass and its ancestors'.
     least_bypass: f64,
     /// The nearest ancestor with a narrower bypass.
     outer: u32,
-    /// Its cells are numbered from its own, depth first.
+    /// Its cells have consecutive depth-first numbers, from this one.
     first: u32,
     count: u32,
 }
 
 pub(super) struct DeadEnds {
     /// By cell.
-    branches: Vec<Branch>,
+    subtrees: Vec<Subtree>,
     least_bypass: f64,
 }
 
 /// The dead ends of one search.
-pub(super) struct OffTheWay<'a> {
+pub(super) struct PrunedCells<'a> {
     dead_ends: &'a DeadEnds,
     cells: &'a Regions,
-    open_above: f64,
+    closed_up_to: f64,
     /// The numbers of the cells that hold a start or a goal.
     ends: SmallVec<[u32; 4]>,
 }
 
 impl DeadEnds {
-    /// Both lists of doors are widest first.
+    /// `spanning` are the doors in the forest, and `spare` the others. Both are widest first.
     pub fn new(cells: usize, spanning: &[Door], spare: &[Door]) -> Self {
         let (order, parents) = depth_first(cells, spanning);
-        let leaf = Branch { bypass: 0.0, least_bypass: 0.0, outer: NONE, first: 0, count: 1 };
-        let mut branches = vec![leaf; cells];
+        let leaf = Subtree { bypass: 0.0, least_bypass: 0.0, outer: NONE, first: 0, count: 1 };
+        let mut subtrees = vec![leaf; cells];
         for (first, &cell) in order.iter().enumerate().rev() {
-            branches[cell].first = first as u32;
-            let count = branches[cell].count;
-            parents[cell].into_iter().for_each(|parent| branches[parent].count += count);
+            subtrees[cell].first = first as u32;
+            let count = subtrees[cell].count;
+            parents[cell].into_iter().for_each(|parent| subtrees[parent].count += count);
         }
-        set_bypasses(&mut branches, &parents, spare);
-        link_outward(&mut branches, &parents, &order);
-        let least_bypass = branches.iter().fold(f64::INFINITY, |least, branch| least.min(branch.bypass));
-        Self { branches, least_bypass }
+        set_bypasses(&mut subtrees, &parents, spare);
+        link_outward(&mut subtrees, &parents, &order);
+        let least_bypass = subtrees.iter().fold(f64::INFINITY, |least, subtree| least.min(subtree.bypass));
+        Self { subtrees, least_bypass }
     }
 
-    /// For a search in which no gate up to `open_above` is open. `None` if that makes no dead end.
-    pub fn off_the_way<'a>(
+    /// For a search in which all gates up to `closed_up_to` are closed. `None` if that makes no dead end.
+    pub fn pruned_cells<'a>(
         &'a self,
         cells: &'a Regions,
         ends: [&[Terminal]; 2],
-        open_above: f64,
-    ) -> Option<OffTheWay<'a>> {
-        let number = |end: &Terminal| Some(self.branches[cells.of(end.triangle)?].first);
-        (self.least_bypass <= open_above).then(|| OffTheWay {
+        closed_up_to: f64,
+    ) -> Option<PrunedCells<'a>> {
+        let number = |end: &Terminal| Some(self.subtrees[cells.of(end.triangle)?].first);
+        (self.least_bypass <= closed_up_to).then(|| PrunedCells {
             dead_ends: self,
             cells,
-            open_above,
+            closed_up_to,
             ends: ends.into_iter().flatten().filter_map(number).collect(),
         })
     }
 
     /// Whether a cell is in a dead end that holds none of the cells numbered in `ends`.
     #[inline]
-    fn is_off_the_way(&self, cell: usize, ends: &[u32], open_above: f64) -> bool {
-        let mut branch = &self.branches[cell];
-        if branch.least_bypass > open_above {
+    fn is_pruned(&self, cell: usize, ends: &[u32], closed_up_to: f64) -> bool {
+        let mut subtree = &self.subtrees[cell];
+        if subtree.least_bypass > closed_up_to {
             return false;
         }
-        while branch.bypass > open_above {
-            branch = &self.branches[branch.outer as usize];
+        while subtree.bypass > closed_up_to {
+            subtree = &self.subtrees[subtree.outer as usize];
         }
-        !ends.iter().any(|&end| branch.holds(end))
+        !ends.iter().any(|&end| subtree.holds(end))
     }
 }
 
-impl Branch {
+impl Subtree {
     #[inline]
     fn holds(&self, number: u32) -> bool {
         number.wrapping_sub(self.first) < self.count
     }
 }
 
-impl OffTheWay<'_> {
+impl PrunedCells<'_> {
     #[inline]
     pub fn contains(&self, triangle: Triangle) -> bool {
         self.cells
             .of(triangle)
-            .is_some_and(|cell| self.dead_ends.is_off_the_way(cell, &self.ends, self.open_above))
+            .is_some_and(|cell| self.dead_ends.is_pruned(cell, &self.ends, self.closed_up_to))
     }
 }
 
-/// A spare door bypasses the branches on the way between its cells. The first to do so is the widest.
-fn set_bypasses(branches: &mut [Branch], parents: &[Option<usize>], spare: &[Door]) {
-    // Leads from a branch that has its bypass toward an ancestor that has none yet.
-    let mut skip_to: Vec<_> = (0..branches.len()).collect();
+/// A spare door bypasses the subtrees on the tree path between its cells. The first door to do so is the widest.
+fn set_bypasses(subtrees: &mut [Subtree], parents: &[Option<usize>], spare: &[Door]) {
+    // Leads from a subtree that has its bypass toward an ancestor that has none yet.
+    let mut skip_to: Vec<_> = (0..subtrees.len()).collect();
     for &Door { width, cells: [one, other], .. } in spare {
         for (from, to) in [(one, other), (other, one)] {
             let mut cell = skip(&mut skip_to, from);
-            while let Some(parent) = parents[cell].filter(|_| !branches[cell].holds(branches[to].first)) {
-                (branches[cell].bypass, skip_to[cell]) = (width, parent);
+            while let Some(parent) = parents[cell].filter(|_| !subtrees[cell].holds(subtrees[to].first)) {
+                (subtrees[cell].bypass, skip_to[cell]) = (width, parent);
                 cell = skip(&mut skip_to, parent);
             }
         }
     }
 }
 
-/// Follows the links to their end, and halves the way for the next time.
+/// Union-find's `find`, with path halving.
 fn skip(skip_to: &mut [usize], mut cell: usize) -> usize {
     while skip_to[cell] != cell {
         skip_to[cell] = skip_to[skip_to[cell]];
@@ -130,18 +137,18 @@ fn skip(skip_to: &mut [usize], mut cell: usize) -> usize {
     cell
 }
 
-/// Sets each branch's `outer` and `least_bypass`. A root or a small branch is never a dead end.
-fn link_outward(branches: &mut [Branch], parents: &[Option<usize>], parents_first: &[usize]) {
+/// Sets each subtree's `outer` and `least_bypass`. A root or a small subtree is never a dead end.
+fn link_outward(subtrees: &mut [Subtree], parents: &[Option<usize>], parents_first: &[usize]) {
     for &cell in parents_first {
-        let is_kept = parents[cell].is_some() && branches[cell].count >= FEWEST_CELLS;
-        let bypass = if is_kept { branches[cell].bypass } else { f64::INFINITY };
-        let leads_to_narrower = parents[cell].filter(|&parent| branches[parent].least_bypass < bypass);
+        let is_kept = parents[cell].is_some() && subtrees[cell].count >= FEWEST_CELLS;
+        let bypass = if is_kept { subtrees[cell].bypass } else { f64::INFINITY };
+        let leads_to_narrower = parents[cell].filter(|&parent| subtrees[parent].least_bypass < bypass);
         let mut outer = leads_to_narrower.map_or(NONE, |parent| parent as u32);
-        while let Some(wider) = branches.get(outer as usize).filter(|outer| outer.bypass >= bypass) {
+        while let Some(wider) = subtrees.get(outer as usize).filter(|outer| outer.bypass >= bypass) {
             outer = wider.outer;
         }
-        let least_bypass = branches.get(outer as usize).map_or(bypass, |outer| outer.least_bypass);
-        branches[cell] = Branch { bypass, least_bypass, outer, ..branches[cell] };
+        let least_bypass = subtrees.get(outer as usize).map_or(bypass, |outer| outer.least_bypass);
+        subtrees[cell] = Subtree { bypass, least_bypass, outer, ..subtrees[cell] };
     }
 }
 
@@ -199,13 +206,14 @@ mod tests {
                 list.push(Door { gate: 0, width, cells });
             }
             let dead_ends = DeadEnds::new(CELLS, &spanning, &spare);
-            let open_above = random.below(4) as f64;
+            let closed_up_to = random.below(4) as f64;
             let ends = [(); 2].map(|()| random.below(CELLS));
-            let numbers = ends.map(|cell| dead_ends.branches[cell].first);
-            let open: Vec<_> = spanning.iter().chain(&spare).filter(|door| door.width > open_above).collect();
-            for cell in (0..CELLS).filter(|&cell| dead_ends.is_off_the_way(cell, &numbers, open_above)) {
-                let is_cut_off_without = |shut: usize| {
-                    let others = open.iter().enumerate().filter(|&(index, _)| index != shut);
+            let numbers = ends.map(|cell| dead_ends.subtrees[cell].first);
+            let open: Vec<_> =
+                spanning.iter().chain(&spare).filter(|door| door.width > closed_up_to).collect();
+            for cell in (0..CELLS).filter(|&cell| dead_ends.is_pruned(cell, &numbers, closed_up_to)) {
+                let is_cut_off_without = |closed: usize| {
+                    let others = open.iter().enumerate().filter(|&(index, _)| index != closed);
                     let joined = components(others.map(|(_, &door)| door));
                     ends.iter().all(|&end| joined[end] != joined[cell])
                 };

@@ -97,9 +97,9 @@ impl Ground {
             // A point may be on a face, and then begins just off it.
             if end.room < self.navmesh.tolerances.stand_off {
                 let room = self.navmesh.clearance_from(&Frame::at(point), triangle, 0.0, circle);
-                return Terminal { point, triangle, room };
+                return Terminal { point, triangle, clearance: room };
             }
-            Terminal { point: end.at.ground(), triangle, room: end.room }
+            Terminal { point: end.at.ground(), triangle, clearance: end.room }
         };
         sites.iter().map(terminal).collect()
     }
@@ -183,7 +183,7 @@ impl FreeSpace for Ground {
             .then(|| {
                 self.dead_ends.get_or_init(|| DeadEnds::new(self.cells.count, &self.doors[0], &self.doors[1]))
             })
-            .and_then(|dead_ends| dead_ends.off_the_way(&self.cells, [&starts, &goals], all_shut));
+            .and_then(|dead_ends| dead_ends.pruned_cells(&self.cells, [&starts, &goals], all_shut));
         // A world that is being edited would never earn what landmarks cost.
         let landmarks =
             (is_long && is_prepared).then(|| self.landmarks.get_or_init(|| Landmarks::new(&self.navmesh)));

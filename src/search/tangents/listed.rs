@@ -1,37 +1,39 @@
-//! The next corners from the [sightlines](super::sightlines) that were found beforehand.
+//! Successors from the precomputed [sightlines](super::sightlines).
 //!
-//! Most lines are never taken, so each waits under a cheap bound, and only a node's best one is in the queue.
+//! Most lines are never followed. So each becomes a candidate with a cheap lower bound, and only the best candidate of
+//! each node is in the queue.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::sightlines::Sightline;
-use super::successors::{STRAIGHT, heading_of};
+use super::successors::{FILTER_ROUNDINGS, STRAIGHT, heading_of};
 use super::{Medium, Node, TangentSearch, Task};
 use crate::geometry::Point;
 use crate::geometry::predicates::side;
 
-/// A line from a node that has yet to be taken.
+/// A sightline from a node, whose own node has not been made yet.
 #[derive(Clone, Copy)]
-pub(super) struct Waiting<'a> {
+pub(super) struct Candidate<'a> {
     estimate: f64,
-    /// No more than the length of the track to the line's far corner.
+    /// A lower bound on the length of the path to the line's far corner.
     length: f64,
     line: &'a Sightline,
     node: u32,
-    /// Where that node's lines end among those that wait.
+    /// The end of that node's range of candidates. Set only in the one that is queued.
     end: u32,
 }
 
 impl<'a, M: Medium> TangentSearch<'a, M> {
-    pub(super) fn look_along(&mut self, eye: &Node<M::Profile>, index: u32, lines: &'a [Sightline]) {
+    pub(super) fn expand_listed(&mut self, eye: &Node<M::Profile>, index: u32, lines: &'a [Sightline]) {
         let (mesh, width, goal) = (self.navmesh.mesh(), 2.0 * eye.offset.abs(), self.goals[0].point);
         let (inward, outermost) = (eye.heading.left() * eye.offset.signum(), -width * (1.0 + STRAIGHT));
+        // A corner that is over two radii outside the current heading could be reached only by turning the wrong way.
         let is_ahead = |point: Point| {
             let between = point - eye.centre;
             inward.dot(between) >= outermost - STRAIGHT * eye.heading.dot(between)
         };
-        let first = self.waiting.len();
+        let first = self.candidates.len();
         // Picked without a branch, since whether a line is ahead is as good as random.
         for lines in lines.chunks(u64::BITS as usize) {
             let is_wanted = |line: &Sightline| {
@@ -44,69 +46,70 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
             while wanted != 0 {
                 let line = &lines[wanted.trailing_zeros() as usize];
                 wanted &= wanted - 1;
-                let (length, place, slack) = self.reach_of(eye, line);
-                if length > self.settled.longest_to(line.vertex)
+                let (length, place, slack) = self.length_bound(eye, line);
+                if length > self.settled.length_limit(line.vertex)
                     || self.medium.is_dead_end(line.to.triangle())
                 {
                     continue;
                 }
-                let left = (place.distance(goal) - slack).max(self.left_from(line.vertex) - width / 2.0);
-                let estimate = (length + left).max(0.0);
-                self.waiting.push(Waiting { estimate, length, line, node: index, end: 0 });
+                let rest = (place.distance(goal) - slack).max(self.landmark_bound(line.vertex) - width / 2.0);
+                let estimate = (length + rest).max(0.0);
+                self.candidates.push(Candidate { estimate, length, line, node: index, end: 0 });
             }
         }
-        self.enqueue_best(first..self.waiting.len());
+        self.enqueue_best(first..self.candidates.len());
         let corner = &self.navmesh.corners[eye.index as usize];
-        let (between, slack) = (goal - eye.centre, width + 8.0 * self.navmesh.tolerances.rounding);
+        let between = goal - eye.centre;
+        let slack = width + FILTER_ROUNDINGS * self.navmesh.tolerances.rounding;
         let overlaps = corner.overlaps(between, between.x.abs() + between.y.abs(), slack);
         if is_ahead(goal) && overlaps[usize::from(eye.offset > 0.0)] <= 0.0 {
             self.look_for_goals(eye, index);
         }
     }
 
-    /// No more than the length of the track to the end of a line, and a place that is within some slack of that end.
+    /// A lower bound on the length of the path to a line's far circle, a point near where it arrives, and how near.
     #[inline(always)]
-    fn reach_of(&self, eye: &Node<M::Profile>, line: &Sightline) -> (f64, Point, f64) {
+    fn length_bound(&self, eye: &Node<M::Profile>, line: &Sightline) -> (f64, Point, f64) {
         let (centre, radius) = (self.navmesh.mesh().point(line.vertex), eye.offset.abs());
         let between = centre - eye.centre;
         if radius <= self.navmesh.tolerances.stand_off {
             return (eye.length + between.length() - 2.0 * radius, centre, radius);
         }
         let offset = line.offset_after(eye.offset);
-        let leg = (between.length_squared() - (offset - eye.offset).powi(2)).max(0.0).sqrt();
-        let heading = heading_of(between, offset - eye.offset, leg);
+        let tangent_length = (between.length_squared() - (offset - eye.offset).powi(2)).max(0.0).sqrt();
+        let heading = heading_of(between, offset - eye.offset, tangent_length);
         // An arc is no shorter than its sine.
         let arc = (eye.offset * eye.heading.cross(heading)).max(0.0);
-        (eye.length + arc + leg, centre - heading.left() * offset, 0.0)
+        (eye.length + arc + tangent_length, centre - heading.left() * offset, 0.0)
     }
 
-    /// Moves the best of these waiting lines to their front, and puts it in the queue.
+    /// Moves the best candidate in a range to its front, and queues it.
     #[inline]
     fn enqueue_best(&mut self, places: Range<usize>) {
-        let lines = &mut self.waiting[places.clone()];
-        let lesser = |best: (usize, f64), (place, line): (usize, &Waiting)| {
+        let lines = &mut self.candidates[places.clone()];
+        let lesser = |best: (usize, f64), (place, line): (usize, &Candidate)| {
             select_unpredictable(line.estimate < best.1, (place, line.estimate), best)
         };
         let (best, estimate) = lines.iter().enumerate().fold((0, f64::INFINITY), lesser);
         if estimate <= self.limit && !lines.is_empty() {
             lines.swap(0, best);
             lines[0].end = places.end as u32;
-            self.enqueue(estimate, Task::Take(places.start as u32));
+            self.enqueue(estimate, Task::Follow(places.start as u32));
         }
     }
 
-    /// Goes on along a line that has waited. Gives the node there if its turn has come, as it mostly has.
+    /// Makes a candidate's node. Usually that is still the best in the queue, and is returned without being queued.
     #[inline]
-    pub(super) fn take(&mut self, place: u32) -> Option<u32> {
-        let Waiting { line, length, node: index, end, .. } = self.waiting[place as usize];
+    pub(super) fn follow_candidate(&mut self, place: u32) -> Option<u32> {
+        let Candidate { line, length, node: index, end, .. } = self.candidates[place as usize];
         self.enqueue_best(place as usize + 1..end as usize);
-        let is_open = || self.sightlines.is_some_and(|(sightlines, shut)| sightlines.is_open(line, shut));
-        (length <= self.settled.longest_to(line.vertex) && is_open()).then_some(())?;
+        let is_open = || self.sightlines.is_some_and(|(sightlines, closed)| sightlines.is_open(line, closed));
+        (length <= self.settled.length_limit(line.vertex) && is_open()).then_some(())?;
         let eye = &self.nodes[index as usize];
         let offset = line.offset_after(eye.offset);
         let corner = (line.to, self.navmesh.corners_at(line.vertex).start);
         let node = self.node_at(eye, index, corner, offset, (None, &Default::default()))?;
-        let estimate = self.whole_length(&node);
+        let estimate = self.total_length(&node);
         if estimate <= self.limit && self.queue.peek().is_none_or(|next| estimate.to_bits() <= next.estimate)
         {
             self.nodes.push(node);
@@ -116,7 +119,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         None
     }
 
-    /// Follows one ray from a corner to the goals.
+    /// Sightlines list only corners, so the goals are found by walking one ray through the mesh.
     fn look_for_goals(&mut self, eye: &Node<M::Profile>, index: u32) {
         let (mesh, goal, mut out) = (self.navmesh.mesh(), self.goals[0].point, Some(eye.first_out));
         while let Some(within) = out {

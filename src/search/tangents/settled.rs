@@ -1,4 +1,4 @@
-//! The nodes that a search has gone on from, and the later ones that they make pointless.
+//! The nodes that A* has expanded, and the tests by which they dominate later ones.
 
 use std::cell::RefCell;
 use std::f64::consts::PI;
@@ -9,8 +9,15 @@ use crate::geometry::frame::Frame;
 use crate::geometry::mesh::{Edge, Vertex};
 use crate::search::tangent_path::angle_between;
 
-/// What is known of a vertex, as bits that are 0 while nothing is: its latest node, and [`Settled::longest_to`].
+/// A vertex's [`Settled::latest`] and [`Settled::length_limit`], encoded so that zeros mean no node and no limit.
 type Slot = [u32; 2];
+
+/// The cosine up to which two faces count as meeting at a right angle or more, despite rounding.
+const RIGHT_ANGLE: f64 = 1e-6;
+/// A path is strictly shorter than another if it wins by this many times the step that moves an end off a face, plus
+/// this share of the radius, which covers the error in the lengths of arcs.
+const MARGIN_STEPS: f64 = 4.0;
+const MARGIN_RADII: f64 = 1e-3;
 
 thread_local! {
     /// Blank tables, kept between searches so that one costs only what it visits.
@@ -25,7 +32,7 @@ pub(super) struct Settled {
 impl Settled {
     pub fn new(vertices: usize) -> Self {
         let spare = SPARE.with_borrow_mut(Vec::pop).filter(|slots| slots.len() >= vertices);
-        // With room for a world that is growing by small edits.
+        // With spare capacity for a world that grows by small edits.
         let slots = spare.unwrap_or_else(|| vec![[0; 2]; vertices + vertices / 8]);
         Self { slots, vertices: Vec::with_capacity(256) }
     }
@@ -41,9 +48,9 @@ impl Settled {
         !self.slots[vertex][0]
     }
 
-    /// No longer track to a corner's circle is part of a shortest one.
+    /// A longer path than this to the corner's circle is no part of a shortest path.
     #[inline]
-    pub fn longest_to(&self, vertex: Vertex) -> f64 {
+    pub fn length_limit(&self, vertex: Vertex) -> f64 {
         f64::from(f32::from_bits(self.slots[vertex][1] ^ f32::INFINITY.to_bits()))
     }
 }
@@ -65,8 +72,10 @@ impl<M: Medium> TangentSearch<'_, M> {
             self.settled.vertices.push(vertex);
             if M::IS_FLAT && self.is_open_all_round(node) {
                 let [one, other] = self.navmesh.corners[node.index as usize].faces;
-                let longest_arc = node.offset.abs() * if one.dot(other) <= 1e-6 { PI / 2.0 } else { PI };
-                let longest = node.length + longest_arc + self.clearly();
+                // This node reaches any point of the corner's arc, which spans π less the angle between the faces.
+                let longest_arc =
+                    node.offset.abs() * if one.dot(other) <= RIGHT_ANGLE { PI / 2.0 } else { PI };
+                let longest = node.length + longest_arc + self.strict_margin();
                 self.settled.slots[vertex][1] =
                     (longest as f32).next_up().to_bits() ^ f32::INFINITY.to_bits();
             }
@@ -74,13 +83,12 @@ impl<M: Medium> TangentSearch<'_, M> {
         (self.nodes[index as usize].earlier, self.settled.slots[vertex][0]) = (earlier, !index);
     }
 
-    /// A track that is shorter by this much is so beyond any rounding.
     #[inline]
-    fn clearly(&self) -> f64 {
-        4.0 * self.navmesh.tolerances.stepped() + 1e-3 * self.medium.radius()
+    fn strict_margin(&self) -> f64 {
+        MARGIN_STEPS * self.navmesh.tolerances.stepped() + MARGIN_RADII * self.medium.radius()
     }
 
-    /// Whether no shut gate stands on a node's corner.
+    /// Whether the whole arc round a node's corner is free: it runs from face to face, past no closed gate.
     #[inline]
     fn is_open_all_round(&self, node: &Node<M::Profile>) -> bool {
         let (is_left_turn, mut first) = (node.offset > 0.0, node.first_out);
@@ -94,15 +102,15 @@ impl<M: Medium> TangentSearch<'_, M> {
         is_face(first, !is_left_turn)
     }
 
-    /// Whether a settled node can come round the same corner to this one, at no more cost. One that would have to turn
-    /// back for that must cost clearly less, since the search does not follow it on.
+    /// Whether a settled node can follow the same circle to this one, at no more cost. One that turns the other way
+    /// would have to reverse, which the search never does, so it must be strictly shorter: a tie could lose both paths.
     #[inline]
     pub(super) fn is_dominated(&mut self, node: &Node<M::Profile>) -> bool {
         if node.offset == 0.0 {
             return false;
         }
         let vertex = self.navmesh.mesh().origin(node.first_out);
-        let (mut next, longest) = (self.settled.latest(vertex), self.settled.longest_to(vertex));
+        let (mut next, longest) = (self.settled.latest(vertex), self.settled.length_limit(vertex));
         if node.length > longest {
             return true;
         }
@@ -115,7 +123,8 @@ impl<M: Medium> TangentSearch<'_, M> {
                 }
                 false => {
                     longest.is_finite()
-                        && settled.length + node.offset.abs() * (PI - turn()) + self.clearly() < node.length
+                        && settled.length + node.offset.abs() * (PI - turn()) + self.strict_margin()
+                            < node.length
                 }
             };
             if dominates {
@@ -126,40 +135,46 @@ impl<M: Medium> TangentSearch<'_, M> {
         false
     }
 
-    /// Whether settled tracks to the ends of an edge, and on along it, are shorter to all of it than one by `eye`.
-    /// Without this, every corner of a regular grid would look down the whole length of its streets.
+    /// Whether every point of an edge is reached sooner from the settled nodes at its ends than from `eye`. No shortest
+    /// path from `eye` then crosses it. Without this, every corner of a regular grid would look down the whole length
+    /// of its streets.
     ///
     /// ```text
-    ///               ╭─●###        A track to what is seen through an edge crosses it, and a disc can move along
-    ///   eye ●╌╌╌╌╌╌╌╌╌┊╌╌▶        it, if the circle on the edge is empty. The rivals have least to spare where
-    ///               ╰─●###        they meet.
+    ///               ╭─●###  x = 0
+    ///   eye ●╌╌╌╌╌╌╌╌╌┊     x = meeting
+    ///               ╰─●###  x = edge.length
     /// ```
+    ///
+    /// If the circle that has the edge as its diameter is empty, the disc can slide along the edge. So the point at x
+    /// is reached in `S(x) = min(one + x, other + edge.length - x) - radius`, and from `eye` in no less than `E(x) =
+    /// eye.length + |eye - x|`. S rises with slope 1 until its two terms meet, and then falls with slope 1. E is never
+    /// steeper, so `E - S` is least where they meet, and `S < E` need be tested only there.
     #[inline]
-    pub(super) fn is_overtaken(&self, eye: &Node<M::Profile>, exit: Edge) -> bool {
+    pub(super) fn is_edge_dominated(&self, eye: &Node<M::Profile>, exit: Edge) -> bool {
         let (navmesh, mesh, radius) = (self.navmesh, self.navmesh.mesh(), self.medium.radius());
         let ends = mesh.ends(exit);
-        let rivals = ends.map(|end| self.nodes.get(self.settled.latest(end) as usize));
-        if !M::IS_FLAT || rivals.iter().all(Option::is_none) {
+        let settled = ends.map(|end| self.nodes.get(self.settled.latest(end) as usize));
+        if !M::IS_FLAT || settled.iter().all(Option::is_none) {
             return false;
         }
         let edge = Frame::new(mesh.segment(exit));
-        // To where its circle meets the edge.
+        // The length of an end's settled path, continued round its circle as far as the edge.
         let length = |end: usize, along: f64| {
-            let rival = rivals[end].filter(|_| self.settled.longest_to(ends[end]).is_finite());
-            rival.map_or(f64::INFINITY, |rival| {
-                let outward = rival.heading.left() * -rival.offset.signum();
-                rival.length + radius * angle_between(outward, edge.heading * along)
+            let node = settled[end].filter(|_| self.settled.length_limit(ends[end]).is_finite());
+            node.map_or(f64::INFINITY, |node| {
+                let outward = node.heading.left() * -node.offset.signum();
+                node.length + radius * angle_between(outward, edge.heading * along)
             })
         };
         let [one, other] = [length(0, 1.0), length(1, -1.0)];
         let meeting = ((other - one + edge.length) / 2.0).max(radius).min(edge.length - radius);
-        let theirs = (one + meeting).min(other + edge.length - meeting) - radius;
+        let by_ends = (one + meeting).min(other + edge.length - meeting) - radius;
         let is_empty = || {
             let (middle, half) = (Frame::at(edge.along(edge.length / 2.0)), edge.length / 2.0);
             let least = half - navmesh.tolerances.touching;
             half > radius && navmesh.clearance_from(&middle, exit.triangle(), 0.0, least) >= least
         };
-        theirs + self.clearly() < eye.length + eye.point().distance(edge.along(meeting))
+        by_ends + self.strict_margin() < eye.length + eye.point().distance(edge.along(meeting))
             && ends.into_iter().all(|end| navmesh.is_solid(end))
             && is_empty()
     }

@@ -1,5 +1,13 @@
-//! What can be seen from a point, by visibility expansion: intervals of sight are pushed through the mesh and split at
-//! its vertices, as in Polyanya (Cui, Harabor and Grastien, 2017).
+//! What is visible from a point, the eye. Intervals are pushed through the mesh and split at its vertices, as in
+//! Polyanya (Cui, Harabor and Grastien, 2017).
+//!
+//! ```text
+//!             ╱ left
+//!           ╱ │╲
+//!   eye ● ╌╌╌╌│╌╌● apex      an apex between the two rays is visible, and splits the interval in two
+//!           ╲ │╱
+//!             ╲ right
+//! ```
 
 use super::Terminal;
 use crate::geometry::Point;
@@ -7,18 +15,20 @@ use crate::geometry::mesh::{Edge, Mesh, Vertex};
 use crate::geometry::predicates::side;
 use crate::prisms::navmesh::{Navmesh, protrusion};
 
-/// What is seen through `exit`: all between the rays through `right` and `left`.
+/// A vertex of a face is in line with its neighbours if it is off by no more than its own rounding error and theirs.
+const IN_LINE_ROUNDINGS: f64 = 2.0;
+
+/// What is seen through `exit`: everything between the rays through `right` and `left`.
 #[derive(Clone, Copy)]
 pub(super) struct Interval<H> {
     pub exit: Edge,
     pub right: Point,
     pub left: Point,
-    /// The vertices that those rays pass; the eye's own where one passes none.
+    /// The vertices that the right and left rays graze; the eye's own for a ray that grazes none.
     pub sides: [Vertex; 2],
     /// How many edges were crossed before `exit`.
     pub depth: u32,
-    /// The worst that the sight has passed.
-    pub hurdle: H,
+    pub obstruction: H,
 }
 
 impl<H: Default> Interval<H> {
@@ -27,22 +37,22 @@ impl<H: Default> Interval<H> {
     pub fn through(mesh: &Mesh, exit: Edge) -> Self {
         let sides = mesh.ends(exit);
         let (right, left) = (mesh.point(sides[0]), mesh.point(sides[1]));
-        Self { exit, right, left, sides, depth: 0, hurdle: H::default() }
+        Self { exit, right, left, sides, depth: 0, obstruction: H::default() }
     }
 }
 
-/// Who looks: how far, and what becomes of the vertices that are seen.
+/// Decides how far a visibility expansion goes, and receives the visible vertices.
 pub(super) trait Observer {
-    type Hurdle: Copy + Default;
+    type Obstruction: Copy + Default;
     /// Whether a face ends at its first corner.
     const IS_FLAT: bool;
 
-    /// Whether the sight goes on through the interval's exit.
-    fn crosses(&mut self, interval: &mut Interval<Self::Hurdle>) -> bool;
-    /// The same for a sight along a face, at an edge that stands on it.
-    fn rounds(&self, exit: Edge, hurdle: &mut Self::Hurdle) -> bool;
+    /// Whether the view continues through the interval's exit.
+    fn crosses(&mut self, interval: &mut Interval<Self::Obstruction>) -> bool;
+    /// The same for a view along a face, at an edge that ends on the face.
+    fn crosses_on_face(&self, exit: Edge, obstruction: &mut Self::Obstruction) -> bool;
     /// The origin of `out` is seen from within the triangle of `out`.
-    fn sees(&mut self, out: Edge, interval: &Interval<Self::Hurdle>);
+    fn sees(&mut self, out: Edge, interval: &Interval<Self::Obstruction>);
 }
 
 /// Follows the pending intervals through the mesh.
@@ -50,7 +60,7 @@ pub(super) trait Observer {
 pub(super) fn expand<O: Observer>(
     mesh: &Mesh,
     eye: Point,
-    pending: &mut Vec<Interval<O::Hurdle>>,
+    pending: &mut Vec<Interval<O::Obstruction>>,
     observer: &mut O,
 ) {
     while let Some(mut interval) = pending.pop() {
@@ -78,7 +88,7 @@ pub(super) fn turn_exit(out: Edge, is_left_turn: bool) -> Edge {
     if is_left_turn { out.previous() } else { out }
 }
 
-/// The next edge out of the same vertex, if the edge between their triangles `is_open`.
+/// The next edge out of the same vertex in the direction of a turn, if the edge between their triangles `is_open`.
 #[inline(always)]
 pub(super) fn round(
     mesh: &Mesh,
@@ -91,20 +101,23 @@ pub(super) fn round(
     Some(if is_left_turn { entry } else { entry.next() })
 }
 
-/// The edge out of the far end of the side that a turn leaves the triangle of `out` by.
+/// The edge of the same triangle that begins at the other end of the [`turn_exit`].
 #[inline]
 pub(super) fn far_end(out: Edge, is_left_turn: bool) -> Edge {
     if is_left_turn { out.previous() } else { out.next() }
 }
 
-/// A face is cut at the feet of its gates, and rounding can make each cut hide the next. So the corner at its far end
-/// is found by following it. `out` leaves the eye, in the triangle beside the face.
+/// Walks along a face to the corner at its far end. A face is split wherever a gate ends on it, and rounding can make
+/// each such vertex hide the next from [`expand`]. `out` leaves the eye, in the triangle beside the face.
 pub(super) fn follow_face<O: Observer>(navmesh: &Navmesh, out: Edge, is_left_turn: bool, observer: &mut O) {
     let (mesh, own) = (navmesh.mesh(), navmesh.mesh().origin(out));
-    let (mut out, mut before, mut hurdle) = (far_end(out, is_left_turn), mesh.point(own), Default::default());
+    let (mut out, mut before, mut obstruction) =
+        (far_end(out, is_left_turn), mesh.point(own), Default::default());
     while !O::IS_FLAT || navmesh.corners_at(mesh.origin(out)).is_empty() {
         let (first, cut) = (out, mesh.point(mesh.origin(out)));
-        while let Some(next) = round(mesh, out, is_left_turn, |exit| observer.rounds(exit, &mut hurdle)) {
+        while let Some(next) =
+            round(mesh, out, is_left_turn, |exit| observer.crosses_on_face(exit, &mut obstruction))
+        {
             if next == first {
                 return;
             }
@@ -112,13 +125,13 @@ pub(super) fn follow_face<O: Observer>(navmesh: &Navmesh, out: Edge, is_left_tur
         }
         out = far_end(out, is_left_turn);
         let after = mesh.point(mesh.origin(out));
-        if protrusion(before, cut, after).abs() > 2.0 * navmesh.tolerances.rounding
+        if protrusion(before, cut, after).abs() > IN_LINE_ROUNDINGS * navmesh.tolerances.rounding
             || (cut - before).dot(after - cut) <= 0.0
         {
             return;
         }
         before = cut;
-        observer.sees(out, &Interval { sides: [own; 2], hurdle, ..Interval::through(mesh, out) });
+        observer.sees(out, &Interval { sides: [own; 2], obstruction, ..Interval::through(mesh, out) });
     }
 }
 
@@ -195,17 +208,17 @@ impl<'a, F: FnMut(Edge, &Interval<Narrowest>, [bool; 2])> Scan<'a, F> {
 }
 
 impl<F: FnMut(Edge, &Interval<Narrowest>, [bool; 2])> Observer for Scan<'_, F> {
-    type Hurdle = Narrowest;
+    type Obstruction = Narrowest;
     const IS_FLAT: bool = true;
 
     #[inline]
     fn crosses(&mut self, interval: &mut Interval<Narrowest>) -> bool {
         self.steps_left = self.steps_left.saturating_sub(1);
-        self.rounds(interval.exit, &mut interval.hurdle) && self.steps_left > 0
+        self.crosses_on_face(interval.exit, &mut interval.obstruction) && self.steps_left > 0
     }
 
     #[inline]
-    fn rounds(&self, exit: Edge, narrowest: &mut Narrowest) -> bool {
+    fn crosses_on_face(&self, exit: Edge, narrowest: &mut Narrowest) -> bool {
         let width = self.openings[exit];
         if width > self.closed_up_to && width < narrowest.0 {
             *narrowest = Narrowest(width, exit);

@@ -1,7 +1,14 @@
-//! The corners that each corner sees, found once for a planar scene.
+//! The corners that each corner sees, precomputed for a planar scene.
 //!
-//! Sight depends on neither the query nor the radius, so a line is kept with what limits it: the narrowest gate on it,
-//! and the widths of the discs that might take it.
+//! Visibility depends on neither the query nor the radius. So each line is stored with the narrowest gate that it
+//! crosses, and the range of disc widths that might use it. A line stands for one of two tangents:
+//!
+//! ```text
+//!     ╭─────────────╮            ╭──╮
+//!      ●#         ●#              ●#  ╲   #●
+//!                                      ╰────╯
+//!     outer: the same turn       crossing: opposite turns
+//! ```
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -16,13 +23,23 @@ use crate::prisms::navmesh::{Corner, Navmesh};
 const PART: usize = 256;
 /// Fewer parts than this are not worth a thread.
 const PARTS_A_THREAD: usize = 4;
-/// The edges that sight may cross: from one corner, for each corner on average, and besides that in the whole scene.
-/// A corner that needs more gets no list, and each search looks from it afresh.
+/// The edges that visibility scans may cross: from any one corner, per corner on average, and as a reserve for the
+/// whole scene. A corner that needs more gets no list, and each search expands it by visibility.
 const MOST_STEPS: usize = 3000;
 const MEAN_STEPS: usize = 350;
 const SPARE_STEPS: usize = 1_000_000;
 /// A search makes lists on demand only after it has settled this many corners, since a list costs more than one look.
 const SHORT_SEARCH: usize = 64;
+/// More than the relative error of a width that is stored as an `f32`.
+const F32_ERROR: f64 = 1e-6;
+/// `widest` is padded by this many stand-offs, twice a point robot's width, so that rounding never rules a point out.
+const PADDING: f64 = 4.0;
+/// A vertex within this share of a line's length from an end is level with that end, and does not limit the width.
+const AT_END: f64 = 1e-6;
+/// A vertex limits a crossing tangent only if it is this share of the length from both ends, and off the line by no
+/// more than this slope from the nearer. Otherwise a steep tangent could begin beyond it.
+const MID_LINE: f64 = 0.1;
+const SHALLOW: f64 = 0.15;
 
 #[derive(Clone, Copy)]
 pub(super) struct Sightline {
@@ -31,15 +48,14 @@ pub(super) struct Sightline {
     pub to: Edge,
     /// An edge of the narrowest gate that it crosses.
     narrowest: Edge,
-    /// For a track that turns the other way at the far corner, no more than the least width of its disc. Negative if
-    /// it turns the same way at both.
+    /// For a crossing tangent, a lower bound on the width of a disc that can use it. Negative for an outer tangent.
     pub crossover: f32,
-    /// No wider disc gets along it.
+    /// An upper bound on that width.
     pub widest: f32,
 }
 
 impl Sightline {
-    /// A track's offset at the far corner, given that at the near one.
+    /// A path's offset at the far corner, given that at the near one.
     #[inline]
     pub fn offset_after(&self, offset: f64) -> f64 {
         if self.crossover < 0.0 { offset } else { -offset }
@@ -47,7 +63,7 @@ impl Sightline {
 }
 
 pub(crate) struct Sightlines {
-    /// The width of the way out by each edge.
+    /// By edge, the width of the opening: 0 at a face, the gate's width on a gate, and infinite elsewhere.
     pub openings: Vec<f64>,
     /// Either all the lists are in `parts`, or each corner's is put in `on_demand` when a search first needs it.
     parts: Vec<Part>,
@@ -57,8 +73,8 @@ pub(crate) struct Sightlines {
 #[derive(Default)]
 struct Part {
     lines: Vec<Sightline>,
-    /// By vertex, where its four lists begin and end: for a right turn the lines that a point can take and then the
-    /// others, and the same for a left turn.
+    /// By vertex, the bounds of its four ranges in `lines`: for a right turn the lines that a point can use, then those
+    /// only for wider discs, and the same two for a left turn.
     lists: Vec<Option<[u32; 5]>>,
 }
 
@@ -85,7 +101,7 @@ impl Sightlines {
                 parts[index].get_or_init(|| Part::new(navmesh, &openings, vertices, SPARE_STEPS / count));
             }
         };
-        // Not a pool, which would hang in a process that has forked. A thread that cannot start is done without.
+        // Not a thread pool, which would hang in a forked process. If a thread cannot start, the others do its work.
         std::thread::scope(|scope| {
             let most = count / PARTS_A_THREAD;
             let cores =
@@ -103,17 +119,16 @@ impl Sightlines {
         }
     }
 
-    /// Whether every gate on a line is wider than `shut`.
+    /// Whether every gate on a line is wider than `closed_up_to`.
     #[inline]
-    pub(super) fn is_open(&self, line: &Sightline, shut: f64) -> bool {
+    pub(super) fn is_open(&self, line: &Sightline, closed_up_to: f64) -> bool {
         // `widest` is at most the gate's width rounded up, which mostly spares looking that up.
-        f64::from(line.widest) > (1.0 + 1e-6) * shut + f64::from(f32::MIN_POSITIVE)
+        f64::from(line.widest) > (1.0 + F32_ERROR) * closed_up_to + f64::from(f32::MIN_POSITIVE)
             || line.narrowest == NO_GATE
-            || self.openings[line.narrowest] > shut
+            || self.openings[line.narrowest] > closed_up_to
     }
 
-    /// The lines from a corner for a track with this offset, in a search that has `settled` so many corners. `None` if it
-    /// must look for itself.
+    /// As [`Sightlines::of`], but also `None` if a search that has `settled` so few corners should not make lists.
     #[inline]
     pub(super) fn for_search(
         &self,
@@ -125,7 +140,7 @@ impl Sightlines {
         (self.is_prepared() || settled > SHORT_SEARCH).then(|| self.of(navmesh, vertex, offset))?
     }
 
-    /// The lines from a corner for a track with this offset; `None` if they are too many to keep.
+    /// The lines from a corner for a path with this offset; `None` if they are too many to keep.
     #[inline]
     pub(super) fn of(&self, navmesh: &Navmesh, vertex: Vertex, offset: f64) -> Option<&[Sightline]> {
         let (index, place) = (vertex.0 as usize / PART, vertex.0 as usize % PART);
@@ -154,7 +169,7 @@ impl Part {
         let (mesh, mut part, mut pending) = (navmesh.mesh(), Self::default(), Vec::new());
         let mut lines = <[Vec<Sightline>; 4]>::default();
         for vertex in vertices {
-            // Where two solids touch at a vertex, it has a face more for each further way in.
+            // A vertex where solids touch has several free sectors, each with its own face, and gets no list.
             let is_face = |&out: &Edge| navmesh.height(out.triangle()) == 0.0 && openings[out] == 0.0;
             let mut places = navmesh.corners_at(vertex);
             let Some(place) =
@@ -192,8 +207,11 @@ struct Recorder<'a> {
 }
 
 impl Recorder<'_> {
-    /// The widest discs that get past the vertices right and left of a line: on the outer tangent, and on the one
-    /// that crosses over. Along a ragged wall these rule out most lines.
+    /// The widest discs that pass the vertices right and left of a line: on the outer tangent, and on the crossing one.
+    /// Along a ragged wall these rule out most lines.
+    ///
+    /// On the outer tangent, the disc sweeps its whole width on the outside of the line. On the crossing one, a share s
+    /// of the way along, it sweeps 1 - s of its width on that side and s on the other.
     fn widest_past(&self, sides: [Vertex; 2], between: Point, turn: usize) -> [f64; 2] {
         let (mut widest, length) = ([f64::INFINITY; 2], between.length());
         for (side, vertex) in
@@ -203,13 +221,12 @@ impl Recorder<'_> {
             let (share, aside) =
                 (between.dot(offset) / (length * length), between.cross(offset).abs() / length);
             let from_ends = share.min(1.0 - share);
-            // A left turn passes the eye on its right, and so does the track until it crosses over.
+            // A path that turns left runs on the right of the line, until it crosses over.
             let is_outside = side != turn;
-            if is_outside && from_ends > 1e-6 {
+            if is_outside && from_ends > AT_END {
                 widest[0] = aside;
             }
-            // Nearer to an end, a steep tangent could begin beyond the vertex.
-            if from_ends > 0.1 && aside < 0.15 * from_ends * length {
+            if from_ends > MID_LINE && aside < SHALLOW * from_ends * length {
                 widest[1] = widest[1].min(aside / if is_outside { 1.0 - share } else { share });
             }
         }
@@ -224,9 +241,9 @@ impl Recorder<'_> {
             let (length, rounding) = (between.x.abs() + between.y.abs(), 8.0 * navmesh.tolerances.rounding);
             let near = self.corner.overlaps(between, length, rounding);
             let far = navmesh.corners[place as usize].overlaps(between, length, rounding);
-            let Narrowest(gate, narrowest) = interval.hurdle;
+            let Narrowest(gate, narrowest) = interval.obstruction;
             for turn in [0, 1].into_iter().filter(|&turn| turns[turn]) {
-                // A tangent between opposite sides is turned by the angle whose sine is the width over the length.
+                // A crossing tangent is tilted by asin(width / length), which must be enough to clear both faces.
                 let crossover = if near[turn] > far[1 - turn] { near[turn] } else { far[1 - turn] };
                 let is_outer = (near[turn] <= 0.0) & (far[turn] <= 0.0)
                     && !navmesh.is_on_line(interval.sides[turn], self.eye, between);
@@ -238,8 +255,8 @@ impl Recorder<'_> {
                     vertex,
                     to,
                     narrowest,
-                    crossover: (crossover * (1.0 - 1e-6)) as f32,
-                    widest: ((widest + navmesh.tolerances.stand_off * 4.0).min(gate) as f32).next_up(),
+                    crossover: (crossover * (1.0 - F32_ERROR)) as f32,
+                    widest: ((widest + navmesh.tolerances.stand_off * PADDING).min(gate) as f32).next_up(),
                 };
                 let crossing = line(crossover.max(0.0), crossing.min(length));
                 let is_for_discs = f64::from(crossing.crossover) > 2.0 * navmesh.tolerances.stand_off;

@@ -1,4 +1,4 @@
-//! The corners that a taut track can go to next.
+//! A node's successors: the visible corners that a shortest path could go round next, and the tangents to them.
 
 use super::sight::{self, Interval, Observer};
 use super::{Medium, NONE, Node, TangentSearch, Task};
@@ -9,45 +9,51 @@ use crate::geometry::{Point, segment};
 use crate::prisms::navmesh::Corner;
 use crate::search::tangent_path::angle_between;
 
-/// Most intervals end within this many triangles, so they are not worth holding against the horizon more often.
-const HORIZON_DEPTH: u32 = 8;
-/// A track may turn the wrong way by this angle, so that rounding does not lose one along a straight row of corners.
+/// Most intervals end within this many triangles, so their cost is bounded only once in so many.
+const BOUND_DEPTH: u32 = 8;
+/// A path may turn the wrong way by this angle, so that rounding does not lose one along a straight row of corners.
 pub(super) const STRAIGHT: f64 = 1e-6;
+/// A face may stick out across a tangent by this many rounding errors, since each point in that test has its own.
+const TANGENT_ROUNDINGS: f64 = 4.0;
+/// The quick filters before that test allow more, so that they never reject what it would accept.
+pub(super) const FILTER_ROUNDINGS: f64 = 2.0 * TANGENT_ROUNDINGS;
+/// A corner within this share of the radius from a tangent blocks it, whatever the full check's tolerance.
+const SURELY_BLOCKS: f64 = 0.99;
 
-/// A search that looks out from one of its nodes.
-struct Looking<'s, 'a, M: Medium> {
+/// The visibility expansion from one node.
+struct Expansion<'s, 'a, M: Medium> {
     search: &'s mut TangentSearch<'a, M>,
     eye: Node<M::Profile>,
     index: u32,
-    /// Toward the side that the track turns to.
+    /// The unit normal of the node's heading, on the side that the path turns to.
     inward: Point,
-    /// The next corner is no further out than this from the way that the track came: the two radii.
+    /// How far outward from `eye.centre`, across its heading, the next corner can be: the sum of the two radii.
     outermost: f64,
 }
 
-impl<M: Medium> Looking<'_, '_, M> {
+impl<M: Medium> Expansion<'_, '_, M> {
     #[inline]
     fn is_outside(&self, point: Point) -> bool {
         self.inward.dot(point - self.eye.centre) < -self.outermost
     }
 
-    /// Whether a track that goes straight on touches a solid before all that it could turn to through an interval. Any
-    /// such track passes that solid's corner, and goes on from there. Without this, each corner in a straight row
-    /// would look along the whole of it.
+    /// Whether the vertex on an interval's inner side blocks a path that goes straight on, before anything that is
+    /// reachable through the interval. A path to there goes round that vertex first, and is found from it. Without
+    /// this, each corner in a straight row would look along the whole row.
     ///
     /// ```text
     ///   ─────────────▶─ ─ ─ ─ ─ ─ ─ ─ ─ ─ ─
-    ///     eye ●#      ●#      ●#      ●#        only the second is next
+    ///     eye ●#      ●#      ●#      ●#        only the second is a successor
     /// ```
     #[inline]
-    fn is_in_shadow(&self, interval: &Interval<M::Hurdle>) -> bool {
+    fn is_in_shadow(&self, interval: &Interval<M::Obstruction>) -> bool {
         let (navmesh, eye) = (self.search.navmesh, &self.eye);
         let (inner, vertex) = if eye.offset > 0.0 {
             (interval.left, interval.sides[1])
         } else {
             (interval.right, interval.sides[0])
         };
-        // Along the track and outward from it.
+        // x is along the heading, and y is outward from it.
         let local = |point: Point| {
             Point::new(eye.heading.dot(point - eye.centre), -self.inward.dot(point - eye.centre))
         };
@@ -56,6 +62,7 @@ impl<M: Medium> Looking<'_, '_, M> {
             return false;
         }
         let [one, other] = navmesh.mesh().segment(interval.exit).map(local);
+        // The x of an end of the exit, once that is clipped to y ≤ `outermost`.
         let within = |end: Point, far: Point| match end.y > self.outermost && far.y <= self.outermost {
             true => end.lerp(far, (end.y - self.outermost) / (end.y - far.y)).x,
             false => end.x,
@@ -70,12 +77,12 @@ impl<M: Medium> Looking<'_, '_, M> {
     }
 }
 
-impl<M: Medium> Observer for Looking<'_, '_, M> {
-    type Hurdle = M::Hurdle;
+impl<M: Medium> Observer for Expansion<'_, '_, M> {
+    type Obstruction = M::Obstruction;
     const IS_FLAT: bool = M::IS_FLAT;
 
     #[inline(always)]
-    fn crosses(&mut self, interval: &mut Interval<M::Hurdle>) -> bool {
+    fn crosses(&mut self, interval: &mut Interval<M::Obstruction>) -> bool {
         let (mesh, exit, centre) = (self.search.navmesh.mesh(), interval.exit, self.eye.centre);
         let inner = if self.eye.offset > 0.0 { interval.left } else { interval.right };
         if !self.search.medium.is_open(exit)
@@ -90,28 +97,29 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
         let Some(entry) = mesh.twin(exit) else { return false };
         super::count_step();
         let (search, eye) = (&mut *self.search, &self.eye);
-        search.medium.pass(eye, &mut interval.hurdle, exit);
+        search.medium.note_crossing(eye, &mut interval.obstruction, exit);
         interval.depth += 1;
-        if interval.depth >= HORIZON_DEPTH && search.is_overtaken(eye, exit) {
+        if interval.depth >= BOUND_DEPTH && search.is_edge_dominated(eye, exit) {
             return false;
         }
-        let is_due = interval.depth % HORIZON_DEPTH == 0 || M::cost_over(&interval.hurdle) > search.horizon;
-        if is_due && search.puts_off(eye, self.index, interval) {
+        let is_due =
+            interval.depth % BOUND_DEPTH == 0 || M::cost_over(&interval.obstruction) > search.lower_bound;
+        if is_due && search.defers(eye, self.index, interval) {
             return false;
         }
         let Interval { right, left, .. } = *interval;
         let is_within = |point| side(centre, right, point) >= 0.0 && side(centre, left, point) <= 0.0;
-        search.see_goals(eye, self.index, entry, &interval.hurdle, is_within);
+        search.see_goals(eye, self.index, entry, &interval.obstruction, is_within);
         true
     }
 
     #[inline]
-    fn rounds(&self, exit: Edge, _: &mut M::Hurdle) -> bool {
+    fn crosses_on_face(&self, exit: Edge, _: &mut M::Obstruction) -> bool {
         self.search.may_round(exit, self.search.navmesh.corners[self.eye.index as usize].top)
     }
 
     #[inline]
-    fn sees(&mut self, out: Edge, interval: &Interval<M::Hurdle>) {
+    fn sees(&mut self, out: Edge, interval: &Interval<M::Obstruction>) {
         if self.search.medium.is_dead_end(out.triangle()) {
             return;
         }
@@ -123,12 +131,9 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
                 continue;
             };
             let between = centre - self.eye.centre;
-            let overlaps = corner.overlaps(
-                between,
-                between.x.abs() + between.y.abs(),
-                8.0 * navmesh.tolerances.rounding,
-            );
-            // An end may lie within the circles, which tilts its tangent further.
+            let rounding = FILTER_ROUNDINGS * navmesh.tolerances.rounding;
+            let overlaps = corner.overlaps(between, between.x.abs() + between.y.abs(), rounding);
+            // A start may lie inside the circles, which tilts its tangent further.
             let slack = if self.eye.offset == 0.0 { 2.0 * self.outermost } else { 0.0 };
             for (offset, overlap) in [(radius, overlaps[1]), (-radius, overlaps[0])] {
                 let is_along_row = || {
@@ -138,11 +143,11 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
                         && navmesh.is_on_line(inner, self.eye.centre, between)
                 };
                 if overlap <= (offset - self.eye.offset).abs() + slack && !is_along_row() {
-                    let seen = (Some(interval.sides), &interval.hurdle);
+                    let seen = (Some(interval.sides), &interval.obstruction);
                     if let Some(node) = self.search.node_at(&self.eye, self.index, (out, place), offset, seen)
                         && !self.search.is_dominated(&node)
                     {
-                        self.search.add_node(node, &interval.hurdle);
+                        self.search.add_node(node, &interval.obstruction);
                     }
                 }
             }
@@ -152,69 +157,69 @@ impl<M: Medium> Observer for Looking<'_, '_, M> {
 
 impl<'a, M: Medium> TangentSearch<'a, M> {
     #[inline]
-    fn looking(&mut self, index: u32) -> Looking<'_, 'a, M> {
+    fn expansion(&mut self, index: u32) -> Expansion<'_, 'a, M> {
         let eye = self.nodes[index as usize];
         let outermost = (eye.offset.abs() + self.medium.radius()) * (1.0 + STRAIGHT);
-        Looking { inward: eye.heading.left() * eye.offset.signum(), outermost, search: self, eye, index }
+        Expansion { inward: eye.heading.left() * eye.offset.signum(), outermost, search: self, eye, index }
     }
 
-    pub(super) fn look_from_start(&mut self, index: u32) {
+    pub(super) fn expand_start(&mut self, index: u32) {
         let (eye, mesh) = (self.nodes[index as usize], self.navmesh.mesh());
-        let mut looking = self.looking(index);
-        looking.search.see_goals(&eye, index, eye.first_out, &Default::default(), |_| true);
+        let mut expansion = self.expansion(index);
+        expansion.search.see_goals(&eye, index, eye.first_out, &Default::default(), |_| true);
         for exit in eye.first_out.triangle().edges() {
             let interval = Interval::through(mesh, exit);
-            looking.sees(exit, &interval);
+            expansion.sees(exit, &interval);
             if side(interval.right, interval.left, eye.centre) > 0.0 {
-                looking.search.pending.push(interval);
+                expansion.search.pending.push(interval);
             }
         }
-        looking.expand();
+        expansion.expand();
     }
 
-    pub(super) fn look_from_corner(&mut self, index: u32) {
+    pub(super) fn expand_corner(&mut self, index: u32) {
         let (eye, navmesh) = (self.nodes[index as usize], self.navmesh);
         let (is_left_turn, own) = (eye.offset > 0.0, navmesh.mesh().origin(eye.first_out));
-        // The lines take the whole way round the corner as open.
+        // Sightlines assume that the arc can go on until it meets a face, so no closed gate may end it sooner.
         let last_exit = sight::turn_exit(eye.last_out, is_left_turn);
         if let Some(lines) = self
             .sightlines
             .and_then(|(sightlines, _)| sightlines.for_search(navmesh, own, eye.offset, self.settled.count()))
             && navmesh.height_beyond(last_exit) > 0.0
         {
-            return self.look_along(&eye, index, lines);
+            return self.expand_listed(&eye, index, lines);
         }
-        let (mut looking, mut out) = (self.looking(index), eye.first_out);
+        let (mut expansion, mut out) = (self.expansion(index), eye.first_out);
         loop {
             let mut interval = Interval::through(navmesh.mesh(), out.next());
             if out == eye.first_out {
-                // Nothing behind the arc's beginning can be next.
-                let abreast = eye.centre - looking.inward;
+                // Nothing behind the beginning of the arc can be a successor.
+                let abreast = eye.centre - expansion.inward;
                 match is_left_turn {
                     true => (interval.right, interval.sides[0]) = (abreast, own),
                     false => (interval.left, interval.sides[1]) = (abreast, own),
                 }
             }
-            looking.search.see_goals(&eye, index, out, &interval.hurdle, |_| true);
-            looking.search.pending.push(interval);
-            looking.sees(sight::far_end(out, is_left_turn), &interval);
+            expansion.search.see_goals(&eye, index, out, &interval.obstruction, |_| true);
+            expansion.search.pending.push(interval);
+            expansion.sees(sight::far_end(out, is_left_turn), &interval);
             if out == eye.last_out {
-                sight::follow_face(navmesh, out, is_left_turn, &mut looking);
+                sight::follow_face(navmesh, out, is_left_turn, &mut expansion);
                 break;
             }
-            let Some(next) = looking.search.round(out, is_left_turn, f64::INFINITY) else { break };
+            let Some(next) = expansion.search.round(out, is_left_turn, f64::INFINITY) else { break };
             out = next;
         }
-        looking.expand();
+        expansion.expand();
     }
 
-    pub(super) fn resume(&mut self, put_off: u32) {
-        let (index, interval) = self.put_off[put_off as usize];
-        self.pending.push(Interval { depth: interval.depth.next_multiple_of(HORIZON_DEPTH), ..interval });
-        self.looking(index).expand();
+    pub(super) fn resume(&mut self, place: u32) {
+        let (index, interval) = self.deferred[place as usize];
+        self.pending.push(Interval { depth: interval.depth.next_multiple_of(BOUND_DEPTH), ..interval });
+        self.expansion(index).expand();
     }
 
-    /// Whether a track below `top` may cross an edge as it goes round a vertex.
+    /// Whether a path below `top` may cross an edge as it goes round a vertex.
     #[inline]
     fn may_round(&self, exit: Edge, top: f64) -> bool {
         self.medium.is_open(exit) && (M::IS_FLAT || self.navmesh.height_beyond(exit) < top)
@@ -225,28 +230,30 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         sight::round(self.navmesh.mesh(), out, is_left_turn, |exit| self.may_round(exit, top))
     }
 
-    /// Leaves an interval for later if no track through it is as cheap as the one in hand.
-    fn puts_off(&mut self, eye: &Node<M::Profile>, index: u32, interval: &Interval<M::Hurdle>) -> bool {
-        let over = M::cost_over(&interval.hurdle);
-        let estimate = if over > self.horizon { over } else { self.cost_through(eye, interval) };
-        if estimate > self.horizon && estimate <= self.limit {
-            self.enqueue(estimate, Task::Resume(self.put_off.len() as u32));
-            self.put_off.push((index, *interval));
+    /// Defers an interval if every path through it costs more than the current task. Returns whether it stops here.
+    fn defers(&mut self, eye: &Node<M::Profile>, index: u32, interval: &Interval<M::Obstruction>) -> bool {
+        let over = M::cost_over(&interval.obstruction);
+        let estimate = if over > self.lower_bound { over } else { self.cost_through(eye, interval) };
+        if estimate > self.lower_bound && estimate <= self.limit {
+            self.enqueue(estimate, Task::Resume(self.deferred.len() as u32));
+            self.deferred.push((index, *interval));
         }
-        estimate > self.horizon
+        estimate > self.lower_bound
     }
 
-    /// No more than the cost of any track through an interval.
-    fn cost_through(&self, eye: &Node<M::Profile>, interval: &Interval<M::Hurdle>) -> f64 {
+    /// A lower bound on the cost of any path through an interval.
+    fn cost_through(&self, eye: &Node<M::Profile>, interval: &Interval<M::Obstruction>) -> f64 {
         let ([first, second], centre) = (self.navmesh.mesh().segment(interval.exit), eye.centre);
         let on_exit = |through: Point| {
             let share = (through - centre).cross(first - centre) / (through - centre).cross(first - second);
             first.lerp(second, if share > 0.0 { share.min(1.0) } else { 0.0 })
         };
-        let by = shortest_by(centre, [on_exit(interval.right), on_exit(interval.left)], self.goals[0].point);
-        // The line of sight is within a radius of the track, both at its beginning and at the exit.
-        let whole = (eye.length + by - 3.0 * self.medium.radius()).max(self.whole_length(eye));
-        self.medium.estimate(eye.profile, &interval.hurdle, whole)
+        let via =
+            shortest_via(centre, [on_exit(interval.right), on_exit(interval.left)], self.goals[0].point);
+        // The path begins within a radius of `centre`, and crosses the exit within a radius of the visible part. The
+        // first can save one radius of length, and the second one on each side of the exit.
+        let total_length = (eye.length + via - 3.0 * self.medium.radius()).max(self.total_length(eye));
+        self.medium.estimate(eye.profile, &interval.obstruction, total_length)
     }
 
     #[inline]
@@ -255,21 +262,21 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         eye: &Node<M::Profile>,
         index: u32,
         within: Edge,
-        hurdle: &M::Hurdle,
+        obstruction: &M::Obstruction,
         is_seen: impl Fn(Point) -> bool,
     ) {
         for (place, goal) in (0..).zip(self.goals) {
             if goal.triangle == within.triangle()
                 && is_seen(goal.point)
-                && let Some(node) = self.tangent(eye, index, goal.point, 0.0, goal.room, None)
+                && let Some(node) = self.tangent(eye, index, goal.point, 0.0, goal.clearance, None)
             {
                 let node = Node { index: place, first_out: within, last_out: within, ..node };
-                self.add_node(node, hurdle);
+                self.add_node(node, obstruction);
             }
         }
     }
 
-    /// The node beside the corner at `place`, which is the origin of `out` and is seen from within its triangle.
+    /// The node on the circle round corner number `place`, which is the origin of `out` and is seen from its triangle.
     #[inline]
     pub(super) fn node_at(
         &self,
@@ -277,14 +284,14 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         index: u32,
         (out, place): (Edge, u32),
         offset: f64,
-        (sides, hurdle): (Option<[Vertex; 2]>, &M::Hurdle),
+        (sides, obstruction): (Option<[Vertex; 2]>, &M::Obstruction),
     ) -> Option<Node<M::Profile>> {
         let (mesh, corner) = (self.navmesh.mesh(), &self.navmesh.corners[place as usize]);
         let mut node =
             self.tangent(eye, index, mesh.point(mesh.origin(out)), offset, f64::INFINITY, Some(corner))?;
         node.index = place;
-        if M::IS_FLAT && sides.is_some_and(|sides| self.is_cut(&node, sides))
-            || !M::IS_FLAT && self.medium.is_above(&node, hurdle, self.whole_length(&node))
+        if M::IS_FLAT && sides.is_some_and(|sides| self.is_blocked_by_sides(&node, sides))
+            || !M::IS_FLAT && self.medium.is_above(&node, obstruction, self.total_length(&node))
         {
             return None;
         }
@@ -292,7 +299,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         Some(node)
     }
 
-    /// The node at the end of the tangent from `eye` to a circle, if a taut track can take that.
+    /// The node at the end of the tangent from `eye` to a circle, if a shortest path could use that tangent.
     #[inline(always)]
     fn tangent(
         &self,
@@ -300,17 +307,17 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         parent: u32,
         centre: Point,
         offset: f64,
-        room: f64,
+        clearance: f64,
         corner: Option<&Corner>,
     ) -> Option<Node<M::Profile>> {
         let (between, shift) = (centre - eye.centre, offset - eye.offset);
-        let room = if eye.parent == NONE { room.min(eye.room) } else { room };
-        // An end may be this much inside the circles, which tilts its tangent.
-        let slack = if room < self.medium.radius() { self.medium.radius() - room } else { 0.0 };
+        let clearance = if eye.parent == NONE { clearance.min(eye.end_clearance) } else { clearance };
+        // A start or goal may be this far inside the circles, which tilts its tangent.
+        let slack = if clearance < self.medium.radius() { self.medium.radius() - clearance } else { 0.0 };
         let squared = between.length_squared();
-        let (leg, heading) = if squared > shift * shift {
-            let leg = (squared - shift * shift).sqrt();
-            (leg, heading_of(between, shift, leg))
+        let (tangent_length, heading) = if squared > shift * shift {
+            let tangent_length = (squared - shift * shift).sqrt();
+            (tangent_length, heading_of(between, shift, tangent_length))
         } else if squared == 0.0 && shift == 0.0 && offset == 0.0 {
             (0.0, Point::new(1.0, 0.0))
         } else if squared > 0.0 && squared.sqrt() + slack + self.navmesh.tolerances.touching >= shift.abs() {
@@ -318,33 +325,44 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
         } else {
             return None;
         };
+        // Whether both of a corner's faces lie on the inner side of the tangent.
         let touches = |corner: &Corner, offset: f64| {
             let inward = heading.left() * offset.signum();
             let inside = inward.dot(corner.faces[0]).min(inward.dot(corner.faces[1])) + corner.doubt;
-            // The tilt is the slack over the tangent's own length, which beside a face is far less than `between`.
-            let run = if slack > 0.0 { leg * leg } else { squared };
-            inside >= 0.0
-                || inside * inside * run <= (2.0 * slack + 4.0 * self.navmesh.tolerances.rounding).powi(2)
+            // The tilt is `slack` over the tangent's own length, which beside a face is far less than `between`.
+            let run = if slack > 0.0 { tangent_length * tangent_length } else { squared };
+            let allowed = 2.0 * slack + TANGENT_ROUNDINGS * self.navmesh.tolerances.rounding;
+            inside >= 0.0 || inside * inside * run <= allowed.powi(2)
         };
         if corner.is_some_and(|corner| !touches(corner, offset)) {
             return None;
         }
-        let mut length = eye.length + leg;
+        let mut length = eye.length + tangent_length;
         if eye.offset != 0.0 {
-            let is_taut = eye.offset.signum() * eye.heading.cross(heading) >= -STRAIGHT;
-            if !is_taut || !touches(&self.navmesh.corners[eye.index as usize], eye.offset) {
+            let turns_inward = eye.offset.signum() * eye.heading.cross(heading) >= -STRAIGHT;
+            if !turns_inward || !touches(&self.navmesh.corners[eye.index as usize], eye.offset) {
                 return None;
             }
             length += eye.offset.abs() * angle_between(eye.heading, heading);
         }
-        Some(Node { centre, offset, heading, length, leg, room, parent, earlier: NONE, ..*eye })
+        Some(Node {
+            centre,
+            offset,
+            heading,
+            length,
+            tangent_length,
+            end_clearance: clearance,
+            parent,
+            earlier: NONE,
+            ..*eye
+        })
     }
 
-    /// Whether the tangent runs into one of the two vertices that its line of sight passes most nearly. Along a ragged
-    /// wall most do, and this is much quicker than the whole check.
+    /// Whether one of the two vertices that bound the line of sight blocks the tangent. Along a ragged wall that is the
+    /// usual case, and this is much quicker than the full collision check.
     #[inline]
-    fn is_cut(&self, node: &Node<M::Profile>, sides: [Vertex; 2]) -> bool {
-        let (tangent, reach) = (node.tangent(), 0.99 * self.medium.radius().min(node.room));
+    fn is_blocked_by_sides(&self, node: &Node<M::Profile>, sides: [Vertex; 2]) -> bool {
+        let (tangent, reach) = (node.tangent(), SURELY_BLOCKS * self.medium.radius().min(node.end_clearance));
         sides.into_iter().any(|vertex| {
             Frame::distance_squared(&tangent, tangent.local(self.navmesh.mesh().point(vertex)))
                 < reach * reach
@@ -371,26 +389,25 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
     }
 
     #[inline]
-    pub(super) fn add_node(&mut self, node: Node<M::Profile>, hurdle: &M::Hurdle) {
-        let estimate = self.medium.estimate(node.profile, hurdle, self.whole_length(&node));
+    pub(super) fn add_node(&mut self, node: Node<M::Profile>, obstruction: &M::Obstruction) {
+        let estimate = self.medium.estimate(node.profile, obstruction, self.total_length(&node));
         if estimate <= self.limit {
-            self.enqueue(estimate, Task::Arrive(self.nodes.len() as u32));
+            self.enqueue(estimate, Task::Check(self.nodes.len() as u32));
             self.nodes.push(node);
         }
     }
 }
 
-/// The heading of a tangent of length `leg` between circles whose centres are `between` apart, and whose offsets differ
-/// by `shift`.
+/// The heading of a tangent between circles whose centres are `between` apart, and whose offsets differ by `shift`.
 #[inline(always)]
-pub(super) fn heading_of(between: Point, shift: f64, leg: f64) -> Point {
-    (between * leg - between.left() * shift) * between.length_squared().recip()
+pub(super) fn heading_of(between: Point, shift: f64, tangent_length: f64) -> Point {
+    (between * tangent_length - between.left() * shift) * between.length_squared().recip()
 }
 
-/// The length of the shortest way from one point to another that touches a segment.
-pub(crate) fn shortest_by(from: Point, by @ [first, second]: [Point; 2], to: Point) -> f64 {
+/// The length of the shortest path from one point to another that touches a segment, by the law of reflection.
+pub(crate) fn shortest_via(from: Point, via @ [first, second]: [Point; 2], to: Point) -> f64 {
     let [from_off, to_off] = [from, to].map(|end| (second - first).cross(end - first).abs());
     let weight = if from_off > 0.0 { from_off / (from_off + to_off) } else { 0.0 };
-    let touch = segment::nearest(by, from.lerp(to, weight));
+    let touch = segment::nearest(via, from.lerp(to, weight));
     from.distance(touch) + touch.distance(to)
 }
