@@ -38,7 +38,7 @@ impl std::fmt::Display for Solid {
 ///  ######a . . . . . b######      seen from above; the disc has a-b as its diameter
 /// ```
 ///
-/// In a [volume](crate::Scene::is_volume) it is any opening with more room on both sides, and has a [`Ring`]. Then `a`
+/// In a [volume](crate::Scene::is_volume) it is any opening that is wider on both sides, and has a [`Ring`]. Then `a`
 /// and `b` are under the ends of the ring's level diameter, and `bottom` and `top` are the ring's.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -66,7 +66,7 @@ pub struct Gate {
 pub struct Ring {
     /// The ball's centre. Its diameter is the gate's width.
     pub centre: Position,
-    /// A unit vector through the opening, either way.
+    /// A unit vector through the opening. Which of the two directions it has is arbitrary.
     pub normal: Position,
 }
 
@@ -120,6 +120,12 @@ impl Gate {
 
     pub(crate) fn ends(&self) -> [Point; 2] {
         [self.a, self.b]
+    }
+
+    /// The fraction of a move at which it meets the line through the gate, which it is known to cross.
+    pub(crate) fn share_along(&self, [from, to]: [Position; 2]) -> f64 {
+        let [before, after] = [from, to].map(|end| (self.b - self.a).cross(end.ground() - self.a));
+        if before == after { 0.5 } else { (before / (before - after)).clamp(0.0, 1.0) }
     }
 
     pub(crate) fn middle(&self) -> Point {
@@ -189,4 +195,20 @@ pub struct Crossing {
     pub at: Position,
     /// How far along the path that is.
     pub distance: f64,
+    /// The direction of the crossing: along the normal of the gate's [`Ring`], or if it has none, from right to left
+    /// as seen from `a` toward `b`.
+    #[serde(default)]
+    pub is_forward: bool,
+}
+
+/// A place on a route with less clearance than the robot and its whole margin need.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TightPlace {
+    /// The gate's index in [`Passages::gates`](crate::Passages::gates); `None` where a roof leaves too little clearance.
+    pub gate: Option<usize>,
+    /// The gate's width, or twice the clearance at the roof.
+    pub width: f64,
+    /// Where the path passes it, or with no path its middle.
+    pub at: Position,
 }

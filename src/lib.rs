@@ -46,6 +46,7 @@ mod experiments;
 mod export;
 mod figures;
 mod files;
+mod finding;
 mod gate;
 mod geometry;
 mod interrupt;
@@ -57,6 +58,7 @@ mod prisms;
 mod routing;
 mod scene;
 mod search;
+mod space;
 mod text;
 #[cfg(feature = "viewer")]
 #[expect(clippy::type_complexity, reason = "a system's queries read best where they are used")]
@@ -66,15 +68,16 @@ mod volume;
 pub use cli::run_command;
 pub use error::{Error, Result};
 pub use export::{Autopilot, Format, Mission};
-pub use gate::{Cell, Crossing, Gate, Ring, Solid};
+pub use finding::{Finding, FindingCode};
+pub use gate::{Cell, Crossing, Gate, Ring, Solid, TightPlace};
 pub use geometry::{Bounds, Point, Position};
 pub use interrupt::run_until;
 pub use passages::Passages;
-pub use path::{Path, Pose, Status};
+pub use path::{Path, Pose, Segment, Status};
 pub use planning::{
     Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Plan, Roadmap, Score, Search, Seconds, plan,
 };
-pub use routing::{Route, RouteOption, Router, TightPlace};
+pub use routing::{Route, RouteOption, Router};
 pub use scene::{
     Body, Detection, Detector, Form, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle,
     OccupancyGrid, Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape,

@@ -73,7 +73,7 @@ impl Arguments {
         let summary = report::summary(&plan, &settings);
         let detour = (!self.json).then(|| report::about_detour(&plan, &settings, passages.clone(), ends));
         let summary = summary + &detour.flatten().unwrap_or_default();
-        plan.notes.extend(opened.notes.iter().cloned());
+        plan.add_findings(opened.findings());
         for (file, format) in self.output.iter().zip(formats) {
             outputs::write(file, &format.plan_text(scene, &passages, &plan, &settings)?)?;
         }

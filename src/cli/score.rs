@@ -44,9 +44,9 @@ pub(super) struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
         let mut opened = self.input.open(self.flags.room())?;
+        let of_import = opened.findings();
         let (scene, text) = (&mut opened.scene, files::read_text(&self.path)?);
-        let corners = corners(&text, if scene.is_spatial() { 3 } else { 2 })
-            .map_err(|cause| cause.in_file(&self.path))?;
+        let corners = corners(&text, scene.dimensions()).map_err(|cause| cause.in_file(&self.path))?;
         let mut settings = scene.runs.first().cloned().unwrap_or_default();
         self.flags.apply(&mut settings);
         settings.validate()?;
@@ -58,6 +58,7 @@ impl Arguments {
         let mut score = Score::new(scene, Arc::new(passages), &settings, &corners)
             .map_err(|cause| cause.in_file(&self.path))?;
         if self.json {
+            score.findings.extend(of_import);
             score.notes.extend(opened.notes);
             print(&export::score_json(scene, &score))
         } else {

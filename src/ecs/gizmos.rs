@@ -118,7 +118,7 @@ fn cell_lines(passages: &Passages) -> Vec<[Position; 2]> {
         [from + along, to - along].map(|end| (end + along.left()).at(0.0))
     };
     // A volume's cells have no outline on the ground.
-    passages.cell_sides().filter(|_| passages.volume.is_none()).map(inside).collect()
+    passages.prisms().iter().flat_map(|prisms| prisms.cell_sides(|_| true)).map(inside).collect()
 }
 
 fn draw_gates(mut gizmos: Gizmos<PlanningGizmos>, worlds: Query<(&WorldPassages, &WorldFrame)>) {

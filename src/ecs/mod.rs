@@ -56,6 +56,8 @@ mod world;
 use std::time::{Duration, Instant};
 
 use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
+
+use crate::error::Error;
 use bevy::prelude::*;
 
 pub use self::assets::{PlanningAssetsPlugin, PlanningScene, PlanningSceneRoot, PlanningSceneSettings};
@@ -71,7 +73,6 @@ pub use self::plans::{BestPath, PlanProgress, PlanRequest, PlanResult, PlanSearc
 pub use self::routes::{CurrentRoute, RouteRequest, RouteStop};
 pub use self::sources::{MeshObstacle, ObstacleSource, ObstacleSourcePlugin};
 pub use self::world::{InWorld, PlanningWorld, WorldMembers, WorldProgress};
-use crate::error::Error;
 #[cfg(doc)]
 use crate::{Obstacle, RandomField};
 

@@ -109,8 +109,9 @@ impl Placing {
         }
         let flat = Obstacle { holes: prism.holes.clone(), ..Obstacle::new(corners.clone()) };
         let alone = Scene { obstacles: vec![flat], ..Scene::new(extent.grown(extent.diagonal())) };
-        let passages = Passages::new(&alone, Detection::default())?;
-        let caps = passages
+        alone.validate_world()?;
+        let prisms = Prisms::new(alone.into(), Detection::default())?;
+        let caps = prisms
             .solid_triangles()
             .flat_map(|(.., cap)| [base, top].map(|z| cap.map(|corner| corner.at(z))));
         let faces = prism

@@ -35,6 +35,7 @@ pub(crate) fn score_json(scene: &Scene, score: &Score) -> String {
         ("optimum", json!(score.optimum.as_ref().map(optimum_json))),
         ("gap", json!(score.gap)),
         ("notes", json!(score.notes)),
+        ("findings", json!(score.findings)),
     ];
     rest.into_iter().for_each(|(key, value)| whole[key] = value);
     format!("{whole}\n")
@@ -42,7 +43,7 @@ pub(crate) fn score_json(scene: &Scene, score: &Score) -> String {
 
 pub(crate) fn plan_json(scene: &Scene, plan: &Plan, settings: &Settings) -> String {
     let mut whole = path_json(scene, plan.path.as_ref());
-    let rest: [(&str, Value); 10] = [
+    let rest = [
         ("name", json!(settings.label())),
         ("status", json!(plan.status)),
         ("refined", json!(plan.refined.as_ref().map(|path| path_json(scene, Some(path))))),
@@ -52,6 +53,7 @@ pub(crate) fn plan_json(scene: &Scene, plan: &Plan, settings: &Settings) -> Stri
         ("widest_possible", json!(plan.widest_possible)),
         ("largest_radius", json!(plan.largest_radius)),
         ("notes", json!(plan.notes)),
+        ("findings", json!(plan.findings)),
         ("seconds", json!(plan.seconds)),
     ];
     rest.into_iter().for_each(|(key, value)| whole[key] = value);

@@ -20,19 +20,20 @@ pub(crate) fn route_json(
     let options =
         route.options.iter().map(|option| json!({ "length": option.length, "narrowest": option.narrowest }));
     let mut whole = json!({
-        "status": route.status,
-        "path": points.collect::<Value>(),
-        "length": path.map(|path| path.length),
-        "widths": route.widths(),
-        "clearance": path.map(|path| path.clearance),
-        "keeps_radius": route.keeps_radius,
-        "shortest": route.shortest,
-        "tight": tight.collect::<Value>(),
-        "options": options.collect::<Value>(),
-        "largest_radius": route.largest_radius,
-        "notes": route.notes,
-        "seconds": { "prepare": router.seconds(), "route": route.seconds },
-    });
+           "status": route.status,
+           "path": points.collect::<Value>(),
+           "length": path.map(|path| path.length),
+           "widths": route.widths(),
+           "clearance": path.map(|path| path.clearance),
+           "keeps_radius": route.keeps_radius,
+           "shortest": route.shortest,
+           "tight": tight.collect::<Value>(),
+           "options": options.collect::<Value>(),
+           "largest_radius": route.largest_radius,
+           "notes": route.notes,
+    "findings": route.findings,
+           "seconds": { "prepare": router.seconds(), "route": route.seconds },
+       });
     if !route.stops.is_empty() {
         whole["stops"] = route.stops.as_slice().into();
     }

@@ -3,13 +3,13 @@
 use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 
-use crate::Gate;
 use crate::figures::{brief, brief_at_most, round_below};
+use crate::gate::{Gate, TightPlace};
 use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::passages::Passages;
 use crate::path::Path;
 use crate::planning::Plan;
-use crate::routing::{Route, TightPlace};
+use crate::routing::Route;
 use crate::scene::{Obstacle, Scene};
 
 /// The longer side of the drawn world, and the padding around it, in pixels.

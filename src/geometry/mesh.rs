@@ -330,7 +330,6 @@ impl Mesh {
     }
 }
 
-#[cfg(test)]
 impl Mesh {
     /// Panics unless upright triangles tile the bounds, and twins and fans agree with them.
     pub fn validate(&self) {

@@ -11,7 +11,10 @@ use crate::geometry::Bounds;
 /// Solids are merged when they are this many touching distances apart, so none has moved further.
 const MOVED: f64 = crate::geometry::builder::MERGING;
 
-/// The three tolerances of [`Bounds`], and what routing makes of them.
+/// An arc is written as segments that lie outside it, turning 10° each. No vertex is further out than this many radii.
+pub(crate) const ARC_BULGE: f64 = 1.004;
+
+/// The three tolerances of [`Bounds`], and the lengths that are derived from them.
 #[derive(Clone, Copy)]
 pub(crate) struct Tolerances {
     pub rounding: f64,
@@ -24,13 +27,13 @@ impl Tolerances {
         Self { rounding: bounds.rounding(), touching: bounds.touching(), stand_off: bounds.stand_off() }
     }
 
-    /// Whether a place with this much room holds a robot. One of exactly its size does.
-    pub fn fits(&self, room: f64, radius: f64) -> bool {
-        room >= radius - self.touching
+    /// Whether a place with this much clearance holds a robot. One of exactly its size does.
+    pub fn fits(&self, clearance: f64, radius: f64) -> bool {
+        clearance >= radius - self.touching
     }
 
     /// The radius of the circles that keep a robot off the corners, beyond any rounding. So a gap of exactly its size
-    /// is shut.
+    /// is closed.
     pub fn circle(&self, radius: f64) -> f64 {
         (radius + MOVED * self.touching).max(self.stand_off)
     }
@@ -56,7 +59,7 @@ impl Tolerances {
         radius - MOVED / 2.0 * self.touching
     }
 
-    /// What such a ball needs between a roof and the ceiling, so that a gap of exactly the robot's size is shut.
+    /// What such a ball needs between a roof and the ceiling, so that a gap of exactly the robot's size is closed.
     pub fn headroom(&self, flown: f64) -> f64 {
         self.circle(flown + MOVED / 2.0 * self.touching)
     }
@@ -66,8 +69,18 @@ impl Tolerances {
         4.0 * MOVED * self.touching
     }
 
+    /// The least clearance that counts as not touching, for a path that could not keep a whole stand-off.
+    pub fn apart(&self) -> f64 {
+        self.stand_off / 100.0
+    }
+
     /// How far from a surface or a line a point can be after it has stepped off it.
     pub fn stepped(&self) -> f64 {
         2.0 * self.stand_off
+    }
+
+    /// What a length or a gap can change by when both of its ends have [stepped](Self::stepped).
+    pub fn both_stepped(&self) -> f64 {
+        2.0 * self.stepped()
     }
 }

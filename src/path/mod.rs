@@ -2,14 +2,17 @@
 
 mod along;
 mod pose;
+mod segments;
 
 use serde::{Deserialize, Serialize};
 
+use crate::gate::Crossing;
+use crate::geometry::Position;
+
 pub(crate) use self::along::{distance_to_nearest, position_at};
 pub use self::pose::Pose;
-use crate::gate::{Crossing, Gate};
-use crate::geometry::Position;
-use crate::prisms::gated_mesh::{CrossingRule, GatedMesh, Site};
+pub use self::segments::Segment;
+pub(crate) use self::segments::{Turn, segments};
 
 /// How a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -24,7 +27,7 @@ pub enum Status {
     Unreachable,
 }
 
-/// A way from the start to the goal.
+/// A polyline from the start to the goal.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Path {
@@ -85,45 +88,4 @@ pub(crate) fn off_ends(points: &[Position], stand_off: f64) -> Vec<Position> {
         inner[points.len() - 1] = just_off(last, before, stand_off);
     }
     inner
-}
-
-/// The gates that a free path crosses, in order.
-pub(crate) fn crossings(points: &[Position], space: &GatedMesh, counting: &CrossingRule) -> Vec<Crossing> {
-    let (mut found, mut crossed, mut travelled, mut site) = (Vec::new(), Vec::new(), 0.0, None);
-    let inner = off_ends(points, space.terrain.mesh.bounds.stand_off());
-    for (inner, whole) in inner.windows(2).zip(points.windows(2)) {
-        site = walk(site, [inner[0], inner[1]], (space, counting), &mut crossed);
-        let (length, first) = (whole[0].distance(whole[1]), found.len());
-        found.extend(crossed.drain(..).map(|index| {
-            let gate = &space.gates[index as usize];
-            let share = share_at(gate, [whole[0], whole[1]]);
-            let (at, distance) = (whole[0].lerp(whole[1], share), travelled + share * length);
-            Crossing { gate: index as usize, width: gate.width, at, distance }
-        }));
-        found[first..].sort_by(|one, other| one.distance.total_cmp(&other.distance));
-        travelled += length;
-    }
-    found
-}
-
-fn walk(
-    site: Option<Site>,
-    [from, to]: [Position; 2],
-    (space, counting): (&GatedMesh, &CrossingRule),
-    crossed: &mut Vec<u32>,
-) -> Option<Site> {
-    let site = site.or_else(|| space.site(from));
-    let reached = site.and_then(|site| space.move_to(site, to, counting, crossed));
-    if reached.is_none() {
-        // The walk cannot follow a move that lies exactly along an edge of the mesh.
-        let is_crossed = |&gate: &u32| counting.crosses([from, to], &space.gates[gate as usize]);
-        *crossed = (0..space.gates.len() as u32).filter(is_crossed).collect();
-    }
-    reached
-}
-
-/// The share of the way at which a move meets the line of a gate that it is known to cross.
-pub(crate) fn share_at(gate: &Gate, [from, to]: [Position; 2]) -> f64 {
-    let [before, after] = [from, to].map(|end| (gate.b - gate.a).cross(end.ground() - gate.a));
-    if before == after { 0.5 } else { (before / (before - after)).clamp(0.0, 1.0) }
 }

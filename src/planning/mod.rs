@@ -1,6 +1,14 @@
-//! Objectives, planners that advance a step at a time, and path refinement.
+//! The paper's objectives, and planners that advance a step at a time.
+//!
+//! | module | job |
+//! |---|---|
+//! | `search`, `roadmap`, `score`, `outcome` | the public questions and their answers |
+//! | `query`, `problem` | the ends, and whether and how well they can be joined |
+//! | `objective`, `sampling`, `refine` | costs, the sampling planners and smoothing, the same in every kind of space |
+//! | `robot_space` | what those ask of a kind of space. `in_prisms` and `in_volume` answer |
 
-mod exact;
+mod in_prisms;
+mod in_volume;
 mod notes;
 mod objective;
 mod outcome;
@@ -8,6 +16,7 @@ mod problem;
 mod query;
 mod refine;
 mod roadmap;
+mod robot_space;
 mod sampling;
 mod score;
 mod search;

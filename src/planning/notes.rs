@@ -3,6 +3,7 @@
 use super::Plan;
 use super::problem::Problem;
 use crate::figures::{brief, brief_at_most, counted};
+use crate::finding::{Finding, FindingCode};
 use crate::gate::Crossing;
 use crate::path::{Path, Status};
 use crate::scene::Planner;
@@ -10,50 +11,46 @@ use crate::scene::Planner;
 /// More gates than this are counted, not listed.
 const MOST_LISTED: usize = 5;
 
-pub(super) const SKIPS_STOPS: &str = "A plan does not pass the scene's stops; a route does.";
-
-pub(super) fn about(plan: &Plan, problem: &Problem, is_built_in: bool) -> Vec<String> {
-    let settings = &problem.settings;
-    let mut notes = Vec::new();
-    match plan.status {
-        Status::Unreachable => {
-            notes.push(why_unreachable(plan, problem));
-            let resolution = problem.point.volume().map(|volume| volume.resolution_for(settings.radius));
-            notes.extend(resolution.map(crate::volume::about_resolution));
-        }
-        Status::NotFound => notes.push(format!(
-            "A path exists, but {} did not find one. The cells planner will, with no samples, and so will a route. More samples might.",
-            counted(plan.samples, "sample")
-        )),
-        Status::Solved => {}
-    }
-    notes.extend(
-        plan.path.as_ref().filter(|path| path.violations > 0).map(|path| too_narrow(path, plan, problem)),
-    );
-    if is_built_in && !settings.objective.is_order_preserving() {
-        notes.push(
-            "This objective is not order-preserving, so a planner need not converge to its optimum.".into(),
-        );
-    }
-    if settings.planner == Planner::Cells && plan.status == Status::Solved {
-        if !is_built_in || !settings.objective.is_order_preserving() {
-            notes.push(
-                "The objective has no exact method; this is the best path found over the corners.".into(),
-            );
-        } else if problem.point.counting.open_gates {
-            notes.push(
-                "The cells planner does not duck under gates; this path is optimal for sealed ones.".into(),
-            );
-        }
-    }
-    notes.extend(problem.fault.iter().map(|fault| format!("The optimum is not known: {fault}.")));
-    notes
+pub(super) fn about_stops() -> Finding {
+    FindingCode::StopsSkipped.with("A plan does not pass the scene's stops; a route does.")
 }
 
-fn why_unreachable(plan: &Plan, problem: &Problem) -> String {
+pub(super) fn about(plan: &Plan, problem: &Problem, is_built_in: bool) -> Vec<Finding> {
+    let (settings, mut findings) = (&problem.settings, Vec::new());
+    match plan.status {
+        Status::Unreachable => {
+            findings.push(why_unreachable(plan, problem));
+            findings.extend(problem.point.passages.space().about_resolution(settings.radius));
+        }
+        Status::NotFound => findings.push(FindingCode::NotFound.with(format!(
+            "A path exists, but {} did not find one. The cells planner will, with no samples, and so will a route. More samples might.",
+            counted(plan.samples, "sample")
+        ))),
+        Status::Solved => {}
+    }
+    let violating = plan.path.as_ref().filter(|path| path.violations > 0);
+    findings.extend(violating.map(|path| FindingCode::BelowMinWidth.with(too_narrow(path, plan, problem))));
+    let is_exact = is_built_in && settings.objective.is_order_preserving();
+    let is_by_cells = settings.planner == Planner::Cells && plan.status == Status::Solved;
+    let caveats = [
+        (is_built_in && !is_exact).then_some(
+            "This objective is not order-preserving, so a planner need not converge to its optimum.",
+        ),
+        (is_by_cells && !is_exact)
+            .then_some("The objective has no exact method; this is the best path found over the corners."),
+        (is_by_cells && is_exact && problem.point.rule.open_gates)
+            .then_some("The cells planner does not duck under gates; this path is optimal for sealed ones."),
+    ];
+    findings.extend(caveats.into_iter().flatten().map(|caveat| FindingCode::NotOptimal.with(caveat)));
+    let about_fault = |fault| FindingCode::OptimumUnknown.with(format!("The optimum is not known: {fault}."));
+    findings.extend(problem.fault.as_ref().map(about_fault));
+    findings
+}
+
+fn why_unreachable(plan: &Plan, problem: &Problem) -> Finding {
     let (query, radius) = (&problem.query, problem.settings.radius);
     let Some(largest) = plan.largest_radius else {
-        return "No path exists: obstacles cut the goal off from the start.".into();
+        return FindingCode::CutOff.with("No path exists: obstacles cut the goal off from the start.");
     };
     let cramped = [("start", &query.starts), ("goal", &query.goals)]
         .into_iter()
@@ -61,7 +58,9 @@ fn why_unreachable(plan: &Plan, problem: &Problem) -> String {
     let cause =
         cramped.map_or(String::new(), |(name, _)| format!(": the {name} is too near an obstacle or wall"));
     let largest = brief_at_most(largest);
-    format!("No path keeps {radius} from everything{cause}. The largest radius that fits is {largest}.")
+    FindingCode::RobotTooLarge.with(format!(
+        "No path keeps {radius} from everything{cause}. The largest radius that fits is {largest}."
+    ))
 }
 
 fn too_narrow(path: &Path, plan: &Plan, problem: &Problem) -> String {

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::finding::Finding;
 use crate::geometry::Position;
 use crate::path::{Path, Status};
 
@@ -27,8 +28,21 @@ pub struct Plan {
     pub largest_radius: Option<f64>,
     /// What a user should be told about this result, in whole sentences.
     pub notes: Vec<String>,
+    /// The same, each with a code for programs.
+    #[serde(default)]
+    pub findings: Vec<Finding>,
     /// How long it took.
     pub seconds: Seconds,
+}
+
+impl Plan {
+    /// Adds to its `findings` and its `notes`.
+    pub fn add_findings(&mut self, findings: impl IntoIterator<Item = Finding>) {
+        for finding in findings {
+            self.notes.push(finding.message.clone());
+            self.findings.push(finding);
+        }
+    }
 }
 
 /// The time that a plan took.

@@ -1,221 +1,125 @@
 //! A start and a goal in the space that one run may use.
 
-use std::sync::Arc;
+use smallvec::smallvec;
 
-use super::objective::{FreeMove, Move, Objective};
-use crate::error::Result;
-use crate::gate::Gate;
+use super::objective::rank::{Narrowest, Packed, Rank};
+use super::robot_space::{Effort, PlannerSpace, RobotSpace, in_space};
+use crate::error::{Result, ensure};
 use crate::geometry::Position;
-use crate::geometry::mesh::Triangle;
-use crate::passages::{Passages, only_for_prisms};
+use crate::geometry::tolerances::Tolerances;
+use crate::passages::Passages;
 use crate::path;
-use crate::prisms::gated_mesh::{CrossingRule, GatedMesh, Site};
-use crate::prisms::inflate::inflated;
-use crate::scene::{Scene, Settings, Traversal};
-use crate::volume::{Owned, Volume};
+use crate::scene::RouteSettings;
+use crate::space::{Site, TakeOff, Which};
 
-/// Where the centre of the robot may be, and when it crosses a gate.
-#[derive(Clone)]
-pub(super) struct RobotSpace {
-    pub passages: Arc<Passages>,
-    /// The obstacles grown by the robot's radius, if it has one.
-    grown: Option<Arc<Scene>>,
-    pub radius: f64,
-    pub space: Arc<GatedMesh>,
-    pub counting: CrossingRule,
-}
-
-impl RobotSpace {
-    /// For a point robot.
-    pub fn new(passages: Arc<Passages>, settings: &Settings) -> Result<Self> {
-        if passages.volume.is_some() {
-            only_for_prisms([
-                ("`paper`", settings.paper),
-                ("`open_gates` (--open-gates)", settings.has_open_gates()),
-                ("`traversal`", settings.traversal != Traversal::Cells),
-            ])?;
-        }
-        let counting = CrossingRule {
-            ceiling: passages.world.altitude.map_or(f64::INFINITY, |(_, ceiling)| ceiling),
-            radius: 0.0,
-            open_gates: settings.has_open_gates() && passages.world.is_spatial(),
-            traversal: settings.traversal,
-            closed_up_to: 0.0,
-        };
-        Ok(Self { space: passages.space.clone(), passages, grown: None, radius: 0.0, counting })
-    }
-
-    /// For a disc or ball. Each of `ends` is free in it exactly if the robot fits there.
-    pub fn with_radius(&self, radius: f64, ends: &[Position]) -> Result<Self> {
-        let (passages, counting) = (&self.passages, CrossingRule { radius, ..self.counting });
-        if radius == 0.0 {
-            return Ok(Self { grown: None, radius, space: passages.space.clone(), counting, ..self.clone() });
-        }
-        if passages.volume.is_some() {
-            return Ok(Self { radius, counting, ..self.clone() });
-        }
-        let ends: Vec<_> = ends.iter().map(|end| end.ground()).collect();
-        let grown = inflated(&passages.world, passages.gates(), &ends, radius);
-        let space = GatedMesh::new(&grown, &passages.space.gates, Gate::is_ground, |gate| !gate.is_ground())?;
-        Ok(Self { grown: Some(Arc::new(grown)), radius, space: Arc::new(space), counting, ..self.clone() })
-    }
-
-    /// The same, with no ducking under gates.
-    pub fn sealed(&self) -> Self {
-        Self { counting: CrossingRule { open_gates: false, ..self.counting }, ..self.clone() }
-    }
-
-    /// A planar space in which every gate that is drawn counts.
-    pub fn flat(&self, space: Arc<GatedMesh>) -> Self {
-        let counting = CrossingRule {
-            ceiling: f64::INFINITY,
-            open_gates: false,
-            traversal: Traversal::Cells,
-            ..self.counting
-        };
-        Self { space, counting, ..self.clone() }
-    }
-
-    /// The obstacles that the robot's centre must avoid.
-    pub fn scene(&self) -> &Scene {
-        self.grown.as_deref().unwrap_or(&self.passages.world)
-    }
-
-    pub fn stand_off(&self) -> f64 {
-        self.passages.world.bounds.stand_off()
-    }
-
-    #[inline]
-    pub fn volume(&self) -> Option<&Volume> {
-        self.passages.volume.as_deref()
-    }
-
-    /// The site at `position`, if it is free. In a volume a site's triangle is the number of the ball that owns it.
-    #[inline]
-    pub fn site(&self, position: Position) -> Option<Site> {
-        let Some(volume) = self.volume() else { return self.space.site(position) };
-        let (at, solids) = (position.vector(), &volume.solids);
-        let is_free =
-            solids.airspace.distance_squared(at) == 0.0 && solids.clearance_at(at) >= self.least_room(volume);
-        Some(Site { position, triangle: Triangle(is_free.then(|| volume.owned(at))??.ball) })
-    }
-
-    fn least_room(&self, volume: &Volume) -> f64 {
-        self.radius.max(volume.solids.stand_off / 2.0) - 8.0 * volume.solids.rounding
-    }
-
-    /// Whether the move is free. If so, the gates that it crosses have been added to `crossed`.
-    pub fn passes(&self, from: Site, to: Site, crossed: &mut Vec<u32>) -> bool {
-        let Some(volume) = self.volume() else { return self.space.passes(from, to, &self.counting, crossed) };
-        let [from, to] = [from, to].map(|site| Owned { at: site.position.vector(), ball: site.triangle.0 });
-        volume.solids.is_clear([from.at, to.at], self.least_room(volume))
-            && volume.gates_between(from, to, crossed)
-    }
-
-    /// Like [`RobotSpace::passes`], to a position that has not been located.
-    fn move_to(&self, from: Site, to: Position, crossed: &mut Vec<u32>) -> Option<Site> {
-        match self.volume() {
-            Some(_) => self.site(to).filter(|&to| self.passes(from, to, crossed)),
-            None => self.space.move_to(from, to, &self.counting, crossed),
-        }
-    }
-
-    /// The move between two sites, if it is free. `crossed` is scratch space.
-    #[inline]
-    pub fn link(&self, from: Site, to: Site, length: f64, crossed: &mut Vec<u32>) -> Option<FreeMove> {
-        self.link_wider(from, to, length, 0.0, crossed)
-    }
-
-    /// Like [`RobotSpace::link`], but it may give up at a gate that is no wider than `closed_up_to`.
-    #[inline]
-    pub fn link_wider(
-        &self,
-        from: Site,
-        to: Site,
-        length: f64,
-        closed_up_to: f64,
-        crossed: &mut Vec<u32>,
-    ) -> Option<FreeMove> {
-        crossed.clear();
-        if self.volume().is_some() {
-            return self.passes(from, to, crossed).then(|| FreeMove::new(length, crossed));
-        }
-        let counting = CrossingRule { closed_up_to, ..self.counting };
-        self.space.passes(from, to, &counting, crossed).then(|| FreeMove::new(length, crossed))
-    }
-
-    #[inline]
-    pub fn along<'a>(&'a self, from: Site, to: Site, link: &'a FreeMove) -> Move<'a> {
-        Move { ends: [from.position, to.position], link, passages: &self.passages }
-    }
-
-    /// The cost of a path, if it is free.
-    pub fn cost<O: Objective>(&self, objective: &O, sites: &[Site]) -> Option<O::Cost> {
-        let mut crossed = Vec::new();
-        sites.windows(2).try_fold(objective.start(), |cost, pair| {
-            let length = pair[0].position.distance(pair[1].position);
-            let link = self.link(pair[0], pair[1], length, &mut crossed)?;
-            Some(self.along(pair[0], pair[1], &link).added_to(&cost, objective))
-        })
-    }
-
-    /// The path from `first` through `positions`, if it is free.
-    pub fn follow(&self, first: Site, positions: impl IntoIterator<Item = Position>) -> Option<Vec<Site>> {
-        let (mut sites, mut crossed) = (vec![first], Vec::new());
-        for position in positions {
-            sites.push(self.move_to(sites[sites.len() - 1], position, &mut crossed)?);
-        }
-        Some(sites)
-    }
-
-    /// The sites that can stand for an end; none if the robot does not fit there.
-    pub fn snapped_ends(&self, end: Position) -> Vec<Site> {
-        if self.radius > 0.0 && self.passages.clearance().at(end) < self.radius - self.stand_off() {
-            return Vec::new();
-        }
-        if let Some(volume) = self.volume() {
-            let off = volume.escape(end.vector(), self.radius.max(4.0 * volume.solids.stand_off));
-            let site = off.and_then(|mut way| self.site(Position::of(way.pop()?)));
-            return site
-                .into_iter()
-                .filter(|site| site.position.distance(end) < volume.resolution())
-                .collect();
-        }
-        let mut snapped_ends = self.space.snapped_ends(end, self.counting.ceiling);
-        // A ball can rise out of a grown roof's square shoulder, but a point cannot out of a seam in the solid.
-        snapped_ends
-            .retain(|snapped| self.radius > 0.0 || snapped.position.z - end.z < 2.0 * self.stand_off());
-        snapped_ends
-    }
-}
+/// The relative precision to which the largest radius is found.
+const RADIUS_PRECISION: f64 = 1e-4;
 
 #[derive(Clone)]
 pub(super) struct PlanQuery {
     pub free: RobotSpace,
+    /// The take-off and the landing, each from its place on a surface. Planning is between their tops.
+    take_offs: [TakeOff; 2],
     pub start: Position,
     pub goal: Position,
+    /// The sites that stand for the start; none if the robot does not fit there.
     pub starts: Vec<Site>,
     pub goals: Vec<Site>,
 }
 
 impl PlanQuery {
-    pub fn new(free: RobotSpace, [start, goal]: [Position; 2]) -> Self {
-        Self { starts: free.snapped_ends(start), goals: free.snapped_ends(goal), free, start, goal }
+    /// A query for a robot of this radius. `space` may be for any.
+    pub fn new(space: &RobotSpace, radius: f64, places: [Position; 2]) -> Result<Self> {
+        let take_offs = take_offs(&space.passages, radius, places)?;
+        Ok(Self::in_space(space.with_radius(radius, &take_offs.each_ref().map(top))?, take_offs))
     }
 
+    pub fn in_space(free: RobotSpace, take_offs: [TakeOff; 2]) -> Self {
+        let [start, goal] = take_offs.each_ref().map(top);
+        let is_in_band = |end: &Position| end.z >= free.passages.world.planning_band().0;
+        let [starts, goals] =
+            [start, goal].map(|end| if is_in_band(&end) { free.snapped_ends(end) } else { Vec::new() });
+        Self { free, take_offs, start, goal, starts, goals }
+    }
+
+    /// The start and goal as they were given.
+    pub fn places(&self) -> [Position; 2] {
+        self.take_offs.each_ref().map(|take_off| take_off[0])
+    }
+
+    /// The query between the same tops of the take-off and landing, for another robot.
     pub fn with_radius(&self, radius: f64) -> Result<Self> {
-        let ends = [self.start, self.goal];
-        Ok(Self::new(self.free.with_radius(radius, &ends)?, ends))
+        Ok(Self::in_space(self.free.with_radius(radius, &[self.start, self.goal])?, self.take_offs.clone()))
     }
 
-    /// The largest radius that fits at both ends.
+    /// The largest radius that fits at both of those tops.
     pub fn clearance_at_ends(&self) -> f64 {
-        let clearance = self.free.passages.clearance();
-        clearance.at(self.start).min(clearance.at(self.goal))
+        let distances = self.free.passages.distances();
+        distances.at(self.start).min(distances.at(self.goal))
     }
 
-    /// A path between snapped ends as one from the start to the goal. A snapped end stays only where it is needed.
-    pub fn points(&self, sites: &[Site]) -> Vec<Position> {
+    /// See [`PlannerSpace::best_widths`].
+    pub fn best_widths<L: Narrowest>(&self, rank: &Rank<L>) -> Result<Option<L>> {
+        in_space!(self.free, space => space.best_widths(self, rank))
+    }
+
+    /// See [`PlannerSpace::solve`].
+    pub fn solve<L: Narrowest>(&self, rank: &Rank<L>, effort: Effort) -> Result<Option<(L, Vec<Site>)>> {
+        in_space!(self.free, space => space.solve(self, rank, effort))
+    }
+
+    /// For a point's query, that of the largest robot which has a path with no more than `violations`. `widest` ranks by
+    /// violations and the narrowest width, `most` bounds the radius, and `for_radius` makes a robot's query.
+    pub fn largest(
+        self,
+        (widest, violations): (&Rank<Packed>, usize),
+        most: f64,
+        for_radius: impl Fn(f64) -> Result<Self>,
+    ) -> Result<Self> {
+        let tolerances = Tolerances::of(self.free.passages.world.bounds);
+        let narrowest = self.best_widths(widest)?.filter(|best| best.violations() == violations);
+        let narrowest = narrowest.and_then(|best| widest.widths(&best).next()).unwrap_or(f64::INFINITY);
+        // Where every constriction is a gate, the first try fits. Otherwise this is the upper bound of a bisection.
+        let mut too_large = most.min(narrowest / 2.0);
+        let (mut best, mut radius) = (self, too_large - tolerances.both_stepped());
+        while radius > tolerances.stand_off {
+            let query = for_radius(radius)?;
+            match query.best_widths(widest)?.is_some_and(|best| best.violations() <= violations) {
+                true => best = query,
+                false => too_large = radius,
+            }
+            let precision =
+                (RADIUS_PRECISION * too_large).max(tolerances.both_stepped() + tolerances.stand_off);
+            if too_large - best.free.radius() <= precision {
+                break;
+            }
+            radius = best.free.radius().midpoint(too_large);
+        }
+        Ok(best)
+    }
+
+    /// The whole path that has this cruise: its part between the tops of the take-off and the landing.
+    pub fn whole(&self, cruise: &[Position]) -> Vec<Position> {
+        let [up, down] = self.take_offs.each_ref().map(|take_off| &take_off[..take_off.len() - 1]);
+        up.iter().chain(cruise).chain(down.iter().rev()).copied().collect()
+    }
+
+    /// The inverse of [`PlanQuery::whole`].
+    pub fn cruise_of<'a>(&self, whole: &'a [Position]) -> &'a [Position] {
+        &whole[self.take_offs[0].len() - 1..=whole.len() - self.take_offs[1].len()]
+    }
+
+    /// The clearance of the whole path that has this cruise. The surfaces that it takes off from and lands on do not count.
+    pub fn clearance_with(&self, cruise: &[Position]) -> f64 {
+        let passages = &self.free.passages;
+        let take_offs = self.take_offs.iter().filter(|take_off| take_off.len() > 1);
+        take_offs.fold(passages.distances().of_path(cruise), |least, take_off| {
+            passages.space().take_off_clearance(take_off, least)
+        })
+    }
+
+    /// The cruise through these sites. The first and last stand for the ends, and are dropped if the path can do without.
+    pub fn cruise(&self, sites: &[Site]) -> Vec<Position> {
         let positions = sites.iter().map(|site| site.position);
         let mut points: Vec<_> = [self.start].into_iter().chain(positions).chain([self.goal]).collect();
         points.dedup();
@@ -240,12 +144,39 @@ impl PlanQuery {
             let mut crossed = Vec::new();
             free.move_to(site, to, &mut crossed).map(|_| crossed)
         };
-        let least = free.radius.max(free.passages.world.bounds.touching());
+        let least = free.radius().max(free.passages.world.bounds.touching());
         points[1] == snapped.position
             && free
                 .site(from)
                 .and_then(crossed_from)
                 .is_some_and(|gates| Some(gates) == crossed_from(snapped))
-            && free.passages.clearance().along(from, to) >= least
+            && free.passages.distances().along(from, to) >= least
     }
+}
+
+fn top(take_off: &TakeOff) -> Position {
+    take_off[take_off.len() - 1]
+}
+
+/// A route's take-off from each place that needs one, because it is under the altitude band or too near the surface
+/// below. If the robot does not fit along that, the place is left as it is, and the query has no sites there.
+pub(super) fn take_offs(passages: &Passages, radius: f64, places: [Position; 2]) -> Result<[TakeOff; 2]> {
+    let (world, space, robot) = (&passages.world, passages.space(), &RouteSettings::new(radius));
+    ensure!(
+        space.relief.is_none(),
+        "a plan takes the ground as flat, and this town is on slopes; use a route, or leave out `ground_property`"
+    );
+    let take_off = |which: Which, place: Position| {
+        world.validate_end(&which.to_string(), place)?;
+        ensure!(
+            space.end(place, robot).is_some(),
+            "{}; move it to free space",
+            space.misplaced(which, place)
+        );
+        let is_needed = place.z < world.planning_band().0
+            || passages.distances().at(place) < radius - space.tolerances.stand_off;
+        let end = is_needed.then(|| space.safe_end(place, robot)).flatten();
+        Ok(end.map_or(smallvec![place], |end| end.take_off))
+    };
+    Ok([take_off(Which::Start, places[0])?, take_off(Which::Goal, places[1])?])
 }

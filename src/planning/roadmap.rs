@@ -4,19 +4,21 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::problem::checked_end;
-use super::query::{PlanQuery, RobotSpace};
+use super::query::PlanQuery;
 use super::sampling::roadmap_graph::RoadmapGraph;
 use super::sampling::{Neighbours, Sampler};
 use super::{Graph, Objective, Plan, Search, search};
 use crate::error::{Result, ensure};
+use crate::finding::FindingCode;
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
 use crate::path::Status;
-use crate::prisms::gated_mesh::Site;
+use crate::planning::query::take_offs;
+use crate::planning::robot_space::RobotSpace;
 use crate::scene::{Planner, Scene, Settings};
+use crate::space::Site;
 
-/// The ways in which an end may step out from under a grown corner.
+/// How many directions an end tries, to step out of a grown corner.
 const DIRECTIONS: u32 = 12;
 
 /// A PRM* roadmap of a whole world, for any start, goal and objective.
@@ -48,7 +50,7 @@ impl Roadmap {
         let settings = Settings { planner: Planner::PrmStar, ..settings.clone() };
         let passages = Arc::new(Passages::new(scene, settings.detection())?);
         let free = RobotSpace::new(passages, &settings)?.with_radius(settings.radius, &[])?;
-        let mut sampler = Sampler::new(&free, &settings, |_| true, None);
+        let mut sampler = Sampler::new(&free, None, &settings, None);
         ensure!(sampler.volume() > 0.0, "the world has no free space for a robot of this radius");
         let mut roadmap_graph = RoadmapGraph::scattered(Neighbours::new(&free, &settings, sampler.volume()));
         for _ in 0..search::budget(&free.passages, &settings) {
@@ -75,14 +77,15 @@ impl Roadmap {
             Search::built_in(self.query(start, goal)?, &settings, Some(&self.roadmap_graph), began)?
                 .plan()?;
         if asked < built && plan.largest_radius.is_some_and(|largest| asked <= largest) {
-            (plan.status, plan.largest_radius) = (Status::NotFound, None);
-            plan.notes = vec![format!(
+            (plan.status, plan.largest_radius, plan.notes, plan.findings) =
+                (Status::NotFound, None, vec![], vec![]);
+            plan.add_findings([FindingCode::NotFound.with(format!(
                 "A path exists for a radius of {asked}, but none for the roadmap's {built}. Build a roadmap for {asked}."
-            )];
+            ))]);
         } else if asked < built && plan.path.is_some() {
-            plan.notes.push(format!(
+            plan.add_findings([FindingCode::NotOptimal.with(format!(
                 "The path and the optimum are for the roadmap's radius of {built}. A radius of {asked} may do better."
-            ));
+            ))]);
         }
         Ok(plan)
     }
@@ -110,25 +113,24 @@ impl Roadmap {
     }
 
     fn query(&self, start: Position, goal: Position) -> Result<PlanQuery> {
-        let point = self.free.with_radius(0.0, &[])?;
-        let ends = [checked_end("start", start, &point)?, checked_end("goal", goal, &point)?];
-        let mut query = PlanQuery::new(self.free.clone(), ends);
-        for (snapped_ends, end) in [(&mut query.starts, ends[0]), (&mut query.goals, ends[1])] {
-            if snapped_ends.is_empty() {
+        let take_offs = take_offs(&self.free.passages, self.free.radius(), [start, goal])?;
+        let mut query = PlanQuery::in_space(self.free.clone(), take_offs);
+        for (snapped_ends, end) in [(&mut query.starts, query.start), (&mut query.goals, query.goal)] {
+            if snapped_ends.is_empty() && end.z >= self.free.passages.world.planning_band().0 {
                 *snapped_ends = self.snapped_near(end);
             }
         }
         Ok(query)
     }
 
-    /// Corners were grown with no ends in mind, so one that only just has room can lie in a polygon around an arc.
-    /// That is under 1% of the radius thick, so a step of 2% leaves it.
+    /// The obstacles were grown before the ends were known. An end where the robot only just fits can therefore lie between
+    /// a true arc and the polygon that stands for it. That gap is under 1% of the radius, so a step of 2% leaves it.
     fn snapped_near(&self, end: Position) -> Vec<Site> {
-        let RobotSpace { radius, passages, .. } = &self.free;
+        let (radius, passages) = (self.free.radius(), &self.free.passages);
         let around = (0..DIRECTIONS).map(|turn| TAU * f64::from(turn) / f64::from(DIRECTIONS));
         around
             .map(|angle| end + Point::new(0.02 * radius, 0.0).turned(angle).at(0.0))
-            .filter(|&near| passages.clearance().along(end, near) >= radius - self.free.stand_off())
+            .filter(|&near| passages.distances().along(end, near) >= radius - self.free.stand_off())
             .filter_map(|near| self.free.site(near))
             .collect()
     }

@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use super::objective::WidthLimit;
-use super::query::RobotSpace;
 use super::{Gap, Optimum, Search};
 use crate::error::{Error, Result, ensure};
 use crate::figures::brief;
+use crate::finding::{Finding, FindingCode, messages};
 use crate::geometry::Position;
 use crate::passages::Passages;
 use crate::path::{self, Path};
-use crate::routing::Router;
-use crate::scene::{Planner, Scene, Settings, ensure_numbers};
+use crate::planning::robot_space::RobotSpace;
+use crate::scene::{Detection, Planner, Scene, Settings, ensure_numbers};
+use crate::space::Space;
 
 /// How good a path is, by the measures that a [`Plan`](crate::Plan) has.
 ///
@@ -40,6 +41,8 @@ pub struct Score {
     pub gap: Option<Gap>,
     /// What a user should be told about this result, in whole sentences.
     pub notes: Vec<String>,
+    /// The same, each with a code for programs.
+    pub findings: Vec<Finding>,
 }
 
 impl Score {
@@ -64,23 +67,26 @@ impl Score {
         let mut points = corners.to_vec();
         points.dedup();
         points.resize(points.len().max(2), corners[0]);
-        let router = match scene.unsimplified() {
-            Some(pixels) => Router::new(&pixels),
-            None => Router::from_passages(passages.clone()),
-        }?;
-        let (clearance, fault) = check(scene, &router, &points, settings.radius);
+        let pixels =
+            scene.unsimplified().map(|pixels| Passages::new(&pixels, Detection::default())).transpose()?;
+        let (clearance, fault) =
+            check(pixels.as_ref().unwrap_or(&passages).space(), &points, settings.radius);
         let mut free = RobotSpace::new(passages.clone(), settings)?;
-        free.counting.radius = settings.radius;
-        let path = Path { clearance, ..free.measure(points, WidthLimit::new(settings.min_width, &passages)) };
+        free.rule.radius = settings.radius;
+        let path = free.measure(points, WidthLimit::new(settings.min_width, &passages), clearance);
 
         let between = Scene { start: Some(corners[0]), goal: corners.last().copied(), ..scene.clone() };
-        let (mut notes, is_free) = (Vec::from_iter(fault.clone()), fault.is_none());
+        let (is_free, mut findings) =
+            (fault.is_none(), Vec::from_iter(fault.map(|fault| FindingCode::PathTooNear.with(fault))));
         let exact = Settings { planner: Planner::Cells, ..settings.clone() };
         let search =
             settings.objective.is_order_preserving().then(|| Search::new(&between, passages, &exact));
         let search = match search.transpose() {
             Err(Error::Invalid(cause)) => {
-                notes.push(format!("There is no optimum to compare it with: {cause}."));
+                findings.push(
+                    FindingCode::OptimumUnknown
+                        .with(format!("There is no optimum to compare it with: {cause}.")),
+                );
                 None
             }
             other => other?,
@@ -91,16 +97,15 @@ impl Score {
             gap: search.filter(|_| is_free).and_then(|search| search.gap(&path)),
             path,
             is_free,
-            notes,
+            notes: messages(&findings),
+            findings,
         })
     }
 }
 
 /// The path's clearance, and why it is not free. Its ends may touch the solid, as a plan's may.
-fn check(scene: &Scene, router: &Router, points: &[Position], radius: f64) -> (f64, Option<String>) {
-    let place = |at: Position| {
-        format!("({})", scene.coordinates(at).into_iter().map(brief).collect::<Vec<_>>().join(", "))
-    };
+fn check(space: &Space, points: &[Position], radius: f64) -> (f64, Option<String>) {
+    let (scene, place) = (&space.world, |at: Position| space.world.place_name(at));
     let (stand_off, rounding) = (scene.bounds.stand_off(), scene.bounds.rounding());
     let heights = scene.ground - stand_off..=scene.band().1 + stand_off;
     if let Some(&out) =
@@ -111,8 +116,8 @@ fn check(scene: &Scene, router: &Router, points: &[Position], radius: f64) -> (f
     let tightest = |points: &[Position]| {
         points.windows(2).fold((f64::INFINITY, points[0]), |(least, from), pair| {
             crate::interrupt::checkpoint();
-            let room = router.clearance_along([pair[0], pair[1]], least);
-            if room < least { (room, pair[0]) } else { (least, from) }
+            let clearance = space.free.clearance([pair[0], pair[1]], least);
+            if clearance < least { (clearance, pair[0]) } else { (least, from) }
         })
     };
     let (clearance, from) = tightest(points);

@@ -4,21 +4,21 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::exact::best_over_corners;
 use super::objective::rank::{Listed, PACKED_WIDTHS, Packed, Rank};
 use super::objective::{MostClearance, Objective, Scalar};
-use super::problem::{Problem, checked_ends};
-use super::query::{PlanQuery, RobotSpace};
+use super::problem::{Problem, ensure_suits};
+use super::query::PlanQuery;
+use super::robot_space::{PlannerSpace, RobotSpace, in_space};
 use super::sampling::roadmap_graph::RoadmapGraph;
 use super::sampling::shortest::ShortestOfBest;
 use super::sampling::{self, SamplingPlanner, Solution};
 use super::{Gap, Graph, GraphEdge, Improvement, Optimum, Plan, Seconds, notes, refine};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, invalid};
 use crate::geometry::Position;
 use crate::passages::Passages;
 use crate::path::{self, Path, Status};
-use crate::prisms::gated_mesh::Site;
 use crate::scene::{ObjectiveKind, Planner, Scene, Settings};
+use crate::space::Site;
 
 /// A search gives up when it has drawn this many samples for each one in its budget.
 const DRAWS_PER_SAMPLE: usize = 50;
@@ -64,16 +64,15 @@ pub struct Search {
     seconds: f64,
 }
 
-/// Enough samples for each cell of the world to get a good many.
+/// The default is some 30 samples for each cell, and twice that in 3D.
 pub(super) fn budget(passages: &Passages, settings: &Settings) -> usize {
-    let in_the_plane = (3000 + 30 * passages.cell_count()).min(100_000);
-    let suited = if passages.world.is_spatial() { 2 * in_the_plane } else { in_the_plane };
+    let suited = (3000 + 30 * passages.cell_count()).min(100_000) * (passages.world.dimensions() - 1);
     settings.samples.unwrap_or(suited.next_multiple_of(1000))
 }
 
 impl Search {
-    /// Prepares a search from the scene's start to its goal. With [`Planner::Cells`], or if there is no way, it is
-    /// finished at once.
+    /// Prepares a search from the scene's start to its goal. With [`Planner::Cells`], or if there is no path, it is
+    /// finished at once. From an end on a surface or under the altitude band, the path takes off as a route does.
     ///
     /// # Errors
     /// If the settings, the start or the goal are missing or not valid, or `passages` are not those of the scene
@@ -156,14 +155,14 @@ impl Search {
             ),
         };
         let (mut planner, mut found) = (None, None);
-        if !problem.is_reachable() || problem.is_trivial() || settings.planner == Planner::Cells && is_exact {
+        if !problem.is_reachable || problem.is_trivial() || settings.planner == Planner::Cells && is_exact {
             found = guide;
         } else if let Some(roadmap) = roadmap {
             found =
                 roadmap.best_path(&objective, query, &shortest_of_best).and_then(|(sites, _)| walked(sites));
         } else if settings.planner == Planner::Cells {
             found = guide
-                .map(|known| best_over_corners(&objective, query, known.sites))
+                .map(|known| in_space!(query.free, space => space.best_over_corners(&objective, query, known.sites)))
                 .transpose()?
                 .and_then(walked);
         } else {
@@ -264,9 +263,9 @@ impl Search {
 
     fn note(&mut self, Solution { sites, gates, score: cost }: Solution, began: Instant) {
         let problem = &self.problem;
-        let points = problem.query.points(&sites);
+        let points = problem.query.whole(&problem.query.cruise(&sites));
         let widths: Vec<_> =
-            gates.into_iter().map(|gate| problem.point.space.gates[gate as usize].width).collect();
+            gates.into_iter().map(|gate| problem.point.passages.gates()[gate as usize].width).collect();
         if let Some(former) = self.improvements.last_mut().filter(|_| !self.is_recording) {
             former.points = Vec::new();
         }
@@ -338,19 +337,19 @@ impl Search {
     /// The result so far: that of the latest improvement. To break off PRM* or RRG, [`Search::stop`] it first.
     ///
     /// # Errors
-    /// [`Error::Internal`] if the path fails the last, independent check that it is free.
+    /// [`Error::Internal`] if the path fails the last check that it is free.
     pub fn plan(&self) -> Result<Plan> {
         let (began, problem) = (Instant::now(), &self.problem);
         let path = self.improvements.last().map(|best| self.describe(&best.points));
         let wanted = path.as_ref().filter(|_| problem.settings.refine);
-        let refined = wanted.map(|path| refine::refine(path, problem));
+        let refined = wanted.map(|path| refine::refine(problem.query.cruise_of(&path.points), problem));
         if path.iter().chain(&refined).any(|path| !problem.keeps_clear(path, problem.settings.radius)) {
             return Err(Error::Internal("the path failed its last check for clearance".into()));
         }
         let mut plan = Plan {
             status: match &path {
                 Some(_) => Status::Solved,
-                None if problem.is_reachable() => Status::NotFound,
+                None if problem.is_reachable => Status::NotFound,
                 None => Status::Unreachable,
             },
             gap: path.as_ref().and_then(|path| self.gap(path)),
@@ -361,17 +360,18 @@ impl Search {
             widest_possible: problem.widest_possible,
             largest_radius: problem.largest_radius,
             notes: Vec::new(),
+            findings: Vec::new(),
             seconds: Seconds { gates: problem.point.passages.seconds, plan: self.seconds },
         };
-        plan.notes = notes::about(&plan, problem, self.is_built_in);
-        plan.notes.extend(self.skips_stops.then(|| notes::SKIPS_STOPS.into()));
+        plan.add_findings(notes::about(&plan, problem, self.is_built_in));
+        plan.add_findings(self.skips_stops.then(notes::about_stops));
         plan.seconds.plan += began.elapsed().as_secs_f64();
         Ok(plan)
     }
 
-    /// Measures a free path as this search counts gates.
+    /// Measures one of this search's paths.
     pub(crate) fn describe(&self, points: &[Position]) -> Path {
-        self.problem.measure(points.to_vec())
+        self.problem.measure(self.problem.query.cruise_of(points))
     }
 
     pub(crate) fn gap(&self, path: &Path) -> Option<Gap> {
@@ -382,8 +382,11 @@ impl Search {
 
 fn query(scene: &Scene, passages: Arc<Passages>, settings: &Settings) -> Result<PlanQuery> {
     let point = RobotSpace::new(passages, settings)?;
-    let ends = checked_ends(scene, &point, settings)?;
-    Ok(PlanQuery::new(point.with_radius(settings.radius, &ends)?, ends))
+    ensure_suits(scene, &point.passages, settings)?;
+    let given = |name: &str, end: Option<Position>| {
+        end.ok_or_else(|| invalid!("the scene has no {name}; set its {name} field"))
+    };
+    PlanQuery::new(&point, settings.radius, [given("start", scene.start)?, given("goal", scene.goal)?])
 }
 
 impl std::fmt::Debug for Search {

@@ -36,10 +36,6 @@ impl Regions {
         Self { of, count: count as usize }
     }
 
-    pub fn none(space: &GatedMesh) -> Self {
-        Self { of: space.terrain.mesh.per_triangle(None), count: 0 }
-    }
-
     /// The cells of a `space` in which the triangles of `region` were replaced. Every cell there lay wholly within it.
     pub(crate) fn spliced(&self, space: &GatedMesh, region: &[Triangle], splice: &Splice) -> Self {
         let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);

@@ -1,7 +1,6 @@
 //! Distances in space to the obstacles and walls.
 //!
-//! This works from the scene's own footprints with parry, and shares nothing with the mesh that planners walk. So it is
-//! also the independent check that a path is free.
+//! This works from the scene's own footprints with parry, and shares nothing with the triangulation that searches walk.
 
 use std::sync::Arc;
 
@@ -15,6 +14,7 @@ use parry3d_f64::shape::Segment;
 use super::update::{Edit, GONE};
 use crate::geometry::{Bounds, Point, Position, polygon, segment};
 use crate::scene::{Obstacle, Scene};
+use crate::space::Distances;
 
 /// A few consecutive sides share a leaf, which makes the tree several times quicker to build.
 const SIDES_PER_LEAF: usize = 6;
@@ -29,16 +29,20 @@ enum Part {
 }
 
 /// The obstacles as they were when a tree was last built, and those that have come since.
-pub(crate) struct AmongPrisms {
-    built: Arc<Prisms>,
+pub(crate) struct PrismDistances {
+    built: Arc<FaceTree>,
     /// By obstacle of `built`, its index in the scene. It is empty if nothing has changed.
     indices: Vec<u32>,
-    added: Option<(Prisms, Vec<u32>)>,
+    added: Option<(FaceTree, Vec<u32>)>,
 }
 
-impl AmongPrisms {
+impl PrismDistances {
     pub fn new(scene: &Scene) -> Self {
-        Self { built: Arc::new(Prisms::new(scene, scene.obstacles.iter())), indices: Vec::new(), added: None }
+        Self {
+            built: Arc::new(FaceTree::new(scene, scene.obstacles.iter())),
+            indices: Vec::new(),
+            added: None,
+        }
     }
 
     /// Those of the same `world` after an edit.
@@ -56,32 +60,41 @@ impl AmongPrisms {
         } else {
             self.indices.iter().map(renumbered).collect()
         };
-        let prisms = Prisms::new(world, added.iter().map(|&index| &world.obstacles[index as usize]));
-        Self { built: self.built.clone(), indices, added: Some((prisms, added)) }
+        let tree = FaceTree::new(world, added.iter().map(|&index| &world.obstacles[index as usize]));
+        Self { built: self.built.clone(), indices, added: Some((tree, added)) }
     }
 
     /// Each tree, with the indices that say which of its obstacles are gone.
-    fn trees(&self) -> impl Iterator<Item = (&Prisms, &[u32])> {
-        let added = self.added.iter().map(|(prisms, indices)| (prisms, indices.as_slice()));
+    fn trees(&self) -> impl Iterator<Item = (&FaceTree, &[u32])> {
+        let added = self.added.iter().map(|(tree, indices)| (tree, indices.as_slice()));
         std::iter::once((&*self.built, self.indices.as_slice())).chain(added)
     }
 
     /// The least distance along a move from a free position to the walls and to what is higher than z = `level`, or
     /// `enough` if that is less. The ground does not count.
-    pub fn along_above(&self, from: Position, to: Position, level: f64, enough: f64) -> f64 {
+    fn along_above(&self, from: Position, to: Position, level: f64, enough: f64) -> f64 {
         self.trees()
-            .fold(enough, |least, (prisms, indices)| prisms.along_above([from, to], level, least, indices))
-    }
-
-    /// In a planar scene, whether a path keeps `least` from the obstacles and walls. `None` in any other.
-    pub fn is_kept_in_plane(&self, points: &[Position], least: f64) -> Option<bool> {
-        self.built
-            .is_planar
-            .then(|| self.trees().all(|(prisms, indices)| prisms.is_kept(points, least, indices)))
+            .fold(enough, |least, (tree, indices)| tree.along_above([from, to], level, least, indices))
     }
 }
 
-struct Prisms {
+impl Distances for PrismDistances {
+    fn along_below(&self, from: Position, to: Position, enough: f64) -> f64 {
+        self.along_above(from, to, f64::NEG_INFINITY, enough)
+    }
+
+    fn of_take_off(&self, take_off: &[Position], level: f64, enough: f64) -> f64 {
+        take_off.windows(2).fold(enough, |least, pair| self.along_above(pair[0], pair[1], level, least))
+    }
+
+    fn is_kept_in_bulk(&self, points: &[Position], least: f64) -> Option<bool> {
+        (self.built.is_planar && points.len() > 1)
+            .then(|| self.trees().all(|(tree, indices)| tree.is_kept(points, least, indices)))
+    }
+}
+
+/// A bounding volume hierarchy of the faces and roofs of some obstacles.
+struct FaceTree {
     is_planar: bool,
     bounds: Bounds,
     /// Lengths are divided by this, since parry's tolerances are absolute.
@@ -94,7 +107,7 @@ struct Prisms {
     tree: Bvh,
 }
 
-impl Prisms {
+impl FaceTree {
     fn new<'a>(scene: &Scene, obstacles: impl Iterator<Item = &'a Obstacle>) -> Self {
         let (bounds, scale) = (scene.bounds, scene.bounds.diagonal() / 1e4);
         let (mut corners, mut rings, mut parts, mut extents) =

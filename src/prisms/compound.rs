@@ -5,11 +5,11 @@ use rustc_hash::FxHashSet;
 use crate::gate::Cell;
 use crate::geometry::mesh::{Edge, Triangle};
 use crate::geometry::{Point, Position};
-use crate::passages::Passages;
+use super::Prisms;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum CompoundCell {
-    /// An index into [`Passages::cells`].
+    /// An index into [`Passages::cells`](crate::Passages::cells).
     Free(usize),
     /// An obstacle's index.
     Footprint(usize),
@@ -25,12 +25,20 @@ pub(crate) struct CellShape {
     pub floor: f64,
 }
 
-impl Passages {
-    pub(crate) fn compound_cell(&self, cell: CompoundCell) -> Option<&Cell> {
-        match cell {
-            CompoundCell::Free(index) => self.cells().get(index),
-            CompoundCell::Footprint(index) => self.footprint_cells().get(index),
-        }
+impl Prisms {
+    /// The free ground, as triangles with their cells' indices.
+    pub(crate) fn cell_triangles(&self) -> impl Iterator<Item = (usize, [Point; 3])> {
+        let mesh = &self.space.terrain.mesh;
+        mesh.triangles().filter_map(|triangle| Some((self.regions.of(triangle)?, mesh.corners(triangle))))
+    }
+
+    /// The roofs within the bounds, as triangles with their obstacles' indices and heights.
+    pub(crate) fn solid_triangles(&self) -> impl Iterator<Item = (usize, f64, [Point; 3])> {
+        let terrain = &self.space.terrain;
+        let roof = |triangle| {
+            Some((terrain.owner(triangle)?, terrain.height(triangle), terrain.mesh.corners(triangle)))
+        };
+        terrain.mesh.triangles().filter_map(roof)
     }
 
     fn cell_of(&self, triangle: Triangle) -> Option<CompoundCell> {
@@ -43,10 +51,17 @@ impl Passages {
         beyond != self.cell_of(edge.triangle())
     }
 
-    /// The sides of every free cell, each with its cell on the left.
-    pub(crate) fn cell_sides(&self) -> impl Iterator<Item = [Point; 2]> {
+    /// One cell for each obstacle.
+    pub fn footprint_cells(&self) -> Vec<Cell> {
+        super::cells::describe(&self.space, self.world.obstacles.len(), |triangle| {
+            self.space.terrain.owner(triangle)
+        })
+    }
+
+    /// The sides of the free cells that are wanted, each with its cell on the left.
+    pub fn cell_sides(&self, is_wanted: impl Fn(usize) -> bool) -> impl Iterator<Item = [Point; 2]> {
         let mesh = &self.space.terrain.mesh;
-        let is_free = |edge: &Edge| self.regions.of(edge.triangle()).is_some();
+        let is_free = move |edge: &Edge| self.regions.of(edge.triangle()).is_some_and(&is_wanted);
         mesh.edges().filter(is_free).filter(|&edge| self.is_side(edge)).map(|edge| mesh.segment(edge))
     }
 
@@ -105,14 +120,17 @@ impl Passages {
 mod tests {
     use super::*;
     use crate::geometry::polygon;
-    use crate::scene::{Detection, Scene};
+    use crate::{Detection, Passages, Scene};
 
     #[test]
     fn a_flight_over_a_wall_passes_its_footprint_cell_between_two_free_ones() {
         let text = "(version: 1, bounds: (min: (0, 0), max: (30, 10)), altitude: (0, 9),
             obstacles: [(footprint: [(14, 0), (16, 0), (16, 7), (14, 7)], height: 2)])";
         let passages = Passages::new(&Scene::from_ron(text).unwrap(), Detection::default()).unwrap();
-        let cells = passages.cells_along(&[Position::new(2.0, 3.0, 5.0), Position::new(28.0, 3.5, 5.0)]);
+        let cells = passages
+            .prisms()
+            .unwrap()
+            .cells_along(&[Position::new(2.0, 3.0, 5.0), Position::new(28.0, 3.5, 5.0)]);
         let free = |x| CompoundCell::Free(passages.cell_at(Point::new(x, 3.0)).unwrap());
         let names: Vec<_> = cells.iter().map(|(cell, _)| *cell).collect();
         assert_eq!(names, [free(2.0), CompoundCell::Footprint(0), free(28.0)]);

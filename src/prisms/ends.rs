@@ -3,16 +3,14 @@
 use super::cells::Regions;
 use crate::geometry::mesh::Triangle;
 use crate::geometry::{Bounds, Point, Position};
-use crate::passages::Passages;
 use crate::scene::Scene;
+use crate::space::Partition;
+use super::Prisms;
 
-impl Passages {
-    /// Two roomy places far apart in the largest connected piece of free ground. In a spatial scene they are a tenth
-    /// of the way up the band; in a volume the scene's robot can fly between them. `None` if no ground is free.
-    pub(crate) fn suggest_ends(&self, scene: &Scene) -> Option<(Position, Position)> {
-        if let Some(volume) = &self.volume {
-            return volume.far_ends(scene.route.map_or(0.0, |robot| robot.radius)).map(Into::into);
-        }
+impl Prisms {
+    /// Two open places far apart in the largest connected piece of free ground. In a spatial scene they are a tenth of
+    /// the way up the band.
+    pub(super) fn far_ends(&self, scene: &Scene) -> Option<[Position; 2]> {
         let mesh = &self.space.terrain.mesh;
         let pieces = Regions::flood(&self.space, 0.0, |_| true);
         let mut areas = vec![0.0; pieces.count];
@@ -37,27 +35,28 @@ impl Passages {
             .map(inscribed_circle)
             .collect();
         circles.sort_by(|one, other| other.1.total_cmp(&one.1));
-        let roomy = circles
+        let large = circles
             .iter()
             .take_while(|circle| circle.1 >= 0.3 * circles[0].1)
             .count()
             .max(2)
             .min(circles.len());
-        circles.truncate(roomy);
+        circles.truncate(large);
         let ((floor, ceiling), robot) = (scene.band(), scene.route.unwrap_or_default());
         let z = floor + (ceiling - floor) / 10.0;
         let mut prefer = |is_better: &dyn Fn(Point, f64) -> bool| {
-            let better: Vec<_> = circles.iter().copied().filter(|&(at, room)| is_better(at, room)).collect();
+            let better: Vec<_> =
+                circles.iter().copied().filter(|&(at, inradius)| is_better(at, inradius)).collect();
             if better.len() >= 2 {
                 circles = better;
             }
         };
         for wanted in [robot.radius, robot.clearance()] {
-            prefer(&|at, room| {
-                room >= wanted || self.clearance().along_below(at.at(z), at.at(z), wanted) >= wanted
+            prefer(&|at, inradius| {
+                inradius >= wanted || self.distances().along_below(at.at(z), at.at(z), wanted) >= wanted
             });
         }
-        // On the ground, a way round the outside of everything shows little.
+        // On the ground, a path round the outside of everything shows little.
         let extent = Bounds::around(scene.obstacles.iter().flat_map(|obstacle| obstacle.extent().corners()));
         prefer(&|at, _| scene.is_spatial() || extent.contains(at));
         let farthest = |from: Point| {
@@ -65,7 +64,7 @@ impl Passages {
         };
         let one = farthest(circles[0].0)?;
         let other = farthest(one)?;
-        Some(if one.x <= other.x { (one.at(z), other.at(z)) } else { (other.at(z), one.at(z)) })
+        Some(if one.x <= other.x { [one, other] } else { [other, one] }.map(|end| end.at(z)))
     }
 }
 
@@ -81,7 +80,7 @@ mod tests {
             scene.route = Some(RouteSettings::new(radius));
             let (start, goal) = passages.suggest_ends(&scene).unwrap();
             assert!(
-                [start, goal].iter().all(|&end| passages.clearance().at(end) >= 2.0 * radius),
+                [start, goal].iter().all(|&end| passages.distances().at(end) >= 2.0 * radius),
                 "{radius}"
             );
         }

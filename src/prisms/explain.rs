@@ -1,9 +1,9 @@
 //! Why there is a gate between two obstacles, or is none.
 
 use super::study::pair::{self, Body};
+use crate::gate::{Gate, Solid};
 use crate::geometry::{Point, polygon};
 use crate::scene::Scene;
-use crate::{Gate, Solid};
 
 /// The narrowest place between two obstacles.
 pub(crate) struct Gap {

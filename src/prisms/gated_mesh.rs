@@ -6,19 +6,27 @@ use smallvec::{SmallVec, smallvec};
 
 use super::terrain::{Outlines, Terrain};
 use crate::error::Result;
-use crate::gate::Gate;
+use crate::gate::{Crossing, Gate};
 use crate::geometry::mesh::{Edge, Splice, Triangle, Vertex};
 use crate::geometry::predicates::{crossing, side};
 use crate::geometry::{Point, Position};
+use crate::path;
 use crate::scene::{Scene, Traversal};
+use crate::space::Site;
 
 const NO_GATE: u32 = u32::MAX;
 
-/// A position in free space, and the triangle under it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Site {
-    pub position: Position,
-    pub triangle: Triangle,
+impl Site {
+    #[inline]
+    pub fn over(triangle: Triangle, position: Position) -> Self {
+        Self { position, piece: triangle.0 }
+    }
+
+    /// The triangle under a site among prisms.
+    #[inline]
+    pub fn triangle(self) -> Triangle {
+        Triangle(self.piece)
+    }
 }
 
 /// When a move crosses a gate.
@@ -28,6 +36,7 @@ pub(crate) struct CrossingRule {
     pub ceiling: f64,
     /// A ball is clear of a gate only when its underside is above the gate's top.
     pub radius: f64,
+    /// Whether a move may pass under a mid-air gate without crossing it.
     pub open_gates: bool,
     pub traversal: Traversal,
     /// A gate no wider than this stops a move as an obstacle would, which saves the rest of the walk.
@@ -35,6 +44,11 @@ pub(crate) struct CrossingRule {
 }
 
 impl CrossingRule {
+    /// The usual rule: passing under a gate counts as crossing it, and none is closed.
+    pub fn new(ceiling: f64, radius: f64) -> Self {
+        Self { ceiling, radius, open_gates: false, traversal: Traversal::Cells, closed_up_to: 0.0 }
+    }
+
     /// Whether a move crosses the gate where it counts.
     #[inline]
     pub fn crosses(&self, [from, to]: [Position; 2], gate: &Gate) -> bool {
@@ -200,13 +214,13 @@ impl GatedMesh {
         let mesh = &self.terrain.mesh;
         let triangle = mesh.locate(position.ground());
         let is_inside = mesh.bounds.distance_to_border(position.ground()) > 0.0;
-        (is_inside && self.is_clear(triangle, position.z)).then_some(Site { position, triangle })
+        (is_inside && self.is_clear(triangle, position.z)).then_some(Site::over(triangle, position))
     }
 
     /// Whether the move is free. If so, the gates that it crosses have been added to `crossed`, in no set order.
     #[inline]
-    pub fn passes(&self, from: Site, to: Site, counting: &CrossingRule, crossed: &mut Vec<u32>) -> bool {
-        self.travel(from, to.position, Some(to.triangle), counting, crossed).is_some()
+    pub fn passes(&self, from: Site, to: Site, rule: &CrossingRule, crossed: &mut Vec<u32>) -> bool {
+        self.travel(from, to.position, Some(to.triangle()), rule, crossed).is_some()
     }
 
     /// Like [`GatedMesh::passes`], to a position that has not been located.
@@ -214,13 +228,12 @@ impl GatedMesh {
         &self,
         from: Site,
         to: Position,
-        counting: &CrossingRule,
+        rule: &CrossingRule,
         crossed: &mut Vec<u32>,
     ) -> Option<Site> {
-        let triangle = self
-            .travel(from, to, None, counting, crossed)
-            .filter(|&triangle| self.is_clear(triangle, to.z))?;
-        Some(Site { position: to, triangle })
+        let triangle =
+            self.travel(from, to, None, rule, crossed).filter(|&triangle| self.is_clear(triangle, to.z))?;
+        Some(Site::over(triangle, to))
     }
 
     #[inline]
@@ -229,7 +242,7 @@ impl GatedMesh {
         from: Site,
         to: Position,
         last: Option<Triangle>,
-        counting: &CrossingRule,
+        rule: &CrossingRule,
         crossed: &mut Vec<u32>,
     ) -> Option<Triangle> {
         let (terrain, mesh) = (&self.terrain, &self.terrain.mesh);
@@ -243,17 +256,17 @@ impl GatedMesh {
                 z + rise * (b - a).cross(line[0] - a) / (b - a).cross(line[0] - line[1])
             }
         };
-        let by_cells = counting.traversal == Traversal::Cells;
+        let by_cells = rule.traversal == Traversal::Cells;
         let has_overhead = by_cells && !self.overhead.is_empty();
         let passes_overhead = |triangle: Triangle, crossed: &mut Vec<u32>| {
-            !has_overhead || self.cross_overhead([from.position, to], triangle, counting, (crossed, begin))
+            !has_overhead || self.cross_overhead([from.position, to], triangle, rule, (crossed, begin))
         };
-        if !passes_overhead(from.triangle, crossed) {
+        if !passes_overhead(from.triangle(), crossed) {
             crossed.truncate(begin);
             return None;
         }
-        let mut below = terrain.height(from.triangle);
-        let end = mesh.walk(line, from.triangle, last, |entry, touched: Option<Vertex>| {
+        let mut below = terrain.height(from.triangle());
+        let end = mesh.walk(line, from.triangle(), last, |entry, touched: Option<Vertex>| {
             let ahead = terrain.height(entry.triangle());
             if ahead != below || touched.is_some() {
                 let step = touched.map_or(ahead.max(below), |vertex| terrain.peak_height(vertex));
@@ -265,12 +278,12 @@ impl GatedMesh {
             }
             if let Some(gate) = self.gate_on(entry).filter(|_| by_cells) {
                 let found = &self.gates[gate as usize];
-                let top = found.top + counting.radius;
-                let is_below_top = top >= counting.ceiling || z < top && to.z < top;
+                let top = found.top + rule.radius;
+                let is_below_top = top >= rule.ceiling || z < top && to.z < top;
                 if found.is_ground() && is_below_top
-                    || (z < top || to.z < top || is_below_top) && counting.counts(found, z_over(entry))
+                    || (z < top || to.z < top || is_below_top) && rule.counts(found, z_over(entry))
                 {
-                    if found.width <= counting.closed_up_to {
+                    if found.width <= rule.closed_up_to {
                         return false;
                     }
                     crossed.push(gate);
@@ -281,7 +294,7 @@ impl GatedMesh {
         if end.is_none() {
             crossed.truncate(begin);
         } else if !by_cells {
-            let is_crossed = |&gate: &u32| counting.crosses([from.position, to], &self.gates[gate as usize]);
+            let is_crossed = |&gate: &u32| rule.crosses([from.position, to], &self.gates[gate as usize]);
             crossed.extend((0..self.gates.len() as u32).filter(is_crossed));
         }
         end
@@ -293,7 +306,7 @@ impl GatedMesh {
         &self,
         ends: [Position; 2],
         triangle: Triangle,
-        counting: &CrossingRule,
+        rule: &CrossingRule,
         (crossed, begin): (&mut Vec<u32>, usize),
     ) -> bool {
         let (line, lowest) =
@@ -305,21 +318,46 @@ impl GatedMesh {
             let (first, second) = (along.cross(points[0] - one), along.cross(points[1] - one));
             (first > doubt) & (second > doubt) | (first < -doubt) & (second < -doubt)
         };
-        for entry in
-            self.overhead_of(triangle).iter().take_while(|entry| entry.top + counting.radius >= lowest)
-        {
+        for entry in self.overhead_of(triangle).iter().take_while(|entry| entry.top + rule.radius >= lowest) {
             if apart(line, entry.ends) | apart(entry.ends, line) || crossed[begin..].contains(&entry.gate) {
                 continue;
             }
             let gate = &self.gates[entry.gate as usize];
-            if counting.crosses(ends, gate) {
-                if gate.width <= counting.closed_up_to {
+            if rule.crosses(ends, gate) {
+                if gate.width <= rule.closed_up_to {
                     return false;
                 }
                 crossed.push(entry.gate);
             }
         }
         true
+    }
+
+    /// The gates that a path crosses, in order.
+    pub fn crossings(&self, points: &[Position], rule: &CrossingRule) -> Vec<Crossing> {
+        let (mut found, mut crossed, mut travelled, mut site) = (Vec::new(), Vec::new(), 0.0, None);
+        let inner = path::off_ends(points, self.terrain.mesh.bounds.stand_off());
+        for (&[first, last], &[from, to]) in inner.array_windows().zip(points.array_windows()) {
+            site = site
+                .or_else(|| self.site(first))
+                .and_then(|site| self.move_to(site, last, rule, &mut crossed));
+            if site.is_none() {
+                // The walk cannot follow a move that is blocked, or lies exactly along an edge of the mesh.
+                let is_crossed = |&gate: &u32| rule.crosses([first, last], &self.gates[gate as usize]);
+                crossed = (0..self.gates.len() as u32).filter(is_crossed).collect();
+            }
+            let (length, begin) = (from.distance(to), found.len());
+            found.extend(crossed.drain(..).map(|index| {
+                let gate = &self.gates[index as usize];
+                let (share, is_forward) =
+                    (gate.share_along([from, to]), (gate.b - gate.a).cross((to - from).ground()) > 0.0);
+                let (at, distance) = (from.lerp(to, share), travelled + share * length);
+                Crossing { gate: index as usize, width: gate.width, at, distance, is_forward }
+            }));
+            found[begin..].sort_by(|one, other| one.distance.total_cmp(&other.distance));
+            travelled += length;
+        }
+        found
     }
 
     /// The sites that can stand for an end of a query: itself, or if it is on a face, a gate or a roof, one for each
@@ -357,7 +395,7 @@ impl GatedMesh {
             let on_edge = triangle.edges().into_iter().any(is_near);
             let point = if on_edge { point + inward * (stand_off / inward.length()).min(1.0) } else { point };
             let is_inside = [[a, b], [b, c], [c, a]].iter().all(|&[from, to]| side(from, to, point) > 0.0);
-            (is_inside && self.is_clear(triangle, z)).then_some(Site { position: point.at(z), triangle })
+            (is_inside && self.is_clear(triangle, z)).then_some(Site::over(triangle, point.at(z)))
         };
         around.into_iter().filter_map(stand).collect()
     }

@@ -1,16 +1,17 @@
 //! What must hold of any gates and cells among prisms, for tests to call.
 
+use super::Prisms;
 use crate::gate::Solid;
-use crate::passages::Passages;
+use crate::space::Partition;
 
-impl Passages {
+impl Prisms {
     /// Panics unless the mesh is whole, and the gates and cells agree with it and with the obstacles.
-    pub(crate) fn validate(&self) {
+    pub fn validate(&self) {
         let (space, terrain, mesh) = (&self.space, &self.space.terrain, &self.space.terrain.mesh);
         let near = mesh.bounds.stand_off();
         mesh.validate();
-        assert!(self.gates().is_sorted_by(|one, other| one.total_cmp(other).is_le()));
-        let mut lengths = vec![0.0; self.gates().len()];
+
+        let mut lengths = vec![0.0; self.space.gates.len()];
         for edge in mesh.edges() {
             let (own, twin) = (edge.triangle(), mesh.twin(edge));
             assert_eq!(self.regions.of(own).is_some(), terrain.is_free(own));
@@ -24,7 +25,7 @@ impl Passages {
                 assert_eq!(self.regions.of(own), self.regions.of(twin.triangle()));
             }
         }
-        for (gate, length) in self.gates().iter().zip(lengths) {
+        for (gate, length) in self.space.gates.iter().zip(lengths) {
             assert!(
                 !gate.is_ground() || (gate.width - length).abs() <= near,
                 "{gate:?} has edges of {length}"

@@ -3,23 +3,21 @@
 //! | module | job |
 //! |---|---|
 //! | `router`, `route` | the public questions and their answer |
+//! | `prepared` | a world with its space and its search |
 //! | `query` | one query from its ends to its route, the same in every kind of space |
-//! | `space` | the seam: what a query asks of free space |
-//! | `ground`, `air`, `slopes`, `volume` | the kinds of space |
-//! | `search`, `mesh` | A* over tangents and the mesh that it walks, which the ground and the air share |
+//! | `pixels`, `slopes` | what an occupancy map and a town on slopes add around a query |
+//! | `carry` | keeping a route after a change that cannot affect it |
 
 #[cfg(feature = "bevy")]
 mod carry;
-
 mod pixels;
-pub(crate) mod query;
+mod prepared;
+mod query;
 mod route;
 mod router;
-
 mod slopes;
-
 #[cfg(test)]
 mod tests;
 
-pub use self::route::{Route, RouteOption, TightPlace};
+pub use self::route::{Route, RouteOption};
 pub use self::router::Router;

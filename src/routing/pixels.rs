@@ -1,49 +1,55 @@
-//! An occupancy map is searched in outlines with few corners, but its own pixels decide what fits.
+//! An occupancy map is searched in simplified outlines, which are quick but slightly larger than its pixels. Where the
+//! outlines would stop a robot, the pixels decide.
 
-use super::query::RouteQuery;
-use super::{Route, Router, TightPlace};
+use std::sync::{Arc, OnceLock};
+
+use super::Route;
+use super::prepared::Prepared;
+use super::query::{self, RouteQuery};
 use crate::error::Result;
+use crate::finding::Finding;
+use crate::gate::TightPlace;
+use crate::passages::Passages;
+use crate::scene::{Detection, Scene};
 
-impl Router {
-    /// The router of every corner of the pixels, if this one has simplified outlines. It is prepared when first needed.
-    pub(super) fn of_pixels(&self) -> Result<Option<&Self>> {
-        if self.pixels.get().is_none() {
-            let (world, differs) = (&self.passages.world, |exact: &crate::Scene| {
-                exact.obstacles != self.passages.world.obstacles
-            });
-            let exact = world.unsimplified().filter(differs).map(|exact| Self::new(&exact)).transpose()?;
-            self.pixels.get_or_init(|| exact.map(Box::new));
+/// The world with every corner of its pixels. It is prepared when first needed.
+#[derive(Default)]
+pub(super) struct Pixels(OnceLock<Option<Prepared>>);
+
+impl Pixels {
+    /// `None` unless `outlines` has simplified obstacles.
+    pub fn behind(&self, outlines: &Prepared) -> Result<Option<&Prepared>> {
+        if self.0.get().is_none() {
+            let world = &outlines.passages.world;
+            let exact = world.unsimplified().filter(|exact| exact.obstacles != world.obstacles);
+            let passages =
+                exact.map(|exact: Scene| Passages::new(&exact, Detection::default())).transpose()?;
+            self.0.get_or_init(|| passages.map(Arc::new).map(Prepared::new));
         }
-        Ok(self.pixels.get().and_then(Option::as_deref))
+        Ok(self.0.get().and_then(Option::as_ref))
     }
 
-    /// The one to measure with.
-    pub(super) fn truest(&self) -> Result<&Self> {
-        Ok(self.of_pixels()?.unwrap_or(self))
-    }
-
-    /// The answer among the pixels, if the outlines refuse the robot something.
-    pub(super) fn answer_in_pixels(&self, query: &RouteQuery) -> Result<Option<Route>> {
-        if !self.passages.world.has_pixels() {
+    /// The answer among the pixels, if the outlines keep the robot from one of the query's places.
+    pub fn answer(&self, outlines: &Prepared, query: &RouteQuery) -> Result<Option<Route>, Finding> {
+        if !outlines.passages.world.has_pixels() {
             return Ok(None);
         }
-        let stops = query.stops.iter().map(|stop| stop.at.at(0.0));
+        let (radius, stops) = (query.settings.radius, query.stops.iter().map(|stop| stop.at.at(0.0)));
         let places: Vec<_> = [query.ends[0]].into_iter().chain(stops).chain([query.ends[1]]).collect();
-        // The query itself has the better words for a number that is not valid.
-        let connects =
-            |&[from, to]: &[_; 2]| self.connects_here([from, to], query.settings.radius).unwrap_or(true);
-        if places.array_windows().all(connects) {
+        // An invalid number is left for the query to report, since it knows which stop has it.
+        if places.array_windows().all(|&ends| outlines.connects(ends, radius).unwrap_or(true)) {
             return Ok(None);
         }
-        let Some(exact) = self.of_pixels()? else { return Ok(None) };
-        let mut route = exact.answer(query)?;
-        // A caller knows only this router's gates.
+        let Some(exact) = self.behind(outlines)? else { return Ok(None) };
+        let mut route = query::answer(exact, query)?;
+        // The caller knows only the gates of the outlines.
         if let Some(path) = &mut route.path {
-            path.crossings = self.crossings(&path.points, query.settings.radius);
+            path.crossings = outlines.space.free.crossings(&path.points, radius);
         }
         for TightPlace { gate, .. } in &mut route.tight {
             let Some(middle) = gate.map(|gate| exact.passages.gates()[gate].middle()) else { continue };
-            let distances = self.passages.gates().iter().map(|own| own.middle().distance(middle)).enumerate();
+            let distances =
+                outlines.passages.gates().iter().map(|own| own.middle().distance(middle)).enumerate();
             *gate = distances.min_by(|one, other| one.1.total_cmp(&other.1)).map(|(index, _)| index);
         }
         Ok(Some(route))

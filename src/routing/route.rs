@@ -4,9 +4,12 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::Router;
 use crate::error::Result;
+use crate::finding::{Finding, messages};
+use crate::gate::TightPlace;
 use crate::geometry::Position;
-use crate::path::{Path, Pose, Status};
+use crate::path::{self, Path, Pose, Segment, Status, Turn};
 use crate::scene::RouteSettings;
 
 /// The answer to one query.
@@ -32,42 +35,35 @@ pub struct Route {
     pub(crate) is_proven: bool,
     /// The length of the robot's shortest path, with no margin. In a spatial scene it is the shortest that was found.
     pub shortest: Option<f64>,
-    /// If asked for: every way that no other beats in both length and narrowest gate, from the shortest to the
+    /// If asked for: every path that no other beats in both length and narrowest gate, from the shortest to the
     /// widest.
     pub options: Vec<RouteOption>,
     /// If the robot does not get through, but a smaller one does: the largest radius that does.
     pub largest_radius: Option<f64>,
     pub(super) tight: Vec<TightPlace>,
+    #[serde(default)]
+    pub(super) arcs: Vec<Turn>,
     /// What a user should be told about this route, in whole sentences.
     pub notes: Vec<String>,
+    /// The same, each with a code for programs.
+    #[serde(default)]
+    pub findings: Vec<Finding>,
     /// What was asked for.
     pub settings: RouteSettings,
     /// The time that the query took.
     pub seconds: f64,
 }
 
-/// A way that no other beats in both length and narrowest gate.
+/// A path that no other beats in both length and narrowest gate.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RouteOption {
-    /// The length of the robot's shortest path along this way.
+    /// The length of the robot's shortest path along this path.
     pub length: f64,
     /// The width of its narrowest gate; `None` if it crosses no gate.
     pub narrowest: Option<f64>,
     /// That path, with no margin.
     pub points: Vec<Position>,
-}
-
-/// A place on a route with less room than the robot and its whole margin need.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct TightPlace {
-    /// The gate's index in [`Passages::gates`](crate::Passages::gates); `None` where a roof leaves too little room.
-    pub gate: Option<usize>,
-    /// The gate's width, or twice the clearance at the roof.
-    pub width: f64,
-    /// Where the path passes it, or with no path its middle.
-    pub at: Position,
 }
 
 impl Route {
@@ -83,9 +79,11 @@ impl Route {
             is_proven: false,
             shortest: None,
             tight: Vec::new(),
+            arcs: Vec::new(),
             options: Vec::new(),
             largest_radius: None,
             notes: Vec::new(),
+            findings: Vec::new(),
             settings: *settings,
             seconds: 0.0,
         }
@@ -99,7 +97,54 @@ impl Route {
         self.path.as_ref().map_or(Ok(Vec::new()), |path| path.poses(spacing))
     }
 
-    /// The points of a stage, counted back from the last, since a robot drops the stops that it has passed.
+    /// The path as lines and true arcs, in order; none if there is no path. It has arcs in a planar scene, between any two
+    /// stops or ends where no tight place or wall takes some of the margin. All else is given as the path's own sides.
+    pub fn segments(&self) -> Vec<Segment> {
+        self.path.as_ref().map(|path| path::segments(&path.points, &self.arcs)).unwrap_or_default()
+    }
+
+    /// Adds to its `findings` and its `notes`.
+    pub fn add_findings(&mut self, findings: impl IntoIterator<Item = Finding>) {
+        for finding in findings {
+            self.notes.push(finding.message.clone());
+            self.findings.push(finding);
+        }
+    }
+
+    /// The same route with its heights above this z of the scene.
+    pub(crate) fn measured_from(mut self, datum: f64) -> Self {
+        let rise = std::mem::replace(&mut self.datum, datum) - datum;
+        let of_path = self.path.iter_mut().flat_map(|path| {
+            path.points.iter_mut().chain(path.crossings.iter_mut().map(|crossing| &mut crossing.at))
+        });
+        let of_options = self.options.iter_mut().flat_map(|option| &mut option.points);
+        let of_tight = self.tight.iter_mut().map(|place| &mut place.at);
+        of_path.chain(of_options).chain(of_tight).for_each(|at| at.z += rise);
+        self
+    }
+
+    /// Panics unless the route agrees with itself and with the router that gave it. It is for tests.
+    #[doc(hidden)]
+    pub fn assert_valid(&self, router: &Router) {
+        assert_eq!(self.path.is_some(), self.status == Status::Solved);
+        assert_eq!(self.notes, messages(&self.findings));
+        assert!(self.keeps_radius || !self.findings.is_empty());
+        let Some(path) = &self.clone().measured_from(0.0).path else { return assert!(!self.keeps_radius) };
+        let (passages, slack) = (router.passages(), router.space().tolerances.stand_off);
+        assert!((path.length - path::length(&path.points)).abs() <= slack);
+        assert!(self.shortest.is_some_and(|shortest| shortest <= path.length));
+        assert!(self.stops.is_sorted() && self.stops.iter().all(|stop| self.cruise.contains(stop)));
+        assert!(path.crossings.is_sorted_by(|one, other| one.distance <= other.distance));
+        assert!(
+            path.crossings.iter().all(|crossing| passages.gates()[crossing.gate].width == crossing.width)
+        );
+        let measured = passages.distances().of_path(&path.points[self.cruise.clone()]);
+        let is_honest = passages.world.has_pixels() || path.clearance <= measured + slack;
+        assert!(is_honest, "a clearance of {measured} is given as {}", path.clearance);
+        assert!(!self.keeps_radius || path.clearance >= self.settings.radius - slack);
+    }
+
+    /// The points of a stage. Stages are counted back from the last, since a robot drops the stops that it has passed.
     pub(super) fn stage_before_last(&self, back: usize) -> Option<&[Position]> {
         let (points, stage) = (&self.path.as_ref()?.points, self.stops.len().checked_sub(back)?);
         let first = stage.checked_sub(1).map_or(0, |stop| self.stops[stop]);

@@ -1,24 +1,18 @@
 //! The questions that a prepared scene answers.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 use std::time::Instant;
 
-use super::Route;
 use super::query::RouteQuery;
-use super::slopes::Slopes;
+use super::{Route, query, slopes};
 use crate::error::Result;
-use crate::gate::Crossing;
-use crate::geometry::tolerances::Tolerances;
+use crate::finding::Finding;
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
-use crate::scene::{Detection, Obstacle, Relief, RouteSettings, Scene, Stop};
-use crate::search::FreeSpace;
-use crate::search::air::Air;
-use crate::search::ground::Ground;
-use crate::search::volume::InVolume;
-
-/// In a volume, a surface this near to the floor's height is the floor.
-const HIGHEST_STEP: f64 = 0.25;
+use crate::routing::pixels::Pixels;
+use crate::routing::prepared::Prepared;
+use crate::scene::{Detection, Obstacle, RouteSettings, Scene, Stop};
+use crate::space::Space;
 
 /// A scene prepared once, which answers queries for any radius and margin from a shared reference.
 ///
@@ -42,15 +36,8 @@ const HIGHEST_STEP: f64 = 0.25;
 /// # Ok::<(), ptopp::Error>(())
 /// ```
 pub struct Router {
-    pub(super) passages: Arc<Passages>,
-    pub(super) space: Box<dyn FreeSpace>,
-    /// The floor above the ground, and the z of the ceiling.
-    pub(super) band: (f64, f64),
-    /// The ground of a town on slopes.
-    pub(super) relief: Option<Arc<Relief>>,
-    pub(super) tolerances: Tolerances,
-    pub(super) pixels: OnceLock<Option<Box<Self>>>,
-    floor: OnceLock<f64>,
+    prepared: Prepared,
+    pixels: Pixels,
     seconds: f64,
 }
 
@@ -71,31 +58,16 @@ impl Router {
         if passages.detection != Detection::default() {
             return Self::new(&passages.world);
         }
-        let began = Instant::now();
-        let relief = Relief::new(&passages.world.obstacles).filter(|_| passages.world.is_spatial());
-        let highest = relief.as_ref().map_or(0.0, Relief::highest);
-        passages.clearance();
-        let router = Self::with_ceiling_raised(passages, relief.map(Arc::new), highest);
-        Ok(Self { seconds: router.passages.seconds + began.elapsed().as_secs_f64(), ..router })
+        Ok(Self::timed(|| Prepared::new(passages)))
     }
 
-    /// `rise` is 0 but on slopes.
-    pub(super) fn with_ceiling_raised(
-        passages: Arc<Passages>,
-        relief: Option<Arc<Relief>>,
-        rise: f64,
-    ) -> Self {
-        let (floor, ceiling) = passages.world.band();
-        let band = (floor, ceiling + rise);
-        let space: Box<dyn FreeSpace> = match (&passages.volume, relief.clone()) {
-            (Some(volume), _) => Box::new(InVolume(volume.clone())),
-            (None, Some(relief)) => Box::new(Slopes { air: Air::new(passages.clone(), band), relief, band }),
-            (None, None) if passages.world.is_spatial() => Box::new(Air::new(passages.clone(), band)),
-            (None, None) => Box::new(Ground::new(&passages)),
-        };
-        let (tolerances, pixels, floor) =
-            (Tolerances::of(passages.world.bounds), OnceLock::new(), OnceLock::new());
-        Self { passages, space, band, relief, tolerances, pixels, floor, seconds: 0.0 }
+    fn timed(prepare: impl FnOnce() -> Prepared) -> Self {
+        let (began, prepared) = (Instant::now(), prepare());
+        Self {
+            seconds: prepared.passages.seconds + began.elapsed().as_secs_f64(),
+            prepared,
+            pixels: Pixels::default(),
+        }
     }
 
     /// The router of the same world without the obstacles at the indices in `remove`, and with those in `add` after
@@ -126,19 +98,26 @@ impl Router {
         add: &[Obstacle],
         remove: &[usize],
     ) -> Result<Self> {
-        let (passages, splice) = self.passages.edited(replace, add, remove)?;
-        let (passages, began) = (Arc::new(passages), Instant::now());
-        let Some(space) = splice.and_then(|splice| self.space.spliced(&passages, &splice)) else {
-            return Self::from_passages(passages);
-        };
-        let (seconds, pixels, floor) =
-            (passages.seconds + began.elapsed().as_secs_f64(), OnceLock::new(), OnceLock::new());
-        Ok(Self { passages, space, relief: None, pixels, floor, seconds, ..*self })
+        let (passages, splice) = self.passages().edited(replace, add, remove)?;
+        let passages = Arc::new(passages);
+        Ok(Self::timed(|| match splice.and_then(|splice| self.prepared.search.spliced(&passages, &splice)) {
+            Some(search) => Prepared { space: passages.space().clone(), passages, search },
+            None => Prepared::new(passages),
+        }))
     }
 
     /// The gates and cells that routes refer to.
     pub fn passages(&self) -> &Arc<Passages> {
-        &self.passages
+        &self.prepared.passages
+    }
+
+    pub(crate) fn space(&self) -> &Space {
+        &self.prepared.space
+    }
+
+    /// The world to measure in: a map's pixels if it has them.
+    fn exact(&self) -> Result<&Prepared> {
+        Ok(self.pixels.behind(&self.prepared)?.unwrap_or(&self.prepared))
     }
 
     /// The time that preparing the scene took.
@@ -165,10 +144,10 @@ impl Router {
         goal: Position,
         settings: &RouteSettings,
     ) -> Result<Route> {
-        self.timed(&RouteQuery { ends: [start, goal], stops, settings, previous: None })
+        Ok(self.try_route(start, stops, goal, settings, None)?)
     }
 
-    /// Like [`Router::route`], but keeps to the gates that `previous` crosses unless that way is blocked, 15% longer
+    /// Like [`Router::route`], but keeps to the gates that `previous` crosses unless that is blocked, 15% longer
     /// than the best or 15% tighter. `previous` may come from another router, of the world as it was.
     ///
     /// # Errors
@@ -195,15 +174,30 @@ impl Router {
         settings: &RouteSettings,
         previous: &Route,
     ) -> Result<Route> {
-        self.timed(&RouteQuery { ends: [start, goal], stops, settings, previous: Some(previous) })
+        Ok(self.try_route(start, stops, goal, settings, Some(previous))?)
     }
 
-    fn timed(&self, query: &RouteQuery) -> Result<Route> {
-        let began = Instant::now();
-        let route = match self.for_start(query.ends[0]) {
-            Some(router) => router.answer_on_slopes(query)?,
-            None => self.answer_in_pixels(query)?.map_or_else(|| self.answer(query), Ok)?,
-        };
+    /// [`Router::route_via`], or with a `previous` route [`Router::reroute_via`], for a program that acts on the cause of
+    /// a refusal.
+    ///
+    /// # Errors
+    /// The same refusals, each with a code, such as [`EndInSolid`](crate::FindingCode::EndInSolid).
+    pub fn try_route(
+        &self,
+        start: Position,
+        stops: &[Stop],
+        goal: Position,
+        settings: &RouteSettings,
+        previous: Option<&Route>,
+    ) -> Result<Route, Finding> {
+        let (began, query) = (Instant::now(), &RouteQuery { ends: [start, goal], stops, settings, previous });
+        let route = match self.prepared.for_start(start) {
+            Some(on_slopes) => slopes::answer(&on_slopes, query),
+            None => self
+                .pixels
+                .answer(&self.prepared, query)?
+                .map_or_else(|| query::answer(&self.prepared, query), Ok),
+        }?;
         Ok(Route { seconds: began.elapsed().as_secs_f64(), ..route })
     }
 
@@ -213,21 +207,11 @@ impl Router {
     /// # Errors
     /// If a number is not valid.
     pub fn connects(&self, start: Position, goal: Position, radius: f64) -> Result<bool> {
-        let ends = [start, goal].map(|end| self.in_scene(end));
-        if self.for_start(start).as_ref().unwrap_or(self).connects_here(ends, radius)? {
+        let ends = [start, goal].map(|end| self.space().in_scene(end));
+        if self.prepared.for_start(start).as_ref().unwrap_or(&self.prepared).connects(ends, radius)? {
             return Ok(true);
         }
-        self.of_pixels()?.map_or(Ok(false), |exact| exact.connects_here(ends, radius))
-    }
-
-    pub(super) fn connects_here(&self, [start, goal]: [Position; 2], radius: f64) -> Result<bool> {
-        let settings = RouteSettings::bare(radius);
-        settings.validate()?;
-        self.validate_position("start", start)?;
-        self.validate_position("goal", goal)?;
-        let holding = |place| self.end(place, &settings).filter(|end| self.holds(end, radius));
-        let ends = holding(start).zip(holding(goal));
-        Ok(ends.is_some_and(|(start, goal)| self.space.joins([start.at, goal.at], radius)))
+        self.pixels.behind(&self.prepared)?.map_or(Ok(false), |exact| exact.connects(ends, radius))
     }
 
     /// The largest radius that [connects](Router::connects) the ends; `None` if not even a point does. In a planar
@@ -236,13 +220,10 @@ impl Router {
     /// # Errors
     /// If a number is not valid.
     pub fn largest_radius(&self, start: Position, goal: Position) -> Result<Option<f64>> {
-        self.validate_position("start", start)?;
-        self.validate_position("goal", goal)?;
-        let (on_slopes, [start, goal]) = (self.for_start(start), [start, goal].map(|end| self.in_scene(end)));
-        let router = on_slopes.as_ref().unwrap_or(self).truest()?;
-        let [from, to] = [start, goal].map(|place| router.end(place, &RouteSettings::bare(0.0)));
-        let between = from.zip(to).and_then(|(from, to)| router.space.bottleneck([from.at, to.at]));
-        Ok(between.map(|between| router.largest_at(goal, router.largest_at(start, between.radius))))
+        self.space().world.validate_position("start", start)?;
+        self.space().world.validate_position("goal", goal)?;
+        let ends = [start, goal].map(|end| self.space().in_scene(end));
+        Ok(self.prepared.for_start(start).as_ref().unwrap_or(self.exact()?).largest_radius(ends))
     }
 
     /// The distance from a position to the solid: obstacles, walls, and in a spatial scene the ground. It is 0 inside.
@@ -250,9 +231,9 @@ impl Router {
     /// # Errors
     /// If a coordinate is not valid.
     pub fn clearance(&self, at: Position) -> Result<f64> {
-        self.validate_position("position", at)?;
-        let at = self.in_scene(at);
-        Ok(self.truest()?.clearance_along([at; 2], self.above_ground(at).max(0.0)))
+        self.space().world.validate_position("position", at)?;
+        let (space, at) = (&self.exact()?.space, self.space().in_scene(at));
+        Ok(space.free.clearance([at; 2], space.above_ground(at).max(0.0)))
     }
 
     /// The nearest position to `at` where a robot of this radius fits; `None` if there is none. Over prisms it is the
@@ -263,74 +244,21 @@ impl Router {
     pub fn nearest_fit(&self, at: Position, radius: f64) -> Result<Option<Position>> {
         let settings = RouteSettings::bare(radius);
         settings.validate()?;
-        self.validate_position("position", at)?;
-        let (router, at) = (self.truest()?, self.in_scene(at));
-        let here = router.end(at, &settings).filter(|end| router.holds(end, radius));
-        Ok(here
-            .or_else(|| router.moved(at, &settings, f64::INFINITY, &|_| true))
-            .map(|end| self.as_given(end.at)))
+        self.space().world.validate_position("position", at)?;
+        let (space, at) = (&self.exact()?.space, self.space().in_scene(at));
+        let elsewhere = || space.nearest_safe_end(at, &settings, f64::INFINITY, &|_| true);
+        Ok(space.safe_end(at, &settings).or_else(elsewhere).map(|end| space.as_given(end.at)))
     }
 
     /// Where a robot stands at a point: on the ground, or on the roof if a building is there. If the roof is above the
     /// ceiling, it is the ground inside the building.
     pub fn surface_at(&self, point: Point) -> Position {
-        let floor = *self.floor.get_or_init(|| self.passages.world.floor());
-        // A mesh's floor is never quite level, and a hair under it is outside the building.
-        let step = self.passages.resolution().filter(|_| self.passages.world.bounds.contains(point));
-        let step = step.map(|resolution| (2.0 * resolution).min(HIGHEST_STEP).min(self.band.1 - floor));
-        let is_near = |step: f64| {
-            Some(self.surface_under(point.at(floor + step))).filter(|z| (z - floor).abs() <= step)
-        };
-        self.on_roof_if_inside(point.at(step.and_then(is_near).unwrap_or(floor)))
-    }
-
-    /// The position itself if it is free, or else on top of what it is in, if that is under the ceiling.
-    pub(crate) fn on_roof_if_inside(&self, at: Position) -> Position {
-        let is_free = |at: Position| self.space.take_off(at, 0.0, 0.0).is_some();
-        if !self.passages.world.bounds.contains(at.ground()) || is_free(self.in_scene(at)) {
-            return at;
-        }
-        // From within, and not from the ceiling: over a crate there may be another roof.
-        let roof = at.ground().at(self.surface_under(self.just_above(self.in_scene(at))));
-        if roof.z > self.in_scene(at).z && is_free(roof) { self.as_given(roof) } else { at }
-    }
-
-    /// A position on the underside of an obstacle is then inside it.
-    pub(super) fn just_above(&self, at: Position) -> Position {
-        Position { z: at.z + self.tolerances.stepped(), ..at }
-    }
-
-    /// Infinite in a planar scene, where the ground is no solid.
-    pub(super) fn above_ground(&self, position: Position) -> f64 {
-        if self.passages.world.is_spatial() {
-            position.z - self.ground_at(position.ground())
-        } else {
-            f64::INFINITY
-        }
-    }
-
-    /// The least distance from a move to the obstacles and walls, or `enough` if that is less.
-    pub(crate) fn clearance_along(&self, along: [Position; 2], enough: f64) -> f64 {
-        self.space.clearance(along, enough)
-    }
-
-    /// The height of the ground or roof under a free position.
-    pub(crate) fn surface_under(&self, position: Position) -> f64 {
-        self.space.surface_under(position)
-    }
-
-    pub(crate) fn crossings(&self, points: &[Position], radius: f64) -> Vec<Crossing> {
-        self.space.crossings(points, radius)
-    }
-
-    /// Whether `new` passes no gate that is too narrow, and narrower than those of `old`.
-    pub(crate) fn is_as_wide(&self, new: &[Position], old: &[Position], settings: &RouteSettings) -> bool {
-        crate::search::is_as_wide(&*self.space, new, old, settings)
+        self.space().surface_at(point)
     }
 }
 
 impl std::fmt::Debug for Router {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.debug_struct("Router").field("passages", &self.passages).finish()
+        formatter.debug_struct("Router").field("passages", self.passages()).finish()
     }
 }

@@ -3,33 +3,8 @@
 use super::{Route, Router};
 use crate::geometry::frame::Frame;
 use crate::geometry::random::Random;
-use crate::prisms::navmesh::Navmesh;
 use crate::search::tangents::STEPS;
 use crate::{Bounds, Obstacle, Point, Position, RouteSettings, Scene};
-
-impl Route {
-    /// Panics unless the route is true to itself and to the router that gave it.
-    pub(crate) fn validate(&self, router: &Router) {
-        assert_eq!(self.path.is_some(), self.status == crate::Status::Solved);
-        let Some(path) = &self.path else { return assert!(!self.keeps_radius && !self.notes.is_empty()) };
-        assert_eq!(path.length, crate::path::length(&path.points));
-        assert!(self.shortest.is_some_and(|shortest| shortest <= path.length));
-        assert!(self.stops.is_sorted() && self.stops.iter().all(|stop| self.cruise.contains(stop)));
-        assert!(path.crossings.is_sorted_by(|one, other| one.distance <= other.distance));
-        let gates = router.passages.gates();
-        assert!(path.crossings.iter().all(|crossing| gates[crossing.gate].width == crossing.width));
-        let (measured, slack) = (
-            router.passages.clearance().of_path(&path.points[self.cruise.clone()]),
-            router.tolerances.stand_off,
-        );
-        assert!(
-            path.clearance <= measured + slack,
-            "a clearance of {measured} is given as {}",
-            path.clearance
-        );
-        assert!(!self.keeps_radius || path.clearance >= self.settings.radius - slack);
-    }
-}
 
 fn rect(x: f64, y: f64, width: f64, depth: f64) -> Obstacle {
     Obstacle::new(Bounds::new((x, y), (x + width, y + depth)).corners())
@@ -43,7 +18,7 @@ fn world(width: f64, depth: f64, obstacles: impl Iterator<Item = Obstacle>) -> S
 fn counted(router: &Router, [start, goal]: [Position; 2], settings: RouteSettings) -> (Route, usize) {
     STEPS.set(0);
     let route = router.route(start, goal, &settings).unwrap();
-    route.validate(router);
+    route.assert_valid(router);
     (route, STEPS.get())
 }
 
@@ -91,7 +66,7 @@ fn the_work_over_equal_blocks_is_bounded() {
 #[test]
 fn the_tree_of_faces_agrees_with_a_flood() {
     let (router, mut random) = (Router::new(&world(25.0, 25.0, blocks(8))).unwrap(), Random::new(1));
-    let (navmesh, mut clear) = (Navmesh::new(router.passages.space.clone()), 0);
+    let (navmesh, mut clear) = (router.passages().prisms().unwrap().navmesh(), 0);
     for _ in 0..1000 {
         let street = 3.0 * random.below(9) as f64;
         let leg = [(); 2].map(|()| Point::new(random.between((0.0, 25.0)), street + random.unit()));

@@ -30,6 +30,7 @@ pub use settings::{Detection, Detector, ObjectiveKind, Planner, Rule, Settings, 
 pub use stop::Stop;
 pub(crate) use validate::ensure_numbers;
 
+use crate::figures::brief;
 use crate::geometry::vector::Extent;
 use crate::geometry::{Bounds, Position};
 
@@ -119,6 +120,16 @@ impl Scene {
         self.is_spatial() && self.obstacles.iter().any(|obstacle| obstacle.ground.is_some())
     }
 
+    /// The ground of such a town.
+    pub(crate) fn relief(&self) -> Option<Relief> {
+        Relief::new(&self.obstacles).filter(|_| self.is_spatial())
+    }
+
+    /// 2 in a planar scene, and 3 in any other.
+    pub(crate) fn dimensions(&self) -> usize {
+        if self.is_spatial() { 3 } else { 2 }
+    }
+
     /// All that gates and cells depend on, without the query, the runs and the view.
     pub(crate) fn world(&self) -> Self {
         self.world_with(self.obstacles.clone())
@@ -163,6 +174,11 @@ impl Scene {
 
     /// A position as files and reports give it: two numbers in a planar scene, three in a spatial one.
     pub(crate) fn coordinates(&self, position: Position) -> Vec<f64> {
-        position.to_array()[..if self.is_spatial() { 3 } else { 2 }].to_vec()
+        position.to_array()[..self.dimensions()].to_vec()
+    }
+
+    /// A position as a message gives it, such as "(1.5, 2)".
+    pub(crate) fn place_name(&self, at: Position) -> String {
+        format!("({})", self.coordinates(at).into_iter().map(brief).collect::<Vec<_>>().join(", "))
     }
 }

@@ -110,9 +110,19 @@ impl Scene {
         })
     }
 
-    /// An end may lie on an obstacle's boundary, but not inside it.
+    /// Checks what can be said of a position without looking at the obstacles or the bounds.
+    pub(crate) fn validate_position(&self, name: &str, position: Position) -> Result<()> {
+        ensure_numbers(name, position.to_array())?;
+        ensure!(
+            self.is_spatial() || position.z == 0.0,
+            "the {name} has a height, but the scene is planar; give it as X,Y"
+        );
+        Ok(())
+    }
+
+    /// An end may lie on an obstacle's boundary, but not inside it. From under the altitude band, a path takes off.
     pub(crate) fn validate_end(&self, name: &str, end: Position) -> Result<()> {
-        ensure_numbers(name, end.to_array())?;
+        self.validate_position(name, end)?;
         let (point, bounds) = (end.ground(), self.bounds);
         let place = || format!("the {name} ({}, {})", end.x, end.y);
         ensure!(
@@ -124,14 +134,10 @@ impl Scene {
             bounds.max.x,
             bounds.max.y
         );
-        let (floor, ceiling) = self.planning_band();
+        let ceiling = self.band().1;
         ensure!(
-            self.is_spatial() || end.z == 0.0,
-            "the {name} has a height, but the scene is planar; give it as X,Y"
-        );
-        ensure!(
-            (floor..=ceiling).contains(&end.z),
-            "the {name}'s height {} is outside the altitude band, {floor} to {ceiling}{}",
+            (self.ground..=ceiling).contains(&end.z),
+            "the {name}'s height {} is not between the ground and the ceiling, {ceiling}{}",
             end.z,
             if self.geo_origin.is_some() || self.is_volume() {
                 "; for a map, `altitude_band` sets it"

@@ -1,12 +1,10 @@
-//! The one seam between a query and the kind of space that it is asked in.
+//! Shortest paths for a disc or a ball: one search for each kind of space, behind the trait [`BallSearch`].
 //!
-//! ```text
-//!   query: ends, tolerance, stops, choice, options, findings, the last check
-//!  ─────────────────────────────── FreeSpace ───────────────────────────────
-//!   ground: a disc among footprints    air: a ball over prisms    volume
-//! ```
-//!
-//! The ground under a spatial scene is no part of what a space measures: the query adds it.
+//! | module | job |
+//! |---|---|
+//! | `ground`, `air`, `volume` | the search in the plane, over prisms, and in full 3D |
+//! | `tangents`, `tangent_path` | A* over the tangents to circles round corners, which `ground` and `air` share |
+//! | `widening` | moving a path away from obstacles until it has its margin |
 
 pub(crate) mod air;
 pub(crate) mod ground;
@@ -18,51 +16,36 @@ mod widening;
 use std::cell::Cell;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use smallvec::SmallVec;
-
-use crate::TightPlace;
-use crate::gate::Crossing;
+use self::air::Air;
+use self::ground::Ground;
+use self::volume::InVolume;
+use crate::gate::TightPlace;
 use crate::geometry::Position;
 use crate::geometry::mesh::Splice;
-use crate::passages::Passages;
-use crate::routing::query::Finding;
+use crate::passages::{Kind, Passages};
+use crate::path::Turn;
 use crate::scene::RouteSettings;
+use crate::space::Space;
 
-/// The corners of a take-off, from the place that was given. Read backward it is a landing. With none, it is that
-/// place alone.
-pub(crate) type TakeOff = SmallVec<[Position; 3]>;
+/// The clearance that a path gains for each unit of length, after a tight place or an end near a wall.
+pub(crate) const SLANT: f64 = 1.0 / 3.0;
+/// To follow the middle of a tight place, a path is searched for with this fraction of its clearance as the radius. With
+/// all of it, the place would be closed.
+pub(crate) const NEARLY: f64 = 0.995;
 
-/// The free space of a prepared scene.
-pub(crate) trait FreeSpace: Send + Sync + UnwindSafe + RefUnwindSafe {
-    /// Whether [`FreeSpace::shortest`] is proven to give the shortest way.
-    fn is_exact(&self) -> bool {
-        false
+/// The search that suits a world. `space` is that of `passages`.
+pub(crate) fn for_space(passages: &Passages, space: &Space) -> Box<dyn BallSearch> {
+    match &passages.kind {
+        Kind::Volume(volume) => Box::new(InVolume(volume.clone())),
+        Kind::Prisms(prisms) if space.world.is_spatial() => Box::new(Air::new(prisms.clone(), space)),
+        Kind::Prisms(prisms) => Box::new(Ground::new(prisms)),
     }
+}
 
-    /// The least distance from a straight move to the obstacles and walls, or `enough` if that is less. It is 0 if
-    /// the move meets the solid or begins in it.
-    fn clearance(&self, along: [Position; 2], enough: f64) -> f64;
-
-    /// The height of the ground or roof under a position, which is not below the position only if that is not free.
-    fn surface_under(&self, at: Position) -> f64;
-
-    /// From a place to where a robot cruises: within the altitude band, and as far as `wanted` above the surface if
-    /// there is room. `None` if the place is in the solid or out of the world; one on a surface is free. Whether the
-    /// robot fits along the leg is for the caller to check.
-    fn take_off(&self, place: Position, radius: f64, wanted: f64) -> Option<TakeOff>;
-
-    /// The nearest place to `from`, and within `most` of it, that `is_wanted` and where a robot fits or could stand.
-    /// `from` may be in the solid. `is_wanted` checks the fit again, so a guess does no harm.
-    fn nearest_fit(
-        &self,
-        from: Position,
-        radius: f64,
-        most: f64,
-        is_wanted: &dyn Fn(Position) -> bool,
-    ) -> Option<Position>;
-
-    /// What limits the size of a robot between two free places, which need not have room for it themselves. `None`
-    /// if not even a point gets through.
+/// Finds paths for a robot that is a disc or a ball.
+pub(crate) trait BallSearch: Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// What limits the size of a robot between two free places, which may be too tight for it themselves. `None` if
+    /// not even a point gets through.
     fn bottleneck(&self, ends: [Position; 2]) -> Option<Bottleneck>;
 
     /// Whether a robot gets from one place where it fits to another.
@@ -70,49 +53,42 @@ pub(crate) trait FreeSpace: Send + Sync + UnwindSafe + RefUnwindSafe {
         self.bottleneck(ends).is_some_and(|bottleneck| bottleneck.radius >= radius)
     }
 
-    /// No way between the ends has a narrowest gate that is wider than this. It only saves searches, so a space that
-    /// would have to search for it gives infinity.
-    fn widest_gate(&self, ends: [Position; 2]) -> f64 {
-        self.bottleneck(ends).map_or(0.0, |found| found.place.map_or(f64::INFINITY, |place| place.width))
+    /// An upper bound on the narrowest gate of any path between the ends. It only saves searches, so infinity will do.
+    fn widest_gate(&self, _ends: [Position; 2]) -> f64 {
+        f64::INFINITY
     }
 
-    /// The shortest way that keeps `radius`, if there is one no longer than `limit`. The ends have that much room, to
-    /// within rounding.
+    /// The shortest path that keeps `radius`, if there is one no longer than `limit`. The ends have that much
+    /// clearance, to within rounding.
     fn shortest(&self, request: &SearchRequest, radius: f64, limit: f64) -> Option<FoundPath>;
 
-    /// The same way with the settings' whole clearance wherever there is room, and through the middle where there is
-    /// not. From an end with less room, it regains that at a [`SLANT`]. It keeps at least the robot's radius.
-    /// `tightest` is the clearance at its tightest known place.
-    fn widened(&self, request: &SearchRequest, way: &FoundPath, tightest: f64) -> Vec<Position>;
+    /// The same path, moved to have the whole margin where that is possible, and to the middle where it is not. It
+    /// keeps at least the robot's radius. `tightest` is the clearance at its tightest known place.
+    fn widened(&self, request: &SearchRequest, path: &FoundPath, tightest: f64) -> Vec<Position>;
 
-    /// The corners of a chosen way, without any that add nothing.
-    fn tidied(&self, points: Vec<Position>, _: &RouteSettings) -> Vec<Position> {
+    /// The last step for a chosen path: corners that add nothing are dropped, or sharp ones rounded.
+    fn smoothed(&self, points: Vec<Position>, _: &RouteSettings) -> Vec<Position> {
         points
     }
 
-    /// The gates that a robot crosses along a path, in order. The path may be an old one that is no longer free.
-    fn crossings(&self, points: &[Position], radius: f64) -> Vec<Crossing>;
+    /// Whether a path through the middle of its gates has half the narrowest width as its clearance. In 3D it may have
+    /// less, as between a roof and the ceiling.
+    fn has_gate_at_every_constriction(&self) -> bool {
+        false
+    }
 
-    /// The places on a way that leave less than the margin and are no gates, if the space can shut such places.
-    fn squeezes(&self, _: &SearchRequest, _: &FoundPath) -> Vec<NarrowPlace> {
+    /// The places on a path that leave less than the margin, are not gates, and can be [closed](Closures).
+    fn gateless_constrictions(&self, _: &SearchRequest, _: &FoundPath) -> Vec<NarrowPlace> {
         Vec::new()
     }
 
-    /// The same kind of space on `passages`, whose mesh was spliced from this one's, if this has anything to hand on.
-    fn spliced(&self, _: &Passages, _: &Splice) -> Option<Box<dyn FreeSpace>> {
-        None
-    }
-
-    /// What else a user should know when no way was found.
-    fn about_unreachable(&self, _: &RouteSettings) -> Option<Finding> {
+    /// The search for `passages`, whose mesh was spliced from this one's, if it can reuse some of this one.
+    fn spliced(&self, _: &Passages, _: &Splice) -> Option<Box<dyn BallSearch>> {
         None
     }
 }
 
-/// Clearance is regained at this slant, after a tight place or an end near a wall.
-pub(crate) const SLANT: f64 = 1.0 / 3.0;
-
-/// The narrowest place on the widest way.
+/// The narrowest place on the widest path.
 #[derive(Clone, Copy)]
 pub(crate) struct Bottleneck {
     /// The largest radius that gets through. It is infinite if nothing lies between the ends.
@@ -124,31 +100,78 @@ pub(crate) struct Bottleneck {
 #[derive(Clone, Copy)]
 pub(crate) struct SearchEnd {
     pub at: Position,
-    /// Its distance to the obstacles and walls, up to a little more than the settings' clearance.
-    pub room: f64,
+    /// Its distance to the obstacles and walls, up to a little more than the radius and the margin.
+    pub clearance: f64,
 }
 
-/// What a way is wanted for.
 #[derive(Clone, Copy)]
 pub(crate) struct SearchRequest<'a> {
+    /// The start and the goal. A path that is found runs from the first to the second.
     pub ends: [SearchEnd; 2],
     pub settings: &'a RouteSettings,
-    pub shut: &'a Closures,
+    pub closed: &'a Closures,
     pub budget: &'a Budget,
 }
 
+impl SearchRequest<'_> {
+    /// An approximate search can find different paths from A to B and from B to A. A ball has no heading, so such a
+    /// search may always run from the lesser end and reverse its result, which makes the two the same.
+    fn reversed_if_descending(&self) -> Option<Self> {
+        let [from, to] = self.ends;
+        (from.at.to_array() > to.at.to_array()).then_some(Self { ends: [to, from], ..*self })
+    }
+
+    /// Runs `search` [from the lesser end](Self::reversed_if_descending).
+    fn search_symmetrically(&self, search: impl FnOnce(&Self) -> Option<FoundPath>) -> Option<FoundPath> {
+        match self.reversed_if_descending() {
+            Some(reversed) => search(&reversed).map(FoundPath::reversed),
+            None => search(self),
+        }
+    }
+
+    /// The same for widening a path.
+    fn widen_symmetrically(
+        &self,
+        path: &FoundPath,
+        widen: impl FnOnce(&Self, &FoundPath) -> Vec<Position>,
+    ) -> Vec<Position> {
+        match self.reversed_if_descending() {
+            Some(reversed) => widen(&reversed, &path.clone().reversed()).into_iter().rev().collect(),
+            None => widen(self, path),
+        }
+    }
+}
+
+#[derive(Clone)]
 pub(crate) struct FoundPath {
-    /// The clearance that it was found for.
+    /// The radius that it was found for.
     pub radius: f64,
-    /// From one end to the other. A point on a surface may begin or end a stand-off from it.
+    /// From the start to the goal. From an end on a surface, it may begin a stand-off away.
     pub points: Vec<Position>,
-    /// With true arcs, where `points` stand for some.
+    /// Along the true arcs, where `points` stand for some.
     pub length: f64,
     /// Its least distance to the obstacles and walls, if that is known without measuring.
     pub clearance: Option<f64>,
+    /// The arcs that some of the `points` stand for, if they are known.
+    pub arcs: Vec<Turn>,
+    /// Whether it is proven to be the shortest.
+    pub is_proven: bool,
 }
 
-/// A place where there may be less room than is wanted.
+impl FoundPath {
+    /// One from an approximate search.
+    fn approximate(radius: f64, length: f64, points: Vec<Position>) -> Self {
+        Self { radius, points, length, clearance: None, arcs: Vec::new(), is_proven: false }
+    }
+
+    /// It must have no `arcs`.
+    fn reversed(mut self) -> Self {
+        self.points.reverse();
+        self
+    }
+}
+
+/// A place where there may be less clearance than is wanted.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Constriction {
     Gate(usize),
@@ -156,40 +179,40 @@ pub(crate) enum Constriction {
     Roof(f64),
 }
 
-/// Such a place on a way. A gap under the ceiling is as wide as the gate that leaves the same clearance.
+/// Where a path passes a constriction. The width of a gap under the ceiling is twice the clearance that it leaves.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NarrowPlace {
-    pub narrows: Constriction,
+    pub constriction: Constriction,
     pub width: f64,
     pub at: Position,
 }
 
-/// What a way may not pass.
+/// The constrictions that a path may not pass.
 #[derive(Clone, Default)]
 pub(crate) struct Closures {
-    /// Whatever is no wider than this,
+    /// Every one that is no wider than this is closed,
     pub up_to: f64,
-    /// but for these.
+    /// except for these.
     pub except: Vec<Constriction>,
-    /// If given, every gate but these too. They are in ascending order.
+    /// If given, every gate that is not in this sorted list is closed too.
     pub corridor: Option<Vec<usize>>,
 }
 
 impl Closures {
-    /// Whether a gate is shut. One that the robot does not fit through stops it whether or not.
+    /// Whether a gate is closed. An open one still stops a robot that does not fit through it.
     #[inline]
     pub fn has_gate(&self, gate: usize, width: f64) -> bool {
         width <= self.up_to && !self.except.contains(&Constriction::Gate(gate))
             || self.corridor.as_ref().is_some_and(|open| open.binary_search(&gate).is_err())
     }
 
-    /// Whether a gate's width alone says if it is shut.
+    /// Whether a gate's width alone says if it is closed.
     pub fn is_by_width(&self) -> bool {
         self.except.is_empty() && self.corridor.is_none()
     }
 }
 
-/// The steps that one query may spend on a better way than the first that it finds. A step is about one edge or link
+/// The steps that one query may spend on a better path than the first that it finds. A step is about one edge or link
 /// looked at, and all of them are a few seconds' work. A search that spends any should use at most half of what is left.
 pub(crate) struct Budget(Cell<usize>);
 
@@ -202,7 +225,7 @@ impl Default for Budget {
 impl Budget {
     const WHOLE: usize = 40_000_000;
 
-    /// Enough for a first way, and no more.
+    /// Enough for a first path, and no more.
     pub(crate) fn none() -> Self {
         Self(Cell::new(0))
     }
@@ -217,23 +240,8 @@ impl Budget {
         self.0.get()
     }
 
-    /// Whether a search has had to give up, or as good as.
+    /// Whether half is gone. A search that used all of its share has then been cut short.
     pub(crate) fn is_spent(&self) -> bool {
         self.left() <= Self::WHOLE / 2
     }
-}
-
-/// Whether `new` passes no gate that is too narrow, and narrower than those of `old`.
-pub(crate) fn is_as_wide(
-    space: &dyn FreeSpace,
-    new: &[Position],
-    old: &[Position],
-    settings: &RouteSettings,
-) -> bool {
-    let enough = settings.min_width.max(2.0 * settings.clearance());
-    let narrowest = |points| {
-        space.crossings(points, settings.radius).iter().fold(enough, |least, gate| least.min(gate.width))
-    };
-    let width = narrowest(new);
-    width >= enough || width >= narrowest(old)
 }

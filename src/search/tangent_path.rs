@@ -4,11 +4,10 @@ use std::f64::consts::PI;
 
 use crate::geometry::Point;
 use crate::geometry::mesh::Triangle;
+use crate::path::Turn;
 
 /// The greatest turn between the segments that approximate an arc. They are at most 0.25% longer than it.
 pub(super) const ARC_STEP: f64 = PI / 18.0;
-/// No vertex of those segments is further from the arc's centre than this many radii: 1 / cos(`ARC_STEP` / 2).
-pub(crate) const ARC_BULGE: f64 = 1.004;
 /// An arc of negligible radius becomes one vertex, unless it turns by more than this, which would put that far out.
 const SHARPEST_CORNER: f64 = 0.9 * PI;
 /// After this many halvings, the segments lie on the arc to within rounding.
@@ -49,6 +48,14 @@ pub(crate) fn angle_between(one: Point, other: Point) -> f64 {
 }
 
 impl Bend {
+    pub fn arc(&self) -> Turn {
+        Turn {
+            centre: self.centre,
+            ends: self.headings.map(|heading| self.point_at(heading)),
+            is_left: self.offset > 0.0,
+        }
+    }
+
     fn point_at(&self, heading: Point) -> Point {
         self.centre - heading.left() * self.offset
     }

@@ -12,9 +12,10 @@
 
 use std::ops::Range;
 
-use super::tangent_path::{ARC_BULGE, ARC_STEP, angle_between};
+use super::tangent_path::{ARC_STEP, angle_between};
 use super::{FoundPath, SLANT, SearchRequest};
 use crate::geometry::frame::{Frame, stretch_near};
+use crate::geometry::tolerances::ARC_BULGE;
 use crate::geometry::{Point, segment};
 use crate::prisms::navmesh::{Navmesh, Step};
 
@@ -71,7 +72,7 @@ impl<'a> Widening<'a> {
             tightest,
             current: found.radius,
             required: Self::required_for(found.radius, navmesh.tolerances.kept(request.settings.radius)),
-            end_clearances: request.ends.map(|end| end.room),
+            end_clearances: request.ends.map(|end| end.clearance),
             level: &|_| 0.0,
         }
     }

@@ -1,33 +1,14 @@
 //! A volume's cells: which one a place is in, what is around each, and its shape.
 
 use super::{Volume, in_parallel};
-use crate::gate::Cell;
 use crate::geometry::Position;
 use crate::geometry::vector::{Extent, Vector};
+use crate::space::Partition;
 
 /// A cell's surface is drawn on a grid of about this many points.
 const SURFACE_POINTS: f64 = 60_000.0;
 
 impl Volume {
-    pub fn cell_count(&self) -> usize {
-        self.watershed.cell_count
-    }
-
-    pub fn cell_containing(&self, at: Vector) -> Option<usize> {
-        let is_free = at == at.clamp(self.solids.airspace.min, self.solids.airspace.max)
-            && self.solids.clearance_at(at) > 0.0;
-        Some(self.watershed.cell_of[is_free.then(|| self.owned(at))??.ball as usize] as usize)
-    }
-
-    pub fn cells(&self) -> Vec<Cell> {
-        let mut cells = vec![Cell::default(); self.cell_count()];
-        for (gate, sides) in self.sides.iter().enumerate() {
-            sides.iter().for_each(|&cell| cells[cell as usize].gates.push(gate));
-        }
-        cells.iter_mut().for_each(|cell| cell.gates.dedup());
-        cells
-    }
-
     /// Triangles around a cell, counter-clockwise from outside, by Gibson's surface nets.
     pub fn cell_surface(&self, cell: usize) -> Vec<[Position; 3]> {
         let balls = self.coarse.network.balls.iter().zip(&self.watershed.cell_of);
@@ -50,8 +31,9 @@ impl Volume {
                 * step
         };
         let all: Vec<_> = (0..nx * ny * nz).collect();
-        let is_inside =
-            in_parallel(&all, 1.0..1.0, |&index| self.cell_containing(point(index)) == Some(cell));
+        let is_inside = in_parallel(&all, 1.0..1.0, |&index| {
+            self.cell_containing(Position::of(point(index))) == Some(cell)
+        });
         // The vertex of the grid cube whose lowest corner is `first`: the mean of where its edges leave the cell.
         let vertex = |first: usize| {
             let edges = (0..3).flat_map(|axis| {

@@ -6,10 +6,11 @@ use crate::gate::Crossing;
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
 
-/// Owners that no chain among this many balls joins are on two sides of an opening that the network lacks.
+/// A chain between the owners of two nearby points is searched for among this many balls. If there is none, the move
+/// between the points goes through an opening that the network lacks.
 const MOST_BALLS: usize = 150;
 
-/// A free point, and the ball whose share of space it is in.
+/// A free point, and the ball of the network that it belongs to: its owner.
 #[derive(Clone, Copy)]
 pub(crate) struct Owned {
     pub at: Vector,
@@ -43,8 +44,8 @@ impl Volume {
             link.into_iter().flat_map(crossed).for_each(|&gate| report(gate, middle));
             return true;
         }
-        let room = self.solids.clearance_at(middle).max(self.resolution() / 2.0);
-        let mut places = [0.5, 0.3, 0.7].into_iter().filter(|_| length > room);
+        let clearance = self.solids.clearance_at(middle).max(self.resolution() / 2.0);
+        let mut places = [0.5, 0.3, 0.7].into_iter().filter(|_| length > clearance);
         if let Some(between) = places.find_map(|share| self.owned(from.at.lerp(to.at, share))) {
             return self.follow(from, between, report) & self.follow(between, to, report);
         }
@@ -53,12 +54,12 @@ impl Volume {
         }
         // Large balls reach into a small opening from both sides, so the chain must keep near the move.
         let aside = |next: &Neighbour| {
-            let [a, b] = network.links[next.link as usize].ends.map(|end| network.ball(end).centre);
+            let [a, b] = network.centres(network.links[next.link as usize]);
             let share =
                 ((middle - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
             Some(
-                (1.0 + a.lerp(b, share).distance_squared(middle) / (room * room))
-                    * (room / next.clearance).max(1.0).powi(2),
+                (1.0 + a.lerp(b, share).distance_squared(middle) / (clearance * clearance))
+                    * (clearance / next.clearance).max(1.0).powi(2),
             )
         };
         let Some(chain) = network.chain([from.ball, to.ball], MOST_BALLS, aside) else { return false };
@@ -66,9 +67,9 @@ impl Volume {
         true
     }
 
-    /// The gates that a path crosses, in order. Also whether
-    /// those are all the openings that it goes through.
-    pub fn crossings(&self, points: &[Position]) -> (Vec<Crossing>, bool) {
+    /// The gates that a path crosses, in order, and whether those are all the openings that it goes through. One that the
+    /// network lacks has no gate.
+    pub fn gates_along(&self, points: &[Position]) -> (Vec<Crossing>, bool) {
         let (mut met, mut is_whole) = (Vec::<(u32, Vector)>::new(), true);
         let inner = crate::path::off_ends(points, self.solids.stand_off);
         let owned: Vec<_> = inner.iter().filter_map(|point| self.owned(point.vector())).collect();
@@ -90,7 +91,7 @@ impl Volume {
     fn placed(&self, gate: u32, near: Vector, points: &[Position]) -> Crossing {
         let (ring, width) =
             (self.gates[gate as usize].ring().unwrap_or_default(), self.gates[gate as usize].width);
-        let (mut best, mut travelled) = ((f64::INFINITY, Position::of(near), 0.0), 0.0);
+        let (mut best, mut travelled) = ((f64::INFINITY, Position::of(near), 0.0, false), 0.0);
         for pair in points.windows(2) {
             let [from, to] = [pair[0].vector(), pair[1].vector()];
             let [before, after] =
@@ -102,12 +103,17 @@ impl Volume {
             {
                 let cost = from.lerp(to, share).distance(near) + penalty;
                 if cost < best.0 {
-                    best = (cost, pair[0].lerp(pair[1], share), travelled + share * from.distance(to));
+                    best = (
+                        cost,
+                        pair[0].lerp(pair[1], share),
+                        travelled + share * from.distance(to),
+                        after > before,
+                    );
                 }
             }
             travelled += from.distance(to);
         }
-        Crossing { gate: gate as usize, width, at: best.1, distance: best.2 }
+        Crossing { gate: gate as usize, width, at: best.1, distance: best.2, is_forward: best.3 }
     }
 }
 

@@ -10,26 +10,28 @@ mod network;
 mod paths;
 mod ring;
 mod solid;
+mod space;
 mod tree;
 mod watershed;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use rayon::prelude::*;
-
-pub(crate) use self::crossing::Owned;
 use self::detail::Detail;
-pub(crate) use self::network::Ball;
 use self::network::{Network, WidestTree};
-pub(crate) use self::paths::Passable;
-pub(crate) use self::solid::Solids;
 use self::watershed::Watershed;
 use crate::error::{Result, invalid};
 use crate::figures::brief;
 use crate::gate::Gate;
 use crate::scene::Scene;
 use crate::{interrupt, limits};
+
+use rayon::prelude::*;
+
+pub(crate) use self::crossing::Owned;
+pub(crate) use self::network::Ball;
+pub(crate) use self::paths::Passable;
+pub(crate) use self::solid::Solids;
 
 /// The most octree cubes that a finer level is expected to take, which is a few seconds' work.
 const FINER_LEVEL_CUBES: usize = 12_000_000;
@@ -126,14 +128,6 @@ impl Volume {
         }
         self.finer.get()?.as_ref()
     }
-}
-
-/// The caveat that goes with "unreachable".
-pub(crate) fn about_resolution(resolution: f64) -> String {
-    format!(
-        "That was found at a resolution of {}: a narrower opening may have been missed.",
-        brief(resolution)
-    )
 }
 
 /// Maps the items on all cores. Between batches it reports progress and can be interrupted.

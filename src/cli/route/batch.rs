@@ -5,19 +5,20 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use rayon::prelude::*;
 use serde_json::json;
 
 use super::queries::{self, Row};
 use super::{Arguments, routed, standing};
 use crate::cli::outputs::{self, Outputs};
 use crate::cli::{BAD_INPUT, NO_PATH, print, tell};
-use crate::error::{Result, ensure, invalid};
+use crate::error::{Result, ensure};
 use crate::export::{route_json, text};
 use crate::figures::{brief, counted};
 use crate::files;
+use crate::finding::{Finding, FindingCode};
 use crate::routing::{Route, Router};
 use crate::scene::{Opened, RouteSettings};
+use rayon::prelude::*;
 
 /// Answers are printed after each lot of this many, so that a long file streams.
 const LOT: usize = 1024;
@@ -63,7 +64,7 @@ impl Arguments {
             .expect("the template is valid");
         let (progress, began) = (ProgressBar::new(rows.len() as u64).with_style(style), Instant::now());
         let find = |row: &Row| {
-            let query = row.query.as_ref().map_err(|cause| invalid!("{cause}"));
+            let query = row.query.as_ref().map_err(|cause| FindingCode::InvalidInput.with(cause.to_string()));
             let route = query.and_then(|query| {
                 routed(&router, standing(&router, query.ends, query.lack_heights), &[], &for_query(query))
             });
@@ -72,14 +73,14 @@ impl Arguments {
         };
         let [wants_json, wants_csv] = [self.json || are_json.contains(&true), are_json.contains(&false)];
         let wants_table = !self.json && self.output.is_empty();
-        let with_json = |(route, row): (Result<Route>, &Row)| {
+        let with_json = |(route, row): (Result<Route, Finding>, &Row)| {
             let answer = route.and_then(|mut route| {
-                route.notes.extend(opened.notes.iter().cloned());
+                route.add_findings(opened.findings());
                 let json =
                     wants_json.then(|| route_json(scene, &router, &route, self.spacing)).transpose()?;
                 Ok((route, json.map(|json| json_line(row, json))))
             });
-            answer.map_err(|cause| format!("{}: line {}: {cause}", file.display(), row.line))
+            answer.map_err(|cause| cause.code.with(format!("{}: line {}: {cause}", file.display(), row.line)))
         };
         let header = format!("{CSV_HEADER}{}\n", if rows[0].name.is_some() { ",name" } else { "" });
         let (mut all_json, mut all_csv, mut counts) = (String::new(), header, [0; 3]);
@@ -96,11 +97,11 @@ impl Arguments {
                         table.extend(wants_table.then(|| table_row(row, &route)));
                         all_csv.extend(wants_csv.then(|| csv_line(row, &csv_row(&route))));
                     }
-                    Err(message) => {
+                    Err(Finding { code, message }) => {
                         progress.suspend(|| tell(&format!("error: {message}")));
                         json += &json_line(
                             row,
-                            json!({ "status": "error", "error": message, "path": [], "length": null, "keeps_radius": false }),
+                            json!({ "status": "error", "error": message, "code": code, "path": [], "length": null, "keeps_radius": false }),
                         );
                         all_csv += &csv_line(row, &format!("error,,,,,{},false", csv_text(&message)));
                     }

@@ -13,8 +13,9 @@ use std::process::ExitCode;
 use super::input::Input;
 use super::outputs::{self, Outputs};
 use super::{BAD_INPUT, NO_PATH, plan};
-use crate::error::{Error, Result, ensure, invalid};
+use crate::error::{Error, Result, ensure};
 use crate::export::{Autopilot, Format, Mission};
+use crate::finding::{Finding, FindingCode};
 use crate::geometry::Position;
 use crate::path::Status;
 use crate::routing::{Route, Router};
@@ -126,11 +127,11 @@ impl Arguments {
         let router = Router::new(scene).map_err(|cause| cause.in_file(file))?;
         let ends = plan::ends_of(scene, router.passages()).map_err(|cause| cause.in_file(file))?;
         let ends = standing(&router, ends, self.input.ends.lack_heights());
-        let mut route =
-            routed(&router, ends, &scene.stops, &settings).map_err(|cause| cause.in_file(file))?;
+        let mut route = routed(&router, ends, &scene.stops, &settings)
+            .map_err(|refusal| Error::from(refusal).in_file(file))?;
         // People have had the import's notes on standard error. Programs get them with the route's.
         let mut summary = summary::summary(scene, &router, &route);
-        route.notes.extend(opened.notes.iter().cloned());
+        route.add_findings(opened.findings());
         let mut status = if route.status == Status::Solved { 0 } else { NO_PATH };
         // With no route, a line for a globe viewer is refused as a mission is.
         let is_mission = |format: Format| format.is_mission() && (scene.is_spatial() || route.path.is_none());
@@ -140,7 +141,7 @@ impl Arguments {
             Some(Ok(mut mission)) => {
                 mission.autopilot = self.autopilot;
                 summary += &missions::write(&mission, scene, &flown)?;
-                route.notes.append(&mut mission.notes);
+                route.add_findings(mission.findings);
             }
             Some(Err(cause)) => {
                 super::tell(&format!("error: {} was not written: {cause}", flown[0].0.display()));
@@ -165,7 +166,7 @@ fn standing(router: &Router, ends: [Position; 2], lack_heights: [bool; 2]) -> [P
     [0, 1].map(|end| match (lack_heights[end], ends[end]) {
         (true, at) if at.z == 0.0 => router.surface_at(at.ground()),
         // It has kept the height of the scene's own end.
-        (true, at) => router.on_roof_if_inside(at),
+        (true, at) => router.space().on_roof_if_inside(at),
         (false, at) => at,
     })
 }
@@ -176,13 +177,14 @@ fn routed(
     [start, goal]: [Position; 2],
     stops: &[Stop],
     settings: &RouteSettings,
-) -> Result<Route> {
-    router.route_via(start, stops, goal, settings).map_err(|cause| match cause {
-        Error::Invalid(message) if message.contains(" is inside ") => {
+) -> Result<Route, Finding> {
+    router.try_route(start, stops, goal, settings, None).map_err(|mut refusal| {
+        if refusal.code == FindingCode::EndInSolid {
             let wider = if settings.tolerance > 0.0 { "a larger " } else { "" };
-            invalid!("{message}; move it, or let the route stop short of it with {wider}--tolerance")
+            refusal.message +=
+                &format!("; move it, or let the route stop short of it with {wider}--tolerance");
         }
-        other => other,
+        refusal
     })
 }
 

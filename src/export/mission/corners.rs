@@ -4,7 +4,8 @@ use crate::error::{Result, ensure};
 use crate::figures::brief;
 use crate::geometry::Position;
 use crate::path;
-use crate::routing::{Route, Router};
+use crate::routing::Route;
+use crate::space::Space;
 
 /// A corner that stands for an arc turns by no more than this, in radians: a little over a right angle.
 const SHARPEST_CORNER: f64 = 1.66;
@@ -12,7 +13,7 @@ const SHARPEST_CORNER: f64 = 1.66;
 const LONGEST_WAY_ROUND: f64 = 0.5;
 
 pub(super) struct Flight<'a> {
-    pub router: &'a Router,
+    pub space: &'a Space,
     pub route: &'a Route,
     /// The corners that the route was asked to pass.
     pub stops: Vec<Position>,
@@ -23,7 +24,7 @@ impl Flight<'_> {
     pub fn corners(&self, mut points: Vec<Position>) -> Result<Vec<Position>> {
         let radius = self.route.settings.radius;
         let ends = [points[0], points[points.len() - 1]];
-        let [home, pad] = ends.map(|end| Position { z: self.router.surface_under(end), ..end });
+        let [home, pad] = ends.map(|end| Position { z: self.space.surface_under(end), ..end });
         for surface in [home, pad] {
             // An autopilot takes off and lands straight, in one item, and the ball must be off the surface to move.
             let column = points.iter().take_while(|point| point.ground() == surface.ground()).count();
@@ -35,7 +36,7 @@ impl Flight<'_> {
 
         let last = points[points.len() - 1];
         let legs = [("take-off", [home, points[0]]), ("landing", [pad, last])];
-        let legs = legs.map(|(name, leg)| (name, leg[0], self.router.take_off_clearance(&leg, radius)));
+        let legs = legs.map(|(name, leg)| (name, leg[0], self.space.take_off_clearance(&leg, radius)));
         let cruise = points.windows(2).map(|leg| [leg[0], leg[1]]).chain([[last; 2]]);
         for (name, Position { x, y, .. }, room) in
             legs.into_iter().chain(cruise.map(|leg| ("leg", leg[0], self.clearance(leg, radius))))
@@ -54,12 +55,12 @@ impl Flight<'_> {
 
     /// The distance from a leg to the solid and the ground, or `enough` if that is less.
     pub fn clearance(&self, leg: [Position; 2], enough: f64) -> f64 {
-        self.router.clearance_along(leg, enough).min(self.router.height_of(leg))
+        self.space.free.clearance(leg, enough).min(self.space.least_height(leg))
     }
 
     /// A length too small to count as room lost.
     fn hair(&self) -> f64 {
-        self.router.passages().world.bounds.stand_off()
+        self.space.world.bounds.stand_off()
     }
 
     /// Replaces two corners by one outside them, the cheapest first, for as long as that loses no room.
@@ -99,11 +100,11 @@ impl Flight<'_> {
         if self.stops.contains(&b) || self.stops.contains(&c) {
             return None;
         }
-        let (world, settings) = (&self.router.passages().world, &self.route.settings);
+        let (world, settings) = (&self.space.world, &self.route.settings);
         let keeps = |leg, room: f64| self.clearance(leg, room) >= room - self.hair() / 4.0;
         let added = |corner| path::length(&[a, corner, d]) - path::length(four);
         let floor = [[a, b], [b, c], [c, d]]
-            .map(|leg| self.router.height_of(leg))
+            .map(|leg| self.space.least_height(leg))
             .into_iter()
             .fold(f64::INFINITY, f64::min);
         let fits = |&corner: &Position| {
@@ -111,11 +112,11 @@ impl Flight<'_> {
                 && world.bounds.contains(corner.ground())
                 && [[a, corner], [corner, d]]
                     .iter()
-                    .all(|&leg| self.router.height_of(leg) >= floor - self.hair())
+                    .all(|&leg| self.space.least_height(leg) >= floor - self.hair())
                 && keeps([corner; 2], owed[1])
                 && keeps([a, corner], owed[0].min(owed[1]))
                 && keeps([corner, d], owed[2].min(owed[1]))
-                && self.router.is_as_wide(&[a, corner, d], four, settings)
+                && self.space.free.is_as_wide(&[a, corner, d], four, settings)
         };
         // Two climbs would meet above both, and a mission goes no higher than its route.
         let (low, high) =

@@ -5,12 +5,14 @@ mod text;
 
 use std::path::Path;
 
-pub(super) use self::text::kml;
 use crate::error::{Error, Result, ensure, invalid};
 use crate::figures::{brief, brief_at_most, counted};
+use crate::finding::{Finding, FindingCode, messages};
 use crate::geometry::Position;
 use crate::routing::{Route, Router};
 use crate::scene::{GeoOrigin, SAFE_HEIGHT, Scene};
+
+pub(super) use self::text::kml;
 
 /// Some autopilots hold no more items than this.
 const MOST_ITEMS: usize = 99;
@@ -56,6 +58,8 @@ pub struct Mission {
     pub clearance: f64,
     /// What a pilot should be told, in whole sentences.
     pub notes: Vec<String>,
+    /// The same, each with a code for programs.
+    pub findings: Vec<Finding>,
     /// The firmware that [`Format::Plan`](crate::Format::Plan) names.
     pub autopilot: Autopilot,
     /// For each waypoint, how near the autopilot must come before it goes on.
@@ -85,7 +89,7 @@ impl Mission {
         ensure!(path.length > 0.0, "the start is the goal, so there is nothing to fly");
 
         let stops = route.stops.iter().map(|&stop| path.points[stop]).collect();
-        let flight = corners::Flight { router, route, stops };
+        let flight = corners::Flight { space: router.space(), route, stops };
         let points = flight.corners(path.points.clone())?;
         ensure!(route.keeps_radius, "the route does not keep its radius all the way; its notes say where");
         let waypoints = &points[1..points.len() - 1];
@@ -104,20 +108,22 @@ impl Mission {
         };
         let mut mission = Self {
             highest: waypoints.iter().fold(f64::NEG_INFINITY, |top, point| top.max(point.z)) - points[0].z,
-            lowest: legs().map(|leg| router.height_of(leg)).fold(f64::INFINITY, f64::min),
+            lowest: legs().map(|leg| router.space().least_height(leg)).fold(f64::INFINITY, f64::min),
             clearance: rooms.iter().copied().fold(f64::INFINITY, f64::min),
             notes: Vec::new(),
+            findings: Vec::new(),
             autopilot: Autopilot::default(),
             acceptance: (0..waypoints.len()).map(acceptance).collect(),
             ground: points
                 .iter()
-                .map(|point| router.ground_at(point.ground()) - route.start_ground)
+                .map(|point| router.space().ground_at(point.ground()) - route.start_ground)
                 .collect(),
             origin,
             description: scene.description.clone().unwrap_or_default(),
             points: points.iter().map(|point| point.ground().at(point.z - route.start_ground)).collect(),
         };
-        mission.notes = mission.warnings();
+        mission.findings = mission.warnings();
+        mission.notes = messages(&mission.findings);
         Ok(mission)
     }
 
@@ -126,7 +132,7 @@ impl Mission {
         self.points.len()
     }
 
-    fn warnings(&self) -> Vec<String> {
+    fn warnings(&self) -> Vec<Finding> {
         let exact = self.acceptance.iter().filter(|&&metres| metres <= NARROWEST_ACCEPTANCE).count();
         let warnings = [
             (self.lowest < SAFE_HEIGHT * (1.0 - 1e-9)).then(|| {
@@ -145,7 +151,8 @@ impl Mission {
                 format!("Warning: the mission has {} items, and some autopilots hold only {MOST_ITEMS}.", self.items())
             }),
         ];
-        warnings.into_iter().flatten().collect()
+        let codes = [FindingCode::LowFlight, FindingCode::TightWaypoint, FindingCode::TooManyItems];
+        codes.into_iter().zip(warnings).filter_map(|(code, words)| Some(code.with(words?))).collect()
     }
 
     /// Removes the mission at `file`, so that it is not flown in place of one that was refused. Returns whether there

@@ -133,7 +133,7 @@ impl Move<'_> {
     /// Its least distance to an obstacle or wall.
     pub fn clearance(&self) -> f64 {
         if self.link.clearance.get().is_nan() {
-            self.link.clearance.set(self.passages.clearance().along(self.ends[0], self.ends[1]));
+            self.link.clearance.set(self.passages.distances().along(self.ends[0], self.ends[1]));
         }
         self.link.clearance.get()
     }

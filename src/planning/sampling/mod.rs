@@ -9,16 +9,18 @@ mod tree;
 use std::cmp::Ordering;
 use std::ops::Range;
 
-pub(super) use self::neighbours::Neighbours;
 use self::roadmap_graph::RoadmapGraph;
-pub(super) use self::sampler::Sampler;
 use self::shortest::ShortestOfBest;
 use self::tree::Tree;
 use super::GraphEdge;
 use super::objective::Objective;
-use super::query::{PlanQuery, RobotSpace};
-use crate::prisms::gated_mesh::Site;
+use super::query::PlanQuery;
+use crate::planning::robot_space::RobotSpace;
 use crate::scene::{Planner, Settings};
+use crate::space::Site;
+
+pub(super) use self::neighbours::Neighbours;
+pub(super) use self::sampler::{Region, Sampler};
 
 /// Drawing a sample and finding its neighbours takes about as long as checking this many of them.
 const CHECKS_A_DRAW: usize = 20;
@@ -34,9 +36,11 @@ pub(super) struct Solution {
 impl Solution {
     /// `None` if the path is not free.
     pub fn walked<O: Objective>(sites: Vec<Site>, objective: &O, free: &RobotSpace) -> Option<Self> {
-        let (score, mut gates) = (objective.score(&free.cost(objective, &sites)?), Vec::new());
-        let is_free = sites.windows(2).all(|pair| free.passes(pair[0], pair[1], &mut gates));
-        is_free.then_some(Self { sites, gates, score })
+        Some(Self {
+            score: objective.score(&free.cost(objective, &sites)?),
+            gates: free.gates_along(&sites)?,
+            sites,
+        })
     }
 }
 

@@ -4,9 +4,9 @@ use std::f64::consts::{E, PI};
 
 use crate::geometry::Position;
 use crate::geometry::kd_tree::{Found, KdTree};
-use crate::planning::query::RobotSpace;
-use crate::prisms::gated_mesh::Site;
+use crate::planning::robot_space::RobotSpace;
 use crate::scene::{Planner, Settings};
+use crate::space::Site;
 
 /// How far above Karaman and Frazzoli's bounds for asymptotic optimality the radius and k are.
 const MARGIN: f64 = 1.03;
@@ -32,7 +32,9 @@ pub(crate) struct Neighbours {
 impl Neighbours {
     pub fn new(free: &RobotSpace, settings: &Settings, free_volume: f64) -> Self {
         let world = &free.passages.world;
-        let (dimensions, unit_ball) = if world.is_spatial() { (3.0, 4.0 * PI / 3.0) } else { (2.0, PI) };
+        // The volume of the unit ball is π in 2D and 4π/3 in 3D.
+        let dimensions = world.dimensions() as f64;
+        let unit_ball = (dimensions + 1.0) * PI / 3.0;
         let step = settings.step.unwrap_or(world.bounds.diagonal() / 12.0);
         let steers = settings.planner != Planner::PrmStar || settings.paper;
         let mut neighbours = Self {

@@ -7,9 +7,10 @@ use super::shortest::{Adjacency, ShortestOfBest, best_path};
 use crate::geometry::kd_tree::Found;
 use crate::planning::GraphEdge;
 use crate::planning::objective::Objective;
-use crate::planning::query::{PlanQuery, RobotSpace};
-use crate::prisms::gated_mesh::Site;
+use crate::planning::query::PlanQuery;
+use crate::planning::robot_space::RobotSpace;
 use crate::scene::Settings;
+use crate::space::Site;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Growth {

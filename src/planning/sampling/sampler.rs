@@ -1,15 +1,13 @@
 //! Where to put the next vertex.
 
 use crate::gate::Crossing;
-use crate::geometry::mesh::Triangle;
 use crate::geometry::random::Random;
-use crate::geometry::vector::Vector;
 use crate::geometry::{Point, Position};
 use crate::path::Path;
-use crate::planning::query::RobotSpace;
-use crate::prisms::gated_mesh::Site;
+use crate::planning::robot_space::{PlannerSpace, RobotSpace, in_space};
 use crate::scene::Settings;
-use crate::volume::Volume;
+use crate::space::Site;
+use super::PlanQuery;
 
 /// The part of the goal's share that is spent on the best path once there is one. Each such sample may shorten the
 /// way to much of the tree, which takes time to pass on.
@@ -24,16 +22,24 @@ const FULL_AIM_PER_GATE: usize = 50;
 /// large graph is then built, and laid out in memory, one neighbourhood at a time.
 const SWEEP_AFTER: usize = 8000;
 
-/// In a volume, a draw is tried this often, and so many measure the free space.
-const MOST_REJECTED: usize = 2000;
+/// Samples near a gate or the best path reach at least the world's diagonal divided by this.
+const SPREADS_IN_DIAGONAL: f64 = 40.0;
+
+/// The part of free space that samples are drawn from.
+pub(crate) trait Region: Send {
+    /// Its area or volume, or an estimate. It is 0 only if the robot fits nowhere.
+    fn volume(&self) -> f64;
+
+    /// A uniform sample. A region that can order its points asks `share` what fraction of its volume is before the sample.
+    fn draw(&self, random: &mut Random, share: &mut dyn FnMut(&mut Random) -> f64) -> Site;
+
+    /// A position about `spread` away from one on a path in 3D. It need not be free.
+    fn near(&self, on_path: Position, spread: f64, random: &mut Random) -> Position;
+}
 
 pub(crate) struct Sampler {
     random: Random,
-    triangles: Vec<Triangle>,
-    /// The free area or volume above each triangle and all before it. A volume has no triangles, and one entry.
-    running_volume: Vec<f64>,
-    /// For each of as many equal shares of the volume as there are triangles, the first triangle in it.
-    first_in_share: Vec<u32>,
+    region: Box<dyn Region>,
     band: (f64, f64),
     /// Counted once the goal is reached.
     draws: usize,
@@ -55,37 +61,13 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    /// Draws from the free space above the triangles that are `wanted`. `route` is a path of the best rank.
+    /// With a `query`, it draws only where that query's path can go. `route` is a path of the best rank.
     pub fn new(
         free: &RobotSpace,
+        query: Option<&PlanQuery>,
         settings: &Settings,
-        wanted: impl Fn(Triangle) -> bool,
         route: Option<Path>,
     ) -> Self {
-        let (terrain, band) = (&free.space.terrain, free.passages.world.planning_band());
-        let depth = |triangle| match free.passages.world.is_spatial() {
-            true => band.1 - terrain.height(triangle).max(band.0),
-            false => f64::from(terrain.is_free(triangle)),
-        };
-        let triangles: Vec<_> = terrain
-            .mesh
-            .triangles()
-            .filter(|&triangle| free.volume().is_none() && depth(triangle) > 0.0 && wanted(triangle))
-            .collect();
-        let mut volume = 0.0;
-        let add = |&triangle: &Triangle| {
-            volume += terrain.mesh.area(triangle).max(0.0) * depth(triangle);
-            volume
-        };
-        let mut running_volume: Vec<f64> = triangles.iter().map(add).collect();
-        running_volume.extend(free.volume().map(|volume| free_volume(free, volume)));
-        let mut first = 0;
-        let first_in = |share: usize| {
-            let begins = volume * share as f64 / triangles.len() as f64;
-            first +=
-                running_volume[first..triangles.len() - 1].iter().take_while(|&&sum| sum < begins).count();
-            first as u32
-        };
         let corners = route.iter().filter(|_| free.passages.world.is_spatial()).flat_map(|path| &path.points);
         let mut flight: Vec<(Position, f64)> = Vec::new();
         for &corner in corners {
@@ -96,12 +78,10 @@ impl Sampler {
         }
         Self {
             random: Random::new(settings.seed),
-            first_in_share: (0..triangles.len()).map(first_in).collect(),
-            triangles,
-            running_volume,
-            band,
+            region: in_space!(free, space => space.region(query)),
+            band: free.passages.world.planning_band(),
             goal_share: settings.goal_share(),
-            gate_share: if free.space.gates.is_empty() { 0.0 } else { settings.gate_share() },
+            gate_share: if free.passages.gates().is_empty() { 0.0 } else { settings.gate_share() },
             route: route.map(|path| path.crossings).unwrap_or_default(),
             flight,
             draws: 0,
@@ -114,7 +94,7 @@ impl Sampler {
 
     /// The free area or volume that it draws from.
     pub fn volume(&self) -> f64 {
-        self.running_volume.last().copied().unwrap_or(0.0)
+        self.region.volume()
     }
 
     /// A free site, which may be `goal` if one is given. The volume must not be 0.
@@ -127,10 +107,10 @@ impl Sampler {
             Some(goal) if aim < self.goal_share => return goal,
             None if aim < STRAIGHTENING * self.goal_share => self.inside_bend(),
             _ if self.random.unit() * fading >= self.gate_share => None,
-            _ if self.flight.len() > 1 && self.random.unit() < 0.5 => Some(self.above_route(free)),
+            _ if self.flight.len() > 1 && self.random.unit() < 0.5 => Some(self.near_route(free)),
             _ => Some(self.near_gate(free, goal.is_some())),
         };
-        aimed.and_then(|position| free.site(position)).unwrap_or_else(|| self.uniform(free))
+        aimed.and_then(|position| free.site(position)).unwrap_or_else(|| self.uniform())
     }
 
     /// From now on, a part of the goal's share of the samples goes to straightening this path.
@@ -155,70 +135,36 @@ impl Sampler {
         }
     }
 
-    /// How much of the volume lies before the next uniform sample.
     #[inline]
-    fn next_share(&mut self) -> f64 {
-        let Some((left, all)) = self.sweep.as_mut().filter(|_| self.draws >= SWEEP_AFTER) else {
-            return self.random.unit();
-        };
-        if *left == 0 {
-            (*left, *all) = (self.draws / 4, self.draws / 4);
-        }
-        *left -= 1;
-        ((*left as f64 + self.random.unit()) / *all as f64).min(1f64.next_down())
-    }
-
-    #[inline]
-    fn uniform(&mut self, free: &RobotSpace) -> Site {
-        if let Some(volume) = free.volume() {
-            return self.uniform_in_volume(free, volume);
-        }
-        let (share, last) = (self.next_share(), self.triangles.len() - 1);
-        let mut index = self.first_in_share[(share * self.triangles.len() as f64) as usize] as usize;
-        while index < last && self.running_volume[index] < share * self.running_volume[last] {
-            index += 1;
-        }
-        let (terrain, triangle) = (&free.space.terrain, self.triangles[index]);
-        let [a, b, c] = terrain.mesh.corners(triangle);
-        let (one, other) = (self.random.unit(), self.random.unit());
-        let point = a + (b - a) * (one - other).abs() + (c - a) * one.min(other);
-        let floor = if self.band.1 > 0.0 { terrain.height(triangle).max(self.band.0) } else { 0.0 };
-        let z = self.random.between((self.band.1, floor));
-        Site { position: point.at(z), triangle }
-    }
-
-    /// Where next to nothing is free, it is the centre of one of the volume's balls.
-    fn uniform_in_volume(&mut self, free: &RobotSpace, volume: &Volume) -> Site {
-        loop {
-            crate::interrupt::checkpoint();
-            let drawn = (0..MOST_REJECTED).find_map(|_| free.site(in_airspace(volume, &mut self.random)));
-            let centre = || free.site(Position::of(volume.some_centre(free.radius, self.random.unit())?));
-            if let Some(site) = drawn.or_else(centre) {
-                return site;
+    fn uniform(&mut self) -> Site {
+        self.region.draw(&mut self.random, &mut |random| {
+            let Some((left, all)) = self.sweep.as_mut().filter(|_| self.draws >= SWEEP_AFTER) else {
+                return random.unit();
+            };
+            if *left == 0 {
+                (*left, *all) = (self.draws / 4, self.draws / 4);
             }
-        }
+            *left -= 1;
+            ((*left as f64 + random.unit()) / *all as f64).min(1f64.next_down())
+        })
     }
 
-    /// Near the best route and no lower: over the gates that it avoids by flying, there may be little room.
-    fn above_route(&mut self, free: &RobotSpace) -> Position {
+    /// Near the best route. Over the gates that it avoids by flying, there may be too little space for uniform samples.
+    fn near_route(&mut self, free: &RobotSpace) -> Position {
         let distance = self.random.unit() * self.flight[self.flight.len() - 1].1;
         let next = self.flight.partition_point(|corner| corner.1 <= distance).min(self.flight.len() - 1);
         let ((from, before), (to, after)) = (self.flight[next - 1], self.flight[next]);
         let on_route =
             from.lerp(to, if after > before { (distance - before) / (after - before) } else { 0.0 });
-        let spread = free.passages.world.bounds.diagonal() / 40.0 * self.random.unit().powi(2);
-        if free.volume().is_some() {
-            return on_route + self.random.gaussian().at(self.random.gaussian().x) * spread;
-        }
-        let z = self.random.between((on_route.z, self.band.1.min(on_route.z + spread)));
-        (on_route.ground() + self.random.gaussian() * spread).at(z)
+        let spread = free.passages.world.bounds.diagonal() / SPREADS_IN_DIAGONAL * self.random.unit().powi(2);
+        self.region.near(on_route, spread, &mut self.random)
     }
 
     /// In line with a gate's opening, at a distance that is as likely to be small as large: a narrow door needs
     /// samples both in it and on the way to it. While a planner `is_spreading` toward the goal, it can use only
     /// those near its front.
     fn near_gate(&mut self, free: &RobotSpace, is_spreading: bool) -> Position {
-        let (gates, (floor, ceiling)) = (&free.space.gates, self.band);
+        let (gates, (floor, ceiling)) = (free.passages.gates(), self.band);
         let place = match self.random.unit() {
             _ if self.route.is_empty() => None,
             ..0.5 if is_spreading => Some((self.front + self.random.below(3)).min(self.route.len() - 1)),
@@ -230,14 +176,15 @@ impl Sampler {
         } else {
             (&gates[self.random.below(gates.len())], floor)
         };
-        let opening = (gate.width - 2.0 * free.radius).max(free.stand_off());
+        let opening = (gate.width - 2.0 * free.radius()).max(free.stand_off());
         let to_next_gate = place.map_or(0.0, |place| {
             let distance = |other: usize| self.route.get(other).map(|crossing| crossing.distance);
             let gaps = [place.wrapping_sub(1), place + 1]
                 .map(|other| Some((distance(other)? - distance(place)?).abs()));
             gaps.into_iter().flatten().fold(0.0, f64::max)
         });
-        let farthest = opening.max(to_next_gate).max(free.passages.world.bounds.diagonal() / 40.0);
+        let farthest =
+            opening.max(to_next_gate).max(free.passages.world.bounds.diagonal() / SPREADS_IN_DIAGONAL);
         let distance = opening / 8.0 * libm::pow(8.0 * farthest / opening, self.random.unit());
         let along: Point = (gate.b - gate.a).unit();
         let ahead = along.left() * if self.random.unit() < 0.5 { distance } else { -distance };
@@ -252,21 +199,4 @@ impl Sampler {
         self.last_aim = place.map(|place| (place, position));
         position
     }
-}
-
-fn in_airspace(volume: &Volume, random: &mut Random) -> Position {
-    let airspace = volume.solids.airspace;
-    Position::of(airspace.min + airspace.size() * Vector::new(random.unit(), random.unit(), random.unit()))
-}
-
-/// An estimate, which is above 0 if the robot fits anywhere.
-fn free_volume(free: &RobotSpace, volume: &Volume) -> f64 {
-    let mut random = Random::new(0);
-    let is_free =
-        |_: &usize| volume.solids.clearance_at(in_airspace(volume, &mut random).vector()) > free.radius;
-    let count = (0..MOST_REJECTED).filter(is_free).count();
-    let fits =
-        volume.some_centre(free.radius, 0.0).and_then(|centre| free.site(Position::of(centre))).is_some();
-    f64::from(fits) * volume.solids.airspace.size().element_product() * count.max(1) as f64
-        / MOST_REJECTED as f64
 }

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use crate::planning::objective::{Objective, outranks};
 use crate::planning::query::PlanQuery;
-use crate::prisms::gated_mesh::Site;
+use crate::space::Site;
 
 /// A queue no longer than this is not worth sweeping.
 const FEW_QUEUED: usize = 256;

@@ -9,9 +9,10 @@ use crate::geometry::Position;
 use crate::geometry::kd_tree::Found;
 use crate::planning::GraphEdge;
 use crate::planning::objective::{FreeMove, Objective, outranks};
-use crate::planning::query::{PlanQuery, RobotSpace};
-use crate::prisms::gated_mesh::Site;
+use crate::planning::query::PlanQuery;
+use crate::planning::robot_space::RobotSpace;
 use crate::scene::Settings;
+use crate::space::Site;
 
 const NONE: u32 = u32::MAX;
 /// After this many, the remaining candidates for a parent are worth sorting.
@@ -57,11 +58,11 @@ struct Scratch<C> {
 impl<O: Objective> Tree<O> {
     pub fn new(objective: &O, query: &PlanQuery, neighbours: Neighbours, settings: &Settings) -> Self {
         // Growing them would touch twice the memory, which shows in a short search.
-        let room = settings.samples.unwrap_or(0).min(1 << 16) + query.starts.len() + query.goals.len();
+        let capacity = settings.samples.unwrap_or(0).min(1 << 16) + query.starts.len() + query.goals.len();
         let mut tree = Self {
-            sites: Vec::with_capacity(room),
-            costs: Vec::with_capacity(room),
-            branches: Vec::with_capacity(room),
+            sites: Vec::with_capacity(capacity),
+            costs: Vec::with_capacity(capacity),
+            branches: Vec::with_capacity(capacity),
             neighbours,
             samples: 0,
             is_literal: settings.paper,
@@ -407,7 +408,7 @@ mod tests {
 
     fn assert_costs_hold<O: Objective>(objective: &O, query: &PlanQuery, settings: &Settings) {
         let free = &query.free;
-        let mut sampler = Sampler::new(free, settings, |_| true, None);
+        let mut sampler = Sampler::new(free, None, settings, None);
         let mut tree =
             Tree::new(objective, query, Neighbours::new(free, settings, sampler.volume()), settings);
         tree.record();

@@ -6,12 +6,11 @@ use smallvec::SmallVec;
 
 use super::faces::{BEARING_TOLERANCE, FaceId, Faces};
 use super::height_index::{HeightIndex, STEP_BUDGET};
-use crate::gate::Level;
+use crate::gate::{Gate, Level, Solid};
 use crate::geometry::builder::MERGING;
 use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex, Visited};
 use crate::geometry::{Point, segment};
 use crate::prisms::terrain::{Anchor, Anchored, Terrain};
-use crate::{Gate, Solid};
 
 /// The skew of a gate that ends at a corner, in touching distances. The corner stands in for any foot within
 /// [`MERGING`] of it, and one more allows for rounding.

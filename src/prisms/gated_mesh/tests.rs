@@ -37,14 +37,14 @@ fn the_walk_equals_testing_every_gate_and_every_face() {
             closed_up_to: 0.0,
         };
         let by_all = CrossingRule { traversal: Traversal::AllGates, ..by_cells };
-        let space = &passages.space;
+        let space = &passages.prisms().unwrap().space;
         let mut position =
             || (Point::new(random.unit(), random.unit()) * 100.0).at(random.between(scene.band()));
         for _ in 0..600 {
             let (Some(from), to) = (space.site(position()), position()) else { continue };
             let (mut walked, mut tested, mut between_sites) = (Vec::new(), Vec::new(), Vec::new());
             let reached = space.move_to(from, to, &by_cells, &mut walked);
-            let clearance = passages.clearance().along(from.position, to);
+            let clearance = passages.distances().along(from.position, to);
             assert_eq!(reached.is_some(), clearance > 1e-9, "seed {seed}: {from:?} to {to:?}");
             let Some(to) = reached else { continue };
             assert!(space.passes(from, to, &by_all, &mut tested));
@@ -66,8 +66,8 @@ fn no_move_slips_between_boxes_that_meet_at_a_corner() {
         obstacles: vec![square(40.0), square(60.0)],
         ..Scene::new(Bounds::new((0.0, 0.0), (100.0, 100.0)))
     };
-    let space = Passages::new(&scene, Detection::default()).unwrap().space;
-    let counting = CrossingRule {
+    let space = Passages::new(&scene, Detection::default()).unwrap().prisms().unwrap().space.clone();
+    let rule = CrossingRule {
         radius: 0.0,
         ceiling: f64::INFINITY,
         open_gates: false,
@@ -75,8 +75,8 @@ fn no_move_slips_between_boxes_that_meet_at_a_corner() {
         closed_up_to: 0.0,
     };
     let ends = [(42.0, 58.0), (58.0, 42.0)].map(|(x, y)| space.site(Position::new(x, y, 0.0)).unwrap());
-    assert!(!space.passes(ends[0], ends[1], &counting, &mut Vec::new()));
-    assert!(!space.passes(ends[1], ends[0], &counting, &mut Vec::new()));
+    assert!(!space.passes(ends[0], ends[1], &rule, &mut Vec::new()));
+    assert!(!space.passes(ends[1], ends[0], &rule, &mut Vec::new()));
 }
 
 #[test]

@@ -7,15 +7,14 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
-use super::gated_mesh::{CrossingRule, GatedMesh, Site};
+use super::gated_mesh::{CrossingRule, GatedMesh};
 use crate::gate::Crossing;
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::frame::Frame;
 use crate::geometry::mesh::{Edge, Mesh, Splice, Triangle, Vertex, Visited};
 use crate::geometry::tolerances::Tolerances;
 use crate::geometry::{Bounds, Point, Position};
-use crate::path;
-use crate::scene::Traversal;
+use crate::space::Site;
 
 /// A vertex at which the solid is convex, up to some height.
 #[derive(Clone, Copy)]
@@ -151,14 +150,7 @@ impl Navmesh {
     pub fn crossings(&self, points: &[Position], radius: f64, ceiling: f64) -> Vec<Crossing> {
         // A ball that only just clears a gate's top has not crossed it.
         let radius = (radius - self.tolerances.tie() / 2.0).max(0.0);
-        let counting = CrossingRule {
-            ceiling,
-            radius,
-            open_gates: false,
-            traversal: Traversal::Cells,
-            closed_up_to: 0.0,
-        };
-        path::crossings(points, &self.space, &counting)
+        self.space.crossings(points, &CrossingRule::new(ceiling, radius))
     }
 
     /// Spreads from `first`, breadth first, over the edges that are nearer than `reach` to the leg. `visit` gets each

@@ -9,11 +9,9 @@ mod tests;
 mod zone;
 
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
 
 use super::cells::Regions;
-use super::detect;
-use super::distances::Clearance;
+use super::{detect, Prisms};
 use super::gated_mesh::GatedMesh;
 use super::terrain::Outlines;
 use crate::error::{Result, ensure};
@@ -22,7 +20,6 @@ use crate::geometry::Bounds;
 use crate::geometry::builder::MERGING;
 use crate::geometry::mesh::{Edge, Splice, Triangle};
 use crate::limits;
-use crate::passages::Passages;
 use crate::scene::{Detection, Obstacle, Scene};
 
 /// The new index of what has none.
@@ -31,23 +28,22 @@ pub(super) const GONE: u32 = u32::MAX;
 const FEW: usize = 3;
 
 /// What has become of a world's obstacles.
-pub(super) struct Edit {
+pub(crate) struct Edit {
     /// The new index of each old obstacle; [`GONE`] for one that was removed or replaced.
     pub renumbered: Vec<u32>,
     /// The indices of the new obstacles.
     pub new: Vec<usize>,
 }
 
-impl Passages {
-    /// Those of the same world with some obstacles replaced, without those at the indices in `remove`, and with `add`
-    /// after the rest. If only a part of the mesh has changed, it says which.
-    pub(crate) fn edited(
-        &self,
+impl Edit {
+    /// The same world with some obstacles replaced, without those at the indices in `remove`, and with `add` after the rest.
+    pub fn apply(
+        before: &Scene,
         replace: &[(usize, Obstacle)],
         add: &[Obstacle],
         remove: &[usize],
-    ) -> Result<(Self, Option<Splice>)> {
-        let (began, old) = (Instant::now(), &self.world.obstacles);
+    ) -> Result<(Scene, Self)> {
+        let old = &before.obstacles;
         let mut staying: Vec<_> = old.iter().map(Some).collect();
         for (index, obstacle) in replace {
             staying[*index] = Some(obstacle);
@@ -56,8 +52,8 @@ impl Passages {
             ensure!(index < old.len(), "there is no obstacle {index} to remove; the scene has {}", old.len());
             ensure!(staying[index].take().is_some(), "obstacle {index} is to be removed twice");
         }
-        let mut edit = Edit { renumbered: vec![GONE; old.len()], new: Vec::new() };
-        let mut world = self.world.world_with(Vec::with_capacity(old.len() + add.len()));
+        let mut edit = Self { renumbered: vec![GONE; old.len()], new: Vec::new() };
+        let mut world = before.world_with(Vec::with_capacity(old.len() + add.len()));
         for (index, obstacle) in staying.into_iter().chain(add.iter().map(Some)).enumerate() {
             let Some(obstacle) = obstacle else { continue };
             match old.get(index).is_some_and(|old| std::ptr::eq(old, obstacle)) {
@@ -66,32 +62,32 @@ impl Passages {
             }
             world.obstacles.push(obstacle.clone());
         }
-        let clearance = || match self.clearance.get() {
-            Some(Clearance::Prisms(prisms)) if !world.is_volume() => {
-                Clearance::Prisms(Box::new(prisms.edited(&world, &edit))).into()
-            }
-            _ => OnceLock::new(),
+        Ok((world, edit))
+    }
+}
+
+impl Prisms {
+    /// The prisms of `world`, which `edit` made from this one's. If only a part of the mesh was replaced, the splice says
+    /// which.
+    pub fn edited(
+        &self,
+        world: Arc<Scene>,
+        edit: &Edit,
+        detection: Detection,
+    ) -> Result<(Self, Option<Splice>)> {
+        let distances =
+            |world| self.distances.get().map_or_else(OnceLock::new, |old| old.edited(world, edit).into());
+        let patched = (detection == Detection::default()).then(|| self.patched(&world, edit)).flatten();
+        let Some((space, splice, regions)) = patched else {
+            world.validate_world()?;
+            return Ok((Self { distances: distances(&world), ..Self::new(world.clone(), detection)? }, None));
         };
-        let Some((space, splice, regions)) = self.patched(&world, &edit) else {
-            let afresh = Self::new(&world, self.detection)?;
-            return Ok((
-                Self { clearance: clearance(), seconds: began.elapsed().as_secs_f64(), ..afresh },
-                None,
-            ));
-        };
-        let clearance = clearance();
-        let patched = Self {
-            world,
-            detection: self.detection,
-            space: Arc::new(space),
-            regions: Arc::new(regions),
-            volume: None,
-            cells: OnceLock::new(),
-            footprint_cells: OnceLock::new(),
-            clearance,
-            seconds: began.elapsed().as_secs_f64(),
-        };
-        Ok((patched, Some(splice)))
+        let (space, regions) = (Arc::new(space), Arc::new(regions));
+        let navmesh = Arc::new(self.navmesh().spliced(space.clone(), &splice)).into();
+        Ok((
+            Self { distances: distances(&world), world: world.clone(), space, regions, navmesh },
+            Some(splice),
+        ))
     }
 
     /// `None` if the change is not local, or not valid.
@@ -101,9 +97,7 @@ impl Passages {
         let gone = self.world.obstacles.iter().zip(&edit.renumbered).filter(|(_, index)| **index == GONE);
         let extents: Vec<_> =
             gone.map(|(obstacle, _)| obstacle).chain(&new.obstacles).map(Obstacle::extent).collect();
-        let is_local = !world.is_spatial()
-            && self.detection == Detection::default()
-            && FEW * FEW * extents.len() <= world.obstacles.len();
+        let is_local = !world.is_spatial() && FEW * FEW * extents.len() <= world.obstacles.len();
         if !is_local || new.validate_world().is_err() || world.corner_count() > limits::CORNERS {
             return None;
         }
@@ -126,7 +120,7 @@ impl Passages {
         let (unmade, made) = self.gates_in(&zone, &near, &indices)?;
         let patch = terrain.patch(&region, &near, &made)?;
         let (terrain, splice) = terrain.spliced(&region, &patch, [&edit.renumbered, &indices]);
-        let (gates, [kept, added]) = merged(self.gates(), &unmade, made, &edit.renumbered);
+        let (gates, [kept, added]) = merged(&self.space.gates, &unmade, made, &edit.renumbered);
         let mut gate_on: Vec<_> =
             patch.gate_on.iter().map(|gate| gate.map(|gate| added[gate as usize])).collect();
         for &(ours, theirs) in &patch.seam {

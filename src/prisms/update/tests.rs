@@ -24,7 +24,7 @@ fn obstacle(random: &mut Random, is_on_grid: bool) -> Obstacle {
 
 fn assert_same(updated: &Router, fresh: &Router, random: &mut Random) {
     let [ours, theirs] = [updated, fresh].map(|router| &**router.passages());
-    ours.validate();
+    ours.assert_valid();
     assert_eq!((ours.gates().len(), ours.cells().len()), (theirs.gates().len(), theirs.cells().len()));
     for gate in theirs.gates() {
         let is_same =
@@ -39,7 +39,7 @@ fn assert_same(updated: &Router, fresh: &Router, random: &mut Random) {
             [(); 2].map(|()| Point::new(random.between((0.0, SIDE)), random.between((0.0, SIDE))).at(0.0));
         let [ours, theirs] = [updated, fresh].map(|router| {
             let route = router.route(start, goal, &RouteSettings::bare(0.3)).ok()?;
-            route.validate(router);
+            route.assert_valid(router);
             Some((route.keeps_radius, route.shortest.or(route.largest_radius).unwrap_or_default()))
         });
         assert_eq!(ours.map(|answer| answer.0), theirs.map(|answer| answer.0));

@@ -1,189 +1,208 @@
-//! Which way a route takes: the widest that the detour buys.
+//! Which path a route takes: the widest one that the allowed detour can pay for.
+//!
+//! A robot wants a clearance of its radius plus its margin. A place that is narrower than twice that is *tight*. If no
+//! path within the detour avoids all tight places, three steps find the best that can be had:
+//!
+//! 1. Choose the gates: close the tight places from the narrowest up, while a path within the detour remains.
+//! 2. Search again for the largest ball that fits through those, which centres the path in the tightest.
+//! 3. Widen the path to the whole margin everywhere else.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
-use super::findings::Wider;
 use super::stage::Stage;
 use crate::geometry::Position;
 use crate::path;
-use crate::search::{Closures, FoundPath, NarrowPlace};
+use crate::path::Turn;
+use crate::search::{Closures, FoundPath, NEARLY, NarrowPlace};
 
-/// The share of a tight place's clearance that the way through it is searched for. At the whole of it, the search
-/// would have no room at all.
-pub(crate) const NEARLY: f64 = 0.995;
-/// Past a tight place that must be taken, another way must be this much wider to be worth a search.
+/// Once one tight place has proved unavoidable, another is avoided only for a path that is this many times as wide.
 const WORTH_A_DETOUR: f64 = 1.1;
-/// Another way must be this much wider to be worth a note.
+/// A finding mentions another path only if that is this many times as wide.
 const WORTH_A_NOTE: f64 = 1.01;
-/// How many tight places are held against the detour. A ragged corridor has hundreds, all on the one way through it.
+/// Step 1 stops after this many unavoidable places. A ragged corridor has hundreds, all on the only path through it.
 const MOST_TIGHT_PLACES: usize = 12;
-/// A larger robot's way counts as the same if it is at most this much longer, beside its wider turns.
-const SAME_WAY: f64 = 1.05;
-/// A radius that is within this share of the largest is as good.
-const AS_LARGE: f64 = 0.015;
+/// A larger ball's path counts as the same one if it is at most this many times as long, apart from its wider turns.
+const SAME_PATH: f64 = 1.05;
+/// The relative precision to which step 2 finds the largest radius.
+const RADIUS_PRECISION: f64 = 0.015;
 
 pub(super) struct ChosenPath {
     pub points: Vec<Position>,
+    pub arcs: Vec<Turn>,
     /// Their least distance to the obstacles and walls, if that is known.
     pub clearance: Option<f64>,
-    /// The length that was held against the detour.
+    /// The length that was compared with the detour's limit. Widening adds a little to it.
     pub length: f64,
     /// The narrowest place, if that is tight.
     pub tightest: Option<NarrowPlace>,
 }
 
-impl ChosenPath {
-    fn taut(way: FoundPath) -> Self {
-        Self { points: way.points, clearance: way.clearance, length: way.length, tightest: None }
+impl From<FoundPath> for ChosenPath {
+    fn from(path: FoundPath) -> Self {
+        Self {
+            points: path.points,
+            arcs: path.arcs,
+            clearance: path.clearance,
+            length: path.length,
+            tightest: None,
+        }
     }
 }
 
-pub(super) fn narrowest<'a>(passed: impl IntoIterator<Item = &'a NarrowPlace>) -> Option<NarrowPlace> {
-    passed.into_iter().copied().min_by(|one, other| one.width.total_cmp(&other.width))
+/// A path on its way through the steps.
+struct Candidate {
+    path: FoundPath,
+    /// What a later step may not pass, if it is to keep the width that has been won.
+    closed: Closures,
+    tightest: Option<NarrowPlace>,
+}
+
+fn narrowest<'a>(places: impl IntoIterator<Item = &'a NarrowPlace>) -> Option<NarrowPlace> {
+    places.into_iter().copied().min_by(|one, other| one.width.total_cmp(&other.width))
 }
 
 impl Stage<'_> {
-    /// Shuts what is narrower than `width`.
-    pub fn narrower_than(&self, width: f64) -> Closures {
-        Closures { up_to: width - self.router.tolerances.tie(), ..Closures::default() }
-    }
-
-    /// The width of the widest way, as far as that is known and wanted.
-    fn widest_wanted(&self) -> f64 {
-        self.router.space.widest_gate(self.ends.map(|end| end.at)).min(2.0 * self.settings.clearance())
-    }
-
-    /// `shortest` is the robot's shortest way past what is `forbidden`.
+    /// `shortest` is the robot's shortest path that avoids what is `forbidden`.
     pub fn choose(&self, shortest: FoundPath, forbidden: &Closures) -> ChosenPath {
-        let (radius, wanted) = (self.settings.radius, self.settings.clearance());
-        if wanted <= radius {
-            return ChosenPath::taut(shortest);
+        let (settings, tolerances) = (self.robot.settings, self.robot.space.tolerances);
+        if settings.clearance() <= settings.radius {
+            return shortest.into();
         }
-        let limit = (1.0 + self.settings.detour) * shortest.length;
-        let room = self.ends[0].rooms[1].min(self.ends[1].rooms[1]);
-        // A gate just as wide as the robot with its margin is not tight, so this robot must get through it.
-        let roomy = radius.max(self.router.tolerances.just_under(wanted));
-        if room >= roomy
-            && let Some(way) = self.shortest(roomy, forbidden, limit)
+        let limit = (1.0 + settings.detour) * shortest.length;
+        let at_ends = self.ends[0].clearance.min(self.ends[1].clearance);
+        // A gate of exactly twice the wanted clearance is not tight, so this ball is just small enough to pass it.
+        let with_margin = settings.radius.max(tolerances.just_under(settings.clearance()));
+        if at_ends >= with_margin
+            && let Some(path) = self.shortest(with_margin, forbidden, limit)
         {
-            return ChosenPath::taut(way);
+            return path.into();
         }
-        let (way, shut, mut tightest) = self.widest_within(shortest, forbidden.clone(), limit);
-        let (length, clearance) = (way.length, tightest.map_or(wanted, |tightest| tightest.width / 2.0));
-        let most = roomy.min(NEARLY * room);
-        let largest = most.min(tightest.map_or(wanted, |_| NEARLY * clearance));
-        // In space a larger robot may have to cross a gate that the small one flew over, meet a squeeze that is no gate,
-        // or find a way that the small one missed. Its room matters more than the gates that it counts.
-        let mut by_room = |larger: FoundPath| {
-            let is_tight = |place: &NarrowPlace| place.width <= self.narrower_than(2.0 * wanted).up_to;
-            tightest = narrowest(&self.passed(&larger)).filter(is_tight);
-            (larger, forbidden.clone())
-        };
-        let same = |way: &FoundPath, shut: &Closures, radius| self.for_radius(way, shut, radius, limit);
-        let (way, shut) = if let Some(roomier) = self.roomier_than(clearance, most, forbidden, limit) {
-            by_room(
-                self.for_largest_radius(roomier, most, |_, radius| self.shortest(radius, forbidden, limit)),
-            )
-        } else {
-            match (largest > radius).then(|| same(&way, &shut, largest)) {
-                None => (way, shut),
-                Some(Some(larger)) => (larger, shut),
-                Some(None) => {
-                    by_room(self.for_largest_radius(way, largest, |way, radius| same(way, forbidden, radius)))
-                }
-            }
-        };
-        if way.radius >= roomy {
-            return ChosenPath { length, ..ChosenPath::taut(way) };
+        let widest = self.through_widest_gates(shortest, forbidden.clone(), limit);
+        let (length, clearance) = (widest.path.length, self.clearance_of(&widest));
+        let Candidate { path, closed, tightest } =
+            self.for_largest_ball(widest, with_margin.min(NEARLY * at_ends), forbidden, limit);
+        if path.radius >= with_margin {
+            return ChosenPath { length, ..path.into() };
         }
-        ChosenPath { points: self.widened(way, &shut, clearance), clearance: None, length, tightest }
+        let points = self.robot.search.widened(&self.request(&closed), &path, clearance);
+        ChosenPath { points, arcs: Vec::new(), clearance: None, length, tightest }
     }
 
-    /// A way within `limit` that keeps clearly more than `clearance`, up to `most`. A smaller margin would take it. The
-    /// exact search never misses one.
-    fn roomier_than(&self, clearance: f64, most: f64, forbidden: &Closures, limit: f64) -> Option<FoundPath> {
-        let radius = (1.0 + AS_LARGE) * clearance;
-        let may_be_missed = !self.router.space.is_exact() && radius < most && !self.budget.is_spent();
-        may_be_missed.then(|| self.shortest(radius, forbidden, limit))?
-    }
-
-    /// The same way for a larger robot, or one as wide that is within the detour's `limit`.
-    fn for_radius(&self, way: &FoundPath, shut: &Closures, radius: f64, limit: f64) -> Option<FoundPath> {
-        // It may also have to turn away from what is near each end.
-        let turns = (radius - way.radius) * (path::turning(&way.points) + TAU);
-        self.shortest(radius, shut, limit.max(SAME_WAY * way.length + turns))
-    }
-
-    /// What `search` gives in place of `way` for the largest robot that it takes, up to `largest`.
-    fn for_largest_radius(
-        &self,
-        way: FoundPath,
-        largest: f64,
-        search: impl Fn(&FoundPath, f64) -> Option<FoundPath>,
-    ) -> FoundPath {
-        let (mut found, mut fits, mut fails, mut radius) = (None, way.radius, largest, largest);
+    /// Step 1. `path` is the shortest that avoids what is `closed`, and `limit` is the greatest length allowed.
+    fn through_widest_gates(&self, mut path: FoundPath, mut closed: Closures, limit: f64) -> Candidate {
+        let (radius, tie) = (self.robot.settings.radius, self.robot.space.tolerances.tie());
+        let (tight_up_to, mut passed) = (self.tight_up_to(), self.narrow_places(&path));
+        // If the widest path of all is within the limit, one search does the work of many turns of the loop.
+        let all_narrower = Closures { up_to: self.widest_useful() - tie, ..closed.clone() };
+        if narrowest(&passed).is_some_and(|place| place.width < all_narrower.up_to)
+            && let Some(wider) = self.shortest(radius, &all_narrower, limit)
+        {
+            (passed, path, closed) = (self.narrow_places(&wider), wider, all_narrower);
+        }
+        // `closed.except` lists the places that have proved unavoidable. Each turn avoids the narrowest of the others,
+        // or adds it to that list.
         loop {
-            match search(&way, radius) {
-                Some(larger) => (found, fits) = (Some(larger), radius),
+            let next = narrowest(passed.iter().filter(|place| !closed.except.contains(&place.constriction)));
+            let may_go_on = closed.except.len() < MOST_TIGHT_PLACES && !self.budget.is_spent();
+            let Some(next) = next.filter(|next| next.width <= tight_up_to && may_go_on) else {
+                closed.up_to =
+                    closed.up_to.max(next.map_or(tight_up_to, |next| tight_up_to.min(next.width - tie)));
+                return Candidate { tightest: self.tightest_of(&passed), path, closed };
+            };
+            let up_to = match closed.except.is_empty() {
+                true => next.width + tie,
+                false => tight_up_to.min(WORTH_A_DETOUR * next.width),
+            };
+            let stricter = Closures { up_to, ..closed.clone() };
+            // In 3D, rounding can let a path graze a closed gate. Without the filter, it would be found again for ever.
+            match self.shortest(radius, &stricter, limit).filter(|_| up_to > closed.up_to) {
+                Some(wider) => (passed, path, closed) = (self.narrow_places(&wider), wider, stricter),
+                None => closed.except.push(next.constriction),
+            }
+        }
+    }
+
+    /// Step 2, for a radius of at most `most`.
+    fn for_largest_ball(&self, widest: Candidate, most: f64, forbidden: &Closures, limit: f64) -> Candidate {
+        let (path, clearance) = (&widest.path, self.clearance_of(&widest));
+        let largest = most.min(if widest.tightest.is_some() { NEARLY * clearance } else { clearance });
+        // A larger ball's path is longer by its wider turns, including up to half a circle at each end.
+        let turning = path::turning(&path.points) + TAU;
+        let same_path_limit =
+            |radius: f64| limit.max(SAME_PATH * path.length + (radius - path.radius) * turning);
+        // An approximate search may have missed a wider path in step 1, which a search for a larger ball then finds.
+        let wider = (1.0 + RADIUS_PRECISION) * clearance;
+        let may_have_missed = !path.is_proven && wider < most && !self.budget.is_spent();
+        let found =
+            if let Some(missed) = may_have_missed.then(|| self.shortest(wider, forbidden, limit)).flatten() {
+                self.bisect_radius(missed.radius..most, forbidden, |_| limit).unwrap_or(missed)
+            } else if largest <= self.robot.settings.radius {
+                return widest;
+            } else if let Some(path) = self.shortest(largest, &widest.closed, same_path_limit(largest)) {
+                return Candidate { path, ..widest };
+            } else {
+                // In 3D a larger ball may have to cross a gate that the robot flew over, or fail where there is no gate.
+                // Clearance then matters more than the gates of step 1, so they are opened again.
+                self.bisect_radius(path.radius..largest, forbidden, same_path_limit).unwrap_or(widest.path)
+            };
+        Candidate {
+            tightest: self.tightest_of(&self.narrow_places(&found)),
+            path: found,
+            closed: forbidden.clone(),
+        }
+    }
+
+    /// The path of the largest ball that has one within its `limit`. `None` if none does beyond the start of `radii`.
+    fn bisect_radius(
+        &self,
+        radii: Range<f64>,
+        closed: &Closures,
+        limit: impl Fn(f64) -> f64,
+    ) -> Option<FoundPath> {
+        let (mut found, mut fits, mut fails, mut radius) = (None, radii.start, radii.end, radii.end);
+        loop {
+            match self.shortest(radius, closed, limit(radius)) {
+                Some(path) => (found, fits) = (Some(path), radius),
                 None => fails = radius,
             }
-            if fails - fits <= AS_LARGE * fails.max(AS_LARGE * largest) || self.budget.is_spent() {
-                return found.unwrap_or(way);
+            // The `max` ends the loop even if the largest radius is 0.
+            if fails - fits <= RADIUS_PRECISION * fails.max(RADIUS_PRECISION * radii.end)
+                || self.budget.is_spent()
+            {
+                return found;
             }
             radius = fits.midpoint(fails);
         }
     }
 
-    /// Shuts the narrowest place for as long as a way within `limit` is left; then leaves that place open, and goes on
-    /// to the next. Gives the way, what a way as wide may not pass, and its narrowest place if that is tight.
-    fn widest_within(
-        &self,
-        mut way: FoundPath,
-        mut shut: Closures,
-        limit: f64,
-    ) -> (FoundPath, Closures, Option<NarrowPlace>) {
-        let (radius, tie) = (self.settings.radius, self.router.tolerances.tie());
-        let (wanted, mut passed) = (2.0 * self.settings.clearance() - tie, self.passed(&way));
-        let widest = Closures { up_to: self.widest_wanted() - tie, ..shut.clone() };
-        if narrowest(&passed).is_some_and(|place| place.width < widest.up_to)
-            && let Some(wider) = self.shortest(radius, &widest, limit)
-        {
-            (passed, way, shut) = (self.passed(&wider), wider, widest);
-        }
-        loop {
-            let next = narrowest(passed.iter().filter(|place| !shut.except.contains(&place.narrows)));
-            let Some(next) = next.filter(|next| {
-                next.width <= wanted && shut.except.len() < MOST_TIGHT_PLACES && !self.budget.is_spent()
-            }) else {
-                shut.up_to = shut.up_to.max(next.map_or(wanted, |next| wanted.min(next.width - tie)));
-                return (way, shut, narrowest(&passed).filter(|place| place.width <= wanted));
-            };
-            let up_to = if shut.except.is_empty() {
-                next.width + tie
-            } else {
-                wanted.min(WORTH_A_DETOUR * next.width)
-            };
-            let wider = Closures { up_to, ..shut.clone() };
-            // In space, rounding can leave a way over what was shut; that is no progress.
-            match self.shortest(radius, &wider, limit).filter(|_| up_to > shut.up_to) {
-                Some(found) => (passed, way, shut) = (self.passed(&found), found, wider),
-                None => shut.except.push(next.narrows),
-            }
-        }
+    /// The length of a path that avoids places of this width, at any detour, and its narrowest width if that is tight too.
+    pub fn wider_than(&self, width: f64) -> Option<(f64, Option<f64>)> {
+        let (robot, tie) = (self.robot, self.robot.space.tolerances.tie());
+        let mut widths =
+            [self.widest_useful(), WORTH_A_NOTE * width].into_iter().filter(|&least| least > width + tie);
+        let path = widths.find_map(|least| {
+            self.shortest(robot.settings.radius, &robot.narrower_than(least), f64::INFINITY)
+        })?;
+        Some((path.length, self.tightest_of(&self.narrow_places(&path)).map(|place| place.width)))
     }
 
-    /// What it would cost to avoid a tight place of this width. `shortest` is the length of the shortest way.
-    pub fn wider_than(&self, width: f64, shortest: f64) -> Wider {
-        if self.budget.is_spent() {
-            return Wider::Unknown;
-        }
-        let tie = self.router.tolerances.tie();
-        let mut least =
-            [self.widest_wanted(), WORTH_A_NOTE * width].into_iter().filter(|&least| least > width + tie);
-        let search = |least| self.shortest(self.settings.radius, &self.narrower_than(least), f64::INFINITY);
-        let Some(way) = least.find_map(search) else { return Wider::None };
-        let narrowest = narrowest(&self.passed(&way)).map(|place| place.width);
-        let narrowest = narrowest.filter(|&width| width < 2.0 * self.settings.clearance() - tie);
-        Wider::Way { narrowest, length: way.length, ratio: way.length / shortest }
+    /// The greatest width that is tight.
+    fn tight_up_to(&self) -> f64 {
+        2.0 * self.robot.settings.clearance() - self.robot.space.tolerances.tie()
+    }
+
+    fn tightest_of(&self, places: &[NarrowPlace]) -> Option<NarrowPlace> {
+        narrowest(places).filter(|place| place.width <= self.tight_up_to())
+    }
+
+    /// The clearance that a candidate's gates allow, up to what is wanted.
+    fn clearance_of(&self, candidate: &Candidate) -> f64 {
+        candidate.tightest.map_or(self.robot.settings.clearance(), |place| place.width / 2.0)
+    }
+
+    /// No path has a wider narrowest gate than this, or needs one.
+    fn widest_useful(&self) -> f64 {
+        self.robot.search.widest_gate(self.ends.map(|end| end.at)).min(2.0 * self.robot.settings.clearance())
     }
 }

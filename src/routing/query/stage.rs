@@ -1,74 +1,55 @@
-//! The ways between two ends where the robot fits, and the whole path along one.
+//! The part of a route between two consecutive ends.
 
-use super::ends::End;
+use super::Robot;
+use crate::gate::Crossing;
 use crate::geometry::Position;
 use crate::path::just_off;
-use crate::routing::Router;
-use crate::scene::RouteSettings;
-use crate::search::{Budget, Closures, Constriction, FoundPath, NarrowPlace, SLANT, SearchRequest};
+use crate::search::{
+    Budget, Closures, Constriction, FoundPath, NarrowPlace, SLANT, SearchEnd, SearchRequest,
+};
+use crate::space::End;
+
+/// The fraction of a move that is left out at each end, to test the rest of a move whose ends may be on a face.
+const TRIMMED: f64 = 1e-3;
 
 /// A part of a route that is searched for in one piece.
 #[derive(Clone, Copy)]
 pub(super) struct Stage<'a> {
-    pub router: &'a Router,
+    pub robot: Robot<'a>,
     pub ends: [&'a End; 2],
-    pub settings: &'a RouteSettings,
     pub budget: &'a Budget,
 }
 
 impl Stage<'_> {
-    pub fn request<'a>(&'a self, shut: &'a Closures) -> SearchRequest<'a> {
-        SearchRequest {
-            ends: self.ends.map(End::for_search),
-            settings: self.settings,
-            shut,
-            budget: self.budget,
-        }
+    pub fn request<'a>(&'a self, closed: &'a Closures) -> SearchRequest<'a> {
+        let ends = self.ends.map(|end| SearchEnd { at: end.at, clearance: end.clearance });
+        SearchRequest { ends, settings: self.robot.settings, closed, budget: self.budget }
     }
 
-    /// Its length and the `limit` count the ends' legs and escapes.
-    pub fn shortest(&self, radius: f64, shut: &Closures, limit: f64) -> Option<FoundPath> {
-        let ends = self.ends[0].length() + self.ends[1].length();
-        let limit = limit - ends + self.router.tolerances.stand_off;
-        let way = self.router.space.shortest(&self.in_one_order().request(shut), radius, limit)?;
-        Some(FoundPath { length: way.length + ends, points: self.reordered(way.points), ..way })
+    /// Its length and the `limit` include the take-offs and escapes of the ends. Its points do not.
+    pub fn shortest(&self, radius: f64, closed: &Closures, limit: f64) -> Option<FoundPath> {
+        let of_ends = self.ends[0].length() + self.ends[1].length();
+        let limit = limit - of_ends + self.robot.space.tolerances.stand_off;
+        let path = self.robot.search.shortest(&self.request(closed), radius, limit)?;
+        Some(FoundPath { length: path.length + of_ends, ..path })
     }
 
-    /// A way with the margin wherever there is room. `tightest` is the clearance at its tightest known place.
-    pub fn widened(&self, way: FoundPath, shut: &Closures, tightest: f64) -> Vec<Position> {
-        let way = FoundPath { points: self.reordered(way.points), ..way };
-        self.reordered(self.router.space.widened(&self.in_one_order().request(shut), &way, tightest))
-    }
-
-    /// A space that is not exact is always asked in one order of the ends, so that a route is the same backward.
-    fn is_backward(&self) -> bool {
-        !self.router.space.is_exact() && self.ends[0].at.to_array() > self.ends[1].at.to_array()
-    }
-
-    fn in_one_order(&self) -> Self {
-        let [from, to] = self.ends;
-        Self { ends: if self.is_backward() { [to, from] } else { self.ends }, ..*self }
-    }
-
-    /// From this stage's order to the one in which the space is asked, or back.
-    fn reordered(&self, mut points: Vec<Position>) -> Vec<Position> {
-        if self.is_backward() {
-            points.reverse();
-        }
-        points
-    }
-
-    /// The gates that a way crosses, and its other narrow places.
-    pub fn passed(&self, way: &FoundPath) -> Vec<NarrowPlace> {
-        let gates = self.router.crossings(&way.points, self.settings.radius).into_iter().map(|crossing| {
-            NarrowPlace { narrows: Constriction::Gate(crossing.gate), width: crossing.width, at: crossing.at }
+    /// The gates that a path crosses, and the other constrictions that it passes.
+    pub fn narrow_places(&self, path: &FoundPath) -> Vec<NarrowPlace> {
+        let gates = self.robot.space.free.crossings(&path.points, self.robot.settings.radius).into_iter();
+        let gates = gates.map(|Crossing { gate, width, at, .. }| NarrowPlace {
+            constriction: Constriction::Gate(gate),
+            width,
+            at,
         });
-        gates.chain(self.router.space.squeezes(&self.request(&Closures::default()), way)).collect()
+        gates
+            .chain(self.robot.search.gateless_constrictions(&self.request(&Closures::default()), path))
+            .collect()
     }
 
-    /// From the top of one end's leg to the other's, given the corners between the places where the search began and
-    /// ended.
+    /// The cruise: the points that a search found, joined to the top of the take-off and of the landing.
     pub fn cruise(&self, mut points: Vec<Position>) -> Vec<Position> {
+        // Each turn mends the front of the list, and reverses it.
         for end in self.ends {
             let stepped_off = std::mem::replace(&mut points[0], end.at);
             if end.top() != end.at {
@@ -83,30 +64,31 @@ impl Stage<'_> {
         points
     }
 
-    /// Whether a move meets the solid other than at its ends. A point on a face begins its search just off it, and the
-    /// move from the face itself can clip a corner that is in line.
+    /// Whether a move meets the solid between its ends. A search from a face begins just off it, so its first move was
+    /// checked from there, and the same move from the face itself may clip a corner.
     fn meets_solid(&self, [from, to]: [Position; 2]) -> bool {
-        from != to && !self.keeps([from.lerp(to, 1e-3), to.lerp(from, 1e-3)], 0.0)
+        from != to && !self.keeps([from.lerp(to, TRIMMED), to.lerp(from, TRIMMED)], 0.0)
     }
 
     fn keeps(&self, along: [Position; 2], clearance: f64) -> bool {
-        let least = self.router.tolerances.kept(clearance);
-        self.router.clearance_along(along, least) >= least
+        let least = self.robot.space.tolerances.kept(clearance);
+        self.robot.space.free.clearance(along, least) >= least
     }
 
-    /// Turns the sideways step out of a cramped end into a slant along the way.
+    /// An escape goes straight away from the wall, which makes a sharp corner. This leaves at a slant instead, if that
+    /// comes no nearer to the solid than the end is.
     fn slant_escape(&self, end: &End, points: &mut [Position]) {
         let (from, next) = (end.top(), points[1]);
         let [direct, slanted] =
             [from, end.at].map(|first| just_off(first, next, from.distance(end.at) / SLANT));
-        // A single move between two cramped ends needs its corners.
+        // If both ends have escapes and one move joins them, the other escape still needs this corner.
         let has_more = points.len() > 2 || self.ends.iter().any(|end| end.top() == end.at);
         if has_more
-            && self.keeps([from, direct], end.rooms[0])
-            && self.keeps([direct, next], self.settings.radius)
+            && self.keeps([from, direct], end.top_clearance)
+            && self.keeps([direct, next], self.robot.settings.radius)
         {
             points[0] = from;
-        } else if self.keeps([from, slanted], end.rooms[0]) {
+        } else if self.keeps([from, slanted], end.top_clearance) {
             points[0] = slanted;
         }
     }

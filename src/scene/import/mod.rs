@@ -18,14 +18,15 @@ mod xml;
 
 use std::path::{Path, PathBuf};
 
-pub use grid::OccupancyGrid;
-pub(crate) use moving_ai::{Scenario, ScenarioQuery};
-pub use options::{HeightUnit, ImportOptions, UpAxis};
-
 use super::Scene;
 use crate::error::{Error, Result, ensure, invalid};
 use crate::files;
+use crate::finding::{Finding, FindingCode};
 use crate::text::one_line;
+
+pub use grid::OccupancyGrid;
+pub(crate) use moving_ai::{Scenario, ScenarioQuery};
+pub use options::{HeightUnit, ImportOptions, UpAxis};
 
 /// A scene, and what there is to say about how it was read.
 #[derive(Clone, Debug)]
@@ -146,6 +147,11 @@ pub fn open(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Opened> {
 }
 
 impl Opened {
+    /// Its `notes`, to add to a result's findings.
+    pub fn findings(&self) -> Vec<Finding> {
+        self.notes.iter().map(|note| FindingCode::Import.with(note)).collect()
+    }
+
     /// [`open`], for a caller that goes on to [`Scene::make_room`]: until then, outlines are not simplified.
     pub(crate) fn read(path: &Path, options: &ImportOptions) -> Result<Self> {
         options.validate()?;

@@ -9,10 +9,11 @@ use super::lift::LiftedPath;
 use super::medium::AirMedium;
 use super::profile;
 use crate::geometry::frame::Frame;
+use crate::geometry::tolerances::ARC_BULGE;
 use crate::geometry::{Point, Position, segment};
 use crate::prisms::navmesh::Navmesh;
 use crate::search::Budget;
-use crate::search::tangent_path::{ARC_BULGE, TangentPath};
+use crate::search::tangent_path::TangentPath;
 use crate::search::tangents::{TangentSearch, Terminal};
 use crate::search::widening::Widening;
 
@@ -165,7 +166,7 @@ impl BallInAir<'_> {
     /// An end above an edge or a vertex of the mesh has a terminal in each triangle there.
     fn terminals(&self, end: Position, clearance: f64) -> Vec<Terminal> {
         let (point, sites) = (end.ground(), self.navmesh.space.snapped_ends(end, self.ceiling));
-        let mut triangles: Vec<_> = sites.into_iter().map(|site| site.triangle).collect();
+        let mut triangles: Vec<_> = sites.into_iter().map(|site| site.triangle()).collect();
         triangles.extend(triangles.is_empty().then(|| self.navmesh.mesh().locate(point)));
         triangles.into_iter().map(|triangle| Terminal { point, triangle, clearance }).collect()
     }

@@ -9,9 +9,9 @@
 use super::Air;
 use crate::geometry::Position;
 use crate::path::{self, just_off};
-use crate::routing::query::NEARLY;
 use crate::search::widening::Widening;
-use crate::search::{FoundPath, FreeSpace, SLANT, SearchEnd, SearchRequest};
+use crate::search::{FoundPath, NEARLY, SLANT, SearchEnd, SearchRequest};
+use crate::space::FreeSpace;
 
 /// A climb that has regained this share of the clearance needs no step out.
 const REGAINED: f64 = 0.97;
@@ -37,16 +37,16 @@ impl Air {
         }
         let (onward, limit) =
             (SearchRequest { ends, ..*request }, path::length(&points) + (steps[0] + steps[1]) / SLANT);
-        let larger = (NEARLY * tightest.min(ends[0].room).min(ends[1].room)).max(found.radius);
+        let larger = (NEARLY * tightest.min(ends[0].clearance).min(ends[1].clearance)).max(found.radius);
         let retry =
-            [larger, found.radius].into_iter().find_map(|radius| self.shortest(&onward, radius, limit));
+            [larger, found.radius].into_iter().find_map(|radius| self.over_roofs(&onward, radius, limit));
         let Some(mut wider) = retry.map(|found| self.moved_aside(&onward, &found, tightest)) else {
             return points;
         };
         for (end, step) in request.ends.into_iter().zip(steps) {
             if step > 0.0 {
                 let (slanted, least) =
-                    (just_off(wider[0], wider[1], step / SLANT), self.navmesh.tolerances.kept(end.room));
+                    (just_off(wider[0], wider[1], step / SLANT), self.navmesh.tolerances.kept(end.clearance));
                 if self.clearance([end.at, slanted], least) >= least {
                     wider[0] = slanted;
                 }
@@ -72,12 +72,12 @@ impl Air {
     /// Where to step out to: the nearest place with the `wanted` clearance, if the path from an end climbs steeply
     /// without regaining it.
     fn step_out(&self, end: SearchEnd, points: &[Position], wanted: f64) -> Option<SearchEnd> {
-        let (lacking, least) = (wanted - end.room, self.navmesh.tolerances.kept(end.room));
+        let (lacking, least) = (wanted - end.clearance, self.navmesh.tolerances.kept(end.clearance));
         let later = path::position_at(points, lacking / SLANT);
         let is_steep = (later.z - end.at.z).abs() > later.ground().distance(end.at.ground());
         // A path that must rise straight up to clear a roof beside it does better to rise for the margin too.
         let rises = points[1].ground().distance(points[0].ground()) <= self.navmesh.tolerances.stepped();
-        if end.room >= REGAINED * wanted
+        if end.clearance >= REGAINED * wanted
             || !rises && (!is_steep || self.clearance([later; 2], wanted) >= REGAINED * wanted)
         {
             return None;
@@ -85,7 +85,7 @@ impl Air {
         let is_reached = |at: Position| {
             self.clearance([at; 2], wanted) >= wanted && self.clearance([end.at, at], least) >= least
         };
-        let at = self.nearest_fit(end.at, wanted, FURTHEST * lacking, &is_reached)?;
-        Some(SearchEnd { at, room: self.clearance([at; 2], 2.0 * wanted) })
+        let at = self.airspace.nearest_fit(end.at, wanted, FURTHEST * lacking, &is_reached)?;
+        Some(SearchEnd { at, clearance: self.clearance([at; 2], 2.0 * wanted) })
     }
 }

@@ -1,5 +1,5 @@
-//! A ball over obstacles that stand on the ground. Rising never hurts there, so the layer at the ceiling decides
-//! what can be reached.
+//! A ball over obstacles that stand on the ground. Rising never brings it nearer to one, so it can reach a place exactly
+//! if it can get there along the ceiling.
 
 mod flight_path;
 mod lift;
@@ -7,70 +7,78 @@ mod margin;
 mod medium;
 mod profile;
 mod slide;
+mod slopes;
 
 use std::sync::{Arc, OnceLock};
 
-use smallvec::smallvec;
+use super::ground::Ground;
+use super::{Bottleneck, Budget, Closures, Constriction, FoundPath, NarrowPlace, SearchEnd, SearchRequest, TightPlace, BallSearch};
+use crate::geometry::{Point, Position};
+use crate::path;
+use crate::prisms::navmesh::Navmesh;
+use crate::prisms::{Airspace, Prisms};
+use crate::scene::{Detection, Relief, RouteSettings};
+use crate::space::{FreeSpace, Space};
 
 pub(crate) use self::flight_path::BallInAir;
-use super::ground::Ground;
-use super::tangent_path::ARC_BULGE;
-use super::{
-    Bottleneck, Budget, Closures, Constriction, FoundPath, FreeSpace, NarrowPlace, SearchEnd, SearchRequest,
-    TakeOff, TightPlace, is_as_wide,
-};
-use crate::gate::Crossing;
-use crate::geometry::frame::Frame;
-use crate::geometry::{Point, Position};
-use crate::passages::Passages;
-use crate::prisms::gated_mesh::Site;
-use crate::prisms::navmesh::{Navmesh, Step};
-use crate::scene::{Detection, RouteSettings};
 
-/// A corner that is within this share of the clearance from the line past it adds nothing.
-const IDLE: f64 = 0.003;
-/// The share to within which a radius or a height is found by halving.
+/// A corner counts as straight if it is within this fraction of the clearance from the line between its neighbours.
+const STRAIGHT: f64 = 0.003;
+/// The relative precision to which a radius is found by bisection.
 const PRECISION: f64 = 1e-3;
 
 pub(crate) struct Air {
-    passages: Arc<Passages>,
-    navmesh: Navmesh,
-    floor: f64,
+    airspace: Airspace,
+    navmesh: Arc<Navmesh>,
+    relief: Option<Arc<Relief>>,
     ceiling: f64,
     /// The widths of the gates that reach the ceiling, in ascending order.
     tall_gates: Vec<f64>,
-    /// What reaches the ceiling, as a planar scene. It is prepared once a search has failed, and spares further ones.
+    /// What reaches the ceiling, as a planar scene. It is prepared once a search has failed, and then shows which others would.
     ceiling_layer: OnceLock<Option<Ground>>,
 }
 
 impl Air {
-    pub fn new(passages: Arc<Passages>, (floor, ceiling): (f64, f64)) -> Self {
+    pub fn new(prisms: Arc<Prisms>, space: &Space) -> Self {
+        let (navmesh, relief, ceiling) = (prisms.navmesh().clone(), space.relief.clone(), space.band.1);
         let mut tall_gates: Vec<_> =
-            passages.gates().iter().filter(|gate| gate.top >= ceiling).map(|gate| gate.width).collect();
+            prisms.space.gates.iter().filter(|gate| gate.top >= ceiling).map(|gate| gate.width).collect();
         tall_gates.sort_unstable_by(f64::total_cmp);
-        let navmesh = Navmesh::new(passages.space.clone());
-        Self { navmesh, passages, floor, ceiling, tall_gates, ceiling_layer: OnceLock::new() }
+        let airspace = Airspace::new(prisms, space.band);
+        Self { airspace, navmesh, relief, ceiling, tall_gates, ceiling_layer: OnceLock::new() }
     }
 
-    fn sites(&self, at: Position) -> Vec<Site> {
-        if (0.0..=self.ceiling).contains(&at.z) { self.navmesh.sites(at, self.ceiling) } else { Vec::new() }
+    fn clearance(&self, along: [Position; 2], enough: f64) -> f64 {
+        self.airspace.clearance(along, enough)
     }
 
-    /// The lowest of the surfaces that a position is over; `None` if it is not free.
-    fn surface(&self, at: Position) -> Option<f64> {
-        self.sites(at).iter().map(|site| self.navmesh.height(site.triangle)).reduce(f64::min)
+    /// The shortest path among the buildings, with the ground taken as flat.
+    fn over_roofs(&self, request: &SearchRequest, radius: f64, limit: f64) -> Option<FoundPath> {
+        let ends = request.ends.map(|end| self.flown_from(end));
+        let clearances = request.ends.map(|end| if radius > 0.0 { end.clearance } else { f64::INFINITY });
+        let found = self.in_airspace(request, radius, |ball| ball.shortest(ends, clearances, limit))?;
+        Some(FoundPath::approximate(radius, found.length, found.points))
+    }
+
+    /// The same points, raised to keep `clearance` and the band's floor above any slopes.
+    fn over_slopes(&self, points: Vec<Position>, clearance: f64) -> Vec<Position> {
+        let Some(relief) = &self.relief else { return points };
+        slopes::lifted(relief, points, self.airspace.floor.max(clearance), self.ceiling)
     }
 
     /// A point may be on a face or a roof, and then begins just off it.
     fn flown_from(&self, end: SearchEnd) -> Position {
-        let is_touching = end.room < self.navmesh.tolerances.stand_off;
-        is_touching.then(|| self.sites(end.at).first().map(|site| site.position)).flatten().unwrap_or(end.at)
+        let is_touching = end.clearance < self.navmesh.tolerances.stand_off;
+        is_touching
+            .then(|| self.airspace.sites(end.at).first().map(|site| site.position))
+            .flatten()
+            .unwrap_or(end.at)
     }
 
     fn in_airspace<T>(&self, request: &SearchRequest, radius: f64, fly: impl FnOnce(&BallInAir) -> T) -> T {
         let (navmesh, tolerances, ceiling) = (&self.navmesh, self.navmesh.tolerances, self.ceiling);
-        let SearchRequest { ends, settings, shut, budget } = *request;
-        // The ball is a little smaller than the robot, so a gate of exactly the robot's size must be shut to it.
+        let SearchRequest { ends, settings, closed, budget } = *request;
+        // The ball is a little smaller than the robot, so a gate of exactly the robot's size must be closed explicitly.
         let exact = 2.0 * tolerances.circle(radius);
         let next = self.tall_gates.partition_point(|&width| width < exact - tolerances.tie());
         let has_exact = self.tall_gates.get(next).is_some_and(|&width| width <= exact);
@@ -84,16 +92,16 @@ impl Air {
         let closed_gates = |index: u32| {
             let gate = &navmesh.space.gates[index as usize];
             let is_too_narrow = gate.width <= exact && gate.top >= ceiling;
-            ((is_too_narrow || shut.has_gate(index as usize, gate.width)) && gate.bottom < ceiling)
+            ((is_too_narrow || closed.has_gate(index as usize, gate.width)) && gate.bottom < ceiling)
                 .then_some(gate.top)
         };
-        let height = |narrows: &Constriction| {
-            if let Constriction::Roof(height) = *narrows { Some(height) } else { None }
+        let height = |constriction: &Constriction| {
+            if let Constriction::Roof(height) = *constriction { Some(height) } else { None }
         };
-        let open_roofs: Vec<_> = shut.except.iter().filter_map(height).collect();
-        let minds_roofs = shut.up_to > 2.0 * settings.radius;
-        let headroom = if minds_roofs { settings.clearance().min(shut.up_to / 2.0) } else { 0.0 };
-        let minds_gates = has_exact || shut.up_to > 0.0 || shut.corridor.is_some();
+        let open_roofs: Vec<_> = closed.except.iter().filter_map(height).collect();
+        let minds_roofs = closed.up_to > 2.0 * settings.radius;
+        let headroom = if minds_roofs { settings.clearance().min(closed.up_to / 2.0) } else { 0.0 };
+        let minds_gates = has_exact || closed.up_to > 0.0 || closed.corridor.is_some();
         let closed_gates: Option<&dyn Fn(u32) -> Option<f64>> =
             if minds_gates { Some(&closed_gates) } else { None };
         fly(&BallInAir {
@@ -106,193 +114,135 @@ impl Air {
         })
     }
 
-    /// `with` is given the request for any way at all along the ceiling, where there is least to search.
+    /// Calls `with` on a request for any path along the ceiling, where the fewest obstacles are in the path.
     fn at_ceiling<T>(&self, ends: [Position; 2], radius: f64, with: impl FnOnce(&SearchRequest) -> T) -> T {
         let ends = ends.map(|end| {
             let at = Position { z: self.ceiling, ..end };
-            SearchEnd { at, room: self.clearance([at; 2], f64::INFINITY) }
+            SearchEnd { at, clearance: self.clearance([at; 2], f64::INFINITY) }
         });
-        let (settings, shut, budget) = (&RouteSettings::bare(radius), &Closures::default(), &Budget::none());
-        with(&SearchRequest { ends, settings, shut, budget })
+        let (settings, closed, budget) =
+            (&RouteSettings::bare(radius), &Closures::default(), &Budget::none());
+        with(&SearchRequest { ends, settings, closed, budget })
     }
 
-    /// Whether a roof at a position's own height lies within `most` of it.
-    fn is_near_roof(&self, at: Position, most: f64) -> bool {
-        let (navmesh, point) = (&self.navmesh, at.ground());
-        let is_level = |roof: f64| (roof - at.z).abs() <= navmesh.tolerances.stepped();
-        let (first, reach) = (navmesh.mesh().locate(point), most.min(navmesh.mesh().bounds.diagonal()));
-        let step = |edge, _, _| if is_level(navmesh.height_beyond(edge)) { Step::Stop } else { Step::Cross };
-        is_level(navmesh.height(first)) || !navmesh.flood(&Frame::at(point), first, reach, step)
-    }
-
-    /// The lowest place straight above `from` where a robot fits.
-    fn lowest_fit(&self, from: Position, radius: f64) -> Option<Position> {
-        let fits = |z: f64| self.clearance([Position { z, ..from }; 2], radius) >= radius;
-        let (mut low, mut high) = (from.z, Some(self.ceiling).filter(|&z| fits(z))?);
-        while high - low > (PRECISION * radius).max(self.navmesh.tolerances.stand_off) {
-            let middle = low.midpoint(high);
-            *(if fits(middle) { &mut high } else { &mut low }) = middle;
-        }
-        Some(Position { z: high, ..from })
-    }
-
-    /// Where a way along the ceiling has no room for a robot of this radius.
-    fn too_narrow_for(&self, radius: f64, request: &SearchRequest, way: &FoundPath) -> Option<TightPlace> {
-        let gates = self.crossings(&way.points, way.radius).into_iter().map(|crossing| TightPlace {
-            gate: Some(crossing.gate),
-            width: crossing.width,
-            at: self.navmesh.space.gates[crossing.gate].middle().at(self.ceiling),
+    /// The place on a path along the ceiling that stops a robot of this radius.
+    fn too_narrow_for(&self, radius: f64, request: &SearchRequest, path: &FoundPath) -> Option<TightPlace> {
+        let gates =
+            self.airspace.crossings(&path.points, path.radius).into_iter().map(|crossing| TightPlace {
+                gate: Some(crossing.gate),
+                width: crossing.width,
+                at: self.navmesh.space.gates[crossing.gate].middle().at(self.ceiling),
+            });
+        let constrictions = self.gateless_constrictions(
+            &SearchRequest { settings: &RouteSettings::bare(radius), ..*request },
+            path,
+        );
+        let roofs = constrictions.into_iter().map(|NarrowPlace { width, at, .. }| TightPlace {
+            gate: None,
+            width,
+            at,
         });
-        let squeezes =
-            self.squeezes(&SearchRequest { settings: &RouteSettings::bare(radius), ..*request }, way);
-        let roofs =
-            squeezes.into_iter().map(|NarrowPlace { width, at, .. }| TightPlace { gate: None, width, at });
         let narrow = gates.chain(roofs).filter(|place| place.width <= 2.0 * radius);
-        // A ball can overhang a low gate that is narrower than itself, so the nearest to its size is what stops it.
+        // A ball can overhang a low gate that is narrower than itself, so it is the widest of these that stops it.
         narrow.max_by(|one, other| one.width.total_cmp(&other.width))
     }
 }
 
-impl FreeSpace for Air {
-    fn clearance(&self, [from, to]: [Position; 2], enough: f64) -> f64 {
-        let is_inside = self.navmesh.height(self.navmesh.mesh().locate(from.ground())) > from.z;
-        if is_inside { 0.0 } else { self.passages.clearance().along_below(from, to, enough) }
-    }
-
-    fn surface_under(&self, at: Position) -> f64 {
-        self.surface(at).unwrap_or_else(|| self.navmesh.height(self.navmesh.mesh().locate(at.ground())))
-    }
-
-    fn take_off(&self, place: Position, _: f64, wanted: f64) -> Option<TakeOff> {
-        let z = self.floor.max(self.surface(place)? + wanted).min(self.ceiling);
-        Some(if z > place.z { smallvec![place, Position { z, ..place }] } else { smallvec![place] })
-    }
-
-    fn nearest_fit(
-        &self,
-        from: Position,
-        radius: f64,
-        most: f64,
-        is_wanted: &dyn Fn(Position) -> bool,
-    ) -> Option<Position> {
-        let (tolerances, z) = (self.navmesh.tolerances, from.z.clamp(0.0, self.ceiling));
-        // A flight's search is for a slightly larger ball.
-        let radius = ARC_BULGE * ARC_BULGE * radius;
-        let beside = |level: f64| {
-            let is_wanted = |point: Point| is_wanted(point.at(z));
-            self.navmesh.nearest_fit(from.ground(), (radius, level), most, is_wanted).map(|point| point.at(z))
-        };
-        let standing = from.ground().at(z.max(self.surface_under(from.ground().at(z))));
-        let above =
-            [Some(standing), self.lowest_fit(standing, tolerances.circle(radius))].into_iter().flatten();
-        let above = above
-            .filter(|&place| place.distance(from) <= most + tolerances.stepped())
-            .find(|&place| is_wanted(place));
-        // In flight the robot keeps from all that reaches its underside, and on a roof only from what is taller.
-        let (flying, is_on_roof) =
-            ((z - radius).max(0.0), z > 0.0 && self.is_near_roof(from.ground().at(z), most));
-        beside(flying)
-            .into_iter()
-            .chain(is_on_roof.then(|| beside(z)).flatten())
-            .chain(above)
-            .min_by(|one, other| one.distance(from).total_cmp(&other.distance(from)))
-    }
-
+impl BallSearch for Air {
     fn joins(&self, ends: [Position; 2], radius: f64) -> bool {
         let is_parted = |layer: &Ground| !layer.joins(ends.map(|end| end.ground().at(0.0)), radius);
         if self.ceiling_layer.get().and_then(Option::as_ref).is_some_and(is_parted) {
             return false;
         }
-        let way = self.at_ceiling(ends, radius, |request| self.shortest(request, radius, f64::INFINITY));
-        if way.is_none() {
-            let layer = || {
-                Passages::new(&self.passages.world.layer(self.ceiling.next_down()).0, Detection::default())
-            };
-            self.ceiling_layer.get_or_init(|| layer().ok().as_ref().map(Ground::new));
+        let path = self.at_ceiling(ends, radius, |request| self.over_roofs(request, radius, f64::INFINITY));
+        if path.is_none() {
+            let layer = || Arc::new(self.airspace.prisms.world.layer(self.ceiling.next_down()).0);
+            self.ceiling_layer
+                .get_or_init(|| Prisms::new(layer(), Detection::default()).ok().as_ref().map(Ground::new));
         }
-        way.is_some()
+        path.is_some()
     }
 
     fn bottleneck(&self, ends: [Position; 2]) -> Option<Bottleneck> {
         self.at_ceiling(ends, 0.0, |request| {
-            let mut way = self.shortest(request, 0.0, f64::INFINITY)?;
-            let most = request.ends[0].room.min(request.ends[1].room);
-            if self.shortest(request, most, f64::INFINITY).is_some() {
+            let mut path = self.over_roofs(request, 0.0, f64::INFINITY)?;
+            let most = request.ends[0].clearance.min(request.ends[1].clearance);
+            if self.over_roofs(request, most, f64::INFINITY).is_some() {
                 return Some(Bottleneck { radius: most, place: None });
             }
             let mut fails = most;
-            while fails - way.radius > (PRECISION * fails).max(self.navmesh.tolerances.stand_off) {
-                let middle = way.radius.midpoint(fails);
-                match self.shortest(request, middle, f64::INFINITY) {
-                    Some(wider) => way = wider,
+            while fails - path.radius > (PRECISION * fails).max(self.navmesh.tolerances.stand_off) {
+                let middle = path.radius.midpoint(fails);
+                match self.over_roofs(request, middle, f64::INFINITY) {
+                    Some(wider) => path = wider,
                     None => fails = middle,
                 }
             }
-            Some(Bottleneck { radius: way.radius, place: self.too_narrow_for(fails, request, &way) })
+            Some(Bottleneck { radius: path.radius, place: self.too_narrow_for(fails, request, &path) })
         })
     }
 
-    fn widest_gate(&self, _: [Position; 2]) -> f64 {
-        f64::INFINITY
-    }
-
     fn shortest(&self, request: &SearchRequest, radius: f64, limit: f64) -> Option<FoundPath> {
-        let ends = request.ends.map(|end| self.flown_from(end));
-        let rooms = request.ends.map(|end| if radius > 0.0 { end.room } else { f64::INFINITY });
-        let flight = self.in_airspace(request, radius, |airspace| airspace.shortest(ends, rooms, limit))?;
-        Some(FoundPath { radius, points: flight.points, length: flight.length, clearance: None })
+        request.search_symmetrically(|request| {
+            let flat = self.over_roofs(request, radius, limit)?;
+            if self.relief.is_none() {
+                return Some(flat);
+            }
+            let (before, points) = (path::length(&flat.points), self.over_slopes(flat.points, radius));
+            let length = flat.length + path::length(&points) - before;
+            (length <= limit).then(|| FoundPath::approximate(radius, length, points))
+        })
     }
 
-    fn widened(&self, request: &SearchRequest, way: &FoundPath, tightest: f64) -> Vec<Position> {
-        self.with_margin(request, way, tightest)
+    fn widened(&self, request: &SearchRequest, path: &FoundPath, tightest: f64) -> Vec<Position> {
+        request.widen_symmetrically(path, |request, path| self.with_margin(request, path, tightest))
     }
 
-    /// Takes out the corners that a straight leg can pass with as much room, or as good as straight through.
-    fn tidied(&self, points: Vec<Position>, settings: &RouteSettings) -> Vec<Position> {
+    /// Drops each corner whose neighbours can be joined directly with no less clearance. A corner that is almost on that
+    /// line may cost a little.
+    fn smoothed(&self, points: Vec<Position>, settings: &RouteSettings) -> Vec<Position> {
         let tolerances = self.navmesh.tolerances;
-        let idle = IDLE * settings.clearance() + 2.0 * tolerances.stepped();
+        let tolerated = STRAIGHT * settings.clearance() + 2.0 * tolerances.stepped();
         let (mut kept, mut last) = (vec![points[0]], 0);
         for corner in 1..points.len() - 1 {
-            let (old, leg @ [from, to]) = (&points[last..corner + 2], [points[last], points[corner + 1]]);
-            let is_on_leg = |point: &Position| {
+            let (old, shortcut @ [from, to]) =
+                (&points[last..corner + 2], [points[last], points[corner + 1]]);
+            let is_on_shortcut = |point: &Position| {
                 let offset = (from.distance(*point) + point.distance(to) - from.distance(to)).max(0.0);
                 let [before, after] = [from, to].map(|end| end.distance(*point));
-                // The distance from the leg, for small offsets.
-                2.0 * offset * before * after <= idle * idle * (before + after)
+                // The distance from the shortcut, for small offsets.
+                2.0 * offset * before * after <= tolerated * tolerated * (before + after)
             };
-            let room = || {
+            let clearance = || {
                 old.windows(2)
                     .fold(settings.clearance(), |least, pair| self.clearance([pair[0], pair[1]], least))
             };
-            let least = if old.iter().all(is_on_leg) {
-                settings.radius.max((1.0 - IDLE) * room())
+            let least = if old.iter().all(is_on_shortcut) {
+                settings.radius.max((1.0 - STRAIGHT) * clearance())
             } else {
                 settings.clearance()
             };
-            let least = tolerances.kept(least).max(tolerances.stand_off / 100.0);
-            if self.clearance(leg, least) < least || !is_as_wide(self, &leg, old, settings) {
+            let least = tolerances.kept(least).max(tolerances.apart());
+            if self.clearance(shortcut, least) < least || !self.airspace.is_as_wide(&shortcut, old, settings)
+            {
                 kept.push(points[corner]);
                 last = corner;
             }
         }
         kept.push(points[points.len() - 1]);
-        kept
-    }
-
-    fn crossings(&self, points: &[Position], radius: f64) -> Vec<Crossing> {
-        self.navmesh.crossings(points, radius, self.ceiling)
+        self.over_slopes(kept, settings.clearance())
     }
 
     /// The roofs over which the ceiling leaves less than the margin.
-    fn squeezes(&self, request: &SearchRequest, way: &FoundPath) -> Vec<NarrowPlace> {
+    fn gateless_constrictions(&self, request: &SearchRequest, path: &FoundPath) -> Vec<NarrowPlace> {
         let (tolerances, settings) = (self.navmesh.tolerances, request.settings);
         let lowest = self.ceiling - settings.clearance() + tolerances.touching;
-        let request = SearchRequest { shut: &Closures::default(), ..*request };
+        let request = SearchRequest { closed: &Closures::default(), ..*request };
         let roofs =
-            self.in_airspace(&request, way.radius, |airspace| airspace.roofs_under(&way.points, lowest));
+            self.in_airspace(&request, path.radius, |airspace| airspace.roofs_under(&path.points, lowest));
         let passed = |(height, at): (f64, Point)| NarrowPlace {
-            narrows: Constriction::Roof(height),
-            width: 2.0 * (self.ceiling - height).max(tolerances.circle(way.radius.min(settings.radius))),
+            constriction: Constriction::Roof(height),
+            width: 2.0 * (self.ceiling - height).max(tolerances.circle(path.radius.min(settings.radius))),
             at: at.at(self.ceiling),
         };
         roofs.into_iter().map(passed).collect()

@@ -5,7 +5,7 @@ use crate::geometry::Position;
 use crate::geometry::mesh::Edge;
 use crate::path::{self, Path};
 use crate::prisms::navmesh::Navmesh;
-use crate::routing::query::NEARLY;
+use crate::search::NEARLY;
 use crate::search::widening::Widening;
 
 impl Navmesh {
@@ -13,7 +13,7 @@ impl Navmesh {
     pub(crate) fn centred(&self, path: &Path, wanted: f64) -> Option<Vec<Position>> {
         let inner = path::off_ends(&path.points, self.tolerances.stand_off);
         let terminal = |end: usize| {
-            let triangle = self.space.site(inner[end])?.triangle;
+            let triangle = self.space.site(inner[end])?.triangle();
             let at = |position: Position| self.terminal(position.ground(), triangle, 2.0 * wanted);
             let given = at(path.points[end]);
             // An end on a face begins just off it.

@@ -3,11 +3,12 @@
 use super::dead_ends::PrunedCells;
 use crate::geometry::frame::Frame;
 use crate::geometry::mesh::{Edge, Triangle};
+use crate::geometry::tolerances::ARC_BULGE;
 use crate::geometry::{Point, segment};
-use crate::prisms::gated_mesh::Site;
 use crate::prisms::navmesh::{Navmesh, Step};
-use crate::search::tangent_path::{ARC_BULGE, Bend, TangentPath};
+use crate::search::tangent_path::{Bend, TangentPath};
 use crate::search::tangents::{Medium, Node, Sightlines, TangentSearch, Terminal, ToGoal, count_step};
+use crate::space::Site;
 
 /// Past this many edges, a flood along a segment takes longer than a query of the tree of faces.
 const SHORT_FLOOD: usize = 256;
@@ -183,7 +184,7 @@ impl Navmesh {
         ends: [&[Site]; 2],
         stand_off: f64,
     ) -> Option<(usize, Vec<Point>)> {
-        let terminal = |site: &Site| self.terminal(site.position.ground(), site.triangle, stand_off);
+        let terminal = |site: &Site| self.terminal(site.position.ground(), site.triangle(), stand_off);
         let [starts, goals] = ends.map(|sites| sites.iter().map(terminal).collect::<Vec<_>>());
         let medium = GroundMedium::new(self, stand_off, |exit: Edge| open[exit.0 as usize]);
         medium.shortest([&starts, &goals], f64::INFINITY).map(|(path, corners)| (path.first, corners))

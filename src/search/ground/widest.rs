@@ -1,13 +1,13 @@
-//! How wide the widest way between two cells is, with no search.
+//! How wide the widest path between two cells is, with no search.
 
 use std::cmp::Reverse;
 
 use crate::geometry::mesh::Edge;
-use crate::passages::Passages;
+use crate::prisms::Prisms;
 
 /// Kruskal's maximum spanning forest of the cells, kept as its union-find links. A link is never wider than those
 /// below it, and a chain of them is at most logarithmic in length.
-pub(super) struct WidestWays {
+pub(super) struct WidestPaths {
     /// By cell.
     links: Vec<Link>,
 }
@@ -27,10 +27,10 @@ pub(super) struct Door {
     pub cells: [usize; 2],
 }
 
-impl WidestWays {
+impl WidestPaths {
     /// With the doors that are in the forest and those that are not, both widest first.
-    pub fn new(passages: &Passages) -> (Self, [Vec<Door>; 2]) {
-        let (space, cells) = (&passages.space, &passages.regions);
+    pub fn new(prisms: &Prisms) -> (Self, [Vec<Door>; 2]) {
+        let (space, cells) = (&prisms.space, &prisms.regions);
         let mesh = &space.terrain.mesh;
         let door = |(edge, gate): (Edge, u32)| {
             let [one, other] = [cells.of(edge.triangle())?, cells.of(mesh.twin(edge)?.triangle())?];
@@ -63,7 +63,7 @@ impl WidestWays {
         (Self { links }, doors)
     }
 
-    /// The narrowest gate of the widest way, and its width: infinite within one cell, and 0 if there is no way.
+    /// The narrowest gate of the widest path, and its width: infinite within one cell, and 0 if there is no path.
     pub fn between(&self, mut one: usize, mut other: usize) -> (Option<usize>, f64) {
         let mut narrowest = (None, f64::INFINITY);
         while one != other {

@@ -69,7 +69,9 @@ pub(super) fn draw_passed(
         }
         return canvas.put(sketch, &[Pass::PathCells]);
     }
-    for (_, shape) in measured.passages.cells_along(&measured.path.points) {
+    for (_, shape) in
+        measured.passages.prisms().iter().flat_map(|prisms| prisms.cells_along(&measured.path.points))
+    {
         let floor = if shape.floor > 0.0 { shape.floor + LIFT * cap } else { 0.0 };
         level_face(&mut sketch, &shape, floor, tint(colour, 0.022 * palette.veil.powi(2)));
         if scenery.world().is_spatial() {
@@ -105,7 +107,8 @@ pub(super) fn draw_selected(
         }
         return canvas.put(sketch, &[Pass::SelectedCell]);
     }
-    let (shape, gates) = (scenery.passages.shape_of(selected), scenery.passages.gates());
+    let Some(prisms) = scenery.passages.prisms() else { return };
+    let (shape, gates) = (prisms.shape_of(selected), scenery.passages.gates());
     let ((floor, ceiling), veil) = (span(&scenery, &shape), palette.veil);
     level_face(&mut sketch, &shape, floor, tint(palette.selection, 0.1 * veil));
     level_face(&mut sketch, &shape, ceiling, tint(palette.selection, 0.02 * veil));

@@ -68,7 +68,9 @@ impl Artist<'_> {
 
     fn cells(&self, sketch: &mut Sketch, opacity: f32) {
         let (colours, level) = (self.scenery.cell_colours(), self.scenery.level());
-        for (cell, corners) in self.scenery.passages.cell_triangles().filter(|_| self.cells) {
+        for (cell, corners) in
+            self.scenery.passages.prisms().filter(|_| self.cells).into_iter().flat_map(Prisms::cell_triangles)
+        {
             let colour = self.palette.cells[usize::from(colours[cell])];
             sketch.face(corners.map(|corner| corner.at(level)), [tint(colour, opacity); 3]);
         }

@@ -120,7 +120,7 @@ fn end_ui(ui: &mut Ui, document: &Document, scenery: Option<&Scenery>, end: End)
         number_row(ui, "Height", "Within the altitude band, or for a route down to the ground", [field]);
     }
     if let Some(scenery) = scenery {
-        let clearance = scenery.whole.clearance().at(before);
+        let clearance = scenery.whole.distances().at(before);
         fact(
             ui,
             "Clearance",

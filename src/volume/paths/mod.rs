@@ -36,17 +36,17 @@ const UNTESTED_STAND_OFFS: f64 = 100.0;
 pub(crate) struct Passable<'a> {
     pub is_open: &'a dyn Fn(u32) -> bool,
     /// No closed gate is wider than this.
-    pub widest_shut: f64,
+    pub widest_closed: f64,
 }
 
 impl Passable<'_> {
     fn is_wider_than_closed_gates(&self, solids: &super::Solids, along: [Vector; 2]) -> bool {
-        self.widest_shut.is_finite() && solids.is_clear(along, OVER_HALF * self.widest_shut)
+        self.widest_closed.is_finite() && solids.is_clear(along, OVER_HALF * self.widest_closed)
     }
 
     /// Whether a ball of this radius might fit through a closed gate. If not, gates need no checking.
     fn can_block(&self, radius: f64) -> bool {
-        self.widest_shut >= 2.0 * radius
+        self.widest_closed >= 2.0 * radius
     }
 }
 
@@ -267,7 +267,7 @@ impl Volume {
             || points.array_windows().all(|&along| passable.is_wider_than_closed_gates(&self.solids, along));
         !passable.can_block(radius) || is_wide() || {
             let points: Vec<_> = points.iter().map(|&point| Position::of(point)).collect();
-            let (crossings, is_whole) = self.crossings(&points);
+            let (crossings, is_whole) = self.gates_along(&points);
             is_whole && crossings.iter().all(|crossing| (passable.is_open)(crossing.gate as u32))
         }
     }

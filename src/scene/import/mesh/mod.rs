@@ -11,13 +11,13 @@ use std::path::Path;
 use std::rc::Rc;
 
 use parry3d_f64::glamx::DAffine3;
-pub(super) use surface::{Surface, triangulated};
-pub(super) use world::read;
 
 use super::Log;
 use crate::error::{Result, ensure, invalid};
 use crate::figures::counted;
 use crate::{files, limits};
+pub(super) use surface::{Surface, triangulated};
+pub(super) use world::read;
 
 pub(super) const EXTENSIONS: [&str; 5] = ["glb", "gltf", "obj", "stl", "dae"];
 /// How deep a file's nodes may nest.

@@ -68,7 +68,7 @@ impl Measured {
     /// Distance along the path and clearance there.
     pub fn clearances(&self) -> &[[f64; 2]] {
         self.clearances.get_or_init(|| {
-            let (path, clearance) = (&self.path, self.passages.clearance());
+            let (path, clearance) = (&self.path, self.passages.distances());
             let mut distances: Vec<f64> =
                 (0..=300).map(|step| path.length * f64::from(step) / 300.0).collect();
             // The least clearance is often at a corner.

@@ -35,7 +35,8 @@ impl ObstacleMesh {
             height,
             corners: if (b - a).cross(c - a) < 0.0 { [a, c, b] } else { [a, b, c] },
         };
-        let roofs: Vec<Roof> = passages.solid_triangles().map(roof).collect();
+        let roofs: Vec<Roof> =
+            passages.prisms().into_iter().flat_map(Prisms::solid_triangles).map(roof).collect();
         let key = |from: Point, to: Point| [from.x, from.y, to.x, to.y].map(f64::to_bits);
         let sides = || {
             roofs

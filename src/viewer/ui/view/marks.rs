@@ -180,7 +180,7 @@ fn probe(overlay: &Overlay, measured: &Measured, pointed: &Probe, unit: &str, ta
     let Some(distance) = pointed.in_plot.or(pointed.in_view) else { return };
     let (at, colour) = (measured.path.position_at(distance), overlay.palette.strong);
     if pointed.in_plot.is_some() {
-        let clearance = measured.passages.clearance().at(at);
+        let clearance = measured.passages.distances().at(at);
         overlay.disc(at.ground(), clearance, at.z, colour);
         overlay.label(at, format!("clearance {}{unit}", figure(clearance)), colour, taken);
     }

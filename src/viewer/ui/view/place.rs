@@ -71,7 +71,7 @@ fn floors_under(sight: &Sight, lens: &Lens, pointer: Pos2) -> Vec<Position> {
         let above = floor.ground().at(floor.z + lift);
         scene.bounds.contains(floor.ground())
             && above.z <= scene.band().1
-            && scenery.whole.clearance().at(above) > 0.0
+            && scenery.whole.distances().at(above) > 0.0
     });
     floors.truncate(MOST_FLOORS);
     floors

@@ -6,7 +6,8 @@ use std::collections::BinaryHeap;
 use crate::geometry::mesh::Edge;
 use crate::planning::objective::rank::{Narrowest, Rank};
 use crate::prisms::cells::Regions;
-use crate::prisms::gated_mesh::{GatedMesh, Site};
+use crate::prisms::gated_mesh::GatedMesh;
+use crate::space::Site;
 
 /// A way from one cell into another.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,7 +55,7 @@ impl<'a> CellGraph<'a> {
     }
 
     fn cells_of(&self, sites: &[Site]) -> Vec<usize> {
-        sites.iter().filter_map(|site| self.cells.of(site.triangle)).collect()
+        sites.iter().filter_map(|site| self.cells.of(site.triangle())).collect()
     }
 
     /// The best list of narrowest widths at a goal, and that of each cell that is reached with no worse.
@@ -100,7 +101,7 @@ impl<'a> CellGraph<'a> {
         let (mut leads_on, mut pending) = (vec![false; self.cells.count], self.cells_of(ends[1]));
         pending.retain(|&cell| labels[cell].as_ref() == Some(&best));
         let within = |sites: &[Site], holds: &dyn Fn(usize) -> bool| {
-            sites.iter().copied().filter(|site| self.cells.of(site.triangle).is_some_and(holds)).collect()
+            sites.iter().copied().filter(|site| self.cells.of(site.triangle()).is_some_and(holds)).collect()
         };
         let goals = within(ends[1], &|cell| pending.contains(&cell));
         while let Some(cell) = pending.pop() {

@@ -1,0 +1,94 @@
+//! What a user should be told about a result: a sentence for people, and a code for programs.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Error;
+
+/// One thing that a user should be told about a route, a plan, a score or a mission, or why a query was refused.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Finding {
+    /// What kind of thing it is. Match on this.
+    pub code: FindingCode,
+    /// The same for people, with the figures. Its wording may change.
+    pub message: String,
+}
+
+/// The kinds of [`Finding`]. In JSON and Python a code is its name in kebab case, such as `"end-moved"`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum FindingCode {
+    /// The tolerance has moved the start, a stop or the goal.
+    EndMoved,
+    /// The start, a stop or the goal is nearer to the solid than the radius.
+    EndTooNear,
+    /// A take-off or landing passes nearer to the solid than the radius.
+    TakeOffTooNear,
+    /// Some other part of the path does, or touches the solid, or leaves the scene.
+    PathTooNear,
+    /// The narrowest place on the route leaves less than the margin.
+    TightPlace,
+    /// The search used up its budget, so a better route may exist.
+    SearchCutShort,
+    /// Not even a point gets through.
+    CutOff,
+    /// The robot does not get through, but a smaller one does.
+    RobotTooLarge,
+    /// `min_width` closes every route, or a plan crosses a gate that is narrower than it.
+    BelowMinWidth,
+    /// An opening narrower than the volume's resolution may have been missed.
+    LimitedResolution,
+    /// A path exists, but the planner's samples hold none.
+    NotFound,
+    /// The path need not be optimal for what was asked.
+    NotOptimal,
+    /// There is no optimum to compare the path with.
+    OptimumUnknown,
+    /// A plan does not pass the scene's stops.
+    StopsSkipped,
+    /// A mission flies near the ground.
+    LowFlight,
+    /// A mission has a waypoint with no clearance to spare.
+    TightWaypoint,
+    /// A mission has more items than some autopilots hold.
+    TooManyItems,
+    /// Reading a map assumed or left out something.
+    Import,
+    /// Refused: the start, a stop or the goal is inside the solid.
+    EndInSolid,
+    /// Refused: it is outside the bounds, under the ground or above the ceiling.
+    EndOutside,
+    /// Refused: some other input is not valid.
+    InvalidInput,
+    /// Refused: one of the library's own checks failed.
+    Internal,
+}
+
+impl FindingCode {
+    /// A finding of this kind.
+    pub fn with(self, message: impl Into<String>) -> Finding {
+        Finding { code: self, message: message.into() }
+    }
+}
+
+impl From<Error> for Finding {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Internal(message) => FindingCode::Internal.with(message),
+            other => FindingCode::InvalidInput.with(other.to_string()),
+        }
+    }
+}
+
+impl From<Finding> for Error {
+    fn from(Finding { code, message }: Finding) -> Self {
+        if code == FindingCode::Internal { Self::Internal(message) } else { Self::Invalid(message) }
+    }
+}
+
+/// The `notes` that stand beside a result's `findings`.
+pub(crate) fn messages(findings: &[Finding]) -> Vec<String> {
+    findings.iter().map(|finding| finding.message.clone()).collect()
+}
