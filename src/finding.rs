@@ -73,6 +73,13 @@ impl FindingCode {
     }
 }
 
+/// As in JSON.
+impl std::fmt::Display for FindingCode {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
 impl From<Error> for Finding {
     fn from(error: Error) -> Self {
         match error {

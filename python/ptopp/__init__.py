@@ -10,12 +10,13 @@ z is up, and lengths are in any one unit. Bad input raises ValueError or OSError
 from . import _native, _pickle
 from ._bodies import Body
 from ._compare import Trial, compare
+from ._findings import Finding
 from ._gates import Cell, GateRules, Gates
 from ._native import Move
 from ._objective import Objective
 from ._options import GridOptions, ImportOptions, WorldOptions
 from ._plan import Gap, Graph, History, Optimum, Plan, PlanSettings, plan
-from ._route import Mission, Route, RouteOption, Router, Routes, RouteSettings
+from ._route import Mission, Route, RouteOption, Router, Routes, RouteSettings, Segment
 from ._scene import Obstacle, Scene
 from ._scene import open as open
 from ._score import Score, score
@@ -28,6 +29,7 @@ __version__: str = _native.VERSION
 __all__ = [
     "Body",
     "Cell",
+    "Finding",
     "Gap",
     "GateRules",
     "Gates",
@@ -49,6 +51,7 @@ __all__ = [
     "Routes",
     "Scene",
     "Score",
+    "Segment",
     "Trial",
     "WorldOptions",
     "compare",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, TypedDict
 
@@ -44,6 +45,8 @@ def compare(
 ) -> list[Trial]:
     """A row for each run and seed, which `pandas.DataFrame` takes as it is. They run in turn, so that times are fair.
 
+    A run that solves nothing issues a warning that says why.
+
     Args:
         runs: The keywords of `plan` for each run, in a list or by name. By default RRT*, PRM* and RRG.
         trials: The seeds for each run, counted up from `seed`.
@@ -65,6 +68,8 @@ def compare(
             label = plan.name if given is None else given
             names = (label if copy == 1 else f"{label} ({copy})" for copy in range(1, len(taken) + 2))
             rows.append(_row(next(name for name in names if name not in taken), seed, plan))
+        if all(row["status"] != "solved" for row in rows[-trials:]):
+            warnings.warn(f"{rows[-1]['run']} solved nothing. {' '.join(plan.notes)}", stacklevel=2)
     return rows
 
 

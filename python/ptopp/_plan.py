@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _arrays, _draw, _native, _objective
 from ._arrays import Floats, Integers
+from ._findings import Finding, named
 from ._gates import GateRules, Gates
 from ._native import Move
 from ._objective import Objective
@@ -131,6 +132,7 @@ class Plan:
         widest_possible: If no path keeps to `min_width`, the widest that a path's narrowest gate can be.
         largest_radius: If no path keeps to `radius` but a point gets through, the largest radius that does.
         notes: What to know about this result.
+        findings: The same notes, each with a code for programs.
     """
 
     name: str
@@ -148,6 +150,7 @@ class Plan:
     widest_possible: float | None
     largest_radius: float | None
     notes: list[str]
+    findings: list[Finding]
     scene: Scene
     gates: Gates
     crossings: Floats
@@ -228,4 +231,5 @@ def _search(
 def _parts(fields: dict[str, Any]) -> dict[str, Any]:
     """The native module's fields, with each dict as the class that it stands for."""
     kinds = {"gates": Gates, "optimum": Optimum, "gap": Gap, "history": History, "graph": Graph}
+    fields["findings"] = named(fields["findings"])
     return fields | {name: kind(**fields[name]) for name, kind in kinds.items() if fields.get(name) is not None}

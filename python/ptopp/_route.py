@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, overload
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arrays, _draw, _native
 from ._arrays import Floats
 from ._bodies import Body
+from ._findings import Finding, named
 from ._scene import File, Scene
 
 if TYPE_CHECKING:
@@ -58,6 +59,16 @@ class RouteOption:
 
 
 @dataclass(frozen=True, eq=False)
+class Segment:
+    """A straight line, or with a `centre` a circular arc that turns by `turn` radians, positive to the left."""
+
+    start: Floats
+    end: Floats
+    centre: Floats | None
+    turn: float
+
+
+@dataclass(frozen=True, eq=False)
 class Mission:
     """A route as an autopilot flies it: straight up, from corner to corner, and straight down.
 
@@ -66,6 +77,7 @@ class Mission:
         highest: The height of the highest waypoint above the place of take-off.
         lowest, clearance: The least height above the ground and distance to the solid, between take-off and landing.
         notes: What a pilot should be told.
+        findings: The same notes, each with a code for programs.
     """
 
     points: Floats
@@ -73,6 +85,7 @@ class Mission:
     lowest: float
     clearance: float
     notes: list[str]
+    findings: list[Finding] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,6 +107,7 @@ class Route:
         options: If they were asked for, from the shortest to the widest.
         largest_radius: If the robot does not get through but a smaller one does, the largest radius that does.
         notes: What to know about this route. The scene has notes of its own.
+        findings: The same notes, each with a code for programs.
         seconds: The time that the query took.
     """
 
@@ -109,6 +123,7 @@ class Route:
     options: list[RouteOption]
     largest_radius: float | None
     notes: list[str]
+    findings: list[Finding]
     seconds: float
     scene: Scene
     _ends: Floats
@@ -119,6 +134,11 @@ class Route:
         poses = self._inner.poses(None if spacing is None else _arrays.number(spacing, "spacing"))
         return poses if self.scene.altitude else poses[:, [0, 1, 3]]
 
+    def segments(self) -> list[Segment]:
+        """The path as lines and true arcs. It has arcs in the plane, wherever a part of the route has its whole margin."""
+        parts = self._inner.segments()
+        return [Segment(ends[0], ends[1], None if at is None else np.array(at), turn) for ends, at, turn in parts]
+
     def mission(self) -> Mission:
         """The route as an autopilot flies it.
 
@@ -127,7 +147,7 @@ class Route:
         """
         fields = self._inner.mission("route.plan", "px4")
         del fields["text"]
-        return Mission(**fields)
+        return Mission(**fields | {"findings": named(fields["findings"])})
 
     def text(
         self,
@@ -194,6 +214,7 @@ class Route:
 class _BadRow:
     """Stands in for the native route of a query that could not be asked."""
 
+    code: str
     message: str
     coordinates: int
     length = None
@@ -203,7 +224,8 @@ class _BadRow:
         none = dict.fromkeys(name for name in Route.__dataclass_fields__ if name not in ("scene", "_inner"))
         no_rows = dict.fromkeys(("path", "tight_places", "_ends"), np.zeros((0, self.coordinates)))
         empty = {"widths": np.zeros(0), "options": [], "stops": [], "seconds": 0.0, "keeps_radius": False}
-        return none | no_rows | empty | {"status": "error", "notes": [self.message]}
+        why = {"status": "error", "notes": [self.message], "findings": [(self.code, self.message)]}
+        return none | no_rows | empty | why
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(name) if name.startswith("_") else ValueError(self.message)
@@ -285,7 +307,8 @@ class Router:
             settings: `margin`, `detour`, `tolerance`, `min_width` and `options`; see `RouteSettings`.
 
         Raises:
-            ValueError: If an end is outside the scene, or inside the solid by more than the tolerance.
+            ValueError: If an end is outside the scene, or inside the solid by more than the tolerance. The
+                exception then has a `code`: "end-outside" or "end-in-solid".
         """
         if not isinstance(previous, Route | None):
             raise TypeError(f"previous must be a Route, not {type(previous).__name__}")
@@ -349,7 +372,7 @@ class Router:
         each = None if radius is None else rows[:, 6].tolist()
         answers = self._inner.routes(rows[:, :6], each, settings, int(threads or 0))
         coordinates = 3 if self.scene.altitude else 2
-        routes = Routes(self.scene, [_BadRow(one, coordinates) if isinstance(one, str) else one for one in answers])
+        routes = Routes(self.scene, [_BadRow(*one, coordinates) if isinstance(one, tuple) else one for one in answers])
         if errors := routes.errors:
             row = min(errors)
             warnings.warn(f"{len(errors)} of {len(routes)} rows are bad; row {row}: {errors[row]}", stacklevel=2)
@@ -364,7 +387,10 @@ class Router:
         return self._inner.largest_radius(self.scene._ends(start, goal, NO_HEIGHT))
 
     def clearance(self, points: ArrayLike) -> Any:
-        """The distance to the solid, which is 0 inside it: a float for one point, and an array for rows of them."""
+        """The distance to the solid, which is 0 inside it: a float for one point, and an array for rows of them.
+
+        The bounds of a city or a 3D world are not walls, and do not count.
+        """
         distances = self._inner.clearance(_arrays.positions(points, "points"))
         return float(distances[0]) if _arrays.real(points, "points").ndim == 1 and len(distances) else distances
 
@@ -380,4 +406,5 @@ class Router:
 def _wrap(scene: Scene, inner: Any) -> Route:
     fields = inner.fields()
     fields["options"] = [RouteOption(*option) for option in fields["options"]]
+    fields["findings"] = named(fields["findings"])
     return Route(**fields, scene=scene, _inner=inner)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from . import _arrays, _native
 from ._arrays import Floats
+from ._findings import Finding
 from ._gates import Gates
 from ._plan import Gap, Optimum, PlanSettings, _parts
 from ._scene import Scene, _checked
@@ -30,6 +31,7 @@ class Score:
         optimum: The best that any path between its ends can do, for the objectives that have an exact method.
         gap: How far it is from that, if it is free.
         notes: What to know about this result.
+        findings: The same notes, each with a code for programs.
     """
 
     is_free: bool
@@ -43,6 +45,7 @@ class Score:
     optimum: Optimum | None
     gap: Gap | None
     notes: list[str]
+    findings: list[Finding] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return self.is_free

@@ -2,7 +2,7 @@
 
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray2, PyReadonlyArray2};
-use ptopp::{Point, Position, Status};
+use ptopp::{Finding, Point, Position, Status};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -52,6 +52,15 @@ pub fn status_name(status: Status) -> &'static str {
         Status::Unreachable => "unreachable",
         _ => "not-found",
     }
+}
+
+/// Its code, as in the JSON, and its message.
+pub fn finding(finding: &Finding) -> (String, String) {
+    (finding.code.to_string(), finding.message.clone())
+}
+
+pub fn findings(all: &[Finding]) -> Vec<(String, String)> {
+    all.iter().map(finding).collect()
 }
 
 /// A `dict` of the named values.

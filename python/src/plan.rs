@@ -9,7 +9,7 @@ use ptopp::{Gap, Graph, Improvement, Optimum, Passages, Path, Search, Settings};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::arrays::{fields, position, position_table, positions, status_name};
+use crate::arrays::{fields, findings, position, position_table, positions, status_name};
 use crate::objective::Own;
 use crate::prepared::Prepared;
 use crate::scene::Scene;
@@ -101,6 +101,7 @@ pub fn plan<'py>(
         widest_possible: plan.widest_possible,
         largest_radius: plan.largest_radius,
         notes: &plan.notes,
+        findings: findings(&plan.findings),
         seconds: plan.seconds.plan,
         _ends: table(&ends),
     });
@@ -118,16 +119,20 @@ pub fn score<'py>(
     let (settings, routers, points) =
         (settings_for(scene, keywords)?, scene.routers(py)?.clone(), positions(&path)?);
     let (score, passages) = interruptibly(py, move |_| {
-        let prepared = routers.with_room(&points, settings.radius.max(settings.min_width / 2.0))?;
+        let prepared = routers.with_bounds_for(&points, settings.radius.max(settings.min_width / 2.0))?;
         let passages = prepared.passages(settings.detection())?;
         Ok((ptopp::Score::new(&prepared.scene, passages.clone(), &settings, &points)?, passages))
     })?;
     let fields =
         measured(py, &scene.scene, &passages, Some(&score.path), (score.optimum.as_ref(), score.gap))?;
     let narrowest = PyArray1::from_slice(py, &score.narrowest);
-    fields.update(
-        fields!(py, { is_free: score.is_free, narrowest: narrowest, notes: &score.notes }).as_mapping(),
-    )?;
+    let own = fields!(py, {
+        is_free: score.is_free,
+        narrowest: narrowest,
+        notes: &score.notes,
+        findings: findings(&score.findings),
+    });
+    fields.update(own.as_mapping())?;
     Ok(fields)
 }
 
@@ -187,7 +192,7 @@ impl Plan {
     fn text(&self, py: Python, file: PathBuf, notes: Vec<String>) -> PyResult<String> {
         let (scene, mut plan) = (self.prepared.scene_between(self.ends), self.plan.clone());
         let format = keywords::format(&file, &scene)?;
-        plan.notes.extend(notes);
+        plan.add_findings(notes.into_iter().map(|note| ptopp::FindingCode::Import.with(note)));
         let text = || {
             format.plan_text(
                 &scene,

@@ -8,6 +8,8 @@ use pyo3::{Py, Python};
 
 /// In a plane with no more corners than this, a query takes a moment, even if it has to prepare the scene again.
 const FEW_CORNERS: usize = 20_000;
+/// How many wider versions of a map are kept prepared.
+const MOST_WIDENED: usize = 4;
 
 pub struct Prepared {
     pub scene: Arc<Scene>,
@@ -59,18 +61,14 @@ impl Prepared {
     pub fn standing(&self, at: Position) -> Position {
         if at.z.is_nan() { self.router.surface_at(at.ground()) } else { at }
     }
-
-    fn has_room(&self, ends: &[Position], clearance: f64) -> bool {
-        !self.empty.clone().make_room(ends, clearance)
-    }
 }
 
 pub struct Routers {
     pub usual: Arc<Prepared>,
     /// Whether a query is over too soon to be worth a thread, or to need interrupting.
     pub are_quick: bool,
-    /// A city, with the widest bounds that a query has needed.
-    widened: Mutex<Arc<Prepared>>,
+    /// The same map with the wider bounds that recent queries needed, the latest last.
+    widened: Mutex<Vec<Arc<Prepared>>>,
 }
 
 impl Routers {
@@ -96,27 +94,37 @@ impl Routers {
         };
         let are_quick =
             !scene.is_spatial() && scene.obstacles.iter().map(corners).sum::<usize>() <= FEW_CORNERS;
-        Self { widened: Mutex::new(usual.clone()), usual, are_quick }
+        Self { widened: Mutex::default(), usual, are_quick }
     }
 
-    /// One whose bounds hinder no path between the ends.
-    pub fn with_room(&self, ends: &[Position], clearance: f64) -> Result<Arc<Prepared>> {
-        if self.usual.has_room(ends, clearance) {
-            return Ok(self.usual.clone());
-        }
+    /// The scene without its obstacles and with the bounds that a query needs, if those are wider than the usual ones.
+    pub fn wider_for(&self, ends: &[Position], clearance: f64) -> Option<Scene> {
+        let mut fitted = self.usual.empty.clone();
+        fitted.make_room(ends, clearance).then_some(fitted)
+    }
+
+    /// One whose bounds hinder no path between the ends. They depend on this query alone, never on earlier ones.
+    pub fn with_bounds_for(&self, ends: &[Position], clearance: f64) -> Result<Arc<Prepared>> {
+        let Some(mut fitted) = self.wider_for(ends, clearance) else { return Ok(self.usual.clone()) };
         let mut widened = self.widened.lock().unwrap_or_else(PoisonError::into_inner);
-        if !widened.has_room(ends, clearance) {
-            let mut scene = Scene::clone(&widened.scene);
-            scene.make_room(ends, clearance);
-            *widened = Prepared::new(scene)?;
+        let prepared = match widened.iter().position(|known| known.scene.bounds == fitted.bounds) {
+            Some(index) => widened.remove(index),
+            None => {
+                fitted.obstacles.clone_from(&self.usual.scene.obstacles);
+                Prepared::new(fitted)?
+            }
+        };
+        if widened.len() == MOST_WIDENED {
+            widened.remove(0);
         }
-        Ok(widened.clone())
+        widened.push(prepared.clone());
+        Ok(prepared)
     }
 
     /// One that refuses a planner nothing at its ends. A router needs none, since it turns to a map's pixels by itself.
     pub fn fitting(&self, ends: [Position; 2], radius: f64, clearance: f64) -> Result<Arc<Prepared>> {
-        let roomy = self.with_room(&ends, clearance)?;
-        let mut scene = Scene::clone(&roomy.scene);
-        if scene.make_room(&ends, radius) { Prepared::new(scene) } else { Ok(roomy) }
+        let widened = self.with_bounds_for(&ends, clearance)?;
+        let mut scene = Scene::clone(&widened.scene);
+        if scene.make_room(&ends, radius) { Prepared::new(scene) } else { Ok(widened) }
     }
 }

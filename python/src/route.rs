@@ -4,16 +4,18 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyReadonlyArray2};
-use ptopp::{Error, Mission, Obstacle, Position, RouteSettings, Stop};
+use ptopp::{Error, Finding, FindingCode, Mission, Obstacle, Position, RouteSettings, Segment, Stop};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 use rayon::prelude::*;
 
-use crate::arrays::{Table, fields, position, position_table, positions, rows, status_name, table};
+use crate::arrays::{
+    Table, fields, finding, findings, position, position_table, positions, rows, status_name, table,
+};
 use crate::body::Body;
 use crate::prepared::{Prepared, Routers};
 use crate::scene::{Prism, Scene, obstacle};
-use crate::work::{STACK_BYTES, briefly, interruptibly, raised};
+use crate::work::{STACK_BYTES, interruptibly, on_this_thread, raised, refused};
 use crate::{keywords, snapshot};
 
 #[pyclass(frozen, module = "ptopp._native")]
@@ -33,7 +35,7 @@ impl Router {
     ) -> PyResult<T> {
         let routers = self.0.clone();
         match routers.are_quick {
-            true => briefly(py, move || query(&routers)),
+            true => on_this_thread(py, move || query(&routers)),
             false => interruptibly(py, move |_| query(&routers)),
         }
     }
@@ -66,9 +68,13 @@ impl Router {
             |[x, y, z]: [f64; 3]| if z.is_nan() { Stop::new((x, y)) } else { position([x, y, z]).into() };
         let stops =
             via.map_or_else(|| self.0.usual.scene.stops.clone(), |via| via.into_iter().map(stop).collect());
-        self.ask(py, move |routers| {
-            Route::new(routers, ends.map(position), &stops, &settings, previous.as_ref())
-        })
+        let answer = self.ask(py, move |routers| {
+            let ends = ends.map(position);
+            let places: Vec<_> = stops.iter().map(|stop| stop.at.at(0.0)).chain(ends).collect();
+            let prepared = routers.with_bounds_for(&places, settings.clearance())?;
+            Ok(Route::new(prepared, ends, &stops, &settings, previous.as_ref()))
+        })?;
+        answer.map_err(|refusal| refused(py, refusal))
     }
 
     /// `scene` is this router's own. The one that is given back is already prepared.
@@ -100,14 +106,17 @@ impl Router {
         let queries: Vec<_> = rows(&queries)?.into_iter().enumerate().map(query).collect();
         interruptibly(py, move |abandoned| {
             let ends: Vec<_> = queries.iter().flat_map(|(ends, _)| *ends).collect();
-            routers.with_room(
+            let for_all = routers.with_bounds_for(
                 &ends,
                 queries.iter().map(|(_, settings)| settings.clearance()).fold(0.0, f64::max),
             )?;
-            let answer = |(ends, settings): &(_, _)| {
-                abandoned.run(|| match Route::new(&routers, *ends, &[], settings, None) {
-                    Err(Error::Invalid(message)) => Ok(Answer::Bad(message)),
-                    other => other.map(Answer::Route),
+            let answer = |(ends, settings): &([Position; 2], RouteSettings)| {
+                let prepared =
+                    routers.wider_for(ends, settings.clearance()).map_or(&routers.usual, |_| &for_all);
+                abandoned.run(|| match Route::new(prepared.clone(), *ends, &[], settings, None) {
+                    Ok(route) => Ok(Answer::Route(route)),
+                    Err(fault) if fault.code == FindingCode::Internal => Err(fault.into()),
+                    Err(refusal) => Ok(Answer::Bad(finding(&refusal))),
                 })
             };
             // A pool of its own, since the threads of a lasting one would be missing from a forked process.
@@ -124,7 +133,7 @@ impl Router {
 
     fn connects(&self, py: Python, ends: [[f64; 3]; 2], radius: f64) -> PyResult<bool> {
         self.ask(py, move |routers| {
-            let prepared = routers.with_room(&ends.map(position), radius)?;
+            let prepared = routers.with_bounds_for(&ends.map(position), radius)?;
             let [start, goal] = ends.map(|end| prepared.standing(position(end)));
             prepared.router.connects(start, goal, radius)
         })
@@ -132,7 +141,7 @@ impl Router {
 
     fn largest_radius(&self, py: Python, ends: [[f64; 3]; 2]) -> PyResult<Option<f64>> {
         self.ask(py, move |routers| {
-            let prepared = routers.with_room(&ends.map(position), 0.0)?;
+            let prepared = routers.with_bounds_for(&ends.map(position), 0.0)?;
             let [start, goal] = ends.map(|end| prepared.standing(position(end)));
             prepared.router.largest_radius(start, goal)
         })
@@ -145,16 +154,18 @@ impl Router {
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let (routers, places) = (self.0.clone(), positions(&at)?);
         let clearances = interruptibly(py, move |abandoned| {
-            let prepared = routers.with_room(&places, 0.0)?;
-            places.iter().map(|&at| abandoned.check().and_then(|()| prepared.router.clearance(at))).collect()
+            places
+                .iter()
+                .map(|&at| abandoned.check().and_then(|()| routers.usual.router.clearance(at)))
+                .collect()
         })?;
         Ok(PyArray1::from_vec(py, clearances))
     }
 
     fn nearest_fit<'py>(&self, py: Python<'py>, at: [f64; 3], radius: f64) -> PyResult<Option<Table<'py>>> {
         let at = position(at);
-        let found =
-            self.ask(py, move |routers| routers.with_room(&[at], radius)?.router.nearest_fit(at, radius))?;
+        let found = self
+            .ask(py, move |routers| routers.with_bounds_for(&[at], radius)?.router.nearest_fit(at, radius))?;
         Ok(found.map(|found| position_table(py, &self.0.usual.scene, &[found])))
     }
 }
@@ -164,7 +175,7 @@ impl Router {
 #[expect(clippy::large_enum_variant, reason = "nearly all are routes")]
 enum Answer {
     Route(Route),
-    Bad(String),
+    Bad((String, String)),
 }
 
 #[pyclass(frozen, module = "ptopp._native")]
@@ -176,19 +187,14 @@ pub struct Route {
 
 impl Route {
     fn new(
-        routers: &Routers,
+        prepared: Arc<Prepared>,
         ends: [Position; 2],
         stops: &[Stop],
         settings: &RouteSettings,
         previous: Option<&ptopp::Route>,
-    ) -> ptopp::Result<Self> {
-        let places: Vec<_> = stops.iter().map(|stop| stop.at.at(0.0)).chain(ends).collect();
-        let prepared = routers.with_room(&places, settings.clearance())?;
+    ) -> Result<Self, Finding> {
         let ends @ [start, goal] = ends.map(|end| prepared.standing(end));
-        let route = match previous {
-            Some(previous) => prepared.router.reroute_via(start, stops, goal, settings, previous),
-            None => prepared.router.route_via(start, stops, goal, settings),
-        }?;
+        let route = prepared.router.try_route(start, stops, goal, settings, previous)?;
         Ok(Self { route, ends, prepared })
     }
 }
@@ -223,6 +229,7 @@ impl Route {
             options: options.collect::<Vec<_>>(),
             largest_radius: route.largest_radius,
             notes: &route.notes,
+            findings: findings(&route.findings),
             seconds: route.seconds,
             _ends: table(&self.ends),
         }))
@@ -237,6 +244,15 @@ impl Route {
     fn restored(py: Python, scene: &Scene, state: &str) -> PyResult<Self> {
         let (route, ends) = snapshot::read(state)?;
         Ok(Self { route, ends, prepared: scene.routers(py)?.usual.clone() })
+    }
+
+    /// Each as its ends, the centre of an arc, and the angle that it turns by.
+    fn segments<'py>(&self, py: Python<'py>) -> Vec<(Table<'py>, Option<[f64; 2]>, f64)> {
+        let parts = |part: Segment| {
+            let ends = position_table(py, &self.prepared.scene, &[part.from, part.to]);
+            (ends, part.centre.map(|centre| [centre.x, centre.y]), part.turn)
+        };
+        self.route.segments().into_iter().map(parts).collect()
     }
 
     /// Rows of x, y, z and yaw.
@@ -262,6 +278,7 @@ impl Route {
             lowest: mission.lowest,
             clearance: mission.clearance,
             notes: mission.notes,
+            findings: findings(&mission.findings),
         }))
     }
 
@@ -273,7 +290,7 @@ impl Route {
     /// As a file of this name, with more `notes`.
     fn text(&self, py: Python, file: PathBuf, notes: Vec<String>) -> PyResult<String> {
         let (scene, mut route) = (self.prepared.scene_between(self.ends), self.route.clone());
-        route.notes.extend(notes);
+        route.add_findings(notes.into_iter().map(|note| FindingCode::Import.with(note)));
         let format = keywords::format(&file, &scene)?;
         py.detach(|| format.route_text(&scene, &self.prepared.router, &route)).map_err(raised)
     }

@@ -29,6 +29,12 @@ pub fn raised(error: Error) -> PyErr {
     }
 }
 
+/// The exception for a refused query, with the finding's code as its attribute `code`.
+pub fn refused(py: Python, refusal: ptopp::Finding) -> PyErr {
+    let (code, error) = (refusal.code.to_string(), raised(refusal.into()));
+    error.value(py).setattr("code", code).err().unwrap_or(error)
+}
+
 /// Set when nobody waits for a result any more.
 #[derive(Clone, Default)]
 pub struct Abandoned(Arc<AtomicBool>);
@@ -49,7 +55,7 @@ impl Abandoned {
 
 /// For work that is mostly over sooner than a thread would start. If it turns out long, it begins again
 /// [`interruptibly`].
-pub fn briefly<T: Send + 'static>(
+pub fn on_this_thread<T: Send + 'static>(
     py: Python,
     work: impl FnOnce() -> ptopp::Result<T> + Clone + Send + 'static,
 ) -> PyResult<T> {

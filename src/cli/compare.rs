@@ -7,7 +7,7 @@ use super::NO_PATH;
 use super::input::Input;
 use super::outputs::{self, Outputs};
 use super::plan::ends_of;
-use super::run_flags::RunFlags;
+use crate::cli::given::Given;
 use crate::error::{Result, ensure, invalid};
 use crate::experiments::compare::Comparison;
 use crate::experiments::ompl_log::OmplLog;
@@ -50,14 +50,14 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
     #[command(flatten)]
-    flags: RunFlags,
+    flags: Given<Settings>,
     #[command(flatten, next_help_heading = None)]
     input: Input,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        let opened = self.input.open(self.flags.room())?;
+        let opened = self.input.open(self.flags.clearance())?;
         let (scene, file) = (&opened.scene, &self.input.file);
         let format_of = |output| files::extension(&outputs::format_name(output, "csv"));
         for output in &self.output {
@@ -65,8 +65,7 @@ impl Arguments {
             ensure!(is_known, "{}: the name must end in .csv or .log", output.display());
         }
         let outputs = Outputs::checked(&self.output, None, &opened.sources)?;
-        let runs = self.runs(scene);
-        runs.iter().try_for_each(Settings::validate)?;
+        let runs = self.runs(scene)?;
         let seed = u32::try_from(runs[0].seed)
             .map_err(|_| invalid!("the first seed must be at most {}", u32::MAX))?;
         let compare = || {
@@ -77,8 +76,9 @@ impl Arguments {
         };
         let comparison = compare().map_err(|cause| cause.in_file(file))?;
         outputs.summary(&format!(
-            "{}\nCounts and medians over the seeds. Times leave out finding the gates.\n",
-            comparison.summary()
+            "{}\nCounts and medians over the seeds. Times leave out finding the gates.\n{}",
+            comparison.summary(),
+            comparison.about_failures()
         ))?;
         for output in &self.output {
             let name = &file.file_stem().unwrap_or_default().to_string_lossy();
@@ -92,7 +92,7 @@ impl Arguments {
     }
 
     /// At least one, and no two alike.
-    fn runs(&self, scene: &Scene) -> Vec<Settings> {
+    fn runs(&self, scene: &Scene) -> Result<Vec<Settings>> {
         let first = scene.runs.first().cloned().unwrap_or_default();
         let is_listed = !self.planners.is_empty() || !self.objectives.is_empty();
         let planners = match (&self.planners[..], is_listed) {
@@ -109,14 +109,13 @@ impl Arguments {
             scene.runs.clone()
         };
         let mut runs = Vec::new();
-        for mut run in chosen {
+        for run in chosen {
             // Every run is tried with the same seeds, so two that differ only there are one.
-            run.seed = first.seed;
-            self.flags.apply(&mut run);
+            let run = self.flags.applied_to(Some(&Settings { seed: first.seed, ..run }))?;
             if !runs.contains(&run) {
                 runs.push(run);
             }
         }
-        runs
+        Ok(runs)
     }
 }

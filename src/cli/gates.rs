@@ -6,15 +6,17 @@ use std::process::ExitCode;
 use super::counted;
 use super::input::Input;
 use super::outputs::{self, Outputs};
-use super::run_flags::DetectionFlags;
-use crate::error::{Result, ensure};
+use crate::cli::given::{Given, flags_of};
+use crate::error::{Result, ensure, invalid};
 use crate::figures::brief;
 use crate::passages::Passages;
+use crate::scene::Settings;
 use crate::{export, files};
 
 /// Find the gates and cells
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  ptopp gates field.ron --json\n  ptopp gates office.yaml -o gates.svg")]
+#[command(mut_args = hide_unless_detection)]
 pub(super) struct Arguments {
     /// Print JSON, not a summary
     #[arg(long)]
@@ -25,16 +27,31 @@ pub(super) struct Arguments {
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
-    detection: DetectionFlags,
+    detection: Given<Settings>,
+}
+
+/// The settings of a run that decide which gates exist.
+const DETECTION: [&str; 5] = ["paper", "rule", "detector", "hops", "ground_only"];
+
+fn hide_unless_detection(flag: clap::Arg) -> clap::Arg {
+    let is_other =
+        |field: &clap::Arg| field.get_id() == flag.get_id() && !DETECTION.contains(&field.get_id().as_str());
+    let is_hidden = flags_of::<Settings>().iter().any(is_other);
+    flag.hide(is_hidden)
 }
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
+        if let Some(other) = self.detection.fields().iter().find(|field| !DETECTION.contains(&field.as_str()))
+        {
+            return Err(invalid!(
+                "--{} does not affect gates; it is a flag of plan",
+                other.replace('_', "-")
+            ));
+        }
         let opened = self.input.open(0.0)?;
         let scene = &opened.scene;
-        let mut settings = scene.runs.first().cloned().unwrap_or_default();
-        self.detection.apply(&mut settings);
-        settings.validate()?;
+        let settings = self.detection.applied_to(scene.runs.first())?;
         if let Some(file) = &self.output {
             let is_known =
                 ["svg", "json"].contains(&files::extension(&outputs::format_name(file, "json")).as_str());

@@ -4,6 +4,7 @@ mod compare;
 mod experiment;
 mod gates;
 mod generate;
+mod given;
 mod import;
 mod input;
 mod outputs;
@@ -11,7 +12,7 @@ mod plan;
 mod progress;
 mod report;
 mod route;
-mod run_flags;
+
 mod score;
 #[cfg(feature = "viewer")]
 mod view;

@@ -8,15 +8,15 @@ use indicatif::ProgressBar;
 
 use super::input::Input;
 use super::outputs::{self, Outputs};
-use super::run_flags::RunFlags;
 use super::{NO_PATH, report};
+use crate::cli::given::Given;
 use crate::error::{Result, ensure, invalid};
 use crate::export::{self, Format};
 use crate::geometry::Position;
 use crate::passages::Passages;
 use crate::path::Status;
 use crate::planning::Search;
-use crate::scene::Scene;
+use crate::scene::{Scene, Settings};
 
 /// The seconds after which a search tells of its progress.
 const PATIENCE: f64 = 5.0;
@@ -43,18 +43,16 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE")]
     graph: Option<PathBuf>,
     #[command(flatten)]
-    flags: RunFlags,
+    flags: Given<Settings>,
     #[command(flatten, next_help_heading = None)]
     input: Input,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        let opened = self.input.open(self.flags.room())?;
+        let opened = self.input.open(self.flags.clearance())?;
         let (scene, file) = (&opened.scene, &self.input.file);
-        let mut settings = scene.runs.first().cloned().unwrap_or_default();
-        self.flags.apply(&mut settings);
-        settings.validate()?;
+        let settings = self.flags.applied_to(scene.runs.first())?;
         let usual = if self.json { "json" } else { "csv" };
         let format_of =
             |file: &PathBuf| Format::of(&outputs::format_name(file, usual), scene)?.ensure_suits_plans();

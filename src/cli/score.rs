@@ -7,12 +7,13 @@ use std::sync::Arc;
 use super::input::Input;
 use super::route::queries::name_and_unit;
 use super::route::sheet::{self, DecimalMarks};
-use super::run_flags::RunFlags;
 use super::{NO_PATH, print, report};
+use crate::cli::given::Given;
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::passages::Passages;
 use crate::planning::Score;
+use crate::scene::Settings;
 use crate::{export, files};
 
 const COLUMNS: [&str; 3] = ["x", "y", "z"];
@@ -38,21 +39,20 @@ pub(super) struct Arguments {
     #[arg(help_heading = None)]
     path: PathBuf,
     #[command(flatten)]
-    flags: RunFlags,
+    flags: Given<Settings>,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        let mut opened = self.input.open(self.flags.room())?;
+        let mut opened = self.input.open(self.flags.clearance())?;
         let of_import = opened.findings();
         let (scene, text) = (&mut opened.scene, files::read_text(&self.path)?);
         let corners = corners(&text, scene.dimensions()).map_err(|cause| cause.in_file(&self.path))?;
-        let mut settings = scene.runs.first().cloned().unwrap_or_default();
-        self.flags.apply(&mut settings);
-        settings.validate()?;
+        let settings = self.flags.applied_to(scene.runs.first())?;
         // An occupancy map makes room for two ends, as it does for a plan. Bounds must take in the whole path.
         let ends = [corners[0], corners[corners.len() - 1]];
-        scene.make_room(if scene.unsimplified().is_some() { &ends } else { &corners }, self.flags.room());
+        scene
+            .make_room(if scene.unsimplified().is_some() { &ends } else { &corners }, self.flags.clearance());
         let passages =
             Passages::new(scene, settings.detection()).map_err(|cause| cause.in_file(&self.input.file))?;
         let mut score = Score::new(scene, Arc::new(passages), &settings, &corners)

@@ -28,36 +28,11 @@ pub(super) struct Arguments {
     #[command(flatten)]
     ends: Ends,
     #[command(flatten)]
-    flags: RunFlags,
+    flags: Given<Settings>,
     #[command(flatten)]
-    route: RouteFlags,
+    route: Given<RouteSettings>,
     #[command(flatten)]
     import: ImportOptions,
-}
-
-#[derive(clap::Args)]
-#[group(id = "view-route")]
-#[command(next_help_heading = "Route", allow_negative_numbers = true)]
-struct RouteFlags {
-    /// Show a route that keeps this much room beyond --radius where it can (default: the radius)
-    #[arg(long, value_name = "M")]
-    margin: Option<f64>,
-    /// Show a route that may be longer than the shortest by this share, for more room (default: 0.3)
-    #[arg(long, value_name = "D")]
-    detour: Option<f64>,
-}
-
-impl RouteFlags {
-    fn apply(&self, radius: Option<f64>, scene: &mut Scene) -> Result<()> {
-        if scene.route.is_some() || self.margin.is_some() || self.detour.is_some() {
-            let route = scene.route.get_or_insert_with(RouteSettings::default);
-            route.radius = radius.unwrap_or(route.radius);
-            (route.margin, route.detour) =
-                (self.margin.or(route.margin), self.detour.unwrap_or(route.detour));
-            route.validate_named(|field| format!("--{field}"))?;
-        }
-        Ok(())
-    }
 }
 
 impl Arguments {
@@ -83,28 +58,30 @@ impl Arguments {
                 loaded
             }
         };
-        // Flags that only runs have ask for runs, which a map then shows in place of its route.
-        let asks_for_runs = flags.is_more_than_radius();
-        if asks_for_runs && loaded.is_map() {
+        // --radius and --min-width apply to the route and the runs alike. Flags that only runs have make a map show
+        // runs in place of its route, and flags that only routes have give any scene a route.
+        let (of_runs, of_route) = (flags.fields(), route.fields());
+        if of_runs.iter().any(|field| !of_route.contains(field)) && loaded.is_map() {
             loaded.scene.route = None;
         }
         let scene = &mut loaded.scene;
-        route.apply(flags.radius(), scene)?;
-        if scene.runs.is_empty() && (asks_for_runs || (flags.is_set() && scene.route.is_none())) {
+        if scene.route.is_some() || of_route.iter().any(|field| !of_runs.contains(field)) {
+            scene.route = Some(route.applied_to(scene.route)?);
+        }
+        if scene.runs.is_empty() && of_runs.iter().any(|field| field != "radius" || scene.route.is_none()) {
             scene.runs = Settings::default_runs();
         }
-        for mut run in if flags.is_set() { std::mem::take(&mut scene.runs) } else { Vec::new() } {
-            flags.apply(&mut run);
-            run.validate()?;
+        for run in if of_runs.is_empty() { Vec::new() } else { std::mem::take(&mut scene.runs) } {
+            let run = flags.applied_to(Some(&run))?;
             if !scene.runs.contains(&run) {
                 scene.runs.push(run);
             }
         }
-        // A route checks its own ends, which may lie below the altitude band.
+        // A route checks its own ends, which its tolerance may move out of the solid.
         if scene.route.is_none() {
             ends.validate(scene)?;
         }
-        if flags.is_set() || route.margin.is_some() {
+        if !of_runs.is_empty() || !of_route.is_empty() {
             Loaded::make_room(scene);
         }
         Ok(loaded)
@@ -114,6 +91,8 @@ impl Arguments {
 /// Draw the viewer's picture or one of its plots to a file, with no display
 #[derive(clap::Args)]
 #[command(after_help = SCREENSHOT_EXAMPLES)]
+// Here --tolerance is that of the comparison of pictures.
+#[command(mut_arg("tolerance", |flag| flag.long("route-tolerance")))]
 pub(super) struct Screenshot {
     #[command(flatten)]
     options: ScreenshotOptions,

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::obstacles::InWorldFrame;
 use super::sources::{Awaited, ReadSources};
-use super::world::Contents;
+use super::world::{Contents, MapPixels};
 use super::{InWorld, PlanningWorld, WorldMembers};
 use crate::error::{Error, Result, invalid};
 use crate::scene::{ImportOptions, Opened};
@@ -108,7 +108,10 @@ fn follow(
         (in_use.0, contents.load_failure) = (Some(loaded.clone()), None);
         let members = members.into_iter().flat_map(RelationshipTarget::iter);
         super::world::despawn_all(older.iter_many(members).collect(), &mut commands);
-        commands.entity(world).try_remove::<Awaited>().try_insert(PlanningWorld::of(&loaded.scene));
+        commands
+            .entity(world)
+            .try_remove::<Awaited>()
+            .try_insert((PlanningWorld::of(&loaded.scene), MapPixels::of(&loaded.scene)));
         let obstacles = loaded.scene.obstacles.clone().into_iter();
         commands
             .spawn_batch(obstacles.map(move |obstacle| (obstacle, FromAsset, InWorldFrame, InWorld(world))));

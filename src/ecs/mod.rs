@@ -72,6 +72,8 @@ pub use self::passages::WorldPassages;
 pub use self::plans::{BestPath, PlanProgress, PlanRequest, PlanResult, PlanSearch, SampleLimit};
 pub use self::routes::{CurrentRoute, RouteRequest, RouteStop};
 pub use self::sources::{MeshObstacle, ObstacleSource, ObstacleSourcePlugin};
+#[cfg(feature = "viewer")]
+pub(crate) use self::world::MapPixels;
 pub use self::world::{InWorld, PlanningWorld, WorldMembers, WorldProgress};
 #[cfg(doc)]
 use crate::{Obstacle, RandomField};

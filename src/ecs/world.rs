@@ -19,13 +19,22 @@ use super::{
 };
 use crate::error::{Error, Result, invalid};
 use crate::geometry::{Bounds, Position};
+use crate::scene::import::source::Source;
 use crate::scene::{Obstacle, Scene};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_observer(|removal: On<Remove, PlanningWorld>, mut commands: Commands| {
         let mut entity = commands.entity(removal.entity);
-        entity
-            .try_remove::<(Rebuilding, Contents, WorldFrame, WorldPassages, WorldProgress, PlanningStatus, PlanningError)>();
+        entity.try_remove::<(
+            Rebuilding,
+            Contents,
+            MapPixels,
+            WorldFrame,
+            WorldPassages,
+            WorldProgress,
+            PlanningStatus,
+            PlanningError,
+        )>();
     });
 }
 
@@ -35,7 +44,7 @@ pub(super) fn plugin(app: &mut App) {
 /// Despawning it despawns all that is [`InWorld`].
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, no_auto_register)]
-#[require(PlanningStatus, WorldProgress, Contents, Rebuilding, WorldFrame)]
+#[require(PlanningStatus, WorldProgress, Contents, Rebuilding, WorldFrame, MapPixels)]
 #[non_exhaustive]
 pub struct PlanningWorld {
     /// In the library's coordinates, where y is Bevy's -z.
@@ -71,10 +80,11 @@ impl PlanningWorld {
         Self { altitude: Some((floor.into(), ceiling.into())), ..self }
     }
 
-    /// The world of a scene or a map, with an entity for each of its obstacles.
+    /// The world of a scene or a map, with an entity for each of its obstacles. An occupancy map keeps its pixels, which
+    /// decide what fits wherever its obstacles have not been changed.
     pub fn from_scene(scene: &Scene) -> impl Bundle + use<> {
         let obstacles = scene.obstacles.clone().into_iter().map(|obstacle| (obstacle, InWorldFrame));
-        (Self::of(scene), WorldMembers::spawn(SpawnIter(obstacles)))
+        (Self::of(scene), MapPixels::of(scene), WorldMembers::spawn(SpawnIter(obstacles)))
     }
 
     /// The world of a scene, without its obstacles. It is a volume if the scene is.
@@ -86,6 +96,22 @@ impl PlanningWorld {
     pub(super) fn empty_scene(&self) -> Scene {
         let &Self { altitude, ground, resolution, .. } = self;
         Scene { altitude, ground, resolution, ..Scene::new(self.bounds) }
+    }
+}
+
+/// On a world that was made from an occupancy map, its pixels.
+#[derive(Component, Clone, Default)]
+pub(crate) struct MapPixels(Source);
+
+impl MapPixels {
+    pub fn of(scene: &Scene) -> Self {
+        Self(if scene.has_pixels() { scene.source.clone() } else { Source::Exact })
+    }
+}
+
+impl PartialEq for MapPixels {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.has_same_pixels(&other.0)
     }
 }
 
@@ -201,6 +227,7 @@ pub(super) fn despawn_all(members: Vec<Entity>, commands: &mut Commands) {
 pub(super) struct WorldToBuild {
     entity: Entity,
     world: &'static PlanningWorld,
+    pixels: &'static MapPixels,
     frame: &'static WorldFrame,
     contents: &'static mut Contents,
     passages: Option<&'static WorldPassages>,
@@ -237,7 +264,11 @@ pub(super) fn rebuild(
         }
         let start = || {
             let Contents { obstacles, load_failure, field_failure, epoch } = &*item.contents;
-            let (epoch, empty, standing) = (*epoch, item.world.empty_scene(), obstacles.clone());
+            let (epoch, empty, standing) = (
+                *epoch,
+                Scene { source: item.pixels.0.clone(), ..item.world.empty_scene() },
+                obstacles.clone(),
+            );
             let faults = [
                 (!item.frame.is_usable())
                     .then_some("the world's transform is flattened, or has a number that is not finite"),

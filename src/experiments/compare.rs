@@ -45,6 +45,9 @@ pub(super) struct Outcome {
     pub seconds: f64,
     #[serde(skip)]
     pub progress: Vec<Progress>,
+    /// With no path, why not.
+    #[serde(skip)]
+    pub failure: Option<String>,
 }
 
 /// A new best path.
@@ -122,6 +125,16 @@ impl Comparison {
         table
     }
 
+    /// A line for each run that solved nothing, which says why.
+    pub fn about_failures(&self) -> String {
+        let why = |(name, _): &(String, Settings)| {
+            let failures: Option<Vec<_>> =
+                self.outcomes_of(name).iter().map(|outcome| outcome.failure.clone()).collect();
+            Some(format!("{name} solved nothing. {}\n", failures?.first()?))
+        };
+        self.runs.iter().filter_map(why).collect()
+    }
+
     /// A row for each run and seed.
     pub fn csv(&self) -> Result<String> {
         table::csv(
@@ -171,5 +184,6 @@ fn measure(scene: &Scene, passages: Arc<Passages>, name: &str, settings: &Settin
         samples: plan.samples,
         seconds: plan.seconds.plan,
         progress: progress.collect(),
+        failure: path.is_none().then(|| plan.notes.join(" ")),
     })
 }

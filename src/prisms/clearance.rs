@@ -73,8 +73,12 @@ impl PrismDistances {
     /// The least distance along a move from a free position to the walls and to what is higher than z = `level`, or
     /// `enough` if that is less. The ground does not count.
     fn along_above(&self, from: Position, to: Position, level: f64, enough: f64) -> f64 {
-        self.trees()
-            .fold(enough, |least, (tree, indices)| tree.along_above([from, to], level, least, indices))
+        let to_walls = |end: Position| self.built.bounds.distance_to_border(end.ground()).max(0.0);
+        self.ignoring_walls([from, to], level, enough.min(to_walls(from)).min(to_walls(to)))
+    }
+
+    fn ignoring_walls(&self, along: [Position; 2], level: f64, enough: f64) -> f64 {
+        self.trees().fold(enough, |least, (tree, indices)| tree.along_above(along, level, least, indices))
     }
 }
 
@@ -85,6 +89,10 @@ impl Distances for PrismDistances {
 
     fn of_take_off(&self, take_off: &[Position], level: f64, enough: f64) -> f64 {
         take_off.windows(2).fold(enough, |least, pair| self.along_above(pair[0], pair[1], level, least))
+    }
+
+    fn to_obstacles(&self, position: Position) -> f64 {
+        self.ignoring_walls([position; 2], f64::NEG_INFINITY, f64::INFINITY)
     }
 
     fn is_kept_in_bulk(&self, points: &[Position], least: f64) -> Option<bool> {
@@ -192,9 +200,7 @@ impl FaceTree {
         true
     }
 
-    fn along_above(&self, [from, to]: [Position; 2], level: f64, enough: f64, indices: &[u32]) -> f64 {
-        let to_walls = |end: Position| self.bounds.distance_to_border(end.ground()).max(0.0);
-        let limit = enough.min(to_walls(from)).min(to_walls(to));
+    fn along_above(&self, [from, to]: [Position; 2], level: f64, limit: f64, indices: &[u32]) -> f64 {
         let [from, to] =
             [from, to].map(|end| Vector::from_array((end - self.bounds.min.at(0.0)).to_array()) / self.scale);
         let (low, high) = (from.min(to), from.max(to));

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Prisms;
 use crate::gate::Cell;
 use crate::geometry::mesh::{Edge, Triangle};
 use crate::geometry::{Point, Position};
-use super::Prisms;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum CompoundCell {

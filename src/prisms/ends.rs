@@ -1,11 +1,11 @@
 //! A start and a goal for a map that has none.
 
+use super::Prisms;
 use super::cells::Regions;
 use crate::geometry::mesh::Triangle;
 use crate::geometry::{Bounds, Point, Position};
 use crate::scene::Scene;
 use crate::space::Partition;
-use super::Prisms;
 
 impl Prisms {
     /// Two open places far apart in the largest connected piece of free ground. In a spatial scene they are a tenth of

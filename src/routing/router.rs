@@ -227,13 +227,13 @@ impl Router {
     }
 
     /// The distance from a position to the solid: obstacles, walls, and in a spatial scene the ground. It is 0 inside.
+    /// The bounds of a city or a 3D world, which [can grow](Scene::make_room), are not walls here.
     ///
     /// # Errors
     /// If a coordinate is not valid.
     pub fn clearance(&self, at: Position) -> Result<f64> {
         self.space().world.validate_position("position", at)?;
-        let (space, at) = (&self.exact()?.space, self.space().in_scene(at));
-        Ok(space.free.clearance([at; 2], space.above_ground(at).max(0.0)))
+        Ok(self.exact()?.space.clearance_at(self.space().in_scene(at)))
     }
 
     /// The nearest position to `at` where a robot of this radius fits; `None` if there is none. Over prisms it is the

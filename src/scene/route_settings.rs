@@ -1,4 +1,4 @@
-//! The robot, and what it may trade for room.
+//! The robot, and what it may trade for clearance.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,24 +13,30 @@ use crate::error::{Result, ensure};
 /// settings.margin = Some(0.05);
 /// assert_eq!(settings.clearance(), 0.25);
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, clap::Args)]
+#[command(next_help_heading = "Robot")]
 #[serde(default, deny_unknown_fields)]
 #[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect), reflect(no_auto_register))]
 #[non_exhaustive]
 pub struct RouteSettings {
-    /// The radius of the robot: a disc, or in a spatial scene a ball.
+    /// The radius of the robot: a disc, or in 3D a ball (default: 0)
+    #[arg(long, value_name = "R")]
     pub radius: f64,
-    /// The room to keep beyond the radius, wherever there is that much. `None` is the same as the radius.
+    /// The clearance to keep beyond the radius, wherever there is that much (default: the radius)
+    #[arg(long, value_name = "M")]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub margin: Option<f64>,
-    /// How much longer than the shortest a way with more room may be, as a share.
+    /// How much longer than the shortest a wider route may be, as a fraction (default: 0.3)
+    #[arg(long, value_name = "D")]
     pub detour: f64,
-    /// How far an end may be moved to a place that the robot can reach.
+    /// How far an end may be moved to a place that the robot can reach (default: 0)
+    #[arg(long, value_name = "T")]
     pub tolerance: f64,
-    /// Gates narrower than this are shut. Set it to a [`RouteOption`](crate::RouteOption)'s `narrowest` to take
-    /// that option.
+    /// Close the gates narrower than this; give an option's narrowest width to take that option
+    #[arg(long, value_name = "W")]
     pub min_width: f64,
-    /// Whether to list the [options](crate::Route::options). That takes a search for each.
+    /// List the options: every path that no other beats in both length and width. Each takes a search
+    #[arg(long)]
     pub options: bool,
 }
 

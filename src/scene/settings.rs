@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Result, ensure};
 use crate::limits;
 
+const SAMPLING: &str = "Sampling";
+const STUDY: &str = "Studying the paper";
+
 /// The search algorithm.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ValueEnum)]
 #[non_exhaustive]
@@ -109,52 +112,73 @@ impl Default for Detection {
 /// let mut settings = Settings::new(Planner::Cells, ObjectiveKind::Mpw);
 /// settings.radius = 0.4;
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, clap::Args)]
+#[command(next_help_heading = "Planning")]
 #[serde(default, deny_unknown_fields, rename = "Run")]
 #[non_exhaustive]
 pub struct Settings {
     /// A label for tables and plots.
+    #[arg(skip)]
     pub name: Option<String>,
-    /// The search algorithm.
+    /// The search algorithm (default: rrt-star)
+    #[arg(long)]
     pub planner: Planner,
-    /// What makes a path better.
+    /// What makes a path better (default: gpw)
+    #[arg(long)]
     pub objective: ObjectiveKind,
-    /// How many of the narrowest widths count, for the objectives that take several.
+    /// How many of the narrowest widths count, for the objectives that take several (default: 3)
+    #[arg(long)]
     pub k: usize,
-    /// How much length one unit of width is worth, for the trade-off objectives.
+    /// The length that one unit of width is worth, in the trade-off objectives (default: 10)
+    #[arg(long)]
     pub weight: f64,
-    /// Crossing a narrower gate is a violation, and fewer violations come before all else
-    /// (the paper's constrained passage width, CPW).
+    /// Before all else, cross as few gates narrower than this as can be (constrained passage width, CPW)
+    #[arg(long, value_name = "W")]
     pub min_width: f64,
-    /// The distance that the path keeps from every obstacle and wall: a robot's radius.
+    /// Keep at least this far from every obstacle and wall: half the robot's width
+    #[arg(long, value_name = "R", visible_alias = "min-clearance")]
     pub radius: f64,
-    /// Also give a smooth path that is nearer the middle of the gates.
+    /// Also give a smooth path that is nearer the middle of the gates
+    #[arg(long)]
     pub refine: bool,
-    /// How many valid vertices to sample.
+    /// How many valid vertices to sample (default: to suit the scene)
+    #[arg(long, value_name = "N", help_heading = SAMPLING)]
     pub samples: Option<usize>,
-    /// The longest edge that RRT* and RRG grow at once, and PRM* too under `paper`.
+    /// The longest edge that RRT* and RRG grow at once, and the paper's PRM* too (default: 1/12 of the scene's diagonal)
+    #[arg(long, value_name = "ETA", help_heading = SAMPLING)]
     pub step: Option<f64>,
-    /// Connect a sample to its k nearest vertices, not to those within a radius.
+    /// Connect a sample to its k nearest vertices, not to those within a radius
+    #[arg(long, help_heading = SAMPLING)]
     pub k_nearest: bool,
-    /// The same seed gives the same path.
+    /// The same seed gives the same path (default: 0)
+    #[arg(long, help_heading = SAMPLING)]
     pub seed: u64,
-    /// The share of samples aimed at the goal. Once it is reached, RRT* spends part of it on the best path's bends.
+    /// The share of samples aimed at the goal; once it is reached, part of it straightens the path (default: 0.05)
+    #[arg(long, value_name = "SHARE", help_heading = SAMPLING)]
     pub goal_bias: Option<f64>,
-    /// The share of samples aimed at gates. It fades in a long search.
+    /// The share of samples aimed at gates; it fades in a long search (default: 0.1)
+    #[arg(long, value_name = "SHARE", help_heading = SAMPLING)]
     pub gate_bias: Option<f64>,
-    /// The paper's literal method: its detection, open gates, scalar costs, one label a node, uniform samples.
+    /// The paper's literal method: its detection, open gates, scalar costs, one label a node, uniform samples
+    #[arg(long, help_heading = STUDY)]
     pub paper: bool,
-    /// What must be free for a gate to exist.
+    /// What must be free for a gate to exist (default: disc)
+    #[arg(long, help_heading = STUDY)]
     pub rule: Option<Rule>,
-    /// How gates are searched for.
+    /// How gates are searched for (default: exact)
+    #[arg(long, help_heading = STUDY)]
     pub detector: Option<Detector>,
-    /// How far [`Detector::Delaunay`] looks.
+    /// How far the delaunay detector looks (default: 2)
+    #[arg(long, value_name = "N", help_heading = STUDY)]
     pub hops: usize,
-    /// Leave out the mid-air gates.
+    /// Leave out the mid-air gates
+    #[arg(long, help_heading = STUDY)]
     pub ground_only: bool,
-    /// Let a path duck under a mid-air gate without crossing it.
+    /// Let a path duck under a mid-air gate without crossing it
+    #[arg(long, action = clap::ArgAction::SetTrue, help_heading = STUDY)]
     pub open_gates: Option<bool>,
-    /// How the gates that an edge crosses are found.
+    /// How the gates that an edge crosses are found (default: cells)
+    #[arg(long, help_heading = STUDY)]
     pub traversal: Traversal,
 }
 
@@ -214,6 +238,11 @@ impl Settings {
     pub(crate) fn default_runs() -> Vec<Self> {
         let objectives = [ObjectiveKind::Length, ObjectiveKind::Mpw, ObjectiveKind::Gpw];
         objectives.map(|objective| Self::new(Planner::RrtStar, objective)).into()
+    }
+
+    /// The clearance that a map must leave round the ends.
+    pub(crate) fn clearance(&self) -> f64 {
+        self.radius.max(self.min_width / 2.0)
     }
 
     pub(crate) fn has_open_gates(&self) -> bool {

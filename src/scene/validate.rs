@@ -145,21 +145,24 @@ impl Scene {
                 ""
             }
         );
-        let holds_end = |obstacle: &Obstacle| {
-            obstacle.body.is_none()
-                && end.z < self.height_of(obstacle)
-                && obstacle.base.is_none_or(|base| base <= self.ground || end.z > base)
-                && obstacle.covers(point)
-                && obstacle.distance_to_outline(point) > bounds.touching()
-        };
-        match self.obstacles.iter().position(holds_end) {
-            Some(index) => Err(invalid!(
+        self.prism_holding(end).map_or(Ok(()), |index| {
+            Err(invalid!(
                 "{} is inside {}; move it to free space",
                 place(),
                 self.obstacles[index].label(index)
-            )),
-            None => Ok(()),
-        }
+            ))
+        })
+    }
+
+    /// The index of a prism that a position is strictly inside. It tests every obstacle.
+    pub(crate) fn prism_holding(&self, at: Position) -> Option<usize> {
+        self.obstacles.iter().position(|obstacle| {
+            obstacle.body.is_none()
+                && at.z < self.height_of(obstacle)
+                && obstacle.base.is_none_or(|base| base <= self.ground || at.z > base)
+                && obstacle.covers(at.ground())
+                && obstacle.distance_to_outline(at.ground()) > self.bounds.touching()
+        })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::{Bottleneck, Closures, FoundPath, SLANT, SearchRequest, TightPlace, BallSearch};
+use super::{BallSearch, Bottleneck, Closures, FoundPath, SLANT, SearchRequest, TightPlace};
 use crate::geometry::Position;
 use crate::path;
 use crate::scene::RouteSettings;

@@ -18,6 +18,9 @@ pub(crate) trait Distances {
     /// The same for a take-off, ignoring the surface that it stands on, which is at z = `level`.
     fn of_take_off(&self, take_off: &[Position], level: f64, enough: f64) -> f64;
 
+    /// The distance from a free position to the obstacles alone. It may be beyond the walls.
+    fn to_obstacles(&self, position: Position) -> f64;
+
     /// [`Distances::is_kept`], if there is a quicker way to tell than one move at a time.
     fn is_kept_in_bulk(&self, _points: &[Position], _least: f64) -> Option<bool> {
         None
@@ -45,6 +48,20 @@ pub(crate) trait Distances {
 }
 
 impl Space {
+    /// The distance from any position to the solid and the ground; 0 inside them. Bounds that can grow do not count.
+    pub fn clearance_at(&self, at: Position) -> f64 {
+        let (world, above_ground) = (&self.world, self.above_ground(at).max(0.0));
+        if !world.has_open_bounds() {
+            return self.free.clearance([at; 2], above_ground);
+        }
+        // Only the space within the bounds is indexed, but a zone to keep out of may reach beyond them.
+        let is_inside = match world.bounds.distance_to_border(at.ground()) > self.tolerances.stand_off {
+            true => self.free.clearance([at; 2], self.tolerances.rounding) == 0.0,
+            false => world.prism_holding(at).is_some(),
+        };
+        if is_inside { 0.0 } else { self.partition.distances().to_obstacles(at).min(above_ground) }
+    }
+
     /// The least distance from a take-off to all but the surface that it stands on, or `enough` if that is less.
     pub fn take_off_clearance(&self, take_off: &[Position], enough: f64) -> f64 {
         // The surface's height and the obstacle's may differ by rounding.

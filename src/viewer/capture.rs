@@ -93,7 +93,13 @@ pub(crate) struct ScreenshotOptions {
     #[arg(long, value_name = "PNG")]
     compare: Option<PathBuf>,
     /// The share of pixels that may differ, in per cent
-    #[arg(long, value_name = "PERCENT", default_value_t = 0.1, requires = "compare")]
+    #[arg(
+        id = "pixel_tolerance",
+        long = "tolerance",
+        value_name = "PERCENT",
+        default_value_t = 0.1,
+        requires = "compare"
+    )]
     tolerance: f64,
 }
 

@@ -70,6 +70,10 @@ impl Distances for Solids {
         self.clearance_along([from.vector(), to.vector()], enough)
     }
 
+    fn to_obstacles(&self, position: Position) -> f64 {
+        self.distance_to_obstacles(position.vector())
+    }
+
     fn of_take_off(&self, take_off: &[Position], level: f64, enough: f64) -> f64 {
         self.take_off_clearance(
             &take_off.iter().map(|corner| corner.vector()).collect::<Vec<_>>(),

@@ -13,6 +13,7 @@ use std::process::ExitCode;
 use super::input::Input;
 use super::outputs::{self, Outputs};
 use super::{BAD_INPUT, NO_PATH, plan};
+use crate::cli::given::Given;
 use crate::error::{Error, Result, ensure};
 use crate::export::{Autopilot, Format, Mission};
 use crate::finding::{Finding, FindingCode};
@@ -49,51 +50,11 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["start", "goal", "start_lonlat", "goal_lonlat"])]
     queries: Option<PathBuf>,
     #[command(flatten)]
-    flags: RouteFlags,
+    flags: Given<RouteSettings>,
     #[command(flatten)]
     stops: stops::StopFlags,
     #[command(flatten, next_help_heading = None)]
     input: Input,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Robot")]
-struct RouteFlags {
-    /// The radius of the robot: a disc, or in 3D a ball (default: 0)
-    #[arg(long, value_name = "R", allow_negative_numbers = true)]
-    radius: Option<f64>,
-    /// The room to keep beyond the radius, wherever there is that much (default: the radius)
-    #[arg(long, value_name = "M", allow_negative_numbers = true)]
-    margin: Option<f64>,
-    /// How much longer than the shortest a wider way may be, as a share (default: 0.3)
-    #[arg(long, value_name = "D", allow_negative_numbers = true)]
-    detour: Option<f64>,
-    /// How far an end may be moved to a place that the robot can reach (default: 0)
-    #[arg(long, value_name = "T", allow_negative_numbers = true)]
-    tolerance: Option<f64>,
-    /// Shut the gates narrower than this; give an option's width to take that option
-    #[arg(long, value_name = "W", allow_negative_numbers = true)]
-    min_width: Option<f64>,
-    /// List every way that no other beats in both length and width
-    #[arg(long)]
-    options: bool,
-}
-
-impl RouteFlags {
-    /// The scene's own settings, as the flags change them.
-    fn applied_to(&self, saved: Option<RouteSettings>) -> Result<RouteSettings> {
-        let saved = saved.unwrap_or_default();
-        let settings = RouteSettings {
-            radius: self.radius.unwrap_or(saved.radius),
-            margin: self.margin.or(saved.margin),
-            detour: self.detour.unwrap_or(saved.detour),
-            tolerance: self.tolerance.unwrap_or(saved.tolerance),
-            min_width: self.min_width.unwrap_or(saved.min_width),
-            options: self.options,
-        };
-        settings.validate_named(|field| format!("--{}", field.replace('_', "-")))?;
-        Ok(settings)
-    }
 }
 
 impl Arguments {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::InPrisms;
 use super::cell_graph::CellGraph;
 use crate::error::{Error, Result};
 use crate::gate::Gate;
@@ -12,7 +13,6 @@ use crate::planning::robot_space::{AnySpace, RobotSpace};
 use crate::prisms::cells::Regions;
 use crate::prisms::gated_mesh::{CrossingRule, GatedMesh};
 use crate::space::Site;
-use super::InPrisms;
 
 /// The fractions of the stand-off that a path tries to keep from corners. Among sliver triangles, the whole may not fit.
 const STAND_OFFS: [f64; 4] = [1.0, 0.13, 0.017, 0.002];

@@ -1,5 +1,6 @@
 //! Where to put the next vertex.
 
+use super::PlanQuery;
 use crate::gate::Crossing;
 use crate::geometry::random::Random;
 use crate::geometry::{Point, Position};
@@ -7,7 +8,6 @@ use crate::path::Path;
 use crate::planning::robot_space::{PlannerSpace, RobotSpace, in_space};
 use crate::scene::Settings;
 use crate::space::Site;
-use super::PlanQuery;
 
 /// The part of the goal's share that is spent on the best path once there is one. Each such sample may shorten the
 /// way to much of the tree, which takes time to pass on.

@@ -11,9 +11,9 @@ mod zone;
 use std::sync::{Arc, OnceLock};
 
 use super::cells::Regions;
-use super::{detect, Prisms};
 use super::gated_mesh::GatedMesh;
 use super::terrain::Outlines;
+use super::{Prisms, detect};
 use crate::error::{Result, ensure};
 use crate::gate::{Gate, Solid};
 use crate::geometry::Bounds;

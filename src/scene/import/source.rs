@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::raster::Raster;
 use super::{city, world};
 use crate::geometry::{Bounds, Point, Position};
@@ -25,6 +27,15 @@ pub(crate) enum Source {
     World { geometry: Bounds },
     /// Pixels, and the obstacles last made of them.
     Pixels { raster: Arc<Raster>, made: Arc<[Obstacle]> },
+}
+
+impl Source {
+    /// Whether both are the same pixels with the same outlines, or neither is pixels.
+    pub fn has_same_pixels(&self, other: &Self) -> bool {
+        let outlines =
+            |source: &Self| if let Self::Pixels { made, .. } = source { Some(made.as_ptr()) } else { None };
+        outlines(self) == outlines(other)
+    }
 }
 
 impl PartialEq for Source {
@@ -92,7 +103,9 @@ impl Scene {
             Source::Pixels { raster, made } if **made == *self.obstacles => {
                 self.obstacles = raster.simplified(&ends, clearance);
                 let has_changed = **made != *self.obstacles;
-                *made = self.obstacles.as_slice().into();
+                if has_changed {
+                    *made = self.obstacles.as_slice().into();
+                }
                 has_changed
             }
             _ => false,
@@ -104,14 +117,36 @@ impl Scene {
         matches!(self.source, Source::Pixels { .. })
     }
 
+    /// Whether its bounds only mark the part that has been prepared, and are not walls.
+    pub(crate) fn has_open_bounds(&self) -> bool {
+        matches!(self.source, Source::City { .. } | Source::World { .. })
+    }
+
     /// The scene with every corner of its pixels, if it has the simplified outlines of an occupancy map. It is slower
-    /// to search, and suits ends that are near a wall and not known in time for [`Scene::make_room`].
+    /// to search, and suits ends that are near a wall and not known in time for [`Scene::make_room`]. Obstacles that
+    /// have been added or edited stay as they are.
     pub fn unsimplified(&self) -> Option<Self> {
         let Source::Pixels { raster, made } = &self.source else { return None };
-        (**made == *self.obstacles).then(|| Self {
-            obstacles: raster.exact(),
+        // Simplifying keeps the order, so each outline that was `made` stands for the exact one at its index.
+        let key = |obstacle: &Obstacle| obstacle.footprint.first().map(|at| [at.x, at.y].map(f64::to_bits));
+        let mut by_corner = FxHashMap::<_, Vec<_>>::default();
+        for (outline, exact) in made.iter().zip(raster.exact()) {
+            by_corner.entry(key(outline)).or_default().push((outline, exact));
+        }
+        let exact = |own: &Obstacle| by_corner.get(&key(own))?.iter().find(|(outline, _)| *outline == own);
+        let obstacles =
+            self.obstacles.iter().map(|own| exact(own).map_or(own, |(_, exact)| exact).clone()).collect();
+        self.obstacles.iter().any(|own| exact(own).is_some()).then(|| Self {
+            obstacles,
             source: Source::Exact,
             ..self.clone()
         })
     }
+}
+
+/// The square of a grid that holds an end. Bounds grow to take in all of it, so that nearby ends get the same bounds,
+/// and can share what was prepared for those.
+pub(super) fn grid_square(end: Point, side: f64) -> Bounds {
+    let min = Point::new((end.x / side).floor(), (end.y / side).floor()) * side;
+    Bounds::new(min, min + Point::new(side, side))
 }

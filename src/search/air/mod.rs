@@ -12,7 +12,10 @@ mod slopes;
 use std::sync::{Arc, OnceLock};
 
 use super::ground::Ground;
-use super::{Bottleneck, Budget, Closures, Constriction, FoundPath, NarrowPlace, SearchEnd, SearchRequest, TightPlace, BallSearch};
+use super::{
+    BallSearch, Bottleneck, Budget, Closures, Constriction, FoundPath, NarrowPlace, SearchEnd, SearchRequest,
+    TightPlace,
+};
 use crate::geometry::{Point, Position};
 use crate::path;
 use crate::prisms::navmesh::Navmesh;

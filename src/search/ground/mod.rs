@@ -14,7 +14,7 @@ use self::medium::GroundMedium;
 use self::widest::{Door, WidestPaths};
 use super::tangents::{Landmarks, Sightlines, Terminal};
 use super::widening::Widening;
-use super::{Bottleneck, Closures, FoundPath, SearchEnd, SearchRequest, BallSearch};
+use super::{BallSearch, Bottleneck, Closures, FoundPath, SearchEnd, SearchRequest};
 use crate::gate::TightPlace;
 use crate::geometry::Position;
 use crate::geometry::mesh::{Edge, Splice, Triangle, with_capacity_for};

@@ -126,6 +126,13 @@ impl Solids {
         self.nearest(&self.roots, point).0.distance
     }
 
+    /// The distance to the obstacles, without the walls and the ground; 0 inside one.
+    pub fn distance_to_obstacles(&self, point: Vector) -> f64 {
+        self.roots
+            .get(BORDERS)
+            .map_or(f64::INFINITY, |&root| self.nearest(&[root], point).0.distance.max(0.0))
+    }
+
     /// The largest free ball around a point.
     pub(super) fn ball_at(&self, centre: Vector) -> Ball {
         Ball { centre, radius: self.clearance_at(centre) }

@@ -20,6 +20,7 @@ use super::{ImportOptions, Log, metres};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::{Bounds, Point, polygon};
 use crate::limits;
+use crate::scene::import::source::grid_square;
 use crate::scene::{GeoOrigin, Obstacle, SAFE_HEIGHT, Scene};
 
 /// Six decimals of a degree, the usual precision, can part two walls that touch by about this much.
@@ -29,7 +30,7 @@ const OPEN_CEILING: f64 = 120.0;
 /// The ceiling over a town of low buildings.
 const LOWEST_CEILING: f64 = 2.0 * SAFE_HEIGHT;
 /// The room beside the last building, in clearances. Two would do, and more keeps the border from being a tight place.
-const ROOM_IN_CLEARANCES: f64 = 3.0;
+const PADDING_IN_CLEARANCES: f64 = 3.0;
 
 pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
     let Features { mut polygons, crs, mut oddities, grounds, .. } = Features::read(path, Some(options), log)?;
@@ -65,7 +66,7 @@ pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Resul
     let (bounds, source) = match options.bounds_lonlat {
         Some([west, south, east, north]) => {
             let bounds = Bounds::new(origin.to_local(west, south), origin.to_local(east, north));
-            let is_here = bounds.size().x > 0.0 && bounds.meets(&buildings.grown(usual_room(buildings)));
+            let is_here = bounds.size().x > 0.0 && bounds.meets(&buildings.grown(usual_padding(buildings)));
             ensure!(
                 is_here,
                 "`bounds_lonlat` is not where the buildings are; it is west, south, east, north in degrees"
@@ -76,7 +77,10 @@ pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Resul
         None => {
             log.notes
                 .push("the ground is taken as open beyond the file's buildings (`bounds_lonlat`)".into());
-            (buildings.grown(usual_room(buildings)), Source::City { buildings, zones: [].into(), usual_band })
+            (
+                buildings.grown(usual_padding(buildings)),
+                Source::City { buildings, zones: [].into(), usual_band },
+            )
         }
     };
     grounds.map_or(Ok(()), |grounds| grounds.settle(&mut obstacles, log))?;
@@ -107,7 +111,7 @@ fn ensure_flat(what: &str, area: Bounds) -> Result<()> {
 }
 
 /// How far the bounds are beyond the buildings, in metres, unless a query needs more.
-fn usual_room(buildings: Bounds) -> f64 {
+fn usual_padding(buildings: Bounds) -> f64 {
     (0.02 * buildings.diagonal()).max(10.0).round()
 }
 
@@ -120,22 +124,22 @@ pub(super) fn widened(
     ends: &[Point],
     clearance: f64,
 ) -> Bounds {
-    let needed = (ROOM_IN_CLEARANCES * clearance).min(limits::MAP_SPAN);
-    let room = needed.max(usual_room(buildings));
+    let needed = (PADDING_IN_CLEARANCES * clearance).min(limits::MAP_SPAN);
+    let padding = needed.max(usual_padding(buildings));
     let joined = |one: Bounds, other: Bounds| Bounds::around([one.min, one.max, other.min, other.max]);
-    bounds = joined(bounds, buildings.grown(room));
+    bounds = joined(bounds, buildings.grown(padding));
     for &end in ends {
         let spot = Bounds::new(end, end);
         if bounds.distance_to_border(end) <= needed && span(joined(buildings, spot)) <= limits::MAP_SPAN {
-            bounds = joined(bounds, spot.grown(room));
+            bounds = joined(bounds, grid_square(end, padding).grown(padding));
         }
     }
     // The way round one zone may be barred by the next.
     loop {
         let before = bounds;
         for zone in zones {
-            let wider = joined(bounds, zone.grown(room));
-            if zone.grown(room).meets(&bounds) && span(wider) <= limits::MAP_SPAN {
+            let wider = joined(bounds, zone.grown(padding));
+            if zone.grown(padding).meets(&bounds) && span(wider) <= limits::MAP_SPAN {
                 bounds = wider;
             }
         }

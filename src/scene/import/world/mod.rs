@@ -9,12 +9,15 @@ use crate::error::{Result, ensure};
 use crate::figures::{counted, round_above};
 use crate::geometry::vector::{Extent, Vector};
 use crate::geometry::{Bounds, Point, Position};
+use crate::scene::import::source::grid_square;
 use crate::scene::{Body, Form, GeoOrigin, Obstacle, Scene, ensure_numbers};
 
-// The room to go round a world is the most of these.
-const LEAST_ROOM: f64 = 1.0;
-const ROOM_IN_SIDES: f64 = 0.05;
-const ROOM_IN_CLEARANCES: f64 = 3.0;
+// The padding between a world's geometry and its bounds is the greatest of these.
+const LEAST_PADDING: f64 = 1.0;
+const PADDING_IN_SIDES: f64 = 0.05;
+const PADDING_IN_CLEARANCES: f64 = 3.0;
+/// Bounds that leave this much do not grow, since a robot with its margin gets round the outside.
+const ENOUGH_CLEARANCES: f64 = 2.1;
 /// The height of a world with nothing above its ground.
 const EMPTY_HEIGHT: f64 = 10.0;
 /// What lies no deeper than this is a floor's slab, not a cellar.
@@ -103,7 +106,7 @@ impl World {
         if !self.half_spaces.is_empty() {
             let space =
                 Extent { min: bounds.min.at(ground).vector(), max: bounds.max.at(ceiling.max(top)).vector() };
-            let space = Extent::about(space.centre(), space.size() / 2.0 + LEAST_ROOM);
+            let space = Extent::about(space.centre(), space.size() / 2.0 + LEAST_PADDING);
             self.obstacles.extend(self.half_spaces.iter().filter_map(|plane| plane.within(space)));
             log.notes.push("a plane that is not the ground is cut off at the bounds, so they do not grow; its <size> sets them".into());
         } else if self.extent.is_none() {
@@ -156,13 +159,15 @@ fn extent_of(obstacles: &[Obstacle]) -> Extent {
     obstacles.iter().map(extent).fold(Extent::EMPTY, Extent::with)
 }
 
-/// The bounds, grown to leave room round the `geometry` and the `ends` for a path that keeps `clearance`.
+/// The bounds, grown if they would hinder a path between the `ends` that keeps `clearance`.
 pub(super) fn widened(bounds: Bounds, geometry: Bounds, ends: &[Point], clearance: f64) -> Bounds {
-    let side = geometry.size().x.max(geometry.size().y);
-    let room = LEAST_ROOM.max(ROOM_IN_SIDES * side).max(ROOM_IN_CLEARANCES * clearance);
-    let needed =
-        Bounds::around([geometry.min, geometry.max].into_iter().chain(ends.iter().copied())).grown(room);
-    Bounds::around([bounds.min, bounds.max, needed.min, needed.max])
+    let padding = LEAST_PADDING.max(PADDING_IN_SIDES * geometry.size().x.max(geometry.size().y));
+    let padding = padding.max(PADDING_IN_CLEARANCES * clearance);
+    let is_near_border = |at: &Point| bounds.distance_to_border(*at) <= ENOUGH_CLEARANCES * clearance;
+    let geometry = Some(geometry).filter(|geometry| geometry.corners().iter().any(is_near_border));
+    let ends = ends.iter().copied().filter(is_near_border).map(|end| grid_square(end, padding));
+    let needed = ends.chain(geometry).flat_map(|area| area.grown(padding).corners());
+    Bounds::around(needed.chain([bounds.min, bounds.max]))
 }
 
 impl Opened {

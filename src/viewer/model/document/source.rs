@@ -91,8 +91,11 @@ impl Loaded {
     /// Fits a map to its ends and its robot.
     pub fn make_room(scene: &mut Scene) {
         let ends: Vec<_> = scene.start.into_iter().chain(scene.goal).collect();
-        let rooms = scene.runs.iter().map(|run| run.radius.max(run.min_width / 2.0));
-        scene.make_room(&ends, rooms.chain(scene.route.map(|route| route.clearance())).fold(0.0, f64::max));
+        let clearances = scene.runs.iter().map(Settings::clearance);
+        scene.make_room(
+            &ends,
+            clearances.chain(scene.route.map(|route| route.clearance())).fold(0.0, f64::max),
+        );
     }
 
     pub fn read(path: &Path, import: ImportOptions) -> Result<Self> {

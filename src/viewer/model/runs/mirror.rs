@@ -5,7 +5,7 @@
 use bevy::prelude::*;
 
 use super::rows::{Run, SceneOptions, SceneRoute};
-use crate::ecs::{InWorld, Paused, PlanRequest, PlanningWorld, RouteRequest, to_bevy_exactly};
+use crate::ecs::{InWorld, MapPixels, Paused, PlanRequest, PlanningWorld, RouteRequest, to_bevy_exactly};
 use crate::scene::{Obstacle, Planner, RouteSettings, Scene, Settings};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::runs_of;
@@ -34,16 +34,17 @@ pub(in crate::viewer) struct DocumentWorld(Vec<Entity>);
 
 fn mirror_world(
     mut replaced: MessageReader<SceneReplaced>,
-    mut shown: Query<(Entity, &mut PlanningWorld), With<DocumentWorld>>,
+    mut shown: Query<(Entity, &mut PlanningWorld, &mut MapPixels), With<DocumentWorld>>,
     document: Res<Document>,
     mut commands: Commands,
 ) {
     let is_another = |new: &&SceneReplaced| !new.keeps_look || matches!(new.source, Source::File(..));
     let (is_another, wanted) =
         (replaced.read().filter(is_another).count() > 0, PlanningWorld::of(document.scene()));
-    if let Ok((entity, mut world)) = shown.single_mut() {
+    if let Ok((entity, mut world, mut pixels)) = shown.single_mut() {
         if !is_another {
             world.set_if_neq(wanted);
+            pixels.set_if_neq(MapPixels::of(document.scene()));
             return;
         }
         // That ends all of its work.
@@ -51,7 +52,7 @@ fn mirror_world(
         commands.remove_resource::<Scenery>();
         commands.remove_resource::<Bodies>();
     }
-    commands.spawn((wanted, DocumentWorld::default()));
+    commands.spawn((wanted, MapPixels::of(document.scene()), DocumentWorld::default()));
 }
 
 fn mirror_obstacles(
@@ -77,7 +78,7 @@ fn ends_of(scene: &Scene) -> Option<[bevy::math::DVec3; 2]> {
 
 /// What can be worked out within a frame. In 3D `cells` shortens its path for longer than that, and a sampling run
 /// starts from one of the same rank.
-fn hurried(settings: &Settings, scene: &Scene) -> Settings {
+fn with_fewer_samples(settings: &Settings, scene: &Scene) -> Settings {
     let is_slow = settings.planner == Planner::Cells && scene.is_spatial();
     Settings {
         planner: if is_slow { Planner::RrtStar } else { settings.planner },
@@ -117,7 +118,7 @@ fn mirror_runs(
         let request = PlanRequest::new(
             start,
             goal,
-            if dragging.0 { hurried(settings, scene) } else { settings.clone() },
+            if dragging.0 { with_fewer_samples(settings, scene) } else { settings.clone() },
         );
         let entity = match unchanged.or_else(|| take(&|_| true)) {
             Some((entity, mut old_run, mut old_request)) => {
