@@ -203,3 +203,50 @@ def test_an_updated_router_leaves_the_old_one_as_it_was():
     for remove in ([2], [0, 0], [-1], [0.5]):
         with pytest.raises(ValueError, match="remove"):
             old.updated(remove=remove)
+
+
+def test_findings_have_codes(router):
+    tight = router.route(START, GOAL, radius=0.15, detour=0)
+    assert tight.findings == [ptopp.Finding("tight-place", tight.notes[0])]
+    assert json.loads(tight.text("json"))["findings"][0]["code"] == "tight-place"
+    assert ptopp.plan(router.scene, START, GOAL, radius=0.6).findings[0].code == "robot-too-large"
+    assert ptopp.score(router.scene, [(1, 2), (5, 2)]).findings[0].code == "path-too-near"
+    with pytest.raises(ValueError, match="inside") as refusal:
+        router.route(START, (3, 2))
+    assert refusal.value.code == "end-in-solid"
+    with pytest.warns(UserWarning, match="rows are bad"):
+        assert router.routes(START, (9, 9))[0].findings[0].code == "end-outside"
+    with pytest.warns(UserWarning, match="solved nothing. No path keeps 0.6"):
+        ptopp.compare(router.scene, [{"planner": "cells"}], trials=2, start=START, goal=GOAL, radius=0.6)
+
+
+def test_segments_have_the_true_arcs(router):
+    route = router.route(START, GOAL, radius=0.3, margin=0)
+    arcs = [part for part in route.segments() if part.centre is not None]
+    lines = [math.dist(part.start, part.end) for part in route.segments() if part.centre is None]
+    assert [math.dist(arc.start, arc.centre) for arc in arcs] == pytest.approx([0.3, 0.3])
+    assert sum(lines) - 0.3 * sum(arc.turn for arc in arcs) == pytest.approx(route.shortest)
+
+
+def test_no_answer_depends_on_earlier_queries():
+    bodies = [ptopp.Body.box((0, 0, 0.5), (4, 4, 1)), ptopp.Body.box((0, 0, 3), (1, 1, 1))]
+    router = ptopp.Router(ptopp.Scene.from_bodies(bodies))
+    near = (0, -2.8, 3)
+
+    def answers():
+        route = router.route(near, (0, 2.5, 1), radius=0.05)
+        return router.clearance(near), router.largest_radius(near, (0, 2.5, 3)), route.path.tolist()
+
+    before = answers()
+    assert before[0] == pytest.approx(math.hypot(0.8, 2))
+    assert router.clearance((0, -9, 3)) == pytest.approx(3)
+    assert router.route((0, -9, 1), (0, 9, 1), radius=0.05)
+    assert answers() == before
+
+
+def test_the_pixels_decide_after_an_update():
+    cells = np.tri(40, k=-10, dtype=bool)
+    router = ptopp.Router(ptopp.Scene.from_grid(cells, 1.0))
+    points = np.random.default_rng(0).uniform(5, 25, (200, 2))
+    updated = router.updated(add=[shapely.box(38, 1, 39, 2)])
+    assert updated.clearance(points) == pytest.approx(router.clearance(points))

@@ -36,27 +36,37 @@ impl Placing {
         );
         // Any ground will do, since its top is yet to be moved.
         obstacle.validate_on(world.ground.min(0.0))?;
-        let is_volume = world.is_volume && world.altitude.is_some();
-        let mut solids = match obstacle.body() {
-            _ if self == Self::NONE && is_volume => vec![obstacle.clone()],
-            None if self.is_upright(if is_volume { ROUNDING } else { LEVEL }) => vec![self.prism(obstacle)],
-            // Bevy apps hide a thing by scaling it to nothing.
-            _ if self.matrix == Matrix::ZERO => Vec::new(),
-            body => {
-                let placed = match body {
-                    Some(body) => self.body(body)?,
-                    None => self.body(&self.as_body(obstacle, world)?)?,
-                };
-                if is_volume { vec![Obstacle::from_body(placed)] } else { from_above(&placed) }
+        let mut solids = match world.is_volume && world.altitude.is_some() {
+            true if self == Self::NONE => vec![obstacle.clone()],
+            true => self.placed(obstacle, world, ROUNDING, |body| vec![Obstacle::from_body(body)])?,
+            false => {
+                let solids = self.placed(obstacle, world, LEVEL, |body| from_above(&body))?.into_iter();
+                let above_ground = solids.filter(|solid| solid.height.is_none_or(|top| top > world.ground));
+                above_ground.map(|solid| Obstacle { base: None, ..solid }).collect()
             }
         };
-        solids.retain(|solid| is_volume || solid.height.is_none_or(|top| top > world.ground));
         for solid in &mut solids {
             solid.name.clone_from(&obstacle.name);
-            solid.base = solid.base.filter(|_| is_volume);
             solid.validate_on(world.ground)?;
         }
         Ok(solids)
+    }
+
+    /// A prism that leans by no more than `lean` stays a prism. All else becomes a body, and what `of_body` makes of that.
+    fn placed(
+        self,
+        obstacle: &Obstacle,
+        world: &PlanningWorld,
+        lean: f64,
+        of_body: impl Fn(Body) -> Vec<Obstacle>,
+    ) -> Result<Vec<Obstacle>> {
+        Ok(match obstacle.body() {
+            None if self.is_upright(lean) => vec![self.prism(obstacle)],
+            // Bevy apps hide a thing by scaling it to nothing.
+            _ if self.matrix == Matrix::ZERO => Vec::new(),
+            Some(body) => of_body(self.body(body)?),
+            None => of_body(self.body(&self.as_body(obstacle, world)?)?),
+        })
     }
 
     fn carry(self, point: Vector) -> Vector {

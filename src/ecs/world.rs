@@ -337,12 +337,8 @@ pub(super) struct Basis {
 impl Basis {
     /// A request's end in the library's coordinates. In a planar world its height does not count.
     pub fn end(&self, end: DVec3) -> Position {
-        let (end, passages) = (self.frame.to_world(end), self.passages.as_ref());
-        if passages.is_ok_and(|found| found.passages().world.is_spatial()) {
-            end
-        } else {
-            end.ground().at(0.0)
-        }
+        let end = self.frame.to_world(end);
+        self.passages.as_ref().map_or(end, |found| found.passages().world.projected(end))
     }
 }
 

@@ -90,6 +90,11 @@ impl Format {
         Ok(())
     }
 
+    /// Whether it is a mission in this scene. In a planar one nothing flies, and KML is only a line to look at.
+    pub(crate) fn is_flown_in(self, scene: &Scene) -> bool {
+        self.is_mission() && scene.is_spatial()
+    }
+
     pub(crate) fn is_mission(self) -> bool {
         matches!(self, Self::Plan | Self::Waypoints | Self::Kml)
     }
@@ -131,8 +136,7 @@ impl Format {
                 route.path.iter().map(|path| ("route", path)),
             ),
             Self::Svg => Ok(svg::route_view(scene, router.passages(), route)),
-            // In a planar scene nothing flies, and the line is only to look at.
-            Self::Kml if !scene.is_spatial() => {
+            Self::Kml if !self.is_flown_in(scene) => {
                 let line =
                     route.path.as_ref().ok_or_else(|| invalid!("there is no route, so there is no line"))?;
                 let description = scene.description.as_deref().unwrap_or_default();

@@ -11,10 +11,10 @@ use crate::scene::{GeoOrigin, Scene};
 
 /// A header, and a row for each pose.
 pub(super) fn poses_csv(scene: &Scene, poses: &[Pose], has_yaw: bool) -> String {
-    let height = if scene.is_spatial() { ",z" } else { "" };
+    let axes = ["x", "y", "z"][..scene.dimensions()].join(",");
     let yaw = if has_yaw { ",yaw" } else { "" };
     let degrees = if scene.geo_origin.is_some() { ",longitude,latitude" } else { "" };
-    let mut text = format!("x,y{height},distance{yaw}{degrees}\n");
+    let mut text = format!("{axes},distance{yaw}{degrees}\n");
     for pose in poses {
         let mut row = scene.coordinates(pose.position);
         row.push(pose.distance);

@@ -60,7 +60,7 @@ impl Score {
         ensure!(corners.len() >= 2, "a path needs at least 2 points, and this has {}", corners.len());
         ensure_numbers("the path", corners.iter().flat_map(|corner| corner.to_array()))?;
         ensure!(
-            scene.is_spatial() || corners.iter().all(|corner| corner.z == 0.0),
+            corners.iter().all(|&corner| scene.projected(corner) == corner),
             "the path has heights, but the scene is planar"
         );
         // A robot that waits repeats its place.
@@ -68,7 +68,7 @@ impl Score {
         points.dedup();
         points.resize(points.len().max(2), corners[0]);
         let pixels =
-            scene.unsimplified().map(|pixels| Passages::new(&pixels, Detection::default())).transpose()?;
+            scene.with_pixels().map(|pixels| Passages::new(&pixels, Detection::default())).transpose()?;
         let (clearance, fault) =
             check(pixels.as_ref().unwrap_or(&passages).space(), &points, settings.radius);
         let mut free = RobotSpace::new(passages.clone(), settings)?;

@@ -21,7 +21,7 @@ impl Pixels {
     pub fn behind(&self, outlines: &Prepared) -> Result<Option<&Prepared>> {
         if self.0.get().is_none() {
             let world = &outlines.passages.world;
-            let exact = world.unsimplified().filter(|exact| exact.obstacles != world.obstacles);
+            let exact = world.with_pixels().filter(|exact| exact.obstacles != world.obstacles);
             let passages =
                 exact.map(|exact: Scene| Passages::new(&exact, Detection::default())).transpose()?;
             self.0.get_or_init(|| passages.map(Arc::new).map(Prepared::new));

@@ -49,9 +49,10 @@ fn the_work_in_a_hall_grows_with_its_bays() {
 
 #[test]
 fn the_work_for_each_rack_is_bounded() {
-    for side in [20, 63] {
+    for side in [10, 20, 40, 63, 100] {
         let width = f64::from(3 * side + 1);
         let steps = steps_across(&world(width, width, blocks(side)), 0.0);
+        eprintln!("RACKS {side} {steps}");
         assert!(steps < 600 * (side * side) as usize, "{steps} steps among {side} x {side}");
     }
 }
@@ -103,5 +104,6 @@ fn landmarks_shorten_the_search_in_a_building_and_change_no_length() {
         assert!((ours.0.shortest.unwrap_or_default() - theirs.0.shortest.unwrap_or_default()).abs() < 1e-4);
         steps = [steps[0] + ours.1, steps[1] + theirs.1];
     }
+    eprintln!("LANDMARKS {steps:?}");
     assert!(3 * steps[0] < steps[1], "{steps:?}");
 }

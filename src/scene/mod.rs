@@ -177,6 +177,11 @@ impl Scene {
         position.to_array()[..self.dimensions()].to_vec()
     }
 
+    /// A position without its height, if the scene is planar.
+    pub(crate) fn projected(&self, at: Position) -> Position {
+        if self.is_spatial() { at } else { at.ground().at(0.0) }
+    }
+
     /// A position as a message gives it, such as "(1.5, 2)".
     pub(crate) fn place_name(&self, at: Position) -> String {
         format!("({})", self.coordinates(at).into_iter().map(brief).collect::<Vec<_>>().join(", "))

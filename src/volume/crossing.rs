@@ -71,8 +71,17 @@ impl Volume {
     /// network lacks has no gate.
     pub fn gates_along(&self, points: &[Position]) -> (Vec<Crossing>, bool) {
         let (mut met, mut is_whole) = (Vec::<(u32, Vector)>::new(), true);
+        // An end on a surface stands for a point just off it. A free end must stand for itself: then, of two paths that
+        // meet on a gate, exactly one crosses it.
         let inner = crate::path::off_ends(points, self.solids.stand_off);
-        let owned: Vec<_> = inner.iter().filter_map(|point| self.owned(point.vector())).collect();
+        let free = points.iter().zip(inner).map(|(&point, off)| {
+            if point == off || self.solids.clearance_at(point.vector()) > self.solids.stand_off {
+                point
+            } else {
+                off
+            }
+        });
+        let owned: Vec<_> = free.filter_map(|point| self.owned(point.vector())).collect();
         for pair in owned.windows(2) {
             is_whole &= self.follow(pair[0], pair[1], &mut |gate, near| {
                 // A link's gates come in no set order, so the one that it crosses back need not be the last.

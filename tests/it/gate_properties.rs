@@ -140,6 +140,7 @@ fn cells_tile_the_free_ground_and_compound_cells_the_world() {
     let (mut ground, mut mid_air) = (0, 0);
     for (name, scene) in every_kind(SEEDS) {
         let (found, world) = (passages(&scene), scene.bounds.size().x * scene.bounds.size().y);
+        found.assert_valid();
         let [free, solid] = [found.cells(), found.footprint_cells()]
             .map(|cells| cells.iter().map(|cell| cell.area).sum::<f64>());
         assert!((free - free_area(&scene)).abs() < 1e-6 * world, "{name}: {free}, not {}", free_area(&scene));

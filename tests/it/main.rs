@@ -4,6 +4,7 @@ mod command_line;
 mod experiments;
 mod gate_properties;
 mod gates;
+mod layers;
 mod maps;
 mod missions;
 #[cfg(feature = "viewer")]

@@ -164,3 +164,15 @@ fn bad_requests_are_refused_by_name_and_write_nothing() {
     let mut without_adapter = command("two-doors", "--no-panels", &folder.path("out.png"));
     assert!(assert_exit(without_adapter.env("WGPU_BACKEND", "noop"), 2).contains("no graphics adapter"));
 }
+
+#[test]
+fn every_route_setting_is_a_flag_of_the_viewer() {
+    let picture =
+        |flags: &str| render("floor-plan", &format!("--size 320x200 --no-panels --layers paths {flags}"));
+    let usual = picture("--radius 0.25");
+    for flag in ["--margin 0", "--min-width 50"] {
+        assert!(picture(&format!("--radius 0.25 {flag}")) != usual, "{flag}");
+    }
+    let inside = "--goal 0.01,0.01 --detour 0 --options";
+    assert!(picture(&format!("{inside} --route-tolerance 2")) != picture(inside));
+}

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use ptopp::{Bounds, Detection, Obstacle, Passages, Scene};
+use ptopp::{Bounds, Detection, Obstacle, Passages, Position, Route, RouteSettings, Router, Scene};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
@@ -20,6 +20,14 @@ pub fn room(obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
 #[track_caller]
 pub fn passages(scene: &Scene) -> Passages {
     Passages::new(scene, Detection::default()).unwrap_or_else(|cause| panic!("{cause}\n{}", scene.to_ron()))
+}
+
+/// A route that has passed the library's own check that it agrees with itself.
+#[track_caller]
+pub fn valid_route(router: &Router, start: Position, goal: Position, settings: &RouteSettings) -> Route {
+    let route = router.route(start, goal, settings).unwrap();
+    route.assert_valid(router);
+    route
 }
 
 /// A file of the repository.

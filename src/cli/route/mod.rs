@@ -95,7 +95,8 @@ impl Arguments {
         route.add_findings(opened.findings());
         let mut status = if route.status == Status::Solved { 0 } else { NO_PATH };
         // With no route, a line for a globe viewer is refused as a mission is.
-        let is_mission = |format: Format| format.is_mission() && (scene.is_spatial() || route.path.is_none());
+        let is_mission =
+            |format: Format| format.is_flown_in(scene) || format.is_mission() && route.path.is_none();
         let (flown, others): (Vec<_>, Vec<_>) =
             self.output.iter().zip(formats).partition(|&(_, format)| is_mission(format));
         match (!flown.is_empty()).then(|| Mission::new(scene, &router, &route)) {

@@ -56,7 +56,7 @@ pub(super) fn read(file: &Path, scene: &Scene, map: &Path) -> Result<Vec<Row>> {
     let rows = if ["scen", "3dscen"].contains(&files::extension(file).as_str()) {
         Ok(scenario(&text, scene, map))
     } else {
-        table(&text, scene.is_spatial())
+        table(&text, scene.dimensions())
     };
     let rows = rows.map_err(|cause| cause.in_file(file))?;
     ensure!(!rows.is_empty(), "{}: the file has no queries", file.display());
@@ -78,7 +78,7 @@ fn scenario(text: &str, scene: &Scene, map: &Path) -> Vec<Row> {
     rows.into_iter().map(row).collect()
 }
 
-fn table(text: &str, is_spatial: bool) -> Result<Vec<Row>> {
+fn table(text: &str, axes: usize) -> Result<Vec<Row>> {
     let lines: Vec<_> =
         (1..).zip(text.lines()).filter(|(_, line)| is_filled(line) || line.contains('"')).collect();
     let plain = |lines: &[(usize, &str)]| {
@@ -102,7 +102,7 @@ fn table(text: &str, is_spatial: bool) -> Result<Vec<Row>> {
         first.truncate(first.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
     }
     let skipped = usize::from(is_unheaded_name && first.len() > 4);
-    let places = columns(&first[skipped..], has_header, is_spatial)
+    let places = columns(&first[skipped..], has_header, axes)
         .map_err(|cause| invalid!("line {first_line}: {cause}"))?
         .map(|place| Some(place? + skipped));
     let headed = |name| first.iter().position(|cell| has_header && name_and_unit(cell).0 == name);
@@ -183,7 +183,7 @@ fn is_column(cell: &str) -> bool {
 }
 
 /// The place of each of [`COLUMNS`] in a row.
-fn columns(first: &[String], has_header: bool, is_spatial: bool) -> Result<[Option<usize>; 7]> {
+fn columns(first: &[String], has_header: bool, axes: usize) -> Result<[Option<usize>; 7]> {
     for cell in first.iter().filter(|cell| is_column(cell)) {
         let (name, unit) = name_and_unit(cell);
         ensure!(
@@ -211,7 +211,7 @@ fn columns(first: &[String], has_header: bool, is_spatial: bool) -> Result<[Opti
             "the header has no column {column}; it needs sx, sy, gx and gy"
         );
         ensure!(
-            has_header || is_spatial || !column.ends_with('z') || place.is_none(),
+            has_header || axes == 3 || !column.ends_with('z') || place.is_none(),
             "the row has heights, but the scene is planar"
         );
     }

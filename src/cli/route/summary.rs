@@ -37,8 +37,8 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
         let lacks = if route.keeps_radius { "" } else { ", LESS THAN THE RADIUS" };
         rows.push(("clearance", format!("{}{lacks}", length(if grazes { 0.0 } else { path.clearance }))));
         rows.extend((!route.stops.is_empty()).then(|| ("stops", route.stops.len().to_string())));
-        let highest = path.points.iter().fold(f64::NEG_INFINITY, |highest, point| point.z.max(highest));
-        rows.extend(scene.is_spatial().then(|| ("highest", length(highest))));
+        let heights = path.points.iter().filter_map(|&point| scene.coordinates(point).get(2).copied());
+        rows.extend(heights.reduce(f64::max).map(|highest| ("highest", length(highest))));
     }
     for (place, option) in route.options.iter().enumerate() {
         let gate = option

@@ -25,15 +25,14 @@ struct Band<'a> {
     least_clearance: f64,
     /// More clearance than this is not worth a detour.
     most_wanted: f64,
-    is_planar: bool,
 }
 
 /// `sites` are the corners of the path.
-pub(super) fn relaxed(refinement: &Refinement, sites: Vec<Site>, is_planar: bool) -> Option<Path> {
+pub(super) fn relaxed(refinement: &Refinement, sites: Vec<Site>) -> Option<Path> {
     let &Refinement { ref free, ref path, narrowest, most_wanted, .. } = refinement;
     let finest = (narrowest / 4.0).clamp(path.length / MOST_CORNERS, path.length / FEWEST_CORNERS);
     let least_clearance = path.clearance.max(Tolerances::of(free.passages.world.bounds).apart());
-    let mut band = Band { free, path, sites, least_clearance, most_wanted, is_planar };
+    let mut band = Band { free, path, sites, least_clearance, most_wanted };
     for spacing in SPACINGS.map(|multiple| multiple * finest) {
         band.respace(spacing);
         (0..PASSES).for_each(|_| band.relax(spacing));
@@ -113,12 +112,14 @@ impl Band<'_> {
         } else {
             heading.ground().unit().left()
         };
-        let mut axes = vec![aside.at(0.0)];
-        axes.extend((!self.is_planar).then_some(Position::new(0.0, 0.0, 1.0)));
+        let axes = [aside.at(0.0), Position::new(0.0, 0.0, 1.0)];
         let along = |axis: Position| {
             axis * (0.25 * (clearance(from + axis * reach) - clearance(from - axis * reach)))
         };
-        axes.into_iter().map(along).fold(Position::default(), |sum, step| sum + step)
+        axes.into_iter()
+            .take(self.free.passages.world.dimensions() - 1)
+            .map(along)
+            .fold(Position::default(), |sum, step| sum + step)
     }
 
     fn may_replace(&self, old: &[Site], new: &[Site]) -> bool {

@@ -165,8 +165,6 @@ impl PlannerSpace for InPrisms {
         let sites = free.follow(free.site(inner[0])?, inner[1..].iter().copied())?;
         // A route's shape is quicker and smoother. The band is for spatial paths, and those that go back through a gate.
         let centred = self.is_planar().then(|| self.navmesh().centred(path, *most_wanted)).flatten();
-        centred
-            .and_then(|points| refinement.accepted(points))
-            .or_else(|| band::relaxed(refinement, sites, self.is_planar()))
+        centred.and_then(|points| refinement.accepted(points)).or_else(|| band::relaxed(refinement, sites))
     }
 }

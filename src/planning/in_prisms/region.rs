@@ -22,9 +22,8 @@ pub(super) struct OverTriangles {
 
 impl OverTriangles {
     pub fn new(space: &InPrisms, is_wanted: impl Fn(Triangle) -> bool) -> Self {
-        let (terrain, band, is_planar) =
-            (&space.mesh.terrain, space.prisms.world.planning_band(), space.is_planar());
-        let depth = |triangle| match is_planar {
+        let (terrain, band) = (&space.mesh.terrain, space.prisms.world.planning_band());
+        let depth = |triangle| match space.is_planar() {
             true => f64::from(terrain.is_free(triangle)),
             false => band.1 - terrain.height(triangle).max(band.0),
         };

@@ -123,9 +123,15 @@ impl Scene {
     }
 
     /// The scene with every corner of its pixels, if it has the simplified outlines of an occupancy map. It is slower
-    /// to search, and suits ends that are near a wall and not known in time for [`Scene::make_room`]. Obstacles that
-    /// have been added or edited stay as they are.
+    /// to search, and suits ends that are near a wall and not known in time for [`Scene::make_room`]. `None` if the
+    /// obstacles have been edited.
     pub fn unsimplified(&self) -> Option<Self> {
+        matches!(&self.source, Source::Pixels { made, .. } if **made == *self.obstacles)
+            .then(|| self.with_pixels())?
+    }
+
+    /// The same, after edits too: obstacles that have been added or changed stay as they are.
+    pub(crate) fn with_pixels(&self) -> Option<Self> {
         let Source::Pixels { raster, made } = &self.source else { return None };
         // Simplifying keeps the order, so each outline that was `made` stands for the exact one at its index.
         let key = |obstacle: &Obstacle| obstacle.footprint.first().map(|at| [at.x, at.y].map(f64::to_bits));

@@ -8,7 +8,7 @@ mod ground_robots;
 mod meshes;
 mod moving_ai;
 mod mutations;
-mod outlines;
+pub mod outlines;
 mod queries;
 mod ros;
 mod slopes;

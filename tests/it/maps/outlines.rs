@@ -80,7 +80,7 @@ fn a_door_keeps_its_width_down_to_one_pixel() {
 }
 
 /// Slanted, ragged walls and blobs, in a grid of unit cells.
-fn ragged_floor(random: &mut Random) -> Scene {
+pub fn ragged_floor(random: &mut Random) -> Scene {
     const SIDE: usize = 48;
     let mut cells = vec![0; SIDE * SIDE];
     for _ in 0..12 {
@@ -206,4 +206,42 @@ fn making_room_undoes_no_edit() {
     let edited = scene.clone();
     assert!(!scene.make_room(&[Position::new(20.0, 20.0, 0.0)], 3.0));
     assert_eq!((scene.unsimplified(), &scene), (None, &edited));
+}
+
+/// Pairs of ends with the radius that only just fits the pixels between them, and does not fit the outlines.
+pub fn trips_that_only_fit_the_pixels(map: &Scene, random: &mut Random) -> Vec<([Position; 2], f64)> {
+    let pixels = ptopp::Router::new(&map.unsimplified().unwrap()).unwrap();
+    let trip = |_| {
+        let ends = [(); 2].map(|()| Position::new(random.between(0.0, 48.0), random.between(0.0, 48.0), 0.0));
+        let radius = 0.99 * pixels.largest_radius(ends[0], ends[1]).unwrap()?;
+        ends.iter().any(|end| clearance(map, end.ground()) < radius).then_some((ends, radius))
+    };
+    (0..30).filter_map(trip).collect()
+}
+
+#[test]
+fn the_pixels_still_decide_after_an_update() {
+    let mut trips = 0;
+    for seed in 0..15 {
+        let mut random = Random::new(seed);
+        let map = ragged_floor(&mut random);
+        let (add, remove) = (
+            [crate::support::rect(20.0, 20.0, 21.0, 21.0)],
+            Vec::from_iter((1..map.obstacles.len()).take(1)),
+        );
+        let [ours, exact] = [&map, &map.unsimplified().unwrap()].map(|scene| {
+            ptopp::Router::new(scene).unwrap().updated(&add, &[]).unwrap().updated(&[], &remove).unwrap()
+        });
+        for ([start, goal], radius) in trips_that_only_fit_the_pixels(&map, &mut random) {
+            assert_eq!(ours.clearance(start).unwrap(), exact.clearance(start).unwrap());
+            let keeps = |router: &ptopp::Router| {
+                router
+                    .route(start, goal, &ptopp::RouteSettings::new(radius))
+                    .is_ok_and(|route| route.keeps_radius)
+            };
+            assert_eq!(keeps(&ours), keeps(&exact), "seed {seed}");
+            trips += usize::from(keeps(&exact));
+        }
+    }
+    assert_saw(trips, 20, "trips");
 }

@@ -7,7 +7,8 @@ use ptopp::ecs::*;
 use ptopp::{Obstacle, RouteSettings};
 
 use super::{Game, robot};
-use crate::support::Folder;
+use crate::maps::outlines::{ragged_floor, trips_that_only_fit_the_pixels};
+use crate::support::{Folder, Random, assert_saw};
 
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 struct Think;
@@ -106,4 +107,29 @@ fn a_world_follows_its_asset_and_requests_wait_for_it() {
     let broken = game.spawn(PlanningSceneRoot(server.load("broken.ron")));
     game.settle();
     game.assert_error(broken, "bounds");
+}
+
+#[test]
+fn a_map_s_pixels_decide_what_fits_before_and_after_a_change() {
+    let mut trips = 0;
+    for seed in 0..6 {
+        let mut random = Random::new(seed);
+        let (map, mut game) = (ragged_floor(&mut random), Game::new());
+        game.spawn(PlanningWorld::from_scene(&map));
+        let request = |([start, goal], radius): ([ptopp::Position; 2], f64)| {
+            game.spawn(RouteRequest::between(to_bevy(start), to_bevy(goal), RouteSettings::new(radius)))
+        };
+        let requests: Vec<_> =
+            trips_that_only_fit_the_pixels(&map, &mut random).into_iter().map(request).collect();
+        for _ in 0..2 {
+            game.settle();
+            assert!(
+                requests.iter().all(|&request| game.get::<CurrentRoute>(request).keeps_radius),
+                "seed {seed}"
+            );
+            game.spawn(crate::support::rect(0.0, 0.0, 0.01, 0.01));
+        }
+        trips += requests.len();
+    }
+    assert_saw(trips, 10, "trips");
 }

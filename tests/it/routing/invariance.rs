@@ -6,7 +6,7 @@ use ptopp::{
 };
 
 use super::{along, at, least_room, robot, room_at, routed, sky, world};
-use crate::support::{Folder, Random, assert_close, assert_saw, project_file, rect};
+use crate::support::{Folder, Random, assert_close, assert_saw, project_file, rect, valid_route};
 use crate::worlds::{anywhere, every_kind};
 
 /// A change of unit and origin.
@@ -47,7 +47,7 @@ fn a_route_is_the_same_backwards_moved_and_scaled_and_more_margin_gives_no_less_
             let mut end = || (0..200).map(|_| anywhere(&name, &scene, &mut random)).find(has_room);
             let Some((start, goal)) = end().zip(end()) else { continue };
             let (route, name) = (
-                router.route(start, goal, &robot(radius, margin)).unwrap(),
+                valid_route(&router, start, goal, &robot(radius, margin)),
                 format!("{name}, {radius}, {start:?}, {goal:?}"),
             );
             assert_eq!(route.keeps_radius, route.status == Status::Solved, "{name}");
@@ -58,7 +58,7 @@ fn a_route_is_the_same_backwards_moved_and_scaled_and_more_margin_gives_no_less_
                 let share = if scene.is_spatial() { 0.03 } else { 1e-4 };
                 assert!((theirs / scale - ours).abs() <= share * ours + 1e-4, "{name}: {ours} and {theirs}");
             };
-            assert_same(router.route(goal, start, &robot(radius, margin)).unwrap(), 1.0);
+            assert_same(valid_route(&router, goal, start, &robot(radius, margin)), 1.0);
             for (change, other) in &others {
                 let settings = robot(radius * change.0, margin * change.0);
                 assert_same(
@@ -66,7 +66,7 @@ fn a_route_is_the_same_backwards_moved_and_scaled_and_more_margin_gives_no_less_
                     change.0,
                 );
             }
-            let wider = router.route(start, goal, &robot(radius, margin + 2.0)).unwrap();
+            let wider = valid_route(&router, start, goal, &robot(radius, margin + 2.0));
             assert_eq!(wider.status, route.status, "{name}");
             let Some((path, wider)) = route.path.zip(wider.path) else { continue };
             assert!(

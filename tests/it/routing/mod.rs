@@ -2,12 +2,16 @@
 
 mod commands;
 mod ends;
+mod findings;
 mod flights;
 mod invariance;
 mod known_answers;
 mod properties;
+mod shapes;
 
 use ptopp::{Bounds, Obstacle, Point, Position, Route, RouteSettings, Router, Scene};
+
+use crate::support::valid_route;
 
 fn world(width: f64, depth: f64, obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
     let mut scene = Scene::new(Bounds::new((0.0, 0.0), (width, depth)));
@@ -33,7 +37,7 @@ fn robot(radius: f64, margin: f64) -> RouteSettings {
 
 #[track_caller]
 fn routed(scene: &Scene, start: Position, goal: Position, settings: &RouteSettings) -> Route {
-    Router::new(scene).unwrap().route(start, goal, settings).unwrap()
+    valid_route(&Router::new(scene).unwrap(), start, goal, settings)
 }
 
 /// The distance to the obstacles and walls, from their definition; negative inside a footprint and below its roof.

@@ -3,7 +3,7 @@
 use ptopp::{ObjectiveKind, Path, Planner, Position, Router, Scene, Settings, Status};
 
 use super::{along, at, least_room, robot, room_at, world};
-use crate::support::{Random, rect};
+use crate::support::{Random, rect, valid_route};
 use crate::worlds::{anywhere, every_kind};
 
 /// On the grids, 2.5 and 5 tie with the gaps and with the ends' room.
@@ -16,7 +16,7 @@ fn reference(scene: &Scene, [start, goal]: [Position; 2], radius: f64, min_width
 }
 
 /// For each world of one dimension, each radius with two free ends. They have room for it if `must_fit`.
-fn each_query(
+pub(super) fn each_query(
     seeds: u64,
     is_spatial: bool,
     must_fit: bool,
@@ -44,7 +44,7 @@ fn a_disc_takes_the_shortest_path_or_none_exists() {
     let (mut solved, mut refused) = (0, 0);
     each_query(12, false, true, |name, scene, router, ends @ [start, goal], radius| {
         let (route, expected) =
-            (router.route(start, goal, &robot(radius, 0.0)).unwrap(), reference(scene, ends, radius, 0.0));
+            (valid_route(router, start, goal, &robot(radius, 0.0)), reference(scene, ends, radius, 0.0));
         assert_eq!(route.path.is_some(), expected.is_some(), "{name}");
         assert_eq!(router.connects(start, goal, radius).unwrap(), expected.is_some(), "{name}");
         let Some((path, expected)) = route.path.zip(expected) else {
@@ -105,7 +105,7 @@ fn the_detour_buys_the_widest_option_and_the_margin_is_kept() {
     each_query(10, false, true, |name, scene, router, ends @ [start, goal], radius| {
         let mut settings = robot(radius, margins.next().unwrap());
         settings.options = true;
-        let (route, wanted) = (router.route(start, goal, &settings).unwrap(), settings.clearance());
+        let (route, wanted) = (valid_route(router, start, goal, &settings), settings.clearance());
         let Some((path, shortest)) = route.path.as_ref().zip(route.shortest) else { return };
         let bought = |slack: f64| {
             let within = route.options.iter().filter(|option| option.length <= slack * 1.3 * shortest);
@@ -141,11 +141,11 @@ fn each_option_is_the_shortest_way_that_is_wider_than_the_one_before() {
         let mut settings = robot(radius, 0.0);
         settings.options = true;
         let mut min_width = 0.0;
-        for option in router.route(start, goal, &settings).unwrap().options {
+        for option in valid_route(router, start, goal, &settings).options {
             let expected = reference(scene, ends, radius, min_width).unwrap_or_else(|| panic!("{name}"));
             assert!((option.length - expected.length).abs() <= 0.005 * expected.length + 1e-3, "{name}");
             (settings.min_width, settings.options) = (option.narrowest.unwrap_or(1e6), false);
-            let taken = router.route(start, goal, &settings).unwrap().path.unwrap();
+            let taken = valid_route(router, start, goal, &settings).path.unwrap();
             assert!((taken.length - option.length).abs() <= 0.003 * option.length + 1e-3, "{name}");
             min_width = option.narrowest.unwrap_or(f64::INFINITY) + 1e-4;
             compared += 1;
@@ -160,7 +160,7 @@ fn a_cramped_end_is_left_without_coming_nearer() {
     let mut escapes = 0;
     for is_spatial in [false, true] {
         each_query(8, is_spatial, false, |name, scene, router, [start, goal], radius| {
-            let route = router.route(start, goal, &robot(radius, 0.5)).unwrap();
+            let route = valid_route(router, start, goal, &robot(radius, 0.5));
             let Some(path) = route.path else { return assert!(!route.notes.is_empty()) };
             let rooms = [start, goal].map(|end| room_at(scene, end));
             for position in along(&path.points, 0.1) {
@@ -211,7 +211,7 @@ fn a_ball_flies_wherever_one_can_and_keeps_its_room() {
     let (mut flown, mut margins) = (0, [0.0, 0.7, 2.5, 0.0, 6.0].into_iter().cycle());
     each_query(8, true, true, |name, scene, router, ends @ [start, goal], radius| {
         let settings = robot(radius, margins.next().unwrap());
-        let route = router.route(start, goal, &settings).unwrap();
+        let route = valid_route(router, start, goal, &settings);
         let expected = reference(scene, ends, radius, 0.0);
         assert!(route.status == Status::Solved || expected.is_none(), "{name}");
         assert_eq!(router.connects(start, goal, radius).unwrap(), route.status == Status::Solved, "{name}");

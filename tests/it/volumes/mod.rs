@@ -4,13 +4,14 @@ mod commands;
 mod openings;
 mod planners;
 mod properties;
+mod take_offs;
 
 use parry3d_f64::math::{Matrix, Vector};
 use parry3d_f64::query::PointQuery;
 use parry3d_f64::shape::{Capsule, ConvexPolyhedron, Cuboid, Cylinder, Triangle};
 use ptopp::{Body, Bounds, Form, Obstacle, Path, Position, Route, RouteSettings, Router, Scene};
 
-use crate::support::rect;
+use crate::support::{rect, valid_route};
 
 /// From the corner `low` to the corner `high`.
 fn block(low: [f64; 3], high: [f64; 3]) -> Obstacle {
@@ -52,7 +53,7 @@ fn robot(radius: f64, margin: f64) -> RouteSettings {
 }
 
 fn route(router: &Router, scene: &Scene, settings: &RouteSettings) -> Route {
-    router.route(scene.start.unwrap(), scene.goal.unwrap(), settings).unwrap()
+    valid_route(router, scene.start.unwrap(), scene.goal.unwrap(), settings)
 }
 
 #[track_caller]

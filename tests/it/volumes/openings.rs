@@ -97,7 +97,9 @@ fn a_window_s_ring_is_in_its_middle_and_faces_through_it() {
 #[test]
 fn a_move_through_a_window_crosses_its_gate_once_wherever_it_is_cut() {
     let router = Router::new(&two_windows()).unwrap();
-    for cut in (42..58).map(|tenths| Position::new(f64::from(tenths) / 10.0 + 0.013, 3.0, 2.0)) {
+    // The cut at x = 5 is on the gate itself.
+    let xs = (42..58).flat_map(|tenths| [0.0, 0.013].map(|past| f64::from(tenths) / 10.0 + past));
+    for cut in xs.map(|x| Position::new(x, 3.0, 2.0)) {
         let widths = |x: f64| router.route(Position { x, ..cut }, cut, &robot(0.0, 0.0)).unwrap().widths();
         let widths = [widths(4.0), widths(6.0)].concat();
         assert!(matches!(widths[..], [width] if (width - 0.6).abs() < 0.003), "{cut:?}: {widths:?}");

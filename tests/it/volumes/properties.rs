@@ -6,7 +6,7 @@ use parry3d_f64::math::Vector;
 use ptopp::{Form, Obstacle, Position, Router, Scene, TriangleMesh, Voxels};
 
 use super::{assert_within, block, body, hall, robot, route, true_clearance, true_room, vector};
-use crate::support::{Random, assert_saw};
+use crate::support::{Random, assert_saw, valid_route};
 
 fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * std::env::var("PTOPP_TEST_SEEDS").map_or(1, |factor| factor.parse().unwrap())
@@ -90,7 +90,7 @@ fn every_route_keeps_its_radius_and_reports_its_true_clearance() {
                     .unwrap()
             };
             let (start, goal, settings) = (roomy(0.5), roomy(5.5), robot(radius, margin));
-            let route = router.route(start, goal, &settings).unwrap();
+            let route = valid_route(&router, start, goal, &settings);
             assert_eq!(route.path.is_some(), router.connects(start, goal, radius).unwrap(), "seed {seed}");
             assert_within(router.clearance(start).unwrap(), room(vector(start)), 1e-6);
             let Some(path) = route.path else { continue };
@@ -106,7 +106,7 @@ fn every_route_keeps_its_radius_and_reports_its_true_clearance() {
                 path.widths().iter().all(|&width| width >= 1.96 * path.clearance),
                 "seed {seed}: {path:?}"
             );
-            let back = router.route(goal, start, &settings).unwrap().path.unwrap();
+            let back = valid_route(&router, goal, start, &settings).path.unwrap();
             assert_within(back.length, path.length, if margin == 0.0 { 1e-3 } else { 0.02 });
         }
     }
@@ -131,7 +131,7 @@ fn from_any_end_more_margin_costs_no_room_and_makes_no_tour_and_backwards_is_the
             for margin in [0.0, 0.2, 0.5, 1.5] {
                 let (settings, name) =
                     (robot(radius, margin), format!("seed {seed}, {start:?}, {goal:?}, {radius}, {margin}"));
-                let route = router.route(start, goal, &settings).unwrap();
+                let route = valid_route(&router, start, goal, &settings);
                 assert_eq!(route.keeps_radius, router.connects(start, goal, radius).unwrap(), "{name}");
                 let (Some(path), Some(shortest)) = (route.path, route.shortest) else { continue };
                 assert!(path.clearance >= 0.97 * kept, "{name}: {} after {kept}", path.clearance);
@@ -140,7 +140,7 @@ fn from_any_end_more_margin_costs_no_room_and_makes_no_tour_and_backwards_is_the
                 let longest = (1.0 + settings.detour) * shortest + std::f64::consts::TAU * margin;
                 assert!(path.length <= longest, "{name}: {} for {shortest}", path.length);
                 assert_within(
-                    router.route(goal, start, &settings).unwrap().path.unwrap().length,
+                    valid_route(&router, goal, start, &settings).path.unwrap().length,
                     path.length,
                     0.02,
                 );
