@@ -11,6 +11,7 @@ mod point;
 pub(crate) mod polygon;
 pub(crate) mod predicates;
 pub(crate) mod random;
+pub(crate) mod rows;
 pub(crate) mod segment;
 pub(crate) mod tolerances;
 pub(crate) mod vector;

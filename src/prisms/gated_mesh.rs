@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::gate::{Crossing, Gate};
 use crate::geometry::mesh::{Edge, Splice, Triangle, Vertex};
 use crate::geometry::predicates::{crossing, side};
+use crate::geometry::rows::Rows;
 use crate::geometry::{Point, Position};
 use crate::path;
 use crate::scene::{Scene, Traversal};
@@ -77,10 +78,8 @@ pub(crate) struct GatedMesh {
     pub terrain: Terrain,
     pub gates: Arc<[Gate]>,
     gate_on: Vec<u32>,
-    /// Triangle by triangle, the highest first.
-    overhead: Vec<Overhead>,
-    /// Where each triangle's entries in `overhead` begin, and last, where they all end.
-    first_overhead: Vec<u32>,
+    /// A row for each triangle, the highest gate first.
+    overhead: Rows<Overhead>,
     rounding: f64,
 }
 
@@ -135,22 +134,13 @@ impl GatedMesh {
                 });
             }
         }
-        // A counting sort: each triangle's slot counts down from its end to its beginning.
-        let mut first_overhead = vec![0u32; if found.is_empty() { 0 } else { mesh.triangles().len() + 1 }];
-        found.iter().for_each(|&(triangle, _)| first_overhead[triangle] += 1);
-        for triangle in 1..first_overhead.len() {
-            first_overhead[triangle] += first_overhead[triangle - 1];
-        }
-        let mut overhead = vec![Overhead::default(); found.len()];
-        for (triangle, gate) in found.into_iter().rev() {
-            first_overhead[triangle] -= 1;
-            overhead[first_overhead[triangle] as usize] =
-                Overhead { gate, ends: gates[gate as usize].ends(), top: gates[gate as usize].top };
-        }
-        for list in first_overhead.windows(2) {
-            overhead[list[0] as usize..list[1] as usize].sort_unstable_by(|a, b| b.top.total_cmp(&a.top));
-        }
-        Self { rounding: mesh.bounds.rounding(), terrain, gates, gate_on, overhead, first_overhead }
+        let rows = if found.is_empty() { 0 } else { mesh.triangles().len() };
+        let entry =
+            |gate| Overhead { gate, ends: gates[gate as usize].ends(), top: gates[gate as usize].top };
+        let pairs = found.iter().rev().map(|&(triangle, gate)| (triangle.0 as usize, entry(gate)));
+        let mut overhead = Rows::grouped(rows, pairs);
+        (0..rows).for_each(|row| overhead.row_mut(row).sort_unstable_by(|a, b| b.top.total_cmp(&a.top)));
+        Self { rounding: mesh.bounds.rounding(), terrain, gates, gate_on, overhead }
     }
 
     /// The planar space on a `terrain` that was spliced from this one's. `kept` is the new index of each old gate, and
@@ -169,14 +159,7 @@ impl GatedMesh {
             let [a, b, c] = theirs.edges().map(|edge| in_patch[edge.0 as usize].unwrap_or(NO_GATE));
             [a, b, c, NO_GATE]
         });
-        Self {
-            terrain,
-            gates,
-            gate_on,
-            overhead: Vec::new(),
-            first_overhead: Vec::new(),
-            rounding: self.rounding,
-        }
+        Self { terrain, gates, gate_on, overhead: Rows::new(), rounding: self.rounding }
     }
 
     /// Each edge that lies on a gate, with that gate.
@@ -197,10 +180,7 @@ impl GatedMesh {
 
     #[inline]
     fn overhead_of(&self, triangle: Triangle) -> &[Overhead] {
-        match self.first_overhead.get(triangle.0 as usize..triangle.0 as usize + 2) {
-            Some(&[first, end]) => &self.overhead[first as usize..end as usize],
-            _ => &[],
-        }
+        self.overhead.row(triangle.0 as usize)
     }
 
     /// Whether height `z` is in free space above the triangle.
@@ -257,7 +237,7 @@ impl GatedMesh {
             }
         };
         let by_cells = rule.traversal == Traversal::Cells;
-        let has_overhead = by_cells && !self.overhead.is_empty();
+        let has_overhead = by_cells && !self.overhead.entries.is_empty();
         let passes_overhead = |triangle: Triangle, crossed: &mut Vec<u32>| {
             !has_overhead || self.cross_overhead([from.position, to], triangle, rule, (crossed, begin))
         };

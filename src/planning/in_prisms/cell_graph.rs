@@ -4,13 +4,14 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::geometry::mesh::Edge;
+use crate::geometry::rows::Rows;
 use crate::planning::objective::rank::{Narrowest, Rank};
 use crate::prisms::cells::Regions;
 use crate::prisms::gated_mesh::GatedMesh;
 use crate::space::Site;
 
 /// A way from one cell into another.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default)]
 struct Door {
     from: u32,
     to: u32,
@@ -20,9 +21,8 @@ struct Door {
 pub(super) struct CellGraph<'a> {
     space: &'a GatedMesh,
     cells: &'a Regions,
-    doors: Vec<Door>,
-    /// Where each cell's doors begin, and last, where they all end.
-    first_door: Vec<usize>,
+    /// A row for each cell, with the doors out of it.
+    doors: Rows<Door>,
 }
 
 /// All that a path may do and still have the best rank.
@@ -35,12 +35,10 @@ pub(super) struct Corridor {
 
 impl<'a> CellGraph<'a> {
     pub fn new(space: &'a GatedMesh, cells: &'a Regions) -> Self {
-        let mut graph = Self { space, cells, doors: Vec::new(), first_door: vec![0; cells.count + 1] };
+        let graph = Self { space, cells, doors: Rows::new() };
         let mut doors: Vec<_> = space.terrain.mesh.edges().filter_map(|edge| graph.door(edge)).collect();
         doors.sort_unstable_by_key(|door| door.from);
-        doors.iter().for_each(|door| graph.first_door[door.from as usize + 1] += 1);
-        (0..cells.count).for_each(|cell| graph.first_door[cell + 1] += graph.first_door[cell]);
-        Self { doors, ..graph }
+        Self { doors: Rows::from_sorted(cells.count, doors, |door| door.from as usize), ..graph }
     }
 
     #[inline]
@@ -48,10 +46,6 @@ impl<'a> CellGraph<'a> {
         let gate = self.space.gate_on(edge)?;
         let beyond = self.space.terrain.mesh.twin(edge)?.triangle();
         Some(Door { from: self.cells.of(edge.triangle())? as u32, to: self.cells.of(beyond)? as u32, gate })
-    }
-
-    fn doors_of(&self, cell: usize) -> &[Door] {
-        &self.doors[self.first_door[cell]..self.first_door[cell + 1]]
     }
 
     fn cells_of(&self, sites: &[Site]) -> Vec<usize> {
@@ -75,7 +69,7 @@ impl<'a> CellGraph<'a> {
             if labels[cell].is_some() {
                 continue;
             }
-            let onward = self.doors_of(cell).iter().filter(|door| labels[door.to as usize].is_none());
+            let onward = self.doors.row(cell).iter().filter(|door| labels[door.to as usize].is_none());
             queue
                 .extend(onward.map(|door| Reverse((rank.after(&narrowest, &[door.gate]), door.to as usize))));
             if goals.contains(&cell) {
@@ -107,7 +101,7 @@ impl<'a> CellGraph<'a> {
         while let Some(cell) = pending.pop() {
             if !std::mem::replace(&mut leads_on[cell], true) {
                 let inward =
-                    self.doors_of(cell).iter().filter(|door| is_tight(door.to, door.from, door.gate));
+                    self.doors.row(cell).iter().filter(|door| is_tight(door.to, door.from, door.gate));
                 pending.extend(inward.map(|door| door.to as usize));
             }
         }

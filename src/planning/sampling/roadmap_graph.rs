@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Neighbours;
 use super::shortest::{Adjacency, ShortestOfBest, best_path};
 use crate::geometry::kd_tree::Found;
+use crate::geometry::rows::Rows;
 use crate::planning::GraphEdge;
 use crate::planning::objective::Objective;
 use crate::planning::query::PlanQuery;
@@ -28,38 +29,11 @@ pub(crate) struct RoadmapGraph {
     /// How many of the first sites are not samples.
     roots: usize,
     /// Each vertex's neighbours at the time when it was added.
-    earlier: Rows,
+    earlier: Rows<u32>,
     neighbours: Neighbours,
     has_goal: bool,
     found: Vec<Found>,
     crossed: Vec<u32>,
-}
-
-/// A list of vertices for each vertex, all in one array.
-struct Rows {
-    entries: Vec<u32>,
-    /// Where each row begins, and last, where they all end.
-    first: Vec<usize>,
-}
-
-impl Rows {
-    fn row(&self, vertex: usize) -> &[u32] {
-        self.first.get(vertex..vertex + 2).map_or(&[], |ends| &self.entries[ends[0]..ends[1]])
-    }
-
-    fn transposed(&self) -> Self {
-        let mut first = vec![0; self.first.len()];
-        self.entries.iter().for_each(|&entry| first[entry as usize] += 1);
-        (1..first.len()).for_each(|vertex| first[vertex] += first[vertex - 1]);
-        let mut entries = vec![0; self.entries.len()];
-        for vertex in 0..self.first.len() - 1 {
-            for &entry in self.row(vertex) {
-                first[entry as usize] -= 1;
-                entries[first[entry as usize]] = vertex as u32;
-            }
-        }
-        Self { entries, first }
-    }
 }
 
 impl RoadmapGraph {
@@ -68,7 +42,7 @@ impl RoadmapGraph {
             growth: Growth::Scattered,
             sites: Vec::new(),
             roots: 0,
-            earlier: Rows { entries: Vec::new(), first: vec![0] },
+            earlier: Rows::new(),
             neighbours,
             has_goal: true,
             found: Vec::new(),
@@ -119,8 +93,7 @@ impl RoadmapGraph {
 
     /// Adds `site` with the neighbours last found.
     fn push(&mut self, site: Site) {
-        self.earlier.entries.extend(self.found.iter().map(|entry| entry.id));
-        self.earlier.first.push(self.earlier.entries.len());
+        self.earlier.push(self.found.iter().map(|entry| entry.id));
         self.neighbours.insert(site.position, self.sites.len() as u32);
         self.sites.push(site);
     }
@@ -134,7 +107,9 @@ impl RoadmapGraph {
     ) -> Option<(Vec<Site>, O::Cost)> {
         let [near_start, near_goal] =
             [query.start, query.goal].map(|end| self.neighbours.of_end(end, &self.sites));
-        let joined = Joined { roadmap_graph: self, later: self.earlier.transposed(), near_start, near_goal };
+        let reversed = |to: usize| self.earlier.row(to).iter().map(move |&from| (from as usize, to as u32));
+        let later = Rows::grouped(self.sites.len(), (0..self.sites.len()).flat_map(reversed));
+        let joined = Joined { roadmap_graph: self, later, near_start, near_goal };
         best_path(&joined, objective, query, shortest_of_best)
     }
 
@@ -156,7 +131,7 @@ impl RoadmapGraph {
 /// The roadmap with the ends of one query.
 struct Joined<'a> {
     roadmap_graph: &'a RoadmapGraph,
-    later: Rows,
+    later: Rows<u32>,
     near_start: Vec<u32>,
     near_goal: Vec<u32>,
 }
