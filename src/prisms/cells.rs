@@ -59,7 +59,7 @@ impl Regions {
                 }
             }
         }
-        // The last cells take the numbers that are left over.
+        // Keep the numbers contiguous: the highest-numbered cells move into those that are still unused.
         let last = count - unused.len() as u32;
         let mut holes = unused.iter().rev().copied();
         let numbers: Vec<_> =
@@ -74,7 +74,6 @@ impl Regions {
         Self { of, count: last as usize }
     }
 
-    /// The free ground cells.
     pub fn cells(space: &GatedMesh) -> Self {
         Self::flood(space, 0.0, |edge| space.gate_on(edge).is_none())
     }

@@ -18,8 +18,8 @@ use crate::space::Distances;
 
 /// A few consecutive sides share a leaf, which makes the tree several times quicker to build.
 const SIDES_PER_LEAF: usize = 6;
-/// The corners of an arc lie within this many clearances of its first.
-const ARC: f64 = 5.0;
+/// [`FaceTree::is_kept`] takes corners within this many clearances of a move's end as one arc that follows it.
+const ARC_REACH: f64 = 5.0;
 
 enum Part {
     /// A range of `corners`, joined by upright faces.
@@ -31,7 +31,7 @@ enum Part {
 /// The obstacles as they were when a tree was last built, and those that have come since.
 pub(crate) struct PrismDistances {
     built: Arc<FaceTree>,
-    /// By obstacle of `built`, its index in the scene. It is empty if nothing has changed.
+    /// The index in the scene of each obstacle of `built`. It is empty if nothing has changed.
     indices: Vec<u32>,
     added: Option<(FaceTree, Vec<u32>)>,
 }
@@ -45,13 +45,13 @@ impl PrismDistances {
         }
     }
 
-    /// Those of the same `world` after an edit.
+    /// The distances in `world`, which is this one's scene after `edit`.
     pub(super) fn edited(&self, world: &Scene, edit: &Edit) -> Self {
         let renumbered = |&index: &u32| *edit.renumbered.get(index as usize).unwrap_or(&GONE);
         let earlier =
             self.added.iter().flat_map(|(_, indices)| indices).map(renumbered).filter(|&index| index != GONE);
         let added: Vec<_> = earlier.chain(edit.new.iter().map(|&index| index as u32)).collect();
-        // Each edit pays for all that were added, so this many make the least work in the long run.
+        // Each edit rebuilds the tree of added obstacles. Rebuilding all n after √(2n) minimises the amortised cost.
         if added.len().pow(2) > 2 * world.obstacles.len() {
             return Self::new(world);
         }
@@ -110,7 +110,7 @@ struct FaceTree {
     /// Each ring's corners, and its first again.
     corners: Vec<Point>,
     rings: Vec<std::ops::Range<usize>>,
-    /// Each with its height and its obstacle.
+    /// Each part with its height and the index of its obstacle.
     parts: Vec<(Part, f64, u32)>,
     tree: Bvh,
 }
@@ -160,7 +160,7 @@ impl FaceTree {
         (indices.get(*owner as usize) != Some(&GONE)).then_some((part, *height))
     }
 
-    /// The sides of an arc are taken together with the move that leads to them, in one walk of the tree.
+    /// Whether a planar path keeps a clearance of `least`. A move and the arc after it share one query of the tree.
     fn is_kept(&self, points: &[Position], least: f64, indices: &[u32]) -> bool {
         if points.iter().any(|point| self.bounds.distance_to_border(point.ground()) < least) {
             return false;
@@ -169,29 +169,27 @@ impl FaceTree {
             points.iter().map(|point| (point.ground() - self.bounds.min) * self.scale.recip()).collect();
         let (least, mut first) = (least / self.scale, 0);
         while let [from, to, ref rest @ ..] = points[first..] {
-            let is_near = |point: &&Point| (**point - to).length_squared() <= (ARC * least).powi(2);
+            let is_near = |point: &&Point| (**point - to).length_squared() <= (ARC_REACH * least).powi(2);
             let run = &points[first..first + 2 + rest.iter().take_while(is_near).count()];
             let across = if from == to { Point::default() } else { (to - from).unit().left() };
-            let aside = Bounds::around(run.iter().map(|&point| Point::new(across.dot(point - from), 0.0)))
+            let lateral = Bounds::around(run.iter().map(|&point| Point::new(across.dot(point - from), 0.0)))
                 .grown(least);
             let around = Bounds::around(run.iter().copied()).grown(least);
             let may_meet = |extent: Bounds| {
                 let (middle, size) = (across.dot(extent.centre() - from), extent.size());
                 let half = (across.x.abs() * size.x).midpoint(across.y.abs() * size.y);
-                extent.meets(&around) & (middle - half <= aside.max.x) & (middle + half >= aside.min.x)
+                extent.meets(&around) & (middle - half <= lateral.max.x) & (middle + half >= lateral.min.x)
             };
             let leaves = self.tree.leaves(|node| {
                 may_meet(Bounds::new((node.mins().x, node.mins().y), (node.maxs().x, node.maxs().y)))
             });
             for leaf in leaves {
                 let Some((Part::Faces(range), _)) = self.part(leaf, indices) else { continue };
-                let sides = self.corners[range.clone()]
-                    .array_windows()
-                    .filter(|&&side| may_meet(Bounds::around(side)));
-                if sides
-                    .into_iter()
-                    .any(|&side| run.array_windows().any(|&along| is_nearer(side, along, least)))
-                {
+                let is_too_near = |&side: &[Point; 2]| {
+                    may_meet(Bounds::around(side))
+                        && run.array_windows().any(|&along| is_nearer(side, along, least))
+                };
+                if self.corners[range.clone()].array_windows().any(is_too_near) {
                     return false;
                 }
             }
@@ -225,9 +223,9 @@ impl FaceTree {
 
     fn distance_to_part(&self, part: usize, from: Vector, to: Vector) -> f64 {
         let (part, height, _) = &self.parts[part];
-        let distances = |range: &std::ops::Range<usize>| self.corners[range.clone()].windows(2);
+        let sides = |range: &std::ops::Range<usize>| self.corners[range.clone()].windows(2);
         match part {
-            Part::Faces(range) => distances(range)
+            Part::Faces(range) => sides(range)
                 .map(|side| distance_to_face([side[0], side[1]], *height, from, to))
                 .fold(f64::INFINITY, f64::min),
             // Elsewhere a move is nearest to a roof at its rim, which is the top of a face.
@@ -248,7 +246,7 @@ impl FaceTree {
     }
 }
 
-/// The part of the move below the face's top is as far as it looks from above; the rest is nearest to the top edge.
+/// Below the face's top, the distance is the horizontal one. Above it, the nearest point is on the top edge.
 fn distance_to_face(side: [Point; 2], height: f64, from: Vector, to: Vector) -> f64 {
     let (low, high) = if from.z <= to.z { (from, to) } else { (to, from) };
     let top =
@@ -276,7 +274,7 @@ fn distance_to_face(side: [Point; 2], height: f64, from: Vector, to: Vector) -> 
 
 /// Whether two segments come nearer to each other than `least`.
 fn is_nearer(one: [Point; 2], other: [Point; 2], least: f64) -> bool {
-    // Mostly one lies far enough to a side of the other's line, which takes no division to see.
+    // Usually one lies at least that far to one side of the other's line, which can be tested without a division.
     let is_beside = |[from, to]: [Point; 2], ends: [Point; 2]| {
         let ([first, second], enough) =
             (ends.map(|end| (to - from).cross(end - from)), least * least * (to - from).length_squared());

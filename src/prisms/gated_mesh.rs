@@ -16,6 +16,8 @@ use crate::scene::{Scene, Traversal};
 use crate::space::Site;
 
 const NO_GATE: u32 = u32::MAX;
+/// An end within this many touching distances of an edge or roof is on it. A stand-off is far longer, so it gets clear.
+const ON_SURFACE: f64 = 2.0;
 
 impl Site {
     #[inline]
@@ -30,7 +32,7 @@ impl Site {
     }
 }
 
-/// When a move crosses a gate.
+/// The rule that decides whether a move crosses a gate.
 #[derive(Clone, Copy)]
 pub(crate) struct CrossingRule {
     /// Infinite in a planar scene.
@@ -50,22 +52,22 @@ impl CrossingRule {
         Self { ceiling, radius, open_gates: false, traversal: Traversal::Cells, closed_up_to: 0.0 }
     }
 
-    /// Whether a move crosses the gate where it counts.
+    /// Whether a move crosses the gate's line at a height at which the gate applies.
     #[inline]
     pub fn crosses(&self, [from, to]: [Position; 2], gate: &Gate) -> bool {
         crossing([from.ground(), to.ground()], gate.ends())
-            .is_some_and(|share| self.counts(gate, from.lerp(to, share).z))
+            .is_some_and(|share| self.applies_at(gate, from.lerp(to, share).z))
     }
 
     #[inline]
-    fn counts(&self, gate: &Gate, z: f64) -> bool {
+    fn applies_at(&self, gate: &Gate, z: f64) -> bool {
         let top = gate.top + self.radius;
         (z < top || top >= self.ceiling)
             && if self.open_gates { z >= gate.bottom } else { gate.bottom < self.ceiling }
     }
 }
 
-/// A mid-air gate above a triangle, with what a walk needs to dismiss it at hand.
+/// A mid-air gate above a triangle. Its ends and top are copied here so that a walk can reject it without a look-up.
 #[derive(Clone, Copy, Default)]
 struct Overhead {
     gate: u32,
@@ -96,7 +98,7 @@ impl GatedMesh {
         Ok(Self::on(outlines.terrain()?, gates.clone(), is_overhead, &[]))
     }
 
-    /// `landmarks` may give a vertex near each gate.
+    /// `landmarks` may give a vertex near each gate, from which point location starts.
     pub(crate) fn on(
         mut terrain: Terrain,
         gates: Arc<[Gate]>,
@@ -105,7 +107,7 @@ impl GatedMesh {
     ) -> Self {
         let mut gate_on = terrain.mesh.per_edge(NO_GATE);
         for (edge, gate) in std::mem::take(&mut terrain.gate_edges) {
-            // Gates that lie along each other are one passage, as narrow as the narrowest.
+            // Gates that overlap on an edge are one passage, as narrow as the narrowest.
             if gates.get(gate_on[edge] as usize).is_none_or(|other| gates[gate as usize].width < other.width)
             {
                 gate_on[edge] = gate;
@@ -113,13 +115,9 @@ impl GatedMesh {
         }
         let mesh = &terrain.mesh;
         let mut found = Vec::new();
-        for (gate, ends) in gates
-            .iter()
-            .zip(0..)
-            .filter(|(gate, _)| is_overhead(gate))
-            .map(|(gate, index)| (index, gate.ends()))
-        {
+        for gate in (0..gates.len() as u32).filter(|&gate| is_overhead(&gates[gate as usize])) {
             crate::interrupt::checkpoint();
+            let ends = gates[gate as usize].ends();
             // From just beside the gate's middle, since the gate itself may run along edges and through vertices.
             let beside = (ends[1] - ends[0]).unit().left() * mesh.bounds.rounding();
             let middle = ends[0].midpoint(ends[1]) + beside;
@@ -167,7 +165,6 @@ impl GatedMesh {
         (0..).map(Edge).zip(self.gate_on.iter().copied()).filter(|&(_, gate)| gate != NO_GATE)
     }
 
-    /// The gate that `edge` lies on.
     #[inline]
     pub fn gate_on(&self, edge: Edge) -> Option<u32> {
         Some(self.gate_on[edge]).filter(|&gate| gate != NO_GATE)
@@ -189,7 +186,7 @@ impl GatedMesh {
         self.terrain.is_free(triangle) || z > self.terrain.height(triangle)
     }
 
-    /// The site at `position`, if it is free.
+    /// `None` if `position` is not free.
     pub fn site(&self, position: Position) -> Option<Site> {
         let mesh = &self.terrain.mesh;
         let triangle = mesh.locate(position.ground());
@@ -200,7 +197,7 @@ impl GatedMesh {
     /// Whether the move is free. If so, the gates that it crosses have been added to `crossed`, in no set order.
     #[inline]
     pub fn passes(&self, from: Site, to: Site, rule: &CrossingRule, crossed: &mut Vec<u32>) -> bool {
-        self.travel(from, to.position, Some(to.triangle()), rule, crossed).is_some()
+        self.walk(from, to.position, Some(to.triangle()), rule, crossed).is_some()
     }
 
     /// Like [`GatedMesh::passes`], to a position that has not been located.
@@ -212,12 +209,12 @@ impl GatedMesh {
         crossed: &mut Vec<u32>,
     ) -> Option<Site> {
         let triangle =
-            self.travel(from, to, None, rule, crossed).filter(|&triangle| self.is_clear(triangle, to.z))?;
+            self.walk(from, to, None, rule, crossed).filter(|&triangle| self.is_clear(triangle, to.z))?;
         Some(Site::over(triangle, to))
     }
 
     #[inline]
-    fn travel(
+    fn walk(
         &self,
         from: Site,
         to: Position,
@@ -261,7 +258,7 @@ impl GatedMesh {
                 let top = found.top + rule.radius;
                 let is_below_top = top >= rule.ceiling || z < top && to.z < top;
                 if found.is_ground() && is_below_top
-                    || (z < top || to.z < top || is_below_top) && rule.counts(found, z_over(entry))
+                    || (z < top || to.z < top || is_below_top) && rule.applies_at(found, z_over(entry))
                 {
                     if found.width <= rule.closed_up_to {
                         return false;
@@ -291,15 +288,17 @@ impl GatedMesh {
     ) -> bool {
         let (line, lowest) =
             (ends.map(Position::ground), if ends[0].z < ends[1].z { ends[0].z } else { ends[1].z });
-        let apart = |[one, other]: [Point; 2], points: [Point; 2]| {
-            // Only what is on one side beyond doubt; the rest is for the exact predicate.
+        let is_beside = |[one, other]: [Point; 2], points: [Point; 2]| {
+            // True only beyond the rounding error. The exact predicate decides the other cases.
             let along = other - one;
-            let doubt = self.rounding * (along.x.abs() + along.y.abs());
+            let error = self.rounding * (along.x.abs() + along.y.abs());
             let (first, second) = (along.cross(points[0] - one), along.cross(points[1] - one));
-            (first > doubt) & (second > doubt) | (first < -doubt) & (second < -doubt)
+            (first > error) & (second > error) | (first < -error) & (second < -error)
         };
         for entry in self.overhead_of(triangle).iter().take_while(|entry| entry.top + rule.radius >= lowest) {
-            if apart(line, entry.ends) | apart(entry.ends, line) || crossed[begin..].contains(&entry.gate) {
+            if is_beside(line, entry.ends) | is_beside(entry.ends, line)
+                || crossed[begin..].contains(&entry.gate)
+            {
                 continue;
             }
             let gate = &self.gates[entry.gate as usize];
@@ -340,11 +339,11 @@ impl GatedMesh {
         found
     }
 
-    /// The sites that can stand for an end of a query: itself, or if it is on a face, a gate or a roof, one for each
-    /// way of stepping a stand-off off it. Where a roof swallows it, the site is straight above.
+    /// The sites that represent an end of a query: itself, or if it is on a face, a gate or a roof, a site one
+    /// stand-off into each free triangle that it touches. An end below a roof is moved straight up, to just above it.
     pub fn snapped_ends(&self, position: Position, ceiling: f64) -> Vec<Site> {
         let (mesh, point) = (&self.terrain.mesh, position.ground());
-        let (stand_off, near) = (mesh.bounds.stand_off(), 2.0 * mesh.bounds.touching());
+        let (stand_off, near) = (mesh.bounds.stand_off(), ON_SURFACE * mesh.bounds.touching());
         let is_near = |edge: Edge| crate::geometry::segment::distance(mesh.segment(edge), point) <= near;
         let mut around: SmallVec<[Triangle; 8]> = smallvec![mesh.locate(point)];
         let mut next = 0;
@@ -368,7 +367,7 @@ impl GatedMesh {
         } else {
             position.z
         };
-        let stand = |triangle: Triangle| {
+        let site_in = |triangle: Triangle| {
             let [a, b, c] = mesh.corners(triangle);
             // Unequal weights keep the step off the lines of a regular grid.
             let inward = (a - point) * 0.29 + (b - point) * 0.34 + (c - point) * 0.37;
@@ -377,7 +376,7 @@ impl GatedMesh {
             let is_inside = [[a, b], [b, c], [c, a]].iter().all(|&[from, to]| side(from, to, point) > 0.0);
             (is_inside && self.is_clear(triangle, z)).then_some(Site::over(triangle, point.at(z)))
         };
-        around.into_iter().filter_map(stand).collect()
+        around.into_iter().filter_map(site_in).collect()
     }
 }
 

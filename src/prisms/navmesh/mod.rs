@@ -1,4 +1,4 @@
-//! A mesh with the corners that a taut path can bend at, and what lies near a leg in it.
+//! A mesh with the corners at which a shortest path can bend, and queries for what lies near a segment.
 
 mod fit;
 
@@ -16,6 +16,9 @@ use crate::geometry::tolerances::Tolerances;
 use crate::geometry::{Bounds, Point, Position};
 use crate::space::Site;
 
+/// Rounding at both ends turns a face by up to two rounding errors over its length. This allows twice that.
+const FACE_SKEW: f64 = 4.0;
+
 /// A vertex at which the solid is convex, up to some height.
 #[derive(Clone, Copy)]
 pub(crate) struct Corner {
@@ -27,8 +30,8 @@ pub(crate) struct Corner {
 }
 
 impl Corner {
-    /// For a track along `between` that turns right here, and for one that turns left: how far a face, drawn out to
-    /// that `length`, would stick out across it, beyond doubt and `rounding`. It touches if that is not above 0.
+    /// For a path along `between` that turns right here, and for one that turns left: how far a face, extended to
+    /// `length`, would cross its line, less the allowance for rounding. The path is tangent if that is not above 0.
     #[inline]
     pub fn overlaps(&self, between: Point, length: f64, rounding: f64) -> [f64; 2] {
         let ([one, other], doubt) =
@@ -44,7 +47,7 @@ pub(crate) struct Navmesh {
     /// Where each vertex's corners begin, and last, where they all end.
     first_corner: Vec<u32>,
     pub tolerances: Tolerances,
-    /// The faces around the free ground, if a search has needed them in a tree.
+    /// The faces around the free ground and a spatial index of them, built on first use.
     faces: OnceLock<(Vec<Edge>, BoxTree)>,
 }
 
@@ -52,16 +55,16 @@ pub(crate) struct Navmesh {
 pub(crate) enum Step {
     Cross,
     Stay,
-    /// Stay, and from now on reach only this far.
+    /// Do not cross, and reduce the reach to this.
     Narrow(f64),
     Stop,
 }
 
-/// An edge that a flood has come to, and its right and left ends in the leg's coordinates.
+/// An edge that a flood fill has reached, with its right and left ends in the segment's frame.
 type Reached = (Edge, [Point; 2]);
 
 thread_local! {
-    /// Kept between floods, so that one costs only what it visits.
+    /// Reused between flood fills, so that each costs only as much as it visits.
     static FLOOD: RefCell<(Visited, Vec<Reached>)> = RefCell::new((Visited::new(0), Vec::new()));
 }
 
@@ -78,7 +81,7 @@ impl Navmesh {
         Self { space, corners, first_corner, tolerances, faces: OnceLock::new() }
     }
 
-    /// The same on a `space` whose mesh was spliced from this one's.
+    /// The navmesh of a `space` whose mesh was spliced from this one's. Only changed vertices get new corners.
     pub fn spliced(&self, space: Arc<GatedMesh>, splice: &Splice) -> Self {
         let (count, mut fan) = (space.terrain.mesh.vertices().len(), Vec::new());
         let mut corners = Vec::with_capacity(self.corners.len() + splice.vertices.len());
@@ -91,15 +94,15 @@ impl Navmesh {
                 corners.extend_from_slice(&self.corners[kept.start as usize..kept.end as usize]);
             }
             first_corner.push(corners.len() as u32);
-            changed.into_iter().for_each(|vertex| {
-                add_corners(&space, vertex, self.tolerances.rounding, &mut fan, &mut corners)
-            });
+            if let Some(vertex) = changed {
+                add_corners(&space, vertex, self.tolerances.rounding, &mut fan, &mut corners);
+            }
         }
         Self { space, corners, first_corner, tolerances: self.tolerances, faces: OnceLock::new() }
     }
 
-    /// Whether a vertex of the solid lies within a line from `eye`. A track along a row of corners touches each and
-    /// goes on from there, so only the line to the nearest is needed.
+    /// Whether `vertex` is on the solid and strictly inside the segment from `eye` to `eye + along`. A path past
+    /// collinear corners can go from each to the next, so a search needs only the segment to the nearest.
     #[inline]
     pub fn is_on_line(&self, vertex: Vertex, eye: Point, along: Point) -> bool {
         let (offset, squared) = (self.mesh().point(vertex) - eye, along.length_squared());
@@ -136,7 +139,7 @@ impl Navmesh {
         self.first_corner[vertex]..self.first_corner[Vertex(vertex.0 + 1)]
     }
 
-    /// The sites that stand for a position; none if it is in the solid or outside the bounds.
+    /// The sites that represent a position; none if it is in the solid or outside the bounds.
     pub fn sites(&self, position: Position, ceiling: f64) -> Vec<Site> {
         if !self.mesh().bounds.contains(position.ground()) {
             return Vec::new();
@@ -153,12 +156,12 @@ impl Navmesh {
         self.space.crossings(points, &CrossingRule::new(ceiling, radius))
     }
 
-    /// Spreads from `first`, breadth first, over the edges that are nearer than `reach` to the leg. `visit` gets each
-    /// with its ends in the leg's coordinates, and its squared distance. False if that stops the flood.
+    /// Flood fills from `first`, breadth first, over the edges that are nearer than `reach` to the segment. `visit`
+    /// gets each edge, its ends in the segment's frame, and its squared distance. False if `visit` stops the fill.
     #[inline]
     pub fn flood(
         &self,
-        leg: &Frame,
+        segment: &Frame,
         first: Triangle,
         mut reach: f64,
         mut visit: impl FnMut(Edge, [Point; 2], f64) -> Step,
@@ -168,21 +171,21 @@ impl Navmesh {
             visited.clear_for(mesh.triangles().len());
             visited.insert(first.0);
             edges.clear();
-            let [a, b, c] = mesh.corners(first).map(|corner| leg.local(corner));
+            let [a, b, c] = mesh.corners(first).map(|corner| segment.local(corner));
             edges.extend(first.edges().into_iter().zip([[a, b], [b, c], [c, a]]));
             let mut next = 0;
             while let Some(&(edge, side @ [right, left])) = edges.get(next) {
                 next += 1;
-                match leg.gap_squared(side, reach).map(|gap| visit(edge, side, gap)) {
+                match segment.gap_squared(side, reach).map(|gap| visit(edge, side, gap)) {
                     Some(Step::Cross) => {
                         if let Some(entry) =
                             mesh.twin(edge).filter(|entry| visited.insert(entry.triangle().0))
                         {
-                            let apex = leg.local(mesh.point(mesh.apex(entry)));
+                            let apex = segment.local(mesh.point(mesh.apex(entry)));
                             edges.extend([(entry.next(), [right, apex]), (entry.previous(), [apex, left])]);
                         }
                     }
-                    Some(Step::Narrow(less)) => reach = less,
+                    Some(Step::Narrow(smaller)) => reach = smaller,
                     Some(Step::Stop) => return false,
                     Some(Step::Stay) | None => {}
                 }
@@ -191,8 +194,8 @@ impl Navmesh {
         })
     }
 
-    /// Whether a face of the free ground is nearer than `reach` to a leg. It costs the same however long the leg is.
-    pub fn has_face_near(&self, leg: &Frame, reach: f64) -> bool {
+    /// Whether a face of the free ground is nearer than `reach` to a segment. It uses the index, not a mesh walk.
+    pub fn has_face_near(&self, segment: &Frame, reach: f64) -> bool {
         let mesh = self.mesh();
         let (faces, tree) = self.faces.get_or_init(|| {
             let is_face =
@@ -202,35 +205,36 @@ impl Navmesh {
             (faces, tree)
         });
         let may_be_near = |extent: Bounds| {
-            let own = Bounds::around(extent.corners().map(|corner| leg.local(corner)));
-            own.grown(reach + self.tolerances.touching).meets(&Bounds::new((0.0, 0.0), (leg.length, 0.0)))
+            let local = Bounds::around(extent.corners().map(|corner| segment.local(corner)));
+            let padded = local.grown(reach + self.tolerances.touching);
+            padded.meets(&Bounds::new((0.0, 0.0), (segment.length, 0.0)))
         };
         let is_near =
-            |face: usize| leg.gap_squared(mesh.segment(faces[face]).map(|end| leg.local(end)), reach);
+            |face: usize| segment.gap_squared(mesh.segment(faces[face]).map(|end| segment.local(end)), reach);
         tree.within(may_be_near).any(|face| is_near(face).is_some())
     }
 
-    /// The distance from a leg to what is taller than `z`, or `enough` if that is less. `first` is no taller, and
-    /// lies under the leg or within that distance of it.
-    pub fn clearance_from(&self, leg: &Frame, first: Triangle, z: f64, enough: f64) -> f64 {
+    /// The distance from a segment to what is taller than `z`, or `enough` if that is less. `first` is no taller, and
+    /// lies under the segment or within that distance of it.
+    pub fn clearance_from(&self, segment: &Frame, first: Triangle, z: f64, enough: f64) -> f64 {
         let mut least = enough;
-        self.flood(leg, first, enough, |edge, _, gap| {
+        self.flood(segment, first, enough, |edge, _, squared| {
             if self.height_beyond(edge) <= z {
                 return Step::Cross;
             }
-            least = gap.sqrt();
+            least = squared.sqrt();
             Step::Narrow(least)
         });
         least
     }
 
-    /// The same for a leg that has not been located; 0 if it begins in the solid.
-    pub fn clearance(&self, leg: [Point; 2], z: f64, enough: f64) -> f64 {
-        let first = self.mesh().locate(leg[0]);
-        if self.height(first) > z || !self.mesh().bounds.contains(leg[0]) {
+    /// The same for a segment that has not been located; 0 if it begins in the solid.
+    pub fn clearance(&self, segment: [Point; 2], z: f64, enough: f64) -> f64 {
+        let first = self.mesh().locate(segment[0]);
+        if self.height(first) > z || !self.mesh().bounds.contains(segment[0]) {
             return 0.0;
         }
-        self.clearance_from(&Frame::new(leg), first, z, enough)
+        self.clearance_from(&Frame::new(segment), first, z, enough)
     }
 }
 
@@ -257,7 +261,7 @@ fn add_corners(
     fan.extend(mesh.fan(vertex).map(|out| (out, terrain.height(out.triangle()))));
     let (point, count, first) = (mesh.point(vertex), fan.len(), corners.len());
     let end_of = |place: usize| mesh.point(mesh.origin(fan[place % count].0.next()));
-    // Where gates cross, some arms may be shut and others not. A track can then turn there in any direction.
+    // Where gates cross, some of their halves may be closed and others open, so a path may turn in any direction.
     if fan.iter().all(|&(_, height)| height == 0.0)
         && fan.iter().any(|&(out, _)| space.gate_on(out).is_some())
     {
@@ -268,7 +272,7 @@ fn add_corners(
         if behind <= ahead {
             continue;
         }
-        // Each height between the two ends an open sector that begins here.
+        // Below each height between the two, a sector of lower triangles begins here.
         let mut tops: SmallVec<[f64; 4]> =
             fan.iter().map(|&(_, height)| height).filter(|&top| ahead < top && top <= behind).collect();
         tops.dedup();
@@ -282,7 +286,7 @@ fn add_corners(
             match corners[first..].iter_mut().find(|known| known.faces == faces) {
                 Some(known) => known.top = known.top.max(top),
                 None => {
-                    let doubt = 4.0 * rounding / point.distance(before).min(point.distance(after));
+                    let doubt = FACE_SKEW * rounding / point.distance(before).min(point.distance(after));
                     corners.push(Corner { faces, doubt, top });
                 }
             }
