@@ -5,18 +5,18 @@ use crate::error::{Result, ensure};
 use crate::geometry::{Point, Position};
 use crate::limits;
 
-/// A first or last move that is under this share of the next is a step off a face, and sets no heading.
+/// A first or last move shorter than this fraction of its neighbour only steps off a face, and sets no heading.
 const STEP_OFF: f64 = 1e-3;
 
-/// A place on a path, and the way that the path goes there.
+/// A position on a path, and the path's heading there.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Pose {
-    /// The place.
+    /// The point on the path.
     pub position: Position,
     /// How far along the path it is.
     pub distance: f64,
-    /// The heading, in radians counter-clockwise from the x axis. A vertical leg has that of the leg beside it.
+    /// The heading, in radians counter-clockwise from the x axis. A vertical segment has that of its neighbour.
     pub yaw: f64,
 }
 
@@ -29,8 +29,8 @@ impl Path {
         let mut moves: Vec<_> =
             self.points.windows(2).map(|pair| pair[1].ground() - pair[0].ground()).collect();
         for _ in 0..2 {
-            let mut level = moves.iter_mut().filter(|along| along.length() > 0.0);
-            if let Some((first, second)) = level.next().zip(level.next())
+            let mut non_vertical = moves.iter_mut().filter(|along| along.length() > 0.0);
+            if let Some((first, second)) = non_vertical.next().zip(non_vertical.next())
                 && first.length() < STEP_OFF * second.length()
             {
                 *first = Point::default();

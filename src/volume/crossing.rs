@@ -23,7 +23,8 @@ impl Volume {
         self.coarse.network.owner(&self.solids, at).map(|ball| Owned { at, ball })
     }
 
-    /// Adds the gates that a free move crosses, in order. False if it goes through an opening that the network lacks.
+    /// Adds the gates that a free move crosses an odd number of times, in order. False if it goes through an opening
+    /// that the network lacks.
     pub fn gates_between(&self, from: Owned, to: Owned, crossed: &mut Vec<u32>) -> bool {
         let begin = crossed.len();
         self.follow(from, to, &mut |gate, _| match crossed[begin..].iter().position(|&other| other == gate) {
@@ -37,23 +38,24 @@ impl Volume {
         let (network, middle) = (&self.coarse.network, from.at.midpoint(to.at));
         let ([one, other], length) = ([from, to].map(|end| network.ball(end.ball)), from.at.distance(to.at));
         let crossed = |link: u32| self.watershed.crossed[link as usize].iter();
-        // A move within two linked balls goes the way of their link, which may otherwise be through another opening.
-        let (link, is_held) =
-            (network.link_between(from.ball, to.ball), are_holding([one, other], [from.at, to.at]));
-        if is_held && (link.is_some() || from.ball == to.ball) {
+        // A move that stays within two linked balls crosses the gates of their link. One that leaves them may pass
+        // through a different opening from the link.
+        let (link, is_contained) =
+            (network.link_between(from.ball, to.ball), contain_move([one, other], [from.at, to.at]));
+        if is_contained && (link.is_some() || from.ball == to.ball) {
             link.into_iter().flat_map(crossed).for_each(|&gate| report(gate, middle));
             return true;
         }
         let clearance = self.solids.clearance_at(middle).max(self.resolution() / 2.0);
-        let mut places = [0.5, 0.3, 0.7].into_iter().filter(|_| length > clearance);
-        if let Some(between) = places.find_map(|share| self.owned(from.at.lerp(to.at, share))) {
+        let mut shares = [0.5, 0.3, 0.7].into_iter().filter(|_| length > clearance);
+        if let Some(between) = shares.find_map(|share| self.owned(from.at.lerp(to.at, share))) {
             return self.follow(from, between, report) & self.follow(between, to, report);
         }
         if from.ball == to.ball || link.is_some_and(|link| crossed(link).len() == 0) {
             return true;
         }
         // Large balls reach into a small opening from both sides, so the chain must keep near the move.
-        let aside = |next: &Neighbour| {
+        let link_cost = |next: &Neighbour| {
             let [a, b] = network.centres(network.links[next.link as usize]);
             let share =
                 ((middle - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
@@ -62,7 +64,7 @@ impl Volume {
                     * (clearance / next.clearance).max(1.0).powi(2),
             )
         };
-        let Some(chain) = network.chain([from.ball, to.ball], MOST_BALLS, aside) else { return false };
+        let Some(chain) = network.chain([from.ball, to.ball], MOST_BALLS, link_cost) else { return false };
         chain.iter().flat_map(|step| crossed(step.link)).for_each(|&gate| report(gate, middle));
         true
     }
@@ -70,9 +72,9 @@ impl Volume {
     /// The gates that a path crosses, in order, and whether those are all the openings that it goes through. One that the
     /// network lacks has no gate.
     pub fn gates_along(&self, points: &[Position]) -> (Vec<Crossing>, bool) {
-        let (mut met, mut is_whole) = (Vec::<(u32, Vector)>::new(), true);
-        // An end on a surface stands for a point just off it. A free end must stand for itself: then, of two paths that
-        // meet on a gate, exactly one crosses it.
+        let (mut met, mut is_complete) = (Vec::<(u32, Vector)>::new(), true);
+        // An end on a surface is replaced by a point just off it. A free end must stay where it is, so that of two
+        // paths that meet on a gate, exactly one crosses it.
         let inner = crate::path::off_ends(points, self.solids.stand_off);
         let free = points.iter().zip(inner).map(|(&point, off)| {
             if point == off || self.solids.clearance_at(point.vector()) > self.solids.stand_off {
@@ -83,21 +85,22 @@ impl Volume {
         });
         let owned: Vec<_> = free.filter_map(|point| self.owned(point.vector())).collect();
         for pair in owned.windows(2) {
-            is_whole &= self.follow(pair[0], pair[1], &mut |gate, near| {
-                // A link's gates come in no set order, so the one that it crosses back need not be the last.
+            is_complete &= self.follow(pair[0], pair[1], &mut |gate, near| {
+                // A link's gates come in no set order, so a gate that is crossed back need not be the last one met.
                 match met.iter().rev().take(3).position(|&(other, _)| other == gate) {
                     Some(back) => drop(met.remove(met.len() - 1 - back)),
                     None => met.push((gate, near)),
                 }
             });
         }
-        let mut found: Vec<_> = met.into_iter().map(|(gate, near)| self.placed(gate, near, points)).collect();
+        let mut found: Vec<_> =
+            met.into_iter().map(|(gate, near)| self.crossing_near(gate, near, points)).collect();
         found.sort_by(|one, other| one.distance.total_cmp(&other.distance));
-        (found, is_whole)
+        (found, is_complete)
     }
 
     /// Where the path goes through the plane of the gate's ring, if it does so near where it meets the gate.
-    fn placed(&self, gate: u32, near: Vector, points: &[Position]) -> Crossing {
+    fn crossing_near(&self, gate: u32, near: Vector, points: &[Position]) -> Crossing {
         let (ring, width) =
             (self.gates[gate as usize].ring().unwrap_or_default(), self.gates[gate as usize].width);
         let (mut best, mut travelled) = ((f64::INFINITY, Position::of(near), 0.0, false), 0.0);
@@ -112,12 +115,8 @@ impl Volume {
             {
                 let cost = from.lerp(to, share).distance(near) + penalty;
                 if cost < best.0 {
-                    best = (
-                        cost,
-                        pair[0].lerp(pair[1], share),
-                        travelled + share * from.distance(to),
-                        after > before,
-                    );
+                    let distance = travelled + share * from.distance(to);
+                    best = (cost, pair[0].lerp(pair[1], share), distance, after > before);
                 }
             }
             travelled += from.distance(to);
@@ -126,10 +125,11 @@ impl Volume {
     }
 }
 
-/// Whether a move begins in the first ball, and is in the second from where it leaves that.
-fn are_holding([one, other]: [Ball; 2], [from, to]: [Vector; 2]) -> bool {
+/// Whether a move begins in the first ball, ends in the second, and never leaves their union.
+fn contain_move([one, other]: [Ball; 2], [from, to]: [Vector; 2]) -> bool {
     let heading = (to - from).normalize_or_zero();
     let ahead = (one.centre - from).dot(heading);
-    let within = ahead + (ahead * ahead + one.radius * one.radius - one.centre.distance_squared(from)).sqrt();
-    one.holds(from) && other.holds(to) && (one.holds(to) || other.holds(from + heading * within))
+    let to_exit =
+        ahead + (ahead * ahead + one.radius * one.radius - one.centre.distance_squared(from)).sqrt();
+    one.holds(from) && other.holds(to) && (one.holds(to) || other.holds(from + heading * to_exit))
 }

@@ -11,7 +11,7 @@ use crate::space::Site;
 /// round it.
 const SPACINGS: [f64; 3] = [4.0, 2.0, 1.0];
 const PASSES: usize = 40;
-/// The finest spacing is a quarter of the narrowest gate, if that gives between this many corners.
+/// The finest spacing is a quarter of the narrowest gate, clamped so that the number of corners is in this range.
 const FEWEST_CORNERS: f64 = 60.0;
 const MOST_CORNERS: f64 = 600.0;
 /// Passes at the end that only round the kinks which pushing leaves.
@@ -40,7 +40,8 @@ pub(super) fn relaxed(refinement: &Refinement, sites: Vec<Site>) -> Option<Path>
     (0..SMOOTHING_PASSES).for_each(|_| band.relax(0.0));
     let inner: Vec<_> = band.sites.iter().map(|site| site.position).collect();
     let [start, goal] = [&path.points[..1], &path.points[path.points.len() - 1..]];
-    // The band's ends are just off the true ones. They are kept if an end on a gate or a face would change sides without.
+    // The band's ends are just off the true ones. They are dropped, unless the path is then rejected: an end on a gate
+    // or a face could change sides.
     [&inner[1..inner.len() - 1], &inner[..]]
         .into_iter()
         .find_map(|inner| refinement.accepted([start, inner, goal].concat()))
@@ -76,23 +77,23 @@ impl Band<'_> {
         let (mut travelled, total) =
             (0.0, self.sites.windows(2).map(|pair| pair[0].position.distance(pair[1].position)).sum::<f64>());
         for index in 1..self.sites.len() - 1 {
-            let [before, own, after] = [index - 1, index, index + 1].map(|index| self.sites[index]);
-            travelled += before.position.distance(own.position);
+            let [before, corner, after] = [index - 1, index, index + 1].map(|index| self.sites[index]);
+            travelled += before.position.distance(corner.position);
             let wanted = self.wanted_clearance(travelled / total * self.path.length);
-            let push =
-                self.push(own.position, after.position - before.position, wanted, spacing.min(wanted) / 2.0);
-            let pull = (before.position.lerp(after.position, 0.5) - own.position) * 0.6;
+            let heading = after.position - before.position;
+            let push = self.push(corner.position, heading, wanted, spacing.min(wanted) / 2.0);
+            let pull = (before.position.lerp(after.position, 0.5) - corner.position) * 0.6;
             let moved = [pull + push, push, pull, (pull + push) * 0.3].into_iter().find_map(|step| {
-                let to = own.position + step;
+                let to = corner.position + step;
                 let site =
-                    *self.free.follow(own, [Position { z: to.z.clamp(floor, ceiling), ..to }])?.last()?;
-                self.may_replace(&[before, own, after], &[before, site, after]).then_some(site)
+                    *self.free.follow(corner, [Position { z: to.z.clamp(floor, ceiling), ..to }])?.last()?;
+                self.may_replace(&[before, corner, after], &[before, site, after]).then_some(site)
             });
-            self.sites[index] = moved.unwrap_or(own);
+            self.sites[index] = moved.unwrap_or(corner);
         }
     }
 
-    /// Half the width of the gates on either side of this distance along the path.
+    /// Half the width of the wider of the gates before and after this distance along the path, at most `most_wanted`.
     fn wanted_clearance(&self, distance: f64) -> f64 {
         let crossings = &self.path.crossings;
         let next = crossings.partition_point(|crossing| crossing.distance < distance);
@@ -107,12 +108,12 @@ impl Band<'_> {
             Some(_) => self.free.passages.distances().along_below(position, position, wanted),
             None => 0.0,
         };
-        let aside = if heading.ground() == Point::default() {
+        let lateral = if heading.ground() == Point::default() {
             Point::new(1.0, 0.0)
         } else {
             heading.ground().unit().left()
         };
-        let axes = [aside.at(0.0), Position::new(0.0, 0.0, 1.0)];
+        let axes = [lateral.at(0.0), Position::new(0.0, 0.0, 1.0)];
         let along = |axis: Position| {
             axis * (0.25 * (clearance(from + axis * reach) - clearance(from - axis * reach)))
         };
@@ -122,6 +123,7 @@ impl Band<'_> {
             .fold(Position::default(), |sum, step| sum + step)
     }
 
+    /// Whether `new` is free, crosses the same gates in the same order, and keeps the least clearance or that of `old`.
     fn may_replace(&self, old: &[Site], new: &[Site]) -> bool {
         let clearance = |sites: &[Site]| {
             let along = |least, pair: &[Site]| {

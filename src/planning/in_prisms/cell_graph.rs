@@ -1,4 +1,4 @@
-//! The best rank, by Dijkstra's search over cells, and the moves that keep to it.
+//! The best rank, by Dijkstra's search over cells, and the edges that a path of that rank may cross.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,7 +10,7 @@ use crate::prisms::cells::Regions;
 use crate::prisms::gated_mesh::GatedMesh;
 use crate::space::Site;
 
-/// A way from one cell into another.
+/// A directed edge of the cell graph: a mesh edge on a gate.
 #[derive(Clone, Copy, Default)]
 struct Door {
     from: u32,
@@ -25,7 +25,7 @@ pub(super) struct CellGraph<'a> {
     doors: Rows<Door>,
 }
 
-/// All that a path may do and still have the best rank.
+/// The edges and ends that a path may use and still have the best rank.
 pub(super) struct Corridor {
     /// Whether each edge may be crossed, out of its triangle.
     pub open: Vec<bool>,
@@ -52,7 +52,7 @@ impl<'a> CellGraph<'a> {
         sites.iter().filter_map(|site| self.cells.of(site.triangle())).collect()
     }
 
-    /// The best list of narrowest widths at a goal, and that of each cell that is reached with no worse.
+    /// The best list of narrowest widths at a goal, and the best list of each cell whose list is no worse than that.
     fn label<L: Narrowest>(
         &self,
         rank: &Rank<L>,
@@ -84,22 +84,22 @@ impl<'a> CellGraph<'a> {
         self.label(rank, ends).map(|(best, _)| best)
     }
 
-    /// `rank` must ignore gates wider than the best's last, so that its lists of widths add up. A path is then best exactly if it enters
-    /// each cell with that cell's best list of narrowest widths, which makes every gate open, closed or one-way.
+    /// `rank` must come from [`Rank::ignoring_wider`], so that its lists of widths add up. A path is then best exactly
+    /// if it enters each cell with that cell's best list, which makes every gate open, closed or one-way.
     pub fn corridor<L: Narrowest>(&self, rank: &Rank<L>, ends: [&[Site]; 2]) -> Option<(L, Corridor)> {
         let (best, labels) = self.label(rank, ends)?;
         let is_tight = |from: u32, to: u32, gate: u32| match (&labels[from as usize], &labels[to as usize]) {
             (Some(before), Some(after)) => rank.after(before, &[gate]) == *after,
             _ => false,
         };
-        let (mut leads_on, mut pending) = (vec![false; self.cells.count], self.cells_of(ends[1]));
+        let (mut reaches_goal, mut pending) = (vec![false; self.cells.count], self.cells_of(ends[1]));
         pending.retain(|&cell| labels[cell].as_ref() == Some(&best));
         let within = |sites: &[Site], holds: &dyn Fn(usize) -> bool| {
             sites.iter().copied().filter(|site| self.cells.of(site.triangle()).is_some_and(holds)).collect()
         };
         let goals = within(ends[1], &|cell| pending.contains(&cell));
         while let Some(cell) = pending.pop() {
-            if !std::mem::replace(&mut leads_on[cell], true) {
+            if !std::mem::replace(&mut reaches_goal[cell], true) {
                 let inward =
                     self.doors.row(cell).iter().filter(|door| is_tight(door.to, door.from, door.gate));
                 pending.extend(inward.map(|door| door.to as usize));
@@ -109,9 +109,9 @@ impl<'a> CellGraph<'a> {
         let mut open = mesh.per_edge(false);
         for edge in mesh.edges() {
             let beyond = mesh.twin(edge).and_then(|twin| self.cells.of(twin.triangle()));
-            open[edge] = beyond.is_some_and(|cell| leads_on[cell])
+            open[edge] = beyond.is_some_and(|cell| reaches_goal[cell])
                 && self.door(edge).is_none_or(|door| is_tight(door.from, door.to, door.gate));
         }
-        Some((best, Corridor { open, starts: within(ends[0], &|cell| leads_on[cell]), goals }))
+        Some((best, Corridor { open, starts: within(ends[0], &|cell| reaches_goal[cell]), goals }))
     }
 }

@@ -14,7 +14,7 @@ use crate::prisms::cells::Regions;
 use crate::prisms::gated_mesh::{CrossingRule, GatedMesh};
 use crate::space::Site;
 
-/// The fractions of the stand-off that a path tries to keep from corners. Among sliver triangles, the whole may not fit.
+/// The fractions of the stand-off that a path tries to keep from corners. Among slivers, all of it may not fit.
 const STAND_OFFS: [f64; 4] = [1.0, 0.13, 0.017, 0.002];
 
 pub(super) struct TopLayer {
@@ -27,7 +27,7 @@ pub(super) struct TopLayer {
 }
 
 impl TopLayer {
-    /// A planar scene itself, or what stands in the way at a spatial scene's ceiling.
+    /// A planar scene itself, or the cross-section of a spatial scene at its ceiling.
     pub fn new(space: &InPrisms, query: &PlanQuery) -> Result<Self> {
         if !space.is_planar() {
             return Self::at(space, query, query.free.rule.ceiling.next_down());
@@ -50,7 +50,7 @@ impl TopLayer {
         }
     }
 
-    /// What is taller than `z`, with the gates that count there.
+    /// The obstacles taller than `z`, with the gates that a move at that height crosses.
     fn at(whole: &InPrisms, query: &PlanQuery, z: f64) -> Result<Self> {
         let (free, gates) = (&query.free, &whole.mesh.gates);
         let is_drawn = |gate: &Gate| gate.top + free.radius() > z && gate.bottom < free.rule.ceiling;
@@ -89,7 +89,7 @@ impl TopLayer {
     ) -> Result<Option<(L, Vec<Site>)>> {
         let Some((best, corridor)) = graph.corridor(rank, self.ends()) else { return Ok(None) };
         let navmesh = self.space.navmesh();
-        let standing_off = |share: f64| {
+        let with_stand_off = |share: f64| {
             let ends = [&corridor.starts[..], &corridor.goals];
             let (first, corners) =
                 navmesh.shortest_through(&corridor.open, ends, share * self.free.stand_off())?;
@@ -99,7 +99,7 @@ impl TopLayer {
         };
         let sites = STAND_OFFS
             .into_iter()
-            .find_map(standing_off)
+            .find_map(with_stand_off)
             .ok_or_else(|| Error::Internal("the exact planner lost its way between two cells".into()))?;
         Ok(Some((best, sites)))
     }

@@ -59,7 +59,7 @@ pub trait Objective: Send + 'static {
     /// One number for plots; lower is better.
     fn score(&self, cost: &Self::Cost) -> f64;
 
-    /// A cost that no way on of this length can beat. The tighter it is, the fewer moves a planner must check.
+    /// A lower bound on the cost after going `length` further. The tighter it is, the fewer moves a planner must check.
     /// `length` may be infinite.
     fn bound(&self, cost: &Self::Cost, length: f64) -> Self::Cost {
         let _ = length;
@@ -84,7 +84,7 @@ pub trait Objective: Send + 'static {
     }
 }
 
-/// Whether `one` is known to be better than `other` by more than any length could make up for.
+/// Whether `one` is known to stay better than `other` however much length is added to it.
 #[inline]
 pub(super) fn outranks<O: Objective>(objective: &O, one: &O::Cost, other: &O::Cost) -> bool {
     let endless = objective.bound(one, f64::INFINITY);
@@ -96,7 +96,7 @@ pub(super) fn outranks<O: Objective>(objective: &O, one: &O::Cost, other: &O::Co
 pub(super) struct FreeMove {
     pub length: f64,
     pub gates: SmallVec<[u32; 4]>,
-    /// Not a number until it is first asked for.
+    /// NaN until it is first asked for.
     clearance: Cell<f64>,
 }
 

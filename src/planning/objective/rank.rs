@@ -9,7 +9,7 @@ use crate::passages::Passages;
 /// What crossing a gate adds to a rank.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct GateCost {
-    /// The place of its width among all widths, from 1 for the widest. 0 if it does not count.
+    /// The position of its width in descending order, from 1 for the widest. 0 if it does not count.
     narrowness: u32,
     violates: bool,
 }
@@ -17,9 +17,9 @@ pub(crate) struct GateCost {
 /// The violations and the k greatest narrownesses of a path. Less is better.
 pub(crate) trait Narrowest: Clone + Ord + Send + Sync + 'static {
     fn empty() -> Self;
-    fn enter(&mut self, cost: GateCost, k: usize);
+    fn add_gate(&mut self, cost: GateCost, k: usize);
     fn violations(&self) -> usize;
-    /// No fewer than the narrownesses that it holds.
+    /// An upper bound on the number of narrownesses that it holds.
     fn count(&self) -> usize;
     /// The narrowness at a place in descending order; 0 beyond the last.
     fn at(&self, place: usize) -> u32;
@@ -39,7 +39,7 @@ impl Narrowest for Packed {
     }
 
     #[inline]
-    fn enter(&mut self, cost: GateCost, k: usize) {
+    fn add_gate(&mut self, cost: GateCost, k: usize) {
         let (mut entered, mut carried) = ((*self >> 96) + u128::from(cost.violates), cost.narrowness);
         for place in 0..PACKED_WIDTHS {
             let held = self.at(place);
@@ -76,7 +76,7 @@ impl Narrowest for Listed {
         Self::default()
     }
 
-    fn enter(&mut self, cost: GateCost, k: usize) {
+    fn add_gate(&mut self, cost: GateCost, k: usize) {
         self.violations += usize::from(cost.violates);
         let place = self.narrownesses.partition_point(|&held| held >= cost.narrowness);
         if cost.narrowness > 0 && place < k {
@@ -101,7 +101,7 @@ impl Narrowest for Listed {
 /// The gates in order of width. Widths that differ only by rounding share a place.
 pub(crate) struct WidthRanks {
     costs: Vec<GateCost>,
-    /// By narrowness. The first stands for a gate that is not crossed.
+    /// Indexed by narrowness. The first stands for a gate that is not crossed.
     widths: Vec<f64>,
 }
 
@@ -155,19 +155,20 @@ impl<L: Narrowest> Rank<L> {
         for &gate in gates {
             let cost = self.gate_cost(gate);
             if cost != GateCost::default() {
-                narrowest.enter(cost, self.k);
+                narrowest.add_gate(cost, self.k);
             }
         }
         narrowest
     }
 
-    /// In ascending order.
+    /// The narrowest widths, in ascending order.
     pub fn widths(&self, narrowest: &L) -> impl Iterator<Item = f64> {
         narrowest.narrownesses().map(|narrowness| self.ranks.widths[narrowness as usize])
     }
 
-    /// Ignores gates at least as wide as the k-th of `best`. The paths of that rank then cross fewer than k gates
-    /// that count, so none drops off a list of narrowest widths: ranks add up as lengths do, and one label a node is exact.
+    /// Ignores gates at least as wide as the k-th of `best`. Paths of that rank then cross fewer than k gates that
+    /// count, so none drops off their lists. Ranks then add up as lengths do, and a search with one label per node is
+    /// exact.
     pub fn ignoring_wider(&self, best: &L) -> Self {
         let kth = self.k.checked_sub(1).map_or(0, |last| best.at(last));
         Self { ignored: kth.max(self.ignored), ..Self::new(&self.ranks, self.k) }
@@ -234,8 +235,8 @@ mod tests {
                 for _ in 0..random.below(6) {
                     let cost =
                         GateCost { narrowness: random.below(5) as u32, violates: random.below(4) == 0 };
-                    packed.enter(cost, k);
-                    listed.enter(cost, k);
+                    packed.add_gate(cost, k);
+                    listed.add_gate(cost, k);
                     all.extend((cost.narrowness > 0).then_some(cost.narrowness));
                 }
                 all.sort_by(|a, b| b.cmp(a));

@@ -23,9 +23,8 @@ pub(super) use self::neighbours::Neighbours;
 pub(super) use self::sampler::{Region, Sampler};
 
 /// Drawing a sample and finding its neighbours takes about as long as checking this many of them.
-const CHECKS_A_DRAW: usize = 20;
+const CHECKS_PER_DRAW: usize = 20;
 
-/// A path as a planner gives it.
 pub(super) struct Solution {
     pub sites: Vec<Site>,
     /// The gates that it crosses, in no set order.
@@ -46,13 +45,13 @@ impl Solution {
 
 /// A planner with its objective.
 pub(super) trait SamplingPlanner: Send {
-    /// Draws one sample. Whether it became a vertex.
+    /// Draws one sample, and returns whether it became a vertex.
     fn grow(&mut self, query: &PlanQuery) -> bool;
 
     /// The work that the draws have taken, in checks of a neighbour. Unlike a time, it is the same in every run.
     fn work(&self) -> usize;
 
-    /// The planner's answer, if it has changed. A roadmap searches itself only if `thorough`.
+    /// The planner's answer, if it has changed. A roadmap is searched only if `thorough`.
     fn improvement(&mut self, query: &PlanQuery, thorough: bool) -> Option<Solution>;
 
     fn sites(&self) -> &[Site];
@@ -115,7 +114,7 @@ impl<O: Objective> SamplingPlanner for Planning<O> {
         if has_grown {
             self.sampler.landed(self.sites()[first_new]);
         }
-        self.work += CHECKS_A_DRAW
+        self.work += CHECKS_PER_DRAW
             + match &self.method {
                 Method::Tree(tree) => tree.last_neighbours(),
                 Method::RoadmapGraph(roadmap_graph) => roadmap_graph.last_neighbours(),
@@ -143,8 +142,8 @@ impl<O: Objective> SamplingPlanner for Planning<O> {
             Method::RoadmapGraph(roadmap_graph) if thorough => {
                 let (sites, cost) =
                     roadmap_graph.best_path(&self.objective, query, &self.shortest_of_best)?;
-                // One label a vertex can do worse on a larger roadmap. Keeping the better answer would make the
-                // result depend on how often it was asked for.
+                // With one label per vertex, a larger roadmap can give a worse path. It is still returned, since
+                // keeping the better one would make the result depend on how often it was asked for.
                 against_best(&cost).is_none_or(Ordering::is_ne).then_some(())?;
                 self.best = Some(cost);
                 Solution::walked(sites, &self.objective, &query.free)

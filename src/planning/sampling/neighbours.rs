@@ -13,7 +13,7 @@ const MARGIN: f64 = 1.03;
 /// The same for the radius of a roadmap, which has no later rewiring to straighten its paths.
 const ROADMAP_MARGIN: f64 = 1.3;
 
-/// The radius and k are renewed once in this many vertices.
+/// The radius and k are recomputed each time that this many vertices have been added.
 const BATCH: usize = 32;
 
 pub(crate) struct Neighbours {
@@ -22,7 +22,7 @@ pub(crate) struct Neighbours {
     dimensions: f64,
     /// The radius is this times (ln n / n) to the power of 1 / dimensions.
     gamma: f64,
-    longest: f64,
+    max_radius: f64,
     radius: f64,
     /// How many nearest vertices to take, if not those within the radius.
     k: Option<usize>,
@@ -43,21 +43,21 @@ impl Neighbours {
             dimensions,
             gamma: if settings.planner == Planner::RrtStar { MARGIN } else { ROADMAP_MARGIN }
                 * libm::pow(2.0 * (1.0 + 1.0 / dimensions) * free_volume / unit_ball, 1.0 / dimensions),
-            longest: if steers { step } else { f64::INFINITY },
+            max_radius: if steers { step } else { f64::INFINITY },
             radius: 0.0,
             k: settings.k_nearest.then_some(0),
             step,
         };
-        neighbours.shrink();
+        neighbours.update_radius_and_k();
         neighbours
     }
 
     fn radius_at(&self, count: usize) -> f64 {
         let count = count.max(3) as f64;
-        self.longest.min(self.gamma * libm::pow(libm::log(count) / count, 1.0 / self.dimensions))
+        self.max_radius.min(self.gamma * libm::pow(libm::log(count) / count, 1.0 / self.dimensions))
     }
 
-    fn shrink(&mut self) {
+    fn update_radius_and_k(&mut self) {
         self.radius = self.radius_at(self.count);
         let k = || MARGIN * E * (1.0 + 1.0 / self.dimensions) * libm::log(self.count.max(3) as f64);
         self.k = self.k.map(|_| k().ceil() as usize);
@@ -68,7 +68,7 @@ impl Neighbours {
         self.index.insert(position, id);
         self.count += 1;
         if self.count.is_multiple_of(BATCH) {
-            self.shrink();
+            self.update_radius_and_k();
         }
     }
 
@@ -103,7 +103,7 @@ impl Neighbours {
         site_of: impl Fn(u32) -> Site,
         found: &mut Vec<Found>,
     ) -> Option<(Site, Found)> {
-        // Once the graph has spread, the neighbours of the target hold its nearest vertex, and one query does.
+        // Once the graph has spread, the target's neighbours include its nearest vertex, so one query is enough.
         self.of(target.position, found);
         if found.is_empty() {
             self.index.nearest(target.position, 1, found);
@@ -114,10 +114,8 @@ impl Neighbours {
             return (distance > 0.0).then_some((target, nearest));
         }
         let site = free.site(site_of(nearest.id).position.lerp(target.position, self.step / distance))?;
-        let nearest = Found {
-            distance_squared: site_of(nearest.id).position.distance_squared(site.position),
-            ..nearest
-        };
+        let distance_squared = site_of(nearest.id).position.distance_squared(site.position);
+        let nearest = Found { distance_squared, ..nearest };
         self.of(site.position, found);
         if !found.iter().any(|entry| entry.id == nearest.id) {
             found.push(nearest);

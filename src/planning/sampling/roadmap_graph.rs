@@ -1,4 +1,4 @@
-//! PRM* and RRG: a roadmap that knows no objective. An edge is checked only when a search needs it.
+//! PRM* and RRG: a roadmap that is independent of the objective. Its edges are checked lazily, during a search.
 
 use std::ops::Range;
 
@@ -17,9 +17,9 @@ use crate::space::Site;
 enum Growth {
     /// Every free sample is a vertex.
     Scattered,
-    /// A sample must be seen by a neighbour.
+    /// A sample must be visible from a neighbour.
     Connected,
-    /// A sample must be seen by its nearest vertex, as in the paper.
+    /// A sample must be visible from its nearest vertex, as in the paper.
     FromNearest,
 }
 
@@ -67,7 +67,7 @@ impl RoadmapGraph {
         self.found.len()
     }
 
-    /// The goal, while there is a point in aiming at it.
+    /// The goal, while goal biasing is needed to make it a vertex.
     pub fn missing_goal(&mut self, goals: &[Site]) -> Option<Site> {
         let is_last = |goal: &Site| self.sites.last().is_some_and(|last| last.position == goal.position);
         self.has_goal = self.has_goal || goals.iter().any(is_last);
@@ -98,7 +98,7 @@ impl RoadmapGraph {
         self.sites.push(site);
     }
 
-    /// The best path on the roadmap. If that is asked for, it is exactly the shortest of those with the best rank.
+    /// The best path on the roadmap. `shortest_of_best` says whether it must be the shortest with the best rank.
     pub fn best_path<O: Objective>(
         &self,
         objective: &O,

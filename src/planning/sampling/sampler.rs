@@ -9,17 +9,17 @@ use crate::planning::robot_space::{PlannerSpace, RobotSpace, in_space};
 use crate::scene::Settings;
 use crate::space::Site;
 
-/// The part of the goal's share that is spent on the best path once there is one. Each such sample may shorten the
-/// way to much of the tree, which takes time to pass on.
+/// The fraction of the goal bias that goes to samples near the best path once there is one. Each may lower the cost of
+/// a large subtree, which takes time to propagate.
 const STRAIGHTENING: f64 = 0.4;
 
-/// After this many draws, and so many more for each gate of the best route, the aimed shares fade as 1 / draws.
-/// Aimed samples crowd small places, where more of them cost much and gain nothing.
-const FULL_AIM: usize = 3000;
-const FULL_AIM_PER_GATE: usize = 50;
+/// After this many draws, plus so many for each gate of the best route, the goal and gate biases decay as 1 / draws.
+/// Biased samples crowd small regions, where more of them cost much and gain nothing.
+const FULL_BIAS_DRAWS: usize = 3000;
+const FULL_BIAS_PER_GATE: usize = 50;
 
-/// After this many draws, uniform samples come in sweeps over the world, each a quarter as long as all before it. A
-/// large graph is then built, and laid out in memory, one neighbourhood at a time.
+/// After this many draws, uniform samples are stratified and drawn in sweeps over the world, each a quarter as long as
+/// all before it. A large graph is then built, and laid out in memory, one neighbourhood at a time.
 const SWEEP_AFTER: usize = 8000;
 
 /// Samples near a gate or the best path reach at least the world's diagonal divided by this.
@@ -43,19 +43,19 @@ pub(crate) struct Sampler {
     band: (f64, f64),
     /// Counted once the goal is reached.
     draws: usize,
-    /// The equal shares of the volume that this sweep has yet to draw from, and how many it has in all. `None` for
-    /// the paper's method, whose samples are independent.
+    /// How many strata of equal volume this sweep has yet to draw from, and how many it has in all. `None` for the
+    /// paper's method, whose samples are independent.
     sweep: Option<(usize, usize)>,
     goal_share: f64,
     gate_share: f64,
     /// The gates of a best route.
     route: Vec<Crossing>,
     /// In a spatial scene, that route's corners, each with the distance to it.
-    flight: Vec<(Position, f64)>,
-    /// The furthest place in `route` at which a sample has become a vertex.
+    corners: Vec<(Position, f64)>,
+    /// The greatest index in `route` at which a sample has become a vertex.
     front: usize,
-    /// The place in `route` that the last draw aimed at, and where it fell.
-    last_aim: Option<(usize, Position)>,
+    /// The index in `route` of the gate that the last draw was near, and the sample's position.
+    last_target: Option<(usize, Position)>,
     /// The best path so far, if samples can improve it.
     path: Vec<Position>,
 }
@@ -68,13 +68,11 @@ impl Sampler {
         settings: &Settings,
         route: Option<Path>,
     ) -> Self {
-        let corners = route.iter().filter(|_| free.passages.world.is_spatial()).flat_map(|path| &path.points);
-        let mut flight: Vec<(Position, f64)> = Vec::new();
-        for &corner in corners {
-            flight.push((
-                corner,
-                flight.last().map_or(0.0, |(last, distance)| distance + last.distance(corner)),
-            ));
+        let points = route.iter().filter(|_| free.passages.world.is_spatial()).flat_map(|path| &path.points);
+        let mut corners: Vec<(Position, f64)> = Vec::new();
+        for &corner in points {
+            let distance = corners.last().map_or(0.0, |(last, before)| before + last.distance(corner));
+            corners.push((corner, distance));
         }
         Self {
             random: Random::new(settings.seed),
@@ -83,16 +81,15 @@ impl Sampler {
             goal_share: settings.goal_share(),
             gate_share: if free.passages.gates().is_empty() { 0.0 } else { settings.gate_share() },
             route: route.map(|path| path.crossings).unwrap_or_default(),
-            flight,
+            corners,
             draws: 0,
             sweep: (!settings.paper).then_some((0, 0)),
             front: 0,
-            last_aim: None,
+            last_target: None,
             path: Vec::new(),
         }
     }
 
-    /// The free area or volume that it draws from.
     pub fn volume(&self) -> f64 {
         self.region.volume()
     }
@@ -101,16 +98,17 @@ impl Sampler {
     #[inline]
     pub fn draw(&mut self, free: &RobotSpace, goal: Option<Site>) -> Site {
         self.draws += usize::from(goal.is_none());
-        let fading = (self.draws as f64 / (FULL_AIM + FULL_AIM_PER_GATE * self.route.len()) as f64).max(1.0);
-        let aim = self.random.unit() * fading;
-        let aimed = match goal {
-            Some(goal) if aim < self.goal_share => return goal,
-            None if aim < STRAIGHTENING * self.goal_share => self.inside_bend(),
-            _ if self.random.unit() * fading >= self.gate_share => None,
-            _ if self.flight.len() > 1 && self.random.unit() < 0.5 => Some(self.near_route(free)),
+        let full_bias = FULL_BIAS_DRAWS + FULL_BIAS_PER_GATE * self.route.len();
+        let decay = (self.draws as f64 / full_bias as f64).max(1.0);
+        let choice = self.random.unit() * decay;
+        let biased = match goal {
+            Some(goal) if choice < self.goal_share => return goal,
+            None if choice < STRAIGHTENING * self.goal_share => self.inside_bend(),
+            _ if self.random.unit() * decay >= self.gate_share => None,
+            _ if self.corners.len() > 1 && self.random.unit() < 0.5 => Some(self.near_route(free)),
             _ => Some(self.near_gate(free, goal.is_some())),
         };
-        aimed.and_then(|position| free.site(position)).unwrap_or_else(|| self.uniform())
+        biased.and_then(|position| free.site(position)).unwrap_or_else(|| self.uniform())
     }
 
     /// From now on, a part of the goal's share of the samples goes to straightening this path.
@@ -119,18 +117,18 @@ impl Sampler {
         self.path.extend(path.iter().map(|site| site.position));
     }
 
-    /// Between a corner of the best path and the line that would cut it.
+    /// Between a corner of the best path and the shortcut between its neighbours.
     fn inside_bend(&mut self) -> Option<Position> {
         let first = self.random.below(self.path.len().saturating_sub(2));
         let &[before, corner, after] = self.path.get(first..first + 3)? else { return None };
-        let on_cut = before.lerp(after, self.random.between((0.4, 0.6)));
-        Some(on_cut.lerp(corner, self.random.unit().powi(2)))
+        let on_shortcut = before.lerp(after, self.random.between((0.4, 0.6)));
+        Some(on_shortcut.lerp(corner, self.random.unit().powi(2)))
     }
 
-    /// Tells it of a new vertex.
+    /// Advances the front if this new vertex is the last sample drawn near a gate of the route.
     #[inline]
     pub fn landed(&mut self, site: Site) {
-        if let Some((place, _)) = self.last_aim.take().filter(|(_, aim)| *aim == site.position) {
+        if let Some((place, _)) = self.last_target.take().filter(|(_, target)| *target == site.position) {
             self.front = self.front.max(place);
         }
     }
@@ -151,23 +149,22 @@ impl Sampler {
 
     /// Near the best route. Over the gates that it avoids by flying, there may be too little space for uniform samples.
     fn near_route(&mut self, free: &RobotSpace) -> Position {
-        let distance = self.random.unit() * self.flight[self.flight.len() - 1].1;
-        let next = self.flight.partition_point(|corner| corner.1 <= distance).min(self.flight.len() - 1);
-        let ((from, before), (to, after)) = (self.flight[next - 1], self.flight[next]);
+        let distance = self.random.unit() * self.corners[self.corners.len() - 1].1;
+        let next = self.corners.partition_point(|corner| corner.1 <= distance).min(self.corners.len() - 1);
+        let ((from, before), (to, after)) = (self.corners[next - 1], self.corners[next]);
         let on_route =
             from.lerp(to, if after > before { (distance - before) / (after - before) } else { 0.0 });
         let spread = free.passages.world.bounds.diagonal() / SPREADS_IN_DIAGONAL * self.random.unit().powi(2);
         self.region.near(on_route, spread, &mut self.random)
     }
 
-    /// In line with a gate's opening, at a distance that is as likely to be small as large: a narrow door needs
-    /// samples both in it and on the way to it. While a planner `is_spreading` toward the goal, it can use only
-    /// those near its front.
-    fn near_gate(&mut self, free: &RobotSpace, is_spreading: bool) -> Position {
+    /// In line with a gate's opening, at a log-uniform distance: a narrow door needs samples both in it and on the
+    /// approach. While a planner still `seeks_goal`, it can connect only those near its front, so they are favoured.
+    fn near_gate(&mut self, free: &RobotSpace, seeks_goal: bool) -> Position {
         let (gates, (floor, ceiling)) = (free.passages.gates(), self.band);
         let place = match self.random.unit() {
             _ if self.route.is_empty() => None,
-            ..0.5 if is_spreading => Some((self.front + self.random.below(3)).min(self.route.len() - 1)),
+            ..0.5 if seeks_goal => Some((self.front + self.random.below(3)).min(self.route.len() - 1)),
             ..0.8 => Some(self.random.below(self.route.len())),
             _ => None,
         };
@@ -188,15 +185,15 @@ impl Sampler {
         let distance = opening / 8.0 * libm::pow(8.0 * farthest / opening, self.random.unit());
         let along: Point = (gate.b - gate.a).unit();
         let ahead = along.left() * if self.random.unit() < 0.5 { distance } else { -distance };
-        let aside = along * (opening * (self.random.unit() - 0.5));
+        let lateral = along * (opening * (self.random.unit() - 0.5));
         let position = match gate.ring() {
             Some(ring) => {
                 let upward = ring.axes()[1] * (opening * (self.random.unit() - 0.5));
-                ring.centre + ring.normal * ahead.dot(along.left()) + aside.at(0.0) + upward
+                ring.centre + ring.normal * ahead.dot(along.left()) + lateral.at(0.0) + upward
             }
-            None => (gate.middle() + ahead + aside).at(self.random.between((ceiling, lowest))),
+            None => (gate.middle() + ahead + lateral).at(self.random.between((ceiling, lowest))),
         };
-        self.last_aim = place.map(|place| (place, position));
+        self.last_target = place.map(|place| (place, position));
         position
     }
 }

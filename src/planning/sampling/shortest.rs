@@ -7,10 +7,10 @@ use crate::planning::objective::{Objective, outranks};
 use crate::planning::query::PlanQuery;
 use crate::space::Site;
 
-/// A queue no longer than this is not worth sweeping.
+/// A queue no longer than this is not worth purging of stale entries.
 const FEW_QUEUED: usize = 256;
 
-/// Sites, and which may be joined.
+/// The vertices of a graph, and its candidate edges.
 pub(crate) trait Adjacency {
     fn sites(&self) -> &[Site];
 
@@ -22,7 +22,7 @@ pub(crate) trait Adjacency {
 
 /// How a planner makes sure that its path is the shortest of those with the best rank.
 pub(crate) enum ShortestOfBest<O: Objective> {
-    /// It does not: one label a vertex, as in the paper.
+    /// It does not: one label per vertex, as in the paper.
     None,
     /// By searching again, once the best rank on the graph is known.
     Afterward,
@@ -93,7 +93,7 @@ impl<O: Objective> PartialEq for Queued<'_, O> {
 
 impl<O: Objective> Eq for Queued<'_, O> {}
 
-/// It leaves out paths that `best` outranks. The graph's vertices come first, then the query's starts, then its goals.
+/// It prunes paths that `best` outranks. The graph's vertices come first, then the query's starts, then its goals.
 fn search<O: Objective>(
     graph: &impl Adjacency,
     objective: &O,
@@ -109,17 +109,17 @@ fn search<O: Objective>(
         *cost = Some(objective.start());
         queue.push(Queued { estimate: objective.start(), vertex: start as u32, parent: None, objective });
     }
-    let mut crowded = FEW_QUEUED;
+    let mut purge_above = FEW_QUEUED;
     while let Some(Queued { vertex, .. }) = queue.pop() {
         crate::interrupt::checkpoint();
         let here = vertex as usize;
         if std::mem::replace(&mut settled[here], true) {
             continue;
         }
-        // A vertex is queued again for each better parent. Sweeping out the old entries is cheaper than popping them.
-        if queue.len() > crowded {
+        // A vertex is queued again for each better parent. Purging the stale entries is cheaper than popping them.
+        if queue.len() > purge_above {
             queue.retain(|queued| queued.parent == parents[queued.vertex as usize]);
-            crowded = FEW_QUEUED + queue.len() * 3 / 2;
+            purge_above = FEW_QUEUED + queue.len() * 3 / 2;
         }
         let cost = costs[here].clone()?;
         if here >= first_goal {

@@ -15,7 +15,7 @@ use crate::scene::Settings;
 use crate::space::Site;
 
 const NONE: u32 = u32::MAX;
-/// After this many, the remaining candidates for a parent are worth sorting.
+/// After this many tries, the remaining candidates for a parent are worth sorting.
 const FEW_TRIES: usize = 4;
 
 /// A vertex's place in the tree.
@@ -34,11 +34,11 @@ pub(super) struct Tree<O: Objective> {
     branches: Vec<Branch>,
     neighbours: Neighbours,
     samples: u32,
-    /// The paper drops a sample that its nearest vertex does not see, passes no better rank on, and rewires even
-    /// where no better path to the goal can come of it.
-    is_literal: bool,
+    /// The paper drops a sample that is not visible from its nearest vertex, does not propagate a better rank to
+    /// neighbours, and rewires even where that cannot improve the path to the goal.
+    as_in_paper: bool,
     missing_goals: Vec<Site>,
-    /// Each goal's vertex, and its cost when its path was last given.
+    /// Each goal's vertex, and its cost when its path was last reported.
     goals: Vec<(u32, Option<O::Cost>)>,
     goal: Position,
     pub removed: Option<Vec<GraphEdge>>,
@@ -51,13 +51,13 @@ struct Scratch<C> {
     candidates: Vec<(C, Found)>,
     crossed: Vec<u32>,
     pending: Vec<u32>,
-    /// Vertices whose rank has improved, and whose neighbours have not been told.
+    /// Vertices whose rank has improved, and whose neighbours have not yet been rewired through them.
     promoted: VecDeque<u32>,
 }
 
 impl<O: Objective> Tree<O> {
     pub fn new(objective: &O, query: &PlanQuery, neighbours: Neighbours, settings: &Settings) -> Self {
-        // Growing them would touch twice the memory, which shows in a short search.
+        // Reallocating these vectors would touch twice the memory, which shows in a short search.
         let capacity = settings.samples.unwrap_or(0).min(1 << 16) + query.starts.len() + query.goals.len();
         let mut tree = Self {
             sites: Vec::with_capacity(capacity),
@@ -65,7 +65,7 @@ impl<O: Objective> Tree<O> {
             branches: Vec::with_capacity(capacity),
             neighbours,
             samples: 0,
-            is_literal: settings.paper,
+            as_in_paper: settings.paper,
             missing_goals: query.goals.clone(),
             goals: Vec::new(),
             goal: query.goal,
@@ -105,7 +105,8 @@ impl<O: Objective> Tree<O> {
         else {
             return false;
         };
-        if self.is_literal && free.link(site_of(nearest.id), site, 0.0, &mut self.scratch.crossed).is_none() {
+        if self.as_in_paper && free.link(site_of(nearest.id), site, 0.0, &mut self.scratch.crossed).is_none()
+        {
             return false;
         }
         self.samples += 1;
@@ -142,7 +143,7 @@ impl<O: Objective> Tree<O> {
         let (cost, parent, link) = self.best_parent(objective, free, site)?;
         let id = self.push(site, cost, parent, link);
         self.rewire_through(objective, free, id);
-        // Left to later samples, a better rank would creep through a corridor one neighbourhood at a time.
+        // Propagate a better rank now. Later samples would spread it by only one neighbourhood each.
         while let Some(promoted) = self.scratch.promoted.pop_front() {
             self.neighbours.of(self.sites[promoted as usize].position, &mut self.scratch.found);
             self.rewire_through(objective, free, promoted);
@@ -156,14 +157,14 @@ impl<O: Objective> Tree<O> {
         let lower_bound = objective.bound(cost, site.position.distance(self.goal));
         let beats =
             |(goal, _): &(u32, _)| objective.compare(&lower_bound, &self.costs[*goal as usize]).is_le();
-        self.is_literal || self.goals.iter().all(beats)
+        self.as_in_paper || self.goals.iter().all(beats)
     }
 
     /// The widest gate at which a path of this cost is sure to lose to `rival`, or to cease to be promising.
     #[inline]
     fn pruning_width(&self, objective: &O, cost: &O::Cost, rival: &O::Cost) -> f64 {
         let goals =
-            self.goals.iter().filter(|_| !self.is_literal).map(|(goal, _)| &self.costs[*goal as usize]);
+            self.goals.iter().filter(|_| !self.as_in_paper).map(|(goal, _)| &self.costs[*goal as usize]);
         goals.chain([rival]).map(|rival| objective.fatal_width(cost, rival)).fold(0.0, f64::max)
     }
 
@@ -173,26 +174,26 @@ impl<O: Objective> Tree<O> {
         if !self.is_promising(objective, &own, site) {
             return;
         }
-        // A slight gain is not worth passing down a subtree. What is slight shrinks to nothing, so the tree converges.
-        let stretch = if self.is_literal { 1.0 } else { 1.0 + (self.sites.len() as f64).sqrt().recip() };
+        // A small gain is not worth updating a subtree for. The threshold tends to 0, so the tree still converges.
+        let stretch = if self.as_in_paper { 1.0 } else { 1.0 + (self.sites.len() as f64).sqrt().recip() };
         let found = std::mem::take(&mut self.scratch.found);
         for &Found { id: child, distance_squared } in &found {
-            let (length, theirs) = (distance_squared.sqrt(), &self.costs[child as usize]);
+            let (length, old_cost) = (distance_squared.sqrt(), &self.costs[child as usize]);
             let lower_bound = objective.bound(&own, stretch * length);
-            if objective.compare(&lower_bound, theirs).is_ge() {
+            if objective.compare(&lower_bound, old_cost).is_ge() {
                 continue;
             }
             let other = self.sites[child as usize];
             if !self.is_promising(objective, &lower_bound, other) {
                 continue;
             }
-            let pruning = self.pruning_width(objective, &own, theirs);
+            let pruning = self.pruning_width(objective, &own, old_cost);
             let Some(link) = free.link_wider(site, other, length, pruning, &mut self.scratch.crossed) else {
                 continue;
             };
             let cost = free.along(site, other, &link).added_to(&own, objective);
-            if objective.compare(&cost, theirs).is_lt() && self.is_promising(objective, &cost, other) {
-                if !self.is_literal && outranks(objective, &cost, theirs) {
+            if objective.compare(&cost, old_cost).is_lt() && self.is_promising(objective, &cost, other) {
+                if !self.as_in_paper && outranks(objective, &cost, old_cost) {
                     self.scratch.promoted.push_back(child);
                 }
                 self.set_parent(child, id, link);
@@ -210,7 +211,7 @@ impl<O: Objective> Tree<O> {
         free: &RobotSpace,
         site: Site,
     ) -> Option<(O::Cost, u32, FreeMove)> {
-        if !self.goals.is_empty() && !self.is_literal && !self.may_lead_to_better(objective, site) {
+        if !self.goals.is_empty() && !self.as_in_paper && !self.may_lead_to_better(objective, site) {
             return self.nearest_parent(objective, free, site);
         }
         let mut candidates = std::mem::take(&mut self.scratch.candidates);
@@ -218,14 +219,11 @@ impl<O: Objective> Tree<O> {
             |near: &Found| objective.bound(&self.costs[near.id as usize], near.distance_squared.sqrt());
         candidates.extend(self.scratch.found.iter().map(|near| (lower_bound(near), *near)));
         let mut best: Option<(O::Cost, u32, FreeMove)> = None;
-        // Which is less is as good as random, so it is picked without a branch.
+        // The comparison is unpredictable, so the lesser is selected without a branch.
         let least = |candidates: &[(O::Cost, Found)]| {
             (0..candidates.len()).reduce(|least, next| {
-                select_unpredictable(
-                    objective.compare(&candidates[next].0, &candidates[least].0).is_lt(),
-                    next,
-                    least,
-                )
+                let is_less = objective.compare(&candidates[next].0, &candidates[least].0).is_lt();
+                select_unpredictable(is_less, next, least)
             })
         };
         for tries in 0.. {
@@ -273,7 +271,7 @@ impl<O: Objective> Tree<O> {
         self.scratch.found.iter().map(by).any(beats)
     }
 
-    /// For a vertex whose cost cannot matter yet: the nearest neighbour that sees it, which is the cheapest to check.
+    /// For a vertex that cannot yet improve the path to the goal: the nearest visible neighbour, the cheapest to check.
     fn nearest_parent(
         &mut self,
         objective: &O,
@@ -292,11 +290,8 @@ impl<O: Objective> Tree<O> {
             let Found { id, distance_squared } = found[next];
             let other = self.sites[id as usize];
             if let Some(link) = free.link(other, site, distance_squared.sqrt(), crossed) {
-                return Some((
-                    free.along(other, site, &link).added_to(&self.costs[id as usize], objective),
-                    id,
-                    link,
-                ));
+                let cost = free.along(other, site, &link).added_to(&self.costs[id as usize], objective);
+                return Some((cost, id, link));
             }
         }
         None
@@ -375,15 +370,15 @@ impl<O: Objective> Tree<O> {
         free: &RobotSpace,
     ) -> Option<(Vec<Site>, Vec<u32>, O::Cost)> {
         let mut has_changed = false;
-        for (id, given) in &mut self.goals {
+        for (id, reported) in &mut self.goals {
             let cost = &self.costs[*id as usize];
-            if given.as_ref().is_none_or(|given| objective.compare(cost, given).is_ne()) {
-                (*given, has_changed) = (Some(cost.clone()), true);
+            if reported.as_ref().is_none_or(|reported| objective.compare(cost, reported).is_ne()) {
+                (*reported, has_changed) = (Some(cost.clone()), true);
             }
         }
         let paths = self.goals.iter().filter(|_| has_changed).map(|(id, _)| self.ancestry(*id));
-        let judged = paths.map(|ids| (self.cost_from_root(objective, free, &ids), ids));
-        let (cost, ids) = judged.min_by(|one, other| objective.compare(&one.0, &other.0))?;
+        let with_costs = paths.map(|ids| (self.cost_from_root(objective, free, &ids), ids));
+        let (cost, ids) = with_costs.min_by(|one, other| objective.compare(&one.0, &other.0))?;
         let gates = ids.iter().flat_map(|&id| &self.branches[id].link.gates).copied().collect();
         Some((ids.into_iter().map(|id| self.sites[id]).collect(), gates, cost))
     }
