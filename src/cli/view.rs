@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::input::Ends;
-use super::run_flags::RunFlags;
+use crate::cli::given::Given;
 use crate::error::Result;
 use crate::scene::{ImportOptions, RouteSettings, Scene, Settings, open};
 use crate::viewer::{self, Loaded, ScreenshotOptions};

@@ -6,7 +6,7 @@ use bevy::ecs::system::ScheduleSystem;
 use bevy::prelude::*;
 
 use super::{BestPath, CurrentRoute, PlanResult, PlanningError, WorldPassages};
-use crate::routing::Status;
+use crate::path::Status;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_message::<FieldGenerated>()

@@ -8,6 +8,7 @@ use crate::error::{Result, ensure};
 use crate::geometry::vector::{Extent, Matrix, Vector, turn_of};
 use crate::geometry::{Point, Position, hull, polygon};
 use crate::passages::Passages;
+use crate::prisms::Prisms;
 use crate::scene::{Body, Detection, Form, Obstacle, Scene, TriangleMesh, Voxels};
 
 /// The tilt that is ignored outside a volume, about half a degree: a physics engine leaves that in a resting crate.

@@ -14,8 +14,8 @@ use super::world::{Basis, Epoch, Worlds, publish};
 use super::{Deadline, InWorld, Paused, PlanningStatus, PlanningWorld, RouteRequest};
 use crate::error::Result;
 use crate::passages::Passages;
+use crate::path::Path;
 use crate::planning::{Graph, Improvement, Optimum, Plan, Search};
-use crate::routing::Path;
 use crate::scene::{Scene, Settings};
 
 /// The time allowed for a task to end its last step and report.
@@ -239,7 +239,7 @@ fn begin(basis: Basis, request: &PlanRequest) -> Result<(PlanSearch, Report)> {
     let (world, frame) = (basis.passages?, basis.frame);
     request.settings.validate()?;
     let passages = world.detected(request.settings.detection())?;
-    let scene = Scene { start, goal, ..passages.world.clone() };
+    let scene = Scene { start, goal, ..Scene::clone(&passages.world) };
     let search = Search::new(&scene, passages.clone(), &request.settings)?.recording();
     let mut report = Report::of(&search, 0, frame)?;
     report.progress.optimum = search.optimum().cloned();

@@ -47,7 +47,7 @@ impl Path {
         let corners: Vec<_> = self.points.iter().enumerate().map(at_corner).collect();
         let Some((spacing, &last)) = spacing.zip(corners.last()) else { return Ok(corners) };
         ensure!(spacing > 0.0, "the spacing must be above 0, not {spacing}");
-        let steps = (last.distance / spacing).ceil();
+        let steps = (last.distance / spacing).ceil().max(f64::from(last.distance > 0.0));
         ensure!(
             steps <= limits::POSES as f64,
             "a spacing of {spacing} makes more than {} poses",

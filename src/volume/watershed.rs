@@ -1,12 +1,15 @@
-//! Cells and gates, by a watershed over the network from the widest link down.
+//! Cells and gates, by a watershed over the network: a graph whose nodes are free balls, and whose edges are links.
+//!
+//! Links are added from the widest down, as in Kruskal's algorithm. A cell is a room, and its peak is its largest ball.
+//! A link that joins two cells merges them, unless it is much narrower than both peaks. Then it is a gate.
 //!
 //! Each link is annotated with the gates that it crosses, as in Dey, Fan and Wang's annotation of edges. A link that
 //! opens no new passage inherits the gates of another chain between its ends, counted modulo 2.
 //!
 //! ```text
 //!   a ───┊─── b       a-b crosses the gate (┊) and b-c does not, so the new link a-c crosses it too.
-//!     `-.┊    │       No link can slip past a gate, which is therefore a surface without leaks.
-//!        ┊`-. │       It may have the same cell on both sides.
+//!     `-.┊    │       So a link cannot slip past a gate, unless [`Flood::close_loop`] finds no chain.
+//!        ┊`-. │       A gate in a ring corridor has the same cell on both sides.
 //!        ┊    c
 //! ```
 
@@ -22,8 +25,12 @@ use crate::geometry::vector::Vector;
 const NARROWING_RATIO: f64 = 0.9;
 /// Two adjacent openings are one gate if the divider between them leaves this share of the narrower one's clearance.
 const DIVIDER_RATIO: f64 = 0.6;
-/// The share of a saddle's clearance that the segment to another saddle of the same slot keeps.
+/// A slot is a long opening of even width, such as the gap under a door. It has many saddles, and is one gate. The
+/// segment between two of them keeps this share of their clearance.
 const KEPT_ALONG_SLOT: f64 = 0.85;
+/// How many balls are searched for another chain between a link's ends: at first, and as a last resort.
+const NEAR_BALLS: usize = 60;
+const FAR_BALLS: usize = 1000;
 
 /// The gates that a link crosses.
 pub(super) type Crossed = SmallVec<[u32; 2]>;
@@ -32,6 +39,7 @@ pub(super) type Crossed = SmallVec<[u32; 2]>;
 pub(super) struct Saddle {
     pub link: Link,
     pub at: Vector,
+    /// The peaks of the cells on its two sides when it was found, the lower first.
     cells: [u32; 2],
 }
 
@@ -72,12 +80,14 @@ impl Watershed {
                 let is_narrow =
                     link.clearance < NARROWING_RATIO * lower && link.clearance < lower - least_rise;
                 joined.merge(one, other);
-                match (one == other, is_narrow) {
+                let closes_loop = one == other;
+                match (closes_loop, is_narrow) {
                     (false, false) => {
                         cells.merge(peaks[0], peaks[1]);
                         Crossed::new()
                     }
                     (false, true) => flood.new_gate(flood.saddle(link, peaks)),
+                    // There is no gate to cross yet.
                     (true, false) if peaks[0] == peaks[1] && flood.saddles.is_empty() => Crossed::new(),
                     (true, _) => flood.close_loop(link, peaks, is_narrow),
                 }
@@ -117,14 +127,22 @@ impl Flood<'_> {
         Crossed::from_slice(&[gate])
     }
 
-    /// Annotates a link whose ends are connected already. It is a new gate only if it is a separate bottleneck.
+    /// Annotates a link whose ends are connected already. The first of these that applies decides:
+    ///
+    /// 1. It runs beside a short chain with no obstacle between them, or is not narrow: it crosses that chain's gates.
+    /// 2. It is in the slot of a gate between the same two cells: it crosses that gate.
+    /// 3. It is no bottleneck of its own, since it is not narrow, is in a known slot, or its opening is wider elsewhere:
+    ///    it crosses the gates of a longer chain. If none is found, it is a guess: no gate within one cell, which may be
+    ///    a leak, and a new gate between two.
+    /// 4. It is a new gate.
     fn close_loop(&mut self, link: Link, cells: [u32; 2], is_narrow: bool) -> Crossed {
         let (saddle, solids) = (self.saddle(link, cells), self.solids);
-        let detour = |most| {
+        // The shortest chain of links that have been added.
+        let other_chain = |most| {
             self.network.chain(link.ends, most, |next| self.crossed[next.link as usize].as_ref().map(|_| 1.0))
         };
         let along = |chain: &[Neighbour]| self.crossed_by(chain.iter().map(|step| step.link));
-        let near = detour(60);
+        let near = other_chain(NEAR_BALLS);
         if let Some(chain) = near.as_ref().filter(|chain| !is_narrow || self.is_contractible(&saddle, chain))
         {
             return along(chain);
@@ -132,14 +150,14 @@ impl Flood<'_> {
         let is_one_cell = cells[0] == cells[1];
         // Gates are found from the widest down, so those about as narrow as this one are at the end of the list.
         let newest_first = self.saddles.iter().enumerate().rev();
-        let as_wide =
+        let similar =
             newest_first.take_while(|(_, other)| NARROWING_RATIO * other.link.clearance <= link.clearance);
-        let same_slot = as_wide.filter(|_| is_narrow).find(|(_, other)| self.is_same_slot(&saddle, other));
+        let same_slot = similar.filter(|_| is_narrow).find(|(_, other)| self.is_same_slot(&saddle, other));
         if let Some((gate, _)) = same_slot.filter(|(_, other)| other.cells == cells && !is_one_cell) {
             return Crossed::from_slice(&[gate as u32]);
         }
         if !is_narrow || same_slot.is_some() || !self.network.is_widest(solids, link, self.filtration) {
-            match near.or_else(|| detour(1000)) {
+            match near.or_else(|| other_chain(FAR_BALLS)) {
                 Some(chain) => return along(&chain),
                 None if is_one_cell => return Crossed::new(),
                 None => {}
@@ -148,7 +166,8 @@ impl Flood<'_> {
         self.new_gate(saddle)
     }
 
-    /// Whether the clearance stays about constant on the segment between two saddles.
+    /// Whether the clearance stays about constant on the segment from a new saddle to an earlier, wider one. It may not
+    /// fall much below the first, nor, at seven samples, rise much above the second.
     fn is_same_slot(&self, one: &Saddle, other: &Saddle) -> bool {
         let clearance_at = |eighth| self.solids.clearance_at(one.at.lerp(other.at, f64::from(eighth) / 8.0));
         self.solids.is_clear([one.at, other.at], KEPT_ALONG_SLOT * one.link.clearance)
@@ -156,7 +175,8 @@ impl Flood<'_> {
     }
 
     /// Whether the loop formed by a link and a chain between its ends encloses no obstacle that would divide the
-    /// opening. It is tested with a fan of segments from the saddle to points along the chain.
+    /// opening. It is tested with a fan of segments from the saddle to points along the chain, so it can
+    /// miss a thin obstacle.
     fn is_contractible(&self, saddle: &Saddle, chain: &[Neighbour]) -> bool {
         let (clearance, mut last) = (saddle.link.clearance, self.network.ball(saddle.link.ends[0]).centre);
         chain.iter().all(|step| {

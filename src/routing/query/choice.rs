@@ -1,11 +1,15 @@
 //! Which path a route takes: the widest one that the allowed detour can pay for.
 //!
-//! A robot wants a clearance of its radius plus its margin. A place that is narrower than twice that is *tight*. If no
-//! path within the detour avoids all tight places, three steps find the best that can be had:
+//! A robot wants a clearance of its radius plus its margin. A constriction, which is a gate or a low gap under the
+//! ceiling, is *tight* if it is narrower than twice that. A search can be told to treat some constrictions as walls, by
+//! [`Closures`]. Unless a ball of the whole clearance fits at both ends and has a path within the detour, three steps
+//! find the best that can be had:
 //!
 //! 1. Choose the gates: close the tight places from the narrowest up, while a path within the detour remains.
 //! 2. Search again for the largest ball that fits through those, which centres the path in the tightest.
 //! 3. Widen the path to the whole margin everywhere else.
+//!
+//! The detour limits the robot's own path in step 1. Steps 2 and 3 swing wider round corners, so the route may exceed it.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -18,21 +22,22 @@ use crate::search::{Closures, FoundPath, NEARLY, NarrowPlace};
 
 /// Once one tight place has proved unavoidable, another is avoided only for a path that is this many times as wide.
 const WORTH_A_DETOUR: f64 = 1.1;
-/// A finding mentions another path only if that is this many times as wide.
+/// To tell the user of a wider path, the widest is looked for first, and then any that is this many times as wide.
 const WORTH_A_NOTE: f64 = 1.01;
 /// Step 1 stops after this many unavoidable places. A ragged corridor has hundreds, all on the only path through it.
 const MOST_TIGHT_PLACES: usize = 12;
-/// A larger ball's path counts as the same one if it is at most this many times as long, apart from its wider turns.
+/// A larger ball's path may exceed the detour if it is at most this many times as long as the robot's, plus its wider turns.
 const SAME_PATH: f64 = 1.05;
 /// The relative precision to which step 2 finds the largest radius.
 const RADIUS_PRECISION: f64 = 0.015;
 
 pub(super) struct ChosenPath {
     pub points: Vec<Position>,
+    /// Empty if the path has been widened, which leaves only a polyline.
     pub arcs: Vec<Turn>,
     /// Their least distance to the obstacles and walls, if that is known.
     pub clearance: Option<f64>,
-    /// The length that was compared with the detour's limit. Widening adds a little to it.
+    /// The length of the path of step 1, which is what the detour limits.
     pub length: f64,
     /// The narrowest place, if that is tight.
     pub tightest: Option<NarrowPlace>,
@@ -50,7 +55,7 @@ impl From<FoundPath> for ChosenPath {
     }
 }
 
-/// A path on its way through the steps.
+/// The result of step 1 or 2.
 struct Candidate {
     path: FoundPath,
     /// What a later step may not pass, if it is to keep the width that has been won.
@@ -63,26 +68,28 @@ fn narrowest<'a>(places: impl IntoIterator<Item = &'a NarrowPlace>) -> Option<Na
 }
 
 impl Stage<'_> {
-    /// `shortest` is the robot's shortest path that avoids what is `forbidden`.
+    /// `forbidden` closes what `min_width` or a replan rules out, with no exceptions. `shortest` is the robot's shortest
+    /// path that avoids it.
     pub fn choose(&self, shortest: FoundPath, forbidden: &Closures) -> ChosenPath {
         let (settings, tolerances) = (self.robot.settings, self.robot.space.tolerances);
-        if settings.clearance() <= settings.radius {
+        let has_margin = settings.clearance() > settings.radius;
+        if !has_margin {
             return shortest.into();
         }
         let limit = (1.0 + settings.detour) * shortest.length;
         let at_ends = self.ends[0].clearance.min(self.ends[1].clearance);
         // A gate of exactly twice the wanted clearance is not tight, so this ball is just small enough to pass it.
-        let with_margin = settings.radius.max(tolerances.just_under(settings.clearance()));
-        if at_ends >= with_margin
-            && let Some(path) = self.shortest(with_margin, forbidden, limit)
+        let full_radius = settings.radius.max(tolerances.just_under(settings.clearance()));
+        if at_ends >= full_radius
+            && let Some(path) = self.shortest(full_radius, forbidden, limit)
         {
             return path.into();
         }
         let widest = self.through_widest_gates(shortest, forbidden.clone(), limit);
         let (length, clearance) = (widest.path.length, self.clearance_of(&widest));
         let Candidate { path, closed, tightest } =
-            self.for_largest_ball(widest, with_margin.min(NEARLY * at_ends), forbidden, limit);
-        if path.radius >= with_margin {
+            self.for_largest_ball(widest, full_radius.min(NEARLY * at_ends), forbidden, limit);
+        if path.radius >= full_radius {
             return ChosenPath { length, ..path.into() };
         }
         let points = self.robot.search.widened(&self.request(&closed), &path, clearance);
@@ -106,6 +113,8 @@ impl Stage<'_> {
             let next = narrowest(passed.iter().filter(|place| !closed.except.contains(&place.constriction)));
             let may_go_on = closed.except.len() < MOST_TIGHT_PLACES && !self.budget.is_spent();
             let Some(next) = next.filter(|next| next.width <= tight_up_to && may_go_on) else {
+                // Close all that is tight and narrower than `next`, the narrowest avoidable place on this path. That leaves the
+                // path open, and keeps later steps from taking a narrower one.
                 closed.up_to =
                     closed.up_to.max(next.map_or(tight_up_to, |next| tight_up_to.min(next.width - tie)));
                 return Candidate { tightest: self.tightest_of(&passed), path, closed };
@@ -115,7 +124,8 @@ impl Stage<'_> {
                 false => tight_up_to.min(WORTH_A_DETOUR * next.width),
             };
             let stricter = Closures { up_to, ..closed.clone() };
-            // In 3D, rounding can let a path graze a closed gate. Without the filter, it would be found again for ever.
+            // In 3D, rounding can let a path graze a gate that is closed already. The threshold then does not rise, and
+            // without the filter the same path would be found for ever.
             match self.shortest(radius, &stricter, limit).filter(|_| up_to > closed.up_to) {
                 Some(wider) => (passed, path, closed) = (self.narrow_places(&wider), wider, stricter),
                 None => closed.except.push(next.constriction),
@@ -126,6 +136,7 @@ impl Stage<'_> {
     /// Step 2, for a radius of at most `most`.
     fn for_largest_ball(&self, widest: Candidate, most: f64, forbidden: &Closures, limit: f64) -> Candidate {
         let (path, clearance) = (&widest.path, self.clearance_of(&widest));
+        // A ball that exactly filled the tightest gate would not pass it.
         let largest = most.min(if widest.tightest.is_some() { NEARLY * clearance } else { clearance });
         // A larger ball's path is longer by its wider turns, including up to half a circle at each end.
         let turning = path::turning(&path.points) + TAU;
@@ -138,11 +149,14 @@ impl Stage<'_> {
             if let Some(missed) = may_have_missed.then(|| self.shortest(wider, forbidden, limit)).flatten() {
                 self.bisect_radius(missed.radius..most, forbidden, |_| limit).unwrap_or(missed)
             } else if largest <= self.robot.settings.radius {
+                // There is no space for a larger ball.
                 return widest;
             } else if let Some(path) = self.shortest(largest, &widest.closed, same_path_limit(largest)) {
+                // The usual case: it fits through the same gates.
                 return Candidate { path, ..widest };
             } else {
-                // In 3D a larger ball may have to cross a gate that the robot flew over, or fail where there is no gate.
+                // A gate between prisms ends at the lower roof, so a larger ball may cross one that the robot flew over. It may
+                // also fail where there is no gate.
                 // Clearance then matters more than the gates of step 1, so they are opened again.
                 self.bisect_radius(path.radius..largest, forbidden, same_path_limit).unwrap_or(widest.path)
             };
@@ -153,7 +167,7 @@ impl Stage<'_> {
         }
     }
 
-    /// The path of the largest ball that has one within its `limit`. `None` if none does beyond the start of `radii`.
+    /// The path of the largest ball that has one within its `limit`. `None` if none was found above the start of `radii`.
     fn bisect_radius(
         &self,
         radii: Range<f64>,
@@ -166,7 +180,7 @@ impl Stage<'_> {
                 Some(path) => (found, fits) = (Some(path), radius),
                 None => fails = radius,
             }
-            // The `max` ends the loop even if the largest radius is 0.
+            // The `max` ends the loop even if no radius above 0 fits.
             if fails - fits <= RADIUS_PRECISION * fails.max(RADIUS_PRECISION * radii.end)
                 || self.budget.is_spent()
             {
@@ -182,7 +196,7 @@ impl Stage<'_> {
         let mut widths =
             [self.widest_useful(), WORTH_A_NOTE * width].into_iter().filter(|&least| least > width + tie);
         let path = widths.find_map(|least| {
-            self.shortest(robot.settings.radius, &robot.narrower_than(least), f64::INFINITY)
+            self.shortest(robot.settings.radius, &robot.closing_below(least), f64::INFINITY)
         })?;
         Some((path.length, self.tightest_of(&self.narrow_places(&path)).map(|place| place.width)))
     }

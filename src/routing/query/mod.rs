@@ -95,7 +95,7 @@ impl Robot<'_> {
         if settings.options {
             route.options = self.options(ends, &stages);
         }
-        let forbidden = self.narrower_than(settings.min_width);
+        let forbidden = self.closing_below(settings.min_width);
         if settings.min_width > 0.0 {
             let Some(allowed) = shortest_paths(&stages, &forbidden) else {
                 let places = ends
@@ -122,7 +122,7 @@ impl Robot<'_> {
     }
 
     /// Closes every constriction that is narrower than `width`.
-    fn narrower_than(self, width: f64) -> Closures {
+    fn closing_below(self, width: f64) -> Closures {
         Closures { up_to: width - self.space.tolerances.tie(), ..Closures::default() }
     }
 

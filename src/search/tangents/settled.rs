@@ -1,4 +1,9 @@
 //! The nodes that A* has expanded, and the tests by which they dominate later ones.
+//!
+//! A node is a path that has reached the circle round a corner. Its `offset` is that circle's radius, positive if it
+//! goes round to the left and negative to the right. A part of a shortest path is itself shortest, so a node can be
+//! dropped if an earlier one reaches all the same places sooner. Two of the tests compare lengths alone, and so apply
+//! only in the plane (`IS_FLAT`). In the air, a longer path may be the better one because of its height.
 
 use std::cell::RefCell;
 use std::f64::consts::PI;
@@ -10,11 +15,12 @@ use crate::geometry::mesh::{Edge, Vertex};
 use crate::search::tangent_path::angle_between;
 
 /// A vertex's [`Settled::latest`] and [`Settled::length_limit`], encoded so that zeros mean no node and no limit.
+/// The first is inverted, since [`NONE`] is all ones. The second is an `f32`, XORed with the bits of infinity.
 type Slot = [u32; 2];
 
 /// The cosine up to which two faces count as meeting at a right angle or more, despite rounding.
 const RIGHT_ANGLE: f64 = 1e-6;
-/// A path is strictly shorter than another if it wins by this many times the step that moves an end off a face, plus
+/// A path is strictly shorter than another if it wins by this many times the step that moves a start or goal off a wall, plus
 /// this share of the radius, which covers the error in the lengths of arcs.
 const MARGIN_STEPS: f64 = 4.0;
 const MARGIN_RADII: f64 = 1e-3;
@@ -26,6 +32,7 @@ thread_local! {
 
 pub(super) struct Settled {
     slots: Vec<Slot>,
+    /// Those whose slots are in use, and must be cleared afterward.
     vertices: Vec<Vertex>,
 }
 
@@ -46,6 +53,12 @@ impl Settled {
     #[inline]
     fn latest(&self, vertex: Vertex) -> u32 {
         !self.slots[vertex][0]
+    }
+
+    /// Whether its first node showed that all of the corner's arc is free. Only then does it have a length limit.
+    #[inline]
+    fn is_open_all_round(&self, vertex: Vertex) -> bool {
+        self.length_limit(vertex).is_finite()
     }
 
     /// A longer path than this to the corner's circle is no part of a shortest path.
@@ -72,7 +85,8 @@ impl<M: Medium> TangentSearch<'_, M> {
             self.settled.vertices.push(vertex);
             if M::IS_FLAT && self.is_open_all_round(node) {
                 let [one, other] = self.navmesh.corners[node.index as usize].faces;
-                // This node reaches any point of the corner's arc, which spans π less the angle between the faces.
+                // `faces` are the directions of the two walls from the corner. This node reaches any point of the arc between
+                // them, which spans π less their angle: at most π/2 unless that angle is acute.
                 let longest_arc =
                     node.offset.abs() * if one.dot(other) <= RIGHT_ANGLE { PI / 2.0 } else { PI };
                 let longest = node.length + longest_arc + self.strict_margin();
@@ -102,8 +116,12 @@ impl<M: Medium> TangentSearch<'_, M> {
         is_face(first, !is_left_turn)
     }
 
-    /// Whether a settled node can follow the same circle to this one, at no more cost. One that turns the other way
-    /// would have to reverse, which the search never does, so it must be strictly shorter: a tie could lose both paths.
+    /// Whether a node is past its corner's length limit, or a settled node can follow the circle to it at no more cost.
+    ///
+    /// Two that turn the same way and share `last_out` have the same successors, whichever is ahead on the circle. One
+    /// that turns the other way has the opposite heading at the same point, so the arc between them is π less the angle
+    /// between their headings. It would have to reverse, which the search never does, so it must be strictly shorter:
+    /// a tie could lose both paths.
     #[inline]
     pub(super) fn is_dominated(&mut self, node: &Node<M::Profile>) -> bool {
         if node.offset == 0.0 {
@@ -122,7 +140,7 @@ impl<M: Medium> TangentSearch<'_, M> {
                         && self.medium.dominates(settled, node.offset.abs() * turn(), node)
                 }
                 false => {
-                    longest.is_finite()
+                    self.settled.is_open_all_round(vertex)
                         && settled.length + node.offset.abs() * (PI - turn()) + self.strict_margin()
                             < node.length
                 }
@@ -135,8 +153,9 @@ impl<M: Medium> TangentSearch<'_, M> {
         false
     }
 
-    /// Whether every point of an edge is reached sooner from the settled nodes at its ends than from `eye`. No shortest
-    /// path from `eye` then crosses it. Without this, every corner of a regular grid would look down the whole length
+    /// Whether every point at which the disc could cross an edge is reached sooner from the latest nodes at its two
+    /// vertices than from `eye`, the node that is being expanded. No shortest path from `eye` then crosses it.
+    /// Without this, every corner of a regular grid would look down the whole length
     /// of its streets.
     ///
     /// ```text
@@ -145,10 +164,12 @@ impl<M: Medium> TangentSearch<'_, M> {
     ///               ╰─●###  x = edge.length
     /// ```
     ///
+    /// `one` and `other` are the lengths of those two paths to where their circles cut the edge, and x is the distance
+    /// along it, from `radius` to `edge.length - radius`.
     /// If the circle that has the edge as its diameter is empty, the disc can slide along the edge. So the point at x
     /// is reached in `S(x) = min(one + x, other + edge.length - x) - radius`, and from `eye` in no less than `E(x) =
     /// eye.length + |eye - x|`. S rises with slope 1 until its two terms meet, and then falls with slope 1. E is never
-    /// steeper, so `E - S` is least where they meet, and `S < E` need be tested only there.
+    /// steeper, so `E - S` is least where they meet, or at the nearest x in range, and `S < E` need be tested only there.
     #[inline]
     pub(super) fn is_edge_dominated(&self, eye: &Node<M::Profile>, exit: Edge) -> bool {
         let (navmesh, mesh, radius) = (self.navmesh, self.navmesh.mesh(), self.medium.radius());
@@ -159,11 +180,11 @@ impl<M: Medium> TangentSearch<'_, M> {
         }
         let edge = Frame::new(mesh.segment(exit));
         // The length of an end's settled path, continued round its circle as far as the edge.
-        let length = |end: usize, along: f64| {
-            let node = settled[end].filter(|_| self.settled.length_limit(ends[end]).is_finite());
+        let length = |end: usize, direction: f64| {
+            let node = settled[end].filter(|_| self.settled.is_open_all_round(ends[end]));
             node.map_or(f64::INFINITY, |node| {
                 let outward = node.heading.left() * -node.offset.signum();
-                node.length + radius * angle_between(outward, edge.heading * along)
+                node.length + radius * angle_between(outward, edge.heading * direction)
             })
         };
         let [one, other] = [length(0, 1.0), length(1, -1.0)];

@@ -6,7 +6,7 @@ use super::gates::GateArtist;
 use super::sketch::{LineStyle, Sketch, tint};
 use super::{Canvas, Pass};
 use crate::geometry::{Point, Position};
-use crate::routing::Path;
+use crate::path::Path;
 use crate::scene::view::Layer;
 use crate::viewer::model::runs::focused_path::{FocusedPath, Measured, Remark};
 use crate::viewer::model::runs::options::DistinctOptions;

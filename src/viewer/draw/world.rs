@@ -5,6 +5,7 @@ use bevy::prelude::*;
 use super::sketch::{LineStyle, Sketch, tint};
 use super::{Canvas, Pass};
 use crate::geometry::{Point, Position};
+use crate::prisms::Prisms;
 use crate::scene::view::{Layer, Projection};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::scenery::Scenery;

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::Ui;
 
 use super::widgets::{fact, figure, figures, hint};
-use crate::passages::{Gate, Solid};
+use crate::gate::{Gate, Solid};
 use crate::prisms::compound::CompoundCell;
 use crate::prisms::explain::Gap;
 use crate::scene::Rule;

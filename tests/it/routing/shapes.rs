@@ -59,3 +59,9 @@ fn a_crossing_is_forward_if_it_goes_to_the_left_of_its_gate() {
     });
     assert_saw(crossings, 100, "crossings");
 }
+
+#[test]
+fn poses_at_any_spacing_include_both_ends() {
+    let route = routed(&world(9.0, 9.0, []), at(1.0, 1.0), at(5.0, 1.0), &robot(0.1, 0.0));
+    assert_eq!([100.0, f64::INFINITY].map(|spacing| route.poses(Some(spacing)).unwrap().len()), [2, 2]);
+}

@@ -14,7 +14,7 @@ use crate::passages::Passages;
 use crate::routing::Router;
 use crate::scene::examples::EXAMPLES;
 use crate::scene::import::Format;
-use crate::scene::{self, Detection, ImportOptions, Opened, RandomField, RouteSettings, Scene};
+use crate::scene::{self, Detection, ImportOptions, Opened, RandomField, RouteSettings, Scene, Settings};
 
 /// The most obstacles that the paper puts in its world. Larger fields keep that density.
 const CROWD: f64 = 200.0;

@@ -5,8 +5,9 @@ use std::sync::{Arc, OnceLock};
 use bevy::prelude::*;
 
 use super::rows::{Routes, Run, Runs, ShowResults, Shown};
+use crate::gate::{Crossing, TightPlace};
 use crate::passages::Passages;
-use crate::routing::{Crossing, Path, TightPlace};
+use crate::path::Path;
 use crate::viewer::model::frame::Step;
 use crate::viewer::model::view::focus::Focus;
 

@@ -8,8 +8,9 @@ use super::clock::Clock;
 use crate::ecs::{
     CurrentRoute, Paused, PlanProgress, PlanResult, PlanSearch, PlanningError, PlanningStatus, SampleLimit,
 };
+use crate::path::{Path, Status};
 use crate::planning::Gap;
-use crate::routing::{Path, RouteOption, Status};
+use crate::routing::RouteOption;
 use crate::scene::Settings;
 use crate::viewer::model::frame::Activity;
 use crate::viewer::model::view::focus::Focus;

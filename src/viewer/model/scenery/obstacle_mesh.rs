@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
+use crate::prisms::Prisms;
 use crate::viewer::camera::Ray;
 use crate::viewer::model::document::placement::{halves, upright};
 

@@ -5,7 +5,7 @@ use bevy_egui::egui::{Grid, Pos2, Ui};
 
 use super::{Sight, ViewArea};
 use crate::geometry::Position;
-use crate::passages::compound::CompoundCell;
+use crate::prisms::compound::CompoundCell;
 use crate::scene::Stop;
 use crate::viewer::camera::Lens;
 use crate::viewer::model::document::edit::{Edit, End, height_range, runs_of, tidy, tidy_point};
