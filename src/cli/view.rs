@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::input::Ends;
 use crate::cli::given::Given;
 use crate::error::Result;
-use crate::scene::{ImportOptions, RouteSettings, Scene, Settings, open};
+use crate::scene::{ImportOptions, RouteSettings, Settings, open};
 use crate::viewer::{self, Loaded, ScreenshotOptions};
 
 /// The exit status when a picture differs from its reference.

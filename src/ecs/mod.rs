@@ -56,9 +56,9 @@ mod world;
 use std::time::{Duration, Instant};
 
 use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
-use bevy::prelude::*;
 
 use crate::error::Error;
+use bevy::prelude::*;
 
 pub use self::assets::{PlanningAssetsPlugin, PlanningScene, PlanningSceneRoot, PlanningSceneSettings};
 pub use self::coordinates::{from_bevy, to_bevy, to_bevy_exactly};

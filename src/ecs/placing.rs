@@ -7,7 +7,6 @@ use super::PlanningWorld;
 use crate::error::{Result, ensure};
 use crate::geometry::vector::{Extent, Matrix, Vector, turn_of};
 use crate::geometry::{Point, Position, hull, polygon};
-use crate::passages::Passages;
 use crate::prisms::Prisms;
 use crate::scene::{Body, Detection, Form, Obstacle, Scene, TriangleMesh, Voxels};
 
@@ -53,7 +52,8 @@ impl Placing {
         Ok(solids)
     }
 
-    /// A prism that leans by no more than `lean` stays a prism. All else becomes a body, and what `of_body` makes of that.
+    /// A prism that leans by no more than `lean` stays a prism. All else becomes a body, and what `of_body` makes of
+    /// that.
     fn placed(
         self,
         obstacle: &Obstacle,

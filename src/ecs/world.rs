@@ -13,9 +13,13 @@ use super::coordinates::{Hierarchy, WorldFrame};
 use super::job::{Job, Work};
 use super::obstacles::InWorldFrame;
 use super::sources::Awaited;
-use super::{Deadline, MeshObstacle, Paused, PlanRequest, PlanningError, PlanningStatus, RouteRequest, WorldPassages, from_bevy};
+use super::{
+    Deadline, MeshObstacle, Paused, PlanRequest, PlanningError, PlanningStatus, RouteRequest, WorldPassages,
+    from_bevy,
+};
 use crate::error::{Error, Result, invalid};
 use crate::geometry::{Bounds, Position};
+use crate::scene::import::source::Source;
 use crate::scene::{Obstacle, Scene};
 
 pub(super) fn plugin(app: &mut App) {

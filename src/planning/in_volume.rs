@@ -1,4 +1,5 @@
-//! Planning in a volume. A move is checked by true distances, and its gates and the best rank come from the network of balls.
+//! Planning in a volume. A move is checked by true distances, and its gates and the best rank come from the network of
+//! balls.
 
 use std::sync::Arc;
 
@@ -188,7 +189,8 @@ impl PlannerSpace for InVolume {
         let (&Refinement { ref path, narrowest, most_wanted, .. }, volume) = (refinement, &self.volume);
         let is_open = |gate: u32| path.crossings.iter().any(|crossing| crossing.gate == gate as usize);
         let passable = Passable { is_open: &is_open, widest_closed: f64::INFINITY };
-        // Widening works best from a path that has most of its clearance already: that of a ball which nearly fills the gate.
+        // Widening works best from a path that has most of its clearance already: that of a ball which nearly fills the
+        // gate.
         let (ends, large) = ([path.points[0], path.points[path.points.len() - 1]], 0.49 * narrowest);
         let searched = volume.shortest(ends, large.max(path.clearance), passable, f64::INFINITY, &mut 0);
         let mut shapes = searched.iter().chain([&path.points]).flat_map(|points| {

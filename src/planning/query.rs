@@ -109,7 +109,8 @@ impl PlanQuery {
         &whole[self.take_offs[0].len() - 1..=whole.len() - self.take_offs[1].len()]
     }
 
-    /// The clearance of the whole path that has this cruise. The surfaces that it takes off from and lands on do not count.
+    /// The clearance of the whole path that has this cruise. The surfaces that it takes off from and lands on do not
+    /// count.
     pub fn clearance_with(&self, cruise: &[Position]) -> f64 {
         let passages = &self.free.passages;
         let take_offs = self.take_offs.iter().filter(|take_off| take_off.len() > 1);
@@ -118,7 +119,8 @@ impl PlanQuery {
         })
     }
 
-    /// The cruise through these sites. The first and last stand for the ends, and are dropped if the path can do without.
+    /// The cruise through these sites. The first and last stand for the ends, and are dropped if the path can do
+    /// without.
     pub fn cruise(&self, sites: &[Site]) -> Vec<Position> {
         let positions = sites.iter().map(|site| site.position);
         let mut points: Vec<_> = [self.start].into_iter().chain(positions).chain([self.goal]).collect();

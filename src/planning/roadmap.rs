@@ -123,8 +123,9 @@ impl Roadmap {
         Ok(query)
     }
 
-    /// The obstacles were grown before the ends were known. An end where the robot only just fits can therefore lie between
-    /// a true arc and the polygon that stands for it. That gap is under 1% of the radius, so a step of 2% leaves it.
+    /// The obstacles were grown before the ends were known. An end where the robot only just fits can therefore lie
+    /// between a true arc and the polygon that stands for it. That gap is under 1% of the radius, so a step of 2%
+    /// leaves it.
     fn snapped_near(&self, end: Position) -> Vec<Site> {
         let (radius, passages) = (self.free.radius(), &self.free.passages);
         let around = (0..DIRECTIONS).map(|turn| TAU * f64::from(turn) / f64::from(DIRECTIONS));

@@ -97,8 +97,9 @@ impl Route {
         self.path.as_ref().map_or(Ok(Vec::new()), |path| path.poses(spacing))
     }
 
-    /// The path as lines and true arcs, in order; none if there is no path. It has arcs in a planar scene, between any two
-    /// stops or ends where no tight place or wall takes some of the margin. All else is given as the path's own sides.
+    /// The path as lines and true arcs, in order; none if there is no path. It has arcs in a planar scene, between any
+    /// two stops or ends where no tight place or wall takes some of the margin. All else is given as the path's own
+    /// sides.
     pub fn segments(&self) -> Vec<Segment> {
         self.path.as_ref().map(|path| path::segments(&path.points, &self.arcs)).unwrap_or_default()
     }

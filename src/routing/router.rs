@@ -177,8 +177,8 @@ impl Router {
         Ok(self.try_route(start, stops, goal, settings, Some(previous))?)
     }
 
-    /// [`Router::route_via`], or with a `previous` route [`Router::reroute_via`], for a program that acts on the cause of
-    /// a refusal.
+    /// [`Router::route_via`], or with a `previous` route [`Router::reroute_via`], for a program that acts on the cause
+    /// of a refusal.
     ///
     /// # Errors
     /// The same refusals, each with a code, such as [`EndInSolid`](crate::FindingCode::EndInSolid).

@@ -165,7 +165,8 @@ impl Space {
         self.end(place, &RouteSettings::bare(most)).map_or(0.0, clearance)
     }
 
-    /// An end for each place, moved within the tolerance or given an escape if it needs that. The robot may still not fit.
+    /// An end for each place, moved within the tolerance or given an escape if it needs that. The robot may still not
+    /// fit.
     pub fn ends(
         &self,
         places: &[Position],
@@ -258,7 +259,8 @@ impl Space {
         let (radius, from, least) =
             (settings.radius, end.top(), end.top_clearance - self.tolerances.touching);
         let escape_to = |at: Position| {
-            // From an end on a face, the move is measured from just off the face, which shows that it leaves on the free side.
+            // From an end on a face, the move is measured from just off the face, which shows that it leaves on the
+            // free side.
             let first = if least > 0.0 { from } else { just_off(from, at, self.tolerances.stand_off) };
             let (least, clearance) = (least.max(self.tolerances.rounding), self.clearance_for(at, settings));
             let escaped = match at.ground() == from.ground() && at.z > from.z && end.take_off.len() > 1 {

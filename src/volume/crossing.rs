@@ -69,8 +69,8 @@ impl Volume {
         true
     }
 
-    /// The gates that a path crosses, in order, and whether those are all the openings that it goes through. One that the
-    /// network lacks has no gate.
+    /// The gates that a path crosses, in order, and whether those are all the openings that it goes through. One that
+    /// the network lacks has no gate.
     pub fn gates_along(&self, points: &[Position]) -> (Vec<Crossing>, bool) {
         let (mut met, mut is_complete) = (Vec::<(u32, Vector)>::new(), true);
         // An end on a surface is replaced by a point just off it. A free end must stay where it is, so that of two

@@ -93,8 +93,8 @@ impl FreeSpace for Volume {
         while solids.clearance_at(at) < -solids.stand_off && at.z < solids.airspace.max.z {
             at.z += (-solids.clearance_at(at)).max(self.resolution());
         }
-        // The result is just above the hit, since just below it is a mesh's underside. If the given height or the ground's
-        // is that near, it is taken as exact.
+        // The result is just above the hit, since just below it is a mesh's underside. If the given height or the
+        // ground's is that near, it is taken as exact.
         let found = self.first_hit_height(at, solids.ground - at.z - self.resolution());
         let found = found.map_or(solids.ground, |z| z + solids.rounding);
         let is_there = |z: &f64| (-RAY_SHORTFALL * solids.rounding..=solids.stand_off).contains(&(z - found));
@@ -114,7 +114,8 @@ impl FreeSpace for Volume {
             return Some(smallvec![place]);
         }
         let (surface, least) = (self.surface_under(place), radius.max(solids.stand_off));
-        // First to the radius, then on to `wanted`: from an uneven surface, the bumps beside it would stop a single climb.
+        // First to the radius, then on to `wanted`: from an uneven surface, the bumps beside it would stop a single
+        // climb.
         let risen = |from: Vector, wanted: f64| {
             let [first, top] = [radius, wanted].map(|height| (surface + height).min(ceiling));
             let low = self.risen(from, surface, first);

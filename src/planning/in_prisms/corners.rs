@@ -49,8 +49,8 @@ impl Adjacency for Corners<'_> {
 }
 
 impl<'a> Corners<'a> {
-    /// Sites just off each convex corner, at the heights of the ends and the ceiling. `known` is any path, and its corners
-    /// make sure that one is found.
+    /// Sites just off each convex corner, at the heights of the ends and the ceiling. `known` is any path, and its
+    /// corners make sure that one is found.
     pub fn new(space: &'a GatedMesh, query: &'a PlanQuery, known: &[Site]) -> Result<Self> {
         let free = &query.free;
         let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);

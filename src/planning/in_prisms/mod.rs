@@ -1,7 +1,8 @@
-//! Planning among prisms. The obstacles are grown by the robot's radius, and a move is a walk through their triangulation.
+//! Planning among prisms. The obstacles are grown by the robot's radius, and a move is a walk through their
+//! triangulation.
 //!
-//! The exact method finds the best rank on the `cell_graph` of the `layer` at the ceiling, and then the shortest path that
-//! has it. In a spatial scene, `flight` brings that path down from the ceiling.
+//! The exact method finds the best rank on the `cell_graph` of the `layer` at the ceiling, and then the shortest path
+//! that has it. In a spatial scene, `flight` brings that path down from the ceiling.
 
 mod band;
 mod cell_graph;
@@ -93,8 +94,8 @@ impl PlannerSpace for InPrisms {
     fn snapped_ends(&self, end: Position, rule: &CrossingRule) -> Vec<Site> {
         let (mut sites, tolerances) =
             (self.mesh.snapped_ends(end, rule.ceiling), Tolerances::of(self.grown.bounds));
-        // A grown roof has square edges where a ball needs round ones, so a ball that fits may be inside one, and is then
-        // moved up out of it. A point that would be moved up is inside the solid.
+        // A grown roof has square edges where a ball needs round ones, so a ball that fits may be inside one, and is
+        // then moved up out of it. A point that would be moved up is inside the solid.
         sites.retain(|site| rule.radius > 0.0 || site.position.z - end.z < tolerances.stepped());
         sites
     }

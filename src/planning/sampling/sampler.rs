@@ -30,7 +30,8 @@ pub(crate) trait Region: Send {
     /// Its area or volume, or an estimate. It is 0 only if the robot fits nowhere.
     fn volume(&self) -> f64;
 
-    /// A uniform sample. A region that can order its points asks `share` what fraction of its volume is before the sample.
+    /// A uniform sample. A region that can order its points asks `share` what fraction of its volume is before the
+    /// sample.
     fn draw(&self, random: &mut Random, share: &mut dyn FnMut(&mut Random) -> f64) -> Site;
 
     /// A position about `spread` away from one on a path in 3D. It need not be free.

@@ -362,7 +362,8 @@ impl<O: Objective> Tree<O> {
         })
     }
 
-    /// The best path to a goal, its gates and its cost by `objective`, if any goal's cost has changed since the last call.
+    /// The best path to a goal, its gates and its cost by `objective`, if any goal's cost has changed since the last
+    /// call.
     #[inline]
     pub fn changed_path(
         &mut self,

@@ -36,7 +36,8 @@ pub(crate) struct Edit {
 }
 
 impl Edit {
-    /// The same world with some obstacles replaced, without those at the indices in `remove`, and with `add` after the rest.
+    /// The same world with some obstacles replaced, without those at the indices in `remove`, and with `add` after the
+    /// rest.
     pub fn apply(
         before: &Scene,
         replace: &[(usize, Obstacle)],
@@ -67,8 +68,8 @@ impl Edit {
 }
 
 impl Prisms {
-    /// The prisms of `world`, which `edit` made from this one's. If only a part of the mesh was replaced, the splice says
-    /// which.
+    /// The prisms of `world`, which `edit` made from this one's. If only a part of the mesh was replaced, the splice
+    /// says which.
     pub fn edited(
         &self,
         world: Arc<Scene>,

@@ -9,7 +9,8 @@
 //! 2. Search again for the largest ball that fits through those, which centres the path in the tightest.
 //! 3. Widen the path to the whole margin everywhere else.
 //!
-//! The detour limits the robot's own path in step 1. Steps 2 and 3 swing wider round corners, so the route may exceed it.
+//! The detour limits the robot's own path in step 1. Steps 2 and 3 swing wider round corners, so the route may exceed
+//! it.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -26,7 +27,8 @@ const WORTH_A_DETOUR: f64 = 1.1;
 const WORTH_A_NOTE: f64 = 1.01;
 /// Step 1 stops after this many unavoidable places. A ragged corridor has hundreds, all on the only path through it.
 const MOST_TIGHT_PLACES: usize = 12;
-/// A larger ball's path may exceed the detour if it is at most this many times as long as the robot's, plus its wider turns.
+/// A larger ball's path may exceed the detour if it is at most this many times as long as the robot's, plus its wider
+/// turns.
 const SAME_PATH: f64 = 1.05;
 /// The relative precision to which step 2 finds the largest radius.
 const RADIUS_PRECISION: f64 = 0.015;
@@ -113,8 +115,8 @@ impl Stage<'_> {
             let next = narrowest(passed.iter().filter(|place| !closed.except.contains(&place.constriction)));
             let may_go_on = closed.except.len() < MOST_TIGHT_PLACES && !self.budget.is_spent();
             let Some(next) = next.filter(|next| next.width <= tight_up_to && may_go_on) else {
-                // Close all that is tight and narrower than `next`, the narrowest avoidable place on this path. That leaves the
-                // path open, and keeps later steps from taking a narrower one.
+                // Close all that is tight and narrower than `next`, the narrowest avoidable place on this path. That
+                // leaves the path open, and keeps later steps from taking a narrower one.
                 closed.up_to =
                     closed.up_to.max(next.map_or(tight_up_to, |next| tight_up_to.min(next.width - tie)));
                 return Candidate { tightest: self.tightest_of(&passed), path, closed };
@@ -155,9 +157,9 @@ impl Stage<'_> {
                 // The usual case: it fits through the same gates.
                 return Candidate { path, ..widest };
             } else {
-                // A gate between prisms ends at the lower roof, so a larger ball may cross one that the robot flew over. It may
-                // also fail where there is no gate.
-                // Clearance then matters more than the gates of step 1, so they are opened again.
+                // A gate between prisms ends at the lower roof, so a larger ball may cross one that the robot flew
+                // over. It may also fail where there is no gate. Clearance then matters more than the gates of step 1,
+                // so they are opened again.
                 self.bisect_radius(path.radius..largest, forbidden, same_path_limit).unwrap_or(widest.path)
             };
         Candidate {
@@ -167,7 +169,8 @@ impl Stage<'_> {
         }
     }
 
-    /// The path of the largest ball that has one within its `limit`. `None` if none was found above the start of `radii`.
+    /// The path of the largest ball that has one within its `limit`. `None` if none was found above the start of
+    /// `radii`.
     fn bisect_radius(
         &self,
         radii: Range<f64>,
@@ -190,7 +193,8 @@ impl Stage<'_> {
         }
     }
 
-    /// The length of a path that avoids places of this width, at any detour, and its narrowest width if that is tight too.
+    /// The length of a path that avoids places of this width, at any detour, and its narrowest width if that is tight
+    /// too.
     pub fn wider_than(&self, width: f64) -> Option<(f64, Option<f64>)> {
         let (robot, tie) = (self.robot, self.robot.space.tolerances.tie());
         let mut widths =

@@ -1,5 +1,5 @@
-//! Keeping to an earlier route, so that a robot which replans as it moves does not swing between two that are about as good.
-//! Two routes count as the same if they cross the same gates.
+//! Keeping to an earlier route, so that a robot which replans as it moves does not swing between two that are about as
+//! good. Two routes count as the same if they cross the same gates.
 
 use super::choice::ChosenPath;
 use super::stage::Stage;
@@ -9,7 +9,8 @@ use crate::search::Closures;
 
 /// The previous path is kept unless it is this much longer than the best, or its tight place this much narrower.
 const CLEARLY_WORSE: f64 = 1.15;
-/// Hysteresis on the detour's limit: the previous path may pass it by this factor, and a new one must be under it by as much.
+/// Hysteresis on the detour's limit: the previous path may pass it by this factor, and a new one must be under it by as
+/// much.
 const CLEARLY_PAST: f64 = 1.05;
 
 impl Stage<'_> {
@@ -47,7 +48,8 @@ impl Stage<'_> {
         let links = self.ends.map(|end| {
             vec![end.at, path::position_at(previous, path::distance_to_nearest(previous, end.at))]
         });
-        // A gate that a path only begins or ends on is not crossed, but must stay open. Short moves across each end find it.
+        // A gate that a path only begins or ends on is not crossed, but must stay open. Short moves across each end
+        // find it.
         let step = 2.0 * self.robot.space.tolerances.stepped();
         let steps = [Position::new(step, 0.0, 0.0), Position::new(0.0, step, 0.0)];
         let across: Vec<_> =

@@ -69,7 +69,8 @@ impl Robot<'_> {
         (moved > WORTH_LEVELLING * path::length(points)).then_some(levelled)
     }
 
-    /// The position over a point that is nearest to height `z` among those with the most clearance, up to what is wanted.
+    /// The position over a point that is nearest to height `z` among those with the most clearance, up to what is
+    /// wanted.
     fn passing(&self, over: Point, z: f64) -> Position {
         let ((floor, ceiling), wanted) =
             (self.space.band_at(over), self.settings.clearance() + self.space.tolerances.stepped());

@@ -11,7 +11,7 @@ mod options;
 mod raster;
 mod ros;
 mod snapshot;
-pub(super) mod source;
+pub(crate) mod source;
 pub(super) mod unseen;
 mod world;
 mod xml;

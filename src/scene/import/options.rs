@@ -46,7 +46,8 @@ pub struct ImportOptions {
     /// Remove lone obstacles of at most this many pixels (default: none)
     #[arg(long, value_name = "PIXELS", help_heading = "ROS maps")]
     pub drop_specks: Option<u32>,
-    /// The least occupancy that blocks, in place of the map's thresholds; for a Nav2 costmap, 100 leaves out the inflation
+    /// The least occupancy that blocks, in place of the map's thresholds; for a Nav2 costmap, 100 leaves out the
+    /// inflation
     #[arg(long, value_name = "PERCENT", help_heading = "ROS maps")]
     pub blocked_from: Option<u8>,
     /// GeoJSON zones that are never entered or flown over, or for a ROS map the YAML file of a Nav2 keep-out mask; may

@@ -37,7 +37,8 @@ pub(crate) struct Air {
     ceiling: f64,
     /// The widths of the gates that reach the ceiling, in ascending order.
     tall_gates: Vec<f64>,
-    /// What reaches the ceiling, as a planar scene. It is prepared once a search has failed, and then shows which others would.
+    /// What reaches the ceiling, as a planar scene. It is prepared once a search has failed, and then shows which
+    /// others would.
     ceiling_layer: OnceLock<Option<Ground>>,
 }
 

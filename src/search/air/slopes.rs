@@ -7,8 +7,8 @@ use crate::scene::Relief;
 /// A point that is no further than this above the line between its neighbours is not a corner of the profile.
 const STRAIGHT: f64 = 1e-9;
 
-/// The same path seen from above, at the lowest heights that are no lower than its own, are `least` above the ground, and
-/// never dip. That is the upper convex hull of its profile, the plot of height against distance.
+/// The same path seen from above, at the lowest heights that are no lower than its own, are `least` above the ground,
+/// and never dip. That is the upper convex hull of its profile, the plot of height against distance.
 pub(super) fn lifted(relief: &Relief, points: Vec<Position>, least: f64, ceiling: f64) -> Vec<Position> {
     let (mut profile, mut travelled, mut is_low) = (Vec::new(), 0.0, false);
     for &[from, to] in points.array_windows() {

@@ -58,8 +58,8 @@ impl Ground {
         }
     }
 
-    /// Whether a search between two ends is likely to meet many corners. The indexes that help only such a search are built
-    /// when the first one comes.
+    /// Whether a search between two ends is likely to meet many corners. The indexes that help only such a search are
+    /// built when the first one comes.
     fn is_long(&self, [start, goal]: [SearchEnd; 2]) -> bool {
         let size = self.navmesh.mesh().bounds.size();
         start.at.distance_squared(goal.at) * self.navmesh.corners.len() as f64

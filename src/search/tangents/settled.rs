@@ -20,8 +20,8 @@ type Slot = [u32; 2];
 
 /// The cosine up to which two faces count as meeting at a right angle or more, despite rounding.
 const RIGHT_ANGLE: f64 = 1e-6;
-/// A path is strictly shorter than another if it wins by this many times the step that moves a start or goal off a wall, plus
-/// this share of the radius, which covers the error in the lengths of arcs.
+/// A path is strictly shorter than another if it wins by this many times the step that moves a start or goal off a
+/// wall, plus this share of the radius, which covers the error in the lengths of arcs.
 const MARGIN_STEPS: f64 = 4.0;
 const MARGIN_RADII: f64 = 1e-3;
 
@@ -85,8 +85,8 @@ impl<M: Medium> TangentSearch<'_, M> {
             self.settled.vertices.push(vertex);
             if M::IS_FLAT && self.is_open_all_round(node) {
                 let [one, other] = self.navmesh.corners[node.index as usize].faces;
-                // `faces` are the directions of the two walls from the corner. This node reaches any point of the arc between
-                // them, which spans π less their angle: at most π/2 unless that angle is acute.
+                // `faces` are the directions of the two walls from the corner. This node reaches any point of the arc
+                // between them, which spans π less their angle: at most π/2 unless that angle is acute.
                 let longest_arc =
                     node.offset.abs() * if one.dot(other) <= RIGHT_ANGLE { PI / 2.0 } else { PI };
                 let longest = node.length + longest_arc + self.strict_margin();
@@ -169,7 +169,8 @@ impl<M: Medium> TangentSearch<'_, M> {
     /// If the circle that has the edge as its diameter is empty, the disc can slide along the edge. So the point at x
     /// is reached in `S(x) = min(one + x, other + edge.length - x) - radius`, and from `eye` in no less than `E(x) =
     /// eye.length + |eye - x|`. S rises with slope 1 until its two terms meet, and then falls with slope 1. E is never
-    /// steeper, so `E - S` is least where they meet, or at the nearest x in range, and `S < E` need be tested only there.
+    /// steeper, so `E - S` is least where they meet, or at the nearest x in range, and `S < E` need be tested only
+    /// there.
     #[inline]
     pub(super) fn is_edge_dominated(&self, eye: &Node<M::Profile>, exit: Edge) -> bool {
         let (navmesh, mesh, radius) = (self.navmesh, self.navmesh.mesh(), self.medium.radius());

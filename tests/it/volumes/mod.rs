@@ -66,7 +66,7 @@ fn vector(at: Position) -> Vector {
 }
 
 /// The distance to a scene's solid, whose prisms must be upright blocks.
-fn true_room(scene: &Scene) -> impl Fn(Vector) -> f64 {
+fn true_room(scene: &Scene) -> impl Fn(Vector) -> f64 + use<> {
     let solids: Vec<_> = scene.obstacles.iter().map(distance_to).collect();
     let (Bounds { min, max }, ground) = (scene.bounds, scene.ground);
     move |at| {

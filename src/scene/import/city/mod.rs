@@ -247,7 +247,8 @@ fn project(obstacles: &mut [Obstacle]) -> Result<GeoOrigin> {
     Ok(origin)
 }
 
-/// Above the street, and below most roofs: with a ceiling above them all, the widest path would simply fly over the town.
+/// Above the street, and below most roofs: with a ceiling above them all, the widest path would simply fly over the
+/// town.
 fn usual_band(obstacles: &[Obstacle], log: &mut Log) -> (f64, f64) {
     let mut heights: Vec<f64> = obstacles.iter().filter_map(|obstacle| obstacle.height).collect();
     heights.sort_by(f64::total_cmp);
