@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use ptopp::{Detection, Obstacle, Passages, Position, Result, Router, Scene};
+use ptopp::{Bounds, Detection, Obstacle, Passages, Position, Result, Router, Scene};
 use pyo3::types::PyString;
 use pyo3::{Py, Python};
 
@@ -10,6 +10,7 @@ use pyo3::{Py, Python};
 const FEW_CORNERS: usize = 20_000;
 /// How many wider versions of a map are kept prepared.
 const MOST_WIDENED: usize = 4;
+const SQUARES_IN_DIAGONAL: f64 = 10.0;
 
 pub struct Prepared {
     pub scene: Arc<Scene>,
@@ -99,8 +100,16 @@ impl Routers {
 
     /// The scene without its obstacles and with the bounds that a query needs, if those are wider than the usual ones.
     pub fn wider_for(&self, ends: &[Position], clearance: f64) -> Option<Scene> {
-        let mut fitted = self.usual.empty.clone();
-        fitted.make_room(ends, clearance).then_some(fitted)
+        let (mut fitted, Bounds { min, max, .. }) = (self.usual.empty.clone(), self.usual.empty.bounds);
+        // An end outside the map brings its square of a coarse grid, so that nearby ends share what is prepared.
+        let side = min.distance(max) / SQUARES_IN_DIAGONAL;
+        let outside = ends.iter().filter(|end| !fitted.bounds.contains(end.ground()));
+        let corners = outside.flat_map(|end| {
+            [f64::floor, f64::ceil]
+                .map(|round| Position::new(round(end.x / side) * side, round(end.y / side) * side, 0.0))
+        });
+        let places: Vec<_> = corners.chain(ends.iter().copied()).collect();
+        fitted.make_room(&places, clearance).then_some(fitted)
     }
 
     /// One whose bounds hinder no path between the ends. They depend on this query alone, never on earlier ones.

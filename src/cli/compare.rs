@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::NO_PATH;
+use super::given::Given;
 use super::input::Input;
 use super::outputs::{self, Outputs};
 use super::plan::ends_of;
-use crate::cli::given::Given;
 use crate::error::{Result, ensure, invalid};
 use crate::experiments::compare::Comparison;
 use crate::experiments::ompl_log::OmplLog;

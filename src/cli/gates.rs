@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::counted;
+use super::given::{Given, flags_of};
 use super::input::Input;
 use super::outputs::{self, Outputs};
-use crate::cli::given::{Given, flags_of};
 use crate::error::{Result, ensure, invalid};
 use crate::figures::brief;
 use crate::passages::Passages;

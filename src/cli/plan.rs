@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use indicatif::ProgressBar;
 
+use super::given::Given;
 use super::input::Input;
 use super::outputs::{self, Outputs};
 use super::{NO_PATH, report};
-use crate::cli::given::Given;
 use crate::error::{Result, ensure, invalid};
 use crate::export::{self, Format};
 use crate::geometry::Position;

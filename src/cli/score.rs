@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use super::given::Given;
 use super::input::Input;
 use super::route::queries::name_and_unit;
 use super::route::sheet::{self, DecimalMarks};
 use super::{NO_PATH, print, report};
-use crate::cli::given::Given;
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::passages::Passages;

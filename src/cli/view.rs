@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::given::Given;
 use super::input::Ends;
-use crate::cli::given::Given;
 use crate::error::Result;
 use crate::scene::{ImportOptions, RouteSettings, Settings, open};
 use crate::viewer::{self, Loaded, ScreenshotOptions};

@@ -4,9 +4,8 @@ use geojson::{Feature, FeatureCollection, GeometryValue};
 use serde_json::json;
 
 use crate::error::{Result, invalid};
-use crate::geometry::Position;
-use crate::path::Path;
-use crate::path::Pose;
+use crate::geometry::{Point, Position};
+use crate::path::{Path, Pose};
 use crate::scene::{GeoOrigin, Scene};
 
 /// A header, and a row for each pose.
@@ -80,7 +79,7 @@ pub(super) fn geojson<'a>(
 
 /// The longitudes, latitudes and heights of a line, in parts that do not cross the antimeridian (RFC 7946, 3.1.9).
 fn cut_at_antimeridian(points: &[Position], origin: GeoOrigin) -> Vec<Vec<Position>> {
-    let in_degrees = |point: &Position| crate::Point::from(origin.to_degrees(point.ground())).at(point.z);
+    let in_degrees = |point: &Position| Point::from(origin.to_degrees(point.ground())).at(point.z);
     let (mut parts, mut part) = (Vec::new(), Vec::<Position>::new());
     for next in points.iter().map(in_degrees) {
         if let Some(&last) = part.last().filter(|last| (next.x - last.x).abs() > 180.0) {

@@ -6,13 +6,14 @@ mod splice;
 
 use smallvec::SmallVec;
 
-pub(crate) use self::edit::{Anchor, Anchored};
 use crate::error::Result;
 use crate::gate::{Gate, Level, Solid};
 use crate::geometry::builder::{MERGING, MeshBuilder, TaggedEdge};
 use crate::geometry::mesh::{Edge, Mesh, Triangle, Vertex};
 use crate::geometry::{Bounds, Point, polygon, segment};
-use crate::scene::Scene;
+use crate::scene::{Obstacle, Scene};
+
+pub(crate) use self::edit::{Anchor, Anchored};
 
 /// Sides are cut into pieces of at most this many times the mean length. A long side beside many short ones makes a fan
 /// of slivers that every nearby search must cross. Cutting prevents that, and adds at most one point for every eight.
@@ -63,7 +64,7 @@ pub(crate) struct Terrain {
 }
 
 /// An obstacle's footprint, less its holes, as triangles.
-pub(crate) fn triangulated(obstacle: &crate::Obstacle) -> Result<Vec<[Point; 3]>> {
+pub(crate) fn triangulated(obstacle: &Obstacle) -> Result<Vec<[Point; 3]>> {
     let extent = obstacle.extent();
     let alone =
         Scene { obstacles: vec![obstacle.clone()], ..Scene::new(extent.grown(extent.diagonal() / 10.0)) };

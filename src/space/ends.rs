@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::finding::{Finding, FindingCode};
 use crate::geometry::Position;
 use crate::path::{self, just_off};
-use crate::scene::RouteSettings;
+use crate::scene::{Obstacle, RouteSettings};
 
 /// An escape goes at most this many radii.
 const LONGEST_ESCAPE: f64 = 4.0;
@@ -116,6 +116,11 @@ impl Space {
         }
         let holder =
             [position, self.just_above(position)].into_iter().find_map(|at| self.partition.obstacle_at(at));
+        let is_on_outline = |obstacle: &Obstacle| {
+            obstacle.body().is_none()
+                && obstacle.distance_to_outline(position.ground()) <= self.tolerances.touching
+        };
+        let holder = holder.filter(|&index| !is_on_outline(&world.obstacles[index]));
         let solid = holder.map_or("the solid, where an obstacle meets another or a wall".into(), |index| {
             let roof = Some(world.height_of(&world.obstacles[index])).filter(|height| height.is_finite());
             let roof = roof.map(|height| format!(", whose roof is at {height}")).unwrap_or_default();

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Edge, HalfEdge, Mesh, OUTSIDE, Triangle, Vertex};
+use crate::geometry::Point;
 
 /// What a splice has changed. Every other triangle and vertex has the handle and the surroundings that it had.
 pub(crate) struct Splice {
@@ -129,7 +130,7 @@ impl Mesh {
         found
     }
 
-    pub(super) fn put_vertex(&mut self, slot: Option<Vertex>, point: crate::Point) -> Vertex {
+    pub(super) fn put_vertex(&mut self, slot: Option<Vertex>, point: Point) -> Vertex {
         let vertex = slot.unwrap_or_else(|| {
             self.points.push(point);
             self.first_out.push(OUTSIDE);

@@ -1,6 +1,6 @@
 //! Turns the best planar path at the ceiling into a 3D path of the same rank.
 
-use crate::geometry::Point;
+use crate::geometry::{Point, Position};
 use crate::planning::objective::Objective;
 use crate::planning::objective::rank::{Narrowest, Rank};
 use crate::planning::query::PlanQuery;
@@ -43,7 +43,7 @@ pub(super) fn over_roofs<L: Narrowest>(
     };
     let top = |gate: u32| gates[gate as usize].top + free.radius();
     let affects_rank = |gate: u32| rank.minds(gate) && gates[gate as usize].bottom < ceiling;
-    let checked = |points: Vec<crate::Position>| {
+    let checked = |points: Vec<Position>| {
         let sites = free.follow(free.site(points[0])?, points[1..].iter().copied())?;
         free.cost(rank, &sites).filter(|cost| cost.0 <= *best).map(|cost| (sites, cost))
     };

@@ -149,10 +149,3 @@ impl Scene {
         })
     }
 }
-
-/// The square of a grid that holds an end. Bounds grow to take in all of it, so that nearby ends get the same bounds,
-/// and can share what was prepared for those.
-pub(super) fn grid_square(end: Point, side: f64) -> Bounds {
-    let min = Point::new((end.x / side).floor(), (end.y / side).floor()) * side;
-    Bounds::new(min, min + Point::new(side, side))
-}

@@ -20,7 +20,6 @@ use super::{ImportOptions, Log, metres};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::{Bounds, Point, polygon};
 use crate::limits;
-use crate::scene::import::source::grid_square;
 use crate::scene::{GeoOrigin, Obstacle, SAFE_HEIGHT, Scene};
 
 /// Six decimals of a degree, the usual precision, can part two walls that touch by about this much.
@@ -131,7 +130,7 @@ pub(super) fn widened(
     for &end in ends {
         let spot = Bounds::new(end, end);
         if bounds.distance_to_border(end) <= needed && span(joined(buildings, spot)) <= limits::MAP_SPAN {
-            bounds = joined(bounds, grid_square(end, padding).grown(padding));
+            bounds = joined(bounds, spot.grown(padding));
         }
     }
     // The way round one zone may be barred by the next.

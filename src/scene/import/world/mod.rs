@@ -9,7 +9,6 @@ use crate::error::{Result, ensure};
 use crate::figures::{counted, round_above};
 use crate::geometry::vector::{Extent, Vector};
 use crate::geometry::{Bounds, Point, Position};
-use crate::scene::import::source::grid_square;
 use crate::scene::{Body, Form, GeoOrigin, Obstacle, Scene, ensure_numbers};
 
 // The padding between a world's geometry and its bounds is the greatest of these.
@@ -161,13 +160,18 @@ fn extent_of(obstacles: &[Obstacle]) -> Extent {
 
 /// The bounds, grown if they would hinder a path between the `ends` that keeps `clearance`.
 pub(super) fn widened(bounds: Bounds, geometry: Bounds, ends: &[Point], clearance: f64) -> Bounds {
-    let padding = LEAST_PADDING.max(PADDING_IN_SIDES * geometry.size().x.max(geometry.size().y));
-    let padding = padding.max(PADDING_IN_CLEARANCES * clearance);
-    let is_near_border = |at: &Point| bounds.distance_to_border(*at) <= ENOUGH_CLEARANCES * clearance;
-    let geometry = Some(geometry).filter(|geometry| geometry.corners().iter().any(is_near_border));
-    let ends = ends.iter().copied().filter(is_near_border).map(|end| grid_square(end, padding));
-    let needed = ends.chain(geometry).flat_map(|area| area.grown(padding).corners());
-    Bounds::around(needed.chain([bounds.min, bounds.max]))
+    let used = Bounds::around([geometry.min, geometry.max].into_iter().chain(ends.iter().copied()));
+    if used
+        .corners()
+        .into_iter()
+        .all(|corner| bounds.distance_to_border(corner) > ENOUGH_CLEARANCES * clearance)
+    {
+        return bounds;
+    }
+    let side = geometry.size().x.max(geometry.size().y);
+    let needed =
+        used.grown(LEAST_PADDING.max(PADDING_IN_SIDES * side).max(PADDING_IN_CLEARANCES * clearance));
+    Bounds::around([bounds.min, bounds.max, needed.min, needed.max])
 }
 
 impl Opened {

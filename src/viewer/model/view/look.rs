@@ -99,12 +99,12 @@ impl Layers {
         self.0.contains(&layer)
     }
 
-    pub fn shows_gate(&self, gate: &crate::Gate) -> bool {
+    pub fn shows_gate(&self, gate: &Gate) -> bool {
         self.shows(if is_mid_air(gate) { Layer::MidAirGates } else { Layer::Gates })
     }
 }
 
-pub(in crate::viewer) fn is_mid_air(gate: &crate::Gate) -> bool {
+pub(in crate::viewer) fn is_mid_air(gate: &Gate) -> bool {
     !gate.is_ground() && gate.ring().is_none()
 }
 
