@@ -14,9 +14,9 @@ fn world(width: f64, depth: f64, obstacles: impl Iterator<Item = Obstacle>) -> S
     Scene { obstacles: obstacles.collect(), ..Scene::new(Bounds::new((0.0, 0.0), (width, depth))) }
 }
 
-/// The route between two ends, and the steps that it took.
-fn counted(router: &Router, [start, goal]: [Position; 2], settings: RouteSettings) -> (Route, usize) {
-    STEPS.set(0);
+/// The route between two ends, and the steps that it took to search and to check for collisions.
+fn counted(router: &Router, [start, goal]: [Position; 2], settings: RouteSettings) -> (Route, [usize; 2]) {
+    STEPS.set([0; 2]);
     let route = router.route(start, goal, &settings).unwrap();
     route.assert_valid(router);
     (route, STEPS.get())
@@ -28,7 +28,7 @@ fn steps_across(scene: &Scene, z: f64) -> usize {
     let (route, steps) =
         counted(&Router::new(scene).unwrap(), [inner.min.at(z), inner.max.at(z)], RouteSettings::new(0.2));
     assert!(route.keeps_radius && route.notes.is_empty(), "{:?}", route.notes);
-    steps
+    steps.iter().sum()
 }
 
 fn blocks(side: u32) -> impl Iterator<Item = Obstacle> {
@@ -47,14 +47,15 @@ fn the_work_in_a_hall_grows_with_its_bays() {
     assert!(many < 15 * few, "{few} steps, and then {many}");
 }
 
+/// Among racks the work grows faster than their number, since ever more paths tie with the shortest. Four times the
+/// racks take 6.3 times the steps. A search that lets each corner look down whole streets takes over 9 times.
 #[test]
-fn the_work_for_each_rack_is_bounded() {
-    for side in [10, 20, 40, 63, 100] {
+fn the_work_among_racks_grows_more_slowly_than_their_streets() {
+    let [few, many] = [50, 100].map(|side| {
         let width = f64::from(3 * side + 1);
-        let steps = steps_across(&world(width, width, blocks(side)), 0.0);
-        eprintln!("RACKS {side} {steps}");
-        assert!(steps < 600 * (side * side) as usize, "{steps} steps among {side} x {side}");
-    }
+        steps_across(&world(width, width, blocks(side)), 0.0)
+    });
+    assert!(few < 500 * 50 * 50 && many < 7 * few, "{few} steps, and then {many}");
 }
 
 #[test]
@@ -93,7 +94,7 @@ fn landmarks_shorten_the_search_in_a_building_and_change_no_length() {
             rect(x, y + north.0 + north.1, 1.0, 30.0 - north.0 - north.1),
         ]);
     }
-    let (router, mut steps) = (Router::new(&world(480.0, 480.0, walls.into_iter())).unwrap(), [0, 0]);
+    let (router, mut steps) = (Router::new(&world(480.0, 480.0, walls.into_iter())).unwrap(), [[0; 2]; 2]);
     // A router that has been edited does without landmarks.
     let without = router.updated(&[rect(60.2, 60.2, 0.5, 0.5)], &[]).unwrap();
     for _ in 0..30 {
@@ -102,8 +103,12 @@ fn landmarks_shorten_the_search_in_a_building_and_change_no_length() {
         let [ours, theirs] =
             [&router, &without].map(|router| counted(router, ends, RouteSettings::bare(1.0)));
         assert!((ours.0.shortest.unwrap_or_default() - theirs.0.shortest.unwrap_or_default()).abs() < 1e-4);
-        steps = [steps[0] + ours.1, steps[1] + theirs.1];
+        for (sum, own) in steps.iter_mut().zip([ours.1, theirs.1]) {
+            *sum = [sum[0] + own[0], sum[1] + own[1]];
+        }
     }
-    eprintln!("LANDMARKS {steps:?}");
-    assert!(3 * steps[0] < steps[1], "{steps:?}");
+    // Landmarks gain less in the checks, since the tangents of the path itself must be checked either way.
+    let [[search, checks], [search_without, checks_without]] = steps;
+    assert!(5 * search < search_without, "{steps:?}");
+    assert!(3 * (search + checks) < search_without + checks_without, "{steps:?}");
 }

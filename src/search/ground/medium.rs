@@ -7,7 +7,7 @@ use crate::geometry::tolerances::ARC_BULGE;
 use crate::geometry::{Point, segment};
 use crate::prisms::navmesh::{Navmesh, Step};
 use crate::search::tangent_path::{Bend, TangentPath};
-use crate::search::tangents::{Medium, Node, Sightlines, TangentSearch, Terminal, ToGoal, count_step};
+use crate::search::tangents::{Medium, Node, Sightlines, TangentSearch, Terminal, ToGoal, Work, count_step};
 use crate::space::Site;
 
 /// Past this many edges, a flood along a segment takes longer than a query of the tree of faces.
@@ -90,7 +90,7 @@ impl<'a, F: Fn(Edge) -> bool + Copy> GroundMedium<'a, F> {
             usize::MAX
         };
         let is_clear = navmesh.flood(segment, near, reach, |edge, _, _| {
-            count_step();
+            count_step(Work::Check);
             steps += 1;
             if navmesh.height_beyond(edge) > 0.0 || steps > most { Step::Stop } else { Step::Cross }
         });

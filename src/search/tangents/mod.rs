@@ -40,15 +40,23 @@ const NONE: u32 = u32::MAX;
 
 #[cfg(test)]
 thread_local! {
-    /// The edges that searches have crossed, for visibility or collision checks, and the tasks they have popped.
-    pub(crate) static STEPS: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
+    /// The work done on this thread, by [`Work`].
+    pub(crate) static STEPS: std::cell::Cell<[usize; 2]> = const { std::cell::Cell::new([0; 2]) };
 }
 
-/// Tests bound a search's work by its steps, which no clock affects.
+/// What tests count, to bound a search's work without timing it.
+#[derive(Clone, Copy)]
+pub(crate) enum Work {
+    /// A task taken from the queue, or an edge looked across.
+    Search,
+    /// An edge visited in a check for collisions.
+    Check,
+}
+
 #[inline(always)]
-pub(crate) fn count_step() {
+pub(crate) fn count_step(_work: Work) {
     #[cfg(test)]
-    STEPS.set(STEPS.get() + 1);
+    STEPS.with(|steps| std::cell::Cell::as_array_of_cells(steps)[_work as usize].update(|count| count + 1));
 }
 
 /// A start or a goal.
@@ -253,7 +261,7 @@ impl<'a, M: Medium> TangentSearch<'a, M> {
     pub fn next_path(&mut self) -> Option<TangentPath> {
         while let Some(Entry { estimate, task }) = self.queue.pop() {
             crate::interrupt::checkpoint();
-            count_step();
+            count_step(Work::Search);
             self.lower_bound = f64::from_bits(estimate);
             if self.lower_bound > self.limit || self.medium.gives_up(self.lower_bound) {
                 return None;

@@ -95,7 +95,7 @@ impl<M: Medium> Observer for Expansion<'_, '_, M> {
             return false;
         }
         let Some(entry) = mesh.twin(exit) else { return false };
-        super::count_step();
+        super::count_step(super::Work::Search);
         let (search, eye) = (&mut *self.search, &self.eye);
         search.medium.note_crossing(eye, &mut interval.obstruction, exit);
         interval.depth += 1;

@@ -4,6 +4,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{Pos2, Rect, vec2};
 
+use crate::gate::Gate;
 use crate::scene::Scene;
 use crate::scene::view::{Camera, Layer, Projection, View};
 use crate::viewer::camera::Lens;
