@@ -135,7 +135,7 @@ class Route:
         return poses if self.scene.altitude else poses[:, [0, 1, 3]]
 
     def segments(self) -> list[Segment]:
-        """The path as lines and true arcs. It has arcs in the plane, wherever a part of the route has its whole margin."""
+        """The path as lines and true arcs. It has arcs in the plane, for each part that keeps its whole margin."""
         parts = self._inner.segments()
         return [Segment(ends[0], ends[1], None if at is None else np.array(at), turn) for ends, at, turn in parts]
 
@@ -147,7 +147,8 @@ class Route:
         """
         fields = self._inner.mission("route.plan", "px4")
         del fields["text"]
-        return Mission(**fields | {"findings": named(fields["findings"])})
+        fields["findings"] = named(fields["findings"])
+        return Mission(**fields)
 
     def text(
         self,
