@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use ptopp::{Bounds, Detection, Obstacle, Passages, Position, Result, Router, Scene};
+use ptopp::{Bounds, Detection, Obstacle, Passages, Position, Result, RouteSettings, Router, Scene};
 use pyo3::types::PyString;
 use pyo3::{Py, Python};
 
@@ -99,7 +99,7 @@ impl Routers {
     }
 
     /// The scene without its obstacles and with the bounds that a query needs, if those are wider than the usual ones.
-    pub fn wider_for(&self, ends: &[Position], clearance: f64) -> Option<Scene> {
+    fn wider_for(&self, ends: &[Position], clearance: f64) -> Option<Scene> {
         let (mut fitted, Bounds { min, max, .. }) = (self.usual.empty.clone(), self.usual.empty.bounds);
         // An end outside the map brings its square of a coarse grid, so that nearby ends share what is prepared.
         let side = min.distance(max) / SQUARES_IN_DIAGONAL;
@@ -110,6 +110,19 @@ impl Routers {
         });
         let places: Vec<_> = corners.chain(ends.iter().copied()).collect();
         fitted.make_room(&places, clearance).then_some(fitted)
+    }
+
+    /// The usual one, if its bounds will do for a route between these places.
+    pub fn usual_for(&self, places: &[Position], settings: &RouteSettings) -> Option<Arc<Prepared>> {
+        let will_do = self.usual.empty.has_room_for(places, settings)
+            || self.wider_for(places, settings.clearance()).is_none();
+        will_do.then(|| self.usual.clone())
+    }
+
+    /// The one for a route between these places.
+    pub fn for_route(&self, places: &[Position], settings: &RouteSettings) -> Result<Arc<Prepared>> {
+        self.usual_for(places, settings)
+            .map_or_else(|| self.with_bounds_for(places, settings.clearance()), Ok)
     }
 
     /// One whose bounds hinder no path between the ends. They depend on this query alone, never on earlier ones.

@@ -71,7 +71,7 @@ impl Router {
         let answer = self.ask(py, move |routers| {
             let ends = ends.map(position);
             let places: Vec<_> = stops.iter().map(|stop| stop.at.at(0.0)).chain(ends).collect();
-            let prepared = routers.with_bounds_for(&places, settings.clearance())?;
+            let prepared = routers.for_route(&places, &settings)?;
             Ok(Route::new(prepared, ends, &stops, &settings, previous.as_ref()))
         })?;
         answer.map_err(|refusal| refused(py, refusal))
@@ -105,14 +105,14 @@ impl Router {
         };
         let queries: Vec<_> = rows(&queries)?.into_iter().enumerate().map(query).collect();
         interruptibly(py, move |abandoned| {
-            let ends: Vec<_> = queries.iter().flat_map(|(ends, _)| *ends).collect();
-            let for_all = routers.with_bounds_for(
-                &ends,
-                queries.iter().map(|(_, settings)| settings.clearance()).fold(0.0, f64::max),
-            )?;
+            // The queries that need wider bounds all share one version of the map.
+            let wider =
+                || queries.iter().filter(|(ends, settings)| routers.usual_for(ends, settings).is_none());
+            let ends: Vec<_> = wider().flat_map(|(ends, _)| *ends).collect();
+            let clearance = wider().map(|(_, settings)| settings.clearance()).fold(0.0, f64::max);
+            let for_all = routers.with_bounds_for(&ends, clearance)?;
             let answer = |(ends, settings): &([Position; 2], RouteSettings)| {
-                let prepared =
-                    routers.wider_for(ends, settings.clearance()).map_or(&routers.usual, |_| &for_all);
+                let prepared = routers.usual_for(ends, settings).unwrap_or_else(|| for_all.clone());
                 abandoned.run(|| match Route::new(prepared.clone(), *ends, &[], settings, None) {
                     Ok(route) => Ok(Answer::Route(route)),
                     Err(fault) if fault.code == FindingCode::Internal => Err(fault.into()),
@@ -133,7 +133,9 @@ impl Router {
 
     fn connects(&self, py: Python, ends: [[f64; 3]; 2], radius: f64) -> PyResult<bool> {
         self.ask(py, move |routers| {
-            let prepared = routers.with_bounds_for(&ends.map(position), radius)?;
+            let mut bare = RouteSettings::new(radius);
+            bare.margin = Some(0.0);
+            let prepared = routers.for_route(&ends.map(position), &bare)?;
             let [start, goal] = ends.map(|end| prepared.standing(position(end)));
             prepared.router.connects(start, goal, radius)
         })

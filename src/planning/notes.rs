@@ -48,15 +48,18 @@ pub(super) fn about(plan: &Plan, problem: &Problem, is_built_in: bool) -> Vec<Fi
 }
 
 fn why_unreachable(plan: &Plan, problem: &Problem) -> Finding {
-    let (query, radius) = (&problem.query, problem.settings.radius);
-    let Some(largest) = plan.largest_radius else {
-        return FindingCode::CutOff.with("No path exists: obstacles cut the goal off from the start.");
-    };
-    let cramped = [("start", &query.starts), ("goal", &query.goals)]
-        .into_iter()
-        .find(|(_, snapped_ends)| snapped_ends.is_empty());
+    let radius = problem.settings.radius;
     let cause =
-        cramped.map_or(String::new(), |(name, _)| format!(": the {name} is too near an obstacle or wall"));
+        problem.query.blocked_end().map(|which| format!(": the {which} is too near an obstacle or wall"));
+    let Some(largest) = plan.largest_radius else {
+        return match cause.filter(|_| radius == 0.0) {
+            Some(cause) => {
+                FindingCode::EndTooNear.with(format!("No path exists{cause}, and has no clear take-off."))
+            }
+            None => FindingCode::CutOff.with("No path exists: obstacles cut the goal off from the start."),
+        };
+    };
+    let cause = cause.unwrap_or_default();
     let largest = brief_at_most(largest);
     FindingCode::RobotTooLarge.with(format!(
         "No path keeps {radius} from everything{cause}. The largest radius that fits is {largest}."

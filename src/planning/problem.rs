@@ -101,15 +101,14 @@ impl Problem {
 
     /// The last check, by the [distances](crate::space::Distances) to the scene's own obstacles. The ends of a point's
     /// path may touch one.
-    pub fn keeps_clear(&self, path: &Path, radius: f64) -> bool {
-        let (passages, stand_off) = (&self.point.passages, self.point.stand_off());
-        let rounding = passages.world.bounds.rounding();
+    pub fn keeps_clear(&self, path: &Path, cruise: &[Position], radius: f64) -> bool {
+        let Tolerances { rounding, stand_off, .. } = self.tolerances();
         if radius > 0.0 {
             return path.clearance >= radius - stand_off;
         }
         path.clearance > rounding
-            || path.length <= self.tolerances().both_stepped()
-            || passages.distances().of_path(&path::off_ends(&path.points, stand_off)) > rounding
+            || path::length(cruise) <= self.tolerances().both_stepped()
+            || self.point.passages.distances().of_path(&path::off_ends(cruise, stand_off)) > rounding
     }
 
     /// Draws from where a path can go, and aims at the guide's gates.
@@ -131,7 +130,9 @@ impl Problem {
                 passages.distances().at(place).max(passages.space().largest_at(place, self.settings.radius))
             };
             let point = for_radius(0.0)?;
-            if point.best_widths(&widest)?.is_some() {
+            if point.blocked_end().is_some() {
+                self.largest_radius = Some(0.0);
+            } else if point.best_widths(&widest)?.is_some() {
                 let largest =
                     point.largest((&widest, 0), at_end(places[0]).min(at_end(places[1])), for_radius)?;
                 self.largest_radius = Some(largest.free.radius());
@@ -195,7 +196,7 @@ impl Problem {
             optimum.points = query.whole(&query.cruise(self.guide.insert(sites)));
             optimum.length = optimum.length.map(|_| path::length(&optimum.points));
         }
-        optimum.clearance = Some(query.clearance_with(query.cruise_of(&optimum.points)));
+        optimum.clearance = Some(query.clearance_with(&query.cruise_of(&optimum.points)));
         Ok(())
     }
 }

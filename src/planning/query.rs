@@ -98,15 +98,28 @@ impl PlanQuery {
         Ok(best)
     }
 
-    /// The whole path that has this cruise: its part between the tops of the take-off and the landing.
+    /// The whole path that has this cruise: its part between the tops of the take-off and the landing. A robot that is
+    /// at its goal does not take off.
     pub fn whole(&self, cruise: &[Position]) -> Vec<Position> {
+        if self.places()[0] == self.places()[1] {
+            return self.places().into();
+        }
         let [up, down] = self.take_offs.each_ref().map(|take_off| &take_off[..take_off.len() - 1]);
         up.iter().chain(cruise).chain(down.iter().rev()).copied().collect()
     }
 
     /// The inverse of [`PlanQuery::whole`].
-    pub fn cruise_of<'a>(&self, whole: &'a [Position]) -> &'a [Position] {
-        &whole[self.take_offs[0].len() - 1..=whole.len() - self.take_offs[1].len()]
+    pub fn cruise_of(&self, whole: &[Position]) -> Vec<Position> {
+        if self.places()[0] == self.places()[1] {
+            return vec![self.start, self.goal];
+        }
+        whole[self.take_offs[0].len() - 1..=whole.len() - self.take_offs[1].len()].into()
+    }
+
+    /// The first end at which the robot does not fit, or from which it cannot take off.
+    pub fn blocked_end(&self) -> Option<Which> {
+        let ends = [(Which::Start, &self.starts), (Which::Goal, &self.goals)];
+        ends.into_iter().find(|(_, sites)| sites.is_empty()).map(|(which, _)| which)
     }
 
     /// The clearance of the whole path that has this cruise. The surfaces that it takes off from and lands on do not
@@ -163,7 +176,9 @@ fn top(take_off: &TakeOff) -> Position {
 /// A route's take-off from each place that needs one, because it is under the altitude band or too near the surface
 /// below. If the robot does not fit along that, the place is left as it is, and the query has no sites there.
 pub(super) fn take_offs(passages: &Passages, radius: f64, places: [Position; 2]) -> Result<[TakeOff; 2]> {
-    let (world, space, robot) = (&passages.world, passages.space(), &RouteSettings::new(radius));
+    let (world, space) = (&passages.world, passages.space());
+    // A clearance of 0 would not tell touching the solid from going through it, so a point takes off as a tiny ball.
+    let robot = &RouteSettings::new(radius.max(space.tolerances.both_stepped()));
     ensure!(
         space.relief.is_none(),
         "a plan takes the ground as flat, and this town is on slopes; use a route, or leave out `ground_property`"

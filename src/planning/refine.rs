@@ -27,7 +27,7 @@ impl Refinement<'_> {
         Some(self.problem.measure_cruise(points)).filter(|refined| {
             gates(refined) == gates(&self.path)
                 && refined.clearance >= self.path.clearance - self.free.passages.world.bounds.rounding()
-                && self.problem.keeps_clear(refined, 0.0)
+                && self.problem.keeps_clear(refined, &refined.points, 0.0)
         })
     }
 }

@@ -342,8 +342,11 @@ impl Search {
         let (began, problem) = (Instant::now(), &self.problem);
         let path = self.improvements.last().map(|best| self.describe(&best.points));
         let wanted = path.as_ref().filter(|_| problem.settings.refine);
-        let refined = wanted.map(|path| refine::refine(problem.query.cruise_of(&path.points), problem));
-        if path.iter().chain(&refined).any(|path| !problem.keeps_clear(path, problem.settings.radius)) {
+        let refined = wanted.map(|path| refine::refine(&problem.query.cruise_of(&path.points), problem));
+        let is_clear = |path: &Path| {
+            problem.keeps_clear(path, &problem.query.cruise_of(&path.points), problem.settings.radius)
+        };
+        if !path.iter().chain(&refined).all(is_clear) {
             return Err(Error::Internal("the path failed its last check for clearance".into()));
         }
         let mut plan = Plan {
@@ -371,7 +374,7 @@ impl Search {
 
     /// Measures one of this search's paths.
     pub(crate) fn describe(&self, points: &[Position]) -> Path {
-        self.problem.measure(self.problem.query.cruise_of(points))
+        self.problem.measure(&self.problem.query.cruise_of(points))
     }
 
     pub(crate) fn gap(&self, path: &Path) -> Option<Gap> {

@@ -7,7 +7,10 @@ use rustc_hash::FxHashMap;
 use super::raster::Raster;
 use super::{city, world};
 use crate::geometry::{Bounds, Point, Position};
-use crate::scene::{Obstacle, Scene};
+use crate::scene::{Obstacle, RouteSettings, Scene};
+
+/// A gap counts as wide enough only by this factor, since widths in a volume are known to about 2%.
+const SPARE: f64 = 1.05;
 
 /// It is no part of a scene's value: it is neither saved nor compared.
 #[derive(Clone, Default)]
@@ -110,6 +113,16 @@ impl Scene {
             }
             _ => false,
         }
+    }
+
+    /// Whether a 3D world's bounds will do as they are for a route between these places, although [`Scene::make_room`]
+    /// might pad them further. That can save preparing it again. It is false for any other kind of scene.
+    pub fn has_room_for(&self, places: &[Position], settings: &RouteSettings) -> bool {
+        let Source::World { geometry } = self.source else { return false };
+        // The gap between the geometry and the bounds must be neither tight nor closed.
+        let needed = SPARE * (2.0 * settings.clearance()).max(settings.min_width);
+        let mut used = places.iter().map(|place| place.ground()).chain(geometry.corners());
+        used.all(|point| self.bounds.distance_to_border(point) > needed)
     }
 
     /// Whether the scene was made from an occupancy map.

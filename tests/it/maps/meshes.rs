@@ -160,6 +160,11 @@ fn the_up_axis_and_the_scale_place_the_ground_and_the_bounds() {
 fn the_bounds_take_in_the_ends_with_room_to_go_round() {
     let mut scene = usual("wall.obj", OBJ).unwrap().scene;
     let ends = [Position::new(-5.0, 1.0, 1.0), Position::new(2.0, 9.0, 1.0)];
+    let robot = ptopp::RouteSettings::new(0.2);
+    let mut choosy = robot;
+    choosy.min_width = 1.2;
+    assert!(scene.has_room_for(&[Position::new(-0.1, 1.0, 1.0)], &robot));
+    assert!(!scene.has_room_for(&ends, &robot) && !scene.has_room_for(&[], &choosy));
     assert!(scene.make_room(&ends, 0.5) && !scene.make_room(&ends, 0.5));
     assert_eq!(scene.bounds, ptopp::Bounds::new((-6.5, -0.5), (5.5, 10.5)));
 }

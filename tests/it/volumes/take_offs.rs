@@ -106,3 +106,21 @@ fn a_crossing_is_forward_along_the_ring_s_normal() {
         assert_eq!(crossing.is_forward, (normal.x > 0.0) == is_east);
     }
 }
+
+#[test]
+fn a_point_takes_off_straight_up_or_says_why_it_cannot() {
+    let settings = Settings::new(Planner::Cells, ObjectiveKind::Length);
+    for is_volume in [true, false] {
+        let mut scene = furnished(is_volume, 0.5);
+        let (start, table) = (Position::new(8.0, 2.0, 0.0), Position::new(2.0, 2.0, 1.0));
+        (scene.start, scene.goal) = (Some(start), Some(table));
+        assert_eq!(
+            ptopp::plan(&scene, &settings).unwrap().path.unwrap().points[..2],
+            [start, start.ground().at(0.5)]
+        );
+        scene.goal = scene.start;
+        assert_eq!(ptopp::plan(&scene, &settings).unwrap().path.unwrap().points, [start; 2]);
+        (scene.start, scene.goal) = (Some(Position::new(5.5, 2.0, 0.0)), Some(table));
+        assert_eq!(ptopp::plan(&scene, &settings).unwrap().findings[0].code, FindingCode::EndTooNear);
+    }
+}

@@ -15,8 +15,6 @@ use crate::scene::{Body, Form, GeoOrigin, Obstacle, Scene, ensure_numbers};
 const LEAST_PADDING: f64 = 1.0;
 const PADDING_IN_SIDES: f64 = 0.05;
 const PADDING_IN_CLEARANCES: f64 = 3.0;
-/// Bounds that leave this much do not grow, since a robot with its margin gets round the outside.
-const ENOUGH_CLEARANCES: f64 = 2.1;
 /// The height of a world with nothing above its ground.
 const EMPTY_HEIGHT: f64 = 10.0;
 /// What lies no deeper than this is a floor's slab, not a cellar.
@@ -158,19 +156,12 @@ fn extent_of(obstacles: &[Obstacle]) -> Extent {
     obstacles.iter().map(extent).fold(Extent::EMPTY, Extent::with)
 }
 
-/// The bounds, grown if they would hinder a path between the `ends` that keeps `clearance`.
+/// The bounds, grown until they hinder no path between the `ends` that keeps `clearance`.
 pub(super) fn widened(bounds: Bounds, geometry: Bounds, ends: &[Point], clearance: f64) -> Bounds {
-    let used = Bounds::around([geometry.min, geometry.max].into_iter().chain(ends.iter().copied()));
-    if used
-        .corners()
-        .into_iter()
-        .all(|corner| bounds.distance_to_border(corner) > ENOUGH_CLEARANCES * clearance)
-    {
-        return bounds;
-    }
     let side = geometry.size().x.max(geometry.size().y);
+    let padding = LEAST_PADDING.max(PADDING_IN_SIDES * side).max(PADDING_IN_CLEARANCES * clearance);
     let needed =
-        used.grown(LEAST_PADDING.max(PADDING_IN_SIDES * side).max(PADDING_IN_CLEARANCES * clearance));
+        Bounds::around([geometry.min, geometry.max].into_iter().chain(ends.iter().copied())).grown(padding);
     Bounds::around([bounds.min, bounds.max, needed.min, needed.max])
 }
 
