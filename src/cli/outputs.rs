@@ -65,7 +65,7 @@ impl Outputs {
 }
 
 /// Saves a scene and says so, or prints it if there is no file.
-pub(super) fn save_scene(scene: &crate::Scene, file: Option<&Path>, inputs: &[PathBuf]) -> Result<()> {
+pub(super) fn save_scene(scene: &crate::scene::Scene, file: Option<&Path>, inputs: &[PathBuf]) -> Result<()> {
     let Some(file) = file.filter(|file| !is_standard_output(file)) else { return print(&scene.to_ron()) };
     files::ensure_may_write(file, inputs)?;
     scene.save(file)?;

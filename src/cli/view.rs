@@ -106,3 +106,21 @@ impl Screenshot {
         Ok(if is_unchanged { ExitCode::SUCCESS } else { ExitCode::from(CHANGED) })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use clap::Parser;
+
+    use crate::scene::RouteSettings;
+
+    #[test]
+    fn every_route_setting_is_a_flag() {
+        let line = "ptopp scenes/floor-plan.ron --radius 1 --margin 2 --detour 3 --tolerance 4 --min-width 5 --options";
+        let route = crate::cli::Arguments::parse_from(line.split(' ')).view.load().unwrap().scene.route;
+        let (radius, margin, detour, tolerance, min_width) = (1.0, Some(2.0), 3.0, 4.0, 5.0);
+        assert_eq!(
+            route,
+            Some(RouteSettings { radius, margin, detour, tolerance, min_width, options: true })
+        );
+    }
+}

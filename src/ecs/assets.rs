@@ -146,7 +146,7 @@ impl AssetLoader for Loader {
         let file = self.root.join(&name);
         // A map may name further files, which are looked for beside it.
         if *context.path().source() == AssetSourceId::Default && file.is_file() {
-            let opened = crate::open(&file, &options)?;
+            let opened = crate::scene::open(&file, &options)?;
             let root = crate::files::resolved(&self.root);
             for source in opened.sources[1..].iter().map(|source| crate::files::resolved(source)) {
                 if let Ok(within) = source.strip_prefix(&root) {
@@ -161,6 +161,6 @@ impl AssetLoader for Loader {
         let folder = tempfile::tempdir().map_err(failed)?;
         let copy = folder.path().join(name.file_name().map_or(Path::new("scene"), Path::new));
         std::fs::write(&copy, bytes).map_err(failed)?;
-        Ok(crate::open(&copy, &options)?.into())
+        Ok(crate::scene::open(&copy, &options)?.into())
     }
 }

@@ -76,7 +76,7 @@ pub use self::sources::{MeshObstacle, ObstacleSource, ObstacleSourcePlugin};
 pub(crate) use self::world::MapPixels;
 pub use self::world::{InWorld, PlanningWorld, WorldMembers, WorldProgress};
 #[cfg(doc)]
-use crate::{Obstacle, RandomField};
+use crate::scene::{Obstacle, RandomField};
 
 /// Keeps each world's passages in step with its obstacles, and answers the requests in it. It runs in `Update`.
 #[derive(Clone, Copy, Debug, Default)]

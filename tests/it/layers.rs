@@ -32,8 +32,12 @@ fn no_module_uses_a_later_one() {
         }
         let place = modules.iter().position(|&known| known == name).expect("every module is in the table");
         for rest in code_of(&path).split("crate::").skip(1) {
-            let used = rest.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next().unwrap();
-            assert!(modules[..=place].contains(&used), "{name} uses crate::{}", rest.lines().next().unwrap());
+            let is_boundary = |letter: char| !letter.is_alphanumeric() && letter != '_';
+            let used: Vec<_> = match rest.strip_prefix('{') {
+                Some(group) => group.split('}').next().unwrap().split(", ").collect(),
+                None => rest.split(is_boundary).take(1).collect(),
+            };
+            assert!(used.iter().all(|used| modules[..=place].contains(used)), "{name} uses {used:?}");
             uses += 1;
         }
     }

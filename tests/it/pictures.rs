@@ -166,13 +166,11 @@ fn bad_requests_are_refused_by_name_and_write_nothing() {
 }
 
 #[test]
-fn every_route_setting_is_a_flag_of_the_viewer() {
-    let picture =
-        |flags: &str| render("floor-plan", &format!("--size 320x200 --no-panels --layers paths {flags}"));
-    let usual = picture("--radius 0.25");
-    for flag in ["--margin 0", "--min-width 50"] {
-        assert!(picture(&format!("--radius 0.25 {flag}")) != usual, "{flag}");
-    }
-    let inside = "--goal 0.01,0.01 --detour 0 --options";
-    assert!(picture(&format!("{inside} --route-tolerance 2")) != picture(inside));
+fn a_route_s_tolerance_has_a_flag_beside_that_of_the_comparison() {
+    let in_a_wall = "--size 320x200 --no-panels --layers paths --goal 1,6 --radius 0.2 --detour 0";
+    let folder = Folder::new();
+    assert!(
+        assert_exit(&mut command("floor-plan", in_a_wall, &folder.path("out.png")), 2).contains("is inside")
+    );
+    render("floor-plan", &format!("{in_a_wall} --route-tolerance 2"));
 }
