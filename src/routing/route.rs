@@ -58,7 +58,7 @@ pub struct Route {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RouteOption {
-    /// The length of the robot's shortest path along this path.
+    /// The length of the robot's shortest path through these gates.
     pub length: f64,
     /// The width of its narrowest gate; `None` if it crosses no gate.
     pub narrowest: Option<f64>,
@@ -130,7 +130,9 @@ impl Route {
         assert_eq!(self.path.is_some(), self.status == Status::Solved);
         assert_eq!(self.notes, messages(&self.findings));
         assert!(self.keeps_radius || !self.findings.is_empty());
-        let Some(path) = &self.clone().measured_from(0.0).path else { return assert!(!self.keeps_radius) };
+        let Some(path) = &self.path else { return assert!(!self.keeps_radius) };
+        // On slopes its heights have been shifted since it was measured, which rounds its length anew.
+        assert!(self.datum != 0.0 || path.length == path::length(&path.points));
         let (passages, slack) = (router.passages(), router.space().tolerances.stand_off);
         assert!((path.length - path::length(&path.points)).abs() <= slack);
         assert!(self.shortest.is_some_and(|shortest| shortest <= path.length));
@@ -139,9 +141,15 @@ impl Route {
         assert!(
             path.crossings.iter().all(|crossing| passages.gates()[crossing.gate].width == crossing.width)
         );
-        let measured = passages.distances().of_path(&path.points[self.cruise.clone()]);
-        let is_honest = passages.world.has_pixels() || path.clearance <= measured + slack;
-        assert!(is_honest, "a clearance of {measured} is given as {}", path.clearance);
+        let in_scene = |&point: &Position| Position { z: point.z + self.datum, ..point };
+        let cruise: Vec<_> = path.points[self.cruise.clone()].iter().map(in_scene).collect();
+        let measured =
+            router.exact().expect("its pixels can be prepared").passages.distances().of_path(&cruise);
+        assert!(
+            path.clearance <= measured + slack,
+            "a clearance of {measured} is given as {}",
+            path.clearance
+        );
         assert!(!self.keeps_radius || path.clearance >= self.settings.radius - slack);
     }
 

@@ -116,7 +116,7 @@ impl Router {
     }
 
     /// The world to measure in: a map's pixels if it has them.
-    fn exact(&self) -> Result<&Prepared> {
+    pub(super) fn exact(&self) -> Result<&Prepared> {
         Ok(self.pixels.behind(&self.prepared)?.unwrap_or(&self.prepared))
     }
 

@@ -37,6 +37,11 @@ fn blocks(side: u32) -> impl Iterator<Item = Obstacle> {
     })
 }
 
+fn steps_among_racks(side: u32) -> usize {
+    let width = f64::from(3 * side + 1);
+    steps_across(&world(width, width, blocks(side)), 0.0)
+}
+
 #[test]
 fn the_work_in_a_hall_grows_with_its_bays() {
     let [few, many] = [400, 4000].map(|count| {
@@ -47,14 +52,19 @@ fn the_work_in_a_hall_grows_with_its_bays() {
     assert!(many < 15 * few, "{few} steps, and then {many}");
 }
 
+#[test]
+fn the_work_for_each_rack_is_bounded() {
+    for side in [20, 63] {
+        let steps = steps_among_racks(side);
+        assert!(steps < 600 * (side * side) as usize, "{steps} steps among {side} x {side}");
+    }
+}
+
 /// Among racks the work grows faster than their number, since ever more paths tie with the shortest. Four times the
 /// racks take 6.3 times the steps. A search that lets each corner look down whole streets takes over 9 times.
 #[test]
 fn the_work_among_racks_grows_more_slowly_than_their_streets() {
-    let [few, many] = [50, 100].map(|side| {
-        let width = f64::from(3 * side + 1);
-        steps_across(&world(width, width, blocks(side)), 0.0)
-    });
+    let [few, many] = [50, 100].map(steps_among_racks);
     assert!(few < 500 * 50 * 50 && many < 7 * few, "{few} steps, and then {many}");
 }
 
