@@ -106,13 +106,15 @@ impl Router {
         let queries: Vec<_> = rows(&queries)?.into_iter().enumerate().map(query).collect();
         interruptibly(py, move |abandoned| {
             // The queries that need wider bounds all share one version of the map.
+            let usual: Vec<_> =
+                queries.iter().map(|(ends, settings)| routers.usual_for(ends, settings)).collect();
             let wider =
-                || queries.iter().filter(|(ends, settings)| routers.usual_for(ends, settings).is_none());
+                || queries.iter().zip(&usual).filter(|(_, usual)| usual.is_none()).map(|(query, _)| query);
             let ends: Vec<_> = wider().flat_map(|(ends, _)| *ends).collect();
             let clearance = wider().map(|(_, settings)| settings.clearance()).fold(0.0, f64::max);
             let for_all = routers.with_bounds_for(&ends, clearance)?;
-            let answer = |(ends, settings): &([Position; 2], RouteSettings)| {
-                let prepared = routers.usual_for(ends, settings).unwrap_or_else(|| for_all.clone());
+            let answer = |((ends, settings), usual): (&(_, _), &Option<Arc<Prepared>>)| {
+                let prepared = usual.as_ref().unwrap_or(&for_all);
                 abandoned.run(|| match Route::new(prepared.clone(), *ends, &[], settings, None) {
                     Ok(route) => Ok(Answer::Route(route)),
                     Err(fault) if fault.code == FindingCode::Internal => Err(fault.into()),
@@ -123,7 +125,7 @@ impl Router {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
             let pool =
                 pool.map_err(|cause| Error::Invalid(format!("could not start the threads: {cause}")))?;
-            pool.install(|| queries.par_iter().map(answer).collect())
+            pool.install(|| queries.par_iter().zip(&usual).map(answer).collect())
         })
     }
 

@@ -16,7 +16,7 @@ use crate::{export, files};
 /// Find the gates and cells
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  ptopp gates field.ron --json\n  ptopp gates office.yaml -o gates.svg")]
-#[command(mut_args = hide_unless_detection)]
+#[command(mut_args = hiding_other_settings())]
 pub(super) struct Arguments {
     /// Print JSON, not a summary
     #[arg(long)]
@@ -33,11 +33,12 @@ pub(super) struct Arguments {
 /// The settings of a run that decide which gates exist.
 const DETECTION: [&str; 5] = ["paper", "rule", "detector", "hops", "ground_only"];
 
-fn hide_unless_detection(flag: clap::Arg) -> clap::Arg {
-    let is_other =
-        |field: &clap::Arg| field.get_id() == flag.get_id() && !DETECTION.contains(&field.get_id().as_str());
-    let is_hidden = flags_of::<Settings>().iter().any(is_other);
-    flag.hide(is_hidden)
+fn hiding_other_settings() -> impl Fn(clap::Arg) -> clap::Arg {
+    let mut others = flags_of::<Settings>();
+    others.retain(|flag| !DETECTION.contains(&flag.get_id().as_str()));
+    move |flag| {
+        if others.iter().any(|other| other.get_id() == flag.get_id()) { flag.hide(true) } else { flag }
+    }
 }
 
 impl Arguments {

@@ -4,7 +4,7 @@ use smallvec::smallvec;
 
 use super::objective::rank::{Narrowest, Packed, Rank};
 use super::robot_space::{Effort, PlannerSpace, RobotSpace, in_space};
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::geometry::tolerances::Tolerances;
 use crate::passages::Passages;
@@ -183,17 +183,13 @@ pub(super) fn take_offs(passages: &Passages, radius: f64, places: [Position; 2])
         space.relief.is_none(),
         "a plan takes the ground as flat, and this town is on slopes; use a route, or leave out `ground_property`"
     );
-    let take_off = |which: Which, place: Position| {
+    let take_off = |which: Which, place: Position| -> Result<TakeOff> {
         world.validate_end(&which.to_string(), place)?;
-        ensure!(
-            space.end(place, robot).is_some(),
-            "{}; move it to free space",
-            space.misplaced(which, place)
-        );
+        let misplaced = || invalid!("{}; move it to free space", space.misplaced(which, place));
+        let end = space.end(place, robot).ok_or_else(misplaced)?;
         let is_needed = place.z < world.planning_band().0
             || passages.distances().at(place) < radius - space.tolerances.stand_off;
-        let end = is_needed.then(|| space.safe_end(place, robot)).flatten();
-        Ok(end.map_or(smallvec![place], |end| end.take_off))
+        Ok(if is_needed && space.is_safe(&end, robot.radius) { end.take_off } else { smallvec![place] })
     };
     Ok([take_off(Which::Start, places[0])?, take_off(Which::Goal, places[1])?])
 }

@@ -156,7 +156,7 @@ impl Space {
     }
 
     /// Whether it fits all along the take-off too.
-    fn is_safe(&self, end: &End, radius: f64) -> bool {
+    pub fn is_safe(&self, end: &End, radius: f64) -> bool {
         self.fits(end, radius)
             && (end.take_off.len() < 2
                 || self.tolerances.fits(self.take_off_clearance(&end.take_off, radius), radius))
