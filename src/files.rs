@@ -35,6 +35,10 @@ fn read_raw(path: &Path, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()
         // A pipe reports no length, so the read is bounded too.
         total += chunk.len() as u64;
         within_limit(total)?;
+        ensure!(
+            total > chunk.len() as u64 || !chunk.starts_with(b"version https://git-lfs"),
+            "this is a Git LFS pointer, not the file itself; install Git LFS, and run `git lfs pull` in its repository"
+        );
         take(&chunk)?;
         chunk.clear();
     }

@@ -8,8 +8,9 @@ use crate::interrupt::checkpoint;
 use crate::scene::ensure_numbers;
 use crate::{files, limits};
 
-/// Merging takes a byte and some nanoseconds for each voxel of the grid, solid or not.
-const MOST_VOXELS_MERGED: f64 = 1e8;
+/// Merging takes two bits and some nanoseconds for each voxel of the grid, solid or not. Past this many it is done only if
+/// there are too many blocks otherwise.
+const QUICK_TO_MERGE: f64 = 1e8;
 
 /// Solid voxels. The voxel `(i, j, k)` reaches from `(i, j, k) * side` to one `side` more along each axis.
 /// Copies share their memory.
@@ -38,12 +39,8 @@ impl Voxels {
     /// # Errors
     /// As [`Voxels::new`], and if the grid has too many voxels.
     pub fn from_grid(side: f64, counts: [usize; 3], is_solid: impl Fn([usize; 3]) -> bool) -> Result<Self> {
+        Self::ensure_grid(counts)?;
         let [nx, ny, nz] = counts;
-        ensure!(
-            counts.iter().map(|&count| count.max(1) as f64).product::<f64>() <= limits::VOXELS as f64,
-            "a grid of {nx} x {ny} x {nz} voxels is past the limit of {}",
-            limits::VOXELS
-        );
         let bit = |[i, j, k]: [usize; 3]| {
             let index = (k * ny + j) * nx + i;
             (index / 64, 1u64 << (index % 64))
@@ -75,7 +72,17 @@ impl Voxels {
         Self::new(side, blocks)
     }
 
-    /// As [`Voxels::new`], but the blocks are merged into fewer, unless they span more than 100 million voxels.
+    pub(crate) fn ensure_grid(counts @ [nx, ny, nz]: [usize; 3]) -> Result<()> {
+        ensure!(
+            counts.iter().map(|&count| count.max(1) as f64).product::<f64>() <= limits::VOXELS as f64,
+            "a grid of {nx} x {ny} x {nz} voxels is past the limit of {}",
+            limits::VOXELS
+        );
+        Ok(())
+    }
+
+    /// As [`Voxels::new`], but the blocks are merged into fewer. If they span more than 100 million voxels, that is done
+    /// only if there are too many as they are.
     ///
     /// # Errors
     /// As [`Voxels::new`].
@@ -84,18 +91,17 @@ impl Voxels {
             blocks.iter().map(|block| f64::from(block[axis]) + f64::from(block[axis + 3])).fold(1.0, f64::max)
         };
         let counts = [0, 1, 2].map(end);
-        if counts.iter().product::<f64>() > MOST_VOXELS_MERGED
-            || blocks.iter().any(|block| block[3..].contains(&0))
-        {
+        let most = if blocks.len() > limits::TRIANGLES { limits::VOXELS as f64 } else { QUICK_TO_MERGE };
+        if counts.iter().product::<f64>() > most || blocks.iter().any(|block| block[3..].contains(&0)) {
             return Self::new(side, blocks);
         }
         let counts = counts.map(|count| count as usize);
         let index = |[i, j, k]: [usize; 3]| (k * counts[1] + j) * counts[0] + i;
-        let mut is_solid = vec![false; counts.iter().product()];
+        let mut is_solid = vec![0u64; counts.iter().product::<usize>().div_ceil(64)];
         for [i, j, k, x, y, z] in blocks.into_iter().map(|block| block.map(|number| number as usize)) {
-            between([i, j, k], [i + 1, j + y, k + z]).for_each(|row| is_solid[index(row)..][..x].fill(true));
+            between([i, j, k], [i + 1, j + y, k + z]).for_each(|row| set_bits(&mut is_solid, index(row), x));
         }
-        Self::from_grid(side, counts, |voxel| is_solid[index(voxel)])
+        Self::from_grid(side, counts, |voxel| is_solid[index(voxel) / 64] >> (index(voxel) % 64) & 1 == 1)
     }
 
     /// The length of a voxel's side.
@@ -121,6 +127,14 @@ impl Voxels {
 fn between(from: [usize; 3], to: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
     (from[2]..to[2])
         .flat_map(move |k| (from[1]..to[1]).flat_map(move |j| (from[0]..to[0]).map(move |i| [i, j, k])))
+}
+
+fn set_bits(words: &mut [u64], mut first: usize, mut count: usize) {
+    while count > 0 {
+        let here = count.min(64 - first % 64);
+        words[first / 64] |= u64::MAX >> (64 - here) << (first % 64);
+        (first, count) = (first + here, count - here);
+    }
 }
 
 fn ensure_block_count(count: usize) -> Result<()> {

@@ -96,6 +96,8 @@ impl Format {
             | "tga" | "webp" => {
                 Err(invalid!("an image has no scale; open the ROS map's YAML file that names it"))
             }
+            "xacro" => Err(invalid!("{}", gazebo::XACRO)),
+            "urdf" => Err(invalid!("{}", gazebo::URDF)),
             list @ ("scen" | "3dscen") => {
                 let map = list.replace("scen", "map");
                 Err(invalid!("this is a list of queries; open its .{map} file and pick one with `query`"))

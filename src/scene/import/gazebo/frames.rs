@@ -41,21 +41,20 @@ impl Pose {
         let parent_from_own = if xml::text(pose).is_empty() {
             DAffine3::IDENTITY
         } else if is_quaternion {
-            let [x, y, z, turn @ ..] = xml::exactly::<7>(pose)?;
+            let [x, y, z, turn @ ..] = xml::first_numbers::<7>(pose)?;
             let turn = DQuat::from_array(turn).normalize();
             require(pose, turn.is_finite(), "the quaternion is no rotation")?;
             DAffine3::from_rotation_translation(turn, DVec3::new(x, y, z))
         } else {
-            let [x, y, z, turn @ ..] = xml::exactly::<6>(pose)?;
+            let [x, y, z, turn @ ..] = xml::first_numbers::<6>(pose)?;
             let degrees =
                 if xml::is_true(pose.attribute("degrees")) { turn } else { turn.map(f64::to_degrees) };
             DAffine3::from_mat3_translation(rotation(degrees), DVec3::new(x, y, z))
         };
-        // Before version 1.7 the attribute is `frame`.
-        Ok(Self {
-            parent_from_own,
-            parent: usual.unless(pose.attribute("relative_to").or(pose.attribute("frame"))),
-        })
+        // Before version 1.7 the attribute is `frame`. Later files may still have that, and it then means nothing.
+        let old =
+            pose.attribute("frame").filter(|_| super::version_of(pose.document().root_element()) < (1, 7));
+        Ok(Self { parent_from_own, parent: usual.unless(pose.attribute("relative_to").or(old)) })
     }
 }
 
@@ -99,7 +98,8 @@ impl Frames {
                 Parent::Named(name) if name == self.scope => return Ok(so_far),
                 Parent::Named(name) => {
                     last_name = name;
-                    let found = self.names.get(name.trim_end_matches("::__model__"));
+                    // Gazebo 11 flattens a nested model, and leaves a frame that has this whole name.
+                    let found = self.names.get(name).or(self.names.get(name.trim_end_matches("::__model__")));
                     *found.ok_or_else(|| {
                         invalid!("a pose is relative to \"{name:.80}\", and there is no such frame")
                     })?

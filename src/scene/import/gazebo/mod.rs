@@ -2,6 +2,7 @@
 
 mod frames;
 mod model;
+mod remarks;
 mod search;
 mod shape;
 mod state;
@@ -10,20 +11,23 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use model::Model;
+use remarks::Remarks;
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
 use super::mesh::Mesh;
 use super::world::World;
-use super::xml::{self, child, children, fault, require, tag};
+use super::xml::{self, child, children, fault, tag};
 use super::{ImportOptions, Log};
 use crate::error::{Result, ensure, invalid};
 use crate::figures::counted;
 use crate::files;
 use crate::scene::GeoOrigin;
 
-/// How many names a note lists.
-const NAMES_SHOWN: usize = 8;
+pub(super) const XACRO: &str =
+    "xacro is not read; expand it first, as in `xacro house.world.xacro -o house.world`";
+pub(super) const URDF: &str =
+    "this is URDF, which is not read; convert it first, as in `gz sdf -p robot.urdf > robot.sdf`";
 
 pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<World> {
     let mut reader = Reader {
@@ -36,24 +40,22 @@ pub(super) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Resul
         forms: FxHashMap::default(),
         spent: 0,
         pieces: 0,
-        remarks: Vec::new(),
+        remarks: Remarks::default(),
+        gaps: Remarks::default(),
+        is_classic: false,
         left_out: options.leave_out.iter().map(String::is_empty).collect(),
     };
-    let world = xml::with_root(&files::read_text(path)?, |root| reader.world(root))?;
+    let world = xml::with_root(&files::read_text(path)?, |root| reader.world(root));
+    // First, since what is missing may be why a frame is.
+    let skipped = reader.gaps.as_gaps(options.skip_missing)?;
+    let world = world?;
     if let Some(unused) = reader.left_out.iter().position(|&is_used| !is_used) {
         return Err(invalid!(
             "`leave_out` names {:.80}, and the world has no such model",
             options.leave_out[unused]
         ));
     }
-    for (remark, names) in reader.remarks {
-        let more = if names.len() > NAMES_SHOWN {
-            format!(", and {} more", names.len() - NAMES_SHOWN)
-        } else {
-            "".into()
-        };
-        log.notes.push(format!("{remark}: {}{more}", names[..names.len().min(NAMES_SHOWN)].join(", ")));
-    }
+    reader.log.notes.extend(skipped.into_iter().chain(reader.remarks.notes()));
     Ok(world)
 }
 
@@ -71,15 +73,17 @@ struct Reader<'a> {
     spent: u64,
     /// The triangles of all `forms`.
     pieces: usize,
-    /// Notes to be, each with the names that it concerns.
-    remarks: Vec<(&'static str, Vec<String>)>,
+    remarks: Remarks,
+    gaps: Remarks,
+    is_classic: bool,
     /// Which of the option's names have been met.
     left_out: Vec<bool>,
 }
 
 impl Reader<'_> {
     fn world(&mut self, root: Node) -> Result<World> {
-        ensure_sdf(root)?;
+        self.begin_file(root)?;
+        self.is_classic = is_for_classic(root, self.file());
         // A file of one model is a world of that model.
         let node = child(root, "world").unwrap_or(root);
         let worlds = children(root, "world").count();
@@ -139,20 +143,35 @@ impl Reader<'_> {
     }
 
     fn remark(&mut self, remark: &'static str, name: &str) {
-        let name = format!("{name:.200}");
-        match self.remarks.iter_mut().find(|known| known.0 == remark) {
-            Some((_, names)) => {
-                names.extend((!names.iter().take(100).any(|known| *known == name)).then_some(name))
-            }
-            None => self.remarks.push((remark, vec![name])),
-        }
+        self.remarks.add(remark, name);
     }
 
-    /// Something solid that cannot be had. It is an error, unless the user has asked to go on without.
-    fn gap(&mut self, node: Node, what: &str, why: impl std::fmt::Display) -> Result<()> {
-        let cause = format_args!("{what:.200} {why}. `skip_missing` plans as if it were not there");
-        require(node, self.options.skip_missing, cause)?;
-        self.remark("routes may pass through what is missing or not read (`skip_missing`)", what);
+    /// Something solid that cannot be had. In the end that is an error, unless the user has asked to go on without.
+    fn gap(&mut self, what: &str, why: &'static str) {
+        self.gaps.add(why, what);
+    }
+
+    /// Checks that a file is SDFormat, and notes the poses in it that Gazebo's versions disagree on.
+    fn begin_file(&mut self, root: Node) -> Result<()> {
+        let is_macro = |node: &Node| tag(*node).split(xml::COLON).next() == Some("xacro");
+        root.descendants().find(is_macro).map_or(Ok(()), |node| Err(fault(node, XACRO)))?;
+        ensure!(tag(root) != "robot", "{URDF}");
+        ensure!(
+            ["sdf", "gazebo"].contains(&tag(root)),
+            "the file begins with <{:.40}>, not <sdf>",
+            tag(root)
+        );
+        let is_too_long = |node: &Node| {
+            let needed = if node.attribute("rotation_format") == Some("quat_xyzw") { 7 } else { 6 };
+            tag(*node) == "pose" && xml::text(*node).split_whitespace().count() > needed
+        };
+        if let Some(pose) = root.descendants().find(is_too_long) {
+            let place = fault(pose, self.file().file_name().unwrap_or_default().display()).to_string();
+            self.remark(
+                "a <pose> has too many numbers, and the last are ignored, as in Gazebo Classic",
+                &place,
+            );
+        }
         Ok(())
     }
 
@@ -172,11 +191,20 @@ impl Reader<'_> {
     }
 }
 
-fn ensure_sdf(root: Node) -> Result<()> {
-    ensure!(tag(root) != "robot", "this is URDF, which is not read; convert it with `gz sdf -p`");
-    ensure!(["sdf", "gazebo"].contains(&tag(root)), "the file begins with <{:.40}>, not <sdf>", tag(root));
-    let is_macro = |node: &Node| node.tag_name().namespace().is_some_and(|space| space.contains("xacro"));
-    root.descendants()
-        .find(is_macro)
-        .map_or(Ok(()), |node| Err(fault(node, "xacro is not read; run xacro on the file first")))
+/// The `version` of an `<sdf>` element; (0, 0) if it has none.
+fn version_of(sdf: Node) -> (u32, u32) {
+    let mut parts =
+        sdf.attribute("version").unwrap_or_default().split('.').map(|part| part.trim().parse().unwrap_or(0));
+    (parts.next().unwrap_or(0), parts.next().unwrap_or(0))
+}
+
+/// Whether a world is for Gazebo Classic, which reads no version after 1.7, and names its worlds and plugins otherwise.
+fn is_for_classic(root: Node, file: &Path) -> bool {
+    let plugins = || {
+        root.descendants().filter(|&node| tag(node) == "plugin").filter_map(|node| node.attribute("filename"))
+    };
+    let has_plugin = |words: &[&str]| plugins().any(|name| words.iter().any(|word| name.contains(word)));
+    version_of(root) <= (1, 7)
+        && !has_plugin(&["gz-sim", "ignition-gazebo"])
+        && (files::extension(file) == "world" || has_plugin(&["libgazebo_"]))
 }

@@ -7,9 +7,10 @@ use parry3d_f64::glamx::DAffine3;
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
+use super::Reader;
 use super::frames::{Frames, Parent, Pose};
+use super::search::{self, Found};
 use super::shape::Shape;
-use super::{Reader, ensure_sdf, search};
 use crate::error::{Result, invalid};
 use crate::files;
 use crate::scene::import::xml::{self, child, child_text, children, fault, require, tag};
@@ -28,6 +29,8 @@ pub(super) struct Collision {
     pub name: Rc<str>,
     pub model_from_link: DAffine3,
     pub link_from_shape: DAffine3,
+    /// Whether its pose is relative to `__model__`. If its model is merged into another, that means the other.
+    pub is_on_model: bool,
     pub shape: Shape,
 }
 
@@ -90,8 +93,8 @@ impl Reader<'_> {
                     }
                 }
                 "population" => {
-                    let why = "is not read; save the world from Gazebo, which writes out its models";
-                    self.gap(item, &format!("the <population> {name}"), why)?;
+                    let why = "not read; save the world from Gazebo, which writes out its models";
+                    self.gap(&format!("the <population> {name}"), why);
                 }
                 "actor" => self.remark(ACTORS, name),
                 _ => {}
@@ -122,11 +125,12 @@ impl Reader<'_> {
                             * frames.resolved(&pose).map_err(|cause| fault(collision, cause))?
                     }
                 };
+                let is_on_model = matches!(&pose.parent, Parent::Named(name) if name == "__model__");
                 let own: Rc<str> = name_of(collision).into();
                 for shape in self.shapes(collision, name)? {
                     self.spend(name_of(link).len())?;
                     let (link, name) = (name_of(link).into(), own.clone());
-                    all.push(Collision { link, name, model_from_link, link_from_shape, shape });
+                    all.push(Collision { link, name, model_from_link, link_from_shape, is_on_model, shape });
                 }
             }
         }
@@ -139,7 +143,13 @@ impl Reader<'_> {
             for inner in &model.collisions {
                 self.spend(prefix.len() + inner.link.len())?;
                 let link = format!("{prefix}{}", inner.link);
-                all.push(Collision { link, model_from_link: here * inner.model_from_link, ..inner.clone() });
+                let (model_from_link, is_on_model) =
+                    (here * inner.model_from_link, inner.is_on_model && prefix.is_empty());
+                let link_from_shape = match is_on_model {
+                    true => model_from_link.inverse() * inner.model_from_link * inner.link_from_shape,
+                    false => inner.link_from_shape,
+                };
+                all.push(Collision { link, model_from_link, link_from_shape, is_on_model, ..inner.clone() });
             }
         }
         Ok(all)
@@ -166,9 +176,12 @@ impl Reader<'_> {
                 || fault(node, format_args!("the model has no frame \"{placed:.80}\" to be placed by"));
             pose.parent_from_own *= model.frames.get(placed).ok_or_else(missing)?.inverse();
         }
-        let prefix = if xml::is_true(node.attribute("merge")) { String::new() } else { format!("{name}::") };
+        let (prefix, own) = match xml::is_true(node.attribute("merge")) {
+            true => (String::new(), format!("_merged__{name}__model__")),
+            false => (format!("{name}::"), name.into()),
+        };
         self.spend(name.len())?;
-        let frame = draft.frames.add(name.into(), pose);
+        let frame = draft.frames.add(own, pose);
         for (inner, &parent_from_own) in &model.frames {
             self.spend(prefix.len() + inner.len())?;
             draft
@@ -191,18 +204,33 @@ impl Reader<'_> {
         if self.leaves_out(child_text(node, "name").unwrap_or(&usual_name)) {
             return Ok(None);
         }
-        if child(node, "params").is_some() {
-            let why = "are not read; write the world out with `gz sdf -p`";
-            self.gap(node, &format!("the <experimental:params> of {uri}"), why)?;
+        if node.children().any(|item| tag(item).rsplit(xml::COLON).next() == Some("params")) {
+            let why = "not read; write the world out with `gz sdf -p`";
+            self.gap(&format!("the <experimental:params> of {uri}"), why);
         }
-        let Some(found) = self.folders.find(uri, self.file()) else {
-            return match usual_name.to_lowercase().replace(' ', "_").as_str() {
-                "sun" => Ok(None),
-                "ground_plane" => xml::with_root(GROUND_PLANE, |root| self.only_model(root, depth)),
-                _ => self.gap(node, uri, search::MISSING).map(|()| None),
-            };
+        let mut file = None;
+        for Found { path, stands_in } in self.folders.find(uri, self.file()) {
+            let found = files::resolved(&search::model_file(&path, self.log)?);
+            // A model that wraps Fuel's of the same name cannot stand in for that.
+            if !stands_in || !self.open.contains(&found) {
+                if stands_in {
+                    self.remark(
+                        "not in Fuel's cache, so a model of the same name on this computer is read",
+                        uri,
+                    );
+                }
+                file = Some(found);
+                break;
+            }
+        }
+        let Some(file) = file else {
+            match usual_name.to_lowercase().replace(' ', "_").as_str() {
+                "sun" => {}
+                "ground_plane" => return xml::with_root(GROUND_PLANE, |root| self.only_model(root, depth)),
+                _ => self.gap(uri, search::MISSING),
+            }
+            return Ok(None);
         };
-        let file = files::resolved(&search::model_file(&found, self.log)?);
         let cause = format_args!("the includes form a circle: {uri:.200} includes itself");
         require(node, !self.open.contains(&file), cause)?;
         if !self.models.contains_key(&file) {
@@ -221,7 +249,7 @@ impl Reader<'_> {
     }
 
     fn only_model(&mut self, root: Node, depth: usize) -> Result<Option<Rc<Model>>> {
-        ensure_sdf(root)?;
+        self.begin_file(root)?;
         match children(root, "model").collect::<Vec<_>>()[..] {
             [model] => Ok(Some(Rc::new(self.model(model, model.children(), depth)?))),
             [] if child(root, "light").is_some() => Ok(None),

@@ -1,14 +1,17 @@
 //! Finding the file that a URI stands for, on this computer only.
 
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 
+use super::version_of;
 use crate::error::{Result, ensure};
 use crate::files;
 use crate::scene::import::xml::{self, children};
 use crate::scene::import::{Log, percent_decoded};
 
-pub(super) const MISSING: &str = "was not found, and nothing is downloaded; give the folder that holds it as \
-                                  `model_path`, or on GZ_SIM_RESOURCE_PATH";
+pub(super) const MISSING: &str = "not found, and nothing is downloaded. Give the folder that holds a model as `model_path`, \
+                                  or on GZ_SIM_RESOURCE_PATH; Gazebo Classic's stock models are in the repository \
+                                  osrf/gazebo_models";
 
 /// Each with the folder to look in, below those that it lists.
 const VARIABLES: [(&str, &str); 7] = [
@@ -20,10 +23,19 @@ const VARIABLES: [(&str, &str); 7] = [
     ("AMENT_PREFIX_PATH", "share"),
     ("ROS_PACKAGE_PATH", ""),
 ];
-/// How many folders above the world may have a `models`.
+/// How many folders above a file may have a `models`, or be its package.
 const LEVELS_UP: usize = 3;
 
+/// A file, or a model's folder.
+pub(super) struct Found {
+    pub path: PathBuf,
+    /// Whether it only has the name of the model that a Fuel address means.
+    pub stands_in: bool,
+}
+
 pub(super) struct Folders {
+    /// The world's own.
+    beside: PathBuf,
     /// In the order in which they are tried.
     roots: Vec<PathBuf>,
     fuel_caches: Vec<PathBuf>,
@@ -51,6 +63,7 @@ impl Folders {
         roots.extend(at_home(".gazebo/models"));
         let caches = ["GZ_FUEL_CACHE_PATH", "IGN_FUEL_CACHE_PATH"].into_iter().flat_map(listed);
         Ok(Self {
+            beside,
             roots,
             fuel_caches: caches
                 .chain([".gz/fuel", ".ignition/fuel"].into_iter().filter_map(at_home))
@@ -58,14 +71,15 @@ impl Folders {
         })
     }
 
-    /// The file or model's folder that `uri` means in `file`.
-    pub fn find(&self, uri: &str, file: &Path) -> Option<PathBuf> {
+    /// What `uri` may mean in `file`, the likeliest first.
+    pub fn find(&self, uri: &str, file: &Path) -> impl Iterator<Item = Found> + use<> {
         let (scheme, rest) = uri.split_once("://").unwrap_or(("file", uri));
         let (folder, rest) = (files::folder_of(file), percent_decoded(rest).replace('\\', "/"));
         let in_roots = |rest: &str| self.roots.iter().map(|root| root.join(rest)).collect::<Vec<_>>();
-        let candidates = match scheme {
-            "http" | "https" => {
-                let Fuel { model, version, file } = Fuel::of(&rest)?;
+        let mut first_stand_in = usize::MAX;
+        let candidates = match (scheme, Fuel::of(&rest)) {
+            ("http" | "https", None) => Vec::new(),
+            ("http" | "https", Some(Fuel { model, version, file })) => {
                 let cached = self.fuel_caches.iter().flat_map(|cache| {
                     let versions = [model.clone(), model.replace(' ', "%20")]
                         .map(|model| cache.join(model.to_lowercase()));
@@ -73,22 +87,36 @@ impl Folders {
                         Some(versions.join(version.or_else(|| newest_in(&versions))?.to_string()))
                     })
                 });
-                let folders = cached.chain(in_roots(model.rsplit('/').next()?));
+                let cached: Vec<_> = cached.collect();
+                first_stand_in = cached.len();
+                let folders =
+                    cached.into_iter().chain(in_roots(model.rsplit('/').next().unwrap_or_default()));
                 folders.map(|folder| if file.is_empty() { folder } else { folder.join(&file) }).collect()
             }
-            "file" => [vec![folder.join(&rest)], in_roots(&rest)].concat(),
+            // A package puts its own folder on Gazebo's resource path when it is launched.
+            ("file", _) => {
+                let above = [folder, &self.beside]
+                    .into_iter()
+                    .flat_map(|below| below.ancestors().skip(1).take(LEVELS_UP));
+                [vec![folder.join(&rest)], in_roots(&rest), above.map(|root| root.join(&rest)).collect()]
+                    .concat()
+            }
             // A model or a package also finds itself, and a model those beside it.
             _ => {
+                let (absolute, rest) =
+                    (rest.starts_with('/').then(|| PathBuf::from(&rest)), rest.trim_start_matches('/'));
                 let own = folder
                     .ancestors()
                     .filter(|above| above.file_name() == rest.split('/').next().map(AsRef::as_ref));
-                let near = own.chain([folder]).filter_map(|above| Some(above.parent()?.join(&rest)));
-                in_roots(&rest).into_iter().chain(near).collect()
+                let near = own.chain([folder]).filter_map(|above| Some(above.parent()?.join(rest)));
+                in_roots(rest).into_iter().chain(near).chain(absolute).collect()
             }
         };
         let is_model =
             |found: &Path| ["model.config", "model.sdf"].iter().any(|name| found.join(name).is_file());
-        candidates.into_iter().find(|found| found.is_file() || is_model(found))
+        let found =
+            candidates.into_iter().enumerate().filter(move |(_, path)| path.is_file() || is_model(path));
+        found.map(move |(index, path)| Found { path, stands_in: index >= first_stand_in })
     }
 }
 
@@ -123,7 +151,7 @@ pub(super) fn model_name(uri: &str) -> String {
     model.trim_end_matches('/').rsplit('/').next().unwrap_or_default().into()
 }
 
-/// The file itself, or the newest SDF that a folder's `model.config` lists.
+/// The file itself, or the first of the newest SDFs that a folder's `model.config` lists.
 pub(super) fn model_file(found: &Path, log: &mut Log) -> Result<PathBuf> {
     if found.is_file() {
         return Ok(found.into());
@@ -131,9 +159,9 @@ pub(super) fn model_file(found: &Path, log: &mut Log) -> Result<PathBuf> {
     let (config, mut name) = (found.join("model.config"), None);
     if config.is_file() {
         let newest = xml::with_root(&files::read_text(&config)?, |root| {
-            let version =
-                |text: &str| text.split('.').map(|part| part.parse().unwrap_or(0)).collect::<Vec<u32>>();
-            let newest = children(root, "sdf").max_by_key(|sdf| sdf.attribute("version").map(version));
+            // Gazebo passes over a version that it does not know, and all that there are begin with 1.
+            let known = |sdf| Some(version_of(sdf)).filter(|version| version.0 <= 1);
+            let newest = children(root, "sdf").min_by_key(|&sdf| Reverse(known(sdf)));
             Ok(newest.map(|sdf| xml::text(sdf).to_owned()))
         });
         name = newest.map_err(|cause| cause.in_file(&config))?;

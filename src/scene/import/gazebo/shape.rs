@@ -7,13 +7,14 @@ use i_overlay::core::fill_rule::FillRule;
 use i_overlay::float::simplify::SimplifyShape;
 use parry3d_f64::glamx::{DAffine3, DVec3};
 use roxmltree::Node;
+use rustc_hash::FxHashSet;
 
 use super::model::Collision;
 use super::{Reader, search};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::vector::{Extent, turn_of};
 use crate::geometry::{Point, Position, hull};
-use crate::scene::import::mesh::{self, Mesh, Surface};
+use crate::scene::import::mesh::{self, Authority, Mesh, Surface};
 use crate::scene::import::world::{HalfSpace, World};
 use crate::scene::import::xml::{self, child, child_text, children, fault, require, tag};
 use crate::scene::{Body, Form, Obstacle};
@@ -21,6 +22,12 @@ use crate::{files, limits};
 
 /// The sides of the pyramid round a cone.
 const CONE_SIDES: usize = 48;
+
+const FLAT: &str =
+    "a size of 0 is read as very thin, though the newest Gazebo puts the shape's default size in its place";
+const ONLY_SUBMESH: &str =
+    "only the <submesh> is an obstacle, as in Gazebo Classic; the newer Gazebo collides with the whole mesh";
+const WHOLE_MESH: &str = "the whole mesh is an obstacle despite its <submesh>, as in Gazebo; Gazebo Classic collides only with that part";
 
 #[derive(Clone)]
 pub(super) enum Shape {
@@ -53,17 +60,28 @@ impl Reader<'_> {
         let geometry = child(collision, "geometry")
             .ok_or_else(|| fault(collision, "a <collision> needs a <geometry>"))?;
         let mut shapes = extrusions(geometry)?;
-        for node in geometry.children().filter(Node::is_element) {
+        // Another program's element counts only if there is none of Gazebo's. Drake has shapes of its own.
+        let is_foreign = |node: &Node| tag(*node).contains(xml::COLON);
+        let has_own = geometry.children().any(|node| node.is_element() && !is_foreign(&node));
+        for node in geometry.children().filter(|node| node.is_element() && !(has_own && is_foreign(node))) {
+            let is_flat = |size: Node| {
+                ["size", "radius", "length", "radii"].contains(&tag(size))
+                    && xml::numbers(size)
+                        .is_ok_and(|numbers| numbers.iter().take(3).any(|&number| number == 0.0))
+            };
+            if tag(node) != "plane" && node.children().any(is_flat) {
+                self.remark(FLAT, model);
+            }
             let round = |radius: f64| {
                 Result::<_>::Ok((lengths(node, "radius", [radius])?[0], lengths(node, "length", [1.0])?[0]))
             };
-            let form = match tag(node) {
+            let form = match tag(node).rsplit(xml::COLON).next().unwrap_or_default() {
                 "empty" | "polyline" => None,
-                "box" => Some(cuboid(node)?),
+                "box" => Some(Form::Box { size: lengths(node, "size", [1.0; 3])? }),
                 "sphere" => Some(Form::Sphere { radius: round(1.0)?.0 }),
                 "cylinder" => Some(round(1.0).map(|(radius, length)| Form::Cylinder { radius, length })?),
                 "capsule" => Some(round(0.5).map(|(radius, length)| Form::Capsule { radius, length })?),
-                "cone" => Some(round(0.5).map(cone)?),
+                "cone" => Some(round(1.0).map(cone)?),
                 "ellipsoid" => Some(ellipsoid(lengths(node, "radii", [1.0; 3])?.into())),
                 "mesh" => self.mesh(node)?,
                 "plane" => {
@@ -74,11 +92,7 @@ impl Reader<'_> {
                     None
                 }
                 other => {
-                    self.gap(
-                        node,
-                        &format!("the <{other}> of {model}"),
-                        "is not read; replace it with a mesh",
-                    )?;
+                    self.gap(&format!("the <{other}> of {model}"), "not read; use a mesh instead");
                     None
                 }
             };
@@ -89,8 +103,11 @@ impl Reader<'_> {
 
     fn mesh(&mut self, node: Node) -> Result<Option<Form>> {
         let uri = child_text(node, "uri").ok_or_else(|| fault(node, "a <mesh> needs a <uri>"))?;
-        let Some(file) = self.folders.find(uri, self.file()).filter(|file| file.is_file()) else {
-            return self.gap(node, uri, search::MISSING).map(|()| None);
+        let Some(file) =
+            self.folders.find(uri, self.file()).map(|found| found.path).find(|file| file.is_file())
+        else {
+            self.gap(uri, search::MISSING);
+            return Ok(None);
         };
         match files::extension(&file).as_str() {
             "glb" | "gltf" => {
@@ -98,9 +115,8 @@ impl Reader<'_> {
             }
             known if mesh::EXTENSIONS.contains(&known) => {}
             _ => {
-                return self
-                    .gap(node, uri, "is not read; convert it to .dae, .obj, .stl or .glb")
-                    .map(|()| None);
+                self.gap(uri, "not read; convert to .dae, .obj, .stl or .glb");
+                return Ok(None);
             }
         }
         if node.attribute("optimization") == Some("convex_decomposition") {
@@ -109,14 +125,16 @@ impl Reader<'_> {
                 uri,
             );
         }
-        let submesh = child(node, "submesh");
+        let is_named = |part: &Node| child_text(*part, "name").is_some_and(|name| name != "__default__");
+        let submesh = child(node, "submesh").filter(is_named);
+        if submesh.is_some() {
+            self.remark(if self.is_classic { ONLY_SUBMESH } else { WHOLE_MESH }, uri);
+        }
+        let submesh = submesh.filter(|_| self.is_classic);
         let wanted = MeshUse {
             file: files::resolved(&file),
             scale_bits: xml::child_or(node, "scale", [1.0; 3])?.map(f64::to_bits),
-            submesh: submesh
-                .and_then(|part| child_text(part, "name"))
-                .filter(|&name| name != "__default__")
-                .map(Into::into),
+            submesh: submesh.and_then(|part| child_text(part, "name")).map(Into::into),
             is_centred: xml::is_true(submesh.and_then(|part| child_text(part, "center"))),
             is_hull: node.attribute("optimization") == Some("convex_hull"),
         };
@@ -130,7 +148,8 @@ impl Reader<'_> {
     fn form(&mut self, wanted: &MeshUse) -> Result<Form> {
         if !self.meshes.contains_key(&wanted.file) {
             self.log.sources.push(wanted.file.clone());
-            self.meshes.insert(wanted.file.clone(), Rc::new(Mesh::read(&wanted.file, self.log)?));
+            self.meshes
+                .insert(wanted.file.clone(), Rc::new(Mesh::read(&wanted.file, Authority::Gazebo, self.log)?));
         }
         let all = self.meshes[&wanted.file].parts.iter();
         let parts: Vec<_> =
@@ -144,7 +163,7 @@ impl Reader<'_> {
         mesh::ensure_triangles(self.pieces)?;
         let mut surface =
             Surface::joined(parts, DAffine3::from_scale(wanted.scale_bits.map(f64::from_bits).into()))?;
-        if wanted.is_centred && wanted.submesh.is_some() {
+        if wanted.is_centred {
             let centre = Extent::around(surface.vertices.iter().copied()).centre();
             surface.vertices.iter_mut().for_each(|vertex| *vertex -= centre);
         }
@@ -155,18 +174,12 @@ impl Reader<'_> {
     }
 }
 
+/// Worlds have sheets and rods with a size of 0, which still block.
 fn lengths<const N: usize>(node: Node, name: &'static str, usual: [f64; N]) -> Result<[f64; N]> {
     let lengths = xml::child_or(node, name, usual)?;
-    let cause = format_args!("the <{name}> of a <{}> must be above 0 and at most 1e12", tag(node));
-    require(node, lengths.iter().all(|&length| length > 0.0 && length <= limits::COORDINATE), cause)?;
-    Ok(lengths)
-}
-
-/// Worlds have sheets with a side of 0, which still block.
-fn cuboid(node: Node) -> Result<Form> {
-    let size = DVec3::from(xml::child_or(node, "size", [1.0; 3])?);
-    require(node, size.min_element() >= 0.0, "the <size> of a <box> must not be below 0")?;
-    Ok(Form::Box { size: size.max(DVec3::splat(limits::SMALLEST_SIDE)).to_array() })
+    let cause = format_args!("the <{name}> of a <{}> must be from 0 to 1e12", tag(node));
+    require(node, lengths.iter().all(|length| (0.0..=limits::COORDINATE).contains(length)), cause)?;
+    Ok(lengths.map(|length| if length > 0.0 { length } else { limits::SMALLEST_SIDE }))
 }
 
 fn hull_of(points: impl Iterator<Item = DVec3>) -> Form {
@@ -191,7 +204,7 @@ fn cone((radius, length): (f64, f64)) -> Form {
 fn extrusions(geometry: Node) -> Result<Vec<Shape>> {
     let Some(first) = child(geometry, "polyline") else { return Ok(Vec::new()) };
     let [height] = lengths(first, "height", [1.0])?;
-    let ring = |line| children(line, "point").map(xml::exactly::<2>).collect::<Result<Vec<_>>>();
+    let ring = |line| children(line, "point").map(xml::first_numbers::<2>).collect::<Result<Vec<_>>>();
     let rings = children(geometry, "polyline").map(ring).collect::<Result<Vec<_>>>()?;
     crate::scene::ensure_numbers("a <polyline>", rings.iter().flatten().flatten().copied())
         .map_err(|cause| fault(first, cause))?;
@@ -207,8 +220,8 @@ fn extrusions(geometry: Node) -> Result<Vec<Shape>> {
 /// The ground is the highest level plane, or else z = 0.
 pub(super) fn world_of(collisions: Vec<Collision>) -> Result<World> {
     let mut world = World::default();
-    let mut pieces = 0;
-    for Collision { link, name, model_from_link, link_from_shape, shape } in collisions {
+    let (mut pieces, mut meshes) = (0, FxHashSet::default());
+    for Collision { link, name, model_from_link, link_from_shape, shape, .. } in collisions {
         crate::interrupt::checkpoint();
         let (name, pose) = (format!("{link}::{name}"), model_from_link * link_from_shape);
         crate::scene::ensure_numbers(&format!("the pose of {name:.200}"), pose.to_cols_array())?;
@@ -218,6 +231,16 @@ pub(super) fn world_of(collisions: Vec<Collision>) -> Result<World> {
             )
         };
         let obstacles = match shape {
+            // A model of many submeshes would be there many times over, where each stands for the whole mesh.
+            Shape::Solid(Form::Mesh(mesh))
+                if !meshes.insert((
+                    link,
+                    mesh.triangles().as_ptr(),
+                    pose.to_cols_array().map(f64::to_bits),
+                )) =>
+            {
+                continue;
+            }
             Shape::Solid(form) => vec![placed(form)],
             Shape::Plane { normal, size } => {
                 let reach = size[0].abs().max(size[1].abs()).min(limits::COORDINATE) / 2.0;

@@ -25,6 +25,13 @@ const DEEPEST: usize = 200;
 /// Nodes in a file, each counted as often as it is used.
 const MOST_NODES: usize = 2_000_000;
 
+/// Whose reading of a file counts, where they differ.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Authority {
+    Specification,
+    Gazebo,
+}
+
 /// A named piece of a file. Many may share a surface.
 pub(super) struct Part {
     pub name: Rc<str>,
@@ -46,14 +53,14 @@ pub(super) struct Mesh {
 
 impl Mesh {
     /// The caller names the file in errors.
-    pub fn read(path: &Path, log: &mut Log) -> Result<Self> {
+    pub fn read(path: &Path, authority: Authority, log: &mut Log) -> Result<Self> {
         let mut mesh = Self::default();
         let notes_before = log.notes.len();
         match files::extension(path).as_str() {
             "glb" | "gltf" => gltf::read(path, &mut mesh, log),
             "obj" => obj::read(&files::read_text(path)?, &mut mesh),
             "stl" => stl::read(&files::read_bytes(path)?, &mut mesh),
-            "dae" => collada::read(&files::read_text(path)?, &mut mesh, log),
+            "dae" => collada::read(&files::read_text(path)?, authority, &mut mesh, log),
             other => {
                 Err(invalid!("a .{other} mesh is not read; convert it to one of .{}", EXTENSIONS.join(", .")))
             }

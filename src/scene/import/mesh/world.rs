@@ -4,7 +4,7 @@ use std::path::Path;
 
 use parry3d_f64::glamx::{DAffine3, DVec3};
 
-use super::{Log, Mesh, Surface};
+use super::{Authority, Log, Mesh, Surface};
 use crate::error::{Result, ensure};
 use crate::figures::brief;
 use crate::files;
@@ -19,7 +19,7 @@ const MOST_OBSTACLES: usize = 2000;
 const LIKELY_MILLIMETRES: f64 = 1000.0;
 
 pub(in crate::scene::import) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<World> {
-    let mesh = Mesh::read(path, log)?;
+    let mesh = Mesh::read(path, Authority::Specification, log)?;
     let usual = if files::extension(path).starts_with("gl") { UpAxis::Y } else { UpAxis::Z };
     let roll = if options.up.unwrap_or(usual) == UpAxis::Y { 90.0 } else { 0.0 };
     let world_from_file = DAffine3::from_mat3(rotation([roll, 0.0, 0.0]))

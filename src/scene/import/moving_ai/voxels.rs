@@ -15,6 +15,7 @@ pub(in crate::scene::import) fn read(text: &str) -> Result<World> {
     let counts = counts.filter(|counts| !counts.contains(&0));
     let counts = counts
         .ok_or_else(|| invalid!("the first line must be \"voxel X Y Z\", with three counts above 0"))?;
+    Voxels::ensure_grid(counts.map(|count| count as usize))?;
     let block = |(number, line): (usize, &str)| {
         let [x, y, z] = triple(line)
             .ok_or_else(|| invalid!("line {number}: a voxel is three whole numbers, not \"{line:.40}\""))?;

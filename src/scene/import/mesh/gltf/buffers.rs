@@ -33,14 +33,20 @@ impl<'a> Buffers<'a> {
         Self { root, binary, folder, log, loaded, decoded, bytes_loaded: 0, numbers_decoded: 0 }
     }
 
-    /// Those of an accessor of this `kind`, SCALAR or VEC3, element after element.
+    /// Those of an accessor of this `kind`, SCALAR, VEC3, VEC4 or MAT4, element after element.
     pub fn numbers(&mut self, index: usize, kind: &str) -> Result<Rc<[f64]>> {
         let accessor = item(&self.root.accessors, index, "accessor")?;
         ensure!(accessor.kind == kind, "accessor {index} is {:.20}, where {kind} is needed", accessor.kind);
         if let Some(numbers) = &self.decoded[index] {
             return Ok(numbers.clone());
         }
-        let (width, count) = (if kind == "VEC3" { 3 } else { 1 }, accessor.count as usize);
+        let width = match kind {
+            "VEC3" => 3,
+            "VEC4" => 4,
+            "MAT4" => 16,
+            _ => 1,
+        };
+        let count = accessor.count as usize;
         let format = (accessor.component_type, accessor.normalized);
         let mut numbers = match (accessor.start.buffer_view, &accessor.sparse) {
             (None, Some(_)) => vec![0.0; self.counted(width * count)?],
@@ -59,7 +65,15 @@ impl<'a> Buffers<'a> {
         Ok(self.decoded[index].insert(numbers.into()).clone())
     }
 
-    fn counted(&mut self, numbers: usize) -> Result<usize> {
+    /// Whether an accessor is anything but zeros by omission, as a morph target that moves nothing may be.
+    pub fn has_data(&self, index: usize) -> bool {
+        self.root
+            .accessors
+            .get(index)
+            .is_none_or(|found| found.start.buffer_view.is_some() || found.sparse.is_some())
+    }
+
+    pub fn counted(&mut self, numbers: usize) -> Result<usize> {
         self.numbers_decoded += numbers;
         files::ensure_within("the file has more numbers", self.numbers_decoded, MOST_NUMBERS)?;
         Ok(numbers)

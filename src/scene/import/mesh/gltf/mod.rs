@@ -1,24 +1,28 @@
 //! glTF 2, as JSON or GLB: the meshes of its default scene.
 
 mod buffers;
+mod deform;
 mod schema;
 
 use std::path::Path;
 use std::rc::Rc;
 
 use buffers::Buffers;
+use deform::Deformation;
 use parry3d_f64::glamx::{DAffine3, DMat4, DQuat, DVec3};
+use rustc_hash::FxHashMap;
 use schema::{Node, Primitive, Root, item};
 
 use super::{Log, Mesh, Surface, ensure_triangles};
 use crate::error::{Result, ensure, invalid};
 use crate::files;
 
-/// How the names of extensions begin that move no vertex, or that are read.
-const HARMLESS: [&str; 5] =
-    ["KHR_mesh_quantization", "KHR_materials", "KHR_texture", "EXT_texture", "KHR_lights"];
-/// A file need not require it, and without it all copies but one are missing.
-const INSTANCING: &str = "EXT_mesh_gpu_instancing";
+/// How the names of extensions begin, after their maker's prefix, that move no vertex or that are read.
+const HARMLESS: &str = "mesh_quantization material texture packing light image technique blend audio xmp animation_pointer \
+                        interactivity node_visibility node_selectability node_hoverability lod mesh_features \
+                        instance_features structural_metadata mesh_manifold manifold primitive_outline";
+/// A file need not require these, and without them its geometry is missing or elsewhere.
+const MOVING: [&str; 3] = ["EXT_mesh_gpu_instancing", "CESIUM_RTC", "WEB3D_quantized_attributes"];
 
 pub(super) fn read(path: &Path, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
     let bytes = files::read_bytes(path)?;
@@ -30,9 +34,12 @@ pub(super) fn read(path: &Path, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
             invalid!("this is not glTF 2: {cause}")
         }
     })?;
-    let required =
-        root.extensions_required.iter().filter(|name| !HARMLESS.iter().any(|known| name.starts_with(known)));
-    if let Some(name) = required.chain(root.extensions_used.iter().filter(|name| *name == INSTANCING)).next()
+    let is_harmless = |name: &str| {
+        name.split_once('_').is_some_and(|(_, name)| HARMLESS.split(' ').any(|known| name.starts_with(known)))
+    };
+    let required = root.extensions_required.iter().filter(|name| !is_harmless(name));
+    if let Some(name) =
+        required.chain(root.extensions_used.iter().filter(|name| MOVING.contains(&name.as_str()))).next()
     {
         let what = if name.contains("draco") { "Draco compression" } else { "an extension" };
         return Err(invalid!("the file needs {what} that is not read, {name:.80}; export it without that"));
@@ -45,7 +52,7 @@ pub(super) fn read(path: &Path, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
         log.notes.push("what is animated or skinned is read at rest".into());
     }
     let buffers = Buffers::new(&root, binary, files::folder_of(path), log);
-    let mut reader = Reader { root: &root, buffers, surfaces: vec![None; root.meshes.len()], mesh };
+    let mut reader = Reader { root: &root, buffers, surfaces: <_>::default(), skins: <_>::default(), mesh };
     item(&root.scenes, scene, "scene")?
         .nodes
         .iter()
@@ -72,7 +79,9 @@ fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
 struct Reader<'a> {
     root: &'a Root,
     buffers: Buffers<'a>,
-    surfaces: Vec<Option<Rc<Surface>>>,
+    /// By their mesh, their skin and the node whose morph weights they have.
+    surfaces: FxHashMap<(usize, Option<usize>, Option<usize>), Rc<Surface>>,
+    skins: FxHashMap<usize, Rc<[DAffine3]>>,
     mesh: &'a mut Mesh,
 }
 
@@ -81,32 +90,49 @@ impl Reader<'_> {
         self.mesh.count_node(depth)?;
         let node = item(&self.root.nodes, index, "node")?;
         let here = above * transform_of(node);
-        if let Some(index) = node.mesh {
-            let shared = item(&self.root.meshes, index, "mesh")?;
-            let surface = match self.surfaces[index].clone() {
-                Some(surface) => surface,
-                None => Rc::new(
-                    self.surface(&shared.primitives).map_err(|cause| invalid!("mesh {index}: {cause}"))?,
-                ),
-            };
-            self.surfaces[index] = Some(surface.clone());
+        if let Some(number) = node.mesh {
+            let (shared, key) = (
+                item(&self.root.meshes, number, "mesh")?,
+                (number, node.skin, node.weights.as_ref().map(|_| index)),
+            );
+            if !self.surfaces.contains_key(&key) {
+                let joints = node.skin.map(|skin| self.joints(skin)).transpose()?.unwrap_or_default();
+                let deformation = Deformation {
+                    weights: node.weights.as_ref().unwrap_or(&shared.weights),
+                    joints: &joints,
+                };
+                let surface = self.surface(&shared.primitives, &deformation);
+                self.surfaces
+                    .insert(key, Rc::new(surface.map_err(|cause| invalid!("mesh {number}: {cause}"))?));
+            }
             let name = node.name.as_deref().or(shared.name.as_deref()).unwrap_or_default();
-            self.mesh.add(format!("{name:.200}").into(), surface, here)?;
+            // Its joints alone place a skinned mesh.
+            let placed = if node.skin.is_some() { DAffine3::IDENTITY } else { here };
+            self.mesh.add(format!("{name:.200}").into(), self.surfaces[&key].clone(), placed)?;
         }
         node.children.iter().try_for_each(|&child| self.place(child, here, depth + 1))
     }
 
-    fn surface(&mut self, primitives: &[Primitive]) -> Result<Surface> {
+    fn joints(&mut self, skin: usize) -> Result<Rc<[DAffine3]>> {
+        if !self.skins.contains_key(&skin) {
+            let joints = deform::joints_of(self.root, skin, &mut self.buffers, self.mesh)?;
+            self.skins.insert(skin, joints.into());
+        }
+        Ok(self.skins[&skin].clone())
+    }
+
+    fn surface(&mut self, primitives: &[Primitive], deformation: &Deformation) -> Result<Surface> {
         // Corner by corner, since many primitives may share one long list of positions.
         let mut corners = Vec::new();
         for primitive in primitives {
-            let (Some(positions), mode @ 4..) = (primitive.attributes.position, primitive.mode.unwrap_or(4))
+            let (Some(&positions), mode @ 4..) =
+                (primitive.attributes.get("POSITION"), primitive.mode.unwrap_or(4))
             else {
                 self.mesh.strokes += 1;
                 continue;
             };
             ensure!(mode <= 6, "{mode} is not a mode of glTF");
-            let positions = self.buffers.numbers(positions, "VEC3")?;
+            let positions = deformation.applied(primitive, positions, &mut self.buffers)?;
             let positions: &[[f64; 3]] = positions.as_chunks().0;
             let indices =
                 primitive.indices.map(|indices| self.buffers.numbers(indices, "SCALAR")).transpose()?;

@@ -1,6 +1,7 @@
 //! The part of glTF's JSON that places triangles. The gltf crate panics on indices and counts that a file cannot
 //! hold, and refuses a file for faults in its materials.
 
+use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -24,7 +25,7 @@ pub(super) struct Root {
     pub buffer_views: Vec<View>,
     pub buffers: Vec<Buffer>,
     pub animations: Vec<IgnoredAny>,
-    pub skins: Vec<IgnoredAny>,
+    pub skins: Vec<Skin>,
 }
 
 #[derive(Deserialize)]
@@ -39,6 +40,9 @@ pub(super) struct Node {
     #[serde(default)]
     pub children: Vec<usize>,
     pub mesh: Option<usize>,
+    pub skin: Option<usize>,
+    /// Of the mesh's morph targets, in place of its own.
+    pub weights: Option<Vec<f64>>,
     pub matrix: Option<[f64; 16]>,
     pub translation: Option<[f64; 3]>,
     pub rotation: Option<[f64; 4]>,
@@ -49,6 +53,15 @@ pub(super) struct Node {
 pub(super) struct Mesh {
     pub name: Option<String>,
     pub primitives: Vec<Primitive>,
+    #[serde(default)]
+    pub weights: Vec<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Skin {
+    pub joints: Vec<usize>,
+    pub inverse_bind_matrices: Option<usize>,
 }
 
 #[derive(Deserialize)]
@@ -57,13 +70,12 @@ pub(super) struct Primitive {
     pub indices: Option<usize>,
     /// Up to 3 are points and lines; then triangles, a strip and a fan.
     pub mode: Option<u32>,
+    #[serde(default)]
+    pub targets: Vec<Attributes>,
 }
 
-#[derive(Deserialize)]
-pub(super) struct Attributes {
-    #[serde(rename = "POSITION")]
-    pub position: Option<usize>,
-}
+/// The accessor of each attribute, by its name.
+pub(super) type Attributes = FxHashMap<String, usize>;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]

@@ -1,23 +1,30 @@
 //! COLLADA: the geometry that its scene's nodes place, in metres.
 
+mod transform;
+
 use std::rc::Rc;
 
-use parry3d_f64::glamx::{DAffine3, DMat4, DVec3};
+use parry3d_f64::glamx::{DAffine3, DVec3};
 use roxmltree::{Node, NodeId};
 use rustc_hash::FxHashMap;
 
-use super::{Log, Mesh, Surface};
+use self::transform::{matrix, transform_of};
+use super::{Authority, Log, Mesh, Surface};
 use crate::error::{Result, ensure};
 use crate::scene::import::xml::{self, child, children, fault, require, tag};
 
-pub(super) fn read(text: &str, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
+/// Transforms that differ by less than this are the same. Files give an axis with a few digits.
+const AGREED: f64 = 1e-3;
+
+pub(super) fn read(text: &str, authority: Authority, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
     xml::with_root(text, |root| {
         ensure!(tag(root) == "COLLADA", "the file begins with <{:.40}>, not <COLLADA>", tag(root));
         let metres = unit_of(root)?.unwrap_or(1.0);
         for node in
             root.descendants().filter(|&node| ["node", "geometry", "visual_scene"].contains(&tag(node)))
         {
-            let is_alike = unit_of(node)?.is_none_or(|own| own == metres);
+            // Gazebo takes the file's unit for all of it.
+            let is_alike = authority == Authority::Gazebo || unit_of(node)?.is_none_or(|own| own == metres);
             require(
                 node,
                 is_alike,
@@ -27,7 +34,8 @@ pub(super) fn read(text: &str, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
         mesh.says_y_is_up =
             child(root, "asset").and_then(|asset| xml::child_text(asset, "up_axis")) == Some("Y_UP");
         let ids = root.descendants().filter_map(|node| Some(((tag(node), node.attribute("id")?), node)));
-        let mut reader = Reader { ids: ids.collect(), surfaces: <_>::default(), steps: <_>::default(), mesh };
+        let (surfaces, steps) = Default::default();
+        let mut reader = Reader { ids: ids.collect(), surfaces, steps, authority, is_disputed: false, mesh };
         let scene = match child(root, "scene").and_then(|scene| child(scene, "instance_visual_scene")) {
             Some(instance) => reader.target(instance, "url", "visual_scene")?,
             None => {
@@ -38,7 +46,18 @@ pub(super) fn read(text: &str, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
         if root.descendants().any(|node| ["animation", "instance_controller"].contains(&tag(node))) {
             log.notes.push("what is animated or skinned is read at rest".into());
         }
-        reader.place(scene, DAffine3::from_scale(DVec3::splat(metres)), &"".into(), 0)
+        let whole =
+            Placement { transform: Ok(DAffine3::from_scale(DVec3::splat(metres))), is_disputed: false };
+        reader.place(scene, whole, &"".into(), 0)?;
+        log.notes.extend(reader.is_disputed.then(|| match authority {
+            Authority::Gazebo => {
+                "a node with several transforms is placed as Gazebo does it, unlike other programs".into()
+            }
+            Authority::Specification => {
+                "a node with several transforms is placed as COLLADA says; Gazebo puts it elsewhere".into()
+            }
+        }));
+        Ok(())
     })
 }
 
@@ -51,12 +70,25 @@ fn unit_of(node: Node) -> Result<Option<f64>> {
         .ok_or_else(|| fault(unit, format_args!("the unit \"{text:.40}\" is not a number above 0")))
 }
 
+/// Where a node is.
+#[derive(Clone, Copy)]
+struct Placement<'a, 'text> {
+    /// Or else the node whose transform cannot be read. That is an error only if it places geometry: exporters give cameras
+    /// and empty nodes matrices of NaN.
+    transform: Result<DAffine3, Node<'a, 'text>>,
+    /// Whether Gazebo and the specification disagree on it.
+    is_disputed: bool,
+}
+
 struct Reader<'a, 'text> {
     /// By tag too, since exporters give a node and its geometry the same id.
     ids: FxHashMap<(&'a str, &'a str), Node<'a, 'text>>,
     surfaces: FxHashMap<NodeId, Rc<Surface>>,
     /// Each node's own transform, which is read once however often the node is used.
-    steps: FxHashMap<NodeId, DAffine3>,
+    steps: FxHashMap<NodeId, Placement<'a, 'text>>,
+    authority: Authority,
+    /// Whether any geometry's placement is.
+    is_disputed: bool,
     mesh: &'a mut Mesh,
 }
 
@@ -70,22 +102,37 @@ impl<'a, 'text> Reader<'a, 'text> {
             .ok_or_else(|| fault(node, format_args!("the <{kind}> \"{url:.80}\" is not in this file")))
     }
 
-    fn place(&mut self, node: Node<'a, 'text>, above: DAffine3, name: &Rc<str>, depth: usize) -> Result<()> {
-        let step = self.steps.get(&node.id()).map_or_else(|| transform_of(node), |&step| Ok(step))?;
-        self.steps.insert(node.id(), step);
+    fn place(
+        &mut self,
+        node: Node<'a, 'text>,
+        above: Placement<'a, 'text>,
+        name: &Rc<str>,
+        depth: usize,
+    ) -> Result<()> {
+        let step = *self.steps.entry(node.id()).or_insert_with(|| {
+            let [in_gazebo, as_specified] = [Authority::Gazebo, Authority::Specification]
+                .map(|authority| transform_of(node, authority).ok());
+            let own = if self.authority == Authority::Gazebo { in_gazebo } else { as_specified };
+            let is_agreed =
+                in_gazebo.zip(as_specified).is_some_and(|(one, other)| one.abs_diff_eq(other, AGREED));
+            Placement { transform: own.ok_or(node), is_disputed: !is_agreed }
+        });
         let name = node.attribute("name").map_or_else(|| name.clone(), |own| format!("{own:.200}").into());
-        let here = above * step;
+        let transform = above.transform.and_then(|above| Ok(above * step.transform?));
+        let here = Placement { transform, is_disputed: above.is_disputed || step.is_disputed };
         for item in node.children() {
             self.mesh.count_node(depth)?;
             match tag(item) {
                 "node" => self.place(item, here, &name, depth + 1)?,
                 "instance_node" => self.place(self.target(item, "url", "node")?, here, &name, depth + 1)?,
-                "instance_geometry" => self.add(self.target(item, "url", "geometry")?, here, &name)?,
+                "instance_geometry" => {
+                    self.add(self.target(item, "url", "geometry")?, here, DAffine3::IDENTITY, &name)?
+                }
                 "instance_controller" => {
                     let controller = self.target(item, "url", "controller")?;
                     let skin = child(controller, "skin").or(child(controller, "morph")).unwrap_or(controller);
                     let bind = child(skin, "bind_shape_matrix").map_or(Ok(DAffine3::IDENTITY), matrix)?;
-                    self.add(self.target(skin, "source", "geometry")?, here * bind, &name)?;
+                    self.add(self.target(skin, "source", "geometry")?, here, bind, &name)?;
                 }
                 _ => {}
             }
@@ -93,7 +140,15 @@ impl<'a, 'text> Reader<'a, 'text> {
         Ok(())
     }
 
-    fn add(&mut self, geometry: Node<'a, 'text>, here: DAffine3, name: &Rc<str>) -> Result<()> {
+    fn add(
+        &mut self,
+        geometry: Node<'a, 'text>,
+        here: Placement,
+        bind: DAffine3,
+        name: &Rc<str>,
+    ) -> Result<()> {
+        self.is_disputed |= here.is_disputed;
+        let here = here.transform.or_else(|unread| transform_of(unread, self.authority))? * bind;
         if !self.surfaces.contains_key(&geometry.id()) {
             let surface = self.surface(geometry)?;
             self.surfaces.insert(geometry.id(), Rc::new(surface));
@@ -206,34 +261,4 @@ fn add_faces(faces: Node, surface: &mut Surface) -> Result<()> {
         }
     };
     require(faces, count <= held, format_args!("<{}> counts {count}, and holds {held}", tag(faces)))
-}
-
-/// The steps apply from the last to the first.
-fn transform_of(node: Node) -> Result<DAffine3> {
-    node.children().try_fold(DAffine3::IDENTITY, |so_far, step| {
-        let next = match tag(step) {
-            "matrix" => matrix(step)?,
-            "translate" => DAffine3::from_translation(xml::exactly::<3>(step)?.into()),
-            "scale" => DAffine3::from_scale(xml::exactly::<3>(step)?.into()),
-            "rotate" => {
-                let [x, y, z, degrees] = xml::exactly(step)?;
-                let axis = DVec3::new(x, y, z).try_normalize();
-                axis.map_or(DAffine3::IDENTITY, |axis| DAffine3::from_axis_angle(axis, degrees.to_radians()))
-            }
-            // Cameras and lights are placed so, and need no place here.
-            "lookat" | "skew" if node.descendants().any(places_geometry) => {
-                return Err(fault(step, format_args!("<{}> is not read; export with matrices", tag(step))));
-            }
-            _ => DAffine3::IDENTITY,
-        };
-        Ok(so_far * next)
-    })
-}
-
-fn places_geometry(node: Node) -> bool {
-    ["instance_geometry", "instance_node", "instance_controller"].contains(&tag(node))
-}
-
-fn matrix(node: Node) -> Result<DAffine3> {
-    Ok(DAffine3::from_mat4(DMat4::from_cols_array(&xml::exactly(node)?).transpose()))
 }
