@@ -15,6 +15,12 @@ pub(crate) fn brief_at_most(number: f64) -> String {
     brief((number / unit * (1.0 + 1e-13)).floor() * unit)
 }
 
+/// With the fewest decimals that come within `precision`, so that it can be typed back in.
+pub(crate) fn to_within(number: f64, precision: f64) -> String {
+    let is_near = |text: &String| text.parse().is_ok_and(|read: f64| (read - number).abs() <= precision);
+    (0..16).map(|decimals| format!("{number:.decimals$}")).find(is_near).unwrap_or_else(|| number.to_string())
+}
+
 /// The nearest number with this many significant digits.
 pub(crate) fn rounded(number: f64, digits: usize) -> f64 {
     format!("{number:.*e}", digits - 1).parse().unwrap_or(number)

@@ -48,12 +48,20 @@ pub enum FindingCode {
     OptimumUnknown,
     /// A plan does not pass the scene's stops.
     StopsSkipped,
+    /// A plan's refined path is the planned one, since the caller's objective finds a smoother one worse.
+    NotRefined,
     /// A mission flies near the ground.
     LowFlight,
     /// A mission has a waypoint with no clearance to spare.
     TightWaypoint,
     /// A mission has more items than some autopilots hold.
     TooManyItems,
+    /// A mission takes off from, or lands on, an obstacle under an end that is in the air.
+    AssumedSurface,
+    /// A mission has less room above or below than PX4 needs by default to count a waypoint as reached.
+    VerticalAcceptance,
+    /// A mission has less room over its take-off than an autopilot climbs at the least.
+    LeastTakeOff,
     /// Reading a map assumed or left out something.
     Import,
     /// Refused: the start, a stop or the goal is inside the solid.

@@ -18,7 +18,7 @@ pub(crate) const SURVEY_CUBES: usize = 150_000_000;
 pub(crate) const RANDOM_OBSTACLES: usize = 500_000;
 /// Samples in one run.
 pub(crate) const SAMPLES: usize = 10_000_000;
-/// Evenly spaced poses along one path.
+/// Spaced poses along one path.
 pub(crate) const POSES: usize = 10_000_000;
 /// Stops on one route.
 pub(crate) const STOPS: usize = 10_000;

@@ -130,7 +130,7 @@ class Route:
     _inner: _native.Route
 
     def poses(self, spacing: float | None = None) -> Floats:
-        """The path with a yaw in radians after each point: at its corners, or else evenly, at most `spacing` apart."""
+        """The path with a yaw in radians after each point: at its corners, and between them at most `spacing` apart."""
         poses = self._inner.poses(None if spacing is None else _arrays.number(spacing, "spacing"))
         return poses if self.scene.altitude else poses[:, [0, 1, 3]]
 
@@ -165,7 +165,7 @@ class Route:
         A mission's notes are issued as warnings. `autopilot` is the firmware that a .plan names.
 
         Raises:
-            ValueError: If the mission may not be flown. An older one at that path is then removed.
+            ValueError: If the mission may not be flown. An older one of ptopp's at that path is then removed.
         """
         try:
             text = self._text(path, autopilot)

@@ -79,7 +79,10 @@ pub fn plan<'py>(
             let search = Search::with_objective(&between, found, &asked, own);
             shared.check(py)?;
             let check = || shared.check(py).and_then(|()| py.check_signals());
-            outcome(finished(recorded(search.map_err(raised)?), time, check)?).map_err(raised)?
+            let outcome = outcome(finished(recorded(search.map_err(raised)?), time, check)?);
+            // Refining calls the objective too.
+            shared.check(py)?;
+            outcome.map_err(raised)?
         }
         None => interruptibly(py, move |abandoned| {
             outcome(finished(recorded(Search::new(&between, found, &asked)?), time, || abandoned.check())?)

@@ -39,6 +39,7 @@
 
 mod assets;
 mod coordinates;
+mod current_route;
 mod diagnostics;
 mod field;
 mod gizmos;
@@ -62,6 +63,7 @@ use bevy::prelude::*;
 
 pub use self::assets::{PlanningAssetsPlugin, PlanningScene, PlanningSceneRoot, PlanningSceneSettings};
 pub use self::coordinates::{from_bevy, to_bevy, to_bevy_exactly};
+pub use self::current_route::CurrentRoute;
 pub use self::diagnostics::PlanningDiagnosticsPlugin;
 pub use self::field::{Generated, KeepClear};
 pub use self::gizmos::{PlanningGizmos, PlanningGizmosPlugin};
@@ -70,7 +72,7 @@ pub use self::messages::{
 };
 pub use self::passages::WorldPassages;
 pub use self::plans::{BestPath, PlanProgress, PlanRequest, PlanResult, PlanSearch, SampleLimit};
-pub use self::routes::{CurrentRoute, RouteRequest, RouteStop};
+pub use self::routes::{RouteRequest, RouteStop};
 pub use self::sources::{MeshObstacle, ObstacleSource, ObstacleSourcePlugin};
 #[cfg(feature = "viewer")]
 pub(crate) use self::world::MapPixels;

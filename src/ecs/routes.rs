@@ -1,6 +1,7 @@
 //! Route requests, which are answered in batches from their world's router.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use bevy::ecs::entity::EntityHashSet;
@@ -11,6 +12,7 @@ use bevy::prelude::*;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPool};
 
 use super::coordinates::{Hierarchy, WorldFrame};
+use super::current_route::{CurrentRoute, StopsPassed};
 use super::job::{Job, is_still};
 use super::world::{Basis, Epoch, Worlds, publish};
 use super::{Deadline, InWorld, Paused, PlanningStatus, PlanningWorld};
@@ -45,7 +47,9 @@ pub struct RouteRequest {
     pub start: Option<DVec3>,
     /// Where it ends.
     pub goal: DVec3,
-    /// The places to pass on the way, in order. Remove each when it has been passed, or a new answer goes back to it.
+    /// The places to pass on the way, in order. While the request stays as it is, an agent that follows
+    /// [`CurrentRoute::ahead_of`] passes each once. Otherwise remove each when it has been passed, or a new answer goes back
+    /// to it.
     pub stops: Vec<RouteStop>,
     /// The robot's radius and margin, and the rest.
     pub settings: RouteSettings,
@@ -102,40 +106,6 @@ impl RouteRequest {
     }
 }
 
-/// The latest answer to a [`RouteRequest`]. If the goal cannot be reached, it has no path, and its notes say why.
-#[derive(Component, Clone, Debug)]
-pub struct CurrentRoute(Arc<Route>, Arc<Router>, WorldFrame);
-
-impl std::ops::Deref for CurrentRoute {
-    type Target = Route;
-
-    fn deref(&self) -> &Route {
-        &self.0
-    }
-}
-
-impl CurrentRoute {
-    /// The router that gave it, whose passages its crossings refer to. The world may have a newer one.
-    pub fn router(&self) -> &Arc<Router> {
-        &self.1
-    }
-
-    /// Its corners, from the start to the goal; none if there is no way.
-    pub fn points(&self) -> impl Iterator<Item = Vec3> + '_ {
-        self.0.path.iter().flat_map(|path| &path.points).map(|&point| self.2.to_bevy(point))
-    }
-
-    /// The point `distance` further along the route than its point nearest to `position`, or the goal if that is
-    /// sooner. `None` if there is no way. In a planar world its y is 0.
-    ///
-    /// An agent that moves there in each frame follows the route, and carries on when a new one arrives.
-    pub fn ahead_of(&self, position: Vec3, distance: f32) -> Option<Vec3> {
-        let path = self.0.path.as_ref()?;
-        let travelled = path.distance_to_nearest(self.2.to_world(position));
-        Some(self.2.to_bevy(path.position_at(travelled + f64::from(distance))))
-    }
-}
-
 /// What a request has been answered for, and its place in the queue.
 #[derive(Component, Default)]
 pub(super) struct RouteState {
@@ -152,6 +122,7 @@ pub(super) struct RouteState {
     changed: Option<Instant>,
     /// How many of its batches in a row were dropped.
     dropped: u32,
+    passed: StopsPassed,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -180,6 +151,9 @@ struct Question {
     previous: Option<CurrentRoute>,
     /// The world's epoch when `previous` was the answer to this same request.
     previous_epoch: Option<Epoch>,
+    passed: StopsPassed,
+    /// How many of the first stops are behind an agent whose route begins where it stands.
+    left_out: usize,
 }
 
 enum Answer {
@@ -196,8 +170,9 @@ impl Question {
     fn untouched(&self) -> Option<CurrentRoute> {
         let passages = self.basis.passages.as_ref().ok()?;
         let (changes, router) = (passages.changes_since(self.previous_epoch?)?, passages.router().ok()?);
-        let route = router.carried_over(self.previous.as_ref()?, changes)?;
-        Some(CurrentRoute(Arc::new(route), router, self.basis.frame))
+        let previous = self.previous.as_ref()?;
+        let (route, passed) = (Arc::new(router.carried_over(previous, changes)?), self.passed.clone());
+        Some(CurrentRoute { route, router, frame: self.basis.frame, passed, left_out: previous.left_out })
     }
 
     fn search(self) -> Result<CurrentRoute> {
@@ -206,14 +181,15 @@ impl Question {
             let at = self.basis.end(stop.at);
             if stop.is_at_any_height { Stop::new(at.ground()) } else { at.into() }
         };
-        let stops: Vec<_> = self.request.stops.iter().map(stop).collect();
+        let stops: Vec<_> = self.request.stops.iter().skip(self.left_out).map(stop).collect();
         let router = self.basis.passages?.router()?;
         let route =
             match self.previous.filter(|previous| self.request.keeps_way && previous.settings == *settings) {
                 Some(previous) => router.reroute_via(start, &stops, goal, settings, &previous),
                 None => router.route_via(start, &stops, goal, settings),
             };
-        Ok(CurrentRoute(Arc::new(route?.measured_from(0.0)), router, self.basis.frame))
+        let (route, frame) = (Arc::new(route?.measured_from(0.0)), self.basis.frame);
+        Ok(CurrentRoute { route, router, frame, passed: self.passed, left_out: self.left_out })
     }
 }
 
@@ -263,6 +239,9 @@ pub(super) fn answer(
     for mut item in &mut requests {
         let (world, is_new) = (item.place.0, item.state.changed.is_none());
         let state = &mut *item.state;
+        if item.request.is_changed() {
+            state.passed = StopsPassed::default();
+        }
         if is_new || item.request.is_changed() || item.place.is_changed() || worlds.has_moved(world) {
             // A request that changes in every frame must not keep waiting for the next passages.
             if state.status() != PlanningStatus::Outdated || is_new || item.place.is_changed() {
@@ -304,6 +283,8 @@ pub(super) fn answer(
             ends: item.request.ends(item.entity, &hierarchy),
             previous: item.route.cloned(),
             previous_epoch: answered.filter(|old| old.request == epochs.request).map(|old| old.world),
+            passed: item.state.passed.clone(),
+            left_out: item.request.start.map_or(item.state.passed.load(Relaxed), |_| 0),
         };
         Some(((item.entity, epochs), question))
     };

@@ -21,7 +21,8 @@ pub struct Pose {
 }
 
 impl Path {
-    /// A pose at each corner, or else poses evenly spaced from end to end, as far apart as `spacing` allows.
+    /// A pose at each corner. With a `spacing`, each side is also divided evenly into steps that are no longer than that.
+    /// So the line through the poses is the path itself, and those near a corner may be much closer together.
     ///
     /// # Errors
     /// If `spacing` is not above 0, or would make more than ten million poses.
@@ -47,18 +48,22 @@ impl Path {
         let corners: Vec<_> = self.points.iter().enumerate().map(at_corner).collect();
         let Some((spacing, &last)) = spacing.zip(corners.last()) else { return Ok(corners) };
         ensure!(spacing > 0.0, "the spacing must be above 0, not {spacing}");
-        let steps = (last.distance / spacing).ceil().max(f64::from(last.distance > 0.0));
+        let steps = |[from, to]: &[Pose; 2]| {
+            let length = from.position.distance(to.position);
+            (length / spacing).ceil().max(f64::from(length > 0.0))
+        };
         ensure!(
-            steps <= limits::POSES as f64,
+            corners.array_windows().map(steps).sum::<f64>() <= limits::POSES as f64,
             "a spacing of {spacing} makes more than {} poses",
             limits::POSES
         );
-        let spaced = (0..steps as usize).map(|step| {
-            let distance = last.distance * step as f64 / steps;
-            let next = corners.partition_point(|corner| corner.distance <= distance);
-            let (before, after) = (corners[next - 1], corners[next]);
-            let share = (distance - before.distance) / (after.distance - before.distance);
-            Pose { position: before.position.lerp(after.position, share), distance, yaw: before.yaw }
+        let spaced = corners.array_windows().flat_map(|side @ &[from, to]| {
+            let steps = steps(side);
+            (0..steps as usize).map(move |step| {
+                let share = step as f64 / steps;
+                let distance = from.distance + share * (to.distance - from.distance);
+                Pose { position: from.position.lerp(to.position, share), distance, yaw: from.yaw }
+            })
         });
         Ok(spaced.chain([last]).collect())
     }

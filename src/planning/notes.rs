@@ -7,12 +7,20 @@ use crate::finding::{Finding, FindingCode};
 use crate::gate::Crossing;
 use crate::path::{Path, Status};
 use crate::scene::Planner;
+use crate::search;
+use crate::search::enclosure::why_cut_off;
+use crate::space::Which;
 
 /// More gates than this are counted, not listed.
 const MOST_LISTED: usize = 5;
 
 pub(super) fn about_stops() -> Finding {
     FindingCode::StopsSkipped.with("A plan does not pass the scene's stops; a route does.")
+}
+
+pub(super) fn about_unrefined() -> Finding {
+    FindingCode::NotRefined
+        .with("The path was not refined, since each smoother shape of it is worse by the objective.")
 }
 
 pub(super) fn about(plan: &Plan, problem: &Problem, is_built_in: bool) -> Vec<Finding> {
@@ -56,7 +64,13 @@ fn why_unreachable(plan: &Plan, problem: &Problem) -> Finding {
             Some(cause) => {
                 FindingCode::EndTooNear.with(format!("No path exists{cause}, and has no clear take-off."))
             }
-            None => FindingCode::CutOff.with("No path exists: obstacles cut the goal off from the start."),
+            None => {
+                let (passages, query) = (&problem.point.passages, &problem.query);
+                let (space, ends) =
+                    (passages.space(), [(Which::Start, query.start), (Which::Goal, query.goal)]);
+                let cause = why_cut_off(space, &*search::for_space(passages, space), ends);
+                FindingCode::CutOff.with(format!("No path exists: {cause}"))
+            }
         };
     };
     let cause = cause.unwrap_or_default();

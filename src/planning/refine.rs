@@ -1,12 +1,19 @@
 //! A path made smooth and moved toward the middle of its gates.
 
+use std::cell::Cell;
+
+use super::objective::{FreeMove, Move, Objective};
 use super::problem::Problem;
 use super::robot_space::{PlannerSpace, RobotSpace, in_space};
+use crate::gate::Crossing;
 use crate::geometry::Position;
+use crate::passages::Passages;
 use crate::path::Path;
 
 /// A cruise that is shorter than this many stand-offs is left as it is.
 const SHORTEST: f64 = 100.0;
+/// Lengths that are scaled to add up to another are scaled by this too, so that rounding cannot make their sum greater.
+const SUMMED: f64 = 1.0 - 1e-9;
 
 /// What a kind of space needs to refine a cruise.
 pub(super) struct Refinement<'a> {
@@ -18,29 +25,68 @@ pub(super) struct Refinement<'a> {
     /// More clearance than this is not worth a detour.
     pub most_wanted: f64,
     problem: &'a Problem,
+    judge: Option<&'a dyn Judge>,
+    is_overruled: Cell<bool>,
+}
+
+/// An objective, as far as refining needs one.
+pub(super) trait Judge: Send {
+    /// Whether `new` is as good as `old`, apart from being longer. Swinging wide of corners always adds length.
+    fn allows(&self, new: &Path, old: &Path, passages: &Passages) -> bool;
+}
+
+impl<O: Objective> Judge for O {
+    fn allows(&self, new: &Path, old: &Path, passages: &Passages) -> bool {
+        let cost = |path: &Path, scale: f64| {
+            let (mut crossings, mut travelled) = (path.crossings.iter().peekable(), 0.0);
+            path.points.array_windows().fold(self.start(), |cost, &ends @ [from, to]| {
+                travelled += from.distance(to);
+                let is_here =
+                    |crossing: &&Crossing| crossing.distance <= travelled || travelled >= path.length;
+                let gates: Vec<_> = std::iter::from_fn(|| crossings.next_if(is_here))
+                    .map(|crossing| crossing.gate as u32)
+                    .collect();
+                Move { ends, link: &FreeMove::new(scale * from.distance(to), &gates), passages }
+                    .added_to(&cost, self)
+            })
+        };
+        self.compare(&cost(new, (SUMMED * old.length / new.length).min(1.0)), &cost(old, 1.0)).is_le()
+    }
 }
 
 impl Refinement<'_> {
-    /// The path with these corners, if it crosses the same gates in the same order, and has no less clearance.
+    /// The path with these corners, if it crosses the same gates in the same order, has no less clearance, and is no
+    /// worse to the judge.
     pub fn accepted(&self, points: Vec<Position>) -> Option<Path> {
         let gates = |path: &Path| path.crossings.iter().map(|crossing| crossing.gate).collect::<Vec<_>>();
         Some(self.problem.measure_cruise(points)).filter(|refined| {
             gates(refined) == gates(&self.path)
                 && refined.clearance >= self.path.clearance - self.free.passages.world.bounds.rounding()
                 && self.problem.keeps_clear(refined, &refined.points, 0.0)
+                && self.is_allowed(refined)
         })
+    }
+
+    fn is_allowed(&self, refined: &Path) -> bool {
+        let is_allowed =
+            self.judge.is_none_or(|judge| judge.allows(refined, &self.path, &self.free.passages));
+        self.is_overruled.set(!is_allowed || self.is_overruled.get());
+        is_allowed
     }
 }
 
-/// The whole path with its cruise refined, or as it is if no refinement is accepted.
-pub(super) fn refine(cruise: &[Position], problem: &Problem) -> Path {
+/// The whole path with its cruise refined, or as it is if no refinement is accepted; and whether that is for the `judge`.
+/// A built-in objective needs none, since what it ranks by is kept anyway.
+pub(super) fn refine(cruise: &[Position], problem: &Problem, judge: Option<&dyn Judge>) -> (Path, bool) {
     let free = RobotSpace { rule: problem.query.free.rule, ..problem.point.clone() };
     let (path, diagonal) = (problem.measure_cruise(cruise.to_vec()), free.passages.world.bounds.diagonal());
     let narrowest = path.narrowest(1).first().copied().unwrap_or(diagonal / 20.0);
     // In proportion to the narrowest gate and to the world, and enough to reach the middle of that gate.
     let most_wanted = (1.5 * narrowest).clamp(diagonal / 100.0, diagonal / 20.0).max(narrowest / 2.0);
     let is_long = path.length > SHORTEST * free.stand_off();
-    let refinement = Refinement { free, path, narrowest, most_wanted, problem };
+    let refinement =
+        Refinement { free, path, narrowest, most_wanted, problem, judge, is_overruled: Cell::new(false) };
     let refined = is_long.then(|| in_space!(refinement.free, space => space.refined(&refinement))).flatten();
-    problem.measure(refined.as_ref().map_or(cruise, |refined| &refined.points))
+    let is_overruled = refined.is_none() && refinement.is_overruled.get();
+    (problem.measure(refined.as_ref().map_or(cruise, |refined| &refined.points)), is_overruled)
 }

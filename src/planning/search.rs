@@ -8,6 +8,7 @@ use super::objective::rank::{Listed, PACKED_WIDTHS, Packed, Rank};
 use super::objective::{MostClearance, Objective, Scalar};
 use super::problem::{Problem, ensure_suits};
 use super::query::PlanQuery;
+use super::refine::Judge;
 use super::robot_space::{PlannerSpace, RobotSpace, in_space};
 use super::sampling::roadmap_graph::RoadmapGraph;
 use super::sampling::shortest::ShortestOfBest;
@@ -49,6 +50,8 @@ pub struct Search {
     problem: Problem,
     /// `None` if there is nothing to sample for.
     planner: Option<Box<dyn SamplingPlanner>>,
+    /// The objective, if there is no planner to hold it.
+    objective: Option<Box<dyn Judge>>,
     is_built_in: bool,
     /// The scene has stops, which only a route passes.
     skips_stops: bool,
@@ -84,7 +87,8 @@ impl Search {
     }
 
     /// Like [`Search::new`], for an objective of your own. It replaces the settings' `objective`, `k`, `weight`
-    /// and `min_width`. [`Planner::Cells`] takes the best path over the obstacles' corners for it.
+    /// and `min_width`. [`Planner::Cells`] takes the best path over the obstacles' corners for it. With
+    /// `refine`, a smoother path is taken only if the objective finds it no worse, apart from its added length.
     ///
     /// # Errors
     /// As [`Search::new`].
@@ -154,7 +158,7 @@ impl Search {
                 optimal.and_then(|sites| query.free.cost(&objective, sites)),
             ),
         };
-        let (mut planner, mut found) = (None, None);
+        let (mut is_sampled, mut found) = (false, None);
         if !problem.is_reachable || problem.is_trivial() || settings.planner == Planner::Cells && is_exact {
             found = guide;
         } else if let Some(roadmap) = roadmap {
@@ -166,15 +170,22 @@ impl Search {
                 .transpose()?
                 .and_then(walked);
         } else {
-            planner =
-                Some(sampling::planner(objective, query, settings, problem.sampler(), shortest_of_best));
+            is_sampled = true;
         }
+        let (planner, objective) = match is_sampled {
+            true => (
+                Some(sampling::planner(objective, query, settings, problem.sampler(), shortest_of_best)),
+                None,
+            ),
+            false => (None, Some(Box::new(objective) as Box<dyn Judge>)),
+        };
         let samples = roadmap.map_or(0, RoadmapGraph::samples);
         let mut search = Self {
             budget: if planner.is_some() { budget(&problem.point.passages, settings) } else { samples },
             is_finished: planner.is_none(),
             problem,
             planner,
+            objective,
             is_built_in,
             skips_stops: false,
             is_recording: false,
@@ -342,7 +353,11 @@ impl Search {
         let (began, problem) = (Instant::now(), &self.problem);
         let path = self.improvements.last().map(|best| self.describe(&best.points));
         let wanted = path.as_ref().filter(|_| problem.settings.refine);
-        let refined = wanted.map(|path| refine::refine(&problem.query.cruise_of(&path.points), problem));
+        let objective =
+            self.planner.as_ref().map(|planner| planner.objective()).or(self.objective.as_deref());
+        let judge = objective.filter(|_| !self.is_built_in);
+        let (refined, is_overruled) =
+            wanted.map(|path| refine::refine(&problem.query.cruise_of(&path.points), problem, judge)).unzip();
         let is_clear = |path: &Path| {
             problem.keeps_clear(path, &problem.query.cruise_of(&path.points), problem.settings.radius)
         };
@@ -367,6 +382,7 @@ impl Search {
             seconds: Seconds { gates: problem.point.passages.seconds, plan: self.seconds },
         };
         plan.add_findings(notes::about(&plan, problem, self.is_built_in));
+        plan.add_findings((is_overruled == Some(true)).then(notes::about_unrefined));
         plan.add_findings(self.skips_stops.then(notes::about_stops));
         plan.seconds.plan += began.elapsed().as_secs_f64();
         Ok(plan)

@@ -78,7 +78,16 @@ impl PrismDistances {
     }
 
     fn ignoring_walls(&self, along: [Position; 2], level: f64, enough: f64) -> f64 {
-        self.trees().fold(enough, |least, (tree, indices)| tree.along_above(along, level, least, indices))
+        self.nearest(along, level, enough).1
+    }
+
+    /// The nearest obstacle that is higher than `level` and nearer than `enough`, if any, and the lesser distance.
+    fn nearest(&self, along: [Position; 2], level: f64, enough: f64) -> (Option<usize>, f64) {
+        self.trees().fold((None, enough), |best, (tree, indices)| {
+            let found = tree.nearest(along, level, best.1, indices).filter(|found| found.1 < best.1);
+            let in_scene = |owner: u32| *indices.get(owner as usize).unwrap_or(&owner) as usize;
+            found.map_or(best, |(owner, distance)| (Some(in_scene(owner)), distance))
+        })
     }
 }
 
@@ -93,6 +102,15 @@ impl Distances for PrismDistances {
 
     fn to_obstacles(&self, position: Position) -> f64 {
         self.ignoring_walls([position; 2], f64::NEG_INFINITY, f64::INFINITY)
+    }
+
+    fn nearest_obstacle(&self, position: Position) -> Option<usize> {
+        self.nearest(
+            [position; 2],
+            f64::NEG_INFINITY,
+            self.built.bounds.distance_to_border(position.ground()),
+        )
+        .0
     }
 
     fn is_kept_in_bulk(&self, points: &[Position], least: f64) -> Option<bool> {
@@ -198,7 +216,14 @@ impl FaceTree {
         true
     }
 
-    fn along_above(&self, [from, to]: [Position; 2], level: f64, limit: f64, indices: &[u32]) -> f64 {
+    /// The nearest obstacle within `limit`, by its index in this tree, and its distance.
+    fn nearest(
+        &self,
+        [from, to]: [Position; 2],
+        level: f64,
+        limit: f64,
+        indices: &[u32],
+    ) -> Option<(u32, f64)> {
         let [from, to] =
             [from, to].map(|end| Vector::from_array((end - self.bounds.min.at(0.0)).to_array()) / self.scale);
         let (low, high) = (from.min(to), from.max(to));
@@ -218,7 +243,7 @@ impl FaceTree {
                     .then(|| self.distance_to_part(leaf as usize, from, to))
             },
         );
-        nearest.map_or(limit, |(_, distance)| limit.min(distance * self.scale))
+        nearest.map(|(leaf, distance)| (self.parts[leaf as usize].2, distance * self.scale))
     }
 
     fn distance_to_part(&self, part: usize, from: Vector, to: Vector) -> f64 {

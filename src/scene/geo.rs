@@ -6,6 +6,8 @@ use crate::geometry::Point;
 
 /// People, cars, lamps and most wires are lower than this, in metres, and no map of buildings has them.
 pub(crate) const SAFE_HEIGHT: f64 = 10.0;
+/// Nearer to a pole than this latitude, no flat map is of use.
+const POLAR: f64 = 89.0;
 const WGS84_RADIUS: f64 = 6_378_137.0;
 const WGS84_ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_14;
 
@@ -47,6 +49,17 @@ impl GeoOrigin {
     pub fn to_degrees(&self, point: Point) -> (f64, f64) {
         let (scale, point) = (self.metres_per_degree(), point.turned(self.heading.to_radians()));
         (wrapped(self.longitude + point.x / scale.x), self.latitude + point.y / scale.y)
+    }
+
+    /// How far the great circle between two points strays from the straight line in the scene, at most.
+    pub(crate) fn bow(&self, ends: [Point; 2]) -> f64 {
+        let latitude =
+            ends.map(|end| self.to_degrees(end).1.abs()).into_iter().fold(0.0, f64::max).min(POLAR);
+        let along = (ends[1] - ends[0]).turned(self.heading.to_radians());
+        // The line's geodesic curvature is tan(latitude) sin(a) (1 + cos²(a)) / R at the azimuth a.
+        let (length, east, north) = (along.length(), along.x.abs(), along.y);
+        let bending = if length > 0.0 { east * (length + north * north / length) } else { 0.0 };
+        libm::tan(latitude.to_radians()) * bending / (8.0 * WGS84_RADIUS)
     }
 
     fn metres_per_degree(&self) -> Point {

@@ -4,9 +4,11 @@
 //! |---|---|
 //! | `ground`, `air`, `volume` | the search in the plane, over prisms, and in full 3D |
 //! | `tangents`, `tangent_path` | A* over the tangents to circles round corners, which `ground` and `air` share |
+//! | `enclosure` | what shuts an end in, when there is no path |
 //! | `widening` | moving a path away from obstacles until it has its margin |
 
 pub(crate) mod air;
+pub(crate) mod enclosure;
 pub(crate) mod ground;
 mod tangent_path;
 pub(crate) mod tangents;
@@ -56,6 +58,11 @@ pub(crate) trait BallSearch: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// An upper bound on the narrowest gate of any path between the ends. It only saves searches, so infinity will do.
     fn widest_gate(&self, _ends: [Position; 2]) -> f64 {
         f64::INFINITY
+    }
+
+    /// The radius of the largest ball that a search can begin with at an end.
+    fn largest_at(&self, end: SearchEnd) -> f64 {
+        end.clearance
     }
 
     /// The shortest path that keeps `radius`, if there is one no longer than `limit`. The ends have that much

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::{BallSearch, Bottleneck, Closures, FoundPath, SLANT, SearchRequest, TightPlace};
+use super::{BallSearch, Bottleneck, Closures, FoundPath, SLANT, SearchEnd, SearchRequest, TightPlace};
 use crate::geometry::Position;
 use crate::path;
 use crate::scene::RouteSettings;
@@ -35,6 +35,11 @@ impl BallSearch for InVolume {
 
     fn joins(&self, ends: [Position; 2], radius: f64) -> bool {
         self.0.joins(ends, radius)
+    }
+
+    /// Here the ground is a solid like any other.
+    fn largest_at(&self, end: SearchEnd) -> f64 {
+        end.clearance.min(end.at.z - self.0.solids.ground)
     }
 
     fn widest_gate(&self, ends: [Position; 2]) -> f64 {

@@ -21,6 +21,9 @@ pub(crate) trait Distances {
     /// The distance from a free position to the obstacles alone. It may be beyond the walls.
     fn to_obstacles(&self, position: Position) -> f64;
 
+    /// The index of the obstacle that is nearest to a free position. `None` if a wall, or a ground that counts, is nearer.
+    fn nearest_obstacle(&self, position: Position) -> Option<usize>;
+
     /// [`Distances::is_kept`], if there is a quicker way to tell than one move at a time.
     fn is_kept_in_bulk(&self, _points: &[Position], _least: f64) -> Option<bool> {
         None
@@ -59,14 +62,18 @@ impl Space {
             true => self.free.clearance([at; 2], self.tolerances.rounding) == 0.0,
             false => world.prism_holding(at).is_some(),
         };
-        if is_inside { 0.0 } else { self.partition.distances().to_obstacles(at).min(above_ground) }
+        if is_inside { 0.0 } else { self.distances().to_obstacles(at).min(above_ground) }
     }
 
-    /// The least distance from a take-off to all but the surface that it stands on, or `enough` if that is less.
+    /// The least distance from a take-off to all but the surface that it [stands on](Space::footing), or `enough` if
+    /// that is less. If it begins in the air, everything counts.
     pub fn take_off_clearance(&self, take_off: &[Position], enough: f64) -> f64 {
         // The surface's height and the obstacle's may differ by rounding.
-        let level = self.surface_under(take_off[0]) + self.tolerances.touching;
-        self.partition.distances().of_take_off(take_off, level, enough)
+        let level = self.footing(take_off[0]).map(|surface| surface + self.tolerances.touching);
+        match level {
+            Some(level) => self.distances().of_take_off(take_off, level, enough),
+            None => take_off.array_windows().fold(enough, |least, &along| self.free.clearance(along, least)),
+        }
     }
 
     /// Whether a whole path keeps `radius` from everything but the surfaces that its take-off and landing stand on.
@@ -79,7 +86,7 @@ impl Space {
         let landing: Vec<_> = points[cruise.end - 1..].iter().rev().copied().collect();
         let is_clear = |climb: &[Position]| climb.len() < 2 || self.take_off_clearance(climb, least) >= least;
         points[cruise.clone()].iter().all(|&point| self.above_ground(point) >= least)
-            && self.partition.distances().is_kept(&points[cruise.clone()], least)
+            && self.distances().is_kept(&points[cruise.clone()], least)
             && is_clear(&points[..=cruise.start])
             && is_clear(&landing)
     }

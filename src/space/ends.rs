@@ -287,10 +287,21 @@ impl Space {
         most: f64,
         is_wanted: &dyn Fn(Position) -> bool,
     ) -> Option<End> {
-        let will_do = |place: Position| {
-            place.distance(from) <= most + self.tolerances.stepped()
-                && self.safe_end(place, settings).is_some_and(|end| is_wanted(end.at))
+        // An end in the air stays in the air. Any other may go on top of an obstacle, unless that is only a wire.
+        let is_free = self.take_off(from, 0.0, 0.0).is_some();
+        let stood = is_free && self.is_on_surface(from);
+        let placed = |at: Position| if stood || !is_free { self.put_down(at, settings.radius) } else { at };
+        let is_borne = |end: &End| {
+            stood && (end.place().z - from.z).abs() <= self.tolerances.stepped()
+                || end.take_off.len() < 2
+                || !self.is_on_surface(end.place())
+                || self.bears(end.place(), settings.radius)
         };
-        self.end(self.nearest_fit(from, settings.radius, most, &will_do)?, settings)
+        let will_do = |at: Position| {
+            let place = placed(at);
+            place.distance(from) <= most + self.tolerances.stepped()
+                && self.safe_end(place, settings).is_some_and(|end| is_borne(&end) && is_wanted(end.at))
+        };
+        self.end(placed(self.nearest_fit(from, settings.radius, most, &will_do)?), settings)
     }
 }

@@ -11,6 +11,7 @@
 
 mod check;
 mod ends;
+mod footing;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, OnceLock};
@@ -150,6 +151,10 @@ impl Space {
         Self { world, tolerances, band, relief, free, partition, floor: OnceLock::new() }
     }
 
+    pub fn distances(&self) -> &dyn Distances {
+        self.partition.distances()
+    }
+
     /// How far the ground at a point is above the lowest ground. It is 0 except on slopes.
     pub fn rise_at(&self, point: Point) -> f64 {
         let relief = self.relief.as_ref().filter(|_| point.x.is_finite() && point.y.is_finite());
@@ -192,12 +197,18 @@ impl Space {
         self.relief.as_ref().map_or(roof, |relief| roof.max(relief.at(at.ground())))
     }
 
-    /// [`FreeSpace::take_off`], with the slopes.
+    /// [`FreeSpace::take_off`], with the slopes. A robot that is aloft has none: its path gains the margin at a slant.
     fn take_off(&self, place: Position, radius: f64, wanted: f64) -> Option<TakeOff> {
-        let take_off = self.free.take_off(place, radius, wanted)?;
-        let Some(relief) = &self.relief else { return Some(take_off) };
-        let ground = Some(relief.at(place.ground())).filter(|&ground| ground <= place.z)?;
-        Some(straight_up(place, take_off.last()?.z.max(ground + self.band.0.max(wanted)).min(self.band.1)))
+        let mut take_off = self.free.take_off(place, radius, wanted)?;
+        if let Some(relief) = &self.relief {
+            let ground = Some(relief.at(place.ground())).filter(|&ground| ground <= place.z)?;
+            let top = take_off.last()?.z.max(ground + self.band.0.max(wanted));
+            take_off = straight_up(place, top.min(self.band.1));
+        }
+        if take_off.len() > 1 && self.is_aloft(place, radius) {
+            take_off.truncate(1);
+        }
+        Some(take_off)
     }
 
     /// [`FreeSpace::nearest_fit`], with the slopes: a place that moves sideways keeps its height above the ground.

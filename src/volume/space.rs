@@ -74,6 +74,10 @@ impl Distances for Solids {
         self.distance_to_obstacles(position.vector())
     }
 
+    fn nearest_obstacle(&self, position: Position) -> Option<usize> {
+        self.owner(self.nearest(&self.roots, position.vector()).1).obstacle()
+    }
+
     fn of_take_off(&self, take_off: &[Position], level: f64, enough: f64) -> f64 {
         self.take_off_clearance(
             &take_off.iter().map(|corner| corner.vector()).collect::<Vec<_>>(),

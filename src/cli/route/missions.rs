@@ -36,6 +36,10 @@ pub(super) fn remove_older(outputs: &[PathBuf], input: &Path) {
             Ok(true) => {
                 tell(&format!("note: removed the mission {}, so that it is not flown", file.display()))
             }
+            Ok(false) if file.is_file() => tell(&format!(
+                "note: {} is left as it was, since ptopp did not write it; it is not this route",
+                file.display()
+            )),
             Ok(false) => {}
             Err(cause) => tell(&format!("error: {cause}")),
         }

@@ -43,7 +43,7 @@ pub(super) struct Arguments {
     /// The firmware that a .plan is for
     #[arg(long, value_name = "NAME", default_value = "px4")]
     autopilot: Autopilot,
-    /// Write poses this far apart, in place of the route's corners
+    /// In CSV and JSON, write poses at most this far apart. Every corner and stop is among them
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     spacing: Option<f64>,
     /// Answer each row of a CSV with the columns [name,]sx,sy[,sz],gx,gy[,gz][,radius], or of a Moving AI .scen file

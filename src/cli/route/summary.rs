@@ -18,11 +18,13 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
     };
     let mut rows = Vec::new();
     if let Some((path, shortest)) = route.path.as_ref().zip(route.shortest) {
+        // With nothing to make way for, the route is the shortest path, though the sides that stand for its arcs are longer.
+        let is_shortest =
+            margin == 0.0 && settings.min_width == 0.0 || path.length <= shortest + scene.bounds.stand_off();
+        let found = if route.is_proven { "" } else { " found" };
         let against = match 100.0 * (path.length / shortest - 1.0) {
-            more if more >= 0.5 => {
-                let found = if route.is_proven { "" } else { " found" };
-                format!("{more:.0}% more than the shortest{found}, {}", length(shortest))
-            }
+            more if more >= 0.5 => format!("{more:.0}% more than the shortest{found}, {}", length(shortest)),
+            _ if !is_shortest => format!("within 0.5% of the shortest{found}"),
             _ if route.is_proven => "as short as any".into(),
             _ => "the shortest found".into(),
         };

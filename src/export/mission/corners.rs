@@ -2,15 +2,20 @@
 
 use crate::error::{Result, ensure};
 use crate::figures::brief;
+use crate::finding::{Finding, FindingCode};
 use crate::geometry::Position;
 use crate::path;
 use crate::routing::Route;
-use crate::space::Space;
+use crate::scene::GeoOrigin;
+use crate::space::{Space, Which};
 
 /// A corner that stands for an arc turns by no more than this, in radians: a little over a right angle.
 const SHARPEST_CORNER: f64 = 1.66;
 /// The length that one such corner may add, in clearances. More would be a detour across the leg between two arcs.
 const LONGEST_WAY_ROUND: f64 = 0.5;
+
+/// Each end, and what a mission does there.
+const ENDS: [(Which, &str); 2] = [(Which::Start, "take off from"), (Which::Goal, "land on")];
 
 pub(super) struct Flight<'a> {
     pub space: &'a Space,
@@ -21,20 +26,30 @@ pub(super) struct Flight<'a> {
 
 impl Flight<'_> {
     /// The place of take-off, the waypoints and the place of landing, for a path with these corners.
-    pub fn corners(&self, mut points: Vec<Position>) -> Result<Vec<Position>> {
+    pub fn corners(&self, mut points: Vec<Position>, origin: GeoOrigin) -> Result<Vec<Position>> {
         let radius = self.route.settings.radius;
+        let on_surface = |at: Position| Position { z: self.space.surface_under(at), ..at };
         let ends = [points[0], points[points.len() - 1]];
-        let [home, pad] = ends.map(|end| Position { z: self.space.surface_under(end), ..end });
-        for surface in [home, pad] {
+        for (end, (which, verb)) in ends.into_iter().zip(ENDS) {
+            ensure!(
+                self.space.footing(end).is_some() || self.space.bears(end, radius),
+                "the {which} is in the air over {}, which is too narrow or steep to {verb}; put it over the ground or a roof",
+                self.under(end)
+            );
             // An autopilot takes off and lands straight, in one item, and the ball must be off the surface to move.
-            let column = points.iter().take_while(|point| point.ground() == surface.ground()).count();
-            let top = points[..column].iter().fold(surface.z + radius, |top, point| top.max(point.z));
-            points.splice(..column, [Position { z: top, ..surface }]);
+            let is_climb = |[from, to]: &&[Position; 2]| {
+                to.ground() == end.ground() && to.z >= from.z && !self.stops.contains(from)
+            };
+            let top = points.array_windows().take_while(is_climb).count();
+            points.splice(..=top, [Position { z: points[top].z.max(on_surface(end).z + radius), ..end }]);
             points.reverse();
         }
         self.merge_arcs(&mut points);
+        let (home, mut points) = (on_surface(ends[0]), self.split_long_legs(&points, origin));
+        self.move_off_zeros(&mut points, home, origin);
 
         let last = points[points.len() - 1];
+        let pad = on_surface(if last.ground() == ends[1].ground() { ends[1] } else { last });
         let legs = [("take-off", [home, points[0]]), ("landing", [pad, last])];
         let legs = legs.map(|(name, leg)| (name, leg[0], self.space.take_off_clearance(&leg, radius)));
         let cruise = points.windows(2).map(|leg| [leg[0], leg[1]]).chain([[last; 2]]);
@@ -53,13 +68,32 @@ impl Flight<'_> {
         Ok([&[home], &points[..], &[pad]].concat())
     }
 
+    /// Says so if the mission stands on an obstacle where its route is in the air.
+    pub fn about_surfaces(&self, ends: [Position; 2]) -> impl Iterator<Item = Finding> {
+        let in_the_air = ends.into_iter().zip(ENDS).filter(|&(end, _)| self.space.footing(end).is_none());
+        in_the_air.map(|(end, (which, verb))| {
+            FindingCode::AssumedSurface.with(format!(
+                "Warning: the {which} is in the air, so the mission will {verb} {}, {} m below it.",
+                self.under(end),
+                brief(end.z - self.space.surface_under(end))
+            ))
+        })
+    }
+
+    /// The name of the obstacle under a position.
+    fn under(&self, at: Position) -> String {
+        let index =
+            self.space.distances().nearest_obstacle(Position { z: self.space.surface_under(at), ..at });
+        index.map_or("an obstacle".into(), |index| self.space.world.obstacles[index].label(index))
+    }
+
     /// The distance from a leg to the solid and the ground, or `enough` if that is less.
     pub fn clearance(&self, leg: [Position; 2], enough: f64) -> f64 {
         self.space.free.clearance(leg, enough).min(self.space.least_height(leg))
     }
 
     /// A length too small to count as room lost.
-    fn hair(&self) -> f64 {
+    pub fn hair(&self) -> f64 {
         self.space.world.bounds.stand_off()
     }
 

@@ -1,5 +1,6 @@
 //! A route as a mission for an autopilot: take-off, waypoints and landing.
 
+mod autopilots;
 mod corners;
 mod text;
 
@@ -16,7 +17,7 @@ pub(super) use self::text::kml;
 
 /// Some autopilots hold no more items than this.
 const MOST_ITEMS: usize = 99;
-/// ArduCopter's own acceptance radius, in metres. A wider one would save no time, since each corner has a hold.
+/// In metres. A wider acceptance radius would save no time, since each corner has a hold.
 const WIDEST_ACCEPTANCE: f64 = 2.0;
 /// For a corner with no room to spare, since 0 would mean the autopilot's default.
 const NARROWEST_ACCEPTANCE: f64 = 0.01;
@@ -75,7 +76,8 @@ impl Mission {
     ///
     /// # Errors
     /// Says why it may not be flown: the scene is planar or has no place on Earth, there is no path, the robot is a
-    /// point, or the flight does not keep the radius from the solid and the ground.
+    /// point, the flight does not keep the radius from the solid and the ground, or an end is in the air over something
+    /// that is too narrow to stand on.
     pub fn new(scene: &Scene, router: &Router, route: &Route) -> Result<Self> {
         let (origin, route) = (super::path::origin_of(scene)?, &route.clone().measured_from(0.0));
         let path =
@@ -90,14 +92,13 @@ impl Mission {
 
         let stops = route.stops.iter().map(|&stop| path.points[stop]).collect();
         let flight = corners::Flight { space: router.space(), route, stops };
-        let points = flight.corners(path.points.clone())?;
+        let points = flight.corners(path.points.clone(), origin)?;
         ensure!(route.keeps_radius, "the route does not keep its radius all the way; its notes say where");
         let waypoints = &points[1..points.len() - 1];
-        let legs = || {
-            (0..waypoints.len().max(2) - 1)
-                .map(|leg| [leg, leg + 1].map(|end| waypoints[end % waypoints.len()]))
-        };
-        let rooms: Vec<_> = legs().map(|leg| flight.clearance(leg, f64::INFINITY)).collect();
+        let legs: Vec<_> = (0..waypoints.len().max(2) - 1)
+            .map(|leg| [leg, leg + 1].map(|end| waypoints[end % waypoints.len()]))
+            .collect();
+        let rooms: Vec<_> = legs.iter().map(|&leg| flight.clearance(leg, f64::INFINITY)).collect();
         // An autopilot that turns early is off the legs on either side by as much.
         let spare =
             |corner: usize| rooms[corner.saturating_sub(1)].min(rooms[corner.min(rooms.len() - 1)]) - radius;
@@ -108,7 +109,7 @@ impl Mission {
         };
         let mut mission = Self {
             highest: waypoints.iter().fold(f64::NEG_INFINITY, |top, point| top.max(point.z)) - points[0].z,
-            lowest: legs().map(|leg| router.space().least_height(leg)).fold(f64::INFINITY, f64::min),
+            lowest: legs.iter().map(|&leg| router.space().least_height(leg)).fold(f64::INFINITY, f64::min),
             clearance: rooms.iter().copied().fold(f64::INFINITY, f64::min),
             notes: Vec::new(),
             findings: Vec::new(),
@@ -123,6 +124,10 @@ impl Mission {
             points: points.iter().map(|point| point.ground().at(point.z - route.start_ground)).collect(),
         };
         mission.findings = mission.warnings();
+        mission.findings.extend(flight.about_surfaces([path.points[0], path.points[path.points.len() - 1]]));
+        // These are for each autopilot, since the files do not bind a mission to one.
+        mission.findings.extend(flight.about_vertical_acceptance(&legs));
+        mission.findings.extend(flight.about_least_take_offs([points[0], points[1]]));
         mission.notes = messages(&mission.findings);
         Ok(mission)
     }
@@ -156,7 +161,7 @@ impl Mission {
     }
 
     /// Removes the mission at `file`, so that it is not flown in place of one that was refused. Returns whether there
-    /// was one. A file that holds anything else is left alone.
+    /// was one. A file that ptopp did not write is left alone, even if it holds a mission.
     ///
     /// # Errors
     /// If it is read-only, or cannot be removed.
@@ -165,7 +170,7 @@ impl Mission {
         let Some(target) = file.canonicalize().ok().filter(|target| target.is_file()) else {
             return Ok(false);
         };
-        if !crate::files::read_text(&target).is_ok_and(|text| text::is_mission(&text)) {
+        if !crate::files::read_text(&target).is_ok_and(|text| text::is_ours(&text)) {
             return Ok(false);
         }
         let failed = |cause| Error::io(file, cause);

@@ -22,6 +22,33 @@ const QUADROTOR: u32 = 2;
 /// With no hold an autopilot turns before a waypoint, and cuts the corner. ArduCopter counts whole seconds.
 const HOLD_SECONDS: f64 = 1.0;
 const WAYPOINTS_HEADER: &str = "QGC WPL 110";
+/// QGroundControl writes its own name here when it saves a plan.
+const GROUND_STATION: &str = "ptopp";
+/// Decimals of a degree and of a metre. Both are a tenth of a micrometre, so rounding takes no room that was checked.
+const DEGREE_DECIMALS: usize = 12;
+const METRE_DECIMALS: usize = 7;
+
+/// A KML file is these three, with the description and then the coordinates between them.
+const KML: [&str; 3] = [
+    r#"<?xml version="1.0" encoding="UTF-8"?>
+<kml xmlns="http://www.opengis.net/kml/2.2">
+  <Document>
+    <Placemark>
+      <name>Route</name>
+      <description>"#,
+    "</description>
+      <Style><LineStyle><color>ffb27200</color><width>4</width></LineStyle></Style>
+      <LineString>
+        <altitudeMode>relativeToGround</altitudeMode>
+        <coordinates>
+",
+    "        </coordinates>
+      </LineString>
+    </Placemark>
+  </Document>
+</kml>
+",
+];
 
 struct Item {
     command: u32,
@@ -87,7 +114,7 @@ impl Mission {
         let plan = json!({
             "fileType": "Plan",
             "version": 1,
-            "groundStation": "ptopp",
+            "groundStation": GROUND_STATION,
             "mission": {
                 "version": 2,
                 "firmwareType": match self.autopilot { Autopilot::Px4 => PX4, Autopilot::ArduPilot => ARDUPILOT },
@@ -111,9 +138,10 @@ impl Mission {
             // A yaw of 0 would face north all the way.
             let (current, frame, yaw) =
                 if index == 0 { (1, ABOVE_SEA_LEVEL, "0") } else { (0, ABOVE_HOME, "NaN") };
-            format!(
-                "{index}\t{current}\t{frame}\t{command}\t{hold}\t{acceptance}\t0\t{yaw}\t{latitude:.8}\t{longitude:.8}\t{altitude:.3}\t1\n"
-            )
+            let place = format!(
+                "{latitude:.DEGREE_DECIMALS$}\t{longitude:.DEGREE_DECIMALS$}\t{altitude:.METRE_DECIMALS$}"
+            );
+            format!("{index}\t{current}\t{frame}\t{command}\t{hold}\t{acceptance}\t0\t{yaw}\t{place}\t1\n")
         };
         let rows = [self.item(WAYPOINT, self.points[0])].into_iter().chain(self.listed());
         format!("{WAYPOINTS_HEADER}\n{}", rows.enumerate().map(row).collect::<String>())
@@ -128,33 +156,39 @@ pub(in crate::export) fn kml(
 ) -> String {
     let place = |corner: Position| {
         let (longitude, latitude) = origin.to_degrees(corner.ground());
-        format!("          {longitude:.8},{latitude:.8},{:.3}\n", corner.z)
+        format!(
+            "          {longitude:.DEGREE_DECIMALS$},{latitude:.DEGREE_DECIMALS$},{:.METRE_DECIMALS$}\n",
+            corner.z
+        )
     };
-    let (coordinates, description) = (line.map(place).collect::<String>(), escape(description));
-    format!(
-        r#"<?xml version="1.0" encoding="UTF-8"?>
-<kml xmlns="http://www.opengis.net/kml/2.2">
-  <Document>
-    <Placemark>
-      <name>Route</name>
-      <description>{description}</description>
-      <Style><LineStyle><color>ffb27200</color><width>4</width></LineStyle></Style>
-      <LineString>
-        <altitudeMode>relativeToGround</altitudeMode>
-        <coordinates>
-{coordinates}        </coordinates>
-      </LineString>
-    </Placemark>
-  </Document>
-</kml>
-"#
-    )
+    [KML[0], &escape(description), KML[1], &line.map(place).collect::<String>(), KML[2]].concat()
 }
 
-/// Whether a file's text is a mission of one of these kinds, by whatever program.
-pub(super) fn is_mission(text: &str) -> bool {
-    let has = |word| text.contains(word);
-    text.trim_start().starts_with("QGC WPL")
-        || (has("\"mission\"") && has("\"items\""))
-        || (has("<kml") && has("<LineString"))
+/// Whether this or an earlier version of ptopp wrote a file, and no other program has saved it since.
+pub(super) fn is_ours(text: &str) -> bool {
+    let is_plan = || {
+        serde_json::from_str::<serde_json::Value>(text)
+            .is_ok_and(|plan| plan["groundStation"] == GROUND_STATION && plan["fileType"] == "Plan")
+    };
+    let is_kml = || {
+        let between = text.strip_prefix(KML[0])?.strip_suffix(KML[2])?.split_once(KML[1])?;
+        Some(!between.0.contains('<') && !between.1.contains('<'))
+    };
+    is_plan() || is_kml() == Some(true) || are_our_waypoints(text)
+}
+
+/// The format has no place for a program's name. But ground stations write every parameter as a number, where ours have
+/// a yaw of NaN, and they write a hold with decimals.
+fn are_our_waypoints(text: &str) -> bool {
+    let rows: Vec<Vec<_>> = text.lines().map(|row| row.split('\t').collect()).collect();
+    let is = |row: &Vec<&str>, command: u32, hold: f64| {
+        let expected = [ABOVE_HOME.to_string(), command.to_string(), hold.to_string()];
+        row.len() == 12 && row[2..5] == expected && row[6..8] == ["0", "NaN"]
+    };
+    matches!(&rows[..], [header, _home, take_off, between @ .., landing]
+        if *header == [WAYPOINTS_HEADER]
+            && is(take_off, TAKE_OFF, 0.0)
+            && !between.is_empty()
+            && between.iter().all(|row| is(row, WAYPOINT, HOLD_SECONDS))
+            && is(landing, LAND, 0.0))
 }

@@ -15,6 +15,7 @@ use self::tree::Tree;
 use super::GraphEdge;
 use super::objective::Objective;
 use super::query::PlanQuery;
+use super::refine::Judge;
 use crate::planning::robot_space::RobotSpace;
 use crate::scene::{Planner, Settings};
 use crate::space::Site;
@@ -53,6 +54,8 @@ pub(super) trait SamplingPlanner: Send {
 
     /// The planner's answer, if it has changed. A roadmap is searched only if `thorough`.
     fn improvement(&mut self, query: &PlanQuery, thorough: bool) -> Option<Solution>;
+
+    fn objective(&self) -> &dyn Judge;
 
     fn sites(&self) -> &[Site];
 
@@ -150,6 +153,10 @@ impl<O: Objective> SamplingPlanner for Planning<O> {
             }
             Method::RoadmapGraph(_) => None,
         }
+    }
+
+    fn objective(&self) -> &dyn Judge {
+        &self.objective
     }
 
     fn sites(&self) -> &[Site] {

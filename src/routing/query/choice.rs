@@ -79,7 +79,8 @@ impl Stage<'_> {
             return shortest.into();
         }
         let limit = (1.0 + settings.detour) * shortest.length;
-        let at_ends = self.ends[0].clearance.min(self.ends[1].clearance);
+        let [at_start, at_goal] = self.request(forbidden).ends.map(|end| self.robot.search.largest_at(end));
+        let at_ends = at_start.min(at_goal);
         // A gate of exactly twice the wanted clearance is not tight, so this ball is just small enough to pass it.
         let full_radius = settings.radius.max(tolerances.just_under(settings.clearance()));
         if at_ends >= full_radius

@@ -2,11 +2,12 @@
 
 use super::Robot;
 use super::stage::Stage;
-use crate::figures::{brief, brief_at_most};
+use crate::figures::{brief, brief_at_most, to_within};
 use crate::finding::{Finding, FindingCode};
 use crate::gate::TightPlace;
 use crate::geometry::Position;
 use crate::routing::Route;
+use crate::search::enclosure::why_cut_off;
 use crate::search::{Constriction, NarrowPlace};
 use crate::space::{End, Which};
 
@@ -14,8 +15,14 @@ pub(super) fn about_budget() -> Finding {
     FindingCode::SearchCutShort.with("The search was cut short, so a shorter or wider way may exist.")
 }
 
-pub(super) fn about_cut_off(from: Which, to: Which) -> Finding {
-    FindingCode::CutOff.with(format!("No route exists: obstacles cut the {to} off from the {from}."))
+/// What a note on one stage needs to know of the rest of the route.
+pub(super) struct WholeRoute {
+    /// The least length from the start to the goal.
+    pub shortest: f64,
+    /// The length of the other stages together.
+    pub other_stages: f64,
+    /// The stage's ends, if there are other stages.
+    pub between: Option<[Which; 2]>,
 }
 
 impl Robot<'_> {
@@ -34,6 +41,10 @@ impl Robot<'_> {
         };
         findings.extend(unexplained.map(|path| about(path.clearance)));
         findings
+    }
+
+    pub(super) fn about_cut_off(self, ends: [(Which, Position); 2]) -> Finding {
+        FindingCode::CutOff.with(format!("No route exists: {}", why_cut_off(self.space, self.search, ends)))
     }
 
     fn too_near(self, clearance: f64) -> String {
@@ -64,12 +75,30 @@ impl Robot<'_> {
                 || format!("The {which} is {} The route comes no nearer there.", self.too_near(at_top));
             return (!tolerances.fits(at_top, radius)).then(|| FindingCode::EndTooNear.with(words()));
         }
+        if let Some(words) = self.about_hover(which, end.place()) {
+            return Some(FindingCode::EndTooNear.with(words));
+        }
         let part = match which {
             Which::Start => "take-off".into(),
             Which::Stop(_) => format!("way down to the {which}"),
             Which::Goal => "landing".into(),
         };
         Some(FindingCode::TakeOffTooNear.with(format!("The {part} passes {}", self.too_near(climbing))))
+    }
+
+    /// For a start or goal that is in the air, and too low over an obstacle. The user may have meant it to stand there.
+    fn about_hover(self, which: Which, place: Position) -> Option<String> {
+        let (space, radius) = (self.space, self.settings.radius);
+        let surface = Position { z: space.surface_under(place), ..place };
+        let is_low = space.footing(place).is_none() && !space.tolerances.fits(place.z - surface.z, radius);
+        (is_low && !matches!(which, Which::Stop(_))).then(|| {
+            format!(
+                "The {which} is in the air, {} above an obstacle, which is less than the radius {}. To stand on that, give it the height {}.",
+                brief(place.z - surface.z),
+                brief(radius),
+                to_within(space.as_given(surface).z, space.tolerances.touching)
+            )
+        })
     }
 
     /// Why the robot does not get through, though one of the `largest` radius does.
@@ -100,11 +129,11 @@ impl Robot<'_> {
 }
 
 impl Stage<'_> {
-    /// A place that leaves less than the margin, and what avoiding it would cost. `shortest` is the least length.
+    /// A place that leaves less than the margin, and what avoiding it would cost.
     pub fn about_tight_place(
         &self,
         NarrowPlace { constriction, width, at }: NarrowPlace,
-        shortest: f64,
+        WholeRoute { shortest, other_stages, between }: WholeRoute,
     ) -> Finding {
         let (world, wanted) = (&self.robot.space.world, self.robot.settings.clearance());
         let (what, needs) = match constriction {
@@ -116,14 +145,20 @@ impl Stage<'_> {
                 (format!("roof at {roof} is {} below the ceiling", brief(width / 2.0)), wanted)
             }
         };
+        let part = between.map(|[from, to]| format!(" from the {from} to the {to}")).unwrap_or_default();
         let alternative = match (!self.budget.is_spent()).then(|| self.wider_than(width)) {
             None => String::new(),
-            Some(None) => " No way is wider.".into(),
+            Some(None) => format!(" No way{part} is wider."),
             Some(Some((length, tightest))) => {
                 let kind =
                     tightest.map_or("with the whole margin".into(), |width| format!("{} wide", brief(width)));
+                let (length, verb) =
+                    (length + other_stages, if between.is_some() { "makes the route" } else { "is" });
                 let more = 100.0 * (length / shortest - 1.0);
-                format!(" A way {kind} is {} long, {more:.0}% more than the shortest.", brief(length))
+                format!(
+                    " A way {kind}{part} {verb} {} long, {more:.0}% more than the shortest.",
+                    brief(length)
+                )
             }
         };
         FindingCode::TightPlace

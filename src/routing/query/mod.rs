@@ -88,10 +88,10 @@ impl Robot<'_> {
             let why = self.why_unreachable(ends, route);
             return [why].into_iter().chain(self.space.about_resolution(settings.radius)).collect();
         };
-        let shortest: Vec<_> = paths.iter().map(|path| path.length).collect();
-        route.shortest = Some(shortest.iter().sum());
-        route.is_proven =
-            paths.iter().all(|path| path.is_proven) || paths.len() == 1 && paths[0].points.len() == 2;
+        let shortest = *route.shortest.insert(paths.iter().map(|path| path.length).sum());
+        // A take-off or an escape is chosen before the search, so a path that leaves the end otherwise may be shorter.
+        route.is_proven = ends.iter().all(|end| end.length() == 0.0)
+            && paths.iter().all(|path| path.is_proven || path.points.len() == 2 && ends.len() == 2);
         if settings.options {
             route.options = self.options(ends, &stages);
         }
@@ -106,15 +106,22 @@ impl Robot<'_> {
             };
             paths = allowed;
         }
-        let (mut findings, mut cruises) = (Vec::new(), Vec::new());
+        let (mut choices, mut cruises) = (Vec::new(), Vec::new());
         for (index, (stage, path)) in stages.iter().zip(paths).enumerate() {
             let (length, best) = (path.length, stage.choose(path, &forbidden));
             let previous = previous.and_then(|previous| previous.stage_before_last(stages.len() - 1 - index));
             let kept = previous.and_then(|previous| stage.keeping_to(previous, &best, &forbidden, length));
             let mut chosen = kept.unwrap_or(best);
             route.arcs.append(&mut chosen.arcs);
-            findings.extend(chosen.tightest.map(|place| stage.about_tight_place(place, shortest[index])));
+            choices.push((chosen.length, chosen.tightest));
             cruises.push(stage.measured(chosen));
+        }
+        let (whole, mut findings) = (choices.iter().map(|choice| choice.0).sum::<f64>(), Vec::new());
+        for (index, (stage, (length, tightest))) in stages.iter().zip(choices).enumerate() {
+            let between =
+                (stages.len() > 1).then(|| [index, index + 1].map(|end| Which::of(end, ends.len())));
+            let context = findings::WholeRoute { shortest, other_stages: whole - length, between };
+            findings.extend(tightest.map(|place| stage.about_tight_place(place, context)));
         }
         findings.extend(budget.is_spent().then(findings::about_budget));
         self.finish(ends, cruises, route);
@@ -153,7 +160,7 @@ impl Robot<'_> {
             let Some(found) = self.search.bottleneck([pair[0].at, pair[1].at]).filter(|_| radius > 0.0)
             else {
                 route.tight.clear();
-                return findings::about_cut_off(which(index), which(index + 1));
+                return self.about_cut_off([0, 1].map(|end| (which(index + end), pair[end].at)));
             };
             route.tight.extend(found.place.filter(|_| found.radius < radius));
             largest = largest.min(found.radius);

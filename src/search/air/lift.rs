@@ -105,10 +105,18 @@ impl BallInAir<'_> {
     }
 
     /// Raises a path to keep `wanted` from the roofs that it passes over, as far as the ceiling allows. From the
-    /// clearance at each end, it gains no faster than [`SLANT`].
+    /// clearance at each end, it gains no faster than [`SLANT`], unless it must rise straight up there anyway.
     pub(super) fn raise(&self, lifted: &mut LiftedPath, wanted: f64, end_clearances: [f64; 2]) {
         let (navmesh, hull, mut travelled) = (self.navmesh, lifted.hull(), 0.0);
-        let length = hull[hull.len() - 1].constraint.at.x;
+        let (length, stand_off) = (hull[hull.len() - 1].constraint.at.x, navmesh.tolerances.stand_off);
+        let is_higher_beside = |end: usize, x: f64| {
+            let is_beside = |at: &Point| (at.x - x).abs() <= stand_off;
+            hull.iter()
+                .map(|vertex| vertex.constraint.at)
+                .filter(is_beside)
+                .any(|at| at.y > lifted.heights[end] + stand_off)
+        };
+        let rises = [is_higher_beside(0, 0.0), is_higher_beside(1, length)];
         for (segment, constraints) in lifted.ground.windows(2).zip(&mut lifted.constraints) {
             let frame = Frame::new([segment[0], segment[1]]);
             navmesh.flood(&frame, navmesh.mesh().locate(segment[0]), wanted, |edge, side, gap_squared| {
@@ -117,12 +125,13 @@ impl BallInAir<'_> {
                 for x in stretch_near(side, wanted).filter(|_| own != beyond).into_iter().flatten() {
                     let x = x.clamp(0.0, frame.length);
                     let from_ends = [travelled + x, length - travelled - x];
-                    let here = (0..2)
-                        .fold(wanted, |least, end| least.min(end_clearances[end] + SLANT * from_ends[end]));
+                    let mut slanting = (0..2).filter(|&end| !rises[end]);
+                    let gained = |end: usize| end_clearances[end] + SLANT * from_ends[end];
+                    let here = slanting.clone().map(gained).fold(wanted, f64::min);
                     let is_below = gap_squared == 0.0
                         || roof <= self.underside(profile::height_at(&hull, travelled + x));
                     let z = self.ceiling.min(roof + (here * here - gap_squared).max(0.0).sqrt());
-                    if is_below && from_ends.iter().all(|&distance| distance > navmesh.tolerances.stand_off) {
+                    if is_below && slanting.all(|end| from_ends[end] > stand_off) {
                         constraints.push(Constraint { at: Point::new(x, z), roof, edge: Point::default() });
                     }
                 }

@@ -7,7 +7,7 @@ mod margin;
 mod medium;
 mod profile;
 mod slide;
-mod slopes;
+mod surfaces;
 
 use std::sync::{Arc, OnceLock};
 
@@ -62,12 +62,6 @@ impl Air {
         let clearances = request.ends.map(|end| if radius > 0.0 { end.clearance } else { f64::INFINITY });
         let found = self.in_airspace(request, radius, |ball| ball.shortest(ends, clearances, limit))?;
         Some(FoundPath::approximate(radius, found.length, found.points))
-    }
-
-    /// The same points, raised to keep `clearance` and the band's floor above any slopes.
-    fn over_slopes(&self, points: Vec<Position>, clearance: f64) -> Vec<Position> {
-        let Some(relief) = &self.relief else { return points };
-        slopes::lifted(relief, points, self.airspace.floor.max(clearance), self.ceiling)
     }
 
     /// A point may be on a face or a roof, and then begins just off it.
@@ -192,7 +186,7 @@ impl BallSearch for Air {
             if self.relief.is_none() {
                 return Some(flat);
             }
-            let (before, points) = (path::length(&flat.points), self.over_slopes(flat.points, radius));
+            let (before, points) = (path::length(&flat.points), self.over_surfaces(flat.points, radius));
             let length = flat.length + path::length(&points) - before;
             (length <= limit).then(|| FoundPath::approximate(radius, length, points))
         })
@@ -234,7 +228,7 @@ impl BallSearch for Air {
             }
         }
         kept.push(points[points.len() - 1]);
-        self.over_slopes(kept, settings.clearance())
+        self.over_surfaces(kept, settings.clearance())
     }
 
     /// The roofs over which the ceiling leaves less than the margin.
