@@ -34,6 +34,21 @@ def test_an_objective_in_python_steers_every_planner(router, planner):
     assert plan.name == f"{planner} Widest"
 
 
+def test_refining_is_judged_by_the_objective(router):
+    def length(move):
+        assert move.length == pytest.approx(np.linalg.norm(np.subtract(move.end, move.start)))
+        return move.length
+
+    def hugging(move):
+        return move.length * (1 + 100 * (move.clearance > 0.01))
+
+    plain = ptopp.plan(router.scene, *DOORS, planner="cells", objective=length, refine=True)
+    assert len(plain.refined) > len(plain.path)
+    bound = ptopp.plan(router.scene, *DOORS, planner="cells", objective=hugging, refine=True)
+    assert bound.refined.tolist() == bound.path.tolist()
+    assert "not-refined" in [finding.code for finding in bound.findings]
+
+
 def test_an_objective_may_ask_for_clearance_and_works_in_a_volume(router, window):
     shy = ptopp.plan(router.scene, *DOORS, objective=lambda move: move.length + 9 * (move.clearance < 0.3), samples=600)
     assert shy.clearance >= 0.3

@@ -109,6 +109,10 @@ def test_a_mission_warns_and_a_refused_one_leaves_no_older_one(town, tmp_path):
     with pytest.raises(ValueError, match="radius"):
         router.route(*ends).save(file)
     assert not file.exists()
+    file.write_text('{"groundStation": "QGroundControl", "fileType": "Plan", "mission": {"items": []}}')
+    with pytest.raises(ValueError, match="radius"):
+        router.route(*ends).save(file)
+    assert file.exists()
 
 
 def test_a_bad_row_does_not_lose_the_rest(router):

@@ -11,13 +11,12 @@ use bevy::math::DVec3;
 use bevy::prelude::*;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPool};
 
-use super::coordinates::{Hierarchy, WorldFrame};
+use super::coordinates::Hierarchy;
 use super::current_route::{CurrentRoute, StopsPassed};
 use super::job::{Job, is_still};
 use super::world::{Basis, Epoch, Worlds, publish};
 use super::{Deadline, InWorld, Paused, PlanningStatus, PlanningWorld};
 use crate::error::{Error, Result};
-use crate::routing::{Route, Router};
 use crate::scene::{RouteSettings, Stop};
 
 /// A batch hands in what it has after this long: about half a frame, which leaves the pool time for a rebuild.

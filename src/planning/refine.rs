@@ -2,18 +2,16 @@
 
 use std::cell::Cell;
 
-use super::objective::{FreeMove, Move, Objective};
+use super::objective::Judge;
 use super::problem::Problem;
 use super::robot_space::{PlannerSpace, RobotSpace, in_space};
-use crate::gate::Crossing;
+
 use crate::geometry::Position;
-use crate::passages::Passages;
+
 use crate::path::Path;
 
 /// A cruise that is shorter than this many stand-offs is left as it is.
 const SHORTEST: f64 = 100.0;
-/// Lengths that are scaled to add up to another are scaled by this too, so that rounding cannot make their sum greater.
-const SUMMED: f64 = 1.0 - 1e-9;
 
 /// What a kind of space needs to refine a cruise.
 pub(super) struct Refinement<'a> {
@@ -27,31 +25,6 @@ pub(super) struct Refinement<'a> {
     problem: &'a Problem,
     judge: Option<&'a dyn Judge>,
     is_overruled: Cell<bool>,
-}
-
-/// An objective, as far as refining needs one.
-pub(super) trait Judge: Send {
-    /// Whether `new` is as good as `old`, apart from being longer. Swinging wide of corners always adds length.
-    fn allows(&self, new: &Path, old: &Path, passages: &Passages) -> bool;
-}
-
-impl<O: Objective> Judge for O {
-    fn allows(&self, new: &Path, old: &Path, passages: &Passages) -> bool {
-        let cost = |path: &Path, scale: f64| {
-            let (mut crossings, mut travelled) = (path.crossings.iter().peekable(), 0.0);
-            path.points.array_windows().fold(self.start(), |cost, &ends @ [from, to]| {
-                travelled += from.distance(to);
-                let is_here =
-                    |crossing: &&Crossing| crossing.distance <= travelled || travelled >= path.length;
-                let gates: Vec<_> = std::iter::from_fn(|| crossings.next_if(is_here))
-                    .map(|crossing| crossing.gate as u32)
-                    .collect();
-                Move { ends, link: &FreeMove::new(scale * from.distance(to), &gates), passages }
-                    .added_to(&cost, self)
-            })
-        };
-        self.compare(&cost(new, (SUMMED * old.length / new.length).min(1.0)), &cost(old, 1.0)).is_le()
-    }
 }
 
 impl Refinement<'_> {

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::objective::rank::{Listed, PACKED_WIDTHS, Packed, Rank};
-use super::objective::{MostClearance, Objective, Scalar};
+use super::objective::{Judge, MostClearance, Objective, Scalar};
 use super::problem::{Problem, ensure_suits};
 use super::query::PlanQuery;
-use super::refine::Judge;
+
 use super::robot_space::{PlannerSpace, RobotSpace, in_space};
 use super::sampling::roadmap_graph::RoadmapGraph;
 use super::sampling::shortest::ShortestOfBest;

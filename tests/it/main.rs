@@ -2,6 +2,7 @@
 
 mod command_line;
 mod experiments;
+mod exports;
 mod gate_properties;
 mod gates;
 mod layers;

@@ -95,6 +95,11 @@ pub fn encodings(text: &str) -> Vec<Vec<u8>> {
     ]
 }
 
+/// `PTOPP_TEST_SEEDS` multiplies their number, for a longer hunt.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("PTOPP_TEST_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
 /// Seeded random numbers.
 pub struct Random(Xoshiro256PlusPlus);
 

@@ -1,6 +1,7 @@
 //! What makes one path better than another.
 
 mod clearance;
+mod judge;
 pub(super) mod rank;
 mod scalar;
 
@@ -10,6 +11,7 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 pub(super) use self::clearance::MostClearance;
+pub(super) use self::judge::Judge;
 pub(super) use self::scalar::Scalar;
 use crate::gate::Gate;
 use crate::geometry::Position;

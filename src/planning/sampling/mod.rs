@@ -13,9 +13,9 @@ use self::roadmap_graph::RoadmapGraph;
 use self::shortest::ShortestOfBest;
 use self::tree::Tree;
 use super::GraphEdge;
-use super::objective::Objective;
+use super::objective::{Judge, Objective};
 use super::query::PlanQuery;
-use super::refine::Judge;
+
 use crate::planning::robot_space::RobotSpace;
 use crate::scene::{Planner, Settings};
 use crate::space::Site;

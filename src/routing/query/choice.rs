@@ -146,7 +146,8 @@ impl Stage<'_> {
         let same_path_limit =
             |radius: f64| limit.max(SAME_PATH * path.length + (radius - path.radius) * turning);
         // An approximate search may have missed a wider path in step 1, which a search for a larger ball then finds.
-        let wider = (1.0 + RADIUS_PRECISION) * clearance;
+        // A gate that the robot overhangs can be narrower than it is, and no smaller ball will do.
+        let wider = (1.0 + RADIUS_PRECISION) * clearance.max(path.radius);
         let may_have_missed = !path.is_proven && wider < most && !self.budget.is_spent();
         let found =
             if let Some(missed) = may_have_missed.then(|| self.shortest(wider, forbidden, limit)).flatten() {

@@ -216,12 +216,18 @@ impl BallInAir<'_> {
     /// The path moved away from the walls that it passes, and raised above the roofs. `widening.level` is ignored.
     pub(super) fn widen(&self, points: &[Position], widening: &Widening) -> Option<Vec<Position>> {
         let narrow = self.lifted(self.ground_path(points), [points[0].z, points[points.len() - 1].z])?;
-        let hull = narrow.hull();
+        // What the raised path passes over is no reason to move aside, which would only bring it nearer to something else.
+        let mut raised = narrow.clone();
+        self.raise(&mut raised, widening.wanted, widening.end_clearances);
+        let hull = raised.hull();
         let level = |distance| self.underside(profile::height_at(&hull, distance));
         let ground = Widening { level: &level, ..*widening }.widen(&narrow.ground);
         let smaller = Self { radius: widening.required, ..*self };
         let mut lifted = smaller.lifted(ground, narrow.heights).unwrap_or(narrow);
-        smaller.raise(&mut lifted, widening.wanted, widening.end_clearances);
+        // Raising it puts more roofs below it, which the second round then clears too.
+        for _ in 0..2 {
+            smaller.raise(&mut lifted, widening.wanted, widening.end_clearances);
+        }
         Some(lifted.positions(self.navmesh.tolerances.touching))
     }
 }

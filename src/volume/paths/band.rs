@@ -17,6 +17,7 @@ const MOST_TRIES: usize = 6;
 const SMALL_GAIN: f64 = 3e-4;
 /// A segment is split if the target clearance varies along it by more than this factor.
 const UNEVEN: f64 = 1.2;
+const UNEVEN_AT_END: f64 = 1.03;
 /// The force that pushes a segment out to its target clearance. The band's tension is 1.
 const PUSH: f64 = 3.0;
 /// A stiff constraint gives way by all of [`SLACK`] only under this force. The pull on a corner is at most 2.
@@ -101,9 +102,14 @@ impl<'a> Band<'a> {
     }
 
     fn is_uniform(&self, along: [Vector; 2]) -> bool {
-        let [low, high] = self.target_range(along);
+        let ([low, high], length) = (self.target_range(along), along[0].distance(along[1]));
+        // From an end, even a small lack of clearance is made good soon, and not over the whole of a long segment.
+        let is_at_end = along[0] == self.points[0] || along[1] == self.points[self.points.len() - 1];
+        if is_at_end && high > UNEVEN_AT_END * low && self.margin.slant * length > 2.0 * (high - low) {
+            return false;
+        }
         // A rise of up to 1% of the full target is not worth a corner either, unless its slope is above 0.3.
-        high <= UNEVEN * low + 0.01 * self.margin.most.min(along[0].distance(along[1]) * 30.0)
+        high <= UNEVEN * low + 0.01 * self.margin.most.min(length * 30.0)
     }
 
     fn along(&self, segment: usize) -> [Vector; 2] {

@@ -28,7 +28,7 @@ struct Pinch {
 
 pub(super) struct Margin {
     pub most: f64,
-    slant: f64,
+    pub slant: f64,
     pinches: Vec<Pinch>,
 }
 

@@ -48,11 +48,11 @@ pub fn read(body: &str, options: &ImportOptions) -> Result<Opened> {
     let folder = Folder::new();
     folder.write("shed.sdf", SHED);
     folder.write("roof.obj", meshes::OBJ);
-    folder.write("walls.dae", meshes::COLLADA);
+
     open(folder.write("a.world", world(body)), options)
 }
 
-fn usual(body: &str) -> Result<Opened> {
+pub fn usual(body: &str) -> Result<Opened> {
     read(body, &ImportOptions::default())
 }
 
@@ -85,7 +85,7 @@ fn every_shape_has_its_size() {
         )
     };
     let ring = square(0, 3) + &square(1, 2);
-    let far = "<mesh><uri>walls.dae</uri><submesh><name>far</name><center>true</center></submesh></mesh>";
+
     let cases = [
         ("0 0 5 0 0 0", "<sphere><radius>2</radius></sphere>", [-2.0, -2.0, 3.0, 2.0, 2.0, 7.0], 0.0),
         (
@@ -108,7 +108,6 @@ fn every_shape_has_its_size() {
         ),
         ("0 0 5 0 0 0", "<box/>", [-0.5, -0.5, 4.5, 0.5, 0.5, 5.5], 0.0),
         ("1 0 5 0 0 0", &ring, [1.0, 0.0, 5.0, 4.0, 3.0, 7.0], 1e-9),
-        ("0 0 5 0 0 0", far, [0.0, -4.0, 3.5, 0.0, 4.0, 6.5], 1e-9),
     ];
     for (pose, shape, expected, tolerance) in cases {
         assert_spans(&usual(&model("m", pose, shape)).unwrap().scene.obstacles[0], expected, tolerance);

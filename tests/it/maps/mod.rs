@@ -4,6 +4,8 @@ mod city;
 mod city_files;
 mod commands;
 mod gazebo;
+mod gazebo_quirks;
+mod gltf_at_rest;
 mod ground_robots;
 mod meshes;
 mod moving_ai;

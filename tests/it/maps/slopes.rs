@@ -42,8 +42,8 @@ fn a_flight_up_a_hill_clears_the_roof_and_the_ground_and_lands_higher() {
         let mission = Mission::new(&scene, &router, &route).unwrap();
         assert_close(mission.highest, hill + 13.0, 0.01);
         assert!(mission.lowest >= 13.0 - 1e-6 && mission.notes.is_empty(), "{mission:?}");
-        assert!(mission.text(Format::Waypoints).unwrap().ends_with(&format!("\t{rise:.3}\t1\n")));
-        assert_eq!(mission.text(Format::Kml).unwrap().matches(",0.000\n").count(), 2);
+        assert!(mission.text(Format::Waypoints).unwrap().ends_with(&format!("\t{rise:.7}\t1\n")));
+        assert_eq!(mission.text(Format::Kml).unwrap().matches(",0.0000000\n").count(), 2);
         assert_eq!(router.reroute(start, goal, &drone, &route).unwrap().path, route.path);
     }
     let stops = [Stop::from(at(&scene, 4.0, 30.0)), Stop::new(at(&scene, 3.0, 0.0).ground())];

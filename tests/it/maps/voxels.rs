@@ -101,3 +101,17 @@ fn damaged_voxel_maps_are_refused_by_cause() {
         assert_refused(Scene::load(Folder::new().write(name, contents)), &[name, cause]);
     }
 }
+
+#[test]
+fn a_grid_may_have_a_thousand_million_voxels_and_no_more() {
+    let map = |counts| Scene::load(Folder::new().write("a.3dmap", format!("voxel {counts}\n1 1 1\n")));
+    map("1000 1000 1000").unwrap();
+    assert_refused(map("1001 1000 1000"), &["1001 x 1000 x 1000", "limit of 1000000000"]);
+    // More solid voxels than there may be blocks, in a grid that is too large to be merged as a matter of course.
+    let slab = (0..5_200_000).map(|index| [index % 1000, index / 1000 % 1000, index / 1_000_000, 1, 1, 1]);
+    let merged = ptopp::Voxels::merged(1.0, slab.chain([[0, 0, 100, 1, 1, 1]]).collect()).unwrap();
+    assert_eq!(
+        merged.blocks().iter().map(|block| block[3..].iter().product::<u32>()).sum::<u32>(),
+        5_200_001
+    );
+}

@@ -221,3 +221,62 @@ fn a_search_refuses_what_does_not_fit_together() {
         assert_refused(ptopp::plan(&endless, &settings), &["goal", "inside the solid"]);
     }
 }
+
+/// Length, which costs a hundred times as much south of this y.
+struct KeepNorth(f64);
+
+impl Objective for KeepNorth {
+    type Cost = f64;
+
+    fn start(&self) -> f64 {
+        0.0
+    }
+
+    fn extend(&self, cost: &f64, by: &Move) -> f64 {
+        cost + by.length() * if by.ends().iter().any(|end| end.y < self.0) { 100.0 } else { 1.0 }
+    }
+
+    fn compare(&self, one: &f64, other: &f64) -> Ordering {
+        one.total_cmp(other)
+    }
+
+    fn score(&self, cost: &f64) -> f64 {
+        *cost
+    }
+}
+
+#[test]
+fn refining_keeps_out_of_what_an_objective_of_ones_own_avoids_and_is_otherwise_as_usual() {
+    let wall = rect(40.0, 30.0, 60.0, 100.0);
+    for (band, base) in [(None, None), (Some((0.0, 20.0)), None), (Some((0.0, 20.0)), Some(0.01))] {
+        let mut scene = across([wall.clone()]);
+        (scene.altitude, scene.obstacles[0].base) = (band, base);
+        scene.start.iter_mut().chain(&mut scene.goal).for_each(|end| end.z = band.map_or(0.0, |_| 10.0));
+        let found = Arc::new(passages(&scene));
+        for planner in [ptopp::Planner::Cells, RrtStar] {
+            let settings = with(planner, Length, |run| (run.samples, run.refine) = (Some(3000), true));
+            let [free, bound] = [0.0, 25.0].map(|y| {
+                let mut search =
+                    Search::with_objective(&scene, found.clone(), &settings, KeepNorth(y)).unwrap();
+                search.run();
+                search.plan().unwrap()
+            });
+            let south = |path: &Option<ptopp::Path>| {
+                path.iter().flat_map(|path| &path.points).fold(100.0, |y, at| at.y.min(y))
+            };
+            let is_noted = |plan: &ptopp::Plan| {
+                plan.findings.iter().any(|finding| finding.code == ptopp::FindingCode::NotRefined)
+            };
+            assert!(
+                south(&free.refined) < 25.0 && !is_noted(&free),
+                "{planner:?} {band:?} {base:?}: {}",
+                south(&free.refined)
+            );
+            assert!(
+                south(&bound.path) >= 25.0 && south(&bound.refined) >= 25.0,
+                "{planner:?} {band:?} {base:?}"
+            );
+            assert_eq!(is_noted(&bound), bound.refined == bound.path);
+        }
+    }
+}

@@ -3,6 +3,7 @@
 mod life_cycle;
 mod obstacles;
 mod services;
+mod stops;
 mod volumes;
 
 use std::sync::Arc;
@@ -132,15 +133,6 @@ fn each_robot_takes_a_gap_that_it_fits_and_can_be_walked_there() {
     assert!(
         found.passages().gates()[0].between.contains(&Solid::Obstacle(0)) && found.obstacle(0) == Some(wall)
     );
-}
-
-#[test]
-fn a_route_passes_its_stops() {
-    let (mut game, stop) = (Game::with_wall().0, Vec3::new(-3.0, 0.0, -4.0));
-    let request = game.spawn(RouteRequest::between(WEST, EAST, RouteSettings::new(0.2)).via(stop));
-    game.settle();
-    let route = game.get::<CurrentRoute>(request);
-    assert_eq!(route.points().nth(route.stops[0]), Some(stop));
 }
 
 #[test]

@@ -64,14 +64,18 @@ fn a_long_plan_points_to_route() {
 }
 
 #[test]
-fn poses_are_evenly_spaced_and_face_along_the_path() {
+fn poses_are_evenly_spaced_between_corners_and_face_along_the_path() {
     let folder = corridor();
     let answer = json(&folder.succeeds("route map.ron --start 0.5,0.5 --goal 7.5,7.5 --radius 0.2 --spacing 0.05 -o poses.csv --json").out);
     let rows = folder.read_csv("poses.csv");
     let value = |row: usize, column: &str| rows[row][column].parse::<f64>().unwrap();
     assert_eq!(rows.len(), answer["poses"].as_array().unwrap().len());
-    (1..rows.len())
-        .for_each(|row| assert_close(value(row, "distance") - value(row - 1, "distance"), 0.0499, 0.0001));
+    let steps: Vec<_> =
+        (1..rows.len()).map(|row| value(row, "distance") - value(row - 1, "distance")).collect();
+    // Only the short sides round the corner are divided more finely.
+    let round_corner = 2 * (answer["path"].as_array().unwrap().len() - 3);
+    assert!(steps.iter().all(|&step| step <= 0.05));
+    assert!(steps.iter().filter(|&&step| step < 0.0495).count() <= round_corner, "{steps:?}");
     assert_close(value(20, "yaw"), 0.0, 0.05);
     assert_close(value(rows.len() - 1, "yaw"), std::f64::consts::FRAC_PI_2, 0.05);
 }

@@ -88,3 +88,14 @@ fn every_setting_does_the_same_from_its_flag_and_from_the_file() {
         assert_ne!(answer(&usual, ""), by_flag, "{field}");
     }
 }
+
+#[test]
+fn a_wider_way_for_one_stage_is_given_with_the_length_of_the_whole_route() {
+    let (router, [start, goal]) = (Router::new(&two_gaps()).unwrap(), [at(2.0, 2.5), at(18.0, 2.5)]);
+    let length_in =
+        |note: &str| note.split(" long").next().unwrap().rsplit(' ').next().unwrap().parse::<f64>().unwrap();
+    let direct = router.route(start, goal, &robot(0.3, 0.3)).unwrap();
+    let longer = router.route_via(start, &[goal.into()], at(18.0, 12.5), &robot(0.3, 0.3)).unwrap();
+    assert!(longer.notes[0].contains("from the start to the 1st stop makes the route"), "{:?}", longer.notes);
+    crate::support::assert_close(length_in(&longer.notes[0]), length_in(&direct.notes[0]) + 10.0, 0.01);
+}

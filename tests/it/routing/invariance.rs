@@ -87,11 +87,10 @@ fn a_margin_that_there_is_no_room_for_costs_none_of_the_room_that_there_is() {
     let clearance = |scene: &Scene, [start, goal]: [Position; 2], settings| {
         routed(scene, start, goal, &settings).path.unwrap().clearance
     };
+    // From the ground, since an end that hovers has no more clearance than its height.
+    let ends = [city.start, city.goal].map(|end| end.unwrap().ground().at(0.0));
     for margin in [10.0, 17.0, 18.0, 40.0] {
-        assert!(
-            clearance(&city, [city.start.unwrap(), city.goal.unwrap()], robot(1.0, margin)) > 10.7,
-            "{margin}"
-        );
+        assert!(clearance(&city, ends, robot(1.0, margin)) > 10.7, "{margin}");
     }
     let low = Obstacle::new([(5.0, 9.0), (6.0, 7.0), (8.0, 11.0)]).with_height(3.0);
     let scene = sky(
@@ -226,4 +225,28 @@ fn a_wall_too_thin_for_the_mesh_still_stands() {
             assert_eq!(route.path.map(|path| path.length.round()), length);
         }
     }
+}
+
+#[test]
+fn a_flight_that_must_rise_straight_up_beside_a_roof_rises_for_its_margin_too() {
+    let post = rect(15.5, 7.5, 16.5, 8.5).with_height(2.0);
+    let (scene, radius) = (sky(17.0, 10.0, (2.0, 3.0), [post]), 0.5f64.sqrt());
+    // The end is exactly a radius from the roof's edge, and exactly 1 from the walls.
+    let ends = [Position::new(15.5, 1.5, 2.0), Position::new(16.0, 9.0, 2.5)];
+    let points = routed(&scene, ends[1], ends[0], &robot(radius, radius)).path.unwrap().points;
+    assert_eq!(points[1].ground(), points[0].ground());
+    let room = least_room(&scene, along(&points[1..], 0.01));
+    assert!(room > 0.99, "{room} along {points:?}");
+}
+
+#[test]
+fn a_margin_never_costs_a_flight_its_radius_where_it_overhangs_a_narrow_gate() {
+    let obstacles = [
+        Obstacle::new([(7.0, 7.0), (10.0, 6.0), (8.0, 9.0)]).with_height(1.0),
+        Obstacle::new([(6.0, 2.0), (9.0, 2.0), (8.0, 5.0)]).with_height(6.0),
+    ];
+    let (scene, mut settings) = (sky(13.0, 8.0, (0.0, 4.0), obstacles), robot(1.0, 0.25));
+    settings.detour = 0.0;
+    let route = routed(&scene, at(11.25, 3.25), at(5.5, 7.0), &settings);
+    assert!(route.keeps_radius, "{:?}", route.notes);
 }

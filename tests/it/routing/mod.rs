@@ -1,6 +1,7 @@
 //! Tests of the router, and what they share.
 
 mod commands;
+mod enclosures;
 mod ends;
 mod findings;
 mod flights;

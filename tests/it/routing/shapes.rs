@@ -65,3 +65,19 @@ fn poses_at_any_spacing_include_both_ends() {
     let route = routed(&world(9.0, 9.0, []), at(1.0, 1.0), at(5.0, 1.0), &robot(0.1, 0.0));
     assert_eq!([100.0, f64::INFINITY].map(|spacing| route.poses(Some(spacing)).unwrap().len()), [2, 2]);
 }
+
+#[test]
+fn spaced_poses_include_every_corner_and_stop() {
+    let scene = world(12.0, 6.0, [crate::support::rect(0.0, 2.9, 9.0, 3.1)]);
+    let (router, stop) = (ptopp::Router::new(&scene).unwrap(), at(5.0, 0.7));
+    let route = router.route_via(at(1.0, 1.0), &[stop.into()], at(1.0, 5.0), &robot(0.2, 0.2)).unwrap();
+    for spacing in [0.03, 1.0, 2.0, 100.0] {
+        let poses = route.poses(Some(spacing)).unwrap();
+        let mut rest = poses.iter();
+        assert!(route.poses(None).unwrap().iter().all(|corner| rest.any(|pose| pose == corner)));
+        assert!(
+            poses.iter().any(|pose| pose.position == stop)
+                && poses.is_sorted_by(|one, other| one.distance < other.distance)
+        );
+    }
+}

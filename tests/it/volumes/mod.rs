@@ -1,6 +1,7 @@
 //! Full 3D, held to distances that parry finds from the bodies themselves.
 
 mod commands;
+mod hovering;
 mod openings;
 mod planners;
 mod properties;
@@ -14,11 +15,11 @@ use ptopp::{Body, Bounds, Form, Obstacle, Path, Position, Route, RouteSettings, 
 use crate::support::{rect, valid_route};
 
 /// From the corner `low` to the corner `high`.
-fn block(low: [f64; 3], high: [f64; 3]) -> Obstacle {
+pub fn block(low: [f64; 3], high: [f64; 3]) -> Obstacle {
     rect(low[0], low[1], high[0], high[1]).with_base(low[2]).with_height(high[2])
 }
 
-fn body(form: Form, centre: (f64, f64, f64), turn: [f64; 3]) -> Obstacle {
+pub fn body(form: Form, centre: (f64, f64, f64), turn: [f64; 3]) -> Obstacle {
     Obstacle::from_body(Body::new(form).at(centre).turned(turn))
 }
 
@@ -61,12 +62,12 @@ fn assert_within(found: f64, expected: f64, share: f64) {
     assert!((found / expected - 1.0).abs() <= share, "{found} is not within {share} of {expected}");
 }
 
-fn vector(at: Position) -> Vector {
+pub fn vector(at: Position) -> Vector {
     Vector::new(at.x, at.y, at.z)
 }
 
 /// The distance to a scene's solid, whose prisms must be upright blocks.
-fn true_room(scene: &Scene) -> impl Fn(Vector) -> f64 + use<> {
+pub fn true_room(scene: &Scene) -> impl Fn(Vector) -> f64 + use<> {
     let solids: Vec<_> = scene.obstacles.iter().map(distance_to).collect();
     let (Bounds { min, max }, ground) = (scene.bounds, scene.ground);
     move |at| {

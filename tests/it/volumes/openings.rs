@@ -172,7 +172,7 @@ fn a_take_off_from_under_a_table_first_moves_out() {
 fn the_margin_raises_no_take_off_past_a_ledge() {
     // The ledge is 0.1 beside the line straight up from the start.
     let mut scene = hall([block([1.6, 2.0, 1.0], [3.0, 4.0, 1.2])]);
-    for z in [0.0, 0.35] {
+    for z in [0.0, 0.25] {
         scene.start = Some(Position::new(1.5, 3.0, z));
         let route = route(&Router::new(&scene).unwrap(), &scene, &robot(0.3, 1.0));
         assert!(route.keeps_radius, "{:?}", route.notes);

@@ -6,11 +6,7 @@ use parry3d_f64::math::Vector;
 use ptopp::{Form, Obstacle, Position, Router, Scene, TriangleMesh, Voxels};
 
 use super::{assert_within, block, body, hall, robot, route, true_clearance, true_room, vector};
-use crate::support::{Random, assert_saw, valid_route};
-
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("PTOPP_TEST_SEEDS").map_or(1, |factor| factor.parse().unwrap())
-}
+use crate::support::{Random, assert_saw, seeds, valid_route};
 
 /// A heap across the middle of the hall, under a roof. `kinds` says how many of the forms it is made of.
 fn rubble(seed: u64, kinds: usize) -> Scene {

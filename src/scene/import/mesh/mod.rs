@@ -57,7 +57,7 @@ impl Mesh {
         let mut mesh = Self::default();
         let notes_before = log.notes.len();
         match files::extension(path).as_str() {
-            "glb" | "gltf" => gltf::read(path, &mut mesh, log),
+            "glb" | "gltf" => gltf::read(path, authority, &mut mesh, log),
             "obj" => obj::read(&files::read_text(path)?, &mut mesh),
             "stl" => stl::read(&files::read_bytes(path)?, &mut mesh),
             "dae" => collada::read(&files::read_text(path)?, authority, &mut mesh, log),

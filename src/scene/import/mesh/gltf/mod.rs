@@ -13,7 +13,7 @@ use parry3d_f64::glamx::{DAffine3, DMat4, DQuat, DVec3};
 use rustc_hash::FxHashMap;
 use schema::{Node, Primitive, Root, item};
 
-use super::{Log, Mesh, Surface, ensure_triangles};
+use super::{Authority, Log, Mesh, Surface, ensure_triangles};
 use crate::error::{Result, ensure, invalid};
 use crate::files;
 
@@ -24,16 +24,17 @@ const HARMLESS: &str = "mesh_quantization material texture packing light image t
 /// A file need not require these, and without them its geometry is missing or elsewhere.
 const MOVING: [&str; 3] = ["EXT_mesh_gpu_instancing", "CESIUM_RTC", "WEB3D_quantized_attributes"];
 
-pub(super) fn read(path: &Path, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
+pub(super) fn read(path: &Path, authority: Authority, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
     let bytes = files::read_bytes(path)?;
     let (json, binary) = if bytes.starts_with(b"glTF") { chunks(&bytes)? } else { (&bytes[..], None) };
-    let root: Root = serde_json::from_str(files::decode(json).trim_end_matches('\0')).map_err(|cause| {
-        if cause.is_eof() {
-            invalid!("the file is cut short: {cause}")
-        } else {
-            invalid!("this is not glTF 2: {cause}")
-        }
-    })?;
+    let mut root: Root =
+        serde_json::from_str(files::decode(json).trim_end_matches('\0')).map_err(|cause| {
+            if cause.is_eof() {
+                invalid!("the file is cut short: {cause}")
+            } else {
+                invalid!("this is not glTF 2: {cause}")
+            }
+        })?;
     let is_harmless = |name: &str| {
         name.split_once('_').is_some_and(|(_, name)| HARMLESS.split(' ').any(|known| name.starts_with(known)))
     };
@@ -51,12 +52,37 @@ pub(super) fn read(path: &Path, mesh: &mut Mesh, log: &mut Log) -> Result<()> {
     if !root.animations.is_empty() || !root.skins.is_empty() {
         log.notes.push("what is animated or skinned is read at rest".into());
     }
+    if authority == Authority::Gazebo {
+        log.notes.extend(as_in_gazebo(&mut root, binary.is_some()).map(Into::into));
+    }
     let buffers = Buffers::new(&root, binary, files::folder_of(path), log);
     let mut reader = Reader { root: &root, buffers, surfaces: <_>::default(), skins: <_>::default(), mesh };
     item(&root.scenes, scene, "scene")?
         .nodes
         .iter()
         .try_for_each(|&node| reader.place(node, DAffine3::IDENTITY, 0))
+}
+
+/// Takes out what Gazebo ignores, and gives the notes on where it departs from the specification.
+fn as_in_gazebo(root: &mut Root, is_binary: bool) -> impl Iterator<Item = &'static str> + use<> {
+    let (mut weights, mut has_skin) = (Vec::new(), false);
+    root.meshes.iter_mut().for_each(|mesh| weights.append(&mut mesh.weights));
+    for node in &mut root.nodes {
+        weights.extend(node.weights.take().into_iter().flatten());
+        has_skin |= node.skin.take().is_some();
+    }
+    let is_deformed = has_skin || weights.iter().any(|&weight| weight != 0.0);
+    let is_turned = |node: &Node| !transform_of(node).to_scale_rotation_translation().1.is_near_identity();
+    let tops = root.scenes.get(root.scene.unwrap_or(0)).map(|scene| &scene.nodes[..]);
+    let has_turned_root =
+        !is_binary && matches!(tops, Some(&[only]) if root.nodes.get(only).is_some_and(is_turned));
+    let notes = [
+        is_deformed.then_some("its skins and morph weights are ignored, as in Gazebo"),
+        has_turned_root.then_some(
+            "its root node is turned as the file says, which some versions of Gazebo do only for a .glb; convert it to that",
+        ),
+    ];
+    notes.into_iter().flatten()
 }
 
 /// The JSON and the binary data of a GLB.

@@ -1,5 +1,7 @@
 //! Missions: what an autopilot is told, and when it is told nothing.
 
+mod autopilots;
+
 use ptopp::{Bounds, Format, GeoOrigin, Mission, Obstacle, Position, RouteSettings, Router, Scene};
 
 use crate::support::{Folder, Random, assert_close, assert_refused, assert_saw, json, rect};
@@ -66,7 +68,9 @@ fn a_mission_holds_at_few_corners_that_keep_the_margin_and_its_heights_are_above
     assert!(plan["firmwareType"] == 12 && plan["hoverSpeed"] == 5 && plan["cruiseSpeed"] == 15);
     folder.succeeds(&format!("{line} --autopilot ardupilot"));
     assert_eq!(json(&folder.read("m.plan"))["mission"]["firmwareType"], 3);
-    assert!(folder.read("m.kml").contains("relativeToGround") && folder.read("m.kml").contains(",8.000\n"));
+    assert!(
+        folder.read("m.kml").contains("relativeToGround") && folder.read("m.kml").contains(",8.0000000\n")
+    );
     folder.refuses("plan map.ron --start 15,50,20 --goal 190,50,20 -o m.plan", &["route"]);
 }
 
@@ -87,9 +91,33 @@ fn a_mission_that_is_refused_leaves_no_older_one() {
         assert!(ran.status == status && ran.errors.contains(words), "{flags}: {}", ran.errors);
         assert!(names.iter().all(|name| !folder.path(name).exists()), "{flags}");
     }
-    folder.write("m.plan", "next week's work");
-    assert_eq!(folder.run(&route("--goal 190,50")).status, 2);
-    assert_eq!(folder.read("m.plan"), "next week's work");
+}
+
+#[test]
+fn a_failed_command_removes_the_missions_of_an_earlier_version_and_no_other_programs() {
+    let (folder, _) = folder();
+    folder.succeeds("route map.ron --start 30,10 --goal 190,50 --radius 1 -o m.plan -o m.waypoints -o m.kml");
+    let [plan, waypoints, kml] = ["m.plan", "m.waypoints", "m.kml"].map(|name| folder.read(name));
+    let foreign = [
+        ("m.plan", "next week's work".to_owned()),
+        ("m.plan", plan.replace("\"ptopp\"", "\"QGroundControl\"")),
+        ("m.waypoints", waypoints.replace("NaN", "0.00000000")),
+        ("m.waypoints", waypoints.clone() + "9\t0\t3\t20\t0\t0\t0\t0\t0\t0\t0\t1\n"),
+        ("m.kml", "<kml><Placemark><LineString><coordinates>8,47 8.1,47</coordinates></LineString></Placemark></kml>".into()),
+        ("m.kml", kml.replace("<Document>", "<Document><Placemark><name>Survey</name></Placemark>")),
+    ];
+    for (name, text) in foreign {
+        folder.write(name, &text);
+        for line in ["typo.ron", "map.ron --start 30,10 --goal 190,50"] {
+            folder.refuses(&format!("route {line} -o {name}"), &["ptopp did not write it"]);
+            assert_eq!(folder.read(name), text);
+        }
+    }
+    let released = "QGC WPL 110\r\n0\t1\t0\t16\t0\t0\t0\t0\t47.00008995\t8.00039445\t0.000\t1\r\n\
+                    1\t0\t3\t22\t0\t0\t0\tNaN\t47.00008995\t8.00039445\t15.000\t1\r\n\
+                    2\t0\t3\t16\t1\t1\t0\tNaN\t47.00008995\t8.00039445\t15.000\t1\r\n\
+                    3\t0\t3\t21\t0\t0\t0\tNaN\t47.00044976\t8.00249816\t0.000\t1\r\n";
+    assert!(Mission::remove(&folder.write("m.waypoints", released)).unwrap());
 }
 
 #[test]
@@ -190,5 +218,5 @@ fn in_a_volume_a_mission_moves_out_from_under_a_table_and_its_heights_are_above_
         (0.2..0.8).contains(&rows[0][10]) && rows[rows.len() - 1][10] == 0.0 && mission.highest >= 2.0,
         "{rows:?}"
     );
-    assert!(mission.text(Format::Kml).unwrap().contains(",0.000\n"));
+    assert!(mission.text(Format::Kml).unwrap().contains(",0.0000000\n"));
 }
