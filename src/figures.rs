@@ -15,10 +15,10 @@ pub(crate) fn brief_at_most(number: f64) -> String {
     brief((number / unit * (1.0 + 1e-13)).floor() * unit)
 }
 
-/// With the fewest decimals that come within `precision`, so that it can be typed back in.
-pub(crate) fn to_within(number: f64, precision: f64) -> String {
-    let is_near = |text: &String| text.parse().is_ok_and(|read: f64| (read - number).abs() <= precision);
-    (0..16).map(|decimals| format!("{number:.decimals$}")).find(is_near).unwrap_or_else(|| number.to_string())
+/// With the fewest decimals that will do when it is typed back in.
+pub(crate) fn shortest_that(number: f64, will_do: impl Fn(f64) -> bool) -> String {
+    let mut texts = (0..16).map(|decimals| format!("{number:.decimals$}"));
+    texts.find(|text| text.parse().is_ok_and(&will_do)).unwrap_or_else(|| number.to_string())
 }
 
 /// The nearest number with this many significant digits.

@@ -42,9 +42,10 @@ def test_refining_is_judged_by_the_objective(router):
     def hugging(move):
         return move.length * (1 + 100 * (move.clearance > 0.01))
 
-    plain = ptopp.plan(router.scene, *DOORS, planner="cells", objective=length, refine=True)
+    ends = (1, 2), (5, 2)
+    plain = ptopp.plan(router.scene, *ends, planner="cells", objective=length, refine=True)
     assert len(plain.refined) > len(plain.path)
-    bound = ptopp.plan(router.scene, *DOORS, planner="cells", objective=hugging, refine=True)
+    bound = ptopp.plan(router.scene, *ends, planner="cells", objective=hugging, refine=True)
     assert bound.refined.tolist() == bound.path.tolist()
     assert "not-refined" in [finding.code for finding in bound.findings]
 

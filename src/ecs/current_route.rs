@@ -1,8 +1,9 @@
 //! The answer to a route request, and how far an agent has come along it.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
+
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use bevy::prelude::*;
 
@@ -13,8 +14,23 @@ use crate::routing::{Route, Router};
 /// A position that has been through a `Vec3` is this many of its rounding errors from where it was, at most.
 const ROUNDINGS: f32 = 4.0;
 
-/// How many of a request's stops its agent has passed. All the answers to one request share it.
-pub(super) type StopsPassed = Arc<AtomicUsize>;
+/// How far an agent has come with one request. All the answers to that request share it.
+#[derive(Debug, Default)]
+pub(super) struct Progress {
+    stops_passed: AtomicUsize,
+    /// The request has changed since, so its stops may be others.
+    is_superseded: AtomicBool,
+}
+
+impl Progress {
+    pub fn stops_passed(&self) -> usize {
+        self.stops_passed.load(Relaxed)
+    }
+
+    pub fn supersede(&self) {
+        self.is_superseded.store(true, Relaxed);
+    }
+}
 
 /// The latest answer to a [`RouteRequest`](super::RouteRequest). If the goal cannot be reached, it has no path, and its
 /// notes say why.
@@ -23,7 +39,7 @@ pub struct CurrentRoute {
     pub(super) route: Arc<Route>,
     pub(super) router: Arc<Router>,
     pub(super) frame: WorldFrame,
-    pub(super) passed: StopsPassed,
+    pub(super) progress: Arc<Progress>,
     /// The request's first stops that the route leaves out, because they had been passed when it was asked for.
     pub(super) left_out: usize,
 }
@@ -31,8 +47,8 @@ pub struct CurrentRoute {
 /// A copy counts the stops that it passes by itself, so that another agent can follow it.
 impl Clone for CurrentRoute {
     fn clone(&self) -> Self {
-        let passed = Arc::new(self.stops_passed().into());
-        Self { route: self.route.clone(), router: self.router.clone(), passed, ..*self }
+        let progress = Arc::new(Progress { stops_passed: self.progress.stops_passed().into(), ..default() });
+        Self { route: self.route.clone(), router: self.router.clone(), progress, ..*self }
     }
 }
 
@@ -55,36 +71,49 @@ impl CurrentRoute {
         self.path.iter().flat_map(|path| &path.points).map(|&point| self.frame.to_bevy(point))
     }
 
-    /// How many of the request's stops [`CurrentRoute::ahead_of`] has seen the agent pass.
+    /// How many of the request's stops [`CurrentRoute::ahead_of`] has seen the agent pass. It is 0 again once the request has
+    /// changed, even before the new answer arrives.
     pub fn stops_passed(&self) -> usize {
-        self.passed.load(Relaxed)
+        if self.progress.is_superseded.load(Relaxed) { 0 } else { self.progress.stops_passed() }
     }
 
-    /// The point `distance` further along the route than its point nearest to `position`, or the next stop or the goal
-    /// if that is sooner. `None` if there is no way. In a planar world its y is 0.
+    /// The point `distance` further along the route than its point nearest to `position`, or the goal if that is
+    /// sooner. `None` if there is no way. In a planar world its y is 0.
     ///
-    /// An agent that moves there in each frame follows the route, and carries on when a new one arrives. It is kept to
-    /// the part that leads to its next stop, since a route may come back the way it went. The stop counts as passed once
-    /// `position` is within both `distance` and the robot's radius of it.
+    /// An agent that moves there in each frame follows the route, and carries on when a new one arrives. A route may come
+    /// back the way it went, so this counts the stops that are passed, and looks only at the part up to the next one.
+    /// Where the route turns back at a stop, it leads there until the agent is within its radius and margin. To ask about
+    /// another position than the agent's, use a clone.
     pub fn ahead_of(&self, position: Vec3, distance: f32) -> Option<Vec3> {
-        let (points, at) = (&self.path.as_ref()?.points, self.frame.to_world(position));
-        let (at, distance) = (self.router.passages().world.projected(at), f64::from(distance));
+        let at = self.router.passages().world.projected(self.frame.to_world(position));
+        let (distance, rounding) = (
+            f64::from(distance),
+            f64::from(ROUNDINGS * f32::EPSILON * position.abs().max_element().max(1.0)),
+        );
         loop {
-            let passed = self.stops_passed();
+            let passed = self.progress.stops_passed();
             let stage = (passed - self.left_out).min(self.stops.len());
-            let (first, stop) =
-                (stage.checked_sub(1).map_or(0, |stop| self.stops[stop]), self.stops.get(stage));
-            let part = &points[first..=stop.map_or(points.len() - 1, |&stop| stop)];
-            let ahead =
-                self.frame.to_bevy(path::position_at(part, path::distance_to_nearest(part, at) + distance));
-            let Some(stop) = stop.map(|&stop| points[stop]) else { return Some(ahead) };
-            let rounding = ROUNDINGS * f32::EPSILON * position.abs().max_element().max(1.0);
-            let is_there = self.frame.to_bevy(at).distance(self.frame.to_bevy(stop)) <= rounding;
-            if is_there || at.distance(stop) <= distance.min(self.settings.radius) {
-                self.passed.fetch_max(passed + 1, Relaxed);
+            let part = self.stage(stage)?;
+            let travelled = path::distance_to_nearest(part, at);
+            let ahead = path::position_at(part, travelled + distance);
+            let (left, stop) = (path::length(part) - travelled, part[part.len() - 1]);
+            let Some(next) = self.stage(stage + 1).filter(|_| left <= distance.max(rounding)) else {
+                return Some(self.frame.to_bevy(ahead));
+            };
+            let [before, after] =
+                [path::position_at(part, path::length(part) - distance), path::position_at(next, distance)];
+            let turns_back = (stop - before).vector().dot((after - stop).vector()) < 0.0;
+            let gap = |part| at.distance(path::position_at(part, path::distance_to_nearest(part, at)));
+            let is_beyond = left <= rounding || !turns_back && gap(next) < gap(part);
+            if is_beyond || turns_back && left <= self.settings.clearance() {
+                self.progress.stops_passed.fetch_max(passed + 1, Relaxed);
             }
-            if !is_there {
-                return Some(ahead);
+            if !is_beyond {
+                return Some(self.frame.to_bevy(if turns_back {
+                    stop
+                } else {
+                    path::position_at(next, distance - left)
+                }));
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Route requests, which are answered in batches from their world's router.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+
 use std::time::{Duration, Instant};
 
 use bevy::ecs::entity::EntityHashSet;
@@ -12,7 +12,7 @@ use bevy::prelude::*;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPool};
 
 use super::coordinates::Hierarchy;
-use super::current_route::{CurrentRoute, StopsPassed};
+use super::current_route::{CurrentRoute, Progress};
 use super::job::{Job, is_still};
 use super::world::{Basis, Epoch, Worlds, publish};
 use super::{Deadline, InWorld, Paused, PlanningStatus, PlanningWorld};
@@ -121,7 +121,7 @@ pub(super) struct RouteState {
     changed: Option<Instant>,
     /// How many of its batches in a row were dropped.
     dropped: u32,
-    passed: StopsPassed,
+    progress: Arc<Progress>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -150,7 +150,7 @@ struct Question {
     previous: Option<CurrentRoute>,
     /// The world's epoch when `previous` was the answer to this same request.
     previous_epoch: Option<Epoch>,
-    passed: StopsPassed,
+    progress: Arc<Progress>,
     /// How many of the first stops are behind an agent whose route begins where it stands.
     left_out: usize,
 }
@@ -170,8 +170,8 @@ impl Question {
         let passages = self.basis.passages.as_ref().ok()?;
         let (changes, router) = (passages.changes_since(self.previous_epoch?)?, passages.router().ok()?);
         let previous = self.previous.as_ref()?;
-        let (route, passed) = (Arc::new(router.carried_over(previous, changes)?), self.passed.clone());
-        Some(CurrentRoute { route, router, frame: self.basis.frame, passed, left_out: previous.left_out })
+        let (route, progress) = (Arc::new(router.carried_over(previous, changes)?), self.progress.clone());
+        Some(CurrentRoute { route, router, frame: self.basis.frame, progress, left_out: previous.left_out })
     }
 
     fn search(self) -> Result<CurrentRoute> {
@@ -188,7 +188,7 @@ impl Question {
                 None => router.route_via(start, &stops, goal, settings),
             };
         let (route, frame) = (Arc::new(route?.measured_from(0.0)), self.basis.frame);
-        Ok(CurrentRoute { route, router, frame, passed: self.passed, left_out: self.left_out })
+        Ok(CurrentRoute { route, router, frame, progress: self.progress, left_out: self.left_out })
     }
 }
 
@@ -239,7 +239,7 @@ pub(super) fn answer(
         let (world, is_new) = (item.place.0, item.state.changed.is_none());
         let state = &mut *item.state;
         if item.request.is_changed() {
-            state.passed = StopsPassed::default();
+            std::mem::take(&mut state.progress).supersede();
         }
         if is_new || item.request.is_changed() || item.place.is_changed() || worlds.has_moved(world) {
             // A request that changes in every frame must not keep waiting for the next passages.
@@ -282,8 +282,8 @@ pub(super) fn answer(
             ends: item.request.ends(item.entity, &hierarchy),
             previous: item.route.cloned(),
             previous_epoch: answered.filter(|old| old.request == epochs.request).map(|old| old.world),
-            passed: item.state.passed.clone(),
-            left_out: item.request.start.map_or(item.state.passed.load(Relaxed), |_| 0),
+            progress: item.state.progress.clone(),
+            left_out: item.request.start.map_or(item.state.progress.stops_passed(), |_| 0),
         };
         Some(((item.entity, epochs), question))
     };

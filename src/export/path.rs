@@ -102,7 +102,7 @@ fn cut_at_antimeridian(points: &[Position], origin: GeoOrigin) -> Vec<Vec<Positi
 pub(super) fn origin_of(scene: &Scene) -> Result<GeoOrigin> {
     scene.geo_origin.ok_or_else(|| {
         invalid!(
-            "this format needs longitude and latitude, and the scene has no geo_origin; give a 3D world its place with `origin_lonlat`, or use .csv or .json"
+            "this format needs longitude and latitude, and the scene has no geo_origin; add one to a scene file, give a Gazebo world, mesh or voxel map its place with `origin_lonlat`, or use .csv or .json"
         )
     })
 }

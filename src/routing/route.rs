@@ -153,11 +153,16 @@ impl Route {
         assert!(!self.keeps_radius || path.clearance >= self.settings.radius - slack);
     }
 
-    /// The points of a stage. Stages are counted back from the last, since a robot drops the stops that it has passed.
+    /// The points of a stage, which goes from the start or a stop to the next stop or the goal.
+    pub(crate) fn stage(&self, stage: usize) -> Option<&[Position]> {
+        let points = &self.path.as_ref()?.points;
+        let first = stage.checked_sub(1).map_or(Some(&0), |stop| self.stops.get(stop))?;
+        points.get(*first..=self.stops.get(stage).map_or(points.len().checked_sub(1)?, |&last| last))
+    }
+
+    /// The same, counted back from the last, since a robot drops the stops that it has passed.
     pub(super) fn stage_before_last(&self, back: usize) -> Option<&[Position]> {
-        let (points, stage) = (&self.path.as_ref()?.points, self.stops.len().checked_sub(back)?);
-        let first = stage.checked_sub(1).map_or(0, |stop| self.stops[stop]);
-        points.get(first..=self.stops.get(stage).map_or(points.len().checked_sub(1)?, |&last| last))
+        self.stage(self.stops.len().checked_sub(back)?)
     }
 
     /// The places on the path that are too narrow for the robot and its whole margin. With no path, the places that

@@ -186,8 +186,15 @@ impl Space {
         }
         let placed = |index: usize, neighbour: Option<&End>| {
             let neighbour = neighbour.filter(|end| self.fits(end, settings.radius)).map(|end| end.at);
-            self.placed(index == 0, places[index], given[index].as_ref(), neighbour, settings, joins)
-                .ok_or_else(|| self.misplaced(Which::of(index, places.len()), places[index]))
+            self.placed(
+                Which::of(index, places.len()),
+                places[index],
+                given[index].as_ref(),
+                neighbour,
+                settings,
+                joins,
+            )
+            .ok_or_else(|| self.misplaced(Which::of(index, places.len()), places[index]))
         };
         let mut ends = vec![placed(0, given[1].as_ref())?];
         for index in 1..places.len() {
@@ -207,7 +214,7 @@ impl Space {
     /// solid, and nothing within the tolerance will do.
     fn placed(
         &self,
-        is_start: bool,
+        which: Which,
         place: Position,
         given: Option<&End>,
         neighbour: Option<Position>,
@@ -216,12 +223,16 @@ impl Space {
     ) -> Option<End> {
         let (radius, tolerance) = (settings.radius, settings.tolerance);
         let is_joined = |at: Position| neighbour.is_none_or(|other| joins([at, other]));
+        // The robot does not land at a stop.
+        let suits = |end: &End| !matches!(which, Which::Stop(_)) || end.take_off.len() < 2;
         // A free start is never moved, since the robot is there already. A goal that it cannot reach may be.
-        let stays = |end: &End| is_start || self.is_safe(end, radius) && is_joined(end.at);
+        let stays =
+            |end: &End| which == Which::Start || self.is_safe(end, radius) && suits(end) && is_joined(end.at);
         if tolerance > 0.0 && !given.is_some_and(stays) {
             // Moving a place out of the solid helps even if it is then cut off: the route can say what stops the robot.
-            let anywhere = || self.nearest_safe_end(place, settings, tolerance, &|_| true);
-            let moved = self.nearest_safe_end(place, settings, tolerance, &is_joined);
+            let anywhere = || self.nearest_safe_end(place, settings, tolerance, &suits);
+            let moved =
+                self.nearest_safe_end(place, settings, tolerance, &|end| suits(end) && is_joined(end.at));
             if let Some(moved) = moved.or_else(|| (given.is_none() && neighbour.is_some()).then(anywhere)?) {
                 return Some(moved);
             }
@@ -285,12 +296,11 @@ impl Space {
         from: Position,
         settings: &RouteSettings,
         most: f64,
-        is_wanted: &dyn Fn(Position) -> bool,
+        is_wanted: &dyn Fn(&End) -> bool,
     ) -> Option<End> {
-        // An end in the air stays in the air. Any other may go on top of an obstacle, unless that is only a wire.
-        let is_free = self.take_off(from, 0.0, 0.0).is_some();
-        let stood = is_free && self.is_on_surface(from);
-        let placed = |at: Position| if stood || !is_free { self.put_down(at, settings.radius) } else { at };
+        // It may go on top of an obstacle, unless that is only a wire. The surface that it stood on is taken on trust.
+        let stood = self.take_off(from, 0.0, 0.0).is_some() && self.is_on_surface(from);
+        let placed = |at: Position| self.put_down(at, settings.radius);
         let is_borne = |end: &End| {
             stood && (end.place().z - from.z).abs() <= self.tolerances.stepped()
                 || end.take_off.len() < 2
@@ -300,7 +310,7 @@ impl Space {
         let will_do = |at: Position| {
             let place = placed(at);
             place.distance(from) <= most + self.tolerances.stepped()
-                && self.safe_end(place, settings).is_some_and(|end| is_borne(&end) && is_wanted(end.at))
+                && self.safe_end(place, settings).is_some_and(|end| is_wanted(&end) && is_borne(&end))
         };
         self.end(placed(self.nearest_fit(from, settings.radius, most, &will_do)?), settings)
     }

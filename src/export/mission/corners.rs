@@ -33,7 +33,7 @@ impl Flight<'_> {
         for (end, (which, verb)) in ends.into_iter().zip(ENDS) {
             ensure!(
                 self.space.footing(end).is_some() || self.space.bears(end, radius),
-                "the {which} is in the air over {}, which is too narrow or steep to {verb}; put it over the ground or a roof",
+                "the {which} is in the air over {}, where that is too narrow, too steep or too near its edge to {verb}; move the {which} over the ground or well onto a roof",
                 self.under(end)
             );
             // An autopilot takes off and lands straight, in one item, and the ball must be off the surface to move.

@@ -2,7 +2,7 @@
 
 use super::Robot;
 use super::stage::Stage;
-use crate::figures::{brief, brief_at_most, to_within};
+use crate::figures::{brief, brief_at_most, shortest_that};
 use crate::finding::{Finding, FindingCode};
 use crate::gate::TightPlace;
 use crate::geometry::Position;
@@ -90,13 +90,20 @@ impl Robot<'_> {
     fn about_hover(self, which: Which, place: Position) -> Option<String> {
         let (space, radius) = (self.space, self.settings.radius);
         let surface = Position { z: space.surface_under(place), ..place };
+        // A height that is rounded down by a hair can be under a mesh.
+        let stands = |z: f64| {
+            let typed = space.in_scene(Position { z, ..place });
+            [typed.z, space.surface_under(typed)]
+                .iter()
+                .all(|z| (z - surface.z).abs() <= space.tolerances.stand_off)
+        };
         let is_low = space.footing(place).is_none() && !space.tolerances.fits(place.z - surface.z, radius);
         (is_low && !matches!(which, Which::Stop(_))).then(|| {
             format!(
                 "The {which} is in the air, {} above an obstacle, which is less than the radius {}. To stand on that, give it the height {}.",
                 brief(place.z - surface.z),
                 brief(radius),
-                to_within(space.as_given(surface).z, space.tolerances.touching)
+                shortest_that(space.as_given(surface).z, stands)
             )
         })
     }

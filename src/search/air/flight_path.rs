@@ -224,10 +224,7 @@ impl BallInAir<'_> {
         let ground = Widening { level: &level, ..*widening }.widen(&narrow.ground);
         let smaller = Self { radius: widening.required, ..*self };
         let mut lifted = smaller.lifted(ground, narrow.heights).unwrap_or(narrow);
-        // Raising it puts more roofs below it, which the second round then clears too.
-        for _ in 0..2 {
-            smaller.raise(&mut lifted, widening.wanted, widening.end_clearances);
-        }
+        smaller.raise(&mut lifted, widening.wanted, widening.end_clearances);
         Some(lifted.positions(self.navmesh.tolerances.touching))
     }
 }

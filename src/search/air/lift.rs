@@ -105,18 +105,34 @@ impl BallInAir<'_> {
     }
 
     /// Raises a path to keep `wanted` from the roofs that it passes over, as far as the ceiling allows. From the
-    /// clearance at each end, it gains no faster than [`SLANT`], unless it must rise straight up there anyway.
+    /// clearance at each end, it gains no faster than [`SLANT`]. But if it must rise straight up there to clear a roof, it
+    /// rises for its margin over that roof too.
     pub(super) fn raise(&self, lifted: &mut LiftedPath, wanted: f64, end_clearances: [f64; 2]) {
+        let (hull, stand_off) = (lifted.hull(), self.navmesh.tolerances.stand_off);
+        let risen_for = [0, 1].map(|end| {
+            let x = [0.0, hull[hull.len() - 1].constraint.at.x][end];
+            let is_over_end =
+                |at: Point| (at.x - x).abs() <= stand_off && at.y > lifted.heights[end] + stand_off;
+            let over_end =
+                hull.iter().map(|vertex| vertex.constraint).filter(|constraint| is_over_end(constraint.at));
+            over_end.fold(f64::NEG_INFINITY, |highest, constraint| highest.max(constraint.roof))
+        });
+        // Raising it puts more roofs below it, which the second round clears too.
+        for _ in 0..2 {
+            self.raise_over_roofs_below(lifted, wanted, end_clearances, risen_for);
+        }
+    }
+
+    /// `risen_for` is the highest roof at each end for which no slant is needed.
+    fn raise_over_roofs_below(
+        &self,
+        lifted: &mut LiftedPath,
+        wanted: f64,
+        end_clearances: [f64; 2],
+        risen_for: [f64; 2],
+    ) {
         let (navmesh, hull, mut travelled) = (self.navmesh, lifted.hull(), 0.0);
         let (length, stand_off) = (hull[hull.len() - 1].constraint.at.x, navmesh.tolerances.stand_off);
-        let is_higher_beside = |end: usize, x: f64| {
-            let is_beside = |at: &Point| (at.x - x).abs() <= stand_off;
-            hull.iter()
-                .map(|vertex| vertex.constraint.at)
-                .filter(is_beside)
-                .any(|at| at.y > lifted.heights[end] + stand_off)
-        };
-        let rises = [is_higher_beside(0, 0.0), is_higher_beside(1, length)];
         for (segment, constraints) in lifted.ground.windows(2).zip(&mut lifted.constraints) {
             let frame = Frame::new([segment[0], segment[1]]);
             navmesh.flood(&frame, navmesh.mesh().locate(segment[0]), wanted, |edge, side, gap_squared| {
@@ -125,13 +141,16 @@ impl BallInAir<'_> {
                 for x in stretch_near(side, wanted).filter(|_| own != beyond).into_iter().flatten() {
                     let x = x.clamp(0.0, frame.length);
                     let from_ends = [travelled + x, length - travelled - x];
-                    let mut slanting = (0..2).filter(|&end| !rises[end]);
-                    let gained = |end: usize| end_clearances[end] + SLANT * from_ends[end];
-                    let here = slanting.clone().map(gained).fold(wanted, f64::min);
+                    let is_slanting = |end: usize| roof > risen_for[end];
+                    // Even a rise straight up gains no more than a slant would over the whole of a short path.
+                    let gained = |end: usize| {
+                        end_clearances[end] + SLANT * if is_slanting(end) { from_ends[end] } else { length }
+                    };
+                    let here = wanted.min(gained(0)).min(gained(1));
                     let is_below = gap_squared == 0.0
                         || roof <= self.underside(profile::height_at(&hull, travelled + x));
                     let z = self.ceiling.min(roof + (here * here - gap_squared).max(0.0).sqrt());
-                    if is_below && slanting.all(|end| from_ends[end] > stand_off) {
+                    if is_below && (0..2).all(|end| !is_slanting(end) || from_ends[end] > stand_off) {
                         constraints.push(Constraint { at: Point::new(x, z), roof, edge: Point::default() });
                     }
                 }

@@ -58,7 +58,10 @@ impl Air {
             points.windows(2).fold(tightest, |least, pair| self.clearance([pair[0], pair[1]], least))
         };
         let least = self.navmesh.tolerances.kept(least_clearance(&points));
-        if least_clearance(&wider) >= least { wider } else { points }
+        // Room that is gained only by going out and coming back is not worth more length than was lacking.
+        let lacking: f64 = request.ends.iter().map(|end| (tightest - end.clearance).max(0.0)).sum();
+        let is_worthwhile = path::length(&wider) <= path::length(&points) + lacking;
+        if is_worthwhile && least_clearance(&wider) >= least { wider } else { points }
     }
 
     /// The path moved sideways and up, which does nothing for a steep climb.

@@ -56,7 +56,7 @@ fn a_node_with_several_transforms_is_placed_as_gazebo_does_in_a_world_and_as_spe
         let alone = opened(&folder, "a.dae", &collada(&format!("<node>{steps}<node>WALL</node></node>")));
         for (opened, expected) in [(alone, as_specified), (opened(&folder, "a.world", &sdf), in_gazebo)] {
             assert_spans(&opened.scene.obstacles[0], expected, 1e-9);
-            assert_noted(&opened, "several transforms");
+            assert_noted(&opened, "transforms of a node");
         }
     }
     folder.write("a.dae", meshes::COLLADA);
@@ -88,7 +88,8 @@ fn the_first_of_the_newest_versions_in_a_model_config_is_taken() {
         (["1.6", "1.6"], 0.0),
         (["1.6", "1.6.0"], 0.0),
         (["", ""], 0.0),
-        (["1.6", "9.0"], 0.0),
+        (["1.6", "1.99"], 0.0),
+        (["1.6.1", "1.6.2"], 10.0),
         (["", "1.5"], 10.0),
     ] {
         let [a, b] = versions;
@@ -159,7 +160,8 @@ fn another_namespace_is_not_gazebos_and_what_its_parser_lets_pass_is_read() {
         cube.replace("<pose>", "<pose my:relative_to='nowhere'>"),
         cube.replace("<box>", "<my:hint/><box><my:size>9 9 9</my:size>"),
         cube.replace("box>", "drake:box>"),
-        cube.replace("model", "my:model") + &cube,
+        cube.replace("<link", "< link").replace("2 2 2", "2 2 2<!-- -->0")
+            + "<plugin><:a>&#12;&#+65;</:a></plugin>",
         format!(
             "<plugin name='p'filename='a>b'><url>x?a=1&b=2&nbsp;&#xZ;&#1;]]>\u{1}</url><gz::name a='<&'/></plugin>{cube}"
         ),
@@ -170,6 +172,9 @@ fn another_namespace_is_not_gazebos_and_what_its_parser_lets_pass_is_read() {
         assert_cube_at(&opened, 0, [0.0, 0.0, 1.0]);
         assert!(opened.scene.obstacles.len() == 1 && opened.notes.is_empty(), "{body}");
     }
+    let foreign = usual(&(cube.replace("model", "my:model") + &cube)).unwrap();
+    assert_eq!(foreign.scene.obstacles.len(), 1);
+    assert_noted(&foreign, "<my:model>");
     let named = usual(&cube.replace("'m'", "'R&D &amp; &#65;'")).unwrap();
     assert_eq!(named.scene.obstacles[0].name.as_deref(), Some("R&D & A::l::c"));
     let long = usual(&model("m", "0 0 1 0 0 0 1", "<box><size>2 2 2</size></box>")).unwrap();
@@ -301,6 +306,7 @@ fn all_that_is_missing_is_listed_at_once_and_files_that_need_a_step_first_say_wh
     for (name, text) in [
         ("a.world", world("<xacro:walls/>")),
         ("a.world", world(&cuboid("m", "${x} 0 0", "1 1 1"))),
+        ("a.world", world("<x:walls xmlns:x='http://www.ros.org/wiki/xacro'/>")),
         ("a.world.xacro", world("")),
         ("a.sdf", "<robot><xacro:arm/></robot>".into()),
     ] {

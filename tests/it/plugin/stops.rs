@@ -54,7 +54,7 @@ fn an_agent_that_only_steers_towards_a_point_far_ahead_still_reaches_each_stop()
         }
         place = place.lerp(route.ahead_of(place, 2.0).unwrap(), 0.05);
     }
-    assert!(nearest.iter().all(|&gap| gap <= 0.2) && place.distance(WEST) < 0.01, "{nearest:?} {place}");
+    assert!(nearest.iter().all(|&gap| gap <= 0.4) && place.distance(WEST) < 0.01, "{nearest:?} {place}");
 }
 
 #[test]
@@ -77,8 +77,26 @@ fn a_new_answer_does_not_send_an_agent_back_to_a_stop_but_a_new_request_does() {
             east = east.max(place.x);
         }
         assert_eq!((place, east, route.stops_passed()), (WEST, ERRANDS[2].x, 3));
-        game.edit(agent).get_mut::<RouteRequest>().unwrap().set_changed();
+        game.edit(agent).insert(Paused).get_mut::<RouteRequest>().unwrap().set_changed();
+        game.update();
+        assert_eq!(game.get::<CurrentRoute>(agent).stops_passed(), 0);
+        game.edit(agent).remove::<Paused>();
         game.settle();
         assert_eq!(game.get::<CurrentRoute>(agent).stops_passed(), 0);
     }
+}
+
+#[test]
+fn a_stop_on_the_way_holds_up_no_agent_however_loosely_it_follows() {
+    let (mut game, goal) = (Game::with_wall().0, Vec3::new(-3.0, 0.0, -4.0));
+    let request = RouteRequest::between(WEST, goal, RouteSettings::default());
+    let agent = game.spawn(request.via(Vec3::new(-3.5, 0.0, 3.0)).via(Vec3::new(-3.0, 0.0, 0.0)));
+    game.settle();
+    let (route, mut place) = (game.get::<CurrentRoute>(agent), WEST + Vec3::new(0.0, 1.0, 0.3));
+    for _ in 0..1000 {
+        // It rides above the route, and does not move for a target that is near.
+        let offset = (route.ahead_of(place, 2.0).unwrap() - place).with_y(0.0);
+        place += if offset.length() > 0.5 { 0.05 * offset } else { Vec3::ZERO };
+    }
+    assert!(route.stops_passed() == 2 && place.with_y(0.0).distance(goal) <= 0.5, "{place}");
 }

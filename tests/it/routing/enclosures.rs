@@ -74,3 +74,13 @@ fn neither_end_is_shut_in_by_a_wall_across_the_world() {
         assert!(words.ends_with("cut the goal off from the start."), "{words}");
     }
 }
+
+#[test]
+fn an_end_between_two_ceilings_is_shut_in_rather_than_one_in_the_hall_below() {
+    let [_, walls] = vault();
+    let ceiling = |z: f64| rect(1.8, 1.8, 8.2, 8.2).with_base(z).with_height(z + 0.1);
+    let scene = sky(10.0, 10.0, (0.0, 5.0), [walls, ceiling(3.0), ceiling(3.6)]);
+    for words in why(&scene, Position::new(5.0, 5.0, 1.0), Position::new(2.5, 2.5, 3.35)) {
+        assert!(words.contains("The goal is shut in"), "{words}");
+    }
+}

@@ -122,3 +122,17 @@ fn no_long_search_beats_a_flight_by_one_percent() {
     }
     assert!(compared > 20);
 }
+
+#[test]
+fn a_large_margin_sends_no_flight_far_out_and_back_from_an_end_that_hovers_by_a_wall() {
+    let obstacles =
+        [rect(40.1, 41.3, 46.1, 47.3).with_height(13.3), rect(37.15, 43.1, 37.25, 49.1).with_height(6.0)];
+    let (scene, mut random) = (sky(62.0, 62.0, (0.0, 25.0), obstacles), crate::support::Random::new(1));
+    for _ in 0..40 {
+        let start =
+            Position::new(random.between(37.6, 39.7), random.between(43.0, 49.0), random.between(0.4, 9.0));
+        let route = routed(&scene, start, Position::new(43.58, 35.57, 0.36), &robot(0.3, 3.0));
+        let (length, shortest) = (route.path.unwrap().length, route.shortest.unwrap());
+        assert!(length <= 1.3 * shortest + 2.0 * 3.3, "{length} for {shortest} from {start:?}");
+    }
+}

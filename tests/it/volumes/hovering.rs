@@ -71,10 +71,19 @@ fn the_tolerance_puts_a_goal_on_a_table_but_never_on_a_wire() {
             let path = route.path.unwrap();
             (path.points[path.points.len() - 1], true_clearance(&scene, &path))
         };
-        for (width, height) in [(0.01, 0.015), (0.01, -0.002), (2.0, 0.015)] {
+        for (width, height) in [(0.01, 0.015), (0.01, -0.002)] {
             assert!(moved(width, height).1 >= 0.3 - 1e-6, "{width} {height} {is_volume}");
         }
-        assert_close(moved(2.0, -0.002).0.z, 1.0, 1e-6);
+        [-0.002, 0.015].into_iter().for_each(|height| assert_close(moved(2.0, height).0.z, 1.0, 1e-6));
+        let scene = with_top(2.0, is_volume);
+        for stop in [over_top(0.015), Position::new(6.0, 3.0, 0.1)] {
+            let route =
+                Router::new(&scene).unwrap().route_via(AWAY, &[stop.into()], AWAY, &settings).unwrap();
+            assert!(
+                route.keeps_radius && true_clearance(&scene, &route.path.unwrap()) >= 0.3 - 1e-6,
+                "{stop:?}"
+            );
+        }
     }
 }
 

@@ -53,7 +53,7 @@ impl Pose {
         };
         // Before version 1.7 the attribute is `frame`. Later files may still have that, and it then means nothing.
         let old =
-            pose.attribute("frame").filter(|_| super::version_of(pose.document().root_element()) < (1, 7));
+            pose.attribute("frame").filter(|_| super::version_of(pose.document().root_element()) < [1, 7, 0]);
         Ok(Self { parent_from_own, parent: usual.unless(pose.attribute("relative_to").or(old)) })
     }
 }

@@ -13,7 +13,7 @@ use std::rc::Rc;
 use model::Model;
 use remarks::Remarks;
 use roxmltree::Node;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mesh::Mesh;
 use super::world::World;
@@ -153,7 +153,16 @@ impl Reader<'_> {
 
     /// Checks that a file is SDFormat, and notes the poses in it that Gazebo's versions disagree on.
     fn begin_file(&mut self, root: Node) -> Result<()> {
-        let is_macro = |node: &Node| tag(*node).split(xml::COLON).next() == Some("xacro");
+        let declared = root
+            .descendants()
+            .flat_map(|node| node.attributes())
+            .filter(|pair| pair.value().contains("/xacro"));
+        let declared =
+            declared.filter_map(|pair| pair.name().strip_prefix("xmlns")?.strip_prefix(xml::COLON));
+        let prefixes: FxHashSet<_> = declared.chain(["xacro"]).collect();
+        let is_macro = |node: &Node| {
+            tag(*node).split_once(xml::COLON).is_some_and(|(prefix, _)| prefixes.contains(prefix))
+        };
         root.descendants().find(is_macro).map_or(Ok(()), |node| Err(fault(node, XACRO)))?;
         ensure!(tag(root) != "robot", "{URDF}");
         ensure!(
@@ -161,6 +170,18 @@ impl Reader<'_> {
             "the file begins with <{:.40}>, not <sdf>",
             tag(root)
         );
+        let looks_solid = |node: &Node| {
+            tag(*node)
+                .rsplit_once(xml::COLON)
+                .is_some_and(|(_, name)| ["include", "model", "link", "collision"].contains(&name))
+        };
+        for node in root.descendants().filter(looks_solid) {
+            let name = format!("<{}>", tag(node).replace(xml::COLON, ":"));
+            self.remark(
+                "elements with a prefix are another program's, and no obstacles in Gazebo or here",
+                &name,
+            );
+        }
         let is_too_long = |node: &Node| {
             let needed = if node.attribute("rotation_format") == Some("quat_xyzw") { 7 } else { 6 };
             tag(*node) == "pose" && xml::text(*node).split_whitespace().count() > needed
@@ -191,11 +212,11 @@ impl Reader<'_> {
     }
 }
 
-/// The `version` of an `<sdf>` element; (0, 0) if it has none.
-fn version_of(sdf: Node) -> (u32, u32) {
+/// The `version` of an `<sdf>` element. A number that it lacks is 0.
+fn version_of(sdf: Node) -> [u32; 3] {
     let mut parts =
         sdf.attribute("version").unwrap_or_default().split('.').map(|part| part.trim().parse().unwrap_or(0));
-    (parts.next().unwrap_or(0), parts.next().unwrap_or(0))
+    std::array::from_fn(|_| parts.next().unwrap_or(0))
 }
 
 /// Whether a world is for Gazebo Classic, which reads no version after 1.7, and names its worlds and plugins otherwise.
@@ -204,7 +225,7 @@ fn is_for_classic(root: Node, file: &Path) -> bool {
         root.descendants().filter(|&node| tag(node) == "plugin").filter_map(|node| node.attribute("filename"))
     };
     let has_plugin = |words: &[&str]| plugins().any(|name| words.iter().any(|word| name.contains(word)));
-    version_of(root) <= (1, 7)
+    version_of(root) < [1, 8, 0]
         && !has_plugin(&["gz-sim", "ignition-gazebo"])
         && (files::extension(file) == "world" || has_plugin(&["libgazebo_"]))
 }

@@ -25,6 +25,8 @@ const VARIABLES: [(&str, &str); 7] = [
 ];
 /// How many folders above a file may have a `models`, or be its package.
 const LEVELS_UP: usize = 3;
+/// Of SDFormat.
+const NEWEST_VERSION: [u32; 2] = [1, 12];
 
 /// A file, or a model's folder.
 pub(super) struct Found {
@@ -159,8 +161,8 @@ pub(super) fn model_file(found: &Path, log: &mut Log) -> Result<PathBuf> {
     let (config, mut name) = (found.join("model.config"), None);
     if config.is_file() {
         let newest = xml::with_root(&files::read_text(&config)?, |root| {
-            // Gazebo passes over a version that it does not know, and all that there are begin with 1.
-            let known = |sdf| Some(version_of(sdf)).filter(|version| version.0 <= 1);
+            // Gazebo passes over a version that it does not know.
+            let known = |sdf| Some(version_of(sdf)).filter(|version| version[..2] <= NEWEST_VERSION[..]);
             let newest = children(root, "sdf").min_by_key(|&sdf| Reverse(known(sdf)));
             Ok(newest.map(|sdf| xml::text(sdf).to_owned()))
         });

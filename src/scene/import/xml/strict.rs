@@ -2,8 +2,8 @@
 
 use crate::error::{Result, ensure, invalid};
 
-/// What stands for a colon in a name. Gazebo knows no namespaces, and takes undeclared prefixes and `<gz::name>`.
-pub(in crate::scene::import) const COLON: &str = "·";
+/// The letter that stands for a colon in a name. Gazebo knows no namespaces, and takes undeclared prefixes and `<gz::name>`.
+pub(in crate::scene::import) const COLON: &str = "ː";
 
 /// How each part that is neither text nor a tag begins and ends. Real files have `--` in comments, and a licence above the
 /// declaration, so all but the last kind are dropped.
@@ -31,6 +31,8 @@ pub(super) fn made_strict(mut text: &str) -> Result<String> {
             "XML entities are not read; expand them first, as `xmllint --noent --dropdtd` does"
         );
         strict.extend(aside.chars().filter(|&letter| close == "]]>" || letter == '\n'));
+        // A comment ends a number.
+        strict.push_str(if open == "<!--" { " " } else { "" });
     }
     Ok(strict + text)
 }
@@ -45,6 +47,7 @@ fn prefix_of(text: &str) -> &str {
 fn add_tag<'a>(text: &'a str, prefix: &str, strict: &mut String) -> &'a str {
     let (open, rest) = text.split_at(if text.starts_with("</") { 2 } else { 1 });
     strict.push_str(open);
+    let rest = rest.trim_start_matches(' ');
     let mut rest = rest.strip_prefix(prefix).unwrap_or(rest);
     while let Some(at) = rest.find(['>', ':', '"', '\'']) {
         strict.push_str(&rest[..at]);
@@ -93,5 +96,6 @@ fn begins_with_reference(text: &str) -> bool {
         Some(number) => number.strip_prefix('x').map_or(number.parse(), |hex| u32::from_str_radix(hex, 16)),
         None => return ["amp", "lt", "gt", "quot", "apos"].contains(&&text[..end]),
     };
-    code.ok().and_then(char::from_u32).is_some_and(|letter| letter >= ' ' || letter.is_ascii_whitespace())
+    !text[..end].contains('+')
+        && matches!(code, Ok(0x9 | 0xA | 0xD | 0x20..=0xD7FF | 0xE000..=0xFFFD | 0x1_0000..=0x10_FFFF))
 }

@@ -49,12 +49,15 @@ pub(super) fn read(text: &str, authority: Authority, mesh: &mut Mesh, log: &mut 
         let whole =
             Placement { transform: Ok(DAffine3::from_scale(DVec3::splat(metres))), is_disputed: false };
         reader.place(scene, whole, &"".into(), 0)?;
-        log.notes.extend(reader.is_disputed.then(|| match authority {
-            Authority::Gazebo => {
-                "a node with several transforms is placed as Gazebo does it, unlike other programs".into()
-            }
-            Authority::Specification => {
-                "a node with several transforms is placed as COLLADA says; Gazebo puts it elsewhere".into()
+        log.notes.extend(reader.is_disputed.then(|| {
+            match authority {
+                Authority::Gazebo => {
+                    "the transforms of a node are applied as Gazebo does it; other programs put it elsewhere"
+                        .into()
+                }
+                Authority::Specification => {
+                    "the transforms of a node are applied as COLLADA says; Gazebo puts it elsewhere".into()
+                }
             }
         }));
         Ok(())
