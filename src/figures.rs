@@ -16,9 +16,9 @@ pub(crate) fn brief_at_most(number: f64) -> String {
 }
 
 /// With the fewest decimals that will do when it is typed back in.
-pub(crate) fn shortest_that(number: f64, will_do: impl Fn(f64) -> bool) -> String {
-    let mut texts = (0..16).map(|decimals| format!("{number:.decimals$}"));
-    texts.find(|text| text.parse().is_ok_and(&will_do)).unwrap_or_else(|| number.to_string())
+pub(crate) fn shortest_that(number: f64, will_do: impl Fn(f64) -> bool) -> Option<String> {
+    let mut texts = (0..=16).map(|decimals| format!("{number:.decimals$}"));
+    texts.find(|text| text.parse().is_ok_and(&will_do))
 }
 
 /// The nearest number with this many significant digits.

@@ -80,7 +80,7 @@ impl Airspace {
 
     /// The lowest place straight above `from` where a robot fits.
     fn lowest_fit(&self, from: Position, radius: f64) -> Option<Position> {
-        let fits = |z: f64| self.clearance([Position { z, ..from }; 2], radius) >= radius;
+        let fits = |z: f64| z >= radius && self.clearance([Position { z, ..from }; 2], radius) >= radius;
         let (mut low, mut high) = (from.z, Some(self.ceiling).filter(|&z| fits(z))?);
         while high - low > (PRECISION * radius).max(self.navmesh.tolerances.stand_off) {
             let middle = low.midpoint(high);

@@ -195,8 +195,15 @@ impl Volume {
     /// The height of the first solid straight up or down from a free place, within `reach`.
     fn first_hit_height(&self, place: Vector, reach: f64) -> Option<f64> {
         let solids = &self.solids;
-        // A place on a wall does not stand on it.
-        let from = self.escape(place, solids.stand_off).and_then(|mut steps| steps.pop()).unwrap_or(place);
+        // A place on a mesh's face is on top of it, whichever way the face is wound. One on a wall does not stand on it.
+        let above = place + Vector::Z * 2.0 * solids.stand_off;
+        let from = if solids.clearance_at(place) >= solids.stand_off {
+            place
+        } else if solids.clearance_at(above) >= solids.stand_off {
+            above
+        } else {
+            self.escape(place, solids.stand_off).and_then(|mut steps| steps.pop()).unwrap_or(place)
+        };
         solids.first_hit([from, from + Vector::Z * reach]).map(|hit| from.z + hit.share * reach)
     }
 

@@ -99,11 +99,12 @@ impl Robot<'_> {
         };
         let is_low = space.footing(place).is_none() && !space.tolerances.fits(place.z - surface.z, radius);
         (is_low && !matches!(which, Which::Stop(_))).then(|| {
+            let height = shortest_that(space.as_given(surface).z, stands);
             format!(
-                "The {which} is in the air, {} above an obstacle, which is less than the radius {}. To stand on that, give it the height {}.",
+                "The {which} is in the air, {} above an obstacle, which is less than the radius {}.{}",
                 brief(place.z - surface.z),
                 brief(radius),
-                shortest_that(space.as_given(surface).z, stands)
+                height.map(|z| format!(" To stand on that, give it the height {z}.")).unwrap_or_default()
             )
         })
     }

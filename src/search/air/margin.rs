@@ -17,6 +17,8 @@ use crate::space::FreeSpace;
 const REGAINED: f64 = 0.97;
 /// A step out goes at most this many times as far as the clearance that it gains, which is enough in a corner.
 const FURTHEST: f64 = 3.0;
+/// It may add this share of the height that the path climbs and descends.
+const WORTH_OF_CLIMB: f64 = 0.1;
 
 impl Air {
     pub(super) fn with_margin(
@@ -58,9 +60,10 @@ impl Air {
             points.windows(2).fold(tightest, |least, pair| self.clearance([pair[0], pair[1]], least))
         };
         let least = self.navmesh.tolerances.kept(least_clearance(&points));
-        // Room that is gained only by going out and coming back is not worth more length than was lacking.
+        // Going out and coming back is worth the clearance that was lacking, and more for a long climb.
         let lacking: f64 = request.ends.iter().map(|end| (tightest - end.clearance).max(0.0)).sum();
-        let is_worthwhile = path::length(&wider) <= path::length(&points) + lacking;
+        let climb: f64 = points.array_windows().map(|[from, to]| (to.z - from.z).abs()).sum();
+        let is_worthwhile = path::length(&wider) <= path::length(&points) + lacking + WORTH_OF_CLIMB * climb;
         if is_worthwhile && least_clearance(&wider) >= least { wider } else { points }
     }
 

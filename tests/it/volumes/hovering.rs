@@ -147,3 +147,19 @@ fn only_a_path_that_nothing_could_shorten_is_as_short_as_any() {
         assert_eq!(summary.contains("as short as any"), is_claimed, "{summary}");
     }
 }
+
+#[test]
+fn the_height_that_a_note_gives_stands_on_a_mesh_however_it_is_wound_or_tilted() {
+    let mut random = Random::new(2);
+    for triangle in [[0, 1, 2], [0, 2, 1]].repeat(8) {
+        let corners = [(-2.0, -2.0), (2.0, -2.0), (0.0, 2.0)]
+            .map(|(x, y)| Position::new(x, y, random.between(-0.1, 0.1)));
+        let sheet = ptopp::Form::Mesh(ptopp::TriangleMesh::new(corners.into(), vec![triangle]).unwrap());
+        let router = Router::new(&hall([super::body(sheet, (2.5, 3.0, 1.0), [0.0; 3])])).unwrap();
+        let low = valid_route(&router, AWAY, over_top(0.15), &robot(0.3, 0.3));
+        let height = low.notes[0].rsplit(' ').next().unwrap().trim_end_matches('.');
+        let standing =
+            valid_route(&router, AWAY, over_top(0.0).ground().at(height.parse().unwrap()), &robot(0.3, 0.3));
+        assert!(standing.keeps_radius && height.len() <= 9, "{height}: {:?}", standing.notes);
+    }
+}
