@@ -71,8 +71,8 @@ impl CurrentRoute {
         self.path.iter().flat_map(|path| &path.points).map(|&point| self.frame.to_bevy(point))
     }
 
-    /// How many of the request's stops [`CurrentRoute::ahead_of`] has seen the agent pass. It is 0 again once the request has
-    /// changed, even before the new answer arrives.
+    /// How many of the request's stops [`CurrentRoute::ahead_of`] has seen the agent pass. It is 0 again once the
+    /// request has changed, even before the new answer arrives.
     pub fn stops_passed(&self) -> usize {
         if self.progress.is_superseded.load(Relaxed) { 0 } else { self.progress.stops_passed() }
     }
@@ -80,10 +80,10 @@ impl CurrentRoute {
     /// The point `distance` further along the route than its point nearest to `position`, or the goal if that is
     /// sooner. `None` if there is no way. In a planar world its y is 0.
     ///
-    /// An agent that moves there in each frame follows the route, and carries on when a new one arrives. A route may come
-    /// back the way it went, so this counts the stops that are passed, and looks only at the part up to the next one.
-    /// Where the route turns back at a stop, it leads there until the agent is within its radius and margin. To ask about
-    /// another position than the agent's, use a clone.
+    /// An agent that moves there in each frame follows the route, and carries on when a new one arrives. A route may
+    /// come back the way it went, so this counts the stops that are passed, and looks only at the part up to the next
+    /// one. Where the route turns back at a stop, it leads there until the agent is within its radius and margin. To
+    /// ask about another position than the agent's, use a clone.
     pub fn ahead_of(&self, position: Vec3, distance: f32) -> Option<Vec3> {
         let at = self.router.passages().world.projected(self.frame.to_world(position));
         let (distance, rounding) = (

@@ -47,8 +47,8 @@ pub struct RouteRequest {
     /// Where it ends.
     pub goal: DVec3,
     /// The places to pass on the way, in order. While the request stays as it is, an agent that follows
-    /// [`CurrentRoute::ahead_of`] passes each once. Otherwise remove each when it has been passed, or a new answer goes back
-    /// to it.
+    /// [`CurrentRoute::ahead_of`] passes each once. Otherwise remove each when it has been passed, or a new answer goes
+    /// back to it.
     pub stops: Vec<RouteStop>,
     /// The robot's radius and margin, and the rest.
     pub settings: RouteSettings,

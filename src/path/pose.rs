@@ -21,8 +21,8 @@ pub struct Pose {
 }
 
 impl Path {
-    /// A pose at each corner. With a `spacing`, each side is also divided evenly into steps that are no longer than that.
-    /// So the line through the poses is the path itself, and those near a corner may be much closer together.
+    /// A pose at each corner. With a `spacing`, each side is also divided evenly into steps that are no longer than
+    /// that. So the line through the poses is the path itself, and those near a corner may be much closer together.
     ///
     /// # Errors
     /// If `spacing` is not above 0, or would make more than ten million poses.

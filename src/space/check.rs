@@ -21,7 +21,8 @@ pub(crate) trait Distances {
     /// The distance from a free position to the obstacles alone. It may be beyond the walls.
     fn to_obstacles(&self, position: Position) -> f64;
 
-    /// The index of the obstacle that is nearest to a free position. `None` if a wall, or a ground that counts, is nearer.
+    /// The index of the obstacle that is nearest to a free position. `None` if a wall, or a ground that counts, is
+    /// nearer.
     fn nearest_obstacle(&self, position: Position) -> Option<usize>;
 
     /// [`Distances::is_kept`], if there is a quicker way to tell than one move at a time.

@@ -41,8 +41,8 @@ impl Space {
             && self.tolerances.fits(at.z - surface, radius)
     }
 
-    /// Whether the surface under a free position is wide and level enough to put a robot down on. A surface that the user
-    /// has chosen is taken on trust; this is for one that the library chooses.
+    /// Whether the surface under a free position is wide and level enough to put a robot down on. A surface that the
+    /// user has chosen is taken on trust; this is for one that the library chooses.
     pub fn bears(&self, at: Position, radius: f64) -> bool {
         let (surface, reach) = (self.surface_under(at), FEET * radius);
         let is_level_towards = |turn: u32| {

@@ -18,6 +18,8 @@ const DIRECTIONS: [u32; 2] = [24, 80];
 const RAY_SHORTFALL: f64 = 10.0;
 /// The relative precision of a height or a distance that is found by bisection.
 const PRECISION: f64 = 1e-3;
+/// The radius of a point that takes off, in stand-offs.
+const POINT_TAKE_OFF: f64 = 4.0;
 
 impl Partition for Volume {
     fn cell_count(&self) -> usize {
@@ -118,6 +120,8 @@ impl FreeSpace for Volume {
             return Some(smallvec![place]);
         }
         let (surface, least) = (self.surface_under(place), radius.max(solids.stand_off));
+        // A point rises as a tiny ball would, since from the surface itself no move counts as clear.
+        let [radius, wanted] = [radius, wanted].map(|size| size.max(POINT_TAKE_OFF * solids.stand_off));
         // First to the radius, then on to `wanted`: from an uneven surface, the bumps beside it would stop a single
         // climb.
         let risen = |from: Vector, wanted: f64| {

@@ -64,8 +64,8 @@ fn yard(kind: Kind, random: &mut Random) -> Scene {
     scene
 }
 
-/// The least true distance along a line. A robot may be on the ground, or on a surface that the scene's own end lies on: in
-/// the column over that, it counts as resting there.
+/// The least true distance along a line. A robot may be on the ground, or on a surface that the scene's own end lies
+/// on: in the column over that, it counts as resting there.
 fn least_room(scene: &Scene, line: &[Position], footings: &[Position]) -> f64 {
     let (mut solid, radius) = (scene.clone(), scene.route.unwrap().radius);
     if !scene.is_spatial() {

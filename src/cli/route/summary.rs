@@ -18,7 +18,8 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
     };
     let mut rows = Vec::new();
     if let Some((path, shortest)) = route.path.as_ref().zip(route.shortest) {
-        // With nothing to make way for, the route is the shortest path, though the sides that stand for its arcs are longer.
+        // With nothing to make way for, the route is the shortest path, though the sides that stand for its arcs are
+        // longer.
         let is_shortest =
             margin == 0.0 && settings.min_width == 0.0 || path.length <= shortest + scene.bounds.stand_off();
         let found = if route.is_proven { "" } else { " found" };

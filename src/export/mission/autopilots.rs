@@ -1,5 +1,5 @@
-//! Where an autopilot does something else than a mission seems to say. The figures are the defaults in the sources of PX4
-//! and ArduCopter.
+//! Where an autopilot does something else than a mission seems to say. The figures are the defaults in the sources of
+//! PX4 and ArduCopter.
 
 use super::corners::Flight;
 use crate::figures::{brief, counted};

@@ -43,8 +43,8 @@ fn sides(path: &Path) -> Vec<Side> {
     path.points.array_windows().map(side).collect()
 }
 
-/// Makes a path longer by going back and forth on its longest side, which prices the length as the objective does where the
-/// path already is. Gates that this would cross again are not counted.
+/// Makes a path longer by going back and forth on its longest side, which prices the length as the objective does where
+/// the path already is. Gates that this would cross again are not counted.
 fn lengthened(mut sides: Vec<Side>, by: f64) -> Vec<Side> {
     let longest =
         (0..sides.len()).max_by(|&one, &other| sides[one].1.length.total_cmp(&sides[other].1.length));

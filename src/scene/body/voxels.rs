@@ -8,8 +8,8 @@ use crate::interrupt::checkpoint;
 use crate::scene::ensure_numbers;
 use crate::{files, limits};
 
-/// Merging takes two bits and some nanoseconds for each voxel of the grid, solid or not. Past this many it is done only if
-/// there are too many blocks otherwise.
+/// Merging takes two bits and some nanoseconds for each voxel of the grid, solid or not. Past this many it is done only
+/// if there are too many blocks otherwise.
 const QUICK_TO_MERGE: f64 = 1e8;
 
 /// Solid voxels. The voxel `(i, j, k)` reaches from `(i, j, k) * side` to one `side` more along each axis.

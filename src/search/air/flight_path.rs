@@ -216,7 +216,8 @@ impl BallInAir<'_> {
     /// The path moved away from the walls that it passes, and raised above the roofs. `widening.level` is ignored.
     pub(super) fn widen(&self, points: &[Position], widening: &Widening) -> Option<Vec<Position>> {
         let narrow = self.lifted(self.ground_path(points), [points[0].z, points[points.len() - 1].z])?;
-        // What the raised path passes over is no reason to move aside, which would only bring it nearer to something else.
+        // What the raised path passes over is no reason to move aside, which would only bring it nearer to something
+        // else.
         let mut raised = narrow.clone();
         self.raise(&mut raised, widening.wanted, widening.end_clearances);
         let hull = raised.hull();

@@ -105,8 +105,8 @@ impl BallInAir<'_> {
     }
 
     /// Raises a path to keep `wanted` from the roofs that it passes over, as far as the ceiling allows. From the
-    /// clearance at each end, it gains no faster than [`SLANT`]. But if it must rise straight up there to clear a roof, it
-    /// rises for its margin over that roof too.
+    /// clearance at each end, it gains no faster than [`SLANT`]. But if it must rise straight up there to clear a roof,
+    /// it rises for its margin over that roof too.
     pub(super) fn raise(&self, lifted: &mut LiftedPath, wanted: f64, end_clearances: [f64; 2]) {
         let (hull, stand_off) = (lifted.hull(), self.navmesh.tolerances.stand_off);
         let risen_for = [0, 1].map(|end| {

@@ -1,4 +1,5 @@
-//! Where Gazebo reads a file otherwise than one would think. The places are those that libsdformat 16 and gz-common 7 give.
+//! Where Gazebo reads a file otherwise than one would think. The places are those that libsdformat 16 and gz-common 7
+//! give.
 
 use ptopp::{ImportOptions, Opened, Scene, open};
 

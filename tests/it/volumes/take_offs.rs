@@ -124,3 +124,19 @@ fn a_point_takes_off_straight_up_or_says_why_it_cannot() {
         assert_eq!(ptopp::plan(&scene, &settings).unwrap().findings[0].code, FindingCode::EndTooNear);
     }
 }
+
+#[test]
+fn a_points_route_takes_off_straight_up_and_from_under_a_table_goes_round_it() {
+    let (scene, goal) = (furnished(true, 1.6), Position::new(8.0, 2.0, 0.0));
+    let (router, room) = (Router::new(&scene).unwrap(), true_room(&scene));
+    for x in [4.5, 2.0] {
+        let start = Position::new(x, 2.0, 0.0);
+        let path = valid_route(&router, start, goal, &RouteSettings::default()).path.unwrap();
+        assert_eq!(
+            [path.points[1].ground(), path.points[path.points.len() - 2].ground()],
+            [start, goal].map(Position::ground)
+        );
+        let poses = path.poses(Some(0.01)).unwrap();
+        assert!(poses[1..poses.len() - 1].iter().all(|pose| room(vector(pose.position)) > 0.0));
+    }
+}

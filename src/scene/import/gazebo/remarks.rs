@@ -25,7 +25,8 @@ impl Remarks {
         self.0.iter().map(|(remark, names)| format!("{remark}: {}", listed(names, NAMES_IN_NOTE)))
     }
 
-    /// For things that cannot be had, each with the reason: an error that names them all, or a note if they may be skipped.
+    /// For things that cannot be had, each with the reason: an error that names them all, or a note if they may be
+    /// skipped.
     pub fn as_gaps(&self, may_skip: bool) -> Result<Option<String>> {
         if self.0.is_empty() {
             return Ok(None);

@@ -2,11 +2,12 @@
 
 use crate::error::{Result, ensure, invalid};
 
-/// The letter that stands for a colon in a name. Gazebo knows no namespaces, and takes undeclared prefixes and `<gz::name>`.
+/// The letter that stands for a colon in a name. Gazebo knows no namespaces, and takes undeclared prefixes and
+/// `<gz::name>`.
 pub(in crate::scene::import) const COLON: &str = "ː";
 
-/// How each part that is neither text nor a tag begins and ends. Real files have `--` in comments, and a licence above the
-/// declaration, so all but the last kind are dropped.
+/// How each part that is neither text nor a tag begins and ends. Real files have `--` in comments, and a licence above
+/// the declaration, so all but the last kind are dropped.
 const ASIDES: [(&str, &str); 4] = [("<!--", "-->"), ("<?", "?>"), ("<!DOCTYPE", ">"), ("<![CDATA[", "]]>")];
 /// No entity or character reference is longer.
 const LONGEST_REFERENCE: usize = 12;

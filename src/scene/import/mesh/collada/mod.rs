@@ -76,8 +76,8 @@ fn unit_of(node: Node) -> Result<Option<f64>> {
 /// Where a node is.
 #[derive(Clone, Copy)]
 struct Placement<'a, 'text> {
-    /// Or else the node whose transform cannot be read. That is an error only if it places geometry: exporters give cameras
-    /// and empty nodes matrices of NaN.
+    /// Or else the node whose transform cannot be read. That is an error only if it places geometry: exporters give
+    /// cameras and empty nodes matrices of NaN.
     transform: Result<DAffine3, Node<'a, 'text>>,
     /// Whether Gazebo and the specification disagree on it.
     is_disputed: bool,

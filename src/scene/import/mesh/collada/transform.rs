@@ -11,7 +11,8 @@ use crate::scene::import::xml::{self, child, children, fault, tag};
 pub(super) fn transform_of(node: Node, authority: Authority) -> Result<DAffine3> {
     let steps: Vec<_> = match (authority, child(node, "matrix")) {
         (Authority::Specification, _) => node.children().collect(),
-        // Gazebo takes the first matrix alone, or else these in this order, however many there are and wherever they stand.
+        // Gazebo takes the first matrix alone, or else these in this order, however many there are and wherever they
+        // stand.
         (Authority::Gazebo, Some(matrix)) => vec![matrix],
         (Authority::Gazebo, None) => child(node, "translate")
             .into_iter()
