@@ -9,6 +9,9 @@ use crate::geometry::{Point, Position};
 use crate::prisms::navmesh::Step;
 use crate::search::SLANT;
 
+/// From this many times as high over a roof as it is beside it, a path loses only 3% of its clearance in moving over it.
+const RISE_BESIDE_ROOF: f64 = 4.0;
+
 /// A ground path, and the heights that must be cleared along each of its segments.
 #[derive(Clone)]
 pub(super) struct LiftedPath {
@@ -106,7 +109,7 @@ impl BallInAir<'_> {
 
     /// Raises a path to keep `wanted` from the roofs that it passes over, as far as the ceiling allows. From the
     /// clearance at each end, it gains no faster than [`SLANT`]. But if it must rise straight up there to clear a roof,
-    /// it rises for its margin over that roof too.
+    /// it rises so far that it keeps the clearance which it has there.
     pub(super) fn raise(&self, lifted: &mut LiftedPath, wanted: f64, end_clearances: [f64; 2]) {
         let (hull, stand_off) = (lifted.hull(), self.navmesh.tolerances.stand_off);
         let risen_for = [0, 1].map(|end| {
@@ -133,6 +136,10 @@ impl BallInAir<'_> {
     ) {
         let (navmesh, hull, mut travelled) = (self.navmesh, lifted.hull(), 0.0);
         let (length, stand_off) = (hull[hull.len() - 1].constraint.at.x, navmesh.tolerances.stand_off);
+        let at_tops = [0, 1].map(|end| {
+            let above = (lifted.heights[end] - risen_for[end]).clamp(0.0, end_clearances[end]);
+            end_clearances[end].max(RISE_BESIDE_ROOF * (end_clearances[end].powi(2) - above * above).sqrt())
+        });
         for (segment, constraints) in lifted.ground.windows(2).zip(&mut lifted.constraints) {
             let frame = Frame::new([segment[0], segment[1]]);
             navmesh.flood(&frame, navmesh.mesh().locate(segment[0]), wanted, |edge, side, gap_squared| {
@@ -142,9 +149,9 @@ impl BallInAir<'_> {
                     let x = x.clamp(0.0, frame.length);
                     let from_ends = [travelled + x, length - travelled - x];
                     let is_slanting = |end: usize| roof > risen_for[end];
-                    // Even a rise straight up gains no more than a slant would over the whole of a short path.
                     let gained = |end: usize| {
-                        end_clearances[end] + SLANT * if is_slanting(end) { from_ends[end] } else { length }
+                        let at_end = if is_slanting(end) { end_clearances[end] } else { at_tops[end] };
+                        at_end + SLANT * from_ends[end]
                     };
                     let here = wanted.min(gained(0)).min(gained(1));
                     let is_below = gap_squared == 0.0
