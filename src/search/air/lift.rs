@@ -120,8 +120,9 @@ impl BallInAir<'_> {
                 hull.iter().map(|vertex| vertex.constraint).filter(|constraint| is_over_end(constraint.at));
             over_end.fold(f64::NEG_INFINITY, |highest, constraint| highest.max(constraint.roof))
         });
-        // Raising it puts more roofs below it, which the second round clears too.
-        for _ in 0..2 {
+        self.raise_over_roofs_below(lifted, wanted, end_clearances, risen_for);
+        // Raising it may have put more roofs below it.
+        if lifted.length() != hull[hull.len() - 1].length {
             self.raise_over_roofs_below(lifted, wanted, end_clearances, risen_for);
         }
     }
