@@ -78,8 +78,8 @@ def test_a_gazebo_world_becomes_a_mission(tmp_path):
     world = ptopp.open(tmp_path / "a.world", leave_out="iris", origin_lonlat=(8, 47), altitude_band=(1, 3))
     route = ptopp.Router(world).route((-6, 0), (6, 0), radius=0.3)
     with pytest.warns(UserWarning, match="as low as 1 m|NAV_MC_ALT_RAD") as warned:
-        assert float(route.text("waypoints").splitlines()[1].split()[8]) == 47
-    assert len(warned) == 2
+        assert route.text("waypoints").splitlines()[1].split()[8] == "47.000000000000"
+    assert ["as low as 1 m" in str(warning.message) for warning in warned] == [True, False]
     assert [finding.code for finding in route.mission().findings] == ["low-flight", "vertical-acceptance"]
 
 

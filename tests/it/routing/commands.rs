@@ -75,7 +75,10 @@ fn poses_are_evenly_spaced_between_corners_and_face_along_the_path() {
     // Only the short sides round the corner are divided more finely.
     let round_corner = 2 * (answer["path"].as_array().unwrap().len() - 3);
     assert!(steps.iter().all(|&step| step <= 0.05));
-    assert!(steps.iter().filter(|&&step| step < 0.0495).count() <= round_corner, "{steps:?}");
+    assert!(
+        steps.iter().filter(|&&step| (step - 0.0499).abs() > 0.0001).count() <= round_corner,
+        "{steps:?}"
+    );
     assert_close(value(20, "yaw"), 0.0, 0.05);
     assert_close(value(rows.len() - 1, "yaw"), std::f64::consts::FRAC_PI_2, 0.05);
 }

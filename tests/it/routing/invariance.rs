@@ -91,6 +91,10 @@ fn a_margin_that_there_is_no_room_for_costs_none_of_the_room_that_there_is() {
     let ends = [city.start, city.goal].map(|end| end.unwrap().ground().at(0.0));
     for margin in [10.0, 17.0, 18.0, 40.0] {
         assert!(clearance(&city, ends, robot(1.0, margin)) > 10.7, "{margin}");
+        let hovering =
+            routed(&city, city.start.unwrap(), city.goal.unwrap(), &robot(1.0, margin)).path.unwrap();
+        let from_buildings = least_room(&city, along(&hovering.points, 0.1));
+        assert!(hovering.clearance == 3.0 && from_buildings > 10.7, "{margin}: {from_buildings}");
     }
     let low = Obstacle::new([(5.0, 9.0), (6.0, 7.0), (8.0, 11.0)]).with_height(3.0);
     let scene = sky(

@@ -181,6 +181,11 @@ fn the_margin_raises_no_take_off_past_a_ledge() {
         assert_within(path.points[1].z, 0.505, 0.005);
         assert_within(path.clearance, 0.505, 0.02);
     }
+    // From here the robot is aloft, so it has no take-off, and the ledge leaves it no less than the ground does.
+    scene.start = Some(Position::new(1.5, 3.0, 0.35));
+    let route = route(&Router::new(&scene).unwrap(), &scene, &robot(0.3, 1.0));
+    assert!(route.keeps_radius, "{:?}", route.notes);
+    assert_close(true_clearance(&scene, &route.path.unwrap()), 0.35, 1e-6);
 }
 
 #[test]
