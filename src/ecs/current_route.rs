@@ -1,7 +1,6 @@
 //! The answer to a route request, and how far an agent has come along it.
 
 use std::sync::Arc;
-
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
@@ -96,12 +95,15 @@ impl CurrentRoute {
             let part = self.stage(stage)?;
             let travelled = path::distance_to_nearest(part, at);
             let ahead = path::position_at(part, travelled + distance);
-            let (left, stop) = (path::length(part) - travelled, part[part.len() - 1]);
-            let Some(next) = self.stage(stage + 1).filter(|_| left <= distance.max(rounding)) else {
+            let Some(next) = self.stage(stage + 1) else { return Some(self.frame.to_bevy(ahead)) };
+            let (length, stop) = (path::length(part), part[part.len() - 1]);
+            let left = length - travelled;
+            if left > distance.max(rounding) {
                 return Some(self.frame.to_bevy(ahead));
-            };
+            }
+            // The stop is within reach. Looking beyond it would pull the agent away, if the route turns back there.
             let [before, after] =
-                [path::position_at(part, path::length(part) - distance), path::position_at(next, distance)];
+                [path::position_at(part, length - distance), path::position_at(next, distance)];
             let turns_back = (stop - before).vector().dot((after - stop).vector()) < 0.0;
             let gap = |part| at.distance(path::position_at(part, path::distance_to_nearest(part, at)));
             let is_beyond = left <= rounding || !turns_back && gap(next) < gap(part);

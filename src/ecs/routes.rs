@@ -1,7 +1,6 @@
 //! Route requests, which are answered in batches from their world's router.
 
 use std::sync::Arc;
-
 use std::time::{Duration, Instant};
 
 use bevy::ecs::entity::EntityHashSet;

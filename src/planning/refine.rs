@@ -5,9 +5,7 @@ use std::cell::Cell;
 use super::objective::Judge;
 use super::problem::Problem;
 use super::robot_space::{PlannerSpace, RobotSpace, in_space};
-
 use crate::geometry::Position;
-
 use crate::path::Path;
 
 /// A cruise that is shorter than this many stand-offs is left as it is.
@@ -48,8 +46,8 @@ impl Refinement<'_> {
     }
 }
 
-/// The whole path with its cruise refined, or as it is if no refinement is accepted; and whether that is for the
-/// `judge`. A built-in objective needs none, since what it ranks by is kept anyway.
+/// The whole path with its cruise refined, or as it is if no refinement is accepted. The flag is true if only the
+/// `judge` stood in the way. A built-in objective needs none, since what it ranks by is kept anyway.
 pub(super) fn refine(cruise: &[Position], problem: &Problem, judge: Option<&dyn Judge>) -> (Path, bool) {
     let free = RobotSpace { rule: problem.query.free.rule, ..problem.point.clone() };
     let (path, diagonal) = (problem.measure_cruise(cruise.to_vec()), free.passages.world.bounds.diagonal());

@@ -8,7 +8,6 @@ use super::objective::rank::{Listed, PACKED_WIDTHS, Packed, Rank};
 use super::objective::{Judge, MostClearance, Objective, Scalar};
 use super::problem::{Problem, ensure_suits};
 use super::query::PlanQuery;
-
 use super::robot_space::{PlannerSpace, RobotSpace, in_space};
 use super::sampling::roadmap_graph::RoadmapGraph;
 use super::sampling::shortest::ShortestOfBest;

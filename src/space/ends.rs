@@ -186,15 +186,9 @@ impl Space {
         }
         let placed = |index: usize, neighbour: Option<&End>| {
             let neighbour = neighbour.filter(|end| self.fits(end, settings.radius)).map(|end| end.at);
-            self.placed(
-                Which::of(index, places.len()),
-                places[index],
-                given[index].as_ref(),
-                neighbour,
-                settings,
-                joins,
-            )
-            .ok_or_else(|| self.misplaced(Which::of(index, places.len()), places[index]))
+            let (which, place) = (Which::of(index, places.len()), places[index]);
+            self.placed(which, place, given[index].as_ref(), neighbour, settings, joins)
+                .ok_or_else(|| self.misplaced(which, place))
         };
         let mut ends = vec![placed(0, given[1].as_ref())?];
         for index in 1..places.len() {

@@ -54,6 +54,7 @@ impl Flight<'_> {
                         neighbours.map(|other| [at, if other == index { at } else { waypoints[other] }]);
                     let wanted = self.route.settings.clearance();
                     let room = legs.into_iter().fold(wanted, |least, leg| self.clearance(leg, least));
+                    // Keeping the radius comes first, then staying in the band, then the room itself.
                     (room >= self.route.settings.radius, (floor..=ceiling).contains(&at.z), room)
                 };
                 let rated = places.iter().map(|at| (room(at), *at));

@@ -15,7 +15,6 @@ use self::tree::Tree;
 use super::GraphEdge;
 use super::objective::{Judge, Objective};
 use super::query::PlanQuery;
-
 use crate::planning::robot_space::RobotSpace;
 use crate::scene::{Planner, Settings};
 use crate::space::Site;

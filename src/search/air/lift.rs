@@ -9,7 +9,8 @@ use crate::geometry::{Point, Position};
 use crate::prisms::navmesh::Step;
 use crate::search::SLANT;
 
-/// From this many times as high over a roof as it is beside it, a path loses only 3% of its clearance in moving over it.
+/// A path that rises straight up beside a roof goes this many times as far above the roof as it is from its edge. It
+/// then loses only 3% of its clearance when it moves across.
 const RISE_BESIDE_ROOF: f64 = 4.0;
 
 /// A ground path, and the heights that must be cleared along each of its segments.
@@ -127,7 +128,8 @@ impl BallInAir<'_> {
         }
     }
 
-    /// `risen_for` is the highest roof at each end for which no slant is needed.
+    /// One round of raising. `risen_for` has, for each end, the height of the roof that the path rises straight up to
+    /// clear there, or minus infinity. Over roofs up to that height, the slant begins at the top of the rise.
     fn raise_over_roofs_below(
         &self,
         lifted: &mut LiftedPath,
@@ -137,6 +139,7 @@ impl BallInAir<'_> {
     ) {
         let (navmesh, hull, mut travelled) = (self.navmesh, lifted.hull(), 0.0);
         let (length, stand_off) = (hull[hull.len() - 1].constraint.at.x, navmesh.tolerances.stand_off);
+        // The clearance wanted at the top of each rise. The square root is the end's distance from the roof's edge.
         let at_tops = [0, 1].map(|end| {
             let above = (lifted.heights[end] - risen_for[end]).clamp(0.0, end_clearances[end]);
             end_clearances[end].max(RISE_BESIDE_ROOF * (end_clearances[end].powi(2) - above * above).sqrt())

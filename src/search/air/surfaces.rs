@@ -10,8 +10,8 @@ use crate::space::FreeSpace;
 const STRAIGHT: f64 = 1e-9;
 
 /// A place on a path's profile, which is the plot of its height against its distance along the ground.
-type Sample = (Point, Position, IsCorner);
-type IsCorner = bool;
+/// It comes with its position, and whether that is a corner of the path.
+type Sample = (Point, Position, bool);
 
 impl Air {
     /// The same path seen from above, at the lowest heights that are no lower than its own, keep `wanted` and the band's
@@ -19,6 +19,7 @@ impl Air {
     pub(super) fn over_surfaces(&self, mut points: Vec<Position>, wanted: f64) -> Vec<Position> {
         let length: f64 = points.array_windows().map(|[from, to]| from.ground().distance(to.ground())).sum();
         let mut is_low = false;
+        // Each turn mends the front of the list, reverses it, and gives that end's height above the ground.
         let [at_start, at_goal] = [(); 2].map(|()| {
             let (end, ground) =
                 (points[0], self.relief.as_ref().map_or(0.0, |relief| relief.at(points[0].ground())));
@@ -28,6 +29,9 @@ impl Air {
             points.reverse();
             end.z - ground
         });
+        if !is_low && self.relief.is_none() {
+            return points;
+        }
         let (mut profile, mut travelled) = (Vec::<Sample>::new(), 0.0);
         for &[from, to] in points.array_windows() {
             let on_slopes = self.relief.iter().flat_map(|relief| relief.along([from, to]));

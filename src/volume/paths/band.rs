@@ -17,6 +17,7 @@ const MOST_TRIES: usize = 6;
 const SMALL_GAIN: f64 = 3e-4;
 /// A segment is split if the target clearance varies along it by more than this factor.
 const UNEVEN: f64 = 1.2;
+/// The same for a long segment at an end of the path.
 const UNEVEN_AT_END: f64 = 1.03;
 /// The force that pushes a segment out to its target clearance. The band's tension is 1.
 const PUSH: f64 = 3.0;

@@ -151,7 +151,7 @@ impl Reader<'_> {
         self.gaps.add(why, what);
     }
 
-    /// Checks that a file is SDFormat, and notes the poses in it that Gazebo's versions disagree on.
+    /// Refuses a file that is xacro or not SDFormat. Notes another program's elements, and poses that are too long.
     fn begin_file(&mut self, root: Node) -> Result<()> {
         let declared = root
             .descendants()
@@ -171,9 +171,8 @@ impl Reader<'_> {
             tag(root)
         );
         let looks_solid = |node: &Node| {
-            tag(*node)
-                .rsplit_once(xml::COLON)
-                .is_some_and(|(_, name)| ["include", "model", "link", "collision"].contains(&name))
+            xml::has_prefix(*node)
+                && ["include", "model", "link", "collision"].contains(&xml::local_name(*node))
         };
         for node in root.descendants().filter(looks_solid) {
             let name = format!("<{}>", tag(node).replace(xml::COLON, ":"));

@@ -204,7 +204,7 @@ impl Reader<'_> {
         if self.leaves_out(child_text(node, "name").unwrap_or(&usual_name)) {
             return Ok(None);
         }
-        if node.children().any(|item| tag(item).rsplit(xml::COLON).next() == Some("params")) {
+        if node.children().any(|item| xml::local_name(item) == "params") {
             let why = "not read; write the world out with `gz sdf -p`";
             self.gap(&format!("the <experimental:params> of {uri}"), why);
         }

@@ -61,9 +61,10 @@ impl Reader<'_> {
             .ok_or_else(|| fault(collision, "a <collision> needs a <geometry>"))?;
         let mut shapes = extrusions(geometry)?;
         // Another program's element counts only if there is none of Gazebo's. Drake has shapes of its own.
-        let is_foreign = |node: &Node| tag(*node).contains(xml::COLON);
-        let has_own = geometry.children().any(|node| node.is_element() && !is_foreign(&node));
-        for node in geometry.children().filter(|node| node.is_element() && !(has_own && is_foreign(node))) {
+        let has_own = geometry.children().any(|node| node.is_element() && !xml::has_prefix(node));
+        for node in
+            geometry.children().filter(|node| node.is_element() && !(has_own && xml::has_prefix(*node)))
+        {
             let is_flat = |size: Node| {
                 ["size", "radius", "length", "radii"].contains(&tag(size))
                     && xml::numbers(size)
@@ -75,7 +76,7 @@ impl Reader<'_> {
             let round = |radius: f64| {
                 Result::<_>::Ok((lengths(node, "radius", [radius])?[0], lengths(node, "length", [1.0])?[0]))
             };
-            let form = match tag(node).rsplit(xml::COLON).next().unwrap_or_default() {
+            let form = match xml::local_name(node) {
                 "empty" | "polyline" => None,
                 "box" => Some(Form::Box { size: lengths(node, "size", [1.0; 3])? }),
                 "sphere" => Some(Form::Sphere { radius: round(1.0)?.0 }),

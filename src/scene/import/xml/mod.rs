@@ -30,6 +30,15 @@ pub(super) fn tag<'a>(node: Node<'a, '_>) -> &'a str {
     node.tag_name().name()
 }
 
+/// An element's name without any prefix.
+pub(super) fn local_name<'a>(node: Node<'a, '_>) -> &'a str {
+    tag(node).rsplit(COLON).next().unwrap_or_default()
+}
+
+pub(super) fn has_prefix(node: Node) -> bool {
+    tag(node).contains(COLON)
+}
+
 pub(super) fn children<'a, 'text>(
     node: Node<'a, 'text>,
     name: &'static str,
