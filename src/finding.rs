@@ -30,7 +30,7 @@ pub enum FindingCode {
     PathTooNear,
     /// The narrowest place on the route leaves less than the margin.
     TightPlace,
-    /// The search used up its budget, so a better route may exist.
+    /// The search used up its budget or its time, so a better route may exist.
     SearchCutShort,
     /// Not even a point gets through.
     CutOff,
@@ -38,8 +38,12 @@ pub enum FindingCode {
     RobotTooLarge,
     /// `min_width` closes every route, or a plan crosses a gate that is narrower than it.
     BelowMinWidth,
-    /// An opening narrower than the volume's resolution may have been missed.
+    /// A point has no path, but an opening narrower than the volume's resolution may have been missed.
     LimitedResolution,
+    /// In a volume, it is proven that a robot 2% larger has no path.
+    Proven,
+    /// The time limit passed before it was known whether there is a route.
+    OutOfTime,
     /// A path exists, but the planner's samples hold none.
     NotFound,
     /// The path need not be optimal for what was asked.

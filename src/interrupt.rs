@@ -8,6 +8,7 @@ use std::cell::RefCell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 /// What interrupted work unwinds with.
 const INTERRUPTED: &str = "interrupted";
@@ -59,6 +60,23 @@ pub fn run_until<T>(
         Err(fault) if fault.downcast_ref() != Some(&INTERRUPTED) => panic::resume_unwind(fault),
         outcome => outcome.ok(),
     }
+}
+
+/// Runs `work`, and ends it early with `None` at the deadline, or if it [gives up](give_up).
+pub(crate) fn before<T>(deadline: Option<Instant>, work: impl FnOnce() -> T) -> Option<T> {
+    let Some(deadline) = deadline else { return Some(work()) };
+    let outer = CONDITION.with_borrow(Clone::clone);
+    let is_unwanted =
+        move || outer.as_ref().is_some_and(|is_unwanted| is_unwanted()) || Instant::now() > deadline;
+    run_until(is_unwanted, work).or_else(|| {
+        checkpoint();
+        None
+    })
+}
+
+/// Ends work that runs [before](before) a deadline, as if that had passed.
+pub(crate) fn give_up() -> ! {
+    panic::resume_unwind(Box::new(INTERRUPTED))
 }
 
 /// Belongs in every loop that can run for a second. It costs a few nanoseconds.

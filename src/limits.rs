@@ -12,8 +12,10 @@ pub(crate) const VOXELS: u64 = 1_000_000_000;
 pub(crate) const HULL_POINTS: usize = 10_000;
 /// A volume's diagonal over its resolution.
 pub(crate) const DIAGONAL_IN_RESOLUTIONS: f64 = 20_000.0;
-/// Cubes of the octree that looks for a volume's openings.
-pub(crate) const SURVEY_CUBES: usize = 150_000_000;
+/// Tiles of one size class, when all of a volume's gates are found.
+pub(crate) const SURVEY_TILES: usize = 1_000_000;
+/// Boxes in one proof that there is no route. They take about a gigabyte.
+pub(crate) const PROOF_BOXES: usize = 8_000_000;
 /// Obstacles in a random field.
 pub(crate) const RANDOM_OBSTACLES: usize = 500_000;
 /// Samples in one run.

@@ -9,8 +9,8 @@ use crate::geometry::mesh::Splice;
 use crate::geometry::{Point, Position};
 use crate::prisms::Prisms;
 use crate::prisms::compound::CompoundCell;
-use crate::prisms::update::Edit;
-use crate::scene::{Detection, Obstacle, Scene};
+
+use crate::scene::{Detection, Edit, Obstacle, Scene};
 use crate::space::{Distances, Partition, Space};
 use crate::volume::Volume;
 
@@ -36,7 +36,7 @@ pub struct Passages {
     pub(crate) kind: Kind,
     /// The time that finding the gates and cells took.
     pub(crate) seconds: f64,
-    gates: Arc<[Gate]>,
+
     partition: Arc<dyn Partition>,
     space: OnceLock<Arc<Space>>,
     cells: OnceLock<Vec<Cell>>,
@@ -56,6 +56,13 @@ impl Passages {
     /// If the world is not valid, or `detection` needs convex footprints clear of each other and of the walls, and
     /// the scene has others. A volume takes only the default `detection`.
     pub fn new(scene: &Scene, detection: Detection) -> Result<Self> {
+        let (began, passages) = (Instant::now(), Self::on_demand(scene, detection)?);
+        passages.volume().map(Volume::survey).transpose()?;
+        Ok(Self { seconds: began.elapsed().as_secs_f64(), ..passages })
+    }
+
+    /// The same, but a volume's gates and cells are found only as they are needed.
+    pub(crate) fn on_demand(scene: &Scene, detection: Detection) -> Result<Self> {
         let (began, usual) = (Instant::now(), Detection::default());
         scene.validate_world()?;
         let world = Arc::new(scene.world());
@@ -74,12 +81,12 @@ impl Passages {
     }
 
     fn of(world: Arc<Scene>, detection: Detection, kind: Kind, began: Instant) -> Self {
-        let (gates, partition): (_, Arc<dyn Partition>) = match &kind {
-            Kind::Prisms(prisms) => (prisms.space.gates.clone(), prisms.clone()),
-            Kind::Volume(volume) => (volume.gates.clone(), volume.clone()),
+        let partition: Arc<dyn Partition> = match &kind {
+            Kind::Prisms(prisms) => prisms.clone(),
+            Kind::Volume(volume) => volume.clone(),
         };
         let ((space, cells, footprint_cells), seconds) = (Default::default(), began.elapsed().as_secs_f64());
-        Self { world, detection, kind, seconds, gates, partition, space, cells, footprint_cells }
+        Self { world, detection, kind, seconds, partition, space, cells, footprint_cells }
     }
 
     /// Those of the world that [`Edit::apply`] makes of this one. If only a part of a mesh was replaced, it says which.
@@ -91,8 +98,13 @@ impl Passages {
     ) -> Result<(Self, Option<Splice>)> {
         let began = Instant::now();
         let (world, edit) = Edit::apply(&self.world, replace, add, remove)?;
+        if let Some(volume) = self.volume().filter(|_| world.is_volume()) {
+            world.validate_world()?;
+            let kind = Kind::Volume(Arc::new(volume.updated(&world, &edit)?));
+            return Ok((Self::of(Arc::new(world), self.detection, kind, began), None));
+        }
         let Some(prisms) = self.prisms().filter(|_| !world.is_volume()) else {
-            return Ok((Self::new(&world, self.detection)?, None));
+            return Ok((Self::on_demand(&world, self.detection)?, None));
         };
         let (prisms, splice) = prisms.edited(Arc::new(world), &edit, self.detection)?;
         Ok((Self::of(prisms.world.clone(), self.detection, Kind::Prisms(Arc::new(prisms)), began), splice))
@@ -101,6 +113,10 @@ impl Passages {
     /// For what only a triangulated ground has, such as the outlines of cells.
     pub(crate) fn prisms(&self) -> Option<&Prisms> {
         if let Kind::Prisms(prisms) = &self.kind { Some(prisms) } else { None }
+    }
+
+    pub(crate) fn volume(&self) -> Option<&Volume> {
+        if let Kind::Volume(volume) = &self.kind { Some(volume) } else { None }
     }
 
     pub(crate) fn space(&self) -> &Arc<Space> {
@@ -112,8 +128,20 @@ impl Passages {
     }
 
     /// Every gate, ordered by place. Paths and cells refer to gates by their index here.
+    ///
+    /// A volume's gates keep their indices, but the list can grow: a route adds the gate of any opening below the
+    /// resolution that it passes. A [`Router`](crate::Router) that prepared the volume itself finds gates only as its
+    /// routes meet them. Those then come first, and the first call of this finds the rest.
     pub fn gates(&self) -> &[Gate] {
-        &self.gates
+        self.partition.gates()
+    }
+
+    /// A gate that a path refers to. Unlike [`Passages::gates`], this never has to find the others.
+    ///
+    /// # Panics
+    /// If no gate has this index.
+    pub fn gate(&self, index: usize) -> &Gate {
+        self.volume().and_then(|volume| volume.known_gate(index)).unwrap_or_else(|| &self.gates()[index])
     }
 
     /// The pieces into which the ground gates cut the free ground, or a volume's gates its free space.
@@ -125,7 +153,7 @@ impl Passages {
         self.partition.cell_count()
     }
 
-    /// In a volume, the width above which every opening is found. `None` in other scenes, where all are.
+    /// In a volume, the width above which every opening has a gate. `None` in other scenes, where all have.
     pub fn resolution(&self) -> Option<f64> {
         self.partition.resolution()
     }
@@ -160,7 +188,7 @@ impl Passages {
 
     /// Triangles around a cell of a volume, counter-clockwise from outside. They take about a tenth of a second.
     pub(crate) fn cell_surface(&self, cell: usize) -> Vec<[Position; 3]> {
-        if let Kind::Volume(volume) = &self.kind { volume.cell_surface(cell) } else { Vec::new() }
+        self.volume().map(|volume| volume.cell_surface(cell)).unwrap_or_default()
     }
 
     pub(crate) fn suggest_ends(&self, scene: &Scene) -> Option<(Position, Position)> {
@@ -170,8 +198,10 @@ impl Passages {
     /// Panics unless the gates, cells and mesh agree with each other and with the obstacles. It is for tests.
     #[doc(hidden)]
     pub fn assert_valid(&self) {
-        assert!(self.gates.is_sorted_by(|one, other| one.total_cmp(other).is_le()));
-        assert!(self.cells().iter().flat_map(|cell| &cell.gates).all(|&gate| gate < self.gates.len()));
+        assert!(
+            self.volume().is_some() || self.gates().is_sorted_by(|one, other| one.total_cmp(other).is_le())
+        );
+        assert!(self.cells().iter().flat_map(|cell| &cell.gates).all(|&gate| gate < self.gates().len()));
         self.prisms().into_iter().for_each(Prisms::validate);
     }
 }
@@ -187,10 +217,11 @@ pub(crate) fn only_for_prisms<const N: usize>(settings: [(&str, bool); N]) -> Re
 
 impl std::fmt::Debug for Passages {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter
-            .debug_struct("Passages")
-            .field("gates", &self.gates().len())
-            .field("cells", &self.cell_count())
-            .finish()
+        let mut fields = formatter.debug_struct("Passages");
+        match self.resolution() {
+            // Counting a volume's gates would have to find them all.
+            Some(resolution) => fields.field("resolution", &resolution).finish_non_exhaustive(),
+            None => fields.field("gates", &self.gates().len()).field("cells", &self.cell_count()).finish(),
+        }
     }
 }

@@ -77,6 +77,11 @@ impl Extent {
         (self.min + self.max) * 0.5
     }
 
+    /// Touching counts.
+    pub fn meets(self, other: Self) -> bool {
+        (self.min.cmple(other.max) & other.min.cmple(self.max)).all()
+    }
+
     /// 0 inside.
     #[inline]
     pub fn distance_squared(&self, point: Vector) -> f64 {

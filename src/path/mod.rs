@@ -21,7 +21,7 @@ pub(crate) use self::segments::{Turn, segments};
 pub enum Status {
     /// There is a path.
     Solved,
-    /// A path exists, but the samples so far hold none.
+    /// A plan's samples hold no path, though one exists. Or a route's time ran out, and one may exist.
     NotFound,
     /// It is proven that no path exists.
     Unreachable,
@@ -88,4 +88,18 @@ pub(crate) fn off_ends(points: &[Position], stand_off: f64) -> Vec<Position> {
         inner[points.len() - 1] = just_off(last, before, stand_off);
     }
     inner
+}
+
+/// The part of a path between two distances along it.
+pub(crate) fn between(points: &[Position], part: std::ops::Range<f64>) -> Vec<Position> {
+    let mut travelled = 0.0;
+    let inside = points.array_windows().filter_map(|[from, to]| {
+        travelled += from.distance(*to);
+        (part.start < travelled && travelled < part.end).then_some(*to)
+    });
+    [position_at(points, part.start)]
+        .into_iter()
+        .chain(inside)
+        .chain([position_at(points, part.end)])
+        .collect()
 }

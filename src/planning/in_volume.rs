@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::objective::Objective;
 use super::robot_space::{AnySpace, Effort, PlannerSpace};
 use super::sampling::Region;
-use crate::error::{Error, Result, ensure};
-use crate::figures::brief;
+use crate::error::{Error, Result};
+
 use crate::gate::Crossing;
 use crate::geometry::Position;
 use crate::geometry::random::Random;
@@ -58,10 +58,8 @@ impl InVolume {
 
     /// A short path through the gates that are open.
     fn shortest(&self, query: &PlanQuery, is_open: &dyn Fn(u32) -> bool) -> Option<Vec<Site>> {
-        let closed = (0..)
-            .zip(self.volume.gates.iter())
-            .filter(|&(index, _)| !is_open(index))
-            .map(|(_, gate)| gate.width);
+        let closed =
+            (0..).zip(self.volume.gates()).filter(|&(index, _)| !is_open(index)).map(|(_, gate)| gate.width);
         // An opening too small to have a gate is closed too.
         let passable = Passable { is_open, widest_closed: closed.fold(self.volume.resolution(), f64::max) };
         let points = self.volume.shortest(ends(query)?, self.radius, passable, f64::INFINITY, &mut 0)?;
@@ -126,19 +124,13 @@ impl PlannerSpace for InVolume {
     }
 
     fn crossings(&self, points: &[Position], _: &CrossingRule) -> Vec<Crossing> {
-        self.volume.gates_along(points).0
+        self.volume.gates_along(points)
     }
 
-    /// A plan ranks its gates, so it cannot go through an opening that is too small to have one.
+    /// If the only way is through openings that are too small to have gates, those get theirs.
     fn is_reachable(&self, query: &PlanQuery) -> Result<bool> {
         let Some(ends) = ends(query) else { return Ok(false) };
-        let is_joined = self.volume.joins_by_gates(ends, self.radius);
-        ensure!(
-            is_joined || !self.volume.joins(ends, self.radius),
-            "the only way is through an opening narrower than the resolution, {}; give a smaller `resolution`, or for a map `smallest_opening`",
-            brief(self.volume.resolution())
-        );
-        Ok(is_joined)
+        query.free.passages.space().decided(|| self.volume.joins_by_gates(ends, self.radius))
     }
 
     fn region(&self, _: Option<&PlanQuery>) -> Box<dyn Region> {
@@ -171,10 +163,10 @@ impl PlannerSpace for InVolume {
     ) -> Result<Vec<Site>> {
         let (mut corners, mut closed_up_to) = (known.clone(), 0.0);
         for _ in 0..MOST_PATHS {
-            let is_open = |gate: u32| self.volume.gates[gate as usize].width > closed_up_to;
+            let is_open = |gate: u32| self.volume.gate(gate).width > closed_up_to;
             let Some(sites) = self.shortest(query, &is_open) else { break };
             let crossings =
-                self.volume.gates_along(&sites.iter().map(|site| site.position).collect::<Vec<_>>()).0;
+                self.volume.gates_along(&sites.iter().map(|site| site.position).collect::<Vec<_>>());
             corners.extend(sites);
             let Some(narrowest) = crossings.iter().map(|crossing| crossing.width).reduce(f64::min) else {
                 break;

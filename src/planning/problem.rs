@@ -54,12 +54,14 @@ impl Problem {
     /// `objective` is `None` for one of the user's own.
     pub fn new(query: PlanQuery, settings: &Settings, objective: Option<ObjectiveKind>) -> Result<Self> {
         let (free, passages) = (&query.free, &query.free.passages);
+        // This comes before the ranks, since it may add gates.
+        let is_reachable = in_space!(free, space => space.is_reachable(&query))?;
         let mut problem = Self {
             point: free.with_radius(0.0, &[])?,
             settings: settings.clone(),
             limit: WidthLimit::new(settings.min_width, passages),
             ranks: WidthRanks::new(passages, settings.min_width),
-            is_reachable: in_space!(free, space => space.is_reachable(&query))?,
+            is_reachable,
             query,
             guide: None,
             optimum: None,

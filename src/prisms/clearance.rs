@@ -11,8 +11,8 @@ use parry3d_f64::query::PointQuery;
 use parry3d_f64::query::details::closest_points_segment_segment_with_locations_nD as closest_locations;
 use parry3d_f64::shape::Segment;
 
-use super::update::{Edit, GONE};
 use crate::geometry::{Bounds, Point, Position, polygon, segment};
+use crate::scene::{Edit, GONE};
 use crate::scene::{Obstacle, Scene};
 use crate::space::Distances;
 

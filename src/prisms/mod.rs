@@ -73,6 +73,10 @@ fn gated_mesh(scene: &Scene, detection: Detection) -> Result<GatedMesh> {
 }
 
 impl Partition for Prisms {
+    fn gates(&self) -> &[crate::gate::Gate] {
+        &self.space.gates
+    }
+
     fn cells(&self) -> Vec<Cell> {
         cells::describe(&self.space, self.regions.count, |triangle| self.regions.of(triangle))
     }

@@ -36,12 +36,15 @@ impl Prepared {
         self.space.world.validate_position("start", start)?;
         self.space.world.validate_position("goal", goal)?;
         let ends = self.space.safe_end(start, &settings).zip(self.space.safe_end(goal, &settings));
-        Ok(ends.is_some_and(|(start, goal)| self.search.joins([start.at, goal.at], radius)))
+        self.space
+            .decided(|| ends.is_some_and(|(start, goal)| self.search.joins([start.at, goal.at], radius)))
     }
 
-    pub fn largest_radius(&self, places: [Position; 2]) -> Option<f64> {
+    pub fn largest_radius(&self, places: [Position; 2]) -> Result<Option<f64>> {
         let [start, goal] = places.map(|place| self.space.end(place, &RouteSettings::bare(0.0)));
-        let between = self.search.bottleneck([start?.at, goal?.at])?;
-        Some(places.into_iter().fold(between.radius, |most, place| self.space.largest_at(place, most)))
+        let Some(ends) = start.zip(goal).map(|(start, goal)| [start.at, goal.at]) else { return Ok(None) };
+        let at_ends =
+            |most: f64| places.into_iter().fold(most, |most, place| self.space.largest_at(place, most));
+        Ok(self.space.decided(|| self.search.bottleneck(ends))?.map(|between| at_ends(between.radius)))
     }
 }

@@ -16,7 +16,7 @@ use crate::scene::RouteSettings;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Route {
-    /// [`Status::Solved`] or [`Status::Unreachable`].
+    /// [`Status::NotFound`] only if the [time limit](RouteSettings::time_limit) has passed.
     pub status: Status,
     /// The path to follow. Its arcs are given as short sides that lie outside them. In a spatial scene its clearance
     /// counts the ground, but not the surface that a take-off or landing stands on.
@@ -138,9 +138,7 @@ impl Route {
         assert!(self.shortest.is_some_and(|shortest| shortest <= path.length));
         assert!(self.stops.is_sorted() && self.stops.iter().all(|stop| self.cruise.contains(stop)));
         assert!(path.crossings.is_sorted_by(|one, other| one.distance <= other.distance));
-        assert!(
-            path.crossings.iter().all(|crossing| passages.gates()[crossing.gate].width == crossing.width)
-        );
+        assert!(path.crossings.iter().all(|crossing| passages.gate(crossing.gate).width == crossing.width));
         let in_scene = |&point: &Position| Position { z: point.z + self.datum, ..point };
         let cruise: Vec<_> = path.points[self.cruise.clone()].iter().map(in_scene).collect();
         let measured =

@@ -42,12 +42,13 @@ pub struct Router {
 }
 
 impl Router {
-    /// Prepares the scene's world. Its start, goal and runs are not used.
+    /// Prepares the scene's world. Its start, goal and runs are not used. A volume is prepared bit by bit, as routes
+    /// need it, unless that is [done ahead of time](Router::prepare_for).
     ///
     /// # Errors
     /// If the world is not valid.
     pub fn new(scene: &Scene) -> Result<Self> {
-        Self::from_passages(Arc::new(Passages::new(scene, Detection::default())?))
+        Self::from_passages(Arc::new(Passages::on_demand(scene, Detection::default())?))
     }
 
     /// Shares gates that were already found. If that was not by the default [`Detection`], it finds its own.
@@ -72,7 +73,7 @@ impl Router {
 
     /// The router of the same world without the obstacles at the indices in `remove`, and with those in `add` after
     /// the rest. This one stays as it is. The gates and routes are those of a router that is prepared afresh.
-    /// In a planar scene only what is near a change is worked out again, and the rest is copied.
+    /// In a planar scene and in a volume, only what is near a change is worked out again.
     ///
     /// ```
     /// use ptopp::{Bounds, Obstacle, Position, Router, Scene};
@@ -104,6 +105,19 @@ impl Router {
             Some(search) => Prepared { space: passages.space().clone(), passages, search },
             None => Prepared::new(passages),
         }))
+    }
+
+    /// Prepares a whole volume for robots of at least this radius, on all cores, so that no route has any of that left to
+    /// do. It pays before many routes all over a world, and changes none of them. Other scenes are prepared already.
+    ///
+    /// # Errors
+    /// If the radius is not valid.
+    pub fn prepare_for(&mut self, radius: f64) -> Result<()> {
+        RouteSettings::bare(radius).validate()?;
+        let began = Instant::now();
+        self.prepared.search.prepare_for(radius);
+        self.seconds += began.elapsed().as_secs_f64();
+        Ok(())
     }
 
     /// The gates and cells that routes refer to.
@@ -205,7 +219,7 @@ impl Router {
     /// other. In a planar scene that takes no search.
     ///
     /// # Errors
-    /// If a number is not valid.
+    /// If a number is not valid, or in a volume if that is not decided within the default time limit.
     pub fn connects(&self, start: Position, goal: Position, radius: f64) -> Result<bool> {
         let ends = [start, goal].map(|end| self.space().in_scene(end));
         if self.prepared.for_start(start).as_ref().unwrap_or(&self.prepared).connects(ends, radius)? {
@@ -215,15 +229,15 @@ impl Router {
     }
 
     /// The largest radius that [connects](Router::connects) the ends; `None` if not even a point does. In a planar
-    /// scene that takes no search. Over prisms it is found to within 0.1%.
+    /// scene that takes no search. Over prisms it is found to within 0.1%, and in a volume to within 2%.
     ///
     /// # Errors
-    /// If a number is not valid.
+    /// As [`Router::connects`].
     pub fn largest_radius(&self, start: Position, goal: Position) -> Result<Option<f64>> {
         self.space().world.validate_position("start", start)?;
         self.space().world.validate_position("goal", goal)?;
         let ends = [start, goal].map(|end| self.space().in_scene(end));
-        Ok(self.prepared.for_start(start).as_ref().unwrap_or(self.exact()?).largest_radius(ends))
+        self.prepared.for_start(start).as_ref().unwrap_or(self.exact()?).largest_radius(ends)
     }
 
     /// The distance from a position to the solid: obstacles, walls, and in a spatial scene the ground. It is 0 inside.

@@ -1,6 +1,7 @@
 //! The scene: its model, its file, validation, the random generator and the importers.
 
 mod body;
+mod edit;
 pub(crate) mod examples;
 mod file;
 mod geo;
@@ -15,6 +16,7 @@ mod validate;
 pub(crate) mod view;
 
 pub use body::{Body, Form, TriangleMesh, Voxels};
+pub(crate) use edit::{Edit, GONE};
 #[cfg(feature = "viewer")]
 pub(crate) use file::Original;
 pub use geo::GeoOrigin;
@@ -31,7 +33,7 @@ pub use stop::Stop;
 pub(crate) use validate::ensure_numbers;
 
 use crate::figures::brief;
-use crate::geometry::vector::Extent;
+use crate::geometry::vector::{Extent, Vector};
 use crate::geometry::{Bounds, Position};
 
 /// A world of obstacles, a query in it, and how to plan it.
@@ -152,6 +154,33 @@ impl Scene {
     pub(crate) fn airspace(&self) -> Extent {
         let (floor, ceiling) = self.band();
         Extent { min: self.bounds.min.at(floor).vector(), max: self.bounds.max.at(ceiling).vector() }
+    }
+
+    /// The airspace's diagonal, unless the world is mostly empty or very long, as a stray body far away makes it. Then it
+    /// is that of a box which suits the bulk of the obstacles.
+    pub(crate) fn occupied_diagonal(&self) -> f64 {
+        let airspace = self.airspace();
+        let extent = |obstacle: &Obstacle| {
+            let (bounds, [base, top]) =
+                (obstacle.extent(), [obstacle.base.unwrap_or(f64::MIN), obstacle.height.unwrap_or(f64::MAX)]);
+            [bounds.min.at(base), bounds.max.at(top)]
+                .map(|corner| corner.vector().max(airspace.min).min(airspace.max))
+        };
+        let mut extents: Vec<_> = self.obstacles.iter().map(extent).collect();
+        // How much of each axis the obstacles cover.
+        let mut covered = [0, 1, 2].map(|axis| {
+            extents.sort_unstable_by(|one, other| one[0][axis].total_cmp(&other[0][axis]));
+            let add = |(sum, end): (f64, f64), [min, max]: &[Vector; 2]| {
+                (sum + (max[axis] - min[axis].max(end)).max(0.0), end.max(max[axis]))
+            };
+            extents.iter().fold((0.0, f64::MIN), add).0
+        });
+        covered.sort_by(f64::total_cmp);
+        // A power of two, so that small edits leave it as it is.
+        let longest = libm::exp2(libm::log2(4.0 * covered[1].max(airspace.size().min_element())).round());
+        let [whole, occupied] =
+            [airspace.size(), airspace.size().min(Vector::splat(longest))].map(Vector::length);
+        if 2.0 * occupied < whole { occupied } else { whole }
     }
 
     /// The height to which an obstacle blocks: unlimited in a planar scene. A roof that touches the ceiling reaches it.

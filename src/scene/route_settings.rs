@@ -1,9 +1,16 @@
 //! The robot, and what it may trade for clearance.
 
+use std::time::{Duration, Instant};
+
 use serde::{Deserialize, Serialize};
 
 use super::validate::ensure_numbers;
 use crate::error::{Result, ensure};
+
+/// In seconds. A search of the plane or over prisms always ends soon, but a proof in a volume may not.
+const USUAL_TIME_LIMIT: f64 = 10.0;
+/// Thirty years, which a clock can still count.
+const LONGEST_TIME_LIMIT: f64 = 1e9;
 
 /// What a [`Router`](crate::Router) is asked for, beside the two ends.
 ///
@@ -38,11 +45,24 @@ pub struct RouteSettings {
     /// List the options: every path that no other beats in both length and width. Each takes a search
     #[arg(long)]
     pub options: bool,
+    /// The seconds that one query may search for. If it is undecided by then, it is not-found (default: 10 in a volume,
+    /// and no limit elsewhere)
+    #[arg(long, value_name = "SECONDS")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_limit: Option<f64>,
 }
 
 impl Default for RouteSettings {
     fn default() -> Self {
-        Self { radius: 0.0, margin: None, detour: 0.3, tolerance: 0.0, min_width: 0.0, options: false }
+        Self {
+            radius: 0.0,
+            margin: None,
+            detour: 0.3,
+            tolerance: 0.0,
+            min_width: 0.0,
+            options: false,
+            time_limit: None,
+        }
     }
 }
 
@@ -62,7 +82,20 @@ impl RouteSettings {
         self.radius + self.margin.unwrap_or(self.radius)
     }
 
-    /// Checks that every number is finite and at least 0.
+    /// The seconds that a query may take in a volume, or in another kind of scene. Infinity is no limit.
+    pub(crate) fn seconds_allowed(&self, is_volume: bool) -> f64 {
+        self.time_limit.unwrap_or(if is_volume { USUAL_TIME_LIMIT } else { f64::INFINITY })
+    }
+
+    /// When the time is up for a query that begins now.
+    pub(crate) fn deadline(&self, is_volume: bool) -> Option<Instant> {
+        // In a volume, a proof that runs out of memory ends as if it were late, so there is always a deadline.
+        let seconds =
+            Some(self.seconds_allowed(is_volume)).filter(|seconds| is_volume || seconds.is_finite())?;
+        Some(Instant::now() + Duration::from_secs_f64(seconds.min(LONGEST_TIME_LIMIT)))
+    }
+
+    /// Checks that every length is finite and at least 0, and that the time limit is above 0.
     ///
     /// # Errors
     /// Names the first field that is not.
@@ -72,7 +105,7 @@ impl RouteSettings {
 
     /// `named` turns a field's name into what the user knows it by.
     pub(crate) fn validate_named(&self, named: impl Fn(&str) -> String) -> Result<()> {
-        let Self { radius, margin, detour, tolerance, min_width, options: _ } = *self;
+        let Self { radius, margin, detour, tolerance, min_width, options: _, time_limit } = *self;
         let margin = margin.unwrap_or_default();
         let fields = [
             ("radius", radius),
@@ -81,6 +114,9 @@ impl RouteSettings {
             ("tolerance", tolerance),
             ("min_width", min_width),
         ];
+        if let Some(seconds) = time_limit {
+            ensure!(seconds > 0.0, "{} must be above 0, not {seconds}", named("time_limit"));
+        }
         for (field, value) in fields {
             if !(0.0..=crate::limits::COORDINATE).contains(&value) {
                 ensure_numbers(&named(field), [value])?;

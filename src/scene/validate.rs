@@ -69,7 +69,7 @@ impl Scene {
             ensure!(ground == 0.0, "a planar scene has no `ground`; give it an `altitude` band too");
         }
         if let Some(resolution) = self.resolution {
-            let finest = self.airspace().size().length() / limits::DIAGONAL_IN_RESOLUTIONS;
+            let finest = self.occupied_diagonal() / limits::DIAGONAL_IN_RESOLUTIONS;
             ensure_numbers("the resolution", [resolution])?;
             ensure!(
                 resolution >= finest,

@@ -87,7 +87,7 @@ impl Probe<'_> {
 
     fn reaches(&self, at: Position) -> bool {
         let least = self.space.tolerances.stepped();
-        self.clearance(at, least) >= least && self.search.joins([self.end, at], 0.0)
+        self.clearance(at, least) >= least && self.search.seems_to_join([self.end, at])
     }
 
     /// A position beside the solid that ends the enclosure in a direction. It starts from the furthest place there that

@@ -8,6 +8,7 @@
 //! | `widening` | moving a path away from obstacles until it has its margin |
 
 pub(crate) mod air;
+mod budget;
 pub(crate) mod enclosure;
 pub(crate) mod ground;
 mod tangent_path;
@@ -15,10 +16,10 @@ pub(crate) mod tangents;
 pub(crate) mod volume;
 mod widening;
 
-use std::cell::Cell;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use self::air::Air;
+pub(crate) use self::budget::Budget;
 use self::ground::Ground;
 use self::volume::InVolume;
 use crate::gate::TightPlace;
@@ -50,13 +51,24 @@ pub(crate) trait BallSearch: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// not even a point gets through.
     fn bottleneck(&self, ends: [Position; 2]) -> Option<Bottleneck>;
 
+    /// The same, where any radius from `enough` up may be given as infinite.
+    fn bottleneck_below(&self, ends: [Position; 2], _enough: f64) -> Option<Bottleneck> {
+        self.bottleneck(ends)
+    }
+
+    /// Whether a point is soon found to get from one free place to another. It is only for wording a note.
+    fn seems_to_join(&self, ends: [Position; 2]) -> bool {
+        self.joins(ends, 0.0)
+    }
+
     /// Whether a robot gets from one place where it fits to another.
     fn joins(&self, ends: [Position; 2], radius: f64) -> bool {
         self.bottleneck(ends).is_some_and(|bottleneck| bottleneck.radius >= radius)
     }
 
-    /// An upper bound on the narrowest gate of any path between the ends. It only saves searches, so infinity will do.
-    fn widest_gate(&self, _ends: [Position; 2]) -> f64 {
+    /// An upper bound on the narrowest gate of any path between the ends. It only saves searches, so infinity will do,
+    /// and from `enough` up it makes no difference.
+    fn widest_gate(&self, _ends: [Position; 2], _enough: f64) -> f64 {
         f64::INFINITY
     }
 
@@ -72,6 +84,9 @@ pub(crate) trait BallSearch: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The same path, moved to have the whole margin where that is possible, and to the middle where it is not. It
     /// keeps at least the robot's radius. `tightest` is the clearance at its tightest known place.
     fn widened(&self, request: &SearchRequest, path: &FoundPath, tightest: f64) -> Vec<Position>;
+
+    /// Does ahead of time, for the whole world, what searches for a robot of this radius would do as they go.
+    fn prepare_for(&self, _radius: f64) {}
 
     /// The last step for a chosen path: corners that add nothing are dropped, or sharp ones rounded.
     fn smoothed(&self, points: Vec<Position>, _: &RouteSettings) -> Vec<Position> {
@@ -216,39 +231,5 @@ impl Closures {
     /// Whether a gate's width alone says if it is closed.
     pub fn is_by_width(&self) -> bool {
         self.except.is_empty() && self.corridor.is_none()
-    }
-}
-
-/// The steps that one query may spend on a better path than the first that it finds. A step is about one edge or link
-/// looked at, and all of them are a few seconds' work. A search that spends any should use at most half of what is left.
-pub(crate) struct Budget(Cell<usize>);
-
-impl Default for Budget {
-    fn default() -> Self {
-        Self(Cell::new(Self::WHOLE))
-    }
-}
-
-impl Budget {
-    const WHOLE: usize = 40_000_000;
-
-    /// Enough for a first path, and no more.
-    pub(crate) fn none() -> Self {
-        Self(Cell::new(0))
-    }
-
-    #[inline]
-    pub(crate) fn spend(&self, steps: usize) {
-        self.0.set(self.0.get().saturating_sub(steps));
-    }
-
-    #[inline]
-    pub(crate) fn left(&self) -> usize {
-        self.0.get()
-    }
-
-    /// Whether half is gone. A search that used all of its share has then been cut short.
-    pub(crate) fn is_spent(&self) -> bool {
-        self.left() <= Self::WHOLE / 2
     }
 }

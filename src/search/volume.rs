@@ -12,11 +12,14 @@ use crate::volume::{Passable, Volume};
 /// The most that a route turns at one corner.
 pub(crate) const SHARPEST_TURN: f64 = 10.0 * PI / 180.0;
 
+/// How many balls are searched to tell whether a place is inside an enclosure.
+const BALLS_FOR_A_NOTE: usize = 300;
+
 pub(crate) struct InVolume(pub Arc<Volume>);
 
 impl InVolume {
     fn with_passable<T>(&self, closed: &Closures, with: impl FnOnce(Passable) -> T) -> T {
-        let is_open = |gate: u32| !closed.has_gate(gate as usize, self.0.gates[gate as usize].width);
+        let is_open = |gate: u32| !closed.has_gate(gate as usize, self.0.gate(gate).width);
         let widest_closed = if closed.corridor.is_some() { f64::INFINITY } else { closed.up_to };
         with(Passable { is_open: &is_open, widest_closed })
     }
@@ -24,8 +27,12 @@ impl InVolume {
 
 impl BallSearch for InVolume {
     fn bottleneck(&self, ends: [Position; 2]) -> Option<Bottleneck> {
-        let narrowest = self.0.narrowest(ends)?;
-        let gate = narrowest.gate.map(|gate| (gate as usize, &self.0.gates[gate as usize]));
+        self.bottleneck_below(ends, f64::INFINITY)
+    }
+
+    fn bottleneck_below(&self, ends: [Position; 2], enough: f64) -> Option<Bottleneck> {
+        let narrowest = self.0.narrowest(ends, enough)?;
+        let gate = narrowest.gate.map(|gate| (gate as usize, self.0.gate(gate)));
         let place = match gate {
             Some((index, gate)) => TightPlace { gate: Some(index), width: gate.width, at: gate.centre(0.0) },
             None => TightPlace { gate: None, width: 2.0 * narrowest.radius, at: narrowest.at },
@@ -37,21 +44,35 @@ impl BallSearch for InVolume {
         self.0.joins(ends, radius)
     }
 
+    fn seems_to_join(&self, ends: [Position; 2]) -> bool {
+        self.0.seems_to_join(ends, 0.0, BALLS_FOR_A_NOTE)
+    }
+
+    fn prepare_for(&self, radius: f64) {
+        self.0.prepare_for(radius);
+    }
+
     /// Here the ground is a solid like any other.
     fn largest_at(&self, end: SearchEnd) -> f64 {
         end.clearance.min(end.at.z - self.0.solids.ground)
     }
 
-    fn widest_gate(&self, ends: [Position; 2]) -> f64 {
-        let gate = self.0.narrowest(ends).and_then(|narrowest| narrowest.gate);
-        gate.map_or(f64::INFINITY, |gate| self.0.gates[gate as usize].width)
+    fn widest_gate(&self, ends: [Position; 2], enough: f64) -> f64 {
+        let gate = self.0.seeming_narrowest(ends, enough / 2.0).and_then(|narrowest| narrowest.gate);
+        gate.map_or(f64::INFINITY, |gate| self.0.gate(gate).width)
     }
 
     fn shortest(&self, request: &SearchRequest, radius: f64, limit: f64) -> Option<FoundPath> {
         request.search_symmetrically(|request| {
             let (ends, mut steps) = (request.ends.map(|end| end.at), 0);
-            let found = self
-                .with_passable(request.closed, |open| self.0.shortest(ends, radius, open, limit, &mut steps));
+            let mut search = || {
+                self.with_passable(request.closed, |open| {
+                    self.0.shortest(ends, radius, open, limit, &mut steps)
+                })
+            };
+            // Only the search that says whether there is a route at all is worth a proof, which may find one.
+            let decides = limit.is_infinite() && request.closed.up_to <= 0.0 && request.closed.is_by_width();
+            let found = search().or_else(|| (decides && self.0.joins(ends, radius)).then(search)?);
             request.budget.spend(steps);
             found.map(|points| FoundPath::approximate(radius, path::length(&points), points))
         })

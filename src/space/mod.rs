@@ -20,11 +20,13 @@ use smallvec::{SmallVec, smallvec};
 
 pub(crate) use self::check::Distances;
 pub(crate) use self::ends::{End, Which};
+use crate::error::{Result, invalid};
 use crate::figures::brief;
 use crate::finding::{Finding, FindingCode};
-use crate::gate::{Cell, Crossing};
+use crate::gate::{Cell, Crossing, Gate};
 use crate::geometry::tolerances::Tolerances;
 use crate::geometry::{Point, Position};
+use crate::interrupt;
 use crate::scene::{Relief, RouteSettings, Scene};
 
 /// In a volume, a surface within this height of the floor counts as the floor.
@@ -44,6 +46,8 @@ pub(crate) struct Site {
 
 /// A world that has been cut into cells at its gates. Each kind of space implements this.
 pub(crate) trait Partition: Send + Sync + UnwindSafe + RefUnwindSafe {
+    fn gates(&self) -> &[Gate];
+
     fn cells(&self) -> Vec<Cell>;
 
     fn cell_count(&self) -> usize;
@@ -57,13 +61,8 @@ pub(crate) trait Partition: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// A start and a goal that are far apart and suit the robot of `scene`. `None` if there is no free space.
     fn suggest_ends(&self, scene: &Scene) -> Option<[Position; 2]>;
 
-    /// The width below which an opening may have been missed, if any may.
+    /// The width below which an opening may have no gate, if any may.
     fn resolution(&self) -> Option<f64> {
-        None
-    }
-
-    /// The same after a search for a robot of this radius has failed, which may have looked more closely.
-    fn resolution_for(&self, _radius: f64) -> Option<f64> {
         None
     }
 
@@ -153,6 +152,11 @@ impl Space {
 
     pub fn distances(&self) -> &dyn Distances {
         self.partition.distances()
+    }
+
+    /// Quicker than asking the world.
+    pub fn is_volume(&self) -> bool {
+        self.partition.resolution().is_some()
     }
 
     /// How far the ground at a point is above the lowest ground. It is 0 except on slopes.
@@ -252,12 +256,28 @@ impl Space {
         Position { z: at.z + self.tolerances.stepped(), ..at }
     }
 
-    /// The caveat on a search that found no path, if this space may lack an opening.
+    /// The answer to a question that may take a proof, and has no time limit of its own.
+    pub fn decided<T>(&self, question: impl FnOnce() -> T) -> Result<T> {
+        let settings = RouteSettings::default();
+        interrupt::before(settings.deadline(self.is_volume()), question).ok_or_else(|| {
+            invalid!(
+                "whether the robot gets through was not decided in {} s; ask for a route, with a longer time limit",
+                settings.seconds_allowed(true)
+            )
+        })
+    }
+
+    /// In a volume, how sure it is that a robot of this radius has no path.
     pub fn about_resolution(&self, radius: f64) -> Option<Finding> {
-        let resolution = brief(self.partition.resolution_for(radius)?);
-        Some(FindingCode::LimitedResolution.with(format!(
-            "That was found at a resolution of {resolution}: a narrower opening may have been missed."
-        )))
+        let resolution = brief(self.partition.resolution()?);
+        Some(match radius > self.tolerances.stand_off {
+            true => FindingCode::Proven.with(format!(
+                "That is proven for a robot 2% larger, and does not depend on the resolution of {resolution}."
+            )),
+            false => FindingCode::LimitedResolution.with(format!(
+                "That was found at a resolution of {resolution}: a narrower opening may have been missed."
+            )),
+        })
     }
 }
 

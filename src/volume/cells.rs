@@ -11,7 +11,7 @@ const SURFACE_POINTS: f64 = 60_000.0;
 impl Volume {
     /// Triangles around a cell, counter-clockwise from outside, by Gibson's surface nets.
     pub fn cell_surface(&self, cell: usize) -> Vec<[Position; 3]> {
-        let balls = self.coarse.network.balls.iter().zip(&self.watershed.cell_of);
+        let balls = self.census().cell_of.iter().map(|(&ball, of)| (self.network.ball(ball), of));
         // A cell reaches beyond its balls: the corners of a cubic room are √3 radii from its middle.
         let around = balls
             .filter(|(_, of)| **of as usize == cell)
@@ -31,9 +31,8 @@ impl Volume {
                 * step
         };
         let all: Vec<_> = (0..nx * ny * nz).collect();
-        let is_inside = in_parallel(&all, 1.0..1.0, |&index| {
-            self.cell_containing(Position::of(point(index))) == Some(cell)
-        });
+        let is_inside =
+            in_parallel(&all, None, |&index| self.cell_containing(Position::of(point(index))) == Some(cell));
         // The vertex of the grid cube whose lowest corner is `first`: the mean of where its edges leave the cell.
         let vertex = |first: usize| {
             let edges = (0..3).flat_map(|axis| {
@@ -62,8 +61,13 @@ impl Volume {
 
     /// The centre of a ball that a robot of this radius fits in, chosen by a number from 0 up to 1.
     pub fn some_centre(&self, radius: f64, share: f64) -> Option<Vector> {
-        let balls = &self.coarse.network.balls;
+        let balls = &self.census().balls;
         let (before, after) = balls.split_at((share * balls.len() as f64) as usize);
-        after.iter().chain(before).find(|ball| ball.radius >= radius).map(|ball| ball.centre)
+        after
+            .iter()
+            .chain(before)
+            .map(|&ball| self.network.ball(ball))
+            .find(|ball| ball.radius >= radius)
+            .map(|ball| ball.centre)
     }
 }

@@ -1,14 +1,18 @@
 //! The gates that a move crosses: those of the links between the balls that own its points.
+//!
+//! A route may pass an opening that the network lacks, such as one below the resolution. That opening is then measured
+//! on the route itself, and kept as a [`Sleeve`], so that later moves through it cross its gate too.
+
+use std::ops::Range;
 
 use super::Volume;
-use super::network::{Ball, Neighbour};
+use super::network::{Ball, Chain};
 use crate::gate::Crossing;
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
 
-/// A chain between the owners of two nearby points is searched for among this many balls. If there is none, the move
-/// between the points goes through an opening that the network lacks.
-const MOST_BALLS: usize = 150;
+/// A chain between the owners of two nearby points is looked for within these many times the clearance there.
+const REACHES: [f64; 2] = [1.0, 4.0];
 
 /// A free point, and the ball of the network that it belongs to: its owner.
 #[derive(Clone, Copy)]
@@ -17,92 +21,180 @@ pub(crate) struct Owned {
     pub ball: u32,
 }
 
+/// A way between two balls that no chain of links stands for.
+pub(super) struct Sleeve {
+    ends: [u32; 2],
+    /// Along its middle.
+    points: Vec<Position>,
+    /// How far along those its pinch is.
+    to_pinch: f64,
+    gate: Option<u32>,
+}
+
+/// What a path meets.
+#[derive(Default)]
+struct Traced {
+    /// Each gate, with a point near where it is met.
+    met: Vec<(u32, Vector)>,
+    /// The parts of it whose gates are not known, by their distances along it.
+    unknown: Vec<Range<f64>>,
+}
+
 impl Volume {
     /// `None` in the solid, and in a pocket too small for the resolution.
     pub fn owned(&self, at: Vector) -> Option<Owned> {
-        self.coarse.network.owner(&self.solids, at).map(|ball| Owned { at, ball })
+        let own = self.solids.ball_at(at);
+        let by_sleeve = || {
+            let (sleeve, along) = self.sleeves_at(own).next()?;
+            Some(sleeve.ends[usize::from(along > sleeve.to_pinch)])
+        };
+        self.network.owner(own).or_else(by_sleeve).map(|ball| Owned { at, ball })
     }
 
-    /// Adds the gates that a free move crosses an odd number of times, in order. False if it goes through an opening
-    /// that the network lacks.
-    pub fn gates_between(&self, from: Owned, to: Owned, crossed: &mut Vec<u32>) -> bool {
-        let begin = crossed.len();
-        self.follow(from, to, &mut |gate, _| match crossed[begin..].iter().position(|&other| other == gate) {
-            Some(earlier) => drop(crossed.remove(begin + earlier)),
-            None => crossed.push(gate),
+    /// Those that a free point is in, each with how far along it that is.
+    fn sleeves_at(&self, own: Ball) -> impl Iterator<Item = (&Sleeve, f64)> {
+        self.sleeves.iter().filter_map(move |(_, sleeve)| {
+            let along = crate::path::distance_to_nearest(&sleeve.points, Position::of(own.centre));
+            let middle = self.solids.ball_at(crate::path::position_at(&sleeve.points, along).vector());
+            let is_near = middle.centre.distance(own.centre) < 2.0 * middle.radius + self.resolution();
+            (is_near && self.solids.is_clear([middle.centre, own.centre], own.radius / 2.0))
+                .then_some((sleeve, along))
         })
     }
 
-    /// Reports each gate with a point near where it is met. A move along a gate's surface may meet it many times.
-    fn follow(&self, from: Owned, to: Owned, report: &mut impl FnMut(u32, Vector)) -> bool {
-        let (network, middle) = (&self.coarse.network, from.at.midpoint(to.at));
-        let ([one, other], length) = ([from, to].map(|end| network.ball(end.ball)), from.at.distance(to.at));
-        let crossed = |link: u32| self.watershed.crossed[link as usize].iter();
-        // A move that stays within two linked balls crosses the gates of their link. One that leaves them may pass
-        // through a different opening from the link.
-        let (link, is_contained) =
-            (network.link_between(from.ball, to.ball), contain_move([one, other], [from.at, to.at]));
-        if is_contained && (link.is_some() || from.ball == to.ball) {
-            link.into_iter().flat_map(crossed).for_each(|&gate| report(gate, middle));
-            return true;
-        }
-        let clearance = self.solids.clearance_at(middle).max(self.resolution() / 2.0);
-        let mut shares = [0.5, 0.3, 0.7].into_iter().filter(|_| length > clearance);
-        if let Some(between) = shares.find_map(|share| self.owned(from.at.lerp(to.at, share))) {
-            return self.follow(from, between, report) & self.follow(between, to, report);
-        }
-        if from.ball == to.ball || link.is_some_and(|link| crossed(link).len() == 0) {
-            return true;
-        }
-        // Large balls reach into a small opening from both sides, so the chain must keep near the move.
-        let link_cost = |next: &Neighbour| {
-            let [a, b] = network.centres(network.links[next.link as usize]);
-            let share =
-                ((middle - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-            Some(
-                (1.0 + a.lerp(b, share).distance_squared(middle) / (clearance * clearance))
-                    * (clearance / next.clearance).max(1.0).powi(2),
-            )
-        };
-        let Some(chain) = network.chain([from.ball, to.ball], MOST_BALLS, link_cost) else { return false };
-        chain.iter().flat_map(|step| crossed(step.link)).for_each(|&gate| report(gate, middle));
-        true
+    /// Adds the gates that a free move crosses an odd number of times, in order. False if it goes through an opening
+    /// that has no gate yet.
+    pub fn gates_between(&self, from: Owned, to: Owned, crossed: &mut Vec<u32>) -> bool {
+        let (begin, mut is_known) = (crossed.len(), true);
+        self.follow(from, to, &mut |gates, _| {
+            is_known &= gates.is_some();
+            for &gate in gates.unwrap_or_default() {
+                match crossed[begin..].iter().position(|&other| other == gate) {
+                    Some(earlier) => drop(crossed.remove(begin + earlier)),
+                    None => crossed.push(gate),
+                }
+            }
+        });
+        is_known
     }
 
-    /// The gates that a path crosses, in order, and whether those are all the openings that it goes through. One that
-    /// the network lacks has no gate.
-    pub fn gates_along(&self, points: &[Position]) -> (Vec<Crossing>, bool) {
-        let (mut met, mut is_complete) = (Vec::<(u32, Vector)>::new(), true);
+    /// Reports the gates of each part of a move, or `None` if they are not known. A move along a gate's surface may meet
+    /// it many times.
+    fn follow(&self, from: Owned, to: Owned, report: &mut impl FnMut(Option<&[u32]>, [Vector; 2])) {
+        let (network, along) = (&self.network, [from.at, to.at]);
+        // A move that stays within two linked balls crosses the gates of their link. One that leaves them may pass
+        // through a different opening from the link.
+        let of_link = || match from.ball == to.ball {
+            true => Some(&[][..]),
+            false => self.crossed_by(network.edge(from.ball, to.ball)?),
+        };
+        if contain_move([from, to].map(|end| network.ball(end.ball)), along)
+            && let Some(gates) = of_link()
+        {
+            return report(Some(gates), along);
+        }
+        let middle = self.solids.ball_at(from.at.midpoint(to.at));
+        let is_long = from.at.distance(to.at) > middle.radius.max(self.resolution() / 2.0);
+        let mut shares = [0.5, 0.3, 0.7].into_iter().filter(|_| is_long);
+        if let Some(between) = shares.find_map(|share| self.owned(from.at.lerp(to.at, share))) {
+            self.follow(from, between, report);
+            return self.follow(between, to, report);
+        }
+        // Small openings can be anywhere, also between two places of one cell.
+        let is_small = middle.radius < self.resolution() / 2.0;
+        if !is_long && (from.ball == to.ball || !is_small && of_link().is_some_and(<[u32]>::is_empty)) {
+            return report(Some(&[]), along);
+        }
+        let summit =
+            self.solids.climb(middle.centre, self.solids.climb_within(self.resolution().max(middle.radius)));
+        let by_chain = |reach: f64| {
+            let around = Ball { centre: summit.at, radius: reach * summit.clearance.max(self.resolution()) };
+            let sight = summit.clearance.min(self.resolution()) / 8.0;
+            let balls = network.chain_in_sight([from.ball, to.ball], around, sight, None)?;
+            let lists = self.edges_along(&balls).map(|edge| self.crossed_by(edge));
+            Some(lists.collect::<Option<Vec<_>>>()?.concat())
+        };
+        let by_sleeve = || Some(self.sleeves_at(middle).next()?.0.gate.into_iter().collect());
+        let gates = REACHES.into_iter().filter(|_| !is_long).find_map(by_chain).or_else(by_sleeve);
+        report(gates.as_deref(), along);
+    }
+
+    /// The gates that a path crosses, in order. An opening that has none gets one.
+    pub fn gates_along(&self, points: &[Position]) -> Vec<Crossing> {
+        let mut traced = self.traced(points);
+        if !traced.unknown.is_empty() {
+            for part in traced.unknown {
+                self.gate_in_sleeve(
+                    crate::path::between(points, part).iter().map(|at| at.vector()).collect(),
+                );
+            }
+            traced = self.traced(points);
+        }
+        let mut found: Vec<_> =
+            traced.met.into_iter().map(|(gate, near)| self.crossing_near(gate, near, points)).collect();
+        found.sort_by(|one, other| one.distance.total_cmp(&other.distance));
+        found
+    }
+
+    /// The same, in no set order. `None` if the path goes through an opening that has no gate yet.
+    pub(super) fn known_gates_along(&self, points: &[Position]) -> Option<Vec<u32>> {
+        let traced = self.traced(points);
+        traced.unknown.is_empty().then(|| traced.met.into_iter().map(|met| met.0).collect())
+    }
+
+    fn traced(&self, points: &[Position]) -> Traced {
         // An end on a surface is replaced by a point just off it. A free end must stay where it is, so that of two
         // paths that meet on a gate, exactly one crosses it.
         let inner = crate::path::off_ends(points, self.solids.stand_off);
-        let free = points.iter().zip(inner).map(|(&point, off)| {
-            if point == off || self.solids.clearance_at(point.vector()) > self.solids.stand_off {
-                point
-            } else {
-                off
-            }
-        });
-        let owned: Vec<_> = free.filter_map(|point| self.owned(point.vector())).collect();
-        for pair in owned.windows(2) {
-            is_complete &= self.follow(pair[0], pair[1], &mut |gate, near| {
-                // A link's gates come in no set order, so a gate that is crossed back need not be the last one met.
-                match met.iter().rev().take(3).position(|&(other, _)| other == gate) {
-                    Some(back) => drop(met.remove(met.len() - 1 - back)),
-                    None => met.push((gate, near)),
+        let (mut traced, mut last, mut travelled) = (Traced::default(), None::<(usize, Owned, f64)>, 0.0);
+        for (index, (&point, off)) in points.iter().zip(inner).enumerate() {
+            travelled += point.distance(points[index.saturating_sub(1)]);
+            let is_free = point == off || self.solids.clearance_at(point.vector()) > self.solids.stand_off;
+            let Some(own) = self.owned(if is_free { point } else { off }.vector()) else { continue };
+            match last.replace((index, own, travelled)) {
+                Some((before, from, begin)) if before + 1 == index => {
+                    self.follow(from, own, &mut |gates, along| {
+                        let [first, last] = along.map(|at| begin + at.distance(from.at));
+                        traced.add(gates, along[0].midpoint(along[1]), first..last);
+                    })
                 }
-            });
+                Some((_, _, begin)) => traced.add(None, own.at, begin..travelled),
+                None => {}
+            }
         }
-        let mut found: Vec<_> =
-            met.into_iter().map(|(gate, near)| self.crossing_near(gate, near, points)).collect();
-        found.sort_by(|one, other| one.distance.total_cmp(&other.distance));
-        (found, is_complete)
+        traced
+    }
+
+    /// Keeps a free polyline as a sleeve, and gives the gate in it, if it is narrow anywhere.
+    pub(super) fn gate_in_sleeve(&self, points: Vec<Vector>) -> Option<u32> {
+        let (network, solids) = (&self.network, &self.solids);
+        let [before, after] = [points[0], points[points.len() - 1]].map(|end| {
+            let access = network.access(end)?;
+            let peak = std::iter::successors(Some(access.ball), |&last| network.uphill(last)).take(3);
+            Some((
+                access.ball,
+                access.ascent.into_iter().chain(peak.map(|ball| network.ball(ball))).collect::<Vec<_>>(),
+            ))
+        });
+        let ((first, before), (last, after)) = before.zip(after)?;
+        let between = points.iter().map(|&at| solids.ball_at(at));
+        let chain = Chain::new(solids, before.into_iter().rev().chain(between).chain(after).collect());
+        // The path of an old route may lead through what has been built since.
+        let chain = Some(chain)
+            .filter(|chain| chain.clearance() > solids.rounding)?
+            .shortened(solids)
+            .widened(solids);
+        let gate = self.dips(&chain).then(|| self.gate_on(&chain)).flatten();
+        let gate = gate.map(|gate| self.gates.index_of(solids, &gate));
+        let points: Vec<_> = chain.balls.iter().map(|ball| Position::of(ball.centre)).collect();
+        let to_pinch = crate::path::distance_to_nearest(&points, Position::of(chain.pinch().0.centre));
+        self.sleeves.push(Sleeve { ends: [first, last], points, to_pinch, gate });
+        gate
     }
 
     /// Where the path goes through the plane of the gate's ring, if it does so near where it meets the gate.
     fn crossing_near(&self, gate: u32, near: Vector, points: &[Position]) -> Crossing {
-        let (ring, width) =
-            (self.gates[gate as usize].ring().unwrap_or_default(), self.gates[gate as usize].width);
+        let (ring, width) = (self.gate(gate).ring().unwrap_or_default(), self.gate(gate).width);
         let (mut best, mut travelled) = ((f64::INFINITY, Position::of(near), 0.0, false), 0.0);
         for pair in points.windows(2) {
             let [from, to] = [pair[0].vector(), pair[1].vector()];
@@ -122,6 +214,23 @@ impl Volume {
             travelled += from.distance(to);
         }
         Crossing { gate: gate as usize, width, at: best.1, distance: best.2, is_forward: best.3 }
+    }
+}
+
+impl Traced {
+    fn add(&mut self, gates: Option<&[u32]>, near: Vector, part: Range<f64>) {
+        match (gates, self.unknown.last_mut()) {
+            (None, Some(last)) if last.end >= part.start * (1.0 - 1e-9) => last.end = part.end,
+            (None, _) => self.unknown.push(part),
+            _ => {}
+        }
+        for &gate in gates.unwrap_or_default() {
+            // A link's gates come in no set order, so a gate that is crossed back need not be the last one met.
+            match self.met.iter().rev().take(3).position(|&(other, _)| other == gate) {
+                Some(back) => drop(self.met.remove(self.met.len() - 1 - back)),
+                None => self.met.push((gate, near)),
+            }
+        }
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use super::network::Sets;
-use super::{Ball, Volume};
+use super::sets::Sets;
+use super::{Ball, Volume, in_parallel};
 use crate::geometry::random::Random;
 use crate::geometry::vector::Vector;
 use crate::geometry::{Point, Position};
+use crate::limits;
 
 /// How many places are sampled, and how many horizontal rays are cast from each.
 const PLACES: usize = 2000;
@@ -16,36 +17,44 @@ impl Volume {
     /// Two places far apart, with ample clearance, that a robot of this radius can fly between. They are among the
     /// obstacles, as indoors, and not in the strip between those and the walls of the world.
     pub fn far_ends(&self, radius: f64) -> Option<[Position; 2]> {
-        let (network, least) = (&self.coarse.network, radius.max(self.resolution()));
-        let mut joined = Sets::new(network.balls.len());
-        for link in network.links.iter().filter(|link| link.clearance >= least) {
-            let [one, other] = link.ends.map(|end| joined.find(end));
-            joined.merge(one, other);
-        }
+        let (network, least) = (&self.network, radius.max(self.resolution()));
+        let (all, _) = network.all_balls(network.class_for(least), limits::SURVEY_TILES);
+        let wide_links = |&ball: &u32| {
+            network
+                .edges(ball)
+                .filter(|edge| edge.straight_clearance() >= least)
+                .map(|edge| edge.ends())
+                .collect::<Vec<_>>()
+        };
+        let mut joined = Sets::new(all.iter().max().map_or(0, |&last| last as usize + 1));
+        in_parallel(&all, None, wide_links).into_iter().flatten().for_each(|ends| joined.join(ends));
         // Places are sampled uniformly. The network's balls are biased: a room can have one, and a narrow gap hundreds.
         let (mut random, airspace) = (Random::new(0), self.solids.airspace);
         let anywhere = |_| airspace.min + airspace.size() * Vector::from([(); 3].map(|()| random.unit()));
-        let own = network.balls.iter().step_by(network.balls.len().div_ceil(PLACES / 20).max(1));
+        let own = all.iter().step_by(all.len().div_ceil(PLACES / 20).max(1)).map(|&ball| network.ball(ball));
         let places = (0..20 * PLACES).map(anywhere).map(|centre| self.solids.ball_at(centre));
-        let mut balls: Vec<_> =
-            places.filter(|ball| ball.radius >= least).take(PLACES).chain(own.copied()).collect();
+        let mut balls: Vec<_> = places.filter(|ball| ball.radius >= least).take(PLACES).chain(own).collect();
         let largest = balls.iter().fold(0.0, |largest, ball| ball.radius.max(largest));
         balls.retain(|ball| ball.radius >= (2.0 * least).min(largest / 2.0).max(radius));
-        let rate = |ball: Ball| {
-            let access =
-                network.access(&self.solids, ball.centre).filter(|access| access.clearance >= radius)?;
-            Some((joined.find(access.ball), ball, self.enclosure(ball)))
+        let rate = |&ball: &Ball| {
+            let access = network.access(ball.centre).filter(|access| access.clearance >= radius)?;
+            let is_listed =
+                network.class_for(network.ball(access.ball).radius / 1.001) >= network.class_for(least);
+            is_listed.then(|| (access.ball, ball, self.enclosure(ball)))
         };
-        let mut rated: Vec<_> = balls.into_iter().filter_map(rate).collect();
+        let rated = in_parallel(&balls, None, rate).into_iter().flatten();
+        let mut rated: Vec<_> =
+            rated.map(|(near, ball, enclosure)| (joined.find(near), ball, enclosure)).collect();
 
         // Choose a connected component by enclosure and by size, since the inside of a crate is as enclosed as a room.
         // Then keep its most enclosed places, and of those the half with most clearance.
-        let mut scores = vec![0.0; network.balls.len()];
+        let mut scores = rustc_hash::FxHashMap::<u32, f64>::default();
         for &(part, ball, enclosure) in &rated {
-            scores[part as usize] += ball.radius * f64::from(1 + enclosure.pow(4));
+            *scores.entry(part).or_default() += ball.radius * f64::from(1 + enclosure.pow(4));
         }
-        let best = (0..scores.len()).max_by(|&one, &other| scores[one].total_cmp(&scores[other]))?;
-        rated.retain(|&(part, ..)| part as usize == best);
+        let best =
+            rated.iter().map(|rated| rated.0).max_by(|one, other| scores[one].total_cmp(&scores[other]))?;
+        rated.retain(|&(part, ..)| part == best);
         rated.sort_by_key(|&(.., enclosure)| std::cmp::Reverse(enclosure));
         let enough = rated.get(rated.len() / 10)?.2.saturating_sub(1);
         rated.truncate(rated.partition_point(|&(.., enclosure)| enclosure >= enough).max(2));

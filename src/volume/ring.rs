@@ -1,8 +1,8 @@
 //! Where a gate is drawn: in the middle of its opening, and facing through it.
 
-use super::network::Network;
+use super::network::Ball;
 use super::solid::{Climb, Solids, Summit};
-use super::watershed::Saddle;
+
 use crate::gate::{Gate, Ring};
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
@@ -16,14 +16,14 @@ const KEPT_THROUGH: f64 = 0.8;
 /// and the mean clearance at its two ends is this many times the gate's.
 const OPENS_OUT: f64 = 1.02;
 
-pub(super) fn gate_at(solids: &Solids, network: &Network, saddle: &Saddle) -> Gate {
-    let ([from, to], clearance) = (network.centres(saddle.link), saddle.link.clearance);
-    let heading = (to - from).normalize_or(Vector::X);
+/// `pinch` is the tightest place of the widest way through the opening, and `heading` that way's direction there.
+pub(super) fn gate_at(solids: &Solids, pinch: Ball, heading: Vector) -> Gate {
+    let clearance = pinch.radius;
     let climbed = |at, normal| {
         solids.climb(at, Climb { perpendicular_to: normal, ..solids.climb_within(clearance / 2.0) })
     };
-    let first = climbed(saddle.at, heading);
-    let (mut centre, mut normal) = (saddle.at, heading);
+    let first = climbed(pinch.centre, heading);
+    let (mut centre, mut normal) = (pinch.centre, heading);
     match first.touching[..] {
         // Three contacts around the opening: the ring lies in the plane through them.
         [(_, a), (_, b), (_, c)] if (b - a).cross(c - a).length() > 0.5 => {

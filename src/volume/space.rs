@@ -6,7 +6,7 @@ use std::sync::Arc;
 use smallvec::smallvec;
 
 use super::{Solids, Volume};
-use crate::gate::{Cell, Crossing};
+use crate::gate::{Cell, Crossing, Gate};
 use crate::geometry::vector::Vector;
 use crate::geometry::{Point, Position};
 use crate::scene::Scene;
@@ -22,23 +22,30 @@ const PRECISION: f64 = 1e-3;
 const POINT_TAKE_OFF: f64 = 4.0;
 
 impl Partition for Volume {
+    fn gates(&self) -> &[Gate] {
+        self.gates()
+    }
+
     fn cell_count(&self) -> usize {
-        self.watershed.cell_count
+        self.census().cell_count
     }
 
     fn cell_containing(&self, position: Position) -> Option<usize> {
         let at = position.vector();
         let is_free = at == at.clamp(self.solids.airspace.min, self.solids.airspace.max)
             && self.solids.clearance_at(at) > 0.0;
-        Some(self.watershed.cell_of[is_free.then(|| self.owned(at))??.ball as usize] as usize)
+        self.census().cell_of.get(&is_free.then(|| self.owned(at))??.ball).map(|&cell| cell as usize)
     }
 
     fn cells(&self) -> Vec<Cell> {
-        let mut cells = vec![Cell::default(); self.cell_count()];
-        for (gate, sides) in self.sides.iter().enumerate() {
-            sides.iter().for_each(|&cell| cells[cell as usize].gates.push(gate));
+        let (census, mut cells) = (self.census(), vec![Cell::default(); self.cell_count()]);
+        for &(gate, sides) in &census.sides {
+            sides.iter().for_each(|ball| cells[census.cell_of[ball] as usize].gates.push(gate as usize));
         }
-        cells.iter_mut().for_each(|cell| cell.gates.dedup());
+        for cell in &mut cells {
+            cell.gates.sort_unstable();
+            cell.gates.dedup();
+        }
         cells
     }
 
@@ -52,10 +59,6 @@ impl Partition for Volume {
 
     fn resolution(&self) -> Option<f64> {
         Some(self.resolution())
-    }
-
-    fn resolution_for(&self, radius: f64) -> Option<f64> {
-        Some(self.resolution_for(radius))
     }
 
     fn distances(&self) -> &dyn Distances {
@@ -113,7 +116,7 @@ impl FreeSpace for Volume {
             (solids.airspace.min.z, solids.airspace.max.z, solids.clearance_at(from));
         let is_free = clearance > solids.stand_off
             || clearance >= -solids.stand_off && self.escape(from, solids.stand_off).is_some();
-        if !is_free || from.z > ceiling {
+        if !is_free || from.z > ceiling || !solids.airspace.bounds().contains(place.ground()) {
             return None;
         }
         if clearance >= wanted && from.z >= floor {
@@ -191,7 +194,7 @@ impl FreeSpace for Volume {
     }
 
     fn crossings(&self, points: &[Position], _: f64) -> Vec<Crossing> {
-        self.gates_along(points).0
+        self.gates_along(points)
     }
 }
 

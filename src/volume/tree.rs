@@ -47,6 +47,45 @@ impl Tree {
         Some(root as u32)
     }
 
+    /// Adds a copy of another tree from its root, joined to the tree at `graft` in this one. Its items get the numbers in
+    /// `renumbered`, and those that have none are left out. Returns the root of it all.
+    pub fn add_pruned(
+        &mut self,
+        (old, root): (&Self, Option<u32>),
+        renumbered: &[Option<u32>],
+        graft: Option<u32>,
+    ) -> Option<u32> {
+        self.nodes.reserve(old.nodes.len());
+        // Children are copied before their parent, which `None` stands for.
+        let (mut pending, mut copies): (Vec<_>, _) = (vec![root; usize::from(root.is_some())], Vec::new());
+        while let Some(next) = pending.pop() {
+            match next.map(|index| old.nodes[index as usize]) {
+                Some(leaf) if leaf.is_leaf => {
+                    copies.push(renumbered[leaf.index as usize].map(|index| Node { index, ..leaf }))
+                }
+                Some(node) => pending.extend([None, Some(node.index + 1), Some(node.index)]),
+                None => {
+                    let [second, first] = [(); 2].map(|()| copies.pop().flatten());
+                    copies.push(self.parent_of([first, second]));
+                }
+            }
+        }
+        let root = self.parent_of([copies.pop().flatten(), graft.map(|graft| self.nodes[graft as usize])])?;
+        self.nodes.push(root);
+        Some(self.nodes.len() as u32 - 1)
+    }
+
+    /// An only child stands in for its parent.
+    fn parent_of(&mut self, children: [Option<Node>; 2]) -> Option<Node> {
+        let [Some(first), Some(second)] = children else { return children[0].or(children[1]) };
+        self.nodes.extend([first, second]);
+        Some(Node {
+            extent: first.extent.with(second.extent),
+            index: self.nodes.len() as u32 - 2,
+            is_leaf: false,
+        })
+    }
+
     /// Branch and bound under `roots`: depth first, the child with the lower `cost` first, and pruning nodes whose cost
     /// is above `limit`. `visit` is called on leaves and returns the new limit.
     #[inline]

@@ -1,191 +1,215 @@
-//! Cells and gates, by a watershed over the network: a graph whose nodes are free balls, and whose edges are links.
+//! Which links are gates, and which gates every other link crosses.
 //!
-//! Links are added from the widest down, as in Kruskal's algorithm. A cell is a room, and its peak is its largest ball.
-//! A link that joins two cells merges them, unless it is much narrower than both peaks. Then it is a gate.
-//!
-//! Each link is annotated with the gates that it crosses, as in Dey, Fan and Wang's annotation of edges. A link that
-//! opens no new passage inherits the gates of another chain between its ends, counted modulo 2.
+//! It is a watershed that takes the links from the widest down, but each link is judged only when it is asked about,
+//! and from the wider links near it. A link that opens no new passage inherits the gates of another chain between its
+//! ends, counted modulo 2, as in Dey, Fan and Wang's annotation of edges.
 //!
 //! ```text
 //!   a ───┊─── b       a-b crosses the gate (┊) and b-c does not, so the new link a-c crosses it too.
-//!     `-.┊    │       So a link cannot slip past a gate, unless [`Flood::close_loop`] finds no chain.
+//!     `-.┊    │       So a link cannot slip past a gate.
 //!        ┊`-. │       A gate in a ring corridor has the same cell on both sides.
 //!        ┊    c
 //! ```
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use std::collections::BinaryHeap;
+use std::sync::OnceLock;
 
-use super::network::filtration::{Filtration, LinkKind};
-use super::network::{Link, Neighbour, Network, Sets};
-use super::solid::Solids;
-use crate::geometry::vector::Vector;
+use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
+
+use super::network::{Ball, Chain, Critical, DIVIDER_RATIO, Edge, Shape};
+use super::{Volume, cached, ring};
+use crate::gate::Gate;
 
 /// A bottleneck is a gate only if its clearance is below this share of that of the lower peak beside it.
-const NARROWING_RATIO: f64 = 0.9;
-/// Two adjacent openings are one gate if the divider between them leaves this share of the narrower one's clearance.
-const DIVIDER_RATIO: f64 = 0.6;
-/// A slot is a long opening of even width, such as the gap under a door. It has many saddles, and is one gate. The
-/// segment between two of them keeps this share of their clearance.
-const KEPT_ALONG_SLOT: f64 = 0.85;
-/// How many balls are searched for another chain between a link's ends: at first, and as a last resort.
-const NEAR_BALLS: usize = 60;
-const FAR_BALLS: usize = 1000;
+pub(super) const NARROWING_RATIO: f64 = 0.9;
+/// A link that widening improves by no more than this factor measures its opening. Gate widths are good to 2%.
+const WIDTH_ERROR: f64 = 1.02;
+/// Another chain through the same opening is looked for within this many times its clearance: at first, and once it is
+/// known that there must be one.
+const REACHES: [f64; 2] = [2.0, 6.0];
+/// The most balls that are searched for more room beside a link: at first, and before it is made a gate.
+const MOST_BALLS: [usize; 2] = [12, 20_000];
+/// An opening that is narrower than this share of the resolution has no gate until a route passes it.
+const LEAST_LISTED: f64 = 0.8;
 
 /// The gates that a link crosses.
 pub(super) type Crossed = SmallVec<[u32; 2]>;
+/// Where the list of no gates is kept among the lists, and what stands for an opening that is too small to have one.
+pub(super) const NO_GATES: u32 = 0;
+const TOO_SMALL: u32 = u32::MAX;
 
-/// The link that gives a gate its width, and its point of least clearance.
-pub(super) struct Saddle {
-    pub link: Link,
-    pub at: Vector,
-    /// The peaks of the cells on its two sides when it was found, the lower first.
-    cells: [u32; 2],
+/// What a critical link is.
+pub(super) enum Verdict {
+    /// It is no bottleneck, and its ends are in one cell.
+    Inside,
+    /// It passes the same openings as the chain through these balls.
+    Beside(Vec<u32>),
+    /// The gate, and its index once it has one.
+    Gate(Box<Gate>, OnceLock<u32>),
+    TooSmall,
 }
 
-pub(super) struct Watershed {
-    pub crossed: Vec<Crossed>,
-    pub cell_of: Vec<u32>,
-    pub cell_count: usize,
-}
-
-struct Flood<'a> {
-    solids: &'a Solids,
-    network: &'a Network,
-    filtration: &'a Filtration,
-    /// `None` for the links that have not been processed yet.
-    crossed: Vec<Option<Crossed>>,
-    saddles: Vec<Saddle>,
-}
-
-impl Watershed {
-    /// A peak less than `least_rise` above its bottleneck's clearance is surface roughness, and gets no cell.
-    pub fn new(solids: &Solids, network: &Network, least_rise: f64) -> (Self, Vec<Saddle>) {
-        let (crossed, filtration) = (vec![None; network.links.len()], &network.filtration(NARROWING_RATIO));
-        let mut flood = Flood { solids, network, filtration, crossed, saddles: Vec::new() };
-        // A cell's representative is its largest ball. `joined` has the connected components, which ignore gates.
-        let (mut cells, mut joined) = (Sets::new(network.balls.len()), Sets::new(network.balls.len()));
-        for &(index, kind) in &filtration.order {
+impl Volume {
+    /// The gates that a link crosses. `None` if it goes through an opening that is too small to have one.
+    pub(super) fn crossed_by(&self, edge: Edge) -> Option<&[u32]> {
+        // The wider links that it inherits from can form a long line, so this does not recurse.
+        let mut pending: SmallVec<[Edge; 8]> = smallvec![edge];
+        while let Some(&edge) = pending.last() {
+            if edge.crossed().get().is_some() {
+                pending.pop();
+                continue;
+            }
             crate::interrupt::checkpoint();
-            let link = network.links[index as usize];
-            flood.crossed[index as usize] = Some(if let LinkKind::Triangle(sides) = kind {
-                flood.crossed_by(sides)
-            } else {
-                let mut peaks = link.ends.map(|end| cells.find(end));
-                peaks.sort_by(|&one, &other| {
-                    network.ball(one).radius.total_cmp(&network.ball(other).radius).then(other.cmp(&one))
-                });
-                let (lower, [one, other]) =
-                    (network.ball(peaks[0]).radius, link.ends.map(|end| joined.find(end)));
-                let is_narrow =
-                    link.clearance < NARROWING_RATIO * lower && link.clearance < lower - least_rise;
-                joined.merge(one, other);
-                let closes_loop = one == other;
-                match (closes_loop, is_narrow) {
-                    (false, false) => {
-                        cells.merge(peaks[0], peaks[1]);
-                        Crossed::new()
+            let [low, high] = edge.ends();
+            let chain: &[u32] = match edge.shape() {
+                Shape::Slope => &[],
+                &Shape::Triangle(apex) => &[low, apex, high],
+                Shape::Critical(critical) => match self.verdict(edge, critical) {
+                    Verdict::Inside => &[],
+                    Verdict::Beside(chain) => chain,
+                    Verdict::Gate(gate, index) => {
+                        let index = *cached(index, || self.gates.index_of(&self.solids, gate));
+                        edge.crossed().get_or_init(|| self.crossed.push(smallvec![index]) as u32);
+                        continue;
                     }
-                    (false, true) => flood.new_gate(flood.saddle(link, peaks)),
-                    // There is no gate to cross yet.
-                    (true, false) if peaks[0] == peaks[1] && flood.saddles.is_empty() => Crossed::new(),
-                    (true, _) => flood.close_loop(link, peaks, is_narrow),
+                    Verdict::TooSmall => {
+                        edge.crossed().get_or_init(|| TOO_SMALL);
+                        continue;
+                    }
+                },
+            };
+            let (sides, count) = (self.edges_along(chain), pending.len());
+            let mut lists = SmallVec::<[u32; 4]>::new();
+            for side in sides {
+                match side.crossed().get() {
+                    Some(&list) => lists.extend((list != NO_GATES).then_some(list)),
+                    None => pending.push(side),
                 }
-            });
+            }
+            if pending.len() == count {
+                edge.crossed().get_or_init(|| self.odd_ones(&lists));
+            }
         }
-        let mut numbers = FxHashMap::default();
-        let number = |ball| {
-            let next = numbers.len() as u32;
-            *numbers.entry(cells.find(ball)).or_insert(next)
-        };
-        let cell_of = (0..network.balls.len() as u32).map(number).collect();
-        let crossed = flood.crossed.into_iter().map(Option::unwrap_or_default).collect();
-        (Self { crossed, cell_of, cell_count: numbers.len() }, flood.saddles)
+        edge.crossed().get().filter(|&&list| list != TOO_SMALL).map(|&list| &self.crossed[list as usize][..])
     }
-}
 
-impl Flood<'_> {
-    /// The gates that these links cross an odd number of times.
-    fn crossed_by(&self, links: impl IntoIterator<Item = u32>) -> Crossed {
+    pub(super) fn edges_along<'a>(&'a self, balls: &[u32]) -> impl Iterator<Item = Edge<'a>> {
+        balls.array_windows().filter_map(|&[one, other]| self.network.edge(one, other))
+    }
+
+    /// The list of the gates that are in an odd number of these lists.
+    fn odd_ones(&self, lists: &[u32]) -> u32 {
+        match *lists {
+            [only] => return only,
+            [one, other] if one == other => return NO_GATES,
+            _ if lists.contains(&TOO_SMALL) => return TOO_SMALL,
+            _ => {}
+        }
         let mut all = Crossed::new();
-        for &gate in links.into_iter().flat_map(|link| self.crossed[link as usize].iter().flatten()) {
+        for &gate in lists.iter().flat_map(|&list| &self.crossed[list as usize]) {
             match all.iter().position(|&other| other == gate) {
                 Some(earlier) => drop(all.remove(earlier)),
                 None => all.push(gate),
             }
         }
-        all
+        if all.is_empty() { NO_GATES } else { self.crossed.push(all) as u32 }
     }
 
-    fn saddle(&self, link: Link, cells: [u32; 2]) -> Saddle {
-        Saddle { link, at: self.network.tightest_point(self.solids, link), cells }
-    }
-
-    fn new_gate(&mut self, saddle: Saddle) -> Crossed {
-        let gate = self.saddles.len() as u32;
-        self.saddles.push(saddle);
-        Crossed::from_slice(&[gate])
-    }
-
-    /// Annotates a link whose ends are connected already. The first of these that applies decides:
+    /// The first of these that applies decides:
     ///
-    /// 1. It runs beside a short chain with no obstacle between them, or is not narrow: it crosses that chain's gates.
-    /// 2. It is in the slot of a gate between the same two cells: it crosses that gate.
-    /// 3. It is no bottleneck of its own, since it is not narrow, is in a known slot, or its opening is wider elsewhere:
-    ///    it crosses the gates of a longer chain. If none is found, it is a guess: no gate within one cell, which may be
-    ///    a leak, and a new gate between two.
-    /// 4. It is a new gate.
-    fn close_loop(&mut self, link: Link, cells: [u32; 2], is_narrow: bool) -> Crossed {
-        let (saddle, solids) = (self.saddle(link, cells), self.solids);
-        // The shortest chain of links that have been added.
-        let other_chain = |most| {
-            self.network.chain(link.ends, most, |next| self.crossed[next.link as usize].as_ref().map(|_| 1.0))
-        };
-        let along = |chain: &[Neighbour]| self.crossed_by(chain.iter().map(|step| step.link));
-        let near = other_chain(NEAR_BALLS);
-        if let Some(chain) = near.as_ref().filter(|chain| !is_narrow || self.is_contractible(&saddle, chain))
-        {
-            return along(chain);
-        }
-        let is_one_cell = cells[0] == cells[1];
-        // Gates are found from the widest down, so those about as narrow as this one are at the end of the list.
-        let newest_first = self.saddles.iter().enumerate().rev();
-        let similar =
-            newest_first.take_while(|(_, other)| NARROWING_RATIO * other.link.clearance <= link.clearance);
-        let same_slot = similar.filter(|_| is_narrow).find(|(_, other)| self.is_same_slot(&saddle, other));
-        if let Some((gate, _)) = same_slot.filter(|(_, other)| other.cells == cells && !is_one_cell) {
-            return Crossed::from_slice(&[gate as u32]);
-        }
-        if !is_narrow || same_slot.is_some() || !self.network.is_widest(solids, link, self.filtration) {
-            match near.or_else(|| other_chain(FAR_BALLS)) {
-                Some(chain) => return along(&chain),
-                None if is_one_cell => return Crossed::new(),
-                None => {}
+    /// 1. One side of it has little more room than it has: it is inside a cell.
+    /// 2. A wider chain runs beside it, with no obstacle between them: it crosses that chain's gates.
+    /// 3. Its opening is wider elsewhere: the same, for a chain through the middle of the opening.
+    /// 4. It is a gate.
+    pub(super) fn verdict<'a>(&self, edge: Edge, critical: &'a Critical) -> &'a Verdict {
+        cached(&critical.verdict, || {
+            let (network, pinch) = (&self.network, critical.pinch);
+            let beside = |around: Ball, reach: f64, sight: f64| {
+                let around = Ball { radius: reach * around.radius, ..around };
+                network
+                    .chain_in_sight(edge.ends(), around, sight * pinch.radius, Some(edge))
+                    .map(Verdict::Beside)
+            };
+            let has_room = self.has_room_on_both_sides(edge, MOST_BALLS[0]);
+            if has_room == Some(false) {
+                return Verdict::Inside;
             }
-        }
-        self.new_gate(saddle)
-    }
-
-    /// Whether the clearance stays about constant on the segment from a new saddle to an earlier, wider one. It may not
-    /// fall much below the first, nor, at seven samples, rise much above the second.
-    fn is_same_slot(&self, one: &Saddle, other: &Saddle) -> bool {
-        let clearance_at = |eighth| self.solids.clearance_at(one.at.lerp(other.at, f64::from(eighth) / 8.0));
-        self.solids.is_clear([one.at, other.at], KEPT_ALONG_SLOT * one.link.clearance)
-            && (1..8).all(|eighth| NARROWING_RATIO * clearance_at(eighth) <= other.link.clearance)
-    }
-
-    /// Whether the loop formed by a link and a chain between its ends encloses no obstacle that would divide the
-    /// opening. It is tested with a fan of segments from the saddle to points along the chain, so it can
-    /// miss a thin obstacle.
-    fn is_contractible(&self, saddle: &Saddle, chain: &[Neighbour]) -> bool {
-        let (clearance, mut last) = (saddle.link.clearance, self.network.ball(saddle.link.ends[0]).centre);
-        chain.iter().all(|step| {
-            let next = self.network.ball(step.ball).centre;
-            let from = std::mem::replace(&mut last, next);
-            let parts = (from.distance(next) / clearance).ceil().clamp(1.0, 8.0);
-            let rim = |part| from.lerp(next, f64::from(part) / parts);
-            (1..=parts as u32)
-                .all(|part| self.solids.is_clear([saddle.at, rim(part)], DIVIDER_RATIO * clearance))
+            if let Some(verdict) = beside(pinch, REACHES[0], DIVIDER_RATIO) {
+                return verdict;
+            }
+            if has_room.or_else(|| self.has_room_on_both_sides(edge, MOST_BALLS[1])) == Some(false) {
+                return Verdict::Inside;
+            }
+            let chain = self.chain_through(edge, critical).widened(&self.solids);
+            let (middle, is_widest) = (chain.pinch().0, chain.clearance() <= WIDTH_ERROR * pinch.radius);
+            let sight = if is_widest { DIVIDER_RATIO } else { DIVIDER_RATIO / 4.0 };
+            if let Some(verdict) = beside(middle, REACHES[1], sight) {
+                return verdict;
+            }
+            if 2.0 * middle.radius < LEAST_LISTED * self.resolution() {
+                return Verdict::TooSmall;
+            }
+            let gate = (is_widest || self.dips(&chain)).then(|| self.gate_on(&chain)).flatten();
+            gate.map_or(Verdict::Inside, |gate| Verdict::Gate(Box::new(gate), OnceLock::new()))
         })
+    }
+
+    /// Whether a chain is narrow for the balls at both of its ends.
+    pub(super) fn dips(&self, chain: &Chain) -> bool {
+        chain.clearance()
+            < NARROWING_RATIO * chain.balls[0].radius.min(chain.balls[chain.pinches.len()].radius)
+    }
+
+    /// The gate at a widened chain's pinch. `None` if that is against an edge of the world that is no wall.
+    pub(super) fn gate_on(&self, chain: &Chain) -> Option<Gate> {
+        let (pinch, heading) = chain.pinch();
+        (!self.solids.is_at_open_edge(pinch)).then(|| ring::gate_at(&self.solids, pinch, heading))
+    }
+
+    /// Whether wider links lead from each of its ends to a ball that makes it a gate. `None` if `most_balls` do not
+    /// tell. A ball less than half the resolution larger is only the roughness of a surface.
+    fn has_room_on_both_sides(&self, edge: Edge, most_balls: usize) -> Option<bool> {
+        let (network, rank, clearance) = (&self.network, edge.rank(), edge.pinch().radius);
+        let roomy = (clearance / NARROWING_RATIO).max(clearance + self.resolution() / 2.0);
+        let mut sides = edge.ends().map(|end| {
+            Some((
+                BinaryHeap::from([(network.order(end), network.order(end), end, end)]),
+                FxHashSet::default(),
+            ))
+        });
+        // The sides take turns, so that a large level floor is not searched when the other side is a single ball.
+        for turn in 0..2 * most_balls {
+            let side = if sides[turn % 2].is_some() { turn % 2 } else { 1 - turn % 2 };
+            let Some((queue, reached)) = &mut sides[side] else { return Some(true) };
+            let ball = loop {
+                let Some((.., ball, from)) = queue.pop() else { return Some(false) };
+                let is_wider = || network.edge(from, ball).is_some_and(|other| other.outranks(rank));
+                if !reached.contains(&ball) && (from == ball || is_wider()) {
+                    break ball;
+                }
+            };
+            if network.ball(ball).radius > roomy {
+                sides[side] = None;
+                continue;
+            }
+            reached.insert(ball);
+            let next = network.neighbours(ball, network.class_for(clearance));
+            let next =
+                next.filter(|next| network.ball(*next).radius >= 0.99 * clearance && !reached.contains(next));
+            queue.extend(next.map(|next| (network.order(next), network.order(ball), next, ball)));
+        }
+        sides.iter().all(Option::is_none).then_some(true)
+    }
+
+    /// The link, extended uphill at each end by up to three links, until the radius is 30% above the smaller end's.
+    fn chain_through(&self, edge: Edge, critical: &Critical) -> Chain {
+        let (network, enough) = (&self.network, 1.3 * edge.balls()[0].radius);
+        let [before, after] = edge.ends().map(|end| {
+            let up = |&last: &u32| (network.ball(last).radius < enough).then(|| network.uphill(last))?;
+            std::iter::successors(Some(end), up).take(4).map(|ball| network.ball(ball)).collect::<Vec<_>>()
+        });
+        let balls = before.into_iter().rev().chain(critical.bends.iter().copied()).chain(after);
+        Chain::new(&self.solids, balls.collect())
     }
 }

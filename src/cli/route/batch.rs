@@ -22,6 +22,8 @@ use rayon::prelude::*;
 
 /// Answers are printed after each lot of this many, so that a long file streams.
 const LOT: usize = 1024;
+/// Fewer routes than this prepare only the parts of a volume that they need, each on all cores.
+const WORTH_PREPARING: usize = 10;
 const CSV_HEADER: &str = "line,status,length,shortest,narrowest,clearance,error,keeps_radius";
 
 impl Arguments {
@@ -58,7 +60,15 @@ impl Arguments {
         let ends: Vec<_> = asked().flat_map(|query| query.ends).collect();
         opened.scene.make_room(&ends, asked().map(|query| for_query(query).clearance()).fold(0.0, f64::max));
         let scene = &opened.scene;
-        let router = Router::new(scene).map_err(|cause| cause.in_file(&self.input.file))?;
+        let mut router = Router::new(scene).map_err(|cause| cause.in_file(&self.input.file))?;
+        let is_one_by_one = scene.is_volume() && rows.len() < WORTH_PREPARING;
+        let radii = asked()
+            .map(for_query)
+            .filter(|settings| settings.validate().is_ok())
+            .map(|settings| settings.radius);
+        if let Some(least) = radii.reduce(f64::min).filter(|_| !is_one_by_one) {
+            router.prepare_for(least)?;
+        }
 
         let style = ProgressStyle::with_template("routes {wide_bar} {pos}/{len}, {eta} left")
             .expect("the template is valid");
@@ -86,7 +96,11 @@ impl Arguments {
         let (mut all_json, mut all_csv, mut counts) = (String::new(), header, [0; 3]);
         for lot in rows.chunks(LOT) {
             // In two passes, since writing JSON between searches would push the scene out of the cache.
-            let routes: Vec<_> = lot.par_iter().map(find).collect();
+            let routes: Vec<_> = if is_one_by_one {
+                lot.iter().map(find).collect()
+            } else {
+                lot.par_iter().map(find).collect()
+            };
             let answers: Vec<_> = routes.into_par_iter().zip(lot).map(with_json).collect();
             let (mut json, mut table) = (String::new(), String::new());
             for (row, answer) in lot.iter().zip(answers) {

@@ -103,6 +103,8 @@ pub(crate) struct WidthRanks {
     costs: Vec<GateCost>,
     /// Indexed by narrowness. The first stands for a gate that is not crossed.
     widths: Vec<f64>,
+    /// That of a gate which a route adds to a volume later. It is narrower than the resolution.
+    later: GateCost,
 }
 
 impl WidthRanks {
@@ -120,7 +122,9 @@ impl WidthRanks {
             costs[gate as usize] =
                 GateCost { narrowness: widths.len() as u32 - 1, violates: limit.is_broken_by(width) };
         }
-        Arc::new(Self { costs, widths })
+        let later = GateCost { narrowness: widths.len() as u32, violates: limit.is_broken_by(0.0) };
+        widths.push(0.0);
+        Arc::new(Self { costs, widths, later })
     }
 }
 
@@ -140,7 +144,7 @@ impl<L: Narrowest> Rank<L> {
 
     #[inline]
     fn gate_cost(&self, gate: u32) -> GateCost {
-        let cost = self.ranks.costs[gate as usize];
+        let cost = self.ranks.costs.get(gate as usize).copied().unwrap_or(self.ranks.later);
         GateCost { narrowness: if cost.narrowness > self.ignored { cost.narrowness } else { 0 }, ..cost }
     }
 

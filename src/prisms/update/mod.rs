@@ -14,58 +14,16 @@ use super::cells::Regions;
 use super::gated_mesh::GatedMesh;
 use super::terrain::Outlines;
 use super::{Prisms, detect};
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::gate::{Gate, Solid};
 use crate::geometry::Bounds;
 use crate::geometry::builder::MERGING;
 use crate::geometry::mesh::{Edge, Splice, Triangle};
 use crate::limits;
-use crate::scene::{Detection, Obstacle, Scene};
+use crate::scene::{Detection, Edit, GONE, Obstacle, Scene};
 
-/// The new index of what has none.
-pub(super) const GONE: u32 = u32::MAX;
 /// If more than one in this many obstacles or triangles change, preparing afresh is as quick.
 const FEW: usize = 3;
-
-/// What has become of a world's obstacles.
-pub(crate) struct Edit {
-    /// The new index of each old obstacle; [`GONE`] for one that was removed or replaced.
-    pub renumbered: Vec<u32>,
-    /// The indices of the new obstacles.
-    pub new: Vec<usize>,
-}
-
-impl Edit {
-    /// The same world with some obstacles replaced, without those at the indices in `remove`, and with `add` after the
-    /// rest.
-    pub fn apply(
-        before: &Scene,
-        replace: &[(usize, Obstacle)],
-        add: &[Obstacle],
-        remove: &[usize],
-    ) -> Result<(Scene, Self)> {
-        let old = &before.obstacles;
-        let mut staying: Vec<_> = old.iter().map(Some).collect();
-        for (index, obstacle) in replace {
-            staying[*index] = Some(obstacle);
-        }
-        for &index in remove {
-            ensure!(index < old.len(), "there is no obstacle {index} to remove; the scene has {}", old.len());
-            ensure!(staying[index].take().is_some(), "obstacle {index} is to be removed twice");
-        }
-        let mut edit = Self { renumbered: vec![GONE; old.len()], new: Vec::new() };
-        let mut world = before.world_with(Vec::with_capacity(old.len() + add.len()));
-        for (index, obstacle) in staying.into_iter().chain(add.iter().map(Some)).enumerate() {
-            let Some(obstacle) = obstacle else { continue };
-            match old.get(index).is_some_and(|old| std::ptr::eq(old, obstacle)) {
-                true => edit.renumbered[index] = world.obstacles.len() as u32,
-                false => edit.new.push(world.obstacles.len()),
-            }
-            world.obstacles.push(obstacle.clone());
-        }
-        Ok((world, edit))
-    }
-}
 
 impl Prisms {
     /// The prisms of `world`, which `edit` made from this one's. If only a part of the mesh was replaced, the splice

@@ -223,6 +223,9 @@ impl Stage<'_> {
 
     /// No path has a wider narrowest gate than this, or needs one.
     fn widest_useful(&self) -> f64 {
-        self.robot.search.widest_gate(self.ends.map(|end| end.at)).min(2.0 * self.robot.settings.clearance())
+        let (ends, enough) = (self.ends.map(|end| end.at), 2.0 * self.robot.settings.clearance());
+        self.budget
+            .in_time(|| self.robot.search.widest_gate(ends, enough))
+            .map_or(enough, |width| width.min(enough))
     }
 }

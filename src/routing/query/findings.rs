@@ -130,6 +130,24 @@ impl Robot<'_> {
         ))
     }
 
+    /// Also gives `route` its status.
+    pub(super) fn out_of_time(self, route: &mut Route) -> Finding {
+        route.status = crate::path::Status::NotFound;
+        let seconds = self.settings.seconds_allowed(self.space.is_volume());
+        let is_late = self.deadline.is_some_and(|deadline| std::time::Instant::now() > deadline);
+        FindingCode::OutOfTime.with(match is_late {
+            true => format!("No route was found in {} s, and one may exist. Give a longer time limit to decide.", brief(seconds)),
+            false => "No route was found, and one may exist: the robot is so small for this world that a proof takes too much memory.".into(),
+        })
+    }
+
+    pub(super) fn about_unknown_cause(self) -> Finding {
+        FindingCode::SearchCutShort.with(format!(
+            "No route keeps {} from everything. The search was cut short before it found the largest radius that gets through.",
+            brief(self.settings.radius)
+        ))
+    }
+
     pub(super) fn about_min_width(self) -> Finding {
         let width = brief(self.settings.min_width);
         FindingCode::BelowMinWidth.with(format!("Every way has a gate narrower than {width}."))
@@ -156,6 +174,7 @@ impl Stage<'_> {
         let part = between.map(|[from, to]| format!(" from the {from} to the {to}")).unwrap_or_default();
         let alternative = match (!self.budget.is_spent()).then(|| self.wider_than(width)) {
             None => String::new(),
+            Some(None) if self.budget.is_late() => String::new(),
             Some(None) => format!(" No way{part} is wider."),
             Some(Some((length, tightest))) => {
                 let kind =

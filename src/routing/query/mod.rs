@@ -12,12 +12,15 @@ mod replan;
 mod stage;
 mod stops;
 
+use std::time::Instant;
+
 use self::stage::Stage;
 use super::prepared::Prepared;
 use super::{Route, RouteOption};
 use crate::error::Result;
 use crate::finding::Finding;
 use crate::geometry::Position;
+use crate::interrupt;
 use crate::scene::{RouteSettings, Stop};
 use crate::search::{BallSearch, Budget, Closures, FoundPath};
 use crate::space::{End, Space, Which};
@@ -36,7 +39,9 @@ pub(super) struct RouteQuery<'a> {
 
 pub(super) fn answer(prepared: &Prepared, query: &RouteQuery) -> Result<Route, Finding> {
     query.settings.validate()?;
-    let robot = Robot { space: &prepared.space, search: &*prepared.search, settings: query.settings };
+    let deadline = query.settings.deadline(prepared.space.is_volume());
+    let robot =
+        Robot { space: &prepared.space, search: &*prepared.search, settings: query.settings, deadline };
     let places = robot.places(query.ends, query.stops)?;
     let route = robot.route_through(&places, query.previous)?;
     // The heights of stops were guessed before there was a route. Better ones may now be known.
@@ -55,13 +60,19 @@ struct Robot<'a> {
     space: &'a Space,
     search: &'a dyn BallSearch,
     settings: &'a RouteSettings,
+    deadline: Option<Instant>,
 }
 
 impl Robot<'_> {
     /// `places` are the start, the stops and the goal.
     fn route_through(self, places: &[Position], previous: Option<&Route>) -> Result<Route, Finding> {
         let (settings, mut route) = (self.settings, Route::unreachable(self.settings));
-        let mut ends = self.space.ends(places, settings, &|ends| self.search.joins(ends, settings.radius))?;
+        let placed = || self.space.ends(places, settings, &|ends| self.search.joins(ends, settings.radius));
+        let Some(mut ends) = interrupt::before(self.deadline, placed).transpose()? else {
+            let why = self.out_of_time(&mut route);
+            route.add_findings([why]);
+            return Ok(route);
+        };
         let mut of_search = Vec::new();
         if let [start, goal] = &ends[..]
             && start.place() == goal.place()
@@ -80,12 +91,17 @@ impl Robot<'_> {
 
     /// Fills in `route`, and gives what the user should know about the search.
     fn search_between(self, ends: &[End], previous: Option<&Route>, route: &mut Route) -> Vec<Finding> {
-        let (settings, budget) = (self.settings, &Budget::default());
+        let (settings, budget) = (self.settings, &Budget::until(self.deadline));
         let stages: Vec<_> =
             ends.array_windows().map(|[from, to]| Stage { robot: self, ends: [from, to], budget }).collect();
         let fits = ends.iter().all(|end| self.space.fits(end, settings.radius));
         let Some(mut paths) = fits.then(|| shortest_paths(&stages, &Closures::default())).flatten() else {
-            let why = self.why_unreachable(ends, route);
+            if budget.is_late() {
+                return vec![self.out_of_time(route)];
+            }
+            let why = budget
+                .in_time(|| self.why_unreachable(ends, route))
+                .unwrap_or_else(|| self.about_unknown_cause());
             return [why].into_iter().chain(self.space.about_resolution(settings.radius)).collect();
         };
         let shortest = *route.shortest.insert(paths.iter().map(|path| path.length).sum());
@@ -98,11 +114,7 @@ impl Robot<'_> {
         let forbidden = self.closing_below(settings.min_width);
         if settings.min_width > 0.0 {
             let Some(allowed) = shortest_paths(&stages, &forbidden) else {
-                let places = ends
-                    .windows(2)
-                    .filter_map(|pair| self.search.bottleneck([pair[0].at, pair[1].at])?.place);
-                route.tight = places.filter(|place| place.width <= forbidden.up_to).collect();
-                return vec![self.about_min_width()];
+                return vec![self.why_too_narrow(ends, budget, forbidden.up_to, route)];
             };
             paths = allowed;
         }
@@ -152,12 +164,25 @@ impl Robot<'_> {
         options
     }
 
+    /// Why no path keeps out of the constrictions that are no wider than `closed_up_to`. Also gives `route` those.
+    fn why_too_narrow(self, ends: &[End], budget: &Budget, closed_up_to: f64, route: &mut Route) -> Finding {
+        let narrowest =
+            |pair: &[End]| self.search.bottleneck_below([pair[0].at, pair[1].at], closed_up_to)?.place;
+        let places = (!budget.is_late())
+            .then(|| budget.in_time(|| ends.windows(2).filter_map(narrowest).collect::<Vec<_>>()));
+        let Some(places) = places.flatten() else { return self.out_of_time(route) };
+        route.tight = places.into_iter().filter(|place| place.width <= closed_up_to).collect();
+        self.about_min_width()
+    }
+
     /// Also gives `route` the largest radius that gets through, and the places that stop the robot.
     fn why_unreachable(self, ends: &[End], route: &mut Route) -> Finding {
         let (radius, which) = (self.settings.radius, |index| Which::of(index, ends.len()));
         let mut largest = f64::INFINITY;
         for (index, pair) in ends.windows(2).enumerate() {
-            let Some(found) = self.search.bottleneck([pair[0].at, pair[1].at]).filter(|_| radius > 0.0)
+            let Some(found) = (radius > 0.0)
+                .then(|| self.search.bottleneck_below([pair[0].at, pair[1].at], radius))
+                .flatten()
             else {
                 route.tight.clear();
                 return self.about_cut_off([0, 1].map(|end| (which(index + end), pair[end].at)));

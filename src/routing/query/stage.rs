@@ -30,7 +30,8 @@ impl Stage<'_> {
     pub fn shortest(&self, radius: f64, closed: &Closures, limit: f64) -> Option<FoundPath> {
         let of_ends = self.ends[0].length() + self.ends[1].length();
         let limit = limit - of_ends + self.robot.space.tolerances.stand_off;
-        let path = self.robot.search.shortest(&self.request(closed), radius, limit)?;
+        let path =
+            self.budget.in_time(|| self.robot.search.shortest(&self.request(closed), radius, limit))??;
         Some(FoundPath { length: path.length + of_ends, ..path })
     }
 

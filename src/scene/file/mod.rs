@@ -13,7 +13,7 @@ mod write;
 pub(crate) use amend::Original;
 
 /// The newest format that this build reads.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 fn options() -> ron::Options {
     ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME)

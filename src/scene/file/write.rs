@@ -26,7 +26,9 @@ impl Scene {
         let has_undersides =
             self.obstacles.iter().any(|obstacle| obstacle.base.or(obstacle.ground).is_some());
         let is_turned = self.geo_origin.is_some_and(|origin| origin.heading != 0.0);
-        if has_undersides
+        if self.route.is_some_and(|route| route.time_limit.is_some()) {
+            3
+        } else if has_undersides
             || is_turned
             || !self.stops.is_empty()
             || self.ground != 0.0

@@ -136,7 +136,7 @@ impl BallSearch for Ground {
             .then(|| Bottleneck { radius: tolerances.largest_through(width), place: gate.map(place) })
     }
 
-    fn widest_gate(&self, ends: [Position; 2]) -> f64 {
+    fn widest_gate(&self, ends: [Position; 2], _: f64) -> f64 {
         self.bottleneck(ends).map_or(0.0, |found| found.place.map_or(f64::INFINITY, |place| place.width))
     }
 

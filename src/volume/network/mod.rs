@@ -1,35 +1,41 @@
-//! A roadmap of free balls that has the connectivity of free space, for every size of robot.
+//! A roadmap of free balls, for every size of robot, that is built only where a query looks.
 //!
 //! ```text
-//!   ###########################      Balls sit on the ridges of the clearance (the medial axis). Each link
-//!   #   .--.    ##    .--.    #      stores its true clearance, and the links through an opening are moved to
-//!   #  (  o-)--o--o--(-o  )   #      its middle. So, to within about 1%, a robot has a path if and only if
-//!   #   `--'    ##    `--'    #      links with at least its radius of clearance join its ends.
+//!   ###########################      Balls sit on the ridges of the clearance (the medial axis), and off convex
+//!   #   .--.    ##    .--.    #      edges. They come in size classes, each twice as large as the last. A robot
+//!   #  (  o-)--o--o--(-o  )   #      never needs the classes that are too small for it. Balls that overlap are
+//!   #   `--'    ##    `--'    #      linked, and each link knows its true clearance.
 //!   ###########################
 //! ```
+//!
+//! Every part is a function of the solid alone, worked out on first use and then kept. So an answer does not depend on
+//! what was asked before. The numbers of the balls do, and must never decide anything.
 
-mod build;
-pub(super) mod filtration;
+mod access;
+mod detour;
+mod link;
 mod ridge;
-mod spacing;
 mod survey;
+mod tile;
 mod widest;
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::ops::RangeInclusive;
+use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashMap;
-
-pub(super) use self::build::CUBES_PER_BALL;
-pub(super) use self::widest::{Sets, WidestTree};
-use super::solid::Solids;
-use super::tree::Tree;
+pub(super) use self::access::Access;
+use self::link::Link;
+pub(super) use self::link::{Critical, DIVIDER_RATIO, Edge, Shape};
+pub(super) use self::ridge::Chain;
+use self::survey::Seed;
+pub(super) use self::tile::TILE_CUBES;
+use self::tile::Tile;
+pub(super) use self::widest::Flooded;
+use super::solid::{Changes, Solids};
+use super::{Detail, cached, in_parallel};
 use crate::geometry::vector::{Extent, Vector};
 
-/// A link does not dip below a ball if its clearance is at least this share of the ball's radius.
-const NO_DIP: f64 = 0.995;
-/// A link's stored clearance is a lower bound, so its tightest point is sought below this many times that.
-const ABOVE_STORED: f64 = 1.001;
+/// Two balls overlap deeply if they do so by this share of the smaller radius.
+const DEEP: f64 = 0.3;
 
 /// A point, with its clearance as the radius.
 #[derive(Clone, Copy, Debug)]
@@ -43,266 +49,227 @@ impl Ball {
         self.centre.distance_squared(point) < self.radius * self.radius
     }
 
-    /// 0 for concentric balls and 1 for balls that touch, as bits that sort like the number.
-    fn separation(&self, other: Self) -> u64 {
-        (self.centre.distance(other.centre) / (self.radius + other.radius)).to_bits()
+    /// Whether the gap between two balls is less than `gap`, which may be negative.
+    #[inline]
+    fn is_within(&self, other: Self, gap: f64) -> bool {
+        Self { radius: self.radius + other.radius + gap, ..other }.holds(self.centre)
+    }
+
+    fn overlaps_deeply(&self, other: Self) -> bool {
+        self.is_within(other, -DEEP * self.radius.min(other.radius))
     }
 }
 
-/// The segment between two balls' centres.
-#[derive(Clone, Copy)]
-pub(crate) struct Link {
-    pub ends: [u32; 2],
-    /// The least clearance along it.
-    pub clearance: f64,
+/// The numbers of some balls.
+type Numbers = Box<[u32]>;
+
+struct Node {
+    seed: Seed,
+    class: u8,
+    /// Its neighbours in its own class and the coarser ones.
+    beside: OnceLock<Numbers>,
+    /// Those in each finer class.
+    below: OnceLock<Box<[OnceLock<Numbers>]>>,
+    /// To the neighbours that come before it in order, the widest link first.
+    links: OnceLock<Box<[Link]>>,
 }
 
-/// An entry of a ball's adjacency list.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Neighbour {
-    pub ball: u32,
-    pub link: u32,
-    pub clearance: f64,
+/// A tile, as a part of one network. Which of its seeds are balls depends on coarser tiles, so that is not shared.
+struct Branch {
+    tile: Arc<Tile>,
+    reach: Extent,
+    balls: OnceLock<Box<[(Ball, u32)]>>,
+    children: OnceLock<Box<[Branch]>>,
 }
 
-#[derive(Default)]
-pub(crate) struct Network {
-    pub balls: Vec<Ball>,
-    pub links: Vec<Link>,
-    /// All adjacency lists, one after another. Each is sorted by ball.
-    neighbours: Vec<Neighbour>,
-    /// Where each ball's neighbours begin, and last, where they all end.
-    first_neighbour: Vec<u32>,
-    /// A spatial index of the balls that cover free space. Balls that widening adds later are left out of it.
-    cover: Tree,
-    cover_roots: Vec<u32>,
-    /// How many balls the cover has. They come first in `balls`.
-    covering: usize,
-    /// It has every opening that is wider than this.
-    pub resolution: f64,
-    /// How many octree cubes the survey visited.
-    pub cubes: usize,
+pub(super) struct Network {
+    pub solids: Arc<Solids>,
+    pub detail: Detail,
+    root: Option<Branch>,
+    nodes: boxcar::Vec<Node>,
 }
 
-/// The path that connects a point to the network, by climbing to more clearance.
-pub(crate) struct Access {
-    /// From the place itself to the last point before the ball's centre.
-    pub ascent: Vec<Ball>,
-    pub ball: u32,
-    /// The clearance of the segment from the ascent's last point to that centre.
-    pub clearance: f64,
+impl Branch {
+    fn new(tile: Arc<Tile>, detail: &Detail) -> Self {
+        Self { reach: tile.reach(detail), tile, balls: OnceLock::new(), children: OnceLock::new() }
+    }
 }
 
 impl Network {
+    pub fn new(solids: Arc<Solids>, detail: Detail) -> Self {
+        let root = Tile::new(&solids, &detail, detail.airspace.min, detail.top_class).map(Arc::new);
+        Self::from_root(solids, detail, root)
+    }
+
+    /// The network of the same world after some changes, which has these `solids`.
+    pub fn updated(&self, solids: Arc<Solids>, changes: &Changes) -> Self {
+        let (old, detail) = (self.root.as_ref().map(|root| &root.tile), self.detail);
+        let root = Tile::updated(old, (&solids, &detail), (detail.airspace.min, detail.top_class), changes);
+        Self::from_root(solids, detail, root)
+    }
+
+    fn from_root(solids: Arc<Solids>, detail: Detail, root: Option<Arc<Tile>>) -> Self {
+        Self { root: root.map(|tile| Branch::new(tile, &detail)), solids, detail, nodes: boxcar::Vec::new() }
+    }
+
     #[inline]
-    pub fn neighbours(&self, ball: u32) -> &[Neighbour] {
-        &self.neighbours
-            [self.first_neighbour[ball as usize] as usize..self.first_neighbour[ball as usize + 1] as usize]
+    fn node(&self, ball: u32) -> &Node {
+        &self.nodes[ball as usize]
     }
 
     #[inline]
     pub fn ball(&self, ball: u32) -> Ball {
-        self.balls[ball as usize]
+        self.node(ball).seed.ball
     }
 
-    pub fn centres(&self, link: Link) -> [Vector; 2] {
-        link.ends.map(|end| self.ball(end).centre)
+    /// The larger balls have the larger ones, and no two balls the same.
+    #[inline]
+    pub fn order(&self, ball: u32) -> u64 {
+        self.node(ball).seed.order
     }
 
-    /// The point of a link with the least clearance.
-    pub fn tightest_point(&self, solids: &Solids, link: Link) -> Vector {
-        let [from, to] = self.centres(link);
-        let found = solids.approach([from, to], ABOVE_STORED * link.clearance);
-        from.lerp(to, found.map_or(0.5, |found| found.share))
+    /// The finest class that has balls of at least this radius.
+    pub fn class_for(&self, radius: f64) -> u8 {
+        self.detail.class_of(radius)
     }
 
-    pub fn link_between(&self, one: u32, other: u32) -> Option<u32> {
-        let neighbours = self.neighbours(one);
-        neighbours.binary_search_by_key(&other, |neighbour| neighbour.ball).ok().map(|at| neighbours[at].link)
+    /// The balls that one overlaps or nearly so, in the classes from `finest` up, which must include its own.
+    #[inline]
+    pub fn neighbours(&self, ball: u32, finest: u8) -> impl Iterator<Item = u32> {
+        let below = (finest..self.node(ball).class).rev().map(move |class| self.below(ball, class));
+        std::iter::once(self.beside(ball)).chain(below).flatten().copied()
     }
 
-    /// Only the balls of the cover are visited.
-    fn for_each_overlapping(&self, own: Ball, mut visit: impl FnMut(u32, Ball)) {
-        let limit = own.radius * own.radius;
-        self.cover.search(
-            &self.cover_roots,
-            limit,
-            |extent, _| extent.distance_squared(own.centre),
-            |leaf| {
-                let other = self.ball(leaf.index);
-                if (Ball { radius: own.radius + other.radius, ..other }).holds(own.centre) {
-                    visit(leaf.index, other);
-                }
-                limit
-            },
-        );
+    fn below(&self, ball: u32, class: u8) -> &[u32] {
+        let node = self.node(ball);
+        let lists = node.below.get_or_init(|| (0..node.class).map(|_| OnceLock::new()).collect());
+        let list =
+            || self.overlapping(node.seed.ball, class..=class).into_iter().map(|near| near.1).collect();
+        cached(&lists[class as usize], list).as_ref()
     }
 
-    /// The ball that a free point is assigned to. If balls contain the point, that is by their power diagram. If none
-    /// does, the point first climbs until one does. `None` in a pocket too small for any ball.
-    pub fn owner(&self, solids: &Solids, mut point: Vector) -> Option<u32> {
-        let mut clearance = 0f64;
-        for _ in 0..MOST_STEPS {
-            let mut best = None;
-            self.for_each_overlapping(Ball { centre: point, radius: 0.0 }, |index, ball| {
-                let power = ball.centre.distance_squared(point) - ball.radius * ball.radius;
-                best = best.filter(|&(least, _)| least <= power).or(Some((power, index)));
-            });
-            if let Some((_, index)) = best {
-                return Some(index);
-            }
-            clearance = if clearance > 0.0 { clearance } else { solids.clearance_at(point) };
-            let summit = solids.climb(point, solids.climb_within(clearance.max(solids.stand_off)));
-            if summit.clearance <= clearance.max(0.0) {
-                break;
-            }
-            (point, clearance) = (summit.at, summit.clearance);
-        }
-        self.best_link_from(solids, Ball { centre: point, radius: clearance }, |_| true).map(|found| found.0)
-    }
-
-    /// `None` in the solid, and in a pocket too small for any ball.
-    pub fn access(&self, solids: &Solids, from: Vector) -> Option<Access> {
-        let (ascent, found) = self.ascent(solids, solids.ball_at(from), |_| true);
-        found.map(|(ball, clearance)| Access { ascent, ball, clearance })
-    }
-
-    /// The local maximum that following [`Network::uphill`] ends at.
-    pub fn peak_above(&self, ball: u32) -> u32 {
-        std::iter::successors(Some(ball), |&last| Some(self.uphill(last)?.ball)).last().unwrap_or(ball)
-    }
-
-    /// Climbs until the segment to a ball that `is_wanted` does not dip, or else to a peak. Returns the points of the
-    /// climb, and the best ball to link the last one to, with that link's clearance.
-    fn ascent(
-        &self,
-        solids: &Solids,
-        from: Ball,
-        is_wanted: impl Fn(u32) -> bool + Copy,
-    ) -> (Vec<Ball>, Option<(u32, f64)>) {
-        let (mut ascent, mut last) = (vec![from], from);
-        loop {
-            let found = self.best_link_from(solids, last, is_wanted);
-            let has_no_dip = |clearance: f64| {
-                clearance >= from.radius - solids.rounding && clearance >= NO_DIP * last.radius
+    /// Thinning can leave a gap of a cube between two balls of a class, so such a pair are neighbours too. They are not,
+    /// and neither are two that barely overlap, if a third ball bridges them.
+    fn beside(&self, ball: u32) -> &[u32] {
+        let Node { seed: Seed { ball: own, .. }, class, ref beside, .. } = *self.node(ball);
+        let list = || {
+            let cube = self.detail.cube(class);
+            let mut near = self.overlapping(Ball { radius: own.radius + cube, ..own }, class..=u8::MAX);
+            near.retain(|other| other.1 != ball);
+            let is_bridged = |other: Ball| {
+                let length = own.centre.distance(other.centre);
+                let waist = own.centre.move_towards(other.centre, (length + own.radius - other.radius) / 2.0);
+                near.iter().any(|(third, _)| {
+                    third.holds(waist)
+                        && third.radius >= 0.9 * own.radius.min(other.radius)
+                        && third.overlaps_deeply(own)
+                        && third.overlaps_deeply(other)
+                })
             };
-            if found.is_some_and(|(_, clearance)| has_no_dip(clearance)) || ascent.len() == MOST_STEPS {
-                return (ascent, found);
-            }
-            let Some(next) = solids.step_up(from.radius, last, f64::INFINITY) else { return (ascent, found) };
-            last = next;
-            ascent.push(last);
+            let is_neighbour = |&&(other, number): &&(Ball, u32)| {
+                own.overlaps_deeply(other)
+                    || (own.is_within(other, 0.0) || self.node(number).class == class) && !is_bridged(other)
+            };
+            near.iter().filter(is_neighbour).map(|near| near.1).collect()
+        };
+        cached(beside, list).as_ref()
+    }
+
+    /// The balls of these classes that overlap a given one, with their numbers.
+    fn overlapping(&self, own: Ball, classes: RangeInclusive<u8>) -> Vec<(Ball, u32)> {
+        let (mut branches, mut found) = (Vec::with_capacity(64), Vec::with_capacity(32));
+        let is_near = |reach: &Extent| reach.distance_squared(own.centre) <= own.radius * own.radius;
+        self.branches(&classes, is_near, &mut branches);
+        for branch in branches {
+            found.extend(self.balls_of(branch).iter().filter(|(ball, _)| own.is_within(*ball, 0.0)));
+        }
+        found
+    }
+
+    /// Lists the branches of these classes whose reach `is_wanted`, the coarsest first, and surveys their tiles.
+    #[inline]
+    fn branches<'a>(
+        &'a self,
+        classes: &RangeInclusive<u8>,
+        is_wanted: impl Fn(&Extent) -> bool,
+        found: &mut Vec<&'a Branch>,
+    ) {
+        found.extend(self.root.iter().filter(|root| root.tile.class >= *classes.start()));
+        let mut next = 0;
+        while let Some(&branch) = found.get(next).filter(|branch| branch.tile.class > *classes.start()) {
+            found.extend(self.children(branch).iter().filter(|child| is_wanted(&child.reach)));
+            next += 1;
+        }
+        found.retain(|branch| branch.tile.class <= *classes.end());
+        let is_new = |branch: &&&Branch| branch.balls.get().is_none() && !branch.tile.is_surveyed();
+        let new: Vec<_> = found.iter().filter(is_new).collect();
+        if !new.is_empty() {
+            in_parallel(&new, None, |branch| branch.tile.seeds(&self.solids, &self.detail).len());
         }
     }
 
-    /// Of the few nearest balls that overlap this one, larger ones first, the one whose link would have most clearance.
-    fn best_link_from(
-        &self,
-        solids: &Solids,
-        from: Ball,
-        is_wanted: impl Fn(u32) -> bool,
-    ) -> Option<(u32, f64)> {
-        if from.radius <= solids.rounding {
-            return None;
-        }
-        let mut near = Vec::new();
-        self.for_each_overlapping(from, |index, ball| {
-            let order = (ball.radius < from.radius, ball.separation(from));
-            near.extend(is_wanted(index).then_some((order, index)));
-        });
-        near.sort_unstable();
-        let mut best: Option<(u32, f64)> = None;
-        for (_, index) in near.into_iter().take(6) {
-            let ball = self.ball(index);
-            let clearance = solids.clearance_along([from.centre, ball.centre], from.radius.min(ball.radius));
-            best = best.filter(|best| best.1 >= clearance).or(Some((index, clearance)));
-            if clearance >= from.radius - solids.rounding {
-                break;
-            }
-        }
-        best
+    #[inline]
+    fn children<'a>(&self, branch: &'a Branch) -> &'a [Branch] {
+        let tiles = || branch.tile.children(&self.solids, &self.detail).iter();
+        cached(&branch.children, || tiles().map(|tile| Branch::new(tile.clone(), &self.detail)).collect())
+            .as_ref()
     }
 
-    /// The cheapest chain of links between two balls, by A*. `cost` is per unit of length, and `None` forbids a link.
-    /// It must be at least 1 for the heuristic to be admissible. The search gives up after settling `most` balls.
-    pub fn chain(
-        &self,
-        [from, to]: [u32; 2],
-        most: usize,
-        cost: impl Fn(&Neighbour) -> Option<f64>,
-    ) -> Option<Vec<Neighbour>> {
-        let (goal, mut reached) = (self.ball(to).centre, FxHashMap::default());
-        let mut queue = BinaryHeap::from([Reverse((0u64, 0u64, from, from, 0u32))]);
-        while let Some(Reverse((_, length, ball, before, link))) =
-            queue.pop().filter(|_| reached.len() < most)
-        {
-            if reached.contains_key(&ball) {
-                continue;
-            }
-            reached.insert(ball, (before, link));
-            if ball == to {
-                let back = std::iter::successors(Some(to), |ball| Some(reached[ball].0))
-                    .take_while(|&ball| ball != from);
-                let step = |ball: u32| {
-                    let link = reached[&ball].1;
-                    Neighbour { ball, link, clearance: self.links[link as usize].clearance }
-                };
-                return Some(back.map(step).collect::<Vec<_>>().into_iter().rev().collect());
-            }
-            for next in self.neighbours(ball).iter().filter(|next| !reached.contains_key(&next.ball)) {
-                let (Some(cost), centre) = (cost(next), self.ball(next.ball).centre) else { continue };
-                let length = f64::from_bits(length) + cost * centre.distance(self.ball(ball).centre);
-                let estimate = length + centre.distance(goal);
-                queue.push(Reverse((estimate.to_bits(), length.to_bits(), next.ball, ball, next.link)));
-            }
-        }
-        None
+    /// The seeds of a tile that no ball of a coarser class replaces.
+    #[inline]
+    fn balls_of<'a>(&self, branch: &'a Branch) -> &'a [(Ball, u32)] {
+        cached(&branch.balls, || self.planted(&branch.tile)).as_ref()
     }
 
-    fn add_to_cover(&mut self, first: usize) {
-        let extents =
-            self.balls[first..].iter().map(|ball| Extent::about(ball.centre, Vector::splat(ball.radius)));
-        self.cover_roots.extend(self.cover.add((first..).zip(extents)));
-        self.covering = self.balls.len();
+    fn planted(&self, tile: &Tile) -> Box<[(Ball, u32)]> {
+        let (seeds, class) = (tile.seeds(&self.solids, &self.detail), tile.class);
+        if seeds.is_empty() {
+            return Box::default();
+        }
+        let around = Extent::around(seeds.iter().map(|seed| seed.ball.centre));
+        let around = Ball { centre: around.centre(), radius: around.size().length() / 2.0 };
+        let coarser = self.overlapping(around, class + 1..=u8::MAX);
+        let (coarser, cube): (Vec<_>, _) =
+            (coarser.iter().map(|near| self.node(near.1).seed).collect(), self.detail.cube(class));
+        let is_needed = |seed: &&Seed| {
+            !coarser.iter().any(|other| {
+                other.ball.holds(seed.ball.centre) && other.replaces(seed, &self.detail, Some(cube))
+            })
+        };
+        let plant = |&seed: &Seed| {
+            let (beside, below, links) = Default::default();
+            (seed.ball, self.nodes.push(Node { seed, class, beside, below, links }) as u32)
+        };
+        seeds.iter().filter(is_needed).map(plant).collect()
     }
 
-    /// Rebuilds the adjacency lists, by a counting sort.
-    fn index_links(&mut self) {
-        let mut first = vec![0; self.balls.len() + 1];
-        self.links.iter().flat_map(|link| link.ends).for_each(|ball| first[ball as usize] += 1);
-        (1..first.len()).for_each(|ball| first[ball] += first[ball - 1]);
-        self.neighbours = vec![Neighbour::default(); 2 * self.links.len()];
-        for (index, &Link { ends: [one, other], clearance }) in self.links.iter().enumerate() {
-            for (own, ball) in [(one, other), (other, one)] {
-                first[own as usize] -= 1;
-                self.neighbours[first[own as usize] as usize] =
-                    Neighbour { ball, link: index as u32, clearance };
+    /// Surveys the whole world for the classes from `finest` up, and lists their balls. It stops before a class that
+    /// has more than `most_tiles`, and so also gives the finest class that it did.
+    pub fn all_balls(&self, finest: u8, most_tiles: usize) -> (Vec<u32>, u8) {
+        let (mut branches, mut all, mut done): (Vec<_>, Vec<_>, _) =
+            (self.root.iter().collect(), Vec::new(), self.detail.top_class);
+        loop {
+            let progress = 0.5 / 4f64.powi(i32::from(done.saturating_sub(finest)));
+            let balls =
+                in_parallel(&branches, Some(progress / 4.0..progress), |branch| self.balls_of(branch));
+            all.extend(balls.into_iter().flatten().map(|ball| ball.1));
+            if done <= finest {
+                return (all, done);
             }
+            branches =
+                in_parallel(&branches, None, |branch| self.children(branch)).into_iter().flatten().collect();
+            if branches.len() > most_tiles {
+                return (all, done);
+            }
+            done -= 1;
         }
-        for range in first.windows(2) {
-            self.neighbours[range[0] as usize..range[1] as usize]
-                .sort_unstable_by_key(|neighbour| neighbour.ball);
-        }
-        self.first_neighbour = first;
     }
-}
 
-/// The most steps of one ascent: enough to grow from a stand-off by doubling, and then to follow a long, thin wedge.
-const MOST_STEPS: usize = 200;
-
-/// A lower bound on the clearance of the segment between two centres.
-fn clearance_between(solids: &Solids, one: Ball, other: Ball) -> f64 {
-    let least = one.radius.min(other.radius);
-    // If R² ≥ r² + d², the larger ball contains the rim of the smaller, and so the whole cylinder of radius r between
-    // the centres. The clearance is then r, with no query.
-    //
-    // ```text
-    //             R   _.-+
-    //           _.-'     │ r
-    //         o──────────o
-    //               d
-    // ```
-    let is_least_at_end =
-        (one.radius.powi(2) - other.radius.powi(2)).abs() >= one.centre.distance_squared(other.centre);
-    if is_least_at_end { least } else { solids.clearance_bound_along([one.centre, other.centre], least) }
+    pub fn dbg(&self, b: u32) -> (usize, usize) {
+        (self.node(b).class as usize, self.node(b).seed.role as usize)
+    } // DBG
+    /// Finds ahead of time what a search needs of a ball, for a robot of the class `finest`.
+    pub fn prepare(&self, ball: u32, finest: u8) {
+        (finest..self.node(ball).class).for_each(|class| _ = self.below(ball, class));
+    }
 }

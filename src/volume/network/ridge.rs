@@ -9,99 +9,112 @@
 //!
 //! The tightest link is split, or the smallest ball lifted, until the two bounds agree.
 
-use super::{ABOVE_STORED, Ball, clearance_between};
+use super::Ball;
+use crate::geometry::vector::Vector;
 use crate::volume::solid::{Climb, Solids};
 
 /// The relative gap between the two bounds at which widening stops.
-pub(super) const TOLERANCE: f64 = 0.001;
+const TOLERANCE: f64 = 0.001;
 /// A lift must multiply a ball's radius by more than this. Smaller gains are well within the tolerance.
 const LEAST_LIFT: f64 = 1.0 + TOLERANCE / 2.0;
-const MOST_CHANGES: usize = 40;
+/// The most changes to a chain, and how many more for each of its balls.
+const MOST_CHANGES: [usize; 2] = [24, 4];
 
+/// A polyline through the centres of free balls.
 #[derive(Clone)]
-pub(super) struct Chain {
-    /// Each with its index in the network, or `None` if it is new or has moved.
-    pub balls: Vec<(Ball, Option<u32>)>,
-    /// The clearance of the link from each ball to the next.
-    pub clearances: Vec<f64>,
+pub(in crate::volume) struct Chain {
+    pub balls: Vec<Ball>,
+    /// The tightest place of the segment from each ball to the next.
+    pub pinches: Vec<Ball>,
 }
 
 impl Chain {
+    /// It takes at least two balls.
+    pub fn new(solids: &Solids, balls: Vec<Ball>) -> Self {
+        Self { pinches: balls.array_windows().map(|&ends| pinch(solids, ends)).collect(), balls }
+    }
+
     pub fn clearance(&self) -> f64 {
-        self.clearances.iter().copied().fold(f64::INFINITY, f64::min)
+        self.pinches[smallest(&self.pinches)].radius
+    }
+
+    /// Its tightest place, and its direction there.
+    pub fn pinch(&self) -> (Ball, Vector) {
+        let link = smallest(&self.pinches);
+        let heading = self.balls[link + 1].centre - self.balls[link].centre;
+        (self.pinches[link], heading.normalize_or(Vector::X))
     }
 
     /// The widest that it can be made with its two ends where they are.
     pub fn widened(mut self, solids: &Solids) -> Self {
         let mut best = self.clone();
-        for _ in 0..MOST_CHANGES {
-            let lowest = least(self.balls.iter().map(|ball| ball.0.radius));
-            let tightest = least(self.clearances.iter().copied());
-            let is_changed = match self.clearances[tightest] < (1.0 - TOLERANCE) * self.balls[lowest].0.radius
-            {
-                true => self.split(solids, tightest),
-                false => 0 < lowest && lowest < self.clearances.len() && self.lift(solids, lowest),
-            };
-            if !is_changed {
+        for _ in 0..MOST_CHANGES[0] + MOST_CHANGES[1] * self.balls.len() {
+            let (lowest, tightest) = (smallest(&self.balls), smallest(&self.pinches));
+            if self.pinches[tightest].radius < (1.0 - TOLERANCE) * self.balls[lowest].radius {
+                self.split(solids, tightest);
+            } else if lowest == 0 || lowest == self.pinches.len() || !self.lift(solids, lowest) {
                 break;
             }
             if self.clearance() > best.clearance() {
-                best = self.clone();
+                best.clone_from(&self);
             }
         }
         best
     }
 
-    fn split(&mut self, solids: &Solids, link: usize) -> bool {
-        let ends = [link, link + 1].map(|index| self.balls[index].0.centre);
-        let Some(pinch) = solids.approach(ends, self.clearances[link] * ABOVE_STORED) else { return false };
-        let ball = solids.ball_at(ends[0].lerp(ends[1], pinch.share.clamp(0.1, 0.9)));
-        self.balls.insert(link + 1, (ball, None));
-        self.clearances.insert(link, self.clearances[link]);
+    fn split(&mut self, solids: &Solids, link: usize) {
+        let ([from, to], tightest) =
+            ([link, link + 1].map(|index| self.balls[index].centre), self.pinches[link]);
+        let share = (from.distance(tightest.centre) / from.distance(to)).clamp(0.1, 0.9);
+        let ball = solids.ball_at(if from == to { from } else { from.lerp(to, share) });
+        self.balls.insert(link + 1, ball);
+        self.pinches.insert(link, tightest);
         if !self.lift(solids, link + 1) {
-            let clearances = self.clearances_with(solids, link + 1, ball);
-            self.clearances[link..link + 2].copy_from_slice(&clearances);
+            let pinches = self.pinches_with(solids, link + 1, ball);
+            self.pinches[link..link + 2].copy_from_slice(&pinches);
         }
-        true
     }
 
     fn lift(&mut self, solids: &Solids, index: usize) -> bool {
-        let [before, own, after] = [index - 1, index, index + 1].map(|index| self.balls[index].0);
+        let [before, own, after] = [index - 1, index, index + 1].map(|index| self.balls[index]);
         let heading = (own.centre - before.centre).normalize_or_zero()
             + (after.centre - own.centre).normalize_or_zero();
         // It may move about as far as its neighbours are, but its links must keep half of the tighter one's clearance.
         let reach = own.radius.max(before.centre.distance(after.centre) / 2.0);
-        let least = 0.5 * self.clearances[index - 1].min(self.clearances[index]);
+        let least = 0.5 * self.pinches[index - 1].radius.min(self.pinches[index].radius);
+        // Beyond the smaller end's radius there is nothing to gain.
+        let enough = 1.1 * self.balls[0].radius.min(self.balls[self.pinches.len()].radius);
         for reach in [reach, 0.3 * own.radius] {
-            let climb = Climb { perpendicular_to: heading.normalize_or_zero(), ..solids.climb_within(reach) };
+            let climb =
+                Climb { perpendicular_to: heading.normalize_or_zero(), enough, ..solids.climb_within(reach) };
             let summit = solids.climb(own.centre, climb);
             if summit.clearance <= own.radius * LEAST_LIFT {
                 break;
             }
             let ball = Ball { centre: summit.at, radius: summit.clearance };
-            let clearances = self.clearances_with(solids, index, ball);
-            if clearances.iter().all(|&clearance| clearance >= least) {
-                self.balls[index] = (ball, None);
-                self.clearances[index - 1..=index].copy_from_slice(&clearances);
+            let pinches = self.pinches_with(solids, index, ball);
+            if pinches.iter().all(|pinch| pinch.radius >= least) {
+                self.balls[index] = ball;
+                self.pinches[index - 1..=index].copy_from_slice(&pinches);
                 return true;
             }
         }
         false
     }
 
-    fn clearances_with(&self, solids: &Solids, index: usize, ball: Ball) -> [f64; 2] {
-        [index - 1, index + 1].map(|other| clearance_between(solids, ball, self.balls[other].0))
+    fn pinches_with(&self, solids: &Solids, index: usize, ball: Ball) -> [Ball; 2] {
+        [index - 1, index + 1].map(|other| pinch(solids, [ball, self.balls[other]]))
     }
 
-    /// Removes the new balls that the chain's clearance does not depend on.
+    /// Removes the balls that its clearance does not depend on.
     pub fn shortened(mut self, solids: &Solids) -> Self {
         let (clearance, mut index) = (self.clearance(), 1);
-        while index < self.clearances.len() {
-            let [before, after] = [index - 1, index + 1].map(|index| self.balls[index].0);
-            if self.balls[index].1.is_none() && solids.is_clear([before.centre, after.centre], clearance) {
+        while index < self.pinches.len() {
+            let ends = [index - 1, index + 1].map(|index| self.balls[index]);
+            if solids.is_clear(ends.map(|end| end.centre), clearance) {
                 self.balls.remove(index);
-                self.clearances.remove(index);
-                self.clearances[index - 1] = clearance_between(solids, before, after);
+                self.pinches.remove(index);
+                self.pinches[index - 1] = pinch(solids, ends);
             } else {
                 index += 1;
             }
@@ -110,6 +123,11 @@ impl Chain {
     }
 }
 
-fn least(values: impl Iterator<Item = f64>) -> usize {
-    values.enumerate().min_by(|one, other| one.1.total_cmp(&other.1)).map_or(0, |(index, _)| index)
+fn pinch(solids: &Solids, [one, other]: [Ball; 2]) -> Ball {
+    let (radius, share) = solids.pinch_between(one, other);
+    Ball { centre: one.centre.lerp(other.centre, share), radius }
+}
+
+fn smallest(balls: &[Ball]) -> usize {
+    (0..balls.len()).min_by(|&one, &other| balls[one].radius.total_cmp(&balls[other].radius)).unwrap_or(0)
 }

@@ -1,134 +1,150 @@
-//! Finding candidate balls: along the ridges of the clearance, and off convex edges.
+//! Finding the balls of one size class in one tile.
 //!
-//! An octree is refined toward the solid, but only where there can be a bottleneck. Each cube passes on to its children
-//! just the part of the solid that can be nearest to a point in it.
+//! The tile is cut into cubes as small as the class's least radius, so an opening of the class holds the centre of at
+//! least one. From each centre a point climbs to the ridge of the clearance. Cubes are skipped in bulk where they are too
+//! near the solid, too far from it, or among flat faces with a way out.
+
+use smallvec::SmallVec;
 
 use super::Ball;
-use super::spacing::{SPACING, Spacing, thinned};
 use crate::geometry::vector::{Extent, Vector};
-use crate::volume::solid::{Climb, Solids};
-use crate::volume::{Detail, in_parallel};
+use crate::volume::Detail;
+use crate::volume::solid::{Climb, Solids, Summit};
 
 /// A point is on a ridge if its clearance grows more slowly than this. Out of a room's corner it grows at 1/√3 = 0.58.
-pub(super) const RIDGE_SLOPE: f64 = 0.5;
+const RIDGE_SLOPE: f64 = 0.5;
 /// Among flat faces the clearance is concave, so where its slope is above this there is no bottleneck.
 const FLAT_SLOPE: f64 = 0.05;
-/// The octree is expanded level by level until it has this many cubes. Each is then one parallel task.
-const TASKS: usize = 2000;
+/// In front of a hole in a thin wall, the clearance has doubled by the time that it grows at √3/2 = 0.87.
+const EXIT_SLOPE: f64 = 0.9;
+/// A class reaches this little below its least radius, so that rounding cannot leave a ridge out of two classes.
+const OVERLAP: f64 = 0.98;
+/// In a world this many times as long as it is thick, the part that is far from every obstacle gets no balls.
+const VAST_WORLD: f64 = 300.0;
+/// That part is made of cubes which, cut to the airspace, are this many times as long as they are thick.
+const VAST_CUBE: f64 = 32.0;
 
-struct Cube {
-    corner: Vector,
-    side: f64,
-    /// The nodes of the solid's tree that can hold the nearest piece of a point in the cube.
-    near: Vec<u32>,
+/// What a ball is for.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Role {
+    /// On a ridge that is level or nearly so: in an opening, or at a peak.
+    Ridge,
+    /// On the steeper ridge that leads out of an opening.
+    Exit,
+    /// Off a convex edge, where a shortest path may bend.
+    Bend,
+    /// Opposite a face and near its edge. It links the exits of a small hole to the large balls of the room.
+    Filler,
 }
 
-#[derive(Default)]
-pub(super) struct Survey {
-    pub ridges: Vec<Ball>,
-    /// Where a shortest path may bend.
-    pub bends: Vec<Ball>,
-    pub cubes: usize,
+#[derive(Clone, Copy)]
+pub(super) struct Seed {
+    pub ball: Ball,
+    pub role: Role,
+    /// See [`Detail::order`].
+    pub order: u64,
 }
 
-struct Surveyor<'a> {
+impl Seed {
+    /// Whether this ball makes a smaller one needless. `cube` is the side of the other's cube if that is of a finer
+    /// class, and the whole cube must then be inside this ball for a ridge to stay covered.
+    pub fn replaces(&self, other: &Self, detail: &Detail, cube: Option<f64>) -> bool {
+        let radius = self.ball.radius;
+        let zone = match (self.role, other.role, cube) {
+            (Role::Ridge, Role::Ridge, Some(cube)) => radius - cube,
+            (Role::Ridge, Role::Ridge, None) => 0.9 * radius,
+            (_, Role::Ridge, _) => 0.0,
+            (_, Role::Exit, Some(cube)) => radius - cube / 2.0,
+            (Role::Ridge | Role::Exit, Role::Exit, None) => 0.9 * radius,
+            (Role::Bend, Role::Bend, _) => detail.bend_spacing * radius,
+            // Paths bend inside large balls too.
+            (_, Role::Exit | Role::Bend, _) => 0.4 * radius,
+            (_, Role::Filler, _) => radius,
+        };
+        Ball { radius: zone, ..self.ball }.holds(other.ball.centre)
+    }
+}
+
+pub(super) struct Surveyor<'a> {
     solids: &'a Solids,
     detail: &'a Detail,
-    found: Survey,
-    /// A stack of lists of near nodes: those of the current cube's ancestors, and last its own.
+    class: u8,
+    /// The side of the smallest cubes, which is the least radius of the class.
+    side: f64,
+    seeds: Vec<Seed>,
+    /// A stack of lists of the nodes of the solid's tree that matter in a cube: the ancestors', and last its own.
     near: Vec<u32>,
 }
 
-/// `None` if it takes more than `most_cubes`.
-pub(super) fn survey(solids: &Solids, detail: &Detail, most_cubes: usize) -> Option<Survey> {
-    let surveyor = |near: &[u32]| Surveyor { solids, detail, found: Survey::default(), near: near.to_vec() };
-    let corner = detail.origin + ((solids.airspace.min - detail.origin) / detail.cube).floor() * detail.cube;
-    let levels = ((solids.airspace.max - corner).max_element() / detail.cube).log2().ceil();
-    let mut cubes = vec![Cube { corner, side: detail.cube * levels.exp2(), near: solids.roots.clone() }];
-    let mut all = Survey::default();
-    while !cubes.is_empty() {
-        let (is_last, most) = (cubes.len() >= TASKS, most_cubes / 16);
-        let total = std::sync::atomic::AtomicUsize::new(all.cubes);
-        let parts = in_parallel(&cubes, if is_last { 0.0..0.5 } else { 0.0..0.0 }, |cube| {
-            let (mut own, mut children) = (surveyor(&cube.near), Vec::new());
-            if total.load(std::sync::atomic::Ordering::Relaxed) > most_cubes {
-                own.found.cubes = most_cubes;
-            } else if is_last {
-                own.descend(cube.corner, cube.side, 0, most);
-            } else if own.visit(cube.corner, cube.side, 0) {
-                let (side, near) = (cube.side / 2.0, &own.near[cube.near.len()..]);
-                let child = |corner| Cube { corner, side, near: near.to_vec() };
-                children.extend(eighths(cube.corner, side).map(child));
-            }
-            let cubes = if own.found.cubes >= most { most_cubes + 1 } else { own.found.cubes };
-            total.fetch_add(cubes, std::sync::atomic::Ordering::Relaxed);
-            let ridges = thinned(own.found.ridges, &mut Spacing::default(), SPACING);
-            (Survey { ridges, cubes, ..own.found }, children)
-        });
-        cubes.clear();
-        for (found, children) in parts {
-            all.ridges.extend(found.ridges);
-            all.bends.extend(found.bends);
-            all.cubes += found.cubes;
-            cubes.extend(children);
-        }
-        if all.cubes > most_cubes {
-            return None;
+impl<'a> Surveyor<'a> {
+    pub fn new(solids: &'a Solids, detail: &'a Detail, class: u8) -> Self {
+        Self {
+            solids,
+            detail,
+            class,
+            side: detail.cube(class),
+            seeds: Vec::new(),
+            near: solids.roots.clone(),
         }
     }
-    Some(all)
-}
 
-fn eighths(corner: Vector, side: f64) -> impl Iterator<Item = Vector> {
-    Extent { min: corner, max: corner + side }.corners().into_iter()
-}
+    /// Whether a cube may hold balls of this class or of any finer one.
+    pub fn may_find_any(mut self, corner: Vector, side: f64) -> bool {
+        self.visit(corner, side, 0, self.detail.cube(0))
+    }
 
-impl Surveyor<'_> {
-    /// The cube's own list of near nodes begins at `first` and ends the stack.
-    fn descend(&mut self, corner: Vector, side: f64, first: usize, most_cubes: usize) {
+    /// The balls in a cube, of which none [replaces](Seed::replaces) a later one.
+    pub fn seeds(mut self, corner: Vector, side: f64) -> Box<[Seed]> {
+        self.descend(corner, side, 0);
+        self.seeds.sort_unstable_by_key(|seed| (seed.role.max(Role::Exit), !seed.order));
+        let mut kept = Vec::<Seed>::new();
+        for seed in self.seeds {
+            if !kept.iter().rev().any(|other| other.replaces(&seed, self.detail, None)) {
+                kept.push(seed);
+            }
+        }
+        kept.into()
+    }
+
+    /// The list for the cube begins at `first` and ends the stack.
+    fn descend(&mut self, corner: Vector, side: f64, first: usize) {
         let end = self.near.len();
-        if self.found.cubes < most_cubes && self.visit(corner, side, first) {
-            eighths(corner, side / 2.0).for_each(|corner| self.descend(corner, side / 2.0, end, most_cubes));
+        if self.visit(corner, side, first, self.side) {
+            eighths(corner, side / 2.0).for_each(|corner| self.descend(corner, side / 2.0, end));
         }
         self.near.truncate(end);
     }
 
-    /// Whether the cube must be split. If so, the list for its children has been pushed.
-    fn visit(&mut self, corner: Vector, side: f64, first: usize) -> bool {
-        let (solids, detail, end) = (self.solids, self.detail, self.near.len());
+    /// Whether the cube must be split to find balls of a radius from `least` up. If so, the list for its children has
+    /// been pushed.
+    fn visit(&mut self, corner: Vector, side: f64, first: usize, least: f64) -> bool {
+        let (solids, end, most) = (self.solids, self.near.len(), 2.0 * self.side);
         let cube =
             Extent { min: corner.max(solids.airspace.min), max: (corner + side).min(solids.airspace.max) };
-        if cube.size().min_element() <= solids.rounding {
+        if cube.size().min_element() <= solids.rounding || first == end {
             return false;
         }
-        self.found.cubes += 1;
-        let (centre, reach) = (cube.centre(), cube.size().length() / 2.0);
-        let (nearest, piece) = solids.nearest(&self.near[first..], centre);
-        let (clearance, is_finest) = (nearest.distance, side < 1.5 * detail.cube);
-        if clearance + reach < detail.least_radius || is_finest && clearance < side / 5.0 {
+        let (centre, reach, is_leaf) = (cube.centre(), cube.size().length() / 2.0, side < 1.5 * self.side);
+        let too_far = if is_leaf { most } else { most + reach };
+        let Some((nearest, piece)) = solids.nearest_within(&self.near[first..], centre, too_far) else {
+            return false;
+        };
+        let clearance = nearest.distance;
+        if clearance + reach < OVERLAP * least || is_leaf && clearance < side / 10.0 {
             return false;
         }
-        // A point of the cube has a clearance of at most `clearance + reach`, and is within `reach` of the centre. So
-        // its nearest piece is within `clearance + 2 * reach` of the centre.
+        // A ball's centre is within `reach` of the cube's, and its nearest piece within its radius of that.
+        let within = (clearance + reach).min(most) + reach;
         for index in first..end {
-            self.keep_near(self.near[index], centre, clearance + 2.0 * reach, side);
+            self.keep_near(self.near[index], centre, within, side);
         }
-        let (near, is_leaf) = (&self.near[end..], is_finest || reach <= 0.9 * clearance);
-        let at_limit = [cube.min.z <= solids.airspace.min.z, cube.max.z >= solids.airspace.max.z];
-        if self.slopes_one_way(near, centre, reach, at_limit) {
+        if self.slopes_one_way(&self.near[end..], cube) || self.is_vast(&self.near[end..], cube, clearance) {
             return false;
         }
-        let has_one_piece =
-            matches!(near, &[only] if solids.tree.nodes[only as usize].is_leaf) && at_limit == [false; 2];
-        if !is_leaf {
-            return !has_one_piece || clearance + reach > detail.least_bend && side > detail.least_bend;
+        if is_leaf {
+            self.sow(cube, Ball { centre, radius: clearance }, piece, end);
         }
-        let ridge = (!has_one_piece).then(|| self.ridge_near(near, centre, reach)).flatten();
-        self.found.ridges.extend(ridge.filter(|ball| ball.radius >= detail.least_radius));
-        if clearance >= detail.least_bend && solids.pieces[piece].planar_radius(centre) == 0.0 {
-            self.found.bends.push(Ball { centre, radius: clearance });
-        }
-        false
+        !is_leaf
     }
 
     /// Pushes what is within `reach` under a node, opening the nodes that are larger than the cube.
@@ -138,9 +154,8 @@ impl Surveyor<'_> {
             return;
         }
         if node.is_leaf {
-            self.near.extend(
-                (self.solids.contact(node.index as usize, centre).distance <= reach).then_some(index),
-            );
+            self.near
+                .extend(self.solids.pieces[node.index as usize].is_within(centre, reach).then_some(index));
         } else if node.extent.size().max_element() > 2.0 * side {
             self.keep_near(node.index, centre, reach, side);
             self.keep_near(node.index + 1, centre, reach, side);
@@ -149,32 +164,78 @@ impl Surveyor<'_> {
         }
     }
 
-    /// Whether only flat faces are near, and one direction leads away from them all, which rules out a bottleneck.
-    /// `at_limit` says whether the cube is at the floor of the altitude band, and whether it is at the ceiling.
-    fn slopes_one_way(&self, near: &[u32], centre: Vector, reach: f64, at_limit: [bool; 2]) -> bool {
-        let mut normals = smallvec::SmallVec::<[Vector; 8]>::new();
-        for node in near.iter().map(|&index| &self.solids.tree.nodes[index as usize]) {
-            if !node.is_leaf || self.solids.pieces[node.index as usize].planar_radius(centre) < reach {
-                return false;
-            }
-            normals.push(self.solids.contact(node.index as usize, centre).normal);
+    /// Whether only flat faces are near, and one direction leads away from them all, which rules out a bottleneck. If
+    /// the cube reaches through a wall, that must hold on both of its sides.
+    fn slopes_one_way(&self, near: &[u32], cube: Extent) -> bool {
+        let (solids, mut normals, mut walls) = (self.solids, SmallVec::<[Vector; 8]>::new(), 0);
+        for node in near.iter().map(|&index| &solids.tree.nodes[index as usize]) {
+            let piece = node.is_leaf.then(|| &solids.pieces[node.index as usize]);
+            let Some(face) = piece.and_then(|piece| piece.face_across(cube)) else { return false };
+            normals.insert(if face.has_two_sides { 0 } else { normals.len() }, face.normal);
+            walls += usize::from(face.has_two_sides);
         }
-        let sum: Vector = normals.iter().sum();
-        let away = if at_limit[usize::from(sum.z > 0.0)] { sum.with_z(0.0) } else { sum }.normalize_or_zero();
-        normals.iter().all(|normal| normal.dot(away) > FLAT_SLOPE)
+        let has_way_out = |flipped: usize| {
+            let facing = |index: usize| {
+                normals[index] * if index < walls && flipped >> index & 1 == 1 { -1.0 } else { 1.0 }
+            };
+            let sum: Vector = (0..normals.len()).map(facing).sum();
+            let is_barred = sum.cmpgt(Vector::ZERO) & cube.max.cmpge(solids.airspace.max)
+                | sum.cmplt(Vector::ZERO) & cube.min.cmple(solids.airspace.min);
+            let away = Vector::select(is_barred, Vector::ZERO, sum).normalize_or_zero();
+            (0..normals.len()).all(|index| facing(index).dot(away) > FLAT_SLOPE)
+        };
+        walls <= 3 && (0..1 << walls).all(has_way_out)
     }
 
-    fn ridge_near(&self, near: &[u32], centre: Vector, reach: f64) -> Option<Ball> {
-        let solids = self.solids;
-        let climb = Climb { roots: near, least_slope: RIDGE_SLOPE, ..solids.climb_within(reach) };
-        let mut summit = Some(solids.climb(centre, climb)).filter(|summit| summit.slope < RIDGE_SLOPE)?;
-        let is_flat =
-            |&(piece, _): &(usize, Vector)| solids.pieces[piece].planar_radius(summit.at) >= reach / 2.0;
-        if summit.slope >= FLAT_SLOPE && summit.touching.iter().all(is_flat) {
-            let onward =
-                Climb { reach: reach - centre.distance(summit.at), least_slope: FLAT_SLOPE, ..climb };
-            summit = Some(solids.climb(summit.at, onward)).filter(|summit| summit.slope < FLAT_SLOPE)?;
-        }
-        Some(Ball { centre: summit.at, radius: summit.clearance })
+    /// Whether the cube is a part of the empty plain or shaft between the obstacles and a stray one far away.
+    fn is_vast(&self, near: &[u32], cube: Extent, clearance: f64) -> bool {
+        let is_thin = |extent: Extent, ratio: f64| {
+            extent.size().max_element() > ratio * (extent.size().min_element() + clearance.abs())
+        };
+        is_thin(cube, VAST_CUBE)
+            && is_thin(self.solids.airspace, VAST_WORLD)
+            && near.iter().all(|node| self.solids.border_roots().contains(node))
     }
+
+    /// Notes the balls of a smallest cube, whose list begins at `first`. `piece` is nearest to `own`, its centre.
+    fn sow(&mut self, cube: Extent, own: Ball, piece: usize, first: usize) {
+        let (solids, side, near) = (self.solids, self.side, &self.near[first..]);
+        let is_alone = matches!(near, &[only] if solids.tree.nodes[only as usize].is_leaf)
+            && cube.min.cmpgt(solids.airspace.min).all()
+            && cube.max.cmplt(solids.airspace.max).all();
+        let climb = Climb {
+            roots: near,
+            least_slope: FLAT_SLOPE,
+            least_slope_on_crest: RIDGE_SLOPE,
+            enough: 2.0 * side,
+            ..solids.climb_within(cube.size().length() / 2.0)
+        };
+        let summit = (!is_alone).then(|| solids.climb(own.centre, climb));
+        let on_ridge = summit.filter(|summit| summit.clearance >= OVERLAP * side).and_then(|summit| {
+            Some((Ball { centre: summit.at, radius: summit.clearance }, self.role_of(&summit)?))
+        });
+        let piece = &solids.pieces[piece];
+        let off_edge = (own.radius >= side.max(self.detail.least_bend) && piece.face_across(cube).is_none())
+            .then(|| (own, if piece.planar_radius(own.centre) == 0.0 { Role::Bend } else { Role::Filler }));
+        for (ball, role) in on_ridge.into_iter().chain(off_edge) {
+            let order = self.detail.order(self.class, ball.radius, own.centre) | u64::from(role < Role::Bend);
+            self.seeds.push(Seed { ball, role, order });
+        }
+    }
+
+    fn role_of(&self, summit: &Summit) -> Option<Role> {
+        let planar = |touch: &(usize, Vector)| self.solids.pieces[touch.0].planar_radius(summit.at);
+        let least_planar = || summit.touching.iter().map(planar).fold(f64::INFINITY, f64::min);
+        match summit.slope {
+            ..FLAT_SLOPE => Some(Role::Ridge),
+            ..RIDGE_SLOPE => (least_planar() < self.side / 2.0).then_some(Role::Ridge),
+            ..EXIT_SLOPE => (least_planar() == 0.0).then_some(Role::Exit),
+            _ => None,
+        }
+    }
+}
+
+/// The lowest corners of the eight cubes of this side that share a corner with a cube twice as large.
+pub(super) fn eighths(corner: Vector, side: f64) -> impl Iterator<Item = Vector> {
+    Extent { min: corner, max: corner + side }.corners().into_iter()
 }

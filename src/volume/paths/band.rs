@@ -197,7 +197,7 @@ impl<'a> Band<'a> {
         [hold].into_iter().chain((target > held * AT_TARGET).then_some(push))
     }
 
-    /// The constraints from the pieces near each segment, and from the floor and ceiling of the altitude band.
+    /// The constraints from the pieces near each segment, and from the sides of the airspace.
     fn constraints(&mut self) -> Vec<Constraint> {
         let (solids, mut constraints) = (self.solids, Vec::new());
         for segment in 0..self.segments.len() {
@@ -219,8 +219,19 @@ impl<'a> Band<'a> {
             });
             self.segments[segment].near = near;
             let (airspace, stiffness) = (solids.airspace, HOLD / (SLACK * target));
-            for (normal, offset) in [(Vector::Z, airspace.min.z), (Vector::NEG_Z, -airspace.max.z)] {
-                constraints.push(Constraint { segment, share: 1.0, normal, offset, stiffness });
+            // Walls keep the band from their sides, and a step is too short to reach a side that is far away.
+            let reach = along[0].distance(along[1]) + target;
+            for normal in Vector::AXES.into_iter().flat_map(|axis| [axis, -axis]) {
+                let offset = normal.dot(airspace.min).min(normal.dot(airspace.max));
+                let is_near =
+                    normal.z != 0.0 || solids.has_open_bounds() && normal.dot(along[1]) - offset < reach;
+                constraints.extend(is_near.then_some(Constraint {
+                    segment,
+                    share: 1.0,
+                    normal,
+                    offset,
+                    stiffness,
+                }));
             }
         }
         constraints
@@ -238,7 +249,7 @@ impl<'a> Band<'a> {
                 if step_scale < 1.0 {
                     *to = from + (*to - from) * step_scale;
                 }
-                to.z = to.z.clamp(solids.airspace.min.z, solids.airspace.max.z);
+                *to = to.clamp(solids.airspace.min, solids.airspace.max);
             }
             let count = constraints.len();
             for (segment, &moved) in trial.array_windows().enumerate() {

@@ -1,4 +1,4 @@
-//! Paths through a volume: whether there is one, the shortest, and the same with a margin.
+//! Paths through a volume: the shortest, and the same with a margin.
 
 mod alternatives;
 mod band;
@@ -10,8 +10,9 @@ mod theta;
 use self::alternatives::alternatives;
 use self::band::Band;
 use self::margin::Margin;
-use super::network::{Access, Ball};
-use super::{Level, Volume};
+use super::Volume;
+use super::network::Access;
+use crate::gate::Crossing;
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
 
@@ -50,73 +51,7 @@ impl Passable<'_> {
     }
 }
 
-/// The bottleneck of the widest path.
-#[derive(Clone, Copy)]
-pub(crate) struct Narrowest {
-    /// Infinite if nothing lies between the ends.
-    pub radius: f64,
-    pub at: Position,
-    pub gate: Option<u32>,
-}
-
 impl Volume {
-    /// Whether a robot that fits at both ends gets from one to the other.
-    pub fn joins(&self, ends: [Position; 2], radius: f64) -> bool {
-        let radius = radius.max(self.solids.stand_off);
-        self.solids.is_clear(ends.map(Position::vector), radius - self.solids.rounding)
-            || self.connecting_level(ends, radius).is_some()
-    }
-
-    /// The robot need not fit at the ends. `None` if no opening joins them.
-    pub fn narrowest(&self, ends: [Position; 2]) -> Option<Narrowest> {
-        let on = |level: &Level| {
-            let network = &level.network;
-            let [one, other] = ends.map(|end| {
-                network.access(&self.solids, end.vector()).map(|access| network.peak_above(access.ball))
-            });
-            let Some(index) = level.widest.narrowest(network, [one?, other?])? else {
-                return Some(Narrowest { radius: f64::INFINITY, at: ends[0], gate: None });
-            };
-            let link = network.links[index as usize];
-            let at = Position::of(network.tightest_point(&self.solids, link));
-            let gates = std::ptr::eq(level, &self.coarse)
-                .then(|| self.watershed.crossed[index as usize].first().copied());
-            Some(Narrowest { radius: link.clearance, at, gate: gates.flatten() })
-        };
-        let coarse = on(&self.coarse);
-        let finer = self.finer_for(coarse.map_or(0.0, |found| found.radius)).and_then(on);
-        let direct = self.solids.clearance_along(ends.map(Position::vector), f64::INFINITY);
-        let direct =
-            (direct > self.solids.stand_off).then_some(Narrowest { radius: direct, at: ends[0], gate: None });
-        [direct, finer, coarse].into_iter().flatten().max_by(|one, other| one.radius.total_cmp(&other.radius))
-    }
-
-    /// The coarsest level whose network joins the ends for this radius, and the ends' paths onto it.
-    fn connecting_level(&self, ends: [Position; 2], radius: f64) -> Option<(&Level, [Access; 2])> {
-        let [from, to] = ends.map(|end| self.escape(end.vector(), radius));
-        let (from, to) = (from?.pop()?, to?.pop()?);
-        let on = |Level { network, widest, .. }: &Level| {
-            let accesses = [network.access(&self.solids, from)?, network.access(&self.solids, to)?];
-            let link = widest.narrowest(network, [accesses[0].ball, accesses[1].ball])?;
-            let clearance = link.map_or(f64::INFINITY, |link| network.links[link as usize].clearance);
-            let clearance = clearance.min(accesses[0].clearance).min(accesses[1].clearance);
-            (clearance >= self.solids.less_rounding(radius)).then_some(accesses)
-        };
-        let finer = std::iter::once_with(|| self.finer_for(radius)).flatten();
-        std::iter::once(&self.coarse).chain(finer).find_map(|level| Some((level, on(level)?)))
-    }
-
-    /// A path from a point up to this much clearance, which never has less than it starts with.
-    pub fn escape(&self, from: Vector, clearance: f64) -> Option<Vec<Vector>> {
-        let first = self.solids.ball_at(from);
-        let has_clearance = |ball: &Ball| ball.radius >= self.solids.less_rounding(clearance);
-        let step = |last: &Ball| {
-            (!has_clearance(last)).then(|| self.solids.step_up(first.radius, *last, clearance))?
-        };
-        let steps: Vec<_> = std::iter::successors(Some(first), step).take(100).collect();
-        steps.last().is_some_and(has_clearance).then(|| steps.iter().map(|ball| ball.centre).collect())
-    }
-
     /// A short path with a clearance of `radius`, and no longer than `limit`. From an end with less clearance it begins
     /// with an [escape](Volume::escape). `steps` counts the work.
     pub fn shortest(
@@ -143,6 +78,7 @@ impl Volume {
                 let larger = (POINT_SHARE * self.resolution()).max(least);
                 let mut search = |radius| self.search_and_tighten(ends, radius, passable, limit, steps);
                 let found = search(larger).or_else(|| if larger > least { search(least) } else { None });
+                let found = found.or_else(|| self.by_witness(ends, radius, passable, steps));
                 found?.into_iter().map(Position::of).collect()
             };
         for _ in 0..2 {
@@ -165,7 +101,7 @@ impl Volume {
         limit: f64,
         steps: &mut usize,
     ) -> Option<Vec<Vector>> {
-        let (level, accesses) = self.connecting_level(ends, radius)?;
+        let accesses = self.accesses(ends, radius)?;
         let is_allowed = |points: &[Vector]| self.avoids_closed_gates(points, radius, passable);
         let margin =
             Margin::uniform(&self.solids, radius, accesses.each_ref().map(|access| access.ascent[0].centre));
@@ -178,16 +114,14 @@ impl Volume {
         };
         let limit = NETWORK_STRETCH * limit + 8.0 * radius;
         let search = |accesses: [&Access; 2], steps: &mut usize| {
-            theta::search(self, level, accesses, radius, passable, limit, steps)
+            theta::search(self, accesses, radius, passable, limit, steps)
         };
         let (before, [start, goal]) = (*steps, &accesses);
         let (paths, forward) = search([start, goal], steps);
         let mut best = shortest_of(paths, None)?;
         // Which side of an obstacle is shorter shows only once tightened. A backward search often takes the other.
         let is_winding = band::length(&best) > WINDING * ends[0].distance(ends[1]);
-        if *steps - before
-            < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < level.network.resolution)]
-        {
+        if *steps - before < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < self.resolution())] {
             let (mut paths, back) = search([goal, start], steps);
             paths.iter_mut().for_each(|path| path.reverse());
             if is_winding {
@@ -196,10 +130,49 @@ impl Volume {
             }
             best = shortest_of(paths, Some(best))?;
         }
+        Some(self.with_escapes(ends, radius, best))
+    }
+
+    fn with_escapes(&self, ends: [Position; 2], radius: f64, between: Vec<Vector>) -> Vec<Vector> {
         let [mut before, mut after] = ends.map(|end| self.escape(end.vector(), radius).unwrap_or_default());
         before.pop();
         after.pop();
-        Some(before.into_iter().chain(best).chain(after.into_iter().rev()).collect())
+        before.into_iter().chain(between).chain(after.into_iter().rev()).collect()
+    }
+
+    /// The path of a proof that has been made for these ends, if there is one. Away from its tightest place, the network
+    /// may know a shorter way.
+    fn by_witness(
+        &self,
+        ends: [Position; 2],
+        radius: f64,
+        passable: Passable,
+        steps: &mut usize,
+    ) -> Option<Vec<Vector>> {
+        let (witness, radius) = (self.known_witness(ends, radius)?, radius.max(self.solids.stand_off));
+        let margin = Margin::uniform(&self.solids, radius, [witness[0], witness[witness.len() - 1]]);
+        let mut best = Band::new(&self.solids, &margin, radius, witness).tightened(&|_| true);
+        let positions = |points: &[Vector]| points.iter().copied().map(Position::of).collect::<Vec<_>>();
+        let (taut, mut corners, mut from) = (positions(&best), Vec::new(), 0.0);
+        let crossings =
+            self.gates_along(&taut).into_iter().filter(|crossing| crossing.width < self.resolution());
+        let small =
+            crossings.map(|Crossing { distance, width, .. }| (distance - width).max(0.0)..distance + width);
+        let whole = band::length(&best);
+        for opening in small.chain(std::iter::once(whole..whole)) {
+            let part = crate::path::between(&taut, from..opening.start.max(from));
+            let (part_ends, limit) = ([part[0], part[part.len() - 1]], crate::path::length(&part));
+            let found = self.search_and_tighten(part_ends, radius, passable, limit, steps);
+            corners.extend(
+                found.filter(|found| band::length(found) < limit).map_or(part, |found| positions(&found)),
+            );
+            corners.extend(crate::path::between(&taut, opening.start.max(from)..opening.end.max(from)));
+            from = opening.end.max(from);
+        }
+        best = Band::new(&self.solids, &margin, radius, corners.into_iter().map(Position::vector).collect())
+            .tightened(&|_| true);
+        let is_open = |crossing: &Crossing| (passable.is_open)(crossing.gate as u32);
+        self.gates_along(&positions(&best)).iter().all(is_open).then(|| self.with_escapes(ends, radius, best))
     }
 
     /// The same path, pushed out to a clearance of `wanted`, or to the middle of the gap where that is too narrow.
@@ -267,8 +240,7 @@ impl Volume {
             || points.array_windows().all(|&along| passable.is_wider_than_closed_gates(&self.solids, along));
         !passable.can_block(radius) || is_wide() || {
             let points: Vec<_> = points.iter().map(|&point| Position::of(point)).collect();
-            let (crossings, is_whole) = self.gates_along(&points);
-            is_whole && crossings.iter().all(|crossing| (passable.is_open)(crossing.gate as u32))
+            self.known_gates_along(&points).is_some_and(|gates| gates.into_iter().all(passable.is_open))
         }
     }
 }

@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 
 use super::Passable;
 use crate::geometry::vector::Vector;
-use crate::volume::network::{Access, Ball, Neighbour};
-use crate::volume::{Level, Volume};
+use crate::volume::Volume;
+use crate::volume::network::{Access, Ball, Flooded};
 
 /// A node of the search tree, where a path may turn. Index 0 stands for none.
 #[derive(Clone, Copy, Default)]
@@ -51,11 +51,14 @@ struct Labels {
 impl Labels {
     #[inline]
     fn of(&self, ball: u32) -> Label {
-        self.seen[self.places[ball as usize] as usize]
+        self.seen[self.places.get(ball as usize).map_or(0, |&place| place as usize)]
     }
 
     #[inline]
     fn of_mut(&mut self, ball: u32) -> &mut Label {
+        if self.places.len() <= ball as usize {
+            self.places.resize(2 * ball as usize + 1, 0);
+        }
         let place = &mut self.places[ball as usize];
         if *place == 0 {
             *place = self.seen.len() as u32;
@@ -67,7 +70,7 @@ impl Labels {
 
 struct Search<'a> {
     volume: &'a Volume,
-    level: &'a Level,
+
     radius: f64,
     passable: Passable<'a>,
     corners: Vec<Corner>,
@@ -78,41 +81,47 @@ struct Search<'a> {
 /// For a robot smaller than the resolution, a few follow that are nearly as short and arrive from other directions.
 pub(super) fn search(
     volume: &Volume,
-    level: &Level,
+
     [start, goal]: [&Access; 2],
     radius: f64,
     passable: Passable,
     limit: f64,
     steps: &mut usize,
 ) -> (Vec<Vec<Vector>>, Reached) {
-    let (network, target, radius) = (&level.network, goal.ascent[0], volume.solids.less_rounding(radius));
+    let (network, target, radius) = (&volume.network, goal.ascent[0], volume.solids.less_rounding(radius));
     let mut search =
-        Search { volume, level, radius, passable, corners: vec![Corner::default()], crossed: Vec::new() };
+        Search { volume, radius, passable, corners: vec![Corner::default()], crossed: Vec::new() };
     let first = search.corner(0, start.ascent[0].centre);
     let onto = start.ascent[1..].iter().map(|ball| ball.centre).chain([network.ball(start.ball).centre]);
     let entry = search.follow(first, onto);
     let entry = search.corners[entry as usize];
-    let near = NEAR_AN_END * network.resolution * if radius < network.resolution { 2.0 } else { 1.0 };
+    let (resolution, finest) = (volume.resolution(), network.class_for(radius));
+    let near = NEAR_AN_END * resolution * if radius < resolution { 2.0 } else { 1.0 };
     let is_near_start = |at: Vector| at.distance(start.ascent[0].centre) < near;
-    // A ball's centre may be assigned to a ball across a gate, so even an open link can cross a closed gate.
-    let checks_gates = passable.can_block(radius);
-    let mut labels = Labels { places: vec![0; network.balls.len()], seen: vec![Label::default()] };
+
+    let mut labels = Labels { places: Vec::new(), seen: vec![Label::default()] };
     *labels.of_mut(start.ball) =
         Label { length: entry.length, from: entry.parent, is_verified: true, ..Label::default() };
     let estimate =
         |length: f64, at: Vector| (length + HEURISTIC_WEIGHT * at.distance(target.centre)).to_bits();
     let (mut queue, mut arrivals, mut limit) =
-        (BinaryHeap::from([Reverse((0, start.ball))]), Vec::new(), limit);
-    let mut settled = Vec::new();
-    let extra_length = if radius < network.resolution { 4.0 * network.resolution } else { 0.0 };
-    while let Some(Reverse((key, index))) = queue.pop().filter(|next| next.0.0 < limit.to_bits()) {
+        (BinaryHeap::from([Reverse((0, 0, start.ball))]), Vec::new(), limit);
+    let (mut settled, mut next_flood) = (Vec::new(), FIRST_FLOOD);
+    let extra_length = if radius < resolution { 4.0 * resolution } else { 0.0 };
+    while let Some(Reverse((key, _, index))) = queue.pop().filter(|next| next.0.0 < limit.to_bits()) {
         crate::interrupt::checkpoint();
-        let (ball, mut label, neighbours) =
-            (network.ball(index), labels.of(index), network.neighbours(index));
+        let (ball, mut label) = (network.ball(index), labels.of(index));
         if label.corner != 0 || label.from == 0 || key != 0 && key != estimate(label.length, ball.centre) {
             continue;
         }
-        *steps += neighbours.len() + STEPS_PER_CAST;
+        *steps += STEPS_PER_CAST;
+        if settled.len() == next_flood {
+            next_flood = match network.widest([start.ball, goal.ball], [radius; 2], next_flood / 4) {
+                Flooded::Parted if arrivals.is_empty() => break,
+                Flooded::Undecided => 4 * next_flood,
+                _ => 0,
+            };
+        }
         if label.from != first
             && label.hidden_from != first
             && is_near_start(ball.centre)
@@ -126,17 +135,16 @@ pub(super) fn search(
             };
         }
         if !label.is_verified && !search.sees_ball(label.from, ball) {
-            let settled =
-                neighbours.iter().filter(|next| labels.of(next.ball).corner != 0 && search.is_open(next));
-            let by = settled
-                .map(|next| labels.of(next.ball).corner)
-                .map(|from| (search.length_by(from, ball.centre), from));
-            let mut by: Vec<_> = by.collect();
+            let corners = network.neighbours(index, finest).map(|other| (other, labels.of(other).corner));
+            let mut by: Vec<_> = corners
+                .filter(|other| other.1 != 0)
+                .map(|(other, corner)| (search.length_by(corner, ball.centre), other, corner))
+                .collect();
             by.sort_by(|one, other| one.0.total_cmp(&other.0));
-            let Some(&(_, from)) =
-                by.iter().find(|&&(_, from)| !checks_gates || search.sees_ball(from, ball))
+            let Some(from) =
+                by.into_iter().find_map(|(_, other, corner)| search.along_link(corner, [other, index]))
             else {
-                *labels.of_mut(index) = Label::default();
+                *labels.of_mut(index) = Label { hidden_from: label.from, ..Label::default() };
                 continue;
             };
             let from = search.best_earlier_corner(from, ball);
@@ -144,7 +152,7 @@ pub(super) fn search(
             let length = search.length_by(from, ball.centre);
             *labels.of_mut(index) =
                 Label { length, from, is_verified: true, hidden_from: label.from, ..label };
-            queue.push(Reverse((estimate(length, ball.centre), index)));
+            queue.push(Reverse((estimate(length, ball.centre), network.order(index), index)));
             continue;
         }
         label.corner = search.corner(label.from, ball.centre);
@@ -168,18 +176,19 @@ pub(super) fn search(
             arrivals.push(last);
         }
 
-        for next in neighbours.iter().filter(|next| search.is_open(next)) {
-            let (other, centre) = (labels.of_mut(next.ball), network.ball(next.ball).centre);
-            if other.corner != 0 || other.from == label.from {
+        for next in network.neighbours(index, finest) {
+            *steps += 1;
+            let known = labels.of(next);
+            if known.corner != 0 || known.from == label.from {
                 continue;
             }
-            let is_hidden = other.hidden_from == label.from;
-            let (from, is_verified) =
-                (if is_hidden { label.corner } else { label.from }, is_hidden && !checks_gates);
+            let Ball { centre, radius: clearance } = network.ball(next);
+            let from = if known.hidden_from == label.from { label.corner } else { label.from };
             let length = search.length_by(from, centre);
-            if other.from == 0 || length < other.length {
-                *other = Label { length, from, is_verified, linked_from: label.corner, ..*other };
-                queue.push(Reverse((estimate(length, centre), next.ball)));
+            if clearance >= radius && (known.from == 0 || length < known.length) {
+                *labels.of_mut(next) =
+                    Label { length, from, is_verified: false, linked_from: label.corner, ..known };
+                queue.push(Reverse((estimate(length, centre), network.order(next), next)));
             }
         }
     }
@@ -230,6 +239,8 @@ impl Reached {
     }
 }
 
+/// A search that has settled this many balls asks whether the goal is shut in, and again at each fourfold.
+const FIRST_FLOOD: usize = 1024;
 const MOST_PATHS: usize = 6;
 /// Paths count as one if the cosine of the angle between their last segments is at least this, which is 18°.
 const SAME_HEADING: f64 = 0.95;
@@ -307,13 +318,16 @@ impl Search<'_> {
         })
     }
 
-    #[inline]
-    fn is_open(&self, next: &Neighbour) -> bool {
-        let has_gates =
-            self.passable.can_block(next.clearance) && std::ptr::eq(self.level, &self.volume.coarse);
-        let crossed = || &self.volume.watershed.crossed[next.link as usize];
-        next.clearance >= self.radius
-            && (!has_gates || crossed().iter().all(|&gate| (self.passable.is_open)(gate)))
+    /// The last corner before the second ball, on the link to it from the first, whose corner is `first`. `None` if the
+    /// robot cannot take that link.
+    fn along_link(&mut self, first: u32, [from, to]: [u32; 2]) -> Option<u32> {
+        let network = &self.volume.network;
+        let bends = network.edge(from, to)?.corners_from(from, self.radius)?;
+        let (checks_gates, mut last) = (self.passable.can_block(self.radius), first);
+        for bend in bends {
+            last = (!checks_gates || self.sees_ball(last, bend)).then(|| self.corner(last, bend.centre))?;
+        }
+        (!checks_gates || self.sees_ball(last, network.ball(to))).then_some(last)
     }
 
     fn sees(&mut self, from: u32, to: Vector) -> bool {

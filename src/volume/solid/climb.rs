@@ -11,7 +11,7 @@
 use smallvec::SmallVec;
 
 use super::{Contact, Solids};
-use crate::geometry::vector::{Matrix, Vector};
+use crate::geometry::vector::{Extent, Matrix, Vector};
 use crate::volume::Ball;
 
 /// Each iteration either adds a piece's tangent plane or takes a step, which can double the clearance.
@@ -23,17 +23,24 @@ const KEPT_BY_STEP: f64 = 0.99;
 /// Four gradients that span a parallelepiped of less volume are coplanar, and their matrix has no useful inverse.
 const COPLANAR: f64 = 1e-12;
 
+/// A direction with a smaller component than this runs along a side of the bounds, and not into it.
+const ALONG_SIDE: f64 = 1e-9;
+
 /// Where a climb may go, and when it is done.
 #[derive(Clone, Copy)]
 pub(in crate::volume) struct Climb<'a> {
     /// The subtrees to search. They must contain every piece that can be nearest within `reach`.
     pub roots: &'a [u32],
+    /// It stays in this box, or if it starts outside, gets no further from it.
+    pub bounds: &'a Extent,
     /// The most that it travels.
     pub reach: f64,
     /// A unit direction in which it does not move, or zero.
     pub perpendicular_to: Vector,
     /// It ends where the clearance gained per unit of distance falls below this,
     pub least_slope: f64,
+    /// or below this on a crest, which is a line where three things limit it,
+    pub least_slope_on_crest: f64,
     /// or where the clearance reaches this.
     pub enough: f64,
 }
@@ -45,6 +52,8 @@ pub(in crate::volume) struct Summit {
     pub slope: f64,
     /// The nearest pieces that determine that slope, with their normals.
     pub touching: SmallVec<[(usize, Vector); 4]>,
+    /// The share of each of those in the direction of that slope. They sum to 1.
+    pub weights: [f64; 4],
 }
 
 impl Solids {
@@ -52,9 +61,11 @@ impl Solids {
     pub(in crate::volume) fn climb_within(&self, reach: f64) -> Climb<'_> {
         Climb {
             roots: &self.roots,
+            bounds: &self.airspace,
             reach,
             perpendicular_to: Vector::ZERO,
             least_slope: NEGLIGIBLE,
+            least_slope_on_crest: 0.0,
             enough: f64::INFINITY,
         }
     }
@@ -75,13 +86,17 @@ impl Solids {
         Some(Ball { centre: next.at, radius: next.clearance })
     }
 
-    /// No step is longer than the clearance or the stand-off, so a climb cannot tunnel through the solid. It stays in
-    /// the altitude band, or if it starts outside, gets no further from it.
+    /// No step is longer than the clearance or the stand-off, so a climb cannot tunnel through the solid.
     pub(in crate::volume) fn climb(&self, from: Vector, climb: Climb) -> Summit {
         let (nearest, piece) = self.nearest(climb.roots, from);
         let mut known = SmallVec::<[(usize, Contact); 8]>::from_slice(&[(piece, nearest)]);
-        let mut summit =
-            Summit { at: from, clearance: nearest.distance, slope: 1.0, touching: SmallVec::new() };
+        let mut summit = Summit {
+            at: from,
+            clearance: nearest.distance,
+            slope: 1.0,
+            touching: SmallVec::new(),
+            weights: [0.0; 4],
+        };
         let mut left = climb.reach;
         for _ in 0..MOST_ITERATIONS {
             let longest = left.min(summit.clearance.max(self.stand_off));
@@ -118,19 +133,23 @@ impl Solids {
         let lowest = (0..known.len()).min_by(|&a, &b| known[a].1.distance.total_cmp(&known[b].1.distance));
         let mut active: SmallVec<[usize; 4]> = lowest.into_iter().collect();
         let (mut at, mut left, mut slope) = (from, climb.reach, 1.0);
-        let (floor, ceiling) = (self.airspace.min.z.min(from.z), self.airspace.max.z.max(from.z));
-        // A second forbidden direction, once it has reached the floor or the ceiling of the altitude band.
-        let mut barred = Vector::ZERO;
-        for _ in 0..2 * known.len() + 2 {
-            let allowed = |normal: Vector| {
-                normal
-                    - climb.perpendicular_to * normal.dot(climb.perpendicular_to)
-                    - barred * normal.dot(barred)
-            };
-            let gradient = steepest(&mut active, |index| allowed(known[index].1.normal));
+        let (low, high) = (climb.bounds.min.min(from), climb.bounds.max.max(from));
+        // The directions that it may not take, at right angles to each other. Each side of the bounds that it meets adds one.
+        let (mut barred, mut weights) = (SmallVec::<[Vector; 4]>::new(), [1.0, 0.0, 0.0, 0.0]);
+        barred.extend((climb.perpendicular_to != Vector::ZERO).then_some(climb.perpendicular_to));
+        for _ in 0..2 * known.len() + 4 {
+            let allowed =
+                |normal: Vector| barred.iter().fold(normal, |rest, bar| rest - *bar * normal.dot(*bar));
+            let gradient;
+            (gradient, weights) = steepest(&mut active, |index| allowed(known[index].1.normal));
             let clearance = height(active[0], at);
             slope = gradient.length();
-            if slope < climb.least_slope || left <= 0.0 || clearance >= climb.enough {
+            let is_on_crest = active.len() + barred.len() >= 3;
+            if slope < climb.least_slope
+                || is_on_crest && slope < climb.least_slope_on_crest
+                || left <= 0.0
+                || clearance >= climb.enough
+            {
                 break;
             }
             let (direction, mut step, mut next) =
@@ -141,63 +160,64 @@ impl Solids {
                     (step, next) = ((height(index, at) - clearance).max(0.0) / closing, Some(index));
                 }
             }
-            let limit = if direction.z > 0.0 { ceiling } else { floor };
-            if barred == Vector::ZERO && (limit - at.z).abs() < step * direction.z.abs() {
-                (step, next) = ((limit - at.z) / direction.z, None);
-                barred = allowed(Vector::Z).normalize_or_zero();
+            let room = (Vector::select(direction.cmpgt(Vector::ZERO), high, low) - at) / direction;
+            let room =
+                Vector::select(direction.abs().cmpgt(Vector::splat(ALONG_SIDE)), room, Vector::INFINITY);
+            if room.min_element() < step {
+                (step, next) = (room.min_element().max(0.0), None);
+                barred.push(allowed(Vector::AXES[room.min_position()]).normalize_or_zero());
             }
             (at, left) = (at + direction * step, left - step);
             active.extend(next);
         }
-        at.z = at.z.clamp(floor, ceiling);
+        at = at.clamp(low, high);
         let clearance = (0..known.len()).map(|index| height(index, at)).fold(f64::INFINITY, f64::min);
         Summit {
             at,
             clearance,
             slope,
             touching: active.iter().map(|&index| (known[index].0, known[index].1.normal)).collect(),
+            weights,
         }
     }
 }
 
 /// The steepest ascent of the minimum of up to four linear functions that are equal at a point: the shortest vector in
-/// the convex hull of their gradients. Those that do not contribute to it are removed from `active`.
-fn steepest(active: &mut SmallVec<[usize; 4]>, gradient: impl Fn(usize) -> Vector) -> Vector {
+/// the convex hull of their gradients. Those that do not contribute to it are removed from `active`, and the weights of
+/// the rest are returned with it.
+fn steepest(active: &mut SmallVec<[usize; 4]>, gradient: impl Fn(usize) -> Vector) -> (Vector, [f64; 4]) {
     if let [only] = active[..] {
-        return gradient(only);
+        return (gradient(only), [1.0, 0.0, 0.0, 0.0]);
     }
     let all: SmallVec<[Vector; 4]> = active.iter().map(|&index| gradient(index)).collect();
-    let mut best = (all[0], 1u32);
+    let mut best = (all[0], Vector::ZERO, 1u32);
     for subset in 2..1u32 << all.len() {
         let mut members = (0..all.len()).filter(|member| subset >> member & 1 == 1).map(|member| all[member]);
         let first = members.next().unwrap_or_default();
-        // The point of the subset's affine hull that is nearest to zero, if it is inside the subset's simplex.
-        let between =
-            |shares: &[f64]| shares.iter().all(|&share| share > 0.0) && shares.iter().sum::<f64>() < 1.0;
-        let nearest = match [(); 3].map(|()| members.next().map(|other| other - first)) {
-            [None, ..] => Some(first),
-            [Some(a), None, _] => {
-                let share = -first.dot(a) / a.length_squared();
-                between(&[share]).then(|| first + a * share)
-            }
+        // The point of the subset's affine hull that is nearest to zero, by its shares of the edges from the first.
+        let edges = [(); 3].map(|()| members.next().map(|other| other - first));
+        let shares = match edges {
+            [None, ..] => Vector::ZERO,
+            [Some(a), None, _] => Vector::X * (-first.dot(a) / a.length_squared()),
             [Some(a), Some(b), None] => {
                 let normal = a.cross(b);
-                let shares =
-                    [b.cross(first), first.cross(a)].map(|part| part.dot(normal) / normal.length_squared());
-                between(&shares).then(|| first + a * shares[0] + b * shares[1])
+                Vector::new(b.cross(first).dot(normal), first.cross(a).dot(normal), 0.0)
+                    / normal.length_squared()
             }
-            [Some(a), Some(b), Some(c)] => {
-                let edges = Matrix::from_cols(a, b, c);
-                let is_inside =
-                    edges.determinant().abs() > COPLANAR && between(&(edges.inverse() * -first).to_array());
-                is_inside.then_some(Vector::ZERO)
-            }
+            [Some(a), Some(b), Some(c)] => match Matrix::from_cols(a, b, c) {
+                edges if edges.determinant().abs() > COPLANAR => edges.inverse() * -first,
+                _ => continue,
+            },
         };
-        if let Some(nearest) = nearest.filter(|found| found.length_squared() < best.0.length_squared()) {
-            best = (nearest, subset);
+        let is_inside =
+            (0..3).all(|edge| edges[edge].is_none() || shares[edge] > 0.0) && shares.element_sum() < 1.0;
+        let nearest = (0..3).fold(first, |sum, edge| sum + edges[edge].unwrap_or_default() * shares[edge]);
+        if is_inside && nearest.length_squared() < best.0.length_squared() {
+            best = (if edges[2].is_some() { Vector::ZERO } else { nearest }, shares, subset);
         }
     }
+    let (nearest, shares, subset) = best;
     *active =
-        (0..all.len()).filter(|member| best.1 >> member & 1 == 1).map(|member| active[member]).collect();
-    best.0
+        (0..all.len()).filter(|member| subset >> member & 1 == 1).map(|member| active[member]).collect();
+    (nearest, [1.0 - shares.element_sum(), shares.x, shares.y, shares.z])
 }

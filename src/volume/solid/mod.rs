@@ -1,10 +1,11 @@
-//! True distances to a volume's solid: its bodies, its four walls and the ground.
+//! True distances to a volume's solid: its bodies, the ground, and its four walls unless its bounds can grow.
 
 mod climb;
 mod piece;
 mod ray;
 mod split;
 mod take_off;
+mod update;
 
 use std::ops::Range;
 
@@ -12,16 +13,18 @@ pub(super) use self::climb::{Climb, Summit};
 pub(crate) use self::piece::Contact;
 use self::piece::Piece;
 use self::ray::Ray;
+pub(super) use self::update::Changes;
 use super::Ball;
 use super::tree::Tree;
 use crate::error::{Result, invalid};
 use crate::gate::Solid;
+use crate::geometry::Position;
 use crate::geometry::vector::{Extent, Vector};
 use crate::interrupt::checkpoint;
 use crate::scene::Scene;
 
-/// The ground and the four walls.
-const BORDERS: usize = 5;
+/// A pinch within this share of its clearance from the bounds is held there by them.
+const AT_EDGE: f64 = 0.1;
 /// The relative error of a distance. It takes a handful of operations, on coordinates as large as the borders'.
 const RELATIVE_ERROR: f64 = 8.0 * f64::EPSILON;
 /// The least stand-off, in rounding errors. It must dwarf the few that comparisons of clearances forgive.
@@ -36,6 +39,10 @@ pub(crate) struct Solids {
     pub(super) tree: Tree,
     /// The roots of separate trees: the ground's, each wall's, and last, one for all obstacles.
     pub(super) roots: Vec<u32>,
+    /// How many of those are the ground's and the walls'.
+    borders: usize,
+    /// How many updates have grafted pieces onto the tree since it was built, and how many pieces.
+    grafted: [usize; 2],
     /// Where a robot's centre may be.
     pub airspace: Extent,
     pub ground: f64,
@@ -67,32 +74,60 @@ impl Skipped {
 
 impl Solids {
     pub fn new(scene: &Scene) -> Result<Self> {
-        let airspace = scene.airspace();
-        let far = 2.0 * (airspace.size().length() + airspace.min.z - scene.ground);
-        let outside = Extent { min: airspace.min - far, max: airspace.max + far };
         let (mut pieces, mut ends) = (Vec::new(), Vec::new());
-        for (index, obstacle) in scene.obstacles.iter().enumerate() {
-            checkpoint();
-            split::add_pieces(obstacle, [outside.min.z, outside.max.z], &mut pieces)
-                .map_err(|cause| invalid!("{}: {cause}", obstacle.label(index)))?;
+        for index in 0..scene.obstacles.len() {
+            add_obstacle(scene, index, &mut pieces)?;
             ends.push(pieces.len());
         }
-        let (count, Extent { min, max }) = (pieces.len(), outside);
-        let borders: [_; BORDERS] = [
+        let mut tree = Tree::default();
+        let root = tree.add(pieces.iter().map(Piece::extent).enumerate());
+        Ok(Self::with_borders(scene, pieces, ends, (tree, root)))
+    }
+
+    /// From the obstacles' pieces, and the tree of those with its root.
+    fn with_borders(
+        scene: &Scene,
+        mut pieces: Vec<Piece>,
+        ends: Vec<usize>,
+        (mut tree, root): (Tree, Option<u32>),
+    ) -> Self {
+        let (airspace, Extent { min, max }) = (scene.airspace(), out_of_reach(scene));
+        let borders = [
             Extent { min, max: max.with_z(scene.ground) },
             Extent { min, max: max.with_x(airspace.min.x) },
             Extent { min, max: max.with_y(airspace.min.y) },
             Extent { min: min.with_x(airspace.max.x), max },
             Extent { min: min.with_y(airspace.max.y), max },
         ];
-        let mut tree = Tree::default();
-        let mut roots: Vec<_> =
-            (count..).zip(borders).filter_map(|leaf| tree.add([leaf].into_iter())).collect();
-        roots.extend(tree.add(pieces.iter().map(Piece::extent).enumerate()));
-        pieces.extend(borders.map(Piece::Block));
-        let rounding = scene.bounds.rounding() + RELATIVE_ERROR * (far + airspace.max.z.abs());
+        let borders = &borders[..if scene.has_open_bounds() { 1 } else { borders.len() }];
+        let leaves = (pieces.len()..).zip(borders.iter().copied());
+        let roots = leaves.filter_map(|leaf| tree.add([leaf].into_iter())).chain(root).collect();
+        pieces.reserve_exact(borders.len());
+        pieces.extend(borders.iter().copied().map(Piece::Block));
+        let rounding =
+            scene.bounds.rounding() + RELATIVE_ERROR * (max.z - airspace.max.z + airspace.max.z.abs());
         let stand_off = scene.bounds.stand_off().max(STAND_OFF_ROUNDINGS * rounding);
-        Ok(Self { pieces, ends, tree, roots, airspace, ground: scene.ground, rounding, stand_off })
+        let (borders, grafted, ground) = (borders.len(), [0; 2], scene.ground);
+        Self { pieces, ends, tree, roots, borders, grafted, airspace, ground, rounding, stand_off }
+    }
+
+    pub(super) fn border_roots(&self) -> &[u32] {
+        &self.roots[..self.borders]
+    }
+
+    pub(super) fn has_open_bounds(&self) -> bool {
+        self.borders == 1
+    }
+
+    /// Whether a pinch is against bounds that are no walls, so that there is more room beyond them.
+    pub(super) fn is_at_open_edge(&self, pinch: Ball) -> bool {
+        let to_bounds = self.airspace.bounds().distance_to_border(Position::of(pinch.centre).ground());
+        self.has_open_bounds() && to_bounds < AT_EDGE * pinch.radius
+    }
+
+    /// Those of an obstacle.
+    fn pieces_of(&self, obstacle: usize) -> Range<usize> {
+        obstacle.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[obstacle]
     }
 
     /// The least computed clearance that counts as `radius`. Distances along segments are rounded down, so without this
@@ -129,7 +164,7 @@ impl Solids {
     /// The distance to the obstacles, without the walls and the ground; 0 inside one.
     pub fn distance_to_obstacles(&self, point: Vector) -> f64 {
         self.roots
-            .get(BORDERS)
+            .get(self.borders)
             .map_or(f64::INFINITY, |&root| self.nearest(&[root], point).0.distance.max(0.0))
     }
 
@@ -141,17 +176,29 @@ impl Solids {
     /// The nearest piece under `roots`, of which there is at least one.
     #[inline]
     pub(super) fn nearest(&self, roots: &[u32], point: Vector) -> (Contact, usize) {
-        let mut best = (Contact { distance: f64::INFINITY, normal: Vector::Z }, 0);
+        let none = (Contact { distance: f64::INFINITY, normal: Vector::Z }, 0);
+        self.nearest_within(roots, point, f64::INFINITY).unwrap_or(none)
+    }
+
+    /// The same, if it is nearer than `reach`.
+    #[inline]
+    pub(super) fn nearest_within(
+        &self,
+        roots: &[u32],
+        point: Vector,
+        mut reach: f64,
+    ) -> Option<(Contact, usize)> {
+        let mut best = None;
         self.tree.search(
             roots,
-            f64::INFINITY,
+            reach * reach,
             |extent, _| extent.distance_squared(point),
             |leaf| {
                 let contact = self.contact(leaf.index as usize, point);
-                if contact.distance < best.0.distance {
-                    best = (contact, leaf.index as usize);
+                if contact.distance < reach {
+                    (best, reach) = (Some((contact, leaf.index as usize)), contact.distance);
                 }
-                best.0.distance.max(0.0).powi(2)
+                reach.max(0.0).powi(2)
             },
         );
         best
@@ -170,7 +217,7 @@ impl Solids {
         let blocks =
             |&&piece: &&u32| self.pieces[piece as usize].blocks(along, [0.0, 1.0], radius, self.rounding);
         let suspect = suspects.iter().find(blocks).copied();
-        suspect.or_else(|| self.blocker_among(&self.roots[BORDERS..], along, radius))
+        suspect.or_else(|| self.blocker_among(&self.roots[self.borders..], along, radius))
     }
 
     #[inline]
@@ -194,14 +241,29 @@ impl Solids {
         self.approach(along, enough).map_or(enough, |found| found.distance.max(0.0))
     }
 
-    /// A lower bound on [`Solids::clearance_along`] that is quicker to find, and within 0.01% of `enough`.
-    pub fn clearance_bound_along(&self, along: [Vector; 2], enough: f64) -> f64 {
+    /// A lower bound on the clearance of the segment between two balls' centres, within 0.01%, and the share of the
+    /// segment at which it is least.
+    pub(super) fn pinch_between(&self, one: Ball, other: Ball) -> (f64, f64) {
         const SLACK: f64 = 1e-4;
-        // Callers pass the clearance of an end. Just below that, the piece nearest to the end is dismissed at once.
+        // Just below the smaller radius, the piece nearest to that end is dismissed at once.
         const JUST_BELOW: f64 = 1.0 - 1e-9;
-        let limit = enough * JUST_BELOW;
-        let found = self.approach_among(&self.roots, along, [limit, SLACK * enough], &Skipped::NONE);
-        found.map_or(limit, |found| found.distance.max(0.0))
+        let (least, end) = if one.radius <= other.radius { (one.radius, 0.0) } else { (other.radius, 1.0) };
+        // If R² ≥ r² + d², the larger ball contains the rim of the smaller, and so the whole cylinder of radius r
+        // between the centres. The clearance is then r, with no query.
+        //
+        // ```text
+        //             R   _.-+
+        //           _.-'     │ r
+        //         o──────────o
+        //               d
+        // ```
+        if (one.radius.powi(2) - other.radius.powi(2)).abs() >= one.centre.distance_squared(other.centre) {
+            return (least, end);
+        }
+        let (along, limit) = ([one.centre, other.centre], least * JUST_BELOW);
+        let found =
+            self.approach_among(&self.roots[self.borders..], along, [limit, SLACK * least], &Skipped::NONE);
+        found.map_or((limit, end), |found| (found.distance.max(0.0), found.share))
     }
 
     /// The closest approach of a segment to the solid, if it is nearer than `enough`.
@@ -292,4 +354,18 @@ impl Solids {
         );
         first
     }
+}
+
+/// A box round the airspace, whose sides are too far away to matter.
+fn out_of_reach(scene: &Scene) -> Extent {
+    let airspace = scene.airspace();
+    let far = 2.0 * (airspace.size().length() + airspace.min.z - scene.ground);
+    Extent { min: airspace.min - far, max: airspace.max + far }
+}
+
+fn add_obstacle(scene: &Scene, index: usize, pieces: &mut Vec<Piece>) -> Result<()> {
+    checkpoint();
+    let (obstacle, Extent { min, max }) = (&scene.obstacles[index], out_of_reach(scene));
+    split::add_pieces(obstacle, [min.z, max.z], pieces)
+        .map_err(|cause| invalid!("{}: {cause}", obstacle.label(index)))
 }

@@ -3,6 +3,8 @@
 //! The signed distance to a convex piece is a convex function. So its tangent plane anywhere is a lower bound
 //! everywhere, which is what lets the searches of this folder prove that a segment is clear.
 
+use std::sync::Arc;
+
 use super::Ray;
 use crate::geometry::vector::{Extent, Matrix, Vector};
 
@@ -22,6 +24,14 @@ impl Contact {
     }
 }
 
+/// A flat face that is the nearest part of its piece to every free point of a box.
+pub(crate) struct Face {
+    pub normal: Vector,
+    /// Whether the box reaches through to the opposite face too.
+    pub has_two_sides: bool,
+}
+
+#[derive(Clone)]
 pub(crate) enum Piece {
     Block(Extent),
     Box(Box<OrientedBox>),
@@ -29,9 +39,10 @@ pub(crate) enum Piece {
     /// All within the radius of a segment.
     Capsule([Vector; 2], f64),
     Cylinder([Vector; 2], f64),
-    Polyhedron(Box<Polyhedron>),
+    Polyhedron(Arc<Polyhedron>),
 }
 
+#[derive(Clone)]
 pub(crate) struct OrientedBox {
     pub centre: Vector,
     pub axes: Matrix,
@@ -130,6 +141,50 @@ impl Piece {
                     Contact::from_offset(nearest_edge(polyhedron.edges.iter().copied(), point), face.normal)
                 }
             },
+        }
+    }
+
+    #[inline]
+    pub fn is_within(&self, point: Vector, reach: f64) -> bool {
+        match self {
+            Self::Block(extent) => extent.distance_squared(point) <= reach * reach,
+            _ => self.contact(point).distance <= reach,
+        }
+    }
+
+    /// `None` if the box may be opposite an edge or a curved surface.
+    pub fn face_across(&self, cube: Extent) -> Option<Face> {
+        let (centre, half) = (cube.centre(), cube.size() / 2.0);
+        // `spread` is how far the cube reaches from its centre along each of a box's axes.
+        let of_box = |local: Vector, spread: Vector, own_half: Vector| {
+            let beyond = (local.abs() + spread).cmpgt(own_half).bitmask();
+            let axis = (beyond.count_ones() == 1).then_some(beyond.trailing_zeros() as usize)?;
+            let has_two_sides = local[axis].abs() - spread[axis] < -own_half[axis];
+            Some(Face { normal: Vector::AXES[axis] * local[axis].signum(), has_two_sides })
+        };
+        match self {
+            Self::Block(extent) => of_box(centre - extent.centre(), half, extent.size() / 2.0),
+            Self::Box(oriented) => {
+                let to_local = oriented.axes.transpose();
+                let face =
+                    of_box(to_local * (centre - oriented.centre), to_local.abs() * half, oriented.half)?;
+                Some(Face { normal: oriented.axes * face.normal, ..face })
+            }
+            &Self::Triangle([a, b, c]) => {
+                let normal = (b - a).cross(c - a).try_normalize()?;
+                let is_inside = |[from, to]: [Vector; 2]| {
+                    let inward = normal.cross(to - from);
+                    inward.dot(centre - from) >= inward.abs().dot(half)
+                };
+                let height = normal.dot(centre - a);
+                let face = Face {
+                    normal: normal * height.signum(),
+                    has_two_sides: height.abs() < normal.abs().dot(half),
+                };
+                [[a, b], [b, c], [c, a]].into_iter().all(is_inside).then_some(face)
+            }
+            _ => (self.planar_radius(centre) >= half.length())
+                .then(|| Face { normal: self.contact(centre).normal, has_two_sides: false }),
         }
     }
 

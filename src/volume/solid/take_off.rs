@@ -31,9 +31,7 @@ impl Solids {
         }
         let (nearest, piece) = self.nearest(&self.roots, take_off[0].with_z(level));
         let stood_on = match self.owner(piece) {
-            Solid::Obstacle(index) if nearest.distance <= self.stand_off => {
-                index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]
-            }
+            Solid::Obstacle(index) if nearest.distance <= self.stand_off => self.pieces_of(index),
             _ => 0..0,
         };
         let (mut radius, mut resting) = (enough.min(self.airspace.size().length()), take_off.to_vec());
