@@ -89,6 +89,7 @@ impl Volume {
         interrupt::report(1.0);
         if std::env::var("DBG").is_ok() {
             let t3 = t.elapsed();
+if let Ok(file) = std::env::var("DUMP") { let mut out = String::new(); for &b in &balls { let x = network.ball(b); out += &format!("B {b} {:.3} {:.3} {:.3} {:.4} {:?}", x.centre.x, x.centre.y, x.centre.z, x.radius, network.dbg(b)); for e in network.edges(b) { out += &format!(" | {} {:.4} {}", e.ends()[1], e.straight_clearance(), match e.shape() { Shape::Slope => "S".into(), Shape::Triangle(_) => "T".into(), Shape::Critical(c) => format!("C{:.4}{}", c.pinch.radius, match c.verdict.get() { None => "?", Some(Verdict::Inside) => "in", Some(Verdict::Beside(_)) => "by", Some(Verdict::Gate(..)) => "GATE", _ => "small" }) }); } out += "\n"; } std::fs::write(file, out).unwrap(); }
             let e: Vec<_> = balls.iter().flat_map(|&b| network.edges(b)).collect();
             let mut v = [0; 5];
             for e in &e {

@@ -205,7 +205,7 @@ impl Prover<'_> {
                 enough: 2.0 * needed,
                 ..solids.climb_within(extent.size().length())
             };
-            let summit = solids.climb(centre, climb);
+            let summit = solids.climb_from(centre, (nearest, piece), climb);
             let pieces: Vec<_> = summit.touching.iter().map(|touch| touch.0).zip(summit.weights).collect();
             if summit.clearance < needed && pieces.len() > 1 && is_blocked_by(&pieces) {
                 return None;

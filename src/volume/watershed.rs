@@ -14,7 +14,7 @@
 use std::collections::BinaryHeap;
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::network::{Ball, Chain, Critical, DIVIDER_RATIO, Edge, Shape};
@@ -28,8 +28,8 @@ const WIDTH_ERROR: f64 = 1.02;
 /// Another chain through the same opening is looked for within this many times its clearance: at first, and once it is
 /// known that there must be one.
 const REACHES: [f64; 2] = [2.0, 6.0];
-/// The most balls that are searched for more room beside a link: at first, and before it is made a gate.
-const MOST_BALLS: [usize; 2] = [12, 20_000];
+/// The most balls that are searched for more room beside a link: at first, and once no chain beside it has been found.
+const MOST_BALLS: [usize; 2] = [12, usize::MAX / 2];
 /// An opening that is narrower than this share of the resolution has no gate until a route passes it.
 const LEAST_LISTED: f64 = 0.8;
 
@@ -48,6 +48,14 @@ pub(super) enum Verdict {
     /// The gate, and its index once it has one.
     Gate(Box<Gate>, OnceLock<u32>),
     TooSmall,
+}
+
+/// Whether there is room on both sides of a link, which makes it a bottleneck.
+enum Rooms {
+    /// The balls from one room, through the link, to the other.
+    Found(Vec<u32>),
+    OneSideLacks,
+    Unknown,
 }
 
 impl Volume {
@@ -131,17 +139,27 @@ impl Volume {
                     .chain_in_sight(edge.ends(), around, sight * pinch.radius, Some(edge))
                     .map(Verdict::Beside)
             };
-            let has_room = self.has_room_on_both_sides(edge, MOST_BALLS[0]);
-            if has_room == Some(false) {
+            let mut rooms = self.ways_to_room(edge, pinch.radius, MOST_BALLS[0]);
+ if matches!(rooms, Rooms::OneSideLacks) {
                 return Verdict::Inside;
             }
             if let Some(verdict) = beside(pinch, REACHES[0], DIVIDER_RATIO) {
                 return verdict;
             }
-            if has_room.or_else(|| self.has_room_on_both_sides(edge, MOST_BALLS[1])) == Some(false) {
-                return Verdict::Inside;
-            }
-            let chain = self.chain_through(edge, critical).widened(&self.solids);
+            // Widening may show that the opening is wider than the link, and then the rooms must be larger too.
+            let mut clearance = pinch.radius;
+            let chain = loop {
+                if !matches!(rooms, Rooms::Found(_)) {
+                    rooms = self.ways_to_room(edge, clearance, MOST_BALLS[1]);
+                }
+                let Rooms::Found(balls) = std::mem::replace(&mut rooms, Rooms::Unknown) else { return Verdict::Inside };
+                let chain = self.chain_along(&balls).widened(&self.solids);
+                let ends = chain.balls[0].radius.min(chain.balls[chain.pinches.len()].radius);
+                if ends > self.roomy_for(chain.clearance()) || chain.clearance() <= clearance {
+                    break chain;
+                }
+                clearance = chain.clearance();
+            };
             let (middle, is_widest) = (chain.pinch().0, chain.clearance() <= WIDTH_ERROR * pinch.radius);
             let sight = if is_widest { DIVIDER_RATIO } else { DIVIDER_RATIO / 4.0 };
             if let Some(verdict) = beside(middle, REACHES[1], sight) {
@@ -150,8 +168,7 @@ impl Volume {
             if 2.0 * middle.radius < LEAST_LISTED * self.resolution() {
                 return Verdict::TooSmall;
             }
-            let gate = (is_widest || self.dips(&chain)).then(|| self.gate_on(&chain)).flatten();
-            gate.map_or(Verdict::Inside, |gate| Verdict::Gate(Box::new(gate), OnceLock::new()))
+            self.gate_on(&chain).map_or(Verdict::Inside, |gate| Verdict::Gate(Box::new(gate), OnceLock::new()))
         })
     }
 
@@ -167,49 +184,54 @@ impl Volume {
         (!self.solids.is_at_open_edge(pinch)).then(|| ring::gate_at(&self.solids, pinch, heading))
     }
 
-    /// Whether wider links lead from each of its ends to a ball that makes it a gate. `None` if `most_balls` do not
-    /// tell. A ball less than half the resolution larger is only the roughness of a surface.
-    fn has_room_on_both_sides(&self, edge: Edge, most_balls: usize) -> Option<bool> {
-        let (network, rank, clearance) = (&self.network, edge.rank(), edge.pinch().radius);
-        let roomy = (clearance / NARROWING_RATIO).max(clearance + self.resolution() / 2.0);
-        let mut sides = edge.ends().map(|end| {
-            Some((
-                BinaryHeap::from([(network.order(end), network.order(end), end, end)]),
-                FxHashSet::default(),
-            ))
-        });
+    /// The radius that a peak must pass for a bottleneck beside it to be a gate. One that is less than half the
+    /// resolution larger is only the roughness of a surface.
+    fn roomy_for(&self, clearance: f64) -> f64 {
+        (clearance / NARROWING_RATIO).max(clearance + self.resolution() / 2.0)
+    }
+
+    /// Follows wider links from each end of a link to a ball that is roomy for this clearance, among `most_balls`.
+    fn ways_to_room(&self, edge: Edge, clearance: f64, most_balls: usize) -> Rooms {
+        let (network, rank, least, roomy) = (&self.network, edge.rank(), edge.pinch().radius, self.roomy_for(clearance));
+        let mut queues = edge.ends().map(|end| BinaryHeap::from([(0, 0, end, end)]));
+        let (mut reached_from, mut rooms) = (<[FxHashMap<u32, u32>; 2]>::default(), [None; 2]);
         // The sides take turns, so that a large level floor is not searched when the other side is a single ball.
         for turn in 0..2 * most_balls {
-            let side = if sides[turn % 2].is_some() { turn % 2 } else { 1 - turn % 2 };
-            let Some((queue, reached)) = &mut sides[side] else { return Some(true) };
+            let side = if rooms[turn % 2].is_none() { turn % 2 } else { 1 - turn % 2 };
+            let (queue, reached) = (&mut queues[side], &mut reached_from[side]);
             let ball = loop {
-                let Some((.., ball, from)) = queue.pop() else { return Some(false) };
+                let Some((.., ball, from)) = queue.pop() else { return Rooms::OneSideLacks };
                 let is_wider = || network.edge(from, ball).is_some_and(|other| other.outranks(rank));
-                if !reached.contains(&ball) && (from == ball || is_wider()) {
+                if !reached.contains_key(&ball) && (from == ball || is_wider()) {
+                    reached.insert(ball, from);
                     break ball;
                 }
             };
             if network.ball(ball).radius > roomy {
-                sides[side] = None;
-                continue;
+                rooms[side] = Some(ball);
+            } else {
+                let is_new = |next: &u32| network.ball(*next).radius >= 0.99 * least && !reached.contains_key(next);
+                let next = network.neighbours(ball, network.class_for(least)).filter(is_new);
+                queue.extend(next.map(|next| (network.order(next), network.order(ball), next, ball)));
             }
-            reached.insert(ball);
-            let next = network.neighbours(ball, network.class_for(clearance));
-            let next =
-                next.filter(|next| network.ball(*next).radius >= 0.99 * clearance && !reached.contains(next));
-            queue.extend(next.map(|next| (network.order(next), network.order(ball), next, ball)));
+            if rooms.iter().all(Option::is_some) {
+                let [before, after] = [0, 1].map(|side| {
+                    let back = |own: &u32| Some(reached_from[side][own]).filter(|from| from != own);
+                    std::iter::successors(rooms[side], back).collect::<Vec<_>>()
+                });
+                return Rooms::Found(before.into_iter().chain(after.into_iter().rev()).collect());
+            }
         }
-        sides.iter().all(Option::is_none).then_some(true)
+        Rooms::Unknown
     }
 
-    /// The link, extended uphill at each end by up to three links, until the radius is 30% above the smaller end's.
-    fn chain_through(&self, edge: Edge, critical: &Critical) -> Chain {
-        let (network, enough) = (&self.network, 1.3 * edge.balls()[0].radius);
-        let [before, after] = edge.ends().map(|end| {
-            let up = |&last: &u32| (network.ball(last).radius < enough).then(|| network.uphill(last))?;
-            std::iter::successors(Some(end), up).take(4).map(|ball| network.ball(ball)).collect::<Vec<_>>()
-        });
-        let balls = before.into_iter().rev().chain(critical.bends.iter().copied()).chain(after);
-        Chain::new(&self.solids, balls.collect())
+    /// Through linked balls, with the bends of their links.
+    fn chain_along(&self, balls: &[u32]) -> Chain {
+        let mut corners = vec![self.network.ball(balls[0])];
+        for (edge, &[from, to]) in self.edges_along(balls).zip(balls.array_windows()) {
+            corners.extend(edge.corners_from(from, edge.pinch().radius).into_iter().flatten());
+            corners.push(self.network.ball(to));
+        }
+        Chain::new(&self.solids, corners)
     }
 }

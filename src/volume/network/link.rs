@@ -25,6 +25,12 @@ const KEPT_ACROSS_GAP: f64 = 0.3;
 /// Two adjacent openings are one if the divider between them leaves this share of the narrower one's clearance.
 pub(in crate::volume) const DIVIDER_RATIO: f64 = 0.6;
 
+/// A triangle's third ball has at least this share of the radius of the link's smaller one. Otherwise the link, once bent,
+/// could be wider than the two other sides.
+const SAME_SIZE: f64 = 0.99;
+/// For the same reason, the other sides of a triangle on a ridge keep this share of that radius.
+const AS_WIDE: f64 = 0.9;
+
 /// It belongs to the smaller of its two balls.
 pub(super) struct Link {
     to: u32,
@@ -203,17 +209,26 @@ impl<'a> Edge<'a> {
         let (network, rank, [low, high]) = (self.network, self.straight_rank(), self.ends());
         let larger = network.edges(low).map(|side| side.link.to).take_while(|&third| third != high);
         let is_smaller = |&third: &u32| {
-            network.order(third) < rank.low && network.ball(third).radius > self.link.clearance
+            network.order(third) < rank.low && network.ball(third).radius > SAME_SIZE * network.ball(low).radius
         };
         let smaller = network.beside(low).iter().copied().filter(is_smaller);
         let (balls, mut doubtful) = (self.balls(), smallvec::SmallVec::<[_; 8]>::new());
+        // A link along a ridge may dip only because the ridge is bent, so its opening may have the smaller ball's radius.
+        let is_on_ridge = network.is_on_ridge(low) && self.link.clearance > balls[0].radius / 2.0;
+        let (opening, least_side) = if is_on_ridge { (balls[0].radius, AS_WIDE * balls[0].radius) } else { (self.link.clearance, 0.0) };
+        let is_wide = |at: Vector| {
+            let least = DIVIDER_RATIO * opening;
+            balls.iter().any(|ball| ball.radius - ball.centre.distance(at) >= least)
+                || network.solids.nearest_within(&network.solids.roots, at, least).is_none()
+        };
         for third in larger.chain(smaller) {
-            let wider = |end| network.edge(end, third).filter(|side| side.straight_rank() > rank);
+            let is_wider = |side: &Self| side.straight_rank() > rank && side.link.clearance >= least_side;
+            let wider = |end| network.edge(end, third).filter(is_wider);
             let ball = network.ball(third);
             if ball.is_within(balls[1], ball.radius)
                 && let Some(sides) = wider(low).and_then(|first| Some([first, wider(high)?]))
             {
-                if share_a_point([balls[0], balls[1], ball]) {
+                if shared_point([balls[0], balls[1], ball]).is_some_and(is_wide) {
                     return Some(third);
                 }
                 doubtful.push((third, sides));
@@ -239,11 +254,11 @@ impl<'a> Edge<'a> {
     }
 }
 
-/// Whether the middle of the overlap of two of the balls is inside the third.
-fn share_a_point([a, b, c]: [Ball; 3]) -> bool {
-    [[a, b, c], [a, c, b], [b, c, a]].into_iter().any(|[one, other, third]| {
+/// The middle of the overlap of two of the balls, if that is inside the third.
+fn shared_point([a, b, c]: [Ball; 3]) -> Option<Vector> {
+    [[a, b, c], [a, c, b], [b, c, a]].into_iter().find_map(|[one, other, third]| {
         let length = one.centre.distance(other.centre);
         let along = ((length + one.radius - other.radius) / 2.0).clamp(0.0, length);
-        length < one.radius + other.radius && third.holds(one.centre.move_towards(other.centre, along))
+        Some(one.centre.move_towards(other.centre, along)).filter(|&at| length < one.radius + other.radius && third.holds(at))
     })
 }

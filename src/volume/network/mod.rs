@@ -128,7 +128,11 @@ impl Network {
         self.node(ball).seed.order
     }
 
-    /// The finest class that has balls of at least this radius.
+    fn is_on_ridge(&self, ball: u32) -> bool {
+ self.node(ball).seed.role == survey::Role::Ridge
+}
+
+/// The finest class that has balls of at least this radius.
     pub fn class_for(&self, radius: f64) -> u8 {
         self.detail.class_of(radius)
     }
@@ -143,12 +147,13 @@ impl Network {
     fn below(&self, ball: u32, class: u8) -> &[u32] {
         let node = self.node(ball);
         let lists = node.below.get_or_init(|| (0..node.class).map(|_| OnceLock::new()).collect());
-        let list =
-            || self.overlapping(node.seed.ball, class..=class).into_iter().map(|near| near.1).collect();
+        let gap = if class + 1 == node.class { self.detail.cube(class) } else { 0.0 };
+let grown = Ball { radius: node.seed.ball.radius + gap, ..node.seed.ball };
+let list = || self.overlapping(grown, class..=class).into_iter().map(|near| near.1).collect();
         cached(&lists[class as usize], list).as_ref()
     }
 
-    /// Thinning can leave a gap of a cube between two balls of a class, so such a pair are neighbours too. They are not,
+    /// Thinning can leave a gap of a cube between two balls of one class or of two in a row, so such a pair are neighbours too. They are not,
     /// and neither are two that barely overlap, if a third ball bridges them.
     fn beside(&self, ball: u32) -> &[u32] {
         let Node { seed: Seed { ball: own, .. }, class, ref beside, .. } = *self.node(ball);
@@ -168,7 +173,7 @@ impl Network {
             };
             let is_neighbour = |&&(other, number): &&(Ball, u32)| {
                 own.overlaps_deeply(other)
-                    || (own.is_within(other, 0.0) || self.node(number).class == class) && !is_bridged(other)
+                    || (own.is_within(other, 0.0) || self.node(number).class <= class + 1) && !is_bridged(other)
             };
             near.iter().filter(is_neighbour).map(|near| near.1).collect()
         };

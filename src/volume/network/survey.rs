@@ -1,7 +1,7 @@
 //! Finding the balls of one size class in one tile.
 //!
 //! The tile is cut into cubes as small as the class's least radius, so an opening of the class holds the centre of at
-//! least one. From each centre a point climbs to the ridge of the clearance. Cubes are skipped in bulk where they are too
+//! least one. From each centre a point climbs within its cube, and so ends on any ridge of the clearance that passes through it. Cubes are skipped in bulk where they are too
 //! near the solid, too far from it, or among flat faces with a way out.
 
 use smallvec::SmallVec;
@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::Ball;
 use crate::geometry::vector::{Extent, Vector};
 use crate::volume::Detail;
-use crate::volume::solid::{Climb, Solids, Summit};
+use crate::volume::solid::{Climb, Contact, Solids, Summit};
 
 /// A point is on a ridge if its clearance grows more slowly than this. Out of a room's corner it grows at 1/√3 = 0.58.
 const RIDGE_SLOPE: f64 = 0.5;
@@ -17,6 +17,14 @@ const RIDGE_SLOPE: f64 = 0.5;
 const FLAT_SLOPE: f64 = 0.05;
 /// In front of a hole in a thin wall, the clearance has doubled by the time that it grows at √3/2 = 0.87.
 const EXIT_SLOPE: f64 = 0.9;
+/// A climb may leave its cube by this share of the side, so that it can reach a ridge that lies between two cubes.
+const SPILL: f64 = 0.1;
+/// Two pieces make no ridge if the cosine of the angle between their normals is above this.
+const SAME_NORMAL: f64 = 0.9;
+/// A point within this share of a ball's radius from its centre would climb to much the same place. That is checked
+/// against this many of the latest balls, which are the nearest.
+const WELL_INSIDE: f64 = 0.6;
+const RECENT_SEEDS: usize = 24;
 /// A class reaches this little below its least radius, so that rounding cannot leave a ridge out of two classes.
 const OVERLAP: f64 = 0.98;
 /// In a world this many times as long as it is thick, the part that is far from every obstacle gets no balls.
@@ -54,7 +62,8 @@ impl Seed {
             (Role::Ridge, Role::Ridge, Some(cube)) => radius - cube,
             (Role::Ridge, Role::Ridge, None) => 0.9 * radius,
             (_, Role::Ridge, _) => 0.0,
-            (_, Role::Exit, Some(cube)) => radius - cube / 2.0,
+            // An exit reaches into its opening, which a larger ball that holds only its centre does not.
+(_, Role::Exit, Some(_)) => radius - 0.8 * other.ball.radius,
             (Role::Ridge | Role::Exit, Role::Exit, None) => 0.9 * radius,
             (Role::Bend, Role::Bend, _) => detail.bend_spacing * radius,
             // Paths bend inside large balls too.
@@ -130,11 +139,17 @@ impl<'a> Surveyor<'a> {
             return false;
         };
         let clearance = nearest.distance;
-        if clearance + reach < OVERLAP * least || is_leaf && clearance < side / 10.0 {
+        if clearance + reach < OVERLAP * least || is_leaf && clearance < side / 4.0 {
             return false;
         }
+        let own = Ball { centre, radius: clearance }; if is_leaf { self.sow_off_edge(cube, own, piece);
+            if !self.may_meet_ridge(cube, own, (nearest.normal, piece), first) {
+                return false;
+            }
+        }
         // A ball's centre is within `reach` of the cube's, and its nearest piece within its radius of that.
-        let within = (clearance + reach).min(most) + reach;
+        let reach = reach + 2.0 * SPILL * self.side;
+let within = (clearance + reach).min(most) + reach;
         for index in first..end {
             self.keep_near(self.near[index], centre, within, side);
         }
@@ -142,9 +157,12 @@ impl<'a> Surveyor<'a> {
             return false;
         }
         if is_leaf {
-            self.sow(cube, Ball { centre, radius: clearance }, piece, end);
+            self.sow_on_ridge(cube, (nearest, piece), end);
         }
-        !is_leaf
+        // Off a lone convex piece there are only bends.
+        let is_lone = matches!(self.near[end..], [only] if solids.tree.nodes[only as usize].is_leaf)
+            && (cube.min.cmpgt(solids.airspace.min) & cube.max.cmplt(solids.airspace.max)).all();
+        !is_leaf && (!is_lone || most > self.detail.least_bend)
     }
 
     /// Pushes what is within `reach` under a node, opening the nodes that are larger than the cube.
@@ -179,9 +197,7 @@ impl<'a> Surveyor<'a> {
                 normals[index] * if index < walls && flipped >> index & 1 == 1 { -1.0 } else { 1.0 }
             };
             let sum: Vector = (0..normals.len()).map(facing).sum();
-            let is_barred = sum.cmpgt(Vector::ZERO) & cube.max.cmpge(solids.airspace.max)
-                | sum.cmplt(Vector::ZERO) & cube.min.cmple(solids.airspace.min);
-            let away = Vector::select(is_barred, Vector::ZERO, sum).normalize_or_zero();
+            let away = self.allowed(sum, cube).normalize_or_zero();
             (0..normals.len()).all(|index| facing(index).dot(away) > FLAT_SLOPE)
         };
         walls <= 3 && (0..1 << walls).all(has_way_out)
@@ -197,36 +213,67 @@ impl<'a> Surveyor<'a> {
             && near.iter().all(|node| self.solids.border_roots().contains(node))
     }
 
-    /// Notes the balls of a smallest cube, whose list begins at `first`. `piece` is nearest to `own`, its centre.
-    fn sow(&mut self, cube: Extent, own: Ball, piece: usize, first: usize) {
-        let (solids, side, near) = (self.solids, self.side, &self.near[first..]);
-        let is_alone = matches!(near, &[only] if solids.tree.nodes[only as usize].is_leaf)
-            && cube.min.cmpgt(solids.airspace.min).all()
-            && cube.max.cmplt(solids.airspace.max).all();
-        let climb = Climb {
-            roots: near,
-            least_slope: FLAT_SLOPE,
-            least_slope_on_crest: RIDGE_SLOPE,
-            enough: 2.0 * side,
-            ..solids.climb_within(cube.size().length() / 2.0)
-        };
-        let summit = (!is_alone).then(|| solids.climb(own.centre, climb));
-        let on_ridge = summit.filter(|summit| summit.clearance >= OVERLAP * side).and_then(|summit| {
-            Some((Ball { centre: summit.at, radius: summit.clearance }, self.role_of(&summit)?))
-        });
-        let piece = &solids.pieces[piece];
-        let off_edge = (own.radius >= side.max(self.detail.least_bend) && piece.face_across(cube).is_none())
-            .then(|| (own, if piece.planar_radius(own.centre) == 0.0 { Role::Bend } else { Role::Filler }));
-        for (ball, role) in on_ridge.into_iter().chain(off_edge) {
-            let order = self.detail.order(self.class, ball.radius, own.centre) | u64::from(role < Role::Bend);
-            self.seeds.push(Seed { ball, role, order });
+    /// `piece` is nearest to `own`, the centre of a smallest cube.
+    fn sow_off_edge(&mut self, cube: Extent, own: Ball, piece: usize) {
+        let piece = &self.solids.pieces[piece];
+        if own.radius >= self.side.max(self.detail.least_bend) && piece.face_across(cube).is_none() {
+            self.sow(own, if piece.planar_radius(own.centre) == 0.0 { Role::Bend } else { Role::Filler }, own.centre);
         }
+    }
+
+    /// Whether a smallest cube may have a ridge with no ball near it yet. It has none if the piece that is nearest to its
+    /// centre, with this normal, is still nearest beyond the corner that the normal points to.
+    fn may_meet_ridge(&self, cube: Extent, own: Ball, (normal, piece): (Vector, usize), first: usize) -> bool {
+        let is_beside = |seed: &Seed| {
+            seed.role == Role::Ridge && Ball { radius: WELL_INSIDE * seed.ball.radius, ..seed.ball }.holds(own.centre)
+        };
+        let corner = own.centre + normal.signum() * (cube.size() / 2.0 + SPILL * self.side);
+        let has_rival = || {
+            let own = self.solids.contact(piece, corner);
+            let rival = self.solids.nearest_within(&self.near[first..], corner, own.distance * (1.0 - 1e-9));
+            rival.is_some_and(|rival| rival.0.normal.dot(normal).min(rival.0.normal.dot(own.normal)) < SAME_NORMAL)
+        };
+        !self.seeds.iter().rev().take(RECENT_SEEDS).any(is_beside)
+            && (self.solids.airspace.distance_squared(corner) > 0.0 || has_rival())
+    }
+
+    /// Climbs from the centre of a smallest cube, whose list begins at `first`.
+    fn sow_on_ridge(&mut self, cube: Extent, nearest: (Contact, usize), first: usize) {
+        let (airspace, spill) = (self.solids.airspace, SPILL * self.side);
+        let climb = Climb {
+            roots: &self.near[first..],
+            bounds: &Extent { min: airspace.min.max(cube.min - spill), max: airspace.max.min(cube.max + spill) },
+            least_slope: FLAT_SLOPE / 2.0,
+            least_slope_on_crest: RIDGE_SLOPE,
+            enough: 2.0 * self.side,
+            ..self.solids.climb_within(2.0 * self.side)
+        };
+        let summit = self.solids.climb_from(cube.centre(), nearest, climb);
+        if let Some(role) = self.role_of(&summit).filter(|_| summit.clearance >= OVERLAP * self.side) {
+            self.sow(Ball { centre: summit.at, radius: summit.clearance }, role, cube.centre());
+        }
+    }
+
+    /// What is left of a direction from a box, without its parts that lead out of the airspace.
+    fn allowed(&self, direction: Vector, from: Extent) -> Vector {
+        let (airspace, near) = (self.solids.airspace, self.solids.stand_off);
+        let is_barred = direction.cmpgt(Vector::ZERO) & from.max.cmpge(airspace.max - near)
+            | direction.cmplt(Vector::ZERO) & from.min.cmple(airspace.min + near);
+        Vector::select(is_barred, Vector::ZERO, direction)
+    }
+
+    /// A cube gives at most two balls, which the last bit of the order tells apart.
+    fn sow(&mut self, ball: Ball, role: Role, cube_centre: Vector) {
+        let order = self.detail.order(self.class, ball.radius, cube_centre) | u64::from(role < Role::Bend);
+        self.seeds.push(Seed { ball, role, order });
     }
 
     fn role_of(&self, summit: &Summit) -> Option<Role> {
         let planar = |touch: &(usize, Vector)| self.solids.pieces[touch.0].planar_radius(summit.at);
         let least_planar = || summit.touching.iter().map(planar).fold(f64::INFINITY, f64::min);
-        match summit.slope {
+        // The slope that it would have if its cube did not hold it back.
+        let gradient = summit.touching.iter().zip(summit.weights).map(|(touch, weight)| touch.1 * weight).sum();
+        match self.allowed(gradient, Extent::around([summit.at])).length() {
             ..FLAT_SLOPE => Some(Role::Ridge),
             ..RIDGE_SLOPE => (least_planar() < self.side / 2.0).then_some(Role::Ridge),
             ..EXIT_SLOPE => (least_planar() == 0.0).then_some(Role::Exit),

@@ -12,7 +12,7 @@ use crate::volume::{Detail, cached};
 /// The cubes along a tile's side.
 pub(in crate::volume) const TILE_CUBES: f64 = 8.0;
 /// A tile's balls reach at most this many cubes out of it: two for the radius, and a little for the climb.
-const OVERHANG: f64 = 2.5;
+const OVERHANG: f64 = 2.3;
 
 /// It exists only if it, or a tile inside it, may have balls.
 pub(super) struct Tile {

@@ -25,6 +25,12 @@ const NETWORK_STRETCH: f64 = 1.3;
 /// A search that took fewer steps than this is also run backward. The second number applies where the network misjudges
 /// lengths more: for a robot smaller than the resolution, and on a winding path.
 const STEPS_TO_SEARCH_BACK: [usize; 2] = [5_000, 300_000];
+/// A path that is at most this many times as long as the straight line is near enough to the best. Before it is tightened,
+/// its estimate is at most the second number.
+const NEARLY_STRAIGHT: f64 = 1.015;
+const STRAIGHT_STRETCH: f64 = 1.09;
+/// A path is long if its ends are this many of the finest cubes apart.
+const LONG_IN_CUBES: f64 = 40.0;
 /// A path is winding if it is more than this many times as long as the straight line.
 const WINDING: f64 = 1.04;
 /// In radius per width: a ball 1% wider than a gate, whose measured width can be a little too small, cannot pass it.
@@ -112,16 +118,26 @@ impl Volume {
             let candidates = known.into_iter().chain(tightened);
             candidates.min_by(|one, other| band::length(one).total_cmp(&band::length(other)))
         };
+        let (finest, straight) = (self.network.class_for(radius), ends[0].distance(ends[1]));
+        let is_nearly_straight = |path: &Vec<Vector>| band::length(path) <= NEARLY_STRAIGHT * straight;
+        let [start, goal] = &accesses;
+        // The finest class has most of the balls. A long path that is nearly straight without them has no need of them.
+        if straight > LONG_IN_CUBES * self.network.detail.cube(finest) {
+            let limit = (STRAIGHT_STRETCH * straight).min(NETWORK_STRETCH * limit);
+            let (paths, _) = theta::search(self, [start, goal], (radius, finest + 1), passable, limit, steps);
+            if let Some(best) = shortest_of(paths, None).filter(is_nearly_straight) {
+                return Some(self.with_escapes(ends, radius, best));
+            }
+        }
         let limit = NETWORK_STRETCH * limit + 8.0 * radius;
         let search = |accesses: [&Access; 2], steps: &mut usize| {
-            theta::search(self, accesses, radius, passable, limit, steps)
+            theta::search(self, accesses, (radius, finest), passable, limit, steps)
         };
-        let (before, [start, goal]) = (*steps, &accesses);
+        let before = *steps;
         let (paths, forward) = search([start, goal], steps);
         let mut best = shortest_of(paths, None)?;
         // Which side of an obstacle is shorter shows only once tightened. A backward search often takes the other.
-        let is_winding = band::length(&best) > WINDING * ends[0].distance(ends[1]);
-        if *steps - before < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < self.resolution())] {
+        let is_winding = band::length(&best) > WINDING * straight; if !is_nearly_straight(&best) && *steps - before < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < self.resolution())] {
             let (mut paths, back) = search([goal, start], steps);
             paths.iter_mut().for_each(|path| path.reverse());
             if is_winding {

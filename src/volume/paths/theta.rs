@@ -77,15 +77,14 @@ struct Search<'a> {
     crossed: Vec<u32>,
 }
 
-/// Searches between the first points of two accesses, at both of which the robot must fit. Returns the shortest path.
+/// Searches between the first points of two accesses, at both of which the robot must fit, among the balls of the
+/// classes from `finest` up. Returns the shortest path.
 /// For a robot smaller than the resolution, a few follow that are nearly as short and arrive from other directions.
 pub(super) fn search(
     volume: &Volume,
 
     [start, goal]: [&Access; 2],
-    radius: f64,
-    passable: Passable,
-    limit: f64,
+    (radius, finest): (f64, u8), passable: Passable, limit: f64,
     steps: &mut usize,
 ) -> (Vec<Vec<Vector>>, Reached) {
     let (network, target, radius) = (&volume.network, goal.ascent[0], volume.solids.less_rounding(radius));
@@ -95,7 +94,7 @@ pub(super) fn search(
     let onto = start.ascent[1..].iter().map(|ball| ball.centre).chain([network.ball(start.ball).centre]);
     let entry = search.follow(first, onto);
     let entry = search.corners[entry as usize];
-    let (resolution, finest) = (volume.resolution(), network.class_for(radius));
+    let resolution = volume.resolution();
     let near = NEAR_AN_END * resolution * if radius < resolution { 2.0 } else { 1.0 };
     let is_near_start = |at: Vector| at.distance(start.ascent[0].centre) < near;
 

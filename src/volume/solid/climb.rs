@@ -39,7 +39,7 @@ pub(in crate::volume) struct Climb<'a> {
     pub perpendicular_to: Vector,
     /// It ends where the clearance gained per unit of distance falls below this,
     pub least_slope: f64,
-    /// or below this on a crest, which is a line where three things limit it,
+    /// or below this on a crest, which is a line where three pieces are equally near,
     pub least_slope_on_crest: f64,
     /// or where the clearance reaches this.
     pub enough: f64,
@@ -88,7 +88,11 @@ impl Solids {
 
     /// No step is longer than the clearance or the stand-off, so a climb cannot tunnel through the solid.
     pub(in crate::volume) fn climb(&self, from: Vector, climb: Climb) -> Summit {
-        let (nearest, piece) = self.nearest(climb.roots, from);
+        self.climb_from(from, self.nearest(climb.roots, from), climb)
+    }
+
+    /// The same, given the piece that is nearest to where it begins.
+    pub(in crate::volume) fn climb_from(&self, from: Vector, (nearest, piece): (Contact, usize), climb: Climb) -> Summit {
         let mut known = SmallVec::<[(usize, Contact); 8]>::from_slice(&[(piece, nearest)]);
         let mut summit = Summit {
             at: from,
@@ -144,7 +148,7 @@ impl Solids {
             (gradient, weights) = steepest(&mut active, |index| allowed(known[index].1.normal));
             let clearance = height(active[0], at);
             slope = gradient.length();
-            let is_on_crest = active.len() + barred.len() >= 3;
+            let is_on_crest = active.len() >= 3;
             if slope < climb.least_slope
                 || is_on_crest && slope < climb.least_slope_on_crest
                 || left <= 0.0

@@ -329,21 +329,35 @@ fn nearest_edge(edges: impl Iterator<Item = [Vector; 2]>, point: Vector) -> Vect
     )
 }
 
+/// By the Voronoi region of the triangle that the point is in: that of a corner, an edge or the face.
+#[inline]
 fn to_triangle(&[a, b, c]: &[Vector; 3], point: Vector) -> Contact {
-    let (normal, edges) = ((b - a).cross(c - a), [[a, b], [b, c], [c, a]]);
+    let (ab, ac, from_a) = (b - a, c - a, point - a);
+    let (bb, cc) = (ab.length_squared(), ac.length_squared());
+    let (along_b, along_c, normal) = (ab.dot(from_a), ac.dot(from_a), ab.cross(ac));
+    let area_squared = normal.length_squared();
     // A sliver's normal is mostly rounding error, so it is measured by its edges alone.
-    let is_sliver = normal.length_squared() <= SLIVER * a.distance_squared(b) * a.distance_squared(c);
-    let is_outside =
-        |&[from, to]: &[Vector; 2]| is_sliver || (to - from).cross(point - from).dot(normal) < 0.0;
-    let gap = nearest_edge(edges.into_iter().filter(is_outside), point);
-    if gap.x.is_finite() {
-        return Contact::from_offset(gap, Vector::Z);
+    if area_squared <= SLIVER * bb * cc {
+        return Contact::from_offset(nearest_edge([[a, b], [b, c], [c, a]].into_iter(), point), Vector::Z);
     }
-    let normal = normal.normalize();
-    let height = normal.dot(point - a);
-    // A triangle has no inside. For a point exactly on it, the normal is the one that points up.
-    Contact {
-        distance: height.abs(),
-        normal: normal * if height == 0.0 { normal.z } else { height }.signum(),
-    }
+    // The weights of b and c in the point's projection, times `area_squared`.
+    let turned = from_a.cross(normal);
+    let (of_b, of_c) = (-ac.dot(turned), ab.dot(turned));
+    let edge = match (of_b < 0.0, of_c < 0.0, of_b + of_c > area_squared) {
+        (false, false, false) => {
+            let normal = normal / area_squared.sqrt();
+            let height = normal.dot(from_a);
+            // A triangle has no inside. For a point exactly on it, the normal is the one that points up.
+            let side = if height == 0.0 { normal.z } else { height }.signum();
+            return Contact { distance: height.abs(), normal: normal * side };
+        }
+        // Outside two edges, the nearest is the one that the point lies along, if it does.
+        (true, true, _) if along_b > 0.0 => [a, b],
+        (true, false, true) if along_c >= cc => [b, c],
+        (false, true, true) if along_b >= bb => [b, c],
+        (true, _, _) => [a, c],
+        (_, true, _) => [a, b],
+        _ => [b, c],
+    };
+    Contact::from_offset(from_segment(&edge, point), Vector::Z)
 }
