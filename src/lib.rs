@@ -22,6 +22,7 @@
 //! | Read a scene file or a map | [`Scene::load`], or [`open`] with [`ImportOptions`] |
 //! | Find gates and cells | [`Passages`] |
 //! | Find routes to drive or fly, for any radius | [`Router`], with [`RouteSettings`] |
+//! | Replan in a map that a drone builds as it flies | [`VoxelMap`] |
 //! | Write a route, a mission or a plan | [`Format`], [`Mission`] |
 //! | Plan the widest path once | [`plan`], with [`Settings`] |
 //! | Plan a step at a time | [`Search`] |
@@ -64,6 +65,7 @@ mod text;
 #[expect(clippy::type_complexity, reason = "a system's queries read best where they are used")]
 mod viewer;
 mod volume;
+mod voxel_map;
 
 pub use cli::run_command;
 pub use error::{Error, Result};
@@ -83,6 +85,7 @@ pub use scene::{
     OccupancyGrid, Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape,
     Stop, Traversal, TriangleMesh, UpAxis, Voxels, open,
 };
+pub use voxel_map::{UnseenSpace, VoxelMap, VoxelState};
 
 /// The README's example is run as a test.
 #[cfg(doctest)]

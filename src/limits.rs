@@ -8,6 +8,10 @@ pub(crate) const CORNERS: usize = 4_000_000;
 pub(crate) const TRIANGLES: usize = 5_000_000;
 /// Voxels in a grid, solid or not.
 pub(crate) const VOXELS: u64 = 1_000_000_000;
+/// Voxels along one side of a voxel map.
+pub(crate) const VOXELS_A_SIDE: u32 = 100_000;
+/// Chunks of a voxel map in which something has been seen. They take a kilobyte each.
+pub(crate) const SEEN_CHUNKS: u64 = 250_000;
 /// Points of one convex hull.
 pub(crate) const HULL_POINTS: usize = 10_000;
 /// A volume's diagonal over its resolution.

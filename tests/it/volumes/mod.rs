@@ -2,6 +2,7 @@
 
 mod commands;
 mod hovering;
+mod live_map;
 mod openings;
 mod planners;
 mod properties;
