@@ -20,6 +20,7 @@ from ._route import Mission, Route, RouteOption, Router, Routes, RouteSettings, 
 from ._scene import Obstacle, Scene
 from ._scene import open as open
 from ._score import Score, score
+from ._voxel_map import VoxelMap
 
 _pickle.register()
 
@@ -53,6 +54,7 @@ __all__ = [
     "Score",
     "Segment",
     "Trial",
+    "VoxelMap",
     "WorldOptions",
     "compare",
     "plan",

@@ -11,6 +11,7 @@ mod prepared;
 mod route;
 mod scene;
 mod snapshot;
+mod voxel_map;
 mod work;
 
 use std::ffi::OsString;
@@ -33,6 +34,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<route::Route>()?;
     module.add_class::<plan::Plan>()?;
     module.add_class::<body::Body>()?;
+    module.add_class::<voxel_map::VoxelMap>()?;
     module.add_class::<objective::Move>()?;
     module.add_function(wrap_pyfunction!(plan::plan, module)?)?;
     module.add_function(wrap_pyfunction!(plan::score, module)?)?;

@@ -14,7 +14,7 @@ const SQUARES_IN_DIAGONAL: f64 = 10.0;
 
 pub struct Prepared {
     pub scene: Arc<Scene>,
-    pub router: Router,
+    pub router: Arc<Router>,
     /// The scene without its obstacles, which says cheaply whether a query needs wider bounds.
     empty: Scene,
     /// Those of the last rules that were not the usual ones.
@@ -25,12 +25,16 @@ pub struct Prepared {
 impl Prepared {
     pub fn new(scene: impl Into<Arc<Scene>>) -> Result<Arc<Self>> {
         let scene = scene.into();
-        let mut empty = Scene::clone(&scene);
-        empty.obstacles = Vec::new();
-        Ok(Self::of(scene.clone(), Router::new(&scene)?, empty))
+        Ok(Self::sharing(scene.clone(), Arc::new(Router::new(&scene)?)))
     }
 
-    fn of(scene: Arc<Scene>, router: Router, empty: Scene) -> Arc<Self> {
+    fn sharing(scene: Arc<Scene>, router: Arc<Router>) -> Arc<Self> {
+        let mut empty = Scene::clone(&scene);
+        empty.obstacles = Vec::new();
+        Self::of(scene, router, empty)
+    }
+
+    fn of(scene: Arc<Scene>, router: Arc<Router>, empty: Scene) -> Arc<Self> {
         Arc::new(Self { scene, router, empty, studied: Mutex::default(), snapshot: OnceLock::new() })
     }
 
@@ -77,6 +81,11 @@ impl Routers {
         Prepared::new(scene).map(Self::of)
     }
 
+    /// Those of a scene that has a router already.
+    pub fn sharing(scene: Scene, router: Arc<Router>) -> Self {
+        Self::of(Prepared::sharing(Arc::new(scene), router))
+    }
+
     /// Those of the scene without the obstacles at the indices in `remove`, and with `add` after the rest.
     pub fn updated(&self, add: Vec<Obstacle>, mut remove: Vec<usize>) -> Result<Self> {
         let (router, empty) = (self.usual.router.updated(&add, &remove)?, self.usual.empty.clone());
@@ -85,7 +94,7 @@ impl Routers {
         let staying = self.usual.scene.obstacles.iter().enumerate().filter(stays);
         let mut scene = empty.clone();
         scene.obstacles = staying.map(|(_, obstacle)| obstacle.clone()).chain(add).collect();
-        Ok(Self::of(Prepared::of(Arc::new(scene), router, empty)))
+        Ok(Self::of(Prepared::of(Arc::new(scene), Arc::new(router), empty)))
     }
 
     fn of(usual: Arc<Prepared>) -> Self {

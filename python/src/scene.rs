@@ -47,11 +47,17 @@ impl From<Opened> for Scene {
     }
 }
 
+impl From<Routers> for Scene {
+    fn from(routers: Routers) -> Self {
+        let scene = routers.usual.scene.clone();
+        Self { scene, notes: Vec::new(), sources: Vec::new(), routers: Arc::new(routers).into() }
+    }
+}
+
 impl Scene {
     /// The scene that `routers` were updated to from this one.
     pub fn changed_to(&self, routers: Routers) -> Self {
-        let (notes, sources) = (self.notes.clone(), self.sources.clone());
-        Self { scene: routers.usual.scene.clone(), notes, sources, routers: Arc::new(routers).into() }
+        Self { notes: self.notes.clone(), sources: self.sources.clone(), ..routers.into() }
     }
 
     /// Prepares the scene when it is first needed.
