@@ -1,6 +1,6 @@
 //! The questions that a prepared scene answers.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use super::query::RouteQuery;
@@ -39,6 +39,14 @@ pub struct Router {
     prepared: Prepared,
     pixels: Pixels,
     seconds: f64,
+    ahead: Mutex<Ahead>,
+}
+
+/// What [`Router::prepare_for`] has done.
+#[derive(Default)]
+struct Ahead {
+    least_radius: Option<f64>,
+    seconds: f64,
 }
 
 impl Router {
@@ -68,6 +76,7 @@ impl Router {
             seconds: prepared.passages.seconds + began.elapsed().as_secs_f64(),
             prepared,
             pixels: Pixels::default(),
+            ahead: Mutex::default(),
         }
     }
 
@@ -112,12 +121,21 @@ impl Router {
     ///
     /// # Errors
     /// If the radius is not valid.
-    pub fn prepare_for(&mut self, radius: f64) -> Result<()> {
+    pub fn prepare_for(&self, radius: f64) -> Result<()> {
         RouteSettings::bare(radius).validate()?;
+        if self.ahead().least_radius.is_some_and(|least| least <= radius) {
+            return Ok(());
+        }
         let began = Instant::now();
         self.prepared.search.prepare_for(radius);
-        self.seconds += began.elapsed().as_secs_f64();
+        let mut ahead = self.ahead();
+        ahead.least_radius = Some(ahead.least_radius.map_or(radius, |least| least.min(radius)));
+        ahead.seconds += began.elapsed().as_secs_f64();
         Ok(())
+    }
+
+    fn ahead(&self) -> MutexGuard<'_, Ahead> {
+        self.ahead.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The gates and cells that routes refer to.
@@ -136,7 +154,7 @@ impl Router {
 
     /// The time that preparing the scene took.
     pub fn seconds(&self) -> f64 {
-        self.seconds
+        self.seconds + self.ahead().seconds
     }
 
     /// The route from `start` to `goal`. That there is none is not an error: see [`Route::status`].
