@@ -115,12 +115,20 @@ mod tests {
 
     #[test]
     fn every_route_setting_is_a_flag() {
-        let line = "ptopp scenes/floor-plan.ron --radius 1 --margin 2 --detour 3 --tolerance 4 --min-width 5 --options";
+        let line = "ptopp scenes/floor-plan.ron --radius 1 --margin 2 --detour 3 --tolerance 4 --min-width 5 --options --time-limit 6";
         let route = crate::cli::Arguments::parse_from(line.split(' ')).view.load().unwrap().scene.route;
         let (radius, margin, detour, tolerance, min_width) = (1.0, Some(2.0), 3.0, 4.0, 5.0);
         assert_eq!(
             route,
-            Some(RouteSettings { radius, margin, detour, tolerance, min_width, options: true })
+            Some(RouteSettings {
+                radius,
+                margin,
+                detour,
+                tolerance,
+                min_width,
+                options: true,
+                time_limit: Some(6.0)
+            })
         );
     }
 }

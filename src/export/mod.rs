@@ -137,8 +137,10 @@ impl Format {
             ),
             Self::Svg => Ok(svg::route_view(scene, router.passages(), route)),
             Self::Kml if !self.is_flown_in(scene) => {
-                let line =
-                    route.path.as_ref().ok_or_else(|| invalid!("there is no route, so there is no line"))?;
+                let line = route
+                    .path
+                    .as_ref()
+                    .ok_or_else(|| invalid!("{}, so there is no line", route.lack_of_path()))?;
                 let description = scene.description.as_deref().unwrap_or_default();
                 Ok(mission::kml(path::origin_of(scene)?, description, line.points.iter().copied()))
             }

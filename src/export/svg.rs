@@ -7,7 +7,7 @@ use crate::figures::{brief, brief_at_most, round_below};
 use crate::gate::{Gate, TightPlace};
 use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::passages::Passages;
-use crate::path::Path;
+use crate::path::{Path, Status};
 use crate::planning::Plan;
 use crate::routing::Route;
 use crate::scene::{Obstacle, Scene};
@@ -30,13 +30,14 @@ const OPTION: &str = r##"stroke="#009e73" stroke-width="1.2" stroke-dasharray="5
 /// Draws the obstacles and gates, and a plan with its run's name if there is one.
 pub(crate) fn top_view(scene: &Scene, passages: &Passages, plan: Option<(&Plan, &str)>) -> String {
     let mut page = Page::with_obstacles(scene);
-    let gates = passages.gates();
-    page.all_gates(gates, [MID_AIR_GATE, GROUND_GATE]);
+    page.all_gates(passages.gates(), [MID_AIR_GATE, GROUND_GATE]);
     if let Some((Plan { path: Some(path), refined, .. }, run)) = plan {
         page.gates(
             "gates crossed",
             CROSSED_GATE,
-            path.crossings.iter().map(|crossing| &gates[crossing.gate]),
+            path.crossings
+                .iter()
+                .filter_map(|crossing| gate_of(passages, crossing.gate, crossing.width, crossing.at)),
         );
         page.path("path", run, PATH, path);
         refined.iter().for_each(|refined| page.path("refined", "refined", REFINED, refined));
@@ -106,7 +107,8 @@ pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> S
             page.legend
                 .push((format!("robot: {} wide", brief(width)), format!(r#"{ROBOT} stroke-width="10""#)));
         }
-        let tight = route.tight_places().filter_map(|place| passages.gates().get(place.gate?));
+        let tight =
+            route.tight_places().filter_map(|place| gate_of(passages, place.gate?, place.width, place.at));
         page.gates("tight gates", CROSSED_GATE, tight);
         page.path(
             "route",
@@ -117,13 +119,27 @@ pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> S
         stops = route.stops.iter().map(|&index| path.points[index]).collect();
         ends = [path.points.first().copied(), path.points.last().copied()];
     } else {
-        page.no_path("no route", route.largest_radius);
+        let is_undecided = route.status == Status::NotFound;
+        page.no_path(
+            if is_undecided { "no route found in time; one may exist" } else { "no route" },
+            route.largest_radius,
+        );
         route.tight_places().take(1).for_each(|place| page.too_narrow(place, passages));
     }
     for (number, stop) in (1..).zip(stops) {
         page.end(&format!("stop {number}"), Some(stop), "#56b4e9");
     }
     page.finish(scene, ends)
+}
+
+/// The gate of this width that a result has at `at`. A volume numbers its gates as it meets them, so the index is of no
+/// use if the result was stored, and its scene has been prepared again since.
+fn gate_of(passages: &Passages, index: usize, width: f64, at: Position) -> Option<&Gate> {
+    let Some(volume) = passages.volume() else { return passages.gates().get(index) };
+    volume.known_gate(index).filter(|gate| gate.width == width).or_else(|| {
+        let alike = passages.gates().iter().filter(|gate| (gate.width - width).abs() <= 0.02 * width);
+        alike.min_by(|one, other| one.centre(0.0).distance(at).total_cmp(&other.centre(0.0).distance(at)))
+    })
 }
 
 /// A volume is cut at its start, but clear of the floor that a start may stand on.
@@ -234,7 +250,7 @@ impl Page {
     fn too_narrow(&mut self, place: &TightPlace, passages: &Passages) {
         let (Point { x, y }, radius) =
             (self.on_page(place.at.ground()), place.width * self.scale / 2.0 + 8.0);
-        let gate = place.gate.and_then(|gate| passages.gates().get(gate));
+        let gate = place.gate.and_then(|gate| gate_of(passages, gate, place.width, place.at));
         let line =
             gate.map(|gate| format!("<path d=\"{}\"/>", self.polyline(gate.ends()))).unwrap_or_default();
         let shapes = format!(r#"{line}<circle cx="{x:.2}" cy="{y:.2}" r="{radius:.2}"/>"#);

@@ -89,6 +89,11 @@ impl Route {
         }
     }
 
+    /// Why it has no path, as the first half of a sentence.
+    pub(crate) fn lack_of_path(&self) -> &'static str {
+        if self.status == Status::NotFound { "no route was found in time" } else { "there is no route" }
+    }
+
     /// The [poses](Path::poses) of its path; none if there is no path.
     ///
     /// # Errors

@@ -103,6 +103,23 @@ fn the_frozen_version_2_file_opens_whole_and_reads_back() {
 }
 
 #[test]
+fn the_frozen_version_3_file_reads_back_and_only_a_time_limit_needs_that_version() {
+    let mut scene = Scene::load(project_file("tests/data/version-3.ron")).unwrap();
+    assert_eq!(scene.route.map(|route| (route.radius, route.time_limit)), Some((0.25, Some(2.5))));
+    for (time_limit, ground, version) in
+        [(Some(2.5), 0.0, 3), (Some(f64::INFINITY), -1.0, 3), (None, -1.0, 2), (None, 0.0, 1)]
+    {
+        scene.route.as_mut().unwrap().time_limit = time_limit;
+        (scene.altitude, scene.ground) = (Some((0.0, 5.0)), ground);
+        let saved = scene.to_ron();
+        assert!(saved.contains(&format!("version: {version},")), "{saved}");
+        assert_eq!(saved.contains("time_limit"), version == 3);
+        assert_eq!(Scene::from_ron(&saved).unwrap(), scene);
+    }
+    assert_refused(changed("version: 1,", "version: 3, route: (time_limit: 0),"), &["time_limit", "above 0"]);
+}
+
+#[test]
 fn a_body_that_is_not_valid_is_named() {
     let with = |obstacle: &str, altitude: &str| {
         Scene::from_ron(&format!(
@@ -193,7 +210,7 @@ fn a_fault_in_the_text_has_its_file_line_and_column() {
 
 #[test]
 fn a_newer_version_is_named_before_its_unknown_fields() {
-    assert_refused(changed("version: 1,", "version: 3, wind: (3, 4),"), &["version 3", "update"]);
+    assert_refused(changed("version: 1,", "version: 4, wind: (3, 4),"), &["version 4", "update"]);
     assert_refused(changed("version: 1,", ""), &["version"]);
 }
 

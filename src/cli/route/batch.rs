@@ -16,6 +16,7 @@ use crate::export::{route_json, text};
 use crate::figures::{brief, counted};
 use crate::files;
 use crate::finding::{Finding, FindingCode};
+use crate::path::Status;
 use crate::routing::{Route, Router};
 use crate::scene::{Opened, RouteSettings};
 use rayon::prelude::*;
@@ -60,7 +61,7 @@ impl Arguments {
         let ends: Vec<_> = asked().flat_map(|query| query.ends).collect();
         opened.scene.make_room(&ends, asked().map(|query| for_query(query).clearance()).fold(0.0, f64::max));
         let scene = &opened.scene;
-        let mut router = Router::new(scene).map_err(|cause| cause.in_file(&self.input.file))?;
+        let router = Router::new(scene).map_err(|cause| cause.in_file(&self.input.file))?;
         let is_one_by_one = scene.is_volume() && rows.len() < WORTH_PREPARING;
         let radii = asked()
             .map(for_query)
@@ -93,7 +94,7 @@ impl Arguments {
             answer.map_err(|cause| cause.code.with(format!("{}: line {}: {cause}", file.display(), row.line)))
         };
         let header = format!("{CSV_HEADER}{}\n", if rows[0].name.is_some() { ",name" } else { "" });
-        let (mut all_json, mut all_csv, mut counts) = (String::new(), header, [0; 3]);
+        let (mut all_json, mut all_csv, mut counts) = (String::new(), header, [0; 4]);
         for lot in rows.chunks(LOT) {
             // In two passes, since writing JSON between searches would push the scene out of the cache.
             let routes: Vec<_> = if is_one_by_one {
@@ -104,7 +105,12 @@ impl Arguments {
             let answers: Vec<_> = routes.into_par_iter().zip(lot).map(with_json).collect();
             let (mut json, mut table) = (String::new(), String::new());
             for (row, answer) in lot.iter().zip(answers) {
-                counts[answer.as_ref().map_or(2, |(route, _)| usize::from(route.path.is_none()))] += 1;
+                counts[match answer.as_ref().map(|(route, _)| route.status) {
+                    Ok(Status::Solved) => 0,
+                    Ok(Status::Unreachable) => 1,
+                    Ok(Status::NotFound) => 2,
+                    Err(_) => 3,
+                }] += 1;
                 match answer {
                     Ok((route, line)) => {
                         json.extend(line);
@@ -128,23 +134,34 @@ impl Arguments {
         for (output, is_json) in self.output.iter().zip(are_json) {
             outputs::write(output, if is_json { &all_json } else { &all_csv })?;
         }
-        let [solved, unreachable, bad] = counts;
+        let [solved, unreachable, not_found, bad] = counts;
         if !self.json {
             let [prepare, all] =
                 [router.seconds(), began.elapsed().as_secs_f64()].map(|seconds| 1e3 * seconds);
             let total = if rows.len() == 1 { "1 query".into() } else { format!("{} queries", rows.len()) };
+            let undecided =
+                if not_found > 0 { format!("{not_found} not found in time, ") } else { String::new() };
             outputs.summary(&format!(
-                "{total}: {solved} solved, {unreachable} unreachable, {}; {prepare:.1} ms to prepare, {all:.1} ms for the routes\n",
+                "{total}: {solved} solved, {unreachable} unreachable, {undecided}{}; {prepare:.1} ms to prepare, {all:.1} ms for the routes\n",
                 counted(bad, "error")
             ))?;
         }
         Ok(ExitCode::from(if bad > 0 {
             BAD_INPUT
-        } else if unreachable > 0 {
+        } else if unreachable + not_found > 0 {
             NO_PATH
         } else {
             0
         }))
+    }
+}
+
+/// As in JSON.
+fn status_name(route: &Route) -> &'static str {
+    match route.status {
+        Status::Solved => "solved",
+        Status::NotFound => "not-found",
+        Status::Unreachable => "unreachable",
     }
 }
 
@@ -172,7 +189,9 @@ fn csv_text(text: &str) -> String {
 fn table_row(row: &Row, route: &Route) -> String {
     let name = row.name.as_deref().filter(|name| !name.is_empty());
     let line = name.map_or(row.line.to_string(), |name| format!("{} ({})", row.line, text::one_line(name)));
-    let Some(path) = &route.path else { return format!("line {line}: unreachable. {}\n", route.notes[0]) };
+    let Some(path) = &route.path else {
+        return format!("line {line}: {}. {}\n", status_name(route), route.notes[0]);
+    };
     let gate = narrowest(route).map_or("no gate".into(), |width| format!("narrowest {}", brief(width)));
     let lacks = if route.keeps_radius { "" } else { ", DOES NOT KEEP the radius" };
     format!("line {line}: length {}, {gate}{lacks}\n", brief(path.length))
@@ -183,10 +202,5 @@ fn csv_row(route: &Route) -> String {
     let figures =
         [path.map(|path| path.length), route.shortest, narrowest(route), path.map(|path| path.clearance)];
     let figures = figures.map(|figure| figure.map(|figure| figure.to_string()).unwrap_or_default());
-    format!(
-        "{},{},,{}",
-        if path.is_some() { "solved" } else { "unreachable" },
-        figures.join(","),
-        route.keeps_radius
-    )
+    format!("{},{},,{}", status_name(route), figures.join(","), route.keeps_radius)
 }

@@ -1,6 +1,7 @@
 //! A route as a summary for people.
 
 use crate::figures::{brief, brief_at_most};
+use crate::path::Status;
 use crate::routing::{Route, Router};
 use crate::scene::Scene;
 
@@ -60,7 +61,11 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
     let for_point = (settings.clearance() == 0.0 && route.path.is_some())
         .then_some("This route is for a point, so it grazes corners. Give the robot's size with --radius.");
     let notes = route.notes.iter().map(String::as_str).chain(for_point).map(|note| format!("{note}\n"));
-    let verdict = if route.path.is_some() { "Route" } else { "No route" };
+    let verdict = match route.status {
+        Status::Solved => "Route",
+        Status::NotFound => "No route found in time",
+        Status::Unreachable => "No route",
+    };
     let warning =
         if route.path.is_some() && !route.keeps_radius { ", which DOES NOT KEEP the radius" } else { "" };
     format!("{verdict} for {robot}{warning}\n") + &rows.chain(notes).collect::<String>()

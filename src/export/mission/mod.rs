@@ -80,8 +80,10 @@ impl Mission {
     /// that is too narrow to stand on.
     pub fn new(scene: &Scene, router: &Router, route: &Route) -> Result<Self> {
         let (origin, route) = (super::path::origin_of(scene)?, &route.clone().measured_from(0.0));
-        let path =
-            route.path.as_ref().ok_or_else(|| invalid!("there is no route, so there is no mission"))?;
+        let path = route
+            .path
+            .as_ref()
+            .ok_or_else(|| invalid!("{}, so there is no mission", route.lack_of_path()))?;
         ensure_spatial(scene)?;
         let (radius, margin) = (route.settings.radius, route.settings.clearance() - route.settings.radius);
         ensure!(
