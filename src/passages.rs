@@ -99,15 +99,44 @@ impl Passages {
         let began = Instant::now();
         let (world, edit) = Edit::apply(&self.world, replace, add, remove)?;
         if let Some(volume) = self.volume().filter(|_| world.is_volume()) {
-            world.validate_world()?;
-            let kind = Kind::Volume(Arc::new(volume.updated(&world, &edit)?));
-            return Ok((Self::of(Arc::new(world), self.detection, kind, began), None));
+            return Ok((self.with_updated(volume, world, &edit, began)?, None));
         }
         let Some(prisms) = self.prisms().filter(|_| !world.is_volume()) else {
             return Ok((Self::on_demand(&world, self.detection)?, None));
         };
         let (prisms, splice) = prisms.edited(Arc::new(world), &edit, self.detection)?;
         Ok((Self::of(prisms.world.clone(), self.detection, Kind::Prisms(Arc::new(prisms)), began), splice))
+    }
+
+    /// Those of `world`, which differs from this one only in its obstacles. A volume keeps what it has found away from
+    /// those that differ.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn changed_to(&self, world: &Scene) -> Result<Self> {
+        let Some(volume) = self.volume().filter(|_| world.is_volume()) else {
+            return Self::on_demand(world, self.detection);
+        };
+        let (began, edit) = (Instant::now(), Edit::between(&self.world.obstacles, &world.obstacles));
+        self.with_updated(volume, world.world(), &edit, began)
+    }
+
+    fn with_updated(&self, volume: &Volume, world: Scene, edit: &Edit, began: Instant) -> Result<Self> {
+        world.validate_world()?;
+        let kind = Kind::Volume(Arc::new(volume.updated(&world, edit)?));
+        Ok(Self::of(Arc::new(world), self.detection, kind, began))
+    }
+
+    /// Finds all of a volume's gates and cells now, or waits for the thread that is finding them.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn survey(&self) -> Result<()> {
+        let Some(volume) = self.volume() else { return Ok(()) };
+        self.cells();
+        volume.survey()
+    }
+
+    /// Whether asking for the gates or cells is sure to be quick.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn is_surveyed(&self) -> bool {
+        self.volume().is_none() || self.cells.get().is_some()
     }
 
     /// For what only a triangulated ground has, such as the outlines of cells.

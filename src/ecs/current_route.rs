@@ -31,8 +31,8 @@ impl Progress {
     }
 }
 
-/// The latest answer to a [`RouteRequest`](super::RouteRequest). If the goal cannot be reached, it has no path, and its
-/// notes say why.
+/// The latest answer to a [`RouteRequest`](super::RouteRequest). If it has no path, its notes say why, and its status
+/// says whether there is none or the time limit passed first.
 #[derive(Component, Debug)]
 pub struct CurrentRoute {
     pub(super) route: Arc<Route>,
@@ -65,7 +65,7 @@ impl CurrentRoute {
         &self.router
     }
 
-    /// Its corners, from the start to the goal; none if there is no way.
+    /// Its corners, from the start to the goal; none if it has no path.
     pub fn points(&self) -> impl Iterator<Item = Vec3> + '_ {
         self.path.iter().flat_map(|path| &path.points).map(|&point| self.frame.to_bevy(point))
     }
@@ -77,7 +77,7 @@ impl CurrentRoute {
     }
 
     /// The point `distance` further along the route than its point nearest to `position`, or the goal if that is
-    /// sooner. `None` if there is no way. In a planar world its y is 0.
+    /// sooner. `None` if it has no path. In a planar world its y is 0.
     ///
     /// An agent that moves there in each frame follows the route, and carries on when a new one arrives. A route may
     /// come back the way it went, so this counts the stops that are passed, and looks only at the part up to the next

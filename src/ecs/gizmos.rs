@@ -1,10 +1,16 @@
 //! Gates, cells, searches and paths as Bevy's gizmos, which any camera draws.
 
+use std::sync::Arc;
+use std::time::Duration;
+
 use bevy::ecs::entity::EntityHashMap;
 use bevy::prelude::*;
 
 use super::coordinates::WorldFrame;
-use super::{BestPath, CurrentRoute, PlanProgress, PlanSearch, PlanningSystems, WorldPassages};
+use super::job::{Job, Work};
+use super::{
+    BestPath, CurrentRoute, Paused, PlanProgress, PlanSearch, PlanningSystems, WorldPassages, WorldProgress,
+};
 use crate::geometry::{Point, Position, polygon};
 use crate::passages::Passages;
 use crate::scene::{Obstacle, Scene};
@@ -26,9 +32,9 @@ impl Plugin for PlanningGizmosPlugin {
         let config = GizmoConfig { depth_bias: DEPTH_BIAS, ..default() };
         let draw_obstacles = draw_worlds(|colours| colours.obstacles, obstacle_lines);
         let draw_cells = draw_worlds(|colours| colours.cells, cell_lines);
-        app.insert_gizmo_config(PlanningGizmos::default(), config).add_systems(
+        app.insert_gizmo_config(PlanningGizmos::default(), config).init_resource::<Surveys>().add_systems(
             Update,
-            (draw_obstacles, draw_cells, draw_gates, draw_searches, draw_paths)
+            (draw_obstacles, draw_cells, survey, draw_gates, draw_searches, draw_paths)
                 .chain()
                 .after(PlanningSystems::Publish),
         );
@@ -111,20 +117,71 @@ fn edges(world: &Scene, obstacle: &Obstacle) -> Vec<[Position; 2]> {
 }
 
 fn cell_lines(passages: &Passages) -> Vec<[Position; 2]> {
+    // A volume's cells have no outline on the ground.
+    let Some(prisms) = passages.prisms() else { return Vec::new() };
     // A small share of a usual cell's side, so that the outlines of neighbours can be told apart.
     let inset = 0.02 * passages.world.bounds.diagonal() / (passages.cell_count() as f64 + 8.0).sqrt();
     let inside = |[from, to]: [Point; 2]| {
         let along = (to - from).unit() * inset.min(from.distance(to) / 2.0);
         [from + along, to - along].map(|end| (end + along.left()).at(0.0))
     };
-    // A volume's cells have no outline on the ground.
-    passages.prisms().iter().flat_map(|prisms| prisms.cell_sides(|_| true)).map(inside).collect()
+    prisms.cell_sides(|_| true).map(inside).collect()
 }
 
-fn draw_gates(mut gizmos: Gizmos<PlanningGizmos>, worlds: Query<(&WorldPassages, &WorldFrame)>) {
+/// For each world whose gates are drawn.
+#[derive(Resource, Default)]
+struct Surveys(EntityHashMap<Survey>);
+
+#[derive(Default)]
+struct Survey {
+    work: Work<Arc<Passages>>,
+    /// The latest whose gates have all been found. In a volume they can be behind the world's.
+    shown: Option<Arc<Passages>>,
+}
+
+/// Finds the gates of volumes in the background, and only while they are to be drawn.
+fn survey(
+    store: Res<GizmoConfigStore>,
+    mut worlds: Query<(Entity, Ref<WorldPassages>, &mut WorldProgress, Has<Paused>)>,
+    mut surveys: ResMut<Surveys>,
+) {
+    let (config, colours) = store.config::<PlanningGizmos>();
+    let is_wanted = config.enabled && colours.gates.is_some();
+    surveys.0.retain(|&entity, _| is_wanted && worlds.contains(entity));
+    for (entity, found, mut progress, is_paused) in &mut worlds {
+        if !is_wanted {
+            progress.set_if_neq(WorldProgress(0.0));
+            continue;
+        }
+        let (passages, is_new) = (found.passages(), !surveys.0.contains_key(&entity));
+        let Survey { work, shown } = surveys.0.entry(entity).or_default();
+        if passages.is_surveyed() {
+            (*work, *shown) = (default(), Some(passages.clone()));
+        } else if is_new || found.is_changed() {
+            work.invalidate();
+        }
+        if is_paused {
+            work.pause();
+        }
+        let start = || {
+            let own = passages.clone();
+            Job::start_with_gates(passages, move || {
+                // A world that is too large for its resolution still has its wider gates drawn.
+                own.survey().ok();
+                Ok(own)
+            })
+        };
+        if let Some(Ok(surveyed)) = work.advance(Duration::ZERO, || (!is_paused).then(start)) {
+            *shown = Some(surveyed);
+        }
+        progress.set_if_neq(WorldProgress(work.progress()));
+    }
+}
+
+fn draw_gates(mut gizmos: Gizmos<PlanningGizmos>, surveys: Res<Surveys>, frames: Query<&WorldFrame>) {
     let Some((narrow, wide)) = gizmos.config_ext.gates else { return };
-    for (found, world) in &worlds {
-        let passages = found.passages();
+    for (&entity, survey) in &surveys.0 {
+        let (Some(passages), Ok(world)) = (&survey.shown, frames.get(entity)) else { continue };
         let (gates, ceiling) = (passages.gates(), passages.world.band().1);
         // Twice the mean, since the few widest gates would otherwise take most of the scale.
         let widest = 2.0 * gates.iter().map(|gate| gate.width).sum::<f64>() / gates.len() as f64;
@@ -181,5 +238,39 @@ fn draw_paths(mut gizmos: Gizmos<PlanningGizmos>, paths: Query<&BestPath>, route
     }
     if let Some(colour) = gizmos.config_ext.routes {
         routes.iter().for_each(|route| gizmos.linestrip(route.points(), colour));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ecs::{PlanningPlugin, PlanningWorld, RouteRequest};
+    use crate::scene::RouteSettings;
+
+    #[test]
+    fn a_volume_is_surveyed_only_once_its_gates_are_to_be_drawn() {
+        let (mut app, mut store) = (App::new(), GizmoConfigStore::default());
+        store.insert(GizmoConfig::default(), PlanningGizmos { gates: None, ..default() });
+        app.add_plugins((MinimalPlugins, PlanningPlugin))
+            .insert_resource(store)
+            .init_resource::<Surveys>()
+            .add_systems(Update, survey.after(PlanningSystems::Publish));
+        let hall = PlanningWorld::volume(Vec3::new(-5.0, 0.0, -3.0), Vec3::new(5.0, 4.0, 3.0));
+        let world = app.world_mut().spawn(PlanningWorld { resolution: Some(0.5), ..hall }).id();
+        app.world_mut()
+            .spawn((Obstacle::from(Cuboid::new(1.0, 1.0, 6.0)), Transform::from_xyz(0.0, 2.0, 0.0)));
+        let [start, goal] = [-4.0, 4.0].map(|x| Vec3::new(x, 2.0, 0.0));
+        let drone = app.world_mut().spawn(RouteRequest::between(start, goal, RouteSettings::new(0.3))).id();
+        while app.world().get::<CurrentRoute>(drone).is_none() {
+            app.update();
+        }
+        let passages = app.world().get::<WorldPassages>(world).unwrap().passages().clone();
+        assert!(cell_lines(&passages).is_empty() && !passages.is_surveyed());
+
+        *app.world_mut().resource_mut::<GizmoConfigStore>().config_mut::<PlanningGizmos>().1 = default();
+        while app.world().resource::<Surveys>().0.get(&world).is_none_or(|survey| survey.shown.is_none()) {
+            app.update();
+        }
+        assert!(passages.is_surveyed() && !passages.gates().is_empty());
     }
 }

@@ -1,18 +1,24 @@
 //! Work on Bevy's task pools that a frame can wait for briefly, and that ends when it is dropped.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use bevy::platform::cell::SyncCell;
-use bevy::tasks::{AsyncComputeTaskPool, Task, TaskPool};
+use bevy::tasks::{AsyncComputeTaskPool, Task, TaskPool, TaskPoolBuilder};
 
 use crate::error::{Error, Result};
 use crate::interrupt;
+use crate::passages::Passages;
 
 /// Longer than the pauses within a drag, and shorter than a user would notice.
 const STILLNESS: Duration = Duration::from_millis(200);
+
+/// A survey takes seconds, and Bevy's own pools may have one thread each. These threads mostly wait for the cores that
+/// they have handed the work to.
+static SURVEYS: LazyLock<TaskPool> =
+    LazyLock::new(|| TaskPoolBuilder::new().num_threads(2).thread_name("ptopp survey".into()).build());
 
 /// Whether inputs that last changed then have been still for long enough to drop the job that they outdated. Each job
 /// that was `dropped` in a row doubles the wait, so that regular changes starve nothing.
@@ -35,6 +41,14 @@ impl<T: Send + 'static> Job<T> {
     /// Starts it on the `AsyncComputeTaskPool`.
     pub fn start(work: impl FnOnce() -> Result<T> + Send + 'static) -> Self {
         Self::start_on(AsyncComputeTaskPool::get_or_init(TaskPool::default), work)
+    }
+
+    /// Starts work that needs all the gates of `passages`. If those have yet to be found, no route has to wait for it.
+    pub(crate) fn start_with_gates(
+        passages: &Passages,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Self {
+        if passages.is_surveyed() { Self::start(work) } else { Self::start_on(&SURVEYS, work) }
     }
 
     /// Starts it on another pool.

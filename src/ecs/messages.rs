@@ -89,7 +89,7 @@ pub struct RouteAnswered {
     /// The request's entity.
     #[event_target]
     pub request: Entity,
-    /// Whether there is a way.
+    /// Whether there is a way. [`Status::NotFound`] leaves that open: the time limit passed first.
     pub status: Status,
 }
 

@@ -56,7 +56,9 @@ impl WorldPassages {
         let before = before.map(|before| before.0).filter(|before| is_same(&before.passages.world));
         let edit = before.as_ref().map(|before| (before, Edit::between(&before.standing, &standing)));
         let edit = edit.filter(|(_, edit)| edit.areas.len() <= MOST_CHANGES);
-        let updated = edit.as_ref().and_then(|(before, edit)| {
+        // A volume's router has nothing of its own to keep, and its passages can follow any change of order.
+        let volume = before.as_ref().map(|before| &before.passages).filter(|old| old.volume().is_some());
+        let updated = edit.as_ref().filter(|_| volume.is_none()).and_then(|(before, edit)| {
             let router = before.router.get()?.as_ref().ok()?;
             edit.keeps_order.then(|| router.edited(&edit.replaced, &edit.added, &edit.removed))
         });
@@ -64,7 +66,11 @@ impl WorldPassages {
             Some(router) => (router.passages().clone(), OnceLock::from(Ok(Arc::new(router)))),
             None => {
                 let scene = Scene { obstacles: solids().map(|(_, solid)| solid.clone()).collect(), ..empty };
-                (Arc::new(Passages::new(&scene, Detection::default())?), OnceLock::new())
+                let passages = match volume {
+                    Some(old) => old.changed_to(&scene),
+                    None => Passages::on_demand(&scene, Detection::default()),
+                };
+                (Arc::new(passages?), OnceLock::new())
             }
         };
         let history = edit.map_or(Vec::new(), |(before, edit)| {
@@ -85,7 +91,8 @@ impl WorldPassages {
         })))
     }
 
-    /// The gates and cells, by the default [`Detection`].
+    /// The gates and cells, by the default [`Detection`]. In a volume, the first call for all of either takes seconds,
+    /// so make it in a [`Job`](super::job::Job). [`Passages::gate`] gives a route's gates at once.
     pub fn passages(&self) -> &Arc<Passages> {
         &self.0.passages
     }

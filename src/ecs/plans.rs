@@ -213,7 +213,12 @@ pub(super) fn prepare(
             let (basis, request) =
                 (worlds.basis(world, *known).filter(|_| !is_paused)?, (*item.request).clone());
             *known = basis.epoch;
-            Some(Job::start(move || begin(basis, &request)))
+            let passages = basis.passages.as_ref().ok().map(|found| found.passages().clone());
+            let work = move || begin(basis, &request);
+            Some(match passages {
+                Some(passages) => Job::start_with_gates(&passages, work),
+                None => Job::start(work),
+            })
         };
         let (outcome, mut entity) =
             (preparing.advance(deadline.time_left(), start), commands.entity(item.entity));
@@ -239,6 +244,7 @@ fn begin(basis: Basis, request: &PlanRequest) -> Result<(PlanSearch, Report)> {
     let (world, frame) = (basis.passages?, basis.frame);
     request.settings.validate()?;
     let passages = world.detected(request.settings.detection())?;
+    passages.survey()?;
     let scene = Scene { start, goal, ..Scene::clone(&passages.world) };
     let search = Search::new(&scene, passages.clone(), &request.settings)?.recording();
     let mut report = Report::of(&search, 0, frame)?;

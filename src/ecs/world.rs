@@ -160,7 +160,7 @@ impl Contents {
     }
 }
 
-/// On a world: the share of its volume that has been prepared, while that is under way. Otherwise 0.
+/// On a world: the share of its volume that has been surveyed, while the gizmos wait for its gates. Otherwise 0.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq)]
 pub struct WorldProgress(pub f32);
 
@@ -232,7 +232,6 @@ pub(super) struct WorldToBuild {
     contents: &'static mut Contents,
     passages: Option<&'static WorldPassages>,
     rebuilding: &'static mut Rebuilding,
-    progress: &'static mut WorldProgress,
     status: &'static mut PlanningStatus,
     field: Option<&'static super::field::Generating>,
     is_awaited: Has<Awaited>,
@@ -289,7 +288,6 @@ pub(super) fn rebuild(
         };
         let outcome = work.advance(deadline.time_left(), || (!is_held).then(start));
         let found = publish(commands.entity(item.entity), outcome).unwrap_or(*item.status);
-        item.progress.set_if_neq(WorldProgress(work.progress()));
         item.status.set_if_neq(if work.is_current() { found } else { PlanningStatus::Outdated });
     }
 }

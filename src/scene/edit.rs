@@ -45,3 +45,47 @@ impl Edit {
         Ok((world, edit))
     }
 }
+
+#[cfg(feature = "bevy")]
+impl Edit {
+    /// What turns one list into the other. An obstacle stays if the new list has an equal one, in the same order among
+    /// those that stay, however many have come or gone before it.
+    pub fn between(old: &[Obstacle], new: &[Obstacle]) -> Self {
+        let place = |obstacle: &Obstacle| {
+            let (extent, base) = (obstacle.extent(), obstacle.base.unwrap_or_default());
+            [extent.min.x, extent.min.y, extent.max.x, extent.max.y, base].map(f64::to_bits)
+        };
+        let mut by_place = rustc_hash::FxHashMap::<_, Vec<usize>>::default();
+        for (index, obstacle) in old.iter().enumerate() {
+            by_place.entry(place(obstacle)).or_default().push(index);
+        }
+        let (mut edit, mut next) = (Self { renumbered: vec![GONE; old.len()], new: Vec::new() }, 0);
+        for (index, obstacle) in new.iter().enumerate() {
+            let there = by_place.get(&place(obstacle)).map_or(&[][..], Vec::as_slice);
+            let later = &there[there.partition_point(|&was| was < next)..];
+            match later.iter().find(|&&was| old[was] == *obstacle) {
+                Some(&was) => (edit.renumbered[was], next) = (index as u32, was + 1),
+                None => edit.new.push(index),
+            }
+        }
+        edit
+    }
+}
+
+#[cfg(all(test, feature = "bevy"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn obstacles_stay_when_one_before_them_goes_comes_or_moves() {
+        let at = |x: f64| Obstacle::new([(x, 0.0), (x + 1.0, 0.0), (x, 1.0)]);
+        let between = |old: &[f64], new: &[f64]| {
+            let [old, new] = [old, new].map(|list| list.iter().copied().map(at).collect::<Vec<_>>());
+            let edit = Edit::between(&old, &new);
+            (edit.renumbered, edit.new)
+        };
+        assert_eq!(between(&[0.0, 2.0, 4.0], &[2.0, 4.0]), (vec![GONE, 0, 1], vec![]));
+        assert_eq!(between(&[2.0, 4.0], &[0.0, 2.0, 4.0]), (vec![1, 2], vec![0]));
+        assert_eq!(between(&[0.0, 2.0, 2.0], &[1.0, 2.0, 2.0]), (vec![GONE, 1, 2], vec![0]));
+    }
+}

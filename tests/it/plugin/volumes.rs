@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 use ptopp::ecs::*;
-use ptopp::{Obstacle, RouteSettings, Router, Scene};
+use ptopp::{Obstacle, RouteSettings, Router, Scene, Status};
 
 use super::Game;
 use crate::support::{assert_close, project_file};
@@ -81,4 +81,44 @@ fn a_mesh_is_an_obstacle_and_its_edits_are_followed() {
     game.world_mut().resource_mut::<Assets<Mesh>>().insert(&mesh, Cuboid::from_length(4.0).into()).unwrap();
     game.update();
     assert_close(game.room_at(world, Vec3::Y * 8.0), 1.0, 1e-6);
+}
+
+#[test]
+fn a_request_that_runs_out_of_time_is_not_unreachable() {
+    let mut game = Game::new();
+    game.listen::<RouteAnswered>();
+    game.spawn(hall());
+    game.spawn((Obstacle::from(Cuboid::from_length(4.0)), Transform::from_xyz(0.0, 5.0, 0.0)));
+    let mut settings = RouteSettings::new(0.3);
+    settings.time_limit = Some(1e-9);
+    let drone =
+        game.spawn(RouteRequest::between(Vec3::new(-8.0, 5.0, 0.0), Vec3::new(8.0, 5.0, 0.0), settings));
+    game.settle();
+    assert_eq!(game.get::<CurrentRoute>(drone).status, Status::NotFound);
+    assert!(*game.get::<PlanningStatus>(drone) == PlanningStatus::Ready && !game.has::<PlanningError>(drone));
+    game.edit(drone).get_mut::<RouteRequest>().unwrap().settings.time_limit = Some(f64::INFINITY);
+    game.settle();
+    let heard: Vec<_> = game.heard::<RouteAnswered>().iter().map(|answer| answer.status).collect();
+    assert_eq!(heard, [Status::NotFound, Status::Solved]);
+}
+
+#[test]
+fn an_updated_volume_has_the_gates_of_one_that_is_prepared_afresh() {
+    let mut scene = Scene::new(ptopp::Bounds::new((0.0, 0.0), (12.0, 4.0)));
+    (scene.altitude, scene.resolution) = (Some((0.0, 4.0)), Some(0.3));
+    let beam = |x: f64, base: f64| crate::volumes::block([x, 0.0, base], [x + 0.5, 4.0, 4.0]);
+    scene.obstacles = vec![beam(3.0, 1.0), beam(6.0, 1.5), beam(9.0, 2.0)];
+    let mut game = Game::new();
+    let world = game.spawn(PlanningWorld::from_scene(&scene));
+    game.settle();
+    let found = game.get::<WorldPassages>(world).clone();
+    assert!(!found.passages().gates().is_empty());
+    // As an editor deletes the first of a list: each entity takes the next one's obstacle.
+    scene.obstacles.remove(0);
+    for (index, obstacle) in scene.obstacles.iter().enumerate() {
+        game.edit(found.obstacle(index).unwrap()).insert(obstacle.clone());
+    }
+    game.edit(found.obstacle(2).unwrap()).despawn();
+    game.settle();
+    assert_eq!(game.get::<WorldPassages>(world).passages().gates(), crate::support::passages(&scene).gates());
 }
