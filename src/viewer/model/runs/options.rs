@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::rows::Routes;
-use crate::figures::rounded;
+use crate::figures::{brief_at_most, round_above, rounded};
 use crate::geometry::Position;
 use crate::path::{distance_to_nearest, position_at};
 use crate::routing::RouteOption;
@@ -53,10 +53,25 @@ impl DistinctOptions {
     }
 }
 
-/// Asks for the shortest way, with the gates of the shorter options shut. Any width above the narrowest of the option
-/// before, and up to this one's, does that, so it is a round one.
+/// Asks for the shortest way, with the gates of the shorter options shut. In the plane, any width above the narrowest of
+/// the option before, and up to this one's, does that, so it is a round one.
+///
+/// A search in 3D is approximate, and may prefer a narrower way that is not an option because it is longer too. So there
+/// every gate is shut that is narrower than the option's own, even for the first.
 pub(in crate::viewer) fn take_option(options: &[RouteOption], index: usize, scene: &Scene) -> Edit {
     let shut = index.checked_sub(1).and_then(|before| options[before].narrowest);
+    if scene.is_spatial() {
+        let just_under = |width: f64| {
+            let brief = brief_at_most(width).parse::<f64>().ok();
+            brief
+                .filter(|&brief| {
+                    brief <= width && shut.is_none_or(|shut| brief > shut + scene.bounds.stand_off())
+                })
+                .unwrap_or(width)
+        };
+        let above_all = || round_above(scene.airspace().size().length());
+        return Edit::TakeOption(options[index].narrowest.map_or_else(above_all, just_under));
+    }
     let min_width = shut.map_or(0.0, |shut| {
         let (least, most) =
             (shut + 4.0 * scene.bounds.stand_off(), options[index].narrowest.unwrap_or(2.0 * shut));
@@ -71,6 +86,19 @@ pub(in crate::viewer) fn take_option(options: &[RouteOption], index: usize, scen
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn in_3d_an_option_shuts_every_gate_that_is_narrower_than_its_own() {
+        let options = [(100.0, Some(11.3456)), (101.0, Some(11.3499)), (110.0, Some(20.0)), (120.0, None)]
+            .map(|(length, narrowest)| RouteOption { length, narrowest, points: Vec::new() });
+        let mut scene = Scene::new(crate::Bounds::new((0.0, 0.0), (100.0, 60.0)));
+        assert_eq!(take_option(&options, 0, &scene), Edit::TakeOption(0.0));
+        scene.altitude = Some((0.0, 30.0));
+        assert_eq!(
+            [0, 1, 2, 3].map(|index| take_option(&options, index, &scene)),
+            [11.34, 11.3499, 20.0, 200.0].map(Edit::TakeOption)
+        );
+    }
 
     #[test]
     fn of_a_bundle_of_options_one_is_drawn() {
