@@ -56,6 +56,8 @@ pub(super) fn draw_passed(
     let colour = palette.of(*focus);
     if measured.passages.world.is_volume() {
         let Measured { path, passages, .. } = measured;
+        // A route can be ahead of the survey, and then the cells are those on show.
+        let passages = if passages.is_surveyed() { passages } else { &scenery.whole };
         let borders: Vec<_> = path.crossings.iter().map(|crossing| crossing.distance).collect();
         let stretches = [&[0.0], &borders[..], &[path.length]].concat();
         let middles = stretches.windows(2).map(|pair| path.position_at(pair[0].midpoint(pair[1])));
@@ -103,7 +105,7 @@ pub(super) fn draw_selected(
             let level = face_normal(corners.map(Position::vector)).z.abs() as f32;
             sketch.face(corners, [tint(palette.selection, (0.035 + 0.04 * level) * palette.veil); 3]);
         }
-        for gate in cell.gates.iter().map(|&gate| &scenery.passages.gates()[gate]) {
+        for gate in cell.gates.iter().map(|&gate| scenery.passages.gate(gate)) {
             artist.bold(gate, gate.centre(0.0), artist.colour_of(gate), &mut sketch);
         }
         return canvas.put(sketch, &[Pass::SelectedCell]);

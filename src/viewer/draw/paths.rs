@@ -8,6 +8,7 @@ use super::{Canvas, Pass};
 use crate::geometry::{Point, Position};
 use crate::path::Path;
 use crate::scene::view::Layer;
+use crate::viewer::model::document::Document;
 use crate::viewer::model::runs::focused_path::{FocusedPath, Measured, Remark};
 use crate::viewer::model::runs::options::DistinctOptions;
 use crate::viewer::model::runs::rows::{Routes, Runs, Shown};
@@ -24,27 +25,30 @@ const COINCIDENT: f64 = 0.002;
 const PROBES: u8 = 24;
 
 pub(super) fn draw(
-    scenery: Option<Res<Scenery>>,
+    (scenery, document): (Option<Res<Scenery>>, Res<Document>),
     (runs, routes, distinct): (Runs, Routes, Res<DistinctOptions>),
     (focus, focused): (Res<Focus>, Res<FocusedPath>),
     (theme, layers, viewpoint, slice): (Res<Theme>, Res<Layers>, Res<Viewpoint>, Res<Slice>),
     mut canvas: Canvas,
 ) {
     canvas.clear();
-    let Some(scenery) = scenery else { return };
+    // A route does not wait for the survey of a volume.
+    let world = scenery.as_deref().map_or(&**document.scene(), Scenery::world);
     let (palette, mut sketch) = (theme.palette(), canvas.sketch());
-    let (artist, mut gates) = (GateArtist::new(&scenery, palette, *viewpoint, *slice), canvas.sketch());
-    if let Some(measured) =
-        focused.as_ref().as_ref().filter(|_| scenery.slice.is_none() && layers.shows(Layer::Gates))
-    {
-        crossed_gates(measured, &artist, palette, &mut gates);
-    }
-    if let Some(route) = routes.current().filter(|route| route.path.is_none() && *focus == Focus::Route) {
-        for (gate, at) in route.tight_places().filter_map(|place| Some((place.gate?, place.at))) {
-            artist.bold(&route.router().passages().gates()[gate], at, palette.danger, &mut gates);
+    if let Some(scenery) = scenery.as_deref() {
+        let (artist, mut gates) = (GateArtist::new(scenery, palette, *viewpoint, *slice), canvas.sketch());
+        if let Some(measured) =
+            focused.as_ref().as_ref().filter(|_| scenery.slice.is_none() && layers.shows(Layer::Gates))
+        {
+            crossed_gates(measured, &artist, palette, &mut gates);
         }
+        if let Some(route) = routes.current().filter(|route| route.path.is_none() && *focus == Focus::Route) {
+            for (gate, at) in route.tight_places().filter_map(|place| Some((place.gate?, place.at))) {
+                artist.bold(route.router().passages().gate(gate), at, palette.danger, &mut gates);
+            }
+        }
+        canvas.put(gates, &[Pass::CrossedGates]);
     }
-    canvas.put(gates, &[Pass::CrossedGates]);
     let options = distinct.0.iter().filter_map(|&index| routes.options().get(index));
     for option in options.filter(|_| *focus == Focus::Route && distinct.0.len() > 1) {
         sketch.polyline(&option.points, LineStyle::new(palette.text, 0.25 * palette.veil, 1.3));
@@ -58,14 +62,13 @@ pub(super) fn draw(
     rows.extend(routes.outcome().map(|outcome| (Focus::Route, outcome.shown)));
     rows.sort_by_key(|(row, _)| *row != *focus);
     let paths: Vec<_> = rows.iter().map(|(_, shown)| shown.best()).collect();
-    let lanes = lanes(&paths, COINCIDENT * scenery.world().bounds.diagonal());
+    let lanes = lanes(&paths, COINCIDENT * world.bounds.diagonal());
     for ((row, shown), lane) in rows.into_iter().zip(lanes).rev() {
         let (Some(Path { points, .. }), colour) = (shown.best(), palette.of(row)) else { continue };
         if let Some(rough) = shown.refined.as_ref().and(shown.path.as_ref()) {
             sketch.polyline(&rough.points, LineStyle::new(colour, 0.9, 1.5).dashed(6.0));
         }
-        let width =
-            if row == *focus && (row != Focus::Route || scenery.world().is_spatial()) { 3.8 } else { 2.4 };
+        let width = if row == *focus && (row != Focus::Route || world.is_spatial()) { 3.8 } else { 2.4 };
         if row != Focus::Route {
             sketch.polyline(points, LineStyle::new(palette.backdrop, 0.8, width + 2.0).shifted(LANE * lane));
         }
@@ -117,7 +120,7 @@ fn ribbon(points: &[Position], radius: f64, tint: [u8; 4], sketch: &mut Sketch) 
 /// Every one is bold, in the colour of its width unless something is wrong with it.
 fn crossed_gates(measured: &Measured, artist: &GateArtist, palette: &Palette, sketch: &mut Sketch) {
     for crossing in &measured.path.crossings {
-        let gate = &measured.passages.gates()[crossing.gate];
+        let gate = measured.passages.gate(crossing.gate);
         let colour = match measured.remarks.iter().find(|(remarked, _)| remarked.gate == crossing.gate) {
             Some((_, Remark::Violation)) => palette.danger,
             Some((_, Remark::Tight)) => palette.warning,

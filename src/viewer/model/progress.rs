@@ -18,7 +18,7 @@ use super::runs::rows::{Run, Runs, SceneOptions, ShowResults};
 use super::runs::timeline::Timeline;
 use super::scenery::SceneryWork;
 use super::view::look::Slice;
-use crate::ecs::{InWorld, Paused, PlanningStatus, WorldProgress};
+use crate::ecs::{InWorld, Paused, PlanningStatus};
 use crate::scene::Scene;
 
 /// Work that is over sooner than this is not worth showing.
@@ -54,7 +54,7 @@ fn cancel_or_resume(
     }
 }
 
-type Shown = (Entity, &'static PlanningStatus, &'static WorldProgress, &'static SceneryWork, Has<Paused>);
+type Shown = (Entity, &'static PlanningStatus, &'static SceneryWork, Has<Paused>);
 type Request = (&'static PlanningStatus, &'static InWorld, Option<&'static Run>, Has<SceneOptions>);
 
 fn track(
@@ -65,7 +65,8 @@ fn track(
     mut activity: ResMut<Activity>,
     mut began: Local<Option<Instant>>,
 ) {
-    let (world, status, &WorldProgress(prepared), scenery, is_cancelled) = *world;
+    let (world, status, scenery, is_cancelled) = *world;
+    let surveyed = scenery.surveyed();
     let requests: Vec<_> = requests.iter().filter(|(_, place, ..)| place.0 == world).collect();
     let mut open: Vec<_> =
         requests.iter().filter(|(status, ..)| **status == PlanningStatus::Outdated).collect();
@@ -74,7 +75,9 @@ fn track(
     let stage = match open.first() {
         _ if !loading.is_empty() => Some(("Loading the scene".into(), 0)),
         _ if is_cancelled => scenery.bodies.is_running().then(|| ("Building the picture".into(), 0)),
-        _ if *status == PlanningStatus::Outdated => Some(("Finding gates and cells".into(), 0)),
+        _ if *status == PlanningStatus::Outdated || surveyed > 0.0 => {
+            Some(("Finding gates and cells".into(), 0))
+        }
         _ if scenery.is_running() => Some(("Building the picture".into(), 1)),
         Some((_, _, Some(run), _)) => Some((
             format!("Preparing {}", run_names(&runs_of(document.scene()))[run.index]),
@@ -90,8 +93,8 @@ fn track(
     let elapsed = began.map(|began| began.elapsed()).filter(|&elapsed| elapsed > NOTICEABLE);
     let progress = |((stage, done), elapsed): ((String, usize), _)| Progress {
         stage,
-        // Beside preparing a volume, the other stages take no time.
-        done: if prepared > 0.0 { prepared } else { done as f32 / stages as f32 },
+        // Beside surveying a volume, the other stages take no time.
+        done: if surveyed > 0.0 { surveyed } else { done as f32 / stages as f32 },
         elapsed,
     };
     activity.progress = stage.zip(elapsed).map(progress);

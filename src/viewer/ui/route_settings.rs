@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{RichText, Ui};
 
-use super::widgets::{fact, fields, figure, hint, number, row, section};
+use super::widgets::{fact, fields, figure, hint, number, plain, row, section};
 use crate::figures::{brief_at_most, counted, round_below};
 use crate::limits::COORDINATE;
 use crate::routing::{Route, RouteOption};
@@ -51,6 +51,14 @@ pub(super) fn route(
         let length = |value| number(value, pace(scene), 0.0..=COORDINATE).suffix(unit);
         let tip = "How far an end may be moved to a place that the robot can reach";
         row(ui, "Tolerance", tip, |ui| fields(ui, [length(&mut route.tolerance)]));
+        let mut seconds = before.time_limit.unwrap_or(0.0);
+        let limit = number(&mut seconds, 0.1, 0.0..=1e6)
+            .suffix(if before.time_limit.is_some() { " s" } else { "" })
+            .custom_formatter(|seconds, _| if seconds > 0.0 { plain(seconds) } else { "auto".into() });
+        let tip = "How long to search before the route is “not found”. Enter 0 for auto: 10 s in a volume, and no limit elsewhere";
+        if row(ui, "Time limit", tip, |ui| fields(ui, [limit])).changed() {
+            route.time_limit = (seconds > 0.0).then_some(seconds);
+        }
         if document.has_taken_option() {
             ui.label("You have taken an option. It holds until the scene or the robot changes.");
             let leave =

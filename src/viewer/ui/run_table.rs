@@ -36,7 +36,7 @@ const COLUMNS: [(Column, &str, f32, &str); 6] = [
         Column::Status,
         "Status",
         60.0,
-        "“Unreachable” is proven; “not found” ran out of samples. A violation is a gate narrower than the run's minimum width. “Too close” does not keep the robot's radius",
+        "“Unreachable” is proven; “not found” ran out of samples, or for the route out of time. A violation is a gate narrower than the run's minimum width. “Too close” does not keep the robot's radius",
     ),
     (Column::Length, "Length", 42.0, "The length of the path"),
     (

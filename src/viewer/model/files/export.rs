@@ -80,6 +80,11 @@ fn finished_route<'a>(routes: &'a Routes) -> Result<&'a CurrentRoute> {
     let route = routes.current().filter(|_| is_ready);
     let route =
         route.ok_or_else(|| invalid!("the route has failed or is busy, so there is nothing to export"))?;
+    ensure!(
+        route.status != crate::path::Status::NotFound,
+        "{}, so there is none to export",
+        route.lack_of_path()
+    );
     ensure!(route.path.is_some(), "the robot does not get through, so there is no route to export");
     Ok(route)
 }

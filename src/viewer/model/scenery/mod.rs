@@ -4,7 +4,7 @@ pub(in crate::viewer) mod bodies;
 pub(in crate::viewer) mod obstacle_mesh;
 pub(in crate::viewer) mod surface;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
 use bevy::prelude::*;
 use bevy::tasks::IoTaskPool;
@@ -40,7 +40,9 @@ pub(super) fn plugin(app: &mut App) {
         .add_systems(Update, (follow_bodies, follow_world).chain().in_set(Step::Scenery))
         .add_systems(
             Update,
-            forget_gates.run_if(resource_exists_and_changed::<Scenery>).in_set(Step::Present),
+            (count_added_gates, forget_gates.run_if(resource_exists_and_changed::<Scenery>))
+                .chain()
+                .in_set(Step::Present),
         );
 }
 
@@ -56,11 +58,26 @@ impl SceneryWork {
     pub fn is_running(&self) -> bool {
         self.work.is_running() || self.bodies.is_running()
     }
+
+    /// The share of a volume that has been surveyed, while that is under way. Otherwise 0.
+    pub fn surveyed(&self) -> f32 {
+        self.work.progress()
+    }
+}
+
+/// A route adds a gate to a volume for each opening below the resolution that it passes.
+fn count_added_gates(scenery: Option<ResMut<Scenery>>) {
+    if let Some(mut scenery) =
+        scenery.filter(|scenery| scenery.passages.gates().len() != scenery.widths.len())
+    {
+        scenery.count_gates();
+    }
 }
 
 /// New gates and cells have new indices.
-fn forget_gates(mut selection: ResMut<Selection>) {
-    if matches!(*selection, Selection::Gate(_) | Selection::Cell(_)) {
+fn forget_gates(scenery: Res<Scenery>, mut selection: ResMut<Selection>, mut known: Local<Weak<Passages>>) {
+    let before = std::mem::replace(&mut *known, Arc::downgrade(&scenery.passages));
+    if !before.ptr_eq(&known) && matches!(*selection, Selection::Gate(_) | Selection::Cell(_)) {
         *selection = Selection::Nothing;
     }
 }
@@ -113,8 +130,8 @@ fn follow_world(
         return state.work.pause();
     }
     let start = || {
-        let found = (*found).clone();
-        Some(Job::start(move || {
+        let (passages, found) = (found.passages(), (*found).clone());
+        Some(Job::start_with_gates(passages, move || {
             // A rule that is not defined on this scene fails its run, but the scene is still drawn.
             let scenery =
                 Scenery::new(found.detected(detection).unwrap_or(found.passages().clone()), wanted.1)?;
@@ -131,7 +148,8 @@ fn follow_world(
     }
 }
 
-/// It can lag behind the document, and is missing until the first gates of a scene are found.
+/// It can lag behind the document, and is missing until the first gates of a scene are found. A volume that it holds has
+/// been surveyed, which that of a route may not have been.
 #[derive(Resource)]
 pub(in crate::viewer) struct Scenery {
     /// Those of the whole world.
@@ -154,6 +172,7 @@ pub(in crate::viewer) struct Scenery {
 
 impl Scenery {
     fn new(whole: Arc<Passages>, slice: Option<f64>) -> Result<Self> {
+        whole.survey()?;
         let slice = slice.filter(|_| !whole.world.is_volume());
         let obstacles = ObstacleMesh::new(&whole, slice.unwrap_or(drawn_height(&whole.world)));
         let (layer, sliced) = slice.map(|height| whole.world.layer(height)).unzip();
@@ -161,13 +180,8 @@ impl Scenery {
             Some(layer) => Arc::new(Passages::new(layer, whole.detection)?),
             None => whole.clone(),
         };
-        let mut widths: Vec<f64> = passages.gates().iter().map(|gate| gate.width).collect();
-        widths.sort_by(f64::total_cmp);
-        let at = |share: usize| widths.get(widths.len() * share / 100).copied().unwrap_or(0.0);
-        let wide = rounded(at(90), 2);
-        let width_scale = (if at(0) < wide / 10.0 { 0.0 } else { round_below(at(0)) }, wide);
-        let ground_gates = passages.gates().iter().filter(|gate| !is_mid_air(gate)).count();
-        Ok(Self {
+        let (widths, ground_gates, width_scale, cell_colours) = default();
+        let mut scenery = Self {
             whole,
             slice,
             passages,
@@ -176,8 +190,21 @@ impl Scenery {
             ground_gates,
             width_scale,
             sliced,
-            cell_colours: default(),
-        })
+            cell_colours,
+        };
+        scenery.count_gates();
+        Ok(scenery)
+    }
+
+    fn count_gates(&mut self) {
+        let gates = self.passages.gates();
+        let mut widths: Vec<f64> = gates.iter().map(|gate| gate.width).collect();
+        widths.sort_by(f64::total_cmp);
+        let at = |share: usize| widths.get(widths.len() * share / 100).copied().unwrap_or(0.0);
+        let wide = rounded(at(90), 2);
+        self.width_scale = (if at(0) < wide / 10.0 { 0.0 } else { round_below(at(0)) }, wide);
+        self.ground_gates = gates.iter().filter(|gate| !is_mid_air(gate)).count();
+        self.widths = widths;
     }
 
     pub fn world(&self) -> &Scene {

@@ -96,3 +96,24 @@ fn a_volume_with_no_ends_opens_at_once_and_is_given_them_with_its_gates() {
     assert_eq!(Loaded::read(&file, default()).unwrap().scene.start, None);
     assert!(bench.route().length > 1.0 && !bench.is_modified() && !bench.get::<Document>().can_undo());
 }
+
+#[test]
+fn a_gate_that_a_route_adds_is_counted_and_leaves_the_selection() {
+    use crate::viewer::model::view::selection::Selection;
+    // The hatch is narrower than the resolution, and the first route does not pass it.
+    let hatch = STOREYS.replace("(9, 4), (9, 6), (7, 6)", "(7.3, 4), (7.3, 4.3), (7, 4.3)");
+    let mut bench = Workbench::of(
+        &hatch.replace("resolution: 0.5", "resolution: 1").replace("goal: (2, 2, 4.5)", "goal: (4, 2, 1.5)"),
+    );
+    let before = bench.get::<Scenery>().widths.len();
+    let cell = || Selection::Cell(crate::prisms::compound::CompoundCell::Free(0));
+    bench.send(Edit::SetRoute(Some(crate::RouteSettings::new(0.1))));
+    bench.send(Edit::MoveEnd(End::Goal, Position::new(2.0, 2.0, 4.5)));
+    let crossed = bench.route().crossings.iter().map(|crossing| crossing.gate).max().unwrap();
+    let scenery = bench.get::<Scenery>();
+    assert!(crossed >= before && crossed < scenery.widths.len(), "gate {crossed}, after {before}");
+    assert_eq!(scenery.widths.len(), scenery.passages.gates().len());
+    bench.set(cell()).world_mut().resource_mut::<Scenery>().set_changed();
+    bench.finish();
+    assert!(*bench.get::<Selection>() == cell());
+}

@@ -262,3 +262,15 @@ fn a_typed_path_saves_and_the_menu_asks_before_dropping_edits() {
     user.press(Modifiers::NONE, Key::F1);
     assert!(user.sees("Shortcuts and gestures") && user.sees("Ctrl+Shift+Z"));
 }
+
+#[test]
+fn a_route_that_runs_out_of_time_is_not_called_unreachable() {
+    let mut user = User::of(DOORS);
+    user.enter("Robot radius", "0.6");
+    user.click("Route");
+    user.enter("Time limit", "1e-9");
+    assert_eq!(user.scene().route.unwrap().time_limit, Some(1e-9));
+    assert!(user.sees("not found") && user.sees("one may exist") && !user.sees("unreachable"));
+    user.enter("Time limit", "0");
+    assert!(user.scene().route.unwrap().time_limit.is_none() && user.bench().route().length > 16.0);
+}
