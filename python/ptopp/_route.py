@@ -40,6 +40,8 @@ class RouteSettings(TypedDict, total=False):
         tolerance: How far an end may be moved to a place that the robot can reach. By default 0.
         min_width: Gates narrower than this are shut. An option's `narrowest` takes that option.
         options: Whether to list the route's options, which takes a search for each.
+        time_limit: The seconds that one query may search for. If it is undecided by then, its status is "not-found".
+            By default 10 in a volume, and no limit elsewhere.
     """
 
     margin: float | None
@@ -47,6 +49,7 @@ class RouteSettings(TypedDict, total=False):
     tolerance: float | None
     min_width: float | None
     options: bool
+    time_limit: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +96,8 @@ class Route:
     """The answer to one query. It is true if there is a path.
 
     Attributes:
-        status: "solved" or "unreachable", or for a bad row among many "error".
+        status: "solved"; "unreachable" if there is no path; "not-found" if the time limit passed before that was
+            known; or for a bad row among many "error".
         path: A row of x, y and in a spatial scene z for each point. With no path it has no rows.
         length: The path's length.
         keeps_radius: Whether all of the path, with its ends, take-off and landing, keeps the radius from everything
@@ -111,7 +115,7 @@ class Route:
         seconds: The time that the query took.
     """
 
-    status: Literal["solved", "unreachable", "error"]
+    status: Literal["solved", "unreachable", "not-found", "error"]
     path: Floats
     length: float | None
     keeps_radius: bool
@@ -218,6 +222,7 @@ class _BadRow:
     code: str
     message: str
     coordinates: int
+    status = "error"
     length = None
     keeps_radius = False
 
@@ -225,7 +230,7 @@ class _BadRow:
         none = dict.fromkeys(name for name in Route.__dataclass_fields__ if name not in ("scene", "_inner"))
         no_rows = dict.fromkeys(("path", "tight_places", "_ends"), np.zeros((0, self.coordinates)))
         empty = {"widths": np.zeros(0), "options": [], "stops": [], "seconds": 0.0, "keeps_radius": False}
-        why = {"status": "error", "notes": [self.message], "findings": [(self.code, self.message)]}
+        why = {"status": self.status, "notes": [self.message], "findings": [(self.code, self.message)]}
         return none | no_rows | empty | why
 
     def __getattr__(self, name: str) -> Any:
@@ -240,13 +245,18 @@ class Routes(Sequence[Route]):
 
     @cached_property
     def lengths(self) -> Floats:
-        """Each route's length; `inf` where there is no path, or the row is bad."""
+        """Each route's length; `inf` where it has no path, or the row is bad."""
         return np.array([np.inf if route.length is None else route.length for route in self._inner], dtype=np.float64)
 
     @property
     def solved(self) -> NDArray[np.bool_]:
         """Whether each has a path."""
         return np.isfinite(self.lengths)
+
+    @cached_property
+    def not_found(self) -> NDArray[np.bool_]:
+        """Whether each ran out of time, so that it may have a path."""
+        return np.array([route.status == "not-found" for route in self._inner], dtype=np.bool_)
 
     @cached_property
     def keeps_radius(self) -> NDArray[np.bool_]:
@@ -272,7 +282,8 @@ class Routes(Sequence[Route]):
 
     def __repr__(self) -> str:
         bad = f", {len(self.errors)} bad" if self.errors else ""
-        return f"Routes({self.solved.sum()} of {len(self)} solved{bad})"
+        late = f", {self.not_found.sum()} not found in time" if self.not_found.any() else ""
+        return f"Routes({self.solved.sum()} of {len(self)} solved{late}{bad})"
 
 
 class Router:
@@ -305,7 +316,7 @@ class Router:
             via: Points to pass on the way, in order. One with no z is passed in flight, at any height in the band.
                 By default the scene's own stops.
             previous: Keep to this route's way unless it is blocked or clearly worse. It may be another router's.
-            settings: `margin`, `detour`, `tolerance`, `min_width` and `options`; see `RouteSettings`.
+            settings: `margin`, `detour`, `tolerance`, `min_width`, `options` and `time_limit`; see `RouteSettings`.
 
         Raises:
             ValueError: If an end is outside the scene, or inside the solid by more than the tolerance. The
@@ -321,7 +332,8 @@ class Router:
     def updated(self, add: Iterable[Any] = (), remove: ArrayLike = (), *, heights: ArrayLike | None = None) -> Router:
         """The router of the changed scene, which is its `scene`. This one stays as it is.
 
-        Its gates and routes are those of a router prepared afresh. In the plane only what is near a change is redone.
+        Its gates and routes are those of a router prepared afresh. In the plane and in a volume, only what is near a
+        change is redone.
 
         Args:
             add: Polygons, as for `Scene.from_polygons`, or in 3D each a `Body`. They follow the obstacles that stay,
@@ -341,6 +353,13 @@ class Router:
         native = self._inner.updated(self.scene._inner, bodies or _arrays.prisms(listed, heights), indices.tolist())
         return Router(replace(self.scene, _inner=native))
 
+    def prepare_for(self, radius: float) -> None:
+        """Prepares a whole volume now, on all cores, for robots of at least this radius.
+
+        Otherwise each route prepares the part that it needs, within its time limit. Other scenes are prepared already.
+        """
+        self._inner.prepare_for(_arrays.number(radius, "radius"))
+
     def routes(
         self,
         starts: ArrayLike,
@@ -354,6 +373,9 @@ class Router:
 
         `starts`, `goals` and `radius` each have a row for each query, or are one for all. A row for which `route` would
         raise an error gets the status "error", with a warning, and the rest go on: see `Routes.errors`.
+
+        The time limit is for each row. With ten rows or more, a volume is first prepared on all cores, as by
+        `prepare_for`, unless `threads` is 1.
         """
         ends = {"starts": starts, "goals": goals}
         columns = [_arrays.positions(rows, name, NO_HEIGHT, must_be_finite=False) for name, rows in ends.items()]
@@ -380,11 +402,15 @@ class Router:
         return routes
 
     def connects(self, start: ArrayLike, goal: ArrayLike, *, radius: float = 0.0) -> bool:
-        """Whether a robot fits at both ends and gets from one to the other. In the plane that takes no search."""
+        """Whether a robot fits at both ends and gets from one to the other. In the plane that takes no search.
+
+        Raises:
+            ValueError: In a volume, if that is not decided in 10 s. `route` takes a longer `time_limit`.
+        """
         return self._inner.connects(self.scene._ends(start, goal, NO_HEIGHT), _arrays.number(radius, "radius"))
 
     def largest_radius(self, start: ArrayLike, goal: ArrayLike) -> float | None:
-        """The largest radius that `connects` the ends; None if not even a point does."""
+        """The largest radius that `connects` the ends; None if not even a point does. It raises as that does."""
         return self._inner.largest_radius(self.scene._ends(start, goal, NO_HEIGHT))
 
     def clearance(self, points: ArrayLike) -> Any:

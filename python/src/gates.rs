@@ -14,7 +14,7 @@ pub fn columns<'py>(
     passages: &Passages,
     indices: &[usize],
 ) -> PyResult<Bound<'py, PyDict>> {
-    let gates = || indices.iter().map(|&index| &passages.gates()[index]);
+    let gates = || indices.iter().map(|&index| passages.gate(index));
     let column = |value: fn(&Gate) -> f64| PyArray1::from_iter(py, gates().map(value));
     let index = |solid| if let Solid::Obstacle(index) = solid { index as i64 } else { -1 };
     let between = PyArray1::from_iter(py, gates().flat_map(|gate| gate.between.map(index)));

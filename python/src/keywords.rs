@@ -44,7 +44,7 @@ keywords!(random_field for RandomField { count, seed, floating, tilt } converted
     sides: pair, heights: pair, placement: choice, shapes: several_choices
 });
 
-keywords!(route_settings for RouteSettings { radius, margin, detour, tolerance, min_width, options } converted {});
+keywords!(route_settings for RouteSettings { radius, margin, detour, tolerance, min_width, options, time_limit } converted {});
 
 keywords!(run_settings for Settings {
     name, k, weight, min_width, radius, refine, samples, step, k_nearest, seed, goal_bias, gate_bias, paper, hops,

@@ -18,6 +18,9 @@ use crate::scene::{Prism, Scene, obstacle};
 use crate::work::{STACK_BYTES, interruptibly, on_this_thread, raised, refused};
 use crate::{keywords, snapshot};
 
+/// Fewer routes than this prepare only the parts of a volume that they need, each on all cores.
+const WORTH_PREPARING: usize = 10;
+
 #[pyclass(frozen, module = "ptopp._native")]
 pub struct Router(Arc<Routers>);
 
@@ -121,12 +124,29 @@ impl Router {
                     Err(refusal) => Ok(Answer::Bad(finding(&refusal))),
                 })
             };
+            // A volume is prepared on all cores, which is not to be done for a caller who has asked for one.
+            if routers.usual.scene.is_volume() && threads != 1 {
+                if queries.len() < WORTH_PREPARING {
+                    return queries.iter().zip(&usual).map(answer).collect();
+                }
+                for (prepared, is_usual) in [(&routers.usual, true), (&for_all, false)] {
+                    let own = queries.iter().zip(&usual).filter(|(_, usual)| usual.is_some() == is_usual);
+                    let valid = own.map(|((_, settings), _)| settings).filter(|own| own.validate().is_ok());
+                    if let Some(least) = valid.map(|settings| settings.radius).reduce(f64::min) {
+                        prepared.router.prepare_for(least)?;
+                    }
+                }
+            }
             // A pool of its own, since the threads of a lasting one would be missing from a forked process.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
             let pool =
                 pool.map_err(|cause| Error::Invalid(format!("could not start the threads: {cause}")))?;
             pool.install(|| queries.par_iter().zip(&usual).map(answer).collect())
         })
+    }
+
+    fn prepare_for(&self, py: Python, radius: f64) -> PyResult<()> {
+        self.ask(py, move |routers| routers.usual.router.prepare_for(radius))
     }
 
     fn has_stops(&self) -> bool {
@@ -205,6 +225,11 @@ impl Route {
 
 #[pymethods]
 impl Route {
+    #[getter]
+    fn status(&self) -> &'static str {
+        status_name(self.route.status)
+    }
+
     #[getter]
     fn length(&self) -> Option<f64> {
         self.route.path.as_ref().map(|path| path.length)

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use numpy::PyReadonlyArray2;
-use ptopp::{Bounds, ImportOptions, Obstacle, OccupancyGrid, Opened, Point, RandomField, Settings};
+use ptopp::{
+    Bounds, Detection, ImportOptions, Obstacle, OccupancyGrid, Opened, Point, RandomField, Settings,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
@@ -64,8 +66,14 @@ impl Scene {
         Ok(self.routers.get_or_init(|| Arc::new(routers)))
     }
 
+    /// With all their gates and cells found.
     fn passages(&self, py: Python) -> PyResult<&ptopp::Passages> {
-        Ok(self.routers(py)?.usual.router.passages())
+        let usual = &self.routers(py)?.usual;
+        if !usual.is_surveyed() {
+            let usual = usual.clone();
+            interruptibly(py, move |_| usual.passages(Detection::default()))?;
+        }
+        Ok(usual.router.passages())
     }
 
     fn geo_origin(&self) -> PyResult<ptopp::GeoOrigin> {

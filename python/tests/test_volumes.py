@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import ptopp
@@ -8,6 +9,7 @@ from ptopp import Body, Scene
 
 SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 ENDS = (1, 2, 1.5), (5, 2, 1.5)
+OUT_OF_SIGHT = (1, 0.7, 1.5), (5, 0.7, 1.5)
 
 
 def test_a_volumes_gates_are_arrays(window):
@@ -21,6 +23,36 @@ def test_a_volumes_gates_are_arrays(window):
     router = ptopp.Router(window)
     assert router.route(*ENDS, radius=0.45).length == pytest.approx(4)
     assert router.route(*ENDS, radius=0.55).largest_radius == pytest.approx(0.5, rel=0.02)
+
+
+def test_a_route_that_runs_out_of_time_is_not_found(window):
+    router = ptopp.Router(window)
+    late = router.route(*OUT_OF_SIGHT, radius=0.2, time_limit=1e-9)
+    for route in (late, pickle.loads(pickle.dumps(late))):
+        assert (bool(route), route.status, route.findings[0].code) == (False, "not-found", "out-of-time")
+        assert repr(route).startswith("Route(not-found: ")
+    found = router.route(*OUT_OF_SIGHT, radius=0.2, time_limit=math.inf, previous=late)
+    assert pickle.loads(pickle.dumps(found)).status == "solved"
+    routes = router.routes(*OUT_OF_SIGHT, radius=[0.2, 0.3], time_limit=1e-9)
+    assert routes.not_found.all()
+    assert repr(routes) == "Routes(0 of 2 solved, 2 not found in time)"
+    with pytest.raises(ValueError, match="time_limit must be above 0"):
+        router.route(*ENDS, time_limit=0)
+
+
+def test_preparing_ahead_changes_no_route(window):
+    router = ptopp.Router(window)
+    length = router.route(*OUT_OF_SIGHT, radius=0.3).length
+    router.prepare_for(0.3)
+    assert router.routes(*OUT_OF_SIGHT, radius=[0.3] * 9 + [0.2]).lengths[:9] == pytest.approx([length] * 9)
+    with pytest.raises(ValueError, match="radius"):
+        router.prepare_for(-1)
+
+
+def test_an_unpickled_route_is_drawn_with_its_tight_gate(window):
+    route = ptopp.Router(window).route(*OUT_OF_SIGHT, radius=0.4)
+    assert "tight-gates" in route.text("svg")
+    assert "tight-gates" in pickle.loads(pickle.dumps(route)).text("svg")
 
 
 @pytest.mark.parametrize(
