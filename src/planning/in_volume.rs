@@ -188,7 +188,7 @@ impl PlannerSpace for InVolume {
         let mut shapes = searched.iter().chain([&path.points]).flat_map(|points| {
             let widened =
                 volume.widened(points, [path.clearance, most_wanted.max(path.clearance)], SLANT, passable);
-            [volume.rounded(&widened, most_wanted, SHARPEST_TURN), widened]
+            [volume.rounded(&widened, most_wanted, SHARPEST_TURN, passable), widened]
         });
         shapes.find_map(|points| refinement.accepted(points))
     }

@@ -89,7 +89,7 @@ pub(crate) trait BallSearch: Send + Sync + UnwindSafe + RefUnwindSafe {
     fn prepare_for(&self, _radius: f64) {}
 
     /// The last step for a chosen path: corners that add nothing are dropped, or sharp ones rounded.
-    fn smoothed(&self, points: Vec<Position>, _: &RouteSettings) -> Vec<Position> {
+    fn smoothed(&self, points: Vec<Position>, _: &RouteSettings, _: &Closures) -> Vec<Position> {
         points
     }
 

@@ -85,9 +85,9 @@ impl BallSearch for InVolume {
         })
     }
 
-    fn smoothed(&self, points: Vec<Position>, settings: &RouteSettings) -> Vec<Position> {
+    fn smoothed(&self, points: Vec<Position>, settings: &RouteSettings, closed: &Closures) -> Vec<Position> {
         if settings.clearance() > 0.0 {
-            self.0.rounded(&points, settings.clearance(), SHARPEST_TURN)
+            self.with_passable(closed, |open| self.0.rounded(&points, settings.clearance(), SHARPEST_TURN, open))
         } else {
             points
         }

@@ -11,12 +11,15 @@ use crate::{interrupt, limits};
 /// A link is judged ahead of time if it has this share of the least radius that is being prepared for.
 const NEARLY_WIDE_ENOUGH: f64 = 0.8;
 
+/// A gate, with a ball on each of its sides.
+type Sides = (u32, [u32; 2]);
+
 pub(super) struct Census {
     pub balls: Vec<u32>,
     pub cell_of: FxHashMap<u32, u32>,
     pub cell_count: usize,
-    /// Each gate with a ball on each of its sides. A gate may be there more than once.
-    pub sides: Vec<(u32, [u32; 2])>,
+    /// A gate may be here more than once.
+ pub sides: Vec<Sides>,
     /// The finest class of its balls. It is 0 unless the world is past the limit on tiles.
     pub finest: u8,
 }
@@ -59,7 +62,7 @@ impl Volume {
 
     /// Finds the gates that a robot of this radius may cross, and numbers the new ones in order of place. Returns the
     /// balls, the finest class of those, and the sides of the gates.
-    fn find_gates(&self, radius: f64) -> (Vec<u32>, u8, Vec<(u32, [u32; 2])>) {
+    fn find_gates(&self, radius: f64) -> (Vec<u32>, u8, Vec<Sides>) {
         let t = std::time::Instant::now(); // DBG
         let network = &self.network;
         let (balls, finest) = network.all_balls(network.class_for(radius), limits::SURVEY_TILES);

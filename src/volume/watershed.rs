@@ -143,7 +143,9 @@ impl Volume {
  if matches!(rooms, Rooms::OneSideLacks) {
                 return Verdict::Inside;
             }
-            if let Some(verdict) = beside(pinch, REACHES[0], DIVIDER_RATIO) {
+            // The further look comes before a search that may have to cover a whole level floor.
+ let reaches = &REACHES[..if matches!(rooms, Rooms::Unknown) { 2 } else { 1 }];
+ if let Some(verdict) = reaches.iter().find_map(|&reach| beside(pinch, reach, DIVIDER_RATIO)) {
                 return verdict;
             }
             // Widening may show that the opening is wider than the link, and then the rooms must be larger too.

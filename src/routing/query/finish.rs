@@ -7,7 +7,7 @@ use crate::gate::{Crossing, TightPlace};
 use crate::geometry::Position;
 use crate::path::{self, Path, Status};
 use crate::routing::Route;
-use crate::search::{Constriction, NarrowPlace};
+use crate::search::{Closures, Constriction, NarrowPlace};
 use crate::space::End;
 
 /// A constriction is reported only if it leaves less than this fraction of the clearance that others already explain.
@@ -43,10 +43,10 @@ pub(super) struct MeasuredPath {
 }
 
 impl Stage<'_> {
-    pub fn measured(&self, chosen: ChosenPath) -> MeasuredPath {
+    pub fn measured(&self, chosen: ChosenPath, forbidden: &Closures) -> MeasuredPath {
         let (space, search) = (self.robot.space, self.robot.search);
         let at_ends = self.ends[0].top_clearance.min(self.ends[1].top_clearance);
-        let points = self.cruise(search.smoothed(chosen.points, self.robot.settings));
+        let points = self.cruise(search.smoothed(chosen.points, self.robot.settings, forbidden));
         if let Some(known) = chosen.clearance {
             return MeasuredPath { points, clearance: known.min(at_ends), gateless: None };
         }

@@ -126,7 +126,7 @@ impl Robot<'_> {
             let mut chosen = kept.unwrap_or(best);
             route.arcs.append(&mut chosen.arcs);
             choices.push((chosen.length, chosen.tightest));
-            cruises.push(stage.measured(chosen));
+            cruises.push(stage.measured(chosen, &forbidden));
         }
         let (whole, mut findings) = (choices.iter().map(|choice| choice.0).sum::<f64>(), Vec::new());
         for (index, (stage, (length, tightest))) in stages.iter().zip(choices).enumerate() {

@@ -198,7 +198,7 @@ impl BallSearch for Air {
 
     /// Drops each corner whose neighbours can be joined directly with no less clearance. A corner that is almost on that
     /// line may cost a little.
-    fn smoothed(&self, points: Vec<Position>, settings: &RouteSettings) -> Vec<Position> {
+    fn smoothed(&self, points: Vec<Position>, settings: &RouteSettings, _: &Closures) -> Vec<Position> {
         let tolerances = self.navmesh.tolerances;
         let tolerated = STRAIGHT * settings.clearance() + 2.0 * tolerances.stepped();
         let (mut kept, mut last) = (vec![points[0]], 0);

@@ -27,9 +27,12 @@ impl Network {
         let solids = &self.solids;
         for _ in 0..MOST_STEPS {
             let power = |ball: Ball| ball.centre.distance_squared(own.centre) - ball.radius * ball.radius;
-            let holding = self.overlapping(Ball { radius: 0.0, ..own }, self.class_for(own.radius)..=u8::MAX);
-            if let Some((_, ball)) = holding.into_iter().min_by(|a, b| power(a.0).total_cmp(&power(b.0))) {
-                return Some(ball);
+            let mut best = (f64::INFINITY, None);
+            self.for_each_overlapping(Ball { radius: 0.0, ..own }, self.class_for(own.radius)..=u8::MAX, |ball, number| {
+                best = if power(ball) < best.0 { (power(ball), Some(number)) } else { best };
+            });
+            if best.1.is_some() {
+                return best.1;
             }
             let summit = solids.climb(own.centre, solids.climb_within(own.radius.max(solids.stand_off)));
             if summit.clearance <= own.radius.max(0.0) {
@@ -38,6 +41,10 @@ impl Network {
             own = Ball { centre: summit.at, radius: summit.clearance };
         }
         self.best_link_from(own).map(|found| found.0)
+    }
+
+    pub fn owner_of_centre(&self, ball: u32) -> Option<u32> {
+        *crate::volume::cached(&self.node(ball).owner, || self.owner(self.ball(ball)))
     }
 
     /// Climbs until the segment to a ball does not dip, or else to a peak. `None` in the solid, and in a pocket too

@@ -22,6 +22,8 @@ mod widest;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
+use smallvec::SmallVec;
+
 pub(super) use self::access::Access;
 use self::link::Link;
 pub(super) use self::link::{Critical, DIVIDER_RATIO, Edge, Shape};
@@ -72,13 +74,15 @@ struct Node {
     below: OnceLock<Box<[OnceLock<Numbers>]>>,
     /// To the neighbours that come before it in order, the widest link first.
     links: OnceLock<Box<[Link]>>,
+ /// The ball that owns its centre, which may be a larger one.
+ owner: OnceLock<Option<u32>>,
 }
 
 /// A tile, as a part of one network. Which of its seeds are balls depends on coarser tiles, so that is not shared.
 struct Branch {
     tile: Arc<Tile>,
-    reach: Extent,
-    balls: OnceLock<Box<[(Ball, u32)]>>,
+    class: u8,
+reach: Extent, balls: OnceLock<Box<[(Ball, u32)]>>,
     children: OnceLock<Box<[Branch]>>,
 }
 
@@ -91,7 +95,7 @@ pub(super) struct Network {
 
 impl Branch {
     fn new(tile: Arc<Tile>, detail: &Detail) -> Self {
-        Self { reach: tile.reach(detail), tile, balls: OnceLock::new(), children: OnceLock::new() }
+        Self { class: tile.class, reach: tile.reach(detail), tile, balls: OnceLock::new(), children: OnceLock::new() }
     }
 }
 
@@ -180,36 +184,39 @@ let list = || self.overlapping(grown, class..=class).into_iter().map(|near| near
         cached(beside, list).as_ref()
     }
 
+
+
     /// The balls of these classes that overlap a given one, with their numbers.
     fn overlapping(&self, own: Ball, classes: RangeInclusive<u8>) -> Vec<(Ball, u32)> {
-        let (mut branches, mut found) = (Vec::with_capacity(64), Vec::with_capacity(32));
-        let is_near = |reach: &Extent| reach.distance_squared(own.centre) <= own.radius * own.radius;
-        self.branches(&classes, is_near, &mut branches);
-        for branch in branches {
-            found.extend(self.balls_of(branch).iter().filter(|(ball, _)| own.is_within(*ball, 0.0)));
-        }
+        let mut found = Vec::with_capacity(32);
+        self.for_each_overlapping(own, classes, |ball, number| found.push((ball, number)));
         found
     }
 
-    /// Lists the branches of these classes whose reach `is_wanted`, the coarsest first, and surveys their tiles.
+    /// They are visited in an order that does not depend on their numbers.
     #[inline]
-    fn branches<'a>(
-        &'a self,
-        classes: &RangeInclusive<u8>,
-        is_wanted: impl Fn(&Extent) -> bool,
-        found: &mut Vec<&'a Branch>,
-    ) {
-        found.extend(self.root.iter().filter(|root| root.tile.class >= *classes.start()));
-        let mut next = 0;
-        while let Some(&branch) = found.get(next).filter(|branch| branch.tile.class > *classes.start()) {
-            found.extend(self.children(branch).iter().filter(|child| is_wanted(&child.reach)));
+    fn for_each_overlapping(&self, own: Ball, classes: RangeInclusive<u8>, mut visit: impl FnMut(Ball, u32)) {
+        let is_near = |reach: &Extent| reach.distance_squared(own.centre) <= own.radius * own.radius;
+        let mut branches: SmallVec<[&Branch; 64]> = self.root.iter().collect();
+        let (mut next, mut new) = (0, Vec::new());
+        while let Some(&branch) = branches.get(next) {
+            if branch.class > *classes.start() {
+                self.children(branch).iter().filter(|child| is_near(&child.reach)).for_each(|child| branches.push(child));
+            }
+            if branch.balls.get().is_none() && classes.contains(&branch.class) && !branch.tile.is_surveyed() {
+                new.push(&branch.tile);
+            }
             next += 1;
         }
-        found.retain(|branch| branch.tile.class <= *classes.end());
-        let is_new = |branch: &&&Branch| branch.balls.get().is_none() && !branch.tile.is_surveyed();
-        let new: Vec<_> = found.iter().filter(is_new).collect();
         if !new.is_empty() {
-            in_parallel(&new, None, |branch| branch.tile.seeds(&self.solids, &self.detail).len());
+            in_parallel(&new, None, |tile| tile.seeds(&self.solids, &self.detail).len());
+        }
+        for branch in branches.iter().filter(|branch| classes.contains(&branch.class)) {
+            for &(ball, number) in self.balls_of(branch) {
+                if own.is_within(ball, 0.0) {
+                    visit(ball, number);
+                }
+            }
         }
     }
 
@@ -242,8 +249,8 @@ let list = || self.overlapping(grown, class..=class).into_iter().map(|near| near
             })
         };
         let plant = |&seed: &Seed| {
-            let (beside, below, links) = Default::default();
-            (seed.ball, self.nodes.push(Node { seed, class, beside, below, links }) as u32)
+            let (beside, below, links, owner) = Default::default();
+            (seed.ball, self.nodes.push(Node { seed, class, beside, below, links, owner }) as u32)
         };
         seeds.iter().filter(is_needed).map(plant).collect()
     }

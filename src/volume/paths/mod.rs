@@ -10,6 +10,7 @@ mod theta;
 use self::alternatives::alternatives;
 use self::band::Band;
 use self::margin::Margin;
+use self::theta::Scope;
 use super::Volume;
 use super::network::Access;
 use crate::gate::Crossing;
@@ -27,8 +28,13 @@ const NETWORK_STRETCH: f64 = 1.3;
 const STEPS_TO_SEARCH_BACK: [usize; 2] = [5_000, 300_000];
 /// A path that is at most this many times as long as the straight line is near enough to the best. Before it is tightened,
 /// its estimate is at most the second number.
-const NEARLY_STRAIGHT: f64 = 1.015;
+const NEARLY_STRAIGHT: f64 = 1.018;
 const STRAIGHT_STRETCH: f64 = 1.09;
+/// The weights of A*'s heuristic. The careful one still saves most of the search, and the length so far overestimates the
+/// tightened length about as much.
+const GREEDY: f64 = 1.2;
+const CAREFUL: f64 = 1.05;
+fn tune(name: &str, usual: f64) -> f64 { std::env::var(name).map_or(usual, |v| v.parse().unwrap()) } // DBG
 /// A path is long if its ends are this many of the finest cubes apart.
 const LONG_IN_CUBES: f64 = 40.0;
 /// A path is winding if it is more than this many times as long as the straight line.
@@ -90,7 +96,7 @@ impl Volume {
         for _ in 0..2 {
             while points.len() > 2
                 && points[0].distance(points[1]) < self.resolution()
-                && is_direct(&[points[0], points[2]])
+                && is_direct(&[points[0], points[2]]) && self.avoids_closed_gates(&[points[0].vector(), points[2].vector()], least, passable)
             {
                 points.remove(1);
             }
@@ -121,21 +127,22 @@ impl Volume {
         let (finest, straight) = (self.network.class_for(radius), ends[0].distance(ends[1]));
         let is_nearly_straight = |path: &Vec<Vector>| band::length(path) <= NEARLY_STRAIGHT * straight;
         let [start, goal] = &accesses;
-        // The finest class has most of the balls. A long path that is nearly straight without them has no need of them.
-        if straight > LONG_IN_CUBES * self.network.detail.cube(finest) {
-            let limit = (STRAIGHT_STRETCH * straight).min(NETWORK_STRETCH * limit);
-            let (paths, _) = theta::search(self, [start, goal], (radius, finest + 1), passable, limit, steps);
-            if let Some(best) = shortest_of(paths, None).filter(is_nearly_straight) {
-                return Some(self.with_escapes(ends, radius, best));
-            }
+        // A path that is nearly straight cannot be much improved, however it was found. So first comes a greedy search,
+        // which for a long way leaves out the finest class, where most of the balls are.
+        let is_long = straight > tune("LONG", LONG_IN_CUBES) * self.network.detail.cube(finest);
+        let scope = Scope { radius, finest: finest + u8::from(is_long), greed: tune("GREED", GREEDY) };
+        let most = (tune("STRETCH", STRAIGHT_STRETCH) * straight).min(NETWORK_STRETCH * limit);
+        let greedy = shortest_of(theta::search(self, [start, goal], scope, passable, most, steps).0, None);
+        if let Some(best) = greedy.clone().filter(is_nearly_straight) {
+            return Some(self.with_escapes(ends, radius, best));
         }
         let limit = NETWORK_STRETCH * limit + 8.0 * radius;
         let search = |accesses: [&Access; 2], steps: &mut usize| {
-            theta::search(self, accesses, (radius, finest), passable, limit, steps)
+            theta::search(self, accesses, Scope { radius, finest, greed: CAREFUL }, passable, limit, steps)
         };
         let before = *steps;
         let (paths, forward) = search([start, goal], steps);
-        let mut best = shortest_of(paths, None)?;
+        let mut best = shortest_of(paths, greedy)?;
         // Which side of an obstacle is shorter shows only once tightened. A backward search often takes the other.
         let is_winding = band::length(&best) > WINDING * straight; if !is_nearly_straight(&best) && *steps - before < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < self.resolution())] {
             let (mut paths, back) = search([goal, start], steps);
@@ -227,8 +234,8 @@ impl Volume {
     }
 
     /// The same path with corners cut until none turns by more than `most` radians, where the solid allows that. A cut
-    /// keeps the clearance of the two segments that it joins, up to `wanted`.
-    pub fn rounded(&self, points: &[Position], wanted: f64, most: f64) -> Vec<Position> {
+    /// keeps the clearance of the two segments that it joins, up to `wanted`, and opens no closed gate.
+ pub fn rounded(&self, points: &[Position], wanted: f64, most: f64, passable: Passable) -> Vec<Position> {
         let mut points: Vec<_> = points.iter().map(|point| point.vector()).collect();
         let solids = &self.solids;
         for _ in 0..5 {
@@ -240,9 +247,10 @@ impl Volume {
                     // This leaves about a third of a segment between two cuts, which spaces an arc's corners evenly.
                     let mut cuts =
                         band::cuts([before, at, after]).map(|cut| cut.map(|end| at.lerp(end, 0.7)));
-                    if let Some(cut) =
-                        cuts.find(|&cut| clearance > solids.stand_off && solids.is_clear(cut, clearance))
-                    {
+                    let will_do = |&cut: &[Vector; 2]| {
+ clearance > solids.stand_off && solids.is_clear(cut, clearance) && self.avoids_closed_gates(&cut, clearance, passable)
+ };
+ if let Some(cut) = cuts.find(will_do) {
                         points.splice(corner..=corner, cut);
                     }
                 }

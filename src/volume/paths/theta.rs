@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::Passable;
 use crate::geometry::vector::Vector;
-use crate::volume::Volume;
+use crate::volume::{Owned, Volume};
 use crate::volume::network::{Access, Ball, Flooded};
 
 /// A node of the search tree, where a path may turn. Index 0 stands for none.
@@ -24,6 +24,8 @@ struct Corner {
     has_tried_goal: bool,
     /// The last piece that blocked a line of sight from here. It is likely to block the next, so it is tested first.
     hidden_by: Option<u32>,
+ /// The ball that owns it, once that is known.
+ owner: Option<u32>,
 }
 
 /// The best path to a ball so far.
@@ -68,6 +70,16 @@ impl Labels {
     }
 }
 
+/// Whom a search is for, and how closely it looks.
+#[derive(Clone, Copy)]
+pub(super) struct Scope {
+    pub radius: f64,
+    /// The finest class of balls that it uses.
+    pub finest: u8,
+    /// The weight of the heuristic.
+    pub greed: f64,
+}
+
 struct Search<'a> {
     volume: &'a Volume,
 
@@ -77,14 +89,13 @@ struct Search<'a> {
     crossed: Vec<u32>,
 }
 
-/// Searches between the first points of two accesses, at both of which the robot must fit, among the balls of the
-/// classes from `finest` up. Returns the shortest path.
+/// Searches between the first points of two accesses, at both of which the robot must fit. Returns the shortest path.
 /// For a robot smaller than the resolution, a few follow that are nearly as short and arrive from other directions.
 pub(super) fn search(
     volume: &Volume,
 
     [start, goal]: [&Access; 2],
-    (radius, finest): (f64, u8), passable: Passable, limit: f64,
+    Scope { radius, finest, greed }: Scope, passable: Passable, limit: f64,
     steps: &mut usize,
 ) -> (Vec<Vec<Vector>>, Reached) {
     let (network, target, radius) = (&volume.network, goal.ascent[0], volume.solids.less_rounding(radius));
@@ -102,12 +113,13 @@ pub(super) fn search(
     *labels.of_mut(start.ball) =
         Label { length: entry.length, from: entry.parent, is_verified: true, ..Label::default() };
     let estimate =
-        |length: f64, at: Vector| (length + HEURISTIC_WEIGHT * at.distance(target.centre)).to_bits();
-    let (mut queue, mut arrivals, mut limit) =
-        (BinaryHeap::from([Reverse((0, 0, start.ball))]), Vec::new(), limit);
-    let (mut settled, mut next_flood) = (Vec::new(), FIRST_FLOOD);
+        |length: f64, at: Vector| (length + greed * at.distance(target.centre)).to_bits();
+    let (mut queue, mut arrivals) = (BinaryHeap::from([Reverse((0, 0, start.ball))]), Vec::new());
+    // The heuristic overestimates, so a path within the limit may have a key beyond it.
+let mut last_key = limit + (greed - 1.0) * start.ascent[0].centre.distance(target.centre);
+let (mut settled, mut next_flood) = (Vec::new(), FIRST_FLOOD);
     let extra_length = if radius < resolution { 4.0 * resolution } else { 0.0 };
-    while let Some(Reverse((key, _, index))) = queue.pop().filter(|next| next.0.0 < limit.to_bits()) {
+    while let Some(Reverse((key, _, index))) = queue.pop().filter(|next| next.0.0 < last_key.to_bits()) {
         crate::interrupt::checkpoint();
         let (ball, mut label) = (network.ball(index), labels.of(index));
         if label.corner != 0 || label.from == 0 || key != 0 && key != estimate(label.length, ball.centre) {
@@ -124,7 +136,7 @@ pub(super) fn search(
         if label.from != first
             && label.hidden_from != first
             && is_near_start(ball.centre)
-            && search.sees_ball(first, ball)
+            && search.sees_node(first, index)
         {
             label = Label {
                 length: search.length_by(first, ball.centre),
@@ -133,7 +145,7 @@ pub(super) fn search(
                 ..label
             };
         }
-        if !label.is_verified && !search.sees_ball(label.from, ball) {
+        if !label.is_verified && !search.sees_node(label.from, index) {
             let corners = network.neighbours(index, finest).map(|other| (other, labels.of(other).corner));
             let mut by: Vec<_> = corners
                 .filter(|other| other.1 != 0)
@@ -171,7 +183,7 @@ pub(super) fn search(
                 .then(|| search.corner(label.corner, target.centre))
         };
         if let Some(last) = last.map(|last| search.corners[last as usize]) {
-            limit = limit.min(last.length + extra_length);
+            last_key = last_key.min(last.length + extra_length);
             arrivals.push(last);
         }
 
@@ -184,7 +196,8 @@ pub(super) fn search(
             let Ball { centre, radius: clearance } = network.ball(next);
             let from = if known.hidden_from == label.from { label.corner } else { label.from };
             let length = search.length_by(from, centre);
-            if clearance >= radius && (known.from == 0 || length < known.length) {
+            let is_in_reach = length + centre.distance(target.centre) <= limit;
+if clearance >= radius && is_in_reach && (known.from == 0 || length < known.length) && search.may_link([index, next]) {
                 *labels.of_mut(next) =
                     Label { length, from, is_verified: false, linked_from: label.corner, ..known };
                 queue.push(Reverse((estimate(length, centre), network.order(next), next)));
@@ -247,8 +260,7 @@ const SAME_HEADING: f64 = 0.95;
 const BALLS_BACK: usize = 2;
 /// Another corner is worth a cast only if it would save this share of the path's length.
 const LEAST_GAIN: f64 = 0.002;
-/// Weighted A*, which saves most of the search. The length so far overestimates the tightened length about as much.
-const HEURISTIC_WEIGHT: f64 = 1.05;
+
 /// The share of its slack by which a corner is pulled in. With all of it, its segments would seldom be clear.
 const PULL: f64 = 0.7;
 /// An end beside a wall has few balls around it, so a line of sight to it is tried from every ball within this many
@@ -317,6 +329,19 @@ impl Search<'_> {
         })
     }
 
+    /// Where gates are closed, lines of sight are costly, so a ball is queued only along a link that is open.
+    fn may_link(&self, [from, to]: [u32; 2]) -> bool {
+        let network = &self.volume.network;
+        if !self.passable.can_block(self.radius) {
+            return true;
+        }
+        let is_open = |gates: &[u32]| gates.iter().all(|&gate| (self.passable.is_open)(gate));
+        network.edge(from, to).is_some_and(|edge| {
+            let clearance = edge.clearance_up_to(self.radius);
+            clearance >= self.radius && (!self.passable.can_block(clearance) || self.volume.crossed_by(edge).is_some_and(is_open))
+        })
+    }
+
     /// The last corner before the second ball, on the link to it from the first, whose corner is `first`. `None` if the
     /// robot cannot take that link.
     fn along_link(&mut self, first: u32, [from, to]: [u32; 2]) -> Option<u32> {
@@ -326,16 +351,26 @@ impl Search<'_> {
         for bend in bends {
             last = (!checks_gates || self.sees_ball(last, bend)).then(|| self.corner(last, bend.centre))?;
         }
-        (!checks_gates || self.sees_ball(last, network.ball(to))).then_some(last)
+        (!checks_gates || self.sees_node(last, to)).then_some(last)
     }
 
     fn sees(&mut self, from: u32, to: Vector) -> bool {
         self.sees_ball(from, Ball { centre: to, radius: 0.0 })
     }
 
+    fn sees_ball(&mut self, from: u32, to: Ball) -> bool {
+        let volume = self.volume;
+        self.sees_owned(from, to, || Some(volume.owned(to.centre)?.ball))
+    }
+
+    fn sees_node(&mut self, from: u32, ball: u32) -> bool {
+        let network = &self.volume.network;
+        self.sees_owned(from, network.ball(ball), || network.owner_of_centre(ball))
+    }
+
     /// Line of sight for the robot, through open gates only. The parts of the segment where the robot is inside the
     /// free ball at either end are clear already, and are not cast.
-    fn sees_ball(&mut self, from: u32, Ball { centre: to, radius: clearance }: Ball) -> bool {
+    fn sees_owned(&mut self, from: u32, Ball { centre: to, radius: clearance }: Ball, owner: impl FnOnce() -> Option<u32>) -> bool {
         let (volume, corner) = (self.volume, &mut self.corners[from as usize]);
         let (along, length) = ([corner.at, to], corner.at.distance(to));
         let [first, last] = [corner.slack / length, 1.0 - (clearance - self.radius) / length];
@@ -352,10 +387,9 @@ impl Search<'_> {
             return true;
         }
         self.crossed.clear();
-        volume
-            .owned(along[0])
-            .zip(volume.owned(to))
-            .is_some_and(|(from, to)| volume.gates_between(from, to, &mut self.crossed))
+        corner.owner = corner.owner.or_else(|| Some(volume.owned(along[0])?.ball));
+        let ends = corner.owner.zip(owner()).map(|(first, last)| [Owned { at: along[0], ball: first }, Owned { at: to, ball: last }]);
+        ends.is_some_and(|[from, to]| volume.gates_between(from, to, &mut self.crossed))
             && self.crossed.iter().all(|&gate| (self.passable.is_open)(gate))
     }
 }
