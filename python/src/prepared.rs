@@ -30,7 +30,6 @@ impl Prepared {
         Ok(Self::sharing(scene.clone(), Arc::new(Router::new(&scene)?)))
     }
 
-
     fn sharing(scene: Arc<Scene>, router: Arc<Router>) -> Arc<Self> {
         let mut empty = Scene::clone(&scene);
         empty.obstacles = Vec::new();
@@ -47,7 +46,6 @@ impl Prepared {
             snapshot: OnceLock::new(),
             is_surveyed,
         })
-
     }
 
     /// Whether all the router's gates and cells are known to have been found.

@@ -87,7 +87,9 @@ impl BallSearch for InVolume {
 
     fn smoothed(&self, points: Vec<Position>, settings: &RouteSettings, closed: &Closures) -> Vec<Position> {
         if settings.clearance() > 0.0 {
-            self.with_passable(closed, |open| self.0.rounded(&points, settings.clearance(), SHARPEST_TURN, open))
+            self.with_passable(closed, |open| {
+                self.0.rounded(&points, settings.clearance(), SHARPEST_TURN, open)
+            })
         } else {
             points
         }

@@ -140,12 +140,12 @@ impl Volume {
                     .map(Verdict::Beside)
             };
             let mut rooms = self.ways_to_room(edge, pinch.radius, MOST_BALLS[0]);
- if matches!(rooms, Rooms::OneSideLacks) {
+            if matches!(rooms, Rooms::OneSideLacks) {
                 return Verdict::Inside;
             }
             // The further look comes before a search that may have to cover a whole level floor.
- let reaches = &REACHES[..if matches!(rooms, Rooms::Unknown) { 2 } else { 1 }];
- if let Some(verdict) = reaches.iter().find_map(|&reach| beside(pinch, reach, DIVIDER_RATIO)) {
+            let reaches = &REACHES[..if matches!(rooms, Rooms::Unknown) { 2 } else { 1 }];
+            if let Some(verdict) = reaches.iter().find_map(|&reach| beside(pinch, reach, DIVIDER_RATIO)) {
                 return verdict;
             }
             // Widening may show that the opening is wider than the link, and then the rooms must be larger too.
@@ -154,7 +154,9 @@ impl Volume {
                 if !matches!(rooms, Rooms::Found(_)) {
                     rooms = self.ways_to_room(edge, clearance, MOST_BALLS[1]);
                 }
-                let Rooms::Found(balls) = std::mem::replace(&mut rooms, Rooms::Unknown) else { return Verdict::Inside };
+                let Rooms::Found(balls) = std::mem::replace(&mut rooms, Rooms::Unknown) else {
+                    return Verdict::Inside;
+                };
                 let chain = self.chain_along(&balls).widened(&self.solids);
                 let ends = chain.balls[0].radius.min(chain.balls[chain.pinches.len()].radius);
                 if ends > self.roomy_for(chain.clearance()) || chain.clearance() <= clearance {
@@ -170,7 +172,8 @@ impl Volume {
             if 2.0 * middle.radius < LEAST_LISTED * self.resolution() {
                 return Verdict::TooSmall;
             }
-            self.gate_on(&chain).map_or(Verdict::Inside, |gate| Verdict::Gate(Box::new(gate), OnceLock::new()))
+            self.gate_on(&chain)
+                .map_or(Verdict::Inside, |gate| Verdict::Gate(Box::new(gate), OnceLock::new()))
         })
     }
 
@@ -194,7 +197,8 @@ impl Volume {
 
     /// Follows wider links from each end of a link to a ball that is roomy for this clearance, among `most_balls`.
     fn ways_to_room(&self, edge: Edge, clearance: f64, most_balls: usize) -> Rooms {
-        let (network, rank, least, roomy) = (&self.network, edge.rank(), edge.pinch().radius, self.roomy_for(clearance));
+        let (network, rank, least, roomy) =
+            (&self.network, edge.rank(), edge.pinch().radius, self.roomy_for(clearance));
         let mut queues = edge.ends().map(|end| BinaryHeap::from([(0, 0, end, end)]));
         let (mut reached_from, mut rooms) = (<[FxHashMap<u32, u32>; 2]>::default(), [None; 2]);
         // The sides take turns, so that a large level floor is not searched when the other side is a single ball.
@@ -212,7 +216,8 @@ impl Volume {
             if network.ball(ball).radius > roomy {
                 rooms[side] = Some(ball);
             } else {
-                let is_new = |next: &u32| network.ball(*next).radius >= 0.99 * least && !reached.contains_key(next);
+                let is_new =
+                    |next: &u32| network.ball(*next).radius >= 0.99 * least && !reached.contains_key(next);
                 let next = network.neighbours(ball, network.class_for(least)).filter(is_new);
                 queue.extend(next.map(|next| (network.order(next), network.order(ball), next, ball)));
             }

@@ -28,9 +28,13 @@ impl Network {
         for _ in 0..MOST_STEPS {
             let power = |ball: Ball| ball.centre.distance_squared(own.centre) - ball.radius * ball.radius;
             let mut best = (f64::INFINITY, None);
-            self.for_each_overlapping(Ball { radius: 0.0, ..own }, self.class_for(own.radius)..=u8::MAX, |ball, number| {
-                best = if power(ball) < best.0 { (power(ball), Some(number)) } else { best };
-            });
+            self.for_each_overlapping(
+                Ball { radius: 0.0, ..own },
+                self.class_for(own.radius)..=u8::MAX,
+                |ball, number| {
+                    best = if power(ball) < best.0 { (power(ball), Some(number)) } else { best };
+                },
+            );
             if best.1.is_some() {
                 return best.1;
             }

@@ -209,13 +209,18 @@ impl<'a> Edge<'a> {
         let (network, rank, [low, high]) = (self.network, self.straight_rank(), self.ends());
         let larger = network.edges(low).map(|side| side.link.to).take_while(|&third| third != high);
         let is_smaller = |&third: &u32| {
-            network.order(third) < rank.low && network.ball(third).radius > SAME_SIZE * network.ball(low).radius
+            network.order(third) < rank.low
+                && network.ball(third).radius > SAME_SIZE * network.ball(low).radius
         };
         let smaller = network.beside(low).iter().copied().filter(is_smaller);
         let (balls, mut doubtful) = (self.balls(), smallvec::SmallVec::<[_; 8]>::new());
         // A link along a ridge may dip only because the ridge is bent, so its opening may have the smaller ball's radius.
         let is_on_ridge = network.is_on_ridge(low) && self.link.clearance > balls[0].radius / 2.0;
-        let (opening, least_side) = if is_on_ridge { (balls[0].radius, AS_WIDE * balls[0].radius) } else { (self.link.clearance, 0.0) };
+        let (opening, least_side) = if is_on_ridge {
+            (balls[0].radius, AS_WIDE * balls[0].radius)
+        } else {
+            (self.link.clearance, 0.0)
+        };
         let is_wide = |at: Vector| {
             let least = DIVIDER_RATIO * opening;
             balls.iter().any(|ball| ball.radius - ball.centre.distance(at) >= least)
@@ -259,6 +264,7 @@ fn shared_point([a, b, c]: [Ball; 3]) -> Option<Vector> {
     [[a, b, c], [a, c, b], [b, c, a]].into_iter().find_map(|[one, other, third]| {
         let length = one.centre.distance(other.centre);
         let along = ((length + one.radius - other.radius) / 2.0).clamp(0.0, length);
-        Some(one.centre.move_towards(other.centre, along)).filter(|&at| length < one.radius + other.radius && third.holds(at))
+        Some(one.centre.move_towards(other.centre, along))
+            .filter(|&at| length < one.radius + other.radius && third.holds(at))
     })
 }

@@ -74,15 +74,16 @@ struct Node {
     below: OnceLock<Box<[OnceLock<Numbers>]>>,
     /// To the neighbours that come before it in order, the widest link first.
     links: OnceLock<Box<[Link]>>,
- /// The ball that owns its centre, which may be a larger one.
- owner: OnceLock<Option<u32>>,
+    /// The ball that owns its centre, which may be a larger one.
+    owner: OnceLock<Option<u32>>,
 }
 
 /// A tile, as a part of one network. Which of its seeds are balls depends on coarser tiles, so that is not shared.
 struct Branch {
     tile: Arc<Tile>,
     class: u8,
-reach: Extent, balls: OnceLock<Box<[(Ball, u32)]>>,
+    reach: Extent,
+    balls: OnceLock<Box<[(Ball, u32)]>>,
     children: OnceLock<Box<[Branch]>>,
 }
 
@@ -95,7 +96,13 @@ pub(super) struct Network {
 
 impl Branch {
     fn new(tile: Arc<Tile>, detail: &Detail) -> Self {
-        Self { class: tile.class, reach: tile.reach(detail), tile, balls: OnceLock::new(), children: OnceLock::new() }
+        Self {
+            class: tile.class,
+            reach: tile.reach(detail),
+            tile,
+            balls: OnceLock::new(),
+            children: OnceLock::new(),
+        }
     }
 }
 
@@ -133,10 +140,10 @@ impl Network {
     }
 
     fn is_on_ridge(&self, ball: u32) -> bool {
- self.node(ball).seed.role == survey::Role::Ridge
-}
+        self.node(ball).seed.role == survey::Role::Ridge
+    }
 
-/// The finest class that has balls of at least this radius.
+    /// The finest class that has balls of at least this radius.
     pub fn class_for(&self, radius: f64) -> u8 {
         self.detail.class_of(radius)
     }
@@ -152,8 +159,8 @@ impl Network {
         let node = self.node(ball);
         let lists = node.below.get_or_init(|| (0..node.class).map(|_| OnceLock::new()).collect());
         let gap = if class + 1 == node.class { self.detail.cube(class) } else { 0.0 };
-let grown = Ball { radius: node.seed.ball.radius + gap, ..node.seed.ball };
-let list = || self.overlapping(grown, class..=class).into_iter().map(|near| near.1).collect();
+        let grown = Ball { radius: node.seed.ball.radius + gap, ..node.seed.ball };
+        let list = || self.overlapping(grown, class..=class).into_iter().map(|near| near.1).collect();
         cached(&lists[class as usize], list).as_ref()
     }
 
@@ -177,14 +184,13 @@ let list = || self.overlapping(grown, class..=class).into_iter().map(|near| near
             };
             let is_neighbour = |&&(other, number): &&(Ball, u32)| {
                 own.overlaps_deeply(other)
-                    || (own.is_within(other, 0.0) || self.node(number).class <= class + 1) && !is_bridged(other)
+                    || (own.is_within(other, 0.0) || self.node(number).class <= class + 1)
+                        && !is_bridged(other)
             };
             near.iter().filter(is_neighbour).map(|near| near.1).collect()
         };
         cached(beside, list).as_ref()
     }
-
-
 
     /// The balls of these classes that overlap a given one, with their numbers.
     fn overlapping(&self, own: Ball, classes: RangeInclusive<u8>) -> Vec<(Ball, u32)> {
@@ -201,7 +207,10 @@ let list = || self.overlapping(grown, class..=class).into_iter().map(|near| near
         let (mut next, mut new) = (0, Vec::new());
         while let Some(&branch) = branches.get(next) {
             if branch.class > *classes.start() {
-                self.children(branch).iter().filter(|child| is_near(&child.reach)).for_each(|child| branches.push(child));
+                self.children(branch)
+                    .iter()
+                    .filter(|child| is_near(&child.reach))
+                    .for_each(|child| branches.push(child));
             }
             if branch.balls.get().is_none() && classes.contains(&branch.class) && !branch.tile.is_surveyed() {
                 new.push(&branch.tile);
@@ -277,9 +286,6 @@ let list = || self.overlapping(grown, class..=class).into_iter().map(|near| near
         }
     }
 
-    pub fn dbg(&self, b: u32) -> (usize, usize) {
-        (self.node(b).class as usize, self.node(b).seed.role as usize)
-    } // DBG
     /// Finds ahead of time what a search needs of a ball, for a robot of the class `finest`.
     pub fn prepare(&self, ball: u32, finest: u8) {
         (finest..self.node(ball).class).for_each(|class| _ = self.below(ball, class));

@@ -63,7 +63,7 @@ impl Seed {
             (Role::Ridge, Role::Ridge, None) => 0.9 * radius,
             (_, Role::Ridge, _) => 0.0,
             // An exit reaches into its opening, which a larger ball that holds only its centre does not.
-(_, Role::Exit, Some(_)) => radius - 0.8 * other.ball.radius,
+            (_, Role::Exit, Some(_)) => radius - 0.8 * other.ball.radius,
             (Role::Ridge | Role::Exit, Role::Exit, None) => 0.9 * radius,
             (Role::Bend, Role::Bend, _) => detail.bend_spacing * radius,
             // Paths bend inside large balls too.
@@ -142,14 +142,16 @@ impl<'a> Surveyor<'a> {
         if clearance + reach < OVERLAP * least || is_leaf && clearance < side / 4.0 {
             return false;
         }
-        let own = Ball { centre, radius: clearance }; if is_leaf { self.sow_off_edge(cube, own, piece);
+        let own = Ball { centre, radius: clearance };
+        if is_leaf {
+            self.sow_off_edge(cube, own, piece);
             if !self.may_meet_ridge(cube, own, (nearest.normal, piece), first) {
                 return false;
             }
         }
         // A ball's centre is within `reach` of the cube's, and its nearest piece within its radius of that.
         let reach = reach + 2.0 * SPILL * self.side;
-let within = (clearance + reach).min(most) + reach;
+        let within = (clearance + reach).min(most) + reach;
         for index in first..end {
             self.keep_near(self.near[index], centre, within, side);
         }
@@ -217,21 +219,34 @@ let within = (clearance + reach).min(most) + reach;
     fn sow_off_edge(&mut self, cube: Extent, own: Ball, piece: usize) {
         let piece = &self.solids.pieces[piece];
         if own.radius >= self.side.max(self.detail.least_bend) && piece.face_across(cube).is_none() {
-            self.sow(own, if piece.planar_radius(own.centre) == 0.0 { Role::Bend } else { Role::Filler }, own.centre);
+            self.sow(
+                own,
+                if piece.planar_radius(own.centre) == 0.0 { Role::Bend } else { Role::Filler },
+                own.centre,
+            );
         }
     }
 
     /// Whether a smallest cube may have a ridge with no ball near it yet. It has none if the piece that is nearest to its
     /// centre, with this normal, is still nearest beyond the corner that the normal points to.
-    fn may_meet_ridge(&self, cube: Extent, own: Ball, (normal, piece): (Vector, usize), first: usize) -> bool {
+    fn may_meet_ridge(
+        &self,
+        cube: Extent,
+        own: Ball,
+        (normal, piece): (Vector, usize),
+        first: usize,
+    ) -> bool {
         let is_beside = |seed: &Seed| {
-            seed.role == Role::Ridge && Ball { radius: WELL_INSIDE * seed.ball.radius, ..seed.ball }.holds(own.centre)
+            seed.role == Role::Ridge
+                && Ball { radius: WELL_INSIDE * seed.ball.radius, ..seed.ball }.holds(own.centre)
         };
         let corner = own.centre + normal.signum() * (cube.size() / 2.0 + SPILL * self.side);
         let has_rival = || {
             let own = self.solids.contact(piece, corner);
             let rival = self.solids.nearest_within(&self.near[first..], corner, own.distance * (1.0 - 1e-9));
-            rival.is_some_and(|rival| rival.0.normal.dot(normal).min(rival.0.normal.dot(own.normal)) < SAME_NORMAL)
+            rival.is_some_and(|rival| {
+                rival.0.normal.dot(normal).min(rival.0.normal.dot(own.normal)) < SAME_NORMAL
+            })
         };
         !self.seeds.iter().rev().take(RECENT_SEEDS).any(is_beside)
             && (self.solids.airspace.distance_squared(corner) > 0.0 || has_rival())
@@ -242,7 +257,10 @@ let within = (clearance + reach).min(most) + reach;
         let (airspace, spill) = (self.solids.airspace, SPILL * self.side);
         let climb = Climb {
             roots: &self.near[first..],
-            bounds: &Extent { min: airspace.min.max(cube.min - spill), max: airspace.max.min(cube.max + spill) },
+            bounds: &Extent {
+                min: airspace.min.max(cube.min - spill),
+                max: airspace.max.min(cube.max + spill),
+            },
             least_slope: FLAT_SLOPE / 2.0,
             least_slope_on_crest: RIDGE_SLOPE,
             enough: 2.0 * self.side,
@@ -272,7 +290,8 @@ let within = (clearance + reach).min(most) + reach;
         let planar = |touch: &(usize, Vector)| self.solids.pieces[touch.0].planar_radius(summit.at);
         let least_planar = || summit.touching.iter().map(planar).fold(f64::INFINITY, f64::min);
         // The slope that it would have if its cube did not hold it back.
-        let gradient = summit.touching.iter().zip(summit.weights).map(|(touch, weight)| touch.1 * weight).sum();
+        let gradient =
+            summit.touching.iter().zip(summit.weights).map(|(touch, weight)| touch.1 * weight).sum();
         match self.allowed(gradient, Extent::around([summit.at])).length() {
             ..FLAT_SLOPE => Some(Role::Ridge),
             ..RIDGE_SLOPE => (least_planar() < self.side / 2.0).then_some(Role::Ridge),

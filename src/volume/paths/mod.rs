@@ -34,9 +34,9 @@ const STRAIGHT_STRETCH: f64 = 1.09;
 /// tightened length about as much.
 const GREEDY: f64 = 1.2;
 const CAREFUL: f64 = 1.05;
-fn tune(name: &str, usual: f64) -> f64 { std::env::var(name).map_or(usual, |v| v.parse().unwrap()) } // DBG
+
 /// A path is long if its ends are this many of the finest cubes apart.
-const LONG_IN_CUBES: f64 = 40.0;
+const LONG_IN_CUBES: f64 = 150.0;
 /// A path is winding if it is more than this many times as long as the straight line.
 const WINDING: f64 = 1.04;
 /// In radius per width: a ball 1% wider than a gate, whose measured width can be a little too small, cannot pass it.
@@ -96,7 +96,8 @@ impl Volume {
         for _ in 0..2 {
             while points.len() > 2
                 && points[0].distance(points[1]) < self.resolution()
-                && is_direct(&[points[0], points[2]]) && self.avoids_closed_gates(&[points[0].vector(), points[2].vector()], least, passable)
+                && is_direct(&[points[0], points[2]])
+                && self.avoids_closed_gates(&[points[0].vector(), points[2].vector()], least, passable)
             {
                 points.remove(1);
             }
@@ -127,12 +128,16 @@ impl Volume {
         let (finest, straight) = (self.network.class_for(radius), ends[0].distance(ends[1]));
         let is_nearly_straight = |path: &Vec<Vector>| band::length(path) <= NEARLY_STRAIGHT * straight;
         let [start, goal] = &accesses;
-        // A path that is nearly straight cannot be much improved, however it was found. So first comes a greedy search,
-        // which for a long way leaves out the finest class, where most of the balls are.
-        let is_long = straight > tune("LONG", LONG_IN_CUBES) * self.network.detail.cube(finest);
-        let scope = Scope { radius, finest: finest + u8::from(is_long), greed: tune("GREED", GREEDY) };
-        let most = (tune("STRETCH", STRAIGHT_STRETCH) * straight).min(NETWORK_STRETCH * limit);
-        let greedy = shortest_of(theta::search(self, [start, goal], scope, passable, most, steps).0, None);
+        // A path that is nearly straight cannot be much improved, however it was found. So for a long way, first comes a
+        // greedy search without the finest class, where most of the balls are.
+        let (scope, most) = (
+            Scope { radius, finest: finest + 1, greed: GREEDY },
+            (STRAIGHT_STRETCH * straight).min(NETWORK_STRETCH * limit),
+        );
+        let is_long = straight > LONG_IN_CUBES * self.network.detail.cube(finest);
+        let greedy = is_long
+            .then(|| shortest_of(theta::search(self, [start, goal], scope, passable, most, steps).0, None))
+            .flatten();
         if let Some(best) = greedy.clone().filter(is_nearly_straight) {
             return Some(self.with_escapes(ends, radius, best));
         }
@@ -144,7 +149,10 @@ impl Volume {
         let (paths, forward) = search([start, goal], steps);
         let mut best = shortest_of(paths, greedy)?;
         // Which side of an obstacle is shorter shows only once tightened. A backward search often takes the other.
-        let is_winding = band::length(&best) > WINDING * straight; if !is_nearly_straight(&best) && *steps - before < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < self.resolution())] {
+        let is_winding = band::length(&best) > WINDING * straight;
+        if !(is_long && is_nearly_straight(&best))
+            && *steps - before < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < self.resolution())]
+        {
             let (mut paths, back) = search([goal, start], steps);
             paths.iter_mut().for_each(|path| path.reverse());
             if is_winding {
@@ -235,7 +243,7 @@ impl Volume {
 
     /// The same path with corners cut until none turns by more than `most` radians, where the solid allows that. A cut
     /// keeps the clearance of the two segments that it joins, up to `wanted`, and opens no closed gate.
- pub fn rounded(&self, points: &[Position], wanted: f64, most: f64, passable: Passable) -> Vec<Position> {
+    pub fn rounded(&self, points: &[Position], wanted: f64, most: f64, passable: Passable) -> Vec<Position> {
         let mut points: Vec<_> = points.iter().map(|point| point.vector()).collect();
         let solids = &self.solids;
         for _ in 0..5 {
@@ -248,9 +256,11 @@ impl Volume {
                     let mut cuts =
                         band::cuts([before, at, after]).map(|cut| cut.map(|end| at.lerp(end, 0.7)));
                     let will_do = |&cut: &[Vector; 2]| {
- clearance > solids.stand_off && solids.is_clear(cut, clearance) && self.avoids_closed_gates(&cut, clearance, passable)
- };
- if let Some(cut) = cuts.find(will_do) {
+                        clearance > solids.stand_off
+                            && solids.is_clear(cut, clearance)
+                            && self.avoids_closed_gates(&cut, clearance, passable)
+                    };
+                    if let Some(cut) = cuts.find(will_do) {
                         points.splice(corner..=corner, cut);
                     }
                 }

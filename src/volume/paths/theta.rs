@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 
 use super::Passable;
 use crate::geometry::vector::Vector;
-use crate::volume::{Owned, Volume};
 use crate::volume::network::{Access, Ball, Flooded};
+use crate::volume::{Owned, Volume};
 
 /// A node of the search tree, where a path may turn. Index 0 stands for none.
 #[derive(Clone, Copy, Default)]
@@ -24,8 +24,8 @@ struct Corner {
     has_tried_goal: bool,
     /// The last piece that blocked a line of sight from here. It is likely to block the next, so it is tested first.
     hidden_by: Option<u32>,
- /// The ball that owns it, once that is known.
- owner: Option<u32>,
+    /// The ball that owns it, once that is known.
+    owner: Option<u32>,
 }
 
 /// The best path to a ball so far.
@@ -95,7 +95,9 @@ pub(super) fn search(
     volume: &Volume,
 
     [start, goal]: [&Access; 2],
-    Scope { radius, finest, greed }: Scope, passable: Passable, limit: f64,
+    Scope { radius, finest, greed }: Scope,
+    passable: Passable,
+    limit: f64,
     steps: &mut usize,
 ) -> (Vec<Vec<Vector>>, Reached) {
     let (network, target, radius) = (&volume.network, goal.ascent[0], volume.solids.less_rounding(radius));
@@ -112,12 +114,11 @@ pub(super) fn search(
     let mut labels = Labels { places: Vec::new(), seen: vec![Label::default()] };
     *labels.of_mut(start.ball) =
         Label { length: entry.length, from: entry.parent, is_verified: true, ..Label::default() };
-    let estimate =
-        |length: f64, at: Vector| (length + greed * at.distance(target.centre)).to_bits();
+    let estimate = |length: f64, at: Vector| (length + greed * at.distance(target.centre)).to_bits();
     let (mut queue, mut arrivals) = (BinaryHeap::from([Reverse((0, 0, start.ball))]), Vec::new());
     // The heuristic overestimates, so a path within the limit may have a key beyond it.
-let mut last_key = limit + (greed - 1.0) * start.ascent[0].centre.distance(target.centre);
-let (mut settled, mut next_flood) = (Vec::new(), FIRST_FLOOD);
+    let mut last_key = limit + (greed - 1.0) * start.ascent[0].centre.distance(target.centre);
+    let (mut settled, mut next_flood) = (Vec::new(), FIRST_FLOOD);
     let extra_length = if radius < resolution { 4.0 * resolution } else { 0.0 };
     while let Some(Reverse((key, _, index))) = queue.pop().filter(|next| next.0.0 < last_key.to_bits()) {
         crate::interrupt::checkpoint();
@@ -197,7 +198,11 @@ let (mut settled, mut next_flood) = (Vec::new(), FIRST_FLOOD);
             let from = if known.hidden_from == label.from { label.corner } else { label.from };
             let length = search.length_by(from, centre);
             let is_in_reach = length + centre.distance(target.centre) <= limit;
-if clearance >= radius && is_in_reach && (known.from == 0 || length < known.length) && search.may_link([index, next]) {
+            if clearance >= radius
+                && is_in_reach
+                && (known.from == 0 || length < known.length)
+                && search.may_link([index, next])
+            {
                 *labels.of_mut(next) =
                     Label { length, from, is_verified: false, linked_from: label.corner, ..known };
                 queue.push(Reverse((estimate(length, centre), network.order(next), next)));
@@ -338,7 +343,8 @@ impl Search<'_> {
         let is_open = |gates: &[u32]| gates.iter().all(|&gate| (self.passable.is_open)(gate));
         network.edge(from, to).is_some_and(|edge| {
             let clearance = edge.clearance_up_to(self.radius);
-            clearance >= self.radius && (!self.passable.can_block(clearance) || self.volume.crossed_by(edge).is_some_and(is_open))
+            clearance >= self.radius
+                && (!self.passable.can_block(clearance) || self.volume.crossed_by(edge).is_some_and(is_open))
         })
     }
 
@@ -370,7 +376,12 @@ impl Search<'_> {
 
     /// Line of sight for the robot, through open gates only. The parts of the segment where the robot is inside the
     /// free ball at either end are clear already, and are not cast.
-    fn sees_owned(&mut self, from: u32, Ball { centre: to, radius: clearance }: Ball, owner: impl FnOnce() -> Option<u32>) -> bool {
+    fn sees_owned(
+        &mut self,
+        from: u32,
+        Ball { centre: to, radius: clearance }: Ball,
+        owner: impl FnOnce() -> Option<u32>,
+    ) -> bool {
         let (volume, corner) = (self.volume, &mut self.corners[from as usize]);
         let (along, length) = ([corner.at, to], corner.at.distance(to));
         let [first, last] = [corner.slack / length, 1.0 - (clearance - self.radius) / length];
@@ -388,7 +399,10 @@ impl Search<'_> {
         }
         self.crossed.clear();
         corner.owner = corner.owner.or_else(|| Some(volume.owned(along[0])?.ball));
-        let ends = corner.owner.zip(owner()).map(|(first, last)| [Owned { at: along[0], ball: first }, Owned { at: to, ball: last }]);
+        let ends = corner
+            .owner
+            .zip(owner())
+            .map(|(first, last)| [Owned { at: along[0], ball: first }, Owned { at: to, ball: last }]);
         ends.is_some_and(|[from, to]| volume.gates_between(from, to, &mut self.crossed))
             && self.crossed.iter().all(|&gate| (self.passable.is_open)(gate))
     }

@@ -92,7 +92,12 @@ impl Solids {
     }
 
     /// The same, given the piece that is nearest to where it begins.
-    pub(in crate::volume) fn climb_from(&self, from: Vector, (nearest, piece): (Contact, usize), climb: Climb) -> Summit {
+    pub(in crate::volume) fn climb_from(
+        &self,
+        from: Vector,
+        (nearest, piece): (Contact, usize),
+        climb: Climb,
+    ) -> Summit {
         let mut known = SmallVec::<[(usize, Contact); 8]>::from_slice(&[(piece, nearest)]);
         let mut summit = Summit {
             at: from,

@@ -5,8 +5,10 @@ mod hovering;
 mod live_map;
 mod openings;
 mod planners;
+mod proofs;
 mod properties;
 mod take_offs;
+mod updates;
 
 use parry3d_f64::math::{Matrix, Vector};
 use parry3d_f64::query::PointQuery;

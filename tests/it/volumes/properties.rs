@@ -9,7 +9,7 @@ use super::{assert_within, block, body, hall, robot, route, true_clearance, true
 use crate::support::{Random, assert_saw, seeds, valid_route};
 
 /// A heap across the middle of the hall, under a roof. `kinds` says how many of the forms it is made of.
-fn rubble(seed: u64, kinds: usize) -> Scene {
+pub(super) fn rubble(seed: u64, kinds: usize) -> Scene {
     let mut random = Random::new(seed);
     let mut one = |index: usize| -> Obstacle {
         let [x, y, z, roll, pitch, yaw] =
@@ -41,7 +41,7 @@ fn rubble(seed: u64, kinds: usize) -> Scene {
 }
 
 /// The radius that surely gets from the start to the goal along a lattice, by Dijkstra's search for the widest way.
-fn sure_radius(scene: &Scene, step: f64) -> f64 {
+pub(super) fn sure_radius(scene: &Scene, step: f64) -> f64 {
     let (room, start) = (true_room(scene), vector(scene.start.unwrap()));
     let goal = ((vector(scene.goal.unwrap()) - start) / step).round().to_array().map(|steps| steps as i32);
     let (mut rooms, mut settled) = (rustc_hash::FxHashMap::default(), rustc_hash::FxHashSet::default());
