@@ -36,7 +36,7 @@ pub enum FindingCode {
     CutOff,
     /// The robot does not get through, but a smaller one does.
     RobotTooLarge,
-    /// `min_width` closes every route, or a plan crosses a gate that is narrower than it.
+    /// `min_width` closes every route, or a path crosses a gate that is narrower than it.
     BelowMinWidth,
     /// A point has no path, but an opening narrower than the volume's resolution may have been missed.
     LimitedResolution,

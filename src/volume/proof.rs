@@ -44,7 +44,7 @@ struct Part {
     /// The point with the most clearance that is known in it, and that clearance. It is a witness if that is enough.
     best: Vector,
     clearance: f64,
-    /// The axis that a flat face is perpendicular to, if the box reaches through that face and no further than its edges.
+    /// See [`Prover::wall_axis`].
     wall_axis: Option<u8>,
 }
 
@@ -186,7 +186,7 @@ impl Prover<'_> {
         let (nearest, piece) = solids.nearest(&solids.roots, centre);
         let mut part = Part { extent, best: centre, clearance: nearest.distance, wall_axis: None };
         if nearest.distance >= needed {
-            return Some(part);
+            return Some(Part { wall_axis: self.wall_axis(extent), ..part });
         }
         // The clearance is at most any weighted mean of the distances to some pieces. Such a mean is convex, so in a
         // box it is greatest at a corner.
@@ -212,9 +212,28 @@ impl Prover<'_> {
             }
             (part.best, part.clearance) = (summit.at, summit.clearance);
         }
-        let wall = solids.pieces[piece].face_across(extent).filter(|face| face.has_two_sides);
-        let wall_axis = wall.and_then(|face| (0..3).find(|&axis| face.normal[axis as usize].abs() == 1.0));
-        Some(Part { wall_axis, ..part })
+        Some(Part { wall_axis: self.wall_axis(extent), ..part })
+    }
+
+    /// The axis of an upright wall or a level floor that cuts right through a box.
+    fn wall_axis(&self, extent: Extent) -> Option<u8> {
+        // A gap between the wall's edges and the box's sides is none if the ball cannot get through it.
+        let (solids, mut found) = (self.solids, None);
+        let inner = Extent::about(
+            extent.centre(),
+            (extent.size() / 2.0 - self.radius / 4.0).max(extent.size() / 4.0),
+        );
+        let spans = |own: &Extent, _| {
+            let axes = (own.min.cmple(inner.min) & own.max.cmpge(inner.max)).bitmask().count_ones();
+            if axes >= 2 && own.meets(extent) { 0.0 } else { f64::INFINITY }
+        };
+        solids.tree.search(&solids.roots[solids.border_roots().len()..], 0.0, spans, |leaf| {
+            let face = solids.pieces[leaf.index as usize].face_across(inner);
+            let is_normal = |&axis: &usize| face.as_ref().is_some_and(|face| face.normal[axis].abs() == 1.0);
+            found = (0..3).find(is_normal).filter(|&axis| extent.size()[axis] > self.radius / 2.0);
+            if found.is_some() { f64::NEG_INFINITY } else { 0.0 }
+        });
+        found.map(|axis| axis as u8)
     }
 
     /// By A* through the witnesses, once they are known to join the ends.

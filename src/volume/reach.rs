@@ -211,7 +211,14 @@ impl Volume {
     pub fn narrowest(&self, ends: [Position; 2], enough: f64) -> Option<Narrowest> {
         let mut best = match self.seeming_narrowest(ends, enough) {
             Some(found) => found,
-            None => self.narrowest_on(self.witness(ends, 0.0)?),
+            None => {
+                // A robot that is smaller still is a hint that the world has openings of its size.
+                let radii = POINT_SHARES.map(|share| share * enough).into_iter();
+                let mut radii = radii.filter(|&radius| radius < POINT_SHARES[1] * self.resolution());
+                let smaller =
+                    || radii.find_map(|radius| self.proven_path(ends, 0.0, radius, Some(FEW_BOXES)));
+                self.narrowest_on(self.witness(ends, 0.0).or_else(smaller)?)
+            }
         };
         let peaks = ends.map(|end| {
             let from = self.peak_above(end).map_or(end.vector(), |peak| self.network.ball(peak).centre);

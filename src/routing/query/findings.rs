@@ -148,6 +148,20 @@ impl Robot<'_> {
         ))
     }
 
+    /// In a volume, a take-off or an escape can cross a gate that the search kept out of.
+    pub(super) fn about_closed_gate(self, route: &Route) -> Option<Finding> {
+        let (least, path) =
+            (self.settings.min_width, route.path.as_ref().filter(|_| self.space.is_volume())?);
+        let closed =
+            path.crossings.iter().find(|crossing| crossing.width < least - self.space.tolerances.tie())?;
+        let (at, width, least) = (self.space.world.place_name(closed.at), brief(closed.width), brief(least));
+        Some(
+            FindingCode::BelowMinWidth.with(format!(
+                "The route crosses a gate of {width} at {at}, which is narrower than {least}."
+            )),
+        )
+    }
+
     pub(super) fn about_min_width(self) -> Finding {
         let width = brief(self.settings.min_width);
         FindingCode::BelowMinWidth.with(format!("Every way has a gate narrower than {width}."))

@@ -137,6 +137,7 @@ impl Robot<'_> {
         }
         findings.extend(budget.is_spent().then(findings::about_budget));
         self.finish(ends, cruises, route);
+        findings.extend(self.about_closed_gate(route));
         findings
     }
 

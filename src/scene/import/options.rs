@@ -107,7 +107,7 @@ pub struct ImportOptions {
     /// The z of the ground, and of a ground robot's floor (default: Gazebo's ground plane, or the lowest point)
     #[arg(long, value_name = "Z", allow_negative_numbers = true, help_heading = "3D worlds")]
     pub ground_height: Option<f64>,
-    /// A volume's resolution: every wider opening is found (default: 1/200 of the diagonal, or a voxel)
+    /// A volume's resolution: every wider opening has a gate (default: 1/200 of the diagonal, or a voxel)
     #[arg(long, visible_alias = "resolution", value_name = "METRES", help_heading = "3D worlds")]
     pub smallest_opening: Option<f64>,
     /// The place on Earth of (0, 0), and the degrees from east counter-clockwise to x (default: a Gazebo world's own)

@@ -16,7 +16,7 @@ pub(in crate::volume) struct Access {
     /// From the place itself to the last point before the ball's centre.
     pub ascent: Vec<Ball>,
     pub ball: u32,
-    /// The clearance of the segment from the ascent's last point to that centre.
+    /// The clearance from where the climb ends to that centre.
     pub clearance: f64,
 }
 
@@ -64,11 +64,46 @@ impl Network {
             let may_go_on = !found.is_some_and(has_no_dip) && ascent.len() < MOST_STEPS;
             let Some(next) = may_go_on.then(|| solids.step_up(first.radius, last, f64::INFINITY)).flatten()
             else {
-                return found.map(|(ball, clearance)| Access { ascent, ball, clearance });
+                return found
+                    .map(|(ball, clearance)| self.past_stragglers(Access { ascent, ball, clearance }));
             };
             last = next;
             ascent.push(last);
         }
+    }
+
+    /// Slopes among flat faces have no balls. So one at the foot of such a slope, a straggler, would look like a peak. This
+    /// is the larger ball to link it to, which does not have it as a neighbour in return.
+    pub(super) fn ball_up_the_slope(&self, ball: u32) -> Option<u32> {
+        let (solids, own) = (&self.solids, self.ball(ball));
+        let steps = std::iter::successors(Some(own), |&last| solids.step_up(own.radius, last, f64::INFINITY));
+        steps.skip(1).take(MOST_STEPS).find_map(|step| {
+            let near = self.overlapping(step, self.class_for(step.radius)..=u8::MAX).into_iter();
+            let mut larger = near.filter(|&(_, other)| self.order(other) > self.order(ball));
+            larger
+                .find(|&(other, _)| solids.pinch_between(own, other).0 >= NEARLY_AS_LARGE * own.radius)
+                .map(|near| near.1)
+        })
+    }
+
+    /// A search cannot come down to a straggler, so an access that leads up to one goes on past it.
+    fn past_stragglers(&self, mut access: Access) -> Access {
+        let up = |&last: &u32| {
+            self.edges(last).next().filter(|_| !self.is_on_ridge(last)).map(|edge| edge.ends()[1])
+        };
+        let way: Vec<_> = std::iter::successors(Some(access.ball), up).collect();
+        let is_apart = |pair: &[u32; 2]| !self.ball(pair[0]).is_within(self.ball(pair[1]), 0.0);
+        for &[from, to] in
+            way.array_windows().take(way.array_windows().rposition(is_apart).map_or(0, |last| last + 1))
+        {
+            let clearance = self.edge(from, to).map_or(0.0, |edge| edge.straight_clearance());
+            if clearance < access.ascent[0].radius {
+                break;
+            }
+            access.ascent.push(self.ball(from));
+            (access.ball, access.clearance) = (to, access.clearance.min(clearance));
+        }
+        access
     }
 
     /// Of the few nearest balls that overlap this one, larger ones first, the one whose link would have most clearance.

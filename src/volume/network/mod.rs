@@ -187,7 +187,11 @@ impl Network {
                     || (own.is_within(other, 0.0) || self.node(number).class <= class + 1)
                         && !is_bridged(other)
             };
-            near.iter().filter(is_neighbour).map(|near| near.1).collect()
+            let mut list: Vec<_> = near.iter().filter(is_neighbour).map(|near| near.1).collect();
+            if !self.is_on_ridge(ball) && list.iter().all(|&other| self.order(other) < self.order(ball)) {
+                list.extend(self.ball_up_the_slope(ball));
+            }
+            list.into()
         };
         cached(beside, list).as_ref()
     }

@@ -262,3 +262,20 @@ fn the_examples_have_a_gate_for_each_door_hatch_and_window() {
     assert_eq!(passages(&Scene::load(project_file("scenes/house.ron")).unwrap()).gates().len(), 11);
     assert_eq!(passages(&Scene::load(project_file("scenes/windows.ron")).unwrap()).gates().len(), 5);
 }
+
+#[test]
+fn rounding_a_route_does_not_cut_it_back_through_a_closed_gate() {
+    let mut followed = 0;
+    for seed in crate::support::seeds(6) {
+        let (scene, mut settings) = (super::properties::rubble(seed, 4), robot(0.1, 0.0));
+        let router = Router::new(&scene).unwrap();
+        settings.options = true;
+        for width in route(&router, &scene, &settings).options.iter().filter_map(|option| option.narrowest) {
+            (settings.options, settings.min_width) = (false, width);
+            let widths = route(&router, &scene, &settings).path.unwrap().widths();
+            assert!(widths.iter().all(|&own| own >= width - 1e-9), "seed {seed}: {widths:?} for {width}");
+            followed += 1;
+        }
+    }
+    crate::support::assert_saw(followed, 6, "options");
+}

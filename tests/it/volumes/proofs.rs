@@ -178,8 +178,7 @@ fn a_sealed_wall_is_proven_for_a_robot_far_below_the_resolution() {
 
 #[test]
 fn bounds_that_can_grow_make_no_gate_and_cost_no_clearance() {
-    let pillar =
-        |x: f64| Body::new(Form::Box { size: [1.0, 4.0, 6.0] }).at((x, 0.0, 3.0));
+    let pillar = |x: f64| Body::new(Form::Box { size: [1.0, 4.0, 6.0] }).at((x, 0.0, 3.0));
     let scene = Opened::from_bodies([pillar(-1.0), pillar(1.0)], None, &Default::default()).unwrap().scene;
     let router = Router::new(&scene).unwrap();
     assert!(router.passages().gates().iter().all(|gate| gate.ring().unwrap().centre.x.abs() < 0.01));
