@@ -116,8 +116,8 @@ impl Router {
         }))
     }
 
-    /// Prepares a whole volume for robots of at least this radius, on all cores, so that no route has any of that left to
-    /// do. It pays before many routes all over a world, and changes none of them. Other scenes are prepared already.
+    /// Prepares a whole volume for robots of at least this radius, on all cores, so that no route has any of that left
+    /// to do. It pays before many routes all over a world, and changes none of them. Other scenes are prepared already.
     ///
     /// # Errors
     /// If the radius is not valid.

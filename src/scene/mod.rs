@@ -156,8 +156,8 @@ impl Scene {
         Extent { min: self.bounds.min.at(floor).vector(), max: self.bounds.max.at(ceiling).vector() }
     }
 
-    /// The airspace's diagonal, unless the world is mostly empty or very long, as a stray body far away makes it. Then it
-    /// is that of a box which suits the bulk of the obstacles.
+    /// The airspace's diagonal, unless the world is mostly empty or very long, as a stray body far away makes it. Then
+    /// it is that of a box which suits the bulk of the obstacles.
     pub(crate) fn occupied_diagonal(&self) -> f64 {
         let airspace = self.airspace();
         let extent = |obstacle: &Obstacle| {

@@ -1,7 +1,7 @@
 //! Whether a robot gets from one place to another, and the largest that does.
 //!
-//! The network answers if it can. Where it has no way, the [proof](super::proof) decides, and may find one that it lacks.
-//! All that may take a proof must run [before a deadline](interrupt::before).
+//! The network answers if it can. Where it has no way, the [proof](super::proof) decides, and may find one that it
+//! lacks. All that may take a proof must run [before a deadline](interrupt::before).
 
 use std::collections::VecDeque;
 use std::sync::{Arc, MutexGuard, PoisonError};
@@ -114,8 +114,8 @@ impl Volume {
         })
     }
 
-    /// A path that keeps the radius, from the top of one end's [escape](Volume::escape) to that of the other's. `None` if
-    /// it is proven that there is none, which for a point holds down to the resolution.
+    /// A path that keeps the radius, from the top of one end's [escape](Volume::escape) to that of the other's. `None`
+    /// if it is proven that there is none, which for a point holds down to the resolution.
     pub(super) fn witness(&self, ends: [Position; 2], radius: f64) -> Option<Vec<Vector>> {
         if let Some(known) = self.known_witness(ends, radius) {
             return Some(known);
@@ -169,7 +169,8 @@ impl Volume {
         }
     }
 
-    /// By the network alone. The robot need not fit at the ends, and any radius from `enough` up may be given as infinite.
+    /// By the network alone. The robot need not fit at the ends, and any radius from `enough` up may be given as
+    /// infinite.
     pub fn seeming_narrowest(&self, ends: [Position; 2], enough: f64) -> Option<Narrowest> {
         let direct = self.solids.clearance_along(ends.map(Position::vector), f64::INFINITY);
         let direct =

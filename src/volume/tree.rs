@@ -47,8 +47,8 @@ impl Tree {
         Some(root as u32)
     }
 
-    /// Adds a copy of another tree from its root, joined to the tree at `graft` in this one. Its items get the numbers in
-    /// `renumbered`, and those that have none are left out. Returns the root of it all.
+    /// Adds a copy of another tree from its root, joined to the tree at `graft` in this one. Its items get the numbers
+    /// in `renumbered`, and those that have none are left out. Returns the root of it all.
     pub fn add_pruned(
         &mut self,
         (old, root): (&Self, Option<u32>),

@@ -188,8 +188,8 @@ impl VoxelMap {
         Ok(self.grid.voxel_at(point.vector()).map(|voxel| self.store.state_of(voxel)))
     }
 
-    /// The router of the map as it is now. It is the last one again if the solid has not changed. Later edits leave it as
-    /// it is.
+    /// The router of the map as it is now. It is the last one again if the solid has not changed. Later edits leave it
+    /// as it is.
     ///
     /// To replan quickly, do not ask it for [all of its gates](crate::Passages::gates), which surveys the whole map.
     ///

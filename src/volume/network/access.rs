@@ -72,8 +72,8 @@ impl Network {
         }
     }
 
-    /// Slopes among flat faces have no balls. So one at the foot of such a slope, a straggler, would look like a peak. This
-    /// is the larger ball to link it to, which does not have it as a neighbour in return.
+    /// Slopes among flat faces have no balls. So one at the foot of such a slope, a straggler, would look like a peak.
+    /// This is the larger ball to link it to, which does not have it as a neighbour in return.
     pub(super) fn ball_up_the_slope(&self, ball: u32) -> Option<u32> {
         let (solids, own) = (&self.solids, self.ball(ball));
         let steps = std::iter::successors(Some(own), |&last| solids.step_up(own.radius, last, f64::INFINITY));

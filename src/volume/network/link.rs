@@ -25,8 +25,8 @@ const KEPT_ACROSS_GAP: f64 = 0.3;
 /// Two adjacent openings are one if the divider between them leaves this share of the narrower one's clearance.
 pub(in crate::volume) const DIVIDER_RATIO: f64 = 0.6;
 
-/// A triangle's third ball has at least this share of the radius of the link's smaller one. Otherwise the link, once bent,
-/// could be wider than the two other sides.
+/// A triangle's third ball has at least this share of the radius of the link's smaller one. Otherwise the link, once
+/// bent, could be wider than the two other sides.
 const SAME_SIZE: f64 = 0.99;
 /// For the same reason, the other sides of a triangle on a ridge keep this share of that radius.
 const AS_WIDE: f64 = 0.9;
@@ -214,7 +214,8 @@ impl<'a> Edge<'a> {
         };
         let smaller = network.beside(low).iter().copied().filter(is_smaller);
         let (balls, mut doubtful) = (self.balls(), smallvec::SmallVec::<[_; 8]>::new());
-        // A link along a ridge may dip only because the ridge is bent, so its opening may have the smaller ball's radius.
+        // A link along a ridge may dip only because the ridge is bent, so its opening may have the smaller ball's
+        // radius.
         let is_on_ridge = network.is_on_ridge(low) && self.link.clearance > balls[0].radius / 2.0;
         let (opening, least_side) = if is_on_ridge {
             (balls[0].radius, AS_WIDE * balls[0].radius)

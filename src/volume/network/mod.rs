@@ -164,8 +164,8 @@ impl Network {
         cached(&lists[class as usize], list).as_ref()
     }
 
-    /// Thinning can leave a gap of a cube between two balls of one class or of two in a row, so such a pair are neighbours too. They are not,
-    /// and neither are two that barely overlap, if a third ball bridges them.
+    /// Thinning can leave a gap of a cube between two balls of one class or of two in a row, so such a pair are
+    /// neighbours too. They are not, and neither are two that barely overlap, if a third ball bridges them.
     fn beside(&self, ball: u32) -> &[u32] {
         let Node { seed: Seed { ball: own, .. }, class, ref beside, .. } = *self.node(ball);
         let list = || {

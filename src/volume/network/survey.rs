@@ -1,8 +1,9 @@
 //! Finding the balls of one size class in one tile.
 //!
 //! The tile is cut into cubes as small as the class's least radius, so an opening of the class holds the centre of at
-//! least one. From each centre a point climbs within its cube, and so ends on any ridge of the clearance that passes through it. Cubes are skipped in bulk where they are too
-//! near the solid, too far from it, or among flat faces with a way out.
+//! least one. From each centre a point climbs within its cube, and so ends on any ridge of the clearance that passes
+//! through it. Cubes are skipped in bulk where they are too near the solid, too far from it, or among flat faces with a
+//! way out.
 
 use smallvec::SmallVec;
 
@@ -227,8 +228,8 @@ impl<'a> Surveyor<'a> {
         }
     }
 
-    /// Whether a smallest cube may have a ridge with no ball near it yet. It has none if the piece that is nearest to its
-    /// centre, with this normal, is still nearest beyond the corner that the normal points to.
+    /// Whether a smallest cube may have a ridge with no ball near it yet. It has none if the piece that is nearest to
+    /// its centre, with this normal, is still nearest beyond the corner that the normal points to.
     fn may_meet_ridge(
         &self,
         cube: Extent,

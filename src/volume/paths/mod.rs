@@ -26,12 +26,12 @@ const NETWORK_STRETCH: f64 = 1.3;
 /// A search that took fewer steps than this is also run backward. The second number applies where the network misjudges
 /// lengths more: for a robot smaller than the resolution, and on a winding path.
 const STEPS_TO_SEARCH_BACK: [usize; 2] = [5_000, 300_000];
-/// A path that is at most this many times as long as the straight line is near enough to the best. Before it is tightened,
-/// its estimate is at most the second number.
+/// A path that is at most this many times as long as the straight line is near enough to the best. Before it is
+/// tightened, its estimate is at most the second number.
 const NEARLY_STRAIGHT: f64 = 1.018;
 const STRAIGHT_STRETCH: f64 = 1.09;
-/// The weights of A*'s heuristic. The careful one still saves most of the search, and the length so far overestimates the
-/// tightened length about as much.
+/// The weights of A*'s heuristic. The careful one still saves most of the search, and the length so far overestimates
+/// the tightened length about as much.
 const GREEDY: f64 = 1.2;
 const CAREFUL: f64 = 1.05;
 

@@ -143,7 +143,8 @@ impl Solids {
         let mut active: SmallVec<[usize; 4]> = lowest.into_iter().collect();
         let (mut at, mut left, mut slope) = (from, climb.reach, 1.0);
         let (low, high) = (climb.bounds.min.min(from), climb.bounds.max.max(from));
-        // The directions that it may not take, at right angles to each other. Each side of the bounds that it meets adds one.
+        // The directions that it may not take, at right angles to each other. Each side of the bounds that it meets
+        // adds one.
         let (mut barred, mut weights) = (SmallVec::<[Vector; 4]>::new(), [1.0, 0.0, 0.0, 0.0]);
         barred.extend((climb.perpendicular_to != Vector::ZERO).then_some(climb.perpendicular_to));
         for _ in 0..2 * known.len() + 4 {
