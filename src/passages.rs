@@ -125,9 +125,11 @@ impl Passages {
         Ok(Self::of(Arc::new(world), self.detection, kind, began))
     }
 
-    /// Finds all of a volume's gates and cells now, or waits for the thread that is finding them.
-    #[cfg(feature = "bevy")]
-    pub(crate) fn survey(&self) -> Result<()> {
+    /// Finds all the gates and cells of a volume that a [`Router`](crate::Router) has prepared only in part.
+    ///
+    /// # Errors
+    /// If the volume is too large for its resolution. [`Passages::gates`] then lacks the narrowest gates.
+    pub fn survey(&self) -> Result<()> {
         let Some(volume) = self.volume() else { return Ok(()) };
         self.cells();
         volume.survey()

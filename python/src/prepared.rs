@@ -57,7 +57,7 @@ impl Prepared {
     pub fn passages(&self, detection: Detection) -> Result<Arc<Passages>> {
         if detection == Detection::default() {
             if !self.is_surveyed() {
-                self.router.passages().gates();
+                self.router.passages().survey()?;
                 self.is_surveyed.store(true, Ordering::Relaxed);
             }
             return Ok(self.router.passages().clone());

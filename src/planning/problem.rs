@@ -47,7 +47,7 @@ pub(super) fn ensure_suits(scene: &Scene, passages: &Passages, settings: &Settin
         passages.detection == settings.detection(),
         "the passages were found with another rule or detector than the settings ask for"
     );
-    Ok(())
+    passages.survey()
 }
 
 impl Problem {

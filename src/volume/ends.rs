@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::sets::Sets;
 use super::{Ball, Volume, in_parallel};
 use crate::geometry::random::Random;
@@ -36,11 +38,10 @@ impl Volume {
         let mut balls: Vec<_> = places.filter(|ball| ball.radius >= least).take(PLACES).chain(own).collect();
         let largest = balls.iter().fold(0.0, |largest, ball| ball.radius.max(largest));
         balls.retain(|ball| ball.radius >= (2.0 * least).min(largest / 2.0).max(radius));
+        let listed: FxHashSet<_> = all.iter().copied().collect();
         let rate = |&ball: &Ball| {
             let access = network.access(ball.centre).filter(|access| access.clearance >= radius)?;
-            let is_listed =
-                network.class_for(network.ball(access.ball).radius / 1.001) >= network.class_for(least);
-            is_listed.then(|| (access.ball, ball, self.enclosure(ball)))
+            listed.contains(&access.ball).then(|| (access.ball, ball, self.enclosure(ball)))
         };
         let rated = in_parallel(&balls, None, rate).into_iter().flatten();
         let mut rated: Vec<_> =
@@ -48,7 +49,7 @@ impl Volume {
 
         // Choose a connected component by enclosure and by size, since the inside of a crate is as enclosed as a room.
         // Then keep its most enclosed places, and of those the half with most clearance.
-        let mut scores = rustc_hash::FxHashMap::<u32, f64>::default();
+        let mut scores = FxHashMap::<u32, f64>::default();
         for &(part, ball, enclosure) in &rated {
             *scores.entry(part).or_default() += ball.radius * f64::from(1 + enclosure.pow(4));
         }

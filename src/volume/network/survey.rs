@@ -84,6 +84,8 @@ pub(super) struct Surveyor<'a> {
     seeds: Vec<Seed>,
     /// A stack of lists of the nodes of the solid's tree that matter in a cube: the ancestors', and last its own.
     near: Vec<u32>,
+    /// The piece that was nearest to the last cube, and is likely to be nearest to the next.
+    last_piece: usize,
 }
 
 impl<'a> Surveyor<'a> {
@@ -95,6 +97,7 @@ impl<'a> Surveyor<'a> {
             side: detail.cube(class),
             seeds: Vec::new(),
             near: solids.roots.clone(),
+            last_piece: solids.pieces.len() - 1,
         }
     }
 
@@ -136,9 +139,15 @@ impl<'a> Surveyor<'a> {
         }
         let (centre, reach, is_leaf) = (cube.centre(), cube.size().length() / 2.0, side < 1.5 * self.side);
         let too_far = if is_leaf { most } else { most + reach };
-        let Some((nearest, piece)) = solids.nearest_within(&self.near[first..], centre, too_far) else {
+        let likely = Some((solids.contact(self.last_piece, centre), self.last_piece))
+            .filter(|likely| likely.0.distance < too_far);
+        let reach_so_far = likely.map_or(too_far, |likely| likely.0.distance);
+        let Some((nearest, piece)) =
+            solids.nearest_within(&self.near[first..], centre, reach_so_far).or(likely)
+        else {
             return false;
         };
+        self.last_piece = piece;
         let clearance = nearest.distance;
         if clearance + reach < OVERLAP * least || is_leaf && clearance < side / 4.0 {
             return false;
@@ -150,11 +159,10 @@ impl<'a> Surveyor<'a> {
                 return false;
             }
         }
-        // A ball's centre is within `reach` of the cube's, and its nearest piece within its radius of that.
-        let reach = reach + 2.0 * SPILL * self.side;
-        let within = (clearance + reach).min(most) + reach;
+        let spilled = Extent::about(centre, cube.size() / 2.0 + SPILL * self.side);
+        let largest = (clearance + spilled.size().length() / 2.0).min(most);
         for index in first..end {
-            self.keep_near(self.near[index], centre, within, side);
+            self.keep_near(self.near[index], spilled, largest, side);
         }
         if self.slopes_one_way(&self.near[end..], cube) || self.is_vast(&self.near[end..], cube, clearance) {
             return false;
@@ -168,18 +176,20 @@ impl<'a> Surveyor<'a> {
         !is_leaf && (!is_lone || most > self.detail.least_bend)
     }
 
-    /// Pushes what is within `reach` under a node, opening the nodes that are larger than the cube.
-    fn keep_near(&mut self, index: u32, centre: Vector, reach: f64, side: f64) {
+    /// Pushes what is within `reach` of a box under a node, opening the nodes that are larger than the cube.
+    fn keep_near(&mut self, index: u32, around: Extent, reach: f64, side: f64) {
         let node = &self.solids.tree.nodes[index as usize];
-        if node.extent.distance_squared(centre) > reach * reach {
+        let gap = (node.extent.min - around.max).max(around.min - node.extent.max).max(Vector::ZERO);
+        if gap.length_squared() > reach * reach {
             return;
         }
         if node.is_leaf {
-            self.near
-                .extend(self.solids.pieces[node.index as usize].is_within(centre, reach).then_some(index));
+            self.near.extend(
+                self.solids.pieces[node.index as usize].may_be_within(around, reach).then_some(index),
+            );
         } else if node.extent.size().max_element() > 2.0 * side {
-            self.keep_near(node.index, centre, reach, side);
-            self.keep_near(node.index + 1, centre, reach, side);
+            self.keep_near(node.index, around, reach, side);
+            self.keep_near(node.index + 1, around, reach, side);
         } else {
             self.near.push(index);
         }

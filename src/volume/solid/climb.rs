@@ -48,11 +48,9 @@ pub(in crate::volume) struct Climb<'a> {
 pub(in crate::volume) struct Summit {
     pub at: Vector,
     pub clearance: f64,
-    /// The clearance that going on would gain per unit of distance.
-    pub slope: f64,
-    /// The nearest pieces that determine that slope, with their normals.
+    /// The nearest pieces that determine the direction of steepest ascent, with their normals.
     pub touching: SmallVec<[(usize, Vector); 4]>,
-    /// The share of each of those in the direction of that slope. They sum to 1.
+    /// The share of each of those in that direction. They sum to 1.
     pub weights: [f64; 4],
 }
 
@@ -99,13 +97,8 @@ impl Solids {
         climb: Climb,
     ) -> Summit {
         let mut known = SmallVec::<[(usize, Contact); 8]>::from_slice(&[(piece, nearest)]);
-        let mut summit = Summit {
-            at: from,
-            clearance: nearest.distance,
-            slope: 1.0,
-            touching: SmallVec::new(),
-            weights: [0.0; 4],
-        };
+        let mut summit =
+            Summit { at: from, clearance: nearest.distance, touching: SmallVec::new(), weights: [0.0; 4] };
         let mut left = climb.reach;
         for _ in 0..MOST_ITERATIONS {
             let longest = left.min(summit.clearance.max(self.stand_off));
@@ -113,8 +106,10 @@ impl Solids {
             let tiny = NEGLIGIBLE * summit.clearance.abs();
             let is_last =
                 predicted.clearance - summit.clearance <= tiny && predicted.clearance < climb.enough;
-            let (found, piece) =
-                if is_last { (nearest, piece) } else { self.nearest(climb.roots, predicted.at) };
+            let (found, piece) = match is_last {
+                true => (nearest, piece),
+                false => self.nearest_or(predicted.touching[0].0, climb.roots, predicted.at),
+            };
             if !is_last
                 && found.distance < predicted.clearance - tiny
                 && known.iter().all(|other| other.0 != piece)
@@ -141,7 +136,7 @@ impl Solids {
             |index: usize, at: Vector| known[index].1.distance + known[index].1.normal.dot(at - from);
         let lowest = (0..known.len()).min_by(|&a, &b| known[a].1.distance.total_cmp(&known[b].1.distance));
         let mut active: SmallVec<[usize; 4]> = lowest.into_iter().collect();
-        let (mut at, mut left, mut slope) = (from, climb.reach, 1.0);
+        let (mut at, mut left) = (from, climb.reach);
         let (low, high) = (climb.bounds.min.min(from), climb.bounds.max.max(from));
         // The directions that it may not take, at right angles to each other. Each side of the bounds that it meets
         // adds one.
@@ -153,7 +148,7 @@ impl Solids {
             let gradient;
             (gradient, weights) = steepest(&mut active, |index| allowed(known[index].1.normal));
             let clearance = height(active[0], at);
-            slope = gradient.length();
+            let slope = gradient.length();
             let is_on_crest = active.len() >= 3;
             if slope < climb.least_slope
                 || is_on_crest && slope < climb.least_slope_on_crest
@@ -185,7 +180,6 @@ impl Solids {
         Summit {
             at,
             clearance,
-            slope,
             touching: active.iter().map(|&index| (known[index].0, known[index].1.normal)).collect(),
             weights,
         }

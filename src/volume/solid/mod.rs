@@ -180,7 +180,14 @@ impl Solids {
         self.nearest_within(roots, point, f64::INFINITY).unwrap_or(none)
     }
 
-    /// The same, if it is nearer than `reach`.
+    /// The same, given a piece that is likely to be the one. Its distance prunes the search from the start.
+    #[inline]
+    pub(super) fn nearest_or(&self, likely: usize, roots: &[u32], point: Vector) -> (Contact, usize) {
+        let contact = self.contact(likely, point);
+        self.nearest_within(roots, point, contact.distance).unwrap_or((contact, likely))
+    }
+
+    /// The nearest piece under `roots`, if it is nearer than `reach`.
     #[inline]
     pub(super) fn nearest_within(
         &self,

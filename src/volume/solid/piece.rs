@@ -144,11 +144,12 @@ impl Piece {
         }
     }
 
+    /// Whether its tangent plane leaves it within `reach` of a box. Its extent must be known to be.
     #[inline]
-    pub fn is_within(&self, point: Vector, reach: f64) -> bool {
-        match self {
-            Self::Block(extent) => extent.distance_squared(point) <= reach * reach,
-            _ => self.contact(point).distance <= reach,
+    pub fn may_be_within(&self, around: Extent, reach: f64) -> bool {
+        matches!(self, Self::Block(_)) || {
+            let contact = self.contact(around.centre());
+            contact.distance - contact.normal.abs().dot(around.size() / 2.0) <= reach
         }
     }
 
