@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::obstacles::InWorldFrame;
 use super::sources::{Awaited, ReadSources};
-use super::world::{Contents, MapPixels};
+use super::world::{Contents, MapSource};
 use super::{InWorld, PlanningWorld, WorldMembers};
 use crate::error::{Error, Result, invalid};
 use crate::scene::{ImportOptions, Opened};
@@ -111,7 +111,7 @@ fn follow(
         commands
             .entity(world)
             .try_remove::<Awaited>()
-            .try_insert((PlanningWorld::of(&loaded.scene), MapPixels::of(&loaded.scene)));
+            .try_insert((PlanningWorld::of(&loaded.scene), MapSource::of(&loaded.scene)));
         let obstacles = loaded.scene.obstacles.clone().into_iter();
         commands
             .spawn_batch(obstacles.map(move |obstacle| (obstacle, FromAsset, InWorldFrame, InWorld(world))));

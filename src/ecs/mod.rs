@@ -75,7 +75,7 @@ pub use self::plans::{BestPath, PlanProgress, PlanRequest, PlanResult, PlanSearc
 pub use self::routes::{RouteRequest, RouteStop};
 pub use self::sources::{MeshObstacle, ObstacleSource, ObstacleSourcePlugin};
 #[cfg(feature = "viewer")]
-pub(crate) use self::world::MapPixels;
+pub(crate) use self::world::MapSource;
 pub use self::world::{InWorld, PlanningWorld, WorldMembers, WorldProgress};
 #[cfg(doc)]
 use crate::scene::{Obstacle, RandomField};

@@ -52,7 +52,7 @@ impl WorldPassages {
             || standing.iter().flat_map(|(entity, solids)| solids.iter().map(move |solid| (*entity, solid)));
         let space = |world: &Scene| (world.bounds, world.altitude, world.ground, world.resolution);
         let is_same =
-            |world: &Scene| space(world) == space(&empty) && world.source.has_same_pixels(&empty.source);
+            |world: &Scene| space(world) == space(&empty) && world.source.prepares_alike(&empty.source);
         let before = before.map(|before| before.0).filter(|before| is_same(&before.passages.world));
         let edit = before.as_ref().map(|before| (before, Edit::between(&before.standing, &standing)));
         let edit = edit.filter(|(_, edit)| edit.areas.len() <= MOST_CHANGES);

@@ -28,7 +28,7 @@ pub(super) fn plugin(app: &mut App) {
         entity.try_remove::<(
             Rebuilding,
             Contents,
-            MapPixels,
+            MapSource,
             WorldFrame,
             WorldPassages,
             WorldProgress,
@@ -44,7 +44,7 @@ pub(super) fn plugin(app: &mut App) {
 /// Despawning it despawns all that is [`InWorld`].
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, no_auto_register)]
-#[require(PlanningStatus, WorldProgress, Contents, Rebuilding, WorldFrame, MapPixels)]
+#[require(PlanningStatus, WorldProgress, Contents, Rebuilding, WorldFrame, MapSource)]
 #[non_exhaustive]
 pub struct PlanningWorld {
     /// In the library's coordinates, where y is Bevy's -z.
@@ -81,10 +81,11 @@ impl PlanningWorld {
     }
 
     /// The world of a scene or a map, with an entity for each of its obstacles. An occupancy map keeps its pixels, which
-    /// decide what fits wherever its obstacles have not been changed.
+    /// decide what fits wherever its obstacles have not been changed. The sides of a Gazebo world or a mesh are no walls,
+    /// and only limit where a path may go.
     pub fn from_scene(scene: &Scene) -> impl Bundle + use<> {
         let obstacles = scene.obstacles.clone().into_iter().map(|obstacle| (obstacle, InWorldFrame));
-        (Self::of(scene), MapPixels::of(scene), WorldMembers::spawn(SpawnIter(obstacles)))
+        (Self::of(scene), MapSource::of(scene), WorldMembers::spawn(SpawnIter(obstacles)))
     }
 
     /// The world of a scene, without its obstacles. It is a volume if the scene is.
@@ -99,19 +100,23 @@ impl PlanningWorld {
     }
 }
 
-/// On a world that was made from an occupancy map, its pixels.
+/// What a world keeps of the map that it was made from: an occupancy map's pixels, or that a volume's sides are no walls.
 #[derive(Component, Clone, Default)]
-pub(crate) struct MapPixels(Source);
+pub(crate) struct MapSource(Source);
 
-impl MapPixels {
+impl MapSource {
     pub fn of(scene: &Scene) -> Self {
-        Self(if scene.has_pixels() { scene.source.clone() } else { Source::Exact })
+        Self(if scene.has_pixels() || scene.is_volume() && scene.has_open_bounds() {
+            scene.source.clone()
+        } else {
+            Source::Exact
+        })
     }
 }
 
-impl PartialEq for MapPixels {
+impl PartialEq for MapSource {
     fn eq(&self, other: &Self) -> bool {
-        self.0.has_same_pixels(&other.0)
+        self.0.prepares_alike(&other.0)
     }
 }
 
@@ -227,7 +232,7 @@ pub(super) fn despawn_all(members: Vec<Entity>, commands: &mut Commands) {
 pub(super) struct WorldToBuild {
     entity: Entity,
     world: &'static PlanningWorld,
-    pixels: &'static MapPixels,
+    source: &'static MapSource,
     frame: &'static WorldFrame,
     contents: &'static mut Contents,
     passages: Option<&'static WorldPassages>,
@@ -265,7 +270,7 @@ pub(super) fn rebuild(
             let Contents { obstacles, load_failure, field_failure, epoch } = &*item.contents;
             let (epoch, empty, standing) = (
                 *epoch,
-                Scene { source: item.pixels.0.clone(), ..item.world.empty_scene() },
+                Scene { source: item.source.0.clone(), ..item.world.empty_scene() },
                 obstacles.clone(),
             );
             let faults = [

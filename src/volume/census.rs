@@ -27,7 +27,9 @@ pub(super) struct Census {
 impl Volume {
     pub(super) fn census(&self) -> &Census {
         cached(&self.census, || {
-            let (balls, finest, sides) = self.find_gates(0.0);
+            let (mut balls, finest, sides) = self.find_gates(0.0);
+            // So the roomiest cell is the first.
+            balls.sort_unstable_by_key(|&ball| std::cmp::Reverse(self.network.order(ball)));
             let count = balls.iter().max().map_or(0, |&last| last as usize + 1);
             let (mut sets, mut numbers) = (Sets::new(count), FxHashMap::default());
             for edge in balls.iter().flat_map(|&ball| self.network.edges(ball)) {

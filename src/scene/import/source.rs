@@ -33,11 +33,16 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    /// Whether both are the same pixels with the same outlines, or neither is pixels.
-    pub fn has_same_pixels(&self, other: &Self) -> bool {
+    /// Whether the same obstacles have the same gates with either: both are the same pixels with the same outlines or neither
+    /// is pixels, and both have walls or neither has.
+    pub fn prepares_alike(&self, other: &Self) -> bool {
         let outlines =
             |source: &Self| if let Self::Pixels { made, .. } = source { Some(made.as_ptr()) } else { None };
-        outlines(self) == outlines(other)
+        outlines(self) == outlines(other) && self.has_open_bounds() == other.has_open_bounds()
+    }
+
+    fn has_open_bounds(&self) -> bool {
+        matches!(self, Self::City { .. } | Self::World { .. })
     }
 }
 
@@ -132,7 +137,7 @@ impl Scene {
 
     /// Whether its bounds only mark the part that has been prepared, and are not walls.
     pub(crate) fn has_open_bounds(&self) -> bool {
-        matches!(self.source, Source::City { .. } | Source::World { .. })
+        self.source.has_open_bounds()
     }
 
     /// The scene with every corner of its pixels, if it has the simplified outlines of an occupancy map. It is slower

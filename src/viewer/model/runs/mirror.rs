@@ -5,7 +5,7 @@
 use bevy::prelude::*;
 
 use super::rows::{Run, SceneOptions, SceneRoute};
-use crate::ecs::{InWorld, MapPixels, Paused, PlanRequest, PlanningWorld, RouteRequest, to_bevy_exactly};
+use crate::ecs::{InWorld, MapSource, Paused, PlanRequest, PlanningWorld, RouteRequest, to_bevy_exactly};
 use crate::scene::{Obstacle, Planner, RouteSettings, Scene, Settings};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::runs_of;
@@ -34,17 +34,17 @@ pub(in crate::viewer) struct DocumentWorld(Vec<Entity>);
 
 fn mirror_world(
     mut replaced: MessageReader<SceneReplaced>,
-    mut shown: Query<(Entity, &mut PlanningWorld, &mut MapPixels), With<DocumentWorld>>,
+    mut shown: Query<(Entity, &mut PlanningWorld, &mut MapSource), With<DocumentWorld>>,
     document: Res<Document>,
     mut commands: Commands,
 ) {
     let is_another = |new: &&SceneReplaced| !new.keeps_look || matches!(new.source, Source::File(..));
     let (is_another, wanted) =
         (replaced.read().filter(is_another).count() > 0, PlanningWorld::of(document.scene()));
-    if let Ok((entity, mut world, mut pixels)) = shown.single_mut() {
+    if let Ok((entity, mut world, mut source)) = shown.single_mut() {
         if !is_another {
             world.set_if_neq(wanted);
-            pixels.set_if_neq(MapPixels::of(document.scene()));
+            source.set_if_neq(MapSource::of(document.scene()));
             return;
         }
         // That ends all of its work.
@@ -52,7 +52,7 @@ fn mirror_world(
         commands.remove_resource::<Scenery>();
         commands.remove_resource::<Bodies>();
     }
-    commands.spawn((wanted, MapPixels::of(document.scene()), DocumentWorld::default()));
+    commands.spawn((wanted, MapSource::of(document.scene()), DocumentWorld::default()));
 }
 
 fn mirror_obstacles(
