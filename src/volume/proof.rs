@@ -218,22 +218,20 @@ impl Prover<'_> {
     /// The axis of an upright wall or a level floor that cuts right through a box.
     fn wall_axis(&self, extent: Extent) -> Option<u8> {
         // A gap between the wall's edges and the box's sides is none if the ball cannot get through it.
-        let (solids, mut found) = (self.solids, None);
+        let solids = self.solids;
         let inner = Extent::about(
             extent.centre(),
             (extent.size() / 2.0 - self.radius / 4.0).max(extent.size() / 4.0),
         );
-        let spans = |own: &Extent, _| {
+        let spans = |own: Extent| {
             let axes = (own.min.cmple(inner.min) & own.max.cmpge(inner.max)).bitmask().count_ones();
-            if axes >= 2 && own.meets(extent) { 0.0 } else { f64::INFINITY }
+            axes >= 2 && own.meets(extent)
         };
-        solids.tree.search(&solids.roots[solids.border_roots().len()..], 0.0, spans, |leaf| {
-            let face = solids.pieces[leaf.index as usize].face_across(inner);
-            let is_normal = |&axis: &usize| face.as_ref().is_some_and(|face| face.normal[axis].abs() == 1.0);
-            found = (0..3).find(is_normal).filter(|&axis| extent.size()[axis] > self.radius / 2.0);
-            if found.is_some() { f64::NEG_INFINITY } else { 0.0 }
-        });
-        found.map(|axis| axis as u8)
+        solids.tree.find_map(solids.obstacles(), &spans, &|piece| {
+            let face = solids.pieces[piece].face_across(inner)?;
+            let axis = (0..3).find(|&axis| face.normal[axis].abs() == 1.0)?;
+            (extent.size()[axis] > self.radius / 2.0).then_some(axis as u8)
+        })
     }
 
     /// By A* through the witnesses, once they are known to join the ends.

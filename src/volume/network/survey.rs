@@ -11,6 +11,7 @@ use super::Ball;
 use crate::geometry::vector::{Extent, Vector};
 use crate::volume::Detail;
 use crate::volume::solid::{Climb, Contact, Solids, Summit};
+use crate::volume::tree::Quad;
 
 /// A point is on a ridge if its clearance grows more slowly than this. Out of a room's corner it grows at 1/√3 = 0.58.
 const RIDGE_SLOPE: f64 = 0.5;
@@ -83,7 +84,7 @@ pub(super) struct Surveyor<'a> {
     side: f64,
     seeds: Vec<Seed>,
     /// A stack of lists of the nodes of the solid's tree that matter in a cube: the ancestors', and last its own.
-    near: Vec<u32>,
+    near: Vec<Quad>,
     /// The piece that was nearest to the last cube, and is likely to be nearest to the next.
     last_piece: usize,
 }
@@ -161,9 +162,8 @@ impl<'a> Surveyor<'a> {
         }
         let spilled = Extent::about(centre, cube.size() / 2.0 + SPILL * self.side);
         let largest = (clearance + spilled.size().length() / 2.0).min(most);
-        for index in first..end {
-            self.keep_near(self.near[index], spilled, largest, side);
-        }
+        let matters = |piece: usize| solids.pieces[piece].may_be_within(spilled, largest);
+        solids.tree.narrow((&mut self.near, first), spilled, [largest, 2.0 * side], matters);
         if self.slopes_one_way(&self.near[end..], cube) || self.is_vast(&self.near[end..], cube, clearance) {
             return false;
         }
@@ -171,37 +171,19 @@ impl<'a> Surveyor<'a> {
             self.sow_on_ridge(cube, (nearest, piece), end);
         }
         // Off a lone convex piece there are only bends.
-        let is_lone = matches!(self.near[end..], [only] if solids.tree.nodes[only as usize].is_leaf)
+        let is_lone = matches!(self.near[end..], [only] if only.len() == 1 && only.items().all(|piece| piece.is_some()))
             && (cube.min.cmpgt(solids.airspace.min) & cube.max.cmplt(solids.airspace.max)).all();
         !is_leaf && (!is_lone || most > self.detail.least_bend)
     }
 
-    /// Pushes what is within `reach` of a box under a node, opening the nodes that are larger than the cube.
-    fn keep_near(&mut self, index: u32, around: Extent, reach: f64, side: f64) {
-        let node = &self.solids.tree.nodes[index as usize];
-        let gap = (node.extent.min - around.max).max(around.min - node.extent.max).max(Vector::ZERO);
-        if gap.length_squared() > reach * reach {
-            return;
-        }
-        if node.is_leaf {
-            self.near.extend(
-                self.solids.pieces[node.index as usize].may_be_within(around, reach).then_some(index),
-            );
-        } else if node.extent.size().max_element() > 2.0 * side {
-            self.keep_near(node.index, around, reach, side);
-            self.keep_near(node.index + 1, around, reach, side);
-        } else {
-            self.near.push(index);
-        }
-    }
-
     /// Whether only flat faces are near, and one direction leads away from them all, which rules out a bottleneck. If
     /// the cube reaches through a wall, that must hold on both of its sides.
-    fn slopes_one_way(&self, near: &[u32], cube: Extent) -> bool {
+    fn slopes_one_way(&self, near: &[Quad], cube: Extent) -> bool {
         let (solids, mut normals, mut walls) = (self.solids, SmallVec::<[Vector; 8]>::new(), 0);
-        for node in near.iter().map(|&index| &solids.tree.nodes[index as usize]) {
-            let piece = node.is_leaf.then(|| &solids.pieces[node.index as usize]);
-            let Some(face) = piece.and_then(|piece| piece.face_across(cube)) else { return false };
+        for piece in near.iter().flat_map(Quad::items) {
+            let Some(face) = piece.and_then(|piece| solids.pieces[piece].face_across(cube)) else {
+                return false;
+            };
             normals.insert(if face.has_two_sides { 0 } else { normals.len() }, face.normal);
             walls += usize::from(face.has_two_sides);
         }
@@ -217,13 +199,16 @@ impl<'a> Surveyor<'a> {
     }
 
     /// Whether the cube is a part of the empty plain or shaft between the obstacles and a stray one far away.
-    fn is_vast(&self, near: &[u32], cube: Extent, clearance: f64) -> bool {
+    fn is_vast(&self, near: &[Quad], cube: Extent, clearance: f64) -> bool {
         let is_thin = |extent: Extent, ratio: f64| {
             extent.size().max_element() > ratio * (extent.size().min_element() + clearance.abs())
         };
         is_thin(cube, VAST_CUBE)
             && is_thin(self.solids.airspace, VAST_WORLD)
-            && near.iter().all(|node| self.solids.border_roots().contains(node))
+            && near
+                .iter()
+                .flat_map(Quad::items)
+                .all(|piece| piece.is_some_and(|piece| self.solids.is_border(piece)))
     }
 
     /// `piece` is nearest to `own`, the centre of a smallest cube.

@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 use super::{Contact, Solids};
 use crate::geometry::vector::{Extent, Matrix, Vector};
 use crate::volume::Ball;
+use crate::volume::tree::Quad;
 
 /// Each iteration either adds a piece's tangent plane or takes a step, which can double the clearance.
 const MOST_ITERATIONS: usize = 24;
@@ -30,7 +31,7 @@ const ALONG_SIDE: f64 = 1e-9;
 #[derive(Clone, Copy)]
 pub(in crate::volume) struct Climb<'a> {
     /// The subtrees to search. They must contain every piece that can be nearest within `reach`.
-    pub roots: &'a [u32],
+    pub roots: &'a [Quad],
     /// It stays in this box, or if it starts outside, gets no further from it.
     pub bounds: &'a Extent,
     /// The most that it travels.

@@ -8,14 +8,15 @@ mod take_off;
 mod update;
 
 use std::ops::Range;
+use std::slice;
 
 pub(super) use self::climb::{Climb, Summit};
 pub(crate) use self::piece::Contact;
 use self::piece::Piece;
-use self::ray::Ray;
+
 pub(super) use self::update::Changes;
 use super::Ball;
-use super::tree::Tree;
+use super::tree::{Quad, Tree};
 use crate::error::{Result, invalid};
 use crate::gate::Solid;
 use crate::geometry::Position;
@@ -37,10 +38,8 @@ pub(crate) struct Solids {
     /// Where each obstacle's pieces end. The walls and the ground follow the last.
     ends: Vec<usize>,
     pub(super) tree: Tree,
-    /// The roots of separate trees: the ground's, each wall's, and last, one for all obstacles.
-    pub(super) roots: Vec<u32>,
-    /// How many of those are the ground's and the walls'.
-    borders: usize,
+    /// The roots of separate trees: the ground's, the walls' if there are any, and last the obstacles'.
+    pub(super) roots: Vec<Quad>,
     /// How many updates have grafted pieces onto the tree since it was built, and how many pieces.
     grafted: [usize; 2],
     /// Where a robot's centre may be.
@@ -79,9 +78,8 @@ impl Solids {
             add_obstacle(scene, index, &mut pieces)?;
             ends.push(pieces.len());
         }
-        let mut tree = Tree::default();
-        let root = tree.add(pieces.iter().map(Piece::extent).enumerate());
-        Ok(Self::with_borders(scene, pieces, ends, (tree, root)))
+        let tree = Tree::new(scene.airspace(), pieces.len(), |index| pieces[index].extent());
+        Ok(Self::with_borders(scene, pieces, ends, tree))
     }
 
     /// From the obstacles' pieces, and the tree of those with its root.
@@ -89,7 +87,7 @@ impl Solids {
         scene: &Scene,
         mut pieces: Vec<Piece>,
         ends: Vec<usize>,
-        (mut tree, root): (Tree, Option<u32>),
+        (mut tree, root): (Tree, Quad),
     ) -> Self {
         let (airspace, Extent { min, max }) = (scene.airspace(), out_of_reach(scene));
         let borders = [
@@ -100,23 +98,40 @@ impl Solids {
             Extent { min: min.with_y(airspace.max.y), max },
         ];
         let borders = &borders[..if scene.has_open_bounds() { 1 } else { borders.len() }];
-        let leaves = (pieces.len()..).zip(borders.iter().copied());
-        let roots = leaves.filter_map(|leaf| tree.add([leaf].into_iter())).chain(root).collect();
+        let mut leaves = (pieces.len()..).zip(borders.iter().copied());
+        let roots = [tree.add(leaves.by_ref().take(1)), tree.add(leaves)];
+        let roots = roots.into_iter().filter(|root| root.len() > 0).chain([root]).collect();
         pieces.reserve_exact(borders.len());
         pieces.extend(borders.iter().copied().map(Piece::Block));
         let rounding =
             scene.bounds.rounding() + RELATIVE_ERROR * (max.z - airspace.max.z + airspace.max.z.abs());
         let stand_off = scene.bounds.stand_off().max(STAND_OFF_ROUNDINGS * rounding);
-        let (borders, grafted, ground) = (borders.len(), [0; 2], scene.ground);
-        Self { pieces, ends, tree, roots, borders, grafted, airspace, ground, rounding, stand_off }
+        Self {
+            pieces,
+            ends,
+            tree,
+            roots,
+            grafted: [0; 2],
+            airspace,
+            ground: scene.ground,
+            rounding,
+            stand_off,
+        }
     }
 
-    pub(super) fn border_roots(&self) -> &[u32] {
-        &self.roots[..self.borders]
+    /// The root of the obstacles' tree.
+    #[inline]
+    pub(super) fn obstacles(&self) -> &Quad {
+        &self.roots[self.roots.len() - 1]
+    }
+
+    /// Whether a piece is the ground or a wall.
+    pub(super) fn is_border(&self, piece: usize) -> bool {
+        self.ends.last().is_none_or(|&end| piece >= end)
     }
 
     pub(super) fn has_open_bounds(&self) -> bool {
-        self.borders == 1
+        self.roots.len() == 2
     }
 
     /// Whether a pinch is against bounds that are no walls, so that there is more room beyond them.
@@ -163,9 +178,7 @@ impl Solids {
 
     /// The distance to the obstacles, without the walls and the ground; 0 inside one.
     pub fn distance_to_obstacles(&self, point: Vector) -> f64 {
-        self.roots
-            .get(self.borders)
-            .map_or(f64::INFINITY, |&root| self.nearest(&[root], point).0.distance.max(0.0))
+        self.nearest(slice::from_ref(self.obstacles()), point).0.distance.max(0.0)
     }
 
     /// The largest free ball around a point.
@@ -173,16 +186,16 @@ impl Solids {
         Ball { centre, radius: self.clearance_at(centre) }
     }
 
-    /// The nearest piece under `roots`, of which there is at least one.
+    /// The nearest piece under `roots`. If there is none, the distance is infinite.
     #[inline]
-    pub(super) fn nearest(&self, roots: &[u32], point: Vector) -> (Contact, usize) {
+    pub(super) fn nearest(&self, roots: &[Quad], point: Vector) -> (Contact, usize) {
         let none = (Contact { distance: f64::INFINITY, normal: Vector::Z }, 0);
         self.nearest_within(roots, point, f64::INFINITY).unwrap_or(none)
     }
 
     /// The same, given a piece that is likely to be the one. Its distance prunes the search from the start.
     #[inline]
-    pub(super) fn nearest_or(&self, likely: usize, roots: &[u32], point: Vector) -> (Contact, usize) {
+    pub(super) fn nearest_or(&self, likely: usize, roots: &[Quad], point: Vector) -> (Contact, usize) {
         let contact = self.contact(likely, point);
         self.nearest_within(roots, point, contact.distance).unwrap_or((contact, likely))
     }
@@ -191,23 +204,18 @@ impl Solids {
     #[inline]
     pub(super) fn nearest_within(
         &self,
-        roots: &[u32],
+        roots: &[Quad],
         point: Vector,
         mut reach: f64,
     ) -> Option<(Contact, usize)> {
         let mut best = None;
-        self.tree.search(
-            roots,
-            reach * reach,
-            |extent, _| extent.distance_squared(point),
-            |leaf| {
-                let contact = self.contact(leaf.index as usize, point);
-                if contact.distance < reach {
-                    (best, reach) = (Some((contact, leaf.index as usize)), contact.distance);
-                }
-                reach.max(0.0).powi(2)
-            },
-        );
+        self.tree.around(roots, point, reach, |piece| {
+            let contact = self.contact(piece, point);
+            if contact.distance < reach {
+                (best, reach) = (Some((contact, piece)), contact.distance);
+            }
+            reach
+        });
         best
     }
 
@@ -221,26 +229,15 @@ impl Solids {
     /// ends: the walls and the ground are not tested, since a segment is nearest to a plane at an end.
     #[inline]
     pub fn blocker(&self, along: [Vector; 2], radius: f64, suspects: &[u32]) -> Option<u32> {
-        let blocks =
-            |&&piece: &&u32| self.pieces[piece as usize].blocks(along, [0.0, 1.0], radius, self.rounding);
+        let blocks = |&&piece: &&u32| self.pieces[piece as usize].blocks(along, radius, self.rounding);
         let suspect = suspects.iter().find(blocks).copied();
-        suspect.or_else(|| self.blocker_among(&self.roots[self.borders..], along, radius))
+        suspect.or_else(|| self.blocker_among(slice::from_ref(self.obstacles()), along, radius))
     }
 
     #[inline]
-    fn blocker_among(&self, roots: &[u32], along: [Vector; 2], radius: f64) -> Option<u32> {
-        let (ray, mut found) = (Ray::new(along), None);
-        self.tree.search(
-            roots,
-            radius,
-            |extent, _| ray.priority(extent, radius),
-            |leaf| {
-                let (piece, shares) = (&self.pieces[leaf.index as usize], ray.clip(&leaf.extent, radius));
-                found = piece.blocks(along, shares, radius, self.rounding).then_some(leaf.index);
-                if found.is_none() { radius } else { f64::NEG_INFINITY }
-            },
-        );
-        found
+    fn blocker_among(&self, roots: &[Quad], along: [Vector; 2], radius: f64) -> Option<u32> {
+        let blocks = |piece: usize| self.pieces[piece].blocks(along, radius, self.rounding);
+        self.tree.find_beside(roots, along, radius, blocks).map(|piece| piece as u32)
     }
 
     /// The least clearance along a segment, capped at `enough`. It is 0 if the segment meets the solid.
@@ -268,8 +265,12 @@ impl Solids {
             return (least, end);
         }
         let (along, limit) = ([one.centre, other.centre], least * JUST_BELOW);
-        let found =
-            self.approach_among(&self.roots[self.borders..], along, [limit, SLACK * least], &Skipped::NONE);
+        let found = self.approach_among(
+            slice::from_ref(self.obstacles()),
+            along,
+            [limit, SLACK * least],
+            &Skipped::NONE,
+        );
         found.map_or((limit, end), |found| (found.distance.max(0.0), found.share))
     }
 
@@ -291,32 +292,25 @@ impl Solids {
 
     fn approach_among(
         &self,
-        roots: &[u32],
+        roots: &[Quad],
         along: [Vector; 2],
         [enough, slack]: [f64; 2],
         skipped: &Skipped,
     ) -> Option<Approach> {
-        let (ray, mut best, mut limit) = (Ray::new(along), None, enough);
-        let middle = along[0].midpoint(along[1]);
-        self.tree.search(
-            roots,
-            limit,
-            |extent, limit| match ray.priority(extent, limit) {
-                _ if extent.max.z <= skipped.up_to => f64::INFINITY,
-                f64::INFINITY => f64::INFINITY,
-                // Boxes near the middle come first. The cost is negative so that `limit` never prunes by it.
-                _ => -1.0 / (1.0 + extent.distance_squared(middle)),
-            },
-            |leaf| {
-                let (piece, shares) = (leaf.index as usize, ray.clip(&leaf.extent, limit));
-                let is_near = shares[0] <= shares[1] && !skipped.pieces.contains(&piece);
-                let found = is_near.then(|| self.pieces[piece].nearest_along(along, shares, limit, slack));
-                if let Some((share, distance)) = found.flatten() {
-                    (best, limit) = (Some(Approach { share, distance, piece }), distance);
-                }
-                if limit > 0.0 { limit } else { f64::NEG_INFINITY }
-            },
-        );
+        let (mut best, mut limit) = (None, enough);
+        self.tree.beside(roots, along, [enough, skipped.up_to], |piece| {
+            let own = &self.pieces[piece];
+            let is_low = || skipped.up_to > f64::NEG_INFINITY && own.extent().max.z <= skipped.up_to;
+            let shares = own.clip(along, limit + self.rounding);
+            if shares[0] <= shares[1]
+                && !skipped.pieces.contains(&piece)
+                && !is_low()
+                && let Some((share, distance)) = own.nearest_along(along, shares, limit, slack)
+            {
+                (best, limit) = (Some(Approach { share, distance, piece }), distance);
+            }
+            if limit > 0.0 { limit } else { -1.0 }
+        });
         best
     }
 
@@ -331,34 +325,29 @@ impl Solids {
 
     /// The first piece that a segment hits.
     pub fn first_hit(&self, along: [Vector; 2]) -> Option<Approach> {
-        let (ray, mut first, near) = (Ray::new(along), None::<Approach>, HIT_ROUNDINGS * self.rounding);
+        let (mut first, near) = (None::<Approach>, HIT_ROUNDINGS * self.rounding);
         let step = along[1] - along[0];
-        self.tree.search(
-            &self.roots,
-            1.0,
-            |extent, _| match ray.clip(extent, near) {
-                [enter, leave] if enter <= leave => enter,
-                _ => f64::INFINITY,
-            },
-            |leaf| {
-                // Newton's method, which on a convex function never passes the first root.
-                let (piece, [mut share, leave]) = (leaf.index as usize, ray.clip(&leaf.extent, near));
-                let mut contact = self.contact(piece, along[0] + step * share);
-                for _ in 0..64 {
-                    if contact.distance <= near || contact.normal.dot(step) >= 0.0 || share > leave {
-                        break;
-                    }
-                    share -= contact.distance / contact.normal.dot(step);
-                    contact = self.contact(piece, along[0] + step * share);
+        self.tree.beside(&self.roots, along, [near, f64::NEG_INFINITY], |piece| {
+            let [mut share, leave] = self.pieces[piece].clip(along, near);
+            if share > leave.min(first.map_or(1.0, |hit| hit.share)) {
+                return near;
+            }
+            // Newton's method, which on a convex function never passes the first root.
+            let mut contact = self.contact(piece, along[0] + step * share);
+            for _ in 0..64 {
+                if contact.distance <= near || contact.normal.dot(step) >= 0.0 || share > leave {
+                    break;
                 }
-                // The iteration can also stop just short of `near`, on a ray that grazes the piece.
-                let is_hit = contact.distance <= 2.0 * near;
-                if is_hit && share <= first.map_or(1.0, |hit| hit.share) {
-                    first = Some(Approach { share, distance: contact.distance, piece });
-                }
-                first.map_or(1.0, |hit| hit.share)
-            },
-        );
+                share -= contact.distance / contact.normal.dot(step);
+                contact = self.contact(piece, along[0] + step * share);
+            }
+            // The iteration can also stop just short of `near`, on a ray that grazes the piece.
+            let is_hit = contact.distance <= 2.0 * near;
+            if is_hit && share <= first.map_or(1.0, |hit| hit.share) {
+                first = Some(Approach { share, distance: contact.distance, piece });
+            }
+            near
+        });
         first
     }
 }

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::Ray;
+use super::ray::Ray;
 use crate::geometry::vector::{Extent, Matrix, Vector};
 
 /// The signed distance from a piece to a point, and its gradient.
@@ -53,6 +53,7 @@ pub(crate) struct Polyhedron {
     /// Each face's plane: its outward normal, and its offset along that normal.
     pub faces: Vec<(Vector, f64)>,
     pub edges: Vec<[Vector; 2]>,
+    pub extent: Extent,
     /// How far outside a face rounding may put a point that is on it.
     pub rounding: f64,
 }
@@ -87,7 +88,7 @@ impl Piece {
                 let rim = (b - a).normalize().map(|along| (1.0 - along * along).max(0.0).sqrt()) * radius;
                 Extent { min: a.min(b) - rim, max: a.max(b) + rim }
             }
-            Self::Polyhedron(polyhedron) => Extent::around(polyhedron.edges.iter().flatten().copied()),
+            Self::Polyhedron(polyhedron) => polyhedron.extent,
         }
     }
 
@@ -218,19 +219,37 @@ impl Piece {
         reach.max(0.0)
     }
 
-    /// Whether a ball collides with it while sweeping the part of a segment between the two `shares`.
+    /// A box round it, and a segment in that box's coordinates.
     #[inline]
-    pub fn blocks(&self, along: [Vector; 2], mut shares: [f64; 2], radius: f64, rounding: f64) -> bool {
-        // Two slab tests decide most cases. A segment that misses the box grown by the radius is clear. One that meets
-        // the box grown by half the radius is within √3 / 2 radii of it, so it is blocked.
-        if let Self::Box(oriented) = self {
-            let ray = Ray::new(along.map(|end| oriented.axes.transpose() * (end - oriented.centre)));
-            let own = Extent::about(Vector::ZERO, oriented.half);
-            shares = ray.clip(&own, radius + rounding);
-            let [enter, leave] = ray.clip(&own, radius / 2.0);
-            if shares[0] > shares[1] || enter <= leave {
-                return enter <= leave;
-            }
+    fn boxed(&self, along: [Vector; 2]) -> (Extent, Ray) {
+        match self {
+            Self::Box(oriented) => (
+                Extent::about(Vector::ZERO, oriented.half),
+                Ray::new(along.map(|end| oriented.axes.transpose() * (end - oriented.centre))),
+            ),
+            _ => (self.extent(), Ray::new(along)),
+        }
+    }
+
+    /// The shares of a segment outside which it is further than `reach`. If all of it is, they are in the wrong order.
+    #[inline]
+    pub fn clip(&self, along: [Vector; 2], reach: f64) -> [f64; 2] {
+        let (own, ray) = self.boxed(along);
+        ray.clip(&own, reach)
+    }
+
+    /// Whether a ball collides with it while sweeping a segment.
+    #[inline]
+    pub fn blocks(&self, along: [Vector; 2], radius: f64, rounding: f64) -> bool {
+        // Two slab tests decide most cases. A segment that misses the box grown by the radius is clear. If the piece is
+        // that box, one that meets it grown by half the radius is within √3 / 2 radii of it, so it is blocked.
+        let (own, ray) = self.boxed(along);
+        let shares = ray.clip(&own, radius + rounding);
+        if shares[0] > shares[1] {
+            return false;
+        }
+        if matches!(self, Self::Box(_) | Self::Block(_)) && ray.clip(&own, radius / 2.0).is_sorted() {
+            return true;
         }
         let rough = radius / ROUGH_DIVISOR + rounding;
         self.nearest_along(along, shares, radius, rough).is_some_and(|(_, least)| {

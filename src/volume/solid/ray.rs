@@ -1,4 +1,4 @@
-//! A segment, prepared for slab tests against many boxes.
+//! A segment, prepared for slab tests against boxes.
 
 use crate::geometry::vector::{Extent, Vector};
 
@@ -22,12 +22,5 @@ impl Ray {
         let high = (extent.max + reach - self.from) * self.inverse_step;
         let (enter, leave) = (low.min(high).max_element(), low.max(high).min_element());
         [if enter > 0.0 { enter } else { 0.0 }, if leave < 1.0 { leave } else { 1.0 }]
-    }
-
-    /// A cost for a tree search: infinite on a miss, else at most 0, and lowest for boxes near the segment's far end.
-    #[inline]
-    pub fn priority(&self, extent: &Extent, reach: f64) -> f64 {
-        let [enter, leave] = self.clip(extent, reach);
-        if enter <= leave { -leave } else { f64::INFINITY }
     }
 }

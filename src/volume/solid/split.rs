@@ -108,7 +108,7 @@ fn polyhedron(normals: impl Iterator<Item = Vector>, edges: Vec<[Vector; 2]>) ->
     let extent = Extent::around(corners());
     // The first term covers the faces that `direction` merged, the second coordinates far from the origin.
     let rounding = 1e-10 * extent.size().length() + 16.0 * f64::EPSILON * extent.centre().length();
-    Piece::Polyhedron(Arc::new(Polyhedron { faces, edges, rounding }))
+    Piece::Polyhedron(Arc::new(Polyhedron { faces, edges, extent, rounding }))
 }
 
 /// The box with these corners, if they form one. Distances to a box are several times quicker to find than to a hull.

@@ -7,7 +7,7 @@ use super::{Solids, add_obstacle};
 use crate::error::Result;
 use crate::geometry::vector::Extent;
 use crate::scene::{Edit, Scene};
-use crate::volume::tree::Tree;
+use crate::volume::tree::{Quad, Tree};
 
 /// Grafts make a tree slower to search. It is built afresh after this many, or once they hold a third of its pieces.
 const MOST_GRAFTS: usize = 24;
@@ -15,18 +15,12 @@ const MOST_GRAFTS: usize = 24;
 /// The extents of the pieces that have come or gone.
 pub(in crate::volume) struct Changes {
     tree: Tree,
-    root: Option<u32>,
+    root: Quad,
 }
 
 impl Changes {
     pub fn meet(&self, place: Extent) -> bool {
-        let mut is_met = false;
-        let cost = |extent: &Extent, _| if extent.meets(place) { 0.0 } else { f64::INFINITY };
-        self.tree.search(self.root.as_slice(), 0.0, cost, |_| {
-            is_met = true;
-            f64::NEG_INFINITY
-        });
-        is_met
+        self.tree.find_map(&self.root, &|extent| extent.meets(place), &Some).is_some()
     }
 }
 
@@ -53,23 +47,27 @@ impl Solids {
             }
             ends.push(pieces.len());
         }
-        let changes = changes(&gone, &added.iter().map(|&index| &pieces[index]).collect::<Vec<_>>());
+        let changes =
+            changes(self.airspace, &gone, &added.iter().map(|&index| &pieces[index]).collect::<Vec<_>>());
 
-        let (mut tree, mut grafted) = (Tree::default(), [self.grafted[0] + 1, self.grafted[1] + added.len()]);
-        let leaf = |index: usize| (index, pieces[index].extent());
-        let root = if grafted[0] > MOST_GRAFTS || 3 * grafted[1] > pieces.len() {
+        let mut grafted = [self.grafted[0] + 1, self.grafted[1] + added.len()];
+        let extent = |index: usize| pieces[index].extent();
+        let tree = if grafted[0] > MOST_GRAFTS || 3 * grafted[1] > pieces.len() {
             grafted = [0; 2];
-            tree.add((0..pieces.len()).map(leaf))
+            Tree::new(scene.airspace(), pieces.len(), extent)
         } else {
-            let graft = tree.add(added.into_iter().map(leaf));
-            tree.add_pruned((&self.tree, self.roots.get(self.borders).copied()), &renumbered, graft)
+            self.tree.grafted(
+                self.obstacles(),
+                &renumbered,
+                added.into_iter().map(|index| (index, extent(index))),
+            )
         };
-        Ok((Self { grafted, ..Self::with_borders(scene, pieces, ends, (tree, root)) }, changes))
+        Ok((Self { grafted, ..Self::with_borders(scene, pieces, ends, tree) }, changes))
     }
 }
 
 /// A block that has both gone and come is no change. That is most of them when a few voxels of a map are edited.
-fn changes(gone: &[&Piece], added: &[&Piece]) -> Changes {
+fn changes(world: Extent, gone: &[&Piece], added: &[&Piece]) -> Changes {
     let key = |piece: &Piece| match piece {
         Piece::Block(extent) => {
             Some([extent.min, extent.max].map(|corner| corner.to_array().map(f64::to_bits)))
@@ -81,9 +79,7 @@ fn changes(gone: &[&Piece], added: &[&Piece]) -> Changes {
         let differs = |piece: &&&Piece| key(piece).is_none_or(|key| !others.contains(&key));
         pieces.iter().filter(differs).map(|piece| piece.extent()).collect::<Vec<_>>()
     };
-    let mut tree = Tree::default();
-    Changes {
-        root: tree.add(differing(gone, added).into_iter().chain(differing(added, gone)).enumerate()),
-        tree,
-    }
+    let extents = [differing(gone, added), differing(added, gone)].concat();
+    let (tree, root) = Tree::new(world, extents.len(), |index| extents[index]);
+    Changes { tree, root }
 }

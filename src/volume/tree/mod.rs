@@ -1,0 +1,161 @@
+//! A bounding volume hierarchy with four boxes to a node. Its searches can begin at any list of boxes, which parry's
+//! cannot. They visit every item that meets the query, and may visit a few that nearly do.
+
+mod build;
+mod quad;
+
+use smallvec::SmallVec;
+use wide::f32x4;
+
+pub(super) use self::quad::Quad;
+use self::quad::{Beam, Child, Frame, Lanes, slack};
+use crate::geometry::vector::{Extent, Vector};
+
+pub(super) struct Tree {
+    frame: Frame,
+    quads: Vec<Quad>,
+}
+
+impl Tree {
+    /// Visits the items whose boxes are within `reach` of a point, the nearest first. `visit` gives the new reach.
+    #[inline]
+    pub fn around(&self, roots: &[Quad], point: Vector, reach: f64, mut visit: impl FnMut(usize) -> f64) {
+        let point = self.frame.point(point);
+        let (slack, point) = (slack([point; 2]), [point.map(f32x4::splat); 2]);
+        let limit = |reach: f64| self.frame.reach(reach.max(0.0), slack).powi(2);
+        let costs = |quad: &Quad, limit: f32| {
+            let gaps = quad.squared_gaps(&point);
+            (gaps, quad.all_but(gaps.simd_gt(f32x4::splat(limit))))
+        };
+        self.search(roots, limit(reach), costs, |item| limit(visit(item)));
+    }
+
+    /// Visits the items whose boxes are within `reach` of a segment along each axis and reach higher than `level`, those
+    /// near its middle first. `visit` gives the new reach, or a negative number to stop.
+    #[inline]
+    pub fn beside(
+        &self,
+        roots: &[Quad],
+        along: [Vector; 2],
+        [reach, level]: [f64; 2],
+        mut visit: impl FnMut(usize) -> f64,
+    ) {
+        let beam = Beam::new(along.map(|end| self.frame.point(end)));
+        let middle = [self.frame.point(along[0].midpoint(along[1])).map(f32x4::splat); 2];
+        let level = f32x4::splat(self.frame.point(along[0].with_z(level))[2].next_down());
+        let limit =
+            |reach: f64| if reach < 0.0 { f32::NEG_INFINITY } else { self.frame.reach(reach, beam.slack) };
+        let costs = |quad: &Quad, limit: f32| {
+            let [enter, leave] = beam.clip(quad, limit);
+            // The cost is negative, so that only a stop prunes by it.
+            let cost = -f32x4::ONE / (quad.squared_gaps(&middle) + 1e-6);
+            (cost, quad.all_but(enter.simd_gt(leave) | level.simd_gt(quad.tops())))
+        };
+        self.search(roots, limit(reach), costs, |item| limit(visit(item)));
+    }
+
+    /// Any item that `is_found`, of those whose boxes are within `reach` of a segment along each axis.
+    #[inline]
+    pub fn find_beside(
+        &self,
+        roots: &[Quad],
+        along: [Vector; 2],
+        reach: f64,
+        mut is_found: impl FnMut(usize) -> bool,
+    ) -> Option<usize> {
+        let beam = Beam::new(along.map(|end| self.frame.point(end)));
+        let (reach, mut pending) = (self.frame.reach(reach, beam.slack), SmallVec::<[&Quad; 32]>::new());
+        let mut roots = roots.iter();
+        while let Some(quad) = pending.pop().or_else(|| roots.next()) {
+            let [enter, leave] = beam.clip(quad, reach);
+            for child in quad.all_but(enter.simd_gt(leave)).map(|lane| quad.children[lane]) {
+                if !child.is_item() {
+                    pending.push(&self.quads[child.index()]);
+                } else if is_found(child.index()) {
+                    return Some(child.index());
+                }
+            }
+        }
+        None
+    }
+
+    /// The first answer for an item, of those whose boxes pass a test that every larger box passes too.
+    pub fn find_map<T>(
+        &self,
+        root: &Quad,
+        passes: &impl Fn(Extent) -> bool,
+        answer: &impl Fn(usize) -> Option<T>,
+    ) -> Option<T> {
+        root.nodes().filter(|&node| passes(self.frame.extent(node))).find_map(|node| match node.child {
+            child if child.is_item() => answer(child.index()),
+            child => self.find_map(&self.quads[child.index()], passes, answer),
+        })
+    }
+
+    /// Appends a shorter list to `lists`, of what is within `reach` of `around` in the list that begins at `first`.
+    /// Boxes longer than `longest` are opened, and an item is kept only if it `matters`.
+    #[inline]
+    pub fn narrow(
+        &self,
+        (lists, first): (&mut Vec<Quad>, usize),
+        around: Extent,
+        [reach, longest]: [f64; 2],
+        matters: impl Fn(usize) -> bool,
+    ) {
+        let corners = [around.min, around.max].map(|corner| self.frame.point(corner));
+        let limit = f32x4::splat(self.frame.reach(reach, slack(corners)).powi(2));
+        let (around, longest) =
+            (corners.map(|corner| corner.map(f32x4::splat)), self.frame.reach(longest, 0.0));
+        let (mut pending, mut kept) = (SmallVec::<[&Quad; 32]>::new(), Quad::default());
+        let mut given = first..lists.len();
+        while let Some(quad) = pending.pop().copied().or_else(|| given.next().map(|index| lists[index])) {
+            let sides = quad.longest_sides().to_array();
+            for lane in quad.all_but(quad.squared_gaps(&around).simd_gt(limit)) {
+                let child = quad.children[lane];
+                if !child.is_item() && sides[lane] > longest {
+                    pending.push(&self.quads[child.index()]);
+                } else if !child.is_item() || matters(child.index()) {
+                    kept.push(quad.node(lane));
+                    if kept.len() == 4 {
+                        lists.push(std::mem::take(&mut kept));
+                    }
+                }
+            }
+        }
+        lists.extend((kept.len() > 0).then_some(kept));
+    }
+
+    /// Branch and bound: depth first, the child with the lowest cost first, and pruning those whose cost is above
+    /// `limit`. `costs` also gives the boxes that are worth a look, and `visit` gives the new limit.
+    #[inline]
+    fn search(
+        &self,
+        roots: &[Quad],
+        mut limit: f32,
+        costs: impl Fn(&Quad, f32) -> (f32x4, Lanes),
+        mut visit: impl FnMut(usize) -> f32,
+    ) {
+        let mut pending = SmallVec::<[(f32, Child); 32]>::new();
+        for root in roots {
+            let mut next = Some(root);
+            while let Some(quad) = next.take() {
+                let ((costs, lanes), mut best) = (costs(quad, limit), None);
+                for own in lanes.map(|lane| (costs.as_array()[lane], quad.children[lane])) {
+                    let Some(other) = best.replace(own) else { continue };
+                    let [near, far] = if own.0 < other.0 { [own, other] } else { [other, own] };
+                    best = Some(near);
+                    pending.push(far);
+                }
+                while let Some((cost, child)) = best.take().or_else(|| pending.pop()) {
+                    if cost > limit {
+                    } else if child.is_item() {
+                        limit = visit(child.index());
+                    } else {
+                        next = Some(&self.quads[child.index()]);
+                        break;
+                    }
+                }
+            }
+        }
+    }
+}
