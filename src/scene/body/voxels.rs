@@ -8,7 +8,7 @@ use crate::interrupt::checkpoint;
 use crate::scene::ensure_numbers;
 use crate::{files, limits};
 
-/// Merging takes two bits and some nanoseconds for each voxel of the grid, solid or not. Past this many it is done only
+/// Merging takes a bit of memory for each voxel of the grid, solid or not. Past this many it is done only
 /// if there are too many blocks otherwise.
 const QUICK_TO_MERGE: f64 = 1e8;
 
@@ -40,36 +40,12 @@ impl Voxels {
     /// As [`Voxels::new`], and if the grid has too many voxels.
     pub fn from_grid(side: f64, counts: [usize; 3], is_solid: impl Fn([usize; 3]) -> bool) -> Result<Self> {
         Self::ensure_grid(counts)?;
-        let [nx, ny, nz] = counts;
-        let bit = |[i, j, k]: [usize; 3]| {
-            let index = (k * ny + j) * nx + i;
-            (index / 64, 1u64 << (index % 64))
-        };
-        let (mut taken, mut blocks) = (vec![0u64; (nx * ny * nz).div_ceil(64)], Vec::new());
-        for (j, k) in (0..nz).flat_map(|k| (0..ny).map(move |j| (j, k))) {
+        let mut grid = Grid::empty(counts);
+        for [_, j, k] in between([0; 3], [1, counts[1], counts[2]]) {
             checkpoint();
-            for i in 0..nx {
-                let is_left = |voxel| taken[bit(voxel).0] & bit(voxel).1 == 0 && is_solid(voxel);
-                if !is_left([i, j, k]) {
-                    continue;
-                }
-                let (first, mut end) = ([i, j, k], [i + 1, j + 1, k + 1]);
-                for axis in 0..3 {
-                    while end[axis] < counts[axis] {
-                        let (mut from, mut to) = (first, end);
-                        (from[axis], to[axis]) = (end[axis], end[axis] + 1);
-                        if !between(from, to).all(is_left) {
-                            break;
-                        }
-                        end = to;
-                    }
-                }
-                between(first, end).map(bit).for_each(|(word, mask)| taken[word] |= mask);
-                blocks.push([i, j, k, end[0] - i, end[1] - j, end[2] - k].map(|count| count as u32));
-                ensure_block_count(blocks.len())?;
-            }
+            (0..counts[0]).filter(|&i| is_solid([i, j, k])).for_each(|i| grid.set([i, j, k], 1, true));
         }
-        Self::new(side, blocks)
+        Self::new(side, grid.into_blocks()?)
     }
 
     pub(crate) fn ensure_grid(counts @ [nx, ny, nz]: [usize; 3]) -> Result<()> {
@@ -95,13 +71,11 @@ impl Voxels {
         if counts.iter().product::<f64>() > most || blocks.iter().any(|block| block[3..].contains(&0)) {
             return Self::new(side, blocks);
         }
-        let counts = counts.map(|count| count as usize);
-        let index = |[i, j, k]: [usize; 3]| (k * counts[1] + j) * counts[0] + i;
-        let mut is_solid = vec![0u64; counts.iter().product::<usize>().div_ceil(64)];
+        let mut grid = Grid::empty(counts.map(|count| count as usize));
         for [i, j, k, x, y, z] in blocks.into_iter().map(|block| block.map(|number| number as usize)) {
-            between([i, j, k], [i + 1, j + y, k + z]).for_each(|row| set_bits(&mut is_solid, index(row), x));
+            between([i, j, k], [i + 1, j + y, k + z]).for_each(|row| grid.set(row, x, true));
         }
-        Self::from_grid(side, counts, |voxel| is_solid[index(voxel) / 64] >> (index(voxel) % 64) & 1 == 1)
+        Self::new(side, grid.into_blocks()?)
     }
 
     /// The length of a voxel's side.
@@ -129,11 +103,63 @@ fn between(from: [usize; 3], to: [usize; 3]) -> impl Iterator<Item = [usize; 3]>
         .flat_map(move |k| (from[1]..to[1]).flat_map(move |j| (from[0]..to[0]).map(move |i| [i, j, k])))
 }
 
-fn set_bits(words: &mut [u64], mut first: usize, mut count: usize) {
-    while count > 0 {
-        let here = count.min(64 - first % 64);
-        words[first / 64] |= u64::MAX >> (64 - here) << (first % 64);
-        (first, count) = (first + here, count - here);
+/// A bit for each voxel, with x running fastest.
+struct Grid {
+    counts: [usize; 3],
+    words: Vec<u64>,
+}
+
+impl Grid {
+    fn empty(counts: [usize; 3]) -> Self {
+        Self { counts, words: vec![0; counts.iter().product::<usize>().div_ceil(64)] }
+    }
+
+    /// The words that hold a row of `length` voxels along x, each with the row's bits in it.
+    fn masks(&self, [i, j, k]: [usize; 3], length: usize) -> impl Iterator<Item = (usize, u64)> + use<> {
+        let first = (k * self.counts[1] + j) * self.counts[0] + i;
+        let last = first + length - 1;
+        (first / 64..last / 64 + 1).map(move |word| {
+            let [low, high] = [first.saturating_sub(64 * word), (last - 64 * word).min(63)];
+            (word, u64::MAX << low & u64::MAX >> (63 - high))
+        })
+    }
+
+    fn set(&mut self, row: [usize; 3], length: usize, is_solid: bool) {
+        for (word, mask) in self.masks(row, length) {
+            self.words[word] = if is_solid { self.words[word] | mask } else { self.words[word] & !mask };
+        }
+    }
+
+    fn is_solid(&self, row: [usize; 3], length: usize) -> bool {
+        self.masks(row, length).all(|(word, mask)| self.words[word] & mask == mask)
+    }
+
+    /// Each block begins at the first voxel that is left, and grows as far as it can along x, then y, then z.
+    fn into_blocks(mut self) -> Result<Vec<[u32; 6]>> {
+        let (counts @ [nx, ny, _], mut blocks) = (self.counts, Vec::new());
+        for word in 0..self.words.len() {
+            while self.words[word] != 0 {
+                checkpoint();
+                let index = 64 * word + self.words[word].trailing_zeros() as usize;
+                let first @ [i, j, k] = [index % nx, index / nx % ny, index / nx / ny];
+                let length = (i..nx).take_while(|&i| self.is_solid([i, j, k], 1)).count();
+                let mut end = [i + 1, j + 1, k + 1];
+                for axis in 1..3 {
+                    while end[axis] < counts[axis] {
+                        let (mut from, mut to) = (first, end);
+                        (from[axis], to[axis]) = (end[axis], end[axis] + 1);
+                        if !between(from, to).all(|row| self.is_solid(row, length)) {
+                            break;
+                        }
+                        end = to;
+                    }
+                }
+                between(first, end).for_each(|row| self.set(row, length, false));
+                blocks.push([i, j, k, length, end[1] - j, end[2] - k].map(|count| count as u32));
+                ensure_block_count(blocks.len())?;
+            }
+        }
+        Ok(blocks)
     }
 }
 

@@ -151,8 +151,14 @@ impl Network {
     /// The balls that one overlaps or nearly so, in the classes from `finest` up, which must include its own.
     #[inline]
     pub fn neighbours(&self, ball: u32, finest: u8) -> impl Iterator<Item = u32> {
+        self.neighbour_lists(ball, finest).flatten().copied()
+    }
+
+    /// The same class by class, which makes for a quicker loop.
+    #[inline]
+    pub fn neighbour_lists(&self, ball: u32, finest: u8) -> impl Iterator<Item = &[u32]> {
         let below = (finest..self.node(ball).class).rev().map(move |class| self.below(ball, class));
-        std::iter::once(self.beside(ball)).chain(below).flatten().copied()
+        std::iter::once(self.beside(ball)).chain(below)
     }
 
     fn below(&self, ball: u32, class: u8) -> &[u32] {

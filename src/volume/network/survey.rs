@@ -83,8 +83,8 @@ pub(super) struct Surveyor<'a> {
     /// The side of the smallest cubes, which is the least radius of the class.
     side: f64,
     seeds: Vec<Seed>,
-    /// A stack of lists of the nodes of the solid's tree that matter in a cube: the ancestors', and last its own.
-    near: Vec<Quad>,
+    /// Lists that are not in use, kept for their memory.
+    spare: Vec<Vec<Quad>>,
     /// The piece that was nearest to the last cube, and is likely to be nearest to the next.
     last_piece: usize,
 }
@@ -97,19 +97,19 @@ impl<'a> Surveyor<'a> {
             class,
             side: detail.cube(class),
             seeds: Vec::new(),
-            near: solids.roots.clone(),
+            spare: Vec::new(),
             last_piece: solids.pieces.len() - 1,
         }
     }
 
     /// Whether a cube may hold balls of this class or of any finer one.
     pub fn may_find_any(mut self, corner: Vector, side: f64) -> bool {
-        self.visit(corner, side, 0, self.detail.cube(0))
+        self.visit((corner, side), &self.solids.roots, self.detail.cube(0), &mut Vec::new())
     }
 
     /// The balls in a cube, of which none [replaces](Seed::replaces) a later one.
     pub fn seeds(mut self, corner: Vector, side: f64) -> Box<[Seed]> {
-        self.descend(corner, side, 0);
+        self.descend(corner, side, &self.solids.roots);
         self.seeds.sort_unstable_by_key(|seed| (seed.role.max(Role::Exit), !seed.order));
         let mut kept = Vec::<Seed>::new();
         for seed in self.seeds {
@@ -120,22 +120,28 @@ impl<'a> Surveyor<'a> {
         kept.into()
     }
 
-    /// The list for the cube begins at `first` and ends the stack.
-    fn descend(&mut self, corner: Vector, side: f64, first: usize) {
-        let end = self.near.len();
-        if self.visit(corner, side, first, self.side) {
-            eighths(corner, side / 2.0).for_each(|corner| self.descend(corner, side / 2.0, end));
+    /// `near` is the part of the solid's tree that matters in the cube.
+    fn descend(&mut self, corner: Vector, side: f64, near: &[Quad]) {
+        let mut nearer = self.spare.pop().unwrap_or_default();
+        if self.visit((corner, side), near, self.side, &mut nearer) {
+            eighths(corner, side / 2.0).for_each(|corner| self.descend(corner, side / 2.0, &nearer));
         }
-        self.near.truncate(end);
+        self.spare.push(nearer);
     }
 
-    /// Whether the cube must be split to find balls of a radius from `least` up. If so, the list for its children has
-    /// been pushed.
-    fn visit(&mut self, corner: Vector, side: f64, first: usize, least: f64) -> bool {
-        let (solids, end, most) = (self.solids, self.near.len(), 2.0 * self.side);
+    /// Whether the cube must be split to find balls of a radius from `least` up. If so, `nearer` has become the part of
+    /// `near` that matters in its children.
+    fn visit(
+        &mut self,
+        (corner, side): (Vector, f64),
+        near: &[Quad],
+        least: f64,
+        nearer: &mut Vec<Quad>,
+    ) -> bool {
+        let (solids, most) = (self.solids, 2.0 * self.side);
         let cube =
             Extent { min: corner.max(solids.airspace.min), max: (corner + side).min(solids.airspace.max) };
-        if cube.size().min_element() <= solids.rounding || first == end {
+        if cube.size().min_element() <= solids.rounding || near.is_empty() {
             return false;
         }
         let (centre, reach, is_leaf) = (cube.centre(), cube.size().length() / 2.0, side < 1.5 * self.side);
@@ -144,7 +150,7 @@ impl<'a> Surveyor<'a> {
             .filter(|likely| likely.0.distance < too_far);
         let reach_so_far = likely.map_or(too_far, |likely| likely.0.distance);
         let Some((nearest, piece)) =
-            solids.nearest_within(&self.near[first..], centre, reach_so_far).or(likely)
+            solids.nearest_but(self.last_piece, near, centre, reach_so_far).or(likely)
         else {
             return false;
         };
@@ -156,22 +162,22 @@ impl<'a> Surveyor<'a> {
         let own = Ball { centre, radius: clearance };
         if is_leaf {
             self.sow_off_edge(cube, own, piece);
-            if !self.may_meet_ridge(cube, own, (nearest.normal, piece), first) {
+            if !self.may_meet_ridge(cube, own, (nearest.normal, piece), near) {
                 return false;
             }
         }
         let spilled = Extent::about(centre, cube.size() / 2.0 + SPILL * self.side);
         let largest = (clearance + spilled.size().length() / 2.0).min(most);
         let matters = |piece: usize| solids.pieces[piece].may_be_within(spilled, largest);
-        solids.tree.narrow((&mut self.near, first), spilled, [largest, 2.0 * side], matters);
-        if self.slopes_one_way(&self.near[end..], cube) || self.is_vast(&self.near[end..], cube, clearance) {
+        solids.tree.narrow(near, spilled, [largest, 2.0 * side], matters, nearer);
+        if self.slopes_one_way(nearer, cube) || self.is_vast(nearer, cube, clearance) {
             return false;
         }
         if is_leaf {
-            self.sow_on_ridge(cube, (nearest, piece), end);
+            self.sow_on_ridge(cube, (nearest, piece), nearer);
         }
         // Off a lone convex piece there are only bends.
-        let is_lone = matches!(self.near[end..], [only] if only.len() == 1 && only.items().all(|piece| piece.is_some()))
+        let is_lone = matches!(nearer[..], [only] if only.len() == 1 && only.items().all(|piece| piece.is_some()))
             && (cube.min.cmpgt(solids.airspace.min) & cube.max.cmplt(solids.airspace.max)).all();
         !is_leaf && (!is_lone || most > self.detail.least_bend)
     }
@@ -230,7 +236,7 @@ impl<'a> Surveyor<'a> {
         cube: Extent,
         own: Ball,
         (normal, piece): (Vector, usize),
-        first: usize,
+        near: &[Quad],
     ) -> bool {
         let is_beside = |seed: &Seed| {
             seed.role == Role::Ridge
@@ -239,7 +245,7 @@ impl<'a> Surveyor<'a> {
         let corner = own.centre + normal.signum() * (cube.size() / 2.0 + SPILL * self.side);
         let has_rival = || {
             let own = self.solids.contact(piece, corner);
-            let rival = self.solids.nearest_within(&self.near[first..], corner, own.distance * (1.0 - 1e-9));
+            let rival = self.solids.nearest_but(piece, near, corner, own.distance * (1.0 - 1e-9));
             rival.is_some_and(|rival| {
                 rival.0.normal.dot(normal).min(rival.0.normal.dot(own.normal)) < SAME_NORMAL
             })
@@ -248,11 +254,11 @@ impl<'a> Surveyor<'a> {
             && (self.solids.airspace.distance_squared(corner) > 0.0 || has_rival())
     }
 
-    /// Climbs from the centre of a smallest cube, whose list begins at `first`.
-    fn sow_on_ridge(&mut self, cube: Extent, nearest: (Contact, usize), first: usize) {
+    /// Climbs from the centre of a smallest cube.
+    fn sow_on_ridge(&mut self, cube: Extent, nearest: (Contact, usize), near: &[Quad]) {
         let (airspace, spill) = (self.solids.airspace, SPILL * self.side);
         let climb = Climb {
-            roots: &self.near[first..],
+            roots: near,
             bounds: &Extent {
                 min: airspace.min.max(cube.min - spill),
                 max: airspace.max.min(cube.max + spill),

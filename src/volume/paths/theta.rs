@@ -118,10 +118,9 @@ pub(super) fn search(
     let (mut queue, mut arrivals) = (BinaryHeap::from([Reverse((0, 0, start.ball))]), Vec::new());
     // The heuristic overestimates, so a path within the limit may have a key beyond it.
     let mut last_key = limit + (greed - 1.0) * start.ascent[0].centre.distance(target.centre);
-    let (mut settled, mut next_flood) = (Vec::new(), FIRST_FLOOD);
+    let (mut settled, mut fresh, mut next_flood) = (Vec::new(), Vec::new(), FIRST_FLOOD);
     let extra_length = if radius < resolution { 4.0 * resolution } else { 0.0 };
     while let Some(Reverse((key, _, index))) = queue.pop().filter(|next| next.0.0 < last_key.to_bits()) {
-        crate::interrupt::checkpoint();
         let (ball, mut label) = (network.ball(index), labels.of(index));
         if label.corner != 0 || label.from == 0 || key != 0 && key != estimate(label.length, ball.centre) {
             continue;
@@ -172,6 +171,10 @@ pub(super) fn search(
         (corner.slack, corner.linked_from) = (ball.radius - radius, label.linked_from);
         *labels.of_mut(index) = label;
         settled.push(index);
+        // It reads the clock, which would slow every step.
+        if settled.len() % 16 == 1 {
+            crate::interrupt::checkpoint();
+        }
 
         let is_new = !std::mem::replace(&mut search.corners[label.from as usize].has_tried_goal, true);
         let is_near = ball.centre.distance(target.centre) < ball.radius + target.radius + near;
@@ -188,24 +191,32 @@ pub(super) fn search(
             arrivals.push(last);
         }
 
-        for next in network.neighbours(index, finest) {
-            *steps += 1;
-            let known = labels.of(next);
-            if known.corner != 0 || known.from == label.from {
-                continue;
+        for list in network.neighbour_lists(index, finest) {
+            *steps += list.len();
+            // Most are passed over, and this has no branch to mispredict.
+            fresh.resize(list.len(), 0);
+            let mut count = 0;
+            for &next in list {
+                let known = labels.of(next);
+                fresh[count] = next;
+                count += usize::from((known.corner == 0) & (known.from != label.from));
             }
-            let Ball { centre, radius: clearance } = network.ball(next);
-            let from = if known.hidden_from == label.from { label.corner } else { label.from };
-            let length = search.length_by(from, centre);
-            let is_in_reach = length + centre.distance(target.centre) <= limit;
-            if clearance >= radius
-                && is_in_reach
-                && (known.from == 0 || length < known.length)
-                && search.may_link([index, next])
-            {
-                *labels.of_mut(next) =
-                    Label { length, from, is_verified: false, linked_from: label.corner, ..known };
-                queue.push(Reverse((estimate(length, centre), network.order(next), next)));
+            for &next in &fresh[..count] {
+                let known = labels.of(next);
+
+                let Ball { centre, radius: clearance } = network.ball(next);
+                let from = if known.hidden_from == label.from { label.corner } else { label.from };
+                let length = search.length_by(from, centre);
+
+                if clearance >= radius
+                    && (known.from == 0 || length < known.length)
+                    && length + centre.distance(target.centre) <= limit
+                    && search.may_link([index, next])
+                {
+                    *labels.of_mut(next) =
+                        Label { length, from, is_verified: false, linked_from: label.corner, ..known };
+                    queue.push(Reverse((estimate(length, centre), network.order(next), next)));
+                }
             }
         }
     }

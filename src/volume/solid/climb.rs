@@ -24,6 +24,25 @@ const KEPT_BY_STEP: f64 = 0.99;
 /// Four gradients that span a parallelepiped of less volume are coplanar, and their matrix has no useful inverse.
 const COPLANAR: f64 = 1e-12;
 
+/// The subsets of four things. Those of the first `n` things come first.
+const SUBSETS: [&[usize]; 15] = [
+    &[0],
+    &[1],
+    &[0, 1],
+    &[2],
+    &[0, 2],
+    &[1, 2],
+    &[0, 1, 2],
+    &[3],
+    &[0, 3],
+    &[1, 3],
+    &[0, 1, 3],
+    &[2, 3],
+    &[0, 2, 3],
+    &[1, 2, 3],
+    &[0, 1, 2, 3],
+];
+
 /// A direction with a smaller component than this runs along a side of the bounds, and not into it.
 const ALONG_SIDE: f64 = 1e-9;
 
@@ -194,35 +213,37 @@ fn steepest(active: &mut SmallVec<[usize; 4]>, gradient: impl Fn(usize) -> Vecto
     if let [only] = active[..] {
         return (gradient(only), [1.0, 0.0, 0.0, 0.0]);
     }
-    let all: SmallVec<[Vector; 4]> = active.iter().map(|&index| gradient(index)).collect();
-    let mut best = (all[0], Vector::ZERO, 1u32);
-    for subset in 2..1u32 << all.len() {
-        let mut members = (0..all.len()).filter(|member| subset >> member & 1 == 1).map(|member| all[member]);
-        let first = members.next().unwrap_or_default();
+    let (count, mut all) = (active.len(), [Vector::ZERO; 4]);
+    all.iter_mut().zip(&*active).for_each(|(own, &index)| *own = gradient(index));
+    let mut best = (all[0], Vector::ZERO, &[0][..]);
+    for &members in SUBSETS[..(1 << count) - 1].iter() {
         // The point of the subset's affine hull that is nearest to zero, by its shares of the edges from the first.
-        let edges = [(); 3].map(|()| members.next().map(|other| other - first));
-        let shares = match edges {
-            [None, ..] => Vector::ZERO,
-            [Some(a), None, _] => Vector::X * (-first.dot(a) / a.length_squared()),
-            [Some(a), Some(b), None] => {
-                let normal = a.cross(b);
-                Vector::new(b.cross(first).dot(normal), first.cross(a).dot(normal), 0.0)
-                    / normal.length_squared()
+        let first = all[members[0]];
+        let edge = |member: usize| all[member] - first;
+        let (nearest, shares) = match *members {
+            [_, a] => {
+                let share = -first.dot(edge(a)) / edge(a).length_squared();
+                (first + edge(a) * share, Vector::X * share)
             }
-            [Some(a), Some(b), Some(c)] => match Matrix::from_cols(a, b, c) {
-                edges if edges.determinant().abs() > COPLANAR => edges.inverse() * -first,
+            [_, a, b] => {
+                let ([a, b], normal) = ([edge(a), edge(b)], edge(a).cross(edge(b)));
+                let shares = Vector::new(b.cross(first).dot(normal), first.cross(a).dot(normal), 0.0)
+                    / normal.length_squared();
+                (first + a * shares.x + b * shares.y, shares)
+            }
+            [_, a, b, c] => match Matrix::from_cols(edge(a), edge(b), edge(c)) {
+                edges if edges.determinant().abs() > COPLANAR => (Vector::ZERO, edges.inverse() * -first),
                 _ => continue,
             },
+            _ => (first, Vector::ZERO),
         };
-        let is_inside =
-            (0..3).all(|edge| edges[edge].is_none() || shares[edge] > 0.0) && shares.element_sum() < 1.0;
-        let nearest = (0..3).fold(first, |sum, edge| sum + edges[edge].unwrap_or_default() * shares[edge]);
+        let is_inside = (0..members.len() - 1).all(|edge| shares[edge] > 0.0) && shares.element_sum() < 1.0;
         if is_inside && nearest.length_squared() < best.0.length_squared() {
-            best = (if edges[2].is_some() { Vector::ZERO } else { nearest }, shares, subset);
+            best = (nearest, shares, members);
         }
     }
-    let (nearest, shares, subset) = best;
-    *active =
-        (0..all.len()).filter(|member| subset >> member & 1 == 1).map(|member| active[member]).collect();
+    let (nearest, shares, members) = best;
+    members.iter().enumerate().for_each(|(place, &member)| active[place] = active[member]);
+    active.truncate(members.len());
     (nearest, [1.0 - shares.element_sum(), shares.x, shares.y, shares.z])
 }

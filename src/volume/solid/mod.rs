@@ -197,7 +197,7 @@ impl Solids {
     #[inline]
     pub(super) fn nearest_or(&self, likely: usize, roots: &[Quad], point: Vector) -> (Contact, usize) {
         let contact = self.contact(likely, point);
-        self.nearest_within(roots, point, contact.distance).unwrap_or((contact, likely))
+        self.nearest_but(likely, roots, point, contact.distance).unwrap_or((contact, likely))
     }
 
     /// The nearest piece under `roots`, if it is nearer than `reach`.
@@ -206,13 +206,26 @@ impl Solids {
         &self,
         roots: &[Quad],
         point: Vector,
+        reach: f64,
+    ) -> Option<(Contact, usize)> {
+        self.nearest_but(usize::MAX, roots, point, reach)
+    }
+
+    /// The same, of the pieces other than one.
+    pub(super) fn nearest_but(
+        &self,
+        skipped: usize,
+        roots: &[Quad],
+        point: Vector,
         mut reach: f64,
     ) -> Option<(Contact, usize)> {
         let mut best = None;
         self.tree.around(roots, point, reach, |piece| {
-            let contact = self.contact(piece, point);
-            if contact.distance < reach {
-                (best, reach) = (Some((contact, piece)), contact.distance);
+            if piece != skipped && !self.pieces[piece].is_beyond(point, reach) {
+                let contact = self.contact(piece, point);
+                if contact.distance < reach {
+                    (best, reach) = (Some((contact, piece)), contact.distance);
+                }
             }
             reach
         });

@@ -145,6 +145,20 @@ impl Piece {
         }
     }
 
+    /// Whether a quick test, with no root or division, shows it to be at least `reach` from a point.
+    #[inline(always)]
+    pub fn is_beyond(&self, point: Vector, reach: f64) -> bool {
+        let squared = reach.max(0.0) * reach;
+        match self {
+            Self::Block(extent) => extent.distance_squared(point) > squared,
+            Self::Box(oriented) => {
+                let local = oriented.axes.transpose() * (point - oriented.centre);
+                (local.abs() - oriented.half).max(Vector::ZERO).length_squared() > squared
+            }
+            _ => false,
+        }
+    }
+
     /// Whether its tangent plane leaves it within `reach` of a box. Its extent must be known to be.
     #[inline]
     pub fn may_be_within(&self, around: Extent, reach: f64) -> bool {

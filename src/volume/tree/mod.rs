@@ -92,37 +92,37 @@ impl Tree {
         })
     }
 
-    /// Appends a shorter list to `lists`, of what is within `reach` of `around` in the list that begins at `first`.
-    /// Boxes longer than `longest` are opened, and an item is kept only if it `matters`.
+    /// Puts in `kept` what is within `reach` of a box under `roots`, as new roots. Boxes longer than `longest` are opened, and an item
+    /// is kept only if it `matters`.
     #[inline]
     pub fn narrow(
         &self,
-        (lists, first): (&mut Vec<Quad>, usize),
+        roots: &[Quad],
         around: Extent,
         [reach, longest]: [f64; 2],
         matters: impl Fn(usize) -> bool,
+        kept: &mut Vec<Quad>,
     ) {
         let corners = [around.min, around.max].map(|corner| self.frame.point(corner));
         let limit = f32x4::splat(self.frame.reach(reach, slack(corners)).powi(2));
         let (around, longest) =
             (corners.map(|corner| corner.map(f32x4::splat)), self.frame.reach(longest, 0.0));
-        let (mut pending, mut kept) = (SmallVec::<[&Quad; 32]>::new(), Quad::default());
-        let mut given = first..lists.len();
-        while let Some(quad) = pending.pop().copied().or_else(|| given.next().map(|index| lists[index])) {
+        let (mut pending, mut roots) = (SmallVec::<[&Quad; 32]>::new(), roots.iter());
+        kept.clear();
+        while let Some(quad) = pending.pop().or_else(|| roots.next()) {
             let sides = quad.longest_sides().to_array();
             for lane in quad.all_but(quad.squared_gaps(&around).simd_gt(limit)) {
                 let child = quad.children[lane];
                 if !child.is_item() && sides[lane] > longest {
                     pending.push(&self.quads[child.index()]);
                 } else if !child.is_item() || matters(child.index()) {
-                    kept.push(quad.node(lane));
-                    if kept.len() == 4 {
-                        lists.push(std::mem::take(&mut kept));
+                    if kept.last().is_none_or(|last| last.len() == 4) {
+                        kept.push(Quad::default());
                     }
+                    kept.last_mut().into_iter().for_each(|last| last.push(quad.node(lane)));
                 }
             }
         }
-        lists.extend((kept.len() > 0).then_some(kept));
     }
 
     /// Branch and bound: depth first, the child with the lowest cost first, and pruning those whose cost is above
