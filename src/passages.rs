@@ -136,8 +136,7 @@ impl Passages {
     }
 
     /// Whether asking for the gates or cells is sure to be quick.
-    #[cfg(feature = "bevy")]
-    pub(crate) fn is_surveyed(&self) -> bool {
+    pub fn is_surveyed(&self) -> bool {
         self.volume().is_none() || self.cells.get().is_some()
     }
 
@@ -229,9 +228,8 @@ impl Passages {
     /// Panics unless the gates, cells and mesh agree with each other and with the obstacles. It is for tests.
     #[doc(hidden)]
     pub fn assert_valid(&self) {
-        assert!(
-            self.volume().is_some() || self.gates().is_sorted_by(|one, other| one.total_cmp(other).is_le())
-        );
+        let by_place = self.volume().map_or(0..self.gates().len(), Volume::surveyed_gates);
+        assert!(self.gates()[by_place].is_sorted_by(|one, other| one.total_cmp(other).is_le()));
         assert!(self.cells().iter().flat_map(|cell| &cell.gates).all(|&gate| gate < self.gates().len()));
         self.prisms().into_iter().for_each(Prisms::validate);
     }

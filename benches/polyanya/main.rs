@@ -104,8 +104,7 @@ fn updates() {
     println!("\n| world | obstacles | afresh, ms | updated, ms | times as fast |\n|---|---|---|---|---|");
     let random = &mut Xoshiro256PlusPlus::seed_from_u64(0);
     let planar = [1_000, 10_000, 100_000].map(|count| ("planar", field(count)));
-    let spatial = [("prisms", field_in(1_000, true, false)), ("a volume", field_in(200, true, true))];
-    for (world, scene) in planar.into_iter().chain(spatial) {
+    for (world, scene) in planar.into_iter().chain([("prisms", field_in(1_000, true))]) {
         let (obstacles, mut settings) = (scene.obstacles.len(), robot(2.0, 2.0));
         settings.tolerance = 100.0;
         let [start, goal] = [0.0, 200.0].map(|step| {
@@ -130,13 +129,9 @@ fn updates() {
 
 fn moved(obstacle: &Obstacle) -> Obstacle {
     let step = Point::new(5.0, 3.0);
-    let Some(mut body) = obstacle.body().cloned() else {
-        let mut moved = obstacle.clone();
-        moved.footprint = obstacle.footprint.iter().map(|&corner| corner + step).collect();
-        return moved;
-    };
-    body.centre = body.centre + step.at(0.0);
-    Obstacle::from_body(body)
+    let mut moved = obstacle.clone();
+    moved.footprint = obstacle.footprint.iter().map(|&corner| corner + step).collect();
+    moved
 }
 
 /// Rooms of 60 by 60, with a door in each wall, or a crack that only a point gets through. Each obstacle is a cross of
@@ -162,13 +157,13 @@ fn building(side: usize, random: &mut Xoshiro256PlusPlus) -> Scene {
 
 /// As dense as 200 obstacles in the paper's world.
 fn field(count: usize) -> Scene {
-    field_in(count, false, false)
+    field_in(count, false)
 }
 
-fn field_in(count: usize, is_spatial: bool, is_floating: bool) -> Scene {
+fn field_in(count: usize, is_spatial: bool) -> Scene {
     let mut scene = Scene::empty_field(Point::new(1000.0, 600.0) * (count as f64 / 200.0).sqrt(), is_spatial);
     let mut field = RandomField::default();
-    (field.count, field.floating) = (count, is_floating);
+    field.count = count;
     scene.scatter(&field).expect("the field fits");
     scene
 }

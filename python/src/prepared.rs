@@ -1,6 +1,5 @@
 //! A scene's routers. A map is fitted to its queries here, as the command line fits it to its one.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use ptopp::{Bounds, Detection, Obstacle, Passages, Position, Result, RouteSettings, Router, Scene};
@@ -21,7 +20,6 @@ pub struct Prepared {
     /// Those of the last rules that were not the usual ones.
     studied: Mutex<Option<(Detection, Arc<Passages>)>>,
     snapshot: OnceLock<Py<PyString>>,
-    is_surveyed: AtomicBool,
 }
 
 impl Prepared {
@@ -37,29 +35,13 @@ impl Prepared {
     }
 
     fn of(scene: Arc<Scene>, router: Arc<Router>, empty: Scene) -> Arc<Self> {
-        let is_surveyed = AtomicBool::new(!scene.is_volume());
-        Arc::new(Self {
-            scene,
-            router,
-            empty,
-            studied: Mutex::default(),
-            snapshot: OnceLock::new(),
-            is_surveyed,
-        })
-    }
-
-    /// Whether all the router's gates and cells are known to have been found.
-    pub fn is_surveyed(&self) -> bool {
-        self.is_surveyed.load(Ordering::Relaxed)
+        Arc::new(Self { scene, router, empty, studied: Mutex::default(), snapshot: OnceLock::new() })
     }
 
     /// With all their gates found. In a volume that takes seconds, so it is not to be called with the GIL.
     pub fn passages(&self, detection: Detection) -> Result<Arc<Passages>> {
         if detection == Detection::default() {
-            if !self.is_surveyed() {
-                self.router.passages().survey()?;
-                self.is_surveyed.store(true, Ordering::Relaxed);
-            }
+            self.router.passages().survey()?;
             return Ok(self.router.passages().clone());
         }
         let studied = || self.studied.lock().unwrap_or_else(PoisonError::into_inner);

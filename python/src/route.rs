@@ -18,9 +18,6 @@ use crate::scene::{Prism, Scene, obstacle};
 use crate::work::{STACK_BYTES, interruptibly, on_this_thread, raised, refused};
 use crate::{keywords, snapshot};
 
-/// Fewer routes than this prepare only the parts of a volume that they need, each on all cores.
-const WORTH_PREPARING: usize = 10;
-
 #[pyclass(frozen, module = "ptopp._native")]
 pub struct Router(Arc<Routers>);
 
@@ -126,15 +123,12 @@ impl Router {
             };
             // A volume is prepared on all cores, which is not to be done for a caller who has asked for one.
             if routers.usual.scene.is_volume() && threads != 1 {
-                if queries.len() < WORTH_PREPARING {
-                    return queries.iter().zip(&usual).map(answer).collect();
-                }
-                for (prepared, is_usual) in [(&routers.usual, true), (&for_all, false)] {
+                let are_shared = [(&routers.usual, true), (&for_all, false)].map(|(prepared, is_usual)| {
                     let own = queries.iter().zip(&usual).filter(|(_, usual)| usual.is_some() == is_usual);
-                    let valid = own.map(|((_, settings), _)| settings).filter(|own| own.validate().is_ok());
-                    if let Some(least) = valid.map(|settings| settings.radius).reduce(f64::min) {
-                        prepared.router.prepare_for(least)?;
-                    }
+                    prepared.router.prepare_for_batch(own.map(|((_, settings), _)| *settings))
+                });
+                if !are_shared.contains(&true) {
+                    return queries.iter().zip(&usual).map(answer).collect();
                 }
             }
             // A pool of its own, since the threads of a lasting one would be missing from a forked process.

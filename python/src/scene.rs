@@ -75,7 +75,10 @@ impl Scene {
     /// With all their gates and cells found.
     fn passages(&self, py: Python) -> PyResult<&ptopp::Passages> {
         let usual = &self.routers(py)?.usual;
-        if !usual.is_surveyed() {
+        if usual.router.passages().is_surveyed() {
+            // That is quick now, but still refuses a volume that was past the limit.
+            usual.router.passages().survey().map_err(raised)?;
+        } else {
             let usual = usual.clone();
             interruptibly(py, move |_| usual.passages(Detection::default()))?;
         }

@@ -244,7 +244,6 @@ fn begin(basis: Basis, request: &PlanRequest) -> Result<(PlanSearch, Report)> {
     let (world, frame) = (basis.passages?, basis.frame);
     request.settings.validate()?;
     let passages = world.detected(request.settings.detection())?;
-    passages.survey()?;
     let scene = Scene { start, goal, ..Scene::clone(&passages.world) };
     let search = Search::new(&scene, passages.clone(), &request.settings)?.recording();
     let mut report = Report::of(&search, 0, frame)?;

@@ -14,6 +14,9 @@ use crate::routing::prepared::Prepared;
 use crate::scene::{Detection, Obstacle, RouteSettings, Scene, Stop};
 use crate::space::Space;
 
+/// Fewer routes than this prepare only the parts of a volume that they need.
+const WORTH_PREPARING: usize = 10;
+
 /// A scene prepared once, which answers queries for any radius and margin from a shared reference.
 ///
 /// In a town [on slopes](crate::ImportOptions::ground_property), a position that is asked about is above the ground
@@ -117,7 +120,8 @@ impl Router {
     }
 
     /// Prepares a whole volume for robots of at least this radius, on all cores, so that no route has any of that left
-    /// to do. It pays before many routes all over a world, and changes none of them. Other scenes are prepared already.
+    /// to do. It pays before many routes all over a world. Gates are then numbered by place, and not in the order that
+    /// routes meet them. Other scenes are prepared already.
     ///
     /// # Errors
     /// If the radius is not valid.
@@ -132,6 +136,18 @@ impl Router {
         ahead.least_radius = Some(ahead.least_radius.map_or(radius, |least| least.min(radius)));
         ahead.seconds += began.elapsed().as_secs_f64();
         Ok(())
+    }
+
+    /// Calls [`Router::prepare_for`] if that pays for a batch of routes with these settings. Those that are not valid
+    /// are passed over.
+    ///
+    /// Returns whether the routes are best found on several threads. If not, each uses all cores by itself, to prepare
+    /// what it needs of a volume.
+    pub fn prepare_for_batch(&self, batch: impl IntoIterator<Item = RouteSettings>) -> bool {
+        let valid = batch.into_iter().filter(|settings| settings.validate().is_ok());
+        let (count, least) =
+            valid.fold((0, f64::INFINITY), |(count, least), own| (count + 1, least.min(own.radius)));
+        !self.prepared.space.is_volume() || count >= WORTH_PREPARING && self.prepare_for(least).is_ok()
     }
 
     fn ahead(&self) -> MutexGuard<'_, Ahead> {

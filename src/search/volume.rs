@@ -64,15 +64,18 @@ impl BallSearch for InVolume {
 
     fn shortest(&self, request: &SearchRequest, radius: f64, limit: f64) -> Option<FoundPath> {
         request.search_symmetrically(|request| {
-            let (ends, mut steps) = (request.ends.map(|end| end.at), 0);
-            let mut search = || {
-                self.with_passable(request.closed, |open| {
-                    self.0.shortest(ends, radius, open, limit, &mut steps)
-                })
-            };
-            // Only the search that says whether there is a route at all is worth a proof, which may find one.
-            let decides = limit.is_infinite() && request.closed.up_to <= 0.0 && request.closed.is_by_width();
-            let found = search().or_else(|| (decides && self.0.joins(ends, radius)).then(search)?);
+            let (ends, closed, mut steps) = (request.ends.map(|end| end.at), request.closed, 0);
+            let mut search =
+                || self.with_passable(closed, |open| self.0.shortest(ends, radius, open, limit, &mut steps));
+            // The search that says whether there is a route at all is worth a proof, which may find one.
+            let is_unbounded = limit.is_infinite() && closed.is_by_width();
+            let decides = is_unbounded && closed.up_to <= 0.0;
+            let mut found = search().or_else(|| (decides && self.0.joins(ends, radius)).then(search)?);
+            // So is the one that says whether there is a route of the least width.
+            let is_at_least_width = 0.0 < closed.up_to && closed.up_to <= request.settings.min_width;
+            if found.is_none() && is_unbounded && is_at_least_width {
+                found = self.with_passable(closed, |open| self.0.proven_wide(ends, radius, open, &mut steps));
+            }
             request.budget.spend(steps);
             found.map(|points| FoundPath::approximate(radius, path::length(&points), points))
         })

@@ -1,5 +1,7 @@
 //! Preparing a whole volume at once, on all cores: every gate, and the cells between them.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::network::Shape;
@@ -20,6 +22,8 @@ pub(super) struct Census {
     pub cell_count: usize,
     /// A gate may be here more than once.
     pub sides: Vec<Sides>,
+    /// The indices of the gates that it was the first to find.
+    pub gates: Range<usize>,
     /// The finest class of its balls. It is 0 unless the world is past the limit on tiles.
     pub finest: u8,
 }
@@ -27,7 +31,8 @@ pub(super) struct Census {
 impl Volume {
     pub(super) fn census(&self) -> &Census {
         cached(&self.census, || {
-            let (mut balls, finest, sides) = self.find_gates(0.0);
+            let (known, (mut balls, finest, sides)) = (self.gates.count(), self.find_gates(0.0));
+            let gates = known..self.gates.count();
             // So the roomiest cell is the first.
             balls.sort_unstable_by_key(|&ball| std::cmp::Reverse(self.network.order(ball)));
             let count = balls.iter().max().map_or(0, |&last| last as usize + 1);
@@ -48,8 +53,13 @@ impl Volume {
                 (ball, *numbers.entry(sets.find(ball)).or_insert(next))
             };
             let cell_of = balls.iter().map(cell).collect();
-            Census { balls, cell_of, cell_count: numbers.len(), sides, finest }
+            Census { balls, cell_of, cell_count: numbers.len(), sides, gates, finest }
         })
+    }
+
+    /// The indices of the gates that are in order of place, since no route found them first.
+    pub fn surveyed_gates(&self) -> Range<usize> {
+        self.census().gates.clone()
     }
 
     /// Does ahead of time what the routes of robots of at least this radius would do bit by bit.

@@ -32,6 +32,10 @@ impl Gates {
         self.all.get(index)
     }
 
+    pub fn count(&self) -> usize {
+        self.all.count()
+    }
+
     pub fn as_slice(&self) -> &[Gate] {
         let (count, mut next) = (self.all.count(), &self.listed);
         loop {

@@ -135,7 +135,7 @@ impl Volume {
 
     /// The same for a ball of radius `ball`, between ends where one of radius `at_ends` fits. With `most_boxes`, `None`
     /// may also mean that those were not enough.
-    fn proven_path(
+    pub(super) fn proven_path(
         &self,
         ends: [Position; 2],
         at_ends: f64,
@@ -212,46 +212,50 @@ impl Volume {
     pub fn narrowest(&self, ends: [Position; 2], enough: f64) -> Option<Narrowest> {
         let mut best = match self.seeming_narrowest(ends, enough) {
             Some(found) => found,
-            None => {
-                // A robot that is smaller still is a hint that the world has openings of its size.
-                let radii = POINT_SHARES.map(|share| share * enough).into_iter();
-                let mut radii = radii.filter(|&radius| radius < POINT_SHARES[1] * self.resolution());
-                let smaller =
-                    || radii.find_map(|radius| self.proven_path(ends, 0.0, radius, Some(FEW_BOXES)));
-                self.narrowest_on(self.witness(ends, 0.0).or_else(smaller)?)
-            }
+            None => self.narrowest_on(self.any_way(ends, enough)?),
         };
+        if JUST_LARGER * best.radius >= enough {
+            return Some(best);
+        }
+        // What the ends themselves allow is no part of the answer, so the search is between the peaks above them.
         let peaks = ends.map(|end| {
             let from = self.peak_above(end).map_or(end.vector(), |peak| self.network.ball(peak).centre);
             self.ascent(from, enough).pop().unwrap_or(Ball { centre: from, radius: 0.0 })
         });
-        let (sure, mut too_large) =
-            (POINT_SHARES[0] * self.resolution(), peaks[0].radius.min(peaks[1].radius));
-        let (peaks, mut is_likely_best) = (peaks.map(|peak| Position::of(peak.centre)), true);
-        while JUST_LARGER * best.radius < too_large.min(enough) {
-            // Every other try halves the range, so that a way which widens little by little takes few proofs.
-            let radius = (JUST_LARGER * best.radius).max(if is_likely_best {
-                0.0
-            } else {
-                (best.radius * too_large).sqrt()
-            });
-            let found = if radius < sure {
-                (sure < too_large).then(|| self.proven_path(peaks, sure, sure, None)).flatten().or_else(
-                    || {
-                        too_large = too_large.min(sure);
-                        self.proven_path(peaks, radius, radius, Some(FEW_BOXES))
-                    },
-                )
-            } else {
-                self.proven_path(peaks, radius, radius, None)
-            };
-            match found.map(|path| self.narrowest_on(path)) {
-                Some(found) => best = Narrowest { radius: found.radius.max(radius / ALLOWANCE), ..found },
+        let mut too_large = peaks[0].radius.min(peaks[1].radius);
+        let (peaks, sure) =
+            (peaks.map(|peak| Position::of(peak.centre)), POINT_SHARES[0] * self.resolution());
+        let mut radius = JUST_LARGER * best.radius;
+        // Below half the resolution a proof can be too long, so the least radius that it is sure of comes first.
+        if radius < sure.min(enough) && sure < too_large {
+            radius = sure;
+        }
+        for is_halving in [true, false].into_iter().cycle() {
+            if JUST_LARGER * best.radius >= too_large.min(enough) {
+                break;
+            }
+            match self.proven_path(peaks, radius, radius, (radius < sure).then_some(FEW_BOXES)) {
+                Some(path) => {
+                    let found = self.narrowest_on(path);
+                    best = Narrowest { radius: found.radius.max(radius / ALLOWANCE), ..found };
+                }
                 None => too_large = radius,
             }
-            is_likely_best = !is_likely_best;
+            // The best so far is likely to be the best of all, which a radius just larger proves. But every other try
+            // halves the range, so that a way which widens little by little takes few proofs.
+            let middle = if is_halving { (best.radius * too_large).sqrt() } else { 0.0 };
+            radius = middle.max(JUST_LARGER * best.radius);
         }
         Some(best)
+    }
+
+    /// A witness for a point, or for a ball smaller than a robot of this radius, where the network has no way at all.
+    fn any_way(&self, ends: [Position; 2], radius: f64) -> Option<Vec<Vector>> {
+        // A robot far below the resolution is a hint that the world has openings of its size.
+        let radii = POINT_SHARES.map(|share| share * radius).into_iter();
+        let mut radii = radii.filter(|&radius| radius < POINT_SHARES[1] * self.resolution());
+        self.witness(ends, 0.0)
+            .or_else(|| radii.find_map(|radius| self.proven_path(ends, 0.0, radius, Some(FEW_BOXES))))
     }
 
     /// That of a witness, once widened. The radius leaves the allowance that a proof needs to find the way again.

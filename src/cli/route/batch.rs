@@ -23,8 +23,6 @@ use rayon::prelude::*;
 
 /// Answers are printed after each lot of this many, so that a long file streams.
 const LOT: usize = 1024;
-/// Fewer routes than this prepare only the parts of a volume that they need, each on all cores.
-const WORTH_PREPARING: usize = 10;
 const CSV_HEADER: &str = "line,status,length,shortest,narrowest,clearance,error,keeps_radius";
 
 impl Arguments {
@@ -62,14 +60,7 @@ impl Arguments {
         opened.scene.make_room(&ends, asked().map(|query| for_query(query).clearance()).fold(0.0, f64::max));
         let scene = &opened.scene;
         let router = Router::new(scene).map_err(|cause| cause.in_file(&self.input.file))?;
-        let is_one_by_one = scene.is_volume() && rows.len() < WORTH_PREPARING;
-        let radii = asked()
-            .map(for_query)
-            .filter(|settings| settings.validate().is_ok())
-            .map(|settings| settings.radius);
-        if let Some(least) = radii.reduce(f64::min).filter(|_| !is_one_by_one) {
-            router.prepare_for(least)?;
-        }
+        let is_one_by_one = !router.prepare_for_batch(asked().map(for_query));
 
         let style = ProgressStyle::with_template("routes {wide_bar} {pos}/{len}, {eta} left")
             .expect("the template is valid");

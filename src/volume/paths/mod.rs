@@ -90,7 +90,9 @@ impl Volume {
                 let larger = (POINT_SHARE * self.resolution()).max(least);
                 let mut search = |radius| self.search_and_tighten(ends, radius, passable, limit, steps);
                 let found = search(larger).or_else(|| if larger > least { search(least) } else { None });
-                let found = found.or_else(|| self.by_witness(ends, radius, passable, steps));
+                let by_witness =
+                    || self.along_witness(ends, self.known_witness(ends, radius)?, radius, passable, steps);
+                let found = found.or_else(by_witness);
                 found?.into_iter().map(Position::of).collect()
             };
         for _ in 0..2 {
@@ -171,19 +173,44 @@ impl Volume {
         before.into_iter().chain(between).chain(after.into_iter().rev()).collect()
     }
 
-    /// The path of a proof that has been made for these ends, if there is one. Away from its tightest place, the network
-    /// may know a shorter way.
-    fn by_witness(
+    /// A path on which a ball as wide as the closed gates gets through, by a proof. It finds the openings that the
+    /// network lacks, such as those below the resolution.
+    pub fn proven_wide(
         &self,
         ends: [Position; 2],
         radius: f64,
         passable: Passable,
         steps: &mut usize,
+    ) -> Option<Vec<Position>> {
+        let witness = self.proven_path(ends, radius, radius.max(OVER_HALF * passable.widest_closed), None)?;
+        Some(
+            self.along_witness(ends, witness, radius, passable, steps)?
+                .into_iter()
+                .map(Position::of)
+                .collect(),
+        )
+    }
+
+    /// The path of a proof, pulled tight. Away from its tightest places, the network may know a shorter way.
+    fn along_witness(
+        &self,
+        ends: [Position; 2],
+        witness: Vec<Vector>,
+        radius: f64,
+        passable: Passable,
+        steps: &mut usize,
     ) -> Option<Vec<Vector>> {
-        let (witness, radius) = (self.known_witness(ends, radius)?, radius.max(self.solids.stand_off));
-        let margin = Margin::uniform(&self.solids, radius, [witness[0], witness[witness.len() - 1]]);
-        let mut best = Band::new(&self.solids, &margin, radius, witness).tightened(&|_| true);
+        let radius = radius.max(self.solids.stand_off);
         let positions = |points: &[Vector]| points.iter().copied().map(Position::of).collect::<Vec<_>>();
+        let is_allowed = |points: &[Vector]| {
+            !passable.can_block(radius)
+                || self
+                    .gates_along(&positions(points))
+                    .iter()
+                    .all(|crossing| (passable.is_open)(crossing.gate as u32))
+        };
+        let margin = Margin::uniform(&self.solids, radius, [witness[0], witness[witness.len() - 1]]);
+        let mut best = Band::new(&self.solids, &margin, radius, witness).tightened(&is_allowed);
         let (taut, mut corners, mut from) = (positions(&best), Vec::new(), 0.0);
         let crossings =
             self.gates_along(&taut).into_iter().filter(|crossing| crossing.width < self.resolution());
@@ -201,9 +228,8 @@ impl Volume {
             from = opening.end.max(from);
         }
         best = Band::new(&self.solids, &margin, radius, corners.into_iter().map(Position::vector).collect())
-            .tightened(&|_| true);
-        let is_open = |crossing: &Crossing| (passable.is_open)(crossing.gate as u32);
-        self.gates_along(&positions(&best)).iter().all(is_open).then(|| self.with_escapes(ends, radius, best))
+            .tightened(&is_allowed);
+        is_allowed(&best).then(|| self.with_escapes(ends, radius, best))
     }
 
     /// The same path, pushed out to a clearance of `wanted`, or to the middle of the gap where that is too narrow.

@@ -159,3 +159,56 @@ impl Tree {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    /// The boxes touch the query exactly, so any rounding the wrong way loses one.
+    #[test]
+    fn no_box_is_missed_at_any_scale_or_offset() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(7);
+        for (scale, offset, stray) in
+            [(1.0, 0.0, 0.0), (1e-6, 0.0, 0.0), (1e9, 0.0, 0.0), (1.0, 4.5e9, 0.0), (1.0, 0.0, 3e8)]
+        {
+            let mut point =
+                |size: f64| Vector::from_array([(); 3].map(|()| random.random_range(0.0..size * scale)));
+            let boxes: Vec<_> = (0..200)
+                .map(|index| {
+                    Extent::about(point(10.0) + offset + f64::from(index % 3 / 2) * stray, point(0.5))
+                })
+                .collect();
+            let world = boxes.iter().copied().fold(Extent::EMPTY, Extent::with);
+            let (first, root) = Tree::new(world, 150, |item| boxes[item]);
+            let renumbered: Vec<_> = (0..150).map(|item| (item >= 50).then_some(item)).collect();
+            let (tree, root) = first.grafted(&root, &renumbered, (150..200).map(|item| (item, boxes[item])));
+            for (item, own) in boxes.iter().enumerate() {
+                let (from, is_kept) = (own.max + point(2.0), item >= 50);
+                let reach = own.distance_squared(from).sqrt();
+                let (mut found, mut narrowed) = ([false; 3], Vec::new());
+                tree.narrow(&[root], Extent::around([from]), [reach, 3.0 * scale], |_| true, &mut narrowed);
+                for (found, roots) in found.iter_mut().zip([&[root][..], &narrowed]) {
+                    tree.around(roots, from, reach, |other| {
+                        *found |= other == item;
+                        reach
+                    });
+                }
+                tree.beside(&[root], [from, own.max], [0.0, own.max.z.next_down()], |other| {
+                    found[2] |= other == item;
+                    0.0
+                });
+                assert_eq!(found, [is_kept; 3], "{item} at {scale}, {offset}, {stray}");
+                let level = [from.with_z(own.max.z), own.min.with_z(own.max.z)];
+                assert_eq!(tree.find_beside(&[root], level, 0.0, |other| other == item).is_some(), is_kept);
+                let meets = |other: Extent| other.meets(Extent::around([own.min]));
+                assert_eq!(
+                    tree.find_map(&root, &meets, &|other| (other == item).then_some(())).is_some(),
+                    is_kept
+                );
+            }
+        }
+    }
+}

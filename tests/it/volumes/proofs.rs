@@ -187,3 +187,25 @@ fn bounds_that_can_grow_make_no_gate_and_cost_no_clearance() {
     assert!(path.crossings.is_empty());
     assert_within(path.clearance, start.x - 1.5, 1e-6);
 }
+
+#[test]
+fn a_least_width_is_had_through_an_opening_below_the_resolution() {
+    for seed in seeds(8) {
+        let mut random = Random::new(seed);
+        let (narrow, y, z) = (random.between(0.1, 0.2), random.between(4.2, 5.2), random.between(0.5, 3.0));
+        let wide = narrow * random.between(1.3, 2.0);
+        let mut scene = hall(pierced([0.0, 3.0, 3.0 + narrow, 4.0], [1.9, 2.1 + narrow]));
+        scene.obstacles.extend(pierced([4.0, y, y + wide, 6.0], [z, z + 1.2 * wide]));
+        scene.resolution = Some(1.0);
+        let (router, mut settings) = (Router::new(&scene).unwrap(), robot(0.03, 0.0));
+        settings.min_width = 0.97 * wide;
+        let path = route(&router, &scene, &settings).path.unwrap_or_else(|| panic!("seed {seed}"));
+        assert_eq!(path.widths().len(), 1, "seed {seed}");
+        assert_within(path.widths()[0], wide, 0.02);
+        assert!(true_clearance(&scene, &path) >= 0.03 - 1e-9, "seed {seed}");
+        settings.min_width = 1.03 * wide;
+        let refused = route(&router, &scene, &settings);
+        assert_eq!(refused.status, Status::Unreachable, "seed {seed}");
+        assert_within(refused.tight_places().next().unwrap().width, wide, 0.02);
+    }
+}
