@@ -48,7 +48,8 @@ fn main() {
     }
 }
 
-/// The seconds and megabytes that finding every gate takes, and the milliseconds for moving one body and a route past it.
+/// The seconds and megabytes that finding every gate takes, and the milliseconds for moving one body and a route past
+/// it.
 fn prepared_and_updated(scene: &Scene) -> [f64; 3] {
     let began = Instant::now();
     let passages = Passages::new(scene, Default::default()).expect("a valid world");

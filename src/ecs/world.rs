@@ -81,8 +81,8 @@ impl PlanningWorld {
     }
 
     /// The world of a scene or a map, with an entity for each of its obstacles. An occupancy map keeps its pixels, which
-    /// decide what fits wherever its obstacles have not been changed. The sides of a Gazebo world or a mesh are no walls,
-    /// and only limit where a path may go.
+    /// decide what fits wherever its obstacles have not been changed. The sides of a Gazebo world or a mesh are no
+    /// walls, and only limit where a path may go.
     pub fn from_scene(scene: &Scene) -> impl Bundle + use<> {
         let obstacles = scene.obstacles.clone().into_iter().map(|obstacle| (obstacle, InWorldFrame));
         (Self::of(scene), MapSource::of(scene), WorldMembers::spawn(SpawnIter(obstacles)))
@@ -100,7 +100,8 @@ impl PlanningWorld {
     }
 }
 
-/// What a world keeps of the map that it was made from: an occupancy map's pixels, or that a volume's sides are no walls.
+/// What a world keeps of the map that it was made from: an occupancy map's pixels, or that a volume's sides are no
+/// walls.
 #[derive(Component, Clone, Default)]
 pub(crate) struct MapSource(Source);
 

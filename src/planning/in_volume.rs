@@ -68,19 +68,28 @@ impl InVolume {
 
     /// [`PlannerSpace::solve`], for a query that is reachable.
     fn best_ranked<L: Narrowest>(&self, query: &PlanQuery, rank: &Rank<L>) -> Option<(L, Vec<Site>)> {
-        let ignoring = rank.ignoring_wider(&self.best_widths(query, rank).ok()??);
+        let ideal = self.best_widths(query, rank).ok()??;
+        let ignoring = rank.ignoring_wider(&ideal);
         let after = |cost: &L, gates: &[u32]| ignoring.after(cost, gates);
-        let (_, mut gates, centres) =
-            self.volume.best_chain(ends(query)?, self.radius, (L::empty(), after))?;
-        let chain = query.free.follow(query.starts[0], centres);
-        // An end near a gate may be on the other side of it from the ball that it is joined to.
-        gates.extend(chain.iter().filter_map(|sites| query.free.gates_along(sites)).flatten());
-        let shortened = self.shortest(query, &|gate| !ignoring.minds(gate) || gates.contains(&gate));
-        let costed = [shortened, chain]
-            .into_iter()
-            .flatten()
-            .filter_map(|sites| Some((query.free.cost(rank, &sites)?, sites)));
-        costed.min_by(|one, other| rank.compare(&one.0, &other.0)).map(|(cost, sites)| (cost.0, sites))
+        let (_, gates, centres) = self.volume.best_chain(ends(query)?, self.radius, (L::empty(), after))?;
+        let through = |ignoring: &Rank<L>, gates: &[u32]| {
+            self.shortest(query, &|gate| !ignoring.minds(gate) || gates.contains(&gate))
+        };
+        let costed = |sites: Vec<Site>| Some((query.free.cost(rank, &sites)?, sites));
+        let better = |one: Option<_>, other: Option<_>| {
+            let both = [one, other].into_iter().flatten().filter_map(costed);
+            both.min_by(|one, other| rank.compare(&one.0, &other.0)).map(|(cost, sites)| (cost.0, sites))
+        };
+        let shortened = through(&ignoring, &gates);
+        let is_shortened = shortened.is_some();
+        let (widths, sites) = better(shortened, query.free.follow(query.starts[0], centres))?;
+        if is_shortened && widths == ideal {
+            return Some((widths, sites));
+        }
+        // An end near a gate may be on the other side of it from the ball that it is joined to. The path then has
+        // another rank than the chain of links, and other gates are open to it.
+        let gates: Vec<_> = query.free.gates_along(&sites).into_iter().flatten().collect();
+        better(through(&rank.ignoring_wider(&widths), &gates), Some(sites))
     }
 
     fn in_airspace(&self, random: &mut Random) -> Vector {

@@ -40,7 +40,10 @@ impl Volume {
             for edge in balls.iter().flat_map(|&ball| self.network.edges(ball)) {
                 let is_inside = match edge.shape() {
                     Shape::Critical(critical) if critical.pinch.radius >= self.least_judged(finest) => {
-                        matches!(self.verdict(edge, critical), Verdict::Inside)
+                        match self.verdict(edge, critical) {
+                            Verdict::Gate(_) => self.crossed_by(edge) == Some(&[]),
+                            verdict => matches!(verdict, Verdict::Inside),
+                        }
                     }
                     shape => matches!(shape, Shape::Slope),
                 };
@@ -89,7 +92,7 @@ impl Volume {
             let gates = network.edges(ball).filter_map(|edge| match edge.shape() {
                 Shape::Critical(critical) if critical.pinch.radius >= least => {
                     match self.verdict(edge, critical) {
-                        Verdict::Gate(gate, index) => Some((gate, index, edge.ends())),
+                        Verdict::Gate(opening) => Some((opening, edge)),
                         _ => None,
                     }
                 }
@@ -98,12 +101,12 @@ impl Volume {
             gates.collect::<Vec<_>>()
         });
         let mut gates: Vec<_> = gates.into_iter().flatten().collect();
-        gates.sort_by(|one, other| one.0.total_cmp(other.0));
-        let mut sides = Vec::new();
-        for (gate, index, ends) in gates {
-            interrupt::checkpoint();
-            sides.push((*cached(index, || self.gates.index_of(&self.solids, gate)), ends));
-        }
+        gates.sort_by(|one, other| one.0.gate.total_cmp(&other.0.gate));
+        let indices: Vec<_> =
+            gates.iter().inspect(|_| interrupt::checkpoint()).map(|gate| self.index_of(gate.0)).collect();
+        let crossing =
+            indices.into_iter().zip(gates).filter(|(_, (_, edge))| self.crossed_by(*edge) != Some(&[]));
+        let sides = crossing.map(|(index, (_, edge))| (index, edge.ends())).collect();
         interrupt::report(1.0);
         (balls, finest, sides)
     }

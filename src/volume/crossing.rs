@@ -36,6 +36,8 @@ pub(super) struct Sleeve {
 struct Traced {
     /// Each gate, with a point near where it is met.
     met: Vec<(u32, Vector)>,
+    /// The gates that any one move crosses an odd number of times.
+    by_moves: Vec<u32>,
     /// The parts of it whose gates are not known, by their distances along it.
     unknown: Vec<Range<f64>>,
 }
@@ -68,12 +70,7 @@ impl Volume {
         let (begin, mut is_known) = (crossed.len(), true);
         self.follow(from, to, &mut |gates, _| {
             is_known &= gates.is_some();
-            for &gate in gates.unwrap_or_default() {
-                match crossed[begin..].iter().position(|&other| other == gate) {
-                    Some(earlier) => drop(crossed.remove(begin + earlier)),
-                    None => crossed.push(gate),
-                }
-            }
+            toggle(crossed, begin, gates.unwrap_or_default());
         });
         is_known
     }
@@ -136,10 +133,11 @@ impl Volume {
         found
     }
 
-    /// The same, in no set order. `None` if the path goes through an opening that has no gate yet.
+    /// The gates that each move of a path crosses, even if the next crosses it back, as planners count them. `None` if
+    /// the path goes through an opening that has no gate yet.
     pub(super) fn known_gates_along(&self, points: &[Position]) -> Option<Vec<u32>> {
         let traced = self.traced(points);
-        traced.unknown.is_empty().then(|| traced.met.into_iter().map(|met| met.0).collect())
+        traced.unknown.is_empty().then_some(traced.by_moves)
     }
 
     fn traced(&self, points: &[Position]) -> Traced {
@@ -153,7 +151,9 @@ impl Volume {
             let Some(own) = self.owned(if is_free { point } else { off }.vector()) else { continue };
             match last.replace((index, own, travelled)) {
                 Some((before, from, begin)) if before + 1 == index => {
+                    let first_of_move = traced.by_moves.len();
                     self.follow(from, own, &mut |gates, along| {
+                        toggle(&mut traced.by_moves, first_of_move, gates.unwrap_or_default());
                         let [first, last] = along.map(|at| begin + at.distance(from.at));
                         traced.add(gates, along[0].midpoint(along[1]), first..last);
                     })
@@ -230,6 +230,16 @@ impl Traced {
                 Some(back) => drop(self.met.remove(self.met.len() - 1 - back)),
                 None => self.met.push((gate, near)),
             }
+        }
+    }
+}
+
+/// Adds each of the `gates` to a list, or takes it out if it is there already from `begin` on.
+fn toggle(crossed: &mut Vec<u32>, begin: usize, gates: &[u32]) {
+    for &gate in gates {
+        match crossed[begin..].iter().position(|&other| other == gate) {
+            Some(earlier) => drop(crossed.remove(begin + earlier)),
+            None => crossed.push(gate),
         }
     }
 }

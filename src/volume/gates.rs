@@ -8,7 +8,7 @@ use crate::gate::{Gate, Ring};
 use crate::geometry::vector::Vector;
 
 /// Two gates can be one only if their widths are within this ratio.
-const SAME_WIDTH: f64 = 1.01;
+const SAME_WIDTH: f64 = 1.015;
 /// A slot is a long opening of even width, such as the gap under a door. It has many saddles, and is one gate. Along the
 /// segment between two of them, the clearance stays between these shares of theirs.
 const ALONG_SLOT: [f64; 2] = [0.85, 1.1];
@@ -70,7 +70,7 @@ fn is_same_opening(solids: &Solids, gates: [&Gate; 2]) -> bool {
     let ([one, other], radius) = (rings.map(|ring| ring.centre.vector()), gates[0].width / 2.0);
     let is_across = |ring: &Ring| ring.normal.vector().dot(other - one).abs() < 0.3 * one.distance(other);
     let is_level = |at: Vector| solids.clearance_at(at) <= ALONG_SLOT[1] * radius;
-    one.distance(other) < radius / 2.0
+    one.distance(other) < radius
         || rings[0].normal.vector().dot(rings[1].normal.vector()).abs() > 0.8
             && rings.iter().all(is_across)
             && (1..8).all(|eighth| is_level(one.lerp(other, f64::from(eighth) / 8.0)))

@@ -45,9 +45,17 @@ pub(super) enum Verdict {
     Inside,
     /// It passes the same openings as the chain through these balls.
     Beside(Vec<u32>),
-    /// The gate, and its index once it has one.
-    Gate(Box<Gate>, OnceLock<u32>),
+    Gate(Box<Opening>),
     TooSmall,
+}
+
+/// The gate that was found from a link.
+pub(super) struct Opening {
+    pub gate: Gate,
+    /// Once it has one.
+    pub index: OnceLock<u32>,
+    /// If the gate is away from the link, the balls from one room to the other. Another link among them may cross it.
+    way: Vec<u32>,
 }
 
 /// Whether there is room on both sides of a link, which makes it a bottleneck.
@@ -70,16 +78,16 @@ impl Volume {
             }
             crate::interrupt::checkpoint();
             let [low, high] = edge.ends();
+            let mut own_gate = None;
             let chain: &[u32] = match edge.shape() {
                 Shape::Slope => &[],
                 &Shape::Triangle(apex) => &[low, apex, high],
                 Shape::Critical(critical) => match self.verdict(edge, critical) {
                     Verdict::Inside => &[],
                     Verdict::Beside(chain) => chain,
-                    Verdict::Gate(gate, index) => {
-                        let index = *cached(index, || self.gates.index_of(&self.solids, gate));
-                        edge.crossed().get_or_init(|| self.crossed.push(smallvec![index]) as u32);
-                        continue;
+                    Verdict::Gate(opening) => {
+                        own_gate = Some(self.index_of(opening));
+                        &opening.way
                     }
                     Verdict::TooSmall => {
                         edge.crossed().get_or_init(|| TOO_SMALL);
@@ -87,7 +95,8 @@ impl Volume {
                     }
                 },
             };
-            let (sides, count) = (self.edges_along(chain), pending.len());
+            let (sides, count) =
+                (self.edges_along(chain).filter(|side| side.ends() != [low, high]), pending.len());
             let mut lists = SmallVec::<[u32; 4]>::new();
             for side in sides {
                 match side.crossed().get() {
@@ -96,10 +105,22 @@ impl Volume {
                 }
             }
             if pending.len() == count {
-                edge.crossed().get_or_init(|| self.odd_ones(&lists));
+                edge.crossed().get_or_init(|| match (self.odd_ones(&lists), own_gate) {
+                    (list, None) => list,
+                    (list, Some(gate))
+                        if list != TOO_SMALL && self.crossed[list as usize].contains(&gate) =>
+                    {
+                        NO_GATES
+                    }
+                    (_, Some(gate)) => self.crossed.push(smallvec![gate]) as u32,
+                });
             }
         }
         edge.crossed().get().filter(|&&list| list != TOO_SMALL).map(|&list| &self.crossed[list as usize][..])
+    }
+
+    pub(super) fn index_of(&self, opening: &Opening) -> u32 {
+        *cached(&opening.index, || self.gates.index_of(&self.solids, &opening.gate))
     }
 
     pub(super) fn edges_along<'a>(&'a self, balls: &[u32]) -> impl Iterator<Item = Edge<'a>> {
@@ -150,7 +171,7 @@ impl Volume {
             }
             // Widening may show that the opening is wider than the link, and then the rooms must be larger too.
             let mut clearance = pinch.radius;
-            let chain = loop {
+            let (balls, chain) = loop {
                 if !matches!(rooms, Rooms::Found(_)) {
                     rooms = self.ways_to_room(edge, clearance, MOST_BALLS[1]);
                 }
@@ -160,7 +181,7 @@ impl Volume {
                 let chain = self.chain_along(&balls).widened(&self.solids);
                 let ends = chain.balls[0].radius.min(chain.balls[chain.pinches.len()].radius);
                 if ends > self.roomy_for(chain.clearance()) || chain.clearance() <= clearance {
-                    break chain;
+                    break (balls, chain);
                 }
                 clearance = chain.clearance();
             };
@@ -169,11 +190,21 @@ impl Volume {
             if let Some(verdict) = beside(middle, REACHES[1], sight) {
                 return verdict;
             }
+            // In a level tunnel the tightest place may be anywhere, and so out of sight of a chain beside the link.
+            if !pinch.holds(middle.centre)
+                && let Some(verdict) = beside(pinch, REACHES[1], DIVIDER_RATIO)
+            {
+                return verdict;
+            }
+            // Along a curved slot, the widest place can be far off. Every link across the slot must find the same one.
+            let chain = if is_widest { chain } else { chain.settled(&self.solids) };
+            let middle = chain.pinch().0;
             if 2.0 * middle.radius < LEAST_LISTED * self.resolution() {
                 return Verdict::TooSmall;
             }
-            self.gate_on(&chain)
-                .map_or(Verdict::Inside, |gate| Verdict::Gate(Box::new(gate), OnceLock::new()))
+            let way = if pinch.holds(middle.centre) { Vec::new() } else { balls };
+            let opening = |gate| Verdict::Gate(Box::new(Opening { gate, index: OnceLock::new(), way }));
+            self.gate_on(&chain).map_or(Verdict::Inside, opening)
         })
     }
 

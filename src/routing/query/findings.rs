@@ -142,10 +142,15 @@ impl Robot<'_> {
     }
 
     pub(super) fn about_unknown_cause(self) -> Finding {
-        FindingCode::SearchCutShort.with(format!(
-            "No route keeps {} from everything. The search was cut short before it found the largest radius that gets through.",
-            brief(self.settings.radius)
-        ))
+        let (verdict, unknown) = match self.settings.radius {
+            0.0 => ("No way joins the ends".into(), "what shuts one in"),
+            radius => (
+                format!("No route keeps {} from everything", brief(radius)),
+                "the largest radius that gets through",
+            ),
+        };
+        FindingCode::SearchCutShort
+            .with(format!("{verdict}. The search was cut short before it found {unknown}."))
     }
 
     /// In a volume, a take-off or an escape can cross a gate that the search kept out of.

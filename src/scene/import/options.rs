@@ -262,6 +262,11 @@ impl ImportOptions {
         let misplaced = |(field, is_given, (name, formats)): (&str, bool, Owners)| {
             (is_given && !formats.contains(&format)).then(|| format!("`{field}` is for {name} only"))
         };
+        ensure!(
+            format != Ron || self.altitude_band.is_none(),
+            "`altitude_band` is for {} only; in a scene file, set `altitude`",
+            AIR.0
+        );
         if let Some(fault) = binding.into_iter().find_map(misplaced) {
             return Err(invalid!("{fault}"));
         }

@@ -33,8 +33,8 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    /// Whether the same obstacles have the same gates with either: both are the same pixels with the same outlines or neither
-    /// is pixels, and both have walls or neither has.
+    /// Whether the same obstacles have the same gates with either: both are the same pixels with the same outlines or
+    /// neither is pixels, and both have walls or neither has.
     pub fn prepares_alike(&self, other: &Self) -> bool {
         let outlines =
             |source: &Self| if let Self::Pixels { made, .. } = source { Some(made.as_ptr()) } else { None };

@@ -112,7 +112,10 @@ impl Network {
         if from.radius <= solids.rounding {
             return None;
         }
-        let mut near = self.overlapping(from, self.class_for(NEARLY_AS_LARGE * from.radius)..=u8::MAX);
+        let mut classes = (0..=self.class_for(NEARLY_AS_LARGE * from.radius)).rev().take(2);
+        let mut near = classes.find_map(|finest| {
+            Some(self.overlapping(from, finest..=u8::MAX)).filter(|near| !near.is_empty())
+        })?;
         near.sort_by_cached_key(|(ball, _)| {
             let separation = ball.centre.distance(from.centre) / (ball.radius + from.radius);
             (ball.radius < from.radius, separation.to_bits())

@@ -19,6 +19,8 @@ const TOLERANCE: f64 = 0.001;
 const LEAST_LIFT: f64 = 1.0 + TOLERANCE / 2.0;
 /// The most changes to a chain, and how many more for each of its balls.
 const MOST_CHANGES: [usize; 2] = [24, 4];
+/// The most times that a chain is widened.
+const MOST_ROUNDS: usize = 16;
 
 /// A polyline through the centres of free balls.
 #[derive(Clone)]
@@ -60,6 +62,18 @@ impl Chain {
             }
         }
         best
+    }
+
+    /// Widened again and again, until that gains nothing more.
+    pub fn settled(mut self, solids: &Solids) -> Self {
+        for _ in 0..MOST_ROUNDS {
+            let wider = self.clone().shortened(solids).widened(solids);
+            if wider.clearance() <= LEAST_LIFT * self.clearance() {
+                break;
+            }
+            self = wider;
+        }
+        self
     }
 
     fn split(&mut self, solids: &Solids, link: usize) {

@@ -25,8 +25,11 @@ const SPILL: f64 = 0.1;
 const SAME_NORMAL: f64 = 0.9;
 /// A point within this share of a ball's radius from its centre would climb to much the same place. That is checked
 /// against this many of the latest balls, which are the nearest.
-const WELL_INSIDE: f64 = 0.6;
+const WELL_INSIDE: f64 = 0.3;
 const RECENT_SEEDS: usize = 24;
+/// Balls on a ridge are at least this many radii apart. A ball that stood in for those well inside it may be replaced in
+/// turn, so the two shares add up. If their sum is much over 1, that can leave a gap in a tunnel.
+const RIDGE_SPACING: f64 = 0.8;
 /// A class reaches this little below its least radius, so that rounding cannot leave a ridge out of two classes.
 const OVERLAP: f64 = 0.98;
 /// In a world this many times as long as it is thick, the part that is far from every obstacle gets no balls.
@@ -62,7 +65,7 @@ impl Seed {
         let radius = self.ball.radius;
         let zone = match (self.role, other.role, cube) {
             (Role::Ridge, Role::Ridge, Some(cube)) => radius - cube,
-            (Role::Ridge, Role::Ridge, None) => 0.9 * radius,
+            (Role::Ridge, Role::Ridge, None) => RIDGE_SPACING * radius,
             (_, Role::Ridge, _) => 0.0,
             // An exit reaches into its opening, which a larger ball that holds only its centre does not.
             (_, Role::Exit, Some(_)) => radius - 0.8 * other.ball.radius,
@@ -268,7 +271,11 @@ impl<'a> Surveyor<'a> {
             enough: 2.0 * self.side,
             ..self.solids.climb_within(2.0 * self.side)
         };
-        let summit = self.solids.climb_from(cube.centre(), nearest, climb);
+        let mut summit = self.solids.climb_from(cube.centre(), nearest, climb);
+        // A crest among flat faces gets no balls, but the peak at its end does.
+        if summit.touching.len() >= 3 && self.role_of(&summit).is_none() {
+            summit = self.solids.climb(summit.at, Climb { least_slope_on_crest: 0.0, ..climb });
+        }
         if let Some(role) = self.role_of(&summit).filter(|_| summit.clearance >= OVERLAP * self.side) {
             self.sow(Ball { centre: summit.at, radius: summit.clearance }, role, cube.centre());
         }

@@ -281,10 +281,11 @@ impl Volume {
                     // This leaves about a third of a segment between two cuts, which spaces an arc's corners evenly.
                     let mut cuts =
                         band::cuts([before, at, after]).map(|cut| cut.map(|end| at.lerp(end, 0.7)));
+                    // Near the edge of a gate, a part of a move may count as crossing it though the whole does not.
                     let will_do = |&cut: &[Vector; 2]| {
                         clearance > solids.stand_off
                             && solids.is_clear(cut, clearance)
-                            && self.avoids_closed_gates(&cut, clearance, passable)
+                            && self.avoids_closed_gates(&[before, cut[0], cut[1], after], clearance, passable)
                     };
                     if let Some(cut) = cuts.find(will_do) {
                         points.splice(corner..=corner, cut);

@@ -92,8 +92,8 @@ impl Tree {
         })
     }
 
-    /// Puts in `kept` what is within `reach` of a box under `roots`, as new roots. Boxes longer than `longest` are opened, and an item
-    /// is kept only if it `matters`.
+    /// Puts in `kept` what is within `reach` of a box under `roots`, as new roots. Boxes longer than `longest` are
+    /// opened, and an item is kept only if it `matters`.
     #[inline]
     pub fn narrow(
         &self,

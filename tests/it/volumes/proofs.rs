@@ -209,3 +209,66 @@ fn a_least_width_is_had_through_an_opening_below_the_resolution() {
         assert_within(refused.tight_places().next().unwrap().width, wide, 0.02);
     }
 }
+
+fn sheets(corners: Vec<Vector>, triangles: Vec<[u32; 3]>) -> Obstacle {
+    let corners = corners.into_iter().map(|at| Position::new(at.x, at.y, at.z)).collect();
+    body(Form::Mesh(TriangleMesh::new(corners, triangles).unwrap()), (0.0, 0.0, 0.0), [0.0; 3])
+}
+
+/// The rooms have no two faces that are parallel, so each has a single peak of clearance.
+#[test]
+fn a_slit_in_a_slanted_wall_is_a_gate_on_the_route() {
+    for seed in seeds(24) {
+        let mut random = Random::new(seed);
+        let through = Vector::new(1.0, random.between(-0.3, 0.3), random.between(-0.3, 0.3)).normalize();
+        let across =
+            through.cross(Vector::new(0.0, random.between(-1.0, 1.0), random.between(-1.0, 1.0))).normalize();
+        let (centre, along, width) =
+            (Vector::new(5.0, 3.0, 2.0), 60.0 * through.cross(across), random.between(0.3, 0.9));
+        let scene = hall([-1.0, 1.0].map(|side| {
+            let edge = centre + across * side * width / 2.0;
+            sheets(vec![edge - along, edge + along, centre + across * side * 60.0], vec![[0, 1, 2]])
+        }));
+        let router = Router::new(&scene).unwrap();
+        let mut anywhere = |x: f64| Position::new(x, random.between(0.5, 5.5), random.between(0.5, 3.5));
+        let found = router.route(anywhere(1.0), anywhere(9.0), &robot(0.48 * width, 0.0)).unwrap();
+        let widths = found.path.unwrap().widths();
+        assert_eq!(widths.len(), 1, "seed {seed}");
+        assert_within(widths[0], width, 0.02);
+    }
+}
+
+/// Gates between loose sheets meet in the open, where a small change to a path takes it from one to another.
+#[test]
+fn among_loose_sheets_each_option_is_had_and_no_sampler_beats_cells() {
+    for seed in seeds(6) {
+        let mut random = Random::new(seed);
+        let scene = hall((0..30).map(|_| {
+            let centre =
+                Vector::new(random.between(4.0, 6.0), random.between(0.0, 6.0), random.between(0.0, 4.0));
+            let corner = |_| centre + Vector::from_array([(); 3].map(|()| random.between(-1.8, 1.8)));
+            sheets((0..3).map(corner).collect(), vec![[0, 1, 2]])
+        }));
+        let (router, mut settings) = (Router::new(&scene).unwrap(), robot(0.1, 0.0));
+        let narrowest = |path: &ptopp::Path| path.widths().into_iter().fold(f64::INFINITY, f64::min);
+        settings.options = true;
+        let options = route(&router, &scene, &settings).options;
+        for width in options.iter().filter_map(|option| option.narrowest) {
+            (settings.options, settings.min_width) = (false, 0.999 * width);
+            assert!(
+                narrowest(&route(&router, &scene, &settings).path.unwrap()) >= 0.999 * width,
+                "seed {seed}"
+            );
+        }
+        let [exact, sampled] = [Planner::Cells, Planner::PrmStar].map(|planner| {
+            let mut settings = Settings::new(planner, ObjectiveKind::Mpw);
+            settings.samples = Some(600);
+            ptopp::plan(&scene, &settings).unwrap().path.unwrap()
+        });
+        assert!(narrowest(&sampled) <= 1.02 * narrowest(&exact), "seed {seed}");
+        assert!(
+            narrowest(&sampled) < narrowest(&exact) || exact.length <= 1.02 * sampled.length,
+            "seed {seed}"
+        );
+    }
+}
