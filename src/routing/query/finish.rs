@@ -64,7 +64,8 @@ impl Stage<'_> {
         let allowed = self.robot.settings.clearance().min(at_ends).min(above_ground);
         let gateless =
             (!search.has_gate_at_every_constriction() && clearance < AS_GOOD_AS * allowed).then(|| {
-                let near = chosen.tightest.map_or(tightest[0].lerp(tightest[1], 0.5), |place| place.at);
+                let near =
+                    chosen.tightest.map_or_else(|| self.tightest_on(tightest, clearance), |place| place.at);
                 let at = path::position_at(&tightest, path::distance_to_nearest(&tightest, near));
                 TightPlace { gate: None, width: 2.0 * clearance, at }
             });
@@ -72,6 +73,20 @@ impl Stage<'_> {
         let roof = chosen.tightest.filter(|place| matches!(place.constriction, Constriction::Roof(_)));
         let roof = roof.map(|NarrowPlace { width, at, .. }| TightPlace { gate: None, width, at });
         MeasuredPath { points, clearance, gateless: gateless.or(roof) }
+    }
+
+    /// The middle of the part of a move that has its least `clearance`, by bisection.
+    fn tightest_on(&self, mut along: [Position; 2], clearance: f64) -> Position {
+        let (free, more) = (&self.robot.space.free, clearance / AS_GOOD_AS);
+        for _ in 0..f64::MANTISSA_DIGITS {
+            let middle = along[0].lerp(along[1], 0.5);
+            match along.map(|end| free.clearance([end, middle], more) < more) {
+                [true, false] => along[1] = middle,
+                [false, true] => along[0] = middle,
+                _ => break,
+            }
+        }
+        along[0].lerp(along[1], 0.5)
     }
 }
 
