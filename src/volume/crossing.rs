@@ -45,12 +45,15 @@ struct Traced {
 impl Volume {
     /// `None` in the solid, and in a pocket too small for the resolution.
     pub fn owned(&self, at: Vector) -> Option<Owned> {
-        let own = self.solids.ball_at(at);
+        self.owned_centre(self.solids.ball_at(at))
+    }
+
+    fn owned_centre(&self, own: Ball) -> Option<Owned> {
         let by_sleeve = || {
             let (sleeve, along) = self.sleeves_at(own).next()?;
             Some(sleeve.ends[usize::from(along > sleeve.to_pinch)])
         };
-        self.network.owner(own).or_else(by_sleeve).map(|ball| Owned { at, ball })
+        self.network.owner(own).or_else(by_sleeve).map(|ball| Owned { at: own.centre, ball })
     }
 
     /// Those that a free point is in, each with how far along it that is.
@@ -92,8 +95,8 @@ impl Volume {
         }
         let middle = self.solids.ball_at(from.at.midpoint(to.at));
         let is_long = from.at.distance(to.at) > middle.radius.max(self.resolution() / 2.0);
-        let mut shares = [0.5, 0.3, 0.7].into_iter().filter(|_| is_long);
-        if let Some(between) = shares.find_map(|share| self.owned(from.at.lerp(to.at, share))) {
+        let off_middle = || [0.3, 0.7].into_iter().find_map(|share| self.owned(from.at.lerp(to.at, share)));
+        if is_long && let Some(between) = self.owned_centre(middle).or_else(off_middle) {
             self.follow(from, between, report);
             return self.follow(between, to, report);
         }

@@ -15,6 +15,8 @@ const PLATEAU: f64 = 0.004;
 const KEPT_THROUGH: f64 = 0.8;
 /// and the mean clearance at its two ends is this many times the gate's.
 const OPENS_OUT: f64 = 1.02;
+/// That room is also looked for this share of the clearance toward each side of a slot.
+const ASIDE: f64 = 0.5;
 
 /// `pinch` is the tightest place of the widest way through the opening, and `heading` that way's direction there.
 pub(super) fn gate_at(solids: &Solids, pinch: Ball, heading: Vector) -> Gate {
@@ -70,18 +72,22 @@ fn direction_through(solids: &Solids, summit: &Summit, across: Vector, otherwise
     };
     let mut open: Vec<_> = (0..DIRECTIONS).map(turned).collect();
     for reach in [1.0, 2.0, 4.0, 8.0, 16.0].map(|radii| radii * summit.clearance) {
-        let mut best = (0.0, otherwise);
-        open.retain(|&direction| {
-            let ends = [-reach, reach].map(|by| summit.at + direction * by);
-            let is_open = solids.is_clear(ends, KEPT_THROUGH * summit.clearance);
-            if is_open {
-                let clearance = ends.map(|end| solids.clearance_at(end)).iter().sum::<f64>() / 2.0;
-                best = if clearance > best.0 { (clearance, direction) } else { best };
-            }
-            is_open
-        });
-        if best.0 > OPENS_OUT * summit.clearance {
-            return best.1;
+        let ends = |direction: Vector| [-reach, reach].map(|by| summit.at + direction * by);
+        open.retain(|&direction| solids.is_clear(ends(direction), KEPT_THROUGH * summit.clearance));
+        // One side of a slot may go on, as a floor does. There is then more room only away from that side.
+        let room = |end: Vector| {
+            let aside =
+                [0.0, -ASIDE, ASIDE].map(|by| solids.clearance_at(end + across * by * summit.clearance));
+            aside.into_iter().fold(0.0, f64::max)
+        };
+        let rooms: Vec<_> =
+            open.iter().map(|&own| (ends(own).map(room).iter().sum::<f64>() / 2.0, own)).collect();
+        let Some(&(most, best)) = rooms.iter().max_by(|one, other| one.0.total_cmp(&other.0)) else { break };
+        if most > OPENS_OUT * summit.clearance {
+            // Several directions may have left the slot far enough behind. The one through it is in their middle.
+            let as_good = rooms.iter().filter(|other| other.0 >= (1.0 - PLATEAU) * most);
+            return zeroed_below(as_good.map(|other| other.1 * other.1.dot(best).signum()).sum(), 1e-12)
+                .normalize();
         }
     }
     otherwise

@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::network::{Ball, Chain, Critical, DIVIDER_RATIO, Edge, Shape};
-use super::{Volume, cached, ring};
+use super::{Solids, Volume, cached, ring};
 use crate::gate::Gate;
 
 /// A bottleneck is a gate only if its clearance is below this share of that of the lower peak beside it.
@@ -160,7 +160,7 @@ impl Volume {
                     .chain_in_sight(edge.ends(), around, sight * pinch.radius, Some(edge))
                     .map(Verdict::Beside)
             };
-            let mut rooms = self.ways_to_room(edge, pinch.radius, MOST_BALLS[0]);
+            let rooms = self.ways_to_room(edge, pinch.radius, MOST_BALLS[0]);
             if matches!(rooms, Rooms::OneSideLacks) {
                 return Verdict::Inside;
             }
@@ -169,21 +169,8 @@ impl Volume {
             if let Some(verdict) = reaches.iter().find_map(|&reach| beside(pinch, reach, DIVIDER_RATIO)) {
                 return verdict;
             }
-            // Widening may show that the opening is wider than the link, and then the rooms must be larger too.
-            let mut clearance = pinch.radius;
-            let (balls, chain) = loop {
-                if !matches!(rooms, Rooms::Found(_)) {
-                    rooms = self.ways_to_room(edge, clearance, MOST_BALLS[1]);
-                }
-                let Rooms::Found(balls) = std::mem::replace(&mut rooms, Rooms::Unknown) else {
-                    return Verdict::Inside;
-                };
-                let chain = self.chain_along(&balls).widened(&self.solids);
-                let ends = chain.balls[0].radius.min(chain.balls[chain.pinches.len()].radius);
-                if ends > self.roomy_for(chain.clearance()) || chain.clearance() <= clearance {
-                    break (balls, chain);
-                }
-                clearance = chain.clearance();
+            let Some((balls, chain)) = self.between_rooms(edge, rooms, pinch.radius, Chain::widened) else {
+                return Verdict::Inside;
             };
             let (middle, is_widest) = (chain.pinch().0, chain.clearance() <= WIDTH_ERROR * pinch.radius);
             let sight = if is_widest { DIVIDER_RATIO } else { DIVIDER_RATIO / 4.0 };
@@ -197,7 +184,11 @@ impl Volume {
                 return verdict;
             }
             // Along a curved slot, the widest place can be far off. Every link across the slot must find the same one.
-            let chain = if is_widest { chain } else { chain.settled(&self.solids) };
+            let settled = match is_widest {
+                true => Some((balls, chain)),
+                false => self.between_rooms(edge, Rooms::Found(balls), chain.clearance(), Chain::settled),
+            };
+            let Some((balls, chain)) = settled else { return Verdict::Inside };
             let middle = chain.pinch().0;
             if 2.0 * middle.radius < LEAST_LISTED * self.resolution() {
                 return Verdict::TooSmall;
@@ -208,6 +199,29 @@ impl Volume {
         })
     }
 
+    /// The balls from a room on one side of a link to a room on the other, and their chain once widened. That may show
+    /// that the opening has more than this `clearance`, and then the rooms must be larger too. `None` if one is lacking.
+    fn between_rooms(
+        &self,
+        edge: Edge,
+        mut rooms: Rooms,
+        mut clearance: f64,
+        widen: fn(Chain, &Solids) -> Chain,
+    ) -> Option<(Vec<u32>, Chain)> {
+        loop {
+            if !matches!(rooms, Rooms::Found(_)) {
+                rooms = self.ways_to_room(edge, clearance, MOST_BALLS[1]);
+            }
+            let Rooms::Found(balls) = rooms else { return None };
+            let chain = widen(self.chain_along(&balls), &self.solids);
+            let ends = chain.balls[0].radius.min(chain.balls[chain.pinches.len()].radius);
+            if ends > self.roomy_for(chain.clearance()) || chain.clearance() <= clearance {
+                return Some((balls, chain));
+            }
+            (rooms, clearance) = (Rooms::Unknown, chain.clearance());
+        }
+    }
+
     /// Whether a chain is narrow for the balls at both of its ends.
     pub(super) fn dips(&self, chain: &Chain) -> bool {
         chain.clearance()
@@ -216,7 +230,7 @@ impl Volume {
 
     /// The gate at a widened chain's pinch. `None` if that is against an edge of the world that is no wall.
     pub(super) fn gate_on(&self, chain: &Chain) -> Option<Gate> {
-        let (pinch, heading) = chain.pinch();
+        let (pinch, heading) = chain.middle_pinch();
         (!self.solids.is_at_open_edge(pinch)).then(|| ring::gate_at(&self.solids, pinch, heading))
     }
 

@@ -47,6 +47,19 @@ impl Chain {
         (self.pinches[link], heading.normalize_or(Vector::X))
     }
 
+    /// The same, but in the middle of a level run. At a run's mouth, it is unclear which way the opening faces.
+    pub fn middle_pinch(&self) -> (Ball, Vector) {
+        let radius = self.clearance();
+        let is_level = |[_, own, _]: &&[Ball; 3]| own.radius <= (1.0 + 2.0 * TOLERANCE) * radius;
+        match self.balls.array_windows().filter(is_level).collect::<Vec<_>>()[..] {
+            [] => self.pinch(),
+            ref level => {
+                let [before, own, after] = level[level.len() / 2].map(|ball| ball.centre);
+                (Ball { centre: own, radius }, (after - before).normalize_or(Vector::X))
+            }
+        }
+    }
+
     /// The widest that it can be made with its two ends where they are.
     pub fn widened(mut self, solids: &Solids) -> Self {
         let mut best = self.clone();
@@ -66,6 +79,7 @@ impl Chain {
 
     /// Widened again and again, until that gains nothing more.
     pub fn settled(mut self, solids: &Solids) -> Self {
+        self = self.widened(solids);
         for _ in 0..MOST_ROUNDS {
             let wider = self.clone().shortened(solids).widened(solids);
             if wider.clearance() <= LEAST_LIFT * self.clearance() {
