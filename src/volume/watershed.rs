@@ -246,6 +246,7 @@ impl Volume {
             (&self.network, edge.rank(), edge.pinch().radius, self.roomy_for(clearance));
         let mut queues = edge.ends().map(|end| BinaryHeap::from([(0, 0, end, end)]));
         let (mut reached_from, mut rooms) = (<[FxHashMap<u32, u32>; 2]>::default(), [None; 2]);
+        let mut have_met = false;
         // The sides take turns, so that a large level floor is not searched when the other side is a single ball.
         for turn in 0..2 * most_balls {
             let side = if rooms[turn % 2].is_none() { turn % 2 } else { 1 - turn % 2 };
@@ -258,6 +259,14 @@ impl Volume {
                     break ball;
                 }
             };
+            // Once the sides have met, a room beyond some narrower place is no room of this opening's. Without this, a
+            // link in the corner of a building's largest room would search the whole building.
+            if have_met && network.ball(ball).radius < 0.99 * clearance {
+                return Rooms::OneSideLacks;
+            }
+            have_met |=
+                network.ball(ball).radius >= 0.99 * clearance && reached_from[1 - side].contains_key(&ball);
+            let (queue, reached) = (&mut queues[side], &reached_from[side]);
             if network.ball(ball).radius > roomy {
                 rooms[side] = Some(ball);
             } else {
