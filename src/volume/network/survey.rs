@@ -3,7 +3,7 @@
 //! The tile is cut into cubes as small as the class's least radius, so an opening of the class holds the centre of at
 //! least one. From each centre a point climbs within its cube, and so ends on any ridge of the clearance that passes
 //! through it. Cubes are skipped in bulk where they are too near the solid, too far from it, or among flat faces with a
-//! way out.
+//! steep way out.
 
 use smallvec::SmallVec;
 
@@ -15,8 +15,8 @@ use crate::volume::tree::Quad;
 
 /// A point is on a ridge if its clearance grows more slowly than this. Out of a room's corner it grows at 1/√3 = 0.58.
 const RIDGE_SLOPE: f64 = 0.5;
-/// Among flat faces the clearance is concave, so where its slope is above this there is no bottleneck.
-const FLAT_SLOPE: f64 = 0.05;
+/// A climb that gains less than this is as good as level.
+const LEVEL_SLOPE: f64 = 0.025;
 /// In front of a hole in a thin wall, the clearance has doubled by the time that it grows at √3/2 = 0.87.
 const EXIT_SLOPE: f64 = 0.9;
 /// A climb may leave its cube by this share of the side, so that it can reach a ridge that lies between two cubes.
@@ -185,7 +185,7 @@ impl<'a> Surveyor<'a> {
         !is_leaf && (!is_lone || most > self.detail.least_bend)
     }
 
-    /// Whether only flat faces are near, and one direction leads away from them all, which rules out a bottleneck. If
+    /// Whether only flat faces are near, and one direction leads steeply away from them all, which rules out a ridge. If
     /// the cube reaches through a wall, that must hold on both of its sides.
     fn slopes_one_way(&self, near: &[Quad], cube: Extent) -> bool {
         let (solids, mut normals, mut walls) = (self.solids, SmallVec::<[Vector; 8]>::new(), 0);
@@ -193,8 +193,10 @@ impl<'a> Surveyor<'a> {
             let Some(face) = piece.and_then(|piece| solids.pieces[piece].face_across(cube)) else {
                 return false;
             };
-            normals.insert(if face.has_two_sides { 0 } else { normals.len() }, face.normal);
-            walls += usize::from(face.has_two_sides);
+            if face.has_two_sides || !normals[walls..].contains(&face.normal) {
+                normals.insert(if face.has_two_sides { 0 } else { normals.len() }, face.normal);
+                walls += usize::from(face.has_two_sides);
+            }
         }
         let has_way_out = |flipped: usize| {
             let facing = |index: usize| {
@@ -202,7 +204,7 @@ impl<'a> Surveyor<'a> {
             };
             let sum: Vector = (0..normals.len()).map(facing).sum();
             let away = self.allowed(sum, cube).normalize_or_zero();
-            (0..normals.len()).all(|index| facing(index).dot(away) > FLAT_SLOPE)
+            (0..normals.len()).all(|index| facing(index).dot(away) > RIDGE_SLOPE)
         };
         walls <= 3 && (0..1 << walls).all(has_way_out)
     }
@@ -266,16 +268,12 @@ impl<'a> Surveyor<'a> {
                 min: airspace.min.max(cube.min - spill),
                 max: airspace.max.min(cube.max + spill),
             },
-            least_slope: FLAT_SLOPE / 2.0,
+            least_slope: LEVEL_SLOPE,
             least_slope_on_crest: RIDGE_SLOPE,
             enough: 2.0 * self.side,
             ..self.solids.climb_within(2.0 * self.side)
         };
-        let mut summit = self.solids.climb_from(cube.centre(), nearest, climb);
-        // A crest among flat faces gets no balls, but the peak at its end does.
-        if summit.touching.len() >= 3 && self.role_of(&summit).is_none() {
-            summit = self.solids.climb(summit.at, Climb { least_slope_on_crest: 0.0, ..climb });
-        }
+        let summit = self.solids.climb_from(cube.centre(), nearest, climb);
         if let Some(role) = self.role_of(&summit).filter(|_| summit.clearance >= OVERLAP * self.side) {
             self.sow(Ball { centre: summit.at, radius: summit.clearance }, role, cube.centre());
         }
@@ -302,8 +300,7 @@ impl<'a> Surveyor<'a> {
         let gradient =
             summit.touching.iter().zip(summit.weights).map(|(touch, weight)| touch.1 * weight).sum();
         match self.allowed(gradient, Extent::around([summit.at])).length() {
-            ..FLAT_SLOPE => Some(Role::Ridge),
-            ..RIDGE_SLOPE => (least_planar() < self.side / 2.0).then_some(Role::Ridge),
+            ..RIDGE_SLOPE => Some(Role::Ridge),
             ..EXIT_SLOPE => (least_planar() == 0.0).then_some(Role::Exit),
             _ => None,
         }

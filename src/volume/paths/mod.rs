@@ -33,7 +33,7 @@ const STRAIGHT_STRETCH: f64 = 1.09;
 /// The weights of A*'s heuristic. The careful one still saves most of the search, and the length so far overestimates
 /// the tightened length about as much.
 const GREEDY: f64 = 1.2;
-const CAREFUL: f64 = 1.05;
+const CAREFUL: f64 = 1.08;
 
 /// A path is long if its ends are this many of the finest cubes apart.
 const LONG_IN_CUBES: f64 = 150.0;
@@ -152,7 +152,7 @@ impl Volume {
         let mut best = shortest_of(paths, greedy)?;
         // Which side of an obstacle is shorter shows only once tightened. A backward search often takes the other.
         let is_winding = band::length(&best) > WINDING * straight;
-        if !(is_long && is_nearly_straight(&best))
+        if !is_nearly_straight(&best)
             && *steps - before < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < self.resolution())]
         {
             let (mut paths, back) = search([goal, start], steps);

@@ -272,3 +272,25 @@ fn among_loose_sheets_each_option_is_had_and_no_sampler_beats_cells() {
         );
     }
 }
+
+/// Inside it only flat faces are near, so nothing but the ridge itself leads from its mouth to the room.
+#[test]
+fn the_mouth_of_a_long_funnel_is_a_gate() {
+    for seed in seeds(16) {
+        let mut random = Random::new(seed);
+        let (half, length) = (random.between(0.15, 0.4), random.between(1.5, 3.0));
+        let ring = |x: f64, half: f64| {
+            [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
+                .map(|(y, z)| Position::new(x, 3.0 + half * y, 2.0 + half * z))
+        };
+        let far = half + length * random.between(0.05, 0.45);
+        let rings = [ring(4.0, half), ring(4.0 + length, far), ring(4.0, 20.0), ring(4.0 + length, 20.0)];
+        let scene = hall((0..4).map(|side| {
+            let points = rings.iter().flat_map(|ring| [ring[side], ring[(side + 1) % 4]]).collect();
+            body(Form::Hull(points), (0.0, 0.0, 0.0), [0.0; 3])
+        }));
+        let passages = passages(&scene);
+        let [gate] = passages.gates() else { panic!("seed {seed}: {:?}", passages.gates()) };
+        assert_within(gate.width, 2.0 * half, 0.02);
+    }
+}
