@@ -107,15 +107,18 @@ impl Volume {
         }
         let summit =
             self.solids.climb(middle.centre, self.solids.climb_within(self.resolution().max(middle.radius)));
-        let by_chain = |reach: f64| {
+        let sight = summit.clearance.min(self.resolution()) / 8.0;
+        let by_chain = |(reach, least): (f64, f64)| {
             let around = Ball { centre: summit.at, radius: reach * summit.clearance.max(self.resolution()) };
-            let sight = summit.clearance.min(self.resolution()) / 8.0;
-            let balls = network.chain_in_sight([from.ball, to.ball], around, sight, None)?;
+            let balls = network.chain_in_sight([from.ball, to.ball], around, [sight, least], None)?;
             let lists = self.edges_along(&balls).map(|edge| self.crossed_by(edge));
             Some(lists.collect::<Option<Vec<_>>>()?.concat())
         };
         let by_sleeve = || Some(self.sleeves_at(middle).next()?.0.gate.into_iter().collect());
-        let gates = REACHES.into_iter().filter(|_| !is_long).find_map(by_chain).or_else(by_sleeve);
+        // The small balls are the most, and may not have been surveyed, so the first try is without them.
+        let large = network.detail.cube(network.class_for(middle.radius)).max(sight);
+        let tries = std::iter::once((REACHES[0], large)).chain(REACHES.map(|reach| (reach, sight)));
+        let gates = tries.filter(|_| !is_long).find_map(by_chain).or_else(by_sleeve);
         report(gates.as_deref(), along);
     }
 

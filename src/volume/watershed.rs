@@ -157,7 +157,7 @@ impl Volume {
             let beside = |around: Ball, reach: f64, sight: f64| {
                 let around = Ball { radius: reach * around.radius, ..around };
                 network
-                    .chain_in_sight(edge.ends(), around, sight * pinch.radius, Some(edge))
+                    .chain_in_sight(edge.ends(), around, [sight * pinch.radius, pinch.radius], Some(edge))
                     .map(Verdict::Beside)
             };
             let rooms = self.ways_to_room(edge, pinch.radius, MOST_BALLS[0]);

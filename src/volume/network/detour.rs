@@ -10,16 +10,16 @@ use crate::geometry::vector::Vector;
 impl Network {
     /// The shortest chain between two balls, as its balls, of those that overlap `around`. Each link must be in sight of
     /// the centre of `around`, by a line with a clearance of `sight`. That is tested at two points of it, so it can miss
-    /// a thin obstacle. With `wider_than`, the links must outrank that one.
+    /// a thin obstacle. It uses the classes of the balls that have a radius of at least `least`. With `wider_than`, the
+    /// links must outrank that one.
     pub fn chain_in_sight(
         &self,
         [from, to]: [u32; 2],
         around: Ball,
-        sight: f64,
+        [sight, least]: [f64; 2],
         wider_than: Option<Edge>,
     ) -> Option<Vec<u32>> {
-        let (rank, least): (Option<Rank>, _) =
-            (wider_than.map(Edge::rank), wider_than.map_or(sight, |edge| edge.pinch().radius));
+        let rank: Option<Rank> = wider_than.map(Edge::rank);
         let mut balls = self.overlapping(around, self.class_for(least)..=u8::MAX);
         balls.retain(|&(ball, number)| ball.radius >= 0.99 * least && number != from && number != to);
         balls.splice(0..0, [from, to].map(|end| (self.ball(end), end)));
