@@ -7,7 +7,6 @@ use super::objective::Objective;
 use super::robot_space::{AnySpace, Effort, PlannerSpace};
 use super::sampling::Region;
 use crate::error::{Error, Result};
-
 use crate::gate::Crossing;
 use crate::geometry::Position;
 use crate::geometry::random::Random;
@@ -72,24 +71,25 @@ impl InVolume {
         let ignoring = rank.ignoring_wider(&ideal);
         let after = |cost: &L, gates: &[u32]| ignoring.after(cost, gates);
         let (_, gates, centres) = self.volume.best_chain(ends(query)?, self.radius, (L::empty(), after))?;
-        let through = |ignoring: &Rank<L>, gates: &[u32]| {
+        // The shortest path that crosses no gate which bears on these widths, except those of a known path.
+        let shortest_like = |widths: &L, gates: &[u32]| {
+            let ignoring = rank.ignoring_wider(widths);
             self.shortest(query, &|gate| !ignoring.minds(gate) || gates.contains(&gate))
         };
         let costed = |sites: Vec<Site>| Some((query.free.cost(rank, &sites)?, sites));
-        let better = |one: Option<_>, other: Option<_>| {
-            let both = [one, other].into_iter().flatten().filter_map(costed);
-            both.min_by(|one, other| rank.compare(&one.0, &other.0)).map(|(cost, sites)| (cost.0, sites))
+        let best_of = |paths: [Option<_>; 2]| {
+            paths.into_iter().flatten().min_by(|one: &(_, _), other| rank.compare(&one.0, &other.0))
         };
-        let shortened = through(&ignoring, &gates);
-        let is_shortened = shortened.is_some();
-        let (widths, sites) = better(shortened, query.free.follow(query.starts[0], centres))?;
-        if is_shortened && widths == ideal {
-            return Some((widths, sites));
+        let along_links = query.free.follow(query.starts[0], centres).and_then(costed);
+        let mut best = best_of([shortest_like(&ideal, &gates).and_then(costed), along_links])?;
+        // An end near a gate may be on the other side of it from the ball that it is joined to. The path then crosses
+        // other gates than the chain of links does, and so others are open to it.
+        let own_gates: Vec<_> = query.free.gates_along(&best.1).into_iter().flatten().collect();
+        if best.0.0 != ideal || own_gates.iter().any(|&gate| ignoring.minds(gate) && !gates.contains(&gate)) {
+            best = best_of([shortest_like(&best.0.0, &own_gates).and_then(costed), Some(best)])?;
         }
-        // An end near a gate may be on the other side of it from the ball that it is joined to. The path then has
-        // another rank than the chain of links, and other gates are open to it.
-        let gates: Vec<_> = query.free.gates_along(&sites).into_iter().flatten().collect();
-        better(through(&rank.ignoring_wider(&widths), &gates), Some(sites))
+        let ((widths, _), sites) = best;
+        Some((widths, sites))
     }
 
     fn in_airspace(&self, random: &mut Random) -> Vector {

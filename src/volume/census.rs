@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::network::Shape;
+use super::network::{Edge, Shape};
 use super::sets::Sets;
-use super::watershed::Verdict;
+use super::watershed::{Opening, Verdict};
 use super::{Volume, cached, in_parallel};
 use crate::{interrupt, limits};
 
@@ -88,26 +88,31 @@ impl Volume {
         let (balls, finest) = network.all_balls(network.class_for(radius), limits::SURVEY_TILES);
         let least = self.least_judged(finest).max(radius);
         in_parallel(&balls, Some(0.5..0.7), |&ball| network.edges(ball).count());
-        let gates = in_parallel(&balls, Some(0.7..1.0), |&ball| {
-            let gates = network.edges(ball).filter_map(|edge| match edge.shape() {
-                Shape::Critical(critical) if critical.pinch.radius >= least => {
-                    match self.verdict(edge, critical) {
-                        Verdict::Gate(opening) => Some((opening, edge)),
-                        _ => None,
-                    }
-                }
-                _ => None,
-            });
-            gates.collect::<Vec<_>>()
+        let found = in_parallel(&balls, Some(0.7..1.0), |&ball| {
+            network
+                .edges(ball)
+                .filter_map(|edge| Some((self.opening_of(edge, least)?, edge)))
+                .collect::<Vec<_>>()
         });
-        let mut gates: Vec<_> = gates.into_iter().flatten().collect();
-        gates.sort_by(|one, other| one.0.gate.total_cmp(&other.0.gate));
-        let indices: Vec<_> =
-            gates.iter().inspect(|_| interrupt::checkpoint()).map(|gate| self.index_of(gate.0)).collect();
-        let crossing =
-            indices.into_iter().zip(gates).filter(|(_, (_, edge))| self.crossed_by(*edge) != Some(&[]));
-        let sides = crossing.map(|(index, (_, edge))| (index, edge.ends())).collect();
+        let mut found: Vec<_> = found.into_iter().flatten().collect();
+        found.sort_by(|one, other| one.0.gate.total_cmp(&other.0.gate));
+        // Asking what a link crosses would number the gates near it out of turn, so all get their numbers first.
+        for (opening, _) in &found {
+            interrupt::checkpoint();
+            self.index_of(opening);
+        }
+        let crossing = found.into_iter().filter(|&(_, edge)| self.crossed_by(edge) != Some(&[]));
+        let sides = crossing.map(|(opening, edge)| (self.index_of(opening), edge.ends())).collect();
         interrupt::report(1.0);
         (balls, finest, sides)
+    }
+
+    /// The gate that is found from a link, if the link has at least this clearance.
+    fn opening_of<'a>(&self, edge: Edge<'a>, least: f64) -> Option<&'a Opening> {
+        let Shape::Critical(critical) = edge.shape() else { return None };
+        match (critical.pinch.radius >= least).then(|| self.verdict(edge, critical))? {
+            Verdict::Gate(opening) => Some(opening),
+            _ => None,
+        }
     }
 }

@@ -125,18 +125,25 @@ impl Volume {
     /// The gates that a path crosses, in order. An opening that has none gets one.
     pub fn gates_along(&self, points: &[Position]) -> Vec<Crossing> {
         let mut traced = self.traced(points);
-        if !traced.unknown.is_empty() {
-            for part in traced.unknown {
-                self.gate_in_sleeve(
-                    crate::path::between(points, part).iter().map(|at| at.vector()).collect(),
-                );
-            }
+        if self.add_sleeves(points, &traced) {
             traced = self.traced(points);
         }
         let mut found: Vec<_> =
             traced.met.into_iter().map(|(gate, near)| self.crossing_near(gate, near, points)).collect();
         found.sort_by(|one, other| one.distance.total_cmp(&other.distance));
         found
+    }
+
+    /// Gives a gate to each opening on a path that has none. Returns whether there were any.
+    pub(super) fn add_gates_along(&self, points: &[Position]) -> bool {
+        self.add_sleeves(points, &self.traced(points))
+    }
+
+    fn add_sleeves(&self, points: &[Position], traced: &Traced) -> bool {
+        for part in traced.unknown.iter().cloned() {
+            self.gate_in_sleeve(crate::path::between(points, part).iter().map(|at| at.vector()).collect());
+        }
+        !traced.unknown.is_empty()
     }
 
     /// The gates that each move of a path crosses, even if the next crosses it back, as planners count them. `None` if
@@ -150,25 +157,37 @@ impl Volume {
         // An end on a surface is replaced by a point just off it. A free end must stay where it is, so that of two
         // paths that meet on a gate, exactly one crosses it.
         let inner = crate::path::off_ends(points, self.solids.stand_off);
-        let (mut traced, mut last, mut travelled) = (Traced::default(), None::<(usize, Owned, f64)>, 0.0);
-        for (index, (&point, off)) in points.iter().zip(inner).enumerate() {
-            travelled += point.distance(points[index.saturating_sub(1)]);
+        let corners = points.iter().zip(inner).map(|(&point, off)| {
             let is_free = point == off || self.solids.clearance_at(point.vector()) > self.solids.stand_off;
-            let Some(own) = self.owned(if is_free { point } else { off }.vector()) else { continue };
-            match last.replace((index, own, travelled)) {
-                Some((before, from, begin)) if before + 1 == index => {
-                    let first_of_move = traced.by_moves.len();
-                    self.follow(from, own, &mut |gates, along| {
-                        toggle(&mut traced.by_moves, first_of_move, gates.unwrap_or_default());
-                        let [first, last] = along.map(|at| begin + at.distance(from.at));
-                        traced.add(gates, along[0].midpoint(along[1]), first..last);
-                    })
-                }
-                Some((_, _, begin)) => traced.add(None, own.at, begin..travelled),
-                None => {}
+            let at = if is_free { point } else { off }.vector();
+            (at, self.owned(at))
+        });
+        let (mut traced, mut travelled, mut followed_to) = (Traced::default(), 0.0, None);
+        for &[from, to] in corners.collect::<Vec<_>>().array_windows() {
+            let begin = travelled;
+            travelled += from.0.distance(to.0);
+            let along = |at: Vector| begin + at.distance(from.0);
+            // A corner in an opening that is too small for the resolution has no owner, but most of its move may have.
+            let Some(first) = from.1.or_else(|| self.first_owned(from.0, to.0)).or(to.1) else { continue };
+            let last = to.1.or_else(|| self.first_owned(to.0, first.at)).unwrap_or(first);
+            if let Some(end) = followed_to.replace(along(last.at)).filter(|_| from.1.is_none()) {
+                traced.add(None, first.at, end..along(first.at));
             }
+            let first_of_move = traced.by_moves.len();
+            self.follow(first, last, &mut |gates, [one, other]| {
+                toggle(&mut traced.by_moves, first_of_move, gates.unwrap_or_default());
+                traced.add(gates, one.midpoint(other), along(one)..along(other));
+            });
         }
         traced
+    }
+
+    /// A point near the beginning of a move that has an owner. It is looked for in growing steps.
+    fn first_owned(&self, from: Vector, to: Vector) -> Option<Owned> {
+        let steps = std::iter::successors(Some(self.resolution() / 2.0), |step| Some(1.5 * step));
+        steps
+            .take_while(|&step| step < from.distance(to))
+            .find_map(|step| self.owned(from.move_towards(to, step)))
     }
 
     /// Keeps a free polyline as a sleeve, and gives the gate in it, if it is narrow anywhere.
@@ -241,7 +260,7 @@ impl Traced {
 }
 
 /// Adds each of the `gates` to a list, or takes it out if it is there already from `begin` on.
-fn toggle(crossed: &mut Vec<u32>, begin: usize, gates: &[u32]) {
+pub(super) fn toggle(crossed: &mut Vec<u32>, begin: usize, gates: &[u32]) {
     for &gate in gates {
         match crossed[begin..].iter().position(|&other| other == gate) {
             Some(earlier) => drop(crossed.remove(begin + earlier)),

@@ -2,7 +2,6 @@
 
 use super::network::Ball;
 use super::solid::{Climb, Solids, Summit};
-
 use crate::gate::{Gate, Ring};
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
@@ -17,6 +16,8 @@ const KEPT_THROUGH: f64 = 0.8;
 const OPENS_OUT: f64 = 1.02;
 /// That room is also looked for this share of the clearance toward each side of a slot.
 const ASIDE: f64 = 0.5;
+/// A step of this share of the clearance shows whether a point is still between both sides of a slot.
+const OFF_RIDGE: f64 = 5.0 * PLATEAU;
 
 /// `pinch` is the tightest place of the widest way through the opening, and `heading` that way's direction there.
 pub(super) fn gate_at(solids: &Solids, pinch: Ball, heading: Vector) -> Gate {
@@ -35,7 +36,7 @@ pub(super) fn gate_at(solids: &Solids, pinch: Ball, heading: Vector) -> Gate {
             // Two opposite contacts, as in a slot. The clearance may be constant both along the slot and through it, so
             // the ring is centred in both directions.
             let across = (a - b).normalize();
-            let centred = |at, direction| middle_of_plateau(solids, at, direction, first.clearance);
+            let centred = |at, direction| middle_of_plateau(solids, at, [direction, across], first.clearance);
             normal = direction_through(solids, &first, across, heading);
             centre = centred(centred(first.at, normal), normal.cross(across));
             normal =
@@ -93,12 +94,20 @@ fn direction_through(solids: &Solids, summit: &Summit, across: Vector, otherwise
     otherwise
 }
 
-/// The middle of the interval along `direction` around `at` in which the clearance stays within [`PLATEAU`].
-fn middle_of_plateau(solids: &Solids, at: Vector, direction: Vector, clearance: f64) -> Vector {
+/// The middle of the interval along `direction` around `at` in which a slot's clearance stays within [`PLATEAU`].
+fn middle_of_plateau(
+    solids: &Solids,
+    at: Vector,
+    [direction, across]: [Vector; 2],
+    clearance: f64,
+) -> Vector {
     let [ahead, behind] = [direction, -direction].map(|direction| {
         let is_level = |by: f64| {
             let point = at + direction * by;
-            (solids.clearance_at(point) / clearance - 1.0).abs() <= PLATEAU
+            let gain = |aside: f64| solids.clearance_at(point + across * aside * clearance) / clearance - 1.0;
+            // Where only one side goes on, as a floor does, the clearance is level too. But it does not fall both ways.
+            gain(0.0).abs() <= PLATEAU
+                && gain(-OFF_RIDGE).max(gain(OFF_RIDGE)) < -2.0 * PLATEAU
                 && point == point.clamp(solids.airspace.min, solids.airspace.max)
         };
         let (mut run, mut step) = (0.0, clearance);

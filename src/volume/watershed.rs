@@ -17,6 +17,7 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
+use super::crossing::toggle;
 use super::network::{Ball, Chain, Critical, DIVIDER_RATIO, Edge, Shape};
 use super::{Solids, Volume, cached, ring};
 use crate::gate::Gate;
@@ -135,14 +136,9 @@ impl Volume {
             _ if lists.contains(&TOO_SMALL) => return TOO_SMALL,
             _ => {}
         }
-        let mut all = Crossed::new();
-        for &gate in lists.iter().flat_map(|&list| &self.crossed[list as usize]) {
-            match all.iter().position(|&other| other == gate) {
-                Some(earlier) => drop(all.remove(earlier)),
-                None => all.push(gate),
-            }
-        }
-        if all.is_empty() { NO_GATES } else { self.crossed.push(all) as u32 }
+        let mut all = Vec::new();
+        lists.iter().for_each(|&list| toggle(&mut all, 0, &self.crossed[list as usize]));
+        if all.is_empty() { NO_GATES } else { self.crossed.push(Crossed::from_slice(&all)) as u32 }
     }
 
     /// The first of these that applies decides:
@@ -150,7 +146,10 @@ impl Volume {
     /// 1. One side of it has little more room than it has: it is inside a cell.
     /// 2. A wider chain runs beside it, with no obstacle between them: it crosses that chain's gates.
     /// 3. Its opening is wider elsewhere: the same, for a chain through the middle of the opening.
-    /// 4. It is a gate.
+    /// 4. The rooms on its two sides are too small for the opening's true width: it is inside a cell.
+    /// 5. The opening is narrower than the resolution: it is too small.
+    /// 6. The opening is against an edge of the world that is no wall: it is inside a cell.
+    /// 7. It is a gate.
     pub(super) fn verdict<'a>(&self, edge: Edge, critical: &'a Critical) -> &'a Verdict {
         cached(&critical.verdict, || {
             let (network, pinch) = (&self.network, critical.pinch);
@@ -230,7 +229,7 @@ impl Volume {
 
     /// The gate at a widened chain's pinch. `None` if that is against an edge of the world that is no wall.
     pub(super) fn gate_on(&self, chain: &Chain) -> Option<Gate> {
-        let (pinch, heading) = chain.middle_pinch();
+        let (pinch, heading) = chain.middle_pinch(&self.solids);
         (!self.solids.is_at_open_edge(pinch)).then(|| ring::gate_at(&self.solids, pinch, heading))
     }
 

@@ -17,6 +17,8 @@ use crate::volume::solid::{Climb, Solids};
 const TOLERANCE: f64 = 0.001;
 /// A lift must multiply a ball's radius by more than this. Smaller gains are well within the tolerance.
 const LEAST_LIFT: f64 = 1.0 + TOLERANCE / 2.0;
+/// A ball is held by its opening if no lift would multiply its radius by more than this.
+const HELD: f64 = 1.02;
 /// The most changes to a chain, and how many more for each of its balls.
 const MOST_CHANGES: [usize; 2] = [24, 4];
 /// The most times that a chain is widened.
@@ -48,16 +50,20 @@ impl Chain {
     }
 
     /// The same, but in the middle of a level run. At a run's mouth, it is unclear which way the opening faces.
-    pub fn middle_pinch(&self) -> (Ball, Vector) {
+    pub fn middle_pinch(&self, solids: &Solids) -> (Ball, Vector) {
         let radius = self.clearance();
         let is_level = |[_, own, _]: &&[Ball; 3]| own.radius <= (1.0 + 2.0 * TOLERANCE) * radius;
-        match self.balls.array_windows().filter(is_level).collect::<Vec<_>>()[..] {
-            [] => self.pinch(),
-            ref level => {
-                let [before, own, after] = level[level.len() / 2].map(|ball| ball.centre);
-                (Ball { centre: own, radius }, (after - before).normalize_or(Vector::X))
-            }
-        }
+        let with_heading = |[before, own, after]: &[Ball; 3]| {
+            (Ball { radius, ..*own }, (after.centre - before.centre).normalize_or(Vector::X))
+        };
+        // Widening stops at the opening's clearance, so past the opening a level run may go on along a floor.
+        let is_held = |&(ball, heading): &(Ball, Vector)| {
+            let climb = Climb { perpendicular_to: heading, ..solids.climb_within(radius / 2.0) };
+            solids.climb(ball.centre, climb).clearance <= HELD * radius
+        };
+        let level: Vec<_> =
+            self.balls.array_windows().filter(is_level).map(with_heading).filter(is_held).collect();
+        level.get(level.len() / 2).copied().unwrap_or_else(|| self.pinch())
     }
 
     /// The widest that it can be made with its two ends where they are.

@@ -202,12 +202,11 @@ impl Volume {
     ) -> Option<Vec<Vector>> {
         let radius = radius.max(self.solids.stand_off);
         let positions = |points: &[Vector]| points.iter().copied().map(Position::of).collect::<Vec<_>>();
+        // The small openings on it may have no gates yet, and would count as closed.
         let is_allowed = |points: &[Vector]| {
-            !passable.can_block(radius)
-                || self
-                    .gates_along(&positions(points))
-                    .iter()
-                    .all(|crossing| (passable.is_open)(crossing.gate as u32))
+            self.avoids_closed_gates(points, radius, passable)
+                || self.add_gates_along(&positions(points))
+                    && self.avoids_closed_gates(points, radius, passable)
         };
         let margin = Margin::uniform(&self.solids, radius, [witness[0], witness[witness.len() - 1]]);
         let mut best = Band::new(&self.solids, &margin, radius, witness).tightened(&is_allowed);

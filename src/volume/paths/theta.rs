@@ -82,7 +82,6 @@ pub(super) struct Scope {
 
 struct Search<'a> {
     volume: &'a Volume,
-
     radius: f64,
     passable: Passable<'a>,
     corners: Vec<Corner>,
@@ -93,7 +92,6 @@ struct Search<'a> {
 /// For a robot smaller than the resolution, a few follow that are nearly as short and arrive from other directions.
 pub(super) fn search(
     volume: &Volume,
-
     [start, goal]: [&Access; 2],
     Scope { radius, finest, greed }: Scope,
     passable: Passable,
@@ -118,7 +116,7 @@ pub(super) fn search(
     let (mut queue, mut arrivals) = (BinaryHeap::from([Reverse((0, 0, start.ball))]), Vec::new());
     // The heuristic overestimates, so a path within the limit may have a key beyond it.
     let mut last_key = limit + (greed - 1.0) * start.ascent[0].centre.distance(target.centre);
-    let (mut settled, mut fresh, mut next_flood) = (Vec::new(), Vec::new(), FIRST_FLOOD);
+    let (mut settled, mut buffer, mut next_flood) = (Vec::new(), Vec::new(), FIRST_FLOOD);
     let extra_length = if radius < resolution { 4.0 * resolution } else { 0.0 };
     while let Some(Reverse((key, _, index))) = queue.pop().filter(|next| next.0.0 < last_key.to_bits()) {
         let (ball, mut label) = (network.ball(index), labels.of(index));
@@ -193,21 +191,11 @@ pub(super) fn search(
 
         for list in network.neighbour_lists(index, finest) {
             *steps += list.len();
-            // Most are passed over, and this has no branch to mispredict.
-            fresh.resize(list.len(), 0);
-            let mut count = 0;
-            for &next in list {
-                let known = labels.of(next);
-                fresh[count] = next;
-                count += usize::from((known.corner == 0) & (known.from != label.from));
-            }
-            for &next in &fresh[..count] {
-                let known = labels.of(next);
-
-                let Ball { centre, radius: clearance } = network.ball(next);
+            let may_gain = |known: Label| (known.corner == 0) & (known.from != label.from);
+            for &next in sifted(list, &mut buffer, |next| may_gain(labels.of(next))) {
+                let (known, Ball { centre, radius: clearance }) = (labels.of(next), network.ball(next));
                 let from = if known.hidden_from == label.from { label.corner } else { label.from };
                 let length = search.length_by(from, centre);
-
                 if clearance >= radius
                     && (known.from == 0 || length < known.length)
                     && length + centre.distance(target.centre) <= limit
@@ -232,6 +220,18 @@ pub(super) fn search(
         }
     }
     (paths, Reached { labels, corners: search.corners, settled })
+}
+
+/// The balls to keep, in `buffer`. Unlike `filter`, it has no branch to mispredict.
+#[inline(always)]
+fn sifted<'a>(balls: &[u32], buffer: &'a mut Vec<u32>, is_kept: impl Fn(u32) -> bool) -> &'a [u32] {
+    buffer.resize(balls.len(), 0);
+    let mut count = 0;
+    for &ball in balls {
+        buffer[count] = ball;
+        count += usize::from(is_kept(ball));
+    }
+    &buffer[..count]
 }
 
 fn path_to(corners: &[Corner], last: Corner) -> Vec<Vector> {

@@ -281,15 +281,42 @@ fn rounding_a_route_does_not_cut_it_back_through_a_closed_gate() {
 }
 
 #[test]
-fn a_gate_under_a_beam_faces_through_the_slot() {
+fn a_slot_under_a_beam_has_one_gate_in_its_middle_that_faces_through_it() {
     for seed in crate::support::seeds(30) {
         let mut random = crate::support::Random::new(seed);
         let (depth, height) = (random.between(0.1, 3.0), random.between(0.3, 1.2));
         let passages = passages(&hall([block([3.5, 0.0, height], [3.5 + depth, 6.0, 9.0])]));
-        assert!(!passages.gates().is_empty(), "seed {seed}");
-        for gate in passages.gates() {
-            assert_within(gate.width, height, 0.005);
-            assert!(gate.ring().unwrap().normal.x > 0.95, "seed {seed}: {gate:?}");
-        }
+        let [gate] = passages.gates() else { panic!("seed {seed}: {:?}", passages.gates()) };
+        assert_within(gate.width, height, 0.005);
+        let ring = gate.ring().unwrap();
+        assert!(ring.normal.x > 0.95, "seed {seed}: {gate:?}");
+        assert!((ring.centre.x - 3.5 - depth / 2.0).abs() < 0.1 * height, "seed {seed}: {gate:?}");
+    }
+}
+
+#[test]
+fn two_beams_of_one_height_have_a_gate_each() {
+    for gap in [1.0, 2.0, 4.0] {
+        let scene = hall([2.5, 3.0 + gap].map(|x| block([x, 0.0, 0.6], [x + 0.5, 6.0, 9.0])));
+        let widths = route(&Router::new(&scene).unwrap(), &scene, &robot(0.1, 0.0)).widths();
+        assert_eq!((widths.len(), passages(&scene).gates().len()), (2, 2), "{gap} apart: {widths:?}");
+    }
+}
+
+#[test]
+fn a_route_out_of_a_duct_below_the_resolution_lists_the_window_that_it_passes() {
+    let (low, high) = (-0.005, 0.005);
+    let duct = [
+        block([0.0, 2.7, 1.7], [2.0, 3.0 + low, 2.3]),
+        block([0.0, 3.0 + high, 1.7], [2.0, 3.3, 2.3]),
+        block([0.0, 2.7, 1.7], [2.0, 3.3, 2.0 + low]),
+        block([0.0, 2.7, 2.0 + high], [2.0, 3.3, 2.3]),
+    ];
+    let mut scene = hall(pierced([0.0, 2.5, 3.5, 6.0], [1.5, 2.5]).into_iter().chain(duct));
+    let ends = [Position::new(0.5, 3.0, 2.0), Position::new(9.0, 3.0, 2.0)];
+    for [start, goal] in [ends, [ends[1], ends[0]]] {
+        (scene.start, scene.goal) = (Some(start), Some(goal));
+        let widths = route(&Router::new(&scene).unwrap(), &scene, &robot(0.002, 0.0)).widths();
+        assert!(widths.iter().any(|width| (width - 1.0).abs() < 0.01), "from {start:?}: {widths:?}");
     }
 }
