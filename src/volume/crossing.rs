@@ -14,6 +14,9 @@ use crate::geometry::vector::Vector;
 /// A chain between the owners of two nearby points is looked for within these many times the clearance there.
 const REACHES: [f64; 2] = [1.0, 4.0];
 
+/// A gate that is met again within this many gates, or by the next link that has any, has been crossed back.
+const LOOK_BACK: usize = 3;
+
 /// A free point, and the ball of the network that it belongs to: its owner.
 #[derive(Clone, Copy)]
 pub(crate) struct Owned {
@@ -249,9 +252,20 @@ impl Traced {
             (None, _) => self.unknown.push(part),
             _ => {}
         }
+        let last_link = self.met.last().map(|&(_, near)| near);
         for &gate in gates.unwrap_or_default() {
             // A link's gates come in no set order, so a gate that is crossed back need not be the last one met.
-            match self.met.iter().rev().take(3).position(|&(other, _)| other == gate) {
+            let is_recent = |&(back, &(_, at)): &(usize, &(u32, Vector))| {
+                back < LOOK_BACK || at == near || Some(at) == last_link
+            };
+            match self
+                .met
+                .iter()
+                .rev()
+                .enumerate()
+                .take_while(is_recent)
+                .position(|(_, &(other, _))| other == gate)
+            {
                 Some(back) => drop(self.met.remove(self.met.len() - 1 - back)),
                 None => self.met.push((gate, near)),
             }

@@ -8,6 +8,8 @@ use crate::geometry::vector::Vector;
 
 /// The directions that are tried for a gate's normal, over half a turn.
 const DIRECTIONS: u32 = 12;
+/// How often a ring in a slot is turned and centred.
+const CENTRINGS: usize = 2;
 /// Clearances within this share of a gate's count as equal to it.
 const PLATEAU: f64 = 0.004;
 /// A direction leads through a gate if it keeps this share of the gate's clearance,
@@ -32,16 +34,19 @@ pub(super) fn gate_at(solids: &Solids, pinch: Ball, heading: Vector) -> Gate {
         [(_, a), (_, b), (_, c)] if (b - a).cross(c - a).length() > 0.5 => {
             normal = (b - a).cross(c - a).normalize()
         }
-        [(_, a), (_, b), ..] if a.dot(b) < -0.9 => {
+        _ if let Some(mut across) = across_slot(&first) => {
             // Two opposite contacts, as in a slot. The clearance may be constant both along the slot and through it, so
             // the ring is centred in both directions.
-            let across = (a - b).normalize();
-            let centred = |at, direction| middle_of_plateau(solids, at, [direction, across], first.clearance);
-            normal = direction_through(solids, &first, across, heading);
-            centre = centred(centred(first.at, normal), normal.cross(across));
-            normal =
-                direction_through(solids, &Summit { at: centre, ..climbed(centre, normal) }, across, normal);
-            centre = centred(centred(centre, normal), normal.cross(across));
+            let mut summit = first.clone();
+            for _ in 0..CENTRINGS {
+                let centred =
+                    |at, direction| middle_of_plateau(solids, at, [direction, across], first.clearance);
+                normal = direction_through(solids, &summit, across, normal);
+                centre = centred(centred(summit.at, normal), normal.cross(across));
+                summit = Summit { at: centre, ..climbed(centre, normal) };
+                // At the slot's mouth one contact is an edge, which tilts this direction.
+                across = across_slot(&summit).unwrap_or(across);
+            }
         }
         _ => {}
     }
@@ -57,6 +62,12 @@ pub(super) fn gate_at(solids: &Solids, pinch: Ball, heading: Vector) -> Gate {
     let normal = normal * normal[normal.abs().max_position()].signum();
     let normal = zeroed_below(normal, 1e-6).normalize();
     Gate::of_ring(Ring { centre: Position::of(centre), normal: Position::of(normal) }, 2.0 * radius, between)
+}
+
+/// The direction between two opposite contacts, if a summit has such.
+fn across_slot(summit: &Summit) -> Option<Vector> {
+    let [(_, one), (_, other), ..] = summit.touching[..] else { return None };
+    (one.dot(other) < -0.9).then(|| (one - other).normalize())
 }
 
 /// Removes numerical noise, so that a direction along an axis is exactly along it.

@@ -29,6 +29,8 @@ const WIDTH_ERROR: f64 = 1.02;
 /// Another chain through the same opening is looked for within this many times its clearance: at first, and once it is
 /// known that there must be one.
 const REACHES: [f64; 2] = [2.0, 6.0];
+/// A link is in a notch of its opening if that is more than this many times as wide.
+const NOTCH: f64 = 2.0;
 /// The most balls that are searched for more room beside a link: at first, and once no chain beside it has been found.
 const MOST_BALLS: [usize; 2] = [12, usize::MAX / 2];
 /// An opening that is narrower than this share of the resolution has no gate until a route passes it.
@@ -191,6 +193,12 @@ impl Volume {
             let middle = chain.pinch().0;
             if 2.0 * middle.radius < LEAST_LISTED * self.resolution() {
                 return Verdict::TooSmall;
+            }
+            // A link in a notch at the edge of a large opening may be out of sight of it. That opening has its own gate.
+            if middle.radius > NOTCH * pinch.radius
+                && let Some(verdict) = beside(Ball { radius: middle.radius, ..pinch }, REACHES[0], 0.0)
+            {
+                return verdict;
             }
             let way = if pinch.holds(middle.centre) { Vec::new() } else { balls };
             let opening = |gate| Verdict::Gate(Box::new(Opening { gate, index: OnceLock::new(), way }));

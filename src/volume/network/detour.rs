@@ -9,7 +9,7 @@ use crate::geometry::vector::Vector;
 
 impl Network {
     /// The shortest chain between two balls, as its balls, of those that overlap `around`. Each link must be in sight of
-    /// the centre of `around`, by a line with a clearance of `sight`. That is tested at two points of it, so it can miss
+    /// the centre of `around`, by a line with a clearance of `sight`, unless that is 0. That is tested at two points of it, so it can miss
     /// a thin obstacle. It uses the classes of the balls that have a radius of at least `least`. With `wider_than`, the
     /// links must outrank that one.
     pub fn chain_in_sight(
@@ -23,7 +23,7 @@ impl Network {
         let mut balls = self.overlapping(around, self.class_for(least)..=u8::MAX);
         balls.retain(|&(ball, number)| ball.radius >= 0.99 * least && number != from && number != to);
         balls.splice(0..0, [from, to].map(|end| (self.ball(end), end)));
-        let sees = |at: Vector| self.solids.is_clear([around.centre, at], sight);
+        let sees = |at: Vector| sight == 0.0 || self.solids.is_clear([around.centre, at], sight);
         let will_do = |edge: Edge| {
             let [a, b] = edge.balls().map(|ball| ball.centre);
             let share = (around.centre - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE);

@@ -65,6 +65,7 @@ pub(in crate::volume) struct Climb<'a> {
     pub enough: f64,
 }
 
+#[derive(Clone)]
 pub(in crate::volume) struct Summit {
     pub at: Vector,
     pub clearance: f64,
