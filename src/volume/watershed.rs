@@ -150,8 +150,9 @@ impl Volume {
     /// 3. Its opening is wider elsewhere: the same, for a chain through the middle of the opening.
     /// 4. The rooms on its two sides are too small for the opening's true width: it is inside a cell.
     /// 5. The opening is narrower than the resolution: it is too small.
-    /// 6. The opening is against an edge of the world that is no wall: it is inside a cell.
-    /// 7. It is a gate.
+    /// 6. It is in a notch of a much wider opening: it crosses the gates of the nearest wider chain.
+    /// 7. The opening is against an edge of the world that is no wall: it is inside a cell.
+    /// 8. It is a gate.
     pub(super) fn verdict<'a>(&self, edge: Edge, critical: &'a Critical) -> &'a Verdict {
         cached(&critical.verdict, || {
             let (network, pinch) = (&self.network, critical.pinch);

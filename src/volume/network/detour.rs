@@ -9,9 +9,9 @@ use crate::geometry::vector::Vector;
 
 impl Network {
     /// The shortest chain between two balls, as its balls, of those that overlap `around`. Each link must be in sight of
-    /// the centre of `around`, by a line with a clearance of `sight`, unless that is 0. That is tested at two points of it, so it can miss
-    /// a thin obstacle. It uses the classes of the balls that have a radius of at least `least`. With `wider_than`, the
-    /// links must outrank that one.
+    /// the centre of `around`, by a line with a clearance of `sight`, unless that is 0. That is tested at two points of
+    /// it, so it can miss a thin obstacle. It uses the classes of the balls that have a radius of at least `least`. With
+    /// `wider_than`, the links must outrank that one.
     pub fn chain_in_sight(
         &self,
         [from, to]: [u32; 2],

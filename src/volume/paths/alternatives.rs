@@ -11,7 +11,7 @@ use crate::volume::solid::Solids;
 
 const MOST_PATHS: usize = 4;
 /// A path more than this many times as long as the best, before tightening, is not worth tightening.
-const NEARLY_AS_SHORT: f64 = 1.06;
+pub(super) const NEARLY_AS_SHORT: f64 = 1.12;
 /// The most via balls that are tested.
 const MOST_BALLS: usize = 500;
 

@@ -7,7 +7,7 @@ mod margin;
 mod newton;
 mod theta;
 
-use self::alternatives::alternatives;
+use self::alternatives::{NEARLY_AS_SHORT, alternatives};
 use self::band::Band;
 use self::margin::Margin;
 use self::theta::Scope;
@@ -133,7 +133,7 @@ impl Volume {
         // A path that is nearly straight cannot be much improved, however it was found. So for a long way, first comes a
         // greedy search without the finest class, where most of the balls are.
         let (scope, most) = (
-            Scope { radius, finest: finest + 1, greed: GREEDY },
+            Scope { radius, finest: finest + 1, greed: GREEDY, overrun: 1.0 },
             (STRAIGHT_STRETCH * straight).min(NETWORK_STRETCH * limit),
         );
         let is_long = straight > LONG_IN_CUBES * self.network.detail.cube(finest);
@@ -144,18 +144,20 @@ impl Volume {
             return Some(self.with_escapes(ends, radius, best));
         }
         let limit = NETWORK_STRETCH * limit + 8.0 * radius;
-        let search = |accesses: [&Access; 2], steps: &mut usize| {
-            theta::search(self, accesses, Scope { radius, finest, greed: CAREFUL }, passable, limit, steps)
+        let search = |accesses: [&Access; 2], overrun: f64, steps: &mut usize| {
+            theta::search(self, accesses, Scope { radius, finest, greed: CAREFUL, overrun }, passable, limit, steps)
         };
         let before = *steps;
-        let (paths, forward) = search([start, goal], steps);
+        let (paths, forward) = search([start, goal], 1.0, steps);
         let mut best = shortest_of(paths, greedy)?;
         // Which side of an obstacle is shorter shows only once tightened. A backward search often takes the other.
         let is_winding = band::length(&best) > WINDING * straight;
         if !is_nearly_straight(&best)
             && *steps - before < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < self.resolution())]
         {
-            let (mut paths, back) = search([goal, start], steps);
+            // The network misjudges a path at its bends, so the more it winds, the further alternatives are looked for.
+            let overrun = if is_winding { (band::length(&best) / straight).min(NEARLY_AS_SHORT) } else { 1.0 };
+            let (mut paths, back) = search([goal, start], overrun, steps);
             paths.iter_mut().for_each(|path| path.reverse());
             if is_winding {
                 let known: Vec<_> = paths.iter().chain([&best]).map(Vec::as_slice).collect();

@@ -78,6 +78,8 @@ pub(super) struct Scope {
     pub finest: u8,
     /// The weight of the heuristic.
     pub greed: f64,
+    /// Once it has arrived, it goes on through the balls on paths of up to this many times the length.
+    pub overrun: f64,
 }
 
 struct Search<'a> {
@@ -93,7 +95,7 @@ struct Search<'a> {
 pub(super) fn search(
     volume: &Volume,
     [start, goal]: [&Access; 2],
-    Scope { radius, finest, greed }: Scope,
+    Scope { radius, finest, greed, overrun }: Scope,
     passable: Passable,
     limit: f64,
     steps: &mut usize,
@@ -185,7 +187,7 @@ pub(super) fn search(
                 .then(|| search.corner(label.corner, target.centre))
         };
         if let Some(last) = last.map(|last| search.corners[last as usize]) {
-            last_key = last_key.min(last.length + extra_length);
+            last_key = last_key.min(overrun * last.length + extra_length);
             arrivals.push(last);
         }
 
