@@ -40,10 +40,7 @@ impl Volume {
             for edge in balls.iter().flat_map(|&ball| self.network.edges(ball)) {
                 let is_inside = match edge.shape() {
                     Shape::Critical(critical) if critical.pinch.radius >= self.least_judged(finest) => {
-                        match self.verdict(edge, critical) {
-                            Verdict::Gate(_) => self.crossed_by(edge) == Some(&[]),
-                            verdict => matches!(verdict, Verdict::Inside),
-                        }
+                        matches!(self.verdict(edge, critical), Verdict::Inside)
                     }
                     shape => matches!(shape, Shape::Slope),
                 };
@@ -96,13 +93,11 @@ impl Volume {
         });
         let mut found: Vec<_> = found.into_iter().flatten().collect();
         found.sort_by(|one, other| one.0.gate.total_cmp(&other.0.gate));
-        // Asking what a link crosses would number the gates near it out of turn, so all get their numbers first.
-        for (opening, _) in &found {
+        let numbered = |(opening, edge): (&Opening, Edge)| {
             interrupt::checkpoint();
-            self.index_of(opening);
-        }
-        let crossing = found.into_iter().filter(|&(_, edge)| self.crossed_by(edge) != Some(&[]));
-        let sides = crossing.map(|(opening, edge)| (self.index_of(opening), edge.ends())).collect();
+            (self.gate_of(self.patch_of(opening)), edge.ends())
+        };
+        let sides = found.into_iter().map(numbered).collect();
         interrupt::report(1.0);
         (balls, finest, sides)
     }

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::Volume;
 use super::network::{Ball, Chain};
+use super::patches::toggle;
 use crate::gate::Crossing;
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
@@ -14,7 +15,7 @@ use crate::geometry::vector::Vector;
 /// A chain between the owners of two nearby points is looked for within these many times the clearance there.
 const REACHES: [f64; 2] = [1.0, 4.0];
 
-/// A gate that is met again within this many gates, or by the next link that has any, has been crossed back.
+/// A patch that is met again within this many patches, or by the next link that has any, has been crossed back.
 const LOOK_BACK: usize = 3;
 
 /// A free point, and the ball of the network that it belongs to: its owner.
@@ -31,13 +32,13 @@ pub(super) struct Sleeve {
     points: Vec<Position>,
     /// How far along those its pinch is.
     to_pinch: f64,
-    gate: Option<u32>,
+    patch: Option<u32>,
 }
 
 /// What a path meets.
 #[derive(Default)]
 struct Traced {
-    /// Each gate, with a point near where it is met.
+    /// Each patch, with a point near where it is met.
     met: Vec<(u32, Vector)>,
     /// The gates that any one move crosses an odd number of times.
     by_moves: Vec<u32>,
@@ -74,27 +75,29 @@ impl Volume {
     /// that has no gate yet.
     pub fn gates_between(&self, from: Owned, to: Owned, crossed: &mut Vec<u32>) -> bool {
         let (begin, mut is_known) = (crossed.len(), true);
-        self.follow(from, to, &mut |gates, _| {
-            is_known &= gates.is_some();
-            toggle(crossed, begin, gates.unwrap_or_default());
+        self.follow(from, to, &mut |patches, _| {
+            is_known &= patches.is_some();
+            toggle(crossed, begin, patches.unwrap_or_default());
         });
+        self.replace_by_gates(crossed, begin);
         is_known
     }
 
-    /// Reports the gates of each part of a move, or `None` if they are not known. A move along a gate's surface may meet
+    /// Reports the patches of each part of a move, or `None` if they are not known. A move along a gate's surface may meet
     /// it many times.
     fn follow(&self, from: Owned, to: Owned, report: &mut impl FnMut(Option<&[u32]>, [Vector; 2])) {
         let (network, along) = (&self.network, [from.at, to.at]);
-        // A move that stays within two linked balls crosses the gates of their link. One that leaves them may pass
+        let patches_of = |edge| Some(&self.crossed(edge)?.patches[..]);
+        // A move that stays within two linked balls crosses the patches of their link. One that leaves them may pass
         // through a different opening from the link.
         let of_link = || match from.ball == to.ball {
             true => Some(&[][..]),
-            false => self.crossed_by(network.edge(from.ball, to.ball)?),
+            false => patches_of(network.edge(from.ball, to.ball)?),
         };
         if contain_move([from, to].map(|end| network.ball(end.ball)), along)
-            && let Some(gates) = of_link()
+            && let Some(patches) = of_link()
         {
-            return report(Some(gates), along);
+            return report(Some(patches), along);
         }
         let middle = self.solids.ball_at(from.at.midpoint(to.at));
         let is_long = from.at.distance(to.at) > middle.radius.max(self.resolution() / 2.0);
@@ -114,15 +117,15 @@ impl Volume {
         let by_chain = |(reach, least): (f64, f64)| {
             let around = Ball { centre: summit.at, radius: reach * summit.clearance.max(self.resolution()) };
             let balls = network.chain_in_sight([from.ball, to.ball], around, [sight, least], None)?;
-            let lists = self.edges_along(&balls).map(|edge| self.crossed_by(edge));
+            let lists = self.edges_along(&balls).map(patches_of);
             Some(lists.collect::<Option<Vec<_>>>()?.concat())
         };
-        let by_sleeve = || Some(self.sleeves_at(middle).next()?.0.gate.into_iter().collect());
+        let by_sleeve = || Some(self.sleeves_at(middle).next()?.0.patch.into_iter().collect());
         // The small balls are the most, and may not have been surveyed, so the first try is without them.
         let large = network.detail.cube(network.class_for(middle.radius)).max(sight);
         let tries = std::iter::once((REACHES[0], large)).chain(REACHES.map(|reach| (reach, sight)));
-        let gates = tries.filter(|_| !is_long).find_map(by_chain).or_else(by_sleeve);
-        report(gates.as_deref(), along);
+        let patches = tries.filter(|_| !is_long).find_map(by_chain).or_else(by_sleeve);
+        report(patches.as_deref(), along);
     }
 
     /// The gates that a path crosses, in order. An opening that has none gets one.
@@ -131,9 +134,14 @@ impl Volume {
         if self.add_sleeves(points, &traced) {
             traced = self.traced(points);
         }
-        let mut found: Vec<_> =
-            traced.met.into_iter().map(|(gate, near)| self.crossing_near(gate, near, points)).collect();
+        let mut found: Vec<_> = traced
+            .met
+            .into_iter()
+            .map(|(patch, near)| self.crossing_near(self.gate_of(patch), near, points))
+            .collect();
         found.sort_by(|one, other| one.distance.total_cmp(&other.distance));
+        // A path may meet two patches of one gate.
+        found.dedup_by(|next, last| next.gate == last.gate && next.distance - last.distance < last.width);
         found
     }
 
@@ -177,10 +185,11 @@ impl Volume {
                 traced.add(None, first.at, end..along(first.at));
             }
             let first_of_move = traced.by_moves.len();
-            self.follow(first, last, &mut |gates, [one, other]| {
-                toggle(&mut traced.by_moves, first_of_move, gates.unwrap_or_default());
-                traced.add(gates, one.midpoint(other), along(one)..along(other));
+            self.follow(first, last, &mut |patches, [one, other]| {
+                toggle(&mut traced.by_moves, first_of_move, patches.unwrap_or_default());
+                traced.add(patches, one.midpoint(other), along(one)..along(other));
             });
+            self.replace_by_gates(&mut traced.by_moves, first_of_move);
         }
         traced
     }
@@ -213,11 +222,11 @@ impl Volume {
             .shortened(solids)
             .widened(solids);
         let gate = self.dips(&chain).then(|| self.gate_on(&chain)).flatten();
-        let gate = gate.map(|gate| self.gates.index_of(solids, &gate));
+        let patch = gate.map(|gate| self.new_patch(&gate));
         let points: Vec<_> = chain.balls.iter().map(|ball| Position::of(ball.centre)).collect();
         let to_pinch = crate::path::distance_to_nearest(&points, Position::of(chain.pinch().0.centre));
-        self.sleeves.push(Sleeve { ends: [first, last], points, to_pinch, gate });
-        gate
+        self.sleeves.push(Sleeve { ends: [first, last], points, to_pinch, patch });
+        patch.map(|patch| self.gate_of(patch))
     }
 
     /// Where the path goes through the plane of the gate's ring, if it does so near where it meets the gate.
@@ -246,15 +255,15 @@ impl Volume {
 }
 
 impl Traced {
-    fn add(&mut self, gates: Option<&[u32]>, near: Vector, part: Range<f64>) {
-        match (gates, self.unknown.last_mut()) {
+    fn add(&mut self, patches: Option<&[u32]>, near: Vector, part: Range<f64>) {
+        match (patches, self.unknown.last_mut()) {
             (None, Some(last)) if last.end >= part.start * (1.0 - 1e-9) => last.end = part.end,
             (None, _) => self.unknown.push(part),
             _ => {}
         }
         let last_link = self.met.last().map(|&(_, near)| near);
-        for &gate in gates.unwrap_or_default() {
-            // A link's gates come in no set order, so a gate that is crossed back need not be the last one met.
+        for &patch in patches.unwrap_or_default() {
+            // A link's patches come in no set order, so a patch that is crossed back need not be the last one met.
             let is_recent = |&(back, &(_, at)): &(usize, &(u32, Vector))| {
                 back < LOOK_BACK || at == near || Some(at) == last_link
             };
@@ -264,21 +273,11 @@ impl Traced {
                 .rev()
                 .enumerate()
                 .take_while(is_recent)
-                .position(|(_, &(other, _))| other == gate)
+                .position(|(_, &(other, _))| other == patch)
             {
                 Some(back) => drop(self.met.remove(self.met.len() - 1 - back)),
-                None => self.met.push((gate, near)),
+                None => self.met.push((patch, near)),
             }
-        }
-    }
-}
-
-/// Adds each of the `gates` to a list, or takes it out if it is there already from `begin` on.
-pub(super) fn toggle(crossed: &mut Vec<u32>, begin: usize, gates: &[u32]) {
-    for &gate in gates {
-        match crossed[begin..].iter().position(|&other| other == gate) {
-            Some(earlier) => drop(crossed.remove(begin + earlier)),
-            None => crossed.push(gate),
         }
     }
 }

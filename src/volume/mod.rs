@@ -10,6 +10,7 @@ mod detail;
 mod ends;
 mod gates;
 mod network;
+mod patches;
 mod paths;
 mod proof;
 mod reach;
@@ -31,8 +32,8 @@ use self::crossing::Sleeve;
 use self::detail::Detail;
 use self::gates::Gates;
 use self::network::Network;
+use self::patches::Crossed;
 use self::reach::Proofs;
-use self::watershed::Crossed;
 use crate::error::{Result, ensure};
 use crate::figures::brief;
 use crate::gate::Gate;
@@ -51,8 +52,10 @@ pub(crate) struct Volume {
     pub solids: Arc<Solids>,
     network: Network,
     gates: Gates,
-    /// The lists of gates that links cross. The first is empty.
+    /// What links cross. The first is empty.
     crossed: boxcar::Vec<Crossed>,
+    /// The gate of each patch.
+    patches: boxcar::Vec<u32>,
     sleeves: boxcar::Vec<Sleeve>,
     proofs: Mutex<Proofs>,
     census: OnceLock<Census>,
@@ -77,9 +80,9 @@ impl Volume {
     }
 
     fn of(network: Network) -> Self {
-        let (gates, sleeves, proofs, census) = Default::default();
-        let (solids, crossed) = (network.solids.clone(), boxcar::vec![Crossed::new()]);
-        Self { solids, network, gates, crossed, sleeves, proofs, census }
+        let (gates, patches, sleeves, proofs, census) = Default::default();
+        let (solids, crossed) = (network.solids.clone(), boxcar::vec![Crossed::default()]);
+        Self { solids, network, gates, crossed, patches, sleeves, proofs, census }
     }
 
     /// Finds every gate now.

@@ -18,8 +18,8 @@ const KEPT_THROUGH: f64 = 0.8;
 const OPENS_OUT: f64 = 1.02;
 /// That room is also looked for this share of the clearance toward each side of a slot.
 const ASIDE: f64 = 0.5;
-/// A step of this share of the clearance shows whether a point is still between both sides of a slot.
-const OFF_RIDGE: f64 = 5.0 * PLATEAU;
+/// The two sides of a slot are felt for at this share of the clearance from its middle.
+const OFF_RIDGE: f64 = 0.05;
 
 /// `pinch` is the tightest place of the widest way through the opening, and `heading` that way's direction there.
 pub(super) fn gate_at(solids: &Solids, pinch: Ball, heading: Vector) -> Gate {
@@ -112,20 +112,25 @@ fn middle_of_plateau(
     [direction, across]: [Vector; 2],
     clearance: f64,
 ) -> Vector {
+    // Between two sides the clearance is a tent, whose top follows from a point on each slope. Where only one side goes
+    // on, as a floor does, the clearance may be level too, but this top is then higher.
+    let on_ridge = |point: Vector| {
+        let aside = OFF_RIDGE * clearance;
+        let [below, above] = [-aside, aside].map(|by| solids.clearance_at(point + across * by));
+        let is_level = ((below.midpoint(above) + aside) / clearance - 1.0).abs() <= PLATEAU;
+        let top = point + across * (above - below) / 2.0;
+        (is_level && solids.airspace.distance_squared(top) == 0.0).then_some(top)
+    };
     let [ahead, behind] = [direction, -direction].map(|direction| {
-        let is_level = |by: f64| {
-            let point = at + direction * by;
-            let gain = |aside: f64| solids.clearance_at(point + across * aside * clearance) / clearance - 1.0;
-            // Where only one side goes on, as a floor does, the clearance is level too. But it does not fall both ways.
-            gain(0.0).abs() <= PLATEAU
-                && gain(-OFF_RIDGE).max(gain(OFF_RIDGE)) < -2.0 * PLATEAU
-                && point == point.clamp(solids.airspace.min, solids.airspace.max)
-        };
-        let (mut run, mut step) = (0.0, clearance);
+        let (mut end, mut step) = (at, clearance);
         while step > clearance / 40.0 {
-            if is_level(run + step) { run += step } else { step /= 2.0 }
+            match on_ridge(end + direction * step) {
+                Some(further) => end = further,
+                None => step /= 2.0,
+            }
         }
-        run
+        end
     });
-    at + direction * (ahead - behind) / 2.0
+    let middle = ahead.midpoint(behind);
+    on_ridge(middle).unwrap_or(at + direction * (middle - at).dot(direction))
 }

@@ -1,24 +1,14 @@
-//! Which links are gates, and which gates every other link crosses.
+//! Which links are gates.
 //!
 //! It is a watershed that takes the links from the widest down, but each link is judged only when it is asked about,
-//! and from the wider links near it. A link that opens no new passage inherits the gates of another chain between its
-//! ends, counted modulo 2, as in Dey, Fan and Wang's annotation of edges.
-//!
-//! ```text
-//!   a ───┊─── b       a-b crosses the gate (┊) and b-c does not, so the new link a-c crosses it too.
-//!     `-.┊    │       So a link cannot slip past a gate.
-//!        ┊`-. │       A gate in a ring corridor has the same cell on both sides.
-//!        ┊    c
-//! ```
+//! and from the wider links near it.
 
 use std::collections::BinaryHeap;
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
 
-use super::crossing::toggle;
-use super::network::{Ball, Chain, Critical, DIVIDER_RATIO, Edge, Shape};
+use super::network::{Ball, Chain, Critical, DIVIDER_RATIO, Edge};
 use super::{Solids, Volume, cached, ring};
 use crate::gate::Gate;
 
@@ -36,12 +26,6 @@ const MOST_BALLS: [usize; 2] = [12, usize::MAX / 2];
 /// An opening that is narrower than this share of the resolution has no gate until a route passes it.
 const LEAST_LISTED: f64 = 0.8;
 
-/// The gates that a link crosses.
-pub(super) type Crossed = SmallVec<[u32; 2]>;
-/// Where the list of no gates is kept among the lists, and what stands for an opening that is too small to have one.
-pub(super) const NO_GATES: u32 = 0;
-const TOO_SMALL: u32 = u32::MAX;
-
 /// What a critical link is.
 pub(super) enum Verdict {
     /// It is no bottleneck, and its ends are in one cell.
@@ -56,9 +40,7 @@ pub(super) enum Verdict {
 pub(super) struct Opening {
     pub gate: Gate,
     /// Once it has one.
-    pub index: OnceLock<u32>,
-    /// If the gate is away from the link, the balls from one room to the other. Another link among them may cross it.
-    way: Vec<u32>,
+    pub patch: OnceLock<u32>,
 }
 
 /// Whether there is room on both sides of a link, which makes it a bottleneck.
@@ -70,77 +52,8 @@ enum Rooms {
 }
 
 impl Volume {
-    /// The gates that a link crosses. `None` if it goes through an opening that is too small to have one.
-    pub(super) fn crossed_by(&self, edge: Edge) -> Option<&[u32]> {
-        // The wider links that it inherits from can form a long line, so this does not recurse.
-        let mut pending: SmallVec<[Edge; 8]> = smallvec![edge];
-        while let Some(&edge) = pending.last() {
-            if edge.crossed().get().is_some() {
-                pending.pop();
-                continue;
-            }
-            crate::interrupt::checkpoint();
-            let [low, high] = edge.ends();
-            let mut own_gate = None;
-            let chain: &[u32] = match edge.shape() {
-                Shape::Slope => &[],
-                &Shape::Triangle(apex) => &[low, apex, high],
-                Shape::Critical(critical) => match self.verdict(edge, critical) {
-                    Verdict::Inside => &[],
-                    Verdict::Beside(chain) => chain,
-                    Verdict::Gate(opening) => {
-                        own_gate = Some(self.index_of(opening));
-                        &opening.way
-                    }
-                    Verdict::TooSmall => {
-                        edge.crossed().get_or_init(|| TOO_SMALL);
-                        continue;
-                    }
-                },
-            };
-            let (sides, count) =
-                (self.edges_along(chain).filter(|side| side.ends() != [low, high]), pending.len());
-            let mut lists = SmallVec::<[u32; 4]>::new();
-            for side in sides {
-                match side.crossed().get() {
-                    Some(&list) => lists.extend((list != NO_GATES).then_some(list)),
-                    None => pending.push(side),
-                }
-            }
-            if pending.len() == count {
-                edge.crossed().get_or_init(|| match (self.odd_ones(&lists), own_gate) {
-                    (list, None) => list,
-                    (list, Some(gate))
-                        if list != TOO_SMALL && self.crossed[list as usize].contains(&gate) =>
-                    {
-                        NO_GATES
-                    }
-                    (_, Some(gate)) => self.crossed.push(smallvec![gate]) as u32,
-                });
-            }
-        }
-        edge.crossed().get().filter(|&&list| list != TOO_SMALL).map(|&list| &self.crossed[list as usize][..])
-    }
-
-    pub(super) fn index_of(&self, opening: &Opening) -> u32 {
-        *cached(&opening.index, || self.gates.index_of(&self.solids, &opening.gate))
-    }
-
     pub(super) fn edges_along<'a>(&'a self, balls: &[u32]) -> impl Iterator<Item = Edge<'a>> {
         balls.array_windows().filter_map(|&[one, other]| self.network.edge(one, other))
-    }
-
-    /// The list of the gates that are in an odd number of these lists.
-    fn odd_ones(&self, lists: &[u32]) -> u32 {
-        match *lists {
-            [only] => return only,
-            [one, other] if one == other => return NO_GATES,
-            _ if lists.contains(&TOO_SMALL) => return TOO_SMALL,
-            _ => {}
-        }
-        let mut all = Vec::new();
-        lists.iter().for_each(|&list| toggle(&mut all, 0, &self.crossed[list as usize]));
-        if all.is_empty() { NO_GATES } else { self.crossed.push(Crossed::from_slice(&all)) as u32 }
     }
 
     /// The first of these that applies decides:
@@ -190,7 +103,7 @@ impl Volume {
                 true => Some((balls, chain)),
                 false => self.between_rooms(edge, Rooms::Found(balls), chain.clearance(), Chain::settled),
             };
-            let Some((balls, chain)) = settled else { return Verdict::Inside };
+            let Some((_, chain)) = settled else { return Verdict::Inside };
             let middle = chain.pinch().0;
             if 2.0 * middle.radius < LEAST_LISTED * self.resolution() {
                 return Verdict::TooSmall;
@@ -201,8 +114,7 @@ impl Volume {
             {
                 return verdict;
             }
-            let way = if pinch.holds(middle.centre) { Vec::new() } else { balls };
-            let opening = |gate| Verdict::Gate(Box::new(Opening { gate, index: OnceLock::new(), way }));
+            let opening = |gate| Verdict::Gate(Box::new(Opening { gate, patch: OnceLock::new() }));
             self.gate_on(&chain).map_or(Verdict::Inside, opening)
         })
     }
@@ -254,7 +166,7 @@ impl Volume {
             (&self.network, edge.rank(), edge.pinch().radius, self.roomy_for(clearance));
         let mut queues = edge.ends().map(|end| BinaryHeap::from([(0, 0, end, end)]));
         let (mut reached_from, mut rooms) = (<[FxHashMap<u32, u32>; 2]>::default(), [None; 2]);
-        let mut have_met = false;
+        let (mut is_on_slope, mut have_met) = ([true; 2], false);
         // The sides take turns, so that a large level floor is not searched when the other side is a single ball.
         for turn in 0..2 * most_balls {
             let side = if rooms[turn % 2].is_none() { turn % 2 } else { 1 - turn % 2 };
@@ -278,6 +190,10 @@ impl Volume {
             if network.ball(ball).radius > roomy {
                 rooms[side] = Some(ball);
             } else {
+                // The slope comes first, since it crosses no gate. Another link may, and lead to the other side's room.
+                let up = is_on_slope[side].then(|| network.uphill(ball)).flatten();
+                is_on_slope[side] = up.is_some();
+                queue.extend(up.map(|up| (u64::MAX, 0, up, ball)));
                 let is_new =
                     |next: &u32| network.ball(*next).radius >= 0.99 * least && !reached.contains_key(next);
                 let next = network.neighbours(ball, network.class_for(least)).filter(is_new);

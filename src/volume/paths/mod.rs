@@ -145,7 +145,14 @@ impl Volume {
         }
         let limit = NETWORK_STRETCH * limit + 8.0 * radius;
         let search = |accesses: [&Access; 2], overrun: f64, steps: &mut usize| {
-            theta::search(self, accesses, Scope { radius, finest, greed: CAREFUL, overrun }, passable, limit, steps)
+            theta::search(
+                self,
+                accesses,
+                Scope { radius, finest, greed: CAREFUL, overrun },
+                passable,
+                limit,
+                steps,
+            )
         };
         let before = *steps;
         let (paths, forward) = search([start, goal], 1.0, steps);
@@ -156,7 +163,8 @@ impl Volume {
             && *steps - before < STEPS_TO_SEARCH_BACK[usize::from(is_winding || radius < self.resolution())]
         {
             // The network misjudges a path at its bends, so the more it winds, the further alternatives are looked for.
-            let overrun = if is_winding { (band::length(&best) / straight).min(NEARLY_AS_SHORT) } else { 1.0 };
+            let overrun =
+                if is_winding { (band::length(&best) / straight).min(NEARLY_AS_SHORT) } else { 1.0 };
             let (mut paths, back) = search([goal, start], overrun, steps);
             paths.iter_mut().for_each(|path| path.reverse());
             if is_winding {

@@ -3,10 +3,13 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use ptopp::{Move, Objective, ObjectiveKind, Planner, Position, Roadmap, Search, Settings, Status};
+use ptopp::{
+    Form, Move, Objective, ObjectiveKind, Planner, Position, Roadmap, Router, Search, Settings, Status,
+    TriangleMesh,
+};
 
-use super::{assert_within, block, hall, true_clearance, two_windows};
-use crate::support::passages;
+use super::{assert_within, block, body, hall, true_clearance, two_windows};
+use crate::support::{Random, passages, seeds};
 
 const PLANNERS: [Planner; 4] = [Planner::Cells, Planner::RrtStar, Planner::PrmStar, Planner::Rrg];
 
@@ -52,6 +55,28 @@ fn the_gap_behind_a_pillar_is_a_gate_with_one_cell_on_both_sides() {
         settings.min_width = 1.0;
         let round = ptopp::plan(&scene, &settings).unwrap().path.unwrap();
         assert!(round.crossings.is_empty() && round.points.iter().any(|point| point.y >= 1.6), "{round:?}");
+    }
+}
+
+#[test]
+fn among_loose_triangles_the_widest_plan_s_narrowest_gate_is_the_one_that_stops_a_ball() {
+    for seed in seeds(16) {
+        let mut random = Random::new(seed);
+        let mut triangle = || {
+            let centre = (random.between(3.5, 6.5), random.between(0.0, 6.0), random.between(0.0, 4.0));
+            let mut corner = || <(_, _, _)>::from([(); 3].map(|()| random.between(-1.5, 1.5))).into();
+            let mesh = TriangleMesh::new(vec![corner(), corner(), corner()], vec![[0, 1, 2]]).unwrap();
+            body(Form::Mesh(mesh), centre, [0.0; 3])
+        };
+        let mut scene = hall((0..70).map(|_| triangle()).chain([block([0.0, 0.0, 4.0], [10.0, 6.0, 9.0])]));
+        let [start, goal] = [1.0, 9.0].map(|x| Position::new(x, 3.0, 2.0));
+        (scene.start, scene.goal, scene.resolution) = (Some(start), Some(goal), Some(0.08));
+        let largest = Router::new(&scene).unwrap().largest_radius(start, goal).unwrap().unwrap();
+        let path = ptopp::plan(&scene, &settings(Planner::Cells, ObjectiveKind::Mpw)).unwrap().path.unwrap();
+        let narrowest = path.widths().into_iter().fold(f64::INFINITY, f64::min);
+        // A bottleneck with 0.9 of the clearance beside it is no gate.
+        let share = 2.0 * largest / narrowest;
+        assert!((0.88..1.04).contains(&share), "seed {seed}: {narrowest} for a radius of {largest}");
     }
 }
 

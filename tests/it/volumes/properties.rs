@@ -250,6 +250,33 @@ fn through_many_rooms_all_but_one_route_in_fifty_are_within_two_percent_of_the_e
 }
 
 #[test]
+fn the_shorter_way_round_four_rooms_is_taken_though_it_turns_sharply_in_a_narrow_door() {
+    let walls = [
+        [0.0, 3.9, 8.0, 4.1],
+        [3.9, 4.0, 4.1, 4.7],
+        [3.9, 5.96, 4.1, 9.63],
+        [3.9, 11.02, 4.1, 12.0],
+        [0.0, 7.9, 1.3, 8.1],
+        [2.1, 7.9, 6.23, 8.1],
+        [6.98, 7.9, 8.0, 8.1],
+        [0.0, 11.9, 8.0, 12.1],
+        [7.9, 4.0, 8.1, 12.0],
+    ];
+    let mut plane = Scene::new(ptopp::Bounds::new((0.0, 0.0), (16.0, 16.0)));
+    plane
+        .obstacles
+        .extend(walls.map(|[left, bottom, right, top]| crate::support::rect(left, bottom, right, top)));
+    let mut volume = plane.clone();
+    volume.altitude = Some((0.0, 3.0));
+    volume.obstacles.push(block([0.0, 0.0, 3.0], [16.0, 16.0, 4.0]));
+    let length = |scene: &Scene, z: f64| {
+        let (start, goal) = (Position::new(5.54, 5.95, z), Position::new(3.12, 9.76, z));
+        valid_route(&Router::new(scene).unwrap(), start, goal, &robot(0.25, 0.0)).path.unwrap().length
+    };
+    assert_within(length(&volume, 1.5), length(&plane, 0.0), 0.005);
+}
+
+#[test]
 fn a_route_is_within_two_percent_of_the_exact_one_among_walls_that_reach_the_ceiling() {
     for seed in seeds(4) {
         let mut random = Random::new(seed);
