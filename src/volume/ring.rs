@@ -24,16 +24,18 @@ const OFF_RIDGE: f64 = 0.05;
 /// `pinch` is the tightest place of the widest way through the opening, and `heading` that way's direction there.
 pub(super) fn gate_at(solids: &Solids, pinch: Ball, heading: Vector) -> Gate {
     let clearance = pinch.radius;
+    // A plane that is oblique to a slot leads out of it, and a shorter climb is then the better one.
     let climbed = |at, normal| {
-        solids.climb(at, Climb { perpendicular_to: normal, ..solids.climb_within(clearance / 2.0) })
+        let within = |share: f64| {
+            solids.climb(at, Climb { perpendicular_to: normal, ..solids.climb_within(share * clearance) })
+        };
+        Some(within(0.5))
+            .filter(|summit| summit.clearance <= (1.0 + PLATEAU) * clearance)
+            .unwrap_or_else(|| within(PLATEAU))
     };
     let first = climbed(pinch.centre, heading);
     let (mut centre, mut normal) = (pinch.centre, heading);
     match first.touching[..] {
-        // Three contacts around the opening: the ring lies in the plane through them.
-        [(_, a), (_, b), (_, c)] if (b - a).cross(c - a).length() > 0.5 => {
-            normal = (b - a).cross(c - a).normalize()
-        }
         _ if let Some(mut across) = across_slot(&first) => {
             // Two opposite contacts, as in a slot. The clearance may be constant both along the slot and through it, so
             // the ring is centred in both directions.
@@ -47,6 +49,10 @@ pub(super) fn gate_at(solids: &Solids, pinch: Ball, heading: Vector) -> Gate {
                 // At the slot's mouth one contact is an edge, which tilts this direction.
                 across = across_slot(&summit).unwrap_or(across);
             }
+        }
+        // Three contacts around the opening: the ring lies in the plane through them.
+        [(_, a), (_, b), (_, c)] if (b - a).cross(c - a).length() > 0.5 => {
+            normal = (b - a).cross(c - a).normalize()
         }
         _ => {}
     }
@@ -66,8 +72,13 @@ pub(super) fn gate_at(solids: &Solids, pinch: Ball, heading: Vector) -> Gate {
 
 /// The direction between two opposite contacts, if a summit has such.
 fn across_slot(summit: &Summit) -> Option<Vector> {
-    let [(_, one), (_, other), ..] = summit.touching[..] else { return None };
-    (one.dot(other) < -0.9).then(|| (one - other).normalize())
+    // A third contact is the end of a slot only if the two others are all but opposite.
+    let (touching, most) = (&summit.touching, if summit.touching.len() == 2 { -0.9 } else { -0.97 });
+    let mut pairs = touching
+        .iter()
+        .enumerate()
+        .flat_map(|(index, one)| touching[..index].iter().map(|other| (one.1, other.1)));
+    pairs.find(|(one, other)| one.dot(*other) < most).map(|(one, other)| (one - other).normalize())
 }
 
 /// Removes numerical noise, so that a direction along an axis is exactly along it.
@@ -117,9 +128,11 @@ fn middle_of_plateau(
     let on_ridge = |point: Vector| {
         let aside = OFF_RIDGE * clearance;
         let [below, above] = [-aside, aside].map(|by| solids.clearance_at(point + across * by));
-        let is_level = ((below.midpoint(above) + aside) / clearance - 1.0).abs() <= PLATEAU;
+        let is_level = |own: f64| (own / clearance - 1.0).abs() <= PLATEAU;
         let top = point + across * (above - below) / 2.0;
-        (is_level && solids.airspace.distance_squared(top) == 0.0).then_some(top)
+        let is_inside = solids.airspace.distance_squared(top) == 0.0;
+        (is_inside && is_level(below.midpoint(above) + aside) && is_level(solids.clearance_at(top)))
+            .then_some(top)
     };
     let [ahead, behind] = [direction, -direction].map(|direction| {
         let (mut end, mut step) = (at, clearance);

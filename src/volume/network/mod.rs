@@ -194,8 +194,14 @@ impl Network {
                         && !is_bridged(other)
             };
             let mut list: Vec<_> = near.iter().filter(is_neighbour).map(|near| near.1).collect();
-            if !self.is_on_ridge(ball) && list.iter().all(|&other| self.order(other) < self.order(ball)) {
-                list.extend(self.ball_up_the_slope(ball));
+            // A larger neighbour may be on the far side of an opening, and so be no way up.
+            let leads_up = |&other: &u32| {
+                self.order(other) > self.order(ball)
+                    && self.solids.pinch_between(own, self.ball(other)).0 >= link::NO_DIP * own.radius
+            };
+            if !list.iter().any(leads_up) {
+                let up = self.ball_up_the_slope(ball).filter(|up| !list.contains(up));
+                list.extend(up);
             }
             list.into()
         };

@@ -32,6 +32,9 @@ const RECENT_SEEDS: usize = 24;
 const RIDGE_SPACING: f64 = 0.8;
 /// A class reaches this little below its least radius, so that rounding cannot leave a ridge out of two classes.
 const OVERLAP: f64 = 0.98;
+/// A ball in a corner has a radius of this many cubes, and is at most the second number from the cube that finds it.
+const IN_CORNER: f64 = 1.1;
+const TO_CORNER_BALL: f64 = 1.6;
 /// In a world this many times as long as it is thick, the part that is far from every obstacle gets no balls.
 const VAST_WORLD: f64 = 300.0;
 /// That part is made of cubes which, cut to the airspace, are this many times as long as they are thick.
@@ -46,6 +49,8 @@ pub(super) enum Role {
     Exit,
     /// Off a convex edge, where a shortest path may bend.
     Bend,
+    /// Where two faces meet, and near an edge. It links a slot at the foot of a wall to the large balls of the room.
+    Corner,
     /// Opposite a face and near its edge. It links the exits of a small hole to the large balls of the room.
     Filler,
 }
@@ -68,12 +73,12 @@ impl Seed {
             (Role::Ridge, Role::Ridge, None) => RIDGE_SPACING * radius,
             (_, Role::Ridge, _) => 0.0,
             // An exit reaches into its opening, which a larger ball that holds only its centre does not.
-            (_, Role::Exit, Some(_)) => radius - 0.8 * other.ball.radius,
+            (_, Role::Exit | Role::Corner, Some(_)) => radius - 0.8 * other.ball.radius,
             (Role::Ridge | Role::Exit, Role::Exit, None) => 0.9 * radius,
             (Role::Bend, Role::Bend, _) => detail.bend_spacing * radius,
             // Paths bend inside large balls too.
             (_, Role::Exit | Role::Bend, _) => 0.4 * radius,
-            (_, Role::Filler, _) => radius,
+            (_, Role::Corner | Role::Filler, _) => radius,
         };
         Ball { radius: zone, ..self.ball }.holds(other.ball.centre)
     }
@@ -159,6 +164,9 @@ impl<'a> Surveyor<'a> {
         };
         self.last_piece = piece;
         let clearance = nearest.distance;
+        if is_leaf && (0.0..side).contains(&clearance) {
+            self.sow_in_corner(centre, (nearest, piece), near);
+        }
         if clearance + reach < OVERLAP * least || is_leaf && clearance < side / 4.0 {
             return false;
         }
@@ -231,6 +239,32 @@ impl<'a> Surveyor<'a> {
                 if piece.planar_radius(own.centre) == 0.0 { Role::Bend } else { Role::Filler },
                 own.centre,
             );
+        }
+    }
+
+    /// Only cubes near an edge get here, such as that of a slot at the foot of a wall. A large ball in the room does not
+    /// reach into the corner, so each class puts one there that touches both faces.
+    fn sow_in_corner(&mut self, centre: Vector, (nearest, piece): (Contact, usize), near: &[Quad]) {
+        let (solids, radius) = (self.solids, IN_CORNER * self.side);
+        let is_flat = |piece: usize, at: Vector| solids.pieces[piece].planar_radius(at) > 0.0;
+        if radius < self.detail.least_bend || !is_flat(piece, centre) {
+            return;
+        }
+        let Some((next, other)) = solids.nearest_but(piece, near, centre, self.side) else { return };
+        let (cos, [one, two]) =
+            (nearest.normal.dot(next.normal), [nearest, next].map(|contact| radius - contact.distance));
+        let step = (nearest.normal * (one - cos * two) + next.normal * (two - cos * one)) / (1.0 - cos * cos);
+        let at = centre + step;
+        if cos < SAME_NORMAL
+            && step.length() < TO_CORNER_BALL * self.side
+            && solids.airspace.distance_squared(at) == 0.0
+            && is_flat(piece, at)
+            && is_flat(other, at)
+        {
+            let ball = solids.ball_at(at);
+            if (self.side..2.0 * self.side).contains(&ball.radius) {
+                self.sow(ball, Role::Corner, centre);
+            }
         }
     }
 

@@ -295,6 +295,22 @@ fn a_slot_under_a_beam_has_one_gate_in_its_middle_that_faces_through_it() {
 }
 
 #[test]
+fn a_route_takes_a_low_slot_at_the_foot_of_a_tall_wall_rather_than_go_over_it() {
+    for seed in crate::support::seeds(20) {
+        let mut random = crate::support::Random::new(seed);
+        let [x, depth, height] =
+            [(4.0, 5.0), (0.1, 1.0), (0.25, 0.6)].map(|(low, high)| random.between(low, high));
+        let mut scene = hall([block([x, 0.0, height], [x + depth, 6.0, 9.0])]);
+        scene.altitude = Some((0.0, 12.0));
+        let widths = route(&Router::new(&scene).unwrap(), &scene, &robot(0.1, 0.0)).widths();
+        assert!(
+            matches!(widths[..], [width] if (width / height - 1.0).abs() < 0.01),
+            "seed {seed}: {widths:?}"
+        );
+    }
+}
+
+#[test]
 fn two_beams_of_one_height_have_a_gate_each() {
     for gap in [1.0, 2.0, 4.0] {
         let scene = hall([2.5, 3.0 + gap].map(|x| block([x, 0.0, 0.6], [x + 0.5, 6.0, 9.0])));
