@@ -47,7 +47,8 @@ pub(super) struct Opening {
 enum Rooms {
     /// The balls from one room, through the link, to the other.
     Found(Vec<u32>),
-    OneSideLacks,
+    /// One side has none, which decides what the link is.
+    Lacking(Verdict),
     Unknown,
 }
 
@@ -58,10 +59,11 @@ impl Volume {
 
     /// The first of these that applies decides:
     ///
-    /// 1. One side of it has little more room than it has: it is inside a cell.
+    /// 1. One side of it has little more room than it has: it is inside a cell, or crosses the gates of a wider chain
+    ///    if one is found to join its ends.
     /// 2. A wider chain runs beside it, with no obstacle between them: it crosses that chain's gates.
     /// 3. Its opening is wider elsewhere: the same, for a chain through the middle of the opening.
-    /// 4. The rooms on its two sides are too small for the opening's true width: it is inside a cell.
+    /// 4. The rooms on its two sides are too small for the opening's true width: as for 1.
     /// 5. The opening is narrower than the resolution: it is too small.
     /// 6. It is in a notch of a much wider opening: it crosses the gates of the nearest wider chain.
     /// 7. The opening is against an edge of the world that is no wall: it is inside a cell.
@@ -76,16 +78,17 @@ impl Volume {
                     .map(Verdict::Beside)
             };
             let rooms = self.ways_to_room(edge, pinch.radius, MOST_BALLS[0]);
-            if matches!(rooms, Rooms::OneSideLacks) {
-                return Verdict::Inside;
+            if let Rooms::Lacking(verdict) = rooms {
+                return verdict;
             }
             // The further look comes before a search that may have to cover a whole level floor.
             let reaches = &REACHES[..if matches!(rooms, Rooms::Unknown) { 2 } else { 1 }];
             if let Some(verdict) = reaches.iter().find_map(|&reach| beside(pinch, reach, DIVIDER_RATIO)) {
                 return verdict;
             }
-            let Some((balls, chain)) = self.between_rooms(edge, rooms, pinch.radius, Chain::widened) else {
-                return Verdict::Inside;
+            let (balls, chain) = match self.between_rooms(edge, rooms, pinch.radius, Chain::widened) {
+                Ok(found) => found,
+                Err(verdict) => return verdict,
             };
             let (middle, is_widest) = (chain.pinch().0, chain.clearance() <= WIDTH_ERROR * pinch.radius);
             let sight = if is_widest { DIVIDER_RATIO } else { DIVIDER_RATIO / 4.0 };
@@ -100,10 +103,13 @@ impl Volume {
             }
             // Along a curved slot, the widest place can be far off. Every link across the slot must find the same one.
             let settled = match is_widest {
-                true => Some((balls, chain)),
+                true => Ok((balls, chain)),
                 false => self.between_rooms(edge, Rooms::Found(balls), chain.clearance(), Chain::settled),
             };
-            let Some((_, chain)) = settled else { return Verdict::Inside };
+            let chain = match settled {
+                Ok((_, chain)) => chain,
+                Err(verdict) => return verdict,
+            };
             let middle = chain.pinch().0;
             if 2.0 * middle.radius < LEAST_LISTED * self.resolution() {
                 return Verdict::TooSmall;
@@ -120,23 +126,27 @@ impl Volume {
     }
 
     /// The balls from a room on one side of a link to a room on the other, and their chain once widened. That may show
-    /// that the opening has more than this `clearance`, and then the rooms must be larger too. `None` if one is lacking.
+    /// that the opening has more than this `clearance`, and then the rooms must be larger too. If one is lacking, the error is the verdict.
     fn between_rooms(
         &self,
         edge: Edge,
         mut rooms: Rooms,
         mut clearance: f64,
         widen: fn(Chain, &Solids) -> Chain,
-    ) -> Option<(Vec<u32>, Chain)> {
+    ) -> Result<(Vec<u32>, Chain), Verdict> {
         loop {
             if !matches!(rooms, Rooms::Found(_)) {
                 rooms = self.ways_to_room(edge, clearance, MOST_BALLS[1]);
             }
-            let Rooms::Found(balls) = rooms else { return None };
+            let balls = match rooms {
+                Rooms::Found(balls) => balls,
+                Rooms::Lacking(verdict) => return Err(verdict),
+                Rooms::Unknown => return Err(Verdict::Inside),
+            };
             let chain = widen(self.chain_along(&balls), &self.solids);
             let ends = chain.balls[0].radius.min(chain.balls[chain.pinches.len()].radius);
             if ends > self.roomy_for(chain.clearance()) || chain.clearance() <= clearance {
-                return Some((balls, chain));
+                return Ok((balls, chain));
             }
             (rooms, clearance) = (Rooms::Unknown, chain.clearance());
         }
@@ -166,13 +176,17 @@ impl Volume {
             (&self.network, edge.rank(), edge.pinch().radius, self.roomy_for(clearance));
         let mut queues = edge.ends().map(|end| BinaryHeap::from([(0, 0, end, end)]));
         let (mut reached_from, mut rooms) = (<[FxHashMap<u32, u32>; 2]>::default(), [None; 2]);
-        let (mut is_on_slope, mut have_met) = ([true; 2], false);
+        let (mut is_on_slope, mut meeting) = ([true; 2], None);
+        let way_from = |reached: &FxHashMap<u32, u32>, ball: u32| {
+            let back = |own: &u32| Some(reached[own]).filter(|from| from != own);
+            std::iter::successors(Some(ball), back).collect::<Vec<_>>()
+        };
         // The sides take turns, so that a large level floor is not searched when the other side is a single ball.
         for turn in 0..2 * most_balls {
             let side = if rooms[turn % 2].is_none() { turn % 2 } else { 1 - turn % 2 };
             let (queue, reached) = (&mut queues[side], &mut reached_from[side]);
             let ball = loop {
-                let Some((.., ball, from)) = queue.pop() else { return Rooms::OneSideLacks };
+                let Some((.., ball, from)) = queue.pop() else { return Rooms::Lacking(Verdict::Inside) };
                 let is_wider = || network.edge(from, ball).is_some_and(|other| other.outranks(rank));
                 if !reached.contains_key(&ball) && (from == ball || is_wider()) {
                     reached.insert(ball, from);
@@ -181,11 +195,12 @@ impl Volume {
             };
             // Once the sides have met, a room beyond some narrower place is no room of this opening's. Without this, a
             // link in the corner of a building's largest room would search the whole building.
-            if have_met && network.ball(ball).radius < 0.99 * clearance {
-                return Rooms::OneSideLacks;
+            let is_as_wide = network.ball(ball).radius >= 0.99 * clearance;
+            if let Some(meeting) = meeting.filter(|_| !is_as_wide) {
+                let [one, other] = reached_from.each_ref().map(|reached| way_from(reached, meeting));
+                return Rooms::Lacking(Verdict::Beside(one.into_iter().skip(1).rev().chain(other).collect()));
             }
-            have_met |=
-                network.ball(ball).radius >= 0.99 * clearance && reached_from[1 - side].contains_key(&ball);
+            meeting = meeting.or((is_as_wide && reached_from[1 - side].contains_key(&ball)).then_some(ball));
             let (queue, reached) = (&mut queues[side], &reached_from[side]);
             if network.ball(ball).radius > roomy {
                 rooms[side] = Some(ball);
@@ -199,11 +214,8 @@ impl Volume {
                 let next = network.neighbours(ball, network.class_for(least)).filter(is_new);
                 queue.extend(next.map(|next| (network.order(next), network.order(ball), next, ball)));
             }
-            if rooms.iter().all(Option::is_some) {
-                let [before, after] = [0, 1].map(|side| {
-                    let back = |own: &u32| Some(reached_from[side][own]).filter(|from| from != own);
-                    std::iter::successors(rooms[side], back).collect::<Vec<_>>()
-                });
+            if let [Some(one), Some(other)] = rooms {
+                let (before, after) = (way_from(&reached_from[0], one), way_from(&reached_from[1], other));
                 return Rooms::Found(before.into_iter().chain(after.into_iter().rev()).collect());
             }
         }
