@@ -38,6 +38,9 @@ use crate::geometry::vector::{Extent, Vector};
 
 /// Two balls overlap deeply if they do so by this share of the smaller radius.
 const DEEP: f64 = 0.3;
+/// The balls of an opening in a corner overlap the corner's own up to twice this many times their radius, even where
+/// three faces meet. The classes double, so one of those is at least this many times as large.
+const CORNER_OVER_OPENING: f64 = 1.5;
 
 /// A point, with its clearance as the radius.
 #[derive(Clone, Copy, Debug)]
@@ -141,6 +144,13 @@ impl Network {
 
     fn is_on_ridge(&self, ball: u32) -> bool {
         self.node(ball).seed.role == survey::Role::Ridge
+    }
+
+    /// Whether a ball is only there to lead to openings that are too small for a robot of this radius.
+    #[inline]
+    pub fn leads_to_smaller(&self, ball: u32, radius: f64) -> bool {
+        let seed = &self.node(ball).seed;
+        seed.role == survey::Role::Corner && seed.ball.radius < CORNER_OVER_OPENING * radius
     }
 
     /// The finest class that has balls of at least this radius.

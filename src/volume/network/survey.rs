@@ -49,7 +49,7 @@ pub(super) enum Role {
     Exit,
     /// Off a convex edge, where a shortest path may bend.
     Bend,
-    /// Where two faces meet, and near an edge. It links a slot at the foot of a wall to the large balls of the room.
+    /// Where two faces meet, and near an edge. It links a small opening there to the large balls of the room.
     Corner,
     /// Opposite a face and near its edge. It links the exits of a small hole to the large balls of the room.
     Filler,
@@ -242,8 +242,8 @@ impl<'a> Surveyor<'a> {
         }
     }
 
-    /// Only cubes near an edge get here, such as that of a slot at the foot of a wall. A large ball in the room does not
-    /// reach into the corner, so each class puts one there that touches both faces.
+    /// A large ball in a room does not reach into its corners, where there may be a small opening. So each class puts a
+    /// ball there that touches both faces. Only the cubes near some piece's edge get here.
     fn sow_in_corner(&mut self, centre: Vector, (nearest, piece): (Contact, usize), near: &[Quad]) {
         let (solids, radius) = (self.solids, IN_CORNER * self.side);
         let is_flat = |piece: usize, at: Vector| solids.pieces[piece].planar_radius(at) > 0.0;

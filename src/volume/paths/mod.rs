@@ -164,7 +164,7 @@ impl Volume {
         {
             // The network misjudges a path at its bends, so the more it winds, the further alternatives are looked for.
             let overrun =
-                if is_winding { (band::length(&best) / straight).min(NEARLY_AS_SHORT) } else { 1.0 };
+                (1.0 + (band::length(&best) / straight - WINDING) / 2.0).clamp(1.0, NEARLY_AS_SHORT);
             let (mut paths, back) = search([goal, start], overrun, steps);
             paths.iter_mut().for_each(|path| path.reverse());
             if is_winding {

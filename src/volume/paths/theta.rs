@@ -110,6 +110,8 @@ pub(super) fn search(
     let resolution = volume.resolution();
     let near = NEAR_AN_END * resolution * if radius < resolution { 2.0 } else { 1.0 };
     let is_near_start = |at: Vector| at.distance(start.ascent[0].centre) < near;
+    let is_by_an_end =
+        |at: Vector| [start.ascent[0], target].iter().any(|end| at.distance(end.centre) < BY_AN_END * radius);
 
     let mut labels = Labels { places: Vec::new(), seen: vec![Label::default()] };
     *labels.of_mut(start.ball) =
@@ -201,6 +203,7 @@ pub(super) fn search(
                 if clearance >= radius
                     && (known.from == 0 || length < known.length)
                     && length + centre.distance(target.centre) <= limit
+                    && (!network.leads_to_smaller(next, radius) || is_by_an_end(centre))
                     && search.may_link([index, next])
                 {
                     *labels.of_mut(next) =
@@ -284,6 +287,8 @@ const PULL: f64 = 0.7;
 /// An end beside a wall has few balls around it, so a line of sight to it is tried from every ball within this many
 /// resolutions, or twice as many for a robot whose radius is below one.
 const NEAR_AN_END: f64 = 15.0;
+/// An end in a corner may need all the balls there that are within this many of the robot's radii.
+const BY_AN_END: f64 = 6.0;
 /// A cast takes about as long as looking at this many links.
 const STEPS_PER_CAST: usize = 30;
 

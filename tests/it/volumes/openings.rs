@@ -295,16 +295,19 @@ fn a_slot_under_a_beam_has_one_gate_in_its_middle_that_faces_through_it() {
 }
 
 #[test]
-fn a_route_takes_a_low_slot_at_the_foot_of_a_tall_wall_rather_than_go_over_it() {
-    for seed in crate::support::seeds(20) {
+fn a_route_takes_a_small_opening_in_a_corner_of_a_tall_wall_rather_than_go_over_it() {
+    for seed in crate::support::seeds(40) {
         let mut random = crate::support::Random::new(seed);
         let [x, depth, height] =
             [(4.0, 5.0), (0.1, 1.0), (0.25, 0.6)].map(|(low, high)| random.between(low, high));
-        let mut scene = hall([block([x, 0.0, height], [x + depth, 6.0, 9.0])]);
-        scene.altitude = Some((0.0, 12.0));
-        let widths = route(&Router::new(&scene).unwrap(), &scene, &robot(0.1, 0.0)).widths();
+        // A slot all along the floor, or a square hole beside the side wall too.
+        let mut scene = hall([block([x, 0.0, height], [x + depth, 6.0, 12.0])]);
+        scene.obstacles.extend((seed % 2 == 1).then(|| block([x, height, 0.0], [x + depth, 6.0, 12.0])));
+        scene.altitude = Some((0.0, 15.0));
+        let radius = height * random.between(0.2, 0.45);
+        let widths = route(&Router::new(&scene).unwrap(), &scene, &robot(radius, 0.0)).widths();
         assert!(
-            matches!(widths[..], [width] if (width / height - 1.0).abs() < 0.01),
+            matches!(widths[..], [width] if (width / height - 1.0).abs() < 0.02),
             "seed {seed}: {widths:?}"
         );
     }
