@@ -137,7 +137,8 @@ fn middle_of_plateau(
     let [ahead, behind] = [direction, -direction].map(|direction| {
         let (mut end, mut step) = (at, clearance);
         while step > clearance / 40.0 {
-            match on_ridge(end + direction * step) {
+            // A direction that leads across the slot would come back to the same top for ever.
+            match on_ridge(end + direction * step).filter(|&top| (top - end).dot(direction) > step / 2.0) {
                 Some(further) => end = further,
                 None => step /= 2.0,
             }
