@@ -28,7 +28,7 @@ const TOO_SMALL: u32 = u32::MAX;
 #[derive(Default)]
 pub(super) struct Crossed {
     pub patches: SmallVec<[u32; 2]>,
-    /// Theirs, each once.
+    /// The gates of those patches, each listed once.
     gates: SmallVec<[u32; 2]>,
 }
 

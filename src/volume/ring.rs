@@ -18,7 +18,7 @@ const KEPT_THROUGH: f64 = 0.8;
 const OPENS_OUT: f64 = 1.02;
 /// That room is also looked for this share of the clearance toward each side of a slot.
 const ASIDE: f64 = 0.5;
-/// The two sides of a slot are felt for at this share of the clearance from its middle.
+/// The middle of a slot is found from the clearance at two points, each this share of the clearance to one side.
 const OFF_RIDGE: f64 = 0.05;
 
 /// `pinch` is the tightest place of the widest way through the opening, and `heading` that way's direction there.
@@ -39,10 +39,9 @@ pub(super) fn gate_at(solids: &Solids, pinch: Ball, heading: Vector) -> Gate {
         _ if let Some(mut across) = across_slot(&first) => {
             // Two opposite contacts, as in a slot. The clearance may be constant both along the slot and through it, so
             // the ring is centred in both directions.
-            let mut summit = first.clone();
+            let (level, mut summit) = (first.clearance, first);
             for _ in 0..CENTRINGS {
-                let centred =
-                    |at, direction| middle_of_plateau(solids, at, [direction, across], first.clearance);
+                let centred = |at, direction| middle_of_plateau(solids, at, [direction, across], level);
                 normal = direction_through(solids, &summit, across, normal);
                 centre = centred(centred(summit.at, normal), normal.cross(across));
                 summit = Summit { at: centre, ..climbed(centre, normal) };

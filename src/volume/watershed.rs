@@ -39,7 +39,7 @@ pub(super) enum Verdict {
 /// The gate that was found from a link.
 pub(super) struct Opening {
     pub gate: Gate,
-    /// Once it has one.
+    /// The number of its [patch](super::patches), which it gets when that is first needed.
     pub patch: OnceLock<u32>,
 }
 
@@ -47,7 +47,7 @@ pub(super) struct Opening {
 enum Rooms {
     /// The balls from one room, through the link, to the other.
     Found(Vec<u32>),
-    /// One side has none, which decides what the link is.
+    /// One side has no room, so the link is no gate. This is what it is instead.
     Lacking(Verdict),
     Unknown,
 }

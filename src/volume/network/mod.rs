@@ -38,8 +38,8 @@ use crate::geometry::vector::{Extent, Vector};
 
 /// Two balls overlap deeply if they do so by this share of the smaller radius.
 const DEEP: f64 = 0.3;
-/// The balls of an opening in a corner overlap the corner's own up to twice this many times their radius, even where
-/// three faces meet. The classes double, so one of those is at least this many times as large.
+/// A search skips a corner ball whose radius is less than this many times the robot's. An opening that the robot fits
+/// also overlaps a larger corner ball. At 2, square holes where three faces meet begin to be missed.
 const CORNER_OVER_OPENING: f64 = 1.5;
 
 /// A point, with its clearance as the radius.

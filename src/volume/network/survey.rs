@@ -32,8 +32,9 @@ const RECENT_SEEDS: usize = 24;
 const RIDGE_SPACING: f64 = 0.8;
 /// A class reaches this little below its least radius, so that rounding cannot leave a ridge out of two classes.
 const OVERLAP: f64 = 0.98;
-/// A ball in a corner has a radius of this many cubes, and is at most the second number from the cube that finds it.
+/// The radius of a ball in a corner, in cubes.
 const IN_CORNER: f64 = 1.1;
+/// Its centre is at most this many cubes from that of the cube that finds it, so that it stays within its tile's reach.
 const TO_CORNER_BALL: f64 = 1.6;
 /// In a world this many times as long as it is thick, the part that is far from every obstacle gets no balls.
 const VAST_WORLD: f64 = 300.0;

@@ -287,7 +287,7 @@ const PULL: f64 = 0.7;
 /// An end beside a wall has few balls around it, so a line of sight to it is tried from every ball within this many
 /// resolutions, or twice as many for a robot whose radius is below one.
 const NEAR_AN_END: f64 = 15.0;
-/// An end in a corner may need all the balls there that are within this many of the robot's radii.
+/// No corner ball is skipped within this many of the robot's radii of an end, which may be linked only to such a ball.
 const BY_AN_END: f64 = 6.0;
 /// A cast takes about as long as looking at this many links.
 const STEPS_PER_CAST: usize = 30;

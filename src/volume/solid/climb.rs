@@ -65,7 +65,6 @@ pub(in crate::volume) struct Climb<'a> {
     pub enough: f64,
 }
 
-#[derive(Clone)]
 pub(in crate::volume) struct Summit {
     pub at: Vector,
     pub clearance: f64,

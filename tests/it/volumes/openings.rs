@@ -307,7 +307,7 @@ fn a_route_takes_a_small_opening_in_a_corner_of_a_tall_wall_rather_than_go_over_
         let radius = height * random.between(0.2, 0.45);
         let widths = route(&Router::new(&scene).unwrap(), &scene, &robot(radius, 0.0)).widths();
         assert!(
-            matches!(widths[..], [width] if (width / height - 1.0).abs() < 0.02),
+            matches!(widths[..], [width] if (width / height - 1.0).abs() < 0.01),
             "seed {seed}: {widths:?}"
         );
     }
