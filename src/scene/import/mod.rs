@@ -186,11 +186,12 @@ impl Opened {
             }),
         };
         let mut scene = scene.map_err(in_file)?;
-        world::finish(&mut scene, options, &mut log).map_err(in_file)?;
         // A ROS map has taken its masks.
         for zones in options.keep_out.iter().filter(|_| format != Format::Ros) {
             city::zones::add(&mut scene, zones, options, &mut log).map_err(|cause| cause.in_file(zones))?;
         }
+        // After the zones, so that a ground robot keeps out of them on every floor.
+        world::finish(&mut scene, options, &mut log).map_err(in_file)?;
         // A scene that was cut for a ground robot must not be saved over its file either.
         let is_map = format != Format::Ron || options.robot_height.is_some();
         if is_map {

@@ -98,13 +98,22 @@ pub struct ImportOptions {
     #[arg(long, value_name = "N", help_heading = "Moving AI maps")]
     pub query: Option<usize>,
 
-    /// Make a planar scene for a ground robot this tall, which drives under all that is higher
+    /// Drive a ground robot this tall over the floors. It passes under all that is higher
     #[arg(long, value_name = "METRES", conflicts_with = "altitude_band", help_heading = "3D worlds")]
     pub robot_height: Option<f64>,
-    /// What a ground robot drives over (default: 0.02)
+    /// The highest step that a ground robot climbs or drives over (default: 0.02)
     #[arg(long, value_name = "METRES", requires = "robot_height", help_heading = "3D worlds")]
     pub step_height: Option<f64>,
-    /// The z of the ground, and of a ground robot's floor (default: Gazebo's ground plane, or the lowest point)
+    /// The steepest slope that a ground robot climbs (default: 5)
+    #[arg(long, value_name = "DEGREES", requires = "robot_height", help_heading = "3D worlds")]
+    pub max_slope: Option<f64>,
+    /// The widest crack in a floor that a ground robot drives over (default: half its step, or 1/50 of its height)
+    #[arg(long, value_name = "METRES", requires = "robot_height", help_heading = "3D worlds")]
+    pub max_gap: Option<f64>,
+    /// Put an endless floor under a ground robot, at --ground-height or the lowest point. It hides holes and drops
+    #[arg(long, requires = "robot_height", help_heading = "3D worlds")]
+    pub assume_floor: bool,
+    /// The z of the ground, or of the floor on which a ground robot's ends stand (default: the lowest)
     #[arg(long, value_name = "Z", allow_negative_numbers = true, help_heading = "3D worlds")]
     pub ground_height: Option<f64>,
     /// A volume's resolution: every wider opening has a gate (default: 1/200 of the diagonal, or a voxel)
@@ -196,6 +205,14 @@ impl ImportOptions {
                 self.robot_height.is_some_and(|height| (0.0..height).contains(&step)),
                 "`step_height` must be from 0 to below `robot_height`, not {step}"
             );
+        }
+        let for_driving = [
+            ("max_slope", self.max_slope.is_some()),
+            ("max_gap", self.max_gap.is_some()),
+            ("assume_floor", self.assume_floor),
+        ];
+        for (field, _) in for_driving.into_iter().filter(|&(_, is_given)| is_given) {
+            ensure!(self.robot_height.is_some(), "`{field}` is for a ground robot; give `robot_height` too");
         }
         if let Some([longitude, latitude, heading]) = self.origin_lonlat {
             ensure!(
