@@ -36,6 +36,14 @@ pub enum FindingCode {
     CutOff,
     /// The robot does not get through, but a smaller one does.
     RobotTooLarge,
+    /// A ground robot that took higher steps would get through.
+    StepTooHigh,
+    /// So would one that climbed steeper slopes.
+    SlopeTooSteep,
+    /// So would one that was less tall.
+    HeadroomTooLow,
+    /// An end with no height has other floors over or under it.
+    OtherFloors,
     /// `min_width` closes every route, or a path crosses a gate that is narrower than it.
     BelowMinWidth,
     /// A point has no path, but an opening narrower than the volume's resolution may have been missed.

@@ -14,6 +14,8 @@ pub enum Solid {
     Wall,
     /// The ground, which bounds gates only in a volume.
     Ground,
+    /// Where a ground robot's floor ends, or falls by more than its step.
+    Drop,
 }
 
 impl Solid {
@@ -28,6 +30,7 @@ impl std::fmt::Display for Solid {
             Self::Obstacle(index) => write!(formatter, "obstacle {index}"),
             Self::Wall => formatter.write_str("the wall"),
             Self::Ground => formatter.write_str("the ground"),
+            Self::Drop => formatter.write_str("a drop"),
         }
     }
 }
@@ -58,6 +61,7 @@ pub struct Gate {
     /// What a mid-air gate stands above.
     pub blocker: Option<Solid>,
     pub(crate) ring: Option<Box<Ring>>,
+    pub(crate) floor: Option<Box<[f64; 3]>>,
 }
 
 /// Where a gate of a volume is: the middle of the largest ball that gets through it, and the way through.
@@ -90,16 +94,22 @@ impl Gate {
         self.ring.as_deref().copied()
     }
 
+    /// On a [ground robot's](crate::GroundRobot) floors, the z of the floor at `a`, in the middle and at `b`. Such a
+    /// gate's `bottom` is 0 and its `top` infinite, as in the plane.
+    pub fn floor(&self) -> Option<[f64; 3]> {
+        self.floor.as_deref().copied()
+    }
+
     pub(crate) fn of_ring(ring: Ring, width: f64, between: [Solid; 2]) -> Self {
         let [level, upward] = ring.axes().map(|axis| axis * (width / 2.0));
         let (a, b) = ((ring.centre - level).ground(), (ring.centre + level).ground());
         let (bottom, top) = (ring.centre.z - upward.z.abs(), ring.centre.z + upward.z.abs());
-        Self { a, b, width, bottom, top, between, blocker: None, ring: Some(Box::new(ring)) }
+        Self { a, b, width, bottom, top, between, blocker: None, ring: Some(Box::new(ring)), floor: None }
     }
 
-    /// The centre of its ring, or else its middle at height `z`.
+    /// The centre of its ring, or else its middle: on its floor, or at height `z`.
     pub(crate) fn centre(&self, z: f64) -> Position {
-        self.ring().map_or(self.middle().at(z), |ring| ring.centre)
+        self.ring().map_or(self.middle().at(self.floor().map_or(z, |floor| floor[1])), |ring| ring.centre)
     }
 
     /// The gate between two ends, in a fixed order so that it does not depend on which was found first.
@@ -115,6 +125,7 @@ impl Gate {
             between: [on_a, on_b],
             blocker: bottom.solid,
             ring: None,
+            floor: None,
         }
     }
 

@@ -48,10 +48,12 @@ mod export;
 mod figures;
 mod files;
 mod finding;
+mod floors;
 mod gate;
 mod geometry;
 mod interrupt;
 mod limits;
+mod parallel;
 mod passages;
 mod path;
 mod planning;
@@ -79,11 +81,11 @@ pub use path::{Path, Pose, Segment, Status};
 pub use planning::{
     Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Plan, Roadmap, Score, Search, Seconds, plan,
 };
-pub use routing::{Route, RouteOption, Router};
+pub use routing::{Needs, Route, RouteOption, Router};
 pub use scene::{
-    Body, Detection, Detector, Form, GeoOrigin, HeightUnit, ImportOptions, ObjectiveKind, Obstacle,
-    OccupancyGrid, Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings, Shape,
-    Stop, Traversal, TriangleMesh, UpAxis, Voxels, open,
+    Body, Detection, Detector, Form, GeoOrigin, GroundRobot, HeightUnit, ImportOptions, ObjectiveKind,
+    Obstacle, OccupancyGrid, Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings,
+    Shape, Stop, Traversal, TriangleMesh, UpAxis, Voxels, open,
 };
 pub use voxel_map::{UnseenSpace, VoxelMap, VoxelState};
 

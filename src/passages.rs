@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use crate::error::{Result, invalid};
+use crate::floors::Floors;
 use crate::gate::{Cell, Gate};
 use crate::geometry::mesh::Splice;
 use crate::geometry::{Point, Position};
@@ -47,6 +48,7 @@ pub struct Passages {
 pub(crate) enum Kind {
     Prisms(Arc<Prisms>),
     Volume(Arc<Volume>),
+    Floors(Arc<Floors>),
 }
 
 impl Passages {
@@ -66,14 +68,17 @@ impl Passages {
         let (began, usual) = (Instant::now(), Detection::default());
         scene.validate_world()?;
         let world = Arc::new(scene.world());
-        let kind = if world.is_volume() {
+        let kind = if world.is_volume() || world.ground_robot.is_some() {
             only_for_prisms([
                 ("`rule`, which `paper` sets too,", detection.rule != usual.rule),
                 ("`detector`", detection.detector != usual.detector),
                 ("`hops`", detection.hops != usual.hops),
                 ("`ground_only` (--ground-only)", detection.ground_only),
             ])?;
-            Kind::Volume(Arc::new(Volume::new(scene)?))
+            match &world.ground_robot {
+                Some(robot) => Kind::Floors(Arc::new(Floors::new(world.clone(), robot)?)),
+                None => Kind::Volume(Arc::new(Volume::new(scene)?)),
+            }
         } else {
             Kind::Prisms(Arc::new(Prisms::new(world.clone(), detection)?))
         };
@@ -84,6 +89,7 @@ impl Passages {
         let partition: Arc<dyn Partition> = match &kind {
             Kind::Prisms(prisms) => prisms.clone(),
             Kind::Volume(volume) => volume.clone(),
+            Kind::Floors(floors) => floors.clone(),
         };
         let ((space, cells, footprint_cells), seconds) = (Default::default(), began.elapsed().as_secs_f64());
         Self { world, detection, kind, seconds, partition, space, cells, footprint_cells }
@@ -112,7 +118,7 @@ impl Passages {
     /// those that differ.
     #[cfg(feature = "bevy")]
     pub(crate) fn changed_to(&self, world: &Scene) -> Result<Self> {
-        let Some(volume) = self.volume().filter(|_| world.is_volume()) else {
+        let Some(volume) = self.volume().filter(|_| world.is_volume() && world.is_flown()) else {
             return Self::on_demand(world, self.detection);
         };
         let (began, edit) = (Instant::now(), Edit::between(&self.world.obstacles, &world.obstacles));
@@ -147,6 +153,10 @@ impl Passages {
 
     pub(crate) fn volume(&self) -> Option<&Volume> {
         if let Kind::Volume(volume) = &self.kind { Some(volume) } else { None }
+    }
+
+    pub(crate) fn floors(&self) -> Option<&Floors> {
+        if let Kind::Floors(floors) = &self.kind { Some(floors) } else { None }
     }
 
     pub(crate) fn space(&self) -> &Arc<Space> {
@@ -232,6 +242,7 @@ impl Passages {
         assert!(self.gates()[by_place].is_sorted_by(|one, other| one.total_cmp(other).is_le()));
         assert!(self.cells().iter().flat_map(|cell| &cell.gates).all(|&gate| gate < self.gates().len()));
         self.prisms().into_iter().for_each(Prisms::validate);
+        self.floors().into_iter().for_each(|floors| floors.mesh().validate());
     }
 }
 
@@ -239,7 +250,7 @@ impl Passages {
 pub(crate) fn only_for_prisms<const N: usize>(settings: [(&str, bool); N]) -> Result<()> {
     settings.into_iter().find(|&(_, is_set)| is_set).map_or(Ok(()), |(name, _)| {
         Err(invalid!(
-            "{name} can be set only for obstacles that stand on the ground, and this scene is a volume"
+            "{name} can be set only for obstacles that stand on the ground, and this scene is a volume or has floors"
         ))
     })
 }

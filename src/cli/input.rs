@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::{Point, Position};
-use crate::scene::{ImportOptions, Opened, Scene};
+use crate::passages::Passages;
+use crate::scene::{Detection, ImportOptions, Opened, RouteSettings, Scene, Stop};
 
 #[derive(clap::Args)]
 pub(super) struct Input {
@@ -21,7 +22,8 @@ impl Input {
     /// Reads the file, says what an import assumed, and moves the start and goal as the flags ask. A map
     /// [makes room](Scene::make_room) for them, and for a path that keeps `clearance`.
     pub fn open(&self, clearance: f64) -> Result<Opened> {
-        let opened = self.open_with_any_ends(clearance, None)?;
+        let mut opened = self.open_with_any_ends(clearance, None)?;
+        self.ends.stand_on_floors(&mut opened)?;
         self.ends.validate(&opened.scene)?;
         Ok(opened)
     }
@@ -29,13 +31,34 @@ impl Input {
     /// Like [`Input::open`], but an end may be inside an obstacle or outside the altitude band. One that has no height
     /// is put at `height`, or else in the middle of the band. For more ends, call [`Scene::make_room`] with them all.
     pub fn open_with_any_ends(&self, clearance: f64, height: Option<f64>) -> Result<Opened> {
-        let mut opened = Opened::read(&self.file, &self.import)?;
-        for note in &mut opened.notes {
-            *note = with_flags(note);
-            super::tell(&format!("note: {note}"));
-        }
+        let mut opened = self.read()?;
+        let [start, goal] = self.ends.given(&opened.scene)?;
+        self.choose_floors(&mut opened, start.as_slice(), goal.as_slice())?;
         self.ends.place(&mut opened.scene, clearance, height)?;
         Ok(opened)
+    }
+
+    /// Reads the file, and says what an import assumed. [`Input::choose_floors`] must follow.
+    pub fn read(&self) -> Result<Opened> {
+        let mut opened = Opened::read(&self.file, &self.import)?;
+        let notes = std::mem::take(&mut opened.notes);
+        tell_all(&mut opened, notes);
+        Ok(opened)
+    }
+
+    /// See [`Scene::choose_floors`].
+    pub fn choose_floors(&self, opened: &mut Opened, starts: &[Stop], others: &[Stop]) -> Result<()> {
+        let notes = opened.scene.choose_floors_for_batch(&[starts, others].concat(), starts.len());
+        tell_all(opened, notes.map_err(|cause| cause.in_file(&self.file))?.unwrap_or_default());
+        Ok(())
+    }
+}
+
+/// Prints the notes, and keeps them for the JSON.
+fn tell_all(opened: &mut Opened, notes: impl IntoIterator<Item = String>) {
+    for note in notes.into_iter().map(|note| with_flags(&note)) {
+        super::tell(&format!("note: {note}"));
+        opened.notes.push(note);
     }
 }
 
@@ -78,6 +101,39 @@ pub(super) fn place(text: &str) -> Result<Place, String> {
 }
 
 impl Ends {
+    /// The start and the goal as the flags give them, or else as the scene has them. Only a flag gives a height.
+    pub fn given(&self, scene: &Scene) -> Result<[Option<Stop>; 2]> {
+        let end = |name, own: Option<Position>, flags: [&Option<Place>; 2]| {
+            let z = flags.into_iter().flatten().next().and_then(|Place(numbers)| numbers.get(2).copied());
+            Result::<_>::Ok(moved(scene, name, own, flags, None)?.map(|at| Stop { at: at.ground(), z }))
+        };
+        Ok([
+            end("start", scene.start, [&self.start, &self.start_lonlat])?,
+            end("goal", scene.goal, [&self.goal, &self.goal_lonlat])?,
+        ])
+    }
+
+    /// Puts a ground robot's ends that were given no height on their floors.
+    fn stand_on_floors(&self, opened: &mut Opened) -> Result<()> {
+        let (scene, lack_heights) = (&mut opened.scene, self.lack_heights());
+        if scene.ground_robot.is_none() || !lack_heights.contains(&true) {
+            return Ok(());
+        }
+        let passages = Passages::new(scene, Detection::default())?;
+        let Some(floors) = passages.floors() else { return Ok(()) };
+        let ends = [&mut scene.start, &mut scene.goal].into_iter().zip(lack_heights);
+        let ends: Vec<_> =
+            ends.filter_map(|(end, lacks_height)| Some((end.as_mut()?, lacks_height))).collect();
+        let stops: Vec<_> = ends
+            .iter()
+            .map(|(at, lacks_height)| Stop { at: at.ground(), z: (!lacks_height).then_some(at.z) })
+            .collect();
+        let (places, findings) = floors.stand(&stops, &RouteSettings::default())?;
+        ends.into_iter().zip(places).for_each(|((end, _), place)| *end = place);
+        tell_all(opened, findings.into_iter().map(|finding| finding.message));
+        Ok(())
+    }
+
     /// Moves the start and goal as the flags ask.
     pub fn place(&self, scene: &mut Scene, clearance: f64, height: Option<f64>) -> Result<()> {
         scene.start = moved(scene, "start", scene.start, [&self.start, &self.start_lonlat], height)?;

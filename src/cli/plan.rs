@@ -115,9 +115,7 @@ pub(super) fn ends_of(scene: &Scene, passages: &Passages) -> Result<[Position; 2
         (_, None) => "goal",
     };
     let example = passages.suggest_ends(scene).map_or("--start X,Y --goal X,Y".into(), |ends| {
-        let [start, goal] = <[_; 2]>::from(ends).map(|end| {
-            scene.coordinates(end).into_iter().map(crate::figures::brief).collect::<Vec<_>>().join(",")
-        });
+        let [start, goal] = <[_; 2]>::from(ends).map(|end| scene.numbers_of(end).join(","));
         format!("--start {start} --goal {goal}")
     });
     let degrees =

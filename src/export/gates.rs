@@ -26,8 +26,11 @@ struct GateRow {
     width: f64,
     bottom: f64,
     top: Option<f64>,
-    /// Obstacles' indices; `None` for a wall or the ground.
+    /// Obstacles' indices; `None` for a wall, a drop or the ground.
     between: [Option<usize>; 2],
+    /// On floors, their z at `a` and at `b`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    heights: Option<[f64; 2]>,
     #[serde(flatten)]
     ring: Option<RingRow>,
 }
@@ -73,6 +76,7 @@ pub(crate) fn gates_json(passages: &Passages) -> String {
         bottom: gate.bottom,
         top: Some(gate.top).filter(|top| top.is_finite()),
         between: gate.between.map(Solid::obstacle),
+        heights: gate.floor().map(|[a, _, b]| [a, b]),
         ring: gate
             .ring()
             .map(|ring| RingRow { centre: ring.centre.to_array(), normal: ring.normal.to_array() }),

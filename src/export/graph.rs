@@ -17,7 +17,11 @@ pub(crate) fn graph_json(scene: &Scene, graph: &Graph, run: &str) -> String {
     let standing = graph.edges.iter().filter(|edge| edge.removed.is_none());
     let file = GraphFile {
         name: run,
-        vertices: graph.vertices.iter().map(|&vertex| scene.coordinates(vertex)).collect(),
+        vertices: graph
+            .vertices
+            .iter()
+            .map(|&vertex| vertex.to_array()[..2 + usize::from(scene.is_spatial())].to_vec())
+            .collect(),
         edges: standing.map(|edge| [edge.from, edge.to]).collect(),
     };
     serde_json::to_string(&file).expect("numbers, strings and lists always serialise") + "\n"

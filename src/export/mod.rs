@@ -92,7 +92,7 @@ impl Format {
 
     /// Whether it is a mission in this scene. In a planar one nothing flies, and KML is only a line to look at.
     pub(crate) fn is_flown_in(self, scene: &Scene) -> bool {
-        self.is_mission() && scene.is_spatial()
+        self.is_mission() && scene.is_flown()
     }
 
     pub(crate) fn is_mission(self) -> bool {

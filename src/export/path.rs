@@ -10,12 +10,16 @@ use crate::scene::{GeoOrigin, Scene};
 
 /// A header, and a row for each pose.
 pub(super) fn poses_csv(scene: &Scene, poses: &[Pose], has_yaw: bool) -> String {
-    let axes = ["x", "y", "z"][..scene.dimensions()].join(",");
+    let leaves_level = scene.ground_robot.is_some_and(|robot| {
+        poses.iter().any(|pose| (pose.position.z - poses[0].position.z).abs() > robot.step())
+    });
+    let count = scene.dimensions() + usize::from(leaves_level);
+    let axes = ["x", "y", "z"][..count].join(",");
     let yaw = if has_yaw { ",yaw" } else { "" };
     let degrees = if scene.geo_origin.is_some() { ",longitude,latitude" } else { "" };
     let mut text = format!("{axes},distance{yaw}{degrees}\n");
     for pose in poses {
-        let mut row = scene.coordinates(pose.position);
+        let mut row = pose.position.to_array()[..count].to_vec();
         row.push(pose.distance);
         row.extend(has_yaw.then_some(pose.yaw));
         row.extend(
@@ -28,6 +32,13 @@ pub(super) fn poses_csv(scene: &Scene, poses: &[Pose], has_yaw: bool) -> String 
         text.push('\n');
     }
     text
+}
+
+/// For a ground robot, the z of the floor under each of a path's points.
+pub(super) fn heights(scene: &Scene, points: impl Iterator<Item = Position>) -> Option<Vec<f64>> {
+    let level = scene.plan_height();
+    (level.is_some() || scene.ground_robot.is_some())
+        .then(|| points.map(|point| level.unwrap_or(point.z)).collect())
 }
 
 /// A feature for each path, which is named by its kind.
@@ -53,7 +64,7 @@ pub(super) fn geojson<'a>(
         }
         if scene.has_slopes() {
             properties["heights"] = "metres above the ground at the start".into();
-        } else if scene.is_spatial() {
+        } else if scene.is_flown() {
             // GeoJSON's own heights are above the ellipsoid, and the map does not say where the ground is.
             properties["heights"] = "metres above the ground, which is taken as flat".into();
             properties["altitudeMode"] = "relativeToGround".into();

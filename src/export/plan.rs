@@ -8,14 +8,18 @@ use crate::scene::{Scene, Settings};
 
 fn path_json(scene: &Scene, path: Option<&Path>) -> Value {
     let (points, crossings) = path.map_or((&[][..], &[][..]), |path| (&path.points, &path.crossings));
-    json!({
+    let mut whole = json!({
         "path": points.iter().map(|&point| scene.coordinates(point)).collect::<Vec<_>>(),
         "length": path.map(|path| path.length),
         "widths": path.map(Path::widths).unwrap_or_default(),
         "gates": crossings.iter().map(|crossing| crossing.gate).collect::<Vec<_>>(),
         "violations": path.map_or(0, |path| path.violations),
         "clearance": path.map(|path| path.clearance),
-    })
+    });
+    if let Some(heights) = super::path::heights(scene, points.iter().copied()) {
+        whole["heights"] = heights.into();
+    }
+    whole
 }
 
 fn optimum_json(optimum: &Optimum) -> Value {

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::path::heights;
 use crate::error::Result;
 use crate::routing::{Route, Router};
 use crate::scene::Scene;
@@ -15,8 +16,13 @@ pub(crate) fn route_json(
 ) -> Result<Value> {
     let path = route.path.as_ref();
     let points = path.into_iter().flat_map(|path| &path.points).map(|&point| scene.coordinates(point));
-    let tight =
-        route.tight_places().map(|place| json!({ "at": scene.coordinates(place.at), "width": place.width }));
+    let tight = route.tight_places().map(|place| {
+        let mut entry = json!({ "at": scene.coordinates(place.at), "width": place.width });
+        heights(scene, [place.at].into_iter())
+            .into_iter()
+            .for_each(|heights| entry["height"] = heights[0].into());
+        entry
+    });
     let options =
         route.options.iter().map(|option| json!({ "length": option.length, "narrowest": option.narrowest }));
     let mut whole = json!({
@@ -34,13 +40,20 @@ pub(crate) fn route_json(
     "findings": route.findings,
            "seconds": { "prepare": router.seconds(), "route": route.seconds },
        });
+    if let Some(heights) = heights(scene, path.into_iter().flat_map(|path| path.points.iter().copied())) {
+        whole["heights"] = heights.into();
+        whole["needs"] = json!(route.needs);
+    }
     if !route.stops.is_empty() {
         whole["stops"] = route.stops.as_slice().into();
     }
     if spacing.is_some() {
-        let poses = route.poses(spacing)?.into_iter();
+        let poses = route.poses(spacing)?;
+        if let Some(heights) = heights(scene, poses.iter().map(|pose| pose.position)) {
+            whole["pose_heights"] = heights.into();
+        }
         whole["poses"] =
-            poses.map(|pose| [scene.coordinates(pose.position), vec![pose.yaw]].concat()).collect();
+            poses.iter().map(|pose| [scene.coordinates(pose.position), vec![pose.yaw]].concat()).collect();
     }
     Ok(whole)
 }

@@ -1,9 +1,10 @@
-//! Finding the rectangles that meet another.
+//! Finding the rectangles, or the boxes in space, that meet another.
 
 use parry3d_f64::bounding_volume::Aabb;
 use parry3d_f64::math::Vector;
 use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy, BvhNode};
 
+use super::vector::Extent;
 use super::{Bounds, Point};
 
 /// A bounding volume hierarchy of rectangles of any mix of sizes, numbered in the order given.
@@ -42,4 +43,21 @@ impl BoxTree {
 /// The tree is balanced by volume, so a rectangle needs a thickness.
 fn slab(Bounds { min, max }: Bounds) -> Aabb {
     Aabb::new(Vector::new(min.x, min.y, 0.0), Vector::new(max.x, max.y, f64::EPSILON))
+}
+
+/// The same for upright boxes in space.
+pub(crate) struct ExtentTree(Bvh);
+
+impl ExtentTree {
+    /// A box that is flat is given the `thickness`, so that the tree is balanced.
+    pub fn new(boxes: impl IntoIterator<Item = Extent>, thickness: f64) -> Self {
+        let thick = |Extent { min, max }| Aabb::new(min, max.max(min + thickness));
+        Self(Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes.into_iter().map(thick).collect::<Vec<_>>()))
+    }
+
+    /// The numbers of the boxes that meet `extent`, and perhaps of some that are within the thickness of it.
+    pub fn meeting(&self, extent: Extent) -> impl Iterator<Item = usize> {
+        let meets = move |node: &BvhNode| extent.meets(Extent { min: node.mins(), max: node.maxs() });
+        self.0.leaves(meets).map(|leaf| leaf as usize)
+    }
 }

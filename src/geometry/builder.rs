@@ -58,6 +58,11 @@ impl<T: Copy> MeshBuilder<T> {
         builder
     }
 
+    /// The same for a part of a larger world, whose tolerance holds here too.
+    pub fn with_touching(self, touching: f64) -> Self {
+        Self { touching: self.touching.max(touching), ..self }
+    }
+
     /// The vertex at `point`, moved onto the border if it is outside or nearly on it. The mesh has the same handles.
     pub fn vertex(&mut self, point: Point) -> Vertex {
         let (Bounds { min, max }, near) = (self.bounds, MERGING * self.touching);
@@ -198,7 +203,7 @@ impl<T: Copy> MeshBuilder<T> {
         for [earlier, later] in pairs {
             kept[later] = kept[later].min(kept[earlier]);
         }
-        let old = std::mem::replace(self, Self::new(self.bounds, kept.len()));
+        let old = std::mem::replace(self, Self::new(self.bounds, kept.len()).with_touching(self.touching));
         let renamed: Vec<Vertex> = kept.into_iter().map(|vertex| self.vertex(old.points[vertex])).collect();
         for (ends, tag) in old.segments {
             self.segment(ends.map(|end| renamed[end]), tag);

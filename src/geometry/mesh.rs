@@ -1,5 +1,6 @@
 //! A triangulation of a rectangle in flat arrays, and walks through it.
 
+mod layered;
 mod splice;
 mod split;
 
@@ -77,6 +78,8 @@ pub(crate) struct Mesh {
     pub bounds: Bounds,
     /// A line that passes this near to something touches it. Three points that a user lined up are only this exact.
     pub grazing: f64,
+    /// Whether it is [layered](Mesh::layered). Its border is then any outline, and not the rectangle of the bounds.
+    pub is_layered: bool,
     points: Vec<Point>,
     half_edges: Vec<HalfEdge>,
     /// An edge out of each vertex; on the border, the one from which all the others are counter-clockwise.
@@ -113,7 +116,16 @@ impl Mesh {
             ((squares as f64 * bounds.size().x / bounds.size().y).sqrt() as usize).clamp(1, squares);
         let hint_grid = [columns, squares / columns];
         let grazing = 1.25 * bounds.rounding();
-        let mut mesh = Self { bounds, grazing, points, half_edges, first_out, hints: Vec::new(), hint_grid };
+        let mut mesh = Self {
+            bounds,
+            grazing,
+            is_layered: false,
+            points,
+            half_edges,
+            first_out,
+            hints: Vec::new(),
+            hint_grid,
+        };
         let mut hints = vec![None; hint_grid[0] * hint_grid[1]];
         for vertex in mesh.vertices() {
             hints[mesh.hint_square(mesh.point(vertex))] = Some(mesh.first_out[vertex].triangle());
@@ -191,6 +203,18 @@ impl Mesh {
     pub fn area(&self, triangle: Triangle) -> f64 {
         let [a, b, c] = self.corners(triangle);
         (b - a).cross(c - a) / 2.0
+    }
+
+    /// Its sides count.
+    #[inline]
+    pub fn holds(&self, triangle: Triangle, point: Point) -> bool {
+        let [a, b, c] = self.corners(triangle);
+        side(a, b, point) >= 0.0 && side(b, c, point) >= 0.0 && side(c, a, point) >= 0.0
+    }
+
+    /// Whether a vertex is on the rectangle of the bounds, where no corner can be.
+    pub fn is_on_wall(&self, vertex: Vertex) -> bool {
+        !self.is_layered && self.is_on_border(vertex)
     }
 
     pub fn is_on_border(&self, vertex: Vertex) -> bool {
@@ -336,7 +360,7 @@ impl Mesh {
         assert!(self.triangles().all(|triangle| self.area(triangle) > 0.0));
         let (area, size) =
             (self.triangles().map(|triangle| self.area(triangle)).sum::<f64>(), self.bounds.size());
-        assert!((area / (size.x * size.y) - 1.0).abs() < 1e-9);
+        assert!(self.is_layered || (area / (size.x * size.y) - 1.0).abs() < 1e-9);
         for (edge, twin) in self.edges().filter_map(|edge| Some((edge, self.twin(edge)?))) {
             assert_eq!((self.twin(twin), self.origin(twin)), (Some(edge), self.origin(edge.next())));
         }

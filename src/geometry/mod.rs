@@ -2,6 +2,7 @@
 
 pub(crate) mod box_tree;
 pub(crate) mod builder;
+pub(crate) mod convex;
 mod crossings;
 pub(crate) mod frame;
 pub(crate) mod hull;
@@ -11,8 +12,10 @@ mod point;
 pub(crate) mod polygon;
 pub(crate) mod predicates;
 pub(crate) mod random;
+pub(crate) mod region;
 pub(crate) mod rows;
 pub(crate) mod segment;
+pub(crate) mod sets;
 pub(crate) mod tolerances;
 pub(crate) mod vector;
 

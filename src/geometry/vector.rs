@@ -1,6 +1,7 @@
 //! Vectors, rotations and upright boxes in space.
 
 pub(crate) use parry3d_f64::math::{Matrix, Vector};
+use smallvec::SmallVec;
 
 use super::{Bounds, Position};
 
@@ -46,6 +47,17 @@ pub(crate) fn turn_of(matrix: Matrix) -> [f64; 3] {
     [roll, libm::atan2(-x.z, level), yaw].map(|radians| radians.to_degrees() + 0.0)
 }
 
+/// The part of a convex polygon where `depth`, a linear function, is not negative.
+pub(crate) fn clipped(corners: &[Vector], depth: impl Fn(Vector) -> f64) -> SmallVec<[Vector; 5]> {
+    let mut kept = SmallVec::new();
+    for (&from, &to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        let (here, there) = (depth(from), depth(to));
+        kept.extend((here >= 0.0).then_some(from));
+        kept.extend((here * there < 0.0).then(|| from + (to - from) * (here / (here - there))));
+    }
+    kept
+}
+
 /// A box with sides along the axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Extent {
@@ -59,6 +71,11 @@ impl Extent {
 
     pub fn around(points: impl IntoIterator<Item = Vector>) -> Self {
         points.into_iter().fold(Self::EMPTY, |so_far, point| so_far.with(Self { min: point, max: point }))
+    }
+
+    /// The box over a rectangle, between two heights.
+    pub fn over(bounds: Bounds, [low, high]: [f64; 2]) -> Self {
+        Self { min: bounds.min.at(low).vector(), max: bounds.max.at(high).vector() }
     }
 
     pub fn about(centre: Vector, half: Vector) -> Self {

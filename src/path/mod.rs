@@ -49,6 +49,11 @@ impl Path {
         self.crossings.iter().map(|crossing| crossing.width).collect()
     }
 
+    /// Its length as seen from above.
+    pub(crate) fn length_from_above(&self) -> f64 {
+        self.points.array_windows().map(|[from, to]| from.ground().distance(to.ground())).sum()
+    }
+
     /// The `k` narrowest widths, ascending; fewer if the path crosses fewer gates.
     pub fn narrowest(&self, k: usize) -> Vec<f64> {
         narrowest(self.widths(), k)

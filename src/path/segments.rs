@@ -42,7 +42,15 @@ pub(crate) fn segments(points: &[Position], turns: &[Turn]) -> Vec<Segment> {
         };
         let Some(first) = side_with(ends[0], 0) else { continue };
         let Some(last) = side_with(ends[1], first).filter(|&last| last > first) else { continue };
-        let ([from, to], [one, other]) = (ends.map(|end| end.at(0.0)), ends.map(|end| end - centre));
+        // An arc is level, so one on a ramp or a stair stays as straight sides.
+        if rest[first..=last]
+            .iter()
+            .any(|corner| (corner.z - rest[last + 1].z).abs() > ON_SIDE * ends[0].distance(centre))
+        {
+            continue;
+        }
+        let ([from, to], [one, other]) =
+            (ends.map(|end| end.at(rest[first].z)), ends.map(|end| end - centre));
         found.extend([&rest[..=first], &[from]].concat().array_windows().map(line));
         let turn = if is_left { one.angle_to(other) } else { -other.angle_to(one) };
         found.push(Segment { from, to, centre: Some(centre), turn });

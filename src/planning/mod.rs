@@ -11,6 +11,7 @@ mod in_prisms;
 mod in_volume;
 mod notes;
 mod objective;
+mod on_floors;
 mod outcome;
 mod problem;
 mod query;

@@ -40,7 +40,8 @@ pub(super) fn ensure_suits(scene: &Scene, passages: &Passages, settings: &Settin
     let world = &passages.world;
     ensure!(
         (world.bounds, world.altitude, &world.obstacles) == (scene.bounds, scene.altitude, &scene.obstacles)
-            && (world.ground, world.resolution) == (scene.ground, scene.resolution),
+            && (world.ground, world.resolution) == (scene.ground, scene.resolution)
+            && (world.ground_robot, world.bottomless) == (scene.ground_robot, scene.bottomless),
         "the passages were found in another world; find them again for this scene"
     );
     ensure!(

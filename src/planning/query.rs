@@ -105,7 +105,11 @@ impl PlanQuery {
             return self.places().into();
         }
         let [up, down] = self.take_offs.each_ref().map(|take_off| &take_off[..take_off.len() - 1]);
-        up.iter().chain(cruise).chain(down.iter().rev()).copied().collect()
+        self.free
+            .passages
+            .space()
+            .free
+            .laid(up.iter().chain(cruise).chain(down.iter().rev()).copied().collect())
     }
 
     /// The inverse of [`PlanQuery::whole`].
@@ -184,6 +188,7 @@ pub(super) fn take_offs(passages: &Passages, radius: f64, places: [Position; 2])
         "a plan takes the ground as flat, and this town is on slopes; use a route, or leave out `ground_property`"
     );
     let take_off = |which: Which, place: Position| -> Result<TakeOff> {
+        let place = passages.floors().map_or(place, |floors| floors.nearest_to(place));
         world.validate_end(&which.to_string(), place)?;
         let misplaced = || invalid!("{}; move it to free space", space.misplaced(which, place));
         let end = space.end(place, robot).ok_or_else(misplaced)?;

@@ -6,6 +6,7 @@ use super::in_prisms::InPrisms;
 use super::in_volume::InVolume;
 use super::objective::rank::{Narrowest, Rank};
 use super::objective::{FreeMove, Move, Objective};
+use super::on_floors::OnFloors;
 use super::query::PlanQuery;
 use super::refine::Refinement;
 use super::sampling::Region;
@@ -82,6 +83,7 @@ pub(super) enum Effort {
 pub(super) enum AnySpace {
     Prisms(InPrisms),
     Volume(InVolume),
+    Floors(OnFloors),
 }
 
 /// Evaluates an expression with `$space` bound to the [`PlannerSpace`] of a [`RobotSpace`].
@@ -90,6 +92,7 @@ macro_rules! in_space {
         match &$free.space {
             $crate::planning::robot_space::AnySpace::Prisms($space) => $call,
             $crate::planning::robot_space::AnySpace::Volume($space) => $call,
+            $crate::planning::robot_space::AnySpace::Floors($space) => $call,
         }
     };
 }
@@ -109,8 +112,9 @@ impl RobotSpace {
         let space = match &passages.kind {
             Kind::Prisms(prisms) => AnySpace::Prisms(InPrisms::new(prisms)),
             Kind::Volume(volume) => AnySpace::Volume(InVolume::new(volume, settings)?),
+            Kind::Floors(floors) => AnySpace::Floors(OnFloors::new(floors)),
         };
-        let ceiling = passages.world.altitude.map_or(f64::INFINITY, |(_, ceiling)| ceiling);
+        let ceiling = if passages.world.is_flown() { passages.world.band().1 } else { f64::INFINITY };
         let open_gates = settings.has_open_gates() && ceiling.is_finite();
         let rule =
             CrossingRule { open_gates, traversal: settings.traversal, ..CrossingRule::new(ceiling, 0.0) };

@@ -108,9 +108,9 @@ fn check(space: &Space, points: &[Position], radius: f64) -> (f64, Option<String
     let (scene, place) = (&space.world, |at: Position| space.world.place_name(at));
     let (stand_off, rounding) = (scene.bounds.stand_off(), scene.bounds.rounding());
     let heights = scene.ground - stand_off..=scene.band().1 + stand_off;
-    if let Some(&out) =
-        points.iter().find(|at| !scene.bounds.contains(at.ground()) || !heights.contains(&at.z))
-    {
+    if let Some(&out) = points.iter().find(|at| {
+        !scene.bounds.contains(at.ground()) || scene.ground_robot.is_none() && !heights.contains(&at.z)
+    }) {
         return (0.0, Some(format!("The path leaves the scene at {}.", place(out))));
     }
     let tightest = |points: &[Position]| {
@@ -123,7 +123,8 @@ fn check(space: &Space, points: &[Position], radius: f64) -> (f64, Option<String
     let (clearance, from) = tightest(points);
     let (between_ends, touched_from) =
         if clearance > rounding { (clearance, from) } else { tightest(&path::off_ends(points, stand_off)) };
-    let is_low = |at: &&Position| scene.is_volume() && at.z - scene.ground < radius - stand_off;
+    let is_low =
+        |at: &&Position| scene.is_volume() && scene.is_flown() && at.z - scene.ground < radius - stand_off;
     let fault = if between_ends <= rounding {
         Some(format!("The path touches or enters the solid on its way from {}.", place(touched_from)))
     } else if clearance < radius - stand_off {

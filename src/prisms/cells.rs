@@ -3,6 +3,7 @@
 use super::gated_mesh::GatedMesh;
 use crate::gate::Cell;
 use crate::geometry::mesh::{Edge, Splice, Triangle, with_capacity_for};
+use crate::space::Site;
 
 /// Triangles grouped by flood fill.
 pub(crate) struct Regions {
@@ -76,6 +77,14 @@ impl Regions {
 
     pub fn cells(space: &GatedMesh) -> Self {
         Self::flood(space, 0.0, |edge| space.gate_on(edge).is_none())
+    }
+
+    /// Whether a triangle is in a region that holds both a start and a goal.
+    pub fn joining(self, ends: [&[Site]; 2]) -> impl Fn(Triangle) -> bool + use<> {
+        let [mut shared, at_goal] =
+            ends.map(|sites| Vec::from_iter(sites.iter().map(|site| self.of(site.triangle()))));
+        shared.retain(|region| region.is_some() && at_goal.contains(region));
+        move |triangle| shared.contains(&self.of(triangle))
     }
 
     #[inline]

@@ -41,7 +41,7 @@ pub(crate) fn between(scene: &Scene, one: usize, other: usize) -> Gap {
 pub(crate) fn shadow_region(scene: &Scene, gate: &Gate) -> Option<Vec<Point>> {
     let body = |solid: Solid, end: Point| match solid {
         Solid::Obstacle(index) => Some(Body::obstacle(scene, index)).filter(Body::is_convex),
-        Solid::Ground => None,
+        Solid::Ground | Solid::Drop => None,
         Solid::Wall => {
             Body::walls(scene).into_iter().find(|wall| wall.meets_disc(end, scene.bounds.stand_off()))
         }

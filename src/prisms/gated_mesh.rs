@@ -314,13 +314,22 @@ impl GatedMesh {
 
     /// The gates that a path crosses, in order.
     pub fn crossings(&self, points: &[Position], rule: &CrossingRule) -> Vec<Crossing> {
+        self.crossings_by(points, rule, |position| self.site(position))
+    }
+
+    /// The same, given how to `locate` a position.
+    pub fn crossings_by(
+        &self,
+        points: &[Position],
+        rule: &CrossingRule,
+        locate: impl Fn(Position) -> Option<Site>,
+    ) -> Vec<Crossing> {
         let (mut found, mut crossed, mut travelled, mut site) = (Vec::new(), Vec::new(), 0.0, None);
         let inner = path::off_ends(points, self.terrain.mesh.bounds.stand_off());
         for (&[first, last], &[from, to]) in inner.array_windows().zip(points.array_windows()) {
-            site = site
-                .or_else(|| self.site(first))
-                .and_then(|site| self.move_to(site, last, rule, &mut crossed));
-            if site.is_none() {
+            site =
+                site.or_else(|| locate(first)).and_then(|site| self.move_to(site, last, rule, &mut crossed));
+            if site.is_none() && !self.terrain.mesh.is_layered {
                 // The walk cannot follow a move that is blocked, or lies exactly along an edge of the mesh.
                 let is_crossed = |&gate: &u32| rule.crosses([first, last], &self.gates[gate as usize]);
                 crossed = (0..self.gates.len() as u32).filter(is_crossed).collect();
@@ -342,10 +351,15 @@ impl GatedMesh {
     /// The sites that represent an end of a query: itself, or if it is on a face, a gate or a roof, a site one
     /// stand-off into each free triangle that it touches. An end below a roof is moved straight up, to just above it.
     pub fn snapped_ends(&self, position: Position, ceiling: f64) -> Vec<Site> {
+        self.snapped_in(self.terrain.mesh.locate(position.ground()), position, ceiling)
+    }
+
+    /// The same for an end that is in this triangle.
+    pub fn snapped_in(&self, first: Triangle, position: Position, ceiling: f64) -> Vec<Site> {
         let (mesh, point) = (&self.terrain.mesh, position.ground());
         let (stand_off, near) = (mesh.bounds.stand_off(), ON_SURFACE * mesh.bounds.touching());
         let is_near = |edge: Edge| crate::geometry::segment::distance(mesh.segment(edge), point) <= near;
-        let mut around: SmallVec<[Triangle; 8]> = smallvec![mesh.locate(point)];
+        let mut around: SmallVec<[Triangle; 8]> = smallvec![first];
         let mut next = 0;
         while let Some(&triangle) = around.get(next) {
             next += 1;

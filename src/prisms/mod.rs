@@ -4,7 +4,7 @@ pub(crate) mod cells;
 mod clearance;
 pub(crate) mod compound;
 mod detect;
-mod ends;
+pub(crate) mod ends;
 pub(crate) mod explain;
 mod free_space;
 pub(crate) mod gated_mesh;

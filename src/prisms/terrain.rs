@@ -2,6 +2,7 @@
 //! is free ground or part of one obstacle's roof.
 
 mod edit;
+mod layered;
 mod splice;
 
 use smallvec::SmallVec;

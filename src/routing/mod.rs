@@ -6,10 +6,12 @@
 //! | `prepared` | a world with its space and its search |
 //! | `query` | one query from its ends to its route, the same in every kind of space |
 //! | `pixels`, `slopes` | what an occupancy map and a town on slopes add around a query |
+//! | `needs` | the step, slope or height with which a ground robot would get through |
 //! | `carry` | keeping a route after a change that cannot affect it |
 
 #[cfg(feature = "bevy")]
 mod carry;
+mod needs;
 mod pixels;
 mod prepared;
 mod query;
@@ -19,5 +21,6 @@ mod slopes;
 #[cfg(test)]
 mod tests;
 
+pub use self::needs::Needs;
 pub use self::route::{Route, RouteOption};
 pub use self::router::Router;

@@ -40,6 +40,15 @@ impl Prepared {
             .decided(|| ends.is_some_and(|(start, goal)| self.search.joins([start.at, goal.at], radius)))
     }
 
+    /// Whether the robot gets from each place to the next, with the tolerance and the escapes that a route has.
+    pub fn joins_all(&self, places: &[Position], settings: &RouteSettings) -> bool {
+        let joins = |ends| self.search.joins(ends, settings.radius);
+        self.space.ends(places, settings, &joins).is_ok_and(|ends| {
+            ends.iter().all(|end| self.space.fits(end, settings.radius))
+                && ends.array_windows().all(|[from, to]| joins([from.at, to.at]))
+        })
+    }
+
     pub fn largest_radius(&self, places: [Position; 2]) -> Result<Option<f64>> {
         let [start, goal] = places.map(|place| self.space.end(place, &RouteSettings::bare(0.0)));
         let Some(ends) = start.zip(goal).map(|(start, goal)| [start.at, goal.at]) else { return Ok(None) };

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::Router;
+use super::{Needs, Router};
 use crate::error::Result;
 use crate::finding::{Finding, messages};
 use crate::gate::TightPlace;
@@ -33,13 +33,17 @@ pub struct Route {
     pub(crate) datum: f64,
     /// Whether it is proven that no path is shorter than `shortest`.
     pub(crate) is_proven: bool,
-    /// The length of the robot's shortest path, with no margin. In a spatial scene it is the shortest that was found.
+    /// The length of the robot's shortest path, with no margin. In the air it is the shortest that was found, and on
+    /// floors it is as seen from above.
     pub shortest: Option<f64>,
     /// If asked for: every path that no other beats in both length and narrowest gate, from the shortest to the
     /// widest.
     pub options: Vec<RouteOption>,
     /// If the robot does not get through, but a smaller one does: the largest radius that does.
     pub largest_radius: Option<f64>,
+    /// If a ground robot does not get through: the step, slope or height with which it would.
+    #[serde(default)]
+    pub needs: Option<Needs>,
     pub(super) tight: Vec<TightPlace>,
     #[serde(default)]
     pub(super) arcs: Vec<Turn>,
@@ -82,6 +86,7 @@ impl Route {
             arcs: Vec::new(),
             options: Vec::new(),
             largest_radius: None,
+            needs: None,
             notes: Vec::new(),
             findings: Vec::new(),
             settings: *settings,

@@ -3,11 +3,13 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use super::needs::OtherRobots;
 use super::query::RouteQuery;
 use super::{Route, query, slopes};
 use crate::error::Result;
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingCode};
 use crate::geometry::{Point, Position};
+use crate::interrupt;
 use crate::passages::Passages;
 use crate::routing::pixels::Pixels;
 use crate::routing::prepared::Prepared;
@@ -41,6 +43,7 @@ const WORTH_PREPARING: usize = 10;
 pub struct Router {
     prepared: Prepared,
     pixels: Pixels,
+    other_robots: OtherRobots,
     seconds: f64,
     ahead: Mutex<Ahead>,
 }
@@ -79,6 +82,7 @@ impl Router {
             seconds: prepared.passages.seconds + began.elapsed().as_secs_f64(),
             prepared,
             pixels: Pixels::default(),
+            other_robots: OtherRobots::default(),
             ahead: Mutex::default(),
         }
     }
@@ -238,15 +242,67 @@ impl Router {
         settings: &RouteSettings,
         previous: Option<&Route>,
     ) -> Result<Route, Finding> {
-        let (began, query) = (Instant::now(), &RouteQuery { ends: [start, goal], stops, settings, previous });
-        let route = match self.prepared.for_start(start) {
+        self.try_route_from(start.into(), stops, goal.into(), settings, previous)
+    }
+
+    /// The same, where the start and the goal may have no height. Such an end is [on a surface](Router::surface_at). A
+    /// [ground robot's](crate::GroundRobot) goal is then on the lowest floor at its place that the start leads to.
+    ///
+    /// # Errors
+    /// As [`Router::try_route`], or if a ground robot's start has no height and its only floor may be a roof.
+    pub fn try_route_from(
+        &self,
+        start: Stop,
+        stops: &[Stop],
+        goal: Stop,
+        settings: &RouteSettings,
+        previous: Option<&Route>,
+    ) -> Result<Route, Finding> {
+        let began = Instant::now();
+        let (places, findings, standing);
+        let (ends, stops) = if let Some(floors) = self.passages().floors() {
+            (places, findings) = floors.stand(&[&[start], stops, &[goal]].concat(), settings)?;
+            standing = Vec::from_iter(places[1..=stops.len()].iter().copied().map(Stop::from));
+            ([places[0], places[stops.len() + 1]], &standing[..])
+        } else {
+            findings = Vec::new();
+            ([start, goal].map(|end| end.z.map_or_else(|| self.surface_at(end.at), |z| end.at.at(z))), stops)
+        };
+        let query = &RouteQuery { ends, stops, settings, previous };
+        let mut route = match self.prepared.for_start(ends[0]) {
             Some(on_slopes) => slopes::answer(&on_slopes, query),
             None => self
                 .pixels
                 .answer(&self.prepared, query)?
                 .map_or_else(|| query::answer(&self.prepared, query), Ok),
         }?;
+        if matches!(
+            route.findings.first(),
+            Some(Finding { code: FindingCode::CutOff | FindingCode::RobotTooLarge, .. })
+        ) {
+            self.add_needs(query, &mut route);
+        }
+        route.add_findings(findings);
         Ok(Route { seconds: began.elapsed().as_secs_f64(), ..route })
+    }
+
+    /// For a ground robot with no route.
+    fn add_needs(&self, query: &RouteQuery, route: &mut Route) {
+        let own = &*self.passages().world;
+        let whole = own.whole_world();
+        let (world, floor) = (whole.as_ref().unwrap_or(own), own.plan_height());
+        let Some(robot) = world.ground_robot else { return };
+        let stops = query.stops.iter().map(|stop| stop.at.at(stop.z.unwrap_or_default()));
+        let places = [query.ends[0]].into_iter().chain(stops).chain([query.ends[1]]);
+        let places: Vec<_> = places.map(|at| Position { z: floor.unwrap_or(at.z), ..at }).collect();
+        let needs = || self.other_robots.needs(world, &places, query.settings);
+        route.needs = interrupt::before(query.settings.deadline(true), needs).flatten();
+        route.add_findings(route.needs.into_iter().flat_map(|needs| needs.findings(&robot)));
+    }
+
+    /// A position that is asked about, in the scene's coordinates. A ground robot's is put on the nearest floor.
+    fn placed(&self, at: Position) -> Position {
+        self.passages().floors().map_or_else(|| self.space().in_scene(at), |floors| floors.nearest_to(at))
     }
 
     /// Whether a robot of this radius fits at both ends, with its take-off and landing, and gets from one to the
@@ -255,7 +311,7 @@ impl Router {
     /// # Errors
     /// If a number is not valid, or in a volume if that is not decided within the default time limit.
     pub fn connects(&self, start: Position, goal: Position, radius: f64) -> Result<bool> {
-        let ends = [start, goal].map(|end| self.space().in_scene(end));
+        let ends = [start, goal].map(|end| self.placed(end));
         if self.prepared.for_start(start).as_ref().unwrap_or(&self.prepared).connects(ends, radius)? {
             return Ok(true);
         }
@@ -270,7 +326,7 @@ impl Router {
     pub fn largest_radius(&self, start: Position, goal: Position) -> Result<Option<f64>> {
         self.space().world.validate_position("start", start)?;
         self.space().world.validate_position("goal", goal)?;
-        let ends = [start, goal].map(|end| self.space().in_scene(end));
+        let ends = [start, goal].map(|end| self.placed(end));
         self.prepared.for_start(start).as_ref().unwrap_or(self.exact()?).largest_radius(ends)
     }
 
@@ -281,7 +337,7 @@ impl Router {
     /// If a coordinate is not valid.
     pub fn clearance(&self, at: Position) -> Result<f64> {
         self.space().world.validate_position("position", at)?;
-        Ok(self.exact()?.space.clearance_at(self.space().in_scene(at)))
+        Ok(self.exact()?.space.clearance_at(self.placed(at)))
     }
 
     /// The nearest position to `at` where a robot of this radius fits; `None` if there is none. Over prisms it is the
@@ -293,15 +349,18 @@ impl Router {
         let settings = RouteSettings::bare(radius);
         settings.validate()?;
         self.space().world.validate_position("position", at)?;
-        let (space, at) = (&self.exact()?.space, self.space().in_scene(at));
+        let (space, at) = (&self.exact()?.space, self.placed(at));
         let elsewhere = || space.nearest_safe_end(at, &settings, f64::INFINITY, &|_| true);
         Ok(space.safe_end(at, &settings).or_else(elsewhere).map(|end| space.as_given(end.at)))
     }
 
     /// Where a robot stands at a point: on the ground, or on the roof if a building is there. If the roof is above the
-    /// ceiling, it is the ground inside the building.
+    /// ceiling, it is the ground inside the building. It is never under terrain or inside a closed mesh. For a ground
+    /// robot it is the [`storey`](Scene::storey), or else the lowest floor there.
     pub fn surface_at(&self, point: Point) -> Position {
-        self.space().surface_at(point)
+        let Some(floors) = self.passages().floors() else { return self.space().surface_at(point) };
+        let standing = floors.stand(&[Stop::new(point)], &RouteSettings::default());
+        standing.map_or(point.at(floors.world.ground), |(places, _)| places[0])
     }
 }
 

@@ -4,7 +4,9 @@ mod body;
 mod edit;
 pub(crate) mod examples;
 mod file;
+pub(crate) mod floors;
 mod geo;
+mod ground_robot;
 pub(crate) mod import;
 mod obstacle;
 mod random;
@@ -21,6 +23,7 @@ pub(crate) use edit::{Edit, GONE};
 pub(crate) use file::Original;
 pub use geo::GeoOrigin;
 pub(crate) use geo::SAFE_HEIGHT;
+pub use ground_robot::GroundRobot;
 pub use import::{HeightUnit, ImportOptions, OccupancyGrid, Opened, UpAxis, open};
 pub(crate) use import::{Scenario, ScenarioQuery};
 pub(crate) use obstacle::CYLINDER_SIDES;
@@ -59,6 +62,14 @@ pub struct Scene {
     pub altitude: Option<(f64, f64)>,
     /// The z of the ground. A scene with a ground other than 0 is a volume.
     pub ground: f64,
+    /// Whether `ground` is only where the world ends below, as under a mesh with no plane. Nothing then stands on it
+    /// that can stand on an obstacle, and a ground robot does not drive on it.
+    pub bottomless: bool,
+    /// With one, routes and plans keep to the floors that it can use. The scene needs an `altitude`, which does not
+    /// limit them.
+    pub ground_robot: Option<GroundRobot>,
+    /// The z of the floor on which a ground robot's ends stand, if they are given with no height.
+    pub storey: Option<f64>,
     /// In a volume, every opening wider than this is found. `None` is 1/200 of the diagonal, or the voxels' side.
     pub resolution: Option<f64>,
     /// Where a path begins.
@@ -80,6 +91,7 @@ pub struct Scene {
     pub(crate) view: view::View,
     pub(crate) source: import::source::Source,
     pub(crate) unseen: import::unseen::Unseen,
+    pub(crate) reading: floors::Reading,
 }
 
 impl Scene {
@@ -90,6 +102,10 @@ impl Scene {
             bounds,
             altitude: None,
             ground: 0.0,
+            bottomless: false,
+            ground_robot: None,
+            storey: None,
+            reading: floors::Reading::default(),
             resolution: None,
             start: None,
             goal: None,
@@ -117,6 +133,11 @@ impl Scene {
             && (self.ground != 0.0 || !self.obstacles.iter().all(Obstacle::stands_on_the_ground))
     }
 
+    /// Whether paths go through the air: it has an altitude band, and no ground robot.
+    pub fn is_flown(&self) -> bool {
+        self.is_spatial() && self.ground_robot.is_none()
+    }
+
     /// Whether it is a town whose buildings have grounds of their own.
     pub(crate) fn has_slopes(&self) -> bool {
         self.is_spatial() && self.obstacles.iter().any(|obstacle| obstacle.ground.is_some())
@@ -127,9 +148,9 @@ impl Scene {
         Relief::new(&self.obstacles).filter(|_| self.is_spatial())
     }
 
-    /// 2 in a planar scene, and 3 in any other.
+    /// Those of a path: 3 in the air, and 2 in the plane or on floors.
     pub(crate) fn dimensions(&self) -> usize {
-        if self.is_spatial() { 3 } else { 2 }
+        if self.is_flown() { 3 } else { 2 }
     }
 
     /// All that gates and cells depend on, without the query, the runs and the view.
@@ -139,8 +160,12 @@ impl Scene {
 
     /// The same with other obstacles.
     pub(crate) fn world_with(&self, obstacles: Vec<Obstacle>) -> Self {
-        let &Self { altitude, ground, resolution, .. } = self;
+        let &Self { altitude, ground, bottomless, ground_robot, storey, resolution, .. } = self;
         Self {
+            bottomless,
+            ground_robot,
+            storey,
+            reading: self.reading.clone(),
             altitude,
             ground,
             resolution,
@@ -201,7 +226,7 @@ impl Scene {
         self.altitude.unwrap_or_default()
     }
 
-    /// A position as files and reports give it: two numbers in a planar scene, three in a spatial one.
+    /// A position as files and reports give it: three numbers in the air, and otherwise two.
     pub(crate) fn coordinates(&self, position: Position) -> Vec<f64> {
         position.to_array()[..self.dimensions()].to_vec()
     }
@@ -213,6 +238,11 @@ impl Scene {
 
     /// A position as a message gives it, such as "(1.5, 2)".
     pub(crate) fn place_name(&self, at: Position) -> String {
-        format!("({})", self.coordinates(at).into_iter().map(brief).collect::<Vec<_>>().join(", "))
+        format!("({})", self.numbers_of(at).join(", "))
+    }
+
+    /// The same numbers, each as text. On floors the height is among them, since it tells the storey.
+    pub(crate) fn numbers_of(&self, at: Position) -> Vec<String> {
+        at.to_array()[..2 + usize::from(self.is_spatial())].iter().copied().map(brief).collect()
     }
 }

@@ -30,6 +30,13 @@ impl Obstacle {
     /// The name of the voxels that a scan has not seen.
     pub(crate) const UNKNOWN_SPACE: &str = "unknown space";
 
+    /// The name of what stands for a hole in the plan of a floor, or for all that is beyond its edge.
+    pub(crate) const DROP: &str = "a drop";
+
+    pub(crate) fn is_drop(&self) -> bool {
+        self.name.as_deref() == Some(Self::DROP)
+    }
+
     /// Whether it is blocked only because nothing is known of it.
     pub(crate) fn is_unknown_space(&self) -> bool {
         self.name.as_deref() == Some(Self::UNKNOWN_SPACE)

@@ -25,6 +25,10 @@ impl Stop {
         Self { at: at.into(), z: None }
     }
 
+    pub(crate) fn is_finite(&self) -> bool {
+        [self.at.x, self.at.y].iter().chain(&self.z).all(|number| number.is_finite())
+    }
+
     /// From two numbers or three.
     pub(crate) fn of(numbers: &[f64]) -> Self {
         Self { at: Point::new(numbers[0], numbers[1]), z: numbers.get(2).copied() }

@@ -68,6 +68,18 @@ impl Scene {
         } else {
             ensure!(ground == 0.0, "a planar scene has no `ground`; give it an `altitude` band too");
         }
+        ensure_numbers("the storey", self.storey)?;
+        if let Some(robot) = self.ground_robot {
+            robot.validate()?;
+            ensure!(
+                self.is_spatial(),
+                "a `ground_robot` needs a scene with heights; give it an `altitude` band"
+            );
+            ensure!(
+                !self.has_slopes(),
+                "a `ground_robot` needs the ground as geometry, not as obstacles' `ground`"
+            );
+        }
         if let Some(resolution) = self.resolution {
             let finest = self.occupied_diagonal() / limits::DIAGONAL_IN_RESOLUTIONS;
             ensure_numbers("the resolution", [resolution])?;
@@ -136,7 +148,7 @@ impl Scene {
         );
         let ceiling = self.band().1;
         ensure!(
-            (self.ground..=ceiling).contains(&end.z),
+            self.ground_robot.is_some() || (self.ground..=ceiling).contains(&end.z),
             "the {name}'s height {} is not between the ground and the ceiling, {ceiling}{}",
             end.z,
             if self.geo_origin.is_some() || self.is_volume() {

@@ -18,6 +18,9 @@ const MOST_NAMED: usize = 3;
 
 /// The sentence that ends "No route exists: ". `ends` are free positions that nothing joins.
 pub(crate) fn why_cut_off(space: &Space, search: &dyn BallSearch, ends: [(Which, Position); 2]) -> String {
+    if space.world.ground_robot.is_some() {
+        return format!("no floor leads from the {} to the {}.", ends[0].0, ends[1].0);
+    }
     let cause = format!("obstacles cut the {} off from the {}.", ends[1].0, ends[0].0);
     let enclosures = ends.map(|(which, at)| Some((which, Probe { space, search, end: at }.enclosure()?)));
     // In a map with walls all round, both are shut in. The smaller place is the one that the user did not mean.

@@ -2,7 +2,7 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | `ground`, `air`, `volume` | the search in the plane, over prisms, and in full 3D |
+//! | `ground`, `floors`, `air`, `volume` | the search in the plane, on floors, over prisms, and in full 3D |
 //! | `tangents`, `tangent_path` | A* over the tangents to circles round corners, which `ground` and `air` share |
 //! | `enclosure` | what shuts an end in, when there is no path |
 //! | `widening` | moving a path away from obstacles until it has its margin |
@@ -10,6 +10,7 @@
 pub(crate) mod air;
 mod budget;
 pub(crate) mod enclosure;
+mod floors;
 pub(crate) mod ground;
 mod tangent_path;
 pub(crate) mod tangents;
@@ -20,6 +21,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use self::air::Air;
 pub(crate) use self::budget::Budget;
+use self::floors::OnFloors;
 use self::ground::Ground;
 use self::volume::InVolume;
 use crate::gate::TightPlace;
@@ -41,7 +43,8 @@ pub(crate) fn for_space(passages: &Passages, space: &Space) -> Box<dyn BallSearc
     match &passages.kind {
         Kind::Volume(volume) => Box::new(InVolume(volume.clone())),
         Kind::Prisms(prisms) if space.world.is_spatial() => Box::new(Air::new(prisms.clone(), space)),
-        Kind::Prisms(prisms) => Box::new(Ground::new(prisms)),
+        Kind::Prisms(prisms) => Box::new(Ground::new(prisms.navmesh(), &prisms.regions)),
+        Kind::Floors(floors) => Box::new(OnFloors::new(floors.clone())),
     }
 }
 
@@ -116,6 +119,13 @@ pub(crate) struct Bottleneck {
     /// The largest radius that gets through. It is infinite if nothing lies between the ends.
     pub radius: f64,
     pub place: Option<TightPlace>,
+}
+
+impl Bottleneck {
+    /// That of its gate; infinite if it has none.
+    fn width(self) -> f64 {
+        self.place.map_or(f64::INFINITY, |place| place.width)
+    }
 }
 
 /// A place where a search begins or ends.

@@ -91,7 +91,7 @@ impl TangentPath {
         &self,
         tiny: f64,
         is_crowded: impl Fn(&Bend) -> bool,
-        is_clear: impl Fn([Point; 2]) -> bool,
+        is_clear: impl Fn(&Bend, [Point; 2]) -> bool,
     ) -> Option<Vec<Point>> {
         let mut corners = Vec::with_capacity(2 + 3 * self.bends.len());
         corners.push(self.ends[0]);
@@ -109,7 +109,7 @@ impl TangentPath {
                 bend.add_corners(
                     [heading, next],
                     MOST_HALVINGS,
-                    &|side| !is_crowded || is_clear(side),
+                    &|side| !is_crowded || is_clear(bend, side),
                     &mut corners,
                 )?;
                 heading = next;

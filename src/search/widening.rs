@@ -15,6 +15,7 @@ use std::ops::Range;
 use super::tangent_path::{ARC_STEP, angle_between};
 use super::{FoundPath, SLANT, SearchRequest};
 use crate::geometry::frame::{Frame, stretch_near};
+use crate::geometry::mesh::Triangle;
 use crate::geometry::tolerances::ARC_BULGE;
 use crate::geometry::{Point, segment};
 use crate::prisms::navmesh::{Navmesh, Step};
@@ -47,6 +48,31 @@ pub(crate) struct Widening<'a> {
     pub end_clearances: [f64; 2],
     /// By distance along the path, the height above which a solid is an obstacle.
     pub level: &'a dyn Fn(f64) -> f64,
+    /// It is needed in a layered mesh.
+    pub trail: Option<&'a Trail>,
+}
+
+/// A path's corners, each with its triangle and the distance to it. A point near the path is found by a walk from it.
+pub(crate) struct Trail(Vec<(Point, Triangle, f64)>);
+
+impl Trail {
+    /// `None` if the path leaves the mesh.
+    pub fn new(navmesh: &Navmesh, path: &[Point], first: Triangle) -> Option<Self> {
+        let mut corners = vec![(path[0], first, 0.0)];
+        for &next in &path[1..] {
+            let (last, triangle, distance) = corners[corners.len() - 1];
+            corners.push((next, navmesh.walk_to([last, next], triangle)?, distance + last.distance(next)));
+        }
+        Some(Self(corners))
+    }
+
+    /// The triangle at a point, if that is in sight from so far along the path.
+    fn locate(&self, navmesh: &Navmesh, point: Point, distance: f64) -> Option<Triangle> {
+        let next = self.0.partition_point(|corner| corner.2 <= distance).clamp(1, self.0.len() - 1);
+        let (from, first, before) = self.0[next - 1];
+        let on_path = Frame::new([from, self.0[next].0]).along(distance - before);
+        navmesh.walk_to([on_path, point], navmesh.walk_to([from, on_path], first)?)
+    }
 }
 
 struct Portal {
@@ -74,7 +100,17 @@ impl<'a> Widening<'a> {
             required: Self::required_for(found.radius, navmesh.tolerances.kept(request.settings.radius)),
             end_clearances: request.ends.map(|end| end.clearance),
             level: &|_| 0.0,
+            trail: None,
         }
+    }
+
+    /// Whether a segment that begins near a distance along the path keeps `least` from what is above `level`.
+    fn keeps(&self, segment: [Point; 2], (distance, level): (f64, f64), least: f64) -> bool {
+        let Some(trail) = self.trail else { return self.navmesh.clearance(segment, level, least) >= least };
+        let first = trail.locate(self.navmesh, segment[0], distance);
+        first.is_some_and(|first| {
+            self.navmesh.clearance_from(&Frame::new(segment), first, level, least) >= least
+        })
     }
 
     /// The least clearance that a widened path may have, if it began with `current` and the robot `needs` so much.
@@ -97,6 +133,9 @@ impl<'a> Widening<'a> {
         let level_at = |portals: &[Portal], place: usize| {
             (self.level)(portals.get(place).map_or(length, |portal| portal.distance))
         };
+        // That of the portal before this one, on which a corner with this index lies.
+        let distance_before =
+            |portals: &[Portal], place: usize| place.checked_sub(1).map_or(0.0, |own| portals[own].distance);
         // Where a segment collides, portals are pinned to the given path, with more of their neighbours at each try.
         for pinned in [0, 1, 2, 4, 16] {
             let corners = funnel(ends, &portals);
@@ -104,9 +143,10 @@ impl<'a> Widening<'a> {
             for segment in corners.windows(2) {
                 let ([(from, first), (to, last)], mut colliding) = ([segment[0], segment[1]], Vec::new());
                 let level = level_at(&portals, first).max(level_at(&portals, last));
-                let is_clear_between =
-                    |segment| self.navmesh.clearance(segment, level, self.required) >= self.required;
-                if is_clear_between([from, to]) {
+                let is_clear_between = |segment, place| {
+                    self.keeps(segment, (distance_before(&portals, place), level), self.required)
+                };
+                if is_clear_between([from, to], first) {
                     continue;
                 }
                 let (frame, mut before) = (Frame::new([from, to]), from);
@@ -114,7 +154,7 @@ impl<'a> Widening<'a> {
                     let portal = portals.get(place).filter(|_| place < last);
                     let point = portal.map(|portal| frame.local(portal.frame.origin).x);
                     let point = point.map_or(to, |x| frame.along(x.clamp(0.0, frame.length)));
-                    colliding.extend((!is_clear_between([before, point])).then_some(place));
+                    colliding.extend((!is_clear_between([before, point], place)).then_some(place));
                     before = point;
                 }
                 for place in colliding {
@@ -126,8 +166,8 @@ impl<'a> Widening<'a> {
             if is_clear {
                 let mut rounded = vec![ends[0]];
                 for three in corners.windows(3) {
-                    let level = level_at(&portals, three[1].1);
-                    self.add_rounded([three[0].0, three[1].0, three[2].0], level, &mut rounded);
+                    let place = (distance_before(&portals, three[1].1), level_at(&portals, three[1].1));
+                    self.add_rounded([three[0].0, three[1].0, three[2].0], place, &mut rounded);
                 }
                 rounded.push(ends[1]);
                 return rounded;
@@ -138,7 +178,7 @@ impl<'a> Widening<'a> {
 
     /// Adds a corner, or if it turns by more than [`ARC_STEP`], segments that round it off. The middle of a passage has
     /// such corners wherever a third wall becomes the nearest.
-    fn add_rounded(&self, [before, corner, after]: [Point; 3], level: f64, rounded: &mut Vec<Point>) {
+    fn add_rounded(&self, [before, corner, after]: [Point; 3], place: (f64, f64), rounded: &mut Vec<Point>) {
         let [arriving, leaving] = [[before, corner], [corner, after]].map(Frame::new);
         let turn = angle_between(arriving.heading, leaving.heading);
         let steps = (turn / ARC_STEP).ceil();
@@ -161,8 +201,7 @@ impl<'a> Widening<'a> {
                 heading = heading.turned(step);
                 at = at + heading * side;
             }
-            let is_clear =
-                |pair: &[Point]| self.navmesh.clearance([pair[0], pair[1]], level, required) >= required;
+            let is_clear = |pair: &[Point]| self.keeps([pair[0], pair[1]], place, required);
             if side > self.navmesh.tolerances.stand_off && rounded[first..].windows(2).all(is_clear) {
                 return;
             }
@@ -182,7 +221,7 @@ impl<'a> Widening<'a> {
         let mut add_portal = |origin: Point, heading: Point, distance: f64, [right, left]: [f64; 2]| {
             let wanted = self.wanted.min(before.0 + SLANT * (distance - before.1));
             let (frame, first) = (Frame { origin, heading: heading.left(), length: 0.0 }, faces.len());
-            let on_path = self.add_faces(&frame, (self.level)(distance), 2.0 * wanted, &mut faces);
+            let on_path = self.add_faces(&frame, distance, 2.0 * wanted, &mut faces);
             let bounds = [-right * wanted, left * wanted];
             let clearance = self.most_clearance(&faces[first..], on_path, wanted, bounds);
             before = (clearance, distance);
@@ -211,9 +250,14 @@ impl<'a> Widening<'a> {
     }
 
     /// Adds the faces within `reach` of a portal's origin, and gives the distance to the nearest, or `reach`.
-    fn add_faces(&self, portal: &Frame, level: f64, reach: f64, faces: &mut Vec<Face>) -> f64 {
-        let mut nearest = reach * reach;
-        self.navmesh.flood(portal, self.navmesh.mesh().locate(portal.origin), reach, |edge, side, gap| {
+    fn add_faces(&self, portal: &Frame, distance: f64, reach: f64, faces: &mut Vec<Face>) -> f64 {
+        let (mut nearest, level) = (reach * reach, (self.level)(distance));
+        let first = match self.trail {
+            Some(trail) => trail.locate(self.navmesh, portal.origin, distance),
+            None => Some(self.navmesh.mesh().locate(portal.origin)),
+        };
+        let Some(first) = first else { return self.current };
+        self.navmesh.flood(portal, first, reach, |edge, side, gap| {
             if self.navmesh.height_beyond(edge) <= level {
                 return Step::Cross;
             }

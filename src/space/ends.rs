@@ -109,6 +109,17 @@ impl Space {
             return FindingCode::EndOutside
                 .with(format!("the {name} ({x}, {y}) is outside the map, {corners}"));
         }
+        if world.ground_robot.is_some() {
+            let cause =
+                self.partition.obstacle_at(position).map_or("has no floor under it".into(), |index| {
+                    format!(
+                        "is inside or too low under {}, or on a face of it that is too steep",
+                        world.obstacles[index].label(index)
+                    )
+                });
+            return FindingCode::EndInSolid
+                .with(format!("the {name} {} {cause}", world.place_name(position)));
+        }
         if self.above_ground(position) < 0.0 || z > ceiling {
             return FindingCode::EndOutside.with(format!(
                 "the {name}'s height {z} is not between the ground and the ceiling, {ceiling}"

@@ -57,7 +57,7 @@ impl Space {
 
     /// The position on the obstacle below, if it is too low over that for the robot to hover. Otherwise the same.
     pub(super) fn put_down(&self, at: Position, radius: f64) -> Position {
-        if !self.world.is_spatial() || !self.world.bounds.contains(at.ground()) {
+        if !self.world.is_flown() || !self.world.bounds.contains(at.ground()) {
             return at;
         }
         let surface = self.surface_under(at);

@@ -27,6 +27,7 @@ use crate::gate::{Cell, Crossing, Gate};
 use crate::geometry::tolerances::Tolerances;
 use crate::geometry::{Point, Position};
 use crate::interrupt;
+use crate::scene::floors::Shapes;
 use crate::scene::{Relief, RouteSettings, Scene};
 
 /// In a volume, a surface within this height of the floor counts as the floor.
@@ -99,6 +100,11 @@ pub(crate) trait FreeSpace: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// The gates that a robot crosses along a path, in order. The path may be an old one that is no longer free.
     fn crossings(&self, points: &[Position], radius: f64) -> Vec<Crossing>;
 
+    /// The same path with a corner wherever the floor under it bends or steps, if it is on floors.
+    fn laid(&self, points: Vec<Position>) -> Vec<Position> {
+        points
+    }
+
     /// Whether `new` is as good as `old` for its gates: they are all wide enough, or none is narrower than `old`'s.
     fn is_as_wide(&self, new: &[Position], old: &[Position], settings: &RouteSettings) -> bool {
         let enough = settings.min_width.max(2.0 * settings.clearance());
@@ -124,6 +130,7 @@ pub(crate) struct Space {
     pub free: Arc<dyn FreeSpace>,
     partition: Arc<dyn Partition>,
     floor: OnceLock<f64>,
+    surfaces: OnceLock<Option<Shapes>>,
 }
 
 impl Space {
@@ -147,7 +154,16 @@ impl Space {
     ) -> Self {
         let (band, tolerances) = ((world.band().0, world.band().1 + rise), Tolerances::of(world.bounds));
         let free = partition.clone().free_space(band);
-        Self { world, tolerances, band, relief, free, partition, floor: OnceLock::new() }
+        Self {
+            world,
+            tolerances,
+            band,
+            relief,
+            free,
+            partition,
+            floor: OnceLock::new(),
+            surfaces: OnceLock::new(),
+        }
     }
 
     pub fn distances(&self) -> &dyn Distances {
@@ -175,9 +191,9 @@ impl Space {
         ((self.band.0 + self.rise_at(point)).min(self.band.1), self.band.1)
     }
 
-    /// Infinite in a planar scene, where the ground is not an obstacle.
+    /// Infinite in a planar scene and on floors, where the ground is not an obstacle.
     pub fn above_ground(&self, at: Position) -> f64 {
-        if self.world.is_spatial() { at.z - self.ground_at(at.ground()) } else { f64::INFINITY }
+        if self.world.is_flown() { at.z - self.ground_at(at.ground()) } else { f64::INFINITY }
     }
 
     /// A move's least height above the ground.
@@ -229,6 +245,7 @@ impl Space {
     }
 
     /// Where a robot stands at a point, in a query's coordinates: on the floor, or on the roof if a building is there.
+    /// It is never under terrain or inside a closed mesh.
     pub fn surface_at(&self, point: Point) -> Position {
         let floor = *self.floor.get_or_init(|| self.world.floor());
         // A mesh's floor is never quite level, and a position just under it would be outside the building.
@@ -237,7 +254,11 @@ impl Space {
         let surface_within = |step: f64| {
             Some(self.surface_under(point.at(floor + step))).filter(|z| (z - floor).abs() <= step)
         };
-        self.on_roof_if_inside(point.at(step.and_then(surface_within).unwrap_or(floor)))
+        let lowest = self.on_roof_if_inside(point.at(step.and_then(surface_within).unwrap_or(floor)));
+        let surfaces =
+            step.and_then(|_| self.surfaces.get_or_init(|| Shapes::to_stand_on(&self.world)).as_ref());
+        let real = surfaces.and_then(|shapes| shapes.real_surface_over(lowest, self.world.bottomless));
+        real.map_or(lowest, |z| point.at(self.surface_under(point.at(z + self.tolerances.stepped()))))
     }
 
     /// The position itself if it is free, or else the top of the obstacle that holds it, if that is under the ceiling.

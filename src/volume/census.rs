@@ -5,9 +5,9 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::network::{Edge, Shape};
-use super::sets::Sets;
 use super::watershed::{Opening, Verdict};
 use super::{Volume, cached, in_parallel};
+use crate::geometry::sets::Sets;
 use crate::{interrupt, limits};
 
 /// A link is judged ahead of time if it has this share of the least radius that is being prepared for.

@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sets::Sets;
 use super::{Ball, Volume, in_parallel};
 use crate::geometry::random::Random;
+use crate::geometry::sets::Sets;
 use crate::geometry::vector::Vector;
 use crate::geometry::{Point, Position};
 use crate::limits;

@@ -15,8 +15,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::in_parallel;
-use super::sets::Sets;
 use super::solid::{Climb, Solids};
+use crate::geometry::sets::Sets;
 use crate::geometry::vector::{Extent, Vector};
 use crate::interrupt::checkpoint;
 

@@ -18,7 +18,7 @@ use crate::files;
 use crate::finding::{Finding, FindingCode};
 use crate::path::Status;
 use crate::routing::{Route, Router};
-use crate::scene::{Opened, RouteSettings};
+use crate::scene::{Opened, RouteSettings, Stop};
 use rayon::prelude::*;
 
 /// Answers are printed after each lot of this many, so that a long file streams.
@@ -56,6 +56,14 @@ impl Arguments {
             ..*settings
         };
         let asked = || rows.iter().filter_map(|row| row.query.as_ref().ok());
+        let [starts, goals] = [0, 1].map(|end| {
+            let stop = |query: &queries::RowQuery| Stop {
+                at: query.ends[end].ground(),
+                z: (!query.lack_heights[end]).then_some(query.ends[end].z),
+            };
+            asked().map(stop).collect::<Vec<_>>()
+        });
+        self.input.choose_floors(&mut opened, &starts, &goals)?;
         let ends: Vec<_> = asked().flat_map(|query| query.ends).collect();
         opened.scene.make_room(&ends, asked().map(|query| for_query(query).clearance()).fold(0.0, f64::max));
         let scene = &opened.scene;

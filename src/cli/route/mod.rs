@@ -72,21 +72,28 @@ impl Arguments {
             spacing > 0.0 && spacing.is_finite(),
             "--spacing must be a finite number above 0, not {spacing}"
         );
-        // An end with no height is on the ground, and the route takes off or lands there.
-        let mut opened =
-            self.input.open_with_any_ends(self.flags.applied_to(None)?.clearance(), Some(0.0))?;
+        let clearance = self.flags.applied_to(None)?.clearance();
+        let mut opened = self.input.read()?;
         let settings = self.flags.applied_to(opened.scene.route)?;
         if let Some(queries) = &self.queries {
             return self.run_batch(opened, &settings, queries);
         }
-        self.stops.place(&mut opened.scene, settings.clearance())?;
+        let ([start, goal], stops) =
+            (self.input.ends.given(&opened.scene)?, self.stops.given(&opened.scene)?);
+        self.input.choose_floors(&mut opened, start.as_slice(), &[&stops, goal.as_slice()].concat())?;
+        // An end with no height is on the ground, and the route takes off or lands there.
+        self.input.ends.place(&mut opened.scene, clearance, Some(0.0))?;
+        stops::place(&mut opened.scene, stops, settings.clearance());
         let (scene, file) = (&opened.scene, &self.input.file);
         let usual = if self.json { "json" } else { "csv" };
         let format_of = |file: &PathBuf| Format::of(&outputs::format_name(file, usual), scene);
         let formats: Vec<_> = self.output.iter().map(format_of).collect::<Result<_>>()?;
         let outputs = Outputs::checked(&self.output, None, &opened.sources)?;
         let router = Router::new(scene).map_err(|cause| cause.in_file(file))?;
-        let ends = plan::ends_of(scene, router.passages()).map_err(|cause| cause.in_file(file))?;
+        let for_robot = (scene.start.is_none() || scene.goal.is_none())
+            .then(|| Scene { route: Some(settings), ..scene.clone() });
+        let ends = plan::ends_of(for_robot.as_ref().unwrap_or(scene), router.passages())
+            .map_err(|cause| cause.in_file(file))?;
         let ends = standing(&router, ends, self.input.ends.lack_heights());
         let mut route = routed(&router, ends, &scene.stops, &settings)
             .map_err(|refusal| Error::from(refusal).in_file(file))?;
@@ -124,23 +131,23 @@ impl Arguments {
 }
 
 /// An end that was given no height is on the floor, or on the roof if a building is there.
-fn standing(router: &Router, ends: [Position; 2], lack_heights: [bool; 2]) -> [Position; 2] {
+fn standing(router: &Router, ends: [Position; 2], lack_heights: [bool; 2]) -> [Stop; 2] {
     [0, 1].map(|end| match (lack_heights[end], ends[end]) {
-        (true, at) if at.z == 0.0 => router.surface_at(at.ground()),
+        (true, at) if at.z == 0.0 || router.passages().floors().is_some() => Stop::new(at.ground()),
         // It has kept the height of the scene's own end.
-        (true, at) => router.space().on_roof_if_inside(at),
-        (false, at) => at,
+        (true, at) => router.space().on_roof_if_inside(at).into(),
+        (false, at) => at.into(),
     })
 }
 
 /// A route, or an error that says which flag would help.
 fn routed(
     router: &Router,
-    [start, goal]: [Position; 2],
+    [start, goal]: [Stop; 2],
     stops: &[Stop],
     settings: &RouteSettings,
 ) -> Result<Route, Finding> {
-    router.try_route(start, stops, goal, settings, None).map_err(|mut refusal| {
+    router.try_route_from(start, stops, goal, settings, None).map_err(|mut refusal| {
         if refusal.code == FindingCode::EndInSolid {
             let wider = if settings.tolerance > 0.0 { "a larger " } else { "" };
             refusal.message +=

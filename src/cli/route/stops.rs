@@ -1,40 +1,38 @@
 //! `--via` and `--via-lonlat`
 
-use crate::cli::input::{Place, in_degrees, place};
+use crate::cli::input::{self, Place, in_degrees};
 use crate::error::Result;
 use crate::scene::{Scene, Stop};
 
 #[derive(clap::Args)]
 pub(super) struct StopFlags {
     /// A stop on the way; may be given more than once. With no Z it is passed in flight, at any height in the band
-    #[arg(long, value_name = "X,Y[,Z]", value_parser = place, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X,Y[,Z]", value_parser = input::place, allow_hyphen_values = true)]
     #[arg(conflicts_with = "queries", help_heading = "Query")]
     via: Vec<Place>,
     /// The same in degrees, for a scene from GeoJSON
-    #[arg(long, value_name = "LON,LAT[,Z]", value_parser = place, allow_hyphen_values = true)]
+    #[arg(long, value_name = "LON,LAT[,Z]", value_parser = input::place, allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["via", "queries"], help_heading = "Query")]
     via_lonlat: Vec<Place>,
 }
 
 impl StopFlags {
-    /// Replaces the scene's stops if the flags give any, and makes room for a path through them that keeps `clearance`.
-    pub fn place(&self, scene: &mut Scene, clearance: f64) -> Result<()> {
+    pub fn given(&self, scene: &Scene) -> Result<Vec<Stop>> {
         let on_earth =
             |Place(numbers): &Place| Ok(Stop { at: in_degrees(scene, "via", numbers)?, ..Stop::of(numbers) });
-        let given = self
-            .via
-            .iter()
-            .map(|Place(numbers)| Ok(Stop::of(numbers)))
-            .chain(self.via_lonlat.iter().map(on_earth));
-        let given: Vec<_> = given.collect::<Result<_>>()?;
-        if !given.is_empty() {
-            scene.stops = given;
-        }
-        if !scene.stops.is_empty() {
-            let stops = scene.stops.iter().map(|stop| stop.at.at(stop.z.unwrap_or(scene.band().0)));
-            let places: Vec<_> = stops.chain(scene.start).chain(scene.goal).collect();
-            scene.make_room(&places, clearance);
-        }
-        Ok(())
+        let in_scene = self.via.iter().map(|Place(numbers)| Ok(Stop::of(numbers)));
+        in_scene.chain(self.via_lonlat.iter().map(on_earth)).collect()
+    }
+}
+
+/// Replaces the scene's stops if any are `given`, and makes room for a path through them that keeps `clearance`.
+pub(super) fn place(scene: &mut Scene, given: Vec<Stop>, clearance: f64) {
+    if !given.is_empty() {
+        scene.stops = given;
+    }
+    if !scene.stops.is_empty() {
+        let stops = scene.stops.iter().map(|stop| stop.at.at(stop.z.unwrap_or(scene.band().0)));
+        let places: Vec<_> = stops.chain(scene.start).chain(scene.goal).collect();
+        scene.make_room(&places, clearance);
     }
 }

@@ -21,16 +21,22 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
     if let Some((path, shortest)) = route.path.as_ref().zip(route.shortest) {
         // With nothing to make way for, the route is the shortest path, though the sides that stand for its arcs are
         // longer.
+        let compared = if scene.is_flown() { path.length } else { path.length_from_above() };
         let is_shortest =
-            margin == 0.0 && settings.min_width == 0.0 || path.length <= shortest + scene.bounds.stand_off();
+            margin == 0.0 && settings.min_width == 0.0 || compared <= shortest + scene.bounds.stand_off();
         let found = if route.is_proven { "" } else { " found" };
-        let against = match 100.0 * (path.length / shortest - 1.0) {
+        let against = match 100.0 * (compared / shortest - 1.0) {
             more if more >= 0.5 => format!("{more:.0}% more than the shortest{found}, {}", length(shortest)),
             _ if !is_shortest => format!("within 0.5% of the shortest{found}"),
             _ if route.is_proven => "as short as any".into(),
             _ => "the shortest found".into(),
         };
-        rows.push(("length", format!("{}, {against}", length(path.length))));
+        let from_above = (brief(compared) != brief(path.length))
+            .then(|| format!(" along the floor; from above {}", length(compared)));
+        rows.push((
+            "length",
+            format!("{}{}, {against}", length(path.length), from_above.unwrap_or_default()),
+        ));
         let narrowest = path.crossings.iter().min_by(|one, other| one.width.total_cmp(&other.width));
         let gate = narrowest.map(|gate| {
             format!("a gate {} wide at ({}, {})", length(gate.width), brief(gate.at.x), brief(gate.at.y))
@@ -41,7 +47,7 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
         let lacks = if route.keeps_radius { "" } else { ", LESS THAN THE RADIUS" };
         rows.push(("clearance", format!("{}{lacks}", length(if grazes { 0.0 } else { path.clearance }))));
         rows.extend((!route.stops.is_empty()).then(|| ("stops", route.stops.len().to_string())));
-        let heights = path.points.iter().filter_map(|&point| scene.coordinates(point).get(2).copied());
+        let heights = path.points.iter().filter(|_| scene.is_spatial()).map(|point| point.z);
         rows.extend(heights.reduce(f64::max).map(|highest| ("highest", length(highest))));
     }
     for (place, option) in route.options.iter().enumerate() {

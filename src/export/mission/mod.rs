@@ -187,7 +187,7 @@ impl Mission {
 
 pub(super) fn ensure_spatial(scene: &Scene) -> Result<()> {
     ensure!(
-        scene.is_spatial(),
+        scene.is_flown(),
         "a mission needs heights to fly at, and the scene is planar; use .kml or .geojson"
     );
     Ok(())

@@ -62,7 +62,7 @@ impl Mesh {
     }
 
     /// Swaps the diagonal. `edge` and `twin.next()` are then the sides across from what was the apex of `edge`.
-    fn flip(&mut self, edge: Edge, twin: Edge) {
+    pub fn flip(&mut self, edge: Edge, twin: Edge) {
         let (near, far) = (self.apex(edge), self.apex(twin));
         for (diagonal, other) in [(edge, twin.next()), (twin, edge.next())] {
             if self.first_out[self.half_edges[diagonal].origin] == diagonal {

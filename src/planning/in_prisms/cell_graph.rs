@@ -18,15 +18,17 @@ struct Door {
     gate: u32,
 }
 
-pub(super) struct CellGraph<'a> {
+pub(crate) struct CellGraph<'a> {
     space: &'a GatedMesh,
     cells: &'a Regions,
     /// A row for each cell, with the doors out of it.
     doors: Rows<Door>,
+    /// A gate that is no wider is a wall.
+    closed_up_to: f64,
 }
 
 /// The edges and ends that a path may use and still have the best rank.
-pub(super) struct Corridor {
+pub(crate) struct Corridor {
     /// Whether each edge may be crossed, out of its triangle.
     pub open: Vec<bool>,
     pub starts: Vec<Site>,
@@ -35,8 +37,13 @@ pub(super) struct Corridor {
 
 impl<'a> CellGraph<'a> {
     pub fn new(space: &'a GatedMesh, cells: &'a Regions) -> Self {
-        let graph = Self { space, cells, doors: Rows::new() };
-        let mut doors: Vec<_> = space.terrain.mesh.edges().filter_map(|edge| graph.door(edge)).collect();
+        Self::wider_than(space, cells, 0.0)
+    }
+
+    pub fn wider_than(space: &'a GatedMesh, cells: &'a Regions, closed_up_to: f64) -> Self {
+        let graph = Self { space, cells, doors: Rows::new(), closed_up_to };
+        let doors = space.terrain.mesh.edges().filter_map(|edge| graph.door(edge));
+        let mut doors: Vec<_> = doors.filter(|door| graph.is_open(door)).collect();
         doors.sort_unstable_by_key(|door| door.from);
         Self { doors: Rows::from_sorted(cells.count, doors, |door| door.from as usize), ..graph }
     }
@@ -46,6 +53,10 @@ impl<'a> CellGraph<'a> {
         let gate = self.space.gate_on(edge)?;
         let beyond = self.space.terrain.mesh.twin(edge)?.triangle();
         Some(Door { from: self.cells.of(edge.triangle())? as u32, to: self.cells.of(beyond)? as u32, gate })
+    }
+
+    fn is_open(&self, door: &Door) -> bool {
+        self.space.gates[door.gate as usize].width > self.closed_up_to
     }
 
     fn cells_of(&self, sites: &[Site]) -> Vec<usize> {
@@ -110,7 +121,9 @@ impl<'a> CellGraph<'a> {
         for edge in mesh.edges() {
             let beyond = mesh.twin(edge).and_then(|twin| self.cells.of(twin.triangle()));
             open[edge] = beyond.is_some_and(|cell| reaches_goal[cell])
-                && self.door(edge).is_none_or(|door| is_tight(door.from, door.to, door.gate));
+                && self
+                    .door(edge)
+                    .is_none_or(|door| self.is_open(&door) && is_tight(door.from, door.to, door.gate));
         }
         Some((best, Corridor { open, starts: within(ends[0], &|cell| reaches_goal[cell]), goals }))
     }

@@ -14,7 +14,7 @@ const MOST_SITES: usize = 30_000;
 const LEAST_TURN: f64 = 1e-6;
 
 /// Sites, of which those that may see each other are joined.
-pub(super) struct Corners<'a> {
+pub(crate) struct Corners<'a> {
     space: &'a GatedMesh,
     query: &'a PlanQuery,
     /// In the order of their triangles.
@@ -76,6 +76,10 @@ impl<'a> Corners<'a> {
                 sites.extend(inside.filter_map(|offset| space.site((corner + offset).at(z))));
             }
         }
+        Self::of(space, query, sites)
+    }
+
+    pub fn of(space: &'a GatedMesh, query: &'a PlanQuery, mut sites: Vec<Site>) -> Result<Self> {
         ensure!(
             sites.len() <= MOST_SITES,
             "the cells planner has no exact method for this objective, and the scene has too many corners to try them all; \

@@ -13,8 +13,10 @@ mod region;
 
 use std::sync::Arc;
 
+pub(super) use self::cell_graph::CellGraph;
+pub(super) use self::corners::Corners;
 use self::layer::TopLayer;
-use self::region::OverTriangles;
+pub(super) use self::region::OverTriangles;
 use super::objective::Objective;
 use super::robot_space::{AnySpace, Effort, PlannerSpace};
 use super::sampling::Region;
@@ -64,12 +66,8 @@ impl InPrisms {
     /// Whether a triangle is in a connected component of free space that holds both a start and a goal.
     fn joining(&self, query: &PlanQuery) -> impl Fn(Triangle) -> bool {
         // A roof just under the ceiling can be flown over. In a planar scene the ceiling is 0, as the ground is.
-        let components = Regions::flood(&self.mesh, self.grown.band().1.next_down().max(0.0), |_| true);
-        let of_sites =
-            |sites: &[Site]| sites.iter().map(|site| components.of(site.triangle())).collect::<Vec<_>>();
-        let (mut shared, at_goal) = (of_sites(&query.starts), of_sites(&query.goals));
-        shared.retain(|component| component.is_some() && at_goal.contains(component));
-        move |triangle| shared.contains(&components.of(triangle))
+        Regions::flood(&self.mesh, self.grown.band().1.next_down().max(0.0), |_| true)
+            .joining([&query.starts, &query.goals])
     }
 }
 
@@ -156,7 +154,7 @@ impl PlannerSpace for InPrisms {
         query: &PlanQuery,
         known: Vec<Site>,
     ) -> Result<Vec<Site>> {
-        let corners = corners::Corners::new(&self.mesh, query, &known)?;
+        let corners = Corners::new(&self.mesh, query, &known)?;
         Ok(best_path(&corners, objective, query, &ShortestOfBest::Afterward).map_or(known, |(path, _)| path))
     }
 
@@ -165,7 +163,10 @@ impl PlannerSpace for InPrisms {
         let inner = path::off_ends(&path.points, free.stand_off());
         let sites = free.follow(free.site(inner[0])?, inner[1..].iter().copied())?;
         // A route's shape is quicker and smoother. The band is for spatial paths, and those that go back through a gate.
-        let centred = self.is_planar().then(|| self.navmesh().centred(path, *most_wanted)).flatten();
+        let centred = self
+            .is_planar()
+            .then(|| self.navmesh().centred(path, *most_wanted, |at| self.mesh.site(at)))
+            .flatten();
         centred.and_then(|points| refinement.accepted(points)).or_else(|| band::relaxed(refinement, sites))
     }
 }

@@ -10,7 +10,7 @@ use crate::planning::sampling::Region;
 use crate::prisms::gated_mesh::GatedMesh;
 use crate::space::Site;
 
-pub(super) struct OverTriangles {
+pub(crate) struct OverTriangles {
     mesh: Arc<GatedMesh>,
     band: (f64, f64),
     triangles: Vec<Triangle>,
@@ -21,9 +21,18 @@ pub(super) struct OverTriangles {
 }
 
 impl OverTriangles {
-    pub fn new(space: &InPrisms, is_wanted: impl Fn(Triangle) -> bool) -> Self {
-        let (terrain, band) = (&space.mesh.terrain, space.prisms.world.planning_band());
-        let depth = |triangle| match space.is_planar() {
+    pub(super) fn new(space: &InPrisms, is_wanted: impl Fn(Triangle) -> bool) -> Self {
+        Self::in_band(&space.mesh, space.prisms.world.planning_band(), is_wanted)
+    }
+
+    /// Its samples are at z = 0.
+    pub fn planar(mesh: &Arc<GatedMesh>, is_wanted: impl Fn(Triangle) -> bool) -> Self {
+        Self::in_band(mesh, (0.0, 0.0), is_wanted)
+    }
+
+    fn in_band(mesh: &Arc<GatedMesh>, band: (f64, f64), is_wanted: impl Fn(Triangle) -> bool) -> Self {
+        let terrain = &mesh.terrain;
+        let depth = |triangle| match band.0 == band.1 {
             true => f64::from(terrain.is_free(triangle)),
             false => band.1 - terrain.height(triangle).max(band.0),
         };
@@ -45,7 +54,7 @@ impl OverTriangles {
             first as u32
         };
         let first_in_part = (0..triangles.len()).map(first_in).collect();
-        Self { mesh: space.mesh.clone(), band, triangles, running_volume, first_in_part }
+        Self { mesh: mesh.clone(), band, triangles, running_volume, first_in_part }
     }
 }
 

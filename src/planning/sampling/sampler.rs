@@ -69,7 +69,7 @@ impl Sampler {
         settings: &Settings,
         route: Option<Path>,
     ) -> Self {
-        let points = route.iter().filter(|_| free.passages.world.is_spatial()).flat_map(|path| &path.points);
+        let points = route.iter().filter(|_| free.passages.world.is_flown()).flat_map(|path| &path.points);
         let mut corners: Vec<(Position, f64)> = Vec::new();
         for &corner in points {
             let distance = corners.last().map_or(0.0, |(last, before)| before + last.distance(corner));
@@ -192,7 +192,9 @@ impl Sampler {
                 let upward = ring.axes()[1] * (opening * (self.random.unit() - 0.5));
                 ring.centre + ring.normal * ahead.dot(along.left()) + lateral.at(0.0) + upward
             }
-            None => (gate.middle() + ahead + lateral).at(self.random.between((ceiling, lowest))),
+            None => {
+                (gate.middle() + ahead + lateral).at(gate.centre(self.random.between((ceiling, lowest))).z)
+            }
         };
         self.last_target = place.map(|place| (place, position));
         position

@@ -61,8 +61,12 @@ impl NormalCone {
         let is_tall_face = |&edge: &Edge| {
             (terrain.height(edge.triangle()) >= height) != (terrain.beyond(edge).height >= height)
         };
-        let mut faces = (mesh.fan(vertex).filter(is_tall_face))
-            .map(|edge| HalfPlane { normal: (mesh.segment(edge)[1] - here).unit(), offset: slack });
+        let arriving =
+            mesh.is_layered.then(|| mesh.border_at(vertex)).flatten().map(|[_, edge]| mesh.origin(edge));
+        let far_ends =
+            mesh.fan(vertex).filter(is_tall_face).map(|edge| mesh.origin(edge.next())).chain(arriving);
+        let mut faces =
+            far_ends.map(|end| HalfPlane { normal: (mesh.point(end) - here).unit(), offset: slack });
         let first = faces.next().unwrap_or(HalfPlane { offset: slack, ..HalfPlane::default() });
         Self([first, faces.next().unwrap_or(first)])
     }
@@ -113,10 +117,11 @@ pub(super) fn propose(terrain: &Terrain, gabriel: &mut GabrielTest) {
         targets: Vec::new(),
     };
     // A gate from a vertex on the wall is found from its other end, or is between parallel faces.
-    for corner in mesh.vertices().filter(|&vertex| !mesh.is_on_border(vertex)) {
+    for corner in mesh.vertices().filter(|&vertex| !mesh.is_on_wall(vertex)) {
         crate::interrupt::checkpoint();
         // Either search can be slow where the other is quick, so they take turns with a growing budget.
-        let mut budget = STEP_BUDGET;
+        // The tree knows nothing of layers.
+        let mut budget = if mesh.is_layered { usize::MAX } else { STEP_BUDGET };
         while !search.flood(corner, budget) && !search.query_tree(corner, gabriel.height_index(), budget) {
             budget *= 4;
         }
@@ -238,7 +243,7 @@ impl CornerSearch<'_> {
         let toward = mesh.point(other) - mesh.point(corner);
         // Each pair is proposed once: from its lower end, or at equal heights from the one with the lower index.
         if self.cones[corner].contains(toward) & self.cones[other].contains(-toward)
-            && (self.heights[other] > self.heights[corner] || other > corner || mesh.is_on_border(other))
+            && (self.heights[other] > self.heights[corner] || other > corner || mesh.is_on_wall(other))
         {
             self.targets.push((GateEnd::Corner(other), toward));
         }

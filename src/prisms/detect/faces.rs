@@ -101,7 +101,8 @@ impl Faces {
             for &(_, reversed, index) in group {
                 let (face, slot) = (&self.faces[index], usize::from(reversed));
                 least_depth[slot] = least_depth[slot].min(depth(face, reversed));
-                has_obstacle |= terrain.mesh.twin(self.edges[face.edges.start]).is_some();
+                has_obstacle |=
+                    terrain.mesh.is_layered || terrain.mesh.twin(self.edges[face.edges.start]).is_some();
             }
             for &(_, reversed, index) in group {
                 let face = &mut self.faces[index];

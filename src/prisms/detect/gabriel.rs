@@ -140,7 +140,8 @@ impl<'a> GabrielTest<'a> {
     /// `skew` is how far, sideways, one end may be from the normal of a face at the other end.
     fn keep_if_free(&mut self, [a, b]: [GateEnd; 2], floor: Level, top: f64, skew: f64) {
         let (Some(on_a), Some(on_b)) = (self.level(a).solid, self.level(b).solid) else { return };
-        if floor.height >= top || (on_a, on_b) == (Solid::Wall, Solid::Wall) {
+        if floor.height >= top || (on_a, on_b) == (Solid::Wall, Solid::Wall) && !self.terrain.mesh.is_layered
+        {
             return;
         }
         let bottom = self.tallest_in_disc([a, b], floor, top, skew);
@@ -158,7 +159,8 @@ impl<'a> GabrielTest<'a> {
 
     /// The gates, sorted by position. Those at one position whose ranges of height meet are joined into one.
     pub fn into_gates(mut self) -> Vec<Anchored> {
-        if self.faces.any_parallel() {
+        // In a layered mesh, gates at one position are on different floors.
+        if self.faces.any_parallel() && !self.terrain.mesh.is_layered {
             self.join_stacked();
         }
         // A `Gate` is slow to move, so indices are sorted instead.
@@ -272,7 +274,7 @@ impl<'a> GabrielTest<'a> {
         let mut next = 0;
         while let Some(&triangle) = self.pending.get(next) {
             next += 1;
-            if next > budget {
+            if next > budget && !mesh.is_layered {
                 let circle = (disc.centre, disc.outer_squared);
                 return self
                     .height_index()

@@ -75,7 +75,8 @@ pub(super) fn facing_pairs(terrain: &Terrain, faces: &Faces, gabriel: &GabrielTe
     let mut queue = BeamQueue { beams: Vec::new(), waiting: BinaryHeap::new(), at_edge: mesh.per_edge(0) };
     for face in faces.ids().filter(|&face| faces.may_have_parallel(face)) {
         crate::interrupt::checkpoint();
-        for &source in faces.edges(face).iter().filter(|&&edge| mesh.twin(edge).is_some()) {
+        for &source in faces.edges(face).iter().filter(|&&edge| mesh.is_layered || mesh.twin(edge).is_some())
+        {
             let ([from, to], height) = (mesh.segment(source), terrain.beyond(source).height);
             let along = (to - from).unit();
             let local = |point: Point| Point::new(along.dot(point - from), along.cross(point - from));

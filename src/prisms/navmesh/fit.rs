@@ -3,10 +3,13 @@
 //! It lies on the outline of the solid inflated by the radius. That outline is made of offset faces and of circles
 //! round corners, so the place is the nearest point of one such curve, or an intersection of two.
 
+use std::ops::Range;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::{Navmesh, Step};
 use crate::geometry::frame::Frame;
+use crate::geometry::mesh::Edge;
 use crate::geometry::predicates::crossing;
 use crate::geometry::{Bounds, Point, segment};
 
@@ -45,27 +48,29 @@ impl Navmesh {
         most: f64,
         is_wanted: impl Fn(Point) -> bool,
     ) -> Option<Point> {
-        let radius = self.tolerances.circle(radius) + PADDING * self.tolerances.touching;
         let bounds = self.mesh().bounds;
-        if 2.0 * radius > bounds.size().x.min(bounds.size().y) {
-            return None;
-        }
-        let (enough, most) =
-            (radius - self.tolerances.touching, most.min(bounds.diagonal() + from.distance(bounds.centre())));
-        let (mut tried, mut within) = (-1.0, most.min((radius / 2.0).max(FIRST_RANGE * bounds.diagonal())));
-        loop {
-            let mut offsets = self.candidates(from, (radius, z), within);
-            offsets.retain(|offset| {
-                offset.length() > tried && offset.length() <= within + self.tolerances.stand_off
-            });
+        let (radius, ranges) =
+            self.ranges_for(radius, most.min(bounds.diagonal() + from.distance(bounds.centre())));
+        let enough = radius - self.tolerances.touching;
+        ranges.into_iter().find_map(|range| {
+            let mut offsets = self.candidates(from, (radius, z), range.end);
+            offsets.retain(|offset| range.contains(&offset.length()));
             offsets.sort_unstable_by(|one, other| one.length_squared().total_cmp(&other.length_squared()));
             let fits = |&point: &Point| self.clearance([point; 2], z, enough) >= enough && is_wanted(point);
-            let found = offsets.into_iter().map(|offset| from + offset).find(fits);
-            if found.is_some() || within >= most {
-                return found;
-            }
-            (tried, within) = (within, most.min(2.0 * within));
-        }
+            offsets.into_iter().map(|offset| from + offset).find(fits)
+        })
+    }
+
+    /// The padded radius to look for, and the ranges of distance to look in, each twice as far out as the last.
+    pub fn ranges_for(&self, radius: f64, most: f64) -> (f64, Vec<Range<f64>>) {
+        let (radius, bounds) =
+            (self.tolerances.circle(radius) + PADDING * self.tolerances.touching, self.mesh().bounds);
+        let first = most.min((radius / 2.0).max(FIRST_RANGE * bounds.diagonal()));
+        let first = (2.0 * radius <= bounds.size().x.min(bounds.size().y)).then_some(0.0..first);
+        let ranges = std::iter::successors(first, |last| {
+            (last.end < most).then(|| last.end..most.min(2.0 * last.end))
+        });
+        (radius, ranges.map(|range| range.start..range.end + self.tolerances.stand_off).collect())
     }
 
     /// Points where the disc may just fit, as offsets from `from`. None is missing `within` that distance of it.
@@ -80,6 +85,12 @@ impl Navmesh {
             }
             Step::Cross
         });
+        self.fits_beside(faces, from, radius, within)
+    }
+
+    /// The same, given the faces that are near enough to matter.
+    pub fn fits_beside(&self, mut faces: Vec<Edge>, from: Point, radius: f64, within: f64) -> Vec<Point> {
+        let mesh = self.mesh();
         faces.sort_unstable();
         faces.dedup();
         let face = |edge| Face {

@@ -12,8 +12,9 @@ use crate::gate::Crossing;
 use crate::geometry::box_tree::BoxTree;
 use crate::geometry::frame::Frame;
 use crate::geometry::mesh::{Edge, Mesh, Splice, Triangle, Vertex, Visited};
+use crate::geometry::predicates::side;
 use crate::geometry::tolerances::Tolerances;
-use crate::geometry::{Bounds, Point, Position};
+use crate::geometry::{Bounds, Point, Position, segment};
 use crate::space::Site;
 
 /// Rounding at both ends turns a face by up to two rounding errors over its length. This allows twice that.
@@ -30,6 +31,14 @@ pub(crate) struct Corner {
 }
 
 impl Corner {
+    /// The corner at `point`, if the free sector from the first of its neighbours to the second is over half a turn.
+    fn between(ends @ [before, after]: [Point; 2], point: Point, top: f64, rounding: f64) -> Option<Self> {
+        (protrusion(before, point, after) > rounding).then(|| {
+            let doubt = FACE_SKEW * rounding / point.distance(before).min(point.distance(after));
+            Self { faces: ends.map(|end| (end - point).unit()), doubt, top }
+        })
+    }
+
     /// For a path along `between` that turns right here, and for one that turns left: how far a face, extended to
     /// `length`, would cross its line, less the allowance for rounding. The path is tangent if that is not above 0.
     #[inline]
@@ -149,6 +158,23 @@ impl Navmesh {
         sites
     }
 
+    /// The triangle at the end of a move that begins in `first`, whatever it passes. `None` if it leaves the mesh.
+    pub fn walk_to(&self, ends: [Point; 2], first: Triangle) -> Option<Triangle> {
+        let (mesh, walk) = (self.mesh(), |first| self.mesh().walk(ends, first, None, |_, _| true));
+        // A move that begins on an edge may miss its triangle by rounding.
+        let is_at_start =
+            |&edge: &Edge| segment::distance(mesh.segment(edge), ends[0]) <= self.tolerances.touching;
+        let mut beside = first.edges().into_iter().filter(is_at_start).filter_map(|edge| mesh.twin(edge));
+        walk(first).or_else(|| beside.find_map(|entry| walk(entry.triangle())))
+    }
+
+    /// The same for a move from a vertex.
+    pub fn beside_corner(&self, vertex: Vertex, to: Point) -> Option<Triangle> {
+        let (mesh, from) = (self.mesh(), self.mesh().point(vertex));
+        let is_toward = |out: &Edge| matches!(mesh.segment(out.next()).map(|end| side(from, to, end)), [right, left] if right < 0.0 && left >= 0.0);
+        mesh.walk([from, to], mesh.fan(vertex).find(is_toward)?.triangle(), None, |_, _| true)
+    }
+
     /// `ceiling` is infinite in a planar scene.
     pub fn crossings(&self, points: &[Position], radius: f64, ceiling: f64) -> Vec<Crossing> {
         // A ball that only just clears a gate's top has not crossed it.
@@ -254,8 +280,9 @@ fn add_corners(
     corners: &mut Vec<Corner>,
 ) {
     let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
-    if mesh.is_on_border(vertex) {
-        return;
+    if let Some([leaving, arriving]) = mesh.border_at(vertex) {
+        let ends = [mesh.segment(leaving)[1], mesh.segment(arriving)[0]];
+        return corners.extend(Corner::between(ends, mesh.point(vertex), f64::INFINITY, rounding));
     }
     fan.clear();
     fan.extend(mesh.fan(vertex).map(|out| (out, terrain.height(out.triangle()))));
@@ -278,17 +305,11 @@ fn add_corners(
         tops.dedup();
         for top in tops {
             let span = (1..=count).take_while(|step| fan[(place + step) % count].1 < top).count();
-            let [before, after] = [end_of(place + 1), end_of(place + 1 + span)];
-            if protrusion(before, point, after) <= rounding {
-                continue;
-            }
-            let faces = [before, after].map(|end| (end - point).unit());
-            match corners[first..].iter_mut().find(|known| known.faces == faces) {
+            let ends = [end_of(place + 1), end_of(place + 1 + span)];
+            let Some(corner) = Corner::between(ends, point, top, rounding) else { continue };
+            match corners[first..].iter_mut().find(|known| known.faces == corner.faces) {
                 Some(known) => known.top = known.top.max(top),
-                None => {
-                    let doubt = FACE_SKEW * rounding / point.distance(before).min(point.distance(after));
-                    corners.push(Corner { faces, doubt, top });
-                }
+                None => corners.push(corner),
             }
         }
     }

@@ -34,7 +34,7 @@ pub(crate) fn detect(scene: &Scene, detection: Detection) -> Result<Vec<Gate>> {
         _ => {
             let index = |solid: Solid, end: Point| match solid {
                 Solid::Obstacle(index) => Some(index),
-                Solid::Wall | Solid::Ground => (count..count + 4)
+                _ => (count..count + 4)
                     .find(|&wall| test.bodies[wall].meets_disc(end, scene.bounds.stand_off())),
             };
             let disc_gates = super::detect::fast(&Outlines::of(scene).terrain()?);

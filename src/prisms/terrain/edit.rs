@@ -101,7 +101,20 @@ impl Terrain {
     /// are vertices. `None` if rounding prevents that for one; the caller must then triangulate again, with the gates
     /// as constraints.
     pub(crate) fn with_gates(mut self, gates: &[Anchored]) -> Option<Self> {
-        let mut ends = vec![[Vertex(0); 2]; gates.len()];
+        let (ends, are_exact) = self.with_feet(gates);
+        are_exact.then_some(())?;
+        self.gate_edges.reserve(2 * gates.len());
+        for (index, _) in gates.iter().enumerate().filter(|(_, (gate, _))| gate.is_ground()) {
+            let edge = self.mesh.edge_between(ends[index])?;
+            self.gate_edges.extend([(edge, index as u32), (self.mesh.twin(edge)?, index as u32)]);
+        }
+        Some(self)
+    }
+
+    /// Makes a vertex of each end of a ground gate, and gives those. The flag is false if an end was too near to another
+    /// vertex, and so has been given that.
+    pub(super) fn with_feet(&mut self, gates: &[Anchored]) -> (Vec<[Vertex; 2]>, bool) {
+        let (mut ends, mut are_exact) = (vec![[Vertex(0); 2]; gates.len()], true);
         let mut feet = Vec::with_capacity(gates.len());
         let on_ground = || gates.iter().enumerate().filter(|(_, (gate, _))| gate.is_ground());
         for (index, (gate, anchors)) in on_ground() {
@@ -125,17 +138,25 @@ impl Terrain {
                 else {
                     continue;
                 };
-                let vertex = self.split([from, to], *foot)?;
-                ends[*index][*end] = vertex;
-                pending.extend([([from, vertex], before), ([vertex, to], after)]);
+                let made = self.split([from, to], *foot);
+                let is_nearer_to_first =
+                    self.mesh.point(from).distance(*foot) < self.mesh.point(to).distance(*foot);
+                ends[*index][*end] = made.unwrap_or(if is_nearer_to_first { from } else { to });
+                are_exact &= made.is_some();
+                match made {
+                    Some(vertex) => pending.extend([([from, vertex], before), ([vertex, to], after)]),
+                    None if is_nearer_to_first => {
+                        before.iter().for_each(|&(.., index, end)| ends[index][end] = from);
+                        pending.push(([from, to], after));
+                    }
+                    None => {
+                        after.iter().for_each(|&(.., index, end)| ends[index][end] = to);
+                        pending.push(([from, to], before));
+                    }
+                }
             }
         }
-        self.gate_edges.reserve(2 * gates.len());
-        for (index, _) in on_ground() {
-            let edge = self.mesh.edge_between(ends[index])?;
-            self.gate_edges.extend([(edge, index as u32), (self.mesh.twin(edge)?, index as u32)]);
-        }
-        Some(self)
+        (ends, are_exact)
     }
 
     /// Splits each edge at its midpoint, and says whether any was split.

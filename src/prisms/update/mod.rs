@@ -171,6 +171,7 @@ fn merged(old: &[Gate], unmade: &[u32], made: Vec<Gate>, obstacles: &[u32]) -> (
             return Gate {
                 between: gate.between.map(|solid| renumbered(solid, obstacles)),
                 ring: None,
+                floor: None,
                 ..*gate
             };
         }

@@ -62,7 +62,7 @@ impl Stage<'_> {
             points.reverse();
         }
         points.dedup();
-        points
+        self.robot.space.free.laid(points)
     }
 
     /// Whether a move meets the solid between its ends. A search from a face begins just off it, so its first move was

@@ -31,7 +31,7 @@ impl Robot<'_> {
             let place = stop.at.at(stop.z.unwrap_or(floor));
             self.space.world.validate_position(&name, place)?;
             ensure!(
-                (floor..=ceiling).contains(&place.z),
+                (floor..=ceiling).contains(&place.z) || self.space.world.ground_robot.is_some(),
                 "the {name}'s height {} is outside the altitude band, {floor} to {ceiling}; leave it out to pass at any height",
                 place.z
             );

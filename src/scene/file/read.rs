@@ -8,7 +8,7 @@ use super::{VERSION, options};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::{Bounds, Position};
 use crate::scene::view::View;
-use crate::scene::{GeoOrigin, RandomField, RouteSettings, Scene, Settings, Stop};
+use crate::scene::{GeoOrigin, GroundRobot, RandomField, RouteSettings, Scene, Settings, Stop};
 use crate::{files, limits};
 
 #[derive(Deserialize)]
@@ -20,6 +20,10 @@ struct SceneEntry {
     altitude: Option<(f64, f64)>,
     #[serde(default)]
     ground: f64,
+    #[serde(default)]
+    bottomless: bool,
+    ground_robot: Option<GroundRobot>,
+    storey: Option<f64>,
     resolution: Option<f64>,
     geo_origin: Option<GeoOrigin>,
     start: Option<Coordinates>,
@@ -59,6 +63,9 @@ impl Scene {
             description: entry.description,
             altitude: entry.altitude,
             ground: entry.ground,
+            bottomless: entry.bottomless,
+            ground_robot: entry.ground_robot,
+            storey: entry.storey,
             resolution: entry.resolution,
             geo_origin: entry.geo_origin,
             stops: entry.stops.iter().map(|stop| Stop::of(&stop.0)).collect(),

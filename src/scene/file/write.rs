@@ -26,7 +26,8 @@ impl Scene {
         let has_undersides =
             self.obstacles.iter().any(|obstacle| obstacle.base.or(obstacle.ground).is_some());
         let is_turned = self.geo_origin.is_some_and(|origin| origin.heading != 0.0);
-        if self.route.is_some_and(|route| route.time_limit.is_some()) {
+        let has_floors = self.bottomless || self.ground_robot.is_some() || self.storey.is_some();
+        if has_floors || self.route.is_some_and(|route| route.time_limit.is_some()) {
             3
         } else if has_undersides
             || is_turned
@@ -53,6 +54,9 @@ impl Scene {
             ("bounds", Some(inline(&self.bounds))),
             ("altitude", self.altitude.as_ref().map(inline)),
             ("ground", (self.ground != 0.0).then(|| inline(&self.ground))),
+            ("bottomless", self.bottomless.then(|| inline(&true))),
+            ("ground_robot", self.ground_robot.as_ref().map(inline)),
+            ("storey", self.storey.as_ref().map(inline)),
             ("resolution", self.resolution.as_ref().map(inline)),
             ("geo_origin", self.geo_origin.as_ref().map(inline)),
             ("start", self.start.map(end)),

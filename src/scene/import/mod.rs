@@ -144,6 +144,7 @@ impl Log {
 /// Names the file and what is wrong with it.
 pub fn open(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Opened> {
     let mut opened = Opened::read(path.as_ref(), options)?;
+    opened.notes.extend(opened.scene.choose_main_floor().map_err(|cause| cause.in_file(path.as_ref()))?);
     opened.scene.make_room(&[], 0.0);
     Ok(opened)
 }

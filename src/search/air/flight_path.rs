@@ -181,7 +181,7 @@ impl BallInAir<'_> {
         path.bends.iter_mut().for_each(|bend| bend.offset /= bulge);
         let is_flyable = |side| self.constraints_of(side, self.ceiling).is_some();
         let tiny = self.navmesh.tolerances.stepped();
-        let corners = path.polyline(tiny, |_| bulge == 1.0, is_flyable)?;
+        let corners = path.polyline(tiny, |_| bulge == 1.0, |_, side| is_flyable(side))?;
         self.lifted(corners, heights)
     }
 

@@ -155,8 +155,11 @@ impl BallSearch for Air {
         let path = self.at_ceiling(ends, radius, |request| self.over_roofs(request, radius, f64::INFINITY));
         if path.is_none() {
             let layer = || Arc::new(self.airspace.prisms.world.layer(self.ceiling.next_down()).0);
-            self.ceiling_layer
-                .get_or_init(|| Prisms::new(layer(), Detection::default()).ok().as_ref().map(Ground::new));
+            self.ceiling_layer.get_or_init(|| {
+                Prisms::new(layer(), Detection::default())
+                    .ok()
+                    .map(|top| Ground::new(top.navmesh(), &top.regions))
+            });
         }
         path.is_some()
     }

@@ -6,14 +6,21 @@ use crate::geometry::mesh::Edge;
 use crate::path::{self, Path};
 use crate::prisms::navmesh::Navmesh;
 use crate::search::NEARLY;
-use crate::search::widening::Widening;
+use crate::search::widening::{Trail, Widening};
+use crate::space::Site;
 
 impl Navmesh {
     /// The path that a route with the `wanted` clearance would take through the gates of a planar path, and no others.
-    pub(crate) fn centred(&self, path: &Path, wanted: f64) -> Option<Vec<Position>> {
+    /// Its inner corners are at z = 0.
+    pub(crate) fn centred(
+        &self,
+        path: &Path,
+        wanted: f64,
+        locate: impl Fn(Position) -> Option<Site>,
+    ) -> Option<Vec<Position>> {
         let inner = path::off_ends(&path.points, self.tolerances.stand_off);
         let terminal = |end: usize| {
-            let triangle = self.space.site(inner[end])?.triangle();
+            let triangle = locate(inner[end])?.triangle();
             let at = |position: Position| self.terminal(position.ground(), triangle, 2.0 * wanted);
             let given = at(path.points[end]);
             // An end on a face begins just off it.
@@ -33,7 +40,10 @@ impl Navmesh {
         let (_, polyline) =
             GroundMedium::new(self, radius, is_open).shortest([&start, &goal], f64::INFINITY)?;
         let required = Widening::required_for(radius.min(at_ends), path.clearance);
+        let trail =
+            if self.mesh().is_layered { Some(Trail::new(self, &polyline, start[0].triangle)?) } else { None };
         let widening = Widening {
+            trail: trail.as_ref(),
             navmesh: self,
             wanted,
             tightest,

@@ -84,7 +84,9 @@ impl<'a, F: Fn(Edge) -> bool + Copy> GroundMedium<'a, F> {
     #[inline]
     fn keeps_clear(&mut self, segment: &Frame, near: Triangle, end_clearance: f64) -> bool {
         let (navmesh, reach, mut steps) = (self.navmesh, self.required_clearance(end_clearance), 0);
-        let most = if self.long_floods > TREE_COST * navmesh.mesh().triangles().len() {
+        let most = if !navmesh.mesh().is_layered
+            && self.long_floods > TREE_COST * navmesh.mesh().triangles().len()
+        {
             SHORT_FLOOD
         } else {
             usize::MAX
@@ -112,7 +114,17 @@ impl<'a, F: Fn(Edge) -> bool + Copy> GroundMedium<'a, F> {
 
     fn polyline(&self, path: &TangentPath, ends: [&[Terminal]; 2]) -> Option<Vec<Point>> {
         let reach = self.required_clearance(least_clearance(ends));
-        let is_clear = |side| self.navmesh.clearance(side, 0.0, reach) >= reach;
+        let (navmesh, mesh) = (self.navmesh, self.navmesh.mesh());
+        let is_clear = |bend: &Bend, side: [Point; 2]| {
+            if !mesh.is_layered {
+                return navmesh.clearance(side, 0.0, reach) >= reach;
+            }
+            let mut corners = bend.triangle.edges().into_iter().map(|edge| mesh.origin(edge));
+            let first = corners
+                .find(|&corner| mesh.point(corner) == bend.centre)
+                .and_then(|corner| navmesh.beside_corner(corner, side[0]));
+            first.is_some_and(|first| navmesh.clearance_from(&Frame::new(side), first, 0.0, reach) >= reach)
+        };
         let is_crowded =
             |bend: &Bend| self.radius > self.navmesh.tolerances.stand_off && self.is_crowded(bend);
         path.polyline(self.navmesh.tolerances.stand_off, is_crowded, is_clear)

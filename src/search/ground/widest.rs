@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 
 use crate::geometry::mesh::Edge;
-use crate::prisms::Prisms;
+use crate::prisms::cells::Regions;
+use crate::prisms::gated_mesh::GatedMesh;
 
 /// Kruskal's maximum spanning forest of the cells, kept as its union-find links. A link is never wider than those
 /// below it, and a chain of them is at most logarithmic in length.
@@ -29,8 +30,7 @@ pub(super) struct Door {
 
 impl WidestPaths {
     /// With the doors that are in the forest and those that are not, both widest first.
-    pub fn new(prisms: &Prisms) -> (Self, [Vec<Door>; 2]) {
-        let (space, cells) = (&prisms.space, &prisms.regions);
+    pub fn new(space: &GatedMesh, cells: &Regions) -> (Self, [Vec<Door>; 2]) {
         let mesh = &space.terrain.mesh;
         let door = |(edge, gate): (Edge, u32)| {
             let [one, other] = [cells.of(edge.triangle())?, cells.of(mesh.twin(edge)?.triangle())?];

@@ -1,15 +1,14 @@
 //! From the solids of a 3D file to a scene: its ground, bounds and ceiling, or its plan for a ground robot.
 
 mod floor;
-mod slice;
 
 use super::source::Source;
 use super::{Format, ImportOptions, Log, Opened, metres};
 use crate::error::{Result, ensure};
 use crate::figures::{counted, round_above};
-use crate::geometry::vector::{Extent, Vector};
+use crate::geometry::vector::{Extent, Vector, clipped};
 use crate::geometry::{Bounds, Point, Position};
-use crate::scene::{Body, Form, GeoOrigin, Obstacle, Scene, ensure_numbers};
+use crate::scene::{Body, Form, GeoOrigin, GroundRobot, Obstacle, Scene, ensure_numbers};
 
 // The padding between a world's geometry and its bounds is the greatest of these.
 const LEAST_PADDING: f64 = 1.0;
@@ -58,7 +57,7 @@ impl HalfSpace {
     /// Its part of a box, if it has one.
     fn within(&self, space: Extent) -> Option<Obstacle> {
         let depth = |point: Vector| (self.point - point).dot(self.outward);
-        let faces = space.triangles().flat_map(|face| slice::clipped(&face, depth));
+        let faces = space.triangles().flat_map(|face| clipped(&face, depth));
         let body = Body::new(Form::Hull(faces.map(Position::of).collect()));
         body.validate().ok().map(|()| Obstacle { name: Some(self.name.clone()), ..Obstacle::from_body(body) })
     }
@@ -68,7 +67,11 @@ impl World {
     pub fn into_scene(mut self, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
         let solids = extent_of(&self.obstacles);
         let lowest = self.extent.unwrap_or(solids).min.z;
-        let ground = options.ground_height.or(self.ground).unwrap_or(lowest);
+        // For a ground robot, that height names a floor and moves nothing.
+        let moved = options.ground_height.filter(|_| options.robot_height.is_none());
+        let has_plane = self.half_spaces.iter().any(HalfSpace::is_level);
+        let own = self.ground.map_or(lowest, |ground| if has_plane { ground } else { ground.min(lowest) });
+        let ground = moved.unwrap_or(own);
         let ground = self.extent.map_or(ground, |known| ground.max(known.min.z));
         self.half_spaces.retain(|plane| !plane.is_level() || plane.point.z > ground);
         let all =
@@ -100,6 +103,7 @@ impl World {
         let geometry = all.bounds();
         let bounds = if self.extent.is_some() { geometry } else { widened(geometry, geometry, &[], 0.0) };
         let mut scene = Scene { altitude: Some((floor.max(ground), ceiling)), ground, ..Scene::new(bounds) };
+        scene.bottomless = !has_plane && moved.is_none() && !self.obstacles.is_empty();
         if !self.half_spaces.is_empty() {
             let space =
                 Extent { min: bounds.min.at(ground).vector(), max: bounds.max.at(ceiling.max(top)).vector() };
@@ -129,8 +133,13 @@ impl World {
 pub(super) fn finish(scene: &mut Scene, options: &ImportOptions, log: &mut Log) -> Result<()> {
     if let Some(height) = options.robot_height {
         ensure!(scene.is_spatial(), "`robot_height` needs a scene with heights, and this one is planar");
-        scene.validate_world()?;
-        return slice::flatten(scene, height, options, log);
+        ensure!(
+            !scene.has_slopes(),
+            "`robot_height` needs the ground as geometry, and this town's is only heights"
+        );
+        let &ImportOptions { step_height, max_slope, max_gap, .. } = options;
+        let robot = GroundRobot { height, step_height, max_slope, max_gap };
+        return scene.drive(robot, options.ground_height.or(scene.storey), options.assume_floor);
     }
     if options.smallest_opening.is_some() && !scene.is_volume() {
         log.notes.push("this scene is planned exactly, and needs no `smallest_opening`".into());
@@ -198,6 +207,7 @@ impl Opened {
         let mut scene = World { obstacles, extent, ..World::default() }.into_scene(options, &mut log)?;
         finish(&mut scene, options, &mut log)?;
         scene.validate_contents()?;
+        log.notes.extend(scene.choose_main_floor()?);
         Ok(log.beside(scene, true))
     }
 }
