@@ -65,6 +65,7 @@ pub(crate) const EXTENSIONS: &[&str] = &[
     "stl",
     "dae",
     "bt",
+    "ot",
     "3dmap",
 ];
 
@@ -90,7 +91,7 @@ impl Format {
             "map" => Ok(Self::MovingAi),
             "world" | "sdf" => Ok(Self::Gazebo),
             other if mesh::EXTENSIONS.contains(&other) => Ok(Self::Mesh),
-            "bt" => Ok(Self::OctoMap),
+            "bt" | "ot" => Ok(Self::OctoMap),
             "3dmap" => Ok(Self::MovingAiVoxels),
             "pgm" | "png" | "bmp" | "pbm" | "ppm" | "pnm" | "jpg" | "jpeg" | "gif" | "tif" | "tiff"
             | "tga" | "webp" => {

@@ -115,5 +115,6 @@ fn meshes() {
 #[test]
 fn voxel_maps() {
     survives_in_3d(&[("scan.bt", voxels::scan())]);
+    survives_in_3d(&[("scan.ot", voxels::random_maps(1, "ColorOcTree")[1].clone())]);
     survives_in_3d(&[("wall.3dmap", voxels::MAP.into()), ("wall.3dmap.3dscen", voxels::QUERIES.into())]);
 }

@@ -3,7 +3,7 @@
 use ptopp::{Bounds, Form, ImportOptions, Obstacle, Position, Scene, open};
 
 use super::{assert_noted, assert_spans, options};
-use crate::support::{Folder, assert_refused, encodings};
+use crate::support::{Folder, Random, assert_refused, encodings, seeds};
 
 /// A wall at x = 2, with a hole at y = 1 and z = 1.
 pub const MAP: &str = "voxel 5 3 2\n2 0 0\n2 1 0\n2 2 0\n2 0 1\n2 2 1\n";
@@ -25,6 +25,50 @@ fn octomap(nodes: &[&str]) -> Vec<u8> {
 /// occupied, and so is one cell of the eighth north of it.
 pub fn scan() -> Vec<u8> {
     octomap(&[["???????+"].as_slice(), &["+???????"; 13], &[".#+....?", "....#..."]].concat())
+}
+
+/// One map as a `.bt` file, and as a `.ot` file of this kind in which leaves are split for no reason.
+pub fn random_maps(seed: u64, kind: &str) -> [Vec<u8>; 2] {
+    /// Lists a node's children for the one file, and the odds and children of each node for the other.
+    fn grow(depth: usize, random: &mut Random, binary: &mut Vec<String>, full: &mut Vec<(f32, u8)>) {
+        let kinds = if depth < 15 { "?.#+" } else { "?.#" }.as_bytes();
+        let children: String = match depth {
+            0..13 => "+???????".into(),
+            _ => (0..6).map(|_| char::from(kinds[random.below(kinds.len())])).chain(['.', '#']).collect(),
+        };
+        full.push((2.0, children.chars().rev().fold(0, |bits, child| bits << 1 | u8::from(child != '?'))));
+        binary.push(children.clone());
+        for child in children.chars().filter(|&child| child != '?') {
+            if child == '+' {
+                grow(depth + 1, random, binary, full);
+                continue;
+            }
+            let is_split = depth < 15 && random.below(4) == 0;
+            full.extend(is_split.then_some((0.0, u8::MAX)));
+            for _ in 0..if is_split { 8 } else { 1 } {
+                full.push((if child == '#' { random.below(3) as f32 } else { -0.4 }, 0));
+            }
+        }
+    }
+    let (mut binary, mut full) = (Vec::new(), Vec::new());
+    grow(0, &mut Random::new(seed), &mut binary, &mut full);
+    let header = format!("# Octomap OcTree file\nid {kind}\nsize {}\nres 0.5\ndata\n", full.len());
+    let colour = vec![200; if kind == "ColorOcTree" { 3 } else { 0 }];
+    let nodes =
+        full.iter().flat_map(|&(odds, children)| [&odds.to_le_bytes()[..], &colour, &[children]].concat());
+    [octomap(&binary.iter().map(String::as_str).collect::<Vec<_>>()), header.bytes().chain(nodes).collect()]
+}
+
+#[test]
+fn a_full_octomap_is_the_same_scene_as_its_binary_one() {
+    let (folder, usual) = (Folder::new(), ImportOptions::default());
+    for (seed, kind) in seeds(30).zip(["OcTree", "ColorOcTree", "OcTreeStamped"].into_iter().cycle()) {
+        let [binary, full] = random_maps(seed, kind);
+        let [binary, mut full] = [("a.bt", binary), ("a.ot", full)]
+            .map(|(name, bytes)| open(folder.write(name, bytes), &usual).unwrap());
+        full.scene.description = binary.scene.description.clone();
+        assert_eq!((full.scene, full.notes), (binary.scene, binary.notes), "seed {seed}");
+    }
 }
 
 fn blocks(obstacle: &Obstacle) -> &[[u32; 6]] {
@@ -83,7 +127,8 @@ fn a_voxel_map_takes_its_ends_from_its_queries() {
 
 #[test]
 fn damaged_voxel_maps_are_refused_by_cause() {
-    let cases: [(&str, Vec<u8>, &str); 8] = [
+    let [_, full] = random_maps(0, "OcTree");
+    let cases: [(&str, Vec<u8>, &str); 12] = [
         ("a.bt", scan()[..scan().len() - 1].into(), "cut short"),
         ("a.bt", scan()[..40].into(), "cut short"),
         ("a.bt", octomap(&["+???????"; 17]), "16 levels"),
@@ -92,7 +137,15 @@ fn damaged_voxel_maps_are_refused_by_cause() {
             octomap(&["#......."]).into_iter().map(|byte| if byte == b'9' { b'8' } else { byte }).collect(),
             "counts 8 nodes",
         ),
-        ("a.bt", "# Octomap OcTree file\n".into(), "convert_octree"),
+        ("a.bt", "# Some other tree\n".into(), "convert_octree"),
+        ("a.ot", full[..full.len() - 1].into(), "cut short"),
+        ("a.ot", full[..10].into(), "cut short"),
+        ("a.ot", random_maps(0, "CountingOcTree")[1].clone(), "\"CountingOcTree\" is not read"),
+        (
+            "a.ot",
+            ["# Octomap OcTree file\nid OcTree\nres 1\ndata\n".as_bytes(), &[1; 500]].concat(),
+            "16 levels",
+        ),
         ("a.3dmap", MAP.replace("2 2 1", "2 3 1").into(), "line 6: the voxel (2, 3, 1) is outside"),
         ("a.3dmap", MAP[..MAP.len() - 3].into(), "line 6: a voxel is three whole numbers"),
         ("a.3dscen", QUERIES.into(), "open its .3dmap"),

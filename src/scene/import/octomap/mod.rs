@@ -1,8 +1,10 @@
-//! OctoMap's binary trees (`.bt`).
+//! OctoMaps. A full tree (`.ot`) is first made a binary one (`.bt`).
+
+mod full;
 
 use super::world::World;
 use super::{ImportOptions, Log};
-use crate::error::{Result, ensure, invalid};
+use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::geometry::vector::{Extent, Vector};
 use crate::scene::{Body, Form, Obstacle, Voxels};
@@ -11,15 +13,21 @@ use crate::{files, limits};
 /// Cells along a side of the root, which is centred on the origin.
 const ROOT_SIDE: u32 = 1 << 16;
 
-// What two bits say of a child. The fourth value is a node that follows.
+// What two bits say of a child.
 const UNKNOWN: u8 = 0;
 const FREE: u8 = 1;
 const OCCUPIED: u8 = 2;
+/// A node that follows.
+const INNER: u8 = 3;
+
+const TOO_DEEP: &str = "the tree is deeper than OctoMap's 16 levels";
 
 type Cell = [u32; 3];
 
 pub(super) fn read(bytes: &[u8], options: &ImportOptions, log: &mut Log) -> Result<World> {
-    let (side, size, tree) = header(bytes)?;
+    let (Header { side, size, full_kind }, tree) = header(bytes)?;
+    let full = full_kind.map(|kind| full::as_binary(&kind, tree)).transpose()?;
+    let tree = full.as_ref().map_or(tree, |(binary, _)| binary);
     let (mut low, mut high, mut known_leaves) = ([ROOT_SIDE; 3], [0; 3], 0);
     let nodes = walk(tree, &mut |first, cells, kind| {
         if kind != UNKNOWN {
@@ -29,7 +37,7 @@ pub(super) fn read(bytes: &[u8], options: &ImportOptions, log: &mut Log) -> Resu
         }
     })?;
     ensure!(known_leaves > 0, "the map has no known cell");
-    let nodes = nodes + known_leaves;
+    let nodes = full.as_ref().map_or(nodes + known_leaves, |&(_, nodes)| nodes);
     ensure!(
         size.is_none_or(|size| size == nodes),
         "the header counts {} nodes, and the tree has {nodes}",
@@ -74,18 +82,30 @@ pub(super) fn read(bytes: &[u8], options: &ImportOptions, log: &mut Log) -> Resu
     Ok(world)
 }
 
-/// A cell's side, the count of nodes, and the tree.
-fn header(bytes: &[u8]) -> Result<(f64, Option<usize>, &[u8])> {
+struct Header {
+    /// Of a cell.
+    side: f64,
+    /// The count of nodes.
+    size: Option<usize>,
+    /// The class of a full tree, which says what each node holds.
+    full_kind: Option<String>,
+}
+
+/// The header, and the tree after it.
+fn header(bytes: &[u8]) -> Result<(Header, &[u8])> {
+    let [is_binary, is_full] = ["# Octomap OcTree binary file", "# Octomap OcTree file"]
+        .map(|usual| usual.bytes().zip(bytes).all(|(usual, &own)| usual == own));
     ensure!(
-        bytes.starts_with(b"# Octomap OcTree binary file"),
-        "this does not begin as a binary OctoMap does; OctoMap's convert_octree makes one of a .ot file"
+        is_binary || is_full,
+        "this does not begin as an OctoMap does; if it is very old, OctoMap's convert_octree renews it"
     );
-    let (mut side, mut size, mut read) = (None, None, 0);
+    let (mut side, mut size, mut kind, mut read) = (None, None, String::new(), 0);
     for line in bytes.split_inclusive(|&byte| byte == b'\n') {
         read += line.len();
         let line = String::from_utf8_lossy(line);
         let mut words = line.split_whitespace();
         match (words.next(), words.next().unwrap_or_default()) {
+            (Some("id"), word) => kind = word.into(),
             (Some("res"), word) => {
                 side = word.parse().ok().filter(|side| (limits::SMALLEST_SIDE..=1e6).contains(side))
             }
@@ -94,11 +114,8 @@ fn header(bytes: &[u8]) -> Result<(f64, Option<usize>, &[u8])> {
             }
             (Some("data"), _) => {
                 ensure!(size != Some(0), "the map has no known cell");
-                return Ok((
-                    side.ok_or_else(|| invalid!("the header needs a res from 1e-6 to 1e6"))?,
-                    size,
-                    &bytes[read..],
-                ));
+                let side = side.ok_or_else(|| invalid!("the header needs a res from 1e-6 to 1e6"))?;
+                return Ok((Header { side, size, full_kind: is_full.then_some(kind) }, &bytes[read..]));
             }
             _ => {}
         }
@@ -106,15 +123,17 @@ fn header(bytes: &[u8]) -> Result<(f64, Option<usize>, &[u8])> {
     Err(invalid!("the file is cut short: it ends before the line \"data\""))
 }
 
+fn cut_short() -> Error {
+    invalid!("the file is cut short: it ends before its tree does")
+}
+
 /// Gives `leaf` the first cell, the side in cells and the kind of each leaf. Returns the count of the other nodes.
 fn walk(mut tree: &[u8], leaf: &mut impl FnMut(Cell, u32, u8)) -> Result<usize> {
     let (mut waiting, mut nodes) = (vec![([0; 3], ROOT_SIDE)], 0);
     while let Some((first, side)) = waiting.pop() {
         crate::interrupt::checkpoint();
-        ensure!(side > 1, "the tree is deeper than OctoMap's 16 levels");
-        let (&word, rest) = tree
-            .split_first_chunk()
-            .ok_or_else(|| invalid!("the file is cut short: it ends before its tree does"))?;
+        ensure!(side > 1, "{TOO_DEEP}");
+        let (&word, rest) = tree.split_first_chunk().ok_or_else(cut_short)?;
         (tree, nodes) = (rest, nodes + 1);
         // Backwards, so that the first child is the next to be read.
         for child in (0..8).rev() {
