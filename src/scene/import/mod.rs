@@ -4,10 +4,12 @@ pub(super) mod buckets;
 mod city;
 mod gazebo;
 mod grid;
+mod keep_out;
 mod mesh;
 pub(crate) mod moving_ai;
 mod octomap;
 mod options;
+mod picture;
 mod raster;
 mod ros;
 mod snapshot;
@@ -187,9 +189,9 @@ impl Opened {
             }),
         };
         let mut scene = scene.map_err(in_file)?;
-        // A ROS map has taken its masks.
-        for zones in options.keep_out.iter().filter(|_| format != Format::Ros) {
-            city::zones::add(&mut scene, zones, options, &mut log).map_err(|cause| cause.in_file(zones))?;
+        // A ROS map has taken them already, since its masks go into its pixels.
+        if format != Format::Ros {
+            keep_out::add_keep_out(&mut scene, options, &mut log)?;
         }
         // After the zones, so that a ground robot keeps out of them on every floor.
         world::finish(&mut scene, options, &mut log).map_err(in_file)?;

@@ -50,8 +50,8 @@ pub struct ImportOptions {
     /// inflation
     #[arg(long, value_name = "PERCENT", help_heading = "ROS maps")]
     pub blocked_from: Option<u8>,
-    /// GeoJSON zones that are never entered or flown over, or for a ROS map the YAML file of a Nav2 keep-out mask; may
-    /// be given more than once
+    /// GeoJSON zones that are never entered or flown over, or the YAML file of a Nav2 keep-out mask. In a scene with no
+    /// place on Earth, zones are in its metres; may be given more than once
     #[arg(long, alias = "keepout", value_name = "FILE", help_heading = "Query")]
     pub keep_out: Vec<PathBuf>,
 

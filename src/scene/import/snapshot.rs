@@ -50,7 +50,7 @@ impl Scene {
             }
             Packed::World { geometry } => Source::World { geometry },
             Packed::Pixels(packed) => Source::Pixels {
-                raster: Arc::new(Raster::unpacked(packed)?),
+                raster: Arc::new(Raster::unpacked(packed, &scene.obstacles)?),
                 made: scene.obstacles.as_slice().into(),
             },
         };

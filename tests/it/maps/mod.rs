@@ -16,6 +16,7 @@ mod ros;
 mod slopes;
 mod voxels;
 mod zones;
+mod zones_in_metres;
 
 use ptopp::{ImportOptions, ObjectiveKind, Opened, Plan, Planner, Point, Position, Scene, Settings};
 

@@ -68,7 +68,7 @@ fn no_zone_is_passed_over() {
 }
 
 #[test]
-fn zones_apply_to_any_scene_on_earth_and_are_an_error_in_any_other() {
+fn zones_in_degrees_apply_to_any_scene_on_earth_and_are_an_error_in_any_other() {
     let (folder, mut scene) = (Folder::new(), Scene::new(Bounds::new((-50.0, -50.0), (50.0, 50.0))));
     let zones = folder.write(
         "zones.geojson",
@@ -86,8 +86,5 @@ fn zones_apply_to_any_scene_on_earth_and_are_an_error_in_any_other() {
         router.route(Position::default(), Position::new(40.0, 0.0, 0.0), &RouteSettings::default()),
         &["keep-out zone"],
     );
-    assert_refused(
-        open(&file, &keeping(folder.write("mask.yaml", "image: a.pgm"))),
-        &["mask.yaml", "ROS map only"],
-    );
+    assert_refused(open(&file, &keeping(folder.write("zones.kml", "<kml/>"))), &["zones.kml", ".geojson"]);
 }

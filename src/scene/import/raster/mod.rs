@@ -128,6 +128,17 @@ impl PlacedGrid {
         free(&self.grid) < before
     }
 
+    /// The exact outlines of the blocked pixels, without the frame.
+    pub fn outlines(&self) -> Result<Vec<Obstacle>> {
+        let Grid { width, height, ref blocked } = self.grid;
+        let mut outlines =
+            Grid::new(width - 2, height - 2, |x, y| blocked[(y + 1) * width + x + 1]).obstacles()?;
+        outlines
+            .iter_mut()
+            .for_each(|outline| outline.reshape(|at| self.pose.map_from_grid(at + Pose::FRAME)));
+        Ok(outlines)
+    }
+
     /// Frees the lone obstacles that are as small as the options say.
     pub fn drop_specks(&mut self, options: &ImportOptions, log: &mut Log) -> Result<()> {
         let Some(pixels) = options.drop_specks else { return Ok(()) };
@@ -152,7 +163,7 @@ impl PlacedGrid {
         let traced = self.grid.obstacles()?;
         let free_corners = traced[0].holes.iter().flatten().map(|&corner| self.pose.map_from_grid(corner));
         let bounds = Bounds::around(free_corners).grown(2.0 * resolution);
-        let raster = Raster { layer: self, traced, bounds, tolerance };
+        let raster = Raster { layer: self, traced, bounds, tolerance, zones: Vec::new() };
         let mut scene = Scene { obstacles: raster.exact(), ..Scene::new(bounds) };
         if tolerance > 0.0 {
             log.notes.push(format!(
@@ -174,6 +185,8 @@ pub(crate) struct Raster {
     bounds: Bounds,
     /// How far an outline may move, in pixels.
     tolerance: f64,
+    /// Zones to keep out of, in metres. They follow the outlines, and are never simplified.
+    pub(super) zones: Vec<Obstacle>,
 }
 
 /// A [`Raster`] as plain data.
@@ -185,6 +198,8 @@ pub(super) struct PackedRaster {
     pose: Pose,
     bounds: Bounds,
     tolerance: f64,
+    /// How many of the scene's last obstacles are zones.
+    zones: usize,
 }
 
 impl Raster {
@@ -192,11 +207,12 @@ impl Raster {
         let &Self { layer: PlacedGrid { ref grid, pose }, bounds, tolerance, .. } = self;
         // The first pixel is the frame's, and so blocked.
         let runs = grid.blocked.chunk_by(bool::eq).map(|run| run.len() as u32).collect();
-        PackedRaster { width: grid.width, runs, pose, bounds, tolerance }
+        PackedRaster { width: grid.width, runs, pose, bounds, tolerance, zones: self.zones.len() }
     }
 
     pub(super) fn unpacked(
-        PackedRaster { width, runs, pose, bounds, tolerance }: PackedRaster,
+        PackedRaster { width, runs, pose, bounds, tolerance, zones }: PackedRaster,
+        obstacles: &[Obstacle],
     ) -> Result<Self> {
         let height = runs.iter().map(|&run| run as usize).sum::<usize>() / width.max(1);
         ensure_size(width.saturating_sub(2), height.saturating_sub(2))?;
@@ -204,7 +220,8 @@ impl Raster {
         let blocked: Vec<_> =
             pixels.flat_map(|(&run, pixel)| std::iter::repeat_n(pixel, run as usize)).collect();
         let grid = Grid::framed(width - 2, height - 2, |x, y| blocked[(y + 1) * width + x + 1]);
-        Ok(Self { traced: grid.obstacles()?, layer: PlacedGrid { grid, pose }, bounds, tolerance })
+        let zones = obstacles[obstacles.len().saturating_sub(zones)..].into();
+        Ok(Self { traced: grid.obstacles()?, layer: PlacedGrid { grid, pose }, bounds, tolerance, zones })
     }
 
     pub(super) fn exact(&self) -> Vec<Obstacle> {
@@ -229,6 +246,7 @@ impl Raster {
         // The frame becomes all that surrounds the free space, which also covers what a turned image leaves out.
         obstacles[0].footprint = self.bounds.corners().into();
         obstacles[0].name = Some("surroundings".into());
+        obstacles.extend_from_slice(&self.zones);
         obstacles
     }
 }

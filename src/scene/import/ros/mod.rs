@@ -4,17 +4,16 @@ pub(super) mod costs;
 mod header;
 mod legend;
 
-use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
-use image::{DynamicImage, GenericImageView, ImageFormat, ImageReader, Rgba};
+use image::{DynamicImage, GenericImageView, Rgba};
 
 use self::costs::Costs;
 use self::header::Header;
 use self::legend::{Occupancy, UNKNOWN_GREY};
 use super::raster::{self, Grid, PlacedGrid};
 use super::unseen::PixelRuns;
-use super::{ImportOptions, Log};
+use super::{Format, ImportOptions, Log, keep_out, picture};
 use crate::error::{Result, ensure, invalid};
 use crate::files;
 use crate::scene::Scene;
@@ -42,31 +41,36 @@ pub(super) fn read(text: &str, path: &Path, options: &ImportOptions, log: &mut L
     Ok(Scene { unseen: unseen.placed(map.header.pose), ..scene_of(layer, options, log)? })
 }
 
-/// The scene of an occupancy map, with the options' specks dropped and their masks applied.
+/// The scene of an occupancy map, with the options' specks dropped and their masks and zones applied.
 pub(super) fn scene_of(mut layer: PlacedGrid, options: &ImportOptions, log: &mut Log) -> Result<Scene> {
     // First, since a zone to keep out of is no speck however small.
     layer.drop_specks(options, log)?;
-    for path in &options.keep_out {
-        ensure!(
-            !super::city::zones::is_geojson(path),
-            "{}: `keep_out` zones are in longitude and latitude, and a ROS map has no place on Earth; give a mask's YAML file",
-            path.display()
-        );
+    let (masks, zones): (Vec<_>, Vec<_>) = options.keep_out.iter().partition(|path| keep_out::is_mask(path));
+    for path in masks {
         let mut own = Log { notes: Vec::new(), sources: vec![path.clone()] };
-        let mask =
-            Map::read(&files::read_text(path)?, path, &mut own).map_err(|cause| cause.in_file(path))?;
-        let (zones, tally) = mask.layer(Occupancy::max, |occupancy| occupancy == Occupancy::Occupied);
-        own.notes.push(match layer.block(&zones) {
-            true => format!("blocked its {} occupied pixels", tally.occupied),
-            false => "it blocks no free pixel of the map; check its origin and negate".into(),
-        });
-        own.count(tally.partial, "pixels are costs between its thresholds; left them open");
+        if !layer.block(&read_mask(path, &mut own).map_err(|cause| cause.in_file(path))?) {
+            own.notes.push("it blocks no free pixel of the map; check its origin and negate".into());
+        }
         log.notes
             .extend(own.notes.iter().map(|note| format!("the keep-out mask {}: {note}", path.display())));
         log.sources.append(&mut own.sources);
         ensure!(layer.grid.has_free(), "the keep-out mask {} leaves no pixel free", path.display());
     }
-    layer.into_scene(options, log)
+    let mut scene = layer.into_scene(options, log)?;
+    zones.into_iter().try_for_each(|path| keep_out::add_file(&mut scene, path, options, log))?;
+    Ok(scene)
+}
+
+/// A Nav2 keep-out mask, in which only the occupied pixels are blocked.
+pub(super) fn read_mask(path: &Path, log: &mut Log) -> Result<PlacedGrid> {
+    let mask = Map::read(&files::read_text(path)?, path, log).map_err(|cause| match Format::of(path) {
+        Ok(Format::Ros) => cause,
+        _ => invalid!("`keep_out` takes GeoJSON zones (.geojson), or a Nav2 mask's YAML file (.yaml)"),
+    })?;
+    let (zones, tally) = mask.layer(Occupancy::max, |occupancy| occupancy == Occupancy::Occupied);
+    log.notes.push(format!("blocked its {} occupied pixels", tally.occupied));
+    log.count(tally.partial, "pixels are costs between its thresholds; left them open");
+    Ok(zones)
 }
 
 pub(super) fn note_unknown(unknown: usize, total: usize, options: &ImportOptions, log: &mut Log) {
@@ -99,8 +103,7 @@ impl Map {
     fn read(text: &str, path: &Path, log: &mut Log) -> Result<Self> {
         let header = Header::parse(text, log)?;
         let image_path = find_image(path, &header.image, log)?;
-        let image = decode(&files::read_bytes(&image_path)?, &image_path);
-        let image = image.map_err(|cause| cause.in_file(&image_path))?;
+        let image = picture::read(&image_path, raster::ensure_size)?;
         log.sources.push(image_path);
         Ok(Self { header, image, blocked_from: None })
     }
@@ -192,15 +195,4 @@ fn find_image(yaml: &Path, named: &str, log: &mut Log) -> Result<PathBuf> {
     };
     log.notes.push(format!("the image {named} was not found; used {}", found.display()));
     Ok(found.clone())
-}
-
-/// The contents decide the format. The name serves only for TGA, which has no mark of its own.
-fn decode(bytes: &[u8], path: &Path) -> Result<DynamicImage> {
-    let unreadable =
-        |cause| invalid!("not a readable PGM, PNG, BMP, JPEG, GIF, TIFF, TGA or WebP image: {cause}");
-    let format = image::guess_format(bytes).or_else(|_| ImageFormat::from_path(path)).map_err(unreadable)?;
-    let reader = || ImageReader::with_format(Cursor::new(bytes), format);
-    let (width, height) = reader().into_dimensions().map_err(unreadable)?;
-    raster::ensure_size(width as usize, height as usize)?;
-    reader().decode().map_err(unreadable)
 }
