@@ -8,6 +8,16 @@ pub(crate) const CORNERS: usize = 4_000_000;
 pub(crate) const TRIANGLES: usize = 5_000_000;
 /// Voxels in a grid, solid or not.
 pub(crate) const VOXELS: u64 = 1_000_000_000;
+/// Points in a PCD or PLY file.
+pub(crate) const POINTS: usize = 20_000_000;
+/// Bytes in the header of a PCD or PLY file.
+pub(crate) const HEADER_BYTES: u64 = 1 << 20;
+/// Bytes in a compressed PCD file, once it is unpacked.
+pub(crate) const UNPACKED_BYTES: u64 = 1 << 30;
+/// Voxels along one side of a point cloud. They are counted in 32 bits.
+pub(crate) const CLOUD_VOXELS_A_SIDE: f64 = 2_147_483_648.0;
+/// Pixels along one side of a heightmap. At two triangles each, they stay within [`TRIANGLES`].
+pub(crate) const HEIGHTMAP_SIDE: usize = 1500;
 /// Voxels along one side of a voxel map.
 pub(crate) const VOXELS_A_SIDE: u32 = 100_000;
 /// Chunks of a voxel map in which something has been seen. They take a kilobyte each.

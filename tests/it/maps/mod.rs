@@ -7,6 +7,7 @@ mod gazebo;
 mod gazebo_quirks;
 mod gltf_at_rest;
 mod ground_robots;
+mod heightmaps;
 mod meshes;
 mod moving_ai;
 mod mutations;

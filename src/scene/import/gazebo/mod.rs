@@ -1,6 +1,7 @@
 //! Gazebo worlds and models in SDFormat: every collision shape, where the simulator puts it.
 
 mod frames;
+mod heightmap;
 mod model;
 mod remarks;
 mod search;
@@ -71,7 +72,7 @@ struct Reader<'a> {
     forms: FxHashMap<shape::MeshUse, crate::scene::Form>,
     /// Roughly the bytes that names and poses have taken.
     spent: u64,
-    /// The triangles of all `forms`.
+    /// The triangles of all `forms` and heightmaps.
     pieces: usize,
     remarks: Remarks,
     gaps: Remarks,
@@ -103,6 +104,7 @@ impl Reader<'_> {
                 ));
             }
         }
+        self.pin_heightmaps(&mut model.collisions);
         let mut world = shape::world_of(model.collisions)?;
         if self.options.origin_lonlat.is_none() {
             world.geo_origin =
@@ -140,6 +142,10 @@ impl Reader<'_> {
 
     fn file(&self) -> &Path {
         self.open.last().expect("the world's file stays open")
+    }
+
+    fn existing_file(&self, uri: &str) -> Option<PathBuf> {
+        self.folders.find(uri, self.file()).map(|found| found.path).find(|file| file.is_file())
     }
 
     fn remark(&mut self, remark: &'static str, name: &str) {

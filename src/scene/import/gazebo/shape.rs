@@ -10,14 +10,14 @@ use roxmltree::Node;
 use rustc_hash::FxHashSet;
 
 use super::model::Collision;
-use super::{Reader, search};
+use super::{Reader, heightmap, search};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::vector::{Extent, turn_of};
 use crate::geometry::{Point, Position, hull};
 use crate::scene::import::mesh::{self, Authority, Mesh, Surface};
 use crate::scene::import::world::{HalfSpace, World};
 use crate::scene::import::xml::{self, child, child_text, children, fault, require, tag};
-use crate::scene::{Body, Form, Obstacle};
+use crate::scene::{Body, Form, Obstacle, TriangleMesh};
 use crate::{files, limits};
 
 /// The sides of the pyramid round a cone.
@@ -32,6 +32,8 @@ const WHOLE_MESH: &str = "the whole mesh is an obstacle despite its <submesh>, a
 #[derive(Clone)]
 pub(super) enum Shape {
     Solid(Form),
+    /// A heightmap.
+    Terrain(TriangleMesh),
     /// All that is behind the plane through the origin, though only `size` of it is drawn.
     Plane {
         normal: DVec3,
@@ -70,7 +72,7 @@ impl Reader<'_> {
                     && xml::numbers(size)
                         .is_ok_and(|numbers| numbers.iter().take(3).any(|&number| number == 0.0))
             };
-            if tag(node) != "plane" && node.children().any(is_flat) {
+            if !["plane", "heightmap"].contains(&tag(node)) && node.children().any(is_flat) {
                 self.remark(FLAT, model);
             }
             let round = |radius: f64| {
@@ -85,6 +87,10 @@ impl Reader<'_> {
                 "cone" => Some(round(1.0).map(cone)?),
                 "ellipsoid" => Some(ellipsoid(lengths(node, "radii", [1.0; 3])?.into())),
                 "mesh" => self.mesh(node)?,
+                "heightmap" => {
+                    shapes.extend(self.heightmap(node, model)?);
+                    None
+                }
                 "plane" => {
                     let normal = DVec3::from(xml::child_or(node, "normal", [0.0, 0.0, 1.0])?).try_normalize();
                     let normal =
@@ -104,9 +110,7 @@ impl Reader<'_> {
 
     fn mesh(&mut self, node: Node) -> Result<Option<Form>> {
         let uri = child_text(node, "uri").ok_or_else(|| fault(node, "a <mesh> needs a <uri>"))?;
-        let Some(file) =
-            self.folders.find(uri, self.file()).map(|found| found.path).find(|file| file.is_file())
-        else {
+        let Some(file) = self.existing_file(uri) else {
             self.gap(uri, search::MISSING);
             return Ok(None);
         };
@@ -218,10 +222,11 @@ fn extrusions(geometry: Node) -> Result<Vec<Shape>> {
         .collect())
 }
 
-/// The ground is the highest level plane, or else z = 0.
+/// The ground is the highest level plane, or else z = 0, or the bottom of a heightmap's valleys if that is lower.
 pub(super) fn world_of(collisions: Vec<Collision>) -> Result<World> {
     let mut world = World::default();
     let (mut pieces, mut meshes) = (0, FxHashSet::default());
+    let mut lowest_terrain = 0f64;
     for Collision { link, name, model_from_link, link_from_shape, shape, .. } in collisions {
         crate::interrupt::checkpoint();
         let (name, pose) = (format!("{link}::{name}"), model_from_link * link_from_shape);
@@ -243,6 +248,11 @@ pub(super) fn world_of(collisions: Vec<Collision>) -> Result<World> {
                 continue;
             }
             Shape::Solid(form) => vec![placed(form)],
+            Shape::Terrain(mesh) => {
+                let terrain = placed(Form::Mesh(mesh));
+                lowest_terrain = lowest_terrain.min(terrain.base.unwrap_or_default() + heightmap::THICKNESS);
+                vec![terrain]
+            }
             Shape::Plane { normal, size } => {
                 let reach = size[0].abs().max(size[1].abs()).min(limits::COORDINATE) / 2.0;
                 world.half_spaces.push(HalfSpace {
@@ -280,6 +290,6 @@ pub(super) fn world_of(collisions: Vec<Collision>) -> Result<World> {
             .extend(obstacles.into_iter().map(|obstacle| Obstacle { name: Some(name.clone()), ..obstacle }));
     }
     let level = world.half_spaces.iter().filter(|plane| plane.is_level()).map(|plane| plane.point.z);
-    world.ground = Some(level.reduce(f64::max).unwrap_or(0.0));
+    world.ground = Some(level.reduce(f64::max).unwrap_or(lowest_terrain));
     Ok(world)
 }
