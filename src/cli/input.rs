@@ -9,7 +9,7 @@ use crate::scene::{ImportOptions, Opened, Scene};
 #[derive(clap::Args)]
 pub(super) struct Input {
     /// A scene (.ron), a ROS map (.yaml), GeoJSON buildings (.geojson), a Moving AI map (.map, .3dmap), a Gazebo world
-    /// (.world, .sdf), a mesh (.glb, .gltf, .obj, .stl, .dae) or an OctoMap (.bt)
+    /// (.world, .sdf), a mesh (.glb, .gltf, .obj, .stl, .dae, .ply), a point cloud (.pcd, .ply) or an OctoMap (.bt, .ot)
     pub file: PathBuf,
     #[command(flatten)]
     pub ends: Ends,

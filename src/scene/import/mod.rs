@@ -2,6 +2,7 @@
 
 pub(super) mod buckets;
 mod city;
+mod cloud;
 mod gazebo;
 mod grid;
 mod keep_out;
@@ -11,6 +12,7 @@ mod octomap;
 mod options;
 mod picture;
 mod raster;
+mod records;
 mod ros;
 mod snapshot;
 pub(crate) mod source;
@@ -66,6 +68,8 @@ pub(crate) const EXTENSIONS: &[&str] = &[
     "obj",
     "stl",
     "dae",
+    "ply",
+    "pcd",
     "bt",
     "ot",
     "3dmap",
@@ -79,6 +83,8 @@ pub(crate) enum Format {
     MovingAi,
     Gazebo,
     Mesh,
+    /// A point cloud, or a PLY file that turns out to be a mesh.
+    Cloud,
     OctoMap,
     MovingAiVoxels,
     /// No file: [`Opened::from_bodies`].
@@ -92,6 +98,7 @@ impl Format {
             other if other.contains("json") && EXTENSIONS.contains(&other) => Ok(Self::GeoJson),
             "map" => Ok(Self::MovingAi),
             "world" | "sdf" => Ok(Self::Gazebo),
+            "pcd" | "ply" => Ok(Self::Cloud),
             other if mesh::EXTENSIONS.contains(&other) => Ok(Self::Mesh),
             "bt" | "ot" => Ok(Self::OctoMap),
             "3dmap" => Ok(Self::MovingAiVoxels),
@@ -99,6 +106,18 @@ impl Format {
             | "tga" | "webp" => {
                 Err(invalid!("an image has no scale; open the ROS map's YAML file that names it"))
             }
+            "las" | "laz" | "e57" => Err(invalid!(
+                "LAS, LAZ and E57 are not read; convert the cloud first, as in `pdal translate scan.laz scan.ply`"
+            )),
+            "usd" | "usda" | "usdc" | "usdz" => {
+                Err(invalid!("USD is not read; import it in Blender, and export it as glTF (.glb)"))
+            }
+            "fbx" => {
+                Err(invalid!("FBX is not read; convert it first, as in `assimp export level.fbx level.glb`"))
+            }
+            "wbt" => Err(invalid!(
+                "a Webots world is not read; export its solids as a mesh (.glb, .obj, .stl), or rebuild it as a Gazebo world (.sdf)"
+            )),
             "xacro" => Err(invalid!("{}", gazebo::XACRO)),
             "urdf" => Err(invalid!("{}", gazebo::URDF)),
             list @ ("scen" | "3dscen") => {
@@ -132,8 +151,9 @@ impl Log {
 }
 
 /// Reads a ROS occupancy map (`.yaml`, `.yml`), GeoJSON buildings (`.geojson`, `.json`, `.geojsonl`), a Moving AI grid
-/// (`.map`, `.3dmap`), a Gazebo world (`.world`, `.sdf`), a mesh (`.glb`, `.gltf`, `.obj`, `.stl`, `.dae`), an OctoMap
-/// (`.bt`), or else a scene file. Once a query's ends are known, [`Scene::make_room`] fits a map to them.
+/// (`.map`, `.3dmap`), a Gazebo world (`.world`, `.sdf`), a mesh (`.glb`, `.gltf`, `.obj`, `.stl`, `.dae`, `.ply`), a point
+/// cloud (`.pcd`, `.ply`), an OctoMap (`.bt`, `.ot`), or else a scene file.
+/// Once a query's ends are known, [`Scene::make_room`] fits a map to them.
 ///
 /// ```no_run
 /// let mut options = ptopp::ImportOptions::default();
@@ -178,6 +198,9 @@ impl Opened {
             Format::Mesh => {
                 mesh::read(path, options, &mut log).and_then(|world| world.into_scene(options, &mut log))
             }
+            Format::Cloud => {
+                cloud::read(path, options, &mut log).and_then(|world| world.into_scene(options, &mut log))
+            }
             Format::OctoMap => octomap::read(&files::read_bytes(path)?, options, &mut log)
                 .and_then(|world| world.into_scene(options, &mut log)),
             Format::MovingAiVoxels => moving_ai::voxels::read(&files::read_text(path)?).and_then(|world| {
@@ -212,7 +235,8 @@ fn read_scene(text: &str, path: &Path) -> Result<Scene> {
         files::extension(path) == "ron"
             || ["(", "Scene", "//", "/*", "#!["].iter().any(|usual| start.starts_with(usual)),
         "this kind of file is not read. The kinds are a scene (.ron), a ROS map (.yaml), buildings (.geojson), a Moving AI \
-         map (.map, .3dmap), a Gazebo world (.world, .sdf), a mesh (.glb, .gltf, .obj, .stl, .dae) and an OctoMap (.bt)"
+         map (.map, .3dmap), a Gazebo world (.world, .sdf), a mesh (.glb, .gltf, .obj, .stl, .dae, .ply), a point \
+         cloud (.pcd, .ply) and an OctoMap (.bt, .ot)"
     );
     Scene::from_ron(text)
 }

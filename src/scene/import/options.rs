@@ -123,12 +123,15 @@ pub struct ImportOptions {
     #[arg(long, value_name = "LON,LAT[,HEADING]", value_parser = parse_origin, allow_hyphen_values = true)]
     #[arg(help_heading = "3D worlds")]
     pub origin_lonlat: Option<[f64; 3]>,
-    /// The axis of a mesh that points up (default: z, or y for glTF)
+    /// The axis of a mesh or a point cloud that points up (default: z, or y for glTF)
     #[arg(long, value_name = "AXIS", ignore_case = true, help_heading = "3D worlds")]
     pub up: Option<UpAxis>,
-    /// What a mesh's lengths are multiplied by, such as 0.001 for millimetres (default: 1)
+    /// What the lengths of a mesh or a point cloud are multiplied by, such as 0.001 for millimetres (default: 1)
     #[arg(long, value_name = "FACTOR", help_heading = "3D worlds")]
     pub scale: Option<f64>,
+    /// The side of the voxels that a point cloud fills (default: to suit the points' spacing)
+    #[arg(long, value_name = "METRES", help_heading = "3D worlds")]
+    pub voxel_size: Option<f64>,
     /// A folder of Gazebo models, to search before the usual ones; may be given more than once
     #[arg(long, value_name = "FOLDER", help_heading = "3D worlds")]
     pub model_path: Vec<PathBuf>,
@@ -170,6 +173,7 @@ impl ImportOptions {
             ("robot_height", self.robot_height),
             ("smallest_opening", self.smallest_opening),
             ("scale", self.scale),
+            ("voxel_size", self.voxel_size),
         ] {
             let height = height.unwrap_or(1.0);
             ensure!(
@@ -231,7 +235,7 @@ impl ImportOptions {
 
     /// A note for each option that was given and is for another format. An error, if it says where a path may go.
     pub(super) fn ignored_by(&self, format: Format) -> Result<Vec<String>> {
-        use Format::{Bodies, Gazebo, GeoJson, Mesh, MovingAi, MovingAiVoxels, OctoMap, Ron, Ros};
+        use Format::{Bodies, Cloud, Gazebo, GeoJson, Mesh, MovingAi, MovingAiVoxels, OctoMap, Ron, Ros};
         /// Whom an option is for, in words and as formats.
         type Owners = (&'static str, &'static [Format]);
         const ROS: Owners = ("ROS maps", &[Ros]);
@@ -239,12 +243,13 @@ impl ImportOptions {
         const CITIES: Owners = ("GeoJSON", &[GeoJson]);
         const GRIDS: Owners = ("Moving AI maps", &[MovingAi, MovingAiVoxels]);
         const GAZEBO: Owners = ("Gazebo worlds", &[Gazebo]);
-        const MESHES: Owners = ("mesh files", &[Mesh]);
-        const WORLDS: Owners = ("3D worlds", &[Gazebo, Mesh, OctoMap, MovingAiVoxels, Bodies]);
+        const MESHES: Owners = ("mesh files and point clouds", &[Mesh, Cloud]);
+        const CLOUDS: Owners = ("point clouds", &[Cloud]);
+        const WORLDS: Owners = ("3D worlds", &[Gazebo, Mesh, Cloud, OctoMap, MovingAiVoxels, Bodies]);
         const AIR: Owners =
-            ("GeoJSON and 3D worlds", &[GeoJson, Gazebo, Mesh, OctoMap, MovingAiVoxels, Bodies]);
+            ("GeoJSON and 3D worlds", &[GeoJson, Gazebo, Mesh, Cloud, OctoMap, MovingAiVoxels, Bodies]);
         const VOLUMES: Owners =
-            ("3D worlds and scene files", &[Ron, Gazebo, Mesh, OctoMap, MovingAiVoxels, Bodies]);
+            ("3D worlds and scene files", &[Ron, Gazebo, Mesh, Cloud, OctoMap, MovingAiVoxels, Bodies]);
         let is_driven = self.robot_height.is_some();
         let binding = [
             ("altitude_band", self.altitude_band.is_some(), AIR),
@@ -272,6 +277,7 @@ impl ImportOptions {
             ("scenario", self.scenario.is_some(), GRIDS),
             ("query", self.query.is_some(), GRIDS),
             ("smallest_opening", self.smallest_opening.is_some(), VOLUMES),
+            ("voxel_size", self.voxel_size.is_some(), CLOUDS),
             ("model_path", !self.model_path.is_empty(), GAZEBO),
             ("leave_out", !self.leave_out.is_empty(), GAZEBO),
             ("skip_missing", self.skip_missing, GAZEBO),

@@ -290,6 +290,8 @@ fn all_that_is_missing_is_listed_at_once_and_files_that_need_a_step_first_say_wh
         "a.obj",
         "a.glb",
         "a.bt",
+        "a.pcd",
+        "a.ply",
         "a.3dmap",
         "a.map",
         "a.geojson",

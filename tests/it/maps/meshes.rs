@@ -210,5 +210,5 @@ fn damaged_meshes_are_refused_by_cause() {
     for (name, contents, cause) in cases {
         assert_refused(usual(name, contents), &[name, cause]);
     }
-    assert_refused(usual("scan.las", b"LASF\0\0"), &["not read", ".glb", ".world"]);
+    assert_refused(usual("scan.step", b"LASF\0\0"), &["not read", ".glb", ".world"]);
 }

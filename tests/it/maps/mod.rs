@@ -2,6 +2,7 @@
 
 mod city;
 mod city_files;
+mod clouds;
 mod commands;
 mod gazebo;
 mod gazebo_quirks;

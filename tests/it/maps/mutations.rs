@@ -2,7 +2,7 @@
 
 use ptopp::{Detection, Error, ImportOptions, Passages, open};
 
-use super::{city, gazebo, meshes, moving_ai, ros, voxels};
+use super::{city, clouds, gazebo, heightmaps, meshes, moving_ai, ros, voxels};
 use crate::support::{Folder, Random, project_file};
 
 const ROUNDS: u64 = 400;
@@ -110,6 +110,22 @@ fn meshes() {
         ("wall.gltf", meshes::gltf(Some("wall.bin")).into()),
         ("wall.bin", meshes::gltf_data()),
     ]);
+}
+
+#[test]
+fn point_clouds_and_ply_meshes() {
+    for file in clouds::files(&clouds::scattered(0, 12)) {
+        survives_in_3d(&[file]);
+    }
+    for format in clouds::PLY_FORMATS {
+        survives_in_3d(&[("wall.ply", clouds::ply_wall(format))]);
+    }
+}
+
+#[test]
+fn heightmaps() {
+    let world = gazebo::world(&heightmaps::hill("1 2 0 0 0 0", "<size>18 18 4</size><sampling>2</sampling>"));
+    survives_in_3d(&[("hill.world", world.into()), ("hill.png", heightmaps::terraces(false))]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod collada;
 mod gltf;
 mod obj;
+pub(super) mod ply;
 mod stl;
 mod surface;
 mod world;
@@ -17,9 +18,9 @@ use crate::error::{Result, ensure, invalid};
 use crate::figures::counted;
 use crate::{files, limits};
 pub(super) use surface::{Surface, triangulated};
-pub(super) use world::read;
+pub(super) use world::{doubts, read, world_of_surface};
 
-pub(super) const EXTENSIONS: [&str; 5] = ["glb", "gltf", "obj", "stl", "dae"];
+pub(super) const EXTENSIONS: [&str; 6] = ["glb", "gltf", "obj", "stl", "dae", "ply"];
 /// How deep a file's nodes may nest.
 const DEEPEST: usize = 200;
 /// Nodes in a file, each counted as often as it is used.
@@ -60,6 +61,8 @@ impl Mesh {
             "glb" | "gltf" => gltf::read(path, authority, &mut mesh, log),
             "obj" => obj::read(&files::read_text(path)?, &mut mesh),
             "stl" => stl::read(&files::read_bytes(path)?, &mut mesh),
+            "ply" => ply::read(path, log)
+                .and_then(|surface| mesh.add("".into(), surface.into(), DAffine3::IDENTITY)),
             "dae" => collada::read(&files::read_text(path)?, authority, &mut mesh, log),
             other => {
                 Err(invalid!("a .{other} mesh is not read; convert it to one of .{}", EXTENSIONS.join(", .")))
@@ -67,7 +70,7 @@ impl Mesh {
         }?;
         ensure!(
             mesh.triangles > 0,
-            "the file has no triangles; for a point cloud, use Scene.from_points in Python, or make an OctoMap"
+            "the file has no triangles; a point cloud is read only on its own, from a .pcd or .ply file"
         );
         if mesh.strokes > 0 {
             log.notes.push(format!(

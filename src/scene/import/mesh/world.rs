@@ -21,6 +21,21 @@ const LIKELY_MILLIMETRES: f64 = 1000.0;
 pub(in crate::scene::import) fn read(path: &Path, options: &ImportOptions, log: &mut Log) -> Result<World> {
     let mesh = Mesh::read(path, Authority::Specification, log)?;
     let usual = if files::extension(path).starts_with("gl") { UpAxis::Y } else { UpAxis::Z };
+    world_of(&mesh, usual, options, log)
+}
+
+pub(in crate::scene::import) fn world_of_surface(
+    surface: Surface,
+    options: &ImportOptions,
+    log: &mut Log,
+) -> Result<World> {
+    let mut mesh = Mesh::default();
+    mesh.add("".into(), surface.into(), DAffine3::IDENTITY)?;
+    world_of(&mesh, UpAxis::Z, options, log)
+}
+
+/// The `usual` axis is up, unless the options name one.
+fn world_of(mesh: &Mesh, usual: UpAxis, options: &ImportOptions, log: &mut Log) -> Result<World> {
     let roll = if options.up.unwrap_or(usual) == UpAxis::Y { 90.0 } else { 0.0 };
     let world_from_file = DAffine3::from_mat3(rotation([roll, 0.0, 0.0]))
         * DAffine3::from_scale(DVec3::splat(options.scale.unwrap_or(1.0)));
@@ -45,18 +60,30 @@ pub(in crate::scene::import) fn read(path: &Path, options: &ImportOptions, log: 
         }
     }
     ensure!(!world.obstacles.is_empty(), "no triangle of the file has an area");
-    let size = extent.size();
-    let measures = format!("the mesh is {} by {}, and {} high", brief(size.x), brief(size.y), brief(size.z));
-    if options.scale.is_none() && size.max_element() >= LIKELY_MILLIMETRES {
-        log.notes.push(format!("{measures}; if that is in millimetres, give `scale` 0.001"));
-    }
+    let [of_scale, mut of_axis] = doubts("mesh", extent.size(), usual, options);
     if options.up.is_none() && mesh.says_y_is_up {
-        log.notes.push(
+        of_axis = Some(
             "z is taken as up, as Gazebo does, though the file says y; to follow it, give `up` y".into(),
         );
-    } else if options.up.is_none() && 2.0 * size.y < size.x.min(size.z) {
-        let other = if usual == UpAxis::Y { "z" } else { "y" };
-        log.notes.push(format!("{measures}; if it stands on its side, give `up` {other}"));
     }
+    log.notes.extend(of_scale.into_iter().chain(of_axis));
     Ok(world)
+}
+
+/// The notes for a thing whose size suggests that it needs a `scale`, and another `up`.
+pub(in crate::scene::import) fn doubts(
+    thing: &str,
+    size: DVec3,
+    usual: UpAxis,
+    options: &ImportOptions,
+) -> [Option<String>; 2] {
+    let measures =
+        format!("the {thing} is {} by {}, and {} high", brief(size.x), brief(size.y), brief(size.z));
+    let other = if usual == UpAxis::Y { "z" } else { "y" };
+    [
+        (options.scale.is_none() && size.max_element() >= LIKELY_MILLIMETRES)
+            .then(|| format!("{measures}; if that is in millimetres, give `scale` 0.001")),
+        (options.up.is_none() && 2.0 * size.y < size.x.min(size.z))
+            .then(|| format!("{measures}; if it stands on its side, give `up` {other}")),
+    ]
 }
