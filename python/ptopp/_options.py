@@ -9,22 +9,30 @@ from typing import Literal, TypeAlias, TypedDict
 File: TypeAlias = str | os.PathLike[str]
 
 
-class GridOptions(TypedDict, total=False):
+class ZoneOptions(TypedDict, total=False):
+    """The files of zones and masks to keep out of, which any scene takes."""
+
+    keep_out: File | Sequence[File] | None
+
+
+class GridOptions(ZoneOptions, total=False):
     """How to read an occupancy map. Each is the command line's flag of the same name."""
 
     unknown_is_free: bool
     simplify: float | None
     drop_specks: int | None
     blocked_from: int | None
-    keep_out: File | Sequence[File] | None
 
 
-class WorldOptions(TypedDict, total=False):
+class WorldOptions(ZoneOptions, total=False):
     """How to make a scene of 3D geometry. Each is the command line's flag of the same name."""
 
     altitude_band: Sequence[float] | None
     robot_height: float | None
     step_height: float | None
+    max_slope: float | None
+    max_gap: float | None
+    assume_floor: bool
     ground_height: float | None
     smallest_opening: float | None
     origin_lonlat: Sequence[float] | None
@@ -47,6 +55,7 @@ class ImportOptions(GridOptions, WorldOptions, total=False):
     query: int | None
     up: Literal["y", "z"] | None
     scale: float | None
+    voxel_size: float | None
     model_path: File | Sequence[File] | None
     leave_out: str | Sequence[str] | None
     skip_missing: bool

@@ -166,22 +166,18 @@ class Scene:
         return _of_bodies(bodies, [*corner, *(corner + side * np.array(solid.shape))], options)
 
     @staticmethod
-    def from_points(points: ArrayLike, size: float, *, min_points: int = 1, **options: Unpack[WorldOptions]) -> Scene:
+    def from_points(
+        points: ArrayLike, size: float | None = None, *, min_points: int = 1, **options: Unpack[WorldOptions]
+    ) -> Scene:
         """A scene from a point cloud, in which each voxel of this `size` that holds `min_points` or more is solid.
 
-        All other space is free, seen or not. The ground is under the lowest voxel, and the bounds are as for a mesh.
+        With no `size`, one is chosen to suit the points' spacing. All other space is free, seen or not. The ground is
+        under the lowest voxel, and the bounds are as for a mesh.
         """
-        cloud, side = _arrays.triples(_arrays.real(points, "points"), "points").astype(np.float64), _size(size)
-        seen = cloud[np.isfinite(cloud).all(axis=1)]
-        voxels, counts = np.unique(np.floor(seen / side) + 0.0, axis=0, return_counts=True)
-        if not (is_solid := counts >= _arrays.number(min_points, "min_points")).any():
-            raise ValueError(f"no voxel holds {min_points} or more of the {len(seen)} finite points")
-        notes = ["space with no points is free, even where the sensor did not see it"]
-        if len(seen) < len(cloud):
-            notes.append(f"left out {len(cloud) - len(seen)} points that are not finite")
-        if not is_solid.all():
-            notes.append(f"left out {(~is_solid).sum()} voxels with fewer than {min_points} points")
-        return _of_bodies([Body.voxels(voxels[is_solid], side)], None, options, notes)
+        cloud = _arrays.triples(_arrays.real(points, "points"), "points").astype(np.float64)
+        least = max(1, math.ceil(_arrays.number(min_points, "min_points")))
+        sized = options if size is None else {**options, "voxel_size": _size(size)}
+        return _wrap(_native.Scene.from_points(cloud, least, for_native(sized)))
 
     @staticmethod
     def random(
@@ -302,7 +298,7 @@ class Scene:
 
 
 def open(path: File, **options: Unpack[ImportOptions]) -> Scene:
-    """Reads a scene file, a ROS map, GeoJSON buildings, a Moving AI map, a Gazebo world, a mesh or an OctoMap.
+    """Reads a scene file, a ROS map, GeoJSON buildings, a Moving AI map, a Gazebo world, a mesh, a cloud or an OctoMap.
 
     The options are the command line's flags, such as `unknown_is_free=True` or `altitude_band=(10, 60)`. The scene's
     `notes` say what was assumed.
@@ -322,10 +318,8 @@ def _checked(scene: Scene, caller: str) -> Scene:
     return scene
 
 
-def _of_bodies(
-    bodies: Sequence[Body], extent: Sequence[float] | None, options: WorldOptions, notes: Sequence[str] = ()
-) -> Scene:
-    return _wrap(_native.Scene.from_bodies([body._inner for body in bodies], extent, options), notes)
+def _of_bodies(bodies: Sequence[Body], extent: Sequence[float] | None, options: WorldOptions) -> Scene:
+    return _wrap(_native.Scene.from_bodies([body._inner for body in bodies], extent, for_native(options)))
 
 
 def _size(size: float) -> float:

@@ -35,7 +35,8 @@ macro_rules! keywords {
 keywords!(import_options for ImportOptions {
     unknown_is_free, simplify, drop_specks, blocked_from, keep_out, height_property, level_height, default_height,
     no_heights, close_gaps, crs, bounds_lonlat, scenario, query, robot_height, step_height, ground_height,
-    smallest_opening, scale, model_path, leave_out, skip_missing, ground_property, fly_under
+    smallest_opening, scale, model_path, leave_out, skip_missing, ground_property, fly_under, max_slope, max_gap,
+    assume_floor, voxel_size
 } converted {
     height_unit: some_choice, up: some_choice, altitude_band: |value| pair(value).map(Some), origin_lonlat: origin
 });

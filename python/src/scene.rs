@@ -11,7 +11,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::arrays::{Table, fields, point_table, points, position, position_table, rows, table};
+use crate::arrays::{Table, fields, point_table, points, position, position_table, positions, rows, table};
 use crate::body::{self, Body};
 use crate::prepared::Routers;
 use crate::work::{interruptibly, raised};
@@ -141,6 +141,18 @@ impl Scene {
         let bodies: Vec<_> = bodies.iter().map(|body| body.get().0.clone()).collect();
         let extent = extent.map(|[a, b, c, x, y, z]| [[a, b, c], [x, y, z]].map(position));
         interruptibly(py, move |_| Opened::from_bodies(bodies, extent, &options)).map(Self::from)
+    }
+
+    #[staticmethod]
+    fn from_points(
+        py: Python,
+        cloud: PyReadonlyArray2<f64>,
+        min_points: usize,
+        options: &Bound<PyDict>,
+    ) -> PyResult<Self> {
+        let options = keywords::import_options(ImportOptions::default(), options)?;
+        let cloud = positions(&cloud)?;
+        interruptibly(py, move |_| Opened::from_points(cloud, min_points, &options)).map(Self::from)
     }
 
     #[staticmethod]

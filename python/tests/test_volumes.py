@@ -96,6 +96,8 @@ def test_voxels_triangles_and_points_make_scenes_for_ground_robots_too():
     cloud = np.array([[0.1, 0.1, 0.1], [0.2, 0.2, 0.2], [-0.1, 3.1, 1.1], [-0.2, 3.2, 1.2], [9, 9, 9], [np.nan] * 3])
     scan = Scene.from_points(cloud, 0.5, min_points=2)
     assert (scan.bounds, scan.altitude, len(scan.notes)) == ((-1.5, -1, 1.5, 4.5), (0, 1.5), 3)
+    wall = Scene.from_points([(0, y, z) for y in np.arange(0, 8, 0.04) for z in np.arange(0, 4, 0.04)])
+    assert "voxels of 0.1 m" in " ".join(wall.notes)
 
     sail = Scene.from_triangles([(0, -1, 2), (0, 1, 2), (0, 0, 4)], [(0, 1, 2)], robot_height=1)
     assert ptopp.Router(sail).route((-9, 0), (9, 0)).length == pytest.approx(2 * math.hypot(9, 0.99), abs=1e-3)
