@@ -2,13 +2,17 @@
 
 pub(super) mod buckets;
 mod city;
+mod cloud;
 mod gazebo;
 mod grid;
+mod keep_out;
 mod mesh;
 pub(crate) mod moving_ai;
 mod octomap;
 mod options;
+mod picture;
 mod raster;
+mod records;
 mod ros;
 mod snapshot;
 pub(crate) mod source;
@@ -64,7 +68,10 @@ pub(crate) const EXTENSIONS: &[&str] = &[
     "obj",
     "stl",
     "dae",
+    "ply",
+    "pcd",
     "bt",
+    "ot",
     "3dmap",
 ];
 
@@ -76,6 +83,8 @@ pub(crate) enum Format {
     MovingAi,
     Gazebo,
     Mesh,
+    /// A point cloud, or a PLY file that turns out to be a mesh.
+    Cloud,
     OctoMap,
     MovingAiVoxels,
     /// No file: [`Opened::from_bodies`].
@@ -89,13 +98,26 @@ impl Format {
             other if other.contains("json") && EXTENSIONS.contains(&other) => Ok(Self::GeoJson),
             "map" => Ok(Self::MovingAi),
             "world" | "sdf" => Ok(Self::Gazebo),
+            "pcd" | "ply" => Ok(Self::Cloud),
             other if mesh::EXTENSIONS.contains(&other) => Ok(Self::Mesh),
-            "bt" => Ok(Self::OctoMap),
+            "bt" | "ot" => Ok(Self::OctoMap),
             "3dmap" => Ok(Self::MovingAiVoxels),
             "pgm" | "png" | "bmp" | "pbm" | "ppm" | "pnm" | "jpg" | "jpeg" | "gif" | "tif" | "tiff"
             | "tga" | "webp" => {
                 Err(invalid!("an image has no scale; open the ROS map's YAML file that names it"))
             }
+            "las" | "laz" | "e57" => Err(invalid!(
+                "LAS, LAZ and E57 are not read; convert the cloud first, as in `pdal translate scan.laz scan.ply`"
+            )),
+            "usd" | "usda" | "usdc" | "usdz" => {
+                Err(invalid!("USD is not read; import it in Blender, and export it as glTF (.glb)"))
+            }
+            "fbx" => {
+                Err(invalid!("FBX is not read; convert it first, as in `assimp export level.fbx level.glb`"))
+            }
+            "wbt" => Err(invalid!(
+                "a Webots world is not read; export its solids as a mesh (.glb, .obj, .stl), or rebuild it as a Gazebo world (.sdf)"
+            )),
             "xacro" => Err(invalid!("{}", gazebo::XACRO)),
             "urdf" => Err(invalid!("{}", gazebo::URDF)),
             list @ ("scen" | "3dscen") => {
@@ -129,8 +151,9 @@ impl Log {
 }
 
 /// Reads a ROS occupancy map (`.yaml`, `.yml`), GeoJSON buildings (`.geojson`, `.json`, `.geojsonl`), a Moving AI grid
-/// (`.map`, `.3dmap`), a Gazebo world (`.world`, `.sdf`), a mesh (`.glb`, `.gltf`, `.obj`, `.stl`, `.dae`), an OctoMap
-/// (`.bt`), or else a scene file. Once a query's ends are known, [`Scene::make_room`] fits a map to them.
+/// (`.map`, `.3dmap`), a Gazebo world (`.world`, `.sdf`), a mesh (`.glb`, `.gltf`, `.obj`, `.stl`, `.dae`, `.ply`), a point
+/// cloud (`.pcd`, `.ply`), an OctoMap (`.bt`, `.ot`), or else a scene file.
+/// Once a query's ends are known, [`Scene::make_room`] fits a map to them.
 ///
 /// ```no_run
 /// let mut options = ptopp::ImportOptions::default();
@@ -176,6 +199,9 @@ impl Opened {
             Format::Mesh => {
                 mesh::read(path, options, &mut log).and_then(|world| world.into_scene(options, &mut log))
             }
+            Format::Cloud => {
+                cloud::read(path, options, &mut log).and_then(|world| world.into_scene(options, &mut log))
+            }
             Format::OctoMap => octomap::read(&files::read_bytes(path)?, options, &mut log)
                 .and_then(|world| world.into_scene(options, &mut log)),
             Format::MovingAiVoxels => moving_ai::voxels::read(&files::read_text(path)?).and_then(|world| {
@@ -187,9 +213,9 @@ impl Opened {
             }),
         };
         let mut scene = scene.map_err(in_file)?;
-        // A ROS map has taken its masks.
-        for zones in options.keep_out.iter().filter(|_| format != Format::Ros) {
-            city::zones::add(&mut scene, zones, options, &mut log).map_err(|cause| cause.in_file(zones))?;
+        // A ROS map has taken them already, since its masks go into its pixels.
+        if format != Format::Ros {
+            keep_out::add_keep_out(&mut scene, options, &mut log)?;
         }
         // After the zones, so that a ground robot keeps out of them on every floor.
         world::finish(&mut scene, options, &mut log).map_err(in_file)?;
@@ -210,7 +236,8 @@ fn read_scene(text: &str, path: &Path) -> Result<Scene> {
         files::extension(path) == "ron"
             || ["(", "Scene", "//", "/*", "#!["].iter().any(|usual| start.starts_with(usual)),
         "this kind of file is not read. The kinds are a scene (.ron), a ROS map (.yaml), buildings (.geojson), a Moving AI \
-         map (.map, .3dmap), a Gazebo world (.world, .sdf), a mesh (.glb, .gltf, .obj, .stl, .dae) and an OctoMap (.bt)"
+         map (.map, .3dmap), a Gazebo world (.world, .sdf), a mesh (.glb, .gltf, .obj, .stl, .dae, .ply), a point \
+         cloud (.pcd, .ply) and an OctoMap (.bt, .ot)"
     );
     Scene::from_ron(text)
 }

@@ -2,11 +2,13 @@
 
 mod city;
 mod city_files;
+mod clouds;
 mod commands;
 mod gazebo;
 mod gazebo_quirks;
 mod gltf_at_rest;
 mod ground_robots;
+mod heightmaps;
 mod meshes;
 mod moving_ai;
 mod mutations;
@@ -16,6 +18,7 @@ mod ros;
 mod slopes;
 mod voxels;
 mod zones;
+mod zones_in_metres;
 
 use ptopp::{ImportOptions, ObjectiveKind, Opened, Plan, Planner, Point, Position, Scene, Settings};
 
