@@ -142,7 +142,7 @@ impl Shapes {
         let underside = spans
             .filter(|span| span[1] > below + limits.step)
             .fold(surface.z, |least, span| least.min(span[0]));
-        let is_closed = |surface: &Surface| surface.is_in_closed_mesh;
+        let is_closed = |surface: &Surface| surface.is_in_closed_mesh && surface.z < underside - limits.step;
         if underside - below <= limits.between_floors() || self.surfaces_at(point).iter().any(is_closed) {
             return false;
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::raster::Raster;
-use super::{city, world};
+use super::{city, keep_out, world};
 use crate::geometry::{Bounds, Point, Position};
 use crate::scene::{Obstacle, RouteSettings, Scene};
 
@@ -106,6 +106,7 @@ impl Scene {
             Source::World { geometry } => {
                 let before = self.bounds;
                 self.bounds = world::widened(before, *geometry, &ends, clearance);
+                keep_out::make_room_round_zones(self, clearance);
                 self.bounds != before
             }
             Source::Pixels { raster, made } if **made == *self.obstacles => {

@@ -205,6 +205,7 @@ impl Opened {
         ensure_numbers("the extent", extent.into_iter().flatten().flat_map(Position::to_array))?;
         let extent = extent.map(|corners| Extent::around(corners.map(Position::vector)));
         let mut scene = World { obstacles, extent, ..World::default() }.into_scene(options, &mut log)?;
+        super::keep_out::add_keep_out(&mut scene, options, &mut log)?;
         finish(&mut scene, options, &mut log)?;
         scene.validate_contents()?;
         log.notes.extend(scene.choose_main_floor()?);
