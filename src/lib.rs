@@ -22,8 +22,9 @@
 //! | Read a scene file or a map | [`Scene::load`], or [`open`] with [`ImportOptions`] |
 //! | Find gates and cells | [`Passages`] |
 //! | Find routes to drive or fly, for any radius | [`Router`], with [`RouteSettings`] |
+//! | Drive over ramps, stairs and storeys | [`GroundRobot`] |
 //! | Replan in a map that a drone builds as it flies | [`VoxelMap`] |
-//! | Write a route, a mission or a plan | [`Format`], [`Mission`] |
+//! | Write a route, a mission, a plan or a floor's map | [`Format`], [`Mission`], [`RosMap`] |
 //! | Plan the widest path once | [`plan`], with [`Settings`] |
 //! | Plan a step at a time | [`Search`] |
 //! | Answer many queries from one roadmap | [`Roadmap`] |
@@ -71,7 +72,7 @@ mod voxel_map;
 
 pub use cli::run_command;
 pub use error::{Error, Result};
-pub use export::{Autopilot, Format, Mission};
+pub use export::{Autopilot, Format, Mission, RosMap};
 pub use finding::{Finding, FindingCode};
 pub use gate::{Cell, Crossing, Gate, Ring, Solid, TightPlace};
 pub use geometry::{Bounds, Point, Position};

@@ -58,9 +58,9 @@ impl Passages {
     /// If the world is not valid, or `detection` needs convex footprints clear of each other and of the walls, and
     /// the scene has others. A volume takes only the default `detection`.
     pub fn new(scene: &Scene, detection: Detection) -> Result<Self> {
-        let (began, passages) = (Instant::now(), Self::on_demand(scene, detection)?);
+        let (passages, began) = (Self::on_demand(scene, detection)?, Instant::now());
         passages.volume().map(Volume::survey).transpose()?;
-        Ok(Self { seconds: began.elapsed().as_secs_f64(), ..passages })
+        Ok(Self { seconds: passages.seconds + began.elapsed().as_secs_f64(), ..passages })
     }
 
     /// The same, but a volume's gates and cells are found only as they are needed.
@@ -91,7 +91,9 @@ impl Passages {
             Kind::Volume(volume) => volume.clone(),
             Kind::Floors(floors) => floors.clone(),
         };
-        let ((space, cells, footprint_cells), seconds) = (Default::default(), began.elapsed().as_secs_f64());
+        let earlier = if let Kind::Floors(floors) = &kind { floors.earlier_seconds } else { 0.0 };
+        let ((space, cells, footprint_cells), seconds) =
+            (Default::default(), earlier + began.elapsed().as_secs_f64());
         Self { world, detection, kind, seconds, partition, space, cells, footprint_cells }
     }
 

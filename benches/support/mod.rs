@@ -42,18 +42,22 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     values[values.len() / 2]
 }
 
-/// Compiles a benchmark's `peer.cpp` into `folder`.
+/// Compiles a benchmark's `peer.cpp` into `folder`, with OMPL.
 pub fn build_peer(benchmark: &str, folder: &Path) -> PathBuf {
+    let flags =
+        Command::new("pkg-config").args(["--cflags", "ompl", "eigen3"]).output().expect("pkg-config runs");
+    build_peer_with(benchmark, folder, &format!("{} -lompl", String::from_utf8_lossy(&flags.stdout)))
+}
+
+/// The same with other `flags`.
+pub fn build_peer_with(benchmark: &str, folder: &Path, flags: &str) -> PathBuf {
     let (source, peer) = (
         Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("benches/{benchmark}/peer.cpp")),
         folder.join("peer"),
     );
-    let flags =
-        Command::new("pkg-config").args(["--cflags", "ompl", "eigen3"]).output().expect("pkg-config runs");
-    let flags = String::from_utf8_lossy(&flags.stdout);
     let mut compiler = Command::new("g++");
-    compiler.args(flags.split_whitespace()).args(["-O3", "-march=native", "-std=c++17"]);
-    let built = compiler.arg(source).args(["-lompl", "-o"]).arg(&peer).status().expect("g++ runs");
+    compiler.args(["-O3", "-march=native", "-std=c++17"]).arg(source).args(flags.split_whitespace());
+    let built = compiler.arg("-o").arg(&peer).status().expect("g++ runs");
     assert!(built.success(), "the peer did not build; `scripts/bench {benchmark}` installs what it needs");
     peer
 }

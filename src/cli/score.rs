@@ -13,7 +13,7 @@ use crate::error::{Result, ensure, invalid};
 use crate::geometry::Position;
 use crate::passages::Passages;
 use crate::planning::Score;
-use crate::scene::Settings;
+use crate::scene::{RouteSettings, Settings, Stop};
 use crate::{export, files};
 
 const COLUMNS: [&str; 3] = ["x", "y", "z"];
@@ -44,10 +44,18 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        let mut opened = self.input.open(self.flags.clearance())?;
-        let of_import = opened.findings();
-        let (scene, text) = (&mut opened.scene, files::read_text(&self.path)?);
-        let corners = corners(&text, scene.dimensions()).map_err(|cause| cause.in_file(&self.path))?;
+        let (mut opened, text) = (self.input.read()?, files::read_text(&self.path)?);
+        // A ground robot's path may have heights or not.
+        let with_heights = opened.scene.ground_robot.and_then(|_| corners(&text, 3).ok());
+        let has_heights = with_heights.is_some();
+        let corners = with_heights.map_or_else(|| corners(&text, opened.scene.dimensions()), Ok);
+        let mut corners = corners.map_err(|cause| cause.in_file(&self.path))?;
+        let ends = [corners[0], corners[corners.len() - 1]]
+            .map(|at| Stop { at: at.ground(), z: has_heights.then_some(at.z) });
+        self.input.choose_floors(&mut opened, &ends[..1], &ends[1..])?;
+        self.input.ends.place(&mut opened.scene, self.flags.clearance(), None)?;
+        self.input.ends.validate(&opened.scene)?;
+        let (of_import, scene) = (opened.findings(), &mut opened.scene);
         let settings = self.flags.applied_to(scene.runs.first())?;
         // An occupancy map makes room for two ends, as it does for a plan. Bounds must take in the whole path.
         let ends = [corners[0], corners[corners.len() - 1]];
@@ -55,6 +63,10 @@ impl Arguments {
             .make_room(if scene.unsimplified().is_some() { &ends } else { &corners }, self.flags.clearance());
         let passages =
             Passages::new(scene, settings.detection()).map_err(|cause| cause.in_file(&self.input.file))?;
+        if let Some(floors) = passages.floors().filter(|_| !has_heights) {
+            corners[0] = floors.stand(&[Stop::new(corners[0].ground())], &RouteSettings::default())?.0[0];
+            corners = floors.laid(corners);
+        }
         let mut score = Score::new(scene, Arc::new(passages), &settings, &corners)
             .map_err(|cause| cause.in_file(&self.path))?;
         if self.json {

@@ -5,6 +5,7 @@ mod graph;
 mod mission;
 mod path;
 mod plan;
+mod ros_map;
 mod route;
 pub(crate) mod svg;
 pub(crate) mod text;
@@ -15,6 +16,7 @@ pub(crate) use gates::gates_json;
 pub(crate) use graph::graph_json;
 pub use mission::{Autopilot, Mission};
 pub(crate) use plan::{plan_json, score_json};
+pub use ros_map::RosMap;
 pub(crate) use route::route_json;
 
 use crate::error::{Result, ensure, invalid};

@@ -4,7 +4,8 @@ use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 
 use crate::figures::{brief, brief_at_most, round_below};
-use crate::gate::{Gate, TightPlace};
+use crate::floors::Floors;
+use crate::gate::{Gate, Solid, TightPlace};
 use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::passages::Passages;
 use crate::path::{Path, Status};
@@ -22,6 +23,8 @@ const LEAST_WIDTH: f64 = 560.0;
 const GROUND_GATE: &str = r##"stroke="#e69f00""##;
 const MID_AIR_GATE: &str = r##"stroke="#cc79a7" stroke-dasharray="4 3""##;
 const CROSSED_GATE: &str = r##"stroke="#d55e00" stroke-width="2""##;
+const WALL: &str = r##"stroke="#333" stroke-width="1.2""##;
+const DROP: &str = r##"stroke="#cc79a7" stroke-width="1.5""##;
 const PATH: &str = r##"stroke="#0072b2" stroke-width="2.5""##;
 const REFINED: &str = r##"stroke="#009e73" stroke-width="2.5""##;
 const ROBOT: &str = r##"stroke="#56b4e9" stroke-opacity="0.55""##;
@@ -29,7 +32,7 @@ const OPTION: &str = r##"stroke="#009e73" stroke-width="1.2" stroke-dasharray="5
 
 /// Draws the obstacles and gates, and a plan with its run's name if there is one.
 pub(crate) fn top_view(scene: &Scene, passages: &Passages, plan: Option<(&Plan, &str)>) -> String {
-    let mut page = Page::with_obstacles(scene);
+    let mut page = Page::with_obstacles(scene, passages);
     page.all_gates(passages.gates(), [MID_AIR_GATE, GROUND_GATE]);
     if let Some((Plan { path: Some(path), refined, .. }, run)) = plan {
         page.gates(
@@ -53,7 +56,7 @@ pub(crate) fn runs_view(
     passages: &Passages,
     runs: &[(String, String, Option<&Path>)],
 ) -> String {
-    let mut page = Page::with_obstacles(scene);
+    let mut page = Page::with_obstacles(scene, passages);
     // Grey, so that no gate is taken for a path.
     page.all_gates(
         passages.gates(),
@@ -77,7 +80,7 @@ pub(crate) fn runs_view(
 
 /// Draws the obstacles, and a route at the robot's width with its tight places and its options.
 pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> String {
-    let mut page = Page::with_obstacles(scene);
+    let mut page = Page::with_obstacles(scene, passages);
     let options = route.options.iter().map(|option| {
         let gate =
             option.narrowest.map_or("no gate".into(), |width| format!("narrowest gate {}", brief(width)));
@@ -168,11 +171,14 @@ struct Page {
 }
 
 impl Page {
-    fn with_obstacles(scene: &Scene) -> Self {
+    fn with_obstacles(scene: &Scene, passages: &Passages) -> Self {
         let bounds = scene.bounds;
         let scale = SIDE / bounds.size().x.max(bounds.size().y);
         let mut page = Self { bounds, scale, body: String::new(), legend: Vec::new() };
-        page.obstacles(scene);
+        match passages.floors() {
+            Some(floors) => page.floors(floors, scene.start),
+            None => page.obstacles(scene),
+        }
         page
     }
 
@@ -184,6 +190,27 @@ impl Page {
     fn polyline(&self, points: impl IntoIterator<Item = Point>) -> String {
         let pairs = points.into_iter().map(|point| self.on_page(point));
         format!("M{}", pairs.map(|at| format!("{:.2} {:.2}", at.x, at.y)).collect::<Vec<_>>().join("L"))
+    }
+
+    /// The floors that join the start, all storeys over each other, on a ground of grey.
+    fn floors(&mut self, floors: &Floors, start: Option<Position>) {
+        let (mesh, part) = (floors.mesh(), floors.main_part(start).map(|(part, _)| part));
+        let is_shown = |triangle| floors.parts.of(triangle) == part;
+        let shown = mesh.triangles().filter(|&triangle| is_shown(triangle));
+        let area: String = shown.map(|triangle| self.polyline(mesh.corners(triangle)) + "Z").collect();
+        let all = self.polyline(self.bounds.corners());
+        self.body += &format!(
+            "<g id=\"floors\"><path fill=\"#dcdee2\" d=\"{all}Z\"/><path fill=\"#fff\" d=\"{area}\"/></g>\n"
+        );
+        let mut lines = [String::new(), String::new()];
+        for (edge, _, solid) in floors.border().filter(|(edge, ..)| is_shown(edge.triangle())) {
+            lines[usize::from(solid == Solid::Drop)] += &self.polyline(mesh.segment(edge));
+        }
+        let styles = [("floor-walls", "walls, of all storeys", WALL), ("drops", "drops", DROP)];
+        for ((id, caption, style), line) in styles.into_iter().zip(lines).filter(|(_, line)| !line.is_empty())
+        {
+            self.layer(id, caption, style, &format!("<path d=\"{line}\"/>"));
+        }
     }
 
     fn obstacles(&mut self, scene: &Scene) {

@@ -41,7 +41,9 @@ pub(crate) struct Floors {
     pub cells: Arc<Regions>,
     /// The floors that hang together for a robot with no radius.
     pub parts: Regions,
-    shapes: Shapes,
+    /// The part of the time of preparing that was spent when the scene was opened.
+    pub earlier_seconds: f64,
+    shapes: Arc<Shapes>,
     atlas: Atlas,
 }
 
@@ -64,7 +66,8 @@ pub(crate) struct Spot {
 
 impl Floors {
     pub fn new(world: Arc<Scene>, robot: &GroundRobot) -> Result<Self> {
-        let shapes = Shapes::of(&world, robot)?;
+        let shapes = world.shapes(robot)?;
+        let earlier_seconds = if Arc::strong_count(&shapes) > 1 { shapes.seconds } else { 0.0 };
         let (mesh, sheets, sheet_at_vertex) =
             stitch::stitched(shapes.sheets(), world.bounds, &shapes.limits)?;
         let (terrain, mut gates) = Terrain::with_gates_on(mesh);
@@ -81,7 +84,15 @@ impl Floors {
         }
         let space = Arc::new(GatedMesh::on(terrain, gates.into(), |_: &Gate| false, &[]));
         let (cells, parts) = (Arc::new(Regions::cells(&space)), Regions::flood(&space, 0.0, |_| true));
-        Ok(Self { world, navmesh: Arc::new(Navmesh::new(space)), cells, parts, shapes, atlas })
+        Ok(Self {
+            world,
+            navmesh: Arc::new(Navmesh::new(space)),
+            cells,
+            parts,
+            earlier_seconds,
+            shapes,
+            atlas,
+        })
     }
 
     pub fn mesh(&self) -> &Mesh {

@@ -39,9 +39,11 @@ impl Floors {
             Some(Reverse((squared.to_bits(), edge)))
         };
         let mut pending: BinaryHeap<_> = first.edges().into_iter().filter_map(queued).collect();
-        let mut seen = FxHashSet::from_iter([first]);
+        let (mut seen, mut furthest) = (FxHashSet::from_iter([first]), 0);
         while let Some(Reverse((squared, edge))) = pending.pop() {
-            let Some(entry) = mesh.twin(edge) else { return f64::from_bits(squared).sqrt() };
+            // The edges at the nearest corner tie with its walls, and may lead round it first.
+            furthest = squared.max(furthest);
+            let Some(entry) = mesh.twin(edge) else { return f64::from_bits(furthest).sqrt() };
             if seen.insert(entry.triangle()) {
                 pending.extend([entry.next(), entry.previous()].into_iter().filter_map(queued));
             }

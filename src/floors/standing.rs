@@ -3,7 +3,7 @@
 use super::{Floors, Spot, nearest};
 use crate::figures::brief;
 use crate::finding::{Finding, FindingCode};
-use crate::geometry::Position;
+use crate::geometry::{Point, Position};
 use crate::scene::{RouteSettings, Stop};
 use crate::space::Which;
 
@@ -41,6 +41,34 @@ impl Floors {
         Ok((places, findings))
     }
 
+    /// The [part](Floors::parts) that a start is on, or else the largest, and the z at which it was found.
+    pub fn main_part(&self, start: Option<Position>) -> Option<(usize, f64)> {
+        let largest = || {
+            let (mesh, mut areas) = (self.mesh(), vec![0.0; self.parts.count]);
+            mesh.triangles()
+                .filter_map(|triangle| Some((self.parts.of(triangle)?, mesh.area(triangle))))
+                .for_each(|(part, area)| areas[part] += area);
+            let largest = (0..areas.len()).max_by(|&one, &other| areas[one].total_cmp(&areas[other]));
+            let own = mesh.triangles().filter(|&triangle| self.parts.of(triangle) == largest);
+            own.map(|triangle| self.spot_in(triangle, mesh.corners(triangle)[0]))
+                .min_by(|one, other| one.at.z.total_cmp(&other.at.z))
+        };
+        let spot = start.and_then(|start| self.nearest_spot(start)).or_else(largest)?;
+        Some((self.parts.of(spot.triangle)?, spot.at.z))
+    }
+
+    /// The floor that a flat map shows at a point: the storey that is named, or else the nearest of the main part.
+    pub fn spot_on_map(&self, point: Point, (part, z): (usize, f64)) -> Option<Spot> {
+        match self.world.storey {
+            Some(z) => self.spot(point.at(z)).filter(|spot| (spot.at.z - z).abs() <= self.limits().step),
+            None => nearest(
+                self.spots_between(point, [f64::MIN, f64::MAX])
+                    .filter(|spot| self.parts.of(spot.triangle) == Some(part)),
+                z,
+            ),
+        }
+    }
+
     /// On the floor that is nearest in height, unless a wall stands on a nearer one.
     pub fn nearest_to(&self, at: Position) -> Position {
         if let Some(spot) = self.spot(at) {
@@ -49,6 +77,9 @@ impl Floors {
         let floor =
             nearest(self.spots_between(at.ground(), [f64::MIN, f64::MAX]), at.z).map(|spot| spot.at.z);
         let covered = self.shapes.surfaces_at(at.ground()).into_iter().map(|surface| surface.z);
+        // One that is just under a floor is that slab's underside.
+        let covered =
+            covered.filter(|z| floor.is_none_or(|floor| (floor - z).abs() > self.limits().between_floors()));
         let z = floor
             .into_iter()
             .chain(covered)
@@ -66,21 +97,23 @@ impl Floors {
         settings: &RouteSettings,
     ) -> Result<Position, Finding> {
         let surfaces = self.shapes.surfaces_at(end.at);
-        let may_be_roof = |spot: &Spot, below: f64| {
-            let own = surfaces.iter().find(|surface| (surface.z - spot.at.z).abs() <= self.limits().step);
-            own.is_some_and(|&own| self.shapes.may_be_roof(end.at, own, below))
+        let surface_of = |spot: &Spot| {
+            surfaces.iter().copied().find(|surface| (surface.z - spot.at.z).abs() <= self.limits().step)
+        };
+        let is_roof = |spot: &Spot, below: &Spot| {
+            surface_of(spot).is_some_and(|own| self.shapes.is_roof_of_room(end.at, own, below.at.z))
         };
         let part = start.and_then(|start| self.spot(start)).map(|spot| self.parts.of(spot.triangle));
         // A robot that cannot get into a room is not sent to its roof.
         let reached = floors.iter().enumerate().find(|&(index, spot)| {
-            Some(self.parts.of(spot.triangle)) == part
-                && (index == 0 || !may_be_roof(spot, floors[index - 1].at.z))
+            Some(self.parts.of(spot.triangle)) == part && (index == 0 || !is_roof(spot, &floors[index - 1]))
         });
         let Some(&spot) = reached.map(|(_, spot)| spot).or(floors.first()) else {
             let near = start.map_or(self.world.ground, |start| start.z);
             return Ok(self.nearest_to(end.at.at(near)));
         };
-        if which == Which::Start && self.world.bottomless && may_be_roof(&spot, self.world.ground) {
+        let may_be_roof = |own| self.shapes.may_be_roof(end.at, own, self.world.ground);
+        if which == Which::Start && self.world.bottomless && surface_of(&spot).is_some_and(may_be_roof) {
             return Err(FindingCode::InvalidInput.with(format!(
                 "the only floor at the start is at z = {}, and may be a roof; give the start a height, or set `ground_height`",
                 brief(spot.at.z)

@@ -32,6 +32,13 @@ pub(crate) fn hull(points: impl IntoIterator<Item = Point>) -> Convex {
     Convex::from_slice(&hull)
 }
 
+/// Whether a simple ring is such a polygon.
+pub(crate) fn is_convex(ring: &[Point]) -> bool {
+    polygon::sides(ring)
+        .zip(ring.iter().cycle().skip(2))
+        .all(|([from, to], &next)| side(from, to, next) >= 0.0)
+}
+
 /// Its Minkowski sum with a square that reaches `by` along each axis. Unlike a disc, that adds no arcs.
 pub(crate) fn grown(corners: &[Point], by: f64) -> Convex {
     hull(corners.iter().flat_map(|&corner| Bounds::new(corner, corner).grown(by).corners()))

@@ -71,6 +71,17 @@ pub(crate) fn clip(ring: &[Point], depth: impl Fn(Point) -> f64) -> Vec<Point> {
     kept
 }
 
+/// Its part within a rectangle.
+pub(crate) fn within(ring: &[Point], bounds: Bounds) -> std::borrow::Cow<'_, [Point]> {
+    if ring.iter().all(|&corner| bounds.contains(corner)) {
+        return ring.into();
+    }
+    let ring = clip(ring, |point| point.x - bounds.min.x);
+    let ring = clip(&ring, |point| bounds.max.x - point.x);
+    let ring = clip(&ring, |point| point.y - bounds.min.y);
+    clip(&ring, |point| bounds.max.y - point.y).into()
+}
+
 /// The ring without a corner that repeats its predecessor, nor a last corner that repeats the first.
 pub(crate) fn without_repeats(mut ring: Vec<Point>) -> Vec<Point> {
     ring.dedup();

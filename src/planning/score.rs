@@ -65,6 +65,9 @@ impl Score {
         );
         // A robot that waits repeats its place.
         let mut points = corners.to_vec();
+        if let Some(floors) = passages.floors() {
+            points.iter_mut().for_each(|corner| *corner = floors.nearest_to(*corner));
+        }
         points.dedup();
         points.resize(points.len().max(2), corners[0]);
         let pixels =
@@ -73,6 +76,7 @@ impl Score {
             check(pixels.as_ref().unwrap_or(&passages).space(), &points, settings.radius);
         let mut free = RobotSpace::new(passages.clone(), settings)?;
         free.rule.radius = settings.radius;
+        let points = if fault.is_none() { passages.space().free.laid(points) } else { points };
         let path = free.measure(points, WidthLimit::new(settings.min_width, &passages), clearance);
 
         let between = Scene { start: Some(corners[0]), goal: corners.last().copied(), ..scene.clone() };

@@ -105,7 +105,7 @@ impl<'a> Outlines<'a> {
             let obstacle = &scene.obstacles[index as usize];
             let roof = Roof { height: scene.height_of(obstacle), obstacle: index };
             for (place, ring) in obstacle.rings().enumerate() {
-                let ring = clipped(ring, bounds);
+                let ring = polygon::within(ring, bounds);
                 let corners = polygon::sides(&ring).flat_map(|side| subdivided(side, longest));
                 self.draw_ring(Ring { roof, is_hole: place > 0, is_thickening: false }, corners);
             }
@@ -265,16 +265,6 @@ fn in_spatial_order(bounds: Bounds, places: impl Iterator<Item = (u32, Point)>) 
     let mut order: Vec<_> = places.map(|(index, place)| (key((place - bounds.min) * scale), index)).collect();
     order.sort_unstable();
     order.into_iter().map(|(_, index)| index).collect()
-}
-
-fn clipped(ring: &[Point], bounds: Bounds) -> std::borrow::Cow<'_, [Point]> {
-    if ring.iter().all(|&corner| bounds.contains(corner)) {
-        return ring.into();
-    }
-    let ring = polygon::clip(ring, |point| point.x - bounds.min.x);
-    let ring = polygon::clip(&ring, |point| bounds.max.x - point.x);
-    let ring = polygon::clip(&ring, |point| point.y - bounds.min.y);
-    polygon::clip(&ring, |point| bounds.max.y - point.y).into()
 }
 
 impl Terrain {

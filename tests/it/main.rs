@@ -3,6 +3,7 @@
 mod command_line;
 mod experiments;
 mod exports;
+mod floors;
 mod gate_properties;
 mod gates;
 mod layers;

@@ -1,5 +1,6 @@
 //! The surfaces over and under one point, and which of them a robot could be put on.
 
+use std::collections::VecDeque;
 use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -25,6 +26,22 @@ pub(crate) struct Surface {
     pub is_floor: bool,
     pub is_in_closed_mesh: bool,
     facet: usize,
+}
+
+impl Surface {
+    /// Whether an end with no height may stand on it.
+    pub(super) fn is_open_floor(&self) -> bool {
+        self.is_floor && !self.is_in_closed_mesh
+    }
+}
+
+#[derive(PartialEq)]
+enum Build {
+    /// Something stands on it.
+    StoodOn,
+    /// Nothing does, and walls or legs reach down from it.
+    OnWalls,
+    Bare,
 }
 
 impl Shapes {
@@ -71,7 +88,7 @@ impl Shapes {
 
     /// The lowest that is a floor, and is not inside a closed mesh.
     pub fn lowest_floor_at(&self, point: Point) -> Option<Surface> {
-        self.surfaces_at(point).into_iter().find(|surface| surface.is_floor && !surface.is_in_closed_mesh)
+        self.surfaces_at(point).into_iter().find(Surface::is_open_floor)
     }
 
     /// Whether the floor at a position is inside a closed mesh.
@@ -136,51 +153,87 @@ impl Shapes {
     /// Whether a floor may as well be a roof or a table's top: walls or legs reach down from it towards the z `below`,
     /// nothing stands on it, and at this point the robot would fit under it.
     pub fn may_be_roof(&self, point: Point, surface: Surface, below: f64) -> bool {
-        let limits = &self.limits;
-        let column = Extent::over(Bounds::new(point, point), [below, surface.z]);
-        let spans = self.meeting(column).filter_map(|(_, shape)| shape.span_at(point));
-        let underside = spans
-            .filter(|span| span[1] > below + limits.step)
-            .fold(surface.z, |least, span| least.min(span[0]));
-        let is_closed = |surface: &Surface| surface.is_in_closed_mesh && surface.z < underside - limits.step;
-        if underside - below <= limits.between_floors() || self.surfaces_at(point).iter().any(is_closed) {
-            return false;
+        let underside = self.underside(point, surface, below);
+        let is_wall = |(_, shape): (_, &Shape)| shape.is_upright();
+        self.has_room_under(point, underside, below)
+            // Most terrain has no wall anywhere.
+            && self.meeting(Extent::over(self.bounds, [below.midpoint(underside); 2])).any(is_wall)
+            && self.build_of(surface, [below, underside]) == Build::OnWalls
+    }
+
+    /// Whether it is surely a floor, and not the top of a wall or of furniture: something stands on it, or it floats.
+    pub(super) fn is_sure_floor(&self, point: Point, surface: Surface) -> bool {
+        let underside = self.underside(point, surface, self.bottom);
+        match self.build_of(surface, [self.bottom, underside]) {
+            Build::StoodOn => true,
+            Build::OnWalls => false,
+            Build::Bare => self.has_room_under(point, underside, self.bottom),
         }
-        let half_way = Plane::level(below.midpoint(underside));
-        let (mut seen, mut pending, mut has_walls) =
-            (FxHashSet::from_iter([surface.facet]), vec![surface.facet], false);
-        while let Some(facet) = pending.pop().map(|index| &self.facets[index]) {
+    }
+
+    fn has_room_under(&self, point: Point, underside: f64, below: f64) -> bool {
+        let is_closed =
+            |surface: &Surface| surface.is_in_closed_mesh && surface.z < underside - self.limits.step;
+        underside - below > self.limits.between_floors() && !self.surfaces_at(point).iter().any(is_closed)
+    }
+
+    /// What is over and under the slab that a surface belongs to.
+    fn build_of(&self, surface: Surface, [below, underside]: [f64; 2]) -> Build {
+        let (limits, half_way) = (&self.limits, below.midpoint(underside));
+        let (mut seen, mut has_walls) = (FxHashSet::from_iter([surface.facet]), false);
+        let mut pending = VecDeque::from([surface.facet]);
+        while let Some(facet) = pending.pop_front().map(|index| &self.facets[index]) {
             crate::interrupt::checkpoint();
             let (around, [low, high]) =
                 (convex::grown(&facet.outline, limits.reach()), facet.plane.z_over(&facet.outline));
             let bounds = Bounds::around(around.iter().copied());
-            let meets = |shape: &Shape, plane: &Plane, heights| {
-                !convex::intersection(&shape.between(plane, heights), &around).is_empty()
-            };
+            let is_near = |part: &[Point]| !convex::intersection(part, &around).is_empty();
             for (_, shape) in self.meeting(Extent::over(bounds, [low - limits.step, high + limits.step])) {
-                let stands = shape.is_upright() && meets(shape, &facet.plane, [limits.step, f64::MAX]);
-                if stands && shape.extent().min.z > underside - limits.step {
-                    return false;
+                // A wall that a table is pushed against does not stand on that.
+                let above = shape.between(&facet.plane, [limits.step, f64::MAX]);
+                let is_on_it = shape.extent().min.z > underside - limits.step
+                    || !convex::are_apart(&above, &facet.outline, -limits.gap);
+                if shape.is_upright() && is_near(&above) && is_on_it {
+                    return Build::StoodOn;
                 }
+                let is_joined = |other: &&Facet| {
+                    other.plane.z_over(&other.outline)[0] >= half_way && is_near(&other.outline)
+                };
                 let joined = self
                     .facets_of(shape)
                     .iter()
-                    .filter(|other| !convex::are_apart(&other.outline, &around, 0.0));
-                let joined =
-                    joined.filter(|other| other.plane.z_over(&other.outline)[1] > below + limits.step);
-                pending.extend(
-                    joined
-                        .filter_map(|other| self.facets.element_offset(other))
-                        .filter(|&index| seen.insert(index)),
-                );
+                    .filter(is_joined)
+                    .filter_map(|other| self.facets.element_offset(other));
+                pending.extend(joined.filter(|&index| seen.insert(index)));
             }
-            let is_wall = |(_, shape): (_, &Shape)| {
-                shape.is_upright() && meets(shape, &half_way, [-limits.skin, limits.skin])
-            };
-            has_walls =
-                has_walls || self.meeting(Extent::over(bounds, [half_way.z_at(point); 2])).any(is_wall);
+            has_walls = has_walls || self.has_wall(&around, half_way);
         }
-        has_walls
+        if has_walls { Build::OnWalls } else { Build::Bare }
+    }
+
+    /// Whether it may be a roof, with walls up to it on all four sides of this point.
+    pub fn is_roof_of_room(&self, point: Point, surface: Surface, below: f64) -> bool {
+        let z = self.underside(point, surface, below) - self.limits.step;
+        let ray = |to: Point| Bounds::around([point, to]).grown(self.limits.skin).corners();
+        let Bounds { min, max } = self.bounds;
+        let sides = [(min.x, point.y), (max.x, point.y), (point.x, min.y), (point.x, max.y)];
+        sides.into_iter().all(|to| self.has_wall(&ray(to.into()), z))
+            && self.may_be_roof(point, surface, below)
+    }
+
+    /// The z of the lowest thing over a point that is more than a step above `below`.
+    fn underside(&self, point: Point, surface: Surface, below: f64) -> f64 {
+        let column = Extent::over(Bounds::new(point, point), [below, surface.z]);
+        let spans = self.meeting(column).filter_map(|(_, shape)| shape.span_at(point));
+        spans
+            .filter(|span| span[1] > below + self.limits.step)
+            .fold(surface.z, |least, span| least.min(span[0]))
+    }
+
+    fn has_wall(&self, within: &[Point], z: f64) -> bool {
+        let cut = |shape: &Shape| shape.between(&Plane::level(z), [-self.limits.skin, self.limits.skin]);
+        let mut near = self.meeting(Extent::over(Bounds::around(within.iter().copied()), [z; 2]));
+        near.any(|(_, shape)| shape.is_upright() && !convex::intersection(&cut(shape), within).is_empty())
     }
 
     /// What ends a floor at a point of its outline. `outward` is a unit vector.
@@ -190,7 +243,7 @@ impl Shapes {
             return Solid::Wall;
         }
         // From a step down, since a slope that is too steep begins level with the floor.
-        let beyond = Bounds::new(point, point + outward * limits.gap).grown(4.0 * limits.skin);
+        let beyond = Bounds::around([point, point + outward * limits.gap]).grown(4.0 * limits.skin);
         let heights = [at.z - limits.skin, at.z + limits.height];
         let is_there = |shape: &Shape, low: f64| {
             let part = shape.between(&Plane::level(at.z), [low, limits.height]);

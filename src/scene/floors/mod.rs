@@ -21,6 +21,7 @@ pub(crate) use self::reading::Reading;
 pub(crate) use self::shapes::Shapes;
 pub(crate) use self::sheets::Sheet;
 use super::GroundRobot;
+use crate::geometry::region::Grid;
 use crate::geometry::{Bounds, Point, Position};
 
 /// A step, slope or headroom of exactly the robot's own passes, though a file's numbers are off by this share.
@@ -39,6 +40,7 @@ pub(crate) struct Limits {
     pub gradient: f64,
     pub gap: f64,
     pub skin: f64,
+    grid: Grid,
 }
 
 impl Limits {
@@ -51,6 +53,7 @@ impl Limits {
             gradient: libm::tan(robot.slope().to_radians()) * (1.0 + ROUNDING) + ROUNDING,
             gap: robot.gap().max(LEAST_GAP * skin),
             skin,
+            grid: Grid::shaken(bounds),
         }
     }
 

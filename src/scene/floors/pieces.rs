@@ -7,7 +7,7 @@
 //!      a wall: all that is between a step and the robot's height above a piece
 //! ```
 
-use super::shapes::{Facet, Shapes};
+use super::shapes::{Facet, Geometry, Shapes, from_above};
 use super::{Limits, Plane};
 use crate::geometry::convex::{self, Convex};
 use crate::geometry::vector::Extent;
@@ -64,6 +64,18 @@ impl Shapes {
         let near =
             self.meeting(Extent::over(Bounds::around(around.iter().copied()), [low + skin, high + height]));
         for (_, shape) in near.filter(|&(index, _)| index != facet.shape as usize) {
+            // Most neighbours on terrain are wholly under the plane, or only rise from its edge.
+            if let Geometry::Face(face) = &shape.geometry {
+                let top = face
+                    .iter()
+                    .fold(f64::MIN, |top, &corner| top.max(corner.z - plane.z_at(from_above(corner))));
+                let is_beside = |other: &Facet| {
+                    !other.is_bevel && convex::are_apart(&other.outline, &facet.outline, -skin)
+                };
+                if top <= limits.step && self.facets_of(shape).iter().all(is_beside) {
+                    continue;
+                }
+            }
             let others = self.facets_of(shape);
             let step = others
                 .iter()

@@ -12,6 +12,9 @@ use crate::scene::{GroundRobot, Obstacle, Scene, Stop};
 
 /// The floors are looked for at this many places along each side of the world.
 const SAMPLES: u32 = 48;
+/// Floors under less than half of the world count if they are under one in so many places, and most of so many are sure.
+const LEAST_SHARE: usize = 16;
+const SURENESS_SAMPLES: usize = 15;
 
 /// What a scene remembers of the 3D world that it was made from. It is neither saved nor compared.
 #[derive(Clone, Default)]
@@ -41,7 +44,7 @@ struct World {
 }
 
 struct Survey {
-    shapes: Shapes,
+    shapes: Arc<Shapes>,
     /// The z of the floor that is named, or else of the one under most of the world, and whether it leads to no other.
     main: Option<(f64, bool)>,
     /// Whether floors lie under most of the world.
@@ -67,7 +70,7 @@ impl World {
         if let Some(survey) = survey.get() {
             return Ok(survey);
         }
-        let shapes = Shapes::of(scene, &self.robot)?;
+        let shapes = Arc::new(Shapes::of(scene, &self.robot)?);
         let area = Bounds::around(
             scene.obstacles.iter().flat_map(|one| one.extent().corners()).map(|at| scene.bounds.clamp(at)),
         );
@@ -77,13 +80,21 @@ impl World {
             area.min
                 + Point::new(share(index % SAMPLES) * area.size().x, share(index / SAMPLES) * area.size().y)
         });
-        let columns: Vec<_> = places.map(|point| shapes.surfaces_at(point)).collect();
+        let columns: Vec<_> = places.map(|point| (point, shapes.surfaces_at(point))).collect();
         let lowest = columns
             .iter()
-            .filter_map(|column| column.iter().find(|one| one.is_floor && !one.is_in_closed_mesh));
-        let mut heights: Vec<_> = lowest.map(|surface| surface.z).collect();
+            .filter_map(|(point, column)| Some((*point, *column.iter().find(|one| one.is_open_floor())?)));
+        let mut heights: Vec<_> = lowest.clone().map(|(_, surface)| surface.z).collect();
         let highest = scene.storey.map_or(f64::INFINITY, |z| z + shapes.limits.between_floors());
-        let is_floored = 2 * heights.iter().filter(|&&z| z <= highest).count() > columns.len();
+        let low: Vec<_> = lowest.filter(|(_, surface)| surface.z <= highest).collect();
+        // Corridors and a game's platforms cover little of their world too, but they are not furniture.
+        let are_sure = || {
+            let tried = low.iter().step_by(low.len().div_ceil(SURENESS_SAMPLES));
+            2 * tried.clone().filter(|&&(point, surface)| shapes.is_sure_floor(point, surface)).count()
+                > tried.len()
+        };
+        let is_floored = 2 * low.len() > columns.len()
+            || scene.bottomless && LEAST_SHARE * low.len() > columns.len() && are_sure();
         heights.sort_by(f64::total_cmp);
         let commonest = heights
             .chunk_by(|one, other| other - one <= shapes.limits.skin)
@@ -91,8 +102,11 @@ impl World {
             .max_by_key(|run| run.len());
         let main = match scene.storey {
             Some(named) => {
-                let floors =
-                    columns.iter().flatten().filter(|surface| surface.is_floor).map(|surface| surface.z);
+                let floors = columns
+                    .iter()
+                    .flat_map(|(_, column)| column)
+                    .filter(|surface| surface.is_floor)
+                    .map(|surface| surface.z);
                 floors
                     .filter(|z| (z - named).abs() <= shapes.limits.step)
                     .min_by(|one, other| (one - named).abs().total_cmp(&(other - named).abs()))
@@ -292,6 +306,18 @@ impl Scene {
     /// The z of the floor, if the scene is the plan of one level of a 3D world.
     pub fn plan_height(&self) -> Option<f64> {
         self.reading.0.as_ref()?.choice?.plan_at
+    }
+
+    /// Its shapes. Those that were made when its floors were chosen are used again, if it is still the same world.
+    pub(crate) fn shapes(&self, robot: &GroundRobot) -> Result<Arc<Shapes>> {
+        let known = self.reading.0.as_ref().and_then(|Chosen { world, choice, .. }| {
+            let reading = usize::from(choice.as_ref()?.assumes_floor);
+            let (read, survey) = (&world.scenes[reading], world.surveys[reading].get()?);
+            let key = |scene: &Self| (scene.bounds, scene.ground, scene.bottomless);
+            (world.robot == *robot && key(read) == key(self) && read.obstacles == self.obstacles)
+                .then(|| survey.shapes.clone())
+        });
+        known.map_or_else(|| Shapes::of(self, robot).map(Arc::new), Ok)
     }
 
     /// The shapes of the 3D world of which this scene is one level's plan, and that level's z.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
@@ -9,10 +10,10 @@ use super::{Limits, Plane, range_of};
 use crate::error::Result;
 use crate::geometry::box_tree::ExtentTree;
 use crate::geometry::convex::{self, Convex};
-use crate::geometry::region::{self, Region};
+use crate::geometry::region::{self, Grid, Region};
 use crate::geometry::sets::Sets;
 use crate::geometry::vector::{Extent, Vector};
-use crate::geometry::{Bounds, Point, Position};
+use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::interrupt::checkpoint;
 use crate::scene::{Body, Form, GroundRobot, Obstacle, Scene};
 
@@ -47,6 +48,8 @@ pub(super) struct Facet {
 pub(crate) struct Shapes {
     pub limits: Limits,
     pub bounds: Bounds,
+    /// The time that making them took.
+    pub seconds: f64,
     /// The z at which the world ends below.
     pub(super) bottom: f64,
     pub(super) all: Vec<Shape>,
@@ -58,10 +61,11 @@ pub(crate) struct Shapes {
 
 impl Shapes {
     pub fn of(scene: &Scene, robot: &GroundRobot) -> Result<Self> {
-        let (limits, bounds) = (Limits::of(robot, scene.bounds), scene.bounds);
+        let (began, limits, bounds) = (Instant::now(), Limits::of(robot, scene.bounds), scene.bounds);
         let (all, facets, tree, is_closed) =
             (Vec::new(), Vec::new(), ExtentTree::new([], 0.0), OnceLock::new());
-        let mut shapes = Self { limits, bounds, bottom: scene.ground, all, facets, tree, is_closed };
+        let mut shapes =
+            Self { limits, bounds, seconds: 0.0, bottom: scene.ground, all, facets, tree, is_closed };
         let ends = scene.obstacles.iter().flat_map(|obstacle| [obstacle.base, obstacle.height]).flatten();
         let [low, high] = range_of(ends.chain([scene.ground]));
         let (low, high) = (low - 2.0 * limits.height, high + 2.0 * limits.height);
@@ -76,7 +80,9 @@ impl Shapes {
             }
         }
         shapes.tree = ExtentTree::new(shapes.all.iter().map(Shape::extent), limits.skin);
-        Ok(shapes)
+        shapes.all.shrink_to_fit();
+        shapes.facets.shrink_to_fit();
+        Ok(Self { seconds: began.elapsed().as_secs_f64(), ..shapes })
     }
 
     /// Those that may meet a box.
@@ -95,16 +101,11 @@ impl Shapes {
 
     fn add_prism(&mut self, obstacle: &Obstacle, owner: u32, [low, high]: [f64; 2]) -> Result<()> {
         let heights = [obstacle.base.unwrap_or(low), obstacle.height.unwrap_or(high)];
-        let holes = obstacle.holes.iter().map(|hole| Region::inside(hole));
-        // A zone to keep out of may be as large as the Earth.
-        let near = self.bounds.grown(self.bounds.diagonal());
-        let beyond = Bounds::around(obstacle.footprint.iter().copied().chain(near.corners()));
-        let beyond = (beyond != near).then(|| Region::frame(beyond.grown(near.diagonal()), near));
-        let rings: Vec<_> =
-            Region::inside(&obstacle.footprint).without(holes.chain(beyond)).pieces(0.0).flatten().collect();
+        let area = footprint_within(obstacle, self.bounds.grown(self.bounds.diagonal()), self.limits.grid);
+        let rings: Vec<_> = area.pieces(self.bounds.rounding()).flatten().collect();
         let parts = match &rings[..] {
             [] => Vec::new(),
-            [ring] if convex::hull(ring.iter().copied()).len() == ring.len() => vec![ring.clone()],
+            [ring] if convex::is_convex(ring) => vec![ring.clone()],
             _ => {
                 let (mesh, is_inside) = region::triangulated(&rings, self.bounds.touching())?;
                 mesh.triangles()
@@ -265,6 +266,12 @@ impl Shape {
             }
         }
     }
+}
+
+/// A prism's footprint less its holes. It is cut off at `near`, since a zone to keep out of may be as large as the Earth.
+pub(super) fn footprint_within(prism: &Obstacle, near: Bounds, grid: Grid) -> Region {
+    let inside = |ring: &[Point]| grid.inside(&polygon::within(ring, near));
+    inside(&prism.footprint).without(prism.holes.iter().map(|hole| inside(hole)))
 }
 
 pub(super) fn from_above(corner: Vector) -> Point {

@@ -4,11 +4,12 @@
 //! and each half is grouped again. The line is at no round number, so it crosses walls and never runs along one. Both
 //! halves keep a margin beyond it while their outlines are worked out, so those agree where they meet.
 
+use std::collections::BTreeMap;
+
 use super::shapes::Shapes;
 use super::{Limits, Piece, range_of};
 use crate::geometry::box_tree::ExtentTree;
 use crate::geometry::convex::{self, Convex};
-use crate::geometry::region::Region;
 use crate::geometry::sets::Sets;
 use crate::geometry::vector::Extent;
 use crate::geometry::{Bounds, Point};
@@ -17,6 +18,9 @@ use crate::parallel::in_parallel;
 
 /// Where a group is cut, as a share of its length.
 const CUT_AT: f64 = 0.487_139_265;
+
+/// Facets that are cut at once. The lists of all their pieces would take as much memory again.
+const LOT: usize = 50_000;
 
 /// A part of the floors that is a planar scene as seen from above.
 pub(crate) struct Sheet {
@@ -30,9 +34,11 @@ pub(crate) struct Sheet {
 
 impl Shapes {
     pub fn sheets(&self) -> Vec<Sheet> {
-        let pieces = in_parallel(&self.facets, None, |facet| self.pieces_of(facet));
-        let (mut pending, mut sheets) =
-            (vec![(self.bounds, pieces.into_iter().flatten().collect())], Vec::new());
+        let mut pieces = Vec::with_capacity(self.facets.len());
+        for lot in self.facets.chunks(LOT) {
+            pieces.extend(in_parallel(lot, None, |facet| self.pieces_of(facet)).into_iter().flatten());
+        }
+        let (mut pending, mut sheets) = (vec![(self.bounds, pieces)], Vec::new());
         while let Some((tile, pieces)) = pending.pop() {
             for (pieces, overlaps) in groups(pieces, &self.limits) {
                 match overlaps {
@@ -98,10 +104,16 @@ fn groups(pieces: Vec<Piece>, limits: &Limits) -> Vec<(Vec<Piece>, bool)> {
         };
         overlaps[group] = overlaps[group] || heights[0] <= heights[1] && near(index, heights).any(is_over);
     }
-    let mut groups: Vec<_> = overlaps.into_iter().map(|overlaps| (Vec::new(), overlaps)).collect();
-    pieces.into_iter().zip(group_of).for_each(|(piece, group)| groups[group].0.push(piece));
-    groups.retain(|(pieces, _)| !pieces.is_empty());
-    groups
+    drop((tree, extents));
+    // From the end of the list, so that its memory can be given back as the groups take theirs.
+    let (mut groups, mut pieces) = (BTreeMap::<_, Vec<_>>::new(), pieces);
+    while let Some(piece) = pieces.pop() {
+        groups.entry(group_of[pieces.len()]).or_default().push(piece);
+        if pieces.len().is_multiple_of(LOT) {
+            pieces.shrink_to_fit();
+        }
+    }
+    groups.into_iter().map(|(group, pieces)| (pieces, overlaps[group])).collect()
 }
 
 /// A tile cut across its pieces' longer side. None are left of one that is as small as a gap, as at the very axis of a
@@ -133,12 +145,13 @@ fn halves(tile: Bounds, pieces: &[Piece], limits: &Limits) -> Vec<(Bounds, Vec<P
 
 impl Sheet {
     fn outline(&self, limits: &Limits) -> Vec<Vec<Point>> {
-        let floor = Region::union(self.pieces.iter().map(|piece| piece.outline.iter().copied()));
+        let grid = limits.grid;
+        let floor = grid.union(self.pieces.iter().map(|piece| piece.outline.iter().copied()));
         let walls =
-            Region::union(self.pieces.iter().flat_map(|piece| &piece.walls).map(|wall| wall.iter().copied()));
+            grid.union(self.pieces.iter().flat_map(|piece| &piece.walls).map(|wall| wall.iter().copied()));
         let used = Bounds::around(self.pieces.iter().flat_map(|piece| piece.outline.iter().copied()));
         let is_cut = !self.tile.contains(used.min) || !self.tile.contains(used.max);
-        let beyond = is_cut.then(|| Region::frame(self.tile.grown(4.0 * limits.reach()), self.tile));
+        let beyond = is_cut.then(|| grid.frame(self.tile.grown(4.0 * limits.reach()), self.tile));
         let free = floor.closed(limits.gap, limits.skin).without([walls].into_iter().chain(beyond));
         let rounding = limits.skin / 1e4;
         let snapped = |value: f64, sides: [f64; 2]| {

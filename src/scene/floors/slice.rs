@@ -3,10 +3,11 @@
 use smallvec::SmallVec;
 
 use super::Shapes;
+use super::shapes::footprint_within;
 use crate::geometry::convex::{self, Convex};
-use crate::geometry::region::Region;
+use crate::geometry::region::Grid;
 use crate::geometry::vector::{Vector, clipped};
-use crate::geometry::{Point, Position, polygon};
+use crate::geometry::{Bounds, Point, Position, polygon};
 use crate::scene::import::source::Source;
 use crate::scene::{Body, Form, Obstacle, Scene};
 
@@ -28,10 +29,9 @@ pub(super) fn plan_of(world: &Scene, shapes: &Shapes, z: f64) -> Scene {
             let under = convex::clipped(&facet.outline, |at| z + limits.step - facet.plane.z_at(at));
             convex::clipped(&under, |at| facet.plane.z_at(at) - z + limits.step)
         });
-        let blocked = obstacles.iter().map(|one| {
-            Region::inside(&one.footprint).without(one.holes.iter().map(|hole| Region::inside(hole)))
-        });
-        let floor = Region::union(at_level).closed(limits.gap, 0.0).with(blocked.collect());
+        let blocked =
+            obstacles.iter().map(|one| footprint_within(one, bounds.grown(bounds.diagonal()), limits.grid));
+        let floor = limits.grid.union(at_level).closed(limits.gap, 0.0).with(blocked);
         let is_wide = |rings: &Vec<Vec<Point>>| {
             let area: f64 = rings.iter().map(|ring| polygon::signed_area(ring)).sum();
             area > limits.skin
@@ -42,7 +42,7 @@ pub(super) fn plan_of(world: &Scene, shapes: &Shapes, z: f64) -> Scene {
                     .sum::<f64>()
         };
         for rings in
-            Region::inside(&bounds.corners()).without([floor]).pieces(bounds.rounding()).filter(is_wide)
+            limits.grid.inside(&bounds.corners()).without([floor]).pieces(bounds.rounding()).filter(is_wide)
         {
             obstacles.push(Obstacle { name: Some(Obstacle::DROP.into()), ..with_rings(rings) });
             source = Source::Exact;
@@ -130,8 +130,12 @@ impl Slab {
 
 /// Of counter-clockwise rings.
 fn union(rings: impl Iterator<Item = Convex>) -> Vec<Obstacle> {
-    let region = Region::union(rings);
-    region.pieces(region.bounds().rounding()).map(with_rings).collect()
+    let rings: Vec<_> = rings.collect();
+    let extent = Bounds::around(rings.iter().flatten().copied());
+    if rings.iter().all(|ring| ring.is_empty()) {
+        return Vec::new();
+    }
+    Grid::exact(extent).union(rings).pieces(extent.rounding()).map(with_rings).collect()
 }
 
 /// The footprint comes first.
