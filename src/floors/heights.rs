@@ -18,6 +18,33 @@ pub(super) struct Seam {
     pub beyond: u32,
 }
 
+impl Seam {
+    /// A point's distance along it, and beyond it.
+    fn local(&self, point: Point) -> Point {
+        let (along, offset) = ((self.ends[1] - self.ends[0]).unit(), point - self.ends[0]);
+        Point::new(along.dot(offset), offset.cross(along))
+    }
+
+    fn overlaps(&self, places: impl IntoIterator<Item = Point>, slack: f64) -> bool {
+        let along = Bounds::around(places);
+        along.max.x > slack && along.min.x < self.ends[0].distance(self.ends[1]) - slack
+    }
+
+    /// Whether a segment lies on it for some of its length.
+    pub fn runs_along(&self, ends: [Point; 2]) -> bool {
+        let ends = ends.map(|end| self.local(end));
+        ends.iter().all(|end| end.y == 0.0) && self.overlaps(ends, 0.0)
+    }
+
+    /// Whether it passes through a triangle, and not only by a corner.
+    pub fn crosses(&self, corners: [Point; 3], slack: f64) -> bool {
+        let corners = corners.map(|corner| self.local(corner));
+        let on_line = polygon::sides(&corners).filter(|[from, to]| from.y * to.y <= 0.0 && from.y != to.y);
+        let on_line = on_line.map(|[from, to]| from.lerp(to, from.y / (from.y - to.y)));
+        corners.iter().any(|corner| corner.y > 0.0) && self.overlaps(on_line, slack)
+    }
+}
+
 /// A sheet's heights, and its neighbours.
 pub(super) struct Relief {
     pub tile: Bounds,

@@ -151,7 +151,14 @@ impl Floors {
         self.mesh().edges().filter(|&edge| self.mesh().twin(edge).is_none()).map(|edge| {
             let [from, to] = self.mesh().segment(edge);
             let middle = self.spot_in(edge.triangle(), from.midpoint(to)).at;
-            let line = self.laid_from(self.spot_in(edge.triangle(), from), [to]);
+            // From a little inside, since right at a crack the floor beyond it may be the nearer.
+            let apex = self.mesh().point(self.mesh().apex(edge));
+            let inward = |end: Point| {
+                end.lerp(from.midpoint(to).midpoint(apex), (self.limits().gap / end.distance(apex)).min(0.5))
+            };
+            let mut line = self.laid_from(self.spot_in(edge.triangle(), inward(from)), [inward(to)]);
+            let last = line.len() - 1;
+            (line[0], line[last]) = (from.at(line[0].z), to.at(line[last].z));
             (edge, line, self.shapes.solid_beside(middle, -(to - from).unit().left()))
         })
     }
@@ -170,21 +177,43 @@ impl Atlas {
             .zip(sheet_at_vertex)
             .flat_map(|(vertex, &sheet)| mesh.fan(vertex).take(1).map(move |out| (out.triangle(), sheet)))
             .collect();
-        let (mut seen, mut overlaps, slack) = (FxHashSet::default(), Vec::new(), mesh.bounds.touching());
+        let (mut seen, mut overlaps, slack) = (FxHashSet::default(), Vec::new(), mesh.bounds.rounding());
+        let mut is_known = mesh.per_triangle(false);
         while let Some((triangle, sheet)) = pending.pop() {
             if !seen.insert((triangle, sheet)) {
                 continue;
             }
             crate::interrupt::checkpoint();
             overlaps.push((triangle, sheet));
-            let (relief, corners) = (&sheets[sheet as usize], mesh.corners(triangle));
-            let meets_tile =
-                |&edge: &Edge| convex::span(mesh.segment(edge), &relief.tile.corners(), slack).is_some();
-            let onward = triangle.edges().into_iter().filter(meets_tile).filter_map(|edge| mesh.twin(edge));
-            pending.extend(onward.map(|entry| (entry.triangle(), sheet)));
-            if corners.iter().any(|&corner| relief.tile.distance_to_border(corner) <= slack) {
-                let met = relief.seams.iter().filter(|seam| convex::span(seam.ends, &corners, 0.0).is_some());
-                pending.extend(met.map(|seam| (triangle, seam.beyond)));
+            is_known[triangle] = true;
+            // Touching a tile does not count: two sheets may end at that point.
+            let (relief, inner) = (&sheets[sheet as usize], sheets[sheet as usize].tile.grown(-slack));
+            for edge in triangle.edges() {
+                let (Some(next), ends) = (mesh.twin(edge).map(Edge::triangle), mesh.segment(edge)) else {
+                    continue;
+                };
+                if convex::span(ends, &inner.corners(), 0.0).is_some() {
+                    pending.push((next, sheet));
+                } else {
+                    pending.extend(
+                        relief
+                            .seams
+                            .iter()
+                            .filter(|seam| seam.runs_along(ends))
+                            .map(|seam| (next, seam.beyond)),
+                    );
+                }
+            }
+            if !mesh.corners(triangle).into_iter().all(|corner| relief.tile.contains(corner)) {
+                let crossed = relief.seams.iter().filter(|seam| seam.crosses(mesh.corners(triangle), slack));
+                pending.extend(crossed.map(|seam| (triangle, seam.beyond)));
+            }
+        }
+        // A sliver along a seam may be in no tile by more than rounding.
+        for index in 0.. {
+            let Some(&(triangle, sheet)) = overlaps.get(index) else { break };
+            for next in triangle.edges().into_iter().filter_map(|edge| mesh.twin(edge)).map(Edge::triangle) {
+                overlaps.extend((!std::mem::replace(&mut is_known[next], true)).then_some((next, sheet)));
             }
         }
         let sheets_of = Rows::grouped(

@@ -1,8 +1,8 @@
 //! Parts of the plane with any number of pieces and holes. A region lies on the left of its rings.
 
 use i_overlay::core::fill_rule::FillRule;
-use i_overlay::core::overlay::IntOverlayOptions;
-use i_overlay::core::simplify::Simplify;
+use i_overlay::core::overlay::{IntOverlayOptions, Overlay};
+use i_overlay::core::solver::{Precision, Solver};
 use i_overlay::i_float::int::point::IntPoint;
 
 use super::builder::MeshBuilder;
@@ -17,6 +17,10 @@ const SHARPEST_MITRE: f64 = -0.94;
 
 /// A shaken coordinate moves by a number of this many bits.
 const SHAKEN_BITS: u32 = 16;
+
+/// A crossing that rounding has caused is snapped to the nearest corner within a distance that grows with each round. It
+/// grows 32-fold here, since each round can double the sides that lie on each other.
+const QUICK_SNAPPING: Precision = Precision { start: 0, progression: 10 };
 
 type Ring = Vec<IntPoint<i64>>;
 
@@ -75,7 +79,10 @@ impl Grid {
 
     fn filled(self, rings: &[Ring], rule: FillRule) -> Region {
         crate::interrupt::checkpoint();
-        Region { grid: self, pieces: rings.simplify(rule, IntOverlayOptions::default()) }
+        let solver = Solver::with_precision(if self.is_shaken { QUICK_SNAPPING } else { Precision::HIGH });
+        let mut overlay =
+            Overlay::new_custom(rings.iter().map(Vec::len).sum(), IntOverlayOptions::default(), solver);
+        Region { grid: self, pieces: overlay.simplify_source(rings, rule) }
     }
 
     /// All that a ring winds around, in either direction.

@@ -15,7 +15,7 @@ use crate::scene::{Detection, GroundRobot, RouteSettings, Scene};
 
 /// The most that is tried: a step of this share of the robot's height, a slope of so many degrees, and a height of
 /// this share of its own.
-const HIGHEST_STEP: f64 = 0.9;
+const HIGHEST_STEP: f64 = 0.5;
 const STEEPEST: f64 = 60.0;
 const LOWEST: f64 = 0.1;
 /// Prepared floors are kept for later queries, up to this many triangles and solids in all.

@@ -144,9 +144,25 @@ impl Cutting<'_> {
     fn keep(&mut self, part: Convex, walls: &[&Cover], is_trimmed: bool) {
         let Limits { gap, skin, .. } = self.limits;
         let around = if walls.is_empty() { Convex::new() } else { convex::grown(&part, gap + skin) };
-        let walls = walls.iter().map(|wall| convex::intersection(&wall.outline, &around));
+        let mut kept = Vec::new();
+        for wall in walls.iter().map(|wall| &wall.outline) {
+            kept.push(convex::intersection(wall, &around));
+            // Trimming and growing by a square shifts the ends of a slanted side by up to the gap.
+            let slanted =
+                polygon::sides(wall).filter(|[from, to]| is_trimmed && from.x != to.x && from.y != to.y);
+            for side @ [from, to] in slanted.filter(|[from, to]| from.distance(*to) > gap) {
+                let Some([first, last]) = convex::span(side, &around, 0.0) else { continue };
+                let share = gap / from.distance(to);
+                let longer = [first - share, last + share].map(|share| from.lerp(to, share));
+                kept.extend(
+                    (last - first > share / 2.0)
+                        .then(|| convex::intersection(wall, &convex::grown(&longer, 2.0 * skin))),
+                );
+            }
+        }
+        kept.retain(|wall| wall.len() >= 3);
         self.pieces.push(Piece {
-            walls: walls.filter(|wall| wall.len() >= 3).collect(),
+            walls: kept,
             // The hiders were grown by the gap. This gives that back.
             outline: if is_trimmed {
                 convex::intersection(&convex::grown(&part, gap), &self.facet.outline)

@@ -171,7 +171,8 @@ impl Judge {
                         .is_none()
                     {
                         return Some(format!(
-                            "at {at:?} the robot meets a wall or drop towards ({cos}, {sin})"
+                            "at {at:?} a wall or drop is near: {:?}",
+                            Vec::from_iter((0..=steps as u32).map(|step| self.floors_at(spoke(step))))
                         ));
                     }
                 }
