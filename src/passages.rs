@@ -223,6 +223,10 @@ impl Passages {
 
     /// The faces and gates around a free cell, as segments in no set order.
     pub fn cell_outline(&self, cell: usize) -> Vec<[Point; 2]> {
+        if let Some(floors) = self.floors() {
+            let sides = floors.cell_sides(|own| own == cell);
+            return sides.map(|side| [side[0].ground(), side[side.len() - 1].ground()]).collect();
+        }
         self.prisms().iter().flat_map(|prisms| prisms.cell_sides(move |own| own == cell)).collect()
     }
 

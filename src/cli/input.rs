@@ -114,7 +114,7 @@ impl Ends {
     }
 
     /// Puts a ground robot's ends that were given no height on their floors.
-    fn stand_on_floors(&self, opened: &mut Opened) -> Result<()> {
+    pub fn stand_on_floors(&self, opened: &mut Opened) -> Result<()> {
         let (scene, lack_heights) = (&mut opened.scene, self.lack_heights());
         if scene.ground_robot.is_none() || !lack_heights.contains(&true) {
             return Ok(());

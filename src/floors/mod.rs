@@ -9,8 +9,10 @@
 //! | `stitch` | from sheets to one mesh |
 //! | `heights` | the height of a sheet, and a path laid on the floors |
 //! | `space` | distances, and the nearest place where a robot fits |
+//! | `drawing` | gates and cells as lines on the floors |
 //! | `standing` | the floor on which each end of a query stands |
 
+mod drawing;
 mod heights;
 mod space;
 mod standing;

@@ -7,6 +7,7 @@
 //! | `query` | one query from its ends to its route, the same in every kind of space |
 //! | `pixels`, `slopes` | what an occupancy map and a town on slopes add around a query |
 //! | `needs` | the step, slope or height with which a ground robot would get through |
+//! | `standing` | where ends with no height are |
 //! | `carry` | keeping a route after a change that cannot affect it |
 
 #[cfg(feature = "bevy")]
@@ -18,6 +19,7 @@ mod query;
 mod route;
 mod router;
 mod slopes;
+mod standing;
 #[cfg(test)]
 mod tests;
 

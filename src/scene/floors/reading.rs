@@ -1,5 +1,7 @@
 //! What a file leaves open for a ground robot: whether it has a floor, and whether one level's plan will do.
 
+mod packed;
+
 use std::sync::{Arc, OnceLock};
 
 use super::shapes::{Facet, Shapes};

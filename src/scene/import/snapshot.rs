@@ -21,7 +21,7 @@ enum Packed {
 
 impl Scene {
     /// The whole scene as text, for [`Scene::from_snapshot`] in another process of the same version. Unlike a scene
-    /// file, it keeps what [`Scene::make_room`] and [`Scene::unsimplified`] need.
+    /// file, it keeps what [`Scene::make_room`], [`Scene::unsimplified`] and [`Scene::choose_floors`] need.
     pub fn snapshot(&self) -> String {
         let source = match &self.source {
             &Source::City { buildings, ref zones, usual_band } => {
@@ -31,7 +31,11 @@ impl Scene {
             Source::Pixels { raster, made } if **made == *self.obstacles => Packed::Pixels(raster.packed()),
             Source::Pixels { .. } | Source::Exact => Packed::Exact,
         };
-        ron::to_string(&source).expect("it is plain data") + "\n" + &self.to_ron()
+        ron::to_string(&source).expect("it is plain data")
+            + "\n"
+            + &self.packed_reading()
+            + "\n"
+            + &self.to_ron()
     }
 
     /// The scene of a [`Scene::snapshot`].
@@ -42,7 +46,9 @@ impl Scene {
         let (source, scene) = text.split_once('\n').unwrap_or_default();
         let source = ron::from_str(source)
             .map_err(|cause| invalid!("this is no snapshot of this version: {cause}"))?;
+        let (reading, scene) = scene.split_once('\n').unwrap_or_default();
         let mut scene = Self::from_ron(scene)?;
+        scene.unpack_reading(reading)?;
         scene.source = match source {
             Packed::Exact => Source::Exact,
             Packed::City { buildings, zones, usual_band } => {
