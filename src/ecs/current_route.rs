@@ -77,7 +77,7 @@ impl CurrentRoute {
     }
 
     /// The point `distance` further along the route than its point nearest to `position`, or the goal if that is
-    /// sooner. `None` if it has no path. In a planar world its y is 0.
+    /// sooner. `None` if it has no path. In a planar world its y is 0, and on floors that of the floor.
     ///
     /// An agent that moves there in each frame follows the route, and carries on when a new one arrives. A route may
     /// come back the way it went, so this counts the stops that are passed, and looks only at the part up to the next

@@ -50,8 +50,8 @@ impl Plugin for PlanningGizmosPlugin {
 pub struct PlanningGizmos {
     /// The walls, and the obstacles as the planner sees them.
     pub obstacles: Option<Color>,
-    /// The colours of the narrowest gates and of the widest. In a spatial world a gate is an upright frame, and in a
-    /// volume a ring.
+    /// The colours of the narrowest gates and of the widest. In a spatial world a gate is an upright frame, in a
+    /// volume a ring, and on floors a line.
     pub gates: Option<(Color, Color)>,
     /// An outline just inside each free cell.
     pub cells: Option<Color>,
@@ -117,15 +117,20 @@ fn edges(world: &Scene, obstacle: &Obstacle) -> Vec<[Position; 2]> {
 }
 
 fn cell_lines(passages: &Passages) -> Vec<[Position; 2]> {
-    // A volume's cells have no outline on the ground.
-    let Some(prisms) = passages.prisms() else { return Vec::new() };
     // A small share of a usual cell's side, so that the outlines of neighbours can be told apart.
-    let inset = 0.02 * passages.world.bounds.diagonal() / (passages.cell_count() as f64 + 8.0).sqrt();
+    let inset = || 0.02 * passages.world.bounds.diagonal() / (passages.cell_count() as f64 + 8.0).sqrt();
     let inside = |[from, to]: [Point; 2]| {
-        let along = (to - from).unit() * inset.min(from.distance(to) / 2.0);
+        let along = (to - from).unit() * inset().min(from.distance(to) / 2.0);
         [from + along, to - along].map(|end| (end + along.left()).at(0.0))
     };
-    prisms.cell_sides(|_| true).map(inside).collect()
+    let on_floor = |side: Vec<Position>| {
+        let inward = ((side[side.len() - 1] - side[0]).ground().unit().left() * inset()).at(0.0);
+        side.array_windows().map(|&[from, to]| [from + inward, to + inward]).collect::<Vec<_>>()
+    };
+    // A volume's cells have no outline.
+    let on_ground = passages.prisms().into_iter().flat_map(|prisms| prisms.cell_sides(|_| true));
+    let on_floors = passages.floors().into_iter().flat_map(|floors| floors.cell_sides(|_| true));
+    on_ground.map(inside).chain(on_floors.flat_map(on_floor)).collect()
 }
 
 /// For each world whose gates are drawn.
@@ -185,9 +190,13 @@ fn draw_gates(mut gizmos: Gizmos<PlanningGizmos>, surveys: Res<Surveys>, frames:
         let (gates, ceiling) = (passages.gates(), passages.world.band().1);
         // Twice the mean, since the few widest gates would otherwise take most of the scale.
         let widest = 2.0 * gates.iter().map(|gate| gate.width).sum::<f64>() / gates.len() as f64;
-        for gate in gates.iter().filter(|gate| gate.bottom <= ceiling) {
+        for gate in gates.iter().filter(|gate| gate.bottom <= ceiling || gate.floor().is_some()) {
             let (colour, top) =
                 (narrow.mix(&wide, (gate.width / widest).min(1.0) as f32), gate.top.min(ceiling));
+            if let Some(floors) = passages.floors() {
+                gizmos.linestrip(floors.gate_line(gate).into_iter().map(|at| world.to_bevy(at)), colour);
+                continue;
+            }
             if let Some(ring) = gate.ring() {
                 let [across, up] = ring.axes().map(|axis| axis * (gate.width / 2.0));
                 let rim = (0..RING_SIDES)
@@ -220,12 +229,18 @@ fn draw_searches(
     lines.retain(|&entity, _| searches.contains(entity));
     for (entity, search, progress) in &searches {
         if progress.is_changed() || !lines.contains_key(&entity) {
-            let frame = search.frame;
+            let (frame, floors) = (search.frame, search.passages().floors());
             search.read(|search| {
                 let (sites, edges) =
                     (search.sites(), search.edges_into(0..search.sites().len().min(MOST_VERTICES)));
-                let at = |vertex: u32| frame.to_bevy(sites[vertex as usize].position);
-                lines.insert(entity, edges.iter().map(|edge| [edge.from, edge.to].map(at)).collect());
+                let mut own = Vec::with_capacity(edges.len());
+                for edge in &edges {
+                    let ends = [edge.from, edge.to].map(|vertex| sites[vertex as usize].position);
+                    let laid = floors.map(|floors| floors.laid(ends.into()));
+                    let sides = laid.as_deref().unwrap_or(&ends).array_windows();
+                    own.extend(sides.map(|side: &[_; 2]| side.map(|end| frame.to_bevy(end))));
+                }
+                lines.insert(entity, own);
             });
         }
     }

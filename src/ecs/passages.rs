@@ -51,8 +51,11 @@ impl WorldPassages {
         let solids =
             || standing.iter().flat_map(|(entity, solids)| solids.iter().map(move |solid| (*entity, solid)));
         let space = |world: &Scene| (world.bounds, world.altitude, world.ground, world.resolution);
-        let is_same =
-            |world: &Scene| space(world) == space(&empty) && world.source.prepares_alike(&empty.source);
+        let floors = |world: &Scene| (world.ground_robot, world.bottomless, world.storey);
+        let is_same = |world: &Scene| {
+            (space(world), floors(world)) == (space(&empty), floors(&empty))
+                && world.source.prepares_alike(&empty.source)
+        };
         let before = before.map(|before| before.0).filter(|before| is_same(&before.passages.world));
         let edit = before.as_ref().map(|before| (before, Edit::between(&before.standing, &standing)));
         let edit = edit.filter(|(_, edit)| edit.areas.len() <= MOST_CHANGES);

@@ -36,7 +36,7 @@ impl Placing {
         );
         // Any ground will do, since its top is yet to be moved.
         obstacle.validate_on(world.ground.min(0.0))?;
-        let mut solids = match world.is_volume && world.altitude.is_some() {
+        let mut solids = match world.has_undersides() && world.altitude.is_some() {
             true if self == Self::NONE => vec![obstacle.clone()],
             true => self.placed(obstacle, world, ROUNDING, |body| vec![Obstacle::from_body(body)])?,
             false => {

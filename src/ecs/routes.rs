@@ -92,7 +92,8 @@ impl RouteRequest {
         self
     }
 
-    /// Like [`RouteRequest::via`], for a stop that is passed in flight at whatever height suits the route.
+    /// Like [`RouteRequest::via`], for a stop that is passed in flight at whatever height suits the route. On floors it
+    /// is on the lowest that the start leads to.
     #[must_use]
     pub fn over(mut self, stop: impl Into<DVec3>) -> Self {
         self.stops.push(RouteStop { at: stop.into(), is_at_any_height: true });

@@ -20,7 +20,7 @@ use super::{
 use crate::error::{Error, Result, invalid};
 use crate::geometry::{Bounds, Position};
 use crate::scene::import::source::Source;
-use crate::scene::{Obstacle, Scene};
+use crate::scene::{GroundRobot, Obstacle, Scene};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_observer(|removal: On<Remove, PlanningWorld>, mut commands: Commands| {
@@ -58,6 +58,16 @@ pub struct PlanningWorld {
     pub ground: f64,
     /// As [`Scene::resolution`].
     pub resolution: Option<f64>,
+    /// With one, routes and plans keep to the floors that it can use, and obstacles are just where their transforms put
+    /// them, as in a volume. It takes an `altitude`.
+    #[reflect(default)]
+    pub ground_robot: Option<GroundRobot>,
+    /// Whether the ground is no floor, so that a ground robot keeps to the tops of the obstacles.
+    #[reflect(default)]
+    pub bottomless: bool,
+    /// The height of the floor for a ground robot's stops that have none of their own.
+    #[reflect(default)]
+    pub storey: Option<f64>,
 }
 
 impl PlanningWorld {
@@ -80,6 +90,12 @@ impl PlanningWorld {
         Self { altitude: Some((floor.into(), ceiling.into())), ..self }
     }
 
+    /// The same [volume](PlanningWorld::volume), with paths that keep to its floors. Each request gives its own radius.
+    #[must_use]
+    pub fn with_ground_robot(self, robot: GroundRobot) -> Self {
+        Self { ground_robot: Some(robot), ..self }
+    }
+
     /// The world of a scene or a map, with an entity for each of its obstacles. An occupancy map keeps its pixels, which
     /// decide what fits wherever its obstacles have not been changed. The sides of a Gazebo world or a mesh are no
     /// walls, and only limit where a path may go.
@@ -88,15 +104,21 @@ impl PlanningWorld {
         (Self::of(scene), MapSource::of(scene), WorldMembers::spawn(SpawnIter(obstacles)))
     }
 
-    /// The world of a scene, without its obstacles. It is a volume if the scene is.
+    /// The world of a scene, without its obstacles. It is a volume if the scene is, and has its ground robot.
     pub fn of(scene: &Scene) -> Self {
-        let &Scene { bounds, altitude, ground, resolution, .. } = scene;
-        Self { bounds, altitude, is_volume: scene.is_volume(), ground, resolution }
+        let &Scene { bounds, altitude, ground, resolution, ground_robot, bottomless, storey, .. } = scene;
+        let is_volume = scene.is_volume();
+        Self { bounds, altitude, is_volume, ground, resolution, ground_robot, bottomless, storey }
+    }
+
+    /// Whether obstacles are where their transforms put them, and not solid from the ground.
+    pub(super) fn has_undersides(&self) -> bool {
+        self.is_volume || self.ground_robot.is_some()
     }
 
     pub(super) fn empty_scene(&self) -> Scene {
-        let &Self { altitude, ground, resolution, .. } = self;
-        Scene { altitude, ground, resolution, ..Scene::new(self.bounds) }
+        let &Self { altitude, ground, resolution, ground_robot, bottomless, storey, .. } = self;
+        Scene { altitude, ground, resolution, ground_robot, bottomless, storey, ..Scene::new(self.bounds) }
     }
 }
 
@@ -278,7 +300,10 @@ pub(super) fn rebuild(
                 (!item.frame.is_usable())
                     .then_some("the world's transform is flattened, or has a number that is not finite"),
                 (item.world.is_volume && !empty.is_spatial()).then_some("a volume needs an altitude band"),
-                (!item.world.is_volume && empty.ground != 0.0)
+                (item.world.ground_robot.is_some() && !empty.is_spatial()).then_some(
+                    "a ground robot needs a world with heights; make it with PlanningWorld::volume",
+                ),
+                (!item.world.has_undersides() && empty.ground != 0.0)
                     .then_some("only a volume may have a ground other than 0"),
                 load_failure.as_deref(),
                 field_failure.as_deref(),

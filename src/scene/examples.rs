@@ -12,6 +12,7 @@ pub(crate) const EXAMPLES: &[(&str, &str)] = examples![
     "city-block",
     "windows",
     "house",
+    "storeys",
     "floating-field",
     "hidden-gap",
     "duck-under",

@@ -1,5 +1,6 @@
 //! The Bevy plugins, in an app with no window.
 
+mod floors;
 mod life_cycle;
 mod obstacles;
 mod services;
