@@ -90,7 +90,11 @@ fn vertex(in: Vertex) -> Fragment {
         return out;
     }
     if in.stroke.x == 0.0 {
+#ifdef LEANING_FACES
+        out.clip = line_end(in.position);
+#else
         out.clip = view.clip_from_world * vec4(in.position, 1.0);
+#endif
         return out;
     }
     let whole = array(line_end(in.position), line_end(in.other));

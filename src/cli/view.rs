@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::given::Given;
-use super::input::Ends;
+use super::input::{Ends, with_flags};
 use crate::error::Result;
-use crate::scene::{ImportOptions, RouteSettings, Settings, open};
+use crate::scene::{ImportOptions, RouteSettings, Settings, Stop};
 use crate::viewer::{self, Loaded, ScreenshotOptions};
 
 /// The exit status when a picture differs from its reference.
@@ -22,8 +22,7 @@ Examples:
 #[derive(clap::Args)]
 #[group(id = "view")]
 pub(super) struct Arguments {
-    /// A scene (.ron), a ROS map (.yaml), GeoJSON buildings (.geojson) or a Moving AI grid (.map) (default: a random
-    /// field)
+    /// A scene (.ron), or any map or 3D world that `ptopp route` reads (default: a random field)
     file: Option<PathBuf>,
     #[command(flatten)]
     ends: Ends,
@@ -47,9 +46,13 @@ impl Arguments {
         let Self { file, ends, flags, route, import } = self;
         let mut loaded = match file {
             Some(file) => {
-                let mut opened = open(file, import)?;
-                opened.notes.iter().for_each(|note| super::tell(&format!("note: {note}")));
+                // The scene's own start has a height, which only a flag leaves out.
+                let is_given = |start: &Stop| start.z.is_some() || ends.lack_heights()[0];
+                let mut opened =
+                    Loaded::open(file, import, |scene| Ok(ends.given(scene)?[0].filter(is_given)))?;
+                opened.notes.iter().for_each(|note| super::tell(&format!("note: {}", with_flags(note))));
                 ends.place(&mut opened.scene, 0.0, None)?;
+                ends.stand_on_floors(&mut opened)?;
                 Loaded::opened(file, opened, import.clone())
             }
             None => {

@@ -32,6 +32,10 @@ pub(super) struct Palette {
     pub outline: Color32,
     /// What a map has not seen.
     pub unknown: Color32,
+    /// The floors that a ground robot gets to, those that it does not, and their drops.
+    pub floor: Color32,
+    pub cut_off_floor: Color32,
+    pub drop: Color32,
     pub cells: [Color32; 6],
     /// Multiplies the opacity of faint things, which show less on a light ground.
     pub veil: f32,
@@ -69,6 +73,9 @@ const DARK: Palette = Palette {
     shade: rgb(0x3d4453),
     outline: rgb(0xc3cad7),
     unknown: rgb(0x30343c),
+    floor: rgb(0x17587a),
+    cut_off_floor: rgb(0x6b5a4c),
+    drop: rgb(0xff8a4c),
     veil: 1.0,
     dimming: 0.8,
     cells: colours![0x15213a, 0x122c38, 0x1f2145, 0x162c4a, 0x121a2b, 0x1a3044],
@@ -95,6 +102,9 @@ const LIGHT: Palette = Palette {
     shade: rgb(0x666f82),
     outline: rgb(0x4a5261),
     unknown: rgb(0xdcdfe4),
+    floor: rgb(0xa5d8f3),
+    cut_off_floor: rgb(0xcdbba5),
+    drop: rgb(0xd9480f),
     veil: 2.6,
     dimming: 0.5,
     cells: colours![0xe7eefa, 0xe6f4ee, 0xf0eaf8, 0xf9f3e2, 0xe2f1f6, 0xf9ebed],

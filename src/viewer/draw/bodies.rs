@@ -131,5 +131,8 @@ pub(super) fn fade(
         );
         places.extend(path.crossings.iter().map(|crossing| crossing.at));
     }
+    // A floor does not hide what lies on it, though a path's corners may be a little under it.
+    let lift = scene.ground_robot.map_or(0.0, |robot| robot.step().midpoint(robot.height));
+    places.iter_mut().for_each(|place| place.z += lift);
     *faded = bodies.hiding(&places, |at| lens.ray_to(at), cut);
 }

@@ -7,13 +7,13 @@ use bevy::prelude::*;
 
 use super::gates::GateArtist;
 use super::sketch::{LineStyle, Sketch, tint};
-use super::{Canvas, Pass};
+use super::{Canvas, Pass, floors};
 use crate::gate::Gate;
 use crate::geometry::{Point, Position, polygon};
 use crate::passages::Passages;
 use crate::prisms::compound::{CellShape, CompoundCell};
 use crate::scene::view::Layer;
-use crate::viewer::model::document::placement::upright;
+use crate::viewer::model::document::placement::{has_bodies, upright};
 use crate::viewer::model::runs::focused_path::{FocusedPath, Measured};
 use crate::viewer::model::scenery::Scenery;
 use crate::viewer::model::scenery::surface::face_normal;
@@ -54,7 +54,7 @@ pub(super) fn draw_passed(
     let (Some(scenery), Some(measured)) = (scenery, &**focused) else { return };
     let (palette, mut sketch, cap) = (theme.palette(), canvas.sketch(), scenery.obstacles.cap);
     let colour = palette.of(*focus);
-    if measured.passages.world.is_volume() {
+    if has_bodies(&measured.passages.world) {
         let Measured { path, passages, .. } = measured;
         // A route can be ahead of the survey, and then the cells are those on show.
         let passages = if passages.is_surveyed() { passages } else { &scenery.whole };
@@ -62,6 +62,9 @@ pub(super) fn draw_passed(
         let stretches = [&[0.0], &borders[..], &[path.length]].concat();
         let middles = stretches.windows(2).map(|pair| path.position_at(pair[0].midpoint(pair[1])));
         let cells: BTreeSet<_> = middles.filter_map(|at| passages.cell_containing(at)).collect();
+        if Arc::ptr_eq(passages, &scenery.whole) {
+            floors::fill(&scenery, |cell| cells.contains(&cell), tint(colour, 0.25), &mut sketch);
+        }
         // They are slow to find, and a search's better paths mostly keep to the same cells.
         if surfaces.0.as_ptr() != Arc::as_ptr(passages) {
             *surfaces = (Arc::downgrade(passages), default());
@@ -99,6 +102,16 @@ pub(super) fn draw_selected(
     let Some(cell) = scenery.passages.compound_cell(selected) else { return };
     let (palette, mut sketch) = (theme.palette(), canvas.sketch());
     let artist = GateArtist::new(&scenery, palette, *viewpoint, Slice(None));
+    if let (CompoundCell::Free(index), Some(on_floors)) = (selected, scenery.passages.floors()) {
+        floors::fill(&scenery, |cell| cell == index, tint(palette.selection, 0.3), &mut sketch);
+        for side in on_floors.cell_sides(|cell| cell == index) {
+            sketch.polyline(&side, LineStyle::new(palette.selection, 0.9, 1.4));
+        }
+        for gate in cell.gates.iter().map(|&gate| scenery.passages.gate(gate)) {
+            artist.bold(gate, gate.centre(0.0), artist.colour_of(gate), &mut sketch);
+        }
+        return canvas.put(sketch, &[Pass::SelectedCell]);
+    }
     if let (CompoundCell::Free(index), true) = (selected, scenery.world().is_volume()) {
         for corners in scenery.passages.cell_surface(index) {
             // Floors and ceilings are stronger than sides, which shows the shape.

@@ -1,4 +1,4 @@
-//! Gates: lines in the plane, translucent walls between prisms, and rings in a volume.
+//! Gates: lines in the plane and on floors, translucent walls between prisms, and rings in a volume.
 
 use bevy::prelude::*;
 use bevy_egui::egui::Color32;
@@ -10,6 +10,7 @@ use crate::gate::Gate;
 use crate::geometry::Position;
 use crate::scene::view::Projection;
 use crate::viewer::model::scenery::Scenery;
+use crate::viewer::model::scenery::floors::Reached;
 use crate::viewer::model::view::look::{Slice, Viewpoint, is_mid_air};
 use crate::viewer::theme::{Palette, Theme};
 
@@ -25,7 +26,7 @@ pub(super) struct GateArtist<'a> {
 
 impl<'a> GateArtist<'a> {
     pub fn new(scenery: &'a Scenery, palette: &'a Palette, viewpoint: Viewpoint, slice: Slice) -> Self {
-        let shows_walls = viewpoint.projection() != Projection::Top && scenery.scene().is_spatial();
+        let shows_walls = viewpoint.projection() != Projection::Top && scenery.scene().is_flown();
         let total_width: f64 = scenery.widths.iter().sum();
         let ring_share = (1.5 * scenery.world().bounds.diagonal() / total_width).min(1.0) as f32;
         Self { scenery, palette, shows_walls, cut: slice.0.unwrap_or(f64::INFINITY), ring_share }
@@ -36,7 +37,7 @@ impl<'a> GateArtist<'a> {
     }
 
     fn outline(&self, gate: &Gate) -> Option<Vec<Position>> {
-        self.scenery.gate_outline(gate).filter(|_| gate.ring().is_none_or(|ring| ring.centre.z <= self.cut))
+        (gate.centre(f64::MIN).z <= self.cut).then(|| self.scenery.gate_outline(gate))?
     }
 
     /// One of many. `weight` falls from 1 as they crowd.
@@ -50,6 +51,9 @@ impl<'a> GateArtist<'a> {
                 &corners,
                 LineStyle::new(colour, (0.8 * share.powf(0.8) * veil).clamp(0.04, 0.9), 1.0 + 0.5 * share),
             );
+        }
+        if gate.floor().is_some() {
+            return sketch.polyline(&corners, LineStyle::new(colour, 0.55 * veil.sqrt(), 1.2 * weight));
         }
         if let (true, &[a, b, c, d]) = (self.shows_walls, &corners[..]) {
             let share = (12.0 / self.scenery.ground_gates.max(1) as f32).sqrt().clamp(0.2, 1.0);
@@ -76,6 +80,8 @@ impl<'a> GateArtist<'a> {
             }
             sketch.polygon(&corners, tint(colour, 0.16 * self.palette.veil));
             sketch.outline(&corners, LineStyle::new(colour, 1.0, 3.0));
+        } else if gate.floor().is_some() {
+            sketch.polyline(&corners, LineStyle::new(colour, 1.0, 2.6));
         } else if self.shows_walls {
             // A sealed gate can be crossed below its foot.
             corners[..2].iter_mut().for_each(|foot| foot.z = foot.z.min(at.z));
@@ -89,7 +95,7 @@ impl<'a> GateArtist<'a> {
 }
 
 pub(super) fn draw(
-    scenery: Option<Res<Scenery>>,
+    (scenery, reached): (Option<Res<Scenery>>, Res<Reached>),
     (theme, viewpoint, slice): (Res<Theme>, Res<Viewpoint>, Res<Slice>),
     mut canvas: Canvas,
 ) {
@@ -98,7 +104,8 @@ pub(super) fn draw(
     let (artist, weight) =
         (GateArtist::new(scenery, theme.palette(), *viewpoint, *slice), stroke_weight(scenery, 1.0));
     let (mut usual, mut mid_air) = (canvas.sketch(), canvas.sketch());
-    for gate in scenery.passages.gates() {
+    for (_, gate) in scenery.passages.gates().iter().enumerate().filter(|&(index, _)| reached.has_gate(index))
+    {
         artist.quiet(gate, weight, if is_mid_air(gate) { &mut mid_air } else { &mut usual });
     }
     canvas.put(usual, &[Pass::Gates]);

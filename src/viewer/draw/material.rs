@@ -31,6 +31,8 @@ pub(super) enum Pass {
     Bodies,
     /// Those parts, translucent.
     FadedBodies,
+    /// Those of a ground robot, and their rims.
+    Floors,
     Outlines,
     Cut,
     PathCells,
@@ -46,12 +48,13 @@ pub(super) enum Pass {
 }
 
 impl Pass {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 16] = [
         Self::Ground,
         Self::Border,
         Self::Solids,
         Self::Bodies,
         Self::FadedBodies,
+        Self::Floors,
         Self::Outlines,
         Self::Cut,
         Self::PathCells,
@@ -113,6 +116,8 @@ pub(super) struct Drawing {
     is_opaque: bool,
     has_parts: bool,
     is_cut: bool,
+    /// Whether faces lie on the solid, and must be drawn in front of it.
+    leans: bool,
 }
 
 impl From<&LineMaterial> for Drawing {
@@ -124,7 +129,9 @@ impl From<&LineMaterial> for Drawing {
         };
         let has_parts = matches!(material.pass, Pass::Bodies | Pass::FadedBodies);
         let is_opaque = matches!(material.pass, Pass::Ground | Pass::Solids | Pass::Bodies);
-        Self { depth, is_opaque, has_parts, is_cut: has_parts || material.pass == Pass::Outlines }
+        let is_cut = has_parts || matches!(material.pass, Pass::Outlines | Pass::Floors);
+        let leans = matches!(material.pass, Pass::Floors | Pass::PathCells | Pass::Paths);
+        Self { depth, is_opaque, has_parts, is_cut, leans }
     }
 }
 
@@ -165,8 +172,12 @@ impl Material for LineMaterial {
         descriptor.vertex.buffers = vec![layout.0.get_layout(&attributes)?];
         descriptor.primitive.cull_mode = None;
         let drawing = key.bind_group_data;
-        let switches =
-            [("OPAQUE_FACES", drawing.is_opaque), ("PARTS", drawing.has_parts), ("CUT", drawing.is_cut)];
+        let switches = [
+            ("OPAQUE_FACES", drawing.is_opaque),
+            ("PARTS", drawing.has_parts),
+            ("CUT", drawing.is_cut),
+            ("LEANING_FACES", drawing.leans),
+        ];
         let defined = switches.into_iter().filter(|switch| switch.1).map(|switch| switch.0.into());
         descriptor.vertex.shader_defs.extend(defined.clone());
         if let Some(fragment) = &mut descriptor.fragment {

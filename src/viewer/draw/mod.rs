@@ -2,6 +2,7 @@
 
 mod bodies;
 mod cells;
+mod floors;
 mod gates;
 mod material;
 mod paths;
@@ -18,6 +19,7 @@ use self::sketch::Sketch;
 use super::app::WarmUp;
 use super::camera::LocalSpace;
 use super::model::document::Document;
+use super::model::document::placement::has_bodies;
 use super::model::frame::Step;
 use super::model::runs::focused_path::{FocusedPath, has_path_changed};
 use super::model::runs::options::DistinctOptions;
@@ -25,6 +27,7 @@ use super::model::runs::rows::Routes;
 use super::model::runs::timeline::Timeline;
 use super::model::scenery::Scenery;
 use super::model::scenery::bodies::{Bodies, Faded};
+use super::model::scenery::floors::Reached;
 use super::model::view::look::{Layers, Slice, Viewpoint};
 use super::model::view::selection::Selection;
 use super::theme::Theme;
@@ -45,7 +48,10 @@ pub(super) fn plugin(app: &mut App) {
     };
     let meshes = (
         world::draw.run_if(has_look_changed().or_eager(condition_changed(resource_exists::<Bodies>))),
-        gates::draw.run_if(has_look_changed().or_eager(resource_changed::<Slice>)),
+        floors::draw.run_if(has_look_changed().or_eager(resource_changed::<Reached>)),
+        gates::draw.run_if(
+            has_look_changed().or_eager(resource_changed::<Slice>).or_eager(resource_changed::<Reached>),
+        ),
         (bodies::draw::<true>, bodies::draw::<false>, bodies::draw_section, bodies::fade),
         cells::draw_passed.run_if(has_look_changed().or_eager(resource_changed::<FocusedPath>)),
         cells::draw_selected.run_if(has_look_changed().or_eager(resource_changed::<Selection>)),
@@ -157,7 +163,7 @@ fn tune_materials(
         .map_or(1.0, |scenery| world::stroke_weight(scenery, zoom) / world::stroke_weight(scenery, 1.0));
     let least_gate = scenery.map_or(0.0, Scenery::least_gate_length) * framing.pixels_per_point;
     // A hair above the slice, where the faces that close the cut lie.
-    let cut = slice.0.filter(|_| space.document.scene().is_volume());
+    let cut = slice.0.filter(|_| has_bodies(space.document.scene()));
     let cut = cut.map_or(f32::MAX, |height| space.local().local(Point::default().at(height)).y + 1e-5);
     // Many faded parts lie behind one another, and add up.
     let faded_count = 2.0 + faded.0.iter().filter(|&&is_faded| is_faded).count() as f32;
@@ -206,7 +212,7 @@ fn hide_layers(
 ) {
     for (pass, mut visibility) in &mut drawn {
         let layer = match pass {
-            Pass::Ground | Pass::Border | Pass::Cut | Pass::SelectedCell => continue,
+            Pass::Ground | Pass::Border | Pass::Floors | Pass::Cut | Pass::SelectedCell => continue,
             Pass::Solids | Pass::Bodies | Pass::FadedBodies | Pass::Outlines => Layer::Obstacles,
             Pass::PathCells => Layer::PathCells,
             Pass::Gates => Layer::Gates,

@@ -9,6 +9,7 @@ use bevy::prelude::*;
 use super::sketch::LineStyle;
 use super::{Canvas, Pass};
 use crate::ecs::PlanSearch;
+use crate::floors::Floors;
 use crate::planning::{GraphEdge, Search};
 use crate::scene::Planner;
 use crate::scene::view::Layer;
@@ -110,7 +111,9 @@ pub(super) fn draw(
     let style =
         LineStyle::new(theme.palette().of(*tree.focus).lerp_to_gamma(theme.palette().weak, 0.4), 1.0, 1.0);
     let size = CHUNK_EDGES / edges_per_vertex(run);
-    let is_complete = search.read(|search| state.catch_up(search, size, style, deadline, &mut canvas));
+    let floors = search.passages().floors();
+    let is_complete =
+        search.read(|search| state.catch_up((search, floors), size, style, deadline, &mut canvas));
     activity.is_moving |= is_complete != Some(true);
 }
 
@@ -118,7 +121,7 @@ impl Chunks {
     /// Rebuilds the chunks, of `size` vertices each, that have changed. Whether there was time for all.
     fn catch_up(
         &mut self,
-        search: &Search,
+        (search, floors): (&Search, Option<&Floors>),
         size: usize,
         style: LineStyle,
         deadline: Option<Instant>,
@@ -148,8 +151,9 @@ impl Chunks {
             chunk.built = (own.len(), chunk.removed.len());
             let mut sketch = canvas.sketch();
             for edge in search.edges_into(own).iter().chain(&chunk.removed) {
-                let [from, to] = [edge.from, edge.to].map(|vertex| sites[vertex as usize].position);
-                sketch.line(from, to, style.living(edge.added, edge.removed));
+                let ends = [edge.from, edge.to].map(|vertex| sites[vertex as usize].position);
+                let laid = floors.map(|floors| floors.laid(ends.into()));
+                sketch.polyline(laid.as_deref().unwrap_or(&ends), style.living(edge.added, edge.removed));
             }
             let old = std::mem::replace(&mut chunk.entities, canvas.spawn(sketch, &[Pass::Search]));
             old.into_iter().for_each(|entity| canvas.commands.entity(entity).despawn());

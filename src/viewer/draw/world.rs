@@ -61,7 +61,12 @@ struct Artist<'a> {
 
 impl Artist<'_> {
     fn ground(&self, sketch: &mut Sketch) {
-        sketch.face(self.corners(self.scenery.world().ground), [tint(self.palette.ground, 1.0); 4]);
+        let world = self.scenery.world();
+        // It would be taken for a floor.
+        if world.bottomless && world.ground_robot.is_some() {
+            return;
+        }
+        sketch.face(self.corners(world.ground), [tint(self.palette.ground, 1.0); 4]);
         if self.scenery.slice.is_none() {
             self.cells(sketch, 1.0);
         }
@@ -86,7 +91,9 @@ impl Artist<'_> {
         if let Some(height) = self.scenery.slice {
             self.cells(sketch, 0.92);
             sketch.outline(&self.corners(height), LineStyle::new(self.palette.text, 0.8, 1.2));
-        } else if let Some((floor, ceiling)) = self.scenery.world().altitude.filter(|_| !self.from_above) {
+        } else if let Some((floor, ceiling)) =
+            self.scenery.world().altitude.filter(|_| !self.from_above && self.scenery.world().is_flown())
+        {
             let style = LineStyle::new(self.palette.weak, 0.1 * self.palette.veil, 1.0);
             sketch.outline(&self.corners(ceiling), style);
             let ground = self.scenery.world().ground;

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::action::Action;
 use super::document::Document;
 use super::document::edit::{Edit, End, runs_of, tidy};
-use super::document::placement::shifted;
+use super::document::placement::{has_bodies, shifted};
 use super::frame::{Activity, Dragging, PointerHeld, Step};
 use super::notices::Notices;
 use super::scenery::Scenery;
@@ -23,8 +23,8 @@ fn suggest_ends(scenery: If<Res<Scenery>>, mut document: ResMut<Document>, mut a
     let (scene, is_due) = (document.scene(), scenery.0.is_changed() || document.is_changed());
     if is_due
         && scene.start.and(scene.goal).is_none()
-        && scene.is_volume()
-        && scenery.0.world().obstacles == scene.obstacles
+        && has_bodies(scene)
+        && scenery.0.is_of(scene)
         && let Some((start, goal)) = scenery.0.whole.suggest_ends(scene)
     {
         document.suggest_ends(start, goal);

@@ -1,7 +1,7 @@
 //! The workbench's state and behaviour, a plugin for each feature. None of it needs a window.
 //!
 //! Each module uses only those before it: `frame`, `action`, `notices`, `document`, `view`, `scenery`, `runs`, `files`,
-//! `editing`, `progress`.
+//! `editing`, `standing`, `progress`.
 
 pub(super) mod action;
 pub(super) mod document;
@@ -12,6 +12,7 @@ pub(super) mod notices;
 mod progress;
 pub(super) mod runs;
 pub(super) mod scenery;
+mod standing;
 #[cfg(test)]
 pub(super) mod tests;
 pub(super) mod view;
@@ -37,5 +38,5 @@ pub(super) fn install(app: &mut App, loaded: Loaded) {
         .add_message::<action::Action>()
         .add_message::<SceneReplaced>()
         .add_plugins((PlanningPlugin, frame::plugin, view::plugin, scenery::plugin))
-        .add_plugins((runs::plugin, files::plugin, editing::plugin, progress::plugin));
+        .add_plugins((runs::plugin, files::plugin, editing::plugin, standing::plugin, progress::plugin));
 }

@@ -41,6 +41,8 @@ pub(super) fn gate_ui(ui: &mut Ui, scenery: &Scenery, index: usize, gate: &Gate,
     fact(ui, "Width", figure(gate.width) + unit);
     if let Some(ring) = gate.ring() {
         fact(ui, "Centre", figures(ring.centre.to_array()) + unit);
+    } else if let Some([_, middle, _]) = gate.floor() {
+        fact(ui, "Floor at", figure(middle) + unit);
     } else if scenery.scene().is_spatial() {
         fact(
             ui,
@@ -75,7 +77,7 @@ pub(super) fn cell_ui(
     commands: &mut Commands,
 ) {
     let Some(cell) = scenery.passages.compound_cell(which) else { return };
-    let is_compound = scenery.scene().is_spatial() && !scenery.scene().is_volume();
+    let is_compound = scenery.scene().is_flown() && !scenery.scene().is_volume();
     ui.strong(match which {
         CompoundCell::Free(index) => {
             format!("{} {index}", if is_compound { "Compound cell" } else { "Cell" })
@@ -84,7 +86,7 @@ pub(super) fn cell_ui(
             format!("Compound cell above {}", scenery.name_of(Solid::Obstacle(index)))
         }
     });
-    if scenery.scene().is_volume() {
+    if scenery.passages.volume().is_some() {
         return gate_list_ui(ui, scenery, "Gates", &cell.gates, commands);
     }
     fact(ui, "Area", figure(cell.area) + unit + if unit.is_empty() { "" } else { "²" });

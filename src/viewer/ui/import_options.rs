@@ -42,11 +42,15 @@ const LABELS: &[(&str, &str)] = &[
     ("fly_under", "Fly under bridges"),
     ("robot_height", "Ground robot's height"),
     ("step_height", "It drives over"),
+    ("max_slope", "Steepest slope"),
+    ("max_gap", "Widest crack"),
+    ("assume_floor", "Assume a floor"),
     ("ground_height", "Height of the ground"),
     ("smallest_opening", "Smallest opening"),
     ("origin_lonlat", "Place on Earth"),
     ("up", "Axis that points up"),
     ("scale", "Scale"),
+    ("voxel_size", "Side of a voxel"),
     ("model_path", "Folder of models"),
     ("leave_out", "Models to leave out"),
     ("skip_missing", "Skip what is missing"),
@@ -156,11 +160,14 @@ impl Form<'_> {
                 options.leave_out = names.iter().flat_map(|names| names.split(' ')).map(Into::into).collect();
                 self.switch("skip_missing", &mut options.skip_missing, |_| {});
             }
-            Format::Mesh => {
+            Format::Mesh | Format::Cloud => {
                 self.optional("up", &mut options.up, UpAxis::Y, |ui, axis| {
                     choice(ui, axis, name_of);
                 });
                 self.number("scale", &mut options.scale, 0.001, "");
+                if format == Format::Cloud {
+                    self.number("voxel_size", &mut options.voxel_size, 0.1, " m");
+                }
             }
             Format::OctoMap => self.switch("unknown_is_free", &mut options.unknown_is_free, |_| {}),
             _ => self.grid(options),
@@ -171,8 +178,13 @@ impl Form<'_> {
         if options.robot_height.is_some() {
             options.altitude_band = None;
             self.number("step_height", &mut options.step_height, 0.02, " m");
+            self.number("max_slope", &mut options.max_slope, 5.0, "°");
+            self.number("max_gap", &mut options.max_gap, 0.01, " m");
+            self.switch("assume_floor", &mut options.assume_floor, |_| {});
+            options.smallest_opening = None;
         } else {
-            options.step_height = None;
+            (options.step_height, options.max_slope, options.max_gap) = (None, None, None);
+            options.assume_floor = false;
             self.number("smallest_opening", &mut options.smallest_opening, 0.2, " m");
         }
         self.optional("ground_height", &mut options.ground_height, scene.ground, |ui, height| {

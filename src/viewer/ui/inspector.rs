@@ -52,6 +52,9 @@ pub(super) fn selection(
         (&Selection::Gate(index), Some(scenery)) => {
             let Some(gate) = scenery.passages.gates().get(index) else { return };
             facts::gate_ui(ui, scenery, index, gate, unit);
+            if gate.floor().is_some() {
+                return hint(ui, "The circle is its disc, which no wall or drop may enter.");
+            }
             if gate.ring().is_none() {
                 return hint(
                     ui,
@@ -117,7 +120,11 @@ fn end_ui(ui: &mut Ui, document: &Document, scenery: Option<&Scenery>, end: End)
     }
     if scene.is_spatial() {
         let field = number(&mut height, (ceiling - floor) / 400.0, floor..=ceiling).suffix(document.unit());
-        number_row(ui, "Height", "Within the altitude band, or for a route down to the ground", [field]);
+        let tip = match scene.is_flown() {
+            true => "Within the altitude band, or for a route down to the ground",
+            false => "It stands on the floor that is nearest to this",
+        };
+        number_row(ui, "Height", tip, [field]);
     }
     if let Some(scenery) = scenery {
         let clearance = scenery.whole.distances().at(before);
@@ -134,7 +141,7 @@ fn end_ui(ui: &mut Ui, document: &Document, scenery: Option<&Scenery>, end: End)
 fn stop_ui(ui: &mut Ui, scene: &Scene, index: usize) -> Option<Edit> {
     let (mut stops, mut is_free) = (scene.stops.clone(), scene.stops[index].z.is_none());
     let tip = "It is passed in flight, at whatever height suits the route";
-    if scene.is_spatial() && ui.checkbox(&mut is_free, "At any height").on_hover_text(tip).changed() {
+    if scene.is_flown() && ui.checkbox(&mut is_free, "At any height").on_hover_text(tip).changed() {
         stops[index].z = (!is_free).then_some(scene.band().0.midpoint(scene.band().1));
     }
     ui.horizontal(|ui| {

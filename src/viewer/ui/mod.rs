@@ -5,6 +5,7 @@ mod commands;
 mod dialogs;
 mod facts;
 mod graph;
+mod ground_robot;
 mod import_options;
 mod inspector;
 mod key;

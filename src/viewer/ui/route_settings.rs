@@ -3,11 +3,12 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{RichText, Ui};
 
+use super::ground_robot;
 use super::widgets::{fact, fields, figure, hint, number, plain, row, section};
 use crate::figures::{brief_at_most, counted, round_below};
 use crate::limits::COORDINATE;
 use crate::routing::{Route, RouteOption};
-use crate::scene::{RouteSettings, Scene};
+use crate::scene::{GroundRobot, RouteSettings, Scene};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::Edit;
 use crate::viewer::model::runs::rows::Routes;
@@ -18,18 +19,28 @@ fn pace(scene: &Scene) -> f64 {
     round_below(scene.bounds.diagonal() / 5000.0)
 }
 
-pub(super) fn robot(InMut(ui): InMut<Ui>, document: Res<Document>, mut edits: MessageWriter<Edit>) {
+pub(super) fn robot(
+    InMut(ui): InMut<Ui>,
+    document: Res<Document>,
+    mut edits: MessageWriter<Edit>,
+    mut last: Local<(String, Option<GroundRobot>)>,
+) {
+    if last.0 != document.origin.name {
+        *last = (document.origin.name.clone(), None);
+    }
     let (scene, unit) = (document.scene(), document.unit());
     let before = scene.route.unwrap_or_default();
     let usual_margin = before.clearance() - before.radius;
     let (mut radius, mut margin) = (before.radius, usual_margin);
     section(ui, "Robot", true, |ui| {
         let length = |value| number(value, pace(scene), 0.0..=COORDINATE).suffix(unit);
+        edits.write_batch(ground_robot::switch_ui(ui, scene, unit, &mut last.1));
         let tip =
-            "The robot is a disc, or in 3D a ball. The route and the runs keep this far from everything";
+            "The robot is a disc, or in flight a ball. The route and the runs keep this far from everything";
         row(ui, "Robot radius", tip, |ui| fields(ui, [length(&mut radius)]));
         let tip = "The room that the route keeps beyond the radius, wherever there is that much";
         row(ui, "Margin", tip, |ui| fields(ui, [length(&mut margin)]));
+        edits.write_batch(ground_robot::limits_ui(ui, scene, unit));
     });
     if (radius, margin) != (before.radius, usual_margin) {
         let margin = if margin == usual_margin { before.margin } else { Some(margin) };
@@ -81,6 +92,7 @@ pub(super) fn route(
             {
                 route.radius = radius;
             }
+            edits.write_batch(found.needs.and_then(|needs| ground_robot::needs_ui(ui, needs, scene, unit)));
         }
         hint(
             ui,

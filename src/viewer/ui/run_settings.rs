@@ -8,6 +8,7 @@ use crate::limits;
 use crate::scene::{Detector, ObjectiveKind, Planner, Scene, Settings};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::{Edit, runs_of};
+use crate::viewer::model::document::placement::has_bodies;
 use crate::viewer::model::runs::names::{objective_name, run_names};
 use crate::viewer::model::runs::rows::Runs;
 use crate::viewer::model::view::focus::Focus;
@@ -32,7 +33,7 @@ pub(super) fn settings(
         section(ui, "Sampling", true, |ui| sampling_ui(ui, scene, budget, &mut run));
     }
     // A volume has one way of finding gates. What a file has set stays in reach, so that it can be put right.
-    if !scene.is_volume() || run.detection() != Default::default() {
+    if !has_bodies(scene) || run.detection() != Default::default() {
         section(ui, "Gate detection", false, |ui| detection_ui(ui, scene, &mut run));
     }
     if run != *before {

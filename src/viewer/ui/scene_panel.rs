@@ -13,6 +13,7 @@ use crate::scene::Scene;
 use crate::scene::view::Layer;
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::{Edit, tidy};
+use crate::viewer::model::document::placement::has_bodies;
 use crate::viewer::model::scenery::Scenery;
 use crate::viewer::model::view::look::{Layers, SeeThrough, Slice};
 
@@ -74,8 +75,8 @@ pub(super) fn layers(
             for (index, &(layer, name, tip)) in LAYERS.iter().enumerate() {
                 let mut is_shown = layers.shows(layer);
                 let has_any = match layer {
-                    Layer::MidAirGates => scene.is_spatial() && !scene.is_volume(),
-                    Layer::Cells => !scene.is_volume(),
+                    Layer::MidAirGates => scene.is_flown() && !scene.is_volume(),
+                    Layer::Cells => !(scene.is_volume() && scene.is_flown()),
                     _ => true,
                 };
                 if columns[index % 2]
@@ -88,7 +89,7 @@ pub(super) fn layers(
                 }
             }
         });
-        if scene.is_volume() {
+        if has_bodies(scene) {
             let mut fades = see_through.0;
             ui.checkbox(&mut fades, "Fade what hides the path")
                 .on_hover_text("See into a building from any side");
@@ -107,7 +108,7 @@ pub(super) fn layers(
 
 fn slice_ui(ui: &mut Ui, document: &Document, slice: Option<f64>) -> Option<f64> {
     let (ground, ceiling) = (document.scene().ground, document.scene().band().1);
-    let tip = match document.scene().is_volume() {
+    let tip = match has_bodies(document.scene()) {
         true => "Cut away all that is above a height",
         false => "Cut the world at a height, and show that layer's gates and cells",
     };

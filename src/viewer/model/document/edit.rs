@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use bevy::prelude::Message;
 
 use crate::geometry::{Bounds, Point, Position};
-use crate::scene::{Obstacle, Original, RouteSettings, Scene, Settings, Stop};
+use crate::scene::{GroundRobot, Obstacle, Original, RouteSettings, Scene, Settings, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::viewer) enum End {
@@ -51,6 +51,9 @@ pub(in crate::viewer) enum Edit {
     DeleteObstacles(Vec<usize>),
     SetBounds(Bounds),
     SetAltitude(Option<(f64, f64)>),
+    /// `None` flies.
+    SetGroundRobot(Option<GroundRobot>),
+    SetBottomless(bool),
     AddRun(Settings),
     SetRun(usize, Settings),
     RemoveRun(usize),
@@ -93,14 +96,16 @@ impl Edit {
             Self::SetBounds(bounds) => scene.bounds = bounds,
             Self::SetAltitude(altitude) => {
                 scene.altitude = altitude;
-                let (floor, ceiling) = height_range(scene);
-                for end in [&mut scene.start, &mut scene.goal].into_iter().flatten() {
-                    end.z = end.z.max(floor).min(ceiling);
-                }
-                for stop in &mut scene.stops {
-                    stop.z = stop.z.zip(altitude).map(|(z, (floor, ceiling))| z.max(floor).min(ceiling));
+                keep_in_band(scene);
+            }
+            Self::SetGroundRobot(robot) => {
+                if std::mem::replace(&mut scene.ground_robot, robot).is_some() && robot.is_none() {
+                    // A stop on a floor cannot be passed in flight.
+                    scene.stops.iter_mut().for_each(|stop| stop.z = None);
+                    keep_in_band(scene);
                 }
             }
+            Self::SetBottomless(bottomless) => scene.bottomless = bottomless,
             Self::AddRun(settings) => own_runs(scene).push(settings),
             Self::SetRun(index, settings) => {
                 if let Some(run) = own_runs(scene).get_mut(index) {
@@ -131,6 +136,20 @@ impl Edit {
     }
 }
 
+/// The band does not limit a robot that drives.
+fn keep_in_band(scene: &mut Scene) {
+    if scene.ground_robot.is_some() {
+        return;
+    }
+    let (floor, ceiling) = height_range(scene);
+    for end in [&mut scene.start, &mut scene.goal].into_iter().flatten() {
+        end.z = end.z.max(floor).min(ceiling);
+    }
+    for stop in &mut scene.stops {
+        stop.z = stop.z.zip(scene.altitude).map(|(z, (floor, ceiling))| z.max(floor).min(ceiling));
+    }
+}
+
 /// The scene's runs, or the default ones if it has neither runs nor a route.
 pub(in crate::viewer) fn runs_of(scene: &Scene) -> Cow<'_, [Settings]> {
     if scene.runs.is_empty() && scene.route.is_none() {
@@ -143,6 +162,9 @@ pub(in crate::viewer) fn runs_of(scene: &Scene) -> Cow<'_, [Settings]> {
 /// The heights that an end may be given. A route takes off and lands, but a run stays in the altitude band.
 pub(in crate::viewer) fn height_range(scene: &Scene) -> (f64, f64) {
     let (floor, ceiling) = scene.band();
+    if scene.ground_robot.is_some() {
+        return (scene.ground, scene.obstacles.iter().filter_map(|one| one.height).fold(ceiling, f64::max));
+    }
     (if runs_of(scene).is_empty() { scene.ground } else { floor }, ceiling)
 }
 

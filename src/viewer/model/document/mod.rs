@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use bevy::prelude::Resource;
 
-use self::edit::Edit;
+use self::edit::{Edit, End};
 use self::origin::{Origin, contents, fingerprint};
 use self::source::Loaded;
 use crate::error::{Result, ensure};
@@ -31,11 +31,13 @@ pub(in crate::viewer) struct Revision {
     original: Original,
     /// The route's settings before one of its options was taken.
     before_option: Option<RouteSettings>,
+    /// The robot has begun to drive, and its ends are still where it flew.
+    is_landing: bool,
 }
 
 impl Revision {
     fn new(scene: Scene, text: Option<Arc<str>>) -> Self {
-        Self { scene: Arc::new(scene), original: Original::new(text), before_option: None }
+        Self { scene: Arc::new(scene), original: Original::new(text), before_option: None, is_landing: false }
     }
 
     pub fn text(&self) -> String {
@@ -60,7 +62,8 @@ impl Revision {
             (route.min_width, route.detour) = (before.min_width, before.detour);
         }
         let is_new = scene != *self.scene || before_option != self.before_option;
-        is_new.then(|| Self { scene: Arc::new(scene), original, before_option })
+        let is_landing = scene.ground_robot.is_some() && (self.is_landing || self.scene.is_flown());
+        is_new.then(|| Self { scene: Arc::new(scene), original, before_option, is_landing })
     }
 }
 
@@ -134,14 +137,39 @@ impl Document {
     /// Fills in the ends that the scene lacks. That is part of opening it, and no edit.
     pub(super) fn suggest_ends(&mut self, start: Position, goal: Position) {
         let Some(note) = source::missing_ends(self.scene()) else { return };
+        self.amend(|scene| {
+            (scene.start, scene.goal) = (scene.start.or(Some(start)), scene.goal.or(Some(goal)))
+        });
+        self.origin.notes.retain(|other| other != note);
+        self.origin.notes.push(note.into());
+    }
+
+    pub(super) fn is_landing(&self) -> bool {
+        self.now.is_landing
+    }
+
+    /// Puts ends on their floors. That is part of the edit that moved either, or of opening the scene.
+    pub(super) fn stand_ends(&mut self, places: &[(End, Position)]) {
+        self.now.is_landing = false;
+        self.amend(|scene| {
+            for &(end, at) in places {
+                match end {
+                    End::Start => scene.start = Some(at),
+                    End::Goal => scene.goal = Some(at),
+                    End::Stop(index) => scene.stops[index] = at.into(),
+                }
+            }
+        });
+    }
+
+    /// Changes the scene within the present step of the history.
+    fn amend(&mut self, change: impl FnOnce(&mut Scene)) {
         let (was_saved, mut scene) = (!self.is_modified(), Scene::clone(self.scene()));
-        (scene.start, scene.goal) = (scene.start.or(Some(start)), scene.goal.or(Some(goal)));
+        change(&mut scene);
         self.now.scene = Arc::new(scene);
         if was_saved {
             self.saved = Some(self.scene().clone());
         }
-        self.origin.notes.retain(|other| other != note);
-        self.origin.notes.push(note.into());
     }
 
     /// Takes a regenerated or reloaded scene as one step that can be undone.

@@ -9,6 +9,11 @@ const FEWEST_ROUND_SIDES: usize = 8;
 /// Lengths that differ by less than this share are equal.
 const ALIKE: f64 = 1e-6;
 
+/// Whether the solid is drawn as it is, with its undersides, and not as prisms that are cut at the ceiling.
+pub(in crate::viewer) fn has_bodies(scene: &Scene) -> bool {
+    scene.is_volume() || scene.ground_robot.is_some()
+}
+
 /// The z of its underside and of its top. One of unlimited height ends at the ceiling.
 pub(in crate::viewer) fn vertical_span(obstacle: &Obstacle, scene: &Scene) -> (f64, f64) {
     let base = obstacle.base.unwrap_or(scene.ground);

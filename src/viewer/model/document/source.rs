@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bevy::prelude::Message;
 
 use super::origin::{Origin, contents, fingerprint};
+use super::placement::has_bodies;
 use crate::error::Result;
 use crate::figures::round_below;
 use crate::files;
@@ -14,7 +15,7 @@ use crate::passages::Passages;
 use crate::routing::Router;
 use crate::scene::examples::EXAMPLES;
 use crate::scene::import::Format;
-use crate::scene::{self, Detection, ImportOptions, Opened, RandomField, RouteSettings, Scene, Settings};
+use crate::scene::{Detection, ImportOptions, Opened, RandomField, RouteSettings, Scene, Settings, Stop};
 
 /// The most obstacles that the paper puts in its world. Larger fields keep that density.
 const CROWD: f64 = 200.0;
@@ -99,7 +100,29 @@ impl Loaded {
     }
 
     pub fn read(path: &Path, import: ImportOptions) -> Result<Self> {
-        Ok(Self::opened(path, scene::open(path, &import)?, import))
+        Ok(Self::opened(path, Self::open(path, &import, |_| Ok(None))?, import))
+    }
+
+    /// As [`open`](crate::open), but a ground robot's world stays in 3D even if the plan of one level would do. Whether
+    /// a floor is assumed depends on the `start`, or with none on the scene's own.
+    pub fn open(
+        path: &Path,
+        import: &ImportOptions,
+        start: impl FnOnce(&Scene) -> Result<Option<Stop>>,
+    ) -> Result<Opened> {
+        if import.robot_height.is_none() {
+            return crate::scene::open(path, import);
+        }
+        let mut opened = Opened::read(path, import)?;
+        let scene = &mut opened.scene;
+        // An end with a height is what rules the plan out.
+        let with_height = Stop::from(scene.bounds.centre().at(scene.ground));
+        let ends: Vec<_> =
+            start(scene)?.or(scene.start.map(Stop::from)).into_iter().chain([with_height]).collect();
+        let notes =
+            scene.choose_floors_for_batch(&ends, ends.len() - 1).map_err(|cause| cause.in_file(path))?;
+        opened.notes.extend(notes.unwrap_or_default());
+        Ok(opened)
     }
 
     /// A scene that lacks a start or a goal is given one, and a map is given a robot to route.
@@ -113,10 +136,12 @@ impl Loaded {
         let kind = map_format(path).filter(|_| is_map);
         let robot = kind.filter(|_| scene.route.is_none()).map(|kind| RouteSettings::new(usual_radius(kind)));
         scene.route = scene.route.or(robot);
-        scene.view.metres |=
-            matches!(kind, Some(Format::Ros | Format::Gazebo | Format::Mesh | Format::OctoMap));
+        scene.view.metres |= matches!(
+            kind,
+            Some(Format::Ros | Format::Gazebo | Format::Mesh | Format::Cloud | Format::OctoMap)
+        );
         // A volume's gates take long to find, so it is shown first and given its ends when they are known.
-        if let Some(note) = missing_ends(&scene).filter(|_| !scene.is_volume())
+        if let Some(note) = missing_ends(&scene).filter(|_| !has_bodies(&scene))
             && let Ok(passages) = Passages::new(&scene, Detection::default())
             && let Some((start, goal)) = passages.suggest_ends(&scene)
         {

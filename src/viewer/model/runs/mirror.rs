@@ -79,7 +79,7 @@ fn ends_of(scene: &Scene) -> Option<[bevy::math::DVec3; 2]> {
 /// What can be worked out within a frame. In 3D `cells` shortens its path for longer than that, and a sampling run
 /// starts from one of the same rank.
 fn with_fewer_samples(settings: &Settings, scene: &Scene) -> Settings {
-    let is_slow = settings.planner == Planner::Cells && scene.is_spatial();
+    let is_slow = settings.planner == Planner::Cells && scene.is_flown();
     Settings {
         planner: if is_slow { Planner::RrtStar } else { settings.planner },
         refine: false,

@@ -60,7 +60,7 @@ impl DistinctOptions {
 /// every gate is shut that is narrower than the option's own, even for the first.
 pub(in crate::viewer) fn take_option(options: &[RouteOption], index: usize, scene: &Scene) -> Edit {
     let shut = index.checked_sub(1).and_then(|before| options[before].narrowest);
-    if scene.is_spatial() {
+    if scene.is_flown() {
         let just_under = |width: f64| {
             let brief = brief_at_most(width).parse::<f64>().ok();
             brief

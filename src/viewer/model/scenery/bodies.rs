@@ -38,7 +38,7 @@ pub(in crate::viewer) struct Group {
     pub edges: Vec<[Vector; 2]>,
 }
 
-/// There is one while the scene is a volume.
+/// There is one while the scene is a volume, or has floors.
 #[derive(Resource, Clone)]
 pub(in crate::viewer) struct Bodies {
     pub scene: Arc<Scene>,
@@ -146,15 +146,9 @@ impl Part {
         let [low, high] = [self.extent.min, self.extent.max].map(|side| (side - origin) / direction);
         let (enters, leaves) = (low.min(high).max_element(), low.max(high).min_element());
         let faces = if enters > leaves * (1.0 + 1e-9) || leaves < 0.0 { &[] } else { &self.faces[..] };
-        // Möller and Trumbore's test.
         faces.iter().filter_map(move |face| {
-            let [a, b, c] = face.corners;
-            let (across, offset) = (direction.cross(c - a), origin - a);
-            let (scale, up) = ((b - a).dot(across).recip(), offset.cross(b - a));
-            let (u, v, distance) =
-                (offset.dot(across) * scale, direction.dot(up) * scale, (c - a).dot(up) * scale);
-            let is_met = u >= 0.0 && v >= 0.0 && u + v <= 1.0 && distance > 0.0;
-            (is_met && origin.z + distance * direction.z <= cut).then_some((face, distance))
+            let distance = surface::ray_meets(ray, face.corners)?;
+            (origin.z + distance * direction.z <= cut).then_some((face, distance))
         })
     }
 }

@@ -1,6 +1,7 @@
 //! The gates, cells and solid that are on show: those of the whole world, or of one layer of it.
 
 pub(in crate::viewer) mod bodies;
+pub(in crate::viewer) mod floors;
 pub(in crate::viewer) mod obstacle_mesh;
 pub(in crate::viewer) mod surface;
 
@@ -10,10 +11,11 @@ use bevy::prelude::*;
 use bevy::tasks::IoTaskPool;
 
 use self::bodies::{Bodies, Faded};
+use self::floors::{FloorMesh, Reached};
 use self::obstacle_mesh::ObstacleMesh;
 use super::document::Document;
 use super::document::edit::runs_of;
-use super::document::placement::upright;
+use super::document::placement::{has_bodies, upright};
 use super::frame::{Dragging, Step};
 use super::notices::Notices;
 use super::view::focus::Focus;
@@ -36,7 +38,12 @@ const QUICK_CORNERS: usize = 5_000;
 const RING_SIDES: u8 = 40;
 
 pub(super) fn plugin(app: &mut App) {
+    let may_reach_others = resource_changed_or_removed::<Scenery>
+        .or_eager(resource_changed::<Document>)
+        .or_eager(resource_changed::<Focus>);
     app.init_resource::<Faded>()
+        .init_resource::<Reached>()
+        .add_systems(Update, floors::follow_start.run_if(may_reach_others).in_set(Step::Present))
         .add_systems(Update, (follow_bodies, follow_world).chain().in_set(Step::Scenery))
         .add_systems(
             Update,
@@ -91,7 +98,7 @@ fn follow_bodies(
     mut commands: Commands,
 ) {
     let scene = document.scene();
-    if !scene.is_volume() && scenery.is_none_or(|scenery| !scenery.world().is_volume()) {
+    if !has_bodies(scene) && scenery.is_none_or(|scenery| !has_bodies(scenery.world())) {
         state.bodies = default();
         return commands.remove_resource::<Bodies>();
     }
@@ -122,7 +129,7 @@ fn follow_world(
     let (scene, is_dragging) = (document.scene(), dragging.0);
     let detection =
         focus.run().and_then(|run| runs_of(scene).get(run).map(Settings::detection)).unwrap_or_default();
-    let wanted = (detection, slice.0.filter(|_| scene.is_spatial() && !scene.is_volume()));
+    let wanted = (detection, slice.0.filter(|_| scene.is_spatial() && !has_bodies(scene)));
     if std::mem::replace(&mut state.asked, wanted) != wanted || found.is_changed() {
         state.work.invalidate();
     }
@@ -159,6 +166,7 @@ pub(in crate::viewer) struct Scenery {
     /// Those of the slice, if there is one.
     pub passages: Arc<Passages>,
     pub obstacles: ObstacleMesh,
+    pub floors: FloorMesh,
     /// Every gate's width, ascending.
     pub widths: Vec<f64>,
     /// All but the mid-air ones.
@@ -173,7 +181,7 @@ pub(in crate::viewer) struct Scenery {
 impl Scenery {
     fn new(whole: Arc<Passages>, slice: Option<f64>) -> Result<Self> {
         whole.survey()?;
-        let slice = slice.filter(|_| !whole.world.is_volume());
+        let slice = slice.filter(|_| !has_bodies(&whole.world));
         let obstacles = ObstacleMesh::new(&whole, slice.unwrap_or(drawn_height(&whole.world)));
         let (layer, sliced) = slice.map(|height| whole.world.layer(height)).unzip();
         let passages = match &layer {
@@ -182,6 +190,7 @@ impl Scenery {
         };
         let (widths, ground_gates, width_scale, cell_colours) = default();
         let mut scenery = Self {
+            floors: whole.floors().map(FloorMesh::new).unwrap_or_default(),
             whole,
             slice,
             passages,
@@ -211,6 +220,12 @@ impl Scenery {
         &self.whole.world
     }
 
+    /// Whether its world is still that of this scene, for the same kind of robot.
+    pub fn is_of(&self, scene: &Scene) -> bool {
+        let floors = |scene: &Scene| (scene.ground_robot, scene.bottomless);
+        floors(self.world()) == floors(scene) && self.world().obstacles == scene.obstacles
+    }
+
     /// The scene whose gates these are: the world, or the planar scene of the slice.
     pub fn scene(&self) -> &Scene {
         &self.passages.world
@@ -218,14 +233,14 @@ impl Scenery {
 
     /// The cell above an obstacle, if a path can pass over it.
     pub fn cell_above(&self, obstacle: usize) -> Option<CompoundCell> {
-        let world = (self.slice.is_none() && !self.world().is_volume()).then(|| self.world())?;
+        let world = (self.slice.is_none() && !has_bodies(self.world())).then(|| self.world())?;
         (world.height_of(world.obstacles.get(obstacle)?) < self.obstacles.cap)
             .then_some(CompoundCell::Footprint(obstacle))
     }
 
     /// The length on screen, in points, at which gates have faded away. Only a crowd of them needs thinning.
     pub fn least_gate_length(&self) -> f32 {
-        let most = if self.world().is_volume() { 0.0 } else { 12.0 };
+        let most = if self.whole.volume().is_some() { 0.0 } else { 12.0 };
         (5.0 * (self.widths.len() as f32 / 400.0).ln()).clamp(0.0, most)
     }
 
@@ -242,6 +257,9 @@ impl Scenery {
     /// A gate as drawn: its foot from `a` to `b`, then its head from `b` to `a`. `None` if it lies wholly
     /// above the ceiling, where no path can meet it.
     pub fn gate_face(&self, gate: &Gate) -> Option<[Position; 4]> {
+        if let Some([at_a, _, at_b]) = gate.floor() {
+            return Some([gate.a.at(at_a), gate.b.at(at_b), gate.b.at(at_b), gate.a.at(at_a)]);
+        }
         let (bottom, top) = match self.slice {
             Some(height) => (height, height),
             None => (gate.bottom, gate.top.min(self.obstacles.cap)),
@@ -249,8 +267,11 @@ impl Scenery {
         (bottom <= top).then(|| upright(gate.ends(), (bottom, top)))
     }
 
-    /// The corners of a gate as drawn: those of its face, or of its ring in a volume.
+    /// The corners of a gate as drawn: those of its face, of its ring in a volume, or of its line on a floor.
     pub fn gate_outline(&self, gate: &Gate) -> Option<Vec<Position>> {
+        if let Some(floors) = self.whole.floors().filter(|_| gate.floor().is_some()) {
+            return Some(floors.gate_line(gate));
+        }
         let Some(ring) = gate.ring() else { return self.gate_face(gate).map(Vec::from) };
         let [across, up] = ring.axes();
         let corner = |step: u8| {
@@ -266,13 +287,13 @@ impl Scenery {
     }
 
     pub fn name_of(&self, solid: Solid) -> String {
-        let other = if solid == Solid::Ground { "the ground" } else { "a wall" };
-        self.obstacle_of(solid).map_or(other.into(), |index| self.world().obstacles[index].label(index))
+        let other = if solid == Solid::Wall { "a wall".into() } else { solid.to_string() };
+        self.obstacle_of(solid).map_or(other, |index| self.world().obstacles[index].label(index))
     }
 
     /// What lies between two obstacles of the world, and the gates that join them. `None` if either is not here.
     pub fn between(&self, pair: [usize; 2]) -> Option<(Gap, Vec<usize>)> {
-        if self.world().is_volume() {
+        if has_bodies(self.world()) {
             return None;
         }
         let [one, other] = pair.map(|index| match &self.sliced {

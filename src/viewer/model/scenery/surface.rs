@@ -6,6 +6,7 @@ use crate::geometry::Position;
 use crate::geometry::vector::{Extent, Vector};
 use crate::interrupt::checkpoint;
 use crate::scene::{Body, Form, Obstacle, Scene, Voxels};
+use crate::viewer::camera::Ray;
 use crate::viewer::model::document::placement::{prism_faces, vertical_span};
 
 /// The cosine of the least angle between two faces that shows as an edge.
@@ -85,6 +86,15 @@ fn coarsened(voxels: &Voxels, most: usize) -> Voxels {
 
 pub(in crate::viewer) fn face_normal([a, b, c]: [Vector; 3]) -> Vector {
     (b - a).cross(c - a).normalize_or_zero()
+}
+
+/// How far along a ray it meets a triangle, by Möller and Trumbore's test.
+pub(super) fn ray_meets(ray: &Ray, [a, b, c]: [Vector; 3]) -> Option<f64> {
+    let direction = ray.direction.vector();
+    let (across, offset) = (direction.cross(c - a), ray.origin.vector() - a);
+    let (scale, up) = ((b - a).dot(across).recip(), offset.cross(b - a));
+    let (u, v, distance) = (offset.dot(across) * scale, direction.dot(up) * scale, (c - a).dot(up) * scale);
+    (u >= 0.0 && v >= 0.0 && u + v <= 1.0 && distance > 0.0).then_some(distance)
 }
 
 /// The edges at which a surface ends or bends.

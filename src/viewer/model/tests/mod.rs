@@ -1,6 +1,7 @@
 //! The workbench with no window and no panels, driven by its messages.
 
 mod files;
+mod floors;
 mod planning;
 mod volumes;
 
@@ -37,6 +38,15 @@ pub const STOREYS: &str = "(version: 2, bounds: (min: (0, 0), max: (10, 8)), alt
     obstacles: [
         (box: (centre: (5, 4), size: (10, 8)), holes: [[(7, 4), (9, 4), (9, 6), (7, 6)]], base: 2.8, height: 3),
         (box: (centre: (5, 4), size: (10, 8)), base: 5.8, height: 6),
+    ])";
+
+/// A deck at z = 2 with a ramp up to it, and a table, for a robot that drives.
+pub const DECK: &str = "(version: 3, bounds: (min: (0, 0), max: (16, 10)), altitude: (0, 5), resolution: 0.5,
+    ground_robot: (height: 1, max_slope: 20), start: (2, 6, 0), goal: (13, 7, 2), route: (radius: 0.3),
+    obstacles: [
+        (box: (centre: (12, 5), size: (6, 8)), base: 1.8, height: 2),
+        (hull: [(2, 1, 0), (2, 3, 0), (9, 1, 0), (9, 3, 0), (9, 1, 2), (9, 3, 2)]),
+        (box: (centre: (5, 8), size: (2, 2)), height: 0.7),
     ])";
 
 #[derive(Deref, DerefMut)]

@@ -30,6 +30,13 @@ impl Focus {
         if scene.route.is_some() { Self::Route } else { Self::Run(runs_of(scene).len() - 1) }
     }
 
+    pub fn radius(self, scene: &Scene) -> Option<f64> {
+        match self {
+            Self::Route => scene.route.map(|route| route.radius),
+            Self::Run(index) => runs_of(scene).get(index).map(|run| run.radius),
+        }
+    }
+
     pub fn run(self) -> Option<usize> {
         if let Self::Run(index) = self { Some(index) } else { None }
     }

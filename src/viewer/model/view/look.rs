@@ -59,6 +59,9 @@ impl Viewpoint {
     }
 
     fn usual(scene: &Scene) -> Self {
+        if scene.ground_robot.is_some() {
+            return Self::of(Projection::Perspective);
+        }
         if scene.is_volume() {
             // From lower down, storeys do not cover one another.
             return Self::Framing { projection: Projection::Perspective, yaw: -24.0, pitch: 18.0 };

@@ -1,5 +1,6 @@
 //! The panels and the pointer, driven as a user would, with no window.
 
+mod floors;
 mod panels;
 mod view;
 
@@ -14,7 +15,7 @@ use crate::scene::Scene;
 use crate::viewer::camera::Lens;
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::pose::Pose;
-use crate::viewer::model::tests::{DOORS, STOREYS, Workbench};
+use crate::viewer::model::tests::{DECK, DOORS, STOREYS, Workbench};
 
 /// Two towers with a low block between them.
 const TOWERS: &str = "(version: 1, bounds: (min: (0, 0), max: (40, 30)), altitude: (0, 10),

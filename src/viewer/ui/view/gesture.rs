@@ -5,7 +5,7 @@ use bevy_egui::egui::{CursorIcon, InputState, PointerButton, Pos2};
 
 use super::handles::{self, Handle};
 use super::pick::{self, Target};
-use super::{Sight, ViewArea};
+use super::{Sight, ViewArea, place};
 use crate::geometry::Position;
 use crate::geometry::vector::Matrix;
 use crate::scene::view::Projection;
@@ -78,6 +78,13 @@ pub(super) fn follow(
             _ if moved.length() == 0.0 => {}
             Kind::Orbit => *viewpoint = Viewpoint::Free(lens.orbited(moved)),
             Kind::Pan => *viewpoint = Viewpoint::Free(lens.panned(moved)),
+            Kind::End { end, from, .. } if sight.scene().ground_robot.is_some() => {
+                // The marker keeps its place under the pointer, wherever on it that took hold.
+                let marker = lens.project(*from).map_or(pointer, |marker| marker + (pointer - *grabbed));
+                edits.write_batch(
+                    place::dragged(sight, &lens.ray(marker), *end).map(|to| Edit::MoveEnd(*end, to)),
+                );
+            }
             Kind::End { end, from, raises } => {
                 edits.write_batch(drag.end(*from, *raises).map(|to| Edit::MoveEnd(*end, to)));
             }

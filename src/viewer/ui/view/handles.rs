@@ -56,7 +56,7 @@ pub(super) fn stalks(sight: &Sight, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
         stalks.extend(root.map(|root| (handle, [root, root + offset])))
     };
     match (*sight.tool, &*sight.selection, selected_pose(sight)) {
-        (Tool::Select, &Selection::End(end), _) if shows_height => {
+        (Tool::Select, &Selection::End(end), _) if shows_height && sight.scene().is_flown() => {
             add(
                 Handle::RaiseEnd(end),
                 end.of(sight.scene()).and_then(|at| lens.project(at)),

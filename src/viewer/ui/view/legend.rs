@@ -52,8 +52,9 @@ pub(super) fn draw(
     let is_refined = shows(Layer::Paths) && runs.iter().any(|run| run.outcome.shown.refined.is_some());
     let has_options = shows(Layer::Paths) && *focus == Focus::Route && distinct.0.len() > 1;
     let is_cell = matches!(*sight.selection, Selection::Cell(_));
+    let drives = scene.ground_robot.is_some();
     let is_compound = is_cell
-        && sight.scenery.as_ref().is_some_and(|scenery| scenery.scene().is_spatial())
+        && sight.scenery.as_ref().is_some_and(|scenery| scenery.scene().is_flown())
         && !scene.is_volume();
     let marks = [
         (has_remark(Remark::Tight), Symbol::Dot(palette.warning), "tight"),
@@ -61,7 +62,11 @@ pub(super) fn draw(
         (has_remark(Remark::Narrowest) && shows(Layer::Labels) && !is_cell, Symbol::Dot(colour), "narrowest"),
         (is_cell, Symbol::Patch(palette.selection, 1.4), if is_compound { "compound cell" } else { "cell" }),
         (is_compound, Symbol::Dashes(palette.warning), "virtual side"),
-        (shows(Layer::Cells) && !is_cell && !scene.is_volume(), Symbol::Patch(palette.cells[3], 0.0), "cell"),
+        (
+            shows(Layer::Cells) && !is_cell && !scene.is_volume() && !drives,
+            Symbol::Patch(palette.cells[3], 0.0),
+            "cell",
+        ),
         (
             shows(Layer::PathCells) && path.is_some(),
             Symbol::Patch(colour.gamma_multiply(0.25), 0.0),
@@ -81,6 +86,9 @@ pub(super) fn draw(
         (is_refined, Symbol::Dashes(colour), "before refining"),
         (has_robot, Symbol::Line(palette.of(Focus::Route).gamma_multiply(0.4), 9.0), "robot's width"),
         (has_options, Symbol::Line(palette.weak, 1.3), "option"),
+        (drives, Symbol::Patch(palette.floor, 0.0), "floor in reach"),
+        (drives, Symbol::Patch(palette.roof.lerp_to_gamma(palette.cut_off_floor, 0.5), 0.0), "out of reach"),
+        (drives, Symbol::Line(palette.drop, 1.8), "drop"),
         (shows(Layer::Obstacles), Symbol::Patch(palette.roof, 0.0), "obstacle"),
         (sight.faded.0.contains(&true), Symbol::Patch(palette.roof, 1.0), "seen through"),
         (!scene.unseen.0.is_empty(), Symbol::Patch(palette.unknown, 0.0), "unknown, so blocked"),
@@ -110,8 +118,8 @@ fn gate_entries(sight: &Sight, are_crossed: bool, palette: &Palette) -> Vec<(Sym
     let Some(scenery) = scenery else { return Vec::new() };
     let ((narrow, wide), colour) = (scenery.width_scale, palette.width(0.5));
     let has_wider = scenery.widths.last().is_some_and(|&widest| widest > wide);
-    let symbol = |rim: f32| match (scenery.scene().is_volume(), scenery.scene().is_spatial()) {
-        (true, _) => Symbol::Ring(colour, rim),
+    let symbol = |rim: f32| match (scenery.scene().is_volume(), scenery.scene().is_flown()) {
+        (true, true) => Symbol::Ring(colour, rim),
         (_, true) => Symbol::Patch(colour, rim),
         _ => Symbol::Line(colour, 1.5 * rim),
     };

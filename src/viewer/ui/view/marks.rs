@@ -14,7 +14,7 @@ use crate::routing::Route;
 use crate::scene::Form;
 use crate::scene::view::{Layer, Projection};
 use crate::viewer::camera::Ray;
-use crate::viewer::model::document::edit::{End, runs_of};
+use crate::viewer::model::document::edit::End;
 use crate::viewer::model::runs::focused_path::{FocusedPath, Measured, Remark};
 use crate::viewer::model::runs::rows::Routes;
 use crate::viewer::model::runs::sample::{LatestSample, Sample};
@@ -80,10 +80,7 @@ pub(super) fn draw(
     if let Some(sample) = latest.0.as_ref().filter(|_| sight.layers.shows(Layer::Search)) {
         new_sample(overlay, sample, &mut taken);
     }
-    let radius = match *focus {
-        Focus::Route => sight.scene().route.map(|route| route.radius),
-        Focus::Run(index) => runs_of(sight.scene()).get(index).map(|run| run.radius),
-    };
+    let radius = focus.radius(sight.scene());
     for which in End::all(sight.scene()) {
         if let Some((at, radius)) = which.of(sight.scene()).zip(radius.filter(|&radius| radius > 0.0)) {
             overlay.disc(at.ground(), radius, at.z, colour);
@@ -151,10 +148,11 @@ fn gate(overlay: &Overlay, sight: &Sight, scenery: &Scenery, index: usize, taken
         sides.for_each(|[from, to]| overlay.line(from, to, Stroke::new(2.5, colour)));
         return overlay.label(ring.centre, width, colour, taken);
     }
-    let (palette, foot) = (overlay.palette, scenery.slice.unwrap_or(gate.bottom));
+    let (palette, foot) = (overlay.palette, gate.centre(scenery.slice.unwrap_or(gate.bottom)).z);
     solids(overlay, sight, scenery, &gate.between, palette.selection);
     solids(overlay, sight, scenery, gate.blocker.as_slice(), palette.danger);
-    for [from, to] in polygon::sides(&explain::shadow_region(scenery.scene(), gate).unwrap_or_default()) {
+    let shadow = gate.floor().is_none().then(|| explain::shadow_region(scenery.scene(), gate));
+    for [from, to] in polygon::sides(&shadow.flatten().unwrap_or_default()) {
         overlay.dashes(from.at(foot), to.at(foot), Stroke::new(1.2, palette.warning));
     }
     overlay.disc(gate.middle(), gate.width / 2.0, foot, palette.selection);
@@ -243,7 +241,10 @@ fn end(overlay: &Overlay, sight: &Sight, end: End, is_hovered: bool) {
         .as_ref()
         .and_then(|bodies| Some(at.z - bodies.hits(&down, f64::INFINITY).first()?.distance));
     let foot = at.ground().at(floor.unwrap_or(ground).max(ground));
-    if at.z > foot.z && overlay.lens.camera.projection != Projection::Top {
+    if at.z > foot.z
+        && sight.scene().ground_robot.is_none()
+        && overlay.lens.camera.projection != Projection::Top
+    {
         overlay.dashes(foot, at, Stroke::new(1.0, palette.text));
         overlay.dot(foot, 2.5, palette.text);
     }

@@ -25,10 +25,11 @@ use crate::viewer::figure::Figure;
 use crate::viewer::model::action::{Action, Tool};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::Edit;
-use crate::viewer::model::document::placement::vertical_span;
+use crate::viewer::model::document::placement::{has_bodies, vertical_span};
 use crate::viewer::model::frame::Dragging;
 use crate::viewer::model::scenery::Scenery;
 use crate::viewer::model::scenery::bodies::{Bodies, Faded};
+use crate::viewer::model::scenery::floors::Reached;
 use crate::viewer::model::view::look::{Layers, PanelsShown, Slice, Viewpoint, drawn_height};
 use crate::viewer::model::view::selection::Selection;
 use crate::viewer::theme::Theme;
@@ -54,6 +55,7 @@ struct Sight<'w> {
     slice: Res<'w, Slice>,
     bodies: Option<Res<'w, Bodies>>,
     faded: Res<'w, Faded>,
+    reached: Res<'w, Reached>,
 }
 
 impl Sight<'_> {
@@ -67,7 +69,7 @@ impl Sight<'_> {
 
     /// The height above which obstacles are cut away.
     fn cap(&self) -> f64 {
-        let whole = if self.scene().is_volume() { f64::INFINITY } else { drawn_height(self.scene()) };
+        let whole = if has_bodies(self.scene()) { f64::INFINITY } else { drawn_height(self.scene()) };
         self.slice.0.filter(|_| self.scene().is_spatial()).unwrap_or(whole)
     }
 

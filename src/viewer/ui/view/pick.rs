@@ -13,6 +13,7 @@ use crate::scene::view::Layer;
 use crate::viewer::camera::{Lens, Ray};
 use crate::viewer::model::action::Tool;
 use crate::viewer::model::document::edit::{Edit, End};
+use crate::viewer::model::document::placement::has_bodies;
 use crate::viewer::model::runs::focused_path::FocusedPath;
 use crate::viewer::model::runs::options::{DistinctOptions, take_option};
 use crate::viewer::model::runs::rows::Routes;
@@ -164,7 +165,7 @@ pub(super) fn target(sight: &Sight, lens: &Lens, pointer: Pos2) -> Option<Target
 }
 
 /// The obstacle that is seen along a ray, and how far along it. One that is seen through gives way to what it shows.
-fn solid_hit(sight: &Sight, ray: &Ray) -> Option<(usize, f64)> {
+pub(super) fn solid_hit(sight: &Sight, ray: &Ray) -> Option<(usize, f64)> {
     // The picture can lag behind an edit, and its obstacles' indices with it.
     let is_current = |drawn: &Scene| {
         drawn.obstacles.len() == sight.scene().obstacles.len() && sight.layers.shows(Layer::Obstacles)
@@ -180,12 +181,13 @@ fn solid_hit(sight: &Sight, ray: &Ray) -> Option<(usize, f64)> {
     hits.iter().find(is_solid).map(|hit| (hit.obstacle, hit.distance)).or_else(seen_through)
 }
 
-/// The cell of a volume that a ray is in just before it has gone this far, or reaches the ground.
+/// The cell of a volume that a ray is in just before it has gone this far, or reaches the ground. On floors, it is
+/// the cell at that place.
 fn cell_before(scenery: &Scenery, ray: &Ray, distance: f64) -> Option<usize> {
-    let world = Some(scenery.world()).filter(|world| world.is_volume())?;
+    let world = Some(scenery.world()).filter(|world| has_bodies(world))?;
     let to_ground = ray.at_height(world.ground).map_or(f64::INFINITY, |at| at.distance(ray.origin));
-    let at =
-        ray.at(Some(distance.min(to_ground)).filter(|far| far.is_finite())? - world.bounds.diagonal() / 50.0);
+    let before = if world.is_flown() { world.bounds.diagonal() / 50.0 } else { 0.0 };
+    let at = ray.at(Some(distance.min(to_ground)).filter(|far| far.is_finite())? - before);
     world.bounds.contains(at.ground()).then(|| scenery.passages.cell_containing(at)).flatten()
 }
 
@@ -194,7 +196,13 @@ fn in_world(sight: &Sight, lens: &Lens, pointer: Pos2) -> Option<Target> {
     let hit = solid_hit(sight, &ray);
     let obstacle = hit.map(|(obstacle, _)| Target::Obstacle(obstacle));
     let Some(scenery) = sight.scenery.as_deref() else { return obstacle };
-    let unhidden = hit.map_or(f64::INFINITY, |(_, distance)| distance);
+    // A gate on a floor is as far away as that floor, to within the pointer's reach.
+    let slack = if scenery.world().ground_robot.is_some() {
+        4.0 * f64::from(LINE_REACH) * lens.units_per_point()
+    } else {
+        0.0
+    };
+    let unhidden = hit.map_or(f64::INFINITY, |(_, distance)| distance + slack);
     let faded = f64::from(scenery.least_gate_length()) * lens.units_per_point();
     let gap_to = |from: Position, to: Position| {
         let (distance, share) = distance_to(lens, pointer, from, to)?;
@@ -205,7 +213,10 @@ fn in_world(sight: &Sight, lens: &Lens, pointer: Pos2) -> Option<Target> {
         .gates()
         .iter()
         .enumerate()
-        .filter(|(_, gate)| gate.width > faded && sight.layers.shows_gate(gate));
+        .filter(|(_, gate)| gate.width > faded && sight.layers.shows_gate(gate))
+        .filter(|&(index, gate)| {
+            sight.reached.has_gate(index) && gate.floor().is_none_or(|floor| floor[1] <= sight.cap())
+        });
     let gates = shown.filter_map(|(index, gate)| {
         let Some(ring) = gate.ring() else {
             let [from, to, ..] = scenery.gate_face(gate)?;
@@ -218,7 +229,7 @@ fn in_world(sight: &Sight, lens: &Lens, pointer: Pos2) -> Option<Target> {
         let gaps = (0..rim.len()).filter_map(|at| gap_to(rim[at], rim[(at + 1) % rim.len()]));
         Some((index, gaps.reduce(f32::min)?))
     });
-    let cell = || match scenery.world().is_volume() {
+    let cell = || match has_bodies(scenery.world()) {
         true => cell_before(scenery, &ray, f64::INFINITY),
         false => scenery.passages.cell_at(ray.at_height(scenery.level())?.ground()),
     };

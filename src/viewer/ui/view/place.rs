@@ -1,14 +1,15 @@
-//! The menu that puts an end or a stop on any floor under the pointer.
+//! Putting an end or a stop on a floor under the pointer: from the menu, or by a drag.
 
 use bevy::prelude::{Commands, InRef, Local, MessageWriter};
 use bevy_egui::egui::{Grid, Pos2, Ui};
 
-use super::{Sight, ViewArea};
+use super::{Sight, ViewArea, pick};
 use crate::geometry::Position;
 use crate::prisms::compound::CompoundCell;
 use crate::scene::Stop;
-use crate::viewer::camera::Lens;
+use crate::viewer::camera::{Lens, Ray};
 use crate::viewer::model::document::edit::{Edit, End, height_range, runs_of, tidy, tidy_point};
+use crate::viewer::model::scenery::floors::FloorHit;
 use crate::viewer::model::view::selection::Selection;
 use crate::viewer::ui::widgets::figure;
 
@@ -37,6 +38,32 @@ pub(super) fn menu(
     });
 }
 
+/// A ground robot's floors along a ray, where it fits. The nearest is first.
+fn roomy_floors(sight: &Sight, ray: &Ray) -> Vec<FloorHit> {
+    let (scene, Some(scenery)) = (sight.scene(), sight.scenery.as_deref()) else { return Vec::new() };
+    let mut hits = scenery.floors.hits(ray, sight.cap());
+    let radius = scene.route.unwrap_or_default().radius;
+    // One that the robot gets to is kept even near its edge, so that a drag along a wall stays on it.
+    hits.retain(|hit| sight.reached.has_cell(hit.cell) || scenery.whole.distances().at(hit.at) >= radius);
+    for hit in &mut hits {
+        hit.at = tidy_point(hit.at.ground(), scene.bounds).at(tidy(hit.at.z, scene.bounds));
+    }
+    hits
+}
+
+/// Where a drag puts a ground robot's end: on the first floor that it is level with, or that is not seen through. The
+/// floors that the robot gets to go before the rest, so that a table or a roof does not catch it.
+pub(super) fn dragged(sight: &Sight, ray: &Ray, end: End) -> Option<Position> {
+    let (now, robot, mut hits) =
+        (end.of(sight.scene())?, sight.scene().ground_robot?, roomy_floors(sight, ray));
+    let is_level = |hit: &FloorHit| (hit.at.z - now.z).abs() <= robot.step().midpoint(robot.height);
+    if hits.iter().any(|hit| sight.reached.has_cell(hit.cell)) {
+        hits.retain(|hit| sight.reached.has_cell(hit.cell) || is_level(hit));
+    }
+    let opaque = pick::solid_hit(sight, ray).map_or(0.0, |(_, distance)| distance - robot.step());
+    hits.iter().find(|hit| is_level(hit) || hit.distance >= opaque).or(hits.last()).map(|hit| hit.at)
+}
+
 /// How far above a floor an end is put, so that the robot fits.
 fn headroom(sight: &Sight) -> f64 {
     let scene = sight.scene();
@@ -49,6 +76,9 @@ fn floors_under(sight: &Sight, lens: &Lens, pointer: Pos2) -> Vec<Position> {
     let (ray, scene, Some(scenery)) = (lens.ray(pointer), sight.scene(), sight.scenery.as_deref()) else {
         return Vec::new();
     };
+    if scene.ground_robot.is_some() {
+        return roomy_floors(sight, &ray).iter().map(|hit| hit.at).take(MOST_FLOORS).collect();
+    }
     let mut floors: Vec<_> = match &sight.bodies {
         Some(bodies) => {
             let level = bodies.hits(&ray, sight.cap()).into_iter().filter(|hit| hit.is_level);
@@ -81,7 +111,9 @@ fn floor_ui(ui: &mut Ui, sight: &Sight, floor: Position, commands: &mut Commands
     let (scene, mut edit) = (sight.scene(), None);
     let place = tidy_point(floor.ground(), scene.bounds);
     let (lowest, ceiling) = height_range(scene);
-    let above = tidy(floor.z + headroom(sight), scene.bounds).clamp(lowest, ceiling);
+    let drives = scene.ground_robot.is_some();
+    let above =
+        if drives { floor.z } else { tidy(floor.z + headroom(sight), scene.bounds).clamp(lowest, ceiling) };
     // A route takes off and lands, where a run only flies. What is drawn of a body is not exact enough to stand on.
     let stands = runs_of(scene).is_empty() && (floor.z == scene.ground || !scene.is_volume());
     if scene.is_spatial() {
@@ -93,13 +125,13 @@ fn floor_ui(ui: &mut Ui, sight: &Sight, floor: Position, commands: &mut Commands
         }
     }
     if ui.button("Add a stop").clicked() {
-        let z = scene.is_volume().then_some(above.max(scene.band().0));
+        let z = if drives { Some(floor.z) } else { scene.is_volume().then_some(above.max(scene.band().0)) };
         edit = Some(Edit::SetStops([&scene.stops[..], &[Stop { at: place, z }]].concat()));
     }
     let cell = sight
         .scenery
         .as_ref()
-        .filter(|_| scene.is_volume())
+        .filter(|_| scene.is_volume() || drives)
         .and_then(|scenery| scenery.passages.cell_containing(place.at(above)));
     if let Some(cell) = cell.filter(|_| ui.button("Show the cell").clicked()) {
         commands.insert_resource(Selection::Cell(CompoundCell::Free(cell)));
