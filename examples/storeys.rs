@@ -95,7 +95,9 @@ fn build_level(
     let tilt = Quat::from_rotation_arc(Vec3::X, (head - foot).normalize());
     let pose = Transform::from_translation(foot.midpoint(head) - tilt * Vec3::Y * 0.1).with_rotation(tilt);
     commands.spawn(block(Vec3::new(foot.distance(head), 0.2, 2.5), pose));
-    commands.spawn((Sliding, block(Vec3::new(1.0, 1.0, 3.0), Transform::from_xyz(4.5, STOREY + 0.5, -3.0))));
+    commands
+        .spawn((Sliding, block(Vec3::new(1.0, 1.0, 3.0), Transform::from_xyz(4.5, STOREY + 0.5, -3.0))))
+        .insert(MeshMaterial3d(materials.add(Color::srgb(0.62, 0.45, 0.25))));
 }
 
 fn spawn_walkers(

@@ -16,7 +16,7 @@ from ._native import Move
 from ._objective import Objective
 from ._options import GridOptions, ImportOptions, WorldOptions
 from ._plan import Gap, Graph, History, Optimum, Plan, PlanSettings, plan
-from ._route import Mission, Route, RouteOption, Router, Routes, RouteSettings, Segment
+from ._route import Mission, Needs, Route, RouteOption, Router, Routes, RouteSettings, Segment
 from ._scene import Obstacle, Scene
 from ._scene import open as open
 from ._score import Score, score
@@ -40,6 +40,7 @@ __all__ = [
     "ImportOptions",
     "Mission",
     "Move",
+    "Needs",
     "Objective",
     "Obstacle",
     "Optimum",

@@ -28,7 +28,16 @@ def new_axes(scene: Scene) -> Axes:
         from matplotlib import pyplot
     except ImportError as cause:
         raise ImportError("drawing needs matplotlib: pip install matplotlib") from cause
-    return pyplot.subplots(subplot_kw={"projection": "3d" if scene.is_volume else None})[1]
+    return pyplot.subplots(subplot_kw={"projection": "3d" if scene.is_volume or _has_floors(scene) else None})[1]
+
+
+def _has_floors(scene: Scene) -> bool:
+    """False for the plan of one floor, which is drawn at z = 0."""
+    return scene.drives and scene.altitude is not None
+
+
+def lifted(points: Floats, heights: Floats | None, scene: Scene) -> Floats:
+    return np.column_stack([points, heights]) if heights is not None and _has_floors(scene) else points
 
 
 def _axis_count(ax: Axes) -> int:
@@ -77,9 +86,12 @@ def obstacles(scene: Scene, ax: Axes) -> None:
 
 
 def gates(scene: Scene, ax: Axes) -> None:
-    if scene.is_volume:
-        return lines(_draw_3d.rings(scene.gates), ax, colors=GATE, linewidths=1.2)
     found = scene.gates
+    if found.heights is not None and _has_floors(scene):
+        on_floors = np.dstack([np.stack([found.a, found.b], axis=1), found.heights])
+        return lines(on_floors, ax, colors=GATE, linewidths=0.6)
+    if scene.is_volume:
+        return lines(_draw_3d.rings(found), ax, colors=GATE, linewidths=1.2)
     segments = np.stack([np.c_[found.a, found.bottom], np.c_[found.b, found.bottom]], axis=1)
     lines(segments[found.bottom == 0], ax, colors=GATE, linewidths=0.6)
     lines(segments[found.bottom > 0], ax, colors=MID_AIR_GATE, linewidths=0.6, linestyles="--")

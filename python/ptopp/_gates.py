@@ -26,9 +26,10 @@ class Gates:
         a, b: The two ends, as x and y. In a volume, use `centre` and `normal`.
         width: The distance between them; in a volume, the diameter of the largest ball at the centre.
         bottom, top: The heights between which it is a gate. Among prisms, a bottom above 0 makes it a mid-air gate.
-        between: The indices of the obstacles at `a` and `b`; -1 is a wall or the ground.
+        between: The indices of the obstacles at `a` and `b`; -1 is a wall, a drop or the ground.
         centre, normal: Its middle, and the unit vector through it: x and y, and in a volume z.
         index: Its place among all the scene's gates, under the same rules.
+        heights: For a ground robot, the z of the floor at `a` and at `b`.
     """
 
     a: Floats
@@ -40,6 +41,7 @@ class Gates:
     centre: Floats
     normal: Floats
     index: Integers
+    heights: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.width)

@@ -84,6 +84,7 @@ class Optimum:
     violations: int
     clearance: float | None
     length: float | None
+    heights: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,7 @@ class Graph:
 
     vertices: Floats
     edges: Integers
+    heights: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,7 +120,8 @@ class Plan:
     Attributes:
         name: The planner and objective, such as "RRT* 3-GPW".
         status: "solved"; "not-found" if the samples hold no path; "unreachable" if it is proven that there is none.
-        path: A row of x, y and in a spatial scene z for each corner. With no path it has no rows.
+        path: A row of x, y and in flight z for each corner. With no path it has no rows.
+        heights, refined_heights: For a ground robot, the z of the floor under each row of `path` and of `refined`.
         length, clearance: The path's length, and its least distance to the solid.
         gates, crossings: The gates that it crosses, in order, and where.
         widths: Their widths.
@@ -158,6 +161,8 @@ class Plan:
     graph: Graph
     _ends: Floats
     _inner: _native.Plan
+    heights: Floats | None = None
+    refined_heights: Floats | None = None
 
     def text(self, format: Literal["csv", "json", "geojson", "svg"]) -> str:
         """The text of the file that `save` would write with this extension."""
@@ -177,12 +182,20 @@ class Plan:
         if scene:
             _draw.obstacles(self.scene, ax)
         if graph:
-            _draw.lines(self.graph.vertices[self.graph.edges], ax, colors=_draw.OPTION, linewidths=0.3, zorder=1.5)
+            vertices = _draw.lifted(self.graph.vertices, self.graph.heights, self.scene)
+            _draw.lines(vertices[self.graph.edges], ax, colors=_draw.OPTION, linewidths=0.3, zorder=1.5)
         if self:
-            _draw.line(self.path, ax, {"color": _draw.PATH, "label": self.name}, style)
+            _draw.line(
+                _draw.lifted(self.path, self.heights, self.scene), ax, {"color": _draw.PATH, "label": self.name}, style
+            )
         _draw.ends(self._ends[0], self._ends[1], ax)
         if self.refined is not None:
-            _draw.line(self.refined, ax, {"color": _draw.REFINED, "label": "refined"}, {})
+            _draw.line(
+                _draw.lifted(self.refined, self.refined_heights, self.scene),
+                ax,
+                {"color": _draw.REFINED, "label": "refined"},
+                {},
+            )
         return ax
 
     def _repr_svg_(self) -> str:
@@ -203,7 +216,8 @@ def plan(
     """The path with the widest gates at any price in length, or by another objective. To drive, use `Router`.
 
     Args:
-        start, goal: By default the scene's own. With no z, an end is in the middle of the altitude band.
+        start, goal: By default the scene's own. With no z, an end is in the middle of the altitude band, or
+            for a ground robot on a floor, as for a `Router`.
         settings: Such as `planner="cells"`, `objective="mpw"` or `samples=5000`; see `PlanSettings`. One that is left
             out comes from the scene's first run, or else is the default: RRT* for the three narrowest gates.
     """
@@ -225,7 +239,8 @@ def _search(
         called = _objective.name_of(keywords.pop("objective"))
         keywords["name"] = keywords.get("name") or f"{keywords.get('planner') or ''} {called}".strip()
     inner, fields = _native.plan(scene._inner, ends, keywords, own, seconds, is_recording)
-    return Plan(**_parts(fields), scene=scene, _inner=inner)
+    fields["scene"] = scene._of_result(fields["scene"])
+    return Plan(**_parts(fields), _inner=inner)
 
 
 def _parts(fields: dict[str, Any]) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from . import _arrays, _draw, _native
 from ._arrays import Floats
 from ._bodies import Body
 from ._findings import Finding, named
-from ._scene import File, Scene
+from ._scene import NO_HEIGHT, File, Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,8 +24,6 @@ if TYPE_CHECKING:
 
 # More than any machine has cores, and few enough to start.
 MOST_THREADS = 1024
-# How the native module is told that a point has no height.
-NO_HEIGHT = np.nan
 MISSIONS = (".plan", ".waypoints", ".kml")
 
 Autopilot: TypeAlias = Literal["px4", "ardupilot"]
@@ -59,6 +57,20 @@ class RouteOption:
     length: float
     narrowest: float | None
     path: Floats
+    heights: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What would let a ground robot through: a higher step, a steeper slope in degrees, or less height.
+
+    Each that is not None does by itself, unless `together` is true.
+    """
+
+    step_height: float | None
+    max_slope: float | None
+    robot_height: float | None
+    together: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +110,8 @@ class Route:
     Attributes:
         status: "solved"; "unreachable" if there is no path; "not-found" if the time limit passed before that was
             known; or for a bad row among many "error".
-        path: A row of x, y and in a spatial scene z for each point. With no path it has no rows.
+        path: A row of x, y and in flight z for each point. With no path it has no rows.
+        heights: For a ground robot, the z of the floor under each point.
         length: The path's length.
         keeps_radius: Whether all of the path, with its ends, take-off and landing, keeps the radius from everything
             but the surface that it stands on. A route from a place where the robot does not fit is solved without.
@@ -110,7 +123,8 @@ class Route:
             the place that stops the robot.
         options: If they were asked for, from the shortest to the widest.
         largest_radius: If the robot does not get through but a smaller one does, the largest radius that does.
-        notes: What to know about this route. The scene has notes of its own.
+        needs: If a ground robot does not get through, the step, slope or height with which it would.
+        notes: What to know about this route. Its `scene` has notes of its own, such as a floor that was assumed for it.
         findings: The same notes, each with a code for programs.
         seconds: The time that the query took.
     """
@@ -132,11 +146,16 @@ class Route:
     scene: Scene
     _ends: Floats
     _inner: _native.Route
+    heights: Floats | None = None
+    needs: Needs | None = None
 
-    def poses(self, spacing: float | None = None) -> Floats:
-        """The path with a yaw in radians after each point: at its corners, and between them at most `spacing` apart."""
+    def poses(self, spacing: float | None = None, *, heights: bool = False) -> Floats:
+        """The path with a yaw in radians after each point: at its corners, and between them at most `spacing` apart.
+
+        With `heights`, a ground robot's poses have the z of the floor too, as a flight's have theirs.
+        """
         poses = self._inner.poses(None if spacing is None else _arrays.number(spacing, "spacing"))
-        return poses if self.scene.altitude else poses[:, [0, 1, 3]]
+        return poses if heights or self.scene._is_flown() else poses[:, [0, 1, 3]]
 
     def segments(self) -> list[Segment]:
         """The path as lines and true arcs. It has arcs in the plane, for each part that keeps its whole margin."""
@@ -180,7 +199,7 @@ class Route:
         self.scene._write(path, text)
 
     def _text(self, path: File, autopilot: Autopilot) -> str:
-        if Path(path).suffix.lower() not in MISSIONS or not self.scene.altitude:
+        if Path(path).suffix.lower() not in MISSIONS or not self.scene._is_flown():
             return self._inner.text(path, self.scene.notes)
         mission = self._inner.mission(path, autopilot)
         for note in mission["notes"]:
@@ -196,9 +215,14 @@ class Route:
         if scene:
             _draw.obstacles(self.scene, ax)
         for option in self.options:
-            _draw.line(option.path, ax, {"color": _draw.OPTION, "linewidth": 1, "linestyle": "--"}, {})
+            _draw.line(
+                _draw.lifted(option.path, option.heights, self.scene),
+                ax,
+                {"color": _draw.OPTION, "linewidth": 1, "linestyle": "--"},
+                {},
+            )
         if self:
-            _draw.line(self.path, ax, {"color": _draw.PATH}, style)
+            _draw.line(_draw.lifted(self.path, self.heights, self.scene), ax, {"color": _draw.PATH}, style)
         _draw.ends(self._ends[0], self._ends[1], ax)
         return ax
 
@@ -227,7 +251,7 @@ class _BadRow:
     keeps_radius = False
 
     def fields(self) -> dict[str, Any]:
-        none = dict.fromkeys(name for name in Route.__dataclass_fields__ if name not in ("scene", "_inner"))
+        none = dict.fromkeys(name for name in Route.__dataclass_fields__ if name != "_inner")
         no_rows = dict.fromkeys(("path", "tight_places", "_ends"), np.zeros((0, self.coordinates)))
         empty = {"widths": np.zeros(0), "options": [], "stops": [], "seconds": 0.0, "keeps_radius": False}
         why = {"status": self.status, "notes": [self.message], "findings": [(self.code, self.message)]}
@@ -290,7 +314,8 @@ class Router:
     """A scene prepared once, which answers queries for any radius. Threads may share it.
 
     A point is x, y and in a spatial scene z. With no z it is on the ground or the roof there, and a route takes off
-    or lands.
+    or lands. A ground robot's point is on the floor nearest to its z. With none, the start is on the lowest floor
+    there, and the goal on the lowest that the start leads to.
     """
 
     def __init__(self, scene: Scene) -> None:
@@ -312,7 +337,7 @@ class Router:
 
         Args:
             start, goal: By default the scene's own.
-            radius: The robot is a disc, or in a spatial scene a ball. By default a point.
+            radius: The robot is a disc, or in flight a ball. By default a point.
             via: Points to pass on the way, in order. One with no z is passed in flight, at any height in the band.
                 By default the scene's own stops.
             previous: Keep to this route's way unless it is blocked or clearly worse. It may be another router's.
@@ -394,7 +419,7 @@ class Router:
             warnings.warn("these routes do not pass the scene's stops; `route` does", stacklevel=2)
         each = None if radius is None else rows[:, 6].tolist()
         answers = self._inner.routes(rows[:, :6], each, settings, int(threads or 0))
-        coordinates = 3 if self.scene.altitude else 2
+        coordinates = 3 if self.scene._is_flown() else 2
         routes = Routes(self.scene, [_BadRow(*one, coordinates) if isinstance(one, tuple) else one for one in answers])
         if errors := routes.errors:
             row = min(errors)
@@ -418,13 +443,14 @@ class Router:
 
         The bounds of a city or a 3D world are not walls, and do not count.
         """
-        distances = self._inner.clearance(_arrays.positions(points, "points"))
+        distances = self._inner.clearance(_arrays.positions(points, "points", self.scene._no_height()))
         return float(distances[0]) if _arrays.real(points, "points").ndim == 1 and len(distances) else distances
 
     def nearest_fit(self, point: ArrayLike, *, radius: float = 0.0) -> Floats | None:
         """The nearest point where a robot fits; None if there is none."""
-        found = self._inner.nearest_fit(_arrays.position(point, "point"), _arrays.number(radius, "radius"))
-        return None if found is None else found.ravel()
+        at = _arrays.position(point, "point", self.scene._no_height())
+        found = self._inner.nearest_fit(at, _arrays.number(radius, "radius"))
+        return None if found is None else found.ravel()[: 2 if np.isnan(at[2]) else 3]
 
     def __repr__(self) -> str:
         return f"Router({self.scene!r})"
@@ -434,4 +460,6 @@ def _wrap(scene: Scene, inner: Any) -> Route:
     fields = inner.fields()
     fields["options"] = [RouteOption(*option) for option in fields["options"]]
     fields["findings"] = named(fields["findings"])
-    return Route(**fields, scene=scene, _inner=inner)
+    fields["needs"] = fields["needs"] and Needs(*fields["needs"])
+    fields["scene"] = scene._of_result(fields["scene"])
+    return Route(**fields, _inner=inner)

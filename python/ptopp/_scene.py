@@ -26,6 +26,10 @@ if TYPE_CHECKING:
 
 # Where `from_polygons` is given no walls or ceiling, they leave room to go round and over.
 ROOM_BESIDE, ROOM_ABOVE = 0.1, 1.5
+# How the native module is told that a point has no height.
+NO_HEIGHT = np.nan
+# The notes on which floors were chosen name this option, and no others do so in brackets.
+ABOUT_FLOORS = "(`ground_height`)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +68,7 @@ class Scene:
         is_volume: Whether it is more than prisms on the ground.
         ground: The z of the ground.
         notes: What was assumed, changed or skipped in reading it.
+        drives: Whether it is for a ground robot. Paths then have x and y, with `heights` beside them.
     """
 
     bounds: tuple[float, float, float, float]
@@ -75,6 +80,8 @@ class Scene:
     ground: float
     notes: list[str]
     _inner: _native.Scene
+    _sources: Sequence[Path] = ()
+    drives: bool = False
 
     @staticmethod
     def from_grid(
@@ -141,6 +148,8 @@ class Scene:
             raise TypeError(f"bodies must each be a Body, such as Body.box(...), not {type(wrong[0]).__name__}")
         if extent is None and options.get("ground_height") is None:
             options["ground_height"] = 0.0
+            if options.get("robot_height") is not None:
+                options.setdefault("assume_floor", True)
         corners = None if extent is None else _arrays.numbers(_arrays.finite(extent, "extent").ravel(), "extent", 6)
         return _of_bodies(listed, corners, options)
 
@@ -205,8 +214,27 @@ class Scene:
     def with_ends(self, start: ArrayLike, goal: ArrayLike, *, clearance: float = 0.0) -> Scene:
         """The same scene with these ends, to save. A map makes room for them, and for a path that keeps `clearance`."""
         ends = self._ends(start, goal, self._mid_height())
-        native = self._inner.with_ends(ends[0], ends[1], _arrays.number(clearance, "clearance"))
-        return Scene(**native.fields(), notes=list(self.notes), _inner=native)
+        return self._changed(*self._inner.with_ends(ends[0], ends[1], _arrays.number(clearance, "clearance")))
+
+    def with_ground_robot(
+        self,
+        height: float,
+        *,
+        step_height: float | None = None,
+        max_slope: float | None = None,
+        max_gap: float | None = None,
+    ) -> Scene:
+        """The same scene with heights, for an upright cylinder that keeps to its floors. Each route gives the radius.
+
+        Args:
+            height: It passes under all that is higher above the floor.
+            step_height: The highest step that it takes. By default 0.02, or a tenth of its height if that is less.
+            max_slope: The steepest floor, in degrees. By default 5.
+            max_gap: The widest crack that it drives over.
+        """
+        given = {"step_height": step_height, "max_slope": max_slope, "max_gap": max_gap}
+        limits = [None if value is None else _arrays.number(value, name) for name, value in given.items()]
+        return self._changed(self._inner.with_ground_robot(_arrays.number(height, "height"), limits))
 
     @cached_property
     def obstacles(self) -> list[Obstacle]:
@@ -231,9 +259,9 @@ class Scene:
 
     def cell_at(self, point: ArrayLike) -> int | None:
         """The index of the cell at a point; None in a footprint or outside the bounds. A volume needs its z."""
-        if self.is_volume:
+        if self.is_volume and not self.drives:
             return self._inner.cell_at(_arrays.numbers(point, "a point in a volume", 3))
-        return self._inner.cell_at(_arrays.position(point, "point"))
+        return self._inner.cell_at(_arrays.position(point, "point", self._no_height()))
 
     def cell_outline(self, cell: int) -> Floats:
         """The faces and gates round a cell, as segments of the shape (n, 2, 2) in no set order."""
@@ -279,8 +307,23 @@ class Scene:
         bounds = ", ".join(f"{side:.6g}" for side in self.bounds)
         return f"Scene({len(self.obstacles)} obstacles, bounds=({bounds}){band})"
 
+    def _changed(self, native: _native.Scene, floor_notes: list[str] | None = None) -> Scene:
+        """`floor_notes` take the place of this scene's own, if `native` has other floors."""
+        kept = [note for note in self.notes if floor_notes is None or ABOUT_FLOORS not in note]
+        return Scene(**native.fields(), notes=[*kept, *(floor_notes or ())], _inner=native, _sources=self._sources)
+
+    def _of_result(self, chosen: _native.Scene | None) -> Scene:
+        """This scene, or the one with the floors that were `chosen` for a query."""
+        return self if chosen is None else self._changed(chosen, chosen.notes)
+
+    def _is_flown(self) -> bool:
+        return self.altitude is not None and not self.drives
+
+    def _no_height(self) -> float:
+        return NO_HEIGHT if self.drives else 0.0
+
     def _mid_height(self) -> float:
-        return sum(self.altitude) / 2 if self.altitude else 0.0
+        return sum(self.altitude) / 2 if self.altitude and not self.drives else self._no_height()
 
     def _ends(self, start: ArrayLike | None, goal: ArrayLike | None, height: float) -> list[list[float]]:
         """The given ends or else the scene's own, at `height` if they have none."""
@@ -292,7 +335,7 @@ class Scene:
 
     def _write(self, path: File, text: str) -> None:
         """Writes a result, but never over a file that the scene was read from."""
-        if os.path.exists(path) and any(file.exists() and file.samefile(path) for file in self._inner.sources):
+        if os.path.exists(path) and any(file.exists() and file.samefile(path) for file in self._sources):
             raise ValueError(f"{os.fspath(path)}: the output would overwrite an input; choose another name")
         Path(path).write_bytes(text.encode())
 
@@ -309,7 +352,7 @@ def open(path: File, **options: Unpack[ImportOptions]) -> Scene:
 
 
 def _wrap(native: _native.Scene, notes: Sequence[str] = ()) -> Scene:
-    return Scene(**native.fields(), notes=[*notes, *native.notes], _inner=native)
+    return Scene(**native.fields(), notes=[*notes, *native.notes], _inner=native, _sources=native.sources)
 
 
 def _checked(scene: Scene, caller: str) -> Scene:

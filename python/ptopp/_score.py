@@ -59,10 +59,13 @@ def score(scene: Scene, path: ArrayLike, **settings: Unpack[PlanSettings]) -> Sc
     """The gates, rank and clearance of any path, measured as `plan` measures its own.
 
     Args:
-        path: A row for each corner: x and y, and in a spatial scene z.
+        path: A row for each corner: x and y, and in a spatial scene z. A ground robot's needs a z unless its
+            world has one level floor.
         settings: Those of `plan` that judge a path, such as `objective`, `k`, `min_width`, `radius` and `rule`.
     """
     points, wanted = _arrays.real(path, "path"), 3 if _checked(scene, "score").altitude else 2
+    if scene.drives and points.shape[-1:] in ((2,), (3,)):
+        wanted = points.shape[-1]
     if points.ndim != 2 or points.shape[1] != wanted:
         raise ValueError(f"path must have a row of {wanted} numbers for each corner, and has the shape {points.shape}")
-    return Score(**_parts(_native.score(scene._inner, _arrays.positions(points, "path"), settings)))
+    return Score(**_parts(_native.score(scene._inner, _arrays.positions(points, "path", scene._no_height()), settings)))

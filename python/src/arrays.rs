@@ -1,8 +1,8 @@
 //! Between the library's points and numpy's arrays.
 
 use numpy::ndarray::Array2;
-use numpy::{IntoPyArray, PyArray2, PyReadonlyArray2};
-use ptopp::{Finding, Point, Position, Status};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray2};
+use ptopp::{Finding, Point, Position, Status, Stop};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -21,6 +21,11 @@ pub fn position([x, y, z]: [f64; 3]) -> Position {
     Position::new(x, y, z)
 }
 
+/// A position whose height is not a number has none.
+pub fn stop(at: Position) -> Stop {
+    if at.z.is_nan() { Stop::new(at.ground()) } else { at.into() }
+}
+
 pub fn positions(array: &PyReadonlyArray2<f64>) -> PyResult<Vec<Position>> {
     Ok(rows(array)?.into_iter().map(position).collect())
 }
@@ -37,8 +42,27 @@ pub fn point_table<'py>(py: Python<'py>, points: &[Point]) -> Table<'py> {
     table(py, points.iter().map(|at| [at.x, at.y]))
 }
 
-/// Two columns in a planar scene, and three in a spatial one.
+/// Three columns in the air, and two in the plane or on floors.
 pub fn position_table<'py>(py: Python<'py>, scene: &ptopp::Scene, positions: &[Position]) -> Table<'py> {
+    match scene.is_flown() {
+        true => end_table(py, scene, positions),
+        false => table(py, positions.iter().map(|at| [at.x, at.y])),
+    }
+}
+
+/// For a ground robot, the z of the floor at each position.
+pub fn heights<'py>(
+    py: Python<'py>,
+    scene: &ptopp::Scene,
+    positions: &[Position],
+) -> Option<Bound<'py, PyArray1<f64>>> {
+    let level = scene.plan_height();
+    crate::floors::drives(scene)
+        .then(|| PyArray1::from_iter(py, positions.iter().map(|at| level.unwrap_or(at.z))))
+}
+
+/// Three columns on floors too, where the height tells the storey.
+pub fn end_table<'py>(py: Python<'py>, scene: &ptopp::Scene, positions: &[Position]) -> Table<'py> {
     match scene.is_spatial() {
         true => table(py, positions.iter().map(|at| [at.x, at.y, at.z])),
         false => table(py, positions.iter().map(|at| [at.x, at.y])),

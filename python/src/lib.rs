@@ -3,6 +3,7 @@
 
 mod arrays;
 mod body;
+mod floors;
 mod gates;
 mod keywords;
 mod objective;

@@ -9,7 +9,7 @@ use ptopp::{Gap, Graph, Improvement, Optimum, Passages, Path, Search, Settings};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::arrays::{fields, findings, position, position_table, positions, status_name};
+use crate::arrays::{end_table, fields, findings, heights, position, position_table, positions, status_name};
 use crate::objective::Own;
 use crate::prepared::Prepared;
 use crate::scene::Scene;
@@ -60,9 +60,15 @@ pub fn plan<'py>(
     let mut settings = settings_for(scene, keywords)?;
     settings.samples = settings.samples.or(time_limit.map(|_| MOST_SAMPLES));
     let (routers, ends, asked) = (scene.routers(py)?.clone(), ends.map(position), settings.clone());
-    let (prepared, passages) = interruptibly(py, move |_| {
+    let (routers, prepared, ends, passages) = interruptibly(py, move |_| {
+        let routers = routers.choosing(&ends, 1)?;
         let prepared = routers.fitting(ends, asked.radius, asked.radius.max(asked.min_width / 2.0))?;
-        Ok((prepared.clone(), prepared.passages(asked.detection())?))
+        Ok((
+            routers,
+            prepared.clone(),
+            prepared.ends(ends, asked.radius)?,
+            prepared.passages(asked.detection())?,
+        ))
     })?;
     let (between, asked, found) = (prepared.scene_between(ends), settings.clone(), passages.clone());
     let time = (Instant::now(), time_limit.unwrap_or(f64::INFINITY));
@@ -98,15 +104,22 @@ pub fn plan<'py>(
         status: status_name(plan.status),
         path: table(plan.path.as_ref().map_or(&[], |path| &path.points)),
         refined: plan.refined.as_ref().map(|path| table(&path.points)),
+        heights: heights(py, scene, plan.path.as_ref().map_or(&[], |path| &path.points)),
+        refined_heights: plan.refined.as_ref().and_then(|path| heights(py, scene, &path.points)),
+        scene: Scene::chosen(&routers),
         history: history_of(py, &history)?,
-        graph: fields!(py, { vertices: table(&graph.vertices), edges: edges.call_method1("reshape", (-1, 2))? }),
+        graph: fields!(py, {
+            vertices: table(&graph.vertices),
+            edges: edges.call_method1("reshape", (-1, 2))?,
+            heights: heights(py, scene, &graph.vertices),
+        }),
         samples: plan.samples,
         widest_possible: plan.widest_possible,
         largest_radius: plan.largest_radius,
         notes: &plan.notes,
         findings: findings(&plan.findings),
         seconds: plan.seconds.plan,
-        _ends: table(&ends),
+        _ends: end_table(py, scene, &ends),
     });
     fields.update(own.as_mapping())?;
     Ok((Plan { plan, ends, settings, prepared }, fields))
@@ -121,13 +134,19 @@ pub fn score<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let (settings, routers, points) =
         (settings_for(scene, keywords)?, scene.routers(py)?.clone(), positions(&path)?);
-    let (score, passages) = interruptibly(py, move |_| {
-        let prepared = routers.with_bounds_for(&points, settings.radius.max(settings.min_width / 2.0))?;
+    let (score, passages, prepared) = interruptibly(py, move |_| {
+        let clearance = settings.radius.max(settings.min_width / 2.0);
+        let prepared = routers.choosing(&points, 1)?.with_bounds_for(&points, clearance)?;
+        if prepared.scene.ground_robot.is_some() && points.iter().any(|at| at.z.is_nan()) {
+            let cause = "on floors of several heights, path needs a z for each corner, as in np.c_[route.path, route.heights]";
+            return Err(ptopp::Error::Invalid(cause.into()));
+        }
+        let points: Vec<_> = points.into_iter().map(|at| prepared.standing(at)).collect();
         let passages = prepared.passages(settings.detection())?;
-        Ok((ptopp::Score::new(&prepared.scene, passages.clone(), &settings, &points)?, passages))
+        Ok((ptopp::Score::new(&prepared.scene, passages.clone(), &settings, &points)?, passages, prepared))
     })?;
     let fields =
-        measured(py, &scene.scene, &passages, Some(&score.path), (score.optimum.as_ref(), score.gap))?;
+        measured(py, &prepared.scene, &passages, Some(&score.path), (score.optimum.as_ref(), score.gap))?;
     let narrowest = PyArray1::from_slice(py, &score.narrowest);
     let own = fields!(py, {
         is_free: score.is_free,
@@ -152,6 +171,7 @@ fn measured<'py>(
     let optimum = optimum.map(|optimum| {
         PyResult::Ok(fields!(py, {
             path: position_table(py, scene, &optimum.points),
+            heights: heights(py, scene, &optimum.points),
             cost: optimum.cost,
             narrowest: PyArray1::from_slice(py, &optimum.narrowest),
             violations: optimum.violations,

@@ -6,6 +6,9 @@ use ptopp::{Bounds, Detection, Obstacle, Passages, Position, Result, RouteSettin
 use pyo3::types::PyString;
 use pyo3::{Py, Python};
 
+use crate::arrays::stop;
+use crate::floors::OtherFloors;
+
 /// In a plane with no more corners than this, a query takes a moment, even if it has to prepare the scene again.
 const FEW_CORNERS: usize = 20_000;
 /// How many wider versions of a map are kept prepared.
@@ -64,9 +67,14 @@ impl Prepared {
         scene
     }
 
-    /// A position whose height is not a number has none, and stands on the ground or a roof.
+    /// A position whose height is not a number has none, and stands on the ground, a roof or a floor.
     pub fn standing(&self, at: Position) -> Position {
         if at.z.is_nan() { self.router.surface_at(at.ground()) } else { at }
+    }
+
+    /// The same for a start and a goal, whose floor depends on the start's.
+    pub fn ends(&self, ends: [Position; 2], radius: f64) -> Result<[Position; 2]> {
+        Ok(self.router.place_ends(ends.map(stop), radius)?)
     }
 }
 
@@ -76,6 +84,9 @@ pub struct Routers {
     pub are_quick: bool,
     /// The same map with the wider bounds that recent queries needed, the latest last.
     widened: Mutex<Vec<Arc<Prepared>>>,
+    pub other_floors: OtherFloors,
+    /// If these are another scene's other floors: what was assumed in choosing them.
+    pub floor_notes: Option<Vec<String>>,
 }
 
 impl Routers {
@@ -106,7 +117,15 @@ impl Routers {
         };
         let are_quick =
             !scene.is_spatial() && scene.obstacles.iter().map(corners).sum::<usize>() <= FEW_CORNERS;
-        Self { widened: Mutex::default(), usual, are_quick }
+        // A plan is quick, but a query may need the whole world that it was made from.
+        let are_quick = are_quick && scene.plan_height().is_none();
+        Self {
+            widened: Mutex::default(),
+            usual,
+            are_quick,
+            other_floors: OtherFloors::default(),
+            floor_notes: None,
+        }
     }
 
     /// The scene without its obstacles and with the bounds that a query needs, if those are wider than the usual ones.

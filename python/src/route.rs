@@ -10,7 +10,8 @@ use pyo3::types::{PyDict, PyString};
 use rayon::prelude::*;
 
 use crate::arrays::{
-    Table, fields, finding, findings, position, position_table, positions, rows, status_name, table,
+    Table, end_table, fields, finding, findings, heights, position, position_table, positions, rows,
+    status_name, stop, table,
 };
 use crate::body::Body;
 use crate::prepared::{Prepared, Routers};
@@ -31,7 +32,7 @@ impl Router {
     fn ask<T: Send + 'static>(
         &self,
         py: Python,
-        query: impl FnOnce(&Routers) -> ptopp::Result<T> + Clone + Send + 'static,
+        query: impl FnOnce(&Arc<Routers>) -> ptopp::Result<T> + Clone + Send + 'static,
     ) -> PyResult<T> {
         let routers = self.0.clone();
         match routers.are_quick {
@@ -64,15 +65,19 @@ impl Router {
     ) -> PyResult<Route> {
         let (settings, previous) =
             (self.settings(keywords)?, previous.map(|previous| previous.get().route.clone()));
-        let stop =
-            |[x, y, z]: [f64; 3]| if z.is_nan() { Stop::new((x, y)) } else { position([x, y, z]).into() };
-        let stops =
-            via.map_or_else(|| self.0.usual.scene.stops.clone(), |via| via.into_iter().map(stop).collect());
+        let stops = via.map_or_else(
+            || self.0.usual.scene.stops.clone(),
+            |via| via.into_iter().map(position).map(stop).collect(),
+        );
         let answer = self.ask(py, move |routers| {
             let ends = ends.map(position);
-            let places: Vec<_> = stops.iter().map(|stop| stop.at.at(0.0)).chain(ends).collect();
+            let places: Vec<_> = ends
+                .into_iter()
+                .chain(stops.iter().map(|stop| stop.at.at(stop.z.unwrap_or(f64::NAN))))
+                .collect();
+            let routers = routers.choosing(&places, 1)?;
             let prepared = routers.for_route(&places, &settings)?;
-            Ok(Route::new(prepared, ends, &stops, &settings, previous.as_ref()))
+            Ok(Route::new(&routers, prepared, ends, &stops, &settings, previous.as_ref()))
         })?;
         answer.map_err(|refusal| refused(py, refusal))
     }
@@ -105,6 +110,25 @@ impl Router {
         };
         let queries: Vec<_> = rows(&queries)?.into_iter().enumerate().map(query).collect();
         interruptibly(py, move |abandoned| {
+            let places: Vec<_> =
+                [0, 1].iter().flat_map(|&end| queries.iter().map(move |(ends, _)| ends[end])).collect();
+            // If a start may be on a roof, that row is bad and the others go on.
+            let Ok(routers) = routers.choosing(&places, queries.len()) else {
+                let alone = |(ends, settings): &([Position; 2], _)| {
+                    abandoned.run(|| match routers.choosing(ends, 1) {
+                        Ok(own) => Answer::of(Route::new(
+                            &own,
+                            own.for_route(ends, settings)?,
+                            *ends,
+                            &[],
+                            settings,
+                            None,
+                        )),
+                        Err(cause) => Answer::of(Err(cause.into())),
+                    })
+                };
+                return queries.iter().map(alone).collect();
+            };
             // The queries that need wider bounds all share one version of the map.
             let usual: Vec<_> =
                 queries.iter().map(|(ends, settings)| routers.usual_for(ends, settings)).collect();
@@ -115,11 +139,8 @@ impl Router {
             let for_all = routers.with_bounds_for(&ends, clearance)?;
             let answer = |((ends, settings), usual): (&(_, _), &Option<Arc<Prepared>>)| {
                 let prepared = usual.as_ref().unwrap_or(&for_all);
-                abandoned.run(|| match Route::new(prepared.clone(), *ends, &[], settings, None) {
-                    Ok(route) => Ok(Answer::Route(route)),
-                    Err(fault) if fault.code == FindingCode::Internal => Err(fault.into()),
-                    Err(refusal) => Ok(Answer::Bad(finding(&refusal))),
-                })
+                abandoned
+                    .run(|| Answer::of(Route::new(&routers, prepared.clone(), *ends, &[], settings, None)))
             };
             // A volume is prepared on all cores, which is not to be done for a caller who has asked for one.
             if routers.usual.scene.is_volume() && threads != 1 {
@@ -151,16 +172,18 @@ impl Router {
         self.ask(py, move |routers| {
             let mut bare = RouteSettings::new(radius);
             bare.margin = Some(0.0);
-            let prepared = routers.for_route(&ends.map(position), &bare)?;
-            let [start, goal] = ends.map(|end| prepared.standing(position(end)));
+            let ends = ends.map(position);
+            let prepared = routers.choosing(&ends, 1)?.for_route(&ends, &bare)?;
+            let [start, goal] = prepared.ends(ends, radius)?;
             prepared.router.connects(start, goal, radius)
         })
     }
 
     fn largest_radius(&self, py: Python, ends: [[f64; 3]; 2]) -> PyResult<Option<f64>> {
         self.ask(py, move |routers| {
-            let prepared = routers.with_bounds_for(&ends.map(position), 0.0)?;
-            let [start, goal] = ends.map(|end| prepared.standing(position(end)));
+            let ends = ends.map(position);
+            let prepared = routers.choosing(&ends, 1)?.with_bounds_for(&ends, 0.0)?;
+            let [start, goal] = prepared.ends(ends, 0.0)?;
             prepared.router.largest_radius(start, goal)
         })
     }
@@ -172,9 +195,10 @@ impl Router {
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let (routers, places) = (self.0.clone(), positions(&at)?);
         let clearances = interruptibly(py, move |abandoned| {
+            let usual = &routers.choosing(&places, 0)?.usual;
             places
                 .iter()
-                .map(|&at| abandoned.check().and_then(|()| routers.usual.router.clearance(at)))
+                .map(|&at| abandoned.check().and_then(|()| usual.router.clearance(usual.standing(at))))
                 .collect()
         })?;
         Ok(PyArray1::from_vec(py, clearances))
@@ -182,9 +206,11 @@ impl Router {
 
     fn nearest_fit<'py>(&self, py: Python<'py>, at: [f64; 3], radius: f64) -> PyResult<Option<Table<'py>>> {
         let at = position(at);
-        let found = self
-            .ask(py, move |routers| routers.with_bounds_for(&[at], radius)?.router.nearest_fit(at, radius))?;
-        Ok(found.map(|found| position_table(py, &self.0.usual.scene, &[found])))
+        let (found, prepared) = self.ask(py, move |routers| {
+            let prepared = routers.choosing(&[at], 0)?.with_bounds_for(&[at], radius)?;
+            Ok((prepared.router.nearest_fit(prepared.standing(at), radius)?, prepared))
+        })?;
+        Ok(found.map(|found| end_table(py, &prepared.scene, &[found])))
     }
 }
 
@@ -196,24 +222,40 @@ enum Answer {
     Bad((String, String)),
 }
 
+impl Answer {
+    fn of(outcome: Result<Route, Finding>) -> ptopp::Result<Self> {
+        match outcome {
+            Ok(route) => Ok(Self::Route(route)),
+            Err(fault) if fault.code == FindingCode::Internal => Err(fault.into()),
+            Err(refusal) => Ok(Self::Bad(finding(&refusal))),
+        }
+    }
+}
+
 #[pyclass(frozen, module = "ptopp._native")]
 pub struct Route {
     route: ptopp::Route,
     ends: [Position; 2],
     prepared: Arc<Prepared>,
+    routers: Arc<Routers>,
 }
 
 impl Route {
     fn new(
+        routers: &Arc<Routers>,
         prepared: Arc<Prepared>,
         ends: [Position; 2],
         stops: &[Stop],
         settings: &RouteSettings,
         previous: Option<&ptopp::Route>,
     ) -> Result<Self, Finding> {
-        let ends @ [start, goal] = ends.map(|end| prepared.standing(end));
-        let route = prepared.router.try_route(start, stops, goal, settings, previous)?;
-        Ok(Self { route, ends, prepared })
+        let [start, goal] = ends.map(stop);
+        let ends = prepared.router.place_ends([start, goal], settings.radius)?;
+        // On floors the route must see which ends have no height, to tell of the other floors there.
+        let [start, goal] =
+            if prepared.scene.ground_robot.is_some() { [start, goal] } else { ends.map(Stop::from) };
+        let route = prepared.router.try_route_from(start, stops, goal, settings, previous)?;
+        Ok(Self { route, ends, prepared, routers: routers.clone() })
     }
 }
 
@@ -237,11 +279,17 @@ impl Route {
     fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let (route, path) = (&self.route, self.route.path.as_ref());
         let table = |positions: &[Position]| position_table(py, &self.prepared.scene, positions);
-        let options =
-            route.options.iter().map(|option| (option.length, option.narrowest, table(&option.points)));
+        let heights = |positions: &[Position]| heights(py, &self.prepared.scene, positions);
+        let options = route
+            .options
+            .iter()
+            .map(|option| (option.length, option.narrowest, table(&option.points), heights(&option.points)));
         Ok(fields!(py, {
             status: status_name(route.status),
             path: table(path.map_or(&[], |path| &path.points)),
+            heights: heights(path.map_or(&[], |path| &path.points)),
+            needs: route.needs.map(|needs| (needs.step_height, needs.max_slope, needs.robot_height, needs.together)),
+            scene: Scene::chosen(&self.routers),
             length: self.length(),
             keeps_radius: route.keeps_radius,
             stops: &route.stops,
@@ -254,7 +302,7 @@ impl Route {
             notes: &route.notes,
             findings: findings(&route.findings),
             seconds: route.seconds,
-            _ends: table(&self.ends),
+            _ends: end_table(py, &self.prepared.scene, &self.ends),
         }))
     }
 
@@ -266,7 +314,9 @@ impl Route {
     #[staticmethod]
     fn restored(py: Python, scene: &Scene, state: &str) -> PyResult<Self> {
         let (route, ends) = snapshot::read(state)?;
-        Ok(Self { route, ends, prepared: scene.routers(py)?.usual.clone() })
+        // The scene has this route's floors, whichever they were.
+        let routers = scene.routers(py)?.clone();
+        Ok(Self { route, ends, prepared: routers.usual.clone(), routers })
     }
 
     /// Each as its ends, the centre of an arc, and the angle that it turns by.
@@ -281,7 +331,8 @@ impl Route {
     /// Rows of x, y, z and yaw.
     fn poses<'py>(&self, py: Python<'py>, spacing: Option<f64>) -> PyResult<Table<'py>> {
         let poses = self.route.poses(spacing).map_err(raised)?;
-        Ok(table(py, poses.iter().map(|pose| [pose.position.x, pose.position.y, pose.position.z, pose.yaw])))
+        let z = |at: Position| self.prepared.scene.plan_height().unwrap_or(at.z);
+        Ok(table(py, poses.iter().map(|pose| [pose.position.x, pose.position.y, z(pose.position), pose.yaw])))
     }
 
     /// Its figures, and its text as a file of this name.

@@ -5,14 +5,16 @@ use std::sync::{Arc, OnceLock};
 
 use numpy::PyReadonlyArray2;
 use ptopp::{
-    Bounds, Detection, ImportOptions, Obstacle, OccupancyGrid, Opened, Point, RandomField, Settings,
+    Bounds, Detection, GroundRobot, ImportOptions, Obstacle, OccupancyGrid, Opened, Point, RandomField,
+    Settings,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
-use crate::arrays::{Table, fields, point_table, points, position, position_table, positions, rows, table};
+use crate::arrays::{Table, end_table, fields, point_table, points, position, positions, rows, stop, table};
 use crate::body::{self, Body};
+use crate::floors::drives;
 use crate::prepared::Routers;
 use crate::work::{interruptibly, raised};
 use crate::{gates, keywords};
@@ -60,6 +62,12 @@ impl Scene {
     /// The scene that `routers` were updated to from this one.
     pub fn changed_to(&self, routers: Routers) -> Self {
         Self { notes: self.notes.clone(), sources: self.sources.clone(), ..routers.into() }
+    }
+
+    /// The scene of the floors that a query had, unless they are those that it was asked of.
+    pub fn chosen(routers: &Arc<Routers>) -> Option<Self> {
+        let (scene, notes) = (routers.usual.scene.clone(), routers.floor_notes.clone()?);
+        Some(Self { scene, notes, sources: Vec::new(), routers: routers.clone().into() })
     }
 
     /// Prepares the scene when it is first needed.
@@ -177,19 +185,43 @@ impl Scene {
         interruptibly(py, move |_| scene.scatter(&field).map(|()| scene)).map(Self::from)
     }
 
-    fn with_ends(&self, py: Python, start: [f64; 3], goal: [f64; 3], clearance: f64) -> PyResult<Self> {
-        let (mut scene, ends) = (ptopp::Scene::clone(&self.scene), [start, goal].map(position));
-        [scene.start, scene.goal] = ends.map(Some);
-        let scene = interruptibly(py, move |_| {
+    /// With the notes on its floors, if those are others now.
+    fn with_ends(
+        &self,
+        py: Python,
+        start: [f64; 3],
+        goal: [f64; 3],
+        clearance: f64,
+    ) -> PyResult<(Self, Option<Vec<String>>)> {
+        let (mut scene, mut ends) = (ptopp::Scene::clone(&self.scene), [start, goal].map(position));
+        let (scene, notes) = interruptibly(py, move |_| {
+            let notes = scene.choose_floors(&ends.map(stop))?;
             scene.make_room(&ends, clearance);
-            scene.validate().map(|()| scene)
+            if drives(&scene) {
+                ends = ptopp::Router::new(&scene)?.place_ends(ends.map(stop), 0.0)?;
+            }
+            [scene.start, scene.goal] = ends.map(Some);
+            scene.validate().map(|()| (scene, notes))
         })?;
+        Ok((Self { notes: self.notes.clone(), sources: self.sources.clone(), ..scene.into() }, notes))
+    }
+
+    fn with_ground_robot(&self, height: f64, limits: [Option<f64>; 3]) -> PyResult<Self> {
+        if drives(&self.scene) {
+            return Err(PyValueError::new_err(
+                "the scene has a ground robot already; open it again with another `robot_height`",
+            ));
+        }
+        let (mut scene, mut robot) = (ptopp::Scene::clone(&self.scene), GroundRobot::new(height));
+        [robot.step_height, robot.max_slope, robot.max_gap] = limits;
+        scene.ground_robot = Some(robot);
+        scene.validate().map_err(raised)?;
         Ok(Self { notes: self.notes.clone(), sources: self.sources.clone(), ..scene.into() })
     }
 
     fn fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let scene = &self.scene;
-        let end = |end: Option<_>| end.map(|end| position_table(py, scene, &[end]).get_item(0)).transpose();
+        let end = |end: Option<_>| end.map(|end| end_table(py, scene, &[end]).get_item(0)).transpose();
         let Bounds { min, max } = scene.bounds;
         Ok(fields!(py, {
             bounds: (min.x, min.y, max.x, max.y),
@@ -199,6 +231,7 @@ impl Scene {
             geo_origin: scene.geo_origin.map(|origin| (origin.longitude, origin.latitude)),
             is_volume: scene.is_volume(),
             ground: scene.ground,
+            drives: drives(scene),
         }))
     }
 
@@ -234,7 +267,12 @@ impl Scene {
 
     fn cell_at(&self, py: Python, at: [f64; 3]) -> PyResult<Option<usize>> {
         let (passages, at) = (self.passages(py)?, position(at));
-        Ok(if self.scene.is_volume() { passages.cell_containing(at) } else { passages.cell_at(at.ground()) })
+        let at = self.routers(py)?.usual.standing(at);
+        Ok(if self.scene.is_volume() || self.scene.ground_robot.is_some() {
+            passages.cell_containing(at)
+        } else {
+            passages.cell_at(at.ground())
+        })
     }
 
     fn cell_outline<'py>(&self, py: Python<'py>, cell: usize) -> PyResult<Table<'py>> {

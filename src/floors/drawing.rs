@@ -29,6 +29,22 @@ impl Floors {
         })
     }
 
+    /// For each cell that is not one of these, whether it lies over one.
+    pub fn cells_over(&self, cells: &[bool]) -> Vec<bool> {
+        let mut over = vec![false; self.cells.count];
+        for triangle in self.mesh().triangles() {
+            let Some(cell) = self.cells.of(triangle).filter(|&cell| !cells[cell] && !over[cell]) else {
+                continue;
+            };
+            let [a, b, c] = self.mesh().corners(triangle);
+            let middle = self.spot_in(triangle, a.lerp(b.midpoint(c), 2.0 / 3.0)).at;
+            over[cell] = self.spots_between(middle.ground(), [f64::MIN, middle.z]).any(|spot| {
+                spot.at.z < middle.z && self.cells.of(spot.triangle).is_some_and(|own| cells[own])
+            });
+        }
+        over
+    }
+
     /// For each cell, whether a robot of this radius fits through the gates between `start` and it.
     pub fn cells_reached(&self, start: Position, radius: f64) -> Vec<bool> {
         let (space, least) = (&self.navmesh.space, 2.0 * self.navmesh.tolerances.circle(radius));

@@ -10,7 +10,7 @@ use image::{GenericImageView, RgbImage};
 use crate::support::{Folder, project_file};
 
 /// None shows a sampled path, so that tuning a planner does not change them.
-const REFERENCES: [(&str, &str, &str); 6] = [
+const REFERENCES: [(&str, &str, &str); 7] = [
     ("top", "two-doors", "--size 480x320 --no-panels --theme light --planner cells --objective mpw"),
     (
         "perspective",
@@ -20,6 +20,7 @@ const REFERENCES: [(&str, &str, &str); 6] = [
     ("panels", "two-doors", "--size 960x540 --planner cells --select-gate 2 --plot path"),
     ("house", "house", "--size 560x420 --no-panels"),
     ("slice", "house", "--size 560x420 --no-panels --theme light --slice 4.5 --opaque --select-cell 1"),
+    ("floors", "storeys", "--size 560x420 --no-panels"),
     ("rings", "windows", "--size 480x320 --no-panels --planner cells --objective mpw"),
 ];
 

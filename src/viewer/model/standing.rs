@@ -18,7 +18,8 @@ pub(super) fn plugin(app: &mut App) {
 fn stand_ends(scenery: If<Res<Scenery>>, mut document: ResMut<Document>, mut activity: ResMut<Activity>) {
     let (scene, is_due) = (document.scene(), scenery.0.is_changed() || document.is_changed());
     let Some(floors) = scenery.0.whole.floors().filter(|_| is_due && scenery.0.is_of(scene)) else { return };
-    let places = if document.is_landing() { landed(scene, &scenery.0) } else { standing(scene, floors) };
+    let places =
+        if document.is_landing() { landed(scene, &scenery.0, floors) } else { standing(scene, floors) };
     let has_moved = |&(end, at): &(End, Position)| {
         end.of(scene).is_some_and(|before| before.distance(at) > floors.limits().skin)
     };
@@ -38,20 +39,21 @@ fn standing(scene: &Scene, floors: &Floors) -> Vec<(End, Position)> {
     ends.into_iter().zip(places).collect()
 }
 
-/// An end that flew comes down on the first floor where the robot fits. With none under it, one is suggested.
-fn landed(scene: &Scene, scenery: &Scenery) -> Vec<(End, Position)> {
-    let (radius, suggested) = (scene.route.unwrap_or_default().radius, scenery.whole.suggest_ends(scene));
-    let land = |end: End| {
+/// Ends that flew come down on the highest floors under them that are joined. If there are none, a pair is suggested.
+fn landed(scene: &Scene, scenery: &Scenery, floors: &Floors) -> Vec<(End, Position)> {
+    let radius = scene.route.unwrap_or_default().radius;
+    let under = |end: End| {
         // From a little above, for one that stands on a floor already.
-        let origin = end.of(scene)? + Position::new(0.0, 0.0, scene.ground_robot?.height / 2.0);
-        let down = Ray { origin, direction: Position::new(0.0, 0.0, -1.0) };
-        let mut under = scenery.floors.hits(&down, f64::INFINITY).into_iter().map(|hit| hit.at);
-        let instead = match end {
-            End::Start => suggested.map(|ends| ends.0),
-            End::Goal => suggested.map(|ends| ends.1),
-            End::Stop(_) => None,
-        };
-        Some((end, under.find(|&at| scenery.whole.distances().at(at) >= radius).or(instead)?))
+        let origin = end.of(scene).map(|at| Position { z: at.z + floors.limits().between_floors(), ..at });
+        let down = origin.map(|origin| Ray { origin, direction: Position::new(0.0, 0.0, -1.0) });
+        let hits = down.into_iter().flat_map(|down| scenery.floors.hits(&down, f64::INFINITY));
+        hits.filter(|hit| scenery.whole.distances().at(hit.at) >= radius)
     };
-    End::all(scene).filter_map(land).collect()
+    let joined = under(End::Start).find_map(|start| {
+        let reached = floors.cells_reached(start.at, radius);
+        Some((start.at, under(End::Goal).find(|goal| reached[goal.cell])?.at))
+    });
+    let pair = joined.or_else(|| scenery.whole.suggest_ends(scene));
+    let stops = (0..scene.stops.len()).map(End::Stop).filter_map(|stop| Some((stop, under(stop).next()?.at)));
+    pair.into_iter().flat_map(|(start, goal)| [(End::Start, start), (End::Goal, goal)]).chain(stops).collect()
 }

@@ -11,6 +11,7 @@ use crate::routing::{Route, RouteOption};
 use crate::scene::{GroundRobot, RouteSettings, Scene};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::Edit;
+use crate::viewer::model::runs::options::comparable_length;
 use crate::viewer::model::runs::rows::Routes;
 use crate::viewer::model::view::focus::Focus;
 
@@ -112,6 +113,7 @@ fn facts_ui(ui: &mut Ui, route: &Route, routes: &Routes, document: &Document) {
         }
         return;
     };
+    let own_length = comparable_length(path, document.scene());
     let danger = ui.visuals().error_fg_color;
     fact(
         ui,
@@ -119,20 +121,24 @@ fn facts_ui(ui: &mut Ui, route: &Route, routes: &Routes, document: &Document) {
         if route.keeps_radius { "yes".into() } else { RichText::new("no").color(danger) },
     );
     if let Some(shortest) = route.shortest.filter(|&shortest| shortest > 0.0) {
-        let excess = (path.length / shortest - 1.0).max(0.0);
+        let excess = (own_length / shortest - 1.0).max(0.0);
         let causes = match (route.settings.min_width > 0.0, excess > route.settings.detour + 5e-4) {
             _ if document.has_taken_option() => "",
             (_, false) => "",
             (true, true) => ", for the minimum width and the margin",
             (false, true) => ", with the margin",
         };
-        fact(ui, "Shortest", length(shortest));
+        fact(
+            ui,
+            "Shortest",
+            length(shortest) + if own_length < path.length - 1e-3 * shortest { " from above" } else { "" },
+        );
         fact(ui, "Longer by", format!("{:.1}%{causes}", 100.0 * excess));
     }
     let is_open =
         |option: &&RouteOption| option.narrowest.is_none_or(|width| width >= route.settings.min_width);
     if let Some(option) = routes.options().iter().find(is_open).filter(|_| document.has_taken_option()) {
-        let added = length((path.length - option.length).max(0.0));
+        let added = length((own_length - option.length).max(0.0));
         fact(ui, "This option", format!("{}; keeping the margin adds {added}", length(option.length)));
     }
     fact(ui, "Tight", counted(route.tight_places().count(), "place"));

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::rows::Routes;
 use crate::figures::{brief_at_most, round_above, rounded};
 use crate::geometry::Position;
-use crate::path::{distance_to_nearest, position_at};
+use crate::path::{Path, distance_to_nearest, position_at};
 use crate::routing::RouteOption;
 use crate::scene::Scene;
 use crate::viewer::model::document::edit::Edit;
@@ -51,6 +51,13 @@ impl DistinctOptions {
         }
         Self(kept)
     }
+}
+
+/// A path's length as the options and the shortest are measured, which on floors is from above.
+pub(in crate::viewer) fn comparable_length(path: &Path, scene: &Scene) -> f64 {
+    let from_above =
+        || path.points.array_windows().map(|[from, to]| from.ground().distance(to.ground())).sum();
+    if scene.ground_robot.is_some() { from_above() } else { path.length }
 }
 
 /// Asks for the shortest way, with the gates of the shorter options shut. In the plane, any width above the narrowest of

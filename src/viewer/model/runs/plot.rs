@@ -5,6 +5,7 @@ use bevy::prelude::*;
 
 use super::focused_path::FocusedPath;
 use super::names::row_name;
+use super::options::comparable_length;
 use super::rows::{Moment, Routes, RunStateItem, Runs};
 use super::timeline::Timeline;
 use crate::ecs::PlanProgress;
@@ -267,15 +268,17 @@ impl Plots<'_, '_> {
         let points: Vec<_> =
             options.iter().filter_map(|option| Some([option.length, width(option.narrowest)?])).collect();
         if let Some(route) = self.routes.current().filter(|_| !points.is_empty()) {
-            let taken =
-                route.path.iter().filter_map(|path| Some([path.length, width(path.narrowest(1).pop())?]));
+            let taken = route.path.iter().filter_map(|path| {
+                Some([comparable_length(path, self.document.scene()), width(path.narrowest(1).pop())?])
+            });
             series.extend([
                 Series::level("width with the margin", 2.0 * route.settings.clearance()),
                 Series::new("options, with no margin", Style::Choices, points),
                 self.owned(Focus::Route, Series::new("route, with its margin", Style::Dots, taken.collect())),
             ]);
         }
-        PlotData { x_axis: self.axis("length"), graphs: vec![self.graph(RANKS[0], series)], cursor: None }
+        let name = if self.document.scene().ground_robot.is_some() { "length from above" } else { "length" };
+        PlotData { x_axis: self.axis(name), graphs: vec![self.graph(RANKS[0], series)], cursor: None }
     }
 
     fn along_path(&self) -> PlotData {

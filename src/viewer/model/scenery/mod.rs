@@ -210,7 +210,15 @@ impl Scenery {
         let mut widths: Vec<f64> = gates.iter().map(|gate| gate.width).collect();
         widths.sort_by(f64::total_cmp);
         let at = |share: usize| widths.get(widths.len() * share / 100).copied().unwrap_or(0.0);
-        let wide = rounded(at(90), 2);
+        // A scan's floors have crumbs all over, whose gates would outnumber those that matter.
+        let by_length = || {
+            let mut rest = widths.iter().sum::<f64>() / 10.0;
+            widths.iter().rev().copied().find(|width| {
+                rest -= width;
+                rest <= 0.0
+            })
+        };
+        let wide = rounded(self.whole.floors().and_then(|_| by_length()).unwrap_or(at(90)), 2);
         self.width_scale = (if at(0) < wide / 10.0 { 0.0 } else { round_below(at(0)) }, wide);
         self.ground_gates = gates.iter().filter(|gate| !is_mid_air(gate)).count();
         self.widths = widths;
