@@ -40,7 +40,7 @@ def test_a_route_is_the_one_that_the_command_gives(storeys, goal):
 def test_every_question_is_about_the_floors(storeys):
     start, top = (2, 8), (2, 5.5, 6)
     assert storeys.connects(start, top, radius=0.5)
-    assert storeys.largest_radius(start, top) == pytest.approx(0.5, abs=1e-3)
+    assert storeys.largest_radius(start, top) == pytest.approx(0.6, abs=1e-3)
     assert storeys.clearance([(12.5, 8, 3), (2.5, 6, 6)]) == pytest.approx([0.5, 1.5], abs=1e-3)
     assert storeys.nearest_fit((12.9, 8, 3), radius=0.4) == pytest.approx([12.6, 8, 3], abs=1e-3)
     assert storeys.nearest_fit((12.9, 8), radius=0.4).tolist() == [12.9, 8]
@@ -95,7 +95,7 @@ def test_the_floors_are_chosen_for_each_query_whatever_came_before(copied):
         assert [*below.heights, *above.heights] == pytest.approx([1, 1, 3, 3])
         assert below.path.shape == above.path.shape == (2, 2)
         assert ["is level" in " ".join(route.scene.notes) for route in (below, above)] == [True, False]
-    assert copied(above).text("json") == above.text("json")
+    assert copied(above).text("csv") == above.text("csv")
     assert not router.connects((6, 2), (8, 4, 3))
 
 

@@ -105,7 +105,7 @@ def test_voxels_triangles_and_points_make_scenes_for_ground_robots_too():
 
 def test_a_gazebo_world_becomes_a_mission(tmp_path):
     box = "<link name='l'><collision name='c'><geometry><box><size>1 4 6</size></box></geometry></collision></link>"
-    models = f"<model name='wall'>{box}</model><include><uri>model://iris</uri></include>"
+    models = f"<model name='wall'><pose>0 0 3 0 0 0</pose>{box}</model><include><uri>model://iris</uri></include>"
     (tmp_path / "a.world").write_text(f"<sdf><world>{models}</world></sdf>")
     with pytest.raises(ValueError, match="iris"):
         ptopp.open(tmp_path / "a.world")

@@ -74,7 +74,7 @@ const DARK: Palette = Palette {
     shade: rgb(0x3d4453),
     outline: rgb(0xc3cad7),
     unknown: rgb(0x30343c),
-    floor: rgb(0x123c66),
+    floor: rgb(0x134676),
     high_floor: rgb(0x1d8f94),
     cut_off_floor: rgb(0x7d6648),
     drop: rgb(0xff8a4c),

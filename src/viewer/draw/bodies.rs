@@ -9,9 +9,9 @@ use super::{Canvas, Pass};
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
 use crate::scene::view::Layer;
-use crate::viewer::camera::{Lens, LocalSpace};
+use crate::viewer::camera::{Lens, LocalSpace, Ray};
 use crate::viewer::model::document::Document;
-use crate::viewer::model::document::edit::End;
+use crate::viewer::model::document::edit::{End, height_range};
 use crate::viewer::model::document::placement::halves;
 use crate::viewer::model::runs::focused_path::{FocusedPath, Measured};
 use crate::viewer::model::scenery::bodies::{Bodies, Faded, Group, voxel_section};
@@ -135,4 +135,10 @@ pub(super) fn fade(
     let lift = scene.ground_robot.map_or(0.0, |robot| robot.step().midpoint(robot.height));
     places.iter_mut().for_each(|place| place.z += lift);
     *faded = bodies.hiding(&places, |at| lens.ray_to(at), cut);
+    // A roof that just misses the path still hides the floor round it.
+    if scene.ground_robot.is_some() {
+        let (top, direction) = (height_range(scene).1 + lift, Position::new(0.0, 0.0, -1.0));
+        let overhead = bodies.hiding(&places, |at| Ray { origin: at.ground().at(top), direction }, cut);
+        faded.0.iter_mut().zip(overhead.0).for_each(|(is_faded, is_over)| *is_faded |= is_over);
+    }
 }

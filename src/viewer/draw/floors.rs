@@ -39,8 +39,8 @@ pub(super) fn draw(
         let hue = palette.width(f64::from(scenery.cell_colours()[cell]) / 5.0);
         let tint_at = |corner: Position| match (reached.has_cell(cell), layers.shows(Layer::Cells)) {
             (false, _) => tint(palette.cut_off_floor, 0.45),
-            (true, false) => tint(shade(corner.z), 0.7),
-            (true, true) => tint(shade(corner.z).lerp_to_gamma(hue, 0.3), 0.7),
+            (true, false) => tint(shade(corner.z), 0.82),
+            (true, true) => tint(shade(corner.z).lerp_to_gamma(hue, 0.3), 0.82),
         };
         sketch.face(corners, corners.map(tint_at));
     }

@@ -83,8 +83,7 @@ fn a_route_follows_the_obstacles_and_the_robot() {
         game.settle();
         game.get::<CurrentRoute>(agent).clone()
     };
-    let needs = set_robot(Some(GroundRobot::new(1.0))).needs.unwrap();
-    assert!(needs.step_height.is_some_and(|step| (0.2..0.22).contains(&step)), "{needs:?}");
+    assert_eq!(set_robot(Some(GroundRobot::new(1.0))).status, Status::Unreachable);
     assert!(set_robot(None).points().all(|at| at.x > 0.0), "a drone has no use for the stairs");
 }
 

@@ -212,7 +212,7 @@ impl Scenery {
         let at = |share: usize| widths.get(widths.len() * share / 100).copied().unwrap_or(0.0);
         // A scan's floors have crumbs all over, whose gates would outnumber those that matter.
         let by_length = || {
-            let mut rest = widths.iter().sum::<f64>() / 10.0;
+            let mut rest = widths.iter().sum::<f64>() / 3.0;
             widths.iter().rev().copied().find(|width| {
                 rest -= width;
                 rest <= 0.0
