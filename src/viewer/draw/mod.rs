@@ -28,7 +28,7 @@ use super::model::runs::timeline::Timeline;
 use super::model::scenery::Scenery;
 use super::model::scenery::bodies::{Bodies, Faded};
 use super::model::scenery::floors::Reached;
-use super::model::view::look::{Layers, Slice, Viewpoint};
+use super::model::view::look::{Layers, SeeThrough, Slice, Viewpoint};
 use super::model::view::selection::Selection;
 use super::theme::Theme;
 use super::ui::Framing;
@@ -48,7 +48,17 @@ pub(super) fn plugin(app: &mut App) {
     };
     let meshes = (
         world::draw.run_if(has_look_changed().or_eager(condition_changed(resource_exists::<Bodies>))),
-        floors::draw.run_if(has_look_changed().or_eager(resource_changed::<Reached>)),
+        floors::follow_path.run_if(
+            has_look_changed()
+                .or_eager(resource_changed::<Reached>)
+                .or_eager(resource_changed::<FocusedPath>)
+                .or_eager(resource_changed::<SeeThrough>),
+        ),
+        floors::draw.run_if(
+            has_look_changed()
+                .or_eager(resource_changed::<Reached>)
+                .or_eager(resource_changed::<floors::KeptInSight>),
+        ),
         gates::draw.run_if(
             has_look_changed().or_eager(resource_changed::<Slice>).or_eager(resource_changed::<Reached>),
         ),
@@ -66,6 +76,7 @@ pub(super) fn plugin(app: &mut App) {
     app.add_plugins(material::plugin)
         .init_resource::<Materials>()
         .init_resource::<MeshesBuilt>()
+        .init_resource::<floors::KeptInSight>()
         .add_systems(
             Update,
             (meshes.chain(), aim_camera, tune_materials, hide_layers).chain().in_set(Step::Draw),

@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::prisms::compound::CompoundCell;
-use crate::viewer::model::scenery::bodies::Faded;
 use crate::viewer::model::view::selection::Selection;
 
 #[track_caller]
@@ -48,8 +47,6 @@ fn a_dragged_end_goes_to_the_floor_that_is_seen_and_stays_under_a_deck() {
     user.bench().set(Selection::End(crate::viewer::model::document::edit::End::Goal));
     user.enter("Height", "0.4");
     assert_at(user.scene().goal, (12.0, 4.0, 0.0));
-    // The tests draw nothing, and so fade nothing.
-    user.bench().set(Faded(vec![true, false, false]));
     user.drag(user.screen(12.0, 4.0, 0.0), user.screen(13.0, 6.0, 0.0));
     assert_at(user.scene().goal, (13.0, 6.0, 0.0));
 }

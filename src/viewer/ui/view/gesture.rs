@@ -81,9 +81,8 @@ pub(super) fn follow(
             Kind::End { end, from, .. } if sight.scene().ground_robot.is_some() => {
                 // The marker keeps its place under the pointer, wherever on it that took hold.
                 let marker = lens.project(*from).map_or(pointer, |marker| marker + (pointer - *grabbed));
-                edits.write_batch(
-                    place::dragged(sight, &lens.ray(marker), *end).map(|to| Edit::MoveEnd(*end, to)),
-                );
+                edits
+                    .write_batch(place::dragged(sight, lens, marker, *end).map(|to| Edit::MoveEnd(*end, to)));
             }
             Kind::End { end, from, raises } => {
                 edits.write_batch(drag.end(*from, *raises).map(|to| Edit::MoveEnd(*end, to)));

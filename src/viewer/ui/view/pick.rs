@@ -165,7 +165,7 @@ pub(super) fn target(sight: &Sight, lens: &Lens, pointer: Pos2) -> Option<Target
 }
 
 /// The obstacle that is seen along a ray, and how far along it. One that is seen through gives way to what it shows.
-pub(super) fn solid_hit(sight: &Sight, ray: &Ray) -> Option<(usize, f64)> {
+fn solid_hit(sight: &Sight, ray: &Ray) -> Option<(usize, f64)> {
     // The picture can lag behind an edit, and its obstacles' indices with it.
     let is_current = |drawn: &Scene| {
         drawn.obstacles.len() == sight.scene().obstacles.len() && sight.layers.shows(Layer::Obstacles)

@@ -3,7 +3,7 @@
 use bevy::prelude::{Commands, InRef, Local, MessageWriter};
 use bevy_egui::egui::{Grid, Pos2, Ui};
 
-use super::{Sight, ViewArea, pick};
+use super::{Sight, ViewArea};
 use crate::geometry::Position;
 use crate::prisms::compound::CompoundCell;
 use crate::scene::Stop;
@@ -46,22 +46,26 @@ fn roomy_floors(sight: &Sight, ray: &Ray) -> Vec<FloorHit> {
     // One that the robot gets to is kept even near its edge, so that a drag along a wall stays on it.
     hits.retain(|hit| sight.reached.has_cell(hit.cell) || scenery.whole.distances().at(hit.at) >= radius);
     for hit in &mut hits {
-        hit.at = tidy_point(hit.at.ground(), scene.bounds).at(tidy(hit.at.z, scene.bounds));
+        hit.at = tidy_point(hit.at.ground(), scene.bounds).at(tidy(hit.at.z, scene.bounds) + 0.0);
     }
     hits
 }
 
-/// Where a drag puts a ground robot's end: on the first floor that it is level with, or that is not seen through. The
-/// floors that the robot gets to go before the rest, so that a table or a roof does not catch it.
-pub(super) fn dragged(sight: &Sight, ray: &Ray, end: End) -> Option<Position> {
-    let (now, robot, mut hits) =
-        (end.of(sight.scene())?, sight.scene().ground_robot?, roomy_floors(sight, ray));
+/// Where a drag puts a ground robot's end: on the first floor under the pointer, unless the end is behind a floor and
+/// can stay level. The floors that the robot gets to go before the rest, so that a table or a roof does not catch it.
+pub(super) fn dragged(sight: &Sight, lens: &Lens, pointer: Pos2, end: End) -> Option<Position> {
+    let (now, robot) = (end.of(sight.scene())?, sight.scene().ground_robot?);
     let is_level = |hit: &FloorHit| (hit.at.z - now.z).abs() <= robot.step().midpoint(robot.height);
-    if hits.iter().any(|hit| sight.reached.has_cell(hit.cell)) {
-        hits.retain(|hit| sight.reached.has_cell(hit.cell) || is_level(hit));
-    }
-    let opaque = pick::solid_hit(sight, ray).map_or(0.0, |(_, distance)| distance - robot.step());
-    hits.iter().find(|hit| is_level(hit) || hit.distance >= opaque).or(hits.last()).map(|hit| hit.at)
+    let along = |ray: Ray| {
+        let mut hits = roomy_floors(sight, &ray);
+        if hits.iter().any(|hit| sight.reached.has_cell(hit.cell)) {
+            hits.retain(|hit| sight.reached.has_cell(hit.cell) || is_level(hit));
+        }
+        hits
+    };
+    let is_behind = along(lens.ray_to(now)).first().is_some_and(|hit| !is_level(hit));
+    let hits = along(lens.ray(pointer));
+    hits.iter().find(|hit| is_behind && is_level(hit)).or(hits.first()).map(|hit| hit.at)
 }
 
 /// How far above a floor an end is put, so that the robot fits.
