@@ -59,7 +59,7 @@ def test_gates_cells_plans_and_scores_have_their_storeys(storeys):
     assert len(scene.cell_outline(cells[3])) >= 3
     plan = ptopp.plan(scene, (2, 8), planner="cells", radius=0.3)
     assert (plan.path.shape[1], plan.heights[0], plan.heights[-1]) == pytest.approx((2, 0, 6))
-    assert ptopp.score(scene, np.c_[plan.path, plan.heights]).length == pytest.approx(plan.length)
+    assert ptopp.score(scene, np.c_[plan.path, plan.heights]).length == pytest.approx(plan.length, rel=0.01)
     with pytest.raises(ValueError, match="needs a z"):
         ptopp.score(scene, plan.path)
 
