@@ -32,6 +32,11 @@ pub(super) struct Palette {
     pub outline: Color32,
     /// What a map has not seen.
     pub unknown: Color32,
+    /// The lowest and the highest floor that a ground robot gets to, those that it does not, and their drops.
+    pub floor: Color32,
+    pub high_floor: Color32,
+    pub cut_off_floor: Color32,
+    pub drop: Color32,
     pub cells: [Color32; 6],
     /// Multiplies the opacity of faint things, which show less on a light ground.
     pub veil: f32,
@@ -69,6 +74,10 @@ const DARK: Palette = Palette {
     shade: rgb(0x3d4453),
     outline: rgb(0xc3cad7),
     unknown: rgb(0x30343c),
+    floor: rgb(0x134676),
+    high_floor: rgb(0x1d8f94),
+    cut_off_floor: rgb(0x7d6648),
+    drop: rgb(0xff8a4c),
     veil: 1.0,
     dimming: 0.8,
     cells: colours![0x15213a, 0x122c38, 0x1f2145, 0x162c4a, 0x121a2b, 0x1a3044],
@@ -95,6 +104,10 @@ const LIGHT: Palette = Palette {
     shade: rgb(0x666f82),
     outline: rgb(0x4a5261),
     unknown: rgb(0xdcdfe4),
+    floor: rgb(0x9cc4f2),
+    high_floor: rgb(0xa8f0dc),
+    cut_off_floor: rgb(0xd2b88e),
+    drop: rgb(0xd9480f),
     veil: 2.6,
     dimming: 0.5,
     cells: colours![0xe7eefa, 0xe6f4ee, 0xf0eaf8, 0xf9f3e2, 0xe2f1f6, 0xf9ebed],

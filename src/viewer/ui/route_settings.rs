@@ -3,13 +3,15 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{RichText, Ui};
 
+use super::ground_robot;
 use super::widgets::{fact, fields, figure, hint, number, plain, row, section};
 use crate::figures::{brief_at_most, counted, round_below};
 use crate::limits::COORDINATE;
 use crate::routing::{Route, RouteOption};
-use crate::scene::{RouteSettings, Scene};
+use crate::scene::{GroundRobot, RouteSettings, Scene};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::Edit;
+use crate::viewer::model::runs::options::comparable_length;
 use crate::viewer::model::runs::rows::Routes;
 use crate::viewer::model::view::focus::Focus;
 
@@ -18,18 +20,28 @@ fn pace(scene: &Scene) -> f64 {
     round_below(scene.bounds.diagonal() / 5000.0)
 }
 
-pub(super) fn robot(InMut(ui): InMut<Ui>, document: Res<Document>, mut edits: MessageWriter<Edit>) {
+pub(super) fn robot(
+    InMut(ui): InMut<Ui>,
+    document: Res<Document>,
+    mut edits: MessageWriter<Edit>,
+    mut last: Local<(String, Option<GroundRobot>)>,
+) {
+    if last.0 != document.origin.name {
+        *last = (document.origin.name.clone(), None);
+    }
     let (scene, unit) = (document.scene(), document.unit());
     let before = scene.route.unwrap_or_default();
     let usual_margin = before.clearance() - before.radius;
     let (mut radius, mut margin) = (before.radius, usual_margin);
     section(ui, "Robot", true, |ui| {
         let length = |value| number(value, pace(scene), 0.0..=COORDINATE).suffix(unit);
+        edits.write_batch(ground_robot::switch_ui(ui, scene, unit, &mut last.1));
         let tip =
-            "The robot is a disc, or in 3D a ball. The route and the runs keep this far from everything";
+            "The robot is a disc, or in flight a ball. The route and the runs keep this far from everything";
         row(ui, "Robot radius", tip, |ui| fields(ui, [length(&mut radius)]));
         let tip = "The room that the route keeps beyond the radius, wherever there is that much";
         row(ui, "Margin", tip, |ui| fields(ui, [length(&mut margin)]));
+        edits.write_batch(ground_robot::limits_ui(ui, scene, unit));
     });
     if (radius, margin) != (before.radius, usual_margin) {
         let margin = if margin == usual_margin { before.margin } else { Some(margin) };
@@ -81,6 +93,7 @@ pub(super) fn route(
             {
                 route.radius = radius;
             }
+            edits.write_batch(found.needs.and_then(|needs| ground_robot::needs_ui(ui, needs, scene, unit)));
         }
         hint(
             ui,
@@ -100,6 +113,7 @@ fn facts_ui(ui: &mut Ui, route: &Route, routes: &Routes, document: &Document) {
         }
         return;
     };
+    let own_length = comparable_length(path, document.scene());
     let danger = ui.visuals().error_fg_color;
     fact(
         ui,
@@ -107,20 +121,24 @@ fn facts_ui(ui: &mut Ui, route: &Route, routes: &Routes, document: &Document) {
         if route.keeps_radius { "yes".into() } else { RichText::new("no").color(danger) },
     );
     if let Some(shortest) = route.shortest.filter(|&shortest| shortest > 0.0) {
-        let excess = (path.length / shortest - 1.0).max(0.0);
+        let excess = (own_length / shortest - 1.0).max(0.0);
         let causes = match (route.settings.min_width > 0.0, excess > route.settings.detour + 5e-4) {
             _ if document.has_taken_option() => "",
             (_, false) => "",
             (true, true) => ", for the minimum width and the margin",
             (false, true) => ", with the margin",
         };
-        fact(ui, "Shortest", length(shortest));
+        fact(
+            ui,
+            "Shortest",
+            length(shortest) + if own_length < path.length - 1e-3 * shortest { " from above" } else { "" },
+        );
         fact(ui, "Longer by", format!("{:.1}%{causes}", 100.0 * excess));
     }
     let is_open =
         |option: &&RouteOption| option.narrowest.is_none_or(|width| width >= route.settings.min_width);
     if let Some(option) = routes.options().iter().find(is_open).filter(|_| document.has_taken_option()) {
-        let added = length((path.length - option.length).max(0.0));
+        let added = length((own_length - option.length).max(0.0));
         fact(ui, "This option", format!("{}; keeping the margin adds {added}", length(option.length)));
     }
     fact(ui, "Tight", counted(route.tight_places().count(), "place"));

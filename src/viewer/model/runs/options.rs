@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use super::rows::Routes;
 use crate::figures::{brief_at_most, round_above, rounded};
 use crate::geometry::Position;
-use crate::path::{distance_to_nearest, position_at};
+use crate::path::{Path, distance_to_nearest, position_at};
 use crate::routing::RouteOption;
 use crate::scene::Scene;
 use crate::viewer::model::document::edit::Edit;
@@ -53,6 +53,13 @@ impl DistinctOptions {
     }
 }
 
+/// A path's length as the options and the shortest are measured, which on floors is from above.
+pub(in crate::viewer) fn comparable_length(path: &Path, scene: &Scene) -> f64 {
+    let from_above =
+        || path.points.array_windows().map(|[from, to]| from.ground().distance(to.ground())).sum();
+    if scene.ground_robot.is_some() { from_above() } else { path.length }
+}
+
 /// Asks for the shortest way, with the gates of the shorter options shut. In the plane, any width above the narrowest of
 /// the option before, and up to this one's, does that, so it is a round one.
 ///
@@ -60,7 +67,7 @@ impl DistinctOptions {
 /// every gate is shut that is narrower than the option's own, even for the first.
 pub(in crate::viewer) fn take_option(options: &[RouteOption], index: usize, scene: &Scene) -> Edit {
     let shut = index.checked_sub(1).and_then(|before| options[before].narrowest);
-    if scene.is_spatial() {
+    if scene.is_flown() {
         let just_under = |width: f64| {
             let brief = brief_at_most(width).parse::<f64>().ok();
             brief
