@@ -283,6 +283,13 @@ class Scene:
         """Writes a scene file in RON, which the viewer and the command line open."""
         self._inner.save(path)
 
+    def save_ros_map(self, path: File, pixel_size: float = 0.05) -> None:
+        """Writes a planar scene or a ground robot's floor as a ROS map: this YAML file, and a PGM image beside it.
+
+        A pixel is free only if all of it is. Drops are drawn as walls.
+        """
+        self._inner.save_ros_map(path, pixel_size)
+
     def draw(self, ax: Axes | None = None, *, gates: bool = False) -> Axes:
         """Draws a top view on matplotlib axes, or on new ones, and returns them. Taller obstacles are darker.
 

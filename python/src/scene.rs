@@ -291,6 +291,13 @@ impl Scene {
         Ok(table(py, points(&local)?.into_iter().map(|at| <[f64; 2]>::from(origin.to_degrees(at)))))
     }
 
+    fn save_ros_map(&self, py: Python, path: PathBuf, pixel_size: f64) -> PyResult<()> {
+        let usual = self.routers(py)?.usual.clone();
+        interruptibly(py, move |_| {
+            ptopp::RosMap::new(&usual.scene, usual.router.passages(), pixel_size)?.save(path)
+        })
+    }
+
     fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
         py.detach(|| self.scene.save(path)).map_err(raised)
     }

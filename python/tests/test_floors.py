@@ -118,3 +118,8 @@ def test_a_route_and_the_gates_are_drawn_at_their_heights(storeys):
     assert (path[2].min(), path[2].max()) == pytest.approx((0, 6))
     ax.figure.canvas.draw()
     pyplot.close("all")
+
+
+def test_a_floor_is_saved_as_a_ros_map_with_its_edges_as_walls(tmp_path):
+    deck_over_a_floor(ground_height=3).save_ros_map(tmp_path / "deck.yaml", pixel_size=0.1)
+    assert 1.8 <= Router(ptopp.open(tmp_path / "deck.yaml", simplify=0)).clearance((7, 3)) <= 2

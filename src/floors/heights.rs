@@ -194,7 +194,9 @@ impl Floors {
             profile.clear();
             sheet = self.follow(sheet, &along, |relief, span| relief.add_profile(&along, span, &mut profile));
             let to = to.at(self.atlas.sheets[sheet as usize].z_at(to));
-            profile.retain(|point| apart < point.x && point.x < along.length - apart);
+            // A move as short as that up a step gets no more corners, so laying a path again leaves it as it is.
+            let is_long = along.length > self.limits().gap + apart;
+            profile.retain(|point| is_long && apart < point.x && point.x < along.length - apart);
             profile.push(Point::new(along.length, to.z));
             // A corner is needed only where no line from the last one passes near all the heights since.
             let (mut corner, mut last) = (Point::new(0.0, from.z), Point::new(0.0, from.z));

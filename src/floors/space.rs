@@ -199,7 +199,7 @@ impl Partition for Floors {
         };
         let is_usable = |triangle, point| !self.shapes.is_in_closed_mesh(place(triangle, point));
         let candidates = Candidates::new(&self.navmesh, scene.route.unwrap_or_default());
-        let ends = candidates.to_drive(&Surroundings { is_wall: &is_wall, is_usable: &is_usable })?;
+        let ends = candidates.for_a_drive(&Surroundings { is_wall: &is_wall, is_usable: &is_usable })?;
         Some(ends.map(|(triangle, point)| place(triangle, point)))
     }
 

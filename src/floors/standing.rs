@@ -84,7 +84,8 @@ impl Floors {
             .into_iter()
             .chain(covered)
             .min_by(|one, other| (one - at.z).abs().total_cmp(&(other - at.z).abs()));
-        Position { z: z.unwrap_or(at.z), ..at }
+        let place = Position { z: z.unwrap_or(at.z), ..at };
+        self.spot(place).map_or(place, |spot| spot.at)
     }
 
     /// The start takes the lowest of the `floors`, and any other end the lowest that the `start` reaches.

@@ -5,6 +5,9 @@ use smallvec::SmallVec;
 use super::predicates::side;
 use super::{Bounds, Point, polygon};
 
+/// A side is tiny if it is no longer than this share of its polygon's distance from the origin.
+const TINY_SIDE: f64 = 1e-6;
+
 pub(crate) type Convex = SmallVec<[Point; 4]>;
 
 /// By Andrew's monotone chain.
@@ -34,9 +37,7 @@ pub(crate) fn hull(points: impl IntoIterator<Item = Point>) -> Convex {
 
 /// Whether a simple ring is such a polygon.
 pub(crate) fn is_convex(ring: &[Point]) -> bool {
-    polygon::sides(ring)
-        .zip(ring.iter().cycle().skip(2))
-        .all(|([from, to], &next)| side(from, to, next) >= 0.0)
+    hull(ring.iter().copied()).len() == ring.len()
 }
 
 /// Its Minkowski sum with a square that reaches `by` along each axis. Unlike a disc, that adds no arcs.
@@ -63,7 +64,10 @@ pub(crate) fn clipped(corners: &[Point], depth: impl Fn(Point) -> f64) -> Convex
         }
         (from, here) = (to, there);
     }
-    kept
+    // Rounding can turn a tiny side any way, and all that is beyond its line would then seem to be outside.
+    let furthest = corners.iter().fold(0.0, |most, corner| corner.length_squared().max(most));
+    let is_tiny = |[from, to]: [Point; 2]| (to - from).length_squared() <= TINY_SIDE.powi(2) * furthest;
+    if polygon::sides(&kept).any(is_tiny) { hull(kept) } else { kept }
 }
 
 /// The part inside `other`, which has an area.

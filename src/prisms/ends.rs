@@ -104,7 +104,7 @@ impl<'a> Candidates<'a> {
     }
 
     /// Two places that are a long drive apart, indoors if there is an indoors.
-    pub fn to_drive(self, surroundings: &Surroundings) -> Option<[Place; 2]> {
+    pub fn for_a_drive(self, surroundings: &Surroundings) -> Option<[Place; 2]> {
         let mut places: Vec<_> = self.places.iter().map(|&(place, _)| place).take(PLACES).collect();
         // With a little to spare, since they are printed to a few digits.
         prefer(&mut places, |&place| self.has_room(place, 1.1 * self.robot.radius));
@@ -189,7 +189,7 @@ impl Prisms {
                 owner.is_some_and(|index| !self.world.obstacles[index].is_drop())
             };
             let is_usable = |_, point: Point| !shapes.is_in_closed_mesh(point.at(z));
-            let ends = candidates.to_drive(&Surroundings { is_wall: &is_wall, is_usable: &is_usable })?;
+            let ends = candidates.for_a_drive(&Surroundings { is_wall: &is_wall, is_usable: &is_usable })?;
             return Some(ends.map(|(_, point)| point.at(0.0)));
         }
         // On the ground, a path round the outside of everything shows little.

@@ -20,8 +20,8 @@ const STEEPEST: f64 = 60.0;
 const LOWEST: f64 = 0.1;
 /// Prepared floors are kept for later queries, up to this many triangles and solids in all.
 const MOST_KEPT: usize = 500_000;
-/// In a world of more triangles and solids, a value is not narrowed down, and in one ten times as large not sought.
-const QUICK: usize = 30_000;
+/// In a world of more triangles and solids, a value is not narrowed down, and in one twenty times as large not sought.
+const QUICK: usize = 5_000;
 
 /// What would let a [ground robot](GroundRobot) through. Each value does by itself, unless `together` is true.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -115,7 +115,7 @@ impl OtherRobots {
             };
             Some(limit.values.get(first).copied().filter(will_do).unwrap_or(last))
         };
-        (size <= 10 * QUICK).then_some(())?;
+        (size <= 20 * QUICK).then_some(())?;
         let [step_height, max_slope, robot_height] = limits.each_ref().map(|limit| least(limit, own));
         if step_height.or(max_slope).or(robot_height).is_some() {
             return Some(Needs { step_height, max_slope, robot_height, together: false });

@@ -106,6 +106,9 @@ fn the_frozen_version_2_file_opens_whole_and_reads_back() {
 fn the_frozen_version_3_file_reads_back_and_only_a_time_limit_needs_that_version() {
     let mut scene = Scene::load(project_file("tests/data/version-3.ron")).unwrap();
     assert_eq!(scene.route.map(|route| (route.radius, route.time_limit)), Some((0.25, Some(2.5))));
+    let robot = scene.ground_robot.take().unwrap();
+    assert_eq!([robot.height, robot.step(), robot.slope(), robot.gap()], [1.5, 0.2, 30.0, 0.05]);
+    assert_eq!((std::mem::take(&mut scene.bottomless), scene.storey.take()), (true, Some(3.0)));
     for (time_limit, ground, version) in
         [(Some(2.5), 0.0, 3), (Some(f64::INFINITY), -1.0, 3), (None, -1.0, 2), (None, 0.0, 1)]
     {

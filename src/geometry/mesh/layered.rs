@@ -51,7 +51,7 @@ impl Mesh {
     }
 
     /// Flips edges away from a vertex in the open until it has three, and makes one triangle of those round it.
-    fn remove(&mut self, vertex: Vertex, is_gone: &mut Vec<bool>) -> Option<()> {
+    fn remove(&mut self, vertex: Vertex, is_gone: &mut [bool]) -> Option<()> {
         let centre = self.point(vertex);
         loop {
             let fan: Vec<_> = self.fan(vertex).collect();
@@ -65,7 +65,7 @@ impl Mesh {
                         self.first_out[corner] = edge;
                     }
                 }
-                (is_gone[second.triangle()], is_gone[third.triangle()]) = (true, true);
+                [second, third].into_iter().for_each(|edge| is_gone[edge.triangle().0 as usize] = true);
                 return Some(());
             }
             let is_ear = |&(out, twin): &(Edge, Edge)| {
@@ -78,8 +78,8 @@ impl Mesh {
         }
     }
 
-    fn drop_triangles(&mut self, is_gone: &Vec<bool>) {
-        let kept: Vec<_> = self.triangles().filter(|&triangle| !is_gone[triangle]).collect();
+    fn drop_triangles(&mut self, is_gone: &[bool]) {
+        let kept: Vec<_> = self.triangles().filter(|&triangle| !is_gone[triangle.0 as usize]).collect();
         let mut renumbered = self.per_triangle(0);
         (0..).zip(&kept).for_each(|(new, &old)| renumbered[old] = new);
         let moved = |edge: Edge| match edge {

@@ -20,6 +20,9 @@ use crate::space::Site;
 /// Rounding at both ends turns a face by up to two rounding errors over its length. This allows twice that.
 const FACE_SKEW: f64 = 4.0;
 
+/// In radians. A border that bends by less is straight.
+const SLIGHTEST_BEND: f64 = 1e-10;
+
 /// A vertex at which the solid is convex, up to some height.
 #[derive(Clone, Copy)]
 pub(crate) struct Corner {
@@ -31,9 +34,15 @@ pub(crate) struct Corner {
 }
 
 impl Corner {
-    /// The corner at `point`, if the free sector from the first of its neighbours to the second is over half a turn.
-    fn between(ends @ [before, after]: [Point; 2], point: Point, top: f64, rounding: f64) -> Option<Self> {
-        (protrusion(before, point, after) > rounding).then(|| {
+    /// The corner at `point`, if the free sector from the first of its neighbours to the second is over half a turn: it
+    /// sticks out by more than `least`.
+    fn between(
+        ends @ [before, after]: [Point; 2],
+        point: Point,
+        top: f64,
+        [least, rounding]: [f64; 2],
+    ) -> Option<Self> {
+        (protrusion(before, point, after) > least).then(|| {
             let doubt = FACE_SKEW * rounding / point.distance(before).min(point.distance(after));
             Self { faces: ends.map(|end| (end - point).unit()), doubt, top }
         })
@@ -282,7 +291,11 @@ fn add_corners(
     let (terrain, mesh) = (&space.terrain, &space.terrain.mesh);
     if let Some([leaving, arriving]) = mesh.border_at(vertex) {
         let ends = [mesh.segment(leaving)[1], mesh.segment(arriving)[0]];
-        return corners.extend(Corner::between(ends, mesh.point(vertex), f64::INFINITY, rounding));
+        // A gate's foot may lie so near to a slight bend that the bend sticks out by less than the rounding error.
+        let point = mesh.point(vertex);
+        let shorter = point.distance(ends[0]).min(point.distance(ends[1]));
+        let least = rounding.min(SLIGHTEST_BEND * shorter + 2.0 * f64::EPSILON * point.length());
+        return corners.extend(Corner::between(ends, point, f64::INFINITY, [least, rounding]));
     }
     fan.clear();
     fan.extend(mesh.fan(vertex).map(|out| (out, terrain.height(out.triangle()))));
@@ -306,7 +319,7 @@ fn add_corners(
         for top in tops {
             let span = (1..=count).take_while(|step| fan[(place + step) % count].1 < top).count();
             let ends = [end_of(place + 1), end_of(place + 1 + span)];
-            let Some(corner) = Corner::between(ends, point, top, rounding) else { continue };
+            let Some(corner) = Corner::between(ends, point, top, [rounding; 2]) else { continue };
             match corners[first..].iter_mut().find(|known| known.faces == corner.faces) {
                 Some(known) => known.top = known.top.max(top),
                 None => corners.push(corner),

@@ -161,13 +161,14 @@ impl Shapes {
             && self.build_of(surface, [below, underside]) == Build::OnWalls
     }
 
-    /// Whether it is surely a floor, and not the top of a wall or of furniture: something stands on it, or it floats.
-    pub(super) fn is_sure_floor(&self, point: Point, surface: Surface) -> bool {
+    /// Whether it is surely a floor, and not the top of a wall or of furniture: something stands on it, or it floats and
+    /// `is_wide`, as a beam is not.
+    pub(super) fn is_sure_floor(&self, point: Point, surface: Surface, is_wide: bool) -> bool {
         let underside = self.underside(point, surface, self.bottom);
         match self.build_of(surface, [self.bottom, underside]) {
             Build::StoodOn => true,
             Build::OnWalls => false,
-            Build::Bare => self.has_room_under(point, underside, self.bottom),
+            Build::Bare => is_wide && self.has_room_under(point, underside, self.bottom),
         }
     }
 

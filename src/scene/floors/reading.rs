@@ -91,8 +91,12 @@ impl World {
         let low: Vec<_> = lowest.filter(|(_, surface)| surface.z <= highest).collect();
         // Corridors and a game's platforms cover little of their world too, but they are not furniture.
         let are_sure = || {
+            let is_wide = 4 * low.len() > columns.len();
             let tried = low.iter().step_by(low.len().div_ceil(SURENESS_SAMPLES));
-            2 * tried.clone().filter(|&&(point, surface)| shapes.is_sure_floor(point, surface)).count()
+            2 * tried
+                .clone()
+                .filter(|&&(point, surface)| shapes.is_sure_floor(point, surface, is_wide))
+                .count()
                 > tried.len()
         };
         let is_floored = 2 * low.len() > columns.len()

@@ -239,10 +239,6 @@ impl Shape {
         }
     }
 
-    pub fn is_solid(&self) -> bool {
-        !matches!(self.geometry, Geometry::Face(_))
-    }
-
     /// Its part that is between two heights above a plane, as seen from above. It is empty if it only touches that.
     pub fn between(&self, plane: &Plane, [low, high]: [f64; 2]) -> Convex {
         let of_face = |face: [Vector; 3]| {

@@ -114,8 +114,15 @@ fn a_spiral_stair_with_no_post_is_climbed_for_three_turns() {
         let route = valid_route(&router, start, goal, &bare(0.25));
         // Three circles round the axis, less what the tangents from the ends cut off, and those tangents.
         let out = start.ground().distance(Point::default());
-        let least = 0.25 * (3.0 * TAU - 2.0 * (0.25 / out).acos()) + 2.0 * (out * out - 0.0625).sqrt();
-        assert!(route.keeps_radius && (least..1.3 * least).contains(&route.shortest.unwrap()), "{route:?}");
+        let round = |core: f64| {
+            core * (3.0 * TAU - 2.0 * (core / out).acos()) + 2.0 * (out * out - core * core).sqrt()
+        };
+        // Near the axis the treads are narrower than the gap, 0.03, and make a post of up to four gaps.
+        assert!(
+            route.keeps_radius && (round(0.25)..round(0.37)).contains(&route.shortest.unwrap()),
+            "{:?}",
+            route.shortest
+        );
         let heights = route.path.unwrap().points.into_iter().map(|at| at.z);
         assert!(
             heights

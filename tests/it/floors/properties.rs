@@ -119,7 +119,8 @@ fn every_planner_keeps_to_the_floors_and_none_beats_the_exact_one() {
             let mut settings = Settings::new(planner, objective);
             (settings.radius, settings.refine, settings.samples) = (radius, true, Some(2500));
             let context = format!("seed {}, {planner:?} {objective:?}, radius {radius}", seed + 2000);
-            let mut search = Search::new(&trial.scene, trial.router.passages().clone(), &settings).unwrap();
+            let mut search = Search::new(&trial.scene, trial.router.passages().clone(), &settings)
+                .unwrap_or_else(|cause| panic!("{context}, from {start:?} to {goal:?}: {cause}"));
             search.run();
             let plan = search.plan().unwrap_or_else(|cause| panic!("{context}: {cause}"));
             assert!(plan.path.is_some() || planner != Planner::Cells, "{context}: {:?}", plan.notes);
