@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
+use crate::scene::floors::Shapes;
 use crate::scene::{Detection, ImportOptions, Opened, RouteSettings, Scene, Stop};
 
 #[derive(clap::Args)]
@@ -24,6 +25,7 @@ impl Input {
     pub fn open(&self, clearance: f64) -> Result<Opened> {
         let mut opened = self.open_with_any_ends(clearance, None)?;
         self.ends.stand_on_floors(&mut opened)?;
+        self.ends.lift_over_terrain(&mut opened.scene);
         self.ends.validate(&opened.scene)?;
         Ok(opened)
     }
@@ -132,6 +134,21 @@ impl Ends {
         ends.into_iter().zip(places).for_each(|((end, _), place)| *end = place);
         tell_all(opened, findings.into_iter().map(|finding| finding.message));
         Ok(())
+    }
+
+    /// An end that was given no height is in the middle of the band. Under terrain, it goes half way from that to the
+    /// ceiling.
+    fn lift_over_terrain(&self, scene: &mut Scene) {
+        let (lack_heights, ceiling) = (self.lack_heights(), scene.band().1);
+        let is_needed = scene.is_flown() && scene.bottomless && lack_heights.contains(&true);
+        let Some(shapes) = is_needed.then(|| Shapes::to_stand_on(scene)).flatten() else { return };
+        for (end, _) in
+            [&mut scene.start, &mut scene.goal].into_iter().zip(lack_heights).filter(|&(_, lacks)| lacks)
+        {
+            *end = end.map(|at| {
+                shapes.real_surface_over(at, true).map_or(at, |z| at.ground().at(z.midpoint(ceiling)))
+            });
+        }
     }
 
     /// Moves the start and goal as the flags ask.

@@ -161,12 +161,12 @@ impl Shapes {
             && self.build_of(surface, [below, underside]) == Build::OnWalls
     }
 
-    /// Whether it is surely a floor, and not the top of a wall or of furniture: something stands on it, or it floats and
-    /// `is_wide`, as a beam is not.
+    /// Whether it is surely a floor, and not the top of a wall or of furniture: something stands on it, or it floats.
+    /// Unless such surfaces cover much of the world (`is_wide`), it must be low too, as a sill or a beam is not.
     pub(super) fn is_sure_floor(&self, point: Point, surface: Surface, is_wide: bool) -> bool {
         let underside = self.underside(point, surface, self.bottom);
         match self.build_of(surface, [self.bottom, underside]) {
-            Build::StoodOn => true,
+            Build::StoodOn => is_wide || surface.z - self.bottom < self.limits.height,
             Build::OnWalls => false,
             Build::Bare => is_wide && self.has_room_under(point, underside, self.bottom),
         }

@@ -17,6 +17,9 @@ use crate::prisms::navmesh::{Navmesh, protrusion};
 
 /// A vertex of a face is in line with its neighbours if it is off by no more than its own rounding error and theirs.
 const IN_LINE_ROUNDINGS: f64 = 2.0;
+/// A face is followed past a bend of up to this many radians. A vertex before such a bend may seem to lie on the line to
+/// the far corner, and so keep that from being seen otherwise.
+const SLIGHT_BEND: f64 = 1e-4;
 
 /// What is seen through `exit`: everything between the rays through `right` and `left`.
 #[derive(Clone, Copy)]
@@ -125,7 +128,8 @@ pub(super) fn follow_face<O: Observer>(navmesh: &Navmesh, out: Edge, is_left_tur
         }
         out = far_end(out, is_left_turn);
         let after = mesh.point(mesh.origin(out));
-        if protrusion(before, cut, after).abs() > IN_LINE_ROUNDINGS * navmesh.tolerances.rounding
+        let slight = SLIGHT_BEND * before.distance(cut).min(cut.distance(after));
+        if protrusion(before, cut, after).abs() > slight.max(IN_LINE_ROUNDINGS * navmesh.tolerances.rounding)
             || (cut - before).dot(after - cut) <= 0.0
         {
             return;

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use ptopp::Body;
+use ptopp::{Body, ImportOptions, Opened, Router};
 
 use super::block;
 use super::known_answers::{ramp, storeys};
@@ -100,4 +100,34 @@ fn a_floor_is_written_as_a_ros_map_that_gives_the_same_route() {
     folder.refuses("route deck.yaml --unknown-is-free --start 2,4 --goal 2,1", &["goal", "inside"]);
     folder.refuses("import level.obj -o air.yaml", &["--robot-height"]);
     folder.refuses("import deck.yaml -o deck.yml", &["deck.pgm"]);
+}
+
+#[test]
+fn a_drones_plan_from_an_end_with_no_height_is_over_the_terrain() {
+    // A plateau at z = 8, which falls to 0 at one side. The middle of the band is under it.
+    let folder = Folder::new();
+    folder.write(
+        "land.obj",
+        "v 0 0 8\nv 0 9 8\nv 12 0 8\nv 12 9 8\nv 20 0 0\nv 20 9 0\nf 1 3 4 2\nf 3 5 6 4\n",
+    );
+    let plan = json(
+        &folder
+            .succeeds("plan land.obj --start 2,4 --goal 9,4 --altitude-band 0,12 --planner cells --json")
+            .out,
+    );
+    assert!(plan["path"].as_array().unwrap().iter().all(|corner| corner[2].as_f64() > Some(8.0)), "{plan}");
+}
+
+#[test]
+fn bodies_in_memory_keep_out_of_zones_on_every_floor() {
+    let folder = Folder::new();
+    let zone = r#"{"type": "Polygon", "coordinates": [[[7, -1], [8, -1], [8, 9], [7, 9], [7, -1]]]}"#;
+    let mut options = ImportOptions::default();
+    (options.robot_height, options.max_slope) = (Some(1.0), Some(20.0));
+    options.keep_out.push(folder.write("zone.geojson", zone));
+    let router = Router::new(&Opened::from_bodies(storeys(), None, &options).unwrap().scene).unwrap();
+    for z in [0.0, 2.5] {
+        let joins = |x: f64| router.connects((2.0, 6.0, z).into(), (x, 6.0, z).into(), 0.2).unwrap();
+        assert_eq!((joins(6.0), joins(10.0)), (true, false));
+    }
 }

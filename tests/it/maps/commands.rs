@@ -28,7 +28,7 @@ fn no_output_replaces_an_input_or_takes_a_maps_name() {
     let folder = with_floor();
     folder.refuses("import floor.yaml -o ./floor.yaml", &["overwrite"]);
     folder.refuses("import floor.yaml -o floor.pgm", &["overwrite"]);
-    folder.refuses("import floor.yaml -o other.yaml", &[".ron"]);
+    folder.refuses("import floor.yaml -o other.map", &[".ron"]);
     folder.refuses("import floor.yaml -o absent/scene.ron", &["folder"]);
     assert_eq!(folder.read("floor.yaml"), ros::YAML);
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 2);

@@ -170,7 +170,9 @@ fn a_plane_is_the_ground_or_a_wall_without_end() {
     let (wall, bounds) = (&scene.obstacles[1], scene.bounds);
     assert_spans(wall, [3.0, bounds.min.y - 1.0, -1.0, bounds.max.x + 1.0, bounds.max.y + 1.0, 5.5], 1e-9);
     assert!(!scene.make_room(&[Point::new(0.0, 90.0).at(1.0)], 0.0));
-    assert_noted(&usual(&(lamp + &cuboid("cellar", "0 0 -3", "1 1 1"))).unwrap(), "hides 1 shape");
+    let with_cellar = lamp + &cuboid("cellar", "0 0 -3", "1 1 1");
+    assert_eq!(usual(&with_cellar).unwrap().scene.ground, -3.5);
+    assert_noted(&usual(&(with_cellar + &model("g", "0 0 0 0 0 0", "<plane/>"))).unwrap(), "hides 1 shape");
 }
 
 #[test]

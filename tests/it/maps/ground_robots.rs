@@ -38,15 +38,15 @@ fn a_floor_slab_is_driven_on_and_a_low_table_is_no_floor() {
     assert_noted(&opened, "at z = 0.1 m");
     assert_eq!(
         opened.scene.obstacles.iter().map(|obstacle| obstacle.name.as_deref().unwrap()).collect::<Vec<_>>(),
-        ["post::l::c"]
+        ["post::l::c", "a drop"]
     );
     assert_eq!(read(&hall, &ImportOptions::default()).unwrap().scene.floor(), 0.1);
     let mut careful = robot(0.5);
     careful.step_height = Some(0.005);
-    assert_eq!(read(&hall, &careful).unwrap().scene.obstacles.len(), 2);
+    assert_eq!(read(&hall, &careful).unwrap().scene.obstacles.len(), 3);
 
     let stage = read(&hall.replace("10 10 0.2", "10 10 0.8"), &robot(0.5)).unwrap().scene;
-    assert_eq!(stage.bounds, ptopp::Bounds::new((-5.0, -5.0), (5.0, 5.0)));
+    assert!(is_free(&stage, Point::new(4.9, 0.0)) && !is_free(&stage, Point::new(5.1, 0.0)));
 
     let table = cuboid("table", "0 0 0.15", "1 1 0.3")
         + &model("vase", "0 0 0.6 0 0 0", "<sphere><radius>0.3</radius></sphere>");

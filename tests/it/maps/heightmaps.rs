@@ -70,7 +70,7 @@ fn a_heightmap_is_where_each_gazebo_collides_with_it() {
         let classic = read("1.6", &moved, &terraces(has_16_bits)).unwrap();
         assert_spans(&classic.scene.obstacles[0], [-9.0, -9.0, -2.05, 9.0, 9.0, 2.0], 1e-9);
         assert_corners(&classic, [2.0, 0.0, -1.0, -1.6]);
-        assert_close(classic.scene.ground, -2.0, 1e-9);
+        assert_close(classic.scene.ground, -2.05, 1e-9);
         assert_eq!(classic.notes.iter().any(|note| note.contains("16 bits")), has_16_bits);
     }
     for version in ["1.6", "1.9"] {

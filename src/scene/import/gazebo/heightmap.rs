@@ -14,7 +14,7 @@ use crate::scene::import::xml::{self, child_text, fault, require};
 use crate::{files, limits};
 
 /// How far the underside is below the lowest point.
-pub(super) const THICKNESS: f64 = 0.05;
+const THICKNESS: f64 = 0.05;
 
 const DEM: &str = "not read, since Gazebo takes it for a DEM; make an image of it, as in `gdal_translate -of PNG -ot UInt16 \
                    -scale dem.tif dem.png`, and give its <size>";

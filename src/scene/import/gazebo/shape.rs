@@ -222,11 +222,10 @@ fn extrusions(geometry: Node) -> Result<Vec<Shape>> {
         .collect())
 }
 
-/// The ground is the highest level plane, or else z = 0, or the bottom of a heightmap's valleys if that is lower.
+/// The ground is the highest level plane, or else z = 0.
 pub(super) fn world_of(collisions: Vec<Collision>) -> Result<World> {
     let mut world = World::default();
     let (mut pieces, mut meshes) = (0, FxHashSet::default());
-    let mut lowest_terrain = 0f64;
     for Collision { link, name, model_from_link, link_from_shape, shape, .. } in collisions {
         crate::interrupt::checkpoint();
         let (name, pose) = (format!("{link}::{name}"), model_from_link * link_from_shape);
@@ -249,9 +248,7 @@ pub(super) fn world_of(collisions: Vec<Collision>) -> Result<World> {
             }
             Shape::Solid(form) => vec![placed(form)],
             Shape::Terrain(mesh) => {
-                let terrain = placed(Form::Mesh(mesh));
-                lowest_terrain = lowest_terrain.min(terrain.base.unwrap_or_default() + heightmap::THICKNESS);
-                vec![terrain]
+                vec![placed(Form::Mesh(mesh))]
             }
             Shape::Plane { normal, size } => {
                 let reach = size[0].abs().max(size[1].abs()).min(limits::COORDINATE) / 2.0;
@@ -290,6 +287,6 @@ pub(super) fn world_of(collisions: Vec<Collision>) -> Result<World> {
             .extend(obstacles.into_iter().map(|obstacle| Obstacle { name: Some(name.clone()), ..obstacle }));
     }
     let level = world.half_spaces.iter().filter(|plane| plane.is_level()).map(|plane| plane.point.z);
-    world.ground = Some(level.reduce(f64::max).unwrap_or(lowest_terrain));
+    world.ground = Some(level.reduce(f64::max).unwrap_or(0.0));
     Ok(world)
 }
