@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_4;
 use std::sync::Arc;
 
-use super::in_prisms::{CellGraph, Corners, OverTriangles};
+use super::in_prisms::{CellGraph, Corners, OverTriangles, STAND_OFFS};
 use super::objective::Objective;
 use super::objective::rank::{Narrowest, Rank};
 use super::query::PlanQuery;
@@ -132,8 +132,14 @@ impl PlannerSpace for OnFloors {
         let Some(best) = graph.best(rank, ends) else { return Ok(None) };
         let Some((_, corridor)) = graph.corridor(&rank.ignoring_wider(&best), ends) else { return Ok(None) };
         let (navmesh, ends) = (&self.floors.navmesh, [&corridor.starts[..], &corridor.goals]);
-        let found = navmesh.shortest_through(&corridor.open, ends, navmesh.tolerances.circle(self.radius));
-        let sites = found.and_then(|(first, corners)| {
+        // As in the plane, a point's whole stand-off may not fit among slivers.
+        let shares = if self.radius == 0.0 { &STAND_OFFS[..] } else { &[1.0] };
+        let sites = shares.iter().find_map(|share| {
+            let (first, corners) = navmesh.shortest_through(
+                &corridor.open,
+                ends,
+                share * navmesh.tolerances.circle(self.radius),
+            )?;
             query.free.follow(corridor.starts[first], corners[1..].iter().map(|corner| corner.at(0.0)))
         });
         let sites = sites

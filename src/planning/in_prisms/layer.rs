@@ -15,7 +15,7 @@ use crate::prisms::gated_mesh::{CrossingRule, GatedMesh};
 use crate::space::Site;
 
 /// The fractions of the stand-off that a path tries to keep from corners. Among slivers, all of it may not fit.
-const STAND_OFFS: [f64; 4] = [1.0, 0.13, 0.017, 0.002];
+pub(crate) const STAND_OFFS: [f64; 4] = [1.0, 0.13, 0.017, 0.002];
 
 pub(super) struct TopLayer {
     /// The layer as a planar space, in which every gate that is drawn counts.

@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 pub(super) use self::cell_graph::CellGraph;
 pub(super) use self::corners::Corners;
+pub(super) use self::layer::STAND_OFFS;
 use self::layer::TopLayer;
 pub(super) use self::region::OverTriangles;
 use super::objective::Objective;

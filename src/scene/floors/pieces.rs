@@ -111,7 +111,7 @@ impl Cutting<'_> {
         if convex::is_thin(&part, if is_trimmed { skin / 64.0 } else { 0.0 }) {
             return;
         }
-        let near = bounds.grown(self.limits.reach());
+        let near = bounds.grown(gap + self.limits.reach());
         covers.retain(|cover| match cover.kind {
             Kind::Hider => {
                 cover.bounds.meets(&bounds) && !convex::are_apart(&cover.outline, &part, -skin / 64.0)
@@ -143,34 +143,33 @@ impl Cutting<'_> {
 
     fn keep(&mut self, part: Convex, walls: &[&Cover], is_trimmed: bool) {
         let Limits { gap, skin, .. } = self.limits;
-        let around = if walls.is_empty() { Convex::new() } else { convex::grown(&part, gap + skin) };
-        let mut kept = Vec::new();
-        for wall in walls.iter().map(|wall| &wall.outline) {
-            kept.push(convex::intersection(wall, &around));
-            // Trimming and growing by a square shifts the ends of a slanted side by up to the gap.
-            let slanted =
-                polygon::sides(wall).filter(|[from, to]| is_trimmed && from.x != to.x && from.y != to.y);
-            for side @ [from, to] in slanted.filter(|[from, to]| from.distance(*to) > gap) {
-                let Some([first, last]) = convex::span(side, &around, 0.0) else { continue };
-                let share = gap / from.distance(to);
-                let longer = [first - share, last + share].map(|share| from.lerp(to, share));
-                kept.extend(
-                    (last - first > share / 2.0)
-                        .then(|| convex::intersection(wall, &convex::grown(&longer, 2.0 * skin))),
-                );
+        let around = |outline: &[Point]| {
+            if walls.is_empty() { Convex::new() } else { convex::grown(outline, gap + skin) }
+        };
+        let near = around(&part);
+        let mut kept: Vec<_> = walls.iter().map(|wall| convex::intersection(&wall.outline, &near)).collect();
+        let mut outline = part;
+        if is_trimmed {
+            // The hiders were grown by the gap. This gives that back, and so more walls may be just a crack away. Only
+            // their sides are added, since one that is a floor itself must not lose its rim.
+            outline = convex::intersection(&convex::grown(&outline, gap), &self.facet.outline);
+            let near = around(&outline);
+            for (wall, side @ [from, to]) in
+                walls.iter().flat_map(|wall| polygon::sides(&wall.outline).map(move |side| (wall, side)))
+            {
+                let is_facing = outline.iter().any(|&corner| (to - from).cross(corner - from) < 0.0);
+                let is_along = |&[first, last]: &[f64; 2]| {
+                    last - first == 1.0 || (last - first) * from.distance(to) > 2.0 * gap
+                };
+                let span = convex::span(side, &near, 0.0)
+                    .filter(|span| is_facing && from.distance(to) > 4.0 * skin && is_along(span));
+                let strip =
+                    span.map(|span| convex::grown(&span.map(|share| from.lerp(to, share)), 2.0 * skin));
+                kept.extend(strip.map(|strip| convex::intersection(&wall.outline, &strip)));
             }
         }
         kept.retain(|wall| wall.len() >= 3);
-        self.pieces.push(Piece {
-            walls: kept,
-            // The hiders were grown by the gap. This gives that back.
-            outline: if is_trimmed {
-                convex::intersection(&convex::grown(&part, gap), &self.facet.outline)
-            } else {
-                part
-            },
-            plane: self.facet.plane,
-        });
+        self.pieces.push(Piece { outline, plane: self.facet.plane, walls: kept });
     }
 }
 

@@ -4,6 +4,7 @@ mod packed;
 
 use std::sync::{Arc, OnceLock};
 
+use super::column::Surface;
 use super::shapes::{Facet, Shapes};
 use super::slice::plan_of;
 use crate::error::{Result, ensure, invalid};
@@ -14,6 +15,8 @@ use crate::scene::{GroundRobot, Obstacle, Scene, Stop};
 
 /// The floors are looked for at this many places along each side of the world.
 const SAMPLES: u32 = 48;
+/// A top is taken for a floor by its extent alone if it is no higher than this share of the world's breadth.
+const FLATTEST: f64 = 0.25;
 /// Floors under less than half of the world count if they are under one in so many places, and most of so many are sure.
 const LEAST_SHARE: usize = 16;
 const SURENESS_SAMPLES: usize = 15;
@@ -76,7 +79,8 @@ impl World {
         let area = Bounds::around(
             scene.obstacles.iter().flat_map(|one| one.extent().corners()).map(|at| scene.bounds.clamp(at)),
         );
-        let area = if scene.obstacles.is_empty() { scene.bounds } else { area };
+        let area = if scene.obstacles.is_empty() || !scene.has_open_bounds() { scene.bounds } else { area };
+        let breadth = area.size().x.min(area.size().y);
         let share = |index: u32| (f64::from(index) + 0.5) / f64::from(SAMPLES);
         let places = (0..SAMPLES * SAMPLES).map(|index| {
             area.min
@@ -99,8 +103,11 @@ impl World {
                 .count()
                 > tried.len()
         };
-        let is_floored = 2 * low.len() > columns.len()
-            || scene.bottomless && LEAST_SHARE * low.len() > columns.len() && are_sure();
+        // One wall or crate covers all of its own extent too.
+        let is_flat = |(_, surface): &&(Point, Surface)| surface.z - scene.ground <= FLATTEST * breadth;
+        let may_be_sure =
+            scene.bottomless && LEAST_SHARE * low.len() > columns.len() && breadth > 2.0 * self.robot.height;
+        let is_floored = 2 * low.iter().filter(is_flat).count() > columns.len() || may_be_sure && are_sure();
         heights.sort_by(f64::total_cmp);
         let commonest = heights
             .chunk_by(|one, other| other - one <= shapes.limits.skin)

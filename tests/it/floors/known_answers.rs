@@ -290,3 +290,15 @@ fn a_scene_with_floors_is_saved_as_version_3_and_a_bad_robot_is_refused() {
     );
     assert_refused(Scene::from_ron(&text.replace("step_height: 0.03", "step_height: 1.0")), &["step_height"]);
 }
+
+#[test]
+fn a_trim_that_is_narrower_than_the_gap_does_not_open_the_side_of_a_ramp() {
+    for width in [0.002, 0.01, 0.015, 0.02] {
+        let mut bodies = storeys();
+        bodies.push(block([4.0, 2.0, 0.0], [7.0, 2.0 + width, 0.02]));
+        for router in routers(&bodies, wheels()) {
+            let route = valid_route(&router, (6.0, 2.5, 0.0).into(), (6.0, 1.5, 0.5).into(), &bare(0.2));
+            assert!(route.shortest > Some(3.8), "{width}: {:?}", route.shortest);
+        }
+    }
+}

@@ -10,7 +10,7 @@ use roxmltree::Node;
 use rustc_hash::FxHashSet;
 
 use super::model::Collision;
-use super::{Reader, heightmap, search};
+use super::{Reader, search};
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::vector::{Extent, turn_of};
 use crate::geometry::{Point, Position, hull};
