@@ -84,6 +84,10 @@ pub enum FindingCode {
     InvalidInput,
     /// Refused: one of the library's own checks failed.
     Internal,
+    /// The search for a vehicle ended with no route, and no proof that there is none.
+    Stuck,
+    /// A vehicle cannot drive the poses that were scored.
+    NotDrivable,
 }
 
 impl FindingCode {

@@ -22,6 +22,8 @@
 //! | Read a scene file or a map | [`Scene::load`], or [`open`] with [`ImportOptions`] |
 //! | Find gates and cells | [`Passages`] |
 //! | Find routes to drive or fly, for any radius | [`Router`], with [`RouteSettings`] |
+//! | Drive a body that has a heading or a turning radius | [`Router::drive`], with a [`Vehicle`] |
+//! | Find where a robot can go, and the doors that stop it | [`Router::survey`] |
 //! | Drive over ramps, stairs and storeys | [`GroundRobot`] |
 //! | Replan in a map that a drone builds as it flies | [`VoxelMap`] |
 //! | Write a route, a mission, a plan or a floor's map | [`Format`], [`Mission`], [`RosMap`] |
@@ -78,15 +80,15 @@ pub use gate::{Cell, Crossing, Gate, Ring, Solid, TightPlace};
 pub use geometry::{Bounds, Point, Position};
 pub use interrupt::run_until;
 pub use passages::Passages;
-pub use path::{Path, Pose, Segment, Status};
+pub use path::{Gear, Motion, Path, Pose, Segment, Status};
 pub use planning::{
     Gap, Graph, GraphEdge, Improvement, Move, Objective, Optimum, Plan, Roadmap, Score, Search, Seconds, plan,
 };
-pub use routing::{Needs, Route, RouteOption, Router};
+pub use routing::{Approach, Door, Driving, Handling, Needs, Route, RouteOption, Router, Survey};
 pub use scene::{
-    Body, Detection, Detector, Form, GeoOrigin, GroundRobot, HeightUnit, ImportOptions, ObjectiveKind,
+    Body, Detection, Detector, Drive, Footprint, Form, GeoOrigin, GroundRobot, HeightUnit, ImportOptions, Nav2Robot, ObjectiveKind,
     Obstacle, OccupancyGrid, Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings,
-    Shape, Stop, Traversal, TriangleMesh, UpAxis, Voxels, open,
+    Shape, Stop, Traversal, TriangleMesh, UpAxis, Vehicle, Voxels, open,
 };
 pub use voxel_map::{UnseenSpace, VoxelMap, VoxelState};
 

@@ -38,6 +38,8 @@ pub(crate) const SAMPLES: usize = 10_000_000;
 pub(crate) const POSES: usize = 10_000_000;
 /// Stops on one route.
 pub(crate) const STOPS: usize = 10_000;
+/// Corners of a vehicle's footprint.
+pub(crate) const FOOTPRINT_CORNERS: usize = 256;
 /// The `k` of GPW.
 pub(crate) const RANKED_WIDTHS: usize = 10_000;
 /// The magnitude of any coordinate or height.

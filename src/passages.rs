@@ -6,13 +6,14 @@ use std::time::Instant;
 use crate::error::{Result, invalid};
 use crate::floors::Floors;
 use crate::gate::{Cell, Gate};
-use crate::geometry::mesh::Splice;
+use crate::geometry::mesh::{Splice, Triangle};
 use crate::geometry::{Point, Position};
 use crate::prisms::Prisms;
+use crate::prisms::cells::Regions;
 use crate::prisms::compound::CompoundCell;
-
+use crate::prisms::navmesh::Navmesh;
 use crate::scene::{Detection, Edit, Obstacle, Scene};
-use crate::space::{Distances, Partition, Space};
+use crate::space::{Distances, Partition, Site, Space};
 use crate::volume::Volume;
 
 /// The gates and cells of a scene's world. They do not depend on the start and goal, so many runs can share them.
@@ -159,6 +160,21 @@ impl Passages {
 
     pub(crate) fn floors(&self) -> Option<&Floors> {
         if let Kind::Floors(floors) = &self.kind { Some(floors) } else { None }
+    }
+
+    /// The mesh that a vehicle drives on, and its cells. `None` if the scene is flown.
+    pub(crate) fn ground(&self) -> Option<(&Navmesh, &Regions)> {
+        match &self.kind {
+            Kind::Prisms(prisms) if !self.world.is_spatial() => Some((prisms.navmesh(), &prisms.regions)),
+            Kind::Floors(floors) => Some((&floors.navmesh, &floors.cells)),
+            _ => None,
+        }
+    }
+
+    /// The triangle of that mesh at a position, if that is free.
+    pub(crate) fn triangle_under(&self, at: Position) -> Option<Triangle> {
+        let site = self.floors().map_or_else(|| self.prisms()?.space.site(at), |floors| floors.site(at));
+        site.map(Site::triangle)
     }
 
     pub(crate) fn space(&self) -> &Arc<Space> {

@@ -54,7 +54,7 @@ impl<T: Args> Given<T> {
         ids.filter(|id| self.0.try_contains_id(id).unwrap_or(false)).collect()
     }
 
-    fn over(&self, mut settings: T) -> T {
+    pub fn over(&self, mut settings: T) -> T {
         settings.update_from_arg_matches(&self.0).expect("the flags were parsed as this type's");
         settings
     }

@@ -107,7 +107,7 @@ impl Ends {
     pub fn given(&self, scene: &Scene) -> Result<[Option<Stop>; 2]> {
         let end = |name, own: Option<Position>, flags: [&Option<Place>; 2]| {
             let z = flags.into_iter().flatten().next().and_then(|Place(numbers)| numbers.get(2).copied());
-            Result::<_>::Ok(moved(scene, name, own, flags, None)?.map(|at| Stop { at: at.ground(), z }))
+            Result::<_>::Ok(moved(scene, name, own, flags, None)?.map(|at| Stop { z, ..at.into() }))
         };
         Ok([
             end("start", scene.start, [&self.start, &self.start_lonlat])?,
@@ -128,7 +128,7 @@ impl Ends {
             ends.filter_map(|(end, lacks_height)| Some((end.as_mut()?, lacks_height))).collect();
         let stops: Vec<_> = ends
             .iter()
-            .map(|(at, lacks_height)| Stop { at: at.ground(), z: (!lacks_height).then_some(at.z) })
+            .map(|(at, lacks_height)| Stop::at(**at, !lacks_height))
             .collect();
         let (places, findings) = floors.stand(&stops, &RouteSettings::default())?;
         ends.into_iter().zip(places).for_each(|((end, _), place)| *end = place);

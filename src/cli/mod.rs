@@ -11,9 +11,10 @@ mod outputs;
 mod plan;
 mod progress;
 mod report;
+mod robot;
 mod route;
-
 mod score;
+mod survey;
 #[cfg(feature = "viewer")]
 mod view;
 
@@ -58,6 +59,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Route(route::Arguments),
+    Survey(survey::Arguments),
     Plan(plan::Arguments),
     Score(score::Arguments),
     Gates(gates::Arguments),
@@ -115,6 +117,7 @@ impl Arguments {
     fn run(self) -> Result<ExitCode> {
         match self.command {
             Some(Command::Route(route)) => route.run(),
+            Some(Command::Survey(survey)) => survey.run(),
             Some(Command::Plan(plan)) => plan.run(),
             Some(Command::Score(score)) => score.run(),
             Some(Command::Gates(gates)) => gates.run(),

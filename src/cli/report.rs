@@ -64,7 +64,13 @@ pub(super) fn summary(plan: &Plan, settings: &Settings) -> String {
 pub(super) fn score_summary(score: &Score, settings: &Settings) -> String {
     let mut rows = about_path(&score.path, brief(score.path.clearance), settings);
     rows.extend(score.optimum.iter().flat_map(|optimum| about_optimum(optimum, score.gap, settings)));
-    laid_out(if score.is_free { "The path is free" } else { "The path is not free" }, rows, &score.notes)
+    let mut title = String::from(if score.is_free { "The path is free" } else { "The path is not free" });
+    if let Some(handling) = &score.handling {
+        rows.push(("reversals", handling.reversals.to_string()));
+        rows.extend(handling.tightest_turn.map(|radius| ("turns", format!("the tightest has a radius of {}", brief(radius)))));
+        title += if handling.is_drivable { "; the vehicle can drive it" } else { "; the vehicle CANNOT drive it" };
+    }
+    laid_out(&title, rows, &score.notes)
 }
 
 fn listed(widths: &[f64]) -> String {
@@ -99,7 +105,7 @@ fn about_optimum(optimum: &Optimum, gap: Option<Gap>, settings: &Settings) -> Ve
     [("optimum", best.join("; "))].into_iter().chain(gap.map(|gap| ("this path", gap.to_string()))).collect()
 }
 
-fn laid_out(title: &str, rows: Vec<Row>, notes: &[String]) -> String {
+pub(super) fn laid_out(title: &str, rows: Vec<Row>, notes: &[String]) -> String {
     let rows = rows.into_iter().map(|(name, value)| format!("  {name:<11}{value}\n"));
     format!("{title}\n") + &rows.chain(notes.iter().map(|note| format!("{note}\n"))).collect::<String>()
 }

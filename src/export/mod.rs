@@ -7,6 +7,7 @@ mod path;
 mod plan;
 mod ros_map;
 mod route;
+mod survey;
 pub(crate) mod svg;
 pub(crate) mod text;
 
@@ -129,7 +130,7 @@ impl Format {
         // The Bevy plugin keeps a route in the scene's own heights.
         let route = &route.clone().measured_from(route.start_ground);
         match self {
-            Self::Csv => Ok(path::poses_csv(scene, &route.poses(spacing)?, true)),
+            Self::Csv => Ok(path::poses_csv(scene, &route.poses(spacing)?, true, route.driving.is_some())),
             Self::Json => Ok(format!("{}\n", route_json(scene, router, route, spacing)?)),
             Self::GeoJson => path::geojson(
                 scene,
@@ -168,6 +169,7 @@ impl Format {
             Self::Csv => path::poses_csv(
                 scene,
                 &paths.next_back().map_or(Ok(Vec::new()), |(_, path)| path.poses(None))?,
+                false,
                 false,
             ),
             Self::Json => plan_json(scene, plan, run),

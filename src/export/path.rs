@@ -9,7 +9,7 @@ use crate::path::{Path, Pose};
 use crate::scene::{GeoOrigin, Scene};
 
 /// A header, and a row for each pose.
-pub(super) fn poses_csv(scene: &Scene, poses: &[Pose], has_yaw: bool) -> String {
+pub(super) fn poses_csv(scene: &Scene, poses: &[Pose], has_yaw: bool, has_gear: bool) -> String {
     let leaves_level = scene.ground_robot.is_some_and(|robot| {
         poses.iter().any(|pose| (pose.position.z - poses[0].position.z).abs() > robot.step())
     });
@@ -17,7 +17,7 @@ pub(super) fn poses_csv(scene: &Scene, poses: &[Pose], has_yaw: bool) -> String 
     let axes = ["x", "y", "z"][..count].join(",");
     let yaw = if has_yaw { ",yaw" } else { "" };
     let degrees = if scene.geo_origin.is_some() { ",longitude,latitude" } else { "" };
-    let mut text = format!("{axes},distance{yaw}{degrees}\n");
+    let mut text = format!("{axes},distance{yaw}{degrees}{}\n", if has_gear { ",gear" } else { "" });
     for pose in poses {
         let mut row = pose.position.to_array()[..count].to_vec();
         row.push(pose.distance);
@@ -29,6 +29,7 @@ pub(super) fn poses_csv(scene: &Scene, poses: &[Pose], has_yaw: bool) -> String 
                 .flat_map(|origin| <[f64; 2]>::from(origin.to_degrees(pose.position.ground()))),
         );
         text += &row.iter().map(f64::to_string).collect::<Vec<_>>().join(",");
+        text.extend(has_gear.then(|| format!(",{}", pose.gear)));
         text.push('\n');
     }
     text

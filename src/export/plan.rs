@@ -41,6 +41,12 @@ pub(crate) fn score_json(scene: &Scene, score: &Score) -> String {
         ("notes", json!(score.notes)),
         ("findings", json!(score.findings)),
     ];
+    if let Some(handling) = &score.handling {
+        whole["is_drivable"] = handling.is_drivable.into();
+        whole["reversals"] = handling.reversals.into();
+        whole["tightest_turn"] = handling.tightest_turn.into();
+        whole["closest"] = super::route::approach_json(handling.closest);
+    }
     rest.into_iter().for_each(|(key, value)| whole[key] = value);
     format!("{whole}\n")
 }

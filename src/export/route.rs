@@ -4,10 +4,11 @@ use serde_json::{Value, json};
 
 use super::path::heights;
 use crate::error::Result;
-use crate::routing::{Route, Router};
+use crate::path::Motion;
+use crate::routing::{Approach, Route, Router};
 use crate::scene::Scene;
 
-/// With a `spacing`, it has the poses too.
+/// With a `spacing`, or for a vehicle, it has the poses too.
 pub(crate) fn route_json(
     scene: &Scene,
     router: &Router,
@@ -47,8 +48,18 @@ pub(crate) fn route_json(
     if !route.stops.is_empty() {
         whole["stops"] = route.stops.as_slice().into();
     }
-    if spacing.is_some() {
+    if spacing.is_some() || route.driving.is_some() {
         let poses = route.poses(spacing)?;
+        if let Some(driving) = &route.driving {
+            let motion = |motion: &Motion| {
+                let Motion { from, yaw, forward, left, turn } = *motion;
+                json!({ "from": [from.x, from.y, yaw], "gear": motion.gear(), "forward": forward, "left": left, "turn": turn })
+            };
+            whole["motions"] = driving.motions.iter().map(motion).collect();
+            whole["gears"] = json!(poses.iter().map(|pose| pose.gear).collect::<Vec<_>>());
+            whole["reversals"] = json!(path.map(|_| driving.reversals));
+            whole[if path.is_some() { "closest" } else { "stuck" }] = json!(driving.closest.map(approach_json));
+        }
         if let Some(heights) = heights(scene, poses.iter().map(|pose| pose.position)) {
             whole["pose_heights"] = heights.into();
         }
@@ -56,4 +67,8 @@ pub(crate) fn route_json(
             poses.iter().map(|pose| [scene.coordinates(pose.position), vec![pose.yaw]].concat()).collect();
     }
     Ok(whole)
+}
+
+pub(super) fn approach_json(Approach { at, yaw, solid, clearance }: Approach) -> Value {
+    json!({ "pose": [at.x, at.y, yaw], "solid": solid, "clearance": clearance })
 }

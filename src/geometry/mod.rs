@@ -16,7 +16,9 @@ pub(crate) mod region;
 pub(crate) mod rows;
 pub(crate) mod segment;
 pub(crate) mod sets;
+pub(crate) mod sweep;
 pub(crate) mod tolerances;
+pub(crate) mod twist;
 pub(crate) mod vector;
 
 pub use point::{Bounds, Point, Position};

@@ -1,6 +1,7 @@
 //! A path, and what is measured along it.
 
 mod along;
+mod motion;
 mod pose;
 mod segments;
 
@@ -10,7 +11,10 @@ use crate::gate::Crossing;
 use crate::geometry::Position;
 
 pub(crate) use self::along::{distance_to_nearest, position_at};
+pub(crate) use self::motion::{LARGEST_TURN, reversals};
+pub use self::motion::{Gear, Motion};
 pub use self::pose::Pose;
+pub(crate) use self::pose::ensure_spacing;
 pub use self::segments::Segment;
 pub(crate) use self::segments::{Turn, segments};
 
@@ -21,7 +25,7 @@ pub(crate) use self::segments::{Turn, segments};
 pub enum Status {
     /// There is a path.
     Solved,
-    /// A plan's samples hold no path, though one exists. Or a route's time ran out, and one may exist.
+    /// A plan's samples hold no path, though one exists. Or a route's search gave up, and one may exist.
     NotFound,
     /// It is proven that no path exists.
     Unreachable,

@@ -1,6 +1,6 @@
 //! A path as poses for a controller to follow.
 
-use super::Path;
+use super::{Gear, Path};
 use crate::error::{Result, ensure};
 use crate::geometry::{Point, Position};
 use crate::limits;
@@ -16,8 +16,19 @@ pub struct Pose {
     pub position: Position,
     /// How far along the path it is.
     pub distance: f64,
-    /// The heading, in radians counter-clockwise from the x axis. A vertical segment has that of its neighbour.
+    /// The heading, in radians counter-clockwise from the x axis. A vertical segment has that of its neighbour. On a
+    /// vehicle's route it is the way that the body faces.
     pub yaw: f64,
+    /// How a vehicle moves on from here. At the goal, it is how it arrives.
+    pub gear: Gear,
+}
+
+/// Checks a spacing that would make this many poses.
+pub(crate) fn ensure_spacing(spacing: Option<f64>, poses: f64) -> Result<()> {
+    let Some(spacing) = spacing else { return Ok(()) };
+    ensure!(spacing > 0.0, "the spacing must be above 0, not {spacing}");
+    ensure!(poses <= limits::POSES as f64, "a spacing of {spacing} makes more than {} poses", limits::POSES);
+    Ok(())
 }
 
 impl Path {
@@ -43,26 +54,21 @@ impl Path {
         let at_corner = |(place, &position): (usize, &Position)| {
             distance += self.points[place.saturating_sub(1)].distance(position);
             yaw = moves.get(place).and_then(yaw_of).unwrap_or(yaw);
-            Pose { position, distance, yaw }
+            Pose { position, distance, yaw, gear: Gear::Forward }
         };
         let corners: Vec<_> = self.points.iter().enumerate().map(at_corner).collect();
         let Some((spacing, &last)) = spacing.zip(corners.last()) else { return Ok(corners) };
-        ensure!(spacing > 0.0, "the spacing must be above 0, not {spacing}");
         let steps = |[from, to]: &[Pose; 2]| {
             let length = from.position.distance(to.position);
             (length / spacing).ceil().max(f64::from(length > 0.0))
         };
-        ensure!(
-            corners.array_windows().map(steps).sum::<f64>() <= limits::POSES as f64,
-            "a spacing of {spacing} makes more than {} poses",
-            limits::POSES
-        );
+        ensure_spacing(Some(spacing), corners.array_windows().map(steps).sum())?;
         let spaced = corners.array_windows().flat_map(|side @ &[from, to]| {
             let steps = steps(side);
             (0..steps as usize).map(move |step| {
                 let share = step as f64 / steps;
                 let distance = from.distance + share * (to.distance - from.distance);
-                Pose { position: from.position.lerp(to.position, share), distance, yaw: from.yaw }
+                Pose { position: from.position.lerp(to.position, share), distance, ..from }
             })
         });
         Ok(spaced.chain([last]).collect())

@@ -11,7 +11,8 @@ use crate::geometry::Position;
 use crate::passages::Passages;
 use crate::path::{self, Path};
 use crate::planning::robot_space::RobotSpace;
-use crate::scene::{Detection, Planner, Scene, Settings, ensure_numbers};
+use crate::routing::{Handling, Router};
+use crate::scene::{Detection, ObjectiveKind, Planner, Scene, Settings, Vehicle, ensure_numbers};
 use crate::space::Space;
 
 /// How good a path is, by the measures that a [`Plan`](crate::Plan) has.
@@ -39,6 +40,8 @@ pub struct Score {
     pub optimum: Option<Optimum>,
     /// How far it is from that, if it is free.
     pub gap: Option<Gap>,
+    /// For a vehicle: whether it can drive the poses, and where its body comes closest.
+    pub handling: Option<Handling>,
     /// What a user should be told about this result, in whole sentences.
     pub notes: Vec<String>,
     /// The same, each with a code for programs.
@@ -101,6 +104,36 @@ impl Score {
             gap: search.filter(|_| is_free).and_then(|search| search.gap(&path)),
             path,
             is_free,
+            handling: None,
+            notes: messages(&findings),
+            findings,
+        })
+    }
+
+    /// The same for a vehicle's `poses`, each a position and a heading. The clearance is then that of the whole body, all
+    /// along the motion, and the settings' radius is its padding. There is no optimum.
+    ///
+    /// # Errors
+    /// As [`Score::new`], or if the vehicle is not valid or the scene is flown.
+    pub fn of_vehicle(
+        scene: &Scene,
+        passages: Arc<Passages>,
+        settings: &Settings,
+        vehicle: &Vehicle,
+        poses: &[(Position, f64)],
+    ) -> Result<Self> {
+        let (corners, router) = (Vec::from_iter(poses.iter().map(|pose| pose.0)), Router::from_passages(passages.clone())?);
+        let of_origin = Settings { radius: 0.0, objective: ObjectiveKind::Length, ..settings.clone() };
+        let path = Self::new(scene, passages, &of_origin, &corners)?.path;
+        let on_floors: Vec<_> = poses.iter().map(|&(at, yaw)| (at.ground().at(path.points[0].z), yaw)).collect();
+        let (handling, findings) = router.judge(vehicle, &on_floors, settings.radius)?;
+        Ok(Self {
+            narrowest: path.narrowest(settings.ranked_widths()),
+            path: Path { clearance: handling.closest.clearance, ..path },
+            is_free: findings.iter().all(|finding| finding.code != FindingCode::PathTooNear),
+            optimum: None,
+            gap: None,
+            handling: Some(handling),
             notes: messages(&findings),
             findings,
         })

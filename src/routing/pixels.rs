@@ -7,7 +7,7 @@ use super::Route;
 use super::prepared::Prepared;
 use super::query::{self, RouteQuery};
 use crate::error::Result;
-use crate::finding::Finding;
+use crate::finding::{Finding, FindingCode};
 use crate::gate::TightPlace;
 use crate::passages::Passages;
 use crate::scene::{Detection, Scene};
@@ -36,11 +36,16 @@ impl Pixels {
         }
         let (radius, stops) = (query.settings.radius, query.stops.iter().map(|stop| stop.at.at(0.0)));
         let places: Vec<_> = [query.ends[0]].into_iter().chain(stops).chain([query.ends[1]]).collect();
-        // An invalid number is left for the query to report, since it knows which stop has it.
-        if places.array_windows().all(|&ends| outlines.connects(ends, radius).unwrap_or(true)) {
-            return Ok(None);
-        }
-        let Some(exact) = self.behind(outlines)? else { return Ok(None) };
+        // Only a search tells whether a vehicle gets through.
+        let among_outlines = query.vehicle.map(|_| query::answer(outlines, query));
+        let is_served = match &among_outlines {
+            Some(Ok(route)) => route.keeps_radius && route.findings.iter().all(|finding| finding.code != FindingCode::EndMoved) || route.findings[0].code == FindingCode::OutOfTime,
+            Some(Err(refusal)) => refusal.code != FindingCode::EndInSolid,
+            // An invalid number is left for the query to report, since it knows which stop has it.
+            None => places.array_windows().all(|&ends| outlines.connects(ends, radius).unwrap_or(true)),
+        };
+        let exact = if is_served { None } else { self.behind(outlines)? };
+        let Some(exact) = exact else { return among_outlines.transpose() };
         let mut route = query::answer(exact, query)?;
         // The caller knows only the gates of the outlines.
         if let Some(path) = &mut route.path {

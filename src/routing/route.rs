@@ -4,23 +4,28 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Needs, Router};
+use super::{Driving, Needs, Router};
 use crate::error::Result;
 use crate::finding::{Finding, messages};
 use crate::gate::TightPlace;
 use crate::geometry::Position;
-use crate::path::{self, Path, Pose, Segment, Status, Turn};
+use crate::path::{self, Motion, Path, Pose, Segment, Status, Turn};
 use crate::scene::RouteSettings;
 
 /// The answer to one query.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Route {
-    /// [`Status::NotFound`] only if the [time limit](RouteSettings::time_limit) has passed.
+    /// [`Status::NotFound`] only if the [time limit](RouteSettings::time_limit) has passed, or if a vehicle's search
+    /// is [stuck](crate::FindingCode::Stuck).
     pub status: Status,
     /// The path to follow. Its arcs are given as short sides that lie outside them. In a spatial scene its clearance
     /// counts the ground, but not the surface that a take-off or landing stands on.
     pub path: Option<Path>,
+    /// For a [`Vehicle`](crate::Vehicle): its exact motions. The path is then its origin's, with its corners on the arcs.
+    /// The path's length is that of the arcs, and its clearance is the whole body's.
+    #[serde(default)]
+    pub driving: Option<Driving>,
     /// Whether there is a path, and all of it keeps the radius from everything but the surface that a take-off or
     /// landing stands on. A route from or to a place where the robot does not fit is solved, and this is false.
     pub keeps_radius: bool,
@@ -34,7 +39,7 @@ pub struct Route {
     /// Whether it is proven that no path is shorter than `shortest`.
     pub(crate) is_proven: bool,
     /// The length of the robot's shortest path, with no margin. In the air it is the shortest that was found, and on
-    /// floors it is as seen from above.
+    /// floors it is as seen from above. For a vehicle it is that of the largest disc inside its body.
     pub shortest: Option<f64>,
     /// If asked for: every path that no other beats in both length and narrowest gate, from the shortest to the
     /// widest.
@@ -75,6 +80,7 @@ impl Route {
         Self {
             status: Status::Unreachable,
             path: None,
+            driving: None,
             keeps_radius: false,
             stops: Vec::new(),
             cruise: 0..0,
@@ -96,22 +102,31 @@ impl Route {
 
     /// Why it has no path, as the first half of a sentence.
     pub(crate) fn lack_of_path(&self) -> &'static str {
-        if self.status == Status::NotFound { "no route was found in time" } else { "there is no route" }
+        match (self.status, &self.driving) {
+            (Status::NotFound, None) => "no route was found in time",
+            (Status::NotFound, _) => "no route was found",
+            _ => "there is no route",
+        }
     }
 
-    /// The [poses](Path::poses) of its path; none if there is no path.
+    /// The [poses](Path::poses) of its path; none if there is no path. A vehicle's lie on its true arcs, at most 0.05
+    /// radians apart, and have its body's heading. Each end of each motion is among them.
     ///
     /// # Errors
     /// As [`Path::poses`].
     pub fn poses(&self, spacing: Option<f64>) -> Result<Vec<Pose>> {
-        self.path.as_ref().map_or(Ok(Vec::new()), |path| path.poses(spacing))
+        let Some(path) = &self.path else { return Ok(Vec::new()) };
+        self.driving.as_ref().map_or_else(|| path.poses(spacing), |driving| driving.poses(path, spacing))
     }
 
     /// The path as lines and true arcs, in order; none if there is no path. It has arcs in a planar scene, between any
     /// two stops or ends where no tight place or wall takes some of the margin. All else is given as the path's own
-    /// sides.
+    /// sides. A vehicle has one for each of its motions.
     pub fn segments(&self) -> Vec<Segment> {
-        self.path.as_ref().map(|path| path::segments(&path.points, &self.arcs)).unwrap_or_default()
+        let Some(path) = &self.path else { return Vec::new() };
+        let Some(Driving { motions, .. }) = &self.driving else { return path::segments(&path.points, &self.arcs) };
+        let ends = motions.iter().skip(1).map(|next| &next.from).chain(path.points.last());
+        motions.iter().zip(ends).map(|(motion, end)| motion.segment(end.z)).collect()
     }
 
     /// Adds to its `findings` and its `notes`.
@@ -142,9 +157,10 @@ impl Route {
         assert!(self.keeps_radius || !self.findings.is_empty());
         let Some(path) = &self.path else { return assert!(!self.keeps_radius) };
         // On slopes its heights have been shifted since it was measured, which rounds its length anew.
-        assert!(self.datum != 0.0 || path.length == path::length(&path.points));
+        assert!(self.datum != 0.0 || self.driving.is_some() || path.length == path::length(&path.points));
         let (passages, slack) = (router.passages(), router.space().tolerances.stand_off);
-        assert!((path.length - path::length(&path.points)).abs() <= slack);
+        let of_arcs = if self.driving.is_some() { (path::LARGEST_TURN / 2.0).powi(2) / 6.0 * path.length } else { 0.0 };
+        assert!((path.length - path::length(&path.points)).abs() <= slack + of_arcs);
         assert!(self.shortest.is_some_and(|shortest| shortest <= path.length));
         assert!(self.stops.is_sorted() && self.stops.iter().all(|stop| self.cruise.contains(stop)));
         assert!(path.crossings.is_sorted_by(|one, other| one.distance <= other.distance));
@@ -154,7 +170,7 @@ impl Route {
         let measured =
             router.exact().expect("its pixels can be prepared").passages.distances().of_path(&cruise);
         assert!(
-            path.clearance <= measured + slack,
+            path.clearance <= measured + slack || self.driving.is_some(),
             "a clearance of {measured} is given as {}",
             path.clearance
         );
@@ -171,6 +187,13 @@ impl Route {
     /// The same, counted back from the last, since a robot drops the stops that it has passed.
     pub(super) fn stage_before_last(&self, back: usize) -> Option<&[Position]> {
         self.stage(self.stops.len().checked_sub(back)?)
+    }
+
+    /// A vehicle's motions in the same stage.
+    pub(super) fn motions_before_last(&self, back: usize) -> &[Motion] {
+        let Some(Driving { motions, stops, .. }) = &self.driving else { return &[] };
+        let ends = [&[0][..], stops, &[motions.len()]].concat();
+        ends.array_windows().nth_back(back).and_then(|&[first, last]| motions.get(first..last)).unwrap_or_default()
     }
 
     /// The places on the path that are too narrow for the robot and its whole margin. With no path, the places that

@@ -13,7 +13,7 @@ use crate::interrupt;
 use crate::passages::Passages;
 use crate::routing::pixels::Pixels;
 use crate::routing::prepared::Prepared;
-use crate::scene::{Detection, Obstacle, RouteSettings, Scene, Stop};
+use crate::scene::{Detection, Obstacle, RouteSettings, Scene, Stop, Vehicle};
 use crate::space::Space;
 
 /// Fewer routes than this prepare only the parts of a volume that they need.
@@ -246,7 +246,8 @@ impl Router {
     }
 
     /// The same, where the start and the goal may have no height. Such an end is [on a surface](Router::surface_at). A
-    /// [ground robot's](crate::GroundRobot) goal is then on the lowest floor at its place that the start leads to.
+    /// [ground robot's](crate::GroundRobot) goal is then on the lowest floor at its place that the start leads to. If an
+    /// end or a stop has a heading, the robot is a disc with a differential drive: see [`Router::drive`].
     ///
     /// # Errors
     /// As [`Router::try_route`], or if a ground robot's start has no height and its only floor may be a roof.
@@ -258,17 +259,62 @@ impl Router {
         settings: &RouteSettings,
         previous: Option<&Route>,
     ) -> Result<Route, Finding> {
+        self.answer(None, [start, goal], stops, settings, previous)
+    }
+
+    /// The route of a vehicle, in a planar scene or on floors. Each end and stop may have a [heading](Stop::facing).
+    /// With a `previous` route it keeps to that, unless it is blocked, 15% dearer than the best or clearly tighter.
+    ///
+    /// ```
+    /// use ptopp::{Bounds, RouteSettings, Router, Scene, Stop, Vehicle};
+    ///
+    /// // A car turns round in a street that is 7 wide.
+    /// let router = Router::new(&Scene::new(Bounds::new((0.0, 0.0), (40.0, 7.0))))?;
+    /// let car = Vehicle::new("[[-1, -1], [3.7, -1], [3.7, 1], [-1, 1]]".parse()?).with_turning_radius(3.0);
+    /// let (start, goal) = (Stop::new((18.0, 1.6)).facing(0.0), Stop::new((14.0, 5.4)).facing(std::f64::consts::PI));
+    /// let route = router.drive(&car, start, &[], goal, &RouteSettings::new(0.05), None)?;
+    /// assert!(route.keeps_radius);
+    /// assert_eq!(route.driving.unwrap().reversals, 2);
+    /// # Ok::<(), ptopp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Router::try_route_from`], or if the vehicle is not valid, its body overlaps the solid at an end by more than
+    /// the tolerance mends, or the scene is flown.
+    pub fn drive(
+        &self,
+        vehicle: &Vehicle,
+        start: Stop,
+        stops: &[Stop],
+        goal: Stop,
+        settings: &RouteSettings,
+        previous: Option<&Route>,
+    ) -> Result<Route, Finding> {
+        self.answer(Some(vehicle), [start, goal], stops, settings, previous)
+    }
+
+    /// For a vehicle, or else for a disc or a ball.
+    pub(crate) fn answer(
+        &self,
+        vehicle: Option<&Vehicle>,
+        [start, goal]: [Stop; 2],
+        stops: &[Stop],
+        settings: &RouteSettings,
+        previous: Option<&Route>,
+    ) -> Result<Route, Finding> {
         let began = Instant::now();
+        let disc = [start, goal].iter().chain(stops).any(|end| end.yaw.is_some()).then(Vehicle::default);
+        let vehicle = vehicle.or(disc.as_ref());
         let (places, findings, standing);
         let (ends, stops) = if let Some(floors) = self.passages().floors() {
             (places, findings) = floors.stand(&[&[start], stops, &[goal]].concat(), settings)?;
-            standing = Vec::from_iter(places[1..=stops.len()].iter().copied().map(Stop::from));
+            standing = Vec::from_iter(stops.iter().zip(&places[1..]).map(|(&stop, at)| Stop { z: Some(at.z), ..stop }));
             ([places[0], places[stops.len() + 1]], &standing[..])
         } else {
             findings = Vec::new();
             ([start, goal].map(|end| end.z.map_or_else(|| self.surface_at(end.at), |z| end.at.at(z))), stops)
         };
-        let query = &RouteQuery { ends, stops, settings, previous };
+        let query = &RouteQuery { ends, stops, settings, previous, vehicle, yaws: [start.yaw, goal.yaw] };
         let mut route = match self.prepared.for_start(ends[0]) {
             Some(on_slopes) => slopes::answer(&on_slopes, query),
             None => self
@@ -276,7 +322,7 @@ impl Router {
                 .answer(&self.prepared, query)?
                 .map_or_else(|| query::answer(&self.prepared, query), Ok),
         }?;
-        if matches!(
+        if vehicle.is_none() && matches!(
             route.findings.first(),
             Some(Finding { code: FindingCode::CutOff | FindingCode::RobotTooLarge, .. })
         ) {

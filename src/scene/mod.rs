@@ -5,6 +5,7 @@ mod edit;
 pub(crate) mod examples;
 mod file;
 pub(crate) mod floors;
+mod footprint;
 mod geo;
 mod ground_robot;
 pub(crate) mod import;
@@ -15,16 +16,19 @@ mod route_settings;
 mod settings;
 mod stop;
 mod validate;
+mod vehicle;
 pub(crate) mod view;
 
 pub use body::{Body, Form, TriangleMesh, Voxels};
 pub(crate) use edit::{Edit, GONE};
 #[cfg(feature = "viewer")]
 pub(crate) use file::Original;
+pub use footprint::Footprint;
+pub(crate) use footprint::least_width;
 pub use geo::GeoOrigin;
 pub(crate) use geo::SAFE_HEIGHT;
 pub use ground_robot::GroundRobot;
-pub use import::{HeightUnit, ImportOptions, OccupancyGrid, Opened, UpAxis, open};
+pub use import::{HeightUnit, ImportOptions, Nav2Robot, OccupancyGrid, Opened, UpAxis, open};
 pub(crate) use import::{Scenario, ScenarioQuery};
 pub(crate) use obstacle::CYLINDER_SIDES;
 pub use obstacle::Obstacle;
@@ -34,6 +38,8 @@ pub use route_settings::RouteSettings;
 pub use settings::{Detection, Detector, ObjectiveKind, Planner, Rule, Settings, Traversal};
 pub use stop::Stop;
 pub(crate) use validate::ensure_numbers;
+pub(crate) use vehicle::angle;
+pub use vehicle::{Drive, Vehicle};
 
 use crate::figures::brief;
 use crate::geometry::vector::{Extent, Vector};
@@ -86,6 +92,12 @@ pub struct Scene {
     pub runs: Vec<Settings>,
     /// The robot that routes in this scene are for. The command line starts from it.
     pub route: Option<RouteSettings>,
+    /// If that robot has an outline or a turning radius. The planners do not use it.
+    pub vehicle: Option<Vehicle>,
+    /// Its heading at the start, in radians counter-clockwise from the x axis. With `None`, any will do.
+    pub start_yaw: Option<f64>,
+    /// The same at the goal.
+    pub goal_yaw: Option<f64>,
     /// The field that made the last of the obstacles. It is saved in their place while it still makes them.
     pub(crate) random: Option<RandomField>,
     pub(crate) view: view::View,
@@ -114,6 +126,9 @@ impl Scene {
             geo_origin: None,
             runs: Vec::new(),
             route: None,
+            vehicle: None,
+            start_yaw: None,
+            goal_yaw: None,
             random: None,
             view: view::View::default(),
             source: import::source::Source::Exact,

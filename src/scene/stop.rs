@@ -17,26 +17,40 @@ pub struct Stop {
     pub at: Point,
     /// Its height. With `None` it is passed in flight, at any height in the altitude band.
     pub z: Option<f64>,
+    /// The way that a [vehicle](crate::Vehicle) faces there, in radians counter-clockwise from the x axis. With `None`,
+    /// any heading will do.
+    pub yaw: Option<f64>,
 }
 
 impl Stop {
     /// A stop at any height.
     pub fn new(at: impl Into<Point>) -> Self {
-        Self { at: at.into(), z: None }
+        Self { at: at.into(), z: None, yaw: None }
+    }
+
+    /// The same with a heading.
+    #[must_use]
+    pub fn facing(self, yaw: f64) -> Self {
+        Self { yaw: Some(yaw), ..self }
     }
 
     pub(crate) fn is_finite(&self) -> bool {
-        [self.at.x, self.at.y].iter().chain(&self.z).all(|number| number.is_finite())
+        [self.at.x, self.at.y].iter().chain(&self.z).chain(&self.yaw).all(|number| number.is_finite())
+    }
+
+    /// At a position, or if its height is not to be used, only at its place from above.
+    pub(crate) fn at(position: Position, has_height: bool) -> Self {
+        Self { z: has_height.then_some(position.z), ..position.into() }
     }
 
     /// From two numbers or three.
     pub(crate) fn of(numbers: &[f64]) -> Self {
-        Self { at: Point::new(numbers[0], numbers[1]), z: numbers.get(2).copied() }
+        Self { at: Point::new(numbers[0], numbers[1]), z: numbers.get(2).copied(), yaw: None }
     }
 }
 
 impl From<Position> for Stop {
     fn from(position: Position) -> Self {
-        Self { at: position.ground(), z: Some(position.z) }
+        Self { at: position.ground(), z: Some(position.z), yaw: None }
     }
 }

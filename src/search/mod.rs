@@ -5,6 +5,7 @@
 //! | `ground`, `floors`, `air`, `volume` | the search in the plane, on floors, over prisms, and in full 3D |
 //! | `tangents`, `tangent_path` | A* over the tangents to circles round corners, which `ground` and `air` share |
 //! | `enclosure` | what shuts an end in, when there is no path |
+//! | `vehicle` | the search for a body with a heading, which is not a `BallSearch` |
 //! | `widening` | moving a path away from obstacles until it has its margin |
 
 pub(crate) mod air;
@@ -14,6 +15,7 @@ mod floors;
 pub(crate) mod ground;
 mod tangent_path;
 pub(crate) mod tangents;
+pub(crate) mod vehicle;
 pub(crate) mod volume;
 mod widening;
 

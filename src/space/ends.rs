@@ -217,7 +217,7 @@ impl Space {
 
     /// The end for one place, preferring one from which the robot gets to `neighbour`. `None` if the place is in the
     /// solid, and nothing within the tolerance will do.
-    fn placed(
+    pub fn placed(
         &self,
         which: Which,
         place: Position,

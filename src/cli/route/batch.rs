@@ -57,15 +57,13 @@ impl Arguments {
         };
         let asked = || rows.iter().filter_map(|row| row.query.as_ref().ok());
         let [starts, goals] = [0, 1].map(|end| {
-            let stop = |query: &queries::RowQuery| Stop {
-                at: query.ends[end].ground(),
-                z: (!query.lack_heights[end]).then_some(query.ends[end].z),
-            };
+            let stop = |query: &queries::RowQuery| Stop::at(query.ends[end], !query.lack_heights[end]);
             asked().map(stop).collect::<Vec<_>>()
         });
         self.input.choose_floors(&mut opened, &starts, &goals)?;
         let ends: Vec<_> = asked().flat_map(|query| query.ends).collect();
-        opened.scene.make_room(&ends, asked().map(|query| for_query(query).clearance()).fold(0.0, f64::max));
+        let room = asked().map(|query| opened.scene.room_needed(&for_query(query))).fold(0.0, f64::max);
+        opened.scene.make_room(&ends, room);
         let scene = &opened.scene;
         let router = Router::new(scene).map_err(|cause| cause.in_file(&self.input.file))?;
         let is_one_by_one = !router.prepare_for_batch(asked().map(for_query));
@@ -76,7 +74,9 @@ impl Arguments {
         let find = |row: &Row| {
             let query = row.query.as_ref().map_err(|cause| FindingCode::InvalidInput.with(cause.to_string()));
             let route = query.and_then(|query| {
-                routed(&router, standing(&router, query.ends, query.lack_heights), &[], &for_query(query))
+                let (ends, flags) = (standing(&router, query.ends, query.lack_heights), [self.robot.start_yaw, self.robot.goal_yaw]);
+                let ends = [0, 1].map(|end| Stop { yaw: query.yaws[end].or(flags[end].and_then(|yaw| yaw.0)), ..ends[end] });
+                routed(&router, scene.vehicle.as_ref(), ends, &[], &for_query(query))
             });
             progress.inc(1);
             route
@@ -92,7 +92,9 @@ impl Arguments {
             });
             answer.map_err(|cause| cause.code.with(format!("{}: line {}: {cause}", file.display(), row.line)))
         };
-        let header = format!("{CSV_HEADER}{}\n", if rows[0].name.is_some() { ",name" } else { "" });
+        let has_gears = scene.vehicle.is_some();
+        let of_gears = |cell: &str| if has_gears { format!(",{cell}") } else { String::new() };
+        let header = format!("{CSV_HEADER}{}{}\n", of_gears("reversals"), if rows[0].name.is_some() { ",name" } else { "" });
         let (mut all_json, mut all_csv, mut counts) = (String::new(), header, [0; 4]);
         for lot in rows.chunks(LOT) {
             // In two passes, since writing JSON between searches would push the scene out of the cache.
@@ -114,7 +116,8 @@ impl Arguments {
                     Ok((route, line)) => {
                         json.extend(line);
                         table.extend(wants_table.then(|| table_row(row, &route)));
-                        all_csv.extend(wants_csv.then(|| csv_line(row, &csv_row(&route))));
+                        let reversals = route.path.as_ref().and(route.driving.as_ref()).map(|driving| driving.reversals.to_string());
+                        all_csv.extend(wants_csv.then(|| csv_line(row, &(csv_row(&route) + &of_gears(&reversals.unwrap_or_default())))));
                     }
                     Err(Finding { code, message }) => {
                         progress.suspend(|| tell(&format!("error: {message}")));
@@ -122,7 +125,7 @@ impl Arguments {
                             row,
                             json!({ "status": "error", "error": message, "code": code, "path": [], "length": null, "keeps_radius": false }),
                         );
-                        all_csv += &csv_line(row, &format!("error,,,,,{},false", csv_text(&message)));
+                        all_csv += &csv_line(row, &format!("error,,,,,{},false{}", csv_text(&message), of_gears("")));
                     }
                 }
             }
@@ -139,7 +142,7 @@ impl Arguments {
                 [router.seconds(), began.elapsed().as_secs_f64()].map(|seconds| 1e3 * seconds);
             let total = if rows.len() == 1 { "1 query".into() } else { format!("{} queries", rows.len()) };
             let undecided =
-                if not_found > 0 { format!("{not_found} not found in time, ") } else { String::new() };
+                if not_found > 0 { format!("{not_found} not found, ") } else { String::new() };
             outputs.summary(&format!(
                 "{total}: {solved} solved, {unreachable} unreachable, {undecided}{}; {prepare:.1} ms to prepare, {all:.1} ms for the routes\n",
                 counted(bad, "error")

@@ -12,6 +12,7 @@ use std::process::ExitCode;
 
 use super::input::Input;
 use super::outputs::{self, Outputs};
+use super::robot::RobotFlags;
 use super::{BAD_INPUT, NO_PATH, plan};
 use crate::cli::given::Given;
 use crate::error::{Error, Result, ensure};
@@ -20,13 +21,14 @@ use crate::finding::{Finding, FindingCode};
 use crate::geometry::Position;
 use crate::path::Status;
 use crate::routing::{Route, Router};
-use crate::scene::{RouteSettings, Scene, Stop};
+use crate::scene::{RouteSettings, Scene, Stop, Vehicle};
 
 const EXAMPLES: &str = "\
 Examples:
   ptopp route office.yaml --start 2,3 --goal 20,8 --radius 0.2 --spacing 0.05 -o path.csv
   ptopp route field.ron --radius 3 --margin 10 --options -o routes.svg
   ptopp route office.yaml --radius 0.2 --queries trips.csv --json
+  ptopp route depot.yaml --start 2,3 --goal 20,8 --goal-yaw 90deg --footprint 1.4x0.6 --turning-radius 1 -o trip.svg
   ptopp route city.geojson --start-lonlat 11.571,48.137 --goal-lonlat 11.58,48.14 --altitude-band 10,60 --radius 2 -o flight.plan";
 
 /// Find a route that a robot would drive or fly: with room to spare, and not far out of its way
@@ -46,11 +48,13 @@ pub(super) struct Arguments {
     /// In CSV and JSON, write poses at most this far apart. Every corner and stop is among them
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     spacing: Option<f64>,
-    /// Answer each row of a CSV with the columns [name,]sx,sy[,sz],gx,gy[,gz][,radius], or of a Moving AI .scen file
+    /// Answer each row of a CSV with the columns [name,]sx,sy[,sz],gx,gy[,gz][,radius] and for a vehicle syaw,gyaw, or of a Moving AI .scen file
     #[arg(long, value_name = "FILE", conflicts_with_all = ["start", "goal", "start_lonlat", "goal_lonlat"])]
     queries: Option<PathBuf>,
     #[command(flatten)]
     flags: Given<RouteSettings>,
+    #[command(flatten)]
+    robot: RobotFlags,
     #[command(flatten)]
     stops: stops::StopFlags,
     #[command(flatten, next_help_heading = None)]
@@ -74,7 +78,11 @@ impl Arguments {
         );
         let clearance = self.flags.applied_to(None)?.clearance();
         let mut opened = self.input.read()?;
+        self.robot.apply(&mut opened.scene, &mut opened.notes)?;
+        opened.sources.extend(self.robot.robot.clone());
         let settings = self.flags.applied_to(opened.scene.route)?;
+        let room = opened.scene.room_needed(&settings);
+        let clearance = if self.robot.are_given() || opened.scene.vehicle.is_some() { room } else { clearance };
         if let Some(queries) = &self.queries {
             return self.run_batch(opened, &settings, queries);
         }
@@ -83,7 +91,7 @@ impl Arguments {
         self.input.choose_floors(&mut opened, start.as_slice(), &[&stops, goal.as_slice()].concat())?;
         // An end with no height is on the ground, and the route takes off or lands there.
         self.input.ends.place(&mut opened.scene, clearance, Some(0.0))?;
-        stops::place(&mut opened.scene, stops, settings.clearance());
+        stops::place(&mut opened.scene, stops, room);
         let (scene, file) = (&opened.scene, &self.input.file);
         let usual = if self.json { "json" } else { "csv" };
         let format_of = |file: &PathBuf| Format::of(&outputs::format_name(file, usual), scene);
@@ -95,7 +103,7 @@ impl Arguments {
         let ends = plan::ends_of(for_robot.as_ref().unwrap_or(scene), router.passages())
             .map_err(|cause| cause.in_file(file))?;
         let ends = standing(&router, ends, self.input.ends.lack_heights());
-        let mut route = routed(&router, ends, &scene.stops, &settings)
+        let mut route = routed(&router, scene.vehicle.as_ref(), scene.facing(ends), &scene.stops, &settings)
             .map_err(|refusal| Error::from(refusal).in_file(file))?;
         // People have had the import's notes on standard error. Programs get them with the route's.
         let mut summary = summary::summary(scene, &router, &route);
@@ -143,11 +151,12 @@ fn standing(router: &Router, ends: [Position; 2], lack_heights: [bool; 2]) -> [S
 /// A route, or an error that says which flag would help.
 fn routed(
     router: &Router,
-    [start, goal]: [Stop; 2],
+    vehicle: Option<&Vehicle>,
+    ends: [Stop; 2],
     stops: &[Stop],
     settings: &RouteSettings,
 ) -> Result<Route, Finding> {
-    router.try_route_from(start, stops, goal, settings, None).map_err(|mut refusal| {
+    router.answer(vehicle, ends, stops, settings, None).map_err(|mut refusal| {
         if refusal.code == FindingCode::EndInSolid {
             let wider = if settings.tolerance > 0.0 { "a larger " } else { "" };
             refusal.message +=

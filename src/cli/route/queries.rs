@@ -12,6 +12,8 @@ use crate::scene::{Scenario, Scene};
 const COLUMNS: [&str; 7] = ["sx", "sy", "sz", "gx", "gy", "gz", "radius"];
 /// Those of a planar table. All but the last are in every table.
 const PLANAR: [&str; 5] = ["sx", "sy", "gx", "gy", "radius"];
+/// The columns of a vehicle's headings, which only a header can name.
+const YAWS: [&str; 2] = ["syaw", "gyaw"];
 /// What a column of names is headed, the likeliest first.
 const NAME_COLUMNS: [&str; 3] = ["name", "label", "id"];
 /// What spreadsheets write beside the sums and means below a table.
@@ -48,6 +50,7 @@ pub(super) struct RowQuery {
     pub ends: [Position; 2],
     pub lack_heights: [bool; 2],
     pub radius: Option<f64>,
+    pub yaws: [Option<f64>; 2],
 }
 
 /// `scene` was read from `map`.
@@ -56,7 +59,7 @@ pub(super) fn read(file: &Path, scene: &Scene, map: &Path) -> Result<Vec<Row>> {
     let rows = if ["scen", "3dscen"].contains(&files::extension(file).as_str()) {
         Ok(scenario(&text, scene, map))
     } else {
-        table(&text, 2 + usize::from(scene.is_spatial()))
+        table(&text, 2 + usize::from(scene.is_spatial()), scene.vehicle.is_some())
     };
     let rows = rows.map_err(|cause| cause.in_file(file))?;
     ensure!(!rows.is_empty(), "{}: the file has no queries", file.display());
@@ -73,12 +76,13 @@ fn scenario(text: &str, scene: &Scene, map: &Path) -> Vec<Row> {
             ends: [query.start, query.goal],
             lack_heights: [false; 2],
             radius: None,
+            yaws: [None; 2],
         }),
     };
     rows.into_iter().map(row).collect()
 }
 
-fn table(text: &str, axes: usize) -> Result<Vec<Row>> {
+fn table(text: &str, axes: usize, has_vehicle: bool) -> Result<Vec<Row>> {
     let lines: Vec<_> =
         (1..).zip(text.lines()).filter(|(_, line)| is_filled(line) || line.contains('"')).collect();
     let plain = |lines: &[(usize, &str)]| {
@@ -107,12 +111,14 @@ fn table(text: &str, axes: usize) -> Result<Vec<Row>> {
         .map(|place| Some(place? + skipped));
     let headed = |name| first.iter().position(|cell| has_header && name_and_unit(cell).0 == name);
     let names = NAME_COLUMNS.into_iter().find_map(headed).or((skipped == 1).then_some(0));
+    let yaws = YAWS.map(|name| headed(name).filter(|_| has_vehicle));
     let unused: Vec<_> = (0..first.len())
-        .filter(|&place| !places.contains(&Some(place)) && names != Some(place) && !first[place].is_empty())
+        .filter(|&place| !places.contains(&Some(place)) && !yaws.contains(&Some(place)) && names != Some(place) && !first[place].is_empty())
         .map(|place| format!("\"{:.40}\"", first[place]))
         .collect();
     if !unused.is_empty() {
-        crate::cli::tell(&format!("note: a query is {}; ignored {}", COLUMNS.join(", "), unused.join(", ")));
+        let (columns, unused) = (COLUMNS.join(", "), unused.join(", "));
+        crate::cli::tell(&format!("note: a query is {columns}, and for a vehicle syaw, gyaw; ignored {unused}"));
     }
 
     // A name may begin with #, as in "#12".
@@ -120,13 +126,20 @@ fn table(text: &str, axes: usize) -> Result<Vec<Row>> {
     let is_row = |line: &str| !sheet::is_comment(line) || (begins_with_name && !line.starts_with("# "));
     let mut rows = sheet::rows(&lines[top + usize::from(has_header)..], separator, is_row)?;
     drop_totals(&mut rows, places);
-    let marks = DecimalMarks::of(&rows, places.into_iter().flatten());
+    let marks = DecimalMarks::of(&rows, places.into_iter().chain(yaws).flatten());
+    let yaw = |cells: &[String], end: usize| {
+        let Some((cell, place)) = yaws[end].and_then(|place| cells.get(place).zip(Some(place))) else { return Ok(None) };
+        let unit = sheet::radians_in(&name_and_unit(&first[place]).1)?;
+        let with_unit = |cause| crate::scene::angle(cell).map_err(|_| cause);
+        let number = || marks.number(YAWS[end], cell).map(|number| number * unit).or_else(with_unit);
+        (!["", "any"].contains(&cell.as_str())).then(number).transpose()
+    };
     Ok(rows
         .iter()
         .map(|(line, cells)| Row {
             line: *line,
             name: names.map(|place| cells.get(place).cloned().unwrap_or_default()),
-            query: query(cells, places, first.len(), marks),
+            query: query(cells, places, first.len(), marks).and_then(|query| Ok(RowQuery { yaws: [yaw(cells, 0)?, yaw(cells, 1)?], ..query })),
         })
         .collect())
 }
@@ -173,7 +186,7 @@ pub(in crate::cli) fn name_and_unit(cell: &str) -> (String, String) {
         .into_iter()
         .find_map(|(word, end)| {
             let axis = letters.strip_prefix(word).or(letters.strip_suffix(word))?;
-            ["x", "y", "z"].contains(&axis).then(|| format!("{end}{axis}"))
+            ["x", "y", "z", "yaw"].contains(&axis).then(|| format!("{end}{axis}"))
         });
     (spelt_out.unwrap_or_else(|| name.trim().into()), unit.trim_end_matches([')', ']']).trim().into())
 }
@@ -242,5 +255,6 @@ fn query(
         ends: [end(0)?, end(3)?],
         lack_heights: [value(2)?.is_none(), value(5)?.is_none()],
         radius: value(6)?,
+        yaws: [None; 2],
     })
 }

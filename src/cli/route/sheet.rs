@@ -33,6 +33,15 @@ pub(in crate::cli) fn is_map_unit(unit: &str) -> bool {
     ["", "m", "metres", "meters"].contains(&unit)
 }
 
+/// The radians in the unit of a column of angles, which may be empty.
+pub(in crate::cli) fn radians_in(unit: &str) -> Result<f64> {
+    match unit {
+        "" | "rad" | "radians" => Ok(1.0),
+        "deg" | "degrees" | "°" => Ok(1_f64.to_radians()),
+        _ => Err(invalid!("a yaw must be in rad or deg, not in {unit:.20}")),
+    }
+}
+
 /// The cells of a line by its own separator, without the # that numpy puts before a header.
 pub(in crate::cli) fn lone_cells(line: &str) -> Vec<String> {
     cells(line.trim_start_matches('#'), separator_of(line))

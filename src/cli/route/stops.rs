@@ -1,27 +1,31 @@
 //! `--via` and `--via-lonlat`
 
-use crate::cli::input::{self, Place, in_degrees};
+use crate::cli::input::{self, in_degrees};
 use crate::error::Result;
-use crate::scene::{Scene, Stop};
+use crate::scene::{Scene, Stop, angle};
 
 #[derive(clap::Args)]
 pub(super) struct StopFlags {
-    /// A stop on the way; may be given more than once. With no Z it is passed in flight, at any height in the band
-    #[arg(long, value_name = "X,Y[,Z]", value_parser = input::place, allow_hyphen_values = true)]
+    /// A stop on the way; may be given more than once. With no Z it is passed in flight, at any height in the band. A
+    /// vehicle faces YAW there
+    #[arg(long, value_name = "X,Y[,Z][@YAW]", value_parser = stop, allow_hyphen_values = true)]
     #[arg(conflicts_with = "queries", help_heading = "Query")]
-    via: Vec<Place>,
+    via: Vec<Stop>,
     /// The same in degrees, for a scene from GeoJSON
-    #[arg(long, value_name = "LON,LAT[,Z]", value_parser = input::place, allow_hyphen_values = true)]
+    #[arg(long, value_name = "LON,LAT[,Z][@YAW]", value_parser = stop, allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["via", "queries"], help_heading = "Query")]
-    via_lonlat: Vec<Place>,
+    via_lonlat: Vec<Stop>,
+}
+
+fn stop(text: &str) -> Result<Stop, String> {
+    let (place, yaw) = text.split_once('@').map_or((text, None), |(place, yaw)| (place, Some(yaw)));
+    Ok(Stop { yaw: yaw.map(angle).transpose()?, ..Stop::of(&input::place(place)?.0) })
 }
 
 impl StopFlags {
     pub fn given(&self, scene: &Scene) -> Result<Vec<Stop>> {
-        let on_earth =
-            |Place(numbers): &Place| Ok(Stop { at: in_degrees(scene, "via", numbers)?, ..Stop::of(numbers) });
-        let in_scene = self.via.iter().map(|Place(numbers)| Ok(Stop::of(numbers)));
-        in_scene.chain(self.via_lonlat.iter().map(on_earth)).collect()
+        let on_earth = |&stop: &Stop| Ok(Stop { at: in_degrees(scene, "via", &[stop.at.x, stop.at.y])?, ..stop });
+        self.via.iter().copied().map(Ok).chain(self.via_lonlat.iter().map(on_earth)).collect()
     }
 }
 

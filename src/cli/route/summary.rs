@@ -17,6 +17,10 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
             format!("a radius of {} with a margin of {}", length(settings.radius), length(margin))
         }
     };
+    let robot = route.driving.as_ref().map_or(robot.clone(), |driving| match &driving.vehicle.footprint {
+        Some(_) => format!("{}, with a padding of {} and a margin of {}", driving.vehicle, length(settings.radius), length(margin)),
+        None => format!("{}: {robot}", driving.vehicle),
+    });
     let mut rows = Vec::new();
     if let Some((path, shortest)) = route.path.as_ref().zip(route.shortest) {
         // With nothing to make way for, the route is the shortest path, though the sides that stand for its arcs are
@@ -26,6 +30,7 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
             margin == 0.0 && settings.min_width == 0.0 || compared <= shortest + scene.bounds.stand_off();
         let found = if route.is_proven { "" } else { " found" };
         let against = match 100.0 * (compared / shortest - 1.0) {
+            _ if route.driving.is_some() => format!("where a disc of its width needs {}", length(shortest)),
             more if more >= 0.5 => format!("{more:.0}% more than the shortest{found}, {}", length(shortest)),
             _ if !is_shortest => format!("within 0.5% of the shortest{found}"),
             _ if route.is_proven => "as short as any".into(),
@@ -46,6 +51,11 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
         let grazes = path.clearance <= 2.0 * scene.bounds.stand_off();
         let lacks = if route.keeps_radius { "" } else { ", LESS THAN THE RADIUS" };
         rows.push(("clearance", format!("{}{lacks}", length(if grazes { 0.0 } else { path.clearance }))));
+        if let Some(driving) = &route.driving {
+            let backward = driving.length_in_reverse();
+            rows.push(("reversals", format!("{}, and {} in reverse", driving.reversals, length(backward))));
+            rows.extend(driving.closest.map(|closest| ("closest", format!("to {}", scene.place_name(closest.solid.at(closest.at.z))))));
+        }
         rows.extend((!route.stops.is_empty()).then(|| ("stops", route.stops.len().to_string())));
         let heights = path.points.iter().filter(|_| scene.is_spatial()).map(|point| point.z);
         rows.extend(heights.reduce(f64::max).map(|highest| ("highest", length(highest))));
@@ -64,11 +74,12 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
         format!("{:.1} ms to prepare, {:.2} ms for the route", 1e3 * router.seconds(), 1e3 * route.seconds),
     ));
     let rows = rows.into_iter().map(|(name, value)| format!("  {name:<11}{value}\n"));
-    let for_point = (settings.clearance() == 0.0 && route.path.is_some())
+    let for_point = (settings.clearance() == 0.0 && route.path.is_some() && route.driving.is_none())
         .then_some("This route is for a point, so it grazes corners. Give the robot's size with --radius.");
     let notes = route.notes.iter().map(String::as_str).chain(for_point).map(|note| format!("{note}\n"));
     let verdict = match route.status {
         Status::Solved => "Route",
+        Status::NotFound if route.driving.is_some() => "No route found",
         Status::NotFound => "No route found in time",
         Status::Unreachable => "No route",
     };

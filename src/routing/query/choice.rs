@@ -58,10 +58,10 @@ impl From<FoundPath> for ChosenPath {
 }
 
 /// The result of step 1 or 2.
-struct Candidate {
-    path: FoundPath,
+pub(super) struct Candidate {
+    pub path: FoundPath,
     /// What a later step may not pass, if it is to keep the width that has been won.
-    closed: Closures,
+    pub closed: Closures,
     tightest: Option<NarrowPlace>,
 }
 
@@ -100,7 +100,7 @@ impl Stage<'_> {
     }
 
     /// Step 1. `path` is the shortest that avoids what is `closed`, and `limit` is the greatest length allowed.
-    fn through_widest_gates(&self, mut path: FoundPath, mut closed: Closures, limit: f64) -> Candidate {
+    pub fn through_widest_gates(&self, mut path: FoundPath, mut closed: Closures, limit: f64) -> Candidate {
         let (radius, tie) = (self.robot.settings.radius, self.robot.space.tolerances.tie());
         let (tight_up_to, mut passed) = (self.tight_up_to(), self.narrow_places(&path));
         // If the widest path of all is within the limit, one search does the work of many turns of the loop.

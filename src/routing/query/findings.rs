@@ -47,11 +47,11 @@ impl Robot<'_> {
         FindingCode::CutOff.with(format!("No route exists: {}", why_cut_off(self.space, self.search, ends)))
     }
 
-    fn too_near(self, clearance: f64) -> String {
+    pub(super) fn too_near(self, clearance: f64) -> String {
         format!("{} from the solid, less than the radius {}.", brief(clearance), brief(self.settings.radius))
     }
 
-    fn about_move(self, which: Which, from: Position, to: Position) -> Finding {
+    pub(super) fn about_move(self, which: Which, from: Position, to: Position) -> Finding {
         let verb = match which {
             Which::Start => "begins",
             Which::Stop(_) => "passes",

@@ -4,6 +4,8 @@
 //! 2. Each `stage` between two ends finds its shortest path, and `choice` trades length for width.
 //! 3. `replan` keeps to an earlier route instead, unless the new one is clearly better.
 //! 4. `finish` joins the stages and checks the result, and `findings` words what the user should know.
+//!
+//! A `vehicle` has steps of its own, which use some of these for the disc inside its body.
 
 mod choice;
 mod findings;
@@ -11,17 +13,18 @@ mod finish;
 mod replan;
 mod stage;
 mod stops;
+pub(super) mod vehicle;
 
 use std::time::Instant;
 
 use self::stage::Stage;
 use super::prepared::Prepared;
 use super::{Route, RouteOption};
-use crate::error::Result;
+use crate::error::{Result, invalid};
 use crate::finding::Finding;
 use crate::geometry::Position;
 use crate::interrupt;
-use crate::scene::{RouteSettings, Stop};
+use crate::scene::{RouteSettings, Stop, Vehicle};
 use crate::search::{BallSearch, Budget, Closures, FoundPath};
 use crate::space::{End, Space, Which};
 
@@ -35,10 +38,20 @@ pub(super) struct RouteQuery<'a> {
     pub stops: &'a [Stop],
     pub settings: &'a RouteSettings,
     pub previous: Option<&'a Route>,
+    /// With one, the `yaws` are its headings at the ends.
+    pub vehicle: Option<&'a Vehicle>,
+    pub yaws: [Option<f64>; 2],
 }
 
 pub(super) fn answer(prepared: &Prepared, query: &RouteQuery) -> Result<Route, Finding> {
     query.settings.validate()?;
+    let (count, limit) = (query.stops.len(), crate::limits::STOPS);
+    if count > limit {
+        return Err(invalid!("there are {count} stops; the limit is {limit}").into());
+    }
+    if let Some(vehicle) = query.vehicle {
+        return vehicle::answer(prepared, query, vehicle);
+    }
     let deadline = query.settings.deadline(prepared.space.is_volume());
     let robot =
         Robot { space: &prepared.space, search: &*prepared.search, settings: query.settings, deadline };

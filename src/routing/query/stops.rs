@@ -6,7 +6,7 @@ use crate::geometry::{Point, Position};
 use crate::routing::Route;
 use crate::scene::Stop;
 use crate::space::Which;
-use crate::{limits, path};
+use crate::path;
 
 /// How many heights in the altitude band are tried for a stop.
 const HEIGHTS: u32 = 32;
@@ -17,12 +17,6 @@ impl Robot<'_> {
     /// The start, each stop and the goal. A stop with no height gets that of an even climb from the place before it to
     /// the goal, or the nearest height that has enough clearance.
     pub(super) fn places(&self, [start, goal]: [Position; 2], stops: &[Stop]) -> Result<Vec<Position>> {
-        ensure!(
-            stops.len() <= limits::STOPS,
-            "there are {} stops; the limit is {}",
-            stops.len(),
-            limits::STOPS
-        );
         self.space.world.validate_position("start", start)?;
         self.space.world.validate_position("goal", goal)?;
         let mut places = vec![start];

@@ -1,7 +1,9 @@
 //! Fields that have fewer numbers on the ground than in space.
 
 use serde::Deserialize;
-use serde::de::{self, Deserializer, SeqAccess, Visitor};
+use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
+
+use crate::scene::Stop;
 
 /// A tuple of two or three numbers.
 pub(super) struct Coordinates(pub Vec<f64>);
@@ -28,6 +30,38 @@ impl<'de> Visitor<'de> for Coordinates {
         } else {
             Err(de::Error::invalid_length(self.0.len(), &self))
         }
+    }
+}
+
+/// Coordinates, or `(at: coordinates, yaw: radians)`.
+pub(super) struct StopEntry(pub Stop);
+
+impl<'de> Deserialize<'de> for StopEntry {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(StopEntry(Stop::new((0.0, 0.0))))
+    }
+}
+
+impl<'de> Visitor<'de> for StopEntry {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("(x, y), (x, y, z) or (at: (x, y), yaw: radians)")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, numbers: A) -> Result<Self, A::Error> {
+        Ok(Self(Stop::of(&Coordinates(Vec::new()).visit_seq(numbers)?.0)))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<Self, A::Error> {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct Facing {
+            at: Coordinates,
+            yaw: f64,
+        }
+        let Facing { at, yaw } = Facing::deserialize(de::value::MapAccessDeserializer::new(fields))?;
+        Ok(Self(Stop::of(&at.0).facing(yaw)))
     }
 }
 

@@ -2,13 +2,13 @@
 
 use serde::Deserialize;
 
-use super::numbers::Coordinates;
+use super::numbers::{Coordinates, StopEntry};
 use super::obstacle::ObstacleEntry;
 use super::{VERSION, options};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::{Bounds, Position};
 use crate::scene::view::View;
-use crate::scene::{GeoOrigin, GroundRobot, RandomField, RouteSettings, Scene, Settings, Stop};
+use crate::scene::{GeoOrigin, GroundRobot, RandomField, RouteSettings, Scene, Settings, Vehicle};
 use crate::{files, limits};
 
 #[derive(Deserialize)]
@@ -29,13 +29,16 @@ struct SceneEntry {
     start: Option<Coordinates>,
     goal: Option<Coordinates>,
     #[serde(default)]
-    stops: Vec<Coordinates>,
+    stops: Vec<StopEntry>,
     #[serde(default)]
     obstacles: Vec<Interruptible<ObstacleEntry>>,
     random: Option<RandomField>,
     #[serde(default)]
     runs: Vec<Settings>,
     route: Option<RouteSettings>,
+    vehicle: Option<Vehicle>,
+    start_yaw: Option<f64>,
+    goal_yaw: Option<f64>,
     #[serde(default)]
     view: View,
 }
@@ -68,9 +71,12 @@ impl Scene {
             storey: entry.storey,
             resolution: entry.resolution,
             geo_origin: entry.geo_origin,
-            stops: entry.stops.iter().map(|stop| Stop::of(&stop.0)).collect(),
+            stops: entry.stops.iter().map(|stop| stop.0).collect(),
             runs: entry.runs,
             route: entry.route,
+            vehicle: entry.vehicle,
+            start_yaw: entry.start_yaw,
+            goal_yaw: entry.goal_yaw,
             view: entry.view,
             ..Self::new(entry.bounds)
         };

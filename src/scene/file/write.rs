@@ -27,7 +27,7 @@ impl Scene {
             self.obstacles.iter().any(|obstacle| obstacle.base.or(obstacle.ground).is_some());
         let is_turned = self.geo_origin.is_some_and(|origin| origin.heading != 0.0);
         let has_floors = self.bottomless || self.ground_robot.is_some() || self.storey.is_some();
-        if has_floors || self.route.is_some_and(|route| route.time_limit.is_some()) {
+        if has_floors || self.driven().is_some() || self.route.is_some_and(|route| route.time_limit.is_some()) {
             3
         } else if has_undersides
             || is_turned
@@ -46,8 +46,10 @@ impl Scene {
         let end = |end: Position| {
             if self.is_spatial() { inline(&(end.x, end.y, end.z)) } else { inline(&end.ground()) }
         };
-        let stop =
-            |stop: &Stop| stop.z.map_or_else(|| inline(&stop.at), |z| inline(&(stop.at.x, stop.at.y, z)));
+        let stop = |stop: &Stop| {
+            let at = stop.z.map_or_else(|| inline(&stop.at), |z| inline(&(stop.at.x, stop.at.y, z)));
+            stop.yaw.map_or(at.clone(), |yaw| format!("(at: {at}, yaw: {})", inline(&yaw)))
+        };
         let fields = [
             ("version", Some(inline(&self.version()))),
             ("description", self.description.as_ref().map(inline)),
@@ -60,10 +62,13 @@ impl Scene {
             ("resolution", self.resolution.as_ref().map(inline)),
             ("geo_origin", self.geo_origin.as_ref().map(inline)),
             ("start", self.start.map(end)),
+            ("start_yaw", self.start_yaw.as_ref().map(inline)),
             ("goal", self.goal.map(end)),
+            ("goal_yaw", self.goal_yaw.as_ref().map(inline)),
             ("stops", list(self.stops.iter().map(stop))),
             ("runs", list(self.runs.iter().map(run_entry))),
             ("route", self.route.as_ref().map(inline)),
+            ("vehicle", self.vehicle.as_ref().map(inline)),
             ("view", (self.view != View::default()).then(|| inline(&self.view))),
             ("random", random.map(inline)),
             ("obstacles", list(obstacles.iter())),

@@ -8,6 +8,7 @@ mod grid;
 mod keep_out;
 mod mesh;
 pub(crate) mod moving_ai;
+mod nav2;
 mod octomap;
 mod options;
 mod picture;
@@ -28,6 +29,7 @@ use crate::files;
 use crate::finding::{Finding, FindingCode};
 use crate::text::one_line;
 
+pub use self::nav2::Nav2Robot;
 pub use grid::OccupancyGrid;
 pub(crate) use moving_ai::{Scenario, ScenarioQuery};
 pub use options::{HeightUnit, ImportOptions, UpAxis};

@@ -1,8 +1,11 @@
 //! A top view as SVG, for print. Each layer is a named group, and text stays text.
 
+mod vehicle;
+
 use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 
+pub(crate) use self::vehicle::survey_view;
 use crate::figures::{brief, brief_at_most, round_below};
 use crate::floors::Floors;
 use crate::gate::{Gate, Solid, TightPlace};
@@ -96,12 +99,13 @@ pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> S
         );
         page.layer("options", &caption, OPTION, &format!("\n{options}"));
     }
+    route.driving.iter().for_each(|driving| page.bodies(route, driving));
     let mut ends = [scene.start, scene.goal];
     let mut stops: Vec<_> = scene.stops.iter().map(|stop| stop.at.at(0.0)).collect();
     if let Some(path) = &route.path {
         let (line, width) =
             (page.polyline(path.points.iter().map(|point| point.ground())), 2.0 * route.settings.radius);
-        if width > 0.0 {
+        if width > 0.0 && route.driving.is_none() {
             let shape = format!(
                 r#"stroke-width="{:.2}" stroke-linejoin="round" stroke-linecap="round""#,
                 width * page.scale
@@ -119,12 +123,13 @@ pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> S
             &PATH.replace("2.5", "1.5"),
             path,
         );
+        route.driving.iter().for_each(|driving| page.reversing(driving));
         stops = route.stops.iter().map(|&index| path.points[index]).collect();
         ends = [path.points.first().copied(), path.points.last().copied()];
     } else {
         let is_undecided = route.status == Status::NotFound;
         page.no_path(
-            if is_undecided { "no route found in time; one may exist" } else { "no route" },
+            if is_undecided { "no route found; one may exist" } else { "no route" },
             route.largest_radius,
         );
         route.tight_places().take(1).for_each(|place| page.too_narrow(place, passages));

@@ -1,0 +1,63 @@
+//! The flags that describe a vehicle and its headings.
+
+use std::path::PathBuf;
+
+use super::given::Given;
+use crate::error::Result;
+use crate::scene::{Drive, Nav2Robot, Scene, Vehicle, angle};
+
+/// A heading that was given: an angle, or any.
+#[derive(Clone, Copy)]
+pub(super) struct Yaw(pub Option<f64>);
+
+fn yaw(text: &str) -> Result<Yaw, String> {
+    if text == "any" { Ok(Yaw(None)) } else { angle(text).map(Some).map(Yaw) }
+}
+
+#[derive(clap::Args)]
+pub(super) struct RobotFlags {
+    /// Read the robot from Nav2's parameters. Other flags override it
+    #[arg(long, value_name = "FILE", help_heading = "Vehicle")]
+    pub robot: Option<PathBuf>,
+    #[command(flatten)]
+    vehicle: Given<Vehicle>,
+    /// The heading at the start: radians, 90deg or any (default: any)
+    #[arg(long, value_name = "A", value_parser = yaw, allow_hyphen_values = true, help_heading = "Vehicle")]
+    pub start_yaw: Option<Yaw>,
+    /// The heading at the goal
+    #[arg(long, value_name = "A", value_parser = yaw, allow_hyphen_values = true, help_heading = "Vehicle")]
+    pub goal_yaw: Option<Yaw>,
+}
+
+impl RobotFlags {
+    /// Whether any is given.
+    pub fn are_given(&self) -> bool {
+        self.robot.is_some() || !self.vehicle.fields().is_empty() || self.start_yaw.or(self.goal_yaw).is_some()
+    }
+
+    /// Gives the scene its vehicle and headings, and from Nav2's parameters its radius. The notes are printed, and added
+    /// to `notes`.
+    pub fn apply(&self, scene: &mut Scene, notes: &mut Vec<String>) -> Result<()> {
+        if let Some(file) = &self.robot {
+            let robot = Nav2Robot::load(file)?;
+            (scene.vehicle, scene.route.get_or_insert_default().radius) = (robot.vehicle, robot.radius);
+            let named: Vec<_> = robot.notes.iter().map(|note| format!("{}: {note}", file.display())).collect();
+            named.iter().for_each(|note| super::tell(&format!("note: {note}")));
+            notes.extend(named);
+        }
+        let given = self.vehicle.fields();
+        if !given.is_empty() {
+            let mut vehicle = self.vehicle.over(scene.vehicle.take().unwrap_or_default());
+            // A flag overrides what it contradicts in a file.
+            match ["drive", "turning_radius"].map(|field| given.iter().any(|own| own == field)) {
+                [true, false] if vehicle.drive() != Drive::Car => vehicle.turning_radius = None,
+                [false, true] => vehicle.drive = None,
+                _ => {}
+            }
+            scene.vehicle = Some(vehicle);
+        }
+        scene.start_yaw = self.start_yaw.map_or(scene.start_yaw, |yaw| yaw.0);
+        scene.goal_yaw = self.goal_yaw.map_or(scene.goal_yaw, |yaw| yaw.0);
+        scene.vehicle.as_ref().map_or(Ok(()), Vehicle::validate)
+    }
+}

@@ -1,0 +1,206 @@
+//! A whole route, from its start by way of its stops to its goal.
+
+use super::course::{Course, Piece, Place};
+use super::curves::{self, Wanted};
+use super::guide::Guide;
+use super::meeting::{self, Patience, Roots, Stuck};
+use super::polish::{Polisher, Stretch};
+use super::steering::Past;
+use super::tree;
+use crate::geometry::Point;
+use crate::geometry::twist::{Stance, Twist, bearing, wrapped};
+use crate::scene::Drive;
+use crate::search::Closures;
+
+/// An earlier route is kept unless it costs this many times as much as the best, or is this much more crowded.
+const CLEARLY_WORSE: f64 = 1.15;
+
+/// The start, a stop or the goal.
+#[derive(Clone)]
+pub(crate) struct Halt {
+    /// The headings at which the body fits there. There is at least one.
+    pub places: Vec<Place>,
+    /// Whether headings between those will do too.
+    pub any_yaw: bool,
+}
+
+pub(crate) struct Trip<'a> {
+    pub course: &'a Course<'a>,
+    pub halts: Vec<Halt>,
+    pub patience: Patience,
+}
+
+/// What is known of one stage before it is searched.
+#[derive(Clone, Default)]
+pub(crate) struct Advice {
+    /// The gates that it is to keep out of.
+    pub closed: Closures,
+    /// A path along which the body has room to turn on the spot. It is followed if the search finds nothing.
+    pub roomy: Option<Vec<Point>>,
+    /// The motions of the route that this one replaces.
+    pub earlier: Vec<(Stance, Twist)>,
+}
+
+impl Trip<'_> {
+    /// The stretch of each stage, or else the stage at which it stuck.
+    pub fn drive(&self, advice: &[Advice]) -> Result<Vec<Stretch>, (usize, Stuck)> {
+        let (mut halts, mut stretches) = (self.halts.clone(), Vec::<Stretch>::new());
+        let course_of = |stage: usize| Course { closed: advice[stage].closed.clone(), ..self.course.clone() };
+        while stretches.len() < advice.len() {
+            let stage = stretches.len();
+            let (course, anywhere) = (&course_of(stage), roots(&halts[stage]));
+            let arrived = stretches.last().map(|last| vec![(last.end, 0.0, last.past_at(last.pieces.len()))]);
+            let goals = self.onward(&halts[stage + 1], halts.get(stage + 2));
+            let any_yaw = [stage == 0 && halts[0].any_yaw, stage + 2 == halts.len() && halts[stage + 1].any_yaw];
+            match self.stretch(course, [arrived.as_ref().unwrap_or(&anywhere), &goals], any_yaw, &advice[stage]) {
+                Ok(stretch) => stretches.push(stretch),
+                // It cannot go on as it arrived at this stop. So the stage before must arrive at a heading that can.
+                Err(_) if stage > 0 && halts[stage].any_yaw => {
+                    let other = self.stretch(course, [&anywhere, &goals], [false; 2], &advice[stage]);
+                    let place = other.map_err(|stuck| (stage, stuck))?.place(0);
+                    halts[stage] = Halt { places: vec![place], any_yaw: false };
+                    stretches.pop();
+                }
+                Err(stuck) => return Err((stage, stuck)),
+            }
+        }
+        for stop in (1..advice.len()).filter(|&stop| halts[stop].any_yaw && advice[stop].earlier.is_empty()) {
+            let (before, after) = stretches.split_at_mut(stop);
+            turn_at_stop([&course_of(stop - 1), &course_of(stop)], [&mut before[stop - 1], &mut after[0]]);
+        }
+        Ok(stretches)
+    }
+
+    /// The headings at a halt, each with what it adds to the way on to the `next`.
+    fn onward(&self, halt: &Halt, next: Option<&Halt>) -> Roots {
+        let mut roots = roots(halt);
+        let Some(next) = next.filter(|_| halt.any_yaw) else { return roots };
+        let mut guide = Guide::new(self.course, &next.places, self.course.hub(&halt.places[0].stance));
+        for (place, cost, _) in &mut roots {
+            *cost = guide.hint(place).map_or(0.0, |hint| tree::estimate(self.course, place, &hint, 1, 1.0) - hint.distance);
+        }
+        roots
+    }
+
+    fn stretch(&self, course: &Course, ends: [&Roots; 2], any_yaw: [bool; 2], advice: &Advice) -> Result<Stretch, Stuck> {
+        let past = ends[0][0].2;
+        let stretch = |(pieces, end)| Stretch { pieces, end, past, next: Twist::default(), any_yaw };
+        let is_settled = |end: usize| ends[end].len() == 1 || any_yaw[end];
+        let direct = (is_settled(0) && is_settled(1)).then(|| direct(course, ends.map(|end| end[0].0), past, any_yaw));
+        let best = direct.flatten().map(stretch).map(Ok).unwrap_or_else(|| {
+            let roomy = |stuck| along(course, ends.map(|end| end[0].0), advice.roomy.as_ref().ok_or(stuck)?).ok_or(stuck);
+            let mut found = stretch(meeting::search(course, ends, self.patience).or_else(roomy)?);
+            crate::interrupt::before(self.patience.deadline, || Polisher::new(course).polish(&mut found));
+            found.merge();
+            Ok(found)
+        });
+        let kept = keeping_to(self.course, ends, &advice.earlier).map(stretch).filter(|kept| {
+            let crowding = |stretch: &Stretch| stretch.pieces.iter().map(|piece| piece.crowding).sum::<f64>();
+            best.as_ref().ok().is_none_or(|best| {
+                kept.cost(course) <= CLEARLY_WORSE * best.cost(course)
+                    && crowding(kept) <= CLEARLY_WORSE * crowding(best) + 0.1 * course.steering.step
+            })
+        });
+        kept.map(Ok).unwrap_or(best)
+    }
+}
+
+fn roots(halt: &Halt) -> Roots {
+    halt.places.iter().map(|&place| (place, 0.0, Past::default())).collect()
+}
+
+/// The cheapest curve of all, if it is free and has its margin. No search can then do better.
+fn direct(course: &Course, [from, to]: [Place; 2], past: Past, any_yaw: [bool; 2]) -> Option<(Vec<Piece>, Place)> {
+    let steering = if course.steering.drive == Drive::Car { &course.steering.plain() } else { &course.steering };
+    let found = curves::between(steering, &from.stance, &to.stance, Wanted { any_yaw, ..Wanted::after(past, f64::INFINITY) }).pop()?;
+    let (from, mut pieces) = (course.turned(&from, found.first_turn)?, Vec::new());
+    let (end, _) = course.follow_all(from, &found.curve, 0.0, &mut pieces)?;
+    Some((pieces, course.arrival(end, &to, any_yaw[1])?))
+}
+
+/// The cheaper of the two cheapest curves that is free.
+fn joined(course: &Course, from: Place, past: Past, to: &Stance, pieces: &mut Vec<Piece>) -> Option<Place> {
+    let (count, wanted) = (pieces.len(), Wanted { count: 2, ..Wanted::after(past, f64::INFINITY) });
+    curves::between(&course.steering, &from.stance, to, wanted).iter().find_map(|found| {
+        pieces.truncate(count);
+        Some(course.follow_all(from, &found.curve, f64::INFINITY, pieces)?.0)
+    })
+}
+
+/// Follows a polyline, and turns on the spot at each corner.
+fn along(course: &Course, [from, to]: [Place; 2], points: &[Point]) -> Option<(Vec<Piece>, Place)> {
+    let (mut curve, mut yaw) = (Vec::new(), from.stance.yaw);
+    for way in points.array_windows().map(|&[from, to]| to - from).filter(|way| way.length() > 0.0) {
+        curve.extend([Twist::rolling(0.0, wrapped(bearing(way) - yaw)), Twist::rolling(way.length(), 0.0)]);
+        yaw = bearing(way);
+    }
+    curve.push(Twist::rolling(0.0, wrapped(to.stance.yaw - yaw)));
+    curve.retain(|&twist| twist != Twist::default());
+    let mut pieces = Vec::new();
+    let (end, _) = course.follow_all(from, &curve, f64::INFINITY, &mut pieces)?;
+    Some((pieces, course.arrival(end, &to, false)?))
+}
+
+/// The `earlier` motions, joined to the ends as they are now, if they are still free.
+fn keeping_to(course: &Course, ends: [&Roots; 2], earlier: &[(Stance, Twist)]) -> Option<(Vec<Piece>, Place)> {
+    let (steering, &(last, twist)) = (&course.steering, earlier.last()?);
+    let mut steps = Vec::new();
+    for &(from, twist) in earlier {
+        let count = (2.0 * twist.length() / steering.step).max(twist.turn.abs() / steering.step_angle) as u32 + 1;
+        let step = twist.scaled(1.0 / f64::from(count));
+        steps.extend((0..count).map(|index| (from.after(step.scaled(f64::from(index))), step)));
+    }
+    steps.push((last.after(twist), Twist::default()));
+    // The step that is nearest to an end, and the heading at that end which is nearest to the step's.
+    let nearest = |roots: &Roots| {
+        let pairs = steps.iter().enumerate().flat_map(|(index, (stance, _))| {
+            roots.iter().map(move |root| {
+                let own = root.0.stance;
+                (own.at.distance(stance.at) + steering.radius * own.heading.distance(stance.heading), index, *root)
+            })
+        });
+        pairs.min_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, index, root)| (index, root))
+    };
+    let ((first, (from, _, past)), (last, (to, ..))) = (nearest(ends[0])?, nearest(ends[1])?);
+    let by_way_of = |[on, off]: [usize; 2]| {
+        let (on, off, mut pieces) = (first + on, last.checked_sub(off)?, Vec::new());
+        let middle: Vec<_> = steps.get(on..off)?.iter().map(|step| step.1).collect();
+        let place = joined(course, from, past, &steps[on].0, &mut pieces)?;
+        let (place, _) = course.follow_all(place, &middle, f64::INFINITY, &mut pieces)?;
+        let end = joined(course, place, Past::default().then(pieces.last()?.twist), &to.stance, &mut pieces)?;
+        let mut kept = Stretch { pieces, end: course.arrival(end, &to, false)?, past, next: Twist::default(), any_yaw: [false; 2] };
+        kept.merge();
+        Some((kept.cost(course), kept))
+    };
+    // A vehicle that has drifted off its route needs some way to get back on.
+    let ways = [1, 4, 10].into_iter().flat_map(|on| [0, 4, 10].map(|off| [on, off])).filter_map(by_way_of);
+    ways.min_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, kept)| (kept.pieces, kept.end))
+}
+
+/// Tries other headings at a stop between two stretches, by ever smaller turns.
+fn turn_at_stop(courses: [&Course; 2], [before, after]: [&mut Stretch; 2]) {
+    let cost = |before: &Stretch, after: &mut Stretch| {
+        after.past = before.past_at(before.pieces.len());
+        before.cost(courses[0]) + after.cost(courses[1])
+    };
+    let mut least = cost(before, after);
+    let angles = (0..16).map(|round| 1.6 * 0.7_f64.powi(round)).flat_map(|angle| [angle, -angle]);
+    for (angle, reach) in angles.flat_map(|angle| [(angle, 2), (angle, 3), (angle, 5)]) {
+        let turned = || {
+            let (mut one, mut other, stop) = (before.clone(), after.clone(), courses[0].turned(&before.end, angle)?);
+            let (kept, skipped) = (one.pieces.len().saturating_sub(reach), reach.min(other.pieces.len()));
+            one.pieces.truncate(kept);
+            let end = joined(courses[0], before.place(kept), before.past_at(kept), &stop.stance, &mut one.pieces)?;
+            one.end = courses[0].arrival(end, &stop, false)?;
+            other.pieces.clear();
+            let end = joined(courses[1], stop, one.past_at(one.pieces.len()), &after.place(skipped).stance, &mut other.pieces)?;
+            courses[1].arrival(end, &after.place(skipped), false)?;
+            other.pieces.extend(&after.pieces[skipped..]);
+            [&mut one, &mut other].map(Stretch::merge);
+            Some((cost(&one, &mut other), one, other))
+        };
+        if let Some(better) = turned().filter(|(cost, ..)| *cost < least) {
+            (least, *before, *after) = better;
+        }
+    }
+}
