@@ -86,9 +86,10 @@ pub use planning::{
 };
 pub use routing::{Approach, Door, Driving, Handling, Needs, Route, RouteOption, Router, Survey};
 pub use scene::{
-    Body, Detection, Detector, Drive, Footprint, Form, GeoOrigin, GroundRobot, HeightUnit, ImportOptions, Nav2Robot, ObjectiveKind,
-    Obstacle, OccupancyGrid, Opened, Placement, Planner, RandomField, RouteSettings, Rule, Scene, Settings,
-    Shape, Stop, Traversal, TriangleMesh, UpAxis, Vehicle, Voxels, open,
+    Body, Detection, Detector, Drive, Footprint, Form, GeoOrigin, GroundRobot, HeightUnit, ImportOptions,
+    Nav2Robot, ObjectiveKind, Obstacle, OccupancyGrid, Opened, Placement, Planner, RandomField,
+    RouteSettings, Rule, Scene, Settings, Shape, Stop, Traversal, TriangleMesh, UpAxis, Vehicle, Voxels,
+    open,
 };
 pub use voxel_map::{UnseenSpace, VoxelMap, VoxelState};
 

@@ -20,6 +20,7 @@ from ._route import Mission, Needs, Route, RouteOption, Router, Routes, RouteSet
 from ._scene import Obstacle, Scene
 from ._scene import open as open
 from ._score import Score, score
+from ._vehicle import Approach, Door, Driving, Handling, Survey, Vehicle
 from ._voxel_map import VoxelMap
 
 _pickle.register()
@@ -28,14 +29,18 @@ __version__: str = _native.VERSION
 
 # Without `open`, which would hide the built-in one from whoever imports *.
 __all__ = [
+    "Approach",
     "Body",
     "Cell",
+    "Door",
+    "Driving",
     "Finding",
     "Gap",
     "GateRules",
     "Gates",
     "Graph",
     "GridOptions",
+    "Handling",
     "History",
     "ImportOptions",
     "Mission",
@@ -54,7 +59,9 @@ __all__ = [
     "Scene",
     "Score",
     "Segment",
+    "Survey",
     "Trial",
+    "Vehicle",
     "VoxelMap",
     "WorldOptions",
     "compare",

@@ -6,12 +6,27 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Body", "Move", "Plan", "Route", "Router", "Scene", "VoxelMap", "command", "plan", "score"]
+__all__ = [
+    "VERSION",
+    "Body",
+    "Move",
+    "Plan",
+    "Route",
+    "Router",
+    "Scene",
+    "VoxelMap",
+    "command",
+    "nav2_robot",
+    "plan",
+    "score",
+    "vehicle",
+]
 
 _Floats: TypeAlias = NDArray[np.float64]
 _File: TypeAlias = str | PathLike[str]
 _Keywords: TypeAlias = Mapping[str, object]
 _Ends: TypeAlias = Sequence[Sequence[float]]
+_Facing: TypeAlias = tuple[Sequence[float], float | None]
 
 VERSION: str
 
@@ -19,7 +34,11 @@ def command(arguments: Sequence[str]) -> int: ...
 def plan(
     scene: Scene, ends: _Ends, keywords: _Keywords, objective: object, time_limit: float | None, is_recording: bool
 ) -> tuple[Plan, dict[str, Any]]: ...
-def score(scene: Scene, path: _Floats, keywords: _Keywords) -> dict[str, Any]: ...
+def score(
+    scene: Scene, path: _Floats, keywords: _Keywords, driven: tuple[_Keywords, Sequence[float]] | None
+) -> dict[str, Any]: ...
+def vehicle(keywords: _Keywords) -> dict[str, Any]: ...
+def nav2_robot(path: _File) -> tuple[dict[str, Any], list[str]]: ...
 
 @final
 class Move:
@@ -102,7 +121,15 @@ class Scene:
 @final
 class Router:
     def __new__(cls, scene: Scene) -> Router: ...
-    def route(self, ends: _Ends, via: _Ends | None, keywords: _Keywords, previous: Route | None) -> Route: ...
+    def route(
+        self,
+        ends: tuple[_Ends, Sequence[float | None]],
+        via: Sequence[_Facing] | None,
+        keywords: _Keywords,
+        vehicle: _Keywords | None,
+        previous: Route | None,
+    ) -> Route: ...
+    def survey(self, start: _Facing, keywords: _Keywords, vehicle: _Keywords | None) -> dict[str, Any]: ...
     def updated(
         self,
         scene: Scene,
@@ -110,7 +137,7 @@ class Router:
         remove: Sequence[int],
     ) -> Scene: ...
     def routes(
-        self, queries: _Floats, radii: Sequence[float] | None, keywords: _Keywords, threads: int
+        self, queries: _Floats, radii: Sequence[float] | None, keywords: _Keywords, vehicle: _Keywords | None, threads: int
     ) -> list[Route | tuple[str, str]]: ...
     def prepare_for(self, radius: float) -> None: ...
     def has_stops(self) -> bool: ...
@@ -141,6 +168,8 @@ class Route:
     def keeps_radius(self) -> bool: ...
     def fields(self) -> dict[str, Any]: ...
     def poses(self, spacing: float | None) -> _Floats: ...
+    def gears(self, spacing: float | None) -> list[str]: ...
+    def key_poses(self) -> _Floats: ...
     def segments(self) -> list[tuple[_Floats, list[float] | None, float]]: ...
     def mission(self, file: _File, autopilot: str) -> dict[str, Any]: ...
     @staticmethod

@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _draw, _native
+from . import _arrays, _draw, _native, _vehicle
 from ._arrays import Floats
 from ._bodies import Body
 from ._findings import Finding, named
 from ._scene import NO_HEIGHT, File, Scene
+from ._vehicle import Door, Driving, Survey, Vehicle
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +34,8 @@ class RouteSettings(TypedDict, total=False):
     """What a route may trade for room. One that is left out comes from the scene's file, or else is the default.
 
     Attributes:
-        margin: The room to keep beyond the radius, wherever there is that much. By default the radius.
+        margin: The room to keep beyond the radius, wherever there is that much. By default the radius, or a
+            quarter of a footprint's width.
         detour: How much longer than the shortest a way with more room may be, as a share. By default 0.3.
         tolerance: How far an end may be moved to a place that the robot can reach. By default 0.
         min_width: Gates narrower than this are shut. An option's `narrowest` takes that option.
@@ -108,8 +110,8 @@ class Route:
     """The answer to one query. It is true if there is a path.
 
     Attributes:
-        status: "solved"; "unreachable" if there is no path; "not-found" if the time limit passed before that was
-            known; or for a bad row among many "error".
+        status: "solved"; "unreachable" if there is no path; "not-found" if the time limit passed or a vehicle's
+            search stuck before that was known; or for a bad row among many "error".
         path: A row of x, y and in flight z for each point. With no path it has no rows.
         heights: For a ground robot, the z of the floor under each point.
         length: The path's length.
@@ -127,6 +129,7 @@ class Route:
         notes: What to know about this route. Its `scene` has notes of its own, such as a floor that was assumed for it.
         findings: The same notes, each with a code for programs.
         seconds: The time that the query took.
+        driving: For a vehicle, its exact motions. `path` is then its origin's, and `clearance` its body's.
     """
 
     status: Literal["solved", "unreachable", "not-found", "error"]
@@ -148,14 +151,20 @@ class Route:
     _inner: _native.Route
     heights: Floats | None = None
     needs: Needs | None = None
+    driving: Driving | None = None
 
     def poses(self, spacing: float | None = None, *, heights: bool = False) -> Floats:
         """The path with a yaw in radians after each point: at its corners, and between them at most `spacing` apart.
 
-        With `heights`, a ground robot's poses have the z of the floor too, as a flight's have theirs.
+        With `heights`, a ground robot's poses have the z of the floor too, as a flight's have theirs. A vehicle's yaw
+        is the way that its body faces.
         """
         poses = self._inner.poses(None if spacing is None else _arrays.number(spacing, "spacing"))
         return poses if heights or self.scene._is_flown() else poses[:, [0, 1, 3]]
+
+    def gears(self, spacing: float | None = None) -> list[str]:
+        """How a vehicle moves on from each of the `poses`: "forward", "reverse", "spin" or "sideways"."""
+        return self._inner.gears(None if spacing is None else _arrays.number(spacing, "spacing"))
 
     def segments(self) -> list[Segment]:
         """The path as lines and true arcs. It has arcs in the plane, for each part that keeps its whole margin."""
@@ -223,6 +232,9 @@ class Route:
             )
         if self:
             _draw.line(_draw.lifted(self.path, self.heights, self.scene), ax, {"color": _draw.PATH}, style)
+        if self and self.driving and self.driving.vehicle.footprint is not None and ax.name != "3d":
+            outlines = self.driving.vehicle.outlines(self._inner.key_poses())
+            _draw.lines(np.concatenate([outlines, outlines[:, :1]], axis=1), ax, colors=_draw.OPTION, linewidths=0.8)
         _draw.ends(self._ends[0], self._ends[1], ax)
         return ax
 
@@ -279,7 +291,7 @@ class Routes(Sequence[Route]):
 
     @cached_property
     def not_found(self) -> NDArray[np.bool_]:
-        """Whether each ran out of time, so that it may have a path."""
+        """Whether the search for each gave up, so that it may have a path."""
         return np.array([route.status == "not-found" for route in self._inner], dtype=np.bool_)
 
     @cached_property
@@ -331,6 +343,10 @@ class Router:
         radius: float | None = None,
         via: Iterable[ArrayLike] | None = None,
         previous: Route | None = None,
+        vehicle: Vehicle | None = None,
+        start_yaw: float | None = None,
+        goal_yaw: float | None = None,
+        via_yaws: Iterable[float | None] | None = None,
         **settings: Unpack[RouteSettings],
     ) -> Route:
         """The route with room to spare that is not far out of its way. That there is none is its `status`.
@@ -341,6 +357,9 @@ class Router:
             via: Points to pass on the way, in order. One with no z is passed in flight, at any height in the band.
                 By default the scene's own stops.
             previous: Keep to this route's way unless it is blocked or clearly worse. It may be another router's.
+            vehicle: A robot with an outline and a heading, whose padding is `radius`. By default the scene's own.
+            start_yaw, goal_yaw, via_yaws: Its headings in radians. With None any will do, or at the scene's own end
+                the scene's.
             settings: `margin`, `detour`, `tolerance`, `min_width`, `options` and `time_limit`; see `RouteSettings`.
 
         Raises:
@@ -351,8 +370,36 @@ class Router:
             raise TypeError(f"previous must be a Route, not {type(previous).__name__}")
         ends, before = self.scene._ends(start, goal, NO_HEIGHT), None if previous is None else previous._inner
         stops = [_arrays.position(stop, "each stop in via", NO_HEIGHT) for stop in (() if via is None else via)]
-        route = self._inner.route(ends, None if via is None else stops, {**settings, "radius": radius}, before)
-        return _wrap(self.scene, route)
+        at_stops = [None] * len(stops) if via_yaws is None else [_vehicle.yaw(yaw, "via_yaws") for yaw in via_yaws]
+        if len(at_stops) != len(stops):
+            raise ValueError(f"via_yaws must have a heading or None for each of the {len(stops)} stops in via")
+        yaws = [
+            self.scene.start_yaw if start is None and start_yaw is None else _vehicle.yaw(start_yaw, "start_yaw"),
+            self.scene.goal_yaw if goal is None and goal_yaw is None else _vehicle.yaw(goal_yaw, "goal_yaw"),
+        ]
+        body, radius = _vehicle.for_native(vehicle, radius)
+        passed = None if via is None else list(zip(stops, at_stops, strict=True))
+        return _wrap(self.scene, self._inner.route((ends, yaws), passed, {**settings, "radius": radius}, body, before))
+
+    def survey(
+        self,
+        start: ArrayLike | None = None,
+        *,
+        radius: float | None = None,
+        vehicle: Vehicle | None = None,
+        start_yaw: float | None = None,
+        min_width: float | None = None,
+        tolerance: float | None = None,
+    ) -> Survey:
+        """Where a ground robot can go from `start`, and the doors that stop it. The arguments are as for `route`."""
+        if start is None and self.scene.start is None:
+            raise ValueError("the scene has no start; give the robot's dock")
+        at = _arrays.position(self.scene.start if start is None else start, "start", NO_HEIGHT)
+        yaw = self.scene.start_yaw if start is None and start_yaw is None else _vehicle.yaw(start_yaw, "start_yaw")
+        body, radius = _vehicle.for_native(vehicle, radius)
+        fields = self._inner.survey((at, yaw), {"radius": radius, "min_width": min_width, "tolerance": tolerance}, body)
+        fields |= {"doors": [Door(*door) for door in fields["doors"]], "findings": named(fields["findings"])}
+        return Survey(**fields, scene=self.scene)
 
     def updated(self, add: Iterable[Any] = (), remove: ArrayLike = (), *, heights: ArrayLike | None = None) -> Router:
         """The router of the changed scene, which is its `scene`. This one stays as it is.
@@ -392,33 +439,38 @@ class Router:
         *,
         radius: ArrayLike | None = None,
         threads: int | None = None,
+        vehicle: Vehicle | None = None,
+        start_yaws: ArrayLike | None = None,
+        goal_yaws: ArrayLike | None = None,
         **settings: Unpack[RouteSettings],
     ) -> Routes:
         """A route for each row, on all cores or on so many `threads`.
 
-        `starts`, `goals` and `radius` each have a row for each query, or are one for all. A row for which `route` would
-        raise an error gets the status "error", with a warning, and the rest go on: see `Routes.errors`.
+        `starts`, `goals`, `radius` and a vehicle's yaws each have a row for each query, or are one for all. A yaw of
+        `nan` is any heading. A row for which `route` would raise an error gets the status "error", with a warning, and
+        the rest go on: see `Routes.errors`.
 
         The time limit is for each row. With ten rows or more, a volume is first prepared on all cores, as by
         `prepare_for`, unless `threads` is 1.
         """
         ends = {"starts": starts, "goals": goals}
         columns = [_arrays.positions(rows, name, NO_HEIGHT, must_be_finite=False) for name, rows in ends.items()]
-        if radius is not None:
-            radii = _arrays.real(radius, "radius").astype(np.float64)
-            if radii.ndim > 1:
-                raise ValueError(f"radius must be one number or one for each query, and has the shape {radii.shape}")
-            columns.append(radii.reshape(-1, 1))
+        body, radius = _vehicle.for_native(vehicle, radius)
+        for name, given in {"start_yaws": start_yaws, "goal_yaws": goal_yaws, "radius": radius}.items():
+            values = _arrays.real(np.nan if given is None else given, name).astype(np.float64)
+            if values.ndim > 1:
+                raise ValueError(f"{name} must be one number or one for each query, and has the shape {values.shape}")
+            columns.append(values.reshape(-1, 1))
         counts = {len(column) for column in columns} - {1} or {1}
         if len(counts) > 1:
-            raise ValueError(f"starts, goals and radius must have as many rows, not {[len(one) for one in columns]}")
+            raise ValueError(f"starts, goals, yaws and radius must have as many rows, not {sorted(counts)}")
         if threads is not None and threads not in range(1, MOST_THREADS + 1):
             raise ValueError(f"threads must be from 1 to {MOST_THREADS}, not {threads}")
         rows = np.hstack([np.broadcast_to(column, (*counts, column.shape[1])) for column in columns])
         if self._inner.has_stops():
             warnings.warn("these routes do not pass the scene's stops; `route` does", stacklevel=2)
-        each = None if radius is None else rows[:, 6].tolist()
-        answers = self._inner.routes(rows[:, :6], each, settings, int(threads or 0))
+        each = None if radius is None else rows[:, 8].tolist()
+        answers = self._inner.routes(rows[:, :8], each, settings, body, int(threads or 0))
         coordinates = 3 if self.scene._is_flown() else 2
         routes = Routes(self.scene, [_BadRow(*one, coordinates) if isinstance(one, tuple) else one for one in answers])
         if errors := routes.errors:
@@ -461,5 +513,6 @@ def _wrap(scene: Scene, inner: Any) -> Route:
     fields["options"] = [RouteOption(*option) for option in fields["options"]]
     fields["findings"] = named(fields["findings"])
     fields["needs"] = fields["needs"] and Needs(*fields["needs"])
+    fields["driving"] = fields["driving"] and _vehicle.driving(fields["driving"])
     fields["scene"] = scene._of_result(fields["scene"])
     return Route(**fields, _inner=inner)

@@ -19,6 +19,7 @@ from ._bodies import Body
 from ._gates import Cell, GateRules, Gates
 from ._options import File as File
 from ._options import GridOptions, ImportOptions, WorldOptions, for_native
+from ._vehicle import Vehicle
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,6 +70,7 @@ class Scene:
         ground: The z of the ground.
         notes: What was assumed, changed or skipped in reading it.
         drives: Whether it is for a ground robot. Paths then have x and y, with `heights` beside them.
+        vehicle, start_yaw, goal_yaw: The vehicle and the headings that its file gives, if any.
     """
 
     bounds: tuple[float, float, float, float]
@@ -82,6 +84,9 @@ class Scene:
     _inner: _native.Scene
     _sources: Sequence[Path] = ()
     drives: bool = False
+    vehicle: Vehicle | None = None
+    start_yaw: float | None = None
+    goal_yaw: float | None = None
 
     @staticmethod
     def from_grid(
@@ -317,7 +322,7 @@ class Scene:
     def _changed(self, native: _native.Scene, floor_notes: list[str] | None = None) -> Scene:
         """`floor_notes` take the place of this scene's own, if `native` has other floors."""
         kept = [note for note in self.notes if floor_notes is None or ABOUT_FLOORS not in note]
-        return Scene(**native.fields(), notes=[*kept, *(floor_notes or ())], _inner=native, _sources=self._sources)
+        return Scene(**_fields(native), notes=[*kept, *(floor_notes or ())], _inner=native, _sources=self._sources)
 
     def _of_result(self, chosen: _native.Scene | None) -> Scene:
         """This scene, or the one with the floors that were `chosen` for a query."""
@@ -358,8 +363,13 @@ def open(path: File, **options: Unpack[ImportOptions]) -> Scene:
     return _wrap(_native.Scene.open(path, for_native(options)))
 
 
+def _fields(native: _native.Scene) -> dict[str, Any]:
+    fields = native.fields()
+    return fields | {"vehicle": fields["vehicle"] and Vehicle(**fields["vehicle"])}
+
+
 def _wrap(native: _native.Scene, notes: Sequence[str] = ()) -> Scene:
-    return Scene(**native.fields(), notes=[*notes, *native.notes], _inner=native, _sources=native.sources)
+    return Scene(**_fields(native), notes=[*notes, *native.notes], _inner=native, _sources=native.sources)
 
 
 def _checked(scene: Scene, caller: str) -> Scene:

@@ -1,7 +1,7 @@
 //! Keyword arguments, which set the fields of the same names. `None` leaves a field as it is.
 
 use clap::ValueEnum;
-use ptopp::{Format, ImportOptions, RandomField, RouteSettings, Settings};
+use ptopp::{Footprint, Format, ImportOptions, RandomField, RouteSettings, Settings, Vehicle};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -47,6 +47,8 @@ keywords!(random_field for RandomField { count, seed, floating, tilt } converted
 
 keywords!(route_settings for RouteSettings { radius, margin, detour, tolerance, min_width, options, time_limit } converted {});
 
+keywords!(vehicle for Vehicle { turning_radius, forward_only, reverse_cost } converted { footprint: footprint, drive: some_choice });
+
 keywords!(run_settings for Settings {
     name, k, weight, min_width, radius, refine, samples, step, k_nearest, seed, goal_bias, gate_bias, paper, hops,
     ground_only, open_gates
@@ -62,12 +64,20 @@ fn origin(value: &Bound<PyAny>) -> PyResult<Option<[f64; 3]>> {
     pair(value).map(|(longitude, latitude)| [longitude, latitude, 0.0]).or_else(|_| value.extract()).map(Some)
 }
 
+fn footprint(value: &Bound<PyAny>) -> PyResult<Option<Footprint>> {
+    value.extract::<String>()?.parse().map(Some).map_err(crate::work::raised)
+}
+
+/// Its name on the command line.
+pub fn name_of(value: &impl ValueEnum) -> Option<String> {
+    value.to_possible_value().map(|known| known.get_name().to_owned())
+}
+
 /// By its name on the command line.
 pub fn choice<T: ValueEnum>(value: &Bound<PyAny>) -> PyResult<T> {
     let name: String = value.extract()?;
     T::from_str(&name.replace('_', "-"), true).map_err(|_| {
-        let names = T::value_variants().iter().filter_map(T::to_possible_value);
-        let names: Vec<_> = names.map(|known| known.get_name().to_owned()).collect();
+        let names: Vec<_> = T::value_variants().iter().filter_map(name_of).collect();
         PyValueError::new_err(format!("{name:?} is not one of {}", names.join(", ")))
     })
 }

@@ -131,11 +131,16 @@ pub fn score<'py>(
     scene: &Scene,
     path: PyReadonlyArray2<f64>,
     keywords: &Bound<PyDict>,
+    driven: Option<(Bound<PyDict>, Vec<f64>)>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (settings, routers, points) =
         (settings_for(scene, keywords)?, scene.routers(py)?.clone(), positions(&path)?);
+    let (vehicle, yaws) = driven.unzip();
+    let vehicle = vehicle.map(|own| keywords::vehicle(Default::default(), &own)).transpose()?;
     let (score, passages, prepared) = interruptibly(py, move |_| {
-        let clearance = settings.radius.max(settings.min_width / 2.0);
+        let of_body =
+            vehicle.as_ref().map_or(0.0, |own| own.room_needed(&ptopp::RouteSettings::new(settings.radius)));
+        let clearance = settings.radius.max(settings.min_width / 2.0).max(of_body);
         let prepared = routers.choosing(&points, 1)?.with_bounds_for(&points, clearance)?;
         if prepared.scene.ground_robot.is_some() && points.iter().any(|at| at.z.is_nan()) {
             let cause = "on floors of several heights, path needs a z for each corner, as in np.c_[route.path, route.heights]";
@@ -143,13 +148,21 @@ pub fn score<'py>(
         }
         let points: Vec<_> = points.into_iter().map(|at| prepared.standing(at)).collect();
         let passages = prepared.passages(settings.detection())?;
-        Ok((ptopp::Score::new(&prepared.scene, passages.clone(), &settings, &points)?, passages, prepared))
+        let poses: Vec<_> = points.iter().copied().zip(yaws.unwrap_or_default()).collect();
+        let score = match &vehicle {
+            Some(vehicle) => {
+                ptopp::Score::of_vehicle(&prepared.scene, passages.clone(), &settings, vehicle, &poses)
+            }
+            None => ptopp::Score::new(&prepared.scene, passages.clone(), &settings, &points),
+        };
+        Ok((score?, passages, prepared))
     })?;
     let fields =
         measured(py, &prepared.scene, &passages, Some(&score.path), (score.optimum.as_ref(), score.gap))?;
     let narrowest = PyArray1::from_slice(py, &score.narrowest);
     let own = fields!(py, {
         is_free: score.is_free,
+        handling: score.handling.as_ref().map(|own| (own.is_drivable, own.reversals, own.tightest_turn, crate::vehicle::approach(own.closest))),
         narrowest: narrowest,
         notes: &score.notes,
         findings: findings(&score.findings),

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyReadonlyArray2};
-use ptopp::{Error, Finding, FindingCode, Mission, Obstacle, Position, RouteSettings, Segment, Stop};
+use ptopp::{
+    Error, Finding, FindingCode, Mission, Obstacle, Position, RouteSettings, Segment, Stop, Vehicle,
+};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 use rayon::prelude::*;
@@ -17,7 +19,7 @@ use crate::body::Body;
 use crate::prepared::{Prepared, Routers};
 use crate::scene::{Prism, Scene, obstacle};
 use crate::work::{STACK_BYTES, interruptibly, on_this_thread, raised, refused};
-use crate::{keywords, snapshot};
+use crate::{keywords, snapshot, vehicle};
 
 #[pyclass(frozen, module = "ptopp._native")]
 pub struct Router(Arc<Routers>);
@@ -42,6 +44,14 @@ impl Router {
     }
 }
 
+/// One route that is asked for.
+#[derive(Clone, Copy)]
+struct Query {
+    ends: [Position; 2],
+    yaws: [Option<f64>; 2],
+    settings: RouteSettings,
+}
+
 #[derive(FromPyObject)]
 enum Added<'py> {
     Body(Py<Body>),
@@ -58,17 +68,20 @@ impl Router {
     fn route(
         &self,
         py: Python,
-        ends: [[f64; 3]; 2],
-        via: Option<Vec<[f64; 3]>>,
+        ends: ([[f64; 3]; 2], [Option<f64>; 2]),
+        via: Option<Vec<([f64; 3], Option<f64>)>>,
         keywords: &Bound<PyDict>,
+        vehicle: Option<&Bound<PyDict>>,
         previous: Option<Py<Route>>,
     ) -> PyResult<Route> {
+        let (ends, yaws) = ends;
         let (settings, previous) =
             (self.settings(keywords)?, previous.map(|previous| previous.get().route.clone()));
         let stops = via.map_or_else(
             || self.0.usual.scene.stops.clone(),
-            |via| via.into_iter().map(position).map(stop).collect(),
+            |via| via.into_iter().map(|(at, yaw)| facing(stop(position(at)), yaw)).collect(),
         );
+        let vehicle = vehicle::chosen(vehicle, &self.0.usual.scene)?;
         let answer = self.ask(py, move |routers| {
             let ends = ends.map(position);
             let places: Vec<_> = ends
@@ -76,10 +89,39 @@ impl Router {
                 .chain(stops.iter().map(|stop| stop.at.at(stop.z.unwrap_or(f64::NAN))))
                 .collect();
             let routers = routers.choosing(&places, 1)?;
-            let prepared = routers.for_route(&places, &settings)?;
-            Ok(Route::new(&routers, prepared, ends, &stops, &settings, previous.as_ref()))
+            let prepared = routers.for_route(&places, &vehicle::sized(vehicle.as_ref(), settings))?;
+            Ok(Route::new(
+                &routers,
+                prepared,
+                &Query { ends, yaws, settings },
+                &stops,
+                vehicle.as_ref(),
+                previous.as_ref(),
+            ))
         })?;
         answer.map_err(|refusal| refused(py, refusal))
+    }
+
+    fn survey<'py>(
+        &self,
+        py: Python<'py>,
+        start: ([f64; 3], Option<f64>),
+        keywords: &Bound<PyDict>,
+        vehicle: Option<&Bound<PyDict>>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (routers, settings, start, yaw) =
+            (self.0.clone(), self.settings(keywords)?, position(start.0), start.1);
+        let vehicle = vehicle::chosen(vehicle, &routers.usual.scene)?;
+        let (survey, prepared) = interruptibly(py, move |_| {
+            let usual = routers
+                .choosing(&[start], 1)?
+                .for_route(&[start], &vehicle::sized(vehicle.as_ref(), settings))?;
+            // Every floor is of interest, and not only the level that the start is on.
+            let prepared = usual.scene.whole_world().map_or(Ok(usual.clone()), Prepared::new)?;
+            let start = Position { z: usual.scene.plan_height().unwrap_or(start.z), ..start };
+            Ok((prepared.router.survey(vehicle.as_ref(), facing(stop(start), yaw), &settings), prepared))
+        })?;
+        vehicle::survey_fields(py, &prepared, &survey.map_err(|refusal| refused(py, refusal))?)
     }
 
     /// `scene` is this router's own. The one that is given back is already prepared.
@@ -92,38 +134,38 @@ impl Router {
         Ok(scene.changed_to(self.ask(py, move |routers| routers.updated(add, remove))?))
     }
 
-    /// A query is a row of the start and the goal. `threads` of 0 is one for each core.
+    /// A query is a row of the start, the goal and their yaws, which are not numbers if any will do. `threads` of 0 is one for each core.
     fn routes(
         &self,
         py: Python,
         queries: PyReadonlyArray2<f64>,
         radii: Option<Vec<f64>>,
         keywords: &Bound<PyDict>,
+        vehicle: Option<&Bound<PyDict>>,
         threads: usize,
     ) -> PyResult<Vec<Answer>> {
         let (routers, usual) = (self.0.clone(), self.settings(keywords)?);
-        let query = |(row, [sx, sy, sz, gx, gy, gz]): (usize, [f64; 6])| {
+        let vehicle = vehicle::chosen(vehicle, &routers.usual.scene)?;
+        let query = |(row, [sx, sy, sz, gx, gy, gz, yaws @ ..]): (usize, [f64; 8])| {
             let mut settings = usual;
             settings.radius =
                 radii.as_ref().and_then(|radii| radii.get(row).copied()).unwrap_or(usual.radius);
-            ([Position::new(sx, sy, sz), Position::new(gx, gy, gz)], settings)
+            let yaws = yaws.map(|yaw| Some(yaw).filter(|yaw| !yaw.is_nan()));
+            Query { ends: [Position::new(sx, sy, sz), Position::new(gx, gy, gz)], yaws, settings }
         };
         let queries: Vec<_> = rows(&queries)?.into_iter().enumerate().map(query).collect();
         interruptibly(py, move |abandoned| {
             let places: Vec<_> =
-                [0, 1].iter().flat_map(|&end| queries.iter().map(move |(ends, _)| ends[end])).collect();
+                [0, 1].iter().flat_map(|&end| queries.iter().map(move |query| query.ends[end])).collect();
+            let sized = |query: &Query| vehicle::sized(vehicle.as_ref(), query.settings);
+            let routed = |routers: &_, prepared, query: &_| {
+                Answer::of(Route::new(routers, prepared, query, &[], vehicle.as_ref(), None))
+            };
             // If a start may be on a roof, that row is bad and the others go on.
             let Ok(routers) = routers.choosing(&places, queries.len()) else {
-                let alone = |(ends, settings): &([Position; 2], _)| {
-                    abandoned.run(|| match routers.choosing(ends, 1) {
-                        Ok(own) => Answer::of(Route::new(
-                            &own,
-                            own.for_route(ends, settings)?,
-                            *ends,
-                            &[],
-                            settings,
-                            None,
-                        )),
+                let alone = |query: &Query| {
+                    abandoned.run(|| match routers.choosing(&query.ends, 1) {
+                        Ok(own) => routed(&own, own.for_route(&query.ends, &sized(query))?, query),
                         Err(cause) => Answer::of(Err(cause.into())),
                     })
                 };
@@ -131,22 +173,20 @@ impl Router {
             };
             // The queries that need wider bounds all share one version of the map.
             let usual: Vec<_> =
-                queries.iter().map(|(ends, settings)| routers.usual_for(ends, settings)).collect();
+                queries.iter().map(|query| routers.usual_for(&query.ends, &sized(query))).collect();
             let wider =
                 || queries.iter().zip(&usual).filter(|(_, usual)| usual.is_none()).map(|(query, _)| query);
-            let ends: Vec<_> = wider().flat_map(|(ends, _)| *ends).collect();
-            let clearance = wider().map(|(_, settings)| settings.clearance()).fold(0.0, f64::max);
+            let ends: Vec<_> = wider().flat_map(|query| query.ends).collect();
+            let clearance = wider().map(|query| sized(query).clearance()).fold(0.0, f64::max);
             let for_all = routers.with_bounds_for(&ends, clearance)?;
-            let answer = |((ends, settings), usual): (&(_, _), &Option<Arc<Prepared>>)| {
-                let prepared = usual.as_ref().unwrap_or(&for_all);
-                abandoned
-                    .run(|| Answer::of(Route::new(&routers, prepared.clone(), *ends, &[], settings, None)))
+            let answer = |(query, usual): (&Query, &Option<Arc<Prepared>>)| {
+                abandoned.run(|| routed(&routers, usual.as_ref().unwrap_or(&for_all).clone(), query))
             };
             // A volume is prepared on all cores, which is not to be done for a caller who has asked for one.
             if routers.usual.scene.is_volume() && threads != 1 {
                 let are_shared = [(&routers.usual, true), (&for_all, false)].map(|(prepared, is_usual)| {
                     let own = queries.iter().zip(&usual).filter(|(_, usual)| usual.is_some() == is_usual);
-                    prepared.router.prepare_for_batch(own.map(|((_, settings), _)| *settings))
+                    prepared.router.prepare_for_batch(own.map(|(query, _)| query.settings))
                 });
                 if !are_shared.contains(&true) {
                     return queries.iter().zip(&usual).map(answer).collect();
@@ -214,6 +254,10 @@ impl Router {
     }
 }
 
+fn facing(stop: Stop, yaw: Option<f64>) -> Stop {
+    yaw.map_or(stop, |yaw| stop.facing(yaw))
+}
+
 /// One of many routes, or what is wrong with its row.
 #[derive(IntoPyObject)]
 #[expect(clippy::large_enum_variant, reason = "nearly all are routes")]
@@ -244,9 +288,9 @@ impl Route {
     fn new(
         routers: &Arc<Routers>,
         prepared: Arc<Prepared>,
-        ends: [Position; 2],
+        Query { ends, yaws, settings }: &Query,
         stops: &[Stop],
-        settings: &RouteSettings,
+        vehicle: Option<&Vehicle>,
         previous: Option<&ptopp::Route>,
     ) -> Result<Self, Finding> {
         let [start, goal] = ends.map(stop);
@@ -254,7 +298,11 @@ impl Route {
         // On floors the route must see which ends have no height, to tell of the other floors there.
         let [start, goal] =
             if prepared.scene.ground_robot.is_some() { [start, goal] } else { ends.map(Stop::from) };
-        let route = prepared.router.try_route_from(start, stops, goal, settings, previous)?;
+        let (start, goal) = (facing(start, yaws[0]), facing(goal, yaws[1]));
+        let route = match vehicle {
+            Some(vehicle) => prepared.router.drive(vehicle, start, stops, goal, settings, previous),
+            None => prepared.router.try_route_from(start, stops, goal, settings, previous),
+        }?;
         Ok(Self { route, ends, prepared, routers: routers.clone() })
     }
 }
@@ -289,6 +337,7 @@ impl Route {
             path: table(path.map_or(&[], |path| &path.points)),
             heights: heights(path.map_or(&[], |path| &path.points)),
             needs: route.needs.map(|needs| (needs.step_height, needs.max_slope, needs.robot_height, needs.together)),
+            driving: route.driving.as_ref().map(|driving| vehicle::driving_fields(py, driving)).transpose()?,
             scene: Scene::chosen(&self.routers),
             length: self.length(),
             keeps_radius: route.keeps_radius,
@@ -333,6 +382,15 @@ impl Route {
         let poses = self.route.poses(spacing).map_err(raised)?;
         let z = |at: Position| self.prepared.scene.plan_height().unwrap_or(at.z);
         Ok(table(py, poses.iter().map(|pose| [pose.position.x, pose.position.y, z(pose.position), pose.yaw])))
+    }
+
+    fn gears(&self, spacing: Option<f64>) -> PyResult<Vec<String>> {
+        Ok(self.route.poses(spacing).map_err(raised)?.iter().map(|pose| pose.gear.to_string()).collect())
+    }
+
+    /// Rows of x, y and yaw.
+    fn key_poses<'py>(&self, py: Python<'py>) -> Table<'py> {
+        table(py, self.route.key_poses().iter().map(|pose| [pose.position.x, pose.position.y, pose.yaw]))
     }
 
     /// Its figures, and its text as a file of this name.

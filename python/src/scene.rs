@@ -232,6 +232,9 @@ impl Scene {
             is_volume: scene.is_volume(),
             ground: scene.ground,
             drives: drives(scene),
+            vehicle: scene.vehicle.as_ref().map(|own| crate::vehicle::vehicle_fields(py, own)).transpose()?,
+            start_yaw: scene.start_yaw,
+            goal_yaw: scene.goal_yaw,
         }))
     }
 

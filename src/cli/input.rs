@@ -126,10 +126,7 @@ impl Ends {
         let ends = [&mut scene.start, &mut scene.goal].into_iter().zip(lack_heights);
         let ends: Vec<_> =
             ends.filter_map(|(end, lacks_height)| Some((end.as_mut()?, lacks_height))).collect();
-        let stops: Vec<_> = ends
-            .iter()
-            .map(|(at, lacks_height)| Stop::at(**at, !lacks_height))
-            .collect();
+        let stops: Vec<_> = ends.iter().map(|(at, lacks_height)| Stop::at(**at, !lacks_height)).collect();
         let (places, findings) = floors.stand(&stops, &RouteSettings::default())?;
         ends.into_iter().zip(places).for_each(|((end, _), place)| *end = place);
         tell_all(opened, findings.into_iter().map(|finding| finding.message));

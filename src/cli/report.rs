@@ -67,8 +67,13 @@ pub(super) fn score_summary(score: &Score, settings: &Settings) -> String {
     let mut title = String::from(if score.is_free { "The path is free" } else { "The path is not free" });
     if let Some(handling) = &score.handling {
         rows.push(("reversals", handling.reversals.to_string()));
-        rows.extend(handling.tightest_turn.map(|radius| ("turns", format!("the tightest has a radius of {}", brief(radius)))));
-        title += if handling.is_drivable { "; the vehicle can drive it" } else { "; the vehicle CANNOT drive it" };
+        rows.extend(
+            handling
+                .tightest_turn
+                .map(|radius| ("turns", format!("the tightest has a radius of {}", brief(radius)))),
+        );
+        title +=
+            if handling.is_drivable { "; the vehicle can drive it" } else { "; the vehicle CANNOT drive it" };
     }
     laid_out(&title, rows, &score.notes)
 }

@@ -32,7 +32,9 @@ pub(super) struct RobotFlags {
 impl RobotFlags {
     /// Whether any is given.
     pub fn are_given(&self) -> bool {
-        self.robot.is_some() || !self.vehicle.fields().is_empty() || self.start_yaw.or(self.goal_yaw).is_some()
+        self.robot.is_some()
+            || !self.vehicle.fields().is_empty()
+            || self.start_yaw.or(self.goal_yaw).is_some()
     }
 
     /// Gives the scene its vehicle and headings, and from Nav2's parameters its radius. The notes are printed, and added
@@ -41,7 +43,8 @@ impl RobotFlags {
         if let Some(file) = &self.robot {
             let robot = Nav2Robot::load(file)?;
             (scene.vehicle, scene.route.get_or_insert_default().radius) = (robot.vehicle, robot.radius);
-            let named: Vec<_> = robot.notes.iter().map(|note| format!("{}: {note}", file.display())).collect();
+            let named: Vec<_> =
+                robot.notes.iter().map(|note| format!("{}: {note}", file.display())).collect();
             named.iter().for_each(|note| super::tell(&format!("note: {note}")));
             notes.extend(named);
         }

@@ -50,16 +50,20 @@ impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
         let (mut opened, text) = (self.input.read()?, files::read_text(&self.path)?);
         self.robot.apply(&mut opened.scene, &mut opened.notes)?;
-        ensure!(self.robot.start_yaw.or(self.robot.goal_yaw).is_none(), "the headings to score are those in the path's column yaw");
+        ensure!(
+            self.robot.start_yaw.or(self.robot.goal_yaw).is_none(),
+            "the headings to score are those in the path's column yaw"
+        );
         let vehicle = opened.scene.vehicle.clone();
-        let read = |axes| table(&text, &[&COLUMNS[..axes], &["yaw"][..usize::from(vehicle.is_some())]].concat());
+        let read =
+            |axes| table(&text, &[&COLUMNS[..axes], &["yaw"][..usize::from(vehicle.is_some())]].concat());
         // A ground robot's path may have heights or not.
         let with_heights = opened.scene.ground_robot.and_then(|_| read(3).ok());
         let has_heights = with_heights.is_some();
         let poses = with_heights.map_or_else(|| read(opened.scene.dimensions()), Ok);
-        let (mut corners, yaws): (Vec<_>, Vec<_>) = poses.map_err(|cause| cause.in_file(&self.path))?.into_iter().unzip();
-        let ends = [corners[0], corners[corners.len() - 1]]
-            .map(|at| Stop::at(at, has_heights));
+        let (mut corners, yaws): (Vec<_>, Vec<_>) =
+            poses.map_err(|cause| cause.in_file(&self.path))?.into_iter().unzip();
+        let ends = [corners[0], corners[corners.len() - 1]].map(|at| Stop::at(at, has_heights));
         self.input.choose_floors(&mut opened, &ends[..1], &ends[1..])?;
         self.input.ends.place(&mut opened.scene, self.flags.clearance(), None)?;
         self.input.ends.validate(&opened.scene)?;
@@ -69,11 +73,12 @@ impl Arguments {
             run.radius = route.radius;
         }
         let settings = self.flags.applied_to(Some(&run))?;
-        let room = vehicle.as_ref().map_or(self.flags.clearance(), |vehicle| vehicle.room_needed(&RouteSettings::new(settings.radius)));
+        let room = vehicle.as_ref().map_or(self.flags.clearance(), |vehicle| {
+            vehicle.room_needed(&RouteSettings::new(settings.radius))
+        });
         // An occupancy map makes room for two ends, as it does for a plan. Bounds must take in the whole path.
         let ends = [corners[0], corners[corners.len() - 1]];
-        scene
-            .make_room(if scene.unsimplified().is_some() { &ends } else { &corners }, room);
+        scene.make_room(if scene.unsimplified().is_some() { &ends } else { &corners }, room);
         let passages =
             Passages::new(scene, settings.detection()).map_err(|cause| cause.in_file(&self.input.file))?;
         if let Some(floors) = passages.floors().filter(|_| !has_heights) {
@@ -98,7 +103,11 @@ impl Arguments {
         } else {
             print(&report::score_summary(&score, &settings))
         }?;
-        Ok(if score.is_free && score.handling.is_none_or(|handling| handling.is_drivable) { ExitCode::SUCCESS } else { ExitCode::from(NO_PATH) })
+        Ok(if score.is_free && score.handling.is_none_or(|handling| handling.is_drivable) {
+            ExitCode::SUCCESS
+        } else {
+            ExitCode::from(NO_PATH)
+        })
     }
 }
 
@@ -125,7 +134,10 @@ fn table(text: &str, columns: &[&str]) -> Result<Vec<(Position, f64)>> {
                 if *column == "yaw" {
                     yaw_unit = sheet::radians_in(unit)?;
                 } else {
-                    ensure!(sheet::is_map_unit(unit), "{column} is in {unit:.20}; give it in the map's own unit");
+                    ensure!(
+                        sheet::is_map_unit(unit),
+                        "{column} is in {unit:.20}; give it in the map's own unit"
+                    );
                 }
                 Ok(place)
             };

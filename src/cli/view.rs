@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use super::given::Given;
 use super::input::{Ends, with_flags};
+use super::robot::RobotFlags;
 use crate::error::Result;
 use crate::scene::{ImportOptions, RouteSettings, Settings, Stop};
 use crate::viewer::{self, Loaded, ScreenshotOptions};
@@ -31,6 +32,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     route: Given<RouteSettings>,
     #[command(flatten)]
+    robot: RobotFlags,
+    #[command(flatten)]
     import: ImportOptions,
 }
 
@@ -43,7 +46,7 @@ impl Arguments {
     }
 
     fn load(&self) -> Result<Loaded> {
-        let Self { file, ends, flags, route, import } = self;
+        let Self { file, ends, flags, route, robot, import } = self;
         let mut loaded = match file {
             Some(file) => {
                 // The scene's own start has a height, which only a flag leaves out.
@@ -53,11 +56,13 @@ impl Arguments {
                 opened.notes.iter().for_each(|note| super::tell(&format!("note: {}", with_flags(note))));
                 ends.place(&mut opened.scene, 0.0, None)?;
                 ends.stand_on_floors(&mut opened)?;
+                robot.apply(&mut opened.scene, &mut opened.notes)?;
                 Loaded::opened(file, opened, import.clone())
             }
             None => {
                 let mut loaded = Loaded::example(0)?;
                 ends.place(&mut loaded.scene, 0.0, None)?;
+                robot.apply(&mut loaded.scene, &mut Vec::new())?;
                 loaded
             }
         };
@@ -68,7 +73,8 @@ impl Arguments {
             loaded.scene.route = None;
         }
         let scene = &mut loaded.scene;
-        if scene.route.is_some() || of_route.iter().any(|field| !of_runs.contains(field)) {
+        if scene.route.is_some() || robot.are_given() || of_route.iter().any(|field| !of_runs.contains(field))
+        {
             scene.route = Some(route.applied_to(scene.route)?);
         }
         if scene.runs.is_empty() && of_runs.iter().any(|field| field != "radius" || scene.route.is_none()) {
@@ -84,7 +90,7 @@ impl Arguments {
         if scene.route.is_none() {
             ends.validate(scene)?;
         }
-        if !of_runs.is_empty() || !of_route.is_empty() {
+        if !of_runs.is_empty() || !of_route.is_empty() || robot.are_given() {
             Loaded::make_room(scene);
         }
         Ok(loaded)

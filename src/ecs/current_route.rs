@@ -4,10 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
+use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::coordinates::WorldFrame;
-use crate::path;
+use crate::geometry::twist::direction;
+use crate::path::{self, Gear, Pose};
 use crate::routing::{Route, Router};
 
 /// A position that has been through a `Vec3` is this many of its rounding errors from where it was, at most.
@@ -70,6 +72,20 @@ impl CurrentRoute {
         self.path.iter().flat_map(|path| &path.points).map(|&point| self.frame.to_bevy(point))
     }
 
+    /// Where the robot is at each of the route's [poses](Route::poses), with its forward along its heading, and its gear
+    /// from there on. A vehicle follows these in order.
+    ///
+    /// # Errors
+    /// As [`Route::poses`].
+    pub fn transforms(&self, spacing: Option<f64>) -> crate::Result<Vec<(Transform, Gear)>> {
+        let placed = |pose: Pose| {
+            let ahead = super::to_bevy_exactly(direction(pose.yaw).at(0.0));
+            let [ahead, up] = [ahead, DVec3::Y].map(|way| self.frame.0.transform_vector3(way).as_vec3());
+            (Transform::from_translation(self.frame.to_bevy(pose.position)).looking_to(ahead, up), pose.gear)
+        };
+        Ok(self.poses(spacing)?.into_iter().map(placed).collect())
+    }
+
     /// How many of the request's stops [`CurrentRoute::ahead_of`] has seen the agent pass. It is 0 again once the
     /// request has changed, even before the new answer arrives.
     pub fn stops_passed(&self) -> usize {
@@ -82,7 +98,8 @@ impl CurrentRoute {
     /// An agent that moves there in each frame follows the route, and carries on when a new one arrives. A route may
     /// come back the way it went, so this counts the stops that are passed, and looks only at the part up to the next
     /// one. Where the route turns back at a stop, it leads there until the agent is within its radius and margin. To
-    /// ask about another position than the agent's, use a clone.
+    /// ask about another position than the agent's, use a clone. A vehicle's route may reverse, so follow its
+    /// [`transforms`](CurrentRoute::transforms) instead.
     pub fn ahead_of(&self, position: Vec3, distance: f32) -> Option<Vec3> {
         let at = self.router.passages().world.projected(self.frame.to_world(position));
         let (distance, rounding) = (

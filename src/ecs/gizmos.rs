@@ -59,7 +59,7 @@ pub struct PlanningGizmos {
     pub searches: Option<Color>,
     /// The best path of each search.
     pub paths: Option<Color>,
-    /// Each route.
+    /// Each route, and a vehicle's body along it.
     pub routes: Option<Color>,
 }
 
@@ -252,7 +252,17 @@ fn draw_paths(mut gizmos: Gizmos<PlanningGizmos>, paths: Query<&BestPath>, route
         paths.iter().for_each(|path| gizmos.linestrip(path.points(), colour));
     }
     if let Some(colour) = gizmos.config_ext.routes {
-        routes.iter().for_each(|route| gizmos.linestrip(route.points(), colour));
+        for route in &routes {
+            gizmos.linestrip(route.points(), colour);
+            let Some(driving) = &route.driving else { continue };
+            for pose in route.key_poses() {
+                let outline =
+                    driving.vehicle.outline(pose.position.ground(), pose.yaw, route.settings.radius);
+                let corners =
+                    outline.into_iter().map(|corner| route.frame.to_bevy(corner.at(pose.position.z)));
+                gizmos.lineloop(corners, colour.with_alpha(0.4 * colour.alpha()));
+            }
+        }
     }
 }
 

@@ -16,7 +16,9 @@ use super::job::{Job, is_still};
 use super::world::{Basis, Epoch, Worlds, publish};
 use super::{Deadline, InWorld, Paused, PlanningStatus, PlanningWorld};
 use crate::error::{Error, Result};
-use crate::scene::{RouteSettings, Stop};
+use crate::geometry::twist::bearing;
+use crate::routing::Route;
+use crate::scene::{RouteSettings, Stop, Vehicle};
 
 /// A batch hands in what it has after this long: about half a frame, which leaves the pool time for a rebuild.
 const BATCH_TIME: Duration = Duration::from_millis(8);
@@ -54,6 +56,16 @@ pub struct RouteRequest {
     /// Whether a new answer keeps to the way of the last, unless that is blocked or clearly worse. It does by default,
     /// so that an agent does not waver between two doors.
     pub keeps_way: bool,
+    /// If the robot has an outline or a turning radius. The x of its footprint is its entity's forward, which is -z.
+    #[reflect(default)]
+    pub vehicle: Option<Vehicle>,
+    /// Its heading at the start, in radians about the world's y axis, from its +x. With `None`, a vehicle that begins
+    /// where its entity stands faces as that does, and one with a fixed start may face any way.
+    #[reflect(default)]
+    pub start_yaw: Option<f64>,
+    /// Its heading at the goal. With `None`, any will do.
+    #[reflect(default)]
+    pub goal_yaw: Option<f64>,
 }
 
 /// A place that a [`RouteRequest`] passes on its way.
@@ -65,19 +77,32 @@ pub struct RouteStop {
     pub at: DVec3,
     /// Whether its y is left to the route.
     pub is_at_any_height: bool,
+    /// A vehicle's heading there. With `None`, any will do.
+    #[reflect(default)]
+    pub yaw: Option<f64>,
 }
 
 /// A scene's stop, in a world with no `Transform`.
 impl From<Stop> for RouteStop {
-    fn from(Stop { at, z }: Stop) -> Self {
-        Self { at: super::to_bevy_exactly(at.at(z.unwrap_or_default())), is_at_any_height: z.is_none() }
+    fn from(Stop { at, z, yaw }: Stop) -> Self {
+        Self { at: super::to_bevy_exactly(at.at(z.unwrap_or_default())), is_at_any_height: z.is_none(), yaw }
     }
 }
 
 impl RouteRequest {
     /// From where the entity stands. The goal may be a `Vec3` or a `DVec3`.
     pub fn to(goal: impl Into<DVec3>, settings: RouteSettings) -> Self {
-        Self { start: None, goal: goal.into(), stops: Vec::new(), settings, keeps_way: true }
+        let (vehicle, start_yaw, goal_yaw) = default();
+        Self {
+            start: None,
+            goal: goal.into(),
+            stops: Vec::new(),
+            settings,
+            keeps_way: true,
+            vehicle,
+            start_yaw,
+            goal_yaw,
+        }
     }
 
     /// Between two fixed ends.
@@ -85,10 +110,16 @@ impl RouteRequest {
         Self { start: Some(start.into()), ..Self::to(goal, settings) }
     }
 
+    /// The same request for a vehicle, which arrives facing `goal_yaw` if one is given.
+    #[must_use]
+    pub fn driving(self, vehicle: Vehicle, goal_yaw: Option<f64>) -> Self {
+        Self { vehicle: Some(vehicle), goal_yaw, ..self }
+    }
+
     /// The same request with one more stop, which may be a `Vec3` or a `DVec3`.
     #[must_use]
     pub fn via(mut self, stop: impl Into<DVec3>) -> Self {
-        self.stops.push(RouteStop { at: stop.into(), is_at_any_height: false });
+        self.stops.push(RouteStop { at: stop.into(), is_at_any_height: false, yaw: None });
         self
     }
 
@@ -96,7 +127,7 @@ impl RouteRequest {
     /// is on the lowest that the start leads to.
     #[must_use]
     pub fn over(mut self, stop: impl Into<DVec3>) -> Self {
-        self.stops.push(RouteStop { at: stop.into(), is_at_any_height: true });
+        self.stops.push(RouteStop { at: stop.into(), is_at_any_height: true, yaw: None });
         self
     }
 
@@ -147,6 +178,8 @@ struct Question {
     basis: Basis,
     request: RouteRequest,
     ends: [DVec3; 2],
+    /// The forward of a vehicle that begins where its entity stands.
+    forward: Option<DVec3>,
     previous: Option<CurrentRoute>,
     /// The world's epoch when `previous` was the answer to this same request.
     previous_epoch: Option<Epoch>,
@@ -178,15 +211,24 @@ impl Question {
         let ([start, goal], settings) = (self.ends.map(|end| self.basis.end(end)), &self.request.settings);
         let stop = |stop: &RouteStop| {
             let at = self.basis.end(stop.at);
-            if stop.is_at_any_height { Stop::new(at.ground()) } else { at.into() }
+            Stop { yaw: stop.yaw, ..if stop.is_at_any_height { Stop::new(at.ground()) } else { at.into() } }
         };
         let stops: Vec<_> = self.request.stops.iter().skip(self.left_out).map(stop).collect();
-        let router = self.basis.passages?.router()?;
-        let route =
-            match self.previous.filter(|previous| self.request.keeps_way && previous.settings == *settings) {
-                Some(previous) => router.reroute_via(start, &stops, goal, settings, &previous),
-                None => router.route_via(start, &stops, goal, settings),
-            };
+        let facing = self
+            .forward
+            .map(|forward| bearing((self.basis.frame.to_world(self.ends[0] + forward) - start).ground()));
+        let ends = [(start, self.request.start_yaw.or(facing)), (goal, self.request.goal_yaw)]
+            .map(|(at, yaw)| Stop { yaw, ..at.into() });
+        let (router, vehicle) = (self.basis.passages?.router()?, self.request.vehicle.as_ref());
+        let is_for_same_robot = |previous: &&Route| match &previous.driving {
+            Some(old) => {
+                vehicle.is_none_or(|new| *new == old.vehicle)
+                    && previous.settings == old.vehicle.settings(settings)
+            }
+            None => previous.settings == *settings,
+        };
+        let previous = self.previous.as_deref().filter(|_| self.request.keeps_way).filter(is_for_same_robot);
+        let route = router.answer(vehicle, ends, &stops, settings, previous);
         let (route, frame) = (Arc::new(route?.measured_from(0.0)), self.basis.frame);
         Ok(CurrentRoute { route, router, frame, progress: self.progress, left_out: self.left_out })
     }
@@ -280,6 +322,8 @@ pub(super) fn answer(
             basis,
             request: (*item.request).clone(),
             ends: item.request.ends(item.entity, &hierarchy),
+            forward: (item.request.vehicle.is_some() && item.request.start.is_none())
+                .then(|| hierarchy.global(item.entity).transform_vector3(DVec3::NEG_Z)),
             previous: item.route.cloned(),
             previous_epoch: answered.filter(|old| old.request == epochs.request).map(|old| old.world),
             progress: item.state.progress.clone(),

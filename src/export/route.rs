@@ -58,7 +58,8 @@ pub(crate) fn route_json(
             whole["motions"] = driving.motions.iter().map(motion).collect();
             whole["gears"] = json!(poses.iter().map(|pose| pose.gear).collect::<Vec<_>>());
             whole["reversals"] = json!(path.map(|_| driving.reversals));
-            whole[if path.is_some() { "closest" } else { "stuck" }] = json!(driving.closest.map(approach_json));
+            whole[if path.is_some() { "closest" } else { "stuck" }] =
+                json!(driving.closest.map(approach_json));
         }
         if let Some(heights) = heights(scene, poses.iter().map(|pose| pose.position)) {
             whole["pose_heights"] = heights.into();

@@ -15,7 +15,11 @@ impl Format {
     /// Unless the format is SVG, CSV or JSON.
     pub fn survey_text(self, scene: &Scene, router: &Router, survey: &Survey) -> Result<String> {
         let heights = heights(scene, survey.doors.iter().map(|door| door.at));
-        let doors = survey.doors.iter().enumerate().map(|(index, door)| (door, heights.as_ref().map(|all| all[index])));
+        let doors = survey
+            .doors
+            .iter()
+            .enumerate()
+            .map(|(index, door)| (door, heights.as_ref().map(|all| all[index])));
         match self {
             Self::Svg => Ok(svg::survey_view(scene, router.passages(), survey)),
             Self::Csv => {
@@ -23,7 +27,8 @@ impl Format {
                     let z = z.map(|z| format!(",{z}")).unwrap_or_default();
                     format!("{},{},{},{},{}{z}\n", door.region, door.width, door.opens, door.at.x, door.at.y)
                 });
-                Ok(format!("region,width,opens,x,y{}\n", if heights.is_some() { ",z" } else { "" }) + &rows.collect::<String>())
+                Ok(format!("region,width,opens,x,y{}\n", if heights.is_some() { ",z" } else { "" })
+                    + &rows.collect::<String>())
             }
             Self::Json => {
                 let doors = doors.map(|(door, height)| {

@@ -37,20 +37,25 @@ pub(crate) fn distance(
         return enough;
     }
     let end = twist.end();
-    let tracks: SmallVec<[_; 8]> = body.iter().map(|&corner| Track::new([corner, end.world(corner)], twist)).collect();
+    let tracks: SmallVec<[_; 8]> =
+        body.iter().map(|&corner| Track::new([corner, end.world(corner)], twist)).collect();
     let bulge = tracks.iter().fold(0.0, |most, track| track.bulge.max(most));
     let swept = Bounds::around(tracks.iter().flat_map(|track| track.ends)).grown(bulge);
     let (middle, half) = (swept.centre(), swept.size() * 0.5);
     let mut least = enough;
     for wall in walls {
-        let wall = Side::new(wall.map(|end| from.local(end)));
-        let across = half.x * wall.along.y.abs() + half.y * wall.along.x.abs();
-        let near = swept.grown(least);
-        if wall.height(middle).abs() >= across + least || !near.meets(&Bounds::around(wall.ends)) {
+        let (ends, near) = (wall.map(|end| from.local(end) - middle), half + Point::new(least, least));
+        let is_beyond =
+            |one: f64, other: f64, limit: f64| one.min(other) >= limit || one.max(other) <= -limit;
+        if is_beyond(ends[0].y, ends[1].y, near.y) || is_beyond(ends[0].x, ends[1].x, near.x) {
+            continue;
+        }
+        let wall = Side::new(ends.map(|end| end + middle));
+        if wall.height(middle).abs() >= half.x * wall.along.y.abs() + half.y * wall.along.x.abs() + least {
             continue;
         }
         least = tracks.iter().fold(least, |least, track| track.distance(&wall, least));
-        if body.len() > 1 && near.contains(wall.ends[0]) {
+        if body.len() > 1 && ends[0].x.abs() < near.x && ends[0].y.abs() < near.y {
             let corner = Track::new([wall.ends[0], end.local(wall.ends[0])], twist.scaled(-1.0));
             least = polygon::sides(body).fold(least, |least, side| corner.distance(&Side::new(side), least));
         }
@@ -149,7 +154,9 @@ fn arc_to_axis(centre: Point, [from, to]: [Point; 2], length: f64) -> f64 {
         (from - centre).cross(toward) >= 0.0 && toward.cross(to - centre) >= 0.0 && toward.cross(chord) > 0.0
     };
     let mut least = point_to_axis(from, length).min(point_to_axis(to, length));
-    for toward in [0.0, length].map(|x| Point::new(x, 0.0) - centre).into_iter().filter(|&toward| spans(toward)) {
+    for toward in
+        [0.0, length].map(|x| Point::new(x, 0.0) - centre).into_iter().filter(|&toward| spans(toward))
+    {
         least = least.min((toward.length() - radius).abs());
     }
     let (gap, meets) = (centre.y.abs() - radius, |x: f64| {
@@ -170,7 +177,8 @@ pub(crate) fn nearest(body: &[Point], at: &Stance, walls: &[[Point; 2]]) -> Opti
             Some(share) => (0.0, wall[0].lerp(wall[1], share)),
             None => {
                 let on_wall = [segment::nearest(wall, side[0]), wall[0], wall[1]];
-                least_of(on_wall.map(|point| (segment::distance(side, point), point))).expect("there are three")
+                least_of(on_wall.map(|point| (segment::distance(side, point), point)))
+                    .expect("there are three")
             }
         };
         let inside = polygon::contains(body, wall[0]).then_some((0.0, wall[0]));

@@ -11,8 +11,8 @@ use crate::gate::Crossing;
 use crate::geometry::Position;
 
 pub(crate) use self::along::{distance_to_nearest, position_at};
-pub(crate) use self::motion::{LARGEST_TURN, reversals};
 pub use self::motion::{Gear, Motion};
+pub(crate) use self::motion::{LARGEST_TURN, reversals};
 pub use self::pose::Pose;
 pub(crate) use self::pose::ensure_spacing;
 pub use self::segments::Segment;

@@ -122,10 +122,12 @@ impl Score {
         vehicle: &Vehicle,
         poses: &[(Position, f64)],
     ) -> Result<Self> {
-        let (corners, router) = (Vec::from_iter(poses.iter().map(|pose| pose.0)), Router::from_passages(passages.clone())?);
+        let (corners, router) =
+            (Vec::from_iter(poses.iter().map(|pose| pose.0)), Router::from_passages(passages.clone())?);
         let of_origin = Settings { radius: 0.0, objective: ObjectiveKind::Length, ..settings.clone() };
         let path = Self::new(scene, passages, &of_origin, &corners)?.path;
-        let on_floors: Vec<_> = poses.iter().map(|&(at, yaw)| (at.ground().at(path.points[0].z), yaw)).collect();
+        let on_floors: Vec<_> =
+            poses.iter().map(|&(at, yaw)| (at.ground().at(path.points[0].z), yaw)).collect();
         let (handling, findings) = router.judge(vehicle, &on_floors, settings.radius)?;
         Ok(Self {
             narrowest: path.narrowest(settings.ranked_widths()),

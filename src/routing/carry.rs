@@ -15,7 +15,10 @@ impl Router {
         route: &Route,
         mut changes: impl Iterator<Item = Bounds>,
     ) -> Option<Route> {
-        let is_plain = route.driving.is_none() && route.notes.is_empty() && route.tight.is_empty() && !route.settings.options;
+        let is_plain = route.driving.is_none()
+            && route.notes.is_empty()
+            && route.tight.is_empty()
+            && !route.settings.options;
         let path = route.path.as_ref().filter(|_| is_plain && self.space().relief.is_none())?;
         let ends = [path.points[0], path.points[path.points.len() - 1]].map(|end| end.ground());
         let gate = route.settings.min_width.max(2.0 * route.settings.clearance());

@@ -2,10 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Route;
 use crate::error::Result;
 use crate::geometry::{Bounds, Point, Position};
 use crate::path::{self, Gear, Motion, Path, Pose};
 use crate::scene::Vehicle;
+
+/// A route's body is drawn at about this many poses at most.
+const MOST_DRAWN: f64 = 3000.0;
 
 /// How a [`Vehicle`] drives its route.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,41 +45,22 @@ pub struct Approach {
 
 impl Driving {
     pub(super) fn nowhere(vehicle: &Vehicle) -> Self {
-        Self { vehicle: vehicle.clone(), motions: Vec::new(), goal_yaw: 0.0, reversals: 0, closest: None, stops: Vec::new() }
+        Self {
+            vehicle: vehicle.clone(),
+            motions: Vec::new(),
+            goal_yaw: 0.0,
+            reversals: 0,
+            closest: None,
+            stops: Vec::new(),
+        }
     }
 
     /// How far it drives in reverse.
     pub fn length_in_reverse(&self) -> f64 {
-        self.motions.iter().filter(|motion| motion.gear() == Gear::Reverse).fold(0.0, |sum, motion| sum + motion.length())
-    }
-
-    /// Places and headings at which to draw the body: the ends, the stops, each change of gear, and about a body's length
-    /// apart between those. `radius` is the route's.
-    pub fn key_poses(&self, radius: f64) -> Vec<(Point, f64)> {
-        let length = Bounds::around(self.vehicle.outline(Point::default(), 0.0, radius)).size().x;
-        let (whole, mut poses, mut first) = (self.motions.iter().map(Motion::length).sum::<f64>(), Vec::new(), 0);
-        for last in 1..=self.motions.len() {
-            if self.motions.get(last).is_some_and(|next| next.gear() == self.motions[first].gear()) && !self.stops.contains(&last) {
-                continue;
-            }
-            let run = &self.motions[std::mem::replace(&mut first, last)..last];
-            let own: f64 = run.iter().map(Motion::length).sum();
-            let count = (own / (1.3 * length).max(whole / 200.0).max(f64::MIN_POSITIVE)).floor().max(1.0);
-            poses.extend((0..count as usize).map(|index| along(run, own * index as f64 / count)));
-        }
-        poses.extend(self.motions.last().map(|last| last.at(1.0)));
-        poses
-    }
-
-    /// Places and headings that are so close together that the bodies there cover what it sweeps, to the eye.
-    pub(crate) fn sweep_poses(&self) -> Vec<(Point, f64)> {
-        let whole: f64 = self.motions.iter().map(Motion::length).sum();
-        let width = self.vehicle.footprint.as_ref().map_or(0.0, |footprint| footprint.width());
-        let of_motion = |motion: &Motion| {
-            let (count, motion) = (motion.steps((width / 8.0).max(whole / 3000.0)), *motion);
-            (0..=count as usize).map(move |step| motion.at(step as f64 / count))
-        };
-        self.motions.iter().flat_map(of_motion).collect()
+        self.motions
+            .iter()
+            .filter(|motion| motion.gear() == Gear::Reverse)
+            .fold(0.0, |sum, motion| sum + motion.length())
     }
 
     /// A pose at each end of each motion, and evenly between. Each has the gear in which the vehicle leaves it.
@@ -93,27 +78,66 @@ impl Driving {
                 let ((at, yaw), distance) = (motion.at(share), begun + share * motion.length());
                 let level = |side: &[Position]| side[0].ground().distance(side[1].ground());
                 while corners.len() > 2 && passed + level(corners) <= scale * distance {
-                    (passed, climbed) = (passed + level(corners), climbed + corners[0].distance(corners[1]) - level(corners));
+                    (passed, climbed) =
+                        (passed + level(corners), climbed + corners[0].distance(corners[1]) - level(corners));
                     corners = &corners[1..];
                 }
                 let along = ((scale * distance - passed) / level(corners).max(f64::MIN_POSITIVE)).min(1.0);
-                let distance = distance + climbed + along * (corners[0].distance(corners[1]) - level(corners));
-                poses.push(Pose { position: at.at(corners[0].lerp(corners[1], along).z), distance, yaw, gear: motion.gear() });
+                let distance =
+                    distance + climbed + along * (corners[0].distance(corners[1]) - level(corners));
+                poses.push(Pose {
+                    position: at.at(corners[0].lerp(corners[1], along).z),
+                    distance,
+                    yaw,
+                    gear: motion.gear(),
+                });
             }
             begun += motion.length();
         }
         let gear = self.motions.last().map(Motion::gear).unwrap_or_default();
-        let last = Pose { position: path.points[path.points.len() - 1], distance: path.length, yaw: self.goal_yaw, gear };
+        let last = Pose {
+            position: path.points[path.points.len() - 1],
+            distance: path.length,
+            yaw: self.goal_yaw,
+            gear,
+        };
         poses.resize(poses.len().max(1) + 1, last);
         Ok(poses)
     }
 }
 
-/// The place and heading at a distance along some motions.
-fn along(motions: &[Motion], mut distance: f64) -> (Point, f64) {
-    let mut rest = motions;
-    while rest.len() > 1 && distance > rest[0].length() {
-        (distance, rest) = (distance - rest[0].length(), &rest[1..]);
+impl Route {
+    /// The length and width of its vehicle's body.
+    fn body_size(&self) -> Point {
+        let outline = self
+            .driving
+            .iter()
+            .flat_map(|driving| driving.vehicle.outline(Point::default(), 0.0, self.settings.radius));
+        Bounds::around(outline.chain([Point::default()])).size()
     }
-    rest[0].at(if distance > 0.0 { distance / rest[0].length() } else { 0.0 })
+
+    /// Poses that are so close together that the bodies there cover what it sweeps, to the eye.
+    pub(crate) fn sweep_poses(&self) -> Vec<Pose> {
+        let length = self.path.as_ref().map_or(0.0, |path| path.length);
+        self.poses(Some((self.body_size().y / 8.0).max(length / MOST_DRAWN))).unwrap_or_default()
+    }
+
+    /// The poses at which to draw a vehicle's body: the ends, each change of gear, and a little more than a body's length
+    /// apart between those.
+    pub fn key_poses(&self) -> Vec<Pose> {
+        let (poses, apart) = (self.sweep_poses(), 1.3 * self.body_size().x);
+        let of_run = |run: &[Pose]| {
+            let (from, length) = (run[0].distance, run[run.len() - 1].distance - run[0].distance);
+            let count = ((length / apart) as usize).clamp(1, run.len());
+            let at = |index: usize| {
+                run.partition_point(|pose| pose.distance < from + length * index as f64 / count as f64)
+            };
+            (0..count).map(|index| run[at(index)]).collect::<Vec<_>>()
+        };
+        poses
+            .chunk_by(|one, next| one.gear == next.gear)
+            .flat_map(of_run)
+            .chain(poses.last().copied())
+            .collect()
+    }
 }

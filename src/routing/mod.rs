@@ -30,7 +30,7 @@ mod tests;
 
 pub use self::driving::{Approach, Driving};
 pub use self::needs::Needs;
+pub use self::poses::Handling;
 pub use self::route::{Route, RouteOption};
 pub use self::router::Router;
-pub use self::poses::Handling;
 pub use self::survey::{Door, Survey};

@@ -39,7 +39,11 @@ impl Pixels {
         // Only a search tells whether a vehicle gets through.
         let among_outlines = query.vehicle.map(|_| query::answer(outlines, query));
         let is_served = match &among_outlines {
-            Some(Ok(route)) => route.keeps_radius && route.findings.iter().all(|finding| finding.code != FindingCode::EndMoved) || route.findings[0].code == FindingCode::OutOfTime,
+            Some(Ok(route)) => {
+                route.keeps_radius
+                    && route.findings.iter().all(|finding| finding.code != FindingCode::EndMoved)
+                    || route.findings[0].code == FindingCode::OutOfTime
+            }
             Some(Err(refusal)) => refusal.code != FindingCode::EndInSolid,
             // An invalid number is left for the query to report, since it knows which stop has it.
             None => places.array_windows().all(|&ends| outlines.connects(ends, radius).unwrap_or(true)),

@@ -7,9 +7,9 @@ use super::{Approach, Router};
 use crate::error::{Result, ensure};
 use crate::figures::brief;
 use crate::finding::{Finding, FindingCode};
-use crate::geometry::twist::{Stance, Twist};
 use crate::geometry::Position;
-use crate::path;
+use crate::geometry::twist::{Stance, Twist};
+use crate::path::{self, Pose};
 use crate::scene::{Drive, RouteSettings, Vehicle};
 use crate::space::Which;
 
@@ -33,26 +33,58 @@ pub struct Handling {
 }
 
 impl Router {
+    /// The clearance of a vehicle's body at each of its route's `poses`.
+    pub(crate) fn body_clearances(&self, vehicle: &Vehicle, poses: &[Pose]) -> Result<Vec<f64>> {
+        let driver = Driver::new(self.exact()?, vehicle, &RouteSettings::default())?;
+        let place =
+            |pose: &Pose| driver.place(Stance::new(pose.position.ground(), pose.yaw), pose.position.z);
+        Ok(poses
+            .iter()
+            .map(|pose| place(pose).map_or(0.0, |place| driver.approach(&place).clearance))
+            .collect())
+    }
+
     /// With the findings, of which a `PathTooNear` means that the body does not keep its `padding`.
-    pub(crate) fn judge(&self, vehicle: &Vehicle, poses: &[(Position, f64)], padding: f64) -> Result<(Handling, Vec<Finding>)> {
+    pub(crate) fn judge(
+        &self,
+        vehicle: &Vehicle,
+        poses: &[(Position, f64)],
+        padding: f64,
+    ) -> Result<(Handling, Vec<Finding>)> {
         ensure!(!poses.is_empty(), "there are no poses");
         let driver = Driver::new(self.exact()?, vehicle, &RouteSettings::new(padding))?;
         let (world, tolerances, width) = (&self.space().world, self.space().tolerances, driver.too_narrow());
         let stances: Vec<_> = poses.iter().map(|&(at, yaw)| Stance::new(at.ground(), yaw)).collect();
-        poses.iter().try_for_each(|&(at, yaw)| driver.validate_end(Which::Start, Asked { at, yaw: Some(yaw) }))?;
+        poses
+            .iter()
+            .try_for_each(|&(at, yaw)| driver.validate_end(Which::Start, Asked { at, yaw: Some(yaw) }))?;
         let motions: Vec<_> = stances.array_windows().map(|[from, to]| (*from, from.twist_to(to))).collect();
         let (first, yaw) = poses[0];
-        let closest = driver.place(stances[0], first.z).and_then(|place| driver.closest(place, motions.iter().copied()));
-        let closest = closest.unwrap_or(Approach { at: first, yaw, solid: driver.course.hub(&stances[0]), clearance: 0.0 });
+        let closest = driver
+            .place(stances[0], first.z)
+            .and_then(|place| driver.closest(place, motions.iter().copied()));
+        let closest = closest.unwrap_or(Approach {
+            at: first,
+            yaw,
+            solid: driver.course.hub(&stances[0]),
+            clearance: 0.0,
+        });
         let (at, mut findings) = (world.place_name(closest.at), Vec::new());
         if closest.clearance <= tolerances.rounding {
-            findings.push(FindingCode::PathTooNear.with(format!("The body touches or enters the solid at the pose {at}.")));
+            findings.push(
+                FindingCode::PathTooNear
+                    .with(format!("The body touches or enters the solid at the pose {at}.")),
+            );
         } else if !tolerances.fits(closest.clearance + tolerances.stand_off, padding) {
             let clearance = brief(closest.clearance);
-            findings.push(FindingCode::PathTooNear.with(format!("At {at} the body is {clearance} from the solid, less than the radius.")));
+            findings.push(
+                FindingCode::PathTooNear
+                    .with(format!("At {at} the body is {clearance} from the solid, less than the radius.")),
+            );
         }
         // A vehicle that waits repeats its pose, give or take the last decimal.
-        let (noise, least_radius) = (1e-3 * width + tolerances.stand_off, vehicle.turning_radius.unwrap_or_default());
+        let (noise, least_radius) =
+            (1e-3 * width + tolerances.stand_off, vehicle.turning_radius.unwrap_or_default());
         let fault = |twist: Twist| {
             // A step may hold the end of one motion and the start of the next.
             let bend = if least_radius > 0.0 { twist.length() / (4.0 * least_radius) } else { 0.0 };
@@ -69,9 +101,13 @@ impl Router {
         let first_fault = twists().enumerate().find_map(|(index, twist)| Some((index, fault(twist)?)));
         findings.extend(first_fault.iter().map(|(index, fault)| {
             let at = world.place_name(poses[*index].0);
-            FindingCode::NotDrivable.with(format!("From pose {} at {at} the vehicle {fault}, which its drive cannot do.", index + 1))
+            FindingCode::NotDrivable.with(format!(
+                "From pose {} at {at} the vehicle {fault}, which its drive cannot do.",
+                index + 1
+            ))
         }));
-        if twists().any(|twist| twist.turn.abs() > SPARSE_TURN || twist.turn != 0.0 && twist.length() > width) {
+        if twists().any(|twist| twist.turn.abs() > SPARSE_TURN || twist.turn != 0.0 && twist.length() > width)
+        {
             findings.push(FindingCode::LimitedResolution.with("Some poses are far apart. The body was checked along an even arc between them, and a controller may take another way."));
         }
         let turns = twists().filter(|twist| twist.turn.abs() * width > noise);

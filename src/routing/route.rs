@@ -124,7 +124,9 @@ impl Route {
     /// sides. A vehicle has one for each of its motions.
     pub fn segments(&self) -> Vec<Segment> {
         let Some(path) = &self.path else { return Vec::new() };
-        let Some(Driving { motions, .. }) = &self.driving else { return path::segments(&path.points, &self.arcs) };
+        let Some(Driving { motions, .. }) = &self.driving else {
+            return path::segments(&path.points, &self.arcs);
+        };
         let ends = motions.iter().skip(1).map(|next| &next.from).chain(path.points.last());
         motions.iter().zip(ends).map(|(motion, end)| motion.segment(end.z)).collect()
     }
@@ -159,7 +161,8 @@ impl Route {
         // On slopes its heights have been shifted since it was measured, which rounds its length anew.
         assert!(self.datum != 0.0 || self.driving.is_some() || path.length == path::length(&path.points));
         let (passages, slack) = (router.passages(), router.space().tolerances.stand_off);
-        let of_arcs = if self.driving.is_some() { (path::LARGEST_TURN / 2.0).powi(2) / 6.0 * path.length } else { 0.0 };
+        let of_arcs =
+            if self.driving.is_some() { (path::LARGEST_TURN / 2.0).powi(2) / 6.0 * path.length } else { 0.0 };
         assert!((path.length - path::length(&path.points)).abs() <= slack + of_arcs);
         assert!(self.shortest.is_some_and(|shortest| shortest <= path.length));
         assert!(self.stops.is_sorted() && self.stops.iter().all(|stop| self.cruise.contains(stop)));
@@ -193,7 +196,10 @@ impl Route {
     pub(super) fn motions_before_last(&self, back: usize) -> &[Motion] {
         let Some(Driving { motions, stops, .. }) = &self.driving else { return &[] };
         let ends = [&[0][..], stops, &[motions.len()]].concat();
-        ends.array_windows().nth_back(back).and_then(|&[first, last]| motions.get(first..last)).unwrap_or_default()
+        ends.array_windows()
+            .nth_back(back)
+            .and_then(|&[first, last]| motions.get(first..last))
+            .unwrap_or_default()
     }
 
     /// The places on the path that are too narrow for the robot and its whole margin. With no path, the places that

@@ -308,7 +308,9 @@ impl Router {
         let (places, findings, standing);
         let (ends, stops) = if let Some(floors) = self.passages().floors() {
             (places, findings) = floors.stand(&[&[start], stops, &[goal]].concat(), settings)?;
-            standing = Vec::from_iter(stops.iter().zip(&places[1..]).map(|(&stop, at)| Stop { z: Some(at.z), ..stop }));
+            standing = Vec::from_iter(
+                stops.iter().zip(&places[1..]).map(|(&stop, at)| Stop { z: Some(at.z), ..stop }),
+            );
             ([places[0], places[stops.len() + 1]], &standing[..])
         } else {
             findings = Vec::new();
@@ -322,10 +324,12 @@ impl Router {
                 .answer(&self.prepared, query)?
                 .map_or_else(|| query::answer(&self.prepared, query), Ok),
         }?;
-        if vehicle.is_none() && matches!(
-            route.findings.first(),
-            Some(Finding { code: FindingCode::CutOff | FindingCode::RobotTooLarge, .. })
-        ) {
+        if vehicle.is_none()
+            && matches!(
+                route.findings.first(),
+                Some(Finding { code: FindingCode::CutOff | FindingCode::RobotTooLarge, .. })
+            )
+        {
             self.add_needs(query, &mut route);
         }
         route.add_findings(findings);

@@ -9,6 +9,8 @@ pub(crate) const EXAMPLES: &[(&str, &str)] = examples![
     "random-field",
     "two-doors",
     "floor-plan",
+    "warehouse",
+    "car-park",
     "city-block",
     "windows",
     "house",

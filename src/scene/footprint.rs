@@ -25,7 +25,11 @@ const TOUCHING: f64 = 1e-9;
 /// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Vec<Point>", into = "Vec<Point>")]
-#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect), reflect(opaque, Serialize, Deserialize, no_auto_register))]
+#[cfg_attr(
+    feature = "bevy",
+    derive(bevy::reflect::Reflect),
+    reflect(opaque, Serialize, Deserialize, no_auto_register)
+)]
 pub struct Footprint(Vec<Point>);
 
 #[cfg(feature = "bevy")]
@@ -67,7 +71,10 @@ impl Footprint {
     /// # Errors
     /// Unless both are above 0.
     pub fn rectangle(length: f64, width: f64) -> Result<Self> {
-        ensure!(length > 0.0 && width > 0.0, "a footprint's length and width must be above 0, not {length} and {width}");
+        ensure!(
+            length > 0.0 && width > 0.0,
+            "a footprint's length and width must be above 0, not {length} and {width}"
+        );
         Self::new(Bounds::new((-length / 2.0, -width / 2.0), (length / 2.0, width / 2.0)).corners())
     }
 
@@ -102,7 +109,8 @@ impl std::str::FromStr for Footprint {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let refused = || invalid!("give a footprint as [[x,y],[x,y],...] or LENGTHxWIDTH, not \"{text:.60}\"");
+        let refused =
+            || invalid!("give a footprint as [[x,y],[x,y],...] or LENGTHxWIDTH, not \"{text:.60}\"");
         let number = |word: &str| word.trim().parse::<f64>().map_err(|_| refused());
         let Some(list) = text.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) else {
             let (length, width) = text.split_once(['x', 'X', '×']).ok_or_else(refused)?;
@@ -111,7 +119,8 @@ impl std::str::FromStr for Footprint {
         let list = list.trim_end_matches(|letter: char| letter == ',' || letter.is_whitespace());
         let corner = |entry: &str| {
             let entry = entry.trim_start().trim_start_matches(',').trim_start().strip_prefix('[');
-            let (x, y) = entry.and_then(|entry| entry.strip_suffix(']')?.split_once(',')).ok_or_else(refused)?;
+            let (x, y) =
+                entry.and_then(|entry| entry.strip_suffix(']')?.split_once(',')).ok_or_else(refused)?;
             Ok((number(x)?, number(y)?))
         };
         Self::new(list.split_inclusive(']').map(corner).collect::<Result<Vec<_>>>()?)

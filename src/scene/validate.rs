@@ -29,13 +29,18 @@ impl Scene {
             run.validate().map_err(|cause| invalid!("run {index}: {cause}"))?;
         }
         self.route.unwrap_or_default().validate().map_err(|cause| invalid!("route: {cause}"))?;
-        self.vehicle.iter().try_for_each(|vehicle| vehicle.validate().map_err(|cause| invalid!("vehicle: {cause}")))?;
+        self.vehicle
+            .iter()
+            .try_for_each(|vehicle| vehicle.validate().map_err(|cause| invalid!("vehicle: {cause}")))?;
         ensure_numbers("the yaw of an end", self.start_yaw.into_iter().chain(self.goal_yaw))?;
         for (name, end) in [("start", self.start), ("goal", self.goal)] {
             ensure_numbers(name, end.unwrap_or_default().to_array())?;
         }
         for (number, stop) in (1..).zip(&self.stops) {
-            ensure_numbers(&format!("stop {number}"), [stop.at.x, stop.at.y].into_iter().chain(stop.z).chain(stop.yaw))?;
+            ensure_numbers(
+                &format!("stop {number}"),
+                [stop.at.x, stop.at.y].into_iter().chain(stop.z).chain(stop.yaw),
+            )?;
             ensure!(
                 self.is_spatial() || stop.z.is_none_or(|z| z == 0.0),
                 "stop {number} needs x and y only, since the scene has no altitude band"

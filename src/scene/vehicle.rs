@@ -8,8 +8,8 @@ use super::validate::ensure_numbers;
 use super::{Footprint, RouteSettings, Scene, Stop};
 use crate::error::{Result, ensure};
 use crate::figures::brief;
-use crate::geometry::{Bounds, Point};
 use crate::geometry::twist::direction;
+use crate::geometry::{Bounds, Point};
 
 /// Above this, reversing is as good as forbidden, and the search would only be slow.
 const HIGHEST_REVERSE_COST: f64 = 1000.0;
@@ -96,7 +96,8 @@ impl Vehicle {
 
     /// Its outline with its origin `at` a point. With no footprint, that is a disc of this `radius`.
     pub fn outline(&self, at: Point, yaw: f64, radius: f64) -> Vec<Point> {
-        let disc = || (0..24).map(|side| at + direction(yaw + TAU * f64::from(side) / 24.0) * radius).collect();
+        let disc =
+            || (0..24).map(|side| at + direction(yaw + TAU * f64::from(side) / 24.0) * radius).collect();
         self.footprint.as_ref().map_or_else(disc, |footprint| footprint.placed(at, yaw))
     }
 
@@ -119,7 +120,10 @@ impl Vehicle {
         if let Some(radius) = self.turning_radius {
             ensure_numbers("the turning radius", [radius])?;
             ensure!(is_car, "only a car has a turning radius; leave it out, or make the drive a car's");
-            ensure!(radius > 0.0, "the turning radius must be above 0, not {radius}; to turn on the spot, leave it out");
+            ensure!(
+                radius > 0.0,
+                "the turning radius must be above 0, not {radius}; to turn on the spot, leave it out"
+            );
         }
         ensure!(
             (1.0..=HIGHEST_REVERSE_COST).contains(&cost),
@@ -146,7 +150,8 @@ impl std::fmt::Display for Vehicle {
 impl Scene {
     /// The vehicle that its route is for. If it has only headings, that is a disc with a differential drive.
     pub fn driven(&self) -> Option<Vehicle> {
-        let has_yaw = self.start_yaw.or(self.goal_yaw).is_some() || self.stops.iter().any(|stop| stop.yaw.is_some());
+        let has_yaw =
+            self.start_yaw.or(self.goal_yaw).is_some() || self.stops.iter().any(|stop| stop.yaw.is_some());
         self.vehicle.clone().or_else(|| has_yaw.then(Vehicle::default))
     }
 

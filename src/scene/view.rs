@@ -49,4 +49,5 @@ pub(crate) enum Layer {
     Search,
     Paths,
     Labels,
+    Reach,
 }

@@ -37,6 +37,11 @@ pub(super) struct Palette {
     pub high_floor: Color32,
     pub cut_off_floor: Color32,
     pub drop: Color32,
+    /// What a vehicle drives backward.
+    pub reverse: Color32,
+    /// In a survey: where the robot gets to, and where it would fit behind a door.
+    pub reached: Color32,
+    pub beyond: Color32,
     pub cells: [Color32; 6],
     /// Multiplies the opacity of faint things, which show less on a light ground.
     pub veil: f32,
@@ -78,6 +83,9 @@ const DARK: Palette = Palette {
     high_floor: rgb(0x1d8f94),
     cut_off_floor: rgb(0x7d6648),
     drop: rgb(0xff8a4c),
+    reverse: rgb(0xffab40),
+    reached: rgb(0x174a3c),
+    beyond: rgb(0x5c4220),
     veil: 1.0,
     dimming: 0.8,
     cells: colours![0x15213a, 0x122c38, 0x1f2145, 0x162c4a, 0x121a2b, 0x1a3044],
@@ -108,6 +116,9 @@ const LIGHT: Palette = Palette {
     high_floor: rgb(0xa8f0dc),
     cut_off_floor: rgb(0xd2b88e),
     drop: rgb(0xd9480f),
+    reverse: rgb(0xe07800),
+    reached: rgb(0xb4e3cf),
+    beyond: rgb(0xf8d9ad),
     veil: 2.6,
     dimming: 0.5,
     cells: colours![0xe7eefa, 0xe6f4ee, 0xf0eaf8, 0xf9f3e2, 0xe2f1f6, 0xf9ebed],

@@ -74,8 +74,14 @@ impl Arguments {
         let find = |row: &Row| {
             let query = row.query.as_ref().map_err(|cause| FindingCode::InvalidInput.with(cause.to_string()));
             let route = query.and_then(|query| {
-                let (ends, flags) = (standing(&router, query.ends, query.lack_heights), [self.robot.start_yaw, self.robot.goal_yaw]);
-                let ends = [0, 1].map(|end| Stop { yaw: query.yaws[end].or(flags[end].and_then(|yaw| yaw.0)), ..ends[end] });
+                let (ends, flags) = (
+                    standing(&router, query.ends, query.lack_heights),
+                    [self.robot.start_yaw, self.robot.goal_yaw],
+                );
+                let ends = [0, 1].map(|end| Stop {
+                    yaw: query.yaws[end].or(flags[end].and_then(|yaw| yaw.0)),
+                    ..ends[end]
+                });
                 routed(&router, scene.vehicle.as_ref(), ends, &[], &for_query(query))
             });
             progress.inc(1);
@@ -94,7 +100,11 @@ impl Arguments {
         };
         let has_gears = scene.vehicle.is_some();
         let of_gears = |cell: &str| if has_gears { format!(",{cell}") } else { String::new() };
-        let header = format!("{CSV_HEADER}{}{}\n", of_gears("reversals"), if rows[0].name.is_some() { ",name" } else { "" });
+        let header = format!(
+            "{CSV_HEADER}{}{}\n",
+            of_gears("reversals"),
+            if rows[0].name.is_some() { ",name" } else { "" }
+        );
         let (mut all_json, mut all_csv, mut counts) = (String::new(), header, [0; 4]);
         for lot in rows.chunks(LOT) {
             // In two passes, since writing JSON between searches would push the scene out of the cache.
@@ -116,8 +126,14 @@ impl Arguments {
                     Ok((route, line)) => {
                         json.extend(line);
                         table.extend(wants_table.then(|| table_row(row, &route)));
-                        let reversals = route.path.as_ref().and(route.driving.as_ref()).map(|driving| driving.reversals.to_string());
-                        all_csv.extend(wants_csv.then(|| csv_line(row, &(csv_row(&route) + &of_gears(&reversals.unwrap_or_default())))));
+                        let reversals = route
+                            .path
+                            .as_ref()
+                            .and(route.driving.as_ref())
+                            .map(|driving| driving.reversals.to_string());
+                        all_csv.extend(wants_csv.then(|| {
+                            csv_line(row, &(csv_row(&route) + &of_gears(&reversals.unwrap_or_default())))
+                        }));
                     }
                     Err(Finding { code, message }) => {
                         progress.suspend(|| tell(&format!("error: {message}")));
@@ -125,7 +141,10 @@ impl Arguments {
                             row,
                             json!({ "status": "error", "error": message, "code": code, "path": [], "length": null, "keeps_radius": false }),
                         );
-                        all_csv += &csv_line(row, &format!("error,,,,,{},false{}", csv_text(&message), of_gears("")));
+                        all_csv += &csv_line(
+                            row,
+                            &format!("error,,,,,{},false{}", csv_text(&message), of_gears("")),
+                        );
                     }
                 }
             }
@@ -141,8 +160,7 @@ impl Arguments {
             let [prepare, all] =
                 [router.seconds(), began.elapsed().as_secs_f64()].map(|seconds| 1e3 * seconds);
             let total = if rows.len() == 1 { "1 query".into() } else { format!("{} queries", rows.len()) };
-            let undecided =
-                if not_found > 0 { format!("{not_found} not found, ") } else { String::new() };
+            let undecided = if not_found > 0 { format!("{not_found} not found, ") } else { String::new() };
             outputs.summary(&format!(
                 "{total}: {solved} solved, {unreachable} unreachable, {undecided}{}; {prepare:.1} ms to prepare, {all:.1} ms for the routes\n",
                 counted(bad, "error")

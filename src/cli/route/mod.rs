@@ -82,7 +82,8 @@ impl Arguments {
         opened.sources.extend(self.robot.robot.clone());
         let settings = self.flags.applied_to(opened.scene.route)?;
         let room = opened.scene.room_needed(&settings);
-        let clearance = if self.robot.are_given() || opened.scene.vehicle.is_some() { room } else { clearance };
+        let clearance =
+            if self.robot.are_given() || opened.scene.vehicle.is_some() { room } else { clearance };
         if let Some(queries) = &self.queries {
             return self.run_batch(opened, &settings, queries);
         }

@@ -113,12 +113,19 @@ fn table(text: &str, axes: usize, has_vehicle: bool) -> Result<Vec<Row>> {
     let names = NAME_COLUMNS.into_iter().find_map(headed).or((skipped == 1).then_some(0));
     let yaws = YAWS.map(|name| headed(name).filter(|_| has_vehicle));
     let unused: Vec<_> = (0..first.len())
-        .filter(|&place| !places.contains(&Some(place)) && !yaws.contains(&Some(place)) && names != Some(place) && !first[place].is_empty())
+        .filter(|&place| {
+            !places.contains(&Some(place))
+                && !yaws.contains(&Some(place))
+                && names != Some(place)
+                && !first[place].is_empty()
+        })
         .map(|place| format!("\"{:.40}\"", first[place]))
         .collect();
     if !unused.is_empty() {
         let (columns, unused) = (COLUMNS.join(", "), unused.join(", "));
-        crate::cli::tell(&format!("note: a query is {columns}, and for a vehicle syaw, gyaw; ignored {unused}"));
+        crate::cli::tell(&format!(
+            "note: a query is {columns}, and for a vehicle syaw, gyaw; ignored {unused}"
+        ));
     }
 
     // A name may begin with #, as in "#12".
@@ -128,7 +135,9 @@ fn table(text: &str, axes: usize, has_vehicle: bool) -> Result<Vec<Row>> {
     drop_totals(&mut rows, places);
     let marks = DecimalMarks::of(&rows, places.into_iter().chain(yaws).flatten());
     let yaw = |cells: &[String], end: usize| {
-        let Some((cell, place)) = yaws[end].and_then(|place| cells.get(place).zip(Some(place))) else { return Ok(None) };
+        let Some((cell, place)) = yaws[end].and_then(|place| cells.get(place).zip(Some(place))) else {
+            return Ok(None);
+        };
         let unit = sheet::radians_in(&name_and_unit(&first[place]).1)?;
         let with_unit = |cause| crate::scene::angle(cell).map_err(|_| cause);
         let number = || marks.number(YAWS[end], cell).map(|number| number * unit).or_else(with_unit);
@@ -139,7 +148,8 @@ fn table(text: &str, axes: usize, has_vehicle: bool) -> Result<Vec<Row>> {
         .map(|(line, cells)| Row {
             line: *line,
             name: names.map(|place| cells.get(place).cloned().unwrap_or_default()),
-            query: query(cells, places, first.len(), marks).and_then(|query| Ok(RowQuery { yaws: [yaw(cells, 0)?, yaw(cells, 1)?], ..query })),
+            query: query(cells, places, first.len(), marks)
+                .and_then(|query| Ok(RowQuery { yaws: [yaw(cells, 0)?, yaw(cells, 1)?], ..query })),
         })
         .collect())
 }

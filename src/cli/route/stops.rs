@@ -24,7 +24,8 @@ fn stop(text: &str) -> Result<Stop, String> {
 
 impl StopFlags {
     pub fn given(&self, scene: &Scene) -> Result<Vec<Stop>> {
-        let on_earth = |&stop: &Stop| Ok(Stop { at: in_degrees(scene, "via", &[stop.at.x, stop.at.y])?, ..stop });
+        let on_earth =
+            |&stop: &Stop| Ok(Stop { at: in_degrees(scene, "via", &[stop.at.x, stop.at.y])?, ..stop });
         self.via.iter().copied().map(Ok).chain(self.via_lonlat.iter().map(on_earth)).collect()
     }
 }

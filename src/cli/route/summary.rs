@@ -18,7 +18,12 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
         }
     };
     let robot = route.driving.as_ref().map_or(robot.clone(), |driving| match &driving.vehicle.footprint {
-        Some(_) => format!("{}, with a padding of {} and a margin of {}", driving.vehicle, length(settings.radius), length(margin)),
+        Some(_) => format!(
+            "{}, with a padding of {} and a margin of {}",
+            driving.vehicle,
+            length(settings.radius),
+            length(margin)
+        ),
         None => format!("{}: {robot}", driving.vehicle),
     });
     let mut rows = Vec::new();
@@ -54,7 +59,9 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
         if let Some(driving) = &route.driving {
             let backward = driving.length_in_reverse();
             rows.push(("reversals", format!("{}, and {} in reverse", driving.reversals, length(backward))));
-            rows.extend(driving.closest.map(|closest| ("closest", format!("to {}", scene.place_name(closest.solid.at(closest.at.z))))));
+            rows.extend(driving.closest.map(|closest| {
+                ("closest", format!("to {}", scene.place_name(closest.solid.at(closest.at.z))))
+            }));
         }
         rows.extend((!route.stops.is_empty()).then(|| ("stops", route.stops.len().to_string())));
         let heights = path.points.iter().filter(|_| scene.is_spatial()).map(|point| point.z);

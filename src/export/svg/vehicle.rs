@@ -24,17 +24,24 @@ impl Page {
     /// The area that the body sweeps, the body along the way, and where it comes closest.
     pub(super) fn bodies(&mut self, route: &Route, driving: &Driving) {
         let outlines = |page: &Self, poses: Vec<(Point, f64)>| {
-            let outline = |(at, yaw)| page.polyline(driving.vehicle.outline(at, yaw, route.settings.radius)) + "Z";
+            let outline =
+                |(at, yaw)| page.polyline(driving.vehicle.outline(at, yaw, route.settings.radius)) + "Z";
             poses.into_iter().map(outline).collect::<String>()
         };
         if route.path.is_some() {
-            let [swept, along] = [driving.sweep_poses(), driving.key_poses(route.settings.radius)].map(|poses| outlines(self, poses));
+            let [swept, along] = [route.sweep_poses(), route.key_poses()].map(|poses| {
+                outlines(self, poses.iter().map(|pose| (pose.position.ground(), pose.yaw)).collect())
+            });
             self.area("swept", "the area that the body sweeps".into(), SWEPT, &swept);
             self.layer("bodies", "the body along the way", BODY, &format!("<path d=\"{along}\"/>"));
         }
         if let Some(closest) = driving.closest {
-            let (body, Point { x, y }) = (outlines(self, vec![(closest.at.ground(), closest.yaw)]), self.on_page(closest.solid));
-            let caption = route.path.as_ref().map_or("where it stuck".into(), |_| format!("closest: {}", brief(closest.clearance)));
+            let (body, Point { x, y }) =
+                (outlines(self, vec![(closest.at.ground(), closest.yaw)]), self.on_page(closest.solid));
+            let caption = route
+                .path
+                .as_ref()
+                .map_or("where it stuck".into(), |_| format!("closest: {}", brief(closest.clearance)));
             let shapes = format!(r#"<path d="{body}"/><circle cx="{x:.2}" cy="{y:.2}" r="4"/>"#);
             self.layer("closest", &caption, &CROSSED_GATE.replace("\"2\"", "\"1.2\""), &shapes);
         }
@@ -45,8 +52,14 @@ impl Page {
         let backward = driving.motions.iter().filter(|motion| motion.gear() == Gear::Reverse);
         let lines: String = backward.map(|motion| self.polyline(motion.track())).collect();
         if !lines.is_empty() {
-            let (length, reversals) = (brief(driving.length_in_reverse()), counted(driving.reversals, "reversal"));
-            self.layer("reverse", &format!("in reverse: length {length}, with {reversals}"), REVERSE, &format!("<path d=\"{lines}\"/>"));
+            let (length, reversals) =
+                (brief(driving.length_in_reverse()), counted(driving.reversals, "reversal"));
+            self.layer(
+                "reverse",
+                &format!("in reverse: length {length}, with {reversals}"),
+                REVERSE,
+                &format!("<path d=\"{lines}\"/>"),
+            );
         }
     }
 }
@@ -54,11 +67,22 @@ impl Page {
 /// Shades what the robot reaches and what lies behind the doors, and numbers the doors that matter most.
 pub(crate) fn survey_view(scene: &Scene, passages: &Passages, survey: &Survey) -> String {
     let mut page = Page::with_obstacles(scene, passages);
-    let (unit, square) = if scene.geo_origin.is_some() || scene.has_pixels() { (" m", " m²") } else { ("", "") };
+    let (unit, square) =
+        if scene.geo_origin.is_some() || scene.has_pixels() { (" m", " m²") } else { ("", "") };
     let beyond: f64 = survey.beyond.iter().map(|[from, to]| to.x - from.x).sum::<f64>() * survey.strip_width;
     let areas = [
-        ("reached", format!("the robot's centre gets here: {}{square}", brief(survey.area)), REACHED, &survey.reached),
-        ("beyond", format!("it fits here, but a door stops it: {}{square}", brief(beyond)), BEYOND, &survey.beyond),
+        (
+            "reached",
+            format!("the robot's centre gets here: {}{square}", brief(survey.area)),
+            REACHED,
+            &survey.reached,
+        ),
+        (
+            "beyond",
+            format!("it fits here, but a door stops it: {}{square}", brief(beyond)),
+            BEYOND,
+            &survey.beyond,
+        ),
     ];
     for (id, caption, colour, strips) in areas.into_iter().filter(|area| !area.3.is_empty()) {
         // They overlap a little, so that no seam shows.
@@ -71,7 +95,11 @@ pub(crate) fn survey_view(scene: &Scene, passages: &Passages, survey: &Survey) -
     }
     let lines: String = survey.doors.iter().map(|door| page.polyline(door.ends)).collect();
     if !lines.is_empty() {
-        let caption = format!("{}; it needs more than {}{unit}", counted(survey.doors.len(), "door"), brief(survey.needs));
+        let caption = format!(
+            "{}; it needs more than {}{unit}",
+            counted(survey.doors.len(), "door"),
+            brief(survey.needs)
+        );
         page.layer("doors", &caption, CROSSED_GATE, &format!("<path d=\"{lines}\"/>"));
     }
     for (number, door) in (1..).zip(survey.main_doors()) {
@@ -84,7 +112,10 @@ pub(crate) fn survey_view(scene: &Scene, passages: &Passages, survey: &Survey) -
             top + 4.0
         );
         let (width, at, opens) = (brief(door.width), scene.place_name(door.at), brief(door.opens));
-        page.legend.push((format!("door {number}: {width}{unit} wide at {at}, opens {opens}{square}"), String::new()));
+        page.legend.push((
+            format!("door {number}: {width}{unit} wide at {at}, opens {opens}{square}"),
+            String::new(),
+        ));
     }
     page.finish(scene, [Some(survey.start), None])
 }

@@ -3,10 +3,10 @@
 use super::Robot;
 use crate::error::{Result, ensure};
 use crate::geometry::{Point, Position};
+use crate::path;
 use crate::routing::Route;
 use crate::scene::Stop;
 use crate::space::Which;
-use crate::path;
 
 /// How many heights in the altitude band are tried for a stop.
 const HEIGHTS: u32 = 32;

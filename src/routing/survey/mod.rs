@@ -90,7 +90,8 @@ struct Reach {
 
 impl Router {
     /// Where a disc, or else a `vehicle`, can go from `start`. Of the `settings` it uses the radius, the minimum width
-    /// and the tolerance.
+    /// and the tolerance. If the scene is the plan of one level, so is the survey: see
+    /// [`Scene::whole_world`](crate::Scene::whole_world).
     ///
     /// ```
     /// use ptopp::{Bounds, Obstacle, RouteSettings, Router, Scene, Stop};
@@ -105,7 +106,12 @@ impl Router {
     ///
     /// # Errors
     /// If the scene is flown, the settings or the vehicle are not valid, or the robot does not fit at or beside the start.
-    pub fn survey(&self, vehicle: Option<&Vehicle>, start: Stop, settings: &RouteSettings) -> Result<Survey, Finding> {
+    pub fn survey(
+        &self,
+        vehicle: Option<&Vehicle>,
+        start: Stop,
+        settings: &RouteSettings,
+    ) -> Result<Survey, Finding> {
         let (began, prepared, disc) = (Instant::now(), self.exact()?, Vehicle::default());
         let driver = Driver::new(prepared, vehicle.unwrap_or(&disc), settings)?;
         let (course, passages) = (&driver.course, &prepared.passages);
@@ -116,14 +122,18 @@ impl Router {
         let asked = Asked { at: places[0], yaw: start.yaw };
         driver.validate_end(Which::Start, asked)?;
         let closed_up_to = driver.too_narrow().max(settings.min_width - prepared.space.tolerances.tie());
-        let (strips, pitch) = strips::where_fits(course.navmesh, course.chassis.inner_radius + settings.radius);
+        let (strips, pitch) =
+            strips::where_fits(course.navmesh, course.chassis.inner_radius + settings.radius);
         let reach = match vehicle {
             Some(_) => driven(&driver, asked, (&strips, pitch), closed_up_to)?,
             None => rolled(prepared, course, asked.at, settings, &strips, closed_up_to)?,
         };
         findings.extend((reach.start != asked.at).then(|| {
-            let (distance, place) = (brief(reach.start.distance(asked.at)), passages.world.place_name(reach.start));
-            FindingCode::EndMoved.with(format!("The robot does not fit at the start, so the survey begins {distance} from it, at {place}."))
+            let (distance, place) =
+                (brief(reach.start.distance(asked.at)), passages.world.place_name(reach.start));
+            FindingCode::EndMoved.with(format!(
+                "The robot does not fit at the start, so the survey begins {distance} from it, at {place}."
+            ))
         }));
         findings.extend(reach.resolution.map(|step| {
             FindingCode::LimitedResolution.with(format!(
@@ -133,13 +143,23 @@ impl Router {
         }));
 
         let cell = |strip: &Strip| course.cells.of(strip.triangle).expect("a strip is in a cell");
-        let (regions, mut opens) = (joined(course, |cells, _| cells.iter().all(|&cell| !reach.cells[cell])), vec![0.0; reach.cells.len()]);
+        let (regions, mut opens) = (
+            joined(course, |cells, _| cells.iter().all(|&cell| !reach.cells[cell])),
+            vec![0.0; reach.cells.len()],
+        );
         let area = |strip: &Strip| (strip.span[1] - strip.span[0]) * pitch;
         reach.strips.iter().for_each(|(strip, _)| opens[regions[cell(strip)]] += area(strip));
         let (mut doors, sliver) = (Vec::new(), std::f64::consts::FRAC_PI_4 * driver.too_narrow().powi(2));
-        for ([_, to], gate) in links(course).filter(|&([from, to], _)| reach.cells[from] && !reach.cells[to]) {
+        for ([_, to], gate) in links(course).filter(|&([from, to], _)| reach.cells[from] && !reach.cells[to])
+        {
             let (gate, region) = (passages.gate(gate), regions[to]);
-            doors.push(Door { width: gate.width, at: gate.centre(0.0), ends: gate.ends(), opens: opens[region], region });
+            doors.push(Door {
+                width: gate.width,
+                at: gate.centre(0.0),
+                ends: gate.ends(),
+                opens: opens[region],
+                region,
+            });
         }
         doors.retain(|door| door.opens > sliver);
         let rank = |door: &Door| (-door.opens, door.region, -door.width, door.at.to_array());
@@ -151,7 +171,8 @@ impl Router {
             same.iter_mut().for_each(|door| door.region = number);
         }
         let reached = || reach.strips.iter().filter(|(_, is_reached)| *is_reached).map(|(strip, _)| strip);
-        let beyond = reach.strips.iter().map(|(strip, _)| strip).filter(|strip| is_behind_door[regions[cell(strip)]]);
+        let beyond =
+            reach.strips.iter().map(|(strip, _)| strip).filter(|strip| is_behind_door[regions[cell(strip)]]);
         Ok(Survey {
             start: reach.start,
             area: reached().fold(0.0, |sum, strip| sum + area(strip)),
@@ -171,7 +192,8 @@ impl Router {
 /// Each gate with the cells on its two sides, in both orders.
 fn links<'a>(course: &'a Course) -> impl Iterator<Item = ([usize; 2], usize)> + 'a {
     course.navmesh.space.gate_edges().filter_map(|(edge, gate)| {
-        let [from, to] = [edge, course.navmesh.mesh().twin(edge)?].map(|edge| course.cells.of(edge.triangle()));
+        let [from, to] =
+            [edge, course.navmesh.mesh().twin(edge)?].map(|edge| course.cells.of(edge.triangle()));
         Some(([from?, to?], gate as usize))
     })
 }
@@ -185,32 +207,57 @@ fn joined(course: &Course, is_open: impl Fn([usize; 2], f64) -> bool) -> Vec<usi
 }
 
 /// What a disc reaches. One that is docked against a wall begins beside it.
-fn rolled(prepared: &Prepared, course: &Course, start: Position, settings: &RouteSettings, strips: &[Strip], closed_up_to: f64) -> Result<Reach, Finding> {
+fn rolled(
+    prepared: &Prepared,
+    course: &Course,
+    start: Position,
+    settings: &RouteSettings,
+    strips: &[Strip],
+    closed_up_to: f64,
+) -> Result<Reach, Finding> {
     let (space, rooms) = (&prepared.space, joined(course, |_, width| width > closed_up_to));
     // With the far end nowhere, the start is placed as a route's is.
-    let end = space.placed(Which::Start, start, space.end(start, settings).as_ref(), None, settings, &|_| true);
+    let end =
+        space.placed(Which::Start, start, space.end(start, settings).as_ref(), None, settings, &|_| true);
     let end = end.ok_or_else(|| space.misplaced(Which::Start, start))?;
     let site = space.fits(&end, settings.radius).then(|| prepared.passages.cell_containing(end.at)).flatten();
     let room = site.map(|cell| rooms[cell]).ok_or_else(|| {
         let (radius, at) = (brief(settings.radius), space.world.place_name(start));
-        FindingCode::RobotTooLarge.with(format!("a robot of radius {radius} does not fit at the start {at}, nor beside it"))
+        FindingCode::RobotTooLarge
+            .with(format!("a robot of radius {radius} does not fit at the start {at}, nor beside it"))
     })?;
     let cells: Vec<_> = rooms.iter().map(|&own| own == room).collect();
-    let strips = strips.iter().map(|&strip| (strip, course.cells.of(strip.triangle).is_some_and(|cell| cells[cell]))).collect();
+    let strips = strips
+        .iter()
+        .map(|&strip| (strip, course.cells.of(strip.triangle).is_some_and(|cell| cells[cell])))
+        .collect();
     Ok(Reach { start: end.at, strips, cells, resolution: None })
 }
 
 /// What a vehicle reaches. `strips` are those of the disc inside it, and they are judged in squares as wide as a step.
-fn driven(driver: &Driver, start: Asked, (strips, pitch): (&[Strip], f64), closed_up_to: f64) -> Result<Reach, Finding> {
+fn driven(
+    driver: &Driver,
+    start: Asked,
+    (strips, pitch): (&[Strip], f64),
+    closed_up_to: f64,
+) -> Result<Reach, Finding> {
     let ((halt, at), mut course) = (driver.halt(Which::Start, start, None)?, driver.course.clone());
     course.allow(at.ground(), driver.clearance(&halt.places[0]));
     course.closed.up_to = closed_up_to;
     let rooms = joined(&course, |_, width| width > closed_up_to);
     let cell = |triangle| course.cells.of(triangle).expect("it is free");
-    let near = strips.iter().filter(|strip| rooms[cell(strip.triangle)] == rooms[cell(halt.places[0].triangle)]);
-    let (places, step) = vehicle::spread(&course, &halt.places, near.map(|strip| (strip.span[1] - strip.span[0]) * pitch).sum());
+    let near =
+        strips.iter().filter(|strip| rooms[cell(strip.triangle)] == rooms[cell(halt.places[0].triangle)]);
+    let (places, step) = vehicle::spread(
+        &course,
+        &halt.places,
+        near.map(|strip| (strip.span[1] - strip.span[0]) * pitch).sum(),
+    );
     let square = |point: Point, triangle| {
-        let z = driver.passages.floors().map_or(0.0, |floors| floors.spot_in(triangle, point).at.z / floors.limits().between_floors());
+        let z = driver
+            .passages
+            .floors()
+            .map_or(0.0, |floors| floors.spot_in(triangle, point).at.z / floors.limits().between_floors());
         ([point.x / step, point.y / step, z].map(|share| share.floor() as i64), rooms[cell(triangle)])
     };
     let (mut squares, mut cells) = (FxHashSet::default(), vec![false; rooms.len()]);
@@ -219,7 +266,9 @@ fn driven(driver: &Driver, start: Asked, (strips, pitch): (&[Strip], f64), close
         cells[cell(place.triangle)] = true;
     }
     // A ramp may rise into the next layer within one square.
-    let is_visited = |([x, y, z], room): ([i64; 3], usize)| [z, z - 1, z + 1].iter().any(|&z| squares.contains(&([x, y, z], room)));
+    let is_visited = |([x, y, z], room): ([i64; 3], usize)| {
+        [z, z - 1, z + 1].iter().any(|&z| squares.contains(&([x, y, z], room)))
+    };
     let (mut judged, mut fits) = (Vec::new(), FxHashMap::default());
     for &strip @ Strip { triangle, y, span: [from, to] } in strips {
         crate::interrupt::checkpoint();
@@ -229,7 +278,11 @@ fn driven(driver: &Driver, start: Asked, (strips, pitch): (&[Strip], f64), close
             let key = square(middle, triangle);
             let is_reached = is_visited(key);
             // Strips are thin, so a square is tried at a few of its rows.
-            if is_reached || *fits.entry((key, (4.0 * y / step) as i64)).or_insert_with(|| course.fits_somehow(middle, triangle)) {
+            if is_reached
+                || *fits
+                    .entry((key, (4.0 * y / step) as i64))
+                    .or_insert_with(|| course.fits_somehow(middle, triangle))
+            {
                 judged.push((Strip { span, ..strip }, is_reached));
             }
         }
@@ -243,7 +296,9 @@ fn laid<'a>(prepared: &Prepared, strips: impl Iterator<Item = &'a Strip>) -> Vec
     for &Strip { triangle, y, span } in strips {
         let [from, to] = span.map(|x| Point::new(x, y));
         match floors {
-            Some(floors) => lines.extend(floors.laid_from(floors.spot_in(triangle, from), [to]).array_windows()),
+            Some(floors) => {
+                lines.extend(floors.laid_from(floors.spot_in(triangle, from), [to]).array_windows())
+            }
             None => lines.push([from.at(0.0), to.at(0.0)]),
         }
     }

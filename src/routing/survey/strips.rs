@@ -27,22 +27,35 @@ pub(super) fn where_fits(navmesh: &Navmesh, radius: f64) -> (Vec<Strip>, f64) {
     let of_triangle = |&triangle: &Triangle| {
         let (corners, mut strips, mut walls) = (mesh.corners(triangle), Vec::new(), Vec::new());
         // A triangle is within its shortest height of its longest side.
-        let longest = polygon::sides(&corners).map(Frame::new).max_by(|one, other| one.length.total_cmp(&other.length));
+        let longest =
+            polygon::sides(&corners).map(Frame::new).max_by(|one, other| one.length.total_cmp(&other.length));
         let longest = longest.expect("it has three sides");
-        navmesh.flood(&longest, triangle, radius + 2.0 * mesh.area(triangle) / longest.length, |edge, _, _| {
-            let is_wall = navmesh.height_beyond(edge) > 0.0;
-            walls.extend(is_wall.then(|| mesh.segment(edge)));
-            if is_wall { Step::Stay } else { Step::Cross }
-        });
+        navmesh.flood(
+            &longest,
+            triangle,
+            radius + 2.0 * mesh.area(triangle) / longest.length,
+            |edge, _, _| {
+                let is_wall = navmesh.height_beyond(edge) > 0.0;
+                walls.extend(is_wall.then(|| mesh.segment(edge)));
+                if is_wall { Step::Stay } else { Step::Cross }
+            },
+        );
         let (own, mut blocked) = (Bounds::around(corners), Vec::new());
         let [first, last] = [own.min.y, own.max.y].map(|y| ((y - extent.min.y) / pitch - 0.5).ceil() as i32);
         for y in (first..last).map(|row| extent.min.y + (f64::from(row) + 0.5) * pitch) {
-            let Some([mut from, to]) = span_of(polygon::sides(&corners).filter_map(|side| crossing(side, y))) else { continue };
+            let Some([mut from, to]) = span_of(polygon::sides(&corners).filter_map(|side| crossing(side, y)))
+            else {
+                continue;
+            };
             blocked.clear();
             blocked.extend(walls.iter().filter_map(|&wall| within(wall, radius, y)));
             blocked.sort_unstable_by(|one, other| one[0].total_cmp(&other[0]));
             for [begin, end] in blocked.iter().copied().chain([[to; 2]]) {
-                strips.extend((from < begin.min(to)).then_some(Strip { triangle, y, span: [from, begin.min(to)] }));
+                strips.extend((from < begin.min(to)).then_some(Strip {
+                    triangle,
+                    y,
+                    span: [from, begin.min(to)],
+                }));
                 from = from.max(end);
             }
         }
@@ -70,5 +83,8 @@ fn within(wall @ [from, to]: [Point; 2], radius: f64, y: f64) -> Option<[f64; 2]
         [end.x - half, end.x + half]
     });
     let aside = (to - from).unit().left() * radius;
-    span_of(round_ends.chain([aside, -aside].into_iter().filter_map(|aside| crossing([from + aside, to + aside], y))))
+    span_of(
+        round_ends
+            .chain([aside, -aside].into_iter().filter_map(|aside| crossing([from + aside, to + aside], y))),
+    )
 }

@@ -10,7 +10,7 @@ use super::options;
 use crate::error::Result;
 use crate::files;
 use crate::geometry::Position;
-use crate::scene::view::View;
+use crate::scene::view::{Layer, View};
 use crate::scene::{Obstacle, RandomField, Scene, Settings, Stop};
 
 impl Scene {
@@ -27,7 +27,12 @@ impl Scene {
             self.obstacles.iter().any(|obstacle| obstacle.base.or(obstacle.ground).is_some());
         let is_turned = self.geo_origin.is_some_and(|origin| origin.heading != 0.0);
         let has_floors = self.bottomless || self.ground_robot.is_some() || self.storey.is_some();
-        if has_floors || self.driven().is_some() || self.route.is_some_and(|route| route.time_limit.is_some()) {
+        let shows_reach = self.view.layers.iter().flatten().any(|&layer| layer == Layer::Reach);
+        if has_floors
+            || shows_reach
+            || self.driven().is_some()
+            || self.route.is_some_and(|route| route.time_limit.is_some())
+        {
             3
         } else if has_undersides
             || is_turned

@@ -339,10 +339,14 @@ impl Scene {
         Some((&world.survey(choice.as_ref()?.assumes_floor).ok()?.shapes, choice.as_ref()?.plan_at?))
     }
 
-    /// The 3D world of which this scene is one level's plan, unless its obstacles have been edited.
-    pub(crate) fn whole_world(&self) -> Option<Self> {
+    /// The 3D world of which this scene is one level's plan, unless its obstacles have been edited. It has the same
+    /// robot, and no ends.
+    pub fn whole_world(&self) -> Option<Self> {
         let chosen = self.reading.0.as_ref().filter(|chosen| *chosen.made == *self.obstacles)?;
         let choice = chosen.choice.filter(|choice| choice.plan_at.is_some())?;
-        Some(Self { bounds: self.bounds, ..chosen.world.scenes[usize::from(choice.assumes_floor)].clone() })
+        let Self { bounds, geo_origin, route, start_yaw, goal_yaw, .. } = *self;
+        let (vehicle, whole) =
+            (self.vehicle.clone(), chosen.world.scenes[usize::from(choice.assumes_floor)].clone());
+        Some(Self { bounds, geo_origin, route, vehicle, start_yaw, goal_yaw, ..whole })
     }
 }

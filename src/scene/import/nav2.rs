@@ -44,6 +44,9 @@ pub struct Nav2Robot {
     pub notes: Vec<String>,
 }
 
+/// The footprint, the `robot_radius` that counts, and the padding.
+type Outline = (Option<Footprint>, f64, Option<f64>);
+
 /// Each value under its whole name, such as `planner_server.GridBased.plugin`.
 struct Parameters(Vec<(String, Value)>);
 
@@ -51,16 +54,32 @@ impl Parameters {
     fn add(&mut self, name: String, value: Value) {
         let Value::Object(fields) = value else { return self.0.push((name, value)) };
         for (key, value) in fields {
-            self.add(if key == "ros__parameters" { name.clone() } else { format!("{name}.{}", key.replace('/', ".")) }, value);
+            self.add(
+                if key == "ros__parameters" {
+                    name.clone()
+                } else {
+                    format!("{name}.{}", key.replace('/', "."))
+                },
+                value,
+            );
         }
     }
 
     /// The value whose name ends so, in any namespace.
     fn get(&self, name: &str) -> Result<Option<&Value>> {
-        let mut found = self.0.iter().filter(|(own, _)| own.strip_suffix(name).is_some_and(|before| before.ends_with('.')));
+        let mut found = self
+            .0
+            .iter()
+            .filter(|(own, _)| own.strip_suffix(name).is_some_and(|before| before.ends_with('.')));
         let first = found.next();
-        if let Some(((one, _), (other, _))) = first.and_then(|first| Some(first).zip(found.find(|other| other.1 != first.1))) {
-            return Err(invalid!("{:.80} and {:.80} differ; give a file with one robot", &one[1..], &other[1..]));
+        if let Some(((one, _), (other, _))) =
+            first.and_then(|first| Some(first).zip(found.find(|other| other.1 != first.1)))
+        {
+            return Err(invalid!(
+                "{:.80} and {:.80} differ; give a file with one robot",
+                &one[1..],
+                &other[1..]
+            ));
         }
         Ok(first.map(|(_, value)| value))
     }
@@ -74,8 +93,13 @@ impl Parameters {
     fn number(&self, name: &str, index: usize) -> Result<Option<f64>> {
         let Some(whole) = self.get(name)? else { return Ok(None) };
         let value = whole.get(index).unwrap_or(whole);
-        let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok()).filter(|number| number.is_finite());
-        number.map(Some).ok_or_else(|| invalid!("{name} must be a finite number, not {:.40}", value.to_string()))
+        let number = value
+            .as_f64()
+            .or_else(|| value.as_str()?.trim().parse().ok())
+            .filter(|number| number.is_finite());
+        number
+            .map(Some)
+            .ok_or_else(|| invalid!("{name} must be a finite number, not {:.40}", value.to_string()))
     }
 
     fn length(&self, name: &str) -> Result<Option<f64>> {
@@ -84,9 +108,12 @@ impl Parameters {
         Ok(length)
     }
 
-    /// The footprint, the `robot_radius` that counts, and the padding. `None` if the costmap has no robot.
-    fn outline(&self, costmap: &str) -> Result<Option<(Option<Footprint>, f64, Option<f64>)>> {
-        let (text, padding) = (self.text(&format!("{costmap}footprint"))?, self.length(&format!("{costmap}footprint_padding"))?);
+    /// `None` if the costmap has no robot.
+    fn outline(&self, costmap: &str) -> Result<Option<Outline>> {
+        let (text, padding) = (
+            self.text(&format!("{costmap}footprint"))?,
+            self.length(&format!("{costmap}footprint_padding"))?,
+        );
         if !["", "[]"].contains(&text.replace(' ', "").as_str()) {
             return Ok(Some((Some(text.parse()?), 0.0, padding)));
         }
@@ -95,8 +122,16 @@ impl Parameters {
 
     /// The start of the names of a server's first plugin.
     fn plugin(&self, list: &str, usual: &str, notes: &mut Vec<String>) -> Result<String> {
-        let names: Vec<_> = self.get(list)?.and_then(Value::as_array).into_iter().flatten().filter_map(Value::as_str).collect();
-        notes.extend((names.len() > 1).then(|| format!("{list} has several; read the first, {:.40}", names[0])));
+        let names: Vec<_> = self
+            .get(list)?
+            .and_then(Value::as_array)
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_str)
+            .collect();
+        notes.extend(
+            (names.len() > 1).then(|| format!("{list} has several; read the first, {:.40}", names[0])),
+        );
         Ok(format!("{}.", names.first().unwrap_or(&usual)))
     }
 }
@@ -121,7 +156,10 @@ impl Nav2Robot {
         };
         let whole = serde_saphyr::from_str_with_options(&text.replace('\u{a0}', " "), as_ros_does);
         let (mut all, mut notes) = (Parameters(Vec::new()), Vec::new());
-        all.add(String::new(), whole.map_err(|fault| invalid!("not a Nav2 parameter file: {}", fault.without_snippet()))?);
+        all.add(
+            String::new(),
+            whole.map_err(|fault| invalid!("not a Nav2 parameter file: {}", fault.without_snippet()))?,
+        );
         let (global, local) = (all.outline("global_costmap.")?, all.outline("local_costmap.")?);
         if global.is_some() && local.is_some() && global != local {
             notes.push("the local costmap's robot differs from the global one's; used the global".into());
@@ -130,11 +168,18 @@ impl Nav2Robot {
             None => all.outline("")?,
             found => found,
         };
-        let (footprint, radius, padding) = outline.ok_or_else(|| invalid!("the file has no footprint and no robot_radius"))?;
+        let (footprint, radius, padding) =
+            outline.ok_or_else(|| invalid!("the file has no footprint and no robot_radius"))?;
         let mut vehicle = Vehicle { footprint, ..Vehicle::default() };
         read_drive(&all, &mut vehicle, &mut notes)?;
-        let is_disc = Vehicle { drive: vehicle.drive.filter(|&drive| drive == Drive::Car), ..vehicle.clone() } == Vehicle::default();
-        let limit = |name: &str, axis| Result::<_>::Ok(all.number(&format!("velocity_smoother.{name}"), axis)?.filter(|&limit| limit > 0.0));
+        let is_disc =
+            Vehicle { drive: vehicle.drive.filter(|&drive| drive == Drive::Car), ..vehicle.clone() }
+                == Vehicle::default();
+        let limit = |name: &str, axis| {
+            Result::<_>::Ok(
+                all.number(&format!("velocity_smoother.{name}"), axis)?.filter(|&limit| limit > 0.0),
+            )
+        };
         Ok(Self {
             vehicle: (!is_disc).then_some(vehicle),
             radius: radius + padding.unwrap_or(USUAL_PADDING),
@@ -148,29 +193,55 @@ impl Nav2Robot {
 
 /// From the planner, the controller and the velocity smoother. Where they differ, the strictest counts.
 fn read_drive(all: &Parameters, vehicle: &mut Vehicle, notes: &mut Vec<String>) -> Result<()> {
-    let (planner, controller) = (all.plugin("planner_plugins", "GridBased", notes)?, all.plugin("controller_plugins", "FollowPath", notes)?);
-    let (plugin, model) = (all.text(&format!("{planner}plugin"))?, all.text(&format!("{controller}motion_model"))?);
-    let (search, mut radius) = (all.text(&format!("{planner}motion_model_for_search"))?, all.length(&format!("{planner}minimum_turning_radius"))?);
+    let (planner, controller) = (
+        all.plugin("planner_plugins", "GridBased", notes)?,
+        all.plugin("controller_plugins", "FollowPath", notes)?,
+    );
+    let (plugin, model) =
+        (all.text(&format!("{planner}plugin"))?, all.text(&format!("{controller}motion_model"))?);
+    let (search, mut radius) = (
+        all.text(&format!("{planner}motion_model_for_search"))?,
+        all.length(&format!("{planner}minimum_turning_radius"))?,
+    );
     let mut lattice = String::new();
     if plugin.contains("hybrid") || plugin.is_empty() && radius.is_some() {
-        ensure!(["", "dubin", "reeds_shepp"].contains(&search.as_str()), "motion_model_for_search must be DUBIN or REEDS_SHEPP, not {search:.40}");
-        notes.extend(radius.is_none().then(|| format!("there is no minimum_turning_radius; used Nav2's default, {USUAL_TURNING_RADIUS}")));
-        notes.extend(search.is_empty().then(|| "there is no motion_model_for_search; Nav2's default does not reverse".into()));
+        ensure!(
+            ["", "dubin", "reeds_shepp"].contains(&search.as_str()),
+            "motion_model_for_search must be DUBIN or REEDS_SHEPP, not {search:.40}"
+        );
+        notes.extend(radius.is_none().then(|| {
+            format!("there is no minimum_turning_radius; used Nav2's default, {USUAL_TURNING_RADIUS}")
+        }));
+        notes.extend(
+            search
+                .is_empty()
+                .then(|| "there is no motion_model_for_search; Nav2's default does not reverse".into()),
+        );
         (radius, vehicle.forward_only) = (radius.or(Some(USUAL_TURNING_RADIUS)), search != "reeds_shepp");
-        vehicle.reverse_cost = all.number(&format!("{planner}reverse_penalty"), 0)?.map_or(vehicle.reverse_cost, |cost| cost.max(1.0));
+        vehicle.reverse_cost = all
+            .number(&format!("{planner}reverse_penalty"), 0)?
+            .map_or(vehicle.reverse_cost, |cost| cost.max(1.0));
     } else if plugin.contains("lattice") {
         // With no file, Nav2 takes its sample for a car.
-        lattice = Some(all.text(&format!("{planner}lattice_filepath"))?).filter(|path| !path.is_empty()).unwrap_or("ackermann".into());
-        (radius, vehicle.forward_only) = (None, all.text(&format!("{planner}allow_reverse_expansion"))? != "true");
-        notes.push("the lattice file is not read; give the drive and any turning radius yourself if they are wrong".into());
+        lattice = Some(all.text(&format!("{planner}lattice_filepath"))?)
+            .filter(|path| !path.is_empty())
+            .unwrap_or("ackermann".into());
+        (radius, vehicle.forward_only) =
+            (None, all.text(&format!("{planner}allow_reverse_expansion"))? != "true");
+        notes.push(
+            "the lattice file is not read; give the drive and any turning radius yourself if they are wrong"
+                .into(),
+        );
     } else {
         radius = None;
     }
     let is_ackermann = model.contains("ackermann");
     let of_controller = all.length("min_turning_r")?.filter(|_| is_ackermann);
-    vehicle.turning_radius = radius.into_iter().chain(of_controller).reduce(f64::max).filter(|&radius| radius > 0.0);
+    vehicle.turning_radius =
+        radius.into_iter().chain(of_controller).reduce(f64::max).filter(|&radius| radius > 0.0);
     let slides = all.number("velocity_smoother.max_velocity", 1)?.map(|speed| speed > 0.0);
-    let is_omni = model.contains("omni") || model.is_empty() && (slides == Some(true) || lattice.contains("omni"));
+    let is_omni =
+        model.contains("omni") || model.is_empty() && (slides == Some(true) || lattice.contains("omni"));
     if vehicle.turning_radius.is_none() && (is_ackermann || lattice.contains("ackermann")) {
         vehicle.drive = Some(Drive::Car);
     } else if vehicle.turning_radius.is_none() && is_omni && slides != Some(false) {
@@ -178,7 +249,8 @@ fn read_drive(all: &Parameters, vehicle: &mut Vehicle, notes: &mut Vec<String>) 
     }
     // A disc that turns on the spot never needs to reverse.
     let may_need_reverse = vehicle.footprint.is_some() || vehicle.drive() == Drive::Car;
-    vehicle.forward_only |= all.number("velocity_smoother.min_velocity", 0)?.is_some_and(|speed| speed >= 0.0);
+    vehicle.forward_only |=
+        all.number("velocity_smoother.min_velocity", 0)?.is_some_and(|speed| speed >= 0.0);
     vehicle.forward_only &= may_need_reverse;
     Ok(())
 }

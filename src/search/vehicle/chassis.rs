@@ -30,7 +30,8 @@ impl Chassis {
         let corners = footprint.map_or(vec![Point::default()], |footprint| footprint.corners().to_vec());
         let (extent, (width, lengthwise)) = (Bounds::around(corners.iter().copied()), least_width(&corners));
         let (hub, inner_radius) = footprint.map(|_| inner_circle(&corners, width)).unwrap_or_default();
-        let outer_radius = corners.iter().fold(0.0, |most, corner| corner.distance(extent.centre()).max(most));
+        let outer_radius =
+            corners.iter().fold(0.0, |most, corner| corner.distance(extent.centre()).max(most));
         Self { corners, extent, hub, inner_radius, outer_radius, width, lengthwise }
     }
 
@@ -57,7 +58,8 @@ impl Chassis {
 /// By climbing from just inside the sides. It may miss the largest circle, but what it finds is within the outline.
 fn inner_circle(corners: &[Point], width: f64) -> (Point, f64) {
     let depth = |point: Point| {
-        let distance = polygon::sides(corners).map(|side| segment::distance(side, point)).fold(f64::INFINITY, f64::min);
+        let distance =
+            polygon::sides(corners).map(|side| segment::distance(side, point)).fold(f64::INFINITY, f64::min);
         if polygon::contains(corners, point) { distance } else { -distance }
     };
     let worth = |point: Point| {
@@ -67,10 +69,12 @@ fn inner_circle(corners: &[Point], width: f64) -> (Point, f64) {
     let best = |one: (Point, f64), other: (Point, f64)| if other.1 > one.1 { other } else { one };
     let inward = polygon::signed_area(corners).signum() * width;
     let seeds = polygon::sides(corners).flat_map(|[from, to]| {
-        [0.5, 0.25, 0.05, 1e-3, 1e-10].map(|share| from.midpoint(to) + (to - from).unit().left() * (inward * share))
+        [0.5, 0.25, 0.05, 1e-3, 1e-10]
+            .map(|share| from.midpoint(to) + (to - from).unit().left() * (inward * share))
     });
     let mut found = seeds.map(worth).fold(worth(Point::default()), best);
-    let compass: [Point; 8] = std::array::from_fn(|turn| direction(turn as f64 * std::f64::consts::FRAC_PI_4));
+    let compass: [Point; 8] =
+        std::array::from_fn(|turn| direction(turn as f64 * std::f64::consts::FRAC_PI_4));
     let mut step = width;
     for _ in 0..200 {
         let next = compass.iter().map(|&toward| worth(found.0 + toward * step)).fold(found, best);

@@ -1,15 +1,16 @@
 //! A vehicle among walls: whether it can make a motion, and how near to them it comes.
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
-use super::steering::Steering;
 use super::Chassis;
+use super::steering::Steering;
 use crate::error::{Result, invalid};
-use crate::passages::Passages;
 use crate::geometry::frame::Frame;
 use crate::geometry::mesh::{Edge, Triangle};
 use crate::geometry::twist::{Stance, Twist, bearing};
 use crate::geometry::{Point, segment, sweep};
+use crate::passages::Passages;
 use crate::prisms::cells::Regions;
 use crate::prisms::navmesh::{Navmesh, Step};
 use crate::scene::{RouteSettings, Vehicle};
@@ -21,6 +22,8 @@ const SKIN: f64 = 2e-4;
 const LONGEST_PART: f64 = 6.0;
 /// and turn by at most this many radians.
 const SHARPEST_PART: f64 = 0.8;
+/// How much more crowded it is to have none of the margin at all.
+const NEAR_MISS: f64 = 3.0;
 /// No step is shorter than this fraction of the world's diagonal.
 const LEAST_STEP: f64 = 1e-4;
 
@@ -40,6 +43,14 @@ pub(crate) struct Piece {
     pub crowding: f64,
 }
 
+/// The walls that were last looked for.
+#[derive(Clone, Default)]
+pub(crate) struct Walls {
+    sides: Vec<[Point; 2]>,
+    /// The triangle that the look began in, and the segment and the distance from it that it covered.
+    within: Option<(Triangle, Frame, f64)>,
+}
+
 #[derive(Clone)]
 pub(crate) struct Course<'a> {
     pub navmesh: &'a Navmesh,
@@ -52,9 +63,9 @@ pub(crate) struct Course<'a> {
     pub wanted: f64,
     /// Ends that are too near a wall, each with its clearance. Close to them, that much will do.
     pub cramped: Vec<(Point, f64)>,
-    pub walls: RefCell<Vec<[Point; 2]>>,
-    /// How many parts of motions have been checked.
-    pub checks: Cell<usize>,
+    pub walls: RefCell<Walls>,
+    /// How many parts of motions have been checked, by this and its clones.
+    pub checks: Rc<Cell<usize>>,
 }
 
 impl<'a> Course<'a> {
@@ -66,7 +77,8 @@ impl<'a> Course<'a> {
         })?;
         let (chassis, tolerances) = (Chassis::new(vehicle.footprint.as_ref()), navmesh.tolerances);
         let is_point = vehicle.footprint.is_none() && settings.radius == 0.0;
-        let least_step = navmesh.mesh().bounds.diagonal() * if is_point { 100.0 * LEAST_STEP } else { LEAST_STEP };
+        let least_step =
+            navmesh.mesh().bounds.diagonal() * if is_point { 100.0 * LEAST_STEP } else { LEAST_STEP };
         let steering = Steering::new(vehicle, &chassis, settings.radius, least_step, tolerances.touching);
         let least = settings.radius + (SKIN * steering.step).max(tolerances.stand_off);
         Ok(Self {
@@ -79,7 +91,7 @@ impl<'a> Course<'a> {
             wanted: settings.clearance().max(least),
             cramped: Vec::new(),
             walls: RefCell::default(),
-            checks: Cell::new(0),
+            checks: Rc::default(),
         })
     }
 
@@ -103,13 +115,15 @@ impl<'a> Course<'a> {
     /// Whether the hub may cross an edge.
     #[inline]
     pub fn is_open(&self, edge: Edge) -> bool {
-        let is_closed = |gate: u32| self.closed.has_gate(gate as usize, self.navmesh.space.gates[gate as usize].width);
+        let is_closed =
+            |gate: u32| self.closed.has_gate(gate as usize, self.navmesh.space.gates[gate as usize].width);
         self.navmesh.height_beyond(edge) == 0.0 && !self.navmesh.space.gate_on(edge).is_some_and(is_closed)
     }
 
     /// Whether an edge is on a gate that the body must line up with.
     pub fn is_door(&self, edge: Edge) -> bool {
-        let (space, narrow) = (&self.navmesh.space, self.chassis.width + 2.0 * self.least + self.steering.step);
+        let (space, narrow) =
+            (&self.navmesh.space, self.chassis.width + 2.0 * self.least + self.steering.step);
         space.gate_on(edge).is_some_and(|gate| space.gates[gate as usize].width < narrow)
     }
 
@@ -124,7 +138,8 @@ impl<'a> Course<'a> {
         let beside = || {
             let off = self.navmesh.tolerances.stand_off;
             let [a, b, c] = mesh.corners(first);
-            let inside = crate::path::just_off(line[0].at(0.0), ((a + b + c) * (1.0 / 3.0)).at(0.0), off).ground();
+            let inside =
+                crate::path::just_off(line[0].at(0.0), ((a + b + c) * (1.0 / 3.0)).at(0.0), off).ground();
             mesh.walk([inside, line[1]], first, None, pass)
         };
         match mesh.holds(first, line[1]) {
@@ -134,24 +149,51 @@ impl<'a> Course<'a> {
     }
 
     /// Gives `work` the walls within `reach` of a segment, on the floor of `first`.
-    fn with_walls<T>(&self, segment: [Point; 2], first: Triangle, reach: f64, work: impl FnOnce(&[[Point; 2]]) -> T) -> T {
-        let walls = &mut *self.walls.borrow_mut();
-        walls.clear();
-        self.navmesh.flood(&Frame::new(segment), first, reach, |edge, _, _| {
-            if self.navmesh.height_beyond(edge) == 0.0 {
-                return Step::Cross;
-            }
-            walls.push(self.navmesh.mesh().segment(edge));
-            Step::Stay
+    fn with_walls<T>(
+        &self,
+        segment: [Point; 2],
+        first: Triangle,
+        reach: f64,
+        work: impl FnOnce(&[[Point; 2]]) -> T,
+    ) -> T {
+        let Walls { sides, within } = &mut *self.walls.borrow_mut();
+        let is_covered = within.is_some_and(|(triangle, along, covered)| {
+            triangle == first
+                && covered >= reach
+                && segment.iter().all(|&end| along.distance_squared(end) <= (covered - reach).powi(2))
         });
-        work(walls)
+        if !is_covered {
+            let along = within.insert((first, Frame::new(segment), reach)).1;
+            sides.clear();
+            self.navmesh.flood(&along, first, reach, |edge, _, _| {
+                if self.navmesh.height_beyond(edge) == 0.0 {
+                    return Step::Cross;
+                }
+                sides.push(self.navmesh.mesh().segment(edge));
+                Step::Stay
+            });
+        }
+        work(sides)
+    }
+
+    /// Finds at once the walls that several motions from one place may meet, each at most `length` long.
+    pub fn look_around(&self, place: &Place, length: f64) {
+        let middle = place.stance.world(self.chassis.extent.centre());
+        self.with_walls(
+            [middle; 2],
+            place.triangle,
+            self.chassis.outer_radius + self.wanted + length,
+            |_| (),
+        );
     }
 
     /// The nearest point of the solid and its distance from the body, if that is below `enough`. It is 0 if they overlap.
     pub fn nearest(&self, place: &Place, enough: f64) -> Option<(f64, Point)> {
-        let (middle, reach) = (place.stance.world(self.chassis.extent.centre()), self.chassis.outer_radius + enough);
+        let (middle, reach) =
+            (place.stance.world(self.chassis.extent.centre()), self.chassis.outer_radius + enough);
         let nearest = |walls: &_| sweep::nearest(&self.chassis.corners, &place.stance, walls);
-        self.with_walls([middle; 2], place.triangle, reach, nearest).filter(|&(distance, _)| distance < enough)
+        self.with_walls([middle; 2], place.triangle, reach, nearest)
+            .filter(|&(distance, _)| distance < enough)
     }
 
     pub fn fits(&self, place: &Place) -> bool {
@@ -179,8 +221,10 @@ impl<'a> Course<'a> {
     ) -> Option<Place> {
         let (chassis, turn, middle) = (&self.chassis, twist.turn.abs(), self.chassis.extent.centre());
         // The hub is followed along chords, which must stay where the body's inner circle goes.
-        let chords = (twist.travel_of(chassis.hub) * turn / (8.0 * (chassis.inner_radius + self.least))).sqrt();
-        let count = chords.max(turn / SHARPEST_PART).max(twist.length() / (LONGEST_PART * self.steering.step));
+        let chords =
+            (twist.travel_of(chassis.hub) * turn / (8.0 * (chassis.inner_radius + self.least))).sqrt();
+        let count =
+            chords.max(turn / SHARPEST_PART).max(twist.length() / (LONGEST_PART * self.steering.step));
         let count = count as usize + 1;
         let part = twist.scaled(1.0 / count as f64);
         let (end, bulge) = (part.end(), part.travel_of(middle) * part.turn.abs() / 8.0);
@@ -188,7 +232,8 @@ impl<'a> Course<'a> {
         for _ in 0..count {
             let (from, to) = (place.stance, place.stance.then(&end));
             let triangle = self.walk([self.hub(&from), self.hub(&to)], place.triangle)?;
-            let (chord, reach) = ([from.world(middle), to.world(middle)], chassis.outer_radius + bulge + enough.get());
+            let (chord, reach) =
+                ([from.world(middle), to.world(middle)], chassis.outer_radius + bulge + enough.get());
             if !self.with_walls(chord, place.triangle, reach, |walls| check(&place, part, walls)) {
                 return None;
             }
@@ -203,7 +248,8 @@ impl<'a> Course<'a> {
         let (mut crowding, corners) = (0.0, &self.chassis.corners[..]);
         let end = self.in_parts(from, twist, &Cell::new(self.wanted), |place, part, walls| {
             let least = self.least_near(place.stance.at);
-            let distance = |from: &Stance, twist| sweep::distance(corners, from, twist, walls, [least, self.wanted]);
+            let distance =
+                |from: &Stance, twist| sweep::distance(corners, from, twist, walls, [least, self.wanted]);
             let whole = distance(&place.stance, part);
             if (least..self.wanted).contains(&whole) && self.wanted > self.least {
                 let length = part.length().max(part.turn.abs() * self.chassis.outer_radius);
@@ -211,9 +257,11 @@ impl<'a> Course<'a> {
                 let (slice, mut from) = (part.scaled(1.0 / count.max(1) as f64), place.stance);
                 for _ in 0..count {
                     let own = if count == 1 { whole } else { distance(&from, slice) };
-                    // The square centres the body where it cannot have the margin on both sides.
+                    // It grows ever faster, which centres the body where it cannot have the margin on both sides, and
+                    // makes a near miss dearer than a long way with half the margin.
                     let lack = (self.wanted - own) / (self.wanted - least);
-                    (crowding, from) = (crowding + lack * (1.0 + lack) / 2.0 * length / count as f64, from.after(slice));
+                    let weight = (lack + lack * lack) / 2.0 + NEAR_MISS * lack.powi(8);
+                    (crowding, from) = (crowding + weight * length / count as f64, from.after(slice));
                 }
             }
             whole >= least && crowding <= most
@@ -222,7 +270,13 @@ impl<'a> Course<'a> {
     }
 
     /// Adds the pieces of a curve, and gives where they end with their crowding. They may be added even if one fails.
-    pub fn follow_all(&self, mut from: Place, curve: &[Twist], most: f64, pieces: &mut Vec<Piece>) -> Option<(Place, f64)> {
+    pub fn follow_all(
+        &self,
+        mut from: Place,
+        curve: &[Twist],
+        most: f64,
+        pieces: &mut Vec<Piece>,
+    ) -> Option<(Place, f64)> {
         let mut sum = 0.0;
         for &twist in curve {
             let (end, crowding) = self.follow(from, twist, most - sum)?;
@@ -248,7 +302,8 @@ impl<'a> Course<'a> {
         let mesh = self.navmesh.mesh();
         let goal = if any_yaw { self.turned(goal, end.stance.yaw - goal.stance.yaw)? } else { *goal };
         let corners = |place: &Place| place.triangle.edges().map(|edge| mesh.origin(edge));
-        (!mesh.is_layered || corners(&end).iter().any(|corner| corners(&goal).contains(corner))).then_some(goal)
+        (!mesh.is_layered || corners(&end).iter().any(|corner| corners(&goal).contains(corner)))
+            .then_some(goal)
     }
 
     /// The same origin with another heading, if the body fits so.
@@ -264,7 +319,9 @@ impl<'a> Course<'a> {
     /// The nearest wall that the body could touch with its origin at a point.
     pub fn wall_near(&self, point: Point, first: Triangle) -> Option<[Point; 2]> {
         self.with_walls([point; 2], first, self.chassis.reach() + self.least, |walls| {
-            walls.iter().copied().min_by(|&one, &other| segment::distance(one, point).total_cmp(&segment::distance(other, point)))
+            walls.iter().copied().min_by(|&one, &other| {
+                segment::distance(one, point).total_cmp(&segment::distance(other, point))
+            })
         })
     }
 

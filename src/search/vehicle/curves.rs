@@ -51,7 +51,12 @@ pub(crate) struct Found {
 }
 
 /// The cheapest first.
-pub(crate) fn between(steering: &Steering, from: &Stance, to: &Stance, wanted: Wanted) -> SmallVec<[Found; 2]> {
+pub(crate) fn between(
+    steering: &Steering,
+    from: &Stance,
+    to: &Stance,
+    wanted: Wanted,
+) -> SmallVec<[Found; 2]> {
     let goal = from.local(to.at);
     let yaw = wrapped(to.yaw - from.yaw);
     let mut curves = Curves { steering, wanted, yaw, found: SmallVec::new() };
@@ -66,7 +71,11 @@ pub(crate) fn between(steering: &Steering, from: &Stance, to: &Stance, wanted: W
     for radii in radii(0).flat_map(|first| radii(1).map(move |last| [first, last])) {
         let between = goal + goal_left * radii[1] - Point::new(0.0, radii[0]);
         let distance = between.length();
-        let circles = Circles { radii, distance, bearing: if distance > steering.negligible { bearing(between) } else { 0.0 } };
+        let circles = Circles {
+            radii,
+            distance,
+            bearing: if distance > steering.negligible { bearing(between) } else { 0.0 },
+        };
         curves.add_tangents(circles);
         if steering.drive == Drive::Car && radii[0] * radii[1] != 0.0 {
             curves.add_chains(circles);
@@ -131,7 +140,8 @@ impl Curves<'_> {
                 if gear < 0.0 && line > 0.0 && line * self.steering.backward >= self.wanted.limit {
                     continue;
                 }
-                let turns = [0, 1].map(|end| f64::from(quarters[end]) * gear * FRAC_PI_2.copysign(beside[end]));
+                let turns =
+                    [0, 1].map(|end| f64::from(quarters[end]) * gear * FRAC_PI_2.copysign(beside[end]));
                 let mut curve = [
                     self.arc(radii[0], heading - turns[0]),
                     Twist::rolling(beside[0] * turns[0], turns[0]),
@@ -171,7 +181,8 @@ impl Curves<'_> {
             angle(links / 2.0).into_iter().for_each(|off| offer(&[off, -off]));
         } else if links < 3.0 {
             angle((links + 1.0) / 2.0).into_iter().for_each(|off| offer(&[off, PI, -off]));
-            let zigzag = angle((links * links + 3.0) / (4.0 * links)).zip(angle((links * links - 3.0) / (2.0 * links)));
+            let zigzag = angle((links * links + 3.0) / (4.0 * links))
+                .zip(angle((links * links - 3.0) / (2.0 * links)));
             zigzag.into_iter().for_each(|(outer, middle)| offer(&[outer, -middle, outer]));
         }
     }
@@ -211,13 +222,17 @@ impl Curves<'_> {
             kept.push(twist);
         }
         if wanted.next != Twist::default() {
-            cost += steering.cost(past, wanted.next) - steering.cost(Past::default().then(wanted.next), wanted.next);
+            cost += steering.cost(past, wanted.next)
+                - steering.cost(Past::default().then(wanted.next), wanted.next);
         }
         // Several constructions give the same curve when one of its motions has no length.
         if cost < wanted.limit && found.iter().all(|known| (known.cost - cost).abs() > steering.negligible) {
             let first_turn = if any_yaw[0] { curve[0].turn } else { 0.0 };
             found.truncate(wanted.count - 1);
-            found.insert(found.partition_point(|known| known.cost < cost), Found { curve: kept, cost, first_turn });
+            found.insert(
+                found.partition_point(|known| known.cost < cost),
+                Found { curve: kept, cost, first_turn },
+            );
             wanted.limit = found.get(wanted.count - 1).map_or(wanted.limit, |last| last.cost);
         }
     }

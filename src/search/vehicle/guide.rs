@@ -61,7 +61,8 @@ impl<'a> Guide<'a> {
         let mesh = course.navmesh.mesh();
         let (bends, sources, portals, pending) = Default::default();
         let swing = course.chassis.width / 2.0 + course.least;
-        let mut guide = Self { course, target, swing, bends, sources, portals, passed: mesh.per_edge(0), pending };
+        let mut guide =
+            Self { course, target, swing, bends, sources, portals, passed: mesh.per_edge(0), pending };
         for place in end {
             if !guide.sources.contains(&place.triangle) {
                 let (at, parent) = (course.hub(&place.stance), guide.bends.len() as u32);
@@ -112,7 +113,8 @@ impl<'a> Guide<'a> {
 
     fn reach(&mut self, exit: Edge, ends: [u32; 2], door: Option<Edge>) {
         let navmesh = self.course.navmesh;
-        let entry = navmesh.mesh().twin(exit).filter(|&entry| self.passed[entry] == 0 && self.course.is_open(exit));
+        let entry =
+            navmesh.mesh().twin(exit).filter(|&entry| self.passed[entry] == 0 && self.course.is_open(exit));
         let Some(entry) = entry else { return };
         let distances = |ends: [u32; 2]| ends.map(|end| self.bends[end as usize].distance);
         // A front that came the other way, and sooner at both ends, has left nothing for this one to find.
@@ -128,8 +130,13 @@ impl<'a> Guide<'a> {
         let behind = (normal.dot(left - self.target) / normal.length_squared()).max(0.0);
         let target = self.target + normal * (2.0 * behind);
         let bend = &self.bends[self.last_bend(ends, target) as usize];
-        self.pending.push(Reverse(((bend.distance + bend.at.distance(target)).to_bits(), self.portals.len() as u32)));
-        self.portals.push(Portal { entry, ends, door: if self.course.is_door(exit) { Some(entry) } else { door } });
+        self.pending
+            .push(Reverse(((bend.distance + bend.at.distance(target)).to_bits(), self.portals.len() as u32)));
+        self.portals.push(Portal {
+            entry,
+            ends,
+            door: if self.course.is_door(exit) { Some(entry) } else { door },
+        });
     }
 
     /// Passes the next portal, unless all that are left lie further than `limit` on the way to the target. Gives the
@@ -173,8 +180,13 @@ impl<'a> Guide<'a> {
         }
         let (distance, bend, door) = (best.0, &self.bends[best.1 as usize], best.2);
         let (away, is_in_sight) = (point - bend.at, bend.distance == 0.0);
-        let wide = (self.course.chassis.width / 2.0 + self.course.wanted) / away.length().max(f64::MIN_POSITIVE);
-        let aim = if is_in_sight { bend.at } else { bend.at - away.left() * wide.copysign(bend.arrival.cross(away)) };
+        let wide =
+            (self.course.chassis.width / 2.0 + self.course.wanted) / away.length().max(f64::MIN_POSITIVE);
+        let aim = if is_in_sight {
+            bend.at
+        } else {
+            bend.at - away.left() * wide.copysign(bend.arrival.cross(away))
+        };
         distance.is_finite().then_some(Hint { distance, aim, is_in_sight, door })
     }
 }

@@ -8,10 +8,20 @@ use super::course::{Course, Piece, Place};
 use super::curves::{self, Curve, Wanted};
 use super::guide::Guide;
 use super::steering::Past;
-use super::tree::{LEVELS, Node, Tree};
-use super::tune;
+use super::tree::{CROWDING, LEVELS, Node, Tree};
 use crate::geometry::Point;
-use crate::geometry::twist::{Stance, wrapped};
+use crate::geometry::twist::Stance;
+
+/// After the first route, the trees grow by half as many nodes again, and this many more, in search of a better one.
+const FURTHER_NODES: usize = 120;
+/// A node is grown then only if it promises to cost less than this fraction of the best.
+const WORTH_GROWING: f64 = 0.97;
+/// When one tree has nowhere left to go, the other doubles its work and grows this many more nodes.
+const NODES_ONCE_SHUT_IN: usize = 2000;
+/// About how many nodes in each nearby square are considered for a bridge.
+const CANDIDATES: usize = 6;
+/// A curve is seldom shorter than this fraction of its [estimate](Meeting::effort).
+const LEAST_OF_EFFORT: f64 = 0.8;
 
 /// The places at which a route may begin or end, each with a cost of its own and the motions beyond it.
 pub(crate) type Roots = Vec<(Place, f64, Past)>;
@@ -19,8 +29,8 @@ pub(crate) type Roots = Vec<(Place, f64, Past)>;
 /// When a search gives up.
 #[derive(Clone, Copy)]
 pub(crate) struct Patience {
-    /// How many nodes it grows.
-    pub nodes: usize,
+    /// How many parts of motions it checks.
+    pub checks: usize,
     pub deadline: Option<Instant>,
 }
 
@@ -49,42 +59,44 @@ struct Meeting<'a> {
 }
 
 /// A route's pieces and where they end. They are free, but wander.
-pub(super) fn search(course: &Course, ends: [&Roots; 2], patience: Patience) -> Result<(Vec<Piece>, Place), Stuck> {
+pub(super) fn search(
+    course: &Course,
+    ends: [&Roots; 2],
+    patience: Patience,
+) -> Result<(Vec<Piece>, Place), Stuck> {
     let tree = |end: usize| {
         let others: Vec<_> = ends[1 - end].iter().map(|root| root.0).collect();
         let guide = Guide::new(course, &others, course.hub(&ends[end][0].0.stance));
         Tree::new(course, ends[end], [1.0, -1.0][end], Some(guide), LEVELS)
     };
     let mut meeting = Meeting { course, trees: [tree(0), tree(1)], grown: Default::default(), best: None };
-    let (mut enough, mut is_shut_in) = (patience.nodes, [false; 2]);
-    let mut first = 0;
+    let (mut enough, mut is_shut_in) = (usize::MAX, [false; 2]);
+    let most_checks = course.checks.get() + patience.checks;
     let mut count = 0;
-    while count < enough {
+    while count < enough && course.checks.get() < most_checks {
         crate::interrupt::checkpoint();
         if count % 64 == 0 && patience.deadline.is_some_and(|deadline| Instant::now() > deadline) {
             break;
         }
         let (end, had_one) = (count % 2, meeting.best.is_some());
-        let limit = meeting.best.as_ref().map_or(f64::INFINITY, |best| tune!("PRUNE", 0.97) * best.cost);
+        let limit = meeting.best.as_ref().map_or(f64::INFINITY, |best| WORTH_GROWING * best.cost);
         match meeting.trees[end].grow(limit) {
-            Some((node, hint)) => meeting.bridge(end, node, hint.is_some_and(|hint| hint.is_in_sight), ends[1 - end].len()),
+            Some((node, hint)) => {
+                meeting.bridge(end, node, hint.is_some_and(|hint| hint.is_in_sight), ends[1 - end].len())
+            }
             None => is_shut_in[end] = true,
         }
         count += 1;
         if !had_one && meeting.best.is_some() {
-            first = count;
-            enough = enough.min(count + (tune!("MORE", 0.5) * count as f64) as usize + tune!("EXTRA", 100.0) as usize);
+            enough = enough.min(count + count / 2 + FURTHER_NODES);
         }
         // The other tree may still reach into what this one has filled, if that is near.
         if is_shut_in[end] {
-            enough = enough.min(2 * count + 2000);
+            enough = enough.min(2 * count + NODES_ONCE_SHUT_IN);
             if is_shut_in[1 - end] {
                 break;
             }
         }
-    }
-    if tune!("LOG", 0.0) > 0.0 {
-        eprintln!("first {first} count {count} checks {} cost {:?}", course.checks.get(), meeting.best.as_ref().map(|best| best.cost));
     }
     meeting.route().ok_or_else(|| {
         let furthest = |tree: &Tree| {
@@ -97,35 +109,44 @@ pub(super) fn search(course: &Course, ends: [&Roots; 2], patience: Patience) -> 
 
 impl Meeting<'_> {
     /// A quick estimate of the length of a curve between two stances. Moving sideways takes a long way round.
+    #[inline]
     fn effort(&self, from: &Stance, to: &Stance) -> f64 {
-        let (radius, way, turn) = (self.course.steering.radius, to.at - from.at, wrapped(to.yaw - from.yaw).abs());
+        let (radius, way, turn) = (self.course.steering.radius, to.at - from.at, (to.yaw - from.yaw).abs());
+        let turn = turn.min(std::f64::consts::TAU - turn);
         let (mean, distance) = (from.heading + to.heading, way.length());
         let sideways = mean.cross(way).abs() / 2.0;
-        distance.max(radius * turn).max(2.0 * (radius * sideways).sqrt()) + tune!("SIDE", 0.5) * sideways.min(radius) + tune!("TURN", 0.3) * radius * turn
+        distance.max(radius * turn).max(2.0 * (radius * sideways).sqrt())
+            + sideways.min(radius) / 2.0
+            + radius * turn / 3.0
     }
 
     /// Tries to join a node to the nearest of the other tree, and to that tree's root if it is in sight.
     fn bridge(&mut self, end: usize, index: u32, is_in_sight: bool, roots: usize) {
         let (steering, node) = (&self.course.steering, self.trees[end].nodes[index as usize]);
-        let side = tune!("SQUARE", 2.0) * steering.radius.max(2.0 * steering.step);
+        let side = 2.0 * steering.radius.max(2.0 * steering.step);
         let Point { x, y } = (node.place.stance.at - self.course.navmesh.mesh().bounds.min) * (1.0 / side);
         self.grown[end].entry([x as i32, y as i32]).or_default().push(index);
-        let (others, limit) = (&self.trees[1 - end].nodes, self.best.as_ref().map_or(f64::INFINITY, |best| best.cost));
+        let (others, limit) =
+            (&self.trees[1 - end].nodes, self.best.as_ref().map_or(f64::INFINITY, |best| best.cost));
+        // At first any bridge will do, so the nearest is best. After that, only a cheap one is of use.
         let has_best = limit.is_finite();
         let best_of = |candidates: &mut dyn Iterator<Item = u32>| {
             let rated = candidates.filter_map(|other| {
                 let Node { place, cost, .. } = &others[other as usize];
                 let effort = self.effort(&node.place.stance, &place.stance);
-                (node.cost + cost + 0.8 * effort < limit).then_some((effort + if has_best { tune!("GW2", 0.5) } else { tune!("GW", 0.0) } * cost, other))
+                (node.cost + cost + LEAST_OF_EFFORT * effort < limit)
+                    .then_some((effort + if has_best { cost / 2.0 } else { 0.0 }, other))
             });
             rated.min_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, other)| other)
         };
-        let squares = (0..9).filter_map(|near| self.grown[1 - end].get(&[x as i32 + near % 3 - 1, y as i32 + near / 3 - 1]));
+        let squares = (0..9)
+            .filter_map(|near| self.grown[1 - end].get(&[x as i32 + near % 3 - 1, y as i32 + near / 3 - 1]));
         let mut near = squares.flat_map(|square| {
-            let stride = square.len() / tune!("SAMPLE", 12.0) as usize + 1;
+            let stride = square.len() / CANDIDATES + 1;
             square.iter().copied().skip(index as usize % stride).step_by(stride)
         });
-        let (near, root) = (best_of(&mut near), is_in_sight.then(|| best_of(&mut (0..roots as u32))).flatten());
+        let (near, root) =
+            (best_of(&mut near), is_in_sight.then(|| best_of(&mut (0..roots as u32))).flatten());
         for other in near.into_iter().chain(root.filter(|&root| Some(root) != near)) {
             self.try_bridge(if end == 0 { [index, other] } else { [other, index] });
         }
@@ -133,14 +154,16 @@ impl Meeting<'_> {
 
     fn try_bridge(&mut self, nodes: [u32; 2]) {
         let [from, to] = [0, 1].map(|end| &self.trees[end].nodes[nodes[end] as usize]);
-        let (known, limit) = (from.cost + to.cost, self.best.as_ref().map_or(f64::INFINITY, |best| best.cost));
-        let wanted = Wanted { next: to.past.last, count: tune!("COUNT", 1.0) as usize, ..Wanted::after(from.past, limit - known) };
+        let (known, limit) =
+            (from.cost + to.cost, self.best.as_ref().map_or(f64::INFINITY, |best| best.cost));
+        let wanted = Wanted { next: to.past.last, ..Wanted::after(from.past, limit - known) };
         for found in curves::between(&self.course.steering, &from.place.stance, &to.place.stance, wanted) {
-            let most = (wanted.limit - found.cost) / tune!("CROWD", 0.6);
-            if let Some((end, crowding)) = self.course.follow_all(from.place, &found.curve, most, &mut Vec::new())
+            let most = (wanted.limit - found.cost) / CROWDING;
+            if let Some((end, crowding)) =
+                self.course.follow_all(from.place, &found.curve, most, &mut Vec::new())
                 && self.course.arrival(end, &to.place, false).is_some()
             {
-                let cost = known + found.cost + tune!("CROWD", 0.6) * crowding;
+                let cost = known + found.cost + CROWDING * crowding;
                 self.best = Some(Bridge { nodes, curve: found.curve, cost });
                 return;
             }
@@ -151,10 +174,12 @@ impl Meeting<'_> {
         let Bridge { nodes, curve, .. } = self.best.as_ref()?;
         let [outward, inward] = [0, 1].map(|end| self.trees[end].branch(nodes[end]).collect::<Vec<_>>());
         let piece = |from: &Node, twist| {
-            let crowding = self.course.follow(from.place, twist, f64::INFINITY).map_or(0.0, |(_, crowding)| crowding);
+            let crowding =
+                self.course.follow(from.place, twist, f64::INFINITY).map_or(0.0, |(_, crowding)| crowding);
             Piece { from: from.place, twist, crowding }
         };
-        let mut pieces: Vec<_> = outward.array_windows().rev().map(|[node, parent]| piece(parent, node.past.last)).collect();
+        let mut pieces: Vec<_> =
+            outward.array_windows().rev().map(|[node, parent]| piece(parent, node.past.last)).collect();
         self.course.follow_all(outward[0].place, curve, f64::INFINITY, &mut pieces)?;
         pieces.extend(inward.array_windows().map(|[node, _]| piece(node, node.past.last)));
         Some((pieces, inward[inward.len() - 1].place))

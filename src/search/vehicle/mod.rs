@@ -28,11 +28,3 @@ pub(crate) use self::meeting::{Patience, Stuck};
 pub(crate) use self::polish::Stretch;
 pub(crate) use self::spread::spread;
 pub(crate) use self::trip::{Advice, Halt, Trip};
-
-macro_rules! tune {
-    ($name:literal, $usual:expr) => {{
-        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| std::env::var($name).map_or($usual, |text| text.parse().unwrap()));
-        *VALUE
-    }};
-}
-use tune;

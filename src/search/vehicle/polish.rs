@@ -6,10 +6,22 @@
 use super::course::{Course, Piece, Place};
 use super::curves::{self, Curve, Found, Wanted};
 use super::steering::Past;
-use super::tune;
 use crate::geometry::Point;
 use crate::geometry::random::Random;
 use crate::geometry::twist::{Stance, Twist};
+
+/// What a unit of [crowding](Piece::crowding) costs. It is enough that no corner is cut for the length that it saves.
+const CROWDING: f64 = 4.0;
+/// Each round makes this many trials at each piece.
+const TRIALS: usize = 3;
+/// Polishing ends after this many rounds, or after `STALE_ROUNDS` in a row that each gain less than `LEAST_GAIN` of the cost.
+const MOST_ROUNDS: usize = 30;
+const STALE_ROUNDS: usize = 3;
+const LEAST_GAIN: f64 = 0.001;
+/// A trial moves a stance by at most a step over 1 + this much for each round so far,
+const COOLING: f64 = 0.15;
+/// halved up to this many times at random.
+const HALVINGS: f64 = 5.0;
 
 /// The motions from one end or stop to the next.
 #[derive(Clone)]
@@ -30,19 +42,26 @@ impl Stretch {
 
     pub fn past_at(&self, index: usize) -> Past {
         let before = self.pieces[index.saturating_sub(2)..index].iter();
-        before.fold(if index <= 2 { self.past } else { Past::default() }, |past, piece| past.then(piece.twist))
+        before
+            .fold(if index <= 2 { self.past } else { Past::default() }, |past, piece| past.then(piece.twist))
     }
 
     /// What follows the pieces before `index`, as far as it bears on their cost.
     fn following(&self, index: usize) -> impl Iterator<Item = Twist> + Clone + use<> {
         let next = Some(self.next).filter(|&next| next != Twist::default());
-        self.pieces[index..].iter().map(|piece| piece.twist).chain(next).take(2).collect::<Curve>().into_iter()
+        self.pieces[index..]
+            .iter()
+            .map(|piece| piece.twist)
+            .chain(next)
+            .take(2)
+            .collect::<Curve>()
+            .into_iter()
     }
 
     /// With its crowding.
     pub fn cost(&self, course: &Course) -> f64 {
         course.steering.total(self.past, self.pieces.iter().map(|piece| piece.twist))
-            + tune!("PCROWD", 4.0) * self.pieces.iter().map(|piece| piece.crowding).sum::<f64>()
+            + CROWDING * self.pieces.iter().map(|piece| piece.crowding).sum::<f64>()
     }
 
     /// Joins the pieces that continue each other.
@@ -50,7 +69,8 @@ impl Stretch {
         self.pieces.dedup_by(|next, piece| {
             let is_one = piece.twist.is_continued_by(next.twist);
             if is_one {
-                (piece.twist, piece.crowding) = (piece.twist.with(next.twist), piece.crowding + next.crowding);
+                (piece.twist, piece.crowding) =
+                    (piece.twist.with(next.twist), piece.crowding + next.crowding);
             }
             is_one
         });
@@ -71,23 +91,20 @@ impl<'a> Polisher<'a> {
     pub fn polish(&mut self, stretch: &mut Stretch) {
         self.cut_corners(stretch);
         let mut stale = 0;
-        for round in 0..tune!("ROUNDS", 30.0) as usize {
+        for round in 0..MOST_ROUNDS {
             let before = stretch.cost(self.course);
-            let size = self.course.steering.step * tune!("SIZE", 1.0) / (1.0 + tune!("COOL", 0.15) * round as f64);
+            let size = self.course.steering.step / (1.0 + COOLING * round as f64);
             let mut index = 0;
             while index < stretch.pieces.len() {
                 crate::interrupt::checkpoint();
-                for _ in 0..tune!("TRIES", 3.0) as usize {
+                for _ in 0..TRIALS {
                     self.try_near(stretch, index, size);
                 }
                 index += 1;
             }
             self.cut_corners(stretch);
-            stale = if stretch.cost(self.course) < (1.0 - tune!("GAIN", 0.001)) * before { 0 } else { stale + 1 };
-            if tune!("LOG", 0.0) > 1.0 {
-                eprintln!("round {round} {before} pieces {} checks {}", stretch.pieces.len(), self.course.checks.get());
-            }
-            if stale >= tune!("STALE", 3.0) as usize {
+            stale = if stretch.cost(self.course) < (1.0 - LEAST_GAIN) * before { 0 } else { stale + 1 };
+            if stale >= STALE_ROUNDS {
                 break;
             }
         }
@@ -114,18 +131,27 @@ impl<'a> Polisher<'a> {
         let is_within = index == 0 || random.below(2) == 0;
         let share = if is_within { random.between((0.2, 0.8)) } else { 0.0 };
         let via = piece.from.stance.after(piece.twist.scaled(share));
-        let first = (index + usize::from(is_within)).saturating_sub(2 + random.below(2) + usize::from(is_within) * random.below(2));
-        let last = (index + 2 + random.below(2) + usize::from(is_within) * random.below(2)).min(stretch.pieces.len());
-        let size = size * libm::exp2(-tune!("RANGE", 5.0) * random.unit()) * [1.0, -1.0][random.below(2)];
-        let along = |twist: Twist| twist.scaled(size / twist.length().max(twist.turn.abs() * self.course.steering.radius));
+        let first = (index + usize::from(is_within))
+            .saturating_sub(2 + random.below(2) + usize::from(is_within) * random.below(2));
+        let last = (index + 2 + random.below(2) + usize::from(is_within) * random.below(2))
+            .min(stretch.pieces.len());
+        let size = size * libm::exp2(-HALVINGS * random.unit()) * [1.0, -1.0][random.below(2)];
+        let along = |twist: Twist| {
+            twist.scaled(size / twist.length().max(twist.turn.abs() * self.course.steering.radius))
+        };
         let (radius, extent) = (self.course.steering.radius, self.course.chassis.extent);
         let nudge = match random.below(5) {
             0 if !is_within => along(stretch.pieces[index - 1].twist),
             1 if !is_within => along(piece.twist),
             0 | 2 => Twist { travel: Point::new(0.0, size), turn: 0.0 },
             // About a point on the body's axis, which may be the one that touches a wall.
-            3 => Twist { travel: Point::new(0.0, -random.between((extent.min.x, extent.max.x))), turn: 1.0 }.scaled(size / radius),
-            _ => Twist { travel: Point::new(random.between((-1.0, 1.0)), random.between((-1.0, 1.0))), turn: random.between((-1.0, 1.0)) / radius }.scaled(size),
+            3 => Twist { travel: Point::new(0.0, -random.between((extent.min.x, extent.max.x))), turn: 1.0 }
+                .scaled(size / radius),
+            _ => Twist {
+                travel: Point::new(random.between((-1.0, 1.0)), random.between((-1.0, 1.0))),
+                turn: random.between((-1.0, 1.0)) / radius,
+            }
+            .scaled(size),
         };
         let (mut last, mut scale) = (last, 1.0);
         loop {
@@ -145,11 +171,13 @@ impl<'a> Polisher<'a> {
         let (course, steering) = (self.course, &self.course.steering);
         let (from, to, past) = (stretch.place(old.start), stretch.place(old.end), stretch.past_at(old.start));
         let (pieces, following) = (&stretch.pieces[old.clone()], stretch.following(old.end));
-        let cost_of = |twists: &mut dyn Iterator<Item = Twist>| steering.total(past, twists.chain(following.clone()));
-        let crowding = tune!("PCROWD", 4.0) * pieces.iter().map(|piece| piece.crowding).sum::<f64>();
+        let cost_of =
+            |twists: &mut dyn Iterator<Item = Twist>| steering.total(past, twists.chain(following.clone()));
+        let crowding = CROWDING * pieces.iter().map(|piece| piece.crowding).sum::<f64>();
         let limit = cost_of(&mut pieces.iter().map(|piece| piece.twist)) + crowding - 1e-4 * steering.step;
         let next = following.clone().next().unwrap_or_default();
-        let any_yaw = [stretch.any_yaw[0] && old.start == 0, stretch.any_yaw[1] && old.end == stretch.pieces.len()];
+        let any_yaw =
+            [stretch.any_yaw[0] && old.start == 0, stretch.any_yaw[1] && old.end == stretch.pieces.len()];
         let of_following = steering.total(Past::default().then(next), following.clone());
         let wanted = Wanted { past, next, limit: limit - of_following, count: 1, any_yaw };
         let found = match via {
@@ -160,7 +188,8 @@ impl<'a> Polisher<'a> {
             let spare = limit - cost_of(&mut curve.iter().copied());
             let from = course.turned(&from, *first_turn)?;
             self.scratch.clear();
-            let followed = (spare > 0.0).then(|| course.follow_all(from, curve, spare / tune!("PCROWD", 4.0), &mut self.scratch));
+            let followed =
+                (spare > 0.0).then(|| course.follow_all(from, curve, spare / CROWDING, &mut self.scratch));
             course.arrival(followed??.0, &to, any_yaw[1])
         };
         let Some(end) = found.iter().find_map(is_better) else { return false };

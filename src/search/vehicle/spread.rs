@@ -17,7 +17,9 @@ pub(crate) fn spread(course: &Course, starts: &[Place], area: f64) -> (Vec<Place
     course.wanted = course.least;
     course.steering.lengthen_steps(|headings| (2.0 * area * headings / PLACES).sqrt());
     let mut doors = FxHashMap::<_, Vec<Edge>>::default();
-    for (edge, _) in course.navmesh.space.gate_edges().filter(|&(edge, _)| course.is_open(edge) && course.is_door(edge)) {
+    for (edge, _) in
+        course.navmesh.space.gate_edges().filter(|&(edge, _)| course.is_open(edge) && course.is_door(edge))
+    {
         doors.entry(course.cells.of(edge.triangle())).or_default().push(edge);
     }
     let roots: Vec<_> = starts.iter().map(|&place| (place, 0.0, Past::default())).collect();

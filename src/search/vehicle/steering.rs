@@ -66,7 +66,11 @@ impl Steering {
             drive: vehicle.drive(),
             radius,
             step,
-            step_angle: (step / radius).min(if vehicle.drive() == Drive::Car { FRAC_PI_4 } else { FRAC_PI_8 }),
+            step_angle: (step / radius).min(if vehicle.drive() == Drive::Car {
+                FRAC_PI_4
+            } else {
+                FRAC_PI_8
+            }),
             backward: if vehicle.forward_only { f64::INFINITY } else { vehicle.reverse_cost },
             negligible,
             reversal: (vehicle.reverse_cost - 1.0) * length,
@@ -106,7 +110,7 @@ impl Steering {
         twist.length() + twist.turn.abs() * self.length < self.negligible
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cost(&self, past: Past, twist: Twist) -> f64 {
         let (length, turning) = (twist.length(), twist.turn.abs() * self.radius);
         let mut cost = match twist.travel {

@@ -13,13 +13,27 @@ use super::course::{Course, Place};
 use super::curves::{self, Wanted};
 use super::guide::{Guide, Hint};
 use super::steering::Past;
-use super::tune;
 use crate::geometry::Point;
 use crate::geometry::mesh::Edge;
 use crate::geometry::twist::{Stance, Twist, bearing, rotated};
 use crate::scene::Drive;
 
-pub(super) const LEVELS: usize = 6;
+/// The finest steps are 1/128 of the longest, which parks a car in a bay that is a tenth longer than it.
+pub(super) const LEVELS: usize = 8;
+/// What a unit of [crowding](super::course::Piece::crowding) costs here. More would make the search shun a narrow aisle
+/// that it must take, and the polish gives the route its margin anyway.
+pub(super) const CROWDING: f64 = 0.6;
+/// The weight of the estimate against the cost so far. It is 1 more on each finer level, so that those work at the front.
+const GREED: f64 = 1.5;
+/// Level n grows one node for every 1 + n times this many of the coarsest.
+const FINER_WAIT: usize = 3;
+/// A cell's side in steps, and its angle in a step's turns. Each move then leaves the cell that it begins in.
+const PLACE_CELL: f64 = 0.68;
+const HEADING_CELL: f64 = 0.95;
+/// A node takes another's cell only if it is this many steps cheaper.
+const WORTH_REPLACING: f64 = 0.7;
+/// How many times a move that a wall stops is halved, to find how far it gets.
+const BISECTIONS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
@@ -45,6 +59,8 @@ pub(super) struct Tree<'a> {
     time: f64,
     /// For each level, the moves as they are driven, and where each leads the tree.
     moves: Vec<Vec<(Twist, Stance)>>,
+    /// A little more than the middle of the body goes in any of the longest moves.
+    stride: f64,
     pub nodes: Vec<Node>,
     cells: FxHashMap<Cell, u32>,
     queues: [BinaryHeap<Reverse<(u64, u32)>>; LEVELS],
@@ -56,7 +72,13 @@ pub(super) struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     /// Each of the `roots` has a cost to begin with.
-    pub fn new(course: &'a Course<'a>, roots: &[(Place, f64, Past)], time: f64, guide: Option<Guide<'a>>, levels: usize) -> Self {
+    pub fn new(
+        course: &'a Course<'a>,
+        roots: &[(Place, f64, Past)],
+        time: f64,
+        guide: Option<Guide<'a>>,
+        levels: usize,
+    ) -> Self {
         let whole = course.steering.moves();
         let at_level = |level: usize| {
             let moves = whole.iter().map(|twist| twist.scaled(1.0 / f64::from(1 << level)));
@@ -64,7 +86,10 @@ impl<'a> Tree<'a> {
         };
         let (nodes, cells, queues, expanded, doorsteps) = Default::default();
         let moves = (0..levels).map(at_level).collect();
-        let mut tree = Self { course, guide, time, moves, nodes, cells, queues, expanded, doorsteps };
+        let stride = whole
+            .iter()
+            .fold(0.0, |most, twist| (1.1 * twist.travel_of(course.chassis.extent.centre())).max(most));
+        let mut tree = Self { course, guide, time, moves, stride, nodes, cells, queues, expanded, doorsteps };
         for &(place, cost, past) in roots {
             tree.add(Node { place, cost, past, parent: tree.nodes.len() as u32, ahead: 0.0 }, Some(0));
         }
@@ -75,9 +100,10 @@ impl<'a> Tree<'a> {
     fn cell(&self, level: usize, stance: &Stance, near: &Place) -> Cell {
         let Course { navmesh, steering, cells, .. } = self.course;
         let fineness = f64::from(1 << level);
-        let offset = (stance.at - navmesh.mesh().bounds.min) * (fineness / (tune!("CELL", 0.68) * steering.step));
-        let turns = (stance.yaw + std::f64::consts::PI) * fineness / (0.95 * steering.step_angle);
-        let layer = if navmesh.mesh().is_layered { cells.of(near.triangle).unwrap_or_default() as u32 } else { 0 };
+        let offset = (stance.at - navmesh.mesh().bounds.min) * (fineness / (PLACE_CELL * steering.step));
+        let turns = (stance.yaw + std::f64::consts::PI) * fineness / (HEADING_CELL * steering.step_angle);
+        let layer =
+            if navmesh.mesh().is_layered { cells.of(near.triangle).unwrap_or_default() as u32 } else { 0 };
         (level as u8, layer, [offset.x as i32, offset.y as i32, turns as i32])
     }
 
@@ -95,18 +121,16 @@ impl<'a> Tree<'a> {
 
     fn queue(&mut self, node: &Node, index: u32, level: usize) {
         if node.ahead.is_finite() {
-            self.queues[level].push(Reverse(((node.cost + tune!("EPS", 1.5) * node.ahead).to_bits(), index)));
+            self.queues[level]
+                .push(Reverse(((node.cost + (GREED + level as f64) * node.ahead).to_bits(), index)));
         }
     }
 
     fn estimate(&mut self, node: &Node) -> f64 {
         let Some(guide) = &mut self.guide else { return 0.0 };
-        guide.hint(&node.place).map_or(f64::INFINITY, |hint| estimate(self.course, &node.place, &hint, node.past.gear, self.time))
-    }
-
-    /// How many nodes wait on the coarsest level.
-    pub fn breadth(&self) -> usize {
-        self.queues[0].len()
+        guide.hint(&node.place).map_or(f64::INFINITY, |hint| {
+            estimate(self.course, &node.place, &hint, node.past.gear, self.time)
+        })
     }
 
     /// Grows the most promising node that may lead to a route cheaper than `limit`. `None` if there is no such node.
@@ -114,31 +138,45 @@ impl<'a> Tree<'a> {
         let (index, level) = loop {
             // Each level gets a fixed share of the work for as long as it has any, and the finer ones get less.
             let waiting = (0..self.moves.len()).filter(|&level| !self.queues[level].is_empty());
-            let level = waiting.min_by_key(|&level| (self.expanded[level] + level * tune!("LATE", 3.0) as usize) * (1 + tune!("SHARE", 3.0) as usize * level))?;
+            let level = waiting.min_by_key(|&level| {
+                (self.expanded[level] + FINER_WAIT * level) * (1 + FINER_WAIT * level)
+            })?;
             let Reverse((_, index)) = self.queues[level].pop()?;
             let node = &self.nodes[index as usize];
             let is_replaced = || {
                 let holder = self.cells.get(&self.cell(level, &node.place.stance, &node.place));
-                holder.is_some_and(|&holder| holder > index && self.nodes[holder as usize].cost < node.cost && node.parent != index)
+                holder.is_some_and(|&holder| {
+                    holder > index && self.nodes[holder as usize].cost < node.cost && node.parent != index
+                })
             };
             if node.cost + node.ahead < limit && !is_replaced() {
                 break (index, level);
             }
         };
         self.expanded[level] += 1;
-        let (node, mut is_stopped, mut children) = (self.nodes[index as usize], false, SmallVec::<[Node; 8]>::new());
+        let (node, mut is_stopped, mut children) =
+            (self.nodes[index as usize], false, SmallVec::<[(Node, usize); 8]>::new());
         for &(twist, end) in &self.moves[level] {
             let cost = node.cost + self.course.steering.cost(node.past, twist);
             if self.is_worth(level, &node.place.stance.then(&end), &node.place, cost) {
+                self.course.look_around(&node.place, self.stride / f64::from(1 << level));
                 let child = self.child(index, twist);
                 is_stopped |= child.is_none();
-                children.extend(child);
+                let shorter =
+                    || (level > 0 && self.guide.is_some()).then(|| self.up_to_contact(index, twist))?;
+                children.extend(
+                    child
+                        .map(|child| (child, level))
+                        .or_else(|| shorter().map(|child| (child, (level + 2).min(self.moves.len() - 1)))),
+                );
             }
         }
-        for child in children {
-            let is_empty = |&coarser: &usize| !self.cells.contains_key(&self.cell(coarser, &child.place.stance, &child.place));
+        for (child, level) in children {
+            let is_empty = |&coarser: &usize| {
+                !self.cells.contains_key(&self.cell(coarser, &child.place.stance, &child.place))
+            };
             // Away from the walls, a fine branch only goes on where the coarse ones have not been.
-            let own = (0..level).find(is_empty).or((level == 0 || is_stopped || tune!("KEEP", 0.0) > 0.0).then_some(level));
+            let own = (0..level).find(is_empty).or((level == 0 || is_stopped).then_some(level));
             if own.is_some_and(|own| self.is_worth(own, &child.place.stance, &child.place, child.cost)) {
                 self.add(child, own);
             }
@@ -156,16 +194,29 @@ impl<'a> Tree<'a> {
 
     /// Whether a cell is empty, or holds a node that is clearly dearer.
     fn is_worth(&self, level: usize, stance: &Stance, near: &Place, cost: f64) -> bool {
-        let saving = tune!("SAVE", 0.7) * self.course.steering.step;
-        self.cells.get(&self.cell(level, stance, near)).is_none_or(|&holder| cost + saving < self.nodes[holder as usize].cost)
+        let saving = WORTH_REPLACING * self.course.steering.step;
+        self.cells
+            .get(&self.cell(level, stance, near))
+            .is_none_or(|&holder| cost + saving < self.nodes[holder as usize].cost)
     }
 
     /// The node one motion from another, if the vehicle can make that.
     fn child(&self, parent: u32, twist: Twist) -> Option<Node> {
         let node = &self.nodes[parent as usize];
         let (place, crowding) = self.course.follow(node.place, twist.scaled(self.time), f64::INFINITY)?;
-        let cost = node.cost + self.course.steering.cost(node.past, twist) + tune!("CROWD", 0.6) * crowding;
+        let cost = node.cost + self.course.steering.cost(node.past, twist) + CROWDING * crowding;
         cost.is_finite().then_some(Node { place, cost, past: node.past.then(twist), parent, ahead: 0.0 })
+    }
+
+    /// The node as far along a motion as the vehicle gets, by bisection. A driver in a tight spot uses all the room too.
+    fn up_to_contact(&self, parent: u32, twist: Twist) -> Option<Node> {
+        let (mut share, mut step, mut found) = (0.5, 0.25, None);
+        for _ in 0..BISECTIONS {
+            let child = self.child(parent, twist.scaled(share));
+            (share, step, found) =
+                (if child.is_some() { share + step } else { share - step }, step / 2.0, child.or(found));
+        }
+        found
     }
 
     /// Adds the cheapest curve to a stance, if it is free and costs less than `limit` from the root. Its last node is
@@ -174,8 +225,18 @@ impl<'a> Tree<'a> {
         let (node, count) = (self.nodes[index as usize], self.nodes.len());
         let (steering, wanted) = (&self.course.steering, Wanted::after(Past::default(), limit - node.cost));
         let mut curve = match self.time > 0.0 {
-            true => curves::between(steering, &node.place.stance, to, Wanted { past: node.past, any_yaw: [false, any_yaw], ..wanted }),
-            false => curves::between(steering, to, &node.place.stance, Wanted { next: node.past.last, any_yaw: [any_yaw, false], ..wanted }),
+            true => curves::between(
+                steering,
+                &node.place.stance,
+                to,
+                Wanted { past: node.past, any_yaw: [false, any_yaw], ..wanted },
+            ),
+            false => curves::between(
+                steering,
+                to,
+                &node.place.stance,
+                Wanted { next: node.past.last, any_yaw: [any_yaw, false], ..wanted },
+            ),
         }
         .pop()?
         .curve;
@@ -202,14 +263,15 @@ impl<'a> Tree<'a> {
     /// Crosses open space in one long move, most of the way to the next corner.
     fn head_for(&mut self, index: u32, hint: &Hint) {
         let (Node { place, cost, .. }, steering) = (self.nodes[index as usize], &self.course.steering);
-        let (way, short) = (hint.aim - place.stance.at, tune!("SHORT", 1.0) * steering.radius + self.course.chassis.outer_radius);
+        let (way, short) = (hint.aim - place.stance.at, steering.radius + self.course.chassis.outer_radius);
         let length = way.length() - short;
         if length < 3.0 * steering.step {
             return;
         }
         let facing = self.time * place.stance.heading.dot(way).signum();
         let to = Stance::new(place.stance.at + way.unit() * length, bearing(way * (facing * self.time)));
-        let limit = cost + length * if facing > 0.0 { 1.0 } else { steering.backward.min(2.0) } + steering.radius;
+        let limit =
+            cost + length * if facing > 0.0 { 1.0 } else { steering.backward.min(2.0) } + steering.radius;
         if self.is_worth(0, &to, &place, cost + length) && self.branch_to(index, &to, true, limit).is_some() {
             self.queue_last();
         }
@@ -218,17 +280,23 @@ impl<'a> Tree<'a> {
     /// Lines up with a narrow gate and drives straight through. The tree's own steps would rarely hit it well enough.
     pub fn enter(&mut self, index: u32, door: Edge) {
         let (Course { navmesh, chassis, steering, .. }, node) = (self.course, self.nodes[index as usize]);
-        let Some(gate) = navmesh.space.gate_on(door).map(|gate| &navmesh.space.gates[gate as usize]) else { return };
+        let Some(gate) = navmesh.space.gate_on(door).map(|gate| &navmesh.space.gates[gate as usize]) else {
+            return;
+        };
         let ([from, to], length) = (navmesh.mesh().segment(door), 2.0 * chassis.outer_radius);
         let (through, near) = ((from - to).unit().left(), 2.0 * steering.radius + length + steering.step);
         if node.place.stance.at.distance(gate.middle()) > near {
             return;
         }
-        let lengthwise = if steering.drive == Drive::Omni { chassis.lengthwise } else { Point::new(1.0, 0.0) };
+        let lengthwise =
+            if steering.drive == Drive::Omni { chassis.lengthwise } else { Point::new(1.0, 0.0) };
         let is_ahead = rotated(lengthwise, node.place.stance.heading).dot(through) >= 0.0;
         let leading = if is_ahead { lengthwise } else { -lengthwise };
         let course = self.course;
-        let known = self.doorsteps.entry((door, is_ahead)).or_insert_with(|| (doorstep(course, door, gate.middle(), through, leading), f64::INFINITY));
+        let known = self
+            .doorsteps
+            .entry((door, is_ahead))
+            .or_insert_with(|| (doorstep(course, door, gate.middle(), through, leading), f64::INFINITY));
         let (Some(doorstep), best) = *known else { return };
         let limit = (best - steering.step).min(node.cost + 2.0 * near);
         let Some(mut index) = self.branch_to(index, &doorstep.stance, false, limit) else { return };
@@ -252,19 +320,21 @@ impl<'a> Tree<'a> {
 pub(super) fn estimate(course: &Course, place: &Place, hint: &Hint, gear: i8, time: f64) -> f64 {
     let way = hint.aim - course.hub(&place.stance);
     let facing = time * place.stance.heading.dot(way) / way.length().max(f64::MIN_POSITIVE);
-    hint.distance + tune!("AIM", 1.0) * course.steering.cost_of_aiming(facing, gear, hint.distance)
+    hint.distance + course.steering.cost_of_aiming(facing, gear, hint.distance)
 }
 
 /// A place in line with the middle of a door, where the body fits: just before it, or else partly through. `leading` is
 /// the direction in the body that points `through`.
 fn doorstep(course: &Course, door: Edge, middle: Point, through: Point, leading: Point) -> Option<Place> {
     let along = Stance::new(Point::default(), bearing(leading));
-    let extent = crate::geometry::Bounds::around(course.chassis.corners.iter().map(|&corner| along.local(corner)));
+    let extent =
+        crate::geometry::Bounds::around(course.chassis.corners.iter().map(|&corner| along.local(corner)));
     [extent.max.x + course.least, extent.centre().x, 0.0].into_iter().find_map(|back| {
         let at = middle - rotated(Point::new(back, extent.centre().y), through);
         let stance = Stance::new(at, bearing(through) - along.yaw);
         let on_door = course.navmesh.mesh().segment(door);
-        let triangle = course.walk([on_door[0].midpoint(on_door[1]), course.hub(&stance)], door.triangle())?;
+        let triangle =
+            course.walk([on_door[0].midpoint(on_door[1]), course.hub(&stance)], door.triangle())?;
         Some(Place { stance, triangle }).filter(|place| course.fits(place))
     })
 }

@@ -26,17 +26,16 @@ pub(crate) struct Halt {
 
 pub(crate) struct Trip<'a> {
     pub course: &'a Course<'a>,
-    pub halts: Vec<Halt>,
+    pub halts: &'a [Halt],
     pub patience: Patience,
 }
 
 /// What is known of one stage before it is searched.
-#[derive(Clone, Default)]
-pub(crate) struct Advice {
+pub(crate) struct Advice<'a> {
     /// The gates that it is to keep out of.
     pub closed: Closures,
-    /// A path along which the body has room to turn on the spot. It is followed if the search finds nothing.
-    pub roomy: Option<Vec<Point>>,
+    /// Finds a path along which the body has room to turn on the spot. It is followed if the search finds nothing.
+    pub roomy: Box<dyn Fn() -> Option<Vec<Point>> + 'a>,
     /// The motions of the route that this one replaces.
     pub earlier: Vec<(Stance, Twist)>,
 }
@@ -44,15 +43,21 @@ pub(crate) struct Advice {
 impl Trip<'_> {
     /// The stretch of each stage, or else the stage at which it stuck.
     pub fn drive(&self, advice: &[Advice]) -> Result<Vec<Stretch>, (usize, Stuck)> {
-        let (mut halts, mut stretches) = (self.halts.clone(), Vec::<Stretch>::new());
+        let (mut halts, mut stretches) = (self.halts.to_vec(), Vec::<Stretch>::new());
         let course_of = |stage: usize| Course { closed: advice[stage].closed.clone(), ..self.course.clone() };
         while stretches.len() < advice.len() {
             let stage = stretches.len();
             let (course, anywhere) = (&course_of(stage), roots(&halts[stage]));
             let arrived = stretches.last().map(|last| vec![(last.end, 0.0, last.past_at(last.pieces.len()))]);
             let goals = self.onward(&halts[stage + 1], halts.get(stage + 2));
-            let any_yaw = [stage == 0 && halts[0].any_yaw, stage + 2 == halts.len() && halts[stage + 1].any_yaw];
-            match self.stretch(course, [arrived.as_ref().unwrap_or(&anywhere), &goals], any_yaw, &advice[stage]) {
+            let any_yaw =
+                [stage == 0 && halts[0].any_yaw, stage + 2 == halts.len() && halts[stage + 1].any_yaw];
+            match self.stretch(
+                course,
+                [arrived.as_ref().unwrap_or(&anywhere), &goals],
+                any_yaw,
+                &advice[stage],
+            ) {
                 Ok(stretch) => stretches.push(stretch),
                 // It cannot go on as it arrived at this stop. So the stage before must arrive at a heading that can.
                 Err(_) if stage > 0 && halts[stage].any_yaw => {
@@ -77,18 +82,28 @@ impl Trip<'_> {
         let Some(next) = next.filter(|_| halt.any_yaw) else { return roots };
         let mut guide = Guide::new(self.course, &next.places, self.course.hub(&halt.places[0].stance));
         for (place, cost, _) in &mut roots {
-            *cost = guide.hint(place).map_or(0.0, |hint| tree::estimate(self.course, place, &hint, 1, 1.0) - hint.distance);
+            *cost = guide
+                .hint(place)
+                .map_or(0.0, |hint| tree::estimate(self.course, place, &hint, 1, 1.0) - hint.distance);
         }
         roots
     }
 
-    fn stretch(&self, course: &Course, ends: [&Roots; 2], any_yaw: [bool; 2], advice: &Advice) -> Result<Stretch, Stuck> {
+    fn stretch(
+        &self,
+        course: &Course,
+        ends: [&Roots; 2],
+        any_yaw: [bool; 2],
+        advice: &Advice,
+    ) -> Result<Stretch, Stuck> {
         let past = ends[0][0].2;
         let stretch = |(pieces, end)| Stretch { pieces, end, past, next: Twist::default(), any_yaw };
         let is_settled = |end: usize| ends[end].len() == 1 || any_yaw[end];
-        let direct = (is_settled(0) && is_settled(1)).then(|| direct(course, ends.map(|end| end[0].0), past, any_yaw));
+        let direct =
+            (is_settled(0) && is_settled(1)).then(|| direct(course, ends.map(|end| end[0].0), past, any_yaw));
         let best = direct.flatten().map(stretch).map(Ok).unwrap_or_else(|| {
-            let roomy = |stuck| along(course, ends.map(|end| end[0].0), advice.roomy.as_ref().ok_or(stuck)?).ok_or(stuck);
+            let roomy =
+                |stuck| along(course, ends.map(|end| end[0].0), &(advice.roomy)().ok_or(stuck)?).ok_or(stuck);
             let mut found = stretch(meeting::search(course, ends, self.patience).or_else(roomy)?);
             crate::interrupt::before(self.patience.deadline, || Polisher::new(course).polish(&mut found));
             found.merge();
@@ -110,9 +125,21 @@ fn roots(halt: &Halt) -> Roots {
 }
 
 /// The cheapest curve of all, if it is free and has its margin. No search can then do better.
-fn direct(course: &Course, [from, to]: [Place; 2], past: Past, any_yaw: [bool; 2]) -> Option<(Vec<Piece>, Place)> {
-    let steering = if course.steering.drive == Drive::Car { &course.steering.plain() } else { &course.steering };
-    let found = curves::between(steering, &from.stance, &to.stance, Wanted { any_yaw, ..Wanted::after(past, f64::INFINITY) }).pop()?;
+fn direct(
+    course: &Course,
+    [from, to]: [Place; 2],
+    past: Past,
+    any_yaw: [bool; 2],
+) -> Option<(Vec<Piece>, Place)> {
+    let steering =
+        if course.steering.drive == Drive::Car { &course.steering.plain() } else { &course.steering };
+    let found = curves::between(
+        steering,
+        &from.stance,
+        &to.stance,
+        Wanted { any_yaw, ..Wanted::after(past, f64::INFINITY) },
+    )
+    .pop()?;
     let (from, mut pieces) = (course.turned(&from, found.first_turn)?, Vec::new());
     let (end, _) = course.follow_all(from, &found.curve, 0.0, &mut pieces)?;
     Some((pieces, course.arrival(end, &to, any_yaw[1])?))
@@ -142,11 +169,16 @@ fn along(course: &Course, [from, to]: [Place; 2], points: &[Point]) -> Option<(V
 }
 
 /// The `earlier` motions, joined to the ends as they are now, if they are still free.
-fn keeping_to(course: &Course, ends: [&Roots; 2], earlier: &[(Stance, Twist)]) -> Option<(Vec<Piece>, Place)> {
+fn keeping_to(
+    course: &Course,
+    ends: [&Roots; 2],
+    earlier: &[(Stance, Twist)],
+) -> Option<(Vec<Piece>, Place)> {
     let (steering, &(last, twist)) = (&course.steering, earlier.last()?);
     let mut steps = Vec::new();
     for &(from, twist) in earlier {
-        let count = (2.0 * twist.length() / steering.step).max(twist.turn.abs() / steering.step_angle) as u32 + 1;
+        let count =
+            (2.0 * twist.length() / steering.step).max(twist.turn.abs() / steering.step_angle) as u32 + 1;
         let step = twist.scaled(1.0 / f64::from(count));
         steps.extend((0..count).map(|index| (from.after(step.scaled(f64::from(index))), step)));
     }
@@ -156,7 +188,11 @@ fn keeping_to(course: &Course, ends: [&Roots; 2], earlier: &[(Stance, Twist)]) -
         let pairs = steps.iter().enumerate().flat_map(|(index, (stance, _))| {
             roots.iter().map(move |root| {
                 let own = root.0.stance;
-                (own.at.distance(stance.at) + steering.radius * own.heading.distance(stance.heading), index, *root)
+                (
+                    own.at.distance(stance.at) + steering.radius * own.heading.distance(stance.heading),
+                    index,
+                    *root,
+                )
             })
         });
         pairs.min_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, index, root)| (index, root))
@@ -168,7 +204,13 @@ fn keeping_to(course: &Course, ends: [&Roots; 2], earlier: &[(Stance, Twist)]) -
         let place = joined(course, from, past, &steps[on].0, &mut pieces)?;
         let (place, _) = course.follow_all(place, &middle, f64::INFINITY, &mut pieces)?;
         let end = joined(course, place, Past::default().then(pieces.last()?.twist), &to.stance, &mut pieces)?;
-        let mut kept = Stretch { pieces, end: course.arrival(end, &to, false)?, past, next: Twist::default(), any_yaw: [false; 2] };
+        let mut kept = Stretch {
+            pieces,
+            end: course.arrival(end, &to, false)?,
+            past,
+            next: Twist::default(),
+            any_yaw: [false; 2],
+        };
         kept.merge();
         Some((kept.cost(course), kept))
     };
@@ -187,16 +229,25 @@ fn turn_at_stop(courses: [&Course; 2], [before, after]: [&mut Stretch; 2]) {
     let angles = (0..16).map(|round| 1.6 * 0.7_f64.powi(round)).flat_map(|angle| [angle, -angle]);
     for (angle, reach) in angles.flat_map(|angle| [(angle, 2), (angle, 3), (angle, 5)]) {
         let turned = || {
-            let (mut one, mut other, stop) = (before.clone(), after.clone(), courses[0].turned(&before.end, angle)?);
+            let (mut one, mut other, stop) =
+                (before.clone(), after.clone(), courses[0].turned(&before.end, angle)?);
             let (kept, skipped) = (one.pieces.len().saturating_sub(reach), reach.min(other.pieces.len()));
             one.pieces.truncate(kept);
-            let end = joined(courses[0], before.place(kept), before.past_at(kept), &stop.stance, &mut one.pieces)?;
+            let end =
+                joined(courses[0], before.place(kept), before.past_at(kept), &stop.stance, &mut one.pieces)?;
             one.end = courses[0].arrival(end, &stop, false)?;
             other.pieces.clear();
-            let end = joined(courses[1], stop, one.past_at(one.pieces.len()), &after.place(skipped).stance, &mut other.pieces)?;
+            let end = joined(
+                courses[1],
+                stop,
+                one.past_at(one.pieces.len()),
+                &after.place(skipped).stance,
+                &mut other.pieces,
+            )?;
             courses[1].arrival(end, &after.place(skipped), false)?;
             other.pieces.extend(&after.pieces[skipped..]);
-            [&mut one, &mut other].map(Stretch::merge);
+            one.merge();
+            other.merge();
             Some((cost(&one, &mut other), one, other))
         };
         if let Some(better) = turned().filter(|(cost, ..)| *cost < least) {

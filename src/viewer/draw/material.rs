@@ -35,7 +35,10 @@ pub(super) enum Pass {
     Floors,
     Outlines,
     Cut,
+    Reach,
     PathCells,
+    /// What a vehicle's body passes over.
+    Swept,
     Gates,
     MidAirGates,
     CrossedGates,
@@ -48,7 +51,7 @@ pub(super) enum Pass {
 }
 
 impl Pass {
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 18] = [
         Self::Ground,
         Self::Border,
         Self::Solids,
@@ -57,7 +60,9 @@ impl Pass {
         Self::Floors,
         Self::Outlines,
         Self::Cut,
+        Self::Reach,
         Self::PathCells,
+        Self::Swept,
         Self::Gates,
         Self::MidAirGates,
         Self::CrossedGates,
@@ -129,8 +134,9 @@ impl From<&LineMaterial> for Drawing {
         };
         let has_parts = matches!(material.pass, Pass::Bodies | Pass::FadedBodies);
         let is_opaque = matches!(material.pass, Pass::Ground | Pass::Solids | Pass::Bodies);
-        let is_cut = has_parts || matches!(material.pass, Pass::Outlines | Pass::Floors);
-        let leans = matches!(material.pass, Pass::Floors | Pass::PathCells | Pass::Paths);
+        let is_cut = has_parts || matches!(material.pass, Pass::Outlines | Pass::Floors | Pass::Reach);
+        let leans =
+            matches!(material.pass, Pass::Floors | Pass::Reach | Pass::PathCells | Pass::Swept | Pass::Paths);
         Self { depth, is_opaque, has_parts, is_cut, leans }
     }
 }

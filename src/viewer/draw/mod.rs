@@ -8,6 +8,7 @@ mod material;
 mod paths;
 mod search;
 mod sketch;
+mod vehicle;
 mod world;
 
 use bevy::camera::visibility::NoFrustumCulling;
@@ -28,6 +29,7 @@ use super::model::runs::timeline::Timeline;
 use super::model::scenery::Scenery;
 use super::model::scenery::bodies::{Bodies, Faded};
 use super::model::scenery::floors::Reached;
+use super::model::scenery::reach::Reach;
 use super::model::view::look::{Layers, SeeThrough, Slice, Viewpoint};
 use super::model::view::selection::Selection;
 use super::theme::Theme;
@@ -66,6 +68,7 @@ pub(super) fn plugin(app: &mut App) {
         cells::draw_passed.run_if(has_look_changed().or_eager(resource_changed::<FocusedPath>)),
         cells::draw_selected.run_if(has_look_changed().or_eager(resource_changed::<Selection>)),
         search::draw,
+        vehicle::draw_reach.run_if(has_look_changed().or_eager(resource_changed::<Reach>)),
         paths::draw.run_if(
             has_look_changed()
                 .or_eager(has_path_changed)
@@ -229,7 +232,8 @@ fn hide_layers(
             Pass::Gates => Layer::Gates,
             Pass::MidAirGates => Layer::MidAirGates,
             Pass::Search => Layer::Search,
-            Pass::CrossedGates | Pass::HiddenPaths | Pass::Paths => Layer::Paths,
+            Pass::Reach => Layer::Reach,
+            Pass::Swept | Pass::CrossedGates | Pass::HiddenPaths | Pass::Paths => Layer::Paths,
         };
         let is_shown =
             layers.shows(layer) && !warm_up.0 && (*pass != Pass::FadedBodies || faded.0.contains(&true));

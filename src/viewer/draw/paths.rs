@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::gates::GateArtist;
 use super::sketch::{LineStyle, Sketch, tint};
-use super::{Canvas, Pass};
+use super::{Canvas, Pass, vehicle};
 use crate::geometry::{Point, Position};
 use crate::path::Path;
 use crate::scene::view::Layer;
@@ -55,7 +55,12 @@ pub(super) fn draw(
     }
     if let Some((route, path)) = routes.current().and_then(|route| Some((route, route.path.as_ref()?))) {
         let colour = tint(palette.of(Focus::Route), 0.2 * palette.veil.sqrt());
-        ribbon(&path.points, route.settings.radius, colour, &mut sketch);
+        let mut swept = canvas.sketch();
+        match route.driving {
+            Some(_) => vehicle::body(route, palette, [&mut swept, &mut sketch]),
+            None => ribbon(&path.points, route.settings.radius, colour, &mut sketch),
+        }
+        canvas.put(swept, &[Pass::Swept]);
     }
     let mut rows: Vec<(Focus, &Shown)> =
         runs.in_order().iter().map(|state| (Focus::Run(state.run.index), state.outcome.shown)).collect();
@@ -73,6 +78,13 @@ pub(super) fn draw(
             sketch.polyline(points, LineStyle::new(palette.backdrop, 0.8, width + 2.0).shifted(LANE * lane));
         }
         sketch.polyline(points, LineStyle::new(colour, 1.0, width).shifted(LANE * lane));
+        if let Some(route) = routes.current().filter(|_| row == Focus::Route) {
+            vehicle::reversing(
+                route,
+                LineStyle::new(palette.reverse, 1.0, width + 0.6).shifted(LANE * lane),
+                &mut sketch,
+            );
+        }
     }
     canvas.put(sketch, &[Pass::HiddenPaths, Pass::Paths]);
 }

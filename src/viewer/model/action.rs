@@ -44,6 +44,8 @@ pub(in crate::viewer) enum Tool {
     Box,
     Cylinder,
     Footprint,
+    /// The robot's own outline.
+    Outline,
 }
 
 /// What is done with a file that the user names.

@@ -134,8 +134,11 @@ fn end_ui(ui: &mut Ui, document: &Document, scenery: Option<&Scenery>, end: End)
             if clearance > 0.0 { figure(clearance) + document.unit() } else { "none".into() },
         );
     }
+    let turned = super::vehicle::heading_ui(ui, scene, end);
     let reordered = if let End::Stop(index) = end { stop_ui(ui, scene, index) } else { None };
-    reordered.or_else(|| (place.at(height) != before).then(|| Edit::MoveEnd(end, place.at(height))))
+    turned
+        .or(reordered)
+        .or_else(|| (place.at(height) != before).then(|| Edit::MoveEnd(end, place.at(height))))
 }
 
 fn stop_ui(ui: &mut Ui, scene: &Scene, index: usize) -> Option<Edit> {

@@ -22,6 +22,7 @@ mod scene_panel;
 #[cfg(test)]
 mod tests;
 mod transport;
+mod vehicle;
 mod view;
 mod widgets;
 

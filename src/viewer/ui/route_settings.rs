@@ -3,12 +3,13 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{RichText, Ui};
 
-use super::ground_robot;
 use super::widgets::{fact, fields, figure, hint, number, plain, row, section};
+use super::{ground_robot, vehicle};
 use crate::figures::{brief_at_most, counted, round_below};
 use crate::limits::COORDINATE;
 use crate::routing::{Route, RouteOption};
 use crate::scene::{GroundRobot, RouteSettings, Scene};
+use crate::viewer::model::action::{Action, Tool};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::Edit;
 use crate::viewer::model::runs::options::comparable_length;
@@ -23,7 +24,7 @@ fn pace(scene: &Scene) -> f64 {
 pub(super) fn robot(
     InMut(ui): InMut<Ui>,
     document: Res<Document>,
-    mut edits: MessageWriter<Edit>,
+    (mut edits, mut actions): (MessageWriter<Edit>, MessageWriter<Action>),
     mut last: Local<(String, Option<GroundRobot>)>,
 ) {
     if last.0 != document.origin.name {
@@ -31,16 +32,27 @@ pub(super) fn robot(
     }
     let (scene, unit) = (document.scene(), document.unit());
     let before = scene.route.unwrap_or_default();
-    let usual_margin = before.clearance() - before.radius;
+    let usual_margin =
+        scene.vehicle.as_ref().map_or(before, |own| own.settings(&before)).clearance() - before.radius;
     let (mut radius, mut margin) = (before.radius, usual_margin);
     section(ui, "Robot", true, |ui| {
         let length = |value| number(value, pace(scene), 0.0..=COORDINATE).suffix(unit);
         edits.write_batch(ground_robot::switch_ui(ui, scene, unit, &mut last.1));
-        let tip =
-            "The robot is a disc, or in flight a ball. The route and the runs keep this far from everything";
-        row(ui, "Robot radius", tip, |ui| fields(ui, [length(&mut radius)]));
+        let mut draws = false;
+        edits
+            .write_batch((!scene.is_flown()).then(|| vehicle::shape_ui(ui, &document, &mut draws)).flatten());
+        actions.write_batch(draws.then_some(Action::UseTool(Tool::Outline)));
+        let (name, tip) = match scene.vehicle.as_ref().is_some_and(|own| own.footprint.is_some()) {
+            true => ("Padding", "The whole body always keeps this far from everything"),
+            false => (
+                "Robot radius",
+                "The robot is a disc, or in flight a ball. The route and the runs keep this far from everything",
+            ),
+        };
+        row(ui, name, tip, |ui| fields(ui, [length(&mut radius)]));
         let tip = "The room that the route keeps beyond the radius, wherever there is that much";
         row(ui, "Margin", tip, |ui| fields(ui, [length(&mut margin)]));
+        edits.write_batch(vehicle::drive_ui(ui, &document, pace(scene)));
         edits.write_batch(ground_robot::limits_ui(ui, scene, unit));
     });
     if (radius, margin) != (before.radius, usual_margin) {
@@ -120,7 +132,10 @@ fn facts_ui(ui: &mut Ui, route: &Route, routes: &Routes, document: &Document) {
         "Keeps radius",
         if route.keeps_radius { "yes".into() } else { RichText::new("no").color(danger) },
     );
-    if let Some(shortest) = route.shortest.filter(|&shortest| shortest > 0.0) {
+    if let Some(driving) = &route.driving {
+        fact(ui, "Reversals", driving.reversals.to_string());
+        fact(ui, "In reverse", length(driving.length_in_reverse()));
+    } else if let Some(shortest) = route.shortest.filter(|&shortest| shortest > 0.0) {
         let excess = (own_length / shortest - 1.0).max(0.0);
         let causes = match (route.settings.min_width > 0.0, excess > route.settings.detour + 5e-4) {
             _ if document.has_taken_option() => "",

@@ -17,7 +17,7 @@ use crate::viewer::model::document::placement::has_bodies;
 use crate::viewer::model::scenery::Scenery;
 use crate::viewer::model::view::look::{Layers, SeeThrough, Slice};
 
-const LAYERS: [(Layer, &str, &str); 8] = [
+const LAYERS: [(Layer, &str, &str); 9] = [
     (Layer::Obstacles, "Obstacles", "The solid. What stands on the ground is drawn up to the ceiling"),
     (Layer::Cells, "Cells", "The pieces into which the ground gates cut the free ground"),
     (
@@ -30,6 +30,7 @@ const LAYERS: [(Layer, &str, &str); 8] = [
     (Layer::Labels, "Labels", "The widths of the narrowest gates that the selected path crosses"),
     (Layer::PathCells, "Path's cells", "The cells that the selected path passes through"),
     (Layer::MidAirGates, "Mid-air", "The gates that begin above a lower obstacle, drawn dashed"),
+    (Layer::Reach, "Reach", "Where the robot can go from the start, and the doors that stop it"),
 ];
 
 /// One line, however long the counts are.
@@ -72,10 +73,12 @@ pub(super) fn layers(
     section(ui, "Layers", true, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         ui.columns(2, |columns| {
-            for (index, &(layer, name, tip)) in LAYERS.iter().enumerate() {
+            // The last two share a place, since no scene has both.
+            let unused = if scene.is_flown() { Layer::Reach } else { Layer::MidAirGates };
+            for (index, &(layer, name, tip)) in LAYERS.iter().filter(|row| row.0 != unused).enumerate() {
                 let mut is_shown = layers.shows(layer);
                 let has_any = match layer {
-                    Layer::MidAirGates => scene.is_flown() && !scene.is_volume(),
+                    Layer::MidAirGates => !scene.is_volume(),
                     Layer::Cells => !(scene.is_volume() && scene.is_flown()),
                     _ => true,
                 };

@@ -42,9 +42,12 @@ impl Driver<'_> {
         if let Some(yaw) = yaw {
             return Vec::from_iter(place(yaw));
         }
-        let mut places: Vec<_> = (0..count).filter_map(|turn| place(TAU * f64::from(turn) / f64::from(count))).collect();
+        let mut places: Vec<_> =
+            (0..count).filter_map(|turn| place(TAU * f64::from(turn) / f64::from(count))).collect();
         let wall = places.first().and_then(|first| self.course.wall_near(at.ground(), first.triangle));
-        let aligned = wall.into_iter().flat_map(|[from, to]| (0..4).map(move |turn| bearing(to - from) + FRAC_PI_2 * f64::from(turn)));
+        let aligned = wall
+            .into_iter()
+            .flat_map(|[from, to]| (0..4).map(move |turn| bearing(to - from) + FRAC_PI_2 * f64::from(turn)));
         places.extend(aligned.filter_map(place));
         places
     }
@@ -57,18 +60,33 @@ impl Driver<'_> {
     }
 
     /// The halt at an end, and where that is. `from` is the halt before it.
-    pub(in crate::routing) fn halt(&self, which: Which, asked: Asked, from: Option<(&Halt, f64)>) -> Result<(Halt, Position), Finding> {
+    pub(in crate::routing) fn halt(
+        &self,
+        which: Which,
+        asked: Asked,
+        from: Option<(&Halt, f64)>,
+    ) -> Result<(Halt, Position), Finding> {
         let (mut places, tolerance) = (self.fitting(asked), self.settings.tolerance);
         if places.is_empty() {
             // It may fit at a few headings only, or be clear of the solid by less than its padding.
-            let rated: Vec<_> = self.stances(asked, FINE_HEADINGS).into_iter().map(|place| (self.clearance(&place), place)).collect();
+            let rated: Vec<_> = self
+                .stances(asked, FINE_HEADINGS)
+                .into_iter()
+                .map(|place| (self.clearance(&place), place))
+                .collect();
             let most = rated.iter().fold(self.space().tolerances.stand_off, |most, own| most.max(own.0));
             places = rated.into_iter().filter(|own| own.0 >= most).map(|own| own.1).collect();
         }
         let halt = |places, at| (Halt { places, any_yaw: asked.yaw.is_none() }, at);
-        let is_joined = |places: &[Place], z: f64| from.is_none_or(|(from, from_z)| self.widest_way([(&from.places, from_z), (places, z)]).1 > self.too_narrow());
+        let is_joined = |places: &[Place], z: f64| {
+            from.is_none_or(|(from, from_z)| {
+                self.widest_way([(&from.places, from_z), (places, z)]).1 > self.too_narrow()
+            })
+        };
         // A free start is never moved, since the vehicle is there already.
-        let stays = |first: &Place| which == Which::Start || self.course.fits(first) && is_joined(&places, asked.at.z);
+        let stays = |first: &Place| {
+            which == Which::Start || self.course.fits(first) && is_joined(&places, asked.at.z)
+        };
         if tolerance > 0.0 && !places.first().is_some_and(stays) {
             let anywhere = || places.is_empty().then(|| self.nearest_fit(asked, &|_, _| true))?;
             if let Some(at) = self.nearest_fit(asked, &is_joined).or_else(anywhere) {
@@ -88,7 +106,8 @@ impl Driver<'_> {
             (!places.is_empty() && is_wanted(&places, at.z)).then_some(at)
         };
         let bounds = self.space().world.bounds;
-        let most = self.settings.tolerance.min(bounds.diagonal() + bounds.centre().distance(asked.at.ground()));
+        let most =
+            self.settings.tolerance.min(bounds.diagonal() + bounds.centre().distance(asked.at.ground()));
         // The rings are close together at first, and then each is a tenth further out than the last.
         let gap = (most / RINGS).min(self.course.steering.step / 8.0);
         let next = |&ring: &f64| (ring < most).then(|| (ring + gap).max(1.1 * ring).min(most));
@@ -105,7 +124,10 @@ impl Driver<'_> {
                 }
                 Some((range[1], found))
             };
-            (0..64).filter_map(nearest_toward).min_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, at)| at)
+            (0..64)
+                .filter_map(nearest_toward)
+                .min_by(|one, other| one.0.total_cmp(&other.0))
+                .map(|(_, at)| at)
         })
     }
 
@@ -114,8 +136,10 @@ impl Driver<'_> {
         if self.passages.triangle_under(at).is_none() && self.course.chassis.holds_origin() {
             return space.misplaced(which, at);
         }
-        let nearest = self.place(stance, at.z).and_then(|place| self.course.nearest(&place, self.course.least));
-        let solid = space.world.place_name(nearest.map_or(self.course.hub(&stance), |(_, point)| point).at(at.z));
+        let nearest =
+            self.place(stance, at.z).and_then(|place| self.course.nearest(&place, self.course.least));
+        let solid =
+            space.world.place_name(nearest.map_or(self.course.hub(&stance), |(_, point)| point).at(at.z));
         let at = space.world.place_name(at);
         FindingCode::EndInSolid.with(match yaw {
             Some(yaw) => format!(

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use bevy::prelude::Message;
 
 use crate::geometry::{Bounds, Point, Position};
-use crate::scene::{GroundRobot, Obstacle, Original, RouteSettings, Scene, Settings, Stop};
+use crate::scene::{GroundRobot, Obstacle, Original, RouteSettings, Scene, Settings, Stop, Vehicle};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::viewer) enum End {
@@ -31,6 +31,15 @@ impl End {
         }
     }
 
+    /// `None` if a vehicle may face any way there.
+    pub fn yaw(self, scene: &Scene) -> Option<f64> {
+        match self {
+            Self::Start => scene.start_yaw,
+            Self::Goal => scene.goal_yaw,
+            Self::Stop(index) => scene.stops.get(index)?.yaw,
+        }
+    }
+
     pub fn label(self) -> String {
         match self {
             Self::Start => "Start".into(),
@@ -44,6 +53,11 @@ impl End {
 #[derive(Message, Clone, Debug, PartialEq)]
 pub(in crate::viewer) enum Edit {
     MoveEnd(End, Position),
+    TurnEnd(End, Option<f64>),
+    /// `None` is a disc, which has no headings. The route's radius changes its meaning with the footprint.
+    SetVehicle(Option<Vehicle>),
+    /// Corners round the start, which become the vehicle's footprint. The document turns it into the edits above.
+    DrawOutline(Vec<Point>),
     /// Only a route makes stops, so the scene gains one.
     SetStops(Vec<Stop>),
     AddObstacles(Vec<Obstacle>),
@@ -74,6 +88,27 @@ impl Edit {
                 if let Some(stop) = scene.stops.get_mut(index) {
                     (stop.at, stop.z) = (to.ground(), (is_raised || stop.z.is_some()).then_some(to.z));
                 }
+            }
+            Self::TurnEnd(End::Start, yaw) => scene.start_yaw = yaw,
+            Self::TurnEnd(End::Goal, yaw) => scene.goal_yaw = yaw,
+            Self::TurnEnd(End::Stop(index), yaw) => {
+                scene.stops.get_mut(index).into_iter().for_each(|stop| stop.yaw = yaw)
+            }
+            Self::SetVehicle(vehicle) => {
+                let width = |vehicle: &Option<Vehicle>| Some(vehicle.as_ref()?.footprint.as_ref()?.width());
+                let before = scene.route.unwrap_or_default();
+                let route = match (width(&scene.vehicle), width(&vehicle)) {
+                    (None, Some(_)) => RouteSettings { radius: 0.0, margin: None, ..before },
+                    (Some(width), None) => {
+                        RouteSettings { radius: tidy(width / 2.0, scene.bounds), margin: None, ..before }
+                    }
+                    _ => before,
+                };
+                Self::SetRoute(Some(route)).apply(scene, original);
+                if vehicle.is_none() {
+                    End::all(scene).for_each(|end| Self::TurnEnd(end, None).apply(scene, original));
+                }
+                scene.vehicle = vehicle;
             }
             Self::SetStops(stops) => {
                 own_runs(scene);
@@ -131,7 +166,7 @@ impl Edit {
             Self::TakeOption(min_width) => {
                 scene.route = scene.route.map(|route| RouteSettings { min_width, detour: 0.0, ..route });
             }
-            Self::LeaveOption => {}
+            Self::LeaveOption | Self::DrawOutline(_) => {}
         }
     }
 }
@@ -147,6 +182,10 @@ fn keep_in_band(scene: &mut Scene) {
     }
     for stop in &mut scene.stops {
         stop.z = stop.z.zip(scene.altitude).map(|(z, (floor, ceiling))| z.max(floor).min(ceiling));
+    }
+    // What flies is a ball, and has no heading.
+    if scene.is_flown() && scene.driven().is_some() {
+        Edit::SetVehicle(None).apply(scene, &mut Original::default());
     }
 }
 

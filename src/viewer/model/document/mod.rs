@@ -17,8 +17,9 @@ use self::source::Loaded;
 use crate::error::{Result, ensure};
 use crate::files;
 use crate::geometry::Position;
+use crate::geometry::twist::Stance;
 use crate::scene::view::View;
-use crate::scene::{Original, RouteSettings, Scene};
+use crate::scene::{Footprint, Original, RouteSettings, Scene, Stop, Vehicle};
 
 /// The history holds whole scenes, so it is bounded by the corners in all of them together.
 const HISTORY_CORNERS: usize = 12_000_000;
@@ -127,6 +128,18 @@ impl Document {
 
     /// An edit that would leave the scene invalid is refused.
     pub(super) fn edit(&mut self, edit: Edit) -> Result<()> {
+        if let (Edit::DrawOutline(corners), Some(start)) = (&edit, self.scene().start) {
+            let scene = self.scene().clone();
+            let stance = Stance::new(start.ground(), scene.start_yaw.unwrap_or_default());
+            let footprint = Footprint::new(
+                corners.iter().map(|&corner| edit::tidy_point(stance.local(corner), scene.bounds)),
+            )?;
+            self.edit(Edit::SetVehicle(Some(Vehicle {
+                footprint: Some(footprint),
+                ..scene.vehicle.clone().unwrap_or_default()
+            })))?;
+            return self.edit(Edit::TurnEnd(End::Start, Some(stance.yaw)));
+        }
         if let Some(next) = self.now.after(edit) {
             next.scene.validate_contents()?;
             self.advance(next);
@@ -156,7 +169,9 @@ impl Document {
                 match end {
                     End::Start => scene.start = Some(at),
                     End::Goal => scene.goal = Some(at),
-                    End::Stop(index) => scene.stops[index] = at.into(),
+                    End::Stop(index) => {
+                        scene.stops[index] = Stop { yaw: scene.stops[index].yaw, ..at.into() }
+                    }
                 }
             }
         });

@@ -95,7 +95,7 @@ impl Loaded {
         let clearances = scene.runs.iter().map(Settings::clearance);
         scene.make_room(
             &ends,
-            clearances.chain(scene.route.map(|route| route.clearance())).fold(0.0, f64::max),
+            clearances.chain(scene.route.map(|route| scene.room_needed(&route))).fold(0.0, f64::max),
         );
     }
 
@@ -134,6 +134,7 @@ impl Loaded {
         // Before the slow work below, during which the file might change.
         let (origin, bytes) = (Origin::file(path, sources), (!is_map).then(|| contents(path)).flatten());
         let kind = map_format(path).filter(|_| is_map);
+        scene.route = scene.route.or(scene.driven().map(|_| RouteSettings::default()));
         let robot = kind.filter(|_| scene.route.is_none()).map(|kind| RouteSettings::new(usual_radius(kind)));
         scene.route = scene.route.or(robot);
         scene.view.metres |= matches!(

@@ -152,6 +152,7 @@ fn replace_document(
     let is_same_map = loaded.origin.import.is_some() && loaded.origin.file == document.origin.file;
     if is_same_map {
         (new.route, new.runs) = (old.route, old.runs.clone());
+        new.vehicle = old.vehicle.clone().filter(|_| !new.is_flown());
     }
     let is_same_frame = (old.bounds, old.is_spatial()) == (new.bounds, new.is_spatial());
     let joins_history = is_reload || matches!(source, Source::Random { .. });

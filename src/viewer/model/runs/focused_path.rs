@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use bevy::prelude::*;
 
 use super::rows::{Routes, Run, Runs, ShowResults, Shown};
+use crate::ecs::CurrentRoute;
 use crate::gate::{Crossing, TightPlace};
 use crate::passages::Passages;
 use crate::path::Path;
@@ -40,6 +41,8 @@ pub(in crate::viewer) struct Measured {
     pub remarks: Vec<(Crossing, Remark)>,
     /// Where a route has too little room above a roof.
     pub tight_roofs: Vec<TightPlace>,
+    /// If it is a vehicle's.
+    pub route: Option<CurrentRoute>,
     clearances: OnceLock<Vec<[f64; 2]>>,
 }
 
@@ -62,6 +65,7 @@ impl Measured {
             passages: passages.clone(),
             remarks,
             tight_roofs: Vec::new(),
+            route: None,
             clearances: OnceLock::new(),
         }
     }
@@ -69,6 +73,17 @@ impl Measured {
     /// Distance along the path and clearance there.
     pub fn clearances(&self) -> &[[f64; 2]] {
         self.clearances.get_or_init(|| {
+            if let Some((route, driving)) =
+                self.route.as_ref().and_then(|route| Some((route, route.driving.as_ref()?)))
+            {
+                let poses = route.poses(Some(self.path.length / 300.0)).unwrap_or_default();
+                let clearances = route.router().body_clearances(&driving.vehicle, &poses).unwrap_or_default();
+                return poses
+                    .iter()
+                    .zip(clearances)
+                    .map(|(pose, clearance)| [pose.distance, clearance])
+                    .collect();
+            }
             let (path, clearance) = (&self.path, self.passages.distances());
             let mut distances: Vec<f64> =
                 (0..=300).map(|step| path.length * f64::from(step) / 300.0).collect();
@@ -109,6 +124,7 @@ fn follow_path(focus: Res<Focus>, (runs, routes): (Runs, Routes), mut focused: R
         let tight_roofs = route.tight_places().filter(|tight| tight.gate.is_none()).copied().collect();
         Some(Measured {
             tight_roofs,
+            route: route.driving.is_some().then(|| route.clone()),
             ..Measured::new(route.path.as_ref()?, route.router().passages(), 1, fault)
         })
     };

@@ -139,13 +139,17 @@ fn mirror_route(
     (document, dragging): (Res<Document>, Res<Dragging>),
     mut commands: Commands,
 ) {
-    let Some(([start, goal], settings)) = ends_of(document.scene()).zip(document.scene().route) else {
+    let scene = document.scene();
+    let Some(([start, goal], settings)) = ends_of(scene).zip(scene.route) else {
         return requests.iter().for_each(|(entity, ..)| commands.entity(entity).despawn());
     };
     // At rest it is the route that the command line gives, whatever way the pointer took.
     let request = |settings, keeps_way| RouteRequest {
-        keeps_way,
-        stops: document.scene().stops.iter().map(|&stop| stop.into()).collect(),
+        keeps_way: keeps_way && scene.driven().is_none(),
+        vehicle: scene.vehicle.clone(),
+        start_yaw: scene.start_yaw,
+        goal_yaw: scene.goal_yaw,
+        stops: scene.stops.iter().map(|&stop| stop.into()).collect(),
         ..RouteRequest::between(start, goal, settings)
     };
     let route = request(RouteSettings { options: false, ..settings }, dragging.0);

@@ -3,6 +3,7 @@
 pub(in crate::viewer) mod bodies;
 pub(in crate::viewer) mod floors;
 pub(in crate::viewer) mod obstacle_mesh;
+pub(in crate::viewer) mod reach;
 pub(in crate::viewer) mod surface;
 
 use std::sync::{Arc, OnceLock, Weak};
@@ -30,6 +31,7 @@ use crate::geometry::Position;
 use crate::passages::Passages;
 use crate::prisms::compound::CompoundCell;
 use crate::prisms::explain::{self, Gap};
+use crate::routing::Survey;
 use crate::scene::{Detection, Scene, Settings};
 
 /// With fewer corners than this, the tree for picking is quick enough to be built when the pointer first needs it.
@@ -43,8 +45,9 @@ pub(super) fn plugin(app: &mut App) {
         .or_eager(resource_changed::<Focus>);
     app.init_resource::<Faded>()
         .init_resource::<Reached>()
+        .init_resource::<reach::Reach>()
         .add_systems(Update, floors::follow_start.run_if(may_reach_others).in_set(Step::Present))
-        .add_systems(Update, (follow_bodies, follow_world).chain().in_set(Step::Scenery))
+        .add_systems(Update, (follow_bodies, follow_world, reach::follow_robot).chain().in_set(Step::Scenery))
         .add_systems(
             Update,
             (count_added_gates, forget_gates.run_if(resource_exists_and_changed::<Scenery>))
@@ -59,11 +62,12 @@ pub(in crate::viewer) struct SceneryWork {
     work: Work<Scenery>,
     asked: (Detection, Option<f64>),
     pub bodies: Work<Bodies>,
+    reach: Work<Survey>,
 }
 
 impl SceneryWork {
     pub fn is_running(&self) -> bool {
-        self.work.is_running() || self.bodies.is_running()
+        self.work.is_running() || self.bodies.is_running() || self.reach.is_running()
     }
 
     /// The share of a volume that has been surveyed, while that is under way. Otherwise 0.

@@ -246,7 +246,7 @@ fn a_taken_option_lasts_until_the_question_changes() {
 #[test]
 fn a_route_makes_its_stops_and_follows_them() {
     let mut bench = Workbench::of(DOORS);
-    bench.send(Edit::SetStops(vec![crate::Stop { at: Point::new(3.0, 10.0), z: None }]));
+    bench.send(Edit::SetStops(vec![crate::Stop::new(Point::new(3.0, 10.0))]));
     let moved = Position::new(4.0, 9.0, 0.0);
     assert!(bench.send(Edit::MoveEnd(End::Stop(0), moved)).route().points.contains(&moved));
     assert!(bench.send(Action::Delete).scene().stops.is_empty() && !bench.route().points.contains(&moved));

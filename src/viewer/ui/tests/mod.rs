@@ -2,6 +2,7 @@
 
 mod floors;
 mod panels;
+mod vehicles;
 mod view;
 
 use bevy_egui::egui::accesskit::Role;

@@ -7,6 +7,7 @@ use super::handles::{self, Handle};
 use super::pick::{self, Target};
 use super::{Sight, ViewArea, place};
 use crate::geometry::Position;
+use crate::geometry::twist::bearing;
 use crate::geometry::vector::Matrix;
 use crate::scene::view::Projection;
 use crate::scene::{Obstacle, Scene};
@@ -37,6 +38,7 @@ enum Kind {
     Orbit,
     Pan,
     End { end: End, from: Position, raises: bool },
+    Heading { end: End, at: Position },
     Obstacles(Hold),
 }
 
@@ -65,7 +67,7 @@ pub(super) fn follow(
             true => (*sight.tool == Tool::Select).then(|| begin(sight, lens, grabbed, shift)),
             false => Some(Kind::Pan),
         };
-        if let Some(Kind::End { end, .. }) = kind {
+        if let Some(Kind::End { end, .. } | Kind::Heading { end, .. }) = kind {
             commands.insert_resource(Selection::End(end));
         }
         *gesture = kind.map(|kind| Gesture { grabbed, last: grabbed, kind });
@@ -86,6 +88,9 @@ pub(super) fn follow(
             }
             Kind::End { end, from, raises } => {
                 edits.write_batch(drag.end(*from, *raises).map(|to| Edit::MoveEnd(*end, to)));
+            }
+            Kind::Heading { end, at } => {
+                _ = edits.write_batch(drag.heading(*at).map(|yaw| Edit::TurnEnd(*end, Some(yaw))))
             }
             Kind::Obstacles(hold) => {
                 let change =
@@ -115,6 +120,7 @@ fn begin(sight: &Sight, lens: &Lens, grabbed: Pos2, shift: bool) -> Kind {
     let edit = match pick::target(sight, lens, grabbed) {
         Some(Target::End(which)) => end(which, false),
         Some(Target::Handle(Handle::RaiseEnd(which))) => end(which, true),
+        Some(Target::Handle(Handle::TurnEnd(end))) => end.of(scene).map(|at| Kind::Heading { end, at }),
         Some(Target::Handle(handle)) => obstacles(Some(handle)),
         Some(Target::Obstacle(index)) if sight.selection.obstacles().contains(&index) => obstacles(None),
         _ => None,
@@ -161,6 +167,12 @@ impl Drag<'_> {
         Some(place.at(if from.z == to.z { end.z } else { tidy(moved.z, bounds).clamp(floor, ceiling) }))
     }
 
+    /// In whole degrees, unless it snaps.
+    fn heading(&self, end: Position) -> Option<f64> {
+        let ([_, to], step) = (self.ends(end, false)?, if self.snaps { TURN_STEP } else { TURN_STEP / 15.0 });
+        Some((bearing((to - end).ground()) / step).round() * step)
+    }
+
     fn obstacle(&self, original: &Obstacle, hold: &Hold) -> Option<Obstacle> {
         let &Hold { handle, pose, level, span: (base, top), .. } = hold;
         let step = if self.snaps { TURN_STEP } else { TURN_STEP / 15.0 };
@@ -192,7 +204,7 @@ impl Drag<'_> {
                 let rise = tidy(to.z - from.z, bounds).max((self.scene.ground - base).min(0.0));
                 return Some(lifted(original, rise, self.scene));
             }
-            Some(Handle::Raise | Handle::RaiseEnd(_) | Handle::Tilt) => {
+            Some(Handle::Raise | Handle::RaiseEnd(_) | Handle::Tilt | Handle::TurnEnd(_)) => {
                 // The grip is at the ceiling for anything taller, so that is where lowering starts from.
                 let (tall, rise) = (self.scene.height_of(original), to.z - from.z);
                 let start =

@@ -28,13 +28,15 @@ pub(super) enum Handle {
     Lift,
     Tilt,
     RaiseEnd(End),
+    /// The arrow of a vehicle's heading.
+    TurnEnd(End),
 }
 
 impl Handle {
     pub fn tip(self) -> &'static str {
         match self {
             Self::Corner(_) => "Resize",
-            Self::Turn => "Turn; Shift for steps of 15°",
+            Self::Turn | Self::TurnEnd(_) => "Turn; Shift for steps of 15°",
             Self::Raise => "Make it taller or lower",
             Self::Lift | Self::RaiseEnd(_) => "Lift",
             Self::Tilt => "Tilt toward the drag; Shift for steps of 15°",
@@ -55,6 +57,26 @@ pub(super) fn stalks(sight: &Sight, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
     let mut add = |handle, root: Option<Pos2>, offset: Vec2| {
         stalks.extend(root.map(|root| (handle, [root, root + offset])))
     };
+    let (scene, has_arrows) = (
+        sight.scene(),
+        matches!(*sight.tool, Tool::Select | Tool::Outline) && projection != Projection::Side,
+    );
+    for end in End::all(scene).filter(|_| has_arrows && scene.driven().is_some()) {
+        // It reaches just past the body's nose.
+        let nose = scene
+            .vehicle
+            .iter()
+            .flat_map(|own| own.outline(Point::default(), 0.0, 0.0))
+            .fold(lens.units_per_point(), |most, corner| corner.x.max(most));
+        let way = Point::new(nose, 0.0).turned(super::vehicle::heading(sight, end)).at(0.0);
+        let [root, tip] = [0.0, 1.0].map(|share| lens.project(end.of(scene)? + way * share));
+        let offset = root.zip(tip).map_or(Vec2::ZERO, |(root, tip)| tip - root);
+        add(
+            Handle::TurnEnd(end),
+            root,
+            offset.normalized() * (offset.length() + 12.0).clamp(STALK, 4.0 * STALK),
+        );
+    }
     match (*sight.tool, &*sight.selection, selected_pose(sight)) {
         (Tool::Select, &Selection::End(end), _) if shows_height && sight.scene().is_flown() => {
             add(
@@ -108,7 +130,13 @@ pub(super) fn stalks(sight: &Sight, lens: &Lens) -> Vec<(Handle, [Pos2; 2])> {
 pub(super) fn draw(overlay: &Overlay, sight: &Sight, hovered: Option<Target>) {
     let (painter, palette) = (&overlay.painter, overlay.palette);
     for (handle, [root, tip]) in stalks(sight, &overlay.lens) {
-        let fill = if hovered == Some(Target::Handle(handle)) { palette.selection } else { palette.backdrop };
+        // An arrow is hollow while the vehicle may face any way there.
+        let is_set = matches!(handle, Handle::TurnEnd(end) if end.yaw(sight.scene()).is_some());
+        let fill = if is_set || hovered == Some(Target::Handle(handle)) {
+            palette.selection
+        } else {
+            palette.backdrop
+        };
         let stroke = Stroke::new(1.5, palette.selection);
         painter.line_segment([root, tip], stroke);
         let polygon = |corners: &[(f32, f32)]| {
@@ -124,6 +152,13 @@ pub(super) fn draw(overlay: &Overlay, sight: &Sight, hovered: Option<Target>) {
                 RectShape::new(square, 1.0, fill, stroke, StrokeKind::Outside).into()
             }
             Handle::Turn => CircleShape { center: tip, radius: 5.0, fill, stroke }.into(),
+            Handle::TurnEnd(_) => {
+                let ahead = (tip - root).normalized();
+                polygon(
+                    &[ahead * 7.0, ahead.rot90() * 5.5 - ahead * 5.0, -ahead.rot90() * 5.5 - ahead * 5.0]
+                        .map(Into::into),
+                )
+            }
             Handle::Tilt => polygon(&[(-2.0, -6.0), (7.0, -2.0), (2.0, 6.0), (-7.0, 2.0)]),
             Handle::Lift => {
                 let head = [(0.0, -9.0), (5.5, -2.0), (-5.5, -2.0)];

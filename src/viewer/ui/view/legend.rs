@@ -48,7 +48,11 @@ pub(super) fn draw(
     let is_sampled =
         runs.of(*focus).and_then(|run| run.progress).is_some_and(|progress| progress.samples > 0);
     let sample = latest.0.as_ref().filter(|_| shows(Layer::Search));
-    let has_robot = shows(Layer::Paths) && scene.route.is_some_and(|route| route.radius > 0.0);
+    let driving = path.and_then(|path| path.route.as_ref()?.driving.as_ref());
+    let survey = sight.reach.0.as_ref().and_then(|survey| survey.as_ref().ok());
+    let has_robot = scene.driven().is_none()
+        && shows(Layer::Paths)
+        && scene.route.is_some_and(|route| route.radius > 0.0);
     let is_refined = shows(Layer::Paths) && runs.iter().any(|run| run.outcome.shown.refined.is_some());
     let has_options = shows(Layer::Paths) && *focus == Focus::Route && distinct.0.len() > 1;
     let is_cell = matches!(*sight.selection, Selection::Cell(_));
@@ -85,6 +89,22 @@ pub(super) fn draw(
         ),
         (is_refined, Symbol::Dashes(colour), "before refining"),
         (has_robot, Symbol::Line(palette.of(Focus::Route).gamma_multiply(0.4), 9.0), "robot's width"),
+        (
+            driving.is_some(),
+            Symbol::Patch(palette.ground.lerp_to_gamma(colour, 0.3), 0.0),
+            "swept by the body",
+        ),
+        (
+            driving.is_some_and(|driving| driving.length_in_reverse() > 0.0),
+            Symbol::Line(palette.reverse, 3.0),
+            "in reverse",
+        ),
+        (survey.is_some(), Symbol::Patch(palette.reached, 0.0), "its centre gets here"),
+        (
+            survey.is_some_and(|survey| !survey.doors.is_empty()),
+            Symbol::Patch(palette.beyond, 0.0),
+            "behind a door",
+        ),
         (has_options, Symbol::Line(palette.weak, 1.3), "option"),
         (drives, Symbol::Patch(palette.floor.lerp_to_gamma(palette.high_floor, 0.3), 0.0), "floor in reach"),
         (drives, Symbol::Patch(palette.cut_off_floor, 0.0), "out of reach"),

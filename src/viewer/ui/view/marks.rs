@@ -64,6 +64,7 @@ pub(super) fn draw(
             _ => {}
         }
     }
+    super::vehicle::draw(overlay, sight, routes.current().map(|route| &**route), &mut taken);
     handles::draw(overlay, sight, hovered);
     if let Some(measured) = &**focused {
         probe(overlay, measured, &pointed, sight.document.unit(), &mut taken);
@@ -80,7 +81,8 @@ pub(super) fn draw(
     if let Some(sample) = latest.0.as_ref().filter(|_| sight.layers.shows(Layer::Search)) {
         new_sample(overlay, sample, &mut taken);
     }
-    let radius = focus.radius(sight.scene());
+    let radius =
+        focus.radius(sight.scene()).filter(|_| *focus != Focus::Route || sight.scene().vehicle.is_none());
     for which in End::all(sight.scene()) {
         if let Some((at, radius)) = which.of(sight.scene()).zip(radius.filter(|&radius| radius > 0.0)) {
             overlay.disc(at.ground(), radius, at.z, colour);
@@ -178,7 +180,14 @@ fn gap(overlay: &Overlay, sight: &Sight, scenery: &Scenery, (gap, gates): &Pair,
 fn probe(overlay: &Overlay, measured: &Measured, pointed: &Probe, unit: &str, taken: &mut Vec<Rect>) {
     let Some(distance) = pointed.in_plot.or(pointed.in_view) else { return };
     let (at, colour) = (measured.path.position_at(distance), overlay.palette.strong);
-    if pointed.in_plot.is_some() {
+    if let Some((route, driving)) =
+        measured.route.as_ref().and_then(|route| Some((route, route.driving.as_ref()?)))
+    {
+        let pose = route.sweep_poses().into_iter().find(|pose| pose.distance >= distance);
+        let outline =
+            pose.map(|pose| driving.vehicle.outline(pose.position.ground(), pose.yaw, route.settings.radius));
+        overlay.ring(&outline.unwrap_or_default(), at.z, Stroke::new(1.5, colour));
+    } else if pointed.in_plot.is_some() {
         let clearance = measured.passages.distances().at(at);
         overlay.disc(at.ground(), clearance, at.z, colour);
         overlay.label(at, format!("clearance {}{unit}", figure(clearance)), colour, taken);

@@ -10,6 +10,7 @@ mod pick;
 mod place;
 mod toolbar;
 mod tools;
+mod vehicle;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
@@ -27,9 +28,11 @@ use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::Edit;
 use crate::viewer::model::document::placement::{has_bodies, vertical_span};
 use crate::viewer::model::frame::Dragging;
+use crate::viewer::model::runs::focused_path::FocusedPath;
 use crate::viewer::model::scenery::Scenery;
 use crate::viewer::model::scenery::bodies::{Bodies, Faded};
 use crate::viewer::model::scenery::floors::Reached;
+use crate::viewer::model::scenery::reach::Reach;
 use crate::viewer::model::view::look::{Layers, PanelsShown, Slice, Viewpoint, drawn_height};
 use crate::viewer::model::view::selection::Selection;
 use crate::viewer::theme::Theme;
@@ -56,6 +59,8 @@ struct Sight<'w> {
     bodies: Option<Res<'w, Bodies>>,
     faded: Res<'w, Faded>,
     reached: Res<'w, Reached>,
+    reach: Res<'w, Reach>,
+    focused: Res<'w, FocusedPath>,
 }
 
 impl Sight<'_> {
@@ -137,7 +142,7 @@ pub(super) fn take_keys(
         } else if pressed(Key::Backspace) {
             corners.0.pop();
         } else if let Some(obstacle) = pressed(Key::Enter).then(|| corners.close()).flatten() {
-            tools::add(obstacle, document.scene(), &mut actions, &mut edits);
+            tools::add(obstacle, *tool, document.scene(), &mut actions, &mut edits);
         }
     }
 }

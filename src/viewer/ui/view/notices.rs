@@ -107,6 +107,9 @@ fn advice(tool: Tool, projection: Projection) -> Option<&'static str> {
         }
         Tool::Box => "Drag from corner to corner, or click. Esc cancels.",
         Tool::Cylinder => "Drag from the centre outward, or click. Esc cancels.",
+        Tool::Outline => {
+            "Click the robot's corners round the start, as it stands there. Enter ends; Esc cancels."
+        }
         Tool::Footprint => {
             "Click each corner, then the first again or Enter. Backspace takes one back; Esc cancels."
         }

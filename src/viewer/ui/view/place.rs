@@ -130,7 +130,7 @@ fn floor_ui(ui: &mut Ui, sight: &Sight, floor: Position, commands: &mut Commands
     }
     if ui.button("Add a stop").clicked() {
         let z = if drives { Some(floor.z) } else { scene.is_volume().then_some(above.max(scene.band().0)) };
-        edit = Some(Edit::SetStops([&scene.stops[..], &[Stop { at: place, z }]].concat()));
+        edit = Some(Edit::SetStops([&scene.stops[..], &[Stop { z, ..Stop::new(place) }]].concat()));
     }
     let cell = sight
         .scenery

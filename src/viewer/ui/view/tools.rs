@@ -33,8 +33,9 @@ pub(super) fn follow(
     mut corners: ResMut<Corners>,
     (mut actions, mut edits): (MessageWriter<Action>, MessageWriter<Edit>),
 ) {
-    let (bounds, level) = (document.scene().bounds, document.scene().ground);
-    let mut add = |obstacle| add(obstacle, document.scene(), &mut actions, &mut edits);
+    let (scene, bounds) = (document.scene(), document.scene().bounds);
+    let level = scene.start.filter(|_| *tool == Tool::Outline).map_or(scene.ground, |start| start.z);
+    let mut add = |obstacle| add(obstacle, *tool, scene, &mut actions, &mut edits);
     let ground =
         |pointer: Pos2| Some(tidy_point(overlay.lens.ray(pointer).at_height(level)?.ground(), bounds));
     if *tool == Tool::Select {
@@ -44,7 +45,7 @@ pub(super) fn follow(
     let Some(point) = ground(pointer) else { return };
     response.ctx.set_cursor_icon(CursorIcon::Crosshair);
     let stroke = Stroke::new(2.0, overlay.palette.selection);
-    if *tool == Tool::Footprint {
+    if matches!(*tool, Tool::Footprint | Tool::Outline) {
         let is_near = |corner: &Point| {
             overlay.lens.project(corner.at(level)).is_some_and(|at| at.distance(pointer) < CLOSING_REACH)
         };
@@ -82,15 +83,20 @@ pub(super) fn follow(
 
 pub(super) fn add(
     mut obstacle: Obstacle,
+    tool: Tool,
     scene: &Scene,
     actions: &mut MessageWriter<Action>,
     edits: &mut MessageWriter<Edit>,
 ) {
+    actions.write(Action::UseTool(Tool::Select));
+    if tool == Tool::Outline {
+        edits.write(Edit::DrawOutline(obstacle.footprint));
+        return;
+    }
     // Taller than the ceiling, so that a new obstacle is in the way.
     obstacle.height = scene
         .is_spatial()
         .then(|| tidy(scene.ground + (drawn_height(scene) - scene.ground) * 1.2, scene.bounds))
         .filter(|&tall| tall > scene.ground);
     edits.write(Edit::AddObstacles(vec![obstacle]));
-    actions.write(Action::UseTool(Tool::Select));
 }
