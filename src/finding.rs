@@ -88,6 +88,8 @@ pub enum FindingCode {
     Stuck,
     /// A vehicle cannot drive the poses that were scored.
     NotDrivable,
+    /// A plan or a score is for a disc, though the scene has a vehicle.
+    VehicleIgnored,
 }
 
 impl FindingCode {

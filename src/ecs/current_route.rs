@@ -77,7 +77,7 @@ impl CurrentRoute {
     ///
     /// # Errors
     /// As [`Route::poses`].
-    pub fn transforms(&self, spacing: Option<f64>) -> crate::Result<Vec<(Transform, Gear)>> {
+    pub fn transforms(&self, spacing: Option<f64>) -> crate::error::Result<Vec<(Transform, Gear)>> {
         let placed = |pose: Pose| {
             let ahead = super::to_bevy_exactly(direction(pose.yaw).at(0.0));
             let [ahead, up] = [ahead, DVec3::Y].map(|way| self.frame.0.transform_vector3(way).as_vec3());

@@ -7,6 +7,7 @@ use crate::finding::{Finding, FindingCode};
 use crate::gate::Crossing;
 use crate::path::{Path, Status};
 use crate::scene::Planner;
+use crate::scene::Scene;
 use crate::search;
 use crate::search::enclosure::why_cut_off;
 use crate::space::Which;
@@ -14,8 +15,15 @@ use crate::space::Which;
 /// More gates than this are counted, not listed.
 const MOST_LISTED: usize = 5;
 
-pub(super) fn about_stops() -> Finding {
-    FindingCode::StopsSkipped.with("A plan does not pass the scene's stops; a route does.")
+/// What only a route heeds, of all that a scene asks for.
+pub(super) fn about_ignored(scene: &Scene) -> Vec<Finding> {
+    let of_stops = FindingCode::StopsSkipped.with("A plan does not pass the scene's stops; a route does.");
+    (!scene.stops.is_empty()).then_some(of_stops).into_iter().chain(about_vehicle(scene)).collect()
+}
+
+pub(super) fn about_vehicle(scene: &Scene) -> Option<Finding> {
+    let words = "This is for a disc. The scene's vehicle may not fit along it, or be able to drive it; a route is for the vehicle.";
+    scene.driven().map(|_| FindingCode::VehicleIgnored.with(words))
 }
 
 pub(super) fn about_unrefined() -> Finding {

@@ -85,6 +85,7 @@ impl Score {
         let between = Scene { start: Some(corners[0]), goal: corners.last().copied(), ..scene.clone() };
         let (is_free, mut findings) =
             (fault.is_none(), Vec::from_iter(fault.map(|fault| FindingCode::PathTooNear.with(fault))));
+        findings.extend(super::notes::about_vehicle(scene));
         let exact = Settings { planner: Planner::Cells, ..settings.clone() };
         let search =
             settings.objective.is_order_preserving().then(|| Search::new(&between, passages, &exact));

@@ -14,6 +14,7 @@ use super::sampling::shortest::ShortestOfBest;
 use super::sampling::{self, SamplingPlanner, Solution};
 use super::{Gap, Graph, GraphEdge, Improvement, Optimum, Plan, Seconds, notes, refine};
 use crate::error::{Error, Result, invalid};
+use crate::finding::Finding;
 use crate::geometry::Position;
 use crate::passages::Passages;
 use crate::path::{self, Path, Status};
@@ -53,7 +54,7 @@ pub struct Search {
     objective: Option<Box<dyn Judge>>,
     is_built_in: bool,
     /// The scene has stops, which only a route passes.
-    skips_stops: bool,
+    ignored: Vec<Finding>,
     is_recording: bool,
     improvements: Vec<Improvement>,
     samples: usize,
@@ -82,7 +83,7 @@ impl Search {
     pub fn new(scene: &Scene, passages: Arc<Passages>, settings: &Settings) -> Result<Self> {
         let began = Instant::now();
         let search = Self::built_in(query(scene, passages, settings)?, settings, None, began)?;
-        Ok(Self { skips_stops: !scene.stops.is_empty(), ..search })
+        Ok(Self { ignored: notes::about_ignored(scene), ..search })
     }
 
     /// Like [`Search::new`], for an objective of your own. It replaces the settings' `objective`, `k`, `weight`
@@ -99,7 +100,7 @@ impl Search {
     ) -> Result<Self> {
         let began = Instant::now();
         let search = Self::custom(query(scene, passages, settings)?, settings, objective, None, began)?;
-        Ok(Self { skips_stops: !scene.stops.is_empty(), ..search })
+        Ok(Self { ignored: notes::about_ignored(scene), ..search })
     }
 
     pub(super) fn custom(
@@ -186,7 +187,7 @@ impl Search {
             planner,
             objective,
             is_built_in,
-            skips_stops: false,
+            ignored: Vec::new(),
             is_recording: false,
             improvements: Vec::new(),
             samples,
@@ -382,7 +383,7 @@ impl Search {
         };
         plan.add_findings(notes::about(&plan, problem, self.is_built_in));
         plan.add_findings((is_overruled == Some(true)).then(notes::about_unrefined));
-        plan.add_findings(self.skips_stops.then(notes::about_stops));
+        plan.add_findings(self.ignored.clone());
         plan.seconds.plan += began.elapsed().as_secs_f64();
         Ok(plan)
     }

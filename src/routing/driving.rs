@@ -4,9 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Route;
 use crate::error::Result;
+use crate::geometry::convex::{self, Convex};
 use crate::geometry::{Bounds, Point, Position};
 use crate::path::{self, Gear, Motion, Path, Pose};
-use crate::scene::Vehicle;
+use crate::prisms::terrain::triangulated;
+use crate::scene::{Obstacle, Vehicle};
 
 /// A route's body is drawn at about this many poses at most.
 const MOST_DRAWN: f64 = 3000.0;
@@ -116,8 +118,30 @@ impl Route {
         Bounds::around(outline.chain([Point::default()])).size()
     }
 
-    /// Poses that are so close together that the bodies there cover what it sweeps, to the eye.
-    pub(crate) fn sweep_poses(&self) -> Vec<Pose> {
+    /// Convex polygons that together cover what a vehicle's body sweeps, each with the z of its floor. On floors, none is
+    /// for more than `spacing` of the route.
+    pub(crate) fn swept(&self, spacing: Option<f64>) -> Vec<(Convex, f64)> {
+        let Some(driving) = &self.driving else { return Vec::new() };
+        let outline = Obstacle::new(driving.vehicle.outline(Point::default(), 0.0, self.settings.radius));
+        let parts: Vec<Vec<_>> = match convex::is_convex(&outline.footprint) {
+            true => vec![outline.footprint],
+            false => triangulated(&outline).unwrap_or_default().into_iter().map(Vec::from).collect(),
+        };
+        let between = |poses: &[Pose; 2], part: &[Point]| {
+            let placed =
+                |pose: Pose| part.iter().map(move |corner| pose.position.ground() + corner.turned(pose.yaw));
+            (convex::hull(poses.iter().copied().flat_map(placed)), poses[0].position.z)
+        };
+        let poses = self.poses(spacing).unwrap_or_default();
+        poses
+            .array_windows()
+            .flat_map(|poses| parts.iter().map(|part| between(poses, part)))
+            .filter(|piece| piece.0.len() > 2)
+            .collect()
+    }
+
+    /// Poses that are close together, for drawing.
+    pub(crate) fn drawn_poses(&self) -> Vec<Pose> {
         let length = self.path.as_ref().map_or(0.0, |path| path.length);
         self.poses(Some((self.body_size().y / 8.0).max(length / MOST_DRAWN))).unwrap_or_default()
     }
@@ -125,7 +149,7 @@ impl Route {
     /// The poses at which to draw a vehicle's body: the ends, each change of gear, and a little more than a body's length
     /// apart between those.
     pub fn key_poses(&self) -> Vec<Pose> {
-        let (poses, apart) = (self.sweep_poses(), 1.3 * self.body_size().x);
+        let (poses, apart) = (self.drawn_poses(), 1.3 * self.body_size().x);
         let of_run = |run: &[Pose]| {
             let (from, length) = (run[0].distance, run[run.len() - 1].distance - run[0].distance);
             let count = ((length / apart) as usize).clamp(1, run.len());

@@ -155,6 +155,11 @@ impl Scene {
         self.vehicle.clone().or_else(|| has_yaw.then(Vehicle::default))
     }
 
+    /// That of its vehicle's footprint; 0 for a disc.
+    pub(crate) fn body_width(&self) -> f64 {
+        self.vehicle.as_ref().and_then(|own| own.footprint.as_ref()).map_or(0.0, Footprint::width)
+    }
+
     /// The clearance to [make room](Scene::make_room) for, for its route with these settings.
     pub(crate) fn room_needed(&self, settings: &RouteSettings) -> f64 {
         self.vehicle.as_ref().map_or(settings.clearance(), |vehicle| vehicle.room_needed(settings))

@@ -10,7 +10,7 @@ use image::{GenericImageView, RgbImage};
 use crate::support::{Folder, project_file};
 
 /// None shows a sampled path, so that tuning a planner does not change them.
-const REFERENCES: [(&str, &str, &str); 7] = [
+const REFERENCES: [(&str, &str, &str); 8] = [
     ("top", "two-doors", "--size 480x320 --no-panels --theme light --planner cells --objective mpw"),
     (
         "perspective",
@@ -21,6 +21,11 @@ const REFERENCES: [(&str, &str, &str); 7] = [
     ("house", "house", "--size 560x420 --no-panels"),
     ("slice", "house", "--size 560x420 --no-panels --theme light --slice 4.5 --opaque --select-cell 1"),
     ("floors", "storeys", "--size 560x420 --no-panels"),
+    (
+        "reach",
+        "floor-plan",
+        "--size 480x320 --no-panels --radius 0.45 --margin 0 --layers obstacles,reach,labels",
+    ),
     ("rings", "windows", "--size 480x320 --no-panels --planner cells --objective mpw"),
 ];
 

@@ -109,6 +109,12 @@ fn the_frozen_version_3_file_reads_back_and_only_a_time_limit_needs_that_version
     let robot = scene.ground_robot.take().unwrap();
     assert_eq!([robot.height, robot.step(), robot.slope(), robot.gap()], [1.5, 0.2, 30.0, 0.05]);
     assert_eq!((std::mem::take(&mut scene.bottomless), scene.storey.take()), (true, Some(3.0)));
+    let vehicle = scene.vehicle.take().unwrap();
+    assert_eq!((vehicle.turning_radius, vehicle.forward_only, vehicle.reverse_cost), (Some(1.5), true, 3.0));
+    let yaws = [scene.start_yaw.take(), scene.stops.pop().unwrap().yaw, scene.goal_yaw.take()];
+    assert_eq!(yaws, [0.5, 2.0, -1.0].map(Some));
+    assert!(scene.to_ron().contains("Reach"));
+    scene = Scene::from_ron(&scene.to_ron().replace("[Reach]", "[Paths]")).unwrap();
     for (time_limit, ground, version) in
         [(Some(2.5), 0.0, 3), (Some(f64::INFINITY), -1.0, 3), (None, -1.0, 2), (None, 0.0, 1)]
     {

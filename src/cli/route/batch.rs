@@ -160,7 +160,11 @@ impl Arguments {
             let [prepare, all] =
                 [router.seconds(), began.elapsed().as_secs_f64()].map(|seconds| 1e3 * seconds);
             let total = if rows.len() == 1 { "1 query".into() } else { format!("{} queries", rows.len()) };
-            let undecided = if not_found > 0 { format!("{not_found} not found, ") } else { String::new() };
+            let undecided = if not_found > 0 {
+                format!("{not_found} not found{}, ", if has_gears { "" } else { " in time" })
+            } else {
+                String::new()
+            };
             outputs.summary(&format!(
                 "{total}: {solved} solved, {unreachable} unreachable, {undecided}{}; {prepare:.1} ms to prepare, {all:.1} ms for the routes\n",
                 counted(bad, "error")

@@ -129,7 +129,11 @@ pub(super) fn route_view(scene: &Scene, passages: &Passages, route: &Route) -> S
     } else {
         let is_undecided = route.status == Status::NotFound;
         page.no_path(
-            if is_undecided { "no route found; one may exist" } else { "no route" },
+            &if is_undecided {
+                format!("{}; one may exist", route.lack_of_path().replace(" was", ""))
+            } else {
+                "no route".into()
+            },
             route.largest_radius,
         );
         route.tight_places().take(1).for_each(|place| page.too_narrow(place, passages));
@@ -148,6 +152,11 @@ fn gate_of(passages: &Passages, index: usize, width: f64, at: Position) -> Optio
         let alike = passages.gates().iter().filter(|gate| (gate.width - width).abs() <= 0.02 * width);
         alike.min_by(|one, other| one.centre(0.0).distance(at).total_cmp(&other.centre(0.0).distance(at)))
     })
+}
+
+/// " m" for a scene that is known to be in metres.
+fn unit_of(scene: &Scene) -> &'static str {
+    if scene.geo_origin.is_some() || scene.has_pixels() || scene.view.metres { " m" } else { "" }
 }
 
 /// A volume is cut at its start, but clear of the floor that a start may stand on.
@@ -344,7 +353,7 @@ impl Page {
         });
         let legend: String = legend.collect();
         let right = world.x.max(LEAST_WIDTH);
-        let bar = self.scale_bar(right, row_y(0), if scene.geo_origin.is_some() { " m" } else { "" });
+        let bar = self.scale_bar(right, row_y(0), unit_of(scene));
         let width = (right + 2.0 * MARGIN).ceil();
         let height = (row_y(self.legend.len().saturating_sub(1)) + 2.0 * MARGIN).ceil();
         let frame = format!(r#"width="{:.2}" height="{:.2}""#, world.x, world.y);

@@ -1,7 +1,7 @@
 //! A vehicle's route and a survey, from above.
 
 use super::{CROSSED_GATE, Page};
-use crate::figures::{brief, counted};
+use crate::figures::{brief, counted, rounded};
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
 use crate::path::Gear;
@@ -29,9 +29,12 @@ impl Page {
             poses.into_iter().map(outline).collect::<String>()
         };
         if route.path.is_some() {
-            let [swept, along] = [route.sweep_poses(), route.key_poses()].map(|poses| {
-                outlines(self, poses.iter().map(|pose| (pose.position.ground(), pose.yaw)).collect())
-            });
+            let along = outlines(
+                self,
+                route.key_poses().iter().map(|pose| (pose.position.ground(), pose.yaw)).collect(),
+            );
+            let swept: String =
+                route.swept(None).into_iter().map(|(piece, _)| self.polyline(piece) + "Z").collect();
             self.area("swept", "the area that the body sweeps".into(), SWEPT, &swept);
             self.layer("bodies", "the body along the way", BODY, &format!("<path d=\"{along}\"/>"));
         }
@@ -67,8 +70,8 @@ impl Page {
 /// Shades what the robot reaches and what lies behind the doors, and numbers the doors that matter most.
 pub(crate) fn survey_view(scene: &Scene, passages: &Passages, survey: &Survey) -> String {
     let mut page = Page::with_obstacles(scene, passages);
-    let (unit, square) =
-        if scene.geo_origin.is_some() || scene.has_pixels() { (" m", " m²") } else { ("", "") };
+    let unit = super::unit_of(scene);
+    let square = if unit.is_empty() { "" } else { " m²" };
     let beyond: f64 = survey.beyond.iter().map(|[from, to]| to.x - from.x).sum::<f64>() * survey.strip_width;
     let areas = [
         (
@@ -111,7 +114,8 @@ pub(crate) fn survey_view(scene: &Scene, passages: &Passages, survey: &Survey) -
              <text x=\"{left:.2}\" y=\"{:.2}\" text-anchor=\"middle\" font-size=\"11\" font-weight=\"bold\" fill=\"#fff\">{number}</text></g>\n",
             top + 4.0
         );
-        let (width, at, opens) = (brief(door.width), scene.place_name(door.at), brief(door.opens));
+        let (width, at, opens) =
+            (brief(rounded(door.width, 3)), scene.place_name(door.at), brief(rounded(door.opens, 3)));
         page.legend.push((
             format!("door {number}: {width}{unit} wide at {at}, opens {opens}{square}"),
             String::new(),

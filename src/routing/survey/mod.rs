@@ -277,13 +277,20 @@ fn driven(
             let middle = Point::new(span[0].midpoint(span[1]), y);
             let key = square(middle, triangle);
             let is_reached = is_visited(key);
-            // Strips are thin, so a square is tried at a few of its rows.
+            // Strips are thin, so a square is tried at only some of its rows.
             if is_reached
                 || *fits
-                    .entry((key, (4.0 * y / step) as i64))
+                    .entry((key, (16.0 * y / step) as i64))
                     .or_insert_with(|| course.fits_somehow(middle, triangle))
             {
-                judged.push((Strip { span, ..strip }, is_reached));
+                // A wall leaves slivers of squares, which the steps may miss.
+                let ([x, y, z], room) = key;
+                let is_beside = || {
+                    [[x - 1, y], [x + 1, y], [x, y - 1], [x, y + 1]]
+                        .iter()
+                        .any(|&[x, y]| is_visited(([x, y, z], room)))
+                };
+                judged.push((Strip { span, ..strip }, cells[cell(triangle)] && (is_reached || is_beside())));
             }
         }
     }

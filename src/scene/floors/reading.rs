@@ -17,9 +17,12 @@ use crate::scene::{GroundRobot, Obstacle, Scene, Stop};
 const SAMPLES: u32 = 48;
 /// A top is taken for a floor by its extent alone if it is no higher than this share of the world's breadth.
 const FLATTEST: f64 = 0.25;
-/// Floors under less than half of the world count if they are under one in so many places, and most of so many are sure.
+/// Surfaces that cover less than half of the world can still be its floor, as corridors are. They must cover at least one
+/// part in this many, and most of `SURENESS_SAMPLES` of them must [surely be floors](Shapes::is_sure_floor).
 const LEAST_SHARE: usize = 16;
 const SURENESS_SAMPLES: usize = 15;
+/// In metres. A world that is narrower than this may be one piece of furniture, so only its extent can make a top a floor.
+const WIDEST_FURNITURE: f64 = 2.5;
 
 /// What a scene remembers of the 3D world that it was made from. It is neither saved nor compared.
 #[derive(Clone, Default)]
@@ -105,8 +108,9 @@ impl World {
         };
         // One wall or crate covers all of its own extent too.
         let is_flat = |(_, surface): &&(Point, Surface)| surface.z - scene.ground <= FLATTEST * breadth;
-        let may_be_sure =
-            scene.bottomless && LEAST_SHARE * low.len() > columns.len() && breadth > 2.0 * self.robot.height;
+        let may_be_sure = scene.bottomless
+            && LEAST_SHARE * low.len() > columns.len()
+            && breadth > WIDEST_FURNITURE.max(2.0 * self.robot.height);
         let is_floored = 2 * low.iter().filter(is_flat).count() > columns.len() || may_be_sure && are_sure();
         heights.sort_by(f64::total_cmp);
         let commonest = heights

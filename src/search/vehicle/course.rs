@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Chassis;
 use super::steering::Steering;
-use crate::error::{Result, invalid};
+use crate::error::{Result, ensure, invalid};
 use crate::geometry::frame::Frame;
 use crate::geometry::mesh::{Edge, Triangle};
 use crate::geometry::twist::{Stance, Twist, bearing};
@@ -24,8 +24,8 @@ const LONGEST_PART: f64 = 6.0;
 const SHARPEST_PART: f64 = 0.8;
 /// How much more crowded it is to have none of the margin at all.
 const NEAR_MISS: f64 = 3.0;
-/// No step is shorter than this fraction of the world's diagonal.
-const LEAST_STEP: f64 = 1e-4;
+/// In diagonals of the world. The centres of wider turns are too far away to compute with.
+const WIDEST_TURN: f64 = 100.0;
 
 /// A stance, with the triangle under the [hub](Chassis::hub). On floors, that tells the storey.
 #[derive(Clone, Copy)]
@@ -76,10 +76,12 @@ impl<'a> Course<'a> {
             )
         })?;
         let (chassis, tolerances) = (Chassis::new(vehicle.footprint.as_ref()), navmesh.tolerances);
-        let is_point = vehicle.footprint.is_none() && settings.radius == 0.0;
-        let least_step =
-            navmesh.mesh().bounds.diagonal() * if is_point { 100.0 * LEAST_STEP } else { LEAST_STEP };
-        let steering = Steering::new(vehicle, &chassis, settings.radius, least_step, tolerances.touching);
+        let world = navmesh.mesh().bounds;
+        ensure!(
+            vehicle.turning_radius.is_none_or(|radius| radius <= WIDEST_TURN * world.diagonal()),
+            "the turning radius is over {WIDEST_TURN} times the size of the scene; check its unit"
+        );
+        let steering = Steering::new(vehicle, &chassis, settings.radius, world);
         let least = settings.radius + (SKIN * steering.step).max(tolerances.stand_off);
         Ok(Self {
             navmesh,
@@ -225,11 +227,11 @@ impl<'a> Course<'a> {
             (twist.travel_of(chassis.hub) * turn / (8.0 * (chassis.inner_radius + self.least))).sqrt();
         let count =
             chords.max(turn / SHARPEST_PART).max(twist.length() / (LONGEST_PART * self.steering.step));
-        let count = count as usize + 1;
-        let part = twist.scaled(1.0 / count as f64);
+        let count = count.floor() + 1.0;
+        let part = twist.scaled(1.0 / count);
         let (end, bulge) = (part.end(), part.travel_of(middle) * part.turn.abs() / 8.0);
-        self.checks.set(self.checks.get() + count);
-        for _ in 0..count {
+        for _ in 0..count as u64 {
+            self.checks.set(self.checks.get() + 1);
             let (from, to) = (place.stance, place.stance.then(&end));
             let triangle = self.walk([self.hub(&from), self.hub(&to)], place.triangle)?;
             let (chord, reach) =

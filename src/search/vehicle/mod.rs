@@ -6,6 +6,7 @@
 //! | `curves` | the cheapest curves between two stances, with nothing in the way |
 //! | `course` | whether the body can make a motion among the walls |
 //! | `guide` | the distance round the walls to an end |
+//! | `doorstep` | where to line up for a narrow gate |
 //! | `tree`, `meeting` | Hybrid A* from both ends, which finds a route |
 //! | `polish` | making that route short and calm, and giving it its margin |
 //! | `trip` | a whole route by way of its stops, and keeping to an earlier one |
@@ -14,6 +15,7 @@
 mod chassis;
 mod course;
 mod curves;
+mod doorstep;
 mod guide;
 mod meeting;
 mod polish;

@@ -5,15 +5,16 @@
 
 use super::course::{Course, Piece, Place};
 use super::curves::{self, Curve, Found, Wanted};
-use super::steering::Past;
+use super::steering::{Past, Steering};
 use crate::geometry::Point;
 use crate::geometry::random::Random;
 use crate::geometry::twist::{Stance, Twist};
 
 /// What a unit of [crowding](Piece::crowding) costs. It is enough that no corner is cut for the length that it saves.
 const CROWDING: f64 = 4.0;
-/// Each round makes this many trials at each piece.
+/// Each round makes this many trials at each piece, and more at one that lacks some of its margin.
 const TRIALS: usize = 3;
+const CROWDED_TRIALS: usize = 6;
 /// Polishing ends after this many rounds, or after `STALE_ROUNDS` in a row that each gain less than `LEAST_GAIN` of the cost.
 const MOST_ROUNDS: usize = 30;
 const STALE_ROUNDS: usize = 3;
@@ -97,7 +98,7 @@ impl<'a> Polisher<'a> {
             let mut index = 0;
             while index < stretch.pieces.len() {
                 crate::interrupt::checkpoint();
-                for _ in 0..TRIALS {
+                for _ in 0..if stretch.pieces[index].crowding > 0.0 { CROWDED_TRIALS } else { TRIALS } {
                     self.try_near(stretch, index, size);
                 }
                 index += 1;
@@ -182,7 +183,7 @@ impl<'a> Polisher<'a> {
         let wanted = Wanted { past, next, limit: limit - of_following, count: 1, any_yaw };
         let found = match via {
             None => curves::between(steering, &from.stance, &to.stance, Wanted { count: 2, ..wanted }),
-            Some(via) => by_way_of(course, [from.stance, via, to.stance], wanted).into_iter().collect(),
+            Some(via) => by_way_of(steering, [from.stance, via, to.stance], wanted).into_iter().collect(),
         };
         let is_better = |Found { curve, first_turn, .. }: &Found| {
             let spare = limit - cost_of(&mut curve.iter().copied());
@@ -202,8 +203,8 @@ impl<'a> Polisher<'a> {
 }
 
 /// The cheapest curve to a stance, and the cheapest on from there.
-fn by_way_of(course: &Course, [from, via, to]: [Stance; 3], wanted: Wanted) -> Option<Found> {
-    let (steering, [any_first, any_last]) = (&course.steering, wanted.any_yaw);
+fn by_way_of(steering: &Steering, [from, via, to]: [Stance; 3], wanted: Wanted) -> Option<Found> {
+    let [any_first, any_last] = wanted.any_yaw;
     let limit = wanted.limit - via.at.distance(to.at);
     let first = Wanted { next: Twist::default(), limit, any_yaw: [any_first, false], ..wanted };
     let first = curves::between(steering, &from, &via, first).pop()?;

@@ -3,21 +3,27 @@
 use std::f64::consts::{FRAC_PI_4, FRAC_PI_8, PI};
 
 use super::Chassis;
-use crate::geometry::Point;
 use crate::geometry::twist::{Twist, direction};
+use crate::geometry::{Bounds, Point};
 use crate::scene::{Drive, Vehicle};
 
-/// A radian of turning costs this many turning radii. Like the next two, it only decides between routes that are about
+/// A radian of turning costs this many turning radii. Like the next three, it only decides between routes that are about
 /// as long, in favour of the calmer.
 const TURNING: f64 = 0.04;
 /// Each change of steering costs this many of the search's steps.
 const STEERING: f64 = 0.04;
+/// A unit sideways costs this much more, so that an omni drive faces the way that it goes.
+const SLIDING: f64 = 0.15;
 /// Each reversal costs this many vehicle lengths, beyond what the user has asked for.
 const REVERSAL: f64 = 0.03;
 /// A radian on the spot costs this fraction of a radian along the drive's own arcs.
 const SPINNING: f64 = 0.8;
 /// Halting to turn on the spot costs this many steps.
 const HALT: f64 = 0.3;
+/// No step is shorter than this fraction of the world's diagonal, or a tiny vehicle would crawl.
+const LEAST_STEP: f64 = 1e-4;
+/// The same for a point, which has no size to go by.
+const STEP_OF_A_POINT: f64 = 0.01;
 
 /// Costs are lengths: a unit straight ahead costs 1.
 #[derive(Clone)]
@@ -36,6 +42,8 @@ pub(crate) struct Steering {
     reversal: f64,
     /// The length of the body, with its padding.
     length: f64,
+    /// A turn that is left out moves all that follows it, so it is measured at this distance.
+    lever: f64,
     /// 1, or 0 to leave out what only makes a route calmer.
     calm: f64,
 }
@@ -56,8 +64,9 @@ impl Past {
 }
 
 impl Steering {
-    /// `least_step` keeps a very small vehicle from crawling through a large world.
-    pub fn new(vehicle: &Vehicle, chassis: &Chassis, padding: f64, least_step: f64, negligible: f64) -> Self {
+    pub fn new(vehicle: &Vehicle, chassis: &Chassis, padding: f64, world: Bounds) -> Self {
+        let is_point = vehicle.footprint.is_none() && padding == 0.0;
+        let least_step = world.diagonal() * if is_point { STEP_OF_A_POINT } else { LEAST_STEP };
         let (width, length) = (chassis.width + 2.0 * padding, chassis.extent.size().x + 2.0 * padding);
         let size = (chassis.outer_radius + padding).max(least_step);
         let radius = vehicle.turning_radius.unwrap_or((chassis.reach() + padding).max(least_step));
@@ -72,9 +81,10 @@ impl Steering {
                 FRAC_PI_8
             }),
             backward: if vehicle.forward_only { f64::INFINITY } else { vehicle.reverse_cost },
-            negligible,
+            negligible: world.touching(),
             reversal: (vehicle.reverse_cost - 1.0) * length,
             length: length.max(step),
+            lever: world.diagonal() / 10.0,
             calm: 1.0,
         }
     }
@@ -107,24 +117,29 @@ impl Steering {
 
     #[inline]
     pub fn is_negligible(&self, twist: Twist) -> bool {
-        twist.length() + twist.turn.abs() * self.length < self.negligible
+        twist.length() + twist.turn.abs() * self.lever < self.negligible
     }
 
     #[inline(always)]
     pub fn cost(&self, past: Past, twist: Twist) -> f64 {
         let (length, turning) = (twist.length(), twist.turn.abs() * self.radius);
         let mut cost = match twist.travel {
-            _ if length == 0.0 => SPINNING * turning,
+            _ if length == 0.0 => 0.0,
             Point { x, .. } if x < 0.0 && self.backward.is_infinite() => return f64::INFINITY,
             // From forward through sideways to backward, it grows evenly with the cosine.
             Point { x, .. } => length + (self.backward_or_usual() - 1.0) * (length - x) / 2.0,
         };
+        // An omni drive that turns as it slides is in effect turning on the spot too.
+        let is_spinning = twist.turn != 0.0 && (length == 0.0 || twist.travel.y != 0.0);
+        if is_spinning {
+            cost += SPINNING * turning;
+        }
         if past.gear * twist.gear() < 0 {
             cost += self.reversal + self.calm * REVERSAL * self.length;
         }
         let is_new = !past.last.is_continued_by(twist);
-        let change = if length == 0.0 { HALT } else { STEERING } * self.step * f64::from(is_new);
-        cost + self.calm * (TURNING * turning + change)
+        let change = if is_spinning { HALT } else { STEERING } * self.step * f64::from(is_new);
+        cost + self.calm * (TURNING * turning + SLIDING * twist.travel.y.abs() + change)
     }
 
     /// An omni drive with no reverse gear still slides.

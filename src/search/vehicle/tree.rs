@@ -11,12 +11,11 @@ use smallvec::SmallVec;
 
 use super::course::{Course, Place};
 use super::curves::{self, Wanted};
+use super::doorstep::Doorstep;
 use super::guide::{Guide, Hint};
 use super::steering::Past;
-use crate::geometry::Point;
 use crate::geometry::mesh::Edge;
-use crate::geometry::twist::{Stance, Twist, bearing, rotated};
-use crate::scene::Drive;
+use crate::geometry::twist::{Stance, Twist, bearing};
 
 /// The finest steps are 1/128 of the longest, which parks a car in a bay that is a tenth longer than it.
 pub(super) const LEVELS: usize = 8;
@@ -67,7 +66,7 @@ pub(super) struct Tree<'a> {
     expanded: [usize; LEVELS],
     /// For each door and way of facing it, the place from which to drive straight through, and the cost of the best way
     /// there.
-    doorsteps: FxHashMap<(Edge, bool), (Option<Place>, f64)>,
+    doorsteps: FxHashMap<(Edge, bool), (Option<Doorstep>, f64)>,
 }
 
 impl<'a> Tree<'a> {
@@ -279,32 +278,22 @@ impl<'a> Tree<'a> {
 
     /// Lines up with a narrow gate and drives straight through. The tree's own steps would rarely hit it well enough.
     pub fn enter(&mut self, index: u32, door: Edge) {
-        let (Course { navmesh, chassis, steering, .. }, node) = (self.course, self.nodes[index as usize]);
-        let Some(gate) = navmesh.space.gate_on(door).map(|gate| &navmesh.space.gates[gate as usize]) else {
-            return;
-        };
-        let ([from, to], length) = (navmesh.mesh().segment(door), 2.0 * chassis.outer_radius);
-        let (through, near) = ((from - to).unit().left(), 2.0 * steering.radius + length + steering.step);
-        if node.place.stance.at.distance(gate.middle()) > near {
+        let (course, node) = (self.course, self.nodes[index as usize]);
+        let (key, steering) =
+            ((door, Doorstep::is_entered_forward(course, door, &node.place)), &course.steering);
+        let known =
+            self.doorsteps.entry(key).or_insert_with(|| (Doorstep::of(course, door, key.1), f64::INFINITY));
+        let (Some(doorstep), best) = *known else { return };
+        let near = 2.0 * (steering.radius + course.chassis.outer_radius) + steering.step;
+        if node.place.stance.at.distance(doorstep.stance.at) > near {
             return;
         }
-        let lengthwise =
-            if steering.drive == Drive::Omni { chassis.lengthwise } else { Point::new(1.0, 0.0) };
-        let is_ahead = rotated(lengthwise, node.place.stance.heading).dot(through) >= 0.0;
-        let leading = if is_ahead { lengthwise } else { -lengthwise };
-        let course = self.course;
-        let known = self
-            .doorsteps
-            .entry((door, is_ahead))
-            .or_insert_with(|| (doorstep(course, door, gate.middle(), through, leading), f64::INFINITY));
-        let (Some(doorstep), best) = *known else { return };
         let limit = (best - steering.step).min(node.cost + 2.0 * near);
         let Some(mut index) = self.branch_to(index, &doorstep.stance, false, limit) else { return };
-        self.doorsteps.insert((door, is_ahead), (Some(doorstep), self.nodes[index as usize].cost));
+        self.doorsteps.insert(key, (Some(doorstep), self.nodes[index as usize].cost));
         self.queue_last();
-        let onward = Twist { travel: leading * (self.time * steering.step), turn: 0.0 };
-        for _ in 0..=(length / steering.step) as usize + 1 {
-            let Some(child) = self.child(index, onward) else { return };
+        for _ in 0..doorstep.steps {
+            let Some(child) = self.child(index, doorstep.onward.scaled(self.time)) else { return };
             index = self.add(child, Some(0));
         }
     }
@@ -321,20 +310,4 @@ pub(super) fn estimate(course: &Course, place: &Place, hint: &Hint, gear: i8, ti
     let way = hint.aim - course.hub(&place.stance);
     let facing = time * place.stance.heading.dot(way) / way.length().max(f64::MIN_POSITIVE);
     hint.distance + course.steering.cost_of_aiming(facing, gear, hint.distance)
-}
-
-/// A place in line with the middle of a door, where the body fits: just before it, or else partly through. `leading` is
-/// the direction in the body that points `through`.
-fn doorstep(course: &Course, door: Edge, middle: Point, through: Point, leading: Point) -> Option<Place> {
-    let along = Stance::new(Point::default(), bearing(leading));
-    let extent =
-        crate::geometry::Bounds::around(course.chassis.corners.iter().map(|&corner| along.local(corner)));
-    [extent.max.x + course.least, extent.centre().x, 0.0].into_iter().find_map(|back| {
-        let at = middle - rotated(Point::new(back, extent.centre().y), through);
-        let stance = Stance::new(at, bearing(through) - along.yaw);
-        let on_door = course.navmesh.mesh().segment(door);
-        let triangle =
-            course.walk([on_door[0].midpoint(on_door[1]), course.hub(&stance)], door.triangle())?;
-        Some(Place { stance, triangle }).filter(|place| course.fits(place))
-    })
 }

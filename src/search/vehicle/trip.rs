@@ -5,7 +5,7 @@ use super::curves::{self, Wanted};
 use super::guide::Guide;
 use super::meeting::{self, Patience, Roots, Stuck};
 use super::polish::{Polisher, Stretch};
-use super::steering::Past;
+use super::steering::{Past, Steering};
 use super::tree;
 use crate::geometry::Point;
 use crate::geometry::twist::{Stance, Twist, bearing, wrapped};
@@ -99,8 +99,12 @@ impl Trip<'_> {
         let past = ends[0][0].2;
         let stretch = |(pieces, end)| Stretch { pieces, end, past, next: Twist::default(), any_yaw };
         let is_settled = |end: usize| ends[end].len() == 1 || any_yaw[end];
-        let direct =
-            (is_settled(0) && is_settled(1)).then(|| direct(course, ends.map(|end| end[0].0), past, any_yaw));
+        // If the cheapest curve of all is free and has its margin, no search can do better.
+        let steering =
+            if course.steering.drive == Drive::Car { &course.steering.plain() } else { &course.steering };
+        let wanted = Wanted { any_yaw, ..Wanted::after(past, f64::INFINITY) };
+        let direct = (is_settled(0) && is_settled(1))
+            .then(|| direct(course, steering, ends.map(|end| end[0].0), wanted, 0.0));
         let best = direct.flatten().map(stretch).map(Ok).unwrap_or_else(|| {
             let roomy =
                 |stuck| along(course, ends.map(|end| end[0].0), &(advice.roomy)().ok_or(stuck)?).ok_or(stuck);
@@ -124,25 +128,18 @@ fn roots(halt: &Halt) -> Roots {
     halt.places.iter().map(|&place| (place, 0.0, Past::default())).collect()
 }
 
-/// The cheapest curve of all, if it is free and has its margin. No search can then do better.
+/// The cheapest curve by this `steering` and where it arrives, if it is free and has at most this `crowding`.
 fn direct(
     course: &Course,
+    steering: &Steering,
     [from, to]: [Place; 2],
-    past: Past,
-    any_yaw: [bool; 2],
+    wanted: Wanted,
+    crowding: f64,
 ) -> Option<(Vec<Piece>, Place)> {
-    let steering =
-        if course.steering.drive == Drive::Car { &course.steering.plain() } else { &course.steering };
-    let found = curves::between(
-        steering,
-        &from.stance,
-        &to.stance,
-        Wanted { any_yaw, ..Wanted::after(past, f64::INFINITY) },
-    )
-    .pop()?;
+    let found = curves::between(steering, &from.stance, &to.stance, wanted).pop()?;
     let (from, mut pieces) = (course.turned(&from, found.first_turn)?, Vec::new());
-    let (end, _) = course.follow_all(from, &found.curve, 0.0, &mut pieces)?;
-    Some((pieces, course.arrival(end, &to, any_yaw[1])?))
+    let (end, _) = course.follow_all(from, &found.curve, crowding, &mut pieces)?;
+    Some((pieces, course.arrival(end, &to, wanted.any_yaw[1])?))
 }
 
 /// The cheaper of the two cheapest curves that is free.
@@ -215,37 +212,44 @@ fn keeping_to(
         Some((kept.cost(course), kept))
     };
     // A vehicle that has drifted off its route needs some way to get back on.
-    let ways = [1, 4, 10].into_iter().flat_map(|on| [0, 4, 10].map(|off| [on, off])).filter_map(by_way_of);
-    ways.min_by(|one, other| one.0.total_cmp(&other.0)).map(|(_, kept)| (kept.pieces, kept.end))
+    let ways: Vec<_> =
+        [1, 4, 10].into_iter().flat_map(|on| [0, 4, 10].map(|off| [on, off])).filter_map(by_way_of).collect();
+    let least = ways.iter().fold(f64::INFINITY, |least, way| least.min(way.0));
+    // The first changes least.
+    ways.into_iter().find(|way| way.0 <= least + steering.step).map(|(_, kept)| (kept.pieces, kept.end))
 }
 
-/// Tries other headings at a stop between two stretches, by ever smaller turns.
+/// Tries other headings at a stop between two stretches: the way from before it to after it, and ever smaller turns.
 fn turn_at_stop(courses: [&Course; 2], [before, after]: [&mut Stretch; 2]) {
     let cost = |before: &Stretch, after: &mut Stretch| {
         after.past = before.past_at(before.pieces.len());
         before.cost(courses[0]) + after.cost(courses[1])
     };
     let mut least = cost(before, after);
-    let angles = (0..16).map(|round| 1.6 * 0.7_f64.powi(round)).flat_map(|angle| [angle, -angle]);
-    for (angle, reach) in angles.flat_map(|angle| [(angle, 2), (angle, 3), (angle, 5)]) {
+    let turns = (0..16).map(|round| 1.6 * 0.7_f64.powi(round)).flat_map(|turn| [Some(turn), Some(-turn)]);
+    for (turn, replaced) in
+        [None].into_iter().chain(turns).flat_map(|turn| [2, 3, 5].map(|count| (turn, count)))
+    {
         let turned = || {
-            let (mut one, mut other, stop) =
-                (before.clone(), after.clone(), courses[0].turned(&before.end, angle)?);
-            let (kept, skipped) = (one.pieces.len().saturating_sub(reach), reach.min(other.pieces.len()));
-            one.pieces.truncate(kept);
-            let end =
-                joined(courses[0], before.place(kept), before.past_at(kept), &stop.stance, &mut one.pieces)?;
-            one.end = courses[0].arrival(end, &stop, false)?;
-            other.pieces.clear();
-            let end = joined(
-                courses[1],
-                stop,
-                one.past_at(one.pieces.len()),
-                &after.place(skipped).stance,
-                &mut other.pieces,
-            )?;
-            courses[1].arrival(end, &after.place(skipped), false)?;
-            other.pieces.extend(&after.pieces[skipped..]);
+            let (mut one, mut other) = (before.clone(), after.clone());
+            let (kept, skipped) =
+                (one.pieces.len().saturating_sub(replaced), replaced.min(other.pieces.len()));
+            let [from, to] = [before.place(kept), after.place(skipped)];
+            let through = || wrapped(bearing(to.stance.at - from.stance.at) - before.end.stance.yaw);
+            let stop = courses[0].turned(&before.end, turn.unwrap_or_else(through))?;
+            let curve = |side: usize, ends, past, any_yaw| {
+                let wanted = Wanted { any_yaw, ..Wanted::after(past, f64::INFINITY) };
+                direct(courses[side], &courses[side].steering, ends, wanted, f64::INFINITY)
+            };
+            let (inward, _) =
+                curve(0, [from, stop], before.past_at(kept), [before.any_yaw[0] && kept == 0, false])?;
+            one.pieces.splice(kept.., inward);
+            one.end = stop;
+            let is_last = skipped == after.pieces.len();
+            let (outward, end) =
+                curve(1, [stop, to], one.past_at(one.pieces.len()), [false, after.any_yaw[1] && is_last])?;
+            other.pieces.splice(..skipped, outward);
+            other.end = if is_last { end } else { after.end };
             one.merge();
             other.merge();
             Some((cost(&one, &mut other), one, other))

@@ -6,35 +6,32 @@ use super::sketch::{LineStyle, Sketch, tint};
 use super::{Canvas, Pass};
 use crate::ecs::CurrentRoute;
 use crate::geometry::{Point, Position};
-use crate::path::{Gear, Pose};
-use crate::prisms::terrain::triangulated;
-use crate::scene::Obstacle;
+use crate::path::Gear;
 use crate::viewer::model::scenery::reach::Reach;
 use crate::viewer::model::view::focus::Focus;
 use crate::viewer::theme::{Palette, Theme};
 
-/// A point of the body at a pose, on the floor.
-fn placed(route: &CurrentRoute, pose: &Pose, point: Point) -> Position {
-    let at = (pose.position.ground() + point.turned(pose.yaw)).at(pose.position.z);
-    route.router().passages().floors().and_then(|floors| floors.spot(at)).map_or(at, |spot| spot.at)
-}
-
 /// Draws the area that the body sweeps into `swept`, and its outlines along the way into `lines`.
 pub(super) fn body(route: &CurrentRoute, palette: &Palette, [swept, lines]: [&mut Sketch; 2]) {
-    let Some(driving) = &route.driving else { return };
-    let (outline, colour) =
-        (driving.vehicle.outline(Point::default(), 0.0, route.settings.radius), palette.of(Focus::Route));
-    // It is opaque, since the bodies lie on each other many times over.
-    let fill = [tint(palette.ground.lerp_to_gamma(colour, 0.2), 1.0); 3];
-    let triangles = triangulated(&Obstacle::new(outline.clone())).unwrap_or_default();
-    for pose in route.sweep_poses() {
-        triangles
-            .iter()
-            .for_each(|corners| swept.face(corners.map(|corner| placed(route, &pose, corner)), fill));
+    let (Some(driving), floors, colour) =
+        (&route.driving, route.router().passages().floors(), palette.of(Focus::Route))
+    else {
+        return;
+    };
+    let on_floor = |corners: &[Point], z: f64| {
+        let placed = |corner: &Point| {
+            floors.and_then(|floors| floors.spot(corner.at(z))).map_or(corner.at(z), |spot| spot.at)
+        };
+        corners.iter().map(placed).collect::<Vec<_>>()
+    };
+    // It is opaque, since the pieces lie on each other many times over.
+    let fill = tint(palette.ground.lerp_to_gamma(colour, 0.2), 1.0);
+    for (piece, z) in route.swept(floors.map(|floors| floors.limits().height / 2.0)) {
+        swept.polygon(&on_floor(&piece, z), fill);
     }
     for pose in route.key_poses() {
-        let corners: Vec<_> = outline.iter().map(|&corner| placed(route, &pose, corner)).collect();
-        lines.outline(&corners, LineStyle::new(colour, 0.55, 1.0));
+        let outline = driving.vehicle.outline(pose.position.ground(), pose.yaw, route.settings.radius);
+        lines.outline(&on_floor(&outline, pose.position.z), LineStyle::new(colour, 0.55, 1.0));
     }
 }
 

@@ -78,7 +78,7 @@ pub(super) fn drive_ui(ui: &mut Ui, document: &Document, pace: f64) -> Option<Ed
     }
     row(ui, "Drive", "How its wheels let it move", |ui| choice(ui, &mut drive, name_of));
     if drive == Drive::Car {
-        row(ui, "Turning radius", "That of the tightest circle which its origin can follow", |ui| {
+        row(ui, "Turn radius", "That of the tightest circle which its origin can follow", |ui| {
             fields(ui, [length(&mut radius, pace, unit)])
         });
     }

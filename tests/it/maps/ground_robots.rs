@@ -52,7 +52,6 @@ fn a_floor_slab_is_driven_on_and_a_low_table_is_no_floor() {
     }
 
     let table = cuboid("table", "0 0 0.15", "1 1 0.3")
-        + &model("ground", "0 0 0 0 0 0", "<plane/>")
         + &model("vase", "0 0 0.6 0 0 0", "<sphere><radius>0.3</radius></sphere>");
     assert!(!is_free(&read(&table, &robot(0.2)).unwrap().scene, Point::new(0.45, 0.45)));
 }

@@ -15,11 +15,11 @@ fn with_rooms() -> Folder {
 fn a_route_has_its_poses_motions_and_gears_and_scores_as_it_says() {
     let folder = with_rooms();
     let line = format!(
-        "route rooms.ron {CART} --start 3.7,1 --start-yaw 0 --via 7,3.4@0 --goal 8,1 --goal-yaw -90deg --spacing 0.1"
+        "route rooms.ron {CART} --start 3.7,1 --start-yaw 0 --via 7,3.4@0 --goal 8,1.5 --goal-yaw -90deg --spacing 0.1"
     );
     let answer = json(&folder.succeeds(&format!("{line} --json -o poses.csv -o trip.svg")).out);
     let (poses, rows) = (answer["poses"].as_array().unwrap(), folder.read_csv("poses.csv"));
-    assert_eq!(poses[poses.len() - 1], serde_json::json!([8.0, 1.0, -PI / 2.0]));
+    assert_eq!(poses[poses.len() - 1], serde_json::json!([8.0, 1.5, -PI / 2.0]));
     assert_eq!(
         (rows.len(), rows[0]["gear"].as_str(), &answer["gears"][0]),
         (poses.len(), "reverse", &"reverse".into())
@@ -95,6 +95,7 @@ fn a_scene_keeps_its_vehicle_and_headings() {
         let folder = Folder::new();
         scene.save(folder.path("own.ron")).unwrap();
         assert_eq!(json(&folder.succeeds("route own.ron --json").out)["length"], length(&route));
+        assert!(folder.succeeds("plan own.ron --planner cells --json").out.contains("vehicle-ignored"));
         assert!(folder.succeeds("route own.ron --drive omni --goal-yaw any").out.contains("an omni drive"));
     }
     let crossed = "(version: 3, bounds: (min: (0, 0), max: (9, 9)), vehicle: (footprint: [(0, 0), (1, 1), (1, 0), (0, 1)]))";

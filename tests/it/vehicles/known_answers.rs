@@ -232,6 +232,9 @@ fn a_new_route_keeps_to_the_old_one_until_that_is_blocked() {
             [1.0, -1.0]
         );
         assert_eq!([side(&again(&changed, drifted)), side(&again(&post(5.6), start))], [1.0, -1.0]);
+        let wide = vehicle.clone().with_turning_radius(3.0);
+        let other = Router::new(&post(4.8)).unwrap().drive(&wide, start, &[], goal, &settings, Some(&first));
+        assert_drives(&post(4.8), &wide, &[start, goal], &other.unwrap());
         let pose = first.poses(Some(0.1)).unwrap()[30];
         let onward = again(&post(4.8), Stop::from(pose.position).facing(pose.yaw));
         assert_close(length(&onward), length(&first) - pose.distance, 1e-3);
@@ -253,7 +256,8 @@ fn a_vehicle_drives_up_a_ramp_to_the_floor_above_its_start() {
         wedge([4.0, 0.0, -0.1], [14.0, 2.0, 0.0], 2.0),
         block([14.0, 0.0, 1.8], [20.0, 10.0, 2.0]),
     ];
-    let router = Router::new(&crate::floors::world(&deck, GroundRobot::new(1.0))).unwrap();
+    let router =
+        Router::new(&crate::floors::world(&deck, GroundRobot::new(1.0).with_max_slope(20.0))).unwrap();
     for vehicle in DRIVES.map(cart) {
         let [below, above] = [0.0, 2.0].map(|z| Stop::from(Position::new(17.0, 7.0, z)).facing(FRAC_PI_2));
         let route = router.drive(&vehicle, below, &[], above, &RouteSettings::new(0.05), None).unwrap();
@@ -289,7 +293,7 @@ fn what_cannot_be_driven_is_refused_by_name() {
         assert_refused(text.parse::<Footprint>(), &["footprint"]);
     }
     let round = Vehicle::new(Footprint::new(ring(256).map(|(x, y)| (0.4 * x, 0.3 * y))).unwrap());
-    assert!(length(&drive(&rooms(0.7), &round, &ACROSS.map(at), &settings(0.0, 0.0))) < 8.0);
+    assert!(drive(&rooms(0.7), &round, &ACROSS.map(at), &settings(0.0, 0.0)).keeps_radius);
 
     let ask = |scene: &Scene, vehicle: &Vehicle, yaw| {
         let [start, goal] =

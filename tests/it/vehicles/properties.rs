@@ -61,7 +61,7 @@ fn any_motion(random: &mut Random, vehicle: &Vehicle) -> [f64; 3] {
 #[test]
 fn the_clearance_of_a_swept_body_is_that_of_brute_force() {
     let (mut clear, mut blocked) = (0, 0);
-    for seed in seeds(40) {
+    for seed in seeds(50) {
         let mut random = Random::new(seed);
         let (scene, run) = (field(&mut random, 14), Settings::default());
         let passages = Arc::new(Passages::new(&scene, run.detection()).unwrap());
@@ -159,20 +159,20 @@ fn a_door_is_passed_if_it_is_wider_than_the_body_and_else_is_named() {
         let (vehicle, radius) = (cart(DRIVES[random.below(3)]), random.between(0.0, 0.1));
         let (spare, thick, turn) = (
             [-0.1, -1e-4, 0.004, 0.05][random.below(4)],
-            random.between(0.01, 1.5),
+            random.between(0.01, 1.5) * [1.0, 8.0][random.below(2)],
             random.between(-0.3, 0.3),
         );
         let (width, turned) = (0.6 + 2.0 * radius + spare, |(x, y): (f64, f64)| {
-            (8.0 + x * turn.cos() - y * turn.sin(), 6.0 + x * turn.sin() + y * turn.cos())
+            (6.0 + x * turn.cos() - y * turn.sin(), 6.0 + x * turn.sin() + y * turn.cos())
         });
         let wall = |side: f64| {
             Obstacle::new(
-                [(0.0, width / 2.0), (thick, width / 2.0), (thick, 9.0), (0.0, 9.0)]
+                [(0.0, width / 2.0), (thick, width / 2.0), (thick, 12.0), (0.0, 12.0)]
                     .map(|(x, y)| turned((x, y * side))),
             )
         };
-        let scene = world((16.0, 12.0), [wall(1.0), wall(-1.0)]);
-        let ends = [2.5, 13.5].map(|x| at([x, random.between(2.0, 10.0), random.between(-PI, PI)]));
+        let scene = world((26.0, 12.0), [wall(1.0), wall(-1.0)]);
+        let ends = [1.5, 23.5].map(|x| at([x, random.between(2.0, 10.0), random.between(-PI, PI)]));
         let route = drive(&scene, &vehicle, &ends, &RouteSettings::new(radius));
         assert_eq!(
             route.status,
@@ -207,4 +207,42 @@ fn a_route_is_as_good_far_from_the_origin_and_in_other_units() {
         let here = drive(&scene, &vehicle, &ends.map(at), &RouteSettings::default());
         assert_close(length(&there) / scale / length(&here), 1.0, 0.03);
     }
+}
+
+#[test]
+fn the_margin_is_kept_where_there_is_room() {
+    let (mut near, mut worst) = (0, Vec::new());
+    for seed in seeds(90) {
+        let (mut random, vehicle) = (Random::new(seed), cart(DRIVES[seed as usize % 3]));
+        // There is room to pass between any two, and to turn round at each end.
+        let centres = [(7.0, 6.0), (12.0, 4.0), (12.0, 11.0), (17.0, 7.0)];
+        let scene = world(
+            (24.0, 15.0),
+            centres.map(|centre| Obstacle::new(star(&mut random, centre.into(), [0.5, 1.5]))),
+        );
+        let (ends, margin) = (
+            [2.3, 21.9].map(|x| at([x, random.between(3.0, 12.0), random.between(-PI, PI)])),
+            random.between(0.05, 0.4),
+        );
+        let route = drive(&scene, &vehicle, &ends, &settings(0.0, margin));
+        let share = route.path.as_ref().unwrap().clearance / margin;
+        if share < 0.95 {
+            println!(
+                "DBG {seed} {margin} {:?} {:?}",
+                route.driving.as_ref().unwrap().closest,
+                route
+                    .driving
+                    .as_ref()
+                    .unwrap()
+                    .motions
+                    .iter()
+                    .map(|m| format!("{:.2},{:.2},{:.2}", m.forward, m.left, m.turn))
+                    .collect::<Vec<_>>()
+            );
+        }
+        worst.extend((share < 0.95).then_some((seed, share)));
+        near += usize::from(share < 1.5);
+    }
+    assert_eq!(worst, []);
+    assert_saw(near, 45, "routes that pass an obstacle");
 }

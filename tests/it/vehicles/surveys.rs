@@ -122,7 +122,8 @@ fn a_survey_counts_each_storey_that_a_ramp_is_wide_enough_for() {
         wedge([4.0, 0.0, -0.1], [14.0, 1.0, 0.0], 2.0),
         block([14.0, 0.0, 1.8], [20.0, 10.0, 2.0]),
     ];
-    let router = Router::new(&crate::floors::world(&deck, GroundRobot::new(1.0))).unwrap();
+    let router =
+        Router::new(&crate::floors::world(&deck, GroundRobot::new(1.0).with_max_slope(20.0))).unwrap();
     let survey =
         |vehicle, radius| router.survey(vehicle, Stop::new((2.0, 7.0)), &RouteSettings::new(radius)).unwrap();
     let upstairs = |survey: &Survey| {

@@ -16,7 +16,7 @@ use super::{Robot, RouteQuery};
 use crate::error::Result;
 use crate::figures::brief;
 use crate::finding::{Finding, FindingCode};
-use crate::geometry::Position;
+use crate::geometry::{Point, Position, sweep};
 use crate::passages::Passages;
 use crate::path::Status;
 use crate::routing::prepared::Prepared;
@@ -71,7 +71,10 @@ pub(super) fn answer(prepared: &Prepared, query: &RouteQuery, vehicle: &Vehicle)
         itinerary.halts.push(halt);
         itinerary.places.push(at);
     }
-    let mut route = driver.route(&itinerary, driver.settings.min_width, query.previous)?;
+    // Another vehicle's motions may be ones that this one cannot make.
+    let previous =
+        query.previous.filter(|route| route.driving.as_ref().is_some_and(|own| own.vehicle == *vehicle));
+    let mut route = driver.route(&itinerary, driver.settings.min_width, previous)?;
     if driver.settings.options {
         driver.add_options(&itinerary, &mut route)?;
     }
@@ -98,6 +101,10 @@ impl<'a> Driver<'a> {
     pub fn validate_end(&self, which: Which, Asked { at, yaw }: Asked) -> Result<()> {
         self.space().world.validate_position(&which.to_string(), at)?;
         ensure_numbers(&format!("the {which}'s yaw"), yaw)
+    }
+
+    fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() > deadline)
     }
 
     fn space(&self) -> &Space {
@@ -138,9 +145,13 @@ impl<'a> Driver<'a> {
                 .course
                 .gates_near(&halt.places[0], if halt.any_yaw { chassis.hub.length() } else { 0.0 });
             let by_shape = self.course.gates_near(&halt.places[0], chassis.reach() + self.settings.radius);
-            by_heading
-                .into_iter()
-                .chain(by_shape.into_iter().filter(move |&gate| self.passages.gate(gate).width > for_hub))
+            let is_touched = move |&gate: &usize| {
+                let (gate, stance) = (self.passages.gate(gate), &halt.places[0].stance);
+                let gap =
+                    sweep::nearest(&chassis.corners, stance, &[gate.ends()]).map_or(0.0, |(gap, _)| gap);
+                gate.width > for_hub && (halt.any_yaw || gap <= self.settings.radius)
+            };
+            by_heading.into_iter().chain(by_shape.into_iter().filter(is_touched))
         });
         let is_excepted =
             |&gate: &usize| (least..=self.too_narrow()).contains(&self.passages.gate(gate).width);
@@ -229,6 +240,7 @@ impl<'a> Driver<'a> {
                 (_, other) => other,
             };
         }
+        route.add_findings((found.is_ok() && self.is_late()).then(super::findings::about_budget));
         match found {
             Ok(stretches) => self.finish(places, &stretches, min_width, &mut route)?,
             Err((stage, stuck)) => self.not_found(places, stage, stuck, &mut route),
@@ -278,12 +290,7 @@ impl<'a> Driver<'a> {
     }
 
     /// The exact path of the disc round the body, if the vehicle can turn on the spot.
-    fn roomy_path(
-        &self,
-        ends: [Position; 2],
-        forbidden: &Closures,
-        budget: &Budget,
-    ) -> Option<Vec<crate::Point>> {
+    fn roomy_path(&self, ends: [Position; 2], forbidden: &Closures, budget: &Budget) -> Option<Vec<Point>> {
         let radius = self.course.chassis.reach() + self.course.least + self.space().tolerances.stepped();
         let is_wanted = self.vehicle.drive() != Drive::Car;
         let path = self.with_stage(ends, &RouteSettings::bare(radius), budget, |stage, fits| {
@@ -345,8 +352,7 @@ impl<'a> Driver<'a> {
                 "The search from the {from} to the {to} stuck at {at}. A time limit of some seconds lets it try for longer."
             ),
         };
-        let is_late = self.deadline.is_some_and(|deadline| Instant::now() > deadline);
-        let of_time = is_late.then(|| self.robot(&self.settings).out_of_time(route));
+        let of_time = self.is_late().then(|| self.robot(&self.settings).out_of_time(route));
         route.add_findings(of_time.into_iter().chain([
             FindingCode::Stuck.with(format!("No route was found, though no gate is too narrow. {cause}")),
         ]));

@@ -272,7 +272,10 @@ impl Plots<'_, '_> {
                 Some([comparable_length(path, self.document.scene()), width(path.narrowest(1).pop())?])
             });
             series.extend([
-                Series::level("width with the margin", 2.0 * route.settings.clearance()),
+                Series::level(
+                    "width with the margin",
+                    self.document.scene().body_width() + 2.0 * route.settings.clearance(),
+                ),
                 Series::new("options, with no margin", Style::Choices, points),
                 self.owned(Focus::Route, Series::new("route, with its margin", Style::Dots, taken.collect())),
             ]);

@@ -32,7 +32,7 @@ impl Focus {
 
     pub fn radius(self, scene: &Scene) -> Option<f64> {
         match self {
-            Self::Route => scene.route.map(|route| route.radius),
+            Self::Route => scene.route.map(|route| route.radius + scene.body_width() / 2.0),
             Self::Run(index) => runs_of(scene).get(index).map(|run| run.radius),
         }
     }

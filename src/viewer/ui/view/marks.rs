@@ -64,7 +64,7 @@ pub(super) fn draw(
             _ => {}
         }
     }
-    super::vehicle::draw(overlay, sight, routes.current().map(|route| &**route), &mut taken);
+    super::vehicle::bodies(overlay, sight);
     handles::draw(overlay, sight, hovered);
     if let Some(measured) = &**focused {
         probe(overlay, measured, &pointed, sight.document.unit(), &mut taken);
@@ -78,6 +78,7 @@ pub(super) fn draw(
     if let Some(route) = routes.current().filter(|route| route.path.is_none() && *focus == Focus::Route) {
         obstruction(overlay, route, sight.document.unit(), &mut taken);
     }
+    super::vehicle::remarks(overlay, sight, routes.current().map(|route| &**route), &mut taken);
     if let Some(sample) = latest.0.as_ref().filter(|_| sight.layers.shows(Layer::Search)) {
         new_sample(overlay, sample, &mut taken);
     }
@@ -183,7 +184,7 @@ fn probe(overlay: &Overlay, measured: &Measured, pointed: &Probe, unit: &str, ta
     if let Some((route, driving)) =
         measured.route.as_ref().and_then(|route| Some((route, route.driving.as_ref()?)))
     {
-        let pose = route.sweep_poses().into_iter().find(|pose| pose.distance >= distance);
+        let pose = route.drawn_poses().into_iter().find(|pose| pose.distance >= distance);
         let outline =
             pose.map(|pose| driving.vehicle.outline(pose.position.ground(), pose.yaw, route.settings.radius));
         overlay.ring(&outline.unwrap_or_default(), at.z, Stroke::new(1.5, colour));

@@ -24,18 +24,20 @@ pub(super) fn heading(sight: &Sight, end: End) -> f64 {
     end.yaw(sight.scene()).or_else(of_route).unwrap_or_default()
 }
 
-/// The body at each end, where it comes closest or is stuck, and the doors that stop it.
-pub(super) fn draw(overlay: &Overlay, sight: &Sight, route: Option<&Route>, taken: &mut Vec<Rect>) {
+/// The body at each end.
+pub(super) fn bodies(overlay: &Overlay, sight: &Sight) {
+    let (scene, Some(vehicle)) = (sight.scene(), &sight.scene().vehicle) else { return };
+    for (end, at) in End::all(scene).filter_map(|end| Some((end, end.of(scene)?))) {
+        let outline =
+            vehicle.outline(at.ground(), heading(sight, end), scene.route.unwrap_or_default().radius);
+        overlay.ring(&outline, at.z, Stroke::new(1.8, overlay.palette.of(Focus::Route)));
+    }
+}
+
+/// Where the body comes closest or is stuck, and the doors that stop it.
+pub(super) fn remarks(overlay: &Overlay, sight: &Sight, route: Option<&Route>, taken: &mut Vec<Rect>) {
     let (scene, palette, unit) = (sight.scene(), overlay.palette, sight.document.unit());
     let (radius, has_labels) = (scene.route.unwrap_or_default().radius, sight.layers.shows(Layer::Labels));
-    for (vehicle, end) in
-        scene.vehicle.iter().flat_map(|vehicle| End::all(scene).map(move |end| (vehicle, end)))
-    {
-        if let Some(at) = end.of(scene) {
-            let outline = vehicle.outline(at.ground(), heading(sight, end), radius);
-            overlay.ring(&outline, at.z, Stroke::new(1.8, palette.of(Focus::Route)));
-        }
-    }
     if let Some((route, driving)) = route.and_then(|route| Some((route, route.driving.as_ref()?)))
         && let Some(closest) = driving.closest.filter(|_| has_labels && sight.layers.shows(Layer::Paths))
     {
