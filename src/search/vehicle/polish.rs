@@ -59,6 +59,10 @@ impl Stretch {
             .into_iter()
     }
 
+    pub fn length(&self) -> f64 {
+        self.pieces.iter().map(|piece| piece.twist.length()).sum()
+    }
+
     /// With its crowding.
     pub fn cost(&self, course: &Course) -> f64 {
         course.steering.total(self.past, self.pieces.iter().map(|piece| piece.twist))

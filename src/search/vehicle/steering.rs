@@ -94,6 +94,10 @@ impl Steering {
         Self { calm: 0.0, ..self.clone() }
     }
 
+    pub fn with_steps(&self, scale: f64) -> Self {
+        Self { step: scale * self.step, step_angle: scale * self.step_angle, ..self.clone() }
+    }
+
     /// Makes the search coarser, given the least step for its number of headings.
     pub fn lengthen_steps(&mut self, least: impl Fn(f64) -> f64) {
         self.step = self.step.max(least(2.0 * PI / self.step_angle));

@@ -1,5 +1,7 @@
 //! A whole route, from its start by way of its stops to its goal.
 
+use std::ops::Range;
+
 use super::course::{Course, Piece, Place};
 use super::curves::{self, Wanted};
 use super::guide::Guide;
@@ -14,6 +16,11 @@ use crate::search::Closures;
 
 /// An earlier route is kept unless it costs this many times as much as the best, or is this much more crowded.
 const CLEARLY_WORSE: f64 = 1.15;
+/// A search is made again if it has checked this many motions, and its route is this many times as long as the disc's.
+const HARD_SEARCH: Range<usize> = 2500..200_000;
+const ROUNDABOUT: f64 = 1.15;
+/// The steps of those searches, as fractions of the usual.
+const OTHER_STEPS: [f64; 3] = [1.25, 0.8, 0.6];
 
 /// The start, a stop or the goal.
 #[derive(Clone)]
@@ -32,6 +39,8 @@ pub(crate) struct Trip<'a> {
 
 /// What is known of one stage before it is searched.
 pub(crate) struct Advice<'a> {
+    /// The length of the shortest path for the disc inside the body.
+    pub shortest: f64,
     /// The gates that it is to keep out of.
     pub closed: Closures,
     /// Finds a path along which the body has room to turn on the spot. It is followed if the search finds nothing.
@@ -108,9 +117,28 @@ impl Trip<'_> {
         let best = direct.flatten().map(stretch).map(Ok).unwrap_or_else(|| {
             let roomy =
                 |stuck| along(course, ends.map(|end| end[0].0), &(advice.roomy)().ok_or(stuck)?).ok_or(stuck);
-            let mut found = stretch(meeting::search(course, ends, self.patience).or_else(roomy)?);
-            crate::interrupt::before(self.patience.deadline, || Polisher::new(course).polish(&mut found));
-            found.merge();
+            let polished = |pieces| {
+                let mut found = stretch(pieces);
+                crate::interrupt::before(self.patience.deadline, || Polisher::new(course).polish(&mut found));
+                found.merge();
+                found
+            };
+            let before = course.checks.get();
+            let first = meeting::search(course, ends, self.patience).or_else(roomy)?;
+            let (checks, mut found) = (course.checks.get() - before, polished(first));
+            // A search that had to work for a roundabout route took the first manoeuvre that it hit on. Other steps hit on
+            // others.
+            for scale in OTHER_STEPS.into_iter().filter(|_| HARD_SEARCH.contains(&checks)) {
+                if found.length() < ROUNDABOUT * advice.shortest {
+                    break;
+                }
+                let other_steps = Course { steering: course.steering.with_steps(scale), ..course.clone() };
+                let other =
+                    meeting::search(&other_steps, ends, Patience { checks: 3 * checks, ..self.patience })
+                        .ok()
+                        .map(polished);
+                found = other.filter(|other| other.cost(course) < found.cost(course)).unwrap_or(found);
+            }
             Ok(found)
         });
         let kept = keeping_to(self.course, ends, &advice.earlier).map(stretch).filter(|kept| {

@@ -226,20 +226,6 @@ fn the_margin_is_kept_where_there_is_room() {
         );
         let route = drive(&scene, &vehicle, &ends, &settings(0.0, margin));
         let share = route.path.as_ref().unwrap().clearance / margin;
-        if share < 0.95 {
-            println!(
-                "DBG {seed} {margin} {:?} {:?}",
-                route.driving.as_ref().unwrap().closest,
-                route
-                    .driving
-                    .as_ref()
-                    .unwrap()
-                    .motions
-                    .iter()
-                    .map(|m| format!("{:.2},{:.2},{:.2}", m.forward, m.left, m.turn))
-                    .collect::<Vec<_>>()
-            );
-        }
         worst.extend((share < 0.95).then_some((seed, share)));
         near += usize::from(share < 1.5);
     }

@@ -200,6 +200,7 @@ impl<'a> Driver<'a> {
             let earlier = earlier.iter().map(|motion| (motion.stance_at(0.0), motion.twist())).collect();
             let (ends, forbidden, budget) = ([places[stage], places[stage + 1]], &forbidden, &budget);
             advice.push(Advice {
+                shortest: length,
                 closed,
                 earlier,
                 roomy: Box::new(move || self.roomy_path(ends, forbidden, budget)),
@@ -215,13 +216,7 @@ impl<'a> Driver<'a> {
             Trip { course: &course, halts, patience: Patience { checks, deadline: self.deadline } }
                 .drive(advice)
         };
-        let length = |stretches: &Vec<Stretch>| {
-            stretches
-                .iter()
-                .flat_map(|stretch| &stretch.pieces)
-                .map(|piece| piece.twist.length())
-                .sum::<f64>()
-        };
+        let length = |stretches: &[Stretch]| stretches.iter().map(Stretch::length).sum::<f64>();
         let (mut found, longest) = (
             drive(&advice, if has_margin { usual - USUAL_CHECKS + USUAL_CHECKS / FIRST_TRY } else { most }),
             1.0 + self.settings.detour,
