@@ -137,7 +137,12 @@ class Router:
         remove: Sequence[int],
     ) -> Scene: ...
     def routes(
-        self, queries: _Floats, radii: Sequence[float] | None, keywords: _Keywords, vehicle: _Keywords | None, threads: int
+        self,
+        queries: _Floats,
+        radii: Sequence[float] | None,
+        keywords: _Keywords,
+        vehicle: _Keywords | None,
+        threads: int,
     ) -> list[Route | tuple[str, str]]: ...
     def prepare_for(self, radius: float) -> None: ...
     def has_stops(self) -> bool: ...

@@ -15,7 +15,8 @@ const CROWDING: f64 = 4.0;
 /// Each round makes this many trials at each piece, and more at one that lacks some of its margin.
 const TRIALS: usize = 3;
 const CROWDED_TRIALS: usize = 6;
-/// Polishing ends after this many rounds, or after `STALE_ROUNDS` in a row that each gain less than `LEAST_GAIN` of the cost.
+/// Polishing ends after this many rounds, or after `STALE_ROUNDS` in a row that each gain less than `LEAST_GAIN` of the
+/// cost.
 const MOST_ROUNDS: usize = 30;
 const STALE_ROUNDS: usize = 3;
 const LEAST_GAIN: f64 = 0.001;
