@@ -2,8 +2,10 @@
 
 /// At least four significant digits and all whole ones, with no trailing zeros.
 pub(crate) fn brief(number: f64) -> String {
-    if number == 0.0 || !number.is_finite() {
+    if !number.is_finite() {
         return number.abs().to_string();
+    } else if number.abs() <= 5e-13 {
+        return "0".into();
     }
     let decimals = (3.0 - number.abs().log10().floor()).clamp(1.0, 12.0) as usize;
     format!("{number:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()

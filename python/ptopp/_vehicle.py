@@ -46,10 +46,12 @@ class Vehicle:
     @staticmethod
     def from_nav2(path: File, **changes: Any) -> Vehicle:
         """The robot in Nav2's parameter file, with `changes` to its attributes. What is assumed is a warning."""
-        fields, notes = _native.nav2_robot(path)
+        fields, padding, notes = _native.nav2_robot(path)
         for note in notes:
             warnings.warn(f"{path}: {note}", stacklevel=2)
         # A change overrides what it contradicts in the file.
+        if changes.get("footprint") is not None:
+            fields["radius"] = padding
         if "turning_radius" in changes:
             fields["drive"] = None
         elif changes.get("drive", "car") != "car":

@@ -160,9 +160,12 @@ pub fn score<'py>(
     let fields =
         measured(py, &prepared.scene, &passages, Some(&score.path), (score.optimum.as_ref(), score.gap))?;
     let narrowest = PyArray1::from_slice(py, &score.narrowest);
+    let handling = score.handling.as_ref().map(|own| {
+        (own.is_drivable, own.reversals, own.tightest_turn, crate::vehicle::approach(own.closest))
+    });
     let own = fields!(py, {
         is_free: score.is_free,
-        handling: score.handling.as_ref().map(|own| (own.is_drivable, own.reversals, own.tightest_turn, crate::vehicle::approach(own.closest))),
+        handling: handling,
         narrowest: narrowest,
         notes: &score.notes,
         findings: findings(&score.findings),

@@ -134,7 +134,8 @@ impl Router {
         Ok(scene.changed_to(self.ask(py, move |routers| routers.updated(add, remove))?))
     }
 
-    /// A query is a row of the start, the goal and their yaws, which are not numbers if any will do. `threads` of 0 is one for each core.
+    /// A query is a row of the start, the goal and their yaws, which are not numbers if any will do.
+    /// `threads` of 0 is one for each core.
     fn routes(
         &self,
         py: Python,

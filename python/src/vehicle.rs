@@ -46,11 +46,11 @@ pub fn vehicle<'py>(keywords: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyDict
 
 /// The vehicle's fields with its radius, and the notes.
 #[pyfunction]
-pub fn nav2_robot(py: Python<'_>, path: PathBuf) -> PyResult<(Bound<'_, PyDict>, Vec<String>)> {
+pub fn nav2_robot(py: Python<'_>, path: PathBuf) -> PyResult<(Bound<'_, PyDict>, f64, Vec<String>)> {
     let robot = Nav2Robot::load(path).map_err(raised)?;
     let fields = vehicle_fields(py, &robot.vehicle.unwrap_or_default())?;
     fields.set_item("radius", robot.radius)?;
-    Ok((fields, robot.notes))
+    Ok((fields, robot.padding, robot.notes))
 }
 
 /// Its pose, the point of the solid, and the clearance.

@@ -6,6 +6,9 @@ use super::given::Given;
 use crate::error::Result;
 use crate::scene::{Drive, Nav2Robot, Scene, Vehicle, angle};
 
+/// A heading of more radians than this was probably meant as degrees.
+const LIKELY_DEGREES: f64 = 9.5;
+
 /// A heading that was given: an angle, or any.
 #[derive(Clone, Copy)]
 pub(super) struct Yaw(pub Option<f64>);
@@ -40,24 +43,34 @@ impl RobotFlags {
     /// Gives the scene its vehicle and headings, and from Nav2's parameters its radius. The notes are printed, and added
     /// to `notes`.
     pub fn apply(&self, scene: &mut Scene, notes: &mut Vec<String>) -> Result<()> {
+        let given = self.vehicle.fields();
+        let is_given = |field: &str| given.iter().any(|own| own == field);
         if let Some(file) = &self.robot {
             let robot = Nav2Robot::load(file)?;
-            (scene.vehicle, scene.route.get_or_insert_default().radius) = (robot.vehicle, robot.radius);
+            scene.vehicle = robot.vehicle;
+            scene.route.get_or_insert_default().radius =
+                if is_given("footprint") { robot.padding } else { robot.radius };
             let named: Vec<_> =
                 robot.notes.iter().map(|note| format!("{}: {note}", file.display())).collect();
             named.iter().for_each(|note| super::tell(&format!("note: {note}")));
             notes.extend(named);
         }
-        let given = self.vehicle.fields();
         if !given.is_empty() {
             let mut vehicle = self.vehicle.over(scene.vehicle.take().unwrap_or_default());
             // A flag overrides what it contradicts in a file.
-            match ["drive", "turning_radius"].map(|field| given.iter().any(|own| own == field)) {
+            match ["drive", "turning_radius"].map(is_given) {
                 [true, false] if vehicle.drive() != Drive::Car => vehicle.turning_radius = None,
                 [false, true] => vehicle.drive = None,
                 _ => {}
             }
             scene.vehicle = Some(vehicle);
+        }
+        for Yaw(yaw) in [self.start_yaw, self.goal_yaw].into_iter().flatten() {
+            if let Some(yaw) = yaw.filter(|yaw| yaw.abs() > LIKELY_DEGREES) {
+                let note = format!("a heading of {yaw} was read as radians; for degrees, write {yaw}deg");
+                super::tell(&format!("note: {note}"));
+                notes.push(note);
+            }
         }
         scene.start_yaw = self.start_yaw.map_or(scene.start_yaw, |yaw| yaw.0);
         scene.goal_yaw = self.goal_yaw.map_or(scene.goal_yaw, |yaw| yaw.0);

@@ -126,14 +126,20 @@ impl Score {
         let (corners, router) =
             (Vec::from_iter(poses.iter().map(|pose| pose.0)), Router::from_passages(passages.clone())?);
         let of_origin = Settings { radius: 0.0, objective: ObjectiveKind::Length, ..settings.clone() };
-        let path = Self::new(scene, passages, &of_origin, &corners)?.path;
+        let has_floors = passages.floors().is_some();
+        let Self { path, findings: of_origin, .. } = Self::new(scene, passages, &of_origin, &corners)?;
         let on_floors: Vec<_> =
             poses.iter().map(|&(at, yaw)| (at.ground().at(path.points[0].z), yaw)).collect();
-        let (handling, findings) = router.judge(vehicle, &on_floors, settings.radius)?;
+        let (handling, mut findings) = router.judge(vehicle, &on_floors, settings.radius)?;
+        // The body stays on the floor that it starts on, so only its origin's path shows a leap to another.
+        let is_fault = |finding: &Finding| finding.code == FindingCode::PathTooNear;
+        if has_floors && !findings.iter().any(is_fault) {
+            findings.extend(of_origin.into_iter().filter(is_fault));
+        }
         Ok(Self {
             narrowest: path.narrowest(settings.ranked_widths()),
             path: Path { clearance: handling.closest.clearance, ..path },
-            is_free: findings.iter().all(|finding| finding.code != FindingCode::PathTooNear),
+            is_free: !findings.iter().any(is_fault),
             optimum: None,
             gap: None,
             handling: Some(handling),

@@ -1,5 +1,7 @@
 //! Judging the poses that another planner has given for a vehicle.
 
+use std::f64::consts::FRAC_PI_2;
+
 use serde::Serialize;
 
 use super::query::vehicle::{Asked, Driver};
@@ -9,14 +11,30 @@ use crate::figures::brief;
 use crate::finding::{Finding, FindingCode};
 use crate::geometry::Position;
 use crate::geometry::twist::{Stance, Twist};
-use crate::path::{self, Pose};
+use crate::path::Pose;
 use crate::scene::{Drive, RouteSettings, Vehicle};
 use crate::space::Which;
 
 /// Rounded poses may seem to slide by this angle in radians, and to turn tighter by this fraction.
 const ROUNDED: f64 = 0.03;
+/// A car that steers one way and then the other between two poses seems to slide, by at most this many radians more.
+const S_BEND: f64 = 0.1;
 /// Poses that are further apart than the body is wide, or than this many radians, do not say how it moves between them.
 const SPARSE_TURN: f64 = 0.5;
+/// Poses are rounded, and a vehicle that waits may jitter. This fraction of its width is put down to that.
+const NOISE: f64 = 1e-3;
+/// Steps are judged together until they are this many times the noise, which would hide any fault in a shorter one.
+const LEAST_SPAN: f64 = 30.0;
+
+/// Some steps in a row, from the pose with the index `first`.
+struct Span {
+    first: usize,
+    /// The one steady motion that ends where they do.
+    whole: Twist,
+    /// The sums of their lengths, and of their turns to either side.
+    length: f64,
+    turning: f64,
+}
 
 /// How a [`Vehicle`] fares along some poses. Between two, it is taken to follow a line or an arc, turning evenly.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -82,23 +100,27 @@ impl Router {
                     .with(format!("At {at} the body is {clearance} from the solid, less than the radius.")),
             );
         }
-        // A vehicle that waits repeats its pose, give or take the last decimal.
         let (noise, least_radius) =
-            (1e-3 * width + tolerances.stand_off, vehicle.turning_radius.unwrap_or_default());
-        let fault = |twist: Twist| {
-            // A step may hold the end of one motion and the start of the next.
-            let bend = if least_radius > 0.0 { twist.length() / (4.0 * least_radius) } else { 0.0 };
-            let slip = twist.length() * libm::sin((twist.turn.abs() / 2.0 + bend + ROUNDED).min(1.0));
-            if vehicle.drive() != Drive::Omni && twist.travel.y.abs() > slip + noise {
-                Some("slides sideways".into())
-            } else if twist.turn.abs() * least_radius > (1.0 + ROUNDED) * twist.length() + noise {
-                Some(format!("turns with a radius of {}", brief(twist.length() / twist.turn.abs())))
+            (NOISE * width + tolerances.stand_off, vehicle.turning_radius.unwrap_or_default());
+        let slides =
+            |twist: Twist, by: f64| vehicle.drive() != Drive::Omni && twist.travel.y.abs() > by + noise;
+        let fault = |&Span { first, whole, length, turning }: &Span| {
+            // A span may hold the end of one motion and the start of the next.
+            let bend = if least_radius > 0.0 { (length / (4.0 * least_radius)).min(S_BEND) } else { 0.0 };
+            let slip =
+                length.max(whole.length()) * libm::sin((turning / 2.0 + bend + ROUNDED).min(FRAC_PI_2));
+            if slides(whole, slip) {
+                Some((first, "slides sideways".into()))
             } else {
-                (vehicle.forward_only && twist.travel.x < -noise).then(|| "reverses".to_owned())
+                (whole.turn.abs() * least_radius > (1.0 + ROUNDED) * length + noise)
+                    .then(|| (first, format!("turns with a radius of {}", brief(length / whole.turn.abs()))))
             }
         };
         let twists = || motions.iter().map(|&(_, twist)| twist);
-        let first_fault = twists().enumerate().find_map(|(index, twist)| Some((index, fault(twist)?)));
+        let (spans, gears) = (spans(&stances, width, LEAST_SPAN * noise), gears(twists(), noise));
+        let forbidden = gears.iter().find(|&&(_, gear)| vehicle.forward_only && gear < 0.0);
+        let first_fault =
+            spans.iter().find_map(fault).or(forbidden.map(|&(index, _)| (index, "reverses".to_owned())));
         findings.extend(first_fault.iter().map(|(index, fault)| {
             let at = world.place_name(poses[*index].0);
             FindingCode::NotDrivable.with(format!(
@@ -106,17 +128,48 @@ impl Router {
                 index + 1
             ))
         }));
-        if twists().any(|twist| twist.turn.abs() > SPARSE_TURN || twist.turn != 0.0 && twist.length() > width)
-        {
+        let is_sparse = |twist: Twist| {
+            twist.turn.abs() > SPARSE_TURN
+                || twist.length() > width && (twist.turn != 0.0 || slides(twist, 0.0))
+        };
+        if twists().any(is_sparse) {
             findings.push(FindingCode::LimitedResolution.with("Some poses are far apart. The body was checked along an even arc between them, and a controller may take another way."));
         }
-        let turns = twists().filter(|twist| twist.turn.abs() * width > noise);
+        let turns = spans.iter().filter(|span| span.whole.turn.abs() * width > noise);
         let handling = Handling {
             is_drivable: first_fault.is_none(),
-            reversals: path::reversals(twists().filter(|twist| twist.travel.x.abs() > noise)),
-            tightest_turn: turns.map(|twist| twist.length() / twist.turn.abs()).reduce(f64::min),
+            reversals: gears.len().saturating_sub(1),
+            tightest_turn: turns.map(|span| span.length / span.whole.turn.abs()).reduce(f64::min),
             closest,
         };
         Ok((handling, findings))
     }
+}
+
+/// The steps between the stances, in spans over which the body moves at least this far. A turn counts at the `lever`.
+fn spans(stances: &[Stance], lever: f64, least: f64) -> Vec<Span> {
+    let (mut spans, mut first, mut length, mut turning) = (Vec::new(), 0, 0.0, 0.0);
+    for last in 1..stances.len() {
+        let step = stances[last - 1].twist_to(&stances[last]);
+        (length, turning) = (length + step.length(), turning + step.turn.abs());
+        if length + turning * lever >= least || last + 1 == stances.len() {
+            spans.push(Span { first, whole: stances[first].twist_to(&stances[last]), length, turning });
+            (first, length, turning) = (last, 0.0, 0.0);
+        }
+    }
+    spans
+}
+
+/// Each step at which the vehicle has rolled further than the `noise` in a new gear, with 1 for forward and -1 for reverse.
+fn gears(steps: impl Iterator<Item = Twist>, noise: f64) -> Vec<(usize, f64)> {
+    let (mut gears, mut against) = (Vec::<(usize, f64)>::new(), 0.0);
+    for (index, step) in steps.enumerate() {
+        against += step.travel.x;
+        if gears.last().is_some_and(|&(_, gear)| gear * against > 0.0) {
+            against = 0.0;
+        } else if against.abs() > noise {
+            gears.push((index, std::mem::take(&mut against).signum()));
+        }
+    }
+    gears
 }

@@ -98,7 +98,7 @@ impl Arguments {
             });
             answer.map_err(|cause| cause.code.with(format!("{}: line {}: {cause}", file.display(), row.line)))
         };
-        let has_gears = scene.vehicle.is_some();
+        let has_gears = scene.driven().is_some();
         let of_gears = |cell: &str| if has_gears { format!(",{cell}") } else { String::new() };
         let header = format!(
             "{CSV_HEADER}{}{}\n",

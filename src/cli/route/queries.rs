@@ -59,7 +59,7 @@ pub(super) fn read(file: &Path, scene: &Scene, map: &Path) -> Result<Vec<Row>> {
     let rows = if ["scen", "3dscen"].contains(&files::extension(file).as_str()) {
         Ok(scenario(&text, scene, map))
     } else {
-        table(&text, 2 + usize::from(scene.is_spatial()), scene.vehicle.is_some())
+        table(&text, 2 + usize::from(scene.is_spatial()), scene.driven().is_some())
     };
     let rows = rows.map_err(|cause| cause.in_file(file))?;
     ensure!(!rows.is_empty(), "{}: the file has no queries", file.display());

@@ -35,13 +35,15 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
             margin == 0.0 && settings.min_width == 0.0 || compared <= shortest + scene.bounds.stand_off();
         let found = if route.is_proven { "" } else { " found" };
         let against = match 100.0 * (compared / shortest - 1.0) {
-            _ if route.driving.is_some() => format!("where a disc of its width needs {}", length(shortest)),
+            _ if route.driving.is_some() => {
+                format!("where the largest disc inside it needs {}", length(shortest))
+            }
             more if more >= 0.5 => format!("{more:.0}% more than the shortest{found}, {}", length(shortest)),
             _ if !is_shortest => format!("within 0.5% of the shortest{found}"),
             _ if route.is_proven => "as short as any".into(),
             _ => "the shortest found".into(),
         };
-        let from_above = (brief(compared) != brief(path.length))
+        let from_above = (scene.ground_robot.is_some() && brief(compared) != brief(path.length))
             .then(|| format!(" along the floor; from above {}", length(compared)));
         rows.push((
             "length",

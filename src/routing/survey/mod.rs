@@ -19,7 +19,7 @@ use crate::figures::brief;
 use crate::finding::{Finding, FindingCode, messages};
 use crate::geometry::sets::Sets;
 use crate::geometry::{Point, Position};
-use crate::scene::{RouteSettings, Stop, Vehicle};
+use crate::scene::{Drive, RouteSettings, Stop, Vehicle};
 use crate::search::vehicle::{self, Course};
 use crate::space::Which;
 
@@ -83,7 +83,7 @@ struct Reach {
     start: Position,
     /// Where it fits, each with whether it gets there.
     strips: Vec<(Strip, bool)>,
-    /// Whether it enters each cell.
+    /// Whether each cell is on its side of the doors.
     cells: Vec<bool>,
     resolution: Option<f64>,
 }
@@ -124,7 +124,8 @@ impl Router {
         let closed_up_to = driver.too_narrow().max(settings.min_width - prepared.space.tolerances.tie());
         let (strips, pitch) =
             strips::where_fits(course.navmesh, course.chassis.inner_radius + settings.radius);
-        let reach = match vehicle {
+        // A disc that turns on the spot goes wherever any disc does.
+        let reach = match vehicle.filter(|own| own.footprint.is_some() || own.drive() == Drive::Car) {
             Some(_) => driven(&driver, asked, (&strips, pitch), closed_up_to)?,
             None => rolled(prepared, course, asked.at, settings, &strips, closed_up_to)?,
         };
@@ -148,7 +149,10 @@ impl Router {
             vec![0.0; reach.cells.len()],
         );
         let area = |strip: &Strip| (strip.span[1] - strip.span[0]) * pitch;
-        reach.strips.iter().for_each(|(strip, _)| opens[regions[cell(strip)]] += area(strip));
+        let with = |is_reached: bool| {
+            reach.strips.iter().filter(move |own| own.1 == is_reached).map(|(strip, _)| strip)
+        };
+        with(false).for_each(|strip| opens[regions[cell(strip)]] += area(strip));
         let (mut doors, sliver) = (Vec::new(), std::f64::consts::FRAC_PI_4 * driver.too_narrow().powi(2));
         for ([_, to], gate) in links(course).filter(|&([from, to], _)| reach.cells[from] && !reach.cells[to])
         {
@@ -170,16 +174,14 @@ impl Router {
             is_behind_door[same[0].region] = true;
             same.iter_mut().for_each(|door| door.region = number);
         }
-        let reached = || reach.strips.iter().filter(|(_, is_reached)| *is_reached).map(|(strip, _)| strip);
-        let beyond =
-            reach.strips.iter().map(|(strip, _)| strip).filter(|strip| is_behind_door[regions[cell(strip)]]);
+        let beyond = with(false).filter(|strip| is_behind_door[regions[cell(strip)]]);
         Ok(Survey {
             start: reach.start,
-            area: reached().fold(0.0, |sum, strip| sum + area(strip)),
+            area: with(true).fold(0.0, |sum, strip| sum + area(strip)),
             doors,
-            needs: closed_up_to,
+            needs: (course.chassis.passing_width() + 2.0 * settings.radius).max(settings.min_width),
             resolution: reach.resolution,
-            reached: laid(prepared, reached()),
+            reached: laid(prepared, with(true)),
             beyond: laid(prepared, beyond),
             strip_width: pitch,
             notes: messages(&findings),
@@ -294,6 +296,21 @@ fn driven(
             }
         }
     }
+    // A gate in which it can turn round is no door. So a vehicle that only noses into a room is stopped at the way in.
+    let halls =
+        joined(&course, |_, width| width > closed_up_to.max(2.0 * (course.chassis.reach() + course.least)));
+    let mut surplus = vec![0.0; halls.len()];
+    for (Strip { triangle, span: [from, to], .. }, is_reached) in &judged {
+        surplus[halls[cell(*triangle)]] += if *is_reached { to - from } else { from - to };
+    }
+    let mut has_wide_gate = vec![false; halls.len()];
+    halls.iter().enumerate().for_each(|(own, &hall)| has_wide_gate[hall] |= own != hall);
+    let is_entered = |(own, &hall): (usize, &usize)| {
+        hall == halls[cell(halt.places[0].triangle)]
+            || surplus[hall] > 0.0
+            || cells[own] && !has_wide_gate[hall]
+    };
+    let cells = halls.iter().enumerate().map(is_entered).collect();
     Ok(Reach { start: at, strips: judged, cells, resolution: Some(step) })
 }
 

@@ -9,9 +9,10 @@ use crate::error::{Result, ensure, invalid};
 use crate::files;
 use crate::scene::{Drive, Footprint, Vehicle};
 
-/// Nav2's defaults for `footprint_padding`, and for Smac's `minimum_turning_radius`.
+/// Nav2's defaults for `footprint_padding`, for Smac's `minimum_turning_radius`, and for MPPI's `min_turning_r`.
 const USUAL_PADDING: f64 = 0.01;
 const USUAL_TURNING_RADIUS: f64 = 0.4;
+const USUAL_MPPI_RADIUS: f64 = 0.2;
 
 /// The robot in a Nav2 parameter file.
 ///
@@ -34,6 +35,8 @@ pub struct Nav2Robot {
     pub vehicle: Option<Vehicle>,
     /// The radius of a route: the padding, with the `robot_radius` if there is no footprint.
     pub radius: f64,
+    /// The padding alone.
+    pub padding: f64,
     /// The velocity smoother's greatest speed forward.
     pub max_speed: Option<f64>,
     /// Its greatest acceleration forward.
@@ -120,8 +123,8 @@ impl Parameters {
         Ok(self.length(&format!("{costmap}robot_radius"))?.map(|radius| (None, radius, padding)))
     }
 
-    /// The start of the names of a server's first plugin.
-    fn plugin(&self, list: &str, usual: &str, notes: &mut Vec<String>) -> Result<String> {
+    /// Those of a server's first plugin, however deep they lie in it: a rotation shim holds the true controller.
+    fn plugin(&self, list: &str, usual: &str, notes: &mut Vec<String>) -> Result<Self> {
         let names: Vec<_> = self
             .get(list)?
             .and_then(Value::as_array)
@@ -132,7 +135,17 @@ impl Parameters {
         notes.extend(
             (names.len() > 1).then(|| format!("{list} has several; read the first, {:.40}", names[0])),
         );
-        Ok(format!("{}.", names.first().unwrap_or(&usual)))
+        let within = format!(".{}.", names.first().unwrap_or(&usual));
+        Ok(Self(self.0.iter().filter(|(name, _)| name.contains(&within)).cloned().collect()))
+    }
+
+    /// Whether it names a plugin with this word in its type.
+    fn uses(&self, word: &str) -> bool {
+        let types = self
+            .0
+            .iter()
+            .filter(|(name, _)| name.ends_with(".plugin") || name.ends_with(".primary_controller"));
+        types.filter_map(|(_, value)| value.as_str()).any(|own| own.to_lowercase().contains(word))
     }
 }
 
@@ -170,8 +183,8 @@ impl Nav2Robot {
         };
         let (footprint, radius, padding) =
             outline.ok_or_else(|| invalid!("the file has no footprint and no robot_radius"))?;
-        let mut vehicle = Vehicle { footprint, ..Vehicle::default() };
-        read_drive(&all, &mut vehicle, &mut notes)?;
+        let (padding, vehicle) =
+            (padding.unwrap_or(USUAL_PADDING), Vehicle { footprint, ..read_drive(&all, &mut notes)? });
         let is_disc =
             Vehicle { drive: vehicle.drive.filter(|&drive| drive == Drive::Car), ..vehicle.clone() }
                 == Vehicle::default();
@@ -182,7 +195,8 @@ impl Nav2Robot {
         };
         Ok(Self {
             vehicle: (!is_disc).then_some(vehicle),
-            radius: radius + padding.unwrap_or(USUAL_PADDING),
+            radius: radius + padding,
+            padding,
             max_speed: limit("max_velocity", 0)?,
             max_acceleration: limit("max_accel", 0)?,
             max_yaw_rate: limit("max_velocity", 2)?,
@@ -192,65 +206,92 @@ impl Nav2Robot {
 }
 
 /// From the planner, the controller and the velocity smoother. Where they differ, the strictest counts.
-fn read_drive(all: &Parameters, vehicle: &mut Vehicle, notes: &mut Vec<String>) -> Result<()> {
-    let (planner, controller) = (
-        all.plugin("planner_plugins", "GridBased", notes)?,
-        all.plugin("controller_plugins", "FollowPath", notes)?,
-    );
-    let (plugin, model) =
-        (all.text(&format!("{planner}plugin"))?, all.text(&format!("{controller}motion_model"))?);
-    let (search, mut radius) = (
-        all.text(&format!("{planner}motion_model_for_search"))?,
-        all.length(&format!("{planner}minimum_turning_radius"))?,
-    );
-    let mut lattice = String::new();
-    if plugin.contains("hybrid") || plugin.is_empty() && radius.is_some() {
+fn read_drive(all: &Parameters, notes: &mut Vec<String>) -> Result<Vehicle> {
+    let planned = of_planner(&all.plugin("planner_plugins", "GridBased", notes)?, notes)?;
+    let followed = of_controller(&all.plugin("controller_plugins", "FollowPath", notes)?, notes)?;
+    let radii = planned.turning_radius.into_iter().chain(followed.turning_radius);
+    let turning_radius = radii.reduce(f64::max).filter(|&radius| radius > 0.0);
+    let slides = all.number("velocity_smoother.max_velocity", 1)?.map(|speed| speed > 0.0);
+    let drives = [
+        planned.drive,
+        followed.drive,
+        slides.map(|slides| if slides { Drive::Omni } else { Drive::Differential }),
+    ];
+    let drive = match turning_radius {
+        None if drives.contains(&Some(Drive::Car)) => Some(Drive::Car),
+        None if !drives.contains(&Some(Drive::Differential)) => drives.into_iter().flatten().next(),
+        _ => None,
+    };
+    let forward_only = planned.forward_only
+        || followed.forward_only
+        || never_reverses(all, "velocity_smoother.min_velocity")?;
+    Ok(Vehicle { drive, turning_radius, forward_only, ..planned })
+}
+
+fn never_reverses(parameters: &Parameters, least_speed: &str) -> Result<bool> {
+    Ok(parameters.number(least_speed, 0)?.is_some_and(|speed| speed >= 0.0))
+}
+
+/// Smac Hybrid and Smac Lattice know of a drive. The other planners do not.
+fn of_planner(planner: &Parameters, notes: &mut Vec<String>) -> Result<Vehicle> {
+    let (mut vehicle, radius) = (Vehicle::default(), planner.length("minimum_turning_radius")?);
+    if planner.uses("hybrid") || !planner.uses("") && radius.is_some() {
+        let search = planner.text("motion_model_for_search")?;
         ensure!(
             ["", "dubin", "reeds_shepp"].contains(&search.as_str()),
             "motion_model_for_search must be DUBIN or REEDS_SHEPP, not {search:.40}"
         );
-        notes.extend(radius.is_none().then(|| {
-            format!("there is no minimum_turning_radius; used Nav2's default, {USUAL_TURNING_RADIUS}")
-        }));
         notes.extend(
             search
                 .is_empty()
                 .then(|| "there is no motion_model_for_search; Nav2's default does not reverse".into()),
         );
-        (radius, vehicle.forward_only) = (radius.or(Some(USUAL_TURNING_RADIUS)), search != "reeds_shepp");
-        vehicle.reverse_cost = all
-            .number(&format!("{planner}reverse_penalty"), 0)?
-            .map_or(vehicle.reverse_cost, |cost| cost.max(1.0));
-    } else if plugin.contains("lattice") {
+        vehicle.turning_radius =
+            Some(or_usual(radius, "minimum_turning_radius", USUAL_TURNING_RADIUS, notes));
+        vehicle.forward_only = search != "reeds_shepp";
+    } else if planner.uses("lattice") {
         // With no file, Nav2 takes its sample for a car.
-        lattice = Some(all.text(&format!("{planner}lattice_filepath"))?)
-            .filter(|path| !path.is_empty())
-            .unwrap_or("ackermann".into());
-        (radius, vehicle.forward_only) =
-            (None, all.text(&format!("{planner}allow_reverse_expansion"))? != "true");
+        let file = planner.text("lattice_filepath")?;
+        vehicle.drive = if file.is_empty() { Some(Drive::Car) } else { drive_named(&file) };
+        vehicle.forward_only = planner.text("allow_reverse_expansion")? != "true";
         notes.push(
             "the lattice file is not read; give the drive and any turning radius yourself if they are wrong"
                 .into(),
         );
-    } else {
-        radius = None;
     }
-    let is_ackermann = model.contains("ackermann");
-    let of_controller = all.length("min_turning_r")?.filter(|_| is_ackermann);
-    vehicle.turning_radius =
-        radius.into_iter().chain(of_controller).reduce(f64::max).filter(|&radius| radius > 0.0);
-    let slides = all.number("velocity_smoother.max_velocity", 1)?.map(|speed| speed > 0.0);
-    let is_omni =
-        model.contains("omni") || model.is_empty() && (slides == Some(true) || lattice.contains("omni"));
-    if vehicle.turning_radius.is_none() && (is_ackermann || lattice.contains("ackermann")) {
-        vehicle.drive = Some(Drive::Car);
-    } else if vehicle.turning_radius.is_none() && is_omni && slides != Some(false) {
-        vehicle.drive = Some(Drive::Omni);
-    }
-    // A disc that turns on the spot never needs to reverse.
-    let may_need_reverse = vehicle.footprint.is_some() || vehicle.drive() == Drive::Car;
-    vehicle.forward_only |=
-        all.number("velocity_smoother.min_velocity", 0)?.is_some_and(|speed| speed >= 0.0);
-    vehicle.forward_only &= may_need_reverse;
-    Ok(())
+    vehicle.reverse_cost =
+        planner.number("reverse_penalty", 0)?.map_or(vehicle.reverse_cost, |cost| cost.max(1.0));
+    Ok(vehicle)
+}
+
+/// MPPI, DWB, TEB or Regulated Pure Pursuit.
+fn of_controller(controller: &Parameters, notes: &mut Vec<String>) -> Result<Vehicle> {
+    // MPPI's model is a word, or the name of a plugin of its own.
+    let name = controller.get("motion_model")?.and_then(Value::as_str).unwrap_or_default();
+    let drive =
+        drive_named(&controller.text(&format!("{name}.plugin"))?).or(drive_named(&name.to_lowercase()));
+    ensure!(
+        name.is_empty() || drive.is_some(),
+        "the controller's motion_model must be DiffDrive, Omni or Ackermann, not {name:.40}"
+    );
+    let turning_radius = match drive {
+        Some(Drive::Car) => {
+            Some(or_usual(controller.length("min_turning_r")?, "min_turning_r", USUAL_MPPI_RADIUS, notes))
+        }
+        _ => controller.length("min_turning_radius")?,
+    };
+    let forward_only = never_reverses(controller, "vx_min")?
+        || never_reverses(controller, "min_vel_x")?
+        || controller.uses("purepursuit") && controller.text("allow_reversing")? != "true";
+    Ok(Vehicle { drive, turning_radius, forward_only, ..Vehicle::default() })
+}
+
+fn drive_named(text: &str) -> Option<Drive> {
+    let words = [("ackermann", Drive::Car), ("omni", Drive::Omni), ("diff", Drive::Differential)];
+    words.into_iter().find(|(word, _)| text.contains(word)).map(|(_, drive)| drive)
+}
+
+fn or_usual(given: Option<f64>, name: &str, usual: f64, notes: &mut Vec<String>) -> f64 {
+    notes.extend(given.is_none().then(|| format!("there is no {name}; used Nav2's default, {usual}")));
+    given.unwrap_or(usual)
 }

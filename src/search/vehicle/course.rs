@@ -24,6 +24,8 @@ const LONGEST_PART: f64 = 6.0;
 const SHARPEST_PART: f64 = 0.8;
 /// How much more crowded it is to have none of the margin at all.
 const NEAR_MISS: f64 = 3.0;
+/// That fades within the margin, or within this many steps if the margin is wider.
+const NEAR: f64 = 3.0;
 /// In diagonals of the world. The centres of wider turns are too far away to compute with.
 const WIDEST_TURN: f64 = 100.0;
 
@@ -253,16 +255,17 @@ impl<'a> Course<'a> {
             let distance =
                 |from: &Stance, twist| sweep::distance(corners, from, twist, walls, [least, self.wanted]);
             let whole = distance(&place.stance, part);
-            if (least..self.wanted).contains(&whole) && self.wanted > self.least {
+            if (least..self.wanted).contains(&whole) && self.wanted > least {
                 let length = part.length().max(part.turn.abs() * self.chassis.outer_radius);
-                let count = (length / self.steering.step + 0.99) as usize;
-                let (slice, mut from) = (part.scaled(1.0 / count.max(1) as f64), place.stance);
+                let count = ((length / self.steering.step + 0.99) as usize).max(1);
+                let (slice, mut from) = (part.scaled(1.0 / count as f64), place.stance);
                 for _ in 0..count {
                     let own = if count == 1 { whole } else { distance(&from, slice) };
                     // It grows ever faster, which centres the body where it cannot have the margin on both sides, and
                     // makes a near miss dearer than a long way with half the margin.
                     let lack = (self.wanted - own) / (self.wanted - least);
-                    let weight = (lack + lack * lack) / 2.0 + NEAR_MISS * lack.powi(8);
+                    let nearness = 1.0 - (own - least) / (self.wanted - least).min(NEAR * self.steering.step);
+                    let weight = (lack + lack * lack) / 2.0 + NEAR_MISS * nearness.max(0.0).powi(8);
                     (crowding, from) = (crowding + weight * length / count as f64, from.after(slice));
                 }
             }

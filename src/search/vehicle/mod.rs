@@ -21,6 +21,7 @@ mod meeting;
 mod polish;
 mod spread;
 mod steering;
+mod stops;
 mod tree;
 mod trip;
 

@@ -4,11 +4,10 @@ use std::ops::Range;
 
 use super::course::{Course, Piece, Place};
 use super::curves::{self, Wanted};
-use super::guide::Guide;
 use super::meeting::{self, Patience, Roots, Stuck};
 use super::polish::{Polisher, Stretch};
 use super::steering::{Past, Steering};
-use super::tree;
+use super::stops;
 use crate::geometry::Point;
 use crate::geometry::twist::{Stance, Twist, bearing, wrapped};
 use crate::scene::Drive;
@@ -53,26 +52,28 @@ impl Trip<'_> {
     /// The stretch of each stage, or else the stage at which it stuck.
     pub fn drive(&self, advice: &[Advice]) -> Result<Vec<Stretch>, (usize, Stuck)> {
         let (mut halts, mut stretches) = (self.halts.to_vec(), Vec::<Stretch>::new());
+        let mut goals = stops::headings(self.course, self.halts);
         let course_of = |stage: usize| Course { closed: advice[stage].closed.clone(), ..self.course.clone() };
         while stretches.len() < advice.len() {
             let stage = stretches.len();
             let (course, anywhere) = (&course_of(stage), roots(&halts[stage]));
             let arrived = stretches.last().map(|last| vec![(last.end, 0.0, last.past_at(last.pieces.len()))]);
-            let goals = self.onward(&halts[stage + 1], halts.get(stage + 2));
             let any_yaw =
                 [stage == 0 && halts[0].any_yaw, stage + 2 == halts.len() && halts[stage + 1].any_yaw];
             match self.stretch(
                 course,
-                [arrived.as_ref().unwrap_or(&anywhere), &goals],
+                [arrived.as_ref().unwrap_or(&anywhere), &goals[stage + 1]],
                 any_yaw,
                 &advice[stage],
             ) {
                 Ok(stretch) => stretches.push(stretch),
                 // It cannot go on as it arrived at this stop. So the stage before must arrive at a heading that can.
                 Err(_) if stage > 0 && halts[stage].any_yaw => {
-                    let other = self.stretch(course, [&anywhere, &goals], [false; 2], &advice[stage]);
+                    let other =
+                        self.stretch(course, [&anywhere, &goals[stage + 1]], [false; 2], &advice[stage]);
                     let place = other.map_err(|stuck| (stage, stuck))?.place(0);
                     halts[stage] = Halt { places: vec![place], any_yaw: false };
+                    goals[stage] = roots(&halts[stage]);
                     stretches.pop();
                 }
                 Err(stuck) => return Err((stage, stuck)),
@@ -80,22 +81,9 @@ impl Trip<'_> {
         }
         for stop in (1..advice.len()).filter(|&stop| halts[stop].any_yaw && advice[stop].earlier.is_empty()) {
             let (before, after) = stretches.split_at_mut(stop);
-            turn_at_stop([&course_of(stop - 1), &course_of(stop)], [&mut before[stop - 1], &mut after[0]]);
+            stops::turn_at([&course_of(stop - 1), &course_of(stop)], [&mut before[stop - 1], &mut after[0]]);
         }
         Ok(stretches)
-    }
-
-    /// The headings at a halt, each with what it adds to the way on to the `next`.
-    fn onward(&self, halt: &Halt, next: Option<&Halt>) -> Roots {
-        let mut roots = roots(halt);
-        let Some(next) = next.filter(|_| halt.any_yaw) else { return roots };
-        let mut guide = Guide::new(self.course, &next.places, self.course.hub(&halt.places[0].stance));
-        for (place, cost, _) in &mut roots {
-            *cost = guide
-                .hint(place)
-                .map_or(0.0, |hint| tree::estimate(self.course, place, &hint, 1, 1.0) - hint.distance);
-        }
-        roots
     }
 
     fn stretch(
@@ -107,14 +95,13 @@ impl Trip<'_> {
     ) -> Result<Stretch, Stuck> {
         let past = ends[0][0].2;
         let stretch = |(pieces, end)| Stretch { pieces, end, past, next: Twist::default(), any_yaw };
-        let is_settled = |end: usize| ends[end].len() == 1 || any_yaw[end];
-        // If the cheapest curve of all is free and has its margin, no search can do better.
         let steering =
             if course.steering.drive == Drive::Car { &course.steering.plain() } else { &course.steering };
         let wanted = Wanted { any_yaw, ..Wanted::after(past, f64::INFINITY) };
-        let direct = (is_settled(0) && is_settled(1))
-            .then(|| direct(course, steering, ends.map(|end| end[0].0), wanted, 0.0));
-        let best = direct.flatten().map(stretch).map(Ok).unwrap_or_else(|| {
+        let (pair, goals) = stops::cheapest(steering, ends, wanted);
+        let ends = [ends[0], &goals];
+        let direct = |crowding| direct(course, steering, pair, wanted, crowding).map(stretch);
+        let searched = || {
             let roomy =
                 |stuck| along(course, ends.map(|end| end[0].0), &(advice.roomy)().ok_or(stuck)?).ok_or(stuck);
             let polished = |pieces| {
@@ -140,6 +127,15 @@ impl Trip<'_> {
                 found = other.filter(|other| other.cost(course) < found.cost(course)).unwrap_or(found);
             }
             Ok(found)
+        };
+        let with_onward = |stretch: &Stretch| {
+            let goal = goals.iter().find(|goal| goal.0.stance.heading == stretch.end.stance.heading);
+            stretch.cost(course) + goal.map_or(0.0, |goal| goal.1)
+        };
+        // If the cheapest curve of all is free and has its margin, no search can do better. If it lacks some, one may.
+        let best = direct(0.0).map(Ok).unwrap_or_else(|| match (searched(), direct(f64::INFINITY)) {
+            (Ok(found), Some(direct)) if with_onward(&found) <= with_onward(&direct) => Ok(found),
+            (found, direct) => direct.map_or(found, Ok),
         });
         let kept = keeping_to(self.course, ends, &advice.earlier).map(stretch).filter(|kept| {
             let crowding = |stretch: &Stretch| stretch.pieces.iter().map(|piece| piece.crowding).sum::<f64>();
@@ -152,12 +148,12 @@ impl Trip<'_> {
     }
 }
 
-fn roots(halt: &Halt) -> Roots {
+pub(super) fn roots(halt: &Halt) -> Roots {
     halt.places.iter().map(|&place| (place, 0.0, Past::default())).collect()
 }
 
 /// The cheapest curve by this `steering` and where it arrives, if it is free and has at most this `crowding`.
-fn direct(
+pub(super) fn direct(
     course: &Course,
     steering: &Steering,
     [from, to]: [Place; 2],
@@ -245,45 +241,4 @@ fn keeping_to(
     let least = ways.iter().fold(f64::INFINITY, |least, way| least.min(way.0));
     // The first changes least.
     ways.into_iter().find(|way| way.0 <= least + steering.step).map(|(_, kept)| (kept.pieces, kept.end))
-}
-
-/// Tries other headings at a stop between two stretches: the way from before it to after it, and ever smaller turns.
-fn turn_at_stop(courses: [&Course; 2], [before, after]: [&mut Stretch; 2]) {
-    let cost = |before: &Stretch, after: &mut Stretch| {
-        after.past = before.past_at(before.pieces.len());
-        before.cost(courses[0]) + after.cost(courses[1])
-    };
-    let mut least = cost(before, after);
-    let turns = (0..16).map(|round| 1.6 * 0.7_f64.powi(round)).flat_map(|turn| [Some(turn), Some(-turn)]);
-    for (turn, replaced) in
-        [None].into_iter().chain(turns).flat_map(|turn| [2, 3, 5].map(|count| (turn, count)))
-    {
-        let turned = || {
-            let (mut one, mut other) = (before.clone(), after.clone());
-            let (kept, skipped) =
-                (one.pieces.len().saturating_sub(replaced), replaced.min(other.pieces.len()));
-            let [from, to] = [before.place(kept), after.place(skipped)];
-            let through = || wrapped(bearing(to.stance.at - from.stance.at) - before.end.stance.yaw);
-            let stop = courses[0].turned(&before.end, turn.unwrap_or_else(through))?;
-            let curve = |side: usize, ends, past, any_yaw| {
-                let wanted = Wanted { any_yaw, ..Wanted::after(past, f64::INFINITY) };
-                direct(courses[side], &courses[side].steering, ends, wanted, f64::INFINITY)
-            };
-            let (inward, _) =
-                curve(0, [from, stop], before.past_at(kept), [before.any_yaw[0] && kept == 0, false])?;
-            one.pieces.splice(kept.., inward);
-            one.end = stop;
-            let is_last = skipped == after.pieces.len();
-            let (outward, end) =
-                curve(1, [stop, to], one.past_at(one.pieces.len()), [false, after.any_yaw[1] && is_last])?;
-            other.pieces.splice(..skipped, outward);
-            other.end = if is_last { end } else { after.end };
-            one.merge();
-            other.merge();
-            Some((cost(&one, &mut other), one, other))
-        };
-        if let Some(better) = turned().filter(|(cost, ..)| *cost < least) {
-            (least, *before, *after) = better;
-        }
-    }
 }

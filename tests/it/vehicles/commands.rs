@@ -53,13 +53,29 @@ fn a_score_finds_what_lies_between_poses_and_what_a_drive_cannot_do() {
     let cases = [
         ("x,y,yaw\n2,1,0\n8,1,0", "enters the solid"),
         ("x,y,yaw\n2,1,0\n2,1.1,0", "slides sideways"),
+        ("x,y,yaw\n1,1,0\n3,3,0", "slides sideways"),
         ("x,y,yaw (deg)\n2,2,0\n2.05,2.002,5", "turns with a radius of 0.57"),
     ];
-    for (table, said) in cases {
+    // Steps that are each too small to show a fault add up to one.
+    let dense = |[x, y, yaw]: Pose| {
+        let rows = (0..500)
+            .map(f64::from)
+            .map(|step| format!("{},{},{}\n", 2.0 + step * x, 2.0 + step * y, step * yaw));
+        "x,y,yaw\n".to_owned() + &rows.collect::<String>()
+    };
+    let (sliding, spinning) = (dense([0.0, 4e-4, 0.0]), dense([0.0, 0.0, 4e-4]));
+    folder.write("poses.csv", dense([-4e-4, 0.0, 0.0]));
+    assert!(folder.run(&format!("score rooms.ron poses.csv {CART} --forward-only")).out.contains("reverses"));
+    for (table, said) in
+        cases.into_iter().chain([(&*sliding, "slides sideways"), (&*spinning, "turns with a radius of 0,")])
+    {
         folder.write("poses.csv", table);
         let ran = folder.run(&format!("score rooms.ron poses.csv {CART}"));
         assert!(ran.status == 1 && ran.out.contains(said), "{}", ran.out);
     }
+    std::fs::copy(project_file("scenes/storeys.ron"), folder.path("storeys.ron")).unwrap();
+    folder.write("poses.csv", "x,y,z,yaw\n2,8,0,0\n3,8,0,0\n3,8,3,0");
+    assert!(folder.run("score storeys.ron poses.csv --footprint 0.6x0.4").out.contains("is not free"));
     folder.write("poses.csv", "x,y\n2,1\n3,1");
     folder.refuses(&format!("score rooms.ron poses.csv {CART}"), &["column yaw"]);
 }
@@ -75,6 +91,8 @@ fn each_query_may_have_headings() {
         assert_eq!(row["reversals"], "0");
     }
     assert!(rows[3]["error"].contains("overlaps") && rows[4]["error"].contains("syaw"));
+    let slip = folder.succeeds(&format!("route rooms.ron {CART} --start 2,2 --goal 2,4 --goal-yaw 90"));
+    assert!(slip.errors.contains("write 90deg"));
     // A disc has no heading.
     assert!(folder.succeeds("route rooms.ron --queries trips.csv").errors.contains("ignored"));
 }

@@ -6,7 +6,7 @@ use ptopp::{FindingCode, GroundRobot, Position, Status};
 
 use super::*;
 use crate::floors::{block, wedge};
-use crate::support::{assert_refused, project_file};
+use crate::support::{Random, assert_refused, project_file};
 
 fn codes(route: &Route) -> Vec<FindingCode> {
     route.findings.iter().map(|finding| finding.code).collect()
@@ -190,8 +190,9 @@ fn an_end_that_overlaps_is_refused_or_moved_and_one_that_is_too_near_is_flagged(
     assert_eq!(ask(free, [11.0, 1.0, 0.0], 0.0, 0.0).unwrap_err().code, FindingCode::EndOutside);
     let moved = ask(free, nose_in_wall, 0.1, 1.0).unwrap();
     assert!(moved.keeps_radius && codes(&moved).contains(&FindingCode::EndMoved));
+    // It is put 0.15 of a search step beyond its padding. A step is 0.6 of the padded width, or 0.45 turning radii.
     assert_close(
-        moved.path.unwrap().points.last().unwrap().distance(Position::new(3.8, 1.0, 0.0)),
+        moved.path.unwrap().points.last().unwrap().distance(Position::new(3.8 - 0.15 * 0.48, 1.0, 0.0)),
         0.0,
         2e-3,
     );
@@ -206,7 +207,49 @@ fn an_end_that_overlaps_is_refused_or_moved_and_one_that_is_too_near_is_flagged(
         .unwrap()
         .drive(&cart, at(ACROSS[0]), &[], at([6.0, 1.5, FRAC_PI_2]), &settings, None)
         .unwrap();
-    assert_close(short.path.unwrap().points.last().unwrap().x, 4.6, 2e-3);
+    assert_close(short.path.unwrap().points.last().unwrap().x, 4.6 - 0.15 * 0.45, 2e-3);
+}
+
+#[test]
+fn a_body_that_is_too_near_at_its_start_still_gets_away() {
+    let (car, settings) = (cart(Drive::Car), RouteSettings::new(0.15));
+    // It stands along a wall, or in a door that its padding does not fit through.
+    for (scene, start) in [(rooms(1.0), [1.5, 0.4, 0.0]), (rooms(0.8), [4.8, 3.4, 0.0])] {
+        let (router, goal) = (Router::new(&scene).unwrap(), at([2.5, 4.0, FRAC_PI_2]));
+        let route = router.drive(&car, at(start), &[], goal, &settings, None).unwrap();
+        assert!(
+            !route.keeps_radius && route.path.as_ref().is_some_and(|path| path.clearance > 0.049),
+            "{:?}",
+            route.notes
+        );
+    }
+}
+
+#[test]
+fn stops_with_no_heading_along_a_route_add_no_loop() {
+    let (scene, mut random) = (world((40.0, 40.0), []), Random::new(3));
+    for forward_only in [true, false].repeat(10) {
+        let mut car = cart(Drive::Car);
+        car.forward_only = forward_only;
+        let mut pose = [20.0, 20.0, random.between(-PI, PI)];
+        let mut ends = vec![at(pose), Stop::new((20.0, 20.0))];
+        for _ in 0..6 {
+            pose = moved(pose, [1.5, 0.0, random.between(-1.0, 1.0)]);
+            ends.push(Stop::new((pose[0], pose[1])));
+        }
+        ends.push(at(pose));
+        let route = drive(&scene, &car, &ends, &RouteSettings::default());
+        assert!(length(&route) < 9.05 && reversals(&route) == 0, "{}", length(&route));
+    }
+}
+
+#[test]
+fn a_margin_that_nothing_could_keep_still_keeps_the_body_off_the_corners() {
+    let scene = world((20.0, 10.0), [rect(9.0, 0.0, 11.0, 6.0)]);
+    for vehicle in DRIVES.map(cart) {
+        let route = drive(&scene, &vehicle, &THROUGH.map(at), &settings(0.0, 100.0));
+        assert!(route.path.unwrap().clearance > 0.3);
+    }
 }
 
 #[test]

@@ -77,6 +77,25 @@ fn the_drive_is_the_strictest_of_the_planner_the_controller_and_the_smoother() {
             controller("motion_model: Omni") + &smoother("max_velocity: [0.5, 0.0, 2.0]"),
             (Drive::Differential, None, false),
         ),
+        (controller("motion_model: Ackermann"), (Drive::Car, Some(0.2), false)),
+        (
+            controller("motion_model: Own\n  Own: {plugin: 'mppi::AckermannMotionModel', min_turning_r: 2}"),
+            (Drive::Car, Some(2.0), false),
+        ),
+        (
+            controller(
+                "primary_controller: {motion_model: Ackermann, AckermannConstraints: {min_turning_r: 2}}\nSlow: {min_turning_r: 3}",
+            ),
+            (Drive::Car, Some(2.0), false),
+        ),
+        (controller("min_turning_radius: 1.5"), (Drive::Car, Some(1.5), false)),
+        (controller("vx_min: 0"), (Drive::Differential, None, true)),
+        (controller("min_vel_x: 0.0"), (Drive::Differential, None, true)),
+        (controller("plugin: RegulatedPurePursuitController"), (Drive::Differential, None, true)),
+        (
+            controller("plugin: RegulatedPurePursuitController\n  allow_reversing: true"),
+            (Drive::Differential, None, false),
+        ),
         // Its turning radius is in a file that is not read, so the user must give it.
         (
             planner("nav2_smac_planner::SmacPlannerLattice", "lattice_filepath: ackermann/output.json"),
@@ -91,6 +110,9 @@ fn the_drive_is_the_strictest_of_the_planner_the_controller_and_the_smoother() {
         Nav2Robot::from_yaml(&(costmap(OUTLINE) + &hybrid("motion_model_for_search: MOORE"))),
         &["DUBIN"],
     );
+    assert_refused(Nav2Robot::from_yaml(&(costmap(OUTLINE) + &controller("motion_model: Legs"))), &["Legs"]);
+    let disc = Nav2Robot::from_yaml(&(costmap("robot_radius: 0.2") + &controller("vx_min: 0"))).unwrap();
+    assert!(disc.vehicle.unwrap().forward_only);
     let robot = Nav2Robot::from_yaml(
         &(costmap(OUTLINE) + &smoother("max_velocity: [0.5, 0, 2]\nmax_accel: [2.5, 0, 3]")),
     )
@@ -114,5 +136,8 @@ fn a_file_is_read_in_any_encoding_and_flags_override_it() {
             .out
             .contains("a car that is 1.4 long")
     );
+    // The disc's radius does not become the padding of a footprint that replaces it.
+    folder.write("nav2.yaml", costmap("robot_radius: 0.3"));
+    assert!(folder.succeeds(&format!("{route} --footprint 1x0.6")).out.contains("a padding of 0.01"));
     folder.refuses(&format!("{route} -o nav2.yaml"), &["nav2.yaml"]);
 }

@@ -116,6 +116,23 @@ fn a_vehicle_is_stopped_by_a_corner_that_its_disc_gets_round() {
 }
 
 #[test]
+fn a_vehicle_that_only_noses_into_a_room_is_stopped_at_its_door() {
+    let walls = [
+        rect(4.0, 0.0, 4.15, 2.12),
+        rect(4.0, 3.22, 4.15, 9.0),
+        rect(0.0, 4.4, 5.19, 4.55),
+        rect(6.59, 4.4, 8.0, 4.55),
+        rect(8.0, 0.0, 8.15, 9.0),
+    ];
+    let hook = [(-0.2, -0.2), (1.3, -0.2), (1.3, 0.1), (0.1, 0.1), (0.1, 1.2), (-0.2, 1.2)];
+    let (router, hook) =
+        (Router::new(&world((12.0, 9.0), walls)).unwrap(), Vehicle::new(Footprint::new(hook).unwrap()));
+    let survey = router.survey(Some(&hook), Stop::new((2.0, 2.2)), &RouteSettings::default()).unwrap();
+    assert!(survey.doors.iter().all(|door| door.width < 1.5), "{:?}", survey.doors);
+    assert!(survey.area > 40.0 || !survey.doors.is_empty());
+}
+
+#[test]
 fn a_survey_counts_each_storey_that_a_ramp_is_wide_enough_for() {
     let deck = [
         block([0.0, 0.0, -0.2], [20.0, 10.0, 0.0]),

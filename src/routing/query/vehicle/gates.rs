@@ -49,11 +49,12 @@ impl Driver<'_> {
                 .course
                 .gates_near(&halt.places[0], if halt.any_yaw { chassis.hub.length() } else { 0.0 });
             let by_shape = self.course.gates_near(&halt.places[0], chassis.reach() + self.settings.radius);
+            let is_cramped = !self.course.fits(&halt.places[0]);
             let is_touched = move |&gate: &usize| {
                 let (gate, stance) = (self.passages.gate(gate), &halt.places[0].stance);
                 let gap =
                     sweep::nearest(&chassis.corners, stance, &[gate.ends()]).map_or(0.0, |(gap, _)| gap);
-                gate.width > for_hub && (halt.any_yaw || gap <= self.settings.radius)
+                (gate.width > for_hub || is_cramped) && (halt.any_yaw || gap <= self.settings.radius)
             };
             by_heading.into_iter().chain(by_shape.into_iter().filter(is_touched))
         });

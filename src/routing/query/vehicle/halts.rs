@@ -16,6 +16,9 @@ const HEADINGS: u32 = 16;
 const FINE_HEADINGS: u32 = 360;
 /// The most circles of places that are tried within the tolerance.
 const RINGS: f64 = 40.0;
+/// An end that is moved gets this many of the search's steps beyond its padding, since a vehicle can hardly drive to a
+/// place that is flush with a wall.
+const ELBOW_ROOM: f64 = 0.15;
 
 /// An end as it was asked for.
 #[derive(Clone, Copy)]
@@ -98,6 +101,20 @@ impl Driver<'_> {
 
     /// The nearest place within the tolerance where the body fits, and which `is_wanted`.
     fn nearest_fit(&self, asked: Asked, is_wanted: &dyn Fn(&[Place], f64) -> bool) -> Option<Position> {
+        let (tolerance, room) = (self.settings.tolerance, ELBOW_ROOM * self.course.steering.step);
+        let flush = self.nearest_within(tolerance, asked, is_wanted)?;
+        let has_room = |place: &Place| self.course.nearest(place, self.course.least + room).is_none();
+        let is_roomy = |places: &[Place], z| places.iter().any(has_room) && is_wanted(places, z);
+        let within = tolerance.min(flush.ground().distance(asked.at.ground()) + 2.0 * room);
+        Some(self.nearest_within(within, asked, &is_roomy).unwrap_or(flush))
+    }
+
+    fn nearest_within(
+        &self,
+        distance: f64,
+        asked: Asked,
+        is_wanted: &dyn Fn(&[Place], f64) -> bool,
+    ) -> Option<Position> {
         let suits = |offset: Point| {
             crate::interrupt::checkpoint();
             let at = asked.at + offset.at(0.0);
@@ -106,8 +123,7 @@ impl Driver<'_> {
             (!places.is_empty() && is_wanted(&places, at.z)).then_some(at)
         };
         let bounds = self.space().world.bounds;
-        let most =
-            self.settings.tolerance.min(bounds.diagonal() + bounds.centre().distance(asked.at.ground()));
+        let most = distance.min(bounds.diagonal() + bounds.centre().distance(asked.at.ground()));
         // The rings are close together at first, and then each is a tenth further out than the last.
         let gap = (most / RINGS).min(self.course.steering.step / 8.0);
         let next = |&ring: &f64| (ring < most).then(|| (ring + gap).max(1.1 * ring).min(most));

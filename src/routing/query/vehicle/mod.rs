@@ -78,6 +78,11 @@ pub(super) fn answer(prepared: &Prepared, query: &RouteQuery, vehicle: &Vehicle)
     let previous =
         query.previous.filter(|route| route.driving.as_ref().is_some_and(|own| own.vehicle == *vehicle));
     let mut route = driver.route(&itinerary, driver.settings.min_width, previous)?;
+    // A body that stands along a wall cannot turn away from it without its tail swinging nearer still.
+    if route.status == Status::NotFound && !driver.course.cramped.is_empty() && !driver.is_late() {
+        driver.course.cramped.iter_mut().for_each(|(_, clearance)| *clearance /= 2.0);
+        route = driver.route(&itinerary, driver.settings.min_width, previous)?;
+    }
     if driver.settings.options {
         driver.add_options(&itinerary, &mut route)?;
     }
