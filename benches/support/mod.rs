@@ -56,7 +56,8 @@ pub fn build_peer_with(benchmark: &str, folder: &Path, flags: &str) -> PathBuf {
         folder.join("peer"),
     );
     let mut compiler = Command::new("g++");
-    compiler.args(["-O3", "-march=native", "-std=c++17"]).arg(source).args(flags.split_whitespace());
+    // The last standard counts, and OMPL's flags name an older one.
+    compiler.arg(source).args(flags.split_whitespace()).args(["-O3", "-march=native", "-std=c++17"]);
     let built = compiler.arg("-o").arg(&peer).status().expect("g++ runs");
     assert!(built.success(), "the peer did not build; `scripts/bench {benchmark}` installs what it needs");
     peer
