@@ -18,9 +18,9 @@ def router():
 
 
 def test_a_body_keeps_its_padding_and_meets_its_headings(router):
-    route = router.route((3.7, 1), (8, 1), vehicle=CART, start_yaw=0, goal_yaw=-1, via=[(7, 3.4)], via_yaws=[0])
+    route = router.route((3.7, 1), (8, 2), vehicle=CART, start_yaw=0, goal_yaw=-1, via=[(7, 3.4)], via_yaws=[0])
     poses = route.poses(0.01)
-    np.testing.assert_allclose(poses[[0, -1]], [(3.7, 1, 0), (8, 1, -1)])
+    np.testing.assert_allclose(poses[[0, -1]], [(3.7, 1, 0), (8, 2, -1)])
     nearest = shapely.distance(shapely.polygons(CART.outlines(poses)), shapely.union_all(WALLS)).min()
     assert 0.05 <= route.clearance <= nearest + 1e-9
     assert route.gears(0.01)[0] == "reverse"

@@ -94,8 +94,9 @@ fn summary(scene: &Scene, survey: &Survey) -> String {
     let regions = survey.doors.last().map_or(0, |door| door.region + 1);
     let doors = match regions {
         0 => "none keeps it from a place where it fits".into(),
+        1 => format!("{}, to one region; the widest:", survey.doors.len()),
         _ => format!(
-            "{} to {}; the widest to each of the largest:",
+            "{}, with {} behind them; the widest door to each of the largest:",
             survey.doors.len(),
             counted(regions, "region")
         ),

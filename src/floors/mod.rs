@@ -29,7 +29,7 @@ use crate::geometry::box_tree::ExtentTree;
 use crate::geometry::mesh::{Edge, Mesh, Triangle};
 use crate::geometry::rows::Rows;
 use crate::geometry::vector::Extent;
-use crate::geometry::{Bounds, Point, Position, convex};
+use crate::geometry::{Bounds, Point, Position, convex, nearest_in_height};
 use crate::prisms::cells::Regions;
 use crate::prisms::gated_mesh::GatedMesh;
 use crate::prisms::navmesh::Navmesh;
@@ -167,7 +167,7 @@ impl Floors {
 }
 
 fn nearest(spots: impl Iterator<Item = Spot>, z: f64) -> Option<Spot> {
-    spots.min_by(|one, other| (one.at.z - z).abs().total_cmp(&(other.at.z - z).abs()))
+    nearest_in_height(spots, z, |spot| spot.at.z)
 }
 
 impl Atlas {

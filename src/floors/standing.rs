@@ -3,7 +3,7 @@
 use super::{Floors, Spot, nearest};
 use crate::figures::brief;
 use crate::finding::{Finding, FindingCode};
-use crate::geometry::{Point, Position};
+use crate::geometry::{Point, Position, nearest_in_height};
 use crate::scene::{RouteSettings, Stop};
 use crate::space::Which;
 
@@ -80,10 +80,7 @@ impl Floors {
         // One that is just under a floor is that slab's underside.
         let covered =
             covered.filter(|z| floor.is_none_or(|floor| (floor - z).abs() > self.limits().between_floors()));
-        let z = floor
-            .into_iter()
-            .chain(covered)
-            .min_by(|one, other| (one - at.z).abs().total_cmp(&(other - at.z).abs()));
+        let z = nearest_in_height(floor.into_iter().chain(covered), at.z, |&z| z);
         let place = Position { z: z.unwrap_or(at.z), ..at };
         self.spot(place).map_or(place, |spot| spot.at)
     }
@@ -127,9 +124,7 @@ impl Floors {
         let below =
             surfaces.iter().map(|surface| surface.z).filter(|&z| z < spot.at.z - self.limits().height);
         let near = start.map_or(self.world.ground, |start| start.z);
-        let covered = below
-            .filter(|_| reached.is_none() && is_astray)
-            .min_by(|one, other| (one - near).abs().total_cmp(&(other - near).abs()));
+        let covered = nearest_in_height(below.filter(|_| reached.is_none() && is_astray), near, |&z| z);
         Ok(covered.map_or(spot.at, |z| end.at.at(z)))
     }
 }

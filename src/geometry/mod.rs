@@ -22,3 +22,12 @@ pub(crate) mod twist;
 pub(crate) mod vector;
 
 pub use point::{Bounds, Point, Position};
+
+/// The one of some things whose `height` is nearest to `z`.
+pub(crate) fn nearest_in_height<T>(
+    all: impl IntoIterator<Item = T>,
+    z: f64,
+    height: impl Fn(&T) -> f64,
+) -> Option<T> {
+    all.into_iter().min_by(|one, other| (height(one) - z).abs().total_cmp(&(height(other) - z).abs()))
+}

@@ -268,10 +268,10 @@ impl Router {
     /// ```
     /// use ptopp::{Bounds, RouteSettings, Router, Scene, Stop, Vehicle};
     ///
-    /// // A car turns round in a street that is 7 wide.
+    /// // A car makes a three-point turn in a street that is 7 wide.
     /// let router = Router::new(&Scene::new(Bounds::new((0.0, 0.0), (40.0, 7.0))))?;
     /// let car = Vehicle::new("[[-1, -1], [3.7, -1], [3.7, 1], [-1, 1]]".parse()?).with_turning_radius(3.0);
-    /// let (start, goal) = (Stop::new((18.0, 1.6)).facing(0.0), Stop::new((14.0, 5.4)).facing(std::f64::consts::PI));
+    /// let (start, goal) = (Stop::new((18.0, 1.6)).facing(0.0), Stop::new((4.5, 5.4)).facing(std::f64::consts::PI));
     /// let route = router.drive(&car, start, &[], goal, &RouteSettings::new(0.05), None)?;
     /// assert!(route.keeps_radius);
     /// assert_eq!(route.driving.unwrap().reversals, 2);

@@ -10,7 +10,7 @@ use super::slice::plan_of;
 use crate::error::{Result, ensure, invalid};
 use crate::figures::brief;
 use crate::geometry::vector::Extent;
-use crate::geometry::{Bounds, Point};
+use crate::geometry::{Bounds, Point, nearest_in_height};
 use crate::scene::{GroundRobot, Obstacle, Scene, Stop};
 
 /// The floors are looked for at this many places along each side of the world.
@@ -124,9 +124,7 @@ impl World {
                     .flat_map(|(_, column)| column)
                     .filter(|surface| surface.is_floor)
                     .map(|surface| surface.z);
-                floors
-                    .filter(|z| (z - named).abs() <= shapes.limits.step)
-                    .min_by(|one, other| (one - named).abs().total_cmp(&(other - named).abs()))
+                nearest_in_height(floors, named, |&z| z).filter(|z| (z - named).abs() <= shapes.limits.step)
             }
             None => commonest.map(|run| run[0]),
         };
@@ -152,7 +150,7 @@ impl World {
         };
         let floors = shapes.surfaces_at(start.at).into_iter().filter(|surface| surface.is_floor);
         let floor = match start.z.or(scene.storey) {
-            Some(z) => floors.min_by(|one, other| (one.z - z).abs().total_cmp(&(other.z - z).abs())),
+            Some(z) => nearest_in_height(floors, z, |floor| floor.z),
             None => shapes.lowest_floor_at(start.at),
         };
         let Some(floor) = floor else { return Ok(!is_floored) };

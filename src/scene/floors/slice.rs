@@ -12,7 +12,7 @@ use crate::scene::import::source::Source;
 use crate::scene::{Body, Form, Obstacle, Scene};
 
 /// How far a surface is thickened to each side, as a share of the bounds' diagonal. From above, a wall is only a line.
-const SKIN: f64 = 1e-5;
+const SECTION_SKIN: f64 = 1e-5;
 /// The sides of the polygon round a circle, which is then within 0.5%.
 const CIRCLE_SIDES: usize = 32;
 
@@ -22,7 +22,7 @@ pub(super) fn plan_of(world: &Scene, shapes: &Shapes, z: f64) -> Scene {
     let (step, height) =
         world.ground_robot.map_or((limits.step, limits.height), |robot| (robot.step(), robot.height));
     let mut obstacles =
-        Slab { low: z + step, high: z + height, skin: SKIN * bounds.diagonal() }.section(world);
+        Slab { low: z + step, high: z + height, skin: SECTION_SKIN * bounds.diagonal() }.section(world);
     let mut source = world.source.clone();
     if world.bottomless || z - world.ground > limits.step {
         let at_level = shapes.facets.iter().map(|facet| {
@@ -60,7 +60,7 @@ struct Slab {
 impl Scene {
     /// The solid at one height, as footprints.
     pub(crate) fn section(&self, z: f64) -> Vec<Obstacle> {
-        let skin = SKIN * self.bounds.diagonal();
+        let skin = SECTION_SKIN * self.bounds.diagonal();
         Slab { low: z, high: z + skin, skin }.section(self)
     }
 }

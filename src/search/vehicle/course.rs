@@ -17,7 +17,7 @@ use crate::scene::{RouteSettings, Vehicle};
 use crate::search::Closures;
 
 /// A route keeps this fraction of a step beyond the padding, so that no rounding brings it nearer than that.
-const SKIN: f64 = 2e-4;
+const BEYOND_PADDING: f64 = 2e-4;
 /// A motion is checked in parts that are at most this many steps long,
 const LONGEST_PART: f64 = 6.0;
 /// and turn by at most this many radians.
@@ -84,7 +84,7 @@ impl<'a> Course<'a> {
             "the turning radius is over {WIDEST_TURN} times the size of the scene; check its unit"
         );
         let steering = Steering::new(vehicle, &chassis, settings.radius, world);
-        let least = settings.radius + (SKIN * steering.step).max(tolerances.stand_off);
+        let least = settings.radius + (BEYOND_PADDING * steering.step).max(tolerances.stand_off);
         Ok(Self {
             navmesh,
             cells,

@@ -126,7 +126,8 @@ fn end_ui(ui: &mut Ui, document: &Document, scenery: Option<&Scenery>, end: End)
         };
         number_row(ui, "Height", tip, [field]);
     }
-    if let Some(scenery) = scenery {
+    // The clearance of a body's origin would pass for the body's.
+    if let Some(scenery) = scenery.filter(|_| scene.body_width() == 0.0) {
         let clearance = scenery.whole.distances().at(before);
         fact(
             ui,

@@ -34,6 +34,7 @@ pub(super) fn robot(
     let before = scene.route.unwrap_or_default();
     let usual_margin =
         scene.vehicle.as_ref().map_or(before, |own| own.settings(&before)).clearance() - before.radius;
+    let usual_margin = before.margin.unwrap_or(crate::figures::rounded(usual_margin, 4));
     let (mut radius, mut margin) = (before.radius, usual_margin);
     section(ui, "Robot", true, |ui| {
         let length = |value| number(value, pace(scene), 0.0..=COORDINATE).suffix(unit);

@@ -314,6 +314,11 @@ fn a_vehicle_drives_up_a_ramp_to_the_floor_above_its_start() {
         assert!(on_ramp.len() > 50 && corners.into_iter().all(|corner| (0.05..1.95).contains(&corner.y)));
         assert!(on_ramp.iter().all(|pose| (pose.position.z - (pose.position.x - 4.0) / 5.0).abs() < 0.02));
         assert_close(poses[poses.len() - 1].position.z, 2.0, 1e-6);
+        // An option's length is from above, so it leaves out what the slope adds.
+        let mut bare = settings(0.05, 0.0);
+        bare.options = true;
+        let route = router.drive(&vehicle, below, &[], above, &bare, None).unwrap();
+        assert_close(length(&route) - route.options[0].length, 10_f64.hypot(2.0) - 10.0, 0.03);
     }
 }
 

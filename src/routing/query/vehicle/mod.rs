@@ -205,15 +205,17 @@ impl<'a> Driver<'a> {
         let course = Course { wanted: self.course.least, ..self.course.clone() };
         let (bare, mut min_width) = (Self { settings, course, ..*self }, 0.0);
         loop {
-            let Route { status, path, .. } = bare.route(itinerary, min_width, None)?;
+            let Route { status, path, driving, .. } = bare.route(itinerary, min_width, None)?;
             route.add_findings((status == Status::NotFound).then(about_budget));
             let Some(path) = path else { break };
             let narrowest = path.narrowest(1).pop();
             if narrowest.is_some_and(|width| width < min_width) {
                 break;
             }
-            route.options.retain(|narrower| narrower.length < path.length);
-            route.options.push(RouteOption { length: path.length, narrowest, points: path.points });
+            // As a disc's is, it is measured from above.
+            let length = driving.iter().flat_map(|own| &own.motions).map(|motion| motion.length()).sum();
+            route.options.retain(|narrower| narrower.length < length);
+            route.options.push(RouteOption { length, narrowest, points: path.points });
             let Some(width) = narrowest else { break };
             min_width = width + 2.0 * self.space().tolerances.tie();
         }
