@@ -267,12 +267,13 @@ fn of_planner(planner: &Parameters, notes: &mut Vec<String>) -> Result<Vehicle> 
 /// MPPI, DWB, TEB or Regulated Pure Pursuit.
 fn of_controller(controller: &Parameters, notes: &mut Vec<String>) -> Result<Vehicle> {
     // MPPI's model is a word, or the name of a plugin of its own.
-    let name = controller.get("motion_model")?.and_then(Value::as_str).unwrap_or_default();
+    let model = controller.get("motion_model")?;
+    let name = model.and_then(Value::as_str).unwrap_or_default();
     let drive =
         drive_named(&controller.text(&format!("{name}.plugin"))?).or(drive_named(&name.to_lowercase()));
     ensure!(
-        name.is_empty() || drive.is_some(),
-        "the controller's motion_model must be DiffDrive, Omni or Ackermann, not {name:.40}"
+        model.is_none() || drive.is_some(),
+        "the controller's motion_model must be DiffDrive, Omni or Ackermann, not \"{name:.40}\""
     );
     let turning_radius = match drive {
         Some(Drive::Car) => {

@@ -15,10 +15,8 @@ use crate::scene::Drive;
 
 /// How many headings a car may choose from at a stop. One that is a little off can cost it a whole loop.
 const CAR_HEADINGS: u32 = 72;
-/// A search gets the best of them, and this many of the halt's own.
-const MOST_ROOTS: usize = 24;
 
-/// The headings at each halt, each with what it adds to the rest of the trip.
+/// The headings at each halt, each with what it adds to the rest of the trip. The halt's own come first.
 pub(super) fn headings(course: &Course, halts: &[Halt]) -> Vec<Roots> {
     let mut all: Vec<_> = halts.iter().map(roots).collect();
     for stop in (1..halts.len() - 1).rev().filter(|&stop| halts[stop].any_yaw) {
@@ -65,17 +63,18 @@ fn cheapest_goal(steering: &Steering, from: &Place, goals: &Roots, wanted: Wante
     })
 }
 
-/// The start and the goal that the cheapest curve joins, and as many of the goals as a search should have.
+/// The start and the goal that the cheapest curve joins. A search gets that goal, and the halt's `own` count of them.
 pub(super) fn cheapest(
     steering: &Steering,
     [starts, goals]: [&Roots; 2],
+    own: usize,
     wanted: Wanted,
 ) -> ([Place; 2], Roots) {
     let starts = &starts[..if wanted.any_yaw[0] { 1 } else { starts.len() }];
     let rated = starts.iter().map(|start| (cheapest_goal(steering, &start.0, goals, wanted), start.0));
     let ((_, best), start) =
         rated.min_by(|one, other| one.0.0.total_cmp(&other.0.0)).expect("a halt has a place");
-    let others = goals.iter().take(MOST_ROOTS).enumerate().filter(|&(index, _)| index != best);
+    let others = goals.iter().take(own).enumerate().filter(|&(index, _)| index != best);
     ([start, goals[best].0], [goals[best]].into_iter().chain(others.map(|(_, goal)| *goal)).collect())
 }
 

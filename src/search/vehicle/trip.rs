@@ -64,13 +64,17 @@ impl Trip<'_> {
                 course,
                 [arrived.as_ref().unwrap_or(&anywhere), &goals[stage + 1]],
                 any_yaw,
-                &advice[stage],
+                (stage, &advice[stage]),
             ) {
                 Ok(stretch) => stretches.push(stretch),
                 // It cannot go on as it arrived at this stop. So the stage before must arrive at a heading that can.
                 Err(_) if stage > 0 && halts[stage].any_yaw => {
-                    let other =
-                        self.stretch(course, [&anywhere, &goals[stage + 1]], [false; 2], &advice[stage]);
+                    let other = self.stretch(
+                        course,
+                        [&anywhere, &goals[stage + 1]],
+                        [false; 2],
+                        (stage, &advice[stage]),
+                    );
                     let place = other.map_err(|stuck| (stage, stuck))?.place(0);
                     halts[stage] = Halt { places: vec![place], any_yaw: false };
                     goals[stage] = roots(&halts[stage]);
@@ -91,14 +95,14 @@ impl Trip<'_> {
         course: &Course,
         ends: [&Roots; 2],
         any_yaw: [bool; 2],
-        advice: &Advice,
+        (stage, advice): (usize, &Advice),
     ) -> Result<Stretch, Stuck> {
         let past = ends[0][0].2;
         let stretch = |(pieces, end)| Stretch { pieces, end, past, next: Twist::default(), any_yaw };
         let steering =
             if course.steering.drive == Drive::Car { &course.steering.plain() } else { &course.steering };
         let wanted = Wanted { any_yaw, ..Wanted::after(past, f64::INFINITY) };
-        let (pair, goals) = stops::cheapest(steering, ends, wanted);
+        let (pair, goals) = stops::cheapest(steering, ends, self.halts[stage + 1].places.len(), wanted);
         let ends = [ends[0], &goals];
         let direct = |crowding| direct(course, steering, pair, wanted, crowding).map(stretch);
         let searched = || {

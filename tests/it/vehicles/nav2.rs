@@ -111,6 +111,10 @@ fn the_drive_is_the_strictest_of_the_planner_the_controller_and_the_smoother() {
         &["DUBIN"],
     );
     assert_refused(Nav2Robot::from_yaml(&(costmap(OUTLINE) + &controller("motion_model: Legs"))), &["Legs"]);
+    assert_refused(
+        Nav2Robot::from_yaml(&(costmap(OUTLINE) + &controller("motion_model:"))),
+        &["motion_model"],
+    );
     let disc = Nav2Robot::from_yaml(&(costmap("robot_radius: 0.2") + &controller("vx_min: 0"))).unwrap();
     assert!(disc.vehicle.unwrap().forward_only);
     let robot = Nav2Robot::from_yaml(
