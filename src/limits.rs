@@ -40,6 +40,8 @@ pub(crate) const POSES: usize = 10_000_000;
 pub(crate) const STOPS: usize = 10_000;
 /// Corners of a vehicle's footprint.
 pub(crate) const FOOTPRINT_CORNERS: usize = 256;
+/// A vehicle's reverse cost. Above this, reversing is as good as forbidden, and the search would only be slow.
+pub(crate) const HIGHEST_REVERSE_COST: f64 = 1000.0;
 /// The `k` of GPW.
 pub(crate) const RANKED_WIDTHS: usize = 10_000;
 /// The magnitude of any coordinate or height.

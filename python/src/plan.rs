@@ -136,7 +136,7 @@ pub fn score<'py>(
     let (settings, routers, points) =
         (settings_for(scene, keywords)?, scene.routers(py)?.clone(), positions(&path)?);
     let (vehicle, yaws) = driven.unzip();
-    let vehicle = vehicle.map(|own| keywords::vehicle(Default::default(), &own)).transpose()?;
+    let vehicle = vehicle.as_ref().map(crate::vehicle::described).transpose()?;
     let (score, passages, prepared) = interruptibly(py, move |_| {
         let of_body =
             vehicle.as_ref().map_or(0.0, |own| own.room_needed(&ptopp::RouteSettings::new(settings.radius)));

@@ -11,11 +11,16 @@ use crate::keywords;
 use crate::prepared::Prepared;
 use crate::work::raised;
 
-/// The vehicle that the keywords describe, or else the scene's own.
+/// The vehicle that the keywords describe.
+pub fn described(keywords: &Bound<PyDict>) -> PyResult<Vehicle> {
+    let vehicle = keywords::vehicle(Vehicle::default(), keywords)?;
+    vehicle.validate().map_err(raised)?;
+    Ok(vehicle)
+}
+
+/// That, or with no keywords the scene's own.
 pub fn chosen(keywords: Option<&Bound<PyDict>>, scene: &ptopp::Scene) -> PyResult<Option<Vehicle>> {
-    let given = keywords.map(|keywords| keywords::vehicle(Vehicle::default(), keywords)).transpose()?;
-    given.iter().try_for_each(Vehicle::validate).map_err(raised)?;
-    Ok(given.or_else(|| scene.vehicle.clone()))
+    Ok(keywords.map(described).transpose()?.or_else(|| scene.vehicle.clone()))
 }
 
 /// Settings whose clearance is what a map must make room for.
@@ -39,12 +44,10 @@ pub fn vehicle_fields<'py>(py: Python<'py>, vehicle: &Vehicle) -> PyResult<Bound
 /// The same fields, checked and with the defaults filled in.
 #[pyfunction]
 pub fn vehicle<'py>(keywords: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyDict>> {
-    let vehicle = keywords::vehicle(Vehicle::default(), keywords)?;
-    vehicle.validate().map_err(raised)?;
-    vehicle_fields(keywords.py(), &vehicle)
+    vehicle_fields(keywords.py(), &described(keywords)?)
 }
 
-/// The vehicle's fields with its radius, and the notes.
+/// The vehicle's fields with its radius, then the padding alone, and the notes.
 #[pyfunction]
 pub fn nav2_robot(py: Python<'_>, path: PathBuf) -> PyResult<(Bound<'_, PyDict>, f64, Vec<String>)> {
     let robot = Nav2Robot::load(path).map_err(raised)?;

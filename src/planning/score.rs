@@ -59,32 +59,9 @@ impl Score {
         settings: &Settings,
         corners: &[Position],
     ) -> Result<Self> {
-        super::problem::ensure_suits(scene, &passages, settings)?;
-        ensure!(corners.len() >= 2, "a path needs at least 2 points, and this has {}", corners.len());
-        ensure_numbers("the path", corners.iter().flat_map(|corner| corner.to_array()))?;
-        ensure!(
-            corners.iter().all(|&corner| scene.projected(corner) == corner),
-            "the path has heights, but the scene is planar"
-        );
-        // A robot that waits repeats its place.
-        let mut points = corners.to_vec();
-        if let Some(floors) = passages.floors() {
-            points.iter_mut().for_each(|corner| *corner = floors.nearest_to(*corner));
-        }
-        points.dedup();
-        points.resize(points.len().max(2), corners[0]);
-        let pixels =
-            scene.with_pixels().map(|pixels| Passages::new(&pixels, Detection::default())).transpose()?;
-        let (clearance, fault) =
-            check(pixels.as_ref().unwrap_or(&passages).space(), &points, settings.radius);
-        let mut free = RobotSpace::new(passages.clone(), settings)?;
-        free.rule.radius = settings.radius;
-        let points = if fault.is_none() { passages.space().free.laid(points) } else { points };
-        let path = free.measure(points, WidthLimit::new(settings.min_width, &passages), clearance);
-
+        let (path, fault) = measured(scene, &passages, settings, corners)?;
         let between = Scene { start: Some(corners[0]), goal: corners.last().copied(), ..scene.clone() };
-        let (is_free, mut findings) =
-            (fault.is_none(), Vec::from_iter(fault.map(|fault| FindingCode::PathTooNear.with(fault))));
+        let (is_free, mut findings) = (fault.is_none(), Vec::from_iter(fault));
         findings.extend(super::notes::about_vehicle(scene));
         let exact = Settings { planner: Planner::Cells, ..settings.clone() };
         let search =
@@ -126,15 +103,14 @@ impl Score {
         let (corners, router) =
             (Vec::from_iter(poses.iter().map(|pose| pose.0)), Router::from_passages(passages.clone())?);
         let of_origin = Settings { radius: 0.0, objective: ObjectiveKind::Length, ..settings.clone() };
-        let has_floors = passages.floors().is_some();
-        let Self { path, findings: of_origin, .. } = Self::new(scene, passages, &of_origin, &corners)?;
+        let (path, fault_of_origin) = measured(scene, &passages, &of_origin, &corners)?;
         let on_floors: Vec<_> =
             poses.iter().map(|&(at, yaw)| (at.ground().at(path.points[0].z), yaw)).collect();
         let (handling, mut findings) = router.judge(vehicle, &on_floors, settings.radius)?;
         // The body stays on the floor that it starts on, so only its origin's path shows a leap to another.
         let is_fault = |finding: &Finding| finding.code == FindingCode::PathTooNear;
-        if has_floors && !findings.iter().any(is_fault) {
-            findings.extend(of_origin.into_iter().filter(is_fault));
+        if passages.floors().is_some() && !findings.iter().any(is_fault) {
+            findings.extend(fault_of_origin);
         }
         Ok(Self {
             narrowest: path.narrowest(settings.ranked_widths()),
@@ -147,6 +123,37 @@ impl Score {
             findings,
         })
     }
+}
+
+/// The path with these corners, and a finding if it is not free.
+fn measured(
+    scene: &Scene,
+    passages: &Arc<Passages>,
+    settings: &Settings,
+    corners: &[Position],
+) -> Result<(Path, Option<Finding>)> {
+    super::problem::ensure_suits(scene, passages, settings)?;
+    ensure!(corners.len() >= 2, "a path needs at least 2 points, and this has {}", corners.len());
+    ensure_numbers("the path", corners.iter().flat_map(|corner| corner.to_array()))?;
+    ensure!(
+        corners.iter().all(|&corner| scene.projected(corner) == corner),
+        "the path has heights, but the scene is planar"
+    );
+    // A robot that waits repeats its place.
+    let mut points = corners.to_vec();
+    if let Some(floors) = passages.floors() {
+        points.iter_mut().for_each(|corner| *corner = floors.nearest_to(*corner));
+    }
+    points.dedup();
+    points.resize(points.len().max(2), corners[0]);
+    let pixels =
+        scene.with_pixels().map(|pixels| Passages::new(&pixels, Detection::default())).transpose()?;
+    let (clearance, fault) = check(pixels.as_ref().unwrap_or(passages).space(), &points, settings.radius);
+    let mut free = RobotSpace::new(passages.clone(), settings)?;
+    free.rule.radius = settings.radius;
+    let points = if fault.is_none() { passages.space().free.laid(points) } else { points };
+    let path = free.measure(points, WidthLimit::new(settings.min_width, passages), clearance);
+    Ok((path, fault.map(|fault| FindingCode::PathTooNear.with(fault))))
 }
 
 /// The path's clearance, and why it is not free. Its ends may touch the solid, as a plan's may.

@@ -53,7 +53,7 @@ pub struct Search {
     /// The objective, if there is no planner to hold it.
     objective: Option<Box<dyn Judge>>,
     is_built_in: bool,
-    /// The scene has stops, which only a route passes.
+    /// What the scene asks for that only a route heeds: its stops and its vehicle.
     ignored: Vec<Finding>,
     is_recording: bool,
     improvements: Vec<Improvement>,

@@ -10,9 +10,7 @@ use crate::error::{Result, ensure};
 use crate::figures::brief;
 use crate::geometry::twist::direction;
 use crate::geometry::{Bounds, Point};
-
-/// Above this, reversing is as good as forbidden, and the search would only be slow.
-const HIGHEST_REVERSE_COST: f64 = 1000.0;
+use crate::limits::HIGHEST_REVERSE_COST;
 
 /// How a vehicle's wheels let it move.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum)]

@@ -28,7 +28,7 @@ Examples:
   ptopp route office.yaml --start 2,3 --goal 20,8 --radius 0.2 --spacing 0.05 -o path.csv
   ptopp route field.ron --radius 3 --margin 10 --options -o routes.svg
   ptopp route office.yaml --radius 0.2 --queries trips.csv --json
-  ptopp route depot.yaml --start 2,3 --goal 20,8 --goal-yaw 90deg --footprint 1.4x0.6 --turning-radius 1 -o trip.svg
+  ptopp route depot.yaml --start 2,3 --goal 27,12 --goal-yaw 90deg --footprint 1.4x0.6 --turning-radius 1 -o trip.svg
   ptopp route city.geojson --start-lonlat 11.571,48.137 --goal-lonlat 11.58,48.14 --altitude-band 10,60 --radius 2 -o flight.plan";
 
 /// Find a route that a robot would drive or fly: with room to spare, and not far out of its way

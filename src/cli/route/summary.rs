@@ -1,5 +1,6 @@
 //! A route as a summary for people.
 
+use crate::cli::report::laid_out;
 use crate::figures::{brief, brief_at_most};
 use crate::path::Status;
 use crate::routing::{Route, Router};
@@ -82,10 +83,9 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
         "time",
         format!("{:.1} ms to prepare, {:.2} ms for the route", 1e3 * router.seconds(), 1e3 * route.seconds),
     ));
-    let rows = rows.into_iter().map(|(name, value)| format!("  {name:<11}{value}\n"));
     let for_point = (settings.clearance() == 0.0 && route.path.is_some() && route.driving.is_none())
         .then_some("This route is for a point, so it grazes corners. Give the robot's size with --radius.");
-    let notes = route.notes.iter().map(String::as_str).chain(for_point).map(|note| format!("{note}\n"));
+    let notes: Vec<_> = route.notes.iter().cloned().chain(for_point.map(String::from)).collect();
     let verdict = match route.status {
         Status::Solved => "Route",
         Status::NotFound if route.driving.is_some() => "No route found",
@@ -94,5 +94,5 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
     };
     let warning =
         if route.path.is_some() && !route.keeps_radius { ", which DOES NOT KEEP the radius" } else { "" };
-    format!("{verdict} for {robot}{warning}\n") + &rows.chain(notes).collect::<String>()
+    laid_out(&format!("{verdict} for {robot}{warning}"), rows, &notes)
 }

@@ -179,7 +179,7 @@ impl Router {
             start: reach.start,
             area: with(true).fold(0.0, |sum, strip| sum + area(strip)),
             doors,
-            needs: (course.chassis.passing_width() + 2.0 * settings.radius).max(settings.min_width),
+            needs: (course.chassis.passing_width + 2.0 * settings.radius).max(settings.min_width),
             resolution: reach.resolution,
             reached: laid(prepared, with(true)),
             beyond: laid(prepared, beyond),

@@ -23,6 +23,9 @@ pub(crate) struct Chassis {
     /// The least width, and a unit vector at right angles to it.
     pub width: f64,
     pub lengthwise: Point,
+    /// It gets right through no gate that is narrower. A convex body needs its least width. One with a notch may hook
+    /// round a doorpost, and is sure to need only its inner circle.
+    pub passing_width: f64,
 }
 
 impl Chassis {
@@ -32,15 +35,10 @@ impl Chassis {
         let (hub, inner_radius) = footprint.map(|_| inner_circle(&corners, width)).unwrap_or_default();
         let outer_radius =
             corners.iter().fold(0.0, |most, corner| corner.distance(extent.centre()).max(most));
-        Self { corners, extent, hub, inner_radius, outer_radius, width, lengthwise }
-    }
-
-    /// It gets right through no gate that is narrower. A convex body needs its least width. One with a notch may hook
-    /// round a doorpost, and is sure to need only its inner circle.
-    pub fn passing_width(&self) -> f64 {
-        let hull = polygon::signed_area(&convex::hull(self.corners.iter().copied()));
-        let is_convex = polygon::signed_area(&self.corners).abs() >= (1.0 - 1e-12) * hull;
-        if is_convex { self.width } else { 2.0 * self.inner_radius }
+        let hull = polygon::signed_area(&convex::hull(corners.iter().copied()));
+        let is_convex = polygon::signed_area(&corners).abs() >= (1.0 - 1e-12) * hull;
+        let passing_width = if is_convex { width } else { 2.0 * inner_radius };
+        Self { corners, extent, hub, inner_radius, outer_radius, width, lengthwise, passing_width }
     }
 
     /// How far its furthest corner is from the origin.

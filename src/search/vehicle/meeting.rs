@@ -26,6 +26,11 @@ const LEAST_OF_EFFORT: f64 = 0.8;
 /// The places at which a route may begin or end, each with a cost of its own and the motions beyond it.
 pub(crate) type Roots = Vec<(Place, f64, Past)>;
 
+/// With no cost, and no motion beyond them.
+pub(super) fn roots(places: &[Place]) -> Roots {
+    places.iter().map(|&place| (place, 0.0, Past::default())).collect()
+}
+
 /// When a search gives up.
 #[derive(Clone, Copy)]
 pub(crate) struct Patience {

@@ -10,6 +10,7 @@
 //! | `tree`, `meeting` | Hybrid A* from both ends, which finds a route |
 //! | `polish` | making that route short and calm, and giving it its margin |
 //! | `trip` | a whole route by way of its stops, and keeping to an earlier one |
+//! | `stops` | the heading at a stop that was given none |
 //! | `spread` | all that a vehicle reaches, for a survey |
 
 mod chassis;

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::course::{Course, Place};
-use super::steering::Past;
+use super::meeting::roots;
 use super::tree::Tree;
 use crate::geometry::mesh::Edge;
 
@@ -22,8 +22,7 @@ pub(crate) fn spread(course: &Course, starts: &[Place], area: f64) -> (Vec<Place
     {
         doors.entry(course.cells.of(edge.triangle())).or_default().push(edge);
     }
-    let roots: Vec<_> = starts.iter().map(|&place| (place, 0.0, Past::default())).collect();
-    let mut tree = Tree::new(&course, &roots, 1.0, None, 2);
+    let mut tree = Tree::new(&course, &roots(starts), 1.0, None, 2);
     while let Some((node, _)) = tree.grow(f64::INFINITY) {
         crate::interrupt::checkpoint();
         let cell = course.cells.of(tree.nodes[node as usize].place.triangle);

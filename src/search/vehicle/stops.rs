@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use super::course::{Course, Place};
 use super::curves::{self, Wanted};
 use super::guide::Guide;
-use super::meeting::Roots;
+use super::meeting::{Roots, roots};
 use super::polish::Stretch;
 use super::steering::{Past, Steering};
 use super::tree;
-use super::trip::{Halt, direct, roots};
+use super::trip::{Halt, direct};
 use crate::geometry::twist::{bearing, wrapped};
 use crate::scene::Drive;
 
@@ -18,7 +18,7 @@ const CAR_HEADINGS: u32 = 72;
 
 /// The headings at each halt, each with what it adds to the rest of the trip. The halt's own come first.
 pub(super) fn headings(course: &Course, halts: &[Halt]) -> Vec<Roots> {
-    let mut all: Vec<_> = halts.iter().map(roots).collect();
+    let mut all: Vec<_> = halts.iter().map(|halt| roots(&halt.places)).collect();
     for stop in (1..halts.len() - 1).rev().filter(|&stop| halts[stop].any_yaw) {
         crate::interrupt::checkpoint();
         let [own, next] = all.get_disjoint_mut([stop, stop + 1]).expect("they are two halts");
@@ -26,8 +26,8 @@ pub(super) fn headings(course: &Course, halts: &[Halt]) -> Vec<Roots> {
         // A stop may be right at the halt before or after it.
         let of_neighbours = [stop - 1, stop + 1].map(|halt| halts[halt].places[0].stance.yaw);
         let yaws = (0..count).map(|turn| TAU * f64::from(turn) / f64::from(count)).chain(of_neighbours);
-        let places = yaws.filter_map(|yaw| course.turned(&first, yaw - first.stance.yaw));
-        own.extend(places.map(|place| (place, 0.0, Past::default())));
+        let places: Vec<_> = yaws.filter_map(|yaw| course.turned(&first, yaw - first.stance.yaw)).collect();
+        own.extend(roots(&places));
 
         let hubs = [first, next[0].0].map(|place| course.hub(&place.stance));
         let any_yaw = [false, stop + 2 == halts.len() && halts[stop + 1].any_yaw];
@@ -63,7 +63,8 @@ fn cheapest_goal(steering: &Steering, from: &Place, goals: &Roots, wanted: Wante
     })
 }
 
-/// The start and the goal that the cheapest curve joins. A search gets that goal, and the halt's `own` count of them.
+/// The start and the goal that the cheapest curve joins, and the goals to give a search. Those are that goal and the first
+/// `own` of the list, since all the headings that `headings` adds would slow the search.
 pub(super) fn cheapest(
     steering: &Steering,
     [starts, goals]: [&Roots; 2],

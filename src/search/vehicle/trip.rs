@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::course::{Course, Piece, Place};
 use super::curves::{self, Wanted};
-use super::meeting::{self, Patience, Roots, Stuck};
+use super::meeting::{self, Patience, Roots, Stuck, roots};
 use super::polish::{Polisher, Stretch};
 use super::steering::{Past, Steering};
 use super::stops;
@@ -56,7 +56,7 @@ impl Trip<'_> {
         let course_of = |stage: usize| Course { closed: advice[stage].closed.clone(), ..self.course.clone() };
         while stretches.len() < advice.len() {
             let stage = stretches.len();
-            let (course, anywhere) = (&course_of(stage), roots(&halts[stage]));
+            let (course, anywhere) = (&course_of(stage), roots(&halts[stage].places));
             let arrived = stretches.last().map(|last| vec![(last.end, 0.0, last.past_at(last.pieces.len()))]);
             let any_yaw =
                 [stage == 0 && halts[0].any_yaw, stage + 2 == halts.len() && halts[stage + 1].any_yaw];
@@ -77,7 +77,7 @@ impl Trip<'_> {
                     );
                     let place = other.map_err(|stuck| (stage, stuck))?.place(0);
                     halts[stage] = Halt { places: vec![place], any_yaw: false };
-                    goals[stage] = roots(&halts[stage]);
+                    goals[stage] = roots(&halts[stage].places);
                     stretches.pop();
                 }
                 Err(stuck) => return Err((stage, stuck)),
@@ -150,10 +150,6 @@ impl Trip<'_> {
         });
         kept.map(Ok).unwrap_or(best)
     }
-}
-
-pub(super) fn roots(halt: &Halt) -> Roots {
-    halt.places.iter().map(|&place| (place, 0.0, Past::default())).collect()
 }
 
 /// The cheapest curve by this `steering` and where it arrives, if it is free and has at most this `crowding`.

@@ -4,7 +4,7 @@ use bevy_egui::egui::{ComboBox, DragValue, Ui};
 
 use super::widgets::{choice, fields, name_of, number, row};
 use crate::geometry::{Bounds, Point};
-use crate::limits::COORDINATE;
+use crate::limits::{COORDINATE, HIGHEST_REVERSE_COST};
 use crate::scene::{Drive, Footprint, Scene, Vehicle};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::{Edit, End};
@@ -86,7 +86,7 @@ pub(super) fn drive_ui(ui: &mut Ui, document: &Document, pace: f64) -> Option<Ed
     vehicle.drive = if drive == before.drive() { before.drive } else { Some(drive) };
     let tip =
         "A metre backward counts as this many forward, and each change of gear as one less vehicle lengths";
-    let cost = number(&mut vehicle.reverse_cost, 0.02, 1.0..=1000.0);
+    let cost = number(&mut vehicle.reverse_cost, 0.02, 1.0..=HIGHEST_REVERSE_COST);
     ui.add_enabled_ui(!before.forward_only, |ui| row(ui, "Reverse cost", tip, |ui| fields(ui, [cost])));
     ui.checkbox(&mut vehicle.forward_only, "Forward only");
     (vehicle != *before).then_some(Edit::SetVehicle(Some(vehicle)))

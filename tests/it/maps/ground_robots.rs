@@ -46,6 +46,8 @@ fn a_floor_slab_is_driven_on_and_a_low_table_is_no_floor() {
     assert_eq!(read(&hall, &careful).unwrap().scene.obstacles.len(), 3);
 
     let stage = read(&hall.replace("10 10 0.2", "10 10 0.8"), &robot(0.5)).unwrap().scene;
+    // The bounds take in the drop round the floor.
+    assert_eq!(stage.bounds, ptopp::Bounds::new((-6.0, -6.0), (6.0, 6.0)));
     for (x, y) in [(1.0, 0.0), (-1.0, 0.0), (0.0, 1.0), (0.0, -1.0), (1.0, 1.0), (-1.0, -1.0)] {
         let is_floor = |distance: f64| is_free(&stage, Point::new(x, y) * distance);
         assert!(is_floor(4.999) && !is_floor(5.001), "the floor does not end at 5 towards ({x}, {y})");

@@ -21,7 +21,7 @@ pub(super) struct Gates {
 impl Driver<'_> {
     /// The vehicle gets right through no gate of this width or less.
     pub fn too_narrow(&self) -> f64 {
-        self.course.chassis.passing_width() + 2.0 * self.settings.radius + self.space().tolerances.tie()
+        self.course.chassis.passing_width + 2.0 * self.settings.radius + self.space().tolerances.tie()
     }
 
     /// Of the headings at two halts, each with its z, the hubs that the widest way joins, and its width.

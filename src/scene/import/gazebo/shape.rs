@@ -247,9 +247,7 @@ pub(super) fn world_of(collisions: Vec<Collision>) -> Result<World> {
                 continue;
             }
             Shape::Solid(form) => vec![placed(form)],
-            Shape::Terrain(mesh) => {
-                vec![placed(Form::Mesh(mesh))]
-            }
+            Shape::Terrain(mesh) => vec![placed(Form::Mesh(mesh))],
             Shape::Plane { normal, size } => {
                 let reach = size[0].abs().max(size[1].abs()).min(limits::COORDINATE) / 2.0;
                 world.half_spaces.push(HalfSpace {
