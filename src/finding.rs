@@ -90,6 +90,16 @@ pub enum FindingCode {
     NotDrivable,
     /// A plan or a score is for a disc, though the scene has a vehicle.
     VehicleIgnored,
+    /// There is a path but no trajectory, as when the robot begins too fast to stop.
+    NoTrajectory,
+    /// A trajectory halts on its way, where it has no room for a curve or must keep a limit on jerk.
+    TrajectoryHalts,
+    /// A robot that begins on the move brakes with less than half its margin. It keeps its radius.
+    BrakesNear,
+    /// A disc's heading lags behind its way of travel, which only an omni drive can follow.
+    Slides,
+    /// The floor rises or falls, and a trajectory's limits hold only as seen from above.
+    LevelLimits,
 }
 
 impl FindingCode {

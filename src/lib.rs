@@ -23,10 +23,11 @@
 //! | Find gates and cells | [`Passages`] |
 //! | Find routes to drive or fly, for any radius | [`Router`], with [`RouteSettings`] |
 //! | Drive a body that has a heading or a turning radius | [`Router::drive`], with a [`Vehicle`] |
+//! | Time a route, within limits of speed and acceleration | [`Router::with_trajectory`], with [`TrajectorySettings`] |
 //! | Find where a robot can go, and the doors that stop it | [`Router::survey`] |
 //! | Drive over ramps, stairs and storeys | [`GroundRobot`] |
 //! | Replan in a map that a drone builds as it flies | [`VoxelMap`] |
-//! | Write a route, a mission, a plan or a floor's map | [`Format`], [`Mission`], [`RosMap`] |
+//! | Write a route, a mission, a plan or a floor's map | [`Format`], [`Mission`], [`Polynomials`], [`RosMap`] |
 //! | Plan the widest path once | [`plan`], with [`Settings`] |
 //! | Plan a step at a time | [`Search`] |
 //! | Answer many queries from one roadmap | [`Roadmap`] |
@@ -66,6 +67,7 @@ mod scene;
 mod search;
 mod space;
 mod text;
+mod trajectory;
 #[cfg(feature = "viewer")]
 #[expect(clippy::type_complexity, reason = "a system's queries read best where they are used")]
 mod viewer;
@@ -74,7 +76,7 @@ mod voxel_map;
 
 pub use cli::run_command;
 pub use error::{Error, Result};
-pub use export::{Autopilot, Format, Mission, RosMap};
+pub use export::{Autopilot, Format, Mission, Polynomials, RosMap};
 pub use finding::{Finding, FindingCode};
 pub use gate::{Cell, Crossing, Gate, Ring, Solid, TightPlace};
 pub use geometry::{Bounds, Point, Position};
@@ -88,9 +90,10 @@ pub use routing::{Approach, Door, Driving, Handling, Needs, Route, RouteOption, 
 pub use scene::{
     Body, Detection, Detector, Drive, Footprint, Form, GeoOrigin, GroundRobot, HeightUnit, ImportOptions,
     Nav2Robot, ObjectiveKind, Obstacle, OccupancyGrid, Opened, Placement, Planner, RandomField,
-    RouteSettings, Rule, Scene, Settings, Shape, Stop, Traversal, TriangleMesh, UpAxis, Vehicle, Voxels,
+    RouteSettings, Rule, Scene, Settings, Shape, Stop, TrajectorySettings, Traversal, TriangleMesh, UpAxis, Vehicle, Voxels,
     open,
 };
+pub use trajectory::{ConvexRegion, Piece, RobotState, Trajectory};
 pub use voxel_map::{UnseenSpace, VoxelMap, VoxelState};
 
 /// The README's example is run as a test.

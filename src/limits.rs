@@ -36,6 +36,10 @@ pub(crate) const RANDOM_OBSTACLES: usize = 500_000;
 pub(crate) const SAMPLES: usize = 10_000_000;
 /// Spaced poses along one path.
 pub(crate) const POSES: usize = 10_000_000;
+/// The states of one trajectory that are written. They take about 200 MB as JSON.
+pub(crate) const STATES: usize = 1_000_000;
+/// The least of a trajectory's limits, and its shortest step.
+pub(crate) const SLOWEST: f64 = 1e-9;
 /// Stops on one route.
 pub(crate) const STOPS: usize = 10_000;
 /// Corners of a vehicle's footprint.

@@ -16,8 +16,11 @@ pub(super) fn format_name(file: &Path, usual: &str) -> PathBuf {
 }
 
 /// Writes a file whole or not at all, or else prints it.
-pub(super) fn write(file: &Path, text: &str) -> Result<()> {
-    if is_standard_output(file) { print(text) } else { files::write_atomically(file, text.as_bytes()) }
+pub(super) fn write(file: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    match is_standard_output(file) {
+        true => print(&String::from_utf8_lossy(content.as_ref())),
+        false => files::write_atomically(file, content.as_ref()),
+    }
 }
 
 /// Outputs that can all be written.

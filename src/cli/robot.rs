@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::given::Given;
 use crate::error::Result;
-use crate::scene::{Drive, Nav2Robot, Scene, Vehicle, angle};
+use crate::scene::{Drive, Nav2Robot, Scene, TrajectorySettings, Vehicle, angle};
 
 /// A heading of more radians than this was probably meant as degrees.
 const LIKELY_DEGREES: f64 = 9.5;
@@ -41,13 +41,13 @@ impl RobotFlags {
     }
 
     /// Gives the scene its vehicle and headings, and from Nav2's parameters its radius. The notes are printed, and added
-    /// to `notes`.
-    pub fn apply(&self, scene: &mut Scene, notes: &mut Vec<String>) -> Result<()> {
-        let given = self.vehicle.fields();
+    /// to `notes`. Gives the limits of speed that those parameters have.
+    pub fn apply(&self, scene: &mut Scene, notes: &mut Vec<String>) -> Result<Option<TrajectorySettings>> {
+        let (given, mut limits) = (self.vehicle.fields(), None);
         let is_given = |field: &str| given.iter().any(|own| own == field);
         if let Some(file) = &self.robot {
             let robot = Nav2Robot::load(file)?;
-            scene.vehicle = robot.vehicle;
+            (scene.vehicle, limits) = (robot.vehicle, robot.trajectory);
             scene.route.get_or_insert_default().radius =
                 if is_given("footprint") { robot.padding } else { robot.radius };
             let named: Vec<_> =
@@ -74,6 +74,6 @@ impl RobotFlags {
         }
         scene.start_yaw = self.start_yaw.map_or(scene.start_yaw, |yaw| yaw.0);
         scene.goal_yaw = self.goal_yaw.map_or(scene.goal_yaw, |yaw| yaw.0);
-        scene.vehicle.as_ref().map_or(Ok(()), Vehicle::validate)
+        scene.vehicle.as_ref().map_or(Ok(()), Vehicle::validate).map(|()| limits)
     }
 }

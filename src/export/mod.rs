@@ -1,15 +1,18 @@
 //! Results as files for other programs: paths, missions, search graphs and drawings.
 
+mod bag;
 mod gates;
 mod graph;
 mod mission;
 mod path;
 mod plan;
+mod polynomials;
 mod ros_map;
 mod route;
 mod survey;
 pub(crate) mod svg;
 pub(crate) mod text;
+mod trajectory;
 
 use std::path::Path;
 
@@ -18,7 +21,10 @@ pub(crate) use graph::graph_json;
 pub use mission::{Autopilot, Mission};
 pub(crate) use plan::{plan_json, score_json};
 pub use ros_map::RosMap;
+pub(crate) use polynomials::CRAZYFLIE_PIECES;
+pub use polynomials::Polynomials;
 pub(crate) use route::route_json;
+pub(crate) use trajectory::TUM_HEADER;
 
 use crate::error::{Result, ensure, invalid};
 use crate::files;
@@ -41,7 +47,7 @@ use crate::scene::{Scene, Settings};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// A row for each corner.
+    /// A row for each corner, or if a trajectory was asked for, for each of its states.
     Csv,
     /// Everything, as `--json` prints it.
     Json,
@@ -55,6 +61,10 @@ pub enum Format {
     Waypoints,
     /// A mission's line, for a globe viewer. Routes only.
     Kml,
+    /// A trajectory's poses in time, as evo reads them. Routes only.
+    Tum,
+    /// A ROS 2 bag with the path, the robot's motion, the obstacles and the gates. It is not text. Routes only.
+    Mcap,
 }
 
 impl Format {
@@ -77,8 +87,10 @@ impl Format {
             "plan" => Ok(Self::Plan),
             "waypoints" => Ok(Self::Waypoints),
             "kml" => Ok(Self::Kml),
+            "tum" => Ok(Self::Tum),
+            "mcap" => Ok(Self::Mcap),
             _ => Err(invalid!(
-                "the name must end in .csv, .json, .geojson or .svg, or for a route in .plan, .waypoints or .kml"
+                "the name must end in .csv, .json, .geojson or .svg, or for a route in .plan, .waypoints, .kml, .tum or .mcap"
             )),
         }
     }
@@ -107,15 +119,29 @@ impl Format {
             !self.is_mission(),
             "a mission is written from a route, which keeps a margin, and not from a plan"
         );
+        ensure!(!matches!(self, Self::Tum | Self::Mcap), "that format is written from a route, and not from a plan");
         Ok(self)
     }
 
     /// A route as the text of a file. `router` gave the route, and was made from `scene`.
     ///
     /// # Errors
-    /// If the scene cannot be written in this format, or that is a [`Mission`] which may not be flown.
+    /// If the scene cannot be written in this format, or that is a [`Mission`] which may not be flown, or it is
+    /// not text, or needs a trajectory that the route lacks.
     pub fn route_text(self, scene: &Scene, router: &Router, route: &Route) -> Result<String> {
         self.spaced_route_text(scene, router, route, None)
+    }
+
+    /// The same as the bytes of a file, in any format. `spacing` is that of the [poses](Route::poses) in CSV, in JSON and
+    /// in a bag's path.
+    ///
+    /// # Errors
+    /// As [`Format::route_text`], or if the spacing is not valid.
+    pub fn route_bytes(self, scene: &Scene, router: &Router, route: &Route, spacing: Option<f64>) -> Result<Vec<u8>> {
+        match self {
+            Self::Mcap => bag::bag(scene, router.passages(), &route.clone().measured_from(0.0), spacing),
+            _ => self.spaced_route_text(scene, router, route, spacing).map(String::into_bytes),
+        }
     }
 
     /// `spacing` is that of the poses in CSV and JSON.
@@ -130,6 +156,9 @@ impl Format {
         // The Bevy plugin keeps a route in the scene's own heights.
         let route = &route.clone().measured_from(route.start_ground);
         match self {
+            Self::Csv if route.timing.is_some() => Ok(trajectory::timed_csv(scene, route.trajectory.as_ref())),
+            Self::Tum => Ok(trajectory::tum(scene, route.timed()?)),
+            Self::Mcap => Err(invalid!("a bag is not text; ask for its bytes")),
             Self::Csv => Ok(path::poses_csv(scene, &route.poses(spacing)?, true, route.driving.is_some())),
             Self::Json => Ok(format!("{}\n", route_json(scene, router, route, spacing)?)),
             Self::GeoJson => path::geojson(

@@ -8,12 +8,16 @@ use crate::geometry::{Point, Position};
 use crate::path::{Path, Pose};
 use crate::scene::{GeoOrigin, Scene};
 
+/// How many coordinates a table of these positions has. A ground robot's has z only if it leaves its level.
+pub(super) fn written_axes(scene: &Scene, mut positions: impl Iterator<Item = Position>) -> usize {
+    let first = scene.ground_robot.zip(positions.next());
+    let leaves_level = first.is_some_and(|(robot, first)| positions.any(|at| (at.z - first.z).abs() > robot.step()));
+    scene.dimensions() + usize::from(leaves_level)
+}
+
 /// A header, and a row for each pose.
 pub(super) fn poses_csv(scene: &Scene, poses: &[Pose], has_yaw: bool, has_gear: bool) -> String {
-    let leaves_level = scene.ground_robot.is_some_and(|robot| {
-        poses.iter().any(|pose| (pose.position.z - poses[0].position.z).abs() > robot.step())
-    });
-    let count = scene.dimensions() + usize::from(leaves_level);
+    let count = written_axes(scene, poses.iter().map(|pose| pose.position));
     let axes = ["x", "y", "z"][..count].join(",");
     let yaw = if has_yaw { ",yaw" } else { "" };
     let degrees = if scene.geo_origin.is_some() { ",longitude,latitude" } else { "" };

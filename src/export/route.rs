@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::path::heights;
+use super::trajectory::trajectory_json;
 use crate::error::Result;
 use crate::path::Motion;
 use crate::routing::{Approach, Route, Router};
@@ -27,23 +28,28 @@ pub(crate) fn route_json(
     let options =
         route.options.iter().map(|option| json!({ "length": option.length, "narrowest": option.narrowest }));
     let mut whole = json!({
-           "status": route.status,
-           "path": points.collect::<Value>(),
-           "length": path.map(|path| path.length),
-           "widths": route.widths(),
-           "clearance": path.map(|path| path.clearance),
-           "keeps_radius": route.keeps_radius,
-           "shortest": route.shortest,
-           "tight": tight.collect::<Value>(),
-           "options": options.collect::<Value>(),
-           "largest_radius": route.largest_radius,
-           "notes": route.notes,
-    "findings": route.findings,
-           "seconds": { "prepare": router.seconds(), "route": route.seconds },
-       });
+        "status": route.status,
+        "path": points.collect::<Value>(),
+        "length": path.map(|path| path.length),
+        "widths": route.widths(),
+        "clearance": path.map(|path| path.clearance),
+        "keeps_radius": route.keeps_radius,
+        "shortest": route.shortest,
+        "tight": tight.collect::<Value>(),
+        "options": options.collect::<Value>(),
+        "largest_radius": route.largest_radius,
+        "notes": route.notes,
+        "findings": route.findings,
+        "seconds": { "prepare": router.seconds(), "route": route.seconds },
+    });
     if let Some(heights) = heights(scene, path.into_iter().flat_map(|path| path.points.iter().copied())) {
         whole["heights"] = heights.into();
         whole["needs"] = json!(route.needs);
+    }
+    if route.timing.is_some() {
+        let trajectory = route.trajectory.as_ref();
+        whole["trajectory"] = trajectory.map(|own| trajectory_json(scene, own)).into();
+        whole["seconds"]["trajectory"] = trajectory.map(|own| own.seconds).into();
     }
     if !route.stops.is_empty() {
         whole["stops"] = route.stops.as_slice().into();

@@ -18,7 +18,7 @@ use crate::prisms::ends::{Candidates, Surroundings};
 use crate::prisms::gated_mesh::CrossingRule;
 use crate::prisms::navmesh::Step;
 use crate::scene::Scene;
-use crate::space::{Distances, FreeSpace, Partition, Site, TakeOff};
+use crate::space::{Clearing, Distances, FreeSpace, Partition, Site, TakeOff};
 
 impl Floors {
     /// Whether a move that begins in a triangle is nowhere nearer than `least` to a wall or drop.
@@ -129,6 +129,13 @@ impl FreeSpace for Floors {
 
     fn crossings(&self, points: &[Position], radius: f64) -> Vec<Crossing> {
         self.navmesh.space.crossings_by(points, &CrossingRule::new(f64::INFINITY, radius), |at| self.site(at))
+    }
+
+    fn fence(&self, from: Position, clearing: &mut Clearing) {
+        match self.spot(from) {
+            Some(spot) => self.navmesh.fence(spot.triangle, false, clearing),
+            None => clearing.block(),
+        }
     }
 
     fn laid(&self, points: Vec<Position>) -> Vec<Position> {

@@ -10,7 +10,7 @@ use crate::gate::Crossing;
 use crate::geometry::frame::Frame;
 use crate::geometry::tolerances::ARC_BULGE;
 use crate::geometry::{Point, Position};
-use crate::space::{FreeSpace, Partition, Site, TakeOff, straight_up};
+use crate::space::{Clearing, FreeSpace, Partition, Site, TakeOff, straight_up};
 
 /// The relative precision to which a height is found by bisection.
 const PRECISION: f64 = 1e-3;
@@ -45,6 +45,12 @@ impl FreeSpace for Plane {
 
     fn crossings(&self, points: &[Position], radius: f64) -> Vec<Crossing> {
         self.0.crossings(points, radius, f64::INFINITY)
+    }
+
+    fn fence(&self, _: Position, clearing: &mut Clearing) {
+        // An end of the seed may lie on a face, and so in a solid triangle.
+        let middle = Position::of(clearing.seed[0].midpoint(clearing.seed[1]));
+        self.0.fence(self.0.mesh().locate(middle.ground()), false, clearing);
     }
 }
 
@@ -136,5 +142,9 @@ impl FreeSpace for Airspace {
 
     fn crossings(&self, points: &[Position], radius: f64) -> Vec<Crossing> {
         self.navmesh.crossings(points, radius, self.ceiling)
+    }
+
+    fn fence(&self, from: Position, clearing: &mut Clearing) {
+        self.navmesh.fence(self.navmesh.mesh().locate(from.ground()), true, clearing);
     }
 }

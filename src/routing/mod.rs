@@ -9,6 +9,7 @@
 //! | `needs` | the step, slope or height with which a ground robot would get through |
 //! | `standing` | where ends with no height are |
 //! | `survey` | where a robot can go, and the doors that stop it |
+//! | `timing` | giving a route its trajectory |
 //! | `poses` | judging another planner's poses for a vehicle |
 //! | `carry` | keeping a route after a change that cannot affect it |
 
@@ -27,6 +28,7 @@ mod standing;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod timing;
 
 pub use self::driving::{Approach, Driving};
 pub use self::needs::Needs;

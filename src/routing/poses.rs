@@ -11,7 +11,7 @@ use crate::figures::brief;
 use crate::finding::{Finding, FindingCode};
 use crate::geometry::Position;
 use crate::geometry::twist::{Stance, Twist};
-use crate::path::Pose;
+use crate::path::{Motion, Pose};
 use crate::scene::{Drive, RouteSettings, Vehicle};
 use crate::space::Which;
 
@@ -60,6 +60,18 @@ impl Router {
             .iter()
             .map(|pose| place(pose).map_or(0.0, |place| driver.approach(&place).clearance))
             .collect())
+    }
+
+    /// The least clearance of a vehicle's body along some motions, of which there is at least one.
+    pub(super) fn body_clearance(&self, vehicle: &Vehicle, motions: &[Motion], settings: &RouteSettings) -> Result<f64> {
+        let clearance_in = |prepared| {
+            let driver = Driver::new(prepared, vehicle, settings)?;
+            let twists = motions.iter().map(|motion| (motion.stance_at(0.0), motion.twist()));
+            let place = driver.place(motions[0].stance_at(0.0), motions[0].from.z);
+            Ok(place.and_then(|place| driver.closest(place, twists)).map_or(0.0, |closest| closest.clearance))
+        };
+        // A map's pixels are prepared only if its outlines, which are a little larger, will not do.
+        clearance_in(self.prepared()).and_then(|own| if own >= settings.radius && own > 0.0 { Ok(own) } else { clearance_in(self.exact()?) })
     }
 
     /// With the findings, of which a `PathTooNear` means that the body does not keep its `padding`.

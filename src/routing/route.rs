@@ -5,12 +5,13 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::{Driving, Needs, Router};
-use crate::error::Result;
+use crate::error::{Result, invalid};
 use crate::finding::{Finding, messages};
 use crate::gate::TightPlace;
 use crate::geometry::Position;
 use crate::path::{self, Motion, Path, Pose, Segment, Status, Turn};
-use crate::scene::RouteSettings;
+use crate::scene::{RouteSettings, TrajectorySettings};
+use crate::trajectory::Trajectory;
 
 /// The answer to one query.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,6 +27,12 @@ pub struct Route {
     /// The path's length is that of the arcs, and its clearance is the whole body's.
     #[serde(default)]
     pub driving: Option<Driving>,
+    /// The route in time, if [that was asked for](Router::with_trajectory) and there is one.
+    #[serde(default)]
+    pub trajectory: Option<Trajectory>,
+    /// The limits, if a trajectory was asked for.
+    #[serde(default)]
+    pub(crate) timing: Option<TrajectorySettings>,
     /// Whether there is a path, and all of it keeps the radius from everything but the surface that a take-off or
     /// landing stands on. A route from or to a place where the robot does not fit is solved, and this is false.
     pub keeps_radius: bool,
@@ -81,6 +88,8 @@ impl Route {
             status: Status::Unreachable,
             path: None,
             driving: None,
+            trajectory: None,
+            timing: None,
             keeps_radius: false,
             stops: Vec::new(),
             cruise: 0..0,
@@ -107,6 +116,20 @@ impl Route {
             (Status::NotFound, _) => "no route was found",
             _ => "there is no route",
         }
+    }
+
+    /// Whether it has a path, and a trajectory too if that was asked for.
+    pub(crate) fn is_complete(&self) -> bool {
+        self.path.is_some() && self.trajectory.is_some() == self.timing.is_some()
+    }
+
+    /// Its trajectory, or why it has none.
+    pub(crate) fn timed(&self) -> Result<&Trajectory> {
+        self.trajectory.as_ref().ok_or_else(|| match (&self.path, &self.timing) {
+            (None, _) => invalid!("{}, so there is no trajectory", self.lack_of_path()),
+            (_, None) => invalid!("the route has no trajectory; give its limits of speed and acceleration"),
+            _ => invalid!("the route has no trajectory; its notes say why"),
+        })
     }
 
     /// The [poses](Path::poses) of its path; none if there is no path. A vehicle's lie on its true arcs, at most 0.05
@@ -148,6 +171,7 @@ impl Route {
         let of_options = self.options.iter_mut().flat_map(|option| &mut option.points);
         let of_tight = self.tight.iter_mut().map(|place| &mut place.at);
         of_path.chain(of_options).chain(of_tight).for_each(|at| at.z += rise);
+        self.trajectory.iter_mut().for_each(|trajectory| trajectory.raise(rise));
         self
     }
 

@@ -167,6 +167,10 @@ impl Router {
         &self.prepared.space
     }
 
+    pub(super) fn prepared(&self) -> &Prepared {
+        &self.prepared
+    }
+
     /// The world to measure in: a map's pixels if it has them.
     pub(super) fn exact(&self) -> Result<&Prepared> {
         Ok(self.pixels.behind(&self.prepared)?.unwrap_or(&self.prepared))
@@ -351,7 +355,7 @@ impl Router {
     }
 
     /// A position that is asked about, in the scene's coordinates. A ground robot's is put on the nearest floor.
-    fn placed(&self, at: Position) -> Position {
+    pub(super) fn placed(&self, at: Position) -> Position {
         self.passages().floors().map_or_else(|| self.space().in_scene(at), |floors| floors.nearest_to(at))
     }
 

@@ -15,6 +15,8 @@ mod relief;
 mod route_settings;
 mod settings;
 mod stop;
+pub(crate) mod surface;
+mod trajectory_settings;
 mod validate;
 mod vehicle;
 pub(crate) mod view;
@@ -37,6 +39,7 @@ pub(crate) use relief::Relief;
 pub use route_settings::RouteSettings;
 pub use settings::{Detection, Detector, ObjectiveKind, Planner, Rule, Settings, Traversal};
 pub use stop::Stop;
+pub use trajectory_settings::TrajectorySettings;
 pub(crate) use validate::ensure_numbers;
 pub(crate) use vehicle::angle;
 pub use vehicle::{Drive, Vehicle};
@@ -98,6 +101,8 @@ pub struct Scene {
     pub start_yaw: Option<f64>,
     /// The same at the goal.
     pub goal_yaw: Option<f64>,
+    /// How fast that robot may move. With these, its route gets a trajectory.
+    pub trajectory: Option<TrajectorySettings>,
     /// The field that made the last of the obstacles. It is saved in their place while it still makes them.
     pub(crate) random: Option<RandomField>,
     pub(crate) view: view::View,
@@ -129,6 +134,7 @@ impl Scene {
             vehicle: None,
             start_yaw: None,
             goal_yaw: None,
+            trajectory: None,
             random: None,
             view: view::View::default(),
             source: import::source::Source::Exact,

@@ -10,6 +10,7 @@
 //! ```
 
 mod check;
+mod clearing;
 mod ends;
 mod footing;
 
@@ -19,6 +20,7 @@ use std::sync::{Arc, OnceLock};
 use smallvec::{SmallVec, smallvec};
 
 pub(crate) use self::check::Distances;
+pub(crate) use self::clearing::{Berth, Clearing, ConvexSolid, HalfSpace};
 pub(crate) use self::ends::{End, Which};
 use crate::error::{Result, invalid};
 use crate::figures::brief;
@@ -99,6 +101,9 @@ pub(crate) trait FreeSpace: Send + Sync + UnwindSafe + RefUnwindSafe {
 
     /// The gates that a robot crosses along a path, in order. The path may be an old one that is no longer free.
     fn crossings(&self, points: &[Position], radius: f64) -> Vec<Crossing>;
+
+    /// Fences off each obstacle and wall that reaches into a clearing. Its seed begins at `from`.
+    fn fence(&self, from: Position, clearing: &mut Clearing);
 
     /// The same path with a corner wherever the floor under it bends or steps, if it is on floors.
     fn laid(&self, points: Vec<Position>) -> Vec<Position> {

@@ -10,7 +10,7 @@ use crate::gate::{Cell, Crossing, Gate};
 use crate::geometry::vector::Vector;
 use crate::geometry::{Point, Position};
 use crate::scene::Scene;
-use crate::space::{Distances, FreeSpace, Partition, TakeOff};
+use crate::space::{Clearing, Distances, FreeSpace, Partition, TakeOff};
 
 /// How many horizontal directions are searched for a place with more clearance, and how many others.
 const DIRECTIONS: [u32; 2] = [24, 80];
@@ -195,6 +195,10 @@ impl FreeSpace for Volume {
 
     fn crossings(&self, points: &[Position], _: f64) -> Vec<Crossing> {
         self.gates_along(points)
+    }
+
+    fn fence(&self, _: Position, clearing: &mut Clearing) {
+        self.solids.fence(clearing);
     }
 }
 

@@ -82,7 +82,7 @@ impl Arguments {
                     yaw: query.yaws[end].or(flags[end].and_then(|yaw| yaw.0)),
                     ..ends[end]
                 });
-                routed(&router, scene.vehicle.as_ref(), ends, &[], &for_query(query))
+                routed(&router, scene, ends, &[], &for_query(query))
             });
             progress.inc(1);
             route
@@ -99,14 +99,16 @@ impl Arguments {
             answer.map_err(|cause| cause.code.with(format!("{}: line {}: {cause}", file.display(), row.line)))
         };
         let has_gears = scene.driven().is_some();
-        let of_gears = |cell: &str| if has_gears { format!(",{cell}") } else { String::new() };
-        let header = format!(
-            "{CSV_HEADER}{}{}\n",
-            of_gears("reversals"),
-            if rows[0].name.is_some() { ",name" } else { "" }
-        );
+        let is_timed = scene.trajectory.is_some();
+        // The columns that only some robots have.
+        let more = |reversals: &str, duration: &str| -> String {
+            [(has_gears, reversals), (is_timed, duration)].iter().filter(|own| own.0).map(|own| format!(",{}", own.1)).collect()
+        };
+        let header = format!("{CSV_HEADER}{}{}\n", more("reversals", "duration"), if rows[0].name.is_some() { ",name" } else { "" });
+        // A trajectory's JSON is large, so fewer are held at once.
+        let (lot, mut untimed) = (if is_timed { LOT / 16 } else { LOT }, 0);
         let (mut all_json, mut all_csv, mut counts) = (String::new(), header, [0; 4]);
-        for lot in rows.chunks(LOT) {
+        for lot in rows.chunks(lot) {
             // In two passes, since writing JSON between searches would push the scene out of the cache.
             let routes: Vec<_> = if is_one_by_one {
                 lot.iter().map(find).collect()
@@ -131,8 +133,10 @@ impl Arguments {
                             .as_ref()
                             .and(route.driving.as_ref())
                             .map(|driving| driving.reversals.to_string());
+                        let duration = route.trajectory.as_ref().map(|own| own.duration().to_string());
+                        untimed += usize::from(route.path.is_some() && !route.is_complete());
                         all_csv.extend(wants_csv.then(|| {
-                            csv_line(row, &(csv_row(&route) + &of_gears(&reversals.unwrap_or_default())))
+                            csv_line(row, &(csv_row(&route) + &more(&reversals.unwrap_or_default(), &duration.unwrap_or_default())))
                         }));
                     }
                     Err(Finding { code, message }) => {
@@ -143,7 +147,7 @@ impl Arguments {
                         );
                         all_csv += &csv_line(
                             row,
-                            &format!("error,,,,,{},false{}", csv_text(&message), of_gears("")),
+                            &format!("error,,,,,{},false{}", csv_text(&message), more("", "")),
                         );
                     }
                 }
@@ -165,14 +169,15 @@ impl Arguments {
             } else {
                 String::new()
             };
+            let untimed = if untimed > 0 { format!(" ({untimed} with no trajectory)") } else { String::new() };
             outputs.summary(&format!(
-                "{total}: {solved} solved, {unreachable} unreachable, {undecided}{}; {prepare:.1} ms to prepare, {all:.1} ms for the routes\n",
+                "{total}: {solved} solved{untimed}, {unreachable} unreachable, {undecided}{}; {prepare:.1} ms to prepare, {all:.1} ms for the routes\n",
                 counted(bad, "error")
             ))?;
         }
         Ok(ExitCode::from(if bad > 0 {
             BAD_INPUT
-        } else if unreachable + not_found > 0 {
+        } else if unreachable + not_found + untimed > 0 {
             NO_PATH
         } else {
             0
@@ -218,7 +223,11 @@ fn table_row(row: &Row, route: &Route) -> String {
     };
     let gate = narrowest(route).map_or("no gate".into(), |width| format!("narrowest {}", brief(width)));
     let lacks = if route.keeps_radius { "" } else { ", DOES NOT KEEP the radius" };
-    format!("line {line}: length {}, {gate}{lacks}\n", brief(path.length))
+    let time = match &route.trajectory {
+        Some(trajectory) => format!(", {} s", brief(trajectory.duration())),
+        None => if route.is_complete() { "" } else { ", NO TRAJECTORY" }.to_owned(),
+    };
+    format!("line {line}: length {}{time}, {gate}{lacks}\n", brief(path.length))
 }
 
 fn csv_row(route: &Route) -> String {

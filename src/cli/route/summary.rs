@@ -70,6 +70,11 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
         let heights = path.points.iter().filter(|_| scene.is_spatial()).map(|point| point.z);
         rows.extend(heights.reduce(f64::max).map(|highest| ("highest", length(highest))));
     }
+    if let Some(trajectory) = &route.trajectory {
+        let fastest = trajectory.drawn_states().map(|state| state.speed()).fold(0.0, f64::max);
+        let [duration, fastest] = [trajectory.duration(), fastest].map(brief);
+        rows.push(("trajectory", format!("{duration} s, at speeds up to {fastest}, with a clearance of {}", length(trajectory.clearance))));
+    }
     for (place, option) in route.options.iter().enumerate() {
         let gate = option
             .narrowest
@@ -79,14 +84,14 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
             format!("{} long, {gate}", length(option.length)),
         ));
     }
-    rows.push((
-        "time",
-        format!("{:.1} ms to prepare, {:.2} ms for the route", 1e3 * router.seconds(), 1e3 * route.seconds),
-    ));
+    let timing = route.trajectory.as_ref().map(|own| format!(", {:.2} ms for the trajectory", 1e3 * own.seconds));
+    let [prepare, search] = [router.seconds(), route.seconds].map(|seconds| 1e3 * seconds);
+    rows.push(("time", format!("{prepare:.1} ms to prepare, {search:.2} ms for the route{}", timing.unwrap_or_default())));
     let for_point = (settings.clearance() == 0.0 && route.path.is_some() && route.driving.is_none())
         .then_some("This route is for a point, so it grazes corners. Give the robot's size with --radius.");
     let notes: Vec<_> = route.notes.iter().cloned().chain(for_point.map(String::from)).collect();
     let verdict = match route.status {
+        Status::Solved if !route.is_complete() => "Route, but NO TRAJECTORY,",
         Status::Solved => "Route",
         Status::NotFound if route.driving.is_some() => "No route found",
         Status::NotFound => "No route found in time",

@@ -1,5 +1,6 @@
 //! A mesh with the corners at which a shortest path can bend, and queries for what lies near a segment.
 
+mod fence;
 mod fit;
 
 use std::cell::RefCell;

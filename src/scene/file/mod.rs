@@ -1,7 +1,7 @@
 //! The RON scene file.
 
 mod amend;
-mod numbers;
+pub(super) mod numbers;
 mod obstacle;
 mod outline;
 mod read;

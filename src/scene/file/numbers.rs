@@ -33,6 +33,23 @@ impl<'de> Visitor<'de> for Coordinates {
     }
 }
 
+/// An optional vector as coordinates. With two, its z is 0.
+pub(in crate::scene) mod vector {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::Coordinates;
+    use crate::geometry::Position;
+
+    pub fn serialize<S: Serializer>(vector: &Option<Position>, serializer: S) -> Result<S::Ok, S::Error> {
+        vector.map(|Position { x, y, z }| (x, y, z)).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Position>, D::Error> {
+        let vector = |Coordinates(own)| Position::new(own[0], own[1], own.get(2).copied().unwrap_or_default());
+        Ok(Option::deserialize(deserializer)?.map(vector))
+    }
+}
+
 /// Coordinates, or `(at: coordinates, yaw: radians)`.
 pub(super) struct StopEntry(pub Stop);
 

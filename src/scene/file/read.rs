@@ -8,7 +8,7 @@ use super::{VERSION, options};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::{Bounds, Position};
 use crate::scene::view::View;
-use crate::scene::{GeoOrigin, GroundRobot, RandomField, RouteSettings, Scene, Settings, Vehicle};
+use crate::scene::{GeoOrigin, GroundRobot, RandomField, RouteSettings, Scene, Settings, TrajectorySettings, Vehicle};
 use crate::{files, limits};
 
 #[derive(Deserialize)]
@@ -39,6 +39,7 @@ struct SceneEntry {
     vehicle: Option<Vehicle>,
     start_yaw: Option<f64>,
     goal_yaw: Option<f64>,
+    trajectory: Option<TrajectorySettings>,
     #[serde(default)]
     view: View,
 }
@@ -77,6 +78,7 @@ impl Scene {
             vehicle: entry.vehicle,
             start_yaw: entry.start_yaw,
             goal_yaw: entry.goal_yaw,
+            trajectory: entry.trajectory,
             view: entry.view,
             ..Self::new(entry.bounds)
         };

@@ -30,6 +30,7 @@ impl Scene {
         let shows_reach = self.view.layers.iter().flatten().any(|&layer| layer == Layer::Reach);
         if has_floors
             || shows_reach
+            || self.trajectory.is_some()
             || self.driven().is_some()
             || self.route.is_some_and(|route| route.time_limit.is_some())
         {
@@ -74,6 +75,7 @@ impl Scene {
             ("runs", list(self.runs.iter().map(run_entry))),
             ("route", self.route.as_ref().map(inline)),
             ("vehicle", self.vehicle.as_ref().map(inline)),
+            ("trajectory", self.trajectory.as_ref().map(inline)),
             ("view", (self.view != View::default()).then(|| inline(&self.view))),
             ("random", random.map(inline)),
             ("obstacles", list(obstacles.iter())),

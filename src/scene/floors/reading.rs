@@ -346,9 +346,9 @@ impl Scene {
     pub fn whole_world(&self) -> Option<Self> {
         let chosen = self.reading.0.as_ref().filter(|chosen| *chosen.made == *self.obstacles)?;
         let choice = chosen.choice.filter(|choice| choice.plan_at.is_some())?;
-        let Self { bounds, geo_origin, route, start_yaw, goal_yaw, .. } = *self;
+        let Self { bounds, geo_origin, route, start_yaw, goal_yaw, trajectory, .. } = *self;
         let (vehicle, whole) =
             (self.vehicle.clone(), chosen.world.scenes[usize::from(choice.assumes_floor)].clone());
-        Some(Self { bounds, geo_origin, route, vehicle, start_yaw, goal_yaw, ..whole })
+        Some(Self { bounds, geo_origin, route, vehicle, start_yaw, goal_yaw, trajectory, ..whole })
     }
 }

@@ -7,7 +7,7 @@ use serde_saphyr::{DuplicateKeyPolicy, NonFiniteFloatPolicy};
 
 use crate::error::{Result, ensure, invalid};
 use crate::files;
-use crate::scene::{Drive, Footprint, Vehicle};
+use crate::scene::{Drive, Footprint, TrajectorySettings, Vehicle};
 
 /// Nav2's defaults for `footprint_padding`, for Smac's `minimum_turning_radius`, and for MPPI's `min_turning_r`.
 const USUAL_PADDING: f64 = 0.01;
@@ -37,12 +37,9 @@ pub struct Nav2Robot {
     pub radius: f64,
     /// The padding alone.
     pub padding: f64,
-    /// The velocity smoother's greatest speed forward.
-    pub max_speed: Option<f64>,
-    /// Its greatest acceleration forward.
-    pub max_acceleration: Option<f64>,
-    /// Its greatest rate of turn, in radians a second.
-    pub max_yaw_rate: Option<f64>,
+    /// The velocity smoother's limits, if it gives a speed and an acceleration. Where they differ between forward and
+    /// backward, or between speeding up and braking, the lower counts.
+    pub trajectory: Option<TrajectorySettings>,
     /// What was assumed.
     pub notes: Vec<String>,
 }
@@ -188,21 +185,27 @@ impl Nav2Robot {
         let is_disc =
             Vehicle { drive: vehicle.drive.filter(|&drive| drive == Drive::Car), ..vehicle.clone() }
                 == Vehicle::default();
-        let limit = |name: &str, axis| {
-            Result::<_>::Ok(
-                all.number(&format!("velocity_smoother.{name}"), axis)?.filter(|&limit| limit > 0.0),
-            )
-        };
         Ok(Self {
             vehicle: (!is_disc).then_some(vehicle),
             radius: radius + padding,
             padding,
-            max_speed: limit("max_velocity", 0)?,
-            max_acceleration: limit("max_accel", 0)?,
-            max_yaw_rate: limit("max_velocity", 2)?,
+            trajectory: read_limits(&all)?,
             notes,
         })
     }
+}
+
+fn read_limits(all: &Parameters) -> Result<Option<TrajectorySettings>> {
+    // Each is a list for x, y and the heading. A limit of 0 forbids that motion, which the drive accounts for.
+    let least = |names: [&str; 2], axes: &[usize]| {
+        let each = names.iter().flat_map(|name| axes.iter().map(move |&axis| all.number(&format!("velocity_smoother.{name}"), axis)));
+        let given = each.collect::<Result<Vec<_>>>()?.into_iter().flatten().map(f64::abs);
+        Result::<_>::Ok(given.filter(|&limit| limit > 0.0).reduce(f64::min))
+    };
+    let (speeds, max_accel) = (["max_velocity", "min_velocity"], least(["max_accel", "max_decel"], &[0, 1])?);
+    let max_yaw_rate = least(speeds, &[2])?;
+    let settings = |(speed, accel)| TrajectorySettings { max_yaw_rate, ..TrajectorySettings::new(speed, accel) };
+    Ok(least(speeds, &[0, 1])?.zip(max_accel).map(settings))
 }
 
 /// From the planner, the controller and the velocity smoother. Where they differ, the strictest counts.

@@ -12,7 +12,7 @@ use crate::scene::view::Layer;
 use crate::viewer::camera::{Lens, LocalSpace, Ray};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::{End, height_range};
-use crate::viewer::model::document::placement::halves;
+use crate::scene::surface::{halves};
 use crate::viewer::model::runs::focused_path::{FocusedPath, Measured};
 use crate::viewer::model::scenery::bodies::{Bodies, Faded, Group, voxel_section};
 use crate::viewer::model::scenery::surface::face_normal;

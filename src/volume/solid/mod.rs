@@ -23,6 +23,7 @@ use crate::geometry::Position;
 use crate::geometry::vector::{Extent, Vector};
 use crate::interrupt::checkpoint;
 use crate::scene::Scene;
+use crate::space::Clearing;
 
 /// A pinch within this share of its clearance from the bounds is held there by them.
 const AT_EDGE: f64 = 0.1;
@@ -334,6 +335,13 @@ impl Solids {
         let (share, distance) =
             self.pieces[piece].nearest_along(along, [0.0, 1.0], enough, SLACK * enough)?;
         Some(Approach { share, distance, piece })
+    }
+
+    /// Fences off the obstacles and walls.
+    pub fn fence(&self, clearing: &mut Clearing) {
+        let rank = |clearing: &Clearing, extent: Extent| clearing.rank(&extent, extent.centre());
+        let visit = |clearing: &mut Clearing, piece: usize| clearing.fence_off(&self.pieces[piece]);
+        self.tree.in_order(&self.roots[1..], clearing, rank, visit);
     }
 
     /// The first piece that a segment hits.

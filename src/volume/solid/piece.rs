@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::ray::Ray;
 use crate::geometry::vector::{Extent, Matrix, Vector};
+use crate::space::ConvexSolid;
 
 /// The signed distance from a piece to a point, and its gradient.
 #[derive(Clone, Copy, Debug)]
@@ -320,6 +321,29 @@ impl Piece {
             *(if next.slope < 0.0 { &mut low } else { &mut high }) = next;
         }
         None
+    }
+}
+
+impl ConvexSolid for Piece {
+    fn distance_to(&self, point: Vector) -> (f64, Vector) {
+        let Contact { distance, normal } = self.contact(point);
+        (distance, normal)
+    }
+
+    fn support(&self, direction: Vector) -> f64 {
+        let furthest = |points: &[Vector]| points.iter().map(|point| point.dot(direction)).fold(f64::MIN, f64::max);
+        match self {
+            Self::Block(extent) => extent.support(direction),
+            Self::Box(oriented) => {
+                oriented.centre.dot(direction) + (oriented.axes.transpose() * direction).abs().dot(oriented.half)
+            }
+            Self::Triangle(corners) => furthest(corners),
+            Self::Capsule(ends, radius) => furthest(ends) + radius,
+            Self::Cylinder(ends @ [a, b], radius) => {
+                furthest(ends) + radius * direction.cross((*b - *a).normalize()).length()
+            }
+            Self::Polyhedron(polyhedron) => furthest(polyhedron.edges.as_flattened()),
+        }
     }
 }
 

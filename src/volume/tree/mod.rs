@@ -4,6 +4,9 @@
 mod build;
 mod quad;
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use smallvec::SmallVec;
 use wide::f32x4;
 
@@ -90,6 +93,29 @@ impl Tree {
             child if child.is_item() => answer(child.index()),
             child => self.find_map(&self.quads[child.index()], passes, answer),
         })
+    }
+
+    /// Visits the items whose boxes have a `rank`, the lowest first. Each visit may take that away from other boxes.
+    pub fn in_order<State>(
+        &self,
+        roots: &[Quad],
+        state: &mut State,
+        rank: impl Fn(&State, Extent) -> Option<f64>,
+        visit: impl Fn(&mut State, usize),
+    ) {
+        let (mut pending, mut opened) = (BinaryHeap::with_capacity(64), roots);
+        loop {
+            for node in opened.iter().flat_map(Quad::nodes) {
+                pending.extend(rank(state, self.frame.extent(node)).map(|rank| Reverse((rank.to_bits(), node.child))));
+            }
+            let Some(Reverse((_, child))) = pending.pop() else { return };
+            opened = if child.is_item() {
+                visit(state, child.index());
+                &[]
+            } else {
+                std::slice::from_ref(&self.quads[child.index()])
+            };
+        }
     }
 
     /// Puts in `kept` what is within `reach` of a box under `roots`, as new roots. Boxes longer than `longest` are

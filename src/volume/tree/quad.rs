@@ -51,7 +51,7 @@ impl Frame {
 }
 
 /// What a box holds: an item, or a quad of smaller boxes.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Child(u32);
 
 impl Child {

@@ -121,7 +121,8 @@ fn the_drive_is_the_strictest_of_the_planner_the_controller_and_the_smoother() {
         &(costmap(OUTLINE) + &smoother("max_velocity: [0.5, 0, 2]\nmax_accel: [2.5, 0, 3]")),
     )
     .unwrap();
-    assert_eq!([robot.max_speed, robot.max_acceleration, robot.max_yaw_rate], [0.5, 2.5, 2.0].map(Some));
+    let limits = robot.trajectory.unwrap();
+    assert_eq!((limits.max_speed, limits.max_accel, limits.max_yaw_rate), (0.5, 2.5, Some(2.0)));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use crate::geometry::vector::{Matrix, turn_of};
 use crate::geometry::{Point, Position, polygon};
+use crate::scene::surface::{prism_faces, vertical_span};
 use crate::scene::{Body, Form, Obstacle, Scene, TriangleMesh};
 
 /// Fewer sides than this are meant as a polygon.
@@ -12,12 +13,6 @@ const ALIKE: f64 = 1e-6;
 /// Whether the solid is drawn as it is, with its undersides, and not as prisms that are cut at the ceiling.
 pub(in crate::viewer) fn has_bodies(scene: &Scene) -> bool {
     scene.is_volume() || scene.ground_robot.is_some()
-}
-
-/// The z of its underside and of its top. One of unlimited height ends at the ceiling.
-pub(in crate::viewer) fn vertical_span(obstacle: &Obstacle, scene: &Scene) -> (f64, f64) {
-    let base = obstacle.base.unwrap_or(scene.ground);
-    (base, obstacle.height.unwrap_or(scene.band().1.max(base)))
 }
 
 fn middle(corners: &[Point]) -> Point {
@@ -115,38 +110,6 @@ fn is_convex(obstacle: &Obstacle) -> bool {
     obstacle.holes.is_empty() && (0..count).all(turns_in)
 }
 
-/// The face over a side: its foot, then its head the other way.
-pub(in crate::viewer) fn upright([from, to]: [Point; 2], (bottom, top): (f64, f64)) -> [Position; 4] {
-    [from.at(bottom), to.at(bottom), to.at(top), from.at(top)]
-}
-
-pub(in crate::viewer) fn halves([a, b, c, d]: [Position; 4]) -> [[Position; 3]; 2] {
-    [[a, b, c], [a, c, d]]
-}
-
-/// The surface of a prism between two heights.
-pub(in crate::viewer) fn prism_faces(obstacle: &Obstacle, (base, top): (f64, f64)) -> Vec<[Position; 3]> {
-    let walls = obstacle.sides().flat_map(|side| halves(upright(side, (base, top))));
-    let level = footprint_triangles(obstacle).into_iter();
-    walls.chain(level.flat_map(|corners| [base, top].map(|z| corners.map(|corner| corner.at(z))))).collect()
-}
-
-fn footprint_triangles(obstacle: &Obstacle) -> Vec<[Point; 3]> {
-    use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, mitigate_underflow};
-    if is_convex(obstacle) {
-        let first = obstacle.footprint[0];
-        return obstacle.footprint[1..].windows(2).map(|pair| [first, pair[0], pair[1]]).collect();
-    }
-    let mut mesh = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
-    for side in obstacle.sides() {
-        if let [Ok(from), Ok(to)] = side.map(|at| mesh.insert(mitigate_underflow(Point2::new(at.x, at.y)))) {
-            mesh.try_add_constraint(from, to);
-        }
-    }
-    let triangles = mesh.inner_faces().map(|face| face.positions().map(|at| Point::new(at.x, at.y)));
-    triangles.filter(|corners| obstacle.covers(middle(corners))).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -170,7 +133,5 @@ mod tests {
             assert!(extent.min.distance(around.min.at(0.2).vector()) < 1e-6, "{kind}");
             assert!(extent.max.distance(around.max.at(2.3).vector()) < 1e-6, "{kind}");
         }
-        let area = |corners: &[Point; 3]| polygon::signed_area(corners).abs();
-        assert_eq!(footprint_triangles(&Obstacle::new(ell)).iter().map(area).sum::<f64>(), 7.0);
     }
 }

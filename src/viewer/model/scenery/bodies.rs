@@ -9,12 +9,10 @@ use super::surface;
 use super::surface::face_normal;
 use crate::geometry::Position;
 use crate::geometry::vector::{Extent, Vector};
+use crate::scene::surface::{kept_share, triangles, weight};
 use crate::scene::{Body, Form, Obstacle, Scene, Voxels};
 use crate::viewer::camera::Ray;
 
-/// Meshes and voxels with more triangles than this, together, are simplified. A software adapter draws that many a few
-/// times a second.
-const MOST_TRIANGLES: usize = 200_000;
 /// With more triangles than this, edges would cover a surface.
 const MOST_WITH_EDGES: usize = 20_000;
 
@@ -61,9 +59,8 @@ impl Group {
     fn new(obstacles: &[Obstacle], scene: &Scene, kept_share: f64) -> Self {
         let (mut faces, mut edges, size) = (Vec::new(), Vec::new(), scene.airspace().size().length());
         for (owner, obstacle) in obstacles.iter().enumerate() {
-            let most = ((surface::weight(obstacle) as f64 * kept_share).ceil() as usize).max(24);
-            let triangles = surface::triangles(obstacle, scene, most);
-            if triangles.len() <= MOST_WITH_EDGES && (kept_share == 1.0 || surface::weight(obstacle) == 0) {
+            let triangles = triangles(obstacle, scene, kept_share);
+            if triangles.len() <= MOST_WITH_EDGES && (kept_share == 1.0 || weight(obstacle) == 0) {
                 edges.extend(surface::creases(&triangles));
             }
             faces.extend(triangles.into_iter().map(|corners| OwnedTriangle { corners, owner }));
@@ -72,7 +69,7 @@ impl Group {
         // A mesh may be a whole building. Then a part is what lies in one plane, roughly, such as a wall or a floor.
         let extent = extent_of(&faces);
         let is_split =
-            obstacles.iter().any(|one| surface::weight(one) > 0) && extent.size().length() > size / 4.0;
+            obstacles.iter().any(|one| weight(one) > 0) && extent.size().length() > size / 4.0;
         let across = if faces.len() > MOST_WITH_EDGES { size / 8.0 } else { f64::INFINITY };
         let mut parts = BTreeMap::<_, Vec<_>>::new();
         for face in faces {
@@ -90,7 +87,7 @@ impl Group {
 
     /// Whether it is slow to build.
     pub fn is_heavy(&self) -> bool {
-        self.obstacles.iter().any(|obstacle| surface::weight(obstacle) > 0)
+        self.obstacles.iter().any(|obstacle| weight(obstacle) > 0)
     }
 
     /// Where the level plane at `z` cuts a part: the lines, and triangles that fill them where that is easy.
@@ -156,8 +153,7 @@ impl Part {
 impl Bodies {
     /// What is the same as `before` is shared with it.
     pub fn new(scene: Arc<Scene>, before: Option<&Self>) -> Self {
-        let weight: usize = scene.obstacles.iter().map(surface::weight).sum();
-        let kept_share = (MOST_TRIANGLES as f64 / weight.max(1) as f64).min(1.0);
+        let kept_share = kept_share(&scene);
         let place =
             |obstacle: &Obstacle| [obstacle.footprint[0].x, obstacle.footprint[0].y].map(f64::to_bits);
         let old =

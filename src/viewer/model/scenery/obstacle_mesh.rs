@@ -11,7 +11,7 @@ use crate::geometry::{Point, Position};
 use crate::passages::Passages;
 use crate::prisms::Prisms;
 use crate::viewer::camera::Ray;
-use crate::viewer::model::document::placement::{halves, upright};
+use crate::scene::surface::{halves, upright};
 
 pub(in crate::viewer) struct Roof {
     pub obstacle: usize,

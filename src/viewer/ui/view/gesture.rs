@@ -14,9 +14,8 @@ use crate::scene::{Obstacle, Scene};
 use crate::viewer::camera::Lens;
 use crate::viewer::model::action::Tool;
 use crate::viewer::model::document::edit::{Edit, End, height_range, tidy, tidy_point};
-use crate::viewer::model::document::placement::{
-    as_body, is_round, lifted, rotated, vertical_span, with_body,
-};
+use crate::viewer::model::document::placement::{as_body, is_round, lifted, rotated, with_body};
+use crate::scene::surface::{vertical_span};
 use crate::viewer::model::document::pose::Pose;
 use crate::viewer::model::view::look::{Viewpoint, drawn_height};
 use crate::viewer::model::view::selection::Selection;
