@@ -5,17 +5,18 @@ use std::f32::consts::FRAC_PI_2;
 
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::prelude::*;
-use ptopp::RouteSettings;
 use ptopp::ecs::{
-    CurrentRoute, MeshObstacle, PlanningGizmos, PlanningGizmosPlugin, PlanningPlugin, PlanningWorld,
-    RouteRequest,
+    FollowTrajectory, Following, MeshObstacle, PlanningGizmos, PlanningGizmosPlugin, PlanningPlugin,
+    PlanningWorld, RouteRequest,
 };
+use ptopp::{RouteSettings, TrajectorySettings};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 const SIZE: Vec3 = Vec3::new(40.0, 10.0, 24.0);
 const RADIUS: f32 = 0.35;
-const SPEED: f32 = 4.0;
+const SPEED: f64 = 6.0;
+const ACCELERATION: f64 = 5.0;
 
 fn main() -> AppExit {
     App::new()
@@ -23,7 +24,7 @@ fn main() -> AppExit {
         .insert_resource(ClearColor(Color::srgb(0.05, 0.06, 0.08)))
         .insert_resource(Random(Xoshiro256PlusPlus::seed_from_u64(1)))
         .add_systems(Startup, (set_stage, build_level, spawn_drones))
-        .add_systems(Update, fly)
+        .add_systems(Update, turn_round)
         .run()
 }
 
@@ -88,20 +89,16 @@ fn spawn_drones(
     );
     for side in [-1.0, 1.0].into_iter().cycle().take(12) {
         let request = RouteRequest::to(random.place(-side), RouteSettings::new(RADIUS.into()));
-        commands.spawn((body.clone(), request, Transform::from_translation(random.place(side))));
+        let flight =
+            (request.timed(TrajectorySettings::new(SPEED, ACCELERATION)), FollowTrajectory::default());
+        commands.spawn((body.clone(), flight, Transform::from_translation(random.place(side))));
     }
 }
 
-fn fly(
-    mut drones: Query<(&mut Transform, &mut RouteRequest, &CurrentRoute)>,
-    mut random: ResMut<Random>,
-    time: Res<Time>,
-) {
-    for (mut transform, mut request, route) in &mut drones {
-        if let Some(next) = route.ahead_of(transform.translation, SPEED * time.delta_secs()) {
-            transform.translation = next;
-        }
-        if transform.translation.distance(request.goal.as_vec3()) < 0.01 {
+/// A drone that has arrived is sent back to the other end.
+fn turn_round(mut drones: Query<(&Transform, &mut RouteRequest, &Following)>, mut random: ResMut<Random>) {
+    for (transform, mut request, following) in &mut drones {
+        if following.has_arrived() && transform.translation.distance(request.goal.as_vec3()) < 0.01 {
             request.goal = random.place(-transform.translation.x.signum()).into();
         }
     }

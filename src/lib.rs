@@ -90,8 +90,8 @@ pub use routing::{Approach, Door, Driving, Handling, Needs, Route, RouteOption, 
 pub use scene::{
     Body, Detection, Detector, Drive, Footprint, Form, GeoOrigin, GroundRobot, HeightUnit, ImportOptions,
     Nav2Robot, ObjectiveKind, Obstacle, OccupancyGrid, Opened, Placement, Planner, RandomField,
-    RouteSettings, Rule, Scene, Settings, Shape, Stop, TrajectorySettings, Traversal, TriangleMesh, UpAxis, Vehicle, Voxels,
-    open,
+    RouteSettings, Rule, Scene, Settings, Shape, Stop, TrajectorySettings, Traversal, TriangleMesh, UpAxis,
+    Vehicle, Voxels, open,
 };
 pub use trajectory::{ConvexRegion, Piece, RobotState, Trajectory};
 pub use voxel_map::{UnseenSpace, VoxelMap, VoxelState};

@@ -12,6 +12,7 @@ from ._bodies import Body
 from ._compare import Trial, compare
 from ._findings import Finding
 from ._gates import Cell, GateRules, Gates
+from ._limits import Limits
 from ._native import Move
 from ._objective import Objective
 from ._options import GridOptions, ImportOptions, WorldOptions
@@ -20,6 +21,7 @@ from ._route import Mission, Needs, Route, RouteOption, Router, Routes, RouteSet
 from ._scene import Obstacle, Scene
 from ._scene import open as open
 from ._score import Score, score
+from ._trajectory import Region, States, Trajectory
 from ._vehicle import Approach, Door, Driving, Handling, Survey, Vehicle
 from ._voxel_map import VoxelMap
 
@@ -43,6 +45,7 @@ __all__ = [
     "Handling",
     "History",
     "ImportOptions",
+    "Limits",
     "Mission",
     "Move",
     "Needs",
@@ -51,6 +54,7 @@ __all__ = [
     "Optimum",
     "Plan",
     "PlanSettings",
+    "Region",
     "Route",
     "RouteOption",
     "RouteSettings",
@@ -59,7 +63,9 @@ __all__ = [
     "Scene",
     "Score",
     "Segment",
+    "States",
     "Survey",
+    "Trajectory",
     "Trial",
     "Vehicle",
     "VoxelMap",

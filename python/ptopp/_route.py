@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _draw, _native, _vehicle
+from . import _arrays, _draw, _native, _trajectory, _vehicle
 from ._arrays import Floats
 from ._bodies import Body
 from ._findings import Finding, named
+from ._limits import Limits
 from ._scene import NO_HEIGHT, File, Scene
+from ._trajectory import Trajectory
 from ._vehicle import Door, Driving, Survey, Vehicle
 
 if TYPE_CHECKING:
@@ -130,6 +132,7 @@ class Route:
         findings: The same notes, each with a code for programs.
         seconds: The time that the query took.
         driving: For a vehicle, its exact motions. `path` is then its origin's, and `clearance` its body's.
+        trajectory: On a route from `timed`, the route in time, unless there is none.
     """
 
     status: Literal["solved", "unreachable", "not-found", "error"]
@@ -152,6 +155,21 @@ class Route:
     heights: Floats | None = None
     needs: Needs | None = None
     driving: Driving | None = None
+    trajectory: Trajectory | None = None
+
+    def timed(self, limits: Limits | None = None, **changes: Any) -> Route:
+        """The same route with a `trajectory`, as in `route.timed(max_speed=2, max_accel=3)`.
+
+        The keywords are the attributes of `Limits`, and change those of `limits`, which by default are the scene's own.
+        If there is no path, or the robot begins too fast to keep clear, the trajectory is None and a finding says why.
+
+        Raises:
+            ValueError: If a limit is not valid, or cannot apply to this robot.
+        """
+        if not isinstance(limits := limits or self.scene.limits, Limits | None):
+            raise TypeError(f"limits must be Limits, not {type(limits).__name__}; give numbers as keywords")
+        limits = replace(limits, **changes) if limits else Limits(**changes)
+        return _wrap(self.scene, self._inner.timed(limits._keywords()))
 
     def poses(self, spacing: float | None = None, *, heights: bool = False) -> Floats:
         """The path with a yaw in radians after each point: at its corners, and between them at most `spacing` apart.
@@ -184,41 +202,45 @@ class Route:
 
     def text(
         self,
-        format: Literal["csv", "json", "geojson", "svg", "plan", "waypoints", "kml"],
+        format: Literal["csv", "json", "geojson", "svg", "plan", "waypoints", "kml", "tum"],
         *,
         autopilot: Autopilot = "px4",
     ) -> str:
         """The text of the file that `save` would write with this extension."""
-        return self._text(f"route.{format}", autopilot)
+        if str(format).lower() == "mcap":
+            raise ValueError("a bag is not text; use save")
+        return self._content(f"route.{format}", autopilot, None).decode()
 
-    def save(self, path: File, *, autopilot: Autopilot = "px4") -> None:
-        """Writes .csv, .json, .geojson or .svg, or a mission as .plan, .waypoints or .kml.
+    def save(self, path: File, *, autopilot: Autopilot = "px4", spacing: float | None = None) -> None:
+        """Writes .csv, .json, .geojson, .svg, .tum or a ROS 2 bag .mcap, or a mission as .plan, .waypoints or .kml.
 
+        A timed route's CSV has a row for each state. `spacing` is that of the poses in any other CSV, JSON or bag.
         A mission's notes are issued as warnings. `autopilot` is the firmware that a .plan names.
 
         Raises:
             ValueError: If the mission may not be flown. An older one of ptopp's at that path is then removed.
         """
         try:
-            text = self._text(path, autopilot)
+            content = self._content(path, autopilot, None if spacing is None else _arrays.number(spacing, "spacing"))
         except (ValueError, Warning):
             if Path(path).suffix.lower() in MISSIONS:
                 _native.Route.remove_mission(path)
             raise
-        self.scene._write(path, text)
+        self.scene._write(path, content)
 
-    def _text(self, path: File, autopilot: Autopilot) -> str:
+    def _content(self, path: File, autopilot: Autopilot, spacing: float | None) -> bytes:
         if Path(path).suffix.lower() not in MISSIONS or not self.scene._is_flown():
-            return self._inner.text(path, self.scene.notes)
+            return self._inner.content(path, self.scene.notes, spacing)
         mission = self._inner.mission(path, autopilot)
         for note in mission["notes"]:
             warnings.warn(note, stacklevel=3)
-        return str(mission["text"])
+        return str(mission["text"]).encode()
 
     def draw(self, ax: Axes | None = None, *, scene: bool = True, **style: Any) -> Axes:
         """Draws a top view on matplotlib axes, or on new ones, and returns them.
 
-        `scene=False` leaves out the obstacles, to add a route to a picture. `style` is for the path's line.
+        `scene=False` leaves out the obstacles, to add a route to a picture. `style` is for the path's line,
+        which is the trajectory's if there is one.
         """
         ax = ax or _draw.new_axes(self.scene)
         if scene:
@@ -231,7 +253,11 @@ class Route:
                 {},
             )
         if self:
-            _draw.line(_draw.lifted(self.path, self.heights, self.scene), ax, {"color": _draw.PATH}, style)
+            points, heights = self.path, self.heights
+            if self.trajectory:
+                states = self.trajectory.at(np.linspace(0, self.trajectory.duration, 2000))
+                points, heights = states.position, None if heights is None else states.height
+            _draw.line(_draw.lifted(points, heights, self.scene), ax, {"color": _draw.PATH}, style)
         if self and self.driving and self.driving.vehicle.footprint is not None and ax.name != "3d":
             outlines = self.driving.vehicle.outlines(self._inner.key_poses())
             _draw.lines(np.concatenate([outlines, outlines[:, :1]], axis=1), ax, colors=_draw.OPTION, linewidths=0.8)
@@ -498,6 +524,11 @@ class Router:
         distances = self._inner.clearance(_arrays.positions(points, "points", self.scene._no_height()))
         return float(distances[0]) if _arrays.real(points, "points").ndim == 1 and len(distances) else distances
 
+    def clearance_gradient(self, points: ArrayLike) -> Floats:
+        """The unit vector in which the `clearance` grows, for one point or for each row. It is 0 inside the solid."""
+        gradients = self._inner.clearance_gradient(_arrays.positions(points, "points", self.scene._no_height()))
+        return gradients.ravel() if _arrays.real(points, "points").ndim == 1 else gradients
+
     def nearest_fit(self, point: ArrayLike, *, radius: float = 0.0) -> Floats | None:
         """The nearest point where a robot fits; None if there is none."""
         at = _arrays.position(point, "point", self.scene._no_height())
@@ -515,4 +546,5 @@ def _wrap(scene: Scene, inner: Any) -> Route:
     fields["needs"] = fields["needs"] and Needs(*fields["needs"])
     fields["driving"] = fields["driving"] and _vehicle.driving(fields["driving"])
     fields["scene"] = scene._of_result(fields["scene"])
+    fields["trajectory"] = fields["trajectory"] and _trajectory.wrap(fields["trajectory"], fields["scene"], inner)
     return Route(**fields, _inner=inner)

@@ -17,6 +17,7 @@ from . import _arrays, _draw, _native
 from ._arrays import Floats
 from ._bodies import Body
 from ._gates import Cell, GateRules, Gates
+from ._limits import Limits
 from ._options import File as File
 from ._options import GridOptions, ImportOptions, WorldOptions, for_native
 from ._vehicle import Vehicle
@@ -71,6 +72,7 @@ class Scene:
         notes: What was assumed, changed or skipped in reading it.
         drives: Whether it is for a ground robot. Paths then have x and y, with `heights` beside them.
         vehicle, start_yaw, goal_yaw: The vehicle and the headings that its file gives, if any.
+        limits: The limits of speed that its file gives, if any. `Route.timed` uses them by default.
     """
 
     bounds: tuple[float, float, float, float]
@@ -87,6 +89,7 @@ class Scene:
     vehicle: Vehicle | None = None
     start_yaw: float | None = None
     goal_yaw: float | None = None
+    limits: Limits | None = None
 
     @staticmethod
     def from_grid(
@@ -345,11 +348,11 @@ class Scene:
                 raise ValueError(f"the scene has no {name}, so give one")
         return [_arrays.position(end, name, height) for name, end in ends.items()]
 
-    def _write(self, path: File, text: str) -> None:
+    def _write(self, path: File, content: str | bytes) -> None:
         """Writes a result, but never over a file that the scene was read from."""
         if os.path.exists(path) and any(file.exists() and file.samefile(path) for file in self._sources):
             raise ValueError(f"{os.fspath(path)}: the output would overwrite an input; choose another name")
-        Path(path).write_bytes(text.encode())
+        Path(path).write_bytes(content.encode() if isinstance(content, str) else content)
 
 
 def open(path: File, **options: Unpack[ImportOptions]) -> Scene:
@@ -365,7 +368,8 @@ def open(path: File, **options: Unpack[ImportOptions]) -> Scene:
 
 def _fields(native: _native.Scene) -> dict[str, Any]:
     fields = native.fields()
-    return fields | {"vehicle": fields["vehicle"] and Vehicle(**fields["vehicle"])}
+    kinds = {"vehicle": Vehicle, "limits": Limits}
+    return fields | {name: kind(**fields[name]) for name, kind in kinds.items() if fields[name]}
 
 
 def _wrap(native: _native.Scene, notes: Sequence[str] = ()) -> Scene:

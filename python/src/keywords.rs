@@ -1,7 +1,10 @@
 //! Keyword arguments, which set the fields of the same names. `None` leaves a field as it is.
 
 use clap::ValueEnum;
-use ptopp::{Footprint, Format, ImportOptions, RandomField, RouteSettings, Settings, Vehicle};
+use ptopp::{
+    Footprint, Format, ImportOptions, Position, RandomField, RouteSettings, Settings, TrajectorySettings,
+    Vehicle,
+};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -47,6 +50,10 @@ keywords!(random_field for RandomField { count, seed, floating, tilt } converted
 
 keywords!(route_settings for RouteSettings { radius, margin, detour, tolerance, min_width, options, time_limit } converted {});
 
+keywords!(trajectory_settings for TrajectorySettings {
+    max_speed, max_accel, max_jerk, max_climb, max_yaw_rate, first_yaw, hold_yaw, max_pieces, dt
+} converted { start_velocity: vector, start_accel: vector });
+
 keywords!(vehicle for Vehicle { turning_radius, forward_only, reverse_cost } converted { footprint: footprint, drive: some_choice });
 
 keywords!(run_settings for Settings {
@@ -62,6 +69,10 @@ fn pair(value: &Bound<PyAny>) -> PyResult<(f64, f64)> {
 /// A longitude, a latitude and perhaps a heading.
 fn origin(value: &Bound<PyAny>) -> PyResult<Option<[f64; 3]>> {
     pair(value).map(|(longitude, latitude)| [longitude, latitude, 0.0]).or_else(|_| value.extract()).map(Some)
+}
+
+fn vector(value: &Bound<PyAny>) -> PyResult<Option<Position>> {
+    value.extract().map(crate::arrays::position).map(Some)
 }
 
 fn footprint(value: &Bound<PyAny>) -> PyResult<Option<Footprint>> {

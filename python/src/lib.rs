@@ -12,6 +12,7 @@ mod prepared;
 mod route;
 mod scene;
 mod snapshot;
+mod trajectory;
 mod vehicle;
 mod voxel_map;
 mod work;
@@ -42,5 +43,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(plan::score, module)?)?;
     module.add_function(wrap_pyfunction!(vehicle::vehicle, module)?)?;
     module.add_function(wrap_pyfunction!(vehicle::nav2_robot, module)?)?;
+    module.add_function(wrap_pyfunction!(vehicle::nav2_limits, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use numpy::{PyArray1, PyReadonlyArray2};
+use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use ptopp::{
-    Error, Finding, FindingCode, Mission, Obstacle, Position, RouteSettings, Segment, Stop, Vehicle,
+    Error, Finding, FindingCode, Mission, Obstacle, Polynomials, Position, RouteSettings, Segment, Stop,
+    TrajectorySettings, Vehicle,
 };
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString};
+use pyo3::types::{PyBytes, PyDict, PyString};
 use rayon::prelude::*;
 
 use crate::arrays::{
@@ -19,7 +20,10 @@ use crate::body::Body;
 use crate::prepared::{Prepared, Routers};
 use crate::scene::{Prism, Scene, obstacle};
 use crate::work::{STACK_BYTES, interruptibly, on_this_thread, raised, refused};
-use crate::{keywords, snapshot, vehicle};
+use crate::{keywords, snapshot, trajectory, vehicle};
+
+/// A trajectory along so few corners is made too soon to be worth a thread, or to need interrupting.
+const FEW_CORNERS: usize = 500;
 
 #[pyclass(frozen, module = "ptopp._native")]
 pub struct Router(Arc<Routers>);
@@ -245,6 +249,20 @@ impl Router {
         Ok(PyArray1::from_vec(py, clearances))
     }
 
+    fn clearance_gradient<'py>(&self, py: Python<'py>, at: PyReadonlyArray2<f64>) -> PyResult<Table<'py>> {
+        let (routers, places) = (self.0.clone(), positions(&at)?);
+        let gradients: Vec<_> = interruptibly(py, move |abandoned| {
+            let usual = &routers.choosing(&places, 0)?.usual;
+            places
+                .iter()
+                .map(|&at| {
+                    abandoned.check().and_then(|()| usual.router.clearance_gradient(usual.standing(at)))
+                })
+                .collect()
+        })?;
+        Ok(position_table(py, &self.0.usual.scene, &gradients))
+    }
+
     fn nearest_fit<'py>(&self, py: Python<'py>, at: [f64; 3], radius: f64) -> PyResult<Option<Table<'py>>> {
         let at = position(at);
         let (found, prepared) = self.ask(py, move |routers| {
@@ -339,6 +357,7 @@ impl Route {
             heights: heights(path.map_or(&[], |path| &path.points)),
             needs: route.needs.map(|needs| (needs.step_height, needs.max_slope, needs.robot_height, needs.together)),
             driving: route.driving.as_ref().map(|driving| vehicle::driving_fields(py, driving)).transpose()?,
+            trajectory: route.trajectory.as_ref().map(|own| trajectory::trajectory_fields(py, &self.prepared.scene, own)).transpose()?,
             scene: Scene::chosen(&self.routers),
             length: self.length(),
             keeps_radius: route.keeps_radius,
@@ -354,6 +373,48 @@ impl Route {
             seconds: route.seconds,
             _ends: end_table(py, &self.prepared.scene, &self.ends),
         }))
+    }
+
+    /// The same route with a trajectory.
+    fn timed(&self, py: Python, keywords: &Bound<PyDict>) -> PyResult<Self> {
+        let settings = keywords::trajectory_settings(TrajectorySettings::new(0.0, 0.0), keywords)?;
+        let (prepared, route) = (self.prepared.clone(), self.route.clone());
+        let is_quick = route.path.as_ref().is_none_or(|path| path.points.len() <= FEW_CORNERS);
+        let work = move || prepared.router.with_trajectory(&route, &settings);
+        let route = if is_quick { on_this_thread(py, work) } else { interruptibly(py, move |_| work()) }?;
+        Ok(Self { route, ends: self.ends, prepared: self.prepared.clone(), routers: self.routers.clone() })
+    }
+
+    /// The trajectory's states at these times, or else at its own.
+    fn states<'py>(&self, py: Python<'py>, times: Option<PyReadonlyArray1<f64>>) -> Table<'py> {
+        let (scene, own) = (&self.prepared.scene, self.route.trajectory.iter());
+        match times {
+            Some(times) => {
+                let times = times.as_array();
+                trajectory::states(
+                    py,
+                    scene,
+                    own.flat_map(|own| times.iter().map(|&time| own.state_at(time))),
+                )
+            }
+            None => trajectory::states(py, scene, own.flat_map(|own| own.states())),
+        }
+    }
+
+    /// Each as its duration, and the coefficients of x, y, z and the yaw.
+    fn pieces(&self) -> Vec<(f64, [[f64; 6]; 4])> {
+        self.route
+            .trajectory
+            .iter()
+            .flat_map(|own| own.pieces())
+            .map(|piece| (piece.duration, piece.coefficients))
+            .collect()
+    }
+
+    /// Their text, and what to warn of.
+    fn polynomials(&self) -> PyResult<(String, Vec<(String, String)>)> {
+        let polynomials = Polynomials::new(&self.prepared.scene, &self.route).map_err(raised)?;
+        Ok((polynomials.text, findings(&polynomials.findings)))
     }
 
     /// Its scene's, and its own.
@@ -421,10 +482,19 @@ impl Route {
     }
 
     /// As a file of this name, with more `notes`.
-    fn text(&self, py: Python, file: PathBuf, notes: Vec<String>) -> PyResult<String> {
+    fn content<'py>(
+        &self,
+        py: Python<'py>,
+        file: PathBuf,
+        notes: Vec<String>,
+        spacing: Option<f64>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
         let (scene, mut route) = (self.prepared.scene_between(self.ends), self.route.clone());
         route.add_findings(notes.into_iter().map(|note| FindingCode::Import.with(note)));
         let format = keywords::format(&file, &scene)?;
-        py.detach(|| format.route_text(&scene, &self.prepared.router, &route)).map_err(raised)
+        let bytes = py
+            .detach(|| format.route_bytes(&scene, &self.prepared.router, &route, spacing))
+            .map_err(raised)?;
+        Ok(PyBytes::new(py, &bytes))
     }
 }

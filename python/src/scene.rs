@@ -235,6 +235,7 @@ impl Scene {
             vehicle: scene.vehicle.as_ref().map(|own| crate::vehicle::vehicle_fields(py, own)).transpose()?,
             start_yaw: scene.start_yaw,
             goal_yaw: scene.goal_yaw,
+            limits: scene.trajectory.map(|own| crate::trajectory::limit_fields(py, &own)).transpose()?,
         }))
     }
 

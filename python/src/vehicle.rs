@@ -56,6 +56,16 @@ pub fn nav2_robot(py: Python<'_>, path: PathBuf) -> PyResult<(Bound<'_, PyDict>,
     Ok((fields, robot.padding, robot.notes))
 }
 
+/// Those of the velocity smoother, if the file has any.
+#[pyfunction]
+pub fn nav2_limits(py: Python<'_>, path: PathBuf) -> PyResult<Option<Bound<'_, PyDict>>> {
+    Nav2Robot::load(path)
+        .map_err(raised)?
+        .trajectory
+        .map(|own| crate::trajectory::limit_fields(py, &own))
+        .transpose()
+}
+
 /// Its pose, the point of the solid, and the clearance.
 pub fn approach(Approach { at, yaw, solid, clearance, .. }: Approach) -> ([f64; 3], [f64; 2], f64) {
     ([at.x, at.y, yaw], [solid.x, solid.y], clearance)

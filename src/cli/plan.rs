@@ -76,7 +76,7 @@ impl Arguments {
             outputs::write(file, &format.plan_text(scene, &passages, &plan, &settings)?)?;
         }
         if let Some(file) = &self.graph {
-            outputs::write(file, &export::graph_json(scene, &search.graph(), &run))?;
+            outputs::write(file, export::graph_json(scene, &search.graph(), &run))?;
         }
         if self.json {
             outputs.json(&export::plan_json(scene, &plan, &settings))

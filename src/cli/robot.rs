@@ -1,9 +1,9 @@
-//! The flags that describe a vehicle and its headings.
+//! The flags that describe a vehicle, its headings, and how fast a robot may move.
 
 use std::path::PathBuf;
 
 use super::given::Given;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::scene::{Drive, Nav2Robot, Scene, TrajectorySettings, Vehicle, angle};
 
 /// A heading of more radians than this was probably meant as degrees.
@@ -75,5 +75,41 @@ impl RobotFlags {
         scene.start_yaw = self.start_yaw.map_or(scene.start_yaw, |yaw| yaw.0);
         scene.goal_yaw = self.goal_yaw.map_or(scene.goal_yaw, |yaw| yaw.0);
         scene.vehicle.as_ref().map_or(Ok(()), Vehicle::validate).map(|()| limits)
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct LimitFlags {
+    #[command(flatten)]
+    limits: Given<TrajectorySettings>,
+    /// Make a trajectory within the limits of --robot's velocity smoother
+    #[arg(long, help_heading = "Trajectory")]
+    timed: bool,
+}
+
+impl LimitFlags {
+    /// The limits, if a flag or the scene asks for a trajectory, or it `is_wanted` anyway. Flags override the `robot`'s
+    /// limits, and those override the ones `saved` in the scene.
+    pub fn settings(
+        &self,
+        [saved, robot]: [Option<TrajectorySettings>; 2],
+        is_wanted: bool,
+    ) -> Result<Option<TrajectorySettings>> {
+        let given = self.limits.fields();
+        if given.is_empty() && saved.is_none() && !self.timed && !is_wanted {
+            return Ok(None);
+        }
+        let mut known = saved.or(robot);
+        if let Some((known, robot)) = known.as_mut().zip(robot) {
+            (known.max_speed, known.max_accel) = (robot.max_speed, robot.max_accel);
+            known.max_yaw_rate = robot.max_yaw_rate.or(known.max_yaw_rate);
+        }
+        let is_given = |field: &str| given.iter().any(|own| own == field);
+        ensure!(
+            known.is_some() || is_given("max_speed") && is_given("max_accel"),
+            "a trajectory needs both --max-speed and --max-accel"
+        );
+        let settings = self.limits.over(known.unwrap_or_else(TrajectorySettings::unset));
+        settings.validate_named(|field| format!("--{}", field.replace('_', "-"))).map(|()| Some(settings))
     }
 }

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use super::given::Given;
 use super::input::{Ends, with_flags};
-use super::robot::RobotFlags;
+use super::robot::{LimitFlags, RobotFlags};
 use crate::error::Result;
 use crate::scene::{ImportOptions, RouteSettings, Settings, Stop};
 use crate::viewer::{self, Loaded, ScreenshotOptions};
@@ -18,6 +18,7 @@ Examples:
   ptopp screenshot field.ron -o field.png
   ptopp screenshot field.ron -o top.png --view top --theme light --no-panels --layers obstacles,gates,paths
   ptopp screenshot field.ron -o cost.svg --only-plot --theme light --size 900x360
+  ptopp screenshot house.world --max-speed 2 --max-accel 3 -o flight.gif --no-panels --camera following
   ptopp screenshot field.ron -o new.png --compare field.png";
 
 #[derive(clap::Args)]
@@ -34,6 +35,8 @@ pub(super) struct Arguments {
     #[command(flatten)]
     robot: RobotFlags,
     #[command(flatten)]
+    limits: LimitFlags,
+    #[command(flatten)]
     import: ImportOptions,
 }
 
@@ -46,7 +49,8 @@ impl Arguments {
     }
 
     fn load(&self) -> Result<Loaded> {
-        let Self { file, ends, flags, route, robot, import } = self;
+        let Self { file, ends, flags, route, robot, limits, import } = self;
+        let of_robot;
         let mut loaded = match file {
             Some(file) => {
                 // The scene's own start has a height, which only a flag leaves out.
@@ -56,13 +60,13 @@ impl Arguments {
                 opened.notes.iter().for_each(|note| super::tell(&format!("note: {}", with_flags(note))));
                 ends.place(&mut opened.scene, 0.0, None)?;
                 ends.stand_on_floors(&mut opened)?;
-                robot.apply(&mut opened.scene, &mut opened.notes)?;
+                of_robot = robot.apply(&mut opened.scene, &mut opened.notes)?;
                 Loaded::opened(file, opened, import.clone())
             }
             None => {
                 let mut loaded = Loaded::example(0)?;
                 ends.place(&mut loaded.scene, 0.0, None)?;
-                robot.apply(&mut loaded.scene, &mut Vec::new())?;
+                of_robot = robot.apply(&mut loaded.scene, &mut Vec::new())?;
                 loaded
             }
         };
@@ -73,7 +77,11 @@ impl Arguments {
             loaded.scene.route = None;
         }
         let scene = &mut loaded.scene;
-        if scene.route.is_some() || robot.are_given() || of_route.iter().any(|field| !of_runs.contains(field))
+        scene.trajectory = limits.settings([scene.trajectory, of_robot], false)?;
+        if scene.route.is_some()
+            || scene.trajectory.is_some()
+            || robot.are_given()
+            || of_route.iter().any(|field| !of_runs.contains(field))
         {
             scene.route = Some(route.applied_to(scene.route)?);
         }

@@ -8,8 +8,9 @@ use bevy::math::DVec3;
 use bevy::prelude::*;
 
 use super::coordinates::WorldFrame;
+use crate::geometry::Position;
 use crate::geometry::twist::direction;
-use crate::path::{self, Gear, Pose};
+use crate::path::{self, Gear};
 use crate::routing::{Route, Router};
 
 /// A position that has been through a `Vec3` is this many of its rounding errors from where it was, at most.
@@ -43,6 +44,8 @@ pub struct CurrentRoute {
     pub(super) progress: Arc<Progress>,
     /// The request's first stops that the route leaves out, because they had been passed when it was asked for.
     pub(super) left_out: usize,
+    /// If its trajectory begins on the move: the follower's clock at that moment.
+    pub(super) takes_over: Option<f64>,
 }
 
 /// A copy counts the stops that it passes by itself, so that another agent can follow it.
@@ -78,15 +81,39 @@ impl CurrentRoute {
     /// # Errors
     /// As [`Route::poses`].
     pub fn transforms(&self, spacing: Option<f64>) -> crate::error::Result<Vec<(Transform, Gear)>> {
-        let placed = |pose: Pose| {
-            let ahead = super::to_bevy_exactly(direction(pose.yaw).at(0.0));
-            let [ahead, up] = [ahead, DVec3::Y].map(|way| self.frame.0.transform_vector3(way).as_vec3());
-            (Transform::from_translation(self.frame.to_bevy(pose.position)).looking_to(ahead, up), pose.gear)
-        };
-        Ok(self.poses(spacing)?.into_iter().map(placed).collect())
+        Ok(self
+            .poses(spacing)?
+            .into_iter()
+            .map(|pose| (self.placed(pose.position, pose.yaw), pose.gear))
+            .collect())
     }
 
-    /// How many of the request's stops [`CurrentRoute::ahead_of`] has seen the agent pass. It is 0 again once the
+    /// Where the robot is so many seconds into its trajectory, with its forward along its heading. `None` if it has none.
+    pub fn transform_at(&self, seconds: f64) -> Option<Transform> {
+        self.trajectory
+            .as_ref()
+            .map(|own| own.state_at(seconds))
+            .map(|state| self.placed(state.position, state.yaw))
+    }
+
+    pub(super) fn placed(&self, at: Position, yaw: f64) -> Transform {
+        let ahead = super::to_bevy_exactly(direction(yaw).at(0.0));
+        let [ahead, up] = [ahead, DVec3::Y].map(|way| self.frame.0.transform_vector3(way).as_vec3());
+        Transform::from_translation(self.frame.to_bevy(at)).looking_to(ahead, up)
+    }
+
+    pub(crate) fn is_same_answer(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.route, &other.route)
+    }
+
+    /// Counts the stops that its trajectory has passed by this time.
+    pub(super) fn pass_stops_until(&self, time: f64) {
+        let passed = self.trajectory.iter().flat_map(|own| &own.stops).filter(|&&stop| stop <= time).count();
+        self.progress.stops_passed.fetch_max(self.left_out + passed, Relaxed);
+    }
+
+    /// How many of the request's stops [`CurrentRoute::ahead_of`] has seen the agent pass, or a
+    /// [follower](super::FollowTrajectory) has passed. It is 0 again once the
     /// request has changed, even before the new answer arrives.
     pub fn stops_passed(&self) -> usize {
         if self.progress.is_superseded.load(Relaxed) { 0 } else { self.progress.stops_passed() }

@@ -253,7 +253,11 @@ fn draw_paths(mut gizmos: Gizmos<PlanningGizmos>, paths: Query<&BestPath>, route
     }
     if let Some(colour) = gizmos.config_ext.routes {
         for route in &routes {
-            gizmos.linestrip(route.points(), colour);
+            match &route.trajectory {
+                Some(own) => gizmos
+                    .linestrip(own.drawn_states().map(|state| route.frame.to_bevy(state.position)), colour),
+                None => gizmos.linestrip(route.points(), colour),
+            }
             let Some(driving) = &route.driving else { continue };
             for pose in route.key_poses() {
                 let outline =

@@ -30,6 +30,7 @@
 //! | [`PlanningSceneRoot`] | a [`PlanningWorld`] and its obstacles |
 //! | [`RandomField`], on a world | obstacles that are [`Generated`] |
 //! | [`RouteRequest`] | [`CurrentRoute`] |
+//! | [`FollowTrajectory`], beside that | a `Transform` that moves, and [`Following`] |
 //! | [`PlanRequest`] | [`PlanProgress`], [`PlanSearch`], [`BestPath`], [`PlanResult`] |
 //!
 //! Worlds and requests have a [`PlanningStatus`], and whatever is not valid gains a [`PlanningError`].
@@ -42,6 +43,7 @@ mod coordinates;
 mod current_route;
 mod diagnostics;
 mod field;
+mod follow;
 mod gizmos;
 pub mod job;
 mod messages;
@@ -66,6 +68,7 @@ pub use self::coordinates::{from_bevy, to_bevy, to_bevy_exactly};
 pub use self::current_route::CurrentRoute;
 pub use self::diagnostics::PlanningDiagnosticsPlugin;
 pub use self::field::{Generated, KeepClear};
+pub use self::follow::{FollowTrajectory, Following};
 pub use self::gizmos::{PlanningGizmos, PlanningGizmosPlugin};
 pub use self::messages::{
     FieldGenerated, PassagesRebuilt, PathImproved, PlanFinished, PlanningFailed, RouteAnswered,
@@ -108,7 +111,7 @@ impl Plugin for Scheduled {
                 .in_set(Generate),
             obstacles::collect.in_set(Collect),
             world::rebuild.in_set(Rebuild),
-            (routes::answer, plans::prepare, plans::step).chain().in_set(Step),
+            (follow::follow, routes::answer, plans::prepare, plans::step).chain().in_set(Step),
             (messages::announcers(), stop_clock).chain().in_set(Publish),
         );
         let now = Instant::now();

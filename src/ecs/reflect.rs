@@ -4,8 +4,8 @@ use bevy::prelude::*;
 use bevy::reflect::impl_reflect_opaque;
 
 use super::{
-    Generated, InWorld, KeepClear, MeshObstacle, Paused, PlanRequest, PlanningBudget, PlanningError,
-    PlanningStatus, PlanningWorld, RouteRequest, SampleLimit, WorldMembers,
+    FollowTrajectory, Generated, InWorld, KeepClear, MeshObstacle, Paused, PlanRequest, PlanningBudget,
+    PlanningError, PlanningStatus, PlanningWorld, RouteRequest, SampleLimit, WorldMembers,
 };
 use crate::scene::{Obstacle, RandomField, Settings};
 
@@ -15,5 +15,5 @@ impl_reflect_opaque!((in ptopp) Settings(Clone, Debug, PartialEq, Default, Seria
 
 pub(super) fn plugin(app: &mut App) {
     app.register_type::<(PlanningWorld, InWorld, WorldMembers, Obstacle, MeshObstacle, RandomField, Generated, KeepClear)>()
-        .register_type::<(RouteRequest, PlanRequest, SampleLimit, Paused, PlanningStatus, PlanningError, PlanningBudget)>();
+        .register_type::<(RouteRequest, FollowTrajectory, PlanRequest, SampleLimit, Paused, PlanningStatus, PlanningError, PlanningBudget)>();
 }

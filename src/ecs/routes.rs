@@ -12,13 +12,15 @@ use bevy::tasks::{AsyncComputeTaskPool, TaskPool};
 
 use super::coordinates::Hierarchy;
 use super::current_route::{CurrentRoute, Progress};
+use super::follow::Following;
 use super::job::{Job, is_still};
 use super::world::{Basis, Epoch, Worlds, publish};
 use super::{Deadline, InWorld, Paused, PlanningStatus, PlanningWorld};
 use crate::error::{Error, Result};
 use crate::geometry::twist::bearing;
 use crate::routing::Route;
-use crate::scene::{RouteSettings, Stop, Vehicle};
+use crate::scene::{RouteSettings, Stop, TrajectorySettings, Vehicle};
+use crate::trajectory::RobotState;
 
 /// A batch hands in what it has after this long: about half a frame, which leaves the pool time for a rebuild.
 const BATCH_TIME: Duration = Duration::from_millis(8);
@@ -66,6 +68,9 @@ pub struct RouteRequest {
     /// Its heading at the goal. With `None`, any will do.
     #[reflect(default)]
     pub goal_yaw: Option<f64>,
+    /// With these, the answer has a [`trajectory`](Route::trajectory). Their vectors are in the library's coordinates.
+    #[reflect(default)]
+    pub trajectory: Option<TrajectorySettings>,
 }
 
 /// A place that a [`RouteRequest`] passes on its way.
@@ -102,6 +107,7 @@ impl RouteRequest {
             vehicle,
             start_yaw,
             goal_yaw,
+            trajectory: None,
         }
     }
 
@@ -114,6 +120,12 @@ impl RouteRequest {
     #[must_use]
     pub fn driving(self, vehicle: Vehicle, goal_yaw: Option<f64>) -> Self {
         Self { vehicle: Some(vehicle), goal_yaw, ..self }
+    }
+
+    /// The same request with a trajectory, which [`FollowTrajectory`](super::FollowTrajectory) can follow.
+    #[must_use]
+    pub fn timed(self, limits: TrajectorySettings) -> Self {
+        Self { trajectory: Some(limits), ..self }
     }
 
     /// The same request with one more stop, which may be a `Vec3` or a `DVec3`.
@@ -168,6 +180,13 @@ impl RouteState {
             .map_or(PlanningStatus::Outdated, |(_, status)| status)
     }
 
+    /// As if the request had changed, but with the stops that have been passed. It does nothing while an answer is due.
+    pub fn ask_again(&mut self) {
+        if self.status() != PlanningStatus::Outdated {
+            self.asked.request = Epoch::next();
+        }
+    }
+
     /// Whether a batch with these epochs is working on a question that is no longer asked.
     fn has_overtaken(&self, epochs: Epochs) -> bool {
         epochs != self.asked && self.changed.is_some_and(|changed| is_still(changed, self.dropped))
@@ -178,8 +197,10 @@ struct Question {
     basis: Basis,
     request: RouteRequest,
     ends: [DVec3; 2],
-    /// The forward of a vehicle that begins where its entity stands.
+    /// The forward of a robot that begins where its entity stands.
     forward: Option<DVec3>,
+    /// The state of a follower that is on the move, and its clock.
+    handover: Option<(RobotState, f64)>,
     previous: Option<CurrentRoute>,
     /// The world's epoch when `previous` was the answer to this same request.
     previous_epoch: Option<Epoch>,
@@ -204,22 +225,37 @@ impl Question {
         let (changes, router) = (passages.changes_since(self.previous_epoch?)?, passages.router().ok()?);
         let previous = self.previous.as_ref()?;
         let (route, progress) = (Arc::new(router.carried_over(previous, changes)?), self.progress.clone());
-        Some(CurrentRoute { route, router, frame: self.basis.frame, progress, left_out: previous.left_out })
+        Some(CurrentRoute {
+            route,
+            router,
+            frame: self.basis.frame,
+            progress,
+            left_out: previous.left_out,
+            takes_over: None,
+        })
     }
 
     fn search(self) -> Result<CurrentRoute> {
         let ([start, goal], settings) = (self.ends.map(|end| self.basis.end(end)), &self.request.settings);
+        let yaw = self
+            .forward
+            .map(|forward| bearing((self.basis.frame.to_world(self.ends[0] + forward) - start).ground()));
         let stop = |stop: &RouteStop| {
             let at = self.basis.end(stop.at);
             Stop { yaw: stop.yaw, ..if stop.is_at_any_height { Stop::new(at.ground()) } else { at.into() } }
         };
         let stops: Vec<_> = self.request.stops.iter().skip(self.left_out).map(stop).collect();
-        let facing = self
-            .forward
-            .map(|forward| bearing((self.basis.frame.to_world(self.ends[0] + forward) - start).ground()));
-        let ends = [(start, self.request.start_yaw.or(facing)), (goal, self.request.goal_yaw)]
-            .map(|(at, yaw)| Stop { yaw, ..at.into() });
+        let is_driven =
+            self.request.vehicle.is_some() || self.request.start_yaw.or(self.request.goal_yaw).is_some();
+        let facing = match self.handover {
+            Some((state, _)) => is_driven.then_some(state.yaw),
+            None => self.request.start_yaw.or(yaw.filter(|_| self.request.vehicle.is_some())),
+        };
         let (router, vehicle) = (self.basis.passages?.router()?, self.request.vehicle.as_ref());
+        // A follower's `Transform` has only single precision.
+        let start = self.handover.map_or(start, |(state, _)| router.space().as_given(state.position));
+        let ends =
+            [(start, facing), (goal, self.request.goal_yaw)].map(|(at, yaw)| Stop { yaw, ..at.into() });
         let is_for_same_robot = |previous: &&Route| match &previous.driving {
             Some(old) => {
                 vehicle.is_none_or(|new| *new == old.vehicle)
@@ -228,9 +264,28 @@ impl Question {
             None => previous.settings == *settings,
         };
         let previous = self.previous.as_deref().filter(|_| self.request.keeps_way).filter(is_for_same_robot);
-        let route = router.answer(vehicle, ends, &stops, settings, previous);
-        let (route, frame) = (Arc::new(route?.measured_from(0.0)), self.basis.frame);
-        Ok(CurrentRoute { route, router, frame, progress: self.progress, left_out: self.left_out })
+        let mut route = router.answer(vehicle, ends, &stops, settings, previous)?;
+        if let Some(mut limits) = self.request.trajectory {
+            let moving = self.handover.map(|(state, _)| state);
+            if let Some(state) = moving {
+                limits.start_velocity = Some(state.velocity);
+                limits.start_accel = route.driving.is_none().then_some(state.acceleration);
+            }
+            if router.space().world.is_flown() && limits.hold_yaw.is_none() {
+                limits.first_yaw = moving.map(|state| state.yaw).or(limits.first_yaw).or(yaw);
+            }
+            route = router.with_trajectory(&route, &limits)?;
+        }
+        let (route, frame, takes_over) =
+            (Arc::new(route.measured_from(0.0)), self.basis.frame, self.handover.map(|own| own.1));
+        Ok(CurrentRoute {
+            route,
+            router,
+            frame,
+            progress: self.progress,
+            left_out: self.left_out,
+            takes_over,
+        })
     }
 }
 
@@ -255,6 +310,7 @@ pub(super) struct RouteToAnswer {
     place: Ref<'static, InWorld>,
     route: Option<&'static mut CurrentRoute>,
     state: &'static mut RouteState,
+    following: Option<&'static Following>,
     status: &'static mut PlanningStatus,
     is_paused: Has<Paused>,
     is_disabled: Has<Disabled>,
@@ -318,12 +374,17 @@ pub(super) fn answer(
         let epochs = Epochs { world: basis.epoch, ..item.state.asked };
         let answered = item.state.answered.filter(|&(_, status)| status == PlanningStatus::Ready);
         let answered = answered.map(|(epochs, _)| epochs);
+        let handover = item.following.and_then(Following::handover).filter(|_| item.request.start.is_none());
         let question = Question {
             basis,
             request: (*item.request).clone(),
             ends: item.request.ends(item.entity, &hierarchy),
-            forward: (item.request.vehicle.is_some() && item.request.start.is_none())
+            forward: item
+                .request
+                .start
+                .is_none()
                 .then(|| hierarchy.global(item.entity).transform_vector3(DVec3::NEG_Z)),
+            handover,
             previous: item.route.cloned(),
             previous_epoch: answered.filter(|old| old.request == epochs.request).map(|old| old.world),
             progress: item.state.progress.clone(),

@@ -20,9 +20,9 @@ pub(crate) use gates::gates_json;
 pub(crate) use graph::graph_json;
 pub use mission::{Autopilot, Mission};
 pub(crate) use plan::{plan_json, score_json};
-pub use ros_map::RosMap;
 pub(crate) use polynomials::CRAZYFLIE_PIECES;
 pub use polynomials::Polynomials;
+pub use ros_map::RosMap;
 pub(crate) use route::route_json;
 pub(crate) use trajectory::TUM_HEADER;
 
@@ -119,7 +119,10 @@ impl Format {
             !self.is_mission(),
             "a mission is written from a route, which keeps a margin, and not from a plan"
         );
-        ensure!(!matches!(self, Self::Tum | Self::Mcap), "that format is written from a route, and not from a plan");
+        ensure!(
+            !matches!(self, Self::Tum | Self::Mcap),
+            "that format is written from a route, and not from a plan"
+        );
         Ok(self)
     }
 
@@ -137,7 +140,13 @@ impl Format {
     ///
     /// # Errors
     /// As [`Format::route_text`], or if the spacing is not valid.
-    pub fn route_bytes(self, scene: &Scene, router: &Router, route: &Route, spacing: Option<f64>) -> Result<Vec<u8>> {
+    pub fn route_bytes(
+        self,
+        scene: &Scene,
+        router: &Router,
+        route: &Route,
+        spacing: Option<f64>,
+    ) -> Result<Vec<u8>> {
         match self {
             Self::Mcap => bag::bag(scene, router.passages(), &route.clone().measured_from(0.0), spacing),
             _ => self.spaced_route_text(scene, router, route, spacing).map(String::into_bytes),
@@ -156,7 +165,9 @@ impl Format {
         // The Bevy plugin keeps a route in the scene's own heights.
         let route = &route.clone().measured_from(route.start_ground);
         match self {
-            Self::Csv if route.timing.is_some() => Ok(trajectory::timed_csv(scene, route.trajectory.as_ref())),
+            Self::Csv if route.timing.is_some() => {
+                Ok(trajectory::timed_csv(scene, route.trajectory.as_ref()))
+            }
             Self::Tum => Ok(trajectory::tum(scene, route.timed()?)),
             Self::Mcap => Err(invalid!("a bag is not text; ask for its bytes")),
             Self::Csv => Ok(path::poses_csv(scene, &route.poses(spacing)?, true, route.driving.is_some())),

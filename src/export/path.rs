@@ -11,7 +11,8 @@ use crate::scene::{GeoOrigin, Scene};
 /// How many coordinates a table of these positions has. A ground robot's has z only if it leaves its level.
 pub(super) fn written_axes(scene: &Scene, mut positions: impl Iterator<Item = Position>) -> usize {
     let first = scene.ground_robot.zip(positions.next());
-    let leaves_level = first.is_some_and(|(robot, first)| positions.any(|at| (at.z - first.z).abs() > robot.step()));
+    let leaves_level =
+        first.is_some_and(|(robot, first)| positions.any(|at| (at.z - first.z).abs() > robot.step()));
     scene.dimensions() + usize::from(leaves_level)
 }
 

@@ -48,7 +48,10 @@ impl Polynomials {
         ensure!(scene.is_flown(), "polynomials are for a flight, and this robot is on the ground; use .csv");
         let route = route.clone().measured_from(route.start_ground);
         let (trajectory, radius) = (route.timed()?, route.settings.radius);
-        ensure!(radius > 0.0, "a route for a point grazes walls, so it may not be flown; give the drone's radius");
+        ensure!(
+            radius > 0.0,
+            "a route for a point grazes walls, so it may not be flown; give the drone's radius"
+        );
         ensure!(route.keeps_radius, "the route does not keep its radius all the way; its notes say where");
         ensure!(trajectory.duration() > 0.0, "the start is the goal, so there is nothing to fly");
         let pieces = trajectory.pieces();
@@ -58,12 +61,21 @@ impl Polynomials {
             "in the 32 bits of a Crazyflie the flight would be off by up to {}, which is more than it has to spare; move the scene nearer to its origin, or give more margin",
             brief(moved)
         );
-        let names = ["x", "y", "z", "yaw"].iter().flat_map(|axis| (0..POWERS).map(move |power| format!("{axis}^{power}")));
+        let names = ["x", "y", "z", "yaw"]
+            .iter()
+            .flat_map(|axis| (0..POWERS).map(move |power| format!("{axis}^{power}")));
         let mut text = String::new();
         add_row(&mut text, ["duration".to_owned()].into_iter().chain(names), ',');
         for piece in pieces {
-            let padded = piece.coefficients.into_iter().flat_map(|own| own.into_iter().chain([0.0; POWERS]).take(POWERS));
-            add_row(&mut text, [piece.duration].into_iter().chain(padded).map(|number| number as f32 + 0.0), ',');
+            let padded = piece
+                .coefficients
+                .into_iter()
+                .flat_map(|own| own.into_iter().chain([0.0; POWERS]).take(POWERS));
+            add_row(
+                &mut text,
+                [piece.duration].into_iter().chain(padded).map(|number| number as f32 + 0.0),
+                ',',
+            );
         }
         let too_many = (pieces.len() > CRAZYFLIE_PIECES).then(|| {
             FindingCode::TooManyItems.with(format!(
@@ -76,14 +88,17 @@ impl Polynomials {
 
     /// Whether a text begins as these do.
     pub(crate) fn is_header_of(text: &str) -> bool {
-        text.starts_with("duration,x^0,") && text.lines().next().is_some_and(|header| header.ends_with(",yaw^7"))
+        text.starts_with("duration,x^0,")
+            && text.lines().next().is_some_and(|header| header.ends_with(",yaw^7"))
     }
 }
 
 /// The most that rounding a piece's coefficients to 32 bits can move it.
 fn rounding_of(piece: &Piece) -> f64 {
     let of_axis = |own: &[f64; 6]| {
-        own.iter().rev().fold(0.0, |sum, &exact| sum * piece.duration + (exact - f64::from(exact as f32)).abs())
+        own.iter()
+            .rev()
+            .fold(0.0, |sum, &exact| sum * piece.duration + (exact - f64::from(exact as f32)).abs())
     };
     piece.coefficients[..3].iter().map(|own| of_axis(own).powi(2)).sum::<f64>().sqrt()
 }

@@ -85,6 +85,7 @@ impl Point {
 
 /// A position, or a vector, in space. `z` is up, and 0 in a planar scene.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "bevy", derive(bevy::reflect::Reflect), reflect(no_auto_register))]
 pub struct Position {
     /// East.
     pub x: f64,

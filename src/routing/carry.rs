@@ -16,6 +16,7 @@ impl Router {
         mut changes: impl Iterator<Item = Bounds>,
     ) -> Option<Route> {
         let is_plain = route.driving.is_none()
+            && route.timing.is_none()
             && route.notes.is_empty()
             && route.tight.is_empty()
             && !route.settings.options;

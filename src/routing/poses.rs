@@ -11,7 +11,7 @@ use crate::figures::brief;
 use crate::finding::{Finding, FindingCode};
 use crate::geometry::Position;
 use crate::geometry::twist::{Stance, Twist};
-use crate::path::{Motion, Pose};
+use crate::path::Motion;
 use crate::scene::{Drive, RouteSettings, Vehicle};
 use crate::space::Which;
 
@@ -51,19 +51,24 @@ pub struct Handling {
 }
 
 impl Router {
-    /// The clearance of a vehicle's body at each of its route's `poses`.
-    pub(crate) fn body_clearances(&self, vehicle: &Vehicle, poses: &[Pose]) -> Result<Vec<f64>> {
+    /// The clearance of a vehicle's body at each of some positions and headings.
+    pub(crate) fn body_clearances(
+        &self,
+        vehicle: &Vehicle,
+        poses: impl Iterator<Item = (Position, f64)>,
+    ) -> Result<Vec<f64>> {
         let driver = Driver::new(self.exact()?, vehicle, &RouteSettings::default())?;
-        let place =
-            |pose: &Pose| driver.place(Stance::new(pose.position.ground(), pose.yaw), pose.position.z);
-        Ok(poses
-            .iter()
-            .map(|pose| place(pose).map_or(0.0, |place| driver.approach(&place).clearance))
-            .collect())
+        let place = |(at, yaw): (Position, f64)| driver.place(Stance::new(at.ground(), yaw), at.z);
+        Ok(poses.map(|pose| place(pose).map_or(0.0, |place| driver.approach(&place).clearance)).collect())
     }
 
     /// The least clearance of a vehicle's body along some motions, of which there is at least one.
-    pub(super) fn body_clearance(&self, vehicle: &Vehicle, motions: &[Motion], settings: &RouteSettings) -> Result<f64> {
+    pub(super) fn body_clearance(
+        &self,
+        vehicle: &Vehicle,
+        motions: &[Motion],
+        settings: &RouteSettings,
+    ) -> Result<f64> {
         let clearance_in = |prepared| {
             let driver = Driver::new(prepared, vehicle, settings)?;
             let twists = motions.iter().map(|motion| (motion.stance_at(0.0), motion.twist()));
@@ -71,7 +76,9 @@ impl Router {
             Ok(place.and_then(|place| driver.closest(place, twists)).map_or(0.0, |closest| closest.clearance))
         };
         // A map's pixels are prepared only if its outlines, which are a little larger, will not do.
-        clearance_in(self.prepared()).and_then(|own| if own >= settings.radius && own > 0.0 { Ok(own) } else { clearance_in(self.exact()?) })
+        clearance_in(self.prepared()).and_then(|own| {
+            if own >= settings.radius && own > 0.0 { Ok(own) } else { clearance_in(self.exact()?) }
+        })
     }
 
     /// With the findings, of which a `PathTooNear` means that the body does not keep its `padding`.

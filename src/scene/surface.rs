@@ -39,7 +39,7 @@ pub(crate) fn prism_faces(obstacle: &Obstacle, (base, top): (f64, f64)) -> Vec<[
     walls.chain(level.flat_map(|corners| [base, top].map(|z| corners.map(|corner| corner.at(z))))).collect()
 }
 
-fn footprint_triangles(obstacle: &Obstacle) -> Vec<[Point; 3]> {
+pub(crate) fn footprint_triangles(obstacle: &Obstacle) -> Vec<[Point; 3]> {
     use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, mitigate_underflow};
     if obstacle.holes.is_empty() && convex::is_convex(&obstacle.footprint) {
         let first = obstacle.footprint[0];

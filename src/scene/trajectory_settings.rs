@@ -44,14 +44,16 @@ pub struct TrajectorySettings {
     /// The velocity at the start, for replanning on the move (default: at rest)
     #[arg(long, value_name = "X,Y[,Z]", value_parser = components, allow_hyphen_values = true)]
     #[serde(with = "vector", skip_serializing_if = "Option::is_none")]
-    #[cfg_attr(feature = "bevy", reflect(ignore))]
     pub start_velocity: Option<Position>,
     /// The acceleration at the start (default: none)
     #[arg(long, value_name = "X,Y[,Z]", value_parser = components, allow_hyphen_values = true)]
     #[serde(with = "vector", skip_serializing_if = "Option::is_none")]
-    #[cfg_attr(feature = "bevy", reflect(ignore))]
     pub start_accel: Option<Position>,
-    /// Keep this heading all the way, in radians or as 90deg (default: face the way of travel)
+    /// The heading with which a drone or a disc begins, in radians or as 90deg (default: the way that it sets off)
+    #[arg(long, value_name = "A", value_parser = angle, allow_hyphen_values = true)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub first_yaw: Option<f64>,
+    /// Keep this heading all the way (default: face the way of travel)
     #[arg(long, value_name = "A", value_parser = angle, allow_hyphen_values = true)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hold_yaw: Option<f64>,
@@ -83,6 +85,7 @@ impl TrajectorySettings {
             max_yaw_rate: None,
             start_velocity: None,
             start_accel: None,
+            first_yaw: None,
             hold_yaw: None,
             max_pieces: None,
             dt: 0.02,
@@ -123,6 +126,8 @@ impl TrajectorySettings {
             ensure_numbers(&named(field), vector.unwrap_or_default().to_array())?;
         }
         ensure!(self.max_pieces != Some(0), "{} must be at least 1", named("max_pieces"));
-        ensure_numbers(&named("hold_yaw"), self.hold_yaw)
+        let [first, held] = ["first_yaw", "hold_yaw"].map(named);
+        ensure!(self.first_yaw.and(self.hold_yaw).is_none(), "give {first} or {held}, and not both");
+        ensure_numbers(&first, self.first_yaw).and(ensure_numbers(&held, self.hold_yaw))
     }
 }

@@ -29,7 +29,9 @@ impl Scene {
             run.validate().map_err(|cause| invalid!("run {index}: {cause}"))?;
         }
         self.route.unwrap_or_default().validate().map_err(|cause| invalid!("route: {cause}"))?;
-        self.trajectory.map_or(Ok(()), |own| own.validate()).map_err(|cause| invalid!("trajectory: {cause}"))?;
+        self.trajectory
+            .map_or(Ok(()), |own| own.validate())
+            .map_err(|cause| invalid!("trajectory: {cause}"))?;
         self.vehicle
             .iter()
             .try_for_each(|vehicle| vehicle.validate().map_err(|cause| invalid!("vehicle: {cause}")))?;

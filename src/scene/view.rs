@@ -50,4 +50,5 @@ pub(crate) enum Layer {
     Paths,
     Labels,
     Reach,
+    Corridor,
 }

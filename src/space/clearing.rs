@@ -112,7 +112,8 @@ impl Clearing {
     pub fn rank(&self, part: &impl ConvexSolid, inside: Vector) -> Option<f64> {
         let (from, step) = (self.seed[0], self.seed[1] - self.seed[0]);
         let foot = |point: Vector| {
-            from + step * ((point - from).dot(step) / step.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
+            from + step
+                * ((point - from).dot(step) / step.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
         };
         (!self.has_fenced_off(part)).then(|| {
             let (distance, away) = part.distance_to(foot(inside));

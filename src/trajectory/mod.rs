@@ -18,6 +18,7 @@ use self::pacing::Stretch;
 pub use self::piece::Piece;
 use crate::geometry::Position;
 use crate::geometry::twist::{bearing, wrapped};
+use crate::geometry::vector::{Vector, clipped};
 use crate::scene::TrajectorySettings;
 use crate::space::Space;
 
@@ -32,6 +33,8 @@ pub struct Trajectory {
     pub clearance: f64,
     /// Convex regions that hold the curve, in order. Each overlaps the next. A vehicle has none: it keeps to its route.
     pub corridor: Vec<ConvexRegion>,
+    /// The time at which it passes each of the route's stops.
+    pub stops: Vec<f64>,
     /// The time that it took to make.
     pub seconds: f64,
     /// What was asked for.
@@ -44,7 +47,10 @@ pub struct Trajectory {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Curve {
     /// If it `faces_travel`, the heading is that of the velocity, and the pieces' own only serves at rest.
-    Polynomials { pieces: Vec<Piece>, faces_travel: bool },
+    Polynomials {
+        pieces: Vec<Piece>,
+        faces_travel: bool,
+    },
     Motions(Vec<Stretch>),
 }
 
@@ -87,12 +93,43 @@ pub struct ConvexRegion {
     pub times: [f64; 2],
 }
 
+impl ConvexRegion {
+    /// Its faces. In the plane and on floors that is one, at the height of its seed.
+    pub(crate) fn faces(&self, size: f64) -> Vec<Vec<Position>> {
+        let (origin, is_flat) =
+            (self.seed[0].lerp(self.seed[1], 0.5).vector(), self.normals.iter().all(|own| own.z == 0.0));
+        let sides: Vec<_> = self
+            .normals
+            .iter()
+            .map(|own| own.vector())
+            .zip(&self.offsets)
+            .map(|(normal, offset)| (normal, offset - normal.dot(origin)))
+            .collect();
+        let face = |(own, (normal, offset)): (usize, (Vector, f64))| {
+            let (one, other) = normal.any_orthonormal_pair();
+            let square = [one, other, -one, -other].map(|way| normal * offset + way * (2.0 * size)).to_vec();
+            let others = sides.iter().enumerate().filter(|&(index, _)| index != own);
+            let corners = others.fold(square, |corners, (_, (normal, offset))| {
+                clipped(&corners, |at| offset - normal.dot(at)).to_vec()
+            });
+            (corners.len() > 2)
+                .then(|| corners.into_iter().map(|corner| Position::of(origin + corner)).collect())
+        };
+        match is_flat {
+            true => face((usize::MAX, (Vector::Z, 0.0))).into_iter().collect(),
+            false => sides.iter().copied().enumerate().filter_map(face).collect(),
+        }
+    }
+}
+
 impl Curve {
     /// When each polynomial begins, and how long it lasts.
     fn spans(&self) -> Box<dyn DoubleEndedIterator<Item = (f64, f64)> + '_> {
         match self {
             Self::Polynomials { pieces, .. } => Box::new(pieces.iter().map(|own| (own.begins, own.duration))),
-            Self::Motions(stretches) => Box::new(stretches.iter().map(|own| (own.begins, own.phase.duration))),
+            Self::Motions(stretches) => {
+                Box::new(stretches.iter().map(|own| (own.begins, own.phase.duration)))
+            }
         }
     }
 
@@ -103,7 +140,8 @@ impl Curve {
     pub fn state_at(&self, time: f64) -> RobotState {
         match self {
             Self::Polynomials { pieces, faces_travel } => {
-                let state = pieces[pieces.partition_point(|own| own.begins <= time).max(1) - 1].state_at(time);
+                let state =
+                    pieces[pieces.partition_point(|own| own.begins <= time).max(1) - 1].state_at(time);
                 let (velocity, acceleration) = (state.velocity.ground(), state.acceleration.ground());
                 if *faces_travel && velocity.length_squared() > 0.0 {
                     let yaw_rate = velocity.cross(acceleration) / velocity.length_squared();
@@ -136,11 +174,25 @@ impl Trajectory {
             let to = curve.state_at(time).position;
             let length = from.ground().distance(to.ground());
             let corners = if length > 0.0 { space.free.laid(vec![from, to]) } else { vec![from; 2] };
-            let share = |corner: &Position| if length > 0.0 { from.ground().distance(corner.ground()) / length } else { 1.0 };
-            heights.extend(corners[1..].iter().map(|corner| [before + share(corner).min(1.0) * (time - before), corner.z]));
+            let share = |corner: &Position| {
+                if length > 0.0 { from.ground().distance(corner.ground()) / length } else { 1.0 }
+            };
+            heights.extend(
+                corners[1..]
+                    .iter()
+                    .map(|corner| [before + share(corner).min(1.0) * (time - before), corner.z]),
+            );
             (from, before) = (corners[corners.len() - 1], time);
         }
-        Self { clearance: 0.0, corridor: Vec::new(), seconds: 0.0, settings: *settings, curve, heights }
+        Self {
+            clearance: 0.0,
+            corridor: Vec::new(),
+            stops: Vec::new(),
+            seconds: 0.0,
+            settings: *settings,
+            curve,
+            heights,
+        }
     }
 
     /// The seconds from the start to the goal.
@@ -186,13 +238,32 @@ impl Trajectory {
         self.curve.close_times().map(|time| self.state_at(time))
     }
 
+    /// Fills in `stops`. Each of those lies where a polynomial begins, to within `slack`.
+    pub(crate) fn find_stops(&mut self, stops: impl Iterator<Item = Position>, slack: f64) {
+        let (mut times, mut found) = (self.curve.spans().map(|span| span.0).peekable(), Vec::new());
+        for stop in stops {
+            // On floors a height is only as exact as the path's.
+            let gap = |at: Position| {
+                if self.heights.is_empty() { at.distance(stop) } else { at.ground().distance(stop.ground()) }
+            };
+            while times.next_if(|&time| gap(self.state_at(time).position) > slack).is_some() {}
+            found.push(times.peek().copied().unwrap_or(self.duration()));
+        }
+        drop(times);
+        self.stops = found;
+    }
+
     pub(crate) fn raise(&mut self, rise: f64) {
         if let Curve::Polynomials { pieces, .. } = &mut self.curve {
             pieces.iter_mut().for_each(|piece| piece.coefficients[2][0] += rise);
         }
         for region in &mut self.corridor {
             region.seed.iter_mut().for_each(|end| end.z += rise);
-            region.offsets.iter_mut().zip(&region.normals).for_each(|(offset, normal)| *offset += normal.z * rise);
+            region
+                .offsets
+                .iter_mut()
+                .zip(&region.normals)
+                .for_each(|(offset, normal)| *offset += normal.z * rise);
         }
     }
 }

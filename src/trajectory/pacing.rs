@@ -75,7 +75,8 @@ impl Pace {
         }
         let curvature = motion.turn.abs() / size;
         let rate = if vehicle.drive() == Drive::Car { rate } else { rate.min(at_rim) };
-        let speed = limits.max_speed.min(rate / curvature).min((FOR_TURNING * limits.max_accel / curvature).sqrt());
+        let speed =
+            limits.max_speed.min(rate / curvature).min((FOR_TURNING * limits.max_accel / curvature).sqrt());
         Self { size, speed, accel: limits.max_accel, curvature }
     }
 
@@ -155,7 +156,9 @@ pub(crate) fn paced(
     let (given, along) = (limits.start_velocity.unwrap_or_default().ground(), travel_at(&motions[0], 0.0));
     let first = given.dot(along).max(0.0);
     if given.distance(along * first) > NOISE * limits.max_speed {
-        return Err("the vehicle is not moving the way that its route begins; give its heading, or stop it first");
+        return Err(
+            "the vehicle is not moving the way that its route begins; give its heading, or stop it first",
+        );
     }
     let too_fast = "the vehicle is too fast to keep to its route";
     let phases: Vec<_> = match limits.max_jerk {
@@ -181,7 +184,11 @@ pub(crate) fn paced(
             begins += phase.duration;
         }
     }
-    stretches.extend(stretches.is_empty().then(|| Stretch { begins, phase: Phase::default(), motion: motions[0] }));
+    stretches.extend(stretches.is_empty().then(|| Stretch {
+        begins,
+        phase: Phase::default(),
+        motion: motions[0],
+    }));
     Ok(stretches)
 }
 
@@ -192,8 +199,12 @@ fn joint_speeds(motions: &[Motion], paces: &[Pace], first: f64) -> Vec<f64> {
         if rolls_on { before.speed.min(after.speed) } else { 0.0 }
     };
     let inner = motions.array_windows().zip(paces.array_windows()).map(at_joint);
-    let mut squares: Vec<_> =
-        [first.min(paces[0].speed)].into_iter().chain(inner).chain([0.0]).map(|speed| speed * speed).collect();
+    let mut squares: Vec<_> = [first.min(paces[0].speed)]
+        .into_iter()
+        .chain(inner)
+        .chain([0.0])
+        .map(|speed| speed * speed)
+        .collect();
     let onward = |pace: &Pace, squared: f64| pace.squared_after(pace.distance_to(squared) + pace.size);
     for (index, pace) in paces.iter().enumerate() {
         squares[index + 1] = squares[index + 1].min(onward(pace, squares[index]));

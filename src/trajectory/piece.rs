@@ -91,8 +91,8 @@ mod tests {
     fn control_points_give_the_curve_and_each_derivative() {
         let (from, to) = ([1.0, -2.0, 0.5], [4.0, 1.0, -3.0]);
         let piece = Piece::new(1.5, [hermite(from, to, 1.5), [0.0; 6], [0.0; 6]]);
-        for order in 0..3 {
-            assert!((piece.motion(1.5)[order].x - to[order]).abs() < 1e-12);
+        for (order, wanted) in to.into_iter().enumerate() {
+            assert!((piece.motion(1.5)[order].x - wanted).abs() < 1e-12);
             let mut points: Vec<_> = piece.control_points(order).collect();
             while points.len() > 1 {
                 points = points.array_windows().map(|[one, next]| one.lerp(*next, 0.3)).collect();

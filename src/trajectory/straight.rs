@@ -57,7 +57,8 @@ impl LineLimits {
         }
         let ([up, pushing], [down, braking]) = (self.change(peak - first_speed), self.change(peak));
         let cruise = (length - needed(peak)) / peak;
-        let turns = [(up, 1.0), (pushing, 0.0), (up, -1.0), (cruise, 0.0), (down, -1.0), (braking, 0.0), (down, 1.0)];
+        let turns =
+            [(up, 1.0), (pushing, 0.0), (up, -1.0), (cruise, 0.0), (down, -1.0), (braking, 0.0), (down, 1.0)];
         let mut from = [0.0, first_speed, 0.0];
         let phases = turns.into_iter().filter(|turn| turn.0 > 0.0).map(|(duration, sign)| {
             let phase = Phase { duration, from, jerk: sign * self.jerk };

@@ -13,6 +13,10 @@ use crate::scene::view::{Camera, Projection};
 
 /// The tangent of half the vertical field of view.
 const SPREAD: f64 = 0.27;
+/// The same for a camera on the robot, which must show what it passes.
+const WIDE_SPREAD: f64 = 0.7;
+/// In degrees. Such a camera looks down by this much, to see its way.
+const DIP: f64 = 8.0;
 /// The near plane, as a share of the camera's distance.
 const NEAR: f64 = 0.01;
 
@@ -67,9 +71,21 @@ pub(super) struct Lens {
     pub rect: Rect,
     /// How far an orthographic view reaches before and behind its target.
     depth: f64,
+    spread: f64,
     right: Vector,
     up: Vector,
     back: Vector,
+}
+
+/// The right, the up and the back of a camera with these angles, in degrees.
+fn axes(yaw: f64, pitch: f64) -> [Vector; 3] {
+    let ((sin_yaw, cos_yaw), (sin_pitch, cos_pitch)) =
+        (yaw.to_radians().sin_cos(), pitch.to_radians().sin_cos());
+    let (right, back) = (
+        Vector::new(cos_yaw, sin_yaw, 0.0),
+        Vector::new(sin_yaw * cos_pitch, -cos_yaw * cos_pitch, sin_pitch),
+    );
+    [right, back.cross(right), back]
 }
 
 impl Lens {
@@ -80,13 +96,29 @@ impl Lens {
             Projection::Top => 90.0,
             Projection::Side => 0.0,
         };
-        let (sin_yaw, cos_yaw) = camera.yaw.to_radians().sin_cos();
-        let (sin_pitch, cos_pitch) = pitch.to_radians().sin_cos();
-        let right = Vector::new(cos_yaw, sin_yaw, 0.0);
-        let back = Vector::new(sin_yaw * cos_pitch, -cos_yaw * cos_pitch, sin_pitch);
+        let [right, up, back] = axes(camera.yaw, pitch);
         let astray = Vector::from(camera.target).distance(bounds.centre().at(ground).vector());
         let depth = bounds.diagonal() + top - ground + astray;
-        Self { camera, rect, depth, right, up: back.cross(right), back }
+        Self { camera, rect, depth, spread: SPREAD, right, up, back }
+    }
+
+    /// The same view of another place.
+    pub fn centred_on(self, target: Position) -> Self {
+        Self { camera: Camera { target: target.vector().into(), ..self.camera }, ..self }
+    }
+
+    /// A wide view from `eye` along a heading in radians. It shows nothing nearer than a hundredth of the `distance`.
+    pub fn looking_from(self, eye: Position, heading: f64, distance: f64) -> Self {
+        let yaw = heading.to_degrees() - 90.0;
+        let [right, up, back] = axes(yaw, DIP);
+        let target = (eye.vector() - back * distance).into();
+        let camera = Camera { projection: Projection::Perspective, target, distance, yaw, pitch: DIP };
+        Self { camera, spread: WIDE_SPREAD, right, up, back, ..self }
+    }
+
+    /// Whether it [looks from](Lens::looking_from) the robot.
+    pub fn is_on_board(&self) -> bool {
+        self.spread == WIDE_SPREAD
     }
 
     /// The view that shows the whole world from these angles.
@@ -125,11 +157,11 @@ impl Lens {
 
     /// The length in the world of one point on screen, at the target.
     pub fn units_per_point(&self) -> f64 {
-        2.0 * SPREAD * self.camera.distance / f64::from(self.rect.height())
+        2.0 * self.spread * self.camera.distance / f64::from(self.rect.height())
     }
 
     /// The distance before the eye as a share of the target's, which is how much smaller things look there.
-    fn shrink(&self, world: Position) -> f64 {
+    pub fn shrink(&self, world: Position) -> f64 {
         let nearer = (world.vector() - self.target()).dot(self.back);
         if self.is_perspective() { 1.0 - nearer / self.camera.distance } else { 1.0 }
     }

@@ -15,13 +15,17 @@ use bevy::window::ExitCondition;
 use bevy::winit::WinitPlugin;
 use image::RgbImage;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use indicatif::ProgressBar;
 
+use super::animation::{self, Reel};
 use super::app::{self, WarmUp};
 use super::figure::{self, Figure, FigureSize, SIDES, Subject};
+use super::model::action::{Action, Ride};
 use super::model::document::Document;
 use super::model::document::source::Loaded;
 use super::model::frame::{Activity, RunToEnd};
 use super::model::notices::Notices;
+use super::model::runs::playback::{Motion, Playback};
 use super::model::runs::plot::{Chart, PlotKind};
 use super::model::runs::rows::Shown;
 use super::model::scenery::Scenery;
@@ -47,7 +51,8 @@ const TIME_OUT: Duration = Duration::from_secs(300);
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Picture")]
 pub(crate) struct ScreenshotOptions {
-    /// The file to write: .png, or .svg for a top view with every run. A plot alone can be .png, .svg or .csv
+    /// The file to write: .png, .svg for a top view with every run, or .gif or .apng for an animation of the robot or
+    /// else of the searches. A plot alone can be .png, .svg or .csv
     #[arg(short, long, value_name = "FILE", default_value = "screenshot.png")]
     pub output: PathBuf,
     /// Width and height in pixels
@@ -56,6 +61,15 @@ pub(crate) struct ScreenshotOptions {
     /// Frame the whole scene from here [default: the file's camera]
     #[arg(long)]
     view: Option<Projection>,
+    /// How the camera goes with a robot that has a trajectory
+    #[arg(long, value_enum, default_value_t)]
+    camera: Ride,
+    /// Show the robot this many seconds into its trajectory [default: 0]
+    #[arg(long, value_name = "SECONDS", conflicts_with = "seconds")]
+    time: Option<f64>,
+    /// How long an animation lasts [default: as long as the trajectory, up to 15; for a search, 6]
+    #[arg(long)]
+    seconds: Option<f64>,
     /// The layers to draw, separated by commas [default: the file's, or the usual ones]
     #[arg(long, value_delimiter = ',')]
     layers: Option<Vec<Layer>>,
@@ -118,15 +132,22 @@ pub(crate) fn screenshot(mut loaded: Loaded, options: &ScreenshotOptions) -> err
     let inputs: Vec<_> = loaded.origin.sources.paths().into_iter().chain(options.compare.clone()).collect();
     files::ensure_may_write(output, &inputs)?;
     let (extension, subject) = (files::extension(output), options.subject());
+    let is_animated = animation::EXTENSIONS.contains(&extension.as_str());
     ensure!(
-        matches!((extension.as_str(), subject), ("png" | "svg", _) | ("csv", Some(Subject::Plot))),
-        "{}: the name must end in .png or .svg, or with --only-plot in .csv",
+        is_animated
+            || matches!((extension.as_str(), subject), ("png" | "svg", _) | ("csv", Some(Subject::Plot))),
+        "{}: the name must end in .png or .svg, or for an animation in .gif or .apng, or with --only-plot in .csv",
         output.display()
+    );
+    ensure!(is_animated || options.seconds.is_none(), "--seconds needs an output that ends in .gif or .apng");
+    ensure!(
+        !is_animated || options.time.is_none(),
+        "--time is for a still picture, and an animation shows every moment"
     );
     ensure!(extension == "png" || options.compare.is_none(), "--compare needs an output that ends in .png");
     ensure!(
-        extension == "png" || subject == Some(Subject::Plot) || options.suits_top_view(),
-        "{}: a scene's SVG is a top view of the obstacles, gates and runs; for --view, --layers, --slice or a selection, write a .png",
+        extension == "png" || is_animated || subject == Some(Subject::Plot) || options.suits_top_view(),
+        "{}: a scene's SVG is a top view of the obstacles, gates and runs; for --view, --layers, --slice, --camera, --time or a selection, write a .png",
         output.display()
     );
     ensure!((0.0..=100.0).contains(tolerance), "--tolerance must be from 0 to 100, not {tolerance}");
@@ -141,6 +162,9 @@ pub(crate) fn screenshot(mut loaded: Loaded, options: &ScreenshotOptions) -> err
     options.arrange(screen.app.world_mut());
     screen.finish_planning()?;
     options.select(screen.app.world_mut())?;
+    if is_animated {
+        return screen.animation(output, options.seconds).map(|()| true);
+    }
     if extension != "png" {
         return figure::write(screen.app.world_mut(), subject.unwrap_or(Subject::Scene), output)
             .map(|()| true);
@@ -167,6 +191,7 @@ impl ScreenshotOptions {
         let selection = self.select_gate.or(self.select_cell).or(self.select_footprint);
         self.view.is_none_or(|view| view == Projection::Top)
             && (&self.layers, self.slice, selection) == (&None, None, None)
+            && (self.camera, self.time) == (Ride::Apart, None)
     }
 
     /// Checks the flags against the scene. One that asks about runs gives a map the usual ones.
@@ -237,6 +262,17 @@ impl ScreenshotOptions {
             selection = Selection::Cell(cell);
         }
         world.insert_resource(selection);
+        if self.time.is_some() || self.camera != Ride::Apart || self.plot == Some(PlotKind::Motion) {
+            let duration = ui::run(world, |motion: Motion| motion.trajectory().map(|own| own.duration()), ());
+            let duration = duration.ok_or_else(|| invalid!("--time, --camera and --plot motion need a route with a trajectory; give --max-speed and --max-accel"))?;
+            let time = self.time.unwrap_or_default();
+            ensure!(
+                (0.0..=duration).contains(&time),
+                "--time must be from 0 to {duration}, the trajectory's duration"
+            );
+            world.resource_mut::<Playback>().seek(time);
+            world.write_message_batch((self.camera != Ride::Apart).then_some(Action::Ride(self.camera)));
+        }
         if let Some(kind) = self.plot {
             world.resource_mut::<Chart>().kind = kind;
             ui::turn_to_plot(world);
@@ -298,6 +334,26 @@ impl Offscreen {
 
     pub fn picture(&mut self) -> error::Result<RgbImage> {
         self.settle()?;
+        self.next_frame()
+    }
+
+    fn animation(&mut self, path: &Path, seconds: Option<f64>) -> error::Result<()> {
+        let mut reel = Reel::new(self.app.world_mut(), path, seconds)?;
+        let progress = ProgressBar::new(reel.progress().1.into());
+        self.settle()?;
+        loop {
+            reel.pose(self.app.world_mut());
+            self.app.insert_resource(WarmUp(false));
+            (1..reel.lag()).try_for_each(|_| self.frame(Instant::now()))?;
+            if reel.add(self.next_frame()?)? {
+                progress.finish_and_clear();
+                return Ok(());
+            }
+            progress.set_position(reel.progress().0.into());
+        }
+    }
+
+    fn next_frame(&mut self) -> error::Result<RgbImage> {
         let ((sender, receiver), started) = (channel(), Instant::now());
         let send = move |frame: On<ScreenshotCaptured>| drop(sender.send(pixels(&frame.image)));
         self.app.world_mut().spawn(Screenshot::image(self.target.clone())).observe(send);

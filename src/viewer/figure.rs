@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use bevy::ecs::message::MessageCursor;
 use bevy::prelude::*;
 
+use super::animation::Reel;
 use super::model::action::FileTask;
 use super::model::document::Document;
 use super::model::files::choosing::{FileConfirmed, FileSystems};
@@ -44,14 +45,14 @@ pub(super) struct Figure(pub Subject);
 #[derive(Resource)]
 pub(super) struct FigureSize(pub UVec2);
 
-/// A PNG file, which takes the renderer a few frames.
-#[derive(Message)]
+/// A PNG file or an animation, which takes the renderer some frames.
+#[derive(Message, Clone)]
 pub(super) struct PictureWanted(pub Subject, pub PathBuf);
 
 fn export(world: &mut World, mut cursor: Local<MessageCursor<FileConfirmed>>) {
     for FileConfirmed(task, path) in cursor.read(world.resource()).cloned().collect::<Vec<_>>() {
         let subject = match task {
-            FileTask::Picture => Subject::Scene,
+            FileTask::Picture | FileTask::Animation => Subject::Scene,
             FileTask::Plot => Subject::Plot,
             _ => continue,
         };
@@ -61,6 +62,11 @@ fn export(world: &mut World, mut cursor: Local<MessageCursor<FileConfirmed>>) {
                 world.write_message(PictureWanted(subject, path));
                 Ok(Notices::default())
             }
+            // It is made here only to refuse, while the dialog is still open, what cannot be animated.
+            _ if task == FileTask::Animation => Reel::new(world, &path, None).map(|_| {
+                world.write_message(PictureWanted(subject, path));
+                Notices::default()
+            }),
             _ => write(world, subject, &path).map(|()| Notices::saved(&path)),
         });
         if let Some(done) = world.resource_mut::<Notices>().report(outcome) {

@@ -4,6 +4,7 @@
 //! entities, `ui` shows the results and writes new messages, and `draw` brings the meshes up to date.
 
 mod adapter;
+mod animation;
 mod app;
 mod camera;
 mod capture;
@@ -13,6 +14,7 @@ mod figure;
 mod input;
 mod measure;
 mod model;
+mod shot;
 mod svg;
 mod theme;
 mod ui;

@@ -51,6 +51,8 @@ pub(super) struct Palette {
     runs: [Color32; 7],
     /// Narrow to wide. Narrow gates are yellow in both themes.
     widths: [Color32; 5],
+    /// From rest to the greatest speed. They grow steadily lighter or darker, and share no hue with the widths.
+    speeds: [Color32; 5],
 }
 
 const fn rgb(hex: u32) -> Color32 {
@@ -92,6 +94,7 @@ const DARK: Palette = Palette {
     route: rgb(0xc79bff),
     runs: colours![0xff9f1c, 0x56b4e9, 0xf277c0, 0xf5f5f5, 0x19c795, 0xf0e442, 0xe8632a],
     widths: colours![0xfde725, 0x86dc57, 0x26c49a, 0x3aa9cc, 0x8590f5],
+    speeds: colours![0x6a4fe0, 0xb04fd8, 0xf0559f, 0xff8a70, 0xffd9c2],
 };
 
 const LIGHT: Palette = Palette {
@@ -125,6 +128,7 @@ const LIGHT: Palette = Palette {
     route: rgb(0x7a2fd6),
     runs: colours![0xd55e00, 0x0072b2, 0xc2408f, 0x1a1a1a, 0x009e73, 0xb08600, 0x56b4e9],
     widths: colours![0xd9a400, 0x62b236, 0x1f9e7c, 0x2a788e, 0x4a519e],
+    speeds: colours![0xffa98a, 0xf2626f, 0xcc2a8a, 0x8a1fa8, 0x3d1080],
 };
 
 impl Palette {
@@ -134,10 +138,19 @@ impl Palette {
 
     /// The colour `share` of the way from narrow to wide.
     pub fn width(&self, share: f64) -> Color32 {
-        let place = share.clamp(0.0, 1.0) as f32 * 4.0;
-        let stop = (place as usize).min(3);
-        self.widths[stop].lerp_to_gamma(self.widths[stop + 1], place - stop as f32)
+        along(&self.widths, share)
     }
+
+    /// The colour of this share of the greatest speed.
+    pub fn speed(&self, share: f64) -> Color32 {
+        along(&self.speeds, share)
+    }
+}
+
+fn along(stops: &[Color32; 5], share: f64) -> Color32 {
+    let place = share.clamp(0.0, 1.0) as f32 * 4.0;
+    let stop = (place as usize).min(3);
+    stops[stop].lerp_to_gamma(stops[stop + 1], place - stop as f32)
 }
 
 impl Theme {

@@ -1,20 +1,17 @@
-//! The workbench in a window: its title, closing it, taking pictures, and sleeping when nothing happens.
+//! The workbench in a window: its title, closing it, and sleeping when nothing happens.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use bevy::camera::RenderTarget;
 use bevy::prelude::*;
-use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy::tasks::IoTaskPool;
 use bevy::window::{RequestRedraw, WindowCloseRequested, WindowResizeConstraints};
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
 
 use super::app::{self, RepaintAfter};
 use super::draw::MeshesBuilt;
-use super::figure::{Figure, FigureSize, PictureWanted};
 use super::model::document::Document;
 use super::model::document::origin::Stamps;
 use super::model::document::source::{Loaded, Source};
@@ -22,13 +19,10 @@ use super::model::files::dialog::{Dialog, Leave, Quitting};
 use super::model::files::loading::NextImport;
 use super::model::files::recovery;
 use super::model::frame::{Activity, Step};
-use super::model::notices::Notices;
-use super::{adapter, capture, input};
+use super::shot::{self, Shot};
+use super::{adapter, input};
 use crate::error::{self, invalid};
 use crate::scene::ImportOptions;
-
-/// How many frames the legend and the plots take to find their places at a new size.
-const SETTLING_FRAMES: u8 = 6;
 
 /// Opens the window, and returns when it is closed. `import` is for the next map that is opened.
 pub(crate) fn run(loaded: Loaded, import: ImportOptions) -> error::Result<()> {
@@ -55,7 +49,7 @@ pub(crate) fn run(loaded: Loaded, import: ImportOptions) -> error::Result<()> {
         .add_systems(Update, listen.in_set(Step::Listen))
         .add_systems(
             Update,
-            (entitle, tell_watcher, begin_shot, take_shot, quit.run_if(resource_exists::<Quitting>), pace)
+            (entitle, tell_watcher, shot::begin, shot::take, quit.run_if(resource_exists::<Quitting>), pace)
                 .chain()
                 .in_set(Step::Pace),
         );
@@ -134,8 +128,11 @@ fn listen(
     }
 }
 
-fn entitle(document: Res<Document>, mut window: Single<&mut Window>) {
-    let title = title(&document.origin.name, document.is_modified());
+fn entitle(document: Res<Document>, shot: Option<Res<Shot>>, mut window: Single<&mut Window>) {
+    let title = match shot.and_then(|shot| shot.progress()) {
+        Some((taken, count)) => format!("Frame {taken} of {count}; Esc cancels - ptopp"),
+        None => title(&document.origin.name, document.is_modified()),
+    };
     if window.title != title {
         window.title = title;
     }
@@ -149,50 +146,6 @@ fn tell_watcher(document: Res<Document>, dialog: Res<Dialog>, watched: Res<Watch
 
 fn quit(mut exit: MessageWriter<AppExit>) {
     exit.write(AppExit::Success);
-}
-
-/// A picture that the window's camera has left the window to take.
-#[derive(Resource)]
-struct Shot {
-    path: PathBuf,
-    image: Handle<Image>,
-    frames_left: u8,
-}
-
-fn begin_shot(
-    mut wanted: MessageReader<PictureWanted>,
-    (size, mut images): (Res<FigureSize>, ResMut<Assets<Image>>),
-    mut target: Single<&mut RenderTarget>,
-    mut commands: Commands,
-) {
-    let Some(PictureWanted(subject, path)) = wanted.read().last() else { return };
-    let image = images.add(capture::blank_image(size.0));
-    **target = RenderTarget::Image(image.clone().into());
-    commands.insert_resource(Figure(*subject));
-    commands.insert_resource(Shot { path: path.clone(), image, frames_left: SETTLING_FRAMES });
-}
-
-fn take_shot(mut shot: If<ResMut<Shot>>, mut activity: ResMut<Activity>, mut commands: Commands) {
-    activity.is_moving = true;
-    if shot.frames_left == 1 {
-        commands.spawn(Screenshot::image(shot.image.clone())).observe(end_shot);
-    }
-    shot.frames_left = shot.frames_left.saturating_sub(1);
-}
-
-fn end_shot(
-    frame: On<ScreenshotCaptured>,
-    (shot, mut notices): (Res<Shot>, ResMut<Notices>),
-    mut target: Single<&mut RenderTarget>,
-    mut commands: Commands,
-) {
-    let outcome = capture::pixels(&frame.image).and_then(|picture| capture::write_png(&picture, &shot.path));
-    if notices.report(outcome).is_some() {
-        *notices = Notices::saved(&shot.path);
-    }
-    **target = RenderTarget::default();
-    commands.remove_resource::<Shot>();
-    commands.remove_resource::<Figure>();
 }
 
 /// Asks for another frame only if it would differ from this one.

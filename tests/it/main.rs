@@ -18,6 +18,7 @@ mod released_api;
 mod routing;
 mod scene_file;
 mod support;
+mod trajectories;
 mod vehicles;
 mod volumes;
 #[cfg(feature = "viewer")]

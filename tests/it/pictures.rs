@@ -2,15 +2,18 @@
 //!
 //! `scripts/pictures references` renews the pictures in `tests/references`.
 
+use std::io::Cursor;
 use std::path::Path;
 use std::process::{Command, Output};
 
-use image::{GenericImageView, RgbImage};
+use image::codecs::gif::GifDecoder;
+use image::codecs::png::PngDecoder;
+use image::{AnimationDecoder, DynamicImage, GenericImageView, RgbImage};
 
 use crate::support::{Folder, project_file};
 
 /// None shows a sampled path, so that tuning a planner does not change them.
-const REFERENCES: [(&str, &str, &str); 8] = [
+const REFERENCES: [(&str, &str, &str); 9] = [
     ("top", "two-doors", "--size 480x320 --no-panels --theme light --planner cells --objective mpw"),
     (
         "perspective",
@@ -26,6 +29,7 @@ const REFERENCES: [(&str, &str, &str); 8] = [
         "floor-plan",
         "--size 480x320 --no-panels --radius 0.45 --margin 0 --layers obstacles,reach,labels",
     ),
+    ("flight", "house", "--size 560x420 --no-panels --max-speed 2 --max-accel 3 --time 8 --camera following"),
     ("rings", "windows", "--size 480x320 --no-panels --planner cells --objective mpw"),
 ];
 
@@ -161,6 +165,9 @@ fn bad_requests_are_refused_by_name_and_write_nothing() {
         ("--select-cell 99", "--select-cell"),
         ("--select-footprint 0", "--select-footprint"),
         ("--margin -1", "--margin"),
+        ("--time 1", "--max-speed"),
+        ("--max-speed 2 --max-accel 3 --time 99", "duration"),
+        ("--seconds 2", ".gif"),
         ("--start 10,6", "inside"),
         ("--compare missing.png", "missing.png"),
     ] {
@@ -179,4 +186,30 @@ fn a_route_s_tolerance_has_a_flag_beside_that_of_the_comparison() {
         assert_exit(&mut command("floor-plan", in_a_wall, &folder.path("out.png")), 2).contains("is inside")
     );
     render("floor-plan", &format!("{in_a_wall} --route-tolerance 2"));
+}
+
+#[test]
+fn an_animation_begins_as_the_still_picture_and_shows_the_robot_move_or_a_search_grow() {
+    let (folder, plain) = (Folder::new(), "--size 400x300 --no-panels");
+    let timed = format!("{plain} --max-speed 3 --max-accel 1.5 --layers paths");
+    assert_exit(&mut command("car-park", &format!("{timed} --seconds 0.2"), &folder.path("car.apng")), 0);
+    let frames = frames_of(&folder.path("car.apng"));
+    assert!(frames.len() == 5 && frames[0] == render("car-park", &timed));
+    assert!(frames.array_windows().all(|[one, next]| one != next));
+
+    let search = format!("{plain} --layers search --samples 300 --seconds 0.2");
+    assert_exit(&mut command("two-doors", &search, &folder.path("tree.gif")), 0);
+    let inked = |frame| count_where(frame, [60, 80, 280, 140], |[red, ..]| red > 45);
+    let frames = frames_of(&folder.path("tree.gif"));
+    let inked: Vec<_> = frames[..4].iter().map(inked).collect();
+    assert!(inked.is_sorted() && inked[3] > inked[0] + 1000, "{inked:?}");
+}
+
+fn frames_of(file: &Path) -> Vec<RgbImage> {
+    let bytes = Cursor::new(std::fs::read(file).unwrap());
+    let frames = match file.extension().unwrap() == "gif" {
+        true => GifDecoder::new(bytes).unwrap().into_frames(),
+        false => PngDecoder::new(bytes).unwrap().apng().unwrap().into_frames(),
+    };
+    frames.map(|frame| DynamicImage::from(frame.unwrap().into_buffer()).to_rgb8()).collect()
 }

@@ -102,9 +102,17 @@ impl Arguments {
         let is_timed = scene.trajectory.is_some();
         // The columns that only some robots have.
         let more = |reversals: &str, duration: &str| -> String {
-            [(has_gears, reversals), (is_timed, duration)].iter().filter(|own| own.0).map(|own| format!(",{}", own.1)).collect()
+            [(has_gears, reversals), (is_timed, duration)]
+                .iter()
+                .filter(|own| own.0)
+                .map(|own| format!(",{}", own.1))
+                .collect()
         };
-        let header = format!("{CSV_HEADER}{}{}\n", more("reversals", "duration"), if rows[0].name.is_some() { ",name" } else { "" });
+        let header = format!(
+            "{CSV_HEADER}{}{}\n",
+            more("reversals", "duration"),
+            if rows[0].name.is_some() { ",name" } else { "" }
+        );
         // A trajectory's JSON is large, so fewer are held at once.
         let (lot, mut untimed) = (if is_timed { LOT / 16 } else { LOT }, 0);
         let (mut all_json, mut all_csv, mut counts) = (String::new(), header, [0; 4]);
@@ -136,7 +144,11 @@ impl Arguments {
                         let duration = route.trajectory.as_ref().map(|own| own.duration().to_string());
                         untimed += usize::from(route.path.is_some() && !route.is_complete());
                         all_csv.extend(wants_csv.then(|| {
-                            csv_line(row, &(csv_row(&route) + &more(&reversals.unwrap_or_default(), &duration.unwrap_or_default())))
+                            csv_line(
+                                row,
+                                &(csv_row(&route)
+                                    + &more(&reversals.unwrap_or_default(), &duration.unwrap_or_default())),
+                            )
                         }));
                     }
                     Err(Finding { code, message }) => {
@@ -169,7 +181,8 @@ impl Arguments {
             } else {
                 String::new()
             };
-            let untimed = if untimed > 0 { format!(" ({untimed} with no trajectory)") } else { String::new() };
+            let untimed =
+                if untimed > 0 { format!(" ({untimed} with no trajectory)") } else { String::new() };
             outputs.summary(&format!(
                 "{total}: {solved} solved{untimed}, {unreachable} unreachable, {undecided}{}; {prepare:.1} ms to prepare, {all:.1} ms for the routes\n",
                 counted(bad, "error")

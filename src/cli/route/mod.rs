@@ -83,7 +83,8 @@ impl Arguments {
         let clearance = self.flags.applied_to(None)?.clearance();
         let mut opened = self.input.read()?;
         let robot_limits = self.robot.apply(&mut opened.scene, &mut opened.notes)?;
-        opened.scene.trajectory = self.timing.settings([opened.scene.trajectory, robot_limits], &self.output)?;
+        opened.scene.trajectory =
+            self.timing.settings([opened.scene.trajectory, robot_limits], &self.output)?;
         opened.sources.extend(self.robot.robot.clone());
         let settings = self.flags.applied_to(opened.scene.route)?;
         let room = opened.scene.room_needed(&settings);
@@ -104,7 +105,10 @@ impl Arguments {
         let formats: Vec<_> = self.output.iter().map(format_of).collect::<Result<_>>()?;
         let outputs = Outputs::checked(&self.output, self.timing.polynomials.as_deref(), &opened.sources)?;
         ensure!(
-            self.spacing.is_none() || scene.trajectory.is_none() || self.json || formats.iter().any(|&format| format != Format::Csv),
+            self.spacing.is_none()
+                || scene.trajectory.is_none()
+                || self.json
+                || formats.iter().any(|&format| format != Format::Csv),
             "a trajectory's CSV has a row for each --dt, so --spacing does not apply to it"
         );
         let router = Router::new(scene).map_err(|cause| cause.in_file(file))?;
@@ -180,14 +184,15 @@ fn routed(
     stops: &[Stop],
     settings: &RouteSettings,
 ) -> Result<Route, Finding> {
-    let route = router.answer(scene.vehicle.as_ref(), ends, stops, settings, None).map_err(|mut refusal| {
-        if refusal.code == FindingCode::EndInSolid {
-            let wider = if settings.tolerance > 0.0 { "a larger " } else { "" };
-            refusal.message +=
-                &format!("; move it, or let the route stop short of it with {wider}--tolerance");
-        }
-        refusal
-    })?;
+    let route =
+        router.answer(scene.vehicle.as_ref(), ends, stops, settings, None).map_err(|mut refusal| {
+            if refusal.code == FindingCode::EndInSolid {
+                let wider = if settings.tolerance > 0.0 { "a larger " } else { "" };
+                refusal.message +=
+                    &format!("; move it, or let the route stop short of it with {wider}--tolerance");
+            }
+            refusal
+        })?;
     match &scene.trajectory {
         Some(limits) => Ok(router.with_trajectory(&route, limits)?),
         None => Ok(route),

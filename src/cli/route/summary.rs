@@ -73,7 +73,13 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
     if let Some(trajectory) = &route.trajectory {
         let fastest = trajectory.drawn_states().map(|state| state.speed()).fold(0.0, f64::max);
         let [duration, fastest] = [trajectory.duration(), fastest].map(brief);
-        rows.push(("trajectory", format!("{duration} s, at speeds up to {fastest}, with a clearance of {}", length(trajectory.clearance))));
+        rows.push((
+            "trajectory",
+            format!(
+                "{duration} s, at speeds up to {fastest}, with a clearance of {}",
+                length(trajectory.clearance)
+            ),
+        ));
     }
     for (place, option) in route.options.iter().enumerate() {
         let gate = option
@@ -84,9 +90,13 @@ pub(super) fn summary(scene: &Scene, router: &Router, route: &Route) -> String {
             format!("{} long, {gate}", length(option.length)),
         ));
     }
-    let timing = route.trajectory.as_ref().map(|own| format!(", {:.2} ms for the trajectory", 1e3 * own.seconds));
+    let timing =
+        route.trajectory.as_ref().map(|own| format!(", {:.2} ms for the trajectory", 1e3 * own.seconds));
     let [prepare, search] = [router.seconds(), route.seconds].map(|seconds| 1e3 * seconds);
-    rows.push(("time", format!("{prepare:.1} ms to prepare, {search:.2} ms for the route{}", timing.unwrap_or_default())));
+    rows.push((
+        "time",
+        format!("{prepare:.1} ms to prepare, {search:.2} ms for the route{}", timing.unwrap_or_default()),
+    ));
     let for_point = (settings.clearance() == 0.0 && route.path.is_some() && route.driving.is_none())
         .then_some("This route is for a point, so it grazes corners. Give the robot's size with --radius.");
     let notes: Vec<_> = route.notes.iter().cloned().chain(for_point.map(String::from)).collect();

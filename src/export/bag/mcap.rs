@@ -70,15 +70,27 @@ pub(super) fn file(channels: &[Channel], messages: impl Iterator<Item = (usize, 
         new().id(index).sized(kind).sized("ros2msg").sized(definition).write(Opcode::Schema, &mut declared);
         // rosbag2 looks for this key, and takes its defaults if the value is empty.
         let metadata = new().sized("offered_qos_profiles").sized("");
-        new().id(index).id(index).sized(topic).sized("cdr").sized(metadata.0).write(Opcode::Channel, &mut declared);
+        new()
+            .id(index)
+            .id(index)
+            .sized(topic)
+            .sized("cdr")
+            .sized(metadata.0)
+            .write(Opcode::Channel, &mut declared);
     }
-    let (mut messages, mut counts, mut summary) = (messages.peekable(), vec![0; channels.len()], declared.clone());
+    let (mut messages, mut counts, mut summary) =
+        (messages.peekable(), vec![0; channels.len()], declared.clone());
     let (mut records, mut chunks, mut last) = (declared, 0, 0);
     while let Some(&(_, first, _)) = messages.peek() {
         let mut places = vec![Vec::new(); channels.len()];
         while let Some((channel, time, data)) = messages.next_if(|_| records.len() < CHUNK_BYTES) {
             places[channel].extend([time, records.len() as u64]);
-            new().id(channel).short(counts[channel]).long([time, time]).raw(data).write(Opcode::Message, &mut records);
+            new()
+                .id(channel)
+                .short(counts[channel])
+                .long([time, time])
+                .raw(data)
+                .write(Opcode::Message, &mut records);
             (counts[channel], last) = (counts[channel] + 1, time);
         }
         // A checksum of 0 is none.
@@ -90,13 +102,16 @@ pub(super) fn file(channels: &[Channel], messages: impl Iterator<Item = (usize, 
             indexes = indexes.id(channel).long([out.len() as u64]);
             new().id(channel).sized(new().long(own).0).write(Opcode::MessageIndex, &mut out);
         }
-        let index = new().long([first, last, start, end - start]).sized(indexes.0).long([out.len() as u64 - end]);
+        let index =
+            new().long([first, last, start, end - start]).sized(indexes.0).long([out.len() as u64 - end]);
         index.sized("").long([size, size]).write(Opcode::ChunkIndex, &mut summary);
         chunks += 1;
     }
     new().short(0).write(Opcode::DataEnd, &mut out);
-    let of_each = counts.iter().enumerate().fold(new(), |all, (channel, &count)| all.id(channel).long([count as u64]));
-    let statistics = new().long([counts.iter().sum::<usize>() as u64]).raw((channels.len() as u16).to_le_bytes());
+    let of_each =
+        counts.iter().enumerate().fold(new(), |all, (channel, &count)| all.id(channel).long([count as u64]));
+    let statistics =
+        new().long([counts.iter().sum::<usize>() as u64]).raw((channels.len() as u16).to_le_bytes());
     let statistics = statistics.short(channels.len()).short(0).short(0).short(chunks).long([0, last]);
     statistics.sized(of_each.0).write(Opcode::Statistics, &mut summary);
     new().long([out.len() as u64, 0]).short(0).write(Opcode::Footer, &mut summary);

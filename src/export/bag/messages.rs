@@ -16,7 +16,10 @@ const TYPES: [(&str, &str); 18] = [
     ("geometry_msgs/PoseStamped", "std_msgs/Header header,geometry_msgs/Pose pose"),
     ("geometry_msgs/Quaternion", "float64 x,float64 y,float64 z,float64 w"),
     ("geometry_msgs/Transform", "geometry_msgs/Vector3 translation,geometry_msgs/Quaternion rotation"),
-    ("geometry_msgs/TransformStamped", "std_msgs/Header header,string child_frame_id,geometry_msgs/Transform transform"),
+    (
+        "geometry_msgs/TransformStamped",
+        "std_msgs/Header header,string child_frame_id,geometry_msgs/Transform transform",
+    ),
     ("geometry_msgs/Vector3", "float64 x,float64 y,float64 z"),
     ("nav_msgs/Path", "std_msgs/Header header,geometry_msgs/PoseStamped[] poses"),
     ("sensor_msgs/CompressedImage", "std_msgs/Header header,string format,uint8[] data"),
@@ -137,7 +140,17 @@ pub(super) fn markers(all: &[Marker]) -> Vec<u8> {
         cdr.count(0).count(0).number([1]).count(marker.points.len());
         cdr.floats(marker.points.iter().flat_map(|&point| (point - marker.origin).to_array()));
         // It has no colours of its own points, no texture, no text and no mesh.
-        cdr.count(0).text("").header(0, "").text("").count(0).count(0).text("").text("").text("").count(0).number([0]);
+        cdr.count(0)
+            .text("")
+            .header(0, "")
+            .text("")
+            .count(0)
+            .count(0)
+            .text("")
+            .text("")
+            .text("")
+            .count(0)
+            .number([0]);
     }
     cdr.0
 }

@@ -22,7 +22,9 @@ impl<const CORNERS: usize> ConvexSolid for Upright<CORNERS> {
     fn distance_to(&self, point: Vector) -> (f64, Vector) {
         let (at, sides) = (Position::of(point).ground(), || polygon::sides(&self.corners));
         let is_over = CORNERS > 2 && sides().all(|[from, to]| (to - from).cross(at - from) >= 0.0);
-        let gaps = sides().take(if CORNERS > 2 { CORNERS } else { 1 }).map(|side| at - segment::nearest(side, at));
+        // Measured from the point, since far from the origin a tiny gap would lose its direction.
+        let from_side = |side: [Point; 2]| -segment::nearest(side.map(|end| end - at), Point::default());
+        let gaps = sides().take(if CORNERS > 2 { CORNERS } else { 1 }).map(from_side);
         let aside = gaps.min_by(|one, other| one.length_squared().total_cmp(&other.length_squared()));
         let aside = aside.filter(|_| !is_over).unwrap_or_default();
         let gap = aside.at((point.z - self.heights[1]).max(0.0)).vector();
@@ -55,7 +57,8 @@ impl Navmesh {
             if let Some(triangle) = entered.take().filter(|&triangle| seen.insert(triangle)) {
                 let roof = self.height(triangle).min(heights[1]);
                 if is_flown && roof > heights[0].max(0.0) {
-                    clearing.fence_off(&Upright { corners: mesh.corners(triangle), heights: [heights[0], roof] });
+                    clearing
+                        .fence_off(&Upright { corners: mesh.corners(triangle), heights: [heights[0], roof] });
                 }
                 for edge in triangle.edges() {
                     let [from, to] = mesh.segment(edge);

@@ -45,7 +45,8 @@ pub(in crate::scene) mod vector {
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Position>, D::Error> {
-        let vector = |Coordinates(own)| Position::new(own[0], own[1], own.get(2).copied().unwrap_or_default());
+        let vector =
+            |Coordinates(own)| Position::new(own[0], own[1], own.get(2).copied().unwrap_or_default());
         Ok(Option::deserialize(deserializer)?.map(vector))
     }
 }

@@ -8,7 +8,9 @@ use super::{VERSION, options};
 use crate::error::{Error, Result, ensure, invalid};
 use crate::geometry::{Bounds, Position};
 use crate::scene::view::View;
-use crate::scene::{GeoOrigin, GroundRobot, RandomField, RouteSettings, Scene, Settings, TrajectorySettings, Vehicle};
+use crate::scene::{
+    GeoOrigin, GroundRobot, RandomField, RouteSettings, Scene, Settings, TrajectorySettings, Vehicle,
+};
 use crate::{files, limits};
 
 #[derive(Deserialize)]

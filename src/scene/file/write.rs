@@ -27,9 +27,10 @@ impl Scene {
             self.obstacles.iter().any(|obstacle| obstacle.base.or(obstacle.ground).is_some());
         let is_turned = self.geo_origin.is_some_and(|origin| origin.heading != 0.0);
         let has_floors = self.bottomless || self.ground_robot.is_some() || self.storey.is_some();
-        let shows_reach = self.view.layers.iter().flatten().any(|&layer| layer == Layer::Reach);
+        let has_new_layer =
+            self.view.layers.iter().flatten().any(|layer| matches!(layer, Layer::Reach | Layer::Corridor));
         if has_floors
-            || shows_reach
+            || has_new_layer
             || self.trajectory.is_some()
             || self.driven().is_some()
             || self.route.is_some_and(|route| route.time_limit.is_some())

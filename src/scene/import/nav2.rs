@@ -198,13 +198,16 @@ impl Nav2Robot {
 fn read_limits(all: &Parameters) -> Result<Option<TrajectorySettings>> {
     // Each is a list for x, y and the heading. A limit of 0 forbids that motion, which the drive accounts for.
     let least = |names: [&str; 2], axes: &[usize]| {
-        let each = names.iter().flat_map(|name| axes.iter().map(move |&axis| all.number(&format!("velocity_smoother.{name}"), axis)));
+        let each = names.iter().flat_map(|name| {
+            axes.iter().map(move |&axis| all.number(&format!("velocity_smoother.{name}"), axis))
+        });
         let given = each.collect::<Result<Vec<_>>>()?.into_iter().flatten().map(f64::abs);
         Result::<_>::Ok(given.filter(|&limit| limit > 0.0).reduce(f64::min))
     };
     let (speeds, max_accel) = (["max_velocity", "min_velocity"], least(["max_accel", "max_decel"], &[0, 1])?);
     let max_yaw_rate = least(speeds, &[2])?;
-    let settings = |(speed, accel)| TrajectorySettings { max_yaw_rate, ..TrajectorySettings::new(speed, accel) };
+    let settings =
+        |(speed, accel)| TrajectorySettings { max_yaw_rate, ..TrajectorySettings::new(speed, accel) };
     Ok(least(speeds, &[0, 1])?.zip(max_accel).map(settings))
 }
 

@@ -88,7 +88,8 @@ impl Chain {
     }
 
     pub fn control_points(&self, piece: usize) -> [ControlPoint; 15] {
-        let ([from, to], time) = ([piece, piece + 1].map(|knot| self.knots[knot].motion), self.durations[piece]);
+        let ([from, to], time) =
+            ([piece, piece + 1].map(|knot| self.knots[knot].motion), self.durations[piece]);
         let powers = [time.powi(-3), time.powi(-2), time.recip(), 1.0, time, time * time];
         // From the first knot, so that far-off coordinates cancel exactly.
         let vectors = [Vector::ZERO, from[1], from[2], to[0] - from[0], to[1], to[2]];
@@ -108,7 +109,8 @@ impl Chain {
     pub fn freedom(&self, piece: usize, point: &ControlPoint) -> Vector {
         let is_free = |axis: usize| {
             let mut used = (0..6).filter(|&vector| point.weights[vector] != 0.0);
-            point.by_time[axis] != 0.0 || used.any(|vector| !self.knots[piece + vector / 3].is_fixed[vector % 3][axis])
+            point.by_time[axis] != 0.0
+                || used.any(|vector| !self.knots[piece + vector / 3].is_fixed[vector % 3][axis])
         };
         Vector::from_array([0, 1, 2].map(|axis| f64::from(is_free(axis))))
     }

@@ -1,8 +1,8 @@
 //! The proof that pieces keep their limits and their regions, and a measure of the clearance that shares nothing with it.
 
+use super::chain::Limits;
 use super::corridor::Region;
 use super::legs::Course;
-use super::chain::Limits;
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
 use crate::trajectory::{Piece, Trajectory};
@@ -38,7 +38,10 @@ pub(super) fn clearance<'a>(
     };
     for (piece, kept) in pieces {
         let mut points = piece.control_points(0);
-        pending.push(([(); 6].map(|()| points.next().unwrap_or_default()), [piece.begins, piece.begins + piece.duration]));
+        pending.push((
+            [(); 6].map(|()| points.next().unwrap_or_default()),
+            [piece.begins, piece.begins + piece.duration],
+        ));
         while let Some((points, [begins, ends])) = pending.pop() {
             let enough = |above: f64| (1.0 - PRECISION) * above - course.space.tolerances.stand_off;
             if kept >= enough(above) {
@@ -47,11 +50,13 @@ pub(super) fn clearance<'a>(
             }
             let chord = points[5] - points[0];
             let off_chord = |point: &Vector| {
-                let share = ((*point - points[0]).dot(chord) / chord.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+                let share = ((*point - points[0]).dot(chord) / chord.length_squared().max(f64::MIN_POSITIVE))
+                    .clamp(0.0, 1.0);
                 point.distance(points[0] + chord * share)
             };
             let bulge = points.iter().map(off_chord).fold(0.0, f64::max);
-            let of_chord = course.clearance([place(points[0], begins), place(points[5], ends)], above + bulge);
+            let of_chord =
+                course.clearance([place(points[0], begins), place(points[5], ends)], above + bulge);
             above = above.min(of_chord + bulge);
             if of_chord - bulge >= enough(above) || bulge <= course.space.tolerances.rounding {
                 below = below.min((of_chord - bulge).max(kept));
@@ -67,9 +72,9 @@ pub(super) fn clearance<'a>(
 /// The control points of each half of a Bézier curve, by de Casteljau's rule.
 fn halves(mut points: [Vector; 6]) -> [[Vector; 6]; 2] {
     let mut first = points;
-    for round in 1..6 {
+    for (round, corner) in first.iter_mut().enumerate().skip(1) {
         (0..6 - round).for_each(|index| points[index] = points[index].midpoint(points[index + 1]));
-        first[round] = points[0];
+        *corner = points[0];
     }
     [first, points]
 }

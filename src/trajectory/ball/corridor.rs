@@ -8,8 +8,8 @@ use crate::space::{Clearing, HalfSpace};
 pub(super) struct Region {
     pub seed: [Position; 2],
     pub half_spaces: Vec<HalfSpace>,
-    /// The axes along which it has no width, so that the robot cannot move.
-    pub is_locked: [bool; 3],
+    /// Whether it is a vertical line.
+    pub is_upright: bool,
     /// The least distance that it keeps from the solid. `None` for a take-off or landing, which stands on that.
     pub kept: Option<f64>,
 }
@@ -23,18 +23,17 @@ impl Region {
         let axes = [ahead, across, ahead.cross(across)].into_iter().take(course.space.world.dimensions());
         let through = |normal: Vector| HalfSpace { normal, offset: normal.dot(from).min(normal.dot(to)) };
         let half_spaces = axes.flat_map(|axis| [axis, -axis]).map(through).collect();
-        Self { seed, half_spaces, is_locked: [true, true, false], kept: None }
+        Self { seed, half_spaces, is_upright: from.truncate() == to.truncate(), kept: None }
     }
 
     /// For a part of a leg, with sides at most `reach` from it. `None` if the seed touches the solid.
     pub fn around(course: &Course, leg: &Leg, seed: [Position; 2], reach: f64) -> Option<Self> {
         if leg.kind == Kind::Upright {
-            return Some(Self::along(course, seed));
+            return Some(Self { seed, ..Self::along(course, leg.ends) });
         }
         let (space, ends) = (course.space, seed.map(|end| course.vector(end)));
         let (world, tolerances, is_flown) = (&space.world, space.tolerances, space.world.is_flown());
         let mut clearing = Clearing::new(ends, reach, leg.berth, !is_flown, tolerances.rounding);
-        let is_level = is_flown && space.band.1 - space.band.0 <= tolerances.stepped() && ends[0].z == ends[1].z;
         if is_flown {
             let above = |offset: f64| HalfSpace { normal: Vector::Z, offset };
             clearing.confine(above(space.band.0), false);
@@ -51,15 +50,20 @@ impl Region {
             // the finished curve is checked.
             let normal = Vector::Z.reject_from(ends[1] - ends[0]).normalize_or(Vector::Z);
             let spare = (space.least_height(seed) - space.band.0.max(leg.berth.most)).max(0.0) / 2.0;
-            clearing.confine(HalfSpace { normal, offset: normal.dot(ends[0]).min(normal.dot(ends[1])) - spare }, false);
+            clearing.confine(
+                HalfSpace { normal, offset: normal.dot(ends[0]).min(normal.dot(ends[1])) - spare },
+                false,
+            );
         }
         space.free.fence(seed[0], &mut clearing);
         // The route itself may lack this much, and a seed with no room at all round it would leave nothing to optimise.
         let (kept, slack) = (clearing.kept(), tolerances.tie() / 4.0);
         let slack = slack.min(kept / 2.0);
-        let half_spaces = clearing.half_spaces().map(|own| HalfSpace { offset: own.offset - slack, ..own }).collect();
-        (kept > 0.0 && kept >= leg.berth.least.min(leg.berth.radius) - 2.0 * slack || leg.berth.most == 0.0 && kept == 0.0)
-            .then_some(Self { seed, half_spaces, is_locked: [false, false, is_level], kept: Some(kept - slack) })
+        let half_spaces =
+            clearing.half_spaces().map(|own| HalfSpace { offset: own.offset - slack, ..own }).collect();
+        (kept > 0.0 && kept >= leg.berth.least.min(leg.berth.radius) - 2.0 * slack
+            || leg.berth.most == 0.0 && kept == 0.0)
+            .then_some(Self { seed, half_spaces, is_upright: false, kept: Some(kept - slack) })
     }
 
     /// Lets an upright region go on up as far as the `next` one is safe, so that the robot can climb through its top.

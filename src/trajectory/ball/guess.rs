@@ -3,8 +3,8 @@
 //! The guess runs along the legs, a little under the limits, and slows down for corners. A long leg gets a piece to
 //! speed up in, one to cruise in, and one to slow down in.
 
-use super::legs::{Course, Leg};
 use super::chain::{Chain, Knot, Limits};
+use super::legs::{Course, Leg};
 use crate::geometry::vector::Vector;
 
 /// The guess uses these shares of the limits on speed and on acceleration.
@@ -71,7 +71,8 @@ fn runs(course: &Course, legs: &[Leg], velocity: Vector, limits: Limits) -> Vec<
         let (ahead, length) = (to - from).normalize_and_length();
         let top = CAUTION[0] * limits.speed.min(limits.climb / ahead.z.abs());
         // With a low limit on jerk, the full acceleration is never reached.
-        let reachable = (top * limits.smooth_jerk).sqrt().min(libm::cbrt(length * limits.smooth_jerk.powi(2)));
+        let reachable =
+            (top * limits.smooth_jerk).sqrt().min(libm::cbrt(length * limits.smooth_jerk.powi(2)));
         Run { from, ahead, length, top, accel: CAUTION[1] * limits.accel.min(reachable), speeds: [0.0; 2] }
     };
     let mut runs: Vec<_> = legs.iter().map(run).collect();
@@ -81,7 +82,8 @@ fn runs(course: &Course, legs: &[Leg], velocity: Vector, limits: Limits) -> Vec<
         let (before, after) = (&runs[next - 1], &runs[next]);
         let (top, accel) = (before.top.min(after.top), before.accel.min(after.accel));
         let room = before.length.min(after.length).min(top * top / accel);
-        let radius = ROUNDED * room * (before.ahead + after.ahead).length() / before.ahead.distance(after.ahead);
+        let radius =
+            ROUNDED * room * (before.ahead + after.ahead).length() / before.ahead.distance(after.ahead);
         let speed = top.min((accel * radius).sqrt()).min(reached(before, before.speeds[0]));
         runs[next].speeds[0] = speed;
     }
@@ -111,7 +113,13 @@ fn borders(runs: &[Run], leg: usize, berth: f64, limits: Limits, detail: Detail)
 }
 
 /// The parts of the legs, and a chain along them that begins with this velocity and acceleration, and ends at rest.
-pub(super) fn guess(course: &Course, legs: &[Leg], start: [Vector; 2], limits: Limits, detail: Detail) -> (Vec<Part>, Chain) {
+pub(super) fn guess(
+    course: &Course,
+    legs: &[Leg],
+    start: [Vector; 2],
+    limits: Limits,
+    detail: Detail,
+) -> (Vec<Part>, Chain) {
     let (runs, mut parts) = (runs(course, legs, start[0], limits), Vec::new());
     let knot = |at: Vector, velocity: Vector, is_fixed: [bool; 3]| Knot {
         motion: [at, velocity, Vector::ZERO],
@@ -134,30 +142,43 @@ pub(super) fn guess(course: &Course, legs: &[Leg], start: [Vector; 2], limits: L
                 // From rest it takes half as long again at a steady jerk as at a steady acceleration.
                 chain.durations.push(run.time_between(span) * if speeds.contains(&0.0) { 1.5 } else { 1.0 });
                 chain.knots.push(match next {
-                    _ if span[1] < length => knot(run.from + run.ahead * span[1], run.ahead * speeds[1], [false; 3]),
-                    Some(next) => {
-                        knot(next.from, run.ahead.midpoint(next.ahead) * speeds[1], [legs[leg].ends_at_stop, false, false])
+                    _ if span[1] < length => {
+                        knot(run.from + run.ahead * span[1], run.ahead * speeds[1], [false; 3])
                     }
+                    Some(next) => knot(
+                        next.from,
+                        run.ahead.midpoint(next.ahead) * speeds[1],
+                        [legs[leg].ends_at_stop, false, false],
+                    ),
                     None => knot(course.vector(legs[leg].ends[1]), Vector::ZERO, [true; 3]),
                 });
             }
-            let ends = [chain.knots.len() - cuts.len(), chain.knots.len() - 1].map(|knot| chain.knots[knot].motion[0]);
+            let ends = [chain.knots.len() - cuts.len(), chain.knots.len() - 1]
+                .map(|knot| chain.knots[knot].motion[0]);
             parts.push(Part { leg, ends, pieces: cuts.len() - 1 });
         }
-    }
-    if !chain.is_from_rest() {
-        // The first piece is too short to change the velocity. The second takes the time to bring it round.
-        let ([from, velocity, _], time) = (chain.knots[0].motion, chain.durations[0]);
-        let time = time.min(2.0 * limits.accel / limits.smooth_jerk);
-        chain.durations[1] += velocity.distance(chain.knots[1].motion[1]) / limits.accel;
-        (chain.durations[0], chain.knots[1].motion) = (time, [from + velocity * time, velocity, Vector::ZERO]);
     }
     for middle in 1..chain.durations.len() {
         let [before, here, after] = [middle - 1, middle, middle + 1].map(|knot| chain.knots[knot].motion[1]);
         let [earlier, later] = [middle - 1, middle].map(|piece| chain.durations[piece]);
-        let accel = ((here - before) * (later / earlier) + (after - here) * (earlier / later)) / (earlier + later);
+        let accel =
+            ((here - before) * (later / earlier) + (after - here) * (earlier / later)) / (earlier + later);
         // Beside a long piece, a small acceleration would already change the speed by too much.
         chain.knots[middle].motion[2] = accel.clamp_length_max(here.length() / earlier.max(later));
+    }
+    if !chain.is_from_rest() {
+        // The first piece is too short to change the velocity much, or to take it over its limit. The second has the
+        // time to bring it round.
+        let ([from, velocity, accel], mut time) = (chain.knots[0].motion, chain.durations[0]);
+        time = time.min(2.0 * limits.accel / limits.smooth_jerk);
+        let is_too_fast = |own: Vector| own.length() > limits.speed || own.z.abs() > limits.climb;
+        (0..12).for_each(|_| time *= if is_too_fast(velocity + accel * (time / 3.0)) { 0.5 } else { 1.0 });
+        chain.durations[1] +=
+            velocity.distance(chain.knots[1].motion[1]) / limits.accel + (chain.durations[0] - time);
+        let eased = accel - accel.clamp_length_max(limits.smooth_jerk * time / 2.0);
+        let at = from + velocity * time + (2.0 * accel + eased) * (time * time / 6.0);
+        (chain.durations[0], chain.knots[1].motion) =
+            (time, [at, velocity + accel.midpoint(eased) * time, eased]);
     }
     (parts, chain)
 }

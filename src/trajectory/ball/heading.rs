@@ -12,19 +12,21 @@ const UPRIGHT: f64 = 0.1;
 /// A cubic whose slopes at its ends are between 0 and its mean slope is nowhere steeper than this many times that.
 const PEAK: f64 = 1.5;
 
-/// Gives the pieces a heading that never turns faster than `rate`.
-pub(super) fn turn_along(pieces: &mut [Piece], rate: f64) {
+/// Gives the pieces a heading that begins as `first`, if that is given, and never turns faster than `rate`.
+pub(super) fn turn_along(pieces: &mut [Piece], first: Option<f64>, rate: f64) {
     let of_travel = |travel: Vector| {
         let level = Position::of(travel).ground();
         (level.length() > UPRIGHT * travel.z.abs()).then(|| bearing(level))
     };
     // At rest it is the way that the piece goes.
     let at = |piece: &Piece, since: f64| {
-        let (chord, velocity) = (piece.motion(piece.duration)[0] - piece.motion(0.0)[0], piece.motion(since)[1]);
+        let (chord, velocity) =
+            (piece.motion(piece.duration)[0] - piece.motion(0.0)[0], piece.motion(since)[1]);
         of_travel(if velocity.length() * piece.duration > 1e-6 * chord.length() { velocity } else { chord })
     };
     let wanted: Vec<_> = pieces.iter().map(|piece| at(piece, piece.duration)).collect();
-    let mut yaws = vec![at(&pieces[0], 0.0).or(wanted.iter().find_map(|&own| own)).unwrap_or_default()];
+    let mut yaws =
+        vec![first.or(at(&pieces[0], 0.0)).or(wanted.iter().find_map(|&own| own)).unwrap_or_default()];
     let mut slopes = Vec::with_capacity(pieces.len());
     for (index, (piece, wanted)) in pieces.iter().zip(wanted).enumerate() {
         let most = rate * piece.duration / PEAK;
@@ -33,12 +35,16 @@ pub(super) fn turn_along(pieces: &mut [Piece], rate: f64) {
         slopes.push(if turn == 0.0 { 0.0 } else { turn / piece.duration });
     }
     let rate_at = |knot: usize| match (slopes.get(knot.wrapping_sub(1)), slopes.get(knot)) {
-        (Some(&before), Some(&after)) if before * after > 0.0 => before.abs().min(after.abs()).copysign(after),
+        (Some(&before), Some(&after)) if before * after > 0.0 => {
+            before.abs().min(after.abs()).copysign(after)
+        }
         _ => 0.0,
     };
     for (index, piece) in pieces.iter_mut().enumerate() {
-        let (first, last, mean, time) = (rate_at(index), rate_at(index + 1), slopes[index], piece.duration.max(1e-100));
-        let [second, third] = [(3.0 * mean - 2.0 * first - last) / time, (first + last - 2.0 * mean) / (time * time)];
+        let (first, last, mean, time) =
+            (rate_at(index), rate_at(index + 1), slopes[index], piece.duration.max(1e-100));
+        let [second, third] =
+            [(3.0 * mean - 2.0 * first - last) / time, (first + last - 2.0 * mean) / (time * time)];
         piece.coefficients[3] = [yaws[index], first, second, third, 0.0, 0.0];
     }
 }

@@ -54,7 +54,11 @@ impl Course<'_> {
     /// The inverse of that, for a point that is in sight of `from`.
     pub(super) fn position(&self, from: Position, point: Vector) -> Position {
         let to = Position::of(point);
-        if self.space.world.ground_robot.is_none() { to } else { *self.space.free.laid(vec![from, to]).last().unwrap_or(&to) }
+        if self.space.world.ground_robot.is_none() {
+            to
+        } else {
+            *self.space.free.laid(vec![from, to]).last().unwrap_or(&to)
+        }
     }
 
     /// The distance from a move to the solid and the ground, up to `enough`.
@@ -65,9 +69,16 @@ impl Course<'_> {
 
     pub(super) fn leg(&self, ends: [Position; 2], kind: Kind) -> Leg {
         let (radius, wanted) = (self.settings.radius, self.settings.clearance());
-        let (berth, room) = (Berth { radius, least: 0.0, most: radius.midpoint(wanted) }, self.clearance(ends, wanted));
+        let (berth, room) =
+            (Berth { radius, least: 0.0, most: radius.midpoint(wanted) }, self.clearance(ends, wanted));
         let least = berth.from(room);
-        Leg { ends, berth: Berth { least, ..berth }, needs: least + SPARE * (room - least), kind, ends_at_stop: false }
+        Leg {
+            ends,
+            berth: Berth { least, ..berth },
+            needs: least + SPARE * (room - least),
+            kind,
+            ends_at_stop: false,
+        }
     }
 
     pub(super) fn legs(&self) -> Vec<Leg> {
@@ -102,7 +113,9 @@ impl Course<'_> {
                 fewer.push(first);
                 fewer.push(second);
                 rest = &rest[3..];
-            } else if let Some(whole) = rest.first_chunk().and_then(|two| self.cut_inside(two, [before, after])) {
+            } else if let Some(whole) =
+                rest.first_chunk().and_then(|two| self.cut_inside(two, [before, after]))
+            {
                 fewer.push(whole);
                 rest = &rest[2..];
             } else {
@@ -124,7 +137,8 @@ impl Course<'_> {
         let is_in_band = !space.world.is_flown() || {
             let heights = replaced.iter().map(|leg| space.least_height(leg.ends) + space.world.ground);
             let floor = heights.fold(space.band.0, f64::min) - space.tolerances.rounding;
-            space.least_height(ends) + space.world.ground >= floor && ends.iter().all(|end| end.z <= space.band.1)
+            space.least_height(ends) + space.world.ground >= floor
+                && ends.iter().all(|end| end.z <= space.band.1)
         };
         let is_free = is_in_band && ends.iter().all(|end| space.world.bounds.contains(end.ground()));
         (is_free && ends[0] != ends[1] && self.clearance(ends, least) >= least).then_some(Leg {
@@ -161,7 +175,8 @@ impl Course<'_> {
         let [onward, leaving] = [first, last].map(|leg| self.step(leg).normalize());
         let normal = onward.cross(leaving);
         // How far each must go on to be nearest to the other. In space they pass each other a little apart.
-        let [ahead, behind] = [gap.cross(leaving), onward.cross(gap)].map(|area| area.dot(normal) / normal.length_squared());
+        let [ahead, behind] =
+            [gap.cross(leaving), onward.cross(gap)].map(|area| area.dot(normal) / normal.length_squared());
         let is_one_turn = ahead > 0.0 && behind > 0.0 && onward.dot(leaving) >= libm::cos(SHARPEST);
         let [from, to] = middle.ends.map(|end| self.vector(end));
         let apex = (from + onward * ahead).midpoint(to - leaving * behind);

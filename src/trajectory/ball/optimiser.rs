@@ -3,14 +3,14 @@
 //! The unknowns are the position, velocity and acceleration at each knot, and the logarithm of each duration. The
 //! constraints are on Bézier control points: those of the position lie in the piece's region, and those of its
 //! derivatives in balls. With the durations held, that is a convex problem. Here they move too. Their second derivatives
-//! are left out, and a duration is damped for as long as steps miss their aim.
+//! are left out of each step, so a duration is damped for as long as steps miss their aim.
 //!
 //! The iterates need not be feasible. The answer is the quickest one that is, or that becomes so when slowed as a whole.
 
 use std::ops::Range;
 
 use super::chain::{CONTROL_POINTS, Chain, ControlPoint, Limits};
-use super::sweep::{Factor, Step, System};
+use super::sweep::{Factor, Forces, Step, System};
 use crate::geometry::vector::Vector;
 use crate::space::HalfSpace;
 
@@ -69,6 +69,8 @@ impl Constraint {
 struct Block {
     points: [ControlPoint; 15],
     constraints: [Range<usize>; 15],
+    /// Where the step was meant to take each.
+    aims: [Vector; 15],
     factor: Factor,
     step: Step,
     /// In seconds. A piece that is much shorter than its fellows is damped as if it were this long.
@@ -115,9 +117,10 @@ pub(super) fn optimised(guess: Chain, regions: &[&[HalfSpace]], limits: Limits) 
         if is_ending && is_settled && slowing.is_some_and(|factor| factor <= 1.0 + 2.0 * INSIDE) {
             break;
         }
-        solver.least_damping = (solver.least_damping * if is_ending { 2.0 } else { 0.5 }).clamp(DAMPING[0], DAMPING[1]);
+        solver.least_damping =
+            (solver.least_damping * if is_ending { 2.0 } else { 0.5 }).clamp(DAMPING[0], DAMPING[1]);
         let wanted = complementarity * (1.0 - primal.min(dual)).powi(2).max(FALL[0]);
-        solver.barrier = wanted.max((FALL[1] * violation).min(solver.barrier)).max(BARRIER[1]).min(BARRIER[0]);
+        solver.barrier = wanted.max((FALL[1] * violation).min(solver.barrier)).clamp(BARRIER[1], BARRIER[0]);
         worst = progress.worst;
     }
     best.map(|best| best.1).ok_or(worst)
@@ -127,21 +130,35 @@ impl Solver {
     fn new(chain: Chain, regions: &[&[HalfSpace]], limits: Limits) -> Self {
         let (mut blocks, mut constraints) = (vec![Block::default(); regions.len()], Vec::new());
         constraints.reserve(regions.iter().map(|region| 6 * region.len() + 15).sum());
-        let climbs = [Vector::Z, -Vector::Z].map(|normal| HalfSpace { normal, offset: (INSIDE - 1.0) * limits.climb });
-        let climbs = &climbs[..if limits.climb < limits.speed { 2 } else { 0 }];
         let balls = [(limits.speed, 1.0), (limits.accel, 2.0), (limits.smooth_jerk, 6.0)];
         // Speed counts for all of a long piece, but where it is and how it accelerates count only near its ends.
         let usual = (chain.duration() / regions.len() as f64).min(limits.speed / limits.accel);
         for (piece, (block, &region)) in blocks.iter_mut().zip(regions).enumerate() {
             let (time, turning) = (chain.durations[piece], chain.durations[piece].min(usual));
-            (block.points, block.weight, block.damping) = (chain.control_points(piece), turning.max(0.3 * usual), DAMPING[0]);
+            (block.points, block.weight, block.damping) =
+                (chain.control_points(piece), turning.max(0.3 * usual), DAMPING[0]);
+            // A robot may begin right at a limit, and takes a moment to come back from it.
+            let inside = if piece < 2 && !chain.is_from_rest() { 0.0 } else { INSIDE };
+            let climbs = [Vector::Z, -Vector::Z]
+                .map(|normal| HalfSpace { normal, offset: (inside - 1.0) * limits.climb });
+            let climbs = &climbs[..if limits.climb < limits.speed { 2 } else { 0 }];
             let reach = limits.accel * turning * turning;
             let length = block.points[0].at.distance(block.points[5].at).max(0.3 * reach).min(reach);
-            for ((point, range), (order, _)) in block.points.iter().zip(&mut block.constraints).zip(CONTROL_POINTS) {
+            for ((point, range), (order, _)) in
+                block.points.iter().zip(&mut block.constraints).zip(CONTROL_POINTS)
+            {
                 let (freedom, first) = (chain.freedom(piece, point), constraints.len());
                 let weight = if order == 1 { time } else { turning };
                 let mut add = |within: HalfSpace, ball: Option<f64>, least_slack: f64| {
-                    let mut new = Constraint { within, ball, weight, value: 0.0, slack: 0.0, dual: 0.0, step: [0.0; 2] };
+                    let mut new = Constraint {
+                        within,
+                        ball,
+                        weight,
+                        value: 0.0,
+                        slack: 0.0,
+                        dual: 0.0,
+                        step: [0.0; 2],
+                    };
                     new.measure(point.at);
                     new.slack = new.value.max(least_slack);
                     constraints.push(Constraint { dual: BARRIER[0] * weight / new.slack, ..new });
@@ -155,8 +172,10 @@ impl Solver {
                 for &within in half_spaces.iter().filter(|own| own.normal * freedom != Vector::ZERO) {
                     add(within, None, least_slack);
                 }
-                if let Some((limit, power)) = balls.get(order.wrapping_sub(1)).filter(|_| freedom != Vector::ZERO) {
-                    add(HalfSpace::default(), Some(limit * (1.0 - power * INSIDE)), FIRST_SLACK[0]);
+                if let Some((limit, power)) =
+                    balls.get(order.wrapping_sub(1)).filter(|_| freedom != Vector::ZERO)
+                {
+                    add(HalfSpace::default(), Some(limit * (1.0 - power * inside)), FIRST_SLACK[0]);
                 }
                 *range = first..constraints.len();
             }
@@ -166,24 +185,29 @@ impl Solver {
 
     /// Builds and factors the Newton system, from the first piece to the last.
     fn factor(&mut self) {
-        let mut system = System::default();
-        for ((block, &time), knot) in self.blocks.iter_mut().zip(&self.chain.durations).zip(&self.chain.knots) {
+        let (mut system, mut forces) = (System::default(), Forces::default());
+        for ((block, &time), knot) in self.blocks.iter_mut().zip(&self.chain.durations).zip(&self.chain.knots)
+        {
+            system.add_to_time(time + block.damping * time.max(block.weight));
             // A barrier on the duration itself keeps a piece that is not needed from shrinking to nothing.
-            system.add_to_time(time + block.damping * time.max(block.weight), 3.0 * self.barrier * block.weight - time);
-            for (point, range) in block.points.iter().zip(&block.constraints).filter(|(_, range)| !range.is_empty()) {
+            forces.add_to_time(3.0 * self.barrier * block.weight - time);
+            for (point, range) in block.points.iter().zip(&block.constraints) {
                 let (mut stiffness, mut force) = ([Vector::ZERO; 3], Vector::ZERO);
                 for own in &self.constraints[range.clone()] {
                     let (normal, inverse) = (own.within.normal, own.slack.recip());
                     let scaled = normal * (own.dual * inverse);
-                    force += normal * (self.barrier * own.weight * inverse) - scaled * (own.value - own.slack);
+                    force +=
+                        normal * (self.barrier * own.weight * inverse) - scaled * (own.value - own.slack);
                     (0..3).for_each(|axis| stiffness[axis] += scaled * normal[axis]);
                     if let Some(radius) = own.ball {
                         (0..3).for_each(|axis| stiffness[axis][axis] += own.dual / (radius * radius));
                     }
                 }
-                system.add(point, stiffness, force);
+                system.add(point, stiffness);
+                forces.add(point, force);
             }
             system.eliminate(knot, &mut block.factor);
+            block.factor.reduce(&mut forces);
         }
     }
 
@@ -198,8 +222,10 @@ impl Solver {
             for (point, range) in block.points.iter().zip(&block.constraints) {
                 let moved = step.of_point(point);
                 for own in &mut self.constraints[range.clone()] {
-                    let (of_slack, inverse) = (own.within.normal.dot(moved) + own.value - own.slack, own.slack.recip());
-                    own.step = [of_slack, (self.barrier * own.weight - own.dual * of_slack) * inverse - own.dual];
+                    let (of_slack, inverse) =
+                        (own.within.normal.dot(moved) + own.value - own.slack, own.slack.recip());
+                    own.step =
+                        [of_slack, (self.barrier * own.weight - own.dual * of_slack) * inverse - own.dual];
                     for (side, now) in [own.slack, own.dual].into_iter().enumerate() {
                         if -own.step[side] > steepest[side] * now {
                             steepest[side] = -own.step[side] / now;
@@ -211,20 +237,30 @@ impl Solver {
         Some(steepest.map(|rate| TO_BOUNDARY / rate)).filter(|shares| shares[0] > 1e-8)
     }
 
+    fn step_by(&mut self, share: f64) {
+        for ((knot, time), block) in
+            self.chain.knots.iter_mut().zip(&mut self.chain.durations).zip(&self.blocks)
+        {
+            (0..3).for_each(|order| knot.motion[order] += block.step.of_vector(order) * share);
+            *time *= libm::exp((share * block.step.of_time()).clamp(-TRUSTED, TRUSTED));
+        }
+    }
+
     /// Takes those shares of the step.
     fn advance(&mut self, primal: f64, dual: f64) -> Progress {
-        for ((knot, time), block) in self.chain.knots.iter_mut().zip(&mut self.chain.durations).zip(&self.blocks) {
-            (0..3).for_each(|order| knot.motion[order] += block.step.of_vector(order) * primal);
-            *time *= libm::exp(primal * block.step.of_time());
+        for block in &mut self.blocks {
+            block.aims = block.points.each_ref().map(|point| point.at + block.step.of_point(point) * primal);
         }
+        self.step_by(primal);
         let (mut progress, mut weights) = (Progress::default(), 0.0);
         for (piece, block) in self.blocks.iter_mut().enumerate() {
-            let (before, mut missed) = (std::mem::replace(&mut block.points, self.chain.control_points(piece)), 0.0_f64);
-            for ((point, before), range) in block.points.iter().zip(&before).zip(&block.constraints) {
+            block.points = self.chain.control_points(piece);
+            let mut missed = 0.0_f64;
+            for ((point, aim), range) in block.points.iter().zip(&block.aims).zip(&block.constraints) {
                 for own in &mut self.constraints[range.clone()] {
                     if let Some(radius) = own.ball {
-                        let miss = point.at.distance(before.at + block.step.of_point(before) * primal) / radius;
-                        missed = missed.max(miss / (MISS * self.barrier + 0.5 * own.slack));
+                        missed = missed
+                            .max(point.at.distance(*aim) / radius / (MISS * self.barrier + 0.5 * own.slack));
                     }
                     own.measure(point.at);
                     (own.slack, own.dual) = (own.slack + primal * own.step[0], own.dual + dual * own.step[1]);
@@ -244,8 +280,11 @@ impl Solver {
     fn slowing(&self, limits: Limits) -> Option<f64> {
         let (mut squares, mut climb) = ([0.0_f64; 4], 0.0_f64);
         for block in &self.blocks {
-            for ((point, range), (order, _)) in block.points.iter().zip(&block.constraints).zip(CONTROL_POINTS) {
-                (order > 0 || self.constraints[range.clone()].iter().all(|own| own.value >= 0.0)).then_some(())?;
+            for ((point, range), (order, _)) in
+                block.points.iter().zip(&block.constraints).zip(CONTROL_POINTS)
+            {
+                (order > 0 || self.constraints[range.clone()].iter().all(|own| own.value >= 0.0))
+                    .then_some(())?;
                 squares[order] = squares[order].max(point.at.length_squared());
                 climb = if order == 1 { climb.max(point.at.z.abs()) } else { climb };
             }

@@ -26,7 +26,12 @@ pub(super) struct Shaper<'a> {
 
 impl Shaper<'_> {
     /// Along some legs to rest. `None` if the robot begins too fast for that.
-    pub fn sections(&self, legs: &[Leg], start: [Vector; 2], halts: &mut Vec<Position>) -> Option<Vec<Section>> {
+    pub fn sections(
+        &self,
+        legs: &[Leg],
+        start: [Vector; 2],
+        halts: &mut Vec<Position>,
+    ) -> Option<Vec<Section>> {
         let (mut sections, mut pending, mut start) = (Vec::new(), vec![legs], start);
         while let Some(legs) = pending.pop() {
             let shaped = match legs {
@@ -53,15 +58,19 @@ impl Shaper<'_> {
 
     /// How far a region reaches from a seed of this length: room for the widest turn that can pay.
     fn reach(&self, length: f64, berth: Berth) -> f64 {
-        let turning = self.limits.speed * (self.limits.speed / self.limits.accel).max((self.limits.speed / self.limits.smooth_jerk).sqrt());
+        let turning = self.limits.speed
+            * (self.limits.speed / self.limits.accel)
+                .max((self.limits.speed / self.limits.smooth_jerk).sqrt());
         (turning / 2.0).min(self.course.space.world.bounds.diagonal()).max(0.02 * length) + berth.most
     }
 
     fn straight(&self, leg: &Leg) -> Section {
         let ([from, to], limits) = (leg.ends.map(|end| self.course.vector(end)), self.limits);
         let (ahead, length) = (to - from).normalize_and_length();
-        let speed = limits.speed.min(limits.climb / ahead.z.abs());
-        let phases = LineLimits { speed, accel: limits.accel, jerk: limits.smooth_jerk }.run(length, 0.0);
+        // A little is spared, or no other trajectory could take over while this one eases into its full speed.
+        let (speed, jerk) =
+            (limits.speed.min(limits.climb / ahead.z.abs()), limits.smooth_jerk.min(0.95 * limits.jerk));
+        let phases = LineLimits { speed: 0.999 * speed, accel: limits.accel, jerk }.run(length, 0.0);
         let pieces = phases.into_iter().flatten().map(|phase| {
             let [distance, speed, accel] = phase.from;
             let along = [distance, speed, accel / 2.0, phase.jerk / 6.0, 0.0, 0.0];
@@ -70,7 +79,10 @@ impl Shaper<'_> {
             Piece::new(phase.duration, axes)
         });
         let region = Region::around(self.course, leg, leg.ends, self.reach(length, leg.berth));
-        Section { region: region.unwrap_or_else(|| Region::along(self.course, leg.ends)), pieces: pieces.collect() }
+        Section {
+            region: region.unwrap_or_else(|| Region::along(self.course, leg.ends)),
+            pieces: pieces.collect(),
+        }
     }
 
     /// One smooth curve along the legs. The error is a leg that stands in the way of that.
@@ -110,13 +122,17 @@ impl Shaper<'_> {
         let (space, last) = (self.course.space, regions.len());
         for (piece, region) in regions.iter().enumerate() {
             for knot in &mut chain.knots[piece.max(1)..(piece + 2).min(last)] {
-                for axis in (0..3).filter(|&axis| region.is_locked[axis] || axis == 2 && !space.world.is_flown()) {
+                for axis in
+                    (0..3).filter(|&axis| if axis == 2 { !space.world.is_flown() } else { region.is_upright })
+                {
                     (0..3).for_each(|order| knot.is_fixed[order][axis] = true);
                     (knot.motion[1][axis], knot.motion[2][axis]) = (0.0, 0.0);
                 }
                 // At a stop on the floor or the ceiling of the band, any climb would leave it before or after.
                 let at = knot.motion[0];
-                let is_touched = |own: &HalfSpace| own.normal.z.abs() == 1.0 && own.depth(at) <= space.tolerances.stepped();
+                let is_touched = |own: &HalfSpace| {
+                    own.normal.z.abs() == 1.0 && own.depth(at) <= space.tolerances.stepped()
+                };
                 if knot.is_fixed[0][2] && region.half_spaces.iter().any(is_touched) {
                     (knot.is_fixed[1][2], knot.motion[1].z) = (true, 0.0);
                 }
@@ -125,11 +141,14 @@ impl Shaper<'_> {
     }
 
     fn within(&self, regions: Vec<Region>, parts: &[Part], mut chain: Chain) -> Result<Vec<Section>, usize> {
-        let of_each = parts.iter().zip(&regions).flat_map(|(part, region)| std::iter::repeat_n((part.leg, region), part.pieces));
+        let of_each = parts
+            .iter()
+            .zip(&regions)
+            .flat_map(|(part, region)| std::iter::repeat_n((part.leg, region), part.pieces));
         let (leg_of, region_of): (Vec<_>, Vec<_>) = of_each.unzip();
-        // A start that moves along a locked axis leaves its region at once.
-        let drifts = |axis: usize| regions[0].is_locked[axis] && chain.knots[0].motion[1..].iter().any(|own| own[axis] != 0.0);
-        if (0..3).any(drifts) {
+        // A start that moves sideways leaves a take-off at once.
+        if regions[0].is_upright && chain.knots[0].motion[1..].iter().any(|own| own.x != 0.0 || own.y != 0.0)
+        {
             return Err(0);
         }
         self.lock(&mut chain, &region_of);
@@ -138,16 +157,21 @@ impl Shaper<'_> {
         let mut pieces: Vec<_> = chain.pieces().collect();
         if chain.is_from_rest() {
             // This brings it just up to its tightest limit, from either side.
-            let factor = pieces.iter().map(|piece| check::slowing_needed(piece, self.limits)).fold(0.0, f64::max);
+            let factor =
+                pieces.iter().map(|piece| check::slowing_needed(piece, self.limits)).fold(0.0, f64::max);
             pieces.iter_mut().for_each(|piece| *piece = piece.slowed(factor * (1.0 + 1e-6)));
         }
         let rounding = self.course.space.tolerances.rounding;
-        let is_unproven = |&piece: &usize| !check::is_proven(&pieces[piece], region_of[piece], self.limits, rounding);
+        let is_unproven =
+            |&piece: &usize| !check::is_proven(&pieces[piece], region_of[piece], self.limits, rounding);
         if let Some(piece) = (0..pieces.len()).find(is_unproven) {
             return Err(leg_of[piece]);
         }
         let mut pieces = pieces.into_iter();
-        let section = |(region, part): (Region, &Part)| Section { region, pieces: pieces.by_ref().take(part.pieces).collect() };
+        let section = |(region, part): (Region, &Part)| Section {
+            region,
+            pieces: pieces.by_ref().take(part.pieces).collect(),
+        };
         Ok(regions.into_iter().zip(parts).map(section).collect())
     }
 
@@ -158,13 +182,20 @@ impl Shaper<'_> {
             return true;
         }
         let chords = |section: &Section| -> Vec<_> {
-            let at = |piece: &Piece, chord: u32| piece.motion(piece.duration * f64::from(chord) / f64::from(CHORDS))[0];
-            section.pieces.iter().flat_map(|piece| (0..=CHORDS).map(move |chord| Position::of(at(piece, chord)))).collect()
+            let at = |piece: &Piece, chord: u32| {
+                piece.motion(piece.duration * f64::from(chord) / f64::from(CHORDS))[0]
+            };
+            section
+                .pieces
+                .iter()
+                .flat_map(|piece| (0..=CHORDS).map(move |chord| Position::of(at(piece, chord))))
+                .collect()
         };
         let wanted = space.band.0.max(legs[0].berth.most);
         let is_high = |section: &Section| {
             let least = space.least_height(section.region.seed).min(wanted) - space.tolerances.stepped();
-            section.region.kept.is_none() || chords(section).array_windows().all(|&along| space.least_height(along) >= least)
+            section.region.kept.is_none()
+                || chords(section).array_windows().all(|&along| space.least_height(along) >= least)
         };
         let is_open = || {
             let points: Vec<_> = sections.iter().flat_map(chords).collect();

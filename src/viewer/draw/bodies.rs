@@ -8,11 +8,11 @@ use super::sketch::{LineStyle, tint};
 use super::{Canvas, Pass};
 use crate::geometry::Position;
 use crate::geometry::vector::Vector;
+use crate::scene::surface::halves;
 use crate::scene::view::Layer;
 use crate::viewer::camera::{Lens, LocalSpace, Ray};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::{End, height_range};
-use crate::scene::surface::{halves};
 use crate::viewer::model::runs::focused_path::{FocusedPath, Measured};
 use crate::viewer::model::scenery::bodies::{Bodies, Faded, Group, voxel_section};
 use crate::viewer::model::scenery::surface::face_normal;
@@ -109,7 +109,10 @@ pub(super) fn fade(
     mut faded: ResMut<Faded>,
     mut seen_from: Local<Option<Lens>>,
 ) {
-    let Some((bodies, lens)) = bodies.zip(framing.lens).filter(|_| see_through.0) else {
+    let Some((bodies, lens)) =
+        bodies.zip(framing.lens).filter(|(_, lens)| see_through.0 && !lens.is_on_board())
+    else {
+        *seen_from = None;
         faded.set_if_neq(Faded::default());
         return;
     };

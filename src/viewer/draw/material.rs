@@ -43,6 +43,7 @@ pub(super) enum Pass {
     MidAirGates,
     CrossedGates,
     Search,
+    Corridor,
     /// The paths again, faintly, through whatever hides them.
     HiddenPaths,
     Paths,
@@ -51,7 +52,7 @@ pub(super) enum Pass {
 }
 
 impl Pass {
-    pub const ALL: [Self; 18] = [
+    pub const ALL: [Self; 19] = [
         Self::Ground,
         Self::Border,
         Self::Solids,
@@ -67,6 +68,7 @@ impl Pass {
         Self::MidAirGates,
         Self::CrossedGates,
         Self::Search,
+        Self::Corridor,
         Self::HiddenPaths,
         Self::Paths,
         Self::SelectedCell,
@@ -135,8 +137,10 @@ impl From<&LineMaterial> for Drawing {
         let has_parts = matches!(material.pass, Pass::Bodies | Pass::FadedBodies);
         let is_opaque = matches!(material.pass, Pass::Ground | Pass::Solids | Pass::Bodies);
         let is_cut = has_parts || matches!(material.pass, Pass::Outlines | Pass::Floors | Pass::Reach);
-        let leans =
-            matches!(material.pass, Pass::Floors | Pass::Reach | Pass::PathCells | Pass::Swept | Pass::Paths);
+        let leans = matches!(
+            material.pass,
+            Pass::Floors | Pass::Reach | Pass::PathCells | Pass::Swept | Pass::Corridor | Pass::Paths
+        );
         Self { depth, is_opaque, has_parts, is_cut, leans }
     }
 }

@@ -8,6 +8,7 @@ mod material;
 mod paths;
 mod search;
 mod sketch;
+mod trajectory;
 mod vehicle;
 mod world;
 
@@ -19,6 +20,7 @@ use self::material::{LineMaterial, Pass};
 use self::sketch::Sketch;
 use super::app::WarmUp;
 use super::camera::LocalSpace;
+use super::model::action::Ride;
 use super::model::document::Document;
 use super::model::document::placement::has_bodies;
 use super::model::frame::Step;
@@ -69,10 +71,12 @@ pub(super) fn plugin(app: &mut App) {
         cells::draw_selected.run_if(has_look_changed().or_eager(resource_changed::<Selection>)),
         search::draw,
         vehicle::draw_reach.run_if(has_look_changed().or_eager(resource_changed::<Reach>)),
+        trajectory::draw_corridor.run_if(has_look_changed().or_eager(has_path_changed)),
         paths::draw.run_if(
             has_look_changed()
                 .or_eager(has_path_changed)
                 .or_eager(have_options_changed)
+                .or_eager(resource_changed::<Ride>)
                 .or_eager(resource_changed::<Slice>),
         ),
     );
@@ -233,6 +237,7 @@ fn hide_layers(
             Pass::MidAirGates => Layer::MidAirGates,
             Pass::Search => Layer::Search,
             Pass::Reach => Layer::Reach,
+            Pass::Corridor => Layer::Corridor,
             Pass::Swept | Pass::CrossedGates | Pass::HiddenPaths | Pass::Paths => Layer::Paths,
         };
         let is_shown =

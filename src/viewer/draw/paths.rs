@@ -4,10 +4,11 @@ use bevy::prelude::*;
 
 use super::gates::GateArtist;
 use super::sketch::{LineStyle, Sketch, tint};
-use super::{Canvas, Pass, vehicle};
+use super::{Canvas, Pass, trajectory, vehicle};
 use crate::geometry::{Point, Position};
 use crate::path::Path;
 use crate::scene::view::Layer;
+use crate::viewer::model::action::Ride;
 use crate::viewer::model::document::Document;
 use crate::viewer::model::runs::focused_path::{FocusedPath, Measured, Remark};
 use crate::viewer::model::runs::options::DistinctOptions;
@@ -27,7 +28,7 @@ const PROBES: u8 = 24;
 pub(super) fn draw(
     (scenery, document): (Option<Res<Scenery>>, Res<Document>),
     (runs, routes, distinct): (Runs, Routes, Res<DistinctOptions>),
-    (focus, focused): (Res<Focus>, Res<FocusedPath>),
+    (focus, focused, ride): (Res<Focus>, Res<FocusedPath>, Res<Ride>),
     (theme, layers, viewpoint, slice): (Res<Theme>, Res<Layers>, Res<Viewpoint>, Res<Slice>),
     mut canvas: Canvas,
 ) {
@@ -56,9 +57,15 @@ pub(super) fn draw(
     if let Some((route, path)) = routes.current().and_then(|route| Some((route, route.path.as_ref()?))) {
         let colour = tint(palette.of(Focus::Route), 0.2 * palette.veil.sqrt());
         let mut swept = canvas.sketch();
-        match route.driving {
-            Some(_) => vehicle::body(route, palette, [&mut swept, &mut sketch]),
-            None => ribbon(&path.points, route.settings.radius, colour, &mut sketch),
+        match (&route.driving, &route.trajectory) {
+            (Some(_), _) => vehicle::body(route, palette, [&mut swept, &mut sketch]),
+            // From on board, the band would fill half the view.
+            (_, Some(_)) if *ride == Ride::OnBoard && *focus == Focus::Route => {}
+            (_, Some(own)) => {
+                let points: Vec<_> = own.drawn_states().map(|state| state.position).collect();
+                ribbon(&points, route.settings.radius, colour, &mut sketch);
+            }
+            _ => ribbon(&path.points, route.settings.radius, colour, &mut sketch),
         }
         canvas.put(swept, &[Pass::Swept]);
     }
@@ -77,14 +84,19 @@ pub(super) fn draw(
         if row != Focus::Route {
             sketch.polyline(points, LineStyle::new(palette.backdrop, 0.8, width + 2.0).shifted(LANE * lane));
         }
-        sketch.polyline(points, LineStyle::new(colour, 1.0, width).shifted(LANE * lane));
-        if let Some(route) = routes.current().filter(|_| row == Focus::Route) {
-            vehicle::reversing(
-                route,
-                LineStyle::new(palette.reverse, 1.0, width + 0.6).shifted(LANE * lane),
-                &mut sketch,
-            );
-        }
+        let route = routes.current().filter(|_| row == Focus::Route);
+        let reverse = match route.and_then(|route| route.trajectory.as_ref()).filter(|_| row == *focus) {
+            Some(timed) => {
+                sketch.polyline(points, LineStyle::new(colour, 0.8, 1.2).dashed(6.0));
+                trajectory::line(timed, palette, 3.8, &mut sketch);
+                LineStyle::new(palette.reverse, 1.0, 2.0).shifted(LANE)
+            }
+            None => {
+                sketch.polyline(points, LineStyle::new(colour, 1.0, width).shifted(LANE * lane));
+                LineStyle::new(palette.reverse, 1.0, width + 0.6).shifted(LANE * lane)
+            }
+        };
+        route.into_iter().for_each(|route| vehicle::reversing(route, reverse, &mut sketch));
     }
     canvas.put(sketch, &[Pass::HiddenPaths, Pass::Paths]);
 }

@@ -24,12 +24,14 @@ pub(in crate::viewer) enum Action {
     FocusNext,
     LookFrom(Projection),
     FrameAll,
+    /// Or if the camera does that already, stop it.
+    Ride(Ride),
     SwitchTheme,
     SwitchPanels,
     Help,
     Restart,
     PlayOrPause,
-    /// By this many samples.
+    /// By this many samples, or steps of a trajectory.
     StepBy(isize),
     ToTheEnd,
     CancelWork,
@@ -48,6 +50,18 @@ pub(in crate::viewer) enum Tool {
     Outline,
 }
 
+/// How the camera goes with a robot that has a trajectory.
+#[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Ride {
+    /// It stays where it is
+    #[default]
+    Apart,
+    /// It keeps the robot in the middle
+    Following,
+    /// It looks from the robot, along its heading
+    OnBoard,
+}
+
 /// What is done with a file that the user names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::viewer) enum FileTask {
@@ -56,6 +70,8 @@ pub(in crate::viewer) enum FileTask {
     Picture,
     Path,
     Mission,
+    Polynomials,
+    Animation,
     Graph,
     Plot,
 }
@@ -68,6 +84,8 @@ impl FileTask {
             Self::Picture => "Export the scene as a figure",
             Self::Path => "Export the path",
             Self::Mission => "Export a mission",
+            Self::Polynomials => "Export polynomials for a Crazyflie",
+            Self::Animation => "Export an animation",
             Self::Graph => "Export the search graph",
             Self::Plot => "Export the plot",
         }
@@ -79,7 +97,9 @@ impl FileTask {
             Self::Open => crate::scene::import::EXTENSIONS,
             Self::SaveAs => &["ron"],
             Self::Picture => &["png", "svg"],
-            Self::Path => &["csv", "json", "geojson"],
+            Self::Path => &["csv", "json", "geojson", "tum", "mcap"],
+            Self::Polynomials => &["csv"],
+            Self::Animation => &["gif", "apng"],
             Self::Mission => &["plan", "waypoints", "kml"],
             Self::Graph => &["json"],
             Self::Plot => &["svg", "png", "csv"],

@@ -45,7 +45,7 @@ pub(super) fn dialog(
             "Scenes, ROS maps, GeoJSON buildings and Moving AI grids. A file can also be dropped on the window.",
         );
     }
-    if matches!(task, FileTask::Picture | FileTask::Plot) {
+    if matches!(task, FileTask::Picture | FileTask::Plot | FileTask::Animation) {
         let UVec2 { x, y } = &mut size.0;
         let sides = [x, y].map(|side| number(side, 4.0, SIDES).suffix(" px"));
         number_row(ui, "Size", "Its width and height. Text and lines grow with it", sides);
@@ -54,6 +54,12 @@ pub(super) fn dialog(
         hint(
             ui,
             "A .png is the view as it stands, without the panels. An .svg is a top view. Both name every run.",
+        );
+    }
+    if task == FileTask::Animation {
+        hint(
+            ui,
+            "The selected route's robot, or else the searches as they grow. The window's title counts the frames, and Esc cancels.",
         );
     }
     error_ui(ui, &notices);

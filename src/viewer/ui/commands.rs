@@ -5,7 +5,7 @@ use bevy::prelude::{InMut, MessageWriter, Res};
 use bevy_egui::egui::{Button, Key, KeyboardShortcut, Modifiers, Response, Ui};
 
 use crate::scene::view::Projection;
-use crate::viewer::model::action::{Action, FileTask, Tool};
+use crate::viewer::model::action::{Action, FileTask, Ride, Tool};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::End;
 use crate::viewer::model::runs::rows::Routes;
@@ -58,6 +58,11 @@ pub(super) const VIEWS: [Command; 4] = [
     command("Frame all", (ALONE, Key::F), Action::FrameAll),
 ];
 
+pub(super) const RIDES: [Command; 2] = [
+    command("Follow the robot", (ALONE, Key::Num4), Action::Ride(Ride::Following)),
+    command("Look from the robot", (ALONE, Key::Num5), Action::Ride(Ride::OnBoard)),
+];
+
 pub(super) const WINDOW: [Command; 3] = [
     command("Light or dark", (ALONE, Key::T), Action::SwitchTheme),
     command("Show or hide panels", (ALONE, Key::P), Action::SwitchPanels),
@@ -73,13 +78,14 @@ pub(super) const SEARCH: [Command; 6] = [
     command("Next run", (ALONE, Key::N), Action::FocusNext),
 ];
 
-pub(super) const GROUPS: [(&str, &[Command]); 6] = [
+pub(super) const GROUPS: [(&str, &[Command]); 7] = [
     ("File", &FILE),
     ("Edit", &EDIT),
     ("Tools", &TOOLS),
     ("View", &VIEWS),
     ("Window", &WINDOW),
-    ("Search", &SEARCH),
+    ("Search or trajectory", &SEARCH),
+    ("Robot", &RIDES),
 ];
 
 impl Command {
@@ -109,6 +115,10 @@ impl Controls<'_, '_> {
             Action::ChooseFile(FileTask::Mission) => {
                 self.document.scene().geo_origin.is_some()
                     && self.routes.current().is_some_and(|route| route.path.is_some())
+            }
+            Action::Ride(_) => self.routes.current().is_some_and(|route| route.trajectory.is_some()),
+            Action::ChooseFile(FileTask::Polynomials) => {
+                self.document.scene().is_flown() && self.can(Action::Ride(Ride::Apart))
             }
             _ => true,
         }

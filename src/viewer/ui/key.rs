@@ -25,6 +25,8 @@ pub(super) enum Symbol {
     Letter(char),
     /// The colours of the gates' widths.
     Widths,
+    /// The colours of a trajectory's speeds.
+    Speeds,
     Nothing,
 }
 
@@ -32,7 +34,7 @@ impl Symbol {
     fn width(self) -> f32 {
         match self {
             Self::Line(..) | Self::Dashes(_) => 18.0,
-            Self::Widths => 64.0,
+            Self::Widths | Self::Speeds => 64.0,
             Self::Nothing => 0.0,
             _ => 13.0,
         }
@@ -64,11 +66,12 @@ impl Symbol {
                     palette.backdrop,
                 );
             }
-            Self::Widths => {
+            Self::Widths | Self::Speeds => {
+                let colour = if self == Self::Widths { Palette::width } else { Palette::speed };
                 for step in 0..32u8 {
                     let stripe =
                         Rect::from_min_size(rect.min + vec2(2.0 * f32::from(step), 2.0), vec2(2.0, 8.0));
-                    painter.rect_filled(stripe, 0.0, palette.width(f64::from(step) / 31.0));
+                    painter.rect_filled(stripe, 0.0, colour(palette, f64::from(step) / 31.0));
                 }
             }
             Self::Nothing => {}

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{Align, Button, Label, Layout, MenuBar, RichText, Ui};
 
-use super::commands::{Controls, EDIT, FILE, VIEWS, WINDOW};
+use super::commands::{Controls, EDIT, FILE, RIDES, VIEWS, WINDOW};
 use super::widgets::icon;
 use crate::scene::examples::EXAMPLES;
 use crate::viewer::model::action::{Action, FileTask};
@@ -14,11 +14,13 @@ use crate::viewer::model::files::recovery::LeftBehind;
 use crate::viewer::model::notices::Notices;
 use crate::viewer::theme::Theme;
 
-const EXPORTS: [(&str, FileTask); 5] = [
-    ("Path as CSV, JSON or GeoJSON…", FileTask::Path),
+const EXPORTS: [(&str, FileTask); 7] = [
+    ("Path as CSV, JSON, GeoJSON, TUM or a ROS bag…", FileTask::Path),
     ("Mission for a drone…", FileTask::Mission),
+    ("Polynomials for a Crazyflie…", FileTask::Polynomials),
     ("Search graph as JSON…", FileTask::Graph),
     ("Scene as PNG or SVG…", FileTask::Picture),
+    ("Animation as GIF or APNG…", FileTask::Animation),
     ("Plot as SVG, PNG or CSV…", FileTask::Plot),
 ];
 
@@ -44,6 +46,7 @@ pub(super) fn bar(
         ui.menu_button("Edit", |ui| controls.menu_ui(ui, &EDIT));
         ui.menu_button("View", |ui| {
             controls.menu_ui(ui, &VIEWS);
+            controls.menu_ui(ui, &RIDES);
             ui.separator();
             controls.menu_ui(ui, &WINDOW);
         });
@@ -77,12 +80,13 @@ fn exports_ui(ui: &mut Ui, controls: &mut Controls) {
     for (name, task) in EXPORTS {
         let action = Action::ChooseFile(task);
         let item = ui.add_enabled(controls.can(action), Button::new(name));
-        if item
-            .on_disabled_hover_text(
-                "A mission needs a scene with a place on Earth, and a route that gets through",
-            )
-            .clicked()
-        {
+        let needs = match task {
+            FileTask::Mission => {
+                "A mission needs a scene with a place on Earth, and a route that gets through"
+            }
+            _ => "Polynomials need a flight with a trajectory. Give the route limits under Motion",
+        };
+        if item.on_disabled_hover_text(needs).clicked() {
             controls.actions.write(action);
         }
     }

@@ -11,6 +11,7 @@ mod inspector;
 mod key;
 mod menu;
 mod mission;
+mod motion;
 mod obstacle_settings;
 mod plots;
 mod random_field;
@@ -36,6 +37,8 @@ use super::model::document::Document;
 use super::model::document::edit::runs_of;
 use super::model::files::dialog::Dialog;
 use super::model::frame::{PointerHeld, Step};
+use super::model::runs::playback::plays_route;
+use super::model::view::focus::Focus;
 use super::model::view::look::PanelsShown;
 use super::model::view::selection::Selection;
 use super::theme::Theme;
@@ -204,20 +207,20 @@ fn panels(root: &mut Ui, world: &mut World) {
 }
 
 fn results_ui(ui: &mut Ui, world: &mut World, padded: Frame, is_roomy: bool) {
-    let (header, has_runs) = (
-        world.resource::<Theme>().palette().header,
-        !runs_of(world.resource::<Document>().scene()).is_empty(),
-    );
+    let (header, scene) = (world.resource::<Theme>().palette().header, world.resource::<Document>().scene());
+    let (has_runs, is_timed) = (!runs_of(scene).is_empty(), plays_route(*world.resource::<Focus>(), scene));
     let bar = |ui: &mut Ui| {
         if !is_roomy {
             tabs_ui(ui, &mut world.resource_mut::<Tabs>().plot, ["Table", "Plot"]);
             ui.separator();
         }
-        if has_runs {
+        if is_timed {
+            run(world, transport::route_bar, ui);
+        } else if has_runs {
             run(world, transport::bar, ui);
         }
     };
-    if has_runs || !is_roomy {
+    if has_runs || is_timed || !is_roomy {
         Panel::top("transport").frame(padded.fill(header)).show(ui, |ui| ui.horizontal(bar));
     }
     let tabs = *world.resource::<Tabs>();
@@ -251,6 +254,7 @@ fn scene_sections(ui: &mut Ui, world: &mut World) {
 
 fn detail_sections(ui: &mut Ui, world: &mut World) {
     run(world, inspector::selection, ui);
+    run(world, motion::settings, ui);
     run(world, route_settings::route, ui);
     run(world, run_settings::settings, ui);
 }

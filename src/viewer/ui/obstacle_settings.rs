@@ -7,11 +7,11 @@ use super::inspector::point_ui;
 use super::widgets::{fact, fields, hint, name_ui, number, number_row, row};
 use crate::figures::counted;
 use crate::limits::COORDINATE;
+use crate::scene::surface::vertical_span;
 use crate::scene::{Body, Form, Obstacle, Scene};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::Edit;
 use crate::viewer::model::document::placement::{as_body, is_round, lifted, with_body};
-use crate::scene::surface::{vertical_span};
 use crate::viewer::model::document::pose::Pose;
 use crate::viewer::model::view::look::drawn_height;
 

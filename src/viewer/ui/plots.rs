@@ -1,6 +1,6 @@
 //! The plots and their controls.
 
-use bevy::prelude::{Commands, InMut, MessageWriter, Res, ResMut};
+use bevy::prelude::{Commands, InMut, MessageWriter, Res, ResMut, World};
 use bevy_egui::egui::{Align, ComboBox, Layout, Sense, Ui};
 
 use super::Probe;
@@ -10,16 +10,19 @@ use super::widgets::{help_of, name_of, values_ui};
 use crate::viewer::model::action::{Action, FileTask};
 use crate::viewer::model::document::edit::{Edit, runs_of};
 use crate::viewer::model::runs::options::take_option;
+use crate::viewer::model::runs::playback::{Playback, plays_route};
 use crate::viewer::model::runs::plot::{Chart, PlotData, PlotKind, Plots, Style};
 use crate::viewer::model::view::focus::Focus;
 use crate::viewer::theme::{Palette, Theme};
 
-const TABS: [(PlotKind, &str); 4] = [
+const TABS: [(PlotKind, &str); 5] = [
     (PlotKind::Cost, "Cost"),
     (PlotKind::Options, "Options"),
     (PlotKind::Path, "Along the path"),
+    (PlotKind::Motion, "In time"),
     (PlotKind::Widths, "Widths"),
 ];
+
 pub(super) fn panel(
     InMut(ui): InMut<Ui>,
     plots: Plots,
@@ -41,6 +44,9 @@ pub(super) fn panel(
         (PlotKind::Path, pointed) => probe.in_plot = pointed.map(|pointed| pointed.x),
         (PlotKind::Cost, Some(Pointed { x, is_clicked: true, .. })) if !chart.by_time => {
             actions.write(Action::StepBy(x.round() as isize - plots.timeline.now() as isize));
+        }
+        (PlotKind::Motion, Some(Pointed { x, is_clicked: true, .. })) => {
+            commands.queue(move |world: &mut World| world.resource_mut::<Playback>().seek(x));
         }
         (PlotKind::Options, Some(Pointed { choice: Some(index), is_clicked, .. })) => {
             probe.option = Some(index);
@@ -100,6 +106,7 @@ fn symbols(data: &PlotData, plots: &Plots, palette: &Palette) -> Vec<(Symbol, St
         let (colour, quantity) = (colour_of(series, palette), series.quantity.as_str());
         let (symbol, meaning) = match series.style {
             Style::Stairs | Style::Bars(_) => continue,
+            Style::Line if plots.chart.kind == PlotKind::Motion => continue,
             Style::Thin => (Symbol::Line(colour, 1.0), "next narrowest gates"),
             Style::Exact => (Symbol::Diamond(palette.text), "exact run"),
             Style::Level if plots.chart.kind == PlotKind::Cost => (Symbol::Dashes(palette.text), "optimum"),
@@ -124,6 +131,7 @@ fn reason_for_no_plot(plots: &Plots, data: &PlotData) -> Option<&'static str> {
         PlotKind::Options if plots.routes.options().is_empty() => Some("There are no options to show."),
         PlotKind::Options => Some("The shortest way crosses no gate, so there is nothing to trade."),
         PlotKind::Path => Some("The selected run has no path."),
+        PlotKind::Motion => Some("The route has no trajectory. Give it limits under Motion."),
         PlotKind::Widths => Some("There are no gates."),
     }
 }
@@ -138,10 +146,13 @@ fn controls_ui(ui: &mut Ui, plots: &Plots) -> (Chart, bool) {
         _ if *plots.focus == Focus::Route => PlotKind::Cost,
         _ => PlotKind::Options,
     };
+    let is_timed = chart.kind == PlotKind::Motion || plays_route(*plots.focus, plots.document.scene());
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         ui.spacing_mut().button_padding.x = 5.0;
-        for (kind, name) in TABS.into_iter().filter(|tab| tab.0 != hidden) {
+        for (kind, name) in
+            TABS.into_iter().filter(|tab| tab.0 != hidden && (tab.0 != PlotKind::Motion || is_timed))
+        {
             ui.selectable_value(&mut chart.kind, kind, name).on_hover_text(help_of(&kind));
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

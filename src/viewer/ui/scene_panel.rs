@@ -17,7 +17,7 @@ use crate::viewer::model::document::placement::has_bodies;
 use crate::viewer::model::scenery::Scenery;
 use crate::viewer::model::view::look::{Layers, SeeThrough, Slice};
 
-const LAYERS: [(Layer, &str, &str); 9] = [
+const LAYERS: [(Layer, &str, &str); 10] = [
     (Layer::Obstacles, "Obstacles", "The solid. What stands on the ground is drawn up to the ceiling"),
     (Layer::Cells, "Cells", "The pieces into which the ground gates cut the free ground"),
     (
@@ -31,6 +31,11 @@ const LAYERS: [(Layer, &str, &str); 9] = [
     (Layer::PathCells, "Path's cells", "The cells that the selected path passes through"),
     (Layer::MidAirGates, "Mid-air", "The gates that begin above a lower obstacle, drawn dashed"),
     (Layer::Reach, "Reach", "Where the robot can go from the start, and the doors that stop it"),
+    (
+        Layer::Corridor,
+        "Corridor",
+        "The convex regions that hold the trajectory. The robot is safe anywhere in them",
+    ),
 ];
 
 /// One line, however long the counts are.
@@ -73,9 +78,12 @@ pub(super) fn layers(
     section(ui, "Layers", true, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         ui.columns(2, |columns| {
-            // The last two share a place, since no scene has both.
+            // These two share a place, since no scene has both.
             let unused = if scene.is_flown() { Layer::Reach } else { Layer::MidAirGates };
-            for (index, &(layer, name, tip)) in LAYERS.iter().filter(|row| row.0 != unused).enumerate() {
+            let has_corridor = scene.trajectory.is_some() && scene.driven().is_none();
+            let offered =
+                LAYERS.iter().filter(|row| row.0 != unused && (row.0 != Layer::Corridor || has_corridor));
+            for (index, &(layer, name, tip)) in offered.enumerate() {
                 let mut is_shown = layers.shows(layer);
                 let has_any = match layer {
                     Layer::MidAirGates => !scene.is_volume(),

@@ -331,11 +331,13 @@ impl ConvexSolid for Piece {
     }
 
     fn support(&self, direction: Vector) -> f64 {
-        let furthest = |points: &[Vector]| points.iter().map(|point| point.dot(direction)).fold(f64::MIN, f64::max);
+        let furthest =
+            |points: &[Vector]| points.iter().map(|point| point.dot(direction)).fold(f64::MIN, f64::max);
         match self {
             Self::Block(extent) => extent.support(direction),
             Self::Box(oriented) => {
-                oriented.centre.dot(direction) + (oriented.axes.transpose() * direction).abs().dot(oriented.half)
+                oriented.centre.dot(direction)
+                    + (oriented.axes.transpose() * direction).abs().dot(oriented.half)
             }
             Self::Triangle(corners) => furthest(corners),
             Self::Capsule(ends, radius) => furthest(ends) + radius,

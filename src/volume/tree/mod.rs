@@ -106,7 +106,9 @@ impl Tree {
         let (mut pending, mut opened) = (BinaryHeap::with_capacity(64), roots);
         loop {
             for node in opened.iter().flat_map(Quad::nodes) {
-                pending.extend(rank(state, self.frame.extent(node)).map(|rank| Reverse((rank.to_bits(), node.child))));
+                pending.extend(
+                    rank(state, self.frame.extent(node)).map(|rank| Reverse((rank.to_bits(), node.child))),
+                );
             }
             let Some(Reverse((_, child))) = pending.pop() else { return };
             opened = if child.is_item() {

@@ -1,6 +1,6 @@
 //! Ground robots on floors, ramps and stairs.
 
-mod buildings;
+pub mod buildings;
 mod commands;
 mod known_answers;
 mod properties;

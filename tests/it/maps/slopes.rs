@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::city::{block, collection, feature, import};
 use super::{assert_noted, options};
 use crate::support::{Random, assert_close, assert_refused, assert_saw};
+use crate::trajectories::{any_limits, timed};
 
 fn house(area: [f64; 4], properties: Value) -> Value {
     feature("Polygon", json!([block(area[0], area[1], area[2], area[3])]), properties)
@@ -75,7 +76,7 @@ fn the_ceiling_is_above_the_ground_at_the_start() {
 }
 
 #[test]
-fn over_any_hills_a_mission_stays_above_the_floor_and_off_the_buildings() {
+fn over_any_hills_a_mission_and_a_trajectory_stay_above_the_floor_and_off_the_buildings() {
     let (mut random, mut flown) = (Random::new(3), 0);
     for _ in 0..12 {
         let mut building = |place: u32| {
@@ -93,9 +94,8 @@ fn over_any_hills_a_mission_stays_above_the_floor_and_off_the_buildings() {
         let (start, goal) = (at(&scene, -3.0, 0.0), at(&scene, 50.0, 0.0));
         scene.make_room(&[start, goal], 3.0);
         let router = Router::new(&scene).unwrap();
-        let mission =
-            Mission::new(&scene, &router, &router.route(start, goal, &RouteSettings::new(1.5)).unwrap())
-                .unwrap();
+        let route = router.route(start, goal, &RouteSettings::new(1.5)).unwrap();
+        let mission = Mission::new(&scene, &router, &route).unwrap();
         // The buildings are upright boxes, so this is their true distance from above.
         let aside = |index: usize, at: Position| {
             let (min, max) = (scene.obstacles[index].footprint[0], scene.obstacles[index].footprint[2]);
@@ -103,8 +103,17 @@ fn over_any_hills_a_mission_stays_above_the_floor_and_off_the_buildings() {
         };
         let ground =
             |at| grounds[(0..18).min_by(|&one, &other| aside(one, at).total_cmp(&aside(other, at))).unwrap()];
-        for leg in mission.points[1..mission.items() - 1].windows(2) {
-            for place in (0..=100).map(|step| leg[0] + (leg[1] - leg[0]) * (f64::from(step) / 100.0)) {
+        let timed = timed(&router, &route, &any_limits(&mut Random::new(flown as u64), 40.0, true), "");
+        let states = timed.trajectory.iter().flat_map(|own| own.drawn_states()).map(|state| state.position);
+        let cruise =
+            states.filter(|at| [start, goal].iter().all(|end| end.ground().distance(at.ground()) > 1e-6));
+        let along = |leg: &[Position]| {
+            (0..=100).map(|step| leg[0] + (leg[1] - leg[0]) * (f64::from(step) / 100.0)).collect()
+        };
+        for places in
+            mission.points[1..mission.items() - 1].windows(2).map(along).chain([Vec::from_iter(cruise)])
+        {
+            for place in places {
                 let elevation = ground(start) + place.z;
                 assert!(elevation >= ground(place) + 12.0 - 1e-3 && place.z <= 70.0, "{place:?}");
                 for (index, feature) in features.iter().enumerate() {

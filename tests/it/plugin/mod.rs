@@ -5,6 +5,7 @@ mod life_cycle;
 mod obstacles;
 mod services;
 mod stops;
+mod trajectories;
 mod vehicles;
 mod volumes;
 

@@ -7,30 +7,30 @@ mod findings;
 mod flights;
 mod invariance;
 mod known_answers;
-mod properties;
+pub mod properties;
 mod shapes;
 
 use ptopp::{Bounds, Obstacle, Point, Position, Route, RouteSettings, Router, Scene};
 
 use crate::support::valid_route;
 
-fn world(width: f64, depth: f64, obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
+pub fn world(width: f64, depth: f64, obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
     let mut scene = Scene::new(Bounds::new((0.0, 0.0), (width, depth)));
     scene.obstacles.extend(obstacles);
     scene
 }
 
-fn sky(width: f64, depth: f64, band: (f64, f64), obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
+pub fn sky(width: f64, depth: f64, band: (f64, f64), obstacles: impl IntoIterator<Item = Obstacle>) -> Scene {
     let mut scene = world(width, depth, obstacles);
     scene.altitude = Some(band);
     scene
 }
 
-fn at(x: f64, y: f64) -> Position {
+pub fn at(x: f64, y: f64) -> Position {
     Position::new(x, y, 0.0)
 }
 
-fn robot(radius: f64, margin: f64) -> RouteSettings {
+pub fn robot(radius: f64, margin: f64) -> RouteSettings {
     let mut settings = RouteSettings::new(radius);
     settings.margin = Some(margin);
     settings
@@ -42,7 +42,7 @@ fn routed(scene: &Scene, start: Position, goal: Position, settings: &RouteSettin
 }
 
 /// The distance to the obstacles and walls, from their definition; negative inside a footprint and below its roof.
-fn room_at(scene: &Scene, position: Position) -> f64 {
+pub fn room_at(scene: &Scene, position: Position) -> f64 {
     let (Position { x, y, z }, Bounds { min, max, .. }) = (position, scene.bounds);
     let to_obstacle = |obstacle: &Obstacle| {
         let (mut nearest, mut is_inside) = (f64::INFINITY, false);

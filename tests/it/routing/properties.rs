@@ -16,7 +16,7 @@ fn reference(scene: &Scene, [start, goal]: [Position; 2], radius: f64, min_width
 }
 
 /// For each world of one dimension, each radius with two free ends. They have room for it if `must_fit`.
-pub(super) fn each_query(
+pub fn each_query(
     seeds: u64,
     is_spatial: bool,
     must_fit: bool,

@@ -3,7 +3,7 @@
 mod commands;
 mod known_answers;
 mod nav2;
-mod properties;
+pub mod properties;
 mod surveys;
 
 use std::f64::consts::{PI, TAU};
@@ -22,7 +22,7 @@ fn body(behind: f64, ahead: f64, width: f64) -> Vehicle {
     Vehicle::new(Footprint::new(corners.map(|(x, y)| (x, y * width))).unwrap())
 }
 
-fn cart(drive: Drive) -> Vehicle {
+pub fn cart(drive: Drive) -> Vehicle {
     let mut cart = body(0.4, 1.0, 0.6);
     (cart.drive, cart.turning_radius) = (Some(drive), (drive == Drive::Car).then_some(1.0));
     cart
@@ -41,7 +41,7 @@ fn rooms(door: f64) -> Scene {
     world((10.0, 6.0), [rect(4.9, 0.0, 5.1, 3.0), rect(4.9, 3.0 + door, 5.1, 6.0)])
 }
 
-fn at([x, y, yaw]: Pose) -> Stop {
+pub fn at([x, y, yaw]: Pose) -> Stop {
     Stop::new((x, y)).facing(yaw)
 }
 
@@ -84,7 +84,7 @@ fn to_side([a, b]: [Point; 2], point: Point) -> f64 {
 }
 
 /// By brute force, with no help from the library. A disc counts as its centre.
-fn clearance(scene: &Scene, vehicle: &Vehicle, [x, y, yaw]: Pose) -> f64 {
+pub fn clearance(scene: &Scene, vehicle: &Vehicle, [x, y, yaw]: Pose) -> f64 {
     let (corners, (sin, cos)) = (
         vehicle.footprint.as_ref().map_or(vec![Point::default()], |own| own.corners().to_vec()),
         yaw.sin_cos(),

@@ -18,7 +18,7 @@ fn star(random: &mut Random, centre: Point, [least, most]: [f64; 2]) -> Vec<Poin
     (0..count).map(corner).collect()
 }
 
-fn field(random: &mut Random, count: usize) -> Scene {
+pub fn field(random: &mut Random, count: usize) -> Scene {
     let obstacle = |index| {
         let centre = Point::new(random.between(0.0, 16.0), random.between(0.0, 12.0));
         Obstacle::new(star(random, centre, if index % 3 == 0 { [0.002, 0.004] } else { [0.3, 1.5] }))
@@ -27,7 +27,7 @@ fn field(random: &mut Random, count: usize) -> Scene {
 }
 
 /// A rectangle, a disc, or any polygon, whose origin may be outside it.
-fn any_vehicle(random: &mut Random) -> Vehicle {
+pub fn any_vehicle(random: &mut Random) -> Vehicle {
     let off = Point::new(random.between(-0.2, 0.7), random.between(-0.2, 0.2));
     let mut vehicle = match random.below(6) {
         0 => Vehicle::default(),
@@ -41,7 +41,7 @@ fn any_vehicle(random: &mut Random) -> Vehicle {
     vehicle
 }
 
-fn any_pose(random: &mut Random, scene: &Scene, vehicle: &Vehicle, least: f64) -> Pose {
+pub fn any_pose(random: &mut Random, scene: &Scene, vehicle: &Vehicle, least: f64) -> Pose {
     let pose = || [random.between(0.0, 16.0), random.between(0.0, 12.0), random.between(-PI, PI)];
     std::iter::repeat_with(pose).find(|&pose| clearance(scene, vehicle, pose) > least).unwrap()
 }

@@ -6,7 +6,7 @@ mod live_map;
 mod openings;
 mod planners;
 mod proofs;
-mod properties;
+pub mod properties;
 mod take_offs;
 mod updates;
 

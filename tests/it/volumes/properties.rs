@@ -9,7 +9,7 @@ use super::{assert_within, block, body, hall, robot, route, true_clearance, true
 use crate::support::{Random, assert_saw, seeds, valid_route};
 
 /// A heap across the middle of the hall, under a roof. `kinds` says how many of the forms it is made of.
-pub(super) fn rubble(seed: u64, kinds: usize) -> Scene {
+pub fn rubble(seed: u64, kinds: usize) -> Scene {
     let mut random = Random::new(seed);
     let mut one = |index: usize| -> Obstacle {
         let [x, y, z, roll, pitch, yaw] =

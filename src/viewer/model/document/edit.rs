@@ -5,7 +5,9 @@ use std::borrow::Cow;
 use bevy::prelude::Message;
 
 use crate::geometry::{Bounds, Point, Position};
-use crate::scene::{GroundRobot, Obstacle, Original, RouteSettings, Scene, Settings, Stop, Vehicle};
+use crate::scene::{
+    GroundRobot, Obstacle, Original, RouteSettings, Scene, Settings, Stop, TrajectorySettings, Vehicle,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::viewer) enum End {
@@ -73,6 +75,8 @@ pub(in crate::viewer) enum Edit {
     RemoveRun(usize),
     /// The runs that had the robot's radius keep to it.
     SetRoute(Option<RouteSettings>),
+    /// Only a route has a trajectory, so the scene gains one.
+    SetTrajectory(Option<TrajectorySettings>),
     /// Asks for the shortest way with this minimum width, until anything but a run is edited.
     TakeOption(f64),
     LeaveOption,
@@ -161,7 +165,11 @@ impl Edit {
                         .filter(|run| run.radius == before)
                         .for_each(|run| run.radius = radius);
                 }
-                scene.route = route;
+                (scene.route, scene.trajectory) = (route, route.and(scene.trajectory));
+            }
+            Self::SetTrajectory(limits) => {
+                own_runs(scene);
+                (scene.trajectory, scene.route) = (limits, Some(scene.route.unwrap_or_default()));
             }
             Self::TakeOption(min_width) => {
                 scene.route = scene.route.map(|route| RouteSettings { min_width, detour: 0.0, ..route });

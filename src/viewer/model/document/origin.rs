@@ -72,6 +72,7 @@ impl Origin {
         let stem = Path::new(&self.name).file_stem().unwrap_or_default().display();
         let suffix = match task {
             FileTask::Path => "-path",
+            FileTask::Polynomials => "-polynomials",
             FileTask::Graph => "-graph",
             FileTask::Plot => "-plot",
             _ => "",

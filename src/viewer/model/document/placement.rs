@@ -1,7 +1,7 @@
 //! Moving, lifting and tilting obstacles, whether they are prisms or bodies.
 
 use crate::geometry::vector::{Matrix, turn_of};
-use crate::geometry::{Point, Position, polygon};
+use crate::geometry::{Point, Position, convex};
 use crate::scene::surface::{prism_faces, vertical_span};
 use crate::scene::{Body, Form, Obstacle, Scene, TriangleMesh};
 
@@ -87,7 +87,7 @@ pub(in crate::viewer) fn as_body(obstacle: &Obstacle, scene: &Scene) -> Option<B
         [a, b, ..] if is_round(obstacle) => {
             (Form::Cylinder { radius: a.midpoint(b).distance(centre.ground()), length }, 0.0)
         }
-        _ if is_convex(obstacle) => {
+        _ if obstacle.holes.is_empty() && convex::is_convex(&obstacle.footprint) => {
             let edges = corners.iter().flat_map(|corner| [base, top].map(|z| corner.at(z) - centre));
             (Form::Hull(edges.collect()), 0.0)
         }
@@ -98,16 +98,6 @@ pub(in crate::viewer) fn as_body(obstacle: &Obstacle, scene: &Scene) -> Option<B
         }
     };
     Some(Body::new(form).at(centre).turned([0.0, 0.0, yaw]))
-}
-
-fn is_convex(obstacle: &Obstacle) -> bool {
-    let corners = &obstacle.footprint;
-    let (winding, count) = (polygon::signed_area(corners), corners.len());
-    let turns_in = |at: usize| {
-        let [a, b, c] = [0, 1, 2].map(|step| corners[(at + step) % count]);
-        (b - a).cross(c - b) * winding >= 0.0
-    };
-    obstacle.holes.is_empty() && (0..count).all(turns_in)
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use super::dialog::Dialog;
 use crate::ecs::{CurrentRoute, PlanningStatus};
 use crate::error::{Result, ensure, invalid};
 use crate::export::{self, Format};
-use crate::export::{Autopilot, Mission};
+use crate::export::{Autopilot, Mission, Polynomials};
 use crate::files;
 use crate::scene::Scene;
 use crate::viewer::model::action::FileTask;
@@ -35,28 +35,35 @@ fn write(
 ) {
     for FileConfirmed(task, path) in confirmed.read() {
         let scene = document.scene();
-        let text = || match (task, *focus) {
+        let bytes = || match (task, *focus) {
             (FileTask::Mission, _) => {
                 let format = Format::of(path, scene)?;
                 // An older mission under this name could be taken for this one.
                 let mut mission =
                     mission_of(scene, &routes).or_else(|cause| Mission::remove(path).and(Err(cause)))?;
                 mission.autopilot = autopilot.0;
-                mission.text(format)
+                mission.text(format).map(String::into_bytes)
+            }
+            (FileTask::Polynomials, _) => {
+                let Polynomials { text, findings, .. } = Polynomials::new(scene, finished_route(&routes)?)?;
+                ensure!(
+                    findings.is_empty(),
+                    "{} Or set “Pieces” under Motion to {}.",
+                    findings[0],
+                    export::CRAZYFLIE_PIECES
+                );
+                Ok(text.into_bytes())
             }
             (FileTask::Graph, Focus::Route) => Err(invalid!("a route has no search graph; select a run")),
             (_, Focus::Route) => {
                 let route = finished_route(&routes)?;
-                Format::of(path, scene)?.route_text(scene, route.router(), route)
+                Format::of(path, scene)?.route_bytes(scene, route.router(), route, None)
             }
-            (_, Focus::Run(index)) => run_text(*task, path, scene, &runs, index),
+            (_, Focus::Run(index)) => run_text(*task, path, scene, &runs, index).map(String::into_bytes),
         };
-        if matches!(task, FileTask::Path | FileTask::Mission | FileTask::Graph) {
+        if matches!(task, FileTask::Path | FileTask::Mission | FileTask::Polynomials | FileTask::Graph) {
             let may_write = files::ensure_may_write(path, &document.origin.sources.paths());
-            if notices
-                .report(may_write.and_then(|()| files::write_atomically(path, text()?.as_bytes())))
-                .is_some()
-            {
+            if notices.report(may_write.and_then(|()| files::write_atomically(path, &bytes()?))).is_some() {
                 (*dialog, *notices) = (Dialog::None, Notices::saved(path));
             }
         }

@@ -151,7 +151,7 @@ fn replace_document(
     let is_reload = matches!(source, Source::Reload(_));
     let is_same_map = loaded.origin.import.is_some() && loaded.origin.file == document.origin.file;
     if is_same_map {
-        (new.route, new.runs) = (old.route, old.runs.clone());
+        (new.route, new.runs, new.trajectory) = (old.route, old.runs.clone(), old.trajectory);
         new.vehicle = old.vehicle.clone().filter(|_| !new.is_flown());
     }
     let is_same_frame = (old.bounds, old.is_spatial()) == (new.bounds, new.is_spatial());

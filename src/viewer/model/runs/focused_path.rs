@@ -9,6 +9,7 @@ use crate::ecs::CurrentRoute;
 use crate::gate::{Crossing, TightPlace};
 use crate::passages::Passages;
 use crate::path::Path;
+use crate::trajectory::RobotState;
 use crate::viewer::model::frame::Step;
 use crate::viewer::model::view::focus::Focus;
 
@@ -41,9 +42,10 @@ pub(in crate::viewer) struct Measured {
     pub remarks: Vec<(Crossing, Remark)>,
     /// Where a route has too little room above a roof.
     pub tight_roofs: Vec<TightPlace>,
-    /// If it is a vehicle's.
+    /// If it is the route's.
     pub route: Option<CurrentRoute>,
     clearances: OnceLock<Vec<[f64; 2]>>,
+    in_time: OnceLock<Vec<(RobotState, f64)>>,
 }
 
 impl Measured {
@@ -67,7 +69,32 @@ impl Measured {
             tight_roofs: Vec::new(),
             route: None,
             clearances: OnceLock::new(),
+            in_time: OnceLock::new(),
         }
+    }
+
+    /// The states of the route's trajectory, if it has one, each with the clearance there.
+    pub fn in_time(&self) -> &[(RobotState, f64)] {
+        self.in_time.get_or_init(|| {
+            let Some((route, trajectory)) =
+                self.route.as_ref().and_then(|route| Some((route, route.trajectory.as_ref()?)))
+            else {
+                return Vec::new();
+            };
+            let even =
+                (0..=400).map(|step| trajectory.state_at(trajectory.duration() * f64::from(step) / 400.0));
+            // The ends of the pieces are where the speed and the acceleration turn.
+            let mut states: Vec<_> = even.chain(trajectory.drawn_states().step_by(8)).collect();
+            states.sort_by(|one, other| one.time.total_cmp(&other.time));
+            let (router, poses) = (route.router(), states.iter().map(|state| (state.position, state.yaw)));
+            let clearances = match &route.driving {
+                Some(driving) => router.body_clearances(&driving.vehicle, poses).unwrap_or_default(),
+                None => poses
+                    .map(|(at, _)| router.clearance(router.space().as_given(at)).unwrap_or_default())
+                    .collect(),
+            };
+            states.into_iter().zip(clearances).collect()
+        })
     }
 
     /// Distance along the path and clearance there.
@@ -77,7 +104,10 @@ impl Measured {
                 self.route.as_ref().and_then(|route| Some((route, route.driving.as_ref()?)))
             {
                 let poses = route.poses(Some(self.path.length / 300.0)).unwrap_or_default();
-                let clearances = route.router().body_clearances(&driving.vehicle, &poses).unwrap_or_default();
+                let clearances = route
+                    .router()
+                    .body_clearances(&driving.vehicle, poses.iter().map(|pose| (pose.position, pose.yaw)))
+                    .unwrap_or_default();
                 return poses
                     .iter()
                     .zip(clearances)
@@ -124,7 +154,7 @@ fn follow_path(focus: Res<Focus>, (runs, routes): (Runs, Routes), mut focused: R
         let tight_roofs = route.tight_places().filter(|tight| tight.gate.is_none()).copied().collect();
         Some(Measured {
             tight_roofs,
-            route: route.driving.is_some().then(|| route.clone()),
+            route: Some(route.clone()),
             ..Measured::new(route.path.as_ref()?, route.router().passages(), 1, fault)
         })
     };

@@ -153,6 +153,7 @@ fn mirror_route(
         ..RouteRequest::between(start, goal, settings)
     };
     let route = request(RouteSettings { options: false, ..settings }, dragging.0);
+    let route = RouteRequest { trajectory: scene.trajectory, ..route };
     let options = request(RouteSettings { options: true, min_width: 0.0, detour: 0.0, ..settings }, false);
     if requests.is_empty() {
         commands.spawn((SceneRoute, route.clone(), InWorld(*world)));

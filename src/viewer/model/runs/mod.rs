@@ -5,6 +5,7 @@ pub(in crate::viewer) mod focused_path;
 pub(in crate::viewer) mod mirror;
 pub(in crate::viewer) mod names;
 pub(in crate::viewer) mod options;
+pub(in crate::viewer) mod playback;
 pub(in crate::viewer) mod plot;
 pub(in crate::viewer) mod rows;
 pub(in crate::viewer) mod sample;
@@ -19,6 +20,7 @@ pub(super) fn plugin(app: &mut App) {
         focused_path::plugin,
         mirror::plugin,
         options::plugin,
+        playback::plugin,
         plot::plugin,
         sample::plugin,
         shown::plugin,

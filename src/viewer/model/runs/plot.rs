@@ -6,6 +6,7 @@ use bevy::prelude::*;
 use super::focused_path::FocusedPath;
 use super::names::row_name;
 use super::options::comparable_length;
+use super::playback::Playback;
 use super::rows::{Moment, Routes, RunStateItem, Runs};
 use super::timeline::Timeline;
 use crate::ecs::PlanProgress;
@@ -13,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::export::text::inert;
 use crate::figures::round_above;
 use crate::planning::Improvement;
+use crate::trajectory::RobotState;
 use crate::viewer::model::document::Document;
 use crate::viewer::model::frame::Step;
 use crate::viewer::model::scenery::Scenery;
@@ -40,6 +42,8 @@ pub(crate) enum PlotKind {
     Options,
     /// Gate widths and clearance along the selected path
     Path,
+    /// The speed, acceleration and clearance of the route's trajectory, with their limits
+    Motion,
     /// The distribution of gate widths
     Widths,
 }
@@ -68,7 +72,9 @@ pub(in crate::viewer) struct Chart {
 
 /// A route has options where a run has a cost.
 fn follow_focus(focus: Res<Focus>, mut chart: ResMut<Chart>) {
-    if matches!(chart.kind, PlotKind::Cost | PlotKind::Options) {
+    if matches!(chart.kind, PlotKind::Cost | PlotKind::Options)
+        || chart.kind == PlotKind::Motion && *focus != Focus::Route
+    {
         chart.kind = if *focus == Focus::Route { PlotKind::Options } else { PlotKind::Cost };
     }
 }
@@ -159,6 +165,7 @@ pub(in crate::viewer) struct Plots<'w, 's> {
     pub focus: Res<'w, Focus>,
     pub scenery: Option<Res<'w, Scenery>>,
     pub timeline: Res<'w, Timeline>,
+    playback: Res<'w, Playback>,
     pub routes: Routes<'w, 's>,
     path: Res<'w, FocusedPath>,
     runs: Runs<'w, 's>,
@@ -170,6 +177,7 @@ impl Plots<'_, '_> {
             PlotKind::Cost => self.cost(),
             PlotKind::Options => self.options(),
             PlotKind::Path => self.along_path(),
+            PlotKind::Motion => self.motion(),
             PlotKind::Widths => self.widths(),
         }
     }
@@ -309,6 +317,42 @@ impl Plots<'_, '_> {
             }
         }
         PlotData { x_axis: self.axis("distance along the path"), graphs, cursor: None }
+    }
+
+    fn motion(&self) -> PlotData {
+        let (states, scene) =
+            (self.path.iter().flat_map(|measured| measured.in_time()), self.document.scene());
+        let graph =
+            |quantity: &str, metric, (name, limit): (&str, f64), value: fn(&RobotState, f64) -> f64| {
+                let points: Vec<_> =
+                    states.clone().map(|(state, clearance)| [state.time, value(state, *clearance)]).collect();
+                let unit = if self.document.unit().is_empty() { "" } else { metric };
+                let series = vec![
+                    self.owned(Focus::Route, Series::new(quantity, Style::Line, points)),
+                    Series::level(name, limit),
+                ];
+                Graph {
+                    y_axis: if unit.is_empty() { quantity.into() } else { format!("{quantity} ({unit})") },
+                    unit,
+                    series,
+                }
+            };
+        let graphs = scene.trajectory.zip(scene.route).filter(|_| states.clone().next().is_some()).map(
+            |(limits, route)| {
+                [
+                    graph("speed", "m/s", ("limit", limits.max_speed), |state, _| state.speed()),
+                    graph("acceleration", "m/s²", ("limit", limits.max_accel), |state, _| {
+                        state.acceleration.vector().length()
+                    }),
+                    graph("clearance", "m", ("limit", route.radius), |_, clearance| clearance),
+                ]
+            },
+        );
+        PlotData {
+            x_axis: "time (s)".into(),
+            graphs: graphs.into_iter().flatten().collect(),
+            cursor: Some(self.playback.now()),
+        }
     }
 
     fn widths(&self) -> PlotData {

@@ -58,7 +58,7 @@ fn follow(
     renewed: Query<(), Changed<Shown>>,
     mut latest: ResMut<LatestSample>,
 ) {
-    let (now, is_still) = (timeline.now(), !timeline.playing && !timeline.is_held);
+    let (now, is_still) = (timeline.now(), !timeline.playing && !timeline.is_held && !timeline.is_filmed);
     let is_under_way =
         |state: &RunStateItem| is_still && matches!(state.outcome.shown.moment, Moment::After(_));
     let Some(state) = runs.of(*focus).filter(is_under_way) else {

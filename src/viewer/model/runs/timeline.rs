@@ -4,11 +4,14 @@ use std::time::Duration;
 
 use bevy::prelude::*;
 
+use super::playback::plays_route;
 use super::rows::{Run, Runs, ShowResults};
 use crate::ecs::{PlanningStatus, SampleLimit};
 use crate::viewer::model::action::Action;
+use crate::viewer::model::document::Document;
 use crate::viewer::model::document::source::{SceneReplaced, Source};
 use crate::viewer::model::frame::{Dragging, RunToEnd, Step};
+use crate::viewer::model::view::focus::Focus;
 
 /// A frame that took longer than this was a hitch, and is not played in full.
 const LONGEST_FRAME: Duration = Duration::from_millis(400);
@@ -27,12 +30,13 @@ pub(super) fn plugin(app: &mut App) {
 fn steer(
     mut actions: MessageReader<Action>,
     mut replaced: MessageReader<SceneReplaced>,
+    (document, focus): (Res<Document>, Res<Focus>),
     mut timeline: ResMut<Timeline>,
 ) {
     if replaced.read().filter(|new| !matches!(new.source, Source::Reload(..))).count() > 0 {
         *timeline = Timeline::at_speed(timeline.speed);
     }
-    for action in actions.read() {
+    for action in actions.read().filter(|_| !plays_route(*focus, document.scene())) {
         let (now, end) = (timeline.now(), timeline.end);
         match *action {
             Action::Restart => timeline.restart(),
@@ -93,13 +97,15 @@ pub(in crate::viewer) struct Timeline {
     /// The largest sample budget of any run.
     end: usize,
     pub playing: bool,
+    /// An animation stops it at each frame, but should look as it does when it plays.
+    pub is_filmed: bool,
     /// A multiple of normal speed. Infinity goes as fast as the frame's budget allows.
     pub speed: f64,
 }
 
 impl Timeline {
     fn at_speed(speed: f64) -> Self {
-        Self { now: 0.0, before: 0, is_held: false, end: 0, playing: true, speed }
+        Self { now: 0.0, before: 0, is_held: false, end: 0, playing: true, is_filmed: false, speed }
     }
 
     pub fn now(&self) -> usize {
@@ -123,6 +129,11 @@ impl Timeline {
 
     pub fn seek(&mut self, samples: usize) {
         (self.now, self.playing) = (samples.min(self.end) as f64, false);
+    }
+
+    /// The sample count after this share of the time that playing takes.
+    pub fn samples_after(&self, share: f64) -> usize {
+        (share.powf(EASE) * self.end as f64).round() as usize
     }
 
     fn restart(&mut self) {

@@ -68,8 +68,7 @@ impl Group {
         let extent_of = |faces: &[OwnedTriangle]| Extent::around(faces.iter().flat_map(|face| face.corners));
         // A mesh may be a whole building. Then a part is what lies in one plane, roughly, such as a wall or a floor.
         let extent = extent_of(&faces);
-        let is_split =
-            obstacles.iter().any(|one| weight(one) > 0) && extent.size().length() > size / 4.0;
+        let is_split = obstacles.iter().any(|one| weight(one) > 0) && extent.size().length() > size / 4.0;
         let across = if faces.len() > MOST_WITH_EDGES { size / 8.0 } else { f64::INFINITY };
         let mut parts = BTreeMap::<_, Vec<_>>::new();
         for face in faces {

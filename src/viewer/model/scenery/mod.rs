@@ -16,8 +16,7 @@ use self::floors::{FloorMesh, Reached};
 use self::obstacle_mesh::ObstacleMesh;
 use super::document::Document;
 use super::document::edit::runs_of;
-use super::document::placement::{has_bodies};
-use crate::scene::surface::{upright};
+use super::document::placement::has_bodies;
 use super::frame::{Dragging, Step};
 use super::notices::Notices;
 use super::view::focus::Focus;
@@ -33,6 +32,7 @@ use crate::passages::Passages;
 use crate::prisms::compound::CompoundCell;
 use crate::prisms::explain::{self, Gap};
 use crate::routing::Survey;
+use crate::scene::surface::upright;
 use crate::scene::{Detection, Scene, Settings};
 
 /// With fewer corners than this, the tree for picking is quick enough to be built when the pointer first needs it.

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use crate::geometry::{Point, Position};
 use crate::passages::Passages;
 use crate::prisms::Prisms;
-use crate::viewer::camera::Ray;
 use crate::scene::surface::{halves, upright};
+use crate::viewer::camera::Ray;
 
 pub(in crate::viewer) struct Roof {
     pub obstacle: usize,

@@ -73,5 +73,4 @@ mod tests {
         let whole = without_seams([edges(0.0), edges(2.0)].concat(), 1e-6);
         assert_eq!(whole.iter().map(|[from, to]| from.distance(*to)).sum::<f64>(), 32.0);
     }
-
 }

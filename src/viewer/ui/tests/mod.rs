@@ -1,6 +1,7 @@
 //! The panels and the pointer, driven as a user would, with no window.
 
 mod floors;
+mod motion;
 mod panels;
 mod vehicles;
 mod view;

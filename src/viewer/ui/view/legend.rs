@@ -49,8 +49,10 @@ pub(super) fn draw(
         runs.of(*focus).and_then(|run| run.progress).is_some_and(|progress| progress.samples > 0);
     let sample = latest.0.as_ref().filter(|_| shows(Layer::Search));
     let driving = path.and_then(|path| path.route.as_ref()?.driving.as_ref());
+    let trajectory = path.and_then(|path| path.route.as_ref()?.trajectory.as_ref());
     let survey = sight.reach.0.as_ref().and_then(|survey| survey.as_ref().ok());
     let has_robot = scene.driven().is_none()
+        && !overlay.lens.is_on_board()
         && shows(Layer::Paths)
         && scene.route.is_some_and(|route| route.radius > 0.0);
     let is_refined = shows(Layer::Paths) && runs.iter().any(|run| run.outcome.shown.refined.is_some());
@@ -105,6 +107,12 @@ pub(super) fn draw(
             Symbol::Patch(palette.beyond, 0.0),
             "behind a door",
         ),
+        (trajectory.is_some() && driving.is_none(), Symbol::Dashes(colour), "route"),
+        (
+            shows(Layer::Corridor) && trajectory.is_some_and(|own| !own.corridor.is_empty()),
+            Symbol::Patch(palette.selection, 1.0),
+            "corridor",
+        ),
         (has_options, Symbol::Line(palette.weak, 1.3), "option"),
         (drives, Symbol::Patch(palette.floor.lerp_to_gamma(palette.high_floor, 0.3), 0.0), "floor in reach"),
         (drives, Symbol::Patch(palette.cut_off_floor, 0.0), "out of reach"),
@@ -122,9 +130,15 @@ pub(super) fn draw(
         (true, Symbol::Letter('G'), "goal"),
     ];
     let mut entries = gate_entries(&sight, path.is_some_and(|path| !path.path.crossings.is_empty()), palette);
+    entries.extend(trajectory.into_iter().flat_map(|own| {
+        let unit = if sight.document.unit().is_empty() { "" } else { " m/s" };
+        [(Symbol::Nothing, "speed 0".into()), (Symbol::Speeds, self::figure(own.settings.max_speed) + unit)]
+    }));
     entries
         .extend(marks.into_iter().filter(|mark| mark.0).map(|(_, symbol, meaning)| (symbol, meaning.into())));
-    let taken = scale_bar(overlay, room.right_bottom() - vec2(4.0, 9.0), sight.document.unit());
+    let corner = room.right_bottom() - vec2(4.0, 9.0);
+    let taken =
+        if overlay.lens.is_on_board() { 0.0 } else { scale_bar(overlay, corner, sight.document.unit()) };
     key(entries, room.width() - taken - 16.0, Align2::LEFT_BOTTOM);
 }
 

@@ -8,6 +8,7 @@ mod notices;
 mod overlay;
 mod pick;
 mod place;
+mod robot;
 mod toolbar;
 mod tools;
 mod vehicle;
@@ -21,15 +22,16 @@ use self::overlay::Overlay;
 use self::pick::Hovered;
 use self::tools::Corners;
 use super::{Framing, run};
+use crate::scene::surface::vertical_span;
 use crate::scene::{Obstacle, Scene};
 use crate::viewer::figure::Figure;
 use crate::viewer::model::action::{Action, Tool};
 use crate::viewer::model::document::Document;
 use crate::viewer::model::document::edit::Edit;
-use crate::viewer::model::document::placement::{has_bodies};
-use crate::scene::surface::{vertical_span};
+use crate::viewer::model::document::placement::has_bodies;
 use crate::viewer::model::frame::Dragging;
 use crate::viewer::model::runs::focused_path::FocusedPath;
+use crate::viewer::model::runs::playback::Motion;
 use crate::viewer::model::scenery::Scenery;
 use crate::viewer::model::scenery::bodies::{Bodies, Faded};
 use crate::viewer::model::scenery::floors::Reached;
@@ -91,13 +93,18 @@ pub(super) fn show(ui: &mut Ui, world: &mut World) {
     run(world, pick::hover, &area);
     if world.contains_resource::<Figure>() {
         run(world, marks::draw, &area);
+        run(world, robot::draw, &area);
         run(world, legend::draw, &area);
         return run(world, notices::banner, ui);
     }
-    run(world, place::menu, &area);
-    run(world, pick::click, &area);
-    run(world, gesture::follow, &area);
+    // From on board, a drag would move a camera that is not in use.
+    if !area.overlay.lens.is_on_board() {
+        run(world, place::menu, &area);
+        run(world, pick::click, &area);
+        run(world, gesture::follow, &area);
+    }
     run(world, marks::draw, &area);
+    run(world, robot::draw, &area);
     run(world, tools::follow, &area);
     run(world, pick::explain, &area);
     run(world, legend::draw, &area);
@@ -111,11 +118,12 @@ pub(super) fn show(ui: &mut Ui, world: &mut World) {
 fn frame_scene(
     InMut(ui): InMut<Ui>,
     (document, viewpoint, theme): (Res<Document>, Res<Viewpoint>, Res<Theme>),
+    motion: Motion,
     mut framing: ResMut<Framing>,
 ) -> ViewArea {
     let rect =
         egui::Rect::from_min_size(ui.max_rect().min, ui.max_rect().size().max(egui::Vec2::splat(32.0)));
-    let lens = viewpoint.lens(document.scene(), rect);
+    let lens = motion.lens(viewpoint.lens(document.scene(), rect), document.scene());
     *framing = Framing {
         lens: Some(lens),
         window: ui.ctx().viewport_rect(),
