@@ -88,8 +88,8 @@ pub(super) struct LimitFlags {
 }
 
 impl LimitFlags {
-    /// The limits, if a flag or the scene asks for a trajectory, or it `is_wanted` anyway. Flags override the `robot`'s
-    /// limits, and those override the ones `saved` in the scene.
+    /// The limits, if a flag or the scene asks for a trajectory, or it `is_wanted` anyway. Of the `robot`'s limits
+    /// and those `saved` in the scene the lower count, and flags override both.
     pub fn settings(
         &self,
         [saved, robot]: [Option<TrajectorySettings>; 2],
@@ -101,13 +101,14 @@ impl LimitFlags {
         }
         let mut known = saved.or(robot);
         if let Some((known, robot)) = known.as_mut().zip(robot) {
-            (known.max_speed, known.max_accel) = (robot.max_speed, robot.max_accel);
-            known.max_yaw_rate = robot.max_yaw_rate.or(known.max_yaw_rate);
+            known.max_speed = known.max_speed.min(robot.max_speed);
+            known.max_accel = known.max_accel.min(robot.max_accel);
+            known.max_yaw_rate = known.max_yaw_rate.into_iter().chain(robot.max_yaw_rate).reduce(f64::min);
         }
         let is_given = |field: &str| given.iter().any(|own| own == field);
         ensure!(
             known.is_some() || is_given("max_speed") && is_given("max_accel"),
-            "a trajectory needs both --max-speed and --max-accel"
+            "a trajectory needs both --max-speed and --max-accel, or a --robot with a velocity smoother"
         );
         let settings = self.limits.over(known.unwrap_or_else(TrajectorySettings::unset));
         settings.validate_named(|field| format!("--{}", field.replace('_', "-"))).map(|()| Some(settings))

@@ -113,7 +113,8 @@ impl Router {
             space.keeps_radius(&path.points, route.cruise.clone(), least)
         };
         let has_pixels = usual.space.world.has_pixels();
-        if has_pixels && keeps(&usual.space, route.settings.clearance()) {
+        // A robot that stays where it is may stand on the ground.
+        if path.length == 0.0 || has_pixels && keeps(&usual.space, route.settings.clearance()) {
             return Ok(&usual.space);
         }
         let space = if has_pixels { &self.exact()?.space } else { &usual.space };

@@ -157,7 +157,7 @@ pub(crate) fn paced(
     let first = given.dot(along).max(0.0);
     if given.distance(along * first) > NOISE * limits.max_speed {
         return Err(
-            "the vehicle is not moving the way that its route begins; give its heading, or stop it first",
+            "the vehicle is not moving the way that its route begins, which may be in the other gear; stop it first",
         );
     }
     let too_fast = "the vehicle is too fast to keep to its route";

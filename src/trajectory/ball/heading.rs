@@ -7,6 +7,9 @@ use crate::trajectory::Piece;
 
 /// In radians a second, for a drone that is given no limit.
 pub(super) const USUAL_YAW_RATE: f64 = 2.0;
+/// A way of travel jumps if it swings by this many radians between two of so many looks at a piece.
+const SWING: f64 = 0.5;
+const LOOKS: u32 = 32;
 /// Travel that is steeper than this, as a ratio of level to vertical, is no reason to turn.
 const UPRIGHT: f64 = 0.1;
 /// A cubic whose slopes at its ends are between 0 and its mean slope is nowhere steeper than this many times that.
@@ -47,4 +50,15 @@ pub(super) fn turn_along(pieces: &mut [Piece], first: Option<f64>, rate: f64) {
             [(3.0 * mean - 2.0 * first - last) / time, (first + last - 2.0 * mean) / (time * time)];
         piece.coefficients[3] = [yaws[index], first, second, third, 0.0, 0.0];
     }
+}
+
+/// Whether the way of travel anywhere jumps, or all but does, so that no heading could keep to it.
+pub(super) fn doubles_back(pieces: &[Piece]) -> bool {
+    let ways = pieces.iter().flat_map(|piece| {
+        (0..LOOKS).map(|look| {
+            let time = piece.begins + piece.duration * (f64::from(look) + 0.5) / f64::from(LOOKS);
+            piece.state_at(time).velocity.vector()
+        })
+    });
+    ways.clone().zip(ways.skip(1)).any(|(way, next)| way.angle_between(next) > SWING)
 }

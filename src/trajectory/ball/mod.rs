@@ -83,12 +83,16 @@ pub(crate) fn shaped(course: &Course, settings: &TrajectorySettings) -> Result<O
     let [gentle, sudden] = [false, true].map(|is_sudden| limits_for(settings, &legs, start, is_sudden));
     let shaper = |limits: Limits| {
         let count = |detail: Detail| guess::guess(course, &legs, start, limits, detail).1.durations.len();
-        let fits =
-            |most| [Detail::Fine, Detail::Medium, Detail::Coarse].into_iter().find(|&own| count(own) <= most);
+        let fits = |most| {
+            [Detail::Fine, Detail::Medium]
+                .into_iter()
+                .find(|&own| count(own) <= most)
+                .unwrap_or(Detail::Coarse)
+        };
         Shaper {
             course,
             limits,
-            detail: settings.max_pieces.filter(|_| !legs.is_empty()).and_then(fits).unwrap_or(Detail::Fine),
+            detail: settings.max_pieces.filter(|_| !legs.is_empty()).map_or(Detail::Fine, fits),
         }
     };
     match shaper(gentle).shaped(&legs, start, settings)? {
@@ -213,7 +217,8 @@ impl Shaper<'_> {
             pieces.push(Piece::new(0.0, at.map(|own| [own, 0.0, 0.0, 0.0, 0.0, 0.0])));
         }
         let faces_travel = !space.world.is_flown()
-            && settings.max_yaw_rate.or(settings.hold_yaw).or(settings.first_yaw).is_none();
+            && settings.max_yaw_rate.or(settings.hold_yaw).or(settings.first_yaw).is_none()
+            && !heading::doubles_back(&pieces);
         let usual = if faces_travel { f64::MAX } else { heading::USUAL_YAW_RATE };
         match settings.hold_yaw {
             Some(yaw) => pieces.iter_mut().for_each(|piece| piece.coefficients[3][0] = yaw),

@@ -215,3 +215,27 @@ fn the_gradient_of_the_clearance_is_its_slope_in_each_kind_of_space() {
         crate::support::assert_saw(seen, 10, "free positions");
     }
 }
+
+#[test]
+fn a_disc_that_doubles_back_turns_at_a_finite_rate_and_says_that_it_slides() {
+    let router = ptopp::Router::new(&ptopp::Scene::new(ptopp::Bounds::new((0.0, 0.0), (14.0, 6.0)))).unwrap();
+    let [start, goal] = [6.0, 2.0].map(|x| ptopp::Position::new(x, 3.0, 0.0));
+    let route = router.route(start, goal, &ptopp::RouteSettings::new(0.2)).unwrap();
+    for sideways in [0.0, 0.01] {
+        let mut limits = ptopp::TrajectorySettings::new(2.0, 3.0);
+        limits.start_velocity = Some(ptopp::Position::new(1.0, sideways, 0.0));
+        let timed = router.with_trajectory(&route, &limits).unwrap();
+        assert!(timed.findings.iter().any(|own| own.code == ptopp::FindingCode::Slides));
+        let states: Vec<_> = timed.trajectory.unwrap().states().collect();
+        assert!(states.array_windows().all(|[one, next]| (next.yaw - one.yaw).cos() >= 0.041_f64.cos()));
+    }
+}
+
+#[test]
+fn a_drone_whose_goal_is_where_it_stands_takes_no_time() {
+    let scene = ptopp::Scene::load(crate::support::project_file("scenes/house.ron")).unwrap();
+    let (router, start) = (ptopp::Router::new(&scene).unwrap(), scene.start.unwrap());
+    let route = router.route(start, start, &ptopp::RouteSettings::new(0.3)).unwrap();
+    let timed = router.with_trajectory(&route, &ptopp::TrajectorySettings::new(2.0, 3.0)).unwrap();
+    assert_eq!(timed.trajectory.unwrap().duration(), 0.0);
+}
