@@ -90,10 +90,9 @@ fn a_robot_that_begins_toward_a_wall_turns_back_brakes_near_it_or_is_told_that_i
     // It takes two thirds to stop, and the radius is 0.2.
     let from = |x: f64| router.route(at(x, 3.0), at(12.0, 3.0), &robot(0.2, 0.3)).unwrap();
     let roomy = timed(&router, &from(3.0), &limits, "roomy");
-    assert!(
-        roomy.findings.is_empty()
-            && duration(&roomy) < 1.03 * (2.0 / 3.0 + (9.0 + 2.0 / 3.0) / 2.0 + 2.0 / 3.0)
-    );
+    // It doubles back, which its heading cannot follow at once.
+    assert!(roomy.findings.len() == 1 && has(&roomy, FindingCode::Slides));
+    assert!(duration(&roomy) < 1.03 * (2.0 / 3.0 + (9.0 + 2.0 / 3.0) / 2.0 + 2.0 / 3.0));
     let near = timed(&router, &from(0.95), &limits, "near");
     assert!(has(&near, FindingCode::BrakesNear) && near.trajectory.unwrap().clearance >= 0.2 - 1e-6);
     let crashing = router.with_trajectory(&from(0.85), &limits).unwrap();
